@@ -1,0 +1,1 @@
+"""The built-in graphs. `parts/` holds the subgraphs that they share."""

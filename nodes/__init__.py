@@ -1,0 +1,1 @@
+"""The built-in nodes, one package a role. Graphs name them as `role.some_node`."""

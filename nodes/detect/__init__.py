@@ -1,0 +1,5 @@
+"""Nodes that find objects in one frame."""
+
+from .blobs import Blobs
+
+__all__ = ["Blobs"]

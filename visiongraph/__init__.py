@@ -1,0 +1,53 @@
+"""Vision pipelines as graphs of typed nodes.
+
+The names here, with `visiongraph.geometry` and `visiongraph.scene`, are the public interface.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .errors import GraphError, InputError, NodeError
+    from .messages import Costs, Detections, Frame, Image, Mask, Matches, Status, Tracks, geometry
+    from .node import Columns, Node, Param, as_node, run_node
+    from .pipeline import Pipeline, Result, Run, Stream, load
+
+__all__ = [
+    "Columns",
+    "Costs",
+    "Detections",
+    "Frame",
+    "GraphError",
+    "Image",
+    "InputError",
+    "Mask",
+    "Matches",
+    "Node",
+    "NodeError",
+    "Param",
+    "Pipeline",
+    "Result",
+    "Run",
+    "Status",
+    "Stream",
+    "Tracks",
+    "as_node",
+    "geometry",
+    "load",
+    "run_node",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Names load on first use, lowest floor first, so `visiongraph --help` does not import numpy.
+    if name in __all__:
+        for floor in ("errors", "messages", "node", "pipeline"):
+            module = import_module(f".{floor}", __name__)
+            if hasattr(module, name):
+                globals()[name] = getattr(module, name)
+                return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,49 @@
+"""Puts the commands together."""
+
+from typing import Annotated
+
+import typer
+
+from . import check, demo, draw, graphs, new, nodes, run, schema
+from .exits import with_exit_codes
+
+app = typer.Typer(
+    help="Vision pipelines as graphs of typed nodes. Try `visiongraph demo`.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    run.run,
+    check.check,
+    draw.draw,
+    nodes.nodes,
+    graphs.graphs,
+    schema.schema,
+    demo.demo,
+):
+    app.command()(with_exit_codes(command))
+
+new_app = typer.Typer(help="Start a node or a graph of your own.", no_args_is_help=True)
+for command in (new.node, new.graph):
+    new_app.command()(with_exit_codes(command))
+app.add_typer(new_app, name="new")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print("visiongraph", version("visiongraph-dataflow"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass

@@ -1,0 +1,33 @@
+"""`visiongraph demo`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+
+def demo(
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Output folder. Default: a new one under runs/.")
+    ] = None,
+) -> None:
+    """Track people in a synthetic scene, and draw the graph."""
+    from ..graph import build_graph
+    from ..graph.diagram import render
+    from ..jobs.folder import require_free, unused
+    from ..jobs.job import Job
+    from ..jobs.record import RECORD_FILE
+    from ..jobs.recorder import OVERLAY_FILE
+    from ..scene import random_scene
+    from .display import run_and_report
+
+    folder = out or unused(Path("runs/demo"))
+    footage, diagram = folder / "scene", folder / "motion.svg"
+    require_free(folder, [RECORD_FILE, footage.name, diagram.name])
+    graph = build_graph("motion")
+    print("Making a scene and tracking its people. The first run also compiles kernels.")
+    random_scene().save(footage)
+    record = run_and_report(Job(graph, str(footage), folder))
+    times = {name: 1000 * s / record.frames for name, s in record.node_seconds.items()}
+    diagram.write_bytes(render(graph, "svg", milliseconds=times))
+    print(f"\nVideo:   {folder / OVERLAY_FILE}\nDiagram: {diagram}")

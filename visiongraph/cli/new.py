@@ -1,0 +1,107 @@
+"""`visiongraph new node` and `visiongraph new graph`."""
+
+import json
+import keyword
+import os
+import re
+import sys
+from pathlib import Path
+from string import Template
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ..errors import InputError
+
+_TEMPLATES = Path(__file__).with_name("templates")
+
+
+def node(
+    name: Annotated[str, Argument(metavar="NAME", help="Such as DropSmall or drop_small.")],
+) -> None:
+    """Write a working node and its test."""
+    from importlib.util import find_spec
+
+    import visiongraph
+
+    from ..node.registry import snake_case
+
+    path = Path(name)
+    words = re.split(r"[-_ ]+", path.name.removesuffix(".py"))
+    class_name = "".join(word[:1].upper() + word[1:] for word in words)
+    module = snake_case(class_name)
+    if not class_name.isidentifier() or keyword.iskeyword(class_name) or keyword.iskeyword(module):
+        raise InputError(f"'{name}' cannot name a Python class and module. Try one like DropSmall.")
+    source = path.with_name(f"{module}.py")
+    in_use = module in sys.stdlib_module_names or class_name in visiongraph.__all__
+    if in_use or (not source.exists() and find_spec(module)):
+        raise InputError(f"the name '{name}' would hide one that is in use. Try My{class_name}.")
+    test = path.with_name(f"test_{module}.py")
+    fields = {"name": class_name, "module": module}
+    _write({source: _filled("node.py", fields), test: _filled("test_node.py", fields)})
+    print(f"Test it with `pytest {test}`. The top of {source} shows how a graph uses it.")
+
+
+def graph(
+    name: Annotated[str, Argument(metavar="NAME", help="The new file, with or without .yaml.")],
+    base: Annotated[
+        str | None, Option("--from", metavar="GRAPH", help="Start as a variant of this graph.")
+    ] = None,
+) -> None:
+    """Write a graph file to edit."""
+    path = Path(name if name.lower().endswith((".yaml", ".yml")) else f"{name}.yaml")
+    _write({path: _variant(base, path) if base else _filled("graph.yaml", {})})
+    print(f"Try `visiongraph run {path} VIDEO` or `visiongraph draw {path} -o {path.stem}.svg`.")
+
+
+def _variant(base: str, path: Path) -> str:
+    import yaml
+
+    from ..graph.catalog import find_graph, installed_graphs
+    from ..graph.file import read_graph_file
+    from ..graph.located import bare
+
+    source = find_graph(base)
+    file = read_graph_file(source, [])
+    if base not in installed_graphs():
+        base = Path(os.path.relpath(source, path.parent)).as_posix()
+        base = base if base.startswith(".") else f"./{base}"
+
+    def commented(entries: dict[str, object]) -> str:
+        lines = (
+            yaml.safe_dump({key: value}, default_flow_style=True, sort_keys=False, width=10_000)
+            for key, value in entries.items()
+        )
+        return "".join(f"  # {' '.join(line.split())[1:-1]}\n" for line in lines)
+
+    nodes: dict[str, object] = {}
+    for key, entry in file.nodes.items():
+        parts = {"inputs": entry.old_inputs | entry.inputs, "params": entry.params}
+        written = {
+            part: {k: bare(v) for k, v in items.items()} for part, items in parts.items() if items
+        }
+        nodes[key] = {"type": entry.type and entry.type.value, **written}
+    fields = {
+        "base": base if re.fullmatch(r"[\w./-]+", base) else json.dumps(base),
+        "params": commented({key: bare(item) for key, item in file.params.items()}),
+        "nodes": commented(nodes),
+    }
+    return _filled("variant.yaml", fields)
+
+
+def _filled(template: str, fields: dict[str, str]) -> str:
+    text = (_TEMPLATES / f"{template}.template").read_text(encoding="utf-8")
+    return Template(text).safe_substitute(fields)
+
+
+def _write(files: dict[Path, str]) -> None:
+    for path in files:
+        if path.exists():
+            raise InputError(f"{path} exists already. Choose another name, or remove it.")
+    for path, text in files.items():
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text, encoding="utf-8")
+        except OSError as error:
+            raise InputError(f"cannot write {path}: {error.strerror}.") from None
+        print(f"Wrote {path}")

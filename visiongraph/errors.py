@@ -1,0 +1,93 @@
+"""The exceptions that visiongraph raises, and the wording that their messages share."""
+
+import logging
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from pathlib import Path
+
+log = logging.getLogger("visiongraph")
+
+
+class InputError(Exception):
+    """A mistake that the user can mend: a bad file, option or value."""
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """Where something was written: a position in a file, or an option (then `line` is 0)."""
+
+    origin: str
+    line: int = 0
+    column: int = 0
+
+    @property
+    def folder(self) -> Path:
+        """The folder that a relative path written here starts from."""
+        return Path(self.origin).parent if self.line else Path()
+
+    def __str__(self) -> str:
+        return f"{self.origin}:{self.line}:{self.column}" if self.line else self.origin
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """One mistake in a graph, with its cause and its fix."""
+
+    place: Place
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}"
+
+
+class GraphError(InputError):
+    """Everything that is wrong with a graph, in file order."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        # A subgraph that is used twice reports its mistakes twice.
+        unique = dict.fromkeys(problems)
+        self.problems = sorted(unique, key=lambda p: (p.place.origin, p.place.line, p.place.column))
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class ContractError(TypeError):
+    """A node is declared wrongly, or does not do what it declares."""
+
+
+class NodeError(Exception):
+    """A node failed during a run. `__cause__` holds its own exception."""
+
+    def __init__(self, node: str, frame: int | None, message: str) -> None:
+        super().__init__(node, frame, message)
+        self.node = node
+        self.frame = frame
+
+    def __str__(self) -> str:
+        return str(self.args[2])
+
+
+def node_failure(node: str, when: int | str, cause: BaseException) -> NodeError:
+    """Blame a node for `cause`. `when` is a frame index, or words such as "while starting"."""
+    frame = when if isinstance(when, int) else None
+    moment = when if frame is None else f"on frame {frame}"
+    plain = isinstance(cause, ContractError | InputError)
+    reason = str(cause) if plain else f"{type(cause).__name__}: {cause}"
+    error = NodeError(node, frame, f"node '{node}' failed {moment}: {reason}")
+    error.__cause__ = cause
+    return error
+
+
+def suggest(name: str, known: Iterable[str], *, most: int = 12) -> str:
+    """A sentence that helps someone who wrote `name` where one of `known` was needed."""
+    choices = sorted(known)
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    if close := get_close_matches(name.lower(), by_lower_case, n=1):
+        return f"Did you mean '{by_lower_case[close[0]]}'?"
+    if not choices:
+        return "There are none."
+    more = ", ..." if len(choices) > most else "."
+    return f"Choose from: {', '.join(choices[:most])}{more}"

@@ -1,0 +1,169 @@
+"""Checks on the wired graph: port types, loops and extra columns."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import networkx as nx
+
+from ..errors import ContractError, Problem
+from ..messages import Table
+from ..node.ports import Port
+from ..node.registry import installed_nodes
+from ..node.spec import NodeSpec, spec_of
+from ..node.types import fits, main_class, type_name
+from .model import Block, Graph, Link, PlacedNode
+
+
+def check_graph(graph: Graph, problems: list[Problem]) -> None:
+    for block in [*graph.nodes.values(), *graph.subgraphs.values()]:
+        for name, link in block.links.items():
+            if message := _misfit(graph, block, block.inputs[name], link):
+                problems.append(Problem(link.place, message))
+    problems += _loops_without_previous(graph)
+    problems += _holding_inside_loops(graph)
+    problems += _border_circles(graph)
+    # A node that could not be placed may be the one that writes a column.
+    if all(_fully_wired(node) for node in graph.nodes.values()):
+        problems += _missing_columns(graph)
+
+
+def _fully_wired(node: PlacedNode) -> bool:
+    return all(port.optional or name in node.links for name, port in node.inputs.items())
+
+
+def _misfit(graph: Graph, block: Block, port: Port, link: Link) -> str | None:
+    who = f"input '{port.name}' of node '{block.name}'"
+    traced = graph.trace(link)
+    border = graph.subgraphs[link.node[:-1]] if link.node.endswith("/") else None
+    source = border.inputs[link.port] if border else traced and graph.port_at(traced)
+    if source is None:
+        return None
+    absent = traced is None or graph.port_at(traced).optional
+    if source.optional and absent and not port.optional:
+        return (
+            f"{who} needs a value, but '{link.port}' is an optional input. "
+            "Make that input required, or give the node's argument a default of None."
+        )
+    if fits(source.type, port.type | None if port.optional else port.type):
+        return None
+    mismatch = f"{who} takes {type_name(port.type)}, but '{link}' gives {type_name(source.type)}."
+    converters = [name for name, spec in _installed() if _converts(spec, source.type, port.type)]
+    if converters:
+        return f"{mismatch} Convert it with {' or '.join(converters)}."
+    return f"{mismatch} Connect a node that gives {type_name(port.type)}."
+
+
+def _installed() -> Iterator[tuple[str, NodeSpec]]:
+    for name, cls in installed_nodes().items():
+        with suppress(ContractError):
+            yield name, spec_of(cls)
+
+
+def _converts(spec: NodeSpec, given: Any, wanted: Any) -> bool:
+    required = [port for port in spec.inputs.values() if not port.optional]
+    return (
+        len(required) == 1
+        and fits(given, required[0].type)
+        and any(fits(port.type, wanted) for port in spec.outputs.values())
+    )
+
+
+def _loops(edges: "nx.DiGraph[str]") -> Iterator[set[str]]:
+    for members in nx.strongly_connected_components(edges):
+        if len(members) > 1 or any(edges.has_edge(name, name) for name in members):
+            yield members
+
+
+def _way_round(edges: "nx.DiGraph[str]", start: str) -> list[str]:
+    """The shortest loop from a node back to itself."""
+    paths = nx.single_source_shortest_path(edges, start)
+    return [*min((paths[n] for n in edges.predecessors(start) if n in paths), key=len), start]
+
+
+def _loops_without_previous(graph: Graph) -> Iterator[Problem]:
+    edges = graph.dependencies(with_previous=False)
+    for members in _loops(edges):
+        first = next(node for name, node in graph.nodes.items() if name in members)
+        loop = _way_round(edges, first.name)
+        closing = next(
+            first.links[port]
+            for port, link in graph.sources(first).items()
+            if link.node == loop[-2] and not link.delay
+        )
+        yield Problem(
+            closing.place,
+            f"a loop with no previous(): {' -> '.join(loop)}. "
+            f"Let one of its inputs read the last frame's value, as in previous({loop[-2]}).",
+        )
+
+
+def _holding_inside_loops(graph: Graph) -> Iterator[Problem]:
+    edges = graph.dependencies(with_previous=True)
+    for members in _loops(edges):
+        for name in members:
+            if graph.nodes[name].spec.holds_back:
+                yield Problem(
+                    graph.nodes[name].place,
+                    f"node '{name}' holds results back, so it cannot be inside a loop: "
+                    f"{' -> '.join(_way_round(edges, name))}. Move it after the loop.",
+                )
+
+
+def _border_circles(graph: Graph) -> Iterator[Problem]:
+    """Subgraphs that hand an input straight on can be wired into a loop that has no node."""
+    for subgraph in graph.subgraphs.values():
+        for port, start in subgraph.links.items():
+            link: Link | None = start
+            visited = set()
+            while link and link.node and link.node not in graph.nodes and link not in visited:
+                visited.add(link)
+                link = graph.across_border(link)
+            if link in visited:
+                message = f"input '{port}' of '{subgraph.name}' is fed only by itself."
+                yield Problem(start.place, f"{message} Connect it to a node or a graph input.")
+
+
+def _missing_columns(graph: Graph) -> Iterator[Problem]:
+    for node in graph.nodes.values():
+        for name, link in graph.sources(node).items():
+            port = node.inputs[name]
+            for column in port.columns_for(node.params):
+                if not _carries(graph, link, column, port):
+                    yield Problem(link.place, _no_column(node, name, column))
+
+
+def _carries(graph: Graph, start: Link, column: str, needed_by: Port) -> bool:
+    """Whether a column can reach a link. Nodes pass on the columns of their input tables."""
+    pending, visited = [start], set()
+    while pending:
+        link = pending.pop()
+        port = graph.port_at(link)
+        kind = main_class(port.type)
+        if (link.node, link.port) in visited or not (issubclass(kind, Table) or kind is object):
+            continue
+        visited.add((link.node, link.port))
+        if column in getattr(kind, "STANDARD", ()):
+            return True
+        if link.node:
+            node = graph.nodes[link.node]
+            if column in port.columns_for(node.params):
+                return True
+            pending += graph.sources(node).values()
+        # The user's own table may hold any column, but not the state of a tracker further on.
+        elif fits(port.type, needed_by.type) or column not in needed_by.columns:
+            return True
+    return False
+
+
+def _no_column(node: PlacedNode, port: str, column: str) -> str:
+    writers = [
+        name
+        for name, spec in _installed()
+        if any(column in output.columns for output in spec.outputs.values())
+    ]
+    fix = " or ".join(writers) or f"a node that declares Columns('{column}') on its output"
+    return (
+        f"input '{port}' of node '{node.name}' needs the column '{column}', "
+        f"which no node before it writes. Put {fix} before it."
+    )

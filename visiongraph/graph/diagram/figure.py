@@ -1,0 +1,109 @@
+"""What a diagram shows, whatever draws it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from ...node.types import type_name
+from ..model import Block, Graph, Link, PlacedNode
+
+ROLE_COLOURS = {
+    "image": "#dbeafe",
+    "segment": "#cffafe",
+    "detect": "#d1fae5",
+    "fuse": "#ecfccb",
+    "motion": "#ccfbf1",
+    "associate": "#fef3c7",
+    "track": "#fed7aa",
+    "manage": "#fecdd3",
+    "refine": "#f5d0fe",
+    "analyse": "#ddd6fe",
+}
+OTHER_COLOUR = "#e2e8f0"
+FEEDBACK_COLOUR = "#be123c"
+LINE_COLOUR = "#64748b"
+
+
+@dataclass(frozen=True)
+class Shape:
+    id: str
+    title: str
+    subtitle: str
+    colour: str | None = None
+    """None for an input or output of the graph."""
+    inputs: tuple[str, ...] = ()
+    outputs: tuple[str, ...] = ()
+    time: str = ""
+
+
+@dataclass(frozen=True)
+class Arrow:
+    source: Shape
+    source_port: str
+    target: Shape
+    target_port: str
+    type: str
+    feedback: bool
+
+
+@dataclass
+class Cluster:
+    title: str
+    shapes: list[Shape] = field(default_factory=list)
+    clusters: list["Cluster"] = field(default_factory=list)
+
+
+@dataclass
+class Figure:
+    root: Cluster
+    arrows: list[Arrow]
+
+
+def figure_of(graph: Graph, collapse: bool, milliseconds: Mapping[str, float]) -> Figure:
+    blocks: list[Block] = list(graph.nodes.values())
+    clusters = {"": Cluster(graph.description or graph.name)}
+    if collapse:
+        blocks = [b for b in [*blocks, *graph.subgraphs.values()] if "/" not in b.name]
+    else:
+        for name, subgraph in graph.subgraphs.items():
+            parent, _, local = name.rpartition("/")
+            clusters[name] = Cluster(f"{local}: {subgraph.type_name}")
+            clusters[parent].clusters.append(clusters[name])
+
+    # Ids are numbered, so that no text of the user's is ever syntax.
+    inputs = {
+        name: Shape(f"in{i}", name, port.declaration)
+        for i, (name, port) in enumerate(graph.inputs.items())
+    }
+    outputs = {name: Shape(f"out{i}", name, "output") for i, name in enumerate(graph.outputs)}
+    shapes = {b.name: _shape(graph, b, f"n{i}", milliseconds) for i, b in enumerate(blocks)}
+    clusters[""].shapes += [*inputs.values(), *outputs.values()]
+    for name, shape in shapes.items():
+        clusters[name.rpartition("/")[0]].shapes.append(shape)
+
+    def arrow(link: Link, target: Shape, port: str) -> Iterator[Arrow]:
+        if traced := graph.trace(link):
+            start = link if collapse else traced
+            source = shapes[start.node] if start.node else inputs[start.port]
+            kind = type_name(graph.port_at(traced).type)
+            yield Arrow(source, start.port, target, port, kind, start.delay > 0)
+
+    arrows = [
+        a for b in blocks for p, link in b.links.items() for a in arrow(link, shapes[b.name], p)
+    ]
+    arrows += [a for name, link in graph.outputs.items() for a in arrow(link, outputs[name], "")]
+    return Figure(clusters[""], arrows)
+
+
+def _shape(graph: Graph, block: Block, id: str, milliseconds: Mapping[str, float]) -> Shape:
+    role = block.role if isinstance(block, PlacedNode) else ""
+    times = [ms for name, ms in milliseconds.items() if f"{name}/".startswith(f"{block.name}/")]
+    total = sum(milliseconds.values())
+    return Shape(
+        id,
+        block.name.rpartition("/")[2],
+        block.type_name,
+        ROLE_COLOURS.get(role, OTHER_COLOUR),
+        tuple(port for port in block.inputs if port in block.links),
+        tuple(graph.output_names(block.name)),
+        f"{sum(times):.2f} ms, {sum(times) / total:.0%}" if times and total else "",
+    )

@@ -1,0 +1,168 @@
+"""One graph file's sections, checked for shape and merged with the file that it extends."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from ..errors import GraphError, InputError, Place, Problem, suggest
+from ..text import read_text
+from .catalog import find_graph
+from .located import Item, parse
+
+FORMAT_VERSION = 1
+DEEPEST_INCLUDE = 30
+NAME = r"\w[\w-]*"
+_KEYS = ("version", "description", "extends", "imports", "inputs", "params", "nodes", "outputs")
+_NODE_KEYS = ("type", "inputs", "params")
+
+
+@dataclass(frozen=True)
+class NodeEntry:
+    place: Place
+    type: Item | None
+    inputs: dict[str, Item]
+    params: dict[str, Item]
+    old_inputs: dict[str, Item] = field(default_factory=dict)
+    """The wiring of a node that this one replaced; it holds for the ports they share."""
+
+
+@dataclass
+class GraphFile:
+    description: str = ""
+    imports: list[Item] = field(default_factory=list)
+    inputs: dict[str, Item] = field(default_factory=dict)
+    params: dict[str, Item] = field(default_factory=dict)
+    nodes: dict[str, NodeEntry] = field(default_factory=dict)
+    outputs: dict[str, Item] = field(default_factory=dict)
+
+
+def read_graph_file(path: Path, problems: list[Problem], chain: tuple[Path, ...] = ()) -> GraphFile:
+    """The file's content. A GraphError means that nothing more can be checked in it."""
+    return _FileReader(problems).read(path, (*chain, path))
+
+
+def find_included(item: Item, chain: tuple[Path, ...]) -> Path:
+    """The graph that `item` names, from inside the files in `chain`."""
+    try:
+        path = find_graph(str(item.value), item.place.folder)
+    except InputError as error:
+        raise GraphError([Problem(item.place, str(error))]) from None
+    if path.resolve() in [link.resolve() for link in chain]:
+        loop = " -> ".join(link.name for link in (*chain, path))
+        raise GraphError([Problem(item.place, f"a file includes itself: {loop}. Break the chain.")])
+    if len(chain) > DEEPEST_INCLUDE:
+        raise GraphError([Problem(item.place, f"graphs nest more than {DEEPEST_INCLUDE} deep.")])
+    return path
+
+
+class _FileReader:
+    def __init__(self, problems: list[Problem]) -> None:
+        self._problems = problems
+
+    def _report(self, place: Place, message: str) -> None:
+        self._problems.append(Problem(place, message))
+
+    def read(self, path: Path, chain: tuple[Path, ...]) -> GraphFile:
+        root = parse(read_text(path), path, self._problems)
+        if not isinstance(root.value, dict):
+            found = "is empty" if root.value is None else "is not a graph"
+            message = f"this file {found}. A graph file has `inputs`, `nodes` and `outputs`."
+            raise GraphError([Problem(root.place, message)])
+        _check_version(root.value.get("version"))
+        top = self._known(root.value, _KEYS, "key")
+        if "extends" in top:
+            base = find_included(top["extends"], chain)
+            graph = self.read(base, (*chain, base))
+        else:
+            graph = GraphFile()
+            for key in ("inputs", "nodes", "outputs"):
+                if key not in top:
+                    self._report(root.place, f"the key `{key}` is missing. Add it.")
+        if "description" in top:
+            graph.description = self._text(top["description"], "`description`").strip()
+        graph.imports += self._imports(top.get("imports"))
+        graph.params |= self._named(top.get("params"), "params")
+        self._merge(graph.inputs, self._named(top.get("inputs"), "inputs"), "input")
+        self._merge(graph.outputs, self._named(top.get("outputs"), "outputs"), "output")
+        for name, item in self._named(top.get("nodes"), "nodes").items():
+            self._merge_node(graph.nodes, name, item)
+        return graph
+
+    def _text(self, item: Item, what: str) -> str:
+        if item.text is None:
+            self._report(item.place, f"{what} must be text. Put it in quotes.")
+        return item.text or ""
+
+    def _imports(self, item: Item | None) -> list[Item]:
+        if item is None or item.value is None:
+            return []
+        listed = item.value if isinstance(item.value, list) else [item]
+        return [entry for entry in listed if self._text(entry, "an entry of `imports`")]
+
+    def _mapping(self, item: Item | None, what: str) -> dict[str, Item]:
+        if item is None or item.value is None:
+            return {}
+        if isinstance(item.value, dict):
+            return item.value
+        self._report(item.place, f"`{what}` must be a mapping, as in `{what}: {{name: value}}`.")
+        return {}
+
+    def _known(self, entries: dict[str, Item], keys: Collection[str], what: str) -> dict[str, Item]:
+        for key, item in entries.items():
+            if key not in keys:
+                self._report(item.key, f"unknown {what} '{key}'. {suggest(key, keys)}")
+        return {key: item for key, item in entries.items() if key in keys}
+
+    def _named(self, item: Item | None, what: str) -> dict[str, Item]:
+        entries = self._mapping(item, what)
+        for name, entry in entries.items():
+            if not re.fullmatch(NAME, name):
+                self._report(entry.key, f"'{name}' is not a name. Use letters, digits, _ and -.")
+        return {name: entry for name, entry in entries.items() if re.fullmatch(NAME, name)}
+
+    def _merge(self, base: dict[str, Item], changes: dict[str, Item], what: str) -> None:
+        for name, item in changes.items():
+            if item.value is not None:
+                base[name] = item
+            elif base.pop(name, None) is None:
+                self._nothing_to_drop(name, item, what)
+
+    def _nothing_to_drop(self, name: str, item: Item, what: str) -> None:
+        message = f"{what} '{name}' is empty, and no extended graph has one of that name to drop."
+        self._report(item.key, f"{message} Fill it in or remove it.")
+
+    def _merge_node(self, nodes: dict[str, NodeEntry], name: str, item: Item) -> None:
+        old = nodes.get(name)
+        if item.value is None:
+            if nodes.pop(name, None) is None:
+                self._nothing_to_drop(name, item, "node")
+            return
+        if not isinstance(item.value, dict):
+            self._report(
+                item.place, f"node '{name}' must be a mapping: {{type: ..., inputs: ...}}."
+            )
+            nodes[name] = NodeEntry(item.key, None, {}, {})
+            return
+        keys = self._known(item.value, _NODE_KEYS, "node key")
+        kind = keys.get("type")
+        inputs = self._mapping(keys.get("inputs"), "inputs")
+        params = self._mapping(keys.get("params"), "params")
+        if old is None:
+            if kind is None:
+                self._report(item.key, f"node '{name}' has no `type`. Add one.")
+            nodes[name] = NodeEntry(item.key, kind, inputs, params)
+        elif kind is None or (old.type is not None and kind.value == old.type.value):
+            changed = replace(old, type=kind or old.type, inputs=old.inputs | inputs)
+            nodes[name] = replace(changed, params=old.params | params)
+        else:
+            nodes[name] = NodeEntry(item.key, kind, inputs, params, old.old_inputs | old.inputs)
+
+
+def _check_version(version: Item | None) -> None:
+    if version is not None and version.value != FORMAT_VERSION:
+        message = (
+            f"graph format version {version.text} is unknown; this visiongraph reads version "
+            f"{FORMAT_VERSION}. Upgrade visiongraph, or correct the number."
+        )
+        raise GraphError([Problem(version.place, message)])

@@ -1,0 +1,157 @@
+"""A graph after loading: every node of every subgraph under one roof."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import networkx as nx
+
+from ..errors import InputError, Place, suggest
+from ..node.params import plain
+from ..node.ports import Port
+from ..node.spec import NodeSpec
+
+
+@dataclass(frozen=True)
+class Link:
+    """Where a value comes from: an output port, `delay` frames ago.
+
+    `node` is a node's or subgraph's full name (`outer/inner`). The inputs of the top graph are
+    the ports of `""`, and those of subgraph `outer`, seen from inside, are the ports of `outer/`.
+    """
+
+    node: str
+    port: str
+    delay: int = 0
+    place: Place = field(default=Place(""), compare=False)
+
+    def __str__(self) -> str:
+        local = self.node.rstrip("/")
+        name = local if self.port == "out" and local else f"{local}.{self.port}".lstrip(".")
+        return "previous(" * self.delay + name + ")" * self.delay
+
+
+@dataclass
+class Block:
+    """What nodes and subgraphs share: ports, and the links written to their inputs."""
+
+    name: str
+    type_name: str
+    place: Place
+    inputs: dict[str, Port]
+    links: dict[str, Link] = field(default_factory=dict)
+    params: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(kw_only=True)
+class PlacedNode(Block):
+    spec: NodeSpec
+
+    @property
+    def role(self) -> str:
+        """The part of the type name before the dot; "" for a user's own class."""
+        return self.type_name.rpartition(".")[0]
+
+
+@dataclass(kw_only=True)
+class Subgraph(Block):
+    outputs: dict[str, Link | None] = field(default_factory=dict)
+    """None marks an output whose reference was wrong, in a graph that will be refused."""
+
+
+@dataclass
+class Graph:
+    name: str
+    description: str = ""
+    inputs: dict[str, Port] = field(default_factory=dict)
+    params: dict[str, Any] = field(default_factory=dict)
+    nodes: dict[str, PlacedNode] = field(default_factory=dict)
+    subgraphs: dict[str, Subgraph] = field(default_factory=dict)
+    outputs: dict[str, Link] = field(default_factory=dict)
+
+    def trace(self, link: Link | None) -> Link | None:
+        """Follow a link through subgraph borders to a real node or a top input.
+
+        None means that it ends at an unconnected input, or runs in a circle.
+        """
+        visited = set()
+        while link is not None and link.node and link.node not in self.nodes:
+            if (link.node, link.port) in visited:
+                return None
+            visited.add((link.node, link.port))
+            inner = self.across_border(link)
+            link = inner and replace(inner, delay=inner.delay + link.delay, place=link.place)
+        return link
+
+    def across_border(self, link: Link) -> Link | None:
+        """The link on the other side of the subgraph port at which this one ends."""
+        subgraph = self.subgraphs[link.node.rstrip("/")]
+        return (subgraph.links if link.node.endswith("/") else subgraph.outputs).get(link.port)
+
+    def sources(self, node: PlacedNode) -> dict[str, Link]:
+        """The traced link of each connected input."""
+        traced = {port: self.trace(link) for port, link in node.links.items()}
+        return {port: link for port, link in traced.items() if link is not None}
+
+    def port_at(self, traced: Link) -> Port:
+        """The port that a traced link starts from."""
+        ports = self.nodes[traced.node].spec.outputs if traced.node else self.inputs
+        return ports[traced.port]
+
+    def dependencies(self, *, with_previous: bool) -> "nx.DiGraph[str]":
+        """An edge from each node to each that reads it."""
+        edges: nx.DiGraph[str] = nx.DiGraph()
+        edges.add_nodes_from(self.nodes)
+        edges.add_edges_from(
+            (link.node, name)
+            for name, node in self.nodes.items()
+            for link in self.sources(node).values()
+            if link.node and (with_previous or not link.delay)
+        )
+        return edges
+
+    def output_names(self, block: str) -> list[str]:
+        if block in self.nodes:
+            return list(self.nodes[block].spec.outputs)
+        return list(self.subgraphs[block].outputs)
+
+    def output_link(self, block: str, port: str | None) -> Link:
+        """The link to `block.port`. The port may be left out where there is no choice."""
+        ports = self.output_names(block)
+        if not ports:
+            raise InputError(f"node '{block}' has no output.")
+        if port is None and len(ports) > 1 and "out" not in ports:
+            choices = ", ".join(f"{block}.{name}" for name in ports)
+            raise InputError(f"node '{block}' has several outputs. Choose one: {choices}.")
+        if port is not None and port not in ports:
+            raise InputError(f"node '{block}' has no output '{port}'. {suggest(port, ports)}")
+        return Link(block, port or ("out" if "out" in ports else ports[0]))
+
+    def tap(self, reference: str) -> Link:
+        """The traced link for `NODE` or `NODE.PORT`."""
+        block, _, port = reference.partition(".")
+        if reference in self.inputs:
+            return Link("", reference)
+        if block not in self.nodes and block not in self.subgraphs:
+            hint = suggest(block, [*self.nodes, *self.subgraphs])
+            raise InputError(f"cannot tap '{reference}': there is no node '{block}'. {hint}")
+        link = self.trace(self.output_link(block, port or None))
+        if link is None:
+            raise InputError(f"cannot tap '{reference}': nothing is connected to it.")
+        return link
+
+    def resolved(self) -> dict[str, Any]:
+        """The flat graph as plain data, with every parameter's value."""
+        return {
+            "name": self.name,
+            "inputs": {name: port.declaration for name, port in self.inputs.items()},
+            "params": plain(self.params),
+            "nodes": {
+                name: {
+                    "type": node.type_name,
+                    "inputs": {port: str(link) for port, link in self.sources(node).items()},
+                    "params": {key: plain(value) for key, value in node.params.items()},
+                }
+                for name, node in self.nodes.items()
+            },
+            "outputs": {name: str(self.trace(link)) for name, link in self.outputs.items()},
+        }

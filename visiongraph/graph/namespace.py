@@ -1,0 +1,83 @@
+"""The names of types that one graph file can use: built-in, installed and imported."""
+
+import re
+import traceback
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from ..errors import Problem, suggest
+from ..messages import Costs, Detections, Image, Mask, Matches, Tracks
+from ..node import Node
+from ..node.ports import Port
+from ..node.registry import find_node, import_file, installed_nodes, nodes_in
+from .catalog import installed_graphs
+from .located import Item
+
+INPUT_TYPES: dict[str, Any] = {
+    kind.__name__: kind
+    for kind in (Image, Mask, Detections, Tracks, Costs, Matches, bool, int, float, str, Any)
+}
+
+
+class Namespace:
+    def __init__(
+        self, imports: list[Item], given: Iterable[type[Node]], problems: list[Problem]
+    ) -> None:
+        self._problems = problems
+        self._nodes = {cls.__name__: cls for cls in given}
+        self._classes: dict[str, Any] = {}
+        self._import_failed = False
+        for item in imports:
+            self._import(item)
+
+    def _import(self, item: Item) -> None:
+        path = item.place.folder / Path(item.text or "").expanduser()
+        if path.is_file():
+            try:
+                module = import_file(path)
+            except (Exception, SystemExit) as error:
+                reason = _import_failure(error, path)
+            else:
+                self._nodes |= nodes_in(module)
+                self._classes |= {n: v for n, v in vars(module).items() if isinstance(v, type)}
+                return
+        else:
+            reason = "there is no such file. The path starts from the graph file's folder."
+        self._import_failed = True
+        self._problems.append(Problem(item.place, f"cannot import {path}: {reason}"))
+
+    def node_class(self, name: str) -> type[Node] | None:
+        return self._nodes.get(name) or find_node(name)
+
+    def report_unknown_type(self, item: Item) -> None:
+        name = str(item.value)
+        if name in self._classes:
+            hint = "That class must extend visiongraph.Node."
+        elif self._import_failed and "." not in name:
+            return  # It is probably in the file that failed.
+        else:
+            hint = suggest(name, [*self._nodes, *installed_nodes(), *installed_graphs()])
+            if not hint.startswith("Did you"):
+                hint = "`visiongraph nodes` lists the types; your own need `imports: [./file.py]`."
+        self._problems.append(Problem(item.place, f"unknown node type '{name}'. {hint}"))
+
+    def input_port(self, name: str, item: Item) -> Port:
+        """The graph input declared as `Type` or `optional(Type)`."""
+        written = str(item.value).strip() if item.text is not None else "..."
+        optional = re.fullmatch(r"optional\(\s*(.*?)\s*\)", written)
+        kind = optional[1] if optional else written
+        known = INPUT_TYPES | self._classes
+        if kind not in known and not self._import_failed:
+            message = f"unknown input type '{kind}'. {suggest(kind, known)}"
+            self._problems.append(Problem(item.place, message))
+        return Port(name, known.get(kind, Any), optional=bool(optional))
+
+
+def _import_failure(error: BaseException, path: Path) -> str:
+    if isinstance(error, SyntaxError):
+        return f"line {error.lineno}: {type(error).__name__}: {error.msg}"
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [frame.lineno for frame in frames if frame.filename == str(path.resolve())]
+    where = f"line {lines[-1]}: " if lines else ""
+    return f"{where}{type(error).__name__}: {error}"

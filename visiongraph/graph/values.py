@@ -1,0 +1,88 @@
+"""Turns the parameter values written in a graph into the values that a node gets."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..errors import Place, Problem, suggest
+from ..node.base import create
+from ..node.params import Parameter
+from .located import Item, bare
+from .model import PlacedNode
+
+UNKNOWN = object()
+"""Stands for a value whose mistake has been reported already."""
+
+
+def substitute(item: Item, params: dict[str, Item], problems: list[Problem]) -> Item:
+    """The item with each `$name` replaced by that graph parameter. `$$` is a plain `$`."""
+    value = item.value
+    if not item.in_file:
+        return item
+    if isinstance(value, dict):
+        return replace(item, value={k: substitute(v, params, problems) for k, v in value.items()})
+    if isinstance(value, list):
+        return replace(item, value=[substitute(inner, params, problems) for inner in value])
+    if not isinstance(value, str) or not value.startswith("$"):
+        return item
+    name = value[1:]
+    if name.startswith("$"):
+        return replace(item, value=name, text=name)
+    if name in params:
+        return replace(params[name], key=item.key)
+    hint = suggest(name, params) if params else "Declare it under `params`."
+    problems.append(Problem(item.place, f"unknown graph parameter '{name}'. {hint}"))
+    return replace(item, value=UNKNOWN)
+
+
+def set_params(node: PlacedNode, given: dict[str, Item], problems: list[Problem]) -> None:
+    """Give the node every parameter's checked value, and report those that are wrong."""
+    known = node.spec.params
+    who = f"node '{node.name}' ({node.type_name})"
+    for name, item in given.items():
+        if name not in known:
+            hint = suggest(name, known)
+            problems.append(Problem(item.key, f"{who} has no parameter '{name}'. {hint}"))
+    for name, parameter in known.items():
+        if name in given:
+            _set_given(node, parameter, given[name], problems)
+        elif parameter.required:
+            message = f"{who} needs parameter '{name}' ({parameter.allowed}). Add it to `params`."
+            problems.append(Problem(node.place, message))
+        else:
+            node.params[name] = parameter.validate(parameter.default)
+    if len(node.params) == len(known):
+        try:
+            create(node.spec.cls, node.params)
+        except Exception as error:
+            problems.append(Problem(node.place, f"{who}: {error}"))
+
+
+def _set_given(node: PlacedNode, parameter: Parameter, item: Item, problems: list[Problem]) -> None:
+    value = bare(item)
+    if _is_unknown(value):
+        return
+    # A label `010` or a file named `2024` is text, although YAML reads it as a number.
+    if value is not None and item.text is not None and parameter.kinds <= {str, Path}:
+        value = item.text
+    try:
+        node.params[parameter.name] = _anchor(parameter.validate(value), item.place)
+    except ValueError as error:
+        problems.append(Problem(item.place, f"node '{node.name}': {error}."))
+
+
+def _is_unknown(value: Any) -> bool:
+    if isinstance(value, dict | list):
+        return any(map(_is_unknown, value.values() if isinstance(value, dict) else value))
+    return value is UNKNOWN
+
+
+def _anchor(value: Any, place: Place) -> Any:
+    """Make paths relative to the file that names them."""
+    if isinstance(value, Path):
+        return (place.folder / value.expanduser()).absolute()
+    if type(value) in (list, tuple):
+        return type(value)(_anchor(inner, place) for inner in value)
+    if type(value) is dict:
+        return {key: _anchor(inner, place) for key, inner in value.items()}
+    return value

@@ -1,0 +1,1 @@
+"""Files in and out: footage, tables of boxes, and overlay drawing."""

@@ -1,0 +1,79 @@
+"""Turns one frame's raw values into messages under a frame tag."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..messages import Frame, Image, Mask
+from ..messages.arrays import Array, frozen_copy
+from ..messages.raster import Raster
+from ..node.ports import Port
+from ..node.types import classes_of, main_class
+
+
+def check_fps(fps: float | None) -> None:
+    if fps is not None and not 0 < fps < math.inf:
+        raise InputError(f"fps must be a positive number, not {fps}.")
+
+
+def as_message(value: Any, port: Port) -> Any:
+    """The value as the port's type. An array is copied, since the caller may reuse it."""
+    kind = main_class(port.type)
+    if value is None and port.optional:
+        return None
+    try:
+        if kind is Image and isinstance(value, np.ndarray):
+            return Image(_bgr_copy(value))
+        if kind is Mask and isinstance(value, np.ndarray):
+            return Mask(value != 0)
+    except ValueError as error:
+        raise InputError(f"input '{port.name}': {error}.") from None
+    if kind is Mask and isinstance(value, Image):
+        # Halfway, because compression leaves black not quite black.
+        return Mask(value.to("grey").pixels > 127, value.scale)
+    if not isinstance(value, classes_of(port.type)):
+        found = "None" if value is None else type(value).__name__
+        raise InputError(f"input '{port.name}' takes {port.declaration}, but was given {found}.")
+    return frozen_copy(value) if isinstance(value, np.ndarray) else value
+
+
+def _bgr_copy(array: Array) -> Array:
+    if array.dtype != np.uint8:
+        raise ValueError(f"a frame must be uint8 (0 to 255), not {array.dtype}")
+    channels = array[..., None] if array.ndim == 2 else array
+    if channels.ndim != 3 or channels.shape[2] not in (1, 3, 4):
+        raise ValueError(f"a frame must be height x width x 3 (BGR), not shape {array.shape}")
+    return channels.repeat(3, axis=2) if channels.shape[2] == 1 else channels[..., :3].copy()
+
+
+class Tagger:
+    """Gives each frame that enters its tag, and its inputs their place."""
+
+    def __init__(
+        self, ports: Mapping[str, Port], main: str, fps: float, size: tuple[int, int] | None = None
+    ) -> None:
+        self._names, self._main, self._fps, self._size = list(ports), main, fps, size
+        self._last_time: float | None = None
+
+    def __call__(self, index: int, time: float | None, values: dict[str, Any]) -> tuple[Any, ...]:
+        """The tag, then each input's value. The first image, main input first, sets the size."""
+        time = index / self._fps if time is None else time
+        dt = 1 / self._fps if self._last_time is None else time - self._last_time
+        if not 0 < dt < math.inf or not math.isfinite(time):
+            raise InputError(f"time must advance, but {time} s follows {self._last_time} s.")
+        self._last_time = time
+        size = None
+        for name in dict.fromkeys([self._main, *self._names]):
+            raster = values.get(name)
+            if not isinstance(raster, Raster):
+                continue
+            (width, height), (sx, sy) = raster.size, raster.scale
+            if size is None:
+                size = round(width / sx), round(height / sy)
+            elif raster.scale == (1, 1) and raster.size != size:
+                values[name] = replace(raster, scale=(width / size[0], height / size[1]))
+        return Frame(index, time, dt, size or self._size), *map(values.get, self._names)

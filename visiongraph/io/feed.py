@@ -1,0 +1,130 @@
+"""Reads all inputs of a run in step, and hands the scheduler one whole frame at a time."""
+
+import sys
+from collections.abc import Collection, Generator, Iterator, Mapping
+from contextlib import suppress
+from itertools import repeat
+from time import monotonic
+from typing import Any
+
+from ..errors import InputError, suggest
+from ..messages.frame import DEFAULT_FPS
+from ..node.ports import Port
+from .entry import Tagger, as_message, check_fps
+from .live import Newest
+from .opening import open_source
+from .source import Source, Values
+
+Row = tuple[int, float | None, dict[str, Any]]
+
+
+def first_port(ports: Mapping[str, Port]) -> Port:
+    """The first required input. A graph with none still takes its frame tags from a source."""
+    return min(ports.values(), key=lambda port: port.optional, default=Port("", Any))
+
+
+def main_port(ports: Mapping[str, Port], others: Collection[str]) -> Port:
+    """The input that the run's source feeds, once it is sure that all others are provided for."""
+    for name in others:
+        if name not in ports:
+            raise InputError(f"the graph has no input '{name}'. {suggest(name, ports)}")
+    main = first_port(ports)
+    if main.name in others:
+        raise InputError(f"input '{main.name}' is given twice: it is the graph's main input.")
+    for name, port in ports.items():
+        if port is not main and not port.optional and name not in others:
+            raise InputError(
+                f"the graph also needs its input '{name}' ({port.declaration}). "
+                f"Give it with --input {name}=PATH, or in Python with inputs=."
+            )
+    return main
+
+
+class Feed:
+    def __init__(
+        self,
+        ports: Mapping[str, Port],
+        source: Any,
+        others: Mapping[str, Any],
+        *,
+        frames: slice | None,
+        fps: float | None,
+        live: bool,
+        threads: int,
+    ) -> None:
+        check_fps(fps)
+        main = main_port(ports, others)
+        first = open_source(source, main, threads)
+        rest = {
+            ports[name]: open_source(given, ports[name], threads) for name, given in others.items()
+        }
+        wanted = _wanted(frames or slice(None), first)
+        self.live = live
+        self.fps = fps or first.fps or DEFAULT_FPS
+        self.length = None
+        if first.length is not None:
+            self.length = len(range(wanted.start, min(wanted.stop, first.length), wanted.step))
+        self._tag = Tagger(ports, main.name, self.fps)
+        self._rows = _rows(main, first, rest, wanted, retime=fps is not None, live=live)
+        self._newest = Newest(self._rows) if live else None
+        self._ahead: Row | None = None
+        if not live and not isinstance(first, Values):
+            self._ahead = next(self._rows, None)
+            if self._ahead is None:
+                raise InputError(
+                    f"the range selects none of the {first.count()} frames of {first.name}."
+                )
+
+    @property
+    def dropped(self) -> int:
+        return self._newest.dropped if self._newest else 0
+
+    def read(self) -> tuple[Any, ...] | None:
+        """The next frame's tag and input values, or None at the end."""
+        row, self._ahead = self._ahead, None
+        if row is None:
+            row = self._newest.take() if self._newest else next(self._rows, None)
+        return None if row is None else self._tag(*row)
+
+    def close(self) -> None:
+        if self._newest:
+            self._newest.close()
+        else:
+            # A reader that is still waiting for its input closes when it is collected.
+            with suppress(ValueError):
+                self._rows.close()
+
+
+def _wanted(frames: slice, source: Source) -> range:
+    start, stop, step = frames.start or 0, frames.stop, 1 if frames.step is None else frames.step
+    if step < 1:
+        raise InputError(f"the step between frames must be 1 or more, not {step}.")
+    if start < 0 or (stop or 0) < 0:
+        return range(source.count())[frames]
+    return range(
+        min(start, sys.maxsize), sys.maxsize if stop is None else min(stop, sys.maxsize), step
+    )
+
+
+def _rows(
+    main: Port, first: Source, rest: dict[Port, Source], wanted: range, *, retime: bool, live: bool
+) -> Generator[Row, None, None]:
+    further = {port: _values(port, source, wanted) for port, source in rest.items()}
+    began = None
+    for index, time, value in first.samples(wanted):
+        if retime:
+            time = None
+        elif live and isinstance(first, Values):
+            began = began or monotonic()
+            time = monotonic() - began
+        values = {port.name: next(stream) for port, stream in further.items()}
+        yield index, time, values | {main.name: as_message(value, main)}
+
+
+def _values(port: Port, source: Source, wanted: range) -> Iterator[Any]:
+    if source.still:
+        only = next(source.samples(range(1)))
+        yield from repeat(as_message(only.value, port))
+    for sample in source.samples(wanted):
+        yield as_message(sample.value, port)
+    raise InputError(f"input '{port.name}' ({source.name}) ends before the main input does.")

@@ -1,0 +1,41 @@
+"""JSON Lines: one object a frame, for a value of any type."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from enum import Enum
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from ..messages import Frame, Table
+
+
+def json_line(frame: Frame, value: Any) -> str:
+    record = {"index": frame.index, "time": round(frame.time, 6), "value": jsonable(value)}
+    return json.dumps(record, allow_nan=False) + "\n"
+
+
+def jsonable(value: Any) -> Any:
+    """Plain data. NaN and infinity become null, and what has no such form becomes its repr."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Enum):
+        return jsonable(value.value)
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or isinstance(value, int | str):
+        return value
+    if isinstance(value, Table):
+        value = value.columns
+    elif is_dataclass(value) and not isinstance(value, type):
+        value = {field.name: getattr(value, field.name) for field in fields(value)}
+    if isinstance(value, Mapping):
+        return {str(key): jsonable(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [jsonable(inner) for inner in value]
+    if isinstance(value, set | frozenset):
+        return [jsonable(inner) for inner in sorted(value, key=repr)]
+    return str(value) if isinstance(value, PurePath) else repr(value)

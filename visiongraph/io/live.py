@@ -1,0 +1,50 @@
+"""The entry for an input that does not wait: keep the newest frame and count the rest."""
+
+import threading
+from collections.abc import Iterator
+from typing import Generic, TypeVar
+
+T = TypeVar("T")
+
+
+class Newest(Generic[T]):
+    """Reads `items` on a thread of its own, from the first `take` on."""
+
+    def __init__(self, items: Iterator[T]) -> None:
+        self.dropped = 0
+        self._items = items
+        self._newest: T | None = None
+        self._error: BaseException | None = None
+        self._ended = False
+        self._changed = threading.Condition()
+        self._thread = threading.Thread(target=self._read, name="visiongraph-live", daemon=True)
+
+    def take(self) -> T | None:
+        """The newest item not yet taken, waiting for one if need be. None at the end."""
+        if self._thread.ident is None:
+            self._thread.start()
+        with self._changed:
+            self._changed.wait_for(lambda: self._newest is not None or self._ended)
+            item, self._newest = self._newest, None
+        if item is None and self._error is not None:
+            raise self._error
+        return item
+
+    def close(self) -> None:
+        with self._changed:
+            self._ended = True
+            self._changed.notify_all()
+
+    def _read(self) -> None:
+        try:
+            for item in self._items:
+                with self._changed:
+                    if self._ended:
+                        return
+                    self.dropped += self._newest is not None
+                    self._newest = item
+                    self._changed.notify_all()
+        except BaseException as error:
+            self._error = error
+        finally:
+            self.close()

@@ -1,0 +1,94 @@
+"""Works out what kind of input a path or object is, and opens it."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..messages import Image, Mask
+from ..messages.raster import Raster
+from ..node.ports import Port
+from ..node.types import fits
+from .pictures import Pictures, is_picture, matching, natural_order
+from .sequence import INFO_FILE, footage_in, read_info
+from .source import Sample, Samples, Source, Values
+from .video_in import VideoFile
+
+
+def open_source(given: Any, port: Port, threads: int) -> Source:
+    """The source for one input of a graph. A file is tried now, so a bad one fails early."""
+    if isinstance(given, str | os.PathLike):
+        if not (fits(Image, port.type) or fits(Mask, port.type)):
+            raise InputError(
+                f"input '{port.name}' takes {port.declaration}, which cannot be read from a file. "
+                "Feed it from Python."
+            )
+        return open_footage(str(given), threads)
+    one_picture = isinstance(given, np.ndarray) and given.ndim == 3 and given.shape[2] in (3, 4)
+    if isinstance(given, Raster) or (one_picture and fits(Image, port.type)):
+        source = Values([given])
+        source.still = True
+        return source
+    if not isinstance(given, Iterable):
+        found = type(given).__name__
+        raise InputError(f"input '{port.name}' needs a path or an iterable of frames, not {found}.")
+    return Values(given)
+
+
+def open_footage(name: str, threads: int = 1) -> Source:
+    path = Path(name).expanduser()
+    try:
+        if path.is_dir():
+            return _open_folder(path, threads)
+        if path.is_file():
+            if path.stat().st_size == 0:
+                raise InputError(f"{path} is empty (0 bytes).")
+            return Pictures(name, [path]) if is_picture(path) else VideoFile(path, threads)
+        if name.isdigit() or "://" in name:
+            raise InputError(
+                "cameras and streams cannot be opened by number or address. "
+                "Read one in Python and pass its frames to run(..., live=True)."
+            )
+        pictures = matching(path)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}.") from None
+    if pictures is None:
+        raise InputError(f"there is no file or folder {path}.")
+    return Pictures(name, pictures)
+
+
+def _open_folder(folder: Path, threads: int) -> Source:
+    info = read_info(folder)
+    pictures = natural_order(folder.iterdir())
+    described = (folder / INFO_FILE).is_file()
+    footage = footage_in(folder, info) if described or not pictures else None
+    if footage is None and described and not pictures:
+        raise InputError(
+            f"the sequence {folder} has no footage: no img1/ folder and no video.* file."
+        )
+    if footage is None:
+        source: Source = Pictures(str(folder), pictures)
+    elif footage.is_dir():
+        source = Pictures(str(footage), natural_order(footage.iterdir()))
+    else:
+        source = open_footage(str(footage), threads)
+    source.length = source.length or info.length
+    return _AtRate(source, info.fps) if info.fps else source
+
+
+class _AtRate(Source):
+    """A sequence's frames are evenly spaced, whatever its video file says."""
+
+    def __init__(self, source: Source, fps: float) -> None:
+        self._source = source
+        self.name, self.fps, self.length = source.name, fps, source.length
+
+    def samples(self, wanted: range) -> Samples:
+        for index, _, value in self._source.samples(wanted):
+            yield Sample(index, None, value)
+
+    def count(self) -> int:
+        return self._source.count()

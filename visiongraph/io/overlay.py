@@ -1,0 +1,96 @@
+"""Draws tracks and detections on a frame."""
+
+import colorsys
+from collections import deque
+from collections.abc import Mapping
+from typing import Any
+
+import cv2
+import numpy as np
+
+from ..messages import Detections, Frame, Image, Tracks
+from ..messages.arrays import Array
+
+Colour = tuple[int, int, int]
+
+_TRAIL_SECONDS = 1.5
+_MOST_TRAIL_POINTS = 120
+_GOLDEN_RATIO = 0.618033988749895
+_FONT = cv2.FONT_HERSHEY_SIMPLEX
+
+
+def colour_of(track_id: int) -> Colour:
+    """A bright BGR colour. Neighbouring ids get hues that lie far apart."""
+    red, green, blue = colorsys.hsv_to_rgb(track_id * _GOLDEN_RATIO % 1, 0.75, 1.0)
+    return round(255 * blue), round(255 * green), round(255 * red)
+
+
+class Overlay:
+    """Seen tracks get a solid box and predicted ones a dashed box; detections are thin and white."""
+
+    def __init__(self) -> None:
+        self._trails: dict[tuple[str, int], deque[tuple[float, int, int]]] = {}
+
+    def draw(self, frame: Frame, image: Image, values: Mapping[str, Any]) -> Array:
+        canvas = image.to("bgr").pixels.copy()
+        weight = max(1, round(min(image.size) / 320))
+        self._forget_before(frame.time - _TRAIL_SECONDS)
+        for name, table in values.items():
+            if isinstance(table, Detections):
+                for x1, y1, x2, y2 in _pixel_boxes(image, table.boxes):
+                    cv2.rectangle(canvas, (x1, y1), (x2, y2), (255, 255, 255), 1)
+            elif isinstance(table, Tracks):
+                rows = zip(
+                    table.ids.tolist(), _pixel_boxes(image, table.boxes), table.seen, strict=True
+                )
+                for track_id, box, seen in rows:
+                    trail = self._trails.setdefault(
+                        (name, track_id), deque(maxlen=_MOST_TRAIL_POINTS)
+                    )
+                    trail.append((frame.time, (box[0] + box[2]) // 2, box[3]))
+                    colour = colour_of(track_id)
+                    points = np.array([point[1:] for point in trail], np.int32)
+                    cv2.polylines(canvas, [points], False, colour, weight, cv2.LINE_AA)
+                    _draw_box(canvas, box, colour, weight, solid=seen)
+                    _draw_label(canvas, str(track_id), box, colour, weight)
+        return canvas
+
+    def _forget_before(self, time: float) -> None:
+        for key, trail in list(self._trails.items()):
+            while trail and trail[0][0] < time:
+                trail.popleft()
+            if not trail:
+                del self._trails[key]
+
+
+def _pixel_boxes(image: Image, boxes: Array) -> list[list[int]]:
+    # A runaway prediction must not overflow OpenCV's integers, or take for ever to dash.
+    reach = 2 * max(image.size)
+    rows: list[list[int]] = (
+        np.rint(image.from_input(boxes)).clip(-reach, reach).astype(int).tolist()
+    )
+    return rows
+
+
+def _draw_box(canvas: Array, box: list[int], colour: Colour, weight: int, *, solid: bool) -> None:
+    x1, y1, x2, y2 = box
+    if solid:
+        cv2.rectangle(canvas, (x1, y1), (x2, y2), colour, weight)
+        return
+    dash = 3 * weight
+    for x in range(x1, x2, 2 * dash):
+        for y in (y1, y2):
+            cv2.line(canvas, (x, y), (min(x + dash - 1, x2), y), colour, max(1, weight - 1))
+    for y in range(y1, y2, 2 * dash):
+        for x in (x1, x2):
+            cv2.line(canvas, (x, y), (x, min(y + dash - 1, y2)), colour, max(1, weight - 1))
+
+
+def _draw_label(canvas: Array, text: str, box: list[int], colour: Colour, weight: int) -> None:
+    scale, stroke = 0.2 + 0.15 * weight, (weight + 1) // 2
+    (width, height), _ = cv2.getTextSize(text, _FONT, scale, stroke)
+    left, bottom = max(box[0], 0), max(box[1], height + 4)
+    cv2.rectangle(
+        canvas, (left, bottom - height - 4), (left + width + 3, bottom), colour, cv2.FILLED
+    )
+    cv2.putText(canvas, text, (left + 2, bottom - 2), _FONT, scale, (0, 0, 0), stroke, cv2.LINE_AA)

@@ -1,0 +1,50 @@
+"""What every kind of input offers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Generator, Iterable, Sized
+from itertools import islice
+from typing import Any, NamedTuple
+
+from ..errors import InputError
+
+
+class Sample(NamedTuple):
+    index: int  # type: ignore[assignment]
+    time: float | None
+    """Seconds since the first frame, where the input has timestamps."""
+    value: Any
+
+
+Samples = Generator[Sample, None, None]
+
+
+class Source(ABC):
+    name: str
+    fps: float | None = None
+    length: int | None = None
+    """The number of frames that the input claims; only for showing progress."""
+    still: bool = False
+    """A single picture. As a further input, it goes with every frame."""
+
+    @abstractmethod
+    def samples(self, wanted: range) -> Samples:
+        """The frames with these indices, up to the end of the input."""
+
+    def count(self) -> int:
+        """The true number of frames."""
+        if self.length is None:
+            raise InputError(f"{self.name} has no length, so frames cannot count from its end.")
+        return self.length
+
+
+class Values(Source):
+    """Any iterable from Python."""
+
+    def __init__(self, values: Iterable[Any]) -> None:
+        self._values = values
+        self.name = f"the {type(values).__name__}"
+        self.length = len(values) if isinstance(values, Sized) else None
+
+    def samples(self, wanted: range) -> Samples:
+        for index, value in islice(enumerate(self._values), wanted.start, wanted.stop, wanted.step):
+            yield Sample(index, None, value)

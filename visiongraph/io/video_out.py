@@ -1,0 +1,67 @@
+"""Writes H.264 video that plays in a browser."""
+
+from fractions import Fraction
+from pathlib import Path
+
+import av
+import cv2
+from av.video.reformatter import ColorRange, Colorspace
+
+from ..messages.arrays import Array
+
+_TICKS_PER_SECOND = 90_000
+
+
+class VideoWriter:
+    """The file appears with the first frame, and is playable once closed."""
+
+    def __init__(self, path: Path, fps: float, threads: int = 1, quality: int = 23) -> None:
+        self._path, self._threads, self._quality = path, threads, quality
+        self._rate = max(Fraction(fps).limit_denominator(1001), Fraction(1, 1001))
+        self._stream: av.VideoStream | None = None
+        self._start_time = 0.0
+        self._last_tick = -1
+
+    def _open(self, width: int, height: int) -> av.VideoStream:
+        # faststart puts the index first, so that a browser can play while it loads.
+        self._container = av.open(f"file:{self._path}", "w", "mp4", {"movflags": "+faststart"})
+        options = {"preset": "superfast", "crf": str(self._quality), "bf": "0"}
+        stream = self._container.add_stream("libx264", min(self._rate, Fraction(1000)), options)
+        assert isinstance(stream, av.VideoStream)
+        # Browsers need 4:2:0, and that needs even sides.
+        stream.width, stream.height = width + width % 2, height + height % 2
+        stream.pix_fmt = "yuv420p"
+        codec = stream.codec_context
+        codec.time_base = stream.time_base = Fraction(1, _TICKS_PER_SECOND)
+        codec.colorspace, codec.color_range = Colorspace.ITU601, ColorRange.MPEG
+        codec.thread_count = self._threads
+        self._size = width, height
+        return stream
+
+    def write(self, bgr: Array, time: float) -> None:
+        height, width = bgr.shape[:2]
+        if self._stream is None:
+            self._stream, self._start_time = self._open(width, height), time
+        if (width, height) != self._size:
+            bgr = cv2.resize(bgr, self._size, interpolation=cv2.INTER_AREA)
+        right, below = self._size[0] % 2, self._size[1] % 2
+        if right or below:
+            bgr = cv2.copyMakeBorder(bgr, 0, below, 0, right, cv2.BORDER_REPLICATE)
+        planes: Array = cv2.cvtColor(bgr, cv2.COLOR_BGR2YUV_I420)
+        frame = av.VideoFrame.from_ndarray(planes, "yuv420p")
+        tick = round((time - self._start_time) * _TICKS_PER_SECOND)
+        frame.pts = self._last_tick = max(tick, self._last_tick + 1)
+        frame.time_base = Fraction(1, _TICKS_PER_SECOND)
+        self._encode(self._stream, frame)
+
+    def _encode(self, stream: av.VideoStream, frame: av.VideoFrame | None) -> None:
+        for packet in stream.encode(frame):
+            # Without a duration, the last frame would not count towards the video's length.
+            packet.duration = max(1, round(_TICKS_PER_SECOND / self._rate))
+            self._container.mux(packet)
+
+    def close(self) -> None:
+        stream, self._stream = self._stream, None
+        if stream is not None:
+            with self._container:
+                self._encode(stream, None)

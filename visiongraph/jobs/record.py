@@ -1,0 +1,68 @@
+"""`run.json`: what was run, on what, and how it went."""
+
+import json
+import platform
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+import cv2
+
+from ..errors import InputError
+from ..text import read_text
+
+RECORD_FILE = "run.json"
+FORMAT_VERSION = 1
+
+
+def _versions() -> dict[str, str]:
+    found = {"python": platform.python_version(), "opencv": cv2.__version__}
+    for package in ("visiongraph-dataflow", "numpy", "scipy", "numba", "av"):
+        with suppress(PackageNotFoundError):
+            found[package.removesuffix("-dataflow")] = version(package)
+    return found
+
+
+@dataclass(kw_only=True)
+class RunRecord:
+    """docs/running.md explains each field."""
+
+    version: int = FORMAT_VERSION
+    complete: bool = False
+    error: str | None = None
+    warnings: list[str] = field(default_factory=list)
+    frames: int = 0
+    dropped: int = 0
+    tracks: int = 0
+    seconds: float = 0.0
+    node_seconds: dict[str, float] = field(default_factory=dict)
+    io_seconds: dict[str, float] = field(default_factory=dict)
+    inputs: dict[str, str]
+    frame_range: list[int | None]
+    fps: float
+    seed: int
+    workers: int
+    files: list[str]
+    versions: dict[str, str] = field(default_factory=_versions)
+    graph: dict[str, Any]
+
+    def save(self, folder: Path) -> None:
+        """Replace the file in one step, so that it is never half written."""
+        draft = folder / f".{RECORD_FILE}.new"
+        draft.write_text(json.dumps(asdict(self), indent=2) + "\n", encoding="utf-8")
+        draft.replace(folder / RECORD_FILE)
+
+
+def read_node_milliseconds(path: Path) -> dict[str, float]:
+    """Each node's time per frame, from a `run.json` or its folder."""
+    path = path / RECORD_FILE if path.is_dir() else path
+    try:
+        record = json.loads(read_text(path))
+        if record["version"] > FORMAT_VERSION:
+            raise InputError(f"{path} was written by a newer visiongraph. Upgrade to read it.")
+        frames = max(record["frames"], 1)
+        return {name: 1000 * seconds / frames for name, seconds in record["node_seconds"].items()}
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise InputError(f"{path} is not the {RECORD_FILE} of a run.") from None

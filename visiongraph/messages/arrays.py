@@ -1,0 +1,25 @@
+"""Array types, and how a message makes an array read-only."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+Array = NDArray[Any]
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+def freeze(array: Array) -> Array:
+    """Make the array itself read-only, so that its maker cannot change it later either."""
+    array.setflags(False)
+    return array
+
+
+def frozen_copy(values: ArrayLike, dtype: DTypeLike | None = None) -> Array:
+    """The values as a read-only, contiguous array. One that already is, is not copied."""
+    array = np.asarray(values, dtype, order="C")
+    if array.flags.writeable and (array is values or array.base is not None):
+        array = array.copy()
+    return freeze(array)

@@ -1,0 +1,65 @@
+"""How tracks and detections relate: what each pairing would cost, and which were chosen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Floats, Ints, frozen_copy
+
+
+@dataclass(frozen=True, slots=True, eq=False, init=False)
+class Costs:
+    """A tracks x detections matrix. Lower is better, and infinity forbids the pair."""
+
+    matrix: Floats
+
+    def __init__(self, matrix: ArrayLike) -> None:
+        values = frozen_copy(matrix, np.float64)
+        if values.ndim != 2:
+            raise ValueError(f"Costs needs a tracks x detections matrix, got shape {values.shape}")
+        if not (values > -np.inf).all():
+            raise ValueError("a cost is NaN or minus infinity; use infinity to forbid a pair")
+        object.__setattr__(self, "matrix", values)
+
+    @classmethod
+    def empty(cls) -> "Costs":
+        """The costs between no tracks and no detections."""
+        return cls(np.empty((0, 0)))
+
+
+@dataclass(frozen=True, slots=True, eq=False, init=False)
+class Matches:
+    """Pairs of rows: track `tracks[k]` takes detection `detections[k]`.
+
+    A track takes at most one detection. Several tracks may share one, as people share a blob.
+    """
+
+    tracks: Ints
+    detections: Ints
+
+    def __init__(self, tracks: ArrayLike, detections: ArrayLike) -> None:
+        track_rows, detection_rows = (
+            frozen_copy(tracks, np.int64),
+            frozen_copy(detections, np.int64),
+        )
+        if track_rows.ndim != 1 or track_rows.shape != detection_rows.shape:
+            raise ValueError(
+                "Matches needs two equally long lists of rows, "
+                f"got shapes {track_rows.shape} and {detection_rows.shape}"
+            )
+        listed = track_rows.tolist()
+        if min(listed + detection_rows.tolist(), default=0) < 0:
+            raise ValueError("a matched row is negative; leave an unmatched row out")
+        if len(set(listed)) != len(listed):
+            raise ValueError("a track is matched twice")
+        object.__setattr__(self, "tracks", track_rows)
+        object.__setattr__(self, "detections", detection_rows)
+
+    @classmethod
+    def empty(cls) -> "Matches":
+        """No pairs."""
+        return cls((), ())
+
+    def __len__(self) -> int:
+        return len(self.tracks)

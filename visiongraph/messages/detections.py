@@ -1,0 +1,30 @@
+"""What a detector found in one frame."""
+
+from types import MappingProxyType
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Floats
+from .table import Table
+
+
+class Detections(Table):
+    """Boxes with a score and a class, and any extra columns."""
+
+    __slots__ = ()
+    STANDARD = MappingProxyType({"scores": np.float64, "classes": np.int64})
+
+    def __init__(
+        self,
+        boxes: ArrayLike,
+        scores: ArrayLike = 1.0,
+        classes: ArrayLike = -1,
+        **extras: ArrayLike,
+    ) -> None:
+        super().__init__(boxes, scores=scores, classes=classes, **extras)
+
+    @property
+    def scores(self) -> Floats:
+        """How sure the detector is; higher is surer."""
+        return self._columns["scores"]

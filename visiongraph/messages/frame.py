@@ -1,0 +1,19 @@
+"""The tag that all messages of one frame share."""
+
+from dataclasses import dataclass
+
+DEFAULT_FPS = 25.0
+
+
+@dataclass(frozen=True, slots=True)
+class Frame:
+    """Which frame this is. A node gets it through an argument annotated `Frame`."""
+
+    index: int
+    """The position in the input, from 0. It skips where frames were dropped."""
+    time: float
+    """Seconds since the input's first frame."""
+    dt: float
+    """Seconds since the last frame that the graph saw; one frame period on the first."""
+    size: tuple[int, int] | None = None
+    """Width and height of the input in pixels, where they are known."""

@@ -1,0 +1,86 @@
+"""Geometry of N x 4 arrays of boxes: x1, y1, x2, y2, where x2 - x1 is the width."""
+
+import numpy as np
+
+from .arrays import Array, Floats
+from .raster import Mask
+
+__all__ = [
+    "areas",
+    "centres",
+    "clip",
+    "from_cxcywh",
+    "from_xywh",
+    "intersections",
+    "iou",
+    "mask_coverage",
+    "sizes",
+    "to_cxcywh",
+    "to_xywh",
+]
+
+
+def sizes(boxes: Array) -> Array:
+    """N x 2 widths and heights."""
+    return boxes[:, 2:] - boxes[:, :2]
+
+
+def centres(boxes: Array) -> Floats:
+    """N x 2 centre points."""
+    return (boxes[:, :2] + boxes[:, 2:]) / 2
+
+
+def areas(boxes: Array) -> Array:
+    """Width times height."""
+    size = sizes(boxes)
+    return size[:, 0] * size[:, 1]
+
+
+def to_xywh(boxes: Array) -> Array:
+    """Left, top, width, height."""
+    return np.concatenate((boxes[:, :2], sizes(boxes)), axis=1)
+
+
+def from_xywh(rows: Array) -> Array:
+    """Boxes from left, top, width, height."""
+    return np.concatenate((rows[:, :2], rows[:, :2] + rows[:, 2:]), axis=1)
+
+
+def to_cxcywh(boxes: Array) -> Floats:
+    """Centre x, centre y, width, height."""
+    return np.concatenate((centres(boxes), sizes(boxes)), axis=1)
+
+
+def from_cxcywh(rows: Array) -> Floats:
+    """Boxes from centre x, centre y, width, height."""
+    half = rows[:, 2:] / 2
+    return np.concatenate((rows[:, :2] - half, rows[:, :2] + half), axis=1)
+
+
+def clip(boxes: Array, size: tuple[int, int]) -> Array:
+    """The part of each box inside a frame of this width and height."""
+    return np.minimum(np.maximum(boxes, 0), (*size, *size))
+
+
+def intersections(first: Array, second: Array) -> Array:
+    """The N x M areas that each box of `first` shares with each box of `second`."""
+    low = np.maximum(first[:, None, :2], second[:, :2])
+    shared = np.maximum(np.minimum(first[:, None, 2:], second[:, 2:]) - low, 0)
+    return np.asarray(shared[..., 0] * shared[..., 1])
+
+
+def iou(first: Array, second: Array) -> Floats:
+    """The N x M intersections over unions; 0 between boxes without area."""
+    shared = intersections(first, second)
+    return _share(shared, areas(first)[:, None] + areas(second) - shared)
+
+
+def mask_coverage(mask: Mask, boxes: Array) -> Floats:
+    """The share of each box's pixels that the mask sets, counting those inside the frame."""
+    cells = clip(np.rint(mask.from_input(boxes)), mask.size).astype(np.int64)
+    counts = [np.count_nonzero(mask.pixels[y1:y2, x1:x2]) for x1, y1, x2, y2 in cells.tolist()]
+    return _share(np.array(counts), areas(cells))
+
+
+def _share(part: Array, whole: Array) -> Floats:
+    return np.asarray(np.divide(part, whole, out=np.zeros(whole.shape), where=whole > 0))

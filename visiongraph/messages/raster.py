@@ -1,0 +1,95 @@
+"""Images and masks: grids of pixels that know how they relate to the input."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from .arrays import Array, freeze
+
+ColourSpace = Literal["bgr", "grey", "ycrcb", "hsv", "lab"]
+# Each with OpenCV's spelling.
+_SPACES = {"bgr": "BGR", "grey": "GRAY", "ycrcb": "YCrCb", "hsv": "HSV", "lab": "Lab"}
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Raster:
+    """Pixels and their scale. The array is taken over, not copied, and becomes read-only."""
+
+    pixels: Array
+    scale: tuple[float, float] = (1.0, 1.0)
+    """These pixels per input pixel, along x and y: (0.5, 0.5) at half size."""
+
+    def _adopt(self, pixels: Array) -> None:
+        if pixels.size == 0:
+            raise ValueError(f"{type(self).__name__} needs pixels, got shape {pixels.shape}")
+        if np.shape(self.scale) != (2,) or not min(self.scale) > 0:
+            raise ValueError(f"scale must be two positive numbers, got {self.scale!r}")
+        object.__setattr__(self, "pixels", freeze(np.ascontiguousarray(pixels)))
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """Width and height."""
+        return self.pixels.shape[1], self.pixels.shape[0]
+
+    def from_input(self, boxes: Array) -> Array:
+        """Boxes in input pixels, converted to these pixels."""
+        return boxes * np.array((*self.scale, *self.scale))
+
+    def to_input(self, boxes: Array) -> Array:
+        """Boxes in these pixels, converted to input pixels."""
+        return boxes / np.array((*self.scale, *self.scale))
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.array(self.pixels, dtype=dtype, copy=copy)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.size[0]}x{self.size[1]}, scale={self.scale})"
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Image(Raster):
+    """An 8-bit picture: height x width x 3, or height x width when `space` is "grey"."""
+
+    space: ColourSpace = "bgr"
+
+    def __post_init__(self) -> None:
+        pixels = np.asarray(self.pixels)
+        if pixels.dtype != np.uint8:
+            raise ValueError(f"Image needs uint8 pixels, got {pixels.dtype}")
+        if self.space not in _SPACES:
+            raise ValueError(f"space must be one of {', '.join(_SPACES)}; got {self.space!r}")
+        if pixels.ndim == 2:
+            object.__setattr__(self, "space", "grey")
+        elif pixels.ndim != 3 or pixels.shape[2] != 3 or self.space == "grey":
+            raise ValueError(f"pixels of shape {pixels.shape} are not a {self.space} image")
+        self._adopt(pixels)
+
+    def to(self, space: ColourSpace) -> "Image":
+        """This picture in another colour space, with OpenCV's 8-bit ranges."""
+        if space == self.space:
+            return self
+        import cv2
+
+        pixels = self.pixels
+        for source, target in ((self.space, "bgr"), ("bgr", space)):
+            if source != target:
+                code = f"COLOR_{_SPACES[source]}2{_SPACES[target]}"
+                pixels = cv2.cvtColor(pixels, getattr(cv2, code))
+        return Image(pixels, self.scale, space)
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Mask(Raster):
+    """A height x width array of booleans. Any non-zero value counts as set."""
+
+    def __post_init__(self) -> None:
+        pixels = np.asarray(self.pixels)
+        if pixels.ndim != 2:
+            raise ValueError(f"Mask needs a height x width array, got shape {pixels.shape}")
+        self._adopt(pixels if pixels.dtype == np.bool_ else pixels != 0)
+
+    @property
+    def uint8(self) -> Array:
+        """The same memory as zeros and ones, which is what OpenCV takes."""
+        return self.pixels.view(np.uint8)

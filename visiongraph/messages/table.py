@@ -1,0 +1,163 @@
+"""Read-only columns of equal length: the common ground of detections and tracks."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from types import MappingProxyType
+from typing import Any, ClassVar, Self, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import suggest
+from .arrays import Array, Floats, Ints, freeze, frozen_copy
+
+# What a row holds in a column that nobody has filled for it, by kind of dtype.
+_UNFILLED: dict[str, Any] = {"f": np.nan, "i": -1, "O": None}
+
+
+class Table:
+    """One row per box. Besides its standard columns it carries any extra ones by name."""
+
+    __slots__ = ("_columns",)
+    _columns: dict[str, Array]
+    STANDARD: ClassVar[Mapping[str, type]]
+
+    def __init__(self, boxes: ArrayLike, **columns: ArrayLike) -> None:
+        self._columns = {"boxes": _checked_boxes(boxes)}
+        self._columns.update(self._checked(columns))
+
+    @classmethod
+    def _of(cls, columns: dict[str, Array]) -> Self:
+        """Wrap columns that are known to be valid and read-only."""
+        table = cls.__new__(cls)
+        table._columns = columns
+        return table
+
+    def _checked(self, columns: Mapping[str, ArrayLike]) -> dict[str, Array]:
+        rows = len(self)
+        checked = {}
+        for name, values in columns.items():
+            if name == "boxes":
+                column = _checked_boxes(values)
+            else:
+                column = frozen_copy(values, self.STANDARD.get(name))
+            if column.ndim == 0:
+                column = freeze(column.repeat(rows))
+            elif len(column) != rows:
+                raise ValueError(f"column '{name}' has {len(column)} rows for {rows} boxes")
+            elif column.ndim != 1 and name in self.STANDARD:
+                raise ValueError(f"column '{name}' needs one value a row, got {column.shape}")
+            checked[name] = column
+        return checked
+
+    @classmethod
+    def empty(cls) -> Self:
+        """The table with no rows."""
+        return cls(())
+
+    @property
+    def boxes(self) -> Floats:
+        """N x 4 floats: x1, y1, x2, y2 in the input's pixels, counted from 0."""
+        return self._columns["boxes"]
+
+    @property
+    def classes(self) -> Ints:
+        """Each row's class number, or -1 where there is none."""
+        return self._columns["classes"]
+
+    @property
+    def columns(self) -> Mapping[str, Array]:
+        """Every column by name, standard and extra."""
+        return MappingProxyType(self._columns)
+
+    @property
+    def extras(self) -> dict[str, Array]:
+        """The extra columns by name."""
+        return {n: c for n, c in self._columns.items() if n != "boxes" and n not in self.STANDARD}
+
+    def with_columns(self, **columns: ArrayLike) -> Self:
+        """The same rows with columns added or replaced. A single value fills its column."""
+        return self._of(self._columns | self._checked(columns))
+
+    @classmethod
+    def concatenate(cls, tables: Iterable[Self]) -> Self:
+        """All rows, in order. A column that a table lacks holds NaN, -1, False or "" there."""
+        parts = list(tables)
+        if not parts:
+            return cls.empty()
+        filled = [part for part in parts if len(part)] or parts[:1]
+        # Tables with rows come last, so that their dtypes and shapes win.
+        samples = {n: c for part in parts + filled for n, c in part._columns.items()}
+        return cls._of(
+            {
+                name: freeze(np.concatenate([part._or_unfilled(name, like) for part in filled]))
+                for name, like in samples.items()
+            }
+        )
+
+    def _or_unfilled(self, name: str, like: Array) -> Array:
+        if name in self._columns:
+            return self._columns[name]
+        column = np.zeros((len(self), *like.shape[1:]), like.dtype)
+        if like.dtype.kind in _UNFILLED:
+            column[...] = _UNFILLED[like.dtype.kind]
+        return column
+
+    @overload
+    def __getitem__(self, key: str) -> Array: ...
+    @overload
+    def __getitem__(self, key: int | slice | list[int] | list[bool] | Array) -> Self: ...
+    def __getitem__(self, key: Any) -> Array | Self:
+        """A column by name, or the rows that a boolean array, indices or a slice select."""
+        if isinstance(key, str):
+            if key not in self._columns:
+                hint = suggest(key, self._columns)
+                raise KeyError(f"these {type(self).__name__} have no column '{key}'. {hint}")
+            return self._columns[key]
+        rows = np.arange(len(self))[key]
+        if rows.ndim > 1:
+            raise IndexError("select rows with one boolean or one index a row")
+        rows = rows.reshape(-1)
+        return self._of({n: freeze(c.take(rows, 0)) for n, c in self._columns.items()})
+
+    def __len__(self) -> int:
+        return len(self._columns["boxes"])
+
+    def __iter__(self) -> Iterator[Self]:
+        return (self[row] for row in range(len(self)))
+
+    def __contains__(self, column: str) -> bool:
+        return column in self._columns
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, type(self)):
+            return NotImplemented
+        return self._columns.keys() == other._columns.keys() and all(
+            np.array_equal(column, other[name], equal_nan=column.dtype.kind == "f")
+            for name, column in self._columns.items()
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Going through the constructor makes a pickled or copied table read-only again.
+        return _rebuild, (type(self), self._columns)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({len(self)} rows: {', '.join(self._columns)})"
+
+
+def _rebuild(kind: type[Table], columns: dict[str, Array]) -> Table:
+    return kind(**columns)
+
+
+def _checked_boxes(values: ArrayLike) -> Floats:
+    boxes = frozen_copy(values, np.float64)
+    if boxes.size == 0:
+        return boxes.reshape(0, 4)
+    if boxes.ndim != 2 or boxes.shape[1] != 4:
+        raise ValueError(f"boxes must be N x 4 (x1, y1, x2, y2), got shape {boxes.shape}")
+    if not (np.isfinite(boxes).all() and (boxes[:, 2:] >= boxes[:, :2]).all()):
+        valid = np.isfinite(boxes).all(axis=1) & (boxes[:, 2:] >= boxes[:, :2]).all(axis=1)
+        row = int(valid.argmin())
+        raise ValueError(
+            f"box {row} is {boxes[row].tolist()}: it must be finite, with x1 <= x2 and y1 <= y2"
+        )
+    return boxes

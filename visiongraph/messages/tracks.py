@@ -1,0 +1,126 @@
+"""The objects being followed in one frame, with their trackers' state."""
+
+from collections.abc import Iterable, Mapping
+from enum import IntEnum
+from types import MappingProxyType
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Array, Bools, Floats, Ints
+from .table import Table
+
+
+class Status(IntEnum):
+    """Where a track stands. Only confirmed tracks leave the top graph."""
+
+    TENTATIVE = 0
+    """New, and perhaps clutter."""
+    CONFIRMED = 1
+    """Reported in this frame, whether seen or only predicted."""
+    LOST = 2
+    """Confirmed before and remembered, but not reported until it is seen again."""
+
+
+class Tracks(Table):
+    """Boxes under stable ids. A tracker keeps its state in extra columns."""
+
+    __slots__ = ()
+    STANDARD = MappingProxyType(
+        {
+            "ids": np.int64,
+            "confidence": np.float64,
+            "classes": np.int64,
+            "status": np.int64,
+            "seen": np.bool_,
+            "detection": np.int64,
+        }
+    )
+
+    def __init__(
+        self,
+        boxes: ArrayLike,
+        ids: ArrayLike,
+        *,
+        confidence: ArrayLike = 1.0,
+        classes: ArrayLike = -1,
+        status: ArrayLike = Status.CONFIRMED,
+        seen: ArrayLike = True,
+        detection: ArrayLike = -1,
+        **extras: ArrayLike,
+    ) -> None:
+        super().__init__(
+            boxes,
+            ids=ids,
+            confidence=confidence,
+            classes=classes,
+            status=status,
+            seen=seen,
+            detection=detection,
+            **extras,
+        )
+
+    def _checked(self, columns: Mapping[str, ArrayLike]) -> dict[str, Array]:
+        checked = super()._checked(columns)
+        if "ids" in checked:
+            _require_unique(checked["ids"])
+        return checked
+
+    @classmethod
+    def empty(cls) -> Self:
+        """The table with no rows."""
+        return cls((), ())
+
+    @classmethod
+    def concatenate(cls, tables: Iterable[Self]) -> Self:
+        """All rows, in order; see `Table.concatenate`. No id may occur twice."""
+        joined = super().concatenate(tables)
+        _require_unique(joined.ids)
+        return joined
+
+    @property
+    def ids(self) -> Ints:
+        """A stable key inside a graph; in its results, a count from 1 in order of appearance."""
+        return self._columns["ids"]
+
+    @property
+    def confidence(self) -> Floats:
+        """How sure the tracker is of the box; higher is surer."""
+        return self._columns["confidence"]
+
+    @property
+    def status(self) -> Ints:
+        """Each track's `Status`."""
+        return self._columns["status"]
+
+    @property
+    def seen(self) -> Bools:
+        """True where this frame's evidence placed the box, False where it is only predicted."""
+        return self._columns["seen"]
+
+    @property
+    def detection(self) -> Ints:
+        """The row of this frame's detections that each track took, or -1."""
+        return self._columns["detection"]
+
+
+def _require_unique(ids: Array) -> None:
+    if len(set(ids.tolist())) != len(ids):
+        values, counts = np.unique(ids, return_counts=True)
+        raise ValueError(f"track id {values[counts > 1][0]} occurs twice in one frame")
+
+
+class TrackNumbering:
+    """Turns one edge's tracks, frame after frame, into what a user sees."""
+
+    def __init__(self) -> None:
+        self._public_ids: dict[int, int] = {}
+
+    def __call__(self, tracks: Tracks) -> Tracks:
+        """The confirmed tracks, with ids that count from 1 in order of appearance."""
+        shown = tracks[tracks.status == Status.CONFIRMED.value]
+        known = self._public_ids
+        return shown.with_columns(
+            ids=[known.setdefault(k, len(known) + 1) for k in shown.ids.tolist()]
+        )

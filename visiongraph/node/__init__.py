@@ -1,0 +1,9 @@
+"""The node contract: how a node is declared, found and called."""
+
+from .base import Node
+from .function import as_node
+from .params import Param
+from .ports import Columns
+from .runner import run_node
+
+__all__ = ["Columns", "Node", "Param", "as_node", "run_node"]

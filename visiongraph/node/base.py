@@ -1,0 +1,132 @@
+"""The class that every node extends."""
+
+import sys
+from collections.abc import Callable, Iterable
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+from ..errors import ContractError, InputError, log, suggest
+from .params import Declared, Parameter
+
+
+class Node:
+    """One step of a pipeline. Subclass it and write `process`.
+
+    The arguments of `process` are the input ports and its return annotation is the output.
+    Two kinds of argument are not ports: one annotated `Frame` gets the frame tag, and one
+    annotated `numpy.random.Generator` gets the node's own seeded generator.
+    """
+
+    stateless: ClassVar[bool] = False
+    """True lets several frames be processed at once, in any order."""
+
+    process: Callable[..., Any]
+
+    _declared: ClassVar[dict[str, Declared]] = {}
+    _run_name: str | None = None
+    _run_folder: Path | None = None
+    _warnings_given: frozenset[str] = frozenset()
+
+    def __init_subclass__(cls) -> None:
+        # Taking declarations off the class lets a parameter share its name with a hook.
+        cls._declared = {n: v for n, v in vars(cls).items() if isinstance(v, Declared)}
+        for name in cls._declared:
+            delattr(cls, name)
+
+    def __new__(cls, /, **params: Any) -> Self:
+        # Set here, so that parameters are in place even if a subclass's __init__ omits super().
+        node = super().__new__(cls)
+        known = parameters_of(cls)
+        for name in params.keys() - known.keys():
+            raise TypeError(f"{cls.__name__} has no parameter '{name}'. {suggest(name, known)}")
+        for name, parameter in known.items():
+            if parameter.required and name not in params:
+                raise TypeError(f"{cls.__name__} needs a value for parameter '{name}'")
+            vars(node)[name] = parameter.validate(params.get(name, parameter.default))
+        cls.check_params(node)
+        return node
+
+    def __init__(self, /, **params: Any) -> None:
+        """Make the node with these parameter values."""
+
+    def check_params(self) -> None:
+        """Raise ValueError if the parameters, each within its range, do not fit together."""
+
+    def start(self) -> None:
+        """Called before the first frame: set up state, load models and kernels."""
+
+    def finish(self) -> None:
+        """Called once after `start` has succeeded, however the run ends."""
+
+    @cached_property
+    def hold_back(self) -> int:
+        """How many frames' results the node may owe at a time. See `flush`."""
+        return 0
+
+    def flush(self) -> Iterable[Any]:
+        """Yield the results still owed when the input ends.
+
+        A node that defines this holds results back. Its `process` yields none or more results
+        on each call, always for the oldest frames that have none yet.
+        """
+        return ()
+
+    @cached_property
+    def folder(self) -> Path:
+        """The run's output folder, for a node that writes files."""
+        if self._run_folder is None:
+            raise InputError("it writes files, so the run needs a folder: pass folder=...")
+        self._run_folder.mkdir(parents=True, exist_ok=True)
+        return self._run_folder
+
+    def warn(self, message: str) -> None:
+        """Tell the user something, once in a run however often it is said."""
+        if message not in self._warnings_given:
+            self._warnings_given |= {message}
+            log.warning("node '%s': %s", self._run_name or type(self).__name__, message)
+
+
+def create(cls: type[Node], params: dict[str, Any]) -> Node:
+    """A fresh node. Unlike `cls(**params)`, it allows an `__init__` that takes no arguments."""
+    node = cls.__new__(cls, **params)
+    cls.__init__(node)
+    return node
+
+
+@cache
+def parameters_of(cls: type[Node]) -> dict[str, Parameter]:
+    """The parameters of a node class, inherited ones first."""
+    found: dict[str, Parameter] = {}
+    for owner in reversed(cls.__mro__):
+        for name in found.keys() & vars(owner).keys():
+            if owner.__module__ != __name__ and not callable(vars(owner)[name]):
+                found[name] = _with_default(found[name], vars(owner)[name])
+        for name, declared in vars(owner).get("_declared", {}).items():
+            annotation = _annotation(owner, name)
+            found[name] = Parameter(
+                name, annotation, declared.default, declared.bounds, declared.doc
+            )
+    for parameter in found.values():
+        try:
+            if not parameter.required:
+                parameter.validate(parameter.default)
+        except ValueError as error:
+            raise ContractError(f"the default is out of its own range: {error}.") from None
+    return found
+
+
+def _with_default(parameter: Parameter, default: Any) -> Parameter:
+    return Parameter(parameter.name, parameter.type, default, parameter.bounds, parameter.doc)
+
+
+def _annotation(owner: type, name: str) -> Any:
+    annotation = owner.__annotations__.get(name)
+    if annotation is None:
+        raise ContractError(f"parameter '{name}' needs a type, as in `{name}: float = Param(...)`.")
+    if isinstance(annotation, str):
+        try:
+            return eval(annotation, vars(sys.modules[owner.__module__]), dict(vars(owner)))
+        except NameError as error:
+            raise ContractError(f"cannot read the type of parameter '{name}': {error}.") from None
+    return annotation

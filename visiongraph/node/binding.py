@@ -1,0 +1,143 @@
+"""A node bound to one run: started, seeded, called and held to what it declares."""
+
+import hashlib
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import ContractError, InputError, node_failure
+from ..messages import Frame, Table
+from ..messages.arrays import freeze
+from .base import Node
+from .ports import Port
+from .spec import spec_of
+from .types import classes_of, main_class, type_name
+
+Outputs = tuple[Any, ...]
+
+
+class BoundNode:
+    """Calls a node with one value for each of `arguments`: an input port, or None for the tag.
+
+    `call` gives a tuple with a value for each output port. If the node holds results back, `call`
+    and `flush` give a list of such tuples instead.
+    """
+
+    def __init__(self, node: Node, name: str, seed: int, folder: Path | None) -> None:
+        self.node, self.name = node, name
+        self.spec = spec_of(type(node))
+        node._run_name, node._run_folder = name, folder
+        self.arguments = [p if p.name in self.spec.inputs else None for p in self.spec.arguments]
+        self._owed = 0
+        self._process = self._with_supplied_arguments(seed)
+        self._unpack = self._unpacker()
+        self.call = self._call_holding if self.spec.holds_back else self._direct_call()
+
+    def start(self) -> None:
+        try:
+            type(self.node).start(self.node)
+        except InputError as error:
+            raise InputError(f"node '{self.name}' cannot start: {error}") from error
+        except Exception as error:
+            raise node_failure(self.name, "while starting", error) from error
+
+    def finish(self) -> None:
+        try:
+            type(self.node).finish(self.node)
+        except Exception as error:
+            raise node_failure(self.name, "while finishing", error) from error
+
+    def flush(self) -> list[Outputs]:
+        results = self._collect(type(self.node).flush(self.node))
+        if self._owed:
+            raise ContractError(f"`flush` left {self._owed} frame(s) without a result.")
+        return results
+
+    def _direct_call(self) -> Callable[..., Any]:
+        process, unpack = self._process, self._unpack
+        return lambda *values: unpack(process(*values))
+
+    def _call_holding(self, *values: Any) -> list[Outputs]:
+        self._owed += 1
+        results = self._collect(self._process(*values))
+        if self._owed > self.node.hold_back:
+            raise ContractError(
+                f"it owes results for {self._owed} frame(s), "
+                f"but declares hold_back = {self.node.hold_back}."
+            )
+        return results
+
+    def _collect(self, yielded: Iterable[Any]) -> list[Outputs]:
+        if not isinstance(yielded, Iterable) or isinstance(yielded, Table):
+            raise ContractError("a node that holds results back must yield them, not return them.")
+        results = []
+        for result in yielded:
+            if not self._owed:
+                raise ContractError("it yielded more results than it was given frames.")
+            self._owed -= 1
+            results.append(self._unpack(result))
+        return results
+
+    def _with_supplied_arguments(self, seed: int) -> Callable[..., Any]:
+        process, ports = self.node.process, self.spec.arguments
+        random = [i for i, p in enumerate(ports) if main_class(p.type) is np.random.Generator]
+        if not random and not self.spec.keyword_only:
+            return process
+        # Seeding by name keeps a node's numbers the same when the graph around it changes.
+        entropy = [seed, int.from_bytes(hashlib.sha256(self.name.encode()).digest()[:8])]
+        own = np.random.default_rng(entropy)
+
+        def generator(frame: Frame) -> np.random.Generator:
+            # Frames of a stateless node run in any order, so they cannot share a sequence.
+            return np.random.default_rng([*entropy, frame.index]) if self.node.stateless else own
+
+        def call(*values: Any) -> Any:
+            named = {port.name: value for port, value in zip(ports, values, strict=True)}
+            return process(**named | {ports[i].name: generator(values[i]) for i in random})
+
+        return call
+
+    def _unpacker(self) -> Callable[[Any], Outputs]:
+        checks = [_output_check(port, vars(self.node)) for port in self.spec.outputs.values()]
+        bundle = self.spec.bundle
+        if bundle is None and checks:
+            return checks[0]
+
+        def unpack(result: Any) -> Outputs:
+            if bundle is None:
+                if result is not None:
+                    raise ContractError(f"it declares no output, but returned {_kind(result)}.")
+                return ()
+            if not isinstance(result, tuple) or len(result) != len(checks):
+                raise ContractError(
+                    f"it must return {bundle.__name__} with ports {', '.join(self.spec.outputs)}, "
+                    f"but returned {_kind(result)}."
+                )
+            return tuple(check(value)[0] for check, value in zip(checks, result, strict=True))
+
+        return unpack
+
+
+def _output_check(port: Port, params: dict[str, Any]) -> Callable[[Any], Outputs]:
+    accepted, columns, ndarray = classes_of(port.type), port.columns_for(params), np.ndarray
+
+    def check(value: Any) -> Outputs:
+        if not isinstance(value, accepted):
+            raise ContractError(
+                f"output port '{port.name}' must be {type_name(port.type)}, "
+                f"but it returned {_kind(value)}."
+            )
+        if isinstance(value, ndarray):
+            freeze(value)
+        for column in columns:
+            if isinstance(value, Table) and column not in value and len(value):
+                raise ContractError(f"output port '{port.name}' lacks its column '{column}'.")
+        return (value,)
+
+    return check
+
+
+def _kind(value: Any) -> str:
+    return "nothing (is a `return` missing?)" if value is None else type(value).__name__

@@ -1,0 +1,103 @@
+"""Parameters: declared once, with their range and help, and checked by pydantic."""
+
+import math
+from copy import deepcopy
+from dataclasses import dataclass
+from functools import cached_property
+from types import NoneType
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+from pydantic import Field, PydanticUserError, TypeAdapter, ValidationError
+from pydantic_core import to_jsonable_python
+
+from ..errors import ContractError
+from .types import alternatives, type_name
+
+_SIGNS = {"ge": ">=", "gt": ">", "le": "<=", "lt": "<"}
+
+
+@dataclass(frozen=True)
+class Declared:
+    """What `Param(...)` leaves in a class body or a signature."""
+
+    default: Any
+    bounds: dict[str, Any]
+    doc: str
+
+
+def Param(
+    default: Any = ...,
+    *,
+    ge: float | None = None,
+    gt: float | None = None,
+    le: float | None = None,
+    lt: float | None = None,
+    doc: str = "",
+) -> Any:
+    """Declare a node's parameter. Its annotation is its type; with no default it is required.
+
+    `ge`, `gt`, `le` and `lt` bound a number. `doc` should say what raising the value does.
+    """
+    bounds = {"ge": ge, "gt": gt, "le": le, "lt": lt}
+    return Declared(default, {k: v for k, v in bounds.items() if v is not None}, doc)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A declared parameter joined with its name and type."""
+
+    name: str
+    type: Any
+    default: Any
+    bounds: dict[str, Any]
+    doc: str
+
+    @property
+    def required(self) -> bool:
+        return self.default is ...
+
+    @property
+    def kinds(self) -> set[Any]:
+        """The types that a value other than None may have."""
+        return set(alternatives(self.type)) - {NoneType}
+
+    @cached_property
+    def adapter(self) -> TypeAdapter[Any]:
+        try:
+            return TypeAdapter(Annotated[self.type, Field(**self.bounds)])
+        except PydanticUserError:
+            raise ContractError(
+                f"parameter '{self.name}' has type {type_name(self.type)}, which a graph file "
+                "cannot hold. Use numbers, text, booleans, paths, or lists and dicts of them."
+            ) from None
+
+    @property
+    def allowed(self) -> str:
+        """The type and range in a few words, such as "float, >= 0, <= 1"."""
+        if get_origin(self.type) is Literal:
+            return "one of " + ", ".join(map(str, get_args(self.type)))
+        limits = [f"{_SIGNS[key]} {value:g}" for key, value in self.bounds.items()]
+        return ", ".join([type_name(self.type), *limits])
+
+    def validate(self, value: Any) -> Any:
+        """The value in the parameter's type. The ValueError names the range and the value."""
+        refusal = f"parameter '{self.name}' cannot be {value!r}: it takes {self.allowed}"
+        if isinstance(value, bool) and self.kinds <= {int, float}:
+            raise ValueError(refusal)
+        try:
+            checked = self.adapter.validate_python(deepcopy(value))
+        except ValidationError as error:
+            first = error.errors()[0]
+            inside = "".join(f"[{step}]" for step in first["loc"])
+            detail = f" ({self.name}{inside}: {first['msg']})" if inside else ""
+            raise ValueError(refusal + detail) from None
+        if isinstance(checked, float) and math.isnan(checked):
+            raise ValueError(refusal)
+        return checked
+
+
+def plain(value: Any) -> Any:
+    """A parameter's value as JSON or YAML can hold it."""
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
+    return to_jsonable_python(value, inf_nan_mode="strings", fallback=repr)

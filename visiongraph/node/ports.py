@@ -1,0 +1,47 @@
+"""Ports: the typed inputs and outputs of nodes and graphs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, get_args, get_origin
+
+from .types import type_name
+
+
+class Columns:
+    """Extra columns that an input port needs, or that an output port writes.
+
+    `Annotated[Tracks, Columns("kalman_mean")]`. "$name" stands for that parameter's value.
+    """
+
+    def __init__(self, *names: str) -> None:
+        self.names = names
+
+
+@dataclass(frozen=True)
+class Port:
+    name: str
+    type: Any
+    optional: bool = False
+
+    @property
+    def declaration(self) -> str:
+        """The type as a graph file writes it."""
+        name = type_name(self.type)
+        return f"optional({name.removesuffix(' | None')})" if self.optional else name
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The extra columns as declared, "$name" included."""
+        return _columns_in(self.type)
+
+    def columns_for(self, params: Mapping[str, Any]) -> list[str]:
+        """The extra columns of a node with these parameter values."""
+        named = [params.get(c[1:]) if c.startswith("$") else c for c in self.columns]
+        return [column for column in named if column]
+
+
+def _columns_in(annotation: Any) -> tuple[str, ...]:
+    parts = get_args(annotation)
+    if get_origin(annotation) is Annotated:
+        return tuple(name for part in parts if isinstance(part, Columns) for name in part.names)
+    return tuple(name for part in parts for name in _columns_in(part))

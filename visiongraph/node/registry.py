@@ -1,0 +1,86 @@
+"""Finds node types: in installed packages, through entry points, and in users' own files."""
+
+import hashlib
+import re
+import sys
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from types import ModuleType
+
+from ..errors import InputError, log
+from .base import Node
+
+
+@cache
+def _entry_points() -> tuple[EntryPoint, ...]:
+    return tuple(entry_points(group="visiongraph.nodes"))
+
+
+def nodes_in(module: ModuleType) -> dict[str, type[Node]]:
+    """The node classes that a module offers, under its names for them."""
+    names = getattr(module, "__all__", None) or [n for n in vars(module) if not n.startswith("_")]
+    offered = {name: getattr(module, name) for name in names}
+    return {
+        name: value
+        for name, value in offered.items()
+        if isinstance(value, type) and issubclass(value, Node) and value is not Node
+    }
+
+
+@cache
+def _role(role: str) -> dict[str, type[Node]]:
+    """An entry point `role = module` offers the module's `SomeNode` as `role.some_node`."""
+    found: dict[str, type[Node]] = {}
+    for entry in _entry_points():
+        if entry.name != role:
+            continue
+        try:
+            module = entry.load()
+        except Exception as error:
+            log.warning("the node package %s does not load: %r", entry.value, error)
+            continue
+        for class_name, cls in nodes_in(module).items():
+            name = f"{role}.{snake_case(class_name)}"
+            if found.setdefault(name, cls) is not cls:
+                raise InputError(
+                    f"both {found[name].__module__} and {cls.__module__} offer node type '{name}'. "
+                    "Uninstall one of them."
+                )
+    return found
+
+
+def find_node(name: str) -> type[Node] | None:
+    """An installed node type. Only the packages of its role are imported."""
+    return _role(name.partition(".")[0]).get(name)
+
+
+def installed_nodes() -> dict[str, type[Node]]:
+    """Every installed node type, by name."""
+    roles = {entry.name for entry in _entry_points()}
+    return dict(sorted(item for role in roles for item in _role(role).items()))
+
+
+def snake_case(name: str) -> str:
+    """`KalmanPredict` as `kalman_predict`, and `HSVTable` as `hsv_table`."""
+    return re.sub(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", name).lower()
+
+
+def import_file(path: Path) -> ModuleType:
+    """Run a user's Python file as a module: once, and again when its text has changed."""
+    path = path.resolve()
+    source = path.read_bytes()
+    name = "visiongraph_import_" + hashlib.sha256(bytes(path) + source).hexdigest()[:16]
+    if name not in sys.modules:
+        module = sys.modules[name] = ModuleType(name)
+        module.__file__ = str(path)
+        # As for a script, the file's neighbours can be imported.
+        sys.path.insert(0, str(path.parent))
+        try:
+            exec(compile(source, path, "exec"), vars(module))
+        except BaseException:
+            del sys.modules[name]
+            raise
+        finally:
+            sys.path.remove(str(path.parent))
+    return sys.modules[name]

@@ -1,0 +1,67 @@
+"""Runs one node alone, for its tests."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, suggest
+from ..messages import Frame, Table
+from ..messages.arrays import frozen_copy
+from ..messages.frame import DEFAULT_FPS
+from .base import Node
+from .binding import BoundNode, Outputs
+from .ports import Port
+from .types import classes_of, type_name
+
+
+def run_node(
+    node: Node,
+    frames: Iterable[Mapping[str, Any]],
+    *,
+    fps: float = DEFAULT_FPS,
+    size: tuple[int, int] | None = None,
+    seed: int = 0,
+    folder: str | Path | None = None,
+) -> list[Any]:
+    """Give a node one `{port: value}` mapping a frame, and return its result for each.
+
+    The node is started, flushed, finished and checked as it would be in a graph. What its
+    `process` raises reaches the test as it is. `fps` and `size` go into the frame tags.
+    """
+    bound = BoundNode(node, type(node).__name__, seed, None if folder is None else Path(folder))
+    spec = bound.spec
+    results: list[Outputs] = []
+    bound.start()
+    try:
+        for index, given in enumerate(frames):
+            for name in given.keys() - spec.inputs.keys():
+                raise InputError(
+                    f"{bound.name} has no input '{name}'. {suggest(name, spec.inputs)}"
+                )
+            frame = Frame(index, index / fps, 1 / fps, size)
+            values = [_input(bound, port, given) if port else frame for port in bound.arguments]
+            result = bound.call(*values)
+            results += result if spec.holds_back else [result]
+        if spec.holds_back:
+            results += bound.flush()
+    finally:
+        bound.finish()
+    if spec.bundle:
+        return [spec.bundle(*outputs) for outputs in results]
+    return [outputs[0] if outputs else None for outputs in results]
+
+
+def _input(bound: BoundNode, port: Port, given: Mapping[str, Any]) -> Any:
+    if port.name not in given and not port.optional:
+        raise InputError(f"{bound.name} needs a value for input '{port.name}'.")
+    value = given.get(port.name)
+    # None is what `previous()` gives at first for a type that has no empty value.
+    if value is not None and not isinstance(value, classes_of(port.type)):
+        wanted, found = type_name(port.type), type(value).__name__
+        raise InputError(f"input '{port.name}' of {bound.name} takes {wanted}, not {found}.")
+    for column in port.columns_for(vars(bound.node)):
+        if isinstance(value, Table) and len(value) and column not in value:
+            raise InputError(f"input '{port.name}' of {bound.name} needs a column '{column}'.")
+    return frozen_copy(value) if isinstance(value, np.ndarray) else value

@@ -1,0 +1,112 @@
+"""Reads a node class into the description that checks, help and the scheduler all use."""
+
+import inspect
+from collections.abc import Generator, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from types import NoneType
+from typing import Any, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from ..errors import ContractError
+from ..messages import Frame
+from .base import Node, parameters_of
+from .params import Declared, Parameter
+from .ports import Port
+from .types import alternatives, main_class
+
+_SUPPLIED = (Frame, np.random.Generator)
+
+
+@dataclass(frozen=True)
+class NodeSpec:
+    cls: type[Node]
+    arguments: tuple[Port, ...]
+    """Every argument of `process` in order: ports, the frame tag and the generator."""
+    keyword_only: bool
+    outputs: dict[str, Port]
+    bundle: type | None
+    """The NamedTuple that `process` returns, if it has several outputs."""
+    params: dict[str, Parameter]
+    holds_back: bool
+
+    @property
+    def inputs(self) -> dict[str, Port]:
+        return {p.name: p for p in self.arguments if main_class(p.type) not in _SUPPLIED}
+
+    @property
+    def doc(self) -> str:
+        return inspect.cleandoc(self.cls.__doc__ or "")
+
+    @property
+    def summary(self) -> str:
+        return " ".join(self.doc.split("\n\n")[0].split())
+
+
+@cache
+def spec_of(cls: type[Node]) -> NodeSpec:
+    """The class's ports and parameters. A ContractError says what to mend in it."""
+    if not hasattr(cls, "process"):
+        raise ContractError("it has no `process` method.")
+    function = inspect.unwrap(cls.process)
+    try:
+        hints = get_type_hints(function, include_extras=True)
+    except (NameError, TypeError) as error:
+        raise ContractError(f"cannot read the annotations of `process`: {error}.") from None
+    if "return" not in hints:
+        raise ContractError("`process` needs a return annotation; use `-> None` for no output.")
+
+    arguments = list(inspect.signature(function).parameters.values())
+    if getattr(cls, "_from_function", False):
+        arguments = [a for a in arguments if not isinstance(a.default, Declared)]
+    elif not isinstance(inspect.getattr_static(cls, "process"), staticmethod):
+        arguments = arguments[1:]
+
+    holds_back = cls.flush is not Node.flush
+    result = _held_result(cls, hints["return"]) if holds_back else hints["return"]
+    if not holds_back and inspect.isgeneratorfunction(function):
+        raise ContractError("`process` yields, so the node needs `hold_back` and `flush` too.")
+    bundle = result if isinstance(result, type) and _is_named_tuple(result) else None
+    return NodeSpec(
+        cls=cls,
+        arguments=tuple(_input_port(argument, hints) for argument in arguments),
+        keyword_only=any(argument.kind is argument.KEYWORD_ONLY for argument in arguments),
+        outputs=_output_ports(result, bundle),
+        bundle=bundle,
+        params=parameters_of(cls),
+        holds_back=holds_back,
+    )
+
+
+def _input_port(argument: inspect.Parameter, hints: dict[str, Any]) -> Port:
+    name = argument.name
+    if argument.kind in (argument.VAR_POSITIONAL, argument.VAR_KEYWORD):
+        raise ContractError(f"`process` cannot take *{name}: give each input port a name.")
+    if name not in hints:
+        raise ContractError(f"input '{name}' needs a type, as in `{name}: Image`.")
+    if argument.default is not argument.empty and argument.default is not None:
+        raise ContractError(
+            f"input '{name}' can only default to None. For a setting, declare "
+            f"`{name}: TYPE = Param(DEFAULT)` in the class, or in the arguments of a function node."
+        )
+    return Port(name, hints[name], optional=argument.default is None)
+
+
+def _held_result(cls: type[Node], annotation: Any) -> Any:
+    if cls.stateless:
+        raise ContractError("a node that holds results back cannot be stateless.")
+    if get_origin(annotation) not in (Iterator, Iterable, Generator):
+        raise ContractError("it defines `flush`, so `process` must yield: `-> Iterator[Tracks]`.")
+    return get_args(annotation)[0]
+
+
+def _is_named_tuple(cls: type) -> bool:
+    return issubclass(cls, tuple) and hasattr(cls, "_fields")
+
+
+def _output_ports(result: Any, bundle: type | None) -> dict[str, Port]:
+    if bundle is not None:
+        fields = get_type_hints(bundle, include_extras=True)
+        return {name: Port(name, fields.get(name, Any)) for name in vars(bundle)["_fields"]}
+    return {} if alternatives(result) == (NoneType,) else {"out": Port("out", result)}

@@ -1,0 +1,80 @@
+"""A checked graph, ready to run any number of times."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ..graph import Graph, build_graph
+from ..io.feed import Feed
+from ..messages.frame import DEFAULT_FPS
+from ..node import Node
+from ..runtime.threads import library_threads, worker_count
+from .pull import Run
+from .push import Stream
+from .result import plan_results
+
+
+def load(
+    graph: str | Path, params: Mapping[str, Any] | None = None, *, nodes: Iterable[type[Node]] = ()
+) -> "Pipeline":
+    """Load a graph by path or built-in name. A `GraphError` lists all that is wrong with it.
+
+    `params` sets graph parameters, or a node's as `"node.parameter"`. `nodes` offers classes
+    that the file may name as types, as if it had imported them.
+    """
+    return Pipeline(build_graph(graph, params, nodes))
+
+
+class Pipeline:
+    """What `load` returns. Every run has nodes of its own, so runs share no state."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+
+    def run(
+        self,
+        source: str | Path | Iterable[Any],
+        *,
+        inputs: Mapping[str, Any] | None = None,
+        frames: slice | None = None,
+        fps: float | None = None,
+        live: bool = False,
+        taps: Iterable[str] = (),
+        seed: int = 0,
+        workers: int | None = None,
+        folder: str | Path | None = None,
+    ) -> Run:
+        """Iterate over the results for a path, or for any iterable of BGR arrays.
+
+        `source` feeds the first required input, and `inputs` the others. `fps` replaces the
+        input's own timing. With `live`, frames are dropped while the graph is busy. `taps` names
+        ports whose values go into `Result.taps`. `folder` is for nodes that write files.
+        """
+        workers = worker_count(workers)
+        plan = plan_results(self._graph, taps, seed, folder)
+        feed = Feed(
+            self._graph.inputs,
+            source,
+            inputs or {},
+            frames=frames,
+            fps=fps,
+            live=live,
+            threads=library_threads(workers),
+        )
+        return Run(plan, feed, workers)
+
+    def open(
+        self,
+        *,
+        fps: float = DEFAULT_FPS,
+        taps: Iterable[str] = (),
+        seed: int = 0,
+        workers: int | None = None,
+        folder: str | Path | None = None,
+    ) -> Stream:
+        """Start the graph for a caller who pushes frames into it. The options are as in `run`."""
+        return Stream(plan_results(self._graph, taps, seed, folder), fps, worker_count(workers))
+
+    def __repr__(self) -> str:
+        inputs, outputs = (", ".join(names) for names in (self._graph.inputs, self._graph.outputs))
+        return f"Pipeline({self._graph.name}: {inputs} -> {outputs})"

@@ -1,0 +1,1 @@
+"""Runs a checked graph: the plan of steps, the scheduler and its threads."""

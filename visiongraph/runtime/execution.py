@@ -1,0 +1,42 @@
+"""The life of one run: start the nodes, schedule them, and finish them whatever happens."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+
+from ..errors import NodeError, log
+from .plan import Plan
+from .scheduler import Scheduler
+from .threads import limited_libraries
+
+
+@contextmanager
+def executing(plan: Plan, workers: int) -> Iterator[Scheduler]:
+    """A scheduler whose nodes have started. They finish after its threads have stopped."""
+    with ExitStack() as stack:
+        limits = stack.enter_context(ExitStack())
+        for step in plan.steps:
+            if step.node:
+                step.node.start()
+                stack.enter_context(_finishing(step.node.finish))
+        # Only now are all libraries loaded that the nodes use.
+        limits.enter_context(limited_libraries(workers))
+        scheduler = Scheduler(plan.steps, workers)
+        stack.callback(scheduler.close)
+        yield scheduler
+
+
+@contextmanager
+def _finishing(finish: Callable[[], None]) -> Iterator[None]:
+    try:
+        yield
+    except GeneratorExit:
+        finish()
+        raise
+    except BaseException:
+        # The first failure is the one to report; a second often follows from it.
+        try:
+            finish()
+        except NodeError as error:
+            log.warning("%s", error)
+        raise
+    finish()

@@ -1,0 +1,89 @@
+"""A graph as the scheduler sees it: numbered steps in running order, and wires between them."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from ..graph import Graph, Link
+from ..node.base import create
+from ..node.binding import BoundNode
+from ..node.types import empty_value
+
+ENTRY = 0
+"""The step that stands for the input. Its port 0 is the frame tag; the graph's inputs follow."""
+
+
+@dataclass(frozen=True)
+class Wire:
+    """Feeds one argument from a step's output port, `delay` frames later."""
+
+    step: int
+    port: int
+    delay: int = 0
+    initial: Any = None
+
+
+FRAME_TAG = Wire(ENTRY, 0)
+
+
+@dataclass(frozen=True)
+class Step:
+    name: str
+    call: Callable[..., Any]
+    """Takes a value for each wire and gives a tuple with a value for each output port."""
+    wires: tuple[Wire | None, ...]
+    ordered: bool = True
+    node: BoundNode | None = None
+
+
+@dataclass
+class Plan:
+    """Each step comes after those it reads in the same frame. The last one gives the result."""
+
+    graph: Graph
+    steps: list[Step] = field(default_factory=list)
+    _numbers: dict[str, int] = field(default_factory=dict)
+
+    def wire(self, link: Link | None) -> Wire | None:
+        """The wire for a link, or None if nothing is connected to it."""
+        link = self.graph.trace(link)
+        if link is None:
+            return None
+        initial = empty_value(self.graph.port_at(link).type) if link.delay else None
+        if not link.node:
+            return Wire(ENTRY, 1 + list(self.graph.inputs).index(link.port), link.delay, initial)
+        port = self.graph.output_names(link.node).index(link.port)
+        return Wire(self._numbers[link.node], port, link.delay, initial)
+
+    def append(self, step: Step) -> Wire:
+        """Add a step of the runner's own. Returns the wire from its first output."""
+        self.steps.append(step)
+        return Wire(len(self.steps) - 1, 0)
+
+
+def plan_for(graph: Graph, wanted: Iterable[Link], seed: int, folder: Path | None) -> Plan:
+    """The steps that the wanted links need, on fresh nodes. A node with no outputs always runs."""
+    needed = {traced.node for link in wanted if (traced := graph.trace(link)) and traced.node}
+    needed |= {name for name, node in graph.nodes.items() if not node.spec.outputs}
+    readers = graph.dependencies(with_previous=True)
+    needed = {name for layer in nx.bfs_layers(readers.reverse(), list(needed)) for name in layer}
+    position = {name: number for number, name in enumerate(graph.nodes)}
+    same_frame = graph.dependencies(with_previous=False)
+    order = [
+        n for n in nx.lexicographical_topological_sort(same_frame, position.get) if n in needed
+    ]
+
+    plan = Plan(graph, _numbers={name: number for number, name in enumerate(order, ENTRY + 1)})
+    plan.append(Step("input", tuple, ()))
+    for name in order:
+        placed = graph.nodes[name]
+        bound = BoundNode(create(placed.spec.cls, placed.params), name, seed, folder)
+        wires = tuple(
+            plan.wire(placed.links.get(port.name)) if port else FRAME_TAG
+            for port in bound.arguments
+        )
+        plan.append(Step(name, bound.call, wires, not placed.spec.cls.stateless, bound))
+    return plan

@@ -1,0 +1,208 @@
+"""Decides which step runs when, and where. docs/scheduler.md states what it guarantees.
+
+All bookkeeping happens on the caller's thread, so it needs no lock. That thread also runs the
+cheap steps; only heavy calls go to the pool. A frame's number here is its `turn`, which counts
+the frames that entered, and differs from its index where frames were skipped or dropped.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from heapq import heappop, heappush
+from time import perf_counter
+from typing import Any
+
+from ..errors import node_failure
+from .plan import ENTRY, Step
+from .pool import Pool
+from .stations import Delivery, FrameState, Layout, Station
+
+HEAVY_SECONDS = 250e-6
+"""Handing a call to another thread and back costs a good part of this."""
+
+Entry = tuple[Any, ...]
+"""A frame tag, then a value for each input of the graph."""
+
+
+class Scheduler:
+    def __init__(self, steps: list[Step], workers: int) -> None:
+        self._layout = Layout(steps)
+        self.stations = self._layout.stations
+        self._last = len(steps) - 1
+        self._pool = Pool(workers) if workers > 1 else None
+        self._frames: dict[int, FrameState] = {}
+        self._ready: list[tuple[int, int]] = []
+        self._results: list[Any] = []
+        self._in_pool = 0
+        self._held = 0
+        self._reading = False
+        self._total: int | None = None
+        """The number of frames, once the input has ended."""
+        self._limit: float = math.inf
+        """The turn of the earliest failure. Earlier frames are still finished."""
+        self._failure: BaseException | None = None
+        for station in self.stations:
+            # Until it is measured, a step may be heavy.
+            station.cost = math.inf
+
+    def run(self, read: Callable[[], Entry | None], window: int) -> Iterator[Any]:
+        """Yield each frame's result, calling `read` for more frames until it gives None.
+
+        At most `window` frames are in flight, besides those that nodes hold back.
+        """
+        entry, last = self.stations[ENTRY], self.stations[self._last]
+        entry.call = read
+        while True:
+            self._run_ready()
+            if self._results:
+                yield self._results.pop(0)
+                if self._results:
+                    continue
+            has_room = entry.turn - last.turn < window + self._held
+            if has_room and not self._reading and self._total is None and self._failure is None:
+                self._reading = True
+                self._frame(entry.turn)
+                heappush(self._ready, (entry.turn, ENTRY))
+            elif not self._collect():
+                break
+        self._raise_failure()
+
+    def push(self, entry: Entry | None) -> list[Any]:
+        """Take one frame, or None for the end, and give every result that can be had by now."""
+        turn = self.stations[ENTRY].turn
+        self._frame(turn)
+        self._complete(turn, ENTRY, entry, 0.0)
+        self._run_ready()
+        while self._collect():
+            self._run_ready()
+        self._raise_failure()
+        results, self._results = self._results, []
+        return results
+
+    def close(self) -> None:
+        if self._pool:
+            self._pool.close()
+        self._frames.clear()
+
+    def _frame(self, turn: int) -> FrameState:
+        if turn not in self._frames:
+            self._frames[turn] = self._layout.new_frame(turn)
+        return self._frames[turn]
+
+    def _run_ready(self) -> None:
+        ready, stations, frames, pool = self._ready, self.stations, self._frames, self._pool
+        while ready:
+            turn, number = heappop(ready)
+            if turn >= self._limit:
+                continue
+            station = stations[number]
+            slots = frames[turn].values
+            values = slots[station.slots]
+            slots[station.slots] = station.blanks
+            call = station.call
+            if turn == self._total and station.step.node:
+                call, values = station.step.node.flush, []
+            if pool and station.cost > HEAVY_SECONDS:
+                self._in_pool += 1
+                pool.submit(turn, number, call, values)
+                continue
+            started = perf_counter()
+            try:
+                result = call(*values)
+            except (Exception, SystemExit) as error:
+                self._fail(turn, station, error)
+            else:
+                self._complete(turn, number, result, perf_counter() - started)
+                del result
+
+    def _collect(self) -> bool:
+        """Wait for one call in the pool. False if there is none worth waiting for."""
+        only_input = self._failure is not None and self._in_pool == self._reading
+        if self._pool is None or not self._in_pool or only_input:
+            return False
+        turn, number, result, error, seconds = self._pool.outcomes.get()
+        self._in_pool -= 1
+        if number == ENTRY:
+            self._reading = False
+        if isinstance(error, KeyboardInterrupt):
+            raise error
+        if error is not None:
+            self._fail(turn, self.stations[number], error)
+        elif turn < self._limit:
+            self._complete(turn, number, result, seconds)
+        return True
+
+    def _complete(self, turn: int, number: int, result: Any, seconds: float) -> None:
+        station = self.stations[number]
+        station.seconds += seconds
+        station.cost = 0.75 * station.cost + 0.25 * seconds if station.turn else seconds
+        if number == ENTRY:
+            self._reading = False
+            if result is None:
+                self._end_input(turn)
+                return
+            self._frames[turn].index = result[0].index
+        station.turn += 1
+        if station.ordered and number != ENTRY:
+            # The next frame may have had its inputs all along, and waited only for its turn.
+            following = self._frames.get(turn + 1)
+            if following is not None and not following.waiting[number]:
+                heappush(self._ready, (turn + 1, number))
+        if station.holds_back:
+            self._release(turn, number, result)
+        elif number == self._last:
+            self._results.append(result[0])
+            del self._frames[turn]
+        else:
+            self._deliver(station.now, turn, self._frames[turn], result)
+            if station.later:
+                self._deliver_later(station, turn, result)
+
+    def _deliver(self, delivery: Delivery, turn: int, frame: FrameState, outputs: Any) -> None:
+        values, waiting = frame.values, frame.waiting
+        for port, slot in delivery.writes:
+            values[slot] = outputs[port]
+        for number in delivery.wakes:
+            waiting[number] -= 1
+            if not waiting[number]:
+                reader = self.stations[number]
+                if reader.turn == turn or not reader.ordered:
+                    heappush(self._ready, (turn, number))
+
+    def _deliver_later(self, station: Station, turn: int, outputs: Any) -> None:
+        for delay, delivery in station.later.items():
+            self._deliver(delivery, turn + delay, self._frame(turn + delay), outputs)
+
+    def _release(self, turn: int, number: int, results: list[Any]) -> None:
+        """Send on what a node that holds back has yielded, each under its own frame."""
+        station = self.stations[number]
+        self._held += (turn != self._total) - len(results)
+        for outputs in results:
+            self._deliver(station.now, station.answered, self._frames[station.answered], outputs)
+            self._deliver_later(station, station.answered, outputs)
+            station.answered += 1
+        self._flush_if_due(number)
+
+    def _end_input(self, total: int) -> None:
+        self._total = total
+        for number, station in enumerate(self.stations):
+            if station.holds_back:
+                self._flush_if_due(number)
+
+    def _flush_if_due(self, number: int) -> None:
+        # The flush is scheduled as the node's call for the frame after the last.
+        if self.stations[number].turn == self._total:
+            heappush(self._ready, (self._total, number))
+
+    def _fail(self, turn: int, station: Station, error: BaseException) -> None:
+        if turn >= self._limit:
+            return
+        if station.step.node:
+            when = "at the end of the input" if turn == self._total else self._frames[turn].index
+            error = node_failure(station.step.name, when, error)
+        self._limit, self._failure = turn, error
+        if self._pool:
+            self._pool.limit = turn
+
+    def _raise_failure(self) -> None:
+        if self._failure is not None:
+            raise self._failure

@@ -1,0 +1,105 @@
+"""The scheduler's bookkeeping, laid out so that little is left to do on each call."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from .plan import ENTRY, Step
+
+
+@dataclass(slots=True)
+class Delivery:
+    """Where a step's outputs go in one frame, and which steps were waiting for them."""
+
+    writes: list[tuple[int, int]] = field(default_factory=list)
+    """Pairs of output port and argument slot."""
+    wakes: list[int] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class Station:
+    """One step during one run."""
+
+    step: Step
+    call: Callable[..., Any]
+    ordered: bool
+    holds_back: bool
+    slots: slice
+    blanks: tuple[None, ...]
+    now: Delivery = field(default_factory=Delivery)
+    later: dict[int, Delivery] = field(default_factory=dict)
+    """The deliveries on `previous()` edges, by delay."""
+    turn: int = 0
+    """How many frames it has processed, which for an ordered step is the next one's number."""
+    answered: int = 0
+    """How many frames a step that holds back has given results for."""
+    seconds: float = 0.0
+    cost: float = 0.0
+    """Recent seconds a call."""
+
+
+@dataclass(slots=True)
+class FrameState:
+    """One frame in flight."""
+
+    values: list[Any]
+    """Each reader has its own slot and clears it, so a value goes with its last reader."""
+    waiting: list[int]
+    """For each step, how many deliveries it still waits for."""
+    index: int = -1
+
+
+class Layout:
+    """The stations of a plan, and what a fresh frame looks like."""
+
+    def __init__(self, steps: list[Step]) -> None:
+        self.stations: list[Station] = []
+        self._slot_count = 0
+        for step in steps:
+            slots = slice(self._slot_count, self._slot_count + len(step.wires))
+            holds_back = step.node is not None and step.node.spec.holds_back
+            blanks = (None,) * len(step.wires)
+            self.stations.append(Station(step, step.call, step.ordered, holds_back, slots, blanks))
+            self._slot_count = slots.stop
+        self._waiting = [0] * len(steps)
+        self._initial: list[tuple[int, int, Any]] = []
+        self._delayed_waits: list[tuple[int, int]] = []
+        for number in range(ENTRY + 1, len(steps)):
+            self._connect(number)
+        # A frame is finished only when every step has had it.
+        for station in self.stations[:-1]:
+            if not station.now.wakes:
+                self._wake(station.now, len(steps) - 1)
+
+    def _connect(self, number: int) -> None:
+        station = self.stations[number]
+        for slot, wire in enumerate(station.step.wires, station.slots.start):
+            if wire is None:
+                continue
+            source = self.stations[wire.step]
+            delivery = source.now
+            if wire.delay:
+                delivery = source.later.setdefault(wire.delay, Delivery())
+                self._initial.append((wire.delay, slot, wire.initial))
+                if number not in delivery.wakes:
+                    self._delayed_waits.append((wire.delay, number))
+            delivery.writes.append((wire.port, slot))
+            self._wake(delivery, number)
+        # Even a step that reads nothing of this frame must wait until the frame exists.
+        if not any(wire and not wire.delay for wire in station.step.wires):
+            self._wake(self.stations[ENTRY].now, number)
+
+    def _wake(self, delivery: Delivery, number: int) -> None:
+        if number not in delivery.wakes:
+            delivery.wakes.append(number)
+            self._waiting[number] += 1
+
+    def new_frame(self, turn: int) -> FrameState:
+        state = FrameState([None] * self._slot_count, self._waiting.copy())
+        for delay, slot, initial in self._initial:
+            if turn < delay:
+                state.values[slot] = initial
+        for delay, number in self._delayed_waits:
+            if turn < delay:
+                state.waiting[number] -= 1
+        return state

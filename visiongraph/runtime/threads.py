@@ -1,0 +1,58 @@
+"""Shares the cores between the scheduler's workers and the libraries' own threads."""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+import cv2
+from threadpoolctl import threadpool_limits
+
+from ..errors import InputError
+
+_MOST_WORKERS = 256
+_MOST_DEFAULT_WORKERS = 4
+
+_lock = threading.Lock()
+_runs = 0
+_restore = ExitStack()
+
+
+def cores() -> int:
+    """The number of cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def worker_count(asked: int | None) -> int:
+    """The number asked for, or one a core up to a few."""
+    if asked is not None and not 1 <= asked <= _MOST_WORKERS:
+        raise InputError(f"workers must be from 1 to {_MOST_WORKERS}, not {asked}.")
+    return asked or min(cores(), _MOST_DEFAULT_WORKERS)
+
+
+def library_threads(workers: int) -> int:
+    """How many threads OpenCV or a codec may use inside one worker."""
+    return 1 if workers == 1 else max(1, cores() // workers)
+
+
+@contextmanager
+def limited_libraries(workers: int) -> Iterator[None]:
+    """Hold OpenCV and BLAS to their share. The limits are the process's, so runs share them."""
+    global _runs
+    with _lock:
+        if not _runs:
+            _restore.callback(cv2.setNumThreads, cv2.getNumThreads())
+        _runs += 1
+        cv2.setNumThreads(library_threads(workers))
+        # BLAS sums in another order on more threads, and results must not depend on `workers`.
+        if _runs == 1:
+            _restore.enter_context(threadpool_limits(1, user_api="blas"))
+    try:
+        yield
+    finally:
+        with _lock:
+            _runs -= 1
+            if not _runs:
+                _restore.close()
