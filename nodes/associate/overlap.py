@@ -11,7 +11,7 @@ class Overlap(Node):
     stateless = True
 
     min_overlap: float = Param(
-        0.1, gt=0, le=1, doc="Pairs that overlap less are forbidden. Higher breaks tracks sooner."
+        0.15, gt=0, le=1, doc="Pairs that overlap less are forbidden. Higher breaks tracks sooner."
     )
 
     def process(self, tracks: Tracks, detections: Detections) -> Costs:

@@ -1,5 +1,6 @@
 """Nodes that find objects in one frame."""
 
 from .blobs import Blobs
+from .fragments import DropFragments
 
-__all__ = ["Blobs"]
+__all__ = ["Blobs", "DropFragments"]

@@ -1,21 +1,82 @@
 """Connected components as detections."""
 
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
 import cv2
+import numpy as np
 
 from visiongraph import Detections, Mask, Node, Param, geometry
+from visiongraph.messages.arrays import Array
+
+# A part lower than this share of its neighbour is a limb or a bag, not someone else.
+_LEAST_PEAK = 0.5
+# Only this much of a region decides a cut, or the gap between two legs would look like one.
+_UPPER_SHARE = 0.6
+
+
+def components(pixels: Array, min_area: float) -> Iterator[tuple[int, int, Array]]:
+    """The left, top and own pixels of each 8-connected region, from the top of the mask down."""
+    _, labels = cv2.connectedComponents(pixels, connectivity=8)
+    # Outlines give the boxes several times faster than connectedComponentsWithStats does.
+    outlines, _ = cv2.findContours(pixels, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)
+    boxes: dict[int, tuple[int, ...]] = {}
+    for outline in outlines:
+        x, y = outline[0, 0]
+        left, top, width, height = cv2.boundingRect(outline)
+        # A hole's outline has the label of the region around it, and a box inside that region's.
+        boxes[labels[y, x]] = max(boxes.get(labels[y, x], ()), (width, height, left, top))
+    for label, (width, height, left, top) in sorted(boxes.items(), key=lambda b: b[1][::-1]):
+        if width * height >= min_area:
+            yield left, top, labels[top : top + height, left : left + width] == label
+
+
+def valleys(profile: Array, depth: float) -> list[int]:
+    """Where to cut a column profile: at dips below `depth` times the peaks on both sides."""
+    left, right = np.maximum.accumulate(profile), np.maximum.accumulate(profile[::-1])[::-1]
+    lower_peak = np.minimum(left, right)
+    dip = np.where(lower_peak > _LEAST_PEAK * left[-1], profile / np.maximum(lower_peak, 1), 1)
+    cut = int(dip.argmin())
+    if dip[cut] >= depth:
+        return []
+    return [*valleys(profile[:cut], depth), cut, *(cut + x for x in valleys(profile[cut:], depth))]
 
 
 class Blobs(Node):
-    """Put a box around each connected region of a mask. Its score is the share of it that is set."""
+    """Put a box around each connected region of a mask. Its score is the share of it that is set.
+
+    People side by side often touch. `split` parts them where the region's columns thin out.
+    """
 
     stateless = True
 
     min_area: float = Param(
         100, ge=0, doc="Fewest pixels of the mask in a blob. Higher drops noise, and far people."
     )
+    split: float = Param(
+        0.0,
+        ge=0,
+        lt=1,
+        doc="Cut at a column that holds less than this share of the peaks on both its sides. "
+        "Higher parts closer pairs; 0 never cuts.",
+    )
 
     def process(self, mask: Mask) -> Detections:
-        _, _, stats, _ = cv2.connectedComponentsWithStats(mask.uint8, connectivity=8)
-        blobs = stats[1:][stats[1:, cv2.CC_STAT_AREA] >= self.min_area]
-        boxes = geometry.from_xywh(blobs[:, :4])
-        return Detections(mask.to_input(boxes), blobs[:, cv2.CC_STAT_AREA] / geometry.areas(boxes))
+        found = [
+            (left + x1, top + y1, left + x2, top + y2, area)
+            for left, top, region in components(mask.uint8, self.min_area)
+            for x1, y1, x2, y2, area in self._parts(region)
+        ]
+        rows = np.array(found, float).reshape(-1, 5)
+        boxes = rows[:, :4]
+        return Detections(mask.to_input(boxes), rows[:, 4] / geometry.areas(boxes))
+
+    def _parts(self, region: Array) -> Iterator[tuple[int, int, int, int, int]]:
+        upper_body = region[: math.ceil(_UPPER_SHARE * len(region))].sum(axis=0)
+        for x1, x2 in pairwise([0, *valleys(upper_body, self.split), region.shape[1]]):
+            part = region[:, x1:x2]
+            area = int(np.count_nonzero(part))
+            if area >= self.min_area:
+                rows = np.flatnonzero(part.any(axis=1))
+                yield x1, rows[0], x2, rows[-1] + 1, area

@@ -35,12 +35,12 @@ class KalmanPredict(Node):
     stateless = True
 
     acceleration: float = Param(
-        0.3,
+        0.2,
         gt=0,
         doc="How much speed wanders in a second, in box heights a second. Higher follows turns.",
     )
     growth: float = Param(
-        0.1, gt=0, doc="How much size wanders in a second, in box heights. Higher adapts sooner."
+        0.15, gt=0, doc="How much size wanders in a second, in box heights. Higher adapts sooner."
     )
     initial_speed: float = Param(
         1.0,
@@ -97,9 +97,7 @@ class KalmanCorrect(Node):
         0.1, gt=0, doc="Error of a detection's size, in box heights. Higher smooths more."
     )
 
-    def process(
-        self, tracks: KalmanTracks, detections: Detections, matches: Matches
-    ) -> KalmanTracks:
+    def process(self, tracks: KalmanTracks, detections: Detections, matches: Matches) -> Tracks:
         if not len(matches):
             return tracks
         rows, taken = matches.tracks, matches.detections

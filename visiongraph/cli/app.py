@@ -27,8 +27,8 @@ for command in (
     app.command()(with_exit_codes(command))
 
 new_app = typer.Typer(help="Start a node or a graph of your own.", no_args_is_help=True)
-for command in (new.node, new.graph):
-    new_app.command()(with_exit_codes(command))
+new_app.command()(with_exit_codes(new.node))
+new_app.command()(with_exit_codes(new.graph))
 app.add_typer(new_app, name="new")
 
 

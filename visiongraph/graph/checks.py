@@ -35,9 +35,11 @@ def _fully_wired(node: PlacedNode) -> bool:
 def _misfit(graph: Graph, block: Block, port: Port, link: Link) -> str | None:
     who = f"input '{port.name}' of node '{block.name}'"
     traced = graph.trace(link)
-    border = graph.subgraphs[link.node[:-1]] if link.node.endswith("/") else None
-    source = border.inputs[link.port] if border else traced and graph.port_at(traced)
-    if source is None:
+    if link.node.endswith("/"):
+        source = graph.subgraphs[link.node[:-1]].inputs[link.port]
+    elif traced:
+        source = graph.port_at(traced)
+    else:
         return None
     absent = traced is None or graph.port_at(traced).optional
     if source.optional and absent and not port.optional:
@@ -128,9 +130,9 @@ def _missing_columns(graph: Graph) -> Iterator[Problem]:
     for node in graph.nodes.values():
         for name, link in graph.sources(node).items():
             port = node.inputs[name]
-            for column in port.columns_for(node.params):
-                if not _carries(graph, link, column, port):
-                    yield Problem(link.place, _no_column(node, name, column))
+            needed = port.columns_for(node.params)
+            if missing := [column for column in needed if not _carries(graph, link, column, port)]:
+                yield Problem(link.place, _no_columns(node, name, missing))
 
 
 def _carries(graph: Graph, start: Link, column: str, needed_by: Port) -> bool:
@@ -156,14 +158,16 @@ def _carries(graph: Graph, start: Link, column: str, needed_by: Port) -> bool:
     return False
 
 
-def _no_column(node: PlacedNode, port: str, column: str) -> str:
+def _no_columns(node: PlacedNode, port: str, columns: list[str]) -> str:
+    listed = ", ".join(map(repr, columns))
     writers = [
         name
         for name, spec in _installed()
-        if any(column in output.columns for output in spec.outputs.values())
+        if any(columns[0] in output.columns for output in spec.outputs.values())
+        and not any(columns[0] in needed.columns for needed in spec.inputs.values())
     ]
-    fix = " or ".join(writers) or f"a node that declares Columns('{column}') on its output"
+    fix = " or ".join(writers) or f"a node whose output declares Columns({listed})"
     return (
-        f"input '{port}' of node '{node.name}' needs the column '{column}', "
-        f"which no node before it writes. Put {fix} before it."
+        f"input '{port}' of node '{node.name}' needs the column{'s' * (len(columns) > 1)} "
+        f"{listed}, which no node before it writes. Put {fix} before it."
     )

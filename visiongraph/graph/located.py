@@ -30,7 +30,7 @@ class _Loader(yaml.BaseLoader):
 
 
 for _kind, (_pattern, _) in _SCALARS.items():
-    _Loader.add_implicit_resolver(_TAG + _kind, re.compile(f"(?:{_pattern})$"), None)  # type: ignore[no-untyped-call]
+    _Loader.add_implicit_resolver(_TAG + _kind, re.compile(f"(?:{_pattern})$"), None)
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ def colour_of(track_id: int) -> Colour:
 
 
 class Overlay:
-    """Seen tracks get a solid box and predicted ones a dashed box; detections are thin and white."""
+    """A seen track has a solid box, a predicted one a dashed box; detections are white."""
 
     def __init__(self) -> None:
         self._trails: dict[tuple[str, int], deque[tuple[float, int, int]]] = {}

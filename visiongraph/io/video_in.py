@@ -53,14 +53,21 @@ class VideoFile(Source):
         stream = self._stream(container)
         stream.codec_context.thread_count = self._threads
         stream.codec_context.thread_type = "AUTO"
+        packets = 0
         try:
             for packet in container.demux(stream):
+                packets += packet.size > 0
+                if packet.is_corrupt:
+                    faults.append("a frame is incomplete")
                 try:
                     yield from stream.decode(packet)
                 except av.FFmpegError as error:
                     faults.append(str(error.strerror))
         except av.FFmpegError as error:
             faults.append(str(error.strerror))
+        # An AVI counts repeated frames, for which it stores nothing.
+        if packets < stream.frames and container.format.name != "avi":
+            faults.append(f"it ends after {packets} of its {stream.frames} frames")
 
     def count(self) -> int:
         with self._open() as container:

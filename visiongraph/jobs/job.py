@@ -12,6 +12,7 @@ from ..io.feed import Feed, first_port
 from ..messages import Image
 from ..node.types import main_class
 from ..pipeline import Result, Run
+from ..pipeline.pull import Watch
 from ..pipeline.result import plan_results
 from ..runtime.plan import ENTRY, Step, Wire
 from ..runtime.threads import library_threads, worker_count
@@ -63,7 +64,8 @@ class Job:
         plan = plan_results(self.graph, options.taps, options.seed, self.folder)
         results = Wire(len(plan.steps) - 1, 0)
         plan.append(Step("output", write, (results, plan.wire(self._backdrop()))))
-        run = Run(plan, feed, workers)
+        watch = Watch()
+        run = Run(plan, feed, workers, watch)
         record = self._record(feed.fps, workers, recorder.files)
 
         with interrupts, _collecting(record.warnings):
@@ -85,10 +87,10 @@ class Job:
                     try:
                         recorder.close()
                     finally:
-                        if run._watch.began is None:
+                        if not watch.started:
                             claim.give_back(files)
                         else:
-                            _fill_in(record, run, recorder)
+                            _fill_in(record, run, watch, recorder)
                             record.save(self.folder)
         return record
 
@@ -127,10 +129,10 @@ class Job:
         )
 
 
-def _fill_in(record: RunRecord, run: Run, recorder: Recorder) -> None:
+def _fill_in(record: RunRecord, run: Run, watch: Watch, recorder: Recorder) -> None:
     record.frames, record.tracks = recorder.frames, recorder.tracks
     record.dropped, record.seconds, record.node_seconds = run.dropped, run.seconds, run.node_seconds
-    stations = run._watch.stations
+    stations = watch.stations
     record.io_seconds = {"read": stations[ENTRY].seconds, "write": stations[-1].seconds}
 
 

@@ -13,7 +13,7 @@ Bools = NDArray[np.bool_]
 
 def freeze(array: Array) -> Array:
     """Make the array itself read-only, so that its maker cannot change it later either."""
-    array.setflags(False)
+    array.setflags(write=False)
     return array
 
 

@@ -27,7 +27,7 @@ def sizes(boxes: Array) -> Array:
 
 def centres(boxes: Array) -> Floats:
     """N x 2 centre points."""
-    return (boxes[:, :2] + boxes[:, 2:]) / 2
+    return np.asarray((boxes[:, :2] + boxes[:, 2:]) / 2)
 
 
 def areas(boxes: Array) -> Array:

@@ -34,11 +34,11 @@ class Raster:
 
     def from_input(self, boxes: Array) -> Array:
         """Boxes in input pixels, converted to these pixels."""
-        return boxes * np.array((*self.scale, *self.scale))
+        return np.asarray(np.multiply(boxes, (*self.scale, *self.scale)))
 
     def to_input(self, boxes: Array) -> Array:
         """Boxes in these pixels, converted to input pixels."""
-        return boxes / np.array((*self.scale, *self.scale))
+        return np.asarray(np.divide(boxes, (*self.scale, *self.scale)))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.pixels, dtype=dtype, copy=copy)

@@ -119,7 +119,7 @@ class TrackNumbering:
 
     def __call__(self, tracks: Tracks) -> Tracks:
         """The confirmed tracks, with ids that count from 1 in order of appearance."""
-        shown = tracks[tracks.status == Status.CONFIRMED.value]
+        shown: Tracks = tracks[tracks.status == Status.CONFIRMED.value]
         known = self._public_ids
         return shown.with_columns(
             ids=[known.setdefault(k, len(known) + 1) for k in shown.ids.tolist()]

@@ -2,7 +2,8 @@
 
 import sys
 from collections.abc import Callable, Iterable
-from functools import cache, cached_property
+from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
@@ -24,6 +25,7 @@ class Node:
     process: Callable[..., Any]
 
     _declared: ClassVar[dict[str, Declared]] = {}
+    _parameters: ClassVar[dict[str, Parameter]]
     _run_name: str | None = None
     _run_folder: Path | None = None
     _warnings_given: frozenset[str] = frozenset()
@@ -94,14 +96,20 @@ def create(cls: type[Node], params: dict[str, Any]) -> Node:
     return node
 
 
-@cache
 def parameters_of(cls: type[Node]) -> dict[str, Parameter]:
     """The parameters of a node class, inherited ones first."""
+    # Read on first use, when the names in postponed annotations exist.
+    if "_parameters" not in vars(cls):
+        cls._parameters = _read_parameters(cls)
+    return cls._parameters
+
+
+def _read_parameters(cls: type[Node]) -> dict[str, Parameter]:
     found: dict[str, Parameter] = {}
     for owner in reversed(cls.__mro__):
         for name in found.keys() & vars(owner).keys():
             if owner.__module__ != __name__ and not callable(vars(owner)[name]):
-                found[name] = _with_default(found[name], vars(owner)[name])
+                found[name] = replace(found[name], default=vars(owner)[name])
         for name, declared in vars(owner).get("_declared", {}).items():
             annotation = _annotation(owner, name)
             found[name] = Parameter(
@@ -114,10 +122,6 @@ def parameters_of(cls: type[Node]) -> dict[str, Parameter]:
         except ValueError as error:
             raise ContractError(f"the default is out of its own range: {error}.") from None
     return found
-
-
-def _with_default(parameter: Parameter, default: Any) -> Parameter:
-    return Parameter(parameter.name, parameter.type, default, parameter.bounds, parameter.doc)
 
 
 def _annotation(owner: type, name: str) -> Any:

@@ -63,8 +63,9 @@ class Parameter:
 
     @cached_property
     def adapter(self) -> TypeAdapter[Any]:
+        bounded: Any = Annotated[self.type, Field(**self.bounds)]
         try:
-            return TypeAdapter(Annotated[self.type, Field(**self.bounds)])
+            return TypeAdapter(bounded)
         except PydanticUserError:
             raise ContractError(
                 f"parameter '{self.name}' has type {type_name(self.type)}, which a graph file "

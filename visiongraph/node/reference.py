@@ -50,7 +50,7 @@ def description(name: str, spec: NodeSpec) -> str:
     return "\n\n".join(filter(None, parts))
 
 
-def _table(rows: Sequence[Sequence[str]]) -> str:
+def markdown_table(rows: Sequence[Sequence[str]]) -> str:
     lines = ["| " + " | ".join(cell.replace("|", "\\|") for cell in row) + " |" for row in rows]
     return "\n".join([lines[0], "|---" * len(rows[0]) + "|", *lines[1:]])
 
@@ -60,7 +60,7 @@ def markdown_page(specs: Mapping[str, NodeSpec]) -> str:
     parts = [
         "# Node reference",
         "Generated from the classes by `visiongraph nodes --markdown`.",
-        _table([("Type", "What it does"), *index]),
+        markdown_table([("Type", "What it does"), *index]),
     ]
     for name, spec in specs.items():
         facts = [
@@ -72,5 +72,5 @@ def markdown_page(specs: Mapping[str, NodeSpec]) -> str:
         parts += [f"## {name}", spec.doc, "\n".join([*facts, f"- {_traits(spec)}"])]
         if spec.params:
             params = [(f"`{n}`", *rest) for n, *rest in _params(spec)]
-            parts.append(_table([("Parameter", "Default", "Takes", "Meaning"), *params]))
+            parts.append(markdown_table([("Parameter", "Default", "Takes", "Meaning"), *params]))
     return "\n\n".join(parts) + "\n"

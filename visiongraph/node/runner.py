@@ -42,7 +42,7 @@ def run_node(
                 )
             frame = Frame(index, index / fps, 1 / fps, size)
             values = [_input(bound, port, given) if port else frame for port in bound.arguments]
-            result = bound.call(*values)
+            result: Any = bound.call(*values)
             results += result if spec.holds_back else [result]
         if spec.holds_back:
             results += bound.flush()

@@ -3,7 +3,6 @@
 import inspect
 from collections.abc import Generator, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cache
 from types import NoneType
 from typing import Any, get_args, get_origin, get_type_hints
 
@@ -44,7 +43,6 @@ class NodeSpec:
         return " ".join(self.doc.split("\n\n")[0].split())
 
 
-@cache
 def spec_of(cls: type[Node]) -> NodeSpec:
     """The class's ports and parameters. A ContractError says what to mend in it."""
     if not hasattr(cls, "process"):

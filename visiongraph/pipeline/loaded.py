@@ -9,7 +9,7 @@ from ..io.feed import Feed
 from ..messages.frame import DEFAULT_FPS
 from ..node import Node
 from ..runtime.threads import library_threads, worker_count
-from .pull import Run
+from .pull import Run, Watch
 from .push import Stream
 from .result import plan_results
 
@@ -61,7 +61,7 @@ class Pipeline:
             live=live,
             threads=library_threads(workers),
         )
-        return Run(plan, feed, workers)
+        return Run(plan, feed, workers, Watch())
 
     def open(
         self,

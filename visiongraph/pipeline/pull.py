@@ -19,7 +19,7 @@ _LIVE_WINDOW = 2
 class Watch:
     """The times of a run, kept apart from it so that a dropped run is collected at once."""
 
-    began: float | None = None
+    started: bool = False
     seconds: float = 0.0
     stations: list[Station] = field(default_factory=list)
 
@@ -27,8 +27,8 @@ class Watch:
 class Run:
     """An iterator over the results, in frame order. Dropping or closing it stops the run."""
 
-    def __init__(self, plan: Plan, feed: Feed, workers: int) -> None:
-        self._feed, self._watch = feed, Watch()
+    def __init__(self, plan: Plan, feed: Feed, workers: int, watch: Watch) -> None:
+        self._feed, self._watch = feed, watch
         self._results = _results(plan, feed, workers, self._watch)
 
     @property
@@ -71,7 +71,7 @@ def _results(plan: Plan, feed: Feed, workers: int, watch: Watch) -> Generator[Re
         window = min(window, _LIVE_WINDOW)
     with closing(feed), executing(plan, workers) as scheduler:
         watch.stations = scheduler.stations
-        watch.began = began = perf_counter()
+        watch.started, began = True, perf_counter()
         for result in scheduler.run(feed.read, window):
             watch.seconds = perf_counter() - began
             yield result

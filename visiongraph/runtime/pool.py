@@ -29,7 +29,7 @@ class Pool:
         self._calls: PriorityQueue[tuple[int, int, Any, Any]] = PriorityQueue()
         self._reading: threading.Thread | None = None
         self._threads = [
-            threading.Thread(target=self._work, name=f"visiongraph-{number}", daemon=True)
+            threading.Thread(target=self._work, name=f"visiongraph-worker-{number}", daemon=True)
             for number in range(size)
         ]
         for thread in self._threads:

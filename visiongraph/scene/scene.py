@@ -37,12 +37,12 @@ class Scene:
         seed: int = 0,
     ) -> None:
         self.walkers, self.size, self.fps = tuple(walkers), size, fps
-        self._frames, self._noise, self._light, self._seed = frames, noise, light, seed
+        self._frames, self._light, self._seed = frames, light, seed
         rng = np.random.default_rng(seed)
         self._backdrop = _backdrop(size, rng)
-        self._looks = [Look(rng) for _ in self.walkers]
         # Each frame takes another window of this, which is much quicker than fresh noise.
         self._grain = noise * rng.standard_normal((2 * size[1], 2 * size[0], 3), np.float32)
+        self._looks = [Look(rng) for _ in self.walkers]
 
     def __len__(self) -> int:
         return self._frames

@@ -78,7 +78,7 @@ class Look:
             cv2.line(body, (38 + side * 11, 108), foot, self._trousers, 20)
             cv2.line(body, (38 + side * 24, 50), (38 + side * 32, 104), self._shirt, 14)
         cv2.rectangle(body, (15, 42), (61, 112), self._shirt, cv2.FILLED)
-        shape = body.any(axis=2).astype(np.uint8)
+        shape = np.asarray(body.any(axis=2), np.uint8)
         body = (body * self._cloth).clip(0, 255).astype(np.uint8)
 
         skin = np.zeros_like(body)

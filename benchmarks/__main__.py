@@ -1,0 +1,43 @@
+"""`python -m benchmarks [NAME...]` measures, and writes the tables into the docs."""
+
+import platform
+import re
+import sys
+from pathlib import Path
+
+import cv2
+
+from visiongraph.node.reference import markdown_table
+from visiongraph.runtime.threads import cores
+
+from . import framework, motion
+from .common import DATA, publish
+
+BENCHMARKS = {
+    "framework": framework.table,
+    "motion-speed": motion.speed,
+    "motion-accuracy": motion.accuracy,
+}
+
+
+def machine() -> str:
+    info = Path("/proc/cpuinfo")
+    named = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    processor = named[1] if named else platform.machine()
+    versions = f"Python {platform.python_version()} and OpenCV {cv2.__version__}"
+    return f"Measured on {cores()} cores of an {processor}, with {versions}."
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - BENCHMARKS.keys():
+        sys.exit(f"Unknown: {', '.join(unknown)}. Choose from: {', '.join(BENCHMARKS)}.")
+    if not DATA.is_dir():
+        sys.exit("The labelled footage is absent: set VISIONGRAPH_DATA to its folder.")
+    for name in names or BENCHMARKS:
+        text = markdown_table(BENCHMARKS[name]())
+        print(f"{name}\n{text}\n", flush=True)
+        publish(name, text)
+    publish("machine", machine())
+
+
+main(sys.argv[1:])

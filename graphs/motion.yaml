@@ -1,0 +1,12 @@
+description: Tracks what moves before a fixed camera.
+inputs: {image: Image}
+params: {min_area: 140}  # in pixels of the working size, whose shorter side is 288
+nodes:
+  small:   {type: image.resize, inputs: {image: image}}
+  colour:  {type: image.colour, inputs: {image: small}, params: {space: ycrcb}}
+  moving:  {type: segment.background, inputs: {image: colour}}
+  clean:   {type: segment.morphology, inputs: {mask: moving}}
+  blobs:   {type: detect.blobs, inputs: {mask: clean}, params: {min_area: $min_area, split: 0.7}}
+  whole:   {type: detect.drop_fragments, inputs: {detections: blobs}}
+  tracker: {type: parts/kalman-tracker, inputs: {detections: whole}}
+outputs: {tracks: tracker}

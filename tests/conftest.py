@@ -1,0 +1,62 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+from typer.testing import CliRunner
+
+import visiongraph
+from visiongraph.cli.app import app
+from visiongraph.scene import random_scene
+
+from .support import ROOT
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real, labelled footage."""
+    folder = Path(os.environ.get("VISIONGRAPH_DATA", ROOT / "../shared/data")).resolve()
+    if not folder.is_dir():
+        reason = "the labelled footage is absent: set VISIONGRAPH_DATA to its folder"
+        (pytest.fail if os.environ.get("VISIONGRAPH_REQUIRE_DATA") else pytest.skip)(reason)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def sequence(tmp_path_factory):
+    """A short synthetic MOTChallenge sequence folder."""
+    folder = tmp_path_factory.mktemp("footage") / "walk"
+    random_scene(3, people=3, frames=50, size=(320, 180), fps=10).save(folder)
+    return folder
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """An empty working directory."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def load(here):
+    """Load a graph from its text, with these node classes at hand."""
+
+    def from_text(text, *nodes, params=None):
+        Path("graph.yaml").write_text(text, encoding="utf-8")
+        return visiongraph.load("graph.yaml", params, nodes=nodes)
+
+    return from_text
+
+
+@pytest.fixture
+def cli(here):
+    return lambda *arguments: CliRunner().invoke(app, [str(argument) for argument in arguments])

@@ -1,0 +1,78 @@
+"""Small nodes and file helpers that several test modules use."""
+
+from collections import deque
+from collections.abc import Iterator
+from fractions import Fraction
+from pathlib import Path
+
+import av
+import numpy as np
+from hypothesis import strategies as st
+
+from visiongraph import Node, Param, as_node
+
+ROOT = Path(__file__).parents[1]
+
+
+@as_node
+def add(x: int, y: int | None = None, plus: int = Param(0, ge=0, le=1000)) -> int:
+    return x + (y or 0) + plus
+
+
+class Delay(Node):
+    """Gives each frame its own value, but late."""
+
+    hold_back: int = Param(2, ge=0)
+
+    def start(self):
+        self.waiting = deque()
+
+    def process(self, x: int) -> Iterator[int]:
+        self.waiting.append(x)
+        if len(self.waiting) > self.hold_back:
+            yield self.waiting.popleft()
+
+    def flush(self):
+        yield from self.waiting
+
+
+def chain(*types, kind="int"):
+    """The text of a graph that passes input `x` through nodes n0, n1, ... to output `y`."""
+    names = ["x", *(f"n{number}" for number in range(len(types)))]
+    nodes = [f"n{i}: {{type: {name}, inputs: {{x: {names[i]}}}}}" for i, name in enumerate(types)]
+    return f"inputs: {{x: {kind}}}\nnodes: {{{', '.join(nodes)}}}\noutputs: {{y: {names[-1]}}}\n"
+
+
+def ys(results):
+    return [result["y"] for result in results]
+
+
+def write_video(path, levels, *, milliseconds=None, size=(64, 48), rotation=0):
+    """A video of grey frames, each with a white square in its top left corner."""
+    with av.open(f"file:{path}", "w") as container:
+        stream = container.add_stream("libx264", 10, {"qp": "1", "g": "10"})
+        stream.width, stream.height = size
+        stream.time_base = stream.codec_context.time_base = Fraction(1, 1000)
+        if rotation:
+            stream.set_display_rotation(rotation)
+        for index, level in enumerate(levels):
+            pixels = np.full((size[1], size[0], 3), level, np.uint8)
+            pixels[:8, :8] = 255
+            frame = av.VideoFrame.from_ndarray(pixels, "bgr24")
+            frame.pts = milliseconds[index] if milliseconds else 100 * index
+            frame.time_base = Fraction(1, 1000)
+            container.mux(stream.encode(frame))
+        container.mux(stream.encode(None))
+    return path
+
+
+def read_video(path):
+    with av.open(f"file:{path}") as container:
+        return [frame.to_ndarray(format="bgr24") for frame in container.decode(video=0)]
+
+
+def box_arrays(most=5, extent=20):
+    """A strategy for N x 4 arrays of boxes on whole pixels, some without area."""
+    corner, side = st.integers(0, extent), st.integers(0, extent // 2)
+    box = st.builds(lambda x, y, w, h: (x, y, x + w, y + h), corner, corner, side, side)
+    return st.lists(box, max_size=most).map(lambda rows: np.array(rows, float).reshape(-1, 4))

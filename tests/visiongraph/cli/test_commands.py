@@ -1,0 +1,102 @@
+import json
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+import pytest
+
+from visiongraph.graph import build_graph
+from visiongraph.graph.located import parse_option
+
+
+def imported_by(*arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "visiongraph", *arguments]
+    lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
+    return {line.split("|")[-1].strip() for line in lines}
+
+
+def test_heavy_libraries_load_only_when_needed():
+    assert not imported_by("--help") & {"numpy", "cv2", "pydantic", "networkx"}
+    checking = imported_by("check", "motion")
+    assert "numpy" in checking
+    assert not checking & {"numba", "scipy.optimize", "av", "pygraphviz"}
+
+
+def test_check_goes_through_every_graph(cli):
+    Path("bad.yaml").write_text("extends: motion\nnodes: {clean: {type: segment.morph}}")
+    result = cli("check", "bad.yaml", "motion")
+    assert result.exit_code == 2
+    assert result.stderr.startswith("bad.yaml:2:23: unknown node type")
+    assert result.stdout.startswith("motion: ok")
+
+
+def test_nodes_graphs_and_schema_describe_what_is_installed(cli):
+    assert "track.kalman_predict" in cli("nodes").stdout
+    assert "detect.blobs" not in cli("nodes", "track").stdout
+    assert "min_area = 100  (float, >= 0)" in cli("nodes", "detect.blobs").stdout
+    assert "Did you mean 'detect.blobs'" in cli("nodes", "detect.blob").stderr
+    assert "min_area=" in cli("graphs").stdout
+    assert "nodes" in json.loads(cli("schema").stdout)["properties"]
+
+
+def test_draw_shows_the_times_of_a_run(cli, sequence):
+    cli("run", "motion", sequence, "--out", "out", "--frames", ":5")
+    assert cli("draw", "motion", "-o", "pictures/g.svg", "--profile", "out").exit_code == 0
+    assert Path("pictures/g.svg").read_text().count(" ms, ") == len(build_graph("motion").nodes)
+    for arguments, message in (
+        ("motion -o g.jpg", ".svg, .png"),
+        ("motion -o g.svg --profile out/tracks.txt", "is not the run.json"),
+        ("parts/kalman-tracker -o g.svg --profile out", "from another graph"),
+    ):
+        result = cli("draw", *arguments.split())
+        assert result.exit_code == 2
+        assert message in result.stderr
+
+
+def test_a_new_node_passes_its_test_and_runs_in_its_graph(cli, sequence):
+    assert cli("new", "node", "keep-upright").exit_code == 0
+    tested = subprocess.run([sys.executable, "-m", "pytest", "-q"], capture_output=True, text=True)
+    assert "2 passed" in tested.stdout
+    docstring = Path("keep_upright.py").read_text().split('"""')[1]
+    Path("mine.yaml").write_text(textwrap.dedent(docstring.split("\n\n")[1]))
+    assert "mine" in cli("run", "mine.yaml", sequence, "--no-video").stdout
+    assert "exists already" in cli("new", "node", "KeepUpright").stderr
+
+
+@pytest.mark.parametrize("name", ["3d", "class", "Tracks", "random", "numpy"])
+def test_a_name_that_would_not_work_is_refused(cli, here, name):
+    assert cli("new", "node", name).exit_code == 2
+    assert list(here.iterdir()) == []
+
+
+def test_a_new_graph_is_valid_also_with_every_hint_uncommented(cli):
+    cli("new", "graph", "plain")
+    cli("new", "graph", "sub/variant", "--from", "plain.yaml")
+    cli("new", "graph", "mine", "--from", "motion")
+    assert cli("check", "plain.yaml", "sub/variant.yaml", "mine.yaml").exit_code == 0
+    Path("mine.yaml").write_text(Path("mine.yaml").read_text().replace("  # ", "  "))
+    assert build_graph("mine.yaml").resolved()["nodes"] == build_graph("motion").resolved()["nodes"]
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("3", 3),
+        ("1e-3", 0.001),
+        ("[1, a]", [1, "a"]),
+        ("a: b", "a: b"),
+        ("a #1", "a #1"),
+        ("", ""),
+        ("'7'", "7"),
+    ],
+)
+def test_a_set_value_is_yaml_or_else_text(text, value):
+    assert parse_option(text, "--set").value == value
+
+
+def test_the_demo_says_where_its_video_and_diagram_are(cli):
+    *_, video, diagram = cli("demo").stdout.splitlines()
+    assert Path(video.split()[1]).stat().st_size > 10_000
+    assert "kalman_predict" in Path(diagram.split()[1]).read_text()
+    assert 5 <= json.loads(Path("runs/demo/run.json").read_text())["tracks"] <= 9
