@@ -23,6 +23,7 @@ wheel-test:
 docs: $(VENV)/.ready
 	$(BIN)/visiongraph nodes --markdown > docs/nodes.md
 	$(BIN)/visiongraph draw motion -o docs/images/motion.svg
+	$(BIN)/visiongraph draw motion -o docs/images/motion-collapsed.svg --collapse
 
 # `make benchmarks ONLY=framework` runs one table.
 benchmarks: $(VENV)/.ready .venv-peers/.ready

@@ -1,1 +1,1 @@
-"""Accuracy and speed beside the peers. `make benchmarks` runs them and rewrites the docs' tables."""
+"""Accuracy and speed beside the peers. `make benchmarks` writes them into the docs."""

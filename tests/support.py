@@ -4,8 +4,10 @@ from collections import deque
 from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
+from xml.etree import ElementTree
 
 import av
+import cv2
 import numpy as np
 from hypothesis import strategies as st
 
@@ -58,7 +60,9 @@ def write_video(path, levels, *, milliseconds=None, size=(64, 48), rotation=0):
         for index, level in enumerate(levels):
             pixels = np.full((size[1], size[0], 3), level, np.uint8)
             pixels[:8, :8] = 255
-            frame = av.VideoFrame.from_ndarray(pixels, "bgr24")
+            frame = av.VideoFrame.from_ndarray(
+                cv2.cvtColor(pixels, cv2.COLOR_BGR2YUV_I420), "yuv420p"
+            )
             frame.pts = milliseconds[index] if milliseconds else 100 * index
             frame.time_base = Fraction(1, 1000)
             container.mux(stream.encode(frame))
@@ -69,6 +73,10 @@ def write_video(path, levels, *, milliseconds=None, size=(64, 48), rotation=0):
 def read_video(path):
     with av.open(f"file:{path}") as container:
         return [frame.to_ndarray(format="bgr24") for frame in container.decode(video=0)]
+
+
+def svg_texts(svg):
+    return [e.text for e in ElementTree.fromstring(svg).iter("{http://www.w3.org/2000/svg}text")]
 
 
 def box_arrays(most=5, extent=20):

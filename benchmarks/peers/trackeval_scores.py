@@ -33,7 +33,7 @@ def scores(truth: Path, result: Path) -> dict[str, float]:
         data = dataset.get_preprocessed_seq_data(
             dataset.get_raw_seq_data("ours", "sequence"), "pedestrian"
         )
-    found = {}
+    found: dict[str, float] = {}
     for metric in (trackeval.metrics.HOTA, trackeval.metrics.CLEAR, trackeval.metrics.Identity):
         found |= metric(dict(quiet)).eval_sequence(data)
     return {name: 100 * float(np.mean(found[name])) for name in ("HOTA", "MOTA", "IDF1")}

@@ -57,7 +57,17 @@ class BoundNode:
 
     def _direct_call(self) -> Callable[..., Any]:
         process, unpack = self._process, self._unpack
-        return lambda *values: unpack(process(*values))
+        port = self.spec.outputs.get("out")
+        if self.spec.bundle or port is None or port.columns:
+            return lambda *values: unpack(process(*values))
+        plain = frozenset(cls for cls in classes_of(port.type) if not issubclass(cls, np.ndarray))
+
+        def call(*values: Any) -> Outputs:
+            # The usual case, kept short: it is a good part of the scheduler's cost per node.
+            result = process(*values)
+            return (result,) if type(result) in plain else unpack(result)
+
+        return call
 
     def _call_holding(self, *values: Any) -> list[Outputs]:
         self._owed += 1

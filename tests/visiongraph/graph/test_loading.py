@@ -77,7 +77,7 @@ def test_subgraphs_nest_and_take_parameters(load, params, expected):
 
 def test_a_loop_can_close_around_a_subgraph(load):
     write("add.yaml", ADD)
-    text = "inputs: {x: int}\nnodes: {a: {type: ./add.yaml, inputs: {x: x, y: previous(a)}}}\noutputs: {y: a}"
+    text = chain("./add.yaml").replace("{x: x}", "{x: x, y: previous(n0)}")
     assert ys(load(text, add).run([1, 1, 1])) == [2, 4, 6]
 
 
@@ -167,7 +167,8 @@ class Echo(Node):
     ],
 )
 def test_values_mean_what_they_look_like(load, params, expected):
-    text = f"inputs: {{}}\nparams: {{two: 2}}\nnodes: {{e: {{type: Echo, params: {{{params}}}}}}}\noutputs: {{y: e}}"
+    node = f"{{type: Echo, params: {{{params}}}}}"
+    text = f"inputs: {{}}\nparams: {{two: 2}}\nnodes: {{e: {node}}}\noutputs: {{y: e}}"
     assert ys(load(text, Echo).run([None])) == [expected]
 
 

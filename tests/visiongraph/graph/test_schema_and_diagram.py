@@ -1,10 +1,9 @@
-import xml.etree.ElementTree as ElementTree
-
 import jsonschema
 import pygraphviz
 import pytest
 import yaml
 
+from tests.support import svg_texts
 from visiongraph.graph import build_graph
 from visiongraph.graph.catalog import installed_graphs
 from visiongraph.graph.diagram import render
@@ -36,10 +35,6 @@ def test_the_schema_accepts_every_built_in_graph(validator, name):
 )
 def test_the_schema_knows_ports_and_parameters(validator, node, valid):
     assert validator.is_valid(yaml.safe_load(f"extends: motion\nnodes: {{a: {node}}}")) is valid
-
-
-def svg_texts(svg):
-    return [e.text for e in ElementTree.fromstring(svg).iter("{http://www.w3.org/2000/svg}text")]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,76 @@
+"""Runs what the docs show. A block whose first line is a comment with a file name is that file."""
+
+import re
+import shlex
+import shutil
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import visiongraph
+from visiongraph.graph import build_graph
+from visiongraph.graph.diagram import render
+
+from .support import ROOT, svg_texts
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EACH_PAGE = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def arguments_of(line):
+    return shlex.split(line.removeprefix("$ "), comments=True)[1:]
+
+
+@EACH_PAGE
+def test_the_examples_work(page, cli, here, sequence, monkeypatch):
+    monkeypatch.syspath_prepend(here)
+    shutil.copy(sequence / "video.mp4", "walk.mp4")
+    for language, code in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.S | re.M):
+        named = re.match(r"# (\S+\.(py|yaml))\n", code)
+        path = Path(named[1] if named else f"example.{language}")
+        path.write_text(code)
+        if language == "python":
+            exec(compile(code, page.name, "exec"), {"__name__": __name__})
+        elif language == "yaml" and path.stem != "broken":
+            graph = visiongraph.load(path)
+            assert len(list(graph.run("walk.mp4", frames=slice(20)))) == 20
+        elif language == "sh":
+            for line in re.findall(r"^visiongraph .*", code, re.M):
+                assert cli(*arguments_of(line)).exit_code == 0, line
+        elif language == "console":
+            command, output = code.split("\n", 1)
+            assert cli(*arguments_of(command)).output == output
+        elif language == "toml":
+            assert tomllib.loads(code)
+        else:
+            assert path.stem == "broken", f"nothing runs a block of '{language}'"
+
+
+@EACH_PAGE
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r'(?:\]\(|src=")([\w./-]*)#?([\w-]*)[)"]', page.read_text()):
+        path = page.parent / target if target else page
+        headings = re.findall(r"^#+ (.*)", path.read_text(), re.M)
+        assert not anchor or anchor in [
+            re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings
+        ]
+
+
+def test_the_readme_shows_the_real_graph():
+    assert (ROOT / "graphs/motion.yaml").read_text() in (ROOT / "README.md").read_text()
+
+
+def test_the_node_reference_is_current(cli):
+    assert (ROOT / "docs/nodes.md").read_text() == cli("nodes", "--markdown").stdout, (
+        "run `make docs`"
+    )
+
+
+@pytest.mark.parametrize(
+    "picture", sorted((ROOT / "docs/images").glob("*.svg")), ids=lambda p: p.name
+)
+def test_the_diagrams_are_current(picture):
+    name = picture.stem.removesuffix("-collapsed")
+    fresh = render(build_graph(name), "svg", collapse=name != picture.stem)
+    assert sorted(svg_texts(picture.read_bytes())) == sorted(svg_texts(fresh)), "run `make docs`"
