@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import av
 import cv2
 import numpy as np
 import pytest
@@ -82,7 +83,9 @@ def test_a_sequence_folder_takes_its_rate_from_its_info(read, footage, encoding)
 
 def test_a_cut_off_video_gives_what_decodes_and_says_so(read, caplog):
     whole = Path(write_video("v.flv", range(0, 250, 5))).read_bytes()
-    Path("cut.flv").write_bytes(whole[: len(whole) * 2 // 3])
+    with av.open("v.flv") as container:
+        packet = list(container.demux())[30]
+    Path("cut.flv").write_bytes(whole[: packet.pos + 16 + packet.size // 2])
     assert 10 < len(read("cut.flv")) < 50
     assert "cut.flv is damaged" in caplog.text
 
