@@ -57,6 +57,8 @@ class Item:
 def parse(text: str, path: Path, problems: list[Problem]) -> Item:
     """The document in `text`. Broken syntax raises; duplicate keys go to `problems`."""
     start = Place(str(path), 1, 1)
+    # Text copied from a web page has no-break spaces, which look the same but separate nothing.
+    text = re.sub(r"(?m)(?:^|(?<=[:,]))[ \xa0]+", lambda gap: " " * len(gap[0]), text)
     try:
         root = yaml.compose(text, _Loader)
     except yaml.MarkedYAMLError as error:

@@ -13,7 +13,7 @@ from ..messages.raster import Raster
 from ..node.ports import Port
 from ..node.types import fits
 from .pictures import Pictures, is_picture, matching, natural_order
-from .sequence import INFO_FILE, footage_in, read_info
+from .sequence import footage_in, info_file, read_info
 from .source import Sample, Samples, Source, Values
 from .video_in import VideoFile
 
@@ -63,7 +63,7 @@ def open_footage(name: str, threads: int = 1) -> Source:
 def _open_folder(folder: Path, threads: int) -> Source:
     info = read_info(folder)
     pictures = natural_order(folder.iterdir())
-    described = (folder / INFO_FILE).is_file()
+    described = info_file(folder) is not None
     footage = footage_in(folder, info) if described or not pictures else None
     if footage is None and described and not pictures:
         raise InputError(

@@ -19,10 +19,15 @@ class SequenceInfo:
     picture_folder: str = "img1"
 
 
+def info_file(folder: Path) -> Path | None:
+    """The folder's `seqinfo.ini`, in any case of letters."""
+    return min(folder.glob("".join(f"[{c}{c.upper()}]" for c in INFO_FILE)), default=None)
+
+
 def read_info(folder: Path) -> SequenceInfo:
     """The folder's `seqinfo.ini`. Every key is optional, and so is the file."""
-    path = folder / INFO_FILE
-    if not path.is_file():
+    path = info_file(folder)
+    if path is None:
         return SequenceInfo()
     # Not configparser: it reads an indented key as more of the value above, without a word.
     entries: dict[str, tuple[int, str, str]] = {}

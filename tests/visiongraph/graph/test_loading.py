@@ -177,6 +177,6 @@ def test_values_mean_what_they_look_like(load, params, expected):
 )
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_encodings_and_line_ends_give_the_same_graph(here, encoding, newline):
-    text = "inputs: {}\nnodes:\n  e: {type: Echo, params: {text: café}}\noutputs: {y: e}\n"
+    text = "inputs: {}\nnodes:\n\xa0 e:\xa0{type: Echo, params: {text: café}}\noutputs: {y: e}\n"
     Path("g.yaml").write_bytes(text.replace("\n", newline).encode(encoding))
     assert ys(visiongraph.load("g.yaml", nodes=[Echo]).run([None])) == [(0, "café", [])]

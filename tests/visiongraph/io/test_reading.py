@@ -75,7 +75,7 @@ def test_a_numbered_pattern_skips_gaps_and_other_names(read):
 def test_a_sequence_folder_takes_its_rate_from_its_info(read, footage, encoding):
     write_pictures("s/img1" if footage == "img1" else "s/other", ["1.png", "2.png"])
     write_video("s/video.mp4", [0, 10] if footage == "video.mp4" else [90])
-    Path("s/seqinfo.ini").write_text("[Sequence]\r\nimDir=img1\r\n  frameRate = 4 ; slow", encoding)
+    Path("s/SeqInfo.INI").write_text("[Sequence]\r\nimDir=img1\r\n  frameRate = 4 ; slow", encoding)
     results = read("s")
     assert levels(results) == [0, 1]
     assert results[1].frame.time == 0.25
