@@ -1,6 +1,7 @@
 """A job's progress bar and summary."""
 
 import sys
+from contextlib import nullcontext
 from time import monotonic
 
 from rich import progress as rich_progress
@@ -44,7 +45,7 @@ def run_and_report(job: Job) -> RunRecord:
                 print(f"{job.graph.name}: {done}/{total or '?'} frames", file=sys.stderr)
 
     try:
-        with bar:
+        with bar if console.is_terminal else nullcontext():
             record = job.run(show)
     except BaseException:
         if finished:
