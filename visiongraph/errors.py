@@ -70,13 +70,13 @@ class NodeError(Exception):
         return str(self.args[2])
 
 
-def node_failure(node: str, when: int | str, cause: BaseException) -> NodeError:
+def node_failure(node: str, when: int | str, cause: BaseException, hint: str = "") -> NodeError:
     """Blame a node for `cause`. `when` is a frame index, or words such as "while starting"."""
     frame = when if isinstance(when, int) else None
     moment = when if frame is None else f"on frame {frame}"
     plain = isinstance(cause, ContractError | InputError)
     reason = str(cause) if plain else f"{type(cause).__name__}: {cause}"
-    error = NodeError(node, frame, f"node '{node}' failed {moment}: {reason}")
+    error = NodeError(node, frame, f"node '{node}' failed {moment}: {reason}{hint}")
     error.__cause__ = cause
     return error
 

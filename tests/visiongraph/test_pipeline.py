@@ -97,6 +97,30 @@ def test_a_plain_array_on_an_edge_is_read_only(load):
         list(load(chain("make", "scribble"), make, scribble).run([1]))
 
 
+def test_a_node_cannot_change_what_it_has_returned(load):
+    class Count(Node):
+        def start(self):
+            self.seen, self.buffer = [], np.zeros((4, 4), bool)
+
+        def process(self, x: int) -> list:
+            self.seen.append(x)
+            return self.seen
+
+    class Refill(Count):
+        def process(self, x: int) -> visiongraph.Mask:
+            self.buffer[:] = x
+            return visiongraph.Mask(self.buffer[1:])
+
+    assert ys(load(chain("Count"), Count).run([1, 2])) == [[1], [1, 2]]
+    with pytest.raises(NodeError, match="read-only"):
+        list(load(chain("Refill"), Refill).run([0, 1]))
+
+
+def test_a_failure_on_the_first_previous_value_gets_a_hint(load):
+    with pytest.raises(NodeError, match="gives None on the first frame"):
+        list(load(chain("add").replace("{x: x}", "{x: previous(x)}"), add).run([1]))
+
+
 def test_grey_bgra_strided_and_reused_arrays_give_the_same_frames(load):
     graph = load(chain(kind="Image"))
     grey = [np.full((4, 6), level, np.uint8) for level in range(10)]
@@ -119,6 +143,7 @@ def test_grey_bgra_strided_and_reused_arrays_give_the_same_frames(load):
         ([np.zeros((4, 4, 3))], {}, "must be uint8"),
         ([None], {}, "takes Image, but was given None"),
         (3, {}, "a path or an iterable"),
+        ([], {"frames": (0, 3)}, "must be a slice"),
         ([], {"fps": 0}, "positive"),
         ([], {"workers": 0}, "workers must be"),
         ([], {"seed": -1}, "seed must be"),
@@ -134,7 +159,7 @@ def test_bad_arguments_are_explained(load, source, options, message):
 def test_a_further_input_of_another_size_gets_its_scale(load):
     graph = load("inputs: {x: Image, zone: Mask}\nnodes: {}\noutputs: {y: zone}")
     frames = [Image(np.zeros((8, 12), np.uint8))] * 2
-    zone = visiongraph.Mask(np.ones((4, 3)))
+    zone = np.ones((4, 3), bool)
     assert [mask.scale for mask in ys(graph.run(frames, inputs={"zone": zone}))] == [
         (0.25, 0.5)
     ] * 2

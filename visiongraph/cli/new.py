@@ -32,10 +32,13 @@ def node(
     module = snake_case(class_name)
     if not class_name.isidentifier() or keyword.iskeyword(class_name) or keyword.iskeyword(module):
         raise InputError(f"'{name}' cannot name a Python class and module. Try one like DropSmall.")
-    source = path.with_name(f"{module}.py")
-    in_use = module in sys.stdlib_module_names or class_name in visiongraph.__all__
-    if in_use or (not source.exists() and find_spec(module)):
+    if class_name in visiongraph.__all__:
         raise InputError(f"the name '{name}' would hide one that is in use. Try My{class_name}.")
+    # The file must not hide a library. numba imports `coverage` wherever it finds one.
+    library = module in (*sys.stdlib_module_names, "coverage")
+    if library or (not path.with_name(f"{module}.py").exists() and find_spec(module)):
+        module += "_node"
+    source = path.with_name(f"{module}.py")
     test = path.with_name(f"test_{module}.py")
     fields = {"name": class_name, "module": module}
     _write({source: _filled("node.py", fields), test: _filled("test_node.py", fields)})

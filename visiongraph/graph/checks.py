@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from types import NoneType
 from typing import Any
 
 import networkx as nx
@@ -11,7 +12,7 @@ from ..messages import Table
 from ..node.ports import Port
 from ..node.registry import installed_nodes
 from ..node.spec import NodeSpec, spec_of
-from ..node.types import fits, main_class, type_name
+from ..node.types import alternatives, fits, main_class, type_name
 from .model import Block, Graph, Link, PlacedNode
 
 
@@ -47,7 +48,8 @@ def _misfit(graph: Graph, block: Block, port: Port, link: Link) -> str | None:
             f"{who} needs a value, but '{link.port}' is an optional input. "
             "Make that input required, or give the node's argument a default of None."
         )
-    if fits(source.type, port.type | None if port.optional else port.type):
+    given = [kind for kind in alternatives(source.type) if not (port.optional and kind is NoneType)]
+    if all(fits(kind, port.type) for kind in given):
         return None
     mismatch = f"{who} takes {type_name(port.type)}, but '{link}' gives {type_name(source.type)}."
     converters = [name for name, spec in _installed() if _converts(spec, source.type, port.type)]

@@ -10,7 +10,8 @@ from ..errors import Problem, suggest
 from ..messages import Costs, Detections, Image, Mask, Matches, Tracks
 from ..node import Node
 from ..node.ports import Port
-from ..node.registry import find_node, import_file, installed_nodes, nodes_in
+from ..node.registry import find_node, installed_nodes, nodes_in
+from ..node.user_files import import_file
 from .catalog import installed_graphs
 from .located import Item
 

@@ -50,7 +50,7 @@ def set_params(node: PlacedNode, given: dict[str, Item], problems: list[Problem]
             message = f"{who} needs parameter '{name}' ({parameter.allowed}). Add it to `params`."
             problems.append(Problem(node.place, message))
         else:
-            node.params[name] = parameter.validate(parameter.default)
+            node.params[name] = _anchor(parameter.validate(parameter.default), Place(""))
     if len(node.params) == len(known):
         try:
             create(node.spec.cls, node.params)

@@ -96,6 +96,8 @@ class Feed:
 
 
 def _wanted(frames: slice, source: Source) -> range:
+    if not isinstance(frames, slice):
+        raise InputError(f"frames must be a slice, such as slice(0, 100), not {frames!r}.")
     start, stop, step = frames.start or 0, frames.stop, 1 if frames.step is None else frames.step
     if step < 1:
         raise InputError(f"the step between frames must be 1 or more, not {step}.")

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..messages import Image, Mask
 from ..messages.raster import Raster
 from ..node.ports import Port
-from ..node.types import fits
+from ..node.types import fits, main_class
 from .pictures import Pictures, is_picture, matching, natural_order
 from .sequence import footage_in, info_file, read_info
 from .source import Sample, Samples, Source, Values
@@ -27,8 +27,9 @@ def open_source(given: Any, port: Port, threads: int) -> Source:
                 "Feed it from Python."
             )
         return open_footage(str(given), threads)
-    one_picture = isinstance(given, np.ndarray) and given.ndim == 3 and given.shape[2] in (3, 4)
-    if isinstance(given, Raster) or (one_picture and fits(Image, port.type)):
+    shape = given.shape if isinstance(given, np.ndarray) else ()
+    one_picture = len(shape) == 2 or (len(shape) == 3 and shape[2] in (3, 4))
+    if isinstance(given, Raster) or (one_picture and main_class(port.type) in (Image, Mask)):
         source = Values([given])
         source.still = True
         return source

@@ -79,7 +79,7 @@ class VideoFile(Source):
         faults: list[str] = []
         with self._open() as container, closing(self._decoded(container, faults)) as frames:  # type: ignore[type-var]
             for index, frame in zip(range(wanted.stop), frames, strict=False):
-                time = clock.tick(None if frame.pts is None else frame.time)
+                time = clock.tick(_stamp(frame, container.format.name))
                 if index in wanted:
                     # A stream that changes size is held to its first, so boxes stay comparable.
                     bgr = converter.reformat(frame, *self._size, "bgr24", threads=self._threads)
@@ -90,6 +90,12 @@ class VideoFile(Source):
             log.warning(
                 "%s is damaged (%s). Every frame that decodes was used.", self.name, faults[0]
             )
+
+
+def _stamp(frame: av.VideoFrame, file_format: str) -> float | None:
+    # AVI stores only the order of decoding, so with B-frames its "pts" come out shuffled.
+    ticks = frame.dts if file_format == "avi" else frame.pts
+    return None if ticks is None or not frame.time_base else float(ticks * frame.time_base)
 
 
 class _Clock:

@@ -63,6 +63,7 @@ class Claim:
         self._made = [path for path in (folder, *folder.parents) if not path.exists()]
         try:
             folder.mkdir(parents=True, exist_ok=True)
+            self._was_empty = not any(folder.iterdir())
             # Of two runs that start at once, only one can make this file.
             (folder / first_file).touch(exist_ok=False)
         except OSError as error:
@@ -71,8 +72,9 @@ class Claim:
     def give_back(self, files: Iterable[str]) -> None:
         for name in files:
             (self._folder / name).unlink(missing_ok=True)
-        if self._made:
-            shutil.rmtree(self._folder)
-        for parent in self._made[1:]:
+        # What the nodes wrote can be told from the user's own files only in a folder that had none.
+        for path in self._folder.iterdir() if self._was_empty else ():
+            shutil.rmtree(path) if path.is_dir() else path.unlink()
+        for parent in self._made:
             if not any(parent.iterdir()):
                 parent.rmdir()

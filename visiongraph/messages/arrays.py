@@ -17,6 +17,13 @@ def freeze(array: Array) -> Array:
     return array
 
 
+def take_over(array: Array) -> Array:
+    """Freeze the array and, if it is a view, the array that it shows."""
+    if isinstance(array.base, np.ndarray):
+        freeze(array.base)
+    return freeze(array)
+
+
 def frozen_copy(values: ArrayLike, dtype: DTypeLike | None = None) -> Array:
     """The values as a read-only, contiguous array. One that already is, is not copied."""
     array = np.asarray(values, dtype, order="C")

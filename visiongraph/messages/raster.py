@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .arrays import Array, freeze
+from .arrays import Array, take_over
 
 ColourSpace = Literal["bgr", "grey", "ycrcb", "hsv", "lab"]
 # Each with OpenCV's spelling.
@@ -25,7 +25,7 @@ class Raster:
             raise ValueError(f"{type(self).__name__} needs pixels, got shape {pixels.shape}")
         if np.shape(self.scale) != (2,) or not min(self.scale) > 0:
             raise ValueError(f"scale must be two positive numbers, got {self.scale!r}")
-        object.__setattr__(self, "pixels", freeze(np.ascontiguousarray(pixels)))
+        object.__setattr__(self, "pixels", take_over(np.ascontiguousarray(pixels)))
 
     @property
     def size(self) -> tuple[int, int]:

@@ -1,11 +1,12 @@
 """The class that every node extends."""
 
+import inspect
 import sys
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, get_args
 
 from ..errors import ContractError, InputError, log, suggest
 from .params import Declared, Parameter
@@ -90,9 +91,10 @@ class Node:
 
 
 def create(cls: type[Node], params: dict[str, Any]) -> Node:
-    """A fresh node. Unlike `cls(**params)`, it allows an `__init__` that takes no arguments."""
+    """A fresh node. Unlike `cls(**params)`, this lets `__init__` take only some, or none."""
     node = cls.__new__(cls, **params)
-    cls.__init__(node)
+    named = inspect.signature(cls.__init__).parameters
+    cls.__init__(node, **{name: vars(node)[name] for name in params if name in named})
     return node
 
 
@@ -108,9 +110,14 @@ def _read_parameters(cls: type[Node]) -> dict[str, Parameter]:
     found: dict[str, Parameter] = {}
     for owner in reversed(cls.__mro__):
         for name in found.keys() & vars(owner).keys():
-            if owner.__module__ != __name__ and not callable(vars(owner)[name]):
+            if owner is not Node and not callable(vars(owner)[name]):
                 found[name] = replace(found[name], default=vars(owner)[name])
-        for name, declared in vars(owner).get("_declared", {}).items():
+        for name, annotation in vars(owner).get("__annotations__", {}).items():
+            if any(isinstance(part, Declared) for part in get_args(annotation)):
+                raise ContractError(f"write parameter '{name}' as `{name}: TYPE = Param(...)`.")
+        # A mixin that is no node still has its declarations in place.
+        declarations = {n: v for n, v in vars(owner).items() if isinstance(v, Declared)}
+        for name, declared in (declarations | vars(owner).get("_declared", {})).items():
             annotation = _annotation(owner, name)
             found[name] = Parameter(
                 name, annotation, declared.default, declared.bounds, declared.doc
@@ -131,6 +138,6 @@ def _annotation(owner: type, name: str) -> Any:
     if isinstance(annotation, str):
         try:
             return eval(annotation, vars(sys.modules[owner.__module__]), dict(vars(owner)))
-        except NameError as error:
+        except Exception as error:
             raise ContractError(f"cannot read the type of parameter '{name}': {error}.") from None
     return annotation

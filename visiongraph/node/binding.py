@@ -1,6 +1,7 @@
 """A node bound to one run: started, seeded, called and held to what it declares."""
 
 import hashlib
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -9,13 +10,16 @@ import numpy as np
 
 from ..errors import ContractError, InputError, node_failure
 from ..messages import Frame, Table
-from ..messages.arrays import freeze
+from ..messages.arrays import take_over
 from .base import Node
 from .ports import Port
 from .spec import spec_of
 from .types import classes_of, main_class, type_name
 
 Outputs = tuple[Any, ...]
+
+# These cannot be made read-only, and a node may well go on changing the one that it returned.
+_COPIED = (list, dict, set, deque, Counter, defaultdict)
 
 
 class BoundNode:
@@ -60,7 +64,9 @@ class BoundNode:
         port = self.spec.outputs.get("out")
         if self.spec.bundle or port is None or port.columns:
             return lambda *values: unpack(process(*values))
-        plain = frozenset(cls for cls in classes_of(port.type) if not issubclass(cls, np.ndarray))
+        plain = frozenset(
+            cls for cls in classes_of(port.type) if not issubclass(cls, (np.ndarray, *_COPIED))
+        )
 
         def call(*values: Any) -> Outputs:
             # The usual case, kept short: it is a good part of the scheduler's cost per node.
@@ -140,7 +146,9 @@ def _output_check(port: Port, params: dict[str, Any]) -> Callable[[Any], Outputs
                 f"but it returned {_kind(value)}."
             )
         if isinstance(value, ndarray):
-            freeze(value)
+            take_over(value)
+        elif type(value) in _COPIED:
+            value = value.copy()
         for column in columns:
             if isinstance(value, Table) and column not in value and len(value):
                 raise ContractError(f"output port '{port.name}' lacks its column '{column}'.")

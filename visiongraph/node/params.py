@@ -63,6 +63,11 @@ class Parameter:
 
     @cached_property
     def adapter(self) -> TypeAdapter[Any]:
+        if self.bounds and not self.kinds <= {int, float}:
+            raise ContractError(
+                f"parameter '{self.name}' has bounds, which only a number can have. "
+                "Check its elements in `check_params`."
+            )
         bounded: Any = Annotated[self.type, Field(**self.bounds)]
         try:
             return TypeAdapter(bounded)

@@ -1,11 +1,8 @@
-"""Finds node types: in installed packages, through entry points, and in users' own files."""
+"""Finds the node types of installed packages, through their entry points."""
 
-import hashlib
 import re
-import sys
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
-from pathlib import Path
 from types import ModuleType
 
 from ..errors import InputError, log
@@ -64,23 +61,3 @@ def installed_nodes() -> dict[str, type[Node]]:
 def snake_case(name: str) -> str:
     """`KalmanPredict` as `kalman_predict`, and `HSVTable` as `hsv_table`."""
     return re.sub(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", name).lower()
-
-
-def import_file(path: Path) -> ModuleType:
-    """Run a user's Python file as a module: once, and again when its text has changed."""
-    path = path.resolve()
-    source = path.read_bytes()
-    name = "visiongraph_import_" + hashlib.sha256(bytes(path) + source).hexdigest()[:16]
-    if name not in sys.modules:
-        module = sys.modules[name] = ModuleType(name)
-        module.__file__ = str(path)
-        # As for a script, the file's neighbours can be imported.
-        sys.path.insert(0, str(path.parent))
-        try:
-            exec(compile(source, path, "exec"), vars(module))
-        except BaseException:
-            del sys.modules[name]
-            raise
-        finally:
-            sys.path.remove(str(path.parent))
-    return sys.modules[name]

@@ -48,10 +48,7 @@ def spec_of(cls: type[Node]) -> NodeSpec:
     if not hasattr(cls, "process"):
         raise ContractError("it has no `process` method.")
     function = inspect.unwrap(cls.process)
-    try:
-        hints = get_type_hints(function, include_extras=True)
-    except (NameError, TypeError) as error:
-        raise ContractError(f"cannot read the annotations of `process`: {error}.") from None
+    hints = _hints(function)
     if "return" not in hints:
         raise ContractError("`process` needs a return annotation; use `-> None` for no output.")
 
@@ -77,6 +74,15 @@ def spec_of(cls: type[Node]) -> NodeSpec:
     )
 
 
+def _hints(owner: Any) -> dict[str, Any]:
+    try:
+        return get_type_hints(owner, include_extras=True)
+    except Exception as error:
+        raise ContractError(
+            f"cannot read the annotations of `{owner.__name__}`: {error}."
+        ) from None
+
+
 def _input_port(argument: inspect.Parameter, hints: dict[str, Any]) -> Port:
     name = argument.name
     if argument.kind in (argument.VAR_POSITIONAL, argument.VAR_KEYWORD):
@@ -94,7 +100,7 @@ def _input_port(argument: inspect.Parameter, hints: dict[str, Any]) -> Port:
 def _held_result(cls: type[Node], annotation: Any) -> Any:
     if cls.stateless:
         raise ContractError("a node that holds results back cannot be stateless.")
-    if get_origin(annotation) not in (Iterator, Iterable, Generator):
+    if get_origin(annotation) not in (Iterator, Iterable, Generator) or not get_args(annotation):
         raise ContractError("it defines `flush`, so `process` must yield: `-> Iterator[Tracks]`.")
     return get_args(annotation)[0]
 
@@ -105,6 +111,6 @@ def _is_named_tuple(cls: type) -> bool:
 
 def _output_ports(result: Any, bundle: type | None) -> dict[str, Port]:
     if bundle is not None:
-        fields = get_type_hints(bundle, include_extras=True)
+        fields = _hints(bundle)
         return {name: Port(name, fields.get(name, Any)) for name in vars(bundle)["_fields"]}
     return {} if alternatives(result) == (NoneType,) else {"out": Port("out", result)}

@@ -12,8 +12,6 @@ from ..runtime.plan import Plan
 from ..runtime.stations import Station
 from .result import Result
 
-_LIVE_WINDOW = 2
-
 
 @dataclass
 class Watch:
@@ -65,10 +63,8 @@ class Run:
 
 
 def _results(plan: Plan, feed: Feed, workers: int, watch: Watch) -> Generator[Result, None, None]:
-    window = 1 if workers == 1 else 2 * workers
-    if feed.live:
-        # Every frame in flight is a frame of delay.
-        window = min(window, _LIVE_WINDOW)
+    # A live frame that is taken early goes stale while it waits.
+    window = 1 if workers == 1 or feed.live else 2 * workers
     with closing(feed), executing(plan, workers) as scheduler:
         watch.stations = scheduler.stations
         watch.started, began = True, perf_counter()

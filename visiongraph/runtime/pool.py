@@ -7,10 +7,11 @@ from queue import PriorityQueue, SimpleQueue
 from time import perf_counter
 from typing import Any, NamedTuple
 
+from ..errors import log
 from .plan import ENTRY
 
 _STOP = -1
-_PATIENCE_WITH_INPUT = 0.5
+_PATIENCE_SECONDS = 1.0
 
 
 class Outcome(NamedTuple):
@@ -66,4 +67,7 @@ class Pool:
         for number in range(len(self._threads)):
             self._calls.put((_STOP, number, None, None))
         for thread in self._threads:
-            thread.join(_PATIENCE_WITH_INPUT if thread is self._reading else None)
+            thread.join(_PATIENCE_SECONDS)
+            if thread.is_alive() and thread is not self._reading:
+                log.warning("waiting for a node to return. Ctrl-C gives up on it.")
+                thread.join()

@@ -198,7 +198,9 @@ class Scheduler:
             return
         if station.step.node:
             when = "at the end of the input" if turn == self._total else self._frames[turn].index
-            error = node_failure(station.step.name, when, error)
+            unfilled = any(w and turn < w.delay and w.initial is None for w in station.step.wires)
+            hint = " (previous() gives None on the first frame)" if unfilled else ""
+            error = node_failure(station.step.name, when, error, hint)
         self._limit, self._failure = turn, error
         if self._pool:
             self._pool.limit = turn

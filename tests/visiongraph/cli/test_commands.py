@@ -64,10 +64,15 @@ def test_a_new_node_passes_its_test_and_runs_in_its_graph(cli, sequence):
     assert "exists already" in cli("new", "node", "KeepUpright").stderr
 
 
-@pytest.mark.parametrize("name", ["3d", "class", "Tracks", "random", "numpy"])
+@pytest.mark.parametrize("name", ["3d", "class", "Tracks"])
 def test_a_name_that_would_not_work_is_refused(cli, here, name):
     assert cli("new", "node", name).exit_code == 2
     assert list(here.iterdir()) == []
+
+
+@pytest.mark.parametrize("name", ["random", "numpy", "Coverage"])
+def test_a_new_nodes_file_hides_no_library(cli, name):
+    assert f"Wrote {name.lower()}_node.py" in cli("new", "node", name).stdout
 
 
 def test_a_new_graph_is_valid_also_with_every_hint_uncommented(cli):

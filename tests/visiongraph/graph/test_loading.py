@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import visiongraph
@@ -146,6 +147,36 @@ def test_an_edited_import_is_read_again(load):
             f"from visiongraph import as_node\n@as_node\ndef f(x: int) -> int: return {factor} * x",
         )
         assert ys(load("imports: [./m.py]\n" + chain("f")).run([1])) == [factor]
+
+
+@pytest.mark.parametrize("order", ["./maker.py, ./user.py", "./user.py, ./maker.py"])
+def test_imported_files_share_their_types_and_keep_their_own_neighbours(here, order):
+    for folder in ("3", "4"):
+        write(f"{folder}/local_amount.py", f"AMOUNT = {folder}")
+        start = "from visiongraph import as_node\nfrom local_amount import AMOUNT\n"
+        make = "class Pose: ...\n@as_node\ndef make(x: int) -> Pose: return Pose()"
+        use = "from maker import Pose\n@as_node\ndef use(x: Pose) -> int: return AMOUNT"
+        write(f"{folder}/maker.py", start + make)
+        write(f"{folder}/user.py", start + use)
+        write(f"{folder}/g.yaml", f"imports: [{order}]\n" + chain("make", "use"))
+        assert ys(visiongraph.load(f"{folder}/g.yaml").run([0])) == [int(folder)]
+
+
+def test_parameters_reach_an_init_and_come_from_a_mixin(load):
+    class Mixin:
+        tens: int = Param(1)
+
+    class Both(Mixin, Node):
+        ones: int = Param(3)
+
+        def __init__(self, ones=3):
+            self.ones = ones
+
+        def process(self, x: int, unused: np.array = None) -> int:
+            return 10 * self.tens + self.ones
+
+    text = chain("Both").replace("{x: x}", "{x: x, unused: x}")
+    assert ys(load(text, Both, params={"n0.tens": 4, "n0.ones": 2}).run([0])) == [42]
 
 
 class Echo(Node):

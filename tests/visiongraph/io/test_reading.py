@@ -81,6 +81,21 @@ def test_a_sequence_folder_takes_its_rate_from_its_info(read, footage, encoding)
     assert results[1].frame.time == 0.25
 
 
+@pytest.mark.parametrize("container", ["mp4", "mkv", "avi", "ts"])
+def test_b_frames_get_even_times_in_every_container(read, container):
+    with av.open(f"v.{container}", "w") as file:
+        stream = file.add_stream("libx264", 10, {"bf": "3", "b_strategy": "0"})
+        stream.width, stream.height = 64, 48
+        for level in range(30):
+            file.mux(
+                stream.encode(
+                    av.VideoFrame.from_ndarray(np.full((48, 64), level, np.uint8), "gray")
+                )
+            )
+        file.mux(stream.encode(None))
+    assert [r.frame.time for r in read(f"v.{container}")] == pytest.approx(np.arange(30) / 10)
+
+
 def test_a_cut_off_video_gives_what_decodes_and_says_so(read, caplog):
     whole = Path(write_video("v.flv", range(0, 250, 5))).read_bytes()
     with av.open("v.flv") as container:

@@ -177,6 +177,9 @@ def fine(self, x: int) -> int: ...
         (node_with(fine, size=Param(1)), "'size' needs a type"),
         (node_with(fine, size=Param(1, ge=2), __annotations__={"size": int}), "its own range"),
         (node_with(fine, flush=lambda self: ()), "must yield"),
+        (node_with(fine, size=Param([1], ge=0), __annotations__={"size": list}), "only a number"),
+        (node_with(fine, size=Param(1), __annotations__={"size": "np.nt"}), "cannot read"),
+        (node_with(fine, __annotations__={"size": Annotated[int, Param(1)]}), "TYPE = Param"),
         (node_with(Delay.process), "needs `hold_back` and `flush`"),
     ],
 )
