@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint wheel-test docs benchmarks
+.PHONY: demo test lint wheel-test hub-test peers docs scores benchmarks
 
 demo: $(VENV)/.ready
 	$(BIN)/visiongraph demo
@@ -20,6 +20,16 @@ lint: $(VENV)/.lint-ready
 wheel-test:
 	PYTHON=$(PYTHON) sh .ci/try-wheel
 
+# Several gigabytes, so it has an environment of its own and stays out of CI.
+hub-test: .venv-hub/.ready
+	VISIONGRAPH_NO_SKIPS=1 .venv-hub/bin/pytest -q tests/nodes/test_hub.py
+
+# With these installed, `make test` also compares with TrackEval, supervision and pandas.
+peers: .venv-peers/.ready
+
+scores: $(VENV)/.ready
+	$(BIN)/python -m benchmarks.gate
+
 docs: $(VENV)/.ready
 	$(BIN)/visiongraph nodes --markdown > docs/nodes.md
 	$(BIN)/visiongraph draw motion -o docs/images/motion.svg
@@ -36,6 +46,11 @@ $(VENV)/.ready: pyproject.toml
 
 $(VENV)/.lint-ready: $(VENV)/.ready
 	$(BIN)/pip install --quiet --editable ".[lint]"
+	touch $@
+
+.venv-hub/.ready: pyproject.toml
+	$(PYTHON) -m venv .venv-hub
+	.venv-hub/bin/pip install --quiet torch==2.14.1 torchvision==0.29.1 --editable ".[hub,test]"
 	touch $@
 
 # The peers bring their own OpenCV, which would overwrite ours.

@@ -20,7 +20,7 @@ Table = list[Sequence[str]]
 """A heading row, then the rows."""
 
 
-def peer(script: str, *arguments: object) -> Any:
+def peer(script: str | Path, *arguments: object) -> Any:
     """Run a script of `peers/` in the peers' own environment. Its last line is JSON."""
     command = [PEER_PYTHON, ROOT / "benchmarks/peers" / script, *arguments]
     return json.loads(subprocess.check_output(list(map(str, command))).splitlines()[-1])

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 import visiongraph
 from visiongraph import Result
-from visiongraph.io.mot import mot_rows
+from visiongraph.io.labels.write import mot_rows
 from visiongraph.io.opening import open_footage
 from visiongraph.messages.arrays import Array
 from visiongraph.runtime.threads import limited_libraries

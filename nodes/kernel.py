@@ -1,7 +1,20 @@
 """Compiled loops that load when a node starts, not when its module is imported."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_unregistered: list[Callable[..., Any]] = []
+
+
+def helper(function: F) -> F:
+    """Let kernels call this function. It stays plain Python for everyone else.
+
+    numba's cache watches only a kernel's own file, so touch that after editing a helper.
+    """
+    _unregistered.append(function)
+    return function
 
 
 class Kernel:
@@ -14,8 +27,10 @@ class Kernel:
     def load(self) -> Callable[..., Any]:
         """Compile, or read numba's cache. Call it in `start`, to keep it out of the first frame."""
         if self._compiled is None:
-            import numba
+            import numba.extending
 
+            while _unregistered:
+                numba.extending.register_jitable(error_model="numpy")(_unregistered.pop())
             types = tuple(_numba_type(text, vars(numba.types)) for text in self._argument_types)
             options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
             try:

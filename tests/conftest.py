@@ -6,10 +6,9 @@ from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 import visiongraph
+from benchmarks import common
 from visiongraph.cli.app import app
 from visiongraph.scene import random_scene
-
-from .support import ROOT
 
 settings.register_profile(
     "seeded",
@@ -21,14 +20,25 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def require(present, reason):
+    if not present:
+        (pytest.fail if os.environ.get("VISIONGRAPH_NO_SKIPS") else pytest.skip)(reason)
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of real, labelled footage."""
-    folder = Path(os.environ.get("VISIONGRAPH_DATA", ROOT / "../shared/data")).resolve()
-    if not folder.is_dir():
-        reason = "the labelled footage is absent: set VISIONGRAPH_DATA to its folder"
-        (pytest.fail if os.environ.get("VISIONGRAPH_REQUIRE_DATA") else pytest.skip)(reason)
-    return folder
+    require(
+        common.DATA.is_dir(), "the labelled footage is absent: set VISIONGRAPH_DATA to its folder"
+    )
+    return common.DATA
+
+
+@pytest.fixture(scope="session")
+def peer():
+    """Runs a script in the environment that has TrackEval, supervision and pandas."""
+    require(Path(common.PEER_PYTHON).exists(), "the peers are not installed: run `make peers`")
+    return common.peer
 
 
 @pytest.fixture(scope="session")

@@ -11,7 +11,9 @@ import cv2
 import numpy as np
 from hypothesis import strategies as st
 
-from visiongraph import Node, Param, as_node
+from visiongraph import Node, Param, as_node, geometry
+from visiongraph.io.labels import read_tracks
+from visiongraph.io.opening import open_footage
 
 ROOT = Path(__file__).parents[1]
 
@@ -84,3 +86,23 @@ def box_arrays(most=5, extent=20):
     corner, side = st.integers(0, extent), st.integers(0, extent // 2)
     box = st.builds(lambda x, y, w, h: (x, y, x + w, y + h), corner, corner, side, side)
     return st.lists(box, max_size=most).map(lambda rows: np.array(rows, float).reshape(-1, 4))
+
+
+def panned(shift):
+    """A 480x360 view of a textured wall, from a camera that has turned right by some pixels."""
+    blotches = np.random.default_rng(0).integers(0, 256, (30, 50, 3), np.uint8)
+    return cv2.resize(blotches, (600, 360), interpolation=cv2.INTER_CUBIC)[
+        :, shift : shift + 480
+    ].copy()
+
+
+def first_frames(folder, count):
+    """Inputs for a detector, and the truth, for the first frames of a sequence."""
+    truth = read_tracks(folder / "gt/gt.txt")
+    samples = list(open_footage(str(folder)).samples(range(count)))
+    return [{"image": sample.value} for sample in samples], [truth[s.index] for s in samples]
+
+
+def recall(truth, found):
+    overlaps = (geometry.iou(t.boxes, f.boxes) for t, f in zip(truth, found, strict=True))
+    return np.concatenate([(overlap >= 0.5).any(axis=1) for overlap in overlaps]).mean()

@@ -8,11 +8,24 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .errors import GraphError, InputError, NodeError
-    from .messages import Costs, Detections, Frame, Image, Mask, Matches, Status, Tracks, geometry
+    from .evaluate import score
+    from .messages import (
+        CameraMotion,
+        Costs,
+        Detections,
+        Frame,
+        Image,
+        Mask,
+        Matches,
+        Status,
+        Tracks,
+        geometry,
+    )
     from .node import Columns, Node, Param, as_node, run_node
     from .pipeline import Pipeline, Result, Run, Stream, load
 
 __all__ = [
+    "CameraMotion",
     "Columns",
     "Costs",
     "Detections",
@@ -35,13 +48,14 @@ __all__ = [
     "geometry",
     "load",
     "run_node",
+    "score",
 ]
 
 
 def __getattr__(name: str) -> Any:
     # Names load on first use, lowest floor first, so `visiongraph --help` does not import numpy.
     if name in __all__:
-        for floor in ("errors", "messages", "node", "pipeline"):
+        for floor in ("errors", "messages", "node", "pipeline", "evaluate"):
             module = import_module(f".{floor}", __name__)
             if hasattr(module, name):
                 globals()[name] = getattr(module, name)

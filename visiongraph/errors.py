@@ -4,7 +4,9 @@ import logging
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 log = logging.getLogger("visiongraph")
 
@@ -79,6 +81,16 @@ def node_failure(node: str, when: int | str, cause: BaseException, hint: str = "
     error = NodeError(node, frame, f"node '{node}' failed {moment}: {reason}{hint}")
     error.__cause__ = cause
     return error
+
+
+def optional_library(name: str, remedy: str) -> Any:
+    """Import a library that is not among the dependencies, or say how to get it."""
+    try:
+        return import_module(name)
+    except ImportError as error:
+        raise InputError(
+            f"this needs {name}, which does not load ({error}). Run: {remedy}"
+        ) from None
 
 
 def suggest(name: str, known: Iterable[str], *, most: int = 12) -> str:

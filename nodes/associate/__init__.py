@@ -1,6 +1,20 @@
-"""Nodes that decide which detection belongs to which track."""
+"""Nodes that decide which detection belongs to which track: costs, gates and assignment."""
 
+from .appearance import Embedding, Histogram
 from .assign import Assign
+from .distance import Distance, Mahalanobis
+from .gates import Combine, Only, Prefer, SameClass
 from .overlap import Overlap
 
-__all__ = ["Assign", "Overlap"]
+__all__ = [
+    "Assign",
+    "Combine",
+    "Distance",
+    "Embedding",
+    "Histogram",
+    "Mahalanobis",
+    "Only",
+    "Overlap",
+    "Prefer",
+    "SameClass",
+]

@@ -2,18 +2,44 @@
 
 import numpy as np
 
-from visiongraph import Costs, Detections, Node, Param, Tracks, geometry
+from visiongraph import Costs, Detections, Node, Param, Tracks
+from visiongraph.messages.arrays import Array, freeze
+
+from ..kernel import kernel
+from ..overlap import overlap_of
+
+
+@kernel("const float64[:, ::1]", "const float64[:, ::1]", "float64", "float64")
+def overlap_costs(tracks: Array, found: Array, buffer: float, least: float) -> Array:
+    costs = np.empty((len(tracks), len(found)))
+    for i in range(len(tracks)):
+        for j in range(len(found)):
+            overlap = overlap_of(tracks[i], found[j], buffer)[0]
+            costs[i, j] = 1 - overlap if overlap >= least else np.inf
+    return costs
 
 
 class Overlap(Node):
-    """Cost each pair at one minus the intersection over union of its boxes."""
+    """Cost each pair at one minus the intersection over union of its boxes.
+
+    With a `buffer`, it is the buffered overlap of Yang et al. 2023 (C-BIoU).
+    """
 
     stateless = True
 
     min_overlap: float = Param(
-        0.15, gt=0, le=1, doc="Pairs that overlap less are forbidden. Higher breaks tracks sooner."
+        0.15, ge=0, le=1, doc="Pairs that overlap less are forbidden. Higher breaks tracks sooner."
+    )
+    buffer: float = Param(
+        0.0,
+        ge=0,
+        le=100,
+        doc="Share of its size added to each side of a box. Higher reaches further.",
     )
 
+    def start(self) -> None:
+        overlap_costs.load()
+
     def process(self, tracks: Tracks, detections: Detections) -> Costs:
-        overlap = geometry.iou(tracks.boxes, detections.boxes)
-        return Costs(np.where(overlap >= self.min_overlap, 1 - overlap, np.inf))
+        costs = overlap_costs(tracks.boxes, detections.boxes, self.buffer, self.min_overlap)
+        return Costs(freeze(costs))

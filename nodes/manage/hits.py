@@ -1,100 +1,206 @@
 """A track manager that counts detections and the time without one."""
 
-from typing import Annotated, Any
+import math
+from typing import Annotated
 
 import numpy as np
 
-from visiongraph import Columns, Detections, Frame, Matches, Node, Param, Status, Tracks, geometry
-from visiongraph.messages.arrays import Array
+from visiongraph import Columns, Detections, Frame, Matches, Node, Param, Status, Tracks
+from visiongraph.messages.arrays import Array, freeze
 
-CountedTracks = Annotated[Tracks, Columns("hits", "seen_seconds", "unseen_seconds")]
+from ..kernel import kernel
+from ..overlap import overlap_of
+from .inherit import VOTE_COLUMNS, inherited, vote
 
+_OWN = Columns("hits", "seen_seconds", "unseen_seconds", internal=True)
+CountedTracks = Annotated[Tracks, _OWN]
+
+_TENTATIVE, _CONFIRMED, _LOST = (int(status) for status in Status)
+_ENDED = -1
 # Of a frame's period, so that rounded timestamps do not decide what happens at a limit.
-_SLACK = 0.1
+_SLACK = 0.27
+_HIDDEN_SHARE = 0.5
+
+
+@kernel(
+    "const float64[:, ::1]",
+    "const float64[::1]",
+    "const float64[:, ::1]",
+    "const int64[::1]",
+    "float64",
+    "float64",
+)
+def births(
+    found: Array, scores: Array, boxes: Array, taken: Array, least: float, most_overlap: float
+) -> Array:
+    """The detections that are free, sure enough, and no second box on a track that is seen."""
+    free = scores >= least
+    for n in range(len(boxes)):
+        if taken[n] >= 0:
+            free[taken[n]] = False
+    for m in np.nonzero(free)[0]:
+        free[m] = found[m, 2] > found[m, 0] and found[m, 3] > found[m, 1]
+        for n in range(len(boxes)):
+            if taken[n] >= 0 and overlap_of(found[m], boxes[n], 0.0)[0] > most_overlap:
+                free[m] = False
+    return np.nonzero(free)[0]
+
+
+@kernel(
+    "int64[::1]",
+    "int64[::1]",
+    "float64[::1]",
+    "float64[::1]",
+    "const float64[:, ::1]",
+    "const int64[::1]",
+    "const float64[::1]",
+    "float64",
+    "const float64[::1]",
+    "UniTuple(float64, 7)",
+)
+def age(
+    status: Array,
+    hits: Array,
+    seen_seconds: Array,
+    unseen_seconds: Array,
+    boxes: Array,
+    taken: Array,
+    scores: Array,
+    dt: float,
+    view: Array,
+    rules: tuple[float, ...],
+) -> bool:
+    """Update every track's counts and status. Returns whether any has ended."""
+    confirm_hits, confirm_seconds, sure_score, show, show_hidden, show_share, keep = rules
+    ended = False
+    for n in range(len(status)):
+        if taken[n] >= 0:
+            hits[n] += 1
+            seen_seconds[n] += dt
+            unseen_seconds[n] = 0
+            long_enough = seen_seconds[n] + _SLACK * dt >= confirm_seconds
+            proven = hits[n] >= confirm_hits and (long_enough or scores[taken[n]] >= sure_score)
+            if proven or status[n] != _TENTATIVE:
+                status[n] = _CONFIRMED
+            continue
+        unseen_seconds[n] += dt
+        waited = unseen_seconds[n] - _SLACK * dt
+        left = view[2] > 0 and overlap_of(boxes[n], view, 0.0)[1] <= 0.5
+        if status[n] == _TENTATIVE or waited > keep or left:
+            status[n], ended = _ENDED, True
+            continue
+        limit = show
+        for other in range(len(status) if show < waited <= show_hidden else 0):
+            if taken[other] >= 0 and overlap_of(boxes[n], boxes[other], 0.0)[1] > _HIDDEN_SHARE:
+                limit = show_hidden
+        if waited > min(limit, show_share * seen_seconds[n]):
+            status[n] = _LOST
+    return ended
 
 
 class Hits(Node):
     """Start a track at each unmatched detection, confirm it by its hits, and end it when unseen.
 
     A tentative track ends at its first miss, and any unseen one when it is half out of the frame.
+    A track has the extra columns of its latest detection, and the class that most of them had.
     """
 
+    min_score: float = Param(
+        -math.inf, doc="Least score of a detection that starts a track. Higher drops more clutter."
+    )
+    max_overlap: float = Param(
+        1.0,
+        ge=0,
+        le=1,
+        doc="Most overlap of a new track with a seen one. Higher allows more doubles.",
+    )
     confirm_hits: int = Param(
         3, ge=1, doc="Detections in a row that confirm a track. Higher drops more clutter."
     )
     confirm_seconds: float = Param(
         0.25, ge=0, doc="Time that those detections must also cover. Higher drops more clutter."
     )
+    sure_score: float = Param(
+        math.inf, doc="A score that waives `confirm_seconds`. Higher makes more tracks wait."
+    )
     show_seconds: float = Param(
         0.5, ge=0, doc="How long an unseen track is still reported. Higher bridges longer gaps."
+    )
+    show_hidden_seconds: float = Param(
+        0.0, ge=0, doc="A longer limit while a seen track covers half of it. Higher bridges more."
     )
     show_share: float = Param(
         0.15,
         ge=0,
-        doc="The same limit, as a share of the time it was seen. Higher trusts young tracks more.",
+        doc="A cap on both, as a share of the time it was seen. Higher trusts young tracks more.",
     )
     keep_seconds: float = Param(
         2.0, ge=0, doc="How long an unseen track is remembered. Higher survives longer hiding."
     )
 
     def start(self) -> None:
+        for compiled in (births, age, vote):
+            compiled.load()
         self._born = 0
+        self._any_detection = False
+        self._rules = (
+            float(self.confirm_hits),
+            self.confirm_seconds,
+            self.sure_score,
+            self.show_seconds,
+            self.show_hidden_seconds,
+            self.show_share,
+            self.keep_seconds,
+        )
+
+    def finish(self) -> None:
+        if self._any_detection and not self._born:
+            self.warn(
+                f"no detection scored {self.min_score:g}, so no track began. Lower min_score."
+            )
 
     def process(
         self, tracks: CountedTracks, detections: Detections, matches: Matches, frame: Frame
-    ) -> CountedTracks:
-        old = [self._survivors(tracks, matches, frame)] if len(tracks) else []
-        return Tracks.concatenate([*old, self._births(detections, matches, frame)])
-
-    def _proven(self, hits: Any, seen_seconds: Any, frame: Frame) -> Any:
-        long_enough = seen_seconds + _SLACK * frame.dt >= self.confirm_seconds
-        return (hits >= self.confirm_hits) & long_enough
-
-    def _survivors(self, tracks: Tracks, matches: Matches, frame: Frame) -> Tracks:
-        detection = np.full(len(tracks), -1)
-        detection[matches.tracks] = matches.detections
-        seen = detection >= 0
-        hits, seen_seconds = tracks["hits"] + seen, tracks["seen_seconds"] + seen * frame.dt
-        unseen_seconds = np.where(seen, 0.0, tracks["unseen_seconds"] + frame.dt)
-        waited = unseen_seconds - _SLACK * frame.dt
-
-        confirmed = (tracks.status != Status.TENTATIVE) | self._proven(hits, seen_seconds, frame)
-        shown = waited <= np.minimum(self.show_seconds, self.show_share * seen_seconds)
-        remembered = confirmed & (waited <= self.keep_seconds)
-        if frame.size:
-            inside = geometry.areas(geometry.clip(tracks.boxes, frame.size))
-            remembered &= inside > geometry.areas(tracks.boxes) / 2
-        status = np.where(
-            confirmed, np.where(shown, Status.CONFIRMED, Status.LOST), Status.TENTATIVE
+    ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS]:
+        taken = matches.by_track(len(tracks), len(detections))
+        self._any_detection |= len(detections) > 0
+        new = births(
+            detections.boxes,
+            detections.scores,
+            tracks.boxes,
+            taken,
+            self.min_score,
+            self.max_overlap,
         )
-        alive: Array = seen | remembered
-        return tracks.with_columns(
-            status=status,
-            seen=seen,
-            detection=detection,
-            hits=hits,
-            seen_seconds=seen_seconds,
-            unseen_seconds=unseen_seconds,
-        )[alive]
+        if len(new):
+            tracks = Tracks.concatenate([tracks, self._newborn(detections, new)])
+            taken = freeze(np.concatenate([taken, new]))
+        if not len(tracks):
+            return tracks
 
-    def _births(self, detections: Detections, matches: Matches, frame: Frame) -> Tracks:
-        free = np.ones(len(detections), bool)
-        free[matches.detections] = False
-        new = detections[free]
-        keys = self._born + 1 + np.arange(len(new))
-        self._born += len(new)
-        return Tracks(new.boxes, keys).with_columns(
-            **new.extras
-            | {
-                "ids": keys,
-                "confidence": new.scores,
-                "classes": new.classes,
-                "status": Status.CONFIRMED
-                if self._proven(1, frame.dt, frame)
-                else Status.TENTATIVE,
-                "detection": np.flatnonzero(free),
-                "hits": 1,
-                "seen_seconds": frame.dt,
-                "unseen_seconds": 0.0,
-            }
+        counts = {name: tracks[name].copy() for name in ("status", *_OWN.names)}
+        view = np.array((0, 0, *(frame.size or (0, 0))), float)
+        ended = age(
+            *counts.values(), tracks.boxes, taken, detections.scores, frame.dt, view, self._rules
+        )
+        tracks = tracks.with_columns(
+            **inherited(tracks, detections, taken, _OWN.names),
+            **{name: freeze(column) for name, column in counts.items()},
+            seen=taken >= 0,
+            detection=taken,
+        )
+        return tracks[np.flatnonzero(tracks.status != _ENDED)] if ended else tracks
+
+    def _newborn(self, detections: Detections, rows: Array) -> Tracks:
+        """Tracks as they are just before their first hit."""
+        keys = np.arange(self._born + 1, self._born + 1 + len(rows))
+        self._born += len(rows)
+        return Tracks(
+            detections.boxes[rows],
+            keys,
+            confidence=detections.scores[rows],
+            status=_TENTATIVE,
+            hits=0,
+            seen_seconds=0.0,
+            unseen_seconds=0.0,
         )

@@ -1,5 +1,6 @@
 """Nodes that move tracks on from frame to frame."""
 
-from .box_kalman import KalmanCorrect, KalmanPredict
+from .kalman_correct import KalmanCorrect
+from .kalman_predict import KalmanPredict
 
 __all__ = ["KalmanCorrect", "KalmanPredict"]

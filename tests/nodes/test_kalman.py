@@ -3,34 +3,46 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from visiongraph import Detections, Matches, Tracks, run_node
+from visiongraph import CameraMotion, Detections, Matches, Tracks, run_node
 from visiongraph_nodes.track import KalmanCorrect, KalmanPredict, kalman
 
 
-@given(st.integers(0, 10**6), st.integers(0, 3), st.integers(1, 10), st.integers(1, 6))
-def test_the_filter_equals_the_information_form(seed, count, states, measures):
-    rng = np.random.default_rng(seed)
+@given(st.integers(0, 10**6), st.integers(1, 10), st.integers(1, 10))
+def test_the_filter_equals_the_information_form(seed, states, measures):
+    rng, measures = np.random.default_rng(seed), min(measures, states)
+    p, q = (root @ root.T + np.eye(states) for root in rng.normal(size=(2, states, states)))
+    f = rng.normal(size=(states, states)) * (rng.random((states, states)) > 0.3)
+    x, z, r = rng.normal(size=states), rng.normal(size=measures), rng.uniform(0.1, 2, measures)
+    mean, covariance = x.copy(), p.copy()
+    kalman.predict(mean, covariance, f, q)
+    kalman.correct(mean, covariance, z, r)
+    h = np.eye(measures, states)
+    prior, sensor = np.linalg.inv(f @ p @ f.T + q), h.T / r
+    expected = np.linalg.inv(prior + sensor @ h)
+    assert covariance == pytest.approx(expected, abs=1e-7)
+    assert mean == pytest.approx(expected @ (prior @ f @ x + sensor @ z), abs=1e-7)
 
-    def positive(side):
-        root = rng.normal(size=(count, side, side))
-        return root @ root.mT + np.eye(side)
 
-    x, p, q, r = (
-        rng.normal(size=(count, states)),
-        positive(states),
-        positive(states),
-        positive(measures),
-    )
-    f, h, z = (
-        rng.normal(size=s) for s in ((states, states), (measures, states), (count, measures))
-    )
-    mean, covariance = kalman.correct(*kalman.predict(x, p, f, q), z, h, r)
-    assert mean.shape == x.shape
-    for n in range(count):
-        prior, sensor = np.linalg.inv(f @ p[n] @ f.T + q[n]), h.T @ np.linalg.inv(r[n])
-        expected = np.linalg.inv(prior + sensor @ h)
-        assert covariance[n] == pytest.approx(expected, abs=1e-7)
-        assert mean[n] == pytest.approx(expected @ (prior @ f @ x[n] + sensor @ z[n]), abs=1e-7)
+@pytest.mark.parametrize(
+    ("form", "size"),
+    [("width_height", [40, 100]), ("area_aspect", [4000, 0.4]), ("aspect_height", [0.4, 100])],
+)
+def test_every_form_holds_the_box_and_follows_the_camera(form, size):
+    tracks, node = Tracks([[0, 0, 40, 100]], [1]), KalmanPredict(form=form)
+    camera = CameraMotion([[2, 0, 5], [0, 2, -5]])
+    still, zoomed = run_node(node, [{"tracks": tracks}, {"tracks": tracks, "camera": camera}])
+    assert still["kalman_mean"][0] == pytest.approx([20, 50, *size, 0, 0, 0, 0])
+    assert zoomed.boxes[0] == pytest.approx([5, -5, 85, 195])
+
+
+def test_matches_for_other_tables_are_refused_before_a_kernel_reads_them():
+    inputs = {
+        "tracks": followed(5, 1),
+        "detections": Detections.empty(),
+        "matches": Matches([0], [3]),
+    }
+    with pytest.raises(ValueError, match="not for these 1 tracks and 0 detections"):
+        run_node(KalmanCorrect(), [inputs])
 
 
 def predicted(tracks, fps):

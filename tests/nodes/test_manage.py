@@ -52,3 +52,11 @@ def test_an_unseen_track_ends_when_it_leaves_the_frame():
     )
     inputs = {"tracks": tracks, "detections": Detections.empty(), "matches": Matches.empty()}
     assert run_node(Hits(), [inputs], size=(100, 100))[0].ids.tolist() == [5]
+
+
+def test_a_hidden_track_is_shown_for_longer_and_no_double_is_born():
+    boxes = [BOX, [1, 0, 11, 20], [50, 0, 60, 20]]
+    tracks = Tracks(boxes, [5, 6, 7], hits=9, seen_seconds=9.0, unseen_seconds=0.3)
+    inputs = {"tracks": tracks, "detections": Detections([BOX, BOX]), "matches": Matches([0], [0])}
+    [after] = run_node(Hits(show_seconds=0.1, show_hidden_seconds=1, max_overlap=0.5), [inputs])
+    assert [LETTERS[status] for status in after.status] == ["C", "C", "l"]

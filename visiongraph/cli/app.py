@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from . import check, demo, draw, graphs, new, nodes, run, schema
+from . import check, demo, draw, eval, graphs, new, nodes, run, schema
 from .exits import with_exit_codes
 
 app = typer.Typer(
@@ -17,6 +17,7 @@ app = typer.Typer(
 )
 for command in (
     run.run,
+    eval.eval,
     check.check,
     draw.draw,
     nodes.nodes,

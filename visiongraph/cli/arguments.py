@@ -19,6 +19,9 @@ Settings = Annotated[
         "--set", metavar="NAME=VALUE", help="Set a graph parameter or NODE.PARAMETER. Repeatable."
     ),
 ]
+FrameRange = Annotated[
+    str | None, typer.Option(metavar="A:B", help="Only these frames: a Python slice, from 0.")
+]
 
 
 def pairs(option: str, texts: list[str] | None, form: str) -> dict[str, str]:

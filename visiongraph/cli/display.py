@@ -7,6 +7,7 @@ from time import monotonic
 from rich import progress as rich_progress
 from rich.console import Console
 
+from ..evaluate.table import score_table
 from ..jobs.job import Job
 from ..jobs.record import RECORD_FILE, RunRecord
 
@@ -72,6 +73,7 @@ def summary(job: Job, record: RunRecord) -> str:
                 f"  {times[name] / total:5.0%}"
                 for name in slowest
             ),
+            *([score_table(record.scores, brief=True)] if record.scores else []),
             f"Wrote {', '.join([*record.files, RECORD_FILE])} in {job.folder}",
         ]
     )

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from .arguments import GraphName, Settings, frame_range, load_graph, pairs
+from .arguments import FrameRange, GraphName, Settings, frame_range, load_graph, pairs
 
 
 def run(
@@ -14,16 +14,15 @@ def run(
         list[str],
         Argument(
             metavar="INPUT...",
-            help="A video, a folder or pattern of pictures, or a MOTChallenge sequence folder.",
+            help="A video, a folder or pattern of pictures, a MOTChallenge sequence folder, "
+            "or a file of detections.",
         ),
     ],
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Output folder. Default: a new one under runs/.")
     ] = None,
     settings: Settings = None,
-    frames: Annotated[
-        str | None, Option(metavar="A:B", help="Only these frames: a Python slice, from 0.")
-    ] = None,
+    frames: FrameRange = None,
     fps: Annotated[
         float | None, Option(metavar="N", help="Frames a second, in place of the input's own.")
     ] = None,
@@ -32,6 +31,10 @@ def run(
         int | None, Option(metavar="N", help="Threads. Default: one a core, up to 4.")
     ] = None,
     no_video: Annotated[bool, Option("--no-video", help="Do not write overlay.mp4.")] = False,
+    formats: Annotated[
+        list[str] | None,
+        Option("--format", metavar="csv|jsonl", help="Also write the boxes like this. Repeatable."),
+    ] = None,
     taps: Annotated[
         list[str] | None,
         Option("--tap", metavar="NODE[.PORT]", help="Also write this port's values. Repeatable."),
@@ -41,7 +44,7 @@ def run(
         Option("--input", metavar="NAME=PATH", help="Feed a further graph input. Repeatable."),
     ] = None,
 ) -> None:
-    """Run a graph on footage and write its results."""
+    """Run a graph on footage or detections, and write its results."""
     from ..jobs.folder import folders_for
     from ..jobs.job import Job, Options
     from .display import run_and_report
@@ -54,6 +57,7 @@ def run(
         workers=workers,
         video=not no_video,
         taps=taps or (),
+        formats=formats or (),
     )
     loaded = load_graph(graph, settings)
     folders = folders_for(sources, out, loaded.name)

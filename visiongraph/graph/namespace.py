@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import Problem, suggest
-from ..messages import Costs, Detections, Image, Mask, Matches, Tracks
+from ..messages import CameraMotion, Costs, Detections, Image, Mask, Matches, Tracks
 from ..node import Node
 from ..node.ports import Port
 from ..node.registry import find_node, installed_nodes, nodes_in
@@ -17,7 +17,20 @@ from .located import Item
 
 INPUT_TYPES: dict[str, Any] = {
     kind.__name__: kind
-    for kind in (Image, Mask, Detections, Tracks, Costs, Matches, bool, int, float, str, Any)
+    for kind in (
+        Image,
+        Mask,
+        Detections,
+        Tracks,
+        Costs,
+        Matches,
+        CameraMotion,
+        bool,
+        int,
+        float,
+        str,
+        Any,
+    )
 }
 
 

@@ -7,7 +7,7 @@ from itertools import repeat
 from time import monotonic
 from typing import Any
 
-from ..errors import InputError, suggest
+from ..errors import InputError, log, suggest
 from ..messages.frame import DEFAULT_FPS
 from ..node.ports import Port
 from .entry import Tagger, as_message, check_fps
@@ -60,15 +60,18 @@ class Feed:
         }
         wanted = _wanted(frames or slice(None), first)
         self.live = live
-        self.fps = fps or first.fps or DEFAULT_FPS
+        known_fps = fps or next((s.fps for s in (first, *rest.values()) if s.fps), None)
+        if known_fps is None and first.without_fps and first.length:
+            log.warning("%s", first.without_fps)
+        self.fps = known_fps or DEFAULT_FPS
         self.length = None
         if first.length is not None:
             self.length = len(range(wanted.start, min(wanted.stop, first.length), wanted.step))
-        self._tag = Tagger(ports, main.name, self.fps)
+        self._tag = Tagger(ports, main.name, self.fps, first.size)
         self._rows = _rows(main, first, rest, wanted, retime=fps is not None, live=live)
         self._newest = Newest(self._rows) if live else None
         self._ahead: Row | None = None
-        if not live and not isinstance(first, Values):
+        if not live and not isinstance(first, Values) and first.length != 0:
             self._ahead = next(self._rows, None)
             if self._ahead is None:
                 raise InputError(
@@ -129,4 +132,6 @@ def _values(port: Port, source: Source, wanted: range) -> Iterator[Any]:
         yield from repeat(as_message(only.value, port))
     for sample in source.samples(wanted):
         yield as_message(sample.value, port)
+    if source.after_end is not None:
+        yield from repeat(source.after_end)
     raise InputError(f"input '{port.name}' ({source.name}) ends before the main input does.")

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..messages import Image, Mask
+from ..messages import Detections, Image, Mask
 from ..messages.raster import Raster
 from ..node.ports import Port
 from ..node.types import fits, main_class
+from .detections_in import DetectionsFile
 from .pictures import Pictures, is_picture, matching, natural_order
 from .sequence import footage_in, info_file, read_info
 from .source import Sample, Samples, Source, Values
@@ -21,13 +22,15 @@ from .video_in import VideoFile
 def open_source(given: Any, port: Port, threads: int) -> Source:
     """The source for one input of a graph. A file is tried now, so a bad one fails early."""
     if isinstance(given, str | os.PathLike):
+        if main_class(port.type) is Detections:
+            return DetectionsFile(Path(given).expanduser())
         if not (fits(Image, port.type) or fits(Mask, port.type)):
             raise InputError(
                 f"input '{port.name}' takes {port.declaration}, which cannot be read from a file. "
                 "Feed it from Python."
             )
         return open_footage(str(given), threads)
-    shape = given.shape if isinstance(given, np.ndarray) else ()
+    shape: tuple[int, ...] = given.shape if isinstance(given, np.ndarray) else ()
     one_picture = len(shape) == 2 or (len(shape) == 3 and shape[2] in (3, 4))
     if isinstance(given, Raster) or (one_picture and main_class(port.type) in (Image, Mask)):
         source = Values([given])

@@ -25,6 +25,12 @@ class Source(ABC):
     """The number of frames that the input claims; only for showing progress."""
     still: bool = False
     """A single picture. As a further input, it goes with every frame."""
+    size: tuple[int, int] | None = None
+    """The frames' width and height, for an input that has no pixels to tell them."""
+    after_end: Any = None
+    """As a further input, its value once it has ended. None makes that an error."""
+    without_fps: str | None = None
+    """A warning, for when the run has no frame rate from anywhere else."""
 
     @abstractmethod
     def samples(self, wanted: range) -> Samples:

@@ -10,11 +10,11 @@ from ..errors import InputError
 
 
 def short_name(source: str) -> str:
-    """A name for an input's folder: `walk` for `clips/walk.mp4` and for `walk/video.mp4`."""
+    """An input's short name: `walk` for `walk.mp4`, `walk/video.mp4` and `walk/det/det.txt`."""
     path = Path(source).absolute()
     name = path.name if path.is_dir() else path.stem
-    if name in ("video", "img1", "det") or not path.exists():
-        name = path.parent.name
+    if name in ("video", "img1", "det") or not path.exists() or path.parent.name == "det":
+        name = (path.parents[1] if path.parent.name == "det" else path.parent).name
     return re.sub(r"[^\w.-]+", "_", name).strip("._") or "input"
 
 

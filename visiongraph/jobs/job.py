@@ -5,8 +5,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-from ..errors import log
+from ..errors import InputError, log
+from ..evaluate.scoring import score, truth_file
 from ..graph import Graph, Link
 from ..io.feed import Feed, first_port
 from ..messages import Image
@@ -34,6 +36,7 @@ class Options:
     workers: int | None = None
     video: bool = True
     taps: Sequence[str] = ()
+    formats: Sequence[str] = ()
 
 
 @dataclass
@@ -92,7 +95,20 @@ class Job:
                         else:
                             _fill_in(record, run, watch, recorder)
                             record.save(self.folder)
+            record.scores = self._scores(record)
+            record.save(self.folder)
         return record
+
+    def _scores(self, record: RunRecord) -> dict[str, Any] | None:
+        """The run's scores, if its input is a labelled sequence folder."""
+        sequence = Path(self.source).expanduser()
+        if "tracks.txt" not in record.files or not truth_file(sequence):
+            return None
+        try:
+            return score(sequence, self.folder, frames=self.options.frames)
+        except InputError as error:
+            log.warning("the run is complete, but could not be scored: %s", error)
+            return None
 
     def _feed(self) -> Feed:
         options = self.options
@@ -114,7 +130,12 @@ class Job:
         return next((Link("", name) for name in images), None)
 
     def _recorder(self) -> Recorder:
-        return Recorder(self.graph, self.options.taps, overlay=self._backdrop() is not None)
+        return Recorder(
+            self.graph,
+            self.options.taps,
+            self.options.formats,
+            overlay=self._backdrop() is not None,
+        )
 
     def _record(self, fps: float, workers: int, files: list[str]) -> RunRecord:
         frames = self.options.frames

@@ -39,6 +39,7 @@ class RunRecord:
     seconds: float = 0.0
     node_seconds: dict[str, float] = field(default_factory=dict)
     io_seconds: dict[str, float] = field(default_factory=dict)
+    scores: dict[str, Any] | None = None
     inputs: dict[str, str]
     frame_range: list[int | None]
     fps: float

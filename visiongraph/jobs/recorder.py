@@ -1,17 +1,18 @@
 """Writes each frame's outputs, taps and overlay into the run's folder."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import ExitStack
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import cv2
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, suggest
 from ..graph import Graph, Link
 from ..io.jsonl import json_line
-from ..io.mot import mot_rows
+from ..io.labels.write import CsvRows, jsonl_rows, mot_rows
 from ..io.overlay import Overlay
 from ..io.video_out import VideoWriter
 from ..messages import Detections, Frame, Image, Mask, Tracks
@@ -20,78 +21,104 @@ from ..node.types import main_class
 from ..pipeline import Result
 
 OVERLAY_FILE = "overlay.mp4"
+_FURTHER_FORMATS = ("csv", "jsonl")
 Write = Callable[[Frame, Any], None]
+
+
+@dataclass(frozen=True)
+class _File:
+    name: str
+    source: str
+    is_tap: bool
+    of_boxes: bool
 
 
 class Recorder:
     """Knows its files from the start, but touches none before `open`."""
 
-    def __init__(self, graph: Graph, taps: Iterable[str], *, overlay: bool) -> None:
+    def __init__(
+        self, graph: Graph, taps: Iterable[str], formats: Collection[str], *, overlay: bool
+    ) -> None:
         self.frames = 0
         self.tracks = 0
         """How many ids the output `tracks` has had."""
-        self._outputs = {n: n + _suffix(graph, link) for n, link in graph.outputs.items()}
-        self._taps = {
-            name: "tap-" + name.replace("/", ".") + _suffix(graph, graph.tap(name), tap=True)
-            for name in taps
-        }
+        for name in set(formats) - {"mot", *_FURTHER_FORMATS}:
+            raise InputError(f"unknown format '{name}'. {suggest(name, _FURTHER_FORMATS)}")
+        further = [name for name in _FURTHER_FORMATS if name in formats]
+        self._files = [
+            f for n, link in graph.outputs.items() for f in _files(graph, n, link, further)
+        ]
+        self._files += [
+            f for n in dict.fromkeys(taps) for f in _files(graph, n, graph.tap(n), None)
+        ]
+        ports = (port for node in graph.nodes.values() for port in node.spec.outputs.values())
+        self._internal = {column for port in ports for column in port.internal_columns}
         self._overlay = Overlay() if overlay else None
-        self._writers: dict[str, Write] = {}
         self._open_files = ExitStack()
-        self.files = [*self._outputs.values(), *self._taps.values()] + [OVERLAY_FILE] * overlay
+        self.files = [file.name for file in self._files] + [OVERLAY_FILE] * overlay
         folded = [name.casefold() for name in self.files]
         for name in self.files:
             if folded.count(name.casefold()) > 1:
                 raise InputError(f"two results would both go to {name}. Rename the graph's output.")
 
     def open(self, folder: Path, fps: float, threads: int) -> None:
-        for name in self.files:
-            path = folder / name
-            is_video = path.suffix == ".mp4"
-            self._writers[name] = self._video(path, fps, threads) if is_video else self._text(path)
+        def video(name: str) -> Write:
+            writer = VideoWriter(folder / name, fps, threads)
+            self._open_files.callback(writer.close)
+            return lambda frame, value: writer.write(_picture(value), frame.time)
 
-    def _video(self, path: Path, fps: float, threads: int) -> Write:
-        video = VideoWriter(path, fps, threads)
-        self._open_files.callback(video.close)
-        return lambda frame, value: video.write(_picture(value), frame.time)
+        self._write_overlay = video(OVERLAY_FILE)
+        self._writers = [
+            (file, video(file.name) if file.name.endswith(".mp4") else self._text(folder, file))
+            for file in self._files
+        ]
 
-    def _text(self, path: Path) -> Write:
-        file = self._open_files.enter_context(path.open("x", encoding="utf-8", newline="\n"))
+    def _text(self, folder: Path, file: _File) -> Write:
+        path = folder / file.name
+        stream = self._open_files.enter_context(path.open("x", encoding="utf-8", newline="\n"))
+        csv_rows = CsvRows(self._internal)
+        self._open_files.callback(lambda: stream.write(csv_rows.missing_header()))
+        of_boxes: dict[str, Callable[[Frame, Any], str]] = {
+            ".txt": lambda frame, table: mot_rows(frame.index, table),
+            ".jsonl": lambda frame, table: jsonl_rows(frame, table, self._internal),
+            ".csv": csv_rows,
+        }
+        text_of = of_boxes[path.suffix] if file.of_boxes else json_line
 
         def write(frame: Frame, value: Any) -> None:
-            as_rows = path.suffix == ".txt"
-            file.write(mot_rows(frame.index, value) if as_rows else json_line(frame, value))
-            file.flush()
+            stream.write(text_of(frame, value))
+            stream.flush()
 
         return write
 
     def write(self, result: Result, image: Image | None) -> None:
         if self._overlay and image is not None:
-            drawn = self._overlay.draw(result.frame, image, result)
-            self._writers[OVERLAY_FILE](result.frame, Image(drawn))
-        for files, values in ((self._outputs, result), (self._taps, result.taps)):
-            for name, file in files.items():
-                if values[name] is not None:
-                    self._writers[file](result.frame, values[name])
-        if "tracks" in self._outputs and isinstance(result["tracks"], Tracks):
-            self.tracks = max([self.tracks, *result["tracks"].ids.tolist()])
+            self._write_overlay(
+                result.frame, Image(self._overlay.draw(result.frame, image, result))
+            )
+        for file, write in self._writers:
+            value = (result.taps if file.is_tap else result)[file.source]
+            if value is not None:
+                write(result.frame, value)
+            if file.name == "tracks.txt" and isinstance(value, Tracks):
+                self.tracks = max([self.tracks, *value.ids.tolist()])
         self.frames += 1
 
     def close(self) -> None:
         self._open_files.close()
 
 
-def _suffix(graph: Graph, link: Link, *, tap: bool = False) -> str:
-    traced = graph.trace(link)
+def _files(graph: Graph, name: str, link: Link, further: list[str] | None) -> list[_File]:
+    """The files for an output, or with `further` None, for a tap."""
+    traced, is_tap = graph.trace(link), further is None
     kind = main_class(graph.port_at(traced).type) if traced else object
-    if issubclass(kind, Image | Mask):
-        return ".mp4"
     # Tapped tracks are wanted for their status and state, which MOTChallenge rows cannot hold.
-    return (
-        ".txt"
-        if issubclass(kind, Detections) or (issubclass(kind, Tracks) and not tap)
-        else ".jsonl"
-    )
+    of_boxes = issubclass(kind, Detections) or (issubclass(kind, Tracks) and not is_tap)
+    suffixes = ["mp4" if issubclass(kind, Image | Mask) else "jsonl"]
+    if of_boxes:
+        suffixes = ["txt", *(further or [])]
+    stem = "tap-" + name.replace("/", ".") if is_tap else name
+    return [_File(f"{stem}.{suffix}", name, is_tap, of_boxes) for suffix in suffixes]
 
 
 def _picture(raster: Raster) -> Any:

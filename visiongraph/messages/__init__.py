@@ -2,6 +2,7 @@
 
 from . import geometry
 from .association import Costs, Matches
+from .camera import CameraMotion
 from .detections import Detections
 from .frame import Frame
 from .raster import Image, Mask
@@ -9,6 +10,7 @@ from .table import Table
 from .tracks import Status, TrackNumbering, Tracks
 
 __all__ = [
+    "CameraMotion",
     "Costs",
     "Detections",
     "Frame",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, Ints, frozen_copy
+from .arrays import Floats, Ints, freeze, frozen_copy
 
 
 @dataclass(frozen=True, slots=True, eq=False, init=False)
@@ -60,6 +60,19 @@ class Matches:
     def empty(cls) -> "Matches":
         """No pairs."""
         return cls((), ())
+
+    def by_track(self, tracks: int, detections: int) -> Ints:
+        """For each of this many tracks, the row of its detection, or -1."""
+        rows = self.detections.tolist()
+        if rows and (max(rows) >= detections or max(self.tracks.tolist()) >= tracks):
+            raise ValueError(
+                f"the matches are not for these {tracks} tracks and {detections} detections. "
+                "Wire in the ones that the costs were made from"
+            )
+        taken = np.empty(tracks, np.int64)
+        taken.fill(-1)
+        taken[self.tracks] = self.detections
+        return freeze(taken)
 
     def __len__(self) -> int:
         return len(self.tracks)

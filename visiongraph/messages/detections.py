@@ -1,10 +1,12 @@
 """What a detector found in one frame."""
 
 from types import MappingProxyType
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import interop
 from .arrays import Floats
 from .table import Table
 
@@ -14,6 +16,7 @@ class Detections(Table):
 
     __slots__ = ()
     STANDARD = MappingProxyType({"scores": np.float64, "classes": np.int64})
+    _SCORE = "scores"
 
     def __init__(
         self,
@@ -23,6 +26,13 @@ class Detections(Table):
         **extras: ArrayLike,
     ) -> None:
         super().__init__(boxes, scores=scores, classes=classes, **extras)
+
+    @classmethod
+    def from_supervision(cls, detections: Any) -> Self:
+        """From a `supervision.Detections`. Its `data` become extra columns."""
+        columns = interop.from_supervision(detections, cls._SCORE)
+        columns.pop("ids", None)
+        return cls(**columns)
 
     @property
     def scores(self) -> Floats:

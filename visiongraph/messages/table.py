@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import suggest
+from . import interop
 from .arrays import Array, Floats, Ints, freeze, frozen_copy
 
 # What a row holds in a column that nobody has filled for it, by kind of dtype.
@@ -20,6 +21,7 @@ class Table:
     __slots__ = ("_columns",)
     _columns: dict[str, Array]
     STANDARD: ClassVar[Mapping[str, type]]
+    _SCORE: ClassVar[str]
 
     def __init__(self, boxes: ArrayLike, **columns: ArrayLike) -> None:
         self._columns = {"boxes": _checked_boxes(boxes)}
@@ -89,12 +91,21 @@ class Table:
         samples = {n: c for part in parts + filled for n, c in part._columns.items()}
         return cls._of(
             {
-                name: freeze(np.concatenate([part._or_unfilled(name, like) for part in filled]))
+                name: freeze(np.concatenate([part.column_like(name, like) for part in filled]))
                 for name, like in samples.items()
             }
         )
 
-    def _or_unfilled(self, name: str, like: Array) -> Array:
+    def to_pandas(self) -> Any:
+        """A `pandas.DataFrame` with x1, y1, x2, y2 and the other columns."""
+        return interop.to_pandas(self._columns)
+
+    def to_supervision(self) -> Any:
+        """A `supervision.Detections`. Extra columns go into its `data`."""
+        return interop.to_supervision(self._columns, self._SCORE)
+
+    def column_like(self, name: str, like: Array) -> Array:
+        """The column, or if there is none, an unfilled one whose rows are like those of `like`."""
         if name in self._columns:
             return self._columns[name]
         column = np.zeros((len(self), *like.shape[1:]), like.dtype)

@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Mapping
 from enum import IntEnum
 from types import MappingProxyType
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import interop
 from .arrays import Array, Bools, Floats, Ints
 from .table import Table
 
@@ -37,6 +38,7 @@ class Tracks(Table):
             "detection": np.int64,
         }
     )
+    _SCORE = "confidence"
 
     def __init__(
         self,
@@ -71,6 +73,15 @@ class Tracks(Table):
     def empty(cls) -> Self:
         """The table with no rows."""
         return cls((), ())
+
+    @classmethod
+    def from_supervision(cls, detections: Any) -> Self:
+        """From a tracked `supervision.Detections`. Rows with a negative id have no track yet."""
+        if not len(detections):
+            return cls.empty()
+        if detections.tracker_id is None:
+            raise ValueError("these have no tracker_id: use Detections.from_supervision")
+        return cls(**interop.from_supervision(detections[detections.tracker_id >= 0], cls._SCORE))
 
     @classmethod
     def concatenate(cls, tables: Iterable[Self]) -> Self:

@@ -3,6 +3,7 @@
 import hashlib
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable
+from copy import copy
 from pathlib import Path
 from typing import Any
 
@@ -148,7 +149,7 @@ def _output_check(port: Port, params: dict[str, Any]) -> Callable[[Any], Outputs
         if isinstance(value, ndarray):
             take_over(value)
         elif type(value) in _COPIED:
-            value = value.copy()
+            value = copy(value)
         for column in columns:
             if isinstance(value, Table) and column not in value and len(value):
                 raise ContractError(f"output port '{port.name}' lacks its column '{column}'.")

@@ -11,10 +11,11 @@ class Columns:
     """Extra columns that an input port needs, or that an output port writes.
 
     `Annotated[Tracks, Columns("kalman_mean")]`. "$name" stands for that parameter's value.
+    `internal` marks a node's working state, which CSV and JSON results leave out.
     """
 
-    def __init__(self, *names: str) -> None:
-        self.names = names
+    def __init__(self, *names: str, internal: bool = False) -> None:
+        self.names, self.internal = names, internal
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,11 @@ class Port:
     @property
     def columns(self) -> tuple[str, ...]:
         """The extra columns as declared, "$name" included."""
-        return _columns_in(self.type)
+        return tuple(name for columns in _columns_in(self.type) for name in columns.names)
+
+    @property
+    def internal_columns(self) -> set[str]:
+        return {name for c in _columns_in(self.type) if c.internal for name in c.names}
 
     def columns_for(self, params: Mapping[str, Any]) -> list[str]:
         """The extra columns of a node with these parameter values."""
@@ -40,8 +45,8 @@ class Port:
         return [column for column in named if column]
 
 
-def _columns_in(annotation: Any) -> tuple[str, ...]:
+def _columns_in(annotation: Any) -> list[Columns]:
     parts = get_args(annotation)
     if get_origin(annotation) is Annotated:
-        return tuple(name for part in parts if isinstance(part, Columns) for name in part.names)
-    return tuple(name for part in parts for name in _columns_in(part))
+        return [part for part in parts if isinstance(part, Columns)]
+    return [columns for part in parts for columns in _columns_in(part)]

@@ -8,7 +8,7 @@ import pytest
 from tests.support import read_video
 from visiongraph import Detections, Frame, Image, Matches, Tracks
 from visiongraph.io.jsonl import json_line
-from visiongraph.io.mot import mot_rows
+from visiongraph.io.labels.write import mot_rows
 from visiongraph.io.overlay import Overlay, colour_of
 from visiongraph.io.video_out import VideoWriter
 

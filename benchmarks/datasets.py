@@ -1,0 +1,74 @@
+"""The labelled sets, and how a graph is scored on one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from visiongraph import Pipeline, Tracks
+from visiongraph.evaluate.measures import measures, sums_of
+from visiongraph.evaluate.pairing import has_mot17_classes, pair_up
+from visiongraph.io.labels import read_tracks
+from visiongraph.io.sequence import read_info
+
+from .common import DATA
+
+
+@dataclass(frozen=True)
+class Clip:
+    """A sequence folder, with the file in it that a graph gets, if not the footage."""
+
+    folder: Path
+    detections: str | None = None
+    second_half: bool = False
+    most_frames: int | None = None
+
+    @property
+    def source(self) -> Path:
+        return self.folder / "det" / self.detections if self.detections else self.folder
+
+    @property
+    def frames(self) -> range:
+        length = read_info(self.folder).length or 0
+        return range(length // 2 if self.second_half else 0, length)[: self.most_frames]
+
+    def tracks(self, graph: Pipeline, **options: Any) -> dict[int, Tracks]:
+        run = graph.run(self.source, frames=slice(self.frames.start, self.frames.stop), **options)
+        return {result.frame.index: result["tracks"] for result in run}
+
+
+def _clips(
+    folder: str, names: str, detections: str | None = None, half: bool = False
+) -> list[Clip]:
+    return [Clip(DATA / folder / name, detections, half) for name in names.split()]
+
+
+_MOT15 = "ADL-Rundle-6 ADL-Rundle-8 ETH-Bahnhof KITTI-13 PETS09-S2L1 TUD-Campus Venice-2"
+_MOT17 = "MOT17-02 MOT17-04 MOT17-09 MOT17-10"
+DETECTION_SETS = {
+    "MOT15": _clips("people", _MOT15, "det.txt"),
+    "MOT17": _clips("people", _MOT17, "det.txt"),
+    "MOT17 YOLOX": _clips("people", _MOT17, "det_yolox.txt", half=True),
+}
+PEOPLE = _clips("people", "PETS09-S2L1 CAVIAR-OneLeaveShop1cor TUD-Campus MOT17-09")
+FACES = _clips("faces", "ChokePoint David Girl FaceOcc1")
+MODELS = {
+    "people-onnx": DATA / "models/yolox_nano.onnx",
+    "faces-onnx": DATA / "models/face_detection_yunet_2023mar.onnx",
+}
+
+
+@cache
+def _truth(clip: Clip) -> tuple[dict[int, Tracks], bool]:
+    truth, frames = read_tracks(clip.folder / "gt/gt.txt"), clip.frames
+    return {i: t for i, t in truth.items() if i in frames}, has_mot17_classes(truth, "")
+
+
+def pooled(results: Mapping[Clip, Mapping[int, Tracks]], iou: float = 0.5) -> dict[str, Any]:
+    paired = (pair_up(_truth(clip)[0], found, _truth(clip)[1]) for clip, found in results.items())
+    return measures([sums_of(one, iou) for one in paired])
+
+
+def headline(scores: Mapping[str, Any]) -> str:
+    return " / ".join(f"{scores[name]:.1f}" for name in ("HOTA", "MOTA", "IDF1"))

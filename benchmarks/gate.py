@@ -1,0 +1,43 @@
+"""Every graph's scores on short excerpts. A test holds the graphs to `scores.json`.
+
+`python -m benchmarks.gate` rewrites that file.
+"""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import visiongraph
+
+from .datasets import DETECTION_SETS, FACES, MODELS, PEOPLE, pooled
+
+SCORES_FILE = Path(__file__).with_name("scores.json")
+TOLERANCE = 0.5
+"""Other processors and library versions round differently."""
+
+_DETECTION_GRAPHS = ("sort", "bytetrack", "track-detections", "track-detections-smooth")
+# For each case: its clips, how many frames of each, and the overlap of a match.
+CASES = {
+    "motion on PETS09-S2L1": (PEOPLE[:1], 250, 0.5),
+    **{
+        f"{g} on {name}": (clips, 150, 0.5)
+        for g in _DETECTION_GRAPHS
+        for name, clips in DETECTION_SETS.items()
+    },
+    "people-onnx on people": (PEOPLE, 100, 0.5),
+    "faces-onnx on faces": (FACES, 180, 0.3),
+}
+
+
+def measure(case: str) -> dict[str, float]:
+    name = case.split(" on ")[0]
+    clips, frames, iou = CASES[case]
+    graph = visiongraph.load(name, {"model": MODELS[name]} if name in MODELS else {})
+    excerpts = [replace(clip, most_frames=frames) for clip in clips]
+    scores = pooled({clip: clip.tracks(graph) for clip in excerpts}, iou)
+    return {name: round(scores[name], 2) for name in ("HOTA", "MOTA", "IDF1")}
+
+
+if __name__ == "__main__":
+    lines = ",\n".join(f"  {json.dumps(case)}: {json.dumps(measure(case))}" for case in CASES)
+    SCORES_FILE.write_text(f"{{\n{lines}\n}}\n")

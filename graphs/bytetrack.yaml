@@ -1,0 +1,32 @@
+description: ByteTrack (Zhang et al. 2022) on your detections.
+inputs: {detections: Detections, image: optional(Image)}
+params: {min_score: 0.7, high_score: 0.6, low_score: 0.1}
+nodes:
+  camera: {type: motion.camera, inputs: {image: image, detections: detections}}
+  predict:
+    type: track.kalman_predict
+    inputs: {tracks: previous(manage), camera: camera}
+    params: {form: aspect_height, acceleration: 0.7, growth: 0.3, growth_change: 0.7, initial_speed: 1.9}
+  overlap:
+    type: associate.overlap
+    inputs: {tracks: predict, detections: detections}
+    params: {min_overlap: 0.1}
+  high:
+    type: associate.only
+    inputs: {costs: overlap, tracks: predict, detections: detections}
+    params: {min_score: $high_score}
+  first: {type: associate.assign, inputs: {costs: high}}
+  low:
+    type: associate.only
+    inputs: {costs: overlap, tracks: predict, detections: detections}
+    params: {min_score: $low_score, below_score: $high_score}
+  match: {type: associate.assign, inputs: {costs: low, earlier: first}}
+  correct:
+    type: track.kalman_correct
+    inputs: {tracks: predict, detections: detections, matches: match}
+    params: {position_error: 0.008, size_error: 0.003}
+  manage:
+    type: manage.hits
+    inputs: {tracks: correct, detections: detections, matches: match}
+    params: {min_score: $min_score, confirm_hits: 2, confirm_seconds: 0, show_seconds: 0, keep_seconds: 1}
+outputs: {tracks: manage}

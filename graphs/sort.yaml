@@ -1,0 +1,23 @@
+description: SORT (Bewley et al. 2016) on your detections.
+inputs: {detections: Detections, image: optional(Image)}
+params: {min_score: 0.25}
+nodes:
+  camera: {type: motion.camera, inputs: {image: image, detections: detections}}
+  predict:
+    type: track.kalman_predict
+    inputs: {tracks: previous(manage), camera: camera}
+    params: {form: area_aspect, acceleration: 0.5, growth: 0.3, growth_change: 0.1}
+  overlap:
+    type: associate.overlap
+    inputs: {tracks: predict, detections: detections}
+    params: {min_overlap: 0.3}
+  match: {type: associate.assign, inputs: {costs: overlap}}
+  correct:
+    type: track.kalman_correct
+    inputs: {tracks: predict, detections: detections, matches: match}
+    params: {position_error: 0.012, size_error: 0.003}
+  manage:
+    type: manage.hits
+    inputs: {tracks: correct, detections: detections, matches: match}
+    params: {min_score: $min_score, confirm_hits: 3, confirm_seconds: 0, show_seconds: 0, keep_seconds: 0.3}
+outputs: {tracks: manage}

@@ -1,0 +1,108 @@
+"""Nodes that forbid pairs, or add to their costs."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from visiongraph import Costs, Detections, Node, Param, Status, Tracks
+from visiongraph.messages.arrays import Array, freeze
+
+
+def gated(costs: Array, limit: float) -> Costs:
+    """The costs, with every pair above the limit forbidden."""
+    return _allowing(costs <= limit, costs)
+
+
+def _allowing(allowed: Array, costs: Array) -> Costs:
+    return Costs(freeze(np.where(allowed, costs, np.inf)))
+
+
+def _matrix(costs: Costs, shape: tuple[int, ...]) -> Array:
+    if costs.matrix.shape != shape:
+        raise ValueError(
+            f"the costs are for {costs.matrix.shape} tracks and detections, not {shape}. "
+            "Wire the same tracks and detections into every association node"
+        )
+    return costs.matrix
+
+
+class Combine(Node):
+    """Add two costs, each with its weight. A pair that either forbids stays forbidden."""
+
+    stateless = True
+
+    weight: float = Param(
+        0.5,
+        ge=0,
+        le=1,
+        doc="Of the second; the first has the rest. At 0, the second is only a gate.",
+    )
+
+    def process(self, first: Costs, second: Costs) -> Costs:
+        a, b = first.matrix, _matrix(second, first.matrix.shape)
+        allowed = np.isfinite(a) & np.isfinite(b)
+        mixed = (1 - self.weight) * np.where(allowed, a, 0) + self.weight * np.where(allowed, b, 0)
+        return _allowing(allowed, mixed)
+
+
+class SameClass(Node):
+    """Forbid pairs of different classes. A row without a class goes with any."""
+
+    stateless = True
+
+    def process(self, costs: Costs, tracks: Tracks, detections: Detections) -> Costs:
+        ours, theirs = tracks.classes[:, None], detections.classes
+        allowed = (ours == theirs) | (ours < 0) | (theirs < 0)
+        return _allowing(allowed, _matrix(costs, allowed.shape))
+
+
+class Only(Node):
+    """Forbid all pairs but those of some tracks and some detections, for matching in passes."""
+
+    stateless = True
+
+    min_score: float = Param(-math.inf, doc="Only detections that score at least this.")
+    below_score: float = Param(math.inf, doc="Only detections that score less than this.")
+    status: list[Literal["tentative", "confirmed", "lost"]] = Param(
+        ["tentative", "confirmed", "lost"], doc="Only tracks with such a status."
+    )
+
+    def start(self) -> None:
+        self._wanted = np.array([status.name.lower() in self.status for status in Status])
+
+    def process(self, costs: Costs, tracks: Tracks, detections: Detections) -> Costs:
+        scores = detections.scores
+        columns = (scores >= self.min_score) & (scores < self.below_score)
+        allowed = self._wanted[tracks.status, None] & columns
+        return _allowing(allowed, _matrix(costs, allowed.shape))
+
+
+class Prefer(Node):
+    """Add to the costs of weak detections and of doubtful tracks, so that sure ones pair first.
+
+    It does in one assignment, and by degrees, what passes do by thresholds.
+    """
+
+    stateless = True
+
+    weak: float = Param(0.3, ge=0, le=1000, doc="Added, times (1 - score). Higher shuns weak ones.")
+    changed: float = Param(
+        0.0,
+        ge=0,
+        le=1000,
+        doc="Added, times the difference from the track's confidence. Higher keeps a half-hidden "
+        "track with its weak detections.",
+    )
+    tentative: float = Param(0.2, ge=0, le=1000, doc="Added for a tentative track.")
+    lost: float = Param(0.1, ge=0, le=1000, doc="Added for a lost track.")
+
+    def start(self) -> None:
+        extra = {Status.TENTATIVE: self.tentative, Status.LOST: self.lost}
+        self._by_status = np.array([extra.get(status, 0.0) for status in Status])
+
+    def process(self, costs: Costs, tracks: Tracks, detections: Detections) -> Costs:
+        scores = np.minimum(detections.scores, 1)
+        added = self._by_status[tracks.status, None] + self.weak * (1 - scores)
+        added += self.changed * abs(np.minimum(tracks.confidence, 1)[:, None] - scores)
+        return Costs(freeze(_matrix(costs, added.shape) + added))

@@ -1,0 +1,41 @@
+"""Opens a user's ONNX file, and describes it when it is not what a node expects."""
+
+from pathlib import Path
+from typing import Any
+
+from visiongraph import InputError
+from visiongraph.errors import optional_library
+
+INSTALL = "pip install onnxruntime (the extra `onnx`)"
+
+
+def require_model(path: Path | None, kind: str) -> Path:
+    if path is None:
+        raise InputError(
+            f"it needs a {kind} model. Give the .onnx file with --set model=FILE; "
+            "docs/detectors.md says where to get one."
+        )
+    if not path.is_file():
+        raise InputError(f"there is no model file {path}.")
+    return path
+
+
+def open_session(path: Path) -> Any:
+    runtime = optional_library("onnxruntime", INSTALL)
+    options = runtime.SessionOptions()
+    # The scheduler runs several frames at once instead, which gives the same numbers every time.
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.log_severity_level = 4
+    try:
+        return runtime.InferenceSession(path, options, providers=["CPUExecutionProvider"])
+    except Exception as error:
+        reason = str(error).strip().rsplit(":", 1)[-1].strip().rstrip(".")
+        raise InputError(f"{path} cannot be loaded as an ONNX model: {reason}.") from None
+
+
+def unexpected(path: Path, session: Any, expected: str) -> InputError:
+    def listed(ports: list[Any]) -> str:
+        return ", ".join(f"{port.name} {port.shape}" for port in ports)
+
+    inputs, outputs = listed(session.get_inputs()), listed(session.get_outputs())
+    return InputError(f"{path} has inputs {inputs} and outputs {outputs}. Expected: {expected}.")

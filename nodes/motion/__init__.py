@@ -1,0 +1,5 @@
+"""Nodes that measure motion between frames."""
+
+from .camera import Camera
+
+__all__ = ["Camera"]

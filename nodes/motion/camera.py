@@ -1,0 +1,80 @@
+"""The camera's motion, from corners followed by optical flow."""
+
+from typing import Any
+
+import cv2
+import numpy as np
+
+from visiongraph import CameraMotion, Detections, Image, Node, Param
+from visiongraph.messages.arrays import Array
+
+from ..image.resize import resized
+
+_LEAST_POINTS = 12
+_STILL_PIXELS = 0.1
+
+
+def similarity_between(
+    before: Array, after: Array, allowed: Array | None, corners: int
+) -> Array | None:
+    """The 2 x 3 shift, turn and zoom between two grey pictures; None if still or unknown."""
+    no_guess: Any = None
+    points = cv2.goodFeaturesToTrack(
+        before, corners, 0.01, max(min(before.shape) // 30, 1), mask=allowed
+    )
+    if points is None or len(points) < _LEAST_POINTS:
+        return None
+    moved, found, _ = cv2.calcOpticalFlowPyrLK(before, after, points, no_guess, winSize=(15, 15))
+    points, moved = (both.reshape(-1, 2)[found.ravel() == 1] for both in (points, moved))
+    if len(points) < _LEAST_POINTS or np.median(abs(moved - points).max(axis=1)) < _STILL_PIXELS:
+        return None
+    matrix, agree = cv2.estimateAffinePartial2D(points, moved, ransacReprojThreshold=1.0)
+    # After a cut, few points agree on anything.
+    trusted = matrix is not None and agree.sum() >= max(_LEAST_POINTS, len(points) / 3)
+    return matrix if trusted else None
+
+
+class Camera(Node):
+    """Measure how the background shifted, turned and zoomed since the last frame.
+
+    Corners inside `detections` are left out. Without an image, or when the camera is still or the
+    picture is cut, the result is None.
+    """
+
+    short_side: int = Param(
+        240,
+        ge=32,
+        le=4096,
+        doc="Pixels along the working size's shorter side. More is finer, slower.",
+    )
+    corners: int = Param(150, ge=_LEAST_POINTS, le=10_000, doc="More is steadier, and slower.")
+
+    def start(self) -> None:
+        self._before: Array | None = None
+        self._allowed: Array | None = None
+
+    def process(
+        self, image: Image | None = None, detections: Detections | None = None
+    ) -> CameraMotion | None:
+        if image is None:
+            self._before = None
+            return None
+        small = resized(image, min(self.short_side, *image.size)).to("grey")
+        before, allowed = self._before, self._allowed
+        self._before, self._allowed = small.pixels, _outside(small, detections)
+        if before is None or before.shape != small.pixels.shape:
+            return None
+        matrix = similarity_between(before, small.pixels, allowed, self.corners)
+        if matrix is None:
+            return None
+        scale = np.array(small.scale)
+        return CameraMotion(matrix * np.append(scale, 1) / scale[:, None])
+
+
+def _outside(image: Image, detections: Detections | None) -> Array | None:
+    if detections is None:
+        return None
+    allowed = np.ones(image.pixels.shape, np.uint8)
+    for x1, y1, x2, y2 in image.from_input(detections.boxes).clip(0, max(image.size)).astype(int):
+        allowed[y1:y2, x1:x2] = 0
+    return allowed

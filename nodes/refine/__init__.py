@@ -1,0 +1,8 @@
+"""Nodes that improve tracks after the loop, by looking a bounded number of frames ahead."""
+
+from .confirm import Confirm
+from .fill_gaps import FillGaps
+from .join import Join
+from .smooth import Smooth
+
+__all__ = ["Confirm", "FillGaps", "Join", "Smooth"]

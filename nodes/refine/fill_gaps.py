@@ -1,0 +1,40 @@
+"""Interpolation across the frames in which a track was unseen."""
+
+import numpy as np
+
+from visiongraph import Frame, Param, Status, Tracks
+
+from .window import SLACK, Refiner, Sightings
+
+
+class FillGaps(Refiner):
+    """Report an unseen track on the straight way between its last sighting and its next.
+
+    An unseen track that does not come back in time is not reported.
+    """
+
+    seconds: float = Param(2.0, ge=0, le=600, doc="The longest gap to fill. Higher delays more.")
+
+    def span(self) -> float:
+        return self.seconds
+
+    def refine(self, frame: Frame, tracks: Tracks, around: Sightings) -> Tracks:
+        unseen = np.flatnonzero(~tracks.seen & (tracks.status != Status.TENTATIVE))
+        if not len(unseen):
+            return tracks
+        mine, rows = around.rows_in(tracks.ids[unseen])
+        past = around.times[mine] < frame.time
+        last, following = np.full(len(unseen), -1), np.full(len(unseen), len(around.ids))
+        np.maximum.at(last, rows[past], mine[past])
+        np.minimum.at(following, rows[~past], mine[~past])
+        both = (last >= 0) & (following < len(around.ids))
+        last, following, bridged = last[both], following[both], unseen[both]
+        gap = around.times[following] - around.times[last]
+        short = gap <= self.seconds + SLACK * frame.dt
+
+        share = ((frame.time - around.times[last]) / gap)[:, None]
+        boxes, status = tracks.boxes.copy(), tracks.status.copy()
+        boxes[bridged] = (1 - share) * around.boxes[last] + share * around.boxes[following]
+        status[unseen] = Status.LOST
+        status[bridged[short]] = Status.CONFIRMED
+        return tracks.with_columns(boxes=boxes, status=status)

@@ -1,0 +1,82 @@
+"""Joins the fragments of one object's track."""
+
+import numpy as np
+
+from visiongraph import Frame, Param, Status, Tracks, geometry
+from visiongraph.messages.arrays import Array
+
+from ..associate.assign import assign, load_assignment
+from .window import Refiner, Sightings, fit_lines
+
+_FIT_SECONDS = 0.4
+_LEAST_SIGHTINGS = 3
+
+
+class Join(Refiner):
+    """Give a new track the id of an unseen one, if each one's motion leads to the other.
+
+    The loop had only the new track's first box to go by; this node also knows its speed. The
+    manager must still remember the unseen track.
+    """
+
+    seconds: float = Param(2.0, ge=0, le=600, doc="The longest gap to join. Higher delays more.")
+    reach: float = Param(
+        0.3, gt=0, doc="How far the two may miss each other, in box heights. Higher joins more."
+    )
+    drift: float = Param(0.2, ge=0, doc="Added to `reach` for each second of the gap.")
+
+    def span(self) -> float:
+        return self.seconds + _FIT_SECONDS
+
+    def start(self) -> None:
+        super().start()
+        load_assignment()
+        self._names: dict[int, int] = {}
+        """For each present track, the id that it goes by."""
+        self._replaced: set[int] = set()
+
+    def refine(self, frame: Frame, tracks: Tracks, around: Sightings) -> Tracks:
+        keys = tracks.ids.tolist()
+        new = np.array([key not in self._names for key in keys]) & tracks.seen
+        self._names = {key: self._names.get(key, key) for key in keys}
+        self._replaced &= self._names.keys()
+        live = np.array([key not in self._replaced for key in keys])
+        gone = live & ~tracks.seen & (tracks.status != Status.TENTATIVE)
+        if new.any() and gone.any():
+            ends, starts = tracks.ids[gone], tracks.ids[new]
+            pairs = assign(self._costs(ends, starts, around, frame.time), 1.0)
+            for end, start in zip(
+                ends[pairs.tracks].tolist(), starts[pairs.detections].tolist(), strict=True
+            ):
+                # They swap names, so that both stay unique should the old one be seen after all.
+                self._names[start], self._names[end] = self._names[end], self._names[start]
+                self._replaced.add(end)
+        self._replaced -= set(tracks.ids[tracks.seen].tolist())
+        renamed = tracks.with_columns(ids=[self._names[key] for key in keys])
+        return renamed[[key not in self._replaced for key in keys]]
+
+    def _costs(self, ends: Array, starts: Array, around: Sightings, now: float) -> Array:
+        end_time, end, end_speed, end_valid = _edge(ends, around, np.maximum)
+        _, start, start_speed, start_valid = _edge(starts, around, np.minimum)
+        gap = (now - end_time)[:, None]
+        step = start[:, :2] - end[:, None, :2]
+        misses = [
+            np.linalg.norm(step - gap[..., None] * speed, axis=2)
+            for speed in (end_speed[:, None, :2], start_speed[:, :2])
+        ]
+        heights = np.maximum(end[:, None, 3], 1e-9), np.maximum(start[:, 3], 1e-9)
+        miss = sum(misses) / sum(heights) + abs(np.log(heights[0] / heights[1]))
+        allowed = end_valid[:, None] & start_valid & (gap > 0) & (gap <= self.seconds)
+        return np.where(allowed, miss / (self.reach + self.drift * abs(gap) + 1e-9), np.inf)
+
+
+def _edge(ids: Array, around: Sightings, pick: np.ufunc) -> tuple[Array, Array, Array, Array]:
+    """Each track's last or first time, its centre box and speed then, and if they are known."""
+    mine, rows = around.rows_in(ids)
+    edge = np.zeros(len(ids))
+    edge[rows] = around.times[mine]
+    pick.at(edge, rows, around.times[mine])
+    times = around.times[mine] - edge[rows]
+    weights = np.exp(-0.5 * (times / _FIT_SECONDS) ** 2)
+    box, speed = fit_lines(rows, len(ids), times, geometry.to_cxcywh(around.boxes[mine]), weights)
+    return edge, box, speed, np.bincount(rows, minlength=len(ids)) >= _LEAST_SIGHTINGS

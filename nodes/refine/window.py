@@ -1,0 +1,106 @@
+"""What the refiners share: a sliding window over the tracks before and after a frame."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from visiongraph import Frame, Node, Param, Status, Tracks
+from visiongraph.messages.arrays import Array
+
+# Of a frame's period, so that rounded timestamps do not decide what happens at a limit.
+SLACK = 0.27
+
+
+@dataclass(frozen=True)
+class Sightings:
+    """Every time that a track was seen within the window, in order of time."""
+
+    ids: Array
+    times: Array
+    boxes: Array
+    confidence: Array
+    confirmed: Array
+
+    def rows_in(self, ids: Array) -> tuple[Array, Array]:
+        """Which sightings are of these ids, and for each of those, its place among them."""
+        order = np.argsort(ids)
+        places = order[np.searchsorted(ids, self.ids, sorter=order).clip(max=len(ids) - 1)]
+        mine = np.flatnonzero(ids[places] == self.ids)
+        return mine, places[mine]
+
+
+class Refiner(Node):
+    """Gives `refine` each frame's tracks once `span()` seconds after it are known."""
+
+    hold_back: int = Param(
+        120,
+        ge=0,
+        le=10_000,
+        doc="Most frames to look ahead, whatever the rate. Higher delays more.",
+    )
+
+    def span(self) -> float:
+        """Seconds to look ahead, and back."""
+        raise NotImplementedError
+
+    def refine(self, frame: Frame, tracks: Tracks, around: Sightings) -> Tracks:
+        raise NotImplementedError
+
+    def start(self) -> None:
+        self._waiting: deque[tuple[Frame, Tracks]] = deque()
+        self._window: deque[tuple[float, int]] = deque()
+        self._seen = np.empty((0, 7))
+        self._ids = np.empty(0, np.int64)
+
+    def process(self, tracks: Tracks, frame: Frame) -> Iterator[Tracks]:
+        times = np.full(len(tracks), frame.time)
+        rows = np.column_stack(
+            [times, tracks.boxes, tracks.confidence, tracks.status != Status.TENTATIVE]
+        )
+        self._seen = np.concatenate([self._seen, rows[tracks.seen]])
+        self._ids = np.concatenate([self._ids, tracks.ids[tracks.seen]])
+        self._window.append((frame.time, int(tracks.seen.sum())))
+        self._waiting.append((frame, tracks))
+        due = frame.time - self.span() + SLACK * frame.dt
+        while self._waiting and (
+            len(self._waiting) > self.hold_back or self._waiting[0][0].time <= due
+        ):
+            yield self._next()
+
+    def flush(self) -> Iterator[Tracks]:
+        while self._waiting:
+            yield self._next()
+
+    def _next(self) -> Tracks:
+        frame, tracks = self._waiting.popleft()
+        forgotten = 0
+        oldest = frame.time - self.span() - SLACK * frame.dt
+        while self._window[0][0] < oldest or len(self._window) > 2 * self.hold_back + 1:
+            forgotten += self._window.popleft()[1]
+        seen, ids = self._seen, self._ids = self._seen[forgotten:], self._ids[forgotten:]
+        if not len(tracks):
+            return tracks
+        return self.refine(
+            frame, tracks, Sightings(ids, seen[:, 0], seen[:, 1:5], seen[:, 5], seen[:, 6] > 0)
+        )
+
+
+def fit_lines(
+    owners: Array, count: int, times: Array, values: Array, weights: Array
+) -> tuple[Array, Array]:
+    """For each owner, the value at time 0 and the slope of the weighted least-squares line."""
+
+    def sums(terms: Array) -> Array:
+        return np.stack(
+            [np.bincount(owners, weights * column, count) for column in terms.T], axis=1
+        )
+
+    time = times[:, None]
+    total = np.maximum(sums(np.ones_like(time)), 1e-300)
+    mean_time, mean = sums(time) / total, sums(values) / total
+    offset = time - mean_time[owners]
+    # The small term leaves a single sighting without a slope.
+    slope = sums(offset * (values - mean[owners])) / (sums(offset**2) + 1e-9 * total)
+    return mean - slope * mean_time, slope

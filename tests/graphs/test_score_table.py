@@ -1,0 +1,23 @@
+import json
+
+import pytest
+
+from benchmarks.gate import CASES, SCORES_FILE, TOLERANCE, measure
+from visiongraph.graph.catalog import installed_graphs
+
+COMMITTED = json.loads(SCORES_FILE.read_text())
+
+
+def test_every_built_in_graph_is_in_the_table():
+    assert {name.split(" on ")[0] for name in CASES} == {
+        n for n in installed_graphs() if "/" not in n
+    }
+    assert COMMITTED.keys() == CASES.keys()
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_accuracy_is_as_committed(data, case):
+    # A gain fails too, or the table would go on to hide a loss of the same size.
+    assert measure(case) == pytest.approx(COMMITTED[case], abs=TOLERANCE), (
+        "if meant, run `make scores`"
+    )

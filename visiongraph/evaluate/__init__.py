@@ -1,0 +1,5 @@
+"""Scores tracks against truth."""
+
+from .scoring import score
+
+__all__ = ["score"]

@@ -1,0 +1,87 @@
+"""Truth and result side by side in each frame, with MOTChallenge's rules of what counts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import log
+from ..messages import Tracks, geometry
+from ..messages.arrays import Array
+
+EPSILON = float(np.finfo(float).eps)
+
+# MOT16 (Milan et al. 2016), table 6. The distractors are a person on a vehicle, a static person,
+# a distractor proper and a reflection.
+_PLACEHOLDER, _PEDESTRIAN, _LAST_CLASS = -1, 1, 13
+_DISTRACTORS = (2, 7, 8, 12)
+_DISTRACTOR_OVERLAP = 0.5
+
+
+@dataclass(frozen=True)
+class Pair:
+    """One frame. Ids count from 0 over the sequence."""
+
+    true_ids: Array
+    found_ids: Array
+    true_boxes: Array
+    found_boxes: Array
+    overlap: Array
+
+
+@dataclass(frozen=True)
+class Paired:
+    frames: list[Pair]
+    """Only those with both truth and results, in order."""
+    true_lengths: Array
+    """The number of boxes of each id, over all frames."""
+    found_lengths: Array
+
+
+def best_pairs(gain: Array) -> tuple[Array, Array]:
+    """The one-to-one pairs with the highest total gain, without those that gain nothing."""
+    from scipy.optimize import linear_sum_assignment
+
+    rows, columns = linear_sum_assignment(-gain)
+    useful = gain[rows, columns] > EPSILON
+    return rows[useful], columns[useful]
+
+
+def has_mot17_classes(truth: Mapping[int, Tracks], name: str) -> bool:
+    """Whether the classes are those of MOT16 and later, of which only pedestrians are scored."""
+    classes = _joined([tracks.classes for tracks in truth.values()])
+    counted = classes[_joined([tracks.confidence for tracks in truth.values()]) != 0]
+    known = (classes == _PLACEHOLDER) | ((classes >= _PEDESTRIAN) & (classes <= _LAST_CLASS))
+    if not known.all() or (len(counted) and _PEDESTRIAN not in counted):
+        return False
+    if others := np.count_nonzero(counted > _PEDESTRIAN):
+        log.warning("%s: as in MOT17, only class 1 is scored; %d rows are not.", name, others)
+    return True
+
+
+def pair_up(truth: Mapping[int, Tracks], result: Mapping[int, Tracks], mot17: bool) -> Paired:
+    nothing = Tracks.empty()
+    frames = []
+    for index in sorted(truth.keys() | result.keys()):
+        true, found = truth.get(index, nothing), result.get(index, nothing)
+        overlap = geometry.iou(true.boxes, found.boxes)
+        scored, kept = true.confidence != 0, np.ones(len(found), bool)
+        if mot17 and (true.classes > _PEDESTRIAN).any():
+            # Finding a distractor is neither right nor wrong.
+            rows, columns = best_pairs(overlap * (overlap >= _DISTRACTOR_OVERLAP - EPSILON))
+            kept[columns[np.isin(true.classes[rows], _DISTRACTORS)]] = False
+            scored &= true.classes <= _PEDESTRIAN
+        boxes = true.boxes[scored], found.boxes[kept]
+        frames.append((true.ids[scored], found.ids[kept], *boxes, overlap[scored][:, kept]))
+    true_ids, true_lengths = np.unique(_joined([f[0] for f in frames]), return_counts=True)
+    found_ids, found_lengths = np.unique(_joined([f[1] for f in frames]), return_counts=True)
+    pairs = [
+        Pair(true_ids.searchsorted(true), found_ids.searchsorted(found), *rest)
+        for true, found, *rest in frames
+        if len(true) and len(found)
+    ]
+    return Paired(pairs, true_lengths, found_lengths)
+
+
+def _joined(arrays: list[Array]) -> Array:
+    return np.concatenate([np.empty(0, np.int64), *arrays])

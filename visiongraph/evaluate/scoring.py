@@ -1,0 +1,99 @@
+"""Finds the truth and the results that belong together, and scores them."""
+
+import json
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, log
+from ..io.labels import read_tracks
+from ..io.sequence import read_info
+from ..messages import Tracks
+from .measures import Sums, measures, sums_of
+from .pairing import has_mot17_classes, pair_up
+
+Labels = str | Path | Mapping[int, Tracks] | Iterable[Any]
+
+
+def score(
+    truth: Labels, result: Labels, *, iou: float = 0.5, frames: slice | None = None
+) -> dict[str, Any]:
+    """The pooled scores by name, and under "sequences" those of each sequence.
+
+    Either side is a file, a folder, a mapping from frame index to `Tracks`, or an iterable of
+    `Tracks` or of a run's results. `iou` is the least overlap of a match; HOTA does not use it.
+    """
+    if not 0 < iou <= 1:
+        raise InputError(f"iou must be above 0 and at most 1, not {iou}.")
+    sums = {name: _sums(*sides, iou, frames) for name, sides in _sequences(truth, result).items()}
+    each = {name: measures([one]) for name, one in sums.items()}
+    return measures(list(sums.values())) | {"sequences": each}
+
+
+def truth_file(folder: Path) -> Path | None:
+    """The labels of a sequence folder."""
+    names = ("gt/gt.txt", "gt.txt", "groundtruth_rect.txt")
+    return next((folder / name for name in names if (folder / name).is_file()), None)
+
+
+def _sequences(truth: Labels, result: Labels) -> dict[str, tuple[Labels, Labels]]:
+    if not isinstance(truth, str | os.PathLike):
+        return {"sequence": (truth, result)}
+    path = Path(truth).expanduser()
+    if not path.is_dir():
+        named = (
+            path.absolute().parents[1].name if path.absolute().parent.name == "gt" else path.stem
+        )
+        return {named: (path, result)}
+    if labels := truth_file(path):
+        return {path.resolve().name: (labels, result)}
+    labelled = {f.name: file for f in sorted(path.iterdir()) if (file := truth_file(f))}
+    if not labelled:
+        raise InputError(f"{path} has no gt/gt.txt, and no sequence folders that have one.")
+    if not isinstance(result, str | os.PathLike) or not Path(result).is_dir():
+        raise InputError(f"{path} holds several sequences, so the results must be a folder too.")
+    pairs: dict[str, tuple[Labels, Labels]] = {}
+    for name, labels in labelled.items():
+        for candidate in (Path(result, name, "tracks.txt"), Path(result, f"{name}.txt")):
+            if candidate.is_file():
+                pairs.setdefault(name, (labels, candidate))
+    if not pairs:
+        raise InputError(f"{result} has no NAME/tracks.txt or NAME.txt for any sequence in {path}.")
+    if missing := [name for name in labelled if name not in pairs]:
+        log.warning("not scored, for want of a result: %s.", ", ".join(missing))
+    return pairs
+
+
+def _sums(truth: Labels, result: Labels, iou: float, frames: slice | None) -> Sums:
+    true, found = _by_frame(truth), _by_frame(result)
+    name = str(truth) if isinstance(truth, Path) else "the truth"
+    mot17 = has_mot17_classes(true, name)
+    if frames is not None:
+        stated = read_info(truth.absolute().parent.parent).length if isinstance(truth, Path) else 0
+        if frames.step is not None and frames.step < 1:
+            raise InputError(f"the step between frames must be 1 or more, not {frames.step}.")
+        wanted = range(max(stated or 0, max([*true, *found], default=-1) + 1))[frames]
+        true, found = ({i: t for i, t in side.items() if i in wanted} for side in (true, found))
+    sums = sums_of(pair_up(true, found, mot17), iou)
+    if not sums["true"]:
+        log.warning("%s has no box that counts, so its scores mean nothing.", name)
+    return sums
+
+
+def _by_frame(labels: Labels) -> Mapping[int, Tracks]:
+    if isinstance(labels, str | os.PathLike):
+        path = Path(labels).expanduser()
+        path = path / "tracks.txt" if path.is_dir() else path
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            if not json.loads(path.with_name("run.json").read_bytes())["complete"]:
+                log.warning("%s is from a run that did not finish.", path)
+        return read_tracks(path)
+    if isinstance(labels, Mapping):
+        return labels
+    items: Iterable[Any] = labels
+    return dict(
+        (index, item) if isinstance(item, Tracks) else (item.frame.index, item["tracks"])
+        for index, item in enumerate(items)
+    )

@@ -1,0 +1,32 @@
+"""Scores as text."""
+
+from typing import Any
+
+_GROUPS = (
+    ("HOTA", "DetA", "AssA", "MOTA", "MOTP", "IDF1", "IDSW", "precision", "recall"),
+    ("trajectories", "mostly_tracked", "mostly_lost", "fragments", "false_trajectories"),
+    ("overlap_error", "distance_error", "true_area", "false_area"),
+)
+
+
+def score_table(scores: dict[str, Any], *, brief: bool = False) -> str:
+    """A row for each sequence and, if there are several, one for all of them."""
+    rows = list(scores["sequences"].items())
+    rows += [("pooled", scores)] * (len(rows) > 1)
+    tables = []
+    for group in _GROUPS[: 1 if brief else None]:
+        digits = 3 if group is _GROUPS[-1] else 1
+        cells = [["", *(name.replace("_", " ") for name in group)]]
+        cells += [[label, *(_cell(row[name], digits) for name in group)] for label, row in rows]
+        first, *widths = (max(map(len, column)) for column in zip(*cells, strict=True))
+        lines = (
+            "  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in cells
+        )
+        tables.append("\n".join(lines))
+    return "\n\n".join(tables)
+
+
+def _cell(value: float | None, digits: int) -> str:
+    if value is None:
+        return "-"
+    return str(value) if isinstance(value, int) else f"{value:.{digits}f}"

@@ -1,0 +1,97 @@
+"""Tracks and detections as text. All three formats count frames and pixels from 1."""
+
+import csv
+import io
+import json
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+from ...messages import Detections, Frame, Tracks, geometry
+from ...messages.arrays import Array
+from ..jsonl import jsonable
+
+Boxes = Detections | Tracks
+
+_MOT_ROW = "%d,%d,%.2f,%.2f,%.2f,%.2f,%.4g,-1,-1,-1\n"
+
+
+def _ids_and_scores(table: Boxes) -> tuple[Array, Array]:
+    if isinstance(table, Tracks):
+        return table.ids, table.confidence
+    return np.full(len(table), -1), table.scores
+
+
+def mot_rows(index: int, table: Boxes) -> str:
+    """One frame's MOTChallenge rows, by id."""
+    ids, scores = _ids_and_scores(table)
+    rows = zip(ids.tolist(), range(len(table)), table.boxes.tolist(), scores.tolist(), strict=True)
+    return "".join(
+        [
+            _MOT_ROW % (index + 1, id, x1 + 1, y1 + 1, x2 - x1, y2 - y1, score)
+            for id, _, (x1, y1, x2, y2), score in sorted(rows)
+        ]
+    )
+
+
+def _records(table: Boxes, hidden: Collection[str]) -> tuple[list[str], list[dict[str, Any]]]:
+    """The names of the columns, and a mapping for each row, by id."""
+    ids, scores = _ids_and_scores(table)
+    xywh = (geometry.to_xywh(table.boxes) + np.array([1, 1, 0, 0])).round(2)
+    columns = {"id": ids, **dict(zip(("left", "top", "width", "height"), xywh.T, strict=True))}
+    columns |= {"confidence": scores.round(4), "class": table.classes}
+    if isinstance(table, Tracks):
+        columns["seen"] = table.seen
+    taken = {*hidden, *columns, "frame", "time"}
+    columns |= {name: column for name, column in table.extras.items() if name not in taken}
+    order = np.argsort(ids, kind="stable")
+    return list(columns), [{name: jsonable(c[row]) for name, c in columns.items()} for row in order]
+
+
+def jsonl_rows(frame: Frame, table: Boxes, hidden: Collection[str]) -> str:
+    """One line for the frame, also when it is empty."""
+    kind, records = type(table).__name__.lower(), _records(table, hidden)[1]
+    return (
+        json.dumps({"frame": frame.index + 1, "time": round(frame.time, 6), kind: records}) + "\n"
+    )
+
+
+class CsvRows:
+    """The header comes with the first row, since only then are the extra columns known."""
+
+    def __init__(self, hidden: Collection[str]) -> None:
+        self._hidden = hidden
+        self._header: list[str] = []
+        self._started = False
+
+    def __call__(self, frame: Frame, table: Boxes) -> str:
+        names, records = _records(table, self._hidden)
+        if not self._started:
+            self._header = ["frame", "time", *names]
+        if not records:
+            return ""
+        stamp = {"frame": frame.index + 1, "time": round(frame.time, 6)}
+        rows = [[(stamp | record).get(name) for name in self._header] for record in records]
+        return self.missing_header() + _csv_text(rows)
+
+    def missing_header(self) -> str:
+        """The header line, the first time that it is asked for."""
+        text = _csv_text([self._header]) if self._header and not self._started else ""
+        self._started = True
+        return text
+
+
+def _csv_text(rows: list[list[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([map(_cell, row) for row in rows])
+    return text.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        # A spreadsheet would run such text as a formula.
+        return "'" + value if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
+    if isinstance(value, list | dict):
+        return json.dumps(value)
+    return int(value) if isinstance(value, bool) else value
