@@ -34,6 +34,7 @@ docs: $(VENV)/.ready
 	$(BIN)/visiongraph nodes --markdown > docs/nodes.md
 	$(BIN)/visiongraph draw motion -o docs/images/motion.svg
 	$(BIN)/visiongraph draw motion -o docs/images/motion-collapsed.svg --collapse
+	$(BIN)/visiongraph draw track-detections -o docs/images/track-detections.svg
 
 # `make benchmarks ONLY=framework` runs one table.
 benchmarks: $(VENV)/.ready .venv-peers/.ready

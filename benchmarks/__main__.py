@@ -10,13 +10,16 @@ import cv2
 from visiongraph.node.reference import markdown_table
 from visiongraph.runtime.threads import cores
 
-from . import framework, motion
+from . import detectors, framework, motion, tracking
 from .common import DATA, publish
 
 BENCHMARKS = {
     "framework": framework.table,
     "motion-speed": motion.speed,
     "motion-accuracy": motion.accuracy,
+    "trackers-accuracy": tracking.accuracy,
+    "trackers-speed": tracking.speed,
+    "detectors": detectors.accuracy,
 }
 
 

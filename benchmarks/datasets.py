@@ -46,6 +46,7 @@ def _clips(
 
 _MOT15 = "ADL-Rundle-6 ADL-Rundle-8 ETH-Bahnhof KITTI-13 PETS09-S2L1 TUD-Campus Venice-2"
 _MOT17 = "MOT17-02 MOT17-04 MOT17-09 MOT17-10"
+DETECTION_GRAPHS = ("sort", "bytetrack", "track-detections", "track-detections-smooth")
 DETECTION_SETS = {
     "MOT15": _clips("people", _MOT15, "det.txt"),
     "MOT17": _clips("people", _MOT17, "det.txt"),

@@ -9,19 +9,18 @@ from pathlib import Path
 
 import visiongraph
 
-from .datasets import DETECTION_SETS, FACES, MODELS, PEOPLE, pooled
+from .datasets import DETECTION_GRAPHS, DETECTION_SETS, FACES, MODELS, PEOPLE, pooled
 
 SCORES_FILE = Path(__file__).with_name("scores.json")
 TOLERANCE = 0.5
 """Other processors and library versions round differently."""
 
-_DETECTION_GRAPHS = ("sort", "bytetrack", "track-detections", "track-detections-smooth")
 # For each case: its clips, how many frames of each, and the overlap of a match.
 CASES = {
     "motion on PETS09-S2L1": (PEOPLE[:1], 250, 0.5),
     **{
         f"{g} on {name}": (clips, 150, 0.5)
-        for g in _DETECTION_GRAPHS
+        for g in DETECTION_GRAPHS
         for name, clips in DETECTION_SETS.items()
     },
     "people-onnx on people": (PEOPLE, 100, 0.5),

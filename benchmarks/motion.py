@@ -2,21 +2,18 @@
 
 import sys
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import visiongraph
-from visiongraph import Result
-from visiongraph.io.labels.write import mot_rows
 from visiongraph.io.opening import open_footage
+from visiongraph.io.sequence import read_info
 from visiongraph.messages.arrays import Array
 from visiongraph.runtime.threads import limited_libraries
 
 from . import mog2
-from .common import DATA, Table, in_turns, peer, seconds_of
-
-PEOPLE = ["PETS09-S2L1", "CAVIAR-OneLeaveShop1cor", "TUD-Campus", "MOT17-09"]
+from .common import Table, in_turns, seconds_of
+from .datasets import PEOPLE, headline, pooled
 
 
 def _frames(folder: Path) -> Iterator[Array]:
@@ -24,7 +21,7 @@ def _frames(folder: Path) -> Iterator[Array]:
 
 
 def speed() -> Table:
-    frames = list(_frames(DATA / "people" / PEOPLE[0]))
+    frames = list(_frames(PEOPLE[0].folder))
     graph = visiongraph.load("motion")
     graph.open().close()
     with limited_libraries(workers=1):
@@ -40,21 +37,13 @@ def speed() -> Table:
     ]
 
 
-def _scores(folder: Path, results: Iterable[Result]) -> str:
-    with TemporaryDirectory() as scratch:
-        tracks = Path(scratch, "tracks.txt")
-        tracks.write_text("".join(mot_rows(r.frame.index, r["tracks"]) for r in results))
-        scores = peer("trackeval_scores.py", folder / "gt/gt.txt", tracks)
-    return " / ".join(f"{scores[name]:.1f}" for name in ("HOTA", "MOTA", "IDF1"))
-
-
 def accuracy() -> Table:
     rows: Table = [("HOTA / MOTA / IDF1", "`motion`", "MOG2 with blobs, and our tracker")]
     motion, tracker = visiongraph.load("motion"), visiongraph.load("parts/kalman-tracker")
-    for name in PEOPLE:
-        folder = DATA / "people" / name
-        theirs = tracker.run(
-            mog2.blobs(_frames(folder)), fps=open_footage(str(folder)).fps, workers=1
+    for clip in PEOPLE:
+        run = tracker.run(
+            mog2.blobs(_frames(clip.folder)), fps=read_info(clip.folder).fps, workers=1
         )
-        rows.append((name, _scores(folder, motion.run(folder)), _scores(folder, theirs)))
+        both = clip.tracks(motion), {result.frame.index: result["tracks"] for result in run}
+        rows.append((clip.folder.name, *(headline(pooled({clip: found})) for found in both)))
     return rows

@@ -1,10 +1,10 @@
 description: Tracks people with your YOLOX, YOLOv8 or YOLO11 model.
-inputs: {image: Image}
-params: {model: null, min_score: 0.5, classes: [person]}
+extends: track-detections-smooth
+inputs: {detections: null, image: Image}
+params: {model: null, min_score: 0.6, classes: [person]}
 nodes:
-  detect: {type: detect.yolo, inputs: {image: image}, params: {model: $model, classes: $classes}}
-  track:
-    type: track-detections-smooth
-    inputs: {detections: detect, image: image}
-    params: {min_score: $min_score}
-outputs: {tracks: track}
+  detections: {type: detect.yolo, inputs: {image: image}, params: {model: $model, classes: $classes}}
+  # A small model's boxes and scores jitter more than those of a large one.
+  predict: {params: {growth: 0.3}}
+  prefer:  {params: {changed: 0.15}}
+  correct: {params: {position_error: 0.04}}

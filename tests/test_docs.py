@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import visiongraph
+from benchmarks.datasets import MODELS
 from visiongraph.graph import build_graph
 from visiongraph.graph.diagram import render
 
@@ -23,9 +24,15 @@ def arguments_of(line):
 
 
 @EACH_PAGE
-def test_the_examples_work(page, cli, here, sequence, monkeypatch):
+def test_the_examples_work(page, cli, here, sequence, monkeypatch, request):
     monkeypatch.syspath_prepend(here)
-    shutil.copy(sequence / "video.mp4", "walk.mp4")
+    shutil.copytree(sequence, "walk")
+    shutil.copy("walk/video.mp4", "walk.mp4")
+    shutil.copy("walk/gt/gt.txt", "det.txt")
+    for model in MODELS.values():
+        if model.name in page.read_text():
+            request.getfixturevalue("data")
+            shutil.copy(model, here)
     for language, code in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.S | re.M):
         named = re.match(r"# (\S+\.(py|yaml))\n", code)
         path = Path(named[1] if named else f"example.{language}")
@@ -34,7 +41,9 @@ def test_the_examples_work(page, cli, here, sequence, monkeypatch):
             exec(compile(code, page.name, "exec"), {"__name__": __name__})
         elif language == "yaml" and path.stem != "broken":
             graph = visiongraph.load(path)
-            assert len(list(graph.run("walk.mp4", frames=slice(20)))) == 20
+            # That node needs gigabytes, and has a test of its own.
+            if "detect.hub" not in code:
+                assert len(list(graph.run("walk.mp4", frames=slice(20)))) == 20
         elif language == "sh":
             for line in re.findall(r"^visiongraph .*", code, re.M):
                 assert cli(*arguments_of(line)).exit_code == 0, line

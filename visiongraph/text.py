@@ -1,6 +1,8 @@
 """The one place where a user's text file becomes a string."""
 
 import codecs
+import re
+from contextlib import suppress
 from pathlib import Path
 
 from .errors import InputError, log
@@ -38,6 +40,9 @@ def _decode(data: bytes, path: Path) -> str:
     except UnicodeDecodeError:
         if b"\0" in data:
             raise
+    if declared := re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", data):
+        with suppress(LookupError):
+            return data.decode(declared[1].decode())
     text = data.decode("cp1252")
     log.warning("%s is not in UTF-8, so it was read as Windows-1252.", path)
     return text

@@ -15,7 +15,7 @@ class Confirm(Refiner):
 
     seconds: float = Param(1.0, ge=0, le=600, doc="How far to look ahead. Higher delays more.")
     min_hits: int = Param(3, ge=1, doc="Fewest sightings of a real track. Higher drops more.")
-    min_seconds: float = Param(0.3, ge=0, doc="Least time that they cover. Higher drops more.")
+    min_seconds: float = Param(0.6, ge=0, doc="Least time that they cover. Higher drops more.")
     min_confidence: float = Param(0.0, doc="Least mean confidence of them. Higher drops more.")
 
     def span(self) -> float:

@@ -13,7 +13,7 @@ class FillGaps(Refiner):
     An unseen track that does not come back in time is not reported.
     """
 
-    seconds: float = Param(2.0, ge=0, le=600, doc="The longest gap to fill. Higher delays more.")
+    seconds: float = Param(1.5, ge=0, le=600, doc="The longest gap to fill. Higher delays more.")
 
     def span(self) -> float:
         return self.seconds

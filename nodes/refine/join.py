@@ -23,7 +23,7 @@ class Join(Refiner):
     reach: float = Param(
         0.3, gt=0, doc="How far the two may miss each other, in box heights. Higher joins more."
     )
-    drift: float = Param(0.2, ge=0, doc="Added to `reach` for each second of the gap.")
+    drift: float = Param(0.4, ge=0, doc="Added to `reach` for each second of the gap.")
 
     def span(self) -> float:
         return self.seconds + _FIT_SECONDS

@@ -14,10 +14,10 @@ class Smooth(Refiner):
     """
 
     position_seconds: float = Param(
-        0.1, gt=0, le=60, doc="Deviation of the weights for the centre. Higher smooths more."
+        0.2, gt=0, le=60, doc="Deviation of the weights for the centre. Higher smooths more."
     )
     size_seconds: float = Param(
-        0.3, gt=0, le=60, doc="Deviation of the weights for the size. Higher smooths more."
+        0.6, gt=0, le=60, doc="Deviation of the weights for the size. Higher smooths more."
     )
 
     def span(self) -> float:

@@ -47,6 +47,7 @@ def test_rows_may_be_unsorted_and_frames_empty(here):
         (HEADER + CLEAN.replace(",", " "), "utf-8"),
         ("Frame,Track,X,Y,W,H,Certainty,a,b,c\n" + CLEAN, "utf-8"),
         ("Bild,Nr,links,oben,Breite,Höhe,Güte\n" + CLEAN, "cp1252"),
+        ("Our detections\n\n" + HEADER + CLEAN, "utf-8"),
         ("# exported today\n" + CLEAN, "utf-8"),
         (
             "score,x1,y1,x2,y2,id,frame\n.5,11,21,41.5,61,7,3\n1,1,1,6,7,7,1\n.25,-4,2,1,8,2,3",
@@ -65,6 +66,7 @@ def test_other_spellings_give_the_same_tables(here, read, text, encoding):
         ("4,1,1,1,5,inf,1", "the height is 'inf'"),
         ("4,1,1,1,5,5,high", "the score is 'high'"),
         ("4,1,1,1,-5,5,1", "width or height is negative"),
+        ("#DIV/0!,1,1,1,5,5,1", "the frame number is '#DIV/0!'"),
         ("4,1,1,1,5", "too short"),
         ("3,2,1,1,5,5,1", "id 2 is in frame 3 twice, also on line 3"),
         ("0,1,1,1,5,5,1", "frames count from 1"),
@@ -86,6 +88,11 @@ def test_any_text_is_read_or_refused_with_a_line(here, lines):
         except InputError as error:
             outcome = str(error)
         assert isinstance(outcome, dict) or outcome.split(":")[1].isdigit()
+
+
+def test_a_file_of_words_is_not_an_empty_result(here):
+    with pytest.raises(InputError, match=r"labels\.txt:1: this is not a row"):
+        read_detections(file_with("Some plain words in a row.\nAnd more of them here."))
 
 
 def test_large_ids_stay_distinct_and_a_detections_id_is_ignored(here):
@@ -126,6 +133,8 @@ def test_caviar_xml_leaves_groups_out_and_names_a_bad_line(here):
         [1],
         [[8, 16, 12, 24]],
     )
+    declared = '<?xml version="1.0" encoding="shift_jis"?><!-- 人、 -->' + text
+    assert read_tracks(file_with(declared, "shift_jis")) == tracks
     for damaged in (text.replace('"10"', '"ten"'), text.replace("</object>", "")):
         with pytest.raises(InputError, match=r"labels\.txt:2: "):
             read_tracks(file_with(damaged))

@@ -5,6 +5,7 @@ import math
 import re
 from collections import Counter
 from decimal import Decimal
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -28,12 +29,14 @@ _HEADINGS = {
     "class": "class classid cls",
 }
 _MOT_FIELDS = 10
+# A spreadsheet's #DIV/0! or #N/A is a bad value, not a comment.
+_COMMENT = re.compile(r"\s*(sep=|#(?![A-Z/0]+[!?]|N/A))")
 
 
 def read_delimited(text: str, path: Path, *, as_tracks: bool) -> Rows:
     header, lines = _split(text, path)
     width = Counter(len(fields) for _, fields in lines).most_common(1)[0][0] if lines else 6
-    if as_tracks and width == 4 and len(lines[0][1]) == 4:
+    if as_tracks and width == 4:
         # OTB: one object, a line a frame.
         lines = [(n, [str(frame), "1", *fields]) for frame, (n, fields) in enumerate(lines, 1)]
         header, width = [], 6
@@ -74,7 +77,7 @@ def _split(text: str, path: Path) -> tuple[list[str], list[Line]]:
     texts = [
         (number, line.strip())
         for number, line in enumerate(text.replace("\u2212", "-").split("\n"), 1)
-        if line.strip().strip(',; \t"') and not line.lstrip().startswith(("#", "sep="))
+        if line.strip().strip(',; \t"') and not _COMMENT.match(line)
     ]
     sample = next(
         (line for _, line in texts if re.match(r'"?[0-9]', line)), texts[0][1] if texts else ""
@@ -95,13 +98,13 @@ def _split(text: str, path: Path) -> tuple[list[str], list[Line]]:
         lines.append(
             (number, fields if separator == "," else [f.replace(",", ".") for f in fields])
         )
-    header: list[str] = []
-    if lines and not any(map(_is_number, lines[0][1])):
-        number, header = lines.pop(0)
-        if len(header) < 4:
-            header = re.split(r"[,.;\s]+", " ".join(header))
-        if len(header) < 4 or not (lines or _named_columns(header)):
-            raise refusal(path, number, f"this is not a row of {', '.join(_ORDER)}")
+    # Lines without a number, above the rows, are titles and a header.
+    titles = list(takewhile(lambda line: not any(map(_is_number, line[1])), lines))
+    header, lines = titles[-1][1] if titles else [], lines[len(titles) :]
+    if len(header) < 4:
+        header = re.split(r"[,.;\s]+", " ".join(header))
+    if titles and not (lines or _named_columns(header)):
+        raise refusal(path, titles[0][0], f"this is not a row of {', '.join(_ORDER)}")
     return header, lines
 
 
