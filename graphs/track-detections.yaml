@@ -6,7 +6,7 @@ nodes:
   predict:
     type: track.kalman_predict
     inputs: {tracks: previous(manage), camera: camera}
-    params: {acceleration: 0.3, growth: 0.06}
+    params: {acceleration: 0.3, growth: 0.1, initial_speed: 2}
   overlap:
     type: associate.overlap
     inputs: {tracks: predict, detections: detections}
@@ -38,8 +38,8 @@ nodes:
       confirm_hits: 2
       confirm_seconds: 0.2
       sure_score: 0.8
-      show_seconds: 0.1
-      show_hidden_seconds: 0.5
+      show_seconds: 0.05
+      show_hidden_seconds: 0.8
       show_share: 0.3
       keep_seconds: 2
 outputs: {tracks: manage}

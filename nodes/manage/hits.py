@@ -10,6 +10,7 @@ from visiongraph.messages.arrays import Array, freeze
 
 from ..kernel import kernel
 from ..overlap import overlap_of
+from ..timing import SLACK
 from .inherit import VOTE_COLUMNS, inherited, vote
 
 _OWN = Columns("hits", "seen_seconds", "unseen_seconds", internal=True)
@@ -17,8 +18,6 @@ CountedTracks = Annotated[Tracks, _OWN]
 
 _TENTATIVE, _CONFIRMED, _LOST = (int(status) for status in Status)
 _ENDED = -1
-# Of a frame's period, so that rounded timestamps do not decide what happens at a limit.
-_SLACK = 0.27
 _HIDDEN_SHARE = 0.5
 
 
@@ -78,13 +77,13 @@ def age(
             hits[n] += 1
             seen_seconds[n] += dt
             unseen_seconds[n] = 0
-            long_enough = seen_seconds[n] + _SLACK * dt >= confirm_seconds
+            long_enough = seen_seconds[n] + SLACK * dt >= confirm_seconds
             proven = hits[n] >= confirm_hits and (long_enough or scores[taken[n]] >= sure_score)
             if proven or status[n] != _TENTATIVE:
                 status[n] = _CONFIRMED
             continue
         unseen_seconds[n] += dt
-        waited = unseen_seconds[n] - _SLACK * dt
+        waited = unseen_seconds[n] - SLACK * dt
         left = view[2] > 0 and overlap_of(boxes[n], view, 0.0)[1] <= 0.5
         if status[n] == _TENTATIVE or waited > keep or left:
             status[n], ended = _ENDED, True

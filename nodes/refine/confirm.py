@@ -1,16 +1,20 @@
 """Confirmation with hindsight."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from visiongraph import Frame, Param, Status, Tracks
 
-from .window import SLACK, Refiner, Sightings
+from ..timing import SLACK
+from .window import Refiner, Sightings
 
 
 class Confirm(Refiner):
     """Report a track from its first frame if it proves real soon after, and otherwise not at all.
 
-    That restores the frames before the manager confirmed it, and drops clutter.
+    That restores the frames before the manager confirmed it, and drops clutter. A track that the
+    end of the input cuts short need not last `min_seconds`.
     """
 
     seconds: float = Param(1.0, ge=0, le=600, doc="How far to look ahead. Higher delays more.")
@@ -24,16 +28,25 @@ class Confirm(Refiner):
     def start(self) -> None:
         super().start()
         self._real = np.empty(0, np.int64)
+        self._cut_short = np.empty(0, np.int64)
+
+    def flush(self) -> Iterator[Tracks]:
+        if self._waiting:
+            _, last = self._waiting[-1]
+            self._cut_short = last.ids[last.seen]
+        return super().flush()
 
     def refine(self, frame: Frame, tracks: Tracks, around: Sightings) -> Tracks:
         real = np.isin(tracks.ids, self._real)
         if not real.all():
             mine, rows = around.rows_in(tracks.ids)
-            hits, confirmed, confidence = (
-                np.bincount(rows, weights, len(tracks))
-                for weights in (None, around.confirmed[mine], around.confidence[mine])
+            hits = np.bincount(rows, minlength=len(tracks))
+            seconds, confirmed, confidence = (
+                np.bincount(rows, column[mine], len(tracks))
+                for column in (around.periods, around.confirmed, around.confidence)
             )
-            enough = (hits >= self.min_hits) & ((hits + SLACK) * frame.dt >= self.min_seconds)
+            lasting = seconds + SLACK * frame.dt >= self.min_seconds
+            enough = (hits >= self.min_hits) & (lasting | np.isin(tracks.ids, self._cut_short))
             real |= enough & (confirmed > 0) & (confidence >= self.min_confidence * hits)
         self._real = tracks.ids[real]
         restored = np.where(tracks.status == Status.TENTATIVE, Status.CONFIRMED, tracks.status)

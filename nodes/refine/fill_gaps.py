@@ -4,7 +4,8 @@ import numpy as np
 
 from visiongraph import Frame, Param, Status, Tracks
 
-from .window import SLACK, Refiner, Sightings
+from ..timing import SLACK
+from .window import Refiner, Sightings
 
 
 class FillGaps(Refiner):

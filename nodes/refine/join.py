@@ -6,6 +6,7 @@ from visiongraph import Frame, Param, Status, Tracks, geometry
 from visiongraph.messages.arrays import Array
 
 from ..associate.assign import assign, load_assignment
+from ..timing import SLACK
 from .window import Refiner, Sightings, fit_lines
 
 _FIT_SECONDS = 0.4
@@ -44,7 +45,7 @@ class Join(Refiner):
         gone = live & ~tracks.seen & (tracks.status != Status.TENTATIVE)
         if new.any() and gone.any():
             ends, starts = tracks.ids[gone], tracks.ids[new]
-            pairs = assign(self._costs(ends, starts, around, frame.time), 1.0)
+            pairs = assign(self._costs(ends, starts, around, frame), 1.0)
             for end, start in zip(
                 ends[pairs.tracks].tolist(), starts[pairs.detections].tolist(), strict=True
             ):
@@ -55,10 +56,10 @@ class Join(Refiner):
         renamed = tracks.with_columns(ids=[self._names[key] for key in keys])
         return renamed[[key not in self._replaced for key in keys]]
 
-    def _costs(self, ends: Array, starts: Array, around: Sightings, now: float) -> Array:
+    def _costs(self, ends: Array, starts: Array, around: Sightings, frame: Frame) -> Array:
         end_time, end, end_speed, end_valid = _edge(ends, around, np.maximum)
         _, start, start_speed, start_valid = _edge(starts, around, np.minimum)
-        gap = (now - end_time)[:, None]
+        gap = (frame.time - end_time)[:, None]
         step = start[:, :2] - end[:, None, :2]
         misses = [
             np.linalg.norm(step - gap[..., None] * speed, axis=2)
@@ -66,7 +67,9 @@ class Join(Refiner):
         ]
         heights = np.maximum(end[:, None, 3], 1e-9), np.maximum(start[:, 3], 1e-9)
         miss = sum(misses) / sum(heights) + abs(np.log(heights[0] / heights[1]))
-        allowed = end_valid[:, None] & start_valid & (gap > 0) & (gap <= self.seconds)
+        allowed = (
+            end_valid[:, None] & start_valid & (gap > 0) & (gap <= self.seconds + SLACK * frame.dt)
+        )
         return np.where(allowed, miss / (self.reach + self.drift * abs(gap) + 1e-9), np.inf)
 
 

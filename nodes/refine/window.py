@@ -9,8 +9,7 @@ import numpy as np
 from visiongraph import Frame, Node, Param, Status, Tracks
 from visiongraph.messages.arrays import Array
 
-# Of a frame's period, so that rounded timestamps do not decide what happens at a limit.
-SLACK = 0.27
+from ..timing import SLACK
 
 
 @dataclass(frozen=True)
@@ -19,6 +18,8 @@ class Sightings:
 
     ids: Array
     times: Array
+    periods: Array
+    """Each one's time since the frame before."""
     boxes: Array
     confidence: Array
     confirmed: Array
@@ -51,11 +52,11 @@ class Refiner(Node):
     def start(self) -> None:
         self._waiting: deque[tuple[Frame, Tracks]] = deque()
         self._window: deque[tuple[float, int]] = deque()
-        self._seen = np.empty((0, 7))
+        self._seen = np.empty((0, 8))
         self._ids = np.empty(0, np.int64)
 
     def process(self, tracks: Tracks, frame: Frame) -> Iterator[Tracks]:
-        times = np.full(len(tracks), frame.time)
+        times = np.full((len(tracks), 2), (frame.time, frame.dt))
         rows = np.column_stack(
             [times, tracks.boxes, tracks.confidence, tracks.status != Status.TENTATIVE]
         )
@@ -82,9 +83,8 @@ class Refiner(Node):
         seen, ids = self._seen, self._ids = self._seen[forgotten:], self._ids[forgotten:]
         if not len(tracks):
             return tracks
-        return self.refine(
-            frame, tracks, Sightings(ids, seen[:, 0], seen[:, 1:5], seen[:, 5], seen[:, 6] > 0)
-        )
+        around = Sightings(ids, seen[:, 0], seen[:, 1], seen[:, 2:6], seen[:, 6], seen[:, 7] > 0)
+        return self.refine(frame, tracks, around)
 
 
 def fit_lines(

@@ -82,6 +82,18 @@ def test_timestamps_rounded_to_milliseconds_give_the_same_ids(name, fps):
         for i in range(gaps[-1] + 60)
     ]
 
+    # And short lives of every length.
+    frames = [
+        Detections(
+            [
+                *found.boxes,
+                *(box(200 * life, 900) for life in range(1, 45) if 0 <= i - life < life),
+            ],
+            0.85,
+        )
+        for i, found in enumerate(frames)
+    ]
+
     def ids(digits):
         with visiongraph.load(name).open(fps=fps, workers=1) as stream:
             results = [

@@ -30,7 +30,12 @@ def shown(results, key=1):
 
 @pytest.mark.parametrize(
     ("life", "expected"),
-    [("ttCCCpl.", "xxxxxx.."), ("ttCplll.", "........"), ("tttttt..", "........")],
+    [
+        ("ttCCCpl.", "xxxxxx.."),
+        ("ttCplll.", "........"),
+        ("tttttt..", "........"),
+        (".....ttC", ".....xxx"),
+    ],
 )
 def test_confirm_restores_the_start_or_drops_the_track(life, expected):
     assert shown(run_node(Confirm(min_hits=3, min_seconds=0.4), stream(life), fps=10)) == expected

@@ -13,7 +13,8 @@ Bools = NDArray[np.bool_]
 
 def freeze(array: Array) -> Array:
     """Make the array itself read-only, so that its maker cannot change it later either."""
-    array.setflags(write=False)
+    # `write=False`, which by position takes a third of the time.
+    array.setflags(False)  # type: ignore[call-arg,unused-ignore]
     return array
 
 
