@@ -14,6 +14,11 @@ def gated(costs: Array, limit: float) -> Costs:
     return _allowing(costs <= limit, costs)
 
 
+def same_class(ours: Array, theirs: Array) -> Array:
+    """Which pairs agree in class. A row without one goes with any."""
+    return np.asarray((ours[:, None] == theirs) | (ours[:, None] < 0) | (theirs < 0))
+
+
 def _allowing(allowed: Array, costs: Array) -> Costs:
     return Costs(freeze(np.where(allowed, costs, np.inf)))
 
@@ -52,8 +57,7 @@ class SameClass(Node):
     stateless = True
 
     def process(self, costs: Costs, tracks: Tracks, detections: Detections) -> Costs:
-        ours, theirs = tracks.classes[:, None], detections.classes
-        allowed = (ours == theirs) | (ours < 0) | (theirs < 0)
+        allowed = same_class(tracks.classes, detections.classes)
         return _allowing(allowed, _matrix(costs, allowed.shape))
 
 

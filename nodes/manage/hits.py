@@ -19,6 +19,8 @@ CountedTracks = Annotated[Tracks, _OWN]
 _TENTATIVE, _CONFIRMED, _LOST = (int(status) for status in Status)
 _ENDED = -1
 _HIDDEN_SHARE = 0.5
+# A step this many times the last is a hole in the input, not just a low frame rate.
+_STALL = 5
 
 
 @kernel(
@@ -141,6 +143,7 @@ class Hits(Node):
         for compiled in (births, age, vote):
             compiled.load()
         self._born = 0
+        self._last_dt = math.inf
         self._any_detection = False
         self._rules = (
             float(self.confirm_hits),
@@ -161,6 +164,10 @@ class Hits(Node):
     def process(
         self, tracks: CountedTracks, detections: Detections, matches: Matches, frame: Frame
     ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS]:
+        # After a stall, every track has been unseen for too long, whatever it has just matched.
+        if frame.dt > max(self.keep_seconds, _STALL * self._last_dt):
+            tracks, matches = Tracks.empty(), Matches.empty()
+        self._last_dt = frame.dt
         taken = matches.by_track(len(tracks), len(detections))
         self._any_detection |= len(detections) > 0
         new = births(

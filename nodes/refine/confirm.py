@@ -22,8 +22,8 @@ class Confirm(Refiner):
     min_seconds: float = Param(0.6, ge=0, doc="Least time that they cover. Higher drops more.")
     min_confidence: float = Param(0.0, doc="Least mean confidence of them. Higher drops more.")
 
-    def span(self) -> float:
-        return self.seconds
+    def span(self, frame: Frame) -> float:
+        return max(self.seconds, self.min_hits * frame.dt)
 
     def start(self) -> None:
         super().start()
@@ -45,7 +45,8 @@ class Confirm(Refiner):
                 np.bincount(rows, column[mine], len(tracks))
                 for column in (around.periods, around.confirmed, around.confidence)
             )
-            lasting = seconds + SLACK * frame.dt >= self.min_seconds
+            # At a very high frame rate, `hold_back` ends the window before the time is up.
+            lasting = (seconds + SLACK * frame.dt >= self.min_seconds) | (hits > self.hold_back)
             enough = (hits >= self.min_hits) & (lasting | np.isin(tracks.ids, self._cut_short))
             real |= enough & (confirmed > 0) & (confidence >= self.min_confidence * hits)
         self._real = tracks.ids[real]

@@ -16,7 +16,7 @@ class FillGaps(Refiner):
 
     seconds: float = Param(1.5, ge=0, le=600, doc="The longest gap to fill. Higher delays more.")
 
-    def span(self) -> float:
+    def span(self, frame: Frame) -> float:
         return self.seconds
 
     def refine(self, frame: Frame, tracks: Tracks, around: Sightings) -> Tracks:

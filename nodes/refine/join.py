@@ -6,6 +6,7 @@ from visiongraph import Frame, Param, Status, Tracks, geometry
 from visiongraph.messages.arrays import Array
 
 from ..associate.assign import assign, load_assignment
+from ..associate.gates import same_class
 from ..timing import SLACK
 from .window import Refiner, Sightings, fit_lines
 
@@ -17,7 +18,7 @@ class Join(Refiner):
     """Give a new track the id of an unseen one, if each one's motion leads to the other.
 
     The loop had only the new track's first box to go by; this node also knows its speed. The
-    manager must still remember the unseen track.
+    manager must still remember the unseen track. Tracks of different classes stay apart.
     """
 
     seconds: float = Param(2.0, ge=0, le=600, doc="The longest gap to join. Higher delays more.")
@@ -26,7 +27,7 @@ class Join(Refiner):
     )
     drift: float = Param(0.4, ge=0, doc="Added to `reach` for each second of the gap.")
 
-    def span(self) -> float:
+    def span(self, frame: Frame) -> float:
         return self.seconds + _FIT_SECONDS
 
     def start(self) -> None:
@@ -45,7 +46,9 @@ class Join(Refiner):
         gone = live & ~tracks.seen & (tracks.status != Status.TENTATIVE)
         if new.any() and gone.any():
             ends, starts = tracks.ids[gone], tracks.ids[new]
-            pairs = assign(self._costs(ends, starts, around, frame), 1.0)
+            costs = self._costs(ends, starts, around, frame)
+            costs[~same_class(tracks.classes[gone], tracks.classes[new])] = np.inf
+            pairs = assign(costs, 1.0)
             for end, start in zip(
                 ends[pairs.tracks].tolist(), starts[pairs.detections].tolist(), strict=True
             ):

@@ -20,7 +20,7 @@ class Smooth(Refiner):
         0.6, gt=0, le=60, doc="Deviation of the weights for the size. Higher smooths more."
     )
 
-    def span(self) -> float:
+    def span(self, frame: Frame) -> float:
         return 2.5 * max(self.position_seconds, self.size_seconds)
 
     def refine(self, frame: Frame, tracks: Tracks, around: Sightings) -> Tracks:

@@ -33,7 +33,7 @@ class Sightings:
 
 
 class Refiner(Node):
-    """Gives `refine` each frame's tracks once `span()` seconds after it are known."""
+    """Gives `refine` each frame's tracks once `span` seconds after it are known."""
 
     hold_back: int = Param(
         120,
@@ -42,7 +42,7 @@ class Refiner(Node):
         doc="Most frames to look ahead, whatever the rate. Higher delays more.",
     )
 
-    def span(self) -> float:
+    def span(self, frame: Frame) -> float:
         """Seconds to look ahead, and back."""
         raise NotImplementedError
 
@@ -64,7 +64,7 @@ class Refiner(Node):
         self._ids = np.concatenate([self._ids, tracks.ids[tracks.seen]])
         self._window.append((frame.time, int(tracks.seen.sum())))
         self._waiting.append((frame, tracks))
-        due = frame.time - self.span() + SLACK * frame.dt
+        due = frame.time - self.span(frame) + SLACK * frame.dt
         while self._waiting and (
             len(self._waiting) > self.hold_back or self._waiting[0][0].time <= due
         ):
@@ -77,7 +77,7 @@ class Refiner(Node):
     def _next(self) -> Tracks:
         frame, tracks = self._waiting.popleft()
         forgotten = 0
-        oldest = frame.time - self.span() - SLACK * frame.dt
+        oldest = frame.time - self.span(frame) - SLACK * frame.dt
         while self._window[0][0] < oldest or len(self._window) > 2 * self.hold_back + 1:
             forgotten += self._window.popleft()[1]
         seen, ids = self._seen, self._ids = self._seen[forgotten:], self._ids[forgotten:]

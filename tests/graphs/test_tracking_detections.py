@@ -104,6 +104,23 @@ def test_timestamps_rounded_to_milliseconds_give_the_same_ids(name, fps):
     assert ids(3) == ids(12)
 
 
+@pytest.mark.parametrize("name", ONLINE)
+def test_no_track_survives_a_long_stall(name):
+    with visiongraph.load(name).open(fps=30) as stream:
+        results = [
+            r
+            for i, d in enumerate(walking(20, 0))
+            for r in stream.push(d, time=i / 30 + 600 * (i > 9))
+        ]
+    assert [results[i]["tracks"].ids.tolist() for i in (9, 10, 19)] == [[1], [], [2]]
+
+
+@pytest.mark.parametrize("fps", [0.2, 1, 500])
+def test_looking_ahead_works_at_any_frame_rate(fps):
+    tracks = tracked("track-detections-smooth", [*walking(150, 0), NOTHING], fps)
+    assert [len(frame) for frame in tracks] == [1] * 150 + [0]
+
+
 def walkers(fps, speed):
     times = np.arange(6 * fps) / fps
     return [

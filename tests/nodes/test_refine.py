@@ -79,6 +79,12 @@ def test_fragments_are_joined_only_if_their_motion_agrees(offset, speed, joined)
     assert results[-1].seen[-1]
 
 
+def test_fragments_of_different_classes_stay_apart():
+    frames = stream("C" * 10 + "l" * 20, "." * 20 + "C" * 10)
+    classed = [{"tracks": f["tracks"].with_columns(classes=f["tracks"].ids)} for f in frames]
+    assert [len(run_node(Join(), given)[-1]) for given in (frames, classed)] == [1, 2]
+
+
 LIVES = st.lists(st.text("tCCCpll", min_size=1, max_size=25), min_size=1, max_size=4)
 
 

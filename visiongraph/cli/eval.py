@@ -19,11 +19,14 @@ def eval(
     ],
     iou: Annotated[float, Option(metavar="X", help="Least overlap of a match.")] = 0.5,
     frames: FrameRange = None,
+    all_classes: Annotated[
+        bool, Option("--all-classes", help="Score every class, not only MOT17's pedestrians.")
+    ] = False,
     as_json: Annotated[bool, Option("--json", help="Print JSON in place of tables.")] = False,
 ) -> None:
     """Score tracks against labels."""
     from ..evaluate import score
     from ..evaluate.table import score_table
 
-    scores = score(truth, result, iou=iou, frames=frame_range(frames))
+    scores = score(truth, result, iou=iou, frames=frame_range(frames), all_classes=all_classes)
     print(json.dumps(scores, indent=2) if as_json else score_table(scores))

@@ -55,7 +55,8 @@ def has_mot17_classes(truth: Mapping[int, Tracks], name: str) -> bool:
     if not known.all() or (len(counted) and _PEDESTRIAN not in counted):
         return False
     if others := np.count_nonzero(counted > _PEDESTRIAN):
-        log.warning("%s: as in MOT17, only class 1 is scored; %d rows are not.", name, others)
+        message = "%s: as in MOT17, only class 1 is scored; %d rows are not. See --all-classes."
+        log.warning(message, name, others)
     return True
 
 

@@ -18,16 +18,25 @@ Labels = str | Path | Mapping[int, Tracks] | Iterable[Any]
 
 
 def score(
-    truth: Labels, result: Labels, *, iou: float = 0.5, frames: slice | None = None
+    truth: Labels,
+    result: Labels,
+    *,
+    iou: float = 0.5,
+    frames: slice | None = None,
+    all_classes: bool = False,
 ) -> dict[str, Any]:
     """The pooled scores by name, and under "sequences" those of each sequence.
 
     Either side is a file, a folder, a mapping from frame index to `Tracks`, or an iterable of
     `Tracks` or of a run's results. `iou` is the least overlap of a match; HOTA does not use it.
+    `all_classes` scores every row, even if the classes look like MOT17's.
     """
     if not 0 < iou <= 1:
         raise InputError(f"iou must be above 0 and at most 1, not {iou}.")
-    sums = {name: _sums(*sides, iou, frames) for name, sides in _sequences(truth, result).items()}
+    sums = {
+        name: _sums(*sides, iou, frames, all_classes)
+        for name, sides in _sequences(truth, result).items()
+    }
     each = {name: measures([one]) for name, one in sums.items()}
     return measures(list(sums.values())) | {"sequences": each}
 
@@ -66,10 +75,12 @@ def _sequences(truth: Labels, result: Labels) -> dict[str, tuple[Labels, Labels]
     return pairs
 
 
-def _sums(truth: Labels, result: Labels, iou: float, frames: slice | None) -> Sums:
-    true, found = _by_frame(truth), _by_frame(result)
+def _sums(
+    truth: Labels, result: Labels, iou: float, frames: slice | None, all_classes: bool
+) -> Sums:
+    true, found = _by_frame(truth, frames), _by_frame(result, frames)
     name = str(truth) if isinstance(truth, Path) else "the truth"
-    mot17 = has_mot17_classes(true, name)
+    mot17 = not all_classes and has_mot17_classes(true, name)
     if frames is not None:
         stated = read_info(truth.absolute().parent.parent).length if isinstance(truth, Path) else 0
         if frames.step is not None and frames.step < 1:
@@ -82,18 +93,34 @@ def _sums(truth: Labels, result: Labels, iou: float, frames: slice | None) -> Su
     return sums
 
 
-def _by_frame(labels: Labels) -> Mapping[int, Tracks]:
+def _by_frame(labels: Labels, frames: slice | None) -> Mapping[int, Tracks]:
     if isinstance(labels, str | os.PathLike):
         path = Path(labels).expanduser()
         path = path / "tracks.txt" if path.is_dir() else path
-        with suppress(OSError, ValueError, KeyError, TypeError):
-            if not json.loads(path.with_name("run.json").read_bytes())["complete"]:
-                log.warning("%s is from a run that did not finish.", path)
+        _warn_if_partial(path, frames)
         return read_tracks(path)
     if isinstance(labels, Mapping):
         return labels
-    items: Iterable[Any] = labels
-    return dict(
-        (index, item) if isinstance(item, Tracks) else (item.frame.index, item["tracks"])
-        for index, item in enumerate(items)
-    )
+    by_frame = {}
+    for index, item in enumerate(labels):
+        if isinstance(item, Tracks):
+            by_frame[index] = item
+        elif hasattr(item, "frame"):
+            by_frame[item.frame.index] = item["tracks"]
+        else:
+            raise InputError(
+                f"only Tracks or a run's results can be scored, not {type(item).__name__}."
+            )
+    return by_frame
+
+
+def _warn_if_partial(path: Path, frames: slice | None) -> None:
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        record = json.loads(path.with_name("run.json").read_bytes())
+        if path.name not in record["files"]:
+            return
+        if not record["complete"]:
+            log.warning("%s is from a run that did not finish.", path)
+        if any(record["frame_range"]) and frames in (None, slice(None)):
+            part = ":".join(str(end or "") for end in record["frame_range"]).removesuffix(":")
+            log.warning("%s covers only some frames. To score just those: --frames %s", path, part)

@@ -77,7 +77,8 @@ class Recorder:
         path = folder / file.name
         stream = self._open_files.enter_context(path.open("x", encoding="utf-8", newline="\n"))
         csv_rows = CsvRows(self._internal)
-        self._open_files.callback(lambda: stream.write(csv_rows.missing_header()))
+        if path.suffix == ".csv":
+            self._open_files.callback(lambda: stream.write(csv_rows.missing_header()))
         of_boxes: dict[str, Callable[[Frame, Any], str]] = {
             ".txt": lambda frame, table: mot_rows(frame.index, table),
             ".jsonl": lambda frame, table: jsonl_rows(frame, table, self._internal),

@@ -70,6 +70,13 @@ def test_placeholders_and_other_schemes_are_not_mot17_classes(here, tail, counte
     assert (scores["TP"], scores["HOTA"]) == (counted, 100)
 
 
+def test_classes_that_only_look_like_mot17s_can_all_be_scored(here, caplog):
+    Path("gt.txt").write_text("1,1,1,1,9,9,1,1,1\n1,2,50,1,9,9,1,3,1")
+    assert score("gt.txt", "gt.txt")["precision"] == 50
+    assert "--all-classes" in caplog.text
+    assert score("gt.txt", "gt.txt", all_classes=True)["precision"] == 100
+
+
 def random_case(folder, seed):
     """Boxes on a coarse grid, so that overlaps tie with each other and with thresholds."""
     rng = np.random.default_rng(seed)
@@ -142,7 +149,9 @@ def test_run_eval_and_python_give_one_score(cli, sequence):
         frames=slice(10, None),
     )
     assert direct["MOTA"] == pytest.approx(scores["MOTA"])
-    assert "false trajectories" in cli("eval", sequence, "out").stdout
+    whole = cli("eval", sequence, "out")
+    assert "false trajectories" in whole.stdout
+    assert "To score just those: --frames 10:" in whole.stderr
 
 
 def test_what_cannot_be_paired_is_said(here, caplog):

@@ -95,7 +95,7 @@ MISTAKES = [
         "  overlap: {inputs: {tracks: previous(manage)}}\n"
         "  manage: {inputs: {tracks: previous(manage)}}\n"
         "  correct: {inputs: {tracks: ^previous(manage)}}",
-        "'kalman_covariance', which no node before it writes. Put track.kalman_predict",
+        "'kalman_form', which no node before it writes. Put track.kalman_predict",
     ),
 ]
 

@@ -48,6 +48,19 @@ def test_rows_may_be_unsorted_and_frames_empty(here):
         ("Frame,Track,X,Y,W,H,Certainty,a,b,c\n" + CLEAN, "utf-8"),
         ("Bild,Nr,links,oben,Breite,Höhe,Güte\n" + CLEAN, "cp1252"),
         ("Our detections\n\n" + HEADER + CLEAN, "utf-8"),
+        (CLEAN.replace(",", ",\t"), "utf-8"),
+        (CLEAN.replace(",", "\t").replace("\t7", "\t\t7", 1), "utf-8"),
+        ("".join(f"\t{line}\n" for line in CLEAN.replace(",", "\t").splitlines()), "utf-8"),
+        (
+            "frame,id,x1,y1,x2,y2,conf,x,y,z\n3,7,11,21,41.5,61,.5,-1,-1,-1\n"
+            "1,7,1,1,6,7,1,-1,-1,-1\n3,2,-4,2,1,8,.25,-1,-1,-1",
+            "utf-8",
+        ),
+        (
+            "\tframe_idx\tid\tcx\tcy\tw\th\tprob\n0\t3\t7\t26.25\t41\t30.5\t40\t.5\n"
+            "1\t1\t7\t3.5\t4\t5\t6\t1\n2\t3\t2\t-1.5\t5\t5\t6\t.25",
+            "utf-8",
+        ),
         ("# exported today\n" + CLEAN, "utf-8"),
         (
             "score,x1,y1,x2,y2,id,frame\n.5,11,21,41.5,61,7,3\n1,1,1,6,7,7,1\n.25,-4,2,1,8,2,3",
@@ -91,8 +104,32 @@ def test_any_text_is_read_or_refused_with_a_line(here, lines):
 
 
 def test_a_file_of_words_is_not_an_empty_result(here):
-    with pytest.raises(InputError, match=r"labels\.txt:1: this is not a row"):
+    with pytest.raises(InputError, match=r"labels\.txt:2: this is not a row"):
         read_detections(file_with("Some plain words in a row.\nAnd more of them here."))
+
+
+def test_a_header_in_another_order_must_be_understood(here):
+    with pytest.raises(InputError, match=r"labels\.txt:1: .* nor a header"):
+        read_detections(file_with("picture,x1,y1,x2,y2,score\n1,100,50,140,150,0.9"))
+
+
+@pytest.mark.parametrize(("tail", "cause"), [("", "too short"), (",nan,1", "the class is NaN")])
+def test_one_bad_row_does_not_erase_the_classes(here, tail, cause):
+    with pytest.raises(InputError, match=f"labels.txt:3: .*{cause}"):
+        read_tracks(file_with(f"1,1,1,1,5,5,1,1,1\n1,2,1,1,5,5,0,7,1\n2,1,1,1,5,5,1{tail}"))
+
+
+def test_further_named_columns_stay_with_their_detections(here):
+    text = "frame,left,top,w,h,score,class,colour,age,e0,e1\n1,1,1,5,5,.9,dog,red,3,1,2\n"
+    text += "1,1,1,5,5,.9,cat,,4,3,4"
+    found = read_detections(file_with(text))[0]
+    assert found.classes.tolist() == [1, 0]
+    assert {name: column.tolist() for name, column in found.extras.items()} == {
+        "label": ["dog", "cat"],
+        "colour": ["red", ""],
+        "age": [3, 4],
+        "embedding": [[1, 2], [3, 4]],
+    }
 
 
 def test_large_ids_stay_distinct_and_a_detections_id_is_ignored(here):
@@ -165,7 +202,8 @@ def test_a_detections_file_takes_rate_and_length_from_its_sequence(load, info, s
 
 
 def test_no_detections_give_an_empty_result(cli):
-    result = cli("run", "track-detections", file_with(""), "--out", "out")
+    result = cli("run", "track-detections", file_with(""), "--out", "out", "--format", "csv")
+    assert Path("out/tracks.csv").read_text().startswith("frame,time,id,")
     assert (result.exit_code, result.stderr, Path("out/tracks.txt").read_text()) == (0, "", "")
     assert json.loads(Path("out/run.json").read_text())["complete"]
 

@@ -1,187 +1,127 @@
 """Reads boxes from lines of numbers: MOTChallenge, CSV with a header, and OTB rectangles."""
 
-import csv
-import math
 import re
-from collections import Counter
-from decimal import Decimal
-from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
 
+from ...errors import log
 from ...messages.arrays import Array
+from .fields import Fields, split
 from .rows import Rows, refusal
 
-Line = tuple[int, list[str]]
-
 _ORDER = ("frame", "id", "left", "top", "width", "height", "score")
+_CLASS, _MOT_FIELDS = 7, 10
+# A plain x and y come last, because MOTChallenge's position in the world is called that too.
 _HEADINGS = {
-    "frame": "frame frameid frameno framenumber",
+    "frame": "frame frameid frameidx frameindex frameno framenum framenumber",
     "id": "id trackid trackerid objectid",
-    "left": "left bbleft bboxleft x x1 xmin",
-    "top": "top bbtop bboxtop y y1 ymin",
+    "left": "left bbleft bboxleft x1 xmin x",
+    "top": "top bbtop bboxtop y1 ymin y",
     "width": "width bbwidth bboxwidth w",
     "height": "height bbheight bboxheight h",
     "right": "right x2 xmax",
     "bottom": "bottom y2 ymax",
-    "score": "score conf confidence",
-    "class": "class classid cls",
+    "centre x": "cx xc xcenter xcentre centerx centrex",
+    "centre y": "cy yc ycenter ycentre centery centrey",
+    "score": "score conf confidence prob probability",
+    "class": "class classid cls category categoryid",
 }
-_MOT_FIELDS = 10
-# A spreadsheet's #DIV/0! or #N/A is a bad value, not a comment.
-_COMMENT = re.compile(r"\s*(sep=|#(?![A-Z/0]+[!?]|N/A))")
+_BOX_FORMS = (
+    ("centre x", "centre y", "width", "height"),
+    ("left", "top", "width", "height"),
+    ("left", "top", "right", "bottom"),
+)
+_NOT_EXTRAS = {"", "time", "seen", "boxes", "scores", "classes", "self"}
 
 
 def read_delimited(text: str, path: Path, *, as_tracks: bool) -> Rows:
-    header, lines = _split(text, path)
-    width = Counter(len(fields) for _, fields in lines).most_common(1)[0][0] if lines else 6
-    if as_tracks and width == 4:
+    table = split(text, path)
+    if as_tracks and table.width == 4:
         # OTB: one object, a line a frame.
-        lines = [(n, [str(frame), "1", *fields]) for frame, (n, fields) in enumerate(lines, 1)]
-        header, width = [], 6
-    named = _named_columns(header)
-    where = named or dict(zip(_ORDER, range(max(width, 6)), strict=False))
-    standard = all(where.get(name, i) == i for i, name in enumerate(_ORDER))
-    table = _Table(path, lines, max(where.values()) + 1)
-
-    corner = np.stack([table.numbers(where[name], name) for name in ("left", "top")], axis=1)
-    by_size = "width" in where and "height" in where
-    ends = ("width", "height") if by_size else ("right", "bottom")
-    size = np.stack([table.numbers(where[name], name) for name in ends], axis=1)
-    scores = table.numbers(where["score"], "score") if "score" in where else np.ones(len(lines))
+        number, header = table.header
+        lines = [(n, [str(frame), "1", *row]) for frame, (n, row) in enumerate(table.lines, 1)]
+        table = Fields(path, (number, ["frame", "id", *header] if header else []), lines)
+    where = _columns(table)
+    in_mot_order = all(where.get(name) == column for column, name in enumerate(_ORDER[:2]))
+    in_mot_order &= where.get("score", 6) == 6
     if as_tracks and "id" not in where:
-        raise refusal(path, 1, "the header has no `id` column, so these are not tracks")
-    if "class" in where:
-        classes = table.whole_numbers(where["class"], "class")
-    else:
-        classes = table.unnamed_classes(width) if standard else np.full(len(lines), -1)
-    extras = {}
-    if standard and width > _MOT_FIELDS and not as_tracks:
-        columns = [table.numbers(column, "embedding") for column in range(_MOT_FIELDS, width)]
-        extras["embedding"] = np.stack(columns, axis=1)
+        raise refusal(path, table.header[0], "the header has no `id`, so these are not tracks")
+
+    frames = table.numbers(where["frame"], "frame number")
+    count = len(frames)
+    ids = table.whole_numbers(where["id"], "id") if as_tracks else np.full(count, -1)
+    xywh = _boxes(table, where)
+    scores = table.numbers(where["score"], "score") if "score" in where else np.ones(count)
+    extras = {} if as_tracks else _extras(table, where, _MOT_FIELDS if in_mot_order else 0)
+    if extras and "score" not in where:
+        log.warning("%s has no column named `score`, so every detection counts as sure.", path)
+    classes = np.full(count, -1)
+    if "class" in where and count and np.isnan(table.lenient(where["class"])).all():
+        extras["label"] = np.array(table.texts(where["class"]))
+        classes = np.unique(extras["label"], return_inverse=True)[1]
+    elif "class" in where or (in_mot_order and _eighth_is_class(table)):
+        classes = table.whole_numbers(where.get("class", _CLASS), "class")
     return Rows(
-        path,
-        np.array([number for number, _ in lines], int),
-        table.numbers(where["frame"], "frame number"),
-        table.whole_numbers(where["id"], "id") if as_tracks else np.full(len(lines), -1),
-        np.hstack([corner, size if by_size else size - corner]),
-        scores,
-        classes,
-        extras,
+        path, np.array([n for n, _ in table.lines], int), frames, ids, xywh, scores, classes, extras
     )
 
 
-def _split(text: str, path: Path) -> tuple[list[str], list[Line]]:
-    """The header's fields, if there is one, and the number and fields of each row."""
-    texts = [
-        (number, line.strip())
-        for number, line in enumerate(text.replace("\u2212", "-").split("\n"), 1)
-        if line.strip().strip(',; \t"') and not _COMMENT.match(line)
-    ]
-    sample = next(
-        (line for _, line in texts if re.match(r'"?[0-9]', line)), texts[0][1] if texts else ""
-    )
-    separator = next((mark for mark in ";\t|," if mark in sample.rstrip(";")), " ")
-    lines = []
-    for number, line in texts:
-        if '"' in line:
-            try:
-                fields = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-            except csv.Error as error:
-                raise refusal(path, number, f"cannot read this line ({error})") from None
-        else:
-            fields = line.rstrip(";").split(None if separator == " " else separator)
-        while fields and not fields[-1].strip():
-            fields.pop()
-        # Where the comma does not separate fields, it is a decimal point.
-        lines.append(
-            (number, fields if separator == "," else [f.replace(",", ".") for f in fields])
-        )
-    # Lines without a number, above the rows, are titles and a header.
-    titles = list(takewhile(lambda line: not any(map(_is_number, line[1])), lines))
-    header, lines = titles[-1][1] if titles else [], lines[len(titles) :]
-    if len(header) < 4:
-        header = re.split(r"[,.;\s]+", " ".join(header))
-    if titles and not (lines or _named_columns(header)):
-        raise refusal(path, titles[0][0], f"this is not a row of {', '.join(_ORDER)}")
-    return header, lines
-
-
-def _is_number(field: str) -> bool:
-    try:
-        float(field)
-    except ValueError:
-        return False
-    return True
-
-
-def _named_columns(header: list[str]) -> dict[str, int]:
-    """Where each field is, if the header names at least a frame and a whole box."""
+def _columns(table: Fields) -> dict[str, int]:
+    """Where each field is: by its heading, or else by MOTChallenge's order."""
+    number, header = table.header
     names = [re.sub(r"[^a-z0-9]", "", name.lower()) for name in header]
     where = {}
     for field, headings in _HEADINGS.items():
         if found := [names.index(heading) for heading in headings.split() if heading in names]:
             where[field] = found[0]
-    has_size = {"width", "height"} <= where.keys() or {"right", "bottom"} <= where.keys()
-    if not (has_size and {"frame", "left", "top"} <= where.keys()):
-        return {}
-    if [where.get(name) for name in _ORDER[2:6]] == [2, 3, 4, 5]:
-        # MOTChallenge's order, in which the id and the score go by many names.
-        unnamed = {
-            i: name for i, name in enumerate(_ORDER[: len(names)]) if i not in where.values()
-        }
-        where = {name: i for i, name in unnamed.items()} | where
-    return where
+    # Unknown headings go by their place, unless a known one shows that the order is another.
+    by_order = dict(zip(_ORDER, range(max(table.width, 6)), strict=False))
+    contrary = [f for f, column in where.items() if column < _CLASS and by_order.get(f) != column]
+    if not contrary and (table.lines or not header or "frame" in where):
+        return by_order | {f: column for f, column in where.items() if f in ("score", "class")}
+    if "frame" in where and any(where.keys() >= set(form) for form in _BOX_FORMS):
+        return where
+    cause = (
+        f"this is not a row of {', '.join(_ORDER)}, nor a header that names a frame and a box. "
+        "Use those names, or x1, y1, x2, y2"
+    )
+    raise refusal(table.path, number, cause)
 
 
-class _Table:
-    def __init__(self, path: Path, lines: list[Line], needed: int) -> None:
-        self._path, self._lines = path, lines
-        self._require(needed)
+def _boxes(table: Fields, where: dict[str, int]) -> Array:
+    # Of two complete forms the first in the file counts, and so a position in the world does not.
+    forms = (form for form in _BOX_FORMS if where.keys() >= set(form))
+    form = min(forms, key=lambda form: where[form[0]])
+    values = np.stack([table.numbers(where[name], name) for name in form], axis=1)
+    if "right" in form:
+        values[:, 2:] -= values[:, :2]
+    elif "centre x" in form:
+        values[:, :2] -= values[:, 2:] / 2
+    return values
 
-    def _require(self, needed: int) -> None:
-        for number, fields in self._lines:
-            if len(fields) < needed:
-                cause = f"the row is too short: it has {len(fields)} of {needed} fields"
-                raise refusal(self._path, number, f"{cause} ({', '.join(_ORDER[:needed])})")
 
-    def _lenient(self, column: int) -> Array:
-        """NaN where a field is missing or no number."""
-        try:
-            return np.array([float(fields[column]) for _, fields in self._lines])
-        except (ValueError, IndexError):
-            texts = ("".join(fields[column : column + 1]) for _, fields in self._lines)
-            return np.array([float(text) if _is_number(text) else math.nan for text in texts])
+def _eighth_is_class(table: Fields) -> bool:
+    """It may instead start a position in the world, as in MOT15."""
+    if table.width <= _CLASS:
+        return False
+    values, heights = (
+        v[np.isfinite(v)] for v in (table.lenient(_CLASS), table.lenient(_CLASS + 2))
+    )
+    whole = (values % 1 == 0) & (values >= -1) & (values < 2**31)
+    return bool(whole.all() and (values >= 0).any() and (heights == -1).all())
 
-    def numbers(self, column: int, name: str) -> Array:
-        values = self._lenient(column)
-        if not np.isfinite(values).all():
-            self._require(column + 1)
-            number, fields = self._lines[int(np.isfinite(values).argmin())]
-            text = fields[column].strip()
-            found = "NaN" if text.lower() == "nan" else f"'{text}'"
-            raise refusal(self._path, number, f"the {name} is {found}, not a finite number")
-        return values
 
-    def whole_numbers(self, column: int, name: str) -> Array:
-        values = self.numbers(column, name)
-        if (values % 1 == 0).all() and (abs(values) < 2**53).all():
-            return values.astype(np.int64)
-        # Beyond 2**53, a float would make neighbouring ids equal.
-        exact = [Decimal(fields[column].strip()) for _, fields in self._lines]
-        for (number, _), value in zip(self._lines, exact, strict=True):
-            if abs(value) >= 2**63 or value % 1:
-                raise refusal(
-                    self._path, number, f"the {name} {value} is not a 64-bit whole number"
-                )
-        return np.array(list(map(int, exact)), np.int64)
-
-    def unnamed_classes(self, width: int) -> Array:
-        """The eighth field is a class, unless it starts a position in the world (MOT15)."""
-        none = np.full(len(self._lines), -1)
-        if width < 8 or (width >= _MOT_FIELDS and (self._lenient(9) != -1).any()):
-            return none
-        values = self._lenient(7)
-        whole = (np.rint(values) == values) & (values >= -1) & (values < 2**31)
-        return values.astype(np.int64) if whole.all() else none
+def _extras(table: Fields, where: dict[str, int], first: int) -> dict[str, Array]:
+    """The remaining columns from `first` on. Unnamed or numbered ones make up `embedding`."""
+    header = [name.strip() for name in table.header[1]]
+    rest = [c for c in range(first, max(table.width, len(header))) if c not in where.values()]
+    vector = [c for c in rest if c >= len(header) or re.fullmatch(r"\D*[0-9]+", header[c])]
+    extras = {}
+    if vector and table.lines:
+        extras["embedding"] = np.stack([table.numbers(c, "embedding") for c in vector], axis=1)
+    for column in rest:
+        if column not in vector and header[column] not in _NOT_EXTRAS:
+            values, texts = table.lenient(column), np.array(table.texts(column), str)
+            extras[header[column]] = texts if np.isnan(values[texts != ""]).any() else values
+    return extras

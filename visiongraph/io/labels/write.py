@@ -62,7 +62,7 @@ class CsvRows:
 
     def __init__(self, hidden: Collection[str]) -> None:
         self._hidden = hidden
-        self._header: list[str] = []
+        self._header = ["frame", "time", *_records(Tracks.empty(), ())[0]]
         self._started = False
 
     def __call__(self, frame: Frame, table: Boxes) -> str:
@@ -77,7 +77,7 @@ class CsvRows:
 
     def missing_header(self) -> str:
         """The header line, the first time that it is asked for."""
-        text = _csv_text([self._header]) if self._header and not self._started else ""
+        text = _csv_text([self._header]) if not self._started else ""
         self._started = True
         return text
 

@@ -1,0 +1,128 @@
+"""Splits delimited text into a header and rows of fields, and reads its columns."""
+
+import csv
+import math
+import re
+from collections import Counter
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import takewhile
+from pathlib import Path
+
+import numpy as np
+
+from ...messages.arrays import Array
+from .rows import refusal
+
+Line = tuple[int, list[str]]
+"""A line's number and its fields."""
+
+# A spreadsheet's #DIV/0! or #N/A is a bad value, not a comment.
+_COMMENT = re.compile(r"\s*(sep=|#(?![A-Z/0]+[!?]|N/A))")
+
+
+@dataclass
+class Fields:
+    path: Path
+    header: Line
+    """Line 0 without fields, if there is none."""
+    lines: list[Line]
+
+    @property
+    def width(self) -> int:
+        """How many fields most rows have."""
+        return _usual_width(self.lines)
+
+    def texts(self, column: int) -> list[str]:
+        return ["".join(fields[column : column + 1]).strip() for _, fields in self.lines]
+
+    def lenient(self, column: int) -> Array:
+        """The column's numbers, with NaN where a field is missing or no number."""
+        try:
+            return np.array([float(fields[column]) for _, fields in self.lines])
+        except (ValueError, IndexError):
+            return np.array([float(t) if _is_number(t) else math.nan for t in self.texts(column)])
+
+    def numbers(self, column: int, name: str) -> Array:
+        values = self.lenient(column)
+        if np.isfinite(values).all():
+            return values
+        number, fields = self.lines[int(np.isfinite(values).argmin())]
+        if column >= len(fields):
+            cause = f"the row is too short: it ends after {len(fields)} field(s), before the {name}"
+            raise refusal(self.path, number, cause)
+        text = fields[column].strip()
+        found = "NaN" if text.lower() == "nan" else f"'{text}'"
+        raise refusal(self.path, number, f"the {name} is {found}, not a finite number")
+
+    def whole_numbers(self, column: int, name: str) -> Array:
+        values = self.numbers(column, name)
+        if (values % 1 == 0).all() and (abs(values) < 2**53).all():
+            return values.astype(np.int64)
+        # Beyond 2**53, a float would make neighbouring ids equal.
+        exact = list(map(Decimal, self.texts(column)))
+        for (number, _), value in zip(self.lines, exact, strict=True):
+            if abs(value) >= 2**63 or value % 1:
+                raise refusal(self.path, number, f"the {name} {value} is not a 64-bit whole number")
+        return np.array(list(map(int, exact)), np.int64)
+
+
+def split(text: str, path: Path) -> Fields:
+    texts = [
+        (number, line.strip(" \xa0").rstrip())
+        for number, line in enumerate(text.replace("\u2212", "-").split("\n"), 1)
+        if line.strip().strip(',; \t"') and not _COMMENT.match(line)
+    ]
+    rows = (line for _, line in texts if re.match(r'\s*"?[0-9]', line))
+    separator = _separator(next(rows, texts[0][1] if texts else "").strip().rstrip(";"))
+    lines = [(number, _fields(line, separator, path, number)) for number, line in texts]
+    # Lines without a number, above the rows, are titles and a header.
+    titles = list(takewhile(lambda line: not any(map(_is_number, line[1])), lines))
+    lines = lines[len(titles) :]
+    number, header = titles[-1] if titles else (0, [])
+    if 0 < len(header) < 4:
+        header = re.split(r"[,.;\s]+", " ".join(header).strip())
+    if separator == "\t":
+        # Tabs that only indent or align make a row wider than the others, or all rows alike.
+        indented = all(not fields[0] for _, fields in lines if fields)
+        width = _usual_width([(n, f[indented:]) for n, f in lines])
+        for fields in (header, *(fields for _, fields in lines)):
+            filled = [field for field in fields if field.strip()]
+            if len(fields) > width and (len(filled) == width or indented):
+                fields[:] = filled if len(filled) == width else fields[1:]
+    return Fields(path, (number, header), lines)
+
+
+def _separator(sample: str) -> str:
+    if re.search(r",\s*\t|\t\s*,", sample):
+        return ","
+    return next((mark for mark in ";\t|," if mark in sample), " ")
+
+
+def _fields(line: str, separator: str, path: Path, number: int) -> list[str]:
+    if '"' in line:
+        try:
+            fields = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        except csv.Error as error:
+            raise refusal(path, number, f"cannot read this line ({error})") from None
+    else:
+        fields = line.rstrip(";").split(None if separator == " " else separator)
+    while fields and not fields[-1].strip():
+        fields.pop()
+    if separator == "," or "," not in line:
+        return fields
+    # Where the comma does not separate fields, it is a decimal point.
+    return [re.sub(r"(?<=[0-9]),(?=[0-9])", ".", field) for field in fields]
+
+
+def _usual_width(lines: list[Line]) -> int:
+    widths = Counter(len(fields) for _, fields in lines)
+    return max(widths, key=lambda width: (widths[width], width), default=0)
+
+
+def _is_number(field: str) -> bool:
+    try:
+        float(field)
+    except ValueError:
+        return False
+    return True
