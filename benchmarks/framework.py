@@ -73,7 +73,7 @@ def _threads(folder: Path) -> Table:
 def _peak_megabytes(folder: Path, frames: int) -> float:
     footage = folder / str(frames)
     random_scene(people=frames // 50, frames=frames).save(footage)
-    command = [*COMMAND, "run", "motion", str(footage), "--out", str(footage / "out")]
+    command = [*COMMAND, "run", "motion", str(footage / "video.mp4"), "--out", str(footage / "out")]
     # A child's peak starts at its parent's size, so a small process starts the run.
     measure = (
         "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True);"

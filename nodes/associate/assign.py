@@ -1,6 +1,7 @@
 """One-to-one assignment."""
 
-from importlib import import_module
+from collections.abc import Callable
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -42,9 +43,17 @@ def settle_uncontested(costs: Array, limit: float, taken: Array) -> tuple[Array,
     return rows, columns, contested
 
 
+@cache
+def _solver() -> Callable[[Array], tuple[Array, Array]]:
+    # Importing scipy takes a while, and checking a graph does not need it.
+    from scipy.optimize import linear_sum_assignment
+
+    return linear_sum_assignment
+
+
 def _optimal(costs: Array, limit: float) -> tuple[Array, Array]:
     # A pair at the limit gains nothing, so it stands for leaving both of its ends unmatched.
-    rows, columns = import_module("scipy.optimize").linear_sum_assignment(costs)
+    rows, columns = _solver()(costs)
     allowed = costs[rows, columns] < limit
     return rows[allowed], columns[allowed]
 
@@ -63,7 +72,7 @@ def _greedy(costs: Array, limit: float) -> tuple[Array, Array]:
 
 def load_assignment() -> None:
     """For the `start` of a node that assigns."""
-    import_module("scipy.optimize")
+    _solver()
     settle_uncontested.load()
 
 

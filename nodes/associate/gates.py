@@ -8,6 +8,8 @@ import numpy as np
 from visiongraph import Costs, Detections, Node, Param, Status, Tracks
 from visiongraph.messages.arrays import Array, freeze
 
+from ..kernel import kernel
+
 
 def gated(costs: Array, limit: float) -> Costs:
     """The costs, with every pair above the limit forbidden."""
@@ -82,6 +84,19 @@ class Only(Node):
         return _allowing(allowed, _matrix(costs, allowed.shape))
 
 
+@kernel("const float64[:, ::1]", *["const float64[::1]"] * 3, "float64", "float64")
+def _preferring(
+    costs: Array, by_track: Array, confidence: Array, scores: Array, weak: float, changed: float
+) -> Array:
+    raised = np.empty_like(costs)
+    for i in range(len(confidence)):
+        for j in range(len(scores)):
+            score = min(scores[j], 1)
+            change = abs(min(confidence[i], 1) - score)
+            raised[i, j] = costs[i, j] + (by_track[i] + weak * (1 - score) + changed * change)
+    return raised
+
+
 class Prefer(Node):
     """Add to the costs of weak detections and of doubtful tracks, so that sure ones pair first.
 
@@ -102,11 +117,15 @@ class Prefer(Node):
     lost: float = Param(0.1, ge=0, le=1000, doc="Added for a lost track.")
 
     def start(self) -> None:
+        _preferring.load()
         extra = {Status.TENTATIVE: self.tentative, Status.LOST: self.lost}
         self._by_status = np.array([extra.get(status, 0.0) for status in Status])
 
     def process(self, costs: Costs, tracks: Tracks, detections: Detections) -> Costs:
-        scores = np.minimum(detections.scores, 1)
-        added = self._by_status[tracks.status, None] + self.weak * (1 - scores)
-        added += self.changed * abs(np.minimum(tracks.confidence, 1)[:, None] - scores)
-        return Costs(freeze(_matrix(costs, added.shape) + added))
+        matrix = _matrix(costs, (len(tracks), len(detections)))
+        by_track, scores = self._by_status[tracks.status], detections.scores
+        return Costs(
+            freeze(
+                _preferring(matrix, by_track, tracks.confidence, scores, self.weak, self.changed)
+            )
+        )

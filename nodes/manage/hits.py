@@ -21,6 +21,7 @@ _ENDED = -1
 _HIDDEN_SHARE = 0.5
 # A step this many times the last is a hole in the input, not just a low frame rate.
 _STALL = 5
+_UNBORN = Tracks([[0] * 4], [0], status=_TENTATIVE, hits=0, seen_seconds=0.0, unseen_seconds=0.0)
 
 
 @kernel(
@@ -189,9 +190,9 @@ class Hits(Node):
         ended = age(
             *counts.values(), tracks.boxes, taken, detections.scores, frame.dt, view, self._rules
         )
-        tracks = tracks.with_columns(
+        tracks = tracks.with_unchecked(
             **inherited(tracks, detections, taken, _OWN.names),
-            **{name: freeze(column) for name, column in counts.items()},
+            **counts,
             seen=taken >= 0,
             detection=taken,
         )
@@ -201,12 +202,7 @@ class Hits(Node):
         """Tracks as they are just before their first hit."""
         keys = np.arange(self._born + 1, self._born + 1 + len(rows))
         self._born += len(rows)
-        return Tracks(
-            detections.boxes[rows],
-            keys,
-            confidence=detections.scores[rows],
-            status=_TENTATIVE,
-            hits=0,
-            seen_seconds=0.0,
-            unseen_seconds=0.0,
+        born = _UNBORN[np.zeros(len(rows), int)]
+        return born.with_unchecked(
+            boxes=detections.boxes[rows], ids=keys, confidence=detections.scores[rows]
         )

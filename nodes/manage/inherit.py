@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from visiongraph import Columns, Detections, Tracks
-from visiongraph.messages.arrays import Array, freeze
+from visiongraph.messages.arrays import Array
 
 from ..kernel import kernel
 
@@ -46,7 +46,7 @@ def inherited(
     else:
         ballots = np.full((len(tracks), 2, _CANDIDATES), -1)
     vote(ballots, classes, taken, detections.classes)
-    changed = {"classes": freeze(classes), "class_votes": freeze(ballots)}
+    changed = {"classes": classes, "class_votes": ballots}
     for name, theirs in detections.extras.items():
         if name in own or name in Tracks.STANDARD or name in changed or not len(theirs):
             continue

@@ -3,7 +3,7 @@
 import numpy as np
 
 from visiongraph import Detections, Matches, Node, Param, Tracks
-from visiongraph.messages.arrays import Array, freeze
+from visiongraph.messages.arrays import Array
 
 from ..kernel import kernel
 from . import kalman
@@ -88,11 +88,11 @@ class KalmanCorrect(Node):
             self.doubt,
         )
         confidence[matches.tracks] = detections.scores[matches.detections]
-        return tracks.with_columns(
-            boxes=freeze(boxes),
-            confidence=freeze(confidence),
+        return tracks.with_unchecked(
+            boxes=boxes,
+            confidence=confidence,
             seen=taken >= 0,
             detection=taken,
-            kalman_mean=freeze(means),
-            kalman_covariance=freeze(covariances),
+            kalman_mean=means,
+            kalman_covariance=covariances,
         )

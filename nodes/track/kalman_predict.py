@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from visiongraph import CameraMotion, Frame, Node, Param, Tracks
-from visiongraph.messages.arrays import Array, freeze
+from visiongraph.messages.arrays import Array
 
 from ..kernel import helper, kernel
 from . import kalman
@@ -158,11 +158,11 @@ class KalmanPredict(Node):
             self.initial_speed,
             self.initial_error,
         )
-        return tracks.with_columns(
-            boxes=freeze(boxes),
-            seen=False,
-            detection=-1,
-            kalman_mean=freeze(means),
-            kalman_covariance=freeze(covariances),
-            kalman_form=form,
+        return tracks.with_unchecked(
+            boxes=boxes,
+            seen=np.zeros(len(boxes), bool),
+            detection=np.full(len(boxes), -1),
+            kalman_mean=means,
+            kalman_covariance=covariances,
+            kalman_form=np.full(len(boxes), form),
         )

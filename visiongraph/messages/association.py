@@ -18,7 +18,7 @@ class Costs:
         values = frozen_copy(matrix, np.float64)
         if values.ndim != 2:
             raise ValueError(f"Costs needs a tracks x detections matrix, got shape {values.shape}")
-        if not (values > -np.inf).all():
+        if values.size and not values.flat[values.argmin()] > -np.inf:  # argmin finds a NaN first.
             raise ValueError("a cost is NaN or minus infinity; use infinity to forbid a pair")
         object.__setattr__(self, "matrix", values)
 

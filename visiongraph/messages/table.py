@@ -80,6 +80,12 @@ class Table:
         """The same rows with columns added or replaced. A single value fills its column."""
         return self._of(self._columns | self._checked(columns))
 
+    def with_unchecked(self, **columns: Array) -> Self:
+        """`with_columns` for a hot loop: the arrays are taken over, neither copied nor checked."""
+        for column in columns.values():
+            freeze(column)
+        return self._of(self._columns | columns)
+
     @classmethod
     def concatenate(cls, tables: Iterable[Self]) -> Self:
         """All rows, in order. A column that a table lacks holds NaN, -1, False or "" there."""
@@ -127,7 +133,7 @@ class Table:
         rows = np.arange(len(self))[key]
         if rows.ndim > 1:
             raise IndexError("select rows with one boolean or one index a row")
-        rows = rows.reshape(-1)
+        rows = rows.ravel()
         return self._of({n: freeze(c.take(rows, 0)) for n, c in self._columns.items()})
 
     def __len__(self) -> int:

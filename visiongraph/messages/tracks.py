@@ -24,6 +24,9 @@ class Status(IntEnum):
     """Confirmed before and remembered, but not reported until it is seen again."""
 
 
+_CONFIRMED = int(Status.CONFIRMED)
+
+
 class Tracks(Table):
     """Boxes under stable ids. A tracker keeps its state in extra columns."""
 
@@ -130,8 +133,7 @@ class TrackNumbering:
 
     def __call__(self, tracks: Tracks) -> Tracks:
         """The confirmed tracks, with ids that count from 1 in order of appearance."""
-        shown: Tracks = tracks[tracks.status == Status.CONFIRMED.value]
+        shown: Tracks = tracks[tracks.status == _CONFIRMED]
         known = self._public_ids
-        return shown.with_columns(
-            ids=[known.setdefault(k, len(known) + 1) for k in shown.ids.tolist()]
-        )
+        ids = [known.setdefault(key, len(known) + 1) for key in shown.ids.tolist()]
+        return shown.with_unchecked(ids=np.array(ids, np.int64))
