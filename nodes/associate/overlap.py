@@ -9,14 +9,12 @@ from ..kernel import kernel
 from ..overlap import overlap_of
 
 
-@kernel("const float64[:, ::1]", "const float64[:, ::1]", "float64", "float64")
-def overlap_costs(tracks: Array, found: Array, buffer: float, least: float) -> Array:
-    costs = np.empty((len(tracks), len(found)))
+@kernel("const float64[:, ::1]", "const float64[:, ::1]", "float64", "float64", "float64[:, ::1]")
+def overlap_costs(tracks: Array, found: Array, buffer: float, least: float, costs: Array) -> None:
     for i in range(len(tracks)):
         for j in range(len(found)):
             overlap = overlap_of(tracks[i], found[j], buffer)[0]
             costs[i, j] = 1 - overlap if overlap >= least else np.inf
-    return costs
 
 
 class Overlap(Node):
@@ -41,5 +39,6 @@ class Overlap(Node):
         overlap_costs.load()
 
     def process(self, tracks: Tracks, detections: Detections) -> Costs:
-        costs = overlap_costs(tracks.boxes, detections.boxes, self.buffer, self.min_overlap)
+        costs = np.empty((len(tracks), len(detections)))
+        overlap_costs(tracks.boxes, detections.boxes, self.buffer, self.min_overlap, costs)
         return Costs(freeze(costs))

@@ -12,7 +12,7 @@ from ..messages import Table
 from ..node.ports import Port
 from ..node.registry import installed_nodes
 from ..node.spec import NodeSpec, spec_of
-from ..node.types import alternatives, fits, main_class, type_name
+from ..node.types import alternatives, fits, type_name
 from .model import Block, Graph, Link, PlacedNode
 
 
@@ -143,7 +143,7 @@ def _carries(graph: Graph, start: Link, column: str, needed_by: Port) -> bool:
     while pending:
         link = pending.pop()
         port = graph.port_at(link)
-        kind = main_class(port.type)
+        kind = port.kind
         if (link.node, link.port) in visited or not (issubclass(kind, Table) or kind is object):
             continue
         visited.add((link.node, link.port))

@@ -12,7 +12,6 @@ from ..messages import Frame, Image, Mask
 from ..messages.arrays import Array, frozen_copy
 from ..messages.raster import Raster
 from ..node.ports import Port
-from ..node.types import classes_of, main_class
 
 
 def check_fps(fps: float | None) -> None:
@@ -22,7 +21,7 @@ def check_fps(fps: float | None) -> None:
 
 def as_message(value: Any, port: Port) -> Any:
     """The value as the port's type. An array is copied, since the caller may reuse it."""
-    kind = main_class(port.type)
+    kind = port.kind
     if value is None and port.optional:
         return None
     try:
@@ -35,7 +34,7 @@ def as_message(value: Any, port: Port) -> Any:
     if kind is Mask and isinstance(value, Image):
         # Halfway, because compression leaves black not quite black.
         return Mask(value.to("grey").pixels > 127, value.scale)
-    if not isinstance(value, classes_of(port.type)):
+    if not isinstance(value, port.accepted):
         found = "None" if value is None else type(value).__name__
         raise InputError(f"input '{port.name}' takes {port.declaration}, but was given {found}.")
     return frozen_copy(value) if isinstance(value, np.ndarray) else value
@@ -56,7 +55,8 @@ class Tagger:
     def __init__(
         self, ports: Mapping[str, Port], main: str, fps: float, size: tuple[int, int] | None = None
     ) -> None:
-        self._names, self._main, self._fps, self._size = list(ports), main, fps, size
+        self._names, self._fps, self._size = list(ports), fps, size
+        self._main_first = list(dict.fromkeys([main, *ports]))
         self._last_time: float | None = None
 
     def __call__(self, index: int, time: float | None, values: dict[str, Any]) -> tuple[Any, ...]:
@@ -67,7 +67,7 @@ class Tagger:
             raise InputError(f"time must advance, but {time} s follows {self._last_time} s.")
         self._last_time = time
         size = None
-        for name in dict.fromkeys([self._main, *self._names]):
+        for name in self._main_first:
             raster = values.get(name)
             if not isinstance(raster, Raster):
                 continue

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..messages import Detections, Image, Mask
 from ..messages.raster import Raster
 from ..node.ports import Port
-from ..node.types import fits, main_class
+from ..node.types import fits
 from .detections_in import DetectionsFile
 from .pictures import Pictures, is_picture, matching, natural_order
 from .sequence import footage_in, info_file, read_info
@@ -22,7 +22,7 @@ from .video_in import VideoFile
 def open_source(given: Any, port: Port, threads: int) -> Source:
     """The source for one input of a graph. A file is tried now, so a bad one fails early."""
     if isinstance(given, str | os.PathLike):
-        if main_class(port.type) is Detections:
+        if port.kind is Detections:
             return DetectionsFile(Path(given).expanduser())
         if not (fits(Image, port.type) or fits(Mask, port.type)):
             raise InputError(
@@ -32,7 +32,7 @@ def open_source(given: Any, port: Port, threads: int) -> Source:
         return open_footage(str(given), threads)
     shape: tuple[int, ...] = given.shape if isinstance(given, np.ndarray) else ()
     one_picture = len(shape) == 2 or (len(shape) == 3 and shape[2] in (3, 4))
-    if isinstance(given, Raster) or (one_picture and main_class(port.type) in (Image, Mask)):
+    if isinstance(given, Raster) or (one_picture and port.kind in (Image, Mask)):
         source = Values([given])
         source.still = True
         return source

@@ -12,7 +12,6 @@ from ..evaluate.scoring import score, truth_file
 from ..graph import Graph, Link
 from ..io.feed import Feed, first_port
 from ..messages import Image
-from ..node.types import main_class
 from ..pipeline import Result, Run
 from ..pipeline.pull import Watch
 from ..pipeline.result import plan_results
@@ -126,7 +125,7 @@ class Job:
         """The input that the overlay is drawn on."""
         ports = self.graph.inputs
         fed = [first_port(ports).name, *self.options.inputs] if self.options.video else []
-        images = (n for n in fed if n in ports and main_class(ports[n].type) is Image)
+        images = (n for n in fed if n in ports and ports[n].kind is Image)
         return next((Link("", name) for name in images), None)
 
     def _recorder(self) -> Recorder:

@@ -17,7 +17,6 @@ from ..io.overlay import Overlay
 from ..io.video_out import VideoWriter
 from ..messages import Detections, Frame, Image, Mask, Tracks
 from ..messages.raster import Raster
-from ..node.types import main_class
 from ..pipeline import Result
 
 OVERLAY_FILE = "overlay.mp4"
@@ -112,7 +111,7 @@ class Recorder:
 def _files(graph: Graph, name: str, link: Link, further: list[str] | None) -> list[_File]:
     """The files for an output, or with `further` None, for a tap."""
     traced, is_tap = graph.trace(link), further is None
-    kind = main_class(graph.port_at(traced).type) if traced else object
+    kind = graph.port_at(traced).kind if traced else object
     # Tapped tracks are wanted for their status and state, which MOTChallenge rows cannot hold.
     of_boxes = issubclass(kind, Detections) or (issubclass(kind, Tracks) and not is_tap)
     suffixes = ["mp4" if issubclass(kind, Image | Mask) else "jsonl"]

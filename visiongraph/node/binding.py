@@ -15,7 +15,7 @@ from ..messages.arrays import take_over
 from .base import Node
 from .ports import Port
 from .spec import spec_of
-from .types import classes_of, main_class, type_name
+from .types import type_name
 
 Outputs = tuple[Any, ...]
 
@@ -66,7 +66,7 @@ class BoundNode:
         if self.spec.bundle or port is None or port.columns:
             return lambda *values: unpack(process(*values))
         plain = frozenset(
-            cls for cls in classes_of(port.type) if not issubclass(cls, (np.ndarray, *_COPIED))
+            cls for cls in port.accepted if not issubclass(cls, (np.ndarray, *_COPIED))
         )
 
         def call(*values: Any) -> Outputs:
@@ -99,7 +99,7 @@ class BoundNode:
 
     def _with_supplied_arguments(self, seed: int) -> Callable[..., Any]:
         process, ports = self.node.process, self.spec.arguments
-        random = [i for i, p in enumerate(ports) if main_class(p.type) is np.random.Generator]
+        random = [i for i, p in enumerate(ports) if p.kind is np.random.Generator]
         if not random and not self.spec.keyword_only:
             return process
         # Seeding by name keeps a node's numbers the same when the graph around it changes.
@@ -138,7 +138,7 @@ class BoundNode:
 
 
 def _output_check(port: Port, params: dict[str, Any]) -> Callable[[Any], Outputs]:
-    accepted, columns, ndarray = classes_of(port.type), port.columns_for(params), np.ndarray
+    accepted, columns, ndarray = port.accepted, port.columns_for(params), np.ndarray
 
     def check(value: Any) -> Outputs:
         if not isinstance(value, accepted):

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, Any, get_args, get_origin
 
-from .types import type_name
+from .types import classes_of, main_class, type_name
 
 
 class Columns:
@@ -23,6 +24,16 @@ class Port:
     name: str
     type: Any
     optional: bool = False
+
+    @cached_property
+    def kind(self) -> type:
+        """The class of its values, or `object` if there are several."""
+        return main_class(self.type)
+
+    @cached_property
+    def accepted(self) -> tuple[type, ...]:
+        """The classes for `isinstance`."""
+        return classes_of(self.type)
 
     @property
     def declaration(self) -> str:

@@ -13,7 +13,7 @@ from ..messages.frame import DEFAULT_FPS
 from .base import Node
 from .binding import BoundNode, Outputs
 from .ports import Port
-from .types import classes_of, type_name
+from .types import type_name
 
 
 def run_node(
@@ -58,7 +58,7 @@ def _input(bound: BoundNode, port: Port, given: Mapping[str, Any]) -> Any:
         raise InputError(f"{bound.name} needs a value for input '{port.name}'.")
     value = given.get(port.name)
     # None is what `previous()` gives at first for a type that has no empty value.
-    if value is not None and not isinstance(value, classes_of(port.type)):
+    if value is not None and not isinstance(value, port.accepted):
         wanted, found = type_name(port.type), type(value).__name__
         raise InputError(f"input '{port.name}' of {bound.name} takes {wanted}, not {found}.")
     for column in port.columns_for(vars(bound.node)):

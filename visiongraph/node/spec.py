@@ -13,7 +13,7 @@ from ..messages import Frame
 from .base import Node, parameters_of
 from .params import Declared, Parameter
 from .ports import Port
-from .types import alternatives, main_class
+from .types import alternatives
 
 _SUPPLIED = (Frame, np.random.Generator)
 
@@ -32,7 +32,7 @@ class NodeSpec:
 
     @property
     def inputs(self) -> dict[str, Port]:
-        return {p.name: p for p in self.arguments if main_class(p.type) not in _SUPPLIED}
+        return {p.name: p for p in self.arguments if p.kind not in _SUPPLIED}
 
     @property
     def doc(self) -> str:

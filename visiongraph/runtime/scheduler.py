@@ -96,8 +96,12 @@ class Scheduler:
                 continue
             station = stations[number]
             slots = frames[turn].values
-            values = slots[station.slots]
-            slots[station.slots] = station.blanks
+            if station.only_slot is None:
+                values = slots[station.slots]
+                slots[station.slots] = station.blanks
+            else:
+                values = [slots[station.only_slot]]
+                slots[station.only_slot] = None
             call = station.call
             if turn == self._total and station.step.node:
                 call, values = station.step.node.flush, []
@@ -132,7 +136,7 @@ class Scheduler:
         return True
 
     def _complete(self, turn: int, number: int, result: Any, seconds: float) -> None:
-        station = self.stations[number]
+        station, frame = self.stations[number], self._frames[turn]
         station.seconds += seconds
         station.cost = 0.75 * station.cost + 0.25 * seconds if station.turn else seconds
         if number == ENTRY:
@@ -140,7 +144,7 @@ class Scheduler:
             if result is None:
                 self._end_input(turn)
                 return
-            self._frames[turn].index = result[0].index
+            frame.index = result[0].index
         station.turn += 1
         if station.ordered and number != ENTRY:
             # The next frame may have had its inputs all along, and waited only for its turn.
@@ -153,7 +157,7 @@ class Scheduler:
             self._results.append(result[0])
             del self._frames[turn]
         else:
-            self._deliver(station.now, turn, self._frames[turn], result)
+            self._deliver(station.now, turn, frame, result)
             if station.later:
                 self._deliver_later(station, turn, result)
 

@@ -26,6 +26,8 @@ class Station:
     holds_back: bool
     slots: slice
     blanks: tuple[None, ...]
+    only_slot: int | None
+    """The slot of a step with one argument, which is quicker to take than a slice."""
     now: Delivery = field(default_factory=Delivery)
     later: dict[int, Delivery] = field(default_factory=dict)
     """The deliveries on `previous()` edges, by delay."""
@@ -59,7 +61,10 @@ class Layout:
             slots = slice(self._slot_count, self._slot_count + len(step.wires))
             holds_back = step.node is not None and step.node.spec.holds_back
             blanks = (None,) * len(step.wires)
-            self.stations.append(Station(step, step.call, step.ordered, holds_back, slots, blanks))
+            only = slots.start if len(blanks) == 1 else None
+            self.stations.append(
+                Station(step, step.call, step.ordered, holds_back, slots, blanks, only)
+            )
             self._slot_count = slots.stop
         self._waiting = [0] * len(steps)
         self._initial: list[tuple[int, int, Any]] = []
