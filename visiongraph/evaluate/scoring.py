@@ -101,8 +101,9 @@ def _by_frame(labels: Labels, frames: slice | None) -> Mapping[int, Tracks]:
         return read_tracks(path)
     if isinstance(labels, Mapping):
         return labels
+    items: Iterable[Any] = labels
     by_frame = {}
-    for index, item in enumerate(labels):
+    for index, item in enumerate(items):
         if isinstance(item, Tracks):
             by_frame[index] = item
         elif hasattr(item, "frame"):
