@@ -124,8 +124,5 @@ class Prefer(Node):
     def process(self, costs: Costs, tracks: Tracks, detections: Detections) -> Costs:
         matrix = _matrix(costs, (len(tracks), len(detections)))
         by_track, scores = self._by_status[tracks.status], detections.scores
-        return Costs(
-            freeze(
-                _preferring(matrix, by_track, tracks.confidence, scores, self.weak, self.changed)
-            )
-        )
+        raised = _preferring(matrix, by_track, tracks.confidence, scores, self.weak, self.changed)
+        return Costs(freeze(raised))

@@ -3,6 +3,7 @@ import pytest
 
 import visiongraph
 from visiongraph import geometry
+from visiongraph.io.labels import read_tracks
 from visiongraph.scene import Scene, Walker
 
 
@@ -34,14 +35,13 @@ def test_tiny_grey_or_empty_footage_gives_no_tracks(shape):
 
 def test_most_people_in_real_footage_are_found(data):
     folder = data / "people/PETS09-S2L1"
-    labels = np.loadtxt(folder / "gt/gt.txt", delimiter=",")
-    labels = labels[(labels[:, 0] <= 200) & (labels[:, 6] != 0)]
-    found = reported = 0
+    labels = read_tracks(folder / "gt/gt.txt")
+    found = labelled = reported = 0
     for result in visiongraph.load("motion").run(folder, frames=slice(200)):
-        truth = geometry.from_xywh(
-            labels[labels[:, 0] == result.frame.index + 1, 2:6] - (1, 1, 0, 0)
-        )
-        found += (geometry.iou(truth, result["tracks"].boxes) >= 0.5).any(axis=1).sum()
+        truth = labels[result.frame.index]
+        truth = truth[truth.confidence != 0]
+        found += (geometry.iou(truth.boxes, result["tracks"].boxes) >= 0.5).any(axis=1).sum()
+        labelled += len(truth)
         reported += len(result["tracks"])
-    assert found / len(labels) > 0.7
+    assert found / labelled > 0.7
     assert found / reported > 0.75

@@ -10,6 +10,7 @@ from typing import Any
 from ..errors import InputError, log
 from ..io.labels import read_tracks
 from ..io.sequence import read_info
+from ..io.source import check_frames
 from ..messages import Tracks
 from .measures import Sums, measures, sums_of
 from .pairing import has_mot17_classes, pair_up
@@ -83,8 +84,7 @@ def _sums(
     mot17 = not all_classes and has_mot17_classes(true, name)
     if frames is not None:
         stated = read_info(truth.absolute().parent.parent).length if isinstance(truth, Path) else 0
-        if frames.step is not None and frames.step < 1:
-            raise InputError(f"the step between frames must be 1 or more, not {frames.step}.")
+        check_frames(frames)
         wanted = range(max(stated or 0, max([*true, *found], default=-1) + 1))[frames]
         true, found = ({i: t for i, t in side.items() if i in wanted} for side in (true, found))
     sums = sums_of(pair_up(true, found, mot17), iou)

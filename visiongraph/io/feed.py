@@ -13,7 +13,7 @@ from ..node.ports import Port
 from .entry import Tagger, as_message, check_fps
 from .live import Newest
 from .opening import open_source
-from .source import Source, Values
+from .source import Source, Values, check_frames
 
 Row = tuple[int, float | None, dict[str, Any]]
 
@@ -99,11 +99,8 @@ class Feed:
 
 
 def _wanted(frames: slice, source: Source) -> range:
-    if not isinstance(frames, slice):
-        raise InputError(f"frames must be a slice, such as slice(0, 100), not {frames!r}.")
-    start, stop, step = frames.start or 0, frames.stop, 1 if frames.step is None else frames.step
-    if step < 1:
-        raise InputError(f"the step between frames must be 1 or more, not {step}.")
+    check_frames(frames)
+    start, stop, step = frames.start or 0, frames.stop, frames.step or 1
     if start < 0 or (stop or 0) < 0:
         return range(source.count())[frames]
     return range(
