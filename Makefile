@@ -35,6 +35,7 @@ docs: $(VENV)/.ready
 	$(BIN)/visiongraph draw motion -o docs/images/motion.svg
 	$(BIN)/visiongraph draw motion -o docs/images/motion-collapsed.svg --collapse
 	$(BIN)/visiongraph draw track-detections -o docs/images/track-detections.svg
+	$(BIN)/visiongraph draw karlsson-faces -o docs/images/karlsson-faces.svg
 
 # `make benchmarks ONLY=framework` runs one table.
 benchmarks: $(VENV)/.ready .venv-peers/.ready

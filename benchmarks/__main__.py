@@ -10,7 +10,7 @@ import cv2
 from visiongraph.node.reference import markdown_table
 from visiongraph.runtime.threads import cores
 
-from . import detectors, framework, motion, tracking
+from . import cascade, detectors, framework, karlsson, motion, tracking
 from .common import DATA, publish
 
 BENCHMARKS = {
@@ -20,6 +20,11 @@ BENCHMARKS = {
     "trackers-accuracy": tracking.accuracy,
     "trackers-speed": tracking.speed,
     "detectors": detectors.accuracy,
+    "cascade": cascade.table,
+    "karlsson-faces": karlsson.faces,
+    "karlsson-faces-speed": karlsson.faces_speed,
+    "karlsson-faces-variants": karlsson.faces_variants,
+    "karlsson-faces-fusion": karlsson.faces_fusion,
 }
 
 

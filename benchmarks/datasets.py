@@ -1,18 +1,21 @@
 """The labelled sets, and how a graph is scored on one."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import visiongraph
 from visiongraph import Pipeline, Tracks
 from visiongraph.evaluate.measures import measures, sums_of
 from visiongraph.evaluate.pairing import has_mot17_classes, pair_up
 from visiongraph.io.labels import read_tracks
+from visiongraph.io.opening import open_footage
 from visiongraph.io.sequence import read_info
+from visiongraph.messages.arrays import Array
 
-from .common import DATA
+from .common import DATA, Table
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,10 @@ class Clip:
     def frames(self) -> range:
         length = read_info(self.folder).length or 0
         return range(length // 2 if self.second_half else 0, length)[: self.most_frames]
+
+    def pictures(self) -> Iterator[Array]:
+        samples = open_footage(str(self.folder)).samples(self.frames)
+        return (sample.value.pixels for sample in samples)
 
     def tracks(self, graph: Pipeline, **options: Any) -> dict[int, Tracks]:
         run = graph.run(self.source, frames=slice(self.frames.start, self.frames.stop), **options)
@@ -73,3 +80,11 @@ def pooled(results: Mapping[Clip, Mapping[int, Tracks]], iou: float = 0.5) -> di
 
 def headline(scores: Mapping[str, Any]) -> str:
     return " / ".join(f"{scores[name]:.1f}" for name in ("HOTA", "MOTA", "IDF1"))
+
+
+def score_table(graphs: Sequence[str], clips: Sequence[Clip], iou: float = 0.5) -> Table:
+    """A column for each graph, and a row for each clip and for all of them together."""
+    runs = [{clip: clip.tracks(visiongraph.load(name)) for clip in clips} for name in graphs]
+    rows: Table = [("HOTA / MOTA / IDF1", *(f"`{name}`" for name in graphs))]
+    rows += [(c.folder.name, *(headline(pooled({c: r[c]}, iou)) for r in runs)) for c in clips]
+    return [*rows, ("pooled", *(headline(pooled(run, iou)) for run in runs))]

@@ -25,6 +25,8 @@ CASES = {
     },
     "people-onnx on people": (PEOPLE, 100, 0.5),
     "faces-onnx on faces": (FACES, 180, 0.3),
+    "karlsson-faces on faces": (FACES, 220, 0.3),
+    **{f"karlsson-faces-{v} on Girl": (FACES[2:3], 300, 0.3) for v in ("pf", "nn", "paper")},
 }
 
 

@@ -1,14 +1,9 @@
 """The `motion` graph beside OpenCV's MOG2."""
 
-import sys
 from collections import deque
-from collections.abc import Iterator
-from pathlib import Path
 
 import visiongraph
-from visiongraph.io.opening import open_footage
 from visiongraph.io.sequence import read_info
-from visiongraph.messages.arrays import Array
 from visiongraph.runtime.threads import limited_libraries
 
 from . import mog2
@@ -16,12 +11,8 @@ from .common import Table, in_turns, seconds_of
 from .datasets import PEOPLE, headline, pooled
 
 
-def _frames(folder: Path) -> Iterator[Array]:
-    return (sample.value.pixels for sample in open_footage(str(folder)).samples(range(sys.maxsize)))
-
-
 def speed() -> Table:
-    frames = list(_frames(PEOPLE[0].folder))
+    frames = list(PEOPLE[0].pictures())
     graph = visiongraph.load("motion")
     graph.open().close()
     with limited_libraries(workers=1):
@@ -41,9 +32,7 @@ def accuracy() -> Table:
     rows: Table = [("HOTA / MOTA / IDF1", "`motion`", "MOG2 with blobs, and our tracker")]
     motion, tracker = visiongraph.load("motion"), visiongraph.load("parts/kalman-tracker")
     for clip in PEOPLE:
-        run = tracker.run(
-            mog2.blobs(_frames(clip.folder)), fps=read_info(clip.folder).fps, workers=1
-        )
+        run = tracker.run(mog2.blobs(clip.pictures()), fps=read_info(clip.folder).fps, workers=1)
         both = clip.tracks(motion), {result.frame.index: result["tracks"] for result in run}
         rows.append((clip.folder.name, *(headline(pooled({clip: found})) for found in both)))
     return rows

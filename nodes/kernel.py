@@ -1,18 +1,20 @@
 """Compiled loops that load when a node starts, not when its module is imported."""
 
+import hashlib
+import re
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+_RELATIVE_IMPORT = re.compile(rb"^ *from (\.+)([\w.]*) import (\w*)", re.MULTILINE)
 
 _unregistered: list[Callable[..., Any]] = []
 
 
 def helper(function: F) -> F:
-    """Let kernels call this function. It stays plain Python for everyone else.
-
-    numba's cache watches only a kernel's own file, so touch that after editing a helper.
-    """
+    """Let kernels call this function. It stays plain Python for everyone else."""
     _unregistered.append(function)
     return function
 
@@ -29,10 +31,18 @@ class Kernel:
         if self._compiled is None:
             import numba.extending
 
+            from . import lanes_compiled  # noqa: F401
+
             while _unregistered:
-                numba.extending.register_jitable(error_model="numpy")(_unregistered.pop())
+                numba.extending.register_jitable(error_model="numpy", forceinline=True)(
+                    _unregistered.pop()
+                )
             types = tuple(_numba_type(text, vars(numba.types)) for text in self._argument_types)
             options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+            # numba's cache goes by name and watches one file. A helper or a constant from another
+            # would stay as it was, after an edit or an upgrade.
+            sources = _digest_of_imports(Path(self.function.__code__.co_filename))
+            self.function.__qualname__ = f"{self.function.__name__}_{sources}"
             try:
                 compiled = numba.njit(cache=True, **options)(self.function)
             except RuntimeError:
@@ -50,6 +60,19 @@ class Kernel:
 def kernel(*argument_types: str) -> Callable[[Callable[..., Any]], Kernel]:
     """Declare a kernel by numba's names for its arguments; `const` marks a read-only array."""
     return lambda function: Kernel(function, argument_types)
+
+
+def _digest_of_imports(file: Path) -> str:
+    """A digest of the file, and of those that it reaches by relative imports."""
+    digest, files = hashlib.sha256(), [file]
+    for path in files:
+        source = path.read_bytes() if path.is_file() else b""
+        digest.update(source)
+        for dots, module, name in _RELATIVE_IMPORT.findall(source):
+            imported = path.parents[len(dots) - 1] / (module or name).decode().replace(".", "/")
+            if (found := imported.with_suffix(".py")) not in files:
+                files.append(found)
+    return digest.hexdigest()[:8]
 
 
 def _numba_type(text: str, names: dict[str, Any]) -> Any:

@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 from hypothesis import strategies as st
 
-from visiongraph import Node, Param, as_node, geometry
+from visiongraph import Node, Param, Tracks, as_node, geometry
 from visiongraph.io.labels import read_tracks
 from visiongraph.io.opening import open_footage
 
@@ -100,7 +100,9 @@ def first_frames(folder, count):
     """Inputs for a detector, and the truth, for the first frames of a sequence."""
     truth = read_tracks(folder / "gt/gt.txt")
     samples = list(open_footage(str(folder)).samples(range(count)))
-    return [{"image": sample.value} for sample in samples], [truth[s.index] for s in samples]
+    return [{"image": sample.value} for sample in samples], [
+        truth.get(s.index, Tracks.empty()) for s in samples
+    ]
 
 
 def recall(truth, found):

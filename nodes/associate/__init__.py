@@ -5,6 +5,7 @@ from .assign import Assign
 from .distance import Distance, Mahalanobis
 from .gates import Combine, Only, Prefer, SameClass
 from .overlap import Overlap
+from .proximity import Proximity
 
 __all__ = [
     "Assign",
@@ -16,5 +17,6 @@ __all__ = [
     "Only",
     "Overlap",
     "Prefer",
+    "Proximity",
     "SameClass",
 ]

@@ -1,6 +1,8 @@
 """Nodes that prepare the picture."""
 
 from .colour import Colour
+from .reference import Reference
 from .resize import Resize
+from .white_balance import WhiteBalance
 
-__all__ = ["Colour", "Resize"]
+__all__ = ["Colour", "Reference", "Resize", "WhiteBalance"]

@@ -1,5 +1,7 @@
 """Scaling to a working size."""
 
+import math
+
 import cv2
 
 from visiongraph import Image, Node, Param
@@ -35,6 +37,9 @@ class Resize(Node):
     short_side: int = Param(
         288, ge=8, le=8192, doc="Pixels along the shorter side. More finds smaller things, slower."
     )
+    max_zoom: float = Param(
+        math.inf, ge=1, doc="Most that a small picture is enlarged. Higher finds smaller things."
+    )
 
     def process(self, image: Image) -> Image:
-        return resized(image, self.short_side)
+        return resized(image, round(min(self.short_side, self.max_zoom * min(image.size))))

@@ -6,11 +6,12 @@ from typing import Annotated
 import numpy as np
 
 from visiongraph import Columns, Detections, Frame, Matches, Node, Param, Status, Tracks
-from visiongraph.messages.arrays import Array, freeze
+from visiongraph.messages.arrays import Array
 
 from ..kernel import kernel
 from ..overlap import overlap_of
 from ..timing import SLACK
+from .births import Births
 from .inherit import VOTE_COLUMNS, inherited, vote
 
 _OWN = Columns("hits", "seen_seconds", "unseen_seconds", internal=True)
@@ -21,31 +22,6 @@ _ENDED = -1
 _HIDDEN_SHARE = 0.5
 # A step this many times the last is a hole in the input, not just a low frame rate.
 _STALL = 5
-_UNBORN = Tracks([[0] * 4], [0], status=_TENTATIVE, hits=0, seen_seconds=0.0, unseen_seconds=0.0)
-
-
-@kernel(
-    "const float64[:, ::1]",
-    "const float64[::1]",
-    "const float64[:, ::1]",
-    "const int64[::1]",
-    "float64",
-    "float64",
-)
-def births(
-    found: Array, scores: Array, boxes: Array, taken: Array, least: float, most_overlap: float
-) -> Array:
-    """The detections that are free, sure enough, and no second box on a track that is seen."""
-    free = scores >= least
-    for n in range(len(boxes)):
-        if taken[n] >= 0:
-            free[taken[n]] = False
-    for m in np.nonzero(free)[0]:
-        free[m] = found[m, 2] > found[m, 0] and found[m, 3] > found[m, 1]
-        for n in range(len(boxes)):
-            if taken[n] >= 0 and overlap_of(found[m], boxes[n], 0.0)[0] > most_overlap:
-                free[m] = False
-    return np.nonzero(free)[0]
 
 
 @kernel(
@@ -141,11 +117,12 @@ class Hits(Node):
     )
 
     def start(self) -> None:
-        for compiled in (births, age, vote):
-            compiled.load()
-        self._born = 0
+        age.load()
+        vote.load()
+        self._births = Births(
+            self.min_score, self.max_overlap, hits=0, seen_seconds=0.0, unseen_seconds=0.0
+        )
         self._last_dt = math.inf
-        self._any_detection = False
         self._rules = (
             float(self.confirm_hits),
             self.confirm_seconds,
@@ -157,10 +134,8 @@ class Hits(Node):
         )
 
     def finish(self) -> None:
-        if self._any_detection and not self._born:
-            self.warn(
-                f"no detection scored {self.min_score:g}, so no track began. Lower min_score."
-            )
+        if warning := self._births.warning():
+            self.warn(warning)
 
     def process(
         self, tracks: CountedTracks, detections: Detections, matches: Matches, frame: Frame
@@ -170,18 +145,7 @@ class Hits(Node):
             tracks, matches = Tracks.empty(), Matches.empty()
         self._last_dt = frame.dt
         taken = matches.by_track(len(tracks), len(detections))
-        self._any_detection |= len(detections) > 0
-        new = births(
-            detections.boxes,
-            detections.scores,
-            tracks.boxes,
-            taken,
-            self.min_score,
-            self.max_overlap,
-        )
-        if len(new):
-            tracks = Tracks.concatenate([tracks, self._newborn(detections, new)])
-            taken = freeze(np.concatenate([taken, new]))
+        tracks, taken = self._births.add(tracks, detections, taken)
         if not len(tracks):
             return tracks
 
@@ -197,12 +161,3 @@ class Hits(Node):
             detection=taken,
         )
         return tracks[np.flatnonzero(tracks.status != _ENDED)] if ended else tracks
-
-    def _newborn(self, detections: Detections, rows: Array) -> Tracks:
-        """Tracks as they are just before their first hit."""
-        keys = np.arange(self._born + 1, self._born + 1 + len(rows))
-        self._born += len(rows)
-        born = _UNBORN[np.zeros(len(rows), int)]
-        return born.with_unchecked(
-            boxes=detections.boxes[rows], ids=keys, confidence=detections.scores[rows]
-        )

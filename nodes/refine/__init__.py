@@ -1,8 +1,10 @@
 """Nodes that improve tracks after the loop, by looking a bounded number of frames ahead."""
 
 from .confirm import Confirm
+from .drop_doubles import DropDoubles
+from .drop_short import DropShort
 from .fill_gaps import FillGaps
 from .join import Join
 from .smooth import Smooth
 
-__all__ = ["Confirm", "FillGaps", "Join", "Smooth"]
+__all__ = ["Confirm", "DropDoubles", "DropShort", "FillGaps", "Join", "Smooth"]

@@ -1,90 +1,8 @@
-"""An adaptive background model for a fixed camera."""
-
-import cv2
-import numpy as np
+"""Background subtraction as a node."""
 
 from visiongraph import Frame, Image, Mask, Node, Param
-from visiongraph.messages.arrays import Array
 
-from ..kernel import kernel
-
-# The rows of the model. A colour's support is the time for which a pixel has shown it.
-_Y, _CR, _CB, _SUPPORT, _RIVAL_Y, _RIVAL_CR, _RIVAL_CB, _RIVAL_SUPPORT, _VARIANCE = range(9)
-
-# Chroma is less noisy than luma and shadows leave it alone, so a change in it counts for more.
-_CHROMA_WEIGHT = np.float32(4)
-_SHADOW_TINT = np.float32(0.25)
-_NEUTRAL = np.float32(128)
-_ZERO, _ONE, _CLEAR_LEAD = np.float32(0), np.float32(1), np.float32(1.01)
-_LIGHT_SAMPLE_STEP = 61
-_NEW_SCENE_SHARE = 0.75
-
-
-@kernel("const uint8[:, ::1]", "float32[:, ::1]", "boolean[::1]", *["float32"] * 7)
-def update_model(
-    planes: Array,
-    model: Array,
-    moving: Array,
-    gain: np.float32,
-    dt: np.float32,
-    rate: np.float32,
-    most_support: np.float32,
-    threshold_squared: np.float32,
-    least_variance: np.float32,
-    darkest_shadow: np.float32,
-) -> None:
-    """Mark the moving pixels among Y, Cr and Cb planes, and learn from all of them."""
-    for i in range(planes.shape[1]):
-        y, cr, cb = np.float32(planes[0, i]), planes[1, i] - _NEUTRAL, planes[2, i] - _NEUTRAL
-        by, bcr, bcb = gain * model[_Y, i], gain * model[_CR, i], gain * model[_CB, i]
-        ry, rcr, rcb = (
-            gain * model[_RIVAL_Y, i],
-            gain * model[_RIVAL_CR, i],
-            gain * model[_RIVAL_CB, i],
-        )
-        support, rival, variance = model[_SUPPORT, i], model[_RIVAL_SUPPORT, i], model[_VARIANCE, i]
-        limit = threshold_squared * max(variance, least_variance)
-        distance = (y - by) ** 2 + _CHROMA_WEIGHT * ((cr - bcr) ** 2 + (cb - bcb) ** 2)
-
-        if distance < limit:
-            moving[i] = False
-            support, rival = min(support + dt, most_support), max(rival - dt, _ZERO)
-            # A plain average while the colour is new, then a running one.
-            step = max(rate, dt / support)
-            by, bcr, bcb = by + step * (y - by), bcr + step * (cr - bcr), bcb + step * (cb - bcb)
-            variance += step * (distance - variance)
-        else:
-            # A shadow is the background's own colour, dimmed.
-            dimming = y / max(by, _ONE)
-            tint = _CHROMA_WEIGHT * ((cr - dimming * bcr) ** 2 + (cb - dimming * bcb) ** 2)
-            moving[i] = not (darkest_shadow < dimming < _ONE and tint < _SHADOW_TINT * limit)
-            if (y - ry) ** 2 + _CHROMA_WEIGHT * ((cr - rcr) ** 2 + (cb - rcb) ** 2) < limit:
-                rival += dt
-                step = dt / rival
-                ry, rcr, rcb = (
-                    ry + step * (y - ry),
-                    rcr + step * (cr - rcr),
-                    rcb + step * (cb - rcb),
-                )
-            elif rival > dt:
-                rival -= dt
-            else:
-                ry, rcr, rcb, rival = y, cr, cb, dt
-            if rival > _CLEAR_LEAD * support:
-                by, bcr, bcb, support, ry, rcr, rcb, rival = (
-                    ry,
-                    rcr,
-                    rcb,
-                    rival,
-                    by,
-                    bcr,
-                    bcb,
-                    support,
-                )
-
-        model[_Y, i], model[_CR, i], model[_CB, i] = by, bcr, bcb
-        model[_RIVAL_Y, i], model[_RIVAL_CR, i], model[_RIVAL_CB, i] = ry, rcr, rcb
-        model[_SUPPORT, i], model[_RIVAL_SUPPORT, i], model[_VARIANCE, i] = support, rival, variance
+from .background_model import NOISE, THRESHOLD, BackgroundModel
 
 
 class Background(Node):
@@ -97,10 +15,10 @@ class Background(Node):
     """
 
     threshold: float = Param(
-        3.5, gt=0, le=100, doc="Deviations from the background that count. Higher marks less."
+        THRESHOLD, gt=0, le=100, doc="Deviations from the background that count. Higher marks less."
     )
     noise: float = Param(
-        4.0, gt=0, le=255, doc="Least deviation of any pixel, in grey levels. Higher marks less."
+        NOISE, gt=0, le=255, doc="Least deviation of any pixel, in grey levels. Higher marks less."
     )
     shadow: float = Param(
         0.55,
@@ -116,35 +34,9 @@ class Background(Node):
     )
 
     def start(self) -> None:
-        update_model.load()
-        self._size: tuple[int, int] | None = None
+        self._model = BackgroundModel(
+            self.adapt_seconds, self.absorb_seconds, self.threshold, self.noise, self.shadow
+        )
 
     def process(self, image: Image, frame: Frame) -> Mask:
-        planes = np.stack(cv2.split(image.to("ycrcb").pixels)).reshape(3, -1)
-        if image.size != self._size:
-            self._size = image.size
-            self._model = np.zeros((_VARIANCE + 1, planes.shape[1]), np.float32)
-            self._model[:3] = planes - np.array([[0], [_NEUTRAL], [_NEUTRAL]])
-        # However long the gap before it, one frame must not outvote the past.
-        dt = min(frame.dt, self.adapt_seconds / 4, self.absorb_seconds / 4)
-        moving = np.empty(planes.shape[1], np.bool_)
-        update_model(
-            planes,
-            self._model,
-            moving,
-            self._light_gain(planes[0]),
-            dt,
-            dt / self.adapt_seconds,
-            self.absorb_seconds,
-            self.threshold**2,
-            self.noise**2,
-            self.shadow,
-        )
-        if np.count_nonzero(moving) > _NEW_SCENE_SHARE * moving.size:
-            self._size, moving[:] = None, False
-        return Mask(moving.reshape(image.pixels.shape[:2]), image.scale)
-
-    def _light_gain(self, luma: Array) -> float:
-        """How much brighter than the model the picture is, as a whole."""
-        ratios = (luma[::_LIGHT_SAMPLE_STEP] + 1.0) / (self._model[_Y, ::_LIGHT_SAMPLE_STEP] + 1)
-        return min(max(float(np.median(ratios)), 0.5), 2.0)
+        return self._model.update(image, frame.dt)

@@ -1,6 +1,17 @@
 """Nodes that move tracks on from frame to frame."""
 
+from .colour_model import ColourModel
+from .follow import Follow
 from .kalman_correct import KalmanCorrect
 from .kalman_predict import KalmanPredict
+from .particle_propose import ParticlePropose
+from .particle_weigh import ParticleWeigh
 
-__all__ = ["KalmanCorrect", "KalmanPredict"]
+__all__ = [
+    "ColourModel",
+    "Follow",
+    "KalmanCorrect",
+    "KalmanPredict",
+    "ParticlePropose",
+    "ParticleWeigh",
+]

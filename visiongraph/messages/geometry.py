@@ -14,6 +14,7 @@ __all__ = [
     "intersections",
     "iou",
     "mask_coverage",
+    "scaled",
     "sizes",
     "to_cxcywh",
     "to_xywh",
@@ -55,6 +56,11 @@ def from_cxcywh(rows: Array) -> Floats:
     """Boxes from centre x, centre y, width, height."""
     half = rows[:, 2:] / 2
     return np.concatenate((rows[:, :2] - half, rows[:, :2] + half), axis=1)
+
+
+def scaled(boxes: Array, factor: float | tuple[float, float]) -> Floats:
+    """The boxes about their centres, with width and height times one factor, or times two."""
+    return from_cxcywh(np.concatenate((centres(boxes), sizes(boxes) * factor), axis=1))
 
 
 def clip(boxes: Array, size: tuple[int, int]) -> Array:

@@ -29,7 +29,8 @@ class Node:
     _parameters: ClassVar[dict[str, Parameter]]
     _run_name: str | None = None
     _run_folder: Path | None = None
-    _warnings_given: frozenset[str] = frozenset()
+    _warnings_given: dict[str, object]
+    """In a graph, all nodes share one."""
 
     def __init_subclass__(cls) -> None:
         # Taking declarations off the class lets a parameter share its name with a hook.
@@ -40,6 +41,7 @@ class Node:
     def __new__(cls, /, **params: Any) -> Self:
         # Set here, so that parameters are in place even if a subclass's __init__ omits super().
         node = super().__new__(cls)
+        node._warnings_given = {}
         known = parameters_of(cls)
         for name in params.keys() - known.keys():
             raise TypeError(f"{cls.__name__} has no parameter '{name}'. {suggest(name, known)}")
@@ -75,6 +77,11 @@ class Node:
         """
         return ()
 
+    @property
+    def has_folder(self) -> bool:
+        """Whether the run has an output folder. From Python, it need not."""
+        return self._run_folder is not None
+
     @cached_property
     def folder(self) -> Path:
         """The run's output folder, for a node that writes files."""
@@ -84,9 +91,10 @@ class Node:
         return self._run_folder
 
     def warn(self, message: str) -> None:
-        """Tell the user something, once in a run however often it is said."""
-        if message not in self._warnings_given:
-            self._warnings_given |= {message}
+        """Tell the user something, once in a run however often and by whichever node it is said."""
+        # One step, since nodes on several threads may say it at the same time.
+        first = object()
+        if self._warnings_given.setdefault(message, first) is first:
             log.warning("node '%s': %s", self._run_name or type(self).__name__, message)
 
 

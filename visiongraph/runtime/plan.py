@@ -78,9 +78,12 @@ def plan_for(graph: Graph, wanted: Iterable[Link], seed: int, folder: Path | Non
 
     plan = Plan(graph, _numbers={name: number for number, name in enumerate(order, ENTRY + 1)})
     plan.append(Step("input", tuple, ()))
+    warnings: dict[str, object] = {}
     for name in order:
         placed = graph.nodes[name]
-        bound = BoundNode(create(placed.spec.cls, placed.params), name, seed, folder)
+        node = create(placed.spec.cls, placed.params)
+        node._warnings_given = warnings
+        bound = BoundNode(node, name, seed, folder)
         wires = tuple(
             plan.wire(placed.links.get(port.name)) if port else FRAME_TAG
             for port in bound.arguments

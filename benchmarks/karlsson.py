@@ -1,0 +1,91 @@
+"""The graphs after Karlsson et al. 2008, and that paper's own comparisons."""
+
+from collections import deque
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+import visiongraph
+from visiongraph import Tracks
+from visiongraph.runtime.threads import limited_libraries
+from visiongraph_nodes.detect.haar.opencv_file import stock_file
+
+from .common import Table, in_turns, seconds_of
+from .datasets import FACES, Clip, pooled, score_table
+from .replay import Replay
+
+_SEEDS = 8
+_MEASURES = ("overlap_error", "distance_error", "precision", "recall", "MOTA", "IDF1")
+
+
+def faces() -> Table:
+    return score_table(["karlsson-faces", "karlsson-faces-paper"], FACES, 0.3)
+
+
+def faces_variants() -> Table:
+    return _variants("karlsson-faces", FACES, 0.3)
+
+
+def faces_fusion() -> Table:
+    return _fusion("karlsson-faces", FACES, 0.3)
+
+
+def faces_speed() -> Table:
+    frames = list(FACES[0].pictures())
+    graph = visiongraph.load("karlsson-faces")
+    graph.open().close()
+    frontal = cv2.CascadeClassifier(str(stock_file("frontalface_alt2")))
+
+    def detect() -> None:
+        for frame in frames:
+            frontal.detectMultiScale(cv2.cvtColor(frame, cv2.COLOR_BGR2GRAY), 1.1, 3)
+
+    with limited_libraries(workers=1):
+        ours, theirs = in_turns(
+            3,
+            lambda: seconds_of(lambda: deque(graph.run(frames, fps=30, workers=1), 0)),
+            lambda: seconds_of(detect),
+        )
+    times = (f"{1000 * seconds / len(frames):.0f} ms" for seconds in (ours, theirs))
+    return [
+        ("`karlsson-faces`, three views and tracking", "OpenCV's frontal cascade alone", "Ratio"),
+        (*times, f"{theirs / ours:.1f}x faster"),
+    ]
+
+
+def _variants(graph: str, clips: Sequence[Clip], iou: float) -> Table:
+    """Table II."""
+    replay = Replay(graph, "detect")
+    names = {"PFI": graph, "PF": f"{graph}-pf", "NN": f"{graph}-nn"}
+    runs = {
+        label: [{c: replay.tracks(name, c, seed) for c in clips} for seed in range(_SEEDS)]
+        for label, name in names.items()
+    }
+    rows: Table = [
+        ("Sequence", "", "Overlap error", "Distance", "Precision", "Recall", "MOTA", "IDF1")
+    ]
+    for title, chosen in [*((c.folder.name, [c]) for c in clips), ("pooled", clips)]:
+        for n, (label, seeds) in enumerate(runs.items()):
+            scores = [pooled({c: run[c] for c in chosen}, iou) for run in seeds]
+            cells = (_spread([score[name] for score in scores], name) for name in _MEASURES)
+            rows.append(("" if n else title, label, *cells))
+    return rows
+
+
+def _spread(values: list[float], measure: str) -> str:
+    digits = 3 if measure.endswith("error") else 1
+    return f"{np.mean(values):.{digits}f} ({np.std(values, ddof=1):.{digits}f})"
+
+
+def _fusion(graph: str, clips: Sequence[Clip], iou: float) -> Table:
+    found = {"cascade alone": Replay(graph, "detect"), "fused": Replay(graph, "fuse")}
+    rows: Table = [("Precision / recall", *(name.capitalize() for name in found))]
+    for title, chosen in [*((c.folder.name, [c]) for c in clips), ("pooled", clips)]:
+        scores = (pooled({c: _as_tracks(r, c) for c in chosen}, iou) for r in found.values())
+        rows.append((title, *(f"{s['precision']:.1f} / {s['recall']:.1f}" for s in scores)))
+    return rows
+
+
+def _as_tracks(replay: Replay, clip: Clip) -> dict[int, Tracks]:
+    return {i: Tracks(d.boxes, range(len(d))) for i, d in replay.recorded(clip).items()}

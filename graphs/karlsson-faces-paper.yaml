@@ -1,0 +1,11 @@
+description: karlsson-faces with the published values, and no added node.
+extends: karlsson-faces
+nodes:
+  balance: null
+  skin:    {inputs: {image: small}}
+  # The paper gives only the first of these deviations.
+  propose: {params: {unit: pixel, motion: 12, growth: 2, error: 2, evidence: false}}
+  manage:  {params: {max_divergence: 0.15, trust_detections: false, keep_seconds: 0}}
+  join:    null
+  confirm: null
+  doubles: {inputs: {tracks: model}}

@@ -1,0 +1,68 @@
+"""Key objects and trajectories (Karlsson et al. 2008, Fig. 10)."""
+
+import re
+
+import cv2
+import numpy as np
+
+from visiongraph import Frame, Image, InputError, Node, Param, Tracks, geometry
+from visiongraph.messages.tracks import TrackNumbering
+
+from .trajectories import Trajectories
+
+
+class Summary(Node):
+    """Write a picture of each track in each view, and a plot of where all of them went.
+
+    They go to a subfolder of the run's, as `track-ID-VIEW.jpg` and `trajectories.svg`; a run
+    without a folder writes nothing. The picture is that of the surest sighting, or of the largest
+    among equals. The ids are those of an output that is wired to the same tracks.
+    """
+
+    name: str = Param("summary", doc="Of the subfolder.")
+    margin: float = Param(
+        0.15, ge=0, le=100, doc="Share of its size added to each side of a box. Higher shows more."
+    )
+
+    def check_params(self) -> None:
+        if not re.fullmatch(r"[\w-]+", self.name):
+            raise ValueError(f"the name '{self.name}' may hold only letters, digits, _ and -")
+
+    def start(self) -> None:
+        self._numbered, self._trajectories = TrackNumbering(), Trajectories()
+        self._best: dict[str, tuple[float, float]] = {}
+        self._begun = False
+        if self.has_folder and (self.folder / self.name).exists():
+            raise InputError(
+                f"{self.folder / self.name} exists already. Choose another folder, or remove it."
+            )
+
+    def process(self, tracks: Tracks, image: Image, frame: Frame) -> None:
+        if not self.has_folder:
+            return
+        if not self._begun:
+            (self.folder / self.name).mkdir()
+            self._begun = True
+        tracks = self._numbered(tracks)
+        width, height = np.divide(image.size, image.scale).tolist()
+        self._trajectories.add(frame, tracks, (width, height))
+        self._keep_key_objects(tracks[tracks.seen], image)
+
+    def finish(self) -> None:
+        if self._begun:
+            path = self.folder / self.name / "trajectories.svg"
+            path.write_text(self._trajectories.plot(), encoding="utf-8")
+
+    def _keep_key_objects(self, tracks: Tracks, image: Image) -> None:
+        wider = image.from_input(geometry.scaled(tracks.boxes, 1 + 2 * self.margin))
+        boxes = geometry.clip(np.rint(wider), image.size).astype(int)
+        for n, (x1, y1, x2, y2) in enumerate(boxes.tolist()):
+            view = re.sub(r"\W+", "_", str(tracks["view"][n]))[:40] if "view" in tracks else ""
+            file = f"track-{tracks.ids[n]}-{view}".rstrip("-") + ".jpg"
+            merit = float(tracks.confidence[n]), (x2 - x1) * (y2 - y1)
+            if x2 > x1 and y2 > y1 and (file not in self._best or merit > self._best[file]):
+                self._best[file] = merit
+                # Written at once, so that no pixels are held and an interrupted run has them.
+                crop = Image(image.pixels[y1:y2, x1:x2], space=image.space).to("bgr")
+                data = cv2.imencode(".jpg", crop.pixels)[1]
+                (self.folder / self.name / file).write_bytes(data.tobytes())

@@ -1,0 +1,76 @@
+"""Where each track went, in bounded memory, and the plot of it."""
+
+import numpy as np
+
+from visiongraph import Frame, Tracks, geometry
+from visiongraph.io.chart import Axis, Chart, Line, svg
+from visiongraph.io.overlay import colour_of
+
+MOST_POINTS = 20_000
+"""Past this, every other point goes, apart from the two ends of each stretch."""
+
+_Stretch = list[tuple[float, float, float]]
+"""Time and centre, through frames in a row."""
+
+
+class Trajectories:
+    def __init__(self) -> None:
+        self.stretches: dict[int, list[_Stretch]] = {}
+        self._present: set[int] = set()
+        self._frames = self._inner_points = 0
+        self._stride = 1
+        self._start = self._end = 0.0
+        self._size = np.ones(2)
+
+    def add(self, frame: Frame, tracks: Tracks, size: tuple[float, float]) -> None:
+        if not self._frames:
+            self._start = frame.time
+        self._end, self._size = frame.time, np.maximum(self._size, size)
+        keys, keeps_last = tracks.ids.tolist(), self._frames % self._stride == 0
+        for key, (x, y) in zip(keys, geometry.centres(tracks.boxes).tolist(), strict=True):
+            if key not in self._present:
+                self.stretches.setdefault(key, []).append([])
+            stretch = self.stretches[key][-1]
+            if len(stretch) > 1:
+                self._inner_points += keeps_last
+                if not keeps_last:
+                    stretch.pop()
+            stretch.append((frame.time, x, y))
+        self._present, self._frames = set(keys), self._frames + 1
+        if self._inner_points > MOST_POINTS:
+            self._thin()
+
+    def _thin(self) -> None:
+        self._stride, self._inner_points = 2 * self._stride, 0
+        for stretches in self.stretches.values():
+            for stretch in stretches:
+                del stretch[1:-1:2]
+                self._inner_points += max(len(stretch) - 2, 0)
+
+    def plot(self) -> str:
+        """SVG, in the overlay's colours: the paths in the picture, and x and y over time."""
+        paths = {
+            key: np.array([point for part in parts for point in (*part, (np.nan,) * 3)])
+            for key, parts in self.stretches.items()
+        }
+        axes = (
+            Axis("seconds", self._start, self._end),
+            Axis("x, in pixels", 0, self._size[0]),
+            Axis("y, in pixels", self._size[1], 0),
+        )
+        views = {"Paths": (1, 2), "Across, over time": (0, 1), "Down, over time": (0, 2)}
+        return svg(
+            [
+                Chart(
+                    title,
+                    axes[x],
+                    axes[y],
+                    [Line(str(key), _colour(key), path[:, [x, y]]) for key, path in paths.items()],
+                )
+                for title, (x, y) in views.items()
+            ]
+        )
+
+
+def _colour(key: int) -> str:
+    return "#" + bytes(colour_of(key)[::-1]).hex()

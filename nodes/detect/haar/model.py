@@ -1,0 +1,54 @@
+"""A cascade as plain arrays, with a row for each split of each tree."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from visiongraph.messages.arrays import Array
+
+RECTANGLES = 3
+"""The most that a feature has. An unused one has the weight 0."""
+
+
+@dataclass(frozen=True, eq=False)
+class HaarCascade:
+    """A window passes a stage if the values of that stage's trees add up to its threshold."""
+
+    size: tuple[int, int]
+    """The window's width and height."""
+    rectangles: Array
+    """Splits x 3 x (x, y, width, height). A tilted one hangs from its top corner, at 45 degrees."""
+    weights: Array
+    """Splits x 3. A feature is the weighted sum of its rectangles, over the window's contrast."""
+    tilted: Array
+    thresholds: Array
+    """A feature below its threshold takes the first branch."""
+    leaves: Array
+    """Splits x 2: the value of each branch, or 0 where it leads to another split."""
+    children: Array
+    """Splits x 2: that split's place in its tree, or 0 for a leaf."""
+    places: Array
+    """Each split's place in its tree. A tree's rows count down to 0, its root."""
+    stage_ends: Array
+    """For each stage, the row after its last."""
+    stage_thresholds: Array
+
+    @cached_property
+    def largest_tree(self) -> int:
+        return int(self.places.max()) + 1
+
+    def mirrored(self) -> "HaarCascade":
+        """The cascade for the mirror image, so that both can read the same integral images."""
+        x, y, width, height = np.moveaxis(self.rectangles, 2, 0)
+        upright = np.stack([self.size[0] - x - width, y, width, height], 2)
+        tilted = np.stack([self.size[0] + 1 - x, y, height, width], 2)
+        return replace(self, rectangles=np.where(self.tilted[:, None, None], tilted, upright))
+
+    def corners(self) -> tuple[Array, Array]:
+        """Splits x 3 x 4 columns and rows. A rectangle's sum is a - b - c + d of the integral."""
+        x, y, w, h = np.moveaxis(self.rectangles, 2, 0)
+        tilted = self.tilted[:, None, None]
+        columns = np.stack([x, x - h, x + w, x + w - h], 2), np.stack([x, x + w, x, x + w], 2)
+        rows = np.stack([y, y + h, y + w, y + w + h], 2), np.stack([y, y, y + h, y + h], 2)
+        return np.where(tilted, *columns), np.where(tilted, *rows)

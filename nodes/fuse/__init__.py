@@ -1,0 +1,5 @@
+"""Nodes that weigh detections against other evidence."""
+
+from .coverage import Coverage
+
+__all__ = ["Coverage"]

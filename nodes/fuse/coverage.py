@@ -1,0 +1,16 @@
+"""Evidence fusion (Karlsson et al. 2008, Eq. 3)."""
+
+from visiongraph import Detections, Mask, Node, Param, geometry
+
+
+class Coverage(Node):
+    """Keep the detections that a mask, such as of skin or of motion, covers well enough."""
+
+    stateless = True
+
+    minimum: float = Param(
+        0.1, ge=0, lt=1, doc="Share of the box that the mask must exceed. Higher drops more."
+    )
+
+    def process(self, detections: Detections, mask: Mask) -> Detections:
+        return detections[geometry.mask_coverage(mask, detections.boxes) > self.minimum]

@@ -1,0 +1,28 @@
+"""Tells footage without colour, which is often stored as colour all the same."""
+
+import numpy as np
+
+from visiongraph import Image, Node
+
+_SAMPLES_ACROSS = 32
+# Compression leaves a grey picture with this much colour, in levels between its channels.
+_RESIDUE = 3
+# A frame of less contrast is blank, as in a fade, and says nothing about the footage.
+_BLANK = 32
+
+
+def is_grey(image: Image) -> bool:
+    if image.space == "grey":
+        return True
+    step = max(1, min(image.size) // _SAMPLES_ACROSS)
+    samples = Image(image.pixels[::step, ::step], space=image.space).to("bgr").pixels
+    blue, green, red = np.moveaxis(samples.astype(np.int16), 2, 0)
+    return bool(max(abs(blue - green).max(), abs(red - green).max()) <= _RESIDUE)
+
+
+def warn_if_grey(node: Node, image: Image) -> bool:
+    """For a node that relies on colour. All say the same, so the user hears it once."""
+    grey = is_grey(image)
+    if grey and (image.space == "grey" or np.ptp(image.to("grey").pixels) > _BLANK):
+        node.warn("the footage has no colour, which this graph relies on. Expect more mistakes.")
+    return grey

@@ -1,0 +1,64 @@
+"""Takes the colour of the light out of a picture."""
+
+import math
+
+import cv2
+import numpy as np
+
+from visiongraph import Detections, Frame, Image, Node, Param, geometry
+from visiongraph.messages.arrays import Array
+
+from .greyness import is_grey
+
+# Blue, green and red of skin under white light: the median of the Pratheepan photos' mid-tones.
+_SKIN = np.log([0.83, 1.0, 1.43])
+_LUMA = np.array([0.114, 0.587, 0.299])
+# The middle of a face's box has no hair or background.
+_FACE_CORE = 0.6
+
+
+def _log_colour(pixels: Array) -> Array:
+    """The logarithm of the mean blue, green and red, less that of the brightness."""
+    mean = np.add(cv2.mean(pixels)[:3], 1)
+    return np.asarray(np.log(mean / (_LUMA @ mean)))
+
+
+class WhiteBalance(Node):
+    """Scale blue, green and red so that the picture is grey on average, and faces look like skin.
+
+    Until `faces` has held a sure one, only the first applies. The brightness stays as it is.
+    """
+
+    face_weight: float = Param(
+        0.4, ge=0, le=1, doc="Of the faces' colour against the whole picture's. Higher adapts more."
+    )
+    min_score: float = Param(
+        0.75, doc="Least score of a face to learn from. Higher waits for surer ones."
+    )
+    seconds: float = Param(
+        1.0,
+        gt=0,
+        doc="Time over which the faces' colour is averaged. Higher follows the light later.",
+    )
+
+    def start(self) -> None:
+        self._face: Array | None = None
+
+    def process(self, image: Image, frame: Frame, faces: Detections | None = None) -> Image:
+        if is_grey(image):
+            return image
+        image = image.to("bgr")
+        if faces is not None:
+            self._learn(image, faces.boxes[faces.scores >= self.min_score], frame.dt)
+        log_gains = -_log_colour(image.pixels)
+        if self._face is not None:
+            log_gains += self.face_weight * (_SKIN - self._face - log_gains)
+        gains = np.exp(log_gains)
+        return Image(cv2.transform(image.pixels, np.diag(gains / (_LUMA @ gains))), image.scale)
+
+    def _learn(self, image: Image, faces: Array, dt: float) -> None:
+        cores = geometry.clip(image.from_input(geometry.scaled(faces, _FACE_CORE)), image.size)
+        crops = (image.pixels[y1:y2, x1:x2] for x1, y1, x2, y2 in cores.astype(int).tolist())
+        if colours := [_log_colour(crop) for crop in crops if crop.size]:
+            colour, kept = np.mean(colours, axis=0), math.exp(-dt / self.seconds)
+            self._face = colour if self._face is None else kept * self._face + (1 - kept) * colour

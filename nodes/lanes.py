@@ -1,0 +1,52 @@
+"""Short vectors for kernels, to treat several neighbouring windows with one instruction.
+
+numba vectorises only long, simple loops, and a cascade has none. In a kernel these functions
+become vector instructions of whatever width the processor has (`lanes_compiled.py`), with
+`+ - * < >=` between their results. In plain Python they do the same on arrays.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from visiongraph.messages.arrays import Array
+
+RUN = 8
+"""Neighbours that are read at once."""
+RUNS = 4
+LANES = RUNS * RUN
+
+Starts = tuple[int, int, int, int]
+
+
+def read(array: Array, at: Any) -> Array:
+    """The values from this index on. In a kernel, nothing checks that the array is long enough."""
+    return array[at : at + LANES].copy()
+
+
+def read_runs(array: Array, starts: Starts, offset: Any) -> Array:
+    """A run of values from each start plus the offset. Like `read`, it checks nothing."""
+    return np.concatenate([array[at + offset : at + offset + RUN] for at in starts])
+
+
+def write(array: Array, at: Any, values: Array) -> None:
+    array[at : at + LANES] = values
+
+
+def spread(value: Any) -> Array:
+    """The value in every lane."""
+    return np.full(LANES, value)
+
+
+def floats(values: Array) -> Array:
+    """Signed integers as float32."""
+    return values.astype(np.float32)
+
+
+def where(condition: Array, yes: Array, no: Array) -> Array:
+    return np.where(condition, yes, no)
+
+
+def bits(condition: Array) -> int:
+    """A number whose bit k says whether the condition holds in lane k."""
+    return int(condition @ (1 << np.arange(LANES)))

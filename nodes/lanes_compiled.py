@@ -1,0 +1,144 @@
+"""Teaches numba the functions of `lanes.py`, as LLVM vectors. Kernels import it when they load."""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from . import lanes
+
+_Emit = Callable[..., Any]
+_INDEX = ir.IntType(32)
+
+
+class _Lanes(types.Type):  # type: ignore[misc]
+    def __init__(self, element: Any) -> None:
+        self.element = element
+        super().__init__(f"Lanes({element})")
+
+
+@register_model(_Lanes)
+class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: _Lanes) -> None:
+        element = manager.lookup(kind.element).get_value_type()
+        super().__init__(manager, kind, ir.VectorType(element, lanes.LANES))
+
+
+_CONDITION = _Lanes(types.boolean)
+
+
+def _teach(function: Any, *takes: Any, gives: Callable[..., Any]) -> Callable[[_Emit], None]:
+    """Compile calls of the function on such arguments with the decorated one."""
+
+    def register(emit: _Emit) -> None:
+        def typer(*given: Any) -> Any:
+            fits = len(given) == len(takes) and all(map(isinstance, given, takes))
+            return gives(*given) if fits else None
+
+        # numba reads the typer's signature, and would hand it the arguments as one tuple.
+        by_count = (lambda a: typer(a), lambda a, b: typer(a, b), lambda a, b, c: typer(a, b, c))
+        type_callable(function)(lambda context: by_count[len(takes) - 1])
+        lower_builtin(function, *takes)(emit)
+
+    return register
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any, index: int) -> Any:
+    """Of the cell, in the call's first argument, that another of its arguments names."""
+    start = context.make_array(signature.args[0])(context, builder, values[0]).data
+    cell = context.cast(builder, values[index], signature.args[index], types.intp)
+    return builder.gep(start, [cell])
+
+
+def _load(builder: Any, address: Any, element: Any, count: int) -> Any:
+    vector = ir.VectorType(element, count)
+    return builder.load(builder.bitcast(address, vector.as_pointer()), align=1, typ=vector)
+
+
+def _joined(builder: Any, parts: list[Any]) -> Any:
+    if len(parts) == 1:
+        return parts[0]
+    halves = [
+        _joined(builder, half) for half in (parts[: len(parts) // 2], parts[len(parts) // 2 :])
+    ]
+    count = 2 * halves[0].type.count
+    return builder.shuffle_vector(*halves, ir.VectorType(_INDEX, count)(list(range(count))))
+
+
+@_teach(lanes.read, types.Array, types.Integer, gives=lambda array, _: _Lanes(array.dtype))
+def _read(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    element = context.get_data_type(signature.args[0].dtype)
+    return _load(builder, _address(context, builder, signature, values, 1), element, lanes.LANES)
+
+
+@_teach(
+    lanes.read_runs,
+    types.Array,
+    types.UniTuple,
+    types.Integer,
+    gives=lambda array, *_: _Lanes(array.dtype),
+)
+def _read_runs(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    element = context.get_data_type(signature.args[0].dtype)
+    base = _address(context, builder, signature, values, 2)
+    starts = [builder.extract_value(values[1], run) for run in range(lanes.RUNS)]
+    runs = [_load(builder, builder.gep(base, [at]), element, lanes.RUN) for at in starts]
+    return _joined(builder, runs)
+
+
+@_teach(lanes.write, types.Array, types.Integer, _Lanes, gives=lambda *_: types.none)
+def _write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    address = _address(context, builder, signature, values, 1)
+    builder.store(values[2], builder.bitcast(address, values[2].type.as_pointer()), align=1)
+    return context.get_dummy_value()
+
+
+@_teach(lanes.spread, types.Number, gives=_Lanes)
+def _spread(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    blank = context.get_value_type(signature.return_type)(ir.Undefined)
+    first = builder.insert_element(blank, values[0], _INDEX(0))
+    return builder.shuffle_vector(first, blank, ir.VectorType(_INDEX, lanes.LANES)(None))
+
+
+@_teach(lanes.floats, _Lanes, gives=lambda _: _Lanes(types.float32))
+def _floats(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.sitofp(values[0], context.get_value_type(signature.return_type))
+
+
+@_teach(lanes.where, _Lanes, _Lanes, _Lanes, gives=lambda condition, yes, no: yes)
+def _where(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.select(*values)
+
+
+@_teach(lanes.bits, _Lanes, gives=lambda _: types.int64)
+def _bits(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.zext(builder.bitcast(values[0], ir.IntType(lanes.LANES)), ir.IntType(64))
+
+
+def _teach_operator(function: Any, on_integers: _Emit, on_floats: _Emit, compares: bool) -> None:
+    def gives(left: _Lanes, right: _Lanes) -> _Lanes | None:
+        return None if left != right else _CONDITION if compares else left
+
+    @_teach(function, _Lanes, _Lanes, gives=gives)
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        is_float = isinstance(signature.args[0].element, types.Float)
+        return (on_floats if is_float else on_integers)(builder, *values)
+
+
+def _teach_comparison(function: Any, sign: str) -> None:
+    _teach_operator(
+        function,
+        lambda builder, a, b: builder.icmp_signed(sign, a, b),
+        lambda builder, a, b: builder.fcmp_ordered(sign, a, b),
+        compares=True,
+    )
+
+
+_teach_operator(operator.add, ir.IRBuilder.add, ir.IRBuilder.fadd, compares=False)
+_teach_operator(operator.sub, ir.IRBuilder.sub, ir.IRBuilder.fsub, compares=False)
+_teach_operator(operator.mul, ir.IRBuilder.mul, ir.IRBuilder.fmul, compares=False)
+_teach_comparison(operator.lt, "<")
+_teach_comparison(operator.ge, ">=")

@@ -1,0 +1,63 @@
+"""How any manager starts tracks at the detections that no track took."""
+
+import numpy as np
+
+from visiongraph import Detections, Status, Tracks
+from visiongraph.messages.arrays import Array, freeze
+
+from ..kernel import kernel
+from ..overlap import overlap_of
+
+
+@kernel(
+    "const float64[:, ::1]",
+    "const float64[::1]",
+    "const float64[:, ::1]",
+    "const int64[::1]",
+    "float64",
+    "float64",
+)
+def _free(
+    found: Array, scores: Array, boxes: Array, taken: Array, least: float, most_overlap: float
+) -> Array:
+    """The detections that are free, sure enough, and no second box on a track that is seen."""
+    free = scores >= least
+    for n in range(len(boxes)):
+        if taken[n] >= 0:
+            free[taken[n]] = False
+    for m in np.nonzero(free)[0]:
+        free[m] = found[m, 2] > found[m, 0] and found[m, 3] > found[m, 1]
+        for n in range(len(boxes)):
+            if taken[n] >= 0 and overlap_of(found[m], boxes[n], 0.0)[0] > most_overlap:
+                free[m] = False
+    return np.nonzero(free)[0]
+
+
+class Births:
+    """Hands out the ids. A new track is as it was just before its first hit: `own` says how."""
+
+    def __init__(self, min_score: float, max_overlap: float, **own: float) -> None:
+        _free.load()
+        self._limits = min_score, max_overlap
+        self._unborn = Tracks([[0] * 4], [0], status=Status.TENTATIVE).with_columns(**own)
+        self._born = 0
+        self._any_detection = False
+
+    def add(self, tracks: Tracks, detections: Detections, taken: Array) -> tuple[Tracks, Array]:
+        """The tracks and the detection that each took, with the new ones at the end."""
+        self._any_detection |= len(detections) > 0
+        rows = _free(detections.boxes, detections.scores, tracks.boxes, taken, *self._limits)
+        if not len(rows):
+            return tracks, taken
+        keys = np.arange(self._born + 1, self._born + 1 + len(rows))
+        self._born += len(rows)
+        born = self._unborn[np.zeros(len(rows), int)].with_unchecked(
+            boxes=detections.boxes[rows], ids=keys, confidence=detections.scores[rows]
+        )
+        return Tracks.concatenate([tracks, born]), freeze(np.concatenate([taken, rows]))
+
+    def warning(self) -> str | None:
+        """For the end of a run."""
+        if self._born or not self._any_detection:
+            return None
+        return f"no detection scored {self._limits[0]:g}, so no track began. Lower min_score."

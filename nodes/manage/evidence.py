@@ -1,0 +1,161 @@
+"""A track manager with a sleeping mode and rules of plausibility (Karlsson et al. 2008, III-D)."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from visiongraph import (
+    Columns,
+    Detections,
+    Frame,
+    Mask,
+    Matches,
+    Node,
+    Param,
+    Status,
+    Tracks,
+    geometry,
+)
+from visiongraph.messages.arrays import Array
+
+from ..timing import SLACK
+from .births import Births
+from .inherit import VOTE_COLUMNS, inherited, vote
+
+_OWN = Columns("hits", "age", "unseen_seconds", internal=True)
+_MOST_HITS = 9
+_LEAST_FREQUENCY = 9 / 20
+
+
+def awake(hits: Array, age: Array) -> Array:
+    """Eq. 11: whether so many detections in so many frames are enough.
+
+    With f = hits / age, hits >= 3 f / (2 - 1 / f) is this in whole numbers.
+    """
+    return np.asarray((age * (2 * hits - age) >= 3 * hits) | (hits >= _MOST_HITS))
+
+
+class Evidence(Node):
+    """Wake a new track once it is detected often enough, and end it when it stops being plausible.
+
+    It needs three detections in a row, or up to nine if they come less often; below 9 in 20 frames
+    it is dropped. Without a `mask`, or a column `divergence`, the rule on that is skipped. A track
+    has the extra columns of its latest detection, and the class that most of them had.
+    """
+
+    min_score: float = Param(
+        -math.inf, doc="Least score of a detection that starts a track. Higher drops more clutter."
+    )
+    max_overlap: float = Param(
+        1.0,
+        ge=0,
+        le=1,
+        doc="Most overlap of a new track with a seen one. Higher allows more doubles.",
+    )
+    min_coverage: float = Param(
+        0.1,
+        ge=0,
+        le=1,
+        doc="Least share of its box that the mask covers. Higher ends tracks sooner.",
+    )
+    max_unseen_seconds: float = Param(
+        1.0, ge=0, doc="Time without a detection that ends it. Higher bridges longer gaps."
+    )
+    max_divergence: float = Param(
+        math.inf,
+        ge=0,
+        doc="Most that its colours may differ from its model. Higher keeps it longer.",
+    )
+    max_aspect: float = Param(
+        math.inf, gt=0, doc="Most width for its height. Higher keeps wider ones."
+    )
+    size_deviations: float = Param(
+        math.inf,
+        gt=0,
+        doc="Most that its size may differ from the usual one. Higher keeps odder ones.",
+    )
+    size_samples: int = Param(
+        300, ge=2, doc="The first so many tracked boxes set the usual size. Higher learns longer."
+    )
+    trust_detections: bool = Param(
+        False, doc="True spares a track that has a detection in this frame from these rules."
+    )
+    keep_seconds: float = Param(
+        0.0,
+        ge=0,
+        doc="Until this long after its last detection, a track that breaks a rule is only lost, "
+        "and can be found again. Higher survives longer hiding.",
+    )
+
+    def start(self) -> None:
+        vote.load()
+        self._births = Births(self.min_score, self.max_overlap, hits=0, age=0, unseen_seconds=0.0)
+        self._sizes: list[float] = []
+        self._usual_size: tuple[float, float] | None = None
+
+    def finish(self) -> None:
+        if warning := self._births.warning():
+            self.warn(warning)
+
+    def process(
+        self,
+        tracks: Annotated[Tracks, _OWN],
+        detections: Detections,
+        matches: Matches,
+        frame: Frame,
+        mask: Mask | None = None,
+    ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS]:
+        taken = matches.by_track(len(tracks), len(detections))
+        tracks, taken = self._births.add(tracks, detections, taken)
+        if not len(tracks):
+            return tracks
+        seen = taken >= 0
+        hits, age = tracks["hits"] + seen, tracks["age"] + 1
+        unseen_seconds = np.where(seen, 0, tracks["unseen_seconds"] + frame.dt)
+        waited = unseen_seconds + SLACK * frame.dt
+
+        broken = (
+            self._implausible(tracks, frame, mask) | (waited >= self.max_unseen_seconds) & ~seen
+        )
+        broken = broken & ~(seen & self.trust_detections) | (tracks.status == Status.LOST) & ~seen
+        asleep = (tracks.status == Status.TENTATIVE) & (broken | ~awake(hits, age))
+        dropped = np.where(
+            asleep,
+            broken | (hits < _LEAST_FREQUENCY * age),
+            broken & (waited > self.keep_seconds),
+        )
+        status = np.where(asleep, Status.TENTATIVE, np.where(broken, Status.LOST, Status.CONFIRMED))
+        self._learn_size(tracks.boxes[status == Status.CONFIRMED])
+        tracks = tracks.with_unchecked(
+            **inherited(tracks, detections, taken, _OWN.names),
+            hits=hits,
+            age=age,
+            unseen_seconds=unseen_seconds,
+            status=status,
+            seen=seen,
+            detection=taken,
+        )
+        return tracks[np.flatnonzero(~dropped)]
+
+    def _implausible(self, tracks: Tracks, frame: Frame, mask: Mask | None) -> Array:
+        width, height = geometry.sizes(tracks.boxes).T
+        broken: Array = width / self.max_aspect > height
+        if mask is not None:
+            broken |= geometry.mask_coverage(mask, tracks.boxes) < self.min_coverage  # Eq. 12.
+        if "divergence" in tracks:
+            broken |= tracks["divergence"] > self.max_divergence
+        if self._usual_size is not None:
+            mean, deviation = self._usual_size
+            broken |= abs(np.sqrt(width * height) - mean) > self.size_deviations * deviation
+        if frame.size is not None:
+            broken |= geometry.areas(geometry.clip(tracks.boxes, frame.size)) <= width * height / 2
+        return broken
+
+    def _learn_size(self, boxes: Array) -> None:
+        if self._usual_size is None:
+            self._sizes += np.sqrt(geometry.areas(boxes)).tolist()
+            if len(self._sizes) >= self.size_samples:
+                sizes = np.array(self._sizes[: self.size_samples])
+                # Without a floor, boxes that were all alike would rule out every other size.
+                self._usual_size = sizes.mean(), max(sizes.std(), 1.0)

@@ -1,0 +1,58 @@
+"""Track verification (Karlsson et al. 2008, III-E)."""
+
+from collections import deque
+
+import numpy as np
+
+from visiongraph import Node, Param, Status, Tracks, geometry
+
+
+class DropDoubles(Node):
+    """Of tracks that overlap, report only the one with the best record. It does not look ahead.
+
+    The record is a mix of the share of the recent frames in which it was tracked, and the share of
+    those in which it was detected. On a tie, the older track stays.
+    """
+
+    max_overlap: float = Param(
+        0.5, ge=0, le=1, doc="Most of the smaller box that two may share. Higher keeps more."
+    )
+    frames: int = Param(50, ge=1, le=10_000, doc="How many count as recent. Higher forgets later.")
+    history_weight: float = Param(
+        0.6,
+        ge=0,
+        le=1,
+        doc="Of the first share. Higher favours old tracks over well detected ones.",
+    )
+
+    def start(self) -> None:
+        self._records: dict[int, deque[tuple[bool, bool]]] = {}
+
+    def process(self, tracks: Tracks) -> Tracks:
+        self._records = {
+            key: self._records.get(key) or deque(maxlen=self.frames) for key in tracks.ids.tolist()
+        }
+        tracked = tracks.status != Status.LOST
+        for record, *entry in zip(
+            self._records.values(), tracked, tracks.seen & tracked, strict=True
+        ):
+            record.append((entry[0], entry[1]))
+        shown = np.flatnonzero(tracks.status == Status.CONFIRMED)
+        boxes = tracks.boxes[shown]
+        smaller = np.minimum.outer(geometry.areas(boxes), geometry.areas(boxes))
+        clash = geometry.intersections(boxes, boxes) > self.max_overlap * smaller
+        np.fill_diagonal(clash, False)
+        if not clash.any():
+            return tracks
+        kept = np.zeros(len(shown), bool)
+        keys = tracks.ids[shown].tolist()
+        for n in sorted(range(len(keys)), key=lambda n: (-self._score(keys[n]), keys[n])):
+            kept[n] = not (clash[n] & kept).any()
+        status = tracks.status.copy()
+        status[shown[~kept]] = Status.LOST
+        return tracks.with_columns(status=status)
+
+    def _score(self, key: int) -> float:
+        tracked, detected = np.sum(self._records[key], axis=0).tolist()
+        weight = self.history_weight
+        return float(weight * tracked / self.frames + (1 - weight) * detected / tracked)

@@ -1,0 +1,58 @@
+"""Change detection as a test of significance (Karlsson et al. 2008, II-B)."""
+
+import cv2
+import numpy as np
+
+from visiongraph import Image, InputError, Mask, Node, Param
+from visiongraph.messages.arrays import Array
+
+from ..image.greyness import is_grey
+
+
+def difference_energy(pixels: Array, reference: Array, window: int) -> Array:
+    """The squared differences, summed over the channels and over a window around each pixel."""
+    squares = np.square(cv2.absdiff(pixels, reference), dtype=np.float32)
+    if squares.ndim == 3:
+        squares = cv2.transform(squares, np.ones((1, 3), np.float32))
+    return cv2.boxFilter(squares, -1, (window, window), normalize=False)
+
+
+class Change(Node):
+    """Mark the pixels that differ from a reference picture by more than noise explains.
+
+    Where nothing changed, the squared differences in a window, over the noise's variance, add up
+    to a chi-square variable. A pixel is marked if its sum is too unlikely for that.
+    """
+
+    stateless = True
+
+    noise: float = Param(
+        10.0, gt=0, le=255, doc="Deviation of an unchanged pixel's difference. Higher marks less."
+    )
+    window: int = Param(3, ge=1, le=99, doc="Its side, an odd number. Higher gives rounder shapes.")
+    significance: float = Param(
+        1e-6, gt=0, lt=1, doc="The chance of marking pure noise. Higher marks more."
+    )
+
+    def check_params(self) -> None:
+        if self.window % 2 == 0:
+            raise ValueError(f"window must be odd, so that it has a centre; it is {self.window}")
+
+    def start(self) -> None:
+        from scipy.special import chdtri
+
+        self._limits = {
+            channels: np.float32(
+                self.noise**2 * chdtri(channels * self.window**2, self.significance)
+            )
+            for channels in (1, 3)
+        }
+
+    def process(self, image: Image, reference: Image) -> Mask:
+        if reference.size != image.size:
+            raise InputError(f"the reference is {reference} and the picture {image}: resize one.")
+        # Three copies of one channel are not three measurements.
+        grey = is_grey(image)
+        image = image.to("grey") if grey else image
+        energy = difference_energy(image.pixels, reference.to(image.space).pixels, self.window)
+        return Mask(energy > self._limits[1 if grey else 3], image.scale)

@@ -1,0 +1,34 @@
+import subprocess
+import sys
+
+import numpy as np
+from hypothesis import given
+from hypothesis.extra.numpy import arrays
+
+from visiongraph_nodes.kernel import kernel
+from visiongraph_nodes.lanes import LANES, bits, floats, read, read_runs, spread, where, write
+
+
+@kernel("const int32[::1]", "float32[::1]")
+def every_operation(cells, out):
+    a, b = floats(read(cells, 3)), floats(read_runs(cells, (9, 0, 30, 4), 2) - read(cells, 0))
+    write(out, 1, where(a < b, a * spread(np.float32(0.5)), a + b))
+    return bits(a >= b)
+
+
+@given(arrays(np.int32, 2 * LANES))
+def test_compiled_lanes_do_what_their_python_does(cells):
+    compiled, plain = np.zeros((2, LANES + 2), np.float32)
+    assert every_operation(cells, compiled) == every_operation.function(cells, plain)
+    assert np.array_equal(compiled, plain)
+
+
+def test_a_cached_kernel_follows_an_edit_to_a_file_that_it_imports(here):
+    (here / "mine").mkdir()
+    (here / "mine/main.py").write_text(
+        "from visiongraph_nodes.kernel import kernel\nfrom .other import STEP\n"
+        "@kernel('int64')\ndef add(x): return x + STEP\nprint(add(1))\n"
+    )
+    for step in (1, 20):
+        (here / "mine/other.py").write_text(f"STEP = {step}\n")
+        assert int(subprocess.check_output([sys.executable, "-m", "mine.main"])) == 1 + step

@@ -1,0 +1,114 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from visiongraph import Detections, Frame, Mask, Matches, Status, Tracks, run_node
+from visiongraph_nodes.manage import Evidence
+from visiongraph_nodes.manage.evidence import awake
+from visiongraph_nodes.refine import DropDoubles, DropShort
+
+BOX = [10, 10, 30, 30]
+LETTERS = {Status.TENTATIVE: "s", Status.CONFIRMED: "A", Status.LOST: "l"}
+
+
+def life(pattern, change=None, fps=25, **params):
+    """The first track's state in each frame: sleeping, Active, lost or gone.
+
+    In the pattern, x is a detection. From frame 5 on, `change` replaces the mask or columns.
+    """
+    node, tracks, states = Evidence(**params), Tracks.empty(), ""
+    node.start()
+    for index, mark in enumerate(pattern):
+        changes = dict(change or {}) if index >= 5 else {}
+        mask = changes.pop("mask", None)
+        tracks = tracks.with_columns(**changes) if len(tracks) else tracks
+        found = Detections([BOX] * (mark == "x"))
+        matches = Matches([0], [0]) if len(tracks) and len(found) else Matches.empty()
+        frame = Frame(index, index / fps, 1 / fps, (100, 100))
+        tracks = node.process(tracks, found, matches, frame, mask)
+        states += LETTERS[tracks.status[0]] if 1 in tracks.ids else "-"
+    return states
+
+
+def test_waking_is_eq_11():
+    for age in range(1, 40):
+        for hits in range(1, age + 1):
+            f = Fraction(hits, age)
+            needed = min(3 / (2 - 1 / f) * f, 9) if f > 0.5 else 9
+            assert awake(hits, age) == (hits >= needed)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "states"),
+    [
+        ("", ""),
+        ("xxxx", "ssAA"),
+        ("xx.xx", "ssssA"),
+        ("x." * 9, "s" * 16 + "AA"),
+        ("x..x", "ss--"),
+        ("xxx...", "ssAAAA"),
+    ],
+)
+def test_sleeping_mode(pattern, states):
+    assert life(pattern) == states
+
+
+@pytest.mark.parametrize("fps", [25, 7])
+def test_a_person_ends_after_a_second_without_a_detection(fps):
+    assert life("xxx" + "." * fps, fps=fps) == "ss" + "A" * fps + "-"
+    assert life("xxx" + "." * 99, max_unseen_seconds=np.inf).endswith("A")
+
+
+def covering(columns):
+    return {"mask": Mask(np.tile(np.arange(100) < 10 + columns, (100, 1)))}
+
+
+@pytest.mark.parametrize(
+    ("params", "fine", "broken"),
+    [
+        ({"min_coverage": 0.2}, covering(4), covering(3)),
+        ({"max_divergence": 0.15}, {"divergence": 0.14}, {"divergence": 0.16}),
+        ({"max_aspect": 1.5}, {"boxes": [[0, 0, 29, 20]]}, {"boxes": [[0, 0, 31, 20]]}),
+        (
+            {"size_deviations": 3, "size_samples": 3},
+            {"boxes": [[0, 0, 22, 22]]},
+            {"boxes": [[0, 0, 24, 24]]},
+        ),
+        ({}, {"boxes": [[-9, 0, 11, 20]]}, {"boxes": [[91, 0, 111, 20]]}),
+    ],
+)
+def test_each_rule_ends_a_track_past_its_limit(params, fine, broken):
+    assert life("x" * 7, fine, **params) == "ssAAAAA"
+    assert life("x" * 7, broken, **params) == "ssAAA--"
+    assert life("xxxxxx.", broken, **params, trust_detections=True) == "ssAAAA-"
+
+
+def test_a_lost_track_is_kept_for_its_time_and_found_again():
+    params = {"fps": 10, "max_unseen_seconds": 0.2, "keep_seconds": 0.45}
+    assert life("xxx...x", **params) == "ssAAllA"
+    assert life("xxx.....", **params) == "ssAAlll-"
+
+
+def shown(node, frames):
+    results = run_node(node, ({"tracks": tracks} for tracks in frames))
+    return [tracks.ids[tracks.status == Status.CONFIRMED].tolist() for tracks in results]
+
+
+def test_of_two_tracks_on_one_object_the_higher_score_stays():
+    # The old track is never detected again, and the new one always is.
+    first, apart = [Tracks([BOX], [7])] * 10, [60, 60, 80, 80]
+    both = [Tracks([BOX, [12, 12, 28, 28], apart], [7, 2, 3], seen=[False, True, True])] * 30
+    expected = []
+    for n in range(1, 31):
+        old, new = 0.6 * (10 + n) / 50 + 0.4 * 10 / (10 + n), 0.6 * n / 50 + 0.4
+        expected.append([7 if old > new else 2, 3])
+    assert expected[0] != expected[-1]
+    assert shown(DropDoubles(), first + both)[10:] == expected
+
+
+@pytest.mark.parametrize("length", [0, 14, 15, 40])
+@pytest.mark.parametrize("after", [0, 20])
+def test_a_track_of_under_15_frames_is_removed_whole(length, after):
+    frames = [Tracks.empty()] * 3 + [Tracks([BOX], [1])] * length + [Tracks.empty()] * after
+    assert shown(DropShort(), frames) == [[]] * 3 + [[1] * (length >= 15)] * length + [[]] * after

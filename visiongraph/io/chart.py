@@ -1,0 +1,117 @@
+"""Line charts as SVG, without a plotting library."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+import numpy as np
+
+from ..messages.arrays import Array
+
+_WIDTH, _HEIGHT = 420, 320
+_LEFT, _RIGHT, _TOP, _BOTTOM = 62, 26, 40, 50
+_PAPER, _GRID, _INK = "#1c2128", "#343b45", "#d5dbe3"
+_MOST_TICKS = 6
+# Beyond this, the labels would hide the lines.
+_MOST_LABELS = 60
+
+
+@dataclass(frozen=True)
+class Line:
+    label: str
+    colour: str
+    points: Array
+    """Rows of x and y. A row of NaN breaks the line."""
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str
+    start: float
+    """The value at the left, or at the bottom."""
+    end: float
+
+    def shares(self, values: Array) -> Array:
+        return np.asarray((values - self.start) / (self.end - self.start or 1))
+
+    def ticks(self) -> Array:
+        low, high = sorted((self.start, self.end))
+        power = 10.0 ** math.floor(math.log10((high - low or 1) / _MOST_TICKS))
+        step = next(n * power for n in (1, 2, 5, 10) if (high - low) / (n * power) <= _MOST_TICKS)
+        return step * np.arange(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x: Axis
+    y: Axis
+    lines: Sequence[Line]
+
+    def places(self, points: Array) -> Array:
+        across = _LEFT + self.x.shares(points[:, 0]).clip(0, 1) * (_WIDTH - _LEFT - _RIGHT)
+        down = _TOP + (1 - self.y.shares(points[:, 1]).clip(0, 1)) * (_HEIGHT - _TOP - _BOTTOM)
+        return np.column_stack([across, down]).round(1)
+
+
+def svg(charts: Sequence[Chart]) -> str:
+    """The charts side by side. Each line has a dot and its label at its end."""
+    width = _WIDTH * len(charts)
+    root = Element("svg", xmlns="http://www.w3.org/2000/svg", viewBox=f"0 0 {width} {_HEIGHT}")
+    _add(root, "rect", width=width, height=_HEIGHT, fill=_PAPER)
+    for number, chart in enumerate(charts):
+        shift = f"translate({number * _WIDTH})"
+        panel = _add(root, "g", transform=shift, font_family="sans-serif", font_size=11, fill=_INK)
+        _draw_axes(panel, chart)
+        for line in chart.lines:
+            _draw_line(panel, line, chart.places(line.points), len(chart.lines) <= _MOST_LABELS)
+    return tostring(root, "unicode") + "\n"
+
+
+def _add(parent: Element, tag: str, text: str | None = None, **attributes: object) -> Element:
+    element = SubElement(parent, tag, {k.replace("_", "-"): str(v) for k, v in attributes.items()})
+    element.text = text
+    return element
+
+
+def _draw_axes(panel: Element, chart: Chart) -> None:
+    right, bottom = _WIDTH - _RIGHT, _HEIGHT - _BOTTOM
+    for tick in chart.x.ticks():
+        x = chart.places(np.array([[tick, 0]]))[0, 0]
+        _add(panel, "path", d=f"M{x} {_TOP}V{bottom}", stroke=_GRID)
+        _add(panel, "text", f"{tick:g}", x=x, y=bottom + 16, text_anchor="middle")
+    for tick in chart.y.ticks():
+        y = chart.places(np.array([[0, tick]]))[0, 1]
+        _add(panel, "path", d=f"M{_LEFT} {y}H{right}", stroke=_GRID)
+        _add(panel, "text", f"{tick:g}", x=_LEFT - 6, y=y + 4, text_anchor="end")
+    _add(panel, "path", d=f"M{_LEFT} {_TOP}H{right}V{bottom}H{_LEFT}Z", stroke=_GRID, fill="none")
+    _add(panel, "text", chart.title, x=_LEFT, y=_TOP - 14, font_size=14)
+    _add(panel, "text", chart.x.title, x=(_LEFT + right) / 2, y=bottom + 36, text_anchor="middle")
+    turn = f"translate(18 {(_TOP + bottom) / 2}) rotate(-90)"
+    _add(panel, "text", chart.y.title, transform=turn, text_anchor="middle")
+
+
+def _draw_line(panel: Element, line: Line, places: Array, labelled: bool) -> None:
+    known = np.isfinite(places.sum(axis=1))
+    if not known.any():
+        return
+    follows = np.append(False, known[:-1])[known]
+    steps = zip(follows.tolist(), places[known].tolist(), strict=True)
+    path = "".join(f"{'ML'[joined]}{x} {y}" for joined, (x, y) in steps)
+    drawn = _add(panel, "path", d=path, stroke=line.colour, stroke_width=1.5, fill="none")
+    _add(drawn, "title", line.label)
+    x, y = places[known][-1].tolist()
+    _add(panel, "circle", cx=x, cy=y, r=2.5, fill=line.colour)
+    if labelled:
+        side = "end" if x > _WIDTH - _RIGHT - 7 * len(line.label) + 14 else "start"
+        beside = round(x + (4 if side == "start" else -4), 1)
+        _add(
+            panel,
+            "text",
+            line.label,
+            x=beside,
+            y=round(y - 4, 1),
+            fill=line.colour,
+            text_anchor=side,
+        )
