@@ -43,7 +43,7 @@ def faces_speed() -> Table:
 
     with limited_libraries(workers=1):
         ours, theirs = in_turns(
-            3,
+            2,
             lambda: seconds_of(lambda: deque(graph.run(frames, fps=30, workers=1), 0)),
             lambda: seconds_of(detect),
         )

@@ -6,5 +6,5 @@ nodes:
   model:   null
   near:    {inputs: {tracks: previous(manage)}}
   follow:  {type: track.follow, inputs: {tracks: previous(manage), detections: fuse, matches: match}}
-  manage:  {inputs: {tracks: follow}}
+  manage:  {inputs: {tracks: follow}, params: {max_unseen_seconds: 0.5}}
   join:    {inputs: {tracks: manage}}

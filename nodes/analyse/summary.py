@@ -41,7 +41,10 @@ class Summary(Node):
         if not self.has_folder:
             return
         if not self._begun:
-            (self.folder / self.name).mkdir()
+            try:
+                (self.folder / self.name).mkdir()
+            except FileExistsError:
+                raise InputError(f"another node writes '{self.name}' too. Change `name`.") from None
             self._begun = True
         tracks = self._numbered(tracks)
         width, height = np.divide(image.size, image.scale).tolist()

@@ -1,4 +1,6 @@
-"""Where each track went, in bounded memory, and the plot of it."""
+"""Where each track went, thinned as it grows, and the plot of it."""
+
+import math
 
 import numpy as np
 
@@ -16,7 +18,7 @@ _Stretch = list[tuple[float, float, float]]
 class Trajectories:
     def __init__(self) -> None:
         self.stretches: dict[int, list[_Stretch]] = {}
-        self._present: set[int] = set()
+        self._last_frames: dict[int, int] = {}
         self._frames = self._inner_points = 0
         self._stride = 1
         self._start = self._end = 0.0
@@ -28,7 +30,8 @@ class Trajectories:
         self._end, self._size = frame.time, np.maximum(self._size, size)
         keys, keeps_last = tracks.ids.tolist(), self._frames % self._stride == 0
         for key, (x, y) in zip(keys, geometry.centres(tracks.boxes).tolist(), strict=True):
-            if key not in self._present:
+            # A gap that is shorter than the points are apart would not show.
+            if self._frames - self._last_frames.get(key, -math.inf) > self._stride:
                 self.stretches.setdefault(key, []).append([])
             stretch = self.stretches[key][-1]
             if len(stretch) > 1:
@@ -36,7 +39,8 @@ class Trajectories:
                 if not keeps_last:
                     stretch.pop()
             stretch.append((frame.time, x, y))
-        self._present, self._frames = set(keys), self._frames + 1
+            self._last_frames[key] = self._frames
+        self._frames += 1
         if self._inner_points > MOST_POINTS:
             self._thin()
 

@@ -7,6 +7,8 @@ from visiongraph import Image, Node
 _SAMPLES_ACROSS = 32
 # Compression leaves a grey picture with this much colour, in levels between its channels.
 _RESIDUE = 3
+# Night cameras tint the whole picture, and stamp a coloured caption on it.
+_MOST_TINT, _CAPTION_SHARE = 6, 0.01
 # A frame of less contrast is blank, as in a fade, and says nothing about the footage.
 _BLANK = 32
 
@@ -16,8 +18,10 @@ def is_grey(image: Image) -> bool:
         return True
     step = max(1, min(image.size) // _SAMPLES_ACROSS)
     samples = Image(image.pixels[::step, ::step], space=image.space).to("bgr").pixels
-    blue, green, red = np.moveaxis(samples.astype(np.int16), 2, 0)
-    return bool(max(abs(blue - green).max(), abs(red - green).max()) <= _RESIDUE)
+    colours = samples.reshape(-1, 3).astype(np.int16)
+    chroma = colours[:, ::2] - colours[:, 1:2]
+    tint = np.median(chroma, axis=0).clip(-_MOST_TINT, _MOST_TINT)
+    return bool((abs(chroma - tint) > _RESIDUE).any(axis=1).mean() <= _CAPTION_SHARE)
 
 
 def warn_if_grey(node: Node, image: Image) -> bool:

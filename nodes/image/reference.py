@@ -6,6 +6,7 @@ from visiongraph import Frame, Image, InputError, Node, Param
 from visiongraph.io.pictures import read_picture
 
 from ..segment.background_model import BackgroundModel
+from .greyness import is_grey
 from .resize import resized_pixels
 
 # Rounding changes the proportions of a small picture by this much.
@@ -16,7 +17,7 @@ class Reference(Node):
     """Give the scene without what moves in it: a picture of yours, or one learned as it goes.
 
     It learns as `segment.background` does, and needs a fixed camera. The result has the size and
-    colour space of `image`.
+    colour space of `image`, but a grey picture stays grey.
     """
 
     file: Path | None = Param(
@@ -46,5 +47,6 @@ class Reference(Node):
                     f"{self.file} is {width}x{height} and the footage {across}x{down}, so they "
                     "do not show the same view."
                 )
-            self._fitted = Image(resized_pixels(self._given.pixels, image.size)).to(image.space)
-        return Image(self._fitted.pixels, image.scale, self._fitted.space).to(image.space)
+            fitted = Image(resized_pixels(self._given.pixels, image.size), image.scale)
+            self._fitted = fitted.to("grey" if is_grey(self._given) else image.space)
+        return self._fitted

@@ -115,9 +115,7 @@ class Evidence(Node):
         unseen_seconds = np.where(seen, 0, tracks["unseen_seconds"] + frame.dt)
         waited = unseen_seconds + SLACK * frame.dt
 
-        broken = (
-            self._implausible(tracks, frame, mask) | (waited >= self.max_unseen_seconds) & ~seen
-        )
+        broken = self._implausible(tracks, mask) | (waited >= self.max_unseen_seconds) & ~seen
         broken = broken & ~(seen & self.trust_detections) | (tracks.status == Status.LOST) & ~seen
         asleep = (tracks.status == Status.TENTATIVE) & (broken | ~awake(hits, age))
         dropped = np.where(
@@ -125,6 +123,10 @@ class Evidence(Node):
             broken | (hits < _LEAST_FREQUENCY * age),
             broken & (waited > self.keep_seconds),
         )
+        if frame.size is not None:
+            # It is not kept, or the next one to come in there would get its id.
+            inside = geometry.areas(geometry.clip(tracks.boxes, frame.size))
+            dropped |= ~seen & (inside <= geometry.areas(tracks.boxes) / 2)
         status = np.where(asleep, Status.TENTATIVE, np.where(broken, Status.LOST, Status.CONFIRMED))
         self._learn_size(tracks.boxes[status == Status.CONFIRMED])
         tracks = tracks.with_unchecked(
@@ -138,7 +140,7 @@ class Evidence(Node):
         )
         return tracks[np.flatnonzero(~dropped)]
 
-    def _implausible(self, tracks: Tracks, frame: Frame, mask: Mask | None) -> Array:
+    def _implausible(self, tracks: Tracks, mask: Mask | None) -> Array:
         width, height = geometry.sizes(tracks.boxes).T
         broken: Array = width / self.max_aspect > height
         if mask is not None:
@@ -148,8 +150,6 @@ class Evidence(Node):
         if self._usual_size is not None:
             mean, deviation = self._usual_size
             broken |= abs(np.sqrt(width * height) - mean) > self.size_deviations * deviation
-        if frame.size is not None:
-            broken |= geometry.areas(geometry.clip(tracks.boxes, frame.size)) <= width * height / 2
         return broken
 
     def _learn_size(self, boxes: Array) -> None:

@@ -27,7 +27,7 @@ class Change(Node):
     stateless = True
 
     noise: float = Param(
-        10.0, gt=0, le=255, doc="Deviation of an unchanged pixel's difference. Higher marks less."
+        12.0, gt=0, le=255, doc="Deviation of an unchanged pixel's difference. Higher marks less."
     )
     window: int = Param(3, ge=1, le=99, doc="Its side, an odd number. Higher gives rounder shapes.")
     significance: float = Param(
@@ -52,7 +52,7 @@ class Change(Node):
         if reference.size != image.size:
             raise InputError(f"the reference is {reference} and the picture {image}: resize one.")
         # Three copies of one channel are not three measurements.
-        grey = is_grey(image)
+        grey = is_grey(image) or reference.space == "grey"
         image = image.to("grey") if grey else image
         energy = difference_energy(image.pixels, reference.to(image.space).pixels, self.window)
         return Mask(energy > self._limits[1 if grey else 3], image.scale)

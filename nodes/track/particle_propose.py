@@ -4,7 +4,18 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from visiongraph import Columns, Detections, Frame, Matches, Node, Param, Status, Tracks, geometry
+from visiongraph import (
+    Columns,
+    Detections,
+    Frame,
+    InputError,
+    Matches,
+    Node,
+    Param,
+    Status,
+    Tracks,
+    geometry,
+)
 from visiongraph.messages.arrays import Array
 
 ParticleTracks = Annotated[Tracks, Columns("particles", "log_weights", internal=True)]
@@ -92,6 +103,8 @@ class ParticlePropose(Node):
         detections: Detections | None = None,
         matches: Matches | None = None,
     ) -> ParticleTracks:
+        if (detections is None) != (matches is None):
+            raise InputError("wire both `detections` and `matches`, or neither.")
         if detections is None or matches is None:
             detections, matches = Detections.empty(), Matches.empty()
         taken = matches.by_track(len(tracks), len(detections))

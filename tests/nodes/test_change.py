@@ -40,6 +40,13 @@ def test_pure_noise_is_marked_as_often_as_the_significance_says(stored):
     assert found.mean() == pytest.approx(0.05, abs=0.01)
 
 
+def test_a_grey_reference_is_compared_in_grey(here):
+    colours = np.random.default_rng(0).integers(0, 256, (12, 14, 3), np.uint8)
+    cv2.imwrite("empty.png", cv2.cvtColor(colours, cv2.COLOR_BGR2GRAY))
+    [result] = visiongraph.load("parts/change", {"reference": "empty.png"}).run([colours])
+    assert not result["mask"].pixels.any()
+
+
 def test_a_reference_of_another_size_and_an_even_window_are_refused():
     with pytest.raises(InputError, match=r"reference is Image\(5x4"):
         changed(np.zeros((8, 8), np.uint8), np.zeros((4, 5), np.uint8))

@@ -7,7 +7,7 @@ from hypothesis.extra.numpy import arrays
 from scipy.spatial.distance import jensenshannon
 
 from tests.support import box_arrays
-from visiongraph import Detections, Image, Matches, Status, Tracks, geometry, run_node
+from visiongraph import Detections, Image, InputError, Matches, Status, Tracks, geometry, run_node
 from visiongraph_nodes.associate import Assign, Proximity
 from visiongraph_nodes.histogram import MOST_DIVERGENCE, colour_histograms, jeffrey
 from visiongraph_nodes.track import ColourModel, Follow, ParticlePropose, ParticleWeigh
@@ -72,6 +72,11 @@ def test_the_random_walk_has_its_deviation_at_any_frame_rate(params, deviation, 
     frames = [{"tracks": Tracks([[0, 0, 40, 40]], [1])}]
     [tracks] = run_node(ParticlePropose(count=5000, **params), frames, fps=fps)
     assert tracks["particles"][0, :, 0].std() == pytest.approx(deviation * (25 / fps) ** 0.5, 0.05)
+
+
+def test_detections_without_matches_are_refused():
+    with pytest.raises(InputError, match="wire both"):
+        one(ParticlePropose(), tracks=Tracks.empty(), detections=Detections.empty())
 
 
 def disc_at(x, colour=(40, 60, 220)):

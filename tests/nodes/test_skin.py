@@ -87,3 +87,11 @@ def test_white_balance_finds_the_skin_under_blue_light(data):
 
     assert share_covered(frame["image"] for frame in frames) < 0.5
     assert share_covered(run_node(WhiteBalance(), frames)) > 0.75
+
+
+def test_a_tint_or_a_caption_does_not_make_grey_footage_colour():
+    pixels = np.tile(np.arange(200, dtype=np.uint8)[:, None], (200, 1, 3)) + np.uint8([0, 5, 0])
+    pixels[:8, :24] = (0, 0, 255)
+    assert skin(pixels.copy()).all()
+    pixels[:50, :50] = (0, 0, 255)
+    assert not skin(pixels).all()

@@ -50,10 +50,10 @@ def test_long_trajectories_are_thinned_evenly_and_keep_their_ends(monkeypatch):
     monkeypatch.setattr(trajectories, "MOST_POINTS", 100)
     kept = trajectories.Trajectories()
     for index in range(3000):
-        tracks = Tracks([[index, 0, index, 0]], [1])[np.array([not 1000 <= index < 1007])]
+        tracks = Tracks([[index, 0, index, 0]], [1])[np.array([not 1000 <= index < 1100])]
         kept.add(Frame(index, index, 1), tracks, (3000, 10))
     stretches = [np.array(stretch)[:, 1] for stretch in kept.stretches[1]]
-    assert [(xs[0], xs[-1]) for xs in stretches] == [(0, 999), (1007, 2999)]
+    assert [(xs[0], xs[-1]) for xs in stretches] == [(0, 999), (1100, 2999)]
     assert 50 < sum(map(len, stretches)) <= 104
     assert max(np.diff(xs).max() for xs in stretches) <= 64
 

@@ -75,13 +75,17 @@ def covering(columns):
             {"boxes": [[0, 0, 22, 22]]},
             {"boxes": [[0, 0, 24, 24]]},
         ),
-        ({}, {"boxes": [[-9, 0, 11, 20]]}, {"boxes": [[91, 0, 111, 20]]}),
     ],
 )
 def test_each_rule_ends_a_track_past_its_limit(params, fine, broken):
     assert life("x" * 7, fine, **params) == "ssAAAAA"
     assert life("x" * 7, broken, **params) == "ssAAA--"
     assert life("xxxxxx.", broken, **params, trust_detections=True) == "ssAAAA-"
+
+
+def test_an_undetected_track_that_is_half_out_of_the_picture_is_not_kept():
+    assert life("xxxxxx.", {"boxes": [[-9, 0, 11, 20]]}, keep_seconds=9) == "ssAAAAA"
+    assert life("xxxxxx.", {"boxes": [[91, 0, 111, 20]]}, keep_seconds=9) == "ssAAAA-"
 
 
 def test_a_lost_track_is_kept_for_its_time_and_found_again():
@@ -112,3 +116,10 @@ def test_of_two_tracks_on_one_object_the_higher_score_stays():
 def test_a_track_of_under_15_frames_is_removed_whole(length, after):
     frames = [Tracks.empty()] * 3 + [Tracks([BOX], [1])] * length + [Tracks.empty()] * after
     assert shown(DropShort(), frames) == [[]] * 3 + [[1] * (length >= 15)] * length + [[]] * after
+
+
+def test_an_input_too_short_for_any_track_gets_a_warning(caplog):
+    shown(DropShort(), [Tracks([BOX], [1])] * 15)
+    assert not caplog.records
+    shown(DropShort(), [Tracks([BOX], [1])] * 14)
+    assert "only 14 frames" in caplog.text

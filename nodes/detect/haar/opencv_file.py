@@ -41,9 +41,10 @@ def stock_file(name: str) -> Path:
             f"{_PREFIX}{name}.xml from data/haarcascades in OpenCV 4's source, and give its path."
         )
     if name not in by_name:
+        alike = [known for known in by_name if name in known]
+        hint = f"Choose from: {', '.join(alike)}." if alike else suggest(name, by_name)
         raise InputError(
-            f"OpenCV has no cascade '{name}'. {suggest(name, by_name)} "
-            "A file of your own must end in .xml."
+            f"OpenCV has no cascade '{name}'. {hint} A file of your own must end in .xml."
         )
     return by_name[name]
 
