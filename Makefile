@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint wheel-test hub-test peers docs scores benchmarks
+.PHONY: demo test lint wheel-test hub-test peers docs scores models benchmarks
 
 demo: $(VENV)/.ready
 	$(BIN)/visiongraph demo
@@ -36,6 +36,18 @@ docs: $(VENV)/.ready
 	$(BIN)/visiongraph draw motion -o docs/images/motion-collapsed.svg --collapse
 	$(BIN)/visiongraph draw track-detections -o docs/images/track-detections.svg
 	$(BIN)/visiongraph draw karlsson-faces -o docs/images/karlsson-faces.svg
+	$(BIN)/visiongraph draw karlsson-people -o docs/images/karlsson-people.svg
+	$(BIN)/visiongraph draw wu-nevatia -o docs/images/wu-nevatia-collapsed.svg --collapse
+
+TRAIN = $(or $(VISIONGRAPH_DATA),../shared/data)/train
+PEOPLE = $(TRAIN)/people $(TRAIN)/backgrounds --replace --credit \
+	"INRIA (Dalal, Triggs), MIT CBCL, VIPeR (Gray et al.); backgrounds from INRIA and a public set of negatives for Haar training"
+
+models: $(VENV)/.ready
+	$(BIN)/visiongraph train edgelets $(PEOPLE) --out nodes/models/people-edgelets.npz
+	$(BIN)/visiongraph train haar $(PEOPLE) --out nodes/models/people-haar.npz
+	$(BIN)/visiongraph train part-masks $(TRAIN)/pennfudan --replace \
+		--credit "Penn-Fudan (Wang et al.)" --out nodes/models/part-masks.npz
 
 # `make benchmarks ONLY=framework` runs one table.
 benchmarks: $(VENV)/.ready .venv-peers/.ready

@@ -10,7 +10,7 @@ import cv2
 from visiongraph.node.reference import markdown_table
 from visiongraph.runtime.threads import cores
 
-from . import cascade, detectors, framework, karlsson, motion, tracking
+from . import cascade, detectors, framework, karlsson, motion, tracking, wu_nevatia
 from .common import DATA, publish
 
 BENCHMARKS = {
@@ -25,6 +25,17 @@ BENCHMARKS = {
     "karlsson-faces-speed": karlsson.faces_speed,
     "karlsson-faces-variants": karlsson.faces_variants,
     "karlsson-faces-fusion": karlsson.faces_fusion,
+    "karlsson-people": karlsson.people,
+    "karlsson-people-variants": karlsson.people_variants,
+    "karlsson-people-fusion": karlsson.people_fusion,
+    "wu-nevatia": wu_nevatia.accuracy,
+    "wu-nevatia-speed": wu_nevatia.speed,
+    "wu-nevatia-side-views": wu_nevatia.side_views,
+    "wu-nevatia-curves": wu_nevatia.curves,
+    "wu-nevatia-before-after": wu_nevatia.before_and_after,
+    "wu-nevatia-single-part": wu_nevatia.single_part,
+    "wu-nevatia-ways": wu_nevatia.ways,
+    "people-validation": wu_nevatia.validation,
 }
 
 

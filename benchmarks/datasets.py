@@ -82,9 +82,15 @@ def headline(scores: Mapping[str, Any]) -> str:
     return " / ".join(f"{scores[name]:.1f}" for name in ("HOTA", "MOTA", "IDF1"))
 
 
+@cache
+def tracks_of(graph: str, clip: Clip) -> dict[int, Tracks]:
+    """At the graph's defaults. Several tables use the same run."""
+    return clip.tracks(visiongraph.load(graph))
+
+
 def score_table(graphs: Sequence[str], clips: Sequence[Clip], iou: float = 0.5) -> Table:
     """A column for each graph, and a row for each clip and for all of them together."""
-    runs = [{clip: clip.tracks(visiongraph.load(name)) for clip in clips} for name in graphs]
+    runs = [{clip: tracks_of(name, clip) for clip in clips} for name in graphs]
     rows: Table = [("HOTA / MOTA / IDF1", *(f"`{name}`" for name in graphs))]
     rows += [(c.folder.name, *(headline(pooled({c: r[c]}, iou)) for r in runs)) for c in clips]
     return [*rows, ("pooled", *(headline(pooled(run, iou)) for run in runs))]

@@ -27,6 +27,10 @@ CASES = {
     "faces-onnx on faces": (FACES, 180, 0.3),
     "karlsson-faces on faces": (FACES, 220, 0.3),
     **{f"karlsson-faces-{v} on Girl": (FACES[2:3], 300, 0.3) for v in ("pf", "nn", "paper")},
+    "karlsson-people on PETS09-S2L1": (PEOPLE[:1], 200, 0.5),
+    **{f"karlsson-people-{v} on PETS09-S2L1": (PEOPLE[:1], 80, 0.5) for v in ("pf", "nn", "paper")},
+    "wu-nevatia on people": (PEOPLE, 100, 0.5),
+    **{f"wu-nevatia-{v} on PETS09-S2L1": (PEOPLE[:1], 60, 0.5) for v in ("full-body", "paper")},
 }
 
 

@@ -12,7 +12,7 @@ from visiongraph.runtime.threads import limited_libraries
 from visiongraph_nodes.detect.haar.opencv_file import stock_file
 
 from .common import Table, in_turns, seconds_of
-from .datasets import FACES, Clip, pooled, score_table
+from .datasets import FACES, PEOPLE, Clip, pooled, score_table
 from .replay import Replay
 
 _SEEDS = 8
@@ -29,6 +29,18 @@ def faces_variants() -> Table:
 
 def faces_fusion() -> Table:
     return _fusion("karlsson-faces", FACES, 0.3)
+
+
+def people() -> Table:
+    return score_table(["karlsson-people", "karlsson-people-paper"], PEOPLE)
+
+
+def people_variants() -> Table:
+    return _variants("karlsson-people", PEOPLE[:2], 0.5)
+
+
+def people_fusion() -> Table:
+    return _fusion("karlsson-people", PEOPLE[:2], 0.5)
 
 
 def faces_speed() -> Table:

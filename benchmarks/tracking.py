@@ -16,7 +16,7 @@ from visiongraph.io.sequence import read_info, write_info
 from .common import Table, in_turns, peer
 from .datasets import DETECTION_GRAPHS, DETECTION_SETS, Clip, headline, pooled
 
-_PEERS = {
+PEERS = {
     "SORT": "SORTTracker",
     "ByteTrack": "ByteTrackTracker",
     "OC-SORT": "OCSORTTracker",
@@ -27,18 +27,18 @@ _PEERS = {
 
 def _run_peer(name: str, clip: Clip, result: Path) -> float:
     frames, fps = clip.frames, read_info(clip.folder).fps
-    arguments = _PEERS[name], clip.source, fps, frames.start, frames.stop, result
+    arguments = PEERS[name], clip.source, fps, frames.start, frames.stop, result
     return float(peer("their_trackers.py", *arguments))
 
 
-def _peer_tracks(name: str, clip: Clip) -> dict[int, Tracks]:
+def peer_tracks(name: str, clip: Clip) -> dict[int, Tracks]:
     with TemporaryDirectory() as scratch:
         _run_peer(name, clip, Path(scratch, "tracks.txt"))
         return read_tracks(Path(scratch, "tracks.txt"))
 
 
 def accuracy() -> Table:
-    runners: dict[str, Any] = {name: partial(_peer_tracks, name) for name in _PEERS}
+    runners: dict[str, Any] = {name: partial(peer_tracks, name) for name in PEERS}
     runners |= {f"`{g}`": partial(Clip.tracks, graph=visiongraph.load(g)) for g in DETECTION_GRAPHS}
     rows: Table = [("HOTA / MOTA / IDF1", *DETECTION_SETS)]
     for name, run in runners.items():

@@ -1,4 +1,4 @@
-description: karlsson-faces with the published values, and no added node.
+description: karlsson-faces with the published values, and no added node but the working size.
 extends: karlsson-faces
 nodes:
   balance: null

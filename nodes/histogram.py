@@ -1,6 +1,7 @@
-"""The colour histogram of a box or of the ellipse in it, and the divergence between two."""
+"""The colour histogram of a box, an ellipse or a mask, and the divergence between two."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,12 @@ EVERY_PIXEL = 2**30
 @helper
 def _next_pixel(edge: float, side: int) -> int:
     return int(min(max(np.ceil(edge - 0.5), 0), side))
+
+
+@helper
+def _colour(line: Array, x: Any, bins: int) -> Any:
+    b, g, r = line[x, 0] * bins >> 8, line[x, 1] * bins >> 8, line[x, 2] * bins >> 8
+    return (b * bins + g) * bins + r
 
 
 @helper
@@ -46,8 +53,7 @@ def fill_histogram(
         for column in range(columns):
             x = np.uint64(left + (column + 0.5) * across)
             if abs(x + 0.5 - middle) <= reach:
-                b, g, r = line[x, 0] * bins >> 8, line[x, 1] * bins >> 8, line[x, 2] * bins >> 8
-                histogram[np.uint64((b * bins + g) * bins + r)] += 1
+                histogram[np.uint64(_colour(line, x, bins))] += 1
                 count += 1
     share = np.float32(1 / max(count, 1))
     for colour in range(len(histogram)):
@@ -83,3 +89,32 @@ def colour_histograms(
     """A histogram for each box, given in the input's pixels; see `fill_histogram`."""
     pixels = image.to("bgr").pixels
     return np.asarray(histograms_of(pixels, image.from_input(boxes), bins, ellipse, samples))
+
+
+def bins_of(histograms: Array) -> int:
+    return round(math.cbrt(histograms.shape[-1]))
+
+
+@kernel("const uint8[:, :, ::1]", "const float64[:, ::1]", "int64", "UniTuple(int64, 2)")
+def colour_grids(pixels: Array, boxes: Array, bins: int, shape: tuple[int, int]) -> Array:
+    """For each box, the colour's bin at each place of an even grid; -1 outside the picture."""
+    height, width = pixels.shape[:2]
+    grids = np.full((len(boxes), *shape), -1, np.int32)
+    for n in range(len(boxes)):
+        left, top, right, bottom = boxes[n]
+        for row in range(shape[0]):
+            y = top + (row + 0.5) * (bottom - top) / shape[0]
+            for column in range(shape[1] if 0 <= y < height else 0):
+                x = left + (column + 0.5) * (right - left) / shape[1]
+                if 0 <= x < width:
+                    grids[n, row, column] = _colour(pixels[int(y)], int(x), bins)
+    return grids
+
+
+def masked_histograms(grids: Array, masks: Array, bins: int) -> Array:
+    """The histogram of each grid's places, each weighted by its mask. An empty one has zeros."""
+    size = bins**3
+    slots = grids.clip(0) + size * np.arange(len(grids))[:, None, None]
+    sums = np.bincount(slots.ravel(), (masks * (grids >= 0)).ravel(), len(grids) * size)
+    histograms = sums.astype(np.float32).reshape(-1, size)
+    return np.asarray(histograms / histograms.sum(axis=1, keepdims=True).clip(1e-9))

@@ -63,8 +63,8 @@ def kernel(*argument_types: str) -> Callable[[Callable[..., Any]], Kernel]:
 
 
 def _digest_of_imports(file: Path) -> str:
-    """A digest of the file, and of those that it reaches by relative imports."""
-    digest, files = hashlib.sha256(), [file]
+    """A digest of the file and this one, and of those that they reach by relative imports."""
+    digest, files = hashlib.sha256(), [file, Path(__file__)]
     for path in files:
         source = path.read_bytes() if path.is_file() else b""
         digest.update(source)

@@ -2,7 +2,8 @@
 
 numba vectorises only long, simple loops, and a cascade has none. In a kernel these functions
 become vector instructions of whatever width the processor has (`lanes_compiled.py`), with
-`+ - * < >=` between their results. In plain Python they do the same on arrays.
+`+ - * >> < >=` between their results. Integers compare as signed. In plain Python
+they do the same on arrays.
 """
 
 from typing import Any
@@ -24,13 +25,23 @@ def read(array: Array, at: Any) -> Array:
     return array[at : at + LANES].copy()
 
 
-def read_runs(array: Array, starts: Starts, offset: Any) -> Array:
-    """A run of values from each start plus the offset. Like `read`, it checks nothing."""
-    return np.concatenate([array[at + offset : at + offset + RUN] for at in starts])
+def read_runs(array: Array, starts: tuple[int, ...], offset: Any) -> Array:
+    """An equal share of the lanes from each start plus the offset. It checks nothing either."""
+    return np.concatenate([array[at + offset :][: LANES // len(starts)] for at in starts])
 
 
 def write(array: Array, at: Any, values: Array) -> None:
     array[at : at + LANES] = values
+
+
+def write_runs(array: Array, starts: tuple[int, ...], values: Array) -> None:
+    for at, run in zip(starts, np.split(values, len(starts)), strict=True):
+        array[at : at + len(run)] = run
+
+
+def look_up(array: Array, at: Any, indices: Array) -> Array:
+    """From the table of 16 bytes that starts at this index. The indices are bytes below 16."""
+    return array[at : at + 16].take(indices)
 
 
 def spread(value: Any) -> Array:
@@ -41,6 +52,16 @@ def spread(value: Any) -> Array:
 def floats(values: Array) -> Array:
     """Signed integers as float32."""
     return values.astype(np.float32)
+
+
+def widen(values: Array) -> Array:
+    """Bytes as int16."""
+    return values.astype(np.int16)
+
+
+def narrow(values: Array) -> Array:
+    """The low bytes."""
+    return values.astype(np.uint8)
 
 
 def where(condition: Array, yes: Array, no: Array) -> Array:

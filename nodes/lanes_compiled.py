@@ -6,6 +6,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from . import lanes
@@ -84,9 +85,65 @@ def _read(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 def _read_runs(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     element = context.get_data_type(signature.args[0].dtype)
     base = _address(context, builder, signature, values, 2)
-    starts = [builder.extract_value(values[1], run) for run in range(lanes.RUNS)]
-    runs = [_load(builder, builder.gep(base, [at]), element, lanes.RUN) for at in starts]
-    return _joined(builder, runs)
+    starts = cgutils.unpack_tuple(builder, values[1])
+    length = lanes.LANES // len(starts)
+    return _joined(
+        builder, [_load(builder, builder.gep(base, [at]), element, length) for at in starts]
+    )
+
+
+def _runs_of(builder: Any, vector: Any, length: int) -> list[Any]:
+    picks = (list(range(first, first + length)) for first in range(0, lanes.LANES, length))
+    return [builder.shuffle_vector(vector, vector, ir.VectorType(_INDEX, length)(p)) for p in picks]
+
+
+@_teach(lanes.write_runs, types.Array, types.UniTuple, _Lanes, gives=lambda *_: types.none)
+def _write_runs(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    base = context.make_array(signature.args[0])(context, builder, values[0]).data
+    starts = cgutils.unpack_tuple(builder, values[1])
+    for at, run in zip(
+        starts, _runs_of(builder, values[2], lanes.LANES // len(starts)), strict=True
+    ):
+        builder.store(run, builder.bitcast(builder.gep(base, [at]), run.type.as_pointer()), align=1)
+    return context.get_dummy_value()
+
+
+@_teach(lanes.look_up, types.Array, types.Integer, _Lanes, gives=lambda a, *_: _Lanes(a.dtype))
+def _look_up(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    table = _load(builder, _address(context, builder, signature, values, 1), ir.IntType(8), 16)
+    features = context.codegen().magic_tuple()[2].split(",")
+    if "+avx2" in features:
+        return _call(builder, "llvm.x86.avx2.pshuf.b", _joined(builder, [table, table]), values[2])
+    runs = _runs_of(builder, values[2], 16)
+    if "+ssse3" in features:
+        return _joined(
+            builder, [_call(builder, "llvm.x86.ssse3.pshuf.b.128", table, r) for r in runs]
+        )
+    return _joined(builder, [_lane_by_lane(builder, table, run) for run in runs])
+
+
+def _call(builder: Any, name: str, *vectors: Any) -> Any:
+    kind = ir.FunctionType(vectors[0].type, [vector.type for vector in vectors])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), vectors)
+
+
+def _lane_by_lane(builder: Any, table: Any, indices: Any) -> Any:
+    entries = table.type(ir.Undefined)
+    for lane in map(_INDEX, range(16)):
+        entry = builder.extract_element(table, builder.extract_element(indices, lane))
+        entries = builder.insert_element(entries, entry, lane)
+    return entries
+
+
+@_teach(lanes.widen, _Lanes, gives=lambda _: _Lanes(types.int16))
+def _widen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    extend = builder.sext if signature.args[0].element.signed else builder.zext
+    return extend(values[0], context.get_value_type(signature.return_type))
+
+
+@_teach(lanes.narrow, _Lanes, gives=lambda _: _Lanes(types.uint8))
+def _narrow(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.trunc(values[0], context.get_value_type(signature.return_type))
 
 
 @_teach(lanes.write, types.Array, types.Integer, _Lanes, gives=lambda *_: types.none)
@@ -140,5 +197,6 @@ def _teach_comparison(function: Any, sign: str) -> None:
 _teach_operator(operator.add, ir.IRBuilder.add, ir.IRBuilder.fadd, compares=False)
 _teach_operator(operator.sub, ir.IRBuilder.sub, ir.IRBuilder.fsub, compares=False)
 _teach_operator(operator.mul, ir.IRBuilder.mul, ir.IRBuilder.fmul, compares=False)
+_teach_operator(operator.rshift, ir.IRBuilder.ashr, ir.IRBuilder.ashr, compares=False)
 _teach_comparison(operator.lt, "<")
 _teach_comparison(operator.ge, ">=")

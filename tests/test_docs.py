@@ -50,6 +50,10 @@ def test_the_examples_work(page, cli, here, sequence, monkeypatch, request):
         elif language == "console":
             command, output = code.split("\n", 1)
             assert cli(*arguments_of(command)).output == output
+        elif language == "text":
+            # A command that runs for too long to try here must at least be understood.
+            for line in re.findall(r"^visiongraph train .*", code, re.M):
+                assert "is not a folder" in cli(*arguments_of(line)).output, line
         elif language == "toml":
             assert tomllib.loads(code)
         else:
@@ -77,7 +81,9 @@ def test_the_node_reference_is_current(cli):
 
 
 @pytest.mark.parametrize(
-    "picture", sorted((ROOT / "docs/images").glob("*.svg")), ids=lambda p: p.name
+    "picture",
+    sorted(p for p in (ROOT / "docs/images").glob("*.svg") if ".chart" not in p.name),
+    ids=lambda p: p.name,
 )
 def test_the_diagrams_are_current(picture):
     name = picture.stem.removesuffix("-collapsed")

@@ -1,7 +1,9 @@
 description: What differs from the empty scene, by a test of significance.
 inputs: {image: Image}
-params: {reference: null}  # a picture of the empty scene; without one, it is learned
+params:
+  reference: null  # a picture of the empty scene; without one, it is learned
+  noise: 12
 nodes:
   reference: {type: image.reference, inputs: {image: image}, params: {file: $reference}}
-  change:    {type: segment.change, inputs: {image: image, reference: reference}}
+  change:    {type: segment.change, inputs: {image: image, reference: reference}, params: {noise: $noise}}
 outputs: {mask: change}

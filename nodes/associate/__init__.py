@@ -1,5 +1,6 @@
 """Nodes that decide which detection belongs to which track: costs, gates and assignment."""
 
+from .affinity import Affinity
 from .appearance import Embedding, Histogram
 from .assign import Assign
 from .distance import Distance, Mahalanobis
@@ -8,6 +9,7 @@ from .overlap import Overlap
 from .proximity import Proximity
 
 __all__ = [
+    "Affinity",
     "Assign",
     "Combine",
     "Distance",

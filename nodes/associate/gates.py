@@ -25,7 +25,7 @@ def _allowing(allowed: Array, costs: Array) -> Costs:
     return Costs(freeze(np.where(allowed, costs, np.inf)))
 
 
-def _matrix(costs: Costs, shape: tuple[int, ...]) -> Array:
+def matrix_of(costs: Costs, shape: tuple[int, ...]) -> Array:
     if costs.matrix.shape != shape:
         raise ValueError(
             f"the costs are for {costs.matrix.shape} tracks and detections, not {shape}. "
@@ -47,7 +47,7 @@ class Combine(Node):
     )
 
     def process(self, first: Costs, second: Costs) -> Costs:
-        a, b = first.matrix, _matrix(second, first.matrix.shape)
+        a, b = first.matrix, matrix_of(second, first.matrix.shape)
         allowed = np.isfinite(a) & np.isfinite(b)
         mixed = (1 - self.weight) * np.where(allowed, a, 0) + self.weight * np.where(allowed, b, 0)
         return _allowing(allowed, mixed)
@@ -60,7 +60,7 @@ class SameClass(Node):
 
     def process(self, costs: Costs, tracks: Tracks, detections: Detections) -> Costs:
         allowed = same_class(tracks.classes, detections.classes)
-        return _allowing(allowed, _matrix(costs, allowed.shape))
+        return _allowing(allowed, matrix_of(costs, allowed.shape))
 
 
 class Only(Node):
@@ -81,7 +81,7 @@ class Only(Node):
         scores = detections.scores
         columns = (scores >= self.min_score) & (scores < self.below_score)
         allowed = self._wanted[tracks.status, None] & columns
-        return _allowing(allowed, _matrix(costs, allowed.shape))
+        return _allowing(allowed, matrix_of(costs, allowed.shape))
 
 
 @kernel("const float64[:, ::1]", *["const float64[::1]"] * 3, "float64", "float64")
@@ -122,7 +122,7 @@ class Prefer(Node):
         self._by_status = np.array([extra.get(status, 0.0) for status in Status])
 
     def process(self, costs: Costs, tracks: Tracks, detections: Detections) -> Costs:
-        matrix = _matrix(costs, (len(tracks), len(detections)))
+        matrix = matrix_of(costs, (len(tracks), len(detections)))
         by_track, scores = self._by_status[tracks.status], detections.scores
         raised = _preferring(matrix, by_track, tracks.confidence, scores, self.weak, self.changed)
         return Costs(freeze(raised))

@@ -1,5 +1,7 @@
 """Removes the scraps that lie around a larger detection."""
 
+import math
+
 import numpy as np
 
 from visiongraph import Detections, Node, Param, geometry
@@ -19,11 +21,14 @@ class DropFragments(Node):
     reach: float = Param(
         0.2, ge=0, le=10, doc="How far beside a box to look, in its heights. Higher drops more."
     )
+    min_score: float = Param(-math.inf, doc="Least score of the larger box. Higher drops fewer.")
 
     def process(self, detections: Detections) -> Detections:
         boxes = detections.boxes
         areas = geometry.areas(boxes)
         around = boxes + self.reach * geometry.sizes(boxes)[:, 1:] * np.array([-1, -1, 1, 1])
         near = geometry.intersections(boxes, around) > areas[:, None] / 2
-        fragments = (near & (areas[:, None] < self.max_share * areas)).any(axis=1)
+        fragments = (
+            near & (areas[:, None] < self.max_share * areas) & (detections.scores >= self.min_score)
+        ).any(axis=1)
         return detections[np.flatnonzero(~fragments)]

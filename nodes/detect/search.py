@@ -54,7 +54,7 @@ class Search:
         if self.regions is None and self.mask is None:
             return tried if tried.size else None
         across, down = (
-            (step * np.arange(count) + np.array([[0], [length]])) * level.factor
+            (step * np.arange(count) + np.array([[0], [length]]) - level.border) * level.factor
             for count, length in zip(counts, size, strict=True)
         )
         for x1, y1, x2, y2 in () if self.regions is None else self.regions.tolist():

@@ -1,5 +1,6 @@
 """Nodes that weigh detections against other evidence."""
 
 from .coverage import Coverage
+from .parts import Parts
 
-__all__ = ["Coverage"]
+__all__ = ["Coverage", "Parts"]

@@ -22,6 +22,7 @@ from visiongraph.messages.arrays import Array
 from ..timing import SLACK
 from .births import Births
 from .inherit import VOTE_COLUMNS, inherited, vote
+from .leaving import has_left
 
 _OWN = Columns("hits", "age", "unseen_seconds", internal=True)
 _MOST_HITS = 9
@@ -123,10 +124,8 @@ class Evidence(Node):
             broken | (hits < _LEAST_FREQUENCY * age),
             broken & (waited > self.keep_seconds),
         )
-        if frame.size is not None:
-            # It is not kept, or the next one to come in there would get its id.
-            inside = geometry.areas(geometry.clip(tracks.boxes, frame.size))
-            dropped |= ~seen & (inside <= geometry.areas(tracks.boxes) / 2)
+        # One that has left is not kept, or the next to come in there would get its id.
+        dropped |= ~seen & has_left(tracks.boxes, frame)
         status = np.where(asleep, Status.TENTATIVE, np.where(broken, Status.LOST, Status.CONFIRMED))
         self._learn_size(tracks.boxes[status == Status.CONFIRMED])
         tracks = tracks.with_unchecked(

@@ -1,5 +1,7 @@
 """Nodes that improve tracks after the loop, by looking a bounded number of frames ahead."""
 
+from .backward import Backward
+from .clip import Clip
 from .confirm import Confirm
 from .drop_doubles import DropDoubles
 from .drop_short import DropShort
@@ -7,4 +9,4 @@ from .fill_gaps import FillGaps
 from .join import Join
 from .smooth import Smooth
 
-__all__ = ["Confirm", "DropDoubles", "DropShort", "FillGaps", "Join", "Smooth"]
+__all__ = ["Backward", "Clip", "Confirm", "DropDoubles", "DropShort", "FillGaps", "Join", "Smooth"]

@@ -1,22 +1,16 @@
 """Each track's model of its own colours (Karlsson et al. 2008, III-C)."""
 
-import math
 from typing import Annotated
 
 import numpy as np
 
 from visiongraph import Columns, Detections, Image, Node, Param, Tracks
-from visiongraph.messages.arrays import Array
 
 from ..histogram import colour_histograms, histograms_of
 from ..image.greyness import warn_if_grey
 
 SAMPLES = 32
 """An ellipse is sampled at no more places across or down, so a near face costs no more time."""
-
-
-def bins_of(model: Array) -> int:
-    return round(math.cbrt(len(model)))
 
 
 class ColourModel(Node):

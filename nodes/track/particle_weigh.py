@@ -7,9 +7,9 @@ import numpy as np
 from visiongraph import Columns, Image, Node, Param, Status, Tracks, geometry
 from visiongraph.messages.arrays import Array
 
-from ..histogram import MOST_DIVERGENCE, fill_histogram, jeffrey
+from ..histogram import MOST_DIVERGENCE, bins_of, fill_histogram, jeffrey
 from ..kernel import kernel
-from .colour_model import SAMPLES, bins_of
+from .colour_model import SAMPLES
 from .resampling import normalised, resample
 
 

@@ -11,11 +11,11 @@ def normalised(log_weights: Array) -> Array:
     return np.asarray(weights / weights.sum(axis=-1, keepdims=True))
 
 
-def resample(weights: Array, rng: np.random.Generator) -> Array:
+def resample(weights: Array, rng: np.random.Generator, count: int | None = None) -> Array:
     """Systematic resampling (Kitagawa 1996): which particle each of the new ones copies.
 
-    Of n particles, one of weight w is copied n w times, rounded up or down.
+    Among n new ones, one of weight w is copied n w times, rounded up or down.
     """
-    count = len(weights)
+    count = count or len(weights)
     pointers = (rng.random() + np.arange(count)) / count
     return np.searchsorted(np.cumsum(weights)[:-1], pointers, "right")

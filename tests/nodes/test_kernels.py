@@ -5,6 +5,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis.extra.numpy import arrays
 
+from visiongraph_nodes import lanes
 from visiongraph_nodes.kernel import kernel
 from visiongraph_nodes.lanes import LANES, bits, floats, read, read_runs, spread, where, write
 
@@ -20,6 +21,21 @@ def every_operation(cells, out):
 def test_compiled_lanes_do_what_their_python_does(cells):
     compiled, plain = np.zeros((2, LANES + 2), np.float32)
     assert every_operation(cells, compiled) == every_operation.function(cells, plain)
+    assert np.array_equal(compiled, plain)
+
+
+@kernel("const uint8[::1]", "const int8[::1]", "int16[::1]")
+def byte_operations(cells, tables, out):
+    total = lanes.widen(read_runs(cells, (20, 1), 3) + read(cells, 0))
+    entries = lanes.look_up(tables, 5, lanes.narrow(total >> spread(np.int16(4))))
+    lanes.write_runs(out, (30, 2), lanes.widen(entries) * total)
+
+
+@given(arrays(np.uint8, 2 * LANES), arrays(np.int8, 21))
+def test_compiled_lanes_of_bytes_do_too(cells, tables):
+    compiled, plain = np.zeros((2, 2 * LANES), np.int16)
+    byte_operations(cells, tables, compiled)
+    byte_operations.function(cells, tables, plain)
     assert np.array_equal(compiled, plain)
 
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from visiongraph import Status, Tracks, run_node
-from visiongraph_nodes.refine import Confirm, FillGaps, Join, Smooth
+from visiongraph_nodes.refine import Clip, Confirm, FillGaps, Join, Smooth
 
 STATUS = {"t": Status.TENTATIVE, "C": Status.CONFIRMED, "p": Status.CONFIRMED, "l": Status.LOST}
 
@@ -100,3 +100,9 @@ def test_no_refiner_loses_a_sighting_or_outruns_its_bound(lives, kind, hold_back
     assert [tracks.seen.sum() for tracks in results] == [
         frame["tracks"].seen.sum() for frame in frames
     ]
+
+
+def test_clip_cuts_boxes_to_the_picture():
+    tracks = Tracks([[-5, 10, 20, 70], [100, 0, 120, 20]], [1, 2])
+    [inside] = run_node(Clip(), [{"tracks": tracks}], size=(100, 50))
+    assert (inside.ids.tolist(), inside.boxes.tolist()) == ([1], [[0, 10, 20, 50]])

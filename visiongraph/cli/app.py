@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from . import check, demo, draw, eval, graphs, new, nodes, run, schema
+from . import check, demo, draw, eval, graphs, new, nodes, run, schema, train
 from .exits import with_exit_codes
 
 app = typer.Typer(
@@ -31,6 +31,7 @@ new_app = typer.Typer(help="Start a node or a graph of your own.", no_args_is_he
 new_app.command()(with_exit_codes(new.node))
 new_app.command()(with_exit_codes(new.graph))
 app.add_typer(new_app, name="new")
+app.add_typer(train.app, name="train")
 
 
 def _show_version(asked: bool) -> None:

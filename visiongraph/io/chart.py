@@ -9,7 +9,7 @@ import numpy as np
 
 from ..messages.arrays import Array
 
-_WIDTH, _HEIGHT = 420, 320
+_WIDTH, _HEIGHT, _LEGEND = 420, 320, 110
 _LEFT, _RIGHT, _TOP, _BOTTOM = 62, 26, 40, 50
 _PAPER, _GRID, _INK = "#1c2128", "#343b45", "#d5dbe3"
 _MOST_TICKS = 6
@@ -31,12 +31,19 @@ class Axis:
     start: float
     """The value at the left, or at the bottom."""
     end: float
+    logarithmic: bool = False
 
     def shares(self, values: Array) -> Array:
+        if self.logarithmic:
+            return np.asarray(
+                np.log(values.clip(1e-300) / self.start) / np.log(self.end / self.start)
+            )
         return np.asarray((values - self.start) / (self.end - self.start or 1))
 
     def ticks(self) -> Array:
         low, high = sorted((self.start, self.end))
+        if self.logarithmic:
+            return 10.0 ** np.arange(math.ceil(math.log10(low)), math.floor(math.log10(high)) + 1)
         power = 10.0 ** math.floor(math.log10((high - low or 1) / _MOST_TICKS))
         step = next(n * power for n in (1, 2, 5, 10) if (high - low) / (n * power) <= _MOST_TICKS)
         return step * np.arange(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)
@@ -55,9 +62,9 @@ class Chart:
         return np.column_stack([across, down]).round(1)
 
 
-def svg(charts: Sequence[Chart]) -> str:
-    """The charts side by side. Each line has a dot and its label at its end."""
-    width = _WIDTH * len(charts)
+def svg(charts: Sequence[Chart], *, legend: bool = False) -> str:
+    """The charts side by side. A line's label is at its end, or in a legend of the last chart's."""
+    width = _WIDTH * len(charts) + _LEGEND * legend
     root = Element("svg", xmlns="http://www.w3.org/2000/svg", viewBox=f"0 0 {width} {_HEIGHT}")
     _add(root, "rect", width=width, height=_HEIGHT, fill=_PAPER)
     for number, chart in enumerate(charts):
@@ -65,7 +72,14 @@ def svg(charts: Sequence[Chart]) -> str:
         panel = _add(root, "g", transform=shift, font_family="sans-serif", font_size=11, fill=_INK)
         _draw_axes(panel, chart)
         for line in chart.lines:
-            _draw_line(panel, line, chart.places(line.points), len(chart.lines) <= _MOST_LABELS)
+            _draw_line(
+                panel,
+                line,
+                chart.places(line.points),
+                not legend and len(chart.lines) <= _MOST_LABELS,
+            )
+    for row, line in enumerate(charts[-1].lines if legend else (), 1):
+        _add(panel, "text", line.label, x=_WIDTH - 10, y=_TOP + 18 * row, fill=line.colour)
     return tostring(root, "unicode") + "\n"
 
 

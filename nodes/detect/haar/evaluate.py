@@ -10,6 +10,7 @@ from visiongraph.messages.arrays import Array
 
 from ...kernel import helper, kernel
 from ...lanes import LANES, RUN, RUNS, Starts, bits, floats, read, read_runs, spread, where, write
+from . import model
 from .integrals import SUMS, TILTED, Layout
 from .model import HaarCascade
 
@@ -25,7 +26,10 @@ _SIDE_FIRST = ((0, 1, 2, 3), 1), ((2, 3, 0, 1), -1), ((0, 2, 1, 3), 1), ((1, 3, 
 def tables(cascade: HaarCascade, layout: Layout) -> tuple[Array, Array]:
     """The rows of indices and of numbers that `accept` reads."""
     planes = np.where(cascade.tilted, TILTED, SUMS)[:, None, None]
-    corners, weights = layout.offsets(planes, *cascade.corners()), cascade.weights.copy()
+    corners, weights = (
+        layout.offsets(planes, *model.corners(cascade.rectangles, cascade.tilted)),
+        cascade.weights.copy(),
+    )
     # Where the first two rectangles have a side in common, it comes first and is read once.
     shares = np.zeros(len(corners), bool)
     for order, sign in _SIDE_FIRST:

@@ -14,13 +14,11 @@ from visiongraph import InputError
 from visiongraph.errors import suggest
 from visiongraph.text import read_text
 
-from .model import RECTANGLES, HaarCascade
+from .model import MOST_PIXELS, RECTANGLES, HaarCascade
 
 _PREFIX = "haarcascade_"
 # OpenCV lowers every stage's threshold by this, so that the training sample that set it passes.
 _THRESHOLD_SLACK = np.float32(1e-5)
-# The sum of a window's squared pixels must fit 31 bits.
-_MOST_PIXELS = 2**31 // 255**2
 
 
 def stock_folder() -> Path | None:
@@ -44,7 +42,7 @@ def stock_file(name: str) -> Path:
         alike = [known for known in by_name if name in known]
         hint = f"Choose from: {', '.join(alike)}." if alike else suggest(name, by_name)
         raise InputError(
-            f"OpenCV has no cascade '{name}'. {hint} A file of your own must end in .xml."
+            f"OpenCV has no cascade '{name}'. {hint} A file of your own must end in .xml or .npz."
         )
     return by_name[name]
 
@@ -146,8 +144,6 @@ def _rectangles(feature: Element) -> list[list[float]]:
 
 def _assembled(sides: list[float], stages: _Stages) -> HaarCascade:
     width, height = map(int, sides)
-    if min(width, height) < 3 or width * height > _MOST_PIXELS:
-        raise ValueError(f"its window is {width}x{height}, not 3x3 to {_MOST_PIXELS:,} pixels")
     splits: list[_Split] = []
     places, ends, thresholds = [], [], []
     for threshold, trees in stages:
@@ -164,7 +160,7 @@ def _assembled(sides: list[float], stages: _Stages) -> HaarCascade:
     rectangles = np.array([_rectangles(split.feature) for split in splits])
     cascade = HaarCascade(
         (width, height),
-        rectangles[..., :4].clip(-_MOST_PIXELS, _MOST_PIXELS).astype(np.int64),
+        rectangles[..., :4].clip(-MOST_PIXELS, MOST_PIXELS).astype(np.int64),
         rectangles[..., 4].astype(np.float32),
         np.array([split.feature.findtext("tilted", "0").strip() != "0" for split in splits]),
         np.array([split.threshold for split in splits], np.float32),
@@ -174,8 +170,5 @@ def _assembled(sides: list[float], stages: _Stages) -> HaarCascade:
         np.array(ends, np.int32),
         np.array(thresholds, np.float32) - _THRESHOLD_SLACK,
     )
-    # The scan checks no index, so this is what keeps it inside the picture.
-    columns, rows = cascade.corners()
-    if min(columns.min(), rows.min()) < 0 or columns.max() > width or rows.max() > height:
-        raise ValueError("a feature reaches outside the window")
+    cascade.check()
     return cascade

@@ -1,0 +1,5 @@
+description: karlsson-people with the particle filter alone. Detections only start and end tracks.
+extends: karlsson-people
+nodes:
+  propose: {params: {share: 0, evidence: false}}
+  model:   {params: {update: 0}}

@@ -1,0 +1,23 @@
+description: wu-nevatia with the published values, and no added node but the working size.
+extends: wu-nevatia
+nodes:
+  detect: {params: {scale_step: 1.2, min_score: 0.3}}
+  combine:
+    params:
+      beta: 0.5
+      part_weight: 1
+      min_head_score: 0
+      min_lone_score: 0
+      use_scores: false
+      order: depth
+      match_hidden: false
+  whole:  null
+  people: {inputs: {detections: combine.with_parts}, params: {bins: 32}}
+  shift:  {params: &shift {error: null}}
+  manage:
+    params: {min_score: 0.5, max_overlap: 1, start_threshold: 0.83, max_unseen_seconds: 2, keep_seconds: 0}
+  model:    {params: {bins: 32, memory: 1000000}}
+  backward: {params: {shift: *shift}}
+  refine:   null
+  clip:     null
+outputs: {tracks: backward}

@@ -1,0 +1,47 @@
+description: People by their parts' edges, tracked through occlusion (Wu and Nevatia 2007).
+inputs: {image: Image}
+params:
+  short_side: 576  # the largest working size, at which the smallest person is 54 pixels
+  model: null      # from `visiongraph train edgelets`, in place of ours
+  parts: null      # which of its parts to use, if not all
+nodes:
+  small:   {type: image.resize, inputs: {image: image}, params: {short_side: $short_side, max_zoom: 1.5}}
+  detect:  {type: detect.edgelets, inputs: {image: small}, params: {model: $model, parts: $parts}}
+  combine: {type: fuse.parts, inputs: {responses: detect}, params: {model: $model, parts: $parts}}
+  whole:
+    type: detect.drop_fragments
+    inputs: {detections: combine.with_parts}
+    params: {reach: 0, min_score: 0.9}
+  people:  {type: detect.part_colours, inputs: {detections: whole, image: small}}
+
+  predict:
+    type: track.kalman_predict
+    inputs: {tracks: previous(model)}
+    params: &predict {acceleration: 0.3, growth: 0.1, initial_speed: 1}
+  affinity: {type: associate.affinity, inputs: {tracks: predict, detections: people}}
+  sure:
+    type: associate.only
+    inputs: {costs: affinity, tracks: predict, detections: people}
+    params: {min_score: 0.5}
+  first: {type: associate.assign, inputs: {costs: sure}, params: {method: greedy}}
+  match: {type: associate.assign, inputs: {costs: affinity, earlier: first}, params: {method: greedy}}
+  correct:
+    type: track.kalman_correct
+    inputs: {tracks: predict, detections: people, matches: match}
+    params: &correct {position_error: 0.03, size_error: 0.08, doubt: 3}
+  shift:
+    type: track.mean_shift
+    inputs: {tracks: correct, image: small, matches: match, responses: detect.raw}
+  manage:
+    type: manage.confidence
+    inputs: {tracks: shift, detections: people, matches: match, costs: affinity}
+    params: {min_score: 0.93, max_overlap: 0.5, start_threshold: 0.6, max_unseen_seconds: 1, keep_seconds: 2}
+  model: {type: track.part_model, inputs: {tracks: manage, detections: people, image: small}}
+
+  backward:
+    type: refine.backward
+    inputs: {tracks: model, detections: people, image: small, responses: detect.raw}
+    params: {predict: *predict, correct: *correct}
+  refine: {type: parts/refine, inputs: {tracks: backward}, params: {min_confidence: 0.8}}
+  clip:   {type: refine.clip, inputs: {tracks: refine}}
+outputs: {tracks: clip}

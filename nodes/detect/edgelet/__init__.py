@@ -1,0 +1,1 @@
+"""Part detectors of boosted edgelet features (Wu and Nevatia 2007, section 4)."""

@@ -1,0 +1,35 @@
+"""The appearance of each detected person, part by part."""
+
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+
+from visiongraph import Columns, Detections, Image, Node, Param
+
+from ..body import PARTS, part_boxes, visible_parts
+from ..silhouettes import read_silhouettes
+
+
+class PartColours(Node):
+    """Give each detection of a person a colour histogram for each visible part of the body.
+
+    A pixel counts as much as it is likely to be the person, by the mean of the learned masks.
+    """
+
+    stateless = True
+
+    bins: int = Param(8, ge=2, le=32, doc="Along each colour. Higher tells closer shades apart.")
+    masks: Path | None = Param(None, doc="From `visiongraph train part-masks`, in place of ours.")
+
+    def start(self) -> None:
+        self._silhouettes = read_silhouettes(self.masks)
+
+    def process(
+        self, detections: Detections, image: Image
+    ) -> Annotated[Detections, Columns("part_colours", internal=True)]:
+        rows, parts = np.nonzero(visible_parts(detections))
+        boxes = part_boxes(detections.boxes)[rows, parts]
+        colours = np.zeros((len(detections), len(PARTS), self.bins**3), np.float32)
+        colours[rows, parts] = self._silhouettes.colours(image, boxes, parts, self.bins)
+        return detections.with_unchecked(part_colours=colours)

@@ -1,0 +1,45 @@
+"""What the nodes that slide a window over a pyramid share: the ways to limit the search."""
+
+import numpy as np
+
+from visiongraph import Detections, Image, Mask, Node, Param, Tracks, geometry
+
+from .search import Search
+
+
+class WindowDetector(Node):
+    stateless = True
+
+    min_size: float = Param(
+        0.0, ge=0, le=1, doc="Least height, as a share of the picture's. Higher is faster."
+    )
+    max_size: float = Param(
+        1.0, gt=0, le=1, doc="Greatest height, likewise. Higher finds nearer ones."
+    )
+    min_coverage: float = Param(
+        0.05, ge=0, lt=1, doc="Share of a window that `mask` must exceed. Higher is faster."
+    )
+    margin: float = Param(
+        0.5,
+        ge=0,
+        le=100,
+        doc="Share of its size added to each side of a region. Higher tries more.",
+    )
+
+    def check_params(self) -> None:
+        if self.min_size > self.max_size:
+            raise ValueError(f"min_size {self.min_size:g} is above max_size {self.max_size:g}")
+
+    def search(
+        self, image: Image, mask: Mask | None, regions: Detections | Tracks | None
+    ) -> Search:
+        if mask is not None:
+            across, down = np.divide(mask.scale, image.scale).tolist()
+            mask = Mask(mask.pixels, (across, down))
+        boxes = None
+        if regions is not None:
+            boxes = image.from_input(geometry.scaled(regions.boxes, 1 + 2 * self.margin))
+        height = image.size[1]
+        return Search(
+            self.min_size * height, self.max_size * height, mask, self.min_coverage, boxes
+        )

@@ -1,0 +1,1 @@
+"""The recipes of `visiongraph train`, and what they share."""

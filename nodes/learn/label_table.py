@@ -1,0 +1,52 @@
+"""Reads the table that names a training folder's pictures."""
+
+import csv
+import math
+from collections.abc import Collection
+from pathlib import Path
+
+from visiongraph import InputError
+from visiongraph.io.labels.rows import refusal
+from visiongraph.text import read_text
+
+
+def named_columns(
+    path: Path, key: str, numeric: Collection[str]
+) -> list[tuple[int, dict[str, str]]]:
+    """Each row's line number and fields, by the lower-case headings. One of those must be `key`.
+
+    A field of a `numeric` column is empty, or a number that `float` takes.
+    """
+    lines = read_text(path).split("\n")
+    for start, line in enumerate(lines):
+        separator = max(",;\t|", key=line.count)
+        rows = csv.reader(lines[start:], delimiter=separator, skipinitialspace=True)
+        try:
+            names = [name.strip().lower().replace(" ", "_") for name in next(rows, [])]
+            if key in names:
+                table = [(start + rows.line_num, [field.strip() for field in row]) for row in rows]
+                break
+        except csv.Error as error:
+            raise refusal(path, start + rows.line_num, f"cannot read this line ({error})") from None
+    else:
+        raise InputError(f"{path} needs a row of headings, one of which is '{key}'.")
+    found = []
+    for number, fields in table:
+        if not any(fields) or fields[0].startswith("#"):
+            continue
+        if any(fields[len(names) :]):
+            raise refusal(path, number, "the row has more fields than there are headings")
+        row = dict(zip(names, fields + [""] * len(names), strict=False))
+        for name in row.keys() & set(numeric):
+            text, row[name] = row[name], row[name].replace(",", ".").replace("\u2212", "-")
+            if text and not _is_finite(row[name]):
+                raise refusal(path, number, f"the {name} is '{text}', not a number")
+        found.append((number, row))
+    return found
+
+
+def _is_finite(text: str) -> bool:
+    try:
+        return math.isfinite(float(text))
+    except ValueError:
+        return False

@@ -1,0 +1,136 @@
+"""A track manager by confidences of start and end (Wu and Nevatia 2007, 6.2 and 6.4)."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from visiongraph import Columns, Costs, Detections, Frame, Matches, Node, Param, Status, Tracks
+from visiongraph.messages.arrays import Array
+
+from ..associate.gates import matrix_of
+from ..timing import SLACK
+from .births import Births
+from .inherit import VOTE_COLUMNS, inherited, vote
+from .leaving import has_left
+
+_OWN = Columns("hits", "hit_affinity", "misses", "miss_affinity", "unseen_seconds", internal=True)
+"""The length of the current run of hits or misses, and the sum of the affinities in it."""
+END_RATE, END_THRESHOLD = 0.5, 0.8
+
+
+def start_confidence(affinity_sum: Array, hits: Array, rate: float) -> Array:
+    """Eq. 20. One hit has no affinity, and so no confidence."""
+    return np.asarray(affinity_sum / np.maximum(hits - 1, 1) * (1 - np.exp(-rate * np.sqrt(hits))))
+
+
+def end_confidence(affinity_sum: Array, misses: Array, rate: float) -> Array:
+    """Eq. 23, with the mean over all the missed frames."""
+    mean = affinity_sum / np.maximum(misses, 1)
+    return np.asarray((1 - mean) * (1 - np.exp(-rate * np.sqrt(misses))))
+
+
+def ways(tracks: Tracks, detections: Detections, taken: Array) -> Array:
+    """What placed each track in this frame."""
+    combined = (
+        detections["combined"] if "combined" in detections else np.ones(len(detections), bool)
+    )
+    shifted = ~np.isnan(tracks.column_like("affinity", np.empty(0)))
+    cases = [np.append(combined, False)[taken], taken >= 0, shifted]
+    return np.select(cases, ["combined", "part", "mean shift"], "prediction")
+
+
+class Confidence(Node):
+    """Confirm a track whose detections agree for long enough, and end one that stops looking right.
+
+    A match's affinity is 1 less its cost in `costs`, or 1 without those. An unmatched track's is
+    its column `affinity`, or 0. `carried_by` says what placed each track in this frame: a
+    "combined" response or any whole detection, a lone "part", "mean shift", or the "prediction".
+    """
+
+    min_score: float = Param(
+        -math.inf, doc="Least score of a detection that starts a track. Higher drops more clutter."
+    )
+    max_overlap: float = Param(
+        1.0,
+        ge=0,
+        le=1,
+        doc="Most overlap of a new track with a seen one. Higher allows more doubles.",
+    )
+    start_rate: float = Param(
+        1.2, gt=0, doc="How fast hits add confidence. Higher confirms sooner."
+    )
+    start_threshold: float = Param(
+        0.83, ge=0, lt=1, doc="Confidence that confirms. Higher waits longer."
+    )
+    end_rate: float = Param(
+        END_RATE, gt=0, doc="How fast misses add doubt. Higher ends tracks sooner."
+    )
+    end_threshold: float = Param(
+        END_THRESHOLD, ge=0, le=1, doc="Doubt that ends it. Higher keeps it longer."
+    )
+    max_unseen_seconds: float = Param(
+        2.0, ge=0, doc="Time without a detection that ends it anyway. Higher bridges longer gaps."
+    )
+    keep_seconds: float = Param(
+        0.0,
+        ge=0,
+        doc="Until this long after its last detection, an ended track is only lost, and can be "
+        "found again. Higher survives longer hiding.",
+    )
+
+    def start(self) -> None:
+        vote.load()
+        own = dict.fromkeys(_OWN.names, 0.0)
+        self._births = Births(self.min_score, self.max_overlap, **own)
+
+    def finish(self) -> None:
+        if warning := self._births.warning():
+            self.warn(warning)
+
+    def process(
+        self,
+        tracks: Annotated[Tracks, _OWN],
+        detections: Detections,
+        matches: Matches,
+        frame: Frame,
+        costs: Costs | None = None,
+    ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS, Columns("carried_by")]:
+        taken = matches.by_track(len(tracks), len(detections))
+        shape = len(tracks), len(detections)
+        tracks, taken = self._births.add(tracks, detections, taken)
+        if not len(tracks):
+            return tracks
+        affinity = np.nan_to_num(tracks.column_like("affinity", np.empty(0)))
+        paired = 0 if costs is None else matrix_of(costs, shape)[matches.tracks, matches.detections]
+        affinity[matches.tracks] = np.clip(1 - paired, 0, 1)
+        seen, way = taken >= 0, ways(tracks, detections, taken)
+        # Fig. 17: a lone part keeps a track alive, but does not help to confirm it.
+        hit = way == "combined"
+        hits = seen * (tracks["hits"] + hit)
+        hit_affinity = seen * (tracks["hit_affinity"] + hit * (hits > 1) * affinity)
+        misses = ~seen * (tracks["misses"] + 1)
+        miss_affinity = ~seen * (tracks["miss_affinity"] + affinity)
+        unseen_seconds = ~seen * (tracks["unseen_seconds"] + frame.dt)
+        waited = unseen_seconds + SLACK * frame.dt
+
+        starts = start_confidence(hit_affinity, hits, self.start_rate) > self.start_threshold
+        potential = (tracks.status == Status.TENTATIVE) & ~starts
+        over = end_confidence(miss_affinity, misses, self.end_rate) > self.end_threshold
+        over = ~seen & (over | (waited >= self.max_unseen_seconds) | (tracks.status == Status.LOST))
+        dropped = over & (potential | (waited > self.keep_seconds)) | ~seen & has_left(
+            tracks.boxes, frame
+        )
+        tracks = tracks.with_unchecked(
+            **inherited(tracks, detections, taken, (*_OWN.names, "carried_by")),
+            hits=hits,
+            hit_affinity=hit_affinity,
+            misses=misses,
+            miss_affinity=miss_affinity,
+            unseen_seconds=unseen_seconds,
+            carried_by=way,
+            status=np.select([potential, over], [Status.TENTATIVE, Status.LOST], Status.CONFIRMED),
+            seen=seen,
+            detection=taken,
+        )
+        return tracks[np.flatnonzero(~dropped)]

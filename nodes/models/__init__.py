@@ -1,0 +1,1 @@
+"""Trained models, as plain arrays. docs/training.md says how each was made."""

@@ -1,0 +1,128 @@
+"""Backward tracking (Wu and Nevatia 2007, 6.5)."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
+
+import numpy as np
+
+from visiongraph import Columns, Detections, Frame, Image, Matches, Node, Param, Status, Tracks
+
+from ..associate.affinity import Affinity
+from ..manage.confidence import END_RATE, END_THRESHOLD, end_confidence, ways
+from ..manage.inherit import inherited, vote
+from ..manage.leaving import has_left
+from ..timing import SLACK
+from ..track.kalman_correct import KalmanCorrect
+from ..track.kalman_predict import KalmanPredict
+from ..track.mean_shift import MeanShift
+
+# Time runs the other way if the rates change sign.
+_REVERSED = np.repeat([1.0, -1.0], 4)
+
+
+@dataclass
+class _Held:
+    frame: Frame
+    tracks: Tracks
+    detections: Detections
+    image: Image
+    responses: Detections | None
+
+
+class Backward(Node):
+    """When a track is confirmed, follow it back in time with the forward tracker's own steps.
+
+    It takes only detections that no other confirmed track took, and reaches back to the earliest
+    of them. Give the four steps the parameters that they have in the loop.
+    """
+
+    seconds: float = Param(1.0, ge=0, le=600, doc="How far to reach back. Higher delays more.")
+    hold_back: int = Param(60, ge=0, le=10_000, doc="The same in frames, whatever the rate.")
+    predict: dict[str, Any] = Param({}, doc="The parameters of `track.kalman_predict`.")
+    affinity: dict[str, Any] = Param({}, doc="Those of `associate.affinity`.")
+    correct: dict[str, Any] = Param({}, doc="Those of `track.kalman_correct`.")
+    shift: dict[str, Any] = Param({}, doc="Those of `track.mean_shift`.")
+    end_rate: float = Param(
+        END_RATE, gt=0, doc="As in `manage.confidence`. Higher gives up sooner."
+    )
+    end_threshold: float = Param(END_THRESHOLD, ge=0, le=1, doc="Likewise. Higher gives up later.")
+
+    def check_params(self) -> None:
+        try:
+            self._predict, self._affinity = KalmanPredict(**self.predict), Affinity(**self.affinity)
+            self._correct, self._shift = KalmanCorrect(**self.correct), MeanShift(**self.shift)
+        except TypeError as error:
+            raise ValueError(str(error).rstrip(".")) from None
+
+    def start(self) -> None:
+        for step in (self._predict, self._correct, self._shift):
+            step.start()
+        vote.load()
+        self._held: deque[_Held] = deque()
+        self._started = np.empty(0, np.int64)
+
+    def process(
+        self,
+        tracks: Annotated[Tracks, Columns("kalman_mean", "part_models")],
+        detections: Detections,
+        image: Image,
+        frame: Frame,
+        responses: Detections | None = None,
+    ) -> Iterator[Tracks]:
+        started = tracks.status != Status.TENTATIVE
+        for track in tracks[started & ~np.isin(tracks.ids, self._started)]:
+            self._extend(track, frame)
+        self._started = tracks.ids[started]
+        self._held.append(_Held(frame, tracks, detections, image, responses))
+        due = frame.time - self.seconds + SLACK * frame.dt
+        while self._held and (len(self._held) > self.hold_back or self._held[0].frame.time <= due):
+            yield self._held.popleft().tracks
+
+    def flush(self) -> Iterator[Tracks]:
+        while self._held:
+            yield self._held.popleft().tracks
+
+    def _extend(self, track: Tracks, later: Frame) -> None:
+        # A track that was confirmed at birth has no state until it is predicted.
+        track = track.with_columns(
+            kalman_mean=track.column_like("kalman_mean", np.empty((0, 8))) * _REVERSED,
+            kalman_covariance=track.column_like("kalman_covariance", np.empty((0, 8, 8)))
+            * np.outer(_REVERSED, _REVERSED),
+        )
+        unsure: list[tuple[_Held, Tracks]] = []
+        affinities = np.zeros(1)
+        for held in reversed(self._held):
+            track = self._step(self._predict.process(track, replace(held.frame, dt=later.dt)), held)
+            unsure.append((held, track))
+            later = held.frame
+            if track.seen[0]:
+                for earlier, row in unsure:
+                    rest = earlier.tracks[earlier.tracks.ids != row.ids[0]]
+                    earlier.tracks = Tracks.concatenate([rest, row])
+                unsure, affinities = [], np.zeros(1)
+                continue
+            affinities += np.nan_to_num(track["affinity"])
+            doubt = end_confidence(affinities, np.array(len(unsure)), self.end_rate)
+            if doubt[0] > self.end_threshold or has_left(track.boxes, held.frame)[0]:
+                return
+
+    def _step(self, track: Tracks, held: _Held) -> Tracks:
+        """Steps 2 and 3 of Fig. 17, for one predicted track."""
+        others = held.tracks[
+            (held.tracks.status == Status.CONFIRMED) & (held.tracks.ids != track.ids[0])
+        ]
+        found = held.detections
+        costs = self._affinity.process(track, found).matrix[0].copy()
+        costs[others.detection[others.detection >= 0]] = np.inf
+        # No cost is above 1, so this puts every lone part after the combined responses.
+        costs += ~found["combined"] if "combined" in found else 0
+        if np.isfinite(costs).any():
+            track = self._correct.process(track, found, Matches([0], [costs.argmin()]))
+        else:
+            track = self._shift.shifted(
+                track, np.ones(1, bool), others.boxes, held.image, held.responses
+            )
+        columns = inherited(track, found, track.detection, ["carried_by"])
+        return track.with_columns(**columns, carried_by=ways(track, found, track.detection))
