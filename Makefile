@@ -38,16 +38,21 @@ docs: $(VENV)/.ready
 	$(BIN)/visiongraph draw karlsson-faces -o docs/images/karlsson-faces.svg
 	$(BIN)/visiongraph draw karlsson-people -o docs/images/karlsson-people.svg
 	$(BIN)/visiongraph draw wu-nevatia -o docs/images/wu-nevatia-collapsed.svg --collapse
+	$(BIN)/visiongraph draw girondel -o docs/images/girondel.svg
 
 TRAIN = $(or $(VISIONGRAPH_DATA),../shared/data)/train
 PEOPLE = $(TRAIN)/people $(TRAIN)/backgrounds --replace --credit \
-	"INRIA (Dalal, Triggs), MIT CBCL, VIPeR (Gray et al.); backgrounds from INRIA and a public set of negatives for Haar training"
+	"INRIA (Dalal, Triggs), MIT CBCL, VIPeR (Gray et al.); $(BACKGROUNDS)"
+BACKGROUNDS = backgrounds from INRIA and a public set of negatives for Haar training
+FACES = CFP (Sengupta et al.), LFPW (Belhumeur et al.) with 300-W labels (Sagonas et al.), Pointing'04 (Gourier, Hall, Crowley)
 
 models: $(VENV)/.ready
 	$(BIN)/visiongraph train edgelets $(PEOPLE) --out nodes/models/people-edgelets.npz
 	$(BIN)/visiongraph train haar $(PEOPLE) --out nodes/models/people-haar.npz
 	$(BIN)/visiongraph train part-masks $(TRAIN)/pennfudan --replace \
 		--credit "Penn-Fudan (Wang et al.)" --out nodes/models/part-masks.npz
+	$(BIN)/visiongraph train wavelets $(TRAIN)/faces $(TRAIN)/backgrounds --replace \
+		--credit "$(FACES); $(BACKGROUNDS)" --out nodes/models/faces-wavelets.npz
 
 # `make benchmarks ONLY=framework` runs one table.
 benchmarks: $(VENV)/.ready .venv-peers/.ready

@@ -10,7 +10,17 @@ import cv2
 from visiongraph.node.reference import markdown_table
 from visiongraph.runtime.threads import cores
 
-from . import cascade, detectors, framework, karlsson, motion, tracking, wu_nevatia
+from . import (
+    cascade,
+    detectors,
+    foreground,
+    framework,
+    girondel,
+    karlsson,
+    motion,
+    tracking,
+    wu_nevatia,
+)
 from .common import DATA, publish
 
 BENCHMARKS = {
@@ -36,6 +46,10 @@ BENCHMARKS = {
     "wu-nevatia-single-part": wu_nevatia.single_part,
     "wu-nevatia-ways": wu_nevatia.ways,
     "people-validation": wu_nevatia.validation,
+    "girondel": girondel.accuracy,
+    "girondel-crossings": girondel.crossings,
+    "girondel-speed": lambda: motion.speed("girondel"),
+    "foreground": foreground.table,
 }
 
 
@@ -59,4 +73,5 @@ def main(names: list[str]) -> None:
     publish("machine", machine())
 
 
-main(sys.argv[1:])
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -31,6 +31,7 @@ CASES = {
     **{f"karlsson-people-{v} on PETS09-S2L1": (PEOPLE[:1], 80, 0.5) for v in ("pf", "nn", "paper")},
     "wu-nevatia on people": (PEOPLE, 100, 0.5),
     **{f"wu-nevatia-{v} on PETS09-S2L1": (PEOPLE[:1], 60, 0.5) for v in ("full-body", "paper")},
+    **{f"girondel{v} on PETS09-S2L1": (PEOPLE[:1], 250, 0.5) for v in ("", "-overlap", "-paper")},
 }
 
 

@@ -91,7 +91,8 @@ def _spread(values: list[float], measure: str) -> str:
 
 
 def _fusion(graph: str, clips: Sequence[Clip], iou: float) -> Table:
-    found = {"cascade alone": Replay(graph, "detect"), "fused": Replay(graph, "fuse")}
+    alone = Replay(graph, "detect", {"detect.min_coverage": 0})
+    found = {"cascade alone": alone, "fused": Replay(graph, "fuse")}
     rows: Table = [("Precision / recall", *(name.capitalize() for name in found))]
     for title, chosen in [*((c.folder.name, [c]) for c in clips), ("pooled", clips)]:
         scores = (pooled({c: _as_tracks(r, c) for c in chosen}, iou) for r in found.values())

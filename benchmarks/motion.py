@@ -11,9 +11,9 @@ from .common import Table, in_turns, seconds_of
 from .datasets import PEOPLE, headline, pooled
 
 
-def speed() -> Table:
+def speed(name: str = "motion") -> Table:
     frames = list(PEOPLE[0].pictures())
-    graph = visiongraph.load("motion")
+    graph = visiongraph.load(name)
     graph.open().close()
     with limited_libraries(workers=1):
         ours, theirs = in_turns(
@@ -23,7 +23,7 @@ def speed() -> Table:
         )
     times = (f"{1000 * seconds / len(frames):.1f} ms" for seconds in (ours, theirs))
     return [
-        ("`motion`, tracking included", "MOG2 with blobs alone", "Ratio"),
+        (f"`{name}`, tracking included", "MOG2 with blobs alone", "Ratio"),
         (*times, f"{theirs / ours:.1f}x faster"),
     ]
 

@@ -1,7 +1,9 @@
 """Runs a detector once, for comparisons of what comes after it."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import visiongraph
 from visiongraph import Detections, Frame, Tracks, as_node
@@ -12,13 +14,13 @@ from .datasets import Clip
 class Replay:
     """The detections of one node of a built-in graph."""
 
-    def __init__(self, graph: str, node: str) -> None:
-        self._graph, self._node = graph, node
+    def __init__(self, graph: str, node: str, params: Mapping[str, Any] | None = None) -> None:
+        self._graph, self._node = visiongraph.load(graph, params), node
         self._recorded: dict[Clip, dict[int, Detections]] = {}
 
     def recorded(self, clip: Clip) -> dict[int, Detections]:
         if clip not in self._recorded:
-            run = visiongraph.load(self._graph).run(clip.source, taps=[self._node])
+            run = self._graph.run(clip.source, taps=[self._node])
             self._recorded[clip] = {r.frame.index: r.taps[self._node] for r in run}
         return self._recorded[clip]
 

@@ -12,11 +12,11 @@ nodes:
       order: depth
       match_hidden: false
   whole:  null
-  people: {inputs: {detections: combine.with_parts}, params: {bins: 32}}
+  people: {inputs: {detections: combine.with_parts}}
   shift:  {params: &shift {error: null}}
   manage:
     params: {min_score: 0.5, max_overlap: 1, start_threshold: 0.83, max_unseen_seconds: 2, keep_seconds: 0}
-  model:    {params: {bins: 32, memory: 1000000}}
+  model:    {params: {memory: 1000000}}
   backward: {params: {shift: *shift}}
   refine:   null
   clip:     null

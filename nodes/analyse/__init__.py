@@ -1,5 +1,6 @@
-"""Nodes that draw conclusions from tracks, and write them to the run's folder."""
+"""Nodes that draw conclusions from tracks, most of which they write to the run's folder."""
 
+from .person_size import PersonSize
 from .summary import Summary
 
-__all__ = ["Summary"]
+__all__ = ["PersonSize", "Summary"]

@@ -4,6 +4,7 @@ from .affinity import Affinity
 from .appearance import Embedding, Histogram
 from .assign import Assign
 from .distance import Distance, Mahalanobis
+from .forward_backward import ForwardBackward
 from .gates import Combine, Only, Prefer, SameClass
 from .overlap import Overlap
 from .proximity import Proximity
@@ -14,6 +15,7 @@ __all__ = [
     "Combine",
     "Distance",
     "Embedding",
+    "ForwardBackward",
     "Histogram",
     "Mahalanobis",
     "Only",

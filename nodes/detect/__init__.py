@@ -6,7 +6,9 @@ from .edgelets import Edgelets
 from .fragments import DropFragments
 from .histograms import Histograms
 from .hub import Hub
+from .maxima import Maxima
 from .part_colours import PartColours
+from .wavelets import Wavelets
 from .yolo import Yolo
 from .yunet import Yunet
 
@@ -17,7 +19,9 @@ __all__ = [
     "Edgelets",
     "Histograms",
     "Hub",
+    "Maxima",
     "PartColours",
+    "Wavelets",
     "Yolo",
     "Yunet",
 ]

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import Annotated
 
 import cv2
 import numpy as np
 
-from visiongraph import Detections, Mask, Node, Param, geometry
+from visiongraph import Columns, Detections, Mask, Node, Param, geometry
 from visiongraph.messages.arrays import Array
 
 # A part lower than this share of its neighbour is a limb or a bag, not someone else.
@@ -46,6 +47,7 @@ def valleys(profile: Array, depth: float) -> list[int]:
 class Blobs(Node):
     """Put a box around each connected region of a mask. Its score is the share of it that is set.
 
+    `centre` is its centre of gravity and `area` its number of pixels, both as in the input.
     People side by side often touch. `split` parts them where the region's columns thin out.
     """
 
@@ -62,21 +64,27 @@ class Blobs(Node):
         "Higher parts closer pairs; 0 never cuts.",
     )
 
-    def process(self, mask: Mask) -> Detections:
+    def process(self, mask: Mask) -> Annotated[Detections, Columns("centre", "area")]:
         found = [
-            (left + x1, top + y1, left + x2, top + y2, area)
+            (left + x1, top + y1, left + x2, top + y2, left + x, top + y, area)
             for left, top, region in components(mask.uint8, self.min_area)
-            for x1, y1, x2, y2, area in self._parts(region)
+            for x1, y1, x2, y2, x, y, area in self._parts(region)
         ]
-        rows = np.array(found, float).reshape(-1, 5)
-        boxes = rows[:, :4]
-        return Detections(mask.to_input(boxes), rows[:, 4] / geometry.areas(boxes))
+        rows = np.array(found, float).reshape(-1, 7)
+        boxes, areas = rows[:, :4], rows[:, 6]
+        return Detections(
+            mask.to_input(boxes),
+            areas / geometry.areas(boxes),
+            centre=rows[:, 4:6] / mask.scale,
+            area=areas / math.prod(mask.scale),
+        )
 
-    def _parts(self, region: Array) -> Iterator[tuple[int, int, int, int, int]]:
+    def _parts(self, region: Array) -> Iterator[tuple[float, ...]]:
         upper_body = region[: math.ceil(_UPPER_SHARE * len(region))].sum(axis=0)
         for x1, x2 in pairwise([0, *valleys(upper_body, self.split), region.shape[1]]):
             part = region[:, x1:x2]
             area = int(np.count_nonzero(part))
             if area >= self.min_area:
-                rows = np.flatnonzero(part.any(axis=1))
-                yield x1, rows[0], x2, rows[-1] + 1, area
+                rows, moments = np.flatnonzero(part.any(axis=1)), cv2.moments(part.view(np.uint8))
+                x, y = moments["m10"] / area + 0.5, moments["m01"] / area + 0.5
+                yield x1, rows[0], x2, rows[-1] + 1, x1 + x, y, area

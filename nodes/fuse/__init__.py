@@ -2,5 +2,6 @@
 
 from .coverage import Coverage
 from .parts import Parts
+from .box_map import BoxMap
 
-__all__ = ["Coverage", "Parts"]
+__all__ = ["BoxMap", "Coverage", "Parts"]

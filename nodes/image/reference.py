@@ -2,12 +2,15 @@
 
 from pathlib import Path
 
-from visiongraph import Frame, Image, InputError, Node, Param
+import numpy as np
+
+from visiongraph import Frame, Image, InputError, Node, Param, Tracks
 from visiongraph.io.pictures import read_picture
+from visiongraph.messages.arrays import Array
 
 from ..segment.background_model import BackgroundModel
-from .greyness import is_grey
 from .resize import resized_pixels
+from .standing import Standing
 
 # Rounding changes the proportions of a small picture by this much.
 _SHAPE_SLACK = 0.03
@@ -17,7 +20,8 @@ class Reference(Node):
     """Give the scene without what moves in it: a picture of yours, or one learned as it goes.
 
     It learns as `segment.background` does, and needs a fixed camera. The result has the size and
-    colour space of `image`, but a grey picture stays grey.
+    colour space of `image`, but a grey picture stays grey. Given last frame's `tracks`, it does not
+    absorb someone who has walked up and stands still.
     """
 
     file: Path | None = Param(
@@ -29,17 +33,25 @@ class Reference(Node):
     absorb_seconds: float = Param(
         20.0, ge=0.01, doc="Time until a still object joins it. Higher keeps people who wait."
     )
+    hold_seconds: float = Param(
+        120.0, ge=0, doc="How long a track that stands still is spared. Higher lets people wait."
+    )
 
     def start(self) -> None:
         self._given = None if self.file is None else read_picture(self.file)
         self._fitted: Image | None = None
+        self._standing = Standing(self.hold_seconds)
+        self._held: Array | None = None
         if self._given is None:
             self._model = BackgroundModel(self.adapt_seconds, self.absorb_seconds)
 
-    def process(self, image: Image, frame: Frame) -> Image:
+    def process(self, image: Image, frame: Frame, tracks: Tracks | None = None) -> Image:
         if self._given is None:
-            self._model.update(image, frame.dt)
-            return self._model.behind(image)
+            moving = self._model.update(image, frame.dt, self._held)
+            behind = self._model.behind(image)
+            if tracks is not None:
+                self._held = self._standing.boxes(tracks, frame.time, image, behind, moving)
+            return behind
         if self._fitted is None or self._fitted.size != image.size:
             (width, height), (across, down) = self._given.size, frame.size or image.size
             if abs(width * down / (height * across) - 1) > _SHAPE_SLACK:
@@ -48,5 +60,7 @@ class Reference(Node):
                     "do not show the same view."
                 )
             fitted = Image(resized_pixels(self._given.pixels, image.size), image.scale)
-            self._fitted = fitted.to("grey" if is_grey(self._given) else image.space)
+            # Exactly grey: a neutral room in colour can still be told from someone in colour.
+            grey = np.ptp(self._given.to("bgr").pixels, axis=2).max() <= 1
+            self._fitted = fitted.to("grey" if grey else image.space)
         return self._fitted

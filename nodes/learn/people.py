@@ -2,19 +2,22 @@
 
 import hashlib
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 import cv2
 
-from visiongraph import InputError
+from visiongraph import Image, InputError
 from visiongraph.errors import suggest
 from visiongraph.io.labels.rows import refusal
 from visiongraph.io.pictures import natural_order, read_picture
 from visiongraph.messages.arrays import Array
 
 from .label_table import named_columns
+
+T = TypeVar("T")
 
 FEWEST_PEOPLE, FEWEST_BACKGROUNDS = 20, 5
 LABELS_FILE = "labels.csv"
@@ -60,9 +63,10 @@ def read_folders(positives: Path, backgrounds: Path) -> tuple[Pictures, Pictures
     files = pictures_in(positives, FEWEST_PEOPLE)
     others = pictures_in(backgrounds, FEWEST_BACKGROUNDS)
     labels = _labels(positives, files)
-    grey = read_all([*files, *others])
-    people = [_person(f, pixels, labels.get(f, {})) for f, pixels in zip(files, grey, strict=False)]
-    scenes = [_background(f, pixels) for f, pixels in zip(others, grey[len(files) :], strict=True)]
+    people = read_all(
+        files, lambda f, image: _person(f, image.to("grey").pixels, labels.get(f, {}))
+    )
+    scenes = read_all(others, background)
     groups = [labels.get(file, {}).get("group") or str(n) for n, file in enumerate(files)]
     if len(set(groups)) < 2:
         raise InputError(f"{positives / LABELS_FILE} has one group, so none can be held out.")
@@ -90,12 +94,12 @@ def pictures_in(folder: Path, fewest: int) -> list[Path]:
     return files
 
 
-def read_all(files: Sequence[Path]) -> list[Array]:
-    """In grey. All the pictures that cannot be read are named at once."""
+def read_all(files: Sequence[Path], keep: Callable[[Path, Image], T]) -> list[T]:
+    """What `keep` makes of each picture. All the pictures with a fault are named at once."""
     pictures, faults = [], []
     for file in files:
         try:
-            pictures.append(read_picture(file).to("grey").pixels)
+            pictures.append(keep(file, read_picture(file)))
         except InputError as error:
             faults.append(str(error))
     if faults:
@@ -110,7 +114,8 @@ def _shrunk(pixels: Array, factor: float) -> Array:
     return cv2.resize(pixels, None, fx=factor, fy=factor, interpolation=cv2.INTER_AREA)
 
 
-def _background(file: Path, pixels: Array) -> Array:
+def background(file: Path, image: Image) -> Array:
+    pixels = image.to("grey").pixels
     if min(pixels.shape) < _LEAST_SIDE:
         raise InputError(f"the background {file} must have at least {_LEAST_SIDE} pixels each way.")
     return _shrunk(pixels, max(_LONGEST_SIDE / max(pixels.shape), _LEAST_SIDE / min(pixels.shape)))

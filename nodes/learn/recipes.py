@@ -1,4 +1,4 @@
-"""The recipes of `visiongraph train`. A function's arguments are its command's."""
+"""The recipes of `visiongraph train` for people. A function's arguments are its command's."""
 
 from pathlib import Path
 from typing import Annotated
@@ -17,6 +17,7 @@ from .curve import curve_table
 from .edgelet_features import Edgelets, tree_of
 from .haar_features import HaarFeatures, cascade_curve, cascade_of
 from .layers import LayerTrainer, Stage
+from .options import Credit, Out, Replace, Samples, Seed, Workers
 from .people import Pictures, read_folders
 from .pruning import pruned
 from .silhouettes import learn_silhouettes
@@ -29,14 +30,6 @@ Positives = Annotated[
 Backgrounds = Annotated[
     Path, Argument(metavar="BACKGROUNDS", help="A folder of pictures without people.")
 ]
-Out = Annotated[Path, Option(metavar="FILE", help="The model to write, an .npz file.")]
-Replace = Annotated[bool, Option("--replace", help="Replace that file, once the new one is whole.")]
-Samples = Annotated[
-    int, Option(min=100, max=50_000, metavar="N", help="Of each class, for each layer.")
-]
-Seed = Annotated[int, Option(min=0, metavar="N", help="The same seed gives the same model.")]
-Workers = Annotated[int | None, Option(metavar="N", help="Threads. They do not change the model.")]
-Credit = Annotated[str, Option(metavar="TEXT", help="Who made the pictures; kept in the model.")]
 
 _EDGELET_STAGES = [
     Stage(8, True, 200, 0.03),

@@ -2,9 +2,10 @@
 
 import json
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryFile
 from time import monotonic
@@ -52,7 +53,7 @@ class Training:
         self._out, self._settings = out, dict(settings)
         self._file = out.with_name(f"{out.name}.unfinished")
         self._started = monotonic()
-        self._stages: dict[str, list[Layer]] = {}
+        self._steps: dict[str, Arrays] = {}
         if self._file.exists():
             load_model(self._file, _UNFINISHED, self._resume)
             self.report(f"resuming from {self._file}")
@@ -64,20 +65,34 @@ class Training:
     def generator(self, step: str) -> np.random.Generator:
         return np.random.default_rng([self._settings["seed"], *step.encode()])
 
+    def step(self, name: str, work: Callable[[np.random.Generator], tuple[Arrays, str]]) -> Arrays:
+        """The arrays that the work gives, now or before an interruption. It also says what it did."""
+        if name not in self._steps:
+            self._steps[name], outcome = work(self.generator(name))
+            arrays = {f"{s}/{n}": a for s, own in self._steps.items() for n, a in own.items()}
+            about = {"settings": self._settings, "steps": list(self._steps)}
+            save_model(self._file, _UNFINISHED, arrays, about)
+            self.report(name + outcome)
+        return self._steps[name]
+
     def layers(self, name: str, trainer: LayerTrainer, stages: Sequence[Stage]) -> list[Layer]:
         layers: list[Layer] = []
+
+        def train(stage: Stage, rng: np.random.Generator) -> tuple[Arrays, str]:
+            new, passed = trainer.next_layers(layers, stage, rng)
+            fields = ((n, *item) for n, layer in enumerate(new) for item in layer._asdict().items())
+            added = sum(len(layer.features) for layer in new)
+            before = f", for the {passed:.1e} of empty windows that got here" if layers else ""
+            outcome = f" of {len(stages)}: {added} features{before}"
+            return {f"{n}.{field}": np.asarray(value) for n, field, value in fields}, outcome
+
         for number, stage in enumerate(stages, 1):
-            if (step := f"{name}, layer {number}") not in self._stages:
-                self._stages[step], passed = trainer.next_layers(
-                    layers, stage, self.generator(step)
-                )
-                self._save()
-                added = sum(len(layer.features) for layer in self._stages[step])
-                before = f", for the {passed:.1e} of empty windows that got here" if layers else ""
-                self.report(f"{step} of {len(stages)}: {added} features{before}")
-            if not self._stages[step]:
+            arrays = self.step(f"{name}, layer {number}", partial(train, stage))
+            if not arrays:
                 break
-            layers += self._stages[step]
+            for n in range(len(arrays) // len(Layer._fields)):
+                view, *rest = (arrays[f"{n}.{field}"] for field in Layer._fields)
+                layers.append(Layer(int(view), *rest))
         if not layers:
             self._file.unlink()
             raise InputError("the backgrounds are too small or too plain to learn from. Add more.")
@@ -87,16 +102,6 @@ class Training:
         save_model(self._out, kind, arrays, self._settings | about)
         self._file.unlink(missing_ok=True)
 
-    def _save(self) -> None:
-        arrays = {
-            f"{step}.{n}.{field}": np.asarray(value)
-            for step, layers in self._stages.items()
-            for n, layer in enumerate(layers)
-            for field, value in layer._asdict().items()
-        }
-        counts = {step: len(layers) for step, layers in self._stages.items()}
-        save_model(self._file, _UNFINISHED, arrays, {"settings": self._settings, "layers": counts})
-
     def _resume(self, arrays: Arrays) -> None:
         about = json.loads(str(arrays["about"]))
         if changed := [n for n, value in self._settings.items() if about["settings"][n] != value]:
@@ -104,8 +109,6 @@ class Training:
                 f"{self._file} is from a training with other {' and '.join(changed)}. Repeat that "
                 "command to resume it, or remove the file to start afresh."
             )
-        for step, count in about["layers"].items():
-            stored = (
-                [arrays[f"{step}.{n}.{field}"] for field in Layer._fields] for n in range(count)
-            )
-            self._stages[step] = [Layer(int(view), *rest) for view, *rest in stored]
+        for step in about["steps"]:
+            own = (name for name in arrays if name.startswith(f"{step}/"))
+            self._steps[step] = {name.removeprefix(f"{step}/"): arrays[name] for name in own}

@@ -24,6 +24,8 @@ _SCENE = Window((48, 94), _HEIGHT, 12, 0)
 BODY = geometry.from_cxcywh(np.array([[24, 12 + _HEIGHT / 2, ASPECT * _HEIGHT, _HEIGHT]]))
 _MOST_PEOPLE, _MOST_EMPTY = 1400, 700
 _LEAST_DEVIATION = 0.02
+# Scores mean the same in every model if each is calibrated on the same mix of scenes.
+_PEOPLE_FOR_EACH_EMPTY = 2
 
 
 def held_out_scenes(pictures: Pictures, rng: np.random.Generator) -> tuple[Array, list[Array]]:
@@ -44,12 +46,14 @@ def verify(
     )
     alarms = _joined(list(threads.map(lambda pixels: merged(scanner.responses(pixels)), empty)))
 
+    weight = len(people) / (_PEOPLE_FOR_EACH_EMPTY * len(empty))
     rates, curves = Rates(*np.ones((3, len(PARTS), 3))), {}
     for part in trees:
         true, false = (_rows(found, found.parts == part) for found in (hits, alarms))
-        rates.calibration[part] = logistic_fit(evidence(true), evidence(false))
+        rates.calibration[part] = logistic_fit(evidence(true), evidence(false), weight)
         right, wrong = (probabilities(found, rates.calibration) for found in (true, false))
-        rates.counts[part] = len(people), *((p >= OPERATING_SCORE).sum() for p in (right, wrong))
+        good, bad = ((chances >= OPERATING_SCORE).sum() for chances in (right, wrong))
+        rates.counts[part] = len(people), good, weight * bad
         errors = (geometry.to_cxcywh(true.bodies) - geometry.to_cxcywh(BODY))[
             :, [0, 1, 3]
         ] / _HEIGHT
@@ -59,14 +63,17 @@ def verify(
     return rates, curves
 
 
-def logistic_fit(true: Array, false: Array) -> Array:
+def logistic_fit(true: Array, false: Array, false_weight: float = 1.0) -> Array:
     """The weights of the rows' columns in their log odds, by Newton's method with a weak prior."""
     rows, labels = np.concatenate([true, false]), np.repeat([1, 0], [len(true), len(false)])
+    counts = np.where(labels, 1, false_weight)
     weights, prior = np.zeros(rows.shape[1]), 0.1 * np.eye(rows.shape[1])
     for _ in range(30):
         chances = 0.5 + 0.5 * np.tanh(rows @ weights / 2)
-        curvature = rows.T * (chances * (1 - chances)) @ rows + prior
-        weights += np.linalg.solve(curvature, rows.T @ (labels - chances) - prior @ weights)
+        curvature = rows.T * (counts * chances * (1 - chances)) @ rows + prior
+        weights += np.linalg.solve(
+            curvature, rows.T @ (counts * (labels - chances)) - prior @ weights
+        )
     return weights
 
 

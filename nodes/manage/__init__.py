@@ -3,5 +3,6 @@
 from .confidence import Confidence
 from .evidence import Evidence
 from .hits import Hits
+from .probability import Probability
 
-__all__ = ["Confidence", "Evidence", "Hits"]
+__all__ = ["Confidence", "Evidence", "Hits", "Probability"]

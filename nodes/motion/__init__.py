@@ -1,5 +1,6 @@
 """Nodes that measure motion between frames."""
 
 from .camera import Camera
+from .face_speed import FaceSpeed
 
-__all__ = ["Camera"]
+__all__ = ["Camera", "FaceSpeed"]

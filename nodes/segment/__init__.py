@@ -2,7 +2,10 @@
 
 from .background import Background
 from .change import Change
+from .difference import Difference
+from .markov import Markov
 from .morphology import Morphology
+from .skin_box import SkinBox
 from .skin_ellipse import SkinEllipse
 
-__all__ = ["Background", "Change", "Morphology", "SkinEllipse"]
+__all__ = ["Background", "Change", "Difference", "Markov", "Morphology", "SkinBox", "SkinEllipse"]

@@ -16,11 +16,12 @@ THRESHOLD, NOISE = 3.5, 4.0
 _Y, _CR, _CB, _SUPPORT, _RIVAL_Y, _RIVAL_CR, _RIVAL_CB, _RIVAL_SUPPORT, _VARIANCE = range(9)
 
 # Chroma is less noisy than luma and shadows leave it alone, so a change in it counts for more.
-_CHROMA_WEIGHT = np.float32(4)
-_SHADOW_TINT = np.float32(0.25)
-_NEUTRAL = np.float32(128)
+CHROMA_WEIGHT = np.float32(4)
+SHADOW_TINT = np.float32(0.25)
+NEUTRAL = np.float32(128)
 _ZERO, _ONE, _CLEAR_LEAD = np.float32(0), np.float32(1), np.float32(1.01)
-_OFFSETS = np.array([[0], [_NEUTRAL], [_NEUTRAL]])
+_OFFSETS = np.array([[0], [NEUTRAL], [NEUTRAL]])
+_HELD_SHARE = np.float32(0.5)
 _LIGHT_SAMPLE_STEP = 61
 _NEW_SCENE_SHARE = 0.75
 
@@ -38,9 +39,12 @@ def update_model(
     least_variance: np.float32,
     darkest_shadow: np.float32,
 ) -> None:
-    """Mark the moving pixels among Y, Cr and Cb planes, and learn from all of them."""
+    """Mark the moving pixels among Y, Cr and Cb planes, and learn from all of them.
+
+    Those that come marked are known to show an object, so no rival takes over there.
+    """
     for i in range(planes.shape[1]):
-        y, cr, cb = np.float32(planes[0, i]), planes[1, i] - _NEUTRAL, planes[2, i] - _NEUTRAL
+        y, cr, cb = np.float32(planes[0, i]), planes[1, i] - NEUTRAL, planes[2, i] - NEUTRAL
         by, bcr, bcb = gain * model[_Y, i], gain * model[_CR, i], gain * model[_CB, i]
         ry, rcr, rcb = (
             gain * model[_RIVAL_Y, i],
@@ -49,7 +53,7 @@ def update_model(
         )
         support, rival, variance = model[_SUPPORT, i], model[_RIVAL_SUPPORT, i], model[_VARIANCE, i]
         limit = threshold_squared * max(variance, least_variance)
-        distance = (y - by) ** 2 + _CHROMA_WEIGHT * ((cr - bcr) ** 2 + (cb - bcb) ** 2)
+        distance = (y - by) ** 2 + CHROMA_WEIGHT * ((cr - bcr) ** 2 + (cb - bcb) ** 2)
 
         if distance < limit:
             moving[i] = False
@@ -60,12 +64,12 @@ def update_model(
             variance += step * (distance - variance)
         else:
             # A shadow is the background's own colour, dimmed.
-            dimming = y / max(by, _ONE)
-            tint = _CHROMA_WEIGHT * ((cr - dimming * bcr) ** 2 + (cb - dimming * bcb) ** 2)
-            moving[i] = not (darkest_shadow < dimming < _ONE and tint < _SHADOW_TINT * limit)
-            if (y - ry) ** 2 + _CHROMA_WEIGHT * ((cr - rcr) ** 2 + (cb - rcb) ** 2) < limit:
+            held, dimming = moving[i], y / max(by, _ONE)
+            tint = CHROMA_WEIGHT * ((cr - dimming * bcr) ** 2 + (cb - dimming * bcb) ** 2)
+            moving[i] = not (darkest_shadow < dimming < _ONE and tint < SHADOW_TINT * limit)
+            if (y - ry) ** 2 + CHROMA_WEIGHT * ((cr - rcr) ** 2 + (cb - rcb) ** 2) < limit:
                 rival += dt
-                step = dt / rival
+                step = min(dt / rival, _ONE)
                 ry, rcr, rcb = (
                     ry + step * (y - ry),
                     rcr + step * (cr - rcr),
@@ -75,6 +79,7 @@ def update_model(
                 rival -= dt
             else:
                 ry, rcr, rcb, rival = y, cr, cb, dt
+            rival = min(rival, _HELD_SHARE * support) if held else rival
             if rival > _CLEAR_LEAD * support:
                 by, bcr, bcb, support, ry, rcr, rcb, rival = (
                     ry,
@@ -106,18 +111,20 @@ class BackgroundModel:
         update_model.load()
         self._size: tuple[int, int] | None = None
 
-    def update(self, image: Image, dt: float) -> Mask:
-        """Learn from the picture, and mark what moves in it."""
+    def update(self, image: Image, dt: float, held: Array | None = None) -> Mask:
+        """Learn from the picture, and mark what moves in it. `held` boxes are not absorbed."""
         planes = np.stack(cv2.split(image.to("ycrcb").pixels)).reshape(3, -1)
         if image.size != self._size:
             self._restart(image, planes)
         # However long the gap before it, one frame must not outvote the past.
         dt = min(dt, self.adapt_seconds / 4, self.absorb_seconds / 4)
-        moving = np.empty(planes.shape[1], np.bool_)
+        moving = np.zeros(image.size[::-1], np.bool_)
+        for window in image.windows(held) if held is not None else ():
+            moving[window] = True
         update_model(
             planes,
             self._model,
-            moving,
+            moving.ravel(),
             self._light_gain(planes[0]),
             dt,
             dt / self.adapt_seconds,
@@ -128,7 +135,7 @@ class BackgroundModel:
         )
         if np.count_nonzero(moving) > _NEW_SCENE_SHARE * moving.size:
             self._size, moving[:] = None, False
-        return Mask(moving.reshape(image.pixels.shape[:2]), image.scale)
+        return Mask(moving, image.scale)
 
     def behind(self, image: Image) -> Image:
         """The background of the picture that was learned last."""

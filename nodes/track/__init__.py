@@ -1,21 +1,16 @@
 """Nodes that move tracks on from frame to frame."""
 
 from .colour_model import ColourModel
+from .face_and_hands import FaceAndHands
 from .follow import Follow
 from .kalman_correct import KalmanCorrect
 from .kalman_predict import KalmanPredict
 from .mean_shift import MeanShift
 from .part_model import PartModel
+from .partial_kalman import PartialKalman
 from .particle_propose import ParticlePropose
 from .particle_weigh import ParticleWeigh
+from .pursuit_predict import PursuitPredict
+from .condensation import Condensation
 
-__all__ = [
-    "ColourModel",
-    "Follow",
-    "KalmanCorrect",
-    "KalmanPredict",
-    "MeanShift",
-    "PartModel",
-    "ParticlePropose",
-    "ParticleWeigh",
-]
+__all__ = ["ColourModel", "Condensation", "FaceAndHands", "Follow", "KalmanCorrect", "KalmanPredict", "MeanShift", "PartModel", "PartialKalman", "ParticlePropose", "ParticleWeigh", "PursuitPredict"]

@@ -1,7 +1,7 @@
 """Mean shift on the product of three maps (Wu and Nevatia 2007, Eq. 21 and 22)."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -83,11 +83,18 @@ class MeanShift(Node):
         doc="Of the result, in heights. Higher moves a Kalman state less; null, not at all.",
     )
     masks: Path | None = Param(None, doc="From `visiongraph train part-masks`, in place of ours.")
+    affinity: dict[str, Any] = Param({}, doc="The parameters of `associate.affinity`.")
+
+    def check_params(self) -> None:
+        try:
+            self._affinity = Affinity(**self.affinity)
+        except TypeError as error:
+            raise ValueError(str(error).rstrip(".")) from None
 
     def start(self) -> None:
         climb.load()
         correct_boxes.load()
-        self._silhouettes, self._affinity = read_silhouettes(self.masks), Affinity()
+        self._silhouettes = read_silhouettes(self.masks)
 
     def process(
         self,
@@ -139,9 +146,8 @@ class MeanShift(Node):
         """Eq. 22, around each box of a part. The tracks are those that the boxes belong to."""
         models = tracks["part_models"][np.arange(len(parts)), parts]
         regions = image.from_input(geometry.scaled(boxes, _REGION))
-        appearance = colour_chances(
-            models, colour_grids(image.pixels, regions, bins_of(models), _SAMPLES)
-        )
+        grids = colour_grids(image.pixels, regions, bins_of(models), _SAMPLES)
+        appearance = colour_chances(models, grids)
         variances = (self.reach * geometry.sizes(tracks.boxes)[:, 1:]) ** 2 + position_variances(
             tracks
         )

@@ -99,6 +99,9 @@ def test_the_calibration_recovers_known_odds():
     rows = np.column_stack([rng.normal(size=(20_000, 2)), np.ones(20_000)])
     true = rng.random(20_000) < 1 / (1 + np.exp(-rows @ (2, -1, 0.5)))
     assert logistic_fit(rows[true], rows[~true]) == pytest.approx([2, -1, 0.5], abs=0.08)
+    # Half of the false rows, each counted twice, give the same odds.
+    halved = logistic_fit(rows[true], rows[~true][::2], false_weight=2)
+    assert halved == pytest.approx([2, -1, 0.5], abs=0.08)
 
 
 def test_a_curve_allows_no_more_false_alarms_than_it_says():

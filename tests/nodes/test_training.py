@@ -123,7 +123,7 @@ def labels(text):
         ),
         (lambda: [p.unlink() for p in Path("people").glob("??.png")], "hold 10 picture(s)"),
         (
-            lambda: [Path(f"{f}/3.png").write_text("x") for f in ("people", "empty")],
+            lambda: [Path(f"people/{n}.png").write_text("x") for n in (3, 4)],
             "mend or remove 2 picture(s)",
         ),
         (lambda: cv2.imwrite("empty/3.png", np.zeros((9, 99), np.uint8)), "at least 64 pixels"),

@@ -41,7 +41,7 @@ def test_people_enter_and_leave_and_their_faces_have_a_skin_colour():
     present = [set(scene.truth(index).ids) for index in range(0, len(scene), 20)]
     assert present[0] == set()
     assert set.union(*present) == {1, 2, 3, 4, 5, 6} != present[-1]
-    x1, y1, x2, y2 = scene.truth(60)["face"][0].astype(int)
+    x1, y1, x2, y2 = scene.truth(60)["face_box"][0].astype(int)
     _, cr, cb = np.median(cv2.cvtColor(scene.image(60)[y1:y2, x1:x2], cv2.COLOR_BGR2YCrCb), (0, 1))
     assert 133 < cr < 173
     assert 77 < cb < 127

@@ -7,7 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import Problem, suggest
-from ..messages import CameraMotion, Costs, Detections, Image, Mask, Matches, Tracks
+from ..messages import (
+    CameraMotion,
+    Costs,
+    Detections,
+    Image,
+    Mask,
+    Matches,
+    ProbabilityMap,
+    SoftMask,
+    Tracks,
+)
 from ..node import Node
 from ..node.ports import Port
 from ..node.registry import find_node, installed_nodes, nodes_in
@@ -20,6 +30,8 @@ INPUT_TYPES: dict[str, Any] = {
     for kind in (
         Image,
         Mask,
+        SoftMask,
+        ProbabilityMap,
         Detections,
         Tracks,
         Costs,

@@ -26,7 +26,10 @@ def colour_of(track_id: int) -> Colour:
 
 
 class Overlay:
-    """A seen track has a solid box, a predicted one a dashed box; detections are white."""
+    """A seen track has a solid box, a predicted one a dashed box; detections are white.
+
+    A track's inner boxes are drawn too, and its `mode` and `pose` follow its id.
+    """
 
     def __init__(self) -> None:
         self._trails: dict[tuple[str, int], deque[tuple[float, int, int]]] = {}
@@ -40,20 +43,20 @@ class Overlay:
                 for x1, y1, x2, y2 in _pixel_boxes(image, table.boxes):
                     cv2.rectangle(canvas, (x1, y1), (x2, y2), (255, 255, 255), 1)
             elif isinstance(table, Tracks):
-                rows = zip(
-                    table.ids.tolist(), _pixel_boxes(image, table.boxes), table.seen, strict=True
-                )
-                for track_id, box, seen in rows:
-                    trail = self._trails.setdefault(
-                        (name, track_id), deque(maxlen=_MOST_TRAIL_POINTS)
-                    )
-                    trail.append((frame.time, (box[0] + box[2]) // 2, box[3]))
-                    colour = colour_of(track_id)
-                    points = np.array([point[1:] for point in trail], np.int32)
-                    cv2.polylines(canvas, [points], False, colour, weight, cv2.LINE_AA)
-                    _draw_box(canvas, box, colour, weight, solid=seen)
-                    _draw_label(canvas, str(track_id), box, colour, weight)
+                self._draw_trails(canvas, name, table, image, frame, weight)
+                _draw_tracks(canvas, table, image, weight)
         return canvas
+
+    def _draw_trails(
+        self, canvas: Array, name: str, tracks: Tracks, image: Image, frame: Frame, weight: int
+    ) -> None:
+        for track_id, box in zip(
+            tracks.ids.tolist(), _pixel_boxes(image, tracks.boxes), strict=True
+        ):
+            trail = self._trails.setdefault((name, track_id), deque(maxlen=_MOST_TRAIL_POINTS))
+            trail.append((frame.time, (box[0] + box[2]) // 2, box[3]))
+            points = np.array([point[1:] for point in trail], np.int32)
+            cv2.polylines(canvas, [points], False, colour_of(track_id), weight, cv2.LINE_AA)
 
     def _forget_before(self, time: float) -> None:
         for key, trail in list(self._trails.items()):
@@ -61,6 +64,34 @@ class Overlay:
                 trail.popleft()
             if not trail:
                 del self._trails[key]
+
+
+def _draw_tracks(canvas: Array, tracks: Tracks, image: Image, weight: int) -> None:
+    for row, box in enumerate(_pixel_boxes(image, tracks.boxes)):
+        colour, words = colour_of(int(tracks.ids[row])), [str(tracks.ids[row])]
+        _draw_box(canvas, box, colour, weight, solid=tracks.seen[row])
+        for inner in tracks.inner_boxes.values():
+            if np.isfinite(inner[row]).all():
+                [part] = _pixel_boxes(image, inner[row : row + 1])
+                _draw_box(canvas, part, colour, (weight + 1) // 2, solid=tracks.seen[row])
+        if "mode" in tracks:
+            words.append(str(tracks["mode"][row]))
+        if "pose" in tracks and _is_number(pose := tracks["pose"][row]):
+            words.append(f"{pose:+.0f}")
+            _draw_pose(canvas, box, pose, colour, weight)
+        _draw_label(canvas, " ".join(words).strip(), box, colour, weight)
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, np.floating | np.integer) and bool(np.isfinite(value))
+
+
+def _draw_pose(canvas: Array, box: list[int], pose: float, colour: Colour, weight: int) -> None:
+    """A needle from the middle of the face, as if it stuck out of the nose."""
+    x, y = (box[0] + box[2]) // 2, (box[1] + box[3]) // 2
+    tip = round(x + (box[2] - box[0]) * np.sin(np.radians(pose))), y
+    cv2.line(canvas, (x, y), tip, colour, weight, cv2.LINE_AA)
+    cv2.circle(canvas, tip, weight + 1, colour, cv2.FILLED, cv2.LINE_AA)
 
 
 def _pixel_boxes(image: Image, boxes: Array) -> list[list[int]]:

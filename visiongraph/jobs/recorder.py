@@ -15,7 +15,7 @@ from ..io.jsonl import json_line
 from ..io.labels.write import CsvRows, jsonl_rows, mot_rows
 from ..io.overlay import Overlay
 from ..io.video_out import VideoWriter
-from ..messages import Detections, Frame, Image, Mask, Tracks
+from ..messages import Detections, Frame, Image, SoftMask, Tracks
 from ..messages.raster import Raster
 from ..pipeline import Result
 
@@ -43,6 +43,11 @@ class Recorder:
         """How many ids the output `tracks` has had."""
         for name in set(formats) - {"mot", *_FURTHER_FORMATS}:
             raise InputError(f"unknown format '{name}'. {suggest(name, _FURTHER_FORMATS)}")
+        ports = [port for node in graph.nodes.values() for port in node.spec.outputs.values()]
+        self._internal = {column for port in ports for column in port.internal_columns}
+        # What a node tells about its tracks must not be lost for want of an option.
+        if not formats and any(p.kind is Tracks and {*p.columns} - self._internal for p in ports):
+            formats = ["csv"]
         further = [name for name in _FURTHER_FORMATS if name in formats]
         self._files = [
             f for n, link in graph.outputs.items() for f in _files(graph, n, link, further)
@@ -50,8 +55,6 @@ class Recorder:
         self._files += [
             f for n in dict.fromkeys(taps) for f in _files(graph, n, graph.tap(n), None)
         ]
-        ports = (port for node in graph.nodes.values() for port in node.spec.outputs.values())
-        self._internal = {column for port in ports for column in port.internal_columns}
         self._overlay = Overlay() if overlay else None
         self._open_files = ExitStack()
         self.files = [file.name for file in self._files] + [OVERLAY_FILE] * overlay
@@ -114,14 +117,20 @@ def _files(graph: Graph, name: str, link: Link, further: list[str] | None) -> li
     kind = graph.port_at(traced).kind if traced else object
     # Tapped tracks are wanted for their status and state, which MOTChallenge rows cannot hold.
     of_boxes = issubclass(kind, Detections) or (issubclass(kind, Tracks) and not is_tap)
-    suffixes = ["mp4" if issubclass(kind, Image | Mask) else "jsonl"]
+    suffixes = ["mp4" if issubclass(kind, Raster) or _draws(kind) else "jsonl"]
     if of_boxes:
         suffixes = ["txt", *(further or [])]
     stem = "tap-" + name.replace("/", ".") if is_tap else name
     return [_File(f"{stem}.{suffix}", name, is_tap, of_boxes) for suffix in suffixes]
 
 
-def _picture(raster: Raster) -> Any:
+def _draws(kind: type) -> bool:
+    return callable(getattr(kind, "picture", None))
+
+
+def _picture(value: Any) -> Any:
+    raster = value.picture() if _draws(type(value)) else value
     if isinstance(raster, Image):
         return raster.to("bgr").pixels
-    return cv2.cvtColor(raster.pixels.astype(np.uint8) * 255, cv2.COLOR_GRAY2BGR)
+    shares = raster.probabilities if isinstance(raster, SoftMask) else raster.pixels
+    return cv2.cvtColor((255 * shares).astype(np.uint8), cv2.COLOR_GRAY2BGR)

@@ -5,7 +5,8 @@ from .association import Costs, Matches
 from .camera import CameraMotion
 from .detections import Detections
 from .frame import Frame
-from .raster import Image, Mask
+from .probability_map import ProbabilityMap
+from .raster import Image, Mask, SoftMask
 from .table import Table
 from .tracks import Status, TrackNumbering, Tracks
 
@@ -17,6 +18,8 @@ __all__ = [
     "Image",
     "Mask",
     "Matches",
+    "ProbabilityMap",
+    "SoftMask",
     "Status",
     "Table",
     "TrackNumbering",

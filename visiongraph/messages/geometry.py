@@ -83,9 +83,8 @@ def iou(first: Array, second: Array) -> Floats:
 
 def mask_coverage(mask: Mask, boxes: Array) -> Floats:
     """The share of each box's pixels that the mask sets, counting those inside the frame."""
-    cells = clip(np.rint(mask.from_input(boxes)), mask.size).astype(np.int64)
-    counts = [np.count_nonzero(mask.pixels[y1:y2, x1:x2]) for x1, y1, x2, y2 in cells.tolist()]
-    return _share(np.array(counts), areas(cells))
+    parts = [mask.pixels[window] for window in mask.windows(boxes)]
+    return np.array([np.count_nonzero(part) / max(part.size, 1) for part in parts], float)
 
 
 def _share(part: Array, whole: Array) -> Floats:

@@ -40,6 +40,11 @@ class Raster:
         """Boxes in these pixels, converted to input pixels."""
         return np.asarray(np.divide(boxes, (*self.scale, *self.scale)))
 
+    def windows(self, boxes: Array) -> list[tuple[slice, slice]]:
+        """For each box in input pixels, the rows and columns of these pixels that it covers."""
+        cells = np.rint(self.from_input(boxes)).clip(0, (*self.size, *self.size)).astype(np.int64)
+        return [np.s_[y1:y2, x1:x2] for x1, y1, x2, y2 in cells.tolist()]
+
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.pixels, dtype=dtype, copy=copy)
 
@@ -93,3 +98,27 @@ class Mask(Raster):
     def uint8(self) -> Array:
         """The same memory as zeros and ones, which is what OpenCV takes."""
         return self.pixels.view(np.uint8)
+
+    def like(self, other: Raster) -> Array:
+        """Its pixels at the size of another raster of the same view."""
+        if other.size == self.size:
+            return self.pixels
+        import cv2
+
+        return cv2.resize(self.uint8, other.size, interpolation=cv2.INTER_NEAREST_EXACT) > 0
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class SoftMask(Raster):
+    """A height x width array of log odds: above 0, a pixel is more likely set than not."""
+
+    def __post_init__(self) -> None:
+        pixels = np.asarray(self.pixels, np.float32)
+        if pixels.ndim != 2:
+            raise ValueError(f"SoftMask needs a height x width array, got shape {pixels.shape}")
+        self._adopt(pixels)
+
+    @property
+    def probabilities(self) -> Array:
+        """From 0 to 1."""
+        return np.asarray(0.5 + 0.5 * np.tanh(self.pixels / 2))

@@ -76,6 +76,15 @@ class Table:
         """The extra columns by name."""
         return {n: c for n, c in self._columns.items() if n != "boxes" and n not in self.STANDARD}
 
+    @property
+    def inner_boxes(self) -> dict[str, Array]:
+        """The extra N x 4 columns whose names end in `_box`. NaN stands for no box."""
+        return {
+            name: column
+            for name, column in self._columns.items()
+            if name.endswith("_box") and column.shape[1:] == (4,) and column.dtype.kind in "fi"
+        }
+
     def with_columns(self, **columns: ArrayLike) -> Self:
         """The same rows with columns added or replaced. A single value fills its column."""
         return self._of(self._columns | self._checked(columns))

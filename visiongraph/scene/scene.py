@@ -66,7 +66,7 @@ class Scene:
     def truth(self, index: int) -> Tracks:
         """Everyone in the frame, hidden or not, with boxes cut to the frame.
 
-        The column `visible` is the share of the person that shows, and `face` is their face's box.
+        The column `visible` is the share of the person that shows, and `face_box` their face.
         """
         _, owners, people = self._paint(index)
         ids = sorted(people)
@@ -75,7 +75,7 @@ class Scene:
             geometry.clip(boxes, self.size),
             ids,
             visible=[np.count_nonzero(owners == id) / people[id][1] for id in ids],
-            face=np.tile(boxes[:, :2], 2) + np.tile(geometry.sizes(boxes), 2) * FACE,
+            face_box=np.tile(boxes[:, :2], 2) + np.tile(geometry.sizes(boxes), 2) * FACE,
         )
 
     def save(self, folder: str | Path) -> None:

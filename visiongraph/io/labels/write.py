@@ -35,16 +35,24 @@ def mot_rows(index: int, table: Boxes) -> str:
     )
 
 
+def _box_columns(prefix: str, boxes: Array) -> dict[str, Array]:
+    xywh = (geometry.to_xywh(boxes) + np.array([1, 1, 0, 0])).round(2)
+    return {prefix + n: c for n, c in zip(("left", "top", "width", "height"), xywh.T, strict=True)}
+
+
 def _records(table: Boxes, hidden: Collection[str]) -> tuple[list[str], list[dict[str, Any]]]:
     """The names of the columns, and a mapping for each row, by id."""
     ids, scores = _ids_and_scores(table)
-    xywh = (geometry.to_xywh(table.boxes) + np.array([1, 1, 0, 0])).round(2)
-    columns = {"id": ids, **dict(zip(("left", "top", "width", "height"), xywh.T, strict=True))}
+    columns = {"id": ids, **_box_columns("", table.boxes)}
     columns |= {"confidence": scores.round(4), "class": table.classes}
     if isinstance(table, Tracks):
         columns["seen"] = table.seen
     taken = {*hidden, *columns, "frame", "time"}
-    columns |= {name: column for name, column in table.extras.items() if name not in taken}
+    inner = table.inner_boxes
+    for name, column in table.extras.items():
+        if name not in taken:
+            prefix = name.removesuffix("box")
+            columns |= _box_columns(prefix, column) if name in inner else {name: column}
     order = np.argsort(ids, kind="stable")
     return list(columns), [{name: jsonable(c[row]) for name, c in columns.items()} for row in order]
 

@@ -1,0 +1,9 @@
+description: girondel's blobs, tracked by their overlap alone (section 2.2 of the paper).
+extends: girondel
+nodes:
+  predict: null
+  speed:   null
+  link:    {inputs: {tracks: previous(manage)}, params: {hidden_seconds: 0}}
+  skin:    {inputs: {tracks: previous(manage)}}
+  correct: {type: track.follow}
+  manage:  {params: {show_seconds: 0, keep_seconds: 0}}

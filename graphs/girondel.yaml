@@ -1,0 +1,36 @@
+description: People before a fixed camera, kept apart when they merge (Girondel et al. 2004).
+inputs: {image: Image}
+params:
+  short_side: 288  # the working size
+  min_area: 30     # of a piece of a person, in its pixels
+  reference: null  # a picture of the empty scene; without one, it is learned
+  height: null     # of a person, as a share of the picture's; without one, it is learned
+nodes:
+  small:      {type: image.resize, inputs: {image: image}, params: {short_side: $short_side}}
+  colour:     {type: image.colour, inputs: {image: small}, params: {space: ycrcb}}
+  reference:
+    type: image.reference
+    inputs: {image: colour, tracks: previous(manage)}
+    params: {file: $reference}
+  difference: {type: segment.difference, inputs: {image: colour, reference: reference}}
+  relax:      {type: segment.markov, inputs: {mask: difference}}
+  clean:      {type: segment.morphology, inputs: {mask: relax}}
+  blobs:      {type: detect.blobs, inputs: {mask: clean}, params: {min_area: $min_area, split: 0.4}}
+  cut:        {type: detect.blobs, inputs: {mask: clean}, params: {min_area: $min_area, split: 0.7}}
+  size:       {type: analyse.person_size, inputs: {boxes: blobs}, params: {height: $height}}
+
+  predict: {type: track.pursuit_predict, inputs: {tracks: previous(manage)}}
+  link:
+    type: associate.forward_backward
+    inputs: {tracks: predict, detections: blobs, size: size, cut: cut}
+    params: {hidden_seconds: 2}
+  speed: {type: motion.face_speed, inputs: {tracks: predict, image: small, before: previous(small)}}
+  skin:
+    type: track.face_and_hands
+    inputs: {tracks: speed, detections: link.people, matches: link, image: colour, mask: clean}
+  correct: {type: track.partial_kalman, inputs: {tracks: skin, detections: link.people, matches: link}}
+  manage:
+    type: manage.hits
+    inputs: {tracks: correct, detections: link.people, matches: link}
+    params: {min_score: 0.25, confirm_seconds: 0.7, sure_score: 0.35, keep_seconds: 1}
+outputs: {tracks: manage}

@@ -1,0 +1,27 @@
+description: Faces and their pose by wavelet probabilities and Condensation (Verma et al. 2003).
+inputs: {image: Image}
+params:
+  short_side: 600  # the largest working size, at which the smallest face is 28 pixels
+  model: null      # from `visiongraph train wavelets`, in place of ours
+nodes:
+  small:  {type: image.resize, inputs: {image: image}, params: {short_side: $short_side, max_zoom: 1.25}}
+  map:    {type: detect.wavelets, inputs: {image: small}, params: {model: $model}}
+  maxima: {type: detect.maxima, inputs: {probabilities: map}, params: {every: 5, min_probability: 0.3}}
+
+  near:
+    type: associate.overlap
+    inputs: {tracks: previous(manage), detections: maxima}
+    params: {min_overlap: 0.25, buffer: 0.3}
+  match: {type: associate.assign, inputs: {costs: near}}
+  condense:
+    type: track.condensation
+    inputs: {tracks: previous(manage), probabilities: map, detections: maxima, matches: match}
+  manage:
+    type: manage.probability
+    inputs: {tracks: condense, detections: maxima, matches: match}
+    params: {confirm_probability: 0.7, keep_seconds: 3, spread_seconds: 3}
+
+  join:    {type: refine.join, inputs: {tracks: manage}, params: {seconds: 3, reach: 1, drift: 1}}
+  confirm: {type: refine.confirm, inputs: {tracks: join}, params: {min_seconds: 0.3}}
+  fill:    {type: refine.fill_gaps, inputs: {tracks: confirm}}
+outputs: {tracks: fill}

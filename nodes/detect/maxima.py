@@ -1,0 +1,23 @@
+"""From a probability map to detections (Verma et al. 2003, 3.2 and 4.2)."""
+
+from visiongraph import Detections, Frame, Node, Param, ProbabilityMap
+
+
+class Maxima(Node):
+    """Search a whole probability map for its local maxima, merged over scale.
+
+    A map that knows views gives each a column `pose`, in degrees, negative towards the picture's
+    left.
+    """
+
+    stateless = True
+
+    min_probability: float = Param(0.5, gt=0, le=1, doc="Of a maximum. Higher finds fewer.")
+    every: int = Param(
+        1, ge=1, doc="Search one frame in so many, and find nothing in the rest. Higher is faster."
+    )
+
+    def process(self, probabilities: ProbabilityMap, frame: Frame) -> Detections:
+        if frame.index % self.every:
+            return Detections.empty()
+        return probabilities.maxima(self.min_probability)

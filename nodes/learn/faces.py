@@ -1,0 +1,170 @@
+"""Reads a user's folder of faces, and aligns each by its landmarks or its box."""
+
+import hashlib
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from visiongraph import Image, InputError
+from visiongraph.errors import suggest
+from visiongraph.io.labels.rows import refusal
+from visiongraph.messages.arrays import Array
+
+from .label_table import named_columns
+from .people import HELD_OUT_EVERY, LABELS_FILE, pictures_in, read_all
+
+FEWEST_FACES = 20
+_PANS = {"": 0, "frontal": 0, "front": 0, "left": -90, "right": 90}
+_BOX = "x", "y", "w", "h"
+# A face is so many times as high as its eyes are above its mouth, and centred so far down that way.
+_HEIGHT, _CENTRE = 2.7, 0.3
+# A labelled box starts on the forehead, below the hairline.
+_BOX_TO_FACE = 1.12
+_LEAST_HEIGHT, _SMALL, _TALLEST = 16, 42, 96
+# A table with fewer groups than this holds out every fourth.
+_FEW_GROUPS = 40
+
+
+@dataclass(frozen=True)
+class Face:
+    file: Path
+    pixels: Array
+    """Grey, and shrunk if the face was large."""
+    centre: tuple[float, float]
+    height: float
+    roll: float
+    """In radians, clockwise."""
+    pan: float
+    """In degrees, negative towards the picture's left."""
+    landmarks: Array
+
+    @property
+    def tight(self) -> bool:
+        """Whether the picture cuts off the rest of the head."""
+        return bool(self.pixels.shape[0] < 1.6 * self.height)
+
+    def cut_out(self, height: float) -> tuple[tuple[Array, Array], float]:
+        """Its pixels and a cover with soft edges, at a scale that suits this height; and that scale."""
+        return self._small if height < _SMALL else (_with_cover(self.pixels), 1.0)
+
+    @cached_property
+    def _small(self) -> tuple[tuple[Array, Array], float]:
+        factor = min(_SMALL / self.height, 1.0)
+        pixels = cv2.resize(self.pixels, None, fx=factor, fy=factor, interpolation=cv2.INTER_AREA)
+        return _with_cover(pixels), factor
+
+
+def _with_cover(pixels: Array) -> tuple[Array, Array]:
+    cover = np.pad(np.full_like(pixels[1:-1, 1:-1], 255), 1)
+    return pixels, cv2.blur(cover, (3, 3), borderType=cv2.BORDER_CONSTANT)
+
+
+@dataclass(frozen=True)
+class _Row:
+    table: Path
+    line: int
+    fields: dict[str, str]
+
+
+def digest_of(faces: list[Face], backgrounds: list[Array]) -> str:
+    digest = hashlib.sha256(repr([(f.centre, f.height, f.roll, f.pan) for f in faces]).encode())
+    for pixels in (*(face.pixels for face in faces), *backgrounds):
+        digest.update(pixels.tobytes())
+    return digest.hexdigest()[:32]
+
+
+def read_faces(folder: Path) -> tuple[list[Face], list[Face]]:
+    """The faces to train on, and those that are held out. Any subfolder may have its own table."""
+    files = pictures_in(folder, FEWEST_FACES)
+    rows = _rows(folder, set(files))
+    faces = read_all(files, lambda file, image: _face(file, image, rows.get(file)))
+    keys = [
+        (rows[f].table, rows[f].fields.get("group") or f) if f in rows else (None, f) for f in files
+    ]
+    groups: dict[Path | None, dict[object, int]] = {}
+    for table, group in keys:
+        known = groups.setdefault(table, {})
+        known.setdefault(group, len(known))
+    training, held_out = list[Face](), list[Face]()
+    for face, (table, group) in zip(faces, keys, strict=True):
+        every = HELD_OUT_EVERY if len(groups[table]) >= _FEW_GROUPS else 4
+        (held_out if groups[table][group] % every == 1 else training).append(face)
+    if not held_out:
+        raise InputError(f"the faces in {folder} are all of one group, so none can be held out.")
+    return training, held_out
+
+
+def _rows(folder: Path, files: set[Path]) -> dict[Path, _Row]:
+    rows = {}
+    for table in sorted(folder.rglob(LABELS_FILE)):
+        for line, fields in named_columns(table, "file", ("pan", *_BOX)):
+            file = table.parent / fields["file"].replace("\\", "/")
+            if file not in files:
+                raise refusal(table, line, f"there is no picture '{fields['file']}'")
+            if file in rows:
+                raise refusal(table, line, f"'{fields['file']}' has a row already")
+            if (view := fields.get("view", "").lower()) not in _PANS:
+                hint = suggest(view, filter(None, _PANS))
+                raise refusal(table, line, f"there is no view '{view}'. {hint}".rstrip("."))
+            rows[file] = _Row(table, line, fields)
+    return rows
+
+
+def _face(file: Path, image: Image, row: _Row | None) -> Face:
+    fields, pixels = row.fields if row else {}, image.to("grey").pixels
+    # Pointing'04 counts pan the other way.
+    pan = -float(fields["pan"]) if fields.get("pan") else _PANS[fields.get("view", "").lower()]
+    points = _landmarks(row) if row else np.empty((0, 2))
+    if len(points):
+        centre, height, roll = _aligned(points, pan)
+    else:
+        given = all(fields.get(name) for name in _BOX)
+        x, y, width, height = (float(fields[n]) for n in _BOX) if given else (0, 0, *image.size)
+        centre, roll = np.array([x + width / 2, y + height / 2]), 0.0
+        height *= _BOX_TO_FACE if given else 1
+    if not (height >= _LEAST_HEIGHT and (centre > 0).all() and (centre < image.size).all()):
+        raise InputError(
+            f"the face in {file} is {height:.0f} pixels high, at {centre.round().tolist()}. It must "
+            f"lie in the picture, and be {_LEAST_HEIGHT} or more."
+        )
+    if (factor := _TALLEST / height) < 0.75:
+        pixels = cv2.resize(pixels, None, fx=factor, fy=factor, interpolation=cv2.INTER_AREA)
+        centre, height, points = centre * factor, height * factor, points * factor
+    return Face(
+        file, pixels, (float(centre[0]), float(centre[1])), float(height), roll, pan, points
+    )
+
+
+def _landmarks(row: _Row) -> Array:
+    try:
+        text = row.fields.get("landmarks_xy", "").replace(",", ".").replace("\u2212", "-")
+        numbers = np.array(text.split(), float)
+    except ValueError:
+        numbers = np.array([np.nan])
+    if len(numbers) not in (0, 60, 136) or not np.isfinite(numbers).all():
+        reason = "landmarks_xy needs the x and y of 30 or 68 points, with spaces between them"
+        raise refusal(row.table, row.line, reason)
+    return numbers.reshape(-1, 2)
+
+
+def _aligned(points: Array, pan: float) -> tuple[Array, float, float]:
+    """The centre, height and roll, from the middle of the eyes and that of the mouth."""
+    if len(points) == 68:
+        eyes, mouth = points[36:48].mean(axis=0), points[[48, 51, 54]].mean(axis=0)
+        across = points[42:48].mean(axis=0) - points[36:42].mean(axis=0)
+        roll = math.atan2(across[1], across[0])
+    else:
+        eyes, mouth, roll = points[12:18].mean(axis=0), points[[25, 25, 26]].mean(axis=0), 0.0
+    if len(points) == 30 and not pan:
+        # These show half of the face: move both onto its middle line.
+        down = points[27] - points[18]
+        down /= max(float(np.linalg.norm(down)), 1e-9)
+        eyes, mouth = (points[18] + (point - points[18]) @ down * down for point in (eyes, mouth))
+        roll = math.atan2(-down[0], down[1])
+    centre, height = eyes + _CENTRE * (mouth - eyes), _HEIGHT * math.dist(eyes, mouth)
+    # The eye and mouth of a profile lie ahead of the middle of what shows of the face.
+    return centre - (0.06 * height * pan / 90, 0), height, roll

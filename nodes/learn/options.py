@@ -1,0 +1,15 @@
+"""The options that the recipes of `visiongraph train` share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+Out = Annotated[Path, Option(metavar="FILE", help="The model to write, an .npz file.")]
+Replace = Annotated[bool, Option("--replace", help="Replace that file, once the new one is whole.")]
+Samples = Annotated[
+    int, Option(min=100, max=100_000, metavar="N", help="Of each class, for each step.")
+]
+Seed = Annotated[int, Option(min=0, metavar="N", help="The same seed gives the same model.")]
+Workers = Annotated[int | None, Option(metavar="N", help="Threads. They do not change the model.")]
+Credit = Annotated[str, Option(metavar="TEXT", help="Who made the pictures; kept in the model.")]

@@ -1,0 +1,140 @@
+"""Appearance and disappearance (Verma et al. 2003, 4.2; Bhandarkar and Luo 2009, section 8)."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from visiongraph import Columns, Detections, Frame, Matches, Node, Param, Status, Tracks, geometry
+from visiongraph.messages.arrays import Array
+
+from ..timing import SLACK
+from .births import Births
+from .inherit import VOTE_COLUMNS, inherited, vote
+from .leaving import has_left
+
+_CLOCKS = "unseen_seconds", "undetected_seconds", "spread_seconds", "overlap_seconds"
+_OWN = Columns("hits", "evidence", "seen_seconds", *_CLOCKS, internal=True)
+# The most overlap of a new track with one that has a detection.
+_APART = 0.3
+
+
+def doubles(boxes: Array, ranks: Array, share: float) -> Array:
+    """Which boxes share more than this of the smaller with one of a higher rank, or an earlier."""
+    areas, order = geometry.areas(boxes), np.argsort(-ranks, kind="stable")
+    same = geometry.intersections(boxes, boxes) > share * np.minimum.outer(areas, areas)
+    double = np.zeros(len(boxes), bool)
+    for place, row in enumerate(order):
+        double[row] = (same[row] & ~double)[order[:place]].any()
+    return double
+
+
+class Probability(Node):
+    """Start a track at each new detection, and keep it while its tracker's confidence holds up.
+
+    A track is seen if that is high enough, with or without a detection, so the detector need not
+    search every frame. A hidden track is remembered, but not shown. Of two seen tracks on one
+    object, the older goes on. Without a column `spread`, the rule on it is skipped.
+    """
+
+    min_score: float = Param(
+        -math.inf, doc="Least score of a detection that starts a track. Higher drops more clutter."
+    )
+    min_probability: float = Param(
+        0.05, ge=0, le=1, doc="Least confidence of a track that is seen. Higher hides more."
+    )
+    confirm_probability: float = Param(
+        0.0, ge=0, le=1, doc="The mean confidence that confirms a track. Higher drops more clutter."
+    )
+    confirm_seconds: float = Param(
+        0.2, ge=0, doc="For how long it must be seen before that. Higher drops more clutter."
+    )
+    confirm_hits: int = Param(1, ge=1, doc="How many detections it must have had. Likewise.")
+    keep_seconds: float = Param(
+        0.2, ge=0, doc="How long a hidden track is remembered. Higher survives longer hiding."
+    )
+    undetected_seconds: float = Param(
+        math.inf,
+        ge=0,
+        doc="Time without a detection that hides a track, though never more than a quarter second "
+        "for each that it has had. Higher trusts the tracker longer.",
+    )
+    max_spread: float = Param(
+        1.0, gt=0, doc="The `spread` above which a track is astray. Higher keeps vaguer ones."
+    )
+    spread_seconds: float = Param(
+        0.4, ge=0, doc="How long it may be astray. Higher gives it longer to recover."
+    )
+    max_overlap: float = Param(
+        0.6, gt=0, le=1, doc="Share of the smaller box that makes two tracks one. Higher keeps more."
+    )
+    overlap_seconds: float = Param(
+        0.0, ge=0, doc="How long they may overlap so. Higher lets faces pass each other."
+    )
+
+    def start(self) -> None:
+        vote.load()
+        self._births = Births(self.min_score, _APART, **dict.fromkeys(_OWN.names, 0.0) | {"hits": 0})
+        self._limits = self.keep_seconds, math.inf, self.spread_seconds, self.overlap_seconds
+
+    def finish(self) -> None:
+        if warning := self._births.warning():
+            self.warn(warning)
+
+    def process(
+        self, tracks: Annotated[Tracks, _OWN], detections: Detections, matches: Matches, frame: Frame
+    ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS]:
+        tracks, taken = self._births.add(
+            tracks, detections, matches.by_track(len(tracks), len(detections))
+        )
+        if not len(tracks):
+            return tracks
+        slack, new = SLACK * frame.dt, tracks.status == Status.TENTATIVE
+        seen, counts = self._counts(tracks, taken >= 0, new, frame.dt)
+        proven = (
+            (counts["seen_seconds"] + slack >= self.confirm_seconds)
+            & (counts["evidence"] >= self.confirm_probability)
+            & (counts["hits"] >= self.confirm_hits)
+        )
+        ended = ~seen & has_left(tracks.boxes, frame)
+        ended |= ~seen & new & (counts["unseen_seconds"] + slack >= self.confirm_seconds)
+        for clock, limit in zip(_CLOCKS, self._limits, strict=True):
+            ended |= (counts[clock] > 0) & (counts[clock] + slack >= limit)
+        shown = np.where(seen, Status.CONFIRMED, Status.LOST)
+        changed = inherited(tracks, detections, taken, _OWN.names)
+        if "samples" in tracks and "pose" in changed:
+            # Condensation's pose is better than that of one detection.
+            changed["pose"] = np.where(np.isnan(tracks["pose"]), changed["pose"], tracks["pose"])
+        tracks = tracks.with_unchecked(
+            **changed,
+            **counts,
+            status=np.where(new & ~(proven & seen), Status.TENTATIVE, shown),
+            seen=seen,
+            detection=taken,
+        )
+        return tracks[np.flatnonzero(~ended)]
+
+    def _counts(
+        self, tracks: Tracks, detected: Array, new: Array, dt: float
+    ) -> tuple[Array, dict[str, Array]]:
+        """Which tracks are seen, and the manager's own columns."""
+
+        def clock(name: str, running: Array) -> dict[str, Array]:
+            return {name: np.where(running, tracks[name] + dt, 0)}
+
+        counts = {"hits": tracks["hits"] + detected} | clock("undetected_seconds", ~detected)
+        seen = tracks.seen & (tracks.confidence >= self.min_probability)
+        if self.undetected_seconds < math.inf:
+            trusted = np.minimum(self.undetected_seconds, counts["hits"] / 4)
+            seen &= counts["undetected_seconds"] - SLACK * dt <= trusted
+        seconds, double = tracks["seen_seconds"] + dt * seen, np.zeros(len(tracks), bool)
+        double[seen] = doubles(tracks.boxes[seen], (seconds - 1e6 * new)[seen], self.max_overlap)
+        # A plain mean at first, then a running one over twice the time to confirm.
+        rate = dt / np.clip(seconds, dt, max(2 * self.confirm_seconds, dt))
+        return seen, counts | {
+            "evidence": tracks["evidence"] + rate * (tracks.confidence * seen - tracks["evidence"]),
+            "seen_seconds": seconds,
+            **clock("unseen_seconds", ~seen),
+            **clock("spread_seconds", tracks.column_like("spread", seconds) > self.max_spread),
+            **clock("overlap_seconds", double),
+        }

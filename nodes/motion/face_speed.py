@@ -1,0 +1,75 @@
+"""The face's speed by block matching (Girondel et al. 2004, 3.1)."""
+
+from typing import Annotated
+
+import cv2
+import numpy as np
+
+from visiongraph import Columns, Frame, Image, Node, Param, Tracks, geometry
+from visiongraph.messages.arrays import Array
+
+from ..track.pursuit_state import SPEED
+
+_FEWEST_PIXELS = 4
+
+
+def matched_shift(before: Array, now: Array, block: Array, guess: Array, reach: int) -> Array:
+    """How far the block of whole pixels moved, and how unlike itself it is there, from 0 up.
+
+    That is its squared difference over its own variance. All NaN if the search finds no minimum.
+    """
+    left, top, right, bottom = block
+    area = block + np.tile(guess, 2) + reach * np.array([-1, -1, 1, 1])
+    x1, y1, x2, y2 = geometry.clip(area, now.shape[1::-1])
+    pattern, region = before[top:bottom, left:right], now[y1:y2, x1:x2]
+    if min(pattern.shape) < _FEWEST_PIXELS or np.less(region.shape, pattern.shape).any():
+        return np.full(3, np.nan)
+    errors = cv2.matchTemplate(region, pattern, cv2.TM_SQDIFF)
+    x, y = cv2.minMaxLoc(errors)[2]
+    if not (0 < x < errors.shape[1] - 1 and 0 < y < errors.shape[0] - 1):
+        return np.full(3, np.nan)
+    across, down = _vertex(*errors[y, x - 1 : x + 2]), _vertex(*errors[y - 1 : y + 2, x])
+    unlike = errors[y, x] / (pattern.size * max(pattern.var(), 1))
+    return np.array([x1 + x + across - left, y1 + y + down - top, unlike])
+
+
+def _vertex(before: float, lowest: float, after: float) -> float:
+    """Where a parabola through three neighbours is lowest."""
+    return float((before - after) / max(2 * (before + after - 2 * lowest), 1e-9))
+
+
+class FaceSpeed(Node):
+    """Find each face of the frame `before` again, and give its speed in pixels a second.
+
+    It belongs ahead of `track.face_and_hands`, while the tracks still hold last frame's faces.
+    """
+
+    stateless = True
+
+    reach: float = Param(
+        0.6,
+        gt=0,
+        le=10,
+        doc="How far around the prediction to search, in face sizes. Higher follows jerks.",
+    )
+    max_difference: float = Param(
+        0.7, gt=0, doc="Of a match, in variances of the block. Higher accepts worse matches."
+    )
+
+    def process(
+        self, tracks: Tracks, image: Image, frame: Frame, before: Image | None = None
+    ) -> Annotated[Tracks, Columns("face_speed", internal=True)]:
+        speeds = np.full((len(tracks), 2), np.nan)
+        faces = tracks.column_like("face_patch", tracks.boxes)
+        rows = np.flatnonzero(~np.isnan(faces[:, 0]))
+        if before is not None and before.size == image.size and len(rows):
+            pictures = before.to("grey").pixels, image.to("grey").pixels
+            blocks = geometry.clip(np.rint(image.from_input(faces[rows])), image.size).astype(int)
+            expected = tracks["pursuit_mean"][:, SPEED] if "pursuit_mean" in tracks else speeds
+            guesses = np.rint(np.nan_to_num(expected[rows]) * frame.dt * image.scale).astype(int)
+            for row, block, guess in zip(rows, blocks, guesses, strict=True):
+                reach = 2 + int(self.reach * max(block[2:] - block[:2]))
+                *shift, unlike = matched_shift(*pictures, block, guess, reach)
+                if unlike <= self.max_difference:
+                    speeds[row] = np.divide(shift, image.scale) / frame.dt
+        return tracks.with_unchecked(face_speed=speeds)

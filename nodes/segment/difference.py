@@ -1,0 +1,72 @@
+"""Background removal (Girondel et al. 2004, 2.1)."""
+
+import numpy as np
+
+from visiongraph import Image, InputError, Node, Param, SoftMask
+from visiongraph.messages.arrays import Array
+
+from ..image.greyness import is_grey
+from ..kernel import kernel
+from .background_model import CHROMA_WEIGHT, NEUTRAL, SHADOW_TINT
+
+_SAMPLE_STEP = 61
+# The mean of the smaller half of a normal variable's sizes. People are in the larger half.
+_SMALLER_HALF = 0.3247
+_ONE, _HALF = np.float32(1), np.float32(0.5)
+
+
+@kernel("const uint8[::1]", "const uint8[::1]", "float32[::1]", *["float32"] * 3)
+def log_odds(
+    now: Array, then: Array, odds: Array, variance: np.float32, limit: np.float32, dark: np.float32
+) -> None:
+    """Of a flat density against a normal one around the reference. Pixels are Y, Cr, Cb."""
+    for i in range(len(odds)):
+        y, cr, cb = np.float32(now[3 * i]), now[3 * i + 1] - NEUTRAL, now[3 * i + 2] - NEUTRAL
+        by, bcr, bcb = np.float32(then[3 * i]), then[3 * i + 1] - NEUTRAL, then[3 * i + 2] - NEUTRAL
+        distance = (y - by) ** 2 + CHROMA_WEIGHT * ((cr - bcr) ** 2 + (cb - bcb) ** 2)
+        dimming = y / max(by, _ONE)
+        tint = CHROMA_WEIGHT * ((cr - dimming * bcr) ** 2 + (cb - dimming * bcb) ** 2) / SHADOW_TINT
+        distance = min(distance, tint) if (dark < dimming) & (dimming < _ONE) else distance
+        odds[i] = _HALF * min(distance / variance - limit, limit)
+
+
+class Difference(Node):
+    """Give each pixel the odds that it is not the reference's, from their difference in YCrCb.
+
+    The noise is measured in each frame. The odds for a pixel are never stronger than the strongest
+    against one, so that `segment.markov` can outvote either.
+    """
+
+    stateless = True
+
+    threshold: float = Param(
+        3.5, gt=0, le=100, doc="Deviations at which the odds are even. Higher marks less."
+    )
+    noise: float = Param(
+        5.0, gt=0, le=255, doc="Least deviation of a pixel, in grey levels. Higher marks less."
+    )
+    shadow: float = Param(
+        0.55,
+        ge=0,
+        le=1,
+        doc="Share of light left in the darkest shadow. Higher marks more; 1 marks all shadows.",
+    )
+
+    def start(self) -> None:
+        log_odds.load()
+
+    def process(self, image: Image, reference: Image) -> SoftMask:
+        if reference.size != image.size:
+            raise InputError(f"the reference is {reference} and the picture {image}: resize one.")
+        grey = is_grey(image) or reference.space == "grey"
+        if reference.space == "grey" or (grey and not is_grey(reference)):
+            image, reference = image.to("grey"), reference.to("grey")
+        now, then = (picture.to("ycrcb").pixels.ravel() for picture in (image, reference))
+        lumas = np.s_[:: 3 * _SAMPLE_STEP]
+        errors = np.sort(abs(now[lumas] - then[lumas].astype(np.int16)))
+        deviation = max(errors[: len(errors) // 2 + 1].mean() / _SMALLER_HALF, self.noise)
+        odds = np.empty(image.size[::-1], np.float32)
+        # Without colour, a shadow looks like any darker thing.
+        shadow = 1 if grey else self.shadow
+        log_odds(now, then, odds.ravel(), deviation**2, self.threshold**2, shadow)
+        return SoftMask(odds, image.scale)

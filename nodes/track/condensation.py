@@ -1,0 +1,142 @@
+"""Condensation over position, scale and pose (Verma et al. 2003, 4.1)."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+
+from visiongraph import (
+    Columns,
+    Detections,
+    Frame,
+    Matches,
+    Node,
+    Param,
+    ProbabilityMap,
+    Tracks,
+    geometry,
+)
+from visiongraph.messages.arrays import Array
+
+from ..pose import FRONTAL, poses
+from .resampling import normalised, resample
+
+_SCALE_STEP = 1.2
+_REFERENCE_FPS = 25
+_X, _Y, _HEIGHT, _POSE = range(4)
+_OWN = Columns("samples", "sample_weights", "spread", internal=True)
+
+
+def first_likelihoods(views: Array, pose: Array) -> Array:
+    """Step 1: the probability of the view that the pose lies in."""
+    return np.where(abs(pose) <= 45, views[:, FRONTAL], views[:, FRONTAL + 1 :].max(axis=1))
+
+
+def likelihoods(views: Array, pose: Array) -> Array:
+    """Step 4: the likelier view's probability, less as the pose seen differs from the predicted."""
+    return np.asarray((1 - abs(pose - poses(views)) / 180) * views.max(axis=1))
+
+
+def _boxes(samples: Array, aspects: Array | float) -> Array:
+    heights = samples[:, _HEIGHT]
+    return geometry.from_cxcywh(np.column_stack([samples[:, :2], aspects * heights, heights]))
+
+
+class Condensation(Node):
+    """Carry each track's samples over a probability map: select, scatter and weigh them.
+
+    The track goes to their weighted mean, and its confidence is their weighted mean probability.
+    `pose` is in degrees, negative towards the picture's left. `spread` is the variance of their
+    position over that of one step, so it grows past 1 while the map says nothing. Given `matches`,
+    some of a track's samples start afresh on its detection.
+    """
+
+    stateless = True
+
+    count: int = Param(300, ge=1, le=100_000, doc="Samples of each track. More is steadier, slower.")
+    motion: float = Param(
+        0.12, gt=0, le=1000, doc="Deviation of the centre's step in 1/25 s. Higher follows jerks."
+    )
+    unit: Literal["box", "pixel"] = Param(
+        "box", doc="Of `motion`: the box's own height, or a pixel of the input."
+    )
+    growth: float = Param(
+        0.35, ge=0, le=10, doc="The same for the scale, in steps of 1.2. Higher adapts sooner."
+    )
+    turn: float = Param(
+        8.0, ge=0, le=180, doc="The same for the pose, in degrees. Higher follows quick turns."
+    )
+    use_pose: bool = Param(True, doc="False weighs a sample by its likeliest view alone.")
+    floor: float = Param(
+        1e-3,
+        gt=0,
+        le=1,
+        doc="Added to every likelihood. Higher keeps a hidden face from chasing faint answers.",
+    )
+    share: float = Param(
+        0.3, ge=0, le=1, doc="Of the samples, put on a detection. Higher relies on it more."
+    )
+
+    def process(
+        self,
+        tracks: Tracks,
+        probabilities: ProbabilityMap,
+        frame: Frame,
+        rng: np.random.Generator,
+        detections: Detections | None = None,
+        matches: Matches | None = None,
+    ) -> Annotated[Tracks, Columns("pose"), _OWN]:
+        if detections is None or matches is None:
+            detections, matches = Detections.empty(), Matches.empty()
+        taken = matches.by_track(len(tracks), len(detections))
+        samples = tracks.column_like("samples", np.empty((0, self.count, 4))).copy()
+        weights = tracks.column_like("sample_weights", np.empty((0, self.count))).copy()
+        states, found = geometry.to_cxcywh(tracks.boxes), geometry.to_cxcywh(detections.boxes)
+        states[matches.tracks, 2] = states[matches.tracks, 3] * _aspects(found)[matches.detections]
+        aspects, steps = _aspects(states), np.sqrt(frame.dt * _REFERENCE_FPS)
+        means, confidence, spread = np.empty((len(tracks), 4)), *np.empty((2, len(tracks)))
+        for n, state in enumerate(states):
+            step = steps * self.motion * (max(state[3], 1) if self.unit == "box" else 1)
+            # Steps 2 and 3, or step 1 for those that start afresh.
+            fresh, origin = np.ones(self.count, bool), state
+            if not np.isnan(weights[n, 0]):
+                samples[n] = self._scattered(samples[n, resample(weights[n], rng)], step, steps, rng)
+                fresh = rng.random(self.count) < self.share * (taken[n] >= 0)
+            origin = found[taken[n]] if taken[n] >= 0 else origin
+            samples[n, fresh, :2] = rng.normal(origin[:2], step, (fresh.sum(), 2))
+            samples[n, fresh, _HEIGHT] = origin[3]
+
+            views = probabilities.at(_boxes(samples[n], aspects[n]))
+            chances = self._chances(samples[n], fresh, views)
+            weights[n] = normalised(np.log(chances + self.floor))  # Eq. 1.
+            means[n], confidence[n] = weights[n] @ samples[n], weights[n] @ views.max(axis=1)
+            spread[n] = (weights[n] @ (samples[n, :, :2] - means[n, :2]) ** 2).min() / step**2
+        return tracks.with_unchecked(
+            boxes=_boxes(means, aspects),
+            confidence=confidence,
+            seen=confidence > self.floor,
+            detection=taken,
+            pose=means[:, _POSE].round(1),
+            samples=samples,
+            sample_weights=weights,
+            spread=spread,
+        )
+
+    def _scattered(self, samples: Array, step: float, steps: float, rng: np.random.Generator) -> Array:
+        noise = rng.standard_normal(samples.shape)
+        samples[:, :2] += step * noise[:, :2]
+        samples[:, _HEIGHT] *= _SCALE_STEP ** np.rint(steps * self.growth * noise[:, _HEIGHT]).clip(-9, 9)
+        samples[:, _POSE] = (samples[:, _POSE] + steps * self.turn * noise[:, _POSE]).clip(-90, 90)
+        return samples
+
+    def _chances(self, samples: Array, fresh: Array, views: Array) -> Array:
+        """It also gives the fresh samples the pose that is seen, and without `use_pose`, all."""
+        seen = fresh | (not self.use_pose)
+        samples[seen, _POSE] = poses(views[seen])
+        if not self.use_pose:
+            return np.asarray(views.max(axis=1))
+        pose = samples[:, _POSE]
+        return np.where(fresh, first_likelihoods(views, pose), likelihoods(views, pose))
+
+
+def _aspects(states: Array) -> Array:
+    return np.asarray(states[:, 2] / states[:, 3].clip(1e-9))
