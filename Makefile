@@ -39,12 +39,15 @@ docs: $(VENV)/.ready
 	$(BIN)/visiongraph draw karlsson-people -o docs/images/karlsson-people.svg
 	$(BIN)/visiongraph draw wu-nevatia -o docs/images/wu-nevatia-collapsed.svg --collapse
 	$(BIN)/visiongraph draw girondel -o docs/images/girondel.svg
+	$(BIN)/visiongraph draw verma -o docs/images/verma.svg
+	$(BIN)/visiongraph draw bhandarkar -o docs/images/bhandarkar.svg
 
 TRAIN = $(or $(VISIONGRAPH_DATA),../shared/data)/train
 PEOPLE = $(TRAIN)/people $(TRAIN)/backgrounds --replace --credit \
 	"INRIA (Dalal, Triggs), MIT CBCL, VIPeR (Gray et al.); $(BACKGROUNDS)"
 BACKGROUNDS = backgrounds from INRIA and a public set of negatives for Haar training
-FACES = CFP (Sengupta et al.), LFPW (Belhumeur et al.) with 300-W labels (Sagonas et al.), Pointing'04 (Gourier, Hall, Crowley)
+LFPW = LFPW (Belhumeur et al.) with 300-W labels (Sagonas et al.)
+FACES = CFP (Sengupta et al.), $(LFPW), Pointing'04 (Gourier, Hall, Crowley)
 
 models: $(VENV)/.ready
 	$(BIN)/visiongraph train edgelets $(PEOPLE) --out nodes/models/people-edgelets.npz
@@ -53,6 +56,10 @@ models: $(VENV)/.ready
 		--credit "Penn-Fudan (Wang et al.)" --out nodes/models/part-masks.npz
 	$(BIN)/visiongraph train wavelets $(TRAIN)/faces $(TRAIN)/backgrounds --replace \
 		--credit "$(FACES); $(BACKGROUNDS)" --out nodes/models/faces-wavelets.npz
+	$(BIN)/visiongraph train skin $(TRAIN)/skin --replace \
+		--credit "Pratheepan (Tan et al.)" --out nodes/models/skin-table.npz
+	$(BIN)/visiongraph train contours $(TRAIN)/faces/lfpw --replace \
+		--credit "$(LFPW)" --out nodes/models/face-contours.npz
 
 # `make benchmarks ONLY=framework` runs one table.
 benchmarks: $(VENV)/.ready .venv-peers/.ready

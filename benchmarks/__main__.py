@@ -12,16 +12,22 @@ from visiongraph.runtime.threads import cores
 
 from . import (
     cascade,
+    critical_size,
     detectors,
+    face_speed,
+    flow,
     foreground,
     framework,
     girondel,
     karlsson,
     motion,
+    skin,
     tracking,
+    verma,
     wu_nevatia,
 )
 from .common import DATA, publish
+from .datasets import FACES, score_table
 
 BENCHMARKS = {
     "framework": framework.table,
@@ -32,7 +38,7 @@ BENCHMARKS = {
     "detectors": detectors.accuracy,
     "cascade": cascade.table,
     "karlsson-faces": karlsson.faces,
-    "karlsson-faces-speed": karlsson.faces_speed,
+    "karlsson-faces-speed": lambda: face_speed.table("karlsson-faces", FACES[0]),
     "karlsson-faces-variants": karlsson.faces_variants,
     "karlsson-faces-fusion": karlsson.faces_fusion,
     "karlsson-people": karlsson.people,
@@ -50,6 +56,19 @@ BENCHMARKS = {
     "girondel-crossings": girondel.crossings,
     "girondel-speed": lambda: motion.speed("girondel"),
     "foreground": foreground.table,
+    "verma": verma.accuracy,
+    "verma-errors": verma.errors,
+    "verma-pose": verma.pose,
+    "verma-speed": lambda: face_speed.table("verma", FACES[0]),
+    "faces-validation": verma.validation,
+    "bhandarkar": lambda: score_table(
+        [f"bhandarkar{variant}" for variant in ("-cascade", "", "-flow-only", "-paper")], FACES, 0.3
+    ),
+    "bhandarkar-speed": lambda: face_speed.table("bhandarkar", FACES[1]),
+    "critical-size-synthetic": lambda: critical_size.table("synthetic"),
+    "critical-size-girl": lambda: critical_size.table("Girl"),
+    "flow": flow.table,
+    "skin": skin.table,
 }
 
 

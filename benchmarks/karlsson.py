@@ -1,17 +1,12 @@
 """The graphs after Karlsson et al. 2008, and that paper's own comparisons."""
 
-from collections import deque
 from collections.abc import Sequence
 
-import cv2
 import numpy as np
 
-import visiongraph
 from visiongraph import Tracks
-from visiongraph.runtime.threads import limited_libraries
-from visiongraph_nodes.detect.haar.opencv_file import stock_file
 
-from .common import Table, in_turns, seconds_of
+from .common import Table
 from .datasets import FACES, PEOPLE, Clip, pooled, score_table
 from .replay import Replay
 
@@ -41,29 +36,6 @@ def people_variants() -> Table:
 
 def people_fusion() -> Table:
     return _fusion("karlsson-people", PEOPLE[:2], 0.5)
-
-
-def faces_speed() -> Table:
-    frames = list(FACES[0].pictures())
-    graph = visiongraph.load("karlsson-faces")
-    graph.open().close()
-    frontal = cv2.CascadeClassifier(str(stock_file("frontalface_alt2")))
-
-    def detect() -> None:
-        for frame in frames:
-            frontal.detectMultiScale(cv2.cvtColor(frame, cv2.COLOR_BGR2GRAY), 1.1, 3)
-
-    with limited_libraries(workers=1):
-        ours, theirs = in_turns(
-            2,
-            lambda: seconds_of(lambda: deque(graph.run(frames, fps=30, workers=1), 0)),
-            lambda: seconds_of(detect),
-        )
-    times = (f"{1000 * seconds / len(frames):.0f} ms" for seconds in (ours, theirs))
-    return [
-        ("`karlsson-faces`, three views and tracking", "OpenCV's frontal cascade alone", "Ratio"),
-        (*times, f"{theirs / ours:.1f}x faster"),
-    ]
 
 
 def _variants(graph: str, clips: Sequence[Clip], iou: float) -> Table:

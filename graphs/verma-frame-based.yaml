@@ -5,7 +5,7 @@ nodes:
   maxima:   {params: {every: 1, min_probability: $threshold}}
   condense: {type: track.follow, inputs: {probabilities: null}}
   manage:
-    params: {confirm_probability: 0, confirm_seconds: 0, min_probability: 0, keep_seconds: 0.2}
+    params: {confirm_probability: 0, confirm_seconds: 0, return_probability: 0, keep_seconds: 0.2}
   join:     null
   confirm:  null
   fill:     null

@@ -4,8 +4,8 @@ nodes:
   maxima: {params: {min_probability: 0.05}}
   condense:
     inputs: {detections: null, matches: null}
-    params: {motion: 15, unit: pixel, growth: 0.5, turn: 1, floor: 1.0e-12}
-  manage:  {params: {confirm_probability: 0, keep_seconds: 0.2, spread_seconds: 0.4}}
+    params: {motion: 15, unit: pixel, growth: 0.5, turn: 1, floor: 1.0e-12, wait: false}
+  manage:  {params: {return_probability: 0, confirm_probability: 0, keep_seconds: 0.2, max_spread: 1}}
   join:    null
   confirm: null
   fill:    null

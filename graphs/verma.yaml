@@ -19,7 +19,7 @@ nodes:
   manage:
     type: manage.probability
     inputs: {tracks: condense, detections: maxima, matches: match}
-    params: {confirm_probability: 0.7, keep_seconds: 3, spread_seconds: 3}
+    params: {return_probability: 0.4, confirm_probability: 0.7, keep_seconds: 3, max_spread: 2}
 
   join:    {type: refine.join, inputs: {tracks: manage}, params: {seconds: 3, reach: 1, drift: 1}}
   confirm: {type: refine.confirm, inputs: {tracks: join}, params: {min_seconds: 0.3}}

@@ -8,6 +8,7 @@ from .histograms import Histograms
 from .hub import Hub
 from .maxima import Maxima
 from .part_colours import PartColours
+from .skin_regions import SkinRegions
 from .wavelets import Wavelets
 from .yolo import Yolo
 from .yunet import Yunet
@@ -21,6 +22,7 @@ __all__ = [
     "Hub",
     "Maxima",
     "PartColours",
+    "SkinRegions",
     "Wavelets",
     "Yolo",
     "Yunet",

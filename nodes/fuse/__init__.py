@@ -1,7 +1,7 @@
 """Nodes that weigh detections against other evidence."""
 
+from .box_map import BoxMap
 from .coverage import Coverage
 from .parts import Parts
-from .box_map import BoxMap
 
 __all__ = ["BoxMap", "Coverage", "Parts"]

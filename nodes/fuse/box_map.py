@@ -50,7 +50,10 @@ class BoxMap(Node):
     stateless = True
 
     spread: float = Param(
-        0.15, gt=0, le=10, doc="Of a bump, in sizes of its box. Higher reaches further, less exactly."
+        0.15,
+        gt=0,
+        le=10,
+        doc="Of a bump, in sizes of its box. Higher reaches further, less exactly.",
     )
 
     def process(self, detections: Detections, frame: Frame) -> ProbabilityMap:

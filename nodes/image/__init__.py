@@ -1,8 +1,9 @@
 """Nodes that prepare the picture."""
 
 from .colour import Colour
+from .line_segments import LineSegments
 from .reference import Reference
 from .resize import Resize
 from .white_balance import WhiteBalance
 
-__all__ = ["Colour", "Reference", "Resize", "WhiteBalance"]
+__all__ = ["Colour", "LineSegments", "Reference", "Resize", "WhiteBalance"]

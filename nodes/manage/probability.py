@@ -43,6 +43,9 @@ class Probability(Node):
     min_probability: float = Param(
         0.05, ge=0, le=1, doc="Least confidence of a track that is seen. Higher hides more."
     )
+    return_probability: float = Param(
+        0.0, ge=0, le=1, doc="The same for one that was hidden. Higher takes fewer strangers."
+    )
     confirm_probability: float = Param(
         0.0, ge=0, le=1, doc="The mean confidence that confirms a track. Higher drops more clutter."
     )
@@ -66,7 +69,10 @@ class Probability(Node):
         0.4, ge=0, doc="How long it may be astray. Higher gives it longer to recover."
     )
     max_overlap: float = Param(
-        0.6, gt=0, le=1, doc="Share of the smaller box that makes two tracks one. Higher keeps more."
+        0.6,
+        gt=0,
+        le=1,
+        doc="Share of the smaller box that makes two tracks one. Higher keeps more.",
     )
     overlap_seconds: float = Param(
         0.0, ge=0, doc="How long they may overlap so. Higher lets faces pass each other."
@@ -74,7 +80,9 @@ class Probability(Node):
 
     def start(self) -> None:
         vote.load()
-        self._births = Births(self.min_score, _APART, **dict.fromkeys(_OWN.names, 0.0) | {"hits": 0})
+        self._births = Births(
+            self.min_score, _APART, **dict.fromkeys(_OWN.names, 0.0) | {"hits": 0}
+        )
         self._limits = self.keep_seconds, math.inf, self.spread_seconds, self.overlap_seconds
 
     def finish(self) -> None:
@@ -82,7 +90,11 @@ class Probability(Node):
             self.warn(warning)
 
     def process(
-        self, tracks: Annotated[Tracks, _OWN], detections: Detections, matches: Matches, frame: Frame
+        self,
+        tracks: Annotated[Tracks, _OWN],
+        detections: Detections,
+        matches: Matches,
+        frame: Frame,
     ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS]:
         tracks, taken = self._births.add(
             tracks, detections, matches.by_track(len(tracks), len(detections))
@@ -123,12 +135,15 @@ class Probability(Node):
             return {name: np.where(running, tracks[name] + dt, 0)}
 
         counts = {"hits": tracks["hits"] + detected} | clock("undetected_seconds", ~detected)
-        seen = tracks.seen & (tracks.confidence >= self.min_probability)
+        lost = tracks.status == Status.LOST
+        least = np.maximum(self.min_probability, lost * self.return_probability)
+        seen = tracks.seen & (tracks.confidence >= least)
         if self.undetected_seconds < math.inf:
             trusted = np.minimum(self.undetected_seconds, counts["hits"] / 4)
             seen &= counts["undetected_seconds"] - SLACK * dt <= trusted
         seconds, double = tracks["seen_seconds"] + dt * seen, np.zeros(len(tracks), bool)
-        double[seen] = doubles(tracks.boxes[seen], (seconds - 1e6 * new)[seen], self.max_overlap)
+        ranks = seconds - 1e6 * (2 * new + lost)
+        double[seen] = doubles(tracks.boxes[seen], ranks[seen], self.max_overlap)
         # A plain mean at first, then a running one over twice the time to confirm.
         rate = dt / np.clip(seconds, dt, max(2 * self.confirm_seconds, dt))
         return seen, counts | {

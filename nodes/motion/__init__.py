@@ -2,5 +2,6 @@
 
 from .camera import Camera
 from .face_speed import FaceSpeed
+from .flow import DisFlow, ElasticFlow
 
-__all__ = ["Camera", "FaceSpeed"]
+__all__ = ["Camera", "DisFlow", "ElasticFlow", "FaceSpeed"]

@@ -7,5 +7,15 @@ from .markov import Markov
 from .morphology import Morphology
 from .skin_box import SkinBox
 from .skin_ellipse import SkinEllipse
+from .skin_table import SkinTable
 
-__all__ = ["Background", "Change", "Difference", "Markov", "Morphology", "SkinBox", "SkinEllipse"]
+__all__ = [
+    "Background",
+    "Change",
+    "Difference",
+    "Markov",
+    "Morphology",
+    "SkinBox",
+    "SkinEllipse",
+    "SkinTable",
+]

@@ -1,8 +1,11 @@
 """Nodes that move tracks on from frame to frame."""
 
 from .colour_model import ColourModel
+from .condensation import Condensation
 from .face_and_hands import FaceAndHands
 from .follow import Follow
+from .joint_propose import JointPropose
+from .joint_weigh import JointWeigh
 from .kalman_correct import KalmanCorrect
 from .kalman_predict import KalmanPredict
 from .mean_shift import MeanShift
@@ -11,6 +14,20 @@ from .partial_kalman import PartialKalman
 from .particle_propose import ParticlePropose
 from .particle_weigh import ParticleWeigh
 from .pursuit_predict import PursuitPredict
-from .condensation import Condensation
 
-__all__ = ["ColourModel", "Condensation", "FaceAndHands", "Follow", "KalmanCorrect", "KalmanPredict", "MeanShift", "PartModel", "PartialKalman", "ParticlePropose", "ParticleWeigh", "PursuitPredict"]
+__all__ = [
+    "ColourModel",
+    "Condensation",
+    "FaceAndHands",
+    "Follow",
+    "JointPropose",
+    "JointWeigh",
+    "KalmanCorrect",
+    "KalmanPredict",
+    "MeanShift",
+    "PartModel",
+    "PartialKalman",
+    "ParticlePropose",
+    "ParticleWeigh",
+    "PursuitPredict",
+]

@@ -12,16 +12,19 @@ from visiongraph import (
     Node,
     Param,
     ProbabilityMap,
+    Status,
     Tracks,
     geometry,
 )
 from visiongraph.messages.arrays import Array
 
 from ..pose import FRONTAL, poses
+from ..timing import REFERENCE_FPS
 from .resampling import normalised, resample
 
 _SCALE_STEP = 1.2
-_REFERENCE_FPS = 25
+# A waiting track moves once it has found this probability.
+_FOUND = 0.2
 _X, _Y, _HEIGHT, _POSE = range(4)
 _OWN = Columns("samples", "sample_weights", "spread", internal=True)
 
@@ -52,9 +55,11 @@ class Condensation(Node):
 
     stateless = True
 
-    count: int = Param(300, ge=1, le=100_000, doc="Samples of each track. More is steadier, slower.")
+    count: int = Param(
+        300, ge=1, le=100_000, doc="Samples of each track. More is steadier, slower."
+    )
     motion: float = Param(
-        0.12, gt=0, le=1000, doc="Deviation of the centre's step in 1/25 s. Higher follows jerks."
+        0.1, gt=0, le=1000, doc="Deviation of the centre's step in 1/25 s. Higher follows jerks."
     )
     unit: Literal["box", "pixel"] = Param(
         "box", doc="Of `motion`: the box's own height, or a pixel of the input."
@@ -67,11 +72,12 @@ class Condensation(Node):
     )
     use_pose: bool = Param(True, doc="False weighs a sample by its likeliest view alone.")
     floor: float = Param(
-        1e-3,
+        1e-5,
         gt=0,
         le=1,
         doc="Added to every likelihood. Higher keeps a hidden face from chasing faint answers.",
     )
+    wait: bool = Param(True, doc="A lost track searches around its last box, and does not wander.")
     share: float = Param(
         0.3, ge=0, le=1, doc="Of the samples, put on a detection. Higher relies on it more."
     )
@@ -92,14 +98,17 @@ class Condensation(Node):
         weights = tracks.column_like("sample_weights", np.empty((0, self.count))).copy()
         states, found = geometry.to_cxcywh(tracks.boxes), geometry.to_cxcywh(detections.boxes)
         states[matches.tracks, 2] = states[matches.tracks, 3] * _aspects(found)[matches.detections]
-        aspects, steps = _aspects(states), np.sqrt(frame.dt * _REFERENCE_FPS)
+        aspects, steps = _aspects(states), np.sqrt(frame.dt * REFERENCE_FPS)
         means, confidence, spread = np.empty((len(tracks), 4)), *np.empty((2, len(tracks)))
+        waiting = self.wait & (tracks.status == Status.LOST)
         for n, state in enumerate(states):
             step = steps * self.motion * (max(state[3], 1) if self.unit == "box" else 1)
             # Steps 2 and 3, or step 1 for those that start afresh.
             fresh, origin = np.ones(self.count, bool), state
-            if not np.isnan(weights[n, 0]):
-                samples[n] = self._scattered(samples[n, resample(weights[n], rng)], step, steps, rng)
+            if not (np.isnan(weights[n, 0]) or waiting[n]):
+                samples[n] = self._scattered(
+                    samples[n, resample(weights[n], rng)], step, steps, rng
+                )
                 fresh = rng.random(self.count) < self.share * (taken[n] >= 0)
             origin = found[taken[n]] if taken[n] >= 0 else origin
             samples[n, fresh, :2] = rng.normal(origin[:2], step, (fresh.sum(), 2))
@@ -110,8 +119,9 @@ class Condensation(Node):
             weights[n] = normalised(np.log(chances + self.floor))  # Eq. 1.
             means[n], confidence[n] = weights[n] @ samples[n], weights[n] @ views.max(axis=1)
             spread[n] = (weights[n] @ (samples[n, :, :2] - means[n, :2]) ** 2).min() / step**2
+        stays = waiting & (taken < 0) & (confidence < _FOUND)
         return tracks.with_unchecked(
-            boxes=_boxes(means, aspects),
+            boxes=np.where(stays[:, None], tracks.boxes, _boxes(means, aspects)),
             confidence=confidence,
             seen=confidence > self.floor,
             detection=taken,
@@ -121,10 +131,14 @@ class Condensation(Node):
             spread=spread,
         )
 
-    def _scattered(self, samples: Array, step: float, steps: float, rng: np.random.Generator) -> Array:
+    def _scattered(
+        self, samples: Array, step: float, steps: float, rng: np.random.Generator
+    ) -> Array:
         noise = rng.standard_normal(samples.shape)
         samples[:, :2] += step * noise[:, :2]
-        samples[:, _HEIGHT] *= _SCALE_STEP ** np.rint(steps * self.growth * noise[:, _HEIGHT]).clip(-9, 9)
+        samples[:, _HEIGHT] *= _SCALE_STEP ** np.rint(steps * self.growth * noise[:, _HEIGHT]).clip(
+            -9, 9
+        )
         samples[:, _POSE] = (samples[:, _POSE] + steps * self.turn * noise[:, _POSE]).clip(-90, 90)
         return samples
 

@@ -18,10 +18,10 @@ from visiongraph import (
 )
 from visiongraph.messages.arrays import Array
 
+from ..timing import REFERENCE_FPS
+
 ParticleTracks = Annotated[Tracks, Columns("particles", "log_weights", internal=True)]
 """Each particle is a centre x and y, a width and a height."""
-
-_REFERENCE_FPS = 25
 
 
 def propose(
@@ -111,7 +111,7 @@ class ParticlePropose(Node):
         states, found = geometry.to_cxcywh(tracks.boxes), geometry.to_cxcywh(detections.boxes)
         particles = tracks.column_like("particles", np.empty((0, self.count, 4))).copy()
         log_weights = np.zeros((len(tracks), self.count))
-        steps = np.repeat([self.motion, self.growth], 2) * np.sqrt(frame.dt * _REFERENCE_FPS)
+        steps = np.repeat([self.motion, self.growth], 2) * np.sqrt(frame.dt * REFERENCE_FPS)
         for n, state in enumerate(states):
             detection = found[taken[n]] if taken[n] >= 0 else None
             lost = tracks.status[n] == Status.LOST

@@ -4,6 +4,7 @@ from . import geometry
 from .association import Costs, Matches
 from .camera import CameraMotion
 from .detections import Detections
+from .flow import Flow
 from .frame import Frame
 from .probability_map import ProbabilityMap
 from .raster import Image, Mask, SoftMask
@@ -14,6 +15,7 @@ __all__ = [
     "CameraMotion",
     "Costs",
     "Detections",
+    "Flow",
     "Frame",
     "Image",
     "Mask",

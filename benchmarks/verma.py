@@ -1,0 +1,89 @@
+"""The graphs after Verma et al. 2003, and that paper's own comparisons."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from visiongraph import Image, Tracks, geometry
+from visiongraph.io.chart import Axis, Chart, Line, svg
+from visiongraph_nodes.detect.wavelet.face_map import FaceMap
+from visiongraph_nodes.detect.wavelet.model import read_face_model
+from visiongraph_nodes.learn.curve import FALSE_ALARMS
+from visiongraph_nodes.learn.faces import read_faces
+from visiongraph_nodes.model_file import SHIPPED
+
+from .common import DATA, ROOT, Table
+from .datasets import FACES, pooled, score_table, tracks_of
+from .replay import Replay
+
+_THRESHOLDS = 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95
+
+
+def accuracy() -> Table:
+    return score_table(["verma", "verma-no-pose", "verma-paper"], FACES, 0.3)
+
+
+def errors() -> Table:
+    """Table 1."""
+    replay = Replay("verma-frame-based", "maxima", {"threshold": _THRESHOLDS[0]})
+
+    def frame_based(threshold: float) -> dict[str, Any]:
+        boxes = {
+            clip: {i: d.boxes[d.scores >= threshold] for i, d in replay.recorded(clip).items()}
+            for clip in FACES
+        }
+        return pooled(
+            {c: {i: Tracks(b, range(len(b))) for i, b in boxes[c].items()} for c in FACES}, 0.3
+        )
+
+    tried = {threshold: frame_based(threshold) for threshold in _THRESHOLDS}
+    best = min(tried, key=lambda threshold: tried[threshold]["FN"] + tried[threshold]["FP"])
+    scores = {f"`verma-frame-based`, at its best threshold of {best}": tried[best]}
+    for name in ("verma", "verma-no-pose", "verma-paper"):
+        scores[f"`{name}`"] = pooled({clip: tracks_of(name, clip) for clip in FACES}, 0.3)
+    rows: Table = [("", "Missed", "False", "Both")]
+    return rows + [(n, *map(str, (s["FN"], s["FP"], s["FN"] + s["FP"]))) for n, s in scores.items()]
+
+
+def held_out_poses() -> np.ndarray:
+    """For each held-out head of Pointing'04: its pan, the pose found, and Pf and Pp."""
+    model, rows = read_face_model(None), []
+    for face in read_faces(DATA / "train/faces/pointing04")[1]:
+        chances = FaceMap(Image(face.pixels), model, (0, np.inf))
+        if not len(found := chances.maxima(0.05)):
+            rows.append((face.pan, 0, 0, 0))
+            continue
+        steps = np.array([(x, y, x, y) for x in (-1, 0, 1) for y in (-1, 0, 1)])
+        views = chances.at(found.boxes[0] + 0.07 * geometry.sizes(found.boxes)[0, 1] * steps).max(0)
+        rows.append((face.pan, found["pose"][0], views[0], views[1:].max()))
+    return np.array(rows, float)
+
+
+def pose() -> Table:
+    """Fig. 1. It also draws it."""
+    pans, found, frontal, profile = held_out_poses().T
+    steps, across = np.unique(pans), Axis("true pan, degrees", -90, 90)
+
+    def line(label: str, colour: str, values: np.ndarray) -> Line:
+        return Line(label, colour, np.array([(pan, values[pans == pan].mean()) for pan in steps]))
+
+    views = [line("frontal", "#ffd54a", frontal), line("profile", "#5aa9ff", profile)]
+    poses = [line("true", "#9aa4b2", pans), line("estimated", "#4cd97b", found)]
+    charts = [
+        Chart("The two detectors", across, Axis("mean probability", 0, 1), views),
+        Chart("Pose", across, Axis("mean pose, degrees", -90, 90), poses),
+    ]
+    (ROOT / "docs/images/pose.chart.svg").write_text(svg(charts))
+    right = (pans * found > 0)[abs(pans) > 45].mean()
+    return [
+        ("Heads", "Mean error", "Side right beyond 45 degrees"),
+        (str(len(pans)), f"{abs(found - pans).mean():.1f} degrees", f"{100 * right:.1f}%"),
+    ]
+
+
+def validation() -> Table:
+    """What the trainer stored in the shipped model."""
+    about = json.loads(str(np.load(SHIPPED / "faces-wavelets.npz")["about"]))
+    rows: Table = [("% found, at false alarms a picture", *(f"{rate:g}" for rate in FALSE_ALARMS))]
+    return rows + [(view, *map(str, shares)) for view, shares in about["curves"].items()]

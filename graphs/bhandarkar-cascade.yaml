@@ -1,0 +1,24 @@
+description: bhandarkar with faces found by a cascade, since colour alone also finds hands and wood.
+extends: bhandarkar
+params: {short_side: 480}
+nodes:
+  small:   {params: {max_zoom: 1}}
+  detect:
+    type: detect.cascade
+    inputs: {odds: null, tracks: null, image: small}
+    params: {model: frontalface_alt2, profile: profileface, profile_neighbours: 4}
+  balance: {inputs: {faces: detect}}
+  near:    {inputs: {tracks: previous(manage)}, params: {buffer: 0.2}}
+  propose: {inputs: {detections: detect, matches: match}}
+  manage:
+    params:
+      min_score: 0
+      min_probability: 0.35
+      confirm_probability: 0.35
+      confirm_hits: 4
+      undetected_seconds: 3
+      keep_seconds: 3
+  join:    {type: refine.join, inputs: {tracks: manage}, params: {seconds: 3, reach: 1, drift: 1}}
+  confirm: {type: refine.confirm, inputs: {tracks: join}, params: {min_seconds: 0}}
+  fill:    {type: refine.fill_gaps, inputs: {tracks: confirm}}
+outputs: {tracks: fill}

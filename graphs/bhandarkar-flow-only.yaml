@@ -1,0 +1,5 @@
+description: bhandarkar with one hypothesis, which the flow alone moves (the paper's fifth experiment).
+extends: bhandarkar
+params: {particles: 1}
+nodes:
+  propose: {params: {motion: 0, growth: 0, turn: 0}}

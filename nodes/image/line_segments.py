@@ -1,0 +1,27 @@
+"""Edge detection and line following (Bhandarkar and Luo 2009, 5.2)."""
+
+import cv2
+
+from visiongraph import Image, Node, Param
+
+from ..segments import Segments, follow
+
+
+class LineSegments(Node):
+    """Follow Canny's edges, and fit a line to every run of a few pixels along them."""
+
+    stateless = True
+
+    length: int = Param(7, ge=2, le=200, doc="Pixels in a run. Higher keeps only smooth outlines.")
+    contrast: float = Param(
+        20.0, gt=0, le=255, doc="The step in grey levels that starts an edge. Higher finds fewer."
+    )
+
+    def start(self) -> None:
+        follow.load()
+
+    def process(self, image: Image) -> Segments:
+        # After this blur, Sobel's filter answers a step with three times its height.
+        smooth, high = cv2.GaussianBlur(image.to("bgr").pixels, (3, 3), 0), 3 * self.contrast
+        edges = cv2.Canny(smooth, high / 2, high, L2gradient=True)
+        return Segments.indexed(follow(edges, self.length), image)

@@ -1,0 +1,113 @@
+"""Optical flow: elastic matching (Bhandarkar and Luo 2009, 7.1), and OpenCV's DIS."""
+
+from typing import Literal
+
+import cv2
+import numpy as np
+
+from visiongraph import Flow, Frame, Image, Node, Param, Tracks, geometry
+from visiongraph.messages.arrays import Array
+
+from .elastic import refined, solve, window_terms
+
+# A net's shorter side, in pixels of its coarsest level, and at most of a track's finest.
+_COARSEST, _FINEST = 7, 64
+_LEAST_POINTS = 3
+_DIS_LEAST_SIDE = 32
+
+
+def _whole(image: Image) -> tuple[Array, tuple[int, int]]:
+    """The picture's box, and its size, in the input's pixels."""
+    box = image.to_input(np.array([[0, 0, *image.size]]))
+    return box, (round(box[0, 2]), round(box[0, 3]))
+
+
+class ElasticFlow(Node):
+    """Match an elastic net of windows in the frame `before` to this one, from coarse to fine.
+
+    Neighbours pull on each other, which carries the flow across flat and hidden patches. Given last
+    frame's `tracks`, each gets a net of its own, and the rest of the picture none; that is faster,
+    and the background does not hold it back. A column `speed` gives a net its first guess.
+    """
+
+    stateless = True
+
+    stiffness: float = Param(
+        100.0, ge=0, le=1e9, doc="The pull between neighbours, beta. Higher gives smoother flow."
+    )
+    spacing: int = Param(5, ge=1, le=64, doc="Pixels between points. Higher is faster, coarser.")
+    radius: int = Param(2, ge=1, le=32, doc="Of a point's window. Higher is steadier, slower.")
+    levels: int = Param(4, ge=1, le=10, doc="Most levels. Each one more doubles the reach.")
+    iterations: int = Param(3, ge=1, le=50, doc="On each level. More reaches further, slower.")
+    robust: bool = Param(True, doc="Heed a window less if it matches far worse than the others.")
+
+    def start(self) -> None:
+        window_terms.load()
+        solve.load()
+
+    def process(
+        self, image: Image, frame: Frame, before: Image | None = None, tracks: Tracks | None = None
+    ) -> Flow:
+        boxes, size = _whole(image)
+        if before is None or before.size != image.size or (tracks is not None and not len(tracks)):
+            return Flow(boxes[:0], [], size)
+        guesses, finest = np.zeros((1, 2)), max(image.size)
+        if tracks is not None:
+            boxes, finest = geometry.clip(tracks.boxes, size), _FINEST
+            guesses = frame.dt * np.nan_to_num(tracks.column_like("speed", guesses)) * image.scale
+        pyramid = [(before.to(image.space).pixels, image.pixels)]
+        nets = zip(image.from_input(boxes), guesses, strict=True)
+        fields = [self._net(pyramid, box, guess, finest) / image.scale for box, guess in nets]
+        return Flow(boxes, fields, size)
+
+    def _net(
+        self, pyramid: list[tuple[Array, Array]], box: Array, guess: Array, finest: int
+    ) -> Array:
+        sides = (box[2:] - box[:2]).clip(1)
+        first = max(int(np.ceil(np.log2(sides.min() / finest))), 0)
+        last = int(np.clip(np.log2(sides.min() / _COARSEST), first, first + self.levels - 1))
+        while len(pyramid) <= last:
+            pyramid.append((cv2.pyrDown(pyramid[-1][0]), cv2.pyrDown(pyramid[-1][1])))
+        field = guess.reshape(1, 1, 2)
+        for level in range(last, first - 1, -1):
+            factor = 2**level
+            columns, rows = np.maximum(sides / factor // self.spacing, _LEAST_POINTS).astype(int)
+            middles = np.dstack(np.meshgrid(np.arange(columns) + 0.5, np.arange(rows) + 0.5))
+            points = ((box[:2] + middles * sides / (columns, rows)) / factor).astype(np.int64)
+            shifts = cv2.resize(field, (int(columns), int(rows))) / factor
+            before, now = map(np.atleast_3d, pyramid[level])
+            for _ in range(self.iterations):
+                shifts = refined(
+                    before, now, points, shifts, self.radius, self.stiffness, self.robust
+                )
+            field = shifts * factor
+        return field
+
+
+class DisFlow(Node):
+    """Dense flow by OpenCV's inverse search (Kroeger et al. 2016), in grey.
+
+    It has the ports of `motion.elastic_flow`, and rests while `tracks` is wired and empty.
+    """
+
+    stateless = True
+
+    preset: Literal["ultrafast", "fast", "medium"] = Param(
+        "medium", doc="OpenCV's settings. Later ones are finer, and slower."
+    )
+
+    def process(
+        self, image: Image, before: Image | None = None, tracks: Tracks | None = None
+    ) -> Flow:
+        box, size = _whole(image)
+        if before is None or before.size != image.size or (tracks is not None and not len(tracks)):
+            return Flow(box[:0], [], size)
+        width, height = image.size
+        # OpenCV refuses small pictures.
+        padding = [(0, max(_DIS_LEAST_SIDE - side, 0)) for side in (height, width)]
+        first, second = (np.pad(p.to("grey").pixels, padding, "edge") for p in (before, image))
+        search = cv2.DISOpticalFlow.create(
+            getattr(cv2, f"DISOPTICAL_FLOW_PRESET_{self.preset.upper()}")
+        )
+        field = search.calc(first, second, None)  # type: ignore[call-overload]
+        return Flow(box, [field[:height, :width] / np.float32(image.scale)], size)

@@ -1,0 +1,95 @@
+import csv
+from pathlib import Path
+
+import cv2
+import numpy as np
+import pytest
+
+import visiongraph
+from benchmarks import critical_size
+from tests.support import first_frames, read_video
+from visiongraph import geometry
+
+VERMA = ["verma", "verma-paper", "verma-no-pose", "verma-frame-based"]
+BHANDARKAR = ["bhandarkar", "bhandarkar-paper", "bhandarkar-cascade", "bhandarkar-flow-only"]
+
+
+def tracks_of(frames, graph, **options):
+    return [result["tracks"] for result in visiongraph.load(graph).run(frames, **options)]
+
+
+@pytest.fixture(scope="module")
+def david(data):
+    frames, truth = first_frames(data / "faces/David", 50)
+    return [frame["image"].pixels for frame in frames], truth
+
+
+def share_found(truth, tracks):
+    pairs = zip(truth, tracks, strict=True)
+    return np.mean([geometry.iou(t.boxes, f.boxes).max(initial=0) > 0.3 for t, f in pairs])
+
+
+@pytest.mark.parametrize("graph", VERMA + BHANDARKAR)
+@pytest.mark.parametrize("shape", [(1, 1), (3, 200, 3), (96, 128, 3)])
+def test_tiny_grey_or_empty_footage_gives_no_tracks(graph, shape):
+    assert list(map(len, tracks_of([np.full(shape, 90, np.uint8)] * 6, graph))) == [0] * 6
+
+
+@pytest.mark.parametrize(("graph", "warnings"), [("verma", 0), ("bhandarkar-cascade", 1)])
+def test_a_face_in_grey_footage_is_tracked(david, caplog, graph, warnings):
+    grey = [cv2.cvtColor(frame, cv2.COLOR_BGR2GRAY) for frame in david[0]]
+    assert share_found(david[1], tracks_of(grey, graph)) > 0.9
+    assert len(caplog.records) == warnings
+
+
+@pytest.mark.parametrize("graph", ["verma", "verma-paper", "bhandarkar-cascade"])
+def test_a_face_that_slides_out_ends_its_track_whatever_the_workers(david, graph):
+    shifts = (np.float32([[1, 0, 3 * x], [0, 1, 0]]) for x in range(85))
+    frames = [cv2.warpAffine(david[0][0], shift, (320, 240)) for shift in shifts]
+    tracks = tracks_of(frames, graph, workers=1)
+    assert share_found(
+        [david[1][0].with_columns(boxes=david[1][0].boxes + (60, 0, 60, 0))], tracks[20:21]
+    )
+    assert not len(tracks[-1])
+    assert tracks == tracks_of(frames, graph, workers=4)
+
+
+def test_the_pose_is_written_and_the_map_is_drawn(data, cli):
+    run = "run", "verma", data / "faces/David", "--frames", "0:20", "--tap", "map", "--out", "out"
+    assert cli(*run).exit_code == 0
+    rows = list(csv.DictReader(Path("out/tracks.csv").read_text().splitlines()))
+    assert len(rows) >= 20 > max(abs(float(row["pose"])) for row in rows) / 3
+    heat = read_video("out/tap-map.mp4")
+    assert len(heat) == 20
+    assert heat[0].max() > 200 > 20 > heat[0].mean()
+
+
+def test_condensation_tracks_a_cascades_boxes(david, load):
+    graph = load(
+        "extends: verma\nnodes:\n  map: null\n"
+        "  found: {type: detect.cascade, inputs: {image: small}}\n"
+        "  bumps: {type: fuse.box_map, inputs: {detections: found}}\n"
+        "  maxima: {inputs: {probabilities: bumps}}\n"
+        "  condense: {inputs: {probabilities: bumps}}\n"
+        "  manage: {params: {confirm_probability: 0.3}}\n"
+    )
+    assert share_found(david[1], [result["tracks"] for result in graph.run(david[0])]) > 0.9
+
+
+def test_fifteen_particles_keep_two_faces():
+    assert critical_size.is_enough("synthetic", critical_size.SETUPS[-1], 15)
+
+
+@pytest.mark.parametrize("swap", ["{}", "{flow: {type: motion.dis_flow}}"])
+def test_colour_alone_finds_and_keeps_two_drawn_faces_with_either_flow(load, swap):
+    clip = critical_size.footage("synthetic")
+    results = list(load(f"extends: bhandarkar\nnodes: {swap}").run(clip.frames[:50]))
+    for index in (8, 49):
+        overlaps = geometry.iou(results[index]["tracks"].boxes, clip.faces[index])
+        assert overlaps.max(axis=0).min() > 0.6
+        assert results[index]["tracks"].ids.tolist() == [1, 2]
+
+
+def test_the_skin_table_can_replace_the_ellipse(david, load):
+    graph = load("extends: karlsson-faces\nnodes: {skin: {type: segment.skin_table}}")
+    assert share_found(david[1], [result["tracks"] for result in graph.run(david[0])]) > 0.9
