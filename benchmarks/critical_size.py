@@ -39,7 +39,8 @@ nodes:
   detect:  {{type: labels, inputs: {{odds: null, tracks: null}}}}
   propose: {{inputs: {{{propose}: null}}}}
   weigh:   {{inputs: {{segments: {weigh}}}}}
-  manage:  {{params: {{min_probability: 0, confirm_probability: 0, confirm_seconds: 0, max_overlap: 1}}}}
+  manage:
+    params: {{min_probability: 0, confirm_probability: 0, confirm_seconds: 0, max_overlap: 1}}
 """
 
 
@@ -103,7 +104,7 @@ def is_enough(name: str, setup: Setup, particles: int) -> bool:
 def _row(name: str, setup: Setup) -> tuple[str, ...]:
     size = next((str(n) for n in _SIZES if is_enough(name, setup, n)), "none")
     graph, passed = graph_for(name, setup, _TIMED_SIZE), list[bool]()
-    seconds = seconds_of(lambda: [passed.extend(passes(name, graph, seed)) for seed in range(2)])
+    seconds = seconds_of(lambda: passed.extend([*passes(name, graph, 0), *passes(name, graph, 1)]))
     return (*setup, size, f"{100 * sum(passed) / len(passed):.0f}", f"{len(passed) / seconds:.0f}")
 
 

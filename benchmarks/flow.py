@@ -5,7 +5,7 @@ from collections.abc import Callable
 import cv2
 import numpy as np
 
-from visiongraph import Frame, Image, Tracks
+from visiongraph import Flow, Frame, Image, Tracks
 from visiongraph.messages.arrays import Array
 from visiongraph_nodes.motion import DisFlow, ElasticFlow
 
@@ -14,11 +14,11 @@ from .common import DATA, Table
 _FACE = np.array([[40.0, 40, 120, 120]])
 _POINTS = np.mgrid[48:113:8, 48:113:8].reshape(2, -1).T.astype(np.float32)
 _MOST_SHIFT, _NOISE = 8, 2
-CASES = "whole", "a flat patch", "a third hidden"
+CASES = "whole", "a flat patch", "a third hidden", "a tenth darker"
 
 
 def pair(number: int, case: str) -> tuple[Array, Array, Array]:
-    """A face of LFPW, the same shifted, and that shift. The patch moves with it; the cover stays."""
+    """A face of LFPW, the same shifted, and that shift. A patch moves with it; a cover not."""
     rng = np.random.default_rng(number)
     files = sorted((DATA / "train/faces/lfpw").glob("*.jpg"))
     before, other = (
@@ -32,8 +32,9 @@ def pair(number: int, case: str) -> tuple[Array, Array, Array]:
     matrix = np.column_stack([np.eye(2), shift])
     now = cv2.warpAffine(before, matrix, (160, 160), None, cv2.INTER_CUBIC, cv2.BORDER_REFLECT)
     if case == CASES[2]:
-        cover = [np.s_[:67], np.s_[93:], np.s_[:, :67], np.s_[:, 93:]][number % 4]
+        cover = np.rot90(np.tile(np.arange(160) < 67, (160, 1)), number)
         now[cover] = other[::-1][cover]
+    now = now * (0.9 if case == CASES[3] else 1)
     first, second = (
         (p + rng.normal(0, _NOISE, p.shape)).round().clip(0, 255).astype(np.uint8)
         for p in (before, now)
@@ -42,7 +43,8 @@ def pair(number: int, case: str) -> tuple[Array, Array, Array]:
 
 
 def _elastic(before: Array, now: Array, tracks: Tracks | None) -> Array:
-    return ElasticFlow().process(Image(now), Frame(1, 1, 1), Image(before), tracks).at(_POINTS)
+    flow: Flow = ElasticFlow().process(Image(now), Frame(1, 1, 1), Image(before), tracks)
+    return flow.at(_POINTS)
 
 
 def _lucas_kanade(before: Array, now: Array) -> Array:

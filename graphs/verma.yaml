@@ -6,7 +6,10 @@ params:
 nodes:
   small:  {type: image.resize, inputs: {image: image}, params: {short_side: $short_side, max_zoom: 1.25}}
   map:    {type: detect.wavelets, inputs: {image: small}, params: {model: $model}}
-  maxima: {type: detect.maxima, inputs: {probabilities: map}, params: {every: 5, min_probability: 0.3}}
+  maxima:
+    type: detect.maxima
+    inputs: {probabilities: map}
+    params: {every: 5, min_probability: 0.3}
 
   near:
     type: associate.overlap

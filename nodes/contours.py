@@ -19,7 +19,7 @@ _FINE = 400
 
 
 def spline_basis(count: int) -> Array:
-    """Points x control points: the closed cubic B-spline, at so many even steps of its parameter."""
+    """Points x control points: the closed cubic B-spline, at even steps of its parameter."""
     places = np.arange(count)[:, None] * CONTROL_POINTS / count - np.arange(CONTROL_POINTS)
     apart = abs((places + CONTROL_POINTS / 2) % CONTROL_POINTS - CONTROL_POINTS / 2)
     return np.asarray(((2 - apart).clip(0) ** 3 - 4 * (1 - apart).clip(0) ** 3) / 6)

@@ -91,6 +91,12 @@ def colour_histograms(
     return np.asarray(histograms_of(pixels, image.from_input(boxes), bins, ellipse, samples))
 
 
+def bhattacharyya(first: Array, second: Array) -> Array:
+    """The N x M distances, from 0 for the same colours to 1 for none in common."""
+    coefficients = np.sqrt(np.nan_to_num(first)) @ np.sqrt(np.nan_to_num(second)).T
+    return np.asarray(np.sqrt(np.maximum(1 - coefficients, 0)))
+
+
 def bins_of(histograms: Array) -> int:
     return round(math.cbrt(histograms.shape[-1]))
 

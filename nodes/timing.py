@@ -1,5 +1,7 @@
 """How a time is compared with a limit, and a step with a frame rate."""
 
+from visiongraph import Frame
+
 SLACK = 0.27
 """This share of a frame's period is forgiven, so that rounded timestamps never decide a case.
 
@@ -8,3 +10,9 @@ It is no round number, since round limits at round frame rates would fall exactl
 
 REFERENCE_FPS = 25
 """A random walk's step is given for a frame at this rate."""
+
+
+def is_due(frame: Frame, every: int) -> bool:
+    """True for one in so many frames, also if the graph sees only one in several of the input's."""
+    step = round(frame.dt * frame.index / frame.time) if frame.time > 0 else 1
+    return frame.index // max(step, 1) % every == 0

@@ -38,6 +38,7 @@ class Affinity(Node):
         ge=0,
         doc="Of the Kalman filter's variance, added to the position's. Higher finds lost ones.",
     )
+    colour: float = Param(1.0, ge=0, le=100, doc="The power of its likeness. Higher heeds it more.")
     minimum: float = Param(0.3, ge=0, le=1, doc="Least affinity of a pair. Higher matches fewer.")
 
     def process(self, tracks: Tracks, detections: Detections) -> Costs:
@@ -64,6 +65,8 @@ class Affinity(Node):
             common = (models.sum(axis=2)[:, None] > 0) & (colours.sum(axis=2) > 0)
             # Without a part in common, there are only position and size to go by.
             counted = np.where(common.any(axis=2, keepdims=True), common, counted)
-            affinities *= np.where(common, np.moveaxis(likeness, 0, 2).clip(max=1), 1)
+            affinities *= (
+                np.where(common, np.moveaxis(likeness, 0, 2).clip(max=1), 1) ** self.colour
+            )
         counted = counted | ~counted.any(axis=2, keepdims=True)
         return np.asarray((affinities * counted).sum(axis=2) / counted.sum(axis=2))  # Eq. 19.

@@ -7,6 +7,7 @@ import numpy as np
 from visiongraph import Columns, Costs, Detections, Node, Param, Tracks
 from visiongraph.messages.arrays import Array
 
+from ..histogram import bhattacharyya
 from .gates import gated
 
 
@@ -52,7 +53,4 @@ class Histogram(Node):
     ) -> Costs:
         if not (len(tracks) and len(detections)):
             return Costs(np.empty((len(tracks), len(detections))))
-        coefficient = (
-            np.sqrt(np.nan_to_num(tracks["histogram"])) @ np.sqrt(detections["histogram"]).T
-        )
-        return gated(np.sqrt(np.maximum(1 - coefficient, 0)), self.max_distance)
+        return gated(bhattacharyya(tracks["histogram"], detections["histogram"]), self.max_distance)

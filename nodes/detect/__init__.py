@@ -12,6 +12,7 @@ from .skin_regions import SkinRegions
 from .wavelets import Wavelets
 from .yolo import Yolo
 from .yunet import Yunet
+from .untile import Untile
 
 __all__ = [
     "Blobs",
@@ -23,6 +24,7 @@ __all__ = [
     "Maxima",
     "PartColours",
     "SkinRegions",
+    "Untile",
     "Wavelets",
     "Yolo",
     "Yunet",

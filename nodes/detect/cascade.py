@@ -7,7 +7,7 @@ from zipfile import is_zipfile
 import numpy as np
 from pydantic import StringConstraints
 
-from visiongraph import Columns, Detections, Image, Mask, Param, Tracks, geometry
+from visiongraph import Columns, Detections, Frame, Image, Mask, Param, Tracks, geometry
 
 from .candidates import suppress
 from .grouping import clusters, grouped
@@ -87,9 +87,13 @@ class Cascade(WindowDetector):
         self._scanner = Scanner(list(views.values()), self.scale_step, self.min_contrast)
 
     def process(
-        self, image: Image, mask: Mask | None = None, regions: Detections | Tracks | None = None
+        self,
+        image: Image,
+        frame: Frame,
+        mask: Mask | None = None,
+        regions: Detections | Tracks | None = None,
     ) -> Annotated[Detections, Columns("view")]:
-        search = self.search(image, mask, regions)
+        search = self.search(image, frame, mask, regions)
         windows = self._scanner.windows(image.to("grey").pixels, search)
         groups = list(map(grouped, windows, self._neighbours))
         boxes, counts = (np.concatenate(column) for column in zip(*groups, strict=True))

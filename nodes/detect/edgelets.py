@@ -5,7 +5,7 @@ from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
-from visiongraph import Columns, Detections, Image, InputError, Mask, Param, Tracks
+from visiongraph import Columns, Detections, Frame, Image, InputError, Mask, Param, Tracks
 
 from ..body import PARTS, part_boxes
 from .edgelet.merge import MAX_OVERLAP, cluster, merged, probabilities
@@ -57,9 +57,15 @@ class Edgelets(WindowDetector):
         self._calibration = rates.calibration
 
     def process(
-        self, image: Image, mask: Mask | None = None, regions: Detections | Tracks | None = None
+        self,
+        image: Image,
+        frame: Frame,
+        mask: Mask | None = None,
+        regions: Detections | Tracks | None = None,
     ) -> Found:
-        raw = self._scanner.responses(image.to("grey").pixels, self.search(image, mask, regions))
+        raw = self._scanner.responses(
+            image.to("grey").pixels, self.search(image, frame, mask, regions)
+        )
         found = self._detections(merged(raw, self.max_overlap), image)
         return Found(found[found.scores >= self.min_score], self._detections(raw, image))
 

@@ -13,6 +13,9 @@ class Histograms(Node):
     stateless = True
 
     bins: int = Param(8, ge=2, le=32, doc="Along each colour. Higher tells closer shades apart.")
+    below: float = Param(
+        0.0, ge=0, le=100, doc="Heights added under the box. Higher takes in a face's clothes."
+    )
 
     def start(self) -> None:
         histograms_of.load()
@@ -20,6 +23,6 @@ class Histograms(Node):
     def process(
         self, detections: Detections, image: Image
     ) -> Annotated[Detections, Columns("histogram", internal=True)]:
-        return detections.with_columns(
-            histogram=colour_histograms(image, detections.boxes, self.bins)
-        )
+        boxes = detections.boxes.copy()
+        boxes[:, 3] += self.below * (boxes[:, 3] - boxes[:, 1])
+        return detections.with_columns(histogram=colour_histograms(image, boxes, self.bins))

@@ -2,6 +2,8 @@
 
 from visiongraph import Detections, Frame, Node, Param, ProbabilityMap
 
+from ..timing import is_due
+
 
 class Maxima(Node):
     """Search a whole probability map for its local maxima, merged over scale.
@@ -18,6 +20,6 @@ class Maxima(Node):
     )
 
     def process(self, probabilities: ProbabilityMap, frame: Frame) -> Detections:
-        if frame.index % self.every:
+        if not is_due(frame, self.every):
             return Detections.empty()
         return probabilities.maxima(self.min_probability)

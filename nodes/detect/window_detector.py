@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from visiongraph import Detections, Image, Mask, Node, Param, Tracks, geometry
+from visiongraph import Detections, Frame, Image, Mask, Node, Param, Tracks, geometry
 
+from ..timing import is_due
 from .search import Search
 
 
@@ -25,14 +26,19 @@ class WindowDetector(Node):
         le=100,
         doc="Share of its size added to each side of a region. Higher tries more.",
     )
+    every: int = Param(
+        1, ge=1, doc="Search one frame in so many, and find nothing in the rest. Higher is faster."
+    )
 
     def check_params(self) -> None:
         if self.min_size > self.max_size:
             raise ValueError(f"min_size {self.min_size:g} is above max_size {self.max_size:g}")
 
     def search(
-        self, image: Image, mask: Mask | None, regions: Detections | Tracks | None
+        self, image: Image, frame: Frame, mask: Mask | None, regions: Detections | Tracks | None
     ) -> Search:
+        if not is_due(frame, self.every):
+            return Search(max_height=0)
         if mask is not None:
             across, down = np.divide(mask.scale, image.scale).tolist()
             mask = Mask(mask.pixels, (across, down))

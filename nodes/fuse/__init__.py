@@ -3,5 +3,6 @@
 from .box_map import BoxMap
 from .coverage import Coverage
 from .parts import Parts
+from .evidence import Evidence
 
-__all__ = ["BoxMap", "Coverage", "Parts"]
+__all__ = ["BoxMap", "Coverage", "Evidence", "Parts"]

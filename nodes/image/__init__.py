@@ -5,5 +5,6 @@ from .line_segments import LineSegments
 from .reference import Reference
 from .resize import Resize
 from .white_balance import WhiteBalance
+from .tiles import Tiles
 
-__all__ = ["Colour", "LineSegments", "Reference", "Resize", "WhiteBalance"]
+__all__ = ["Colour", "LineSegments", "Reference", "Resize", "Tiles", "WhiteBalance"]

@@ -46,4 +46,4 @@ class Standing:
             moving.pixels[window].any() and not is_trace(*(layer[window] for layer in layers))
             for window in image.windows(boxes)
         ]
-        return boxes.compress(real, axis=0)
+        return boxes.compress(np.array(real, bool), axis=0)

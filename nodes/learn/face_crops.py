@@ -47,14 +47,14 @@ def face_crop(
         other = (
             pixels[::-1]
             if upside_down
-            else _patch(backgrounds[rng.integers(len(backgrounds))], rng)
+            else _patch(backgrounds[int(rng.integers(len(backgrounds)))], rng)
         )
         other = other * (pixels[_MIDDLE].mean() + 1) / (other[_MIDDLE].mean() + 1)
         pixels = (
             other if view[0].tight or rng.random() < 0.5 else pixels + _INNER * (other - pixels)
         )
     if view[0].tight and heads and rng.random() < 0.85:
-        head, around = _placed(*heads[rng.integers(len(heads))], *place, middle)
+        head, around = _placed(*heads[int(rng.integers(len(heads)))], *place, middle)
         head *= (pixels[_MIDDLE].mean() + 1) / (head[_MIDDLE].mean() + 1)
         pixels, cover = pixels * cover + head * (1 - cover), np.maximum(cover, around)
     if rng.random() < 0.25 and zoom == 1:
@@ -65,7 +65,7 @@ def face_crop(
         # A hand, a book or a collar hides one side.
         way = rng.uniform(-0.3, math.pi + 0.3)
         cover *= (math.cos(way) * _ACROSS + math.sin(way) * _DOWN) < rng.uniform(0.1, 0.35)
-    behind = _patch(backgrounds[rng.integers(len(backgrounds))], rng)
+    behind = _patch(backgrounds[int(rng.integers(len(backgrounds)))], rng)
     return degraded(_lit(pixels, rng) * cover + behind * (1 - cover), rng)
 
 

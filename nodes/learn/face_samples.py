@@ -31,7 +31,7 @@ T = TypeVar("T")
 VIEWS = FRONTAL, RIGHT
 # For each model, the pans of its faces, and of those that it must not take for its own.
 _OWN = (-30, 30), (45, 180)
-_OTHER = (75, 180), (-180, 0)
+_OTHER = [(-180, -75), (75, 180)], [(-180, 0)]
 _BATCH = 250
 _KEPT_A_PICTURE = 120
 _FACES_A_PICTURE = 40
@@ -59,6 +59,10 @@ def own_faces(faces: list[Face], model: int) -> list[View]:
     return facing(faces, _OWN[model])
 
 
+def other_faces(faces: list[Face], model: int) -> list[View]:
+    return [view for pans in _OTHER[model] for view in facing(faces, pans)]
+
+
 def whole_heads(views: list[View]) -> list[View]:
     return [view for view in views if not view[0].tight]
 
@@ -83,8 +87,8 @@ class FaceSampler:
         pictures = max(faces // _FACES_A_PICTURE, 1)
         mined = self.each(lambda own: self._mined(model, own), pictures, rng)
         misses = self._crops(facing(self.faces, (-180, 180)), faces // 8, rng, misplaced=True)
-        others = [self._crops(facing(self.faces, p), faces // 10, rng) for p in _OTHER]
-        decoys = self._crops(facing(self.faces, (-30, 180)), faces // 4, rng, decoy=True)
+        others = [self._crops(other_faces(self.faces, n), faces // 10, rng) for n in range(2)]
+        decoys = self._crops(facing(self.faces, (-180, 180)), faces // 4, rng, decoy=True)
         return [joined([*(both[n] for both in mined), misses, decoys, others[n]]) for n in range(2)]
 
     def scene(self, rng: np.random.Generator) -> Array:

@@ -8,7 +8,7 @@ from visiongraph import Image, geometry
 from visiongraph.messages.arrays import Array
 
 from ..detect.wavelet.face_map import FaceMap, Found, peaks
-from ..detect.wavelet.model import NO_FLOORS, TABLE, FaceModel
+from ..detect.wavelet.model import NO_FLOORS, TABLE, FaceModel, mirrored
 from ..detect.wavelet.window import FACE_ASPECT, FACE_HEIGHT
 from ..model_file import Arrays
 from .curve import Curve, curve
@@ -59,12 +59,16 @@ def next_pass(
         return improved(state["tables"][n], state["biases"][n], faces[n], others[n], _ROUNDS)
 
     tables, biases = map(np.array, zip(*sampler.threads.map(learn, range(2)), strict=True))
-    return with_floors({"tables": tables, "biases": biases, "floors": NO_FLOORS}, faces, 0.2)
+    tables[0] = (tables[0] + mirrored(tables[0])) / 2
+    return with_floors({"tables": tables, "biases": biases, "floors": -NO_FLOORS}, faces, 0.2)
 
 
 def with_floors(state: Arrays, faces: list[Windows], boldness: float) -> Arrays:
-    """With the floors that nearly all of these faces stay above, stage by stage."""
-    model, floors = model_of(state), np.full(NO_FLOORS.shape, 2**30)
+    """With the floors that nearly all of these faces stay above, stage by stage.
+
+    A view without any keeps those that it has.
+    """
+    model, floors = model_of(state), state["floors"].copy()
     for n, windows in enumerate(faces):
         sums = stage_sums(windows.codes, model.tables[n].astype(np.float32)).cumsum(axis=1)
         sums = sums[sums[:, -1] * model.calibration[n, 0] + model.calibration[n, 1] > _HOPELESS]
@@ -91,7 +95,7 @@ def finished(
             curves[MODELS[n]] = curve(true, false, len(true), pictures)
             rows = (np.column_stack([o, np.ones(len(o))]) for o in (true[np.isfinite(true)], false))
             # As if each face came with one picture of background. A profile is sought twice.
-            slope, offset = logistic_fit(*rows, (1 + n) * len(true) / pictures)
+            slope, offset = logistic_fit(next(rows), next(rows), (1 + n) * len(true) / pictures)
             if slope > 0:
                 calibration[n] = slope * calibration[n] + (0, offset)
     return replace(model, calibration=calibration), curves

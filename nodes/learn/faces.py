@@ -26,7 +26,7 @@ _HEIGHT, _CENTRE = 2.7, 0.3
 _BOX_TO_FACE = 1.12
 _LEAST_HEIGHT, _SMALL, _TALLEST = 16, 42, 96
 # A table with fewer groups than this holds out every fourth.
-_FEW_GROUPS = 40
+_FEW_GROUPS, _EVERY_OF_FEW = 40, 4
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Face:
         return bool(self.pixels.shape[0] < 1.6 * self.height)
 
     def cut_out(self, height: float) -> tuple[tuple[Array, Array], float]:
-        """Its pixels and a cover with soft edges, at a scale that suits this height; and that scale."""
+        """Its pixels and a soft-edged cover, at a scale that suits this height; and that scale."""
         return self._small if height < _SMALL else (_with_cover(self.pixels), 1.0)
 
     @cached_property
@@ -82,20 +82,27 @@ def read_faces(folder: Path) -> tuple[list[Face], list[Face]]:
     files = pictures_in(folder, FEWEST_FACES)
     rows = _rows(folder, set(files))
     faces = read_all(files, lambda file, image: _face(file, image, rows.get(file)))
-    keys = [
-        (rows[f].table, rows[f].fields.get("group") or f) if f in rows else (None, f) for f in files
-    ]
-    groups: dict[Path | None, dict[object, int]] = {}
-    for table, group in keys:
-        known = groups.setdefault(table, {})
-        known.setdefault(group, len(known))
-    training, held_out = list[Face](), list[Face]()
-    for face, (table, group) in zip(faces, keys, strict=True):
-        every = HELD_OUT_EVERY if len(groups[table]) >= _FEW_GROUPS else 4
-        (held_out if groups[table][group] % every == 1 else training).append(face)
+    groups = [(rows[file].fields.get("group") if file in rows else "") or file for file in files]
+    held = _held_out(groups, [rows[file].table if file in rows else None for file in files])
+    training = [face for face, group in zip(faces, groups, strict=True) if group not in held]
+    held_out = [face for face, group in zip(faces, groups, strict=True) if group in held]
     if not held_out:
         raise InputError(f"the faces in {folder} are all of one group, so none can be held out.")
     return training, held_out
+
+
+def _held_out(groups: list[str | Path], tables: list[Path | None]) -> set[str | Path]:
+    """Some groups of each table, so that every source is tried. Small tables count as one."""
+    by_table: dict[Path | None, dict[str | Path, None]] = {None: {}}
+    for group, table in zip(groups, tables, strict=True):
+        by_table.setdefault(table, {})[group] = None
+    for table in [t for t, own in by_table.items() if t and len(own) < _EVERY_OF_FEW]:
+        by_table[None] |= by_table.pop(table)
+    return {
+        group
+        for own in by_table.values()
+        for group in list(own)[1 :: HELD_OUT_EVERY if len(own) >= _FEW_GROUPS else _EVERY_OF_FEW]
+    }
 
 
 def _rows(folder: Path, files: set[Path]) -> dict[Path, _Row]:
@@ -128,8 +135,8 @@ def _face(file: Path, image: Image, row: _Row | None) -> Face:
         height *= _BOX_TO_FACE if given else 1
     if not (height >= _LEAST_HEIGHT and (centre > 0).all() and (centre < image.size).all()):
         raise InputError(
-            f"the face in {file} is {height:.0f} pixels high, at {centre.round().tolist()}. It must "
-            f"lie in the picture, and be {_LEAST_HEIGHT} or more."
+            f"the face in {file} is {height:.0f} pixels high, at {centre.round().tolist()}. It "
+            f"must lie in the picture, and be {_LEAST_HEIGHT} or more."
         )
     if (factor := _TALLEST / height) < 0.75:
         pixels = cv2.resize(pixels, None, fx=factor, fy=factor, interpolation=cv2.INTER_AREA)

@@ -1,8 +1,8 @@
 """Learns a face model's tables: log ratios of histograms, with a weight for each attribute.
 
 The first round is the ratio of Verma et al. 2003, 3.1 and 3.2. Each later one counts the
-windows by how wrong the tables still are on them, and adds its own ratio, as Schneiderman and Kanade
-2000 reweight theirs.
+windows by how wrong the tables still are on them, and adds its own ratio, as Schneiderman and
+Kanade 2000 reweight theirs.
 """
 
 from functools import cache

@@ -66,7 +66,7 @@ class Training:
         return np.random.default_rng([self._settings["seed"], *step.encode()])
 
     def step(self, name: str, work: Callable[[np.random.Generator], tuple[Arrays, str]]) -> Arrays:
-        """The arrays that the work gives, now or before an interruption. It also says what it did."""
+        """The work's arrays, from now or before an interruption. It also says what it did."""
         if name not in self._steps:
             self._steps[name], outcome = work(self.generator(name))
             arrays = {f"{s}/{n}": a for s, own in self._steps.items() for n, a in own.items()}

@@ -14,6 +14,19 @@ from .elastic import refined, solve, window_terms
 _COARSEST, _FINEST = 7, 64
 _LEAST_POINTS = 3
 _DIS_LEAST_SIDE = 32
+_Pair = tuple[Array, Array]
+
+
+def _features(pictures: _Pair) -> _Pair:
+    """The channels, and two gradients of the green one, which a change of light hardly alters."""
+
+    def of(pixels: Array) -> Array:
+        channels = cv2.split(pixels)
+        middle = channels[len(channels) // 2]
+        slopes = (cv2.Sobel(middle, cv2.CV_8U, x, 1 - x, scale=0.25, delta=128) for x in (1, 0))
+        return cv2.merge([*channels, *slopes])
+
+    return of(pictures[0]), of(pictures[1])
 
 
 def _whole(image: Image) -> tuple[Array, tuple[int, int]]:
@@ -40,6 +53,9 @@ class ElasticFlow(Node):
     levels: int = Param(4, ge=1, le=10, doc="Most levels. Each one more doubles the reach.")
     iterations: int = Param(3, ge=1, le=50, doc="On each level. More reaches further, slower.")
     robust: bool = Param(True, doc="Heed a window less if it matches far worse than the others.")
+    unseen_seconds: float | None = Param(
+        None, ge=0, doc="Give nets only to tracks that are unseen, for up to this long."
+    )
 
     def start(self) -> None:
         window_terms.load()
@@ -49,6 +65,9 @@ class ElasticFlow(Node):
         self, image: Image, frame: Frame, before: Image | None = None, tracks: Tracks | None = None
     ) -> Flow:
         boxes, size = _whole(image)
+        if tracks is not None and self.unseen_seconds is not None:
+            waited = tracks.column_like("unseen_seconds", tracks.confidence)
+            tracks = tracks[~tracks.seen & ~(waited > self.unseen_seconds)]
         if before is None or before.size != image.size or (tracks is not None and not len(tracks)):
             return Flow(boxes[:0], [], size)
         guesses, finest = np.zeros((1, 2)), max(image.size)
@@ -56,12 +75,20 @@ class ElasticFlow(Node):
             boxes, finest = geometry.clip(tracks.boxes, size), _FINEST
             guesses = frame.dt * np.nan_to_num(tracks.column_like("speed", guesses)) * image.scale
         pyramid = [(before.to(image.space).pixels, image.pixels)]
+        features: dict[int, _Pair] = {}
         nets = zip(image.from_input(boxes), guesses, strict=True)
-        fields = [self._net(pyramid, box, guess, finest) / image.scale for box, guess in nets]
+        fields = [
+            self._net(pyramid, features, box, guess, finest) / image.scale for box, guess in nets
+        ]
         return Flow(boxes, fields, size)
 
     def _net(
-        self, pyramid: list[tuple[Array, Array]], box: Array, guess: Array, finest: int
+        self,
+        pyramid: list[_Pair],
+        features: dict[int, _Pair],
+        box: Array,
+        guess: Array,
+        finest: int,
     ) -> Array:
         sides = (box[2:] - box[:2]).clip(1)
         first = max(int(np.ceil(np.log2(sides.min() / finest))), 0)
@@ -75,7 +102,7 @@ class ElasticFlow(Node):
             middles = np.dstack(np.meshgrid(np.arange(columns) + 0.5, np.arange(rows) + 0.5))
             points = ((box[:2] + middles * sides / (columns, rows)) / factor).astype(np.int64)
             shifts = cv2.resize(field, (int(columns), int(rows))) / factor
-            before, now = map(np.atleast_3d, pyramid[level])
+            before, now = features[level] = features.get(level) or _features(pyramid[level])
             for _ in range(self.iterations):
                 shifts = refined(
                     before, now, points, shifts, self.radius, self.stiffness, self.robust
@@ -110,4 +137,4 @@ class DisFlow(Node):
             getattr(cv2, f"DISOPTICAL_FLOW_PRESET_{self.preset.upper()}")
         )
         field = search.calc(first, second, None)  # type: ignore[call-overload]
-        return Flow(box, [field[:height, :width] / np.float32(image.scale)], size)
+        return Flow(box, [field[:height, :width] / np.array(image.scale, np.float32)], size)

@@ -8,5 +8,16 @@ from .drop_short import DropShort
 from .fill_gaps import FillGaps
 from .join import Join
 from .smooth import Smooth
+from .scale import Scale
 
-__all__ = ["Backward", "Clip", "Confirm", "DropDoubles", "DropShort", "FillGaps", "Join", "Smooth"]
+__all__ = [
+    "Backward",
+    "Clip",
+    "Confirm",
+    "DropDoubles",
+    "DropShort",
+    "FillGaps",
+    "Join",
+    "Scale",
+    "Smooth",
+]

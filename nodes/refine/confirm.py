@@ -4,10 +4,27 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from visiongraph import Frame, Param, Status, Tracks
+from visiongraph import Frame, Param, Status, Tracks, geometry
+from visiongraph.messages.arrays import Array
 
 from ..timing import SLACK
-from .window import Refiner, Sightings
+from .window import Refiner, Sightings, fit_lines
+
+
+# A track moves if a line through its sightings covers this many heights.
+_LEAST_WAY = 0.2
+
+
+def _moves(around: Sightings, mine: Array, rows: Array, count: int) -> Array:
+    times, states = around.times[mine], geometry.to_cxcywh(around.boxes[mine])
+    first, last = np.full(count, np.inf), np.full(count, -np.inf)
+    np.minimum.at(first, rows, times)
+    np.maximum.at(last, rows, times)
+    middle, speed = fit_lines(
+        rows, count, times - times.mean() if len(times) else times, states, np.ones(len(rows))
+    )
+    way = np.linalg.norm(speed[:, [0, 1, 3]], axis=1) * (last - first).clip(0)
+    return np.asarray(way > _LEAST_WAY * abs(middle[:, 3]))
 
 
 class Confirm(Refiner):
@@ -21,6 +38,9 @@ class Confirm(Refiner):
     min_hits: int = Param(3, ge=1, doc="Fewest sightings of a real track. Higher drops more.")
     min_seconds: float = Param(0.6, ge=0, doc="Least time that they cover. Higher drops more.")
     min_confidence: float = Param(0.0, doc="Least mean confidence of them. Higher drops more.")
+    still_confidence: float = Param(
+        0.0, doc="The same for a track that does not move, as a poster. Higher drops more."
+    )
 
     def span(self, frame: Frame) -> float:
         return max(self.seconds, self.min_hits * frame.dt)
@@ -48,7 +68,10 @@ class Confirm(Refiner):
             # At a very high frame rate, `hold_back` ends the window before the time is up.
             lasting = (seconds + SLACK * frame.dt >= self.min_seconds) | (hits > self.hold_back)
             enough = (hits >= self.min_hits) & (lasting | np.isin(tracks.ids, self._cut_short))
-            real |= enough & (confirmed > 0) & (confidence >= self.min_confidence * hits)
+            least = np.full(len(tracks), self.min_confidence)
+            if self.still_confidence > self.min_confidence:
+                least[~_moves(around, mine, rows, len(tracks))] = self.still_confidence
+            real |= enough & (confirmed > 0) & (confidence >= least * hits)
         self._real = tracks.ids[real]
         restored = np.where(tracks.status == Status.TENTATIVE, Status.CONFIRMED, tracks.status)
         return tracks.with_columns(status=np.where(real, restored, Status.TENTATIVE))

@@ -1,8 +1,10 @@
 """Interpolation across the frames in which a track was unseen."""
 
+import math
+
 import numpy as np
 
-from visiongraph import Frame, Param, Status, Tracks
+from visiongraph import Frame, Param, Status, Tracks, geometry
 
 from ..timing import SLACK
 from .window import Refiner, Sightings
@@ -15,6 +17,12 @@ class FillGaps(Refiner):
     """
 
     seconds: float = Param(1.5, ge=0, le=600, doc="The longest gap to fill. Higher delays more.")
+    max_way: float = Param(
+        math.inf, gt=0, doc="The longest way to fill, in the box's heights. Higher fills more."
+    )
+    keep_ends: bool = Param(
+        False, doc="True leaves it to the manager to show a track that does not come back."
+    )
 
     def span(self, frame: Frame) -> float:
         return self.seconds
@@ -32,10 +40,12 @@ class FillGaps(Refiner):
         last, following, bridged = last[both], following[both], unseen[both]
         gap = around.times[following] - around.times[last]
         short = gap <= self.seconds + SLACK * frame.dt
+        start, end = (geometry.to_cxcywh(around.boxes[rows]) for rows in (last, following))
+        short &= np.linalg.norm((end - start)[:, :2], axis=1) / self.max_way <= start[:, 3]
 
         share = ((frame.time - around.times[last]) / gap)[:, None]
         boxes, status = tracks.boxes.copy(), tracks.status.copy()
         boxes[bridged] = (1 - share) * around.boxes[last] + share * around.boxes[following]
-        status[unseen] = Status.LOST
+        status[bridged if self.keep_ends else unseen] = Status.LOST
         status[bridged[short]] = Status.CONFIRMED
         return tracks.with_columns(boxes=boxes, status=status)

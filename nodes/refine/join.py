@@ -7,6 +7,7 @@ from visiongraph.messages.arrays import Array
 
 from ..associate.assign import assign, load_assignment
 from ..associate.gates import same_class
+from ..histogram import bhattacharyya
 from ..timing import SLACK
 from .window import Refiner, Sightings, fit_lines
 
@@ -26,6 +27,11 @@ class Join(Refiner):
         0.3, gt=0, doc="How far the two may miss each other, in box heights. Higher joins more."
     )
     drift: float = Param(0.4, ge=0, doc="Added to `reach` for each second of the gap.")
+    max_distance: float = Param(
+        1.0, ge=0, le=1, doc="Between the tracks' `histogram`, if they have one. Higher joins more."
+    )
+    confirmed_only: bool = Param(False, doc="True joins no new track that is never confirmed.")
+    steady: bool = Param(True, doc="False expects it where it was last, as suits a turning head.")
 
     def span(self, frame: Frame) -> float:
         return self.seconds + _FIT_SECONDS
@@ -42,12 +48,17 @@ class Join(Refiner):
         new = np.array([key not in self._names for key in keys]) & tracks.seen
         self._names = {key: self._names.get(key, key) for key in keys}
         self._replaced &= self._names.keys()
+        if self.confirmed_only and new.any():
+            new &= np.isin(tracks.ids, around.ids[around.confirmed])
         live = np.array([key not in self._replaced for key in keys])
         gone = live & ~tracks.seen & (tracks.status != Status.TENTATIVE)
         if new.any() and gone.any():
             ends, starts = tracks.ids[gone], tracks.ids[new]
             costs = self._costs(ends, starts, around, frame)
             costs[~same_class(tracks.classes[gone], tracks.classes[new])] = np.inf
+            if "histogram" in tracks:
+                colours = tracks["histogram"]
+                costs[bhattacharyya(colours[gone], colours[new]) > self.max_distance] = np.inf
             pairs = assign(costs, 1.0)
             for end, start in zip(
                 ends[pairs.tracks].tolist(), starts[pairs.detections].tolist(), strict=True
@@ -65,7 +76,7 @@ class Join(Refiner):
         gap = (frame.time - end_time)[:, None]
         step = start[:, :2] - end[:, None, :2]
         misses = [
-            np.linalg.norm(step - gap[..., None] * speed, axis=2)
+            np.linalg.norm(step - self.steady * gap[..., None] * speed, axis=2)
             for speed in (end_speed[:, None, :2], start_speed[:, :2])
         ]
         heights = np.maximum(end[:, None, 3], 1e-9), np.maximum(start[:, 3], 1e-9)

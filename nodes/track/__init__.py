@@ -14,8 +14,10 @@ from .partial_kalman import PartialKalman
 from .particle_propose import ParticlePropose
 from .particle_weigh import ParticleWeigh
 from .pursuit_predict import PursuitPredict
+from .carry import Carry
 
 __all__ = [
+    "Carry",
     "ColourModel",
     "Condensation",
     "FaceAndHands",

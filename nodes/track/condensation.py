@@ -136,9 +136,9 @@ class Condensation(Node):
     ) -> Array:
         noise = rng.standard_normal(samples.shape)
         samples[:, :2] += step * noise[:, :2]
-        samples[:, _HEIGHT] *= _SCALE_STEP ** np.rint(steps * self.growth * noise[:, _HEIGHT]).clip(
-            -9, 9
-        )
+        # At a high frame rate, a smaller step would nearly always be rounded to none.
+        jumps = np.rint(max(steps, 1) * self.growth * noise[:, _HEIGHT]).clip(-9, 9)
+        samples[:, _HEIGHT] *= _SCALE_STEP ** (jumps * (rng.random(len(samples)) < steps**2))
         samples[:, _POSE] = (samples[:, _POSE] + steps * self.turn * noise[:, _POSE]).clip(-90, 90)
         return samples
 

@@ -30,16 +30,28 @@ JointTracks = Annotated[Tracks, Columns("instances", internal=True)]
 # Fig. 7: the points at which the flow is read, in heights from the face's middle.
 _SAMPLED = np.array([(x, y) for x in (-0.2, 0, 0.2) for y in (-0.25, 0, 0.25)])
 _MOST_ROLL = 0.8
+# Seconds for which a face that the manager has lost is still moved and weighed.
+_PATIENCE = 0.15
 # The Kalman transition's deviations: of its prediction and of a segment, in heights; of an angle.
 _PREDICTION, _SEGMENT, _ANGLE = 0.06, 0.08, 0.3
+
+
+def _deform(instances: Array, shifts: Array) -> None:
+    """By the zoom and turn that come nearest to the shifts at the sampled points."""
+    places = _SAMPLED @ (1, 1j)
+    change = 1 + shifts @ (1, 1j) @ places.conj() / (
+        instances[..., HEIGHT] * (abs(places) ** 2).sum()
+    )
+    instances[..., ROLL] += np.angle(change)
+    instances[..., HEIGHT] *= abs(change).clip(0.5, 2)
 
 
 class JointPropose(Node):
     """Move every face of every particle: by the flow, or by a Kalman step on its outline.
 
     Position, roll, size and template then change at random. A new face joins every particle, around
-    its box. Given `matches`, some of a face's instances start afresh on its detection. A lost face
-    waits where it is.
+    its box. Given `matches`, some of a face's instances start afresh on its detection. A face that
+    stays lost waits where it is.
     """
 
     stateless = True
@@ -59,6 +71,7 @@ class JointPropose(Node):
     share: float = Param(
         1.0, ge=0, le=1, doc="Of the instances, put on a detection. Higher relies on it more."
     )
+    deform: bool = Param(False, doc="True lets the flow also turn and scale a face.")
     templates: Path | None = Param(None, doc="From `visiongraph train contours`, in place of ours.")
 
     def start(self) -> None:
@@ -82,12 +95,17 @@ class JointPropose(Node):
             detections, matches = Detections.empty(), Matches.empty()
         taken = matches.by_track(len(tracks), len(detections))
         instances = tracks.column_like("instances", np.empty((0, self.count, 5))).copy()
-        new, waiting = np.isnan(instances[:, 0, 0]), tracks.status == Status.LOST
+        unseen = tracks.column_like("unseen_seconds", tracks.confidence)
+        new = np.isnan(instances[:, 0, 0])
+        waiting = (tracks.status == Status.LOST) & ~(unseen < _PATIENCE)
         instances[new] = self._drawn(tracks.boxes[new], rng)
         if self.transition == "flow" and flow is not None:
             # Eq. 20 and 21.
             points = instances[..., None, :2] + instances[..., None, HEIGHT, None] * _SAMPLED
-            shifts = flow.at(points).mean(axis=2)
+            read = flow.at(points, geometry.centres(tracks.boxes)[:, None, None])
+            shifts = read.mean(axis=2)
+            if self.deform:
+                _deform(instances, read * ~waiting[:, None, None, None])
         elif segments is not None:
             speeds = np.nan_to_num(tracks.column_like("speed", np.empty((0, 2))))
             shifts = self._kalman_shifts(instances, frame.dt * speeds, segments)
@@ -120,6 +138,9 @@ class JointPropose(Node):
         rolls = instances[..., ROLL] + np.radians(self.turn) * noise[..., ROLL]
         instances[..., ROLL] = rolls.clip(-_MOST_ROLL, _MOST_ROLL)
         instances[..., HEIGHT] *= np.exp((self.growth * noise[..., HEIGHT]).clip(-1, 1))
+        if self.count == 1:
+            # With nothing to choose among, a change of template would only be jitter.
+            return instances
         limits = self._templates.transitions.cumsum(axis=1)[instances[..., TEMPLATE].astype(int)]
         instances[..., TEMPLATE] = (rng.random((*limits.shape[:2], 1)) > limits[..., :-1]).sum(
             axis=2
@@ -127,10 +148,10 @@ class JointPropose(Node):
         return instances
 
     def _kalman_shifts(self, instances: Array, predicted: Array, segments: Segments) -> Array:
-        """The shift at each face's last speed, corrected by the mean way to its segments' matches."""
+        """The shift at each face's last speed, corrected by the way to its segments' matches."""
         shifts = np.empty((*instances.shape[:2], 2))
         for n, own in enumerate(instances):
-            wanted = self._templates.segments(own + (*predicted[n], 0, 0, 0), segments.scale)
+            wanted = self._templates.segments(own + np.pad(predicted[n], (0, 3)), segments.scale)
             deviation = max(_PREDICTION * own[:, HEIGHT].mean() * segments.scale[1], 1)
             found = best_matches(
                 wanted.reshape(-1, 3), segments.lines, segments.starts, deviation, _ANGLE

@@ -116,7 +116,7 @@ class JointWeigh(Node):
             return np.asarray(total)
 
         share = self.crossover * (self.sampling == "genetic")
-        particles, scores = crossed(*instances.shape[:2], share, score, rng)
+        particles, scores = crossed(len(faces), instances.shape[1], share, score, rng)
         weights, picked = normalised(scores), (faces[:, None], particles.T)
         likelihoods = (skin[picked] / areas[:, None] + shape[picked] / SEGMENTS) @ weights
         return instances[picked], weights, likelihoods

@@ -48,10 +48,15 @@ def test_a_face_that_slides_out_ends_its_track_whatever_the_workers(david, graph
     frames = [cv2.warpAffine(david[0][0], shift, (320, 240)) for shift in shifts]
     tracks = tracks_of(frames, graph, workers=1)
     assert share_found(
-        [david[1][0].with_columns(boxes=david[1][0].boxes + (60, 0, 60, 0))], tracks[20:21]
+        [david[1][0].with_columns(boxes=david[1][0].boxes + np.array([60, 0, 60, 0]))],
+        tracks[20:21],
     )
     assert not len(tracks[-1])
     assert tracks == tracks_of(frames, graph, workers=4)
+
+
+def test_a_step_in_the_frames_does_not_miss_every_search(david):
+    assert all(map(len, tracks_of(david[0], "verma", frames=slice(1, None, 5))[2:]))
 
 
 def test_the_pose_is_written_and_the_map_is_drawn(data, cli):
@@ -88,6 +93,27 @@ def test_colour_alone_finds_and_keeps_two_drawn_faces_with_either_flow(load, swa
         overlaps = geometry.iou(results[index]["tracks"].boxes, clip.faces[index])
         assert overlaps.max(axis=0).min() > 0.6
         assert results[index]["tracks"].ids.tolist() == [1, 2]
+
+
+def test_one_blank_frame_does_not_end_a_track():
+    frames = [critical_size.footage("synthetic").frames[0]] * 16
+    frames[10] = np.full_like(frames[0], (90, 140, 60))
+    assert [t.ids.tolist() for t in tracks_of(frames, "bhandarkar")[9:12]] == [[1, 2], [], [1, 2]]
+
+
+def test_flow_alone_follows_a_zoom_and_a_turn():
+    first = critical_size.footage("synthetic").frames[0]
+    turns = (cv2.getRotationMatrix2D((76, 68), -n / 2, 1.006**n) for n in range(40))
+    tracks = tracks_of(
+        [cv2.warpAffine(first, t, (180, 120)) for t in turns], "bhandarkar-flow-only"
+    )
+    start, end = (
+        t[t.ids == tracks[8].ids[tracks[8].boxes[:, 0].argmax()]] for t in (tracks[8], tracks[-1])
+    )
+    assert geometry.sizes(end.boxes)[0, 1] / geometry.sizes(start.boxes)[0, 1] == pytest.approx(
+        1.2, abs=0.08
+    )
+    assert end["roll"][0] - start["roll"][0] == pytest.approx(15.5, abs=6)
 
 
 def test_the_skin_table_can_replace_the_ellipse(david, load):

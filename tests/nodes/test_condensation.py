@@ -25,7 +25,7 @@ def bumps(boxes, **columns):
 
 def test_a_box_map_gives_back_its_detections_and_their_pose():
     chances = bumps(BOX, scores=0.8, pose=-30.0)
-    views = chances.at(np.vstack([BOX, BOX + (6, 0, 6, 0)]))
+    views = chances.at(np.vstack([BOX, BOX + np.array([6, 0, 6, 0])]))
     assert views.max(axis=1) == pytest.approx([0.8, 0.8 * np.exp(-0.5)])
     assert poses(views) == pytest.approx([-30, -30])
     assert [len(chances.maxima(least)) for least in (0.7, 0.9)] == [1, 0]
@@ -41,7 +41,7 @@ def condensed(maps, **params):
 
 
 def test_one_step_is_the_product_of_two_gaussians():
-    tracks = condensed([bumps(BOX + (6, 0, 6, 0))], count=40_000, motion=6, unit="pixel")
+    tracks = condensed([bumps(BOX + np.array([6, 0, 6, 0]))], count=40_000, motion=6, unit="pixel")
     assert geometry.centres(tracks.boxes)[0] == pytest.approx([123, 125], abs=0.15)
     assert tracks["spread"][0] == pytest.approx(0.5, abs=0.03)
 
@@ -54,7 +54,9 @@ def test_it_follows_position_size_and_pose():
 
 
 def test_the_pose_picks_between_two_faces_and_without_an_answer_the_spread_grows():
-    both = bumps(np.vstack([BOX - (9, 0, 9, 0), BOX + (9, 0, 9, 0)]), pose=[-90.0, 90])
+    both = bumps(
+        np.vstack([BOX - np.array([9, 0, 9, 0]), BOX + np.array([9, 0, 9, 0])]), pose=[-90.0, 90]
+    )
     maps = [bumps(BOX, pose=90.0), *[both] * 3]
     found = [
         geometry.centres(condensed(maps, use_pose=use, count=5000).boxes)[0, 0]

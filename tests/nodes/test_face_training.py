@@ -8,6 +8,7 @@ from visiongraph import Image, geometry, run_node
 from visiongraph_nodes.contours import read_templates
 from visiongraph_nodes.detect import Wavelets
 from visiongraph_nodes.learn import face_recipes
+from visiongraph_nodes.learn.faces import read_faces
 from visiongraph_nodes.learn.skin import linear_bins
 from visiongraph_nodes.segment import SkinTable
 
@@ -81,6 +82,16 @@ def test_bad_labels_are_refused(train, labels, message):
     Path("faces/labels.csv").write_text(labels)
     done = train("wavelets", "faces", "empty")
     assert (done.exit_code, message in done.stderr) == (2, True), done.output
+
+
+def test_groups_are_held_out_whole_across_small_tables(here):
+    for folder in range(6):
+        Path(f"all/{folder}").mkdir(parents=True)
+        for n in range(4):
+            cv2.imwrite(f"all/{folder}/{n}.png", face(n))
+        rows = "".join(f"{n}.png,person {folder % 3}\n" for n in range(4))
+        Path(f"all/{folder}/labels.csv").write_text(f"file,group\n{rows}")
+    assert {held.file.parent.name for held in read_faces(Path("all"))[1]} == {"1", "4"}
 
 
 def test_two_kinds_of_outline_give_two_templates(train):

@@ -61,6 +61,9 @@ def test_each_track_has_its_own_net():
         ElasticFlow(), [{"image": Image(now), "before": Image(before), "tracks": tracks}]
     )
     assert flow.at(np.array([[215, 150], [265, 150]]))[:, 0] == pytest.approx([5, -3], abs=0.3)
+    assert flow.at(np.array([[265, 150]]), near=np.array([185, 145]))[0, 0] == pytest.approx(
+        5, abs=0.3
+    )
 
 
 @pytest.mark.parametrize("case", known_shifts.CASES)

@@ -33,14 +33,22 @@ class Flow:
         object.__setattr__(self, "fields", tuple(frozen_copy(f, np.float32) for f in fields))
         object.__setattr__(self, "size", size)
 
-    def at(self, points: Array) -> Floats:
-        """The shift of each x and y: that of the nearest cell of the nearest box. 0 without any."""
+    def at(self, points: Array, near: Array | None = None) -> Floats:
+        """The shift of each x and y: that of the nearest cell of the nearest box. 0 without any.
+
+        Where boxes overlap, `near` gives for each point another, which chooses the box.
+        """
         flat = np.reshape(points, (-1, 2))
         shifts = np.zeros(flat.shape)
         if self.fields:
             sizes = (self.boxes[:, 2:] - self.boxes[:, :2]).clip(1e-9)
             shares = (flat[:, None] - self.boxes[:, :2]) / sizes
-            nearest = abs(shares - 0.5).max(axis=2).argmin(axis=1)
+            choosing = np.broadcast_to(points if near is None else near, np.shape(points))
+            nearest = (
+                abs((choosing.reshape(-1, 1, 2) - self.boxes[:, :2]) / sizes - 0.5)
+                .max(axis=2)
+                .argmin(axis=1)
+            )
             for number in np.unique(nearest):
                 own, field = nearest == number, self.fields[number]
                 cells = np.array(field.shape[1::-1])

@@ -12,8 +12,8 @@ from .raster import Image
 class ProbabilityMap(ABC):
     """How likely an object is at each box, in each of three views. A detector subclasses it.
 
-    The views are facing the camera, facing the picture's left, and facing its right. A detector that
-    tells no views apart fills the first. An answer must not depend on what was asked before.
+    The views are facing the camera, facing the picture's left, and facing its right. A detector
+    that tells no views apart fills the first. An answer must not depend on earlier questions.
     """
 
     @abstractmethod

@@ -1,8 +1,8 @@
 """Visual attributes: eight wavelet coefficients, each quantised to three values (Verma, 3.1).
 
-The transform is the 5/3 wavelet over three levels. Every band is kept at every second pixel, so that
-a window can start at any point of that one grid. All arithmetic is in integers, so a part of a
-picture gives the same attributes as the whole.
+The transform is the 5/3 wavelet over three levels. Every band is kept at every second pixel, so
+that a window can start at any point of that one grid. All arithmetic is in integers, so a part
+of a picture gives the same attributes as the whole.
 """
 
 from typing import Any

@@ -37,7 +37,7 @@ def probabilities(log_odds: Array) -> Array:
 
 def grid_of(level: Level) -> Array:
     """Its number of grid points across and down."""
-    return (np.array(level.size) + 1) // STEP
+    return np.asarray(np.add(level.size, 1) // STEP)
 
 
 def codes_around(level: Level, first: Array, last: Array) -> Array:
@@ -89,9 +89,8 @@ class FaceMap(ProbabilityMap):
     def maxima(self, min_probability: float) -> Detections:
         found = self.windows()
         views = probabilities(self._model.log_odds(found.scores))
-        likely = views.max(axis=1) >= min_probability
-        boxes, views, scores = found.boxes[likely], views[likely], found.scores[likely]
-        best = peaks(boxes, self._model.log_odds(scores).max(axis=1))
+        boxes, likely = found.boxes, np.flatnonzero(views.max(axis=1) >= min_probability)
+        best = likely[peaks(boxes[likely], self._model.log_odds(found.scores[likely]).max(axis=1))]
         # Each view's own best among the windows on that face, since their peaks lie a little apart.
         same = geometry.iou(boxes[best], boxes) > 0.5
         around = (same[..., None] * views).max(axis=1, initial=0)
@@ -130,7 +129,7 @@ class FaceMap(ProbabilityMap):
 
     def _promising(self, scores: Array) -> Array:
         finished = np.flatnonzero(scores[:, 0] > REJECTED)
-        return finished[self._model.log_odds(scores[finished]).max(axis=1) > _PROMISING]
+        return finished.compress(self._model.log_odds(scores[finished]).max(axis=1) > _PROMISING)
 
     def _scores_at(self, level: Level, points: Array) -> Array:
         first = points.min(axis=0)

@@ -26,6 +26,11 @@ NO_FLOORS = np.full((STAGES, 2), REJECTED)
 _MODEL_OF_VIEW = [0, 1, 1]
 
 
+def mirrored(table: Array) -> Array:
+    """The table that gives a picture the score of its mirror image."""
+    return np.take_along_axis(table[:, MIRRORED_REGIONS], mirrored_codes()[:, None], axis=2)
+
+
 @dataclass(frozen=True)
 class FaceModel:
     """Each array has the frontal model, then that of a face that looks to the picture's right."""
@@ -41,8 +46,7 @@ class FaceModel:
     def _packed(self) -> Array:
         """The profile model, mirrored, finds the faces that look left."""
         frontal, right = (self.tables.astype(np.int32) + ZERO).astype(np.uint32)
-        left = np.take_along_axis(right[:, MIRRORED_REGIONS], mirrored_codes()[:, None], axis=2)
-        return np.asarray(frontal | left << 8 | right << 16).ravel()
+        return np.asarray(frontal | mirrored(right) << 8 | right << 16).ravel()
 
     def scores(self, codes: Array, centres: Array, *, search: bool = False) -> Array:
         """Windows x views. A search gives REJECTED where it gave up."""

@@ -1,0 +1,19 @@
+description: Our best tracker of faces that does not look ahead.
+extends: verma
+nodes:
+  maxima:   {params: {every: 8}}
+  tiny:     {type: image.resize, inputs: {image: small}, params: {short_side: 300, max_zoom: 1}}
+  flow:
+    type: motion.elastic_flow
+    inputs: {image: tiny, before: previous(tiny), tracks: previous(manage)}
+    params: {unseen_seconds: 0.5, stiffness: 300}
+  carry:    {type: track.carry, inputs: {tracks: previous(manage), flow: flow}}
+  near:     {inputs: {tracks: carry}, params: {buffer: 0.5, min_overlap: 0.2}}
+  colours:  {type: detect.histograms, inputs: {detections: maxima, image: small}, params: {below: 1}}
+  condense: {inputs: {tracks: carry}, params: {count: 120}}
+  manage:   {inputs: {detections: colours}, params: {min_probability: 0.1, keep_seconds: 4}}
+  join:     null
+  confirm:  null
+  fill:     null
+  wide:     {type: refine.scale, inputs: {tracks: manage}, params: {width: 1.2, height: 1.12}}
+outputs: {tracks: wide}

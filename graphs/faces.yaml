@@ -1,0 +1,17 @@
+description: Our best tracker of faces. Its results come a few seconds late.
+extends: faces-live
+nodes:
+  join:
+    type: refine.join
+    inputs: {tracks: manage}
+    params:
+      seconds: 4
+      hold_back: 150
+      reach: 2
+      drift: 0.3
+      steady: false
+      confirmed_only: true
+      max_distance: 0.65
+  confirm: {type: refine.confirm, inputs: {tracks: join}, params: {min_seconds: 0.3}}
+  fill:    {type: refine.fill_gaps, inputs: {tracks: confirm}, params: {seconds: 4, max_way: 1.5, hold_back: 150}}
+  wide:    {inputs: {tracks: fill}}

@@ -1,0 +1,29 @@
+"""From boxes on tiles back to the input."""
+
+from visiongraph import Detections, Node, Param
+
+from ..image.tiles import Layout
+from .candidates import suppress
+
+
+class Untile(Node):
+    """Bring detections on the picture of `image.tiles` back to the input, and add any `more`.
+
+    Of boxes that overlap, only the surest stays, since tiles may show the same object.
+    """
+
+    stateless = True
+
+    max_overlap: float = Param(0.4, ge=0, le=1, doc="Of two that stay. Higher keeps more doubles.")
+
+    def process(
+        self, detections: Detections, layout: Layout, more: Detections | None = None
+    ) -> Detections:
+        if len(detections) and len(layout.sources):
+            boxes, whole = layout.to_input(detections.boxes)
+            found = detections.with_unchecked(boxes=boxes)[whole]
+        else:
+            found = detections[:0]
+        found = Detections.concatenate([found, more]) if more else found
+        kinds = found["part"] if "part" in found else found.classes
+        return found[suppress(found.boxes, found.scores, kinds, self.max_overlap)]

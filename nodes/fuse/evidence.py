@@ -1,0 +1,30 @@
+"""A mask as soft evidence."""
+
+import numpy as np
+
+from visiongraph import Detections, Mask, Node, Param, geometry
+
+
+class Evidence(Node):
+    """Lower the odds of each detection that a mask, such as that of motion or skin, does not cover.
+
+    Scores must be probabilities. Unlike with `fuse.coverage`, a very sure detection survives
+    without any cover, and a track can go on with one that would not start it.
+    """
+
+    stateless = True
+
+    enough: float = Param(
+        0.2, gt=0, le=1, doc="The share of a box that leaves its score alone. Higher doubts more."
+    )
+    doubt: float = Param(
+        4.0, ge=0, le=100, doc="Log odds taken off where nothing is covered. Higher doubts more."
+    )
+    min_score: float = Param(0.0, ge=0, le=1, doc="Least score afterwards. Higher drops more.")
+
+    def process(self, detections: Detections, mask: Mask) -> Detections:
+        lacking = (1 - geometry.mask_coverage(mask, detections.boxes) / self.enough).clip(0)
+        scores = detections.scores.clip(0, 1)
+        kept = scores * np.exp(-self.doubt * lacking)
+        scores = kept / (kept + 1 - scores).clip(1e-300)
+        return detections.with_unchecked(scores=scores)[scores >= self.min_score]

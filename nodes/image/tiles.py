@@ -1,0 +1,94 @@
+"""Cuts out the places that are worth a detector's time, all at one scale, and maps boxes back."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from visiongraph import Detections, Image, Node, Param, Tracks, geometry
+from visiongraph.messages.arrays import Array
+
+# A further box gets no tile if an earlier one overlaps it this much.
+_COVERED = 0.4
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Tiles of one size, side by side."""
+
+    sources: Array
+    """The box in the input that each shows."""
+    size: tuple[int, int]
+
+    def to_input(self, boxes: Array) -> tuple[Array, Array]:
+        """Boxes on the tiles as boxes in the input, and which of them keep to one tile."""
+        width = self.size[0]
+        tiles = (geometry.centres(boxes)[:, 0] // width).clip(0, len(self.sources) - 1).astype(int)
+        own = boxes - width * tiles[:, None] * (1, 0, 1, 0)
+        zooms = geometry.sizes(self.sources)[tiles] / self.size
+        placed = np.tile(self.sources[tiles, :2], 2) + own * np.tile(zooms, 2)
+        return placed, (own[:, 0] >= 0) & (own[:, 2] <= width)
+
+
+class Tiled(NamedTuple):
+    out: Image
+    layout: Layout
+
+
+class Tiles(Node):
+    """Put the surroundings of each track, and of each further box, side by side at one scale.
+
+    A detector then has only a few small places and sizes to try, and finds there what would be too
+    small for it, or cut off by the picture's edge. `detect.untile` brings its boxes back.
+    """
+
+    stateless = True
+
+    height: int = Param(70, ge=8, le=1000, doc="Of a box on its tile, in pixels. More is slower.")
+    room: tuple[float, float] = Param(
+        (1.1, 1.5), doc="A tile's width and height, in heights of its box. More reaches further."
+    )
+    min_size: float = Param(
+        0.0,
+        ge=0,
+        le=1,
+        doc="A lower box, as a share of the picture, gets no tile. Higher is faster.",
+    )
+    most: int = Param(
+        16, ge=0, doc="Most tiles for further boxes, the largest first. More is slower in clutter."
+    )
+
+    def check_params(self) -> None:
+        if not all(0.1 <= side <= 20 for side in self.room):
+            raise ValueError(f"room needs two numbers from 0.1 to 20; got {list(self.room)}")
+
+    def process(self, image: Image, tracks: Tracks, more: Detections | None = None) -> Tiled:
+        boxes = tracks.boxes
+        if more is not None:
+            free = more.boxes[(geometry.iou(more.boxes, boxes) < _COVERED).all(axis=1)]
+            boxes = np.vstack([boxes, free[np.argsort(-geometry.areas(free))[: self.most]]])
+        boxes = boxes[
+            geometry.sizes(image.from_input(boxes))[:, 1] >= self.min_size * image.size[1]
+        ]
+        width, height = (round(self.height * side) for side in self.room)
+        states = geometry.to_cxcywh(boxes)
+        states[:, 2:] = states[:, 3:].clip(1) * (width, height) / self.height
+        layout = Layout(geometry.from_cxcywh(states), (width, height))
+        halves = [image.pixels]
+        tiles = [_tile(halves, source, layout.size) for source in image.from_input(layout.sources)]
+        return Tiled(Image(np.hstack(tiles or [image.pixels[:1, :1]]), space=image.space), layout)
+
+
+def _tile(halves: list[Array], source: Array, size: tuple[int, int]) -> Array:
+    """From the picture, halved as often as keeps it from aliasing. `halves` grows as needed."""
+    level = max(int(np.log2((source[3] - source[1]) / size[1])), 0)
+    while len(halves) <= level and min(halves[-1].shape[:2]) > 1:
+        last = halves[-1][: len(halves[-1]) // 2 * 2, : halves[-1].shape[1] // 2 * 2]
+        halves.append(cv2.resize(last, None, fx=0.5, fy=0.5))
+    level = min(level, len(halves) - 1)
+    left, top, right, bottom = source / 2**level
+    across, down = (right - left) / size[0], (bottom - top) / size[1]
+    matrix = np.array([[across, 0, left + across / 2 - 0.5], [0, down, top + down / 2 - 0.5]])
+    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+    return cv2.warpAffine(halves[level], matrix, size, None, flags, cv2.BORDER_REPLICATE)
