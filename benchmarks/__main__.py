@@ -20,14 +20,16 @@ from . import (
     framework,
     girondel,
     karlsson,
+    mixing,
     motion,
+    recommended,
     skin,
     tracking,
     verma,
     wu_nevatia,
 )
 from .common import DATA, publish
-from .datasets import FACES, score_table
+from .datasets import FACES, PEOPLE, score_table
 
 BENCHMARKS = {
     "framework": framework.table,
@@ -69,6 +71,12 @@ BENCHMARKS = {
     "critical-size-girl": lambda: critical_size.table("Girl"),
     "flow": flow.table,
     "skin": skin.table,
+    "mixing": mixing.table,
+    "people": lambda: score_table(["people", "people-live"], PEOPLE),
+    "faces": lambda: score_table(["faces", "faces-live"], FACES, 0.3),
+    "recommended-speed": recommended.speed,
+    "counting": recommended.counting,
+    "covering": recommended.covering,
 }
 
 

@@ -32,6 +32,8 @@ CASES = {
     "wu-nevatia on people": (PEOPLE, 100, 0.5),
     **{f"wu-nevatia-{v} on PETS09-S2L1": (PEOPLE[:1], 60, 0.5) for v in ("full-body", "paper")},
     **{f"girondel{v} on PETS09-S2L1": (PEOPLE[:1], 250, 0.5) for v in ("", "-overlap", "-paper")},
+    **{f"people{v} on people": (PEOPLE, 100, 0.5) for v in ("", "-live")},
+    **{f"faces{v} on faces": (FACES, 220, 0.3) for v in ("", "-live")},
     "verma on faces": (FACES, 220, 0.3),
     **{f"verma-{v} on Girl": (FACES[2:3], 300, 0.3) for v in ("frame-based", "no-pose", "paper")},
     "bhandarkar-cascade on faces": (FACES, 180, 0.3),

@@ -13,8 +13,8 @@ from .model_file import SHIPPED, Arrays, checked, load_model
 
 KIND = "contour templates"
 CONTROL_POINTS, SEGMENTS = 10, 16
-X, Y, ROLL, HEIGHT, TEMPLATE = range(5)
-"""The entries of an instance. Its roll is in radians, clockwise."""
+X, Y, ROLL, HEIGHT, TEMPLATE, STRETCH = range(6)
+"""The entries of an instance. Its roll is in radians, clockwise. Its stretch is a factor across."""
 _FINE = 400
 
 
@@ -53,6 +53,7 @@ class Templates:
         """... x SEGMENTS complex points, for an array of instances."""
         turn = instances[..., HEIGHT] * np.exp(1j * instances[..., ROLL])
         own = self._corners[instances[..., TEMPLATE].astype(int)]
+        own = own.real * instances[..., STRETCH, None] + 1j * own.imag
         return np.asarray((instances[..., :2] @ (1, 1j))[..., None] + turn[..., None] * own)
 
     def segments(self, instances: Array, scale: tuple[float, float]) -> Array:
@@ -67,7 +68,7 @@ class Templates:
     def boxes(self, instances: Array) -> Array:
         """Upright, whatever the roll."""
         widths = np.ptp(self._corners.real, axis=1)[instances[..., TEMPLATE].astype(int)]
-        heights = instances[..., HEIGHT]
+        widths, heights = widths * instances[..., STRETCH], instances[..., HEIGHT]
         states = np.stack([instances[..., X], instances[..., Y], widths * heights, heights], -1)
         return geometry.from_cxcywh(states.reshape(-1, 4)).reshape(states.shape)
 

@@ -2,16 +2,16 @@
 
 import re
 
-import cv2
 import numpy as np
 
-from visiongraph import Frame, Image, InputError, Node, Param, Tracks, geometry
+from visiongraph import Frame, Image, Param, Tracks, geometry
 from visiongraph.messages.tracks import TrackNumbering
 
 from .trajectories import Trajectories
+from .writing import Writing, save_picture
 
 
-class Summary(Node):
+class Summary(Writing):
     """Write a picture of each track in each view, and a plot of where all of them went.
 
     They go to a subfolder of the run's, as `track-ID-VIEW.jpg` and `trajectories.svg`; a run
@@ -24,35 +24,21 @@ class Summary(Node):
         0.15, ge=0, le=100, doc="Share of its size added to each side of a box. Higher shows more."
     )
 
-    def check_params(self) -> None:
-        if not re.fullmatch(r"[\w-]+", self.name):
-            raise ValueError(f"the name '{self.name}' may hold only letters, digits, _ and -")
-
     def start(self) -> None:
+        super().start()
         self._numbered, self._trajectories = TrackNumbering(), Trajectories()
         self._best: dict[str, tuple[float, float]] = {}
-        self._begun = False
-        if self.has_folder and (self.folder / self.name).exists():
-            raise InputError(
-                f"{self.folder / self.name} exists already. Choose another folder, or remove it."
-            )
 
     def process(self, tracks: Tracks, image: Image, frame: Frame) -> None:
-        if not self.has_folder:
+        if not self.claim():
             return
-        if not self._begun:
-            try:
-                (self.folder / self.name).mkdir()
-            except FileExistsError:
-                raise InputError(f"another node writes '{self.name}' too. Change `name`.") from None
-            self._begun = True
         tracks = self._numbered(tracks)
         width, height = np.divide(image.size, image.scale).tolist()
         self._trajectories.add(frame, tracks, (width, height))
         self._keep_key_objects(tracks[tracks.seen], image)
 
     def finish(self) -> None:
-        if self._begun:
+        if self._claimed:
             path = self.folder / self.name / "trajectories.svg"
             path.write_text(self._trajectories.plot(), encoding="utf-8")
 
@@ -66,6 +52,4 @@ class Summary(Node):
             if x2 > x1 and y2 > y1 and (file not in self._best or merit > self._best[file]):
                 self._best[file] = merit
                 # Written at once, so that no pixels are held and an interrupted run has them.
-                crop = Image(image.pixels[y1:y2, x1:x2], space=image.space).to("bgr")
-                data = cv2.imencode(".jpg", crop.pixels)[1]
-                (self.folder / self.name / file).write_bytes(data.tobytes())
+                save_picture(self.folder / self.name / file, image.pixels[y1:y2, x1:x2], image)

@@ -9,10 +9,10 @@ from .hub import Hub
 from .maxima import Maxima
 from .part_colours import PartColours
 from .skin_regions import SkinRegions
+from .untile import Untile
 from .wavelets import Wavelets
 from .yolo import Yolo
 from .yunet import Yunet
-from .untile import Untile
 
 __all__ = [
     "Blobs",

@@ -2,7 +2,7 @@
 
 from .box_map import BoxMap
 from .coverage import Coverage
-from .parts import Parts
 from .evidence import Evidence
+from .parts import Parts
 
 __all__ = ["BoxMap", "Coverage", "Evidence", "Parts"]

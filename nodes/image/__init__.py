@@ -1,10 +1,11 @@
 """Nodes that prepare the picture."""
 
 from .colour import Colour
+from .cover import Cover
 from .line_segments import LineSegments
 from .reference import Reference
 from .resize import Resize
-from .white_balance import WhiteBalance
 from .tiles import Tiles
+from .white_balance import WhiteBalance
 
-__all__ = ["Colour", "LineSegments", "Reference", "Resize", "Tiles", "WhiteBalance"]
+__all__ = ["Colour", "Cover", "LineSegments", "Reference", "Resize", "Tiles", "WhiteBalance"]

@@ -7,8 +7,8 @@ from .drop_doubles import DropDoubles
 from .drop_short import DropShort
 from .fill_gaps import FillGaps
 from .join import Join
-from .smooth import Smooth
 from .scale import Scale
+from .smooth import Smooth
 
 __all__ = [
     "Backward",

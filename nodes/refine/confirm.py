@@ -10,7 +10,6 @@ from visiongraph.messages.arrays import Array
 from ..timing import SLACK
 from .window import Refiner, Sightings, fit_lines
 
-
 # A track moves if a line through its sightings covers this many heights.
 _LEAST_WAY = 0.2
 

@@ -1,5 +1,6 @@
 """Nodes that move tracks on from frame to frame."""
 
+from .carry import Carry
 from .colour_model import ColourModel
 from .condensation import Condensation
 from .face_and_hands import FaceAndHands
@@ -14,7 +15,6 @@ from .partial_kalman import PartialKalman
 from .particle_propose import ParticlePropose
 from .particle_weigh import ParticleWeigh
 from .pursuit_predict import PursuitPredict
-from .carry import Carry
 
 __all__ = [
     "Carry",

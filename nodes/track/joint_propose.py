@@ -20,7 +20,7 @@ from visiongraph import (
 )
 from visiongraph.messages.arrays import Array
 
-from ..contours import HEIGHT, ROLL, SEGMENTS, TEMPLATE, read_templates
+from ..contours import HEIGHT, ROLL, SEGMENTS, STRETCH, TEMPLATE, read_templates
 from ..segments import Segments, best_matches
 from ..timing import REFERENCE_FPS
 
@@ -30,6 +30,8 @@ JointTracks = Annotated[Tracks, Columns("instances", internal=True)]
 # Fig. 7: the points at which the flow is read, in heights from the face's middle.
 _SAMPLED = np.array([(x, y) for x in (-0.2, 0, 0.2) for y in (-0.25, 0, 0.25)])
 _MOST_ROLL = 0.8
+# A box of other proportions is no face, and the templates are stretched to fit it.
+_FACE_ASPECTS = 0.68, 1.05
 # Seconds for which a face that the manager has lost is still moved and weighed.
 _PATIENCE = 0.15
 # The Kalman transition's deviations: of its prediction and of a segment, in heights; of an angle.
@@ -94,7 +96,7 @@ class JointPropose(Node):
         if detections is None or matches is None:
             detections, matches = Detections.empty(), Matches.empty()
         taken = matches.by_track(len(tracks), len(detections))
-        instances = tracks.column_like("instances", np.empty((0, self.count, 5))).copy()
+        instances = tracks.column_like("instances", np.empty((0, self.count, 6))).copy()
         unseen = tracks.column_like("unseen_seconds", tracks.confidence)
         new = np.isnan(instances[:, 0, 0])
         waiting = (tracks.status == Status.LOST) & ~(unseen < _PATIENCE)
@@ -118,15 +120,21 @@ class JointPropose(Node):
         instances[matches.tracks] = np.where(fresh, drawn, instances[matches.tracks])
         moving = ~waiting | (taken >= 0)
         instances[moving] = self._scattered(instances[moving], frame.dt, rng)
-        return tracks.with_unchecked(instances=instances, seen=moving, detection=taken)
+        confidence = tracks.confidence.copy()
+        confidence[matches.tracks] = detections.scores[matches.detections]
+        return tracks.with_unchecked(
+            instances=instances, confidence=confidence, seen=moving, detection=taken
+        )
 
     def _drawn(self, boxes: Array, rng: np.random.Generator) -> Array:
         """Upright on each box, with templates by their priors. They are scattered afterwards."""
         instances, states = (
-            np.zeros((len(boxes), self.count, 5)),
+            np.zeros((len(boxes), self.count, 6)),
             geometry.to_cxcywh(boxes)[:, None],
         )
         instances[..., :2], instances[..., HEIGHT] = states[..., :2], states[..., 3].clip(1)
+        aspects = states[..., 2].clip(1) / states[..., 3].clip(1)
+        instances[..., STRETCH] = aspects / aspects.clip(*_FACE_ASPECTS)
         priors = self._templates.priors
         instances[..., TEMPLATE] = rng.choice(len(priors), instances.shape[:2], p=priors)
         return instances
@@ -151,7 +159,7 @@ class JointPropose(Node):
         """The shift at each face's last speed, corrected by the way to its segments' matches."""
         shifts = np.empty((*instances.shape[:2], 2))
         for n, own in enumerate(instances):
-            wanted = self._templates.segments(own + np.pad(predicted[n], (0, 3)), segments.scale)
+            wanted = self._templates.segments(own + np.pad(predicted[n], (0, 4)), segments.scale)
             deviation = max(_PREDICTION * own[:, HEIGHT].mean() * segments.scale[1], 1)
             found = best_matches(
                 wanted.reshape(-1, 3), segments.lines, segments.starts, deviation, _ANGLE

@@ -24,7 +24,7 @@ class JointWeigh(Node):
 
     Particles then trade faces, the tracks go to the weighted mean, and all rows resample together.
     `confidence` rises from 0 to 1 with a face's own log likelihood, and is 0.5 where neither skin
-    nor outline says anything. `roll` is in degrees, clockwise.
+    nor outline says anything; it is at least a matched detection's score. `roll` is in degrees, clockwise.
     """
 
     stateless = True
@@ -82,7 +82,7 @@ class JointWeigh(Node):
         moved = (geometry.centres(boxes) - geometry.centres(tracks.boxes)) / frame.dt
         return tracks.with_unchecked(
             boxes=boxes,
-            confidence=confidence,
+            confidence=np.maximum(confidence, tracks.confidence * (tracks.detection >= 0)),
             roll=np.degrees(means[:, ROLL]).round(1),
             template=means[:, TEMPLATE].astype(int),
             # Halved, and not after a jump to a detection: a wrong guess harms more than none.

@@ -97,7 +97,7 @@ def test_groups_are_held_out_whole_across_small_tables(here):
 def test_two_kinds_of_outline_give_two_templates(train):
     assert train("contours", "faces", "--templates", 2, "--stay", 0.8).exit_code == 0
     templates = read_templates(Path("m.npz"))
-    boxes = templates.boxes(np.array([[0, 0, 0, 55, n] for n in range(2)]))
+    boxes = templates.boxes(np.array([[0, 0, 0, 55, n, 1] for n in range(2)]))
     order = np.argsort(boxes[:, 2])
     assert geometry.sizes(boxes)[order, 0] == pytest.approx([40, 52], abs=1.5)
     assert templates.priors[order] == pytest.approx([2 / 3, 1 / 3], abs=0.06)

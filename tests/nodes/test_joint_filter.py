@@ -65,7 +65,7 @@ def test_the_spline_is_scipys_and_a_templates_segments_are_equally_long():
     points = np.random.default_rng(0).normal(size=(10, 2))
     spline = BSpline(np.arange(-3, 14), np.vstack([points[-1:], points, points[:2]]), 3)
     assert spline_basis(50) @ points == pytest.approx(spline(np.arange(50) / 5))
-    corners = read_templates(None).corners(np.array([50, 60, 0, 100, 1.0]))
+    corners = read_templates(None).corners(np.array([50, 60, 0, 100, 1, 1.0]))
     assert abs(corners - np.roll(corners, 1)) == pytest.approx(17.5, abs=1)
     assert corners[0] == pytest.approx(50 + 10j, abs=3)
 

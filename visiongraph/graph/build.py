@@ -16,7 +16,7 @@ from .file import NAME, GraphFile, NodeEntry, find_included, read_graph_file
 from .located import Item, bare
 from .model import Block, Graph, Link, PlacedNode, Subgraph
 from .namespace import Namespace
-from .values import set_params, substitute
+from .values import UNKNOWN, set_params, substitute
 
 MOST_NODES = 10_000
 
@@ -109,18 +109,19 @@ class _Builder:
             self._report(entry.place, f"'{local}' names both a node and an input. Rename one.")
         params = {k: substitute(v, scope.params, self.problems) for k, v in entry.params.items()}
         params |= self._settings.pop(name, {})
-        if entry.type is not None:
-            kind = str(entry.type.value)
+        chosen = entry.type and substitute(entry.type, scope.params, self.problems)
+        if chosen is not None and chosen.value is not UNKNOWN:
+            kind = str(chosen.value)
             try:
                 if cls := scope.names.node_class(kind):
                     return self._add_node(name, kind, entry.place, cls, params)
                 if looks_like_path(kind) or kind in installed_graphs():
-                    path = find_included(entry.type, scope.chain)
+                    path = find_included(chosen, scope.chain)
                     inner = self._open(path, f"{name}/", scope.chain, params)
                     return self._add_subgraph(name, kind, entry.place, inner, params)
-                scope.names.report_unknown_type(entry.type)
+                scope.names.report_unknown_type(chosen)
             except ContractError as error:
-                self._report(entry.type.place, f"{kind} is not a valid node: {error}")
+                self._report(chosen.place, f"{kind} is not a valid node: {error}")
             except GraphError as error:
                 self.problems += error.problems
         self._broken.add(name)

@@ -28,7 +28,8 @@ def colour_of(track_id: int) -> Colour:
 class Overlay:
     """A seen track has a solid box, a predicted one a dashed box; detections are white.
 
-    A track's inner boxes are drawn too, and its `mode` and `pose` follow its id.
+    A track's inner boxes are drawn too, and its `mode` and `pose` follow its id. A value of
+    another type may draw itself, with a method `draw(canvas, image)`.
     """
 
     def __init__(self) -> None:
@@ -45,6 +46,8 @@ class Overlay:
             elif isinstance(table, Tracks):
                 self._draw_trails(canvas, name, table, image, frame, weight)
                 _draw_tracks(canvas, table, image, weight)
+            elif callable(draw := getattr(table, "draw", None)):
+                draw(canvas, image)
         return canvas
 
     def _draw_trails(
@@ -79,7 +82,7 @@ def _draw_tracks(canvas: Array, tracks: Tracks, image: Image, weight: int) -> No
         if "pose" in tracks and _is_number(pose := tracks["pose"][row]):
             words.append(f"{pose:+.0f}")
             _draw_pose(canvas, box, pose, colour, weight)
-        _draw_label(canvas, " ".join(words).strip(), box, colour, weight)
+        draw_text(canvas, " ".join(words).strip(), (box[0], box[1]), colour, weight)
 
 
 def _is_number(value: Any) -> bool:
@@ -117,10 +120,12 @@ def _draw_box(canvas: Array, box: list[int], colour: Colour, weight: int, *, sol
             cv2.line(canvas, (x, y), (x, min(y + dash - 1, y2)), colour, max(1, weight - 1))
 
 
-def _draw_label(canvas: Array, text: str, box: list[int], colour: Colour, weight: int) -> None:
+def draw_text(canvas: Array, text: str, at: tuple[int, int], colour: Colour, weight: int) -> None:
+    """Black on a colour, above and to the right of a point, but inside the picture."""
     scale, stroke = 0.2 + 0.15 * weight, (weight + 1) // 2
     (width, height), _ = cv2.getTextSize(text, _FONT, scale, stroke)
-    left, bottom = max(box[0], 0), max(box[1], height + 4)
+    left = max(min(at[0], canvas.shape[1] - width - 3), 0)
+    bottom = max(min(at[1], len(canvas) - 1), height + 4)
     cv2.rectangle(
         canvas, (left, bottom - height - 4), (left + width + 3, bottom), colour, cv2.FILLED
     )

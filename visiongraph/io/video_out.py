@@ -8,6 +8,7 @@ import cv2
 from av.video.reformatter import ColorRange, Colorspace
 
 from ..messages.arrays import Array
+from .sound import Sound
 
 _TICKS_PER_SECOND = 90_000
 
@@ -15,7 +16,12 @@ _TICKS_PER_SECOND = 90_000
 class VideoWriter:
     """The file appears with the first frame, and is playable once closed."""
 
-    def __init__(self, path: Path, fps: float, threads: int = 1, quality: int = 23) -> None:
+    def __init__(
+        self, path: Path, fps: float, threads: int = 1, quality: int = 23, sound: Path | None = None
+    ) -> None:
+        """`sound` is the video that the frames' times refer to, if its sound is to be kept."""
+        self._sound_file = sound
+        self._sound: Sound | None = None
         self._path, self._threads, self._quality = path, threads, quality
         self._rate = max(Fraction(fps).limit_denominator(1001), Fraction(1, 1001))
         self._stream: av.VideoStream | None = None
@@ -42,6 +48,8 @@ class VideoWriter:
         height, width = bgr.shape[:2]
         if self._stream is None:
             self._stream, self._start_time = self._open(width, height), time
+            if self._sound_file:
+                self._sound = Sound(self._sound_file, self._container, time)
         if (width, height) != self._size:
             bgr = cv2.resize(bgr, self._size, interpolation=cv2.INTER_AREA)
         right, below = self._size[0] % 2, self._size[1] % 2
@@ -53,6 +61,8 @@ class VideoWriter:
         frame.pts = self._last_tick = max(tick, self._last_tick + 1)
         frame.time_base = Fraction(1, _TICKS_PER_SECOND)
         self._encode(self._stream, frame)
+        if self._sound:
+            self._sound.write_until(self._last_tick / _TICKS_PER_SECOND + float(1 / self._rate))
 
     def _encode(self, stream: av.VideoStream, frame: av.VideoFrame | None) -> None:
         for packet in stream.encode(frame):
@@ -62,6 +72,8 @@ class VideoWriter:
 
     def close(self) -> None:
         stream, self._stream = self._stream, None
+        if self._sound:
+            self._sound.close()
         if stream is not None:
             with self._container:
                 self._encode(stream, None)

@@ -74,7 +74,7 @@ class Job:
             claim = Claim(self.folder, RECORD_FILE)
             try:
                 record.save(self.folder)
-                recorder.open(self.folder, feed.fps, library_threads(workers))
+                recorder.open(self.folder, feed.fps, library_threads(workers), self._with_sound())
                 with run:
                     for done, _ in enumerate(run, 1):
                         progress(done, feed.length)
@@ -108,6 +108,11 @@ class Job:
         except InputError as error:
             log.warning("the run is complete, but could not be scored: %s", error)
             return None
+
+    def _with_sound(self) -> Path | None:
+        """The input, if it is a video file that is run at its own pace."""
+        path = Path(self.source).expanduser()
+        return path if path.is_file() and self.options.fps is None else None
 
     def _feed(self) -> Feed:
         options = self.options

@@ -20,6 +20,7 @@ from ..messages.raster import Raster
 from ..pipeline import Result
 
 OVERLAY_FILE = "overlay.mp4"
+VIDEO_OUTPUT = "video"
 _FURTHER_FORMATS = ("csv", "jsonl")
 Write = Callable[[Frame, Any], None]
 
@@ -63,9 +64,12 @@ class Recorder:
             if folded.count(name.casefold()) > 1:
                 raise InputError(f"two results would both go to {name}. Rename the graph's output.")
 
-    def open(self, folder: Path, fps: float, threads: int) -> None:
+    def open(self, folder: Path, fps: float, threads: int, source: Path | None = None) -> None:
+        """`source` is the video file whose sound the output `video` gets."""
+
         def video(name: str) -> Write:
-            writer = VideoWriter(folder / name, fps, threads)
+            sound = source if name == f"{VIDEO_OUTPUT}.mp4" else None
+            writer = VideoWriter(folder / name, fps, threads, sound=sound)
             self._open_files.callback(writer.close)
             return lambda frame, value: writer.write(_picture(value), frame.time)
 
@@ -96,6 +100,9 @@ class Recorder:
 
     def write(self, result: Result, image: Image | None) -> None:
         if self._overlay and image is not None:
+            # What that output hides must not show in the overlay beside it.
+            if isinstance(edited := result.get(VIDEO_OUTPUT), Image):
+                image = edited
             self._write_overlay(
                 result.frame, Image(self._overlay.draw(result.frame, image, result))
             )

@@ -101,7 +101,10 @@ def test_a_set_value_is_yaml_or_else_text(text, value):
 
 
 def test_the_demo_says_where_its_video_and_diagram_are(cli):
-    *_, video, diagram = cli("demo").stdout.splitlines()
+    said = cli("demo").stdout.splitlines()
+    video, diagram, face = (line for line in said if line.startswith(("Video:", "Diagram:")))
+    assert Path(face.split()[-1]).is_file()
+    assert json.loads(Path("runs/demo/faces/run.json").read_text())["tracks"] == 1
     assert Path(video.split()[1]).stat().st_size > 10_000
     assert "kalman_predict" in Path(diagram.split()[1]).read_text()
     assert 5 <= json.loads(Path("runs/demo/run.json").read_text())["tracks"] <= 9

@@ -81,16 +81,16 @@ class CsvRows:
             return ""
         stamp = {"frame": frame.index + 1, "time": round(frame.time, 6)}
         rows = [[(stamp | record).get(name) for name in self._header] for record in records]
-        return self.missing_header() + _csv_text(rows)
+        return self.missing_header() + csv_text(rows)
 
     def missing_header(self) -> str:
         """The header line, the first time that it is asked for."""
-        text = _csv_text([self._header]) if not self._started else ""
+        text = csv_text([self._header]) if not self._started else ""
         self._started = True
         return text
 
 
-def _csv_text(rows: list[list[Any]]) -> str:
+def csv_text(rows: list[list[Any]]) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([map(_cell, row) for row in rows])
     return text.getvalue()

@@ -1,0 +1,9 @@
+description: Writes the video with the tracked faces covered. It can miss a face.
+inputs: {image: Image}
+params:
+  tracker: faces  # any graph that turns `image` into tracks
+  style: blur     # or mosaic, or black
+nodes:
+  tracker: {type: $tracker, inputs: {image: image}}
+  cover:   {type: image.cover, inputs: {tracks: tracker, image: image}, params: {style: $style}}
+outputs: {tracks: tracker, video: cover}

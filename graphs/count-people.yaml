@@ -1,0 +1,12 @@
+description: Counts people across lines and in zones.
+inputs: {image: Image}
+params:
+  tracker: people                    # any graph that turns `image` into tracks
+  lines: {middle: [0.5, 0, 0.5, 1]}  # in pixels, or in shares of the picture
+  zones: {}
+nodes:
+  tracker: {type: $tracker, inputs: {image: image}}
+  lines:   {type: analyse.lines, inputs: {tracks: tracker}, params: {lines: $lines}}
+  zones:   {type: analyse.zones, inputs: {tracks: tracker}, params: {zones: $zones}}
+  tables:  {type: analyse.tables, inputs: {tally: lines, more: zones}}
+outputs: {tracks: tracker, lines: lines, zones: zones}

@@ -1,0 +1,8 @@
+description: Upright people, by the edges of their parts.
+inputs: {image: Image}
+nodes:
+  small:   {type: image.resize, inputs: {image: image}, params: {short_side: 576, max_zoom: 1.5}}
+  detect:  {type: detect.edgelets, inputs: {image: small}}
+  combine: {type: fuse.parts, inputs: {responses: detect}}
+  whole:   {type: detect.drop_fragments, inputs: {detections: combine}, params: {reach: 0}}
+outputs: {detections: whole}

@@ -1,0 +1,7 @@
+description: Follow any detections by optical flow, with no filter.
+extends: parts/kalman-tracker
+inputs: {image: Image}
+nodes:
+  flow:    {type: motion.elastic_flow, inputs: {image: image, before: previous(image), tracks: previous(manage)}}
+  predict: {type: track.carry, inputs: {flow: flow}}
+  correct: {type: track.follow}

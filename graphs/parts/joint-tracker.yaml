@@ -1,0 +1,8 @@
+description: Follow any detections with the joint particle filter on flow, skin and outline.
+extends: parts/flow-tracker
+nodes:
+  skin:    {type: segment.skin_table, inputs: {image: image}}
+  lines:   {type: image.line_segments, inputs: {image: image}}
+  overlap: {inputs: {tracks: previous(manage)}, params: {buffer: 0.3}}
+  predict: {type: track.joint_propose, inputs: {detections: detections, matches: match}, params: {motion: 0.01}}
+  correct: {type: track.joint_weigh, inputs: {odds: skin.odds, segments: lines}}

@@ -1,0 +1,4 @@
+description: Whatever moves before a fixed camera.
+extends: motion
+nodes: {tracker: null}
+outputs: {tracks: null, detections: whole}

@@ -1,0 +1,8 @@
+description: Follow any detections of people with the partial Kalman filter and their faces.
+extends: parts/kalman-tracker
+inputs: {image: Image}
+nodes:
+  predict: {type: track.pursuit_predict}
+  speed:   {type: motion.face_speed, inputs: {tracks: predict, image: image, before: previous(image)}}
+  skin:    {type: track.face_and_hands, inputs: {tracks: speed, detections: detections, matches: match, image: image}}
+  correct: {type: track.partial_kalman, inputs: {tracks: skin}}

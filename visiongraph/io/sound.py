@@ -1,0 +1,74 @@
+"""Carries a video's sound into a new file."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import av
+from av.container import OutputContainer
+
+from ..errors import log
+
+# What MP4 holds and browsers play. Anything else becomes AAC.
+_COPIED = {"aac", "mp3", "mp3float"}
+_RATE, _BLOCK = 48_000, 1024
+
+
+class Sound:
+    """The first sound track, from `start` seconds after the first picture. Without one, nothing."""
+
+    def __init__(self, source: Path, into: OutputContainer, start: float) -> None:
+        self._source, self._into = av.open(f"file:{source}", metadata_errors="replace"), into
+        self._packets: Iterator[Any] = iter(())
+        self._next: Any = None
+        streams = self._source.streams
+        if not streams.audio or streams.audio[0].codec_context is None:
+            return
+        sound, picture = streams.audio[0], streams.video[0]
+        self._start = start + float((picture.start_time or 0) * (picture.time_base or 0))
+        if sound.codec_context.name in _COPIED:
+            self._packets = self._copied(sound, into.add_stream_from_template(sound))
+        else:
+            layout = "mono" if sound.codec_context.layout.nb_channels == 1 else "stereo"
+            self._packets = self._encoded(sound, into.add_stream("aac", _RATE, layout=layout))
+
+    def write_until(self, seconds: float) -> None:
+        """Of the new file."""
+        try:
+            while (packet := self._next or next(self._packets, None)) is not None:
+                self._next = packet if packet.pts * packet.time_base >= seconds else None
+                if self._next is not None:
+                    return
+                self._into.mux(packet)
+        except av.FFmpegError as error:
+            log.warning(
+                "the sound is damaged at %.1f s, and ends there: %s", seconds, error.strerror
+            )
+            self._packets, self._next = iter(()), None
+
+    def close(self) -> None:
+        self._source.close()
+
+    def _copied(self, sound: Any, stream: Any) -> Iterator[Any]:
+        shift = round(self._start / sound.time_base)
+        for packet in self._source.demux(sound):
+            # The packet before the start is kept, since the decoder needs it for the first.
+            if packet.size and packet.pts is not None and packet.pts + packet.duration >= shift:
+                packet.pts = packet.dts = packet.pts - shift
+                packet.stream = stream
+                yield packet
+
+    def _encoded(self, sound: Any, stream: Any) -> Iterator[Any]:
+        # Short blocks, so that the start falls close to one's beginning.
+        blocks = av.AudioResampler("fltp", stream.layout, _RATE, frame_size=_BLOCK)
+        written = None
+        for frame in chain(self._source.decode(sound), [None]):
+            for block in blocks.resample(frame):
+                if written is None:
+                    written = round(((block.time or 0) - self._start) * _RATE)
+                block.pts, block.time_base = written, Fraction(1, _RATE)
+                written += block.samples
+                yield from stream.encode(block) if written >= block.samples else ()
+        yield from stream.encode(None)
