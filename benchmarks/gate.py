@@ -1,9 +1,10 @@
 """Every graph's scores on short excerpts. A test holds the graphs to `scores.json`.
 
-`python -m benchmarks.gate` rewrites that file.
+`python -m benchmarks.gate [GRAPH...]` rewrites that file.
 """
 
 import json
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -51,5 +52,9 @@ def measure(case: str) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    lines = ",\n".join(f"  {json.dumps(case)}: {json.dumps(measure(case))}" for case in CASES)
+    # Cases whose names start with an argument are measured again, or else all.
+    known = json.loads(SCORES_FILE.read_text())
+    stale = [c for c in CASES if c not in known or c.startswith(tuple(sys.argv[1:]) or "")]
+    known |= {case: measure(case) for case in stale}
+    lines = ",\n".join(f"  {json.dumps(case)}: {json.dumps(known[case])}" for case in CASES)
     SCORES_FILE.write_text(f"{{\n{lines}\n}}\n")

@@ -45,7 +45,7 @@ def _detected(detector: str, clip: Clip) -> tuple[list[Detections], float]:
 
 
 def mixed(detector: str, tracker: str, manager: str, frames: int) -> tuple[dict[str, float], float]:
-    """The scores on the first frames of a clip that suits the detector; the tracker's ms a frame."""
+    """The scores on the first frames of a clip that suits the detector, and the tracker's ms."""
     whole, iou = _CLIPS[DETECTORS[detector][2]]
     clip = replace(whole, most_frames=frames)
     found = _detected(detector, clip)[0]

@@ -20,5 +20,5 @@ nodes:
       keep_seconds: 3
   join:    {type: refine.join, inputs: {tracks: manage}, params: {seconds: 3, reach: 1, drift: 1}}
   confirm: {type: refine.confirm, inputs: {tracks: join}, params: {min_seconds: 0}}
-  fill:    {type: refine.fill_gaps, inputs: {tracks: confirm}}
+  fill:    {type: refine.fill_gaps, inputs: {tracks: confirm}, params: {max_way: 2}}
 outputs: {tracks: fill}

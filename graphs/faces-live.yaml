@@ -1,5 +1,6 @@
 description: Our best tracker of faces that does not look ahead.
 extends: verma
+params: {short_side: 540}
 nodes:
   maxima:   {params: {every: 8}}
   tiny:     {type: image.resize, inputs: {image: small}, params: {short_side: 300, max_zoom: 1}}
@@ -10,7 +11,7 @@ nodes:
   carry:    {type: track.carry, inputs: {tracks: previous(manage), flow: flow}}
   near:     {inputs: {tracks: carry}, params: {buffer: 0.5, min_overlap: 0.2}}
   colours:  {type: detect.histograms, inputs: {detections: maxima, image: small}, params: {below: 1}}
-  condense: {inputs: {tracks: carry}, params: {count: 120}}
+  condense: {inputs: {tracks: carry}, params: {count: 100}}
   manage:   {inputs: {detections: colours}, params: {min_probability: 0.1, keep_seconds: 4}}
   join:     null
   confirm:  null

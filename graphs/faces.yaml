@@ -13,5 +13,8 @@ nodes:
       confirmed_only: true
       max_distance: 0.65
   confirm: {type: refine.confirm, inputs: {tracks: join}, params: {min_seconds: 0.3}}
-  fill:    {type: refine.fill_gaps, inputs: {tracks: confirm}, params: {seconds: 4, max_way: 1.5, hold_back: 150}}
+  fill:
+    type: refine.fill_gaps
+    inputs: {tracks: confirm}
+    params: {seconds: 4, hold_back: 150, max_way: 2, max_share: 0.8}
   wide:    {inputs: {tracks: fill}}

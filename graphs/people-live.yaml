@@ -10,17 +10,17 @@ nodes:
   moving: {type: segment.background, inputs: {image: tiny}}
   clean:  {type: segment.morphology, inputs: {mask: moving}, params: {open_radius: 0, close_y: 1}}
   blobs:  {type: detect.blobs, inputs: {mask: clean}, params: {min_area: 25, split: 0.7}}
-  camera: {type: motion.camera, inputs: {image: tiny}, params: {corners: 40}}
+  camera: {type: motion.camera, inputs: {image: tiny}, params: {corners: 25}}
   search:
     type: detect.edgelets
     inputs: {image: grey}
-    params: {model: $model, parts: [full_body], every: 8, min_score: 0.3}
+    params: {model: $model, parts: [full_body], every: 10, scale_step: 1.25, min_score: 0.3}
 
   predict:
     type: track.kalman_predict
     inputs: {tracks: previous(manage), camera: camera}
     params: {acceleration: 0.3, growth: 0.1, initial_speed: 1}
-  tiles: {type: image.tiles, inputs: {image: grey, tracks: predict, more: blobs}, params: {min_size: 0.1, room: [1.0, 1.4]}}
+  tiles: {type: image.tiles, inputs: {image: grey, tracks: predict, more: blobs}, params: {min_size: 0.1, room: [0.9, 1.4]}}
   close:
     type: detect.edgelets
     inputs: {image: tiles}

@@ -5,4 +5,4 @@ nodes:
   lines:   {type: image.line_segments, inputs: {image: image}}
   overlap: {inputs: {tracks: previous(manage)}, params: {buffer: 0.3}}
   predict: {type: track.joint_propose, inputs: {detections: detections, matches: match}, params: {motion: 0.01}}
-  correct: {type: track.joint_weigh, inputs: {odds: skin.odds, segments: lines}}
+  correct: {type: track.joint_weigh, inputs: {odds: skin.odds, segments: lines}, params: {trust_detections: true}}

@@ -79,4 +79,4 @@ def in_pixels(name: str, points: Sequence[Sequence[float]] | Array, frame: Frame
         return outline
     if frame.size is None:
         raise InputError(f"'{name}' is in shares of the picture, whose size is not known here.")
-    return outline * frame.size
+    return np.asarray(outline * frame.size)

@@ -25,5 +25,5 @@ class Untile(Node):
         else:
             found = detections[:0]
         found = Detections.concatenate([found, more]) if more else found
-        kinds = found["part"] if "part" in found else found.classes
+        kinds = found.columns.get("part", found.classes)
         return found[suppress(found.boxes, found.scores, kinds, self.max_overlap)]

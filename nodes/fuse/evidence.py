@@ -27,4 +27,4 @@ class Evidence(Node):
         scores = detections.scores.clip(0, 1)
         kept = scores * np.exp(-self.doubt * lacking)
         scores = kept / (kept + 1 - scores).clip(1e-300)
-        return detections.with_unchecked(scores=scores)[scores >= self.min_score]
+        return detections.with_unchecked(scores=scores)[np.flatnonzero(scores >= self.min_score)]

@@ -20,6 +20,11 @@ class FillGaps(Refiner):
     max_way: float = Param(
         math.inf, gt=0, doc="The longest way to fill, in the box's heights. Higher fills more."
     )
+    max_share: float = Param(
+        math.inf,
+        gt=0,
+        doc="The longest gap, as a share of a track's `seen_seconds`. Higher fills more.",
+    )
     keep_ends: bool = Param(
         False, doc="True leaves it to the manager to show a track that does not come back."
     )
@@ -42,6 +47,7 @@ class FillGaps(Refiner):
         short = gap <= self.seconds + SLACK * frame.dt
         start, end = (geometry.to_cxcywh(around.boxes[rows]) for rows in (last, following))
         short &= np.linalg.norm((end - start)[:, :2], axis=1) / self.max_way <= start[:, 3]
+        short &= ~(gap / self.max_share > tracks.column_like("seen_seconds", gap)[bridged])
 
         share = ((frame.time - around.times[last]) / gap)[:, None]
         boxes, status = tracks.boxes.copy(), tracks.status.copy()

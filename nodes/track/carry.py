@@ -17,5 +17,5 @@ class Carry(Node):
         points = centres + geometry.sizes(tracks.boxes)[:, None] * _SAMPLED
         shifts = np.median(flow.at(points, centres), axis=1)
         covered = (centres >= flow.boxes[:, :2]) & (centres <= flow.boxes[:, 2:])
-        shifts[~covered.all(axis=2).any(axis=1)] = 0
+        shifts[~np.any(covered.all(axis=2), axis=1)] = 0
         return tracks.with_unchecked(boxes=tracks.boxes + np.tile(shifts, 2))

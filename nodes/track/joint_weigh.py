@@ -24,7 +24,7 @@ class JointWeigh(Node):
 
     Particles then trade faces, the tracks go to the weighted mean, and all rows resample together.
     `confidence` rises from 0 to 1 with a face's own log likelihood, and is 0.5 where neither skin
-    nor outline says anything; it is at least a matched detection's score. `roll` is in degrees, clockwise.
+    nor outline says anything. `roll` is in degrees, clockwise.
     """
 
     stateless = True
@@ -48,6 +48,9 @@ class JointWeigh(Node):
         doc="Deviation of a segment's middle, in heights. Higher is more lenient.",
     )
     angle: float = Param(12.0, gt=0, le=90, doc="That of its angle, in degrees. Likewise.")
+    trust_detections: bool = Param(
+        False, doc="True keeps the confidence at a matched detection's score or above."
+    )
     templates: Path | None = Param(None, doc="As in `track.joint_propose`.")
 
     def start(self) -> None:
@@ -80,9 +83,10 @@ class JointWeigh(Node):
             instances[rows] = chosen[:, resample(weights, rng)]
         boxes = np.where(tracks.seen[:, None], self._templates.boxes(means), tracks.boxes)
         moved = (geometry.centres(boxes) - geometry.centres(tracks.boxes)) / frame.dt
+        trusted = (tracks.detection >= 0) & self.trust_detections
         return tracks.with_unchecked(
             boxes=boxes,
-            confidence=np.maximum(confidence, tracks.confidence * (tracks.detection >= 0)),
+            confidence=np.maximum(confidence, tracks.confidence * trusted),
             roll=np.degrees(means[:, ROLL]).round(1),
             template=means[:, TEMPLATE].astype(int),
             # Halved, and not after a jump to a detection: a wrong guess harms more than none.

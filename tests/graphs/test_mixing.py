@@ -39,7 +39,8 @@ def test_every_manager_runs_every_tracker(data, manager):
                     for cost in ("distance", "mahalanobis", "affinity")
                 ),
                 "overlap: {type: associate.proximity, params: {size_change: 2}}",
-                "overlap: null\n  match: {type: associate.forward_backward, inputs: {tracks: predict, detections: detections}}",
+                "overlap: null\n  match: {type: associate.forward_backward, "
+                "inputs: {tracks: predict, detections: detections}}",
             )
         ),
     ],

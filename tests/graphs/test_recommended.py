@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import visiongraph
+from benchmarks import critical_size
 from benchmarks.datasets import DETECTION_GRAPHS, MODELS
 from tests.support import first_frames, read_video, recall
 from visiongraph import Image, geometry
@@ -38,8 +39,10 @@ def test_tiny_grey_or_empty_footage_gives_no_tracks(graph, shape):
 def test_every_graph_gives_the_same_tracks_with_one_worker_and_four(data, footage, name):
     graph = visiongraph.load(name, {"model": MODELS[name]} if name in MODELS else {})
     source, fps = (
-        (footage[1][0], 30) if any(w in name for w in FOR_FACES) else (footage[0][0][:10], 7)
+        (footage[1][0], 30) if any(w in name for w in FOR_FACES) else (footage[0][0][:22], 7)
     )
+    if name in ("bhandarkar", "bhandarkar-flow-only"):
+        source = critical_size.footage("synthetic").frames[:30]
     if name in DETECTION_GRAPHS:
         source = [visiongraph.Detections(truth.boxes, 0.9) for truth in footage[0][1]]
     one, four = ([r["tracks"] for r in graph.run(source, fps=fps, workers=n)] for n in (1, 4))

@@ -107,7 +107,10 @@ def test_a_shape_without_extent_is_refused(make, message):
 WRITERS = """
 inputs: {image: Image, tracks: Tracks}
 nodes:
-  lines:  {type: analyse.lines, inputs: {tracks: tracks}, params: {lines: {"=door, Süd": [200, 0, 200, 300]}}}
+  lines:
+    type: analyse.lines
+    inputs: {tracks: tracks}
+    params: {lines: {"=door, Süd": [200, 0, 200, 300]}}
   tables: {type: analyse.tables, inputs: {tally: lines}}
   heat:   {type: analyse.heat_map, inputs: {tracks: tracks, image: image}}
   crops:  {type: analyse.crops, inputs: {tracks: tracks, image: image}}

@@ -82,6 +82,8 @@ def test_a_gap_is_filled_only_over_a_short_way_and_its_end_may_stay_shown():
     frames = [at(0), at(0, seen=False), at(100), at(100, seen=False)]
     assert [t.status[0] for t in refined(FillGaps(max_way=1), frames)] == [1, 2, 1, 2]
     assert [t.status[0] for t in refined(FillGaps(keep_ends=True), frames)] == [1, 1, 1, 1]
+    young = [tracks.with_columns(seen_seconds=0.1) for tracks in frames]
+    assert [refined(FillGaps(max_share=s), young)[1].status[0] for s in (0.5, 1)] == [2, 1]
 
 
 @pytest.mark.parametrize(("colour", "status", "ids"), [(0, 1, [1]), (1, 1, [1, 2]), (0, 0, [1, 2])])

@@ -1,5 +1,7 @@
 """Runs a part's tree on the windows of one level, two runs of 16 neighbours at a time."""
 
+from functools import lru_cache, partial
+
 import numpy as np
 
 from visiongraph.messages.arrays import Array
@@ -11,16 +13,18 @@ from .model import BINS, LONGEST, ROOT, VIEWS, Tree, bin_factors
 MOST_CARRIED = 8192
 """A layer takes no more than this from the one before, so that its sum fits 16 bits."""
 
+# The width of a row of tiles changes from frame to frame.
+_KEPT_SHAPES = 32
 _RUN = LANES // 2
 _VIEWS = len(VIEWS)
 # The columns of an edgelet's row, before the offsets of its points.
 _FIRST_END, _SECOND_END, _FACTOR, _POINTS = range(4)
 
 
-def edgelet_rows(tree: Tree, planes: Array) -> Array:
-    """What `accept` reads for each edgelet, on planes of this shape."""
+def edgelet_rows(tree: Tree, strides: tuple[int, ...]) -> Array:
+    """What `accept` reads for each edgelet, on planes of these strides."""
     plane, x, y = np.moveaxis(tree.points.reshape(-1, 2 * LONGEST, 3).astype(np.int32), 2, 0)
-    offsets = np.stack([y, plane, x % 2, x // 2], axis=2) @ planes.strides
+    offsets = np.stack([y, plane, x % 2, x // 2], axis=2) @ strides
     packed = np.take_along_axis(offsets, np.argsort(plane < 0, axis=1, kind="stable"), axis=1)
     ends = _POINTS + (tree.points[..., 0] >= 0).sum(axis=2).cumsum(axis=1)
     return np.column_stack([ends, bin_factors(tree.points), packed]).astype(np.int32)
@@ -141,14 +145,11 @@ class Evaluator:
     def __init__(self, tree: Tree) -> None:
         accept.load()
         self._tree = tree
-        self._rows: tuple[tuple[int, ...], Array] = (), np.empty(0)
+        self._rows = lru_cache(_KEPT_SHAPES)(partial(edgelet_rows, tree))
 
     def windows(self, planes: Array, tried: Array) -> Array:
         """Rows of x, y, view and score. `tried` has a cell for each window, two pixels apart."""
-        tree, (strides, rows) = self._tree, self._rows
-        if strides != planes.strides:
-            rows = edgelet_rows(tree, planes)
-            self._rows = planes.strides, rows
+        tree, rows = self._tree, self._rows(planes.strides)
         layers = tree.layer_ends, tree.layer_views, tree.thresholds
         cells, tables = planes.reshape(-1), tree.tables.reshape(-1)
         found = accept(cells, 2 * planes.strides[0], tried.view(np.uint8), rows, tables, *layers)
