@@ -1,9 +1,15 @@
 """The labelled sets, and how a graph is scored on one."""
 
+import csv
+import json
+import os
+import re
+import subprocess
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import visiongraph
@@ -14,8 +20,9 @@ from visiongraph.io.labels import read_tracks
 from visiongraph.io.opening import open_footage
 from visiongraph.io.sequence import read_info
 from visiongraph.messages.arrays import Array
+from visiongraph.runtime.threads import cores
 
-from .common import DATA, Table
+from .common import COMMAND, DATA, Table
 
 
 @dataclass(frozen=True)
@@ -88,9 +95,40 @@ def tracks_of(graph: str, clip: Clip) -> dict[int, Tracks]:
     return clip.tracks(visiongraph.load(graph))
 
 
+def table_of(command: str, file: str, *arguments: object) -> list[dict[str, Any]]:
+    """The rows that `visiongraph compare` or `sweep` writes. All tables share one result cache."""
+    with TemporaryDirectory() as out:
+        words = [command, *arguments, "--cache", "--processes", cores(), "--out", out]
+        environment = os.environ | {"VISIONGRAPH_CACHE": _cache_folder().name}
+        subprocess.run(
+            [*COMMAND, *map(str, words)], check=True, env=environment, stdout=subprocess.DEVNULL
+        )
+        rows = csv.DictReader((Path(out) / file).read_text("utf-8").splitlines())
+        return [{name: _number(text) for name, text in row.items()} for row in rows]
+
+
+@cache
+def _cache_folder() -> "TemporaryDirectory[str]":
+    return TemporaryDirectory()
+
+
+def _number(text: str) -> Any:
+    return json.loads(text) if re.fullmatch(r"-?[\d.]+(e-?\d+)?", text) else text
+
+
+def compared(
+    graphs: Sequence[str], clips: Sequence[Clip], iou: float = 0.5, seeds: int = 1
+) -> dict[str, dict[str, dict[str, Any]]]:
+    """Each graph's scores, for each clip and for "pooled"."""
+    arguments = *graphs, *(clip.source for clip in clips), "--iou", iou, "--seeds", seeds
+    scores: dict[str, dict[str, dict[str, Any]]] = {}
+    for row in table_of("compare", "comparison.csv", *arguments):
+        scores.setdefault(row["sequence"], {})[row["graph"]] = row
+    return scores
+
+
 def score_table(graphs: Sequence[str], clips: Sequence[Clip], iou: float = 0.5) -> Table:
     """A column for each graph, and a row for each clip and for all of them together."""
-    runs = [{clip: tracks_of(name, clip) for clip in clips} for name in graphs]
     rows: Table = [("HOTA / MOTA / IDF1", *(f"`{name}`" for name in graphs))]
-    rows += [(c.folder.name, *(headline(pooled({c: r[c]}, iou)) for r in runs)) for c in clips]
-    return [*rows, ("pooled", *(headline(pooled(run, iou)) for run in runs))]
+    scores = compared(graphs, clips, iou)
+    return rows + [(clip, *map(headline, own.values())) for clip, own in scores.items()]

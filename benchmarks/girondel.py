@@ -12,17 +12,16 @@ from visiongraph.scene import Scene, Walker
 
 from .common import ROOT, Table
 from .crossings import FPS, crossing, identities_kept
-from .datasets import PEOPLE, pooled, score_table, tracks_of
+from .datasets import PEOPLE, compared, score_table
 
 _COMPARED = "girondel", "girondel-overlap", "motion"
 _CROSSINGS = 100
 
 
 def accuracy() -> Table:
-    pets = PEOPLE[0]
-    rows = score_table([*_COMPARED, "girondel-paper"], PEOPLE)
-    scores = (pooled({pets: tracks_of(name, pets)}) for name in (*_COMPARED, "girondel-paper"))
-    return [*rows, ("Switches on PETS09-S2L1", *(str(score["IDSW"]) for score in scores))]
+    graphs = [*_COMPARED, "girondel-paper"]
+    rows, [pets] = score_table(graphs, PEOPLE), compared(graphs, PEOPLE[:1]).values()
+    return [*rows, ("Switches on PETS09-S2L1", *(str(pets[name]["IDSW"]) for name in graphs))]
 
 
 def _kept(seed: int) -> list[bool]:

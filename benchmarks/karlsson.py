@@ -2,13 +2,11 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
+import visiongraph
 from visiongraph import Tracks
 
 from .common import Table
-from .datasets import FACES, PEOPLE, Clip, pooled, score_table
-from .replay import Replay
+from .datasets import FACES, PEOPLE, Clip, compared, pooled, score_table
 
 _SEEDS = 8
 _MEASURES = ("overlap_error", "distance_error", "precision", "recall", "MOTA", "IDF1")
@@ -40,37 +38,32 @@ def people_fusion() -> Table:
 
 def _variants(graph: str, clips: Sequence[Clip], iou: float) -> Table:
     """Table II."""
-    replay = Replay(graph, "detect")
     names = {"PFI": graph, "PF": f"{graph}-pf", "NN": f"{graph}-nn"}
-    runs = {
-        label: [{c: replay.tracks(name, c, seed) for c in clips} for seed in range(_SEEDS)]
-        for label, name in names.items()
-    }
     rows: Table = [
         ("Sequence", "", "Overlap error", "Distance", "Precision", "Recall", "MOTA", "IDF1")
     ]
-    for title, chosen in [*((c.folder.name, [c]) for c in clips), ("pooled", clips)]:
-        for n, (label, seeds) in enumerate(runs.items()):
-            scores = [pooled({c: run[c] for c in chosen}, iou) for run in seeds]
-            cells = (_spread([score[name] for score in scores], name) for name in _MEASURES)
-            rows.append(("" if n else title, label, *cells))
+    for title, scores in compared(list(names.values()), clips, iou, _SEEDS).items():
+        for n, (label, name) in enumerate(names.items()):
+            rows.append(("" if n else title, label, *(_spread(scores[name], m) for m in _MEASURES)))
     return rows
 
 
-def _spread(values: list[float], measure: str) -> str:
+def _spread(scores: dict[str, float], measure: str) -> str:
     digits = 3 if measure.endswith("error") else 1
-    return f"{np.mean(values):.{digits}f} ({np.std(values, ddof=1):.{digits}f})"
+    return f"{scores[measure]:.{digits}f} ({scores[f'{measure}_sd']:.{digits}f})"
 
 
 def _fusion(graph: str, clips: Sequence[Clip], iou: float) -> Table:
-    alone = Replay(graph, "detect", {"detect.min_coverage": 0})
-    found = {"cascade alone": alone, "fused": Replay(graph, "fuse")}
-    rows: Table = [("Precision / recall", *(name.capitalize() for name in found))]
+    alone = {clip: _tapped(graph, {"detect.min_coverage": 0}, "detect", clip) for clip in clips}
+    fused = {clip: _tapped(graph, {}, "fuse", clip) for clip in clips}
+    rows: Table = [("Precision / recall", "Cascade alone", "Fused")]
     for title, chosen in [*((c.folder.name, [c]) for c in clips), ("pooled", clips)]:
-        scores = (pooled({c: _as_tracks(r, c) for c in chosen}, iou) for r in found.values())
+        scores = (pooled({c: found[c] for c in chosen}, iou) for found in (alone, fused))
         rows.append((title, *(f"{s['precision']:.1f} / {s['recall']:.1f}" for s in scores)))
     return rows
 
 
-def _as_tracks(replay: Replay, clip: Clip) -> dict[int, Tracks]:
-    return {i: Tracks(d.boxes, range(len(d))) for i, d in replay.recorded(clip).items()}
+def _tapped(graph: str, params: dict[str, int], node: str, clip: Clip) -> dict[int, Tracks]:
+    """A node's detections, as tracks that can be scored."""
+    run = visiongraph.load(graph, params).run(clip.source, taps=[node])
+    return {r.frame.index: Tracks(r.taps[node].boxes, range(len(r.taps[node]))) for r in run}

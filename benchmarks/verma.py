@@ -1,11 +1,10 @@
 """The graphs after Verma et al. 2003, and that paper's own comparisons."""
 
 import json
-from typing import Any
 
 import numpy as np
 
-from visiongraph import Image, Tracks, geometry
+from visiongraph import Image, geometry
 from visiongraph.io.chart import Axis, Chart, Line, svg
 from visiongraph_nodes.detect.wavelet.face_map import FaceMap
 from visiongraph_nodes.detect.wavelet.model import read_face_model
@@ -14,10 +13,9 @@ from visiongraph_nodes.learn.faces import read_faces
 from visiongraph_nodes.model_file import SHIPPED
 
 from .common import DATA, ROOT, Table
-from .datasets import FACES, pooled, score_table, tracks_of
-from .replay import Replay
+from .datasets import FACES, compared, score_table, table_of
 
-_THRESHOLDS = 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95
+_THRESHOLDS = "0.3,0.4,0.5,0.6,0.7,0.8,0.9,0.95"
 
 
 def accuracy() -> Table:
@@ -26,22 +24,12 @@ def accuracy() -> Table:
 
 def errors() -> Table:
     """Table 1."""
-    replay = Replay("verma-frame-based", "maxima", {"threshold": _THRESHOLDS[0]})
-
-    def frame_based(threshold: float) -> dict[str, Any]:
-        boxes = {
-            clip: {i: d.boxes[d.scores >= threshold] for i, d in replay.recorded(clip).items()}
-            for clip in FACES
-        }
-        return pooled(
-            {c: {i: Tracks(b, range(len(b))) for i, b in boxes[c].items()} for c in FACES}, 0.3
-        )
-
-    tried = {threshold: frame_based(threshold) for threshold in _THRESHOLDS}
-    best = min(tried, key=lambda threshold: tried[threshold]["FN"] + tried[threshold]["FP"])
-    scores = {f"`verma-frame-based`, at its best threshold of {best}": tried[best]}
-    for name in ("verma", "verma-no-pose", "verma-paper"):
-        scores[f"`{name}`"] = pooled({clip: tracks_of(name, clip) for clip in FACES}, 0.3)
+    grid = "--grid", f"threshold={_THRESHOLDS}", "--iou", 0.3
+    tried = table_of("sweep", "results.csv", "verma-frame-based", *(c.source for c in FACES), *grid)
+    best = min(tried, key=lambda row: row["FN"] + row["FP"])
+    scores = {f"`verma-frame-based`, at its best threshold of {best['threshold']}": best}
+    graphs = compared(["verma", "verma-no-pose", "verma-paper"], FACES, 0.3)["pooled"]
+    scores |= {f"`{name}`": row for name, row in graphs.items()}
     rows: Table = [("", "Missed", "False", "Both")]
     return rows + [(n, *map(str, (s["FN"], s["FP"], s["FN"] + s["FP"]))) for n, s in scores.items()]
 

@@ -27,7 +27,7 @@ from visiongraph_nodes.model_file import SHIPPED
 
 from .boxes import judged
 from .common import DATA, ROOT, Table, in_turns, seconds_of
-from .datasets import PEOPLE, Clip, headline, pooled, score_table, tracks_of
+from .datasets import PEOPLE, Clip, compared, headline, pooled, score_table, tracks_of
 from .people_peers import Hog, StockCascade
 from .tracking import PEERS, peer_tracks
 
@@ -111,8 +111,7 @@ def single_part() -> Table:
     rows: Table = [
         ("", "People", "Mostly tracked", "Mostly lost", "Fragments", "False tracks", "Switches")
     ]
-    for name in ("wu-nevatia-full-body", "wu-nevatia"):
-        scores = pooled({clip: tracks_of(name, clip) for clip in PEOPLE})
+    for name, scores in compared(["wu-nevatia-full-body", "wu-nevatia"], PEOPLE)["pooled"].items():
         rows.append((f"`{name}`", *(str(scores[count]) for count in counts)))
     return rows
 

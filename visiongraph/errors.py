@@ -22,11 +22,13 @@ class Place:
     origin: str
     line: int = 0
     column: int = 0
+    start: Path = Path()
+    """For an option, the folder that it was typed in."""
 
     @property
     def folder(self) -> Path:
         """The folder that a relative path written here starts from."""
-        return Path(self.origin).parent if self.line else Path()
+        return Path(self.origin).parent if self.line else self.start
 
     def __str__(self) -> str:
         return f"{self.origin}:{self.line}:{self.column}" if self.line else self.origin

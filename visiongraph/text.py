@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -46,3 +47,16 @@ def _decode(data: bytes, path: Path) -> str:
     text = data.decode("cp1252")
     log.warning("%s is not in UTF-8, so it was read as Windows-1252.", path)
     return text
+
+
+def columns(rows: Sequence[Sequence[object]], left: int = 1) -> str:
+    """A table for a terminal. The first `left` columns are flush left, and the rest flush right."""
+    cells = [
+        ["" if c is None else f"{c:.1f}" if isinstance(c, float) else str(c) for c in r]
+        for r in rows
+    ]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join(
+        "  ".join((c.ljust if n < left else c.rjust)(widths[n]) for n, c in enumerate(row))
+        for row in cells
+    )

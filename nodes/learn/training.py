@@ -7,13 +7,13 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryFile
 from time import monotonic
 from typing import Any
 
 import numpy as np
 
 from visiongraph import InputError
+from visiongraph.jobs import folder as folders
 from visiongraph.runtime.threads import limited_libraries, worker_count
 
 from ..model_file import Arrays, load_model, save_model
@@ -29,11 +29,7 @@ def require_writable(out: Path, replace: bool) -> None:
         raise InputError(f"{out} is a folder. Give the model's file name, such as {out}/model.npz.")
     if out.exists() and not replace:
         raise InputError(f"{out} exists already. Choose another name, or add --replace.")
-    try:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        TemporaryFile(dir=out.parent).close()
-    except OSError as error:
-        raise InputError(f"cannot write to the folder {out.parent}: {error.strerror}.") from None
+    folders.require_writable(out.parent)
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from . import check, demo, draw, eval, graphs, new, nodes, run, schema, train
+from . import cache, check, compare, demo, draw, eval, graphs, new, nodes, run, schema, sweep, train
 from .exits import with_exit_codes
 
 app = typer.Typer(
@@ -18,6 +18,9 @@ app = typer.Typer(
 for command in (
     run.run,
     eval.eval,
+    sweep.sweep,
+    compare.compare,
+    cache.cache,
     check.check,
     draw.draw,
     nodes.nodes,

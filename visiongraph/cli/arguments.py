@@ -1,6 +1,7 @@
 """Arguments that several commands share, and how their text is read."""
 
 import re
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -9,6 +10,7 @@ from ..errors import InputError
 
 if TYPE_CHECKING:
     from ..graph import Graph
+    from ..jobs.graph_source import GraphSource
 
 GraphName = Annotated[
     str, typer.Argument(metavar="GRAPH", help="A graph file, or the name of a built-in graph.")
@@ -21,6 +23,28 @@ Settings = Annotated[
 ]
 FrameRange = Annotated[
     str | None, typer.Option(metavar="A:B", help="Only these frames: a Python slice, from 0.")
+]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Output folder. Default: a new one under runs/.")
+]
+Fps = Annotated[
+    float | None, typer.Option(metavar="N", help="Frames a second, in place of the input's own.")
+]
+Cache = Annotated[
+    bool, typer.Option("--cache", help="Keep the outputs of costly nodes on disk, and reuse them.")
+]
+Processes = Annotated[
+    int | None, typer.Option(min=1, max=256, metavar="N", help="How many runs go on at once here.")
+]
+Cluster = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ADDRESS", help="Send the runs to this Dask scheduler; `local` starts one."
+    ),
+]
+Seeds = Annotated[int, typer.Option(min=1, metavar="N", help="Repeat each run with so many seeds.")]
+Iou = Annotated[
+    float, typer.Option(min=0.001, max=1, metavar="X", help="The least overlap of a match.")
 ]
 
 
@@ -35,12 +59,14 @@ def pairs(option: str, texts: list[str] | None, form: str) -> dict[str, str]:
     return found
 
 
-def load_graph(name: str, settings: list[str] | None) -> "Graph":
-    from ..graph import build_graph
-    from ..graph.located import parse_option
+def graph_source(name: str, settings: list[str] | None) -> "GraphSource":
+    from ..jobs.graph_source import GraphSource
 
-    texts = pairs("--set", settings, "NAME=VALUE")
-    return build_graph(name, {k: parse_option(v, f"--set {k}={v}") for k, v in texts.items()})
+    return GraphSource(name, pairs("--set", settings, "NAME=VALUE"))
+
+
+def load_graph(name: str, settings: list[str] | None) -> "Graph":
+    return graph_source(name, settings).build()
 
 
 def frame_range(text: str | None) -> slice:

@@ -1,53 +1,25 @@
-"""A job's progress bar and summary."""
+"""Runs one job, with its progress and its summary."""
 
 import sys
-from contextlib import nullcontext
-from time import monotonic
-
-from rich import progress as rich_progress
-from rich.console import Console
 
 from ..evaluate.table import score_table
 from ..jobs.job import Job
 from ..jobs.record import RECORD_FILE, RunRecord
+from .progress import progress
 
-_REFRESH_SECONDS = 0.1
-_LOG_SECONDS = 10.0
 _MOST_ROWS = 15
 
 
 def run_and_report(job: Job) -> RunRecord:
-    console = Console(stderr=True)
-    columns = (
-        rich_progress.TextColumn("{task.description}", markup=False),
-        rich_progress.BarColumn(),
-        rich_progress.MofNCompleteColumn(),
-        rich_progress.TimeRemainingColumn(),
-    )
-    # No refresh thread: `--workers 1` means one thread.
-    bar = rich_progress.Progress(
-        *columns,
-        console=console,
-        auto_refresh=False,
-        transient=True,
-        redirect_stdout=sys.stdout.isatty(),
-        disable=not console.is_terminal,
-    )
-    task = bar.add_task(job.graph.name, total=None)
-    shown, finished = monotonic(), 0
+    finished = 0
 
-    def show(done: int, total: int | None) -> None:
-        nonlocal shown, finished
-        finished = done
-        if monotonic() - shown > (_REFRESH_SECONDS if console.is_terminal else _LOG_SECONDS):
-            shown = monotonic()
-            bar.update(task, completed=done, total=total and max(total, done), refresh=True)
-            if not console.is_terminal:
-                print(f"{job.graph.name}: {done}/{total or '?'} frames", file=sys.stderr)
+    def count(done: int, total: int | None) -> None:
+        nonlocal finished
+        show(finished := done, total)
 
     try:
-        with bar if console.is_terminal else nullcontext():
-            record = job.run(show)
+        with progress(job.graph.name, "frames") as show:
+            record = job.run(count)
     except BaseException:
         if finished:
             print(
@@ -73,6 +45,7 @@ def summary(job: Job, record: RunRecord) -> str:
                 f"  {times[name] / total:5.0%}"
                 for name in slowest
             ),
+            *([f"From the cache: {', '.join(record.cached)}"] if record.cached else []),
             *([score_table(record.scores, brief=True)] if record.scores else []),
             f"Wrote {', '.join([*record.files, RECORD_FILE])} in {job.folder}",
         ]

@@ -1,11 +1,23 @@
 """`visiongraph run`."""
 
-from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from .arguments import FrameRange, GraphName, Settings, frame_range, load_graph, pairs
+from ..errors import InputError
+from .arguments import (
+    Cache,
+    Cluster,
+    Fps,
+    FrameRange,
+    GraphName,
+    Out,
+    Processes,
+    Settings,
+    frame_range,
+    graph_source,
+    pairs,
+)
 
 
 def run(
@@ -18,14 +30,10 @@ def run(
             "or a file of detections.",
         ),
     ],
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="Output folder. Default: a new one under runs/.")
-    ] = None,
+    out: Out = None,
     settings: Settings = None,
     frames: FrameRange = None,
-    fps: Annotated[
-        float | None, Option(metavar="N", help="Frames a second, in place of the input's own.")
-    ] = None,
+    fps: Fps = None,
     seed: Annotated[int, Option(metavar="N", help="Seeds every node's random numbers.")] = 0,
     workers: Annotated[
         int | None, Option(metavar="N", help="Threads. Default: one a core, up to 4.")
@@ -41,14 +49,32 @@ def run(
     ] = None,
     inputs: Annotated[
         list[str] | None,
-        Option("--input", metavar="NAME=PATH", help="Feed a further graph input. Repeatable."),
+        Option(
+            "--input",
+            metavar="NAME=PATH",
+            help="Feed a further input, or a node's port from a tap's recording. Repeatable.",
+        ),
     ] = None,
+    cache: Cache = False,
+    resume: Annotated[
+        bool, Option("--resume", help="Skip the inputs whose folders under --out are complete.")
+    ] = False,
+    processes: Processes = None,
+    cluster: Cluster = None,
 ) -> None:
     """Run a graph on footage or detections, and write its results."""
-    from ..jobs.folder import folders_for
+    from dataclasses import replace
+
+    from ..cache import Store
+    from ..jobs.batch import Batch, finished_before
+    from ..jobs.folder import default_folder, folders_for
     from ..jobs.job import Job, Options
+    from ..runtime.threads import cores
+    from .batch import run_batch
     from .display import run_and_report
 
+    if resume and out is None:
+        raise InputError("--resume needs --out, with the folder of the earlier run.")
     options = Options(
         inputs=pairs("--input", inputs, "NAME=PATH"),
         frames=frame_range(frames),
@@ -58,12 +84,25 @@ def run(
         video=not no_video,
         taps=taps or (),
         formats=formats or (),
+        cache=Store().folder if cache else None,
     )
-    loaded = load_graph(graph, settings)
-    folders = folders_for(sources, out, loaded.name)
-    jobs = [Job(loaded, *pair, options) for pair in zip(sources, folders, strict=True)]
-    # The first job checks itself as it starts; a later one should not fail hours in.
-    for job in jobs[1:]:
-        job.check()
-    for job in jobs:
-        run_and_report(job)
+    source = graph_source(graph, settings)
+    loaded = source.build()
+    out = out or default_folder(sources, loaded.name)
+    folders = folders_for(sources, out)
+    first = Job(loaded, sources[0], folders[0], options)
+    if len(sources) == 1 and not cluster:
+        if resume and finished_before(first):
+            print(f"{out} is complete already.")
+        else:
+            run_and_report(first)
+        return
+    first.check()
+    # `--workers 1` alone means one thread in all.
+    count = min(
+        processes or (1 if workers == 1 else max(cores() // (workers or 1), 1)), len(sources)
+    )
+    if workers is None and (count > 1 or cluster):
+        options = replace(options, workers=1 if cluster else min(max(cores() // count, 1), 4))
+    batch = Batch(source.packed(), loaded, dict(zip(folders, sources, strict=True)), options)
+    run_batch(batch, out if len(sources) > 1 else out.parent, count, cluster, resume=resume)

@@ -80,10 +80,24 @@ def _sums(
     truth: Labels, result: Labels, iou: float, frames: slice | None, all_classes: bool
 ) -> Sums:
     true, found = _by_frame(truth, frames), _by_frame(result, frames)
-    name = str(truth) if isinstance(truth, Path) else "the truth"
+    return sums_between(
+        true, found, truth if isinstance(truth, Path) else None, iou, frames, all_classes
+    )
+
+
+def sums_between(
+    true: Mapping[int, Tracks],
+    found: Mapping[int, Tracks],
+    truth: Path | None,
+    iou: float,
+    frames: slice | None,
+    all_classes: bool = False,
+) -> Sums:
+    """`truth` is the file that the true tracks came from."""
+    name = str(truth or "the truth")
     mot17 = not all_classes and has_mot17_classes(true, name)
     if frames is not None:
-        stated = read_info(truth.absolute().parent.parent).length if isinstance(truth, Path) else 0
+        stated = read_info(truth.absolute().parent.parent).length if truth else 0
         check_frames(frames)
         wanted = range(max(stated or 0, max([*true, *found], default=-1) + 1))[frames]
         true, found = ({i: t for i, t in side.items() if i in wanted} for side in (true, found))

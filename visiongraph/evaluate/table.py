@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from ..text import columns
+
 _GROUPS = (
     ("HOTA", "DetA", "AssA", "MOTA", "MOTP", "IDF1", "IDSW", "precision", "recall"),
     ("trajectories", "mostly_tracked", "mostly_lost", "fragments", "false_trajectories"),
@@ -18,11 +20,7 @@ def score_table(scores: dict[str, Any], *, brief: bool = False) -> str:
         digits = 3 if group is _GROUPS[-1] else 1
         cells = [["", *(name.replace("_", " ") for name in group)]]
         cells += [[label, *(_cell(row[name], digits) for name in group)] for label, row in rows]
-        first, *widths = (max(map(len, column)) for column in zip(*cells, strict=True))
-        lines = (
-            "  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in cells
-        )
-        tables.append("\n".join(lines))
+        tables.append(columns(cells))
     return "\n\n".join(tables)
 
 

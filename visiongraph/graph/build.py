@@ -89,6 +89,7 @@ class _Builder:
     ) -> _Scope:
         file = read_graph_file(path, self.problems, chain)
         names = Namespace(file.imports, self._classes, self.problems)
+        self.graph.files += [*file.paths, *names.files]
         params = {name: given.get(name, default) for name, default in file.params.items()}
         inputs = {name: names.input_port(name, item) for name, item in file.inputs.items()}
         return _Scope(file, prefix, (*chain, path), names, params, inputs)
@@ -108,6 +109,10 @@ class _Builder:
         if local in scope.inputs:
             self._report(entry.place, f"'{local}' names both a node and an input. Rename one.")
         params = {k: substitute(v, scope.params, self.problems) for k, v in entry.params.items()}
+        # `inner.parameter` reaches into a subgraph, unless something further out says otherwise.
+        for key in [key for key in params if "." in key]:
+            inner, _, parameter = key.rpartition(".")
+            self._settings.setdefault(f"{name}/{inner}", {}).setdefault(parameter, params.pop(key))
         params |= self._settings.pop(name, {})
         chosen = entry.type and substitute(entry.type, scope.params, self.problems)
         if chosen is not None and chosen.value is not UNKNOWN:
@@ -117,8 +122,8 @@ class _Builder:
                     return self._add_node(name, kind, entry.place, cls, params)
                 if looks_like_path(kind) or kind in installed_graphs():
                     path = find_included(chosen, scope.chain)
-                    inner = self._open(path, f"{name}/", scope.chain, params)
-                    return self._add_subgraph(name, kind, entry.place, inner, params)
+                    opened = self._open(path, f"{name}/", scope.chain, params)
+                    return self._add_subgraph(name, kind, entry.place, opened, params)
                 scope.names.report_unknown_type(chosen)
             except ContractError as error:
                 self._report(chosen.place, f"{kind} is not a valid node: {error}")

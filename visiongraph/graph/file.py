@@ -30,6 +30,8 @@ class NodeEntry:
 @dataclass
 class GraphFile:
     description: str = ""
+    paths: list[Path] = field(default_factory=list)
+    """Its own, and those of the files that it extends."""
     imports: list[Item] = field(default_factory=list)
     inputs: dict[str, Item] = field(default_factory=dict)
     params: dict[str, Item] = field(default_factory=dict)
@@ -79,6 +81,7 @@ class _FileReader:
             for key in ("inputs", "nodes", "outputs"):
                 if key not in top:
                     self._report(root.place, f"the key `{key}` is missing. Add it.")
+        graph.paths.append(path)
         if "description" in top:
             graph.description = self._text(top["description"], "`description`").strip()
         graph.imports += self._imports(top.get("imports"))

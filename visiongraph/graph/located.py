@@ -73,9 +73,9 @@ def parse(text: str, path: Path, problems: list[Problem]) -> Item:
     return Item(None, start, start) if root is None else _Reader(path, problems).item(root, 0)
 
 
-def parse_option(text: str, origin: str) -> Item:
+def parse_option(text: str, origin: str, folder: Path = Path()) -> Item:
     """A value typed on the command line: as in a graph file, or else plain text."""
-    place = Place(origin)
+    place = Place(origin, start=folder)
     try:
         item = parse(text, Path(origin), [])
     except GraphError:

@@ -1,6 +1,8 @@
 """A graph after loading: every node of every subgraph under one roof."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import networkx as nx
@@ -67,6 +69,20 @@ class Graph:
     nodes: dict[str, PlacedNode] = field(default_factory=dict)
     subgraphs: dict[str, Subgraph] = field(default_factory=dict)
     outputs: dict[str, Link] = field(default_factory=dict)
+    files: list[Path] = field(default_factory=list)
+    """The graph files and the imports that it was built from."""
+    replayed: dict[Link, str] = field(default_factory=dict)
+    """The nodes' ports that an input has taken the place of."""
+
+    def with_replays(self, names: Iterable[str]) -> "Graph":
+        """With a further input in place of each port, `NODE` or `NODE.PORT`, among these names."""
+        blocks = self.nodes.keys() | self.subgraphs.keys()
+        links = {
+            self.tap(n): n for n in names if n not in self.inputs and n.partition(".")[0] in blocks
+        }
+        ports = {n: Port(n, self.port_at(link).type, optional=True) for link, n in links.items()}
+        replayed = {replace(link, delay=0): name for link, name in links.items() if link.node}
+        return replace(self, inputs=self.inputs | ports, replayed=self.replayed | replayed)
 
     def trace(self, link: Link | None) -> Link | None:
         """Follow a link through subgraph borders to a real node or a top input.
@@ -80,6 +96,8 @@ class Graph:
             visited.add((link.node, link.port))
             inner = self.across_border(link)
             link = inner and replace(inner, delay=inner.delay + link.delay, place=link.place)
+        if link and self.replayed and (name := self.replayed.get(Link(link.node, link.port))):
+            return replace(link, node="", port=name)
         return link
 
     def across_border(self, link: Link) -> Link | None:

@@ -7,18 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import Problem, suggest
-from ..messages import (
-    CameraMotion,
-    Costs,
-    Detections,
-    Flow,
-    Image,
-    Mask,
-    Matches,
-    ProbabilityMap,
-    SoftMask,
-    Tracks,
-)
+from ..messages import MESSAGES
 from ..node import Node
 from ..node.ports import Port
 from ..node.registry import find_node, installed_nodes, nodes_in
@@ -27,24 +16,7 @@ from .catalog import installed_graphs
 from .located import Item
 
 INPUT_TYPES: dict[str, Any] = {
-    kind.__name__: kind
-    for kind in (
-        Image,
-        Mask,
-        SoftMask,
-        ProbabilityMap,
-        Detections,
-        Tracks,
-        Costs,
-        Matches,
-        CameraMotion,
-        Flow,
-        bool,
-        int,
-        float,
-        str,
-        Any,
-    )
+    kind.__name__: kind for kind in (*MESSAGES, bool, int, float, str, Any)
 }
 
 
@@ -56,6 +28,7 @@ class Namespace:
         self._nodes = {cls.__name__: cls for cls in given}
         self._classes: dict[str, Any] = {}
         self._import_failed = False
+        self.files: list[Path] = []
         for item in imports:
             self._import(item)
 
@@ -67,6 +40,7 @@ class Namespace:
             except (Exception, SystemExit) as error:
                 reason = _import_failure(error, path)
             else:
+                self.files.append(path)
                 self._nodes |= nodes_in(module)
                 self._classes |= {n: v for n, v in vars(module).items() if isinstance(v, type)}
                 return

@@ -73,9 +73,11 @@ def _one_of_or_text(choices: list[str]) -> Schema:
 def _when_type(name: str, spec: NodeSpec) -> Schema:
     ports = {n: _REFERENCE | {"description": port.declaration} for n, port in spec.inputs.items()}
     params = {n: _parameter(parameter) for n, parameter in spec.params.items()}
+    # A variant may cut a wire of the node that this one replaces.
+    inputs = _object(ports) | {"additionalProperties": {"type": "null"}}
     return {
         "if": {"type": "object", "properties": {"type": {"const": name}}, "required": ["type"]},
-        "then": {"properties": {"inputs": _object(ports), "params": _object(params)}},
+        "then": {"properties": {"inputs": inputs, "params": _object(params)}},
     }
 
 

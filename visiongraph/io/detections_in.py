@@ -17,6 +17,7 @@ class DetectionsFile(Source):
                 raise InputError(f"the folder {path} has no det/det.txt. Name the detections file.")
             path = path / "det/det.txt"
         self.name, self._frames = str(path), read_detections(path)
+        self.files = [path]
         folder = path.absolute().parent
         info = read_info(folder if info_file(folder) else folder.parent)
         self.fps, self.size = info.fps, info.size

@@ -10,6 +10,7 @@ from typing import Any
 from ..errors import InputError, log, suggest
 from ..messages.frame import DEFAULT_FPS
 from ..node.ports import Port
+from .detections_in import DetectionsFile
 from .entry import Tagger, as_message, check_fps
 from .live import Newest
 from .opening import open_source
@@ -64,6 +65,15 @@ class Feed:
         if known_fps is None and first.without_fps and first.length:
             log.warning("%s", first.without_fps)
         self.fps = known_fps or DEFAULT_FPS
+        self.sources = {main.name: first} | {port.name: source for port, source in rest.items()}
+        self.timing = (
+            wanted,
+            self.fps,
+            fps is not None,
+            first.size,
+            isinstance(first, DetectionsFile) and first.length,
+        )
+        """With the main input's content, all that the frame tags depend on."""
         self.length = None
         if first.length is not None:
             self.length = len(range(wanted.start, min(wanted.stop, first.length), wanted.step))
@@ -119,16 +129,28 @@ def _rows(
         elif live and isinstance(first, Values):
             began = began or monotonic()
             time = monotonic() - began
-        values = {port.name: next(stream) for port, stream in further.items()}
+        values = {
+            port.name: _value_at(index, stream, rest[port]) for port, stream in further.items()
+        }
         yield index, time, values | {main.name: as_message(value, main)}
 
 
-def _values(port: Port, source: Source, wanted: range) -> Iterator[Any]:
+def _value_at(index: int, values: Iterator[tuple[int | None, Any]], source: Source) -> Any:
+    # A recording may hold other frames than those of the run.
+    own, value = next((at, value) for at, value in values if at is None or at >= index)
+    if own not in (None, index):
+        raise InputError(
+            f"{source.name} lacks frame {index}. Give the --frames that it was made with."
+        )
+    return value
+
+
+def _values(port: Port, source: Source, wanted: range) -> Iterator[tuple[int | None, Any]]:
     if source.still:
         only = next(source.samples(range(1)))
-        yield from repeat(as_message(only.value, port))
+        yield from repeat((None, as_message(only.value, port)))
     for sample in source.samples(wanted):
-        yield as_message(sample.value, port)
+        yield sample.index, as_message(sample.value, port)
     if source.after_end is not None:
-        yield from repeat(source.after_end)
+        yield from repeat((None, source.after_end))
     raise InputError(f"input '{port.name}' ({source.name}) ends before the main input does.")

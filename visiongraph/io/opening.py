@@ -14,6 +14,7 @@ from ..node.ports import Port
 from ..node.types import fits
 from .detections_in import DetectionsFile
 from .pictures import Pictures, is_picture, matching, natural_order
+from .recording import Recording, recording_at
 from .sequence import footage_in, info_file, read_info
 from .source import Sample, Samples, Source, Values
 from .video_in import VideoFile
@@ -22,12 +23,14 @@ from .video_in import VideoFile
 def open_source(given: Any, port: Port, threads: int) -> Source:
     """The source for one input of a graph. A file is tried now, so a bad one fails early."""
     if isinstance(given, str | os.PathLike):
+        if recorded := recording_at(Path(given).expanduser()):
+            return Recording(recorded)
         if port.kind is Detections:
             return DetectionsFile(Path(given).expanduser())
         if not (fits(Image, port.type) or fits(Mask, port.type)):
             raise InputError(
-                f"input '{port.name}' takes {port.declaration}, which cannot be read from a file. "
-                "Feed it from Python."
+                f"input '{port.name}' takes {port.declaration}, which is read only from a tap's "
+                "recording (.vgr). Or feed it from Python."
             )
         return open_footage(str(given), threads)
     shape: tuple[int, ...] = given.shape if isinstance(given, np.ndarray) else ()
@@ -87,7 +90,7 @@ class _AtRate(Source):
     """A sequence's frames are evenly spaced, whatever its video file says."""
 
     def __init__(self, source: Source, fps: float) -> None:
-        self._source = source
+        self._source, self.files = source, source.files
         self.name, self.fps, self.length = source.name, fps, source.length
 
     def samples(self, wanted: range) -> Samples:

@@ -59,7 +59,7 @@ class Pictures(Source):
     def __init__(self, name: str, paths: list[Path]) -> None:
         if not paths:
             raise InputError(f"{name} has no pictures ({', '.join(sorted(_SUFFIXES))}).")
-        self.name, self._paths = name, paths
+        self.name, self._paths, self.files = name, paths, paths
         self.length, self.still = len(paths), len(paths) == 1
         self._size = read_picture(paths[0]).size
 

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterable, Sized
 from itertools import islice
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import InputError
@@ -27,6 +28,8 @@ def check_frames(frames: slice) -> None:
 
 class Source(ABC):
     name: str
+    files: list[Path] | None = None
+    """All that its frames come from, if those are files."""
     fps: float | None = None
     length: int | None = None
     """The number of frames that the input claims; only for showing progress."""

@@ -17,12 +17,15 @@ from .source import Sample, Samples, Source
 
 # FFmpeg would gladly show a text file as a film of scrolling letters.
 _TEXT_ART = {"ansi", "bintext", "idf", "xbin"}
+_PLAYLISTS = {"hls", "dash", "concat"}
 
 
 class VideoFile(Source):
     def __init__(self, path: Path, threads: int = 1) -> None:
         self.name, self._path, self._threads = str(path), path, threads
         with self._open() as container:
+            # A playlist's content is in other files.
+            self.files = None if container.format.name in _PLAYLISTS else [path]
             stream = self._stream(container)
             rate = stream.average_rate or stream.guessed_rate
             self.fps = float(rate) if rate else None

@@ -2,9 +2,11 @@
 
 import re
 import shutil
+from collections import Counter
 from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
+from tempfile import TemporaryFile
 
 from ..errors import InputError
 
@@ -18,27 +20,42 @@ def short_name(source: str) -> str:
     return re.sub(r"[^\w.-]+", "_", name).strip("._") or "input"
 
 
-def unused(path: Path, taken: Iterable[Path] | None = None) -> Path:
-    """The path, or the first of `path-2`, `path-3`, ... that is not taken (or does not exist)."""
-    names = None if taken is None else {str(other).casefold() for other in taken}
+def unused(path: Path) -> Path:
+    """The path, or the first of `path-2`, `path-3`, ... that does not exist."""
     for number in count(1):
         candidate = path if number == 1 else path.with_name(f"{path.name}-{number}")
-        if not (candidate.exists() if names is None else str(candidate).casefold() in names):
+        if not candidate.exists():
             return candidate
     raise AssertionError
 
 
-def folders_for(sources: list[str], out: Path | None, graph: str) -> list[Path]:
+def default_folder(sources: list[str], graph: str) -> Path:
+    label = short_name(sources[0]) if len(sources) == 1 else "batch"
+    return unused(Path("runs") / f"{graph}-{label}")
+
+
+def folders_for(sources: list[str], out: Path) -> list[Path]:
     """`out` itself for one input, and a folder inside it for each of several."""
-    if out is None:
-        label = short_name(sources[0]) if len(sources) == 1 else "batch"
-        out = unused(Path("runs") / f"{graph}-{label}")
     if len(sources) == 1:
         return [out]
-    folders: list[Path] = []
-    for source in sources:
-        folders.append(unused(out / short_name(source), folders))
+    folders, taken, numbers = list[Path](), {"summary.csv"}, Counter[str]()
+    for name in map(short_name, sources):
+        chosen = name
+        while chosen.casefold() in taken:
+            numbers[name] += 1
+            chosen = f"{name}-{numbers[name] + 1}"
+        taken.add(chosen.casefold())
+        folders.append(out / chosen)
     return folders
+
+
+def require_writable(folder: Path) -> None:
+    """Make it if need be. Said before the work, not after it."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"cannot write to the folder {folder}: {error.strerror}.") from None
 
 
 def require_free(folder: Path, files: Iterable[str]) -> None:

@@ -7,10 +7,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..cache import Caching, Store
 from ..errors import InputError, log
 from ..evaluate.scoring import score, truth_file
 from ..graph import Graph, Link
-from ..io.feed import Feed, first_port
+from ..io.entry import check_fps
+from ..io.feed import Feed, first_port, main_port
+from ..io.recording import recording_at
+from ..io.source import check_frames
 from ..messages import Image
 from ..pipeline import Result, Run
 from ..pipeline.pull import Watch
@@ -36,6 +40,7 @@ class Options:
     video: bool = True
     taps: Sequence[str] = ()
     formats: Sequence[str] = ()
+    cache: Path | None = None
 
 
 @dataclass
@@ -45,11 +50,18 @@ class Job:
     folder: Path
     options: Options = field(default_factory=Options)
 
+    def __post_init__(self) -> None:
+        self.graph = self.graph.with_replays(self.options.inputs)
+
     def check(self) -> None:
-        """Raise now for any mistake that can be found without running, and write nothing."""
-        feed = self._feed()
-        feed.close()
-        require_free(self.folder, [RECORD_FILE, *self._recorder().files])
+        """Raise now for a mistake in the options, whatever the input is."""
+        options = self.options
+        check_fps(options.fps)
+        check_frames(options.frames)
+        worker_count(options.workers)
+        main_port(self.graph.inputs, options.inputs)
+        plan_results(self.graph, options.taps, options.seed, None)
+        self._recorder()
 
     def run(self, progress: Progress = lambda done, total: None) -> RunRecord:
         """However the run ends, its finished frames stay, and `run.json` says how it ended."""
@@ -63,11 +75,13 @@ class Job:
                 recorder.write(result, image)
             return (result,)
 
-        plan = plan_results(self.graph, options.taps, options.seed, self.folder)
+        store = Store(options.cache) if options.cache else None
+        caching = Caching(store, self.graph, feed, options.seed) if store else None
+        plan = plan_results(self.graph, options.taps, options.seed, self.folder, caching)
         results = Wire(len(plan.steps) - 1, 0)
         plan.append(Step("output", write, (results, plan.wire(self._backdrop()))))
         watch = Watch()
-        run = Run(plan, feed, workers, watch)
+        run = Run(plan, feed, workers, watch, caching)
         record = self._record(feed.fps, workers, recorder.files)
 
         with interrupts, _collecting(record.warnings):
@@ -112,7 +126,12 @@ class Job:
     def _with_sound(self) -> Path | None:
         """The input, if it is a video file that is run at its own pace."""
         path = Path(self.source).expanduser()
-        return path if path.is_file() and self.options.fps is None else None
+        is_video = (
+            path.is_file()
+            and not recording_at(path)
+            and first_port(self.graph.inputs).kind is Image
+        )
+        return path if is_video and self.options.fps is None else None
 
     def _feed(self) -> Feed:
         options = self.options
@@ -157,6 +176,7 @@ class Job:
 def _fill_in(record: RunRecord, run: Run, watch: Watch, recorder: Recorder) -> None:
     record.frames, record.tracks = recorder.frames, recorder.tracks
     record.dropped, record.seconds, record.node_seconds = run.dropped, run.seconds, run.node_seconds
+    record.cached = run.cached
     stations = watch.stations
     record.io_seconds = {"read": stations[ENTRY].seconds, "write": stations[-1].seconds}
 

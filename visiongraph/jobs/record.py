@@ -38,6 +38,7 @@ class RunRecord:
     tracks: int = 0
     seconds: float = 0.0
     node_seconds: dict[str, float] = field(default_factory=dict)
+    cached: list[str] = field(default_factory=list)
     io_seconds: dict[str, float] = field(default_factory=dict)
     scores: dict[str, Any] | None = None
     inputs: dict[str, str]
@@ -56,14 +57,20 @@ class RunRecord:
         draft.replace(folder / RECORD_FILE)
 
 
-def read_node_milliseconds(path: Path) -> dict[str, float]:
-    """Each node's time per frame, from a `run.json` or its folder."""
+def read_record(path: Path) -> dict[str, Any]:
+    """From a `run.json` or its folder."""
     path = path / RECORD_FILE if path.is_dir() else path
     try:
         record = json.loads(read_text(path))
         if record["version"] > FORMAT_VERSION:
             raise InputError(f"{path} was written by a newer visiongraph. Upgrade to read it.")
-        frames = max(record["frames"], 1)
-        return {name: 1000 * seconds / frames for name, seconds in record["node_seconds"].items()}
+        return asdict(RunRecord(**record))
     except (ValueError, KeyError, TypeError, AttributeError):
         raise InputError(f"{path} is not the {RECORD_FILE} of a run.") from None
+
+
+def read_node_milliseconds(path: Path) -> dict[str, float]:
+    """Each node's time per frame."""
+    record = read_record(path)
+    frames = max(record["frames"], 1)
+    return {name: 1000 * seconds / frames for name, seconds in record["node_seconds"].items()}

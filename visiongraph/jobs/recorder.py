@@ -14,8 +14,10 @@ from ..graph import Graph, Link
 from ..io.jsonl import json_line
 from ..io.labels.write import CsvRows, jsonl_rows, mot_rows
 from ..io.overlay import Overlay
+from ..io.recording import SUFFIX as RECORDING
+from ..io.recording import RecordingWriter
 from ..io.video_out import VideoWriter
-from ..messages import Detections, Frame, Image, SoftMask, Tracks
+from ..messages import MESSAGES, Detections, Frame, Image, SoftMask, Tracks
 from ..messages.raster import Raster
 from ..pipeline import Result
 
@@ -74,10 +76,17 @@ class Recorder:
             return lambda frame, value: writer.write(_picture(value), frame.time)
 
         self._write_overlay = video(OVERLAY_FILE)
-        self._writers = [
-            (file, video(file.name) if file.name.endswith(".mp4") else self._text(folder, file))
-            for file in self._files
-        ]
+        self._writers: list[tuple[_File, Write]] = []
+        for file in self._files:
+            if file.name.endswith(RECORDING):
+                recording = RecordingWriter(folder / file.name, fps)
+                self._open_files.callback(recording.close)
+                self._writers.append((file, recording.write))
+            else:
+                is_video = file.name.endswith(".mp4")
+                self._writers.append(
+                    (file, video(file.name) if is_video else self._text(folder, file))
+                )
 
     def _text(self, folder: Path, file: _File) -> Write:
         path = folder / file.name
@@ -108,7 +117,7 @@ class Recorder:
             )
         for file, write in self._writers:
             value = (result.taps if file.is_tap else result)[file.source]
-            if value is not None:
+            if value is not None or file.name.endswith(RECORDING):
                 write(result.frame, value)
             if file.name == "tracks.txt" and isinstance(value, Tracks):
                 self.tracks = max([self.tracks, *value.ids.tolist()])
@@ -127,6 +136,8 @@ def _files(graph: Graph, name: str, link: Link, further: list[str] | None) -> li
     suffixes = ["mp4" if issubclass(kind, Raster) or _draws(kind) else "jsonl"]
     if of_boxes:
         suffixes = ["txt", *(further or [])]
+    if is_tap and issubclass(kind, MESSAGES):
+        suffixes.append(RECORDING[1:])
     stem = "tap-" + name.replace("/", ".") if is_tap else name
     return [_File(f"{stem}.{suffix}", name, is_tap, of_boxes) for suffix in suffixes]
 

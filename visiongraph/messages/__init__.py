@@ -11,7 +11,22 @@ from .raster import Image, Mask, SoftMask
 from .table import Table
 from .tracks import Status, TrackNumbering, Tracks
 
+MESSAGES = (
+    Image,
+    Mask,
+    SoftMask,
+    ProbabilityMap,
+    Detections,
+    Tracks,
+    Costs,
+    Matches,
+    CameraMotion,
+    Flow,
+)
+"""The types that a graph can take in by name, and that a tap records exactly."""
+
 __all__ = [
+    "MESSAGES",
     "CameraMotion",
     "Costs",
     "Detections",

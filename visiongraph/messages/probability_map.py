@@ -1,12 +1,20 @@
 """A detector's answer for every position and size, worked out only where it is asked."""
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 
 import numpy as np
 
+from . import geometry
 from .arrays import Array, Floats
 from .detections import Detections
 from .raster import Image
+
+_FAINT = 0.01
+# Shifts across and down, in heights, and a factor for the size.
+_SHIFTS = np.linspace(-0.42, 0.42, 13)
+_GRID = np.array([(x, y, 1.2**k) for x in _SHIFTS for y in _SHIFTS for k in range(-2, 3)])
+_NEAR = 0.7
 
 
 class ProbabilityMap(ABC):
@@ -28,9 +36,52 @@ class ProbabilityMap(ABC):
     def heat(self) -> Image:
         """In grey, from 0 to 255: at each centre, the highest probability of any size and view."""
 
+    def sampled(self) -> "SampledMap":
+        """Its maxima, its heat, and its answers around each maximum, as a tap stores it."""
+        found = self.maxima(_FAINT)
+        states = geometry.to_cxcywh(found.boxes)[:, None]
+        around = np.dstack(
+            [states[..., :2] + states[..., 3:] * _GRID[:, :2], states[..., 2:] * _GRID[:, 2:]]
+        )
+        boxes = geometry.from_cxcywh(around.reshape(-1, 4))
+        return SampledMap(
+            found, self.heat(), boxes.astype(np.float32), self.at(boxes).astype(np.float32)
+        )
+
     def picture(self) -> Image:
         """The heat in colour, from black through red to yellow, as a tap draws it."""
         import cv2
 
         heat = self.heat()
         return Image(cv2.applyColorMap(np.asarray(heat), cv2.COLORMAP_INFERNO), heat.scale)
+
+
+@dataclass(frozen=True, eq=False)
+class SampledMap(ProbabilityMap):
+    """It answers as the nearest stored box, and with 0 where none is near."""
+
+    found: Detections
+    warmth: Image
+    boxes: Array
+    answers: Array
+
+    def __post_init__(self) -> None:
+        if self.boxes.shape != (len(self.answers), 4) or self.answers.shape[1:] != (3,):
+            raise ValueError("a map needs three answers for each of its boxes")
+
+    def at(self, boxes: Array) -> Floats:
+        if not len(self.boxes):
+            return np.zeros((len(boxes), 3))
+        overlaps = geometry.iou(boxes, self.boxes)
+        return np.asarray(
+            self.answers[overlaps.argmax(axis=1)] * (overlaps.max(axis=1) > _NEAR)[:, None], float
+        )
+
+    def maxima(self, min_probability: float) -> Detections:
+        return self.found[self.found.scores >= min_probability]
+
+    def heat(self) -> Image:
+        return self.warmth
+
+    def sampled(self) -> "SampledMap":
+        return self

@@ -61,6 +61,15 @@ class Parameter:
         """The types that a value other than None may have."""
         return set(alternatives(self.type)) - {NoneType}
 
+    @property
+    def choices(self) -> tuple[Any, ...]:
+        """All its values, where it has just a few."""
+        return (
+            (False, True)
+            if self.type is bool
+            else get_args(self.type) * (get_origin(self.type) is Literal)
+        )
+
     @cached_property
     def adapter(self) -> TypeAdapter[Any]:
         if self.bounds and not self.kinds <= {int, float}:

@@ -1,5 +1,6 @@
 """Runs the Python files that a graph imports."""
 
+import ast
 import hashlib
 import sys
 from collections.abc import Iterator
@@ -22,11 +23,31 @@ def import_file(path: Path) -> ModuleType:
         # Not under its own name, where a `coverage.py` would stand in for the library.
         name = "visiongraph_import_" + hashlib.sha256(bytes(path) + source).hexdigest()[:16]
         module = sys.modules[name] = ModuleType(name)
-        module.__file__ = str(path)
+        # The cache goes by the text that ran, whatever has become of the file since.
+        vars(module).update(__file__=str(path), __source__=source)
         with _neighbours_of(path):
             exec(compile(source, path, "exec"), vars(module))
         _loaded[path] = source, module
     return _loaded[path][1]
+
+
+def neighbours(path: Path) -> list[Path]:
+    """The Python files beside this one that it imports, or that those do; of a package, all."""
+    found = [path.resolve()]
+    for file in found:
+        for statement in ast.walk(ast.parse(file.read_bytes())):
+            names = (
+                [alias.name for alias in statement.names]
+                if isinstance(statement, ast.Import)
+                else []
+            )
+            if isinstance(statement, ast.ImportFrom) and statement.module and not statement.level:
+                names.append(statement.module)
+            for top in (found[0].parent / name.partition(".")[0] for name in names):
+                is_ours = top.name.startswith("visiongraph")
+                own = [] if is_ours else [top.with_suffix(".py"), *sorted(top.rglob("*.py"))]
+                found += [other for other in own if other.is_file() and other not in found]
+    return found[1:]
 
 
 def _file_of(module: ModuleType | None) -> Path | None:

@@ -1,9 +1,11 @@
 """A checked graph, ready to run any number of times."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from ..cache import Caching, Store
 from ..graph import Graph, build_graph
 from ..io.feed import Feed
 from ..messages.frame import DEFAULT_FPS
@@ -43,17 +45,18 @@ class Pipeline:
         seed: int = 0,
         workers: int | None = None,
         folder: str | Path | None = None,
+        cache: bool | str | Path = False,
     ) -> Run:
         """Iterate over the results for a path, or for any iterable of BGR arrays.
 
         `source` feeds the first required input, and `inputs` the others. `fps` replaces the
         input's own timing. With `live`, frames are dropped while the graph is busy. `taps` names
-        ports whose values go into `Result.taps`. `folder` is for nodes that write files.
+        ports whose values go into `Result.taps`. `folder` is for nodes that write files. `cache`
+        is True for the usual result cache, or a folder for one.
         """
-        workers = worker_count(workers)
-        plan = plan_results(self._graph, taps, seed, folder)
+        workers, graph = worker_count(workers), self._graph.with_replays(inputs or ())
         feed = Feed(
-            self._graph.inputs,
+            graph.inputs,
             source,
             inputs or {},
             frames=frames,
@@ -61,7 +64,16 @@ class Pipeline:
             live=live,
             threads=library_threads(workers),
         )
-        return Run(plan, feed, workers, Watch())
+        with ExitStack() as on_error:
+            on_error.callback(feed.close)
+            caching = (
+                Caching(Store(None if cache is True else cache), graph, feed, seed)
+                if cache
+                else None
+            )
+            plan = plan_results(graph, taps, seed, folder, caching)
+            on_error.pop_all()
+        return Run(plan, feed, workers, Watch(), caching)
 
     def open(
         self,

@@ -1,11 +1,12 @@
 """The pull form: the run reads its own input."""
 
 from collections.abc import Generator
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import dataclass, field
 from time import perf_counter
 from typing import Self
 
+from ..cache import Caching
 from ..io.feed import Feed
 from ..runtime.execution import executing
 from ..runtime.plan import Plan
@@ -25,9 +26,11 @@ class Watch:
 class Run:
     """An iterator over the results, in frame order. Dropping or closing it stops the run."""
 
-    def __init__(self, plan: Plan, feed: Feed, workers: int, watch: Watch) -> None:
-        self._feed, self._watch = feed, watch
-        self._results = _results(plan, feed, workers, self._watch)
+    def __init__(
+        self, plan: Plan, feed: Feed, workers: int, watch: Watch, caching: Caching | None = None
+    ) -> None:
+        self._feed, self._watch, self._caching = feed, watch, caching
+        self._results = _results(plan, feed, workers, watch, caching)
 
     @property
     def dropped(self) -> int:
@@ -44,10 +47,17 @@ class Run:
         """The time spent in each node that runs."""
         return {s.step.name: s.seconds for s in self._watch.stations if s.step.node}
 
+    @property
+    def cached(self) -> list[str]:
+        """The nodes whose outputs come from the cache."""
+        return sorted(self._caching.replaced) if self._caching else []
+
     def close(self) -> None:
         """Stop now, and let the nodes finish."""
         self._results.close()
         self._feed.close()
+        if self._caching:
+            self._caching.close()
 
     def __iter__(self) -> Self:
         return self
@@ -62,12 +72,17 @@ class Run:
         self.close()
 
 
-def _results(plan: Plan, feed: Feed, workers: int, watch: Watch) -> Generator[Result, None, None]:
+def _results(
+    plan: Plan, feed: Feed, workers: int, watch: Watch, caching: Caching | None
+) -> Generator[Result, None, None]:
     # A live frame that is taken early goes stale while it waits.
     window = 1 if workers == 1 or feed.live else 2 * workers
-    with closing(feed), executing(plan, workers) as scheduler:
+    reading = caching.running(plan) if caching else nullcontext(feed.read)
+    with closing(feed), reading as read, executing(plan, workers) as scheduler:
+        if caching:
+            caching.watch(scheduler.stations)
         watch.stations = scheduler.stations
         watch.started, began = True, perf_counter()
-        for result in scheduler.run(feed.read, window):
+        for result in scheduler.run(read, window):
             watch.seconds = perf_counter() - began
             yield result

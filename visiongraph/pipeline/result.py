@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from ..cache import Caching
 from ..errors import InputError, suggest
 from ..graph import Graph
 from ..messages import Frame, TrackNumbering, Tracks
@@ -34,7 +35,13 @@ class Result(Mapping[str, Any]):
         return f"Result(frame={self.frame.index}, {self._outputs})"
 
 
-def plan_results(graph: Graph, taps: Iterable[str], seed: int, folder: str | Path | None) -> Plan:
+def plan_results(
+    graph: Graph,
+    taps: Iterable[str],
+    seed: int,
+    folder: str | Path | None,
+    caching: Caching | None = None,
+) -> Plan:
     """A plan whose last step gives each frame's `Result`."""
     if seed < 0:
         raise InputError(f"the seed must be 0 or more, not {seed}.")
@@ -49,6 +56,9 @@ def plan_results(graph: Graph, taps: Iterable[str], seed: int, folder: str | Pat
         }
         return (Result(frame, outputs, dict(zip(tapped, values[len(outputs) :], strict=True))),)
 
-    plan = plan_for(graph, links, seed, None if folder is None else Path(folder))
+    stand_ins = caching.stand_ins(links) if caching else {}
+    plan = plan_for(graph, links, seed, None if folder is None else Path(folder), stand_ins)
+    if caching:
+        caching.record(plan)
     plan.append(Step("results", publish, (FRAME_TAG, *map(plan.wire, links))))
     return plan

@@ -1,6 +1,6 @@
 """A graph as the scheduler sees it: numbered steps in running order, and wires between them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import networkx as nx
 
 from ..graph import Graph, Link
+from ..messages import Frame
 from ..node.base import create
 from ..node.binding import BoundNode
 from ..node.types import empty_value
@@ -28,6 +29,9 @@ class Wire:
 
 FRAME_TAG = Wire(ENTRY, 0)
 
+StandIn = Callable[[Frame], tuple[Any, ...]]
+"""Gives a node's outputs, frame after frame, without its inputs."""
+
 
 @dataclass(frozen=True)
 class Step:
@@ -45,6 +49,8 @@ class Plan:
 
     graph: Graph
     steps: list[Step] = field(default_factory=list)
+    warnings: dict[str, object] = field(default_factory=dict)
+    """What its nodes have said already."""
     _numbers: dict[str, int] = field(default_factory=dict)
 
     def wire(self, link: Link | None) -> Wire | None:
@@ -64,11 +70,18 @@ class Plan:
         return Wire(len(self.steps) - 1, 0)
 
 
-def plan_for(graph: Graph, wanted: Iterable[Link], seed: int, folder: Path | None) -> Plan:
+def plan_for(
+    graph: Graph,
+    wanted: Iterable[Link],
+    seed: int,
+    folder: Path | None,
+    stand_ins: Mapping[str, StandIn],
+) -> Plan:
     """The steps that the wanted links need, on fresh nodes. A node with no outputs always runs."""
     needed = {traced.node for link in wanted if (traced := graph.trace(link)) and traced.node}
     needed |= {name for name, node in graph.nodes.items() if not node.spec.outputs}
     readers = graph.dependencies(with_previous=True)
+    readers.remove_edges_from(list(readers.in_edges(list(stand_ins))))
     needed = {name for layer in nx.bfs_layers(readers.reverse(), list(needed)) for name in layer}
     position = {name: number for number, name in enumerate(graph.nodes)}
     same_frame = graph.dependencies(with_previous=False)
@@ -78,11 +91,13 @@ def plan_for(graph: Graph, wanted: Iterable[Link], seed: int, folder: Path | Non
 
     plan = Plan(graph, _numbers={name: number for number, name in enumerate(order, ENTRY + 1)})
     plan.append(Step("input", tuple, ()))
-    warnings: dict[str, object] = {}
     for name in order:
+        if name in stand_ins:
+            plan.append(Step(name, stand_ins[name], (FRAME_TAG,)))
+            continue
         placed = graph.nodes[name]
         node = create(placed.spec.cls, placed.params)
-        node._warnings_given = warnings
+        node._warnings_given = plan.warnings
         bound = BoundNode(node, name, seed, folder)
         wires = tuple(
             plan.wire(placed.links.get(port.name)) if port else FRAME_TAG

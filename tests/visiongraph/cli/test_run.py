@@ -112,7 +112,6 @@ def test_an_earlier_result_is_kept(cli, sequence, trouble):
     ("arguments", "message"),
     [
         ("motion gone.mp4", "there is no file or folder gone.mp4"),
-        ("motion good.mp4 gone.mp4", "there is no file or folder gone.mp4"),
         ("motion empty.mp4", "is empty"),
         ("motion notes.mp4", "cannot be read as a video"),
         ("motion notes.txt", "video"),

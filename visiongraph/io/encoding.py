@@ -1,0 +1,101 @@
+"""Messages as JSON and raw arrays, exactly. Decoding one runs no code."""
+
+import math
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from ..messages import MESSAGES, Frame, ProbabilityMap, Table
+from ..messages.arrays import Array, freeze
+from ..messages.probability_map import SampledMap
+
+_KNOWN: dict[str, Any] = {kind.__name__: kind for kind in (*MESSAGES, Frame, SampledMap)}
+_PLAIN = type(None), bool, int, float, str
+_ALIGNMENT = 8
+
+
+class NotStorableError(TypeError):
+    pass
+
+
+def encode(value: Any, own: type | None = None) -> tuple[Any, list[Array]]:
+    """Plain data, and the arrays that it refers to. `own` is a further dataclass that may occur."""
+    arrays: list[Array] = []
+
+    def array(values: Array) -> list[Any]:
+        if values.dtype.kind not in "biufU":
+            raise NotStorableError(f"an array of {values.dtype}")
+        arrays.append(np.packbits(values) if values.dtype == np.bool_ else values)
+        return [values.dtype.str, values.shape]
+
+    def plain(value: Any) -> Any:
+        kind = type(value)
+        if kind in _PLAIN:
+            return value
+        if kind is np.ndarray:
+            return {"array": array(value)}
+        if isinstance(value, np.generic):
+            return {"scalar": array(np.asarray(value))}
+        if kind in (list, tuple):
+            return {kind.__name__: [plain(inner) for inner in value]}
+        if kind is dict:
+            return {"dict": [[plain(key), plain(inner)] for key, inner in value.items()]}
+        if _KNOWN.get(kind.__name__) is kind and isinstance(value, Table):
+            return {kind.__name__: {name: array(column) for name, column in value.columns.items()}}
+        if _KNOWN.get(kind.__name__) is kind or (kind is own and _is_its_fields(value)):
+            parts = {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+            return {"own" if _KNOWN.get(kind.__name__) is not kind else kind.__name__: parts}
+        raise NotStorableError(f"a {kind.__name__}")
+
+    return plain(value), arrays
+
+
+def _is_its_fields(value: Any) -> bool:
+    if not is_dataclass(value) or isinstance(value, ProbabilityMap):
+        return False
+    return getattr(value, "__dict__", {}).keys() <= {field.name for field in fields(value)}
+
+
+def packed(arrays: list[Array]) -> bytes:
+    return b"".join(array.tobytes() + bytes(-array.nbytes % _ALIGNMENT) for array in arrays)
+
+
+def decode(plain: Any, data: bytes, own: Any = None, *, trusted: bool = False) -> Any:
+    """The value again. Only a table from a `trusted` source skips its checks."""
+    position = 0
+
+    def array(name: str, shape: list[int]) -> Array:
+        nonlocal position
+        dtype, count = np.dtype(name), math.prod(shape)
+        if dtype.kind not in "biufU" or min(shape, default=0) < 0:
+            raise ValueError(f"an array of {dtype} and shape {shape}")
+        bits = dtype == np.bool_
+        raw = np.frombuffer(
+            data, *((np.uint8, -(-count // 8)) if bits else (dtype, count)), position
+        )  # type: ignore[call-overload]
+        position += raw.nbytes + -raw.nbytes % _ALIGNMENT
+        return freeze((np.unpackbits(raw, count=count).view(dtype) if bits else raw).reshape(shape))
+
+    def value(plain: Any) -> Any:
+        if not isinstance(plain, dict):
+            return plain
+        [(kind, parts)] = plain.items()
+        if kind in ("array", "scalar"):
+            return array(*parts)[() if kind == "scalar" else ...]
+        if kind in ("list", "tuple"):
+            return (list if kind == "list" else tuple)(map(value, parts))
+        if kind == "dict":
+            return {value(key): value(inner) for key, inner in parts}
+        if kind == "own":
+            # Not through its constructor, which may change what it is given.
+            made = object.__new__(own)
+            for name, part in parts.items():
+                object.__setattr__(made, name, value(part))
+            return made
+        if issubclass(_KNOWN[kind], Table):
+            columns = {name: array(*column) for name, column in parts.items()}
+            return _KNOWN[kind]._of(columns) if trusted else _KNOWN[kind](**columns)
+        return _KNOWN[kind](**{name: value(part) for name, part in parts.items()})
+
+    return value(plain)

@@ -1,0 +1,85 @@
+"""A tapped port's exact values, which can be fed back as an input."""
+
+import zlib
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, log
+from ..messages import Frame, ProbabilityMap
+from . import records
+from .encoding import NotStorableError, decode, encode, packed
+from .source import Sample, Samples, Source
+
+SUFFIX = ".vgr"
+_FAULTS = ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError, zlib.error
+
+
+class RecordingWriter:
+    def __init__(self, path: Path, fps: float) -> None:
+        self._path, self._stream, self._failed = path, path.open("xb"), False
+        records.begin(self._stream, {"fps": fps})
+
+    def write(self, frame: Frame, value: Any) -> None:
+        if self._failed:
+            return
+        try:
+            plain, arrays = encode(
+                (frame, value.sampled() if isinstance(value, ProbabilityMap) else value)
+            )
+        except NotStorableError as error:
+            log.warning("%s ends before frame %d, which holds %s.", self._path, frame.index, error)
+            self._failed = True
+            return
+        records.write(self._stream, plain, packed(arrays))
+        self._stream.flush()
+
+    def close(self) -> None:
+        with self._stream:
+            records.write(self._stream, {"end": {}})
+
+
+def recording_at(path: Path) -> Path | None:
+    """The recording, also if a tap's other file is named, which is only for looking at."""
+    beside = path.name.startswith("tap-") and path.suffix in (".jsonl", ".mp4")
+    if beside and path.with_suffix(SUFFIX).is_file():
+        return path.with_suffix(SUFFIX)
+    return path if path.suffix == SUFFIX else None
+
+
+class Recording(Source):
+    def __init__(self, path: Path) -> None:
+        self.name, self.files = str(path), [path]
+        with closing(self._frames()) as frames:  # type: ignore[type-var]
+            if (first := next(frames, None)) is None:
+                raise InputError(f"{path} holds no frame.")
+        self.size = first[0].size
+
+    def count(self) -> int:
+        return 1 + max(frame.index for frame, _ in self._frames())
+
+    def samples(self, wanted: range) -> Samples:
+        for frame, value in self._frames():
+            if frame.index >= wanted.stop:
+                return
+            if frame.index in wanted:
+                yield Sample(frame.index, frame.time, value)
+
+    def _frames(self) -> Iterator[tuple[Frame, Any]]:
+        try:
+            with Path(self.name).open("rb") as stream:
+                found = records.records(stream, self.name)
+                self.fps = float(next(found)[0]["fps"])
+                for plain, data in found:
+                    if "end" not in plain:
+                        frame, value = decode(plain, data)
+                        if not isinstance(frame, Frame):
+                            raise TypeError("a record has no frame tag")
+                        yield frame, value
+        except (records.DamagedError, *_FAULTS) as error:
+            raise InputError(
+                f"{self.name} is damaged, or no recording of a tap: {error}."
+            ) from None
+        except OSError as error:
+            raise InputError(f"cannot read {self.name}: {error.strerror}.") from None

@@ -1,0 +1,83 @@
+"""A graph as it was asked for, in a form that can go to another process or machine."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from ..graph import Graph, build_graph
+from ..graph.catalog import installed_graphs, looks_like_path
+from ..graph.located import parse_option
+from ..node.user_files import neighbours
+
+
+@dataclass(frozen=True)
+class GraphSource:
+    name: str
+    settings: Mapping[str, str] = field(default_factory=dict)
+    """As typed after `--set`."""
+    folder: Path = field(default_factory=Path.cwd)
+    """Where relative paths in both start."""
+    files: Mapping[Path, bytes] = field(default_factory=dict, repr=False)
+    """The user's own graph files and code."""
+
+    def build(self, option: str = "--set", copied_to: Path | None = None) -> Graph:
+        folder = _under(copied_to, self.folder) if copied_to else self.folder
+        # Messages name a file as it was typed, where they can.
+        folder = Path() if folder == Path.cwd() else folder
+        items = {
+            n: parse_option(text, f"{option} {n}={text}", folder)
+            for n, text in self.settings.items()
+        }
+        name: str | Path = self.name
+        if folder != Path() and (looks_like_path(self.name) or name not in installed_graphs()):
+            path = Path(name).expanduser()
+            name = _under(copied_to, path) if copied_to and path.is_absolute() else folder / path
+        return build_graph(name, items)
+
+    def with_settings(self, settings: Mapping[str, str]) -> "GraphSource":
+        return replace(self, settings={**self.settings, **settings})
+
+    def packed(self, option: str = "--set") -> "GraphSource":
+        """Checked, and with its files as they are now, so that a later edit changes nothing."""
+        own = {p.resolve() for p in self.build(option).files} - {
+            p.resolve() for p in installed_graphs().values()
+        }
+        own |= {other for path in own if path.suffix == ".py" for other in neighbours(path)}
+        return replace(
+            self, folder=self.folder.resolve(), files={path: path.read_bytes() for path in own}
+        )
+
+    @contextmanager
+    def unpacked(self) -> Iterator[Graph]:
+        """From the files themselves where they are still the same, or else from a copy."""
+        if all(path.is_file() and path.read_bytes() == data for path, data in self.files.items()):
+            yield self.build()
+            return
+        with TemporaryDirectory(prefix="visiongraph-") as name:
+            root = Path(name)
+            _under(root, self.folder).mkdir(parents=True, exist_ok=True)
+            for path, data in self.files.items():
+                _under(root, path).parent.mkdir(parents=True, exist_ok=True)
+                _under(root, path).write_bytes(data)
+            graph = self.build(copied_to=root)
+            for node in graph.nodes.values():
+                node.params = _outside(root, node.params)
+            yield graph
+
+
+def _under(root: Path, path: Path) -> Path:
+    return root / path.relative_to(path.anchor)
+
+
+def _outside(root: Path, value: Any) -> Any:
+    """Models and other files that parameters name are not copied: they stay where they were."""
+    if isinstance(value, Path) and value.is_relative_to(root):
+        return Path(root.anchor, *value.resolve().relative_to(root.resolve()).parts)
+    if type(value) in (list, tuple):
+        return type(value)(_outside(root, inner) for inner in value)
+    return (
+        {k: _outside(root, inner) for k, inner in value.items()} if type(value) is dict else value
+    )

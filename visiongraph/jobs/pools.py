@@ -1,0 +1,169 @@
+"""Where tasks run: in this process, in local ones, or on a Dask cluster."""
+
+import logging
+import multiprocessing
+import os
+import signal
+from abc import ABC, abstractmethod
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from time import monotonic, sleep
+from typing import Any, TypeVar
+
+from ..errors import InputError, log, optional_library
+
+T = TypeVar("T")
+_ATTEMPTS = 3
+_CONNECT_SECONDS, _PATIENCE_SECONDS = 5, 10
+
+
+@dataclass(frozen=True)
+class Died:
+    """In place of the result of a task that took its process down on every attempt."""
+
+    reason: str = f"its process died, on each of {_ATTEMPTS} attempts (out of memory?)"
+
+
+class Pool(ABC):
+    size: int
+    """How many tasks run at once."""
+    is_local = True
+
+    @abstractmethod
+    def run(self, tasks: Sequence[Callable[[], T]]) -> Iterator[tuple[int, T | Died]]:
+        """Each task's number and result, as they finish."""
+
+
+class _Here(Pool):
+    size = 1
+
+    def run(self, tasks: Sequence[Callable[[], T]]) -> Iterator[tuple[int, T | Died]]:
+        return ((number, task()) for number, task in enumerate(tasks))
+
+
+class _Processes(Pool):
+    """An executor for each process, so that one that dies takes no other's task with it."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self._idle = [self._executor() for _ in range(size)]
+        self._busy: dict[Future[Any], tuple[int, ProcessPoolExecutor]] = {}
+        self._others = set(multiprocessing.active_children())
+
+    def _executor(self) -> ProcessPoolExecutor:
+        return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _set_up_process, ())
+
+    def run(self, tasks: Sequence[Callable[[], T]]) -> Iterator[tuple[int, T | Died]]:
+        waiting, attempts = deque(range(len(tasks))), Counter[int]()
+        while waiting or self._busy:
+            while waiting and self._idle:
+                number, executor = waiting.popleft(), self._idle.pop()
+                try:
+                    self._busy[executor.submit(tasks[number])] = number, executor
+                except BrokenProcessPool:
+                    waiting.appendleft(number)
+                    self._idle.append(self._executor())
+            for future in wait(self._busy, return_when=FIRST_COMPLETED).done:
+                number, executor = self._busy.pop(future)
+                died = isinstance(future.exception(), BrokenProcessPool | KeyboardInterrupt)
+                self._idle.append(executor)
+                attempts[number] += 1
+                if died and attempts[number] < _ATTEMPTS:
+                    waiting.appendleft(number)
+                else:
+                    yield number, Died() if died else future.result()
+
+    def close(self) -> None:
+        if self._busy:
+            # A run that is told to stop keeps its finished frames.
+            for process in set(multiprocessing.active_children()) - self._others:
+                process.terminate()
+        for executor in (*self._idle, *(executor for _, executor in self._busy.values())):
+            executor.shutdown(cancel_futures=True)
+
+
+def _set_up_process() -> None:
+    from threading import Thread
+
+    def end_with_parent() -> None:
+        parent = multiprocessing.parent_process()
+        assert parent is not None
+        parent.join()
+        os._exit(1)
+
+    # Ctrl-C reaches the whole group. The parent passes it on, and tells the user what went wrong.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    log.addHandler(logging.NullHandler())
+    Thread(target=end_with_parent, daemon=True).start()
+
+
+class _Cluster(Pool):
+    is_local = False
+
+    def __init__(self, address: str, size: int, stack: ExitStack) -> None:
+        self._dask = optional_library("distributed", "pip install 'dask[distributed]'")
+        target: Any = address
+        if address == "local":
+            options = {
+                "host": "127.0.0.1",
+                "dashboard_address": None,
+                "silence_logs": logging.ERROR,
+            }
+            target = stack.enter_context(
+                self._dask.LocalCluster(n_workers=size, threads_per_worker=1, **options)
+            )
+        try:
+            self._client = stack.enter_context(
+                self._dask.Client(target, timeout=_CONNECT_SECONDS, set_as_default=False)
+            )
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"no Dask scheduler answers at {address} ({error}). Start one with "
+                "`dask scheduler`, or give --cluster local."
+            ) from None
+        self._await_workers(address)
+
+    def _await_workers(self, address: str) -> None:
+        warn_at = monotonic() + _PATIENCE_SECONDS
+        while not (threads := self._client.nthreads()):
+            if monotonic() > warn_at:
+                log.warning(
+                    "waiting for a worker. Start one with: dask worker %s --nthreads 1", address
+                )
+                warn_at = float("inf")
+            sleep(0.2)
+        self.size = sum(threads.values())
+
+    def run(self, tasks: Sequence[Callable[[], T]]) -> Iterator[tuple[int, T | Died]]:
+        numbers = {self._client.submit(_call, task, pure=False): n for n, task in enumerate(tasks)}
+        for future in self._dask.as_completed(numbers, loop=self._client.loop):
+            try:
+                result = future.result()
+            except self._dask.KilledWorker:
+                result = Died()
+            except self._dask.client.CancelledError as error:
+                raise OSError(f"the cluster gave up a task: {error}") from None
+            yield numbers.pop(future), result
+            with suppress(OSError):
+                future.release()
+
+
+def _call(task: Callable[[], T]) -> T:
+    return task()
+
+
+@contextmanager
+def open_pool(processes: int, cluster: str | None) -> Iterator[Pool]:
+    with ExitStack() as stack:
+        if cluster:
+            yield _Cluster(cluster, processes, stack)
+        elif processes > 1:
+            pool = _Processes(processes)
+            stack.callback(pool.close)
+            yield pool
+        else:
+            yield _Here()

@@ -1,0 +1,102 @@
+"""What a sweep may try for one parameter."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import yaml
+
+from ..errors import InputError
+from ..graph import Graph
+from ..node.params import Parameter
+
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+# A declared range that is wider than this many defaults only rules out nonsense.
+_WIDEST = 10
+
+
+@dataclass(frozen=True)
+class Dimension:
+    name: str
+    values: tuple[str, ...]
+    """As typed. A range has its two ends."""
+    is_range: bool = False
+
+    def suggest(self, trial: Any) -> str:
+        """From an Optuna trial."""
+        if not self.is_range:
+            return str(trial.suggest_categorical(self.name, self.values))
+        low, high = map(float, self.values)
+        wide = low > 0 and high / low > _WIDEST
+        if all(re.fullmatch(r"[-+]?\d+", end) for end in self.values):
+            return str(trial.suggest_int(self.name, int(low), int(high), log=wide))
+        return repr(
+            min(max(float(f"{trial.suggest_float(self.name, low, high, log=wide):.4g}"), low), high)
+        )
+
+
+def dimension(text: str, graph: Graph | None, *, searching: bool) -> Dimension:
+    """From `NAME=A,B,C`; or when searching, `NAME=LOW:HIGH` or a bare `NAME` of this graph."""
+    name, equals, listed = (part.strip() for part in text.partition("="))
+    ends = re.fullmatch(rf"({_NUMBER}):({_NUMBER})", listed)
+    if (ends or not equals) and not searching:
+        raise InputError(
+            f"--grid {text}: list the values, as in {name}=1,2,3. A range needs --trials N."
+        )
+    parameter = _parameter(name, graph) if graph else None
+    if ends:
+        if not float(ends[1]) < float(ends[2]):
+            raise InputError(f"--grid {text}: the lower end comes first.")
+        real = parameter is not None and float in parameter.kinds
+        return Dimension(
+            name, tuple(repr(float(end)) if real else end for end in ends.groups()), True
+        )
+    if not equals and graph:
+        return _declared(name, parameter, graph)
+    values = _split(listed)
+    if not all(values):
+        raise InputError(f"--grid {text}: a value is empty.")
+    return Dimension(name, tuple(dict.fromkeys(values)))
+
+
+def _split(listed: str) -> list[str]:
+    """At the commas that are outside brackets and quotes."""
+    try:
+        root = yaml.compose(text := f"[{listed}]", yaml.BaseLoader)
+    except yaml.YAMLError:
+        root = None
+    if not isinstance(root, yaml.SequenceNode) or not root.value:
+        return listed.split(",")
+    return [text[item.start_mark.index : item.end_mark.index] for item in root.value]
+
+
+def _parameter(name: str, graph: Graph) -> Parameter | None:
+    node, _, own = name.rpartition(".")
+    return graph.nodes[node].spec.params.get(own) if node in graph.nodes else None
+
+
+def _declared(name: str, parameter: Parameter | None, graph: Graph) -> Dimension:
+    refusal = InputError(
+        f"--grid {name}: no range is declared under that name. Give NAME=LOW:HIGH or NAME=A,B,C."
+    )
+    if parameter is None:
+        raise refusal
+    if parameter.choices:
+        return Dimension(name, tuple(yaml.safe_dump(c).split("\n")[0] for c in parameter.choices))
+    if not parameter.kinds <= {int, float}:
+        raise refusal
+    bounds, whole = parameter.bounds, parameter.kinds == {int}
+    now = graph.nodes[name.rpartition(".")[0]].params[parameter.name] or 0
+    low, high = (
+        bounds.get("ge", bounds.get("gt", -math.inf)),
+        bounds.get("le", bounds.get("lt", math.inf)),
+    )
+    if 0 < now < math.inf and high - low > max(_WIDEST * now, 1):
+        low, high = max(low, now / _WIDEST), min(high, now * _WIDEST)
+    if not math.isfinite(high - low):
+        raise refusal
+    step = 1 if whole else (high - low) / 1000
+    low, high = low + step * (low == bounds.get("gt")), high - step * (high == bounds.get("lt"))
+    ends = (math.ceil(low), math.floor(high)) if whole else (float(low), float(high))
+    return Dimension(name, tuple(map(repr, ends)), True)

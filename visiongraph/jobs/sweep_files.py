@@ -1,0 +1,105 @@
+"""What a sweep writes: its table, its plot and its best graph."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from ..graph import Graph
+from ..graph.catalog import find_graph, installed_graphs, looks_like_path
+from ..graph.located import bare, parse_option
+from ..io.chart import Axis, Chart, Line, svg
+from ..io.labels.write import csv_text
+from .space import Dimension
+from .sweep import Row, Sweep
+
+TABLE_FILE, PLOT_FILE, BEST_FILE = FILES = "results.csv", "results.svg", "best.yaml"
+
+
+def write_files(folder: Path, sweep: Sweep, rows: Sequence[Row]) -> None:
+    measures = list(dict.fromkeys(name for row in rows for name in row.scores))
+    table: list[list[Any]] = [[*(d.name for d in sweep.space), *measures, "error"]]
+    for row in rows:
+        table.append(
+            [*map(_typed, row.setting.values()), *map(row.scores.get, measures), row.error]
+        )
+    (folder / TABLE_FILE).write_text(csv_text(table), "utf-8", newline="")
+    if best := sweep.best(rows):
+        scored = [row for row in rows if not row.error]
+        charts = [_chart(dimension, scored, sweep.metric) for dimension in sweep.space]
+        (folder / PLOT_FILE).write_text(svg(charts, legend=True), "utf-8")
+        (folder / BEST_FILE).write_text(_best_graph(folder, sweep, best), "utf-8")
+
+
+def _typed(text: str) -> Any:
+    """A negative number must not be taken for a formula."""
+    value = bare(parse_option(text, ""))
+    return value if type(value) in (int, float) else text
+
+
+def _chart(dimension: Dimension, rows: Sequence[Row], metric: str) -> Chart:
+    """For each of its values, the best setting that has it."""
+    values = list(dict.fromkeys(row.setting[dimension.name] for row in rows))
+    numbers, title = [_typed(value) for value in values], dimension.name
+    if not all(isinstance(n, int | float) and np.isfinite(n) for n in numbers):
+        numbers = list(range(1, len(values) + 1))
+        title = ", ".join(f"{n}: {value}" for n, value in zip(numbers, values, strict=True))
+    bests = [
+        max((r for r in rows if r.setting[dimension.name] == v), key=lambda r: r.scores[metric])
+        for v in values
+    ]
+    order, lines = np.argsort(numbers), []
+    for label, colour, name in (
+        ("chosen on", "#ffd54a", metric),
+        ("held out", "#5aa9ff", f"holdout_{metric}"),
+    ):
+        if name in bests[0].scores:
+            points = np.column_stack([numbers, [row.scores[name] for row in bests]])
+            lines.append(Line(label, colour, points[order]))
+    scores = np.concatenate([line.points[:, 1] for line in lines])
+    across = Axis(title, min(numbers), max(numbers))
+    return Chart(
+        dimension.name,
+        across,
+        Axis(f"best {metric}", scores.min() - 0.5, scores.max() + 0.5),
+        lines,
+    )
+
+
+def _best_graph(folder: Path, sweep: Sweep, best: Row) -> str:
+    source = sweep.graph.with_settings(best.setting)
+    built, base = source.build(), source.name
+    if looks_like_path(base) or base not in installed_graphs():
+        base = _relative(find_graph(Path(base), source.folder), folder)
+    score = f"{sweep.metric} {best.scores[sweep.metric]:.1f}"
+    graph: dict[str, Any] = {
+        "description": f"The best setting of a sweep: {score}.",
+        "extends": base,
+    }
+    for name, text in source.settings.items():
+        value = _portable(parse_option(text, name), built, source.folder, folder)
+        block, _, parameter = name.rpartition(".")
+        outer, _, inner = block.partition("/")
+        owner = graph.setdefault("nodes", {}).setdefault(outer, {}) if block else graph
+        owner.setdefault("params", {})[f"{inner}.{parameter}" if inner else parameter] = value
+    return yaml.safe_dump(graph, sort_keys=False, allow_unicode=True)
+
+
+def _portable(item: Any, graph: Graph, start: Path, folder: Path) -> Any:
+    """A value that means the same in a file in the folder as it did on the command line."""
+    value = bare(item)
+    if not isinstance(value, str):
+        return value
+    path = (start / Path(value).expanduser()).absolute()
+    used = [*graph.files, *(v for node in graph.nodes.values() for v in node.params.values())]
+    if any(isinstance(other, Path) and other.absolute() == path for other in used):
+        return _relative(path, folder)
+    return "$" + value if value.startswith("$") else value
+
+
+def _relative(path: Path, folder: Path) -> str:
+    relative = Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    return relative if relative.startswith(".") else f"./{relative}"
