@@ -8,13 +8,14 @@ from functools import partial
 from itertools import islice
 from typing import IO, Any
 
+import networkx as nx
+
 from ..errors import log
 from ..graph import Graph, Link
 from ..io import records
 from ..io.encoding import decode
 from ..io.feed import Feed
 from ..messages import Frame, Image, ProbabilityMap
-from ..node import Node
 from ..runtime.plan import ENTRY, FRAME_TAG, Plan, StandIn, Step
 from ..runtime.stations import Station
 from .digests import digest
@@ -22,9 +23,10 @@ from .draft import Draft, Entry
 from .keys import Unit, input_keys, units_of
 from .store import Store
 
-# Storing a unit may take this share of its time. One that reads pixels may spare the next run its
-# decoding, so it may take all of its time, or at least so many seconds a frame.
+# Storing a unit may take this share of its time. The last one to read pixels may spare the next run
+# its decoding, so it may take all of its time, or at least so many seconds a frame.
 _SHARE, _FOR_PIXELS = 0.1, 1e-3
+_PIXELS = Image, ProbabilityMap
 
 Read = Callable[[], tuple[Any, ...] | None]
 
@@ -77,10 +79,10 @@ class Caching:
         nodes = {step.name: step.node.node for step in plan.steps if step.node}
         for unit, ports in self._missing:
             entries = [self._entry(unit, port) for port in ports]
-            own = {name: nodes[name] for name in unit.nodes}
-            draft = Draft(self._store, entries, self._source, partial(self._allowance, unit, own))
-            for name, node in own.items():
-                vars(node)["warn"] = partial(_warn, node.warn, draft, name)
+            allowance = partial(self._allowance, unit, self._is_last_with_pixels(unit))
+            draft = Draft(self._store, entries, self._source, allowance)
+            for name in unit.nodes:
+                vars(nodes[name])["warn"] = partial(_warn, nodes[name].warn, draft, name)
             self._drafts.append(draft)
             plan.append(Step("cache", draft.add, tuple(map(plan.wire, ports))))
         if self._tags:
@@ -141,12 +143,19 @@ class Caching:
         self._warnings |= {message: name for _, end in found for name, message in end["warnings"]}
         return [_values(stream, entry) for (stream, _), entry in zip(found, entries, strict=True)]
 
-    def _allowance(self, unit: Unit, nodes: dict[str, Node], frames: int) -> float:
-        seconds = sum(self._stations[name].seconds for name in nodes)
-        kinds = (self._graph.port_at(link).kind for link in unit.reads)
-        if any(issubclass(kind, Image | ProbabilityMap) for kind in kinds):
-            return max(seconds, frames * _FOR_PIXELS)
-        return _SHARE * seconds
+    def _is_last_with_pixels(self, unit: Unit) -> bool:
+        later = nx.descendants(self._graph.dependencies(with_previous=True), unit.nodes[0])
+        readers = [
+            other
+            for other in self._units
+            if (other is unit or other.nodes[0] in later)
+            and any(issubclass(self._graph.port_at(link).kind, _PIXELS) for link in other.reads)
+        ]
+        return readers == [unit]
+
+    def _allowance(self, unit: Unit, spares_decoding: bool, frames: int) -> float:
+        seconds = sum(self._stations[name].seconds for name in unit.nodes)
+        return max(seconds, frames * _FOR_PIXELS) if spares_decoding else _SHARE * seconds
 
 
 def _values(stream: IO[bytes], entry: Entry) -> Iterator[Any]:

@@ -16,7 +16,7 @@ from ..errors import InputError
 FORMAT_VERSION = 1
 _MAGIC = b"visiongraph records "
 _HEAD = struct.Struct("<4I")
-_WORTH_DEFLATING, _MOST_BYTES = 8192, 2**30
+_SAMPLE, _MOST_BYTES = 2048, 2**30
 
 
 class DamagedError(Exception):
@@ -29,10 +29,16 @@ def begin(stream: IO[bytes], about: dict[str, Any]) -> None:
 
 
 def write(stream: IO[bytes], plain: Any, data: bytes = b"") -> None:
-    text, deflated = json.dumps(plain, separators=(",", ":")).encode(), len(data) > _WORTH_DEFLATING
+    text, deflated = json.dumps(plain, separators=(",", ":")).encode(), _shrinks_well(data)
     data = zlib.compress(data, 1) if deflated else data
     check = zlib.crc32(data, zlib.crc32(text, deflated))
     stream.write(_HEAD.pack(len(text), len(data), deflated, check) + text + data)
+
+
+def _shrinks_well(data: bytes) -> bool:
+    """Masks do. Inflating a table of floats would take longer than tracking with it."""
+    sample = data[len(data) // 2 :][:_SAMPLE] if len(data) > 2 * _SAMPLE else b""
+    return bool(sample) and len(zlib.compress(sample, 1)) < _SAMPLE / 8
 
 
 def raw_records(stream: IO[bytes], name: str) -> Iterator[tuple[bytes, bytes, int]]:
