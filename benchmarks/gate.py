@@ -35,6 +35,8 @@ CASES = {
     **{f"girondel{v} on PETS09-S2L1": (PEOPLE[:1], 250, 0.5) for v in ("", "-overlap", "-paper")},
     **{f"people{v} on people": (PEOPLE, 100, 0.5) for v in ("", "-live")},
     **{f"faces{v} on faces": (FACES, 220, 0.3) for v in ("", "-live")},
+    **{f"{g} on PETS09-S2L1": (PEOPLE[:1], 60, 0.5) for g in ("mix", "count-people")},
+    "blur-faces on David": (FACES[1:2], 100, 0.3),
     "verma on faces": (FACES, 220, 0.3),
     **{f"verma-{v} on Girl": (FACES[2:3], 300, 0.3) for v in ("frame-based", "no-pose", "paper")},
     "bhandarkar-cascade on faces": (FACES, 180, 0.3),

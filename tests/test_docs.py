@@ -27,7 +27,8 @@ def arguments_of(line):
 def test_the_examples_work(page, cli, here, sequence, monkeypatch, request):
     monkeypatch.syspath_prepend(here)
     shutil.copytree(sequence, "walk")
-    shutil.copy("walk/video.mp4", "walk.mp4")
+    for name in ("walk.mp4", "talk.mp4"):
+        shutil.copy("walk/video.mp4", name)
     shutil.copy("walk/gt/gt.txt", "det.txt")
     for model in MODELS.values():
         if model.name in page.read_text():
@@ -64,7 +65,7 @@ def test_the_examples_work(page, cli, here, sequence, monkeypatch, request):
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r'(?:\]\(|src=")([\w./-]*)#?([\w-]*)[)"]', page.read_text()):
         path = page.parent / target if target else page
-        headings = re.findall(r"^#+ (.*)", path.read_text(), re.M)
+        headings = re.findall(r"^#+ (.*)", path.read_text("utf-8", "replace"), re.M)
         assert not anchor or anchor in [
             re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings
         ]

@@ -5,7 +5,7 @@ from benchmarks.mixing import DETECTORS, MANAGERS, TRACKERS, mixed
 from visiongraph import GraphError
 from visiongraph.scene import Scene, Walker
 
-FRAMES = 36
+FRAMES = 50
 SCENE = Scene([Walker([(0.3, -20, 150), (4, 300, 150)], 90)], frames=50, size=(320, 180), fps=15)
 
 

@@ -104,12 +104,15 @@ def test_the_pose_of_held_out_heads(data):
 
 
 def test_the_histograms_learn_a_pattern_and_not_the_noise():
+    rng = np.random.default_rng(0)
+
     def windows(chance, count):
-        codes = RNG.integers(0, 6561, (count, window.STAGES, window.REGIONS), np.uint16)
-        codes[:, 0] = np.where(RNG.random((count, 1)) < chance, 5, codes[:, 0])
+        codes = rng.integers(0, 6561, (count, window.STAGES, window.REGIONS), np.uint16)
+        codes[:, 0] = np.where(rng.random((count, 1)) < chance, 5, codes[:, 0])
         return Windows(codes, np.ones(count))
 
-    table, bias = improved(np.zeros(TABLE, np.float32), 0, windows(1, 600), windows(0, 600), 4)
+    # A few hundred windows would be learned by heart. A training has tens of thousands.
+    table, bias = improved(np.zeros(TABLE, np.float32), 0, windows(1, 8000), windows(0, 8000), 4)
     true, false = (stage_sums(windows(c, 200).codes, table).sum(axis=1) + bias for c in (1, 0))
     assert np.percentile(true, 5) > np.percentile(false, 95)
 
