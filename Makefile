@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint wheel-test hub-test peers docs scores models benchmarks
+.PHONY: demo test lint wheel-test hub-test peers docs editor scores models benchmarks
 
 demo: $(VENV)/.ready
 	$(BIN)/visiongraph demo
@@ -41,6 +41,11 @@ docs: $(VENV)/.ready
 	$(BIN)/visiongraph draw girondel -o docs/images/girondel.svg
 	$(BIN)/visiongraph draw verma -o docs/images/verma.svg
 	$(BIN)/visiongraph draw bhandarkar -o docs/images/bhandarkar.svg
+
+# The studio's text editor, as one committed file. Only this needs Node.
+editor:
+	cd visiongraph/studio/editor && npm install --no-package-lock --ignore-scripts && node build.mjs
+	rm -r visiongraph/studio/editor/node_modules
 
 TRAIN = $(or $(VISIONGRAPH_DATA),../shared/data)/train
 PEOPLE = $(TRAIN)/people $(TRAIN)/backgrounds --replace --credit \

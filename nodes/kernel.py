@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections.abc import Callable
 from pathlib import Path
+from pickle import UnpicklingError
 from typing import Any, TypeVar
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -45,10 +46,11 @@ class Kernel:
             self.function.__qualname__ = f"{self.function.__name__}_{sources}"
             try:
                 compiled = numba.njit(cache=True, **options)(self.function)
-            except RuntimeError:
-                # There is nowhere to keep a cache.
+                compiled.compile(types)
+            except (RuntimeError, OSError, EOFError, UnpicklingError):
+                # There is nowhere to keep a cache, the disk is full, or the cache is damaged.
                 compiled = numba.njit(**options)(self.function)
-            compiled.compile(types)
+                compiled.compile(types)
             compiled.disable_compile()
             self._compiled = compiled
         return self._compiled

@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -39,6 +40,31 @@ def peer():
     """Runs a script in the environment that has TrackEval, supervision and pandas."""
     require(Path(common.PEER_PYTHON).exists(), "the peers are not installed: run `make peers`")
     return common.peer
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    require(path, "Chromium is not installed")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=path, args=quiet)
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def page(browser):
+    """A tab in Chromium. An error in a script, or a request to elsewhere, fails the test."""
+    tab, faults = browser.new_page(viewport={"width": 1440, "height": 900}), []
+    near = ("file:", "data:", "http://127.0.0.1:")
+    tab.on("pageerror", faults.append)
+    tab.on("request", lambda sent: sent.url.startswith(near) or faults.append(sent.url))
+    yield tab
+    tab.close()
+    assert faults == []
 
 
 @pytest.fixture(scope="session")

@@ -1,7 +1,9 @@
 """The exceptions that visiongraph raises, and the wording that their messages share."""
 
 import logging
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 from importlib import import_module
@@ -9,10 +11,15 @@ from pathlib import Path
 from typing import Any
 
 log = logging.getLogger("visiongraph")
+_MOST_WARNINGS = 1000
 
 
 class InputError(Exception):
     """A mistake that the user can mend: a bad file, option or value."""
+
+    def __str__(self) -> str:
+        # It may repeat an address that was given in the wrong place.
+        return without_passwords(super().__str__())
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,6 +90,33 @@ def node_failure(node: str, when: int | str, cause: BaseException, hint: str = "
     error = NodeError(node, frame, f"node '{node}' failed {moment}: {reason}{hint}")
     error.__cause__ = cause
     return error
+
+
+@contextmanager
+def collecting(warnings: list[str]) -> Iterator[None]:
+    """Keep the first warnings that are given meanwhile."""
+
+    def keep(entry: logging.LogRecord) -> bool:
+        if len(warnings) < _MOST_WARNINGS:
+            warnings.append(entry.getMessage())
+        return True
+
+    log.addFilter(keep)
+    try:
+        yield
+    finally:
+        log.removeFilter(keep)
+
+
+def without_passwords(text: str) -> str:
+    """The text with *** for the user, password and tokens of each address in it."""
+
+    def hidden(address: re.Match[str]) -> str:
+        shown = re.sub(r"(?<=:/)(/?).*@", r"\1***@", address[0], count=1)
+        return re.sub(r"(?i)((?:pass|pwd|token|key|secret|auth|sig)[\w-]*=)[^&']*", r"\1***", shown)
+
+    # A path has lost one of the two slashes, and a password may hold a space.
+    return re.sub(r"(?i)\b(?:[a-z]+://|(?:rtsp|http)s?:/)(?:[^/\s]+:[^/\n]*@)?\S*", hidden, text)
 
 
 def optional_library(name: str, remedy: str) -> Any:

@@ -1,52 +1,92 @@
-"""The one place where a user's text file becomes a string."""
+"""Text in and out: the one place where a user's file becomes a string, and the way back."""
 
-import codecs
+import os
 import re
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from .errors import InputError, log
 
+MOST_BYTES = 10**9
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKED = "utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"
 
 
-def read_text(path: Path) -> str:
+class Style(NamedTuple):
+    """How a text lies on disk."""
+
+    encoding: str = "utf-8"
+    mark: str = ""
+    line_end: str = "\n"
+
+
+_PLAIN = Style()
+
+
+def read_text(path: Path, most_bytes: int = MOST_BYTES) -> str:
     """The file's text with `\\n` line ends, whatever its encoding and line ends on disk."""
+    return text_and_style(path, most_bytes)[0]
+
+
+def text_and_style(path: Path, most_bytes: int = MOST_BYTES) -> tuple[str, Style]:
     try:
+        if path.stat().st_size > most_bytes:
+            limit = f"{most_bytes / 1e6:,.0f} MB"
+            raise InputError(f"{path} is over the limit for a file of its kind, {limit}.")
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}.") from None
     try:
-        text = _decode(data, path)
+        text = data.decode(encoding := _encoding(data, path))
     except UnicodeDecodeError:
         raise InputError(f"{path} is not a text file, or not in UTF-8 or UTF-16.") from None
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    end = re.search(r"\r\n?|\n", text)
+    style = Style(encoding, "\ufeff" * text.startswith("\ufeff"), end[0] if end else "\n")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), style
 
 
-def _decode(data: bytes, path: Path) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding)
+def _encoding(data: bytes, path: Path) -> str:
+    for encoding in _MARKED:
+        if data.startswith("\ufeff".encode(encoding)):
+            return encoding
     if b"\0" in data[:2]:
-        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le")
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
-        return data.decode("utf-8")
+        data.decode("utf-8")
+        return "utf-8"
     except UnicodeDecodeError:
         if b"\0" in data:
             raise
     if declared := re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", data):
         with suppress(LookupError):
-            return data.decode(declared[1].decode())
-    text = data.decode("cp1252")
+            data.decode(name := declared[1].decode())
+            return name
+    data.decode("cp1252")
     log.warning("%s is not in UTF-8, so it was read as Windows-1252.", path)
-    return text
+    return "cp1252"
+
+
+def write_text(path: Path, text: str, style: Style = _PLAIN) -> None:
+    text = style.mark + text.replace("\n", style.line_end)
+    try:
+        data = text.encode(style.encoding)
+    except UnicodeEncodeError:
+        data = text.encode("utf-8", "replace")
+    write_bytes(path, data)
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    """Replace the file in one step, so that it is always the old one or the new."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}.new")
+    try:
+        draft.write_bytes(data)
+        if path.exists():
+            draft.chmod(path.stat().st_mode)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def columns(rows: Sequence[Sequence[object]], left: int = 1) -> str:

@@ -5,6 +5,7 @@ import math
 import cv2
 
 from visiongraph import Image, Node, Param
+from visiongraph.limits import LONGEST_SIDE
 from visiongraph.messages.arrays import Array
 
 
@@ -42,4 +43,6 @@ class Resize(Node):
     )
 
     def process(self, image: Image) -> Image:
-        return resized(image, round(min(self.short_side, self.max_zoom * min(image.size))))
+        # A thin strip must not become endless.
+        zoom = min(self.max_zoom, LONGEST_SIDE / max(image.size))
+        return resized(image, round(min(self.short_side, zoom * min(image.size))))

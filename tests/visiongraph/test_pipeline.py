@@ -142,7 +142,7 @@ def test_grey_bgra_strided_and_reused_arrays_give_the_same_frames(load):
     [
         ([np.zeros((4, 4, 3))], {}, "must be uint8"),
         ([None], {}, "takes Image, but was given None"),
-        (3, {}, "a path or an iterable"),
+        (3.5, {}, "a path or an iterable"),
         ([], {"frames": (0, 3)}, "must be a slice"),
         ([], {"fps": 0}, "positive"),
         ([], {"workers": 0}, "workers must be"),

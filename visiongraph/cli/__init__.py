@@ -1,11 +1,20 @@
 """The command line. A command imports what it needs when it runs, which keeps `--help` quick."""
 
 import os
+import sys
+from io import TextIOWrapper
+
+from ..limits import MOST_PIXELS
 
 
 def main() -> None:
     # OpenBLAS starts a thread a core as it loads, before a run can limit it.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # OpenCV then refuses a huge picture by its header, before it has filled the memory.
+    os.environ.setdefault("OPENCV_IO_MAX_IMAGE_PIXELS", str(MOST_PIXELS))
+    if isinstance(sys.stdout, TextIOWrapper):
+        # A file's name need not fit the terminal's encoding.
+        sys.stdout.reconfigure(errors="backslashreplace")
     from .app import app
 
     app(prog_name="visiongraph")

@@ -4,7 +4,22 @@ from typing import Annotated
 
 import typer
 
-from . import cache, check, compare, demo, draw, eval, graphs, new, nodes, run, schema, sweep, train
+from . import (
+    cache,
+    check,
+    compare,
+    demo,
+    draw,
+    eval,
+    graphs,
+    new,
+    nodes,
+    run,
+    schema,
+    studio,
+    sweep,
+    train,
+)
 from .exits import with_exit_codes
 
 app = typer.Typer(
@@ -17,6 +32,7 @@ app = typer.Typer(
 )
 for command in (
     run.run,
+    studio.studio,
     eval.eval,
     sweep.sweep,
     compare.compare,

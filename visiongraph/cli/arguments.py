@@ -30,6 +30,15 @@ Out = Annotated[
 Fps = Annotated[
     float | None, typer.Option(metavar="N", help="Frames a second, in place of the input's own.")
 ]
+Seed = Annotated[int, typer.Option(metavar="N", help="Seeds every node's random numbers.")]
+Inputs = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--input",
+        metavar="NAME=PATH",
+        help="Feed a further input, or a node's port from a tap's recording. Repeatable.",
+    ),
+]
 Cache = Annotated[
     bool, typer.Option("--cache", help="Keep the outputs of costly nodes on disk, and reuse them.")
 ]

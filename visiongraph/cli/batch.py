@@ -6,7 +6,7 @@ from pathlib import Path
 import typer
 
 from ..errors import log
-from ..jobs.batch import SUMMARY_FILE, Batch, write_summary
+from ..jobs.batch import Batch, write_summary
 from ..jobs.folder import require_writable
 from ..jobs.pools import open_pool
 from ..text import columns
@@ -37,7 +37,7 @@ def run_batch(
         finally:
             outcomes.sort(key=lambda outcome: order[outcome.folder])
             if outcomes and len(order) > 1:
-                write_summary(out / SUMMARY_FILE, outcomes)
+                write_summary(out, batch.graph.name, outcomes)
     rows = [outcome.row() for outcome in outcomes]
     failed = sum(bool(outcome.error) for outcome in outcomes)
     names = [name for name in _SHOWN if any(row[name] is not None for row in rows)]

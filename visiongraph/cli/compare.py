@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer import Argument, Option
+from typer import Argument
 
 from ..errors import InputError
 from .arguments import (
@@ -14,6 +14,7 @@ from .arguments import (
     Fps,
     FrameRange,
     Iou,
+    Out,
     Processes,
     Seeds,
     Settings,
@@ -23,6 +24,7 @@ from .arguments import (
 
 TABLE_FILE = "comparison.csv"
 _SHOWN = "sequence", "graph", "HOTA", "MOTA", "IDF1", "IDSW", "ms"
+_ALSO_ON_THE_PAGE = "FP", "FN", "precision", "recall"
 
 
 def compare(
@@ -30,9 +32,7 @@ def compare(
         list[str],
         Argument(metavar="GRAPH... SEQUENCE...", help="Graphs, then labelled sequence folders."),
     ],
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help=f"Also write {TABLE_FILE} there.")
-    ] = None,
+    out: Out = None,
     settings: Settings = None,
     seeds: Seeds = 1,
     iou: Iou = 0.5,
@@ -51,11 +51,12 @@ def compare(
     from ..cache import Store
     from ..graph.catalog import installed_graphs
     from ..io.labels.write import csv_text
-    from ..jobs.folder import require_free, require_writable
+    from ..jobs.folder import require_free, require_writable, unused
     from ..jobs.graph_source import GraphSource
     from ..jobs.pools import open_pool
     from ..jobs.trials import Labelled, Trials
-    from ..text import columns
+    from ..pages.index import INDEX_FILE, write_index
+    from ..text import columns, write_text
     from .progress import progress
 
     # A bare word that names nothing is taken for a graph, so that it gets a "did you mean".
@@ -82,9 +83,9 @@ def compare(
     for built in (source.build() for source in sources):
         for sequence in sequences:
             sequence.check(built)
-    if out:
-        require_free(out, [TABLE_FILE])
-        require_writable(out)
+    out = out or unused(Path("runs/comparison"))
+    require_free(out, [TABLE_FILE, INDEX_FILE])
+    require_writable(out)
 
     total, done = len(graphs) * len(sequences) * seeds, 0
     with open_pool(processes or 1, cluster) as pool, progress("compare", "runs") as show:
@@ -107,8 +108,10 @@ def compare(
         table = [names, *([row[name] for name in names] for row in rows)]
         shown = [name for name in _SHOWN if name in names]
         print(columns([shown, *([row[name] for name in shown] for row in rows)], left=2))
-        if out:
-            (out / TABLE_FILE).write_text(csv_text(table), "utf-8", newline="")
+        write_text(out / TABLE_FILE, csv_text(table))
+        listed = [{n: row[n] for n in (*shown, *_ALSO_ON_THE_PAGE)} for row in rows]
+        write_index(out, "Comparison", ", ".join(graphs), listed, [TABLE_FILE])
+        print(f"Wrote {TABLE_FILE}, {INDEX_FILE} in {out}")
     for name, result in zip(graphs, results, strict=True):
         if result.error:
             print(f"error: {name}: {result.error}", file=sys.stderr)

@@ -18,6 +18,7 @@ def demo(
     from ..jobs.job import Job
     from ..jobs.record import RECORD_FILE
     from ..jobs.recorder import OVERLAY_FILE
+    from ..pages.report import REPORT_FILE
     from ..scene import random_scene
     from .display import run_and_report
 
@@ -30,7 +31,9 @@ def demo(
     record = run_and_report(Job(graph, str(footage), folder))
     times = {name: 1000 * s / record.frames for name, s in record.node_seconds.items()}
     diagram.write_bytes(render(graph, "svg", milliseconds=times))
-    print(f"\nVideo:   {folder / OVERLAY_FILE}\nDiagram: {diagram}")
+    print(
+        f"\nReport:  {folder / REPORT_FILE}\nVideo:   {folder / OVERLAY_FILE}\nDiagram: {diagram}"
+    )
     if clip := _real_clip():
         print("\nTracking the face in a real clip.")
         run_and_report(Job(build_graph("faces"), str(clip), folder / "faces"))

@@ -1,16 +1,36 @@
 """Runs one job, with its progress and its summary."""
 
 import sys
+from contextlib import ExitStack, closing, redirect_stdout
 
 from ..evaluate.table import score_table
 from ..jobs.job import Job
-from ..jobs.record import RECORD_FILE, RunRecord
+from ..jobs.record import RECORD_FILE, RunRecord, read_record
 from .progress import progress
 
 _MOST_ROWS = 15
 
 
-def run_and_report(job: Job) -> RunRecord:
+def run_and_report(job: Job, *, show: bool = False, stdout: bool = False) -> RunRecord:
+    with ExitStack() as stack:
+        if stdout:
+            # Nothing else may get between the lines, whatever a node prints.
+            job.lines = sys.stdout
+            stack.enter_context(redirect_stdout(sys.stderr))
+        if show:
+            from ..pages.preview import Preview
+
+            preview = stack.enter_context(closing(Preview(job.graph.name)))
+            job.show = preview.show
+        if show or stdout:
+            job.check()
+        if show:
+            print(f"Watch it at {preview.gate.url}", file=sys.stderr, flush=True)
+            preview.gate.open_in_browser()
+        return _run(job)
+
+
+def _run(job: Job) -> RunRecord:
     finished = 0
 
     def count(done: int, total: int | None) -> None:
@@ -22,9 +42,9 @@ def run_and_report(job: Job) -> RunRecord:
             record = job.run(count)
     except BaseException:
         if finished:
-            print(
-                f"The run stopped early. Its finished frames are in {job.folder}", file=sys.stderr
-            )
+            dropped = read_record(job.folder)["dropped"]
+            frames = f"finished frames ({dropped} were dropped)" if dropped else "finished frames"
+            print(f"The run stopped early. Its {frames} are in {job.folder}", file=sys.stderr)
         raise
     print(summary(job, record))
     return record
@@ -33,6 +53,7 @@ def run_and_report(job: Job) -> RunRecord:
 def summary(job: Job, record: RunRecord) -> str:
     speed = record.frames / record.seconds if record.seconds else 0
     tracks = f", {record.tracks} tracks" if "tracks.txt" in record.files else ""
+    tracks += f", {record.dropped} frames dropped" if record.dropped else ""
     times = record.node_seconds | {f"({name})": s for name, s in record.io_seconds.items()}
     slowest = sorted(times, key=times.__getitem__, reverse=True)[:_MOST_ROWS]
     width, total = max(map(len, slowest)), sum(times.values())

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from ..errors import InputError
+from ..text import write_bytes
 from .arguments import GraphName, Settings, load_graph
 
 
@@ -33,7 +34,7 @@ def draw(
     picture = render(loaded, output.suffix[1:].lower(), collapse=collapse, milliseconds=times)
     try:
         output.parent.mkdir(parents=True, exist_ok=True)
-        output.write_bytes(picture)
+        write_bytes(output.resolve(), picture)
     except OSError as error:
         raise InputError(f"cannot write {output}: {error.strerror}.") from None
     print(f"Wrote {output}")

@@ -11,8 +11,10 @@ from .arguments import (
     Fps,
     FrameRange,
     GraphName,
+    Inputs,
     Out,
     Processes,
+    Seed,
     Settings,
     frame_range,
     graph_source,
@@ -27,14 +29,14 @@ def run(
         Argument(
             metavar="INPUT...",
             help="A video, a folder or pattern of pictures, a MOTChallenge sequence folder, "
-            "or a file of detections.",
+            "a file of detections, a camera's number, or an RTSP or HTTP address.",
         ),
     ],
     out: Out = None,
     settings: Settings = None,
     frames: FrameRange = None,
     fps: Fps = None,
-    seed: Annotated[int, Option(metavar="N", help="Seeds every node's random numbers.")] = 0,
+    seed: Seed = 0,
     workers: Annotated[
         int | None, Option(metavar="N", help="Threads. Default: one a core, up to 4.")
     ] = None,
@@ -47,14 +49,15 @@ def run(
         list[str] | None,
         Option("--tap", metavar="NODE[.PORT]", help="Also write this port's values. Repeatable."),
     ] = None,
-    inputs: Annotated[
-        list[str] | None,
-        Option(
-            "--input",
-            metavar="NAME=PATH",
-            help="Feed a further input, or a node's port from a tap's recording. Repeatable.",
-        ),
-    ] = None,
+    inputs: Inputs = None,
+    show: Annotated[bool, Option("--show", help="Watch the run in a browser.")] = False,
+    stdout: Annotated[
+        bool, Option("--stdout", help="Print each frame's tracks as a line of JSON.")
+    ] = False,
+    reconnect: Annotated[
+        float,
+        Option(metavar="SECONDS", help="How long to try a lost camera or stream; `inf` for ever."),
+    ] = 30,
     cache: Cache = False,
     resume: Annotated[
         bool, Option("--resume", help="Skip the inputs whose folders under --out are complete.")
@@ -85,6 +88,7 @@ def run(
         taps=taps or (),
         formats=formats or (),
         cache=Store().folder if cache else None,
+        reconnect=reconnect,
     )
     source = graph_source(graph, settings)
     loaded = source.build()
@@ -95,8 +99,10 @@ def run(
         if resume and finished_before(first):
             print(f"{out} is complete already.")
         else:
-            run_and_report(first)
+            run_and_report(first, show=show, stdout=stdout)
         return
+    if show or stdout:
+        raise InputError("--show and --stdout take one input, run on this machine.")
     first.check()
     # `--workers 1` alone means one thread in all.
     count = min(

@@ -150,6 +150,6 @@ def _report(plan: "Sweep", rows: list["Row"], folder: Path) -> None:
         ]
         table = ([*row.setting.values(), *map(row.scores.get, names)] for row in good[:_MOST_ROWS])
         print(columns([[*good[0].setting, *names], *table]))
-    print(f"Wrote {', '.join(FILES[: 3 if good else 1])} in {folder}")
+    print(f"Wrote {', '.join(FILES[: None if good else 2])} in {folder}")
     if len(good) < len(rows):
         raise typer.Exit(1)

@@ -22,6 +22,7 @@ _DISTRACTOR_OVERLAP = 0.5
 class Pair:
     """One frame. Ids count from 0 over the sequence."""
 
+    index: int
     true_ids: Array
     found_ids: Array
     true_boxes: Array
@@ -36,6 +37,18 @@ class Paired:
     true_lengths: Array
     """The number of boxes of each id, over all frames."""
     found_lengths: Array
+    one_sided: list[Pair]
+    """The other frames."""
+    true_names: Array
+    """The ids as they were given."""
+    found_names: Array
+
+    def cells(self, true_ids: Array, found_ids: Array) -> Array:
+        """A number for each pair of ids. A matrix of all pairs would grow with the square."""
+        return np.asarray(true_ids * len(self.found_lengths) + found_ids)
+
+    def ids_of(self, cells: Array) -> tuple[Array, Array]:
+        return np.divmod(cells, max(len(self.found_lengths), 1))
 
 
 def best_pairs(gain: Array) -> tuple[Array, Array]:
@@ -49,8 +62,8 @@ def best_pairs(gain: Array) -> tuple[Array, Array]:
 
 def has_mot17_classes(truth: Mapping[int, Tracks], name: str) -> bool:
     """Whether the classes are those of MOT16 and later, of which only pedestrians are scored."""
-    classes = _joined([tracks.classes for tracks in truth.values()])
-    counted = classes[_joined([tracks.confidence for tracks in truth.values()]) != 0]
+    classes = joined([tracks.classes for tracks in truth.values()])
+    counted = classes[joined([tracks.confidence for tracks in truth.values()]) != 0]
     known = (classes == _PLACEHOLDER) | ((classes >= _PEDESTRIAN) & (classes <= _LAST_CLASS))
     if not known.all() or (len(counted) and _PEDESTRIAN not in counted):
         return False
@@ -63,7 +76,7 @@ def has_mot17_classes(truth: Mapping[int, Tracks], name: str) -> bool:
 def pair_up(truth: Mapping[int, Tracks], result: Mapping[int, Tracks], mot17: bool) -> Paired:
     nothing = Tracks.empty()
     frames = []
-    for index in sorted(truth.keys() | result.keys()):
+    for index in (indices := sorted(truth.keys() | result.keys())):
         true, found = truth.get(index, nothing), result.get(index, nothing)
         overlap = geometry.iou(true.boxes, found.boxes)
         scored, kept = true.confidence != 0, np.ones(len(found), bool)
@@ -74,15 +87,15 @@ def pair_up(truth: Mapping[int, Tracks], result: Mapping[int, Tracks], mot17: bo
             scored &= true.classes <= _PEDESTRIAN
         boxes = true.boxes[scored], found.boxes[kept]
         frames.append((true.ids[scored], found.ids[kept], *boxes, overlap[scored][:, kept]))
-    true_ids, true_lengths = np.unique(_joined([f[0] for f in frames]), return_counts=True)
-    found_ids, found_lengths = np.unique(_joined([f[1] for f in frames]), return_counts=True)
+    true_ids, true_lengths = np.unique(joined([f[0] for f in frames]), return_counts=True)
+    found_ids, found_lengths = np.unique(joined([f[1] for f in frames]), return_counts=True)
     pairs = [
-        Pair(true_ids.searchsorted(true), found_ids.searchsorted(found), *rest)
-        for true, found, *rest in frames
-        if len(true) and len(found)
+        Pair(index, true_ids.searchsorted(true), found_ids.searchsorted(found), *rest)
+        for index, (true, found, *rest) in zip(indices, frames, strict=True)
     ]
-    return Paired(pairs, true_lengths, found_lengths)
+    both, others = [p for p in pairs if p.overlap.size], [p for p in pairs if not p.overlap.size]
+    return Paired(both, true_lengths, found_lengths, others, true_ids, found_ids)
 
 
-def _joined(arrays: list[Array]) -> Array:
+def joined(arrays: list[Array]) -> Array:
     return np.concatenate([np.empty(0, np.int64), *arrays])

@@ -12,9 +12,10 @@ from ..io.labels import read_tracks
 from ..io.sequence import read_info
 from ..io.source import check_frames
 from ..messages import Tracks
-from .measures import Sums, measures, sums_of
-from .pairing import has_mot17_classes, pair_up
+from .measures import measures, sums_of
+from .pairing import Paired, has_mot17_classes, pair_up
 
+DEFAULT_IOU = 0.5
 Labels = str | Path | Mapping[int, Tracks] | Iterable[Any]
 
 
@@ -22,7 +23,7 @@ def score(
     truth: Labels,
     result: Labels,
     *,
-    iou: float = 0.5,
+    iou: float = DEFAULT_IOU,
     frames: slice | None = None,
     all_classes: bool = False,
 ) -> dict[str, Any]:
@@ -34,10 +35,26 @@ def score(
     """
     if not 0 < iou <= 1:
         raise InputError(f"iou must be above 0 and at most 1, not {iou}.")
-    sums = {
-        name: _sums(*sides, iou, frames, all_classes)
-        for name, sides in _sequences(truth, result).items()
+    return scores_of(pair_sequences(truth, result, frames, all_classes), iou)
+
+
+def pair_sequences(
+    truth: Labels, result: Labels, frames: slice | None, all_classes: bool = False
+) -> dict[str, Paired]:
+    return {
+        name: pair_frames(
+            _by_frame(true, frames),
+            _by_frame(found, frames),
+            true if isinstance(true, Path) else None,
+            frames,
+            all_classes,
+        )
+        for name, (true, found) in _sequences(truth, result).items()
     }
+
+
+def scores_of(sequences: Mapping[str, Paired], iou: float) -> dict[str, Any]:
+    sums = {name: sums_of(paired, iou) for name, paired in sequences.items()}
     each = {name: measures([one]) for name, one in sums.items()}
     return measures(list(sums.values())) | {"sequences": each}
 
@@ -76,23 +93,13 @@ def _sequences(truth: Labels, result: Labels) -> dict[str, tuple[Labels, Labels]
     return pairs
 
 
-def _sums(
-    truth: Labels, result: Labels, iou: float, frames: slice | None, all_classes: bool
-) -> Sums:
-    true, found = _by_frame(truth, frames), _by_frame(result, frames)
-    return sums_between(
-        true, found, truth if isinstance(truth, Path) else None, iou, frames, all_classes
-    )
-
-
-def sums_between(
+def pair_frames(
     true: Mapping[int, Tracks],
     found: Mapping[int, Tracks],
     truth: Path | None,
-    iou: float,
     frames: slice | None,
     all_classes: bool = False,
-) -> Sums:
+) -> Paired:
     """`truth` is the file that the true tracks came from."""
     name = str(truth or "the truth")
     mot17 = not all_classes and has_mot17_classes(true, name)
@@ -101,10 +108,10 @@ def sums_between(
         check_frames(frames)
         wanted = range(max(stated or 0, max([*true, *found], default=-1) + 1))[frames]
         true, found = ({i: t for i, t in side.items() if i in wanted} for side in (true, found))
-    sums = sums_of(pair_up(true, found, mot17), iou)
-    if not sums["true"]:
+    paired = pair_up(true, found, mot17)
+    if not len(paired.true_lengths):
         log.warning("%s has no box that counts, so its scores mean nothing.", name)
-    return sums
+    return paired
 
 
 def _by_frame(labels: Labels, frames: slice | None) -> Mapping[int, Tracks]:

@@ -10,6 +10,7 @@ from ..errors import ContractError, GraphError, InputError, Place, Problem, sugg
 from ..node import Node
 from ..node.ports import Port
 from ..node.spec import spec_of
+from .access import ON_DISK, Access
 from .catalog import find_graph, installed_graphs, looks_like_path
 from .checks import check_graph
 from .file import NAME, GraphFile, NodeEntry, find_included, read_graph_file
@@ -18,15 +19,25 @@ from .model import Block, Graph, Link, PlacedNode, Subgraph
 from .namespace import Namespace
 from .values import UNKNOWN, set_params, substitute
 
-MOST_NODES = 10_000
+MOST_NODES, MOST_DELAY = 10_000, 1000
+# Each one searches all names for one that is alike.
+_MOST_PROBLEMS = 100
 
 
 def build_graph(
     name: str | Path, settings: Mapping[str, Any] | None = None, nodes: Iterable[type[Node]] = ()
 ) -> Graph:
     """Load and check a graph. `settings` holds graph parameters and `node.parameter`s."""
-    path = find_graph(name)
-    builder = _Builder(Graph(path.stem), tuple(nodes), settings or {})
+    return build_file(find_graph(name), settings, nodes)
+
+
+def build_file(
+    path: Path,
+    settings: Mapping[str, Any] | None = None,
+    nodes: Iterable[type[Node]] = (),
+    access: Access = ON_DISK,
+) -> Graph:
+    builder = _Builder(Graph(path.stem), tuple(nodes), settings or {}, access)
     try:
         builder.add_top(path)
     except GraphError as error:
@@ -35,6 +46,10 @@ def build_graph(
     if builder.problems:
         raise GraphError(builder.problems)
     return builder.graph
+
+
+class _TooManyError(GraphError):
+    pass
 
 
 @dataclass
@@ -51,9 +66,13 @@ class _Scope:
 
 class _Builder:
     def __init__(
-        self, graph: Graph, classes: tuple[type[Node], ...], settings: Mapping[str, Any]
+        self,
+        graph: Graph,
+        classes: tuple[type[Node], ...],
+        settings: Mapping[str, Any],
+        access: Access,
     ) -> None:
-        self.graph = graph
+        self.graph, self._access = graph, access
         self.problems: list[Problem] = []
         self._classes = classes
         self._broken: set[str] = set()
@@ -65,11 +84,16 @@ class _Builder:
     def _report(self, place: Place, message: str) -> None:
         self.problems.append(Problem(place, message))
 
+    def _stop_if_hopeless(self, place: Place) -> None:
+        if len(self.problems) > _MOST_PROBLEMS:
+            raise _TooManyError([Problem(place, "there are too many mistakes to check further.")])
+
     def add_top(self, path: Path) -> None:
         given = self._settings.pop("", {})
         scope = self._open(path, "", (), given)
         self.graph.description, self.graph.inputs = scope.file.description, scope.inputs
         self.graph.params = {name: bare(item) for name, item in scope.params.items()}
+        self.graph.given = scope.params
         outputs = self._add_contents(scope)
         self.graph.outputs = {name: link for name, link in outputs.items() if link}
 
@@ -87,8 +111,8 @@ class _Builder:
     def _open(
         self, path: Path, prefix: str, chain: tuple[Path, ...], given: dict[str, Item]
     ) -> _Scope:
-        file = read_graph_file(path, self.problems, chain)
-        names = Namespace(file.imports, self._classes, self.problems)
+        file = read_graph_file(path, self.problems, chain, self._access)
+        names = Namespace(file.imports, self._classes, self.problems, self._access)
         self.graph.files += [*file.paths, *names.files]
         params = {name: given.get(name, default) for name, default in file.params.items()}
         inputs = {name: names.input_port(name, item) for name, item in file.inputs.items()}
@@ -104,6 +128,7 @@ class _Builder:
 
     def _add_block(self, scope: _Scope, local: str, entry: NodeEntry) -> Block | None:
         name = scope.prefix + local
+        self._stop_if_hopeless(entry.place)
         if len(self.graph.nodes) + len(self.graph.subgraphs) >= MOST_NODES:
             raise InputError(f"{scope.chain[0]} is too large: over {MOST_NODES:,} nodes in all.")
         if local in scope.inputs:
@@ -121,12 +146,14 @@ class _Builder:
                 if cls := scope.names.node_class(kind):
                     return self._add_node(name, kind, entry.place, cls, params)
                 if looks_like_path(kind) or kind in installed_graphs():
-                    path = find_included(chosen, scope.chain)
+                    path = find_included(chosen, scope.chain, self._access)
                     opened = self._open(path, f"{name}/", scope.chain, params)
                     return self._add_subgraph(name, kind, entry.place, opened, params)
                 scope.names.report_unknown_type(chosen)
             except ContractError as error:
                 self._report(chosen.place, f"{kind} is not a valid node: {error}")
+            except _TooManyError:
+                raise
             except GraphError as error:
                 self.problems += error.problems
         self._broken.add(name)
@@ -136,7 +163,9 @@ class _Builder:
         self, name: str, kind: str, place: Place, cls: type[Node], params: dict[str, Item]
     ) -> Block:
         spec = spec_of(cls)
-        node = self.graph.nodes[name] = PlacedNode(name, kind, place, spec.inputs, spec=spec)
+        node = self.graph.nodes[name] = PlacedNode(
+            name, kind, place, spec.inputs, given=params, spec=spec
+        )
         set_params(node, params, self.problems)
         return node
 
@@ -148,7 +177,7 @@ class _Builder:
             self._report(params[key].key, f"{message} {suggest(key, inner.params)}")
         values = {key: bare(item) for key, item in inner.params.items()}
         block = self.graph.subgraphs[name] = Subgraph(
-            name, kind, place, inner.inputs, params=values
+            name, kind, place, inner.inputs, params=values, given=params
         )
         block.outputs = self._add_contents(inner)
         return block
@@ -179,7 +208,11 @@ class _Builder:
 
     def _link(self, scope: _Scope, item: Item) -> Link | None:
         """The link for `name`, `name.port` or `previous(...)`; None after a mistake."""
+        self._stop_if_hopeless(item.place)
         text, delay = (item.text or "").strip(), 0
+        if text.count("(") > MOST_DELAY:
+            self._report(item.place, f"previous() nests more than {MOST_DELAY:,} deep.")
+            return None
         while inner := re.fullmatch(r"previous\s*\((.*)\)", text):
             text, delay = inner[1].strip(), delay + 1
         parts = re.fullmatch(rf"({NAME})(?:\.({NAME}))?", text)

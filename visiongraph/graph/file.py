@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..errors import GraphError, InputError, Place, Problem, suggest
-from ..text import read_text
+from .access import ON_DISK, Access
 from .catalog import find_graph
 from .located import Item, parse
 
@@ -39,17 +39,20 @@ class GraphFile:
     outputs: dict[str, Item] = field(default_factory=dict)
 
 
-def read_graph_file(path: Path, problems: list[Problem], chain: tuple[Path, ...] = ()) -> GraphFile:
+def read_graph_file(
+    path: Path, problems: list[Problem], chain: tuple[Path, ...] = (), access: Access = ON_DISK
+) -> GraphFile:
     """The file's content. A GraphError means that nothing more can be checked in it."""
-    return _FileReader(problems).read(path, (*chain, path))
+    return _FileReader(problems, access).read(path, (*chain, path))
 
 
-def find_included(item: Item, chain: tuple[Path, ...]) -> Path:
+def find_included(item: Item, chain: tuple[Path, ...], access: Access) -> Path:
     """The graph that `item` names, from inside the files in `chain`."""
     try:
         path = find_graph(str(item.value), item.place.folder)
     except InputError as error:
         raise GraphError([Problem(item.place, str(error))]) from None
+    access.admit(item, path)
     if path.resolve() in [link.resolve() for link in chain]:
         loop = " -> ".join(link.name for link in (*chain, path))
         raise GraphError([Problem(item.place, f"a file includes itself: {loop}. Break the chain.")])
@@ -59,14 +62,14 @@ def find_included(item: Item, chain: tuple[Path, ...]) -> Path:
 
 
 class _FileReader:
-    def __init__(self, problems: list[Problem]) -> None:
-        self._problems = problems
+    def __init__(self, problems: list[Problem], access: Access) -> None:
+        self._problems, self._access = problems, access
 
     def _report(self, place: Place, message: str) -> None:
         self._problems.append(Problem(place, message))
 
     def read(self, path: Path, chain: tuple[Path, ...]) -> GraphFile:
-        root = parse(read_text(path), path, self._problems)
+        root = parse(self._access.text(path), path, self._problems)
         if not isinstance(root.value, dict):
             found = "is empty" if root.value is None else "is not a graph"
             message = f"this file {found}. A graph file has `inputs`, `nodes` and `outputs`."
@@ -74,7 +77,7 @@ class _FileReader:
         _check_version(root.value.get("version"))
         top = self._known(root.value, _KEYS, "key")
         if "extends" in top:
-            base = find_included(top["extends"], chain)
+            base = find_included(top["extends"], chain, self._access)
             graph = self.read(base, (*chain, base))
         else:
             graph = GraphFile()

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +10,13 @@ import yaml
 
 from ..errors import GraphError, Place, Problem
 
+MOST_BYTES = 2_000_000
 MOST_VALUES = 100_000
 DEEPEST = 50
+_TOO_LARGE = (
+    f"too large: a graph file holds at most {MOST_VALUES:,} values, nested {DEEPEST} deep, "
+    "aliases included."
+)
 
 _TAG = "tag:yaml.org,2002:"
 # YAML 1.2's rules, not PyYAML's 1.1: `1e-3` is a number, `010` is ten, and `no` is a word.
@@ -27,6 +33,17 @@ _SCALARS: dict[str, tuple[str, Any]] = {
 
 class _Loader(yaml.BaseLoader):
     """Only ever composes: it builds no Python objects."""
+
+    _count = _depth = 0
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        """PyYAML is slow, so a file that is past a limit must be refused before its end."""
+        self._count, self._depth = self._count + 1, self._depth + 1
+        if self._count > 2 * MOST_VALUES or self._depth > DEEPEST + 1:
+            raise RecursionError
+        node = super().compose_node(parent, index)
+        self._depth -= 1
+        return node
 
 
 for _kind, (_pattern, _) in _SCALARS.items():
@@ -60,7 +77,7 @@ def parse(text: str, path: Path, problems: list[Problem]) -> Item:
     # Text copied from a web page has no-break spaces, which look the same but separate nothing.
     text = re.sub(r"(?m)(?:^|(?<=[:,]))[ \xa0]+", lambda gap: " " * len(gap[0]), text)
     try:
-        root = yaml.compose(text, _Loader)
+        root = _composed(text)
     except yaml.MarkedYAMLError as error:
         raise GraphError([_syntax_problem(error, text, path)]) from None
     except yaml.reader.ReaderError as error:
@@ -69,8 +86,15 @@ def parse(text: str, path: Path, problems: list[Problem]) -> Item:
         problem = Problem(place, f"not valid YAML: remove the character U+{error.character:04X}.")
         raise GraphError([problem]) from None
     except RecursionError:
-        raise GraphError([Problem(start, f"values nest more than {DEEPEST} deep.")]) from None
+        raise GraphError([Problem(start, _TOO_LARGE)]) from None
     return Item(None, start, start) if root is None else _Reader(path, problems).item(root, 0)
+
+
+@lru_cache(maxsize=64)
+def _composed(text: str) -> yaml.Node | None:
+    """A subgraph may be used thousands of times."""
+    root: yaml.Node | None = yaml.compose(text, _Loader)
+    return root
 
 
 def parse_option(text: str, origin: str, folder: Path = Path()) -> Item:
@@ -119,8 +143,7 @@ class _Reader:
         self._count += 1
         # Aliases can make a small file endless.
         if self._count > MOST_VALUES or depth > DEEPEST:
-            limit = f"at most {MOST_VALUES:,} values, nested {DEEPEST} deep, aliases included"
-            raise GraphError([Problem(place, f"too large: a graph file holds {limit}.")])
+            raise GraphError([Problem(place, _TOO_LARGE)])
         kind = node.tag.removeprefix(_TAG)
         if isinstance(node, yaml.MappingNode) and kind == "map":
             return Item(self._mapping(node, depth + 1), place, place)

@@ -11,6 +11,7 @@ from ..errors import InputError, Place, suggest
 from ..node.params import plain
 from ..node.ports import Port
 from ..node.spec import NodeSpec
+from .located import Item
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,8 @@ class Block:
     inputs: dict[str, Port]
     links: dict[str, Link] = field(default_factory=dict)
     params: dict[str, Any] = field(default_factory=dict)
+    given: dict[str, Item] = field(default_factory=dict)
+    """The parameters that were written, with their places."""
 
 
 @dataclass(kw_only=True)
@@ -66,6 +69,8 @@ class Graph:
     description: str = ""
     inputs: dict[str, Port] = field(default_factory=dict)
     params: dict[str, Any] = field(default_factory=dict)
+    given: dict[str, Item] = field(default_factory=dict)
+    """Its parameters, with their places."""
     nodes: dict[str, PlacedNode] = field(default_factory=dict)
     subgraphs: dict[str, Subgraph] = field(default_factory=dict)
     outputs: dict[str, Link] = field(default_factory=dict)

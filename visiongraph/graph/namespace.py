@@ -12,6 +12,7 @@ from ..node import Node
 from ..node.ports import Port
 from ..node.registry import find_node, installed_nodes, nodes_in
 from ..node.user_files import import_file
+from .access import Access
 from .catalog import installed_graphs
 from .located import Item
 
@@ -22,9 +23,13 @@ INPUT_TYPES: dict[str, Any] = {
 
 class Namespace:
     def __init__(
-        self, imports: list[Item], given: Iterable[type[Node]], problems: list[Problem]
+        self,
+        imports: list[Item],
+        given: Iterable[type[Node]],
+        problems: list[Problem],
+        access: Access,
     ) -> None:
-        self._problems = problems
+        self._problems, self._access = problems, access
         self._nodes = {cls.__name__: cls for cls in given}
         self._classes: dict[str, Any] = {}
         self._import_failed = False
@@ -34,6 +39,7 @@ class Namespace:
 
     def _import(self, item: Item) -> None:
         path = item.place.folder / Path(item.text or "").expanduser()
+        self._access.admit(item, path)
         if path.is_file():
             try:
                 module = import_file(path)

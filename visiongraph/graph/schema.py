@@ -1,7 +1,11 @@
 """A JSON Schema of graph files, for completion and checks in an editor."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
+from ..errors import ContractError
+from ..node import Node
 from ..node.params import Parameter, plain
 from ..node.registry import installed_nodes
 from ..node.spec import NodeSpec, spec_of
@@ -17,9 +21,12 @@ _REFERENCE: Schema = {
 }
 
 
-def graph_schema() -> Schema:
-    """The schema (draft 7), with the ports and parameters of every installed node type."""
-    specs = {name: spec_of(cls) for name, cls in installed_nodes().items()}
+def graph_schema(own: Mapping[str, type[Node]] | None = None) -> Schema:
+    """The schema (draft 7), with the ports and parameters of these and all installed node types."""
+    specs = {}
+    for name, cls in {**(own or {}), **installed_nodes()}.items():
+        with suppress(ContractError):
+            specs[name] = spec_of(cls)
     input_types = [*INPUT_TYPES, *(f"optional({name})" for name in INPUT_TYPES)]
     types = [{"const": name, "description": spec.summary} for name, spec in specs.items()]
     node = _object(

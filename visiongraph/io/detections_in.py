@@ -29,7 +29,7 @@ class DetectionsFile(Source):
         self.length = max(last, info.length or 0)
         self.after_end = Detections.empty()
         if self.fps is None:
-            self.without_fps = (
+            self.doubt = (
                 f"{path} has no frame rate, so {DEFAULT_FPS:g} a second is assumed. "
                 f"Give --fps, or put a {INFO_FILE} beside it."
             )

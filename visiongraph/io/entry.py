@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..limits import check_frame_size
 from ..messages import Frame, Image, Mask
 from ..messages.arrays import Array, frozen_copy
 from ..messages.raster import Raster
@@ -42,7 +43,11 @@ def as_message(value: Any, port: Port) -> Any:
 
 def _bgr_copy(array: Array) -> Array:
     if array.dtype != np.uint8:
-        raise ValueError(f"a frame must be uint8 (0 to 255), not {array.dtype}")
+        # Guessing from one frame would take a dark one from 0 to 255 for one from 0 to 1.
+        raise ValueError(
+            f"a frame must be uint8 (0 to 255), not {array.dtype}. "
+            "From 0 to 1, convert it with (255 * frame).round().astype('uint8')"
+        )
     channels = array[..., None] if array.ndim == 2 else array
     if channels.ndim != 3 or channels.shape[2] not in (1, 3, 4):
         raise ValueError(f"a frame must be height x width x 3 (BGR), not shape {array.shape}")
@@ -58,6 +63,7 @@ class Tagger:
         self._names, self._fps, self._size = list(ports), fps, size
         self._main_first = list(dict.fromkeys([main, *ports]))
         self._last_time: float | None = None
+        self._first_size: tuple[int, int] | None = None
 
     def __call__(self, index: int, time: float | None, values: dict[str, Any]) -> tuple[Any, ...]:
         """The tag, then each input's value. The first image, main input first, sets the size."""
@@ -76,4 +82,15 @@ class Tagger:
                 size = round(width / sx), round(height / sy)
             elif raster.scale == (1, 1) and raster.size != size:
                 values[name] = replace(raster, scale=(width / size[0], height / size[1]))
+        if size and size != self._first_size:
+            self._check_size(index, size)
         return Frame(index, time, dt, size or self._size), *map(values.get, self._names)
+
+    def _check_size(self, index: int, size: tuple[int, int]) -> None:
+        check_frame_size(f"frame {index}", size)
+        if self._first_size:
+            sizes = ("{}x{}".format(*own) for own in (size, self._first_size))
+            raise InputError(
+                "frame {} is {}, but the first is {}. All need one size.".format(index, *sizes)
+            )
+        self._first_size = size

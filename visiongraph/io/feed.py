@@ -1,6 +1,7 @@
 """Reads all inputs of a run in step, and hands the scheduler one whole frame at a time."""
 
 import sys
+import weakref
 from collections.abc import Collection, Generator, Iterator, Mapping
 from contextlib import suppress
 from itertools import repeat
@@ -8,13 +9,16 @@ from time import monotonic
 from typing import Any
 
 from ..errors import InputError, log, suggest
+from ..messages import Image
 from ..messages.frame import DEFAULT_FPS
 from ..node.ports import Port
+from ..node.types import fits
 from .detections_in import DetectionsFile
 from .entry import Tagger, as_message, check_fps
 from .live import Newest
 from .opening import open_source
 from .source import Source, Values, check_frames
+from .stream_in import DEFAULT_RECONNECT_SECONDS, Stream, is_address
 
 Row = tuple[int, float | None, dict[str, Any]]
 
@@ -48,22 +52,25 @@ class Feed:
         source: Any,
         others: Mapping[str, Any],
         *,
-        frames: slice | None,
-        fps: float | None,
-        live: bool,
-        threads: int,
+        frames: slice | None = None,
+        fps: float | None = None,
+        live: bool = False,
+        threads: int = 1,
+        reconnect: float = DEFAULT_RECONNECT_SECONDS,
     ) -> None:
         check_fps(fps)
         main = main_port(ports, others)
-        first = open_source(source, main, threads)
         rest = {
             ports[name]: open_source(given, ports[name], threads) for name, given in others.items()
         }
+        self.main = first = _open_main(source, main, threads, reconnect)
+        # A live one is being read already, and must not outlast a feed that was never used.
+        weakref.finalize(self, first.close)
         wanted = _wanted(frames or slice(None), first)
-        self.live = live
+        self.live = live = live or first.live
         known_fps = fps or next((s.fps for s in (first, *rest.values()) if s.fps), None)
-        if known_fps is None and first.without_fps and first.length:
-            log.warning("%s", first.without_fps)
+        if first.doubt and first.length != 0 and fps is None and known_fps == first.fps:
+            log.warning("%s", first.doubt)
         self.fps = known_fps or DEFAULT_FPS
         self.sources = {main.name: first} | {port.name: source for port, source in rest.items()}
         self.timing = (
@@ -99,13 +106,28 @@ class Feed:
             row = self._newest.take() if self._newest else next(self._rows, None)
         return None if row is None else self._tag(*row)
 
+    def raise_failure(self) -> None:
+        """Of a live input. It ends as a file does, so that no result that is held back is lost."""
+        if self._newest and self._newest.error:
+            raise self._newest.error
+
     def close(self) -> None:
+        self.main.close()
         if self._newest:
             self._newest.close()
         else:
             # A reader that is still waiting for its input closes when it is collected.
             with suppress(ValueError):
                 self._rows.close()
+
+
+def _open_main(given: Any, port: Port, threads: int, reconnect: float) -> Source:
+    if not reconnect >= 0:
+        raise InputError(f"reconnect must be 0 or more seconds, not {reconnect}.")
+    address = str(given) if type(given) is int else given
+    if isinstance(address, str) and is_address(address) and fits(Image, port.type):
+        return Stream(address, reconnect)
+    return open_source(given, port, threads)
 
 
 def _wanted(frames: slice, source: Source) -> range:

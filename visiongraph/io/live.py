@@ -14,7 +14,8 @@ class Newest(Generic[T]):
         self.dropped = 0
         self._items = items
         self._newest: T | None = None
-        self._error: BaseException | None = None
+        self.error: BaseException | None = None
+        """What ended the items, if they failed."""
         self._ended = False
         self._changed = threading.Condition()
         self._thread = threading.Thread(target=self._read, name="visiongraph-live", daemon=True)
@@ -26,8 +27,6 @@ class Newest(Generic[T]):
         with self._changed:
             self._changed.wait_for(lambda: self._newest is not None or self._ended)
             item, self._newest = self._newest, None
-        if item is None and self._error is not None:
-            raise self._error
         return item
 
     def close(self) -> None:
@@ -45,6 +44,6 @@ class Newest(Generic[T]):
                     self._newest = item
                     self._changed.notify_all()
         except BaseException as error:
-            self._error = error
+            self.error = None if self._ended else error
         finally:
             self.close()

@@ -17,11 +17,17 @@ from .pictures import Pictures, is_picture, matching, natural_order
 from .recording import Recording, recording_at
 from .sequence import footage_in, info_file, read_info
 from .source import Sample, Samples, Source, Values
+from .stream_in import is_address
 from .video_in import VideoFile
 
 
 def open_source(given: Any, port: Port, threads: int) -> Source:
     """The source for one input of a graph. A file is tried now, so a bad one fails early."""
+    if isinstance(given, str) and is_address(given):
+        raise InputError(
+            f"input '{port.name}' cannot be {given}: a camera or a stream can feed only the main "
+            "input, which must take an Image."
+        )
     if isinstance(given, str | os.PathLike):
         if recorded := recording_at(Path(given).expanduser()):
             return Recording(recorded)
@@ -54,11 +60,6 @@ def open_footage(name: str, threads: int = 1) -> Source:
             if path.stat().st_size == 0:
                 raise InputError(f"{path} is empty (0 bytes).")
             return Pictures(name, [path]) if is_picture(path) else VideoFile(path, threads)
-        if name.isdigit() or "://" in name:
-            raise InputError(
-                "cameras and streams cannot be opened by number or address. "
-                "Read one in Python and pass its frames to run(..., live=True)."
-            )
         pictures = matching(path)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}.") from None

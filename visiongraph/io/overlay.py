@@ -13,7 +13,8 @@ from ..messages.arrays import Array
 
 Colour = tuple[int, int, int]
 
-_TRAIL_SECONDS = 1.5
+VIDEO_OUTPUT = "video"
+TRAIL_SECONDS = 1.5
 _MOST_TRAIL_POINTS = 120
 _GOLDEN_RATIO = 0.618033988749895
 _FONT = cv2.FONT_HERSHEY_SIMPLEX
@@ -23,6 +24,11 @@ def colour_of(track_id: int) -> Colour:
     """A bright BGR colour. Neighbouring ids get hues that lie far apart."""
     red, green, blue = colorsys.hsv_to_rgb(track_id * _GOLDEN_RATIO % 1, 0.75, 1.0)
     return round(255 * blue), round(255 * green), round(255 * red)
+
+
+def backdrop(image: Image, outputs: Mapping[str, Any]) -> Image:
+    """What to draw on. What the output `video` hides must not show in a picture beside it."""
+    return edited if isinstance(edited := outputs.get(VIDEO_OUTPUT), Image) else image
 
 
 class Overlay:
@@ -38,27 +44,31 @@ class Overlay:
     def draw(self, frame: Frame, image: Image, values: Mapping[str, Any]) -> Array:
         canvas = image.to("bgr").pixels.copy()
         weight = max(1, round(min(image.size) / 320))
-        self._forget_before(frame.time - _TRAIL_SECONDS)
+        self.follow(frame, image, values)
         for name, table in values.items():
             if isinstance(table, Detections):
-                for x1, y1, x2, y2 in _pixel_boxes(image, table.boxes):
+                for x1, y1, x2, y2 in pixel_boxes(image, table.boxes):
                     cv2.rectangle(canvas, (x1, y1), (x2, y2), (255, 255, 255), 1)
             elif isinstance(table, Tracks):
-                self._draw_trails(canvas, name, table, image, frame, weight)
+                self._draw_trails(canvas, name, table, weight)
                 _draw_tracks(canvas, table, image, weight)
             elif callable(draw := getattr(table, "draw", None)):
                 draw(canvas, image)
         return canvas
 
-    def _draw_trails(
-        self, canvas: Array, name: str, tracks: Tracks, image: Image, frame: Frame, weight: int
-    ) -> None:
-        for track_id, box in zip(
-            tracks.ids.tolist(), _pixel_boxes(image, tracks.boxes), strict=True
-        ):
-            trail = self._trails.setdefault((name, track_id), deque(maxlen=_MOST_TRAIL_POINTS))
-            trail.append((frame.time, (box[0] + box[2]) // 2, box[3]))
-            points = np.array([point[1:] for point in trail], np.int32)
+    def follow(self, frame: Frame, image: Image, values: Mapping[str, Any]) -> None:
+        """Add a frame to the trails without drawing it."""
+        self._forget_before(frame.time - TRAIL_SECONDS)
+        for name, tracks in values.items():
+            if isinstance(tracks, Tracks):
+                boxes = pixel_boxes(image, tracks.boxes)
+                for id, (x1, _, x2, y2) in zip(tracks.ids.tolist(), boxes, strict=True):
+                    trail = self._trails.setdefault((name, id), deque(maxlen=_MOST_TRAIL_POINTS))
+                    trail.append((frame.time, (x1 + x2) // 2, y2))
+
+    def _draw_trails(self, canvas: Array, name: str, tracks: Tracks, weight: int) -> None:
+        for track_id in tracks.ids.tolist():
+            points = np.array([point[1:] for point in self._trails[name, track_id]], np.int32)
             cv2.polylines(canvas, [points], False, colour_of(track_id), weight, cv2.LINE_AA)
 
     def _forget_before(self, time: float) -> None:
@@ -70,12 +80,12 @@ class Overlay:
 
 
 def _draw_tracks(canvas: Array, tracks: Tracks, image: Image, weight: int) -> None:
-    for row, box in enumerate(_pixel_boxes(image, tracks.boxes)):
+    for row, box in enumerate(pixel_boxes(image, tracks.boxes)):
         colour, words = colour_of(int(tracks.ids[row])), [str(tracks.ids[row])]
         _draw_box(canvas, box, colour, weight, solid=tracks.seen[row])
         for inner in tracks.inner_boxes.values():
             if np.isfinite(inner[row]).all():
-                [part] = _pixel_boxes(image, inner[row : row + 1])
+                [part] = pixel_boxes(image, inner[row : row + 1])
                 _draw_box(canvas, part, colour, (weight + 1) // 2, solid=tracks.seen[row])
         if "mode" in tracks:
             words.append(str(tracks["mode"][row]))
@@ -97,7 +107,7 @@ def _draw_pose(canvas: Array, box: list[int], pose: float, colour: Colour, weigh
     cv2.circle(canvas, tip, weight + 1, colour, cv2.FILLED, cv2.LINE_AA)
 
 
-def _pixel_boxes(image: Image, boxes: Array) -> list[list[int]]:
+def pixel_boxes(image: Image, boxes: Array) -> list[list[int]]:
     # A runaway prediction must not overflow OpenCV's integers, or take for ever to dash.
     reach = 2 * max(image.size)
     rows: list[list[int]] = (

@@ -8,11 +8,14 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, log
+from ..limits import FRAME_LIMIT, check_frame_size
 from ..messages import Image
+from ..messages.arrays import Array
 from .source import Sample, Samples, Source
 
-_SUFFIXES = {".bmp", ".jpeg", ".jpg", ".pgm", ".png", ".ppm", ".tif", ".tiff", ".webp"}
+_SUFFIXES = {".bmp", ".jfif", ".jpeg", ".jpg", ".pgm", ".png", ".ppm", ".tif", ".tiff", ".webp"}
+_DARK = 32
 
 
 def is_picture(path: Path) -> bool:
@@ -45,14 +48,48 @@ def matching(pattern: Path) -> list[Path] | None:
 
 def read_picture(path: Path) -> Image:
     """The picture as 8-bit BGR, turned as its EXIF data asks."""
+    pixels = _decoded(path)
+    return Image(pixels if pixels.dtype == np.uint8 else (pixels >> 8).astype(np.uint8))
+
+
+def _decoded(path: Path) -> Array:
     try:
         data = np.frombuffer(path.read_bytes(), np.uint8)
+        pixels = cv2.imdecode(data, cv2.IMREAD_COLOR | cv2.IMREAD_ANYDEPTH) if data.size else None
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}.") from None
-    pixels = cv2.imdecode(data, cv2.IMREAD_COLOR) if data.size else None
+    except cv2.error:
+        raise InputError(f"{path} is too large: a frame may have {FRAME_LIMIT}.") from None
     if pixels is None:
         raise InputError(f"{path} cannot be read as a picture. Is it damaged?")
-    return Image(pixels)
+    if pixels.dtype not in (np.uint8, np.uint16):
+        raise InputError(f"{path} holds {pixels.dtype} values. Save it with 8 or 16 bits.")
+    check_frame_size(str(path), (pixels.shape[1], pixels.shape[0]))
+    return pixels
+
+
+def _first_gap(paths: list[Path]) -> Path | None:
+    """The picture after it, where the names count frames."""
+    numbers = [re.fullmatch(r"(.*?)([0-9]{1,9})\D*", path.stem) for path in paths]
+    if len({number and number[1] for number in numbers}) > 1 or not numbers[0]:
+        return None
+    steps = np.diff([int(number[2]) for number in numbers if number])
+    counts_frames = len(steps) and 2 * np.count_nonzero(steps == 1) >= len(steps)
+    return paths[1 + (steps > 1).argmax()] if counts_frames and (steps > 1).any() else None
+
+
+def encoded(bgr: Array, suffix: str) -> bytes:
+    """As a .jpg or .png file would hold it."""
+    options = [cv2.IMWRITE_JPEG_QUALITY, 85] if suffix == ".jpg" else []
+    return cv2.imencode(suffix, bgr, options)[1].tobytes()
+
+
+def fitted(image: Image, side: int) -> Image:
+    """At the size at which its longer side has so many pixels."""
+    size = [max(round(own * side / max(image.size)), 1) for own in image.size]
+    method = cv2.INTER_AREA if side < max(image.size) else cv2.INTER_LINEAR
+    sx, sy = (s * new / old for s, new, old in zip(image.scale, size, image.size, strict=True))
+    return Image(cv2.resize(image.pixels, size, interpolation=method), (sx, sy), image.space)
 
 
 class Pictures(Source):
@@ -61,7 +98,14 @@ class Pictures(Source):
             raise InputError(f"{name} has no pictures ({', '.join(sorted(_SUFFIXES))}).")
         self.name, self._paths, self.files = name, paths, paths
         self.length, self.still = len(paths), len(paths) == 1
-        self._size = read_picture(paths[0]).size
+        first = _decoded(paths[0])
+        self._size = first.shape[1], first.shape[0]
+        if first.dtype == np.uint16 and 0 < first.max() < 256 * _DARK:
+            message = "%s has 16 bits but no value over %d, so it is nearly black. Scale it up."
+            log.warning(message, paths[0], first.max())
+        if after := _first_gap(paths):
+            message = "the numbers skip before %s. Frames are counted as if they did not."
+            log.warning(message, after)
 
     def samples(self, wanted: range) -> Samples:
         for index in range(wanted.start, min(wanted.stop, len(self._paths)), wanted.step):

@@ -29,7 +29,15 @@ def begin(stream: IO[bytes], about: dict[str, Any]) -> None:
 
 
 def write(stream: IO[bytes], plain: Any, data: bytes = b"") -> None:
-    text, deflated = json.dumps(plain, separators=(",", ":")).encode(), _shrinks_well(data)
+    write_raw(stream, text_of(plain), data)
+
+
+def text_of(plain: Any) -> bytes:
+    return json.dumps(plain, separators=(",", ":")).encode()
+
+
+def write_raw(stream: IO[bytes], text: bytes, data: bytes) -> None:
+    deflated = _shrinks_well(data)
     data = zlib.compress(data, 1) if deflated else data
     check = zlib.crc32(data, zlib.crc32(text, deflated))
     stream.write(_HEAD.pack(len(text), len(data), deflated, check) + text + data)

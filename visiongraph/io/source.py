@@ -1,7 +1,7 @@
 """What every kind of input offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Iterable, Sized
+from collections.abc import Generator, Iterable, Iterator, Sized
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -33,14 +33,16 @@ class Source(ABC):
     fps: float | None = None
     length: int | None = None
     """The number of frames that the input claims; only for showing progress."""
+    live: bool = False
+    """It does not wait for its reader."""
     still: bool = False
     """A single picture. As a further input, it goes with every frame."""
     size: tuple[int, int] | None = None
     """The frames' width and height, for an input that has no pixels to tell them."""
     after_end: Any = None
     """As a further input, its value once it has ended. None makes that an error."""
-    without_fps: str | None = None
-    """A warning, for when the run has no frame rate from anywhere else."""
+    doubt: str | None = None
+    """A warning about its rate, unless the run has one from somewhere else."""
 
     @abstractmethod
     def samples(self, wanted: range) -> Samples:
@@ -52,6 +54,14 @@ class Source(ABC):
             raise InputError(f"{self.name} has no length, so frames cannot count from its end.")
         return self.length
 
+    def close(self) -> None:  # noqa: B027
+        """End `samples` soon. Any thread may call this."""
+
+    @property
+    def repeatable(self) -> bool:
+        """Whether `samples` can be asked again."""
+        return self.files is not None
+
 
 class Values(Source):
     """Any iterable from Python."""
@@ -60,6 +70,10 @@ class Values(Source):
         self._values = values
         self.name = f"the {type(values).__name__}"
         self.length = len(values) if isinstance(values, Sized) else None
+
+    @property
+    def repeatable(self) -> bool:
+        return self.length is not None and not isinstance(self._values, Iterator)
 
     def samples(self, wanted: range) -> Samples:
         for index, value in islice(enumerate(self._values), wanted.start, wanted.stop, wanted.step):

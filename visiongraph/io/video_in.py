@@ -1,23 +1,29 @@
-"""Reads video files through PyAV, upright and with their own timestamps."""
+"""Reads video files through PyAV, with their own timestamps."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from contextlib import closing
+from itertools import islice, pairwise
 from pathlib import Path
+from statistics import median
+from typing import Any
 
 import av
-import numpy as np
 from av.container import InputContainer
-from av.stream import Disposition
-from av.video.reformatter import VideoReformatter
+from av.format import Flags
 
 from ..errors import InputError, log
-from ..messages import Image
+from ..limits import FRAME_LIMIT
 from ..messages.frame import DEFAULT_FPS
+from .conversion import DECODER_OPTIONS, Converter, picture_stream
 from .source import Sample, Samples, Source
 
-# FFmpeg would gladly show a text file as a film of scrolling letters.
-_TEXT_ART = {"ansi", "bintext", "idf", "xbin"}
 _PLAYLISTS = {"hls", "dash", "concat"}
+# A playlist that lacks its end mark would be joined near its end, and then waited on for hours.
+_WHOLE_PLAYLIST = {"live_start_index": "0", "m3u8_hold_counters": "2"}
+_FASTEST_FPS, _PACKETS_FOR_A_RATE = 500, 24
+_GAP_SECONDS, _GAP_FRAMES = 1.0, 8
+# As in FFmpeg: in a broadcast format, a longer step is a new clock and no pause.
+_NEW_CLOCK_SECONDS = 10.0
 
 
 class VideoFile(Source):
@@ -26,73 +32,111 @@ class VideoFile(Source):
         with self._open() as container:
             # A playlist's content is in other files.
             self.files = None if container.format.name in _PLAYLISTS else [path]
-            stream = self._stream(container)
-            rate = stream.average_rate or stream.guessed_rate
-            self.fps = float(rate) if rate else None
-            self.length = stream.frames or None
-            first = next(self._decoded(container, []), None)
-        if first is None:
-            raise InputError(f"{path} holds no frame that can be decoded. Is it damaged?")
-        self._size = first.width, first.height
-        # The angle is counterclockwise, like numpy's turns.
-        self._quarter_turns = round(first.rotation / 90) % 4
+            self.length = picture_stream(container, self.name).frames or None
+            if next(self._decoded(container, []), None) is None:
+                raise InputError(
+                    f"{path} holds no frame that can be decoded. It is damaged, or its frames "
+                    f"have more than {FRAME_LIMIT}."
+                )
+        with self._open() as container:
+            self.fps = self._rate(container)
+        if self.fps is None or self.fps > _FASTEST_FPS:
+            found = f"claims {self.fps:g} frames a second" if self.fps else "has no timestamps"
+            self.doubt = f"{path} {found}. If {self.fps or DEFAULT_FPS:g} is wrong, give --fps."
 
     def _open(self) -> InputContainer:
+        options = DECODER_OPTIONS | _WHOLE_PLAYLIST
         try:
             # Without `file:`, FFmpeg takes a name with a colon for a network address.
-            return av.open(f"file:{self._path}", "r", metadata_errors="replace")
+            return av.open(f"file:{self._path}", "r", options=options, metadata_errors="replace")
         except av.FFmpegError as error:
             reason = str(error.strerror).rstrip(".")
-            raise InputError(f"{self._path} cannot be read as a video: {reason}.") from None
+        if self._path.suffix.lower() in (".mp4", ".mov", ".m4v"):
+            reason += ". If its recording or copying was cut off, it lacks the index at its end"
+        raise InputError(f"{self._path} cannot be read as a video: {reason}.")
 
-    def _stream(self, container: InputContainer) -> av.VideoStream:
-        for stream in container.streams.video:
-            is_cover = stream.disposition & Disposition.attached_pic
-            if not is_cover and stream.codec_context and stream.codec_context.name not in _TEXT_ART:
-                return stream
-        raise InputError(f"{self._path} is not a video: it holds no moving picture.")
+    def _rate(self, container: InputContainer) -> float | None:
+        """The stated one, unless the first timestamps say otherwise. One long gap spoils a mean."""
+        stream = picture_stream(container, self.name)
+        stated = stream.average_rate or stream.guessed_rate
+        if _has(container, Flags.no_timestamps):
+            own = stream.codec_context.framerate
+            return float(own) if own and own != DEFAULT_FPS else None
+        try:
+            packets = islice(container.demux(stream), _PACKETS_FOR_A_RATE)
+            stamps = sorted({packet.pts for packet in packets if packet.pts is not None})
+        except av.FFmpegError:
+            stamps = []
+        if len(stamps) > 2 and stream.time_base and container.format.name != "avi":
+            seen = 1 / float(median(b - a for a, b in pairwise(stamps)) * stream.time_base)
+            if not stated or not 0.8 < stated / seen < 1.25:
+                return seen
+        return float(stated) if stated else None
 
-    def _decoded(self, container: InputContainer, faults: list[str]) -> Iterator[av.VideoFrame]:
-        stream = self._stream(container)
+    def _decoded(
+        self, container: InputContainer, faults: list[str]
+    ) -> Generator[av.VideoFrame, None, None]:
+        stream = picture_stream(container, self.name)
         stream.codec_context.thread_count = self._threads
         stream.codec_context.thread_type = "AUTO"
-        packets = 0
+        packets, end = 0, 0.0
         try:
-            for packet in container.demux(stream):
-                packets += packet.size > 0
-                if packet.is_corrupt:
-                    faults.append("a frame is incomplete")
-                try:
-                    yield from stream.decode(packet)
-                except av.FFmpegError as error:
-                    faults.append(str(error.strerror))
+            # The length that a file states may be that of its sound.
+            for packet in container.demux():
+                if packet.pts is not None and packet.time_base:
+                    end = max(end, float((packet.pts + (packet.duration or 0)) * packet.time_base))
+                if packet.stream is stream:
+                    packets += packet.size > 0
+                    # Where broadcast pieces were joined, a whole packet is marked too.
+                    if packet.is_corrupt and not _has(container, Flags.ts_discont):
+                        faults[1:] = ["a frame is incomplete"]
+                    yield from _frames_in(stream, packet, faults)
         except av.FFmpegError as error:
             faults.append(str(error.strerror))
+            yield from _frames_in(stream, None, faults)
+        stated = (container.duration or 0) / av.time_base
         # An AVI counts repeated frames, for which it stores nothing.
         if packets < stream.frames and container.format.name != "avi":
             faults.append(f"it ends after {packets} of its {stream.frames} frames")
+        elif 0 < end < stated - 0.5:
+            faults.append(f"it ends after {end:.1f} of its {stated:.1f} s")
 
     def count(self) -> int:
         with self._open() as container:
             return sum(1 for _ in self._decoded(container, []))
 
     def samples(self, wanted: range) -> Samples:
-        converter = VideoReformatter()
-        clock = _Clock(1 / (self.fps or DEFAULT_FPS))
-        faults: list[str] = []
-        with self._open() as container, closing(self._decoded(container, faults)) as frames:  # type: ignore[type-var]
+        convert, faults = None, list[str]()
+        with self._open() as container, closing(self._decoded(container, faults)) as frames:
+            restarts = _has(container, Flags.ts_discont)
+            clock = _Clock(1 / (self.fps or DEFAULT_FPS), restarts)
+            aspect = picture_stream(container, self.name).sample_aspect_ratio
             for index, frame in zip(range(wanted.stop), frames, strict=False):
                 time = clock.tick(_stamp(frame, container.format.name))
+                convert = convert or Converter(self.name, frame, aspect, self._threads)
                 if index in wanted:
-                    # A stream that changes size is held to its first, so boxes stay comparable.
-                    bgr = converter.reformat(frame, *self._size, "bgr24", threads=self._threads)
-                    yield Sample(
-                        index, time, Image(np.rot90(bgr.to_ndarray(), self._quarter_turns))
-                    )
+                    yield Sample(index, time, convert(frame))
         if faults:
             log.warning(
                 "%s is damaged (%s). Every frame that decodes was used.", self.name, faults[0]
             )
+        elif clock.gap:
+            log.warning("%s has no frame from %.1f s to %.1f s.", self.name, *clock.gap)
+
+
+def _has(container: InputContainer, flag: Any) -> bool:
+    return bool(container.format.flags & flag.value)
+
+
+def _frames_in(stream: av.VideoStream, packet: Any, faults: list[str]) -> list[av.VideoFrame]:
+    try:
+        frames = stream.decode(packet)
+    except av.FFmpegError as error:
+        faults[1:] = [str(error.strerror)]
+        return []
+    if any(frame.is_corrupt for frame in frames):
+        faults[1:] = ["a frame is incomplete"]
+    return frames
 
 
 def _stamp(frame: av.VideoFrame, file_format: str) -> float | None:
@@ -104,20 +148,26 @@ def _stamp(frame: av.VideoFrame, file_format: str) -> float | None:
 class _Clock:
     """Times from 0 that always advance, whatever the file's timestamps do."""
 
-    def __init__(self, period: float) -> None:
+    def __init__(self, period: float, restarts: bool) -> None:
         self._period = period
+        self._longest = max(_NEW_CLOCK_SECONDS, _GAP_FRAMES * period) if restarts else float("inf")
         self._last: float | None = None
         self._offset: float | None = None
+        self.gap: tuple[float, float] | None = None
+        """The first long one."""
 
     def tick(self, stamp: float | None) -> float:
-        time = 0.0 if self._last is None else self._last + self._period
+        last, offset = self._last, self._offset
+        time = 0.0 if last is None else last + self._period
         if stamp is not None:
             if (
-                self._last is not None
-                and self._offset is not None
-                and stamp - self._offset > self._last
+                last is not None
+                and offset is not None
+                and 0 < stamp - offset - last < self._longest
             ):
-                time = stamp - self._offset
+                time = stamp - offset
+                if not self.gap and time - last > max(_GAP_SECONDS, _GAP_FRAMES * self._period):
+                    self.gap = last, time
             else:
                 self._offset = stamp - time
         self._last = time

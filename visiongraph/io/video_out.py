@@ -11,16 +11,29 @@ from ..messages.arrays import Array
 from .sound import Sound
 
 _TICKS_PER_SECOND = 90_000
+# A browser can play it while it loads.
+_INDEX_FIRST = {"movflags": "+faststart"}
+# Closing makes it an ordinary file.
+_IN_FRAGMENTS = {"movflags": "+hybrid_fragmented", "frag_duration": "500000", "flush_packets": "1"}
 
 
 class VideoWriter:
     """The file appears with the first frame, and is playable once closed."""
 
     def __init__(
-        self, path: Path, fps: float, threads: int = 1, quality: int = 23, sound: Path | None = None
+        self,
+        path: Path,
+        fps: float,
+        threads: int = 1,
+        quality: int = 23,
+        sound: Path | None = None,
+        live: bool = False,
     ) -> None:
-        """`sound` is the video that the frames' times refer to, if its sound is to be kept."""
-        self._sound_file = sound
+        """`sound` is the video that the frames' times refer to, if its sound is to be kept.
+
+        A `live` one is playable at any moment, up to its last half second.
+        """
+        self._sound_file, self._live = sound, live
         self._sound: Sound | None = None
         self._path, self._threads, self._quality = path, threads, quality
         self._rate = max(Fraction(fps).limit_denominator(1001), Fraction(1, 1001))
@@ -29,9 +42,11 @@ class VideoWriter:
         self._last_tick = -1
 
     def _open(self, width: int, height: int) -> av.VideoStream:
-        # faststart puts the index first, so that a browser can play while it loads.
-        self._container = av.open(f"file:{self._path}", "w", "mp4", {"movflags": "+faststart"})
+        layout = _IN_FRAGMENTS if self._live else _INDEX_FIRST
+        self._container = av.open(f"file:{self._path}", "w", "mp4", container_options=layout)
         options = {"preset": "superfast", "crf": str(self._quality), "bf": "0"}
+        if self._live:
+            options["tune"] = "zerolatency"
         stream = self._container.add_stream("libx264", min(self._rate, Fraction(1000)), options)
         assert isinstance(stream, av.VideoStream)
         # Browsers need 4:2:0, and that needs even sides.

@@ -10,9 +10,14 @@ from pathlib import Path
 from secrets import token_hex
 from typing import Any
 
-from ..errors import InputError, NodeError
+from ..errors import InputError, NodeError, without_passwords
 from ..graph import Graph
 from ..io.labels.write import csv_text
+from ..io.stream_in import is_address
+from ..pages.html import link
+from ..pages.index import write_index
+from ..pages.report import REPORT_FILE
+from ..text import write_text
 from .graph_source import GraphSource
 from .job import Job, Options
 from .pools import Died, Pool
@@ -26,6 +31,7 @@ _SCORES = "HOTA", "MOTA", "IDF1"
 @dataclass(frozen=True)
 class Outcome:
     source: str
+    """As it may be shown."""
     folder: Path
     record: dict[str, Any] = field(default_factory=dict)
     error: str | None = None
@@ -46,9 +52,7 @@ class Outcome:
 
 
 def absolute(source: str) -> str:
-    return (
-        source if "://" in source or source.isdigit() else str(Path(source).expanduser().absolute())
-    )
+    return source if is_address(source) else str(Path(source).expanduser().absolute())
 
 
 def finished_before(job: Job) -> dict[str, Any] | None:
@@ -63,7 +67,8 @@ def finished_before(job: Job) -> dict[str, Any] | None:
         return None
     frames = job.options.frames
     same = {
-        "input": absolute(next(iter(record["inputs"].values()))) == absolute(job.source),
+        "input": absolute(next(iter(record["inputs"].values())))
+        == without_passwords(absolute(job.source)),
         "graph or setting": record["graph"] == json.loads(json.dumps(job.graph.resolved())),
         "seed": record["seed"] == job.options.seed,
         "range of frames": record["frame_range"] == [frames.start, frames.stop, frames.step],
@@ -93,7 +98,7 @@ class Batch:
                 (folder / RECORD_FILE).exists(),
             )
             if resume and (record := finished_before(job)):
-                done.append(Outcome(source, folder, record, skipped=True))
+                done.append(Outcome(without_passwords(source), folder, record, skipped=True))
             elif resume and had_record:
                 shutil.rmtree(folder)
             elif folder.exists() and (folder.is_file() or any(folder.iterdir())):
@@ -120,7 +125,7 @@ class Batch:
             for draft in folder.parent.glob(f".{folder.name}{_DRAFT}*"):
                 shutil.rmtree(draft, ignore_errors=True)
             record, error = ({}, result.reason) if isinstance(result, Died) else result
-            yield Outcome(source, folder, record, error)
+            yield Outcome(without_passwords(source), folder, record, error)
 
 
 def _run(
@@ -130,7 +135,7 @@ def _run(
     draft, error = folder.with_name(f".{folder.name}{_DRAFT}{token_hex(4)}"), None
     try:
         with graph.unpacked() as built:
-            Job(built, source, draft, options).run()
+            Job(built, source, draft, options, in_batch=True).run()
     except (InputError, NodeError, OSError) as fault:
         error = str(fault)
     finally:
@@ -142,10 +147,12 @@ def _run(
     return {}, error or f"its results could not be moved to {folder}"
 
 
-def write_summary(path: Path, outcomes: list[Outcome]) -> None:
+def write_summary(folder: Path, graph: str, outcomes: list[Outcome]) -> None:
     rows = [outcome.row() for outcome in outcomes]
-    draft = path.with_name(f".{path.name}.new")
-    draft.write_text(
-        csv_text([list(rows[0]), *(list(row.values()) for row in rows)]), "utf-8", newline=""
-    )
-    draft.replace(path)
+    table = [list(rows[0]), *(list(row.values()) for row in rows)]
+    write_text(folder / SUMMARY_FILE, csv_text(table))
+    for row, outcome in zip(rows, outcomes, strict=True):
+        if (outcome.folder / REPORT_FILE).is_file():
+            row["folder"] = link(f"{outcome.folder.name}/{REPORT_FILE}", outcome.folder.name)
+    complete = sum(not outcome.error for outcome in outcomes)
+    write_index(folder, graph, f"{complete} of {len(rows)} inputs complete", rows, [SUMMARY_FILE])

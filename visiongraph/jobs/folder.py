@@ -8,11 +8,15 @@ from itertools import count
 from pathlib import Path
 from tempfile import TemporaryFile
 
-from ..errors import InputError
+from ..errors import InputError, without_passwords
+from ..io.stream_in import is_address
 
 
 def short_name(source: str) -> str:
     """An input's short name: `walk` for `walk.mp4`, `walk/video.mp4` and `walk/det/det.txt`."""
+    if is_address(source):
+        host = re.search(r"://(?:\*\*\*@)?([\w.-]*)", without_passwords(source))
+        return (host[1].strip(".") or "stream") if host else f"camera-{source}"
     path = Path(source).absolute()
     name = path.name if path.is_dir() else path.stem
     if name in ("video", "img1", "det") or not path.exists() or path.parent.name == "det":
@@ -38,7 +42,7 @@ def folders_for(sources: list[str], out: Path) -> list[Path]:
     """`out` itself for one input, and a folder inside it for each of several."""
     if len(sources) == 1:
         return [out]
-    folders, taken, numbers = list[Path](), {"summary.csv"}, Counter[str]()
+    folders, taken, numbers = list[Path](), {"summary.csv", "index.html"}, Counter[str]()
     for name in map(short_name, sources):
         chosen = name
         while chosen.casefold() in taken:

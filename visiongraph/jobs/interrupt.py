@@ -2,7 +2,7 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 
@@ -11,9 +11,14 @@ def _on_main_thread() -> bool:
 
 
 class Interrupts:
-    """While entered, SIGINT and SIGTERM both raise KeyboardInterrupt, but never in `held`."""
+    """While entered, SIGINT and SIGTERM both raise KeyboardInterrupt, but never in `held`.
 
-    def __init__(self) -> None:
+    Where there is a `wind_down`, the first of them calls that instead.
+    """
+
+    def __init__(self, wind_down: Callable[[], None] | None = None) -> None:
+        self._wind_down = wind_down
+        self.wound_down = False
         self._holding = False
         self._pending = False
 
@@ -27,9 +32,13 @@ class Interrupts:
             signal.signal(number, handler)
 
     def _handle(self, number: int, frame: object) -> None:
-        if not self._holding:
+        if self._wind_down and not self.wound_down:
+            self.wound_down = True
+            self._wind_down()
+        elif self._holding:
+            self._pending = True
+        else:
             raise KeyboardInterrupt
-        self._pending = True
 
     @contextmanager
     def held(self) -> Iterator[None]:

@@ -1,21 +1,21 @@
 """Runs one graph on one input, into one folder."""
 
-import logging
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TextIO
 
 from ..cache import Caching, Store
-from ..errors import InputError, log
-from ..evaluate.scoring import score, truth_file
+from ..errors import InputError, collecting, without_passwords
 from ..graph import Graph, Link
 from ..io.entry import check_fps
 from ..io.feed import Feed, first_port, main_port
 from ..io.recording import recording_at
 from ..io.source import check_frames
-from ..messages import Image
+from ..io.stream_in import DEFAULT_RECONNECT_SECONDS
+from ..messages import Image, Tracks
+from ..messages.arrays import Array
+from ..pages.report import REPORT_FILE
 from ..pipeline import Result, Run
 from ..pipeline.pull import Watch
 from ..pipeline.result import plan_results
@@ -25,6 +25,7 @@ from .folder import Claim, require_free
 from .interrupt import Interrupts
 from .record import RECORD_FILE, RunRecord
 from .recorder import Recorder
+from .review import review
 
 Progress = Callable[[int, int | None], None]
 """Told the number of frames done, and the number expected."""
@@ -41,6 +42,7 @@ class Options:
     taps: Sequence[str] = ()
     formats: Sequence[str] = ()
     cache: Path | None = None
+    reconnect: float = DEFAULT_RECONNECT_SECONDS
 
 
 @dataclass
@@ -49,6 +51,11 @@ class Job:
     source: str
     folder: Path
     options: Options = field(default_factory=Options)
+    in_batch: bool = False
+    show: Callable[[Array], None] | None = None
+    """Is given each frame of the overlay."""
+    lines: TextIO | None = None
+    """Is given each frame's tracks, as JSON Lines."""
 
     def __post_init__(self) -> None:
         self.graph = self.graph.with_replays(self.options.inputs)
@@ -62,36 +69,54 @@ class Job:
         main_port(self.graph.inputs, options.inputs)
         plan_results(self.graph, options.taps, options.seed, None)
         self._recorder()
+        if self.show and self._backdrop() is None:
+            raise InputError("--show needs pictures, and this graph is given none.")
+        tracks = self.graph.trace(self.graph.outputs.get("tracks"))
+        if self.lines and not (tracks and issubclass(self.graph.port_at(tracks).kind, Tracks)):
+            raise InputError("--stdout prints the output `tracks`, and this graph has none.")
 
     def run(self, progress: Progress = lambda done, total: None) -> RunRecord:
         """However the run ends, its finished frames stay, and `run.json` says how it ended."""
         options, workers = self.options, worker_count(self.options.workers)
-        feed, recorder, interrupts = self._feed(), self._recorder(), Interrupts()
-        files = [RECORD_FILE, *recorder.files]
+        recorder = self._recorder()
+        files = [RECORD_FILE, REPORT_FILE, *recorder.files]
         require_free(self.folder, files)
+        warnings: list[str] = []
+        with collecting(warnings):
+            feed = self._feed()
+        interrupts = Interrupts(feed.close if feed.live else None)
 
         def write(result: Result, image: Image | None) -> tuple[Result]:
             with interrupts.held():
-                recorder.write(result, image)
+                drawn = recorder.write(result, image)
+            if self.show and drawn:
+                self.show(drawn.pixels)
+            if self.lines:
+                print(recorder.json_line(result), end="", file=self.lines, flush=True)
             return (result,)
 
         store = Store(options.cache) if options.cache else None
         caching = Caching(store, self.graph, feed, options.seed) if store else None
         plan = plan_results(self.graph, options.taps, options.seed, self.folder, caching)
         results = Wire(len(plan.steps) - 1, 0)
-        plan.append(Step("output", write, (results, plan.wire(self._backdrop()))))
+        backdrop = self._backdrop() if options.video or self.show else None
+        plan.append(Step("output", write, (results, plan.wire(backdrop))))
         watch = Watch()
         run = Run(plan, feed, workers, watch, caching)
-        record = self._record(feed.fps, workers, recorder.files)
+        record = self._record(feed.fps, workers, [*recorder.files, REPORT_FILE])
+        record.warnings = warnings
 
-        with interrupts, _collecting(record.warnings):
+        with interrupts, collecting(warnings):
             claim = Claim(self.folder, RECORD_FILE)
             try:
                 record.save(self.folder)
-                recorder.open(self.folder, feed.fps, library_threads(workers), self._with_sound())
+                threads = library_threads(workers)
+                recorder.open(self.folder, feed.fps, threads, self._with_sound(), feed.live)
                 with run:
                     for done, _ in enumerate(run, 1):
                         progress(done, feed.length)
+                if interrupts.wound_down:
+                    raise KeyboardInterrupt
                 with interrupts.held():
                     recorder.close()
                     record.complete = True
@@ -107,21 +132,15 @@ class Job:
                             claim.give_back(files)
                         else:
                             _fill_in(record, run, watch, recorder)
-                            record.save(self.folder)
-            record.scores = self._scores(record)
-            record.save(self.folder)
+                            self._finish(record, recorder)
         return record
 
-    def _scores(self, record: RunRecord) -> dict[str, Any] | None:
-        """The run's scores, if its input is a labelled sequence folder."""
-        sequence = Path(self.source).expanduser()
-        if "tracks.txt" not in record.files or not truth_file(sequence):
-            return None
+    def _finish(self, record: RunRecord, recorder: Recorder) -> None:
+        """The record comes last, since it is what says that the folder is complete."""
         try:
-            return score(sequence, self.folder, frames=self.options.frames)
-        except InputError as error:
-            log.warning("the run is complete, but could not be scored: %s", error)
-            return None
+            review(self.folder, self.graph, Path(self.source).expanduser(), record, recorder.digest)
+        finally:
+            record.save(self.folder)
 
     def _with_sound(self) -> Path | None:
         """The input, if it is a video file that is run at its own pace."""
@@ -135,20 +154,23 @@ class Job:
 
     def _feed(self) -> Feed:
         options = self.options
-        return Feed(
+        feed = Feed(
             self.graph.inputs,
             self.source,
             options.inputs,
             frames=options.frames,
             fps=options.fps,
-            live=False,
             threads=library_threads(worker_count(options.workers)),
+            reconnect=options.reconnect,
         )
+        if feed.live and self.in_batch:
+            raise InputError("a live source never ends, so it needs a command of its own.")
+        return feed
 
     def _backdrop(self) -> Link | None:
         """The input that the overlay is drawn on."""
         ports = self.graph.inputs
-        fed = [first_port(ports).name, *self.options.inputs] if self.options.video else []
+        fed = [first_port(ports).name, *self.options.inputs]
         images = (n for n in fed if n in ports and ports[n].kind is Image)
         return next((Link("", name) for name in images), None)
 
@@ -157,13 +179,14 @@ class Job:
             self.graph,
             self.options.taps,
             self.options.formats,
-            overlay=self._backdrop() is not None,
+            overlay=self.options.video and self._backdrop() is not None,
         )
 
     def _record(self, fps: float, workers: int, files: list[str]) -> RunRecord:
         frames = self.options.frames
+        source = without_passwords(self.source)
         return RunRecord(
-            inputs={first_port(self.graph.inputs).name: self.source, **self.options.inputs},
+            inputs={first_port(self.graph.inputs).name: source, **self.options.inputs},
             frame_range=[frames.start, frames.stop, frames.step],
             fps=fps,
             seed=self.options.seed,
@@ -179,16 +202,3 @@ def _fill_in(record: RunRecord, run: Run, watch: Watch, recorder: Recorder) -> N
     record.cached = run.cached
     stations = watch.stations
     record.io_seconds = {"read": stations[ENTRY].seconds, "write": stations[-1].seconds}
-
-
-@contextmanager
-def _collecting(warnings: list[str]) -> Iterator[None]:
-    def keep(entry: logging.LogRecord) -> bool:
-        warnings.append(entry.getMessage())
-        return True
-
-    log.addFilter(keep)
-    try:
-        yield
-    finally:
-        log.removeFilter(keep)

@@ -11,7 +11,7 @@ from typing import Any
 import cv2
 
 from ..errors import InputError
-from ..text import read_text
+from ..text import read_text, write_text
 
 RECORD_FILE = "run.json"
 FORMAT_VERSION = 1
@@ -51,10 +51,7 @@ class RunRecord:
     graph: dict[str, Any]
 
     def save(self, folder: Path) -> None:
-        """Replace the file in one step, so that it is never half written."""
-        draft = folder / f".{RECORD_FILE}.new"
-        draft.write_text(json.dumps(asdict(self), indent=2) + "\n", encoding="utf-8")
-        draft.replace(folder / RECORD_FILE)
+        write_text(folder / RECORD_FILE, json.dumps(asdict(self), indent=2) + "\n")
 
 
 def read_record(path: Path) -> dict[str, Any]:

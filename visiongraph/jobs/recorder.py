@@ -13,16 +13,16 @@ from ..errors import InputError, suggest
 from ..graph import Graph, Link
 from ..io.jsonl import json_line
 from ..io.labels.write import CsvRows, jsonl_rows, mot_rows
-from ..io.overlay import Overlay
+from ..io.overlay import VIDEO_OUTPUT, Overlay, backdrop
 from ..io.recording import SUFFIX as RECORDING
 from ..io.recording import RecordingWriter
 from ..io.video_out import VideoWriter
 from ..messages import MESSAGES, Detections, Frame, Image, SoftMask, Tracks
 from ..messages.raster import Raster
+from ..pages.digest import Digest
 from ..pipeline import Result
 
 OVERLAY_FILE = "overlay.mp4"
-VIDEO_OUTPUT = "video"
 _FURTHER_FORMATS = ("csv", "jsonl")
 Write = Callable[[Frame, Any], None]
 
@@ -58,7 +58,8 @@ class Recorder:
         self._files += [
             f for n in dict.fromkeys(taps) for f in _files(graph, n, graph.tap(n), None)
         ]
-        self._overlay = Overlay() if overlay else None
+        self._overlay = Overlay()
+        self.digest = Digest()
         self._open_files = ExitStack()
         self.files = [file.name for file in self._files] + [OVERLAY_FILE] * overlay
         folded = [name.casefold() for name in self.files]
@@ -66,12 +67,12 @@ class Recorder:
             if folded.count(name.casefold()) > 1:
                 raise InputError(f"two results would both go to {name}. Rename the graph's output.")
 
-    def open(self, folder: Path, fps: float, threads: int, source: Path | None = None) -> None:
+    def open(self, folder: Path, fps: float, threads: int, source: Path | None, live: bool) -> None:
         """`source` is the video file whose sound the output `video` gets."""
 
         def video(name: str) -> Write:
             sound = source if name == f"{VIDEO_OUTPUT}.mp4" else None
-            writer = VideoWriter(folder / name, fps, threads, sound=sound)
+            writer = VideoWriter(folder / name, fps, threads, sound=sound, live=live)
             self._open_files.callback(writer.close)
             return lambda frame, value: writer.write(_picture(value), frame.time)
 
@@ -107,14 +108,13 @@ class Recorder:
 
         return write
 
-    def write(self, result: Result, image: Image | None) -> None:
-        if self._overlay and image is not None:
-            # What that output hides must not show in the overlay beside it.
-            if isinstance(edited := result.get(VIDEO_OUTPUT), Image):
-                image = edited
-            self._write_overlay(
-                result.frame, Image(self._overlay.draw(result.frame, image, result))
-            )
+    def write(self, result: Result, image: Image | None) -> Image | None:
+        """Returns the overlay's frame, if it was given an image to draw on."""
+        image = image and backdrop(image, result)
+        drawn = image and Image(self._overlay.draw(result.frame, image, result))
+        if drawn and OVERLAY_FILE in self.files:
+            self._write_overlay(result.frame, drawn)
+        self.digest.add(result.frame, result, image)
         for file, write in self._writers:
             value = (result.taps if file.is_tap else result)[file.source]
             if value is not None or file.name.endswith(RECORDING):
@@ -122,6 +122,10 @@ class Recorder:
             if file.name == "tracks.txt" and isinstance(value, Tracks):
                 self.tracks = max([self.tracks, *value.ids.tolist()])
         self.frames += 1
+        return drawn
+
+    def json_line(self, result: Result) -> str:
+        return jsonl_rows(result.frame, result["tracks"], self._internal)
 
     def close(self) -> None:
         self._open_files.close()

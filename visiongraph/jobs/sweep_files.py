@@ -13,25 +13,36 @@ from ..graph.catalog import find_graph, installed_graphs, looks_like_path
 from ..graph.located import bare, parse_option
 from ..io.chart import Axis, Chart, Line, svg
 from ..io.labels.write import csv_text
+from ..pages.index import INDEX_FILE, write_index
+from ..text import write_text
 from .space import Dimension
 from .sweep import Row, Sweep
 
-TABLE_FILE, PLOT_FILE, BEST_FILE = FILES = "results.csv", "results.svg", "best.yaml"
+TABLE_FILE, PLOT_FILE, BEST_FILE = "results.csv", "results.svg", "best.yaml"
+FILES = TABLE_FILE, INDEX_FILE, PLOT_FILE, BEST_FILE
 
 
 def write_files(folder: Path, sweep: Sweep, rows: Sequence[Row]) -> None:
+    files, summary = [TABLE_FILE], "No setting could be scored."
     measures = list(dict.fromkeys(name for row in rows for name in row.scores))
     table: list[list[Any]] = [[*(d.name for d in sweep.space), *measures, "error"]]
     for row in rows:
         table.append(
             [*map(_typed, row.setting.values()), *map(row.scores.get, measures), row.error]
         )
-    (folder / TABLE_FILE).write_text(csv_text(table), "utf-8", newline="")
+    write_text(folder / TABLE_FILE, csv_text(table))
     if best := sweep.best(rows):
         scored = [row for row in rows if not row.error]
         charts = [_chart(dimension, scored, sweep.metric) for dimension in sweep.space]
-        (folder / PLOT_FILE).write_text(svg(charts, legend=True), "utf-8")
-        (folder / BEST_FILE).write_text(_best_graph(folder, sweep, best), "utf-8")
+        write_text(folder / PLOT_FILE, svg(charts, legend=True))
+        write_text(folder / BEST_FILE, _best_graph(folder, sweep, best))
+        files += [PLOT_FILE, BEST_FILE]
+        setting = ", ".join(f"{name}={value}" for name, value in best.setting.items())
+        score = f"{sweep.metric} {best.scores[sweep.metric]:.1f}"
+        summary = f"The best of {len(rows)} is {setting}, with {score}."
+    ranked = sorted(rows, key=lambda row: -row.scores.get(sweep.metric, -np.inf))
+    shown = [row.setting | row.scores | {"error": row.error} for row in ranked]
+    write_index(folder, f"Sweep of {sweep.graph.name}", summary, shown, files)
 
 
 def _typed(text: str) -> Any:

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, NodeError
-from ..evaluate.measures import Sums, measures
-from ..evaluate.scoring import sums_between, truth_file
+from ..evaluate.measures import Sums, measures, sums_of
+from ..evaluate.scoring import pair_frames, truth_file
 from ..graph import Graph
 from ..io.feed import Feed
 from ..io.labels import read_tracks
@@ -52,9 +52,7 @@ class Labelled:
             and graph.port_at(link).kind is Tracks
         ):
             raise InputError(f"the graph '{graph.name}' has no output `tracks` to score.")
-        Feed(
-            graph.inputs, self.source, {}, frames=self.frames, fps=self.fps, live=False, threads=1
-        ).close()
+        Feed(graph.inputs, self.source, {}, frames=self.frames, fps=self.fps).close()
 
 
 @dataclass(frozen=True)
@@ -165,7 +163,7 @@ def _score(
                     cache=cache or False,
                 )
                 found = {result.frame.index: _as_written(result["tracks"]) for result in run}
-            sums = sums_between(truth, found, sequence.truth, iou, sequence.frames)
+            sums = sums_of(pair_frames(truth, found, sequence.truth, sequence.frames), iou)
             results.append(Scored(sums, len(found), sum(run.node_seconds.values())))
         except (InputError, NodeError) as error:
             results.append(str(error))

@@ -7,10 +7,13 @@ from typing import Any
 
 from ..cache import Caching, Store
 from ..graph import Graph, build_graph
+from ..graph.diagram import render
 from ..io.feed import Feed
+from ..io.stream_in import DEFAULT_RECONNECT_SECONDS
 from ..messages.frame import DEFAULT_FPS
 from ..node import Node
 from ..runtime.threads import library_threads, worker_count
+from .notebook import pictures_for
 from .pull import Run, Watch
 from .push import Stream
 from .result import plan_results
@@ -35,7 +38,7 @@ class Pipeline:
 
     def run(
         self,
-        source: str | Path | Iterable[Any],
+        source: str | Path | int | Iterable[Any],
         *,
         inputs: Mapping[str, Any] | None = None,
         frames: slice | None = None,
@@ -46,13 +49,15 @@ class Pipeline:
         workers: int | None = None,
         folder: str | Path | None = None,
         cache: bool | str | Path = False,
+        reconnect: float = DEFAULT_RECONNECT_SECONDS,
     ) -> Run:
-        """Iterate over the results for a path, or for any iterable of BGR arrays.
+        """Iterate over the results for a path, a camera, a stream, or any iterable of BGR arrays.
 
         `source` feeds the first required input, and `inputs` the others. `fps` replaces the
         input's own timing. With `live`, frames are dropped while the graph is busy. `taps` names
         ports whose values go into `Result.taps`. `folder` is for nodes that write files. `cache`
-        is True for the usual result cache, or a folder for one.
+        is True for the usual result cache, or a folder for one. A camera or stream that is lost is
+        tried again for `reconnect` seconds.
         """
         workers, graph = worker_count(workers), self._graph.with_replays(inputs or ())
         feed = Feed(
@@ -63,6 +68,7 @@ class Pipeline:
             fps=fps,
             live=live,
             threads=library_threads(workers),
+            reconnect=reconnect,
         )
         with ExitStack() as on_error:
             on_error.callback(feed.close)
@@ -71,7 +77,7 @@ class Pipeline:
                 if cache
                 else None
             )
-            plan = plan_results(graph, taps, seed, folder, caching)
+            plan = plan_results(graph, taps, seed, folder, caching, pictures_for(graph, feed))
             on_error.pop_all()
         return Run(plan, feed, workers, Watch(), caching)
 
@@ -85,7 +91,12 @@ class Pipeline:
         folder: str | Path | None = None,
     ) -> Stream:
         """Start the graph for a caller who pushes frames into it. The options are as in `run`."""
-        return Stream(plan_results(self._graph, taps, seed, folder), fps, worker_count(workers))
+        plan = plan_results(self._graph, taps, seed, folder, None, pictures_for(self._graph, None))
+        return Stream(plan, fps, worker_count(workers))
+
+    def _repr_svg_(self) -> str:
+        """For a notebook: the diagram."""
+        return render(self._graph, "svg").decode()
 
     def __repr__(self) -> str:
         inputs, outputs = (", ".join(names) for names in (self._graph.inputs, self._graph.outputs))

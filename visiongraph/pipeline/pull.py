@@ -86,3 +86,4 @@ def _results(
         for result in scheduler.run(read, window):
             watch.seconds = perf_counter() - began
             yield result
+        feed.raise_failure()

@@ -6,15 +6,24 @@ from typing import Any
 
 from ..cache import Caching
 from ..errors import InputError, suggest
-from ..graph import Graph
-from ..messages import Frame, TrackNumbering, Tracks
+from ..graph import Graph, Link
+from ..io.source import Source
+from ..messages import Frame, Image, TrackNumbering, Tracks
 from ..runtime.plan import FRAME_TAG, Plan, Step, plan_for
+from .notebook import annotated
 
 
 class Result(Mapping[str, Any]):
     """One frame's outputs by name. Tracks are the confirmed ones, numbered from 1."""
 
-    def __init__(self, frame: Frame, outputs: dict[str, Any], taps: dict[str, Any]) -> None:
+    def __init__(
+        self,
+        frame: Frame,
+        outputs: dict[str, Any],
+        taps: dict[str, Any],
+        picture: Image | Source | None = None,
+    ) -> None:
+        self._picture = picture
         self.frame = frame
         self.taps = taps
         """The tapped values, exactly as they travel inside the graph."""
@@ -34,6 +43,13 @@ class Result(Mapping[str, Any]):
     def __repr__(self) -> str:
         return f"Result(frame={self.frame.index}, {self._outputs})"
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_picture": None}
+
+    def _repr_png_(self) -> bytes | None:
+        """For a notebook: the frame, with the outputs drawn on it."""
+        return annotated(self.frame, self._picture, self)
+
 
 def plan_results(
     graph: Graph,
@@ -41,24 +57,34 @@ def plan_results(
     seed: int,
     folder: str | Path | None,
     caching: Caching | None = None,
+    pictures: Link | Source | None = None,
 ) -> Plan:
-    """A plan whose last step gives each frame's `Result`."""
+    """A plan whose last step gives each frame's `Result`, which shows itself on `pictures`."""
     if seed < 0:
         raise InputError(f"the seed must be 0 or more, not {seed}.")
     tapped = {name: graph.tap(name) for name in ([taps] if isinstance(taps, str) else taps)}
     links = [*graph.outputs.values(), *tapped.values()]
-    numberings = {name: TrackNumbering() for name in graph.outputs}
-
-    def publish(frame: Frame, *values: Any) -> tuple[Result]:
-        outputs = {
-            name: numbering(value) if isinstance(value, Tracks) else value
-            for (name, numbering), value in zip(numberings.items(), values, strict=False)
-        }
-        return (Result(frame, outputs, dict(zip(tapped, values[len(outputs) :], strict=True))),)
-
     stand_ins = caching.stand_ins(links) if caching else {}
     plan = plan_for(graph, links, seed, None if folder is None else Path(folder), stand_ins)
     if caching:
         caching.record(plan)
-    plan.append(Step("results", publish, (FRAME_TAG, *map(plan.wire, links))))
+    append_results(plan, tapped, pictures)
     return plan
+
+
+def append_results(
+    plan: Plan, tapped: Mapping[str, Link], pictures: Link | Source | None = None
+) -> None:
+    numberings = {name: TrackNumbering() for name in plan.graph.outputs}
+    kept, source = (pictures, None) if isinstance(pictures, Link) else (None, pictures)
+
+    def publish(frame: Frame, image: Image | None, *values: Any) -> tuple[Result]:
+        outputs = {
+            name: numbering(value) if isinstance(value, Tracks) else value
+            for (name, numbering), value in zip(numberings.items(), values, strict=False)
+        }
+        taps = dict(zip(tapped, values[len(outputs) :], strict=True))
+        return (Result(frame, outputs, taps, image or source),)
+
+    links = kept, *plan.graph.outputs.values(), *tapped.values()
+    plan.append(Step("results", publish, (FRAME_TAG, *map(plan.wire, links))))

@@ -17,6 +17,7 @@ from visiongraph.text import read_text
 from .model import MOST_PIXELS, RECTANGLES, HaarCascade
 
 _PREFIX = "haarcascade_"
+_MOST_BYTES = 50_000_000
 # OpenCV lowers every stage's threshold by this, so that the training sample that set it passes.
 _THRESHOLD_SLACK = np.float32(1e-5)
 
@@ -61,8 +62,11 @@ _Stages = Iterator[tuple[float, list[_Tree]]]
 def read_cascade(path: Path) -> HaarCascade:
     # The text is decoded already, whatever its declaration says. Comments go too, since those of
     # some published files hold "--", which XML forbids.
-    text = re.sub(r"<\?xml[^>]*>|<!--.*?(?:-->|\Z)", "", read_text(path), flags=re.DOTALL)
+    text = read_text(path, _MOST_BYTES)
+    text = re.sub(r"<\?xml[^<>]*>|<!--.*?(?:-->|\Z)", "", text, flags=re.DOTALL)
     try:
+        if "<!ENTITY" in text:
+            raise ValueError("XML entities are not allowed")
         root = ElementTree.fromstring(text.strip()).find("*[stages]")
         if root is None:
             raise ValueError("it has no <stages>")

@@ -149,7 +149,7 @@ def test_real_graphs_write_the_same_bytes(cli, here, sequence, monkeypatch, grap
     for out, *options in (("plain",), ("cold", "--cache"), ("warm", "--cache")):
         assert cli("run", graph, sequence, "--no-video", "--out", out, *options).exit_code == 0
     for file in (path.relative_to("plain") for path in Path("plain").rglob("*.*")):
-        if file.name != "run.json":
+        if file.name not in ("run.json", "report.html"):
             assert (
                 len({(out / file).read_bytes() for out in map(Path, ("plain", "cold", "warm"))})
                 == 1

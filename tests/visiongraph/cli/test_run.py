@@ -73,6 +73,7 @@ def test_frame_numbers_stay_those_of_the_input_and_a_warning_comes_once(cli, seq
     assert rows()[:, :2].tolist() == [[11, 1], [12, 1], [13, 1]]
     assert sorted(path.name for path in Path("out").iterdir()) == [
         "mine.txt",
+        "report.html",
         "run.json",
         "tracks.txt",
     ]

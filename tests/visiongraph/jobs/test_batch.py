@@ -69,7 +69,9 @@ def statuses():
 
 
 def assert_whole(expected):
-    assert sorted(path.name for path in Path("out").iterdir()) == sorted([*FOLDERS, "summary.csv"])
+    assert sorted(path.name for path in Path("out").iterdir()) == sorted(
+        [*FOLDERS, "summary.csv", "index.html"]
+    )
     assert {Path("out", name, "tracks.txt").read_bytes() for name in FOLDERS} == {expected} != {b""}
 
 

@@ -72,6 +72,7 @@ def test_a_grid_shares_its_upstream_and_its_best_graph_scores_what_it_says(cli, 
     )
     assert sorted(path.name for path in Path("s").iterdir()) == [
         "best.yaml",
+        "index.html",
         "results.csv",
         "results.svg",
     ]

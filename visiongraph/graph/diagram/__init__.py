@@ -6,7 +6,11 @@ from ...errors import InputError
 from ..model import Graph
 from .dot import to_dot
 from .figure import figure_of
+from .graphviz import drawn
+from .inline import inline_svg
 from .mermaid import to_mermaid
+
+__all__ = ["FORMATS", "inline_svg", "render"]
 
 FORMATS = ("svg", "png", "pdf", "dot", "mmd")
 
@@ -27,9 +31,4 @@ def render(
         return to_mermaid(figure).encode()
     if file_format == "dot":
         return to_dot(figure).encode()
-    import pygraphviz
-
-    drawing = pygraphviz.AGraph(string=to_dot(figure))
-    if file_format == "png":
-        drawing.graph_attr["dpi"] = "120"
-    return bytes(drawing.draw(format=file_format, prog="dot"))
+    return drawn(to_dot(figure), file_format)

@@ -18,7 +18,7 @@ def to_dot(figure: Figure) -> str:
         f'node [fontname="Helvetica", fontsize=11, shape=plain, color="{LINE_COLOUR}"];',
         f'edge [fontname="Helvetica", fontsize=8, arrowsize=0.6, color="{LINE_COLOUR}",'
         f' fontcolor="{_MUTED}"];',
-        *_contents(figure.root, "cluster"),
+        *_contents(figure.root),
         *map(_arrow, figure.arrows),
         "}",
     ]
@@ -35,22 +35,23 @@ def _small(text: str) -> str:
     return f'<font point-size="9" color="{_MUTED}">{_text(text)}</font>'
 
 
-def _contents(cluster: Cluster, id: str) -> Iterator[str]:
+def _contents(cluster: Cluster) -> Iterator[str]:
     yield from map(_shape, cluster.shapes)
-    for number, inner in enumerate(cluster.clusters):
-        yield f"subgraph {id}_{number} {{"
+    for inner in cluster.clusters:
+        yield f"subgraph {inner.id} {{"
         yield (
-            f"graph [label=<{_text(inner.title)}>, labeljust=l, fontsize=10, margin=14,"
-            ' style="rounded,filled", color="#cbd5e1", fillcolor="#f8fafc"];'
+            f"graph [id={inner.id}, label=<{_text(inner.title)}>, labeljust=l, fontsize=10,"
+            ' margin=14, style="rounded,filled", color="#cbd5e1", fillcolor="#f8fafc"];'
         )
-        yield from _contents(inner, f"{id}_{number}")
+        yield from _contents(inner)
         yield "}"
 
 
 def _shape(shape: Shape) -> str:
     name = f"<b>{_text(shape.title)}</b><br/>{_small(shape.subtitle)}"
     if shape.colour is None:
-        return f'{shape.id} [shape=box, style=rounded, margin="0.15,0.05", label=<{name}>];'
+        style = 'class=terminal, shape=box, style=rounded, margin="0.15,0.05"'
+        return f"{shape.id} [id={shape.id}, {style}, label=<{name}>];"
     if shape.time:
         name += f'<br/><font point-size="9"><b>{shape.time}</b></font>'
     rows = [
@@ -59,7 +60,7 @@ def _shape(shape: Shape) -> str:
         _ports("o", _named_outputs(shape)),
     ]
     table = f'<table style="rounded" bgcolor="{shape.colour}" cellspacing="0" cellborder="0"'
-    return f'{shape.id} [label=<{table} cellpadding="0">{"".join(rows)}</table>>];'
+    return f'{shape.id} [id={shape.id}, label=<{table} cellpadding="0">{"".join(rows)}</table>>];'
 
 
 def _named_outputs(shape: Shape) -> tuple[str, ...]:
@@ -78,9 +79,10 @@ def _arrow(arrow: Arrow) -> str:
         source += f":o{arrow.source.outputs.index(arrow.source_port)}:s"
     if arrow.target_port:
         target += f":i{arrow.target.inputs.index(arrow.target_port)}:n"
+    start = f"{source} -> {target} [id={arrow.id},"
     if not arrow.feedback:
-        return f"{source} -> {target} [label=< {_text(arrow.type)}>];"
+        return f"{start} label=< {_text(arrow.type)}>];"
     return (
-        f"{source} -> {target} [label=< previous<br/> {_text(arrow.type)}>, style=dashed,"
+        f"{start} label=< previous<br/> {_text(arrow.type)}>, style=dashed, class=feedback,"
         f' constraint=false, color="{FEEDBACK_COLOUR}", fontcolor="{FEEDBACK_COLOUR}"];'
     )

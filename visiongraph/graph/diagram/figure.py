@@ -43,11 +43,13 @@ class Arrow:
     target_port: str
     type: str
     feedback: bool
+    id: str
 
 
 @dataclass
 class Cluster:
     title: str
+    id: str = ""
     shapes: list[Shape] = field(default_factory=list)
     clusters: list["Cluster"] = field(default_factory=list)
 
@@ -56,17 +58,21 @@ class Cluster:
 class Figure:
     root: Cluster
     arrows: list[Arrow]
+    meanings: dict[str, dict[str, str]]
+    """For each id, the attributes by which a page tells what was clicked."""
 
 
 def figure_of(graph: Graph, collapse: bool, milliseconds: Mapping[str, float]) -> Figure:
     blocks: list[Block] = list(graph.nodes.values())
     clusters = {"": Cluster(graph.description or graph.name)}
+    meanings: dict[str, dict[str, str]] = {}
     if collapse:
         blocks = [b for b in [*blocks, *graph.subgraphs.values()] if "/" not in b.name]
     else:
         for name, subgraph in graph.subgraphs.items():
             parent, _, local = name.rpartition("/")
-            clusters[name] = Cluster(f"{local}: {subgraph.type_name}")
+            clusters[name] = Cluster(f"{local}: {subgraph.type_name}", f"cluster_{len(clusters)}")
+            meanings[clusters[name].id] = {"data-block": name}
             clusters[parent].clusters.append(clusters[name])
 
     # Ids are numbered, so that no text of the user's is ever syntax.
@@ -79,19 +85,23 @@ def figure_of(graph: Graph, collapse: bool, milliseconds: Mapping[str, float]) -
     clusters[""].shapes += [*inputs.values(), *outputs.values()]
     for name, shape in shapes.items():
         clusters[name.rpartition("/")[0]].shapes.append(shape)
+    meanings |= {shape.id: {"data-block": name} for name, shape in shapes.items()}
+    meanings |= {shape.id: {"data-port": name} for name, shape in inputs.items()}
+    meanings |= {shape.id: {"data-output": name} for name, shape in outputs.items()}
 
     def arrow(link: Link, target: Shape, port: str) -> Iterator[Arrow]:
         if traced := graph.trace(link):
             start = link if collapse else traced
             source = shapes[start.node] if start.node else inputs[start.port]
             kind = type_name(graph.port_at(traced).type)
-            yield Arrow(source, start.port, target, port, kind, start.delay > 0)
+            meanings[id := f"e{len(meanings)}"] = {"data-port": str(traced)}
+            yield Arrow(source, start.port, target, port, kind, start.delay > 0, id)
 
     arrows = [
         a for b in blocks for p, link in b.links.items() for a in arrow(link, shapes[b.name], p)
     ]
     arrows += [a for name, link in graph.outputs.items() for a in arrow(link, outputs[name], "")]
-    return Figure(clusters[""], arrows)
+    return Figure(clusters[""], arrows, meanings)
 
 
 def _shape(graph: Graph, block: Block, id: str, milliseconds: Mapping[str, float]) -> Shape:

@@ -1,0 +1,56 @@
+import threading
+import time
+from contextlib import ExitStack, closing
+
+import pytest
+
+from visiongraph.jobs.job import Options
+from visiongraph.pages.local import Gate
+from visiongraph.studio.api import routes
+from visiongraph.studio.server import server
+from visiongraph.studio.session import Session
+
+
+class Studio:
+    """Does what the page does."""
+
+    def __init__(self, session):
+        self.session, self.api = session, routes(session)
+        self.text = self.api["file"]()["text"]
+
+    def finished(self):
+        while (status := self.api["status"]())["seconds"] is None:
+            time.sleep(0.01)
+        return status
+
+    def change(self, route, *arguments, **named):
+        self.text = self.api[route](self.text, *arguments, **named)["text"]
+        return self.api["check"](self.text)
+
+
+@pytest.fixture
+def start(here, sequence):
+    with ExitStack() as stack:
+
+        def started(graph, source=sequence, settings=None, **options):
+            session = Session(graph, str(source), settings or {}, Options(**options))
+            return Studio(stack.enter_context(closing(session)))
+
+        yield started
+
+
+@pytest.fixture
+def serve(start):
+    """Gives the address of a studio on this graph."""
+    with ExitStack() as stack:
+
+        def served(graph):
+            gate = Gate()
+            running = server(start(graph).session, gate)
+            thread = threading.Thread(target=running.run, args=([gate.socket],))
+            thread.start()
+            stack.callback(thread.join)
+            stack.callback(setattr, running, "should_exit", True)
+            return gate.url
+
+        yield served

@@ -1,0 +1,152 @@
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+import visiongraph
+from tests.support import ROOT
+
+MOTION = (ROOT / "graphs/motion.yaml").read_text()
+expect.set_options(timeout=20_000)
+
+
+@pytest.fixture
+def studio(serve, page):
+    def opened(text=MOTION):
+        Path("g.yaml").write_text(text)
+        page.goto(serve("g.yaml"))
+        expect(page.locator("#scores")).to_contain_text("HOTA")
+        return page
+
+    return opened
+
+
+def type_at_the_end(page, text):
+    page.locator(".cm-content").click()
+    page.keyboard.press("Control+End")
+    page.keyboard.type(text)
+
+
+def saved(page):
+    expect(page.locator("#unsaved")).to_have_text("not saved")
+    page.keyboard.press("Control+s")
+    expect(page.locator("#unsaved")).to_have_text("saved")
+    return Path("g.yaml").read_text()
+
+
+def test_edit_see_an_error_mend_it_move_a_slider_see_the_picture_change_and_save(studio):
+    page = studio()
+    type_at_the_end(page, "version: 7")
+    expect(page.locator("#problems")).to_contain_text("Line 13 graph format version 7 is unknown")
+    expect(page.locator(".cm-lintRange-error")).to_have_text("7")
+    page.keyboard.press("Backspace")
+    page.keyboard.type("1")
+    expect(page.locator("#problems")).to_be_empty()
+
+    page.locator("#turn").fill("25")
+    page.locator("[data-block=clean]").click()
+    expect(page.locator("#summary")).to_contain_text("Mask")
+    expect(page.locator("#where")).to_contain_text("frame 26")
+    before = page.locator("#picture").get_attribute("src")
+    page.get_by_label("open_radius slider").fill("9")
+    expect(page.locator("#picture")).not_to_have_attribute("src", before)
+    wired = "inputs: {mask: moving}"
+    assert saved(page) == MOTION.replace(wired, wired + ", params: {open_radius: 9}") + "version: 1"
+
+
+def test_completion_and_replacing_a_node_by_keyboard(studio):
+    page = studio()
+    type_at_the_end(page, "vers")
+    expect(page.locator(".cm-tooltip-autocomplete")).to_contain_text("version")
+    page.locator(".cm-tooltip-autocomplete li").click()
+    page.keyboard.type("1")
+    page.locator("[data-block=tracker]").press("Enter")
+    page.get_by_role("button", name="Replace with").press("Enter")
+    page.keyboard.type("sort")
+    expect(page.locator("#types b").first).to_have_text("sort")
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("Enter")
+    expect(page.locator("#diagram")).to_contain_text("tracker: sort")
+    assert saved(page) == MOTION.replace("parts/kalman-tracker", "sort") + "version: 1"
+
+
+def test_a_node_is_found_and_added_and_an_edge_shows_its_value(studio):
+    page = studio()
+    page.locator("#turn").fill("1")
+    page.get_by_role("tab", name="Nodes").click()
+    page.locator("#search").fill("motion.camera")
+    page.locator("#types button").first.click()
+    expect(page.locator("#parameters")).to_contain_text("motion.camera")
+    expect(page.locator(".cm-content")).to_contain_text(
+        "camera: {type: motion.camera, inputs: {image: "
+    )
+    page.locator('.edge[data-port="previous(tracker/manage)"] text').first.click()
+    expect(page.locator("#showing")).to_have_text("previous(tracker/manage)")
+    expect(page.locator("#summary")).to_have_text("Tracks, 0 in all")
+
+
+def test_it_steps_and_plays_to_the_end(studio):
+    page = studio()
+    page.keyboard.press(".")
+    expect(page.locator("#where")).to_contain_text("frame 2,")
+    page.locator("#turn").fill("42")
+    page.locator("#play").click()
+    expect(page.locator("#where")).to_contain_text("frame 50,")
+    expect(page.locator("#play")).to_have_text("Play")
+
+
+def test_a_line_and_a_zone_are_drawn_with_the_mouse(studio):
+    page = studio()
+    box = page.locator("#picture").bounding_box()
+
+    def at(x, y):
+        return box["x"] + x * box["width"], box["y"] + y * box["height"]
+
+    page.get_by_role("button", name="Draw a line").click()
+    page.mouse.move(*at(0.5, 0.1))
+    page.mouse.down()
+    page.mouse.move(*at(0.6, 0.9))
+    page.mouse.up()
+    expect(page.locator("#diagram")).to_contain_text("analyse.lines")
+    page.get_by_role("button", name="Draw a zone").click()
+    page.mouse.click(*at(0.1, 0.1))
+    page.mouse.click(*at(0.4, 0.1))
+    page.mouse.dblclick(*at(0.1, 0.8))
+    expect(page.locator("#diagram")).to_contain_text("analyse.zones")
+    saved(page)
+    nodes = visiongraph.load("g.yaml")._graph.nodes
+    assert nodes["lines"].params["lines"]["line"] == pytest.approx((0.5, 0.1, 0.6, 0.9), abs=0.005)
+    corners = [share for point in nodes["zones"].params["zones"]["zone"] for share in point]
+    assert corners == pytest.approx([0.1, 0.1, 0.4, 0.1, 0.1, 0.8], abs=0.005)
+
+
+def test_a_change_outside_is_loaded_or_else_asked_about(studio):
+    page = studio()
+    Path("g.yaml").write_text(MOTION + "# first")
+    expect(page.locator(".cm-content")).to_contain_text("# first")
+    type_at_the_end(page, ", mine")
+    Path("g.yaml").write_text(MOTION + "# second")
+    page.get_by_role("button", name="Keep mine").click()
+    assert saved(page) == MOTION + "# first, mine"
+
+
+def test_a_built_in_graph_is_saved_as_a_copy(serve, page):
+    page.goto(serve("motion"))
+    expect(page.locator("#unsaved")).to_contain_text("a copy")
+    page.get_by_role("button", name="Save", exact=True).click()
+    page.locator("#new-name").fill("door")
+    page.keyboard.press("Enter")
+    expect(page.locator("#name")).to_have_text("door.yaml")
+    assert Path("door.yaml").read_text() == MOTION
+
+
+def test_names_and_descriptions_stay_text(studio):
+    markup = "<img id=marked src=x></svg>&amp;"
+    params = {"lines": {markup: [0, 0, 1, 1]}}
+    lines = {"type": "analyse.lines", "inputs": {"tracks": "tracker"}, "params": params}
+    page = studio(f"description: '{markup}'\nextends: motion\nnodes: {{lines: {lines}}}\n")
+    expect(page.locator("#parameters")).to_contain_text(markup)
+    expect(page.locator("#shapes")).to_contain_text(markup)
+    type_at_the_end(page, f"'{markup}': 1")
+    expect(page.locator("#problems")).to_contain_text(markup)
+    assert page.locator("#marked").count() == 0

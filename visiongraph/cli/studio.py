@@ -1,0 +1,43 @@
+"""`visiongraph studio`."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ..errors import optional_library
+from .arguments import Fps, FrameRange, GraphName, Inputs, Seed, Settings, frame_range, pairs
+
+
+def studio(
+    graph: GraphName,
+    source: Annotated[
+        str, Argument(metavar="INPUT", help="A video, pictures, a sequence folder, or detections.")
+    ],
+    settings: Settings = None,
+    frames: FrameRange = None,
+    fps: Fps = None,
+    seed: Seed = 0,
+    inputs: Inputs = None,
+    port: Annotated[
+        int, Option(min=0, max=65535, metavar="N", help="On 127.0.0.1. Default: any free one.")
+    ] = 0,
+    no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
+) -> None:
+    """Edit a graph in a browser, beside what each of its nodes does."""
+    for library in ("starlette", "uvicorn"):
+        optional_library(library, "pip install starlette uvicorn")
+    from contextlib import closing
+
+    from ..jobs.job import Options
+    from ..pages.local import Gate
+    from ..studio.server import server
+    from ..studio.session import Session
+
+    others = pairs("--input", inputs, "NAME=PATH")
+    options = Options(inputs=others, frames=frame_range(frames), fps=fps, seed=seed)
+    gate, changes = Gate(port), pairs("--set", settings, "NAME=VALUE")
+    with gate.socket, closing(Session(graph, source, changes, options)) as session:
+        print(f"The studio is at {gate.url}\nCtrl-C ends it.", flush=True)
+        if not no_browser:
+            gate.open_in_browser()
+        server(session, gate).run([gate.socket])

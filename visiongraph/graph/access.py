@@ -1,0 +1,19 @@
+"""How the files of a graph are reached."""
+
+from pathlib import Path
+
+from ..text import read_text
+from .located import MOST_BYTES, Item
+
+
+class Access:
+    """As they are on disk, and all of them. The studio has a stricter one."""
+
+    def text(self, path: Path) -> str:
+        return read_text(path, MOST_BYTES)
+
+    def admit(self, item: Item, path: Path) -> None:
+        """Raise a GraphError if the file that `item` names may not be included or imported."""
+
+
+ON_DISK = Access()

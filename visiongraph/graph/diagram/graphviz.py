@@ -1,0 +1,33 @@
+"""Lays a diagram out, with the Graphviz that pygraphviz bundles."""
+
+import os
+import threading
+from functools import cache
+from typing import Any
+
+# Graphviz keeps its state in globals.
+_lock = threading.Lock()
+
+
+def drawn(dot: str, file_format: str) -> bytes:
+    with _lock:
+        drawing = _library().AGraph(string=dot)
+        if file_format == "png":
+            drawing.graph_attr["dpi"] = "120"
+        return bytes(drawing.draw(format=file_format, prog="dot"))
+
+
+@cache
+def _library() -> Any:
+    """Its Fontconfig may be older than the system's settings, and says so when it first draws."""
+    import pygraphviz
+
+    with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+        errors = os.dup(2)
+        os.dup2(nowhere.fileno(), 2)
+        try:
+            pygraphviz.AGraph(string="graph {a}").draw(format="svg", prog="dot")
+        finally:
+            os.dup2(errors, 2)
+            os.close(errors)
+    return pygraphviz

@@ -1,0 +1,123 @@
+"""A camera or a network stream as an input. It connects again when it is cut off."""
+
+import threading
+from collections.abc import Generator
+from contextlib import closing
+from pathlib import Path
+from time import monotonic
+
+import cv2
+
+from ..errors import InputError, log, without_passwords
+from ..messages import Image
+from ..messages.frame import DEFAULT_FPS
+from .connections import CameraConnection, Connection, StreamConnection
+from .source import Sample, Samples, Source
+
+DEFAULT_RECONNECT_SECONDS = 30.0
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.25, 8.0
+# A timestamp that is further than this from the clock here has jumped.
+_JUMP_SECONDS = 5.0
+
+
+def is_address(name: str) -> bool:
+    """A URL, or a camera's number that is not also a file's name."""
+    is_number = name.isascii() and name.isdigit() and len(name) < 4
+    return "://" in name or (is_number and not Path(name).exists())
+
+
+class Stream(Source):
+    def __init__(self, address: str, reconnect: float) -> None:
+        self._address, self._reconnect = address, reconnect
+        self.name = without_passwords(address) if "://" in address else f"camera {address}"
+        self._closed, self._begun = threading.Event(), threading.Event()
+        try:
+            connection = self._connect()
+        except ConnectionError as error:
+            raise InputError(f"cannot open {self.name}: {error}.") from None
+        self.fps, self.live = connection.fps, not connection.is_finite
+        self._frames = self._timed(connection)
+        self._failure: Exception | None = None
+        self._waiting = threading.Thread(target=self._skip, name="visiongraph-live", daemon=True)
+        if self.live:
+            self._waiting.start()
+
+    def samples(self, wanted: range) -> Samples:
+        """Counted from now: what came while the nodes were starting is not part of the run."""
+        self._begun.set()
+        if self.live:
+            self._waiting.join()
+        if self._failure:
+            raise self._failure
+        with closing(self._frames):
+            first = None
+            for index, (time, image) in zip(range(wanted.stop), self._frames, strict=False):
+                first = first or (time, image)
+                if index in wanted:
+                    yield Sample(index, time - first[0], _resized(image, first[1]))
+
+    def close(self) -> None:
+        self._closed.set()
+
+    def _connect(self) -> Connection:
+        if "://" in self._address:
+            return StreamConnection(self._address, self.name)
+        return CameraConnection(int(self._address))
+
+    def _skip(self) -> None:
+        """Frames that were left unread would queue up, and all later ones would be late."""
+        try:
+            while not self._begun.is_set() and next(self._frames, None):
+                pass
+        except Exception as error:
+            self._failure = error
+
+    def _timed(self, first: Connection) -> Generator[tuple[float, Image], None, None]:
+        """By their timestamps while those can be believed, and else by when they came."""
+        last, offset, period = None, None, 1 / (self.fps or DEFAULT_FPS)
+        with closing(self._reconnecting(first)) as frames:
+            for stamp, image, follows in frames:
+                time = monotonic() if self.live or last is None else last + period
+                if stamp is not None and offset is not None and last is not None and follows:
+                    near = not self.live or abs(stamp + offset - time) < _JUMP_SECONDS
+                    time = stamp + offset if near and stamp + offset > last else time
+                last = time if last is None else max(time, last + 1e-3)
+                offset = None if stamp is None else last - stamp
+                yield last, image
+
+    def _reconnecting(
+        self, connection: Connection | None
+    ) -> Generator[tuple[float | None, Image, bool], None, None]:
+        """Each frame with its timestamp, and whether it follows the last without a break."""
+        lost, pause = None, _FIRST_PAUSE
+        while True:
+            try:
+                with closing(connection or self._connect()) as opened:
+                    for stamp, image in opened.frames():
+                        if self._closed.is_set():
+                            return
+                        if lost:
+                            log.warning("%s is back after %.1f s.", self.name, monotonic() - lost)
+                        yield stamp, image, not lost
+                        lost, pause = None, _FIRST_PAUSE
+                return
+            except (ConnectionError, InputError) as error:
+                connection, reason = None, str(error).rstrip(".")
+            if self._closed.is_set():
+                return
+            left = self._reconnect - (monotonic() - lost if lost else 0)
+            if left <= 0 or not self.live:
+                waited = f" and did not come back in {self._reconnect:g} s" * bool(lost)
+                raise ConnectionError(f"{self.name} was lost{waited} ({reason}).")
+            if not lost:
+                lost = monotonic()
+                log.warning("%s was lost (%s). Connecting again.", self.name, reason)
+            if self._closed.wait(min(pause, left)):
+                return
+            pause = min(2 * pause, _LONGEST_PAUSE)
+
+
+def _resized(image: Image, first: Image) -> Image:
+    """A camera may come back at another size."""
+    same = image.size == first.size
+    return image if same else Image(cv2.resize(image.pixels, first.size), first.scale)

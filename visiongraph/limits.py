@@ -1,0 +1,13 @@
+"""Limits on what users give that several floors share. docs/limits.md lists all limits."""
+
+from .errors import InputError
+
+MOST_PIXELS, LONGEST_SIDE = 2**26, 16_384
+"""Of a frame. 8K has half as many pixels."""
+FRAME_LIMIT = f"{MOST_PIXELS:,} pixels and {LONGEST_SIDE:,} on a side"
+
+
+def check_frame_size(name: str, size: tuple[int, int]) -> None:
+    width, height = size
+    if width * height > MOST_PIXELS or max(size) > LONGEST_SIDE:
+        raise InputError(f"{name} is {width}x{height}, and a frame may have {FRAME_LIMIT}.")

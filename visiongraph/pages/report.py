@@ -1,0 +1,159 @@
+"""`report.html`: one run, on a page that works from the file system."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element
+
+import yaml
+
+from ..evaluate.mistakes import Mistake
+from ..graph import Graph
+from ..graph.diagram import inline_svg
+from .digest import Digest
+from .html import beside, document, link, section, table, tag
+
+REPORT_FILE = "report.html"
+_SCORES = "HOTA", "MOTA", "IDF1", "precision", "recall"
+_MOST_MISTAKES, _MOST_FILES, _MOST_WARNINGS = 5000, 60, 20
+_PICTURES = ".png", ".jpg", ".svg"
+
+
+def report_page(
+    folder: Path,
+    graph: Graph,
+    record: Mapping[str, Any],
+    digest: Digest,
+    video: str | None,
+    mistakes: Sequence[Mistake],
+) -> str:
+    """`record` is what `run.json` holds."""
+    source = next(iter(record["inputs"].values()))
+    longest = sorted(mistakes, key=lambda m: (m.kind != "switch", -m.frames))[:_MOST_MISTAKES]
+    data = digest.plain() | {
+        "allTracks": record["tracks"],
+        "allMistakes": len(mistakes),
+        "mistakes": [m._asdict() for m in sorted(longest, key=lambda m: m.first)],
+    }
+    header = tag("header", tag("h1", graph.name), tag("p", source), _facts(record))
+    main = tag(
+        "main",
+        *_notices(record),
+        tag("div", _player(video), _trajectories(), kind="pair"),
+        _timeline(),
+        _scores(record["scores"]) if record["scores"] else None,
+        _counts(digest),
+        _times(graph, record),
+        _files(folder),
+        section("The resolved graph", _resolved(record)),
+    )
+    return document(f"{graph.name}: {source}", header, main, script="report.js", data=data)
+
+
+def _figures(values: Mapping[str, str]) -> Element:
+    items = (tag("div", tag("dt", name), tag("dd", value)) for name, value in values.items())
+    return tag("dl", *items, kind="figures")
+
+
+def _facts(record: Mapping[str, Any]) -> Element:
+    facts = {"frames": f"{record['frames']:,}", "tracks": f"{record['tracks']:,}"}
+    if record["dropped"]:
+        facts["frames dropped"] = f"{record['dropped']:,}"
+    if record["seconds"]:
+        facts["frames a second"] = f"{record['frames'] / record['seconds']:,.0f}"
+    return _figures(facts)
+
+
+def _notices(record: Mapping[str, Any]) -> Iterator[Element]:
+    if not record["complete"]:
+        yield tag("p", f"The run stopped early: {record['error']}", kind="notice error")
+    for warning in record["warnings"][:_MOST_WARNINGS]:
+        yield tag("p", warning, kind="notice")
+
+
+def _player(video: str | None) -> Element:
+    if video is None:
+        return section("Video", tag("p", "This run wrote no overlay.", kind="muted"))
+    player = tag("video", src=beside(video), controls="", muted="", preload="auto")
+    return section("Video", tag("div", player, tag("div", id="marker", hidden=""), id="player"))
+
+
+def _trajectories() -> Element:
+    label = "The paths of the tracks in the timeline's span"
+    return section("Trajectories", tag("canvas", id="paths", role="img", aria_label=label))
+
+
+def _choice(id: str, label: str, options: Mapping[Any, str]) -> Element:
+    choices = (tag("option", text, value=value) for value, text in options.items())
+    return tag("label", label, tag("select", *choices, id=id))
+
+
+def _timeline() -> Element:
+    spans = {"Infinity": "all", 600: "10 minutes", 60: "1 minute", 10: "10 seconds"}
+    controls = tag(
+        "div",
+        _choice("span", "Show ", spans),
+        _choice("order", "Order by ", {"start": "start", "length": "length"}),
+        tag("span", id="shown", kind="muted"),
+        kind="controls",
+    )
+    counts = tag("canvas", id="counts", role="img", aria_label="Tracks at once, over time")
+    strip = tag("div", tag("span", id="most"), counts, kind="row", id="strip")
+    return section("Timeline", controls, strip, tag("div", id="tracks", kind="rows"))
+
+
+def _scores(scores: Mapping[str, Any]) -> Element:
+    counts = {"misses": scores["FN"], "false alarms": scores["FP"], "switches": scores["IDSW"]}
+    figures = {n: f"{scores[n]:.1f}" for n in _SCORES} | {n: f"{c:,}" for n, c in counts.items()}
+    kinds = {"": "all", "miss": "misses", "false alarm": "false alarms", "switch": "switches"}
+    controls = tag(
+        "div",
+        _choice("kind", "Show ", kinds),
+        tag("span", id="listed", kind="muted"),
+        kind="controls",
+    )
+    return section("Scores", _figures(figures), controls, tag("div", id="mistakes", kind="rows"))
+
+
+def _counts(digest: Digest) -> Element | None:
+    rows = [
+        (output, name, measure, total)
+        for output, totals in digest.totals.items()
+        for name, own in totals.items()
+        for measure, total in (own.items() if isinstance(own, Mapping) else [("", own)])
+    ]
+    return section("Counts", table(("output", "name", "measure", "total"), rows)) if rows else None
+
+
+def _times(graph: Graph, record: Mapping[str, Any]) -> Element:
+    frames = max(record["frames"], 1)
+    times = {name: 1000 * seconds / frames for name, seconds in record["node_seconds"].items()}
+    others = {f"({name})": 1000 * s / frames for name, s in record["io_seconds"].items()}
+    rows = [
+        (name, graph.nodes[name].type_name if name in times else "", tag("span", f"{ms:.2f}"))
+        for name, ms in sorted((times | others).items(), key=lambda item: -item[1])
+    ]
+    rows += [
+        (name, graph.nodes[name].type_name, tag("span", "cached")) for name in record["cached"]
+    ]
+    diagram = tag("div", inline_svg(graph, times), kind="diagram")
+    listing = table(("node", "type", "ms a frame"), rows, kind="times")
+    return section("Time per node", tag("div", diagram, listing, kind="pair"))
+
+
+def _files(folder: Path) -> Element:
+    """With the pictures that the nodes have written."""
+    names = sorted(p.name + "/" * p.is_dir() for p in folder.iterdir() if p.name[0] != ".")
+    names = [name for name in names if name != REPORT_FILE][:_MOST_FILES]
+    pictures = (
+        tag("img", src=beside(n), alt=n, loading="lazy") for n in names if n.endswith(_PICTURES)
+    )
+    return section("Files", tag("p", *map(link, names), kind="links"), *pictures)
+
+
+def _resolved(record: Mapping[str, Any]) -> Element:
+    text = yaml.safe_dump(
+        record["graph"], sort_keys=False, allow_unicode=True, default_flow_style=None, width=110
+    )
+    summary = tag("summary", f"Every node and parameter, with seed {record['seed']}")
+    return tag("details", summary, tag("pre", text))

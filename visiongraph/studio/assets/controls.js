@@ -1,0 +1,56 @@
+// A control for each parameter of the chosen node, or of the graph.
+import { byId, make } from "./page.js";
+
+let shown = { shape: null, updates: [] };
+
+export function showControls(heading, controls, set) {
+  // Controls that stay are kept, since one of them may be under the user's hand.
+  const shape = JSON.stringify([heading.textContent, controls.map((c) => [c.name, c.kind, c.keys])]);
+  if (shape !== shown.shape) {
+    const rows = controls.map((control, number) => row(control, `control-${number}`, set));
+    shown = { shape, updates: rows.map(({ update }) => update) };
+    const none = !rows.length && make("p", { className: "muted" }, "There are no parameters here.");
+    byId("parameters").replaceChildren(heading, ...rows.map(({ element }) => element), none || "");
+  }
+  controls.forEach((control, number) => shown.updates[number](control));
+}
+
+function row(control, id, set) {
+  const send = (text) => set(control.keys, text);
+  const field = fieldFor(control, send);
+  const slider = control.kind === "slider" && make("input", { type: "range", ariaLabel: `${control.name} slider` });
+  if (slider) slider.oninput = () => send((field.value = slider.value));
+  const reset = make("button", { className: "reset", title: `Back to ${control.default}` }, "↺");
+  reset.ariaLabel = `Reset ${control.name}`;
+  reset.onclick = () => send(control.default);
+  const help = [control.doc, control.allowed && `(${control.allowed})`].filter(Boolean).join(" ");
+  const parts = [slider, Object.assign(field, { id }), reset];
+  const element = make(
+    "div",
+    { className: "control" },
+    make("label", { htmlFor: id }, control.name),
+    make("span", {}, ...parts),
+    make("small", {}, help),
+  );
+  const update = ({ text, min, max, step }) => {
+    const same = text === control.default || Number(text) === Number(control.default ?? NaN);
+    reset.style.visibility = same || control.default === undefined ? "hidden" : "";
+    if ([field, slider].some((input) => input && input.matches(":active"))) return;
+    if (field !== document.activeElement || !field.dataset.typing) {
+      Object.assign(field, { value: text, checked: text === "true" });
+    }
+    if (slider) Object.assign(slider, { min, max, step, value: text });
+  };
+  return { element, update };
+}
+
+function fieldFor({ kind, choices }, send) {
+  if (kind === "switch") {
+    return make("input", { type: "checkbox", onchange: ({ target }) => send(String(target.checked)) });
+  }
+  const options = (choices ?? []).map((choice) => make("option", {}, choice));
+  const field = make(kind === "choice" ? "select" : "input", { className: kind }, ...options);
+  field.oninput = () => (field.dataset.typing = "yes");
+  field.onchange = () => (delete field.dataset.typing, send(field.value));
+  return field;
+}

@@ -1,0 +1,61 @@
+// What all parts of the page use. Text only ever enters the page as text.
+export const byId = (id) => document.getElementById(id);
+
+export function make(name, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(name), properties);
+  element.append(...children.filter(Boolean));
+  return element;
+}
+
+export async function ask(route, body = {}) {
+  const request = { method: "POST", body: JSON.stringify(body) };
+  const response = await fetch(`api/${route}`, request).catch(() => null);
+  if (!response || response.status === 403) {
+    throw new Error("The studio has ended. Copy any unsaved text from this page.");
+  }
+  const answer = await response.json();
+  if (!response.ok) throw new Error(answer.error);
+  return answer;
+}
+
+export function say(text) {
+  byId("message").hidden = !text;
+  byId("message").textContent = text;
+}
+
+// Runs one call at a time. Of those that come meanwhile, only the last is made.
+export function newestOnly(work) {
+  let running = null;
+  let waiting = null;
+  const next = async () => {
+    while (waiting) {
+      const values = waiting;
+      waiting = null;
+      await work(...values).catch((error) => say(error.message));
+    }
+    running = null;
+  };
+  return (...values) => {
+    waiting = values;
+    return (running ??= next());
+  };
+}
+
+const tabs = [...document.querySelectorAll("[role=tab]")];
+
+export function showTab(id) {
+  for (const tab of tabs) {
+    const chosen = tab.getAttribute("aria-controls") === id;
+    Object.assign(tab, { ariaSelected: chosen, tabIndex: chosen ? 0 : -1 });
+    byId(tab.getAttribute("aria-controls")).hidden = !chosen;
+  }
+}
+
+for (const [number, tab] of tabs.entries()) {
+  tab.addEventListener("click", () => showTab(tab.getAttribute("aria-controls")));
+  tab.onkeydown = ({ key }) => {
+    const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
+    const next = step && tabs.at((number + step) % tabs.length);
+    if (next) next.focus(), next.click();
+  };
+}

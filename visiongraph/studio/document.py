@@ -1,0 +1,150 @@
+"""The graph file that is being edited, and what text from the page may do with it."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ..errors import GraphError, InputError, Problem
+from ..graph import Graph
+from ..graph.access import Access
+from ..graph.build import build_file
+from ..graph.catalog import find_graph, installed_graphs
+from ..graph.located import MOST_BYTES, Item, parse
+from ..text import Style, text_and_style, write_text
+
+# A node does not show what is in these, so the page may choose any.
+_MODELS = ".onnx", ".npz", ".xml"
+
+
+class ChangedOutsideError(InputError):
+    pass
+
+
+class _Typed(Access):
+    """Text for the file at `path`. It may name only the `trusted` files; with None, any."""
+
+    def __init__(self, path: Path, text: str, trusted: set[Path] | None) -> None:
+        self._path, self._text, self._trusted = path, text, trusted
+        self.named: set[Path] = set()
+        self.refused: list[Problem] = []
+
+    def text(self, path: Path) -> str:
+        return self._text if path == self._path else super().text(path)
+
+    def admit(self, item: Item, path: Path) -> None:
+        if item.place.origin != str(self._path) or path in installed_graphs().values():
+            return
+        self.named.add(path.resolve())
+        if self._trusted is not None and path.resolve() not in self._trusted:
+            message = (
+                f"the studio was not started with '{item.text or path.name}', and text in the page "
+                "cannot bring in further code or files. Add it in your own editor."
+            )
+            self.refused.append(Problem(item.place, message))
+            raise GraphError(self.refused[-1:])
+
+    def build(self) -> Graph:
+        graph = build_file(self._path, access=self)
+        for node in graph.nodes.values():
+            for name, item in node.given.items():
+                for path in _paths(node.params[name]):
+                    if path.suffix.lower() not in _MODELS:
+                        self.admit(item, path)
+        return graph
+
+
+def _paths(value: Any) -> Iterator[Path]:
+    if isinstance(value, Path):
+        yield value
+    elif isinstance(value, dict | list | tuple | set | frozenset):
+        for inner in value.values() if isinstance(value, dict) else value:
+            yield from _paths(inner)
+
+
+class Document:
+    def __init__(self, name: str) -> None:
+        source = find_graph(name)
+        self.is_copy = source in installed_graphs().values()
+        """Of a built-in graph, and not saved yet."""
+        self.path = Path(f"my-{source.name}") if self.is_copy else source
+        self.revision = 0
+        """It counts the changes of the file."""
+        self._trusted: set[Path] = set()
+        self._style = Style()
+        self._load(source)
+
+    def trust(self, text: str) -> None:
+        """The text comes from the user's file or command, and not from the page."""
+        access = _Typed(self.path, text, None)
+        with suppress(InputError):
+            access.build()
+        self._trusted |= access.named
+        try:
+            self._trusted |= {path.resolve() for _, path in self._imports(text)}
+        except GraphError:
+            # Its entries cannot be told, but mending its syntax must not count as adding them.
+            names = re.findall(r"[^\s\[\]{},'\"]+\.(?:py|ya?ml)\b", re.sub(r"#.*", "", text))
+            self._trusted |= {self._beside(name).resolve() for name in names}
+
+    def build(self, text: str) -> Graph:
+        return _Typed(self.path, text, self._trusted).build()
+
+    def look_at_disk(self) -> None:
+        """Take over a change that was made outside."""
+        # An editor may remove the file for a moment as it saves.
+        with suppress(OSError, InputError):
+            if not self.is_copy and self.path.read_bytes() != self._bytes:
+                self._load(self.path)
+
+    def save(self, text: str, revision: int, name: str | None) -> None:
+        """Over the file as it was at that revision, or under a new name beside it."""
+        self._require_admitted(text)
+        target = self.path
+        if name is not None:
+            if not re.fullmatch(r"\w[\w .-]{0,100}", name):
+                raise InputError("give a plain name. It is saved beside the graph.")
+            target = target.with_name(name if name.endswith((".yaml", ".yml")) else f"{name}.yaml")
+        is_new = self.is_copy or target != self.path
+        self.look_at_disk()
+        if is_new and (target.exists() or target.is_symlink()):
+            raise InputError(f"{target.name} exists already. Choose another name.")
+        if not is_new and revision != self.revision:
+            raise ChangedOutsideError(f"{target.name} was changed outside the studio.")
+        try:
+            # Through a link, to the file that it stands for.
+            write_text(target.resolve(), text, self._style)
+        except OSError as error:
+            raise InputError(f"cannot write {target}: {error.strerror}.") from None
+        self.path, self.is_copy = target, False
+        self.text, self._bytes, self.revision = text, target.read_bytes(), self.revision + 1
+
+    def _load(self, source: Path) -> None:
+        self.text, self._style = text_and_style(source, MOST_BYTES)
+        self._bytes, self.revision = source.read_bytes(), self.revision + 1
+        self.trust(self.text)
+
+    def _require_admitted(self, text: str) -> None:
+        """What is saved is trusted at the next start."""
+        access = _Typed(self.path, text, self._trusted)
+        try:
+            imports = self._imports(text)
+        except GraphError as error:
+            raise InputError(f"mend the YAML before you save it. {error}") from None
+        with suppress(InputError):
+            for item, path in imports:
+                access.admit(item, path)
+            access.build()
+        if access.refused:
+            raise InputError(f"not saved: {access.refused[0].message}")
+
+    def _imports(self, text: str) -> list[tuple[Item, Path]]:
+        """Also of a graph that is too broken for them to be reached."""
+        top = parse(text, self.path, []).value
+        entry = top.get("imports") if isinstance(top, dict) else None
+        items = [] if entry is None else entry.value if isinstance(entry.value, list) else [entry]
+        return [(item, self._beside(item.text)) for item in items if item.text and item.value]
+
+    def _beside(self, name: str) -> Path:
+        return self.path.parent / Path(name).expanduser()

@@ -1,0 +1,133 @@
+"""Changes one value in a YAML text, and leaves its comments and layout as they are."""
+
+import json
+import math
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ..errors import GraphError, InputError
+from ..graph.located import bare, parse
+from .spans import Span, spans_of
+
+Keys = Sequence[str]
+"""The way to a value, through mappings."""
+
+MISSING: Any = object()
+
+
+def value_at(text: str, keys: Keys) -> Any:
+    value = _data(text)
+    for key in keys:
+        value = value.get(key, MISSING) if isinstance(value, dict) else MISSING
+    return value
+
+
+def with_value(text: str, keys: Keys, value: Any) -> str:
+    """Mappings on the way are made. `MISSING` removes the entry."""
+    old = value_at(text, keys)
+    if old == value and isinstance(old, bool) == isinstance(value, bool):
+        return text
+    if isinstance(old, dict) and isinstance(value, dict):
+        for key in {**value, **old}:
+            text = with_value(text, [*keys, key], value.get(key, MISSING))
+        return text
+    changed = _changed(text, spans_of(text), keys, value)
+    try:
+        around = {way for way in _ways(_data(text)) if way[: len(keys)] != tuple(keys)}
+        kept = value is MISSING or around <= set(_ways(_data(changed)))
+        if kept and value_at(changed, keys) == value:
+            return changed
+    except GraphError:
+        pass
+    raise InputError(f"{'.'.join(keys)} is tied up with a YAML alias. Change it in the text.")
+
+
+def flow(value: Any) -> str:
+    """On one line."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{flow(key)}: {flow(inner)}" for key, inner in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(flow, value))}]"
+    if isinstance(value, float) and math.isinf(value):
+        return ".inf" if value > 0 else "-.inf"
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    is_word = isinstance(value, str) and re.fullmatch(r"[\w$./][\w./()-]*", value)
+    if isinstance(value, str) and not (is_word and _data(value) == value):
+        return yaml.safe_dump(value, default_style='"', allow_unicode=True, width=math.inf).strip()
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def _data(text: str) -> Any:
+    return bare(parse(text, Path("graph"), []))
+
+
+def _ways(value: Any, way: tuple[str, ...] = ()) -> Iterator[tuple[str, ...]]:
+    yield way
+    for key, inner in value.items() if isinstance(value, dict) else ():
+        yield from _ways(inner, (*way, key))
+
+
+def _changed(text: str, mapping: Span, keys: Keys, value: Any) -> str:
+    name, *rest = keys
+    if name in mapping.entries and rest and (inner := mapping.entries[name][1]):
+        inner = inner.target or inner
+        if inner.is_mapping:
+            return _changed(text, inner, rest, value)
+    if value is MISSING:
+        return _removed(text, mapping, name) if name in mapping.entries and not rest else text
+    for key in reversed(rest):
+        value = {key: value}
+    if name not in mapping.entries:
+        return _added(text, mapping, f"{flow(name)}: {flow(value)}")
+    key_span, old = mapping.entries[name]
+    if old.start == old.end and rest and mapping.is_block:
+        # On a line of its own, so that entries which are commented out below it can come back.
+        line = "\n" + " " * (_column(text, key_span.start) + 2) + flow(value)[1:-1]
+        return _spliced(text, _line_end(text, old.end), _line_end(text, old.end), line)
+    anchor = re.match(r"&[^\s,\[\]{}]+\s+", text[old.start : old.end])
+    start = old.start + (anchor.end() if anchor else 0)
+    if old.is_block and not anchor:
+        return _spliced(text, key_span.end, old.end, f": {flow(value)}")
+    after = "\n" * text[start : old.end].endswith("\n")
+    return _spliced(text, start, old.end, " " * (old.start == old.end) + flow(value) + after)
+
+
+def _added(text: str, mapping: Span, entry: str) -> str:
+    if not mapping.entries:
+        return _spliced(text, mapping.end - 1, mapping.end - 1, entry)
+    key, last = list(mapping.entries.values())[-1]
+    if not mapping.is_block:
+        return _spliced(text, last.end, last.end, f", {entry}")
+    end = _line_end(text, last.end - 1)
+    return _spliced(text, end, end, "\n" + " " * _column(text, key.start) + entry)
+
+
+def _removed(text: str, mapping: Span, name: str) -> str:
+    entries, number = list(mapping.entries.values()), list(mapping.entries).index(name)
+    key, value = entries[number]
+    if mapping.is_block and len(entries) == 1:
+        return _spliced(text, key.start, value.end, "{}")
+    if mapping.is_block:
+        start = key.start - _column(text, key.start)
+        return _spliced(text, start, _line_end(text, value.end - 1) + 1, "")
+    if comma := re.match(r"\s*, *", text[value.end :]):
+        return _spliced(text, key.start, value.end + comma.end(), "")
+    before = entries[number - 1][1].end if number else key.start
+    return _spliced(text, key.start if "#" in text[before : key.start] else before, value.end, "")
+
+
+def _spliced(text: str, start: int, end: int, new: str) -> str:
+    return text[:start] + new + text[end:]
+
+
+def _column(text: str, index: int) -> int:
+    return index - text.rfind("\n", 0, index) - 1
+
+
+def _line_end(text: str, index: int) -> int:
+    return (text + "\n").index("\n", index)

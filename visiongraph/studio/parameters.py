@@ -1,0 +1,92 @@
+"""A control for each parameter, and the place in the file that it changes."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from ..graph import Graph
+from ..graph.located import Item
+from ..graph.model import PlacedNode
+from ..node.params import Parameter, plain
+from .edits import flow
+
+# A slider for an open range reaches this many times the default.
+_REACH, _STEPS = 4, 100
+
+
+def node_keys(block: str, name: str) -> list[str]:
+    """Where a parameter of any node or subgraph can be set, however deep that lies."""
+    outer, _, inner = block.partition("/")
+    return ["nodes", outer, "params", f"{inner}.{name}" if inner else name]
+
+
+def keys_of(graph: Graph, node: PlacedNode, name: str, path: Path) -> list[str]:
+    """The value that it comes from, if this file has or inherits one."""
+    item = node.given.get(name)
+    if item is None:
+        return node_keys(node.name, name)
+    for own, other in graph.given.items():
+        if other.place == item.place:
+            return ["params", own]
+    for block in graph.subgraphs.values() if item.place.origin == str(path) else ():
+        for own, other in block.given.items():
+            if other.place == item.place:
+                return node_keys(block.name, own)
+    return node_keys(node.name, name)
+
+
+def node_controls(graph: Graph, node: PlacedNode, path: Path) -> list[dict[str, Any]]:
+    controls = []
+    for name, parameter in node.spec.params.items():
+        given = _as_written(node.given.get(name), node.params[name])
+        controls.append(_control(name, parameter, given, keys_of(graph, node, name, path)))
+    return controls
+
+
+def graph_controls(graph: Graph) -> list[dict[str, Any]]:
+    """Each as the first node that takes it declares it."""
+    declared = {
+        item.place: node.spec.params[name]
+        for node in reversed(graph.nodes.values())
+        for name, item in node.given.items()
+    }
+    return [
+        _control(name, declared.get(item.place), graph.params[name], ["params", name])
+        for name, item in graph.given.items()
+    ]
+
+
+def _as_written(item: Item | None, value: Any) -> Any:
+    return item.text if item and isinstance(value, Path) else value
+
+
+def _control(name: str, parameter: Parameter | None, value: Any, keys: list[str]) -> dict[str, Any]:
+    """Values are YAML text, which is also what the page sends back."""
+    text = flow(value if isinstance(value, float) else plain(value))
+    control: dict[str, Any] = {"name": name, "keys": keys, "text": text, "kind": "text"}
+    if parameter is None:
+        return control
+    control |= {"doc": parameter.doc, "allowed": parameter.allowed}
+    if not parameter.required:
+        default = parameter.default
+        control["default"] = flow(default if isinstance(default, float) else plain(default))
+    if parameter.choices:
+        kind = "switch" if parameter.type is bool else "choice"
+        return control | {"kind": kind, "choices": list(map(flow, parameter.choices))}
+    if parameter.kinds <= {int, float} and isinstance(value, int | float) and math.isfinite(value):
+        return control | {"kind": "slider"} | _range(parameter, value)
+    return control
+
+
+def _range(parameter: Parameter, value: float) -> dict[str, float]:
+    bounds, whole, default = parameter.bounds, parameter.kinds == {int}, parameter.default
+    usual = default if isinstance(default, int | float) and math.isfinite(default) else 0
+    # A power of two, so that the range does not creep while the slider moves.
+    needed = 2 ** math.ceil(math.log2(abs(value))) if value else 0
+    reach = max(_REACH * abs(usual) or (10 if whole else 1), needed, 1)
+    reach = max(reach, 10) if whole else reach
+    low = max(bounds.get("ge", bounds.get("gt", -math.inf)), -reach)
+    high = min(bounds.get("le", bounds.get("lt", math.inf)), max(reach, low + 1))
+    step = 1 if whole else 10 ** math.floor(math.log10((high - low or 1) / _STEPS))
+    low, high = low + step * (low == bounds.get("gt")), high - step * (high == bounds.get("lt"))
+    return {"min": round(low, 12), "max": round(high, 12), "step": step}

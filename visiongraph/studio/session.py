@@ -1,0 +1,188 @@
+"""One start of the studio: its file, its clip, and the run of the text in the page."""
+
+import threading
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import tostring
+
+from ..errors import GraphError, InputError
+from ..evaluate.scoring import score, truth_file
+from ..graph import Graph
+from ..graph.diagram import inline_svg
+from ..graph.schema import Schema, graph_schema
+from ..io.labels import read_tracks
+from ..jobs.graph_source import GraphSource
+from ..jobs.job import Options
+from ..messages import Tracks
+from ..runtime.threads import worker_count
+from .changes import set_parameter, shapes_in
+from .clip import Clip
+from .document import Document
+from .evaluation import Evaluation
+from .kinds import own_classes
+from .memory import Memory
+from .parameters import graph_controls, node_controls, node_keys
+
+
+class Session:
+    def __init__(
+        self, name: str, source: str, settings: Mapping[str, str], options: Options
+    ) -> None:
+        self.document, self.source, self._options = Document(name), source, options
+        self._workers = worker_count(options.workers)
+        self.graph: Graph | None = None
+        """The last one without a mistake."""
+        self.run: Evaluation | None = None
+        self._number, self._scores = 0, dict[int, dict[str, float]]()
+        self._thread: threading.Thread | None = None
+        self._clip: tuple[list[str], Clip, Memory] | None = None
+        self._lock = threading.Lock()
+        if settings:
+            GraphSource(name, settings).build()
+        self._first = self.document.revision, self._with(settings)
+        # A mistake in the graph is mended in the page, but one in the command is said at once.
+        with suppress(GraphError):
+            self._start(self.document.build(self._first[1]))
+
+    def _with(self, settings: Mapping[str, str]) -> str:
+        """`--set` goes into the text, since that is all there is to a graph here."""
+        text = self.document.text
+        for key, typed in settings.items():
+            block, _, name = key.rpartition(".")
+            with suppress(OSError):
+                if self.document.path.parent != Path() and Path(typed).is_file():
+                    typed = str(Path(typed).absolute())
+            text = set_parameter(text, node_keys(block, name) if block else ["params", name], typed)
+        self.document.trust(text)
+        return text
+
+    def file(self) -> dict[str, Any]:
+        with self._lock:
+            document = self.document
+            document.look_at_disk()
+            revision, text = self._first
+            return {
+                "name": document.path.name,
+                "isCopy": document.is_copy,
+                "revision": document.revision,
+                "saved": document.text,
+                "text": text if revision == document.revision else document.text,
+                "input": self.source,
+            }
+
+    def save(self, text: str, revision: int, name: str | None) -> dict[str, Any]:
+        with self._lock:
+            self.document.save(text, revision, name)
+        return self.file()
+
+    def build(self, text: str) -> Graph:
+        with self._lock:
+            return self.document.build(text)
+
+    def check(self, text: str) -> dict[str, Any]:
+        """A graph without a mistake also starts to run, in place of the one before."""
+        with self._lock:
+            try:
+                graph = self.document.build(text)
+                self._start(graph)
+            except InputError as error:
+                return {"problems": self._problems(error)}
+            number = self._number
+        return {"problems": [], "run": number, **self._described(graph)}
+
+    def status(self) -> dict[str, Any]:
+        with self._lock:
+            self.document.look_at_disk()
+            status, run = {"revision": self.document.revision, "run": self._number}, self.run
+        if run is None:
+            return status
+        return status | {
+            "seconds": run.seconds,
+            "done": len(run.results),
+            "length": run.clip.length,
+            "fps": run.clip.fps,
+            "isCut": run.clip.is_cut,
+            "milliseconds": run.milliseconds,
+            "error": run.error,
+            "warnings": run.warnings,
+            "scores": self._scores.get(status["run"]),
+        }
+
+    def schema(self) -> Schema:
+        own = own_classes(self.graph) if self.graph else {}
+        return graph_schema(own) if own else self._schema
+
+    def close(self) -> None:
+        if self.run and self._thread:
+            self.run.cancel()
+            self._thread.join(5)
+
+    @cached_property
+    def _schema(self) -> Schema:
+        return graph_schema()
+
+    @cached_property
+    def _truth(self) -> dict[int, Tracks] | None:
+        labels = truth_file(Path(self.source).expanduser())
+        return read_tracks(labels) if labels else None
+
+    def _problems(self, error: InputError) -> list[dict[str, Any]]:
+        if not isinstance(error, GraphError):
+            return [{"line": 1, "column": 1, "message": str(error)}]
+        return [
+            {"line": problem.place.line, "column": problem.place.column, "message": problem.message}
+            if problem.place.origin == str(self.document.path)
+            else {"line": 1, "column": 1, "message": str(problem)}
+            for problem in error.problems
+        ]
+
+    def _start(self, graph: Graph) -> None:
+        inputs = [f"{name}: {port.declaration}" for name, port in graph.inputs.items()]
+        if self._clip is None or self._clip[0] != inputs:
+            self._clip = inputs, Clip(graph, self.source, self._options), Memory()
+        _, clip, memory = self._clip
+        quiet = replace(graph, nodes={n: v for n, v in graph.nodes.items() if v.spec.outputs})
+        if self.run:
+            self.run.cancel()
+        self.graph, self._number = graph, self._number + 1
+        self.run = Evaluation(quiet, clip, memory.of(quiet, self._options.seed), self._options.seed)
+        arguments = self.run, self._number, self._thread
+        self._thread = threading.Thread(target=self._work, args=arguments, daemon=True)
+        self._thread.start()
+
+    def _work(self, run: Evaluation, number: int, before: threading.Thread | None) -> None:
+        if before:
+            before.join()
+        run.run(self._workers)
+        if run.cancelled or run.error or not run.results:
+            return
+        with suppress(InputError):
+            if isinstance(run.results[0].get("tracks"), Tracks) and self._truth:
+                shown = {result.frame.index for result in run.results}
+                truth = {index: true for index, true in self._truth.items() if index in shown}
+                scores = score(truth, run.results)
+                self._scores = {number: {n: scores[n] for n in ("HOTA", "MOTA", "IDF1")}}
+
+    def _described(self, graph: Graph) -> dict[str, Any]:
+        path, blocks = self.document.path, {}
+        for name, block in {**graph.nodes, **graph.subgraphs}.items():
+            node = graph.nodes.get(name)
+            blocks[name] = {
+                "type": block.type_name,
+                "summary": node.spec.summary if node else "A subgraph.",
+                "ports": [str(graph.output_link(name, port)) for port in graph.output_names(name)],
+                "controls": node_controls(graph, node, path) if node else [],
+                "line": block.place.line if block.place.origin == str(path) else None,
+            }
+        return {
+            "diagram": tostring(inline_svg(graph, {}), "unicode", method="html"),
+            "description": graph.description,
+            "inputs": list(graph.inputs),
+            "blocks": blocks,
+            "controls": graph_controls(graph),
+            "shapes": shapes_in(graph),
+        }

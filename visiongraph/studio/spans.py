@@ -1,0 +1,52 @@
+"""Where each value of a YAML text stands."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import yaml
+
+from ..errors import InputError
+
+
+@dataclass
+class Span:
+    start: int
+    end: int
+    is_mapping: bool = False
+    is_block: bool = False
+    entries: dict[str, tuple["Span", "Span"]] = field(default_factory=dict)
+    """Of a mapping: the key and the value."""
+    target: "Span | None" = None
+    """Of an alias."""
+
+
+def spans_of(text: str) -> Span:
+    """From events: a composed tree puts an alias where its anchor is."""
+    try:
+        events = iter(list(yaml.parse(text, yaml.BaseLoader))[2:])
+    except yaml.YAMLError:
+        raise InputError("mend the YAML first.") from None
+    return _span(next(events), events, {})
+
+
+def _span(event: yaml.Event, events: Iterator[yaml.Event], anchors: dict[str, Span]) -> Span:
+    assert event.start_mark
+    assert event.end_mark
+    span, anchor = Span(event.start_mark.index, event.end_mark.index), getattr(event, "anchor", "")
+    if isinstance(event, yaml.AliasEvent):
+        span.target = anchors.get(anchor)
+        return span
+    anchors[anchor] = span
+    if isinstance(event, yaml.CollectionStartEvent):
+        span.is_mapping = isinstance(event, yaml.MappingStartEvent)
+        span.is_block = not event.flow_style
+        while not isinstance(inner := next(events), yaml.CollectionEndEvent):
+            last = _span(inner, events, anchors)
+            if span.is_mapping:
+                key, last = last, _span(next(events), events, anchors)
+                span.entries[str(getattr(inner, "value", ""))] = key, last
+            span.end = last.end
+        # A block's own end lies after the comments that follow it.
+        if not span.is_block and inner.end_mark:
+            span.end = inner.end_mark.index
+    return span

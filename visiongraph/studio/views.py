@@ -1,0 +1,117 @@
+"""What the page shows of one port on one frame: a picture, a line of words and a table."""
+
+import json
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..graph import Graph, Link
+from ..io.jsonl import jsonable
+from ..io.overlay import TRAIL_SECONDS, Overlay, backdrop
+from ..io.pictures import fitted
+from ..messages import Costs, Detections, Frame, Image, Mask, Matches, Status, Table, Tracks
+from ..messages.arrays import Array
+from ..messages.raster import Raster
+from ..pages.html import picture_url
+from .drawing import SIDE, drawn, pairs_drawn, pairs_in
+from .evaluation import Evaluation, NotYetError
+
+_MOST_ROWS, _MOST_CHARACTERS = 100, 3000
+_GREY, _UNKNOWN_SIZE = 40, (1920, 1080)
+
+
+def view(run: Evaluation, turn: int, port: str | None) -> dict[str, Any]:
+    """Without a port, the graph's outputs. Where the run has not come yet, the bare frame."""
+    if not 0 <= turn < len(run.clip.entries):
+        return {"pending": True}
+    frame, *inputs = run.clip.entries[turn]
+    image = next((value for value in inputs if isinstance(value, Image)), None)
+    image = image or Image(np.full((frame.size or _UNKNOWN_SIZE)[::-1], _GREY, np.uint8))
+    shown = fitted(image.to("bgr"), SIDE)
+    about = {"index": frame.index, "time": frame.time, "size": frame.size or _UNKNOWN_SIZE}
+    try:
+        if port is None:
+            canvas, words = _outputs(run, turn, image)
+        else:
+            canvas, words = _value(run, _link(run.graph, port), turn, frame, shown)
+    except NotYetError:
+        canvas, words = shown.pixels, {"pending": True}
+    return about | words | {"picture": picture_url(canvas)}
+
+
+def _link(graph: Graph, port: str) -> Link:
+    inner = re.sub(r"^(previous\()+", "", port).rstrip(")")
+    link = graph.tap(inner)
+    return replace(link, delay=link.delay + port.count("previous("))
+
+
+def _outputs(run: Evaluation, turn: int, image: Image) -> tuple[Array, dict[str, Any]]:
+    if turn >= len(run.results):
+        raise NotYetError
+    result, overlay = run.results[turn], Overlay()
+    shown = fitted(backdrop(image, result).to("bgr"), SIDE)
+    for earlier in run.results[max(turn - round(TRAIL_SECONDS * run.clip.fps), 0) : turn]:
+        overlay.follow(earlier.frame, shown, earlier)
+    first = result.get("tracks", next(iter(result.values()), None))
+    return overlay.draw(result.frame, shown, result), _words(first)
+
+
+def _value(
+    run: Evaluation, link: Link, turn: int, frame: Frame, image: Image
+) -> tuple[Array, dict[str, Any]]:
+    value = run.value(link, turn)
+    if isinstance(value, Matches | Costs):
+        sides = (_nearest(run.graph, link, kind) for kind in (Tracks, Detections))
+        tracks, found = (side and run.value(side, turn) for side in sides)
+        pairs = pairs_in(value)
+        if tracks and found and all(t < len(tracks) and d < len(found) for t, d, _ in pairs):
+            rows = [[int(tracks.ids[t]), d, "" if c is None else f"{c:.3f}"] for t, d, c in pairs]
+            summary = f"{len(pairs)} pairs, of {len(tracks)} tracks and {len(found)} detections"
+            header = ["track", "detection", "cost" * isinstance(value, Costs)]
+            words = {"summary": summary, "table": [header, *rows[:_MOST_ROWS]]}
+            return pairs_drawn(value, tracks, found, frame, image), words
+    return drawn(value, frame, image), _words(value)
+
+
+def _nearest(graph: Graph, start: Link, kind: type) -> Link | None:
+    """The table whose rows the costs or matches on this link count."""
+    links, visited = [start], set()
+    for link in links:
+        if graph.port_at(link).kind is kind:
+            return link
+        if link.node and link.node not in visited:
+            visited.add(link.node)
+            sources = graph.sources(graph.nodes[link.node]).values()
+            links += [replace(own, delay=own.delay + link.delay) for own in sources]
+    return None
+
+
+def _words(value: Any) -> dict[str, Any]:
+    kind = type(value).__name__
+    if isinstance(value, Table):
+        return {"summary": f"{kind}, {len(value)} in all", "table": _table(value[:_MOST_ROWS])}
+    if isinstance(value, Raster):
+        more = f", {value.pixels.mean():.1%} set" if isinstance(value, Mask) else ""
+        more += f", {value.space}" if isinstance(value, Image) else ""
+        return {"summary": "{}, {} x {}{}".format(kind, *value.size, more)}
+    if value is None or hasattr(value, "picture"):
+        return {"summary": "nothing on this frame" if value is None else kind}
+    return {
+        "summary": kind,
+        "text": json.dumps(jsonable(value), ensure_ascii=False)[:_MOST_CHARACTERS],
+    }
+
+
+def _table(table: Table) -> list[list[str]]:
+    columns = {n: list(map(_cell, c.tolist())) for n, c in table.columns.items() if c.ndim == 1}
+    if isinstance(table, Tracks):
+        names = {status.value: status.name.lower() for status in Status}
+        columns["status"] = [names.get(status, str(status)) for status in table.status.tolist()]
+    columns["box"] = [" ".join(f"{side:.0f}" for side in box) for box in table.boxes.tolist()]
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def _cell(value: Any) -> str:
+    return f"{value:.3g}" if isinstance(value, float) else str(value)
