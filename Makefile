@@ -2,13 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint wheel-test hub-test peers docs editor scores models benchmarks
+.PHONY: demo test lint wheel-test oldest-test hub-test peers docs editor scores models benchmarks
 
 demo: $(VENV)/.ready
 	$(BIN)/visiongraph demo
 
 test: $(VENV)/.ready
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/.lint-ready
 	$(BIN)/ruff check .
@@ -19,6 +19,10 @@ lint: $(VENV)/.lint-ready
 # Installs a built wheel into a fresh environment, and runs it outside the checkout.
 wheel-test:
 	PYTHON=$(PYTHON) sh .ci/try-wheel
+
+# Installs from the git URL with the lowest versions that pyproject.toml allows.
+oldest-test:
+	PYTHON=$(PYTHON) sh .ci/try-oldest
 
 # Several gigabytes, so it has an environment of its own and stays out of CI.
 hub-test: .venv-hub/.ready

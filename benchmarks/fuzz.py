@@ -1,6 +1,7 @@
 """Feeds damaged files to each of our own parsers. Only an `InputError` may come of it.
 
 `python -m benchmarks.fuzz SECONDS [PARSER...]` runs each for so long. The tests run a few rounds.
+With NUMBA_BOUNDSCHECK=1, a kernel that reads out of bounds is a fault too.
 """
 
 import io
@@ -11,7 +12,7 @@ import sys
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
-from functools import cache, partial
+from functools import cache
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory

@@ -43,7 +43,8 @@ class Kernel:
             # numba's cache goes by name and watches one file. A helper or a constant from another
             # would stay as it was, after an edit or an upgrade.
             sources = _digest_of_imports(Path(self.function.__code__.co_filename))
-            self.function.__qualname__ = f"{self.function.__name__}_{sources}"
+            checks = "_checked" if vars(numba.config)["BOUNDSCHECK"] else ""
+            self.function.__qualname__ = f"{self.function.__name__}_{sources}{checks}"
             try:
                 compiled = numba.njit(cache=True, **options)(self.function)
                 compiled.compile(types)

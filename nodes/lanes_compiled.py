@@ -47,11 +47,27 @@ def _teach(function: Any, *takes: Any, gives: Callable[..., Any]) -> Callable[[_
     return register
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any, index: int) -> Any:
-    """Of the cell, in the call's first argument, that another of its arguments names."""
-    start = context.make_array(signature.args[0])(context, builder, values[0]).data
-    cell = context.cast(builder, values[index], signature.args[index], types.intp)
-    return builder.gep(start, [cell])
+def _address(context: Any, builder: Any, signature: Any, values: Any, cell: Any, run: int) -> Any:
+    """Of a run of cells in the call's first argument. NUMBA_BOUNDSCHECK=1 checks both its ends."""
+    array = context.make_array(signature.args[0])(context, builder, values[0])
+    for end in (cell, builder.add(cell, cell.type(run - 1))) if context.enable_boundscheck else ():
+        cgutils.do_boundscheck(context, builder, end, array.nitems)
+    return builder.gep(array.data, [cell])
+
+
+def _cell(context: Any, builder: Any, signature: Any, values: Any, index: int) -> Any:
+    return context.cast(builder, values[index], signature.args[index], types.intp)
+
+
+def _starts(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    """The cells in the call's second argument."""
+    cells = cgutils.unpack_tuple(builder, values[1])
+    return [context.cast(builder, cell, signature.args[1].dtype, types.intp) for cell in cells]
+
+
+def _at_second(context: Any, builder: Any, signature: Any, values: Any, run: int) -> Any:
+    call = context, builder, signature, values
+    return _address(*call, _cell(*call, 1), run)
 
 
 def _load(builder: Any, address: Any, element: Any, count: int) -> Any:
@@ -72,7 +88,8 @@ def _joined(builder: Any, parts: list[Any]) -> Any:
 @_teach(lanes.read, types.Array, types.Integer, gives=lambda array, _: _Lanes(array.dtype))
 def _read(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     element = context.get_data_type(signature.args[0].dtype)
-    return _load(builder, _address(context, builder, signature, values, 1), element, lanes.LANES)
+    address = _at_second(context, builder, signature, values, lanes.LANES)
+    return _load(builder, address, element, lanes.LANES)
 
 
 @_teach(
@@ -84,12 +101,11 @@ def _read(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 )
 def _read_runs(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     element = context.get_data_type(signature.args[0].dtype)
-    base = _address(context, builder, signature, values, 2)
-    starts = cgutils.unpack_tuple(builder, values[1])
+    call = context, builder, signature, values
+    base, starts = _cell(*call, 2), _starts(*call)
     length = lanes.LANES // len(starts)
-    return _joined(
-        builder, [_load(builder, builder.gep(base, [at]), element, length) for at in starts]
-    )
+    addresses = (_address(*call, builder.add(base, at), length) for at in starts)
+    return _joined(builder, [_load(builder, address, element, length) for address in addresses])
 
 
 def _runs_of(builder: Any, vector: Any, length: int) -> list[Any]:
@@ -99,18 +115,17 @@ def _runs_of(builder: Any, vector: Any, length: int) -> list[Any]:
 
 @_teach(lanes.write_runs, types.Array, types.UniTuple, _Lanes, gives=lambda *_: types.none)
 def _write_runs(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    base = context.make_array(signature.args[0])(context, builder, values[0]).data
-    starts = cgutils.unpack_tuple(builder, values[1])
-    for at, run in zip(
-        starts, _runs_of(builder, values[2], lanes.LANES // len(starts)), strict=True
-    ):
-        builder.store(run, builder.bitcast(builder.gep(base, [at]), run.type.as_pointer()), align=1)
+    starts = _starts(context, builder, signature, values)
+    length = lanes.LANES // len(starts)
+    for at, run in zip(starts, _runs_of(builder, values[2], length), strict=True):
+        address = _address(context, builder, signature, values, at, length)
+        builder.store(run, builder.bitcast(address, run.type.as_pointer()), align=1)
     return context.get_dummy_value()
 
 
 @_teach(lanes.look_up, types.Array, types.Integer, _Lanes, gives=lambda a, *_: _Lanes(a.dtype))
 def _look_up(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    table = _load(builder, _address(context, builder, signature, values, 1), ir.IntType(8), 16)
+    table = _load(builder, _at_second(context, builder, signature, values, 16), ir.IntType(8), 16)
     features = context.codegen().magic_tuple()[2].split(",")
     if "+avx2" in features:
         return _call(builder, "llvm.x86.avx2.pshuf.b", _joined(builder, [table, table]), values[2])
@@ -148,7 +163,7 @@ def _narrow(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 @_teach(lanes.write, types.Array, types.Integer, _Lanes, gives=lambda *_: types.none)
 def _write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    address = _address(context, builder, signature, values, 1)
+    address = _at_second(context, builder, signature, values, lanes.LANES)
     builder.store(values[2], builder.bitcast(address, values[2].type.as_pointer()), align=1)
     return context.get_dummy_value()
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from visiongraph import Image, InputError, Node, Param
 from visiongraph.errors import optional_library
+from visiongraph.paths import expanded
 
 from .candidates import Labelled, labelled, wanted_classes
 
@@ -39,7 +40,7 @@ class Hub(Node):
     def start(self) -> None:
         self._torch = optional_library("torch", _INSTALL)
         transformers = optional_library("transformers", _INSTALL)
-        source = self.model_folder or Path(self.model).expanduser()
+        source = self.model_folder or expanded(self.model)
         if not source.is_dir() and (self.model_folder or self.model.startswith((".", "/", "~"))):
             raise InputError(f"there is no model folder {source}.")
         name = str(source) if source.is_dir() else self.model

@@ -12,6 +12,7 @@ from typing import IO, Any
 
 from ..errors import InputError
 from ..io import records
+from ..paths import expanded
 
 _SUFFIX, _DRAFT = ".entry", ".draft"
 _DEFAULT_GIGABYTES = 5
@@ -24,9 +25,7 @@ class Store:
 
     def __init__(self, folder: str | Path | None = None) -> None:
         home = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache") / "visiongraph"
-        self.folder = (
-            Path(folder or os.environ.get("VISIONGRAPH_CACHE") or home).expanduser().absolute()
-        )
+        self.folder = expanded(folder or os.environ.get("VISIONGRAPH_CACHE") or home).absolute()
         text = os.environ.get("VISIONGRAPH_CACHE_GB") or _DEFAULT_GIGABYTES
         self.failed = False
         """Whether writing has failed, and the user has been told."""

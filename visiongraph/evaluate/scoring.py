@@ -12,6 +12,7 @@ from ..io.labels import read_tracks
 from ..io.sequence import read_info
 from ..io.source import check_frames
 from ..messages import Tracks
+from ..paths import expanded
 from .measures import measures, sums_of
 from .pairing import Paired, has_mot17_classes, pair_up
 
@@ -68,7 +69,7 @@ def truth_file(folder: Path) -> Path | None:
 def _sequences(truth: Labels, result: Labels) -> dict[str, tuple[Labels, Labels]]:
     if not isinstance(truth, str | os.PathLike):
         return {"sequence": (truth, result)}
-    path = Path(truth).expanduser()
+    path = expanded(truth)
     if not path.is_dir():
         named = (
             path.absolute().parents[1].name if path.absolute().parent.name == "gt" else path.stem
@@ -116,7 +117,7 @@ def pair_frames(
 
 def _by_frame(labels: Labels, frames: slice | None) -> Mapping[int, Tracks]:
     if isinstance(labels, str | os.PathLike):
-        path = Path(labels).expanduser()
+        path = expanded(labels)
         path = path / "tracks.txt" if path.is_dir() else path
         _warn_if_partial(path, frames)
         return read_tracks(path)

@@ -1,10 +1,12 @@
 """Finds graph files: by path, or by name in installed packages."""
 
+import os
 from functools import cache
 from importlib.metadata import entry_points
 from pathlib import Path
 
 from ..errors import InputError, log, suggest
+from ..paths import expanded, is_file
 
 
 @cache
@@ -33,10 +35,10 @@ def find_graph(name: str | Path, folder: Path = Path()) -> Path:
     """The file of an installed graph, or the one at a path relative to `folder`."""
     if isinstance(name, str) and not looks_like_path(name) and name in installed_graphs():
         return installed_graphs()[name]
-    path = folder / Path(name).expanduser()
-    if path.is_file():
+    path = folder / expanded(name)
+    if is_file(path):
         return path
-    if path.is_dir():
+    if os.path.isdir(path):  # noqa: PTH112
         raise InputError(f"{path} is a folder, not a graph file.")
     if isinstance(name, Path) or looks_like_path(name):
         raise InputError(f"there is no graph file {path}.")

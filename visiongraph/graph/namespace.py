@@ -12,6 +12,7 @@ from ..node import Node
 from ..node.ports import Port
 from ..node.registry import find_node, installed_nodes, nodes_in
 from ..node.user_files import import_file
+from ..paths import expanded, is_file
 from .access import Access
 from .catalog import installed_graphs
 from .located import Item
@@ -38,9 +39,9 @@ class Namespace:
             self._import(item)
 
     def _import(self, item: Item) -> None:
-        path = item.place.folder / Path(item.text or "").expanduser()
+        path = item.place.folder / expanded(item.text or "")
         self._access.admit(item, path)
-        if path.is_file():
+        if is_file(path):
             try:
                 module = import_file(path)
             except (Exception, SystemExit) as error:

@@ -7,6 +7,7 @@ from typing import Any
 from ..errors import Place, Problem, suggest
 from ..node.base import create
 from ..node.params import Parameter
+from ..paths import expanded
 from .located import Item, bare
 from .model import PlacedNode
 
@@ -80,7 +81,7 @@ def _is_unknown(value: Any) -> bool:
 def _anchor(value: Any, place: Place) -> Any:
     """Make paths relative to the file that names them."""
     if isinstance(value, Path):
-        return (place.folder / value.expanduser()).absolute()
+        return (place.folder / expanded(value)).absolute()
     if type(value) in (list, tuple):
         return type(value)(_anchor(inner, place) for inner in value)
     if type(value) is dict:

@@ -12,6 +12,7 @@ from ..messages import Detections, Image, Mask
 from ..messages.raster import Raster
 from ..node.ports import Port
 from ..node.types import fits
+from ..paths import expanded
 from .detections_in import DetectionsFile
 from .pictures import Pictures, is_picture, matching, natural_order
 from .recording import Recording, recording_at
@@ -29,10 +30,10 @@ def open_source(given: Any, port: Port, threads: int) -> Source:
             "input, which must take an Image."
         )
     if isinstance(given, str | os.PathLike):
-        if recorded := recording_at(Path(given).expanduser()):
+        if recorded := recording_at(expanded(given)):
             return Recording(recorded)
         if port.kind is Detections:
-            return DetectionsFile(Path(given).expanduser())
+            return DetectionsFile(expanded(given))
         if not (fits(Image, port.type) or fits(Mask, port.type)):
             raise InputError(
                 f"input '{port.name}' takes {port.declaration}, which is read only from a tap's "
@@ -52,7 +53,7 @@ def open_source(given: Any, port: Port, threads: int) -> Source:
 
 
 def open_footage(name: str, threads: int = 1) -> Source:
-    path = Path(name).expanduser()
+    path = expanded(name)
     try:
         if path.is_dir():
             return _open_folder(path, threads)

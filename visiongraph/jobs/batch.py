@@ -17,6 +17,7 @@ from ..io.stream_in import is_address
 from ..pages.html import link
 from ..pages.index import write_index
 from ..pages.report import REPORT_FILE
+from ..paths import expanded
 from ..text import write_text
 from .graph_source import GraphSource
 from .job import Job, Options
@@ -52,7 +53,7 @@ class Outcome:
 
 
 def absolute(source: str) -> str:
-    return source if is_address(source) else str(Path(source).expanduser().absolute())
+    return source if is_address(source) else str(expanded(source).absolute())
 
 
 def finished_before(job: Job) -> dict[str, Any] | None:

@@ -11,6 +11,7 @@ from ..graph import Graph, build_graph
 from ..graph.catalog import installed_graphs, looks_like_path
 from ..graph.located import parse_option
 from ..node.user_files import neighbours
+from ..paths import expanded
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class GraphSource:
         }
         name: str | Path = self.name
         if folder != Path() and (looks_like_path(self.name) or name not in installed_graphs()):
-            path = Path(name).expanduser()
+            path = expanded(name)
             name = _under(copied_to, path) if copied_to and path.is_absolute() else folder / path
         return build_graph(name, items)
 

@@ -16,6 +16,7 @@ from ..io.stream_in import DEFAULT_RECONNECT_SECONDS
 from ..messages import Image, Tracks
 from ..messages.arrays import Array
 from ..pages.report import REPORT_FILE
+from ..paths import expanded
 from ..pipeline import Result, Run
 from ..pipeline.pull import Watch
 from ..pipeline.result import plan_results
@@ -138,13 +139,16 @@ class Job:
     def _finish(self, record: RunRecord, recorder: Recorder) -> None:
         """The record comes last, since it is what says that the folder is complete."""
         try:
-            review(self.folder, self.graph, Path(self.source).expanduser(), record, recorder.digest)
+            review(self.folder, self.graph, expanded(self.source), record, recorder.digest)
+        except OSError as error:
+            record.complete, record.error = False, record.error or str(error)
+            raise
         finally:
             record.save(self.folder)
 
     def _with_sound(self) -> Path | None:
         """The input, if it is a video file that is run at its own pace."""
-        path = Path(self.source).expanduser()
+        path = expanded(self.source)
         is_video = (
             path.is_file()
             and not recording_at(path)

@@ -14,6 +14,7 @@ from ..graph.located import bare, parse_option
 from ..io.chart import Axis, Chart, Line, svg
 from ..io.labels.write import csv_text
 from ..pages.index import INDEX_FILE, write_index
+from ..paths import expanded
 from ..text import write_text
 from .space import Dimension
 from .sweep import Row, Sweep
@@ -104,7 +105,7 @@ def _portable(item: Any, graph: Graph, start: Path, folder: Path) -> Any:
     value = bare(item)
     if not isinstance(value, str):
         return value
-    path = (start / Path(value).expanduser()).absolute()
+    path = (start / expanded(value)).absolute()
     used = [*graph.files, *(v for node in graph.nodes.values() for v in node.params.values())]
     if any(isinstance(other, Path) and other.absolute() == path for other in used):
         return _relative(path, folder)

@@ -16,6 +16,7 @@ from ..graph import Graph
 from ..io.feed import Feed
 from ..io.labels import read_tracks
 from ..messages import Tracks, geometry
+from ..paths import expanded
 from ..pipeline import Pipeline
 from ..runtime.threads import cores
 from .graph_source import GraphSource
@@ -36,7 +37,7 @@ class Labelled:
     def at(
         cls, given: str | Path, frames: slice = slice(None), fps: float | None = None
     ) -> "Labelled":
-        path = Path(given).expanduser().absolute()
+        path = expanded(given).absolute()
         if not path.exists():
             raise InputError(f"there is no sequence folder {given}.")
         for folder in (path,) if path.is_dir() else path.parents[:2]:

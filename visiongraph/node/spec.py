@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Generator, Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from types import NoneType
 from typing import Any, get_args, get_origin, get_type_hints
 
@@ -43,6 +44,7 @@ class NodeSpec:
         return " ".join(self.doc.split("\n\n")[0].split())
 
 
+@lru_cache(maxsize=1024)
 def spec_of(cls: type[Node]) -> NodeSpec:
     """The class's ports and parameters. A ContractError says what to mend in it."""
     if not hasattr(cls, "process"):

@@ -12,6 +12,7 @@ from ..graph.access import Access
 from ..graph.build import build_file
 from ..graph.catalog import find_graph, installed_graphs
 from ..graph.located import MOST_BYTES, Item, parse
+from ..paths import expanded
 from ..text import Style, text_and_style, write_text
 
 # A node does not show what is in these, so the page may choose any.
@@ -147,4 +148,4 @@ class Document:
         return [(item, self._beside(item.text)) for item in items if item.text and item.value]
 
     def _beside(self, name: str) -> Path:
-        return self.path.parent / Path(name).expanduser()
+        return self.path.parent / expanded(name)

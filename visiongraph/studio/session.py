@@ -18,6 +18,7 @@ from ..io.labels import read_tracks
 from ..jobs.graph_source import GraphSource
 from ..jobs.job import Options
 from ..messages import Tracks
+from ..paths import expanded
 from ..runtime.threads import worker_count
 from .changes import set_parameter, shapes_in
 from .clip import Clip
@@ -127,7 +128,7 @@ class Session:
 
     @cached_property
     def _truth(self) -> dict[int, Tracks] | None:
-        labels = truth_file(Path(self.source).expanduser())
+        labels = truth_file(expanded(self.source))
         return read_tracks(labels) if labels else None
 
     def _problems(self, error: InputError) -> list[dict[str, Any]]:

@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 from av.stream import Disposition
 
-import visiongraph
 from tests.support import chain, read_video
 from visiongraph import InputError
+from visiongraph_nodes.model_file import SHIPPED
 
 COUNT = 30
 
@@ -327,14 +327,13 @@ def test_a_gap_in_the_numbers_and_unused_bits_are_said(read, caplog):
 
 
 @pytest.mark.parametrize(
-    "name", ["two words", "é 人", "100%d", "http:a", "[a]*?", "it's & more", os.fsdecode(b"\xe9")]
+    "name",
+    ["two words", "é 人", "100%d", "http:a", "~clip", "[a]*?", "it's & more", os.fsdecode(b"\xe9")],
 )
 def test_any_name_will_do_for_footage_graphs_models_and_results(cli, name):
     pictures("webp", range(3), f"{name}/{name}")
     Path(video("v.mp4", count=3)).rename(f"{name}/{name}.mp4")
-    Path(name, f"{name}.npz").write_bytes(
-        (Path(visiongraph.__file__).parents[1] / "nodes/models/people-edgelets.npz").read_bytes()
-    )
+    Path(name, f"{name}.npz").write_bytes((SHIPPED / "people-edgelets.npz").read_bytes())
     Path(name, f"{name}.yaml").write_text("extends: people-live")
     sources = [
         f"{name}/{name}",

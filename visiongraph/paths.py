@@ -1,0 +1,14 @@
+"""Paths as users type them."""
+
+import os
+from pathlib import Path
+
+
+def expanded(path: str | os.PathLike[str]) -> Path:
+    """With `~` for the home folder. Unlike `Path.expanduser`, it lets `~clip.mp4` be a name."""
+    return Path(path if "\0" in str(path) else os.path.expanduser(path))  # noqa: PTH111
+
+
+def is_file(path: Path) -> bool:
+    """False also for a name that is too long to be one."""
+    return os.path.isfile(path)  # noqa: PTH113
