@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint wheel-test oldest-test hub-test peers docs editor scores models benchmarks
+.PHONY: demo test lint wheel-test oldest-test hub-test peers docs editor surface scores models benchmarks
 
 demo: $(VENV)/.ready
 	$(BIN)/visiongraph demo
@@ -33,6 +33,10 @@ peers: .venv-peers/.ready
 
 scores: $(VENV)/.ready
 	$(BIN)/python -m benchmarks.gate
+
+# Adds what is new to the record of the public surface. It never removes anything.
+surface: $(VENV)/.ready
+	$(BIN)/python -m tests.surface
 
 docs: $(VENV)/.ready
 	$(BIN)/visiongraph nodes --markdown > docs/nodes.md

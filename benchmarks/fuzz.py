@@ -74,7 +74,7 @@ _WORDS = [
     *("", " ", "\n", "\t", "\0", "9" * 5000),
 ]
 # For each shipped model: a graph that gives it work, and the parameters that name it.
-_USES = {
+MODEL_USES = {
     "people-edgelets": ("wu-nevatia", "model"),
     "part-masks": ("wu-nevatia", "people.masks", "shift.masks", "model.masks"),
     "people-haar": ("parts/haar-detector", "detect.model"),
@@ -179,12 +179,12 @@ def _damaged_array(array: Any, rng: random.Random) -> Any:
 
 
 def models(folder: Path, rng: random.Random) -> None:
-    arrays, stream = _arrays(model := rng.choice(list(_USES))).copy(), io.BytesIO()
+    arrays, stream = _arrays(model := rng.choice(list(MODEL_USES))).copy(), io.BytesIO()
     name = rng.choice(list(arrays))
     np.savez(stream, **arrays | {name: _damaged_array(arrays[name], rng)})
     data = stream.getvalue()
     path = _written(folder / "m.npz", damaged(data, rng) if rng.random() < 0.15 else data)
-    graph, *names = _USES[model]
+    graph, *names = MODEL_USES[model]
     list(visiongraph.load(graph, dict.fromkeys(names, str(path))).run(_pictures(), workers=1))
 
 

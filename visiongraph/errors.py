@@ -55,6 +55,8 @@ class Problem:
 class GraphError(InputError):
     """Everything that is wrong with a graph, in file order."""
 
+    problems: list[Problem]
+
     def __init__(self, problems: Iterable[Problem]) -> None:
         # A subgraph that is used twice reports its mistakes twice.
         unique = dict.fromkeys(problems)
@@ -71,6 +73,9 @@ class ContractError(TypeError):
 
 class NodeError(Exception):
     """A node failed during a run. `__cause__` holds its own exception."""
+
+    node: str
+    frame: int | None
 
     def __init__(self, node: str, frame: int | None, message: str) -> None:
         super().__init__(node, frame, message)

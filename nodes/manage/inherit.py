@@ -48,7 +48,7 @@ def inherited(
     vote(ballots, classes, taken, detections.classes)
     changed = {"classes": classes, "class_votes": ballots}
     for name, theirs in detections.extras.items():
-        if name in own or name in Tracks.STANDARD or name in changed or not len(theirs):
+        if name in own or name in Tracks._STANDARD or name in changed or not len(theirs):
             continue
         rows = taken >= 0
         if name == "label":

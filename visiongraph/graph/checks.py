@@ -147,7 +147,7 @@ def _carries(graph: Graph, start: Link, column: str, needed_by: Port) -> bool:
         if (link.node, link.port) in visited or not (issubclass(kind, Table) or kind is object):
             continue
         visited.add((link.node, link.port))
-        if column in getattr(kind, "STANDARD", ()):
+        if column in getattr(kind, "_STANDARD", ()):
             return True
         if link.node:
             node = graph.nodes[link.node]

@@ -26,7 +26,7 @@ class RecordingWriter:
             return
         try:
             plain, arrays = encode(
-                (frame, value.sampled() if isinstance(value, ProbabilityMap) else value)
+                (frame, value._sampled() if isinstance(value, ProbabilityMap) else value)
             )
         except NotStorableError as error:
             log.warning("%s ends before frame %d, which holds %s.", self._path, frame.index, error)

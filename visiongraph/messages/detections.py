@@ -15,7 +15,7 @@ class Detections(Table):
     """Boxes with a score and a class, and any extra columns."""
 
     __slots__ = ()
-    STANDARD = MappingProxyType({"scores": np.float64, "classes": np.int64})
+    _STANDARD = MappingProxyType({"scores": np.float64, "classes": np.int64})
     _SCORE = "scores"
 
     def __init__(

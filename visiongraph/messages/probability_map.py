@@ -36,7 +36,7 @@ class ProbabilityMap(ABC):
     def heat(self) -> Image:
         """In grey, from 0 to 255: at each centre, the highest probability of any size and view."""
 
-    def sampled(self) -> "SampledMap":
+    def _sampled(self) -> "SampledMap":
         """Its maxima, its heat, and its answers around each maximum, as a tap stores it."""
         found = self.maxima(_FAINT)
         states = geometry.to_cxcywh(found.boxes)[:, None]
@@ -83,5 +83,5 @@ class SampledMap(ProbabilityMap):
     def heat(self) -> Image:
         return self.warmth
 
-    def sampled(self) -> "SampledMap":
+    def _sampled(self) -> "SampledMap":
         return self

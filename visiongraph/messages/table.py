@@ -20,7 +20,7 @@ class Table:
 
     __slots__ = ("_columns",)
     _columns: dict[str, Array]
-    STANDARD: ClassVar[Mapping[str, type]]
+    _STANDARD: ClassVar[Mapping[str, type]]
     _SCORE: ClassVar[str]
 
     def __init__(self, boxes: ArrayLike, **columns: ArrayLike) -> None:
@@ -41,12 +41,12 @@ class Table:
             if name == "boxes":
                 column = _checked_boxes(values)
             else:
-                column = frozen_copy(values, self.STANDARD.get(name))
+                column = frozen_copy(values, self._STANDARD.get(name))
             if column.ndim == 0:
                 column = freeze(column.repeat(rows))
             elif len(column) != rows:
                 raise ValueError(f"column '{name}' has {len(column)} rows for {rows} boxes")
-            elif column.ndim != 1 and name in self.STANDARD:
+            elif column.ndim != 1 and name in self._STANDARD:
                 raise ValueError(f"column '{name}' needs one value a row, got {column.shape}")
             checked[name] = column
         return checked
@@ -74,7 +74,7 @@ class Table:
     @property
     def extras(self) -> dict[str, Array]:
         """The extra columns by name."""
-        return {n: c for n, c in self._columns.items() if n != "boxes" and n not in self.STANDARD}
+        return {n: c for n, c in self._columns.items() if n != "boxes" and n not in self._STANDARD}
 
     @property
     def inner_boxes(self) -> dict[str, Array]:

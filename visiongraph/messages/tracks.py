@@ -31,7 +31,7 @@ class Tracks(Table):
     """Boxes under stable ids. A tracker keeps its state in extra columns."""
 
     __slots__ = ()
-    STANDARD = MappingProxyType(
+    _STANDARD = MappingProxyType(
         {
             "ids": np.int64,
             "confidence": np.float64,

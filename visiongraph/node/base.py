@@ -27,6 +27,7 @@ class Node:
 
     _declared: ClassVar[dict[str, Declared]] = {}
     _parameters: ClassVar[dict[str, Parameter]]
+    _spec: ClassVar[Any]
     _run_name: str | None = None
     _run_folder: Path | None = None
     _warnings_given: dict[str, object]

@@ -3,7 +3,6 @@
 import inspect
 from collections.abc import Generator, Iterable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 from types import NoneType
 from typing import Any, get_args, get_origin, get_type_hints
 
@@ -44,9 +43,15 @@ class NodeSpec:
         return " ".join(self.doc.split("\n\n")[0].split())
 
 
-@lru_cache(maxsize=1024)
 def spec_of(cls: type[Node]) -> NodeSpec:
     """The class's ports and parameters. A ContractError says what to mend in it."""
+    if "_spec" not in vars(cls):
+        cls._spec = _read_spec(cls)
+    spec: NodeSpec = cls._spec
+    return spec
+
+
+def _read_spec(cls: type[Node]) -> NodeSpec:
     if not hasattr(cls, "process"):
         raise ContractError("it has no `process` method.")
     function = inspect.unwrap(cls.process)

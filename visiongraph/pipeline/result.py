@@ -16,6 +16,10 @@ from .notebook import annotated
 class Result(Mapping[str, Any]):
     """One frame's outputs by name. Tracks are the confirmed ones, numbered from 1."""
 
+    frame: Frame
+    taps: dict[str, Any]
+    """The tapped values, exactly as they travel inside the graph."""
+
     def __init__(
         self,
         frame: Frame,
@@ -23,11 +27,7 @@ class Result(Mapping[str, Any]):
         taps: dict[str, Any],
         picture: Image | Source | None = None,
     ) -> None:
-        self._picture = picture
-        self.frame = frame
-        self.taps = taps
-        """The tapped values, exactly as they travel inside the graph."""
-        self._outputs = outputs
+        self.frame, self.taps, self._outputs, self._picture = frame, taps, outputs, picture
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._outputs:

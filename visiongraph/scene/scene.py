@@ -25,6 +25,10 @@ class Scene:
     the brightness slowly swings. A walker's id is their place in `walkers`, from 1.
     """
 
+    walkers: tuple[Walker, ...]
+    size: tuple[int, int]
+    fps: float
+
     def __init__(
         self,
         walkers: Sequence[Walker],
@@ -110,7 +114,7 @@ class Scene:
             x1, y1, x2, y2 = geometry.clip(box[None], self.size)[0].tolist()
             if x1 == x2 or y1 == y2:
                 continue
-            swing = self.walkers[id - 1].swing(time)
+            swing = self.walkers[id - 1]._swing(time)
             pixels, shape = self._looks[id - 1].sprite((right - left, bottom - top), swing)
             inside = np.s_[y1 - top : y2 - top, x1 - left : x2 - left]
             canvas[y1:y2, x1:x2][shape[inside]] = pixels[inside][shape[inside]]

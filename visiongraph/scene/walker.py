@@ -44,7 +44,7 @@ class Walker:
         bottom = round(np.interp(time, times, ys))
         return np.array([left, bottom - height, left + width, bottom])
 
-    def swing(self, time: float) -> float:
+    def _swing(self, time: float) -> float:
         """How far apart the legs are, from 0 to 1. It follows the distance walked."""
         points = np.array(self.path, float)
         walked = np.cumsum([0, *np.linalg.norm(np.diff(points[:, 1:], axis=0), axis=1)])

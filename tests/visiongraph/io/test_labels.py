@@ -243,3 +243,9 @@ def test_csv_and_json_lines_hold_the_same_tracks_with_times(cli):
     lines = [json.loads(line) for line in Path("tracks.jsonl").read_text().splitlines()]
     assert lines[0] == {"frame": 1, "time": 0, "tracks": []}
     assert lines[-1]["tracks"][0]["left"] == np.loadtxt("tracks.txt", delimiter=",")[-1, 2]
+
+
+def test_an_otb_row_of_empty_fields_is_not_passed_over_in_silence(here, caplog):
+    (here / "rect.txt").write_text("1,1,5,5\n,,,\n2,2,5,5\n")
+    assert list(read_tracks(here / "rect.txt")) == [0, 1]
+    assert "a row of empty fields" in caplog.text

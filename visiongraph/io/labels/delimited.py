@@ -40,6 +40,13 @@ def read_delimited(text: str, path: Path, *, as_tracks: bool) -> Rows:
     if as_tracks and table.width == 4:
         # OTB: one object, a line a frame.
         number, header = table.header
+        between = text.split("\n")[table.lines[0][0] : table.lines[-1][0]]
+        if any(re.fullmatch(r"\s*[,;][\s,;]*", line) for line in between):
+            log.warning(
+                "%s has a row of empty fields, which is not counted as a frame. "
+                "If the object is absent there, write 0,0,0,0.",
+                path,
+            )
         lines = [(n, [str(frame), "1", *row]) for frame, (n, row) in enumerate(table.lines, 1)]
         table = Fields(path, (number, ["frame", "id", *header] if header else []), lines)
     where = _columns(table)
