@@ -71,11 +71,11 @@ def graph_for(name: str, setup: Setup, particles: int) -> Pipeline:
     def labels(frame: Frame) -> Detections:
         return Detections.empty() if frame.index else Detections(footage(name).faces[0])
 
-    params = dict(zip(("sampling", "transition", "model"), setup, strict=True))
+    params = dict(zip(("sampling", "transition", "likelihood"), setup, strict=True))
     unread = "segments" if params["transition"] == "flow" else "flow"
     with TemporaryDirectory() as folder:
         file = Path(folder) / "variant.yaml"
-        shape = "null" if params["model"] == "region" else "lines"
+        shape = "null" if params["likelihood"] == "region" else "lines"
         file.write_text(_VARIANT.format(propose=unread, weigh=shape))
         return visiongraph.load(file, params | {"particles": particles}, nodes=[labels])
 

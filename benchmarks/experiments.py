@@ -32,7 +32,7 @@ def _record(folder: str, *arguments: object) -> Any:
 
 
 def rerun() -> Table:
-    rows: Table = [("Seconds", "First run", "Its tracking and decoding", "Rerun", "Ratio")]
+    rows: Table = [("Seconds", "First run", "Its tracking and decoding", "Rerun", "Over those")]
     for graph, decodes in ((("wu-nevatia",), True), (_ONNX, False)):
         with TemporaryDirectory() as folder:
             first = _record(folder, *graph)

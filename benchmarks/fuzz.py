@@ -77,7 +77,7 @@ _WORDS = [
 MODEL_USES = {
     "people-edgelets": ("wu-nevatia", "model"),
     "part-masks": ("wu-nevatia", "people.masks", "shift.masks", "model.masks"),
-    "people-haar": ("parts/haar-detector", "detect.model"),
+    "people-haar": ("parts/cascade-people-detector", "detect.model"),
     "faces-wavelets": ("verma", "model"),
     "skin-table": ("bhandarkar", "skin.model"),
     "face-contours": ("bhandarkar", "propose.templates", "weigh.templates"),

@@ -15,13 +15,13 @@ TRACKERS = "kalman", "flow", "mean-shift", "pursuit", "particle", "condensation"
 MANAGERS = "hits", "evidence", "confidence", "probability"
 # For each: its type, its settings, and whether it finds people or faces.
 DETECTORS = {
-    **{n: (f"parts/{n}-detector", {}, "people") for n in ("motion", "haar", "edgelet")},
+    **{n: (f"parts/{n}-detector", {}, "people") for n in ("motion", "cascade-people", "edgelet")},
     "YOLOX-Nano": (
         "detect.yolo",
         {"model": MODELS["people-onnx"], "classes": ["person"], "min_score": 0.4},
         "people",
     ),
-    **{n: (f"parts/{n}-detector", {}, "faces") for n in ("cascade", "wavelet", "skin")},
+    **{n: (f"parts/{n}-detector", {}, "faces") for n in ("cascade-faces", "wavelet", "skin")},
     "YuNet": ("detect.yunet", {"model": MODELS["faces-onnx"], "min_score": 0.7}, "faces"),
 }
 _CLIPS = {"people": (PEOPLE[0], 0.5), "faces": (FACES[1], 0.3)}

@@ -16,9 +16,9 @@ nodes:
       min_probability: 0.35
       confirm_probability: 0.35
       confirm_hits: 4
-      undetected_seconds: 3
+      max_undetected_seconds: 3
       keep_seconds: 3
-  join:    {type: refine.join, inputs: {tracks: manage}, params: {seconds: 3, reach: 1, drift: 1}}
+  join:    {type: refine.join, inputs: {tracks: manage}, params: {max_gap_seconds: 3, reach: 1, drift: 1}}
   confirm: {type: refine.confirm, inputs: {tracks: join}, params: {min_seconds: 0}}
   fill:    {type: refine.fill_gaps, inputs: {tracks: confirm}, params: {max_way: 2}}
 outputs: {tracks: fill}

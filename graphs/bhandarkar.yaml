@@ -5,7 +5,7 @@ params:
   particles: 30
   sampling: genetic    # or condensation
   transition: flow     # or kalman
-  model: region+shape  # or region
+  likelihood: region+shape  # or region
 nodes:
   small:   {type: image.resize, inputs: {image: image}, params: {short_side: $short_side, max_zoom: 1.5}}
   balance: {type: image.white_balance, inputs: {image: small}}
@@ -22,7 +22,7 @@ nodes:
   weigh:
     type: track.joint_weigh
     inputs: {tracks: propose, odds: skin.odds, segments: lines}
-    params: {sampling: $sampling, model: $model}
+    params: {sampling: $sampling, likelihood: $likelihood}
   detect: {type: detect.skin_regions, inputs: {odds: skin.odds, tracks: weigh}}
   near:   {type: associate.overlap, inputs: {tracks: weigh, detections: detect}}
   match:  {type: associate.assign, inputs: {costs: near}}

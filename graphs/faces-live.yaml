@@ -7,7 +7,7 @@ nodes:
   flow:
     type: motion.elastic_flow
     inputs: {image: tiny, before: previous(tiny), tracks: previous(manage)}
-    params: {unseen_seconds: 0.5, stiffness: 300}
+    params: {max_unseen_seconds: 0.5, stiffness: 300}
   carry:    {type: track.carry, inputs: {tracks: previous(manage), flow: flow}}
   near:     {inputs: {tracks: carry}, params: {buffer: 0.5, min_overlap: 0.2}}
   colours:  {type: detect.histograms, inputs: {detections: maxima, image: small}, params: {below: 1}}

@@ -11,4 +11,4 @@ nodes:
   prefer:  {params: {changed: 0.15}}
   correct: {params: {position_error: 0.03}}
   manage:  {params: {keep_seconds: 3}}
-  refine:  {params: {join_reach: 1, join_drift: 1, smooth_seconds: 0.1}}
+  refine:  {params: {join.reach: 1, join.drift: 1, smooth.position_seconds: 0.1}}

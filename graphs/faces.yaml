@@ -5,16 +5,16 @@ nodes:
     type: refine.join
     inputs: {tracks: manage}
     params:
-      seconds: 4
+      max_gap_seconds: 4
       hold_back: 150
       reach: 2
       drift: 0.3
       steady: false
       confirmed_only: true
-      max_distance: 0.65
+      max_colour_distance: 0.65
   confirm: {type: refine.confirm, inputs: {tracks: join}, params: {min_seconds: 0.3}}
   fill:
     type: refine.fill_gaps
     inputs: {tracks: confirm}
-    params: {seconds: 4, hold_back: 150, max_way: 2, max_share: 0.8}
+    params: {max_gap_seconds: 4, hold_back: 150, max_way: 2, max_share: 0.8}
   wide:    {inputs: {tracks: fill}}

@@ -7,4 +7,4 @@ nodes:
   link:      {inputs: {cut: null}}
   predict:   {params: {sway: 0}}
   skin:      {params: {learn_from_face: false}}
-  correct:   {params: {missing: predict, confine: false, doubt: .inf}}
+  correct:   {params: {missing: predict, confine: false, size_tolerance: .inf}}

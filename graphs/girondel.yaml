@@ -28,7 +28,7 @@ nodes:
   skin:
     type: track.face_and_hands
     inputs: {tracks: speed, detections: link.people, matches: link, image: colour, mask: clean}
-  correct: {type: track.partial_kalman, inputs: {tracks: skin, detections: link.people, matches: link}}
+  correct: {type: track.pursuit_correct, inputs: {tracks: skin, detections: link.people, matches: link}}
   manage:
     type: manage.hits
     inputs: {tracks: correct, detections: link.people, matches: link}

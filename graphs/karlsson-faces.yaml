@@ -30,7 +30,7 @@ nodes:
       keep_seconds: 3
   model: {type: track.colour_model, inputs: {tracks: manage, detections: fuse, image: small}}
 
-  join:    {type: refine.join, inputs: {tracks: model}, params: {seconds: 3, reach: 1, drift: 1}}
+  join:    {type: refine.join, inputs: {tracks: model}, params: {max_gap_seconds: 3, reach: 1, drift: 1}}
   confirm: {type: refine.confirm, inputs: {tracks: join}, params: {min_seconds: 0}}
   doubles: {type: refine.drop_doubles, inputs: {tracks: confirm}}
   short:   {type: refine.drop_short, inputs: {tracks: doubles}}

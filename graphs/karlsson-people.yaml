@@ -17,7 +17,7 @@ nodes:
       min_contrast: 3
       min_coverage: 0.25
       max_overlap: 0.35
-  fuse:    {inputs: {mask: change}, params: {minimum: 0.2}}
+  fuse:    {inputs: {mask: change}, params: {min_coverage: 0.2}}
   near:    {params: {reach: 0.8, mix: 0, size_change: 0.25}}
   manage:
     inputs: {mask: change}

@@ -18,7 +18,7 @@ nodes:
 
   predict:
     type: track.kalman_predict
-    inputs: {tracks: previous(manage), camera: camera}
+    inputs: {tracks: previous(model), camera: camera}
     params: {acceleration: 0.3, growth: 0.1, initial_speed: 1}
   tiles: {type: image.tiles, inputs: {image: grey, tracks: predict, more: blobs}, params: {min_size: 0.1, room: [0.9, 1.4]}}
   close:
@@ -30,7 +30,7 @@ nodes:
   fuse:  {type: fuse.evidence, inputs: {detections: whole, mask: clean}, params: {min_score: 0.1}}
   people: {type: detect.part_colours, inputs: {detections: fuse, image: small}}
 
-  affinity: {type: associate.affinity, inputs: {tracks: predict, detections: people}, params: {colour: 2, minimum: 0.25}}
+  affinity: {type: associate.affinity, inputs: {tracks: predict, detections: people}, params: {colour: 2, min_affinity: 0.25}}
   sure:
     type: associate.only
     inputs: {costs: affinity, tracks: predict, detections: people}
@@ -45,7 +45,7 @@ nodes:
     type: track.kalman_correct
     inputs: {tracks: predict, detections: people, matches: match}
     params: {position_error: 0.03, size_error: 0.12, doubt: 3}
-  hits:
+  manage:
     type: manage.hits
     inputs: {tracks: correct, detections: people, matches: match}
     params:
@@ -57,6 +57,6 @@ nodes:
       show_hidden_seconds: 1
       show_share: 0.3
       keep_seconds: 3
-  manage: {type: track.part_model, inputs: {tracks: hits, detections: people, image: small}}
-  tight: {type: refine.scale, inputs: {tracks: manage}, params: {width: 0.95, height: 0.97}}
+  model: {type: track.part_model, inputs: {tracks: manage, detections: people, image: small}}
+  tight: {type: refine.scale, inputs: {tracks: model}, params: {width: 0.95, height: 0.97}}
 outputs: {tracks: tight}

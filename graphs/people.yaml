@@ -1,11 +1,11 @@
-description: Our best tracker of people. Its results come a few seconds late.
+description: Our best tracker of people that needs no download. Its results come a few seconds late.
 extends: people-live
 nodes:
-  join:    {type: refine.join, inputs: {tracks: manage}}
+  join:    {type: refine.join, inputs: {tracks: model}}
   confirm:
     type: refine.confirm
     inputs: {tracks: join}
     params: {seconds: 2, min_confidence: 0.45, still_confidence: 0.8}
   smooth:  {type: refine.smooth, inputs: {tracks: confirm}, params: {size_seconds: 1}}
-  fill:    {type: refine.fill_gaps, inputs: {tracks: smooth}, params: {seconds: 2, keep_ends: true}}
+  fill:    {type: refine.fill_gaps, inputs: {tracks: smooth}, params: {max_gap_seconds: 2, keep_ends: true}}
   tight:   {inputs: {tracks: fill}}

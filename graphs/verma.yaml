@@ -24,7 +24,7 @@ nodes:
     inputs: {tracks: condense, detections: maxima, matches: match}
     params: {return_probability: 0.4, confirm_probability: 0.7, keep_seconds: 3, max_spread: 2}
 
-  join:    {type: refine.join, inputs: {tracks: manage}, params: {seconds: 3, reach: 1, drift: 1}}
+  join:    {type: refine.join, inputs: {tracks: manage}, params: {max_gap_seconds: 3, reach: 1, drift: 1}}
   confirm: {type: refine.confirm, inputs: {tracks: join}, params: {min_seconds: 0.3}}
   fill:    {type: refine.fill_gaps, inputs: {tracks: confirm}}
 outputs: {tracks: fill}

@@ -42,6 +42,6 @@ nodes:
     type: refine.backward
     inputs: {tracks: model, detections: people, image: small, responses: detect.raw}
     params: {predict: *predict, correct: *correct}
-  refine: {type: parts/refine, inputs: {tracks: backward}, params: {min_confidence: 0.8}}
+  refine: {type: parts/refine, inputs: {tracks: backward}, params: {confirm.min_confidence: 0.8}}
   clip:   {type: refine.clip, inputs: {tracks: refine}}
 outputs: {tracks: clip}

@@ -1,10 +1,13 @@
 """Where the parts of a standing person lie in that person's box (Wu and Nevatia 2007, Fig. 6)."""
 
+from typing import Literal
+
 import numpy as np
 
 from visiongraph.messages import Table
 from visiongraph.messages.arrays import Array
 
+Part = Literal["full_body", "head_shoulders", "torso", "legs"]
 PARTS = ("full_body", "head_shoulders", "torso", "legs")
 FULL_BODY, HEAD_SHOULDERS, TORSO, LEGS = range(4)
 SPANS = np.array([[0, 1], [0, 0.3], [0.15, 0.63], [0.5, 1]])

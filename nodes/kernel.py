@@ -39,21 +39,13 @@ class Kernel:
                     _unregistered.pop()
                 )
             types = tuple(_numba_type(text, vars(numba.types)) for text in self._argument_types)
-            options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
             # numba's cache goes by name and watches one file. A helper or a constant from another
             # would stay as it was, after an edit or an upgrade.
             sources = _digest_of_imports(Path(self.function.__code__.co_filename))
             checks = "_checked" if vars(numba.config)["BOUNDSCHECK"] else ""
             self.function.__qualname__ = f"{self.function.__name__}_{sources}{checks}"
-            try:
-                compiled = numba.njit(cache=True, **options)(self.function)
-                compiled.compile(types)
-            except (RuntimeError, OSError, EOFError, UnpicklingError):
-                # There is nowhere to keep a cache, the disk is full, or the cache is damaged.
-                compiled = numba.njit(**options)(self.function)
-                compiled.compile(types)
-            compiled.disable_compile()
-            self._compiled = compiled
+            plain = vars(numba.config)["DISABLE_JIT"]
+            self._compiled = self.function if plain else _compiled(self.function, types)
         return self._compiled
 
     def __call__(self, *arguments: Any) -> Any:
@@ -63,6 +55,26 @@ class Kernel:
 def kernel(*argument_types: str) -> Callable[[Callable[..., Any]], Kernel]:
     """Declare a kernel by numba's names for its arguments; `const` marks a read-only array."""
     return lambda function: Kernel(function, argument_types)
+
+
+def _compiled(function: Callable[..., Any], types: tuple[Any, ...]) -> Any:
+    import numba
+
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    try:
+        compiled = numba.njit(cache=True, **options)(function)
+        try:
+            compiled.compile(types)
+        except (EOFError, UnpicklingError):
+            # The cache is damaged. With nothing compiled yet, this only empties it.
+            compiled.recompile()
+            compiled.compile(types)
+    except (RuntimeError, OSError):
+        # There is nowhere to keep a cache, or the disk is full.
+        compiled = numba.njit(**options)(function)
+        compiled.compile(types)
+    compiled.disable_compile()
+    return compiled
 
 
 def _digest_of_imports(file: Path) -> str:

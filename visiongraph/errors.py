@@ -92,6 +92,8 @@ def node_failure(node: str, when: int | str, cause: BaseException, hint: str = "
     moment = when if frame is None else f"on frame {frame}"
     plain = isinstance(cause, ContractError | InputError)
     reason = str(cause) if plain else f"{type(cause).__name__}: {cause}"
+    if isinstance(cause, ValueError) and "read-only" in str(cause):
+        hint += " (messages never change: work on a .copy(), and return a new one or with_columns)"
     error = NodeError(node, frame, f"node '{node}' failed {moment}: {reason}{hint}")
     error.__cause__ = cause
     return error
@@ -138,7 +140,10 @@ def suggest(name: str, known: Iterable[str], *, most: int = 12) -> str:
     """A sentence that helps someone who wrote `name` where one of `known` was needed."""
     choices = sorted(known)
     by_lower_case = {choice.lower(): choice for choice in choices}
-    if close := get_close_matches(name.lower(), by_lower_case, n=1):
+    # A slip of the keyboard, or else a whole word of a longer name, or else anything alike.
+    has_word = [choice for choice in by_lower_case if name.lower() in re.split(r"[./-]", choice)]
+    close = get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.8)
+    if close := close or has_word or get_close_matches(name.lower(), by_lower_case, n=1):
         return f"Did you mean '{by_lower_case[close[0]]}'?"
     if not choices:
         return "There are none."

@@ -5,4 +5,4 @@ nodes:
   predict: {type: track.pursuit_predict}
   speed:   {type: motion.face_speed, inputs: {tracks: predict, image: image, before: previous(image)}}
   skin:    {type: track.face_and_hands, inputs: {tracks: speed, detections: detections, matches: match, image: image}}
-  correct: {type: track.partial_kalman, inputs: {tracks: skin}}
+  correct: {type: track.pursuit_correct, inputs: {tracks: skin}}

@@ -12,7 +12,7 @@ from .writing import Writing, save_picture
 
 
 class Summary(Writing):
-    """Write a picture of each track in each view, and a plot of where all of them went.
+    """Write a picture of each track in each view, and a plot of where the last thousands went.
 
     They go to a subfolder of the run's, as `track-ID-VIEW.jpg` and `trajectories.svg`; a run
     without a folder writes nothing. The picture is that of the surest sighting, or of the largest
@@ -27,7 +27,8 @@ class Summary(Writing):
     def start(self) -> None:
         super().start()
         self._numbered, self._trajectories = TrackNumbering(), Trajectories()
-        self._best: dict[str, tuple[float, float]] = {}
+        self._best: dict[int, dict[str, tuple[float, float]]] = {}
+        """For each track that the plot still holds, the merit of each of its files."""
 
     def process(self, tracks: Tracks, image: Image, frame: Frame) -> None:
         if not self.claim():
@@ -36,6 +37,8 @@ class Summary(Writing):
         width, height = np.divide(image.size, image.scale).tolist()
         self._trajectories.add(frame, tracks, (width, height))
         self._keep_key_objects(tracks[tracks.seen], image)
+        if len(self._best) > len(kept := self._trajectories.stretches):
+            self._best = {key: best for key, best in self._best.items() if key in kept}
 
     def finish(self) -> None:
         if self._claimed:
@@ -49,7 +52,8 @@ class Summary(Writing):
             view = re.sub(r"\W+", "_", str(tracks["view"][n]))[:40] if "view" in tracks else ""
             file = f"track-{tracks.ids[n]}-{view}".rstrip("-") + ".jpg"
             merit = float(tracks.confidence[n]), (x2 - x1) * (y2 - y1)
-            if x2 > x1 and y2 > y1 and (file not in self._best or merit > self._best[file]):
-                self._best[file] = merit
+            best = self._best.setdefault(int(tracks.ids[n]), {})
+            if x2 > x1 and y2 > y1 and (file not in best or merit > best[file]):
+                best[file] = merit
                 # Written at once, so that no pixels are held and an interrupted run has them.
                 save_picture(self.folder / self.name / file, image.pixels[y1:y2, x1:x2], image)

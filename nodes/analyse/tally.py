@@ -53,7 +53,7 @@ class Counting(Node):
     """What lines and zones share."""
 
     anchor: Literal["feet", "centre"] = Param("feet", doc="The point of a box that counts.")
-    margin: float = Param(
+    clearance: float = Param(
         0.05,
         ge=0,
         le=100,
@@ -68,7 +68,7 @@ class Counting(Node):
         shown, states = self._numbered(tracks), geometry.to_cxcywh(tracks.boxes)
         states = states[tracks.status == Status.CONFIRMED]
         states[:, 1] += states[:, 3] / 2 * (self.anchor == "feet")
-        keys, margins = tracks.ids[tracks.status == Status.CONFIRMED], self.margin * states[:, 3]
+        keys, margins = tracks.ids[tracks.status == Status.CONFIRMED], self.clearance * states[:, 3]
         return list(zip(keys.tolist(), shown.ids.tolist(), states[:, :2], margins, strict=True))
 
 

@@ -10,6 +10,8 @@ from visiongraph.io.overlay import colour_of
 
 MOST_POINTS = 20_000
 """Past this, every other point goes, apart from the two ends of each stretch."""
+MOST_TRACKS = 4000
+"""Past this, the half that were shown longest ago go."""
 
 _Stretch = list[tuple[float, float, float]]
 """Time and centre, through frames in a row."""
@@ -43,6 +45,11 @@ class Trajectories:
         self._frames += 1
         if self._inner_points > MOST_POINTS:
             self._thin()
+        if len(self.stretches) > MOST_TRACKS + len(keys):
+            for key in sorted(self.stretches, key=self._last_frames.__getitem__)[
+                : MOST_TRACKS // 2
+            ]:
+                del self.stretches[key], self._last_frames[key]
 
     def _thin(self) -> None:
         self._stride, self._inner_points = 2 * self._stride, 0

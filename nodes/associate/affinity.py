@@ -39,10 +39,12 @@ class Affinity(Node):
         doc="Of the Kalman filter's variance, added to the position's. Higher finds lost ones.",
     )
     colour: float = Param(1.0, ge=0, le=100, doc="The power of its likeness. Higher heeds it more.")
-    minimum: float = Param(0.3, ge=0, le=1, doc="Least affinity of a pair. Higher matches fewer.")
+    min_affinity: float = Param(
+        0.3, ge=0, le=1, doc="Least affinity of a pair. Higher matches fewer."
+    )
 
     def process(self, tracks: Tracks, detections: Detections) -> Costs:
-        return gated(1 - self.between(tracks, detections), 1 - self.minimum)
+        return gated(1 - self.between(tracks, detections), 1 - self.min_affinity)
 
     def between(self, tracks: Tracks, detections: Detections) -> Array:
         """Tracks x detections, from 0 to 1."""

@@ -1,20 +1,19 @@
 """The edgelet part detectors as a node."""
 
 from pathlib import Path
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from visiongraph import Columns, Detections, Frame, Image, InputError, Mask, Param, Tracks
 
-from ..body import PARTS, part_boxes
+from ..body import PARTS, Part, part_boxes
 from .edgelet.merge import MAX_OVERLAP, cluster, merged, probabilities
 from .edgelet.model import VIEWS, read_part_model
 from .edgelet.scan import SCALE_STEP, PartScanner, Responses
 from .search import keep_covered
 from .window_detector import WindowDetector
 
-Part = Literal["full_body", "head_shoulders", "torso", "legs"]
 PartResponses = Annotated[Detections, Columns("part", "view")]
 
 

@@ -1,5 +1,6 @@
 """Opens a user's ONNX file, and describes it when it is not what a node expects."""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,8 @@ def require_model(path: Path | None, kind: str) -> Path:
 
 
 def open_session(path: Path) -> Any:
+    # It would otherwise report its use to its maker. That must be said before it loads.
+    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
     runtime = optional_library("onnxruntime", INSTALL)
     options = runtime.SessionOptions()
     # The scheduler runs several frames at once instead, which gives the same numbers every time.

@@ -72,3 +72,8 @@ class Search:
 
 def _within(spans: Array, start: float, end: float) -> slice:
     return slice(np.searchsorted(spans[0], start), np.searchsorted(spans[1], end, "right"))
+
+
+def check_sizes(least: float, most: float) -> None:
+    if least > most:
+        raise ValueError(f"min_size {least:g} is above max_size {most:g}")

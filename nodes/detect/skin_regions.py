@@ -6,6 +6,7 @@ import numpy as np
 from visiongraph import Detections, Node, Param, SoftMask, Status, Tracks
 
 from .blobs import components
+from .search import check_sizes
 
 _SPECK = np.ones((3, 3), np.uint8)
 # A region that goes on into the neck is cut off at this many widths.
@@ -21,9 +22,11 @@ class SkinRegions(Node):
 
     stateless = True
 
-    seed: float = Param(1.2, doc="Least log odds of a seed. Higher finds fewer.")
-    growth: float = Param(0.2, doc="Least log odds of the pixels around it. Higher gives less.")
-    min_seed: float = Param(
+    seed_threshold: float = Param(1.2, doc="Least log odds of a seed. Higher finds fewer.")
+    grow_threshold: float = Param(
+        0.2, doc="Least log odds of the pixels around it. Higher gives less."
+    )
+    min_seed_share: float = Param(
         0.1, ge=0, le=1, doc="Share of a region that must be seed. Higher finds fewer."
     )
     min_size: float = Param(
@@ -35,13 +38,14 @@ class SkinRegions(Node):
     )
 
     def check_params(self) -> None:
-        if self.growth > self.seed:
-            raise ValueError(
-                f"growth is the looser threshold, so at most seed; it is {self.growth}"
-            )
+        check_sizes(self.min_size, self.max_size)
+        if self.grow_threshold > self.seed_threshold:
+            raise ValueError(f"grow_threshold {self.grow_threshold:g} is above seed_threshold")
 
     def process(self, odds: SoftMask, tracks: Tracks | None = None) -> Detections:
-        loose = cv2.morphologyEx((odds.pixels > self.growth).view(np.uint8), cv2.MORPH_OPEN, _SPECK)
+        loose = cv2.morphologyEx(
+            (odds.pixels > self.grow_threshold).view(np.uint8), cv2.MORPH_OPEN, _SPECK
+        )
         tracked = np.zeros(loose.shape, bool)
         for window in odds.windows(tracks.boxes[tracks.status != Status.LOST]) if tracks else ():
             tracked[window] = True
@@ -53,9 +57,11 @@ class SkinRegions(Node):
                 continue
             region = whole[: round(_TALLEST * whole.shape[1])]
             height, width = region.shape
-            seeds = region & (odds.pixels[top : top + height, left : left + width] > self.seed)
+            seeds = region & (
+                odds.pixels[top : top + height, left : left + width] > self.seed_threshold
+            )
             sized = least <= height <= most and width <= self.max_aspect * height
-            if sized and seeds.sum() >= max(self.min_seed * region.sum(), 1):
+            if sized and seeds.sum() >= max(self.min_seed_share * region.sum(), 1):
                 fill = min(region.mean() * 4 / np.pi, 1)
                 rows.append((left, top, left + width, top + height, fill))
         found = np.array(rows, float).reshape(-1, 5)

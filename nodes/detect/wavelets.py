@@ -4,6 +4,7 @@ from pathlib import Path
 
 from visiongraph import Image, Node, Param, ProbabilityMap
 
+from .search import check_sizes
 from .wavelet.attributes import codes_of
 from .wavelet.face_map import FaceMap
 from .wavelet.model import read_face_model
@@ -29,8 +30,7 @@ class Wavelets(Node):
     max_size: float = Param(1.0, gt=0, le=1, doc="The greatest. Higher finds nearer faces.")
 
     def check_params(self) -> None:
-        if self.min_size > self.max_size:
-            raise ValueError(f"min_size {self.min_size} is above max_size {self.max_size}")
+        check_sizes(self.min_size, self.max_size)
 
     def start(self) -> None:
         codes_of.load()

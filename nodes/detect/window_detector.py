@@ -5,7 +5,7 @@ import numpy as np
 from visiongraph import Detections, Frame, Image, Mask, Node, Param, Tracks, geometry
 
 from ..timing import is_due
-from .search import Search
+from .search import Search, check_sizes
 
 
 class WindowDetector(Node):
@@ -31,8 +31,7 @@ class WindowDetector(Node):
     )
 
     def check_params(self) -> None:
-        if self.min_size > self.max_size:
-            raise ValueError(f"min_size {self.min_size:g} is above max_size {self.max_size:g}")
+        check_sizes(self.min_size, self.max_size)
 
     def search(
         self, image: Image, frame: Frame, mask: Mask | None, regions: Detections | Tracks | None

@@ -48,7 +48,7 @@ class Yolo(Node):
     max_overlap: float = Param(
         0.5, ge=0, le=1, doc="Most overlap of two boxes of one class. Higher keeps more in a crowd."
     )
-    size: int = Param(
+    input_side: int = Param(
         640,
         ge=32,
         le=4096,
@@ -62,7 +62,7 @@ class Yolo(Node):
         if len(inputs) != 1 or len(inputs[0].shape) != 4 or inputs[0].type not in _TYPES:
             raise unexpected(path, session, _EXPECTED)
         self._input, self._type = inputs[0].name, _TYPES[inputs[0].type]
-        free = self.size // _STRIDES[-1] * _STRIDES[-1]
+        free = self.input_side // _STRIDES[-1] * _STRIDES[-1]
         self._height, self._width = (n if isinstance(n, int) else free for n in inputs[0].shape[2:])
         self._cells = grid_cells(self._width, self._height)
         # A trial gives the true shapes, and gets the first call's delay out of the way.

@@ -8,9 +8,9 @@ class Coverage(Node):
 
     stateless = True
 
-    minimum: float = Param(
+    min_coverage: float = Param(
         0.1, ge=0, lt=1, doc="Share of the box that the mask must exceed. Higher drops more."
     )
 
     def process(self, detections: Detections, mask: Mask) -> Detections:
-        return detections[geometry.mask_coverage(mask, detections.boxes) > self.minimum]
+        return detections[geometry.mask_coverage(mask, detections.boxes) > self.min_coverage]

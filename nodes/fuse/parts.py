@@ -5,11 +5,10 @@ from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
-from visiongraph import Columns, Detections, Frame, InputError, Node, Param
-from visiongraph.errors import suggest
+from visiongraph import Columns, Detections, Frame, Node, Param
 from visiongraph.messages.arrays import Array
 
-from ..body import FULL_BODY, HEAD_SHOULDERS, PARTS, body_boxes, part_numbers
+from ..body import FULL_BODY, HEAD_SHOULDERS, PARTS, Part, body_boxes, part_numbers
 from ..detect.edgelet.model import read_part_model
 from .part_likelihood import Hypotheses, evidence_of, load_matching
 
@@ -37,7 +36,7 @@ class Parts(Node):
     stateless = True
 
     model: Path | None = Param(None, doc="The detector's own, which holds its rates of error.")
-    parts: list[str] | None = Param(
+    parts: list[Part] | None = Param(
         None, doc="Those that were sought. By default, all of the model's."
     )
     beta: float = Param(
@@ -72,8 +71,6 @@ class Parts(Node):
     def start(self) -> None:
         load_matching()
         trees, self._rates = read_part_model(self.model)
-        for name in set(self.parts or ()) - set(PARTS):
-            raise InputError(f"there is no part '{name}'. {suggest(name, PARTS)}")
         sought = np.isin(PARTS, self.parts or [PARTS[part] for part in trees])
         self._weights = sought * np.where(np.arange(len(PARTS)) == FULL_BODY, 1, self.part_weight)
 

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
+from itertools import starmap
 from typing import Literal
 
 import cv2
@@ -9,6 +10,7 @@ import numpy as np
 
 from visiongraph import Frame, Image, Node, Param, Status, Tracks, geometry
 
+from ..look_ahead import LookAhead, most_frames
 from ..timing import SLACK
 
 
@@ -26,29 +28,22 @@ class Cover(Node):
         0.2, ge=0, le=100, doc="Share of its size added to each side of a box. Higher covers more."
     )
     seconds: float = Param(0.4, ge=0, le=600, doc="Before and after. Higher covers more, later.")
-    hold_back: int = Param(60, ge=0, le=10_000, doc="The same in frames, whatever the rate.")
+    hold_back: int = most_frames(60)
     tentative: bool = Param(False, doc="True also covers unconfirmed tracks, clutter included.")
 
     def start(self) -> None:
-        self._waiting: deque[tuple[Frame, Image]] = deque()
+        self._waiting = LookAhead[Image](self.hold_back)
         self._around: deque[tuple[float, Tracks]] = deque(maxlen=2 * self.hold_back + 1)
 
     def process(self, tracks: Tracks, image: Image, frame: Frame) -> Iterator[Image]:
         wanted = (tracks.status == Status.CONFIRMED) | (tracks.seen & self.tentative)
         self._around.append((frame.time, Tracks(tracks.boxes[wanted], tracks.ids[wanted])))
-        self._waiting.append((frame, image))
-        due = frame.time - self.seconds + SLACK * frame.dt
-        while self._waiting and (
-            len(self._waiting) > self.hold_back or self._waiting[0][0].time <= due
-        ):
-            yield self._next()
+        return starmap(self._covered, self._waiting.due(frame, image, self.seconds))
 
     def flush(self) -> Iterator[Image]:
-        while self._waiting:
-            yield self._next()
+        return starmap(self._covered, self._waiting.rest())
 
-    def _next(self) -> Image:
-        frame, image = self._waiting.popleft()
+    def _covered(self, frame: Frame, image: Image) -> Image:
         reach = self.seconds + SLACK * frame.dt
         near = [tracks for time, tracks in self._around if abs(time - frame.time) <= reach]
         ids = np.concatenate([tracks.ids for tracks in near])

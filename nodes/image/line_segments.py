@@ -4,7 +4,7 @@ import cv2
 
 from visiongraph import Image, Node, Param
 
-from ..segments import Segments, follow
+from ..line_index import Segments, follow
 
 
 class LineSegments(Node):

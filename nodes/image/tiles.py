@@ -55,7 +55,7 @@ class Tiles(Node):
         le=1,
         doc="A lower box, as a share of the picture, gets no tile. Higher is faster.",
     )
-    most: int = Param(
+    max_more_tiles: int = Param(
         16, ge=0, doc="Most tiles for further boxes, the largest first. More is slower in clutter."
     )
 
@@ -67,7 +67,9 @@ class Tiles(Node):
         boxes = tracks.boxes
         if more is not None:
             free = more.boxes[(geometry.iou(more.boxes, boxes) < _COVERED).all(axis=1)]
-            boxes = np.vstack([boxes, free[np.argsort(-geometry.areas(free))[: self.most]]])
+            boxes = np.vstack(
+                [boxes, free[np.argsort(-geometry.areas(free))[: self.max_more_tiles]]]
+            )
         boxes = boxes[
             geometry.sizes(image.from_input(boxes))[:, 1] >= self.min_size * image.size[1]
         ]

@@ -10,11 +10,10 @@ import cv2
 import numpy as np
 
 from visiongraph import Image, InputError
-from visiongraph.errors import suggest
 from visiongraph.io.labels.rows import refusal
 from visiongraph.messages.arrays import Array
 
-from .label_table import named_columns
+from .label_table import picture_rows
 from .people import HELD_OUT_EVERY, LABELS_FILE, pictures_in, read_all
 
 FEWEST_FACES = 20
@@ -108,15 +107,9 @@ def _held_out(groups: list[str | Path], tables: list[Path | None]) -> set[str | 
 def _rows(folder: Path, files: set[Path]) -> dict[Path, _Row]:
     rows = {}
     for table in sorted(folder.rglob(LABELS_FILE)):
-        for line, fields in named_columns(table, "file", ("pan", *_BOX)):
-            file = table.parent / fields["file"].replace("\\", "/")
-            if file not in files:
-                raise refusal(table, line, f"there is no picture '{fields['file']}'")
+        for file, (line, fields) in picture_rows(table, files, ("pan", *_BOX), _PANS).items():
             if file in rows:
-                raise refusal(table, line, f"'{fields['file']}' has a row already")
-            if (view := fields.get("view", "").lower()) not in _PANS:
-                hint = suggest(view, filter(None, _PANS))
-                raise refusal(table, line, f"there is no view '{view}'. {hint}".rstrip("."))
+                raise refusal(table, line, f"'{fields['file']}' has a row in another table")
             rows[file] = _Row(table, line, fields)
     return rows
 

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from visiongraph import InputError
+from visiongraph.errors import suggest
 from visiongraph.io.labels.rows import refusal
 from visiongraph.text import read_text
 
@@ -43,6 +44,27 @@ def named_columns(
                 raise refusal(path, number, f"the {name} is '{text}', not a number")
         found.append((number, row))
     return found
+
+
+def picture_rows(
+    table: Path, files: Collection[Path], numeric: Collection[str], views: Collection[str]
+) -> dict[Path, tuple[int, dict[str, str]]]:
+    """The line and fields for each of these pictures that the table names, its view checked."""
+    rows: dict[Path, tuple[int, dict[str, str]]] = {}
+    for line, fields in named_columns(table, "file", numeric):
+        file, view = (
+            table.parent / fields["file"].replace("\\", "/"),
+            fields.get("view", "").lower(),
+        )
+        if file not in files:
+            raise refusal(table, line, f"there is no picture '{fields['file']}'")
+        if file in rows:
+            raise refusal(table, line, f"'{fields['file']}' has a row already")
+        if view not in views:
+            hint = suggest(view, filter(None, views)).rstrip(".")
+            raise refusal(table, line, f"the view '{view}' is unknown. {hint}")
+        rows[file] = line, fields | {"view": view}
+    return rows
 
 
 def _is_finite(text: str) -> bool:

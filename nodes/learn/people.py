@@ -10,12 +10,10 @@ from typing import TypeVar
 import cv2
 
 from visiongraph import Image, InputError
-from visiongraph.errors import suggest
-from visiongraph.io.labels.rows import refusal
 from visiongraph.io.pictures import natural_order, read_picture
 from visiongraph.messages.arrays import Array
 
-from .label_table import named_columns
+from .label_table import picture_rows
 
 T = TypeVar("T")
 
@@ -138,14 +136,5 @@ def _labels(folder: Path, files: list[Path]) -> dict[Path, dict[str, str]]:
     path = folder / LABELS_FILE
     if not path.exists():
         return {}
-    table = named_columns(path, "file", ("head_y", "feet_y"))
-    labels, known = {}, set(files)
-    for number, row in table:
-        file, view = folder / row["file"].replace("\\", "/"), row.get("view", "").lower()
-        if file not in known:
-            raise refusal(path, number, f"there is no picture '{row['file']}'")
-        if view not in _VIEWS:
-            hint = suggest(view, filter(None, _VIEWS)).rstrip(".")
-            raise refusal(path, number, f"the view '{view}' is unknown. {hint}")
-        labels[file] = row | {"view": view}
-    return labels
+    rows = picture_rows(path, set(files), ("head_y", "feet_y"), _VIEWS)
+    return {file: fields for file, (_, fields) in rows.items()}

@@ -5,9 +5,10 @@ from typing import Annotated
 
 import numpy as np
 
-from visiongraph import Columns, Detections, Frame, Matches, Node, Param, Status, Tracks, geometry
+from visiongraph import Columns, Detections, Frame, Matches, Node, Param, Status, Tracks
 from visiongraph.messages.arrays import Array
 
+from ..doubles import doubles
 from ..timing import SLACK
 from .births import Births
 from .inherit import VOTE_COLUMNS, inherited, vote
@@ -17,16 +18,6 @@ _CLOCKS = "unseen_seconds", "undetected_seconds", "spread_seconds", "overlap_sec
 _OWN = Columns("hits", "evidence", "seen_seconds", *_CLOCKS, internal=True)
 # The most overlap of a new track with one that has a detection.
 _APART = 0.3
-
-
-def doubles(boxes: Array, ranks: Array, share: float) -> Array:
-    """Which boxes share more than this of the smaller with one of a higher rank, or an earlier."""
-    areas, order = geometry.areas(boxes), np.argsort(-ranks, kind="stable")
-    same = geometry.intersections(boxes, boxes) > share * np.minimum.outer(areas, areas)
-    double = np.zeros(len(boxes), bool)
-    for place, row in enumerate(order):
-        double[row] = (same[row] & ~double)[order[:place]].any()
-    return double
 
 
 class Probability(Node):
@@ -56,7 +47,7 @@ class Probability(Node):
     keep_seconds: float = Param(
         0.2, ge=0, doc="How long a hidden track is remembered. Higher survives longer hiding."
     )
-    undetected_seconds: float = Param(
+    max_undetected_seconds: float = Param(
         math.inf,
         ge=0,
         doc="Time without a detection that hides a track, though never more than a quarter second "
@@ -68,7 +59,7 @@ class Probability(Node):
     spread_seconds: float = Param(
         0.4, ge=0, doc="How long it may be astray. Higher gives it longer to recover."
     )
-    max_overlap: float = Param(
+    max_shared: float = Param(
         0.6,
         gt=0,
         le=1,
@@ -138,12 +129,12 @@ class Probability(Node):
         lost = tracks.status == Status.LOST
         least = np.maximum(self.min_probability, lost * self.return_probability)
         seen = tracks.seen & (tracks.confidence >= least)
-        if self.undetected_seconds < math.inf:
-            trusted = np.minimum(self.undetected_seconds, counts["hits"] / 4)
+        if self.max_undetected_seconds < math.inf:
+            trusted = np.minimum(self.max_undetected_seconds, counts["hits"] / 4)
             seen &= counts["undetected_seconds"] - SLACK * dt <= trusted
         seconds, double = tracks["seen_seconds"] + dt * seen, np.zeros(len(tracks), bool)
         ranks = seconds - 1e6 * (2 * new + lost)
-        double[seen] = doubles(tracks.boxes[seen], ranks[seen], self.max_overlap)
+        double[seen] = doubles(tracks.boxes[seen], ranks[seen], self.max_shared)
         # A plain mean at first, then a running one over twice the time to confirm.
         rate = dt / np.clip(seconds, dt, max(2 * self.confirm_seconds, dt))
         return seen, counts | {

@@ -40,7 +40,7 @@ class ElasticFlow(Node):
 
     Neighbours pull on each other, which carries the flow across flat and hidden patches. Given last
     frame's `tracks`, each gets a net of its own, and the rest of the picture none; that is faster,
-    and the background does not hold it back. A column `speed` gives a net its first guess.
+    and the background does not hold it back. A column `speed_guess` gives a net its first guess.
     """
 
     stateless = True
@@ -53,7 +53,7 @@ class ElasticFlow(Node):
     levels: int = Param(4, ge=1, le=10, doc="Most levels. Each one more doubles the reach.")
     iterations: int = Param(3, ge=1, le=50, doc="On each level. More reaches further, slower.")
     robust: bool = Param(True, doc="Heed a window less if it matches far worse than the others.")
-    unseen_seconds: float | None = Param(
+    max_unseen_seconds: float | None = Param(
         None, ge=0, doc="Give nets only to tracks that are unseen, for up to this long."
     )
 
@@ -65,15 +65,17 @@ class ElasticFlow(Node):
         self, image: Image, frame: Frame, before: Image | None = None, tracks: Tracks | None = None
     ) -> Flow:
         boxes, size = _whole(image)
-        if tracks is not None and self.unseen_seconds is not None:
+        if tracks is not None and self.max_unseen_seconds is not None:
             waited = tracks.column_like("unseen_seconds", tracks.confidence)
-            tracks = tracks[~tracks.seen & ~(waited > self.unseen_seconds)]
+            tracks = tracks[~tracks.seen & ~(waited > self.max_unseen_seconds)]
         if before is None or before.size != image.size or (tracks is not None and not len(tracks)):
             return Flow(boxes[:0], [], size)
         guesses, finest = np.zeros((1, 2)), max(image.size)
         if tracks is not None:
             boxes, finest = geometry.clip(tracks.boxes, size), _FINEST
-            guesses = frame.dt * np.nan_to_num(tracks.column_like("speed", guesses)) * image.scale
+            guesses = (
+                frame.dt * np.nan_to_num(tracks.column_like("speed_guess", guesses)) * image.scale
+            )
         pyramid = [(before.to(image.space).pixels, image.pixels)]
         features: dict[int, _Pair] = {}
         nets = zip(image.from_input(boxes), guesses, strict=True)

@@ -1,6 +1,5 @@
 """Backward tracking (Wu and Nevatia 2007, 6.5)."""
 
-from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
@@ -10,10 +9,10 @@ import numpy as np
 from visiongraph import Columns, Detections, Frame, Image, Matches, Node, Param, Status, Tracks
 
 from ..associate.affinity import Affinity
+from ..look_ahead import LookAhead, most_frames
 from ..manage.confidence import END_RATE, END_THRESHOLD, end_confidence, ways
 from ..manage.inherit import inherited, vote
 from ..manage.leaving import has_left
-from ..timing import SLACK
 from ..track.kalman_correct import KalmanCorrect
 from ..track.kalman_predict import KalmanPredict
 from ..track.mean_shift import MeanShift
@@ -39,7 +38,7 @@ class Backward(Node):
     """
 
     seconds: float = Param(1.0, ge=0, le=600, doc="How far to reach back. Higher delays more.")
-    hold_back: int = Param(60, ge=0, le=10_000, doc="The same in frames, whatever the rate.")
+    hold_back: int = most_frames(60)
     predict: dict[str, Any] = Param({}, doc="The parameters of `track.kalman_predict`.")
     affinity: dict[str, Any] = Param({}, doc="Those of `associate.affinity`.")
     correct: dict[str, Any] = Param({}, doc="Those of `track.kalman_correct`.")
@@ -60,7 +59,7 @@ class Backward(Node):
         for step in (self._predict, self._correct, self._shift):
             step.start()
         vote.load()
-        self._held: deque[_Held] = deque()
+        self._waiting = LookAhead[_Held](self.hold_back)
         self._started = np.empty(0, np.int64)
 
     def process(
@@ -75,14 +74,11 @@ class Backward(Node):
         for track in tracks[started & ~np.isin(tracks.ids, self._started)]:
             self._extend(track, frame)
         self._started = tracks.ids[started]
-        self._held.append(_Held(frame, tracks, detections, image, responses))
-        due = frame.time - self.seconds + SLACK * frame.dt
-        while self._held and (len(self._held) > self.hold_back or self._held[0].frame.time <= due):
-            yield self._held.popleft().tracks
+        new = _Held(frame, tracks, detections, image, responses)
+        return (held.tracks for _, held in self._waiting.due(frame, new, self.seconds))
 
     def flush(self) -> Iterator[Tracks]:
-        while self._held:
-            yield self._held.popleft().tracks
+        return (held.tracks for _, held in self._waiting.rest())
 
     def _extend(self, track: Tracks, later: Frame) -> None:
         # A track that was confirmed at birth has no state until it is predicted.
@@ -93,7 +89,7 @@ class Backward(Node):
         )
         unsure: list[tuple[_Held, Tracks]] = []
         affinities = np.zeros(1)
-        for held in reversed(self._held):
+        for _, held in reversed(self._waiting.held):
             track = self._step(self._predict.process(track, replace(held.frame, dt=later.dt)), held)
             unsure.append((held, track))
             later = held.frame

@@ -50,8 +50,8 @@ class Confirm(Refiner):
         self._cut_short = np.empty(0, np.int64)
 
     def flush(self) -> Iterator[Tracks]:
-        if self._waiting:
-            _, last = self._waiting[-1]
+        if self._waiting.held:
+            _, last = self._waiting.held[-1]
             self._cut_short = last.ids[last.seen]
         return super().flush()
 

@@ -4,7 +4,9 @@ from collections import deque
 
 import numpy as np
 
-from visiongraph import Node, Param, Status, Tracks, geometry
+from visiongraph import Node, Param, Status, Tracks
+
+from ..doubles import doubles
 
 
 class DropDoubles(Node):
@@ -14,7 +16,7 @@ class DropDoubles(Node):
     those in which it was detected. On a tie, the older track stays.
     """
 
-    max_overlap: float = Param(
+    max_shared: float = Param(
         0.5, ge=0, le=1, doc="Most of the smaller box that two may share. Higher keeps more."
     )
     frames: int = Param(50, ge=1, le=10_000, doc="How many count as recent. Higher forgets later.")
@@ -38,18 +40,12 @@ class DropDoubles(Node):
         ):
             record.append((entry[0], entry[1]))
         shown = np.flatnonzero(tracks.status == Status.CONFIRMED)
-        boxes = tracks.boxes[shown]
-        smaller = np.minimum.outer(geometry.areas(boxes), geometry.areas(boxes))
-        clash = geometry.intersections(boxes, boxes) > self.max_overlap * smaller
-        np.fill_diagonal(clash, False)
-        if not clash.any():
+        if len(shown) < 2:
             return tracks
-        kept = np.zeros(len(shown), bool)
-        keys = tracks.ids[shown].tolist()
-        for n in sorted(range(len(keys)), key=lambda n: (-self._score(keys[n]), keys[n])):
-            kept[n] = not (clash[n] & kept).any()
+        shown = shown[np.argsort(tracks.ids[shown])]
+        scores = np.array([self._score(key) for key in tracks.ids[shown].tolist()])
         status = tracks.status.copy()
-        status[shown[~kept]] = Status.LOST
+        status[shown[doubles(tracks.boxes[shown], scores, self.max_shared)]] = Status.LOST
         return tracks.with_columns(status=status)
 
     def _score(self, key: int) -> float:

@@ -16,7 +16,9 @@ class FillGaps(Refiner):
     An unseen track that does not come back in time is not reported.
     """
 
-    seconds: float = Param(1.5, ge=0, le=600, doc="The longest gap to fill. Higher delays more.")
+    max_gap_seconds: float = Param(
+        1.5, ge=0, le=600, doc="The longest gap to fill. Higher delays more."
+    )
     max_way: float = Param(
         math.inf, gt=0, doc="The longest way to fill, in the box's heights. Higher fills more."
     )
@@ -30,7 +32,7 @@ class FillGaps(Refiner):
     )
 
     def span(self, frame: Frame) -> float:
-        return self.seconds
+        return self.max_gap_seconds
 
     def refine(self, frame: Frame, tracks: Tracks, around: Sightings) -> Tracks:
         unseen = np.flatnonzero(~tracks.seen & (tracks.status != Status.TENTATIVE))
@@ -44,7 +46,7 @@ class FillGaps(Refiner):
         both = (last >= 0) & (following < len(around.ids))
         last, following, bridged = last[both], following[both], unseen[both]
         gap = around.times[following] - around.times[last]
-        short = gap <= self.seconds + SLACK * frame.dt
+        short = gap <= self.max_gap_seconds + SLACK * frame.dt
         start, end = (geometry.to_cxcywh(around.boxes[rows]) for rows in (last, following))
         short &= np.linalg.norm((end - start)[:, :2], axis=1) / self.max_way <= start[:, 3]
         short &= ~(gap / self.max_share > tracks.column_like("seen_seconds", gap)[bridged])

@@ -22,19 +22,21 @@ class Join(Refiner):
     manager must still remember the unseen track. Tracks of different classes stay apart.
     """
 
-    seconds: float = Param(2.0, ge=0, le=600, doc="The longest gap to join. Higher delays more.")
+    max_gap_seconds: float = Param(
+        2.0, ge=0, le=600, doc="The longest gap to join. Higher delays more."
+    )
     reach: float = Param(
         0.3, gt=0, doc="How far the two may miss each other, in box heights. Higher joins more."
     )
     drift: float = Param(0.4, ge=0, doc="Added to `reach` for each second of the gap.")
-    max_distance: float = Param(
+    max_colour_distance: float = Param(
         1.0, ge=0, le=1, doc="Between the tracks' `histogram`, if they have one. Higher joins more."
     )
     confirmed_only: bool = Param(False, doc="True joins no new track that is never confirmed.")
     steady: bool = Param(True, doc="False expects it where it was last, as suits a turning head.")
 
     def span(self, frame: Frame) -> float:
-        return self.seconds + _FIT_SECONDS
+        return self.max_gap_seconds + _FIT_SECONDS
 
     def start(self) -> None:
         super().start()
@@ -58,7 +60,9 @@ class Join(Refiner):
             costs[~same_class(tracks.classes[gone], tracks.classes[new])] = np.inf
             if "histogram" in tracks:
                 colours = tracks["histogram"]
-                costs[bhattacharyya(colours[gone], colours[new]) > self.max_distance] = np.inf
+                costs[bhattacharyya(colours[gone], colours[new]) > self.max_colour_distance] = (
+                    np.inf
+                )
             pairs = assign(costs, 1.0)
             for end, start in zip(
                 ends[pairs.tracks].tolist(), starts[pairs.detections].tolist(), strict=True
@@ -82,7 +86,10 @@ class Join(Refiner):
         heights = np.maximum(end[:, None, 3], 1e-9), np.maximum(start[:, 3], 1e-9)
         miss = sum(misses) / sum(heights) + abs(np.log(heights[0] / heights[1]))
         allowed = (
-            end_valid[:, None] & start_valid & (gap > 0) & (gap <= self.seconds + SLACK * frame.dt)
+            end_valid[:, None]
+            & start_valid
+            & (gap > 0)
+            & (gap <= self.max_gap_seconds + SLACK * frame.dt)
         )
         return np.where(allowed, miss / (self.reach + self.drift * abs(gap) + 1e-9), np.inf)
 

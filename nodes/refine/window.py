@@ -3,12 +3,14 @@
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import starmap
 
 import numpy as np
 
-from visiongraph import Frame, Node, Param, Status, Tracks
+from visiongraph import Frame, Node, Status, Tracks
 from visiongraph.messages.arrays import Array
 
+from ..look_ahead import LookAhead, most_frames
 from ..timing import SLACK
 
 
@@ -35,12 +37,7 @@ class Sightings:
 class Refiner(Node):
     """Gives `refine` each frame's tracks once `span` seconds after it are known."""
 
-    hold_back: int = Param(
-        120,
-        ge=0,
-        le=10_000,
-        doc="Most frames to look ahead, whatever the rate. Higher delays more.",
-    )
+    hold_back: int = most_frames(120)
 
     def span(self, frame: Frame) -> float:
         """Seconds to look ahead, and back."""
@@ -50,7 +47,7 @@ class Refiner(Node):
         raise NotImplementedError
 
     def start(self) -> None:
-        self._waiting: deque[tuple[Frame, Tracks]] = deque()
+        self._waiting = LookAhead[Tracks](self.hold_back)
         self._window: deque[tuple[float, int]] = deque()
         self._seen = np.empty((0, 8))
         self._ids = np.empty(0, np.int64)
@@ -63,19 +60,12 @@ class Refiner(Node):
         self._seen = np.concatenate([self._seen, rows[tracks.seen]])
         self._ids = np.concatenate([self._ids, tracks.ids[tracks.seen]])
         self._window.append((frame.time, int(tracks.seen.sum())))
-        self._waiting.append((frame, tracks))
-        due = frame.time - self.span(frame) + SLACK * frame.dt
-        while self._waiting and (
-            len(self._waiting) > self.hold_back or self._waiting[0][0].time <= due
-        ):
-            yield self._next()
+        return starmap(self._refined, self._waiting.due(frame, tracks, self.span(frame)))
 
     def flush(self) -> Iterator[Tracks]:
-        while self._waiting:
-            yield self._next()
+        return starmap(self._refined, self._waiting.rest())
 
-    def _next(self) -> Tracks:
-        frame, tracks = self._waiting.popleft()
+    def _refined(self, frame: Frame, tracks: Tracks) -> Tracks:
         forgotten = 0
         oldest = frame.time - self.span(frame) - SLACK * frame.dt
         while self._window[0][0] < oldest or len(self._window) > 2 * self.hold_back + 1:

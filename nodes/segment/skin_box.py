@@ -52,7 +52,7 @@ class AdaptiveSkin(Node):
 class SkinBox(AdaptiveSkin):
     """Mark the pixels whose Cb and Cr lie in a box, which closes in on the skin that it finds.
 
-    One box serves the whole picture, so tell it where skin is likely: it marks only `within` a
+    One box serves the whole picture, so tell it where skin is likely: it marks only within a
     mask, and learns only from the middles of `faces`. A picture without colour holds no evidence
     against skin, so all of it is marked.
     """
@@ -63,9 +63,9 @@ class SkinBox(AdaptiveSkin):
         self._limits = self.first_limits()
 
     def process(
-        self, image: Image, within: Mask | None = None, faces: Detections | None = None
+        self, image: Image, mask: Mask | None = None, faces: Detections | None = None
     ) -> Mask:
-        allowed = np.ones(image.size[::-1], np.bool_) if within is None else within.like(image)
+        allowed = np.ones(image.size[::-1], np.bool_) if mask is None else mask.like(image)
         if warn_if_grey(self, image):
             return Mask(allowed, image.scale)
         pixels = image.to("ycrcb").pixels

@@ -11,9 +11,9 @@ from .kalman_correct import KalmanCorrect
 from .kalman_predict import KalmanPredict
 from .mean_shift import MeanShift
 from .part_model import PartModel
-from .partial_kalman import PartialKalman
 from .particle_propose import ParticlePropose
 from .particle_weigh import ParticleWeigh
+from .pursuit_correct import PursuitCorrect
 from .pursuit_predict import PursuitPredict
 
 __all__ = [
@@ -28,8 +28,8 @@ __all__ = [
     "KalmanPredict",
     "MeanShift",
     "PartModel",
-    "PartialKalman",
     "ParticlePropose",
     "ParticleWeigh",
+    "PursuitCorrect",
     "PursuitPredict",
 ]

@@ -20,6 +20,7 @@ from visiongraph.messages.arrays import Array
 
 from ..pose import FRONTAL, poses
 from ..timing import REFERENCE_FPS
+from .matched import both_or_neither
 from .resampling import normalised, resample
 
 _SCALE_STEP = 1.2
@@ -91,8 +92,7 @@ class Condensation(Node):
         detections: Detections | None = None,
         matches: Matches | None = None,
     ) -> Annotated[Tracks, Columns("pose"), _OWN]:
-        if detections is None or matches is None:
-            detections, matches = Detections.empty(), Matches.empty()
+        detections, matches = both_or_neither(detections, matches)
         taken = matches.by_track(len(tracks), len(detections))
         samples = tracks.column_like("samples", np.empty((0, self.count, 4))).copy()
         weights = tracks.column_like("sample_weights", np.empty((0, self.count))).copy()

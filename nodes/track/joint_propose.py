@@ -21,8 +21,9 @@ from visiongraph import (
 from visiongraph.messages.arrays import Array
 
 from ..contours import HEIGHT, ROLL, SEGMENTS, STRETCH, TEMPLATE, read_templates
-from ..segments import Segments, best_matches
+from ..line_index import Segments, best_matches
 from ..timing import REFERENCE_FPS
+from .matched import both_or_neither
 
 JointTracks = Annotated[Tracks, Columns("instances", internal=True)]
 """Each track has an instance for every particle; index k across all rows is one particle."""
@@ -93,8 +94,7 @@ class JointPropose(Node):
         if (flow if self.transition == "flow" else segments) is None:
             port = "flow" if self.transition == "flow" else "segments"
             raise InputError(f"the transition '{self.transition}' needs the input `{port}`.")
-        if detections is None or matches is None:
-            detections, matches = Detections.empty(), Matches.empty()
+        detections, matches = both_or_neither(detections, matches)
         taken = matches.by_track(len(tracks), len(detections))
         instances = tracks.column_like("instances", np.empty((0, self.count, 6))).copy()
         unseen = tracks.column_like("unseen_seconds", tracks.confidence)
@@ -109,7 +109,7 @@ class JointPropose(Node):
             if self.deform:
                 _deform(instances, read * ~waiting[:, None, None, None])
         elif segments is not None:
-            speeds = np.nan_to_num(tracks.column_like("speed", np.empty((0, 2))))
+            speeds = np.nan_to_num(tracks.column_like("speed_guess", np.empty((0, 2))))
             shifts = self._kalman_shifts(instances, frame.dt * speeds, segments)
         instances[~waiting, :, :2] += shifts[~waiting]
         fresh = rng.random((len(matches), self.count, 1)) < np.where(

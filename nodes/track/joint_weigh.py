@@ -9,7 +9,7 @@ from visiongraph import Columns, Frame, InputError, Node, Param, SoftMask, Track
 from visiongraph.messages.arrays import Array
 
 from ..contours import HEIGHT, ROLL, SEGMENTS, TEMPLATE, read_templates
-from ..segments import Segments, best_matches
+from ..line_index import Segments, best_matches
 from .crossover import crossed
 from .joint_propose import JointTracks
 from .region_likelihood import Regions, union_sums
@@ -29,7 +29,7 @@ class JointWeigh(Node):
 
     stateless = True
 
-    model: Literal["region", "region+shape"] = Param(
+    likelihood: Literal["region", "region+shape"] = Param(
         "region+shape", doc="What is weighed. The shape needs `segments`."
     )
     sampling: Literal["genetic", "condensation"] = Param(
@@ -65,8 +65,8 @@ class JointWeigh(Node):
         frame: Frame,
         rng: np.random.Generator,
         segments: Segments | None = None,
-    ) -> Annotated[Tracks, Columns("roll"), Columns("template", "speed", internal=True)]:
-        if segments is None and self.model != "region":
+    ) -> Annotated[Tracks, Columns("roll"), Columns("speed_guess", internal=True)]:
+        if segments is None and self.likelihood != "region":
             raise InputError("the shape model needs the input `segments`.")
         instances, rows = tracks["instances"].copy(), np.flatnonzero(tracks.seen)
         if instances[..., TEMPLATE].max(initial=0) >= len(self._templates.priors):
@@ -88,9 +88,8 @@ class JointWeigh(Node):
             boxes=boxes,
             confidence=np.maximum(confidence, tracks.confidence * trusted),
             roll=np.degrees(means[:, ROLL]).round(1),
-            template=means[:, TEMPLATE].astype(int),
             # Halved, and not after a jump to a detection: a wrong guess harms more than none.
-            speed=np.where((tracks.detection < 0)[:, None], moved / 2, 0),
+            speed_guess=np.where((tracks.detection < 0)[:, None], moved / 2, 0),
             instances=instances,
         )
 
@@ -128,7 +127,7 @@ class JointWeigh(Node):
     def _shape(self, instances: Array, segments: Segments | None) -> Array:
         """Eq. 9 for each instance, up to a constant."""
         scores = np.zeros(instances.shape[:2])
-        if segments is not None and self.model != "region":
+        if segments is not None and self.likelihood != "region":
             for n, own in enumerate(instances):
                 wanted = self._templates.segments(own, segments.scale).reshape(-1, 3)
                 deviation = max(self.position * own[:, HEIGHT].mean() * segments.scale[1], 1)

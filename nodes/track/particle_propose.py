@@ -8,7 +8,6 @@ from visiongraph import (
     Columns,
     Detections,
     Frame,
-    InputError,
     Matches,
     Node,
     Param,
@@ -19,6 +18,7 @@ from visiongraph import (
 from visiongraph.messages.arrays import Array
 
 from ..timing import REFERENCE_FPS
+from .matched import both_or_neither
 
 ParticleTracks = Annotated[Tracks, Columns("particles", "log_weights", internal=True)]
 """Each particle is a centre x and y, a width and a height."""
@@ -103,10 +103,7 @@ class ParticlePropose(Node):
         detections: Detections | None = None,
         matches: Matches | None = None,
     ) -> ParticleTracks:
-        if (detections is None) != (matches is None):
-            raise InputError("wire both `detections` and `matches`, or neither.")
-        if detections is None or matches is None:
-            detections, matches = Detections.empty(), Matches.empty()
+        detections, matches = both_or_neither(detections, matches)
         taken = matches.by_track(len(tracks), len(detections))
         states, found = geometry.to_cxcywh(tracks.boxes), geometry.to_cxcywh(detections.boxes)
         particles = tracks.column_like("particles", np.empty((0, self.count, 4))).copy()

@@ -16,7 +16,7 @@ from visiongraph.graph.catalog import installed_graphs
 from visiongraph.scene import Scene, Walker
 
 GRAPHS = ["people", "people-live", "faces", "faces-live", "count-people", "blur-faces"]
-FOR_FACES = "faces", "verma", "bhandarkar", "cascade", "wavelet", "skin"
+FOR_FACES = "faces", "verma", "bhandarkar", "wavelet", "skin"
 
 
 @pytest.fixture(scope="module")

@@ -85,5 +85,5 @@ def test_a_reference_of_another_view_or_none_at_all_is_refused(here):
 def test_fusion_keeps_what_the_mask_covers_by_more_than_the_minimum():
     mask = Mask(np.tile(np.arange(20) < 5, (20, 1)), (0.5, 0.5))
     boxes = [[x, 0, x + 20, 20] for x in (0, 4, 6, 10)]
-    [kept] = run_node(Coverage(minimum=0.2), [{"detections": Detections(boxes), "mask": mask}])
+    [kept] = run_node(Coverage(min_coverage=0.2), [{"detections": Detections(boxes), "mask": mask}])
     assert kept.boxes.tolist() == boxes[:2]

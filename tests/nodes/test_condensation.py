@@ -87,7 +87,7 @@ def managed(confidences, spread=0.5, **params):
         ([0.3] * 6, {"confirm_probability": 0.7}, "TTTTTT"),
         ([0.9] * 6, {"confirm_hits": 2}, "TTTTTT"),
         ([0.9] * 11, {"spread": 1.1}, "TTTCCCCCC.."),
-        ([0.9] * 8, {"undetected_seconds": 5}, "TTTCCCLL"),
+        ([0.9] * 8, {"max_undetected_seconds": 5}, "TTTCCCLL"),
     ],
 )
 def test_a_track_lives_by_its_probability(confidences, params, story):

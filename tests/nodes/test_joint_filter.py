@@ -10,7 +10,7 @@ from visiongraph import Flow, Frame, Image, InputError, SoftMask, Tracks, geomet
 from visiongraph_nodes.contours import read_templates, spline_basis
 from visiongraph_nodes.detect import SkinRegions
 from visiongraph_nodes.image import LineSegments
-from visiongraph_nodes.segments import Segments, best_matches, follow
+from visiongraph_nodes.line_index import Segments, best_matches, follow
 from visiongraph_nodes.track import JointPropose, JointWeigh
 from visiongraph_nodes.track.crossover import crossed
 from visiongraph_nodes.track.region_likelihood import Regions
@@ -109,7 +109,7 @@ def tracked(pictures, skin, weigh=(), **params):
 
 
 def test_skin_alone_and_the_outline_alone_each_pull_a_face_into_place():
-    by_skin = tracked([ellipse(104)] * 12, 1, {"model": "region"})
+    by_skin = tracked([ellipse(104)] * 12, 1, {"likelihood": "region"})
     by_shape = tracked([ellipse(103, 15)] * 40, 0)
     assert geometry.centres(by_skin.boxes)[0] == pytest.approx([104.5, 60], abs=1.5)
     assert geometry.centres(by_shape.boxes)[0] == pytest.approx([103.5, 60], abs=1.5)

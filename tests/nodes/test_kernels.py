@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -48,3 +49,21 @@ def test_a_cached_kernel_follows_an_edit_to_a_file_that_it_imports(here):
     for step in (1, 20):
         (here / "mine/other.py").write_text(f"STEP = {step}\n")
         assert int(subprocess.check_output([sys.executable, "-m", "mine.main"])) == 1 + step
+
+
+def test_a_damaged_cache_is_made_again_and_the_compiler_can_be_turned_off(here):
+    (here / "mine.py").write_text(
+        "from visiongraph_nodes.kernel import kernel\n@kernel('int64')\ndef add(x): return x + 1\n"
+        "print(add(1))\n"
+    )
+
+    def output(**environment):
+        return int(
+            subprocess.check_output([sys.executable, "mine.py"], env=os.environ | environment)
+        )
+
+    assert output(NUMBA_DISABLE_JIT="1") == output() == 2
+    [index] = here.glob("__pycache__/*.nbi")
+    index.write_bytes(index.read_bytes()[:40])
+    assert output() == 2
+    assert len(index.read_bytes()) > 40

@@ -49,13 +49,15 @@ def test_the_yolov8_layout_with_its_names_padding_and_suppression(tmp_path, side
     )
     model = tiny_model(tmp_path / "v8.onnx", output, side, names="{0: 'cat', 1: 'dog'}")
     red = [{"image": Image(np.full((128, 256, 3), (0, 0, 255), np.uint8), (0.5, 0.5))}]
-    [found] = run_node(Yolo(model=model, size=64), red)
+    [found] = run_node(Yolo(model=model, input_side=64), red)
     assert found["label"].tolist() == ["dog", "cat"]
     assert found.scores == pytest.approx([0.9, 0.7])
     assert found.boxes.tolist() == [[192, 96, 320, 160]] * 2
-    assert run_node(Yolo(model=model, size=64, classes=["Cat"]), red)[0].classes.tolist() == [0]
+    assert run_node(Yolo(model=model, input_side=64, classes=["Cat"]), red)[0].classes.tolist() == [
+        0
+    ]
     with pytest.raises(InputError, match=r"no class 'dogs'\. Did you mean 'dog'"):
-        run_node(Yolo(model=model, size=64, classes=["dogs"]), red)
+        run_node(Yolo(model=model, input_side=64, classes=["dogs"]), red)
 
 
 @pytest.mark.parametrize("node", [Yolo, Yunet])

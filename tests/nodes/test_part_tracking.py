@@ -98,7 +98,7 @@ def test_the_affinity_is_eq_17_to_19():
         terms.append(
             position * np.exp(-(16**2) / 20**2) * np.sqrt(models[0, part] * colours[0, part]).sum()
         )
-    costs = one(Affinity(position=0.3, size=0.2, minimum=0), tracks=tracks, detections=found)
+    costs = one(Affinity(position=0.3, size=0.2, min_affinity=0), tracks=tracks, detections=found)
     assert 1 - costs.matrix[0, 0] == pytest.approx(np.mean(terms))
 
 

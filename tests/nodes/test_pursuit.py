@@ -6,8 +6,8 @@ from visiongraph import Detections, Frame, Image, Mask, Matches, Tracks, geometr
 from visiongraph.scene import Scene, Walker
 from visiongraph_nodes.motion import FaceSpeed
 from visiongraph_nodes.segment import SkinBox
-from visiongraph_nodes.track import FaceAndHands, PartialKalman, PursuitPredict
-from visiongraph_nodes.track.partial_kalman import own_sides
+from visiongraph_nodes.track import FaceAndHands, PursuitCorrect, PursuitPredict
+from visiongraph_nodes.track.pursuit_correct import own_sides
 
 FRAME = Frame(1, 1, 1, (1000, 1000))
 NONE = [np.nan] * 4
@@ -16,7 +16,7 @@ NONE = [np.nan] * 4
 def step(tracks, found, taken, faces, speeds, **params):
     predicted = PursuitPredict(sway=0).process(tracks, FRAME)
     measured = predicted.with_columns(face_patch=faces, face_speed=speeds)
-    node = PartialKalman(doubt=np.inf, **params)
+    node = PursuitCorrect(size_tolerance=np.inf, **params)
     return node.process(measured, Detections(found), Matches(range(len(taken)), taken), FRAME)
 
 

@@ -46,7 +46,7 @@ def test_confirm_restores_the_start_or_drops_the_track(life, expected):
     [("CCpllCCpl", "xxxxxxx.."), ("CplllCCCC", "x....xxxx"), ("tCCCCCCC.", ".xxxxxxx.")],
 )
 def test_gaps_are_filled_on_the_line_and_only_when_short(life, expected):
-    results = run_node(FillGaps(seconds=0.4), stream(life), fps=10)
+    results = run_node(FillGaps(max_gap_seconds=0.4), stream(life), fps=10)
     assert shown(results) == expected
     assert all(
         results[i].boxes[0, 0] == pytest.approx(3 * i)

@@ -67,3 +67,11 @@ def test_a_chart_puts_points_at_their_ticks_and_keeps_text_as_text():
     assert path.count("M") == 2
     assert path.endswith(f"M{across.get('x')} {float(down.get('y')) - 4}")
     assert "<a> & b" in svg_texts(text)
+
+
+def test_the_plot_forgets_the_oldest_of_very_many_tracks():
+    paths = trajectories.Trajectories()
+    for index in range(trajectories.MOST_TRACKS + 100):
+        paths.add(Frame(index, index, 1), Tracks([[0, 0, 1, 1]] * 2, [-1, index]), (9, 9))
+    assert {-1, index} < paths.stretches.keys()
+    assert len(paths.stretches) < trajectories.MOST_TRACKS

@@ -92,5 +92,5 @@ def test_a_join_may_need_the_same_colours_and_a_confirmed_track(colour, status, 
     lost = at(40, seen=False, status=2, **old)
     frames = [at(8 * n, **old) for n in range(6)] + [lost] * 20
     frames += [Tracks.concatenate([lost, at(42, 2, status=status, **new)])] * 6
-    node = Join(steady=False, confirmed_only=True, max_distance=0.5)
+    node = Join(steady=False, confirmed_only=True, max_colour_distance=0.5)
     assert refined(node, frames)[-1].ids.tolist() == ids

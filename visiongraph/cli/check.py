@@ -16,14 +16,18 @@ def check(
     settings: Settings = None,
 ) -> None:
     """List every mistake in graphs, without running them."""
+    from ..graph.checks import warn_of_unused
+
     failed = False
     for name in graphs:
         try:
-            count = len(load_graph(name, settings).nodes)
+            graph = load_graph(name, settings)
         except InputError as error:
             report_mistake(error)
             failed = True
         else:
+            warn_of_unused(graph)
+            count = len(graph.nodes)
             print(f"{name}: ok, {count} node{'s' * (count != 1)}")
     if failed:
         raise typer.Exit(2)

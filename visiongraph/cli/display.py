@@ -37,11 +37,14 @@ def _run(job: Job) -> RunRecord:
         nonlocal finished
         show(finished := done, total)
 
+    def has_record() -> bool:
+        return (job.folder / RECORD_FILE).is_file()
+
     try:
         with progress(job.graph.name, "frames") as show:
             record = job.run(count)
-    except BaseException:
-        if finished:
+    except BaseException as error:
+        if finished or (isinstance(error, KeyboardInterrupt | ConnectionError) and has_record()):
             dropped = read_record(job.folder)["dropped"]
             frames = f"finished frames ({dropped} were dropped)" if dropped else "finished frames"
             print(f"The run stopped early. Its {frames} are in {job.folder}", file=sys.stderr)

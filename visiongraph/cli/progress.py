@@ -31,7 +31,10 @@ def progress(label: str, unit: str) -> Iterator[Callable[[int, int | None], None
         redirect_stdout=sys.stdout.isatty(),
         disable=not console.is_terminal,
     )
-    task, shown = bar.add_task(label, total=None), monotonic()
+    task, shown = (
+        bar.add_task(f"{label}: starting; a first run also compiles", total=None),
+        monotonic(),
+    )
 
     def show(done: int, total: int | None) -> None:
         nonlocal shown
@@ -39,7 +42,8 @@ def progress(label: str, unit: str) -> Iterator[Callable[[int, int | None], None
             _REFRESH_SECONDS if console.is_terminal else _LOG_SECONDS
         ):
             shown = monotonic()
-            bar.update(task, completed=done, total=total and max(total, done), refresh=True)
+            expected = total and max(total, done)
+            bar.update(task, description=label, completed=done, total=expected, refresh=True)
             if not console.is_terminal:
                 print(f"{label}: {done}/{total or '?'} {unit}", file=sys.stderr)
 

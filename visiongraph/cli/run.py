@@ -69,6 +69,8 @@ def run(
     from dataclasses import replace
 
     from ..cache import Store
+    from ..graph.catalog import installed_graphs, looks_like_path
+    from ..graph.checks import warn_of_unused
     from ..jobs.batch import Batch, finished_before
     from ..jobs.folder import default_folder, folders_for
     from ..jobs.job import Job, Options
@@ -91,7 +93,12 @@ def run(
         reconnect=reconnect,
     )
     source = graph_source(graph, settings)
+    if sources[-1] in installed_graphs() and not (
+        graph in installed_graphs() or looks_like_path(graph)
+    ):
+        raise InputError(f"the graph comes first: visiongraph run {sources[-1]} {graph}")
     loaded = source.build()
+    warn_of_unused(loaded, options.taps)
     out = out or default_folder(sources, loaded.name)
     folders = folders_for(sources, out)
     first = Job(loaded, sources[0], folders[0], options)

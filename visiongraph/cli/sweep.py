@@ -86,6 +86,8 @@ def sweep(
     space = [dimension(text, searched, searching=bool(trials)) for text in grids]
     if len({d.name for d in space}) < len(space):
         raise InputError("two grids have the same name. List all of its values in one.")
+    for name in source.settings.keys() & {d.name for d in space}:
+        raise InputError(f"{name} is in both --set and --grid. Leave one out.")
     choosing, held = _split(sequences, holdout or [], frame_range(frames), fps)
     plan = Sweep(source, space, choosing, held, metric)
     if trials is None:
@@ -99,7 +101,10 @@ def sweep(
     folder = out or unused(Path("runs") / f"{built.name}-sweep")
     require_free(folder, FILES)
 
-    total, done = (trials or len(graphs)) * seeds * len([*choosing, *held]), 0
+    names = [", ".join(sequence.name for sequence in some) for some in (choosing, held)]
+    print(f"Choosing on {names[0]}." + f" Held out: {names[1]}." * bool(held))
+
+    total, done = (1 + (trials or len(graphs))) * seeds * len([*choosing, *held]), 0
     with open_pool(processes or cores(), cluster) as pool, progress(built.name, "runs") as show:
         require_writable(folder)
 
@@ -114,8 +119,9 @@ def sweep(
             runner = Trials([*choosing, *held], pool, seeds, iou, store, count)
             count(0)
             rows = plan.search(runner, trials) if trials else plan.grid(runner, graphs)
+            [before] = plan.tried(runner, [{}])
     write_files(folder, plan, rows)
-    _report(plan, rows, folder)
+    _report(plan, rows, before, folder)
 
 
 def _split(
@@ -136,7 +142,7 @@ def _split(
     return choosing, list(held.values())
 
 
-def _report(plan: "Sweep", rows: list["Row"], folder: Path) -> None:
+def _report(plan: "Sweep", rows: list["Row"], before: "Row", folder: Path) -> None:
     from ..jobs.sweep_files import FILES
     from ..text import columns
 
@@ -148,7 +154,9 @@ def _report(plan: "Sweep", rows: list["Row"], folder: Path) -> None:
             *dict.fromkeys([plan.metric, *_SHOWN]),
             *[f"holdout_{plan.metric}"] * bool(plan.held_out),
         ]
-        table = ([*row.setting.values(), *map(row.scores.get, names)] for row in good[:_MOST_ROWS])
+        table = [[*row.setting.values(), *map(row.scores.get, names)] for row in good[:_MOST_ROWS]]
+        if not before.error:
+            table.append([*("as it is" for _ in plan.space), *map(before.scores.get, names)])
         print(columns([[*good[0].setting, *names], *table]))
     print(f"Wrote {', '.join(FILES[: None if good else 2])} in {folder}")
     if len(good) < len(rows):

@@ -17,6 +17,7 @@ from .measures import measures, sums_of
 from .pairing import Paired, has_mot17_classes, pair_up
 
 DEFAULT_IOU = 0.5
+_OTB_FILE = "groundtruth_rect.txt"
 Labels = str | Path | Mapping[int, Tracks] | Iterable[Any]
 
 
@@ -62,7 +63,7 @@ def scores_of(sequences: Mapping[str, Paired], iou: float) -> dict[str, Any]:
 
 def truth_file(folder: Path) -> Path | None:
     """The labels of a sequence folder."""
-    names = ("gt/gt.txt", "gt.txt", "groundtruth_rect.txt")
+    names = ("gt/gt.txt", "gt.txt", _OTB_FILE)
     return next((folder / name for name in names if (folder / name).is_file()), None)
 
 
@@ -104,6 +105,9 @@ def pair_frames(
     """`truth` is the file that the true tracks came from."""
     name = str(truth or "the truth")
     mot17 = not all_classes and has_mot17_classes(true, name)
+    if truth and truth.name == _OTB_FILE and max(found, default=0) > max(true, default=0):
+        message = "%s has fewer rows than the result has frames. Its first is taken for frame 1."
+        log.warning(message, name)
     if frames is not None:
         stated = read_info(truth.absolute().parent.parent).length if truth else 0
         check_frames(frames)

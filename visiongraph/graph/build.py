@@ -102,6 +102,8 @@ class _Builder:
         for name in given.keys() - scope.params.keys():
             exact = [knob for knob in knobs if knob.endswith(f".{name}")]
             hint = f"Did you mean '{exact[0]}'?" if exact else suggest(name, knobs)
+            if not hint.startswith("Did"):
+                hint = f"{suggest(name, scope.params)} A node's own are set as NODE.PARAMETER."
             self._report(given[name].place, f"the graph has no parameter '{name}'. {hint}")
         for name, items in self._settings.items():
             if not any(f"{name}/".startswith(f"{broken}/") for broken in self._broken):

@@ -23,7 +23,9 @@ def installed_graphs() -> dict[str, Path]:
             log.warning("the graph package %s does not load: %r", entry.value, error)
             continue
         for path in folder.rglob("*.yaml"):
-            found.setdefault(path.relative_to(folder).with_suffix("").as_posix(), path)
+            name = path.relative_to(folder).with_suffix("").as_posix()
+            if found.setdefault(name, path) != path:
+                log.warning("the graph %s is hidden by %s. Rename it.", path, found[name])
     return dict(sorted(found.items(), key=lambda item: ("/" in item[0], item[0])))
 
 

@@ -1,18 +1,19 @@
 """Checks on the wired graph: port types, loops and extra columns."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from types import NoneType
 from typing import Any
 
 import networkx as nx
 
-from ..errors import ContractError, Problem
+from ..errors import ContractError, Problem, log, suggest
 from ..messages import Table
 from ..node.ports import Port
 from ..node.registry import installed_nodes
 from ..node.spec import NodeSpec, spec_of
 from ..node.types import alternatives, fits, type_name
+from .catalog import installed_graphs
 from .model import Block, Graph, Link, PlacedNode
 
 
@@ -27,6 +28,20 @@ def check_graph(graph: Graph, problems: list[Problem]) -> None:
     # A node that could not be placed may be the one that writes a column.
     if all(_fully_wired(node) for node in graph.nodes.values()):
         problems += _missing_columns(graph)
+
+
+def warn_of_unused(graph: Graph, taps: Iterable[str] = ()) -> None:
+    """In a variant, a misspelt name adds a node where it was meant to change one."""
+    needed = graph.needed([*graph.outputs.values(), *map(graph.tap, taps)])
+    used = {name.partition("/")[0] for name in needed}
+    installed = set(map(str, installed_graphs().values()))
+    for block in (*graph.nodes.values(), *graph.subgraphs.values()):
+        if "/" not in block.name and block.name not in used and block.place.origin not in installed:
+            hint = suggest(block.name, used)
+            fix = hint if hint.startswith("Did") else "Wire it to a node or to `outputs`."
+            log.warning(
+                "%s: nothing uses '%s', so it does not run. %s", block.place, block.name, fix
+            )
 
 
 def _fully_wired(node: PlacedNode) -> bool:

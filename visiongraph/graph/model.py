@@ -132,6 +132,17 @@ class Graph:
         )
         return edges
 
+    def needed(self, wanted: Iterable[Link], cut: Iterable[str] = ()) -> set[str]:
+        """The nodes that must run for these links, where those in `cut` need no inputs.
+
+        A node with no outputs always runs.
+        """
+        ends = {traced.node for link in wanted if (traced := self.trace(link)) and traced.node}
+        ends |= {name for name, node in self.nodes.items() if not node.spec.outputs}
+        readers = self.dependencies(with_previous=True)
+        readers.remove_edges_from(list(readers.in_edges(list(cut))))
+        return {name for layer in nx.bfs_layers(readers.reverse(), list(ends)) for name in layer}
+
     def output_names(self, block: str) -> list[str]:
         if block in self.nodes:
             return list(self.nodes[block].spec.outputs)

@@ -31,7 +31,7 @@ class Namespace:
         access: Access,
     ) -> None:
         self._problems, self._access = problems, access
-        self._nodes = {cls.__name__: cls for cls in given}
+        self.nodes = {cls.__name__: cls for cls in given}
         self._classes: dict[str, Any] = {}
         self._import_failed = False
         self.files: list[Path] = []
@@ -48,7 +48,7 @@ class Namespace:
                 reason = _import_failure(error, path)
             else:
                 self.files.append(path)
-                self._nodes |= nodes_in(module)
+                self.nodes |= nodes_in(module)
                 self._classes |= {n: v for n, v in vars(module).items() if isinstance(v, type)}
                 return
         else:
@@ -57,7 +57,7 @@ class Namespace:
         self._problems.append(Problem(item.place, f"cannot import {path}: {reason}"))
 
     def node_class(self, name: str) -> type[Node] | None:
-        return self._nodes.get(name) or find_node(name)
+        return self.nodes.get(name) or find_node(name)
 
     def report_unknown_type(self, item: Item) -> None:
         name = str(item.value)
@@ -66,7 +66,7 @@ class Namespace:
         elif self._import_failed and "." not in name:
             return  # It is probably in the file that failed.
         else:
-            hint = suggest(name, [*self._nodes, *installed_nodes(), *installed_graphs()])
+            hint = suggest(name, [*self.nodes, *installed_nodes(), *installed_graphs()])
             if not hint.startswith("Did you"):
                 hint = "`visiongraph nodes` lists the types; your own need `imports: [./file.py]`."
         self._problems.append(Problem(item.place, f"unknown node type '{name}'. {hint}"))

@@ -43,6 +43,8 @@ def set_params(node: PlacedNode, given: dict[str, Item], problems: list[Problem]
     for name, item in given.items():
         if name not in known:
             hint = suggest(name, known)
+            if name in vars(node.spec.cls):
+                hint = f"To make it one, declare `{name}: TYPE = Param(DEFAULT)`."
             problems.append(Problem(item.key, f"{who} has no parameter '{name}'. {hint}"))
     for name, parameter in known.items():
         if name in given:

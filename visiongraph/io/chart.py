@@ -23,6 +23,8 @@ class Line:
     colour: str
     points: Array
     """Rows of x and y. A row of NaN breaks the line."""
+    marked: int = -1
+    """The point that gets a dot, and the label."""
 
 
 @dataclass(frozen=True)
@@ -115,7 +117,7 @@ def _draw_line(panel: Element, line: Line, places: Array, labelled: bool) -> Non
     path = "".join(f"{'ML'[joined]}{x} {y}" for joined, (x, y) in steps)
     drawn = _add(panel, "path", d=path, stroke=line.colour, stroke_width=1.5, fill="none")
     _add(drawn, "title", line.label)
-    x, y = places[known][-1].tolist()
+    x, y = places[known][line.marked].tolist()
     _add(panel, "circle", cx=x, cy=y, r=2.5, fill=line.colour)
     if labelled:
         side = "end" if x > _WIDTH - _RIGHT - 7 * len(line.label) + 14 else "start"

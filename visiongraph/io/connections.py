@@ -1,18 +1,22 @@
 """One connection to a camera or a stream. A fault, or its end, is a `ConnectionError`."""
 
+import errno
+import os
 import re
+import ssl
 from collections.abc import Iterator
 from time import monotonic, sleep
-from typing import Protocol
+from typing import Any, Protocol
 
 import av
 import cv2
 
 from ..errors import InputError
 from ..messages import Image
-from .conversion import DECODER_OPTIONS, Converter, picture_stream
+from .conversion import DECODER_OPTIONS, Converter, packets_of, picture_stream
 
 TIMEOUT_SECONDS = 5.0
+_UNVERIFIED = "VISIONGRAPH_TLS_UNVERIFIED"
 _SCHEMES = "rtsp", "rtsps", "http", "https"
 # FFmpeg makes up the timestamps of these formats.
 _UNTIMED = re.compile(r"m?p?jpeg|h264|hevc|.*_pipe")
@@ -42,9 +46,9 @@ class CameraConnection:
 
     def __init__(self, number: int) -> None:
         # OpenCV would report each of the systems that it has tried.
-        logging = cv2.utils.logging  # type: ignore[attr-defined,unused-ignore]
+        logging: Any = getattr(cv2.utils, "logging", cv2)
         level = logging.getLogLevel()
-        logging.setLogLevel(logging.LOG_LEVEL_SILENT)
+        logging.setLogLevel(0)
         try:
             self._capture = cv2.VideoCapture(number)
         finally:
@@ -72,12 +76,15 @@ class StreamConnection:
             self._container = av.open(
                 f"{scheme.lower()}://{rest}",
                 "r",
-                options=_OPTIONS | DECODER_OPTIONS,
+                options=_OPTIONS | DECODER_OPTIONS | _tls_options(),
                 timeout=TIMEOUT_SECONDS,
                 metadata_errors="replace",
             )
         except av.FFmpegError as error:
-            raise _fault(error) from None
+            fault = _fault(error)
+            if scheme.lower().endswith("s") and error.errno == errno.EIO:
+                fault = ConnectionError(f"{fault}. Is its certificate trusted? See {_UNVERIFIED}")
+            raise fault from None
         self._name = name
         self._stream = picture_stream(self._container, name)
         # Decoding several frames at once would deliver each of them late.
@@ -86,13 +93,15 @@ class StreamConnection:
         self._is_timed = not _UNTIMED.fullmatch(self._format)
         rate = self._stream.average_rate or self._stream.guessed_rate
         self.fps = float(rate) if rate and rate <= 1000 else None
-        self.is_finite = self._format != "rtsp" and bool(self._container.duration)
+        # A camera may make up a length in bytes, but then it sends MJPEG.
+        has_size = (self._container.size or 0) > 0 and self._format not in (*_SEGMENTED, "mpjpeg")
+        self.is_finite = self._format != "rtsp" and bool(self._container.duration or has_size)
 
     def frames(self) -> Iterator[tuple[float | None, Image]]:
         convert, origin, last = None, None, monotonic()
         aspect = self._stream.sample_aspect_ratio
         try:
-            for packet in self._container.demux(self._stream):
+            for packet in packets_of(self._container, self._stream):
                 if not self.is_finite and monotonic() - last > 4 * TIMEOUT_SECONDS:
                     raise ConnectionError("it sends nothing that decodes")
                 for frame in self._decoded(packet):
@@ -119,8 +128,19 @@ class StreamConnection:
         self._container.close()
 
 
+def _tls_options() -> dict[str, str]:
+    """By itself, FFmpeg accepts any certificate."""
+    if os.environ.get(_UNVERIFIED) == "1":
+        return {"tls_verify": "0"}
+    trusted = ssl.get_default_verify_paths().cafile
+    return {"tls_verify": "1"} | ({"ca_file": trusted} if trusted else {})
+
+
 def _fault(error: av.FFmpegError) -> ConnectionError:
     """Not in FFmpeg's whole words, which repeat the address and its password."""
     if isinstance(error, av.ExitError | TimeoutError):
         return ConnectionError(f"no answer for {TIMEOUT_SECONDS:g} s")
-    return ConnectionError(str(error.strerror).rstrip("."))
+    reason = str(error.strerror).rstrip(".")
+    if isinstance(error, av.InvalidDataError) or error.errno == errno.EIO:
+        reason += "; it may be a web page and no video"
+    return ConnectionError(reason)

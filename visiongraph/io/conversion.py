@@ -1,6 +1,9 @@
 """From a decoded video frame to the picture that a player would show."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
+from typing import Any
 
 import av
 import numpy as np
@@ -33,6 +36,13 @@ def picture_stream(container: InputContainer, name: str) -> av.VideoStream:
     raise InputError(f"{name} is not a video: it holds no moving picture.")
 
 
+def packets_of(container: InputContainer, *streams: Any) -> Iterator[Any]:
+    """Of these streams, or of all."""
+    # PyAV fails after the last packet if a further stream has appeared on the way.
+    with suppress(IndexError):
+        yield from container.demux(*streams)
+
+
 class Converter:
     """A stream that changes size is held to that of its first frame, so boxes stay comparable."""
 
@@ -59,9 +69,14 @@ class Converter:
             self._is_resized = True
             message = "%s changes its size to %dx%d. Every frame is scaled to the first, %dx%d."
             log.warning(message, self._name, frame.width, frame.height, *self._stored)
-        pixels = self._reformatter.reformat(
-            frame, *self._size, "bgr24", src_color_range=frame.color_range, threads=self._threads
-        ).to_ndarray()
+        options: dict[str, Any] = {"src_color_range": frame.color_range, "threads": self._threads}
+        try:
+            pixels = self._reformatter.reformat(frame, *self._size, "bgr24", **options).to_ndarray()
+        except av.FFmpegError:
+            colours = f"{frame.format.name}, with colour matrix {frame.colorspace}"
+            raise InputError(
+                f"FFmpeg cannot convert the colours of {self._name} ({colours})."
+            ) from None
         scale = self._size[0] / self._stored[0], 1.0
         if self._is_transposed:
             pixels, scale = pixels.swapaxes(0, 1), (scale[1], scale[0])

@@ -1,6 +1,7 @@
 """Works out what kind of input a path or object is, and opens it."""
 
 import os
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -65,6 +66,9 @@ def open_footage(name: str, threads: int = 1) -> Source:
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}.") from None
     if pictures is None:
+        is_host = re.match(r"(\S+@)?(\d+(\.\d+){3}|localhost)\b", name)
+        if is_host:
+            raise InputError("the address of a stream starts with rtsp:// or http://.")
         raise InputError(f"there is no file or folder {path}.")
     return Pictures(name, pictures)
 

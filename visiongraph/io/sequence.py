@@ -58,7 +58,7 @@ def read_info(folder: Path) -> SequenceInfo:
 
 def footage_in(folder: Path, info: SequenceInfo) -> Path | None:
     """The sequence's picture folder or video file."""
-    for name in (info.picture_folder, "img1"):
+    for name in (info.picture_folder, "img1", "img"):
         if name and (folder / name).is_dir():
             return folder / name
     return min(folder.glob("video.*"), default=None)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, groupby
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +10,11 @@ import av
 from av.container import OutputContainer
 
 from ..errors import log
+from .conversion import packets_of
 
 # What MP4 holds and browsers play. Anything else becomes AAC.
 _COPIED = {"aac", "mp3", "mp3float"}
-_RATE, _BLOCK = 48_000, 1024
+_LEAST_RATE, _RATE, _BLOCK = 16_000, 48_000, 1024
 
 
 class Sound:
@@ -28,7 +29,7 @@ class Sound:
             return
         sound, picture = streams.audio[0], streams.video[0]
         self._start = start + float((picture.start_time or 0) * (picture.time_base or 0))
-        if sound.codec_context.name in _COPIED:
+        if sound.codec_context.name in _COPIED and sound.codec_context.sample_rate >= _LEAST_RATE:
             self._packets = self._copied(sound, into.add_stream_from_template(sound))
         else:
             layout = "mono" if sound.codec_context.layout.nb_channels == 1 else "stereo"
@@ -53,7 +54,7 @@ class Sound:
 
     def _copied(self, sound: Any, stream: Any) -> Iterator[Any]:
         shift = round(self._start / sound.time_base)
-        for packet in self._source.demux(sound):
+        for packet in packets_of(self._source, sound):
             # The packet before the start is kept, since the decoder needs it for the first.
             if packet.size and packet.pts is not None and packet.pts + packet.duration >= shift:
                 packet.pts = packet.dts = packet.pts - shift
@@ -61,13 +62,19 @@ class Sound:
                 yield packet
 
     def _encoded(self, sound: Any, stream: Any) -> Iterator[Any]:
-        # Short blocks, so that the start falls close to one's beginning.
-        blocks = av.AudioResampler("fltp", stream.layout, _RATE, frame_size=_BLOCK)
+        frames = (frame for packet in packets_of(self._source, sound) for frame in packet.decode())
         written = None
-        for frame in chain(self._source.decode(sound), [None]):
-            for block in blocks.resample(frame):
-                if written is None:
-                    written = round(((block.time or 0) - self._start) * _RATE)
+        # A broadcast changes between stereo and surround, and a resampler takes only one.
+        for _, alike in groupby(frames, lambda f: (f.format.name, f.layout.name, f.sample_rate)):
+            # Short blocks, so that the start falls close to one's beginning.
+            blocks = av.AudioResampler("fltp", stream.layout, _RATE, frame_size=_BLOCK)
+            for block in (
+                block for frame in chain(alike, [None]) for block in blocks.resample(frame)
+            ):
+                due = round(((block.time or 0) - self._start) * _RATE)
+                # After a gap, it must not play early.
+                if written is None or due > written + 4 * _BLOCK:
+                    written = due
                 block.pts, block.time_base = written, Fraction(1, _RATE)
                 written += block.samples
                 yield from stream.encode(block) if written >= block.samples else ()

@@ -14,7 +14,7 @@ from av.format import Flags
 from ..errors import InputError, log
 from ..limits import FRAME_LIMIT
 from ..messages.frame import DEFAULT_FPS
-from .conversion import DECODER_OPTIONS, Converter, picture_stream
+from .conversion import DECODER_OPTIONS, Converter, packets_of, picture_stream
 from .source import Sample, Samples, Source
 
 _PLAYLISTS = {"hls", "dash", "concat"}
@@ -63,7 +63,7 @@ class VideoFile(Source):
             own = stream.codec_context.framerate
             return float(own) if own and own != DEFAULT_FPS else None
         try:
-            packets = islice(container.demux(stream), _PACKETS_FOR_A_RATE)
+            packets = islice(packets_of(container, stream), _PACKETS_FOR_A_RATE)
             stamps = sorted({packet.pts for packet in packets if packet.pts is not None})
         except av.FFmpegError:
             stamps = []
@@ -82,7 +82,7 @@ class VideoFile(Source):
         packets, end = 0, 0.0
         try:
             # The length that a file states may be that of its sound.
-            for packet in container.demux():
+            for packet in packets_of(container):
                 if packet.pts is not None and packet.time_base:
                     end = max(end, float((packet.pts + (packet.duration or 0)) * packet.time_base))
                 if packet.stream is stream:
@@ -95,8 +95,9 @@ class VideoFile(Source):
             faults.append(str(error.strerror))
             yield from _frames_in(stream, None, faults)
         stated = (container.duration or 0) / av.time_base
-        # An AVI counts repeated frames, for which it stores nothing.
-        if packets < stream.frames and container.format.name != "avi":
+        # An AVI counts repeated frames, for which it stores nothing, and an MP4 those cut away.
+        is_short = end < stated - 0.5 / (self.fps or DEFAULT_FPS)
+        if packets < stream.frames and is_short and container.format.name != "avi":
             faults.append(f"it ends after {packets} of its {stream.frames} frames")
         elif 0 < end < stated - 0.5:
             faults.append(f"it ends after {end:.1f} of its {stated:.1f} s")

@@ -6,7 +6,7 @@ import os
 import signal
 from abc import ABC, abstractmethod
 from collections import Counter, deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, contextmanager, suppress
@@ -25,7 +25,7 @@ _CONNECT_SECONDS, _PATIENCE_SECONDS = 5, 10
 class Died:
     """In place of the result of a task that took its process down on every attempt."""
 
-    reason: str = f"its process died, on each of {_ATTEMPTS} attempts (out of memory?)"
+    reason: str = "its process died, on every attempt (out of memory?)"
 
 
 class Pool(ABC):
@@ -139,7 +139,18 @@ class _Cluster(Pool):
         self.size = sum(threads.values())
 
     def run(self, tasks: Sequence[Callable[[], T]]) -> Iterator[tuple[int, T | Died]]:
-        numbers = {self._client.submit(_call, task, pure=False): n for n, task in enumerate(tasks)}
+        suspects = []
+        for number, result in self._sent(dict(enumerate(tasks))):
+            if isinstance(result, Died) and len(tasks) > 1:
+                suspects.append(number)
+            else:
+                yield number, result
+        # Dask also blames the tasks that were only waiting on a worker that died.
+        for number in suspects:
+            yield from self._sent({number: tasks[number]})
+
+    def _sent(self, tasks: Mapping[int, Callable[[], T]]) -> Iterator[tuple[int, T | Died]]:
+        numbers = {self._client.submit(_call, task, pure=False): n for n, task in tasks.items()}
         for future in self._dask.as_completed(numbers, loop=self._client.loop):
             try:
                 result = future.result()

@@ -4,7 +4,7 @@ import json
 import platform
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
-from importlib.metadata import PackageNotFoundError, version
+from importlib.metadata import PackageNotFoundError, entry_points, version
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +22,8 @@ def _versions() -> dict[str, str]:
     for package in ("visiongraph-dataflow", "numpy", "scipy", "numba", "av"):
         with suppress(PackageNotFoundError):
             found[package.removesuffix("-dataflow")] = version(package)
-    return found
+    plug_ins = (entry.dist for entry in entry_points(group="visiongraph.nodes"))
+    return found | {own.name.removesuffix("-dataflow"): own.version for own in plug_ins if own}
 
 
 @dataclass(kw_only=True)

@@ -57,7 +57,7 @@ class Sweep:
         while len(rows) < count:
             asked = [study.ask() for _ in range(min(_ROUND, count - len(rows)))]
             settings = [{d.name: d.suggest(trial) for d in self.space} for trial in asked]
-            for trial, row in zip(asked, self._tried(trials, settings), strict=True):
+            for trial, row in zip(asked, self.tried(trials, settings), strict=True):
                 failed = optuna.trial.TrialState.FAIL if row.error else None
                 study.tell(trial, row.scores.get(self.metric), failed)
                 rows.append(row)
@@ -68,7 +68,7 @@ class Sweep:
         scored = (row for row in rows if not row.error)
         return max(scored, key=lambda row: row.scores[self.metric], default=None)
 
-    def _tried(self, trials: Trials, settings: list[Setting]) -> list[Row]:
+    def tried(self, trials: Trials, settings: list[Setting]) -> list[Row]:
         graphs: list[GraphSource | str] = []
         for setting in settings:
             try:

@@ -64,13 +64,14 @@ def _chart(dimension: Dimension, rows: Sequence[Row], metric: str) -> Chart:
         for v in values
     ]
     order, lines = np.argsort(numbers), []
+    chosen = int(np.argmax([bests[n].scores[metric] for n in order]))
     for label, colour, name in (
         ("chosen on", "#ffd54a", metric),
         ("held out", "#5aa9ff", f"holdout_{metric}"),
     ):
         if name in bests[0].scores:
             points = np.column_stack([numbers, [row.scores[name] for row in bests]])
-            lines.append(Line(label, colour, points[order]))
+            lines.append(Line(label, colour, points[order], chosen))
     scores = np.concatenate([line.points[:, 1] for line in lines])
     across = Axis(title, min(numbers), max(numbers))
     return Chart(

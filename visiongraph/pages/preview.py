@@ -10,13 +10,17 @@ from ..messages.arrays import Array
 from .html import document, tag
 from .local import HEADERS, REFUSAL, Gate
 
+_CHECKED = "Host", "Origin"
+_NOTE = "Without a moving picture, the run is starting, reconnecting or over. See its terminal."
+
 
 class Preview:
     """A slow viewer misses frames, and never holds up the run."""
 
     def __init__(self, title: str) -> None:
         self.gate = Gate()
-        self._page = document(title, tag("img", id="preview", src="stream", alt=title)).encode()
+        picture = tag("img", id="preview", src="stream", alt="")
+        self._page = document(title, picture, tag("p", _NOTE)).encode()
         self._newest: Array | None = None
         self._ended, self._changed = False, threading.Condition()
         self._server = ThreadingHTTPServer(("", 0), self._handler(), bind_and_activate=False)
@@ -73,6 +77,3 @@ class Preview:
                 """The path holds the token."""
 
         return Handler
-
-
-_CHECKED = "Host", "Origin"

@@ -78,11 +78,7 @@ def plan_for(
     stand_ins: Mapping[str, StandIn],
 ) -> Plan:
     """The steps that the wanted links need, on fresh nodes. A node with no outputs always runs."""
-    needed = {traced.node for link in wanted if (traced := graph.trace(link)) and traced.node}
-    needed |= {name for name, node in graph.nodes.items() if not node.spec.outputs}
-    readers = graph.dependencies(with_previous=True)
-    readers.remove_edges_from(list(readers.in_edges(list(stand_ins))))
-    needed = {name for layer in nx.bfs_layers(readers.reverse(), list(needed)) for name in layer}
+    needed = graph.needed(wanted, stand_ins)
     position = {name: number for number, name in enumerate(graph.nodes)}
     same_frame = graph.dependencies(with_previous=False)
     order = [

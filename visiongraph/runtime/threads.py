@@ -45,9 +45,10 @@ def limited_libraries(workers: int) -> Iterator[None]:
         if not _runs:
             _restore.callback(cv2.setNumThreads, cv2.getNumThreads())
         _runs += 1
-        cv2.setNumThreads(library_threads(workers))
-        # BLAS sums in another order on more threads, and results must not depend on `workers`.
+        # OpenCV's setting must not change while another run is inside OpenCV.
         if _runs == 1:
+            cv2.setNumThreads(library_threads(workers))
+            # BLAS sums in another order on more threads, and results must not depend on `workers`.
             _restore.enter_context(threadpool_limits(1, user_api="blas"))
     try:
         yield

@@ -42,12 +42,17 @@ class Session:
         self._thread: threading.Thread | None = None
         self._clip: tuple[list[str], Clip, Memory] | None = None
         self._lock = threading.Lock()
-        if settings:
+        if settings and self._is_sound(self.document.text):
             GraphSource(name, settings).build()
         self._first = self.document.revision, self._with(settings)
         # A mistake in the graph is mended in the page, but one in the command is said at once.
         with suppress(GraphError):
             self._start(self.document.build(self._first[1]))
+
+    def _is_sound(self, text: str) -> bool:
+        with suppress(GraphError):
+            return bool(self.document.build(text))
+        return False
 
     def _with(self, settings: Mapping[str, str]) -> str:
         """`--set` goes into the text, since that is all there is to a graph here."""
@@ -102,6 +107,7 @@ class Session:
         if run is None:
             return status
         return status | {
+            "others": [_stamp(path) for path in run.graph.files if path != self.document.path],
             "seconds": run.seconds,
             "done": len(run.results),
             "length": run.clip.length,
@@ -187,3 +193,10 @@ class Session:
             "controls": graph_controls(graph),
             "shapes": shapes_in(graph),
         }
+
+
+def _stamp(path: Path) -> str:
+    """It changes when a file that the graph includes or imports does."""
+    with suppress(OSError):
+        return str(path.stat().st_mtime_ns)
+    return "gone"

@@ -108,3 +108,37 @@ def test_the_demo_says_where_its_video_and_diagram_are(cli):
     assert Path(video.split()[1]).stat().st_size > 10_000
     assert "kalman_predict" in Path(diagram.split()[1]).read_text()
     assert 5 <= json.loads(Path("runs/demo/run.json").read_text())["tracks"] <= 9
+
+
+def test_a_node_that_nothing_uses_is_pointed_out(cli, sequence):
+    Path("g.yaml").write_text(
+        "extends: motion\nnodes: {traker: {type: sort, inputs: {detections: whole}}}"
+    )
+    assert (
+        "nothing uses 'traker', so it does not run. Did you mean 'tracker'?"
+        in cli("check", "g.yaml").stderr
+    )
+    assert "traker" in cli("run", "g.yaml", sequence, "--frames", ":1").stderr
+    assert (
+        "traker" not in cli("run", "g.yaml", sequence, "--frames", ":1", "--tap", "traker").stderr
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("run walk.mp4 people", "the graph comes first"),
+        ("run people 127.0.0.1/door", "starts with rtsp://"),
+        ("check mix --set tracker=particle", "Did you mean 'parts/particle-tracker'"),
+        ("check people --set speed=1", "Choose from: model, short_side."),
+        ("sweep sort . --grid min_score=0.5 --set min_score=1", "both --set and --grid"),
+        ("nodes gone.py", "cannot import gone.py"),
+    ],
+)
+def test_a_newcomers_mistake_gets_its_remedy(cli, arguments, message):
+    assert message in cli(*arguments.split()).stderr
+
+
+def test_a_users_own_nodes_are_described(cli):
+    cli("new", "node", "KeepUpright")
+    assert "Parameters:" in cli("nodes", "keep_upright.py").stdout

@@ -3,6 +3,7 @@ import re
 import shutil
 import signal
 import socket
+import ssl
 import subprocess
 import sys
 import threading
@@ -166,7 +167,7 @@ def test_a_wrong_address_is_said_at_once_without_its_password(camera, cli):
         (["motion", f"rtsp://me:hunter2@127.0.0.1:{free_port()}/a"], "refused"),
         (["motion", secret.replace("http", "gopher")], "must start with"),
         (["sort", secret], "only the main input"),
-        ([secret, "motion"], "unknown graph"),
+        ([secret, "motion"], "the graph comes first"),
     ):
         result = cli("run", *arguments)
         assert (result.exit_code, "hunter2" in result.output) == (2, False)
@@ -197,14 +198,43 @@ def test_passwords_are_hidden(address):
     assert without_passwords(shown) == shown
 
 
-def test_a_file_on_a_web_server_loses_no_frame(through, here):
-    write_video("v.mkv", range(0, 200, 5))
-    handler = partial(SimpleHTTPRequestHandler, directory=here)
+@contextmanager
+def web_server(tls=None):
+    handler = partial(SimpleHTTPRequestHandler, directory=Path.cwd())
     with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
-        times = [r.frame.time for r in through.run(f"http://127.0.0.1:{server.server_port}/v.mkv")]
-        server.shutdown()
+        try:
+            yield f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()
+
+
+@pytest.mark.parametrize("name", ["v.mkv", "v.ts"])
+def test_a_file_on_a_web_server_loses_no_frame_and_ends(through, name):
+    write_video(name, range(0, 200, 5))
+    with web_server() as url:
+        times = [result.frame.time for result in through.run(f"{url}/{name}", frames=slice(99))]
     assert times == pytest.approx(np.arange(40) / 10)
+
+
+@pytest.mark.skipif(
+    not shutil.which("openssl"), reason="openssl, which makes a certificate, is absent"
+)
+def test_a_certificate_must_be_trusted(through, monkeypatch):
+    make = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=127.0.0.1 -keyout key -out cert"
+    subprocess.run([*make.split(), "-addext", "subjectAltName=IP:127.0.0.1"], capture_output=True)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain("cert", "key")
+    write_video("v.mkv", [0, 9])
+    with web_server(tls) as url:
+        with pytest.raises(InputError, match="certificate trusted"):
+            through.run(f"{url}/v.mkv")
+        for name, value in (("SSL_CERT_FILE", "cert"), ("VISIONGRAPH_TLS_UNVERIFIED", "1")):
+            with monkeypatch.context() as patch:
+                patch.setenv(name, value)
+                assert len(list(through.run(f"{url}/v.mkv"))) == 2
 
 
 def test_a_camera_is_opened_by_number_and_again_when_it_is_unplugged(through, monkeypatch):

@@ -3,6 +3,7 @@
 import os
 import struct
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 import av
@@ -74,10 +75,11 @@ def video(
     return name
 
 
-def sound(file):
-    stream = file.add_stream("aac", 8000, layout="mono")
-    silence = av.AudioFrame.from_ndarray(np.zeros((1, 8000 * 5), np.float32), "fltp", "mono")
-    silence.sample_rate, silence.pts = 8000, 0
+def sound(file, codec="aac", rate=8000, layout="mono", seconds=5):
+    stream = file.add_stream(codec, rate, layout=layout)
+    shape = stream.layout.nb_channels, round(rate * seconds)
+    silence = av.AudioFrame.from_ndarray(np.zeros(shape, np.float32), "fltp", layout)
+    silence.sample_rate, silence.pts = rate, 0
     return (packet for frame in (silence, None) for packet in stream.encode(frame))
 
 
@@ -262,6 +264,49 @@ def test_a_playlist_that_lacks_a_piece_says_so(read, caplog):
     Path("a list/v1.ts").unlink()
     assert_frames(read(path), [*range(10), *range(20, 30)])
     assert "has no frame from 0.9 s to 2.0 s" in caplog.text
+
+
+def with_ac3(name, layout, **options):
+    return video(
+        name, before=partial(sound, codec="ac3", rate=48_000, layout=layout, seconds=1.5), **options
+    )
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: video("v.mkv", before=partial(sound, codec="mp3", rate=11_025)),
+        lambda: joined(
+            with_ac3("a.ts", "stereo", **HALF), with_ac3("b.ts", "5.1", **HALF, first=15)
+        ),
+    ],
+)
+def test_odd_sound_is_carried_over(cli, make):
+    assert cli("run", "blur-faces", make(), "--out", "out").exit_code == 0
+    with av.open("out/video.mp4") as file:
+        assert sum(frame.samples / frame.rate for frame in file.decode(audio=0)) > 2.7
+
+
+def test_sound_that_appears_late_in_a_broadcast_does_no_harm(read):
+    parts = (
+        video("a.ts", count=160),
+        with_ac3("b.ts", "mono", first=160, count=10, mpegts_start_pid="255"),
+    )
+    assert len(read(joined(*parts))) == 170
+
+
+def test_colours_that_cannot_be_converted_name_the_file(read):
+    path = video("v.mp4", prepare=lambda stream: setattr(stream.codec_context, "colorspace", 8))
+    with pytest.raises(InputError, match=r"cannot convert the colours of v\.mp4"):
+        read(path)
+
+
+def test_a_folder_as_otb_has_it(cli):
+    pictures("webp", range(1, 6), "otb/img")
+    Path("otb/groundtruth_rect.txt").write_text("1\t2\t30\t40\n1 2 30 40\n")
+    assert cli("run", "motion", "otb").exit_code == 0
+    Path("found.txt").write_text("5,1,1,2,30,40\n")
+    assert "fewer rows than the result" in cli("eval", "otb", "found.txt").stderr
 
 
 def test_a_rate_that_no_camera_has_is_doubted(read, caplog):

@@ -130,6 +130,26 @@ def test_a_change_outside_is_loaded_or_else_asked_about(studio):
     assert saved(page) == MOTION + "# first, mine"
 
 
+def test_a_typed_value_is_saved_reset_and_undone_from_anywhere(studio):
+    page = studio()
+    page.get_by_label("min_area", exact=True).fill("300")
+    page.keyboard.press("Control+s")
+    expect(page.locator(".cm-content")).to_contain_text("min_area: 300")
+    expect(page.locator("#unsaved")).to_have_text("saved")
+    assert "min_area: 300" in Path("g.yaml").read_text()
+    page.get_by_label("Reset min_area").click()
+    expect(page.locator(".cm-content")).to_contain_text("min_area: 140")
+    page.locator("#play").press("Control+z")
+    expect(page.locator("#unsaved")).to_have_text("saved")
+
+
+def test_an_edit_to_an_extended_file_reruns_the_graph(studio):
+    Path("base.yaml").write_text(MOTION)
+    page = studio("extends: ./base.yaml")
+    Path("base.yaml").write_text(MOTION.replace("140", "99999"))
+    expect(page.locator("#scores")).to_contain_text("HOTA 0.0")
+
+
 def test_a_built_in_graph_is_saved_as_a_copy(serve, page):
     page.goto(serve("motion"))
     expect(page.locator("#unsaved")).to_contain_text("a copy")

@@ -105,6 +105,8 @@ def _fields(line: str, separator: str, path: Path, number: int) -> list[str]:
             fields = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
         except csv.Error as error:
             raise refusal(path, number, f"cannot read this line ({error})") from None
+    elif separator == "\t" and "\t" not in line and all(map(_is_number, line.split())):
+        fields = line.split()
     else:
         fields = line.rstrip(";").split(None if separator == " " else separator)
     while fields and not fields[-1].strip():

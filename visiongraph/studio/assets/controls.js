@@ -2,6 +2,8 @@
 import { byId, make } from "./page.js";
 
 let shown = { shape: null, updates: [] };
+// What each parameter was when it was first shown.
+const opening = new Map();
 
 export function showControls(heading, controls, set) {
   // Controls that stay are kept, since one of them may be under the user's hand.
@@ -20,10 +22,13 @@ function row(control, id, set) {
   const field = fieldFor(control, send);
   const slider = control.kind === "slider" && make("input", { type: "range", ariaLabel: `${control.name} slider` });
   if (slider) slider.oninput = () => send((field.value = slider.value));
-  const reset = make("button", { className: "reset", title: `Back to ${control.default}` }, "↺");
+  if (!opening.has(String(control.keys))) opening.set(String(control.keys), control.text);
+  const first = opening.get(String(control.keys));
+  const reset = make("button", { className: "reset", title: `Back to ${first}` }, "↺");
   reset.ariaLabel = `Reset ${control.name}`;
-  reset.onclick = () => send(control.default);
-  const help = [control.doc, control.allowed && `(${control.allowed})`].filter(Boolean).join(" ");
+  reset.onclick = () => send(first);
+  const usual = control.default ? `; the node's default is ${control.default}` : "";
+  const help = control.allowed && `${control.doc} (${control.allowed}${usual})`;
   const parts = [slider, Object.assign(field, { id }), reset];
   const element = make(
     "div",
@@ -33,8 +38,7 @@ function row(control, id, set) {
     make("small", {}, help),
   );
   const update = ({ text, min, max, step }) => {
-    const same = text === control.default || Number(text) === Number(control.default ?? NaN);
-    reset.style.visibility = same || control.default === undefined ? "hidden" : "";
+    reset.style.visibility = text === first ? "hidden" : "";
     if ([field, slider].some((input) => input && input.matches(":active"))) return;
     if (field !== document.activeElement || !field.dataset.typing) {
       Object.assign(field, { value: text, checked: text === "true" });

@@ -36,6 +36,12 @@ export class Editor {
         cm.EditorView.updateListener.of((update) => update.docChanged && onChange()),
       ],
     });
+    addEventListener("keydown", (event) => {
+      const hasOwnUndo = event.target.closest(".cm-editor, input:read-write");
+      if (event.key.toLowerCase() !== "z" || !(event.ctrlKey || event.metaKey) || hasOwnUndo) return;
+      event.preventDefault();
+      (event.shiftKey ? cm.redo : cm.undo)(this.view);
+    });
   }
 
   get text() {

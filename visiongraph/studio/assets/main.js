@@ -12,10 +12,11 @@ const TYPING_PAUSE = 250;
 let graph = null;
 let problems = [];
 let choice = {};
-let saving, typing, polling;
+let saving, typing, polling, others;
 
 const editor = new Editor(() => {
   saving?.showState();
+  say("");
   clearTimeout(typing);
   typing = setTimeout(check, TYPING_PAUSE);
 });
@@ -40,7 +41,6 @@ async function change(route, body) {
   const text = editor.text;
   const answer = await ask(route, { text, ...body });
   if (text !== editor.text) return change(route, body);
-  say("");
   editor.text = answer.text;
   await check();
   return answer;
@@ -52,6 +52,12 @@ const send = newestOnly(async () => {
   for (const [name, body] of unsent) unsent.delete(name), await change("set", body);
 });
 const setParameter = (keys, value) => (unsent.set(String(keys), { keys, value }), send());
+
+// A value that is still being typed into a control counts too.
+function settle() {
+  if (document.activeElement.dataset.typing) document.activeElement.onchange();
+  return send();
+}
 
 function choose({ block, port }, byUser = false) {
   const owner = port?.replace(/^(previous\()+|\)+$/g, "").split(".")[0];
@@ -82,6 +88,10 @@ const poll = newestOnly(async () => {
   clearTimeout(polling);
   const status = await ask("status");
   await saving.notice(status.revision);
+  // A file that the graph includes or imports may have been edited.
+  const stamps = String(status.others);
+  if (others?.run === status.run && others.stamps !== stamps) check();
+  others = { run: status.run, stamps };
   if (status.length) showProgress(status);
   showStatus(status);
   polling = setTimeout(poll, status.seconds === null ? 80 : 500);
@@ -100,7 +110,7 @@ function showStatus({ run, seconds, done, length, isCut, milliseconds, error, wa
   line.title = [text, ...ran.map((name) => `${name}: ${milliseconds[name].toFixed(2)} ms a frame`)].join("\n");
   line.className = problems.length || error ? "bad" : "muted";
   line.dataset.finished = seconds === null ? "" : run;
-  byId("scores").textContent = Object.entries(scores ?? {}).map(([n, s]) => `${n} ${s.toFixed(1)}`).join("  ");
+  byId("scores").textContent = Object.entries((!problems.length && scores) || {}).map(([n, s]) => `${n} ${s.toFixed(1)}`).join("  ");
 }
 
 async function addNode(type) {
@@ -124,5 +134,5 @@ document.querySelector("[aria-controls=library]").addEventListener("click", () =
 showTab("parameters");
 const file = await ask("file");
 editor.begin(file.text);
-saving = new Saving(editor, file);
+saving = new Saving(editor, file, settle);
 check();

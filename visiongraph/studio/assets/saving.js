@@ -2,8 +2,8 @@
 import { ask, byId, say } from "./page.js";
 
 export class Saving {
-  constructor(editor, file) {
-    this.editor = editor;
+  constructor(editor, file, settle) {
+    Object.assign(this, { editor, settle });
     this.take(file);
     byId("save").onclick = () => (this.file.isCopy ? this.askForName() : this.save().catch((e) => say(e.message)));
     byId("save-as").onclick = () => this.askForName();
@@ -28,6 +28,7 @@ export class Saving {
   take(file) {
     this.file = file;
     this.outside = null;
+    say("");
     byId("outside").hidden = true;
     byId("name").textContent = file.name;
     document.title = `${file.name} on ${file.input}`;
@@ -53,8 +54,8 @@ export class Saving {
   async save(name = null) {
     this.isSaving = true;
     try {
+      await this.settle();
       this.take(await ask("save", { text: this.editor.text, revision: this.file.revision, name }));
-      say("");
     } finally {
       this.isSaving = false;
     }

@@ -42,7 +42,7 @@ def kept_inside(boxes: Array, groups: Array) -> Array:
     return np.asarray(np.where(low <= high, np.clip(0, low, high), (low + high) / 2))
 
 
-class PartialKalman(Node):
+class PursuitCorrect(Node):
     """Correct each track with those of its ten measurements that are to be had.
 
     The column `mode` says which: `individual` for a person alone in a detection; `partial` for a
@@ -67,7 +67,7 @@ class PartialKalman(Node):
     reach: float = Param(
         0.3, gt=0, doc="Most heights between a member's side and the group's. Higher takes more."
     )
-    doubt: float = Param(
+    size_tolerance: float = Param(
         0.05,
         gt=0,
         doc="A side that changes the box's size by this many heights counts half. Higher believes "
@@ -167,7 +167,7 @@ class PartialKalman(Node):
         misses = np.nan_to_num(measured[:, PERSON] - means[:, PERSON]) / heights
         opposite = np.roll(misses, 2, axis=1)
         jumps = np.where(abs(misses) > abs(opposite), misses - opposite, 0)
-        variances[:, PERSON] *= (1 + (jumps / self.doubt) ** 2 * doubted[:, None]).clip(
+        variances[:, PERSON] *= (1 + (jumps / self.size_tolerance) ** 2 * doubted[:, None]).clip(
             max=_MOST_DOUBT
         )
         return np.asarray(variances)
