@@ -40,7 +40,7 @@ nodes:
   propose: {{inputs: {{{propose}: null}}}}
   weigh:   {{inputs: {{segments: {weigh}}}}}
   manage:
-    params: {{min_probability: 0, confirm_probability: 0, confirm_seconds: 0, max_overlap: 1}}
+    params: {{min_probability: 0, confirm_probability: 0, confirm_seconds: 0, max_shared: 1}}
 """
 
 

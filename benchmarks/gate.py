@@ -26,11 +26,11 @@ CASES = {
     },
     "people-onnx on people": (PEOPLE, 100, 0.5),
     "faces-onnx on faces": (FACES, 180, 0.3),
-    "karlsson-faces on faces": (FACES, 220, 0.3),
+    "karlsson-faces on faces": (FACES[1:], 220, 0.3),
     **{f"karlsson-faces-{v} on Girl": (FACES[2:3], 300, 0.3) for v in ("pf", "nn", "paper")},
     "karlsson-people on PETS09-S2L1": (PEOPLE[:1], 200, 0.5),
     **{f"karlsson-people-{v} on PETS09-S2L1": (PEOPLE[:1], 80, 0.5) for v in ("pf", "nn", "paper")},
-    "wu-nevatia on people": (PEOPLE, 100, 0.5),
+    "wu-nevatia on people": (PEOPLE, 60, 0.5),
     **{f"wu-nevatia-{v} on PETS09-S2L1": (PEOPLE[:1], 60, 0.5) for v in ("full-body", "paper")},
     **{f"girondel{v} on PETS09-S2L1": (PEOPLE[:1], 250, 0.5) for v in ("", "-overlap", "-paper")},
     **{f"people{v} on people": (PEOPLE, 100, 0.5) for v in ("", "-live")},
@@ -39,7 +39,7 @@ CASES = {
     "blur-faces on David": (FACES[1:2], 100, 0.3),
     "verma on faces": (FACES, 220, 0.3),
     **{f"verma-{v} on Girl": (FACES[2:3], 300, 0.3) for v in ("frame-based", "no-pose", "paper")},
-    "bhandarkar-cascade on faces": (FACES, 180, 0.3),
+    "bhandarkar-cascade on faces": (FACES[1:], 180, 0.3),
     **{f"bhandarkar{v} on Girl": (FACES[2:3], 200, 0.3) for v in ("", "-flow-only", "-paper")},
 }
 

@@ -1,5 +1,6 @@
 """Past a limit, the refusal is quick; and no fault damages a result or fakes one."""
 
+import ctypes
 import json
 import os
 import resource
@@ -18,6 +19,7 @@ import numpy as np
 import pytest
 
 import visiongraph
+from visiongraph.jobs.interrupt import Interrupts
 from visiongraph.scene import random_scene
 
 from .support import ROOT, write_video
@@ -243,3 +245,11 @@ def test_two_runs_in_one_process_share_nothing(name):
     ]
     together = zip(*zip(*runs, strict=True), strict=True)
     assert [seen(results) for results in together] == alone
+
+
+def test_ctrl_c_inside_a_callback_from_c_is_not_lost():
+    callback = ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGINT))
+    with Interrupts():
+        callback()
+        with pytest.raises(KeyboardInterrupt):
+            list(map(time.sleep, [0.01] * 1000))

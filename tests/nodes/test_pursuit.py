@@ -101,7 +101,7 @@ def test_the_skin_box_closes_in_a_unit_a_frame_stays_inside_and_opens_again():
 
 def test_the_skin_box_marks_only_within_a_mask_of_any_size():
     within = Mask(np.array([[1, 0]]), (1 / 20, 1 / 40))
-    [skin] = run_node(SkinBox(), [{"image": flat(100, 150), "within": within}])
+    [skin] = run_node(SkinBox(), [{"image": flat(100, 150), "mask": within}])
     assert skin.pixels[:20, :20].all()
     assert skin.pixels.sum() == 400
 

@@ -1,9 +1,12 @@
 """Lets Ctrl-C stop a run at any moment, except in the middle of writing a frame."""
 
 import signal
+import sys
 import threading
+from _thread import interrupt_main
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 
 def _on_main_thread() -> bool:
@@ -25,11 +28,23 @@ class Interrupts:
     def __enter__(self) -> "Interrupts":
         numbers = (signal.SIGINT, signal.SIGTERM) if _on_main_thread() else ()
         self._handlers = {number: signal.signal(number, self._handle) for number in numbers}
+        self._hook = sys.unraisablehook
+        if numbers:
+            sys.unraisablehook = self._raise_again
         return self
 
     def __exit__(self, *exception: object) -> None:
         for number, handler in self._handlers.items():
             signal.signal(number, handler)
+        if self._handlers:
+            sys.unraisablehook = self._hook
+
+    def _raise_again(self, lost: Any) -> None:
+        """One that is raised in a callback from C, as while a kernel compiles, would be lost."""
+        if lost.exc_type is KeyboardInterrupt:
+            threading.Timer(0.05, interrupt_main, [signal.SIGTERM]).start()
+        else:
+            self._hook(lost)
 
     def _handle(self, number: int, frame: object) -> None:
         if self._wind_down and not self.wound_down:

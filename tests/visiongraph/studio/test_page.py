@@ -137,6 +137,8 @@ def test_a_typed_value_is_saved_reset_and_undone_from_anywhere(studio):
     expect(page.locator(".cm-content")).to_contain_text("min_area: 300")
     expect(page.locator("#unsaved")).to_have_text("saved")
     assert "min_area: 300" in Path("g.yaml").read_text()
+    # Changes that follow each other closely, as those of a slider do, are undone as one.
+    page.wait_for_timeout(600)
     page.get_by_label("Reset min_area").click()
     expect(page.locator(".cm-content")).to_contain_text("min_area: 140")
     page.locator("#play").press("Control+z")
