@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import cv2
+from pydantic import TypeAdapter
 
 from ..errors import InputError
 from ..text import read_text, write_text
@@ -62,7 +63,7 @@ def read_record(path: Path) -> dict[str, Any]:
         record = json.loads(read_text(path))
         if record["version"] > FORMAT_VERSION:
             raise InputError(f"{path} was written by a newer visiongraph. Upgrade to read it.")
-        return asdict(RunRecord(**record))
+        return asdict(TypeAdapter(RunRecord).validate_python(record))
     except (ValueError, KeyError, TypeError, AttributeError):
         raise InputError(f"{path} is not the {RECORD_FILE} of a run.") from None
 

@@ -249,3 +249,10 @@ def test_an_otb_row_of_empty_fields_is_not_passed_over_in_silence(here, caplog):
     (here / "rect.txt").write_text("1,1,5,5\n,,,\n2,2,5,5\n")
     assert list(read_tracks(here / "rect.txt")) == [0, 1]
     assert "a row of empty fields" in caplog.text
+
+
+def test_a_row_of_units_does_not_take_the_headers_place(here):
+    (here / "t.csv").write_text(
+        "frame,time,id,left,top,width,height\nno,s,no,px,px,px,px\n1,0,7,1,1,5,5\n"
+    )
+    assert read_tracks(here / "t.csv")[0].ids.tolist() == [7]

@@ -79,7 +79,9 @@ def split(text: str, path: Path) -> Fields:
     # Lines without a number, above the rows, are titles and a header.
     titles = list(takewhile(lambda line: not any(map(_is_number, line[1])), lines))
     lines = lines[len(titles) :]
-    number, header = titles[-1] if titles else (0, [])
+    # A row of units may follow the header.
+    named = [(n, f) for n, f in titles if len(f) > 3 and any("frame" in x.lower() for x in f)]
+    number, header = (named or titles or [(0, [])])[-1]
     if 0 < len(header) < 4:
         header = re.split(r"[,.;\s]+", " ".join(header).strip())
     if separator == "\t":
