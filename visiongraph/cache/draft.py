@@ -5,7 +5,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from ..errors import log
 from ..io import records
 from ..io.encoding import NotStorableError, encode, packed
 from .store import Store
@@ -62,9 +61,7 @@ class Draft:
             self.discard()
         except OSError as error:
             self.discard()
-            if not self._store.failed:
-                log.warning("cannot write to the cache %s: %s.", self._store.folder, error.strerror)
-            self._store.failed = True
+            self._store.report(error)
 
     def _add(self, values: Sequence[Any]) -> None:
         encoded = [encode(v, entry.kind) for v, entry in zip(values, self._entries, strict=True)]

@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from tempfile import mkstemp
+from threading import Lock
 from typing import IO, Any
 
-from ..errors import InputError
+from ..errors import InputError, log
 from ..io import records
 from ..paths import expanded
 
@@ -29,6 +30,7 @@ class Store:
         text = os.environ.get("VISIONGRAPH_CACHE_GB") or _DEFAULT_GIGABYTES
         self.failed = False
         """Whether writing has failed, and the user has been told."""
+        self._reporting = Lock()
         self.limit = math.nan
         with suppress(ValueError):
             self.limit = 1e9 * float(text)
@@ -67,6 +69,13 @@ class Store:
         # As readable as its folder, which several users may share.
         draft.chmod(self.folder.stat().st_mode & 0o666)
         draft.replace(self.folder / f"{key}{_SUFFIX}")
+
+    def report(self, error: OSError) -> None:
+        """Say once that writing fails, though several threads may find it out together."""
+        with self._reporting:
+            if not self.failed:
+                log.warning("cannot write to the cache %s: %s.", self.folder, error.strerror)
+            self.failed = True
 
     def entries(self) -> list[tuple[Path, int]]:
         """With their sizes, the last used first."""

@@ -1,11 +1,15 @@
 import json
 import shutil
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
 import visiongraph
+from visiongraph.cache.draft import Draft, Entry
+from visiongraph.cache.store import Store
+from visiongraph.errors import log
 from visiongraph.io.video_in import VideoFile
 
 NODES = """
@@ -141,6 +145,17 @@ def test_a_cache_that_cannot_be_written_costs_one_warning(run, monkeypatch, capl
     monkeypatch.setenv("VISIONGRAPH_CACHE", "size.txt")
     assert run()
     assert sum("cannot write to the cache" in record.getMessage() for record in caplog.records) == 1
+
+
+def test_threads_that_fail_to_write_together_warn_once(tmp_path, monkeypatch, caplog):
+    (tmp_path / "file").touch()
+    store, entry = Store(tmp_path / "file"), Entry("key", "port", visiongraph.Detections)
+    drafts = [Draft(store, [entry], "input", lambda frames: 60) for _ in range(4)]
+    # While one thread is slow to say it, the others meet the same fault.
+    monkeypatch.setattr(log, "filters", [lambda record: time.sleep(0.2) or True])
+    with ThreadPoolExecutor(4) as threads:
+        list(threads.map(lambda draft: draft.add(visiongraph.Detections.empty()), drafts))
+    assert len(caplog.records) == 1
 
 
 @pytest.mark.parametrize("graph", ["motion", "girondel", "people", "karlsson-people"])
