@@ -24,6 +24,9 @@ _OFFSETS = np.array([[0], [NEUTRAL], [NEUTRAL]])
 _HELD_SHARE = np.float32(0.5)
 _LIGHT_SAMPLE_STEP = 61
 _NEW_SCENE_SHARE = 0.75
+# Rows that lie a multiple of 4 kB apart, as at 384x288, push each other out of the processor's
+# cache, which triples the time. An odd number of cache lines keeps them apart.
+_CACHE_LINE = 16
 
 
 @kernel("const uint8[:, ::1]", "float32[:, ::1]", "boolean[::1]", *["float32"] * 7)
@@ -123,7 +126,7 @@ class BackgroundModel:
             moving[window] = True
         update_model(
             planes,
-            self._model,
+            self._padded,
             moving.ravel(),
             self._light_gain(planes[0]),
             dt,
@@ -150,7 +153,9 @@ class BackgroundModel:
 
     def _restart(self, image: Image, planes: Array) -> None:
         self._size = image.size
-        self._model = np.zeros((_VARIANCE + 1, planes.shape[1]), np.float32)
+        lines = (planes.shape[1] // _CACHE_LINE + 1) | 1
+        self._padded = np.zeros((_VARIANCE + 1, lines * _CACHE_LINE), np.float32)
+        self._model = self._padded[:, : planes.shape[1]]
         self._model[:3] = planes - _OFFSETS
 
     def _light_gain(self, luma: Array) -> float:
