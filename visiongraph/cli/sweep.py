@@ -118,8 +118,10 @@ def sweep(
             store = Store().folder if cache else Path(shared).absolute()
             runner = Trials([*choosing, *held], pool, seeds, iou, store, count)
             count(0)
-            rows = plan.search(runner, trials) if trials else plan.grid(runner, graphs)
-            [before] = plan.tried(runner, [{}])
+            if trials:
+                rows, [before] = plan.search(runner, trials), plan.tried(runner, [{}])
+            else:
+                *rows, before = plan.tried(runner, [*plan.combinations(), {}], graphs)
     write_files(folder, plan, rows)
     _report(plan, rows, before, folder)
 

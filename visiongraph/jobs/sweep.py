@@ -43,10 +43,6 @@ class Sweep:
     def checked(self, setting: Setting) -> GraphSource:
         return self.graph.with_settings(setting).packed("--grid")
 
-    def grid(self, trials: Trials, graphs: Sequence[GraphSource]) -> list[Row]:
-        """`graphs` are the checked combinations."""
-        return list(map(self._row, self.combinations(), trials.score(graphs)))
-
     def search(self, trials: Trials, count: int) -> list[Row]:
         optuna = optional_library("optuna", "pip install optuna")
         optuna.logging.set_verbosity(optuna.logging.ERROR)
@@ -68,9 +64,12 @@ class Sweep:
         scored = (row for row in rows if not row.error)
         return max(scored, key=lambda row: row.scores[self.metric], default=None)
 
-    def tried(self, trials: Trials, settings: list[Setting]) -> list[Row]:
-        graphs: list[GraphSource | str] = []
-        for setting in settings:
+    def tried(
+        self, trials: Trials, settings: list[Setting], checked: Sequence[GraphSource] = ()
+    ) -> list[Row]:
+        """`checked` are the graphs of the first settings, if those are at hand."""
+        graphs: list[GraphSource | str] = list(checked)
+        for setting in settings[len(checked) :]:
             try:
                 graphs.append(self.checked(setting))
             except InputError as error:
