@@ -76,6 +76,7 @@ class Tiles(Node):
         width, height = (round(self.height * side) for side in self.room)
         states = geometry.to_cxcywh(boxes)
         states[:, 2:] = states[:, 3:].clip(1) * (width, height) / self.height
+        states[:, 2] *= image.scale[1] / image.scale[0]  # The input's pixels may not be square.
         layout = Layout(geometry.from_cxcywh(states), (width, height))
         halves = [image.pixels]
         tiles = [_tile(halves, source, layout.size) for source in image.from_input(layout.sources)]

@@ -28,6 +28,13 @@ def test_what_is_found_on_a_tile_comes_back_to_its_place(height, x, scale):
     assert geometry.iou(found.boxes, boxes).max(axis=0).min() > 0.85
 
 
+def test_a_tile_is_not_distorted_by_input_pixels_that_are_not_square():
+    pixels = np.random.default_rng(0).integers(256, size=(200, 300), dtype=np.uint8)
+    square, _ = Tiles().process(Image(pixels), Tracks([[100, 50, 140, 150]], [1]))
+    wide, _ = Tiles().process(Image(pixels, (2, 1)), Tracks([[50, 50, 70, 150]], [1]))
+    assert (wide.pixels == square.pixels).all()
+
+
 def test_without_any_tile_the_further_detections_pass_and_doubles_go():
     tiles, layout = Tiles(min_size=0.5).process(
         Image(np.zeros((99, 99), np.uint8)), Tracks([[0, 0, 9, 9]], [1])
