@@ -91,7 +91,7 @@ def test_counts_are_written_and_drawn_with_any_tracker(cli):
     assert read_video("out/overlay.mp4")[0][60:130, 160].min() > 200
 
 
-def with_sound(path, frames, codec):
+def with_sound(path, frames, codec, gap=False):
     """Two seconds at 15 frames a second, silent but for a tone from 1.0 to 1.2 seconds."""
     with av.open(path, "w") as container:
         video, sound = (
@@ -103,20 +103,28 @@ def with_sound(path, frames, codec):
             container.mux(video.encode(av.VideoFrame.from_ndarray(frame, "bgr24")))
         time = np.arange(96_000) / 48_000
         tone = (9000 * np.sin(3000 * time) * (abs(time - 1.1) < 0.1)).astype(np.int16)
-        block = av.AudioFrame.from_ndarray(tone[None], "s16", "mono")
-        block.sample_rate, block.pts, block.time_base = 48_000, 0, Fraction(1, 48_000)
-        container.mux([*sound.encode(block), *sound.encode(None), *video.encode(None)])
+        for first in range(0, len(tone), 960):
+            block = av.AudioFrame.from_ndarray(tone[None, first : first + 960], "s16", "mono")
+            block.sample_rate, block.pts, block.time_base = 48_000, first, Fraction(1, 48_000)
+            if not (gap and 0.2 < time[first] < 0.7):
+                container.mux(sound.encode(block))
+        container.mux([*sound.encode(None), *video.encode(None)])
 
 
 @pytest.mark.parametrize(
     ("name", "codec", "start"),
-    [("a.mp4", "aac", 0), ("a.mp4", "aac", 6), ("a.mkv", "pcm_s16le", 6)],
+    [
+        ("a.mp4", "aac", 0),
+        ("a.mp4", "aac", 6),
+        ("a.mkv", "pcm_s16le", 6),
+        ("gap.mkv", "pcm_s16le", 0),
+    ],
 )
 def test_faces_are_covered_in_both_videos_and_the_sound_keeps_its_place(
     cli, footage, name, codec, start
 ):
     frames, truth = footage[1]
-    with_sound(name, frames, codec)
+    with_sound(name, frames, codec, gap="gap" in name)
     done = cli(
         "run", "blur-faces", name, "--set", "style=black", "--frames", f"{start}:", "--out", "out"
     )

@@ -82,7 +82,7 @@ def test_a_run_without_pictures_or_tracks_has_a_report_too(cli, page, here):
     Path("det.txt").write_text("1,-1,1,1,5,5,0.1\n")
     cli("run", "track-detections", "det.txt", "--out", "out")
     page.goto((here / "out/report.html").as_uri())
-    expect(page.locator("#shown")).to_have_text("0 of the 0 tracks")
+    expect(page.locator("#shown")).to_have_text("Tracks shown: 0 of 0")
     expect(page.locator(".notice").first).to_contain_text("no frame rate")
 
 

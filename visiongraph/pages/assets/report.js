@@ -187,8 +187,8 @@ function showSpan() {
   const tracks = inSpan();
   const length = (track) => endOf(track) - startOf(track);
   if (byId("order").value === "length") tracks.sort((a, b) => length(b) - length(a));
-  const kept = run.tracks.length < run.allTracks ? ` longest, of ${run.allTracks} in all` : " tracks";
-  byId("shown").textContent = `${tracks.length} of the ${run.tracks.length}${kept}`;
+  const kept = run.tracks.length < run.allTracks ? ` longest, of ${run.allTracks} in all` : "";
+  byId("shown").textContent = `Tracks shown: ${tracks.length} of ${run.tracks.length}${kept}`;
   document.body.style.setProperty("--now", percent(view.now));
   listTracks(tracks);
   drawCounts();
@@ -200,7 +200,8 @@ if (byId("mistakes")) {
   const cut = run.mistakes.length < run.allMistakes ? ", among the longest" : "";
   byId("kind").onchange = () => {
     const some = run.mistakes.filter(({ kind }) => kind.includes(byId("kind").value));
-    byId("listed").textContent = `${some.length} stretches${cut}. Click one to see it.`;
+    const hint = some.length ? " Click one to see it." : "";
+    byId("listed").textContent = `Stretches: ${some.length}${cut}.${hint}`;
     list(some);
   };
   byId("kind").onchange();
