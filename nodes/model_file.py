@@ -17,6 +17,8 @@ T = TypeVar("T")
 Arrays = Mapping[str, Array]
 
 VERSION = 1
+LARGEST = 1e12
+"""No model needs more, and the square of such a value is still finite."""
 SHIPPED = Path(__file__).with_name("models")
 _MOST_BYTES = 2**28
 
@@ -74,8 +76,8 @@ def checked(
     name: str,
     dtype: type,
     shape: tuple[int | None, ...],
-    low: Any = -np.inf,
-    high: Any = np.inf,
+    low: Any = -LARGEST,
+    high: Any = LARGEST,
 ) -> Array:
     """The array, if it has this shape (None is any length) and finite values from low to high."""
     array = arrays[name]

@@ -179,6 +179,7 @@ def test_recipes_are_listed(cli):
             "'legs.points' has a value out of range",
         ),
         ({"legs.layer_ends": np.int32([10**6])}, "'legs.layer_ends' has a value out of range"),
+        ({"deviations": np.full((4, 3), 1e300)}, "'deviations' has a value out of range"),
         ({"counts": np.array([print], object)}, "damaged"),
     ],
 )

@@ -1,6 +1,7 @@
 """Messages as JSON and raw arrays, exactly. Decoding one runs no code."""
 
 import math
+import re
 from dataclasses import fields, is_dataclass
 from typing import Any
 
@@ -13,6 +14,8 @@ from ..messages.probability_map import SampledMap
 _KNOWN: dict[str, Any] = {kind.__name__: kind for kind in (*MESSAGES, Frame, SampledMap)}
 _PLAIN = type(None), bool, int, float, str
 _ALIGNMENT = 8
+# numpy would also read a whole record layout from a name.
+_DTYPE = re.compile(r"[<>|][biufU][0-9]{1,8}")
 
 
 class NotStorableError(TypeError):
@@ -67,9 +70,9 @@ def decode(plain: Any, data: bytes, own: Any = None, *, trusted: bool = False) -
 
     def array(name: str, shape: list[int]) -> Array:
         nonlocal position
+        if not _DTYPE.fullmatch(name) or min(shape, default=0) < 0:
+            raise ValueError(f"an array of {name:.20} and shape {shape}")
         dtype, count = np.dtype(name), math.prod(shape)
-        if dtype.kind not in "biufU" or min(shape, default=0) < 0:
-            raise ValueError(f"an array of {dtype} and shape {shape}")
         bits = dtype == np.bool_
         raw = np.frombuffer(
             data, *((np.uint8, -(-count // 8)) if bits else (dtype, count)), position

@@ -1,8 +1,10 @@
 """A tapped port's exact values, which can be fed back as an input."""
 
+import math
 import zlib
 from collections.abc import Iterator
 from contextlib import closing
+from operator import index
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +50,14 @@ def recording_at(path: Path) -> Path | None:
     return path if path.suffix == SUFFIX else None
 
 
+def _is_tag(frame: Any) -> bool:
+    if not isinstance(frame, Frame):
+        return False
+    width, height = (0, 0) if frame.size is None else frame.size
+    whole = all(index(number) >= 0 for number in (frame.index, width, height))
+    return whole and math.isfinite(frame.time)
+
+
 class Recording(Source):
     def __init__(self, path: Path) -> None:
         self.name, self.files = str(path), [path]
@@ -74,8 +84,8 @@ class Recording(Source):
                 for plain, data in found:
                     if "end" not in plain:
                         frame, value = decode(plain, data)
-                        if not isinstance(frame, Frame):
-                            raise TypeError("a record has no frame tag")
+                        if not _is_tag(frame):
+                            raise ValueError("a record has no valid frame tag")
                         yield frame, value
         except (records.DamagedError, *_FAULTS) as error:
             raise InputError(

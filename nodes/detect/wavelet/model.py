@@ -8,7 +8,7 @@ import numpy as np
 
 from visiongraph.messages.arrays import Array
 
-from ...model_file import SHIPPED, Arrays, checked, load_model
+from ...model_file import LARGEST, SHIPPED, Arrays, checked, load_model
 from .attributes import ATTRIBUTES, CODES, mirrored_codes
 from .window import (
     MIRRORED_REGIONS,
@@ -67,7 +67,7 @@ def read_face_model(path: Path | None) -> FaceModel:
     def build(arrays: Arrays) -> FaceModel:
         return FaceModel(
             checked(arrays, "tables", np.int8, (2, *TABLE)),
-            checked(arrays, "calibration", np.float64, (2, 2), (0, -np.inf), (1e3, np.inf)),
+            checked(arrays, "calibration", np.float64, (2, 2), (0, -LARGEST), (1e3, LARGEST)),
             checked(arrays, "floors", np.int64, (STAGES, 2)),
         )
 

@@ -21,6 +21,7 @@ from visiongraph import (
     SoftMask,
     Tracks,
 )
+from visiongraph.io import records
 from visiongraph.io.encoding import NotStorableError, decode, encode, packed
 from visiongraph.io.jsonl import jsonable
 from visiongraph.io.recording import Recording, RecordingWriter
@@ -148,3 +149,22 @@ def test_one_node_runs_on_a_recording_and_missing_frames_are_named(cli, load, se
     ]
     with pytest.raises(InputError, match="lacks frame 0"):
         visiongraph.load("motion").run(sequence, inputs={"clean": "a/tap-clean.vgr"})
+
+
+@pytest.mark.parametrize(
+    ("tag", "value"),
+    [
+        ({"index": None}, 0),
+        ({"index": -1}, 0),
+        ({"index": 0.5}, 0),
+        ({"time": "0"}, 0),
+        ({"size": [1, None]}, 0),
+        ({}, {"array": ["9" * 5000 + "f8", [0]]}),
+    ],
+)
+def test_a_record_with_a_right_checksum_and_wrong_content_is_refused(tmp_path, tag, value):
+    with (path := tmp_path / "r.vgr").open("wb") as stream:
+        records.begin(stream, {"fps": 25})
+        records.write(stream, {"tuple": [{"Frame": {"index": 0, "time": 0, "dt": 1} | tag}, value]})
+    with pytest.raises(InputError, match="is damaged"):
+        Recording(path)
