@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 from pathlib import Path
 
 import pytest
@@ -24,6 +25,11 @@ settings.load_profile("seeded")
 def require(present, reason):
     if not present:
         (pytest.fail if os.environ.get("VISIONGRAPH_NO_SKIPS") else pytest.skip)(reason)
+
+
+def pytest_configure():
+    # A shell's background job ignores Ctrl-C, and so would the commands that the tests send it to.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
