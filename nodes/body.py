@@ -1,6 +1,6 @@
 """Where the parts of a standing person lie in that person's box (Wu and Nevatia 2007, Fig. 6)."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from visiongraph.messages import Table
 from visiongraph.messages.arrays import Array
 
 Part = Literal["full_body", "head_shoulders", "torso", "legs"]
-PARTS = ("full_body", "head_shoulders", "torso", "legs")
+PARTS: tuple[str, ...] = get_args(Part)
 FULL_BODY, HEAD_SHOULDERS, TORSO, LEGS = range(4)
 SPANS = np.array([[0, 1], [0, 0.3], [0.15, 0.63], [0.5, 1]])
 """Each part's top and bottom, as shares of the height. All are as wide as the body."""

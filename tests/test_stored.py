@@ -1,4 +1,7 @@
-"""Files of each released format must open for good. Add to `stored/`, and never change it."""
+"""Files of each released format must open for good. Add to `stored/`, and never change it.
+
+Its `walk` is a synthetic scene.
+"""
 
 import shutil
 from pathlib import Path

@@ -39,7 +39,7 @@ def text_and_style(path: Path, most_bytes: int = MOST_BYTES) -> tuple[str, Style
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}.") from None
     try:
-        text = data.decode(encoding := _encoding(data, path))
+        text, encoding = _decoded(data, path)
     except UnicodeDecodeError:
         raise InputError(f"{path} is not a text file, or not in UTF-8 or UTF-16.") from None
     end = re.search(r"\r\n?|\n", text)
@@ -47,25 +47,26 @@ def text_and_style(path: Path, most_bytes: int = MOST_BYTES) -> tuple[str, Style
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), style
 
 
-def _encoding(data: bytes, path: Path) -> str:
+def _decoded(data: bytes, path: Path) -> tuple[str, str]:
+    """The text, and its encoding."""
     for encoding in _MARKED:
         if data.startswith("\ufeff".encode(encoding)):
-            return encoding
+            return data.decode(encoding), encoding
     if b"\0" in data[:2]:
-        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+        return data.decode(encoding), encoding
     try:
-        data.decode("utf-8")
-        return "utf-8"
+        return data.decode("utf-8"), "utf-8"
     except UnicodeDecodeError:
         if b"\0" in data:
             raise
     if declared := re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", data):
         with suppress(LookupError):
-            data.decode(name := declared[1].decode())
-            return name
-    data.decode("cp1252")
+            encoding = declared[1].decode()
+            return data.decode(encoding), encoding
+    text = data.decode("cp1252")
     log.warning("%s is not in UTF-8, so it was read as Windows-1252.", path)
-    return "cp1252"
+    return text, "cp1252"
 
 
 def write_text(path: Path, text: str, style: Style = _PLAIN) -> None:

@@ -18,7 +18,7 @@ from ..io.labels import read_tracks
 from ..jobs.graph_source import GraphSource
 from ..jobs.job import Options
 from ..messages import Tracks
-from ..paths import expanded
+from ..paths import expanded, is_file
 from ..runtime.threads import worker_count
 from .changes import set_parameter, shapes_in
 from .clip import Clip
@@ -59,9 +59,8 @@ class Session:
         text = self.document.text
         for key, typed in settings.items():
             block, _, name = key.rpartition(".")
-            with suppress(OSError):
-                if self.document.path.parent != Path() and Path(typed).is_file():
-                    typed = str(Path(typed).absolute())
+            if self.document.path.parent != Path() and is_file(Path(typed)):
+                typed = str(Path(typed).absolute())
             text = set_parameter(text, node_keys(block, name) if block else ["params", name], typed)
         self.document.trust(text)
         return text
