@@ -55,7 +55,8 @@ class Camera:
         codec, colours = _CODECS[self.container]
         options = {"tune": "zerolatency", "g": "10"} if codec == "libx264" else {}
         stream: Any = output.add_stream(codec, self.fps, options)
-        stream.width, stream.height, stream.pix_fmt = _BITS * _CELL, 96, colours
+        encoder = stream.codec_context
+        encoder.width, encoder.height, encoder.pix_fmt = _BITS * _CELL, 96, colours
         while self.state != "off":
             number = int((monotonic() - self.began) * self.fps) + 1
             sleep(max(self.began + number / self.fps - monotonic(), 0))

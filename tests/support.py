@@ -55,7 +55,7 @@ def write_video(path, levels, *, milliseconds=None, size=(64, 48), rotation=0):
     """A video of grey frames, each with a white square in its top left corner."""
     with av.open(f"file:{path}", "w") as container:
         stream = container.add_stream("libx264", 10, {"qp": "1", "g": "10"})
-        stream.width, stream.height = size
+        stream.codec_context.width, stream.codec_context.height = size
         stream.time_base = stream.codec_context.time_base = Fraction(1, 1000)
         if rotation:
             stream.set_display_rotation(rotation)

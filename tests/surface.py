@@ -36,7 +36,7 @@ def signature(function):
 
 def members(cls):
     ours = [base for base in cls.__mro__ if base.__module__.startswith("visiongraph")]
-    names = {n for base in ours for n in (*vars(base), *vars(base).get("__annotations__", ()))}
+    names = {n for base in ours for n in (*vars(base), *inspect.get_annotations(base))}
     return sorted(name for name in names if not name.startswith("_"))
 
 

@@ -13,7 +13,7 @@ import cv2
 
 from ..errors import InputError
 from ..messages import Image
-from .conversion import DECODER_OPTIONS, Converter, packets_of, picture_stream
+from .conversion import DECODER_OPTIONS, Converter, open_container, packets_of, picture_stream
 
 TIMEOUT_SECONDS = 5.0
 _UNVERIFIED = "VISIONGRAPH_TLS_UNVERIFIED"
@@ -73,12 +73,10 @@ class StreamConnection:
         if scheme.lower() not in _SCHEMES:
             raise InputError(f"{name}: an address must start with one of {', '.join(_SCHEMES)}.")
         try:
-            self._container = av.open(
+            self._container = open_container(
                 f"{scheme.lower()}://{rest}",
-                "r",
                 options=_OPTIONS | DECODER_OPTIONS | _tls_options(),
                 timeout=TIMEOUT_SECONDS,
-                metadata_errors="replace",
             )
         except av.FFmpegError as error:
             fault = _fault(error)

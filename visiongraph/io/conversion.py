@@ -22,6 +22,16 @@ _TEXT_ART = {"ansi", "bintext", "idf", "xbin"}
 _NEARLY_SQUARE, _MOST_STRETCH = 1.02, 4
 # The transfer functions PQ and HLG.
 _HIGH_DYNAMIC_RANGE = 16, 18
+# Before version 19, PyAV refuses a file whose tags are not UTF-8 unless it is given this argument,
+# which later versions lack.
+_ANY_TAGS = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
+
+
+def open_container(address: str, **options: Any) -> InputContainer:
+    """For reading. A file's address starts with `file:`, or a colon in its name would mislead."""
+    options.update(_ANY_TAGS)
+    container: InputContainer = av.open(address, "r", **options)
+    return container
 
 
 def picture_stream(container: InputContainer, name: str) -> av.VideoStream:

@@ -10,7 +10,7 @@ import av
 from av.container import OutputContainer
 
 from ..errors import log
-from .conversion import packets_of
+from .conversion import open_container, packets_of
 
 # What MP4 holds and browsers play. Anything else becomes AAC.
 _COPIED = {"aac", "mp3", "mp3float"}
@@ -21,7 +21,7 @@ class Sound:
     """The first sound track, from `start` seconds after the first picture. Without one, nothing."""
 
     def __init__(self, source: Path, into: OutputContainer, start: float) -> None:
-        self._source, self._into = av.open(f"file:{source}", metadata_errors="replace"), into
+        self._source, self._into = open_container(f"file:{source}"), into
         self._packets: Iterator[Any] = iter(())
         self._next: Any = None
         streams = self._source.streams
@@ -63,11 +63,11 @@ class Sound:
 
     def _encoded(self, sound: Any, stream: Any) -> Iterator[Any]:
         frames = (frame for packet in packets_of(self._source, sound) for frame in packet.decode())
-        written = None
+        written, layout = None, stream.codec_context.layout
         # A broadcast changes between stereo and surround, and a resampler takes only one.
         for _, alike in groupby(frames, lambda f: (f.format.name, f.layout.name, f.sample_rate)):
             # Short blocks, so that the start falls close to one's beginning.
-            blocks = av.AudioResampler("fltp", stream.layout, _RATE, frame_size=_BLOCK)
+            blocks = av.AudioResampler("fltp", layout, _RATE, frame_size=_BLOCK)
             for block in (
                 block for frame in chain(alike, [None]) for block in blocks.resample(frame)
             ):

@@ -14,7 +14,7 @@ from av.format import Flags
 from ..errors import InputError, log
 from ..limits import FRAME_LIMIT
 from ..messages.frame import DEFAULT_FPS
-from .conversion import DECODER_OPTIONS, Converter, packets_of, picture_stream
+from .conversion import DECODER_OPTIONS, Converter, open_container, packets_of, picture_stream
 from .source import Sample, Samples, Source
 
 _PLAYLISTS = {"hls", "dash", "concat"}
@@ -47,8 +47,7 @@ class VideoFile(Source):
     def _open(self) -> InputContainer:
         options = DECODER_OPTIONS | _WHOLE_PLAYLIST
         try:
-            # Without `file:`, FFmpeg takes a name with a colon for a network address.
-            return av.open(f"file:{self._path}", "r", options=options, metadata_errors="replace")
+            return open_container(f"file:{self._path}", options=options)
         except av.FFmpegError as error:
             reason = str(error.strerror).rstrip(".")
         if self._path.suffix.lower() in (".mp4", ".mov", ".m4v"):

@@ -49,10 +49,10 @@ class VideoWriter:
             options["tune"] = "zerolatency"
         stream = self._container.add_stream("libx264", min(self._rate, Fraction(1000)), options)
         assert isinstance(stream, av.VideoStream)
-        # Browsers need 4:2:0, and that needs even sides.
-        stream.width, stream.height = width + width % 2, height + height % 2
-        stream.pix_fmt = "yuv420p"
         codec = stream.codec_context
+        # Browsers need 4:2:0, and that needs even sides.
+        codec.width, codec.height = width + width % 2, height + height % 2
+        codec.pix_fmt = "yuv420p"
         codec.time_base = stream.time_base = Fraction(1, _TICKS_PER_SECOND)
         codec.colorspace, codec.color_range = Colorspace.ITU601, ColorRange.MPEG
         codec.thread_count = self._threads

@@ -85,7 +85,7 @@ def test_a_sequence_folder_takes_its_rate_from_its_info(read, footage, encoding)
 def test_b_frames_get_even_times_in_every_container(read, container):
     with av.open(f"v.{container}", "w") as file:
         stream = file.add_stream("libx264", 10, {"bf": "3", "b_strategy": "0"})
-        stream.width, stream.height = 64, 48
+        stream.codec_context.width, stream.codec_context.height = 64, 48
         for level in range(30):
             file.mux(
                 stream.encode(

@@ -56,7 +56,8 @@ def video(
             rate,
             {"crf": "1", "g": "10", "preset": "ultrafast"} if codec == "libx264" else {},
         )
-        stream.width, stream.height, stream.pix_fmt = *size, pixels
+        encoder = stream.codec_context
+        encoder.width, encoder.height, encoder.pix_fmt = *size, pixels
         base = Fraction(1, rate) if name.endswith((".avi", ".h264")) else Fraction(1, 1000)
         stream.time_base = stream.codec_context.time_base = base
         convert = {}
@@ -77,15 +78,28 @@ def video(
 
 def sound(file, codec="aac", rate=8000, layout="mono", seconds=5):
     stream = file.add_stream(codec, rate, layout=layout)
-    shape = stream.layout.nb_channels, round(rate * seconds)
+    shape = stream.codec_context.layout.nb_channels, round(rate * seconds)
     silence = av.AudioFrame.from_ndarray(np.zeros(shape, np.float32), "fltp", layout)
     silence.sample_rate, silence.pts = rate, 0
     return (packet for frame in (silence, None) for packet in stream.encode(frame))
 
 
+def test_tags_that_are_not_utf_8_do_no_harm(cli):
+    def tagged(file):
+        file.metadata["title"] = "Caf\u00e9 Caf\u00e9"
+        return sound(file)
+
+    content = Path(video("v.mp4", before=tagged)).read_bytes()
+    assert "\u00e9 Caf\u00e9".encode() in content
+    Path("v.mp4").write_bytes(content.replace("\u00e9 Caf\u00e9".encode(), b"\xe9  Caf\xe9 "))
+    assert cli("run", "blur-faces", "v.mp4", "--out", "out").exit_code == 0
+    assert len(read_video("out/video.mp4")) == COUNT
+
+
 def cover(file):
     stream = file.add_stream("mjpeg")
-    stream.width, stream.height, stream.pix_fmt = 16, 16, "yuvj420p"
+    encoder = stream.codec_context
+    encoder.width, encoder.height, encoder.pix_fmt = 16, 16, "yuvj420p"
     stream.disposition = Disposition.attached_pic
     black = av.VideoFrame.from_ndarray(np.zeros((16, 16, 3), np.uint8), "bgr24")
     return (packet for frame in (black, None) for packet in stream.encode(frame))
