@@ -16,7 +16,7 @@ lint: $(VENV)/.lint-ready
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Installs a built wheel into a fresh environment, and runs it outside the checkout.
+# Installs a built wheel into a fresh environment of the newest Python, and runs it outside the checkout.
 wheel-test:
 	PYTHON=$(PYTHON) sh .ci/try-wheel
 

@@ -14,6 +14,8 @@ from typing import Any
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("VISIONGRAPH_DATA", ROOT / "../shared/data")).resolve()
 PEER_PYTHON = os.environ.get("VISIONGRAPH_PEER_PYTHON", ROOT / ".venv-peers/bin/python")
+# Models are taken from the data, so that no measurement or test reaches the network.
+os.environ |= {"VISIONGRAPH_OFFLINE": "1", "VISIONGRAPH_MODELS": str(DATA / "models")}
 COMMAND = [sys.executable, "-m", "visiongraph"]
 
 Table = list[Sequence[str]]
@@ -30,6 +32,19 @@ def seconds_of(work: Callable[[], object]) -> float:
     started = perf_counter()
     work()
     return perf_counter() - started
+
+
+def peak_megabytes(*arguments: object) -> float:
+    """The most memory that `visiongraph` uses, with these arguments."""
+    # A child's peak starts at its parent's size, so a small process starts the run.
+    measure = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    output = subprocess.check_output(
+        [sys.executable, "-c", measure, *COMMAND, *map(str, arguments)]
+    )
+    return int(output.split()[-1]) / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def in_turns(rounds: int, *measures: Callable[[], float]) -> list[float]:

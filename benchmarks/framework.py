@@ -15,7 +15,7 @@ import visiongraph
 from visiongraph import Node, Pipeline
 from visiongraph.scene import random_scene
 
-from .common import COMMAND, Table, in_turns, seconds_of
+from .common import Table, in_turns, peak_megabytes, seconds_of
 
 _CHAIN, _CHAIN_FRAMES = 20, 10_000
 _BLOCK = bytes(20_000_000)
@@ -73,14 +73,7 @@ def _threads(folder: Path) -> Table:
 def _peak_megabytes(folder: Path, frames: int) -> float:
     footage = folder / str(frames)
     random_scene(people=frames // 50, frames=frames).save(footage)
-    command = [*COMMAND, "run", "motion", str(footage / "video.mp4"), "--out", str(footage / "out")]
-    # A child's peak starts at its parent's size, so a small process starts the run.
-    measure = (
-        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True);"
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
-    peak = int(subprocess.check_output([sys.executable, "-c", measure, *command]).split()[-1])
-    return peak / (2**20 if sys.platform == "darwin" else 2**10)
+    return peak_megabytes("run", "motion", footage / "video.mp4", "--out", footage / "out")
 
 
 def _memory(folder: Path) -> Table:

@@ -11,13 +11,14 @@ from pathlib import Path
 import visiongraph
 
 from .datasets import DETECTION_GRAPHS, DETECTION_SETS, FACES, MODELS, PEOPLE, pooled
+from .ordinary import excerpt_scores
 
 SCORES_FILE = Path(__file__).with_name("scores.json")
 TOLERANCE = 0.5
 """Other processors and library versions round differently."""
 
 # For each case: its clips, how many frames of each, and the overlap of a match.
-CASES = {
+SEQUENCE_CASES = {
     "motion on PETS09-S2L1": (PEOPLE[:1], 250, 0.5),
     **{
         f"{g} on {name}": (clips, 150, 0.5)
@@ -33,6 +34,8 @@ CASES = {
     "wu-nevatia on people": (PEOPLE, 60, 0.5),
     **{f"wu-nevatia-{v} on PETS09-S2L1": (PEOPLE[:1], 60, 0.5) for v in ("full-body", "paper")},
     **{f"girondel{v} on PETS09-S2L1": (PEOPLE[:1], 250, 0.5) for v in ("", "-overlap", "-paper")},
+    "track-people on people": (PEOPLE, 40, 0.5),
+    "track-faces on faces": (FACES[1:], 100, 0.3),
     **{f"people{v} on people": (PEOPLE, 100, 0.5) for v in ("", "-live")},
     **{f"faces{v} on faces": (FACES, 220, 0.3) for v in ("", "-live")},
     **{f"{g} on PETS09-S2L1": (PEOPLE[:1], 60, 0.5) for g in ("mix", "count-people")},
@@ -44,10 +47,21 @@ CASES = {
 }
 
 
+# On the everyday clips: the class to find, and how many frames, which take in the first labels.
+EVERYDAY_CASES = {
+    **{f"{graph} on ordinary": ("person", 20) for graph in ("track-people", "people")},
+    **{f"{graph} on ordinary": ("face", 20) for graph in ("track-faces", "faces")},
+}
+CASES = [*SEQUENCE_CASES, *EVERYDAY_CASES]
+
+
 def measure(case: str) -> dict[str, float]:
     name = case.split(" on ")[0]
-    clips, frames, iou = CASES[case]
     graph = visiongraph.load(name, {"model": MODELS[name]} if name in MODELS else {})
+    if case in EVERYDAY_CASES:
+        scores = excerpt_scores(graph, *EVERYDAY_CASES[case])
+        return {name: round(value, 2) for name, value in scores.items()}
+    clips, frames, iou = SEQUENCE_CASES[case]
     excerpts = [replace(clip, most_frames=frames) for clip in clips]
     scores = pooled({clip: clip.tracks(graph) for clip in excerpts}, iou)
     return {name: round(scores[name], 2) for name in ("HOTA", "MOTA", "IDF1")}

@@ -1,7 +1,8 @@
-"""`people`, `faces`, and the two graphs that are built on them."""
+"""The graphs for people and faces, and the two that are built on them."""
 
 from collections import Counter, deque
 from collections.abc import Callable
+from tempfile import TemporaryDirectory
 from time import process_time
 
 import cv2
@@ -14,7 +15,7 @@ from visiongraph.runtime.threads import limited_libraries
 from visiongraph_nodes.detect import Yolo
 
 from .common import Table, in_turns
-from .datasets import FACES, MODELS, PEOPLE
+from .datasets import FACES, MODELS, PEOPLE, Clip, headline, pooled
 
 # A neural detector takes the same time for every frame, so it gets one in so many.
 _SAMPLED = 5
@@ -22,6 +23,19 @@ _LINES = {f"x = {x}": (x, 0, x, 576) for x in (200, 384, 560)}
 _LINES |= {f"y = {y}": (0, y, 768, y) for y in (250, 350)}
 _DIRECTIONS = ("leftward", "rightward"), ("upward", "downward")
 _WELL_COVERED = 0.9
+
+
+def neural(name: str, clips: list[Clip], iou: float) -> Table:
+    """With and without looking ahead. The two runs share the detections, through the cache."""
+    with TemporaryDirectory() as cache:
+        columns = [
+            {clip: clip.tracks(visiongraph.load(name, params), cache=cache) for clip in clips}
+            for params in ({}, {"look_ahead": 0})
+        ]
+    rows: Table = [("HOTA / MOTA / IDF1", f"`{name}`", "with `look_ahead=0`")]
+    for clip in clips:
+        rows.append((clip.folder.name, *(headline(pooled({clip: c[clip]}, iou)) for c in columns)))
+    return [*rows, ("pooled", *(headline(pooled(own, iou)) for own in columns))]
 
 
 def _cpu_ms(work: Callable[[], object], frames: int) -> float:

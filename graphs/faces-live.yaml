@@ -1,4 +1,5 @@
-description: Our best tracker of faces that does not look ahead.
+description: Tracks faces at once, and needs no download.
+if_no_tracks: This graph misses faces that are small, tilted or turned. The graph `track-faces` finds more of them.
 extends: verma
 params: {short_side: 540}
 nodes:

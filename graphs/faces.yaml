@@ -1,4 +1,4 @@
-description: Our best tracker of faces. Its results come a few seconds late.
+description: Tracks faces, and needs no download. It reads 10 seconds ahead.
 extends: faces-live
 nodes:
   join:

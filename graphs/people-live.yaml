@@ -1,4 +1,5 @@
-description: Our best tracker of people that does not look ahead.
+description: Tracks upright people at once, and needs no download.
+if_no_tracks: This graph misses people who sit, stand still, are near or are cut off by the edge. The graph `track-people` finds them.
 inputs: {image: Image}
 params:
   short_side: 576  # the largest working size, at which a search finds people of 54 pixels

@@ -1,4 +1,4 @@
-description: Our best tracker of people that needs no download. Its results come a few seconds late.
+description: Tracks upright people, and needs no download. It reads 9 seconds ahead.
 extends: people-live
 nodes:
   join:    {type: refine.join, inputs: {tracks: model}}

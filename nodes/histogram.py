@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from visiongraph import Image
+from visiongraph.kernels import helper, kernel
 from visiongraph.messages.arrays import Array
-
-from .kernel import helper, kernel
 
 MOST_DIVERGENCE = 2 * math.log(2)
 """Between histograms that have no colour in common."""

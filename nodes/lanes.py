@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from visiongraph.kernels import before_compiling
 from visiongraph.messages.arrays import Array
 
 RUN = 8
@@ -18,6 +19,11 @@ RUNS = 4
 LANES = RUNS * RUN
 
 Starts = tuple[int, int, int, int]
+
+
+@before_compiling
+def _teach_numba() -> None:
+    from . import lanes_compiled  # noqa: F401
 
 
 def read(array: Array, at: Any) -> Array:

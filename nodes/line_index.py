@@ -7,9 +7,8 @@ import cv2
 import numpy as np
 
 from visiongraph import Image
+from visiongraph.kernels import helper, kernel
 from visiongraph.messages.arrays import Array, freeze
-
-from .kernel import helper, kernel
 
 CELL = 4
 """The side of a cell of the index, in pixels."""

@@ -13,6 +13,8 @@ import numpy as np
 from visiongraph import InputError
 from visiongraph.messages.arrays import Array
 
+from .models.catalogue import MODELS
+
 T = TypeVar("T")
 Arrays = Mapping[str, Array]
 
@@ -39,6 +41,11 @@ def save_model(path: Path, kind: str, arrays: Arrays, about: Mapping[str, Any]) 
 
 def load_model(path: Path, kind: str, build: Callable[[Arrays], T]) -> T:
     """What `build` makes of the file's arrays. It raises ValueError where they do not fit."""
+    if path.suffix == ".onnx" or (path.name in MODELS and not path.exists()):
+        raise InputError(
+            f"{path.name} is a neural model, and this needs one from `visiongraph train`. "
+            "Give it to the graph `track-people` or `track-faces`."
+        )
     try:
         arrays = _read(path)
         if (version := int(arrays["version"])) > VERSION:

@@ -1,8 +1,7 @@
 """Box overlap for kernels: the compiled counterpart of `geometry.iou`, for one pair."""
 
+from visiongraph.kernels import helper
 from visiongraph.messages.arrays import Array
-
-from .kernel import helper
 
 
 @helper

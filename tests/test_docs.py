@@ -30,11 +30,11 @@ def test_the_examples_work(page, cli, here, sequence, monkeypatch, request):
     for name in ("walk.mp4", "talk.mp4"):
         shutil.copy("walk/video.mp4", name)
     shutil.copy("walk/gt/gt.txt", "det.txt")
-    for model in MODELS.values():
-        if model.name in page.read_text():
-            request.getfixturevalue("data")
-            shutil.copy(model, here)
-    for language, code in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.S | re.M):
+    blocks = re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.S | re.M)
+    if any(re.search("track-(people|faces)|yolox|yunet", code) for _, code in blocks):
+        request.getfixturevalue("data")
+        shutil.copy(MODELS["people-onnx"], "my-model.onnx")
+    for language, code in blocks:
         named = re.match(r"# (\S+\.(py|yaml))\n", code)
         path = Path(named[1] if named else f"example.{language}")
         path.write_text(code)

@@ -4,6 +4,7 @@ import logging
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from difflib import get_close_matches
 from importlib import import_module
@@ -11,6 +12,8 @@ from pathlib import Path
 from typing import Any
 
 log = logging.getLogger("visiongraph")
+_is_muted = ContextVar("is_muted", default=False)
+log.addFilter(lambda _: not _is_muted.get())
 _MOST_WARNINGS = 1000
 
 
@@ -113,6 +116,16 @@ def collecting(warnings: list[str]) -> Iterator[None]:
         yield
     finally:
         log.removeFilter(keep)
+
+
+@contextmanager
+def muted() -> Iterator[None]:
+    """Drop the warnings that this thread gives meanwhile."""
+    token = _is_muted.set(True)
+    try:
+        yield
+    finally:
+        _is_muted.reset(token)
 
 
 def without_passwords(text: str) -> str:

@@ -7,9 +7,8 @@ from typing import Literal
 import numpy as np
 
 from visiongraph import Costs, Matches, Node, Param
+from visiongraph.kernels import kernel
 from visiongraph.messages.arrays import Array, freeze
-
-from ..kernel import kernel
 
 
 @kernel("const float64[:, ::1]", "float64", "int64[::1]")

@@ -3,9 +3,9 @@
 import numpy as np
 
 from visiongraph import Costs, Detections, Node, Param, Tracks, geometry
+from visiongraph.kernels import kernel
 from visiongraph.messages.arrays import Array, freeze
 
-from ..kernel import kernel
 from ..track.box_state import KalmanTracks, encode, units
 from .gates import gated
 

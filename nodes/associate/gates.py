@@ -6,9 +6,8 @@ from typing import Literal
 import numpy as np
 
 from visiongraph import Costs, Detections, Node, Param, Status, Tracks
+from visiongraph.kernels import kernel
 from visiongraph.messages.arrays import Array, freeze
-
-from ..kernel import kernel
 
 
 def gated(costs: Array, limit: float) -> Costs:

@@ -7,6 +7,7 @@ from .fragments import DropFragments
 from .histograms import Histograms
 from .hub import Hub
 from .maxima import Maxima
+from .merge import Merge
 from .part_colours import PartColours
 from .skin_regions import SkinRegions
 from .untile import Untile
@@ -22,6 +23,7 @@ __all__ = [
     "Histograms",
     "Hub",
     "Maxima",
+    "Merge",
     "PartColours",
     "SkinRegions",
     "Untile",

@@ -8,7 +8,7 @@ import numpy as np
 from visiongraph import Columns, Detections, Frame, Image, InputError, Mask, Param, Tracks
 
 from ..body import PARTS, Part, part_boxes
-from .edgelet.merge import MAX_OVERLAP, cluster, merged, probabilities
+from .edgelet.merge import MAX_OVERLAP, gather, merged, probabilities
 from .edgelet.model import VIEWS, read_part_model
 from .edgelet.scan import SCALE_STEP, PartScanner, Responses
 from .search import keep_covered
@@ -46,7 +46,7 @@ class Edgelets(WindowDetector):
         super().check_params()
 
     def start(self) -> None:
-        cluster.load()
+        gather.load()
         keep_covered.load()
         trees, rates = read_part_model(self.model)
         wanted = trees.keys() if self.parts is None else set(map(PARTS.index, self.parts))

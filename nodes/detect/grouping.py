@@ -3,9 +3,8 @@
 import numpy as np
 
 from visiongraph import geometry
+from visiongraph.kernels import kernel
 from visiongraph.messages.arrays import Array
-
-from ..kernel import kernel
 
 _TOLERANCE = 0.2
 _FEW = 3

@@ -1,4 +1,4 @@
-"""Opens a user's ONNX file, and describes it when it is not what a node expects."""
+"""Opens an ONNX file, and describes it when it is not what a node expects."""
 
 import os
 from pathlib import Path
@@ -6,19 +6,18 @@ from typing import Any
 
 from visiongraph import InputError
 from visiongraph.errors import optional_library
+from visiongraph.models import Model, model_file, models_folder
 
-INSTALL = "pip install onnxruntime (the extra `onnx`)"
+INSTALL = "pip install onnxruntime. If it has no build for this Python yet, use Python 3.14"
 
 
-def require_model(path: Path | None, kind: str) -> Path:
-    if path is None:
+def require_model(model: Model | None, kind: str, example: str) -> Path:
+    if model is None:
         raise InputError(
-            f"it needs a {kind} model. Give the .onnx file with --set model=FILE; "
-            "docs/detectors.md says where to get one."
+            f"it needs a {kind} model. Give your .onnx file with --set model=FILE, or have one "
+            f"downloaded with --set model={example}."
         )
-    if not path.is_file():
-        raise InputError(f"there is no model file {path}.")
-    return path
+    return model_file(model)
 
 
 def open_session(path: Path) -> Any:
@@ -33,7 +32,8 @@ def open_session(path: Path) -> Any:
         return runtime.InferenceSession(path, options, providers=["CPUExecutionProvider"])
     except Exception as error:
         reason = str(error).strip().rsplit(":", 1)[-1].strip().rstrip(".")
-        raise InputError(f"{path} cannot be loaded as an ONNX model: {reason}.") from None
+        again = " Remove it, and it is downloaded again." * (path.parent == models_folder())
+        raise InputError(f"{path} cannot be loaded as an ONNX model: {reason}.{again}") from None
 
 
 def unexpected(path: Path, session: Any, expected: str) -> InputError:

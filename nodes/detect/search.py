@@ -8,10 +8,10 @@ import cv2
 import numpy as np
 
 from visiongraph import Mask
+from visiongraph.kernels import kernel
 from visiongraph.messages.arrays import Array
 
 from ..image.pyramid import Level
-from ..kernel import kernel
 
 
 @kernel("const int32[:, ::1]", *["const int64[:, ::1]"] * 2, "float64", "boolean[:, ::1]")

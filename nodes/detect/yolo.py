@@ -1,18 +1,21 @@
 """YOLOX and YOLOv8/11 detectors from an ONNX file."""
 
 import ast
+import math
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 
-from visiongraph import Image, InputError, Node, Param, geometry
+from visiongraph import Detections, Image, InputError, Node, Param, geometry
 from visiongraph.messages.arrays import Array
+from visiongraph.models import Model, check_task
 
 from ..image.resize import resized_pixels
+from ..models.catalogue import OBJECTS
 from .candidates import Labelled, labelled, wanted_classes
 from .coco import COCO_CLASSES
 from .onnx_model import open_session, require_model, unexpected
+from .regions import views_of
 
 _STRIDES = (8, 16, 32)
 _PADDING = 114
@@ -31,15 +34,16 @@ def grid_cells(width: int, height: int) -> Array:
 
 
 class Yolo(Node):
-    """Detect objects with your YOLOX, YOLOv8 or YOLO11 model. Needs the extra `onnx`.
+    """Detect objects with a YOLOX, YOLOv8 or YOLO11 model.
 
     The layout is told from the output's shape. Class names come from `names`, from the file's
-    metadata, or for 80 classes from COCO.
+    metadata, or for 80 classes from COCO. With `regions`, it looks at each of those boxes in place
+    of the whole picture, and leaves out what a region's edge cuts through.
     """
 
     stateless = True
 
-    model: Path | None = Param(None, doc="The .onnx file.")
+    model: Model | None = Param(None, doc="An .onnx file, or a name from `visiongraph models`.")
     classes: list[str | int] = Param(
         [], doc="Names or numbers of the classes to keep; all if empty."
     )
@@ -48,6 +52,9 @@ class Yolo(Node):
     max_overlap: float = Param(
         0.5, ge=0, le=1, doc="Most overlap of two boxes of one class. Higher keeps more in a crowd."
     )
+    max_size: float = Param(
+        math.inf, gt=0, doc="Most height of a box, as a share of its region's or the picture's."
+    )
     input_side: int = Param(
         640,
         ge=32,
@@ -55,8 +62,11 @@ class Yolo(Node):
         doc="Input side for a model that takes any. Higher finds smaller things.",
     )
 
+    def check_params(self) -> None:
+        check_task(self.model, OBJECTS)
+
     def start(self) -> None:
-        path = require_model(self.model, "YOLOX, YOLOv8 or YOLO11")
+        path = require_model(self.model, "YOLOX, YOLOv8 or YOLO11", "yolox-nano")
         session = self._session = open_session(path)
         inputs = session.get_inputs()
         if len(inputs) != 1 or len(inputs[0].shape) != 4 or inputs[0].type not in _TYPES:
@@ -102,17 +112,27 @@ class Yolo(Node):
         outputs: list[Array] = self._session.run(None, {self._input: batch})
         return outputs
 
-    def process(self, image: Image) -> Labelled:
-        factor = min(self._width / image.size[0], self._height / image.size[1])
-        width, height = (max(round(side * factor), 1) for side in image.size)
+    def process(self, image: Image, regions: Detections | None = None) -> Labelled:
+        found = [(np.empty((0, 4)), np.empty(0), np.empty(0, int))]
+        for view in views_of(image, regions):
+            boxes, scores, classes = self._candidates(view.pixels)
+            heights = boxes[:, 3] - boxes[:, 1]
+            rows = view.whole(boxes) & (heights <= self.max_size * len(view.pixels))
+            found.append((boxes[rows] + view.corner * 2, scores[rows], classes[rows]))
+        boxes, scores, classes = map(np.concatenate, zip(*found, strict=True))
+        return labelled(image, boxes, scores, classes, self._names, self.max_overlap)
+
+    def _candidates(self, pixels: Array) -> tuple[Array, Array, Array]:
+        """The boxes in these pixels, with their scores and classes."""
+        size = pixels.shape[1::-1]
+        factor = min(self._width / size[0], self._height / size[1])
+        width, height = (max(round(side * factor), 1) for side in size)
         # Each family is padded and scaled as it was in training.
         left, top = (
             (0, 0) if self._is_yolox else ((self._width - width) // 2, (self._height - height) // 2)
         )
         canvas = np.full((self._height, self._width, 3), _PADDING, np.uint8)
-        canvas[top : top + height, left : left + width] = resized_pixels(
-            image.to("bgr").pixels, (width, height)
-        )
+        canvas[top : top + height, left : left + width] = resized_pixels(pixels, (width, height))
         if self._is_yolox:
             rows = self._infer(canvas)[0][0]
             scores = rows[:, 4:5] * rows[:, 5 + self._wanted]
@@ -124,7 +144,6 @@ class Yolo(Node):
         if self._is_yolox:
             cell, stride = self._cells[found, :2], self._cells[found, 2:]
             boxes = np.hstack([boxes[:, :2] + cell, np.exp(boxes[:, 2:].clip(max=20))]) * stride
-        back = np.tile(np.divide(image.size, (width, height)), 2)
+        back = np.tile(np.divide(size, (width, height)), 2)
         boxes = (geometry.from_cxcywh(boxes) - (left, top, left, top)) * back
-        classes = self._wanted[scores.argmax(axis=1)]
-        return labelled(image, boxes, scores.max(axis=1), classes, self._names, self.max_overlap)
+        return boxes, scores.max(axis=1), self._wanted[scores.argmax(axis=1)]

@@ -1,14 +1,15 @@
 """The YuNet face detector (Wu, Peng and Yu 2023), through OpenCV."""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 import cv2
 import numpy as np
 
 from visiongraph import Columns, Detections, Image, Node, Param, geometry
+from visiongraph.models import Model, check_task
 
 from ..image.resize import resized
+from ..models.catalogue import FACES
 from .onnx_model import open_session, require_model, unexpected
 
 _OUTPUTS = {f"{kind}_{stride}" for kind in ("cls", "obj", "bbox", "kps") for stride in (8, 16, 32)}
@@ -19,20 +20,23 @@ _EXPECTED = (
 
 
 class Yunet(Node):
-    """Detect faces with your YuNet model. Needs the extra `onnx`.
+    """Detect faces with a YuNet model.
 
     `landmarks` holds five points: the eyes, the tip of the nose and the corners of the mouth.
     """
 
-    model: Path | None = Param(None, doc="The .onnx file.")
+    model: Model | None = Param(None, doc="An .onnx file, or the name `yunet`.")
     min_score: float = Param(0.4, ge=0, le=1, doc="Higher finds fewer, and surer, faces.")
     max_overlap: float = Param(0.3, ge=0, le=1, doc="Most overlap of two faces. Higher keeps more.")
     short_side: int = Param(
         720, ge=32, le=8192, doc="Larger pictures are shrunk to this. Higher finds smaller faces."
     )
 
+    def check_params(self) -> None:
+        check_task(self.model, FACES)
+
     def start(self) -> None:
-        path = require_model(self.model, "YuNet")
+        path = require_model(self.model, "YuNet", "yunet")
         # OpenCV runs the model at any size, but cannot say what is wrong with another one.
         session = open_session(path)
         if {port.name for port in session.get_outputs()} != _OUTPUTS:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from visiongraph import geometry
+from visiongraph.kernels import kernel
 from visiongraph.messages.arrays import Array
 
 from ..body import FULL_BODY, VISIBLE
 from ..detect.edgelet.model import Rates
-from ..kernel import kernel
 from ..occupancy import Occupancy
 
 # A response that is further than so many deviations from a part is no match for it.

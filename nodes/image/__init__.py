@@ -5,7 +5,17 @@ from .cover import Cover
 from .line_segments import LineSegments
 from .reference import Reference
 from .resize import Resize
+from .squares import Squares
 from .tiles import Tiles
 from .white_balance import WhiteBalance
 
-__all__ = ["Colour", "Cover", "LineSegments", "Reference", "Resize", "Tiles", "WhiteBalance"]
+__all__ = [
+    "Colour",
+    "Cover",
+    "LineSegments",
+    "Reference",
+    "Resize",
+    "Squares",
+    "Tiles",
+    "WhiteBalance",
+]

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from visiongraph.kernels import kernel
 from visiongraph.messages.arrays import Array
 
-from ..kernel import kernel
 from ..track.resampling import resample
 
 Spread = Callable[[Callable[[Array], Array], Array], Array]

@@ -6,13 +6,13 @@ from itertools import product
 
 import numpy as np
 
+from visiongraph.kernels import kernel
 from visiongraph.messages.arrays import Array
 
 from ..detect.edgelet import model
 from ..detect.edgelet.edges import ORIENTATIONS, REACH, empty_planes, fill_planes, load_edges
 from ..detect.edgelet.evaluate import Evaluator
 from ..detect.edgelet.model import LONGEST, Tree, bin_factors
-from ..kernel import kernel
 from .boosting import Booster
 from .crops import Window
 from .mining import Scan

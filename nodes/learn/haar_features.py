@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from visiongraph import geometry
+from visiongraph.kernels import kernel
 from visiongraph.messages.arrays import Array
 
 from ..body import ASPECT
@@ -14,7 +15,6 @@ from ..detect.grouping import grouped
 from ..detect.haar.model import HaarCascade, corners
 from ..detect.haar.scan import Scanner
 from ..detect.haar.stored import cascade_from
-from ..kernel import kernel
 from .boosting import Booster
 from .crops import Window
 from .curve import Curve, curve

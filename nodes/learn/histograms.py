@@ -9,13 +9,13 @@ from functools import cache
 
 import numpy as np
 
+from visiongraph.kernels import kernel
 from visiongraph.messages.arrays import Array
 
 from ..detect.wavelet.attributes import DIGITS
 from ..detect.wavelet.face_map import probabilities
 from ..detect.wavelet.model import TABLE
 from ..detect.wavelet.window import REGIONS, STAGE_ATTRIBUTES, STAGES
-from ..kernel import kernel
 from .face_samples import Windows
 
 # Most of the 6561 patterns are rare, so a ratio also draws on those of four of the eight digits.

@@ -3,9 +3,9 @@
 import numpy as np
 
 from visiongraph import Detections, Status, Tracks
+from visiongraph.kernels import kernel
 from visiongraph.messages.arrays import Array, freeze
 
-from ..kernel import kernel
 from ..overlap import overlap_of
 
 
@@ -41,11 +41,9 @@ class Births:
         self._limits = min_score, max_overlap
         self._unborn = Tracks([[0] * 4], [0], status=Status.TENTATIVE).with_columns(**own)
         self._born = 0
-        self._any_detection = False
 
     def add(self, tracks: Tracks, detections: Detections, taken: Array) -> tuple[Tracks, Array]:
         """The tracks and the detection that each took, with the new ones at the end."""
-        self._any_detection |= len(detections) > 0
         rows = _free(detections.boxes, detections.scores, tracks.boxes, taken, *self._limits)
         if not len(rows):
             return tracks, taken
@@ -55,9 +53,3 @@ class Births:
             boxes=detections.boxes[rows], ids=keys, confidence=detections.scores[rows]
         )
         return Tracks.concatenate([tracks, born]), freeze(np.concatenate([taken, rows]))
-
-    def warning(self) -> str | None:
-        """For the end of a run."""
-        if self._born or not self._any_detection:
-            return None
-        return f"no detection scored {self._limits[0]:g}, so no track began. Lower min_score."

@@ -84,10 +84,6 @@ class Confidence(Node):
         own = dict.fromkeys(_OWN.names, 0.0)
         self._births = Births(self.min_score, self.max_overlap, **own)
 
-    def finish(self) -> None:
-        if warning := self._births.warning():
-            self.warn(warning)
-
     def process(
         self,
         tracks: Annotated[Tracks, _OWN],

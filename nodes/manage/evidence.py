@@ -95,10 +95,6 @@ class Evidence(Node):
         self._sizes: list[float] = []
         self._usual_size: tuple[float, float] | None = None
 
-    def finish(self) -> None:
-        if warning := self._births.warning():
-            self.warn(warning)
-
     def process(
         self,
         tracks: Annotated[Tracks, _OWN],

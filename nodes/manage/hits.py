@@ -6,9 +6,9 @@ from typing import Annotated
 import numpy as np
 
 from visiongraph import Columns, Detections, Frame, Matches, Node, Param, Status, Tracks
+from visiongraph.kernels import kernel
 from visiongraph.messages.arrays import Array
 
-from ..kernel import kernel
 from ..overlap import overlap_of
 from ..timing import SLACK
 from .births import Births
@@ -132,10 +132,6 @@ class Hits(Node):
             self.show_share,
             self.keep_seconds,
         )
-
-    def finish(self) -> None:
-        if warning := self._births.warning():
-            self.warn(warning)
 
     def process(
         self, tracks: CountedTracks, detections: Detections, matches: Matches, frame: Frame

@@ -5,9 +5,8 @@ from collections.abc import Collection
 import numpy as np
 
 from visiongraph import Columns, Detections, Tracks
+from visiongraph.kernels import kernel
 from visiongraph.messages.arrays import Array
-
-from ..kernel import kernel
 
 VOTE_COLUMNS = Columns("class_votes", internal=True)
 _CANDIDATES = 4

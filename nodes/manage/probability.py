@@ -76,10 +76,6 @@ class Probability(Node):
         )
         self._limits = self.keep_seconds, math.inf, self.spread_seconds, self.overlap_seconds
 
-    def finish(self) -> None:
-        if warning := self._births.warning():
-            self.warn(warning)
-
     def process(
         self,
         tracks: Annotated[Tracks, _OWN],

@@ -5,9 +5,8 @@ A net is rows x columns of points, each joined to its four neighbours.
 
 import numpy as np
 
+from visiongraph.kernels import helper, kernel
 from visiongraph.messages.arrays import Array
-
-from ..kernel import helper, kernel
 
 _MOST_STEPS, _TOLERANCE = 200, 1e-6
 # Keeps the system solvable where the whole net lies on a flat patch.

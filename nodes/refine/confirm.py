@@ -67,6 +67,9 @@ class Confirm(Refiner):
             # At a very high frame rate, `hold_back` ends the window before the time is up.
             lasting = (seconds + SLACK * frame.dt >= self.min_seconds) | (hits > self.hold_back)
             enough = (hits >= self.min_hits) & (lasting | np.isin(tracks.ids, self._cut_short))
+            # Where `look_ahead` shortens the window, a track need only be seen all through it.
+            if (ahead := self.ahead(frame)) < self.span(frame):
+                enough |= seconds > ahead + SLACK * frame.dt
             least = np.full(len(tracks), self.min_confidence)
             if self.still_confidence > self.min_confidence:
                 least[~_moves(around, mine, rows, len(tracks))] = self.still_confidence

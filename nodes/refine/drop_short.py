@@ -21,24 +21,17 @@ class DropShort(Node):
         return self.min_frames - 1
 
     def start(self) -> None:
-        self._frames = 0
         self._waiting: deque[Tracks] = deque()
         self._lengths: dict[int, int] = {}
 
     def process(self, tracks: Tracks) -> Iterator[Tracks]:
         self._waiting.append(tracks)
-        self._frames += 1
         for key in tracks.ids[tracks.status == Status.CONFIRMED].tolist():
             self._lengths[key] = self._lengths.get(key, 0) + 1
         if len(self._waiting) > self.hold_back:
             yield self._next()
 
     def flush(self) -> Iterator[Tracks]:
-        if self._frames < self.min_frames and any(map(len, self._waiting)):
-            self.warn(
-                f"the input has only {self._frames} frames, and a track needs {self.min_frames}. "
-                "Lower min_frames."
-            )
         while self._waiting:
             yield self._next()
 

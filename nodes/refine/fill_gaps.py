@@ -27,6 +27,12 @@ class FillGaps(Refiner):
         gt=0,
         doc="The longest gap, as a share of a track's `seen_seconds`. Higher fills more.",
     )
+    max_hidden: float = Param(
+        1.0,
+        ge=0,
+        le=1,
+        doc="Most of a filled box that a seen track may cover. Higher reports more hidden ones.",
+    )
     keep_ends: bool = Param(
         False, doc="True leaves it to the manager to show a track that does not come back."
     )
@@ -54,6 +60,10 @@ class FillGaps(Refiner):
         share = ((frame.time - around.times[last]) / gap)[:, None]
         boxes, status = tracks.boxes.copy(), tracks.status.copy()
         boxes[bridged] = (1 - share) * around.boxes[last] + share * around.boxes[following]
+        if self.max_hidden < 1:
+            in_view = tracks.boxes[tracks.seen & (tracks.status == Status.CONFIRMED)]
+            covered = geometry.intersections(boxes[bridged], in_view).max(axis=1, initial=0)
+            short &= covered <= self.max_hidden * geometry.areas(boxes[bridged])
         status[bridged if self.keep_ends else unseen] = Status.LOST
         status[bridged[short]] = Status.CONFIRMED
         return tracks.with_columns(boxes=boxes, status=status)

@@ -1,5 +1,6 @@
 """What the refiners share: a sliding window over the tracks before and after a frame."""
 
+import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from itertools import starmap
 
 import numpy as np
 
-from visiongraph import Frame, Node, Status, Tracks
+from visiongraph import Frame, Node, Param, Status, Tracks
 from visiongraph.messages.arrays import Array
 
 from ..look_ahead import LookAhead, most_frames
@@ -38,6 +39,13 @@ class Refiner(Node):
     """Gives `refine` each frame's tracks once `span` seconds after it are known."""
 
     hold_back: int = most_frames(120)
+    look_ahead: float | None = Param(
+        math.inf,
+        ge=0,
+        doc="Most seconds by which a chain of refiners may delay results. At 0 this one does "
+        "nothing. null is 0 on a live input, and otherwise no limit.",
+    )
+    share: float = Param(1.0, gt=0, le=1, doc="How much of `look_ahead` this one may use.")
 
     def span(self, frame: Frame) -> float:
         """Seconds to look ahead, and back."""
@@ -46,13 +54,24 @@ class Refiner(Node):
     def refine(self, frame: Frame, tracks: Tracks, around: Sightings) -> Tracks:
         raise NotImplementedError
 
+    def ahead(self, frame: Frame) -> float:
+        """Seconds that it does look ahead: its span, or the whole frames that it is allowed."""
+        span = self.span(frame)
+        if self._allowed >= span + frame.dt:
+            return span
+        return min(span, math.floor(self._allowed / frame.dt + 1e-6) * frame.dt)
+
     def start(self) -> None:
+        unless_told = 0.0 if self.input_is_live else math.inf
+        self._allowed = self.share * (unless_told if self.look_ahead is None else self.look_ahead)
         self._waiting = LookAhead[Tracks](self.hold_back)
         self._window: deque[tuple[float, int]] = deque()
         self._seen = np.empty((0, 8))
         self._ids = np.empty(0, np.int64)
 
     def process(self, tracks: Tracks, frame: Frame) -> Iterator[Tracks]:
+        if not self._allowed:
+            return iter([tracks])
         times = np.full((len(tracks), 2), (frame.time, frame.dt))
         rows = np.column_stack(
             [times, tracks.boxes, tracks.confidence, tracks.status != Status.TENTATIVE]
@@ -60,7 +79,7 @@ class Refiner(Node):
         self._seen = np.concatenate([self._seen, rows[tracks.seen]])
         self._ids = np.concatenate([self._ids, tracks.ids[tracks.seen]])
         self._window.append((frame.time, int(tracks.seen.sum())))
-        return starmap(self._refined, self._waiting.due(frame, tracks, self.span(frame)))
+        return starmap(self._refined, self._waiting.due(frame, tracks, self.ahead(frame)))
 
     def flush(self) -> Iterator[Tracks]:
         return starmap(self._refined, self._waiting.rest())

@@ -6,9 +6,8 @@ import cv2
 import numpy as np
 
 from visiongraph import Image, Mask
+from visiongraph.kernels import kernel
 from visiongraph.messages.arrays import Array
-
-from ..kernel import kernel
 
 THRESHOLD, NOISE = 3.5, 4.0
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from visiongraph import Image, InputError, Node, Param, SoftMask
+from visiongraph.kernels import kernel
 from visiongraph.messages.arrays import Array
 
 from ..image.greyness import is_grey
-from ..kernel import kernel
 from .background_model import CHROMA_WEIGHT, NEUTRAL, SHADOW_TINT
 
 _SAMPLE_STEP = 61

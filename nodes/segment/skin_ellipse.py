@@ -6,10 +6,10 @@ from functools import lru_cache
 import numpy as np
 
 from visiongraph import Image, Mask, Node, Param
+from visiongraph.kernels import kernel
 from visiongraph.messages.arrays import Array
 
 from ..image.greyness import warn_if_grey
-from ..kernel import kernel
 
 CENTRE = (110.0, 152.0)
 """The published ellipse's Cb and Cr."""

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from visiongraph import Image, Mask, Node, Param, SoftMask
+from visiongraph.kernels import kernel
 from visiongraph.messages.arrays import Array
 
 from ..image.greyness import warn_if_grey
-from ..kernel import kernel
 from ..model_file import SHIPPED, checked, load_model
 
 KIND = "skin table"

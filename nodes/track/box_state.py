@@ -8,9 +8,8 @@ import math
 from typing import Annotated, Literal, get_args
 
 from visiongraph import Columns, Tracks
+from visiongraph.kernels import helper
 from visiongraph.messages.arrays import Array
-
-from ..kernel import helper
 
 KalmanTracks = Annotated[
     Tracks, Columns("kalman_mean", "kalman_covariance", "kalman_form", internal=True)

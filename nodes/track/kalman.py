@@ -2,9 +2,8 @@
 
 import numpy as np
 
+from visiongraph.kernels import helper
 from visiongraph.messages.arrays import Array
-
-from ..kernel import helper
 
 
 @helper
@@ -20,7 +19,8 @@ def transform(mean: Array, covariance: Array, matrix: Array) -> None:
                     half[i, j] += matrix[i, k] * covariance[k, j]
     for i in range(size):
         mean[i] = moved[i]
-        covariance[i] = 0
+        for j in range(size):
+            covariance[i, j] = 0
         for k in range(size):
             if matrix[i, k] != 0:
                 for j in range(size):
@@ -31,7 +31,9 @@ def transform(mean: Array, covariance: Array, matrix: Array) -> None:
 def predict(mean: Array, covariance: Array, transition: Array, noise: Array) -> None:
     """x = F x and P = F P F' + Q."""
     transform(mean, covariance, transition)
-    covariance += noise
+    for i in range(len(mean)):
+        for j in range(len(mean)):
+            covariance[i, j] += noise[i, j]
 
 
 @helper

@@ -3,9 +3,9 @@
 import numpy as np
 
 from visiongraph import Detections, Matches, Node, Param, Tracks
+from visiongraph.kernels import kernel
 from visiongraph.messages.arrays import Array
 
-from ..kernel import kernel
 from . import kalman
 from .box_state import KalmanTracks, decode, encode, units
 

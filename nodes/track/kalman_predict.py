@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from visiongraph import CameraMotion, Frame, Node, Param, Tracks
+from visiongraph.kernels import helper, kernel
 from visiongraph.messages.arrays import Array
 
-from ..kernel import helper, kernel
 from . import kalman
 from .box_state import (
     AREA_ASPECT,
@@ -60,9 +60,9 @@ def predict_boxes(
     initial_speed: float,
     initial_error: float,
 ) -> None:
-    transition, noise = np.eye(8), np.zeros((8, 8))
+    transition, noise = np.zeros((8, 8)), np.zeros((8, 8))
     for i in range(4):
-        transition[i, i + 4] = dt
+        transition[i, i], transition[i + 4, i + 4], transition[i, i + 4] = 1, 1, dt
     turn = _camera_transition(camera, form)
     changes = acceleration, acceleration, growth_change, growth_change * (form != AREA_ASPECT)
     for n in range(len(boxes)):
@@ -70,7 +70,10 @@ def predict_boxes(
         new = np.isnan(mean[0])
         if new:
             mean[0], mean[1], mean[2], mean[3] = encode(boxes[n], form)
-            mean[4:], covariance[:] = 0, 0
+            mean[4] = mean[5] = mean[6] = mean[7] = 0
+            for i in range(8):
+                for j in range(8):
+                    covariance[i, j] = 0
         unit = units(mean, form)
         for i in range(4):
             if new:

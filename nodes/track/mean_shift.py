@@ -6,12 +6,12 @@ from typing import Annotated, Any
 import numpy as np
 
 from visiongraph import Columns, Detections, Image, Matches, Node, Param, Status, Tracks, geometry
+from visiongraph.kernels import kernel
 from visiongraph.messages.arrays import Array
 
 from ..associate.affinity import Affinity, position_variances
 from ..body import VISIBLE, detected_parts, part_boxes, part_numbers
 from ..histogram import bins_of, colour_grids
-from ..kernel import kernel
 from ..occupancy import Occupancy
 from ..silhouettes import colour_chances, read_silhouettes
 from .kalman_correct import correct_boxes

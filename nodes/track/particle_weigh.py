@@ -5,10 +5,10 @@ from typing import Annotated
 import numpy as np
 
 from visiongraph import Columns, Image, Node, Param, Status, Tracks, geometry
+from visiongraph.kernels import kernel
 from visiongraph.messages.arrays import Array
 
 from ..histogram import MOST_DIVERGENCE, bins_of, fill_histogram, jeffrey
-from ..kernel import kernel
 from .colour_model import SAMPLES
 from .resampling import normalised, resample
 

@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 import numpy as np
 
 from visiongraph import Columns, Detections, Frame, Matches, Node, Param, Status, Tracks, geometry
+from visiongraph.kernels import kernel
 from visiongraph.messages.arrays import Array
 
-from ..kernel import kernel
 from . import kalman
 from .pursuit_state import ENTRIES, FACE, PERSON, SPEED, PursuedTracks
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from visiongraph import Frame, Node, Param, Tracks, geometry
+from visiongraph.kernels import kernel
 from visiongraph.messages.arrays import Array
 
-from ..kernel import kernel
 from . import kalman
 from .pursuit_state import ENTRIES, PERSON, SPEED, PursuedTracks
 

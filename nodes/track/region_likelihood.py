@@ -4,9 +4,8 @@ import cv2
 import numpy as np
 
 from visiongraph import SoftMask, geometry
+from visiongraph.kernels import helper, kernel
 from visiongraph.messages.arrays import Array
-
-from ..kernel import helper, kernel
 
 # A face is three rectangles, one above the other, in shares of its box. They come near its ellipse.
 _RECTANGLES = np.array([(0.21, 0, 0.79, 0.2), (0.035, 0.2, 0.965, 0.8), (0.21, 0.8, 0.79, 1)])

@@ -45,6 +45,8 @@ def test_every_graph_gives_the_same_tracks_with_one_worker_and_four(data, footag
         source = critical_size.footage("synthetic").frames[:30]
     if name in DETECTION_GRAPHS:
         source = [visiongraph.Detections(truth.boxes, 0.9) for truth in footage[0][1]]
+    if name == "track-people":
+        source = source[:8]
     one, four = ([r["tracks"] for r in graph.run(source, fps=fps, workers=n)] for n in (1, 4))
     assert one == four
     assert any(map(len, one))
@@ -98,7 +100,7 @@ def with_sound(path, frames, codec, gap=False):
             container.add_stream("libx264", 15),
             container.add_stream(codec, 48_000, layout="mono"),
         )
-        video.width, video.height = frames[0].shape[1::-1]
+        video.codec_context.width, video.codec_context.height = frames[0].shape[1::-1]
         for frame in frames:
             container.mux(video.encode(av.VideoFrame.from_ndarray(frame, "bgr24")))
         time = np.arange(96_000) / 48_000

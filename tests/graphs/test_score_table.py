@@ -12,7 +12,7 @@ def test_every_built_in_graph_is_in_the_table():
     assert {name.split(" on ")[0] for name in CASES} == {
         n for n in installed_graphs() if "/" not in n
     }
-    assert COMMITTED.keys() == CASES.keys()
+    assert list(COMMITTED) == CASES
 
 
 @pytest.mark.parametrize("case", CASES)

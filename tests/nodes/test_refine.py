@@ -55,6 +55,23 @@ def test_gaps_are_filled_on_the_line_and_only_when_short(life, expected):
     )
 
 
+def test_a_gap_behind_a_seen_track_is_not_filled_if_asked():
+    frames = stream("CClllCC", "CCCCCCC", x=lambda key, index: 30.0 * index if key == 1 else 90)
+    assert shown(run_node(FillGaps(), frames, fps=10)) == "xxxxxxx"
+    assert shown(run_node(FillGaps(max_hidden=0.5), frames, fps=10)) == "xxx.xxx"
+
+
+@pytest.mark.parametrize("refiner", [Confirm, FillGaps, Join, Smooth])
+def test_without_look_ahead_a_refiner_changes_nothing(refiner):
+    frames = stream("ttCCpllCC..", "..tC..ttCCC")
+    assert run_node(refiner(look_ahead=0), frames, fps=10) == [f["tracks"] for f in frames]
+
+
+def test_with_little_look_ahead_a_track_is_confirmed_no_later_than_without():
+    results = run_node(Confirm(look_ahead=0.2, min_seconds=0.8), stream("ttCCCCCCCCCC"), fps=10)
+    assert shown(results) == "x" * 12
+
+
 def test_smoothing_equals_a_weighted_line_fit_and_keeps_steady_motion():
     lefts = np.random.default_rng(0).normal(0, 5, 21)
     node = Smooth(position_seconds=0.2, size_seconds=0.5)

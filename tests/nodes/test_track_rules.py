@@ -116,10 +116,3 @@ def test_of_two_tracks_on_one_object_the_higher_score_stays():
 def test_a_track_of_under_15_frames_is_removed_whole(length, after):
     frames = [Tracks.empty()] * 3 + [Tracks([BOX], [1])] * length + [Tracks.empty()] * after
     assert shown(DropShort(), frames) == [[]] * 3 + [[1] * (length >= 15)] * length + [[]] * after
-
-
-def test_an_input_too_short_for_any_track_gets_a_warning(caplog):
-    shown(DropShort(), [Tracks([BOX], [1])] * 15)
-    assert not caplog.records
-    shown(DropShort(), [Tracks([BOX], [1])] * 14)
-    assert "only 14 frames" in caplog.text

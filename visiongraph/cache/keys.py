@@ -10,6 +10,7 @@ import numpy as np
 
 from ..graph.model import Graph, Link, PlacedNode
 from ..io.feed import Feed
+from ..models import ModelName, catalogue, local_file
 from ..node.params import plain
 from .digests import code_digest, content_digest, digest, environment_digest
 
@@ -75,6 +76,10 @@ def _by_content(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_by_content(inner) for inner in value]
     try:
+        if isinstance(value, ModelName):
+            # An absent one will have this digest once it is downloaded.
+            file = local_file(value)
+            return file.suffix, content_digest(file) if file.exists() else catalogue()[value].sha256
         if isinstance(value, Path) and value.exists():
             return value.suffix, content_digest(value)
         if isinstance(value, str) and Path(value).is_file():

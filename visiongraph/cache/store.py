@@ -13,7 +13,7 @@ from typing import IO, Any
 
 from ..errors import InputError, log
 from ..io import records
-from ..paths import expanded
+from ..paths import expanded, user_cache
 
 _SUFFIX, _DRAFT = ".entry", ".draft"
 _DEFAULT_GIGABYTES = 5
@@ -25,8 +25,8 @@ class Store:
     """Entries appear in one step and are never changed, so runs can share it without a lock."""
 
     def __init__(self, folder: str | Path | None = None) -> None:
-        home = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache") / "visiongraph"
-        self.folder = expanded(folder or os.environ.get("VISIONGRAPH_CACHE") or home).absolute()
+        folder = folder or os.environ.get("VISIONGRAPH_CACHE") or user_cache()
+        self.folder = expanded(folder).absolute()
         text = os.environ.get("VISIONGRAPH_CACHE_GB") or _DEFAULT_GIGABYTES
         self.failed = False
         """Whether writing has failed, and the user has been told."""

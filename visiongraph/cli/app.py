@@ -12,6 +12,7 @@ from . import (
     draw,
     eval,
     graphs,
+    models,
     new,
     nodes,
     run,
@@ -50,6 +51,10 @@ new_app = typer.Typer(help="Start a node or a graph of your own.", no_args_is_he
 new_app.command()(with_exit_codes(new.node))
 new_app.command()(with_exit_codes(new.graph))
 app.add_typer(new_app, name="new")
+models_app = typer.Typer(invoke_without_command=True)
+models_app.callback()(with_exit_codes(models.models))
+models_app.command()(with_exit_codes(models.get))
+app.add_typer(models_app, name="models")
 app.add_typer(train.app, name="train")
 
 

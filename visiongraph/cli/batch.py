@@ -22,14 +22,18 @@ def run_batch(
     order = {folder: number for number, folder in enumerate(batch.folders)}
     outcomes = batch.sort_out(resume=resume)
     with open_pool(processes, cluster) as pool, progress(batch.graph.name, "inputs") as show:
+        if batch.folders:
+            pool.provide(batch.graph.named_models(batch.options.taps))
         require_writable(out)
         try:
             show(len(outcomes), len(order))
             for outcome in batch.run(pool):
                 outcomes.append(outcome)
-                for warning in (
-                    outcome.record.get("warnings", ()) if pool.size > 1 or cluster else ()
-                ):
+                warnings = outcome.record.get("warnings", [])
+                if pool.size == 1 and not cluster:
+                    # A run in this process has given the others itself.
+                    warnings = [text for text in warnings if text.startswith("No tracks:")]
+                for warning in warnings:
                     log.warning("%s: %s", outcome.source, warning)
                 if outcome.error:
                     print(f"error: {outcome.source}: {outcome.error}", file=sys.stderr)

@@ -26,7 +26,7 @@ def demo(
     footage, diagram = folder / "scene", folder / "motion.svg"
     require_free(folder, [RECORD_FILE, footage.name, diagram.name, "faces"])
     graph = build_graph("motion")
-    print("Making a scene and tracking its people. The first run also compiles kernels.")
+    print("Making a scene and tracking its people.")
     random_scene().save(footage)
     record = run_and_report(Job(graph, str(footage), folder))
     times = {name: 1000 * s / record.frames for name, s in record.node_seconds.items()}

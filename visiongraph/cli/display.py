@@ -2,6 +2,7 @@
 
 import sys
 from contextlib import ExitStack, closing, redirect_stdout
+from typing import Any
 
 from ..evaluate.table import score_table
 from ..jobs.job import Job
@@ -53,6 +54,10 @@ def _run(job: Job) -> RunRecord:
     return record
 
 
+def no_tracks_lines(finding: dict[str, Any]) -> list[str]:
+    return [f"No tracks: {finding['cause']}", *(f"  {line}" for line in finding["advice"])]
+
+
 def summary(job: Job, record: RunRecord) -> str:
     speed = record.frames / record.seconds if record.seconds else 0
     tracks = f", {record.tracks} tracks" if "tracks.txt" in record.files else ""
@@ -72,5 +77,6 @@ def summary(job: Job, record: RunRecord) -> str:
             *([f"From the cache: {', '.join(record.cached)}"] if record.cached else []),
             *([score_table(record.scores, brief=True)] if record.scores else []),
             f"Wrote {', '.join([*record.files, RECORD_FILE])} in {job.folder}",
+            *(["", *no_tracks_lines(record.no_tracks)] if record.no_tracks else []),
         ]
     )

@@ -93,7 +93,7 @@ class _Builder:
         scope = self._open(path, "", (), given)
         self.graph.description, self.graph.inputs = scope.file.description, scope.inputs
         self.graph.params = {name: bare(item) for name, item in scope.params.items()}
-        self.graph.given = scope.params
+        self.graph.given, self.graph.if_no_tracks = scope.params, scope.file.if_no_tracks
         outputs = self._add_contents(scope)
         self.graph.outputs = {name: link for name, link in outputs.items() if link}
 
@@ -181,7 +181,7 @@ class _Builder:
         block = self.graph.subgraphs[name] = Subgraph(
             name, kind, place, inner.inputs, params=values, given=params
         )
-        block.outputs = self._add_contents(inner)
+        block.outputs, block.if_no_tracks = self._add_contents(inner), inner.file.if_no_tracks
         return block
 
     def _wire(self, scope: _Scope, block: Block | None, entry: NodeEntry) -> None:

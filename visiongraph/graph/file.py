@@ -13,7 +13,8 @@ from .located import Item, parse
 FORMAT_VERSION = 1
 DEEPEST_INCLUDE = 30
 NAME = r"\w[\w-]*"
-_KEYS = ("version", "description", "extends", "imports", "inputs", "params", "nodes", "outputs")
+_TEXTS = ("description", "if_no_tracks")
+_KEYS = ("version", *_TEXTS, "extends", "imports", "inputs", "params", "nodes", "outputs")
 _NODE_KEYS = ("type", "inputs", "params")
 
 
@@ -30,6 +31,7 @@ class NodeEntry:
 @dataclass
 class GraphFile:
     description: str = ""
+    if_no_tracks: str = ""
     paths: list[Path] = field(default_factory=list)
     """Its own, and those of the files that it extends."""
     imports: list[Item] = field(default_factory=list)
@@ -87,6 +89,8 @@ class _FileReader:
         graph.paths.append(path)
         if "description" in top:
             graph.description = self._text(top["description"], "`description`").strip()
+        if "if_no_tracks" in top:
+            graph.if_no_tracks = " ".join(self._text(top["if_no_tracks"], "`if_no_tracks`").split())
         graph.imports += self._imports(top.get("imports"))
         graph.params |= self._named(top.get("params"), "params")
         self._merge(graph.inputs, self._named(top.get("inputs"), "inputs"), "input")

@@ -8,6 +8,7 @@ from typing import Any
 import networkx as nx
 
 from ..errors import InputError, Place, suggest
+from ..models import ModelName, names_among
 from ..node.params import plain
 from ..node.ports import Port
 from ..node.spec import NodeSpec
@@ -61,12 +62,15 @@ class PlacedNode(Block):
 class Subgraph(Block):
     outputs: dict[str, Link | None] = field(default_factory=dict)
     """None marks an output whose reference was wrong, in a graph that will be refused."""
+    if_no_tracks: str = ""
 
 
 @dataclass
 class Graph:
     name: str
     description: str = ""
+    if_no_tracks: str = ""
+    """Its author's advice, for a run that ends without any."""
     inputs: dict[str, Port] = field(default_factory=dict)
     params: dict[str, Any] = field(default_factory=dict)
     given: dict[str, Item] = field(default_factory=dict)
@@ -142,6 +146,11 @@ class Graph:
         readers = self.dependencies(with_previous=True)
         readers.remove_edges_from(list(readers.in_edges(list(cut))))
         return {name for layer in nx.bfs_layers(readers.reverse(), list(ends)) for name in layer}
+
+    def named_models(self, taps: Iterable[str] = ()) -> list[ModelName]:
+        """Those that a run needs and that go by a name, and so may have to be downloaded."""
+        running = self.needed([*self.outputs.values(), *map(self.tap, taps)])
+        return names_among(v for name in running for v in self.nodes[name].params.values())
 
     def output_names(self, block: str) -> list[str]:
         if block in self.nodes:

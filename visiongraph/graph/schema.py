@@ -43,6 +43,7 @@ def graph_schema(own: Mapping[str, type[Node]] | None = None) -> Schema:
     top = {
         "version": {"const": FORMAT_VERSION, "description": "The version of the file format."},
         "description": {"type": "string", "description": "What the graph does, in a line."},
+        "if_no_tracks": {"type": "string", "description": "Advice for a run that finds nothing."},
         "extends": _one_of_or_text(list(installed_graphs()))
         | {"description": "The graph that this one changes: a name or a path."},
         "imports": {

@@ -66,7 +66,7 @@ class Feed:
         self.main = first = _open_main(source, main, threads, reconnect)
         # A live one is being read already, and must not outlast a feed that was never used.
         weakref.finalize(self, first.close)
-        wanted = _wanted(frames or slice(None), first)
+        self.wanted = wanted = _wanted(frames or slice(None), first)
         self.live = live = live or first.live
         known_fps = fps or next((s.fps for s in (first, *rest.values()) if s.fps), None)
         if first.doubt and first.length != 0 and fps is None and known_fps == first.fps:

@@ -1,7 +1,9 @@
 """Runs one graph on one input, into one folder."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from contextlib import closing
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TextIO
 
@@ -10,6 +12,8 @@ from ..errors import InputError, collecting, without_passwords
 from ..graph import Graph, Link
 from ..io.entry import check_fps
 from ..io.feed import Feed, first_port, main_port
+from ..io.held_pictures import HeldPictures, Ticket
+from ..io.overlay import VIDEO_OUTPUT
 from ..io.recording import recording_at
 from ..io.source import check_frames
 from ..io.stream_in import DEFAULT_RECONNECT_SECONDS
@@ -18,13 +22,14 @@ from ..messages.arrays import Array
 from ..pages.report import REPORT_FILE
 from ..paths import expanded
 from ..pipeline import Result, Run
+from ..pipeline.no_tracks import explain
 from ..pipeline.pull import Watch
 from ..pipeline.result import plan_results
 from ..runtime.plan import ENTRY, Step, Wire
-from ..runtime.threads import library_threads, worker_count
+from ..runtime.threads import frames_in_flight, library_threads, worker_count
 from .folder import Claim, require_free
 from .interrupt import Interrupts
-from .record import RECORD_FILE, RunRecord
+from .record import RECORD_FILE, RunRecord, models_used
 from .recorder import Recorder
 from .review import review
 
@@ -87,7 +92,8 @@ class Job:
             feed = self._feed()
         interrupts = Interrupts(feed.close if feed.live else None)
 
-        def write(result: Result, image: Image | None) -> tuple[Result]:
+        def write(result: Result, held: Image | Ticket | None) -> tuple[Result]:
+            image = pictures.take(result.frame, held)
             with interrupts.held():
                 drawn = recorder.write(result, image)
             if self.show and drawn:
@@ -98,16 +104,24 @@ class Job:
 
         store = Store(options.cache) if options.cache else None
         caching = Caching(store, self.graph, feed, options.seed) if store else None
-        plan = plan_results(self.graph, options.taps, options.seed, self.folder, caching)
+        plan, census = plan_results(
+            self.graph, options.taps, options.seed, self.folder, caching, live=feed.live
+        )
         results = Wire(len(plan.steps) - 1, 0)
         backdrop = self._backdrop() if options.video or self.show else None
-        plan.append(Step("output", write, (results, plan.wire(backdrop))))
+        # A graph that writes a video of its own holds on to the pictures anyway.
+        least = math.inf if VIDEO_OUTPUT in self.graph.outputs else frames_in_flight(workers)
+        source = feed.sources[backdrop.port] if backdrop else feed.main
+        pictures = HeldPictures(source, feed.wanted, least)
+        hold = Step("hold", pictures.hold, (plan.wire(backdrop),))
+        held = plan.append(hold) if backdrop else None
+        plan.append(Step("output", write, (results, held)))
         watch = Watch()
         run = Run(plan, feed, workers, watch, caching)
         record = self._record(feed.fps, workers, [*recorder.files, REPORT_FILE])
         record.warnings = warnings
 
-        with interrupts, collecting(warnings):
+        with interrupts, collecting(warnings), closing(pictures):
             claim = Claim(self.folder, RECORD_FILE)
             try:
                 record.save(self.folder)
@@ -116,6 +130,9 @@ class Job:
                 with run:
                     for done, _ in enumerate(run, 1):
                         progress(done, feed.length)
+                if finding := explain(census):
+                    record.no_tracks = asdict(finding)
+                    warnings.append(str(finding))
                 if interrupts.wound_down:
                     raise KeyboardInterrupt
                 with interrupts.held():
@@ -133,6 +150,7 @@ class Job:
                             claim.give_back(files)
                         else:
                             _fill_in(record, run, watch, recorder)
+                            record.models = models_used(plan)
                             self._finish(record, recorder)
         return record
 

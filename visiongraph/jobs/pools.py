@@ -6,15 +6,17 @@ import os
 import signal
 from abc import ABC, abstractmethod
 from collections import Counter, deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from secrets import token_hex
 from time import monotonic, sleep
 from typing import Any, TypeVar
 
 from ..errors import InputError, log, optional_library
+from ..models import ModelName, model_file
 
 T = TypeVar("T")
 _ATTEMPTS = 3
@@ -36,6 +38,11 @@ class Pool(ABC):
     @abstractmethod
     def run(self, tasks: Sequence[Callable[[], T]]) -> Iterator[tuple[int, T | Died]]:
         """Each task's number and result, as they finish."""
+
+    def provide(self, models: Iterable[ModelName]) -> None:
+        """Download these now, once, and see to it that the tasks find them."""
+        for name in models:
+            model_file(name)
 
 
 class _Here(Pool):
@@ -126,6 +133,20 @@ class _Cluster(Pool):
                 "`dask scheduler`, or give --cluster local."
             ) from None
         self._await_workers(address)
+        self._stack, self._lent = stack, set[str]()
+
+    def provide(self, models: Iterable[ModelName]) -> None:
+        from .worker_models import LentModel
+
+        for name in set(models) - self._lent:
+            label = f"visiongraph-{name}-{token_hex(4)}"
+            self._client.register_plugin(LentModel(name, model_file(name)), label)
+            self._stack.callback(self._take_back, label)
+            self._lent.add(name)
+
+    def _take_back(self, label: str) -> None:
+        with suppress(OSError):
+            self._client.unregister_worker_plugin(label)
 
     def _await_workers(self, address: str) -> None:
         warn_at = monotonic() + _PATIENCE_SECONDS

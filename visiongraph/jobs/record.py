@@ -11,7 +11,11 @@ from typing import Any
 import cv2
 from pydantic import TypeAdapter
 
+from ..cache.digests import content_digest
 from ..errors import InputError
+from ..models import ModelName, local_file
+from ..paths import is_file
+from ..runtime.plan import Plan
 from ..text import read_text, write_text
 
 RECORD_FILE = "run.json"
@@ -20,7 +24,7 @@ FORMAT_VERSION = 1
 
 def _versions() -> dict[str, str]:
     found = {"python": platform.python_version(), "opencv": cv2.__version__}
-    for package in ("visiongraph-dataflow", "numpy", "scipy", "numba", "av"):
+    for package in ("visiongraph-dataflow", "numpy", "scipy", "numba", "av", "onnxruntime"):
         with suppress(PackageNotFoundError):
             found[package.removesuffix("-dataflow")] = version(package)
     plug_ins = (entry.dist for entry in entry_points(group="visiongraph.nodes"))
@@ -35,6 +39,7 @@ class RunRecord:
     complete: bool = False
     error: str | None = None
     warnings: list[str] = field(default_factory=list)
+    no_tracks: dict[str, Any] | None = None
     frames: int = 0
     dropped: int = 0
     tracks: int = 0
@@ -50,10 +55,27 @@ class RunRecord:
     workers: int
     files: list[str]
     versions: dict[str, str] = field(default_factory=_versions)
+    models: dict[str, dict[str, str]] = field(default_factory=dict)
     graph: dict[str, Any]
 
     def save(self, folder: Path) -> None:
         write_text(folder / RECORD_FILE, json.dumps(asdict(self), indent=2) + "\n")
+
+
+def models_used(plan: Plan) -> dict[str, dict[str, str]]:
+    """The file and digest behind each name, and behind each path in a parameter `model`."""
+    files = {}
+    for step in plan.steps:
+        for name, value in plan.graph.nodes[step.name].params.items() if step.node else ():
+            if isinstance(value, ModelName):
+                files[str(value)] = local_file(value)
+            elif name == "model" and isinstance(value, Path):
+                files[str(value)] = value
+    return {
+        name: {"file": str(file), "sha256": content_digest(file)}
+        for name, file in files.items()
+        if is_file(file)
+    }
 
 
 def read_record(path: Path) -> dict[str, Any]:

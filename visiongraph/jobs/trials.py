@@ -16,6 +16,7 @@ from ..graph import Graph
 from ..io.feed import Feed
 from ..io.labels import read_tracks
 from ..messages import Tracks, geometry
+from ..models import ModelName
 from ..paths import expanded
 from ..pipeline import Pipeline
 from ..runtime.threads import cores
@@ -104,6 +105,7 @@ class Trials:
     _warm: bool = False
 
     def score(self, graphs: Sequence[GraphSource]) -> list[Scores]:
+        self.pool.provide(name for source in graphs for name in _named_models(source))
         runs = [(number, seed) for number in range(len(graphs)) for seed in range(self.seeds)]
         # One run of each sequence fills the cache for the others.
         rounds = [runs[:1], runs[1:]] if self.cache and not self._warm else [runs]
@@ -141,6 +143,14 @@ class Trials:
                     return Scores({}, f"{sequence.name}: {run}")
                 runs.setdefault(sequence.source, []).append(run)
         return Scores(runs)
+
+
+def _named_models(source: GraphSource) -> list[ModelName]:
+    try:
+        return source.build().named_models()
+    except InputError:
+        # Its trial reports the mistake.
+        return []
 
 
 def _score(

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar, Self, get_args
+from typing import Any, ClassVar, ForwardRef, Self, get_args
 
 from ..errors import ContractError, InputError, log, suggest
 from .params import Declared, Parameter
@@ -30,6 +30,7 @@ class Node:
     _spec: ClassVar[Any]
     _run_name: str | None = None
     _run_folder: Path | None = None
+    _run_is_live: bool = False
     _warnings_given: dict[str, object]
     """In a graph, all nodes share one."""
 
@@ -83,6 +84,11 @@ class Node:
         """Whether the run has an output folder. From Python, it need not."""
         return self._run_folder is not None
 
+    @property
+    def input_is_live(self) -> bool:
+        """Whether the frames come from a camera or stream, where late results are of little use."""
+        return self._run_is_live
+
     @cached_property
     def folder(self) -> Path:
         """The run's output folder, for a node that writes files."""
@@ -121,7 +127,7 @@ def _read_parameters(cls: type[Node]) -> dict[str, Parameter]:
         for name in found.keys() & vars(owner).keys():
             if owner is not Node and not callable(vars(owner)[name]):
                 found[name] = replace(found[name], default=vars(owner)[name])
-        for name, annotation in vars(owner).get("__annotations__", {}).items():
+        for name, annotation in _own_annotations(owner).items():
             if any(isinstance(part, Declared) for part in get_args(annotation)):
                 raise ContractError(f"write parameter '{name}' as `{name}: TYPE = Param(...)`.")
         # A mixin that is no node still has its declarations in place.
@@ -140,10 +146,21 @@ def _read_parameters(cls: type[Node]) -> dict[str, Parameter]:
     return found
 
 
+def _own_annotations(owner: type) -> dict[str, Any]:
+    if sys.version_info >= (3, 14):
+        import annotationlib
+
+        # They are evaluated only now, and one of them may name what was never imported.
+        return annotationlib.get_annotations(owner, format=annotationlib.Format.FORWARDREF)
+    return inspect.get_annotations(owner)
+
+
 def _annotation(owner: type, name: str) -> Any:
-    annotation = owner.__annotations__.get(name)
+    annotation = _own_annotations(owner).get(name)
     if annotation is None:
         raise ContractError(f"parameter '{name}' needs a type, as in `{name}: float = Param(...)`.")
+    if isinstance(annotation, ForwardRef):
+        annotation = annotation.__forward_arg__
     if isinstance(annotation, str):
         try:
             return eval(annotation, vars(sys.modules[owner.__module__]), dict(vars(owner)))

@@ -77,9 +77,12 @@ class Pipeline:
                 if cache
                 else None
             )
-            plan = plan_results(graph, taps, seed, folder, caching, pictures_for(graph, feed))
+            pictures = pictures_for(graph, feed)
+            plan, census = plan_results(
+                graph, taps, seed, folder, caching, pictures, live=feed.live
+            )
             on_error.pop_all()
-        return Run(plan, feed, workers, Watch(), caching)
+        return Run(plan, feed, workers, Watch(census), caching)
 
     def open(
         self,
@@ -91,8 +94,9 @@ class Pipeline:
         folder: str | Path | None = None,
     ) -> Stream:
         """Start the graph for a caller who pushes frames into it. The options are as in `run`."""
-        plan = plan_results(self._graph, taps, seed, folder, None, pictures_for(self._graph, None))
-        return Stream(plan, fps, worker_count(workers))
+        pictures = pictures_for(self._graph, None)
+        plan, census = plan_results(self._graph, taps, seed, folder, None, pictures)
+        return Stream(plan, census, fps, worker_count(workers))
 
     def _repr_svg_(self) -> str:
         """For a notebook: the diagram."""

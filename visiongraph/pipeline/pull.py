@@ -11,6 +11,9 @@ from ..io.feed import Feed
 from ..runtime.execution import executing
 from ..runtime.plan import Plan
 from ..runtime.stations import Station
+from ..runtime.threads import frames_in_flight
+from .census import Census
+from .no_tracks import warn_if_no_tracks
 from .result import Result
 
 
@@ -18,6 +21,8 @@ from .result import Result
 class Watch:
     """The times of a run, kept apart from it so that a dropped run is collected at once."""
 
+    census: Census | None = None
+    """With one, a run that ends without tracks gives a warning."""
     started: bool = False
     seconds: float = 0.0
     stations: list[Station] = field(default_factory=list)
@@ -76,7 +81,7 @@ def _results(
     plan: Plan, feed: Feed, workers: int, watch: Watch, caching: Caching | None
 ) -> Generator[Result, None, None]:
     # A live frame that is taken early goes stale while it waits.
-    window = 1 if workers == 1 or feed.live else 2 * workers
+    window = 1 if feed.live else frames_in_flight(workers)
     reading = caching.running(plan) if caching else nullcontext(feed.read)
     with closing(feed), reading as read, executing(plan, workers) as scheduler:
         if caching:
@@ -87,3 +92,5 @@ def _results(
             watch.seconds = perf_counter() - began
             yield result
         feed.raise_failure()
+    if watch.census:
+        warn_if_no_tracks(watch.census)

@@ -11,15 +11,17 @@ from ..io.feed import first_port, main_port
 from ..runtime.execution import executing
 from ..runtime.plan import Plan
 from ..runtime.scheduler import Entry
+from .census import Census
+from .no_tracks import warn_if_no_tracks
 from .result import Result
 
 
 class Stream:
     """A started graph that takes frames one by one. Use it in a `with` block, or close it."""
 
-    def __init__(self, plan: Plan, fps: float, workers: int) -> None:
+    def __init__(self, plan: Plan, census: Census, fps: float, workers: int) -> None:
         check_fps(fps)
-        self._ports = plan.graph.inputs
+        self._ports, self._census = plan.graph.inputs, census
         self._tag = Tagger(self._ports, first_port(self._ports).name, fps)
         self._count = 0
         self._closed = False
@@ -49,6 +51,8 @@ class Stream:
             return []
         results = self._advance(None)
         self._stop(None)
+        if self._count:
+            warn_if_no_tracks(self._census)
         return results
 
     def _advance(self, entry: Entry | None) -> list[Result]:

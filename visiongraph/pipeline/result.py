@@ -10,6 +10,7 @@ from ..graph import Graph, Link
 from ..io.source import Source
 from ..messages import Frame, Image, TrackNumbering, Tracks
 from ..runtime.plan import FRAME_TAG, Plan, Step, plan_for
+from .census import Census
 from .notebook import annotated
 
 
@@ -58,18 +59,23 @@ def plan_results(
     folder: str | Path | None,
     caching: Caching | None = None,
     pictures: Link | Source | None = None,
-) -> Plan:
+    *,
+    live: bool = False,
+) -> tuple[Plan, Census]:
     """A plan whose last step gives each frame's `Result`, which shows itself on `pictures`."""
     if seed < 0:
         raise InputError(f"the seed must be 0 or more, not {seed}.")
     tapped = {name: graph.tap(name) for name in ([taps] if isinstance(taps, str) else taps)}
     links = [*graph.outputs.values(), *tapped.values()]
     stand_ins = caching.stand_ins(links) if caching else {}
-    plan = plan_for(graph, links, seed, None if folder is None else Path(folder), stand_ins)
+    folder = None if folder is None else Path(folder)
+    plan = plan_for(graph, links, seed, folder, stand_ins, live=live)
+    census = Census(graph)
+    census.join(plan)
     if caching:
         caching.record(plan)
     append_results(plan, tapped, pictures)
-    return plan
+    return plan, census
 
 
 def append_results(

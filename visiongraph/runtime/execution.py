@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 from ..errors import NodeError, log
+from ..kernels import Kernel, load_all, postponed
 from .plan import Plan
 from .scheduler import Scheduler
 from .threads import limited_libraries
@@ -14,10 +15,13 @@ def executing(plan: Plan, workers: int) -> Iterator[Scheduler]:
     """A scheduler whose nodes have started. They finish after its threads have stopped."""
     with ExitStack() as stack:
         limits = stack.enter_context(ExitStack())
-        for step in plan.steps:
-            if step.node:
-                step.node.start()
-                stack.enter_context(_finishing(step.node.finish))
+        kernels: dict[Kernel, str] = {}
+        for node in (step.node for step in plan.steps if step.node):
+            with postponed() as asked:
+                node.start()
+            stack.enter_context(_finishing(node.finish))
+            kernels |= dict.fromkeys(asked, node.name)
+        load_all(kernels, spare_core=workers > 1)
         # Only now are all libraries loaded that the nodes use.
         limits.enter_context(limited_libraries(workers))
         scheduler = Scheduler(plan.steps, workers)

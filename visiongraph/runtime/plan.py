@@ -76,6 +76,8 @@ def plan_for(
     seed: int,
     folder: Path | None,
     stand_ins: Mapping[str, StandIn],
+    *,
+    live: bool = False,
 ) -> Plan:
     """The steps that the wanted links need, on fresh nodes. A node with no outputs always runs."""
     needed = graph.needed(wanted, stand_ins)
@@ -93,7 +95,7 @@ def plan_for(
             continue
         placed = graph.nodes[name]
         node = create(placed.spec.cls, placed.params)
-        node._warnings_given = plan.warnings
+        node._warnings_given, node._run_is_live = plan.warnings, live
         bound = BoundNode(node, name, seed, folder)
         wires = tuple(
             plan.wire(placed.links.get(port.name)) if port else FRAME_TAG

@@ -32,6 +32,11 @@ def worker_count(asked: int | None) -> int:
     return asked or min(cores(), _MOST_DEFAULT_WORKERS)
 
 
+def frames_in_flight(workers: int) -> int:
+    """How many keep the workers busy, besides those that nodes hold back."""
+    return 1 if workers == 1 else 2 * workers
+
+
 def library_threads(workers: int) -> int:
     """How many threads OpenCV or a codec may use inside one worker."""
     return 1 if workers == 1 else max(1, cores() // workers)

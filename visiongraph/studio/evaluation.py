@@ -16,10 +16,13 @@ from ..messages import Frame
 from ..node.base import create
 from ..node.binding import BoundNode
 from ..node.types import empty_value
+from ..pipeline.census import Census
+from ..pipeline.no_tracks import warn_if_no_tracks
 from ..pipeline.result import Result, append_results
 from ..runtime.execution import executing
 from ..runtime.plan import FRAME_TAG, Plan, Step, plan_for
 from ..runtime.scheduler import Entry
+from ..runtime.threads import frames_in_flight
 from .clip import Clip, size_of
 from .memory import PRESENT_BYTES, Kept
 
@@ -146,10 +149,25 @@ class Evaluation:
         if self.cancelled:
             return
         with executing(plan, workers) as scheduler:
-            for result in scheduler.run(read, 1 if workers == 1 else 2 * workers):
+            for result in scheduler.run(read, frames_in_flight(workers)):
                 self.results.append(result)
+        warn_if_no_tracks(self._census())
         ran = (station for station in scheduler.stations if station.step.node)
         self.milliseconds = {s.step.name: 1000 * s.seconds / max(s.turn, 1) for s in ran}
+
+    def _census(self) -> Census:
+        """From what was kept, since the nodes that were known already did not run."""
+        census = Census(self.graph)
+        if census.output is None:
+            return census
+        turns = range(len(self.results))
+        for turn in turns:
+            census.see_output(self.value(census.output, turn))
+        if not census.found_tracks:
+            for link in census.count_inputs_of(self.graph.needed([census.output])):
+                for turn in turns:
+                    census.counts[link].add(self.value(link, turn))
+        return census
 
 
 def _recalled(kept: Kept, frame: Frame) -> tuple[Any, ...]:

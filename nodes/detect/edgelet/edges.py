@@ -3,9 +3,9 @@
 import cv2
 import numpy as np
 
+from visiongraph.kernels import helper, kernel
 from visiongraph.messages.arrays import Array
 
-from ...kernel import helper, kernel
 from ...lanes import LANES
 
 ORIENTATIONS = 6

@@ -4,9 +4,9 @@ from functools import lru_cache, partial
 
 import numpy as np
 
+from visiongraph.kernels import helper, kernel
 from visiongraph.messages.arrays import Array
 
-from ...kernel import helper, kernel
 from ...lanes import LANES, bits, look_up, narrow, read, read_runs, spread, where, widen, write_runs
 from .model import BINS, LONGEST, ROOT, VIEWS, Tree, bin_factors
 
@@ -58,46 +58,62 @@ def _judge(
     alive[runs[1]] &= passes >> _RUN
 
 
+@kernel("const uint8[::1]", "int64", "int64", "int64[::1]", "int32[:, ::1]")
+def list_runs(tried: Array, width: int, row_step: int, starts: Array, alive: Array) -> int:
+    """Enter where each run with a window to try starts, and a bit for each such window in it."""
+    count = 0
+    for y in range(len(tried) // max(width, 1)):
+        for x in range(0, width, _RUN):
+            wanted = 0
+            if y * width + x + LANES <= len(tried):
+                wanted = bits(spread(np.uint8(0)) < read(tried, y * width + x))
+            else:
+                for lane in range(min(_RUN, width - x)):
+                    wanted |= tried[y * width + x + lane] << lane
+            wanted &= (1 << min(_RUN, width - x)) - 1
+            if wanted:
+                starts[count] = y * row_step + x
+                for view in range(_VIEWS):
+                    alive[view, count] = wanted
+                count += 1
+    return count
+
+
 @kernel(
     "const uint8[::1]",
-    "int64",
-    "const uint8[:, ::1]",
     "const int32[:, ::1]",
     "const int8[::1]",
     *["const int32[::1]"] * 2,
     "const int16[:, ::1]",
+    "const int64[::1]",
+    "int32[:, ::1]",
+    "int16[:, ::1]",
+    "int64[:, ::1]",
+    "int64[::1]",
 )
 def accept(
     cells: Array,
-    row_step: int,
-    tried: Array,
     rows: Array,
     tables: Array,
     layer_ends: Array,
     layer_views: Array,
     thresholds: Array,
-) -> Array:
-    """Column, row, view and score, for each window that is tried and each leaf that it passes."""
-    height, width = tried.shape
-    most, count, flat = height * (width // _RUN + 1) + 1, 0, tried.reshape(-1)
-    starts, alive = np.zeros(most, np.int64), np.zeros((_VIEWS, most), np.int32)
-    for y in range(height):
-        for x in range(0, width, _RUN):
-            wanted = 0
-            if y * width + x + LANES <= len(flat):
-                wanted = bits(spread(np.uint8(0)) < read(flat, y * width + x))
-            else:
-                for lane in range(min(_RUN, width - x)):
-                    wanted |= tried[y, x + lane] << lane
-            wanted &= (1 << min(_RUN, width - x)) - 1
-            if wanted:
-                starts[count], alive[:, count] = y * row_step + x, wanted
-                count += 1
-    # The run after the last has no window. It fills the other half of a lone run's vector.
-    scores = np.zeros((_VIEWS, (count + 1) * _RUN), np.int16)
-    # For each leaf and for the root, which comes last, the runs that were alive at its last layer.
-    lists, lengths = np.empty((_VIEWS + 1, count + 1), np.int64), np.full(_VIEWS + 1, count)
-    lists[:] = np.arange(count + 1)
+    starts: Array,
+    alive: Array,
+    scores: Array,
+    lists: Array,
+    lengths: Array,
+) -> None:
+    """Score the windows of each run for each leaf, and leave alive only those that pass it.
+
+    `lists` and `lengths` are for each leaf and then for the root: the runs that were alive at its
+    last layer. The run after the last has no window, and fills up a lone run's vector.
+    """
+    count = lists.shape[1] - 1
+    for view in range(_VIEWS + 1):
+        lengths[view] = count
+        for run in range(count):
+            lists[view, run] = run
     for layer in range(len(layer_ends)):
         view, length = layer_views[layer], 0
         listed = lists[view]
@@ -130,27 +146,40 @@ def accept(
                     table = (np.int64(n) * _VIEWS + view) * BINS
                     a = a + widen(look_up(tables, table, _bins(cells, at, rows, n)))
             _judge(a, threshold[max(view, 0)], own, own_alive, runs)
-    leaves, survivors = np.nonzero(alive[:, :count])
-    found, total = np.empty((len(leaves) * _RUN, 4), np.int64), 0
-    for view, run in zip(leaves, survivors):  # noqa: B905
-        y, x = divmod(starts[run], row_step)
-        for lane in range(_RUN):
-            found[total, 0], found[total, 1], found[total, 2] = x + lane, y, view
-            found[total, 3] = scores[view, run * _RUN + lane]
-            total += alive[view, run] >> lane & 1
-    return found[:total]
+
+
+@kernel("const int64[::1]", "const int32[:, ::1]", "const int16[:, ::1]", "int64", "int64[:, ::1]")
+def list_windows(starts: Array, alive: Array, scores: Array, row_step: int, found: Array) -> None:
+    """Enter x, y, view and score for each window that is alive in each leaf."""
+    total = 0
+    for view in range(_VIEWS):
+        for run in range(len(starts)):
+            for lane in range(_RUN if alive[view, run] else 0):
+                if alive[view, run] >> lane & 1:
+                    found[total, 0] = 2 * (starts[run] % row_step + lane)
+                    found[total, 1], found[total, 2] = 2 * (starts[run] // row_step), view
+                    found[total, 3] = scores[view, run * _RUN + lane]
+                    total += 1
 
 
 class Evaluator:
     def __init__(self, tree: Tree) -> None:
-        accept.load()
+        for step in (list_runs, accept, list_windows):
+            step.load()
         self._tree = tree
         self._rows = lru_cache(_KEPT_SHAPES)(partial(edgelet_rows, tree))
 
     def windows(self, planes: Array, tried: Array) -> Array:
         """Rows of x, y, view and score. `tried` has a cell for each window, two pixels apart."""
-        tree, rows = self._tree, self._rows(planes.strides)
-        layers = tree.layer_ends, tree.layer_views, tree.thresholds
-        cells, tables = planes.reshape(-1), tree.tables.reshape(-1)
-        found = accept(cells, 2 * planes.strides[0], tried.view(np.uint8), rows, tables, *layers)
-        return np.asarray(found * (2, 2, 1, 1))
+        tree, rows, row_step = self._tree, self._rows(planes.strides), 2 * planes.strides[0]
+        height, width = tried.shape
+        most = height * (width // _RUN + 1) + 1
+        starts, alive = np.zeros(most, np.int64), np.zeros((_VIEWS, most), np.int32)
+        count = list_runs(tried.view(np.uint8).ravel(), width, row_step, starts, alive)
+        scores = np.zeros((_VIEWS, (count + 1) * _RUN), np.int16)
+        lists = np.empty((_VIEWS + 1, count + 1), np.int64), np.empty(_VIEWS + 1, np.int64)
+        layers = tree.tables.reshape(-1), tree.layer_ends, tree.layer_views, tree.thresholds
+        accept(planes.reshape(-1), rows, *layers, starts, alive, scores, *lists)
+        found = np.empty((int(np.bitwise_count(alive[:, :count]).sum()), 4), np.int64)
+        list_windows(starts[:count], alive, scores, row_step, found)
+        return found

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from visiongraph.kernels import kernel
 from visiongraph.messages.arrays import Array
 
-from ...kernel import kernel
 from ...overlap import overlap_of
 from .scan import Responses
 
@@ -13,28 +13,46 @@ MAX_OVERLAP = 0.4
 _SOFTNESS = 2.0
 
 
-@kernel("const float64[:, ::1]", "const int64[::1]", "const float64[::1]", "float64")
-def cluster(boxes: Array, parts: Array, scores: Array, limit: float) -> tuple[Array, Array, Array]:
-    """Best first, each box joins the first seed of its part that it overlaps, or becomes one.
+@kernel(
+    "const float64[:, ::1]",
+    "const int64[::1]",
+    "const float64[::1]",
+    "const int64[::1]",
+    "float64",
+    "int64[:, ::1]",
+    "float64[:, ::1]",
+)
+def gather(
+    boxes: Array, parts: Array, scores: Array, order: Array, limit: float, seeds: Array, sums: Array
+) -> int:
+    """In this order, each box joins the first seed of its part that it overlaps, or becomes one.
 
-    Returns the seeds, their clusters' weighted mean boxes, and their sizes.
+    A row of `seeds` is a seed and its cluster's size, and one of `sums` is the weighted sum of the
+    cluster's boxes and then that of their weights. Returns the number of clusters.
     """
-    seeds, counts = np.empty(len(boxes), np.int64), np.zeros(len(boxes), np.int64)
-    sums, weights, total = np.zeros((len(boxes), 4)), np.zeros((len(boxes), 1)), 0
-    for n in np.argsort(-scores, kind="mergesort"):
+    total = 0
+    for n in order:
         k = 0
         while k < total and (
-            parts[seeds[k]] != parts[n] or overlap_of(boxes[seeds[k]], boxes[n], 0.0)[0] <= limit
+            parts[seeds[k, 0]] != parts[n]
+            or overlap_of(boxes[seeds[k, 0]], boxes[n], 0.0)[0] <= limit
         ):
             k += 1
         if k == total:
-            seeds[k], total = n, total + 1
-        weight = np.exp((scores[n] - scores[seeds[k]]) / _SOFTNESS)
+            seeds[k, 0], total = n, total + 1
+        weight = np.exp((scores[n] - scores[seeds[k, 0]]) / _SOFTNESS)
         for side in range(4):
             sums[k, side] += weight * boxes[n, side]
-        weights[k, 0] += weight
-        counts[k] += 1
-    return seeds[:total], sums[:total] / weights[:total], counts[:total]
+        sums[k, 4] += weight
+        seeds[k, 1] += 1
+    return total
+
+
+def cluster(boxes: Array, parts: Array, scores: Array, limit: float) -> tuple[Array, Array, Array]:
+    """Each cluster's best box, its weighted mean box, and its size."""
+    seeds, sums = np.zeros((len(boxes), 2), np.int64), np.zeros((len(boxes), 5))
+    total = gather(boxes, parts, scores, np.argsort(-scores, kind="stable"), limit, seeds, sums)
+    return seeds[:total, 0], sums[:total, :4] / sums[:total, 4:], seeds[:total, 1]
 
 
 def merged(raw: Responses, max_overlap: float = MAX_OVERLAP) -> Responses:

@@ -6,9 +6,9 @@ passes on only those runs that still have a window alive. Reading the cells is w
 
 import numpy as np
 
+from visiongraph.kernels import helper, kernel
 from visiongraph.messages.arrays import Array
 
-from ...kernel import helper, kernel
 from ...lanes import LANES, RUN, RUNS, Starts, bits, floats, read, read_runs, spread, where, write
 from . import model
 from .integrals import SUMS, TILTED, Layout

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from visiongraph.kernels import helper, kernel
 from visiongraph.messages.arrays import Array
 
-from ...kernel import helper, kernel
 from ...lanes import LANES
 
 SUMS, SQUARES, TILTED = range(3)

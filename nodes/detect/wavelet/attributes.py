@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from visiongraph.kernels import helper, kernel
 from visiongraph.messages.arrays import Array
-
-from ...kernel import helper, kernel
 
 STEP = 2
 """Pixels between grid points."""

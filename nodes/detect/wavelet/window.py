@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from visiongraph.kernels import helper, kernel
 from visiongraph.messages.arrays import Array
 
-from ...kernel import helper, kernel
 from .attributes import ATTRIBUTES, CODES, REACH, STEP
 
 FACE_HEIGHT, FACE_ASPECT = 28.0, 0.8

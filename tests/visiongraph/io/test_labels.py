@@ -204,7 +204,9 @@ def test_a_detections_file_takes_rate_and_length_from_its_sequence(load, info, s
 def test_no_detections_give_an_empty_result(cli):
     result = cli("run", "track-detections", file_with(""), "--out", "out", "--format", "csv")
     assert Path("out/tracks.csv").read_text().startswith("frame,time,id,")
-    assert (result.exit_code, result.stderr, Path("out/tracks.txt").read_text()) == (0, "", "")
+    assert (result.exit_code, Path("out/tracks.txt").read_text()) == (0, "")
+    assert "warning" not in result.stderr
+    assert "No tracks: the input is empty." in result.stdout
     assert json.loads(Path("out/run.json").read_text())["complete"]
 
 

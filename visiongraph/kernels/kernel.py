@@ -2,22 +2,52 @@
 
 import hashlib
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from pickle import UnpicklingError
+from threading import RLock
 from typing import Any, TypeVar
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _RELATIVE_IMPORT = re.compile(rb"^ *from (\.+)([\w.]*) import (\w*)", re.MULTILINE)
 
-_unregistered: list[Callable[..., Any]] = []
+# Nothing calls a kernel from C, and the wrapper for that takes time to compile.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
+_preparations: list[Callable[[], object]] = []
+_preparing = RLock()
+_postponed = ContextVar["list[Kernel] | None"]("postponed", default=None)
+
+
+def before_compiling(prepare: Callable[[], object]) -> None:
+    """Have this called before the next kernel loads, as to import what extends numba."""
+    _preparations.append(prepare)
 
 
 def helper(function: F) -> F:
     """Let kernels call this function. It stays plain Python for everyone else."""
-    _unregistered.append(function)
+
+    def register() -> None:
+        from numba.extending import register_jitable
+
+        register_jitable(**_OPTIONS, forceinline=True)(function)
+
+    before_compiling(register)
     return function
+
+
+@contextmanager
+def postponed() -> Iterator[list["Kernel"]]:
+    """Meanwhile, `load` only enters its kernel into this list."""
+    asked: list[Kernel] = []
+    token = _postponed.set(asked)
+    try:
+        yield asked
+    finally:
+        _postponed.reset(token)
 
 
 class Kernel:
@@ -27,29 +57,30 @@ class Kernel:
         self.function, self._argument_types = function, argument_types
         self._compiled: Callable[..., Any] | None = None
 
-    def load(self) -> Callable[..., Any]:
+    def load(self) -> None:
         """Compile, or read numba's cache. Call it in `start`, to keep it out of the first frame."""
         if self._compiled is None:
-            import numba.extending
-
-            from . import lanes_compiled  # noqa: F401
-
-            while _unregistered:
-                numba.extending.register_jitable(error_model="numpy", forceinline=True)(
-                    _unregistered.pop()
-                )
-            types = tuple(_numba_type(text, vars(numba.types)) for text in self._argument_types)
-            # numba's cache goes by name and watches one file. A helper or a constant from another
-            # would stay as it was, after an edit or an upgrade.
-            sources = _digest_of_imports(Path(self.function.__code__.co_filename))
-            checks = "_checked" if vars(numba.config)["BOUNDSCHECK"] else ""
-            self.function.__qualname__ = f"{self.function.__name__}_{sources}{checks}"
-            plain = vars(numba.config)["DISABLE_JIT"]
-            self._compiled = self.function if plain else _compiled(self.function, types)
-        return self._compiled
+            asked = _postponed.get()
+            self._load() if asked is None else asked.append(self)
 
     def __call__(self, *arguments: Any) -> Any:
-        return (self._compiled or self.load())(*arguments)
+        return (self._compiled or self._load())(*arguments)
+
+    def _load(self) -> Callable[..., Any]:
+        import numba
+
+        with _preparing:
+            while _preparations:
+                _preparations.pop()()
+        types = tuple(_numba_type(text, vars(numba.types)) for text in self._argument_types)
+        # numba's cache goes by name and watches one file. A helper or a constant from another
+        # would stay as it was, after an edit or an upgrade.
+        sources = _digest_of_imports(Path(self.function.__code__.co_filename))
+        checks = "_checked" if vars(numba.config)["BOUNDSCHECK"] else ""
+        self.function.__qualname__ = f"{self.function.__name__}_{sources}{checks}"
+        plain = vars(numba.config)["DISABLE_JIT"]
+        compiled = self._compiled = self.function if plain else _compiled(self.function, types)
+        return compiled
 
 
 def kernel(*argument_types: str) -> Callable[[Callable[..., Any]], Kernel]:
@@ -60,7 +91,7 @@ def kernel(*argument_types: str) -> Callable[[Callable[..., Any]], Kernel]:
 def _compiled(function: Callable[..., Any], types: tuple[Any, ...]) -> Any:
     import numba
 
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    options: dict[str, Any] = {"nogil": True, **_OPTIONS}
     try:
         compiled = numba.njit(cache=True, **options)(function)
         try:

@@ -1,0 +1,90 @@
+description: Tracks people in any footage, with a small neural model that is downloaded once.
+if_no_tracks: For people who are very small or dark, try a larger model, as with --set model=yolox-s.
+inputs: {image: Image}
+params:
+  model: yolox-nano  # a name from `visiongraph models`, or an .onnx file
+  look_ahead: null   # most seconds that results may lag; null is 5.4 for a file and 0 for a camera
+nodes:
+  # Find people. The whole picture shows those who are large or near.
+  in_whole_picture:
+    type: detect.yolo
+    inputs: {image: image}
+    params: {model: $model, classes: [person]}
+  # The model's input is a square, so square parts of the picture show small people larger.
+  squares: {type: image.squares, inputs: {image: image}}
+  in_squares:
+    type: detect.yolo
+    inputs: {image: image, regions: squares}
+    params: {model: $model, classes: [person], max_size: 0.5}
+  merged:
+    type: detect.merge
+    inputs: {detections: in_whole_picture, more: in_squares}
+    params: {max_overlap: 0.45}
+  # The colours of the head, torso and legs tell neighbours apart.
+  detections: {type: detect.part_colours, inputs: {detections: merged, image: image}}
+
+  # Predict where each track is now, allowing for the camera's own motion.
+  camera: {type: motion.camera, inputs: {image: image, detections: in_whole_picture}}
+  predict:
+    type: track.kalman_predict
+    inputs: {tracks: previous(appearance), camera: camera}
+    params: {acceleration: 0.3, growth: 0.2}
+
+  # Match by position, size and colour. Sure detections go first, and may revive a lost track.
+  likeness:
+    type: associate.affinity
+    inputs: {tracks: predict, detections: detections}
+    params: {position: 0.35, size: 0.75, colour: 4, min_affinity: 0.25}
+  sure_pairs:
+    type: associate.only
+    inputs: {costs: likeness, tracks: predict, detections: detections}
+    params: {min_score: 0.45}
+  sure_matches: {type: associate.assign, inputs: {costs: sure_pairs}}
+  # A weak detection may only continue a track that is in view, and must be very like it.
+  weak_pairs:
+    type: associate.only
+    inputs: {costs: likeness, tracks: predict, detections: detections}
+    params: {min_score: 0.25, status: [tentative, confirmed]}
+  matches:
+    type: associate.assign
+    inputs: {costs: weak_pairs, earlier: sure_matches}
+    params: {max_cost: 0.6}
+
+  # Update the tracks. The lower a detection's score, the less it moves its track.
+  correct:
+    type: track.kalman_correct
+    inputs: {tracks: predict, detections: detections, matches: matches}
+    params: {position_error: 0.01, size_error: 0.025, doubt: 3}
+  manage:
+    type: manage.hits
+    inputs: {tracks: correct, detections: detections, matches: matches}
+    params:
+      min_score: 0.6      # to start a track; posts and tripods score up to about this
+      max_overlap: 0.3    # a second box on a tracked person starts none
+      confirm_hits: 1
+      confirm_seconds: 0.2
+      sure_score: 0.8     # someone this sure is reported at once
+      show_seconds: 0.05  # an unseen person is soon no longer reported,
+      keep_seconds: 3     # but is remembered for this long
+  appearance: {type: track.part_model, inputs: {tracks: manage, detections: detections, image: image}}
+
+  # With hindsight, mend broken tracks, drop brief ones, steady the boxes and fill the gaps.
+  # Each step may use its share of `look_ahead`.
+  join:
+    type: refine.join
+    inputs: {tracks: appearance}
+    params: {look_ahead: $look_ahead, share: 0.45}
+  confirm:
+    type: refine.confirm
+    inputs: {tracks: join}
+    params: {look_ahead: $look_ahead, share: 0.18, min_seconds: 0.3}
+  smooth:
+    type: refine.smooth
+    inputs: {tracks: confirm}
+    params: {look_ahead: $look_ahead, share: 0.1, position_seconds: 0.12, size_seconds: 0.2}
+  # Someone who is wholly hidden behind another person is not reported meanwhile.
+  fill:
+    type: refine.fill_gaps
+    inputs: {tracks: smooth}
+    params: {look_ahead: $look_ahead, share: 0.27, max_hidden: 0.95}
+outputs: {tracks: fill}

@@ -1,0 +1,41 @@
+"""Square regions that together cover a picture."""
+
+import math
+
+import numpy as np
+
+from visiongraph import Detections, Image, Node, Param
+from visiongraph.messages.arrays import Array
+
+# A picture that is nearly square would be seen hardly any larger.
+_LEAST_GAIN = 1.15
+
+
+def squares_over(size: tuple[int, int], overlap: float, most: int) -> Array:
+    """Boxes along the longer side. If `most` squares do not reach, they are made longer."""
+    short, long = sorted(size)
+    if long < _LEAST_GAIN * short:
+        return np.empty((0, 4))
+    count = min(math.ceil((long - short) / ((1 - overlap) * short)) + 1, most)
+    length = max(short, math.ceil(long / (count - (count - 1) * overlap)))
+    starts = np.linspace(0, long - length, count).round()
+    boxes = np.array([(start, 0, start + length, short) for start in starts])
+    return boxes if size[0] > size[1] else boxes[:, [1, 0, 3, 2]]
+
+
+class Squares(Node):
+    """Cover a wide or tall picture with overlapping squares, as the `regions` of a detector.
+
+    A model with a square input sees things in them larger than in the whole picture: 1.8 times
+    at 16:9. A picture that is square already gets none.
+    """
+
+    stateless = True
+
+    overlap: float = Param(
+        0.2, ge=0, le=0.9, doc="Least share that neighbours have in common. Higher is slower."
+    )
+    max_count: int = Param(6, ge=2, le=100, doc="Most regions on a panorama. Higher is slower.")
+
+    def process(self, image: Image) -> Detections:
+        return Detections(image.to_input(squares_over(image.size, self.overlap, self.max_count)))

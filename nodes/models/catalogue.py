@@ -1,0 +1,36 @@
+"""The neural models that can be asked for by name. None of them comes with the package."""
+
+_YOLOX = "https://github.com/Megvii-BaseDetection/YOLOX/releases/download/0.1.1rc0"
+_OPENCV_ZOO = "https://github.com/opencv/opencv_zoo/raw/47534e27c9851bb1128ccc0102f1145e27f23f98"
+
+OBJECTS, FACES = "people and objects", "faces"
+_OF_YOLOX = {"task": OBJECTS, "licence": "Apache-2.0", "graph_without_it": "people"}
+
+MODELS = {
+    "yolox-nano": {
+        **_OF_YOLOX,
+        "address": f"{_YOLOX}/yolox_nano.onnx",
+        "size": 3_659_407,
+        "sha256": "c789161ed43c8269fcd4e67c67eeeb4e80c622da2eb296a20bc6007bd18a0b7d",
+    },
+    "yolox-tiny": {
+        **_OF_YOLOX,
+        "address": f"{_YOLOX}/yolox_tiny.onnx",
+        "size": 20_219_662,
+        "sha256": "427cc366d34e27ff7a03e2899b5e3671425c262ea2291f88bb942bc1cc70b0f7",
+    },
+    "yolox-s": {
+        **_OF_YOLOX,
+        "address": f"{_YOLOX}/yolox_s.onnx",
+        "size": 35_858_002,
+        "sha256": "c5c2d13e59ae883e6af3b45daea64af4833a4951c92d116ec270d9ddbe998063",
+    },
+    "yunet": {
+        "task": FACES,
+        "licence": "MIT",
+        "graph_without_it": "faces",
+        "address": f"{_OPENCV_ZOO}/models/face_detection_yunet/face_detection_yunet_2023mar.onnx",
+        "size": 232_589,
+        "sha256": "8f2383e4dd3cfbb4553ea8718107fc0423210dc964f9f4280604804ed2552fa4",
+    },
+}

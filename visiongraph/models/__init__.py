@@ -1,0 +1,16 @@
+"""Models that a graph asks for by name: the catalogue, and the folder that they are kept in."""
+
+from .catalogue import Model, ModelName, catalogue, check_task, names_among
+from .store import borrow, local_file, model_file, models_folder
+
+__all__ = [
+    "Model",
+    "ModelName",
+    "borrow",
+    "catalogue",
+    "check_task",
+    "local_file",
+    "model_file",
+    "models_folder",
+    "names_among",
+]

@@ -1,0 +1,59 @@
+"""The names that a parameter accepts in place of a model's path."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator
+
+
+@dataclass(frozen=True)
+class Published:
+    """A model as its makers publish it."""
+
+    task: str
+    address: str
+    size: int
+    sha256: str
+    licence: str
+    graph_without_it: str
+    """A graph for the same job that needs no download."""
+
+    @property
+    def file_name(self) -> str:
+        return self.address.rpartition("/")[2]
+
+
+@cache
+def catalogue() -> dict[str, Published]:
+    """From the entry points `visiongraph.models`, each of which maps names to those fields."""
+    tables = (entry.load() for entry in entry_points(group="visiongraph.models"))
+    return {name: Published(**facts) for table in tables for name, facts in table.items()}
+
+
+class ModelName(str):
+    """A parameter's value that is a name in the catalogue."""
+
+    __slots__ = ()
+
+
+def _name_or_path(value: str | Path) -> ModelName | Path:
+    return ModelName(value) if isinstance(value, str) and value in catalogue() else Path(value)
+
+
+Model = Annotated[str | Path, AfterValidator(_name_or_path)]
+"""The type of a parameter that takes a name or a path. `model_file` gives its file."""
+
+
+def names_among(values: Iterable[Any]) -> list[ModelName]:
+    return sorted({value for value in values if isinstance(value, ModelName)})
+
+
+def check_task(model: Model | None, task: str) -> None:
+    """Raise ValueError for the name of a model that does something else."""
+    if isinstance(model, ModelName) and (other := catalogue()[model].task) != task:
+        fitting = ", ".join(name for name, known in catalogue().items() if known.task == task)
+        raise ValueError(f"the model '{model}' is for {other}. For {task}, choose from: {fitting}.")

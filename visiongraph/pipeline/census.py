@@ -1,0 +1,75 @@
+"""Counts the boxes on each port of a run, so that a run without tracks can say where they ended."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from ..graph import Graph, Link
+from ..messages import Detections, Mask, Status, Tracks
+from ..runtime.plan import Plan, Step
+
+_COUNTED = Detections, Tracks, Mask
+
+
+@dataclass
+class Count:
+    """Of one port, over the whole run."""
+
+    rows: int = 0
+    """For a mask, 1 if any pixel was ever set."""
+    confirmed: int = 0
+    best_score: float = -math.inf
+
+    def add(self, value: Any) -> None:
+        if isinstance(value, Mask):
+            self.rows = self.rows or int(value.pixels.any())
+        elif isinstance(value, Detections | Tracks) and len(value):
+            self.rows += len(value)
+            if isinstance(value, Tracks):
+                self.confirmed += int((value.status == Status.CONFIRMED).sum())
+            else:
+                self.best_score = max(self.best_score, float(value.scores.max()))
+
+
+class Census:
+    def __init__(self, graph: Graph) -> None:
+        self.graph, self.frames = graph, 0
+        self.output = _tracks_output(graph)
+        self.counts: dict[Link, Count] = {}
+        self.found_tracks = False
+
+    def count_inputs_of(self, nodes: Iterable[str]) -> list[Link]:
+        """Start a count for each port of boxes or masks that these nodes read."""
+        graph = self.graph
+        read = (link for name in nodes for link in graph.sources(graph.nodes[name]).values())
+        ports = dict.fromkeys(Link(link.node, link.port) for link in read)
+        self.counts = {p: Count() for p in ports if issubclass(graph.port_at(p).kind, _COUNTED)}
+        return list(self.counts)
+
+    def see_output(self, tracks: Tracks | None) -> tuple[()]:
+        self.frames += 1
+        if tracks and not self.found_tracks:
+            self.found_tracks = bool((tracks.status == Status.CONFIRMED).any())
+        return ()
+
+    def join(self, plan: Plan) -> None:
+        """Add the steps that count. They rest once the output has had a track."""
+        if self.output is None:
+            return
+        for link in self.count_inputs_of([step.name for step in plan.steps if step.node]):
+            plan.append(Step("census", partial(self._count, link), (plan.wire(link),)))
+        plan.append(Step("census", self.see_output, (plan.wire(self.output),)))
+
+    def _count(self, link: Link, value: Any) -> tuple[()]:
+        if not self.found_tracks:
+            self.counts[link].add(value)
+        return ()
+
+
+def _tracks_output(graph: Graph) -> Link | None:
+    """The output `tracks`, or else the first of that type."""
+    names = sorted(graph.outputs, key=lambda name: name != "tracks")
+    links = filter(None, (graph.trace(graph.outputs[name]) for name in names))
+    return next((link for link in links if issubclass(graph.port_at(link).kind, Tracks)), None)

@@ -1,0 +1,179 @@
+"""Says at which stage a run lost everything, and what to try. It goes by types and wiring alone."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import networkx as nx
+
+from ..errors import log
+from ..graph import Link
+from ..graph.model import PlacedNode
+from ..messages import Detections, Mask, Tracks
+from .census import Census, Count
+
+Stage = Literal["no detections", "none confirmed", "all withheld", "unknown"]
+_FEW_FRAMES = 20
+# A threshold is suggested this far below the best score.
+_BELOW_THE_BEST = 0.7
+
+
+@dataclass(frozen=True)
+class NoTracks:
+    stage: Stage
+    node: str | None
+    cause: str
+    advice: list[str]
+
+    def __str__(self) -> str:
+        return " ".join([f"No tracks: {self.cause}", *self.advice])
+
+
+def explain(census: Census) -> NoTracks | None:
+    """None if the run had tracks."""
+    if census.found_tracks or census.output is None:
+        return None
+    if not census.frames:
+        return NoTracks("no detections", None, "the input is empty.", [])
+    return _Inquiry(census).from_tracks(census.output)
+
+
+def warn_if_no_tracks(census: Census) -> None:
+    if finding := explain(census):
+        log.warning("%s", finding)
+
+
+class _Inquiry:
+    """Walks from the output towards the input, to the first stage that was given something."""
+
+    def __init__(self, census: Census) -> None:
+        self._graph, self._counts, self._frames = census.graph, census.counts, census.frames
+        edges = self._graph.dependencies(with_previous=True)
+        self._loops = {n: loop for loop in nx.strongly_connected_components(edges) for n in loop}
+        self._order = list(nx.topological_sort(self._graph.dependencies(with_previous=False)))
+
+    def from_tracks(self, link: Link) -> NoTracks:
+        if not link.node:
+            return self._finding("no detections", None, f"the input '{link.port}' holds none.")
+        loop = [self._graph.nodes[name] for name in self._order if name in self._loops[link.node]]
+        given = [source for node in loop for source in self._sources(node, Tracks)]
+        if any(source not in self._counts for source in given):
+            return self._from_cache(link)
+        last = self._graph.nodes[link.node]
+        if any(self._counts[source].confirmed for source in given):
+            cause = f"tracks were confirmed, but {_named(last)} withheld them all."
+            return self._finding("all withheld", last, cause, self._to_lower(last))
+        if earlier := [s for s in given if s.node not in self._loops[link.node]]:
+            return self.from_tracks(earlier[0])
+        return self._from_tracker(loop, link)
+
+    def _from_tracker(self, loop: list[PlacedNode], link: Link) -> NoTracks:
+        # Whichever node hands out the ids takes detections, and keeps state.
+        manager = max(
+            reversed(loop),
+            key=lambda n: (bool(self._sources(n, Detections)), not n.spec.cls.stateless),
+        )
+        sources = self._sources(manager, Detections)
+        if any(source not in self._counts for source in sources):
+            return self._from_cache(link)
+        found = max((self._counts[s] for s in sources), key=lambda c: c.rows, default=Count())
+        if sources and not found.rows:
+            return self._from_detections(sources[0], set())
+        began = any(
+            count.rows and issubclass(self._graph.port_at(port).kind, Tracks)
+            for port, count in self._counts.items()
+            if port.node in self._loops[link.node]
+        )
+        outcome = "confirmed none of the tracks that it began" if began else "began no track"
+        cause = f"{_named(manager)} {outcome}."
+        if sources:
+            amount = f"{found.rows:,} detection{'s' * (found.rows != 1)}"
+            cause = f"there were {amount}, the best scoring {found.best_score:.3g}, but {cause}"
+        advice = self._to_lower(manager, None if began else found.best_score)
+        return self._finding("none confirmed", manager, cause.replace("were 1 ", "was 1 "), advice)
+
+    def _from_detections(self, link: Link, visited: set[str]) -> NoTracks:
+        if not link.node:
+            return self._finding("no detections", None, f"the input '{link.port}' holds no boxes.")
+        node = self._graph.nodes[link.node]
+        sources = [s for s in self._sources(node, Detections) if s.node not in visited]
+        masks = self._sources(node, Mask)
+        if any(source not in self._counts for source in (*sources, *masks)):
+            return self._from_cache(link)
+        # An optional input only adds to, or narrows, what a detector looks at.
+        needed = self._sources(node, Detections, needed_only=True)
+        if found := [self._counts[s] for s in sources if self._counts[s].rows and needed]:
+            cause = f"{_named(node)} dropped every detection that it was given."
+            best = max(count.best_score for count in found)
+            return self._finding("no detections", node, cause, self._to_lower(node, best))
+        if earlier := [source for source in sources if source in needed]:
+            return self._from_detections(earlier[0], visited | {link.node})
+        cause = f"{_named(node)} detected nothing"
+        if blank := [mask for mask in masks if not self._counts[mask].rows]:
+            look = f"To see it, add --tap {blank[0]}."
+            return self._finding(
+                "no detections", node, f"{cause}, since its mask '{blank[0]}' was empty.", [look]
+            )
+        doubt = "If the footage shows what it looks for, lower"
+        return self._finding("no detections", node, f"{cause}.", self._to_lower(node, None, doubt))
+
+    def _from_cache(self, link: Link) -> NoTracks:
+        cause = f"the result of '{link.node}' came from the cache, and is empty."
+        advice = ["To learn which stage lost them, run once without the cache."]
+        return self._finding("unknown", self._graph.nodes[link.node], cause, advice)
+
+    def _sources(self, node: PlacedNode, kind: type, *, needed_only: bool = False) -> list[Link]:
+        links = self._graph.sources(node)
+        return [
+            Link(links[name].node, links[name].port)
+            for name, port in node.inputs.items()
+            if name in links
+            and not (needed_only and port.optional)
+            and issubclass(self._graph.port_at(links[name]).kind, kind)
+        ]
+
+    def _to_lower(
+        self, node: PlacedNode, best_score: float | None = None, lead: str = "Lower"
+    ) -> list[str]:
+        """By convention, a parameter that starts with `min_` or `confirm_` is a hurdle."""
+        hurdles = {
+            name: value
+            for name, value in node.params.items()
+            if name.startswith(("min_", "confirm_")) and type(value) in (int, float) and value > 0
+        }
+        if best_score is not None and 0 < best_score < hurdles.get("min_score", -math.inf):
+            key, lower = self._key(node, "min_score"), _BELOW_THE_BEST * best_score
+            return [f"Lower {key} (now {hurdles['min_score']:g}): --set {key}={lower:.2g}."]
+        listed = " or ".join(f"{self._key(node, n)} (now {v:g})" for n, v in hurdles.items())
+        advice = [f"{lead} {listed} with --set."] if hurdles else []
+        if "." in node.type_name:
+            advice.append(f"`visiongraph nodes {node.type_name}` explains its parameters.")
+        return advice or [f"To see what it gives, add --tap {node.name}."]
+
+    def _key(self, node: PlacedNode, name: str) -> str:
+        """What `--set` takes: the graph's own parameter, if the node's value comes from one."""
+        item = node.given.get(name)
+        own = (
+            key for key, other in self._graph.given.items() if item and other.place == item.place
+        )
+        return next(own, f"{node.name}.{name}")
+
+    def _finding(
+        self, stage: Stage, node: PlacedNode | None, cause: str, advice: list[str] | None = None
+    ) -> NoTracks:
+        more = [*self._authors_advice(node)][:1]
+        if self._frames < _FEW_FRAMES and stage in ("none confirmed", "all withheld"):
+            frames = f"{self._frames} frame{'s' * (self._frames > 1)}"
+            more.insert(0, f"The run had only {frames}, which may be too few for a track.")
+        return NoTracks(stage, node.name if node else None, cause, [*more, *(advice or [])])
+
+    def _authors_advice(self, node: PlacedNode | None) -> Iterator[str]:
+        """From `if_no_tracks`, of the graph and then of the subgraphs around the node."""
+        parts = node.name.split("/")[:-1] if node else []
+        around = (self._graph.subgraphs["/".join(parts[: n + 1])] for n in range(len(parts)))
+        yield from filter(None, [self._graph.if_no_tracks, *(own.if_no_tracks for own in around)])
+
+
+def _named(node: PlacedNode) -> str:
+    return f"node '{node.name}' ({node.type_name})"
