@@ -99,7 +99,7 @@ def table_of(command: str, file: str, *arguments: object) -> list[dict[str, Any]
     """The rows that `visiongraph compare` or `sweep` writes. All tables share one result cache."""
     with TemporaryDirectory() as out:
         words = [command, *arguments, "--cache", "--processes", cores(), "--out", out]
-        environment = os.environ | {"VISIONGRAPH_CACHE": _cache_folder().name}
+        environment = os.environ | {"VISIONGRAPH_CACHE": cache_folder().name}
         subprocess.run(
             [*COMMAND, *map(str, words)], check=True, env=environment, stdout=subprocess.DEVNULL
         )
@@ -108,7 +108,7 @@ def table_of(command: str, file: str, *arguments: object) -> list[dict[str, Any]
 
 
 @cache
-def _cache_folder() -> "TemporaryDirectory[str]":
+def cache_folder() -> "TemporaryDirectory[str]":
     return TemporaryDirectory()
 
 

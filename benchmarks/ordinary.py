@@ -15,6 +15,7 @@ from visiongraph.io.opening import open_footage
 from visiongraph.messages.arrays import Array
 
 from .common import DATA, Table
+from .datasets import cache_folder
 
 FOLDER = DATA / "ordinary"
 CHOSEN_ON = ["arcade", "checkouts", "concourse", "empty-cars", "helmet", "meeting", "room"]
@@ -84,9 +85,11 @@ def outcome(
     return Outcome(found, missed, false_alarms, len(ids))
 
 
-def run_clip(graph: Pipeline, clip: str, kind: str, frames: int | None = None) -> Outcome:
+def run_clip(
+    graph: Pipeline, clip: str, kind: str, frames: int | None = None, cache: str | bool = False
+) -> Outcome:
     """With `frames`, on the labels of only so many frames from the start."""
-    results = list(graph.run(FOLDER / clip / "video.mp4", frames=slice(frames)))
+    results = list(graph.run(FOLDER / clip / "video.mp4", frames=slice(frames), cache=cache))
     tracks = {result.frame.index: result["tracks"] for result in results}
     labels = {index: own for index, own in labels_of(clip, kind).items() if index in tracks}
     return outcome(labels, tracks, kind, (results[0].frame.size or (0, 0))[1])
@@ -113,7 +116,7 @@ def _outcomes(graph: str, kind: str, **params: Any) -> dict[str, Outcome]:
     loaded = visiongraph.load(graph, params)
     labelled = (sum(len(wanted) for wanted, _ in labels_of(clip, kind).values()) for clip in CLIPS)
     clips = [c for c, n in zip(CLIPS, labelled, strict=True) if n >= _FEWEST_LABELS or c in EMPTY]
-    return {clip: run_clip(loaded, clip, kind) for clip in clips}
+    return {clip: run_clip(loaded, clip, kind, cache=cache_folder().name) for clip in clips}
 
 
 def table(kind: str, neural: str, classical: str) -> Table:

@@ -3,7 +3,7 @@ if_no_tracks: For people who are very small or dark, try a larger model, as with
 inputs: {image: Image}
 params:
   model: yolox-nano  # a name from `visiongraph models`, or an .onnx file
-  look_ahead: null   # most seconds that results may lag; null is 5.4 for a file and 0 for a camera
+  look_ahead: null   # most seconds that results may lag; null is 6.4 for a file and 0 for a camera
 nodes:
   # Find people. The whole picture shows those who are large or near.
   in_whole_picture:
@@ -34,7 +34,7 @@ nodes:
   likeness:
     type: associate.affinity
     inputs: {tracks: predict, detections: detections}
-    params: {position: 0.35, size: 0.75, colour: 4, min_affinity: 0.25}
+    params: {position: 0.35, size: 0.75, colour: 5, min_affinity: 0.15}
   sure_pairs:
     type: associate.only
     inputs: {costs: likeness, tracks: predict, detections: detections}
@@ -54,7 +54,7 @@ nodes:
   correct:
     type: track.kalman_correct
     inputs: {tracks: predict, detections: detections, matches: matches}
-    params: {position_error: 0.01, size_error: 0.025, doubt: 3}
+    params: {position_error: 0.015, size_error: 0.03, doubt: 3}
   manage:
     type: manage.hits
     inputs: {tracks: correct, detections: detections, matches: matches}
@@ -73,18 +73,18 @@ nodes:
   join:
     type: refine.join
     inputs: {tracks: appearance}
-    params: {look_ahead: $look_ahead, share: 0.45}
+    params: {look_ahead: $look_ahead, share: 0.53, max_gap_seconds: 3}
   confirm:
     type: refine.confirm
     inputs: {tracks: join}
-    params: {look_ahead: $look_ahead, share: 0.18, min_seconds: 0.3}
+    params: {look_ahead: $look_ahead, share: 0.16, min_seconds: 0.3}
   smooth:
     type: refine.smooth
     inputs: {tracks: confirm}
-    params: {look_ahead: $look_ahead, share: 0.1, position_seconds: 0.12, size_seconds: 0.2}
-  # Someone who is wholly hidden behind another person is not reported meanwhile.
+    params: {look_ahead: $look_ahead, share: 0.08, position_seconds: 0.12, size_seconds: 0.2}
+  # A long gap is filled only in a track that had been seen for much longer.
   fill:
     type: refine.fill_gaps
     inputs: {tracks: smooth}
-    params: {look_ahead: $look_ahead, share: 0.27, max_hidden: 0.95}
+    params: {look_ahead: $look_ahead, share: 0.23, max_share: 0.4}
 outputs: {tracks: fill}

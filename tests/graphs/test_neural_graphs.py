@@ -57,7 +57,7 @@ def test_results_lag_by_no_more_than_look_ahead(graph, seconds, fps):
     assert seconds * fps - 4 < most <= seconds * fps
 
 
-@pytest.mark.parametrize(("graph", "seconds"), [("track-people", 5.4), ("track-faces", 10.7)])
+@pytest.mark.parametrize(("graph", "seconds"), [("track-people", 6.4), ("track-faces", 10.7)])
 def test_a_file_gets_the_stated_look_ahead(graph, seconds):
     assert max(delays(graph, {}, 10, 130)) / 10 == pytest.approx(seconds, abs=0.11)
 
