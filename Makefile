@@ -2,13 +2,22 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint wheel-test oldest-test hub-test peers docs editor surface scores models benchmarks
+.PHONY: demo test quick kernels lint wheel-test oldest-test hub-test peers docs editor surface scores models benchmarks
 
 demo: $(VENV)/.ready
 	$(BIN)/visiongraph demo
 
-test: $(VENV)/.ready
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+PYTEST = $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+
+test: kernels
+	$(PYTEST)
+
+# For the edit loop: the framework's core and the nodes, without footage, training or processes.
+quick: $(VENV)/.ready
+	$(PYTEST) -m "not slow"
+
+kernels: $(VENV)/.ready
+	$(BIN)/python -m tests.compile_kernels
 
 lint: $(VENV)/.lint-ready
 	$(BIN)/ruff check .
@@ -26,13 +35,13 @@ oldest-test:
 
 # Several gigabytes, so it has an environment of its own and stays out of CI.
 hub-test: .venv-hub/.ready
-	VISIONGRAPH_NO_SKIPS=1 .venv-hub/bin/pytest -q tests/nodes/test_hub.py
+	VISIONGRAPH_NO_SKIPS=1 .venv-hub/bin/pytest -q tests/nodes/detect/test_hub.py
 
 # With these installed, `make test` also compares with TrackEval, supervision and pandas.
 peers: .venv-peers/.ready
 
 scores: $(VENV)/.ready
-	$(BIN)/python -m benchmarks.gate
+	$(BIN)/python -m benchmarks.accuracy.gate
 
 # Adds what is new to the record of the public surface. It never removes anything.
 surface: $(VENV)/.ready
@@ -55,24 +64,8 @@ editor:
 	cd visiongraph/studio/editor && npm install --no-package-lock --ignore-scripts && node build.mjs
 	rm -r visiongraph/studio/editor/node_modules
 
-TRAIN = $(or $(VISIONGRAPH_DATA),../shared/data)/train
-PEOPLE = $(TRAIN)/people $(TRAIN)/backgrounds --replace --credit \
-	"INRIA (Dalal, Triggs), MIT CBCL, VIPeR (Gray et al.); $(BACKGROUNDS)"
-BACKGROUNDS = backgrounds from INRIA and a public set of negatives for Haar training
-LFPW = LFPW (Belhumeur et al.) with 300-W labels (Sagonas et al.)
-FACES = CFP (Sengupta et al.), $(LFPW), Pointing'04 (Gourier, Hall, Crowley)
-
 models: $(VENV)/.ready
-	$(BIN)/visiongraph train edgelets $(PEOPLE) --out nodes/models/people-edgelets.npz
-	$(BIN)/visiongraph train haar $(PEOPLE) --out nodes/models/people-haar.npz
-	$(BIN)/visiongraph train part-masks $(TRAIN)/pennfudan --replace \
-		--credit "Penn-Fudan (Wang et al.)" --out nodes/models/part-masks.npz
-	$(BIN)/visiongraph train wavelets $(TRAIN)/faces $(TRAIN)/backgrounds --replace \
-		--credit "$(FACES); $(BACKGROUNDS)" --out nodes/models/faces-wavelets.npz
-	$(BIN)/visiongraph train skin $(TRAIN)/skin --replace \
-		--credit "Pratheepan (Tan et al.)" --out nodes/models/skin-table.npz
-	$(BIN)/visiongraph train contours $(TRAIN)/faces/lfpw --replace \
-		--credit "$(LFPW)" --out nodes/models/face-contours.npz
+	PATH="$(abspath $(BIN)):$$PATH" scripts/train-models
 
 # `make benchmarks ONLY=framework` runs one table.
 benchmarks: $(VENV)/.ready .venv-peers/.ready
@@ -80,11 +73,11 @@ benchmarks: $(VENV)/.ready .venv-peers/.ready
 
 $(VENV)/.ready: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable ".[test]"
+	sh .ci/install $(VENV) --editable ".[test]"
 	touch $@
 
 $(VENV)/.lint-ready: $(VENV)/.ready
-	$(BIN)/pip install --quiet --editable ".[lint]"
+	sh .ci/install $(VENV) --editable ".[test,lint]"
 	touch $@
 
 .venv-hub/.ready: pyproject.toml
@@ -95,5 +88,5 @@ $(VENV)/.lint-ready: $(VENV)/.ready
 # The peers bring their own OpenCV, which would overwrite ours.
 .venv-peers/.ready: benchmarks/peers/requirements.txt
 	$(PYTHON) -m venv .venv-peers
-	.venv-peers/bin/pip install --quiet --requirement $<
+	sh .ci/install .venv-peers --requirement $<
 	touch $@

@@ -10,32 +10,12 @@ import cv2
 from visiongraph.node.reference import markdown_table
 from visiongraph.runtime.threads import cores
 
-from . import (
-    cascade,
-    critical_size,
-    detectors,
-    experiments,
-    face_speed,
-    first_run,
-    flow,
-    foreground,
-    framework,
-    girondel,
-    growth,
-    karlsson,
-    looking,
-    mixing,
-    motion,
-    ordinary,
-    recommended,
-    skin,
-    soak,
-    tracking,
-    verma,
-    wu_nevatia,
-)
-from .common import DATA, publish
-from .datasets import FACES, PEOPLE, score_table
+from .accuracy import detectors, mixing, motion, ordinary, recommended, tracking
+from .papers import critical_size, flow, foreground, girondel, karlsson, skin, verma, wu_nevatia
+from .robustness import growth, soak
+from .speed import cascade, experiments, face_speed, first_run, framework, looking
+from .support.common import DATA, publish
+from .support.datasets import FACES, PEOPLE, score_table
 
 BENCHMARKS = {
     "framework": framework.table,

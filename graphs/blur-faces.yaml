@@ -6,5 +6,6 @@ params:
   style: blur     # or mosaic, or black
 nodes:
   tracker: {type: $tracker, inputs: {image: image}}
+  # Covers each face a little before and after it is tracked, too.
   cover:   {type: image.cover, inputs: {tracks: tracker, image: image}, params: {style: $style}}
 outputs: {tracks: tracker, video: cover}

@@ -2,7 +2,9 @@ description: ByteTrack (Zhang et al. 2022) on your detections.
 inputs: {detections: Detections, image: optional(Image)}
 params: {min_score: 0.7, high_score: 0.6, low_score: 0.1}
 nodes:
+  # With footage, tracks follow a moving camera. Without it, this gives nothing.
   camera: {type: motion.camera, inputs: {image: image, detections: detections}}
+  # ByteTrack's state holds a box's aspect and height, each with a rate.
   predict:
     type: track.kalman_predict
     inputs: {tracks: previous(manage), camera: camera}
@@ -11,20 +13,24 @@ nodes:
     type: associate.overlap
     inputs: {tracks: predict, detections: detections}
     params: {min_overlap: 0.1}
+  # The first pass matches the detections that score high.
   high:
     type: associate.only
     inputs: {costs: overlap, tracks: predict, detections: detections}
     params: {min_score: $high_score}
   first: {type: associate.assign, inputs: {costs: high}}
+  # The paper's idea: weak detections, often of hidden objects, may continue the tracks that are left.
   low:
     type: associate.only
     inputs: {costs: overlap, tracks: predict, detections: detections}
     params: {min_score: $low_score, below_score: $high_score}
   match: {type: associate.assign, inputs: {costs: low, earlier: first}}
+  # A track keeps close to its detections.
   correct:
     type: track.kalman_correct
     inputs: {tracks: predict, detections: detections, matches: match}
     params: {position_error: 0.008, size_error: 0.003}
+  # Only a sure detection starts a track, and a lost one is remembered for a second.
   manage:
     type: manage.hits
     inputs: {tracks: correct, detections: detections, matches: match}

@@ -9,5 +9,6 @@ nodes:
   tracker: {type: $tracker, inputs: {image: image}}
   lines:   {type: analyse.lines, inputs: {tracks: tracker}, params: {lines: $lines}}
   zones:   {type: analyse.zones, inputs: {tracks: tracker}, params: {zones: $zones}}
+  # Writes count-events.csv and count-totals.csv.
   tables:  {type: analyse.tables, inputs: {tally: lines, more: zones}}
 outputs: {tracks: tracker, lines: lines, zones: zones}

@@ -1,6 +1,7 @@
 description: Tracks faces, and needs no download. It reads 10 seconds ahead.
 extends: faces-live
 nodes:
+  # A face that returns nearby and in like colours gets its old id. A head has no steady motion.
   join:
     type: refine.join
     inputs: {tracks: manage}
@@ -12,7 +13,9 @@ nodes:
       steady: false
       confirmed_only: true
       max_colour_distance: 0.65
+  # Withholds what is seen for less than 0.3 seconds.
   confirm: {type: refine.confirm, inputs: {tracks: join}, params: {min_seconds: 0.3}}
+  # A gap is filled unless the face went far, or had been seen only briefly.
   fill:
     type: refine.fill_gaps
     inputs: {tracks: confirm}

@@ -1,10 +1,13 @@
 description: girondel without the changes that a parameter can undo.
 extends: girondel
 nodes:
+  # Someone who stands still fades into the background.
   reference: {params: {hold_seconds: 0}}
+  # Blobs are never split.
   blobs:     {params: {split: 0}}
   cut:       null
   link:      {inputs: {cut: null}}
+  # The filter is as published: it allows for no sway, and predicts what it cannot measure.
   predict:   {params: {sway: 0}}
   skin:      {params: {learn_from_face: false}}
   correct:   {params: {missing: predict, confine: false, size_tolerance: .inf}}

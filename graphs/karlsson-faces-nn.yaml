@@ -6,5 +6,6 @@ nodes:
   model:   null
   near:    {inputs: {tracks: previous(manage)}}
   follow:  {type: track.follow, inputs: {tracks: previous(manage), detections: fuse, matches: match}}
+  # Without colours to go by, only time can end a track.
   manage:  {inputs: {tracks: follow}, params: {max_unseen_seconds: 0.5}}
   join:    {inputs: {tracks: manage}}

@@ -7,7 +7,9 @@ params:
 nodes:
   balance: null
   skin:    null
+  # For people, the evidence is change from the empty scene, in place of skin.
   change:  {type: parts/change, inputs: {image: small}, params: {reference: $reference}}
+  # The cascade tries only the windows of which a quarter has changed.
   detect:
     inputs: {mask: change}
     params:
@@ -18,7 +20,9 @@ nodes:
       min_coverage: 0.25
       max_overlap: 0.35
   fuse:    {inputs: {mask: change}, params: {min_coverage: 0.2}}
+  # A walker moves further between frames than a face, and keeps their size.
   near:    {params: {reach: 0.8, mix: 0, size_change: 0.25}}
+  # The rules on colour and shape suit faces only. Time and the mask end a track here.
   manage:
     inputs: {mask: change}
     params:
@@ -27,7 +31,9 @@ nodes:
       max_divergence: .inf
       size_deviations: .inf
       max_aspect: .inf
+  # A person's box holds much background, so its colours are updated slowly.
   model:   {params: {update: 0.1}}
+  # With hindsight, steady the boxes and fill the gaps.
   smooth:  {type: refine.smooth, inputs: {tracks: confirm}}
   fill:    {type: refine.fill_gaps, inputs: {tracks: smooth}}
   doubles: {inputs: {tracks: fill}}

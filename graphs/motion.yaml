@@ -4,9 +4,12 @@ params: {min_area: 140}  # in pixels of the working size, whose shorter side is 
 nodes:
   small:   {type: image.resize, inputs: {image: image}}
   colour:  {type: image.colour, inputs: {image: small}, params: {space: ycrcb}}
+  # Marks what differs from the learned background. `clean` removes specks and closes holes.
   moving:  {type: segment.background, inputs: {image: colour}}
   clean:   {type: segment.morphology, inputs: {mask: moving}}
+  # People side by side are split where their outline thins to 0.7 of its height.
   blobs:   {type: detect.blobs, inputs: {mask: clean}, params: {min_area: $min_area, split: 0.7}}
+  # A small blob beside a large one is a cut-off foot, not an object.
   whole:   {type: detect.drop_fragments, inputs: {detections: blobs}}
   tracker: {type: parts/kalman-tracker, inputs: {detections: whole}}
 outputs: {tracks: tracker}

@@ -3,6 +3,7 @@ extends: track-detections-smooth
 inputs: {detections: null, image: Image}
 params: {model: null, min_score: 0.6, classes: [person]}
 nodes:
+  # The detector takes the place of the input of the same name.
   detections: {type: detect.yolo, inputs: {image: image}, params: {model: $model, classes: $classes}}
   # A small model's boxes and scores jitter more than those of a large one.
   predict: {params: {growth: 0.3}}

@@ -2,7 +2,9 @@ description: SORT (Bewley et al. 2016) on your detections.
 inputs: {detections: Detections, image: optional(Image)}
 params: {min_score: 0.25}
 nodes:
+  # With footage, tracks follow a moving camera. Without it, this gives nothing.
   camera: {type: motion.camera, inputs: {image: image, detections: detections}}
+  # SORT's state holds a box's area and its aspect, which has no rate.
   predict:
     type: track.kalman_predict
     inputs: {tracks: previous(manage), camera: camera}
@@ -12,10 +14,12 @@ nodes:
     inputs: {tracks: predict, detections: detections}
     params: {min_overlap: 0.3}
   match: {type: associate.assign, inputs: {costs: overlap}}
+  # As in SORT, a track keeps close to its detections.
   correct:
     type: track.kalman_correct
     inputs: {tracks: predict, detections: detections, matches: match}
     params: {position_error: 0.012, size_error: 0.003}
+  # A track is reported after three hits, and never where it is only predicted.
   manage:
     type: manage.hits
     inputs: {tracks: correct, detections: detections, matches: match}

@@ -2,8 +2,11 @@ description: verma's detector on every frame, with no accumulation. Overlap only
 extends: verma
 params: {threshold: 0.7}
 nodes:
+  # Every frame is searched.
   maxima:   {params: {every: 1, min_probability: 0.05}}
+  # A track jumps to its detection.
   condense: {type: track.follow, inputs: {probabilities: null}}
+  # One threshold decides everything, frame by frame.
   manage:
     params:
       min_score: $threshold

@@ -2,6 +2,7 @@ description: wu-nevatia with the published values, and no added node but the wor
 extends: wu-nevatia
 nodes:
   detect: {params: {scale_step: 1.2, min_score: 0.3}}
+  # The paper's joint likelihood, without our use of the responses' scores.
   combine:
     params:
       beta: 0.5
@@ -13,9 +14,12 @@ nodes:
       match_hidden: false
   whole:  null
   people: {inputs: {detections: combine.with_parts}}
+  # Mean shift moves the box, but not the Kalman state.
   shift:  {params: &shift {error: null}}
+  # The published thresholds. A track that ends is never found again.
   manage:
     params: {min_score: 0.5, max_overlap: 1, start_threshold: 0.83, max_unseen_seconds: 2, keep_seconds: 0}
+  # Its colours are the mean of all its sightings.
   model:    {params: {memory: 1000000}}
   backward: {params: {shift: *shift}}
   refine:   null

@@ -6,19 +6,26 @@ params:
   parts: null      # which of its parts to use, if not all
 nodes:
   small:   {type: image.resize, inputs: {image: image}, params: {short_side: $short_side, max_zoom: 1.5}}
+  # Finds heads, torsos, legs and whole bodies, each on its own.
   detect:  {type: detect.edgelets, inputs: {image: small}, params: {model: $model, parts: $parts}}
+  # Chooses the people who explain those parts best, allowing for who hides whom.
   combine: {type: fuse.parts, inputs: {responses: detect}, params: {model: $model, parts: $parts}}
+  # A small box inside a sure one is a limb, not a person.
   whole:
     type: detect.drop_fragments
     inputs: {detections: combine.with_parts}
     params: {reach: 0, min_score: 0.9}
+  # The colours of each part tell neighbours apart.
   people:  {type: detect.part_colours, inputs: {detections: whole, image: small}}
 
+  # Where each track is expected now. `backward` runs the same filter, with the same values.
   predict:
     type: track.kalman_predict
     inputs: {tracks: previous(model)}
     params: &predict {acceleration: 0.3, growth: 0.1, initial_speed: 1}
+  # How alike each track and each detection are, over the parts that are visible.
   affinity: {type: associate.affinity, inputs: {tracks: predict, detections: people}}
+  # Sure detections are matched first. The rest, such as lone parts, take the tracks that are left.
   sure:
     type: associate.only
     inputs: {costs: affinity, tracks: predict, detections: people}
@@ -29,19 +36,24 @@ nodes:
     type: track.kalman_correct
     inputs: {tracks: predict, detections: people, matches: match}
     params: &correct {position_error: 0.03, size_error: 0.08, doubt: 3}
+  # A track without a detection climbs to where its parts are likeliest.
   shift:
     type: track.mean_shift
     inputs: {tracks: correct, image: small, matches: match, responses: detect.raw}
+  # A track starts once its detections have agreed for long enough, and ends when it stops looking right.
   manage:
     type: manage.confidence
     inputs: {tracks: shift, detections: people, matches: match, costs: affinity}
     params: {min_score: 0.93, max_overlap: 0.5, start_threshold: 0.6, max_unseen_seconds: 1, keep_seconds: 2}
+  # Each track remembers its parts' colours, for `affinity` and `shift`.
   model: {type: track.part_model, inputs: {tracks: manage, detections: people, image: small}}
 
+  # Follows each new track back in time, to where it was first detected.
   backward:
     type: refine.backward
     inputs: {tracks: model, detections: people, image: small, responses: detect.raw}
     params: {predict: *predict, correct: *correct}
   refine: {type: parts/refine, inputs: {tracks: backward}, params: {confirm.min_confidence: 0.8}}
+  # Boxes end at the picture's edge.
   clip:   {type: refine.clip, inputs: {tracks: refine}}
 outputs: {tracks: clip}

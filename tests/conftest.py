@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 import visiongraph
-from benchmarks import common
+from benchmarks.support import common
 from visiongraph.cli.app import app
 from visiongraph.scene import random_scene
 
@@ -30,6 +30,12 @@ def require(present, reason):
 def pytest_configure():
     # A shell's background job ignores Ctrl-C, and so would the commands that the tests send it to.
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"data", "peer", "browser"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")

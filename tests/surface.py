@@ -2,16 +2,18 @@
 
 import inspect
 import json
+from importlib.metadata import entry_points
 from pathlib import Path
 
 import typer
 
 import visiongraph
 import visiongraph.scene
+import visiongraph.toolkit
 from visiongraph.cli.app import app
 from visiongraph.graph import build_graph
 from visiongraph.graph.catalog import installed_graphs
-from visiongraph.node.registry import installed_nodes
+from visiongraph.node.registry import installed_nodes, nodes_in
 from visiongraph.node.spec import spec_of
 from visiongraph.studio.api import routes
 
@@ -41,7 +43,7 @@ def members(cls):
 
 
 def python():
-    for module in (visiongraph, visiongraph.geometry, visiongraph.scene):
+    for module in (visiongraph, visiongraph.geometry, visiongraph.scene, visiongraph.toolkit):
         prefix = module.__name__.replace(".messages", "")
         yield prefix, module.__all__
         for name in module.__all__:
@@ -70,6 +72,12 @@ def commands(command, path):
 
 def inputs(ports):
     yield from (f"in {name}: {port.kind.__name__}" for name, port in ports.items())
+
+
+def role_packages():
+    for entry in entry_points(group="visiongraph.nodes"):
+        if entry.value.startswith("visiongraph_nodes."):
+            yield entry.value, nodes_in(entry.load())
 
 
 def nodes():
@@ -107,7 +115,7 @@ def surface():
     command = commands(typer.main.get_command(app), "$ visiongraph")
     return {
         subject: sorted(set(facts))
-        for subject, facts in (*python(), *command, *nodes(), *graphs(), *studio)
+        for subject, facts in (*python(), *command, *role_packages(), *nodes(), *graphs(), *studio)
     }
 
 

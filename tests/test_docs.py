@@ -9,8 +9,10 @@ from pathlib import Path
 import pytest
 
 import visiongraph
-from benchmarks.datasets import MODELS
+from benchmarks.support.datasets import MODELS
+from visiongraph import toolkit
 from visiongraph.graph import build_graph
+from visiongraph.graph.catalog import installed_graphs
 from visiongraph.graph.diagram import render
 
 from .support import ROOT, svg_texts
@@ -71,6 +73,11 @@ def test_links_lead_somewhere(page):
         ]
 
 
+def test_every_name_of_the_toolkit_is_explained():
+    text = (ROOT / "docs/toolkit.md").read_text()
+    assert [name for name in toolkit.__all__ if not re.search(rf"\| `{name}[`(]", text)] == []
+
+
 def test_the_readme_shows_the_real_graph():
     assert (ROOT / "graphs/motion.yaml").read_text() in (ROOT / "README.md").read_text()
 
@@ -83,7 +90,11 @@ def test_the_node_reference_is_current(cli):
 
 @pytest.mark.parametrize(
     "picture",
-    sorted(p for p in (ROOT / "docs/images").glob("*.svg") if ".chart" not in p.name),
+    sorted(
+        p
+        for p in (ROOT / "docs/images").glob("*.svg")
+        if p.stem.removesuffix("-collapsed") in installed_graphs()
+    ),
     ids=lambda p: p.name,
 )
 def test_the_diagrams_are_current(picture):

@@ -5,7 +5,7 @@ from itertools import islice
 
 import pytest
 
-from benchmarks.fuzz import rounds
+from benchmarks.robustness.fuzz import rounds
 
 from .support import ROOT
 
@@ -23,8 +23,8 @@ def test_no_damaged_cascade_or_model_leads_a_kernel_out_of_bounds():
     script = """
 import numpy, pytest
 from itertools import islice
-from benchmarks.fuzz import rounds
-from tests.nodes.test_kernels import every_operation
+from benchmarks.robustness.fuzz import rounds
+from tests.nodes.maths.test_simd import every_operation
 
 with pytest.raises(IndexError):
     every_operation(numpy.zeros(34, "i4"), numpy.zeros(99, "f4"))

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import visiongraph
-from benchmarks.fuzz import MODEL_USES
+from benchmarks.robustness.fuzz import MODEL_USES
 from visiongraph.io.labels import read_tracks
 from visiongraph.io.recording import Recording
 from visiongraph.jobs.record import read_record
@@ -21,6 +21,17 @@ FIRST = Path(__file__).with_name("stored") / "1"
 def test_a_graph_and_its_node_still_track():
     graph = visiongraph.load(FIRST / "graph.yaml")
     assert visiongraph.score(FIRST / "walk", graph.run(FIRST / "walk"))["IDF1"] > 80
+
+
+def test_no_stored_file_names_a_module_of_the_nodes():
+    """Those modules may move."""
+    for path in (path for path in FIRST.rglob("*") if path.is_file()):
+        if path.suffix == ".npz":
+            with np.load(path) as arrays:
+                content = b"".join(str(arrays[name]).encode() for name in arrays)
+        else:
+            content = path.read_bytes()
+        assert b"visiongraph_nodes" not in content, path
 
 
 def test_a_run_folder_is_read_scored_and_drawn(cli):

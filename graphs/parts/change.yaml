@@ -5,5 +5,6 @@ params:
   noise: 12
 nodes:
   reference: {type: image.reference, inputs: {image: image}, params: {file: $reference}}
+  # Marks the pixels whose difference from the reference is too large to be noise.
   change:    {type: segment.change, inputs: {image: image, reference: reference}, params: {noise: $noise}}
 outputs: {mask: change}

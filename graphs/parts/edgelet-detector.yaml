@@ -3,6 +3,8 @@ inputs: {image: Image}
 nodes:
   small:   {type: image.resize, inputs: {image: image}, params: {short_side: 576, max_zoom: 1.5}}
   detect:  {type: detect.edgelets, inputs: {image: small}}
+  # Chooses the people who explain the detected parts best.
   combine: {type: fuse.parts, inputs: {responses: detect}}
+  # A small box inside a sure one is a limb, not a person.
   whole:   {type: detect.drop_fragments, inputs: {detections: combine}, params: {reach: 0}}
 outputs: {detections: whole}

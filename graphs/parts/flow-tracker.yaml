@@ -3,5 +3,6 @@ extends: parts/kalman-tracker
 inputs: {image: Image}
 nodes:
   flow:    {type: motion.elastic_flow, inputs: {image: image, before: previous(image), tracks: previous(manage)}}
+  # A track moves with the picture, and then jumps to its detection.
   predict: {type: track.carry, inputs: {flow: flow}}
   correct: {type: track.follow}

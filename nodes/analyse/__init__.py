@@ -1,11 +1,11 @@
 """Nodes that draw conclusions from tracks, most of which they write to the run's folder."""
 
-from .crops import Crops
-from .heat_map import HeatMap
-from .lines import Lines
+from .counting.lines import Lines
+from .counting.tables import Tables
+from .counting.zones import Zones
 from .person_size import PersonSize
-from .summary import Summary
-from .tables import Tables
-from .zones import Zones
+from .pictures.crops import Crops
+from .pictures.heat_map import HeatMap
+from .pictures.summary import Summary
 
 __all__ = ["Crops", "HeatMap", "Lines", "PersonSize", "Summary", "Tables", "Zones"]

@@ -3,10 +3,10 @@
 import numpy as np
 
 from visiongraph import Detections, Frame, InputError, Node, Param, Tracks, geometry
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import Array
 
-from ..body import ASPECT
-from ..person_size import SizeByRow
+from ..figure.body import ASPECT
+from ..figure.person_size import SizeByRow
 
 _CELLS = 40
 _FEWEST_PLACES = 5

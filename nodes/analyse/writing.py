@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from visiongraph import Image, InputError, Node
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import Array
 
 
 class Writing(Node):

@@ -5,10 +5,10 @@ from typing import Annotated
 import numpy as np
 
 from visiongraph import Columns, Costs, Detections, Node, Param, Tracks
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import Array
 
-from ..histogram import bhattacharyya
-from .gates import gated
+from ..maths.costs import gated
+from ..maths.pictures.colour_histograms import bhattacharyya
 
 
 def _unit_rows(rows: Array) -> Array:

@@ -1,91 +1,13 @@
-"""One-to-one assignment."""
+"""The assignment as a node."""
 
-from collections.abc import Callable
-from functools import cache
 from typing import Literal
 
-import numpy as np
-
 from visiongraph import Costs, Matches, Node, Param
-from visiongraph.kernels import kernel
-from visiongraph.messages.arrays import Array, freeze
 
-
-@kernel("const float64[:, ::1]", "float64", "int64[::1]")
-def settle_uncontested(costs: Array, limit: float, taken: Array) -> tuple[Array, Array, Array]:
-    """Enter into `taken` the free pairs that have no rival, which are most.
-
-    Returns the rows and columns that are still contested, and their costs cut at the limit.
-    """
-    height, width = costs.shape
-    free = np.ones(width, np.bool_)
-    for column in taken:
-        if column >= 0:
-            free[column] = False
-    row_choices, column_choices = np.zeros(height, np.int64), np.zeros(width, np.int64)
-    choice = np.empty(height, np.int64)
-    for i in range(height):
-        for j in range(width if taken[i] < 0 else 0):
-            if costs[i, j] < limit and free[j]:
-                row_choices[i] += 1
-                column_choices[j] += 1
-                choice[i] = j
-    for i in range(height):
-        if row_choices[i] == 1 and column_choices[choice[i]] == 1:
-            taken[i] = choice[i]
-            row_choices[i] = column_choices[choice[i]] = 0
-    rows, columns = np.nonzero(row_choices)[0], np.nonzero(column_choices)[0]
-    contested = np.empty((len(rows), len(columns)))
-    for i in range(len(rows)):
-        for j in range(len(columns)):
-            contested[i, j] = min(costs[rows[i], columns[j]], limit)
-    return rows, columns, contested
-
-
-@cache
-def _solver() -> Callable[[Array], tuple[Array, Array]]:
-    # Importing scipy takes a while, and checking a graph does not need it.
-    from scipy.optimize import linear_sum_assignment
-
-    return linear_sum_assignment
-
-
-def _optimal(costs: Array, limit: float) -> tuple[Array, Array]:
-    # A pair at the limit gains nothing, so it stands for leaving both of its ends unmatched.
-    rows, columns = _solver()(costs)
-    allowed = costs[rows, columns] < limit
-    return rows[allowed], columns[allowed]
-
-
-def _greedy(costs: Array, limit: float) -> tuple[Array, Array]:
-    rows, columns = np.nonzero(costs < limit)
-    order = np.argsort(costs[rows, columns], kind="stable")
-    pairs: dict[int, int] = {}
-    used = set()
-    for row, column in zip(rows[order].tolist(), columns[order].tolist(), strict=True):
-        if row not in pairs and column not in used:
-            pairs[row] = column
-            used.add(column)
-    return np.array(list(pairs), int), np.array(list(pairs.values()), int)
-
-
-def load_assignment() -> None:
-    """For the `start` of a node that assigns."""
-    _solver()
-    settle_uncontested.load()
-
-
-def assign(
-    costs: Array, limit: float, *, greedy: bool = False, earlier: Matches | None = None
-) -> Matches:
-    """The pairs that together fall furthest below `limit`, or with `greedy`, the cheapest first."""
-    taken = earlier.by_track(*costs.shape).copy() if earlier else np.full(len(costs), -1)
-    rows, columns, contested = settle_uncontested(costs, limit, taken)
-    if len(rows):
-        chosen_rows, chosen_columns = (_greedy if greedy else _optimal)(contested, limit)
-        taken[rows[chosen_rows]] = columns[chosen_columns]
-    matched = (taken >= 0).nonzero()[0]
-    return Matches(freeze(matched), freeze(taken[matched]))
+from ..maths.assignment import (
+    assign,
+    load_assignment,
+)
 
 
 class Assign(Node):

@@ -3,11 +3,10 @@
 import numpy as np
 
 from visiongraph import Costs, Detections, Node, Param, Tracks, geometry
-from visiongraph.kernels import kernel
-from visiongraph.messages.arrays import Array, freeze
+from visiongraph.toolkit import Array, freeze, kernel
 
-from ..track.box_state import KalmanTracks, encode, units
-from .gates import gated
+from ..maths.box_state import KalmanTracks, encode, units
+from ..maths.costs import gated
 
 
 class Distance(Node):

@@ -5,11 +5,11 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from visiongraph import Columns, Detections, Frame, Matches, Node, Param, Status, Tracks, geometry
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import Array
 
-from ..body import ASPECT
-from ..person_size import SizeByRow
-from .assign import assign, load_assignment
+from ..figure.body import ASPECT
+from ..figure.person_size import SizeByRow
+from ..maths.assignment import assign, load_assignment
 
 _SMALL_PERSON = 1 / 8
 # A box under this share of a person's makes no merge or split, and is no member of a group.

@@ -6,31 +6,9 @@ from typing import Literal
 import numpy as np
 
 from visiongraph import Costs, Detections, Node, Param, Status, Tracks
-from visiongraph.kernels import kernel
-from visiongraph.messages.arrays import Array, freeze
+from visiongraph.toolkit import Array, freeze, kernel
 
-
-def gated(costs: Array, limit: float) -> Costs:
-    """The costs, with every pair above the limit forbidden."""
-    return _allowing(costs <= limit, costs)
-
-
-def same_class(ours: Array, theirs: Array) -> Array:
-    """Which pairs agree in class. A row without one goes with any."""
-    return np.asarray((ours[:, None] == theirs) | (ours[:, None] < 0) | (theirs < 0))
-
-
-def _allowing(allowed: Array, costs: Array) -> Costs:
-    return Costs(freeze(np.where(allowed, costs, np.inf)))
-
-
-def matrix_of(costs: Costs, shape: tuple[int, ...]) -> Array:
-    if costs.matrix.shape != shape:
-        raise ValueError(
-            f"the costs are for {costs.matrix.shape} tracks and detections, not {shape}. "
-            "Wire the same tracks and detections into every association node"
-        )
-    return costs.matrix
+from ..maths.costs import allowing, matrix_of, same_class
 
 
 class Combine(Node):
@@ -49,7 +27,7 @@ class Combine(Node):
         a, b = first.matrix, matrix_of(second, first.matrix.shape)
         allowed = np.isfinite(a) & np.isfinite(b)
         mixed = (1 - self.weight) * np.where(allowed, a, 0) + self.weight * np.where(allowed, b, 0)
-        return _allowing(allowed, mixed)
+        return allowing(allowed, mixed)
 
 
 class SameClass(Node):
@@ -59,7 +37,7 @@ class SameClass(Node):
 
     def process(self, costs: Costs, tracks: Tracks, detections: Detections) -> Costs:
         allowed = same_class(tracks.classes, detections.classes)
-        return _allowing(allowed, matrix_of(costs, allowed.shape))
+        return allowing(allowed, matrix_of(costs, allowed.shape))
 
 
 class Only(Node):
@@ -80,7 +58,7 @@ class Only(Node):
         scores = detections.scores
         columns = (scores >= self.min_score) & (scores < self.below_score)
         allowed = self._wanted[tracks.status, None] & columns
-        return _allowing(allowed, matrix_of(costs, allowed.shape))
+        return allowing(allowed, matrix_of(costs, allowed.shape))
 
 
 @kernel("const float64[:, ::1]", *["const float64[::1]"] * 3, "float64", "float64")

@@ -3,10 +3,9 @@
 import numpy as np
 
 from visiongraph import Costs, Detections, Node, Param, Tracks
-from visiongraph.kernels import kernel
-from visiongraph.messages.arrays import Array, freeze
+from visiongraph.toolkit import Array, freeze, kernel
 
-from ..overlap import overlap_of
+from ..maths.overlap import overlap_of
 
 
 @kernel("const float64[:, ::1]", "const float64[:, ::1]", "float64", "float64", "float64[:, ::1]")

@@ -4,7 +4,7 @@ import numpy as np
 
 from visiongraph import Costs, Detections, Node, Param, Tracks, geometry
 
-from .gates import gated
+from ..maths.costs import gated
 
 
 class Proximity(Node):

@@ -1,19 +1,19 @@
 """Nodes that find objects in one frame, or work on what was found."""
 
 from .blobs import Blobs
-from .cascade import Cascade
-from .edgelets import Edgelets
+from .box_colours import Histograms
+from .cascade.node import Cascade
+from .edgelets.node import Edgelets
 from .fragments import DropFragments
-from .histograms import Histograms
-from .hub import Hub
 from .maxima import Maxima
 from .merge import Merge
+from .neural.hub import Hub
+from .neural.yolo import Yolo
+from .neural.yunet import Yunet
 from .part_colours import PartColours
 from .skin_regions import SkinRegions
 from .untile import Untile
-from .wavelets import Wavelets
-from .yolo import Yolo
-from .yunet import Yunet
+from .wavelets.node import Wavelets
 
 __all__ = [
     "Blobs",

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from visiongraph import Columns, Detections, Mask, Node, Param, geometry
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import Array
 
 # A part lower than this share of its neighbour is a limb or a bag, not someone else.
 _LEAST_PEAK = 0.5

@@ -1,8 +1,7 @@
 """From a probability map to detections (Verma et al. 2003, 3.2 and 4.2)."""
 
 from visiongraph import Detections, Frame, Node, Param, ProbabilityMap
-
-from ..timing import is_due
+from visiongraph.toolkit import is_due
 
 
 class Maxima(Node):

@@ -4,8 +4,8 @@ import numpy as np
 
 from visiongraph import Detections, Node, Param, geometry
 
-from ..associate.assign import assign, load_assignment
-from .candidates import suppress
+from ..maths.assignment import assign, load_assignment
+from ..maths.overlap import suppress
 
 
 class Merge(Node):

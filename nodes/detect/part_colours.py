@@ -7,8 +7,8 @@ import numpy as np
 
 from visiongraph import Columns, Detections, Image, Node, Param
 
-from ..body import PARTS, part_boxes, visible_parts
-from ..silhouettes import read_silhouettes
+from ..figure.body import PARTS, part_boxes, visible_parts
+from ..models.part_masks import read_silhouettes
 
 
 class PartColours(Node):

@@ -8,10 +8,9 @@ import cv2
 import numpy as np
 
 from visiongraph import Mask
-from visiongraph.kernels import kernel
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import Array, kernel
 
-from ..image.pyramid import Level
+from ..maths.pictures.pyramid import Level
 
 
 @kernel("const int32[:, ::1]", *["const int64[:, ::1]"] * 2, "float64", "boolean[:, ::1]")

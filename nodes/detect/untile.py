@@ -2,8 +2,8 @@
 
 from visiongraph import Detections, Node, Param
 
-from ..image.tiles import Layout
-from .candidates import suppress
+from ..maths.overlap import suppress
+from ..maths.pictures.tile_layout import Layout
 
 
 class Untile(Node):

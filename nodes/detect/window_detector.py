@@ -3,8 +3,8 @@
 import numpy as np
 
 from visiongraph import Detections, Frame, Image, Mask, Node, Param, Tracks, geometry
+from visiongraph.toolkit import is_due
 
-from ..timing import is_due
 from .search import Search, check_sizes
 
 

@@ -3,6 +3,6 @@
 from .box_map import BoxMap
 from .coverage import Coverage
 from .evidence import Evidence
-from .parts import Parts
+from .parts.node import Parts
 
 __all__ = ["BoxMap", "Coverage", "Evidence", "Parts"]

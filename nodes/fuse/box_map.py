@@ -3,7 +3,7 @@
 import numpy as np
 
 from visiongraph import Detections, Frame, Image, Node, Param, ProbabilityMap, geometry
-from visiongraph.messages.arrays import Array, Floats
+from visiongraph.toolkit import Array
 
 _HEAT_SIDE = 360
 
@@ -20,7 +20,7 @@ class Bumps(ProbabilityMap):
         views = np.column_stack([1 - abs(turn), (-turn).clip(0), turn.clip(0)])
         self._views = views * (found.scores.clip(0, 1) / views.max(axis=1))[:, None]
 
-    def at(self, boxes: Array) -> Floats:
+    def at(self, boxes: Array) -> Array:
         states = geometry.to_cxcywh(boxes)[:, None]
         shifts = (states[..., :2] - self._states[:, :2]) / self._states[:, 2:]
         growth = np.log(states[..., 3].clip(1e-9) / self._states[:, 3])

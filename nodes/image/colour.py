@@ -1,7 +1,8 @@
 """Colour conversion."""
 
+from typing import Literal
+
 from visiongraph import Image, Node, Param
-from visiongraph.messages.raster import ColourSpace
 
 
 class Colour(Node):
@@ -12,7 +13,9 @@ class Colour(Node):
 
     stateless = True
 
-    space: ColourSpace = Param("grey", doc="The space to convert to, in OpenCV's 8-bit ranges.")
+    space: Literal["bgr", "grey", "ycrcb", "hsv", "lab"] = Param(
+        "grey", doc="The space to convert to, in OpenCV's 8-bit ranges."
+    )
 
     def process(self, image: Image) -> Image:
         return image.to(self.space)

@@ -9,9 +9,7 @@ import cv2
 import numpy as np
 
 from visiongraph import Frame, Image, Node, Param, Status, Tracks, geometry
-
-from ..look_ahead import LookAhead, most_frames
-from ..timing import SLACK
+from visiongraph.toolkit import TIME_SLACK, LookAhead, hold_back_param
 
 
 class Cover(Node):
@@ -28,7 +26,7 @@ class Cover(Node):
         0.2, ge=0, le=100, doc="Share of its size added to each side of a box. Higher covers more."
     )
     seconds: float = Param(0.4, ge=0, le=600, doc="Before and after. Higher covers more, later.")
-    hold_back: int = most_frames(60)
+    hold_back: int = hold_back_param(60)
     tentative: bool = Param(False, doc="True also covers unconfirmed tracks, clutter included.")
 
     def start(self) -> None:
@@ -44,7 +42,7 @@ class Cover(Node):
         return starmap(self._covered, self._waiting.rest())
 
     def _covered(self, frame: Frame, image: Image) -> Image:
-        reach = self.seconds + SLACK * frame.dt
+        reach = self.seconds + TIME_SLACK * frame.dt
         near = [tracks for time, tracks in self._around if abs(time - frame.time) <= reach]
         ids = np.concatenate([tracks.ids for tracks in near])
         if not len(ids):

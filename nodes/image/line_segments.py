@@ -4,7 +4,7 @@ import cv2
 
 from visiongraph import Image, Node, Param
 
-from ..line_index import Segments, follow
+from ..maths.pictures.line_index import Segments, follow
 
 
 class LineSegments(Node):

@@ -5,12 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from visiongraph import Frame, Image, InputError, Node, Param, Tracks
-from visiongraph.io.pictures import read_picture
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import Array, read_picture
 
-from ..segment.background_model import BackgroundModel
-from .resize import resized_pixels
-from .standing import Standing
+from ..maths.pictures.background_model import BackgroundModel
+from ..maths.pictures.resizing import resized_pixels
+from .standing_people import Standing
 
 # Rounding changes the proportions of a small picture by this much.
 _SHAPE_SLACK = 0.03

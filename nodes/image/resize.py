@@ -2,29 +2,12 @@
 
 import math
 
-import cv2
-
 from visiongraph import Image, Node, Param
-from visiongraph.limits import LONGEST_SIDE
-from visiongraph.messages.arrays import Array
 
+from ..maths.pictures.resizing import resized
 
-def resized_pixels(pixels: Array, size: tuple[int, int]) -> Array:
-    """The pixels at this width and height, without aliasing."""
-    # OpenCV's area filter is quick only at whole ratios, so halve first and interpolate the rest.
-    while pixels.shape[1] >= 2 * size[0] and pixels.shape[0] >= 2 * size[1]:
-        half = pixels.shape[1] // 2, pixels.shape[0] // 2
-        pixels = cv2.resize(pixels, half, interpolation=cv2.INTER_LINEAR)
-    return pixels if pixels.shape[1::-1] == size else cv2.resize(pixels, size)
-
-
-def resized(image: Image, short_side: int) -> Image:
-    """The picture with its shorter side this long."""
-    width, height = image.size
-    factor = short_side / min(width, height)
-    size = round(width * factor), round(height * factor)
-    scale = image.scale[0] * size[0] / width, image.scale[1] * size[1] / height
-    return Image(resized_pixels(image.pixels, size), scale, image.space)
+# That of an input frame.
+_LONGEST_SIDE = 16_384
 
 
 class Resize(Node):
@@ -44,5 +27,5 @@ class Resize(Node):
 
     def process(self, image: Image) -> Image:
         # A thin strip must not become endless.
-        zoom = min(self.max_zoom, LONGEST_SIDE / max(image.size))
+        zoom = min(self.max_zoom, _LONGEST_SIDE / max(image.size))
         return resized(image, round(min(self.short_side, zoom * min(image.size))))

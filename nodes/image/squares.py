@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from visiongraph import Detections, Image, Node, Param
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import Array
 
 # A picture that is nearly square would be seen hardly any larger.
 _LEAST_GAIN = 1.15

@@ -1,34 +1,17 @@
 """Cuts out the places that are worth a detector's time, all at one scale, and maps boxes back."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
 from visiongraph import Detections, Image, Node, Param, Tracks, geometry
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import Array
+
+from ..maths.pictures.tile_layout import Layout
 
 # A further box gets no tile if an earlier one overlaps it this much.
 _COVERED = 0.4
-
-
-@dataclass(frozen=True, eq=False)
-class Layout:
-    """Tiles of one size, side by side."""
-
-    sources: Array
-    """The box in the input that each shows."""
-    size: tuple[int, int]
-
-    def to_input(self, boxes: Array) -> tuple[Array, Array]:
-        """Boxes on the tiles as boxes in the input, and which of them keep to one tile."""
-        width = self.size[0]
-        tiles = (geometry.centres(boxes)[:, 0] // width).clip(0, len(self.sources) - 1).astype(int)
-        own = boxes - width * tiles[:, None] * (1, 0, 1, 0)
-        zooms = geometry.sizes(self.sources)[tiles] / self.size
-        placed = np.tile(self.sources[tiles, :2], 2) + own * np.tile(zooms, 2)
-        return placed, (own[:, 0] >= 0) & (own[:, 2] <= width)
 
 
 class Tiled(NamedTuple):

@@ -6,9 +6,9 @@ import cv2
 import numpy as np
 
 from visiongraph import Detections, Frame, Image, Node, Param, geometry
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import Array
 
-from .greyness import is_grey
+from ..maths.pictures.greyness import is_grey
 
 # Blue, green and red of skin under white light: the median of the Pratheepan photos' mid-tones.
 _SKIN = np.log([0.83, 1.0, 1.43])

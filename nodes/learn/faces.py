@@ -10,11 +10,10 @@ import cv2
 import numpy as np
 
 from visiongraph import Image, InputError
-from visiongraph.io.labels.rows import refusal
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import Array
 
-from .label_table import picture_rows
-from .people import HELD_OUT_EVERY, LABELS_FILE, pictures_in, read_all
+from .label_table import picture_rows, refusal
+from .pictures import HELD_OUT_EVERY, LABELS_FILE, pictures_in, read_all
 
 FEWEST_FACES = 20
 _PANS = {"": 0, "frontal": 0, "front": 0, "left": -90, "right": 90}

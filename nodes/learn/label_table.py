@@ -6,9 +6,11 @@ from collections.abc import Collection
 from pathlib import Path
 
 from visiongraph import InputError
-from visiongraph.errors import suggest
-from visiongraph.io.labels.rows import refusal
-from visiongraph.text import read_text
+from visiongraph.toolkit import read_text, suggest
+
+
+def refusal(table: Path, line: int, cause: str) -> InputError:
+    return InputError(f"{table}:{line}: {cause}.")
 
 
 def named_columns(

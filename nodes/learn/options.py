@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 Out = Annotated[Path, Option(metavar="FILE", help="The model to write, an .npz file.")]
 Replace = Annotated[bool, Option("--replace", help="Replace that file, once the new one is whole.")]
@@ -13,3 +13,8 @@ Samples = Annotated[
 Seed = Annotated[int, Option(min=0, metavar="N", help="The same seed gives the same model.")]
 Workers = Annotated[int | None, Option(metavar="N", help="Threads. They do not change the model.")]
 Credit = Annotated[str, Option(metavar="TEXT", help="Who made the pictures; kept in the model.")]
+
+
+Faces = Annotated[
+    Path, Argument(metavar="FACES", help="A folder of pictures of one face each, with labels.csv.")
+]

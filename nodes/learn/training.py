@@ -2,23 +2,17 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager
-from functools import partial
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from tempfile import TemporaryFile
 from time import monotonic
 from typing import Any
 
 import numpy as np
 
 from visiongraph import InputError
-from visiongraph.jobs import folder as folders
-from visiongraph.runtime.threads import limited_libraries, worker_count
 
-from ..model_file import Arrays, load_model, save_model
-from .layers import LayerTrainer, Stage
-from .samples import Layer
+from ..models.file import Arrays, load_model, save_model
 
 _UNFINISHED = "unfinished training"
 
@@ -29,17 +23,11 @@ def require_writable(out: Path, replace: bool) -> None:
         raise InputError(f"{out} is a folder. Give the model's file name, such as {out}/model.npz.")
     if out.exists() and not replace:
         raise InputError(f"{out} exists already. Choose another name, or add --replace.")
-    folders.require_writable(out.parent)
-
-
-@contextmanager
-def training_threads(workers: int | None) -> Iterator[Executor]:
-    threads = ThreadPoolExecutor(worker_count(workers))
     try:
-        with limited_libraries(workers=1):
-            yield threads
-    finally:
-        threads.shutdown(cancel_futures=True)
+        out.parent.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=out.parent).close()
+    except OSError as error:
+        raise InputError(f"cannot write to the folder {out.parent}: {error.strerror}.") from None
 
 
 class Training:
@@ -71,28 +59,8 @@ class Training:
             self.report(name + outcome)
         return self._steps[name]
 
-    def layers(self, name: str, trainer: LayerTrainer, stages: Sequence[Stage]) -> list[Layer]:
-        layers: list[Layer] = []
-
-        def train(stage: Stage, rng: np.random.Generator) -> tuple[Arrays, str]:
-            new, passed = trainer.next_layers(layers, stage, rng)
-            fields = ((n, *item) for n, layer in enumerate(new) for item in layer._asdict().items())
-            added = sum(len(layer.features) for layer in new)
-            before = f", for the {passed:.1e} of empty windows that got here" if layers else ""
-            outcome = f" of {len(stages)}: {added} features{before}"
-            return {f"{n}.{field}": np.asarray(value) for n, field, value in fields}, outcome
-
-        for number, stage in enumerate(stages, 1):
-            arrays = self.step(f"{name}, layer {number}", partial(train, stage))
-            if not arrays:
-                break
-            for n in range(len(arrays) // len(Layer._fields)):
-                view, *rest = (arrays[f"{n}.{field}"] for field in Layer._fields)
-                layers.append(Layer(int(view), *rest))
-        if not layers:
-            self._file.unlink()
-            raise InputError("the backgrounds are too small or too plain to learn from. Add more.")
-        return layers
+    def abandon(self) -> None:
+        self._file.unlink()
 
     def finish(self, kind: str, arrays: Arrays, **about: Any) -> None:
         save_model(self._out, kind, arrays, self._settings | about)

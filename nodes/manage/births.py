@@ -1,12 +1,14 @@
 """How any manager starts tracks at the detections that no track took."""
 
+import math
+from typing import Any
+
 import numpy as np
 
-from visiongraph import Detections, Status, Tracks
-from visiongraph.kernels import kernel
-from visiongraph.messages.arrays import Array, freeze
+from visiongraph import Detections, Param, Status, Tracks
+from visiongraph.toolkit import Array, freeze, kernel
 
-from ..overlap import overlap_of
+from ..maths.overlap import overlap_of
 
 
 @kernel(
@@ -31,6 +33,16 @@ def _free(
             if taken[n] >= 0 and overlap_of(found[m], boxes[n], 0.0)[0] > most_overlap:
                 free[m] = False
     return np.nonzero(free)[0]
+
+
+def min_score_param() -> Any:
+    doc = "Least score of a detection that starts a track. Higher drops more clutter."
+    return Param(-math.inf, doc=doc)
+
+
+def max_overlap_param() -> Any:
+    doc = "Most overlap of a new track with a seen one. Higher allows more doubles."
+    return Param(1.0, ge=0, le=1, doc=doc)
 
 
 class Births:

@@ -1,43 +1,20 @@
 """A track manager by confidences of start and end (Wu and Nevatia 2007, 6.2 and 6.4)."""
 
-import math
 from typing import Annotated
 
 import numpy as np
 
 from visiongraph import Columns, Costs, Detections, Frame, Matches, Node, Param, Status, Tracks
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import TIME_SLACK
 
-from ..associate.gates import matrix_of
-from ..timing import SLACK
-from .births import Births
-from .inherit import VOTE_COLUMNS, inherited, vote
-from .leaving import has_left
+from ..maths.costs import matrix_of
+from ..maths.inheritance import VOTE_COLUMNS, inherited, vote
+from ..maths.overlap import has_left
+from ..maths.track_confidence import END_RATE, END_THRESHOLD, end_confidence, start_confidence, ways
+from .births import Births, max_overlap_param, min_score_param
 
 _OWN = Columns("hits", "hit_affinity", "misses", "miss_affinity", "unseen_seconds", internal=True)
 """The length of the current run of hits or misses, and the sum of the affinities in it."""
-END_RATE, END_THRESHOLD = 0.5, 0.8
-
-
-def start_confidence(affinity_sum: Array, hits: Array, rate: float) -> Array:
-    """Eq. 20. One hit has no affinity, and so no confidence."""
-    return np.asarray(affinity_sum / np.maximum(hits - 1, 1) * (1 - np.exp(-rate * np.sqrt(hits))))
-
-
-def end_confidence(affinity_sum: Array, misses: Array, rate: float) -> Array:
-    """Eq. 23, with the mean over all the missed frames."""
-    mean = affinity_sum / np.maximum(misses, 1)
-    return np.asarray((1 - mean) * (1 - np.exp(-rate * np.sqrt(misses))))
-
-
-def ways(tracks: Tracks, detections: Detections, taken: Array) -> Array:
-    """What placed each track in this frame."""
-    combined = (
-        detections["combined"] if "combined" in detections else np.ones(len(detections), bool)
-    )
-    shifted = ~np.isnan(tracks.column_like("affinity", np.empty(0)))
-    cases = [np.append(combined, False)[taken], taken >= 0, shifted]
-    return np.select(cases, ["combined", "part", "mean shift"], "prediction")
 
 
 class Confidence(Node):
@@ -48,15 +25,8 @@ class Confidence(Node):
     "combined" response or any whole detection, a lone "part", "mean shift", or the "prediction".
     """
 
-    min_score: float = Param(
-        -math.inf, doc="Least score of a detection that starts a track. Higher drops more clutter."
-    )
-    max_overlap: float = Param(
-        1.0,
-        ge=0,
-        le=1,
-        doc="Most overlap of a new track with a seen one. Higher allows more doubles.",
-    )
+    min_score: float = min_score_param()
+    max_overlap: float = max_overlap_param()
     start_rate: float = Param(
         1.2, gt=0, doc="How fast hits add confidence. Higher confirms sooner."
     )
@@ -108,7 +78,7 @@ class Confidence(Node):
         misses = ~seen * (tracks["misses"] + 1)
         miss_affinity = ~seen * (tracks["miss_affinity"] + affinity)
         unseen_seconds = ~seen * (tracks["unseen_seconds"] + frame.dt)
-        waited = unseen_seconds + SLACK * frame.dt
+        waited = unseen_seconds + TIME_SLACK * frame.dt
 
         starts = start_confidence(hit_affinity, hits, self.start_rate) > self.start_threshold
         potential = (tracks.status == Status.TENTATIVE) & ~starts

@@ -17,12 +17,11 @@ from visiongraph import (
     Tracks,
     geometry,
 )
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import TIME_SLACK, Array
 
-from ..timing import SLACK
-from .births import Births
-from .inherit import VOTE_COLUMNS, inherited, vote
-from .leaving import has_left
+from ..maths.inheritance import VOTE_COLUMNS, inherited, vote
+from ..maths.overlap import has_left
+from .births import Births, max_overlap_param, min_score_param
 
 _OWN = Columns("hits", "age", "unseen_seconds", internal=True)
 _MOST_HITS = 9
@@ -45,15 +44,8 @@ class Evidence(Node):
     has the extra columns of its latest detection, and the class that most of them had.
     """
 
-    min_score: float = Param(
-        -math.inf, doc="Least score of a detection that starts a track. Higher drops more clutter."
-    )
-    max_overlap: float = Param(
-        1.0,
-        ge=0,
-        le=1,
-        doc="Most overlap of a new track with a seen one. Higher allows more doubles.",
-    )
+    min_score: float = min_score_param()
+    max_overlap: float = max_overlap_param()
     min_coverage: float = Param(
         0.1,
         ge=0,
@@ -110,7 +102,7 @@ class Evidence(Node):
         seen = taken >= 0
         hits, age = tracks["hits"] + seen, tracks["age"] + 1
         unseen_seconds = np.where(seen, 0, tracks["unseen_seconds"] + frame.dt)
-        waited = unseen_seconds + SLACK * frame.dt
+        waited = unseen_seconds + TIME_SLACK * frame.dt
 
         broken = self._implausible(tracks, mask) | (waited >= self.max_unseen_seconds) & ~seen
         broken = broken & ~(seen & self.trust_detections) | (tracks.status == Status.LOST) & ~seen

@@ -6,13 +6,11 @@ from typing import Annotated
 import numpy as np
 
 from visiongraph import Columns, Detections, Frame, Matches, Node, Param, Status, Tracks
-from visiongraph.kernels import kernel
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import TIME_SLACK, Array, kernel
 
-from ..overlap import overlap_of
-from ..timing import SLACK
-from .births import Births
-from .inherit import VOTE_COLUMNS, inherited, vote
+from ..maths.inheritance import VOTE_COLUMNS, inherited, vote
+from ..maths.overlap import overlap_of
+from .births import Births, max_overlap_param, min_score_param
 
 _OWN = Columns("hits", "seen_seconds", "unseen_seconds", internal=True)
 CountedTracks = Annotated[Tracks, _OWN]
@@ -56,13 +54,13 @@ def age(
             hits[n] += 1
             seen_seconds[n] += dt
             unseen_seconds[n] = 0
-            long_enough = seen_seconds[n] + SLACK * dt >= confirm_seconds
+            long_enough = seen_seconds[n] + TIME_SLACK * dt >= confirm_seconds
             proven = hits[n] >= confirm_hits and (long_enough or scores[taken[n]] >= sure_score)
             if proven or status[n] != _TENTATIVE:
                 status[n] = _CONFIRMED
             continue
         unseen_seconds[n] += dt
-        waited = unseen_seconds[n] - SLACK * dt
+        waited = unseen_seconds[n] - TIME_SLACK * dt
         left = view[2] > 0 and overlap_of(boxes[n], view, 0.0)[1] <= 0.5
         if status[n] == _TENTATIVE or waited > keep or left:
             status[n], ended = _ENDED, True
@@ -83,15 +81,8 @@ class Hits(Node):
     A track has the extra columns of its latest detection, and the class that most of them had.
     """
 
-    min_score: float = Param(
-        -math.inf, doc="Least score of a detection that starts a track. Higher drops more clutter."
-    )
-    max_overlap: float = Param(
-        1.0,
-        ge=0,
-        le=1,
-        doc="Most overlap of a new track with a seen one. Higher allows more doubles.",
-    )
+    min_score: float = min_score_param()
+    max_overlap: float = max_overlap_param()
     confirm_hits: int = Param(
         3, ge=1, doc="Detections in a row that confirm a track. Higher drops more clutter."
     )

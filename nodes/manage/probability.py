@@ -6,13 +6,11 @@ from typing import Annotated
 import numpy as np
 
 from visiongraph import Columns, Detections, Frame, Matches, Node, Param, Status, Tracks
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import TIME_SLACK, Array
 
-from ..doubles import doubles
-from ..timing import SLACK
-from .births import Births
-from .inherit import VOTE_COLUMNS, inherited, vote
-from .leaving import has_left
+from ..maths.inheritance import VOTE_COLUMNS, inherited, vote
+from ..maths.overlap import has_left, outranked
+from .births import Births, min_score_param
 
 _CLOCKS = "unseen_seconds", "undetected_seconds", "spread_seconds", "overlap_seconds"
 _OWN = Columns("hits", "evidence", "seen_seconds", *_CLOCKS, internal=True)
@@ -28,9 +26,7 @@ class Probability(Node):
     object, the older goes on. Without a column `spread`, the rule on it is skipped.
     """
 
-    min_score: float = Param(
-        -math.inf, doc="Least score of a detection that starts a track. Higher drops more clutter."
-    )
+    min_score: float = min_score_param()
     min_probability: float = Param(
         0.05, ge=0, le=1, doc="Least confidence of a track that is seen. Higher hides more."
     )
@@ -88,7 +84,7 @@ class Probability(Node):
         )
         if not len(tracks):
             return tracks
-        slack, new = SLACK * frame.dt, tracks.status == Status.TENTATIVE
+        slack, new = TIME_SLACK * frame.dt, tracks.status == Status.TENTATIVE
         seen, counts = self._counts(tracks, taken >= 0, new, frame.dt)
         proven = (
             (counts["seen_seconds"] + slack >= self.confirm_seconds)
@@ -127,10 +123,10 @@ class Probability(Node):
         seen = tracks.seen & (tracks.confidence >= least)
         if self.max_undetected_seconds < math.inf:
             trusted = np.minimum(self.max_undetected_seconds, counts["hits"] / 4)
-            seen &= counts["undetected_seconds"] - SLACK * dt <= trusted
+            seen &= counts["undetected_seconds"] - TIME_SLACK * dt <= trusted
         seconds, double = tracks["seen_seconds"] + dt * seen, np.zeros(len(tracks), bool)
         ranks = seconds - 1e6 * (2 * new + lost)
-        double[seen] = doubles(tracks.boxes[seen], ranks[seen], self.max_shared)
+        double[seen] = outranked(tracks.boxes[seen], ranks[seen], self.max_shared)
         # A plain mean at first, then a running one over twice the time to confirm.
         rate = dt / np.clip(seconds, dt, max(2 * self.confirm_seconds, dt))
         return seen, counts | {

@@ -1,1 +1,1 @@
-"""Trained models, as plain arrays. docs/training.md says how each was made."""
+"""The trained models that come with the package, their readers, and the named downloads."""

@@ -34,3 +34,10 @@ MODELS = {
         "sha256": "8f2383e4dd3cfbb4553ea8718107fc0423210dc964f9f4280604804ed2552fa4",
     },
 }
+
+
+def check_task(model: object, task: str) -> None:
+    """Raise ValueError for the name of a model that does something else."""
+    if isinstance(model, str) and model in MODELS and (other := MODELS[model]["task"]) != task:
+        fitting = ", ".join(name for name, known in MODELS.items() if known["task"] == task)
+        raise ValueError(f"the model '{model}' is for {other}. For {task}, choose from: {fitting}.")

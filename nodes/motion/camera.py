@@ -6,9 +6,9 @@ import cv2
 import numpy as np
 
 from visiongraph import CameraMotion, Detections, Image, Node, Param
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import Array
 
-from ..image.resize import resized
+from ..maths.pictures.resizing import resized
 
 _LEAST_POINTS = 12
 _STILL_PIXELS = 0.1

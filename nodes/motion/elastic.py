@@ -5,8 +5,7 @@ A net is rows x columns of points, each joined to its four neighbours.
 
 import numpy as np
 
-from visiongraph.kernels import helper, kernel
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import Array, helper, kernel
 
 _MOST_STEPS, _TOLERANCE = 200, 1e-6
 # Keeps the system solvable where the whole net lies on a flat patch.
@@ -76,21 +75,35 @@ def _times_matrix(terms: Array, beta: float, field: Array, out: Array) -> None:
 @kernel("const float64[:, :, ::1]", "float64", "const float64[:, :, ::1]")
 def solve(terms: Array, beta: float, start: Array) -> Array:
     """The sparse system of Eq. 18 and 19, by conjugate gradients with its diagonal as a scale."""
-    field, product = start.copy(), np.empty(start.shape)
+    columns = start.shape[1]
+    field, product, direction = np.empty(start.shape), np.empty(start.shape), np.empty(start.shape)
+    residual, scale = np.empty(start.size), np.empty(start.size)
+    flat, pushed, way = field.ravel(), product.ravel(), direction.ravel()
+    for i, value in enumerate(start.ravel()):
+        flat[i] = value
     _times_matrix(terms, beta, field, product)
-    residual = terms[:, :, 3:5] + RIDGE * start - product
-    scale = 1 / (terms[:, :, 0:3:2] + RIDGE + 8 * beta)
-    direction = scale * residual
-    size = first = (residual * direction).sum()
+    size = 0.0
+    for i in range(len(flat)):
+        own, k = terms[i // 2 // columns, i // 2 % columns], i % 2
+        residual[i] = own[3 + k] + RIDGE * flat[i] - pushed[i]
+        scale[i] = 1 / (own[2 * k] + RIDGE + 8 * beta)
+        way[i] = scale[i] * residual[i]
+        size += residual[i] * way[i]
+    first = size
     for _ in range(_MOST_STEPS):
         if size <= _TOLERANCE * first:
             break
         _times_matrix(terms, beta, direction, product)
-        step = size / (direction * product).sum()
-        field += step * direction
-        residual -= step * product
-        last, size = size, (residual * residual * scale).sum()
-        direction = scale * residual + size / last * direction
+        curvature = 0.0
+        for i in range(len(flat)):
+            curvature += way[i] * pushed[i]
+        step, last, size = size / curvature, size, 0.0
+        for i in range(len(flat)):
+            flat[i] += step * way[i]
+            residual[i] -= step * pushed[i]
+            size += residual[i] * residual[i] * scale[i]
+        for i in range(len(flat)):
+            way[i] = scale[i] * residual[i] + size / last * way[i]
     return field
 
 

@@ -6,9 +6,9 @@ import cv2
 import numpy as np
 
 from visiongraph import Columns, Frame, Image, Node, Param, Tracks, geometry
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import Array
 
-from ..track.pursuit_state import SPEED
+from ..figure.pursuit_state import SPEED
 
 _FEWEST_PIXELS = 4
 

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from visiongraph import Flow, Frame, Image, Node, Param, Tracks, geometry
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import Array
 
 from .elastic import refined, solve, window_terms
 

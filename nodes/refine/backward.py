@@ -1,21 +1,22 @@
 """Backward tracking (Wu and Nevatia 2007, 6.5)."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 import numpy as np
 
 from visiongraph import Columns, Detections, Frame, Image, Matches, Node, Param, Status, Tracks
+from visiongraph.toolkit import LookAhead, hold_back_param
 
-from ..associate.affinity import Affinity
-from ..look_ahead import LookAhead, most_frames
-from ..manage.confidence import END_RATE, END_THRESHOLD, end_confidence, ways
-from ..manage.inherit import inherited, vote
-from ..manage.leaving import has_left
-from ..track.kalman_correct import KalmanCorrect
-from ..track.kalman_predict import KalmanPredict
-from ..track.mean_shift import MeanShift
+from ..figure.affinity import PartAffinity
+from ..figure.part_shift import PartShift
+from ..maths.box_correction import BoxCorrection
+from ..maths.box_prediction import BoxPrediction
+from ..maths.inheritance import inherited, vote
+from ..maths.overlap import has_left
+from ..maths.track_confidence import END_RATE, END_THRESHOLD, end_confidence, ways
+from ..models.part_masks import read_silhouettes
 
 # Time runs the other way if the rates change sign.
 _REVERSED = np.repeat([1.0, -1.0], 4)
@@ -38,7 +39,7 @@ class Backward(Node):
     """
 
     seconds: float = Param(1.0, ge=0, le=600, doc="How far to reach back. Higher delays more.")
-    hold_back: int = most_frames(60)
+    hold_back: int = hold_back_param(60)
     predict: dict[str, Any] = Param({}, doc="The parameters of `track.kalman_predict`.")
     affinity: dict[str, Any] = Param({}, doc="Those of `associate.affinity`.")
     correct: dict[str, Any] = Param({}, doc="Those of `track.kalman_correct`.")
@@ -50,14 +51,18 @@ class Backward(Node):
 
     def check_params(self) -> None:
         try:
-            self._predict, self._affinity = KalmanPredict(**self.predict), Affinity(**self.affinity)
-            self._correct, self._shift = KalmanCorrect(**self.correct), MeanShift(**self.shift)
+            self._predict, self._correct = (
+                BoxPrediction(**self.predict),
+                BoxCorrection(**self.correct),
+            )
+            self._affinity, self._shift = PartAffinity(**self.affinity), PartShift(**self.shift)
         except TypeError as error:
             raise ValueError(str(error).rstrip(".")) from None
 
     def start(self) -> None:
-        for step in (self._predict, self._correct, self._shift):
-            step.start()
+        self._predict.start()
+        self._correct.start()
+        self._shift.prepare(read_silhouettes(self._shift.masks))
         vote.load()
         self._waiting = LookAhead[_Held](self.hold_back)
         self._started = np.empty(0, np.int64)
@@ -90,7 +95,7 @@ class Backward(Node):
         unsure: list[tuple[_Held, Tracks]] = []
         affinities = np.zeros(1)
         for _, held in reversed(self._waiting.held):
-            track = self._step(self._predict.process(track, replace(held.frame, dt=later.dt)), held)
+            track = self._step(self._predict.predicted(track, later.dt), held)
             unsure.append((held, track))
             later = held.frame
             if track.seen[0]:
@@ -110,12 +115,12 @@ class Backward(Node):
             (held.tracks.status == Status.CONFIRMED) & (held.tracks.ids != track.ids[0])
         ]
         found = held.detections
-        costs = self._affinity.process(track, found).matrix[0].copy()
+        costs = self._affinity.costs(track, found).matrix[0].copy()
         costs[others.detection[others.detection >= 0]] = np.inf
         # No cost is above 1, so this puts every lone part after the combined responses.
         costs += ~found["combined"] if "combined" in found else 0
         if np.isfinite(costs).any():
-            track = self._correct.process(track, found, Matches([0], [costs.argmin()]))
+            track = self._correct.corrected(track, found, Matches([0], [costs.argmin()]))
         else:
             track = self._shift.shifted(
                 track, np.ones(1, bool), others.boxes, held.image, held.responses

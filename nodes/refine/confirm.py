@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from visiongraph import Frame, Param, Status, Tracks, geometry
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import TIME_SLACK, Array
 
-from ..timing import SLACK
 from .window import Refiner, Sightings, fit_lines
 
 # A track moves if a line through its sightings covers this many heights.
@@ -65,11 +64,13 @@ class Confirm(Refiner):
                 for column in (around.periods, around.confirmed, around.confidence)
             )
             # At a very high frame rate, `hold_back` ends the window before the time is up.
-            lasting = (seconds + SLACK * frame.dt >= self.min_seconds) | (hits > self.hold_back)
+            lasting = (seconds + TIME_SLACK * frame.dt >= self.min_seconds) | (
+                hits > self.hold_back
+            )
             enough = (hits >= self.min_hits) & (lasting | np.isin(tracks.ids, self._cut_short))
             # Where `look_ahead` shortens the window, a track need only be seen all through it.
             if (ahead := self.ahead(frame)) < self.span(frame):
-                enough |= seconds > ahead + SLACK * frame.dt
+                enough |= seconds > ahead + TIME_SLACK * frame.dt
             least = np.full(len(tracks), self.min_confidence)
             if self.still_confidence > self.min_confidence:
                 least[~_moves(around, mine, rows, len(tracks))] = self.still_confidence

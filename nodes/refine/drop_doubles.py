@@ -6,7 +6,7 @@ import numpy as np
 
 from visiongraph import Node, Param, Status, Tracks
 
-from ..doubles import doubles
+from ..maths.overlap import outranked
 
 
 class DropDoubles(Node):
@@ -45,7 +45,7 @@ class DropDoubles(Node):
         shown = shown[np.argsort(tracks.ids[shown])]
         scores = np.array([self._score(key) for key in tracks.ids[shown].tolist()])
         status = tracks.status.copy()
-        status[shown[doubles(tracks.boxes[shown], scores, self.max_shared)]] = Status.LOST
+        status[shown[outranked(tracks.boxes[shown], scores, self.max_shared)]] = Status.LOST
         return tracks.with_columns(status=status)
 
     def _score(self, key: int) -> float:

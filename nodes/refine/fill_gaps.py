@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from visiongraph import Frame, Param, Status, Tracks, geometry
+from visiongraph.toolkit import TIME_SLACK
 
-from ..timing import SLACK
 from .window import Refiner, Sightings
 
 
@@ -52,7 +52,7 @@ class FillGaps(Refiner):
         both = (last >= 0) & (following < len(around.ids))
         last, following, bridged = last[both], following[both], unseen[both]
         gap = around.times[following] - around.times[last]
-        short = gap <= self.max_gap_seconds + SLACK * frame.dt
+        short = gap <= self.max_gap_seconds + TIME_SLACK * frame.dt
         start, end = (geometry.to_cxcywh(around.boxes[rows]) for rows in (last, following))
         short &= np.linalg.norm((end - start)[:, :2], axis=1) / self.max_way <= start[:, 3]
         short &= ~(gap / self.max_share > tracks.column_like("seen_seconds", gap)[bridged])

@@ -3,12 +3,11 @@
 import numpy as np
 
 from visiongraph import Frame, Param, Status, Tracks, geometry
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import TIME_SLACK, Array
 
-from ..associate.assign import assign, load_assignment
-from ..associate.gates import same_class
-from ..histogram import bhattacharyya
-from ..timing import SLACK
+from ..maths.assignment import assign, load_assignment
+from ..maths.costs import same_class
+from ..maths.pictures.colour_histograms import bhattacharyya
 from .window import Refiner, Sightings, fit_lines
 
 _FIT_SECONDS = 0.4
@@ -89,7 +88,7 @@ class Join(Refiner):
             end_valid[:, None]
             & start_valid
             & (gap > 0)
-            & (gap <= self.max_gap_seconds + SLACK * frame.dt)
+            & (gap <= self.max_gap_seconds + TIME_SLACK * frame.dt)
         )
         return np.where(allowed, miss / (self.reach + self.drift * abs(gap) + 1e-9), np.inf)
 

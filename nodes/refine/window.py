@@ -9,10 +9,7 @@ from itertools import starmap
 import numpy as np
 
 from visiongraph import Frame, Node, Param, Status, Tracks
-from visiongraph.messages.arrays import Array
-
-from ..look_ahead import LookAhead, most_frames
-from ..timing import SLACK
+from visiongraph.toolkit import TIME_SLACK, Array, LookAhead, hold_back_param
 
 
 @dataclass(frozen=True)
@@ -38,7 +35,7 @@ class Sightings:
 class Refiner(Node):
     """Gives `refine` each frame's tracks once `span` seconds after it are known."""
 
-    hold_back: int = most_frames(120)
+    hold_back: int = hold_back_param(120)
     look_ahead: float | None = Param(
         math.inf,
         ge=0,
@@ -86,7 +83,7 @@ class Refiner(Node):
 
     def _refined(self, frame: Frame, tracks: Tracks) -> Tracks:
         forgotten = 0
-        oldest = frame.time - self.span(frame) - SLACK * frame.dt
+        oldest = frame.time - self.span(frame) - TIME_SLACK * frame.dt
         while self._window[0][0] < oldest or len(self._window) > 2 * self.hold_back + 1:
             forgotten += self._window.popleft()[1]
         seen, ids = self._seen, self._ids = self._seen[forgotten:], self._ids[forgotten:]

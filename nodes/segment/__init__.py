@@ -5,9 +5,9 @@ from .change import Change
 from .difference import Difference
 from .markov import Markov
 from .morphology import Morphology
-from .skin_box import SkinBox
-from .skin_ellipse import SkinEllipse
-from .skin_table import SkinTable
+from .skin.box import SkinBox
+from .skin.ellipse import SkinEllipse
+from .skin.table import SkinTable
 
 __all__ = [
     "Background",

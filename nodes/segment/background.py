@@ -2,7 +2,7 @@
 
 from visiongraph import Frame, Image, Mask, Node, Param
 
-from .background_model import NOISE, THRESHOLD, BackgroundModel
+from ..maths.pictures.background_model import NOISE, THRESHOLD, BackgroundModel
 
 
 class Background(Node):

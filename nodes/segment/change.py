@@ -4,9 +4,9 @@ import cv2
 import numpy as np
 
 from visiongraph import Image, InputError, Mask, Node, Param
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import Array
 
-from ..image.greyness import is_grey
+from ..maths.pictures.greyness import is_grey
 
 
 def difference_energy(pixels: Array, reference: Array, window: int) -> Array:

@@ -3,11 +3,10 @@
 import numpy as np
 
 from visiongraph import Image, InputError, Node, Param, SoftMask
-from visiongraph.kernels import kernel
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import Array, kernel
 
-from ..image.greyness import is_grey
-from .background_model import CHROMA_WEIGHT, NEUTRAL, SHADOW_TINT
+from ..maths.pictures.background_model import CHROMA_WEIGHT, NEUTRAL, SHADOW_TINT
+from ..maths.pictures.greyness import is_grey
 
 _SAMPLE_STEP = 61
 # The mean of the smaller half of a normal variable's sizes. People are in the larger half.

@@ -3,8 +3,7 @@
 import numpy as np
 
 from visiongraph import Mask, Node, Param, SoftMask
-from visiongraph.kernels import kernel
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import Array, kernel
 
 
 @kernel("const float32[:, ::1]", "float64", "int64")

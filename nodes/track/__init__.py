@@ -1,20 +1,20 @@
 """Nodes that move tracks on from frame to frame."""
 
-from .carry import Carry
-from .colour_model import ColourModel
 from .condensation import Condensation
-from .face_and_hands import FaceAndHands
 from .follow import Follow
-from .joint_propose import JointPropose
-from .joint_weigh import JointWeigh
-from .kalman_correct import KalmanCorrect
-from .kalman_predict import KalmanPredict
-from .mean_shift import MeanShift
-from .part_model import PartModel
-from .particle_propose import ParticlePropose
-from .particle_weigh import ParticleWeigh
-from .pursuit_correct import PursuitCorrect
-from .pursuit_predict import PursuitPredict
+from .joint.propose import JointPropose
+from .joint.weigh import JointWeigh
+from .kalman.correct import KalmanCorrect
+from .kalman.predict import KalmanPredict
+from .move_by_flow import Carry
+from .particles.colour_model import ColourModel
+from .particles.propose import ParticlePropose
+from .particles.weigh import ParticleWeigh
+from .parts.mean_shift import MeanShift
+from .parts.part_model import PartModel
+from .pursuit.correct import PursuitCorrect
+from .pursuit.face_and_hands import FaceAndHands
+from .pursuit.predict import PursuitPredict
 
 __all__ = [
     "Carry",

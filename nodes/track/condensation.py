@@ -16,12 +16,11 @@ from visiongraph import (
     Tracks,
     geometry,
 )
-from visiongraph.messages.arrays import Array
+from visiongraph.toolkit import Array
 
-from ..pose import FRONTAL, poses
-from ..timing import REFERENCE_FPS
-from .matched import both_or_neither
-from .resampling import normalised, resample
+from ..figure.pose import FRONTAL, poses
+from ..maths.resampling import REFERENCE_FPS, normalised, resample
+from .optional_detections import both_or_neither
 
 _SCALE_STEP = 1.2
 # A waiting track moves once it has found this probability.

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import visiongraph
-from benchmarks import critical_size
+from benchmarks.papers import critical_size
 from tests.support import first_frames, read_video
 from visiongraph import geometry
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import visiongraph
-from benchmarks import foreground
-from benchmarks.crossings import FPS, crossing, identities_kept
+from benchmarks.papers import foreground
+from benchmarks.support.crossings import FPS, crossing, identities_kept
 from tests.support import first_frames, recall
 from visiongraph import Frame, Image, Tracks, geometry
 from visiongraph.io.overlay import Overlay

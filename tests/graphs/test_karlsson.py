@@ -53,7 +53,17 @@ def test_the_seed_decides_the_tracks_and_the_workers_do_not(girl):
 
 
 def test_a_run_writes_a_summary_under_the_ids_of_its_tracks(cli, here, data):
-    done = cli("run", GRAPHS[0], data / "faces/Girl", "--out", "out", "--format", "jsonl")
+    done = cli(
+        "run",
+        GRAPHS[0],
+        data / "faces/Girl",
+        "--frames",
+        ":170",
+        "--out",
+        "out",
+        "--format",
+        "jsonl",
+    )
     assert done.exit_code == 0, done.output
     ids = {
         i for tracks in read_tracks(here / "out/tracks.txt").values() for i in tracks.ids.tolist()

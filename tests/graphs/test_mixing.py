@@ -1,7 +1,7 @@
 import pytest
 
 import visiongraph
-from benchmarks.mixing import DETECTORS, MANAGERS, TRACKERS, mixed
+from benchmarks.accuracy.mixing import DETECTORS, MANAGERS, TRACKERS, mixed
 from visiongraph import GraphError
 from visiongraph.scene import Scene, Walker
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import visiongraph
-from benchmarks import ordinary
+from benchmarks.accuracy import ordinary
 from visiongraph import Detections, Tracks
 
 DETECTORS = {

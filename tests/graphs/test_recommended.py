@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import visiongraph
-from benchmarks import critical_size
-from benchmarks.datasets import DETECTION_GRAPHS, MODELS
+from benchmarks.papers import critical_size
+from benchmarks.support.datasets import DETECTION_GRAPHS, MODELS
 from tests.support import first_frames, read_video, recall
 from visiongraph import Image, geometry
 from visiongraph.graph.catalog import installed_graphs

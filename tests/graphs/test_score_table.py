@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from benchmarks.gate import CASES, SCORES_FILE, TOLERANCE, measure
+from benchmarks.accuracy.gate import CASES, SCORES_FILE, TOLERANCE, measure
 from visiongraph.graph.catalog import installed_graphs
 
 COMMITTED = json.loads(SCORES_FILE.read_text())

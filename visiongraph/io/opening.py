@@ -15,7 +15,7 @@ from ..node.ports import Port
 from ..node.types import fits
 from ..paths import expanded
 from .detections_in import DetectionsFile
-from .pictures import Pictures, is_picture, matching, natural_order
+from .pictures import Pictures, is_picture, matching, sorted_pictures
 from .recording import Recording, recording_at
 from .sequence import footage_in, info_file, read_info
 from .source import Sample, Samples, Source, Values
@@ -75,7 +75,7 @@ def open_footage(name: str, threads: int = 1) -> Source:
 
 def _open_folder(folder: Path, threads: int) -> Source:
     info = read_info(folder)
-    pictures = natural_order(folder.iterdir())
+    pictures = sorted_pictures(folder.iterdir())
     described = info_file(folder) is not None
     footage = footage_in(folder, info) if described or not pictures else None
     if footage is None and described and not pictures:
@@ -85,7 +85,7 @@ def _open_folder(folder: Path, threads: int) -> Source:
     if footage is None:
         source: Source = Pictures(str(folder), pictures)
     elif footage.is_dir():
-        source = Pictures(str(footage), natural_order(footage.iterdir()))
+        source = Pictures(str(footage), sorted_pictures(footage.iterdir()))
     else:
         source = open_footage(str(footage), threads)
     source.length = source.length or info.length

@@ -22,7 +22,7 @@ def is_picture(path: Path) -> bool:
     return path.suffix.lower() in _SUFFIXES
 
 
-def natural_order(paths: Iterable[Path]) -> list[Path]:
+def sorted_pictures(paths: Iterable[Path]) -> list[Path]:
     """The visible pictures among the paths, `2.png` before `10.png`."""
 
     def key(path: Path) -> tuple[list[int | str], str]:
@@ -38,12 +38,12 @@ def matching(pattern: Path) -> list[Path] | None:
     numbered = re.fullmatch(r"(.*)%[0-9]*d(.*)", pattern.name)
     if numbered:
         name = re.compile(f"{re.escape(numbered[1])}[0-9]+{re.escape(numbered[2])}")
-        return natural_order(p for p in pattern.parent.glob("*") if name.fullmatch(p.name))
+        return sorted_pictures(p for p in pattern.parent.glob("*") if name.fullmatch(p.name))
     if "*" not in str(pattern) and "?" not in str(pattern):
         return None
     if pattern.parent.is_dir():
-        return natural_order(pattern.parent.glob(pattern.name))
-    return natural_order(map(Path, glob.glob(str(pattern))))  # noqa: PTH207
+        return sorted_pictures(pattern.parent.glob(pattern.name))
+    return sorted_pictures(map(Path, glob.glob(str(pattern))))  # noqa: PTH207
 
 
 def read_picture(path: Path) -> Image:

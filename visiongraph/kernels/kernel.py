@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_RELATIVE_IMPORT = re.compile(rb"^ *from (\.+)([\w.]*) import (\w*)", re.MULTILINE)
+_RELATIVE_IMPORT = re.compile(rb"^ *from (\.+)([\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 
 # Nothing calls a kernel from C, and the wrapper for that takes time to compile.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
@@ -75,7 +75,7 @@ class Kernel:
         types = tuple(_numba_type(text, vars(numba.types)) for text in self._argument_types)
         # numba's cache goes by name and watches one file. A helper or a constant from another
         # would stay as it was, after an edit or an upgrade.
-        sources = _digest_of_imports(Path(self.function.__code__.co_filename))
+        sources = _digest_of_sources(self.function)
         checks = "_checked" if vars(numba.config)["BOUNDSCHECK"] else ""
         self.function.__qualname__ = f"{self.function.__name__}_{sources}{checks}"
         plain = vars(numba.config)["DISABLE_JIT"]
@@ -84,7 +84,10 @@ class Kernel:
 
 
 def kernel(*argument_types: str) -> Callable[[Callable[..., Any]], Kernel]:
-    """Declare a kernel by numba's names for its arguments; `const` marks a read-only array."""
+    """Declare a kernel by numba's names for its arguments; `const` marks a read-only array.
+
+    Call its `load()` in the node's `start`.
+    """
     return lambda function: Kernel(function, argument_types)
 
 
@@ -108,16 +111,26 @@ def _compiled(function: Callable[..., Any], types: tuple[Any, ...]) -> Any:
     return compiled
 
 
-def _digest_of_imports(file: Path) -> str:
-    """A digest of the file and this one, and of those that they reach by relative imports."""
-    digest, files = hashlib.sha256(), [file, Path(__file__)]
+def _digest_of_sources(function: Callable[..., Any]) -> str:
+    """Of its file and this one, those that they reach by relative imports, and its constants."""
+    used = (function.__globals__.get(name) for name in function.__code__.co_names)
+    digest = hashlib.sha256(repr([n for n in used if type(n) in (int, float)]).encode())
+    files = [Path(function.__code__.co_filename), Path(__file__)]
     for path in files:
         source = path.read_bytes() if path.is_file() else b""
         digest.update(source)
-        for dots, module, name in _RELATIVE_IMPORT.findall(source):
-            imported = path.parents[len(dots) - 1] / (module or name).decode().replace(".", "/")
-            if (found := imported.with_suffix(".py")) not in files:
-                files.append(found)
+        for dots, module, names in _RELATIVE_IMPORT.findall(source):
+            base = path.parents[len(dots) - 1].joinpath(*module.decode().split("."))
+            reached = [base.with_suffix(".py")]
+            if base.is_dir():
+                # Each name is a module in that package, or comes from its `__init__`.
+                inside = [
+                    base / f"{name.split()[0].decode()}.py"
+                    for name in names.split(b",")
+                    if name.strip()
+                ]
+                reached = [file if file.is_file() else base / "__init__.py" for file in inside]
+            files += [file for file in dict.fromkeys(reached) if file not in files]
     return digest.hexdigest()[:8]
 
 

@@ -1,6 +1,6 @@
 """Models that a graph asks for by name: the catalogue, and the folder that they are kept in."""
 
-from .catalogue import Model, ModelName, catalogue, check_task, names_among
+from .catalogue import Model, ModelName, catalogue, names_among
 from .store import borrow, local_file, model_file, models_folder
 
 __all__ = [
@@ -8,7 +8,6 @@ __all__ = [
     "ModelName",
     "borrow",
     "catalogue",
-    "check_task",
     "local_file",
     "model_file",
     "models_folder",

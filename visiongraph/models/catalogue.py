@@ -50,10 +50,3 @@ Model = Annotated[str | Path, AfterValidator(_name_or_path)]
 
 def names_among(values: Iterable[Any]) -> list[ModelName]:
     return sorted({value for value in values if isinstance(value, ModelName)})
-
-
-def check_task(model: Model | None, task: str) -> None:
-    """Raise ValueError for the name of a model that does something else."""
-    if isinstance(model, ModelName) and (other := catalogue()[model].task) != task:
-        fitting = ", ".join(name for name, known in catalogue().items() if known.task == task)
-        raise ValueError(f"the model '{model}' is for {other}. For {task}, choose from: {fitting}.")

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import visiongraph
-from benchmarks.datasets import DETECTION_SETS, FACES, PEOPLE
+from benchmarks.support.datasets import DETECTION_SETS, FACES, PEOPLE
 from visiongraph import InputError, Tracks, score
 
 BOX, FAR = [0, 0, 10, 10], [50, 50, 60, 60]

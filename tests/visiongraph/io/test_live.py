@@ -20,7 +20,7 @@ import cv2
 import numpy as np
 import pytest
 
-from benchmarks.camera import Camera, number_in, numbered
+from benchmarks.support.camera import Camera, number_in, numbered
 from tests.support import chain, read_video, write_video
 from visiongraph import Image, InputError, as_node
 from visiongraph.errors import without_passwords

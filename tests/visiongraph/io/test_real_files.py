@@ -14,7 +14,7 @@ from av.stream import Disposition
 
 from tests.support import chain, read_video
 from visiongraph import InputError
-from visiongraph_nodes.model_file import SHIPPED
+from visiongraph_nodes.models.file import SHIPPED
 
 COUNT = 30
 

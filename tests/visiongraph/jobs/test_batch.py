@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.common import COMMAND
+from benchmarks.support.common import COMMAND
 from visiongraph.jobs.graph_source import GraphSource
 
 # It kills its own process in mid-video, for as long as a file `fuse-*` can be burnt.

@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 
 import visiongraph
-from tests.nodes.test_neural_detectors import tiny_model
+from tests.tiny_model import tiny_model
 from visiongraph import InputError
 from visiongraph.models import ModelName, catalogue, download, model_file
 

@@ -1,0 +1,1 @@
+"""How well the graphs track, beside the peers."""

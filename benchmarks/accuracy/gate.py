@@ -1,0 +1,86 @@
+"""Every graph's scores on short excerpts. A test holds the graphs to `scores.json`.
+
+`python -m benchmarks.accuracy.gate [GRAPH...]` rewrites that file.
+"""
+
+import json
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import visiongraph
+
+from ..support.datasets import (
+    DETECTION_GRAPHS,
+    DETECTION_SETS,
+    FACES,
+    MODELS,
+    PEOPLE,
+    cache_folder,
+    pooled,
+)
+from .ordinary import excerpt_scores
+
+SCORES_FILE = Path(__file__).with_name("scores.json")
+TOLERANCE = 0.5
+"""Other processors and library versions round differently."""
+
+# For each case: its clips, how many frames of each, and the overlap of a match.
+SEQUENCE_CASES = {
+    "motion on PETS09-S2L1": (PEOPLE[:1], 250, 0.5),
+    **{
+        f"{g} on {name}": (clips, 150, 0.5)
+        for g in DETECTION_GRAPHS
+        for name, clips in DETECTION_SETS.items()
+    },
+    "people-onnx on people": (PEOPLE, 100, 0.5),
+    "faces-onnx on faces": (FACES, 180, 0.3),
+    "karlsson-faces on faces": (FACES[1:], 220, 0.3),
+    **{f"karlsson-faces-{v} on Girl": (FACES[2:3], 300, 0.3) for v in ("pf", "nn", "paper")},
+    "karlsson-people on PETS09-S2L1": (PEOPLE[:1], 200, 0.5),
+    **{f"karlsson-people-{v} on PETS09-S2L1": (PEOPLE[:1], 80, 0.5) for v in ("pf", "nn", "paper")},
+    "wu-nevatia on people": (PEOPLE, 60, 0.5),
+    **{f"wu-nevatia-{v} on PETS09-S2L1": (PEOPLE[:1], 60, 0.5) for v in ("full-body", "paper")},
+    **{f"girondel{v} on PETS09-S2L1": (PEOPLE[:1], 250, 0.5) for v in ("", "-overlap", "-paper")},
+    "track-people on people": (PEOPLE, 40, 0.5),
+    "track-faces on faces": (FACES[1:], 100, 0.3),
+    **{f"people{v} on people": (PEOPLE, 100, 0.5) for v in ("", "-live")},
+    **{f"faces{v} on faces": (FACES, 220, 0.3) for v in ("", "-live")},
+    **{f"{g} on PETS09-S2L1": (PEOPLE[:1], 60, 0.5) for g in ("mix", "count-people")},
+    "blur-faces on David": (FACES[1:2], 100, 0.3),
+    "verma on faces": (FACES, 220, 0.3),
+    **{f"verma-{v} on Girl": (FACES[2:3], 300, 0.3) for v in ("frame-based", "no-pose", "paper")},
+    "bhandarkar-cascade on faces": (FACES[1:], 220, 0.3),
+    **{f"bhandarkar{v} on Girl": (FACES[2:3], 200, 0.3) for v in ("", "-flow-only", "-paper")},
+}
+
+
+# On the everyday clips: the class to find, and how many frames, which take in the first labels.
+EVERYDAY_CASES = {
+    **{f"{graph} on ordinary": ("person", 20) for graph in ("track-people", "people")},
+    **{f"{graph} on ordinary": ("face", 20) for graph in ("track-faces", "faces")},
+}
+CASES = [*SEQUENCE_CASES, *EVERYDAY_CASES]
+
+
+def measure(case: str) -> dict[str, float]:
+    name = case.split(" on ")[0]
+    graph = visiongraph.load(name, {"model": MODELS[name]} if name in MODELS else {})
+    if case in EVERYDAY_CASES:
+        scores = excerpt_scores(graph, *EVERYDAY_CASES[case])
+        return {name: round(value, 2) for name, value in scores.items()}
+    clips, frames, iou = SEQUENCE_CASES[case]
+    # Variants of a graph then share its detections.
+    cache = cache_folder().name if name not in DETECTION_GRAPHS else False
+    excerpts = [replace(clip, most_frames=frames) for clip in clips]
+    scores = pooled({clip: clip.tracks(graph, cache=cache) for clip in excerpts}, iou)
+    return {name: round(scores[name], 2) for name in ("HOTA", "MOTA", "IDF1")}
+
+
+if __name__ == "__main__":
+    # Cases whose names start with an argument are measured again, or else all.
+    known = json.loads(SCORES_FILE.read_text())
+    stale = [c for c in CASES if c not in known or c.startswith(tuple(sys.argv[1:]) or "")]
+    known |= {case: measure(case) for case in stale}
+    lines = ",\n".join(f"  {json.dumps(case)}: {json.dumps(known[case])}" for case in CASES)
+    SCORES_FILE.write_text(f"{{\n{lines}\n}}\n")

@@ -1,0 +1,1 @@
+"""Each paper's graphs, and that paper's own experiments."""

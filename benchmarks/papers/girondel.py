@@ -1,0 +1,57 @@
+"""The graphs after Girondel et al. 2004."""
+
+from concurrent.futures import ProcessPoolExecutor
+
+import cv2
+import numpy as np
+
+import visiongraph
+from visiongraph import Image
+from visiongraph.io.overlay import Overlay
+from visiongraph.scene import Scene, Walker
+
+from ..support.common import ROOT, Table
+from ..support.crossings import FPS, crossing, identities_kept
+from ..support.datasets import PEOPLE, compared, score_table
+
+_COMPARED = "girondel", "girondel-overlap", "motion"
+_CROSSINGS = 100
+
+
+def accuracy() -> Table:
+    graphs = [*_COMPARED, "girondel-paper"]
+    rows, [pets] = score_table(graphs, PEOPLE), compared(graphs, PEOPLE[:1]).values()
+    return [*rows, ("Switches on PETS09-S2L1", *(str(pets[name]["IDSW"]) for name in graphs))]
+
+
+def _kept(seed: int) -> list[bool]:
+    scene = crossing(seed)
+    frames, truth = list(scene), [scene.truth(index) for index in range(len(scene))]
+    runs = (visiongraph.load(name).run(frames, fps=FPS, workers=1) for name in _COMPARED)
+    return [identities_kept(truth, [result["tracks"] for result in run]) for run in runs]
+
+
+def crossings() -> Table:
+    """It also draws the strip of modes."""
+    _draw_modes()
+    with ProcessPoolExecutor() as processes:
+        kept = np.sum(list(processes.map(_kept, range(_CROSSINGS))), axis=0)
+    return [
+        (f"Of {_CROSSINGS} crossings", *(f"`{name}`" for name in _COMPARED)),
+        ("Every identity kept", *map(str, kept)),
+    ]
+
+
+def _draw_modes() -> None:
+    """Fig. 3."""
+    near = Walker([(0.2, -50, 275), (5.2, 690, 275)], 230)
+    far = Walker([(0.2, 690, 250), (5.2, -50, 250)], 190)
+    frames = list(Scene([near, far], frames=100, size=(640, 300), seed=3))
+    results = list(visiongraph.load("girondel").run(frames, taps=["link.people"]))
+    strip = []
+    for index in (54, 62, 66, 73, 81):
+        shown = {"blobs": results[index].taps["link.people"], "tracks": results[index]["tracks"]}
+        strip.append(
+            Overlay().draw(results[index].frame, Image(frames[index]), shown)[15:, 185:470]
+        )
+    cv2.imwrite(str(ROOT / "docs/images/girondel-modes.jpg"), np.hstack(strip))

@@ -1,0 +1,77 @@
+"""The graphs after Verma et al. 2003, and that paper's own comparisons."""
+
+import json
+
+import numpy as np
+
+from visiongraph import Image, geometry
+from visiongraph.io.chart import Axis, Chart, Line, svg
+from visiongraph_nodes.detect.wavelets.face_map import FaceMap
+from visiongraph_nodes.detect.wavelets.model import read_face_model
+from visiongraph_nodes.learn.faces import read_faces
+from visiongraph_nodes.learn.validation import FALSE_ALARMS
+from visiongraph_nodes.models.file import SHIPPED
+
+from ..support.common import DATA, ROOT, Table
+from ..support.datasets import FACES, compared, score_table, table_of
+
+_THRESHOLDS = "0.3,0.4,0.5,0.6,0.7,0.8,0.9,0.95"
+
+
+def accuracy() -> Table:
+    return score_table(["verma", "verma-no-pose", "verma-paper"], FACES, 0.3)
+
+
+def errors() -> Table:
+    """Table 1."""
+    grid = "--grid", f"threshold={_THRESHOLDS}", "--iou", 0.3
+    tried = table_of("sweep", "results.csv", "verma-frame-based", *(c.source for c in FACES), *grid)
+    best = min(tried, key=lambda row: row["FN"] + row["FP"])
+    scores = {f"`verma-frame-based`, at its best threshold of {best['threshold']}": best}
+    graphs = compared(["verma", "verma-no-pose", "verma-paper"], FACES, 0.3)["pooled"]
+    scores |= {f"`{name}`": row for name, row in graphs.items()}
+    rows: Table = [("", "Missed", "False", "Both")]
+    return rows + [(n, *map(str, (s["FN"], s["FP"], s["FN"] + s["FP"]))) for n, s in scores.items()]
+
+
+def held_out_poses() -> np.ndarray:
+    """For each held-out head of Pointing'04: its pan, the pose found, and Pf and Pp."""
+    model, rows = read_face_model(None), []
+    for face in read_faces(DATA / "train/faces/pointing04")[1]:
+        chances = FaceMap(Image(face.pixels), model, (0, np.inf))
+        if not len(found := chances.maxima(0.05)):
+            rows.append((face.pan, 0, 0, 0))
+            continue
+        steps = np.array([(x, y, x, y) for x in (-1, 0, 1) for y in (-1, 0, 1)])
+        views = chances.at(found.boxes[0] + 0.07 * geometry.sizes(found.boxes)[0, 1] * steps).max(0)
+        rows.append((face.pan, found["pose"][0], views[0], views[1:].max()))
+    return np.array(rows, float)
+
+
+def pose() -> Table:
+    """Fig. 1. It also draws it."""
+    pans, found, frontal, profile = held_out_poses().T
+    steps, across = np.unique(pans), Axis("true pan, degrees", -90, 90)
+
+    def line(label: str, colour: str, values: np.ndarray) -> Line:
+        return Line(label, colour, np.array([(pan, values[pans == pan].mean()) for pan in steps]))
+
+    views = [line("frontal", "#ffd54a", frontal), line("profile", "#5aa9ff", profile)]
+    poses = [line("true", "#9aa4b2", pans), line("estimated", "#4cd97b", found)]
+    charts = [
+        Chart("The two detectors", across, Axis("mean probability", 0, 1), views),
+        Chart("Pose", across, Axis("mean pose, degrees", -90, 90), poses),
+    ]
+    (ROOT / "docs/images/pose.chart.svg").write_text(svg(charts))
+    right = (pans * found > 0)[abs(pans) > 45].mean()
+    return [
+        ("Heads", "Mean error", "Side right beyond 45 degrees"),
+        (str(len(pans)), f"{abs(found - pans).mean():.1f} degrees", f"{100 * right:.1f}%"),
+    ]
+
+
+def validation() -> Table:
+    """What the trainer stored in the shipped model."""
+    about = json.loads(str(np.load(SHIPPED / "faces-wavelets.npz")["about"]))
+    rows: Table = [("% found, at false alarms a picture", *(f"{rate:g}" for rate in FALSE_ALARMS))]
+    return rows + [(view, *map(str, shares)) for view, shares in about["curves"].items()]

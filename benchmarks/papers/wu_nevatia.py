@@ -1,0 +1,203 @@
+"""The graphs after Wu and Nevatia 2007, and that paper's own comparisons."""
+
+import json
+from collections import Counter, deque
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import cv2
+import numpy as np
+
+import visiongraph
+from visiongraph import Detections, Image, geometry, run_node
+from visiongraph.io.chart import Axis, Chart, Line, svg
+from visiongraph.io.labels import read_tracks
+from visiongraph.io.labels.write import mot_rows
+from visiongraph.io.sequence import read_info, write_info
+from visiongraph.messages.arrays import Array
+from visiongraph.runtime.threads import limited_libraries
+from visiongraph_nodes.detect import Cascade, Edgelets
+from visiongraph_nodes.figure.body import ASPECT, PARTS, body_boxes, part_numbers
+from visiongraph_nodes.fuse import Parts
+from visiongraph_nodes.learn.validation import FALSE_ALARMS, curve
+from visiongraph_nodes.models.file import SHIPPED
+
+from ..accuracy.tracking import PEERS, peer_tracks
+from ..support.boxes import judged
+from ..support.common import DATA, ROOT, Table, in_turns, seconds_of
+from ..support.datasets import PEOPLE, Clip, compared, headline, pooled, score_table, tracks_of
+from ..support.people_peers import Hog, StockCascade
+
+_PETS, _CAVIAR, _TUD, _ = PEOPLE
+_LEAST_WIDTH = 24
+_COLOURS = ["#ffffff", "#ffd54a", "#ff6b6b", "#c792ea", "#5aa9ff", "#ff9f43", "#4cd97b", "#9aa4b2"]
+
+
+def accuracy() -> Table:
+    return score_table(["wu-nevatia", "wu-nevatia-full-body", "wu-nevatia-paper"], PEOPLE)
+
+
+def speed() -> Table:
+    frames, hog = list(replace(_PETS, most_frames=100).pictures()), Hog()
+    graph = visiongraph.load("wu-nevatia")
+    graph.open().close()
+    with limited_libraries(workers=1):
+        ours, theirs = in_turns(
+            3,
+            lambda: seconds_of(lambda: deque(graph.run(frames, fps=7, workers=1), 0)),
+            # Its time hardly depends on what a frame shows.
+            lambda: 5 * seconds_of(lambda: deque(map(hog, frames[::5]), 0)),
+        )
+    times = (f"{1000 * seconds / len(frames):.0f} ms" for seconds in (ours, theirs))
+    return [
+        ("`wu-nevatia`, tracking included", "OpenCV's HOG alone", "Ratio"),
+        (*times, f"{theirs / ours:.1f}x faster"),
+    ]
+
+
+def side_views() -> Table:
+    rows: Table = [("TUD-Campus", "HOTA / MOTA / IDF1")]
+    rows.append(("`wu-nevatia`", headline(pooled({_TUD: tracks_of("wu-nevatia", _TUD)}))))
+    with TemporaryDirectory() as scratch:
+        clip = Clip(Path(scratch), "hog.txt")
+        clip.source.parent.mkdir()
+        clip.source.write_text(
+            "".join(mot_rows(*row) for row in enumerate(map(Hog(), _TUD.pictures())))
+        )
+        write_info(clip.folder, read_info(_TUD.folder).fps or 25, len(_TUD.frames), (640, 480))
+        scores = {name: pooled({_TUD: peer_tracks(name, clip)}) for name in PEERS}
+    best = max(scores, key=lambda name: scores[name]["HOTA"])
+    return [*rows, (f"HOG with {best}, the best of the five peers", headline(scores[best]))]
+
+
+def detection_rates(clip: Clip, found: Mapping[int, Array]) -> tuple[float, float]:
+    """The percentage of people who are found, and the false alarms a frame."""
+    truth = read_tracks(clip.folder / "gt/gt.txt")
+    labelled = [truth[i].boxes if i in truth else np.empty((0, 4)) for i in found]
+    hits, alarms, people = judged([Detections(b) for b in found.values()], labelled, _LEAST_WIDTH)
+    return 100 * len(hits) / people, len(alarms) / len(found)
+
+
+def before_and_after() -> Table:
+    """Table 4."""
+    results = list(visiongraph.load("wu-nevatia").run(_CAVIAR.source, taps=["detect", "combine"]))
+    stages: dict[str, Callable[[visiongraph.Result], Array]] = {
+        "Full-body detector, at a score of 0.5": lambda r: (
+            _bodies(r.taps["detect"], PARTS[0], 0.5).boxes
+        ),
+        "Combined detector": lambda r: r.taps["combine"].boxes,
+        "After tracking": lambda r: r["tracks"].boxes,
+    }
+    rows: Table = [("CAVIAR-OneLeaveShop1cor", "Detected, %", "False alarms a frame")]
+    for name, boxes in stages.items():
+        rate, alarms = detection_rates(_CAVIAR, {r.frame.index: boxes(r) for r in results})
+        rows.append((name, f"{rate:.1f}", f"{alarms:.2f}"))
+    return rows
+
+
+def single_part() -> Table:
+    """Table 6."""
+    counts = (
+        "trajectories",
+        "mostly_tracked",
+        "mostly_lost",
+        "fragments",
+        "false_trajectories",
+        "IDSW",
+    )
+    rows: Table = [
+        ("", "People", "Mostly tracked", "Mostly lost", "Fragments", "False tracks", "Switches")
+    ]
+    for name, scores in compared(["wu-nevatia-full-body", "wu-nevatia"], PEOPLE)["pooled"].items():
+        rows.append((f"`{name}`", *(str(scores[count]) for count in counts)))
+    return rows
+
+
+def ways() -> Table:
+    names = "combined", "part", "mean shift", "prediction"
+    rows: Table = [("% of the reported boxes", *(name.capitalize() for name in names))]
+    for graph in ("wu-nevatia", "wu-nevatia-paper"):
+        frames = (tracks for clip in PEOPLE for tracks in tracks_of(graph, clip).values())
+        counts = Counter(way for tracks in frames if len(tracks) for way in tracks["carried_by"])
+        rows.append((f"`{graph}`", *(f"{100 * counts[n] / counts.total():.0f}" for n in names)))
+    return rows
+
+
+def validation() -> Table:
+    """What the trainer stored in the shipped models."""
+    rows: Table = [("% found, at false alarms a picture", *(f"{rate:g}" for rate in FALSE_ALARMS))]
+    for kind in ("edgelets", "haar"):
+        about = json.loads(str(np.load(SHIPPED / f"people-{kind}.npz")["about"]))
+        rows += [
+            (f"{kind}, `{part}`", *map(str, shares)) for part, shares in about["curves"].items()
+        ]
+    return rows
+
+
+def curves() -> Table:
+    """Fig. 19 and 23. It also draws them."""
+    rows: Table = [
+        ("% found, at false alarms a picture", "Penn-Fudan, 0.1", "1", "CAVIAR, 0.1", "1")
+    ]
+    truth = read_tracks(_CAVIAR.folder / "gt/gt.txt")
+    corridor = [
+        (p, truth[i].boxes) for i, p in enumerate(_CAVIAR.pictures()) if i % 5 == 0 and i in truth
+    ]
+    sets = {"Penn-Fudan": (_penn_fudan(), 1.0, 0), "CAVIAR": (corridor, 1.5, _LEAST_WIDTH)}
+    charts, measured = [], {}
+    for title, (labelled, zoom, least_width) in sets.items():
+        pictures, boxes = zip(*labelled, strict=True)
+        for name, found in _detections(list(pictures), zoom).items():
+            measured[title, name] = curve(*judged(found, boxes, least_width), len(pictures))
+        names = [name for of_set, name in measured if of_set == title]
+        lines = [
+            Line(name, colour, np.column_stack([FALSE_ALARMS, measured[title, name]]))
+            for name, colour in zip(names, _COLOURS, strict=True)
+        ]
+        alarms = Axis("false alarms a picture", FALSE_ALARMS[0], FALSE_ALARMS[-1], logarithmic=True)
+        charts.append(Chart(title, alarms, Axis("% found", 0, 100), lines))
+    (ROOT / "docs/images/people-curves.chart.svg").write_text(svg(charts, legend=True))
+    at = [FALSE_ALARMS.index(rate) for rate in (0.1, 1.0)]
+    return rows + [(n, *(str(measured[title, n][k]) for title in sets for k in at)) for n in names]
+
+
+def _detections(pictures: list[Array], zoom: float) -> dict[str, list[Detections]]:
+    images = [
+        {"image": Image(cv2.resize(p, None, fx=zoom, fy=zoom), (zoom, zoom))} for p in pictures
+    ]
+    responses = [found.out for found in run_node(Edgelets(), images)]
+    combined = run_node(Parts(), ({"responses": found} for found in responses))
+    return {
+        "combined": [found.with_parts[found.with_parts["combined"]] for found in combined],
+        **{part: [_bodies(found, part) for found in responses] for part in PARTS},
+        "our Haar cascade": run_node(
+            Cascade(model="people", min_neighbours=1, min_size=0.1), images
+        ),
+        "HOG": list(map(Hog(-0.5), pictures)),
+        "stock cascade": list(map(StockCascade(), pictures)),
+    }
+
+
+def _bodies(responses: Detections, part: str, least: float = 0) -> Detections:
+    own = responses[(responses["part"] == part) & (responses.scores >= least)]
+    return Detections(body_boxes(own.boxes, part_numbers(own)), own.scores)
+
+
+@cache
+def _penn_fudan() -> list[tuple[Array, Array]]:
+    """At half size, with a box of the usual width on each mask."""
+    labelled = []
+    for file in sorted((DATA / "train/pennfudan").glob("*.jpg")):
+        mask = np.asarray(
+            cv2.imread(str(file.with_name(f"{file.stem}_mask.png")), cv2.IMREAD_GRAYSCALE)
+        )
+        people = [np.nonzero(mask == value) for value in np.unique(mask)[1:]]
+        rows = [
+            (x.mean(), (y.min() + y.max()) / 2, ASPECT * np.ptp(y), np.ptp(y)) for y, x in people
+        ]
+        pixels = cv2.resize(np.asarray(cv2.imread(str(file))), None, fx=0.5, fy=0.5)
+        labelled.append((pixels, geometry.from_cxcywh(np.array(rows) / 2)))
+    return labelled

@@ -1,0 +1,1 @@
+"""Damaged files, large inputs and long runs."""

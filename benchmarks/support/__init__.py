@@ -1,0 +1,1 @@
+"""What the measurements share: the data, timing, scoring, and the scripts that we compare with."""

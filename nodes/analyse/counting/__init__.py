@@ -1,0 +1,1 @@
+"""Counts at lines and in zones."""

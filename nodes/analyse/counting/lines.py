@@ -1,0 +1,74 @@
+"""Counts the tracks that cross lines."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from visiongraph import Frame, Param, Tracks
+from visiongraph.toolkit import Array
+
+from .tally import Counting, Event, Shape, Tally, in_pixels
+
+
+def _bearings(line: Array) -> tuple[Array, tuple[str, str]]:
+    """The line's normal, and the names of crossing against it and along it."""
+    along = (line[1] - line[0]) / np.linalg.norm(line[1] - line[0])
+    normal = np.array([along[1], -along[0]])
+    if abs(normal[0]) >= abs(normal[1]):
+        return normal * np.sign(normal[0]), ("leftward", "rightward")
+    return normal * np.sign(normal[1]), ("upward", "downward")
+
+
+@dataclass
+class _Passage:
+    """One track at one line."""
+
+    point: Array
+    side: bool
+    """The side that it was last clearly on, or started on."""
+    through: bool = False
+    """Whether it last changed sides between the line's ends."""
+
+
+class Lines(Counting):
+    """Count the tracks that cross each line, by direction.
+
+    A line is `[x1, y1, x2, y2]`, in pixels, or in shares of the picture if all lie from 0 to 1. The
+    directions are leftward and rightward, or for a flat line upward and downward. A crossing counts
+    once the track is clear of the line, so jitter on it counts once.
+    """
+
+    lines: dict[str, Shape] = Param({}, doc="Each by its name.")
+
+    def check_params(self) -> None:
+        for name, line in self.lines.items():
+            ends = np.reshape(line, (-1, 2))
+            if len(ends) != 2 or not 0 < np.linalg.norm(ends[1] - ends[0]) < np.inf:
+                raise ValueError(f"the line '{name}' needs two different ends, as [x1, y1, x2, y2]")
+
+    def start(self) -> None:
+        super().start()
+        self._passages: dict[tuple[str, int], _Passage] = {}
+        self._totals: dict[str, dict[str, float]] = {}
+
+    def process(self, tracks: Tracks, frame: Frame) -> Tally:
+        lines = {n: in_pixels(n, np.reshape(line, (2, 2)), frame) for n, line in self.lines.items()}
+        present, sightings, events = set(tracks.ids.tolist()), self.sightings(tracks), []
+        self._passages = {at: p for at, p in self._passages.items() if at[1] in present}
+        for name, line in lines.items():
+            normal, directions = _bearings(line)
+            totals = self._totals.setdefault(name, dict.fromkeys(directions, 0))
+            for key, number, point, margin in sightings:
+                now = float((point - line[0]) @ normal)
+                passage = self._passages.setdefault((name, key), _Passage(point, now > 0))
+                before = float((passage.point - line[0]) @ normal)
+                if (before > 0) != (now > 0):
+                    met = passage.point + before / (before - now) * (point - passage.point)
+                    passage.through = bool((met - line[0]) @ (met - line[1]) <= 0)
+                passage.point = point
+                if (now > 0) != passage.side and abs(now) >= margin:
+                    passage.side = now > 0
+                    if passage.through:
+                        totals[directions[passage.side]] += 1
+                        events.append(Event(number, name, directions[passage.side]))
+        return Tally(tuple(events), {name: dict(t) for name, t in self._totals.items()}, lines)

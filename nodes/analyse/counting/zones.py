@@ -1,0 +1,66 @@
+"""Counts the tracks in zones, and how long they stay."""
+
+import cv2
+import numpy as np
+
+from visiongraph import Frame, Param, Tracks
+from visiongraph.toolkit import Array
+
+from .tally import Counting, Event, Shape, Tally, in_pixels
+
+_MEASURES = "inside", "entered", "most", "seconds"
+
+
+def _corners(zone: Shape) -> Array:
+    points = np.array(zone, float)
+    return points[[[0, 1], [2, 1], [2, 3], [0, 3]]] if points.shape == (4,) else points
+
+
+class Zones(Counting):
+    """Say who enters and leaves each zone, and after how many seconds.
+
+    A zone is a box `[x1, y1, x2, y2]` or a list of corners `[x, y]`, in pixels, or in shares of the
+    picture if all lie from 0 to 1. Its totals are the tracks `inside` now, how many have `entered`,
+    the `most` at once, and the `seconds` that all have spent there. A track that is hidden in a
+    zone stays there, and one that ends there leaves it when it was last shown.
+    """
+
+    zones: dict[str, Shape] = Param({}, doc="Each by its name.")
+
+    def check_params(self) -> None:
+        for name, zone in self.zones.items():
+            corners = _corners(zone)
+            if len(corners) < 3 or not np.isfinite(corners).all() or not np.ptp(corners, 0).all():
+                raise ValueError(
+                    f"the zone '{name}' needs an area: a box, or three or more corners"
+                )
+
+    def start(self) -> None:
+        super().start()
+        self._visits: dict[str, dict[int, tuple[int, float, float]]] = {n: {} for n in self.zones}
+        """For each zone and key: the id, and the first and the last time there."""
+        self._totals: dict[str, dict[str, float]] = {
+            name: dict.fromkeys(_MEASURES, 0) for name in self.zones
+        }
+
+    def process(self, tracks: Tracks, frame: Frame) -> Tally:
+        zones = {name: in_pixels(name, _corners(zone), frame) for name, zone in self.zones.items()}
+        present, sightings, events = set(tracks.ids.tolist()), self.sightings(tracks), []
+        for name, corners in zones.items():
+            visits, totals = self._visits[name], self._totals[name]
+            leaving, inside = [key for key in visits if key not in present], 0
+            for key, number, point, margin in sightings:
+                depth = cv2.pointPolygonTest(corners.astype(np.float32), point.tolist(), True)
+                if key not in visits and depth >= 0:
+                    visits[key] = number, frame.time, frame.time
+                    totals["entered"] += 1
+                    events.append(Event(number, name, "enter"))
+                elif key in visits:
+                    totals["seconds"] += frame.time - visits[key][2]
+                    visits[key] = number, visits[key][1], frame.time
+                    leaving += [key] * bool(depth < -margin)
+                inside += key in visits and key not in leaving
+            for number, first, last in map(visits.pop, leaving):
+                events.append(Event(number, name, "leave", round(last - first, 3)))
+            totals["inside"], totals["most"] = inside, max(totals["most"], inside)
+        return Tally(tuple(events), {name: dict(t) for name, t in self._totals.items()}, zones)

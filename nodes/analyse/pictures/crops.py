@@ -1,0 +1,36 @@
+"""Pictures of each track over time."""
+
+import math
+
+from visiongraph import Frame, Image, Param, Status, Tracks, geometry
+from visiongraph.toolkit import TIME_SLACK, TrackNumbering
+
+from ..writing import Writing, save_picture
+
+
+class Crops(Writing):
+    """Write each seen track's box now and then, as `NAME/ID/FRAME.jpg`. Frames count from 1."""
+
+    name: str = Param("crops", doc="Of the subfolder.")
+    every_seconds: float = Param(1.0, ge=0, doc="Between a track's pictures. Higher writes fewer.")
+    margin: float = Param(
+        0.1, ge=0, le=100, doc="Share of its size added to each side of a box. Higher shows more."
+    )
+
+    def start(self) -> None:
+        super().start()
+        self._numbered = TrackNumbering()
+        self._written: dict[int, float] = {}
+
+    def process(self, tracks: Tracks, image: Image, frame: Frame) -> None:
+        if not self.claim():
+            return
+        self._written = {key: self._written.get(key, -math.inf) for key in tracks.ids.tolist()}
+        shown, keys = self._numbered(tracks), tracks.ids[tracks.status == Status.CONFIRMED].tolist()
+        windows = image.windows(geometry.scaled(shown.boxes, 1 + 2 * self.margin))
+        for key, number, seen, window in zip(keys, shown.ids, shown.seen, windows, strict=True):
+            due = frame.time + TIME_SLACK * frame.dt >= self._written[key] + self.every_seconds
+            if seen and due and image.pixels[window].size:
+                self._written[key], folder = frame.time, self.folder / self.name / str(number)
+                folder.mkdir(exist_ok=True)
+                save_picture(folder / f"{frame.index + 1:06}.jpg", image.pixels[window], image)

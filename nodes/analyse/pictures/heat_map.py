@@ -1,0 +1,59 @@
+"""Where the tracks spent their time."""
+
+from typing import Literal
+
+import cv2
+import numpy as np
+
+from visiongraph import Frame, Image, Param, Status, Tracks, geometry
+
+from ...maths.pictures.resizing import resized
+from ..writing import Writing, save_picture
+
+_CELLS, _LARGEST = 120, 720
+
+
+class HeatMap(Writing):
+    """Write `NAME.png`: the mean picture, coloured by the time that tracks spent at each place.
+
+    The colour rises with the root of that time, from dark red to yellow at the busiest place.
+    """
+
+    name: str = Param("heat-map", doc="Of the file.")
+    anchor: Literal["feet", "centre"] = Param("feet", doc="The point of a box that counts.")
+    spread: float = Param(
+        0.015, gt=0, le=1, doc="Of a point, as a share of the picture's height. Higher is smoother."
+    )
+
+    def files(self) -> list[str]:
+        return [f"{self.name}.png"]
+
+    def start(self) -> None:
+        super().start()
+        self._seconds, self._frames = np.zeros((_CELLS, _CELLS)), 0
+
+    def process(self, tracks: Tracks, image: Image, frame: Frame) -> None:
+        if not self.claim():
+            return
+        small = resized(image, min(_LARGEST, *image.size)).to("bgr")
+        if not self._frames:
+            self._sum = np.zeros(small.pixels.shape)
+        self._frames += 1
+        cv2.accumulate(cv2.resize(small.pixels, self._sum.shape[1::-1]), self._sum)
+        states = geometry.to_cxcywh(
+            image.from_input(tracks.boxes[tracks.status == Status.CONFIRMED])
+        )
+        states[:, 1] += states[:, 3] / 2 * (self.anchor == "feet")
+        x, y = (states[:, :2] / image.size * _CELLS).clip(0, _CELLS - 1).astype(int).T
+        np.add.at(self._seconds, (y, x), frame.dt)
+
+    def finish(self) -> None:
+        if not self._frames:
+            return
+        heat = cv2.resize(self._seconds, self._sum.shape[1::-1])
+        heat = cv2.GaussianBlur(heat, (0, 0), self.spread * len(heat))
+        shares = np.sqrt(heat / max(heat.max(), 1e-12))
+        colours = cv2.applyColorMap((70 + 185 * shares).astype(np.uint8), cv2.COLORMAP_INFERNO)
+        cover = (3 * shares).clip(max=0.8)[..., None]
+        pixels = (self._sum / self._frames * (1 - cover) + colours * cover).astype(np.uint8)
+        save_picture(self.folder / self.files()[0], pixels, Image(pixels))

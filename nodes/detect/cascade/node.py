@@ -1,0 +1,108 @@
+"""The cascade detector as a node."""
+
+from pathlib import Path
+from typing import Annotated
+from zipfile import is_zipfile
+
+import numpy as np
+from pydantic import StringConstraints
+
+from visiongraph import Columns, Detections, Frame, Image, Mask, Param, Tracks, geometry
+
+from ...maths.overlap import suppress
+from ..window_detector import WindowDetector
+from .grouping import clusters, grouped
+from .model import HaarCascade
+from .opencv_file import read_cascade, stock_file
+from .scan import Scanner
+from .stored import PEOPLE, read_trained
+
+# One word names a cascade of ours or of OpenCV's. Anything with a dot or a slash is a path.
+Model = Annotated[str, StringConstraints(pattern=r"^\w+$")] | Path
+
+# So many windows give a score of one half.
+_HALF_SURE = 2
+
+
+def _load(model: str | Path) -> HaarCascade:
+    if isinstance(model, str):
+        return read_trained(PEOPLE) if model == "people" else read_cascade(stock_file(model))
+    return (
+        read_trained(model) if is_zipfile(model) or model.suffix == ".npz" else read_cascade(model)
+    )
+
+
+class Cascade(WindowDetector):
+    """Detect with Haar cascades in OpenCV's format: faces from the front and from both sides.
+
+    A detection is the mean of n accepted windows, and scores n / (n + 2). Its `view` is "frontal",
+    or the side of the picture that it faces, "left" or "right". With a `mask` or `regions`, only
+    the windows that those allow are tried.
+    """
+
+    model: Model | None = Param(
+        "frontalface_alt2",
+        doc="For the frontal view: `people`, one of OpenCV's by name, or a file.",
+    )
+    profile: Model | None = Param(
+        None, doc="Such as profileface, which faces left. Its mirror image finds the other side."
+    )
+    scale_step: float = Param(
+        1.1,
+        ge=1.01,
+        le=4,
+        doc="Ratio of one window size to the last. Higher is faster, finds less.",
+    )
+    min_neighbours: int = Param(
+        3, ge=0, doc="Further windows that a detection needs. Higher finds fewer; 0 gives each one."
+    )
+    profile_neighbours: int | None = Param(
+        None, ge=0, doc="The same for the two profiles, which err more often, if it is to differ."
+    )
+    min_contrast: float = Param(
+        10.0,
+        ge=0,
+        le=128,
+        doc="Least deviation of a window, in grey levels. Higher is faster, and misses dim faces.",
+    )
+    max_overlap: float = Param(
+        0.2, ge=0, le=1, doc="Most overlap of two detections, in any views. Higher keeps more."
+    )
+
+    def check_params(self) -> None:
+        if self.model is None and self.profile is None:
+            raise ValueError("it needs a `model` or a `profile`")
+        super().check_params()
+
+    def start(self) -> None:
+        clusters.load()
+        views = {} if self.model is None else {"frontal": _load(self.model)}
+        if self.profile is not None:
+            views["left"] = _load(self.profile)
+            views["right"] = views["left"].mirrored()
+        self._inset = next(iter(views.values())).object_share
+        self._views = np.array(list(views))
+        side = self.min_neighbours if self.profile_neighbours is None else self.profile_neighbours
+        self._neighbours = [self.min_neighbours if view == "frontal" else side for view in views]
+        self._scanner = Scanner(list(views.values()), self.scale_step, self.min_contrast)
+
+    def process(
+        self,
+        image: Image,
+        frame: Frame,
+        mask: Mask | None = None,
+        regions: Detections | Tracks | None = None,
+    ) -> Annotated[Detections, Columns("view")]:
+        search = self.search(image, frame, mask, regions)
+        windows = self._scanner.windows(image.to("grey").pixels, search)
+        groups = list(map(grouped, windows, self._neighbours))
+        boxes, counts = (np.concatenate(column) for column in zip(*groups, strict=True))
+        view = self._views.repeat([len(counts) for _, counts in groups])
+        found = Detections(
+            image.to_input(geometry.scaled(boxes, self._inset)),
+            counts / (counts + _HALF_SURE),
+            view=view,
+        )
+        if not any(self._neighbours):
+            return found
+        return found[suppress(found.boxes, found.scores, found.classes, self.max_overlap)]

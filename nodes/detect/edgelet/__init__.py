@@ -1,1 +1,0 @@
-"""Part detectors of boosted edgelet features (Wu and Nevatia 2007, section 4)."""

@@ -1,0 +1,1 @@
+"""Detectors of body parts by their edges (Wu and Nevatia 2007)."""

@@ -1,0 +1,78 @@
+"""The edgelet part detectors as a node."""
+
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from visiongraph import Columns, Detections, Frame, Image, InputError, Mask, Param, Tracks
+
+from ...figure.body import PARTS, Part, part_boxes
+from ...models.edgelets import VIEWS, read_part_model
+from ..search import keep_covered
+from ..window_detector import WindowDetector
+from .merge import MAX_OVERLAP, gather, merged, probabilities
+from .scan import SCALE_STEP, PartScanner, Responses
+
+PartResponses = Annotated[Detections, Columns("part", "view")]
+
+
+class Found(NamedTuple):
+    out: PartResponses
+    raw: PartResponses
+
+
+class Edgelets(WindowDetector):
+    """Detect standing people of 54 pixels or more, and their parts, by the shapes of their edges.
+
+    `raw` holds every accepted window, and `out` one merged response for each object. A box is that
+    of its `part`, and a score is the probability that the model's validation gave such a response.
+    Torso and legs are sought only near the other two parts. Sizes are those of the whole person.
+    """
+
+    model: Path | None = Param(None, doc="From `visiongraph train edgelets`, in place of ours.")
+    parts: list[Part] | None = Param(None, doc="Which to look for. By default, all of the model's.")
+    scale_step: float = Param(
+        SCALE_STEP, ge=1.01, le=4, doc="Ratio of one window size to the last. Higher is faster."
+    )
+    min_score: float = Param(0.05, ge=0, le=1, doc="Of a merged response. Higher finds fewer.")
+    max_overlap: float = Param(
+        MAX_OVERLAP, ge=0, le=1, doc="Bodies that overlap more are merged. Higher keeps more apart."
+    )
+
+    def check_params(self) -> None:
+        if self.parts is not None and not {"full_body", "head_shoulders"} & set(self.parts):
+            raise ValueError("parts must hold full_body or head_shoulders, which propose people")
+        super().check_params()
+
+    def start(self) -> None:
+        gather.load()
+        keep_covered.load()
+        trees, rates = read_part_model(self.model)
+        wanted = trees.keys() if self.parts is None else set(map(PARTS.index, self.parts))
+        for part in wanted - trees.keys():
+            raise InputError(f"{self.model} was trained without the part {PARTS[part]}.")
+        self._scanner = PartScanner({part: trees[part] for part in wanted}, self.scale_step)
+        self._calibration = rates.calibration
+
+    def process(
+        self,
+        image: Image,
+        frame: Frame,
+        mask: Mask | None = None,
+        regions: Detections | Tracks | None = None,
+    ) -> Found:
+        raw = self._scanner.responses(
+            image.to("grey").pixels, self.search(image, frame, mask, regions)
+        )
+        found = self._detections(merged(raw, self.max_overlap), image)
+        return Found(found[found.scores >= self.min_score], self._detections(raw, image))
+
+    def _detections(self, responses: Responses, image: Image) -> Detections:
+        parts = responses.parts
+        return Detections(
+            image.to_input(part_boxes(responses.bodies)[np.arange(len(parts)), parts]),
+            probabilities(responses, self._calibration),
+            part=np.array(PARTS)[parts],
+            view=np.array(VIEWS)[responses.views],
+        )

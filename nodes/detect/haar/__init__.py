@@ -1,1 +1,0 @@
-"""Boosted cascades of Haar features (Viola and Jones 2001; Lienhart and Maydt 2002)."""

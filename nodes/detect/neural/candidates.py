@@ -1,0 +1,41 @@
+"""From a neural detector's scored boxes to detections: the class filter and overlap suppression."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import numpy as np
+
+from visiongraph import Columns, Detections, Image, InputError
+from visiongraph.toolkit import Array, suggest
+
+from ...maths.overlap import suppress
+
+Labelled = Annotated[Detections, Columns("label")]
+
+
+def wanted_classes(wanted: Sequence[str | int], names: Sequence[str]) -> Array:
+    """The numbers of the classes asked for by name or number; all of them if none is."""
+    by_name = {name.casefold(): number for number, name in enumerate(names)}
+    by_name |= {str(number): number for number in range(len(names))}
+    for name in map(str, wanted):
+        if name.casefold() not in by_name:
+            raise InputError(f"the model has no class '{name}'. {suggest(name, names)}")
+    chosen = [by_name[str(name).casefold()] for name in wanted]
+    return np.unique(chosen) if chosen else np.arange(len(names))
+
+
+def labelled(
+    image: Image,
+    boxes: Array,
+    scores: Array,
+    classes: Array,
+    names: Sequence[str],
+    max_overlap: float,
+) -> Detections:
+    """Detections from boxes in the image's own pixels. Those without a proper size are dropped."""
+    proper = np.flatnonzero(
+        np.isfinite(boxes).all(axis=1) & (boxes[:, 2:] > boxes[:, :2]).all(axis=1)
+    )
+    rows = proper[suppress(boxes[proper], scores[proper], classes[proper], max_overlap)]
+    label = np.array(names)[classes[rows]]
+    return Detections(image.to_input(boxes[rows]), scores[rows], classes[rows], label=label)

@@ -1,0 +1,80 @@
+"""Any object-detection model of the Hugging Face transformers library."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from visiongraph import Image, InputError, Node, Param
+from visiongraph.toolkit import optional_library
+
+from .candidates import Labelled, labelled, wanted_classes
+
+_INSTALL = "pip install torch torchvision timm transformers (the extra `hub`)"
+
+
+class Hub(Node):
+    """Detect objects with a Hugging Face model, by name or from a folder. Needs the extra `hub`.
+
+    A name is downloaded on first use. Code that comes with a model is never run.
+    """
+
+    stateless = True
+
+    model: str = Param("facebook/detr-resnet-50", doc="The model's name on the hub, or its folder.")
+    model_folder: Path | None = Param(
+        None, doc="In place of `model`: a folder that starts from the graph file's."
+    )
+    classes: list[str | int] = Param(
+        [], doc="Names or numbers of the classes to keep; all if empty."
+    )
+    min_score: float = Param(0.5, ge=0, le=1, doc="Higher finds fewer, and surer, objects.")
+    max_overlap: float = Param(
+        0.6, ge=0, le=1, doc="Most overlap of two boxes of one class. Higher keeps more in a crowd."
+    )
+    short_side: int | None = Param(
+        None, ge=32, le=4096, doc="In place of the model's own input size. Lower is faster."
+    )
+
+    def start(self) -> None:
+        self._torch = optional_library("torch", _INSTALL)
+        transformers = optional_library("transformers", _INSTALL)
+        source = self.model_folder or Path(os.path.expanduser(self.model))  # noqa: PTH111
+        if not source.is_dir() and (self.model_folder or self.model.startswith((".", "/", "~"))):
+            raise InputError(f"there is no model folder {source}.")
+        name = str(source) if source.is_dir() else self.model
+        safe = {"trust_remote_code": False}
+        try:
+            self._processor = transformers.AutoImageProcessor.from_pretrained(name, **safe)
+            self._model = transformers.AutoModelForObjectDetection.from_pretrained(
+                name, **safe
+            ).eval()
+        except (OSError, ValueError, ImportError) as error:
+            reason = str(error).strip().split("\n")[0]
+            raise InputError(f"cannot load '{name}' as an object detector: {reason}") from None
+        labels = self._model.config.id2label
+        self._names = [labels.get(number, str(number)) for number in range(max(labels) + 1)]
+        self._wanted = wanted_classes(self.classes, self._names)
+
+    def process(self, image: Image) -> Labelled:
+        # The scheduler runs several frames at once instead. The setting belongs to each thread.
+        self._torch.set_num_threads(1)
+        rgb = np.ascontiguousarray(image.to("bgr").pixels[..., ::-1])
+        options: dict[str, Any] = {"return_tensors": "pt", "input_data_format": "channels_last"}
+        if self.short_side:
+            options["size"] = {
+                "shortest_edge": self.short_side,
+                "longest_edge": 4 * self.short_side,
+            }
+        with self._torch.inference_mode():
+            outputs = self._model(**self._processor(images=rgb, **options))
+        [found] = self._processor.post_process_object_detection(
+            outputs, threshold=self.min_score, target_sizes=[rgb.shape[:2]]
+        )
+        boxes, scores, classes = (
+            np.array(found[key].tolist()) for key in ("boxes", "scores", "labels")
+        )
+        keep = np.isin(classes, self._wanted)
+        boxes, classes = boxes.reshape(-1, 4)[keep], classes[keep].astype(int)
+        return labelled(image, boxes, scores[keep], classes, self._names, self.max_overlap)

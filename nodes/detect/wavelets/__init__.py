@@ -1,0 +1,1 @@
+"""Face probabilities from wavelet attributes (Verma et al. 2003)."""

@@ -1,0 +1,66 @@
+"""The frontal and the profile model, and their file."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from visiongraph.toolkit import Array
+
+from ...models.file import LARGEST, SHIPPED, Arrays, checked, load_model
+from .attributes import ATTRIBUTES, CODES, mirrored_codes
+from .window import MIRRORED_REGIONS, REGIONS, REJECTED, STAGES, ZERO, offsets_in, score_windows
+
+KIND = "wavelet faces"
+TABLE = len(ATTRIBUTES), REGIONS, CODES
+NO_FLOORS = np.full((STAGES, 2), REJECTED)
+_MODEL_OF_VIEW = [0, 1, 1]
+
+
+def mirrored(table: Array) -> Array:
+    """The table that gives a picture the score of its mirror image."""
+    return np.take_along_axis(table[:, MIRRORED_REGIONS], mirrored_codes()[:, None], axis=2)
+
+
+@dataclass(frozen=True)
+class FaceModel:
+    """Each array has the frontal model, then that of a face that looks to the picture's right."""
+
+    tables: Array
+    """2 x attributes x regions x codes: the weighted log ratios of the histograms, as bytes."""
+    calibration: Array
+    """2 x (slope, offset), from a window's score to its log odds."""
+    floors: Array
+    """Stages x 2: the sums below which a search gives up a window."""
+
+    @cached_property
+    def _packed(self) -> Array:
+        """The profile model, mirrored, finds the faces that look left."""
+        frontal, right = (self.tables.astype(np.int32) + ZERO).astype(np.uint32)
+        return np.asarray(frontal | mirrored(right) << 8 | right << 16).ravel()
+
+    def scores(self, codes: Array, centres: Array, *, search: bool = False) -> Array:
+        """Windows x views. A search gives REJECTED where it gave up."""
+        floors = self.floors if search else NO_FLOORS
+        return np.asarray(
+            score_windows(codes.ravel(), self._packed, offsets_in(codes), centres, floors)
+        )
+
+    def log_odds(self, scores: Array) -> Array:
+        slopes, offsets = self.calibration[_MODEL_OF_VIEW].T
+        return np.asarray(scores * slopes + offsets)
+
+    def arrays(self) -> Arrays:
+        return {"tables": self.tables, "calibration": self.calibration, "floors": self.floors}
+
+
+def read_face_model(path: Path | None) -> FaceModel:
+    def build(arrays: Arrays) -> FaceModel:
+        return FaceModel(
+            checked(arrays, "tables", np.int8, (2, *TABLE)),
+            checked(arrays, "calibration", np.float64, (2, 2), (0, -LARGEST), (1e3, LARGEST)),
+            checked(arrays, "floors", np.int64, (STAGES, 2)),
+        )
+
+    return load_model(path or SHIPPED / "faces-wavelets.npz", KIND, build)

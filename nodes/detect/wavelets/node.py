@@ -1,0 +1,42 @@
+"""The wavelet face detector as a node."""
+
+from pathlib import Path
+
+from visiongraph import Image, Node, Param, ProbabilityMap
+
+from ..search import check_sizes
+from .attributes import codes_of
+from .face_map import FaceMap
+from .model import read_face_model
+from .window import score_windows
+
+
+class Wavelets(Node):
+    """Give the probability of a face, frontal or in profile, at any position and size.
+
+    It is the detector of Schneiderman and Kanade, and needs no colour. Nothing is worked out until
+    a later node asks. The smallest face is 28 of the image's pixels high.
+    """
+
+    stateless = True
+
+    model: Path | None = Param(None, doc="From `visiongraph train wavelets`, in place of ours.")
+    min_size: float = Param(
+        0.0,
+        ge=0,
+        le=1,
+        doc="Least height of a face, as a share of the picture's. Higher is faster.",
+    )
+    max_size: float = Param(1.0, gt=0, le=1, doc="The greatest. Higher finds nearer faces.")
+
+    def check_params(self) -> None:
+        check_sizes(self.min_size, self.max_size)
+
+    def start(self) -> None:
+        codes_of.load()
+        score_windows.load()
+        self._model = read_face_model(self.model)
+
+    def process(self, image: Image) -> ProbabilityMap:
+        heights = self.min_size * image.size[1], self.max_size * image.size[1]
+        return FaceMap(image, self._model, heights)

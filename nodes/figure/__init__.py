@@ -1,0 +1,1 @@
+"""What a person or a face looks like, and how one is known again."""

@@ -1,0 +1,14 @@
+"""Head pose from a frontal and a profile detector (Verma et al. 2003, 3.4)."""
+
+import numpy as np
+
+from visiongraph.toolkit import Array
+
+FRONTAL, LEFT, RIGHT = range(3)
+
+
+def poses(probabilities: Array) -> Array:
+    """90 Pp / (Pf + Pp) degrees for each row of views; negative towards the picture's left."""
+    frontal, left, right = np.moveaxis(probabilities, -1, 0)
+    profile = np.maximum(left, right)
+    return np.asarray(np.where(left > right, -90, 90) * profile / (frontal + profile + 1e-300))

@@ -1,0 +1,45 @@
+"""A box in the CbCr plane that closes in on skin (Girondel et al. 2004, 2.3)."""
+
+import cv2
+import numpy as np
+
+from visiongraph import Node, Param
+from visiongraph.toolkit import Array
+
+
+def inside(ycrcb: Array, limits: Array) -> Array:
+    """Which pixels lie within the limits: the lowest Cb and Cr, then the highest."""
+    low_cb, low_cr, high_cb, high_cr = limits.tolist()
+    bounds = np.array([0, low_cr, low_cb]), np.array([255, high_cr, high_cb])
+    return np.asarray(cv2.inRange(ycrcb, *bounds) > 0)
+
+
+class AdaptiveSkin(Node):
+    """What the nodes with a skin box share."""
+
+    cb: tuple[int, int] = Param((90, 130), doc="The first limits of Cb, which a box never leaves.")
+    cr: tuple[int, int] = Param((130, 180), doc="Those of Cr.")
+    min_side: int = Param(15, ge=1, le=255, doc="A box's final size. Higher marks more.")
+    step: int = Param(
+        1, ge=0, le=255, doc="How far a limit moves in a frame. Higher adapts sooner; 0 never."
+    )
+
+    def check_params(self) -> None:
+        for name, (low, high) in (("cb", self.cb), ("cr", self.cr)):
+            if not 0 <= low < high <= 255:
+                raise ValueError(f"{name} needs two rising levels from 0 to 255; got {low}, {high}")
+
+    def first_limits(self) -> Array:
+        return np.array([self.cb, self.cr]).T.ravel()
+
+    def adapted(self, limits: Array, skin: Array) -> Array:
+        """A step towards the smallest box around the mean of these N x 3 pixels of skin."""
+        if not len(skin):
+            # The box has lost the skin, as when the light changes, so it opens again.
+            goal = self.first_limits()
+        else:
+            lowest, highest = self.first_limits().reshape(2, 2)
+            side = np.minimum(self.min_side, highest - lowest)
+            low = np.rint(skin[:, :0:-1].mean(axis=0) - side / 2).clip(lowest, highest - side)
+            goal = np.concatenate([low, low + side]).astype(int)
+        return np.asarray(limits + (goal - limits).clip(-self.step, self.step))

@@ -1,0 +1,1 @@
+"""People from the responses of their parts (Wu and Nevatia 2007)."""

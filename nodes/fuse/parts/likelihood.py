@@ -1,0 +1,116 @@
+"""The people that explain a frame's part responses best (Wu and Nevatia 2007, section 5)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from visiongraph import geometry
+from visiongraph.toolkit import Array, kernel
+
+from ...figure.body import FULL_BODY, VISIBLE
+from ...figure.occupancy import Occupancy
+from ...models.edgelets import Rates
+
+# A response that is further than so many deviations from a part is no match for it.
+_GATE = 3.5
+
+
+class Evidence(NamedTuple):
+    """The logarithms of Eq. 13's factors, relative to calling every response a false alarm."""
+
+    hits: Array
+    """For each response, of P_SD / P_FA."""
+    misses: Array
+    """For each part, of P_FN."""
+    weights: Array | float = 1.0
+    """For each part, the power to which its factors are raised."""
+
+
+def evidence_of(rates: Rates, parts: Array, beta: float, scores: Array | None = None) -> Evidence:
+    """Eq. 14 and 15. With `scores`, each response's own odds stand for N_SD / N_FA."""
+    truths, hits, alarms = rates.counts.T
+    odds = ((hits + 0.5) / (alarms + 0.5))[parts]
+    if scores is not None:
+        odds = scores.clip(1e-6) / (1 - scores).clip(1e-6)
+    return Evidence(
+        2 * beta + np.log(odds), np.log((truths - hits + 0.5).clip(0.5) / (truths + 0.5))
+    )
+
+
+@kernel("const int64[:, ::1]", "const boolean[:, ::1]", "int64")
+def _match(pairs: Array, open_parts: Array, responses: int) -> Array:
+    """For each hypothesis and part, its response or -1. The pairs come nearest first."""
+    taken, free = np.full(open_parts.shape, -1), np.ones(responses, np.bool_)
+    for hypothesis, part, response in pairs:
+        if open_parts[hypothesis, part] and taken[hypothesis, part] < 0 and free[response]:
+            taken[hypothesis, part], free[response] = response, False
+    return taken
+
+
+class Reading(NamedTuple):
+    """One interpretation of the frame, with a row for each hypothesis."""
+
+    taken: Array
+    visibility: Array
+    support: Array
+    """What each adds to the log likelihood."""
+
+
+class Hypotheses:
+    """A person for each of the proposing responses."""
+
+    def __init__(
+        self,
+        bodies: Array,
+        parts: Array,
+        proposing: Array,
+        evidence: Evidence,
+        deviations: Array,
+        size: tuple[int, int] | None,
+        *,
+        match_hidden: bool,
+    ) -> None:
+        self.bodies = bodies[proposing]
+        self._strengths = evidence.hits[proposing], parts[proposing] == FULL_BODY
+        self._occupancy, self._evidence = Occupancy(self.bodies, size), evidence
+        self._match_hidden = match_hidden
+        ours, theirs = (geometry.to_cxcywh(boxes)[:, [0, 1, 3]] for boxes in (self.bodies, bodies))
+        offsets = (theirs - ours[:, None]) / ours[:, None, 2:].clip(1e-9)
+        # The hypothesis is a response too, so both err.
+        distances = ((offsets / deviations[parts]) ** 2).sum(axis=2) / 2
+        self._gains = np.column_stack([evidence.hits - distances / 2, np.zeros(len(ours))])
+        hypothesis, response = np.nonzero(distances <= _GATE**2)
+        pairs = np.column_stack([hypothesis, parts[response], response])
+        self._pairs = pairs[np.argsort(distances[hypothesis, response], kind="stable")]
+
+    def read(self, present: Array) -> Reading:
+        """Eq. 10 to 13."""
+        visibility = self._occupancy.visibility(present)
+        visible = (visibility > VISIBLE) & present[:, None]
+        open_parts = visible | (self._match_hidden & present[:, None] & (visibility > 1 - VISIBLE))
+        taken = _match(self._pairs, open_parts, self._gains.shape[1])
+        gains, misses = (
+            np.take_along_axis(self._gains, taken, axis=1),
+            visible * self._evidence.misses,
+        )
+        # A response that speaks against a part more than none would is a false alarm.
+        taken[gains < misses] = -1
+        terms = np.where(taken >= 0, gains, misses) * self._evidence.weights
+        return Reading(taken, visibility, terms.sum(axis=1))
+
+    def search(self, by_depth: bool) -> Array:
+        """Which of them stay: by Fig. 13, or else with the weakest tried first."""
+        present = np.ones(len(self.bodies), bool)
+        best = self.read(present).support.sum()
+        for n in self._occupancy.order if by_depth else np.lexsort(self._strengths):
+            present[n] = False
+            # On a tie it goes, since a person who is wholly hidden explains nothing.
+            if (without := self.read(present).support.sum()) >= best - 1e-9:
+                best = without
+            else:
+                present[n] = True
+        return present
+
+
+def load_matching() -> None:
+    _match.load()

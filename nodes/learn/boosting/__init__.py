@@ -1,0 +1,1 @@
+"""What the two trainers of people detectors share: samples, hard negatives and AdaBoost."""

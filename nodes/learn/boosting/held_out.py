@@ -1,0 +1,24 @@
+"""Held-out people in scenes of their own, to try a finished detector on."""
+
+import numpy as np
+
+from visiongraph import geometry
+from visiongraph.toolkit import Array
+
+from ...figure.body import ASPECT
+from ...models.edgelets import BODY_HEIGHT
+from .crops import Window, empty_picture, person_crops
+from .people import Pictures
+
+_HEIGHT = 1.3 * BODY_HEIGHT
+_SCENE = Window((48, 94), _HEIGHT, 12, 0)
+BODY = geometry.from_cxcywh(np.array([[24, 12 + _HEIGHT / 2, ASPECT * _HEIGHT, _HEIGHT]]))
+_MOST_PEOPLE, _MOST_EMPTY = 1400, 700
+
+
+def held_out_scenes(pictures: Pictures, rng: np.random.Generator) -> tuple[Array, list[Array]]:
+    """Small pictures with a person at `BODY`, and pictures without anyone."""
+    window = Window((24, 58), BODY_HEIGHT, 0, 0)
+    people, _ = person_crops(pictures, _SCENE, min(4 * len(pictures.people), _MOST_PEOPLE), rng)
+    count = min(4 * len(pictures.backgrounds), _MOST_EMPTY)
+    return people, [empty_picture(pictures, window, rng) for _ in range(count)]

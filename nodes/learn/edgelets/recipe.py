@@ -1,0 +1,74 @@
+"""The command. Its function's arguments are its options."""
+
+from typing import Annotated
+
+from typer import Option
+
+from visiongraph import InputError
+from visiongraph.toolkit import suggest, thread_pool
+
+from ...figure.body import PARTS
+from ...models import edgelets as edgelet_model
+from ..boosting.layers import LayerTrainer, Stage
+from ..boosting.people import read_folders
+from ..boosting.stages import Backgrounds, Positives, settings_of, train_layers
+from ..options import Credit, Out, Replace, Samples, Seed, Workers
+from ..training import Training, require_writable
+from ..validation import curve_table
+from .features import Edgelets, tree_of
+from .pruning import pruned
+from .verification import verify
+
+_EDGELET_STAGES = [
+    Stage(8, True, 200, 0.03),
+    Stage(16, True, 200, 0.05),
+    Stage(32, True, 300, 0.08),
+    Stage(32, False, 400, 0.1),
+    Stage(64, False, 600, 0.15),
+    Stage(96, False, 1000, 0.15),
+    Stage(128, False, 1600, 0.15),
+    Stage(192, False, 2400, 0.15),
+    Stage(256, False, 3200, 0.15),
+]
+# For each part, the two shares of `pruned`. The head is sought everywhere and tells the least.
+_PRUNING = (0.1, 0.003), (0.4, 0.008), (0.15, 0.002), (0.15, 0.002)
+
+
+def edgelets(
+    positives: Positives,
+    backgrounds: Backgrounds,
+    out: Out,
+    parts: Annotated[
+        str, Option(metavar="A,B", help="Which to train, besides the full body.")
+    ] = ",".join(PARTS),
+    layers: Annotated[
+        int,
+        Option(min=1, max=len(_EDGELET_STAGES), metavar="N", help="From the root to a leaf's end."),
+    ] = len(_EDGELET_STAGES),
+    samples: Samples = 12_000,
+    seed: Seed = 0,
+    workers: Workers = None,
+    credit: Credit = "",
+    replace: Replace = False,
+) -> None:
+    """Part detectors for detect.edgelets. The same command resumes an interrupted training."""
+    names = {PARTS[0], *parts.replace(",", " ").split()}
+    for name in names - set(PARTS):
+        raise InputError(f"there is no part '{name}'. {suggest(name, PARTS)}")
+    require_writable(out, replace)
+    training, held_out = read_folders(positives, backgrounds)
+    run = Training(out, settings_of("edgelets", training, held_out, samples, seed))
+    trees = {}
+    with thread_pool(workers) as threads:
+        for part in sorted(map(PARTS.index, names)):
+            trainer = LayerTrainer(Edgelets(part), training, held_out, threads, samples, 0.99)
+            found = train_layers(run, PARTS[part], trainer, _EDGELET_STAGES[:layers])
+            rng = run.generator(f"{PARTS[part]}, pruning")
+            trees[part] = tree_of(pruned(trainer, found, *_PRUNING[part], rng))
+        run.report("trying it on the held-out pictures")
+        rates, curves = verify(trees, held_out, run.generator("verification"), threads)
+    arrays = {n: a for part, tree in trees.items() for n, a in tree.arrays(PARTS[part]).items()}
+    run.finish(
+        edgelet_model.KIND, arrays | rates._asdict(), layers=layers, credit=credit, curves=curves
+    )
+    print(f"{curve_table(curves)}\nWrote {out}")

@@ -1,0 +1,1 @@
+"""Methods with no node and no person in them."""

@@ -1,0 +1,154 @@
+"""The prediction step of a constant-velocity Kalman filter on boxes."""
+
+import math
+
+import numpy as np
+
+from visiongraph import CameraMotion, Node, Param, Tracks
+from visiongraph.toolkit import Array, helper, kernel
+
+from . import kalman
+from .box_state import AREA_ASPECT, ASPECT_HEIGHT, FORMS, Form, decode, encode, units
+
+_STILL = CameraMotion.empty()
+
+
+@helper
+def _camera_transition(camera: Array, form: int) -> Array:
+    """The state's share of the camera's turn and zoom (after Aharon et al. 2022, BoT-SORT)."""
+    zoom = math.sqrt(abs(camera[0, 0] * camera[1, 1] - camera[0, 1] * camera[1, 0]))
+    matrix = np.zeros((8, 8))
+    for at in (0, 4):
+        for i in range(2):
+            for j in range(2):
+                matrix[at + i, at + j] = camera[i, j]
+        powers = (2, 0) if form == AREA_ASPECT else (0, 1) if form == ASPECT_HEIGHT else (1, 1)
+        matrix[at + 2, at + 2], matrix[at + 3, at + 3] = zoom ** powers[0], zoom ** powers[1]
+    return matrix
+
+
+@kernel(
+    "float64[:, ::1]",
+    "float64[:, ::1]",
+    "float64[:, :, ::1]",
+    "int64",
+    "const float64[:, ::1]",
+    "boolean",
+    *["float64"] * 6,
+)
+def predict_boxes(
+    boxes: Array,
+    means: Array,
+    covariances: Array,
+    form: int,
+    camera: Array,
+    camera_moved: bool,
+    dt: float,
+    acceleration: float,
+    growth: float,
+    growth_change: float,
+    initial_speed: float,
+    initial_error: float,
+) -> None:
+    transition, noise = np.zeros((8, 8)), np.zeros((8, 8))
+    for i in range(4):
+        transition[i, i], transition[i + 4, i + 4], transition[i, i + 4] = 1, 1, dt
+    turn = _camera_transition(camera, form)
+    changes = acceleration, acceleration, growth_change, growth_change * (form != AREA_ASPECT)
+    for n in range(len(boxes)):
+        mean, covariance = means[n], covariances[n]
+        new = np.isnan(mean[0])
+        if new:
+            mean[0], mean[1], mean[2], mean[3] = encode(boxes[n], form)
+            mean[4] = mean[5] = mean[6] = mean[7] = 0
+            for i in range(8):
+                for j in range(8):
+                    covariance[i, j] = 0
+        unit = units(mean, form)
+        for i in range(4):
+            if new:
+                covariance[i, i] = (initial_error * unit[i]) ** 2
+                covariance[i + 4, i + 4] = (
+                    initial_speed * changes[i] / acceleration * unit[i]
+                ) ** 2
+            # White-noise acceleration, whose sum over a second is the same at every frame rate.
+            wander = (changes[i] * unit[i]) ** 2
+            noise[i, i] = wander * dt**3 / 3 + (i >= 2) * (growth * unit[i]) ** 2 * dt
+            noise[i, i + 4] = noise[i + 4, i] = wander * dt**2 / 2
+            noise[i + 4, i + 4] = wander * dt
+            if i >= 2 and mean[i] + dt * mean[i + 4] < mean[i] / 2:
+                mean[i + 4] = 0  # A box that is long unseen must not shrink to nothing.
+        kalman.predict(mean, covariance, transition, noise)
+        if camera_moved:
+            kalman.transform(mean, covariance, turn)
+            mean[0] += camera[0, 2]
+            mean[1] += camera[1, 2]
+        decode(mean, form, boxes[n])
+
+
+class BoxPrediction(Node):
+    """The step with its parameters, for the nodes that run it."""
+
+    acceleration: float = Param(
+        0.2,
+        gt=0,
+        le=1000,
+        doc="How much speed wanders in a second, in box heights a second. Higher follows turns.",
+    )
+    growth: float = Param(
+        0.15,
+        ge=0,
+        le=1000,
+        doc="How much size wanders in a second, in heights. Higher adapts sooner.",
+    )
+    growth_change: float = Param(
+        0.0, ge=0, le=1000, doc="Like `acceleration`, for the size. At 0, a size has no rate."
+    )
+    initial_speed: float = Param(
+        1.0,
+        gt=0,
+        le=1000,
+        doc="A new track's likely speed, in heights a second. Higher locks on sooner.",
+    )
+    initial_error: float = Param(
+        0.1,
+        gt=0,
+        le=1000,
+        doc="Error of a track's first box, in box heights. Higher forgets it sooner.",
+    )
+    form: Form = Param(
+        "width_height",
+        doc="How the state holds the size. With area_aspect, the aspect has no rate.",
+    )
+
+    def start(self) -> None:
+        predict_boxes.load()
+
+    def predicted(self, tracks: Tracks, dt: float, camera: CameraMotion | None = None) -> Tracks:
+        boxes, form = tracks.boxes.copy(), FORMS.index(self.form)
+        if "kalman_mean" in tracks:
+            means, covariances = tracks["kalman_mean"].copy(), tracks["kalman_covariance"].copy()
+        else:
+            means, covariances = np.full((len(boxes), 8), np.nan), np.empty((len(boxes), 8, 8))
+        predict_boxes(
+            boxes,
+            means,
+            covariances,
+            form,
+            (camera or _STILL).matrix,
+            camera is not None,
+            dt,
+            self.acceleration,
+            self.growth,
+            self.growth_change,
+            self.initial_speed,
+            self.initial_error,
+        )
+        return tracks.with_unchecked(
+            boxes=boxes,
+            seen=np.zeros(len(boxes), bool),
+            detection=np.full(len(boxes), -1),
+            kalman_mean=means,
+            kalman_covariance=covariances,
+            kalman_form=np.full(len(boxes), form),
+        )

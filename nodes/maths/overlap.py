@@ -1,0 +1,54 @@
+"""How boxes overlap each other and the picture, and which of several on one object stays."""
+
+import numpy as np
+
+from visiongraph import Frame, geometry
+from visiongraph.toolkit import Array, helper
+
+
+@helper
+def overlap_of(a: Array, b: Array, buffer: float) -> tuple[float, float]:
+    """Intersection over union, and over `a`, with both boxes grown on each side by a share.
+
+    It is the counterpart of `geometry.iou` for kernels.
+    """
+    aw, ah, bw, bh = a[2] - a[0], a[3] - a[1], b[2] - b[0], b[3] - b[1]
+    across = min(a[2] + buffer * aw, b[2] + buffer * bw) - max(
+        a[0] - buffer * aw, b[0] - buffer * bw
+    )
+    if across <= 0:
+        return 0.0, 0.0
+    down = min(a[3] + buffer * ah, b[3] + buffer * bh) - max(a[1] - buffer * ah, b[1] - buffer * bh)
+    if down <= 0:
+        return 0.0, 0.0
+    shared = across * down / (1 + 2 * buffer) ** 2
+    return shared / (aw * ah + bw * bh - shared), shared / (aw * ah)
+
+
+def outranked(boxes: Array, ranks: Array, share: float) -> Array:
+    """Which boxes share more than this of the smaller with one of a higher rank, or an earlier."""
+    areas, order = geometry.areas(boxes), np.argsort(-ranks, kind="stable")
+    same = geometry.intersections(boxes, boxes) > share * np.minimum.outer(areas, areas)
+    double = np.zeros(len(boxes), bool)
+    for place, row in enumerate(order):
+        double[row] = (same[row] & ~double)[order[:place]].any()
+    return double
+
+
+def has_left(boxes: Array, frame: Frame) -> Array:
+    """Which boxes are half outside it, or more."""
+    if frame.size is None:
+        return np.zeros(len(boxes), bool)
+    return geometry.areas(geometry.clip(boxes, frame.size)) <= geometry.areas(boxes) / 2
+
+
+def suppress(boxes: Array, scores: Array, classes: Array, max_overlap: float) -> Array:
+    """The rows, best first, that overlap no better kept row of their class by more than this."""
+    waiting = np.argsort(-scores, kind="stable")
+    kept = []
+    while len(waiting):
+        best, rest = waiting[0], waiting[1:]
+        kept.append(best)
+        overlap = geometry.iou(boxes[best, None], boxes[rest])[0]
+        waiting = rest[(overlap <= max_overlap) | (classes[rest] != classes[best])]
+    return np.array(kept, int)

@@ -1,0 +1,61 @@
+"""Skin by a lookup table of log-likelihood ratios in HSV (Bhandarkar and Luo 2009, 5.1)."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from visiongraph import Image, Mask, Node, Param, SoftMask
+from visiongraph.toolkit import Array, kernel
+
+from ...maths.pictures.greyness import warn_if_grey
+from ...models.file import SHIPPED, checked, load_model
+
+KIND = "skin table"
+WIDTHS = 2, 16, 2
+"""Of a bin, in OpenCV's hue (to 180), saturation and value (to 256)."""
+BINS = 90, 16, 128
+
+
+@kernel("const float32[:, :, ::1]", "const uint8[:, ::1]")
+def ratios_of(table: Array, colours: Array) -> Array:
+    odds = np.empty(len(colours), np.float32)
+    for i in range(len(colours)):
+        hue = min(colours[i, 0] // WIDTHS[0], BINS[0] - 1)
+        odds[i] = table[hue, colours[i, 1] // WIDTHS[1], colours[i, 2] // WIDTHS[2]]
+    return odds
+
+
+class Skin(NamedTuple):
+    out: Mask
+    odds: SoftMask
+
+
+class SkinTable(Node):
+    """Look up how much likelier each pixel's colour is on skin than elsewhere.
+
+    `odds` is the logarithm of that, and `out` is where it exceeds the threshold. It expects white
+    light. A picture without colour holds no evidence: its odds are 0, and all of it is marked.
+    """
+
+    stateless = True
+
+    threshold: float = Param(0.0, doc="Least log odds of the mask. Higher marks less.")
+    model: Path | None = Param(None, doc="From `visiongraph train skin`, in place of ours.")
+
+    def start(self) -> None:
+        ratios_of.load()
+        self._table = load_model(
+            self.model or SHIPPED / "skin-table.npz",
+            KIND,
+            lambda arrays: checked(arrays, "ratios", np.float32, BINS, -100, 100),
+        )
+
+    def process(self, image: Image) -> Skin:
+        shape = image.size[::-1]
+        if warn_if_grey(self, image):
+            odds, skin = np.zeros(shape, np.float32), np.ones(shape, np.bool_)
+        else:
+            odds = ratios_of(self._table, image.to("hsv").pixels.reshape(-1, 3)).reshape(shape)
+            skin = odds > self.threshold
+        return Skin(Mask(skin, image.scale), SoftMask(odds, image.scale))

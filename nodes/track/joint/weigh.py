@@ -1,0 +1,148 @@
+"""Likelihood, crossover, output and resampling (Bhandarkar and Luo 2009, 5, 6 and 8)."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import numpy as np
+
+from visiongraph import Columns, Frame, InputError, Node, Param, SoftMask, Tracks, geometry
+from visiongraph.toolkit import Array
+
+from ...figure.contours import HEIGHT, ROLL, SEGMENTS, TEMPLATE
+from ...maths.pictures.line_index import Segments, best_matches
+from ...maths.resampling import normalised, resample
+from ...models.face_contours import read_templates
+from .crossover import crossed
+from .propose import JointTracks
+from .region_likelihood import Regions, add_strips
+
+# The log likelihood of a segment without a match, and about that of one laid on clutter.
+_UNMATCHED, _BY_CHANCE = -3.0, -2.0
+
+
+class JointWeigh(Node):
+    """Weigh each particle by the skin in all its faces and by the edges along their outlines.
+
+    Particles then trade faces, the tracks go to the weighted mean, and all rows resample together.
+    `confidence` rises from 0 to 1 with a face's own log likelihood, and is 0.5 where neither skin
+    nor outline says anything. `roll` is in degrees, clockwise.
+    """
+
+    stateless = True
+
+    likelihood: Literal["region", "region+shape"] = Param(
+        "region+shape", doc="What is weighed. The shape needs `segments`."
+    )
+    sampling: Literal["genetic", "condensation"] = Param(
+        "genetic", doc="With crossover before the resampling, or without."
+    )
+    crossover: float = Param(
+        1.0, ge=0, le=1, doc="Share of the particles that are paired. Higher tries more mixes."
+    )
+    region_pixels: float = Param(
+        30.0, ge=0, doc="A face counts as so many independent pixels. Higher heeds colour more."
+    )
+    position: float = Param(
+        0.025,
+        gt=0,
+        le=1,
+        doc="Deviation of a segment's middle, in heights. Higher is more lenient.",
+    )
+    angle: float = Param(12.0, gt=0, le=90, doc="That of its angle, in degrees. Likewise.")
+    trust_detections: bool = Param(
+        False, doc="True keeps the confidence at a matched detection's score or above."
+    )
+    templates: Path | None = Param(None, doc="As in `track.joint_propose`.")
+
+    def start(self) -> None:
+        best_matches.load()
+        add_strips.load()
+        self._templates = read_templates(self.templates)
+
+    def process(
+        self,
+        tracks: JointTracks,
+        odds: SoftMask,
+        frame: Frame,
+        rng: np.random.Generator,
+        segments: Segments | None = None,
+    ) -> Annotated[Tracks, Columns("roll"), Columns("speed_guess", internal=True)]:
+        if segments is None and self.likelihood != "region":
+            raise InputError("the shape model needs the input `segments`.")
+        instances, rows = tracks["instances"].copy(), np.flatnonzero(tracks.seen)
+        if instances[..., TEMPLATE].max(initial=0) >= len(self._templates.priors):
+            raise InputError("give track.joint_propose and track.joint_weigh the same `templates`.")
+        means, confidence = instances[:, 0].copy(), np.zeros(len(tracks))
+        if len(rows):
+            chosen, weights, likelihoods = self._weighed(
+                instances[rows], Regions(odds), segments, rng
+            )
+            means[rows], confidence[rows] = (
+                self._mean(chosen, weights),
+                0.5 + np.tanh(likelihoods / 2) / 2,
+            )
+            instances[rows] = chosen[:, resample(weights, rng)]
+        boxes = np.where(tracks.seen[:, None], self._templates.boxes(means), tracks.boxes)
+        moved = (geometry.centres(boxes) - geometry.centres(tracks.boxes)) / frame.dt
+        trusted = (tracks.detection >= 0) & self.trust_detections
+        return tracks.with_unchecked(
+            boxes=boxes,
+            confidence=np.maximum(confidence, tracks.confidence * trusted),
+            roll=np.degrees(means[:, ROLL]).round(1),
+            # Halved, and not after a jump to a detection: a wrong guess harms more than none.
+            speed_guess=np.where((tracks.detection < 0)[:, None], moved / 2, 0),
+            instances=instances,
+        )
+
+    def _weighed(
+        self,
+        instances: Array,
+        regions: Regions,
+        segments: Segments | None,
+        rng: np.random.Generator,
+    ) -> tuple[Array, Array, Array]:
+        """The instances after crossover, the particles' weights, and each face's log likelihood."""
+        boxes, faces = self._templates.boxes(instances), np.arange(len(instances))
+        rectangles = regions.rectangles(boxes)
+        skin, shape = regions.sums(rectangles), self._shape(instances, segments)
+        areas = np.pi / 4 * (boxes[..., 2:] - boxes[..., :2]).prod(axis=2).mean(axis=1)
+        reached = np.hstack([boxes[..., :2].min(axis=1), boxes[..., 2:].max(axis=1)])
+        crowded = (geometry.intersections(reached, reached) > 0).sum(axis=1) > 1
+        own = shape + np.where(crowded, 0, self.region_pixels / areas)[:, None] * skin
+
+        def score(particles: Array) -> Array:
+            """Eq. 10, in logarithms. Only faces that may overlap have their skin summed anew."""
+            total = own[faces, particles].sum(axis=1)
+            if crowded.any():
+                together = rectangles[faces[crowded], particles[:, crowded]]
+                union = regions.sums(together.reshape(len(particles), -1, 4))
+                total += self.region_pixels / areas[crowded].mean() * union
+            return np.asarray(total)
+
+        share = self.crossover * (self.sampling == "genetic")
+        particles, scores = crossed(len(faces), instances.shape[1], share, score, rng)
+        weights, picked = normalised(scores), (faces[:, None], particles.T)
+        likelihoods = (skin[picked] / areas[:, None] + shape[picked] / SEGMENTS) @ weights
+        return instances[picked], weights, likelihoods
+
+    def _shape(self, instances: Array, segments: Segments | None) -> Array:
+        """Eq. 9 for each instance, up to a constant."""
+        scores = np.zeros(instances.shape[:2])
+        if segments is not None and self.likelihood != "region":
+            for n, own in enumerate(instances):
+                wanted = self._templates.segments(own, segments.scale).reshape(-1, 3)
+                deviation = max(self.position * own[:, HEIGHT].mean() * segments.scale[1], 1)
+                found = best_matches(
+                    wanted, segments.lines, segments.starts, deviation, np.radians(self.angle)
+                )
+                scores[n] = (
+                    (found[:, 0].clip(_UNMATCHED) - _BY_CHANCE).reshape(len(own), -1).sum(axis=1)
+                )
+        return scores
+
+    def _mean(self, instances: Array, weights: Array) -> Array:
+        """Section 5.2.2: the template is the one with the most weight."""
+        means = weights @ instances
+        kinds = instances[..., TEMPLATE, None] == np.arange(len(self._templates.priors))
+        means[:, TEMPLATE] = (weights @ kinds).argmax(axis=1)
+        return np.asarray(means)

@@ -1,0 +1,1 @@
+"""A constant-velocity Kalman filter on boxes."""

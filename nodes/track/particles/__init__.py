@@ -1,0 +1,1 @@
+"""A particle filter on colour (Karlsson et al. 2008)."""

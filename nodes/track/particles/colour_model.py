@@ -1,0 +1,47 @@
+"""Each track's model of its own colours (Karlsson et al. 2008, III-C)."""
+
+from typing import Annotated
+
+import numpy as np
+
+from visiongraph import Columns, Detections, Image, Node, Param, Tracks
+
+from ...maths.pictures.colour_histograms import colour_histograms, histograms_of
+from ...maths.pictures.greyness import warn_if_grey
+
+SAMPLES = 32
+"""An ellipse is sampled at no more places across or down, so a near face costs no more time."""
+
+
+class ColourModel(Node):
+    """Give a new track the colour histogram of its ellipse, and blend in each detection's.
+
+    Without a detection the model stays as it is, so that no background seeps in. It belongs after
+    the manager.
+    """
+
+    stateless = True
+
+    bins: int = Param(10, ge=2, le=32, doc="Along each colour. Higher tells closer shades apart.")
+    update: float = Param(
+        0.35, ge=0, le=1, doc="A detection's share in the new model. Higher forgets sooner."
+    )
+
+    def start(self) -> None:
+        histograms_of.load()
+
+    def process(
+        self, tracks: Tracks, detections: Detections, image: Image
+    ) -> Annotated[Tracks, Columns("colour_model", internal=True)]:
+        if not len(tracks):
+            return tracks
+        warn_if_grey(self, image)
+        models = tracks.column_like("colour_model", np.empty((0, self.bins**3), np.float32)).copy()
+        new, detected = np.isnan(models[:, 0]), tracks.detection >= 0
+        boxes = tracks.boxes.copy()
+        boxes[detected] = detections.boxes[tracks.detection[detected]]
+        rows = new | detected
+        fresh = colour_histograms(image, boxes[rows], self.bins, ellipse=True, samples=SAMPLES)
+        blended = self.update * fresh + (1 - self.update) * models[rows]  # Eq. 10.
+        models[rows] = np.where(new[rows, None], fresh, blended)
+        return tracks.with_unchecked(colour_model=models)

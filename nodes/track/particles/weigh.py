@@ -1,0 +1,72 @@
+"""The measurement step of a particle filter on colour (Karlsson et al. 2008, III-A)."""
+
+from typing import Annotated
+
+import numpy as np
+
+from visiongraph import Columns, Image, Node, Param, Status, Tracks, geometry
+from visiongraph.toolkit import Array, kernel
+
+from ...maths.pictures.colour_histograms import MOST_DIVERGENCE, bins_of, fill_histogram, jeffrey
+from ...maths.resampling import normalised, resample
+from .colour_model import SAMPLES
+
+
+@kernel("const uint8[:, :, ::1]", "const float64[:, ::1]", "const float32[::1]", "int64")
+def divergences(pixels: Array, boxes: Array, model: Array, bins: int) -> Array:
+    """From the model to the colours of the ellipse in each box."""
+    histogram, found = np.empty(len(model), np.float32), np.empty(len(boxes))
+    for n in range(len(boxes)):
+        fill_histogram(histogram, pixels, boxes[n], bins, True, SAMPLES)
+        found[n] = jeffrey(histogram, model)
+    return found
+
+
+class ParticleWeigh(Node):
+    """Weigh each particle by its ellipse's colours, move the track to their mean, and resample.
+
+    `divergence` is the Jeffrey divergence of the new box from the model: 0 for the same colours,
+    1.39 for none in common. Without a detection, confidence falls to at most 1 - divergence / 1.39.
+    """
+
+    stateless = True
+
+    sigma: float = Param(
+        0.068, ge=1e-6, doc="Deviation of the likelihood, in divergence. Higher heeds colour less."
+    )
+
+    def start(self) -> None:
+        divergences.load()
+
+    def process(
+        self,
+        tracks: Annotated[Tracks, Columns("particles", "log_weights", "colour_model")],
+        image: Image,
+        rng: np.random.Generator,
+    ) -> Annotated[Tracks, Columns("divergence")]:
+        if not len(tracks):
+            return tracks
+        image = image.to("bgr")
+        particles, states = tracks["particles"].copy(), geometry.to_cxcywh(tracks.boxes)
+        divergence = np.full(len(tracks), np.nan)
+        for n in np.flatnonzero(tracks.seen | (tracks.status != Status.LOST)):
+            model = tracks["colour_model"][n]
+            distances = _divergences(image, particles[n], model)
+            # Eq. 6 and 7.
+            weights = normalised(tracks["log_weights"][n] - 0.5 * (distances / self.sigma) ** 2)
+            states[n] = weights @ particles[n]
+            divergence[n] = _divergences(image, states[n, None], model)[0]
+            particles[n] = particles[n, resample(weights, rng)]
+        doubted = np.fmin(tracks.confidence, 1 - divergence / MOST_DIVERGENCE)
+        return tracks.with_unchecked(
+            boxes=geometry.from_cxcywh(states),
+            confidence=np.where(tracks.seen, tracks.confidence, doubted),
+            particles=particles,
+            log_weights=np.zeros(particles.shape[:2]),
+            divergence=divergence,
+        )
+
+
+def _divergences(image: Image, states: Array, model: Array) -> Array:
+    boxes = image.from_input(geometry.from_cxcywh(states))
+    return np.asarray(divergences(image.pixels, boxes, model, bins_of(model)))

@@ -1,0 +1,1 @@
+"""Following people by the colours of their parts (Wu and Nevatia 2007)."""

@@ -1,0 +1,51 @@
+"""Each track's model of the colours of its parts (Wu and Nevatia 2007, 6.3)."""
+
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+
+from visiongraph import Columns, Detections, Image, Node, Param, Tracks
+
+from ...figure.body import PARTS, detected_parts, part_boxes
+from ...maths.pictures.greyness import warn_if_grey
+from ...models.part_masks import read_silhouettes
+
+
+class PartModel(Node):
+    """Average the colours of each part over the frames in which it was detected and not hidden.
+
+    The part's pixels are the shape, among the learned masks, that best fits the colours known so
+    far. It belongs after the manager.
+    """
+
+    stateless = True
+
+    bins: int = Param(8, ge=2, le=32, doc="Along each colour. Higher tells closer shades apart.")
+    memory: int = Param(
+        20, ge=1, doc="Most sightings in the average. Higher follows changes later."
+    )
+    masks: Path | None = Param(None, doc="From `visiongraph train part-masks`, in place of ours.")
+
+    def start(self) -> None:
+        self._silhouettes = read_silhouettes(self.masks)
+
+    def process(
+        self, tracks: Tracks, detections: Detections, image: Image
+    ) -> Annotated[Tracks, Columns("part_models", "part_sightings", internal=True)]:
+        if not len(tracks):
+            return tracks
+        warn_if_grey(self, image)
+        like = np.empty((0, len(PARTS), self.bins**3), np.float32)
+        models = tracks.column_like("part_models", like).copy()
+        sightings = tracks.column_like("part_sightings", np.empty((0, len(PARTS)), int)).clip(0)
+        models[sightings == 0] = 0
+        matched = np.flatnonzero(tracks.detection >= 0)
+        found = tracks.detection[matched]
+        rows, parts = np.nonzero(detected_parts(detections)[found])
+        boxes, at = part_boxes(detections.boxes[found])[rows, parts], (matched[rows], parts)
+        fresh = self._silhouettes.colours(image, boxes, parts, self.bins, models[at])
+        in_view = fresh.sum(axis=1) > 0
+        sightings[at] = np.minimum(sightings[at] + in_view, self.memory)
+        models[at] += (in_view / sightings[at].clip(1))[:, None] * (fresh - models[at])
+        return tracks.with_unchecked(part_models=models, part_sightings=sightings)

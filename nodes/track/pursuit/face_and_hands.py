@@ -1,0 +1,94 @@
+"""Face localisation (Girondel et al. 2004, 2.3)."""
+
+from typing import Annotated
+
+import numpy as np
+
+from visiongraph import Columns, Detections, Image, Mask, Matches, Param, Tracks, geometry
+from visiongraph.toolkit import Array
+
+from ...figure.pursuit_state import FACE
+from ...figure.skin_box import AdaptiveSkin, inside
+from ...maths.pictures.greyness import warn_if_grey
+from .skin_patches import patches, pick_face, pick_hands
+
+_HANDS = "left_hand_box", "right_hand_box"
+# In a group, a person is sought in so many times their predicted box.
+_GROUP_REACH = 1.1
+
+
+class FaceAndHands(AdaptiveSkin):
+    """Find each person's face and hands among the skin in their box, with a skin box of their own.
+
+    Only pixels in the `mask` count. Left and right are the picture's. In a group, only the face is
+    sought, inside the track's own box, and the skin box does not learn.
+    """
+
+    stateless = True
+
+    min_face: int = Param(
+        6, ge=1, doc="Least side of a face, in the image's pixels. Higher ignores far people."
+    )
+    learn_from_face: bool = Param(
+        True,
+        doc="Adapt to the face alone, not to all that has the colour of skin, such as a shirt.",
+    )
+
+    def process(
+        self,
+        tracks: Tracks,
+        detections: Detections,
+        matches: Matches,
+        image: Image,
+        mask: Mask | None = None,
+    ) -> Annotated[
+        Tracks, Columns("face_box", *_HANDS), Columns("face_patch", "skin_limits", internal=True)
+    ]:
+        limits = tracks.column_like("skin_limits", np.empty((0, 4), int)).copy()
+        limits[limits[:, 0] < 0] = self.first_limits()
+        found = np.full((len(tracks), 3, 4), np.nan)
+        if len(matches) and not warn_if_grey(self, image):
+            last = np.stack([tracks.column_like(n, tracks.boxes) for n in ("face_box", *_HANDS)], 1)
+            if "pursuit_mean" in tracks:
+                known = ~np.isnan(last[:, 0, 0])
+                last[known, 0] = tracks["pursuit_mean"][known, FACE]
+            alone = np.bincount(matches.detections)[matches.detections] == 1
+            boxes = np.where(
+                alone[:, None],
+                detections.boxes[matches.detections],
+                geometry.scaled(tracks.boxes[matches.tracks], _GROUP_REACH),
+            )
+            pixels, allowed = image.to("ycrcb").pixels, None if mask is None else mask.like(image)
+            for row, window, single in zip(
+                matches.tracks, image.windows(boxes), alone, strict=True
+            ):
+                corner = np.tile([window[1].start, window[0].start], 2)
+                if min(pixels[window].shape[:2]) < self.min_face:
+                    continue
+                skin = inside(pixels[window], limits[row])
+                skin &= True if allowed is None else allowed[window]
+                parts, learned = self._parts(skin, image.from_input(last[row]) - corner, single)
+                found[row] = image.to_input(parts + corner)
+                if single:
+                    limits[row] = self.adapted(limits[row], pixels[window][learned])
+        face, *hands = (np.ascontiguousarray(found[:, part]) for part in range(3))
+        return tracks.with_unchecked(
+            face_patch=face,
+            face_box=face,
+            skin_limits=limits,
+            **dict(zip(_HANDS, hands, strict=True)),
+        )
+
+    def _parts(self, skin: Array, last: Array, alone: bool) -> tuple[Array, Array]:
+        """The boxes of the face and both hands, and the pixels to learn from."""
+        labels, boxes, areas = patches(skin)
+        person, parts = np.array([0, 0, *skin.shape[::-1]]), np.full((3, 4), np.nan)
+        face, parts[0] = pick_face(boxes, areas, person, last[0], self.min_face)
+        if alone and len(boxes):
+            others = np.arange(len(boxes)) != face
+            parts[1:] = pick_hands(boxes[others], areas[others], person, parts[0], last[1:])
+        if not self.learn_from_face:
+            return parts, skin
+        if face >= 0:
+            return parts, skin & (labels == face)
+        return parts, np.zeros_like(skin)

@@ -1,0 +1,82 @@
+"""The prediction of Girondel et al. 2004, Eq. 4 and 5."""
+
+import numpy as np
+
+from visiongraph import Frame, Node, Param, Tracks, geometry
+from visiongraph.toolkit import Array, kernel
+
+from ...figure.pursuit_state import ENTRIES, PERSON, SPEED, PursuedTracks
+from ...maths import kalman
+
+# 1 where two of the boxes' eight sides lie along the same axis.
+_SAME_AXIS = np.tile(np.eye(2), (4, 4))
+
+
+@kernel(
+    "float64[:, ::1]", "float64[:, :, ::1]", "const float64[:, ::1]", "const float64[:, :, ::1]"
+)
+def predict_states(means: Array, covariances: Array, transition: Array, noises: Array) -> None:
+    for n in range(len(means)):
+        kalman.predict(means[n], covariances[n], transition, noises[n])
+
+
+class PursuitPredict(Node):
+    """Move each person's box and face box at one common speed. A new track starts at rest."""
+
+    stateless = True
+
+    acceleration: float = Param(
+        0.3,
+        gt=0,
+        le=1000,
+        doc="How much speed wanders in a second, in heights a second. Higher follows turns.",
+    )
+    growth: float = Param(
+        0.05,
+        gt=0,
+        le=1000,
+        doc="How much each side wanders in a second, in heights. Higher adapts sooner.",
+    )
+    sway: float = Param(
+        0.2, ge=0, le=1000, doc="The same for all sides together. Higher lets one side pull others."
+    )
+    initial_speed: float = Param(
+        1.0,
+        gt=0,
+        le=1000,
+        doc="A new track's likely speed, in heights a second. Higher locks on sooner.",
+    )
+    initial_error: float = Param(
+        0.1, gt=0, le=1000, doc="Error of its first box, in heights. Higher forgets it sooner."
+    )
+
+    def start(self) -> None:
+        predict_states.load()
+
+    def process(self, tracks: Tracks, frame: Frame) -> PursuedTracks:
+        means = tracks.column_like("pursuit_mean", np.empty((0, ENTRIES))).copy()
+        covariances = tracks.column_like(
+            "pursuit_covariance", np.empty((0, ENTRIES, ENTRIES))
+        ).copy()
+        squared_heights = geometry.sizes(tracks.boxes)[:, 1, None, None].clip(1) ** 2
+        new = np.isnan(means[:, 0])
+        # Until a face is found, its entries are never measured, and affect no other.
+        means[new] = np.pad(np.tile(tracks.boxes[new], 2), ((0, 0), (0, 2)))
+        first = np.repeat([self.initial_error, self.initial_speed], [8, 2])
+        covariances[new] = np.diag(first**2) * squared_heights[new]
+
+        transition = np.eye(ENTRIES)
+        transition[:8, SPEED] = frame.dt * _SAME_AXIS[:, :2]
+        noise = np.diag(np.repeat([self.growth, self.acceleration], [8, 2]) ** 2)
+        noise[:8, :8] += self.sway**2 * _SAME_AXIS
+        predict_states(means, covariances, transition, frame.dt * noise * squared_heights)
+        if "event" in tracks:
+            # It was last frame's, and a track without a detection would repeat it.
+            tracks = tracks.with_columns(event="")
+        return tracks.with_unchecked(
+            boxes=means[:, PERSON].copy(),
+            seen=np.zeros(len(tracks), bool),
+            detection=np.full(len(tracks), -1),
+            pursuit_mean=means,
+            pursuit_covariance=covariances,
+        )

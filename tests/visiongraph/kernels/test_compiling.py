@@ -1,0 +1,90 @@
+import os
+import subprocess
+import sys
+
+# The first kernel is slow to compile, which gives the second process time to start.
+TWO_KERNELS = """
+import os, time
+from visiongraph import Image, Node
+from visiongraph.toolkit import kernel
+from numba.core import event
+
+with open("importers", "a") as file:
+    print(os.getpid(), file=file)
+
+class Slow(event.Listener):
+    def on_start(self, _): pass
+    def on_end(self, _):
+        until = time.time() + 30
+        while len(open("importers").read().split()) < 2 and time.time() < until:
+            time.sleep(0.05)
+
+event.register("numba:compile", Slow())
+
+@kernel("int64")
+def double(x): return 2 * x
+
+@kernel("int64")
+def triple(x): return 3 * x
+
+class Both(Node):
+    def start(self):
+        double.load()
+        triple.load()
+
+    def process(self, image: Image) -> int:
+        return double(1) + triple(1)
+"""
+
+
+def test_a_cached_kernel_follows_an_edit_to_what_it_imports(here):
+    (here / "mine/inner").mkdir(parents=True)
+    (here / "mine/inner/spare.py").touch()
+    (here / "mine/main.py").write_text(
+        "from visiongraph.toolkit import kernel\nfrom .near import A\n"
+        "from .inner import spare, deep\nfrom elsewhere import C\n"
+        "@kernel('int64')\ndef add(x): return x + A[0] + deep.B + C\nprint(add(0))\n"
+    )
+    for a, b, c in ((1, 1, 1), (20, 1, 1), (20, 300, 1), (20, 300, 4000)):
+        (here / "mine/near.py").write_text(f"A = ({a},)\n")
+        (here / "mine/inner/deep.py").write_text(f"B = {b}\n")
+        (here / "elsewhere.py").write_text(f"C = {c}\n")
+        assert int(subprocess.check_output([sys.executable, "-m", "mine.main"])) == a + b + c
+
+
+def test_a_damaged_cache_is_made_again_and_the_compiler_can_be_turned_off(here):
+    (here / "mine.py").write_text(
+        "from visiongraph.toolkit import kernel\n@kernel('int64')\ndef add(x): return x + 1\n"
+        "print(add(1))\n"
+    )
+
+    def output(**environment):
+        return int(
+            subprocess.check_output([sys.executable, "mine.py"], env=os.environ | environment)
+        )
+
+    assert output(NUMBA_DISABLE_JIT="1") == output() == 2
+    [index] = here.glob("__pycache__/*.nbi")
+    index.write_bytes(index.read_bytes()[:40])
+    assert output() == 2
+    assert len(index.read_bytes()) > 40
+
+
+def test_a_first_run_says_that_it_compiles_and_shares_the_work(here, sequence):
+    (here / "mine").mkdir()
+    (here / "mine/__init__.py").write_text(TWO_KERNELS)
+    (here / "nodes.py").write_text("from mine import Both\n")
+    (here / "graph.yaml").write_text(
+        "imports: [./nodes.py]\ninputs: {image: Image}\n"
+        "nodes: {both: {type: Both, inputs: {image: image}}}\noutputs: {sum: both}\n"
+    )
+
+    def run(out):
+        command = [sys.executable, "-m", "visiongraph", "run", "graph.yaml", sequence]
+        command += ["--workers", "2", "--frames", ":1", "--out", out]
+        return subprocess.run(command, capture_output=True, text=True, check=True).stderr
+
+    assert "graph: compiling" in run("first")
+    assert len(set((here / "importers").read_text().split())) == 2
+    assert "compiling" not in run("second")
+    assert '"value": 5' in (here / "second/sum.jsonl").read_text()

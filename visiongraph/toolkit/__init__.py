@@ -1,0 +1,42 @@
+"""What authors of nodes need beside the messages. docs/toolkit.md explains each name.
+
+The built-in nodes import nothing else of the framework but `visiongraph` and `visiongraph.scene`.
+"""
+
+from ..errors import optional_library, suggest
+from ..io.labels.write import csv_text
+from ..io.overlay import draw_text
+from ..io.pictures import read_picture, sorted_pictures
+from ..kernels import before_compiling, helper, kernel
+from ..messages import TrackNumbering
+from ..messages.arrays import Array, freeze
+from ..models import Model, model_file
+from ..text import read_text
+from .charts import line_charts
+from .look_ahead import LookAhead, hold_back_param
+from .threads import thread_pool
+from .timing import TIME_SLACK, is_due
+
+__all__ = [
+    "TIME_SLACK",
+    "Array",
+    "LookAhead",
+    "Model",
+    "TrackNumbering",
+    "before_compiling",
+    "csv_text",
+    "draw_text",
+    "freeze",
+    "helper",
+    "hold_back_param",
+    "is_due",
+    "kernel",
+    "line_charts",
+    "model_file",
+    "optional_library",
+    "read_picture",
+    "read_text",
+    "sorted_pictures",
+    "suggest",
+    "thread_pool",
+]

@@ -1,0 +1,31 @@
+"""Charts of tracks, in the overlay's colours."""
+
+from collections.abc import Mapping, Sequence
+
+from ..io.chart import Axis, Chart, Line, svg
+from ..io.overlay import colour_of
+from ..messages.arrays import Array
+
+
+def line_charts(
+    lines: Mapping[int, Array],
+    axes: Sequence[tuple[str, float, float]],
+    views: Mapping[str, tuple[int, int]],
+) -> str:
+    """SVG text: a chart for each view, side by side, with a line for each track id.
+
+    A line is an array with a row for each point and a column for each of `axes`, and a row of NaN
+    breaks it. An axis is a title, a start and an end. A view is a title and its two columns.
+    """
+    colours = {key: "#" + bytes(colour_of(key)[::-1]).hex() for key in lines}
+    return svg(
+        [
+            Chart(
+                title,
+                Axis(*axes[x]),
+                Axis(*axes[y]),
+                [Line(str(key), colours[key], rows[:, [x, y]]) for key, rows in lines.items()],
+            )
+            for title, (x, y) in views.items()
+        ]
+    )
