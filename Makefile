@@ -7,14 +7,15 @@ BIN := $(VENV)/bin
 demo: $(VENV)/.ready
 	$(BIN)/visiongraph demo
 
-PYTEST = $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+# Many tests wait for a stream or a browser, so three processes suit two cores.
+PROCESSES ?= 3
 
 test: kernels
-	$(PYTEST)
+	$(BIN)/pytest -q -n $(PROCESSES) --dist worksteal
 
 # For the edit loop: the framework's core and the nodes, without footage, training or processes.
 quick: $(VENV)/.ready
-	$(PYTEST) -m "not slow"
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m "not slow"
 
 kernels: $(VENV)/.ready
 	$(BIN)/python -m tests.compile_kernels

@@ -1,5 +1,5 @@
 description: Counts people across lines and in zones.
-if_no_tracks: The default tracker misses people who sit, stand still, are near or are cut off by the edge. Try --set tracker=track-people.
+if_no_tracks: The default tracker misses people who sit, stand still, are near or are cut off by the edge, so try --set tracker=track-people.
 inputs: {image: Image}
 params:
   tracker: people                    # any graph that turns `image` into tracks

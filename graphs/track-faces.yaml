@@ -1,5 +1,5 @@
-description: Tracks faces in any footage, with a small neural model that is downloaded once.
-if_no_tracks: For faces under a thirtieth of the picture's height, raise enlarged.short_side and small_faces.short_side.
+description: Tracks faces in everyday footage, with a small neural model that is downloaded once.
+if_no_tracks: If faces were too small to be detected, raise enlarged.short_side and small_faces.short_side.
 inputs: {image: Image}
 params:
   model: yunet      # or an .onnx file of YuNet

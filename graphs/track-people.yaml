@@ -1,5 +1,5 @@
-description: Tracks people in any footage, with a small neural model that is downloaded once.
-if_no_tracks: For people who are very small or dark, try a larger model, as with --set model=yolox-s.
+description: Tracks people in everyday footage, with a small neural model that is downloaded once.
+if_no_tracks: If people were too small or dark to be detected, try a larger model, as with --set model=yolox-s.
 inputs: {image: Image}
 params:
   model: yolox-nano  # a name from `visiongraph models`, or an .onnx file

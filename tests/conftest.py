@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import signal
 from pathlib import Path
@@ -32,9 +33,17 @@ def pytest_configure():
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+# They train, start further processes, wait for a network, or run many whole graphs.
+SLOW = re.compile(
+    r"tests/(graphs|nodes/learn|test_(docs|fuzz|limits)|visiongraph/"
+    r"(cache|cli|jobs|kernels|models|studio/test_session|io/test_(live|real)|runtime/test_random))"
+    r"|.*without_byte_shuffles"
+)
+
+
 def pytest_collection_modifyitems(items):
     for item in items:
-        if {"data", "peer", "browser"} & set(item.fixturenames):
+        if SLOW.match(item.nodeid) or {"data", "peer", "browser"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
 
 

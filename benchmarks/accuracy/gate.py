@@ -73,7 +73,7 @@ def measure(case: str) -> dict[str, float]:
     # Variants of a graph then share its detections.
     cache = cache_folder().name if name not in DETECTION_GRAPHS else False
     excerpts = [replace(clip, most_frames=frames) for clip in clips]
-    scores = pooled({clip: clip.tracks(graph, cache=cache) for clip in excerpts}, iou)
+    scores = pooled({clip: clip.tracks(graph, cache=cache, workers=1) for clip in excerpts}, iou)
     return {name: round(scores[name], 2) for name in ("HOTA", "MOTA", "IDF1")}
 
 

@@ -130,7 +130,8 @@ def test_the_skin_box_can_replace_the_ellipse(data, load, inputs):
 
 
 def test_relaxation_improves_a_real_mask(data):
-    plain, relaxed = (
-        foreground.scores(foreground.ours("girondel", n)) for n in ("difference", "relax")
-    )
+    taps, video = ("difference", "relax"), data / "motion/CDnet-pedestrians/video.mp4"
+    run = visiongraph.load("girondel").run(video, taps=taps)
+    masks = [[result.taps[tap].pixels > 0 for tap in taps] for result in run]
+    plain, relaxed = map(foreground.scores, zip(*masks, strict=True))
     assert relaxed[2] > plain[2] > 85

@@ -122,6 +122,12 @@ def test_the_summary_the_record_and_the_report_all_tell(cli, graph, advice):
         assert advice in text
 
 
+def test_a_setting_that_was_given_is_not_advised(data, caplog):
+    list(visiongraph.load("blur-faces", {"tracker": "track-faces"}).run(FRAMES[:2]))
+    assert "Nothing was covered." in caplog.text
+    assert "--set tracker" not in caplog.text
+
+
 def test_a_batch_and_a_cached_run_tell_too(cli, monkeypatch):
     monkeypatch.setenv("VISIONGRAPH_CACHE", "cache")
     videos = [write_video(name, [90] * 12) for name in ("a.mp4", "b.mp4")]

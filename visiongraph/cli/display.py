@@ -58,16 +58,21 @@ def no_tracks_lines(finding: dict[str, Any]) -> list[str]:
     return [f"No tracks: {finding['cause']}", *(f"  {line}" for line in finding["advice"])]
 
 
+def _counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
 def summary(job: Job, record: RunRecord) -> str:
     speed = record.frames / record.seconds if record.seconds else 0
-    tracks = f", {record.tracks} tracks" if "tracks.txt" in record.files else ""
+    tracks = f", {_counted(record.tracks, 'track')}" if "tracks.txt" in record.files else ""
     tracks += f", {record.dropped} frames dropped" if record.dropped else ""
+    frames = _counted(record.frames, "frame")
     times = record.node_seconds | {f"({name})": s for name, s in record.io_seconds.items()}
     slowest = sorted(times, key=times.__getitem__, reverse=True)[:_MOST_ROWS]
     width, total = max(map(len, slowest)), sum(times.values())
     return "\n".join(
         [
-            f"{record.frames} frames in {record.seconds:.1f} s ({speed:.0f} a second){tracks}",
+            f"{frames} in {record.seconds:.1f} s ({speed:.0f} a second){tracks}",
             f"  {'node':{width}}  ms/frame  share",
             *(
                 f"  {name:{width}}  {1000 * times[name] / max(record.frames, 1):8.2f}"

@@ -100,7 +100,8 @@ class _Builder:
         blocks: dict[str, Block] = {**self.graph.nodes, **self.graph.subgraphs}
         knobs = [*scope.params, *(f"{n}.{p}" for n, block in blocks.items() for p in block.params)]
         for name in given.keys() - scope.params.keys():
-            exact = [knob for knob in knobs if knob.endswith(f".{name}")]
+            # The outermost one, since it may stand for several inside.
+            exact = sorted((k for k in knobs if k.endswith(f".{name}")), key=lambda k: k.count("/"))
             hint = f"Did you mean '{exact[0]}'?" if exact else suggest(name, knobs)
             if not hint.startswith("Did"):
                 hint = f"{suggest(name, scope.params)} A node's own are set as NODE.PARAMETER."

@@ -10,6 +10,8 @@ from pickle import UnpicklingError
 from threading import RLock
 from typing import Any, TypeVar
 
+from ..errors import ContractError
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 _RELATIVE_IMPORT = re.compile(rb"^ *from (\.+)([\w.]*) import (\([^)]*|.*)", re.MULTILINE)
@@ -64,7 +66,16 @@ class Kernel:
             self._load() if asked is None else asked.append(self)
 
     def __call__(self, *arguments: Any) -> Any:
-        return (self._compiled or self._load())(*arguments)
+        try:
+            return (self._compiled or self._load())(*arguments)
+        except TypeError as error:
+            if not str(error).startswith("No matching definition"):
+                raise
+            raise ContractError(
+                f"kernel '{self.function.__name__}' takes ({', '.join(self._argument_types)}), but "
+                f"was given ({str(error).partition('type(s) ')[2]}). A read-only array, as any "
+                "message's is, needs `const` before its type."
+            ) from None
 
     def _load(self) -> Callable[..., Any]:
         import numba
@@ -72,14 +83,19 @@ class Kernel:
         with _preparing:
             while _preparations:
                 _preparations.pop()()
-        types = tuple(_numba_type(text, vars(numba.types)) for text in self._argument_types)
+        code = self.function.__code__
+        who = f"kernel '{code.co_name}' ({code.co_filename}:{code.co_firstlineno})"
+        types = tuple(_numba_type(text, vars(numba.types), who) for text in self._argument_types)
         # numba's cache goes by name and watches one file. A helper or a constant from another
         # would stay as it was, after an edit or an upgrade.
         sources = _digest_of_sources(self.function)
         checks = "_checked" if vars(numba.config)["BOUNDSCHECK"] else ""
         self.function.__qualname__ = f"{self.function.__name__}_{sources}{checks}"
         plain = vars(numba.config)["DISABLE_JIT"]
-        compiled = self._compiled = self.function if plain else _compiled(self.function, types)
+        try:
+            compiled = self._compiled = self.function if plain else _compiled(self.function, types)
+        except numba.core.errors.NumbaError as error:
+            raise ContractError(f"{who} does not compile: {str(error).strip()}") from None
         return compiled
 
 
@@ -134,6 +150,12 @@ def _digest_of_sources(function: Callable[..., Any]) -> str:
     return digest.hexdigest()[:8]
 
 
-def _numba_type(text: str, names: dict[str, Any]) -> Any:
-    kind = eval(text.removeprefix("const "), dict(names))
+def _numba_type(text: str, names: dict[str, Any], who: str) -> Any:
+    try:
+        kind = eval(text.removeprefix("const "), dict(names))
+    except (NameError, SyntaxError):
+        example = "such as 'float64' or 'const uint8[:, ::1]'"
+        raise ContractError(
+            f"{who} has '{text}', which is no type of numba's, {example}."
+        ) from None
     return kind.copy(readonly=True) if text.startswith("const ") else kind

@@ -6,7 +6,7 @@ from threading import Lock
 
 from ..errors import InputError, suggest
 from ..paths import expanded, is_file, user_cache
-from .catalogue import Model, ModelName, catalogue
+from .catalogue import Model, catalogue
 from .download import DownloadError, download
 
 _downloading = Lock()
@@ -32,7 +32,7 @@ def borrow(name: str, path: Path | None) -> None:
 
 def model_file(model: Model) -> Path:
     """The file for a name or a path. One that is in the folder already is used as it is."""
-    if not isinstance(model, ModelName):
+    if isinstance(model, Path) or model not in catalogue():
         return _existing(Path(model))
     with _downloading:
         if not is_file(local_file(model)):

@@ -1,6 +1,7 @@
 """Says at which stage a run lost everything, and what to try. It goes by types and wiring alone."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
@@ -162,11 +163,17 @@ class _Inquiry:
     def _finding(
         self, stage: Stage, node: PlacedNode | None, cause: str, advice: list[str] | None = None
     ) -> NoTracks:
-        more = [*self._authors_advice(node)][:1]
+        more = [*filter(None, map(self._not_yet_tried, self._authors_advice(node)))][:1]
         if self._frames < _FEW_FRAMES and stage in ("none confirmed", "all withheld"):
             frames = f"{self._frames} frame{'s' * (self._frames > 1)}"
             more.insert(0, f"The run had only {frames}, which may be too few for a track.")
         return NoTracks(stage, node.name if node else None, cause, [*more, *(advice or [])])
+
+    def _not_yet_tried(self, advice: str) -> str:
+        """Without the sentences that suggest a setting which the run had already."""
+        given = {f"{name}={value}" for name, value in self._graph.params.items()}
+        sentences = re.split(r"(?<=\.) ", advice)
+        return " ".join(s for s in sentences if not given & {*re.findall(r"--set (\w+=[\w-]+)", s)})
 
     def _authors_advice(self, node: PlacedNode | None) -> Iterator[str]:
         """From `if_no_tracks`, of the graph and then of the subgraphs around the node."""

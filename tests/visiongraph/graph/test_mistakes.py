@@ -190,3 +190,8 @@ def test_a_damaged_file_loads_or_is_refused_with_places(load, edits):
     except InputError as error:
         outcome = error
     assert isinstance(outcome, visiongraph.Pipeline) or all(p.place.line for p in outcome.problems)
+
+
+def test_a_subgraphs_own_parameter_is_suggested_before_its_nodes():
+    with pytest.raises(GraphError, match=r"Did you mean 'tracker\.look_ahead'"):
+        visiongraph.load("count-people", {"tracker": "track-people", "look_ahead": 0})

@@ -2,6 +2,11 @@ import os
 import subprocess
 import sys
 
+import numpy as np
+import pytest
+
+from visiongraph.toolkit import freeze, kernel
+
 # The first kernel is slow to compile, which gives the second process time to start.
 TWO_KERNELS = """
 import os, time
@@ -88,3 +93,24 @@ def test_a_first_run_says_that_it_compiles_and_shares_the_work(here, sequence):
     assert len(set((here / "importers").read_text().split())) == 2
     assert "compiling" not in run("second")
     assert '"value": 5' in (here / "second/sum.jsonl").read_text()
+
+
+def first(values):
+    return values[0]
+
+
+def misspelt(values):
+    return valeus[0]  # noqa: F821
+
+
+@pytest.mark.parametrize(
+    ("function", "kind", "message"),
+    [
+        (first, "float64[::1]", "'first' takes .* needs `const`"),
+        (first, "const flaot64[::1]", r"'first' \(.*test_compiling.py:\d+\) has 'const flaot64"),
+        (misspelt, "const float64[::1]", r"(?s)'misspelt' .* does not compile.*valeus"),
+    ],
+)
+def test_a_mistake_in_a_kernel_names_it(function, kind, message):
+    with pytest.raises(TypeError, match=message):
+        kernel(kind)(function)(freeze(np.ones(2)))

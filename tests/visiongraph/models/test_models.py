@@ -127,7 +127,7 @@ def test_a_bad_download_leaves_no_file_and_the_next_works(makers, behaviour, rea
         model_file(ModelName("yolox-nano"))
     assert in_folder() == []
     makers.behaviour = "whole"
-    assert model_file(ModelName("yolox-nano")).read_bytes() == makers.content
+    assert model_file("yolox-nano").read_bytes() == makers.content
 
 
 @pytest.mark.parametrize("fault", [OSError(errno.ENOSPC, "No space left"), KeyboardInterrupt()])

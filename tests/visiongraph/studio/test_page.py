@@ -37,7 +37,8 @@ def saved(page):
 def test_edit_see_an_error_mend_it_move_a_slider_see_the_picture_change_and_save(studio):
     page = studio()
     type_at_the_end(page, "version: 7")
-    expect(page.locator("#problems")).to_contain_text("Line 13 graph format version 7 is unknown")
+    last = len(MOTION.splitlines()) + 1
+    expect(page.locator("#problems")).to_contain_text(f"Line {last} graph format version 7 is")
     expect(page.locator(".cm-lintRange-error")).to_have_text("7")
     page.keyboard.press("Backspace")
     page.keyboard.type("1")
