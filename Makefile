@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# uv compiles no bytecode as it installs, so with this set every start would take twice as long.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test quick kernels lint wheel-test oldest-test hub-test peers docs editor surface scores models benchmarks
 
