@@ -7,6 +7,8 @@ params:
   transition: flow     # or kalman
   likelihood: region+shape  # or region
 nodes:
+  # At a cut, the tracks end and what was learned of the scene is forgotten.
+  is_cut: {type: image.cuts, inputs: {image: image}}
   small:   {type: image.resize, inputs: {image: image}, params: {short_side: $short_side, max_zoom: 1.5}}
   # The skin table expects white light.
   balance: {type: image.white_balance, inputs: {image: small}}
@@ -43,4 +45,5 @@ nodes:
       confirm_probability: 0.6
       keep_seconds: 0.12
       overlap_seconds: 0.12
+cuts: is_cut
 outputs: {tracks: manage}

@@ -6,6 +6,8 @@ params:
   reference: null  # a picture of the empty scene; without one, it is learned
   height: null     # of a person, as a share of the picture's; without one, it is learned
 nodes:
+  # At a cut, the tracks end and what was learned of the scene is forgotten.
+  is_cut: {type: image.cuts, inputs: {image: image}}
   small:      {type: image.resize, inputs: {image: image}, params: {short_side: $short_side}}
   colour:     {type: image.colour, inputs: {image: small}, params: {space: ycrcb}}
   # The empty scene. A tracked person who stands still does not become part of it.
@@ -43,4 +45,5 @@ nodes:
     type: manage.hits
     inputs: {tracks: correct, detections: link.people, matches: link}
     params: {min_score: 0.25, confirm_seconds: 0.7, sure_score: 0.35, keep_seconds: 1}
+cuts: is_cut
 outputs: {tracks: manage}

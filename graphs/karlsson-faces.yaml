@@ -2,6 +2,8 @@ description: Faces by cascade, skin and particle filter (Karlsson et al. 2008).
 inputs: {image: Image}
 params: {short_side: 480}  # the largest working size, at which the smallest face is 20 pixels
 nodes:
+  # At a cut, the tracks end and what was learned of the scene is forgotten.
+  is_cut: {type: image.cuts, inputs: {image: image}}
   small: {type: image.resize, inputs: {image: image}, params: {short_side: $short_side, max_zoom: 1}}
   # Profiles need more agreeing windows than frontal faces.
   detect:
@@ -46,4 +48,5 @@ nodes:
   short:   {type: refine.drop_short, inputs: {tracks: doubles}}
   # Writes a picture of each track, and a plot of their paths.
   summary: {type: analyse.summary, inputs: {tracks: short, image: small}}
+cuts: is_cut
 outputs: {tracks: short}

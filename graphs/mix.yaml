@@ -5,6 +5,9 @@ params:
   tracker: parts/kalman-tracker
   manager: manage.hits
 nodes:
+  # At a cut, the tracks end and what was learned of the scene is forgotten.
+  is_cut: {type: image.cuts, inputs: {image: image}}
   detector: {type: $detector, inputs: {image: image}}
   tracker:  {type: $tracker, inputs: {detections: detector, image: image}, params: {manager: $manager}}
+cuts: is_cut
 outputs: {tracks: tracker}

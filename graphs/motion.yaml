@@ -2,6 +2,8 @@ description: Tracks what moves before a fixed camera.
 inputs: {image: Image}
 params: {min_area: 140}  # in pixels of the working size, whose shorter side is 288
 nodes:
+  # At a cut, the tracks end and what was learned of the scene is forgotten.
+  is_cut: {type: image.cuts, inputs: {image: image}}
   small:   {type: image.resize, inputs: {image: image}}
   colour:  {type: image.colour, inputs: {image: small}, params: {space: ycrcb}}
   # Marks what differs from the learned background. `clean` removes specks and closes holes.
@@ -12,4 +14,5 @@ nodes:
   # A small blob beside a large one is a cut-off foot, not an object.
   whole:   {type: detect.drop_fragments, inputs: {detections: blobs}}
   tracker: {type: parts/kalman-tracker, inputs: {detections: whole}}
+cuts: is_cut
 outputs: {tracks: tracker}

@@ -5,6 +5,8 @@ params:
   short_side: 576  # the largest working size, at which a search finds people of 54 pixels
   model: null      # from `visiongraph train edgelets`, in place of ours
 nodes:
+  # At a cut, the tracks end and what was learned of the scene is forgotten.
+  is_cut: {type: image.cuts, inputs: {image: image}}
   # The picture at the sizes that the later nodes work on. Motion needs little detail.
   small:  {type: image.resize, inputs: {image: image}, params: {short_side: $short_side, max_zoom: 1.5}}
   tiny:   {type: image.resize, inputs: {image: small}, params: {short_side: 144}}
@@ -81,4 +83,5 @@ nodes:
   model: {type: track.part_model, inputs: {tracks: manage, detections: people, image: small}}
   # The detector's boxes are a little larger than the person.
   tight: {type: refine.scale, inputs: {tracks: model}, params: {width: 0.95, height: 0.97}}
+cuts: is_cut
 outputs: {tracks: tight}

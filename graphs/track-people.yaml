@@ -4,57 +4,83 @@ inputs: {image: Image}
 params:
   model: yolox-nano  # a name from `visiongraph models`, or an .onnx file
   look_ahead: null   # most seconds that results may lag; null is 6.4 for a file and 0 for a camera
+  looks: 5           # at the picture in a second; more is slower and more careful
 nodes:
-  # Find people. The whole picture shows those who are large or near.
-  in_whole_picture:
+  # Decide when to look: by the clock, sooner while tracks are in doubt, and at once after a cut.
+  is_cut: {type: image.cuts, inputs: {image: image}}
+  in_doubt: {type: schedule.doubt, inputs: {tracks: previous(appearance)}}
+  look: {type: schedule.every, inputs: {sooner: in_doubt}, params: {rate: $looks}}
+
+  # Find people in the whole picture, and more closely in strips around those who are small.
+  # The first strip is free on wide footage, which fills only half of the model's square input.
+  strips:
+    type: schedule.closer_looks
+    inputs: {image: image, tracks: previous(appearance), hints: previous(merged)}
+    params: {min_pixels: 480}
+    when: look
+  in_view:
     type: detect.yolo
-    inputs: {image: image}
-    params: {model: $model, classes: [person]}
-  # The model's input is a square, so square parts of the picture show small people larger.
-  squares: {type: image.squares, inputs: {image: image}}
+    inputs: {image: image, regions: strips}
+    params: {model: $model, classes: [person], whole: true, max_size: 0.3, max_overlap: 0.55}
+    when: look
+  # Now and then, search all of the picture closely, for small people whom nothing has hinted at.
+  search: {type: schedule.every, params: {rate: 0.5}, when: look}
+  squares: {type: image.squares, inputs: {image: image}, params: {min_pixels: 480}, when: search}
   in_squares:
     type: detect.yolo
     inputs: {image: image, regions: squares}
     params: {model: $model, classes: [person], max_size: 0.5}
+    when: search
   merged:
     type: detect.merge
-    inputs: {detections: in_whole_picture, more: in_squares}
-    params: {max_overlap: 0.45}
+    inputs: {detections: in_view, more: in_squares}
+    params: {max_overlap: 0.55}
+    when: look
   # The colours of the head, torso and legs tell neighbours apart.
-  detections: {type: detect.part_colours, inputs: {detections: merged, image: image}}
+  detections: {type: detect.part_colours, inputs: {detections: merged, image: image}, when: look}
 
   # Predict where each track is now, allowing for the camera's own motion.
-  camera: {type: motion.camera, inputs: {image: image, detections: in_whole_picture}}
+  # Between looks, this alone carries the tracks.
+  camera:
+    type: motion.camera
+    inputs: {image: image, detections: merged}
+    params: {short_side: 180, corners: 100}
+    when: look
   predict:
     type: track.kalman_predict
     inputs: {tracks: previous(appearance), camera: camera}
-    params: {acceleration: 0.3, growth: 0.2}
+    params: {acceleration: 0.25, growth: 0.12}
 
   # Match by position, size and colour. Sure detections go first, and may revive a lost track.
   likeness:
     type: associate.affinity
     inputs: {tracks: predict, detections: detections}
-    params: {position: 0.35, size: 0.75, colour: 5, min_affinity: 0.15}
+    params: {position: 0.35, size: 0.45, colour: 6, min_affinity: 0.08}
+    when: look
   sure_pairs:
     type: associate.only
     inputs: {costs: likeness, tracks: predict, detections: detections}
     params: {min_score: 0.45}
-  sure_matches: {type: associate.assign, inputs: {costs: sure_pairs}}
+    when: look
+  sure_matches: {type: associate.assign, inputs: {costs: sure_pairs}, when: look}
   # A weak detection may only continue a track that is in view, and must be very like it.
   weak_pairs:
     type: associate.only
     inputs: {costs: likeness, tracks: predict, detections: detections}
     params: {min_score: 0.25, status: [tentative, confirmed]}
+    when: look
   matches:
     type: associate.assign
     inputs: {costs: weak_pairs, earlier: sure_matches}
     params: {max_cost: 0.6}
+    when: look
 
   # Update the tracks. The lower a detection's score, the less it moves its track.
   correct:
     type: track.kalman_correct
     inputs: {tracks: predict, detections: detections, matches: matches}
-    params: {position_error: 0.015, size_error: 0.03, doubt: 3}
+    params: {position_error: 0.025, size_error: 0.04, doubt: 3, adapt: 0.15, lean: 0.6}
+    when: look
   manage:
     type: manage.hits
     inputs: {tracks: correct, detections: detections, matches: matches}
@@ -63,10 +89,14 @@ nodes:
       max_overlap: 0.3    # a second box on a tracked person starts none
       confirm_hits: 1
       confirm_seconds: 0.2
+      confirm_first: true
       sure_score: 0.8     # someone this sure is reported at once
       show_seconds: 0.05  # an unseen person is soon no longer reported,
       keep_seconds: 3     # but is remembered for this long
-  appearance: {type: track.part_model, inputs: {tracks: manage, detections: detections, image: image}}
+  appearance:
+    type: track.part_model
+    inputs: {tracks: manage, detections: detections, image: image}
+    when: look
 
   # With hindsight, mend broken tracks, drop brief ones, steady the boxes and fill the gaps.
   # Each step may use its share of `look_ahead`.
@@ -87,4 +117,5 @@ nodes:
     type: refine.fill_gaps
     inputs: {tracks: smooth}
     params: {look_ahead: $look_ahead, share: 0.23, max_share: 0.4}
+cuts: is_cut
 outputs: {tracks: fill}

@@ -4,6 +4,8 @@ params:
   short_side: 600  # the largest working size, at which the smallest face is 28 pixels
   model: null      # from `visiongraph train wavelets`, in place of ours
 nodes:
+  # At a cut, the tracks end and what was learned of the scene is forgotten.
+  is_cut: {type: image.cuts, inputs: {image: image}}
   small:  {type: image.resize, inputs: {image: image}, params: {short_side: $short_side, max_zoom: 1.25}}
   # The probability of a face at every place and size, worked out only where it is asked for.
   map:    {type: detect.wavelets, inputs: {image: small}, params: {model: $model}}
@@ -33,4 +35,5 @@ nodes:
   join:    {type: refine.join, inputs: {tracks: manage}, params: {max_gap_seconds: 3, reach: 1, drift: 1}}
   confirm: {type: refine.confirm, inputs: {tracks: join}, params: {min_seconds: 0.3}}
   fill:    {type: refine.fill_gaps, inputs: {tracks: confirm}}
+cuts: is_cut
 outputs: {tracks: fill}

@@ -5,6 +5,8 @@ params:
   model: null      # from `visiongraph train edgelets`, in place of ours
   parts: null      # which of its parts to use, if not all
 nodes:
+  # At a cut, the tracks end and what was learned of the scene is forgotten.
+  is_cut: {type: image.cuts, inputs: {image: image}}
   small:   {type: image.resize, inputs: {image: image}, params: {short_side: $short_side, max_zoom: 1.5}}
   # Finds heads, torsos, legs and whole bodies, each on its own.
   detect:  {type: detect.edgelets, inputs: {image: small}, params: {model: $model, parts: $parts}}
@@ -56,4 +58,5 @@ nodes:
   refine: {type: parts/refine, inputs: {tracks: backward}, params: {confirm.min_confidence: 0.8}}
   # Boxes end at the picture's edge.
   clip:   {type: refine.clip, inputs: {tracks: refine}}
+cuts: is_cut
 outputs: {tracks: clip}

@@ -62,6 +62,9 @@ class PersonSize(Node):
         self._size: SizeByRow | None = None
         self._fitted_at = -np.inf
 
+    def after_cut(self) -> None:
+        self.start()
+
     def process(self, boxes: Detections | Tracks, frame: Frame) -> SizeByRow | None:
         if frame.size is None:
             if self.height is not None:

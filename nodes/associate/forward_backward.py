@@ -74,6 +74,9 @@ class ForwardBackward(Node):
         load_assignment()
         self._last = np.empty((0, 4))
 
+    def after_cut(self) -> None:
+        self._last = np.empty((0, 4))
+
     def process(
         self,
         tracks: Tracks,

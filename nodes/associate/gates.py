@@ -9,6 +9,7 @@ from visiongraph import Costs, Detections, Node, Param, Status, Tracks
 from visiongraph.toolkit import Array, freeze, kernel
 
 from ..maths.costs import allowing, matrix_of, same_class
+from ..maths.scores import relative, scores_for
 
 
 class Combine(Node):
@@ -40,6 +41,30 @@ class SameClass(Node):
         return allowing(allowed, matrix_of(costs, allowed.shape))
 
 
+@kernel(
+    "const float64[:, ::1]",
+    "const boolean[::1]",
+    "const int64[::1]",
+    *["const float64[::1]"] * 2,
+    *["float64"] * 2,
+)
+def _keeping(
+    costs: Array,
+    wanted: Array,
+    status: Array,
+    lower: Array,
+    upper: Array,
+    least: float,
+    below: float,
+) -> Array:
+    kept = np.empty_like(costs)
+    for i in range(len(status)):
+        for j in range(len(lower)):
+            is_allowed = wanted[status[i]] and lower[j] >= least and upper[j] < below
+            kept[i, j] = costs[i, j] if is_allowed else np.inf
+    return kept
+
+
 class Only(Node):
     """Forbid all pairs but those of some tracks and some detections, for matching in passes."""
 
@@ -52,13 +77,14 @@ class Only(Node):
     )
 
     def start(self) -> None:
+        _keeping.load()
         self._wanted = np.array([status.name.lower() in self.status for status in Status])
 
     def process(self, costs: Costs, tracks: Tracks, detections: Detections) -> Costs:
-        scores = detections.scores
-        columns = (scores >= self.min_score) & (scores < self.below_score)
-        allowed = self._wanted[tracks.status, None] & columns
-        return allowing(allowed, matrix_of(costs, allowed.shape))
+        matrix = matrix_of(costs, (len(tracks), len(detections)))
+        least, below = self.min_score, self.below_score
+        scores = scores_for(least, detections), scores_for(below, detections)
+        return Costs(freeze(_keeping(matrix, self._wanted, tracks.status, *scores, least, below)))
 
 
 @kernel("const float64[:, ::1]", *["const float64[::1]"] * 3, "float64", "float64")
@@ -100,6 +126,6 @@ class Prefer(Node):
 
     def process(self, costs: Costs, tracks: Tracks, detections: Detections) -> Costs:
         matrix = matrix_of(costs, (len(tracks), len(detections)))
-        by_track, scores = self._by_status[tracks.status], detections.scores
-        raised = _preferring(matrix, by_track, tracks.confidence, scores, self.weak, self.changed)
+        by_track, scores = self._by_status[tracks.status], relative(detections)
+        raised = _preferring(matrix, by_track, relative(tracks), scores, self.weak, self.changed)
         return Costs(freeze(raised))

@@ -8,12 +8,17 @@ from visiongraph.toolkit import Array, freeze, kernel
 from ..maths.overlap import overlap_of
 
 
-@kernel("const float64[:, ::1]", "const float64[:, ::1]", "float64", "float64", "float64[:, ::1]")
-def overlap_costs(tracks: Array, found: Array, buffer: float, least: float, costs: Array) -> None:
+@kernel("const float64[:, ::1]", "const float64[:, ::1]", *["float64"] * 3, "float64[:, ::1]")
+def overlap_costs(
+    tracks: Array, found: Array, buffer: float, least: float, power: float, costs: Array
+) -> None:
     for i in range(len(tracks)):
         for j in range(len(found)):
             overlap = overlap_of(tracks[i], found[j], buffer)[0]
             costs[i, j] = 1 - overlap if overlap >= least else np.inf
+            if power > 0 and overlap > 0 and overlap >= least:
+                ours, theirs = tracks[i, 3] - tracks[i, 1], found[j, 3] - found[j, 1]
+                costs[i, j] = 1 - overlap * (min(ours, theirs) / max(ours, theirs)) ** power
 
 
 class Overlap(Node):
@@ -34,10 +39,20 @@ class Overlap(Node):
         doc="Share of its size added to each side of a box. Higher reaches further.",
     )
 
+    height: float = Param(
+        0.0,
+        ge=0,
+        le=100,
+        doc="The overlap is multiplied by the ratio of the heights to this power. Higher keeps "
+        "near and far objects apart.",
+    )
+
     def start(self) -> None:
         overlap_costs.load()
 
     def process(self, tracks: Tracks, detections: Detections) -> Costs:
         costs = np.empty((len(tracks), len(detections)))
-        overlap_costs(tracks.boxes, detections.boxes, self.buffer, self.min_overlap, costs)
+        overlap_costs(
+            tracks.boxes, detections.boxes, self.buffer, self.min_overlap, self.height, costs
+        )
         return Costs(freeze(costs))

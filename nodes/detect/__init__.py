@@ -11,6 +11,7 @@ from .neural.hub import Hub
 from .neural.yolo import Yolo
 from .neural.yunet import Yunet
 from .part_colours import PartColours
+from .relative_scores import RelativeScores
 from .skin_regions import SkinRegions
 from .untile import Untile
 from .wavelets.node import Wavelets
@@ -25,6 +26,7 @@ __all__ = [
     "Maxima",
     "Merge",
     "PartColours",
+    "RelativeScores",
     "SkinRegions",
     "Untile",
     "Wavelets",

@@ -15,10 +15,10 @@ class Maxima(Node):
 
     min_probability: float = Param(0.5, gt=0, le=1, doc="Of a maximum. Higher finds fewer.")
     every: int = Param(
-        1, ge=1, doc="Search one frame in so many, and find nothing in the rest. Higher is faster."
+        1, ge=1, doc="Search one frame in so many, and skip the rest. Higher is faster."
     )
 
     def process(self, probabilities: ProbabilityMap, frame: Frame) -> Detections:
         if not is_due(frame, self.every):
-            return Detections.empty()
+            return Detections.skipped()
         return probabilities.maxima(self.min_probability)

@@ -3,7 +3,8 @@
 import cv2
 import numpy as np
 
-from visiongraph import Detections, Node, Param, SoftMask, Status, Tracks
+from visiongraph import Detections, Frame, Node, Param, SoftMask, Status, Tracks
+from visiongraph.toolkit import inside_bars
 
 from .blobs import components
 from .search import check_sizes
@@ -42,14 +43,17 @@ class SkinRegions(Node):
         if self.grow_threshold > self.seed_threshold:
             raise ValueError(f"grow_threshold {self.grow_threshold:g} is above seed_threshold")
 
-    def process(self, odds: SoftMask, tracks: Tracks | None = None) -> Detections:
+    def process(
+        self, odds: SoftMask, tracks: Tracks | None = None, frame: Frame | None = None
+    ) -> Detections:
         loose = cv2.morphologyEx(
             (odds.pixels > self.grow_threshold).view(np.uint8), cv2.MORPH_OPEN, _SPECK
         )
         tracked = np.zeros(loose.shape, bool)
         for window in odds.windows(tracks.boxes[tracks.status != Status.LOST]) if tracks else ():
             tracked[window] = True
-        least, most = self.min_size * odds.size[1], self.max_size * odds.size[1]
+        height = len(odds.pixels[inside_bars(odds, frame)])
+        least, most = self.min_size * height, self.max_size * height
         rows = []
         for left, top, whole in components(loose, least**2 / 2):
             # What only reaches into a track is its neck.

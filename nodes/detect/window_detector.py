@@ -3,7 +3,7 @@
 import numpy as np
 
 from visiongraph import Detections, Frame, Image, Mask, Node, Param, Tracks, geometry
-from visiongraph.toolkit import is_due
+from visiongraph.toolkit import inside_bars, is_due
 
 from .search import Search, check_sizes
 
@@ -27,24 +27,25 @@ class WindowDetector(Node):
         doc="Share of its size added to each side of a region. Higher tries more.",
     )
     every: int = Param(
-        1, ge=1, doc="Search one frame in so many, and find nothing in the rest. Higher is faster."
+        1, ge=1, doc="Search one frame in so many, and skip the rest. Higher is faster."
     )
 
     def check_params(self) -> None:
         check_sizes(self.min_size, self.max_size)
 
+    def skips(self, frame: Frame) -> bool:
+        return not is_due(frame, self.every)
+
     def search(
         self, image: Image, frame: Frame, mask: Mask | None, regions: Detections | Tracks | None
     ) -> Search:
-        if not is_due(frame, self.every):
-            return Search(max_height=0)
         if mask is not None:
             across, down = np.divide(mask.scale, image.scale).tolist()
             mask = Mask(mask.pixels, (across, down))
         boxes = None
         if regions is not None:
             boxes = image.from_input(geometry.scaled(regions.boxes, 1 + 2 * self.margin))
-        height = image.size[1]
+        height = len(image.pixels[inside_bars(image, frame)])
         return Search(
             self.min_size * height, self.max_size * height, mask, self.min_coverage, boxes
         )

@@ -144,7 +144,7 @@ class PartShift(Node):
         means, covariances = tracks["kalman_mean"].copy(), tracks["kalman_covariance"].copy()
         taken = np.full(len(tracks), -1)
         taken[moved] = moved
-        state = bodies.copy(), means, covariances, tracks["kalman_form"]
+        state = bodies.copy(), means, covariances, np.empty((0, 8)), tracks["kalman_form"]
         # It measures no size.
-        correct_boxes(*state, taken, bodies, tracks.confidence, self.error, 1e6, 0.0)
+        correct_boxes(*state, taken, bodies, tracks.confidence, self.error, 1e6, 0.0, 0.0, 0.0)
         return tracks.with_unchecked(kalman_mean=means, kalman_covariance=covariances)

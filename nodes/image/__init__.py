@@ -2,6 +2,7 @@
 
 from .colour import Colour
 from .cover import Cover
+from .cuts import Cuts
 from .line_segments import LineSegments
 from .reference import Reference
 from .resize import Resize
@@ -12,6 +13,7 @@ from .white_balance import WhiteBalance
 __all__ = [
     "Colour",
     "Cover",
+    "Cuts",
     "LineSegments",
     "Reference",
     "Resize",

@@ -39,6 +39,9 @@ class Reference(Node):
     def start(self) -> None:
         self._given = None if self.file is None else read_picture(self.file)
         self._fitted: Image | None = None
+        self.after_cut()
+
+    def after_cut(self) -> None:
         self._standing = Standing(self.hold_seconds)
         self._held: Array | None = None
         if self._given is None:

@@ -2,7 +2,8 @@
 
 import math
 
-from visiongraph import Image, Node, Param
+from visiongraph import Frame, Image, Node, Param
+from visiongraph.toolkit import inside_bars
 
 from ..maths.pictures.resizing import resized
 
@@ -13,7 +14,8 @@ _LONGEST_SIDE = 16_384
 class Resize(Node):
     """Scale the picture to a fixed working size, keeping its proportions.
 
-    Boxes found in the result are still in the input's pixels.
+    Boxes found in the result are still in the input's pixels. Black bars stay, and do not count
+    towards the size.
     """
 
     stateless = True
@@ -25,7 +27,9 @@ class Resize(Node):
         math.inf, ge=1, doc="Most that a small picture is enlarged. Higher finds smaller things."
     )
 
-    def process(self, image: Image) -> Image:
+    def process(self, image: Image, frame: Frame | None = None) -> Image:
+        inside = min(image.pixels[inside_bars(image, frame)].shape[:2])
+        short_side = self.short_side * min(image.size) / inside
         # A thin strip must not become endless.
         zoom = min(self.max_zoom, _LONGEST_SIDE / max(image.size))
-        return resized(image, round(min(self.short_side, zoom * min(image.size))))
+        return resized(image, round(min(short_side, zoom * min(image.size))))

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from visiongraph import Detections, Image, Node, Param
-from visiongraph.toolkit import Array
+from visiongraph import Detections, Frame, Image, Node, Param
+from visiongraph.toolkit import Array, inside_bars
 
 # A picture that is nearly square would be seen hardly any larger.
 _LEAST_GAIN = 1.15
@@ -36,6 +36,14 @@ class Squares(Node):
         0.2, ge=0, le=0.9, doc="Least share that neighbours have in common. Higher is slower."
     )
     max_count: int = Param(6, ge=2, le=100, doc="Most regions on a panorama. Higher is slower.")
+    min_pixels: int = Param(
+        0, ge=0, doc="A picture whose longer side has fewer gets none, having no more to show."
+    )
 
-    def process(self, image: Image) -> Detections:
-        return Detections(image.to_input(squares_over(image.size, self.overlap, self.max_count)))
+    def process(self, image: Image, frame: Frame | None = None) -> Detections:
+        rows, columns = inside_bars(image, frame)
+        size = columns.stop - columns.start, rows.stop - rows.start
+        if max(size) < self.min_pixels:
+            return Detections.empty()
+        boxes = squares_over(size, self.overlap, self.max_count)
+        return Detections(image.to_input(boxes + (columns.start, rows.start) * 2))

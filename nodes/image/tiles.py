@@ -5,8 +5,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from visiongraph import Detections, Image, Node, Param, Tracks, geometry
-from visiongraph.toolkit import Array
+from visiongraph import Detections, Frame, Image, Node, Param, Tracks, geometry
+from visiongraph.toolkit import Array, inside_bars
 
 from ..maths.pictures.tile_layout import Layout
 
@@ -46,16 +46,21 @@ class Tiles(Node):
         if not all(0.1 <= side <= 20 for side in self.room):
             raise ValueError(f"room needs two numbers from 0.1 to 20; got {list(self.room)}")
 
-    def process(self, image: Image, tracks: Tracks, more: Detections | None = None) -> Tiled:
+    def process(
+        self,
+        image: Image,
+        tracks: Tracks,
+        more: Detections | None = None,
+        frame: Frame | None = None,
+    ) -> Tiled:
         boxes = tracks.boxes
         if more is not None:
             free = more.boxes[(geometry.iou(more.boxes, boxes) < _COVERED).all(axis=1)]
             boxes = np.vstack(
                 [boxes, free[np.argsort(-geometry.areas(free))[: self.max_more_tiles]]]
             )
-        boxes = boxes[
-            geometry.sizes(image.from_input(boxes))[:, 1] >= self.min_size * image.size[1]
-        ]
+        least = self.min_size * len(image.pixels[inside_bars(image, frame)])
+        boxes = boxes[geometry.sizes(image.from_input(boxes))[:, 1] >= least]
         width, height = (round(self.height * side) for side in self.room)
         states = geometry.to_cxcywh(boxes)
         states[:, 2:] = states[:, 3:].clip(1) * (width, height) / self.height

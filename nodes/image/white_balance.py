@@ -44,6 +44,9 @@ class WhiteBalance(Node):
     def start(self) -> None:
         self._face: Array | None = None
 
+    def after_cut(self) -> None:
+        self._face = None
+
     def process(self, image: Image, frame: Frame, faces: Detections | None = None) -> Image:
         if is_grey(image):
             return image

@@ -9,6 +9,7 @@ from visiongraph import Detections, Param, Status, Tracks
 from visiongraph.toolkit import Array, freeze, kernel
 
 from ..maths.overlap import overlap_of
+from ..maths.scores import scores_for
 
 
 @kernel(
@@ -56,7 +57,8 @@ class Births:
 
     def add(self, tracks: Tracks, detections: Detections, taken: Array) -> tuple[Tracks, Array]:
         """The tracks and the detection that each took, with the new ones at the end."""
-        rows = _free(detections.boxes, detections.scores, tracks.boxes, taken, *self._limits)
+        scores = scores_for(self._limits[0], detections)
+        rows = _free(detections.boxes, scores, tracks.boxes, taken, *self._limits)
         if not len(rows):
             return tracks, taken
         keys = np.arange(self._born + 1, self._born + 1 + len(rows))

@@ -9,9 +9,9 @@ from visiongraph.toolkit import TIME_SLACK
 
 from ..maths.costs import matrix_of
 from ..maths.inheritance import VOTE_COLUMNS, inherited, vote
-from ..maths.overlap import has_left
 from ..maths.track_confidence import END_RATE, END_THRESHOLD, end_confidence, start_confidence, ways
 from .births import Births, max_overlap_param, min_score_param
+from .looks import LOOK_COLUMNS, Looks, checked
 
 _OWN = Columns("hits", "hit_affinity", "misses", "miss_affinity", "unseen_seconds", internal=True)
 """The length of the current run of hits or misses, and the sum of the affinities in it."""
@@ -53,6 +53,7 @@ class Confidence(Node):
         vote.load()
         own = dict.fromkeys(_OWN.names, 0.0)
         self._births = Births(self.min_score, self.max_overlap, **own)
+        self._looks = Looks(max(self.keep_seconds, self.max_unseen_seconds))
 
     def process(
         self,
@@ -61,7 +62,11 @@ class Confidence(Node):
         matches: Matches,
         frame: Frame,
         costs: Costs | None = None,
-    ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS, Columns("carried_by")]:
+    ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS, LOOK_COLUMNS, Columns("carried_by")]:
+        if not detections.looked:
+            tracks = self._looks.skip(tracks, frame)
+            return tracks.with_unchecked(carried_by=ways(tracks, detections, tracks.detection))
+        frame = self._looks.look(frame, detections)
         taken = matches.by_track(len(tracks), len(detections))
         shape = len(tracks), len(detections)
         tracks, taken = self._births.add(tracks, detections, taken)
@@ -84,11 +89,11 @@ class Confidence(Node):
         potential = (tracks.status == Status.TENTATIVE) & ~starts
         over = end_confidence(miss_affinity, misses, self.end_rate) > self.end_threshold
         over = ~seen & (over | (waited >= self.max_unseen_seconds) | (tracks.status == Status.LOST))
-        dropped = over & (potential | (waited > self.keep_seconds)) | ~seen & has_left(
-            tracks.boxes, frame
-        )
+        dropped = over & (potential | (waited > self.keep_seconds))
+        dropped |= ~seen & self._looks.have_left(tracks.boxes)
         tracks = tracks.with_unchecked(
             **inherited(tracks, detections, taken, (*_OWN.names, "carried_by")),
+            **checked(tracks),
             hits=hits,
             hit_affinity=hit_affinity,
             misses=misses,

@@ -20,8 +20,8 @@ from visiongraph import (
 from visiongraph.toolkit import TIME_SLACK, Array
 
 from ..maths.inheritance import VOTE_COLUMNS, inherited, vote
-from ..maths.overlap import has_left
 from .births import Births, max_overlap_param, min_score_param
+from .looks import LOOK_COLUMNS, Looks, checked
 
 _OWN = Columns("hits", "age", "unseen_seconds", internal=True)
 _MOST_HITS = 9
@@ -84,6 +84,10 @@ class Evidence(Node):
     def start(self) -> None:
         vote.load()
         self._births = Births(self.min_score, self.max_overlap, hits=0, age=0, unseen_seconds=0.0)
+        self._looks = Looks(max(self.keep_seconds, self.max_unseen_seconds))
+        self.after_cut()
+
+    def after_cut(self) -> None:
         self._sizes: list[float] = []
         self._usual_size: tuple[float, float] | None = None
 
@@ -94,7 +98,10 @@ class Evidence(Node):
         matches: Matches,
         frame: Frame,
         mask: Mask | None = None,
-    ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS]:
+    ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS, LOOK_COLUMNS]:
+        if not detections.looked:
+            return self._looks.skip(tracks, frame)
+        frame = self._looks.look(frame, detections)
         taken = matches.by_track(len(tracks), len(detections))
         tracks, taken = self._births.add(tracks, detections, taken)
         if not len(tracks):
@@ -113,11 +120,12 @@ class Evidence(Node):
             broken & (waited > self.keep_seconds),
         )
         # One that has left is not kept, or the next to come in there would get its id.
-        dropped |= ~seen & has_left(tracks.boxes, frame)
+        dropped |= ~seen & self._looks.have_left(tracks.boxes)
         status = np.where(asleep, Status.TENTATIVE, np.where(broken, Status.LOST, Status.CONFIRMED))
         self._learn_size(tracks.boxes[status == Status.CONFIRMED])
         tracks = tracks.with_unchecked(
             **inherited(tracks, detections, taken, _OWN.names),
+            **checked(tracks),
             hits=hits,
             age=age,
             unseen_seconds=unseen_seconds,

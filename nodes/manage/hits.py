@@ -9,8 +9,10 @@ from visiongraph import Columns, Detections, Frame, Matches, Node, Param, Status
 from visiongraph.toolkit import TIME_SLACK, Array, kernel
 
 from ..maths.inheritance import VOTE_COLUMNS, inherited, vote
-from ..maths.overlap import overlap_of
+from ..maths.overlap import overlap_of, share_inside
+from ..maths.scores import scores_for
 from .births import Births, max_overlap_param, min_score_param
+from .looks import LOOK_COLUMNS, Looks, checked
 
 _OWN = Columns("hits", "seen_seconds", "unseen_seconds", internal=True)
 CountedTracks = Annotated[Tracks, _OWN]
@@ -18,8 +20,6 @@ CountedTracks = Annotated[Tracks, _OWN]
 _TENTATIVE, _CONFIRMED, _LOST = (int(status) for status in Status)
 _ENDED = -1
 _HIDDEN_SHARE = 0.5
-# A step this many times the last is a hole in the input, not just a low frame rate.
-_STALL = 5
 
 
 @kernel(
@@ -28,6 +28,7 @@ _STALL = 5
     "float64[::1]",
     "float64[::1]",
     "const float64[:, ::1]",
+    "const boolean[::1]",
     "const int64[::1]",
     "const float64[::1]",
     "float64",
@@ -40,6 +41,7 @@ def age(
     seen_seconds: Array,
     unseen_seconds: Array,
     boxes: Array,
+    swept: Array,
     taken: Array,
     scores: Array,
     dt: float,
@@ -61,15 +63,15 @@ def age(
             continue
         unseen_seconds[n] += dt
         waited = unseen_seconds[n] - TIME_SLACK * dt
-        left = view[2] > 0 and overlap_of(boxes[n], view, 0.0)[1] <= 0.5
-        if status[n] == _TENTATIVE or waited > keep or left:
+        left = share_inside(boxes[n], view) <= 0.5
+        if status[n] == _TENTATIVE or waited > keep or (left and not swept[n]):
             status[n], ended = _ENDED, True
             continue
         limit = show
         for other in range(len(status) if show < waited <= show_hidden else 0):
             if taken[other] >= 0 and overlap_of(boxes[n], boxes[other], 0.0)[1] > _HIDDEN_SHARE:
                 limit = show_hidden
-        if waited > min(limit, show_share * seen_seconds[n]):
+        if left or waited > min(limit, show_share * seen_seconds[n]):
             status[n] = _LOST
     return ended
 
@@ -77,8 +79,9 @@ def age(
 class Hits(Node):
     """Start a track at each unmatched detection, confirm it by its hits, and end it when unseen.
 
-    A tentative track ends at its first miss, and any unseen one when it is half out of the frame.
-    A track has the extra columns of its latest detection, and the class that most of them had.
+    A tentative track ends at its first miss, and any unseen one when it is half out of the picture.
+    A frame that the detector skipped is no miss. A track has the extra columns of its latest
+    detection, and the class that most of them had.
     """
 
     min_score: float = min_score_param()
@@ -91,6 +94,9 @@ class Hits(Node):
     )
     sure_score: float = Param(
         math.inf, doc="A score that waives `confirm_seconds`. Higher makes more tracks wait."
+    )
+    confirm_first: bool = Param(
+        False, doc="True confirms at once what is there on the first frame, or after a cut."
     )
     show_seconds: float = Param(
         0.5, ge=0, doc="How long an unseen track is still reported. Higher bridges longer gaps."
@@ -113,7 +119,7 @@ class Hits(Node):
         self._births = Births(
             self.min_score, self.max_overlap, hits=0, seen_seconds=0.0, unseen_seconds=0.0
         )
-        self._last_dt = math.inf
+        self._looks, self._is_first = Looks(self.keep_seconds), True
         self._rules = (
             float(self.confirm_hits),
             self.confirm_seconds,
@@ -124,26 +130,35 @@ class Hits(Node):
             self.keep_seconds,
         )
 
+    def after_cut(self) -> None:
+        self._is_first = True
+
     def process(
         self, tracks: CountedTracks, detections: Detections, matches: Matches, frame: Frame
-    ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS]:
-        # After a stall, every track has been unseen for too long, whatever it has just matched.
-        if frame.dt > max(self.keep_seconds, _STALL * self._last_dt):
+    ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS, LOOK_COLUMNS]:
+        if not detections.looked:
+            return self._looks.skip(tracks, frame)
+        frame = self._looks.look(frame, detections)
+        if self._looks.stalled:
             tracks, matches = Tracks.empty(), Matches.empty()
-        self._last_dt = frame.dt
+        is_first, self._is_first = self._is_first, False
         taken = matches.by_track(len(tracks), len(detections))
         tracks, taken = self._births.add(tracks, detections, taken)
         if not len(tracks):
             return tracks
 
         counts = {name: tracks[name].copy() for name in ("status", *_OWN.names)}
-        view = np.array((0, 0, *(frame.size or (0, 0))), float)
+        if is_first and self.confirm_first:
+            counts["status"][taken >= 0] = _CONFIRMED
+        scores, view = scores_for(self.sure_score, detections), self._looks.view
+        swept = tracks.column_like("swept", tracks.seen)
         ended = age(
-            *counts.values(), tracks.boxes, taken, detections.scores, frame.dt, view, self._rules
+            *counts.values(), tracks.boxes, swept, taken, scores, frame.dt, view, self._rules
         )
         tracks = tracks.with_unchecked(
             **inherited(tracks, detections, taken, _OWN.names),
             **counts,
+            **checked(tracks),
             seen=taken >= 0,
             detection=taken,
         )

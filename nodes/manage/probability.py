@@ -9,13 +9,15 @@ from visiongraph import Columns, Detections, Frame, Matches, Node, Param, Status
 from visiongraph.toolkit import TIME_SLACK, Array
 
 from ..maths.inheritance import VOTE_COLUMNS, inherited, vote
-from ..maths.overlap import has_left, outranked
+from ..maths.overlap import outranked
 from .births import Births, min_score_param
+from .looks import LOOK_COLUMNS, Looks, checked
 
 _CLOCKS = "unseen_seconds", "undetected_seconds", "spread_seconds", "overlap_seconds"
 _OWN = Columns("hits", "evidence", "seen_seconds", *_CLOCKS, internal=True)
 # The most overlap of a new track with one that has a detection.
 _APART = 0.3
+_CLINGING = 0.2
 
 
 class Probability(Node):
@@ -71,6 +73,7 @@ class Probability(Node):
             self.min_score, _APART, **dict.fromkeys(_OWN.names, 0.0) | {"hits": 0}
         )
         self._limits = self.keep_seconds, math.inf, self.spread_seconds, self.overlap_seconds
+        self._looks, self._reads_the_picture = Looks(max(self.keep_seconds, 1)), False
 
     def process(
         self,
@@ -78,7 +81,12 @@ class Probability(Node):
         detections: Detections,
         matches: Matches,
         frame: Frame,
-    ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS]:
+    ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS, LOOK_COLUMNS]:
+        # A tracker that reads the picture itself has looked, whether the detector has or not.
+        if len(tracks) and not (detections.looked or tracks.seen.any() or self._reads_the_picture):
+            return self._looks.skip(tracks, frame)
+        self._reads_the_picture |= bool(not detections.looked and tracks.seen.any())
+        frame = self._looks.look(frame, detections)
         tracks, taken = self._births.add(
             tracks, detections, matches.by_track(len(tracks), len(detections))
         )
@@ -91,7 +99,9 @@ class Probability(Node):
             & (counts["evidence"] >= self.confirm_probability)
             & (counts["hits"] >= self.confirm_hits)
         )
-        ended = ~seen & has_left(tracks.boxes, frame)
+        # A tracker may cling to the edge of the picture, and drift on outside it.
+        inside = self._looks.share_inside(tracks.boxes)
+        ended = (taken < 0) & (inside <= np.where(seen, _CLINGING, 0.5))
         ended |= ~seen & new & (counts["unseen_seconds"] + slack >= self.confirm_seconds)
         for clock, limit in zip(_CLOCKS, self._limits, strict=True):
             ended |= (counts[clock] > 0) & (counts[clock] + slack >= limit)
@@ -103,6 +113,7 @@ class Probability(Node):
         tracks = tracks.with_unchecked(
             **changed,
             **counts,
+            **checked(tracks),
             status=np.where(new & ~(proven & seen), Status.TENTATIVE, shown),
             seen=seen,
             detection=taken,

@@ -1,8 +1,5 @@
 """One-to-one assignment, optimal or greedy."""
 
-from collections.abc import Callable
-from functools import cache
-
 import numpy as np
 
 from visiongraph import Matches
@@ -40,17 +37,51 @@ def settle_uncontested(costs: Array, limit: float, taken: Array) -> tuple[Array,
     return rows, columns, contested
 
 
-@cache
-def _solver() -> Callable[[Array], tuple[Array, Array]]:
-    # Importing scipy takes a while, and checking a graph does not need it.
-    from scipy.optimize import linear_sum_assignment
+@kernel("const float64[:, ::1]")
+def cheapest_columns(costs: Array) -> Array:
+    """Each row's column, by shortest augmenting paths (Crouse 2016). Columns must not be fewer.
 
-    return linear_sum_assignment
+    SciPy has the same method, but importing it takes a fifth of a run's start.
+    """
+    height, width = costs.shape
+    row_price, column_price = np.zeros(height), np.zeros(width)
+    column_of, row_of = np.full(height, -1), np.full(width, -1)
+    came_from, distance, reached = np.full(width, -1), np.zeros(width), np.zeros(width, np.bool_)
+    for start in range(height):
+        for j in range(width):
+            distance[j], reached[j] = np.inf, False
+        row, column, length = start, -1, 0.0
+        while row >= 0:
+            least = np.inf
+            for j in range(width):
+                if reached[j]:
+                    continue
+                way = length + costs[row, j] - row_price[row] - column_price[j]
+                if way < distance[j]:
+                    distance[j], came_from[j] = way, row
+                if distance[j] < least or (
+                    distance[j] == least and row_of[j] < 0 <= row_of[column]
+                ):
+                    least, column = distance[j], j
+            length, reached[column], row = least, True, row_of[column]
+        row_price[start] += length
+        for j in range(width):
+            if reached[j] and row_of[j] >= 0:
+                row_price[row_of[j]] += length - distance[j]
+                column_price[j] -= length - distance[j]
+        while column >= 0:
+            row = came_from[column]
+            row_of[column] = row
+            column_of[row], column = column, column_of[row]
+    return column_of
 
 
 def _optimal(costs: Array, limit: float) -> tuple[Array, Array]:
+    if len(costs) <= costs.shape[1]:
+        rows, columns = np.arange(len(costs)), cheapest_columns(costs)
+    else:
+        rows, columns = cheapest_columns(costs.T.copy()), np.arange(costs.shape[1])
     # A pair at the limit gains nothing, so it stands for leaving both of its ends unmatched.
-    rows, columns = _solver()(costs)
     allowed = costs[rows, columns] < limit
     return rows[allowed], columns[allowed]
 
@@ -69,7 +100,7 @@ def _greedy(costs: Array, limit: float) -> tuple[Array, Array]:
 
 def load_assignment() -> None:
     """For the `start` of a node that assigns."""
-    _solver()
+    cheapest_columns.load()
     settle_uncontested.load()
 
 

@@ -1,28 +1,47 @@
 """The correction step of a Kalman filter on boxes."""
 
+import math
+
 import numpy as np
 
 from visiongraph import Detections, Matches, Node, Param, Tracks
-from visiongraph.toolkit import Array, kernel
+from visiongraph.toolkit import Array, helper, kernel
 
 from . import kalman
-from .box_state import decode, encode, units
+from .box_state import AGILITY, decode, encode, units
+from .scores import relative
+
+# A detector's own errors last for some frames, so surprises agree this much without any lag.
+_USUAL_AGREEMENT, _MOST_AGREEMENT, _MOST_AGILITY = 0.8, 4.0, 10.0
+_NO_AGILITY = np.empty((0, 8))
+
+
+@helper
+def _adapted(factor: float, agreement: float, rate: float) -> float:
+    """A filter's surprises are unrelated unless it lags, so a run of like ones raises its noise."""
+    if math.isnan(agreement):
+        return factor
+    excess = min(max(agreement, -_MOST_AGREEMENT), _MOST_AGREEMENT) - _USUAL_AGREEMENT
+    raised = (1 if math.isnan(factor) else factor) * math.exp(rate * excess)
+    return min(max(raised, 1), _MOST_AGILITY)
 
 
 @kernel(
     "float64[:, ::1]",
     "float64[:, ::1]",
     "float64[:, :, ::1]",
+    "float64[:, ::1]",
     "const int64[::1]",
     "const int64[::1]",
     "const float64[:, ::1]",
     "const float64[::1]",
-    *["float64"] * 3,
+    *["float64"] * 5,
 )
 def correct_boxes(
     boxes: Array,
     means: Array,
     covariances: Array,
+    agility: Array,
     forms: Array,
     taken: Array,
     found: Array,
@@ -30,18 +49,29 @@ def correct_boxes(
     position_error: float,
     size_error: float,
     doubt: float,
+    adapt: float,
+    lean: float,
 ) -> None:
     measured, variances = np.empty(4), np.empty(4)
     for n in range(len(boxes)):
         if taken[n] < 0 or np.isnan(means[n, 0]):
+            for i in range(4 if adapt else 0):
+                agility[n, i + 4] = np.nan
             continue
         box, unit = encode(found[taken[n]], forms[n]), units(means[n], forms[n])
         widening = 1 + doubt * min(max(1 - scores[taken[n]], 0), 1)
         for i in range(4):
             measured[i] = box[i]
             variances[i] = ((position_error if i < 2 else size_error) * widening * unit[i]) ** 2
+            if adapt:
+                surprise = (box[i] - means[n, i]) / math.sqrt(covariances[n, i, i] + variances[i])
+                agility[n, i] = _adapted(agility[n, i], agility[n, i + 4] * surprise, adapt)
+                agility[n, i + 4] = surprise
         kalman.correct(means[n], covariances[n], measured, variances)
         decode(means[n], forms[n], boxes[n])
+        share = lean * min(max(scores[taken[n]], 0), 1) ** 3
+        for i in range(4 if lean else 0):
+            boxes[n, i] += share * (found[taken[n], i] - boxes[n, i])
 
 
 class BoxCorrection(Node):
@@ -63,26 +93,47 @@ class BoxCorrection(Node):
         doc="Both errors grow by this times (1 - score). Higher trusts weak detections less.",
     )
 
+    adapt: float = Param(
+        0.0,
+        ge=0,
+        le=1,
+        doc="How fast a track that keeps lagging behind its detections gets more agile, up to ten "
+        "times. Higher follows turns sooner.",
+    )
+
+    lean: float = Param(
+        0.0,
+        ge=0,
+        le=1,
+        doc="How far the reported box goes on towards a sure detection. The filter stays calm, "
+        "which predicts better. Higher follows a stride or a turn more closely.",
+    )
+
     def start(self) -> None:
         correct_boxes.load()
 
     def corrected(self, tracks: Tracks, detections: Detections, matches: Matches) -> Tracks:
+        agility = tracks.column_like(AGILITY, _NO_AGILITY)
         if not len(matches):
-            return tracks
+            return tracks if AGILITY in tracks else tracks.with_unchecked(**{AGILITY: agility})
         taken = matches.by_track(len(tracks), len(detections))
         boxes, confidence = tracks.boxes.copy(), tracks.confidence.copy()
         means, covariances = tracks["kalman_mean"].copy(), tracks["kalman_covariance"].copy()
+        agility = agility.copy()
         correct_boxes(
             boxes,
             means,
             covariances,
+            agility,
             tracks["kalman_form"],
             taken,
             detections.boxes,
-            detections.scores,
+            relative(detections),
             self.position_error,
             self.size_error,
             self.doubt,
+            self.adapt,
+            self.lean,
         )
         confidence[matches.tracks] = detections.scores[matches.detections]
         return tracks.with_unchecked(
@@ -92,4 +143,5 @@ class BoxCorrection(Node):
             detection=taken,
             kalman_mean=means,
             kalman_covariance=covariances,
+            **{AGILITY: agility},
         )

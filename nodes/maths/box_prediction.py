@@ -8,9 +8,10 @@ from visiongraph import CameraMotion, Node, Param, Tracks
 from visiongraph.toolkit import Array, helper, kernel
 
 from . import kalman
-from .box_state import AREA_ASPECT, ASPECT_HEIGHT, FORMS, Form, decode, encode, units
+from .box_state import AGILITY, AREA_ASPECT, ASPECT_HEIGHT, FORMS, Form, decode, encode, units
 
 _STILL = CameraMotion.empty()
+_NO_AGILITY = np.empty((0, 8))
 
 
 @helper
@@ -31,15 +32,17 @@ def _camera_transition(camera: Array, form: int) -> Array:
     "float64[:, ::1]",
     "float64[:, ::1]",
     "float64[:, :, ::1]",
+    "const float64[:, ::1]",
     "int64",
     "const float64[:, ::1]",
     "boolean",
-    *["float64"] * 6,
+    *["float64"] * 7,
 )
 def predict_boxes(
     boxes: Array,
     means: Array,
     covariances: Array,
+    agility: Array,
     form: int,
     camera: Array,
     camera_moved: bool,
@@ -49,10 +52,11 @@ def predict_boxes(
     growth_change: float,
     initial_speed: float,
     initial_error: float,
+    kept: float,
 ) -> None:
     transition, noise = np.zeros((8, 8)), np.zeros((8, 8))
     for i in range(4):
-        transition[i, i], transition[i + 4, i + 4], transition[i, i + 4] = 1, 1, dt
+        transition[i, i], transition[i + 4, i + 4], transition[i, i + 4] = 1, kept, dt
     turn = _camera_transition(camera, form)
     changes = acceleration, acceleration, growth_change, growth_change * (form != AREA_ASPECT)
     for n in range(len(boxes)):
@@ -72,8 +76,9 @@ def predict_boxes(
                     initial_speed * changes[i] / acceleration * unit[i]
                 ) ** 2
             # White-noise acceleration, whose sum over a second is the same at every frame rate.
-            wander = (changes[i] * unit[i]) ** 2
-            noise[i, i] = wander * dt**3 / 3 + (i >= 2) * (growth * unit[i]) ** 2 * dt
+            pace = unit[i] * (agility[n, i] if len(agility) and agility[n, i] > 0 else 1)
+            wander = (changes[i] * pace) ** 2
+            noise[i, i] = wander * dt**3 / 3 + (i >= 2) * (growth * pace) ** 2 * dt
             noise[i, i + 4] = noise[i + 4, i] = wander * dt**2 / 2
             noise[i + 4, i + 4] = wander * dt
             if i >= 2 and mean[i] + dt * mean[i + 4] < mean[i] / 2:
@@ -116,6 +121,9 @@ class BoxPrediction(Node):
         le=1000,
         doc="Error of a track's first box, in box heights. Higher forgets it sooner.",
     )
+    steady_seconds: float = Param(
+        math.inf, gt=0, doc="Time in which a speed fades. Higher carries an unseen track further."
+    )
     form: Form = Param(
         "width_height",
         doc="How the state holds the size. With area_aspect, the aspect has no rate.",
@@ -134,6 +142,7 @@ class BoxPrediction(Node):
             boxes,
             means,
             covariances,
+            tracks.columns.get(AGILITY, _NO_AGILITY),
             form,
             (camera or _STILL).matrix,
             camera is not None,
@@ -143,6 +152,7 @@ class BoxPrediction(Node):
             self.growth_change,
             self.initial_speed,
             self.initial_error,
+            math.exp(-dt / self.steady_seconds),
         )
         return tracks.with_unchecked(
             boxes=boxes,

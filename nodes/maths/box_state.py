@@ -10,6 +10,9 @@ from typing import Annotated, Literal, get_args
 from visiongraph import Columns, Tracks
 from visiongraph.toolkit import Array, helper
 
+AGILITY = "kalman_agility"
+"""For each of the four, a factor on how much it wanders, and then their last surprises."""
+
 KalmanTracks = Annotated[
     Tracks, Columns("kalman_mean", "kalman_covariance", "kalman_form", internal=True)
 ]

@@ -25,6 +25,14 @@ def overlap_of(a: Array, b: Array, buffer: float) -> tuple[float, float]:
     return shared / (aw * ah + bw * bh - shared), shared / (aw * ah)
 
 
+@helper
+def share_inside(box: Array, view: Array) -> float:
+    """The view may be endless on any side."""
+    across = max(min(box[2], view[2]) - max(box[0], view[0]), 0)
+    down = max(min(box[3], view[3]) - max(box[1], view[1]), 0)
+    return float(across * down / max((box[2] - box[0]) * (box[3] - box[1]), 1e-12))
+
+
 def outranked(boxes: Array, ranks: Array, share: float) -> Array:
     """Which boxes share more than this of the smaller with one of a higher rank, or an earlier."""
     areas, order = geometry.areas(boxes), np.argsort(-ranks, kind="stable")
@@ -35,11 +43,18 @@ def outranked(boxes: Array, ranks: Array, share: float) -> Array:
     return double
 
 
+def picture_box(frame: Frame) -> Array:
+    """What lies between the bars of a frame whose size is known."""
+    assert frame.size
+    return np.array([*frame.bars, *np.subtract(frame.size, frame.bars)], float)
+
+
 def has_left(boxes: Array, frame: Frame) -> Array:
     """Which boxes are half outside it, or more."""
     if frame.size is None:
         return np.zeros(len(boxes), bool)
-    return geometry.areas(geometry.clip(boxes, frame.size)) <= geometry.areas(boxes) / 2
+    inside = geometry.intersections(boxes, picture_box(frame)[None])[:, 0]
+    return np.asarray(inside <= geometry.areas(boxes) / 2)
 
 
 def suppress(boxes: Array, scores: Array, classes: Array, max_overlap: float) -> Array:

@@ -53,6 +53,9 @@ class Camera(Node):
         self._before: Array | None = None
         self._allowed: Array | None = None
 
+    def after_cut(self) -> None:
+        self.start()
+
     def process(
         self, image: Image | None = None, detections: Detections | None = None
     ) -> CameraMotion | None:

@@ -29,6 +29,7 @@ class _Held:
     detections: Detections
     image: Image
     responses: Detections | None
+    is_before_a_cut: bool = False
 
 
 class Backward(Node):
@@ -67,6 +68,10 @@ class Backward(Node):
         self._waiting = LookAhead[_Held](self.hold_back)
         self._started = np.empty(0, np.int64)
 
+    def after_cut(self) -> None:
+        for _, held in self._waiting.held:
+            held.is_before_a_cut = True
+
     def process(
         self,
         tracks: Annotated[Tracks, Columns("kalman_mean", "part_models")],
@@ -95,6 +100,8 @@ class Backward(Node):
         unsure: list[tuple[_Held, Tracks]] = []
         affinities = np.zeros(1)
         for _, held in reversed(self._waiting.held):
+            if held.is_before_a_cut:
+                return
             track = self._step(self._predict.predicted(track, later.dt), held)
             unsure.append((held, track))
             later = held.frame

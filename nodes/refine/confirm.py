@@ -7,7 +7,7 @@ import numpy as np
 from visiongraph import Frame, Param, Status, Tracks, geometry
 from visiongraph.toolkit import TIME_SLACK, Array
 
-from .window import Refiner, Sightings, fit_lines
+from .window import Refiner, Sightings, fit_lines, unchecked
 
 # A track moves if a line through its sightings covers this many heights.
 _LEAST_WAY = 0.2
@@ -28,8 +28,8 @@ def _moves(around: Sightings, mine: Array, rows: Array, count: int) -> Array:
 class Confirm(Refiner):
     """Report a track from its first frame if it proves real soon after, and otherwise not at all.
 
-    That restores the frames before the manager confirmed it, and drops clutter. A track that the
-    end of the input cuts short need not last `min_seconds`.
+    That restores the frames before the manager confirmed it, and drops clutter. A track that a
+    cut or the end of the input stops need not last `min_seconds`.
     """
 
     seconds: float = Param(1.0, ge=0, le=600, doc="How far to look ahead. Higher delays more.")
@@ -41,21 +41,25 @@ class Confirm(Refiner):
     )
 
     def span(self, frame: Frame) -> float:
-        return max(self.seconds, self.min_hits * frame.dt)
+        return max(self.seconds, self.min_hits * max(frame.dt, self._pace))
 
     def start(self) -> None:
         super().start()
-        self._real = np.empty(0, np.int64)
+        self._real: set[int] = set()
         self._cut_short = np.empty(0, np.int64)
 
-    def flush(self) -> Iterator[Tracks]:
+    def after_cut(self) -> None:
         if self._waiting.held:
             _, last = self._waiting.held[-1]
-            self._cut_short = last.ids[last.seen]
+            earlier = self._cut_short[np.isin(self._cut_short, self._ids)]
+            self._cut_short = np.append(earlier, last.ids[last.seen | unchecked(last)])
+
+    def flush(self) -> Iterator[Tracks]:
+        self.after_cut()
         return super().flush()
 
     def refine(self, frame: Frame, tracks: Tracks, around: Sightings) -> Tracks:
-        real = np.isin(tracks.ids, self._real)
+        real = np.array([key in self._real for key in tracks.ids.tolist()])
         if not real.all():
             mine, rows = around.rows_in(tracks.ids)
             hits = np.bincount(rows, minlength=len(tracks))
@@ -75,6 +79,6 @@ class Confirm(Refiner):
             if self.still_confidence > self.min_confidence:
                 least[~_moves(around, mine, rows, len(tracks))] = self.still_confidence
             real |= enough & (confirmed > 0) & (confidence >= least * hits)
-        self._real = tracks.ids[real]
-        restored = np.where(tracks.status == Status.TENTATIVE, Status.CONFIRMED, tracks.status)
-        return tracks.with_columns(status=np.where(real, restored, Status.TENTATIVE))
+        self._real = set(tracks.ids[real].tolist())
+        restored = np.maximum(tracks.status, Status.CONFIRMED.value)
+        return tracks.with_unchecked(status=np.where(real, restored, Status.TENTATIVE.value))

@@ -5,9 +5,42 @@ import math
 import numpy as np
 
 from visiongraph import Frame, Param, Status, Tracks, geometry
-from visiongraph.toolkit import TIME_SLACK
+from visiongraph.toolkit import TIME_SLACK, Array, kernel
 
-from .window import Refiner, Sightings
+from .window import Refiner, Sightings, unchecked
+
+
+@kernel(
+    "float64[:, ::1]",
+    "const int64[::1]",
+    "const boolean[::1]",
+    "const int64[::1]",
+    "const float64[:]",
+    "const float64[:, :]",
+    "float64",
+)
+def bridge(
+    boxes: Array, ids: Array, unseen: Array, owners: Array, times: Array, seen: Array, now: float
+) -> tuple[Array, Array]:
+    """Put each unseen box between its sightings. Gives each gap, or 0, and its way in heights."""
+    gaps, ways = np.zeros(len(ids)), np.zeros(len(ids))
+    for n in range(len(ids)):
+        last = following = -1
+        for k in range(len(owners) if unseen[n] else 0):
+            if owners[k] == ids[n]:
+                if times[k] >= now:
+                    following = k
+                    break
+                last = k
+        if last < 0 or following < 0:
+            continue
+        start, end, gaps[n] = seen[last], seen[following], times[following] - times[last]
+        share = (now - times[last]) / gaps[n]
+        for i in range(4):
+            boxes[n, i] = (1 - share) * start[i] + share * end[i]
+        across, down = end[0] + end[2] - start[0] - start[2], end[1] + end[3] - start[1] - start[3]
+        ways[n] = math.hypot(across, down) / 2 / max(start[3] - start[1], 1e-9)
+    return gaps, ways
 
 
 class FillGaps(Refiner):
@@ -40,30 +73,27 @@ class FillGaps(Refiner):
     def span(self, frame: Frame) -> float:
         return self.max_gap_seconds
 
-    def refine(self, frame: Frame, tracks: Tracks, around: Sightings) -> Tracks:
-        unseen = np.flatnonzero(~tracks.seen & (tracks.status != Status.TENTATIVE))
-        if not len(unseen):
-            return tracks
-        mine, rows = around.rows_in(tracks.ids[unseen])
-        past = around.times[mine] < frame.time
-        last, following = np.full(len(unseen), -1), np.full(len(unseen), len(around.ids))
-        np.maximum.at(last, rows[past], mine[past])
-        np.minimum.at(following, rows[~past], mine[~past])
-        both = (last >= 0) & (following < len(around.ids))
-        last, following, bridged = last[both], following[both], unseen[both]
-        gap = around.times[following] - around.times[last]
-        short = gap <= self.max_gap_seconds + TIME_SLACK * frame.dt
-        start, end = (geometry.to_cxcywh(around.boxes[rows]) for rows in (last, following))
-        short &= np.linalg.norm((end - start)[:, :2], axis=1) / self.max_way <= start[:, 3]
-        short &= ~(gap / self.max_share > tracks.column_like("seen_seconds", gap)[bridged])
+    def start(self) -> None:
+        super().start()
+        bridge.load()
 
-        share = ((frame.time - around.times[last]) / gap)[:, None]
+    def refine(self, frame: Frame, tracks: Tracks, around: Sightings) -> Tracks:
+        unseen = ~tracks.seen & (tracks.status != Status.TENTATIVE.value)
+        if not unseen.any():
+            return tracks
         boxes, status = tracks.boxes.copy(), tracks.status.copy()
-        boxes[bridged] = (1 - share) * around.boxes[last] + share * around.boxes[following]
+        sightings = around.ids, around.times, around.boxes
+        gaps, ways = bridge(boxes, tracks.ids, unseen, *sightings, frame.time)
+        bridged = gaps > 0
+        short = bridged & (gaps <= self.max_gap_seconds + TIME_SLACK * frame.dt)
+        short &= ways <= self.max_way
+        short &= ~(gaps / self.max_share > tracks.column_like("seen_seconds", gaps))
         if self.max_hidden < 1:
-            in_view = tracks.boxes[tracks.seen & (tracks.status == Status.CONFIRMED)]
-            covered = geometry.intersections(boxes[bridged], in_view).max(axis=1, initial=0)
-            short &= covered <= self.max_hidden * geometry.areas(boxes[bridged])
-        status[bridged if self.keep_ends else unseen] = Status.LOST
-        status[bridged[short]] = Status.CONFIRMED
-        return tracks.with_columns(boxes=boxes, status=status)
+            shown = (tracks.seen | unchecked(tracks)) & (tracks.status == Status.CONFIRMED)
+            covered = geometry.intersections(boxes, boxes[shown]).max(axis=1, initial=0)
+            short &= covered <= self.max_hidden * geometry.areas(boxes)
+        # Where nobody has looked, there is no gap.
+        missed = unseen & ~unchecked(tracks)
+        status[missed & bridged if self.keep_ends else missed] = Status.LOST.value
+        status[short] = Status.CONFIRMED.value
+        return tracks.with_unchecked(boxes=boxes, status=status)

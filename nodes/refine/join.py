@@ -51,9 +51,7 @@ class Join(Refiner):
         self._replaced &= self._names.keys()
         if self.confirmed_only and new.any():
             new &= np.isin(tracks.ids, around.ids[around.confirmed])
-        live = np.array([key not in self._replaced for key in keys])
-        gone = live & ~tracks.seen & (tracks.status != Status.TENTATIVE)
-        if new.any() and gone.any():
+        if new.any() and (gone := self._gone(tracks)).any():
             ends, starts = tracks.ids[gone], tracks.ids[new]
             costs = self._costs(ends, starts, around, frame)
             costs[~same_class(tracks.classes[gone], tracks.classes[new])] = np.inf
@@ -70,8 +68,12 @@ class Join(Refiner):
                 self._names[start], self._names[end] = self._names[end], self._names[start]
                 self._replaced.add(end)
         self._replaced -= set(tracks.ids[tracks.seen].tolist())
-        renamed = tracks.with_columns(ids=[self._names[key] for key in keys])
-        return renamed[[key not in self._replaced for key in keys]]
+        renamed = tracks.with_unchecked(ids=np.array([self._names[key] for key in keys]))
+        return renamed[[key not in self._replaced for key in keys]] if self._replaced else renamed
+
+    def _gone(self, tracks: Tracks) -> Array:
+        live = np.array([key not in self._replaced for key in tracks.ids.tolist()])
+        return np.asarray(live & ~tracks.seen & (tracks.status != Status.TENTATIVE))
 
     def _costs(self, ends: Array, starts: Array, around: Sightings, frame: Frame) -> Array:
         end_time, end, end_speed, end_valid = _edge(ends, around, np.maximum)

@@ -24,9 +24,11 @@ class Smooth(Refiner):
         return 2.5 * max(self.position_seconds, self.size_seconds)
 
     def refine(self, frame: Frame, tracks: Tracks, around: Sightings) -> Tracks:
+        if not tracks.seen.any():
+            return tracks
         mine, rows = around.rows_in(tracks.ids)
         times, boxes = around.times[mine] - frame.time, around.boxes[mine]
-        trust = np.clip(around.confidence[mine], 0.05, 1)
+        trust = np.maximum(around.confidence[mine], 0.05)
         fitted = [
             fit_lines(
                 rows, len(tracks), times, values, trust * np.exp(-0.5 * (times / deviation) ** 2)

@@ -19,7 +19,7 @@ class Sightings:
     ids: Array
     times: Array
     periods: Array
-    """Each one's time since the frame before."""
+    """Each one's time since the look before."""
     boxes: Array
     confidence: Array
     confirmed: Array
@@ -30,6 +30,11 @@ class Sightings:
         places = order[np.searchsorted(ids, self.ids, sorter=order).clip(max=len(ids) - 1)]
         mine = np.flatnonzero(ids[places] == self.ids)
         return mine, places[mine]
+
+
+def unchecked(tracks: Tracks) -> Array:
+    """Which were seen at the last look, on a frame that the detector skipped."""
+    return tracks.column_like("unchecked", tracks.seen)
 
 
 class Refiner(Node):
@@ -65,17 +70,23 @@ class Refiner(Node):
         self._window: deque[tuple[float, int]] = deque()
         self._seen = np.empty((0, 8))
         self._ids = np.empty(0, np.int64)
+        self._skipped = self._pace = 0.0
+        """The time since the detector last looked, and between its last two looks."""
 
     def process(self, tracks: Tracks, frame: Frame) -> Iterator[Tracks]:
         if not self._allowed:
             return iter([tracks])
-        times = np.full((len(tracks), 2), (frame.time, frame.dt))
-        rows = np.column_stack(
-            [times, tracks.boxes, tracks.confidence, tracks.status != Status.TENTATIVE]
-        )
-        self._seen = np.concatenate([self._seen, rows[tracks.seen]])
-        self._ids = np.concatenate([self._ids, tracks.ids[tracks.seen]])
-        self._window.append((frame.time, int(tracks.seen.sum())))
+        self._skipped += frame.dt
+        if not np.count_nonzero(unchecked(tracks)):
+            self._pace, self._skipped = self._skipped, 0.0
+        seen = tracks.seen.nonzero()[0]
+        if len(seen):
+            rows = np.empty((len(tracks), 8))
+            rows[:, 0], rows[:, 1], rows[:, 2:6] = frame.time, self._pace, tracks.boxes
+            rows[:, 6], rows[:, 7] = tracks.confidence, tracks.status != Status.TENTATIVE.value
+            self._seen = np.concatenate([self._seen, rows[seen]])
+            self._ids = np.concatenate([self._ids, tracks.ids[seen]])
+        self._window.append((frame.time, len(seen)))
         return starmap(self._refined, self._waiting.due(frame, tracks, self.ahead(frame)))
 
     def flush(self) -> Iterator[Tracks]:

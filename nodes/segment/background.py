@@ -34,6 +34,9 @@ class Background(Node):
     )
 
     def start(self) -> None:
+        self.after_cut()
+
+    def after_cut(self) -> None:
         self._model = BackgroundModel(
             self.adapt_seconds, self.absorb_seconds, self.threshold, self.noise, self.shadow
         )

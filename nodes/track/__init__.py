@@ -4,6 +4,7 @@ from .condensation import Condensation
 from .follow import Follow
 from .joint.propose import JointPropose
 from .joint.weigh import JointWeigh
+from .kalman.align import Align
 from .kalman.correct import KalmanCorrect
 from .kalman.predict import KalmanPredict
 from .move_by_flow import Carry
@@ -17,6 +18,7 @@ from .pursuit.face_and_hands import FaceAndHands
 from .pursuit.predict import PursuitPredict
 
 __all__ = [
+    "Align",
     "Carry",
     "ColourModel",
     "Condensation",

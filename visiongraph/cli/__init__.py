@@ -1,5 +1,7 @@
 """The command line. A command imports what it needs when it runs, which keeps `--help` quick."""
 
+import atexit
+import gc
 import os
 import sys
 from io import TextIOWrapper
@@ -15,6 +17,8 @@ def main() -> None:
     if isinstance(sys.stdout, TextIOWrapper):
         # A file's name need not fit the terminal's encoding.
         sys.stdout.reconfigure(errors="backslashreplace")
+    # Searching the libraries' objects for garbage at the very end would take 0.3 seconds.
+    atexit.register(gc.freeze)
     from .app import app
 
     app(prog_name="visiongraph")

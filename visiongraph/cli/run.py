@@ -45,6 +45,9 @@ def run(
         list[str] | None,
         Option("--format", metavar="csv|jsonl", help="Also write the boxes like this. Repeatable."),
     ] = None,
+    clip: Annotated[
+        bool, Option("--clip", help="Cut the boxes off at the edge of the picture.")
+    ] = False,
     taps: Annotated[
         list[str] | None,
         Option("--tap", metavar="NODE[.PORT]", help="Also write this port's values. Repeatable."),
@@ -91,6 +94,7 @@ def run(
         formats=formats or (),
         cache=Store().folder if cache else None,
         reconnect=reconnect,
+        clip=clip,
     )
     source = graph_source(graph, settings)
     if sources[-1] in installed_graphs() and not (

@@ -13,7 +13,8 @@ from ..node.spec import spec_of
 from .access import ON_DISK, Access
 from .catalog import find_graph, installed_graphs, looks_like_path
 from .checks import check_graph
-from .file import NAME, GraphFile, NodeEntry, find_included, read_graph_file
+from .controls import CUTS, WHEN, control, drop_needless_cuts, misfit
+from .file import NAME, GraphFile, NodeEntry, find_included, read_graph_file, source_name
 from .located import Item, bare
 from .model import Block, Graph, Link, PlacedNode, Subgraph
 from .namespace import Namespace
@@ -76,6 +77,7 @@ class _Builder:
         self.problems: list[Problem] = []
         self._classes = classes
         self._broken: set[str] = set()
+        self._controls: list[tuple[str, Link]] = []
         self._settings: dict[str, dict[str, Item]] = {}
         for key, value in settings.items():
             block, _, name = key.rpartition(".")
@@ -96,6 +98,9 @@ class _Builder:
         self.graph.given, self.graph.if_no_tracks = scope.params, scope.file.if_no_tracks
         outputs = self._add_contents(scope)
         self.graph.outputs = {name: link for name, link in outputs.items() if link}
+        drop_needless_cuts(self.graph)
+        for key, link in self._controls:
+            self.problems += misfit(self.graph, key, link)
 
         blocks: dict[str, Block] = {**self.graph.nodes, **self.graph.subgraphs}
         knobs = [*scope.params, *(f"{n}.{p}" for n, block in blocks.items() for p in block.params)]
@@ -127,7 +132,14 @@ class _Builder:
         blocks = {name: self._add_block(scope, name, e) for name, e in scope.file.nodes.items()}
         for name, entry in scope.file.nodes.items():
             self._wire(scope, blocks[name], entry)
+            self._control(scope, WHEN, scope.prefix + name, entry.when)
+        self._control(scope, CUTS, scope.prefix.rstrip("/"), scope.file.cuts)
         return {name: self._link(scope, item) for name, item in scope.file.outputs.items()}
+
+    def _control(self, scope: _Scope, kind: str, block: str, item: Item | None) -> None:
+        if item is not None and item.value is not None and (link := self._link(scope, item)):
+            control(self.graph, kind, block, link)
+            self._controls.append((kind.lstrip("("), link))
 
     def _add_block(self, scope: _Scope, local: str, entry: NodeEntry) -> Block | None:
         name = scope.prefix + local
@@ -196,6 +208,10 @@ class _Builder:
         written = {port: item for port, item in written.items() if item.value is not None}
         missing = [n for n, port in block.inputs.items() if not port.optional and n not in written]
         for port, item in written.items():
+            is_optional = port in block.inputs and block.inputs[port].optional
+            is_inherited = item.place.origin != str(scope.file.paths[-1])
+            if is_optional and is_inherited and source_name(item) in scope.file.dropped:
+                continue
             link = self._link(scope, item)
             if port not in block.inputs:
                 hint = suggest(port, block.inputs)

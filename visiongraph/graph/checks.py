@@ -14,6 +14,7 @@ from ..node.registry import installed_nodes
 from ..node.spec import NodeSpec, spec_of
 from ..node.types import alternatives, fits, type_name
 from .catalog import installed_graphs
+from .controls import cannot_be_skipped
 from .model import Block, Graph, Link, PlacedNode
 
 
@@ -25,6 +26,7 @@ def check_graph(graph: Graph, problems: list[Problem]) -> None:
     problems += _loops_without_previous(graph)
     problems += _holding_inside_loops(graph)
     problems += _border_circles(graph)
+    problems += cannot_be_skipped(graph)
     # A node that could not be placed may be the one that writes a column.
     if all(_fully_wired(node) for node in graph.nodes.values()):
         problems += _missing_columns(graph)

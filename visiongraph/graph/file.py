@@ -14,8 +14,8 @@ FORMAT_VERSION = 1
 DEEPEST_INCLUDE = 30
 NAME = r"\w[\w-]*"
 _TEXTS = ("description", "if_no_tracks")
-_KEYS = ("version", *_TEXTS, "extends", "imports", "inputs", "params", "nodes", "outputs")
-_NODE_KEYS = ("type", "inputs", "params")
+_KEYS = ("version", *_TEXTS, "extends", "imports", "inputs", "params", "nodes", "cuts", "outputs")
+_NODE_KEYS = ("type", "inputs", "params", "when")
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class NodeEntry:
     params: dict[str, Item]
     old_inputs: dict[str, Item] = field(default_factory=dict)
     """The wiring of a node that this one replaced; it holds for the ports they share."""
+    when: Item | None = None
 
 
 @dataclass
@@ -39,6 +40,9 @@ class GraphFile:
     params: dict[str, Item] = field(default_factory=dict)
     nodes: dict[str, NodeEntry] = field(default_factory=dict)
     outputs: dict[str, Item] = field(default_factory=dict)
+    cuts: Item | None = None
+    dropped: set[str] = field(default_factory=set)
+    """The inputs and nodes that a variant has taken away."""
 
 
 def read_graph_file(
@@ -87,16 +91,20 @@ class _FileReader:
                 if key not in top:
                     self._report(root.place, f"the key `{key}` is missing. Add it.")
         graph.paths.append(path)
+        inherited = {*graph.inputs, *graph.nodes}
         if "description" in top:
             graph.description = self._text(top["description"], "`description`").strip()
         if "if_no_tracks" in top:
             graph.if_no_tracks = " ".join(self._text(top["if_no_tracks"], "`if_no_tracks`").split())
+        graph.cuts = top.get("cuts", graph.cuts)
         graph.imports += self._imports(top.get("imports"))
         graph.params |= self._named(top.get("params"), "params")
         self._merge(graph.inputs, self._named(top.get("inputs"), "inputs"), "input")
         self._merge(graph.outputs, self._named(top.get("outputs"), "outputs"), "output")
         for name, item in self._named(top.get("nodes"), "nodes").items():
             self._merge_node(graph.nodes, name, item)
+        graph.dropped = (graph.dropped | inherited) - {*graph.inputs, *graph.nodes}
+        _drop_orphans(graph, str(path))
         return graph
 
     def _text(self, item: Item, what: str) -> str:
@@ -167,6 +175,45 @@ class _FileReader:
             nodes[name] = replace(changed, params=old.params | params)
         else:
             nodes[name] = NodeEntry(item.key, kind, inputs, params, old.old_inputs | old.inputs)
+        nodes[name] = replace(nodes[name], when=keys.get("when", old.when if old else None))
+
+
+def source_name(item: Item | None) -> str:
+    """The node or input that a reference names."""
+    named = re.match(rf"\s*(?:previous\s*\(\s*)*({NAME})", (item and item.text) or "")
+    return named[1] if named else ""
+
+
+def _drop_orphans(graph: GraphFile, origin: str) -> None:
+    """An inherited node goes too if it reads what was dropped and nothing reads it.
+
+    So a variant keeps working when its parent gains a node that the variant's author never saw.
+    """
+    while True:
+        reads = {
+            name: [*(entry.old_inputs | entry.inputs).values(), entry.when]
+            for name, entry in graph.nodes.items()
+        }
+        used = {source_name(i) for own in (*reads.values(), graph.outputs.values()) for i in own}
+        orphans = {
+            name
+            for name, items in reads.items()
+            if name not in used
+            and graph.nodes[name].place.origin != origin
+            and any(
+                i and i.place.origin != origin and source_name(i) in graph.dropped for i in items
+            )
+        }
+        if not orphans:
+            break
+        graph.dropped |= orphans
+        graph.nodes = {name: entry for name, entry in graph.nodes.items() if name not in orphans}
+    if (
+        graph.cuts
+        and graph.cuts.place.origin != origin
+        and source_name(graph.cuts) in graph.dropped
+    ):
+        graph.cuts = None
 
 
 def _check_version(version: Item | None) -> None:

@@ -37,6 +37,7 @@ def graph_schema(own: Mapping[str, type[Node]] | None = None) -> Schema:
             },
             "inputs": {"type": "object", "additionalProperties": _REFERENCE},
             "params": {"type": "object"},
+            "when": _REFERENCE | {"description": "It runs only on frames where this is true."},
         }
     )
     node |= {"type": ["object", "null"], "allOf": [_when_type(*item) for item in specs.items()]}
@@ -56,6 +57,7 @@ def graph_schema(own: Mapping[str, type[Node]] | None = None) -> Schema:
         ),
         "params": _mapping("The graph's own settings; nodes use them as $name.", {}),
         "nodes": _mapping("The nodes by name.", node),
+        "cuts": _REFERENCE | {"description": "Where this is true, the graph starts afresh."},
         "outputs": _mapping("What the runner writes out: name and source.", _REFERENCE),
     }
     return {
@@ -93,7 +95,10 @@ def _parameter(parameter: Parameter) -> Schema:
     value = parameter.adapter.json_schema()
     schema: Schema = {
         "description": f"{parameter.doc} ({parameter.allowed})".strip(),
-        "anyOf": [_inlined(value, value.get("$defs", {})), {"type": "string", "pattern": r"^\$"}],
+        "anyOf": [
+            _inlined(value, value.get("$defs", {})),
+            {"type": "string", "pattern": r"^\$|%$"},
+        ],
     }
     return schema if parameter.required else schema | {"default": plain(parameter.default)}
 

@@ -9,9 +9,12 @@ import numpy as np
 
 from ..messages import MESSAGES, Frame, ProbabilityMap, Table
 from ..messages.arrays import Array, freeze
+from ..messages.detections import SkippedDetections
 from ..messages.probability_map import SampledMap
 
-_KNOWN: dict[str, Any] = {kind.__name__: kind for kind in (*MESSAGES, Frame, SampledMap)}
+_KNOWN: dict[str, Any] = {
+    kind.__name__: kind for kind in (*MESSAGES, Frame, SampledMap, SkippedDetections)
+}
 _PLAIN = type(None), bool, int, float, str
 _ALIGNMENT = 8
 # numpy would also read a whole record layout from a name.

@@ -1,18 +1,20 @@
 """Turns one frame's raw values into messages under a frame tag."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, log
 from ..limits import check_frame_size
-from ..messages import Frame, Image, Mask
+from ..messages import Detections, Frame, Image, Mask
 from ..messages.arrays import Array, frozen_copy
 from ..messages.raster import Raster
 from ..node.ports import Port
+from .bars import NO_BARS, bars_in, may_have_bars
 
 
 def check_fps(fps: float | None) -> None:
@@ -37,7 +39,11 @@ def as_message(value: Any, port: Port) -> Any:
         return Mask(value.to("grey").pixels > 127, value.scale)
     if not isinstance(value, port.accepted):
         found = "None" if value is None else type(value).__name__
-        raise InputError(f"input '{port.name}' takes {port.declaration}, but was given {found}.")
+        hint = " If the detector did not run, give Detections.skipped()."
+        raise InputError(
+            f"input '{port.name}' takes {port.declaration}, but was given {found}."
+            + hint * (value is None and kind is Detections)
+        )
     return frozen_copy(value) if isinstance(value, np.ndarray) else value
 
 
@@ -58,8 +64,15 @@ class Tagger:
     """Gives each frame that enters its tag, and its inputs their place."""
 
     def __init__(
-        self, ports: Mapping[str, Port], main: str, fps: float, size: tuple[int, int] | None = None
+        self,
+        ports: Mapping[str, Port],
+        main: str,
+        fps: float,
+        size: tuple[int, int] | None = None,
+        glimpses: Callable[[], Iterable[Any]] = tuple,
     ) -> None:
+        """`glimpses` gives further frames of the main input, by which to judge its bars."""
+        self._glimpses, self._bars = glimpses, NO_BARS
         self._names, self._fps, self._size = list(ports), fps, size
         self._main_first = list(dict.fromkeys([main, *ports]))
         self._last_time: float | None = None
@@ -84,7 +97,22 @@ class Tagger:
                 values[name] = replace(raster, scale=(width / size[0], height / size[1]))
         if size and size != self._first_size:
             self._check_size(index, size)
-        return Frame(index, time, dt, size or self._size), *map(values.get, self._names)
+            self._find_bars(values.get(self._main_first[0]), size)
+        frame = Frame(index, time, dt, size or self._size, self._bars)
+        return frame, *map(values.get, self._names)
+
+    def _find_bars(self, image: Any, size: tuple[int, int]) -> None:
+        """Once for the whole run, since working sizes depend on them."""
+        if not isinstance(image, Image) or not may_have_bars(image):
+            return
+        more = (m for m in self._glimpses() if isinstance(m, Image) and m.size == image.size)
+        across, down = self._bars = bars_in(chain([image], more))
+        if across or down:
+            log.warning(
+                "the input has black bars, so sizes refer to the %dx%d picture between them. "
+                "Boxes are in the pixels of the whole %dx%d frame.",
+                *(size[0] - 2 * across, size[1] - 2 * down, *size),
+            )
 
     def _check_size(self, index: int, size: tuple[int, int]) -> None:
         check_frame_size(f"frame {index}", size)

@@ -84,7 +84,7 @@ class Feed:
         self.length = None
         if first.length is not None:
             self.length = len(range(wanted.start, min(wanted.stop, first.length), wanted.step))
-        self._tag = Tagger(ports, main.name, self.fps, first.size)
+        self._tag = Tagger(ports, main.name, self.fps, first.size, first.glimpses)
         self._rows = _rows(main, first, rest, wanted, retime=fps is not None, live=live)
         self._newest = Newest(self._rows) if live else None
         self._ahead: Row | None = None

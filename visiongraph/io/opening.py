@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -102,6 +102,9 @@ class _AtRate(Source):
     def samples(self, wanted: range) -> Samples:
         for index, _, value in self._source.samples(wanted):
             yield Sample(index, None, value)
+
+    def glimpses(self) -> Iterator[Any]:
+        return self._source.glimpses()
 
     def count(self) -> int:
         return self._source.count()

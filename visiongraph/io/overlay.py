@@ -32,7 +32,7 @@ def backdrop(image: Image, outputs: Mapping[str, Any]) -> Image:
 
 
 class Overlay:
-    """A seen track has a solid box, a predicted one a dashed box; detections are white.
+    """A seen track has a solid box, one that was missed a dashed box; detections are white.
 
     A track's inner boxes are drawn too, and its `mode` and `pose` follow its id. A value of
     another type may draw itself, with a method `draw(canvas, image)`.
@@ -80,13 +80,14 @@ class Overlay:
 
 
 def _draw_tracks(canvas: Array, tracks: Tracks, image: Image, weight: int) -> None:
+    solid = tracks.seen | tracks.column_like("unchecked", tracks.seen)
     for row, box in enumerate(pixel_boxes(image, tracks.boxes)):
         colour, words = colour_of(int(tracks.ids[row])), [str(tracks.ids[row])]
-        _draw_box(canvas, box, colour, weight, solid=tracks.seen[row])
+        _draw_box(canvas, box, colour, weight, solid=solid[row])
         for inner in tracks.inner_boxes.values():
             if np.isfinite(inner[row]).all():
                 [part] = pixel_boxes(image, inner[row : row + 1])
-                _draw_box(canvas, part, colour, (weight + 1) // 2, solid=tracks.seen[row])
+                _draw_box(canvas, part, colour, (weight + 1) // 2, solid=solid[row])
         if "mode" in tracks:
             words.append(str(tracks["mode"][row]))
         if "pose" in tracks and _is_number(pose := tracks["pose"][row]):

@@ -2,7 +2,8 @@
 
 import glob
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import cv2
@@ -15,7 +16,7 @@ from ..messages.arrays import Array
 from .source import Sample, Samples, Source
 
 _SUFFIXES = {".bmp", ".jfif", ".jpeg", ".jpg", ".pgm", ".png", ".ppm", ".tif", ".tiff", ".webp"}
-_DARK = 32
+_DARK, _GLIMPSES = 32, 5
 
 
 def is_picture(path: Path) -> bool:
@@ -106,6 +107,12 @@ class Pictures(Source):
         if after := _first_gap(paths):
             message = "the numbers skip before %s. Frames are counted as if they did not."
             log.warning(message, after)
+
+    def glimpses(self) -> Iterator[Image]:
+        for path in self._paths[:: len(self._paths) // _GLIMPSES + 1]:
+            # A bad picture is reported when its turn comes.
+            with suppress(InputError):
+                yield read_picture(path)
 
     def samples(self, wanted: range) -> Samples:
         for index in range(wanted.start, min(wanted.stop, len(self._paths)), wanted.step):

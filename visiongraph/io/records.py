@@ -64,6 +64,8 @@ def raw_records(stream: IO[bytes], name: str) -> Iterator[tuple[bytes, bytes, in
         if text_length + data_length > _MOST_BYTES:
             break
         text, data = stream.read(text_length), stream.read(data_length)
+        if len(text) + len(data) < text_length + data_length:
+            break
         if zlib.crc32(data, zlib.crc32(text, deflated)) != check:
             raise DamagedError("a record fails its check")
         yield text, data, deflated

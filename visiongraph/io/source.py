@@ -48,6 +48,10 @@ class Source(ABC):
     def samples(self, wanted: range) -> Samples:
         """The frames with these indices, up to the end of the input."""
 
+    def glimpses(self) -> Iterator[Any]:
+        """A few frames from all over the input, where they can be had ahead of time."""
+        return iter(())
+
     def count(self) -> int:
         """The true number of frames."""
         if self.length is None:

@@ -11,6 +11,7 @@ import cv2
 from ..errors import InputError, log, without_passwords
 from ..messages import Image
 from ..messages.frame import DEFAULT_FPS
+from .clock import Clock
 from .connections import CameraConnection, Connection, StreamConnection
 from .source import Sample, Samples, Source
 
@@ -76,10 +77,13 @@ class Stream(Source):
         """By their timestamps while those can be believed, and else by when they came."""
         last, offset, period = None, None, 1 / (self.fps or DEFAULT_FPS)
         with closing(self._reconnecting(first)) as frames:
+            if not self.live:
+                yield from Clock(period, restarts=False).timed(own[:2] for own in frames)
+                return
             for stamp, image, follows in frames:
-                time = monotonic() if self.live or last is None else last + period
+                time = monotonic()
                 if stamp is not None and offset is not None and last is not None and follows:
-                    near = not self.live or abs(stamp + offset - time) < _JUMP_SECONDS
+                    near = abs(stamp + offset - time) < _JUMP_SECONDS
                     time = stamp + offset if near and stamp + offset > last else time
                 last = time if last is None else max(time, last + 1e-3)
                 offset = None if stamp is None else last - stamp

@@ -1,7 +1,7 @@
 """Reads video files through PyAV, with their own timestamps."""
 
-from collections.abc import Generator
-from contextlib import closing
+from collections.abc import Generator, Iterator
+from contextlib import closing, suppress
 from itertools import islice, pairwise
 from pathlib import Path
 from statistics import median
@@ -11,9 +11,11 @@ import av
 from av.container import InputContainer
 from av.format import Flags
 
-from ..errors import InputError, log
+from ..errors import InputError, log, muted
 from ..limits import FRAME_LIMIT
+from ..messages import Image
 from ..messages.frame import DEFAULT_FPS
+from .clock import Clock
 from .conversion import DECODER_OPTIONS, Converter, open_container, packets_of, picture_stream
 from .source import Sample, Samples, Source
 
@@ -21,9 +23,7 @@ _PLAYLISTS = {"hls", "dash", "concat"}
 # A playlist that lacks its end mark would be joined near its end, and then waited on for hours.
 _WHOLE_PLAYLIST = {"live_start_index": "0", "m3u8_hold_counters": "2"}
 _FASTEST_FPS, _PACKETS_FOR_A_RATE = 500, 24
-_GAP_SECONDS, _GAP_FRAMES = 1.0, 8
-# As in FFmpeg: in a broadcast format, a longer step is a new clock and no pause.
-_NEW_CLOCK_SECONDS = 10.0
+_GLIMPSES_AT = 0.1, 0.3, 0.5, 0.7, 0.9
 
 
 class VideoFile(Source):
@@ -109,10 +109,10 @@ class VideoFile(Source):
         convert, faults = None, list[str]()
         with self._open() as container, closing(self._decoded(container, faults)) as frames:
             restarts = _has(container, Flags.ts_discont)
-            clock = _Clock(1 / (self.fps or DEFAULT_FPS), restarts)
+            clock = Clock(1 / (self.fps or DEFAULT_FPS), restarts)
             aspect = picture_stream(container, self.name).sample_aspect_ratio
-            for index, frame in zip(range(wanted.stop), frames, strict=False):
-                time = clock.tick(_stamp(frame, container.format.name))
+            timed = clock.timed((_stamp(f, container.format.name), f) for f in frames)
+            for index, (time, frame) in zip(range(wanted.stop), timed, strict=False):
                 convert = convert or Converter(self.name, frame, aspect, self._threads)
                 if index in wanted:
                     yield Sample(index, time, convert(frame))
@@ -122,6 +122,30 @@ class VideoFile(Source):
             )
         elif clock.gap:
             log.warning("%s has no frame from %.1f s to %.1f s.", self.name, *clock.gap)
+        if clock.stray is not None:
+            log.warning(
+                "%s has a wrong timestamp at %.1f s, which is ignored.", self.name, clock.stray
+            )
+
+    def glimpses(self) -> Iterator[Image]:
+        with self._open() as container, suppress(av.FFmpegError):
+            aspect = picture_stream(container, self.name).sample_aspect_ratio
+            convert = None
+            for share in (0, *(_GLIMPSES_AT if container.duration else ())):
+                if share:
+                    container.seek(
+                        (container.start_time or 0) + round(share * (container.duration or 0))
+                    )
+                stream = picture_stream(container, self.name)
+                frames = (
+                    f for p in packets_of(container, stream) for f in _frames_in(stream, p, [])
+                )
+                for frame in islice(frames, 1):
+                    # The reading itself tells of whatever is odd about the file.
+                    with muted():
+                        convert = convert or Converter(self.name, frame, aspect, self._threads)
+                        image = convert(frame)
+                    yield image
 
 
 def _has(container: InputContainer, flag: Any) -> bool:
@@ -143,32 +167,3 @@ def _stamp(frame: av.VideoFrame, file_format: str) -> float | None:
     # AVI stores only the order of decoding, so with B-frames its "pts" come out shuffled.
     ticks = frame.dts if file_format == "avi" else frame.pts
     return None if ticks is None or not frame.time_base else float(ticks * frame.time_base)
-
-
-class _Clock:
-    """Times from 0 that always advance, whatever the file's timestamps do."""
-
-    def __init__(self, period: float, restarts: bool) -> None:
-        self._period = period
-        self._longest = max(_NEW_CLOCK_SECONDS, _GAP_FRAMES * period) if restarts else float("inf")
-        self._last: float | None = None
-        self._offset: float | None = None
-        self.gap: tuple[float, float] | None = None
-        """The first long one."""
-
-    def tick(self, stamp: float | None) -> float:
-        last, offset = self._last, self._offset
-        time = 0.0 if last is None else last + self._period
-        if stamp is not None:
-            if (
-                last is not None
-                and offset is not None
-                and 0 < stamp - offset - last < self._longest
-            ):
-                time = stamp - offset
-                if not self.gap and time - last > max(_GAP_SECONDS, _GAP_FRAMES * self._period):
-                    self.gap = last, time
-            else:
-                self._offset = stamp - time
-        self._last = time
-        return time

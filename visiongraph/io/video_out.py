@@ -15,6 +15,8 @@ _TICKS_PER_SECOND = 90_000
 _INDEX_FIRST = {"movflags": "+faststart"}
 # Closing makes it an ordinary file.
 _IN_FRAGMENTS = {"movflags": "+hybrid_fragmented", "frag_duration": "500000", "flush_packets": "1"}
+# A fixed quantiser spares the encoder its look ahead.
+_DRAFT = {"preset": "ultrafast", "qp": "27"}
 
 
 class VideoWriter:
@@ -28,12 +30,14 @@ class VideoWriter:
         quality: int = 23,
         sound: Path | None = None,
         live: bool = False,
+        draft: bool = False,
     ) -> None:
         """`sound` is the video that the frames' times refer to, if its sound is to be kept.
 
-        A `live` one is playable at any moment, up to its last half second.
+        A `live` one is playable at any moment, up to its last half second. A `draft` is only for
+        looking at: it is a little coarser, and takes well under half of the time.
         """
-        self._sound_file, self._live = sound, live
+        self._sound_file, self._live, self._draft = sound, live, draft
         self._sound: Sound | None = None
         self._path, self._threads, self._quality = path, threads, quality
         self._rate = max(Fraction(fps).limit_denominator(1001), Fraction(1, 1001))
@@ -45,6 +49,8 @@ class VideoWriter:
         layout = _IN_FRAGMENTS if self._live else _INDEX_FIRST
         self._container = av.open(f"file:{self._path}", "w", "mp4", container_options=layout)
         options = {"preset": "superfast", "crf": str(self._quality), "bf": "0"}
+        if self._draft:
+            options = dict(_DRAFT)
         if self._live:
             options["tune"] = "zerolatency"
         stream = self._container.add_stream("libx264", min(self._rate, Fraction(1000)), options)
@@ -71,7 +77,7 @@ class VideoWriter:
         if right or below:
             bgr = cv2.copyMakeBorder(bgr, 0, below, 0, right, cv2.BORDER_REPLICATE)
         planes: Array = cv2.cvtColor(bgr, cv2.COLOR_BGR2YUV_I420)
-        frame = av.VideoFrame.from_ndarray(planes, "yuv420p")
+        frame = av.VideoFrame.from_numpy_buffer(planes, "yuv420p")
         tick = round((time - self._start_time) * _TICKS_PER_SECOND)
         frame.pts = self._last_tick = max(tick, self._last_tick + 1)
         frame.time_base = Fraction(1, _TICKS_PER_SECOND)

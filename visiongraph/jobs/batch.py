@@ -72,6 +72,7 @@ def finished_before(job: Job) -> dict[str, Any] | None:
         == without_passwords(absolute(job.source)),
         "graph or setting": record["graph"] == json.loads(json.dumps(job.graph.resolved())),
         "seed": record["seed"] == job.options.seed,
+        "choice of --clip": record["clip"] == job.options.clip,
         "range of frames": record["frame_range"] == [frames.start, frames.stop, frames.step],
     }
     for what in (what for what, is_same in same.items() if not is_same):

@@ -33,6 +33,7 @@ from .record import RECORD_FILE, RunRecord, models_used
 from .recorder import Recorder
 from .review import review
 
+_TAKE = "take"
 Progress = Callable[[int, int | None], None]
 """Told the number of frames done, and the number expected."""
 
@@ -49,6 +50,7 @@ class Options:
     formats: Sequence[str] = ()
     cache: Path | None = None
     reconnect: float = DEFAULT_RECONNECT_SECONDS
+    clip: bool = False
 
 
 @dataclass
@@ -92,8 +94,10 @@ class Job:
             feed = self._feed()
         interrupts = Interrupts(feed.close if feed.live else None)
 
-        def write(result: Result, held: Image | Ticket | None) -> tuple[Result]:
-            image = pictures.take(result.frame, held)
+        def take(result: Result, held: Image | Ticket | None) -> tuple[Image | None]:
+            return (pictures.take(result.frame, held),)
+
+        def write(result: Result, image: Image | None) -> tuple[Result]:
             with interrupts.held():
                 drawn = recorder.write(result, image)
             if self.show and drawn:
@@ -105,17 +109,23 @@ class Job:
         store = Store(options.cache) if options.cache else None
         caching = Caching(store, self.graph, feed, options.seed) if store else None
         plan, census = plan_results(
-            self.graph, options.taps, options.seed, self.folder, caching, live=feed.live
+            *(self.graph, options.taps, options.seed, self.folder, caching),
+            live=feed.live,
+            clip=options.clip,
         )
         results = Wire(len(plan.steps) - 1, 0)
         backdrop = self._backdrop() if options.video or self.show else None
+        in_flight = frames_in_flight(workers, plan.is_sparse)
         # A graph that writes a video of its own holds on to the pictures anyway.
-        least = math.inf if VIDEO_OUTPUT in self.graph.outputs else frames_in_flight(workers)
+        least = math.inf if VIDEO_OUTPUT in self.graph.outputs else in_flight
         source = feed.sources[backdrop.port] if backdrop else feed.main
         pictures = HeldPictures(source, feed.wanted, least)
-        hold = Step("hold", pictures.hold, (plan.wire(backdrop),))
-        held = plan.append(hold) if backdrop else None
-        plan.append(Step("output", write, (results, held)))
+        picture = None
+        if backdrop:
+            held = plan.append(Step("hold", pictures.hold, (plan.wire(backdrop),)))
+            # A step of its own, so that one core can read a picture again while another encodes.
+            picture = plan.append(Step(_TAKE, take, (results, held)))
+        plan.append(Step("output", write, (results, picture)))
         watch = Watch()
         run = Run(plan, feed, workers, watch, caching)
         record = self._record(feed.fps, workers, [*recorder.files, REPORT_FILE])
@@ -212,6 +222,7 @@ class Job:
             frame_range=[frames.start, frames.stop, frames.step],
             fps=fps,
             seed=self.options.seed,
+            clip=self.options.clip,
             workers=workers,
             files=files,
             graph=self.graph.resolved(),
@@ -223,4 +234,5 @@ def _fill_in(record: RunRecord, run: Run, watch: Watch, recorder: Recorder) -> N
     record.dropped, record.seconds, record.node_seconds = run.dropped, run.seconds, run.node_seconds
     record.cached = run.cached
     stations = watch.stations
-    record.io_seconds = {"read": stations[ENTRY].seconds, "write": stations[-1].seconds}
+    taking = sum(s.seconds for s in stations if s.step.name == _TAKE and not s.step.node)
+    record.io_seconds = {"read": stations[ENTRY].seconds, "write": stations[-1].seconds + taking}

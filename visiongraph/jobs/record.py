@@ -52,6 +52,7 @@ class RunRecord:
     frame_range: list[int | None]
     fps: float
     seed: int
+    clip: bool = False
     workers: int
     files: list[str]
     versions: dict[str, str] = field(default_factory=_versions)

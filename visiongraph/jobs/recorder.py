@@ -72,7 +72,8 @@ class Recorder:
 
         def video(name: str) -> Write:
             sound = source if name == f"{VIDEO_OUTPUT}.mp4" else None
-            writer = VideoWriter(folder / name, fps, threads, sound=sound, live=live)
+            draft = name == OVERLAY_FILE
+            writer = VideoWriter(folder / name, fps, threads, sound=sound, live=live, draft=draft)
             self._open_files.callback(writer.close)
             return lambda frame, value: writer.write(_picture(value), frame.time)
 

@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from pickle import UnpicklingError
@@ -113,6 +113,7 @@ def _compiled(function: Callable[..., Any], types: tuple[Any, ...]) -> Any:
     options: dict[str, Any] = {"nogil": True, **_OPTIONS}
     try:
         compiled = numba.njit(cache=True, **options)(function)
+        _read_cache_quickly(compiled)
         try:
             compiled.compile(types)
         except (EOFError, UnpicklingError):
@@ -125,6 +126,20 @@ def _compiled(function: Callable[..., Any], types: tuple[Any, ...]) -> Any:
         compiled.compile(types)
     compiled.disable_compile()
     return compiled
+
+
+def _read_cache_quickly(dispatcher: Any) -> None:
+    """numba readies all of its compiler before it looks in its cache, which takes 0.4 seconds.
+
+    Cached code needs only the runtime and the symbols of `hash`. A numba that is built otherwise
+    just goes its own way.
+    """
+    with suppress(ImportError, AttributeError):
+        import numba.cpython.hashing  # noqa: F401
+        from numba.core.runtime import rtsys
+
+        rtsys.initialize(dispatcher.targetctx)
+        dispatcher._cache.load_overload = dispatcher._cache._load_overload
 
 
 def _digest_of_sources(function: Callable[..., Any]) -> str:

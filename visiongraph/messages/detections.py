@@ -1,5 +1,6 @@
 """What a detector found in one frame."""
 
+from collections.abc import Iterable
 from types import MappingProxyType
 from typing import Any, Self
 
@@ -27,6 +28,16 @@ class Detections(Table):
     ) -> None:
         super().__init__(boxes, scores=scores, classes=classes, **extras)
 
+    @staticmethod
+    def skipped() -> "Detections":
+        """For a frame that the detector did not look at. No track counts it as a miss."""
+        return _SKIPPED
+
+    @property
+    def looked(self) -> bool:
+        """False for `skipped()`: there are no rows because nobody looked."""
+        return not isinstance(self, SkippedDetections)
+
     @classmethod
     def from_supervision(cls, detections: Any) -> Self:
         """From a `supervision.Detections`. Its `data` become extra columns."""
@@ -38,3 +49,16 @@ class Detections(Table):
     def scores(self) -> Floats:
         """How sure the detector is; higher is surer."""
         return self._columns["scores"]
+
+
+class SkippedDetections(Detections):
+    """A class of its own, so that it stays what it is through `with_columns` and a selection."""
+
+    __slots__ = ()
+
+    @classmethod
+    def concatenate(cls, tables: Iterable[Self]) -> Any:
+        return Detections.concatenate(tables)
+
+
+_SKIPPED = SkippedDetections(())

@@ -17,3 +17,5 @@ class Frame:
     """Seconds since the last frame that the graph saw; one frame period on the first."""
     size: tuple[int, int] | None = None
     """Width and height of the input in pixels, where they are known."""
+    bars: tuple[int, int] = (0, 0)
+    """The width of the black bar on each side, and the height of that above and below."""

@@ -63,6 +63,9 @@ class Node:
     def start(self) -> None:
         """Called before the first frame: set up state, load models and kernels."""
 
+    def after_cut(self) -> None:
+        """Called before the first frame of a new shot, in a graph with `cuts`: forget the scene."""
+
     def finish(self) -> None:
         """Called once after `start` has succeeded, however the run ends."""
 

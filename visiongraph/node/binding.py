@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import ContractError, InputError, node_failure
-from ..messages import Frame, Table
+from ..messages import Detections, Frame, Table
 from ..messages.arrays import take_over
 from .base import Node
 from .ports import Port
@@ -38,7 +38,11 @@ class BoundNode:
         self._owed = 0
         self._process = self._with_supplied_arguments(seed)
         self._unpack = self._unpacker()
-        self.call = self._call_holding if self.spec.holds_back else self._direct_call()
+        self.call: Callable[..., Any] = (
+            self._call_holding
+            if self.spec.holds_back
+            else self._passing_on_skips(self._direct_call())
+        )
 
     def start(self) -> None:
         try:
@@ -75,6 +79,28 @@ class BoundNode:
             return (result,) if type(result) in plain else unpack(result)
 
         return call
+
+    def _passing_on_skips(self, call: Callable[..., Outputs]) -> Callable[..., Outputs]:
+        """No detections, made from some that were skipped, are skipped too. No node has to know."""
+        taken = [n for n, port in enumerate(self.arguments) if port and port.kind is Detections]
+        given = [port.kind is Detections for port in self.spec.outputs.values()]
+        if not taken or not any(given):
+            return call
+        # What is only an optional aid, as `regions` are, may be absent without stopping the search.
+        needed = [n for n in taken if not self.spec.arguments[n].optional]
+
+        def passing(*values: Any) -> Outputs:
+            outputs = call(*values)
+            if not needed or any(values[n] is None or values[n].looked for n in needed):
+                return outputs
+            if any(values[n] is not None and values[n].looked for n in taken):
+                return outputs
+            return tuple(
+                Detections.skipped() if is_table and value is not None and not len(value) else value
+                for is_table, value in zip(given, outputs, strict=True)
+            )
+
+        return passing
 
     def _call_holding(self, *values: Any) -> list[Outputs]:
         self._owed += 1

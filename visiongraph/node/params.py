@@ -1,6 +1,7 @@
 """Parameters: declared once, with their range and help, and checked by pydantic."""
 
 import math
+import re
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
@@ -23,6 +24,22 @@ class Declared:
     default: Any
     bounds: dict[str, Any]
     doc: str
+
+
+class Share(float):
+    """A number that was written as a percentage: `80%` is 0.8, and any node can take it as that.
+
+    A node that has a scale to go by, as that of a detector's scores, takes it as a share of that.
+    """
+
+    @classmethod
+    def written_as(cls, value: Any) -> "Share | None":
+        if isinstance(value, str) and (number := re.fullmatch(r"(\d+\.?\d*) ?%", value)):
+            return cls(f"{number[1]}e-2")
+        return value if isinstance(value, Share) else None
+
+    def __repr__(self) -> str:
+        return f"{100 * self:g}%"
 
 
 def Param(
@@ -99,6 +116,10 @@ class Parameter:
         refusal = f"parameter '{self.name}' cannot be {value!r}: it takes {self.allowed}"
         if isinstance(value, bool) and self.kinds <= {int, float}:
             raise ValueError(refusal)
+        share = Share.written_as(value) if float in self.kinds and str not in self.kinds else None
+        if share is not None:
+            self.validate(float(share))
+            return share
         try:
             checked = self.adapter.validate_python(deepcopy(value))
         except ValidationError as error:
@@ -113,6 +134,6 @@ class Parameter:
 
 def plain(value: Any) -> Any:
     """A parameter's value as JSON or YAML can hold it."""
-    if isinstance(value, float) and not math.isfinite(value):
-        return str(value)
+    if isinstance(value, float) and (isinstance(value, Share) or not math.isfinite(value)):
+        return repr(value) if isinstance(value, Share) else str(value)
     return to_jsonable_python(value, inf_nan_mode="strings", fallback=repr)

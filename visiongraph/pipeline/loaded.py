@@ -50,6 +50,7 @@ class Pipeline:
         folder: str | Path | None = None,
         cache: bool | str | Path = False,
         reconnect: float = DEFAULT_RECONNECT_SECONDS,
+        clip: bool = False,
     ) -> Run:
         """Iterate over the results for a path, a camera, a stream, or any iterable of BGR arrays.
 
@@ -57,7 +58,7 @@ class Pipeline:
         input's own timing. With `live`, frames are dropped while the graph is busy. `taps` names
         ports whose values go into `Result.taps`. `folder` is for nodes that write files. `cache`
         is True for the usual result cache, or a folder for one. A camera or stream that is lost is
-        tried again for `reconnect` seconds.
+        tried again for `reconnect` seconds. With `clip`, boxes end at the edge of the picture.
         """
         workers, graph = worker_count(workers), self._graph.with_replays(inputs or ())
         feed = Feed(
@@ -79,7 +80,7 @@ class Pipeline:
             )
             pictures = pictures_for(graph, feed)
             plan, census = plan_results(
-                graph, taps, seed, folder, caching, pictures, live=feed.live
+                graph, taps, seed, folder, caching, pictures, live=feed.live, clip=clip
             )
             on_error.pop_all()
         return Run(plan, feed, workers, Watch(census), caching)
@@ -92,10 +93,11 @@ class Pipeline:
         seed: int = 0,
         workers: int | None = None,
         folder: str | Path | None = None,
+        clip: bool = False,
     ) -> Stream:
         """Start the graph for a caller who pushes frames into it. The options are as in `run`."""
         pictures = pictures_for(self._graph, None)
-        plan, census = plan_results(self._graph, taps, seed, folder, None, pictures)
+        plan, census = plan_results(self._graph, taps, seed, folder, None, pictures, clip=clip)
         return Stream(plan, census, fps, worker_count(workers))
 
     def _repr_svg_(self) -> str:

@@ -12,10 +12,12 @@ from ..errors import log
 from ..graph import Link
 from ..graph.model import PlacedNode
 from ..messages import Detections, Mask, Tracks
+from ..node.params import Share
 from .census import Census, Count
 
 Stage = Literal["no detections", "none confirmed", "all withheld", "unknown"]
 _FEW_FRAMES = 20
+_NUMBERS = int, float, Share
 # A threshold is suggested this far below the best score.
 _BELOW_THE_BEST = 0.7
 
@@ -103,7 +105,8 @@ class _Inquiry:
         if any(source not in self._counts for source in (*sources, *masks)):
             return self._from_cache(link)
         # An optional input only adds to, or narrows, what a detector looks at.
-        needed = self._sources(node, Detections, needed_only=True)
+        only_boxes = all(port.kind is Detections for port in node.inputs.values())
+        needed = self._sources(node, Detections, needed_only=not only_boxes)
         if found := [self._counts[s] for s in sources if self._counts[s].rows and needed]:
             cause = f"{_named(node)} dropped every detection that it was given."
             best = max(count.best_score for count in found)
@@ -141,12 +144,13 @@ class _Inquiry:
         hurdles = {
             name: value
             for name, value in node.params.items()
-            if name.startswith(("min_", "confirm_")) and type(value) in (int, float) and value > 0
+            if name.startswith(("min_", "confirm_")) and type(value) in _NUMBERS and value > 0
         }
+        now = {n: repr(v) if isinstance(v, Share) else f"{v:g}" for n, v in hurdles.items()}
         if best_score is not None and 0 < best_score < hurdles.get("min_score", -math.inf):
             key, lower = self._key(node, "min_score"), _BELOW_THE_BEST * best_score
-            return [f"Lower {key} (now {hurdles['min_score']:g}): --set {key}={lower:.2g}."]
-        listed = " or ".join(f"{self._key(node, n)} (now {v:g})" for n, v in hurdles.items())
+            return [f"Lower {key} (now {now['min_score']}): --set {key}={lower:.2g}."]
+        listed = " or ".join(f"{self._key(node, n)} (now {v})" for n, v in now.items())
         advice = [f"{lead} {listed} with --set."] if hurdles else []
         if "." in node.type_name:
             advice.append(f"`visiongraph nodes {node.type_name}` explains its parameters.")

@@ -81,7 +81,7 @@ def _results(
     plan: Plan, feed: Feed, workers: int, watch: Watch, caching: Caching | None
 ) -> Generator[Result, None, None]:
     # A live frame that is taken early goes stale while it waits.
-    window = 1 if feed.live else frames_in_flight(workers)
+    window = 1 if feed.live else frames_in_flight(workers, plan.is_sparse)
     reading = caching.running(plan) if caching else nullcontext(feed.read)
     with closing(feed), reading as read, executing(plan, workers) as scheduler:
         if caching:

@@ -11,6 +11,7 @@ from ..io.source import Source
 from ..messages import Frame, Image, TrackNumbering, Tracks
 from ..runtime.plan import FRAME_TAG, Plan, Step, plan_for
 from .census import Census
+from .clipping import clipped
 from .notebook import annotated
 
 
@@ -61,6 +62,7 @@ def plan_results(
     pictures: Link | Source | None = None,
     *,
     live: bool = False,
+    clip: bool = False,
 ) -> tuple[Plan, Census]:
     """A plan whose last step gives each frame's `Result`, which shows itself on `pictures`."""
     if seed < 0:
@@ -74,12 +76,16 @@ def plan_results(
     census.join(plan)
     if caching:
         caching.record(plan)
-    append_results(plan, tapped, pictures)
+    append_results(plan, tapped, pictures, clip=clip)
     return plan, census
 
 
 def append_results(
-    plan: Plan, tapped: Mapping[str, Link], pictures: Link | Source | None = None
+    plan: Plan,
+    tapped: Mapping[str, Link],
+    pictures: Link | Source | None = None,
+    *,
+    clip: bool = False,
 ) -> None:
     numberings = {name: TrackNumbering() for name in plan.graph.outputs}
     kept, source = (pictures, None) if isinstance(pictures, Link) else (None, pictures)
@@ -89,6 +95,8 @@ def append_results(
             name: numbering(value) if isinstance(value, Tracks) else value
             for (name, numbering), value in zip(numberings.items(), values, strict=False)
         }
+        if clip:
+            outputs = {name: clipped(value, frame) for name, value in outputs.items()}
         taps = dict(zip(tapped, values[len(outputs) :], strict=True))
         return (Result(frame, outputs, taps, image or source),)
 

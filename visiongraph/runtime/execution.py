@@ -3,16 +3,21 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
+import numpy as np
+
 from ..errors import NodeError, log
 from ..kernels import Kernel, load_all, postponed
 from .plan import Plan
 from .scheduler import Scheduler
 from .threads import limited_libraries
 
+_LARGEST_REUSED = 30_000_000
+
 
 @contextmanager
 def executing(plan: Plan, workers: int) -> Iterator[Scheduler]:
     """A scheduler whose nodes have started. They finish after its threads have stopped."""
+    _keep_freed_frames()
     with ExitStack() as stack:
         limits = stack.enter_context(ExitStack())
         kernels: dict[Kernel, str] = {}
@@ -27,6 +32,12 @@ def executing(plan: Plan, workers: int) -> Iterator[Scheduler]:
         scheduler = Scheduler(plan.steps, workers)
         stack.callback(scheduler.close)
         yield scheduler
+
+
+def _keep_freed_frames() -> None:
+    """glibc maps each large block anew, which takes longer than to fill a frame, until it has seen
+    a larger one freed. From then on it reuses them."""
+    np.empty(_LARGEST_REUSED, np.uint8)
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """A graph as the scheduler sees it: numbered steps in running order, and wires between them."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -8,10 +8,12 @@ from typing import Any
 import networkx as nx
 
 from ..graph import Graph, Link
+from ..graph.controls import WHEN, controls_of, is_controlled
 from ..messages import Frame
 from ..node.base import create
 from ..node.binding import BoundNode
 from ..node.types import empty_value
+from .controlled import Controlled
 
 ENTRY = 0
 """The step that stands for the input. Its port 0 is the frame tag; the graph's inputs follow."""
@@ -41,6 +43,8 @@ class Step:
     wires: tuple[Wire | None, ...]
     ordered: bool = True
     node: BoundNode | None = None
+    skips: Callable[[Sequence[Any]], bool] | None = None
+    """Tells from the values whether a call will do next to nothing."""
 
 
 @dataclass
@@ -63,6 +67,12 @@ class Plan:
             return Wire(ENTRY, 1 + list(self.graph.inputs).index(link.port), link.delay, initial)
         port = self.graph.output_names(link.node).index(link.port)
         return Wire(self._numbers[link.node], port, link.delay, initial)
+
+    @property
+    def is_sparse(self) -> bool:
+        """Whether some of its nodes run only on some frames."""
+        nodes = (self.graph.nodes[step.name] for step in self.steps if step.node)
+        return any(controls_of(self.graph, node, WHEN) for node in nodes)
 
     def append(self, step: Step) -> Wire:
         """Add a step of the runner's own. Returns the wire from its first output."""
@@ -97,6 +107,11 @@ def plan_for(
         node = create(placed.spec.cls, placed.params)
         node._warnings_given, node._run_is_live = plan.warnings, live
         bound = BoundNode(node, name, seed, folder)
+        if is_controlled(placed):
+            call = Controlled(graph, placed, bound)
+            wires = FRAME_TAG, *map(plan.wire, call.links)
+            plan.append(Step(name, call, wires, call.ordered, bound, call.skips))
+            continue
         wires = tuple(
             plan.wire(placed.links.get(port.name)) if port else FRAME_TAG
             for port in bound.arguments

@@ -102,10 +102,13 @@ class Scheduler:
             else:
                 values = [slots[station.only_slot]]
                 slots[station.only_slot] = None
-            call = station.call
+            call, cost = station.call, None
             if turn == self._total and station.step.node:
                 call, values = station.step.node.flush, []
-            if pool and station.cost > HEAVY_SECONDS:
+            elif pool and station.step.skips and station.step.skips(values):
+                # A skipped frame says nothing about what a real call costs.
+                cost = station.cost
+            if pool and cost is None and station.cost > HEAVY_SECONDS:
                 self._in_pool += 1
                 pool.submit(turn, number, call, values)
                 continue
@@ -117,6 +120,8 @@ class Scheduler:
             else:
                 self._complete(turn, number, result, perf_counter() - started)
                 del result
+                if cost is not None:
+                    station.cost = cost
 
     def _collect(self) -> bool:
         """Wait for one call in the pool. False if there is none worth waiting for."""
@@ -138,7 +143,8 @@ class Scheduler:
     def _complete(self, turn: int, number: int, result: Any, seconds: float) -> None:
         station, frame = self.stations[number], self._frames[turn]
         station.seconds += seconds
-        station.cost = 0.75 * station.cost + 0.25 * seconds if station.turn else seconds
+        known = station.cost < math.inf
+        station.cost = 0.75 * station.cost + 0.25 * seconds if known else seconds
         if number == ENTRY:
             self._reading = False
             if result is None:

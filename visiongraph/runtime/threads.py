@@ -12,6 +12,7 @@ from ..errors import InputError
 
 _MOST_WORKERS = 256
 _MOST_DEFAULT_WORKERS = 4
+_BETWEEN_LOOKS = 8
 
 _lock = threading.Lock()
 _runs = 0
@@ -32,9 +33,12 @@ def worker_count(asked: int | None) -> int:
     return asked or min(cores(), _MOST_DEFAULT_WORKERS)
 
 
-def frames_in_flight(workers: int) -> int:
-    """How many keep the workers busy, besides those that nodes hold back."""
-    return 1 if workers == 1 else 2 * workers
+def frames_in_flight(workers: int, sparse: bool = False) -> int:
+    """How many keep the workers busy, besides those that nodes hold back.
+
+    In a `sparse` graph, the frames up to the next costly one are read while it works on the last.
+    """
+    return 1 if workers == 1 else 2 * workers + _BETWEEN_LOOKS * sparse
 
 
 def library_threads(workers: int) -> int:

@@ -12,6 +12,7 @@ from typing import Any
 
 from ..errors import InputError, NodeError, collecting, node_failure
 from ..graph import Graph, Link
+from ..graph.controls import is_controlled
 from ..messages import Frame
 from ..node.base import create
 from ..node.binding import BoundNode
@@ -117,7 +118,9 @@ class Evaluation:
             # A detector goes on from where an edit stopped it.
             if step.node and not step.ordered and self._kept[step.name].outputs:
                 call = partial(_recalled_or_made, self._kept[step.name], step.call)
-                plan.steps[number] = replace(step, call=call, wires=(FRAME_TAG, *step.wires))
+                plan.steps[number] = replace(
+                    step, call=call, wires=(FRAME_TAG, *step.wires), skips=None
+                )
         for name, own in ports.items():
             plan.append(Step("keep", partial(self._keep, name), (FRAME_TAG, *map(plan.wire, own))))
         append_results(plan, {})
@@ -130,9 +133,9 @@ class Evaluation:
         if not kept.outputs:
             size = size_of(outputs) * self.clip.length
             room = PRESENT_BYTES - sum(other.size for other in self._kept.values())
-            kept.on_demand = self.graph.nodes[name].spec.cls.stateless and size > max(
-                room, _ALWAYS_KEPT_BYTES
-            )
+            node = self.graph.nodes[name]
+            repeatable = node.spec.cls.stateless and not is_controlled(node)
+            kept.on_demand = repeatable and size > max(room, _ALWAYS_KEPT_BYTES)
             kept.size = 0 if kept.on_demand else size
         if not kept.on_demand:
             kept.outputs[frame.index] = outputs

@@ -11,7 +11,9 @@ from ..kernels import before_compiling, helper, kernel
 from ..messages import TrackNumbering
 from ..messages.arrays import Array, freeze
 from ..models import Model, model_file
+from ..node.params import Share
 from ..text import read_text
+from .bars import inside_bars
 from .charts import line_charts
 from .look_ahead import LookAhead, hold_back_param
 from .threads import thread_pool
@@ -22,6 +24,7 @@ __all__ = [
     "Array",
     "LookAhead",
     "Model",
+    "Share",
     "TrackNumbering",
     "before_compiling",
     "csv_text",
@@ -29,6 +32,7 @@ __all__ = [
     "freeze",
     "helper",
     "hold_back_param",
+    "inside_bars",
     "is_due",
     "kernel",
     "line_charts",

@@ -93,6 +93,8 @@ class Cascade(WindowDetector):
         mask: Mask | None = None,
         regions: Detections | Tracks | None = None,
     ) -> Annotated[Detections, Columns("view")]:
+        if self.skips(frame):
+            return Detections.skipped()
         search = self.search(image, frame, mask, regions)
         windows = self._scanner.windows(image.to("grey").pixels, search)
         groups = list(map(grouped, windows, self._neighbours))

@@ -62,6 +62,8 @@ class Edgelets(WindowDetector):
         mask: Mask | None = None,
         regions: Detections | Tracks | None = None,
     ) -> Found:
+        if self.skips(frame):
+            return Found(Detections.skipped(), Detections.skipped())
         raw = self._scanner.responses(
             image.to("grey").pixels, self.search(image, frame, mask, regions)
         )

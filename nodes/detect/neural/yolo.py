@@ -2,22 +2,26 @@
 
 import ast
 import math
+from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from visiongraph import Detections, Image, InputError, Node, Param, geometry
+from visiongraph import Detections, Frame, Image, InputError, Node, Param, geometry
 from visiongraph.toolkit import Array, Model
 
-from ...maths.pictures.resizing import resized_pixels
+from ...maths.assignment import load_assignment
+from ...maths.merging import PAIR_OVERLAP, merged
 from ...models.catalogue import OBJECTS, check_task
 from .candidates import Labelled, labelled, wanted_classes
 from .coco import COCO_CLASSES
 from .onnx_model import open_session, require_model, unexpected
-from .regions import views_of
+from .regions import Placed, View, packed, views_of, whole_view
 
 _STRIDES = (8, 16, 32)
 _PADDING = 114
+_NOTHING = np.empty((0, 4)), np.empty(0), np.empty(0, int)
 _TYPES = {"tensor(float)": np.float32, "tensor(float16)": np.float16}
 _EXPECTED = (
     "one float input [1, 3, height, width], and one output, either [1, cells, 5 + classes] "
@@ -37,7 +41,8 @@ class Yolo(Node):
 
     The layout is told from the output's shape. Class names come from `names`, from the file's
     metadata, or for 80 classes from COCO. With `regions`, it looks at each of those boxes in place
-    of the whole picture, and leaves out what a region's edge cuts through.
+    of the whole picture, and leaves out what a region's edge cuts through. Regions that fit side by
+    side on the model's input, or beside the whole picture, share one run of it.
     """
 
     stateless = True
@@ -52,7 +57,10 @@ class Yolo(Node):
         0.5, ge=0, le=1, doc="Most overlap of two boxes of one class. Higher keeps more in a crowd."
     )
     max_size: float = Param(
-        math.inf, gt=0, doc="Most height of a box, as a share of its region's or the picture's."
+        math.inf, gt=0, doc="Most height of a box, as a share of its region's longer side."
+    )
+    whole: bool = Param(
+        False, doc="True looks at the whole picture as well as at `regions`, and merges the boxes."
     )
     input_side: int = Param(
         640,
@@ -65,6 +73,7 @@ class Yolo(Node):
         check_task(self.model, OBJECTS)
 
     def start(self) -> None:
+        load_assignment()
         path = require_model(self.model, "YOLOX, YOLOv8 or YOLO11", "yolox-nano")
         session = self._session = open_session(path, self.model)
         inputs = session.get_inputs()
@@ -111,27 +120,37 @@ class Yolo(Node):
         outputs: list[Array] = self._session.run(None, {self._input: batch})
         return outputs
 
-    def process(self, image: Image, regions: Detections | None = None) -> Labelled:
-        found = [(np.empty((0, 4)), np.empty(0), np.empty(0, int))]
-        for view in views_of(image, regions):
-            boxes, scores, classes = self._candidates(view.pixels)
-            heights = boxes[:, 3] - boxes[:, 1]
-            rows = view.whole(boxes) & (heights <= self.max_size * len(view.pixels))
-            found.append((boxes[rows] + view.corner * 2, scores[rows], classes[rows]))
+    def process(
+        self, image: Image, regions: Detections | None = None, frame: Frame | None = None
+    ) -> Labelled:
+        whole = [whole_view(image, frame)] if regions is None or self.whole else []
+        views = [*whole, *(() if regions is None else views_of(image, regions, frame))]
+        found: list[list[tuple[Array, Array, Array]]] = [[_NOTHING], [_NOTHING]]
+        for places in packed(views, (self._width, self._height)):
+            for view, boxes, scores, classes in self._candidates(places):
+                is_whole = bool(whole) and view is whole[0]
+                most = math.inf if is_whole and regions is not None else self.max_size
+                rows = view.whole(boxes) & (boxes[:, 3] - boxes[:, 1] <= most * max(view.size))
+                found[not is_whole].append(
+                    (boxes[rows] + view.corner * 2, scores[rows], classes[rows])
+                )
+        first, more = (self._labelled(image, own) for own in found)
+        return merged(first, more, PAIR_OVERLAP, self.max_overlap)
+
+    def _labelled(self, image: Image, found: list[tuple[Array, Array, Array]]) -> Detections:
         boxes, scores, classes = map(np.concatenate, zip(*found, strict=True))
         return labelled(image, boxes, scores, classes, self._names, self.max_overlap)
 
-    def _candidates(self, pixels: Array) -> tuple[Array, Array, Array]:
-        """The boxes in these pixels, with their scores and classes."""
-        size = pixels.shape[1::-1]
-        factor = min(self._width / size[0], self._height / size[1])
-        width, height = (max(round(side * factor), 1) for side in size)
+    def _candidates(self, places: list[Placed]) -> Iterator[tuple[View, Array, Array, Array]]:
+        """From one run of the model: each view's boxes in its own pixels, scores and classes."""
         # Each family is padded and scaled as it was in training.
-        left, top = (
-            (0, 0) if self._is_yolox else ((self._width - width) // 2, (self._height - height) // 2)
-        )
+        if len(places) == 1 and not self._is_yolox:
+            width, height = places[0].size
+            corner = (self._width - width) // 2, (self._height - height) // 2
+            places = [replace(places[0], corner=corner)]
         canvas = np.full((self._height, self._width, 3), _PADDING, np.uint8)
-        canvas[top : top + height, left : left + width] = resized_pixels(pixels, (width, height))
+        for place in places:
+            place.paint(canvas)
         if self._is_yolox:
             rows = self._infer(canvas)[0][0]
             scores = rows[:, 4:5] * rows[:, 5 + self._wanted]
@@ -143,6 +162,7 @@ class Yolo(Node):
         if self._is_yolox:
             cell, stride = self._cells[found, :2], self._cells[found, 2:]
             boxes = np.hstack([boxes[:, :2] + cell, np.exp(boxes[:, 2:].clip(max=20))]) * stride
-        back = np.tile(np.divide(size, (width, height)), 2)
-        boxes = (geometry.from_cxcywh(boxes) - (left, top, left, top)) * back
-        return boxes, scores.max(axis=1), self._wanted[scores.argmax(axis=1)]
+        boxes, classes = geometry.from_cxcywh(boxes), self._wanted[scores.argmax(axis=1)]
+        for place in places:
+            own = place.holds(boxes) | (len(places) == 1)
+            yield place.view, place.to_view(boxes[own]), scores[own].max(axis=1), classes[own]

@@ -5,12 +5,13 @@ from typing import Annotated, Any
 import cv2
 import numpy as np
 
-from visiongraph import Columns, Detections, Image, Node, Param, geometry
-from visiongraph.toolkit import Model
+from visiongraph import Columns, Detections, Frame, Image, Node, Param, geometry
+from visiongraph.toolkit import Array, Model
 
-from ...maths.pictures.resizing import resized
+from ...maths.overlap import suppress
 from ...models.catalogue import FACES, check_task
 from .onnx_model import open_session, require_model, unexpected
+from .regions import Placed, in_a_row, views_of, whole_view
 
 _OUTPUTS = {f"{kind}_{stride}" for kind in ("cls", "obj", "bbox", "kps") for stride in (8, 16, 32)}
 _ERRORS_ONLY = 2
@@ -23,6 +24,7 @@ class Yunet(Node):
     """Detect faces with a YuNet model.
 
     `landmarks` holds five points: the eyes, the tip of the nose and the corners of the mouth.
+    With `regions`, it looks only at those boxes, at the scale that the whole picture would have.
     """
 
     model: Model | None = Param(None, doc="An .onnx file, or the name `yunet`.")
@@ -30,6 +32,9 @@ class Yunet(Node):
     max_overlap: float = Param(0.3, ge=0, le=1, doc="Most overlap of two faces. Higher keeps more.")
     short_side: int = Param(
         720, ge=32, le=8192, doc="Larger pictures are shrunk to this. Higher finds smaller faces."
+    )
+    max_zoom: float = Param(
+        1.0, ge=1, le=8, doc="Most that a smaller one is enlarged. Higher finds smaller faces."
     )
 
     def check_params(self) -> None:
@@ -53,13 +58,35 @@ class Yunet(Node):
         finally:
             log.setLogLevel(level)
 
-    def process(self, image: Image) -> Annotated[Detections, Columns("landmarks")]:
-        small = resized(image, min(self.short_side, *image.size)).to("bgr")
-        self._detector.setInputSize(small.size)
-        _, found = self._detector.detect(small.pixels)
+    def process(
+        self, image: Image, regions: Detections | None = None, frame: Frame | None = None
+    ) -> Annotated[Detections, Columns("landmarks")]:
+        whole = whole_view(image, frame)
+        factor = min(self.short_side / min(whole.size), self.max_zoom)
+        views = [whole] if regions is None else list(views_of(image, regions, frame))
+        places = in_a_row(views, factor)
+        faces = self._faces(places) if places else np.empty((0, 15))
+        boxes, points = geometry.from_xywh(faces[:, :4]), faces[:, 4:14].reshape(-1, 5, 2)
+        kept = np.zeros(len(faces), bool)
+        for place, own in [(place, place.holds(boxes) | (len(places) == 1)) for place in places]:
+            inside, corner = place.to_view(boxes[own]), place.view.corner
+            kept[own], boxes[own] = place.view.whole(inside), inside + corner * 2
+            points[own] = (points[own] - place.corner) * np.divide(
+                place.view.size, place.size
+            ) + corner
+        found = Detections(image.to_input(boxes), faces[:, 14], landmarks=points / image.scale)[
+            kept
+        ]
+        if len(places) < 2:
+            return found
+        return found[suppress(found.boxes, found.scores, found.classes, self.max_overlap)]
+
+    def _faces(self, places: list[Placed]) -> Array:
+        width, height = (max(p.corner[i] + p.size[i] for p in places) for i in (0, 1))
+        canvas = np.zeros((height, width, 3), np.uint8)
+        for place in places:
+            place.paint(canvas)
+        self._detector.setInputSize((width, height))
+        _, found = self._detector.detect(canvas)
         faces = np.empty((0, 15)) if found is None else found.astype(float)
-        faces = faces[np.isfinite(faces).all(axis=1) & (faces[:, 2:4] > 0).all(axis=1)]
-        boxes = small.to_input(geometry.from_xywh(faces[:, :4]))
-        return Detections(
-            boxes, faces[:, 14], landmarks=faces[:, 4:14].reshape(-1, 5, 2) / small.scale
-        )
+        return np.asarray(faces[np.isfinite(faces).all(axis=1) & (faces[:, 2:4] > 0).all(axis=1)])

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from visiongraph import Image, Node, Param, ProbabilityMap
+from visiongraph import Frame, Image, Node, Param, ProbabilityMap
+from visiongraph.toolkit import inside_bars
 
 from ..search import check_sizes
 from .attributes import codes_of
@@ -37,6 +38,7 @@ class Wavelets(Node):
         score_windows.load()
         self._model = read_face_model(self.model)
 
-    def process(self, image: Image) -> ProbabilityMap:
-        heights = self.min_size * image.size[1], self.max_size * image.size[1]
+    def process(self, image: Image, frame: Frame | None = None) -> ProbabilityMap:
+        height = len(image.pixels[inside_bars(image, frame)])
+        heights = self.min_size * height, self.max_size * height
         return FaceMap(image, self._model, heights)

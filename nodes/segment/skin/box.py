@@ -23,6 +23,9 @@ class SkinBox(AdaptiveSkin):
     def start(self) -> None:
         self._limits = self.first_limits()
 
+    def after_cut(self) -> None:
+        self._limits = self.first_limits()
+
     def process(
         self, image: Image, mask: Mask | None = None, faces: Detections | None = None
     ) -> Mask:

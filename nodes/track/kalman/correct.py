@@ -1,9 +1,13 @@
 """The correction step as a node."""
 
-from visiongraph import Detections, Matches, Tracks
+from typing import Annotated
+
+from visiongraph import Columns, Detections, Matches, Tracks
 
 from ...maths.box_correction import BoxCorrection
-from ...maths.box_state import KalmanTracks
+from ...maths.box_state import AGILITY, KalmanTracks
+
+_OWN = Columns(AGILITY, internal=True)
 
 
 class KalmanCorrect(BoxCorrection):
@@ -11,5 +15,7 @@ class KalmanCorrect(BoxCorrection):
 
     stateless = True
 
-    def process(self, tracks: KalmanTracks, detections: Detections, matches: Matches) -> Tracks:
+    def process(
+        self, tracks: KalmanTracks, detections: Detections, matches: Matches
+    ) -> Annotated[Tracks, _OWN]:
         return self.corrected(tracks, detections, matches)

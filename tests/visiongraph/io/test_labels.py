@@ -219,7 +219,7 @@ def name(tracks: Tracks) -> Tracks:
 
 
 def test_csv_and_json_lines_hold_the_same_tracks_with_times(cli):
-    file_with("".join(f"{frame},-1,{frame},1,20,50,0.95\n" for frame in range(1, 5)))
+    file_with("".join(f"{frame},-1,{frame},1,20,50,0.95\n" for frame in range(2, 5)))
     Path("name.py").write_text(NAMING)
     Path("g.yaml").write_text(
         "extends: track-detections\nimports: [./name.py]\noutputs: {tracks: name}\n"

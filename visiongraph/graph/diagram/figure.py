@@ -17,6 +17,7 @@ ROLE_COLOURS = {
     "manage": "#fecdd3",
     "refine": "#f5d0fe",
     "analyse": "#ddd6fe",
+    "schedule": "#fef9c3",
 }
 OTHER_COLOUR = "#e2e8f0"
 FEEDBACK_COLOUR = "#be123c"

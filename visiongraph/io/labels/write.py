@@ -59,7 +59,8 @@ def _records(table: Boxes, hidden: Collection[str]) -> tuple[list[str], list[dic
 
 def jsonl_rows(frame: Frame, table: Boxes, hidden: Collection[str]) -> str:
     """One line for the frame, also when it is empty."""
-    kind, records = type(table).__name__.lower(), _records(table, hidden)[1]
+    kind = "tracks" if isinstance(table, Tracks) else "detections"
+    records = _records(table, hidden)[1]
     return (
         json.dumps({"frame": frame.index + 1, "time": round(frame.time, 6), kind: records}) + "\n"
     )

@@ -1,0 +1,55 @@
+"""Where one shot ends and the next begins."""
+
+from collections import deque
+from itertools import pairwise
+
+from visiongraph import Frame, Image, Node, Param
+from visiongraph.toolkit import inside_bars
+
+from ..maths.pictures.likeness import Thumbnail, likeness
+
+# A cut is less alike than each of the last few steps by this much.
+_STEPS, _SUDDEN = 3, 0.25
+# Glare or blur can bring the likeness down to this, but hardly lower.
+_EXCUSED = 0.38
+_GLARE, _BLUR = 0.15, 2.0
+
+
+class Cuts(Node):
+    """Give true on the first frame of each new shot, for a graph's `cuts`.
+
+    It compares the detail in small copies of two frames, at the shift that suits them best, so a
+    flash or a fast pan is no cut. A black or white frame is passed over. It does not find a slow
+    dissolve, or a jump in time before an unmoved camera.
+    """
+
+    max_likeness: float = Param(
+        0.6, ge=0, le=1, doc="Of the frames on both sides of a cut. Higher finds more; 0 none."
+    )
+
+    def start(self) -> None:
+        self._recent = deque[Thumbnail](maxlen=_STEPS + 1)
+
+    def process(self, image: Image | None = None, frame: Frame | None = None) -> bool:
+        if image is None or not self.max_likeness:
+            return False
+        pixels = (image if image.space == "grey" else image.to("bgr")).pixels
+        now, recent = Thumbnail.of(pixels[inside_bars(image, frame)]), self._recent
+        if now.is_blank:
+            return False
+        is_cut = bool(recent) and self._is_cut(recent[-1], now)
+        if is_cut:
+            recent.clear()
+        recent.append(now)
+        return is_cut
+
+    def _is_cut(self, before: Thumbnail, now: Thumbnail) -> bool:
+        alike = likeness(before, now, self.max_likeness)
+        if alike >= self.max_likeness:
+            return False
+        glare = abs(now.blown_out - before.blown_out) > _GLARE
+        blur = max(now.grain / before.grain, before.grain / now.grain) > _BLUR
+        if alike >= _EXCUSED and (glare or blur):
+            return False
+        usual = alike + _SUDDEN
+        return all(likeness(*pair, usual) >= usual for pair in pairwise(self._recent))

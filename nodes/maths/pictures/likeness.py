@@ -1,0 +1,100 @@
+"""Whether two frames show one scene, whatever the light and the camera did in between."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from visiongraph.toolkit import Array
+
+_SIZE, _SAMPLES = (64, 48), 2
+_BLOCK, _SLACK = 12, 2
+# In grey levels: a block with less contrast tells nothing, nor does a blown-out pixel.
+_FLAT, _BLOWN_OUT = 3.0, 250
+_FEWEST_BLOCKS = 3
+# The views that a pan leaves in common are at least this share of the width and of the height.
+_LEAST_COMMON = 0.45
+
+
+@dataclass
+class Thumbnail:
+    grey: Array
+    sampled: Array
+    """The same, larger and sharper."""
+
+    @classmethod
+    def of(cls, pixels: Array) -> "Thumbnail":
+        # Averaging a few samples takes a small part of the time that all pixels would.
+        size = _SAMPLES * _SIZE[0], _SAMPLES * _SIZE[1]
+        sampled = cv2.resize(pixels, size, interpolation=cv2.INTER_NEAREST)
+        grey = cv2.cvtColor(sampled, cv2.COLOR_BGR2GRAY) if sampled.ndim == 3 else sampled
+        return cls(cv2.resize(grey, _SIZE, interpolation=cv2.INTER_AREA).astype(np.float32), grey)
+
+    @cached_property
+    def blown_out(self) -> float:
+        """The share of it that is white."""
+        return np.count_nonzero(self.grey > _BLOWN_OUT) / self.grey.size
+
+    @cached_property
+    def grain(self) -> float:
+        """How much sharper it is across than down. A pan blurs it in one direction only."""
+        across, down = (abs(np.diff(self.sampled.astype(np.int16), axis=a)).mean() for a in (1, 0))
+        return float((across + 0.1) / (down + 0.1))
+
+    @cached_property
+    def is_blank(self) -> bool:
+        """Black, white or otherwise too plain to be told from anything."""
+        deviation = cv2.meanStdDev(self.grey)[1].item()
+        return bool(deviation < _FLAT or self.blown_out > 0.85)
+
+    @cached_property
+    def detail(self) -> Array:
+        """Without the broad shades, which many scenes share."""
+        return np.asarray(self.grey - cv2.blur(self.grey, (9, 9)))
+
+
+def likeness(before: Thumbnail, after: Thumbnail, enough: float) -> float:
+    """Up to 1: how well the two correlate as they are, or else their parts after the best shift."""
+    whole = cv2.matchTemplate(before.detail, after.detail, cv2.TM_CCOEFF_NORMED).item()
+    if whole >= enough:
+        return float(whole)
+    shifts = {(0, 0), _best_shift(before.detail, after.detail)}
+    return max(_by_blocks(before, after, shift) for shift in shifts)
+
+
+def _best_shift(before: Array, after: Array) -> tuple[int, int]:
+    """Across and down, by the correlation over what the two then have in common."""
+    across, down = (round((1 - _LEAST_COMMON) * side) for side in _SIZE)
+
+    def sums(first: Array, second: Array) -> Array:
+        padded = cv2.copyMakeBorder(first, down, down, across, across, cv2.BORDER_CONSTANT)
+        return cv2.matchTemplate(padded, second, cv2.TM_CCORR)
+
+    ones = np.ones_like(before)
+    energy = np.sqrt((sums(after**2, ones) * sums(ones, before**2)).clip(1))
+    # A small overlap agrees by chance more easily.
+    agreement = sums(after, before) / energy * np.sqrt(sums(ones, ones).clip(0))
+    x, y = cv2.minMaxLoc(agreement)[3]
+    return x - across, y - down
+
+
+def _by_blocks(before: Thumbnail, after: Thumbnail, shift: tuple[int, int]) -> float:
+    spans = [
+        range(max(-by, 0) + _SLACK, side - max(by, 0) - _SLACK - _BLOCK + 1, _BLOCK * 2 // 3)
+        for by, side in zip(shift, _SIZE, strict=True)
+    ]
+    scores = []
+    for x in spans[0]:
+        for y in spans[1]:
+            left, top, side = x + shift[0] - _SLACK, y + shift[1] - _SLACK, _BLOCK + 2 * _SLACK
+            here, there = (
+                np.s_[y : y + _BLOCK, x : x + _BLOCK],
+                np.s_[top : top + side, left : left + side],
+            )
+            if min(before.grey[here].std(), after.grey[there].std()) >= _FLAT:
+                found = cv2.matchTemplate(
+                    after.detail[there], before.detail[here], cv2.TM_CCOEFF_NORMED
+                )
+                scores.append(found.max())
+    return float(np.quantile(scores, 0.6)) if len(scores) >= _FEWEST_BLOCKS else 0.0

@@ -1,0 +1,83 @@
+"""Where a detector should look more closely."""
+
+import numpy as np
+
+from visiongraph import Detections, Frame, Image, Node, Param, Status, Tracks, geometry
+from visiongraph.toolkit import Array, inside_bars
+
+# A box needs this share of its height as room on each side, to be found whole after it has moved.
+_ROOM = 0.2
+# Regions lie on a grid of this many steps to their shorter side, so that they do not jitter.
+_STEPS = 8
+
+
+def covering(boxes: Array, weights: Array, size: Array, view: Array, most: int) -> Array:
+    """Windows of this size inside the view, each around as much as it can of what is left."""
+    step = size.min() / _STEPS
+    windows: list[list[float]] = []
+    while len(boxes) and len(windows) < most:
+        # A best window can be pushed until it touches a box on its left and one above.
+        corners = np.stack(np.meshgrid(boxes[:, 0], boxes[:, 1]), axis=-1).reshape(-1, 1, 2)
+        inside = ((boxes[:, :2] >= corners) & (boxes[:, 2:] <= corners + size)).all(axis=2)
+        held = inside[(inside @ weights).argmax()]
+        if not held.any():
+            break
+        middle = (boxes[held, :2].min(axis=0) + boxes[held, 2:].max(axis=0)) / 2
+        corner = (step * np.rint((middle - size / 2) / step)).clip(view[:2], view[2:] - size)
+        windows.append([*corner, *(corner + size)])
+        boxes, weights = boxes[~held], weights[~held]
+    return np.reshape(windows, (-1, 4))
+
+
+class CloserLooks(Node):
+    """Give the regions in which small things are, as the `regions` of a detector.
+
+    Those are the small tracks, and any small `hints`, such as the weak detections of the last look.
+    Lengths are shares of the picture's longer side. The default region is a strip that just fills
+    what a 16:9 picture leaves free of a square input.
+    """
+
+    stateless = True
+
+    max_height: float = Param(
+        0.12, ge=0, le=1, doc="Of a box that counts as small. Higher looks at more, slower."
+    )
+    size: tuple[float, float] = Param(
+        (0.5625, 0.232), doc="A region's length along the longer side, and along the shorter."
+    )
+    max_count: int = Param(3, ge=0, le=100, doc="Most regions. Higher is slower in a crowd.")
+    min_pixels: int = Param(
+        0, ge=0, doc="A picture whose longer side has fewer gets none, having no more to show."
+    )
+    min_score: float = Param(0.25, doc="Of a hint. Higher follows up fewer.")
+
+    def check_params(self) -> None:
+        if not all(0 < side <= 1 for side in self.size):
+            raise ValueError(f"size needs two shares above 0, and up to 1; got {list(self.size)}")
+
+    def process(
+        self, image: Image, tracks: Tracks, frame: Frame, hints: Detections | None = None
+    ) -> Detections:
+        rows, columns = inside_bars(image, frame)
+        view = np.array([columns.start, rows.start, columns.stop, rows.stop], float)
+        sides = view[2:] - view[:2]
+        if sides.max() < self.min_pixels:
+            return Detections.empty()
+        boxes, weights = tracks.boxes, np.where(tracks.status == Status.LOST, 0.3, 1.0)
+        if hints:
+            new = (geometry.iou(hints.boxes, boxes) < 0.3).all(axis=1)
+            hints = hints[new & (hints.scores >= self.min_score)]
+            boxes, weights = np.vstack([boxes, hints.boxes]), np.append(weights, hints.scores)
+        boxes = image.from_input(boxes)
+        heights = geometry.sizes(boxes)[:, 1:]
+        small = np.flatnonzero(heights < self.max_height * sides.max())
+        small = small[np.argsort(-weights[small], kind="stable")][:40]
+        boxes = (boxes + _ROOM * heights * (-1, -1, 1, 1))[small].clip(
+            np.tile(view[:2], 2), np.tile(view[2:], 2)
+        )
+        size = np.minimum(
+            sides.max() * np.array(self.size)[:: 1 if sides[0] >= sides[1] else -1], sides
+        )
+        return Detections(
+            image.to_input(covering(boxes, weights[small], size, view, self.max_count))
+        )

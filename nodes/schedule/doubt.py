@@ -1,0 +1,27 @@
+"""When the tracks need the detector."""
+
+import numpy as np
+
+from visiongraph import Node, Param, Status, Tracks, geometry
+
+
+class Doubt(Node):
+    """Give true while a track is new, or so fast that the next look may not know it again.
+
+    It is meant for the `sooner` of `schedule.every`, and takes the manager's tracks of the frame
+    before. It needs a Kalman filter to tell the speed.
+    """
+
+    stateless = True
+
+    max_speed: float = Param(
+        2.5, gt=0, doc="In the box's own widths and heights a second. Higher doubts less."
+    )
+
+    def process(self, tracks: Tracks) -> bool:
+        if Status.TENTATIVE in tracks.status.tolist():
+            return True
+        if "kalman_mean" not in tracks:
+            return False
+        fast = abs(tracks["kalman_mean"][:, 4:6]) > self.max_speed * geometry.sizes(tracks.boxes)
+        return bool(np.any(fast[tracks.status == Status.CONFIRMED.value]))

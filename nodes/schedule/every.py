@@ -1,0 +1,40 @@
+"""Running by the clock."""
+
+import math
+
+from visiongraph import Frame, Node, Param
+
+# The frame nearest to the due time is taken. Round rates would fall exactly on a half.
+_NEAREST = 0.45
+# So many early turns can be saved up.
+_MOST_SAVED = 3
+
+
+class Every(Node):
+    """Give true so many times in a second of the footage, for another node's `when`.
+
+    It is also true on the first frame and after a cut. While `sooner` is true it waits only half as
+    long, as far as `extra` allows.
+    """
+
+    rate: float = Param(5.0, gt=0, doc="Times a second; .inf is every frame. Higher is slower.")
+    extra: float = Param(
+        0.25, ge=0, le=1, doc="Most that `sooner` may add to the rate, as a share of it."
+    )
+
+    def start(self) -> None:
+        self._last, self._saved = -math.inf, float(_MOST_SAVED)
+
+    def after_cut(self) -> None:
+        self._last = -math.inf
+
+    def process(self, frame: Frame, sooner: bool | None = None) -> bool:
+        periods = (frame.time - self._last + _NEAREST * frame.dt) * self.rate
+        if periods >= 1:
+            self._saved = min(self._saved + 2 * self.extra / max(1 - self.extra, 1e-9), _MOST_SAVED)
+        elif sooner and self.extra and periods >= 0.5 and self._saved >= 1:
+            self._saved -= 1
+        else:
+            return False
+        self._last = frame.time
+        return True

@@ -1,0 +1,71 @@
+"""Times for a video's frames that always advance, whatever its timestamps do."""
+
+import math
+from collections import deque
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import TypeVar
+
+T = TypeVar("T")
+
+_GAP_SECONDS, _GAP_FRAMES = 1.0, 8
+# As in FFmpeg: in a broadcast format, a longer step is a new clock and no pause.
+_NEW_CLOCK_SECONDS = 10.0
+# A step of so many periods is in doubt until so many further frames have borne it out.
+_LEAP_FRAMES, _WITNESSES = 2.5, 6
+
+
+class Clock:
+    def __init__(self, period: float, restarts: bool) -> None:
+        self._period = period
+        self._longest = max(_NEW_CLOCK_SECONDS, _GAP_FRAMES * period) if restarts else math.inf
+        self._last: float | None = None
+        self._offset: float | None = None
+        self._offset_before: float | None = None
+        self.gap: tuple[float, float] | None = None
+        """The first long one."""
+        self.stray: float | None = None
+        """The time of the first frame whose stamp was out of line with those on both sides."""
+
+    def timed(self, stamped: Iterable[tuple[float | None, T]]) -> Iterator[tuple[float, T]]:
+        """Each value with its time from 0, in place of its stamp."""
+        coming, ahead = iter(stamped), deque[tuple[float | None, T]]()
+        while item := ahead.popleft() if ahead else next(coming, None):
+            stamp, value = item
+            if stamp is not None and self._step(stamp, self._offset) > _LEAP_FRAMES * self._period:
+                ahead.extend(islice(coming, _WITNESSES - len(ahead)))
+                later = (other for other, _ in ahead if other is not None and other < stamp)
+                if any(self._step(other, self._offset) > 0 for other in later):
+                    stamp = None
+                    self.stray = self.stray or (self._last or 0) + self._period
+            yield self.tick(stamp), value
+
+    def tick(self, stamp: float | None) -> float:
+        last = self._last
+        time = 0.0 if last is None else last + self._period
+        if stamp is not None:
+            leap = _LEAP_FRAMES * self._period
+            if (
+                0
+                < self._step(stamp, self._offset_before)
+                < leap
+                < abs(self._step(stamp, self._offset))
+            ):
+                # The stamps are back on the clock that they had left.
+                self._offset, self._offset_before = self._offset_before, None
+                self.stray = self.stray or last
+            step = self._step(stamp, self._offset)
+            if last is not None and self._offset is not None and 0 < step < self._longest:
+                time = stamp - self._offset
+                if not self.gap and step > max(_GAP_SECONDS, _GAP_FRAMES * self._period):
+                    self.gap = last, time
+            else:
+                self._offset_before = (
+                    self._offset if self._offset_before is None else self._offset_before
+                )
+                self._offset = stamp - time
+        self._last = time
+        return time
+
+    def _step(self, stamp: float, offset: float | None) -> float:
+        return math.nan if offset is None or self._last is None else stamp - offset - self._last
