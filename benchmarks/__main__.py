@@ -13,7 +13,7 @@ from visiongraph.runtime.threads import cores
 from .accuracy import detectors, mixing, motion, ordinary, recommended, tracking
 from .papers import critical_size, flow, foreground, girondel, karlsson, skin, verma, wu_nevatia
 from .robustness import growth, soak
-from .speed import cascade, experiments, face_speed, first_run, framework, looking
+from .speed import cascade, experiments, face_speed, first_run, framework, looking, sparse
 from .support.common import DATA, publish
 from .support.datasets import FACES, PEOPLE, score_table
 
@@ -22,6 +22,8 @@ BENCHMARKS = {
     "motion-speed": motion.speed,
     "motion-accuracy": motion.accuracy,
     "trackers-accuracy": tracking.accuracy,
+    "trackers-held-out": tracking.held_out,
+    "trackers-every-fifth": tracking.every_fifth,
     "trackers-speed": tracking.speed,
     "detectors": detectors.accuracy,
     "cascade": cascade.table,
@@ -72,6 +74,8 @@ BENCHMARKS = {
     "ordinary-people": lambda: ordinary.table("person", "track-people", "people"),
     "ordinary-faces": lambda: ordinary.table("face", "track-faces", "faces"),
     "ordinary-papers": ordinary.papers,
+    "sparse": sparse.table,
+    "overlay": sparse.overlay,
     "first-run": first_run.table,
     "recommended-speed": recommended.speed,
     "counting": recommended.counting,

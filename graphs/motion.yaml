@@ -3,7 +3,7 @@ inputs: {image: Image}
 params: {min_area: 140}  # in pixels of the working size, whose shorter side is 288
 nodes:
   # At a cut, the tracks end and what was learned of the scene is forgotten.
-  is_cut: {type: image.cuts, inputs: {image: image}}
+  is_cut:  {type: image.cuts, inputs: {image: image}}
   small:   {type: image.resize, inputs: {image: image}}
   colour:  {type: image.colour, inputs: {image: small}, params: {space: ycrcb}}
   # Marks what differs from the learned background. `clean` removes specks and closes holes.

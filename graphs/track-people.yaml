@@ -55,7 +55,7 @@ nodes:
   likeness:
     type: associate.affinity
     inputs: {tracks: predict, detections: detections}
-    params: {position: 0.35, size: 0.45, colour: 6, min_affinity: 0.08}
+    params: {position: 0.35, size: 0.45, colour: 6, min_affinity: 0.04}
     when: look
   sure_pairs:
     type: associate.only

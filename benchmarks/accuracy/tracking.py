@@ -1,7 +1,9 @@
 """The trackers for given detections, beside those of the `trackers` package."""
 
-from collections import deque
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import chain, islice
+from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -10,11 +12,17 @@ import numpy as np
 
 import visiongraph
 from visiongraph import Tracks
+from visiongraph.errors import muted
+from visiongraph.graph import build_graph
+from visiongraph.io.detections_in import DetectionsFile
 from visiongraph.io.labels import read_tracks
 from visiongraph.io.sequence import read_info, write_info
+from visiongraph.jobs.job import Job, Options
+from visiongraph.runtime.threads import cores
 
-from ..support.common import Table, in_turns, peer
+from ..support.common import Table, in_turns, peer, seconds_of
 from ..support.datasets import DETECTION_GRAPHS, DETECTION_SETS, Clip, headline, pooled
+from ..support.disturbances import DISTURBANCES, EVERY_FIFTH, Disturbance, disturbed
 
 PEERS = {
     "SORT": "SORTTracker",
@@ -25,25 +33,89 @@ PEERS = {
 }
 
 
-def _run_peer(name: str, clip: Clip, result: Path) -> float:
-    frames, fps = clip.frames, read_info(clip.folder).fps
-    arguments = PEERS[name], clip.source, fps, frames.start, frames.stop, result
-    return float(peer("their_trackers.py", *arguments))
+# The defaults were chosen on the other sequences. A scene that two sets show is on one side.
+HELD_OUT = {"ADL-Rundle-6", "ETH-Bahnhof", "PETS09-S2L1", "MOT17-04", "MOT17-09"}
+_ONLINE, _SMOOTH = DETECTION_GRAPHS[2:]
 
 
-def peer_tracks(name: str, clip: Clip) -> dict[int, Tracks]:
+def _run_peer(name: str, clips: list[Clip], folder: Path) -> list[list[float]]:
+    """For each clip, the seconds without and with the files. Its tracks go to `folder`."""
+    arguments = [
+        (
+            PEERS[name],
+            c.source,
+            read_info(c.folder).fps,
+            c.frames.start,
+            c.frames.stop,
+            folder / str(n),
+        )
+        for n, c in enumerate(clips)
+    ]
+    return list(peer("their_trackers.py", *chain(*arguments)))
+
+
+def peer_tracks(name: str, clips: list[Clip]) -> dict[Clip, dict[int, Tracks]]:
     with TemporaryDirectory() as scratch:
-        _run_peer(name, clip, Path(scratch, "tracks.txt"))
-        return read_tracks(Path(scratch, "tracks.txt"))
+        _run_peer(name, clips, Path(scratch))
+        return {clip: read_tracks(Path(scratch, str(n))) for n, clip in enumerate(clips)}
+
+
+def scores(tracker: str, clips: list[Clip]) -> dict[str, Any]:
+    """Of a peer or a graph."""
+    if tracker in PEERS:
+        return pooled(peer_tracks(tracker, clips))
+    graph = visiongraph.load(tracker)
+    with muted():
+        return pooled({clip: clip.tracks(graph, workers=1) for clip in clips})
 
 
 def accuracy() -> Table:
-    runners: dict[str, Any] = {name: partial(peer_tracks, name) for name in PEERS}
-    runners |= {f"`{g}`": partial(Clip.tracks, graph=visiongraph.load(g)) for g in DETECTION_GRAPHS}
     rows: Table = [("HOTA / MOTA / IDF1", *DETECTION_SETS)]
-    for name, run in runners.items():
-        scores = (pooled({clip: run(clip) for clip in clips}) for clips in DETECTION_SETS.values())
-        rows.append((name, *map(headline, scores)))
+    for name in (*PEERS, *DETECTION_GRAPHS):
+        own = (headline(scores(name, clips)) for clips in DETECTION_SETS.values())
+        rows.append((name if name in PEERS else f"`{name}`", *own))
+    return rows
+
+
+def _hotas(clips: list[Clip], disturbance: Disturbance, trackers: list[str]) -> list[float]:
+    with TemporaryDirectory() as scratch:
+        copies = [disturbed(c, disturbance, Path(scratch, c.folder.name)) for c in clips]
+        return [scores(name, copies)["HOTA"] for name in trackers]
+
+
+def _comparison(clips: list[Clip], disturbance: Disturbance) -> str:
+    online, smooth, *peers = _hotas(clips, disturbance, [_ONLINE, _SMOOTH, *PEERS])
+    return f"{online:.1f} / {smooth:.1f} / {max(peers):.1f}"
+
+
+def _side(clips: list[Clip], is_held_out: bool) -> list[Clip]:
+    return [clip for clip in clips if (clip.folder.name in HELD_OUT) == is_held_out]
+
+
+def held_out() -> Table:
+    """Each disturbance on the sequences that were held out, and none on the others."""
+    cases = {name: (True, disturbance) for name, disturbance in DISTURBANCES.items()}
+    cases["Chosen on, undisturbed"] = False, DISTURBANCES["Undisturbed"]
+    jobs = [
+        (_side(clips, side), disturbance)
+        for side, disturbance in cases.values()
+        for clips in DETECTION_SETS.values()
+    ]
+    with ProcessPoolExecutor(cores(), get_context("spawn")) as pool:
+        cells = pool.map(_comparison, *zip(*jobs, strict=True))
+        rows = [(name, *islice(cells, len(DETECTION_SETS))) for name in cases]
+    return [("HOTA: ours / `-smooth` / best peer", *DETECTION_SETS), *rows]
+
+
+def every_fifth() -> Table:
+    rows: Table = [("HOTA of `-smooth`", "Every frame", "Every fifth", "Kept")]
+    for name, clips in DETECTION_SETS.items():
+        fast = [clip for clip in clips if (read_info(clip.folder).fps or 0) >= 25]
+        whole, sparse = (
+            _hotas(fast, change, [_SMOOTH])[0]
+            for change in (DISTURBANCES["Undisturbed"], EVERY_FIFTH)
+        )
+        rows.append((name, f"{whole:.1f}", f"{sparse:.1f}", f"{sparse / whole:.0%}"))
     return rows
 
 
@@ -64,16 +136,19 @@ def _crowd(folder: Path, count: int, frames: int) -> Clip:
 
 
 def _speed_row(label: str, clips: list[Clip], scratch: Path) -> tuple[str, ...]:
-    graph = visiongraph.load("track-detections")
+    graph = build_graph(_ONLINE)
 
     def our_seconds() -> float:
-        runs = [graph.run(clip.source, workers=1) for clip in clips]
-        for run in runs:
-            deque(run, 0)
-        return sum(run.seconds for run in runs)
+        """Opening the input reads it, and the run writes tracks.txt."""
+        seconds = 0.0
+        for clip in clips:
+            with TemporaryDirectory() as out:
+                seconds += seconds_of(partial(DetectionsFile, clip.source))
+                seconds += Job(graph, str(clip.source), Path(out), Options(workers=1)).run().seconds
+        return seconds
 
     ours, theirs = in_turns(
-        3, our_seconds, lambda: sum(_run_peer("ByteTrack", c, scratch / "out.txt") for c in clips)
+        3, our_seconds, lambda: sum(own[1] for own in _run_peer("ByteTrack", clips, scratch))
     )
     frames = sum(len(clip.frames) for clip in clips)
     times = (f"{1000 * seconds / frames:.2f} ms" for seconds in (ours, theirs))

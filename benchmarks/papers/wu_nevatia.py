@@ -68,7 +68,7 @@ def side_views() -> Table:
             "".join(mot_rows(*row) for row in enumerate(map(Hog(), _TUD.pictures())))
         )
         write_info(clip.folder, read_info(_TUD.folder).fps or 25, len(_TUD.frames), (640, 480))
-        scores = {name: pooled({_TUD: peer_tracks(name, clip)}) for name in PEERS}
+        scores = {name: pooled({_TUD: peer_tracks(name, [clip])[clip]}) for name in PEERS}
     best = max(scores, key=lambda name: scores[name]["HOTA"])
     return [*rows, (f"HOG with {best}, the best of the five peers", headline(scores[best]))]
 

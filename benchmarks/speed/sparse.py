@@ -1,6 +1,5 @@
 """The neural graphs beside their own model on every frame, and what the overlay adds to a run."""
 
-import json
 import subprocess
 from collections import deque
 from collections.abc import Callable
@@ -57,7 +56,7 @@ def table() -> Table:
 
 
 def overlay() -> Table:
-    rows: Table = [("Time for the frames", "With the overlay", "With `--no-video`", "Ratio")]
+    rows: Table = [("The whole command", "With the overlay", "With `--no-video`", "Ratio")]
     with TemporaryDirectory() as name:
         video = Path(name, "720p.mp4")
         writer = VideoWriter(video, 30)
@@ -68,8 +67,7 @@ def overlay() -> Table:
         def seconds(graph: str, *options: str) -> float:
             with TemporaryDirectory() as out:
                 words = [*COMMAND, "run", graph, str(video), "--out", out, *options]
-                subprocess.run(words, check=True, capture_output=True)
-                return float(json.loads(Path(out, "run.json").read_text())["seconds"])
+                return seconds_of(partial(subprocess.run, words, check=True, capture_output=True))
 
         for graph in ("track-people", "track-faces", "people", "motion"):
             drawn, plain = in_turns(

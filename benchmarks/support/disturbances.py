@@ -33,6 +33,9 @@ class Sequence:
         return replace(self, found=change(self.found), truth=change(self.truth))
 
 
+Disturbance = Callable[[Sequence], Sequence]
+
+
 def _read(clip: Clip) -> Sequence:
     info, frames = read_info(clip.folder), clip.frames
     assert info.fps
@@ -97,19 +100,23 @@ def _panned(sequence: Sequence) -> Sequence:
     return replace(sequence.changed(seen), size=(int(view[0]), int(view[1])))
 
 
-DISTURBANCES: dict[str, Callable[[Sequence], Sequence]] = {
-    "Undisturbed": lambda sequence: sequence,
+def _panned_and_slowed(sequence: Sequence) -> Sequence:
+    return _slowed(_panned(sequence), 2)
+
+
+DISTURBANCES: dict[str, Disturbance] = {
+    "Undisturbed": partial(_slowed, step=1),
     "Half the frame rate": partial(_slowed, step=2),
     "A quarter of it": partial(_slowed, step=4),
     "Scores rescaled": _rescaled,
     "Boxes jittered": _jittered,
     "A pan": _panned,
-    "A pan at half the rate": lambda sequence: _slowed(_panned(sequence), 2),
+    "A pan at half the rate": _panned_and_slowed,
 }
 EVERY_FIFTH = partial(_detected_every, step=5)
 
 
-def disturbed(clip: Clip, disturbance: Callable[[Sequence], Sequence], folder: Path) -> Clip:
+def disturbed(clip: Clip, disturbance: Disturbance, folder: Path) -> Clip:
     """The clip as a sequence folder of its own."""
     sequence = disturbance(_read(clip))
     for name, rows in (("det/det.txt", sequence.found), ("gt/gt.txt", sequence.truth)):

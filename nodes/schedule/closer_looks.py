@@ -22,8 +22,9 @@ def covering(boxes: Array, weights: Array, size: Array, view: Array, most: int) 
         held = inside[(inside @ weights).argmax()]
         if not held.any():
             break
-        middle = (boxes[held, :2].min(axis=0) + boxes[held, 2:].max(axis=0)) / 2
-        corner = (step * np.rint((middle - size / 2) / step)).clip(view[:2], view[2:] - size)
+        low, high = boxes[held, :2].min(axis=0), boxes[held, 2:].max(axis=0)
+        on_grid = step * np.rint((low + high - size) / 2 / step)
+        corner = on_grid.clip(high - size, low).clip(view[:2], view[2:] - size)
         windows.append([*corner, *(corner + size)])
         boxes, weights = boxes[~held], weights[~held]
     return np.reshape(windows, (-1, 4))

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
+from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cosine, mahalanobis
 
 from tests.support import box_arrays
@@ -23,6 +24,7 @@ from visiongraph_nodes.associate import (
     SameClass,
 )
 from visiongraph_nodes.detect import Histograms
+from visiongraph_nodes.maths.assignment import cheapest_columns
 
 BOX = [0, 0, 4, 10]
 MATRICES = arrays(
@@ -182,3 +184,14 @@ def test_appearance_keeps_ids_where_two_people_turn_back_while_hidden(load):
     last = list(graph.run(frames))[-1]["tracks"]
     assert last.ids.tolist() == [1, 2]
     assert last.boxes[0, 0] < 50
+
+
+@given(st.integers(0, 10**6), st.integers(1, 25), st.integers(0, 10), st.booleans())
+def test_the_assignment_kernel_is_as_cheap_as_scipys(seed, rows, spare, with_ties):
+    costs = np.random.default_rng(seed).random((rows, rows + spare))
+    costs = (4 * costs).round() if with_ties else costs
+    columns = cheapest_columns(costs)
+    assert len(set(columns.tolist())) == rows
+    assert costs[range(rows), columns].sum() == pytest.approx(
+        costs[linear_sum_assignment(costs)].sum()
+    )

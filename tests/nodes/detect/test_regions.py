@@ -7,6 +7,7 @@ from tests.support import box_arrays
 from tests.tiny_model import tiny_model
 from visiongraph import Detections, Image, geometry, run_node
 from visiongraph_nodes.detect import Merge, Yolo
+from visiongraph_nodes.detect.neural.regions import View, packed
 from visiongraph_nodes.image import Squares
 from visiongraph_nodes.image.squares import squares_over
 
@@ -73,3 +74,22 @@ def test_merging_leaves_no_doubles_and_invents_nothing(first, second):
     given_boxes = np.vstack([first, second])
     solid = both.boxes[geometry.areas(both.boxes) > 0]
     assert (geometry.iou(solid, given_boxes).max(axis=1, initial=0) >= 0.3).all()
+
+
+def views(*sizes):
+    return [View(np.zeros((h, w, 3), np.uint8), (0, 0), (False,) * 4) for w, h in sizes]
+
+
+def test_a_strip_shares_the_input_with_a_wide_picture():
+    [[whole, strip]] = packed(views((1280, 720), (720, 297)), (416, 416))
+    assert (whole.size, strip.size) == ((416, 234), (416, 172))
+
+
+@given(st.lists(st.tuples(st.integers(1, 900), st.integers(1, 900)), max_size=8))
+def test_packed_views_lie_apart_on_their_input(sizes):
+    inputs = packed(views(*sizes), (416, 320))
+    assert sum(map(len, inputs)) == len(sizes)
+    for places in inputs:
+        boxes = geometry.from_xywh(np.array([p.corner + p.size for p in places]))
+        assert (boxes[:, 2:] <= (416, 320)).all()
+        assert np.count_nonzero(geometry.intersections(boxes, boxes)) == len(boxes)

@@ -69,9 +69,7 @@ def read_delimited(text: str, path: Path, *, as_tracks: bool) -> Rows:
         classes = np.unique(extras["label"], return_inverse=True)[1]
     elif "class" in where or (in_mot_order and _eighth_is_class(table)):
         classes = table.whole_numbers(where.get("class", _CLASS), "class")
-    return Rows(
-        path, np.array([n for n, _ in table.lines], int), frames, ids, xywh, scores, classes, extras
-    )
+    return Rows(path, table.line_numbers, frames, ids, xywh, scores, classes, extras)
 
 
 def _columns(table: Fields) -> dict[str, int]:

@@ -4,10 +4,12 @@ import csv
 import math
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import takewhile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -26,7 +28,11 @@ class Fields:
     path: Path
     header: Line
     """Line 0 without fields, if there is none."""
-    lines: list[Line]
+    lines: Sequence[Line]
+
+    @property
+    def line_numbers(self) -> Array:
+        return np.array([number for number, _ in self.lines], int)
 
     @property
     def width(self) -> int:
@@ -67,7 +73,50 @@ class Fields:
         return np.array(list(map(int, exact)), np.int64)
 
 
+class _PlainLines(Sequence[Line]):
+    """Split only when they are asked for."""
+
+    def __init__(self, texts: list[str]) -> None:
+        self._texts = texts
+
+    def __len__(self) -> int:
+        return len(self._texts)
+
+    def __getitem__(self, row: Any) -> Any:
+        return range(1, len(self) + 1)[row], self._texts[row].split(",")
+
+
+@dataclass
+class _PlainFields(Fields):
+    """Nothing but rows of numbers between commas, which numpy reads five times as fast."""
+
+    values: Array
+
+    @classmethod
+    def of(cls, text: str, path: Path) -> "_PlainFields | None":
+        texts = text.rstrip("\n").split("\n")
+        if "," not in texts[0] or "" in texts or not re.fullmatch(r"[-0-9.,e\n]+", text):
+            return None
+        try:
+            return cls(path, (0, []), _PlainLines(texts), np.loadtxt(texts, delimiter=",", ndmin=2))
+        except ValueError:
+            return None
+
+    @property
+    def line_numbers(self) -> Array:
+        return np.arange(1, len(self.values) + 1)
+
+    @property
+    def width(self) -> int:
+        return int(self.values.shape[1])
+
+    def lenient(self, column: int) -> Array:
+        return self.values[:, column].copy() if column < self.width else super().lenient(column)
+
+
 def split(text: str, path: Path) -> Fields:
+    if plain := _PlainFields.of(text, path):
+        return plain
     texts = [
         (number, line.strip(" \xa0").rstrip())
         for number, line in enumerate(text.replace("\u2212", "-").split("\n"), 1)
@@ -119,7 +168,7 @@ def _fields(line: str, separator: str, path: Path, number: int) -> list[str]:
     return [re.sub(r"(?<=[0-9]),(?=[0-9])", ".", field) for field in fields]
 
 
-def _usual_width(lines: list[Line]) -> int:
+def _usual_width(lines: Sequence[Line]) -> int:
     widths = Counter(len(fields) for _, fields in lines)
     return max(widths, key=lambda width: (widths[width], width), default=0)
 
