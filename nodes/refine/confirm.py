@@ -71,7 +71,10 @@ class Confirm(Refiner):
             lasting = (seconds + TIME_SLACK * frame.dt >= self.min_seconds) | (
                 hits > self.hold_back
             )
-            enough = (hits >= self.min_hits) & (lasting | np.isin(tracks.ids, self._cut_short))
+            # A track that was cut short could not help the frames that the detector skipped.
+            frames = np.maximum(hits, np.rint(seconds / frame.dt))
+            enough = (hits >= self.min_hits) & lasting
+            enough |= (frames >= self.min_hits) & np.isin(tracks.ids, self._cut_short)
             # Where `look_ahead` shortens the window, a track need only be seen all through it.
             if (ahead := self.ahead(frame)) < self.span(frame):
                 enough |= seconds > ahead + TIME_SLACK * frame.dt

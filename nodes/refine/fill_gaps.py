@@ -7,6 +7,8 @@ import numpy as np
 from visiongraph import Frame, Param, Status, Tracks, geometry
 from visiongraph.toolkit import TIME_SLACK, Array, kernel
 
+from ..maths.overlap import has_left
+from ..maths.view_steps import VIEW_STEP
 from .window import Refiner, Sightings, unchecked
 
 
@@ -88,6 +90,9 @@ class FillGaps(Refiner):
         short = bridged & (gaps <= self.max_gap_seconds + TIME_SLACK * frame.dt)
         short &= ways <= self.max_way
         short &= ~(gaps / self.max_share > tracks.column_like("seen_seconds", gaps))
+        if VIEW_STEP in tracks:
+            # The camera may have swung away from it and back.
+            short &= unchecked(tracks) | ~has_left(boxes, frame)
         if self.max_hidden < 1:
             shown = (tracks.seen | unchecked(tracks)) & (tracks.status == Status.CONFIRMED)
             covered = geometry.intersections(boxes, boxes[shown]).max(axis=1, initial=0)

@@ -11,6 +11,8 @@ import numpy as np
 from visiongraph import Frame, Node, Param, Status, Tracks
 from visiongraph.toolkit import TIME_SLACK, Array, LookAhead, hold_back_param
 
+from ..maths.view_steps import STILL, moved, moved_back, step_of
+
 
 @dataclass(frozen=True)
 class Sightings:
@@ -21,6 +23,7 @@ class Sightings:
     periods: Array
     """Each one's time since the look before."""
     boxes: Array
+    """Where they lie in the frame that is being refined, if the camera's motion is known."""
     confidence: Array
     confirmed: Array
 
@@ -70,6 +73,9 @@ class Refiner(Node):
         self._window: deque[tuple[float, int]] = deque()
         self._seen = np.empty((0, 8))
         self._ids = np.empty(0, np.int64)
+        self._views = np.empty((0, 3))
+        """For each frame that waits, the step from its view to the newest, which `_seen` is in."""
+        self._unlooked, self._camera_moves = 0, False
         self._skipped = self._pace = 0.0
         """The time since the detector last looked, and between its last two looks."""
 
@@ -77,8 +83,10 @@ class Refiner(Node):
         if not self._allowed:
             return iter([tracks])
         self._skipped += frame.dt
-        if not np.count_nonzero(unchecked(tracks)):
+        looked = not np.count_nonzero(unchecked(tracks))
+        if looked:
             self._pace, self._skipped = self._skipped, 0.0
+        self._follow_camera(tracks, looked)
         seen = tracks.seen.nonzero()[0]
         if len(seen):
             rows = np.empty((len(tracks), 8))
@@ -92,7 +100,21 @@ class Refiner(Node):
     def flush(self) -> Iterator[Tracks]:
         return starmap(self._refined, self._waiting.rest())
 
+    def _follow_camera(self, tracks: Tracks, looked: bool) -> None:
+        views = self._views
+        if (step := step_of(tracks)) is not None:
+            self._camera_moves = True
+            self._seen[:, 2:6] = moved(self._seen[:, 2:6], step)
+            views = step[0] * views + (0, *step[1:])
+        views = self._views = np.concatenate([views, [STILL]])
+        if looked and self._camera_moves and 0 < self._unlooked < len(views) - 1:
+            # Between two looks the motion was only guessed. Now it is known, and is spread evenly.
+            count = self._unlooked + 2
+            views[-count:] = np.linspace(views[-count], STILL, count)
+        self._unlooked = 0 if looked else self._unlooked + 1
+
     def _refined(self, frame: Frame, tracks: Tracks) -> Tracks:
+        view, self._views = self._views[0], self._views[1:]
         forgotten = 0
         oldest = frame.time - self.span(frame) - TIME_SLACK * frame.dt
         while self._window[0][0] < oldest or len(self._window) > 2 * self.hold_back + 1:
@@ -100,7 +122,8 @@ class Refiner(Node):
         seen, ids = self._seen, self._ids = self._seen[forgotten:], self._ids[forgotten:]
         if not len(tracks):
             return tracks
-        around = Sightings(ids, seen[:, 0], seen[:, 1], seen[:, 2:6], seen[:, 6], seen[:, 7] > 0)
+        boxes = moved_back(seen[:, 2:6], view) if self._camera_moves else seen[:, 2:6]
+        around = Sightings(ids, seen[:, 0], seen[:, 1], boxes, seen[:, 6], seen[:, 7] > 0)
         return self.refine(frame, tracks, around)
 
 

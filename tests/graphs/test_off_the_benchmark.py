@@ -65,6 +65,11 @@ def test_tracks_end_when_nobody_looks_any_more():
     assert [len(results[n]) for n in (9, 40, 89)] == [2, 2, 0]
 
 
+def test_a_short_clip_with_few_looks_still_has_its_tracks():
+    found = [Detections.skipped() if n % 6 else Detections(walkers(n), 0.9) for n in range(12)]
+    assert [len(tracks) for tracks in tracked("track-detections-smooth", found)] == [2] * 12
+
+
 def test_none_for_detections_is_told_what_to_give():
     with pytest.raises(InputError, match=r"give Detections.skipped\(\)"):
         tracked("track-detections", [None])
@@ -151,6 +156,16 @@ def test_a_jerk_of_the_camera_is_followed_from_the_boxes_alone():
     assert last.ids[geometry.iou(found[-1].boxes, last.boxes).argmax(axis=1)].tolist() == [
         *range(1, 9)
     ]
+
+
+def test_smoothing_and_filling_keep_the_cameras_sway():
+    starts = np.array([(x, 100 + x % 170, x + 30, 180 + x % 170) for x in range(100, 900, 110)])
+    truth = [starts + 60 * np.sin(n / 5) * np.array([1, 0, 1, 0]) for n in range(100)]
+    found = [Detections(boxes[int(50 <= n < 70) :], 0.9) for n, boxes in enumerate(truth)]
+    results = tracked("track-detections-smooth", found)
+    assert len(ids(results)) == len(starts)
+    for boxes, tracks in zip(truth[20:], results[20:], strict=True):
+        assert geometry.iou(boxes, tracks.boxes).max(axis=1).min() > 0.75
 
 
 @pytest.mark.parametrize("graph", ["track-detections", "track-detections-smooth", "sort"])

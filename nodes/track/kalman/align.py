@@ -11,6 +11,7 @@ from visiongraph.toolkit import Array, kernel
 from ...maths.box_state import AREA_ASPECT, ASPECT_HEIGHT, decode
 from ...maths.common_motion import common_motion
 from ...maths.scores import relative
+from ...maths.view_steps import STILL, VIEW_STEP, Step, followed_by, step_column
 
 # Until it is known better, the camera may surprise by this share of the picture a second.
 _FIRST_UNREST = 0.05
@@ -20,7 +21,7 @@ _SWEEPING = 0.05
 
 
 @kernel("float64[:, ::1]", "float64[:, ::1]", "const int64[::1]", *["const float64[::1]"] * 2)
-def move(boxes: Array, means: Array, forms: Array, motion: Array, view: Array) -> None:
+def move(boxes: Array, means: Array, forms: Array, motion: Array, view: Array) -> Step:
     zoom = 1 + min(max(motion[2] / view[2], -_MOST_ZOOM), _MOST_ZOOM)
     for n in range(len(boxes)):
         mean, form = means[n], forms[n]
@@ -31,6 +32,7 @@ def move(boxes: Array, means: Array, forms: Array, motion: Array, view: Array) -
             mean[at] *= zoom**2 if form == AREA_ASPECT else 1 if form == ASPECT_HEIGHT else zoom
             mean[at + 1] *= 1 if form == AREA_ASPECT else zoom
         decode(mean, form, boxes[n])
+    return zoom, (1 - zoom) * view[0] + motion[0], (1 - zoom) * view[1] + motion[1]
 
 
 class Align(Node):
@@ -39,7 +41,9 @@ class Align(Node):
     That follows a camera which pans or shakes, without any picture, and takes hidden tracks along.
     It learns how restless the camera is, and does next to nothing for a still one. While the camera
     moves, by this or by the `camera` that the prediction had, `manage.hits` remembers a track that
-    is swept out of the picture. It belongs after `track.kalman_predict`, and moves no other tracks.
+    is swept out of the picture. The refiners allow for the motion too.
+
+    It belongs after `track.kalman_predict`, and moves no other tracks.
     """
 
     error: float = Param(
@@ -71,13 +75,19 @@ class Align(Node):
         detections: Detections,
         frame: Frame,
         camera: CameraMotion | None = None,
-    ) -> Annotated[Tracks, Columns("swept", internal=True)]:
+    ) -> Annotated[Tracks, Columns("swept", VIEW_STEP, internal=True)]:
         view = self._view_of(frame, detections)
         self._way *= math.exp(-frame.dt)
         if view is None or not len(tracks) or "kalman_form" not in tracks:
-            return tracks.with_columns(swept=False)
+            return tracks.with_unchecked(
+                swept=np.zeros(len(tracks), bool), **step_column(STILL, len(tracks))
+            )
+        step = STILL
         if camera is not None:
-            self._way += math.dist(camera.matrix @ (*view[:2], 1), view[:2])
+            middle = camera.matrix @ (*view[:2], 1)
+            self._way += math.dist(middle, view[:2])
+            zoom = math.hypot(*camera.matrix[:, 0])
+            step = zoom, middle[0] - zoom * view[0], middle[1] - zoom * view[1]
         boxes, means, forms = (
             tracks.boxes.copy(),
             tracks["kalman_mean"].copy(),
@@ -85,7 +95,7 @@ class Align(Node):
         )
         self._speed *= math.exp(-frame.dt / self.steady_seconds)
         coasting = self._speed * frame.dt
-        move(boxes, means, forms, coasting, view)
+        step = followed_by(step, move(boxes, means, forms, coasting, view))
         self._assumed += coasting
         self._waited += frame.dt
         if detections.looked:
@@ -106,12 +116,14 @@ class Align(Node):
                 self.error,
                 math.exp(-self._waited / self.memory_seconds),
             )
-            move(boxes, means, forms, surprise, view)
+            step = followed_by(step, move(boxes, means, forms, surprise, view))
             motion = self._assumed + surprise
             self._speed, self._way = motion / self._waited, self._way + math.hypot(*motion[:2])
             self._assumed, self._waited = np.zeros(3), 0.0
         swept = np.full(len(boxes), self._way > _SWEEPING * view[2])
-        return tracks.with_unchecked(boxes=boxes, kalman_mean=means, swept=swept)
+        return tracks.with_unchecked(
+            boxes=boxes, kalman_mean=means, swept=swept, **step_column(step, len(boxes))
+        )
 
     def _view_of(self, frame: Frame, detections: Detections) -> Array | None:
         """The picture's middle and height, or else those of all the boxes so far."""
