@@ -33,7 +33,7 @@ from .record import RECORD_FILE, RunRecord, models_used
 from .recorder import Recorder
 from .review import review
 
-_TAKE = "take"
+_WRITING, _PICTURES_AHEAD = ("take", "output"), 3
 Progress = Callable[[int, int | None], None]
 """Told the number of frames done, and the number expected."""
 
@@ -94,7 +94,7 @@ class Job:
             feed = self._feed()
         interrupts = Interrupts(feed.close if feed.live else None)
 
-        def take(result: Result, held: Image | Ticket | None) -> tuple[Image | None]:
+        def take(result: Result, held: Image | Ticket | None, _: object) -> tuple[Image | None]:
             return (pictures.take(result.frame, held),)
 
         def write(result: Result, image: Image | None) -> tuple[Result]:
@@ -124,8 +124,11 @@ class Job:
         if backdrop:
             held = plan.append(Step("hold", pictures.hold, (plan.wire(backdrop),)))
             # A step of its own, so that one core can read a picture again while another encodes.
-            picture = plan.append(Step(_TAKE, take, (results, held)))
-        plan.append(Step("output", write, (results, picture)))
+            # It waits for the writing, or a burst of late results would fill the memory.
+            written = Wire(len(plan.steps) + 1, 0, delay=_PICTURES_AHEAD)
+            picture = plan.append(Step("take", take, (results, held, written)))
+        done = plan.append(Step("output", write, (results, picture)))
+        plan.append(Step("done", lambda result: (result,), (done,)))
         watch = Watch()
         run = Run(plan, feed, workers, watch, caching)
         record = self._record(feed.fps, workers, [*recorder.files, REPORT_FILE])
@@ -234,5 +237,5 @@ def _fill_in(record: RunRecord, run: Run, watch: Watch, recorder: Recorder) -> N
     record.dropped, record.seconds, record.node_seconds = run.dropped, run.seconds, run.node_seconds
     record.cached = run.cached
     stations = watch.stations
-    taking = sum(s.seconds for s in stations if s.step.name == _TAKE and not s.step.node)
-    record.io_seconds = {"read": stations[ENTRY].seconds, "write": stations[-1].seconds + taking}
+    writing = (s.seconds for s in stations if s.step.name in _WRITING and not s.step.node)
+    record.io_seconds = {"read": stations[ENTRY].seconds, "write": sum(writing)}

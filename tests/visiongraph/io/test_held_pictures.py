@@ -1,4 +1,5 @@
 import gc
+import time
 import weakref
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from visiongraph.io import held_pictures
 from visiongraph.io.held_pictures import HeldPictures
 from visiongraph.io.opening import open_footage
 from visiongraph.io.source import Values
+from visiongraph.jobs.recorder import Recorder
 
 LATE = """
 inputs: {image: Image}
@@ -64,3 +66,24 @@ def test_a_file_that_got_shorter_meanwhile_is_an_error(here, monkeypatch):
     write_video("v.mp4", [50] * 2)
     with pytest.raises(InputError, match="has changed during the run"):
         pictures.take(Frame(4, 0.4, 0.1), held[4])
+
+
+def test_a_burst_of_late_results_does_not_bring_all_pictures_back_at_once(
+    cli, sequence, monkeypatch
+):
+    take, write, waiting = HeldPictures.take, Recorder.write, [0]
+
+    def taking(*arguments):
+        waiting.append(waiting[-1] + 1)
+        return take(*arguments)
+
+    def writing(*arguments):
+        time.sleep(0.005)
+        waiting.append(waiting[-1] - 1)
+        return write(*arguments)
+
+    monkeypatch.setattr(HeldPictures, "take", taking)
+    monkeypatch.setattr(Recorder, "write", writing)
+    Path("late.yaml").write_text(LATE)
+    assert cli("run", "late.yaml", sequence, "--workers", 2).exit_code == 0
+    assert 1 <= max(waiting) <= 4
