@@ -44,29 +44,31 @@ nodes:
   camera:
     type: motion.camera
     inputs: {image: image, detections: merged}
-    params: {short_side: 180, corners: 100}
+    params: {short_side: 240, corners: 150}
     when: look
   predict:
     type: track.kalman_predict
     inputs: {tracks: previous(appearance), camera: camera}
-    params: {acceleration: 0.25, growth: 0.12}
+    params: {acceleration: 0.3, growth: 0.2}
+  # The boxes show what is left of the camera's motion. The refiners allow for it too.
+  aligned: {type: track.align, inputs: {tracks: predict, detections: detections, camera: camera}}
 
   # Match by position, size and colour. Sure detections go first, and may revive a lost track.
   likeness:
     type: associate.affinity
-    inputs: {tracks: predict, detections: detections}
+    inputs: {tracks: aligned, detections: detections}
     params: {position: 0.35, size: 0.45, colour: 6, min_affinity: 0.04}
     when: look
   sure_pairs:
     type: associate.only
-    inputs: {costs: likeness, tracks: predict, detections: detections}
+    inputs: {costs: likeness, tracks: aligned, detections: detections}
     params: {min_score: 0.45}
     when: look
   sure_matches: {type: associate.assign, inputs: {costs: sure_pairs}, when: look}
   # A weak detection may only continue a track that is in view, and must be very like it.
   weak_pairs:
     type: associate.only
-    inputs: {costs: likeness, tracks: predict, detections: detections}
+    inputs: {costs: likeness, tracks: aligned, detections: detections}
     params: {min_score: 0.25, status: [tentative, confirmed]}
     when: look
   matches:
@@ -78,7 +80,7 @@ nodes:
   # Update the tracks. The lower a detection's score, the less it moves its track.
   correct:
     type: track.kalman_correct
-    inputs: {tracks: predict, detections: detections, matches: matches}
+    inputs: {tracks: aligned, detections: detections, matches: matches}
     params: {position_error: 0.025, size_error: 0.04, doubt: 3, adapt: 0.15, lean: 0.6}
     when: look
   manage:
