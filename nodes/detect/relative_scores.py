@@ -14,6 +14,8 @@ from ..maths.scores import RELATIVE
 _PER_DOUBLING, _BINS = 128, 4096
 # The best scores may be freaks: one in this many is passed over, up to a few.
 _FREAK_IN, _MOST_FREAKS = 50, 5
+# However many weak scores come, a clear object scores at least 0.7 of the best.
+_MOST_BELOW = _PER_DOUBLING // 2
 _DOUBTFUL_SCALE, _ENOUGH_TO_TELL = 0.5, 50
 
 
@@ -41,6 +43,7 @@ def relate(
     while place < top and below + counts[place] < quantile * strong:
         below += counts[place]
         place += 1
+    place = max(place, top - _MOST_BELOW)
     scale = max(anchor * 2 ** ((place - _BINS // 2) / _PER_DOUBLING), least)
     shares = np.empty(len(scores))
     for n in range(len(scores)):

@@ -12,7 +12,7 @@ from benchmarks.accuracy import ordinary
 from visiongraph import Detections, Tracks
 
 DETECTORS = {
-    "track-people": ("in_whole_picture", "in_squares"),
+    "track-people": ("in_view", "in_squares"),
     "track-faces": ("small_faces", "large_faces"),
 }
 

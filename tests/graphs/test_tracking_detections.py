@@ -69,6 +69,8 @@ def test_one_frame_clutter_leaves_no_gap_in_the_ids(name):
         Detections([box(100 + i), box(1000 + 300 * i, 600), *[box(400 + i)] * (i >= 20)], 1.0)
         for i in range(50)
     ]
+    # What is in the very first frame may be reported at once.
+    frames[0] = frames[0][:1]
     assert ids_in(tracked(name, frames)) == [1, 2]
 
 

@@ -31,8 +31,9 @@ def draw(
     times = read_node_milliseconds(profile) if profile else {}
     if strangers := sorted(times.keys() - loaded.nodes.keys()):
         raise InputError(f"{profile} is from another graph: this one has no node '{strangers[0]}'.")
-    picture = render(loaded, output.suffix[1:].lower(), collapse=collapse, milliseconds=times)
     try:
+        # Graphviz writes a file of its own, so a full disk can stop this step too.
+        picture = render(loaded, output.suffix[1:].lower(), collapse=collapse, milliseconds=times)
         output.parent.mkdir(parents=True, exist_ok=True)
         write_bytes(output.resolve(), picture)
     except OSError as error:

@@ -141,8 +141,8 @@ class Job:
                 threads = library_threads(workers)
                 recorder.open(self.folder, feed.fps, threads, self._with_sound(), feed.live)
                 with run:
-                    for done, _ in enumerate(run, 1):
-                        progress(done, feed.length)
+                    for count, _ in enumerate(run, 1):
+                        progress(count, feed.length)
                 if finding := explain(census):
                     record.no_tracks = asdict(finding)
                     warnings.append(str(finding))
