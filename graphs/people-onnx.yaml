@@ -7,5 +7,6 @@ nodes:
   detections: {type: detect.yolo, inputs: {image: image}, params: {model: $model, classes: $classes}}
   # A small model's boxes and scores jitter more than those of a large one.
   predict: {params: {growth: 0.3}}
+  overlap: {params: {height: 1}}
   prefer:  {params: {changed: 0.15}}
   correct: {params: {position_error: 0.04}}

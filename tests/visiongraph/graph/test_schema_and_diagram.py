@@ -81,3 +81,12 @@ def test_users_text_stays_text(here):
     graph = build_graph("g.yaml")
     assert {text, "graph: ./sub&<.yaml"} <= set(svg_texts(render(graph, "svg")))
     assert "sub#38;#60;.yaml" in render(graph, "mmd").decode()
+
+
+@pytest.mark.parametrize("file_format", ["dot", "mmd"])
+def test_when_and_cuts_are_notes_and_no_edges(file_format):
+    text = render(build_graph("track-people"), file_format).decode()
+    assert text.count("marks the cuts") == 1
+    assert text.count("when search") == 2
+    # The one edge that carries a flag is an ordinary input, from `in_doubt` to `look`.
+    assert text.count("bool") == 1

@@ -52,6 +52,8 @@ def _shape(shape: Shape) -> str:
     if shape.colour is None:
         style = 'class=terminal, shape=box, style=rounded, margin="0.15,0.05"'
         return f"{shape.id} [id={shape.id}, {style}, label=<{name}>];"
+    if shape.note:
+        name += f"<br/><i>{_small(shape.note)}</i>"
     if shape.time:
         name += f'<br/><font point-size="9"><b>{shape.time}</b></font>'
     rows = [

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from ...node.types import type_name
+from ..controls import CUTS, WHEN
 from ..model import Block, Graph, Link, PlacedNode
 
 ROLE_COLOURS = {
@@ -34,6 +35,7 @@ class Shape:
     inputs: tuple[str, ...] = ()
     outputs: tuple[str, ...] = ()
     time: str = ""
+    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -99,7 +101,11 @@ def figure_of(graph: Graph, collapse: bool, milliseconds: Mapping[str, float]) -
             yield Arrow(source, start.port, target, port, kind, start.delay > 0, id)
 
     arrows = [
-        a for b in blocks for p, link in b.links.items() for a in arrow(link, shapes[b.name], p)
+        a
+        for block in blocks
+        for port, link in block.links.items()
+        if port in shapes[block.name].inputs
+        for a in arrow(link, shapes[block.name], port)
     ]
     arrows += [a for name, link in graph.outputs.items() for a in arrow(link, outputs[name], "")]
     return Figure(clusters[""], arrows, meanings)
@@ -114,7 +120,19 @@ def _shape(graph: Graph, block: Block, id: str, milliseconds: Mapping[str, float
         block.name.rpartition("/")[2],
         block.type_name,
         ROLE_COLOURS.get(role, OTHER_COLOUR),
-        tuple(port for port in block.inputs if port in block.links),
+        tuple(p for p in block.inputs if p in block.links and not p.startswith((WHEN, CUTS))),
         tuple(graph.output_names(block.name)),
         f"{sum(times):.2f} ms, {sum(times) / total:.0%}" if times and total else "",
+        _note(graph, block),
     )
+
+
+def _note(graph: Graph, block: Block) -> str:
+    """`when` and `cuts` reach most nodes, so as arrows they would hide the flow of the data."""
+    whens = [str(link) for port, link in block.links.items() if port.startswith(WHEN)]
+    marks_cuts = any(
+        port.startswith(CUTS) and link.node == block.name
+        for node in graph.nodes.values()
+        for port, link in node.links.items()
+    )
+    return ", ".join([*(f"when {name}" for name in whens), *["marks the cuts"] * marks_cuts])

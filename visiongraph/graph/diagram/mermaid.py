@@ -16,7 +16,8 @@ def _text(text: str) -> str:
 
 def _contents(cluster: Cluster, id: str) -> Iterator[str]:
     for shape in cluster.shapes:
-        label = "<br/>".join(_text(t) for t in (shape.title, shape.subtitle, shape.time) if t)
+        lines = shape.title, shape.subtitle, shape.note, shape.time
+        label = "<br/>".join(_text(line) for line in lines if line)
         if shape.colour is None:
             yield f'{shape.id}(["{label}"])'
         else:
