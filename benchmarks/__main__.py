@@ -43,6 +43,7 @@ BENCHMARKS = {
     "wu-nevatia-ways": wu_nevatia.ways,
     "people-validation": wu_nevatia.validation,
     "girondel": girondel.accuracy,
+    "girondel-faces": girondel.faces,
     "girondel-crossings": girondel.crossings,
     "girondel-speed": lambda: motion.speed("girondel"),
     "foreground": foreground.table,
@@ -55,8 +56,8 @@ BENCHMARKS = {
         [f"bhandarkar{variant}" for variant in ("-cascade", "", "-flow-only", "-paper")], FACES, 0.3
     ),
     "bhandarkar-speed": lambda: face_speed.table("bhandarkar", FACES[1]),
-    "critical-size-synthetic": lambda: critical_size.table("synthetic"),
-    "critical-size-girl": lambda: critical_size.table("Girl"),
+    "critical-size-synthetic": critical_size.synthetic,
+    "critical-size-girl": critical_size.girl,
     "flow": flow.table,
     "skin": skin.table,
     "rerun": experiments.rerun,

@@ -1,27 +1,28 @@
 description: bhandarkar with faces found by a cascade, since colour alone also finds hands and wood.
 extends: bhandarkar
-params: {short_side: 480}
+params: {short_side: 480, model: skin}
 nodes:
   small:   {params: {max_zoom: 1}}
   # The cascade replaces the skin regions. Profiles need more agreeing windows than frontal faces.
   detect:
     type: detect.cascade
-    inputs: {odds: null, tracks: null, image: small}
+    inputs: {odds: null, tracks: null, segments: null, image: small}
     params: {model: frontalface_alt2, profile: profileface, profile_neighbours: 4}
-  # The faces that were found show what the light does to skin.
-  balance: {inputs: {faces: detect}}
-  # Matching comes before the particles move, so that detections can guide some of them.
-  near:    {inputs: {tracks: previous(manage)}, params: {buffer: 0.2}}
-  propose: {inputs: {detections: detect, matches: match}}
+  # The faces that were found show what the light does to skin, so the table need not adapt.
+  balance: {inputs: {faces: detect}, params: {strength: 1}}
+  adapted: null
+  weigh:   {inputs: {odds: skin.odds}, params: {threshold: 0}}
+  # The cascade finds whole faces and little else, so one pass matches them, and any may shrink a track.
+  near:    {params: {buffer: 0.2, min_overlap: 0.15}}
+  match:   {inputs: {costs: near, earlier: null}}
+  fair:    null
+  first:   null
+  far:     null
+  back:    null
+  propose: {params: {growth: 0.006, shrink_score: -.inf, stretch: true}}
   # The cascade's scores are no probabilities, so hits confirm a track instead.
-  manage:
-    params:
-      min_score: 0
-      min_probability: 0.35
-      confirm_probability: 0.35
-      confirm_hits: 4
-      max_undetected_seconds: 3
-      keep_seconds: 3
+  manage:  {params: {min_score: 0, min_probability: 0.35, return_probability: 0, confirm_probability: 0.35}}
+  head:    null
   # With hindsight, mend broken tracks, drop brief ones and fill the gaps.
   join:    {type: refine.join, inputs: {tracks: manage}, params: {max_gap_seconds: 3, reach: 1, drift: 1}}
   confirm: {type: refine.confirm, inputs: {tracks: join}, params: {min_seconds: 0}}

@@ -1,12 +1,35 @@
-description: bhandarkar with no added node but the working size, and the paper's plain sums.
+description: bhandarkar with no added node but the working size and the cuts, and the paper's plain sums.
 extends: bhandarkar
 nodes:
-  # The paper has no white balance.
+  # The paper has one fixed table, and no white balance.
   balance: null
+  adapted: null
   skin:    {inputs: {image: small}}
   # It keeps every window of the flow, outliers too.
   flow:    {params: {robust: false}}
-  # A larger count of pixels makes the region's likelihood as sharp as a plain sum.
-  weigh:   {params: {region_pixels: 1000}}
-  # Every region starts a track at once.
-  manage:  {params: {min_score: 0, confirm_probability: 0, confirm_seconds: 0}}
+  # A whole region is a face. Its seeds take in 30% of all face colours, and its growth 60%.
+  detect:
+    inputs: {segments: null, tracks: weigh}
+    params: {seed_threshold: 30%, grow_threshold: 60%, reach: 0.25, min_size: 0.2}
+  # Regions are sought only outside the tracks, so they start tracks and guide none.
+  near:    {inputs: {tracks: weigh}}
+  match:   {inputs: {costs: near, earlier: null}}
+  fair:    null
+  first:   null
+  far:     null
+  back:    null
+  propose: {inputs: {detections: null, matches: null}, params: {growth: 0.01, scatter: 0.15}}
+  weigh:   {inputs: {odds: skin.odds}, params: {region_pixels: .inf, threshold: 1.7}}
+  # Every region starts a track at once. It ends after three frames of a low likelihood.
+  manage:
+    params:
+      min_score: 0
+      min_probability: 0.5
+      return_probability: 0
+      confirm_probability: 0
+      confirm_seconds: 0
+      confirm_hits: 1
+      max_undetected_seconds: .inf
+      keep_seconds: 0.12
+  head:    null
+outputs: {tracks: manage}

@@ -9,5 +9,6 @@ nodes:
   link:      {inputs: {cut: null}}
   # The filter is as published: it allows for no sway, and predicts what it cannot measure.
   predict:   {params: {sway: 0}}
-  skin:      {params: {learn_from_face: false}}
   correct:   {params: {missing: predict, confine: false, size_tolerance: .inf}}
+  # All of the skin box counts, and nearly any face is large enough.
+  skin:      {params: {learn_from_face: false, min_redness: -255, min_face: 3}}

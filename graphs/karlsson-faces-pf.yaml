@@ -1,6 +1,7 @@
-description: karlsson-faces with the particle filter alone. Detections only start and end tracks.
+description: karlsson-faces with the particle filter alone. No detection guides its particles.
 extends: karlsson-faces
 nodes:
-  # No particle is drawn around a detection, and the colours are never updated.
+  # Detections still start and end tracks, and update their colours.
   propose: {params: {share: 0, evidence: false}}
-  model:   {params: {update: 0}}
+  # These values suit the filter best when it has only colour to go by.
+  weigh:   {params: {sigma: 0.12}}

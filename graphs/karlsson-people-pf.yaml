@@ -1,6 +1,7 @@
-description: karlsson-people with the particle filter alone. Detections only start and end tracks.
+description: karlsson-people with the particle filter alone. No detection guides its particles.
 extends: karlsson-people
 nodes:
-  # No particle is drawn around a detection, and the colours are never updated.
-  propose: {params: {share: 0, evidence: false}}
-  model:   {params: {update: 0}}
+  # Detections still start and end tracks, and update their colours.
+  propose: {params: {share: 0, evidence: false, motion: 0.25}}
+  # With only colour to go by, it does best with this wider walk and a quicker update.
+  model:   {params: {update: 0.35}}

@@ -1,6 +1,6 @@
 """Every graph's scores on short excerpts. A test holds the graphs to `scores.json`.
 
-`python -m benchmarks.accuracy.gate [GRAPH...]` rewrites that file.
+`python -m benchmarks.accuracy.gate [GRAPH...]` rewrites that file, if no graph is under its floor.
 """
 
 import json
@@ -62,6 +62,37 @@ EVERYDAY_CASES = {
 }
 CASES = [*SEQUENCE_CASES, *EVERYDAY_CASES]
 
+# The least scores at which a graph is of use. They are not measured, and do not follow a loss.
+_RECOMMENDED = {"MOTA": 45, "IDF1": 60, "F1": 75}
+_METHOD = {"MOTA": 20, "IDF1": 40}
+# These exist to show what is lost without some part of a method.
+_REDUCED = {"MOTA": 10, "IDF1": 30}
+FLOORS = {
+    **dict.fromkeys(
+        ["track-people", "track-faces", "people-onnx", "faces-onnx", "count-people", "blur-faces"],
+        _RECOMMENDED,
+    ),
+    **dict.fromkeys(["people", "people-live"], _RECOMMENDED | {"F1": 15}),
+    **dict.fromkeys(["faces", "faces-live"], _RECOMMENDED | {"F1": 50}),
+    **dict.fromkeys([*DETECTION_GRAPHS, "motion", "mix", "girondel", "wu-nevatia"], _METHOD),
+    **dict.fromkeys(["karlsson-faces", "karlsson-people", "verma"], _METHOD),
+    **dict.fromkeys(["bhandarkar", "bhandarkar-cascade"], _METHOD),
+    **{f"karlsson-{k}-{v}": _REDUCED for k in ("faces", "people") for v in ("pf", "nn", "paper")},
+    **{f"wu-nevatia-{variant}": _REDUCED for variant in ("full-body", "paper")},
+    **{f"girondel-{variant}": _REDUCED for variant in ("overlap", "paper")},
+    **{f"verma-{variant}": _REDUCED for variant in ("frame-based", "no-pose", "paper")},
+    **{f"bhandarkar-{variant}": _REDUCED for variant in ("flow-only", "paper")},
+}
+
+
+def shortfalls(case: str, scores: dict[str, float]) -> list[str]:
+    floors = FLOORS[case.split(" on ")[0]]
+    return [
+        f"{case}: {name} {scores[name]} is under its floor of {floor}"
+        for name, floor in floors.items()
+        if name in scores and scores[name] < floor
+    ]
+
 
 def measure(case: str) -> dict[str, float]:
     name = case.split(" on ")[0]
@@ -82,5 +113,7 @@ if __name__ == "__main__":
     known = json.loads(SCORES_FILE.read_text())
     stale = [c for c in CASES if c not in known or c.startswith(tuple(sys.argv[1:]) or "")]
     known |= {case: measure(case) for case in stale}
+    if under := [line for case in CASES for line in shortfalls(case, known[case])]:
+        sys.exit("\n".join([*under, "Nothing was written."]))
     lines = ",\n".join(f"  {json.dumps(case)}: {json.dumps(known[case])}" for case in CASES)
     SCORES_FILE.write_text(f"{{\n{lines}\n}}\n")

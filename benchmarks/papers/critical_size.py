@@ -23,6 +23,9 @@ _LEAST_TRUE, _MOST_FALSE = 0.6, 0.2
 _SIZES = 1, 2, 3, 5, 8, 12, 15, 20, 30, 45, 60, 100, 200, 400
 _SEEDS, _MAY_FAIL = 8, 1
 _TIMED_SIZE = 60
+# On Girl: the overlap that counts as following, the share of frames, and the frame from which
+# another face covers hers.
+_FOLLOWED, _MOSTLY, _COVERED_FROM = 0.3, 0.9, 420
 # A walker's head is their face and this much more, in its sizes. Girl's labels are heads too.
 _HAIR = -1 / 30, -4 / 34, 1 / 30, 0
 Setup = tuple[str, str, str]
@@ -36,11 +39,19 @@ SETUPS: list[Setup] = [
 _VARIANT = """
 extends: bhandarkar
 nodes:
-  detect:  {{type: labels, inputs: {{odds: null, tracks: null}}}}
-  propose: {{inputs: {{{propose}: null}}}}
+  detect:  {{type: labels, inputs: {{odds: null, tracks: null, segments: null}}}}
+  propose: {{inputs: {{{propose}: null}}, params: {{growth: 0.006}}}}
   weigh:   {{inputs: {{segments: {weigh}}}}}
   manage:
-    params: {{min_probability: 0, confirm_probability: 0, confirm_seconds: 0, max_shared: 1}}
+    params:
+      min_probability: 0
+      confirm_probability: 0
+      confirm_seconds: 0
+      confirm_hits: 1
+      max_undetected_seconds: .inf
+      max_shared: 1
+  head:    null
+outputs: {{tracks: manage}}
 """
 
 
@@ -66,7 +77,7 @@ def footage(name: str) -> Footage:
     return Footage(list(scene), heads, scene.fps)
 
 
-def graph_for(name: str, setup: Setup, particles: int) -> Pipeline:
+def graph_for(name: str, setup: Setup, particles: int, adapt: bool = True) -> Pipeline:
     @as_node
     def labels(frame: Frame) -> Detections:
         return Detections.empty() if frame.index else Detections(footage(name).faces[0])
@@ -77,7 +88,8 @@ def graph_for(name: str, setup: Setup, particles: int) -> Pipeline:
         file = Path(folder) / "variant.yaml"
         shape = "null" if params["likelihood"] == "region" else "lines"
         file.write_text(_VARIANT.format(propose=unread, weigh=shape))
-        return visiongraph.load(file, params | {"particles": particles}, nodes=[labels])
+        more = {"particles": particles} | ({} if adapt else {"adapted.weight": 0})
+        return visiongraph.load(file, params | more, nodes=[labels])
 
 
 def passes(name: str, graph: Pipeline, seed: int) -> Iterator[bool]:
@@ -95,8 +107,8 @@ def passes(name: str, graph: Pipeline, seed: int) -> Iterator[bool]:
             yield bool(((shared > _LEAST_TRUE * areas) & (false < _MOST_FALSE * areas)).all())
 
 
-def is_enough(name: str, setup: Setup, particles: int) -> bool:
-    graph = graph_for(name, setup, particles)
+def is_enough(name: str, setup: Setup, particles: int, adapt: bool = True) -> bool:
+    graph = graph_for(name, setup, particles, adapt)
     failures = (seed for seed in range(_SEEDS) if not all(passes(name, graph, seed)))
     return len(list(itertools.islice(failures, _MAY_FAIL + 1))) <= _MAY_FAIL
 
@@ -108,7 +120,7 @@ def _row(name: str, setup: Setup) -> tuple[str, ...]:
     return (*setup, size, f"{100 * sum(passed) / len(passed):.0f}", f"{len(passed) / seconds:.0f}")
 
 
-def table(name: str) -> Table:
+def synthetic() -> Table:
     heading = (
         "Sampling",
         "Transition",
@@ -118,4 +130,34 @@ def table(name: str) -> Table:
         "Frames a second",
     )
     with ProcessPoolExecutor() as processes:
-        return [heading, *processes.map(_row, itertools.repeat(name), SETUPS)]
+        return [heading, *processes.map(_row, itertools.repeat("synthetic"), SETUPS)]
+
+
+def followed(graph: Pipeline, seed: int, frames: int | None = None) -> float:
+    """The share of Girl's frames in which the box is on her head."""
+    clip = footage("Girl")
+    run = graph.run(clip.frames[:frames], fps=clip.fps, seed=seed, workers=1)
+    overlaps = [geometry.iou(r["tracks"].boxes, clip.faces[r.frame.index]) for r in run]
+    return float(np.mean([own.max(initial=0) >= _FOLLOWED for own in overlaps]))
+
+
+def _girl_row(setup: Setup, adapt: bool) -> tuple[str, ...]:
+    def follows(particles: int) -> bool:
+        graph = graph_for("Girl", setup, particles, adapt)
+        failures = (s for s in range(_SEEDS) if followed(graph, s, _COVERED_FROM) < _MOSTLY)
+        return len(list(itertools.islice(failures, _MAY_FAIL + 1))) <= _MAY_FAIL
+
+    sizes = [n for n in _SIZES if 3 <= n <= 100]
+    critical = next((str(n) for n in sizes if is_enough("Girl", setup, n, adapt)), "none")
+    graph = graph_for("Girl", setup, 30, adapt)
+    share = np.mean([followed(graph, seed) for seed in range(_SEEDS // 2)])
+    fewest = next((str(n) for n in sizes if follows(n)), "none")
+    return (*setup[1:], "adapted" if adapt else "fixed", critical, fewest, f"{100 * share:.0f}")
+
+
+def girl() -> Table:
+    """With one face, crossover has nothing to trade, so one sampling stands for both."""
+    heading = "Transition", "Model", "Table", "Critical size", "Fewest that follow", "Followed, %"
+    setups = [*SETUPS[1::2], SETUPS[-1]]
+    with ProcessPoolExecutor() as processes:
+        return [heading, *processes.map(_girl_row, setups, [True] * 4 + [False])]

@@ -6,13 +6,13 @@ import cv2
 import numpy as np
 
 import visiongraph
-from visiongraph import Image
+from visiongraph import Image, geometry
 from visiongraph.io.overlay import Overlay
 from visiongraph.scene import Scene, Walker
 
 from ..support.common import ROOT, Table
 from ..support.crossings import FPS, crossing, identities_kept
-from ..support.datasets import PEOPLE, compared, score_table
+from ..support.datasets import PEOPLE, compared, headline, pooled, score_table
 
 _COMPARED = "girondel", "girondel-overlap", "motion"
 _CROSSINGS = 100
@@ -22,6 +22,25 @@ def accuracy() -> Table:
     graphs = [*_COMPARED, "girondel-paper"]
     rows, [pets] = score_table(graphs, PEOPLE), compared(graphs, PEOPLE[:1]).values()
     return [*rows, ("Switches on PETS09-S2L1", *(str(pets[name]["IDSW"]) for name in graphs))]
+
+
+def faces() -> Table:
+    """What the faces add."""
+    rows: Table = [("PETS09-S2L1", "HOTA / MOTA / IDF1", "Boxes with a face", "Its median height")]
+    for name, params in {"`girondel`": {}, "Without faces": {"skin.min_face": 10_000}}.items():
+        found = PEOPLE[0].tracks(visiongraph.load("girondel", params))
+        shares = np.concatenate(
+            [
+                geometry.sizes(tracks["face_box"])[:, 1] / geometry.sizes(tracks.boxes)[:, 1]
+                for tracks in found.values()
+                if len(tracks)
+            ]
+        )
+        known = shares[~np.isnan(shares)]
+        height = f"{np.median(known):.2f} of the body's" if len(known) else ""
+        scores = headline(pooled({PEOPLE[0]: found}))
+        rows.append((name, scores, f"{len(known) / len(shares):.0%}", height))
+    return rows
 
 
 def _kept(seed: int) -> list[bool]:

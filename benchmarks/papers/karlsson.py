@@ -6,7 +6,7 @@ import visiongraph
 from visiongraph import Tracks
 
 from ..support.common import Table
-from ..support.datasets import FACES, PEOPLE, Clip, compared, pooled, score_table
+from ..support.datasets import FACES, PEOPLE, Clip, compared, pooled, score_table, variant
 
 _SEEDS = 8
 _MEASURES = ("overlap_error", "distance_error", "precision", "recall", "MOTA", "IDF1")
@@ -39,12 +39,18 @@ def people_fusion() -> Table:
 def _variants(graph: str, clips: Sequence[Clip], iou: float) -> Table:
     """Table II."""
     names = {"PFI": graph, "PF": f"{graph}-pf", "NN": f"{graph}-nn"}
+    changed = {
+        "PFI, published weights": ("weights", graph, "propose: {params: {evidence: false}}"),
+        "PF, colours never updated": ("frozen", f"{graph}-pf", "model: {params: {update: 0}}"),
+    }
+    graphs = [*names.values(), *(variant(*change) for change in changed.values())]
     rows: Table = [
         ("Sequence", "", "Overlap error", "Distance", "Precision", "Recall", "MOTA", "IDF1")
     ]
-    for title, scores in compared(list(names.values()), clips, iou, _SEEDS).items():
-        for n, (label, name) in enumerate(names.items()):
-            rows.append(("" if n else title, label, *(_spread(scores[name], m) for m in _MEASURES)))
+    for title, scores in compared(graphs, clips, iou, _SEEDS).items():
+        labels = [*names, *changed] if title == "pooled" else names
+        for n, (label, own) in enumerate(zip(labels, scores.values(), strict=False)):
+            rows.append(("" if n else title, label, *(_spread(own, m) for m in _MEASURES)))
     return rows
 
 

@@ -16,6 +16,9 @@ def table() -> Table:
     masks = {
         "`segment.skin_table`": [skin.out for skin in run_node(SkinTable(), frames)],
         "The same, at a threshold of 1": [s.out for s in run_node(SkinTable(threshold=1), frames)],
+        "With `model: faces`, at 1": [
+            skin.out for skin in run_node(SkinTable(model="faces", threshold=1), frames)
+        ],
         "`segment.skin_ellipse`": run_node(SkinEllipse(), frames),
         "`segment.skin_box`, at first": run_node(SkinBox(step=0), frames),
         "The same, adapted to the photo": [run_node(SkinBox(), [f] * _SETTLED)[-1] for f in frames],

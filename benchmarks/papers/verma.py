@@ -13,9 +13,9 @@ from visiongraph_nodes.learn.validation import FALSE_ALARMS
 from visiongraph_nodes.models.file import SHIPPED
 
 from ..support.common import DATA, ROOT, Table
-from ..support.datasets import FACES, compared, score_table, table_of
+from ..support.datasets import FACES, compared, score_table, table_of, variant
 
-_THRESHOLDS = "0.3,0.4,0.5,0.6,0.7,0.8,0.9,0.95"
+_THRESHOLDS = "0.6,0.7,0.8,0.9,0.95,0.97,0.99"
 
 
 def accuracy() -> Table:
@@ -24,14 +24,33 @@ def accuracy() -> Table:
 
 def errors() -> Table:
     """Table 1."""
+    refiners = (
+        "join: {type: refine.join, inputs: {tracks: manage},"
+        " params: {max_gap_seconds: 3, reach: 1, drift: 1}},"
+        " confirm: {type: refine.confirm, inputs: {tracks: join}, params: {min_seconds: 0.3}},"
+        " fill: {type: refine.fill_gaps, inputs: {tracks: confirm}}"
+    )
+    # Joining needs the broken track to be remembered, as it is in `verma`.
+    refiners += ", manage: {params: {keep_seconds: 3}}"
+    frame_based = "verma-frame-based", variant("refined", "verma-frame-based", refiners, "fill")
+    rows: Table = [("Errors (missed + false)", "Without refiners", "With the same refiners")]
+    rows.append(("`verma-frame-based`", *map(_at_the_best_threshold, frame_based)))
+    for name in ("verma", "verma-no-pose"):
+        pair = variant(f"{name}-bare", name, "", "manage"), name
+        rows.append((f"`{name}`", *map(_errors, compared(pair, FACES, 0.3)["pooled"].values())))
+    [published] = compared(["verma-paper"], FACES, 0.3)["pooled"].values()
+    return [*rows, ("`verma-paper`", _errors(published), "")]
+
+
+def _at_the_best_threshold(graph: str) -> str:
     grid = "--grid", f"threshold={_THRESHOLDS}", "--iou", 0.3
-    tried = table_of("sweep", "results.csv", "verma-frame-based", *(c.source for c in FACES), *grid)
+    tried = table_of("sweep", "results.csv", graph, *(c.source for c in FACES), *grid)
     best = min(tried, key=lambda row: row["FN"] + row["FP"])
-    scores = {f"`verma-frame-based`, at its best threshold of {best['threshold']}": best}
-    graphs = compared(["verma", "verma-no-pose", "verma-paper"], FACES, 0.3)["pooled"]
-    scores |= {f"`{name}`": row for name, row in graphs.items()}
-    rows: Table = [("", "Missed", "False", "Both")]
-    return rows + [(n, *map(str, (s["FN"], s["FP"], s["FN"] + s["FP"]))) for n, s in scores.items()]
+    return f"{_errors(best)}, at a threshold of {best['threshold']}"
+
+
+def _errors(scores: dict[str, int]) -> str:
+    return f"{scores['FN'] + scores['FP']} ({scores['FN']} + {scores['FP']})"
 
 
 def held_out_poses() -> np.ndarray:

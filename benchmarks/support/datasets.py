@@ -127,6 +127,14 @@ def compared(
     return scores
 
 
+def variant(name: str, graph: str, nodes: str, output: str = "") -> str:
+    """The file of a graph with these nodes changed. `compared` knows it by the name."""
+    file = Path(cache_folder().name) / f"{name}.yaml"
+    outputs = f"outputs: {{tracks: {output}}}\n" if output else ""
+    file.write_text(f"extends: {graph}\nnodes: {{{nodes}}}\n{outputs}")
+    return str(file)
+
+
 def score_table(graphs: Sequence[str], clips: Sequence[Clip], iou: float = 0.5) -> Table:
     """A column for each graph, and a row for each clip and for all of them together."""
     rows: Table = [("HOTA / MOTA / IDF1", *(f"`{name}`" for name in graphs))]

@@ -12,7 +12,7 @@ from .neural.yolo import Yolo
 from .neural.yunet import Yunet
 from .part_colours import PartColours
 from .relative_scores import RelativeScores
-from .skin_regions import SkinRegions
+from .skin.node import SkinRegions
 from .untile import Untile
 from .wavelets.node import Wavelets
 

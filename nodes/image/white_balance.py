@@ -41,6 +41,10 @@ class WhiteBalance(Node):
         doc="Time over which the faces' colour is averaged. Higher follows the light later.",
     )
 
+    strength: float = Param(
+        1.0, ge=0, le=1, doc="Share of the cast that is taken out. Lower suits a coloured scene."
+    )
+
     def start(self) -> None:
         self._face: Array | None = None
 
@@ -56,7 +60,7 @@ class WhiteBalance(Node):
         log_gains = -_log_colour(image.pixels)
         if self._face is not None:
             log_gains += self.face_weight * (_SKIN - self._face - log_gains)
-        gains = np.exp(log_gains)
+        gains = np.exp(self.strength * log_gains)
         return Image(cv2.transform(image.pixels, np.diag(gains / (_LUMA @ gains))), image.scale)
 
     def _learn(self, image: Image, faces: Array, dt: float) -> None:

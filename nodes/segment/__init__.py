@@ -5,11 +5,13 @@ from .change import Change
 from .difference import Difference
 from .markov import Markov
 from .morphology import Morphology
+from .skin.adapt import AdaptOdds
 from .skin.box import SkinBox
 from .skin.ellipse import SkinEllipse
 from .skin.table import SkinTable
 
 __all__ = [
+    "AdaptOdds",
     "Background",
     "Change",
     "Difference",

@@ -119,3 +119,8 @@ def test_flow_alone_follows_a_zoom_and_a_turn():
 def test_the_skin_table_can_replace_the_ellipse(david, load):
     graph = load("extends: karlsson-faces\nnodes: {skin: {type: segment.skin_table}}")
     assert share_found(david[1], [result["tracks"] for result in graph.run(david[0])]) > 0.9
+
+
+def test_twenty_particles_follow_a_girl_who_turns_her_back_twice(data):
+    graph = critical_size.graph_for("Girl", critical_size.SETUPS[-1], 20)
+    assert critical_size.followed(graph, 0, 300) > 0.9

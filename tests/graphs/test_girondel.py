@@ -10,9 +10,10 @@ import visiongraph
 from benchmarks.papers import foreground
 from benchmarks.support.crossings import FPS, crossing, identities_kept
 from tests.support import first_frames, recall
-from visiongraph import Frame, Image, Tracks, geometry
+from visiongraph import Detections, Frame, Image, Matches, Tracks, geometry, run_node
 from visiongraph.io.overlay import Overlay
 from visiongraph.scene import Scene, Walker
+from visiongraph_nodes.track import FaceAndHands
 
 GRAPHS = ["girondel", "girondel-overlap", "girondel-paper"]
 PAIR = Scene(
@@ -135,3 +136,25 @@ def test_relaxation_improves_a_real_mask(data):
     masks = [[result.taps[tap].pixels > 0 for tap in taps] for result in run]
     plain, relaxed = map(foreground.scores, zip(*masks, strict=True))
     assert relaxed[2] > plain[2] > 85
+
+
+def found_face(height, head, jacket):
+    """A figure in a picture of its own size: the face box that it gets, in its heights."""
+    width, side = round(0.4 * height), round(0.11 * height)
+    pixels = np.full((height, width, 3), (120, 60, 30), np.uint8)
+    pixels[side : height // 2] = jacket
+    pixels[:side, (width - side) // 2 : (width + side) // 2] = head
+    box = [[0, 0, width, height]]
+    frame = {"tracks": Tracks(box, [1]), "detections": Detections(box), "image": Image(pixels)}
+    [tracks] = run_node(FaceAndHands(), [frame | {"matches": Matches([0], [0])}])
+    return tracks["face_box"][0] / height
+
+
+@pytest.mark.parametrize("skin", [(140, 165, 215), (45, 60, 95)])
+def test_a_face_is_of_a_faces_size_and_takes_in_no_clothes(skin):
+    blue, nearly_black = (120, 60, 30), (30, 31, 37)
+    for jacket in (blue, nearly_black):
+        assert found_face(200, skin, jacket) == pytest.approx([0.145, 0, 0.255, 0.11], abs=0.01)
+    # A jacket of the colour of skin is far too large, and a far person's face too small.
+    assert np.isnan(found_face(200, blue, skin)).all()
+    assert np.isnan(found_face(50, skin, blue)).all()

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from benchmarks.accuracy.gate import CASES, SCORES_FILE, TOLERANCE, measure
+from benchmarks.accuracy.gate import CASES, SCORES_FILE, TOLERANCE, measure, shortfalls
 from visiongraph.graph.catalog import installed_graphs
 
 COMMITTED = json.loads(SCORES_FILE.read_text())
@@ -21,3 +21,9 @@ def test_accuracy_is_as_committed(data, case):
     assert measure(case) == pytest.approx(COMMITTED[case], abs=TOLERANCE), (
         "if meant, run `make scores`"
     )
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_every_graph_is_of_use_and_one_that_tracks_nothing_would_fail(case):
+    assert shortfalls(case, COMMITTED[case]) == []
+    assert shortfalls(case, dict.fromkeys(COMMITTED[case], 0))

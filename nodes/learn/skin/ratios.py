@@ -9,7 +9,8 @@ import numpy as np
 from visiongraph import Image, InputError
 from visiongraph.toolkit import Array, read_picture
 
-from ...segment.skin.table import BINS, WIDTHS, ratios_of
+from ...models.skin_table import BINS, RATES, WIDTHS
+from ...segment.skin.table import ratios_of
 from ..pictures import pictures_in, read_all
 
 _MASK_ENDING = "_mask"
@@ -67,20 +68,30 @@ def linear_bins(colours: Array) -> Array:
 
 def learn_ratios(photos: list[Photo]) -> Array:
     """The log of p(colour | skin) / p(colour | no skin). Every photo counts the same."""
-    from scipy.ndimage import gaussian_filter
-
     counts = np.zeros((2, *BINS))
     for (image, skin), gain in itertools.product(photos, _GAINS):
         colours = Image((image.pixels * gain).round().astype(np.uint8)).to("hsv").pixels
         for histogram, own in zip(counts, (skin, ~skin), strict=True):
             histogram += linear_bins(colours[own]) / max(own.sum(), 1)
+    return ratios_from(counts)
+
+
+def ratios_from(counts: Array, even_shares: tuple[float, float] = _EVEN_SHARES) -> Array:
+    """From the histograms of the skin and of the rest."""
+    from scipy.ndimage import gaussian_filter
+
     on_skin, elsewhere = (
         gaussian_filter(c / c.sum(), _SMOOTHING, mode=("wrap", "nearest", "nearest"))
         + share / c.size
-        for c, share in zip(counts, _EVEN_SHARES, strict=True)
+        for c, share in zip(counts, even_shares, strict=True)
     )
     # Few decimals keep the file small.
     return np.asarray(np.log(on_skin / elsewhere).round(1), np.float32)
+
+
+def thresholds_of(odds_on_skin: Array) -> Array:
+    """For each detection rate, the odds that this share of the skin exceeds."""
+    return np.asarray(np.quantile(odds_on_skin, 1 - RATES), np.float32)
 
 
 def rates(marked: list[Array], photos: list[Photo]) -> tuple[float, float]:

@@ -1,16 +1,28 @@
-"""The command. Its function's arguments are its options."""
+"""The commands. Their functions' arguments are their options."""
 
 from pathlib import Path
 from typing import Annotated
 
+import numpy as np
 from typer import Argument
 
 from ...models.file import save_model
-from ...segment.skin.table import KIND as SKIN_KIND
-from ..options import Credit, Out, Replace
+from ...models.skin_table import KIND as SKIN_KIND
+from ...segment.skin.table import ratios_of
+from ..faces import read_faces
+from ..options import Credit, Faces, Out, Replace, Seed
 from ..training import require_writable
 from ..validation import table_text
-from .ratios import learn_ratios, odds_in, rates, read_photos
+from .face_colours import EVEN_SHARES, background_colours, face_colours_of
+from .ratios import (
+    learn_ratios,
+    linear_bins,
+    odds_in,
+    rates,
+    ratios_from,
+    read_photos,
+    thresholds_of,
+)
 
 
 def skin(
@@ -29,7 +41,35 @@ def skin(
     odds = [odds_in(ratios, photo) for photo in held_out]
     curve = {t: rates([o > t for o in odds], held_out) for t in (-1, 0, 1, 2)}
     about = {"recipe": "skin", "photos": len(training), "credit": credit, "curve": curve}
-    save_model(out, SKIN_KIND, {"ratios": ratios}, about)
+    on_skin = np.concatenate([odds_in(ratios, photo)[photo.skin.ravel()] for photo in training])
+    save_model(out, SKIN_KIND, {"ratios": ratios, "thresholds": thresholds_of(on_skin)}, about)
     rows = [(str(t), *(f"{share:.1f}" for share in both)) for t, both in curve.items()]
     print(table_text([("Threshold", "% of held-out skin marked", "% of the rest"), *rows]))
+    print(f"Wrote {out}")
+
+
+def face_colours(
+    faces: Faces,
+    backgrounds: Annotated[
+        Path, Argument(metavar="BACKGROUNDS", help="A folder of pictures without faces.")
+    ],
+    out: Out,
+    seed: Seed = 0,
+    credit: Credit = "",
+    replace: Replace = False,
+) -> None:
+    """A table for segment.skin_table that takes in whole faces, with their eyes and shadows."""
+    require_writable(out, replace)
+    rng = np.random.default_rng(seed)
+    training, held_out = read_faces(faces)
+    on_faces, elsewhere = face_colours_of(training, rng), background_colours(backgrounds, rng)
+    ratios = ratios_from(np.array([linear_bins(on_faces), linear_bins(elsewhere)]), EVEN_SHARES)
+    thresholds = thresholds_of(ratios_of(ratios, on_faces))
+    unseen = face_colours_of(held_out, rng, "faces that are held out")
+    tried = [ratios_of(ratios, colours) for colours in (unseen, elsewhere)]
+    curve = {t: [round(100 * float((odds > t).mean()), 1) for odds in tried] for t in (0, 1, 2, 3)}
+    about = {"recipe": "face-colours", "faces": len(training), "credit": credit, "curve": curve}
+    save_model(out, SKIN_KIND, {"ratios": ratios, "thresholds": thresholds}, about | {"seed": seed})
+    rows = [(str(t), *map(str, both)) for t, both in curve.items()]
+    print(table_text([("Threshold", "% of held-out faces marked", "% of the backgrounds"), *rows]))
     print(f"Wrote {out}")

@@ -1,6 +1,5 @@
 """Skin by a lookup table of log-likelihood ratios in HSV (Bhandarkar and Luo 2009, 5.1)."""
 
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +8,7 @@ from visiongraph import Image, Mask, Node, Param, SoftMask
 from visiongraph.toolkit import Array, kernel
 
 from ...maths.pictures.greyness import warn_if_grey
-from ...models.file import SHIPPED, checked, load_model
-
-KIND = "skin table"
-WIDTHS = 2, 16, 2
-"""Of a bin, in OpenCV's hue (to 180), saturation and value (to 256)."""
-BINS = 90, 16, 128
+from ...models.skin_table import BINS, WIDTHS, TableName, read_table
 
 
 @kernel("const float32[:, :, ::1]", "const uint8[:, ::1]")
@@ -41,15 +35,15 @@ class SkinTable(Node):
     stateless = True
 
     threshold: float = Param(0.0, doc="Least log odds of the mask. Higher marks less.")
-    model: Path | None = Param(None, doc="From `visiongraph train skin`, in place of ours.")
+    model: TableName | None = Param(
+        None,
+        doc="`skin` (the default), the wider `faces`, or a file from `visiongraph train skin` or "
+        "`train face-colours`.",
+    )
 
     def start(self) -> None:
         ratios_of.load()
-        self._table = load_model(
-            self.model or SHIPPED / "skin-table.npz",
-            KIND,
-            lambda arrays: checked(arrays, "ratios", np.float32, BINS, -100, 100),
-        )
+        self._table = read_table(self.model).ratios
 
     def process(self, image: Image) -> Skin:
         shape = image.size[::-1]

@@ -1,5 +1,6 @@
 """The transition of the joint particle filter (Bhandarkar and Luo 2009, 5.2.2 and 7.2)."""
 
+import math
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -75,7 +76,22 @@ class JointPropose(Node):
     share: float = Param(
         1.0, ge=0, le=1, doc="Of the instances, put on a detection. Higher relies on it more."
     )
+    shrink_score: float = Param(
+        -math.inf,
+        doc="A detection that scores less may be a piece of a face, and never shrinks one. Higher "
+        "keeps a half-hidden face whole.",
+    )
     deform: bool = Param(False, doc="True lets the flow also turn and scale a face.")
+    scatter: float = Param(
+        0.0,
+        ge=0,
+        le=1,
+        doc="Deviation of a new face's size; its centre's is half that, in heights. Higher lets a "
+        "track that starts on a piece of a face find all of it.",
+    )
+    stretch: bool = Param(
+        True, doc="True stretches the outline over a box that has not the proportions of a face."
+    )
     templates: Path | None = Param(None, doc="From `visiongraph train contours`, in place of ours.")
 
     def start(self) -> None:
@@ -102,6 +118,11 @@ class JointPropose(Node):
         new = np.isnan(instances[:, 0, 0])
         waiting = (tracks.status == Status.LOST) & ~(unseen < _PATIENCE)
         instances[new] = self._drawn(tracks.boxes[new], rng)
+        if self.scatter:
+            # Section 5.2.2: at random in the region.
+            noise = self.scatter * rng.standard_normal((new.sum(), self.count, 3))
+            instances[new, :, :2] += instances[new, :, HEIGHT, None] * noise[..., :2] / 2
+            instances[new, :, HEIGHT] *= np.exp(noise[..., 2])
         if self.transition == "flow" and flow is not None:
             # Eq. 20 and 21.
             points = instances[..., None, :2] + instances[..., None, HEIGHT, None] * _SAMPLED
@@ -118,6 +139,9 @@ class JointPropose(Node):
         )
         drawn = self._drawn(detections.boxes[matches.detections], rng)
         drawn[..., ROLL] = instances[matches.tracks, :, ROLL]
+        whole = detections.scores[matches.detections] >= self.shrink_score
+        least = instances[matches.tracks, :, HEIGHT] * ~(whole | waiting[matches.tracks])[:, None]
+        drawn[..., HEIGHT] = np.maximum(drawn[..., HEIGHT], least)
         instances[matches.tracks] = np.where(fresh, drawn, instances[matches.tracks])
         moving = ~waiting | (taken >= 0)
         instances[moving] = self._scattered(instances[moving], frame.dt, rng)
@@ -135,7 +159,7 @@ class JointPropose(Node):
         )
         instances[..., :2], instances[..., HEIGHT] = states[..., :2], states[..., 3].clip(1)
         aspects = states[..., 2].clip(1) / states[..., 3].clip(1)
-        instances[..., STRETCH] = aspects / aspects.clip(*_FACE_ASPECTS)
+        instances[..., STRETCH] = aspects / aspects.clip(*_FACE_ASPECTS) if self.stretch else 1
         priors = self._templates.priors
         instances[..., TEMPLATE] = rng.choice(len(priors), instances.shape[:2], p=priors)
         return instances

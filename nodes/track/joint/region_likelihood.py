@@ -49,8 +49,9 @@ def union_sums(integral: Array, groups: Array) -> Array:
 class Regions:
     """Faces are boxes in the input's pixels, and sums are over the input's pixels too."""
 
-    def __init__(self, odds: SoftMask) -> None:
-        self._odds, self._integral = odds, cv2.integral(odds.pixels, sdepth=cv2.CV_64F)
+    def __init__(self, odds: SoftMask, threshold: float = 0) -> None:
+        self._odds = odds
+        self._integral = cv2.integral(odds.pixels - np.float32(threshold), sdepth=cv2.CV_64F)
 
     def rectangles(self, faces: Array) -> Array:
         """... x 3 x 4, in whole pixels of the mask."""

@@ -8,16 +8,14 @@ import numpy as np
 from visiongraph import Columns, Frame, InputError, Node, Param, SoftMask, Tracks, geometry
 from visiongraph.toolkit import Array
 
-from ...figure.contours import HEIGHT, ROLL, SEGMENTS, TEMPLATE
+from ...figure.contours import ROLL, SEGMENTS, TEMPLATE
+from ...figure.outline_match import outline_scores
 from ...maths.pictures.line_index import Segments, best_matches
 from ...maths.resampling import normalised, resample
 from ...models.face_contours import read_templates
 from .crossover import crossed
 from .propose import JointTracks
 from .region_likelihood import Regions, add_strips
-
-# The log likelihood of a segment without a match, and about that of one laid on clutter.
-_UNMATCHED, _BY_CHANCE = -3.0, -2.0
 
 
 class JointWeigh(Node):
@@ -40,7 +38,13 @@ class JointWeigh(Node):
         1.0, ge=0, le=1, doc="Share of the particles that are paired. Higher tries more mixes."
     )
     region_pixels: float = Param(
-        30.0, ge=0, doc="A face counts as so many independent pixels. Higher heeds colour more."
+        30.0,
+        ge=0,
+        doc="A face counts as so many independent pixels. Higher heeds colour more, and "
+        "`.inf` is the plain sum.",
+    )
+    threshold: float = Param(
+        0.0, doc="Log odds from which a pixel speaks for a face. Higher gives tighter boxes."
     )
     position: float = Param(
         0.025,
@@ -75,7 +79,7 @@ class JointWeigh(Node):
         means, confidence = instances[:, 0].copy(), np.zeros(len(tracks))
         if len(rows):
             chosen, weights, likelihoods = self._weighed(
-                instances[rows], Regions(odds), segments, rng
+                instances[rows], Regions(odds, self.threshold), segments, rng
             )
             means[rows], confidence[rows] = (
                 self._mean(chosen, weights),
@@ -108,7 +112,7 @@ class JointWeigh(Node):
         areas = np.pi / 4 * (boxes[..., 2:] - boxes[..., :2]).prod(axis=2).mean(axis=1)
         reached = np.hstack([boxes[..., :2].min(axis=1), boxes[..., 2:].max(axis=1)])
         crowded = (geometry.intersections(reached, reached) > 0).sum(axis=1) > 1
-        own = shape + np.where(crowded, 0, self.region_pixels / areas)[:, None] * skin
+        own = shape + np.where(crowded, 0, self._pixel_weight(areas))[:, None] * skin
 
         def score(particles: Array) -> Array:
             """Eq. 10, in logarithms. Only faces that may overlap have their skin summed anew."""
@@ -116,7 +120,7 @@ class JointWeigh(Node):
             if crowded.any():
                 together = rectangles[faces[crowded], particles[:, crowded]]
                 union = regions.sums(together.reshape(len(particles), -1, 4))
-                total += self.region_pixels / areas[crowded].mean() * union
+                total += self._pixel_weight(areas[crowded].mean()) * union
             return np.asarray(total)
 
         share = self.crossover * (self.sampling == "genetic")
@@ -125,19 +129,16 @@ class JointWeigh(Node):
         likelihoods = (skin[picked] / areas[:, None] + shape[picked] / SEGMENTS) @ weights
         return instances[picked], weights, likelihoods
 
+    def _pixel_weight(self, areas: Array) -> Array:
+        return np.ones_like(areas) if np.isinf(self.region_pixels) else self.region_pixels / areas
+
     def _shape(self, instances: Array, segments: Segments | None) -> Array:
         """Eq. 9 for each instance, up to a constant."""
         scores = np.zeros(instances.shape[:2])
         if segments is not None and self.likelihood != "region":
             for n, own in enumerate(instances):
-                wanted = self._templates.segments(own, segments.scale).reshape(-1, 3)
-                deviation = max(self.position * own[:, HEIGHT].mean() * segments.scale[1], 1)
-                found = best_matches(
-                    wanted, segments.lines, segments.starts, deviation, np.radians(self.angle)
-                )
-                scores[n] = (
-                    (found[:, 0].clip(_UNMATCHED) - _BY_CHANCE).reshape(len(own), -1).sum(axis=1)
-                )
+                each = outline_scores(own, self._templates, segments, self.position, self.angle)
+                scores[n] = each.sum(axis=1)
         return scores
 
     def _mean(self, instances: Array, weights: Array) -> Array:

@@ -10,7 +10,7 @@ from visiongraph.toolkit import Array
 from ...figure.pursuit_state import FACE
 from ...figure.skin_box import AdaptiveSkin, inside
 from ...maths.pictures.greyness import warn_if_grey
-from .skin_patches import patches, pick_face, pick_hands
+from .skin_patches import patches, pick_face, pick_hands, usual_face_width
 
 _HANDS = "left_hand_box", "right_hand_box"
 # In a group, a person is sought in so many times their predicted box.
@@ -21,13 +21,20 @@ class FaceAndHands(AdaptiveSkin):
     """Find each person's face and hands among the skin in their box, with a skin box of their own.
 
     Only pixels in the `mask` count. Left and right are the picture's. In a group, only the face is
-    sought, inside the track's own box, and the skin box does not learn.
+    sought, inside the track's own box, and the skin box does not learn. A person too small for
+    a face of `min_face` gets neither face nor hands.
     """
 
     stateless = True
 
     min_face: int = Param(
         6, ge=1, doc="Least side of a face, in the image's pixels. Higher ignores far people."
+    )
+    min_redness: int = Param(
+        12,
+        ge=-255,
+        le=255,
+        doc="Least Cr over Cb. The first skin box reaches to grey; higher keeps more clothes out.",
     )
     learn_from_face: bool = Param(
         True,
@@ -63,9 +70,12 @@ class FaceAndHands(AdaptiveSkin):
                 matches.tracks, image.windows(boxes), alone, strict=True
             ):
                 corner = np.tile([window[1].start, window[0].start], 2)
-                if min(pixels[window].shape[:2]) < self.min_face:
+                height, width = pixels[window].shape[:2]
+                if min(width, height, usual_face_width(width, height)) < self.min_face:
                     continue
                 skin = inside(pixels[window], limits[row])
+                _, red, blue = np.moveaxis(pixels[window].astype(np.int16), -1, 0)
+                skin &= red - blue >= self.min_redness
                 skin &= True if allowed is None else allowed[window]
                 parts, learned = self._parts(skin, image.from_input(last[row]) - corner, single)
                 found[row] = image.to_input(parts + corner)

@@ -11,6 +11,9 @@ from visiongraph.toolkit import Array
 
 # In the person's heights: how far down a face may start, and how high it may be.
 _HEAD_ROOM, _FACE_HEIGHTS = 0.2, (0.05, 0.6)
+# A face's width, in the heights or the widths of its person, whichever gives more: a person may be
+# seen from the side, or only down to the chest. It is at most so many times that, across and down.
+_FACE_WIDTHS, _LARGEST_FACE = (0.1, 0.27), (1.7, 2.2)
 # With its neck, a patch may be long. The face is its top, at most this many widths high.
 _FACE_ASPECTS, _TALLEST_FACE = (0.4, 1.8), 1.4
 _LEAST_FILL = 0.35
@@ -26,6 +29,11 @@ def patches(skin: Array) -> tuple[Array, Array, Array]:
     return labels - 1, geometry.from_xywh(stats[1:, :4].astype(float)), stats[1:, 4]
 
 
+def usual_face_width(width: float, height: float) -> float:
+    """Of a person in a box of this size."""
+    return max(_FACE_WIDTHS[0] * height, _FACE_WIDTHS[1] * width)
+
+
 def pick_face(
     boxes: Array, areas: Array, person: Array, expected: Array, least_side: int
 ) -> tuple[int, Array]:
@@ -37,6 +45,9 @@ def pick_face(
     depth, tall = (faces[:, 1] - person[1]) / height, (faces[:, 3] - faces[:, 1]) / height
     possible = (
         (np.minimum(widths, heights) >= least_side)
+        & (
+            geometry.sizes(faces) <= np.multiply(_LARGEST_FACE, usual_face_width(width, height))
+        ).all(1)
         & (depth < _HEAD_ROOM + tall / 2)
         & (tall > _FACE_HEIGHTS[0])
         & (tall < _FACE_HEIGHTS[1])

@@ -130,3 +130,15 @@ def test_the_shipped_table_knows_the_skin_of_another_set(data):
     samples = np.loadtxt(data / "train/skin/uci.tsv", np.uint8, skiprows=1)
     marked = run_node(SkinTable(), [{"image": Image(samples[None, :, :3])}])[0].out.pixels[0]
     assert marked[samples[:, 3] == 1].mean() > 0.9 > 0.1 > marked[samples[:, 3] != 1].mean()
+
+
+def test_face_colours_learn_their_rates_and_refuse_grey_pictures(cli, train):
+    assert "all grey" in cli("train", "face-colours", "faces", "empty", "--out", "m.npz").stderr
+    for folder, tint in (("faces", (0.5, 0.65, 1)), ("empty", (1, 0.8, 0.4))):
+        for file in Path(folder).glob("*.png"):
+            cv2.imwrite(str(file), (cv2.imread(str(file)) * tint).astype(np.uint8))
+    assert cli("train", "face-colours", "faces", "empty", "--out", "m.npz").exit_code == 0
+    colours = np.uint8([[(80, 100, 140), (140, 115, 70)]])
+    [skin] = run_node(SkinTable(model="m.npz"), [{"image": Image(colours)}])
+    assert skin.out.pixels.tolist() == [[True, False]]
+    assert (np.diff(np.load("m.npz")["thresholds"]) <= 0).all()

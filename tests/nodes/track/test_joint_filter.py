@@ -6,7 +6,18 @@ from hypothesis import strategies as st
 from scipy.interpolate import BSpline
 
 from tests.support import box_arrays
-from visiongraph import Flow, Frame, Image, InputError, SoftMask, Tracks, geometry, run_node
+from visiongraph import (
+    Detections,
+    Flow,
+    Frame,
+    Image,
+    InputError,
+    Matches,
+    SoftMask,
+    Tracks,
+    geometry,
+    run_node,
+)
 from visiongraph_nodes.detect import SkinRegions
 from visiongraph_nodes.figure.contours import spline_basis
 from visiongraph_nodes.image import LineSegments
@@ -146,3 +157,29 @@ def test_regions_need_a_seed_and_a_faces_size_and_lie_outside_the_tracks():
     free, beside = (found.boxes.tolist() for found in run_node(SkinRegions(), frames))
     assert free == [[10, 10, 34, 40], [100, 10, 124, 42]]
     assert beside == free[:1]
+
+
+STILL = Flow(np.array([[0, 0, 200, 120]]), [np.zeros((1, 1, 2))], (200, 120))
+
+
+@pytest.mark.parametrize(("score", "box", "height"), [(0.7, 30, 50), (0.95, 30, 30), (0.7, 70, 70)])
+def test_a_weak_detection_may_grow_a_face_but_not_shrink_it(score, box, height):
+    frame = {"tracks": Tracks([[0, 0, 40, 50]], [1]), "flow": STILL, "matches": Matches([0], [0])}
+    frame["detections"] = Detections([[0, 0, 0.8 * box, box]], score)
+    [moved] = run_node(JointPropose(growth=0, shrink_score=0.9), [frame])
+    assert moved["instances"][0, :, 3] == pytest.approx(height)
+
+
+def test_scattered_instances_and_plain_sums_let_a_piece_grow_to_its_face():
+    odds = SoftMask(
+        cv2.ellipse(np.full((120, 200), -2, np.float32), ((100, 60), (48, 60), 0), 2, -1)
+    )
+
+    def height(scatter):
+        frame = {"tracks": Tracks([[84, 40, 116, 80]], [1]), "flow": STILL}
+        [moved] = run_node(JointPropose(count=200, scatter=scatter), [frame])
+        weigh = JointWeigh(likelihood="region", region_pixels=np.inf)
+        return geometry.sizes(run_node(weigh, [{"tracks": moved, "odds": odds}])[0].boxes)[0, 1]
+
+    assert height(0) < 42
+    assert height(0.25) == pytest.approx(60, abs=8)

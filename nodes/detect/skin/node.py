@@ -1,0 +1,137 @@
+"""The hierarchical colour face detector (Bhandarkar and Luo 2009, 5.1)."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from visiongraph import (
+    Detections,
+    Frame,
+    InputError,
+    Node,
+    Param,
+    SoftMask,
+    Status,
+    Tracks,
+    geometry,
+)
+from visiongraph.toolkit import Array, Share, inside_bars
+
+from ...maths.pictures.line_index import Segments, best_matches
+from ...models.face_contours import read_templates
+from ...models.skin_table import RATES, TableName, read_table
+from ..search import check_sizes
+from .ovals import on_bodies, outlined, ovals
+from .regions import grown, regions
+
+# An oval's contrast and outline add up to this where it is as likely a face as not.
+_EVEN, _STEEPNESS = 2.5, 2.0
+# An oval with the first score has a body. One with the second is a face, even on a track's body.
+_LEAST_FACE, _SURE_FACE = 0.5, 0.93
+
+
+class SkinRegions(Node):
+    """Grow seeds of sure skin under a looser threshold, and keep the regions of a face's size.
+
+    It finds hands and wood too. A score is the share of the box's ellipse that the region fills.
+    Given `segments`, it seeks the faces within the regions instead, and scores each by how it
+    stands out and by its outline; those must be 12 pixels high. Given `tracks`, it looks only
+    outside them, or with `segments` not on their bodies.
+    """
+
+    stateless = True
+
+    seed_threshold: float = Param(
+        1.2,
+        doc="Least log odds of a seed. Higher finds fewer. `50%` is a detection rate: the odds "
+        "that half of the skin exceeds.",
+    )
+    grow_threshold: float = Param(
+        0.2, doc="Least log odds of the pixels around it, or a rate. Higher odds give less."
+    )
+    reach: float = Param(
+        math.inf, ge=0, doc="How far a seed may grow, in its sizes. Higher joins more to a face."
+    )
+    min_seed_share: float = Param(
+        0.1, ge=0, le=1, doc="Share of a region that must be seed. Higher finds fewer."
+    )
+    min_size: float = Param(
+        0.1, ge=0, le=1, doc="Least height, as a share of the picture's. Higher drops far faces."
+    )
+    max_size: float = Param(0.8, gt=0, le=1, doc="The greatest. Higher keeps nearer faces.")
+    max_aspect: float = Param(
+        1.2, gt=0, doc="Most width for its height. Higher keeps more arms and furniture."
+    )
+    model: TableName | None = Param(None, doc="That of `segment.skin_table`, which has the rates.")
+    templates: Path | None = Param(None, doc="From `visiongraph train contours`, in place of ours.")
+
+    def check_params(self) -> None:
+        check_sizes(self.min_size, self.max_size)
+        seed, grow = self.seed_threshold, self.grow_threshold
+        rates = [threshold for threshold in (seed, grow) if isinstance(threshold, Share)]
+        if not all(0 <= rate <= 1 for rate in rates):
+            raise ValueError("a detection rate must lie from 0% to 100%")
+        if len(rates) == 2 and grow < seed:
+            raise ValueError(f"grow_threshold {grow!r} is a lower rate than seed_threshold")
+        if not rates and grow > seed:
+            raise ValueError(f"grow_threshold {grow:g} is above seed_threshold")
+
+    def start(self) -> None:
+        best_matches.load()
+        self._templates = read_templates(self.templates)
+        self._seed, self._grow = map(self._odds_of, (self.seed_threshold, self.grow_threshold))
+
+    def _odds_of(self, threshold: float) -> float:
+        if not isinstance(threshold, Share):
+            return threshold
+        if (thresholds := read_table(self.model).thresholds) is None:
+            raise InputError(
+                f"{self.model} holds no detection rates. Train it again, or set seed_threshold "
+                "and grow_threshold to log odds, such as 1.2 and 0.2."
+            )
+        return float(np.interp(threshold, RATES, thresholds))
+
+    def process(
+        self,
+        odds: SoftMask,
+        tracks: Tracks | None = None,
+        frame: Frame | None = None,
+        segments: Segments | None = None,
+    ) -> Detections:
+        rows = len(odds.pixels[inside_bars(odds, frame)])
+        least, most = self.min_size * rows, self.max_size * rows
+        seeds = odds.pixels > self._seed
+        loose = grown(odds.pixels > self._grow, seeds, self.reach, least)
+        shown = tracks.boxes[tracks.status != Status.LOST] if tracks else np.empty((0, 4))
+        if segments is None:
+            found = list(regions(loose, odds.windows(shown), least))
+            boxes, scores = np.hsplit(np.array(found, float).reshape(-1, 5), [4])
+        else:
+            boxes, scores = self._faces(odds, loose, (least, most, rows), segments, shown)
+        widths, heights = geometry.sizes(boxes).T
+        kept = (least - 1e-9 <= heights) & (heights <= most) & (widths <= self.max_aspect * heights)
+        kept &= np.array([self._is_seeded(box, loose, seeds) for box in boxes], bool)
+        return Detections(odds.to_input(boxes[kept]), scores.ravel()[kept])
+
+    def _faces(
+        self,
+        odds: SoftMask,
+        loose: Array,
+        heights: tuple[float, float, int],
+        segments: Segments,
+        tracked: Array,
+    ) -> tuple[Array, Array]:
+        boxes, contrasts = ovals(odds.pixels, loose, *heights)
+        boxes, outlines = outlined(odds.to_input(boxes), segments, self._templates)
+        scores = 1 / (1 + np.exp(_STEEPNESS * (_EVEN - contrasts - outlines)))
+        likelier = scores > np.maximum(scores[:, None] / 2, _LEAST_FACE)
+        limbs = (on_bodies(boxes, boxes) & likelier).any(axis=1)
+        limbs |= on_bodies(boxes, tracked).any(axis=1) & (scores < _SURE_FACE)
+        return odds.from_input(boxes[~limbs]), scores[~limbs]
+
+    def _is_seeded(self, box: Array, loose: Array, seeds: Array) -> bool:
+        left, top, right, bottom = box.clip(0).round().astype(int)
+        region = loose[top:bottom, left:right] > 0
+        count = (region & seeds[top:bottom, left:right]).sum()
+        return bool(count >= max(self.min_seed_share * region.sum(), 1))

@@ -1,0 +1,73 @@
+"""Fits the odds of a fixed table to the faces and the background of one video."""
+
+import math
+
+import cv2
+import numpy as np
+
+from visiongraph import Frame, Image, Node, Param, SoftMask, Status, Tracks, geometry
+from visiongraph.toolkit import Array
+
+# Bins of luma, Cr and Cb, as the bits that are dropped from each.
+_SHIFTS, _BINS = (5, 2, 2), (8, 64, 64)
+_SAMPLE_STEP, _MOST_ODDS = 3, 4.0
+# Added to each bin's share, so that a colour that neither has shown says nothing.
+_EVEN = 2e-4
+
+
+class AdaptOdds(Node):
+    """Blend a table's log odds with those of the tracked faces' colours against the picture's.
+
+    That takes in a face under odd light, and leaves out a wall or a shirt that the table takes for
+    skin. It learns only from confirmed tracks that have a detection, and is idle until then.
+    """
+
+    weight: float = Param(
+        0.7, ge=0, le=1, doc="Of what was learned, against the table. Higher adapts more."
+    )
+    seconds: float = Param(
+        1.0, gt=0, doc="Time over which the faces' colours are averaged. Higher forgets later."
+    )
+    core: float = Param(
+        0.9, gt=0, le=2, doc="Share of a box's ellipse to learn from. Higher takes in the hair."
+    )
+
+    def start(self) -> None:
+        self._faces: Array | None = None
+
+    def after_cut(self) -> None:
+        self._faces = None
+
+    def process(self, odds: SoftMask, image: Image, tracks: Tracks, frame: Frame) -> SoftMask:
+        shown = tracks[tracks.status == Status.CONFIRMED]
+        if self._faces is None and not (shown.detection >= 0).any():
+            return odds
+        colours = image.to("ycrcb").pixels
+        if colours.shape[:2] != odds.pixels.shape:
+            colours = cv2.resize(colours, odds.size, interpolation=cv2.INTER_AREA)
+        luma, red, blue = (colours[..., n] >> bits for n, bits in enumerate(_SHIFTS))
+        bins = (luma.astype(np.int16) * _BINS[1] + red) * _BINS[2] + blue
+        some = bins[::_SAMPLE_STEP, ::_SAMPLE_STEP]
+        on_faces = self._ellipses(odds, shown.boxes[shown.detection >= 0], some.shape, self.core)
+        if on_faces.any():
+            fresh, kept = _shares(some[on_faces]), math.exp(-frame.dt / self.seconds)
+            self._faces = fresh if self._faces is None else kept * self._faces + (1 - kept) * fresh
+        if self._faces is None:
+            return odds
+        rest = _shares(some[~self._ellipses(odds, shown.boxes, some.shape, 1)])
+        learned = np.log((self._faces + _EVEN) / (rest + _EVEN)).clip(-_MOST_ODDS, _MOST_ODDS)
+        blended = cv2.addWeighted(odds.pixels, 1 - self.weight, learned.take(bins), self.weight, 0)
+        return SoftMask(blended, odds.scale)
+
+    @staticmethod
+    def _ellipses(odds: SoftMask, boxes: Array, shape: tuple[int, ...], share: float) -> Array:
+        inside = np.zeros(shape, np.uint8)
+        for x, y, width, height in geometry.to_cxcywh(odds.from_input(boxes)) / _SAMPLE_STEP:
+            cv2.ellipse(inside, ((x, y), (share * width, share * height), 0), (1,), -1)
+        return inside.view(bool)
+
+
+def _shares(bins: Array) -> Array:
+    counts = np.bincount(bins, minlength=math.prod(_BINS)).astype(np.float32)
+    smooth = cv2.GaussianBlur(counts.reshape(-1, _BINS[2]), (3, 3), 0).ravel()
+    return np.asarray(smooth / max(len(bins), 1))
