@@ -1,7 +1,7 @@
 """Tables 1 and 2 of Bhandarkar and Luo 2009: the fewest particles that never lose a face."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import cache
@@ -109,11 +109,16 @@ def passes(name: str, graph: Pipeline, seed: int) -> Iterator[bool]:
 
 def is_enough(name: str, setup: Setup, particles: int, adapt: bool = True) -> bool:
     graph = graph_for(name, setup, particles, adapt)
-    failures = (seed for seed in range(_SEEDS) if not all(passes(name, graph, seed)))
+    return _with_most_seeds(lambda seed: all(passes(name, graph, seed)))
+
+
+def _with_most_seeds(succeeds: Callable[[int], bool]) -> bool:
+    failures = (seed for seed in range(_SEEDS) if not succeeds(seed))
     return len(list(itertools.islice(failures, _MAY_FAIL + 1))) <= _MAY_FAIL
 
 
-def _row(name: str, setup: Setup) -> tuple[str, ...]:
+def _synthetic_row(setup: Setup) -> tuple[str, ...]:
+    name = "synthetic"
     size = next((str(n) for n in _SIZES if is_enough(name, setup, n)), "none")
     graph, passed = graph_for(name, setup, _TIMED_SIZE), list[bool]()
     seconds = seconds_of(lambda: passed.extend([*passes(name, graph, 0), *passes(name, graph, 1)]))
@@ -130,7 +135,7 @@ def synthetic() -> Table:
         "Frames a second",
     )
     with ProcessPoolExecutor() as processes:
-        return [heading, *processes.map(_row, itertools.repeat("synthetic"), SETUPS)]
+        return [heading, *processes.map(_synthetic_row, SETUPS)]
 
 
 def followed(graph: Pipeline, seed: int, frames: int | None = None) -> float:
@@ -144,8 +149,7 @@ def followed(graph: Pipeline, seed: int, frames: int | None = None) -> float:
 def _girl_row(setup: Setup, adapt: bool) -> tuple[str, ...]:
     def follows(particles: int) -> bool:
         graph = graph_for("Girl", setup, particles, adapt)
-        failures = (s for s in range(_SEEDS) if followed(graph, s, _COVERED_FROM) < _MOSTLY)
-        return len(list(itertools.islice(failures, _MAY_FAIL + 1))) <= _MAY_FAIL
+        return _with_most_seeds(lambda seed: followed(graph, seed, _COVERED_FROM) >= _MOSTLY)
 
     sizes = [n for n in _SIZES if 3 <= n <= 100]
     critical = next((str(n) for n in sizes if is_enough("Girl", setup, n, adapt)), "none")

@@ -7,6 +7,8 @@ from visiongraph.toolkit import Array
 from ..maths.pictures.line_index import Segments, best_matches
 from .contours import HEIGHT, Templates
 
+POSITION, ANGLE = 0.025, 12.0
+"""The usual deviations of a segment: of its middle, in heights, and of its angle, in degrees."""
 # The log likelihood of a segment without a match, and about that of one laid on clutter.
 _UNMATCHED, _BY_CHANCE = -3.0, -2.0
 

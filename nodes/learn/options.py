@@ -18,3 +18,6 @@ Credit = Annotated[str, Option(metavar="TEXT", help="Who made the pictures; kept
 Faces = Annotated[
     Path, Argument(metavar="FACES", help="A folder of pictures of one face each, with labels.csv.")
 ]
+FacelessBackgrounds = Annotated[
+    Path, Argument(metavar="BACKGROUNDS", help="A folder of pictures without faces.")
+]

@@ -105,14 +105,13 @@ class SkinRegions(Node):
         loose = grown(odds.pixels > self._grow, seeds, self.reach, least)
         shown = tracks.boxes[tracks.status != Status.LOST] if tracks else np.empty((0, 4))
         if segments is None:
-            found = list(regions(loose, odds.windows(shown), least))
-            boxes, scores = np.hsplit(np.array(found, float).reshape(-1, 5), [4])
+            boxes, scores = regions(loose, odds.windows(shown), least)
         else:
             boxes, scores = self._faces(odds, loose, (least, most, rows), segments, shown)
         widths, heights = geometry.sizes(boxes).T
         kept = (least - 1e-9 <= heights) & (heights <= most) & (widths <= self.max_aspect * heights)
         kept &= np.array([self._is_seeded(box, loose, seeds) for box in boxes], bool)
-        return Detections(odds.to_input(boxes[kept]), scores.ravel()[kept])
+        return Detections(odds.to_input(boxes[kept]), scores[kept])
 
     def _faces(
         self,

@@ -10,7 +10,7 @@ from visiongraph import geometry
 from visiongraph.toolkit import Array
 
 from ...figure.contours import HEIGHT, STRETCH, TEMPLATE, Templates
-from ...figure.outline_match import outline_scores
+from ...figure.outline_match import ANGLE, POSITION, outline_scores
 from ...maths.overlap import outranked
 from ...maths.pictures.line_index import Segments
 from ...maths.resampling import normalised
@@ -27,8 +27,6 @@ _NECK, _ARM, _LARGEST_CHEST, _LARGEST_HAND = 0.7, 2.5, 1.1, 0.9
 _TRIES, _SHIFT, _ZOOM = 60, 0.05, 0.1
 # In their mean, the 16 segments of an outline count as so many independent ones.
 _INDEPENDENT = 8
-# As in `track.joint_weigh`.
-_POSITION, _ANGLE = 0.025, 12.0
 
 
 def _contrast_kernel() -> Array:
@@ -85,7 +83,7 @@ def outlined(boxes: Array, segments: Segments, templates: Templates) -> tuple[Ar
     for n, (x, y, _, height) in enumerate(geometry.to_cxcywh(boxes)):
         instances[:, :2] = (x, y) + height * _AROUND[:, :2]
         instances[:, HEIGHT] = height * np.exp(_AROUND[:, 2])
-        each = outline_scores(instances, templates, segments, _POSITION, _ANGLE).mean(axis=1)
+        each = outline_scores(instances, templates, segments, POSITION, ANGLE).mean(axis=1)
         scores[n], fitted[n] = (
             each.max(),
             normalised(_INDEPENDENT * each) @ templates.boxes(instances),

@@ -1,6 +1,6 @@
 """Seeds of sure skin, grown under a looser threshold (Bhandarkar and Luo 2009, 5.1)."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import cv2
 import numpy as np
@@ -32,14 +32,17 @@ def grown(loose: Array, seeds: Array, reach: float, least_height: float) -> Arra
 
 def regions(
     loose: Array, tracks: Iterable[tuple[slice, slice]], least_height: float
-) -> Iterator[tuple[float, ...]]:
+) -> tuple[Array, Array]:
     """The box of each region outside the tracks, and the share of its ellipse that it fills."""
     tracked = np.zeros(loose.shape, bool)
     for window in tracks:
         tracked[window] = True
+    rows = []
     for left, top, whole in components(loose, least_height**2 / 2):
         # What only reaches into a track is its neck.
         if not (whole & tracked[top : top + len(whole), left : left + whole.shape[1]]).any():
             region = whole[: round(_TALLEST * whole.shape[1])]
             fill = min(region.mean() * 4 / np.pi, 1)
-            yield left, top, left + region.shape[1], top + len(region), fill
+            rows.append((left, top, left + region.shape[1], top + len(region), fill))
+    found = np.array(rows, float).reshape(-1, 5)
+    return found[:, :4], found[:, 4]

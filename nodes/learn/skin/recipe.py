@@ -10,7 +10,7 @@ from ...models.file import save_model
 from ...models.skin_table import KIND as SKIN_KIND
 from ...segment.skin.table import ratios_of
 from ..faces import read_faces
-from ..options import Credit, Faces, Out, Replace, Seed
+from ..options import Credit, FacelessBackgrounds, Faces, Out, Replace, Seed
 from ..training import require_writable
 from ..validation import table_text
 from .face_colours import EVEN_SHARES, background_colours, face_colours_of
@@ -50,9 +50,7 @@ def skin(
 
 def face_colours(
     faces: Faces,
-    backgrounds: Annotated[
-        Path, Argument(metavar="BACKGROUNDS", help="A folder of pictures without faces.")
-    ],
+    backgrounds: FacelessBackgrounds,
     out: Out,
     seed: Seed = 0,
     credit: Credit = "",

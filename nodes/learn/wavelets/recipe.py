@@ -1,18 +1,17 @@
 """The command. Its function's arguments are its options."""
 
 from functools import partial
-from pathlib import Path
 from typing import Annotated
 
 import numpy as np
-from typer import Argument, Option
+from typer import Option
 
 from visiongraph.toolkit import thread_pool
 
 from ...detect.wavelets import model as face_model
 from ...models.file import Arrays
 from ..faces import digest_of, read_faces
-from ..options import Credit, Faces, Out, Replace, Samples, Seed, Workers
+from ..options import Credit, FacelessBackgrounds, Faces, Out, Replace, Samples, Seed, Workers
 from ..pictures import FEWEST_BACKGROUNDS, HELD_OUT_EVERY, background, pictures_in, read_all
 from ..training import Training, require_writable
 from ..validation import curve_table
@@ -25,9 +24,7 @@ _FIRST_SHARES = 0.1, 0.2, 0.4
 
 def wavelets(
     faces: Faces,
-    backgrounds: Annotated[
-        Path, Argument(metavar="BACKGROUNDS", help="A folder of pictures without faces.")
-    ],
+    backgrounds: FacelessBackgrounds,
     out: Out,
     passes: Annotated[
         int, Option(min=1, max=20, metavar="N", help="Each learns from new false alarms.")

@@ -9,7 +9,7 @@ from visiongraph import Columns, Frame, InputError, Node, Param, SoftMask, Track
 from visiongraph.toolkit import Array
 
 from ...figure.contours import ROLL, SEGMENTS, TEMPLATE
-from ...figure.outline_match import outline_scores
+from ...figure.outline_match import ANGLE, POSITION, outline_scores
 from ...maths.pictures.line_index import Segments, best_matches
 from ...maths.resampling import normalised, resample
 from ...models.face_contours import read_templates
@@ -47,12 +47,12 @@ class JointWeigh(Node):
         0.0, doc="Log odds from which a pixel speaks for a face. Higher gives tighter boxes."
     )
     position: float = Param(
-        0.025,
+        POSITION,
         gt=0,
         le=1,
         doc="Deviation of a segment's middle, in heights. Higher is more lenient.",
     )
-    angle: float = Param(12.0, gt=0, le=90, doc="That of its angle, in degrees. Likewise.")
+    angle: float = Param(ANGLE, gt=0, le=90, doc="That of its angle, in degrees. Likewise.")
     trust_detections: bool = Param(
         False, doc="True keeps the confidence at a matched detection's score or above."
     )

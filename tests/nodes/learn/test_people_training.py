@@ -164,7 +164,7 @@ def test_part_masks_are_learned_from_a_mask_for_each_person(cli, here):
 
 def test_recipes_are_listed(cli):
     assert "part-masks" in cli("train", "--help").output
-    assert "Choose from: contours, edgelets, face-colours" in cli("train", "edgelet").output
+    assert "Choose from: contours, edgelets, face-colours, haar" in cli("train", "edgelet").output
 
 
 @pytest.mark.parametrize(

@@ -84,7 +84,16 @@ def figure_of(graph: Graph, collapse: bool, milliseconds: Mapping[str, float]) -
         for i, (name, port) in enumerate(graph.inputs.items())
     }
     outputs = {name: Shape(f"out{i}", name, "output") for i, name in enumerate(graph.outputs)}
-    shapes = {b.name: _shape(graph, b, f"n{i}", milliseconds) for i, b in enumerate(blocks)}
+    cut_finders = {
+        link.node
+        for node in graph.nodes.values()
+        for port, link in node.links.items()
+        if port.startswith(CUTS)
+    }
+    shapes = {
+        b.name: _shape(graph, b, f"n{i}", milliseconds, _note(b, b.name in cut_finders))
+        for i, b in enumerate(blocks)
+    }
     clusters[""].shapes += [*inputs.values(), *outputs.values()]
     for name, shape in shapes.items():
         clusters[name.rpartition("/")[0]].shapes.append(shape)
@@ -111,7 +120,9 @@ def figure_of(graph: Graph, collapse: bool, milliseconds: Mapping[str, float]) -
     return Figure(clusters[""], arrows, meanings)
 
 
-def _shape(graph: Graph, block: Block, id: str, milliseconds: Mapping[str, float]) -> Shape:
+def _shape(
+    graph: Graph, block: Block, id: str, milliseconds: Mapping[str, float], note: str
+) -> Shape:
     role = block.role if isinstance(block, PlacedNode) else ""
     times = [ms for name, ms in milliseconds.items() if f"{name}/".startswith(f"{block.name}/")]
     total = sum(milliseconds.values())
@@ -123,16 +134,11 @@ def _shape(graph: Graph, block: Block, id: str, milliseconds: Mapping[str, float
         tuple(p for p in block.inputs if p in block.links and not p.startswith((WHEN, CUTS))),
         tuple(graph.output_names(block.name)),
         f"{sum(times):.2f} ms, {sum(times) / total:.0%}" if times and total else "",
-        _note(graph, block),
+        note,
     )
 
 
-def _note(graph: Graph, block: Block) -> str:
+def _note(block: Block, marks_cuts: bool) -> str:
     """`when` and `cuts` reach most nodes, so as arrows they would hide the flow of the data."""
     whens = [str(link) for port, link in block.links.items() if port.startswith(WHEN)]
-    marks_cuts = any(
-        port.startswith(CUTS) and link.node == block.name
-        for node in graph.nodes.values()
-        for port, link in node.links.items()
-    )
     return ", ".join([*(f"when {name}" for name in whens), *["marks the cuts"] * marks_cuts])
