@@ -44,7 +44,9 @@ class Caching:
         self._drafts: list[Draft] = []
         self._streams = ExitStack()
         self._stations: dict[str, Station] = {}
-        self._warnings: dict[str, str] = {}
+        # Pairs of a node's name and its message, in the order in which they were said.
+        self._stored_warnings: dict[tuple[str, str], None] = {}
+        self._new_warnings: dict[tuple[str, str], None] = {}
         self.replaced: list[str] = []
         """The nodes that need not run."""
 
@@ -76,13 +78,14 @@ class Caching:
 
     def record(self, plan: Plan) -> None:
         """Add the steps that write the units that are not stored yet."""
-        nodes = {step.name: step.node.node for step in plan.steps if step.node}
+        for step in plan.steps:
+            if step.node:
+                node = step.node.node
+                vars(node)["warn"] = partial(self._warn, node.warn, step.name)
         for unit, ports in self._missing:
             entries = [self._entry(unit, port) for port in ports]
             allowance = partial(self._allowance, unit, self._is_last_with_pixels(unit))
             draft = Draft(self._store, entries, self._source, allowance)
-            for name in unit.nodes:
-                vars(nodes[name])["warn"] = partial(_warn, nodes[name].warn, draft, name)
             self._drafts.append(draft)
             plan.append(Step("cache", draft.add, tuple(map(plan.wire, ports))))
         if self._tags:
@@ -101,12 +104,13 @@ class Caching:
         if self._tags and self._stored_tags and not any(w.step == ENTRY and w.port for w in wires):
             blanks = (None,) * len(self._graph.inputs)
             read = partial(next, ((tag, *blanks) for tag in self._stored_tags[0]), None)
-        for message, name in self._warnings.items():
+        for name, message in self._stored_warnings:
             if plan.warnings.setdefault(message, self) is self:
                 log.warning("node '%s': %s", name, message)
         try:
             yield read
             for unit_draft, (unit, _) in zip(self._drafts, self._missing, strict=False):
+                unit_draft.warnings = self._warnings_behind(unit)
                 nodes = (self._stations[name].step.node for name in unit.nodes)
                 # What a node writes into the run's folder would be missing next time.
                 if any(bound and "folder" in vars(bound.node) for bound in nodes):
@@ -140,8 +144,19 @@ class Caching:
         found = [(self._streams.enter_context(stream), end) for stream, end in filter(None, opened)]
         if len(found) < len(entries):
             return None
-        self._warnings |= {message: name for _, end in found for name, message in end["warnings"]}
+        for _, end in found:
+            self._stored_warnings |= dict.fromkeys(map(tuple, end["warnings"]))
         return [_values(stream, entry) for (stream, _), entry in zip(found, entries, strict=True)]
+
+    def _warn(self, warn: Callable[[str], None], name: str, message: str) -> None:
+        self._new_warnings[name, message] = None
+        warn(message)
+
+    def _warnings_behind(self, unit: Unit) -> list[tuple[str, str]]:
+        """Its own and those of all that feeds it, since its entry spares those nodes too."""
+        earlier = nx.ancestors(self._graph.dependencies(with_previous=True), unit.nodes[0])
+        spared = {*unit.nodes, *earlier}
+        return [said for said in self._stored_warnings | self._new_warnings if said[0] in spared]
 
     def _is_last_with_pixels(self, unit: Unit) -> bool:
         later = nx.descendants(self._graph.dependencies(with_previous=True), unit.nodes[0])
@@ -166,9 +181,3 @@ def _values(stream: IO[bytes], entry: Entry) -> Iterator[Any]:
 
 def _next_of(outputs: list[Iterator[Any] | None], frame: Frame) -> tuple[Any, ...]:
     return tuple(values and next(values) for values in outputs)
-
-
-def _warn(warn: Callable[[str], None], draft: Draft, name: str, message: str) -> None:
-    if (name, message) not in draft.warnings:
-        draft.warnings.append((name, message))
-    warn(message)

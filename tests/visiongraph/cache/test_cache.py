@@ -43,6 +43,8 @@ outputs: {tracks: track}
 @pytest.fixture
 def run(here, sequence, monkeypatch):
     monkeypatch.setenv("VISIONGRAPH_CACHE", str(here / "cache"))
+    # Only the detector is stored, however slow a busy machine makes the rest.
+    monkeypatch.setattr("visiongraph.cache.run._SHARE", 0)
     files = {"nodes.py": NODES, "helper.py": "SHIFT = 1", "g.yaml": GRAPH, "size.txt": "30"}
     for name, text in files.items():
         Path(name).write_text(text, "utf-8")
@@ -103,6 +105,21 @@ def test_a_cached_run_decodes_nothing_and_still_warns(run, monkeypatch, caplog):
     assert [record.getMessage() for record in caplog.records] == [
         "node 'find': it is only a guess."
     ]
+
+
+@pytest.mark.parametrize("detector_stored_first", [True, False])
+def test_a_stored_tracker_repeats_the_warnings_of_its_detector(
+    run, monkeypatch, caplog, detector_stored_first
+):
+    if not detector_stored_first:
+        shutil.rmtree("cache")
+    monkeypatch.setattr("visiongraph.cache.run._SHARE", 1e9)
+    run()
+    caplog.clear()
+    cached = visiongraph.load("g.yaml").run("a.mp4", cache=True)
+    assert len(list(cached)) == 50
+    assert not any(name.startswith("track/") for name in cached.node_seconds)
+    assert caplog.messages == ["node 'find': it is only a guess."]
 
 
 @pytest.mark.parametrize(
