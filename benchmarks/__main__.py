@@ -35,6 +35,7 @@ BENCHMARKS = {
     "karlsson-people-variants": karlsson.people_variants,
     "karlsson-people-fusion": karlsson.people_fusion,
     "wu-nevatia": wu_nevatia.accuracy,
+    "wu-nevatia-variants": wu_nevatia.variants,
     "wu-nevatia-speed": wu_nevatia.speed,
     "wu-nevatia-side-views": wu_nevatia.side_views,
     "wu-nevatia-curves": wu_nevatia.curves,

@@ -3,4 +3,4 @@ extends: wu-nevatia
 params: {parts: [full_body]}
 nodes:
   # One response cannot score as high as four.
-  manage: {params: {min_score: 0.88}}
+  combine: {params: {beta: 0.5}}

@@ -3,25 +3,39 @@ extends: wu-nevatia
 nodes:
   detect: {params: {scale_step: 1.2, min_score: 0.3}}
   # The paper's joint likelihood, without our use of the responses' scores.
+  second_look: null
   combine:
+    inputs: {responses: detect}
     params:
       beta: 0.5
       part_weight: 1
       min_head_score: 0
       min_lone_score: 0
+      max_lone_cover: 1
+      cut_off_weight: 0
       use_scores: false
       order: depth
       match_hidden: false
   whole:  null
   people: {inputs: {detections: combine.with_parts}}
+  first:  {params: {method: greedy}}
+  match:  {params: {method: greedy, max_cost: 1}}
   # Mean shift moves the box, but not the Kalman state.
   shift:  {params: &shift {error: null}}
   # The published thresholds. A track that ends is never found again.
   manage:
-    params: {min_score: 0.5, max_overlap: 1, start_threshold: 0.83, max_unseen_seconds: 2, keep_seconds: 0}
+    params:
+      min_score: 0.5
+      min_part_score: .inf
+      max_overlap: 1
+      start_threshold: 0.83
+      max_unseen_seconds: 2
+      keep_seconds: 0
+      min_inside: 0.5
   # Its colours are the mean of all its sightings.
   model:    {params: {memory: 1000000}}
   backward: {params: {shift: *shift}}
   refine:   null
+  fitted:   null
   clip:     null
 outputs: {tracks: backward}

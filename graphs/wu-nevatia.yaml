@@ -8,10 +8,21 @@ nodes:
   # At a cut, the tracks end and what was learned of the scene is forgotten.
   is_cut: {type: image.cuts, inputs: {image: image}}
   small:   {type: image.resize, inputs: {image: image}, params: {short_side: $short_side, max_zoom: 1.5}}
-  # Finds heads, torsos, legs and whole bodies, each on its own.
-  detect:  {type: detect.edgelets, inputs: {image: small}, params: {model: $model, parts: $parts}}
+  # Finds heads, torsos, legs and whole bodies, each on its own, also of people taller than the picture.
+  detect:  {type: detect.edgelets, inputs: {image: small}, params: {model: $model, parts: $parts, near: true}}
+  # A small network looks again at each response. It is far better at side views and lone parts.
+  second_look: {type: detect.verify_parts, inputs: {responses: detect, image: small}}
   # Chooses the people who explain those parts best, allowing for who hides whom.
-  combine: {type: fuse.parts, inputs: {responses: detect}, params: {model: $model, parts: $parts}}
+  combine:
+    type: fuse.parts
+    inputs: {responses: second_look}
+    params:
+      model: $model
+      parts: $parts
+      beta: 0               # a doubtful person is left to the lone parts,
+      min_lone_score: 0.2   # which may be weak,
+      max_lone_cover: 0.35  # but must not lie on someone else
+      cut_off_weight: 0.8   # at the picture's edge, parts are all that there is
   # A small box inside a sure one is a limb, not a person.
   whole:
     type: detect.drop_fragments
@@ -32,8 +43,9 @@ nodes:
     type: associate.only
     inputs: {costs: affinity, tracks: predict, detections: people}
     params: {min_score: 0.5}
-  first: {type: associate.assign, inputs: {costs: sure}, params: {method: greedy}}
-  match: {type: associate.assign, inputs: {costs: affinity, earlier: first}, params: {method: greedy}}
+  first: {type: associate.assign, inputs: {costs: sure}}
+  # A lone part must fit its track closely.
+  match: {type: associate.assign, inputs: {costs: affinity, earlier: first}, params: {max_cost: 0.4}}
   correct:
     type: track.kalman_correct
     inputs: {tracks: predict, detections: people, matches: match}
@@ -46,7 +58,14 @@ nodes:
   manage:
     type: manage.confidence
     inputs: {tracks: shift, detections: people, matches: match, costs: affinity}
-    params: {min_score: 0.93, max_overlap: 0.5, start_threshold: 0.6, max_unseen_seconds: 1, keep_seconds: 2}
+    params:
+      min_score: 0.75       # to start a track
+      min_part_score: 0.42  # the same for a lone part, which scores half of its probability
+      max_overlap: 0.4
+      start_threshold: 0.6
+      max_unseen_seconds: 1
+      keep_seconds: 4
+      min_inside: 0.2       # most of a near person is outside the picture
   # Each track remembers its parts' colours, for `affinity` and `shift`.
   model: {type: track.part_model, inputs: {tracks: manage, detections: people, image: small}}
 
@@ -55,8 +74,13 @@ nodes:
     type: refine.backward
     inputs: {tracks: model, detections: people, image: small, responses: detect.raw}
     params: {predict: *predict, correct: *correct}
-  refine: {type: parts/refine, inputs: {tracks: backward}, params: {confirm.min_confidence: 0.8}}
+  refine:
+    type: parts/refine
+    inputs: {tracks: backward}
+    params: {confirm.min_confidence: 0.45, smooth.size_seconds: 1, fill.max_gap_seconds: 3}
+  # The detector's boxes are a little larger than the person.
+  fitted: {type: refine.scale, inputs: {tracks: refine}, params: {width: 0.94, height: 0.98}}
   # Boxes end at the picture's edge.
-  clip:   {type: refine.clip, inputs: {tracks: refine}}
+  clip:   {type: refine.clip, inputs: {tracks: fitted}}
 cuts: is_cut
 outputs: {tracks: clip}

@@ -57,7 +57,9 @@ SEQUENCE_CASES = {
 
 # On the everyday clips: the class to find, and how many frames, which take in the first labels.
 EVERYDAY_CASES = {
-    **{f"{graph} on ordinary": ("person", 20) for graph in ("track-people", "people")},
+    "track-people on ordinary": ("person", 20),
+    # It searches on every tenth frame only, and so needs longer.
+    "people on ordinary": ("person", 55),
     **{f"{graph} on ordinary": ("face", 20) for graph in ("track-faces", "faces")},
 }
 CASES = [*SEQUENCE_CASES, *EVERYDAY_CASES]
@@ -72,7 +74,7 @@ FLOORS = {
         ["track-people", "track-faces", "people-onnx", "faces-onnx", "count-people", "blur-faces"],
         _RECOMMENDED,
     ),
-    **dict.fromkeys(["people", "people-live"], _RECOMMENDED | {"F1": 15}),
+    **dict.fromkeys(["people", "people-live"], _RECOMMENDED | {"F1": 45}),
     **dict.fromkeys(["faces", "faces-live"], _RECOMMENDED | {"F1": 50}),
     **dict.fromkeys([*DETECTION_GRAPHS, "motion", "mix", "girondel", "wu-nevatia"], _METHOD),
     **dict.fromkeys(["karlsson-faces", "karlsson-people", "verma"], _METHOD),

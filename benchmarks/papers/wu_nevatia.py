@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter, deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 
 import cv2
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 import visiongraph
 from visiongraph import Detections, Image, geometry, run_node
@@ -19,7 +20,7 @@ from visiongraph.io.labels.write import mot_rows
 from visiongraph.io.sequence import read_info, write_info
 from visiongraph.messages.arrays import Array
 from visiongraph.runtime.threads import limited_libraries
-from visiongraph_nodes.detect import Cascade, Edgelets
+from visiongraph_nodes.detect import Cascade, Edgelets, VerifyParts
 from visiongraph_nodes.figure.body import ASPECT, PARTS, body_boxes, part_numbers
 from visiongraph_nodes.fuse import Parts
 from visiongraph_nodes.learn.validation import FALSE_ALARMS, curve
@@ -28,16 +29,53 @@ from visiongraph_nodes.models.file import SHIPPED
 from ..accuracy.tracking import PEERS, peer_tracks
 from ..support.boxes import judged
 from ..support.common import DATA, ROOT, Table, in_turns, seconds_of
-from ..support.datasets import PEOPLE, Clip, compared, headline, pooled, score_table, tracks_of
+from ..support.datasets import (
+    PEOPLE,
+    Clip,
+    compared,
+    headline,
+    pooled,
+    score_table,
+    tracks_of,
+    variant,
+)
 from ..support.people_peers import Hog, StockCascade
 
 _PETS, _CAVIAR, _TUD, _ = PEOPLE
 _LEAST_WIDTH = 24
-_COLOURS = ["#ffffff", "#ffd54a", "#ff6b6b", "#c792ea", "#5aa9ff", "#ff9f43", "#4cd97b", "#9aa4b2"]
+_COLOURS = [
+    "#4de3e3",
+    "#ffffff",
+    "#ffd54a",
+    "#ff6b6b",
+    "#c792ea",
+    "#5aa9ff",
+    "#ff9f43",
+    "#4cd97b",
+    "#9aa4b2",
+]
 
 
 def accuracy() -> Table:
     return score_table(["wu-nevatia", "wu-nevatia-full-body", "wu-nevatia-paper"], PEOPLE)
+
+
+def variants() -> Table:
+    """What the network adds, and what the lone parts add to a more lenient combination."""
+    changes = {
+        "no-network": "second_look: null, manage: {params: {min_score: 0.93}}, "
+        "combine: {inputs: {responses: detect}, params: {beta: 1, min_lone_score: 0.8}}, "
+        "refine: {params: {confirm.min_confidence: 0.8}}",
+        "no-lone-parts": "combine: {params: {beta: 1, min_lone_score: 1}}, "
+        "manage: {params: {min_score: 0.93}}, refine: {params: {confirm.min_confidence: 0.8}}",
+    }
+    titles = "`wu-nevatia`", "Without the network", "Without lone parts"
+    files = [variant(name, "wu-nevatia", nodes) for name, nodes in changes.items()]
+    scores = compared(["wu-nevatia", *files], PEOPLE)["pooled"]
+    return [
+        ("Pooled", "HOTA / MOTA / IDF1"),
+        *zip(titles, map(headline, scores.values()), strict=True),
+    ]
 
 
 def speed() -> Table:
@@ -118,18 +156,31 @@ def single_part() -> Table:
 
 def ways() -> Table:
     names = "combined", "part", "mean shift", "prediction"
-    rows: Table = [("% of the reported boxes", *(name.capitalize() for name in names))]
-    for graph in ("wu-nevatia", "wu-nevatia-paper"):
-        frames = (tracks for clip in PEOPLE for tracks in tracks_of(graph, clip).values())
-        counts = Counter(way for tracks in frames if len(tracks) for way in tracks["carried_by"])
-        rows.append((f"`{graph}`", *(f"{100 * counts[n] / counts.total():.0f}" for n in names)))
+    rows: Table = [("% of the true boxes", *map(str.capitalize, names), "Parts, % of the detected")]
+    cases = {f"`wu-nevatia`, {clip.folder.name}": ("wu-nevatia", [clip]) for clip in PEOPLE}
+    cases |= {f"`{graph}`, pooled": (graph, PEOPLE) for graph in ("wu-nevatia", "wu-nevatia-paper")}
+    for title, (graph, clips) in cases.items():
+        counts = Counter(way for clip in clips for way in _true_ways(graph, clip))
+        shares = [counts[name] / counts.total() for name in names]
+        rows.append((title, *(f"{100 * s:.0f}" for s in (*shares, shares[1] / sum(shares[:2])))))
     return rows
+
+
+def _true_ways(graph: str, clip: Clip) -> Iterator[str]:
+    """What placed each box that is matched to a labelled person, at an overlap of 0.5."""
+    truth = read_tracks(clip.folder / "gt/gt.txt")
+    for index, tracks in tracks_of(graph, clip).items():
+        if len(tracks) and index in truth:
+            people = truth[index][truth[index].confidence > 0]
+            fits = geometry.iou(tracks.boxes, people.boxes) >= 0.5
+            rows, columns = linear_sum_assignment(fits, maximize=True)
+            yield from tracks["carried_by"][rows[fits[rows, columns]]]
 
 
 def validation() -> Table:
     """What the trainer stored in the shipped models."""
     rows: Table = [("% found, at false alarms a picture", *(f"{rate:g}" for rate in FALSE_ALARMS))]
-    for kind in ("edgelets", "haar"):
+    for kind in ("edgelets", "verifier", "haar"):
         about = json.loads(str(np.load(SHIPPED / f"people-{kind}.npz")["about"]))
         rows += [
             (f"{kind}, `{part}`", *map(str, shares)) for part, shares in about["curves"].items()
@@ -170,8 +221,11 @@ def _detections(pictures: list[Array], zoom: float) -> dict[str, list[Detections
     ]
     responses = [found.out for found in run_node(Edgelets(), images)]
     combined = run_node(Parts(), ({"responses": found} for found in responses))
+    again = (one | {"responses": found} for one, found in zip(images, responses, strict=True))
+    verified = run_node(Parts(), ({"responses": one} for one in run_node(VerifyParts(), again)))
     return {
-        "combined": [found.with_parts[found.with_parts["combined"]] for found in combined],
+        "verified, then combined": [found.out for found in verified],
+        "combined": [found.out for found in combined],
         **{part: [_bodies(found, part) for found in responses] for part in PARTS},
         "our Haar cascade": run_node(
             Cascade(model="people", min_neighbours=1, min_size=0.1), images

@@ -14,6 +14,7 @@ from .part_colours import PartColours
 from .relative_scores import RelativeScores
 from .skin.node import SkinRegions
 from .untile import Untile
+from .verify.node import VerifyParts
 from .wavelets.node import Wavelets
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "RelativeScores",
     "SkinRegions",
     "Untile",
+    "VerifyParts",
     "Wavelets",
     "Yolo",
     "Yunet",

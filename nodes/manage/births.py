@@ -55,9 +55,16 @@ class Births:
         self._unborn = Tracks([[0] * 4], [0], status=Status.TENTATIVE).with_columns(**own)
         self._born = 0
 
-    def add(self, tracks: Tracks, detections: Detections, taken: Array) -> tuple[Tracks, Array]:
-        """The tracks and the detection that each took, with the new ones at the end."""
+    def add(
+        self, tracks: Tracks, detections: Detections, taken: Array, sure: Array | None = None
+    ) -> tuple[Tracks, Array]:
+        """The tracks and the detection that each took, with the new ones at the end.
+
+        The detections that `sure` marks need not reach the least score.
+        """
         scores = scores_for(self._limits[0], detections)
+        if sure is not None:
+            scores = np.where(sure, np.inf, scores)
         rows = _free(detections.boxes, scores, tracks.boxes, taken, *self._limits)
         if not len(rows):
             return tracks, taken

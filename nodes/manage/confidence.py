@@ -1,5 +1,6 @@
 """A track manager by confidences of start and end (Wu and Nevatia 2007, 6.2 and 6.4)."""
 
+import math
 from typing import Annotated
 
 import numpy as np
@@ -9,9 +10,16 @@ from visiongraph.toolkit import TIME_SLACK
 
 from ..maths.costs import matrix_of
 from ..maths.inheritance import VOTE_COLUMNS, inherited, vote
-from ..maths.track_confidence import END_RATE, END_THRESHOLD, end_confidence, start_confidence, ways
+from ..maths.track_confidence import (
+    END_RATE,
+    END_THRESHOLD,
+    are_combined,
+    end_confidence,
+    start_confidence,
+    ways,
+)
 from .births import Births, max_overlap_param, min_score_param
-from .looks import LOOK_COLUMNS, Looks, checked
+from .looks import LOOK_COLUMNS, Looks, checked, min_inside_param
 
 _OWN = Columns("hits", "hit_affinity", "misses", "miss_affinity", "unseen_seconds", internal=True)
 """The length of the current run of hits or misses, and the sum of the affinities in it."""
@@ -48,6 +56,12 @@ class Confidence(Node):
         doc="Until this long after its last detection, an ended track is only lost, and can be "
         "found again. Higher survives longer hiding.",
     )
+    min_inside: float = min_inside_param()
+    min_part_score: float = Param(
+        math.inf,
+        doc="Least score of a lone part that starts a track and helps to confirm it. Higher leaves "
+        "more to the combined responses.",
+    )
 
     def start(self) -> None:
         vote.load()
@@ -69,15 +83,16 @@ class Confidence(Node):
         frame = self._looks.look(frame, detections)
         taken = matches.by_track(len(tracks), len(detections))
         shape = len(tracks), len(detections)
-        tracks, taken = self._births.add(tracks, detections, taken)
+        sure_parts = ~are_combined(detections) & (detections.scores >= self.min_part_score)
+        tracks, taken = self._births.add(tracks, detections, taken, sure_parts)
         if not len(tracks):
             return tracks
         affinity = np.nan_to_num(tracks.column_like("affinity", np.empty(0)))
         paired = 0 if costs is None else matrix_of(costs, shape)[matches.tracks, matches.detections]
         affinity[matches.tracks] = np.clip(1 - paired, 0, 1)
         seen, way = taken >= 0, ways(tracks, detections, taken)
-        # Fig. 17: a lone part keeps a track alive, but does not help to confirm it.
-        hit = way == "combined"
+        # By Fig. 17, a lone part keeps a track alive, but does not help to confirm it.
+        hit = (way == "combined") | np.append(sure_parts, False)[taken]
         hits = seen * (tracks["hits"] + hit)
         hit_affinity = seen * (tracks["hit_affinity"] + hit * (hits > 1) * affinity)
         misses = ~seen * (tracks["misses"] + 1)
@@ -90,7 +105,7 @@ class Confidence(Node):
         over = end_confidence(miss_affinity, misses, self.end_rate) > self.end_threshold
         over = ~seen & (over | (waited >= self.max_unseen_seconds) | (tracks.status == Status.LOST))
         dropped = over & (potential | (waited > self.keep_seconds))
-        dropped |= ~seen & self._looks.have_left(tracks.boxes)
+        dropped |= ~seen & self._looks.have_left(tracks.boxes, self.min_inside)
         tracks = tracks.with_unchecked(
             **inherited(tracks, detections, taken, (*_OWN.names, "carried_by")),
             **checked(tracks),

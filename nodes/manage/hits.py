@@ -12,7 +12,7 @@ from ..maths.inheritance import VOTE_COLUMNS, inherited, vote
 from ..maths.overlap import overlap_of, share_inside
 from ..maths.scores import scores_for
 from .births import Births, max_overlap_param, min_score_param
-from .looks import LOOK_COLUMNS, Looks, checked
+from .looks import LOOK_COLUMNS, Looks, checked, min_inside_param
 
 _OWN = Columns("hits", "seen_seconds", "unseen_seconds", internal=True)
 CountedTracks = Annotated[Tracks, _OWN]
@@ -33,7 +33,7 @@ _HIDDEN_SHARE = 0.5
     "const float64[::1]",
     "float64",
     "const float64[::1]",
-    "UniTuple(float64, 7)",
+    "UniTuple(float64, 8)",
 )
 def age(
     status: Array,
@@ -49,7 +49,8 @@ def age(
     rules: tuple[float, ...],
 ) -> bool:
     """Update every track's counts and status. Returns whether any has ended."""
-    confirm_hits, confirm_seconds, sure_score, show, show_hidden, show_share, keep = rules
+    confirm_hits, confirm_seconds, sure_score, show, show_hidden, show_share, keep = rules[:-1]
+    min_inside = rules[-1]
     ended = False
     for n in range(len(status)):
         if taken[n] >= 0:
@@ -63,7 +64,7 @@ def age(
             continue
         unseen_seconds[n] += dt
         waited = unseen_seconds[n] - TIME_SLACK * dt
-        left = share_inside(boxes[n], view) <= 0.5
+        left = share_inside(boxes[n], view) <= min_inside
         if status[n] == _TENTATIVE or waited > keep or (left and not swept[n]):
             status[n], ended = _ENDED, True
             continue
@@ -79,7 +80,7 @@ def age(
 class Hits(Node):
     """Start a track at each unmatched detection, confirm it by its hits, and end it when unseen.
 
-    A tentative track ends at its first miss, and any unseen one when it is half out of the picture.
+    A tentative track ends at its first miss, and any unseen one when it has left the picture.
     A frame that the detector skipped is no miss. A track has the extra columns of its latest
     detection, and the class that most of them had.
     """
@@ -112,6 +113,7 @@ class Hits(Node):
     keep_seconds: float = Param(
         2.0, ge=0, doc="How long an unseen track is remembered. Higher survives longer hiding."
     )
+    min_inside: float = min_inside_param()
 
     def start(self) -> None:
         age.load()
@@ -128,6 +130,7 @@ class Hits(Node):
             self.show_hidden_seconds,
             self.show_share,
             self.keep_seconds,
+            self.min_inside,
         )
 
     def after_cut(self) -> None:

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from visiongraph import Columns, Detections, Frame, Status, Tracks
+from visiongraph import Columns, Detections, Frame, Param, Status, Tracks
 from visiongraph.toolkit import Array, kernel
 
 from ..maths.overlap import picture_box, share_inside
@@ -25,6 +26,11 @@ def _shares_inside(boxes: Array, view: Array) -> Array:
     for n in range(len(boxes)):
         shares[n] = share_inside(boxes[n], view)
     return shares
+
+
+def min_inside_param() -> Any:
+    doc = "An unseen track ends with no more than this in the picture. Higher ends it sooner."
+    return Param(0.5, ge=0, le=1, doc=doc)
 
 
 class Looks:
@@ -71,8 +77,8 @@ class Looks:
     def share_inside(self, boxes: Array) -> Array:
         return np.asarray(_shares_inside(boxes, self.view))
 
-    def have_left(self, boxes: Array) -> Array:
-        return self.share_inside(boxes) <= 0.5
+    def have_left(self, boxes: Array, min_inside: float = 0.5) -> Array:
+        return self.share_inside(boxes) <= min_inside
 
     def _is_too_long(self, seconds: float) -> bool:
         return seconds > max(self._keep, _STALL * self._pace)

@@ -19,11 +19,13 @@ def end_confidence(affinity_sum: Array, misses: Array, rate: float) -> Array:
     return np.asarray((1 - mean) * (1 - np.exp(-rate * np.sqrt(misses))))
 
 
+def are_combined(detections: Detections) -> Array:
+    """False for a lone part. A detector that knows no parts gives none."""
+    return detections["combined"] if "combined" in detections else np.ones(len(detections), bool)
+
+
 def ways(tracks: Tracks, detections: Detections, taken: Array) -> Array:
     """What placed each track in this frame."""
-    combined = (
-        detections["combined"] if "combined" in detections else np.ones(len(detections), bool)
-    )
     shifted = ~np.isnan(tracks.column_like("affinity", np.empty(0)))
-    cases = [np.append(combined, False)[taken], taken >= 0, shifted]
+    cases = [np.append(are_combined(detections), False)[taken], taken >= 0, shifted]
     return np.select(cases, ["combined", "part", "mean shift"], "prediction")

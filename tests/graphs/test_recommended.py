@@ -8,12 +8,14 @@ import numpy as np
 import pytest
 
 import visiongraph
+from benchmarks.accuracy import ordinary
 from benchmarks.papers import critical_size
 from benchmarks.support.datasets import DETECTION_GRAPHS, MODELS
 from tests.support import first_frames, read_video, recall
 from visiongraph import Image, geometry
 from visiongraph.graph.catalog import installed_graphs
 from visiongraph.scene import Scene, Walker
+from visiongraph_nodes.models.file import SHIPPED
 
 GRAPHS = ["people", "people-live", "faces", "faces-live", "count-people", "blur-faces"]
 FOR_FACES = "faces", "verma", "bhandarkar", "wavelet", "skin"
@@ -69,6 +71,16 @@ def test_a_moving_camera_and_grey_footage(footage, graph, clip, least):
         t.with_columns(boxes=t.boxes + np.tile(s, 2)) for t, s in zip(truth, shifts, strict=True)
     ]
     assert recall(truth, tracks_of(moved, graph, fps=(7, 30)[clip])) > least
+
+
+def test_people_who_stand_still_from_the_first_frame_are_found(footage):
+    frames, truth = footage[0]
+    assert recall([truth[0]] * 25, tracks_of([frames[0]] * 25, "people", fps=10)) > 0.6
+
+
+@pytest.mark.parametrize("clip", ["room", "close-up"])
+def test_someone_who_fills_the_picture_is_found(data, clip):
+    assert ordinary.run_clip(visiongraph.load("people"), clip, "person").f1 > 60
 
 
 @pytest.mark.parametrize("graph", ["people-live", "faces-live"])
@@ -140,3 +152,10 @@ def test_faces_are_covered_in_both_videos_and_the_sound_keeps_its_place(
     assert (loud[0], loud[-1], blocks[-1].time) == pytest.approx(
         np.array([1, 1.2, 2]) - start / 15, abs=0.05
     )
+
+
+def test_people_runs_with_a_model_of_the_full_body_alone(footage, here):
+    arrays = np.load(SHIPPED / "people-edgelets.npz")
+    np.savez("m.npz", **{n: a for n, a in arrays.items() if "." not in n or n.startswith("full")})
+    results = visiongraph.load("people-live", {"model": "m.npz"}).run(footage[0][0][:5], fps=7)
+    assert len(list(results)[-1]["tracks"])

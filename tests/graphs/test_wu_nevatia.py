@@ -103,3 +103,15 @@ def test_backward_tracking_reaches_the_earliest_weak_detection(load):
 def test_a_wrong_parameter_of_a_backward_step_is_found_before_the_run():
     with pytest.raises(GraphError, match="Did you mean 'reach'"):
         visiongraph.load("wu-nevatia", {"backward.shift": {"raech": 1}})
+
+
+def test_people_behind_a_counter_start_and_keep_tracks_by_their_upper_parts(street):
+    frames = [frame.copy() for frame in street[0]]
+    for frame, truth in zip(frames, street[1], strict=True):
+        for left, top, right, bottom in truth.boxes.astype(int):
+            frame[(top + bottom) // 2 : bottom + 9, left - 20 : right + 20] = 128
+    tracks = tracks_of(frames, fps=7)
+    ways = [way for one in tracks if len(one) for way in one["carried_by"]]
+    assert ways.count("part") > ways.count("combined")
+    by_body = tracks_of(frames, "wu-nevatia-full-body", fps=7)
+    assert recall(street[1], tracks) > recall(street[1], by_body) + 0.25

@@ -148,3 +148,9 @@ def test_an_input_too_short_for_a_refiner_says_so(load, caplog):
 def test_an_empty_file_of_detections_is_named(here, caplog):
     list(visiongraph.load("track-detections").run([Detections.empty()] * 3))
     assert "the input 'detections' holds no boxes" in caplog.text
+
+
+def test_a_tracker_that_only_guides_the_detector_is_not_blamed(caplog):
+    list(visiongraph.load("people-live").run([np.full((90, 120, 3), 90, np.uint8)] * 3))
+    assert "No tracks" in caplog.text
+    assert "large_faces" not in caplog.text

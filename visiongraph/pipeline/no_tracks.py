@@ -60,7 +60,11 @@ class _Inquiry:
         if not link.node:
             return self._finding("no detections", None, f"the input '{link.port}' holds none.")
         loop = [self._graph.nodes[name] for name in self._order if name in self._loops[link.node]]
-        given = [source for node in loop for source in self._sources(node, Tracks)]
+        # Tracks that only guide a detector, such as those of faces, are not those that were lost.
+        passing = [
+            n for n in loop if any(issubclass(p.kind, Tracks) for p in n.spec.outputs.values())
+        ]
+        given = [source for node in passing for source in self._sources(node, Tracks)]
         if any(source not in self._counts for source in given):
             return self._from_cache(link)
         last = self._graph.nodes[link.node]

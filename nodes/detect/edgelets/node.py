@@ -1,5 +1,7 @@
 """The edgelet part detectors as a node."""
 
+import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
@@ -39,6 +41,9 @@ class Edgelets(WindowDetector):
     max_overlap: float = Param(
         MAX_OVERLAP, ge=0, le=1, doc="Bodies that overlap more are merged. Higher keeps more apart."
     )
+    near: bool = Param(
+        False, doc="True also seeks people who are taller than the picture, if `max_size` is 1."
+    )
 
     def check_params(self) -> None:
         if self.parts is not None and not {"full_body", "head_shoulders"} & set(self.parts):
@@ -64,9 +69,10 @@ class Edgelets(WindowDetector):
     ) -> Found:
         if self.skips(frame):
             return Found(Detections.skipped(), Detections.skipped())
-        raw = self._scanner.responses(
-            image.to("grey").pixels, self.search(image, frame, mask, regions)
-        )
+        search = self.search(image, frame, mask, regions)
+        if self.near and self.max_size == 1:
+            search = replace(search, max_height=math.inf)
+        raw = self._scanner.responses(image.to("grey").pixels, search)
         found = self._detections(merged(raw, self.max_overlap), image)
         return Found(found[found.scores >= self.min_score], self._detections(raw, image))
 

@@ -46,7 +46,9 @@ class PartScanner:
     def responses(self, grey: Array, search: Search = _EVERYWHERE) -> Responses:
         planes = empty_planes(grey.shape[1] + 2 * OVERHANG, grey.shape[0] + 2 * OVERHANG)
         anywhere = replace(search, min_height=0, max_height=math.inf)
-        least = WIDTH - OVERHANG, HEIGHT - 2 * OVERHANG
+        # A near person fits the picture only as far as the chest.
+        lowest = ROWS[HEAD_SHOULDERS][1] if HEAD_SHOULDERS in self._evaluators else HEIGHT
+        least = WIDTH - OVERHANG, max(lowest - 2 * OVERHANG, ROWS[HEAD_SHOULDERS][1])
         found = [np.empty((0, 7))]
         for level in pyramid(grey, self._scale_step, least, smooth=True, border=OVERHANG):
             if search.min_height <= BODY_HEIGHT * level.factor <= search.max_height:
@@ -70,8 +72,9 @@ class PartScanner:
             if part in _PROPOSERS:
                 tried = search.windows(level, (WIDTH, bottom - top), 2)
             elif found:
-                tried = np.zeros(((height - bottom + top) // 2 + 1, proposed.shape[1]), bool)
-                tried[top // 2 :] = cv2.dilate(proposed, _NEAR)[: max(len(tried) - top // 2, 0)]
+                rows = max((height - bottom + top) // 2 + 1, 0)
+                tried = np.zeros((rows, proposed.shape[1]), bool)
+                tried[top // 2 :] = cv2.dilate(proposed, _NEAR)[: max(rows - top // 2, 0)]
             else:
                 break
             if tried is None:
@@ -82,8 +85,8 @@ class PartScanner:
             if len(windows := evaluator.windows(planes, tried)):
                 if part in _PROPOSERS:
                     proposed[windows[:, 1] // 2, windows[:, 0] // 2] = 1
-                rows = np.empty((len(windows), 7))
-                rows[:, :2], rows[:, 2] = windows[:, :2] - (0, top), part
-                rows[:, 3:5], rows[:, 5:] = windows[:, 2:], factors
-                found.append(rows)
+                table = np.empty((len(windows), 7))
+                table[:, :2], table[:, 2] = windows[:, :2] - (0, top), part
+                table[:, 3:5], table[:, 5:] = windows[:, 2:], factors
+                found.append(table)
         return found

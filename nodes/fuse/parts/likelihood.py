@@ -23,7 +23,7 @@ class Evidence(NamedTuple):
     misses: Array
     """For each part, of P_FN."""
     weights: Array | float = 1.0
-    """For each part, the power to which its factors are raised."""
+    """For each part, or each hypothesis and part, the power to which its factors are raised."""
 
 
 def evidence_of(rates: Rates, parts: Array, beta: float, scores: Array | None = None) -> Evidence:
@@ -98,17 +98,30 @@ class Hypotheses:
         terms = np.where(taken >= 0, gains, misses) * self._evidence.weights
         return Reading(taken, visibility, terms.sum(axis=1))
 
-    def search(self, by_depth: bool) -> Array:
-        """Which of them stay: by Fig. 13, or else with the weakest tried first."""
-        present = np.ones(len(self.bodies), bool)
+    def thinned(self) -> Array:
+        """Which of them stay, by Fig. 13: all are assumed, and the nearest is doubted first."""
+        return self._improved(np.ones(len(self.bodies), bool), self._occupancy.order)
+
+    def gathered(self) -> Array:
+        """Which of them stay if none is assumed, and the strongest is tried first.
+
+        By Fig. 13, two false people in front of a real one both stay, since each hides that person
+        while the other is doubted.
+        """
+        order = np.lexsort(self._strengths)[::-1]
+        present = self._improved(np.zeros(len(self.bodies), bool), order)
+        return self._improved(present, order[present[order]][::-1])
+
+    def _improved(self, present: Array, order: Array) -> Array:
+        """Each in turn comes or goes, if that raises the likelihood."""
         best = self.read(present).support.sum()
-        for n in self._occupancy.order if by_depth else np.lexsort(self._strengths):
-            present[n] = False
+        for n in order:
+            present[n] ^= True
             # On a tie it goes, since a person who is wholly hidden explains nothing.
-            if (without := self.read(present).support.sum()) >= best - 1e-9:
-                best = without
+            if (new := self.read(present).support.sum()) > best + (1e-9 if present[n] else -1e-9):
+                best = new
             else:
-                present[n] = True
+                present[n] ^= True
         return present
 
 

@@ -5,10 +5,10 @@ from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
-from visiongraph import Columns, Detections, Frame, Node, Param
+from visiongraph import Columns, Detections, Frame, Node, Param, geometry
 from visiongraph.toolkit import Array
 
-from ...figure.body import FULL_BODY, HEAD_SHOULDERS, PARTS, Part, body_boxes, part_numbers
+from ...figure.body import FULL_BODY, HEAD_SHOULDERS, PARTS, VISIBLE, Part, body_boxes, part_numbers
 from ...models.edgelets import read_part_model
 from .likelihood import Hypotheses, evidence_of, load_matching
 
@@ -48,6 +48,12 @@ class Parts(Node):
         le=1,
         doc="Of a part against the full body, whose pixels it shares. 1 takes them as independent.",
     )
+    cut_off_weight: float = Param(
+        0.0,
+        ge=0,
+        le=1,
+        doc="The least such weight where the picture's edge cuts someone off. Higher finds more.",
+    )
     min_head_score: float = Param(
         0.5,
         ge=0,
@@ -57,12 +63,18 @@ class Parts(Node):
     min_lone_score: float = Param(
         0.8, ge=0, le=1, doc="Least score of a response that stands alone. Higher gives fewer."
     )
+    max_lone_cover: float = Param(
+        1.0,
+        ge=0,
+        le=1,
+        doc="Most of a lone part that may lie on someone else. Higher gives more doubles.",
+    )
     use_scores: bool = Param(
         True, doc="True weighs each response by its score; false gives all of a part the same odds."
     )
     order: Literal["depth", "score"] = Param(
         "score",
-        doc="In which hypotheses are tried: the nearest first, or heads and weak ones first.",
+        doc="Assume all and doubt the nearest first, or assume none and try the strongest first.",
     )
     match_hidden: bool = Param(
         True, doc="True lets a half-hidden part take a response if it has one."
@@ -71,8 +83,16 @@ class Parts(Node):
     def start(self) -> None:
         load_matching()
         trees, self._rates = read_part_model(self.model)
-        sought = np.isin(PARTS, self.parts or [PARTS[part] for part in trees])
-        self._weights = sought * np.where(np.arange(len(PARTS)) == FULL_BODY, 1, self.part_weight)
+        self._sought = np.isin(PARTS, self.parts or [PARTS[part] for part in trees])
+
+    def _weights(self, bodies: Array, frame: Frame) -> Array:
+        inside = bodies if frame.size is None else geometry.clip(bodies, frame.size)
+        is_cut_off = geometry.areas(inside) < VISIBLE * geometry.areas(bodies)
+        of_parts = np.where(
+            is_cut_off, max(self.cut_off_weight, self.part_weight), self.part_weight
+        )
+        is_full_body = np.arange(len(PARTS)) == FULL_BODY
+        return np.asarray(self._sought * np.where(is_full_body, 1, of_parts[:, None]))
 
     def process(self, responses: Annotated[Detections, Columns("part")], frame: Frame) -> Combined:
         parts = part_numbers(responses)
@@ -80,11 +100,11 @@ class Parts(Node):
         evidence = evidence_of(
             self._rates, parts, self.beta, responses.scores if self.use_scores else None
         )
-        evidence = evidence._replace(weights=self._weights)
         deviations = self._rates.deviations
         proposing = (parts == FULL_BODY) | (parts == HEAD_SHOULDERS) & (
             responses.scores >= self.min_head_score
         )
+        evidence = evidence._replace(weights=self._weights(bodies[proposing], frame))
         hypotheses = Hypotheses(
             bodies,
             parts,
@@ -94,7 +114,7 @@ class Parts(Node):
             frame.size,
             match_hidden=self.match_hidden,
         )
-        present = hypotheses.search(self.order == "depth")
+        present = hypotheses.thinned() if self.order == "depth" else hypotheses.gathered()
         reading = hypotheses.read(present)
         support = reading.support
         kept = present & (support > 0) & (reading.taken >= 0).any(axis=1)
@@ -104,9 +124,23 @@ class Parts(Node):
         scores = 1 / (1 + np.exp(-support[kept]))
         people = _people(boxes, scores, True, taken >= 0, reading.visibility[kept])
         lone = np.setdiff1d(np.flatnonzero(responses.scores >= self.min_lone_score), taken)
+        if self.max_lone_cover < 1:
+            lone = _apart(lone, responses, boxes, self.max_lone_cover)
         only = np.eye(len(PARTS), dtype=bool)[parts[lone]]
         rest = _people(bodies[lone], _LONE_SHARE * responses.scores[lone], False, only, 1.0 * only)
         return Combined(people, Detections.concatenate([people, rest]))
+
+
+def _apart(lone: Array, responses: Detections, people: Array, most: float) -> Array:
+    """Those lone responses that lie neither on the people nor on the body of a surer one."""
+    lone = lone[np.argsort(-responses.scores[lone], kind="stable")]
+    boxes = responses.boxes[lone]
+    bodies = np.vstack([people, body_boxes(boxes, part_numbers(responses)[lone])])
+    covered = geometry.intersections(boxes, bodies) > most * geometry.areas(boxes)[:, None]
+    standing = np.arange(len(bodies)) < len(people)
+    for n, covers in enumerate(covered):
+        standing[len(people) + n] = not (covers & standing).any()
+    return np.asarray(lone[standing[len(people) :]])
 
 
 def _people(

@@ -50,15 +50,15 @@ def person_crops(
     crops, views = [], []
     for original in pictures.people:
         for copy in range(copies):
-            person = _with_surroundings(original, pictures.backgrounds, rng)
-            cuts = _degraded(np.vstack([_jittered(person, window, rng) for _ in range(tries)]), rng)
+            person = with_surroundings(original, pictures.backgrounds, rng)
+            cuts = degraded(np.vstack([_jittered(person, window, rng) for _ in range(tries)]), rng)
             front, left, right = person.views
             crops.append(cuts[:, ::-1] if copy % 2 else cuts)
             views += [(front, right, left) if copy % 2 else person.views] * tries
     return np.array(crops).reshape(-1, *window.crop_size[::-1]), np.array(views).T
 
 
-def _with_surroundings(
+def with_surroundings(
     person: Person, backgrounds: Sequence[Array], rng: np.random.Generator
 ) -> Person:
     """A tight crop is blended into a background. Its own edge, repeated, would give it away."""
@@ -106,7 +106,7 @@ def _jittered(person: Person, window: Window, rng: np.random.Generator) -> Array
     return cv2.warpAffine(pixels, matrix, window.crop_size, borderMode=cv2.BORDER_REPLICATE)
 
 
-def _degraded(pixels: Array, rng: np.random.Generator) -> Array:
+def degraded(pixels: Array, rng: np.random.Generator) -> Array:
     """As a worse camera would see it. Backgrounds get the same, so that it tells nothing."""
     if rng.random() < 0.5:
         pixels = cv2.GaussianBlur(pixels, (5, 5), rng.uniform(0.3, 0.9))
@@ -120,7 +120,7 @@ def empty_picture(pictures: Pictures, window: Window, rng: np.random.Generator) 
     zoom = np.exp(rng.uniform(-0.15, 0.35)) * min(1, window.body_height / 40)
     across, down = zoom * np.exp(rng.uniform(-0.15, 0.15, 2))
     pixels = cv2.resize(pixels[:, :: rng.choice([1, -1])], None, fx=across, fy=down)
-    return _degraded(pixels, rng)
+    return degraded(pixels, rng)
 
 
 def pieces_picture(pictures: Pictures, window: Window, rng: np.random.Generator) -> Array:
@@ -131,6 +131,6 @@ def pieces_picture(pictures: Pictures, window: Window, rng: np.random.Generator)
     size, tiles = (max(height // 2, window.crop_size[0]), height + 2 * room), []
     for n in rng.integers(len(pictures.people), size=_PIECES):
         large = Window(size, height, room, 0)
-        person = _with_surroundings(pictures.people[n], pictures.backgrounds, rng)
+        person = with_surroundings(pictures.people[n], pictures.backgrounds, rng)
         tiles.append(_jittered(person, large, rng)[:, :: rng.choice([1, -1])])
-    return _degraded(np.hstack(tiles), rng)
+    return degraded(np.hstack(tiles), rng)

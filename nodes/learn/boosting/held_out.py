@@ -13,6 +13,8 @@ from .people import Pictures
 _HEIGHT = 1.3 * BODY_HEIGHT
 _SCENE = Window((48, 94), _HEIGHT, 12, 0)
 BODY = geometry.from_cxcywh(np.array([[24, 12 + _HEIGHT / 2, ASPECT * _HEIGHT, _HEIGHT]]))
+PEOPLE_FOR_EACH_EMPTY = 2
+"""Scores mean the same in every model if each is calibrated on this mix of scenes."""
 _MOST_PEOPLE, _MOST_EMPTY = 1400, 700
 
 

@@ -12,15 +12,13 @@ from ...detect.edgelets.merge import evidence, merged, probabilities
 from ...detect.edgelets.scan import PartScanner, Responses
 from ...figure.body import PARTS
 from ...models.edgelets import Rates, Tree
-from ..boosting.held_out import _HEIGHT, BODY, held_out_scenes
+from ..boosting.held_out import _HEIGHT, BODY, PEOPLE_FOR_EACH_EMPTY, held_out_scenes
 from ..boosting.people import Pictures
 from ..validation import Curve, curve, logistic_fit
 
 OPERATING_SCORE = 0.3
 """The counts of Eq. 14 and 15 are those of the responses that are at least this likely."""
 _LEAST_DEVIATION = 0.02
-# Scores mean the same in every model if each is calibrated on the same mix of scenes.
-_PEOPLE_FOR_EACH_EMPTY = 2
 
 
 def verify(
@@ -33,7 +31,7 @@ def verify(
     )
     alarms = _joined(list(threads.map(lambda pixels: merged(scanner.responses(pixels)), empty)))
 
-    weight = len(people) / (_PEOPLE_FOR_EACH_EMPTY * len(empty))
+    weight = len(people) / (PEOPLE_FOR_EACH_EMPTY * len(empty))
     rates, curves = Rates(*np.ones((3, len(PARTS), 3))), {}
     for part in trees:
         true, false = (_rows(found, found.parts == part) for found in (hits, alarms))

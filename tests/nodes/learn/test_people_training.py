@@ -6,10 +6,11 @@ import cv2
 import numpy as np
 import pytest
 
-from visiongraph import Image, InputError, geometry, run_node
-from visiongraph_nodes.detect import Cascade, Edgelets
+from visiongraph import Detections, Image, InputError, geometry, run_node
+from visiongraph_nodes.detect import Cascade, Edgelets, VerifyParts
 from visiongraph_nodes.learn.boosting.layers import LayerTrainer
 from visiongraph_nodes.learn.boosting.people import read_folders
+from visiongraph_nodes.learn.verifier import recipe as verifier_recipe
 from visiongraph_nodes.models import file as model_file
 from visiongraph_nodes.models.part_masks import read_silhouettes
 
@@ -106,6 +107,32 @@ def test_an_interrupted_training_keeps_the_old_model_and_resumes_to_the_same_byt
     resumed = train(*recipe, *QUICK, "--replace", "--workers", 3)
     assert "resuming" in resumed.stderr
     assert "full_body, layer 1 of" not in resumed.stderr
+    assert Path("m.npz").read_bytes() == whole
+
+
+def test_a_trained_verifier_tells_a_new_figure_from_the_wall_whatever_interrupts_it(
+    train, monkeypatch
+):
+    options = "verifier", "--passes", 1, "--steps", 150, "--replace"
+    done = train(*options, "--workers", 1)
+    assert done.exit_code == 0, done.output
+    whole = Path("m.npz").read_bytes()
+    scene = Image(figure(wall(np.random.default_rng(9), (200, 160)), 120, 30, 100, 20))
+    boxes = Detections([[101, 30, 139, 130], [21, 30, 59, 130]], 0.5)
+    node = VerifyParts(model="m.npz", weight=1, min_score=0.5)
+    [found] = run_node(node, [{"image": scene, "responses": boxes}])
+    assert (geometry.iou(found.boxes, boxes.boxes) > 0.6).tolist() == [[True, False]]
+    real = verifier_recipe.descended
+
+    def interrupted(state, samples, steps, *rest):
+        if steps.start > 100:
+            raise KeyboardInterrupt
+        return real(state, samples, steps, *rest)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(verifier_recipe, "descended", interrupted)
+        assert train(*options, "--workers", 2).exit_code == 130
+    assert "step 30 of" not in train(*options).stderr
     assert Path("m.npz").read_bytes() == whole
 
 

@@ -10,9 +10,9 @@ from visiongraph_nodes.detect import PartColours
 from visiongraph_nodes.figure.body import PARTS, SPANS, part_boxes
 from visiongraph_nodes.figure.occupancy import Occupancy
 from visiongraph_nodes.figure.part_shift import detection_maps
-from visiongraph_nodes.fuse import Parts
+from visiongraph_nodes.fuse import NearPeople, Parts
 from visiongraph_nodes.fuse.parts.likelihood import evidence_of
-from visiongraph_nodes.manage import Confidence
+from visiongraph_nodes.manage import Confidence, Hits
 from visiongraph_nodes.models.edgelets import Rates
 from visiongraph_nodes.track import KalmanPredict, MeanShift, PartModel
 
@@ -83,6 +83,38 @@ def test_a_lone_head_is_a_person_only_where_someone_hides_the_rest():
 def test_legs_propose_nobody_and_no_responses_are_nobody():
     assert not len(one(Parts(), responses=responses((body(100), [2, 3], 0.999))).out)
     assert not len(one(Parts(), responses=Detections.empty()).with_parts)
+
+
+def test_two_false_giants_do_not_take_the_place_of_someone_behind_them():
+    giants = [([x, 0, x + 152, 400], [1], 0.9) for x in (10, 40)]
+    found = responses((body(100, 200), range(4), 0.95), *giants)
+    by_paper, ours = (one(Parts(order=order), responses=found).out for order in ("depth", "score"))
+    assert ours.boxes == pytest.approx(np.array([body(100, 200)]))
+    assert len(by_paper) <= 1
+
+
+def test_a_lone_part_on_someone_else_is_no_further_person():
+    person, on_them = (body(100), range(4), 0.9), ([90, 60, 110, 113], [2], 0.9)
+    apart = (body(200), [2], 0.9), (body(201), [3], 0.85)
+    found = responses(person, on_them, *apart)
+    assert len(one(Parts(), responses=found).with_parts) == 4
+    assert one(Parts(max_lone_cover=0.5), responses=found).with_parts.boxes == pytest.approx(
+        np.array([body(100), body(200)])
+    )
+
+
+def test_a_large_face_stands_for_a_person_who_reaches_out_of_the_picture():
+    def people(face, found=(), **columns):
+        faces, frame = Tracks([face], [1], **columns), Frame(0, 0, 0.04, (300, 200))
+        return NearPeople().process(Detections(found, 0.9), faces, frame).boxes
+
+    face, whole = [130, 20, 170, 60], [96.8, 10, 203.2, 290]
+    assert people(face) == pytest.approx(np.array([whole]))
+    assert len(people(face, [[100, 5, 200, 270]])) == 1
+    assert not len(people([130, 20, 150, 40]))
+    assert not len(people(face, seen=False))
+    frame = Frame(0, 0, 0.04, (300, 200))
+    assert not NearPeople().process(Detections.skipped(), Tracks([face], [1]), frame).looked
 
 
 def test_the_affinity_is_eq_17_to_19():
@@ -209,3 +241,21 @@ def test_only_combined_responses_in_a_row_confirm_and_each_way_is_recorded():
         "prediction",
     ]
     assert states(life("xxx...x", 1, max_unseen_seconds=0.08, keep_seconds=1)) == "ppCCllC"
+
+
+def test_a_sure_lone_part_starts_and_confirms_a_track_only_on_request():
+    assert states(life("pppp", 1, min_score=2)) == "----"
+    assert states(life("pppp", 1, min_score=2, min_part_score=1.5)) == "----"
+    assert states(life("pppp", 1, min_score=2, min_part_score=0.4)) == "ppCC"
+
+
+@pytest.mark.parametrize("manager", [Confidence, Hits])
+@pytest.mark.parametrize(("min_inside", "kept"), [(0.5, 0), (0.2, 1)])
+def test_someone_near_outlives_a_miss_if_little_need_be_inside(manager, min_inside, kept):
+    node, tracks = manager(min_inside=min_inside), Tracks.empty()
+    node.start()
+    for index in range(11):
+        found = Detections([[50, 10, 160, 310]] * (index < 10))
+        matches = Matches([0], [0]) if len(tracks) and len(found) else Matches.empty()
+        tracks = node.process(tracks, found, matches, Frame(index, index / 25, 1 / 25, (200, 100)))
+    assert len(tracks) == kept

@@ -1,0 +1,1 @@
+"""A second opinion on where people are, from a small network."""

@@ -1,0 +1,48 @@
+"""People who are too near for any detector of bodies."""
+
+import numpy as np
+
+from visiongraph import Detections, Frame, Node, Param, Status, Tracks, geometry
+
+from ..figure.body import ASPECT, HEAD_SHOULDERS, PARTS, part_boxes
+from ..maths.overlap import picture_box
+
+# In the heights of a face: the hair above it.
+_HAIR = 0.25
+_EXPLAINED = 0.7
+
+
+class NearPeople(Node):
+    """Add a person for each tracked face whose body would reach out of the picture's bottom.
+
+    The box is that of the whole body, so end the graph with `refine.clip`. A face that lies in the
+    head of a sure detection adds nothing.
+    """
+
+    stateless = True
+
+    stature: float = Param(7.0, gt=1, le=20, doc="Of a person, in the heights of their face.")
+    min_score: float = Param(
+        0.5, doc="Least score of a detection that explains a face. Higher adds more people."
+    )
+    score: float = Param(0.9, doc="That of an added person. Higher makes a manager trust it more.")
+
+    def process(self, detections: Detections, faces: Tracks, frame: Frame) -> Detections:
+        found = faces.boxes[faces.seen & (faces.status == Status.CONFIRMED)]
+        if not len(found) or not detections.looked or frame.size is None:
+            return detections
+        x, y, _, size = geometry.to_cxcywh(found).T
+        top, height = y - (0.5 + _HAIR) * size, self.stature * size
+        bodies = np.column_stack(
+            [x - ASPECT * height / 2, top, x + ASPECT * height / 2, top + height]
+        )
+        heads = part_boxes(detections.boxes[detections.scores >= self.min_score])[:, HEAD_SHOULDERS]
+        shared = geometry.intersections(found, heads).max(axis=1, initial=0)
+        new = (bodies[:, 3] > picture_box(frame)[3]) & (shared < _EXPLAINED * geometry.areas(found))
+        if not new.any():
+            return detections
+        added = Detections(bodies[new], np.full(new.sum(), self.score))
+        if "part_visibility" in detections:
+            seen = np.tile(np.arange(len(PARTS)) == HEAD_SHOULDERS, (len(added), 1))
+            added = added.with_columns(combined=True, parts_found=seen, part_visibility=1.0 * seen)
+        return Detections.concatenate([detections, added])

@@ -1,0 +1,1 @@
+"""`visiongraph train verifier`."""
