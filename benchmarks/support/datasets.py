@@ -128,7 +128,7 @@ def compared(
 
 
 def variant(name: str, graph: str, nodes: str, output: str = "") -> str:
-    """The file of a graph with these nodes changed. `compared` knows it by the name."""
+    """The file of a graph with these nodes changed. `compared` knows it by that path."""
     file = Path(cache_folder().name) / f"{name}.yaml"
     outputs = f"outputs: {{tracks: {output}}}\n" if output else ""
     file.write_text(f"extends: {graph}\nnodes: {{{nodes}}}\n{outputs}")

@@ -47,8 +47,8 @@ class PartScanner:
         planes = empty_planes(grey.shape[1] + 2 * OVERHANG, grey.shape[0] + 2 * OVERHANG)
         anywhere = replace(search, min_height=0, max_height=math.inf)
         # A near person fits the picture only as far as the chest.
-        lowest = ROWS[HEAD_SHOULDERS][1] if HEAD_SHOULDERS in self._evaluators else HEIGHT
-        least = WIDTH - OVERHANG, max(lowest - 2 * OVERHANG, ROWS[HEAD_SHOULDERS][1])
+        has_heads = HEAD_SHOULDERS in self._evaluators
+        least = WIDTH - OVERHANG, ROWS[HEAD_SHOULDERS][1] if has_heads else HEIGHT - 2 * OVERHANG
         found = [np.empty((0, 7))]
         for level in pyramid(grey, self._scale_step, least, smooth=True, border=OVERHANG):
             if search.min_height <= BODY_HEIGHT * level.factor <= search.max_height:

@@ -24,3 +24,9 @@ def held_out_scenes(pictures: Pictures, rng: np.random.Generator) -> tuple[Array
     people, _ = person_crops(pictures, _SCENE, min(4 * len(pictures.people), _MOST_PEOPLE), rng)
     count = min(4 * len(pictures.backgrounds), _MOST_EMPTY)
     return people, [empty_picture(pictures, window, rng) for _ in range(count)]
+
+
+def on_the_person(bodies: Array, parts: Array) -> Array:
+    """The row of each part's first response there. Others may be on bystanders, so none counts."""
+    near = np.flatnonzero(geometry.iou(bodies, BODY)[:, 0] >= 0.5)
+    return near[np.unique(parts[near], return_index=True)[1]]

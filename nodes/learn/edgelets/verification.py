@@ -12,7 +12,7 @@ from ...detect.edgelets.merge import evidence, merged, probabilities
 from ...detect.edgelets.scan import PartScanner, Responses
 from ...figure.body import PARTS
 from ...models.edgelets import Rates, Tree
-from ..boosting.held_out import _HEIGHT, BODY, PEOPLE_FOR_EACH_EMPTY, held_out_scenes
+from ..boosting.held_out import _HEIGHT, BODY, PEOPLE_FOR_EACH_EMPTY, held_out_scenes, on_the_person
 from ..boosting.people import Pictures
 from ..validation import Curve, curve, logistic_fit
 
@@ -49,9 +49,7 @@ def verify(
 
 
 def _on_the_person(found: Responses) -> Responses:
-    """Each part's best response there. Others may be on bystanders, so they count for nothing."""
-    near = np.flatnonzero(geometry.iou(found.bodies, BODY)[:, 0] >= 0.5)
-    return _rows(found, near[np.unique(found.parts[near], return_index=True)[1]])
+    return _rows(found, on_the_person(found.bodies, found.parts))
 
 
 def _rows(found: Responses, rows: Array) -> Responses:

@@ -9,7 +9,6 @@ from typing import Annotated
 import numpy as np
 from typer import Option
 
-from visiongraph import geometry
 from visiongraph.toolkit import Array, thread_pool
 
 from ...detect.edgelets.merge import merged
@@ -19,7 +18,7 @@ from ...figure.body import PARTS
 from ...models.edgelets import read_part_model
 from ...models.file import Arrays
 from ...models.verifier import KIND, Verifier
-from ..boosting.held_out import BODY, PEOPLE_FOR_EACH_EMPTY, held_out_scenes
+from ..boosting.held_out import PEOPLE_FOR_EACH_EMPTY, held_out_scenes, on_the_person
 from ..boosting.people import Pictures, read_folders
 from ..boosting.stages import Backgrounds, Positives, settings_of
 from ..options import Credit, Out, Replace, Seed, Workers
@@ -91,8 +90,7 @@ def _calibrated(
         found = merged(scanner.responses(pixels))
         rows = np.arange(len(found.parts))
         if has_person:
-            rows = rows[geometry.iou(found.bodies, BODY)[:, 0] >= 0.5]
-            rows = rows[np.unique(found.parts[rows], return_index=True)[1]]
+            rows = on_the_person(found.bodies, found.parts)
         odds, parts = judged(model, pixels, found.bodies[rows])[0], found.parts[rows]
         return np.column_stack([parts, odds[np.arange(len(rows)), parts], np.ones(len(rows))])
 
