@@ -10,7 +10,16 @@ import cv2
 from visiongraph.node.reference import markdown_table
 from visiongraph.runtime.threads import cores
 
-from .accuracy import detectors, mixing, motion, ordinary, recommended, tracking
+from .accuracy import (
+    calibration,
+    detectors,
+    following,
+    mixing,
+    motion,
+    ordinary,
+    recommended,
+    tracking,
+)
 from .papers import critical_size, flow, foreground, girondel, karlsson, skin, verma, wu_nevatia
 from .robustness import growth, soak
 from .speed import cascade, experiments, face_speed, first_run, framework, looking, sparse
@@ -69,6 +78,10 @@ BENCHMARKS = {
     "growth": growth.table,
     "soak": soak.table,
     "mixing": mixing.table,
+    "mixing-held-out": mixing.held_out,
+    "following": following.table,
+    "calibration": calibration.scores_table,
+    "half-lives": calibration.confidence_table,
     "people": lambda: score_table(["people", "people-live"], PEOPLE),
     "faces": lambda: score_table(["faces", "faces-live"], FACES, 0.3),
     "track-people": lambda: recommended.neural("track-people", PEOPLE, 0.5),

@@ -1,4 +1,5 @@
 description: Faces by skin, outline and flow in one genetic particle filter (Bhandarkar and Luo 2009).
+group: papers
 if_no_tracks: This graph needs near faces in good colour. The graph `track-faces` finds the others.
 inputs: {image: Image}
 params:

@@ -1,4 +1,5 @@
 description: Writes the video with the tracked faces covered. It can miss a face.
+group: start here
 if_no_tracks: Nothing was covered. The default tracker misses faces that are small, tilted or turned, so try --set tracker=track-faces.
 inputs: {image: Image}
 params:

@@ -1,4 +1,5 @@
 description: ByteTrack (Zhang et al. 2022) on your detections.
+group: papers
 inputs: {detections: Detections, image: optional(Image)}
 params: {min_score: 70%, high_score: 60%, low_score: 10%}
 nodes:

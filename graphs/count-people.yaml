@@ -1,4 +1,5 @@
 description: Counts people across lines and in zones.
+group: start here
 if_no_tracks: The default tracker misses people who sit, stand still, are near or are cut off by the edge, so try --set tracker=track-people.
 inputs: {image: Image}
 params:

@@ -1,4 +1,5 @@
 description: Tracks faces, and needs no download. It reads 10 seconds ahead.
+group: no download
 extends: faces-live
 nodes:
   # A face that returns nearby and in like colours gets its old id. A head has no steady motion.

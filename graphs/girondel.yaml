@@ -1,4 +1,5 @@
 description: People before a fixed camera, kept apart when they merge (Girondel et al. 2004).
+group: papers
 inputs: {image: Image}
 params:
   short_side: 288  # the working size

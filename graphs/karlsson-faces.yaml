@@ -1,4 +1,5 @@
 description: Faces by cascade, skin and particle filter (Karlsson et al. 2008).
+group: papers
 inputs: {image: Image}
 params: {short_side: 480}  # the largest working size, at which the smallest face is 20 pixels
 nodes:

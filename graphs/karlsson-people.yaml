@@ -1,4 +1,5 @@
 description: People by cascade, change mask and particle filter (Karlsson et al. 2008).
+group: papers
 extends: karlsson-faces
 params:
   short_side: 360  # the largest working size, at which the smallest person is 27 pixels

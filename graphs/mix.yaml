@@ -1,4 +1,6 @@
+version: 2
 description: Any detector with any tracker and any manager.
+group: no download
 inputs: {image: Image}
 params:
   detector: parts/edgelet-detector
@@ -8,6 +10,11 @@ nodes:
   # At a cut, the tracks end and what was learned of the scene is forgotten.
   is_cut: {type: image.cuts, inputs: {image: image}}
   detector: {type: $detector, inputs: {image: image}}
-  tracker:  {type: $tracker, inputs: {detections: detector, image: image}, params: {manager: $manager}}
+  tracker:
+    type: $tracker
+    inputs: {detections: detector, image: image}
+    # The tracker also gets the detector's mask or map, where there is one.
+    optional_inputs: {detector_mask: detector.mask, detector_map: detector.map}
+    params: {manager: $manager}
 cuts: is_cut
 outputs: {tracks: tracker}

@@ -1,4 +1,5 @@
 description: Tracks what moves before a fixed camera.
+group: no download
 inputs: {image: Image}
 params: {min_area: 140}  # in pixels of the working size, whose shorter side is 288
 nodes:

@@ -1,9 +1,11 @@
 description: Tracks upright people at once, and needs no download.
+group: no download
 if_no_tracks: This graph misses people who are small, or who sit or bend with their faces turned away. The graph `track-people` finds them.
 inputs: {image: Image}
 params:
   short_side: 576  # the largest working size, at which a search finds people of 54 pixels
   model: null      # from `visiongraph train edgelets`, in place of ours
+  detector: parts/near-people  # or another, such as parts/yolo-detector
 nodes:
   # At a cut, the tracks end and what was learned of the scene is forgotten.
   is_cut: {type: image.cuts, inputs: {image: image}}
@@ -63,10 +65,10 @@ nodes:
   # A small box inside a sure one is a limb, not a person.
   whole: {type: detect.drop_fragments, inputs: {detections: from_parts.with_parts}, params: {reach: 0, min_score: 0.9}}
   # Someone who is too near to show a body is known by the face.
-  large_faces: {type: parts/large-faces, inputs: {image: small}}
-  with_near:   {type: fuse.near_people, inputs: {detections: whole, faces: large_faces}}
+  # Any other detector can take this node's place, and the search above then does not run.
+  detector: {type: $detector, optional_inputs: {image: small, bodies: whole}}
   # A detection scores less where nothing moves.
-  fuse:  {type: fuse.evidence, inputs: {detections: with_near, mask: clean}, params: {min_score: 0.1, doubt: 1.5}}
+  fuse:  {type: fuse.evidence, inputs: {detections: detector, mask: clean}, params: {min_score: 0.1, doubt: 1.5}}
   # The colours of the head, torso and legs tell neighbours apart.
   people: {type: detect.part_colours, inputs: {detections: fuse, image: small}}
 

@@ -1,4 +1,5 @@
 description: Tracks upright people, and needs no download. It reads 9 seconds ahead.
+group: no download
 extends: people-live
 nodes:
   # Gives a new track the id of an unseen one whose motion leads to it.

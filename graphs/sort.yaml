@@ -1,4 +1,5 @@
 description: SORT (Bewley et al. 2016) on your detections.
+group: papers
 inputs: {detections: Detections, image: optional(Image)}
 params: {min_score: 25%}
 nodes:

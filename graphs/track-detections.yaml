@@ -1,4 +1,5 @@
 description: Our best online tracker for your detections.
+group: start here
 inputs: {detections: Detections, image: optional(Image)}
 params:
   min_score: 82%  # to start a track: a share of what a clear object scores, or a plain number

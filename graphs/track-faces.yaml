@@ -1,4 +1,5 @@
 description: Tracks faces in everyday footage, with a small neural model that is downloaded once.
+group: start here
 if_no_tracks: If faces were too small to be detected, raise short_side and max_zoom of small_faces and on_patches.
 inputs: {image: Image}
 params:

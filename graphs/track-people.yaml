@@ -1,4 +1,5 @@
 description: Tracks people in everyday footage, with a small neural model that is downloaded once.
+group: start here
 if_no_tracks: If people were too small or dark to be detected, try a larger model, as with --set model=yolox-s.
 inputs: {image: Image}
 params:

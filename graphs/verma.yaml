@@ -1,4 +1,5 @@
 description: Faces and their pose by wavelet probabilities and Condensation (Verma et al. 2003).
+group: papers
 inputs: {image: Image}
 params:
   short_side: 600  # the largest working size, at which the smallest face is 28 pixels

@@ -21,7 +21,7 @@ nodes:
   first:  {params: {method: greedy}}
   match:  {params: {method: greedy, max_cost: 1}}
   # Mean shift moves the box, but not the Kalman state.
-  shift:  {params: &shift {error: null}}
+  shift:  {params: {error: null}}
   # The published thresholds. A track that ends is never found again.
   manage:
     params:
@@ -34,7 +34,6 @@ nodes:
       min_inside: 0.5
   # Its colours are the mean of all its sightings.
   model:    {params: {memory: 1000000}}
-  backward: {params: {shift: *shift}}
   refine:   null
   fitted:   null
   clip:     null

@@ -1,4 +1,5 @@
 description: People by their parts' edges, tracked through occlusion (Wu and Nevatia 2007).
+group: papers
 inputs: {image: Image}
 params:
   short_side: 576  # the largest working size, at which the smallest person is 54 pixels
@@ -31,11 +32,11 @@ nodes:
   # The colours of each part tell neighbours apart.
   people:  {type: detect.part_colours, inputs: {detections: whole, image: small}}
 
-  # Where each track is expected now. `backward` runs the same filter, with the same values.
+  # Where each track is expected now.
   predict:
     type: track.kalman_predict
     inputs: {tracks: previous(model)}
-    params: &predict {acceleration: 0.3, growth: 0.1, initial_speed: 1}
+    params: {acceleration: 0.3, growth: 0.1, initial_speed: 1}
   # How alike each track and each detection are, over the parts that are visible.
   affinity: {type: associate.affinity, inputs: {tracks: predict, detections: people}}
   # Sure detections are matched first. The rest, such as lone parts, take the tracks that are left.
@@ -49,7 +50,7 @@ nodes:
   correct:
     type: track.kalman_correct
     inputs: {tracks: predict, detections: people, matches: match}
-    params: &correct {position_error: 0.03, size_error: 0.08, doubt: 3}
+    params: {position_error: 0.03, size_error: 0.08, doubt: 3}
   # A track without a detection climbs to where its parts are likeliest.
   shift:
     type: track.mean_shift
@@ -70,10 +71,11 @@ nodes:
   model: {type: track.part_model, inputs: {tracks: manage, detections: people, image: small}}
 
   # Follows each new track back in time, to where it was first detected.
+  # It repeats four of the steps above, with whatever parameters they are given.
   backward:
     type: refine.backward
     inputs: {tracks: model, detections: people, image: small, responses: detect.raw}
-    params: {predict: *predict, correct: *correct}
+    params: {predict: $predict.*, affinity: $affinity.*, correct: $correct.*, shift: $shift.*}
   refine:
     type: parts/refine
     inputs: {tracks: backward}

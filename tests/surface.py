@@ -120,10 +120,16 @@ def surface():
 
 
 def lacking(wanted, present):
+    def holds(fact, facts):
+        """To need less than before breaks nothing."""
+        fewer = (own for own in facts if own.startswith("needs") and fact.startswith("needs"))
+        return fact in facts or any(set(own.split()) < set(fact.split()) for own in fewer)
+
     return [
         f"{subject}: {fact}"
         for subject, facts in wanted.items()
-        for fact in (["itself"] if subject not in present else set(facts) - set(present[subject]))
+        for fact in (["itself"] if subject not in present else facts)
+        if subject not in present or not holds(fact, present[subject])
     ]
 
 

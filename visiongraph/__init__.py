@@ -24,7 +24,7 @@ if TYPE_CHECKING:
         Tracks,
         geometry,
     )
-    from .node import Columns, Node, Param, as_node, run_node
+    from .node import Columns, Gives, Needs, Node, Param, as_node, run_node
     from .pipeline import Pipeline, Result, Run, Stream, load
 
 __all__ = [
@@ -34,11 +34,13 @@ __all__ = [
     "Detections",
     "Flow",
     "Frame",
+    "Gives",
     "GraphError",
     "Image",
     "InputError",
     "Mask",
     "Matches",
+    "Needs",
     "Node",
     "NodeError",
     "Param",

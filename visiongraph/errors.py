@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -60,14 +60,15 @@ class GraphError(InputError):
 
     problems: list[Problem]
 
-    def __init__(self, problems: Iterable[Problem]) -> None:
+    def __init__(self, problems: Iterable[Problem], mend: str = "") -> None:
         # A subgraph that is used twice reports its mistakes twice.
         unique = dict.fromkeys(problems)
         self.problems = sorted(unique, key=lambda p: (p.place.origin, p.place.line, p.place.column))
-        super().__init__(self.problems)
+        self._mend = mend
+        super().__init__(self.problems, mend)
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.problems))
+        return "\n".join(filter(None, [*map(str, self.problems), self._mend]))
 
 
 class ContractError(TypeError):
@@ -137,6 +138,11 @@ def without_passwords(text: str) -> str:
 
     # A path has lost one of the two slashes, and a password may hold a space.
     return re.sub(r"(?i)\b(?:[a-z]+://|(?:rtsp|http)s?:/)(?:[^/\s]+:[^/\n]*@)?\S*", hidden, text)
+
+
+def with_settings(text: str, settings: Mapping[str, str]) -> str:
+    """Advice that says `--set NAME=`, with each name as the graph around it needs it."""
+    return re.sub(r"(?<=--set )\w+(?==)", lambda name: settings.get(name[0], name[0]), text)
 
 
 def optional_library(name: str, remedy: str) -> Any:

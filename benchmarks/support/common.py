@@ -5,11 +5,15 @@ import os
 import re
 import subprocess
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
 from time import perf_counter
-from typing import Any
+from typing import Any, TypeVar
+
+from visiongraph.runtime.threads import cores
 
 ROOT = Path(__file__).parents[2]
 DATA = Path(os.environ.get("VISIONGRAPH_DATA", ROOT / "../shared/data")).resolve()
@@ -18,6 +22,8 @@ PEER_PYTHON = os.environ.get("VISIONGRAPH_PEER_PYTHON", ROOT / ".venv-peers/bin/
 os.environ |= {"VISIONGRAPH_OFFLINE": "1", "VISIONGRAPH_MODELS": str(DATA / "models")}
 COMMAND = [sys.executable, "-m", "visiongraph"]
 
+Task = TypeVar("Task")
+Done = TypeVar("Done")
 Table = list[Sequence[str]]
 """A heading row, then the rows."""
 
@@ -32,6 +38,12 @@ def seconds_of(work: Callable[[], object]) -> float:
     started = perf_counter()
     work()
     return perf_counter() - started
+
+
+def in_processes(work: Callable[[Task], Done], tasks: Iterable[Task]) -> list[Done]:
+    """For what is not timed. The processes start afresh, since OpenCV's threads survive no fork."""
+    with ProcessPoolExecutor(cores(), get_context("spawn")) as pool:
+        return list(pool.map(work, tasks))
 
 
 def peak_megabytes(*arguments: object) -> float:

@@ -1,6 +1,7 @@
 description: People before a fixed camera, by our Haar cascade where the picture has changed.
 extends: karlsson-people
 # Everything after the detector is dropped.
-nodes: {near: null, match: null, propose: null, weigh: null, manage: null, model: null, join: null,
+nodes: {detect: {params: {calibrated: true}},
+        near: null, match: null, propose: null, weigh: null, manage: null, model: null, join: null,
         confirm: null, smooth: null, fill: null, doubles: null, short: null, summary: null}
-outputs: {tracks: null, detections: fuse}
+outputs: {tracks: null, detections: fuse, mask: change}

@@ -6,7 +6,7 @@ nodes:
   # A small network looks again at each response.
   second_look: {type: detect.verify_parts, inputs: {responses: detect, image: small}}
   # Chooses the people who explain the detected parts best.
-  combine: {type: fuse.parts, inputs: {responses: second_look}}
+  combine: {type: fuse.parts, inputs: {responses: second_look}, params: {calibrated: true}}
   # A small box inside a sure one is a limb, not a person.
   whole:   {type: detect.drop_fragments, inputs: {detections: combine}, params: {reach: 0}}
 outputs: {detections: whole}

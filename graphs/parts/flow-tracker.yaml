@@ -5,4 +5,5 @@ nodes:
   flow:    {type: motion.elastic_flow, inputs: {image: image, before: previous(image), tracks: previous(manage)}}
   # A track moves with the picture, and then jumps to its detection.
   predict: {type: track.carry, inputs: {flow: flow}}
+  overlap: {params: {buffer: 0.3}}
   correct: {type: track.follow}

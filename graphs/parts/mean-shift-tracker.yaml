@@ -5,6 +5,6 @@ nodes:
   predict: {inputs: {tracks: previous(model)}}
   # A track without a detection climbs to where the colours of its parts are likeliest.
   shift:   {type: track.mean_shift, inputs: {tracks: correct, image: image, matches: match}}
-  manage:  {inputs: {tracks: shift}}
+  believe: {inputs: {tracks: shift}, params: {half_life: 0.4}}
   # Each track remembers those colours.
   model:   {type: track.part_model, inputs: {tracks: manage, detections: detections, image: image}}

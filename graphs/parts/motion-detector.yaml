@@ -1,4 +1,6 @@
 description: Whatever moves before a fixed camera.
 extends: motion
-nodes: {tracker: null}
-outputs: {tracks: null, detections: whole}
+nodes:
+  blobs:   {params: {calibrated: true}}
+  tracker: null
+outputs: {tracks: null, detections: whole, mask: clean}

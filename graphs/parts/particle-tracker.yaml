@@ -11,3 +11,4 @@ nodes:
   correct: {type: track.particle_weigh, inputs: {image: image}}
   # Each track remembers the colours that its particles are weighed by.
   model:   {type: track.colour_model, inputs: {tracks: manage, detections: detections, image: image}}
+  believe: {params: {half_life: 0.4}}

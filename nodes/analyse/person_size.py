@@ -1,5 +1,7 @@
 """The "human size" of Girondel et al. 2004, 2.2, learned from the scene."""
 
+from typing import Annotated
+
 import numpy as np
 
 from visiongraph import Detections, Frame, InputError, Node, Param, Tracks, geometry
@@ -7,6 +9,7 @@ from visiongraph.toolkit import Array
 
 from ..figure.body import ASPECT
 from ..figure.person_size import SizeByRow
+from ..figure.qualities import NEEDS_PEOPLE
 
 _CELLS = 40
 _FEWEST_PLACES = 5
@@ -65,7 +68,9 @@ class PersonSize(Node):
     def after_cut(self) -> None:
         self.start()
 
-    def process(self, boxes: Detections | Tracks, frame: Frame) -> SizeByRow | None:
+    def process(
+        self, boxes: Annotated[Detections | Tracks, NEEDS_PEOPLE], frame: Frame
+    ) -> SizeByRow | None:
         if frame.size is None:
             if self.height is not None:
                 raise InputError("height is a share of the picture, whose size is not known here.")

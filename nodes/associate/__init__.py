@@ -6,6 +6,7 @@ from .assign import Assign
 from .distance import Distance, Mahalanobis
 from .forward_backward import ForwardBackward
 from .gates import Combine, Only, Prefer, SameClass
+from .groups import Groups
 from .overlap import Overlap
 from .proximity import Proximity
 
@@ -16,6 +17,7 @@ __all__ = [
     "Distance",
     "Embedding",
     "ForwardBackward",
+    "Groups",
     "Histogram",
     "Mahalanobis",
     "Only",

@@ -9,7 +9,9 @@ from visiongraph.toolkit import Array
 
 from ..figure.body import ASPECT
 from ..figure.person_size import SizeByRow
+from ..figure.qualities import NEEDS_PEOPLE, NEW_ROWS, SHARED, UNSHARED
 from ..maths.assignment import assign, load_assignment
+from .groups import with_members
 
 _SMALL_PERSON = 1 / 8
 # A box under this share of a person's makes no merge or split, and is no member of a group.
@@ -37,8 +39,8 @@ def events(before: Array, now: Array, share: float) -> Array:
 
 
 class Links(NamedTuple):
-    out: Matches
-    people: Annotated[Detections, Columns("event")]
+    out: Annotated[Matches, SHARED, UNSHARED.when(hidden_seconds=0)]
+    people: Annotated[Detections, Columns("event"), NEW_ROWS]
 
 
 class ForwardBackward(Node):
@@ -80,7 +82,7 @@ class ForwardBackward(Node):
     def process(
         self,
         tracks: Tracks,
-        detections: Detections,
+        detections: Annotated[Detections, NEEDS_PEOPLE],
         frame: Frame,
         size: SizeByRow | None = None,
         cut: Detections | None = None,
@@ -107,10 +109,8 @@ class ForwardBackward(Node):
         shares = overlaps / geometry.areas(tracks.boxes)[:, None].clip(1e-9)
         rank = np.where(tracks.status == Status.CONFIRMED, 1, 0.3)[:, None]
         taken = mutual_best(geometry.iou(tracks.boxes, people.boxes) * rank).by_track(*shares.shape)
-        hidden = tracks["hidden_seconds"] if "hidden_seconds" in tracks else np.zeros(len(tracks))
-        joins = (taken < 0) & (tracks.status == Status.CONFIRMED) & ~(hidden > self.hidden_seconds)
-        joins &= geometry.areas(tracks.boxes) >= _SCRAP * size.areas(tracks.boxes[:, 3])
-        taken = np.where(joins & (shares.max(axis=1) >= self.min_share), shares.argmax(1), taken)
+        shares[geometry.areas(tracks.boxes) < _SCRAP * size.areas(tracks.boxes[:, 3])] = 0
+        taken = with_members(tracks, shares, taken, self.min_share, self.hidden_seconds)
         return Matches(np.flatnonzero(taken >= 0), taken[taken >= 0])
 
     def _parted(self, tracks: Tracks, blobs: Detections, cut: Detections) -> Detections:

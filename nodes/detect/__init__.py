@@ -5,6 +5,8 @@ from .box_colours import Histograms
 from .cascade.node import Cascade
 from .edgelets.node import Edgelets
 from .fragments import DropFragments
+from .given.again import Again
+from .given.boxes import Given
 from .maxima import Maxima
 from .merge import Merge
 from .neural.hub import Hub
@@ -18,10 +20,12 @@ from .verify.node import VerifyParts
 from .wavelets.node import Wavelets
 
 __all__ = [
+    "Again",
     "Blobs",
     "Cascade",
     "DropFragments",
     "Edgelets",
+    "Given",
     "Histograms",
     "Hub",
     "Maxima",

@@ -11,6 +11,9 @@ import numpy as np
 from visiongraph import Columns, Detections, Mask, Node, Param, geometry
 from visiongraph.toolkit import Array
 
+from ..figure.qualities import CALIBRATED, OBJECTS, UNCALIBRATED
+from ..models.score_curves import BLOBS, calibrated_param
+
 # A part lower than this share of its neighbour is a limb or a bag, not someone else.
 _LEAST_PEAK = 0.5
 # Only this much of a region decides a cut, or the gap between two legs would look like one.
@@ -63,8 +66,12 @@ class Blobs(Node):
         doc="Cut at a column that holds less than this share of the peaks on both its sides. "
         "Higher parts closer pairs; 0 never cuts.",
     )
+    calibrated: bool = calibrated_param()
+    min_score: float = Param(0.0, ge=0, le=1, doc="Higher finds fewer, and surer, ones.")
 
-    def process(self, mask: Mask) -> Annotated[Detections, Columns("centre", "area")]:
+    def process(
+        self, mask: Mask
+    ) -> Annotated[Detections, Columns("centre", "area"), OBJECTS, UNCALIBRATED, CALIBRATED]:
         found = [
             (left + x1, top + y1, left + x2, top + y2, left + x, top + y, area)
             for left, top, region in components(mask.uint8, self.min_area)
@@ -72,12 +79,14 @@ class Blobs(Node):
         ]
         rows = np.array(found, float).reshape(-1, 7)
         boxes, areas = rows[:, :4], rows[:, 6]
-        return Detections(
+        scores = areas / geometry.areas(boxes)
+        blobs = Detections(
             mask.to_input(boxes),
-            areas / geometry.areas(boxes),
+            BLOBS(scores) if self.calibrated else scores,
             centre=rows[:, 4:6] / mask.scale,
             area=areas / math.prod(mask.scale),
         )
+        return blobs[blobs.scores >= self.min_score]
 
     def _parts(self, region: Array) -> Iterator[tuple[float, ...]]:
         upper_body = region[: math.ceil(_UPPER_SHARE * len(region))].sum(axis=0)

@@ -1,10 +1,13 @@
 """Removes the scraps that lie around a larger detection."""
 
 import math
+from typing import Annotated
 
 import numpy as np
 
 from visiongraph import Detections, Node, Param, geometry
+
+from ..figure.qualities import NEW_ROWS
 
 
 class DropFragments(Node):
@@ -23,7 +26,7 @@ class DropFragments(Node):
     )
     min_score: float = Param(-math.inf, doc="Least score of the larger box. Higher drops fewer.")
 
-    def process(self, detections: Detections) -> Detections:
+    def process(self, detections: Detections) -> Annotated[Detections, NEW_ROWS]:
         boxes = detections.boxes
         areas = geometry.areas(boxes)
         around = boxes + self.reach * geometry.sizes(boxes)[:, 1:] * np.array([-1, -1, 1, 1])

@@ -1,7 +1,11 @@
 """From a probability map to detections (Verma et al. 2003, 3.2 and 4.2)."""
 
-from visiongraph import Detections, Frame, Node, Param, ProbabilityMap
+from typing import Annotated
+
+from visiongraph import Detections, Frame, Gives, Node, Param, ProbabilityMap
 from visiongraph.toolkit import is_due
+
+from ..figure.qualities import NEW_ROWS
 
 
 class Maxima(Node):
@@ -18,7 +22,9 @@ class Maxima(Node):
         1, ge=1, doc="Search one frame in so many, and skip the rest. Higher is faster."
     )
 
-    def process(self, probabilities: ProbabilityMap, frame: Frame) -> Detections:
+    def process(
+        self, probabilities: ProbabilityMap, frame: Frame
+    ) -> Annotated[Detections, NEW_ROWS, Gives("", map="none")]:
         if not is_due(frame, self.every):
             return Detections.skipped()
         return probabilities.maxima(self.min_probability)

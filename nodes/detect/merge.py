@@ -1,7 +1,10 @@
 """One set of detections from two looks at the same picture."""
 
+from typing import Annotated
+
 from visiongraph import Detections, Node, Param
 
+from ..figure.qualities import NEW_ROWS
 from ..maths.assignment import load_assignment
 from ..maths.merging import PAIR_OVERLAP, merged
 
@@ -28,5 +31,5 @@ class Merge(Node):
     def start(self) -> None:
         load_assignment()
 
-    def process(self, detections: Detections, more: Detections) -> Detections:
+    def process(self, detections: Detections, more: Detections) -> Annotated[Detections, NEW_ROWS]:
         return merged(detections, more, self.pair_overlap, self.max_overlap)

@@ -8,6 +8,7 @@ import numpy as np
 from visiongraph import Columns, Detections, Image, Node, Param
 
 from ..figure.body import PARTS, part_boxes, visible_parts
+from ..figure.qualities import NEEDS_COLOUR, NEEDS_PEOPLE
 from ..models.part_masks import read_silhouettes
 
 
@@ -26,7 +27,7 @@ class PartColours(Node):
         self._silhouettes = read_silhouettes(self.masks)
 
     def process(
-        self, detections: Detections, image: Image
+        self, detections: Annotated[Detections, NEEDS_PEOPLE], image: Annotated[Image, NEEDS_COLOUR]
     ) -> Annotated[Detections, Columns("part_colours", internal=True)]:
         rows, parts = np.nonzero(visible_parts(detections))
         boxes = part_boxes(detections.boxes)[rows, parts]

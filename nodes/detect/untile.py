@@ -1,7 +1,10 @@
 """From boxes on tiles back to the input."""
 
+from typing import Annotated
+
 from visiongraph import Detections, Node, Param
 
+from ..figure.qualities import NEW_ROWS, UNTILED
 from ..maths.overlap import suppress
 from ..maths.pictures.tile_layout import Layout
 
@@ -18,7 +21,7 @@ class Untile(Node):
 
     def process(
         self, detections: Detections, layout: Layout, more: Detections | None = None
-    ) -> Detections:
+    ) -> Annotated[Detections, UNTILED, NEW_ROWS]:
         if len(detections) and len(layout.sources):
             boxes, whole = layout.to_input(detections.boxes)
             found = detections.with_unchecked(boxes=boxes)[whole]

@@ -1,11 +1,16 @@
 """Any detector's boxes as a probability map."""
 
+from typing import Annotated
+
 import numpy as np
 
-from visiongraph import Detections, Frame, Image, Node, Param, ProbabilityMap, geometry
+from visiongraph import Detections, Frame, Image, Needs, Node, Param, ProbabilityMap, geometry
 from visiongraph.toolkit import Array
 
+from ..figure.qualities import BOX_MAP, PICTURE_MAP
+
 _HEAT_SIDE = 360
+_NEEDS_BOXES = Needs("detections to make the map of", strict=True).when(probabilities=False)
 
 
 class Bumps(ProbabilityMap):
@@ -44,7 +49,8 @@ class Bumps(ProbabilityMap):
 class BoxMap(Node):
     """Turn detections into a probability map, for a tracker that needs one.
 
-    Scores count as probabilities, cut to 0 to 1. A column `pose` sets the views.
+    Scores count as probabilities, cut to 0 to 1. A column `pose` sets the views. Where the detector
+    has a map of its own, wire that into `probabilities`, and it is handed on instead.
     """
 
     stateless = True
@@ -56,6 +62,16 @@ class BoxMap(Node):
         doc="Of a bump, in sizes of its box. Higher reaches further, less exactly.",
     )
 
-    def process(self, detections: Detections, frame: Frame) -> ProbabilityMap:
+    def process(
+        self,
+        detections: Annotated[Detections | None, _NEEDS_BOXES] = None,
+        frame: Frame | None = None,
+        probabilities: ProbabilityMap | None = None,
+    ) -> Annotated[
+        ProbabilityMap, BOX_MAP.when(probabilities=False), PICTURE_MAP.when(probabilities=True)
+    ]:
+        if probabilities is not None:
+            return probabilities
         # Without footage, the heat map still needs one size for all frames.
-        return Bumps(detections, self.spread, frame.size or (1920, 1080))
+        size = (frame and frame.size) or (1920, 1080)
+        return Bumps(detections or Detections.empty(), self.spread, size)

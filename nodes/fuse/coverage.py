@@ -1,6 +1,10 @@
 """Evidence fusion (Karlsson et al. 2008, Eq. 3)."""
 
+from typing import Annotated
+
 from visiongraph import Detections, Mask, Node, Param, geometry
+
+from ..figure.qualities import NEW_ROWS
 
 
 class Coverage(Node):
@@ -12,5 +16,5 @@ class Coverage(Node):
         0.1, ge=0, lt=1, doc="Share of the box that the mask must exceed. Higher drops more."
     )
 
-    def process(self, detections: Detections, mask: Mask) -> Detections:
+    def process(self, detections: Detections, mask: Mask) -> Annotated[Detections, NEW_ROWS]:
         return detections[geometry.mask_coverage(mask, detections.boxes) > self.min_coverage]

@@ -1,8 +1,12 @@
 """A mask as soft evidence."""
 
+from typing import Annotated
+
 import numpy as np
 
 from visiongraph import Detections, Mask, Node, Param, geometry
+
+from ..figure.qualities import NEEDS_PROBABILITIES, NEW_ROWS
 
 
 class Evidence(Node):
@@ -22,7 +26,9 @@ class Evidence(Node):
     )
     min_score: float = Param(0.0, ge=0, le=1, doc="Least score afterwards. Higher drops more.")
 
-    def process(self, detections: Detections, mask: Mask) -> Detections:
+    def process(
+        self, detections: Annotated[Detections, NEEDS_PROBABILITIES], mask: Mask
+    ) -> Annotated[Detections, NEW_ROWS]:
         lacking = (1 - geometry.mask_coverage(mask, detections.boxes) / self.enough).clip(0)
         scores = detections.scores.clip(0, 1)
         kept = scores * np.exp(-self.doubt * lacking)

@@ -1,10 +1,13 @@
 """People who are too near for any detector of bodies."""
 
+from typing import Annotated
+
 import numpy as np
 
 from visiongraph import Detections, Frame, Node, Param, Status, Tracks, geometry
 
 from ..figure.body import ASPECT, HEAD_SHOULDERS, PARTS, part_boxes
+from ..figure.qualities import NEEDS_FACES, NEEDS_PEOPLE, NEW_ROWS, PEOPLE
 from ..maths.overlap import picture_box
 
 # In the heights of a face: the hair above it.
@@ -27,7 +30,12 @@ class NearPeople(Node):
     )
     score: float = Param(0.9, doc="That of an added person. Higher makes a manager trust it more.")
 
-    def process(self, detections: Detections, faces: Tracks, frame: Frame) -> Detections:
+    def process(
+        self,
+        detections: Annotated[Detections, NEEDS_PEOPLE],
+        faces: Annotated[Tracks, NEEDS_FACES],
+        frame: Frame,
+    ) -> Annotated[Detections, NEW_ROWS, PEOPLE]:
         found = faces.boxes[faces.seen & (faces.status == Status.CONFIRMED)]
         if not len(found) or not detections.looked or frame.size is None:
             return detections

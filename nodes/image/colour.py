@@ -1,8 +1,10 @@
 """Colour conversion."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from visiongraph import Image, Node, Param
+
+from ..figure.qualities import GREY
 
 
 class Colour(Node):
@@ -17,5 +19,5 @@ class Colour(Node):
         "grey", doc="The space to convert to, in OpenCV's 8-bit ranges."
     )
 
-    def process(self, image: Image) -> Image:
+    def process(self, image: Image) -> Annotated[Image, GREY.when(space="grey")]:
         return image.to(self.space)

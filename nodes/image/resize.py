@@ -1,10 +1,12 @@
 """Scaling to a working size."""
 
 import math
+from typing import Annotated
 
 from visiongraph import Frame, Image, Node, Param
 from visiongraph.toolkit import inside_bars
 
+from ..figure.qualities import SMALL
 from ..maths.pictures.resizing import resized
 
 # That of an input frame.
@@ -27,7 +29,7 @@ class Resize(Node):
         math.inf, ge=1, doc="Most that a small picture is enlarged. Higher finds smaller things."
     )
 
-    def process(self, image: Image, frame: Frame | None = None) -> Image:
+    def process(self, image: Image, frame: Frame | None = None) -> Annotated[Image, SMALL]:
         inside = min(image.pixels[inside_bars(image, frame)].shape[:2])
         short_side = self.short_side * min(image.size) / inside
         # A thin strip must not become endless.

@@ -1,6 +1,6 @@
 """Cuts out the places that are worth a detector's time, all at one scale, and maps boxes back."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import cv2
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from visiongraph import Detections, Frame, Image, Node, Param, Tracks, geometry
 from visiongraph.toolkit import Array, inside_bars
 
+from ..figure.qualities import ANY_SIZE, TILES
 from ..maths.pictures.tile_layout import Layout
 
 # A further box gets no tile if an earlier one overlaps it this much.
@@ -15,7 +16,7 @@ _COVERED = 0.4
 
 
 class Tiled(NamedTuple):
-    out: Image
+    out: Annotated[Image, TILES, ANY_SIZE]
     layout: Layout
 
 

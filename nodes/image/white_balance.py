@@ -1,6 +1,7 @@
 """Takes the colour of the light out of a picture."""
 
 import math
+from typing import Annotated
 
 import cv2
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from visiongraph import Detections, Frame, Image, Node, Param, geometry
 from visiongraph.toolkit import Array
 
+from ..figure.qualities import NEEDS_FACES
 from ..maths.pictures.greyness import is_grey
 
 # Blue, green and red of skin under white light: the median of the Pratheepan photos' mid-tones.
@@ -51,7 +53,9 @@ class WhiteBalance(Node):
     def after_cut(self) -> None:
         self._face = None
 
-    def process(self, image: Image, frame: Frame, faces: Detections | None = None) -> Image:
+    def process(
+        self, image: Image, frame: Frame, faces: Annotated[Detections | None, NEEDS_FACES] = None
+    ) -> Image:
         if is_grey(image):
             return image
         image = image.to("bgr")

@@ -2,7 +2,8 @@
 
 from .confidence import Confidence
 from .evidence import Evidence
+from .given import Given
 from .hits import Hits
 from .probability import Probability
 
-__all__ = ["Confidence", "Evidence", "Hits", "Probability"]
+__all__ = ["Confidence", "Evidence", "Given", "Hits", "Probability"]

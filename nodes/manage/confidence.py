@@ -8,6 +8,7 @@ import numpy as np
 from visiongraph import Columns, Costs, Detections, Frame, Matches, Node, Param, Status, Tracks
 from visiongraph.toolkit import TIME_SLACK
 
+from ..figure.qualities import MANAGED, NEEDS_OBJECTS, NEEDS_UNTILED
 from ..maths.costs import matrix_of
 from ..maths.inheritance import VOTE_COLUMNS, inherited, vote
 from ..maths.track_confidence import (
@@ -19,9 +20,17 @@ from ..maths.track_confidence import (
     ways,
 )
 from .births import Births, max_overlap_param, min_score_param
-from .looks import LOOK_COLUMNS, Looks, checked, min_inside_param
+from .looks import LOOK_COLUMNS, Looks, checked, is_overdue, min_inside_param, show_share_param
 
-_OWN = Columns("hits", "hit_affinity", "misses", "miss_affinity", "unseen_seconds", internal=True)
+_OWN = Columns(
+    "hits",
+    "hit_affinity",
+    "misses",
+    "miss_affinity",
+    "seen_seconds",
+    "unseen_seconds",
+    internal=True,
+)
 """The length of the current run of hits or misses, and the sum of the affinities in it."""
 
 
@@ -63,6 +72,8 @@ class Confidence(Node):
         "more to the combined responses.",
     )
 
+    show_share: float | None = show_share_param()
+
     def start(self) -> None:
         vote.load()
         own = dict.fromkeys(_OWN.names, 0.0)
@@ -72,11 +83,11 @@ class Confidence(Node):
     def process(
         self,
         tracks: Annotated[Tracks, _OWN],
-        detections: Detections,
+        detections: Annotated[Detections, NEEDS_OBJECTS, NEEDS_UNTILED],
         matches: Matches,
         frame: Frame,
         costs: Costs | None = None,
-    ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS, LOOK_COLUMNS, Columns("carried_by")]:
+    ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS, LOOK_COLUMNS, Columns("carried_by"), MANAGED]:
         if not detections.looked:
             tracks = self._looks.skip(tracks, frame)
             return tracks.with_unchecked(carried_by=ways(tracks, detections, tracks.detection))
@@ -103,6 +114,8 @@ class Confidence(Node):
         starts = start_confidence(hit_affinity, hits, self.start_rate) > self.start_threshold
         potential = (tracks.status == Status.TENTATIVE) & ~starts
         over = end_confidence(miss_affinity, misses, self.end_rate) > self.end_threshold
+        seen_seconds = tracks["seen_seconds"] + seen * frame.dt
+        over |= is_overdue(unseen_seconds - TIME_SLACK * frame.dt, seen_seconds, self.show_share)
         over = ~seen & (over | (waited >= self.max_unseen_seconds) | (tracks.status == Status.LOST))
         dropped = over & (potential | (waited > self.keep_seconds))
         dropped |= ~seen & self._looks.have_left(tracks.boxes, self.min_inside)
@@ -113,6 +126,7 @@ class Confidence(Node):
             hit_affinity=hit_affinity,
             misses=misses,
             miss_affinity=miss_affinity,
+            seen_seconds=seen_seconds,
             unseen_seconds=unseen_seconds,
             carried_by=way,
             status=np.select([potential, over], [Status.TENTATIVE, Status.LOST], Status.CONFIRMED),

@@ -19,11 +19,12 @@ from visiongraph import (
 )
 from visiongraph.toolkit import TIME_SLACK, Array
 
+from ..figure.qualities import MANAGED, NEEDS_OBJECTS, NEEDS_UNTILED
 from ..maths.inheritance import VOTE_COLUMNS, inherited, vote
 from .births import Births, max_overlap_param, min_score_param
-from .looks import LOOK_COLUMNS, Looks, checked
+from .looks import LOOK_COLUMNS, Looks, checked, is_overdue, show_share_param
 
-_OWN = Columns("hits", "age", "unseen_seconds", internal=True)
+_OWN = Columns("hits", "age", "seen_seconds", "unseen_seconds", internal=True)
 _MOST_HITS = 9
 _LEAST_FREQUENCY = 9 / 20
 
@@ -81,9 +82,13 @@ class Evidence(Node):
         "and can be found again. Higher survives longer hiding.",
     )
 
+    show_share: float | None = show_share_param()
+
     def start(self) -> None:
         vote.load()
-        self._births = Births(self.min_score, self.max_overlap, hits=0, age=0, unseen_seconds=0.0)
+        self._births = Births(
+            self.min_score, self.max_overlap, hits=0, age=0, seen_seconds=0.0, unseen_seconds=0.0
+        )
         self._looks = Looks(max(self.keep_seconds, self.max_unseen_seconds))
         self.after_cut()
 
@@ -94,11 +99,11 @@ class Evidence(Node):
     def process(
         self,
         tracks: Annotated[Tracks, _OWN],
-        detections: Detections,
+        detections: Annotated[Detections, NEEDS_OBJECTS, NEEDS_UNTILED],
         matches: Matches,
         frame: Frame,
         mask: Mask | None = None,
-    ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS, LOOK_COLUMNS]:
+    ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS, LOOK_COLUMNS, MANAGED]:
         if not detections.looked:
             return self._looks.skip(tracks, frame)
         frame = self._looks.look(frame, detections)
@@ -110,8 +115,15 @@ class Evidence(Node):
         hits, age = tracks["hits"] + seen, tracks["age"] + 1
         unseen_seconds = np.where(seen, 0, tracks["unseen_seconds"] + frame.dt)
         waited = unseen_seconds + TIME_SLACK * frame.dt
+        seen_seconds = tracks["seen_seconds"] + seen * frame.dt
+        # A sleeping track has its own rule for misses.
+        overdue = is_overdue(unseen_seconds - TIME_SLACK * frame.dt, seen_seconds, self.show_share)
+        overdue &= tracks.status != Status.TENTATIVE
 
-        broken = self._implausible(tracks, mask) | (waited >= self.max_unseen_seconds) & ~seen
+        broken = (
+            self._implausible(tracks, mask)
+            | (overdue | (waited >= self.max_unseen_seconds)) & ~seen
+        )
         broken = broken & ~(seen & self.trust_detections) | (tracks.status == Status.LOST) & ~seen
         asleep = (tracks.status == Status.TENTATIVE) & (broken | ~awake(hits, age))
         dropped = np.where(
@@ -128,6 +140,7 @@ class Evidence(Node):
             **checked(tracks),
             hits=hits,
             age=age,
+            seen_seconds=seen_seconds,
             unseen_seconds=unseen_seconds,
             status=status,
             seen=seen,

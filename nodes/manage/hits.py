@@ -8,6 +8,7 @@ import numpy as np
 from visiongraph import Columns, Detections, Frame, Matches, Node, Param, Status, Tracks
 from visiongraph.toolkit import TIME_SLACK, Array, kernel
 
+from ..figure.qualities import MANAGED, NEEDS_OBJECTS, NEEDS_UNTILED
 from ..maths.inheritance import VOTE_COLUMNS, inherited, vote
 from ..maths.overlap import overlap_of, share_inside
 from ..maths.scores import scores_for
@@ -137,8 +138,12 @@ class Hits(Node):
         self._is_first = True
 
     def process(
-        self, tracks: CountedTracks, detections: Detections, matches: Matches, frame: Frame
-    ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS, LOOK_COLUMNS]:
+        self,
+        tracks: CountedTracks,
+        detections: Annotated[Detections, NEEDS_OBJECTS, NEEDS_UNTILED],
+        matches: Matches,
+        frame: Frame,
+    ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS, LOOK_COLUMNS, MANAGED]:
         if not detections.looked:
             return self._looks.skip(tracks, frame)
         frame = self._looks.look(frame, detections)

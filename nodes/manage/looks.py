@@ -33,6 +33,23 @@ def min_inside_param() -> Any:
     return Param(0.5, ge=0, le=1, doc=doc)
 
 
+def show_share_param() -> Any:
+    doc = (
+        "Longest that a track is reported without a detection, as a share of the time it was "
+        "detected. Higher trusts young tracks more."
+    )
+    return Param(None, ge=0, doc=doc)
+
+
+def is_overdue(waited: Array, detected_seconds: Array, show_share: float | None) -> Array:
+    """Clutter comes and goes, so a track earns the time that it may go undetected."""
+    return (
+        np.zeros(len(waited), bool)
+        if show_share is None
+        else waited > show_share * detected_seconds
+    )
+
+
 class Looks:
     """A manager counts hits, misses and time from look to look, as if nothing lay between."""
 

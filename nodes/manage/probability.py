@@ -8,10 +8,11 @@ import numpy as np
 from visiongraph import Columns, Detections, Frame, Matches, Node, Param, Status, Tracks
 from visiongraph.toolkit import TIME_SLACK, Array
 
+from ..figure.qualities import MANAGED, NEEDS_OBJECTS, NEEDS_RENEWED, NEEDS_UNTILED
 from ..maths.inheritance import VOTE_COLUMNS, inherited, vote
 from ..maths.overlap import outranked
 from .births import Births, min_score_param
-from .looks import LOOK_COLUMNS, Looks, checked
+from .looks import LOOK_COLUMNS, Looks, checked, is_overdue, show_share_param
 
 _CLOCKS = "unseen_seconds", "undetected_seconds", "spread_seconds", "overlap_seconds"
 _OWN = Columns("hits", "evidence", "seen_seconds", *_CLOCKS, internal=True)
@@ -25,7 +26,8 @@ class Probability(Node):
 
     A track is seen if that is high enough, with or without a detection, so the detector need not
     search every frame. A hidden track is remembered, but not shown. Of two seen tracks on one
-    object, the older goes on. Without a column `spread`, the rule on it is skipped.
+    object, the older goes on. Without a column `spread`, the rule on it is skipped. With a
+    `show_share`, a track that is only predicted is judged by its confidence too.
     """
 
     min_score: float = min_score_param()
@@ -67,6 +69,8 @@ class Probability(Node):
         0.0, ge=0, doc="How long they may overlap so. Higher lets faces pass each other."
     )
 
+    show_share: float | None = show_share_param()
+
     def start(self) -> None:
         vote.load()
         self._births = Births(
@@ -77,11 +81,13 @@ class Probability(Node):
 
     def process(
         self,
-        tracks: Annotated[Tracks, _OWN],
-        detections: Detections,
+        tracks: Annotated[
+            Tracks, _OWN, NEEDS_RENEWED.when(max_undetected_seconds=math.inf, show_share=None)
+        ],
+        detections: Annotated[Detections, NEEDS_OBJECTS, NEEDS_UNTILED],
         matches: Matches,
         frame: Frame,
-    ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS, LOOK_COLUMNS]:
+    ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS, LOOK_COLUMNS, MANAGED]:
         # A tracker that reads the picture itself has looked, whether the detector has or not.
         if len(tracks) and not (detections.looked or tracks.seen.any() or self._reads_the_picture):
             return self._looks.skip(tracks, frame)
@@ -115,7 +121,7 @@ class Probability(Node):
             **counts,
             **checked(tracks),
             status=np.where(new & ~(proven & seen), Status.TENTATIVE, shown),
-            seen=seen,
+            seen=seen & tracks.seen,
             detection=taken,
         )
         return tracks[np.flatnonzero(~ended)]
@@ -131,10 +137,14 @@ class Probability(Node):
         counts = {"hits": tracks["hits"] + detected} | clock("undetected_seconds", ~detected)
         lost = tracks.status == Status.LOST
         least = np.maximum(self.min_probability, lost * self.return_probability)
-        seen = tracks.seen & (tracks.confidence >= least)
+        seen = (tracks.seen | (self.show_share is not None) & ~new & ~lost) & (
+            tracks.confidence >= least
+        )
+        undetected = counts["undetected_seconds"] - TIME_SLACK * dt
+        seen &= ~is_overdue(undetected, counts["hits"] * dt, self.show_share)
         if self.max_undetected_seconds < math.inf:
             trusted = np.minimum(self.max_undetected_seconds, counts["hits"] / 4)
-            seen &= counts["undetected_seconds"] - TIME_SLACK * dt <= trusted
+            seen &= undetected <= trusted
         seconds, double = tracks["seen_seconds"] + dt * seen, np.zeros(len(tracks), bool)
         ranks = seconds - 1e6 * (2 * new + lost)
         double[seen] = outranked(tracks.boxes[seen], ranks[seen], self.max_shared)

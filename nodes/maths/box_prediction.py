@@ -36,7 +36,7 @@ def _camera_transition(camera: Array, form: int) -> Array:
     "int64",
     "const float64[:, ::1]",
     "boolean",
-    *["float64"] * 7,
+    *["float64"] * 8,
 )
 def predict_boxes(
     boxes: Array,
@@ -53,10 +53,11 @@ def predict_boxes(
     initial_speed: float,
     initial_error: float,
     kept: float,
+    calming: float,
 ) -> None:
     transition, noise = np.zeros((8, 8)), np.zeros((8, 8))
     for i in range(4):
-        transition[i, i], transition[i + 4, i + 4], transition[i, i + 4] = 1, kept, dt
+        transition[i, i], transition[i, i + 4] = 1, dt
     turn = _camera_transition(camera, form)
     changes = acceleration, acceleration, growth_change, growth_change * (form != AREA_ASPECT)
     for n in range(len(boxes)):
@@ -75,8 +76,10 @@ def predict_boxes(
                 covariance[i + 4, i + 4] = (
                     initial_speed * changes[i] / acceleration * unit[i]
                 ) ** 2
+            factor = agility[n, i] if len(agility) and agility[n, i] > 0 else 1
+            transition[i + 4, i + 4] = kept * math.exp(-dt * calming * (factor - 1))
             # White-noise acceleration, whose sum over a second is the same at every frame rate.
-            pace = unit[i] * (agility[n, i] if len(agility) and agility[n, i] > 0 else 1)
+            pace = unit[i] * factor
             wander = (changes[i] * pace) ** 2
             noise[i, i] = wander * dt**3 / 3 + (i >= 2) * (growth * pace) ** 2 * dt
             noise[i, i + 4] = noise[i + 4, i] = wander * dt**2 / 2
@@ -124,6 +127,13 @@ class BoxPrediction(Node):
     steady_seconds: float = Param(
         math.inf, gt=0, doc="Time in which a speed fades. Higher carries an unseen track further."
     )
+    calming: float = Param(
+        0.0,
+        ge=0,
+        le=1000,
+        doc="How much faster, in a second, the speed fades for each step of agility that `adapt` "
+        "gave the track. Higher keeps a jerky object nearer to where it was last seen.",
+    )
     form: Form = Param(
         "width_height",
         doc="How the state holds the size. With area_aspect, the aspect has no rate.",
@@ -153,6 +163,7 @@ class BoxPrediction(Node):
             self.initial_speed,
             self.initial_error,
             math.exp(-dt / self.steady_seconds),
+            self.calming,
         )
         return tracks.with_unchecked(
             boxes=boxes,

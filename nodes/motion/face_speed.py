@@ -9,6 +9,7 @@ from visiongraph import Columns, Frame, Image, Node, Param, Tracks, geometry
 from visiongraph.toolkit import Array
 
 from ..figure.pursuit_state import SPEED
+from ..figure.qualities import NEEDS_A_LAST_PICTURE, NEEDS_LAST_PICTURE
 
 _FEWEST_PIXELS = 4
 
@@ -57,7 +58,11 @@ class FaceSpeed(Node):
     )
 
     def process(
-        self, tracks: Tracks, image: Image, frame: Frame, before: Image | None = None
+        self,
+        tracks: Tracks,
+        image: Image,
+        frame: Frame,
+        before: Annotated[Image | None, NEEDS_A_LAST_PICTURE, NEEDS_LAST_PICTURE] = None,
     ) -> Annotated[Tracks, Columns("face_speed", internal=True)]:
         speeds = np.full((len(tracks), 2), np.nan)
         faces = tracks.column_like("face_patch", tracks.boxes)

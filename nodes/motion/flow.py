@@ -1,6 +1,6 @@
 """Optical flow: elastic matching (Bhandarkar and Luo 2009, 7.1), and OpenCV's DIS."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import cv2
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from visiongraph import Flow, Frame, Image, Node, Param, Tracks, geometry
 from visiongraph.toolkit import Array
 
+from ..figure.qualities import NEEDS_A_LAST_PICTURE, NEEDS_LAST_PICTURE
 from .elastic import refined, solve, window_terms
 
 # A net's shorter side, in pixels of its coarsest level, and at most of a track's finest.
@@ -62,7 +63,11 @@ class ElasticFlow(Node):
         solve.load()
 
     def process(
-        self, image: Image, frame: Frame, before: Image | None = None, tracks: Tracks | None = None
+        self,
+        image: Image,
+        frame: Frame,
+        before: Annotated[Image | None, NEEDS_A_LAST_PICTURE, NEEDS_LAST_PICTURE] = None,
+        tracks: Tracks | None = None,
     ) -> Flow:
         boxes, size = _whole(image)
         if tracks is not None and self.max_unseen_seconds is not None:
@@ -126,7 +131,10 @@ class DisFlow(Node):
     )
 
     def process(
-        self, image: Image, before: Image | None = None, tracks: Tracks | None = None
+        self,
+        image: Image,
+        before: Annotated[Image | None, NEEDS_A_LAST_PICTURE, NEEDS_LAST_PICTURE] = None,
+        tracks: Tracks | None = None,
     ) -> Flow:
         box, size = _whole(image)
         if before is None or before.size != image.size or (tracks is not None and not len(tracks)):

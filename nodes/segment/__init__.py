@@ -9,6 +9,7 @@ from .skin.adapt import AdaptOdds
 from .skin.box import SkinBox
 from .skin.ellipse import SkinEllipse
 from .skin.table import SkinTable
+from .soften import Soften
 
 __all__ = [
     "AdaptOdds",
@@ -20,4 +21,5 @@ __all__ = [
     "SkinBox",
     "SkinEllipse",
     "SkinTable",
+    "Soften",
 ]

@@ -1,7 +1,10 @@
 """Background subtraction as a node."""
 
+from typing import Annotated
+
 from visiongraph import Frame, Image, Mask, Node, Param
 
+from ..figure.qualities import MOTION
 from ..maths.pictures.background_model import NOISE, THRESHOLD, BackgroundModel
 
 
@@ -41,5 +44,5 @@ class Background(Node):
             self.adapt_seconds, self.absorb_seconds, self.threshold, self.noise, self.shadow
         )
 
-    def process(self, image: Image, frame: Frame) -> Mask:
+    def process(self, image: Image, frame: Frame) -> Annotated[Mask, MOTION]:
         return self._model.update(image, frame.dt)

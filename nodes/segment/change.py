@@ -1,11 +1,14 @@
 """Change detection as a test of significance (Karlsson et al. 2008, II-B)."""
 
+from typing import Annotated
+
 import cv2
 import numpy as np
 
 from visiongraph import Image, InputError, Mask, Node, Param
 from visiongraph.toolkit import Array
 
+from ..figure.qualities import MOTION
 from ..maths.pictures.greyness import is_grey
 
 
@@ -48,7 +51,7 @@ class Change(Node):
             for channels in (1, 3)
         }
 
-    def process(self, image: Image, reference: Image) -> Mask:
+    def process(self, image: Image, reference: Image) -> Annotated[Mask, MOTION]:
         if reference.size != image.size:
             raise InputError(f"the reference is {reference} and the picture {image}: resize one.")
         # Three copies of one channel are not three measurements.

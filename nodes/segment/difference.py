@@ -1,10 +1,13 @@
 """Background removal (Girondel et al. 2004, 2.1)."""
 
+from typing import Annotated
+
 import numpy as np
 
 from visiongraph import Image, InputError, Node, Param, SoftMask
 from visiongraph.toolkit import Array, kernel
 
+from ..figure.qualities import MOTION
 from ..maths.pictures.background_model import CHROMA_WEIGHT, NEUTRAL, SHADOW_TINT
 from ..maths.pictures.greyness import is_grey
 
@@ -54,7 +57,7 @@ class Difference(Node):
     def start(self) -> None:
         log_odds.load()
 
-    def process(self, image: Image, reference: Image) -> SoftMask:
+    def process(self, image: Image, reference: Image) -> Annotated[SoftMask, MOTION]:
         if reference.size != image.size:
             raise InputError(f"the reference is {reference} and the picture {image}: resize one.")
         grey = is_grey(image) or reference.space == "grey"

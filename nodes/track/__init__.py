@@ -1,6 +1,7 @@
 """Nodes that move tracks on from frame to frame."""
 
 from .condensation import Condensation
+from .confidence import Confidence
 from .follow import Follow
 from .joint.propose import JointPropose
 from .joint.weigh import JointWeigh
@@ -22,6 +23,7 @@ __all__ = [
     "Carry",
     "ColourModel",
     "Condensation",
+    "Confidence",
     "FaceAndHands",
     "Follow",
     "JointPropose",

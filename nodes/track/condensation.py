@@ -19,6 +19,14 @@ from visiongraph import (
 from visiongraph.toolkit import Array
 
 from ..figure.pose import FRONTAL, poses
+from ..figure.qualities import (
+    NEEDS_DETECTIONS,
+    NEEDS_MATCHES,
+    NEEDS_PICTURE_MAP,
+    NEEDS_UNSHARED,
+    PLACED,
+    RENEWED,
+)
 from ..maths.resampling import REFERENCE_FPS, normalised, resample
 from .optional_detections import both_or_neither
 
@@ -81,16 +89,21 @@ class Condensation(Node):
     share: float = Param(
         0.3, ge=0, le=1, doc="Of the samples, put on a detection. Higher relies on it more."
     )
+    trust_detections: bool = Param(
+        False,
+        doc="True keeps the confidence at a matched detection's score, and at the map's answer for "
+        "the track's own box, or above. A map that is made of boxes needs it.",
+    )
 
     def process(
         self,
         tracks: Tracks,
-        probabilities: ProbabilityMap,
+        probabilities: Annotated[ProbabilityMap, NEEDS_PICTURE_MAP.when(trust_detections=False)],
         frame: Frame,
         rng: np.random.Generator,
-        detections: Detections | None = None,
-        matches: Matches | None = None,
-    ) -> Annotated[Tracks, Columns("pose"), _OWN]:
+        detections: Annotated[Detections | None, NEEDS_DETECTIONS] = None,
+        matches: Annotated[Matches | None, NEEDS_MATCHES, NEEDS_UNSHARED] = None,
+    ) -> Annotated[Tracks, Columns("pose"), _OWN, RENEWED, PLACED]:
         detections, matches = both_or_neither(detections, matches)
         taken = matches.by_track(len(tracks), len(detections))
         samples = tracks.column_like("samples", np.empty((0, self.count, 4))).copy()
@@ -119,8 +132,12 @@ class Condensation(Node):
             means[n], confidence[n] = weights[n] @ samples[n], weights[n] @ views.max(axis=1)
             spread[n] = (weights[n] @ (samples[n, :, :2] - means[n, :2]) ** 2).min() / step**2
         stays = waiting & (taken < 0) & (confidence < _FOUND)
+        boxes = np.where(stays[:, None], tracks.boxes, _boxes(means, aspects))
+        if self.trust_detections and len(tracks):
+            scores = np.append(detections.scores, 0)[taken]
+            confidence = np.max([confidence, scores, probabilities.at(boxes).max(axis=1)], axis=0)
         return tracks.with_unchecked(
-            boxes=np.where(stays[:, None], tracks.boxes, _boxes(means, aspects)),
+            boxes=boxes,
             confidence=confidence,
             seen=confidence > self.floor,
             detection=taken,

@@ -1,6 +1,10 @@
 """The simplest tracker: no filter at all."""
 
+from typing import Annotated
+
 from visiongraph import Detections, Matches, Node, Tracks
+
+from ..figure.qualities import NEEDS_UNSHARED, PLACED
 
 
 class Follow(Node):
@@ -8,7 +12,9 @@ class Follow(Node):
 
     stateless = True
 
-    def process(self, tracks: Tracks, detections: Detections, matches: Matches) -> Tracks:
+    def process(
+        self, tracks: Tracks, detections: Detections, matches: Annotated[Matches, NEEDS_UNSHARED]
+    ) -> Annotated[Tracks, PLACED]:
         taken = matches.by_track(len(tracks), len(detections))
         boxes, confidence = tracks.boxes.copy(), tracks.confidence.copy()
         boxes[matches.tracks] = detections.boxes[matches.detections]

@@ -153,4 +153,4 @@ def test_an_empty_file_of_detections_is_named(here, caplog):
 def test_a_tracker_that_only_guides_the_detector_is_not_blamed(caplog):
     list(visiongraph.load("people-live").run([np.full((90, 120, 3), 90, np.uint8)] * 3))
     assert "No tracks" in caplog.text
-    assert "large_faces" not in caplog.text
+    assert "detector/faces" not in caplog.text

@@ -17,6 +17,7 @@ def check(
 ) -> None:
     """List every mistake in graphs, without running them."""
     from ..graph.checks import warn_of_unused
+    from ..graph.doubts import warn_of_doubts
 
     failed = False
     for name in graphs:
@@ -27,7 +28,9 @@ def check(
             failed = True
         else:
             warn_of_unused(graph)
+            warn_of_doubts(graph)
             count = len(graph.nodes)
-            print(f"{name}: ok, {count} node{'s' * (count != 1)}")
+            verdict = "loads, but see the warning" if graph.doubts else "ok"
+            print(f"{name}: {verdict}, {count} node{'s' * (count != 1)}")
     if failed:
         raise typer.Exit(2)

@@ -50,6 +50,7 @@ def compare(
     """
     from ..cache import Store
     from ..graph.catalog import installed_graphs
+    from ..graph.doubts import warn_of_doubts
     from ..io.labels.write import csv_text
     from ..jobs.folder import require_free, require_writable, unused
     from ..jobs.graph_source import GraphSource
@@ -81,6 +82,7 @@ def compare(
     if not (graphs and sequences):
         raise InputError("name at least one graph, and at least one labelled sequence folder.")
     for built in (source.build() for source in sources):
+        warn_of_doubts(built)
         for sequence in sequences:
             sequence.check(built)
     out = out or unused(Path("runs/comparison"))

@@ -9,6 +9,7 @@ from ..jobs.job import Job
 from ..jobs.record import RECORD_FILE, RunRecord, read_record
 from .progress import progress
 
+_OVERLAP = "A match needs an overlap of 0.5. For faces, use `visiongraph eval --iou 0.3`."
 _MOST_ROWS = 15
 
 
@@ -80,7 +81,7 @@ def summary(job: Job, record: RunRecord) -> str:
                 for name in slowest
             ),
             *([f"From the cache: {', '.join(record.cached)}"] if record.cached else []),
-            *([score_table(record.scores, brief=True)] if record.scores else []),
+            *([score_table(record.scores, brief=True), _OVERLAP] if record.scores else []),
             f"Wrote {', '.join([*record.files, RECORD_FILE])} in {job.folder}",
             *(["", *no_tracks_lines(record.no_tracks)] if record.no_tracks else []),
         ]

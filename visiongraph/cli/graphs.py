@@ -1,24 +1,24 @@
 """`visiongraph graphs`."""
 
-from ..errors import InputError
+from typing import Annotated
+
+from typer import Argument, Option
 
 
-def graphs() -> None:
-    """List the built-in graphs and their parameters."""
-    from ..graph.catalog import installed_graphs
-    from ..graph.file import read_graph_file
-    from ..graph.located import bare
-    from ..node.reference import aligned
+def graphs(
+    name: Annotated[
+        str | None, Argument(metavar="[GRAPH]", help="A built-in graph or part, or a graph file.")
+    ] = None,
+    variants: Annotated[bool, Option("--all", help="List the variants too.")] = False,
+) -> None:
+    """List the built-in graphs and their parameters, or describe one."""
+    from ..graph.reference import graph_description, graph_list
+    from ..node.registry import find_node
+    from .nodes import nodes
 
-    rows = []
-    for name, path in installed_graphs().items():
-        try:
-            file = read_graph_file(path, [])
-        except InputError:
-            rows.append((name, f"Broken: see `visiongraph check {name}`."))
-            continue
-        rows.append((name, " ".join(file.description.split())))
-        if file.params:
-            values = (f"{key}={item.text or bare(item)}" for key, item in file.params.items())
-            rows.append(("", f"  --set {', '.join(values)}"))
-    print(aligned(rows))
+    if name is None:
+        print(graph_list(variants=variants))
+    elif find_node(name):
+        nodes(name)
+    else:
+        print(graph_description(name))

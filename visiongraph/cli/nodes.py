@@ -13,11 +13,17 @@ if TYPE_CHECKING:
 def nodes(
     name: Annotated[
         str | None,
-        Argument(metavar="[TYPE]", help="A node type, a role such as `track`, or your .py file."),
+        Argument(
+            metavar="[TYPE]",
+            help="A node type, a part or graph, a role such as `track`, or your .py file.",
+        ),
     ] = None,
     markdown: Annotated[bool, Option("--markdown", help="Print a full reference page.")] = False,
 ) -> None:
     """List the node types, or describe one."""
+    from ..graph.catalog import installed_graphs, looks_like_path
+    from ..graph.kinds import kinds_of_classes
+    from ..graph.reference import graph_description, what_fits
     from ..node import reference
     from ..node.registry import installed_nodes
     from ..node.spec import spec_of
@@ -30,13 +36,20 @@ def nodes(
             print("\n\n".join(reference.description(n, spec) for n, spec in specs.items()))
             return
     if name is not None and not specs:
-        raise InputError(f"unknown node type '{name}'. {suggest(name, installed)}")
+        if name not in installed_graphs() and not looks_like_path(name):
+            hint = suggest(name, [*installed, *installed_graphs()])
+            raise InputError(f"unknown node type '{name}'. {hint}")
+        print(graph_description(name))
+        return
     if markdown:
         print(reference.markdown_page(specs), end="")
     elif name in specs:
-        print(reference.description(name, specs[name]))
+        [kind] = kinds_of_classes({name: installed[name]})
+        print(f"{reference.description(name, specs[name])}\n\n{what_fits(kind)}".rstrip())
     else:
         print(reference.aligned([(n, spec.summary) for n, spec in specs.items()]))
+        if name in installed_graphs():
+            print(f"\nThere is a graph of this name too: see `visiongraph graphs {name}`.")
 
 
 def _own(file: str) -> dict[str, "NodeSpec"]:

@@ -74,6 +74,7 @@ def run(
     from ..cache import Store
     from ..graph.catalog import installed_graphs, looks_like_path
     from ..graph.checks import warn_of_unused
+    from ..graph.doubts import warn_of_doubts
     from ..jobs.batch import Batch, finished_before
     from ..jobs.folder import default_folder, folders_for
     from ..jobs.job import Job, Options
@@ -103,6 +104,7 @@ def run(
         raise InputError(f"the graph comes first: visiongraph run {sources[-1]} {graph}")
     loaded = source.build()
     warn_of_unused(loaded, options.taps)
+    warn_of_doubts(loaded)
     out = out or default_folder(sources, loaded.name)
     folders = folders_for(sources, out)
     first = Job(loaded, sources[0], folders[0], options)

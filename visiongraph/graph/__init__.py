@@ -1,6 +1,6 @@
 """From a YAML file to a checked, flat graph; and its schema and diagram."""
 
-from .build import build_graph
+from .loading import build_graph
 from .model import Graph, Link
 
 __all__ = ["Graph", "Link", "build_graph"]

@@ -1,20 +1,20 @@
 """Checks on the wired graph: port types, loops and extra columns."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from types import NoneType
 from typing import Any
 
 import networkx as nx
 
-from ..errors import ContractError, Problem, log, suggest
-from ..messages import Table
+from ..errors import Problem, log, suggest
 from ..node.ports import Port
-from ..node.registry import installed_nodes
-from ..node.spec import NodeSpec, spec_of
+from ..node.registry import installed_specs
+from ..node.spec import NodeSpec
 from ..node.types import alternatives, fits, type_name
 from .catalog import installed_graphs
+from .columns import missing_columns
 from .controls import cannot_be_skipped
+from .faults import BadInput
 from .model import Block, Graph, Link, PlacedNode
 
 
@@ -22,14 +22,16 @@ def check_graph(graph: Graph, problems: list[Problem]) -> None:
     for block in [*graph.nodes.values(), *graph.subgraphs.values()]:
         for name, link in block.links.items():
             if message := _misfit(graph, block, block.inputs[name], link):
-                problems.append(Problem(link.place, message))
+                problems.append(
+                    BadInput(link.place, message, block.name, name, _others(graph, link))
+                )
     problems += _loops_without_previous(graph)
     problems += _holding_inside_loops(graph)
     problems += _border_circles(graph)
     problems += cannot_be_skipped(graph)
     # A node that could not be placed may be the one that writes a column.
     if all(_fully_wired(node) for node in graph.nodes.values()):
-        problems += _missing_columns(graph)
+        problems += missing_columns(graph)
 
 
 def warn_of_unused(graph: Graph, taps: Iterable[str] = ()) -> None:
@@ -39,11 +41,24 @@ def warn_of_unused(graph: Graph, taps: Iterable[str] = ()) -> None:
     installed = set(map(str, installed_graphs().values()))
     for block in (*graph.nodes.values(), *graph.subgraphs.values()):
         if "/" not in block.name and block.name not in used and block.place.origin not in installed:
-            hint = suggest(block.name, used)
-            fix = hint if hint.startswith("Did") else "Wire it to a node or to `outputs`."
+            inherited = [
+                name for name in used if graph.block(name).place.origin != block.place.origin
+            ]
+            hint = suggest(block.name, inherited)
+            fix = hint if hint.startswith("Did") else _how_to_use(graph, block)
             log.warning(
                 "%s: nothing uses '%s', so it does not run. %s", block.place, block.name, fix
             )
+
+
+def _how_to_use(graph: Graph, block: Block) -> str:
+    link = graph.trace(Link(block.name, next(iter(graph.output_names(block.name)), "")))
+    for name, output in graph.outputs.items():
+        traced = graph.trace(output)
+        if link and traced and graph.port_at(link).kind is graph.port_at(traced).kind:
+            source = link if block.name in graph.nodes else block.name
+            return f"To make it the result, add `outputs: {{{name}: {source}}}`."
+    return "Wire it to a node or to `outputs`."
 
 
 def _fully_wired(node: PlacedNode) -> bool:
@@ -69,20 +84,23 @@ def _misfit(graph: Graph, block: Block, port: Port, link: Link) -> str | None:
     if all(fits(kind, port.type) for kind in given):
         return None
     mismatch = f"{who} takes {type_name(port.type)}, but '{link}' gives {type_name(source.type)}."
-    converters = [name for name, spec in _installed() if _converts(spec, source.type, port.type)]
+    converters = [
+        n for n, spec in installed_specs().items() if _converts(spec, source.type, port.type)
+    ]
     if converters:
         return f"{mismatch} Convert it with {' or '.join(converters)}."
     return f"{mismatch} Connect a node that gives {type_name(port.type)}."
 
 
-def _installed() -> Iterator[tuple[str, NodeSpec]]:
-    for name, cls in installed_nodes().items():
-        with suppress(ContractError):
-            yield name, spec_of(cls)
+def _others(graph: Graph, link: Link) -> tuple[Link, ...]:
+    """The link, and those to the other outputs of its node."""
+    is_block = link.node in graph.nodes or link.node in graph.subgraphs
+    ports = graph.output_names(link.node) if is_block else []
+    return (link, *(Link(link.node, port, link.delay) for port in ports if port != link.port))
 
 
 def _converts(spec: NodeSpec, given: Any, wanted: Any) -> bool:
-    required = [port for port in spec.inputs.values() if not port.optional]
+    required = spec.main_inputs
     return (
         len(required) == 1
         and fits(given, required[0].type)
@@ -143,50 +161,3 @@ def _border_circles(graph: Graph) -> Iterator[Problem]:
             if link in visited:
                 message = f"input '{port}' of '{subgraph.name}' is fed only by itself."
                 yield Problem(start.place, f"{message} Connect it to a node or a graph input.")
-
-
-def _missing_columns(graph: Graph) -> Iterator[Problem]:
-    for node in graph.nodes.values():
-        for name, link in graph.sources(node).items():
-            port = node.inputs[name]
-            needed = port.columns_for(node.params)
-            if missing := [column for column in needed if not _carries(graph, link, column, port)]:
-                yield Problem(link.place, _no_columns(node, name, missing))
-
-
-def _carries(graph: Graph, start: Link, column: str, needed_by: Port) -> bool:
-    """Whether a column can reach a link. Nodes pass on the columns of their input tables."""
-    pending, visited = [start], set()
-    while pending:
-        link = pending.pop()
-        port = graph.port_at(link)
-        kind = port.kind
-        if (link.node, link.port) in visited or not (issubclass(kind, Table) or kind is object):
-            continue
-        visited.add((link.node, link.port))
-        if column in getattr(kind, "_STANDARD", ()):
-            return True
-        if link.node:
-            node = graph.nodes[link.node]
-            if column in port.columns_for(node.params):
-                return True
-            pending += graph.sources(node).values()
-        # The user's own table may hold any column, but not the state of a tracker further on.
-        elif fits(port.type, needed_by.type) or column not in needed_by.columns:
-            return True
-    return False
-
-
-def _no_columns(node: PlacedNode, port: str, columns: list[str]) -> str:
-    listed = ", ".join(map(repr, columns))
-    writers = [
-        name
-        for name, spec in _installed()
-        if any(columns[0] in output.columns for output in spec.outputs.values())
-        and not any(columns[0] in needed.columns for needed in spec.inputs.values())
-    ]
-    fix = " or ".join(writers) or f"a node whose output declares Columns({listed})"
-    return (
-        f"input '{port}' of node '{node.name}' needs the column{'s' * (len(columns) > 1)} "
-        f"{listed}, which no node before it writes. Put {fix} before it."
-    )

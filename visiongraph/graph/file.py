@@ -10,12 +10,14 @@ from .access import ON_DISK, Access
 from .catalog import find_graph
 from .located import Item, parse
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+STRICT_VERSION = 2
+"""From this version on, a graph that cannot work is refused, and not only warned of."""
 DEEPEST_INCLUDE = 30
 NAME = r"\w[\w-]*"
-_TEXTS = ("description", "if_no_tracks")
+_TEXTS = ("description", "group", "if_no_tracks")
 _KEYS = ("version", *_TEXTS, "extends", "imports", "inputs", "params", "nodes", "cuts", "outputs")
-_NODE_KEYS = ("type", "inputs", "params", "when")
+_NODE_KEYS = ("type", "inputs", "params", "when", "optional_inputs", "optional_params")
 
 
 @dataclass(frozen=True)
@@ -27,11 +29,23 @@ class NodeEntry:
     old_inputs: dict[str, Item] = field(default_factory=dict)
     """The wiring of a node that this one replaced; it holds for the ports they share."""
     when: Item | None = None
+    optional_inputs: dict[str, Item] = field(default_factory=dict)
+    """They hold where the type has such an input, and the source such an output."""
+    optional_params: dict[str, Item] = field(default_factory=dict)
+    """They hold where the type has such a parameter."""
+
+    @property
+    def references(self) -> list[Item]:
+        """Those without which it may not run."""
+        return [*(self.old_inputs | self.inputs).values(), *filter(None, [self.when])]
 
 
 @dataclass
 class GraphFile:
+    version: int = 1
     description: str = ""
+    group: str = ""
+    """Where `visiongraph graphs` lists it. As the version, it is not inherited."""
     if_no_tracks: str = ""
     paths: list[Path] = field(default_factory=list)
     """Its own, and those of the files that it extends."""
@@ -41,8 +55,8 @@ class GraphFile:
     nodes: dict[str, NodeEntry] = field(default_factory=dict)
     outputs: dict[str, Item] = field(default_factory=dict)
     cuts: Item | None = None
-    dropped: set[str] = field(default_factory=set)
-    """The inputs and nodes that a variant has taken away."""
+    dropped: dict[str, NodeEntry | None] = field(default_factory=dict)
+    """The nodes that a variant has taken away, and the inputs, as None."""
 
 
 def read_graph_file(
@@ -80,7 +94,7 @@ class _FileReader:
             found = "is empty" if root.value is None else "is not a graph"
             message = f"this file {found}. A graph file has `inputs`, `nodes` and `outputs`."
             raise GraphError([Problem(root.place, message)])
-        _check_version(root.value.get("version"))
+        version = _version(root.value.get("version"))
         top = self._known(root.value, _KEYS, "key")
         if "extends" in top:
             base = find_included(top["extends"], chain, self._access)
@@ -91,7 +105,9 @@ class _FileReader:
                 if key not in top:
                     self._report(root.place, f"the key `{key}` is missing. Add it.")
         graph.paths.append(path)
-        inherited = {*graph.inputs, *graph.nodes}
+        inherited = graph.dropped | dict.fromkeys(graph.inputs) | graph.nodes
+        graph.version = version
+        graph.group = self._text(top["group"], "`group`").strip() if "group" in top else ""
         if "description" in top:
             graph.description = self._text(top["description"], "`description`").strip()
         if "if_no_tracks" in top:
@@ -103,7 +119,8 @@ class _FileReader:
         self._merge(graph.outputs, self._named(top.get("outputs"), "outputs"), "output")
         for name, item in self._named(top.get("nodes"), "nodes").items():
             self._merge_node(graph.nodes, name, item)
-        graph.dropped = (graph.dropped | inherited) - {*graph.inputs, *graph.nodes}
+        kept = {*graph.inputs, *graph.nodes}
+        graph.dropped = {name: entry for name, entry in inherited.items() if name not in kept}
         _drop_orphans(graph, str(path))
         return graph
 
@@ -175,7 +192,15 @@ class _FileReader:
             nodes[name] = replace(changed, params=old.params | params)
         else:
             nodes[name] = NodeEntry(item.key, kind, inputs, params, old.old_inputs | old.inputs)
-        nodes[name] = replace(nodes[name], when=keys.get("when", old.when if old else None))
+        old = old or nodes[name]
+        nodes[name] = replace(
+            nodes[name],
+            when=keys.get("when", old.when),
+            optional_inputs=old.optional_inputs
+            | self._mapping(keys.get("optional_inputs"), "optional_inputs"),
+            optional_params=old.optional_params
+            | self._mapping(keys.get("optional_params"), "optional_params"),
+        )
 
 
 def source_name(item: Item | None) -> str:
@@ -185,41 +210,43 @@ def source_name(item: Item | None) -> str:
 
 
 def _drop_orphans(graph: GraphFile, origin: str) -> None:
-    """An inherited node goes too if it reads what was dropped and nothing reads it.
+    """An inherited node goes too if it reads what was dropped and nothing needs it.
 
-    So a variant keeps working when its parent gains a node that the variant's author never saw.
+    So does any output but the first. A variant thus keeps working when its parent gains something
+    that the variant's author never saw.
     """
-    while True:
-        reads = {
-            name: [*(entry.old_inputs | entry.inputs).values(), entry.when]
-            for name, entry in graph.nodes.items()
-        }
-        used = {source_name(i) for own in (*reads.values(), graph.outputs.values()) for i in own}
-        orphans = {
-            name
-            for name, items in reads.items()
-            if name not in used
-            and graph.nodes[name].place.origin != origin
-            and any(
-                i and i.place.origin != origin and source_name(i) in graph.dropped for i in items
-            )
-        }
-        if not orphans:
-            break
+
+    def is_stale(item: Item) -> bool:
+        return item.place.origin != origin and source_name(item) in graph.dropped
+
+    further = list(graph.outputs)[1:]
+    graph.outputs = {n: i for n, i in graph.outputs.items() if n not in further or not is_stale(i)}
+    needed: set[str] = set()
+    pending = [*map(source_name, graph.outputs.values())]
+    pending += [name for name, entry in graph.nodes.items() if entry.place.origin == origin]
+    while pending:
+        if (name := pending.pop()) in graph.nodes and name not in needed:
+            needed.add(name)
+            pending += map(source_name, graph.nodes[name].references)
+    while orphans := {
+        name: entry
+        for name, entry in graph.nodes.items()
+        if name not in needed
+        and any(map(is_stale, (*entry.references, *entry.optional_inputs.values())))
+    }:
         graph.dropped |= orphans
         graph.nodes = {name: entry for name, entry in graph.nodes.items() if name not in orphans}
-    if (
-        graph.cuts
-        and graph.cuts.place.origin != origin
-        and source_name(graph.cuts) in graph.dropped
-    ):
+    if graph.cuts and is_stale(graph.cuts):
         graph.cuts = None
 
 
-def _check_version(version: Item | None) -> None:
-    if version is not None and version.value != FORMAT_VERSION:
+def _version(version: Item | None) -> int:
+    if version is None:
+        return 1
+    if version.value not in range(1, FORMAT_VERSION + 1):
         message = (
-            f"graph format version {version.text} is unknown; this visiongraph reads version "
-            f"{FORMAT_VERSION}. Upgrade visiongraph, or correct the number."
+            f"graph format version {version.text} is unknown; this visiongraph reads up to "
+            f"version {FORMAT_VERSION}. Upgrade visiongraph, or correct the number."
         )
         raise GraphError([Problem(version.place, message)])
+    return int(version.value)

@@ -7,7 +7,7 @@ from typing import Any
 
 import networkx as nx
 
-from ..errors import InputError, Place, suggest
+from ..errors import InputError, Place, Problem, suggest
 from ..models import ModelName, names_among
 from ..node.params import plain
 from ..node.ports import Port
@@ -47,6 +47,9 @@ class Block:
     given: dict[str, Item] = field(default_factory=dict)
     """The parameters that were written, with their places."""
 
+    def __str__(self) -> str:
+        return f"node '{self.name}' ({self.type_name})"
+
 
 @dataclass(kw_only=True)
 class PlacedNode(Block):
@@ -63,6 +66,8 @@ class Subgraph(Block):
     outputs: dict[str, Link | None] = field(default_factory=dict)
     """None marks an output whose reference was wrong, in a graph that will be refused."""
     if_no_tracks: str = ""
+    declared: dict[str, Item] = field(default_factory=dict)
+    """All its parameters, with the places that their values come from."""
 
 
 @dataclass
@@ -82,6 +87,30 @@ class Graph:
     """The graph files and the imports that it was built from."""
     replayed: dict[Link, str] = field(default_factory=dict)
     """The nodes' ports that an input has taken the place of."""
+    version: int = 1
+    """Of the file format: the lowest of its own file and of the user's subgraphs."""
+    doubts: list[Problem] = field(default_factory=list)
+    """The needs of its nodes that it does not meet."""
+    cannot_work: bool = False
+    """Whether one of them is strict."""
+    mend: str = ""
+    """Advice that does away with them."""
+
+    def block(self, name: str) -> Block:
+        return self.nodes.get(name) or self.subgraphs[name]
+
+    def setting(self, block: Block, parameter: str) -> str:
+        """What `--set` takes for it: the outermost graph's parameter that its value comes from."""
+        item = (block.declared if isinstance(block, Subgraph) else block.given).get(parameter)
+        steps = block.name.split("/")
+        for outer in ("/".join(steps[:depth]) for depth in range(len(steps) if item else 0)):
+            for name, other in (self.subgraphs[outer].declared if outer else self.given).items():
+                if item and other.place == item.place:
+                    return f"{outer}.{name}".lstrip(".")
+        return f"{block.name}.{parameter}"
+
+    def settings(self, block: Block) -> dict[str, str]:
+        return {parameter: self.setting(block, parameter) for parameter in block.params}
 
     def with_replays(self, names: Iterable[str]) -> "Graph":
         """With a further input in place of each port, `NODE` or `NODE.PORT`, among these names."""
@@ -158,11 +187,11 @@ class Graph:
         return list(self.subgraphs[block].outputs)
 
     def output_link(self, block: str, port: str | None) -> Link:
-        """The link to `block.port`. The port may be left out where there is no choice."""
+        """The link to `block.port`. Without a port: the only one, `out`, or a subgraph's first."""
         ports = self.output_names(block)
         if not ports:
             raise InputError(f"node '{block}' has no output.")
-        if port is None and len(ports) > 1 and "out" not in ports:
+        if port is None and len(ports) > 1 and "out" not in ports and block in self.nodes:
             choices = ", ".join(f"{block}.{name}" for name in ports)
             raise InputError(f"node '{block}' has several outputs. Choose one: {choices}.")
         if port is not None and port not in ports:

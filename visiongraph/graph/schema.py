@@ -37,13 +37,19 @@ def graph_schema(own: Mapping[str, type[Node]] | None = None) -> Schema:
             },
             "inputs": {"type": "object", "additionalProperties": _REFERENCE},
             "params": {"type": "object"},
+            "optional_inputs": _mapping("Wired only where both ports exist.", _REFERENCE),
+            "optional_params": _mapping("Set only where the type has them.", {}),
             "when": _REFERENCE | {"description": "It runs only on frames where this is true."},
         }
     )
     node |= {"type": ["object", "null"], "allOf": [_when_type(*item) for item in specs.items()]}
     top = {
-        "version": {"const": FORMAT_VERSION, "description": "The version of the file format."},
+        "version": {
+            "enum": list(range(1, FORMAT_VERSION + 1)),
+            "description": "Of the file format.",
+        },
         "description": {"type": "string", "description": "What the graph does, in a line."},
+        "group": {"type": "string", "description": "Its heading in `visiongraph graphs`."},
         "if_no_tracks": {"type": "string", "description": "Advice for a run that finds nothing."},
         "extends": _one_of_or_text(list(installed_graphs()))
         | {"description": "The graph that this one changes: a name or a path."},

@@ -71,7 +71,10 @@ def _set_given(node: PlacedNode, parameter: Parameter, item: Item, problems: lis
     try:
         node.params[parameter.name] = _anchor(parameter.validate(value), item.place)
     except ValueError as error:
-        problems.append(Problem(item.place, f"node '{node.name}': {error}."))
+        words = [choice for choice in parameter.choices if isinstance(choice, str)]
+        hint = suggest(value, words) if words and isinstance(value, str) else ""
+        message = f"node '{node.name}': {error}. {hint * hint.startswith('Did')}"
+        problems.append(Problem(item.place, message.rstrip()))
 
 
 def _is_unknown(value: Any) -> bool:

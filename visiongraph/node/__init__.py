@@ -4,6 +4,7 @@ from .base import Node
 from .function import as_node
 from .params import Param
 from .ports import Columns
+from .qualities import Gives, Needs
 from .runner import run_node
 
-__all__ = ["Columns", "Node", "Param", "as_node", "run_node"]
+__all__ = ["Columns", "Gives", "Needs", "Node", "Param", "as_node", "run_node"]

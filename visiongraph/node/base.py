@@ -2,13 +2,14 @@
 
 import inspect
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, ClassVar, ForwardRef, Self, get_args
 
-from ..errors import ContractError, InputError, log, suggest
+from ..errors import ContractError, InputError, log, suggest, with_settings
 from .params import Declared, Parameter
 
 
@@ -31,6 +32,7 @@ class Node:
     _run_name: str | None = None
     _run_folder: Path | None = None
     _run_is_live: bool = False
+    _run_settings: Mapping[str, str] = MappingProxyType({})
     _warnings_given: dict[str, object]
     """In a graph, all nodes share one."""
 
@@ -105,6 +107,7 @@ class Node:
         # One step, since nodes on several threads may say it at the same time.
         first = object()
         if self._warnings_given.setdefault(message, first) is first:
+            message = with_settings(message, self._run_settings)
             log.warning("node '%s': %s", self._run_name or type(self).__name__, message)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import ContractError, InputError, node_failure
+from ..errors import ContractError, InputError, node_failure, with_settings
 from ..messages import Detections, Frame, Table
 from ..messages.arrays import take_over
 from .base import Node
@@ -48,7 +48,8 @@ class BoundNode:
         try:
             type(self.node).start(self.node)
         except InputError as error:
-            raise InputError(f"node '{self.name}' cannot start: {error}") from error
+            cause = with_settings(str(error), self.node._run_settings)
+            raise InputError(f"node '{self.name}' cannot start: {cause}") from error
         except Exception as error:
             raise node_failure(self.name, "while starting", error) from error
 

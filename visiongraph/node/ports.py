@@ -3,9 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Any, get_args, get_origin
+from typing import Annotated, Any, TypeVar, get_args, get_origin
 
+from .qualities import Gives, Needs
 from .types import classes_of, main_class, type_name
+
+Mark = TypeVar("Mark")
 
 
 class Columns:
@@ -44,11 +47,19 @@ class Port:
     @property
     def columns(self) -> tuple[str, ...]:
         """The extra columns as declared, "$name" included."""
-        return tuple(name for columns in _columns_in(self.type) for name in columns.names)
+        return tuple(name for own in _marks(self.type, Columns) for name in own.names)
 
     @property
     def internal_columns(self) -> set[str]:
-        return {name for c in _columns_in(self.type) if c.internal for name in c.names}
+        return {name for c in _marks(self.type, Columns) if c.internal for name in c.names}
+
+    @cached_property
+    def gives(self) -> list[Gives]:
+        return _marks(self.type, Gives)
+
+    @cached_property
+    def needs(self) -> list[Needs]:
+        return _marks(self.type, Needs)
 
     def columns_for(self, params: Mapping[str, Any]) -> list[str]:
         """The extra columns of a node with these parameter values."""
@@ -56,8 +67,8 @@ class Port:
         return [column for column in named if column]
 
 
-def _columns_in(annotation: Any) -> list[Columns]:
+def _marks(annotation: Any, kind: type[Mark]) -> list[Mark]:
     parts = get_args(annotation)
     if get_origin(annotation) is Annotated:
-        return [part for part in parts if isinstance(part, Columns)]
-    return [columns for part in parts for columns in _columns_in(part)]
+        return [part for part in parts if isinstance(part, kind)]
+    return [mark for part in parts for mark in _marks(part, kind)]

@@ -1,10 +1,11 @@
 """Describes node types, for the terminal and for the reference page."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from .params import Parameter, plain
 from .ports import Port
+from .qualities import Declaration
 from .spec import NodeSpec
 
 
@@ -18,14 +19,23 @@ def _default(parameter: Parameter) -> str:
     return "required" if parameter.required else json.dumps(plain(parameter.default)).strip('"')
 
 
-def _columns(port: Port, verb: str) -> str:
-    return f"{verb} {', '.join(port.columns)}" if port.columns else ""
+def said(verb: str, declarations: Iterable[Declaration]) -> str:
+    words = dict.fromkeys(own.words for own in declarations if own.words)
+    return f"{verb} {', '.join(words)}" if words else ""
+
+
+def _notes(port: Port, verb: str) -> str:
+    """Its columns, and what it declares whatever the node's parameters are."""
+    columns = f"{verb} {', '.join(port.columns)}" if port.columns else ""
+    needs = said("needs", (own for own in port.needs if not own.condition))
+    gives = said("gives", (own for own in port.gives if not own.condition))
+    return "; ".join(filter(None, [columns, needs, gives]))
 
 
 def _ports(spec: NodeSpec) -> dict[str, list[tuple[str, str, str]]]:
     return {
-        "Inputs": [(n, p.declaration, _columns(p, "needs")) for n, p in spec.inputs.items()],
-        "Outputs": [(n, p.declaration, _columns(p, "writes")) for n, p in spec.outputs.items()],
+        "Inputs": [(n, p.declaration, _notes(p, "needs")) for n, p in spec.inputs.items()],
+        "Outputs": [(n, p.declaration, _notes(p, "writes")) for n, p in spec.outputs.items()],
     }
 
 

@@ -1,12 +1,14 @@
 """Finds the node types of installed packages, through their entry points."""
 
 import re
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from types import ModuleType
 
-from ..errors import InputError, log
+from ..errors import ContractError, InputError, log
 from .base import Node
+from .spec import NodeSpec, spec_of
 
 
 @cache
@@ -56,6 +58,15 @@ def installed_nodes() -> dict[str, type[Node]]:
     """Every installed node type, by name."""
     roles = {entry.name for entry in _entry_points()}
     return dict(sorted(item for role in roles for item in _role(role).items()))
+
+
+def installed_specs() -> dict[str, NodeSpec]:
+    """The same as specs, without those that are declared wrongly."""
+    specs = {}
+    for name, cls in installed_nodes().items():
+        with suppress(ContractError):
+            specs[name] = spec_of(cls)
+    return specs
 
 
 def snake_case(name: str) -> str:

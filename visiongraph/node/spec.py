@@ -35,6 +35,12 @@ class NodeSpec:
         return {p.name: p for p in self.arguments if p.kind not in _SUPPLIED}
 
     @property
+    def main_inputs(self) -> list[Port]:
+        """The required inputs, or else the first."""
+        ports = list(self.inputs.values())
+        return [port for port in ports if not port.optional] or ports[:1]
+
+    @property
     def doc(self) -> str:
         return inspect.cleandoc(self.cls.__doc__ or "")
 

@@ -8,6 +8,7 @@ from typing import Any
 from ..cache import Caching, Store
 from ..graph import Graph, build_graph
 from ..graph.diagram import render
+from ..graph.doubts import warn_of_doubts
 from ..io.feed import Feed
 from ..io.stream_in import DEFAULT_RECONNECT_SECONDS
 from ..messages.frame import DEFAULT_FPS
@@ -27,7 +28,9 @@ def load(
     `params` sets graph parameters, or a node's as `"node.parameter"`. `nodes` offers classes
     that the file may name as types, as if it had imported them.
     """
-    return Pipeline(build_graph(graph, params, nodes))
+    built = build_graph(graph, params, nodes)
+    warn_of_doubts(built)
+    return Pipeline(built)
 
 
 class Pipeline:

@@ -8,7 +8,7 @@ from typing import Literal
 
 import networkx as nx
 
-from ..errors import log
+from ..errors import log, with_settings
 from ..graph import Link
 from ..graph.model import PlacedNode
 from ..messages import Detections, Mask, Tracks
@@ -152,21 +152,13 @@ class _Inquiry:
         }
         now = {n: repr(v) if isinstance(v, Share) else f"{v:g}" for n, v in hurdles.items()}
         if best_score is not None and 0 < best_score < hurdles.get("min_score", -math.inf):
-            key, lower = self._key(node, "min_score"), _BELOW_THE_BEST * best_score
+            key, lower = self._graph.setting(node, "min_score"), _BELOW_THE_BEST * best_score
             return [f"Lower {key} (now {now['min_score']}): --set {key}={lower:.2g}."]
-        listed = " or ".join(f"{self._key(node, n)} (now {v})" for n, v in now.items())
+        listed = " or ".join(f"{self._graph.setting(node, n)} (now {v})" for n, v in now.items())
         advice = [f"{lead} {listed} with --set."] if hurdles else []
         if "." in node.type_name:
             advice.append(f"`visiongraph nodes {node.type_name}` explains its parameters.")
         return advice or [f"To see what it gives, add --tap {node.name}."]
-
-    def _key(self, node: PlacedNode, name: str) -> str:
-        """What `--set` takes: the graph's own parameter, if the node's value comes from one."""
-        item = node.given.get(name)
-        own = (
-            key for key, other in self._graph.given.items() if item and other.place == item.place
-        )
-        return next(own, f"{node.name}.{name}")
 
     def _finding(
         self, stage: Stage, node: PlacedNode | None, cause: str, advice: list[str] | None = None
@@ -180,14 +172,19 @@ class _Inquiry:
     def _not_yet_tried(self, advice: str) -> str:
         """Without the sentences that suggest a setting which the run had already."""
         given = {f"{name}={value}" for name, value in self._graph.params.items()}
+        for block in self._graph.subgraphs.values():
+            given |= {f"{block.name}.{name}={value}" for name, value in block.params.items()}
         sentences = re.split(r"(?<=\.) ", advice)
-        return " ".join(s for s in sentences if not given & {*re.findall(r"--set (\w+=[\w-]+)", s)})
+        return " ".join(
+            s for s in sentences if not given & {*re.findall(r"--set ([\w./-]+=[\w-]+)", s)}
+        )
 
     def _authors_advice(self, node: PlacedNode | None) -> Iterator[str]:
         """From `if_no_tracks`, of the graph and then of the subgraphs around the node."""
         parts = node.name.split("/")[:-1] if node else []
         around = (self._graph.subgraphs["/".join(parts[: n + 1])] for n in range(len(parts)))
-        yield from filter(None, [self._graph.if_no_tracks, *(own.if_no_tracks for own in around)])
+        inner = (with_settings(own.if_no_tracks, self._graph.settings(own)) for own in around)
+        yield from filter(None, [self._graph.if_no_tracks, *inner])
 
 
 def _named(node: PlacedNode) -> str:

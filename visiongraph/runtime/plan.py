@@ -106,6 +106,7 @@ def plan_for(
         placed = graph.nodes[name]
         node = create(placed.spec.cls, placed.params)
         node._warnings_given, node._run_is_live = plan.warnings, live
+        node._run_settings = graph.settings(placed)
         bound = BoundNode(node, name, seed, folder)
         if is_controlled(placed):
             call = Controlled(graph, placed, bound)

@@ -7,7 +7,7 @@ from pydantic import validate_call
 
 from . import changes, views
 from .completion import completions
-from .kinds import kinds_for
+from .kinds import kinds_for, plain_kind
 from .session import Session
 
 
@@ -31,11 +31,11 @@ def routes(session: Session) -> dict[str, Callable[..., Any]]:
         return completions(session.schema(), before, session.graph)
 
     def types() -> Any:
-        return [kind.plain() for kind in kinds_for(session.graph).values()]
+        return [plain_kind(kind) for kind in kinds_for(session.graph).values()]
 
     def replacements(node: str) -> Any:
         fitting = changes.replacements(session.graph, node) if session.graph else []
-        return [kind.plain() for kind in fitting]
+        return [plain_kind(kind) for kind in fitting]
 
     def set(text: str, keys: list[str], value: str) -> Any:
         return {"text": changes.set_parameter(text, keys or [""], value)}

@@ -7,10 +7,11 @@ from typing import Any
 
 from ..errors import InputError
 from ..graph import Graph
+from ..graph.kinds import Kind
 from ..graph.located import bare, parse_option
 from ..node.params import plain
 from .edits import MISSING, Keys, value_at, with_value
-from .kinds import Kind, guessed_wiring, kinds_for, reference, wiring_in_place_of
+from .kinds import guessed_wiring, kinds_for, reference, wiring_in_place_of
 from .parameters import keys_of
 
 SHAPES = "lines", "zones"

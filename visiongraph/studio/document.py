@@ -9,8 +9,8 @@ from typing import Any
 from ..errors import GraphError, InputError, Problem
 from ..graph import Graph
 from ..graph.access import Access
-from ..graph.build import build_file
 from ..graph.catalog import find_graph, installed_graphs
+from ..graph.loading import build_file
 from ..graph.located import MOST_BYTES, Item, parse
 from ..paths import expanded
 from ..text import Style, text_and_style, write_text

@@ -13,6 +13,7 @@ from typing import Any
 from ..errors import InputError, NodeError, collecting, node_failure
 from ..graph import Graph, Link
 from ..graph.controls import is_controlled
+from ..graph.doubts import warn_of_doubts
 from ..messages import Frame
 from ..node.base import create
 from ..node.binding import BoundNode
@@ -57,6 +58,7 @@ class Evaluation:
         began = perf_counter()
         try:
             with collecting(self.warnings), TemporaryDirectory() as folder:
+                warn_of_doubts(self.graph)
                 self._run(self._plan(Path(folder)), workers)
         except _CancelledError:
             pass

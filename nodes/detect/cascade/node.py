@@ -9,13 +9,16 @@ from pydantic import StringConstraints
 
 from visiongraph import Columns, Detections, Frame, Image, Mask, Param, Tracks, geometry
 
+from ...figure.qualities import CALIBRATED, FACES, PEOPLE, UNCALIBRATED, WINDOWS
 from ...maths.overlap import suppress
+from ...models.score_curves import FACE_CASCADE, PEOPLE_CASCADE, calibrated_param
 from ..window_detector import WindowDetector
 from .grouping import clusters, grouped
 from .model import HaarCascade
 from .opencv_file import read_cascade, stock_file
 from .scan import Scanner
-from .stored import PEOPLE, read_trained
+from .stored import PEOPLE as PEOPLE_FILE
+from .stored import read_trained
 
 # One word names a cascade of ours or of OpenCV's. Anything with a dot or a slash is a path.
 Model = Annotated[str, StringConstraints(pattern=r"^\w+$")] | Path
@@ -23,10 +26,15 @@ Model = Annotated[str, StringConstraints(pattern=r"^\w+$")] | Path
 # So many windows give a score of one half.
 _HALF_SURE = 2
 
+_FRONTAL = tuple(f"frontalface_{kind}" for kind in ("default", "alt", "alt2", "alt_tree"))
+_FACES = FACES.when(model=(*_FRONTAL, "profileface"))
+_PEOPLE = PEOPLE.when(model=("people", "fullbody"))
+_WINDOWS = WINDOWS.when(min_neighbours=0)
+
 
 def _load(model: str | Path) -> HaarCascade:
     if isinstance(model, str):
-        return read_trained(PEOPLE) if model == "people" else read_cascade(stock_file(model))
+        return read_trained(PEOPLE_FILE) if model == "people" else read_cascade(stock_file(model))
     return (
         read_trained(model) if is_zipfile(model) or model.suffix == ".npz" else read_cascade(model)
     )
@@ -68,6 +76,8 @@ class Cascade(WindowDetector):
     max_overlap: float = Param(
         0.2, ge=0, le=1, doc="Most overlap of two detections, in any views. Higher keeps more."
     )
+    calibrated: bool = calibrated_param()
+    min_score: float = Param(0.0, ge=0, le=1, doc="Higher finds fewer, and surer, ones.")
 
     def check_params(self) -> None:
         if self.model is None and self.profile is None:
@@ -92,7 +102,9 @@ class Cascade(WindowDetector):
         frame: Frame,
         mask: Mask | None = None,
         regions: Detections | Tracks | None = None,
-    ) -> Annotated[Detections, Columns("view")]:
+    ) -> Annotated[
+        Detections, Columns("view"), _FACES, _PEOPLE, _WINDOWS, UNCALIBRATED, CALIBRATED
+    ]:
         if self.skips(frame):
             return Detections.skipped()
         search = self.search(image, frame, mask, regions)
@@ -100,11 +112,11 @@ class Cascade(WindowDetector):
         groups = list(map(grouped, windows, self._neighbours))
         boxes, counts = (np.concatenate(column) for column in zip(*groups, strict=True))
         view = self._views.repeat([len(counts) for _, counts in groups])
-        found = Detections(
-            image.to_input(geometry.scaled(boxes, self._inset)),
-            counts / (counts + _HALF_SURE),
-            view=view,
-        )
+        scores = counts / (counts + _HALF_SURE)
+        if self.calibrated:
+            scores = (PEOPLE_CASCADE if self.model == "people" else FACE_CASCADE)(scores)
+        found = Detections(image.to_input(geometry.scaled(boxes, self._inset)), scores, view=view)
+        found = found[np.flatnonzero(scores >= self.min_score)]
         if not any(self._neighbours):
             return found
         return found[suppress(found.boxes, found.scores, found.classes, self.max_overlap)]

@@ -10,6 +10,7 @@ import numpy as np
 from visiongraph import Columns, Detections, Frame, Image, InputError, Mask, Param, Tracks
 
 from ...figure.body import PARTS, Part, part_boxes
+from ...figure.qualities import BODY_PARTS, NEEDS_SIZE, OBJECTS, PEOPLE, WINDOWS
 from ...models.edgelets import VIEWS, read_part_model
 from ..search import keep_covered
 from ..window_detector import WindowDetector
@@ -17,11 +18,14 @@ from .merge import MAX_OVERLAP, gather, merged, probabilities
 from .scan import SCALE_STEP, PartScanner, Responses
 
 PartResponses = Annotated[Detections, Columns("part", "view")]
+# A user's model may know one part only.
+_SEVERAL_PARTS = BODY_PARTS.when(model=None)
+_ONE_PART = OBJECTS.when(parts=(["full_body"], ["head_shoulders"]))
 
 
 class Found(NamedTuple):
-    out: PartResponses
-    raw: PartResponses
+    out: Annotated[PartResponses, PEOPLE, _SEVERAL_PARTS, _ONE_PART]
+    raw: Annotated[PartResponses, PEOPLE, WINDOWS]
 
 
 class Edgelets(WindowDetector):
@@ -62,7 +66,7 @@ class Edgelets(WindowDetector):
 
     def process(
         self,
-        image: Image,
+        image: Annotated[Image, NEEDS_SIZE],
         frame: Frame,
         mask: Mask | None = None,
         regions: Detections | Tracks | None = None,

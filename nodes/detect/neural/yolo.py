@@ -5,15 +5,18 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from typing import Annotated
 
 import numpy as np
 
 from visiongraph import Detections, Frame, Image, InputError, Node, Param, geometry
 from visiongraph.toolkit import Array, Model
 
+from ...figure.qualities import CALIBRATED, PEOPLE, UNCALIBRATED
 from ...maths.assignment import load_assignment
 from ...maths.merging import PAIR_OVERLAP, merged
 from ...models.catalogue import OBJECTS, check_task
+from ...models.score_curves import YOLO, calibrated_param
 from .candidates import Labelled, labelled, wanted_classes
 from .coco import COCO_CLASSES
 from .onnx_model import open_session, require_model, unexpected
@@ -68,12 +71,14 @@ class Yolo(Node):
         le=4096,
         doc="Input side for a model that takes any. Higher finds smaller things.",
     )
+    calibrated: bool = calibrated_param()
 
     def check_params(self) -> None:
         check_task(self.model, OBJECTS)
 
     def start(self) -> None:
         load_assignment()
+        self._least_score = YOLO.inverse(self.min_score) if self.calibrated else self.min_score
         path = require_model(self.model, "YOLOX, YOLOv8 or YOLO11", "yolox-nano")
         session = self._session = open_session(path, self.model)
         inputs = session.get_inputs()
@@ -122,7 +127,7 @@ class Yolo(Node):
 
     def process(
         self, image: Image, regions: Detections | None = None, frame: Frame | None = None
-    ) -> Labelled:
+    ) -> Annotated[Labelled, PEOPLE.when(classes=["person"]), UNCALIBRATED, CALIBRATED]:
         whole = [whole_view(image, frame)] if regions is None or self.whole else []
         views = [*whole, *(() if regions is None else views_of(image, regions, frame))]
         found: list[list[tuple[Array, Array, Array]]] = [[_NOTHING], [_NOTHING]]
@@ -135,7 +140,8 @@ class Yolo(Node):
                     (boxes[rows] + view.corner * 2, scores[rows], classes[rows])
                 )
         first, more = (self._labelled(image, own) for own in found)
-        return merged(first, more, PAIR_OVERLAP, self.max_overlap)
+        both = merged(first, more, PAIR_OVERLAP, self.max_overlap)
+        return both.with_unchecked(scores=YOLO(both.scores)) if self.calibrated else both
 
     def _labelled(self, image: Image, found: list[tuple[Array, Array, Array]]) -> Detections:
         boxes, scores, classes = map(np.concatenate, zip(*found, strict=True))
@@ -157,7 +163,7 @@ class Yolo(Node):
         else:
             rows = self._infer(canvas[..., ::-1] / np.float32(255))[0][0].T
             scores = rows[:, 4 + self._wanted]
-        found = np.flatnonzero(scores.max(axis=1) >= self.min_score)
+        found = np.flatnonzero(scores.max(axis=1) >= self._least_score)
         boxes, scores = rows[found, :4].astype(float), scores[found]
         if self._is_yolox:
             cell, stride = self._cells[found, :2], self._cells[found, 2:]

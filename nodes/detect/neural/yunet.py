@@ -8,8 +8,11 @@ import numpy as np
 from visiongraph import Columns, Detections, Frame, Image, Node, Param, geometry
 from visiongraph.toolkit import Array, Model
 
+from ...figure.qualities import CALIBRATED, FACES, UNCALIBRATED
 from ...maths.overlap import suppress
-from ...models.catalogue import FACES, check_task
+from ...models.catalogue import FACES as FACE_TASK
+from ...models.catalogue import check_task
+from ...models.score_curves import YUNET, calibrated_param
 from .onnx_model import open_session, require_model, unexpected
 from .regions import Placed, in_a_row, views_of, whole_view
 
@@ -36,9 +39,10 @@ class Yunet(Node):
     max_zoom: float = Param(
         1.0, ge=1, le=8, doc="Most that a smaller one is enlarged. Higher finds smaller faces."
     )
+    calibrated: bool = calibrated_param()
 
     def check_params(self) -> None:
-        check_task(self.model, FACES)
+        check_task(self.model, FACE_TASK)
 
     def start(self) -> None:
         path = require_model(self.model, "YuNet", "yunet")
@@ -46,6 +50,7 @@ class Yunet(Node):
         session = open_session(path, self.model)
         if {port.name for port in session.get_outputs()} != _OUTPUTS:
             raise unexpected(path, session, _EXPECTED)
+        least = YUNET.inverse(self.min_score) if self.calibrated else self.min_score
         weights, no_config = np.frombuffer(path.read_bytes(), np.uint8), np.empty(0, np.uint8)
         # OpenCV 5 warns about a setting that it makes itself.
         log: Any = getattr(cv2.utils, "logging", cv2)
@@ -53,14 +58,14 @@ class Yunet(Node):
         log.setLogLevel(min(level, _ERRORS_ONLY))
         try:
             self._detector = cv2.FaceDetectorYN.create(
-                "onnx", weights, no_config, (320, 320), self.min_score, self.max_overlap
+                "onnx", weights, no_config, (320, 320), least, self.max_overlap
             )
         finally:
             log.setLogLevel(level)
 
     def process(
         self, image: Image, regions: Detections | None = None, frame: Frame | None = None
-    ) -> Annotated[Detections, Columns("landmarks")]:
+    ) -> Annotated[Detections, Columns("landmarks"), FACES, UNCALIBRATED, CALIBRATED]:
         whole = whole_view(image, frame)
         factor = min(self.short_side / min(whole.size), self.max_zoom)
         views = [whole] if regions is None else list(views_of(image, regions, frame))
@@ -74,9 +79,8 @@ class Yunet(Node):
             points[own] = (points[own] - place.corner) * np.divide(
                 place.view.size, place.size
             ) + corner
-        found = Detections(image.to_input(boxes), faces[:, 14], landmarks=points / image.scale)[
-            kept
-        ]
+        scores = YUNET(faces[:, 14]) if self.calibrated else faces[:, 14]
+        found = Detections(image.to_input(boxes), scores, landmarks=points / image.scale)[kept]
         if len(places) < 2:
             return found
         return found[suppress(found.boxes, found.scores, found.classes, self.max_overlap)]

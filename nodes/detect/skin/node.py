@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import Annotated
 
 import numpy as np
 
@@ -18,8 +19,10 @@ from visiongraph import (
 )
 from visiongraph.toolkit import Array, Share, inside_bars
 
+from ...figure.qualities import CALIBRATED, FACES, NEEDS_SKIN, UNCALIBRATED
 from ...maths.pictures.line_index import Segments, best_matches
 from ...models.face_contours import read_templates
+from ...models.score_curves import SKIN_OVALS, SKIN_REGIONS, calibrated_param
 from ...models.skin_table import RATES, TableName, read_table
 from ..search import check_sizes
 from .ovals import on_bodies, outlined, ovals
@@ -65,6 +68,8 @@ class SkinRegions(Node):
     )
     model: TableName | None = Param(None, doc="That of `segment.skin_table`, which has the rates.")
     templates: Path | None = Param(None, doc="From `visiongraph train contours`, in place of ours.")
+    calibrated: bool = calibrated_param()
+    min_score: float = Param(0.0, ge=0, le=1, doc="Higher finds fewer, and surer, ones.")
 
     def check_params(self) -> None:
         check_sizes(self.min_size, self.max_size)
@@ -94,11 +99,11 @@ class SkinRegions(Node):
 
     def process(
         self,
-        odds: SoftMask,
+        odds: Annotated[SoftMask, NEEDS_SKIN],
         tracks: Tracks | None = None,
         frame: Frame | None = None,
         segments: Segments | None = None,
-    ) -> Detections:
+    ) -> Annotated[Detections, FACES, UNCALIBRATED, CALIBRATED]:
         rows = len(odds.pixels[inside_bars(odds, frame)])
         least, most = self.min_size * rows, self.max_size * rows
         seeds = odds.pixels > self._seed
@@ -108,8 +113,11 @@ class SkinRegions(Node):
             boxes, scores = regions(loose, odds.windows(shown), least)
         else:
             boxes, scores = self._faces(odds, loose, (least, most, rows), segments, shown)
+        if self.calibrated:
+            scores = (SKIN_REGIONS if segments is None else SKIN_OVALS)(scores)
         widths, heights = geometry.sizes(boxes).T
         kept = (least - 1e-9 <= heights) & (heights <= most) & (widths <= self.max_aspect * heights)
+        kept &= scores >= self.min_score
         kept &= np.array([self._is_seeded(box, loose, seeds) for box in boxes], bool)
         return Detections(odds.to_input(boxes[kept]), scores[kept])
 

@@ -9,6 +9,7 @@ from scipy.special import expit, logit
 from visiongraph import Columns, Detections, Image, Node, Param, Tracks
 
 from ...figure.body import PARTS, body_boxes, part_boxes, part_numbers
+from ...figure.qualities import BODY_PARTS, NEEDS_PEOPLE, NEW_ROWS, PROBABILITIES
 from ...maths.overlap import suppress
 from ...maths.scores import RELATIVE, relative
 from ...models.verifier import read_verifier
@@ -50,11 +51,13 @@ class VerifyParts(Node):
 
     def process(
         self,
-        responses: Detections,
+        responses: Annotated[Detections, NEEDS_PEOPLE],
         image: Image,
         more: Detections | None = None,
         tracks: Tracks | None = None,
-    ) -> Annotated[Detections, Columns("part")]:
+    ) -> Annotated[
+        Detections, Columns("part"), PROBABILITIES, NEW_ROWS, BODY_PARTS.when(all_parts=True)
+    ]:
         if not responses.looked:
             return responses
         found = Detections.concatenate([responses, more]) if more else responses

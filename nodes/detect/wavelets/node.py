@@ -1,10 +1,13 @@
 """The wavelet face detector as a node."""
 
 from pathlib import Path
+from typing import Annotated
 
 from visiongraph import Frame, Image, Node, Param, ProbabilityMap
 from visiongraph.toolkit import inside_bars
 
+from ...figure.qualities import CALIBRATED, FACES, PICTURE_MAP, UNCALIBRATED
+from ...models.score_curves import WAVELETS, CalibratedMap, calibrated_param
 from ..search import check_sizes
 from .attributes import codes_of
 from .face_map import FaceMap
@@ -29,6 +32,7 @@ class Wavelets(Node):
         doc="Least height of a face, as a share of the picture's. Higher is faster.",
     )
     max_size: float = Param(1.0, gt=0, le=1, doc="The greatest. Higher finds nearer faces.")
+    calibrated: bool = calibrated_param()
 
     def check_params(self) -> None:
         check_sizes(self.min_size, self.max_size)
@@ -38,7 +42,10 @@ class Wavelets(Node):
         score_windows.load()
         self._model = read_face_model(self.model)
 
-    def process(self, image: Image, frame: Frame | None = None) -> ProbabilityMap:
+    def process(
+        self, image: Image, frame: Frame | None = None
+    ) -> Annotated[ProbabilityMap, FACES, PICTURE_MAP, UNCALIBRATED, CALIBRATED]:
         height = len(image.pixels[inside_bars(image, frame)])
         heights = self.min_size * height, self.max_size * height
-        return FaceMap(image, self._model, heights)
+        raw = FaceMap(image, self._model, heights)
+        return CalibratedMap(raw, WAVELETS) if self.calibrated else raw

@@ -9,7 +9,9 @@ from visiongraph import Columns, Detections, Frame, Node, Param, geometry
 from visiongraph.toolkit import Array
 
 from ...figure.body import FULL_BODY, HEAD_SHOULDERS, PARTS, VISIBLE, Part, body_boxes, part_numbers
+from ...figure.qualities import NEW_ROWS, OBJECTS
 from ...models.edgelets import read_part_model
+from ...models.score_curves import COMBINED_PARTS, calibrated_param
 from .likelihood import Hypotheses, evidence_of, load_matching
 
 People = Annotated[
@@ -21,8 +23,8 @@ _LONE_SHARE = 0.49
 
 
 class Combined(NamedTuple):
-    out: People
-    with_parts: People
+    out: Annotated[People, OBJECTS, NEW_ROWS]
+    with_parts: Annotated[People, OBJECTS, NEW_ROWS]
 
 
 class Parts(Node):
@@ -79,6 +81,7 @@ class Parts(Node):
     match_hidden: bool = Param(
         True, doc="True lets a half-hidden part take a response if it has one."
     )
+    calibrated: bool = calibrated_param()
 
     def start(self) -> None:
         load_matching()
@@ -122,6 +125,7 @@ class Parts(Node):
         weights = (taken >= 0) * responses.scores[taken].clip(1e-6) / deviations[:, 2] ** 2
         boxes = np.einsum("np,npk->nk", weights / weights.sum(axis=1, keepdims=True), bodies[taken])
         scores = 1 / (1 + np.exp(-support[kept]))
+        scores = COMBINED_PARTS(scores) if self.calibrated else scores
         people = _people(boxes, scores, True, taken >= 0, reading.visibility[kept])
         lone = np.setdiff1d(np.flatnonzero(responses.scores >= self.min_lone_score), taken)
         if self.max_lone_cover < 1:

@@ -1,12 +1,15 @@
 """Fits the odds of a fixed table to the faces and the background of one video."""
 
 import math
+from typing import Annotated
 
 import cv2
 import numpy as np
 
 from visiongraph import Frame, Image, Node, Param, SoftMask, Status, Tracks, geometry
 from visiongraph.toolkit import Array
+
+from ...figure.qualities import NEEDS_COLOUR, NEEDS_FACES, NEEDS_SKIN
 
 # Bins of luma, Cr and Cb, as the bits that are dropped from each.
 _SHIFTS, _BINS = (5, 2, 2), (8, 64, 64)
@@ -38,7 +41,13 @@ class AdaptOdds(Node):
     def after_cut(self) -> None:
         self._faces = None
 
-    def process(self, odds: SoftMask, image: Image, tracks: Tracks, frame: Frame) -> SoftMask:
+    def process(
+        self,
+        odds: Annotated[SoftMask, NEEDS_SKIN],
+        image: Annotated[Image, NEEDS_COLOUR],
+        tracks: Annotated[Tracks, NEEDS_FACES],
+        frame: Frame,
+    ) -> SoftMask:
         shown = tracks[tracks.status == Status.CONFIRMED]
         if self._faces is None and not (shown.detection >= 0).any():
             return odds

@@ -1,9 +1,12 @@
 """Skin as an adaptive box in the CbCr plane (Girondel et al. 2004, 2.3)."""
 
+from typing import Annotated
+
 import numpy as np
 
 from visiongraph import Detections, Image, Mask, Param, geometry
 
+from ...figure.qualities import NEEDS_COLOUR, SKIN
 from ...figure.skin_box import AdaptiveSkin, inside
 from ...maths.pictures.greyness import warn_if_grey
 
@@ -27,8 +30,11 @@ class SkinBox(AdaptiveSkin):
         self._limits = self.first_limits()
 
     def process(
-        self, image: Image, mask: Mask | None = None, faces: Detections | None = None
-    ) -> Mask:
+        self,
+        image: Annotated[Image, NEEDS_COLOUR],
+        mask: Mask | None = None,
+        faces: Detections | None = None,
+    ) -> Annotated[Mask, SKIN]:
         allowed = np.ones(image.size[::-1], np.bool_) if mask is None else mask.like(image)
         if warn_if_grey(self, image):
             return Mask(allowed, image.scale)

@@ -2,12 +2,14 @@
 
 import math
 from functools import lru_cache
+from typing import Annotated
 
 import numpy as np
 
 from visiongraph import Image, Mask, Node, Param
 from visiongraph.toolkit import Array, kernel
 
+from ...figure.qualities import NEEDS_COLOUR, SKIN
 from ...maths.pictures.greyness import warn_if_grey
 
 CENTRE = (110.0, 152.0)
@@ -97,7 +99,7 @@ class SkinEllipse(Node):
         look_up.load()
         self._table = skin_table(self.cb, self.cr, self.major, self.minor, self.angle, self.grey)
 
-    def process(self, image: Image) -> Mask:
+    def process(self, image: Annotated[Image, NEEDS_COLOUR]) -> Annotated[Mask, SKIN]:
         skin = np.ones(image.size[::-1], np.bool_)
         if not warn_if_grey(self, image):
             look_up(self._table, image.to("bgr").pixels.reshape(-1, 3), skin.ravel())

@@ -1,12 +1,13 @@
 """Skin by a lookup table of log-likelihood ratios in HSV (Bhandarkar and Luo 2009, 5.1)."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from visiongraph import Image, Mask, Node, Param, SoftMask
 from visiongraph.toolkit import Array, kernel
 
+from ...figure.qualities import NEEDS_COLOUR, SKIN
 from ...maths.pictures.greyness import warn_if_grey
 from ...models.skin_table import BINS, WIDTHS, TableName, read_table
 
@@ -21,8 +22,8 @@ def ratios_of(table: Array, colours: Array) -> Array:
 
 
 class Skin(NamedTuple):
-    out: Mask
-    odds: SoftMask
+    out: Annotated[Mask, SKIN]
+    odds: Annotated[SoftMask, SKIN]
 
 
 class SkinTable(Node):
@@ -45,7 +46,7 @@ class SkinTable(Node):
         ratios_of.load()
         self._table = read_table(self.model).ratios
 
-    def process(self, image: Image) -> Skin:
+    def process(self, image: Annotated[Image, NEEDS_COLOUR]) -> Skin:
         shape = image.size[::-1]
         if warn_if_grey(self, image):
             odds, skin = np.zeros(shape, np.float32), np.ones(shape, np.bool_)

@@ -13,6 +13,7 @@ from visiongraph import (
     Frame,
     InputError,
     Matches,
+    Needs,
     Node,
     Param,
     Status,
@@ -22,6 +23,7 @@ from visiongraph import (
 from visiongraph.toolkit import Array
 
 from ...figure.contours import HEIGHT, ROLL, SEGMENTS, STRETCH, TEMPLATE
+from ...figure.qualities import NEEDS_DETECTIONS, NEEDS_MATCHES, NEEDS_UNSHARED
 from ...maths.pictures.line_index import Segments, best_matches
 from ...maths.resampling import REFERENCE_FPS
 from ...models.face_contours import read_templates
@@ -29,6 +31,9 @@ from ..optional_detections import both_or_neither
 
 JointTracks = Annotated[Tracks, Columns("instances", internal=True)]
 """Each track has an instance for every particle; index k across all rows is one particle."""
+
+_NEEDS_FLOW = Needs("the flow for this transition", strict=True).when(transition="flow")
+_NEEDS_SEGMENTS = Needs("line segments for this transition", strict=True).when(transition="kalman")
 
 # Fig. 7: the points at which the flow is read, in heights from the face's middle.
 _SAMPLED = np.array([(x, y) for x in (-0.2, 0, 0.2) for y in (-0.25, 0, 0.25)])
@@ -103,10 +108,10 @@ class JointPropose(Node):
         tracks: Tracks,
         frame: Frame,
         rng: np.random.Generator,
-        flow: Flow | None = None,
-        segments: Segments | None = None,
-        detections: Detections | None = None,
-        matches: Matches | None = None,
+        flow: Annotated[Flow | None, _NEEDS_FLOW] = None,
+        segments: Annotated[Segments | None, _NEEDS_SEGMENTS] = None,
+        detections: Annotated[Detections | None, NEEDS_DETECTIONS] = None,
+        matches: Annotated[Matches | None, NEEDS_MATCHES, NEEDS_UNSHARED] = None,
     ) -> JointTracks:
         if (flow if self.transition == "flow" else segments) is None:
             port = "flow" if self.transition == "flow" else "segments"

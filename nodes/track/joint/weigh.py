@@ -5,17 +5,20 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from visiongraph import Columns, Frame, InputError, Node, Param, SoftMask, Tracks, geometry
+from visiongraph import Columns, Frame, InputError, Needs, Node, Param, SoftMask, Tracks, geometry
 from visiongraph.toolkit import Array
 
 from ...figure.contours import ROLL, SEGMENTS, TEMPLATE
 from ...figure.outline_match import ANGLE, POSITION, outline_scores
+from ...figure.qualities import NEEDS_FACES, NEEDS_SKIN, PLACED, RENEWED
 from ...maths.pictures.line_index import Segments, best_matches
 from ...maths.resampling import normalised, resample
 from ...models.face_contours import read_templates
 from .crossover import crossed
 from .propose import JointTracks
 from .region_likelihood import Regions, add_strips
+
+_NEEDS_SEGMENTS = Needs("line segments for the shape", strict=True).when(likelihood="region+shape")
 
 
 class JointWeigh(Node):
@@ -65,12 +68,12 @@ class JointWeigh(Node):
 
     def process(
         self,
-        tracks: JointTracks,
-        odds: SoftMask,
+        tracks: Annotated[JointTracks, NEEDS_FACES.when(trust_detections=False)],
+        odds: Annotated[SoftMask, NEEDS_SKIN],
         frame: Frame,
         rng: np.random.Generator,
-        segments: Segments | None = None,
-    ) -> Annotated[Tracks, Columns("roll"), Columns("speed_guess", internal=True)]:
+        segments: Annotated[Segments | None, _NEEDS_SEGMENTS] = None,
+    ) -> Annotated[Tracks, Columns("roll"), Columns("speed_guess", internal=True), RENEWED, PLACED]:
         if segments is None and self.likelihood != "region":
             raise InputError("the shape model needs the input `segments`.")
         instances, rows = tracks["instances"].copy(), np.flatnonzero(tracks.seen)

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from visiongraph import Columns, Detections, Matches, Tracks
 
+from ...figure.qualities import CORRECTED, NEEDS_UNSHARED
 from ...maths.box_correction import BoxCorrection
 from ...maths.box_state import AGILITY, KalmanTracks
 
@@ -16,6 +17,9 @@ class KalmanCorrect(BoxCorrection):
     stateless = True
 
     def process(
-        self, tracks: KalmanTracks, detections: Detections, matches: Matches
-    ) -> Annotated[Tracks, _OWN]:
+        self,
+        tracks: KalmanTracks,
+        detections: Detections,
+        matches: Annotated[Matches, NEEDS_UNSHARED],
+    ) -> Annotated[Tracks, _OWN, CORRECTED]:
         return self.corrected(tracks, detections, matches)

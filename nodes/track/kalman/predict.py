@@ -1,7 +1,10 @@
 """The prediction step as a node."""
 
+from typing import Annotated
+
 from visiongraph import CameraMotion, Frame, Tracks
 
+from ...figure.qualities import PREDICTED, needs_correction
 from ...maths.box_prediction import BoxPrediction
 from ...maths.box_state import KalmanTracks
 
@@ -15,6 +18,9 @@ class KalmanPredict(BoxPrediction):
     stateless = True
 
     def process(
-        self, tracks: Tracks, frame: Frame, camera: CameraMotion | None = None
-    ) -> KalmanTracks:
+        self,
+        tracks: Annotated[Tracks, needs_correction("track.kalman_correct")],
+        frame: Frame,
+        camera: CameraMotion | None = None,
+    ) -> Annotated[KalmanTracks, PREDICTED]:
         return self.predicted(tracks, frame.dt, camera)

@@ -6,6 +6,7 @@ import numpy as np
 
 from visiongraph import Columns, Detections, Image, Node, Param, Tracks
 
+from ...figure.qualities import NEEDS_COLOUR, NEEDS_MANAGED
 from ...maths.pictures.colour_histograms import colour_histograms, histograms_of
 from ...maths.pictures.greyness import warn_if_grey
 
@@ -31,7 +32,10 @@ class ColourModel(Node):
         histograms_of.load()
 
     def process(
-        self, tracks: Tracks, detections: Detections, image: Image
+        self,
+        tracks: Annotated[Tracks, NEEDS_MANAGED],
+        detections: Detections,
+        image: Annotated[Image, NEEDS_COLOUR],
     ) -> Annotated[Tracks, Columns("colour_model", internal=True)]:
         if not len(tracks):
             return tracks

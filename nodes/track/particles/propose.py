@@ -17,6 +17,7 @@ from visiongraph import (
 )
 from visiongraph.toolkit import Array
 
+from ...figure.qualities import NEEDS_DETECTIONS, NEEDS_MATCHES, NEEDS_UNSHARED
 from ...maths.resampling import REFERENCE_FPS
 from ..optional_detections import both_or_neither
 
@@ -100,8 +101,8 @@ class ParticlePropose(Node):
         tracks: Tracks,
         frame: Frame,
         rng: np.random.Generator,
-        detections: Detections | None = None,
-        matches: Matches | None = None,
+        detections: Annotated[Detections | None, NEEDS_DETECTIONS] = None,
+        matches: Annotated[Matches | None, NEEDS_MATCHES, NEEDS_UNSHARED] = None,
     ) -> ParticleTracks:
         detections, matches = both_or_neither(detections, matches)
         taken = matches.by_track(len(tracks), len(detections))

@@ -7,6 +7,7 @@ import numpy as np
 from visiongraph import Columns, Image, Node, Param, Status, Tracks, geometry
 from visiongraph.toolkit import Array, kernel
 
+from ...figure.qualities import NEEDS_COLOUR, PLACED
 from ...maths.pictures.colour_histograms import MOST_DIVERGENCE, bins_of, fill_histogram, jeffrey
 from ...maths.resampling import normalised, resample
 from .colour_model import SAMPLES
@@ -41,9 +42,9 @@ class ParticleWeigh(Node):
     def process(
         self,
         tracks: Annotated[Tracks, Columns("particles", "log_weights", "colour_model")],
-        image: Image,
+        image: Annotated[Image, NEEDS_COLOUR],
         rng: np.random.Generator,
-    ) -> Annotated[Tracks, Columns("divergence")]:
+    ) -> Annotated[Tracks, Columns("divergence"), PLACED]:
         if not len(tracks):
             return tracks
         image = image.to("bgr")

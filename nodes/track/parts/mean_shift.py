@@ -5,6 +5,7 @@ from typing import Annotated
 from visiongraph import Columns, Detections, Image, Matches, Status, Tracks
 
 from ...figure.part_shift import PartShift
+from ...figure.qualities import NEEDS_PLACED, UNRENEWED
 from ...models.part_masks import read_silhouettes
 
 
@@ -23,11 +24,11 @@ class MeanShift(PartShift):
 
     def process(
         self,
-        tracks: Annotated[Tracks, Columns("part_models")],
+        tracks: Annotated[Tracks, Columns("part_models"), NEEDS_PLACED.when(matches=True)],
         image: Image,
         matches: Matches | None = None,
         responses: Detections | None = None,
-    ) -> Annotated[Tracks, Columns("affinity", internal=True)]:
+    ) -> Annotated[Tracks, Columns("affinity", internal=True), UNRENEWED]:
         waiting = tracks.status == Status.CONFIRMED
         if matches is not None:
             waiting[matches.tracks] = False

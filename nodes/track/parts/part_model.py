@@ -8,6 +8,7 @@ import numpy as np
 from visiongraph import Columns, Detections, Image, Node, Param, Tracks
 
 from ...figure.body import PARTS, detected_parts, part_boxes
+from ...figure.qualities import NEEDS_COLOUR, NEEDS_MANAGED
 from ...maths.pictures.greyness import warn_if_grey
 from ...models.part_masks import read_silhouettes
 
@@ -31,7 +32,10 @@ class PartModel(Node):
         self._silhouettes = read_silhouettes(self.masks)
 
     def process(
-        self, tracks: Tracks, detections: Detections, image: Image
+        self,
+        tracks: Annotated[Tracks, NEEDS_MANAGED],
+        detections: Detections,
+        image: Annotated[Image, NEEDS_COLOUR],
     ) -> Annotated[Tracks, Columns("part_models", "part_sightings", internal=True)]:
         if not len(tracks):
             return tracks

@@ -8,6 +8,7 @@ from visiongraph import Columns, Detections, Frame, Matches, Node, Param, Status
 from visiongraph.toolkit import Array, kernel
 
 from ...figure.pursuit_state import ENTRIES, FACE, PERSON, SPEED, PursuedTracks
+from ...figure.qualities import CORRECTED
 from ...maths import kalman
 
 _OUTWARDS = np.array([-1, -1, 1, 1])
@@ -86,7 +87,10 @@ class PursuitCorrect(Node):
     def process(
         self, tracks: PursuedTracks, detections: Detections, matches: Matches, frame: Frame
     ) -> Annotated[
-        Tracks, Columns("mode", "face_box"), Columns("hidden_seconds", "face_age", internal=True)
+        Tracks,
+        Columns("mode", "face_box"),
+        Columns("hidden_seconds", "face_age", internal=True),
+        CORRECTED,
     ]:
         taken = matches.by_track(len(tracks), len(detections))
         means, covariances = tracks["pursuit_mean"].copy(), tracks["pursuit_covariance"].copy()

@@ -8,6 +8,7 @@ from visiongraph import Columns, Detections, Image, Mask, Matches, Param, Tracks
 from visiongraph.toolkit import Array
 
 from ...figure.pursuit_state import FACE
+from ...figure.qualities import NEEDS_COLOUR
 from ...figure.skin_box import AdaptiveSkin, inside
 from ...maths.pictures.greyness import warn_if_grey
 from .skin_patches import patches, pick_face, pick_hands, usual_face_width
@@ -46,7 +47,7 @@ class FaceAndHands(AdaptiveSkin):
         tracks: Tracks,
         detections: Detections,
         matches: Matches,
-        image: Image,
+        image: Annotated[Image, NEEDS_COLOUR],
         mask: Mask | None = None,
     ) -> Annotated[
         Tracks, Columns("face_box", *_HANDS), Columns("face_patch", "skin_limits", internal=True)

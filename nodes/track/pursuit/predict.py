@@ -1,11 +1,14 @@
 """The prediction of Girondel et al. 2004, Eq. 4 and 5."""
 
+from typing import Annotated
+
 import numpy as np
 
 from visiongraph import Frame, Node, Param, Tracks, geometry
 from visiongraph.toolkit import Array, kernel
 
 from ...figure.pursuit_state import ENTRIES, PERSON, SPEED, PursuedTracks
+from ...figure.qualities import PREDICTED, needs_correction
 from ...maths import kalman
 
 # 1 where two of the boxes' eight sides lie along the same axis.
@@ -53,7 +56,9 @@ class PursuitPredict(Node):
     def start(self) -> None:
         predict_states.load()
 
-    def process(self, tracks: Tracks, frame: Frame) -> PursuedTracks:
+    def process(
+        self, tracks: Annotated[Tracks, needs_correction("track.pursuit_correct")], frame: Frame
+    ) -> Annotated[PursuedTracks, PREDICTED]:
         means = tracks.column_like("pursuit_mean", np.empty((0, ENTRIES))).copy()
         covariances = tracks.column_like(
             "pursuit_covariance", np.empty((0, ENTRIES, ENTRIES))

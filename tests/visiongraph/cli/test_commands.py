@@ -130,7 +130,7 @@ def test_a_node_that_nothing_uses_is_pointed_out(cli, sequence):
         ("run walk.mp4 people", "the graph comes first"),
         ("run people 127.0.0.1/door", "starts with rtsp://"),
         ("check mix --set tracker=particle", "Did you mean 'parts/particle-tracker'"),
-        ("check people --set speed=1", "Choose from: model, short_side."),
+        ("check people --set speed=1", "Choose from: detector, model, short_side."),
         ("sweep sort . --grid min_score=0.5 --set min_score=1", "both --set and --grid"),
         ("nodes gone.py", "cannot import gone.py"),
     ],

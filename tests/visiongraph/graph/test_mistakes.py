@@ -36,7 +36,7 @@ MISTAKES = [
     ("inputs: {a: ^Imag}\nnodes: {}\noutputs: {}", "Did you mean 'Image'?"),
     ("inputs: ^[a]\nnodes: {}\noutputs: {}", "must be a mapping"),
     ("inputs: {}\nnodes: {}\noutputs: {y: ^nowhere}", "unknown node or input 'nowhere'"),
-    ("version: ^2\nanything: else", "version 2 is unknown"),
+    ("version: ^3\nanything: else", "version 3 is unknown"),
     ("^", "this file is empty"),
     ("nodes:\n^\ta: 1", "this is a tab"),
     ("nodes: {a: 1\noutputs^: {}", "not valid YAML"),
@@ -95,7 +95,7 @@ MISTAKES = [
         "  overlap: {inputs: {tracks: previous(manage)}}\n"
         "  manage: {inputs: {tracks: previous(manage)}}\n"
         "  correct: {inputs: {tracks: ^previous(manage)}}",
-        "'kalman_form', which no node before it writes. Put track.kalman_predict",
+        "'kalman_form', which no node before it writes. It comes from track.kalman_predict",
     ),
 ]
 

@@ -41,7 +41,7 @@ def picture(view):
 
 def test_a_change_reruns_only_what_it_affects_and_gives_what_a_plain_run_gives(start, sequence):
     studio = start("motion")
-    assert len(studio.finished()["milliseconds"]) == 12
+    assert len(studio.finished()["milliseconds"]) == 13
     studio.change("set", KEEP, "0")
     assert {name.split("/")[0] for name in studio.finished()["milliseconds"]} == {"tracker"}
     plain = visiongraph.load("motion", {"tracker/manage.keep_seconds": 0}).run(sequence)

@@ -1,0 +1,169 @@
+"""Fits what makes scores and confidences probabilities, on clips of training pictures."""
+
+from dataclasses import replace
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize, minimize_scalar
+
+import visiongraph
+from visiongraph import Detections, Status, Tracks, geometry
+from visiongraph.errors import muted
+from visiongraph.graph import build_graph
+from visiongraph.io.labels import read_tracks
+from visiongraph.io.sequence import read_info
+from visiongraph.messages.arrays import Array
+from visiongraph_nodes.models import score_curves
+from visiongraph_nodes.models.score_curves import Curve, log_odds
+
+from ..support import pasted
+from ..support.common import Table, in_processes
+from ..support.datasets import variant
+from .mixing import CHOSEN_ON, OVERLAPS, TRACKERS, Mix
+
+_CLIPS, _BINS = 30, 10
+
+
+class Detector(NamedTuple):
+    part: str
+    subject: str
+    raw: str
+    """The changes that give all its detections, with their own scores."""
+    curve: Curve
+    every: int = 5
+    """A detector without a memory need not see each of many like frames."""
+
+
+def _raw(node: str, more: str = "") -> str:
+    return f"{node}: {{params: {{calibrated: false{', ' * bool(more)}{more}}}}}"
+
+
+_FAINT_MAXIMA = "maxima: {params: {min_probability: 0.1}}"
+_WHOLE_REGIONS = (
+    "skin: {params: {model: skin}}, detect: {inputs: {segments: null}, params: {calibrated: false, "
+    "min_score: 0, model: skin, seed_threshold: 1.2, grow_threshold: 0.2, min_size: 0.1}}"
+)
+DETECTORS = {
+    "detect.blobs": Detector("motion", "people", _raw("blobs"), score_curves.BLOBS, 1),
+    "detect.cascade, people": Detector(
+        "cascade-people", "people", _raw("detect"), score_curves.PEOPLE_CASCADE, 1
+    ),
+    "fuse.parts": Detector("edgelet", "people", _raw("combine"), score_curves.COMBINED_PARTS),
+    "detect.yolo": Detector("yolo", "people", _raw("detect", "min_score: 0.1"), score_curves.YOLO),
+    "detect.cascade, faces": Detector(
+        "cascade-faces", "faces", _raw("detect"), score_curves.FACE_CASCADE
+    ),
+    "detect.wavelets": Detector(
+        "wavelet", "faces", f"{_raw('map')}, {_FAINT_MAXIMA}", score_curves.WAVELETS
+    ),
+    "detect.skin_regions, ovals": Detector(
+        "skin", "faces", _raw("detect", "min_score: 0"), score_curves.SKIN_OVALS
+    ),
+    "detect.skin_regions, whole": Detector(
+        "skin", "faces", _WHOLE_REGIONS, score_curves.SKIN_REGIONS
+    ),
+    "detect.yunet": Detector(
+        "yunet", "faces", _raw("detect", "min_score: 0.3"), score_curves.YUNET
+    ),
+}
+
+
+@cache
+def _training_clips(subject: str) -> list[tuple[list[Array], list[Tracks]]]:
+    return list(pasted.clips(subject, _CLIPS))
+
+
+def are_right(found: Detections | Tracks, order: Array, truth: Tracks, least: float) -> Array:
+    """Each true box goes to the first in this order that overlaps it enough."""
+    overlaps, right = geometry.iou(found.boxes, truth.boxes), np.zeros(len(found), bool)
+    for row in order:
+        if overlaps[row].max(initial=0) >= least:
+            right[row], overlaps[:, overlaps[row].argmax()] = True, 0
+    return right
+
+
+def fitted(scores: Array, right: Array) -> Curve:
+    """The likeliest curve that does not fall."""
+    odds, signs = log_odds(scores), 2 * right - 1
+
+    def loss(line: Array) -> float:
+        return float(np.logaddexp(0, -signs * (line[0] * odds + line[1])).mean())
+
+    return Curve(*minimize(loss, [1, 0], bounds=[(0, None), (None, None)]).x)
+
+
+def error(probabilities: Array, right: Array) -> float:
+    """The mean gap between what is said and what is so, over tenths of the boxes, in per cent."""
+    bins = np.array_split(np.argsort(probabilities, kind="stable"), _BINS)
+    return 100 * float(np.mean([abs(probabilities[n].mean() - right[n].mean()) for n in bins]))
+
+
+def _judged(detector: Detector, clips: list[Any], fps: float) -> tuple[Array, Array]:
+    file = variant("raw", f"parts/{detector.part}-detector", detector.raw)
+    graph, step = visiongraph.load("mix", {"detector": file}), detector.every
+    scores, right = [], []
+    for pictures, truths in clips:
+        run = graph.run(pictures[::step], fps=fps / step, taps=["detector"], workers=1)
+        for result, truth in zip(run, truths[::step], strict=True):
+            found = result.taps["detector"]
+            scores.append(found.scores)
+            right.append(
+                are_right(found, np.argsort(-found.scores), truth, OVERLAPS[detector.subject])
+            )
+    return np.concatenate(scores), np.concatenate(right)
+
+
+def _detector_row(name: str) -> tuple[str, ...]:
+    detector = DETECTORS[name]
+    clip = replace(CHOSEN_ON[detector.subject], most_frames=400)
+    truth = read_tracks(clip.folder / "gt/gt.txt")
+    real = list(clip.pictures()), [truth.get(n, Tracks.empty()) for n in clip.frames]
+    with muted():
+        curve = fitted(*_judged(detector, _training_clips(detector.subject), pasted.FPS))
+        scores, right = _judged(detector, [real], read_info(clip.folder).fps or pasted.FPS)
+    lines = (f"{own.slope:.1f}, {own.offset:.1f}" for own in (curve, detector.curve))
+    errors = (f"{error(own, right):.0f}" for own in (scores, detector.curve(scores)))
+    node, _, kind = name.partition(",")
+    return f"`{node}`{',' * bool(kind)}{kind}", *lines, *errors
+
+
+def scores_table() -> Table:
+    heading = "Node", "Fitted slope, offset", "In use", "Error of its own scores", "Calibrated"
+    return [heading, *in_processes(_detector_row, DETECTORS)]
+
+
+def _carried(tracker: str, subject: str) -> tuple[Array, float]:
+    """For each reported track without a detection: its last score, the wait, and if it is right."""
+    params = Mix(f"cascade-{subject}", tracker, "hits").params
+    half_life = build_graph("mix", params).nodes["tracker/believe"].params["half_life"]
+    graph = visiongraph.load("mix", params | {"tracker/manage.show_share": 100})
+    rows = [np.empty((0, 3))]
+    for pictures, truths in _training_clips(subject):
+        run = graph.run(pictures, fps=pasted.FPS, taps=["tracker/manage"], workers=1)
+        for result, truth in zip(run, truths, strict=True):
+            tracks = result.taps["tracker/manage"]
+            if len(tracks := tracks[tracks.status == Status.CONFIRMED]):
+                waits = tracks["unseen_seconds"]
+                right = are_right(tracks, np.argsort(waits), truth, OVERLAPS[subject])
+                last = tracks["carried_confidence"] * 2 ** (waits / half_life)
+                rows.append(np.column_stack([last, waits, right])[waits > 0])
+    return np.concatenate(rows), half_life
+
+
+def _tracker_row(tracker: str) -> tuple[str, ...]:
+    with muted():
+        carried = [_carried(tracker, subject) for subject in OVERLAPS]
+    last, waits, right = np.concatenate([rows for rows, _ in carried]).T
+
+    def loss(half_life: float) -> float:
+        said = (last * 0.5 ** (waits / half_life)).clip(1e-3, 1 - 1e-3)
+        return float(-np.log(np.where(right, said, 1 - said)).mean())
+
+    best = minimize_scalar(loss, bounds=(0.02, 5)).x
+    return f"`{tracker}`", f"{best:.2f}", f"{carried[0][1]:g}"
+
+
+def confidence_table() -> Table:
+    columns = [("Half-life in seconds", "Fitted", "In use"), *in_processes(_tracker_row, TRACKERS)]
+    return list(zip(*columns, strict=True))

@@ -1,0 +1,1 @@
+"""Following what the user points out, with no trained detector."""

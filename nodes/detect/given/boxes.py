@@ -1,0 +1,83 @@
+"""The boxes that the user gives on one frame."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+from pydantic import StringConstraints
+
+from visiongraph import Columns, Detections, Frame, InputError, Node, Param, geometry
+from visiongraph.toolkit import Array, read_text
+
+from ...figure.qualities import OBJECTS, PROBABILITIES
+
+GivenBoxes = Annotated[Detections, Columns("given", internal=True)]
+"""`given` counts the user's boxes from 1."""
+
+Box = tuple[float, float, float, float]
+Numbers = Annotated[str, StringConstraints(pattern=r"^[-\d.\s,;]+$")]
+_LEAST_SIDE = 4
+
+
+def _numbers(text: str, origin: str) -> Array:
+    try:
+        boxes = np.array(re.findall(r"[^\s,;]+", text), float).reshape(-1, 4)
+    except ValueError:
+        boxes = np.empty((0, 4))
+    if not len(boxes):
+        raise InputError(
+            f"{origin} must be a box's left, top, width and height, not '{text[:60]}'."
+        )
+    return boxes
+
+
+def _read(boxes: list[Box] | Box | str | Path) -> Array:
+    if isinstance(boxes, Path):
+        first = read_text(boxes).strip().partition("\n")[0].strip()
+        # OTB counts pixels from 1.
+        found = _numbers(first, f"the first line of {boxes}")
+        if len(found) > 1:
+            raise InputError(f"the first line of {boxes} must be one box, of four numbers.")
+        return np.asarray(found - (1, 1, 0, 0))
+    return _numbers(boxes, "`boxes`") if isinstance(boxes, str) else np.reshape(boxes, (-1, 4))
+
+
+class Given(Node):
+    """Give your own boxes on one frame, and skip all other frames."""
+
+    boxes: list[Box] | Box | Numbers | Path | None = Param(
+        None,
+        doc="Left, top, width and height in pixels, of one box or of several. Of a file, such as "
+        "OTB's groundtruth_rect.txt, only the first line is read.",
+    )
+    frame: int = Param(0, ge=0, doc="The frame that they are on, counted from 0.")
+
+    def start(self) -> None:
+        if not self.boxes:
+            raise InputError(
+                "it needs the box of what to follow. Give its left, top, width and height in "
+                "pixels, as in --set boxes=120,80,60,70."
+            )
+        sides = _read(self.boxes).astype(float)
+        if not np.isfinite(sides).all() or sides[:, 2:].min() < _LEAST_SIDE:
+            raise InputError(f"a box must be at least {_LEAST_SIDE} pixels wide and high.")
+        self._boxes, self._is_due = geometry.from_xywh(sides), True
+
+    def process(self, frame: Frame) -> Annotated[GivenBoxes, OBJECTS, PROBABILITIES]:
+        if not self._is_due or frame.index < self.frame:
+            return Detections.skipped()
+        self._is_due = False
+        if frame.index > self.frame:
+            self.warn(
+                f"the boxes are for frame {self.frame}, which the run leaves out, so they are put "
+                f"on frame {frame.index}. If that is right, add --set frame={frame.index}."
+            )
+        if frame.size and not geometry.areas(geometry.clip(self._boxes, frame.size)).all():
+            width, height = frame.size
+            raise InputError(f"a box lies outside the picture, which is {width} by {height}.")
+        return Detections(self._boxes, given=np.arange(1, len(self._boxes) + 1))
+
+    def finish(self) -> None:
+        if self._is_due and self.frame:
+            self.warn(f"the input ended before frame {self.frame}, which the boxes are for.")

@@ -1,0 +1,43 @@
+"""One meaning for `confidence`, whichever tracker placed the box."""
+
+from typing import Annotated
+
+import numpy as np
+
+from visiongraph import Columns, Detections, Frame, Node, Param, Tracks
+
+from ..figure.qualities import RENEWED
+
+_OWN = Columns("carried_confidence", internal=True)
+
+
+class Confidence(Node):
+    """Make each track's confidence the probability that its box is on a real object.
+
+    With a detection, that is the detection's score, which the tracker has written. From there it
+    fades for as long as the `detector` looks and misses. It belongs ahead of the manager.
+    """
+
+    half_life: float = Param(
+        0.25, gt=0, doc="Seconds of misses that halve it. Higher trusts the tracker longer."
+    )
+    trust_tracker: bool = Param(
+        False,
+        doc="True for a tracker that reads a probability map, so that its own confidence can raise "
+        "this one. Otherwise it can only lower it.",
+    )
+
+    def start(self) -> None:
+        self._unlooked_seconds = 0.0
+
+    def process(
+        self, tracks: Tracks, detector: Detections, frame: Frame
+    ) -> Annotated[Tracks, _OWN, RENEWED]:
+        self._unlooked_seconds += frame.dt
+        carried = tracks.column_like("carried_confidence", tracks.confidence)
+        carried = np.where(np.isnan(carried) | (tracks.detection >= 0), tracks.confidence, carried)
+        if detector.looked:
+            carried[tracks.detection < 0] *= 0.5 ** (self._unlooked_seconds / self.half_life)
+            self._unlooked_seconds = 0.0
+        confidence = (np.maximum if self.trust_tracker else np.minimum)(carried, tracks.confidence)
+        return tracks.with_unchecked(confidence=confidence, carried_confidence=carried)

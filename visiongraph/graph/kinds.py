@@ -1,0 +1,116 @@
+"""What a node's `type` can name, a class or a graph, as one description of ports and parameters."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache, partial
+
+from ..errors import ContractError, InputError
+from ..messages import Table
+from ..node import Node
+from ..node.ports import Port
+from ..node.qualities import Gives, Needs
+from ..node.registry import installed_nodes
+from ..node.spec import spec_of
+from ..node.types import fits, main_class
+from .catalog import installed_graphs
+from .loading import build_graph
+from .model import Graph, Link
+from .upstream import FRAME, given_at, handed_on, needs_of, upstream
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    summary: str
+    inputs: dict[str, Port]
+    outputs: dict[str, Port]
+    params: tuple[str, ...]
+    needs: dict[str, list[Needs]]
+    """Of each input, at the default parameters."""
+    gives: dict[str, list[Gives]]
+    """Likewise of each output."""
+    is_graph: bool = False
+
+    def suits(self, output: str, other: "Kind", port: str) -> bool:
+        """Whether this one's output can go into the other's input, by type and by what both say."""
+        given = {name: value for own in self.gives[output] for name, value in own.qualities.items()}
+        wanted = [pair for need in other.needs[port] for pair in need.qualities.items()]
+        fitting = feeds(self.outputs[output], other.inputs[port])
+        # A column that neither declares may still be handed on, but not by a detector.
+        is_first = not any(issubclass(own.kind, Table) for own in self.inputs.values())
+        lacking = set(other.inputs[port].columns) - set(self.outputs[output].columns)
+        fitting &= not (is_first and lacking)
+        return fitting and all(given.get(name, value) == value for name, value in wanted)
+
+
+def feeds(given: Port, wanted: Port) -> bool:
+    return fits(main_class(given.type), wanted.type)
+
+
+@cache
+def installed_kinds(graphs: str = "") -> list[Kind]:
+    """All node types, and the graphs whose names begin like this."""
+    kinds = list(kinds_of_classes(installed_nodes()))
+    for name in installed_graphs():
+        with suppress(InputError):
+            kinds += [kind_of_graph(name, build_graph(name))] if name.startswith(graphs) else []
+    return kinds
+
+
+def kinds_of_classes(classes: Mapping[str, type[Node]]) -> Iterator[Kind]:
+    for name, cls in classes.items():
+        with suppress(ContractError):
+            spec = spec_of(cls)
+            values = dict.fromkeys(spec.inputs, False) | {
+                n: p.default for n, p in spec.params.items()
+            }
+            needs = {
+                n: [own for own in p.needs if own.holds(values)] for n, p in spec.inputs.items()
+            }
+            gives = {
+                n: [own for own in p.gives if own.holds(values)] for n, p in spec.outputs.items()
+            }
+            yield Kind(
+                name, spec.summary, spec.inputs, spec.outputs, tuple(spec.params), needs, gives
+            )
+
+
+def kind_of_graph(name: str, graph: Graph) -> Kind:
+    outputs = ports_at(graph, graph.outputs)
+    gives = {port: _given_by(graph, graph.outputs[port]) for port in outputs}
+    needs: dict[str, list[Needs]] = {port: [] for port in graph.inputs}
+    for port, need in dict.fromkeys(_needed_of_inputs(graph)):
+        needs[port].append(need)
+    params = tuple(graph.params)
+    return Kind(name, graph.description, graph.inputs, outputs, params, needs, gives, is_graph=True)
+
+
+def _needed_of_inputs(graph: Graph) -> Iterator[tuple[str, Needs]]:
+    """The nodes' needs that no node before them decides, each with the input that must meet it."""
+    for node in graph.nodes.values():
+        for port in node.inputs:
+            for need in needs_of(graph, node, port):
+                for quality in need.qualities.keys() - {FRAME}:
+                    wires = upstream(graph, node, port, partial(given_at, graph, quality=quality))
+                    yield from ((wire.link.port, need) for wire in wires if not wire.link.node)
+
+
+def _given_by(graph: Graph, output: Link) -> list[Gives]:
+    """For each quality, what the nearest node before an output says of it."""
+    traced = graph.trace(output)
+    if not traced or not traced.node:
+        return []
+    node = graph.nodes[traced.node]
+    before = (w.link for port in handed_on(node, traced.port) for w in upstream(graph, node, port))
+    found: dict[str, Gives] = {}
+    for link in filter(None, map(graph.trace, (traced, *before))):
+        for quality in (name for own in graph.port_at(link).gives for name in own.qualities):
+            if said := given_at(graph, link, quality):
+                found.setdefault(quality, said)
+    return list(dict.fromkeys(found.values()))
+
+
+def ports_at(graph: Graph, links: Mapping[str, Link | None]) -> dict[str, Port]:
+    traced = {name: graph.trace(link) for name, link in links.items()}
+    return {name: graph.port_at(link) for name, link in traced.items() if link}

@@ -1,0 +1,105 @@
+"""Changes to the top graph's nodes, as the lines that the user would write."""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self
+
+from ..access import Access
+from ..catalog import installed_graphs
+from ..located import Item, parse, parse_option
+
+Edit = Mapping[str, dict[str, Any] | None]
+"""For some nodes, what a variant would say of them."""
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A graph file with some changes. A built-in one is changed by a new file that extends it."""
+
+    path: Path
+    document: dict[str, Any]
+    builtin: str | None
+    changes: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, path: Path, access: Access) -> Self:
+        for name, installed in installed_graphs().items():
+            if installed == path:
+                return cls(Path("mended.yaml"), {"extends": name}, name)
+        return cls(path, parse(access.text(path), path, []).value, None)
+
+    def edited(self, edit: Edit) -> Self:
+        changes = dict(self.changes)
+        for name, change in edit.items():
+            entry = dict(changes.get(name) or self._own_nodes.get(name) or {})
+            for key, value in (change or {}).items():
+                entry[key] = _entries(entry.get(key)) | value if isinstance(value, dict) else value
+            changes[name] = None if change is None else entry
+        return replace(self, changes=changes)
+
+    @property
+    def _own_nodes(self) -> dict[str, Any]:
+        nodes = _entries(self.document.get("nodes"))
+        return {name: item.value and _entries(item) for name, item in nodes.items()}
+
+    @property
+    def text(self) -> str:
+        return _flow(self.document | {"nodes": self._own_nodes | self.changes})
+
+    @property
+    def advice(self) -> str:
+        if self.builtin and all(
+            entry and entry.keys() == {"params"} for entry in self.changes.values()
+        ):
+            settings = (
+                f"--set {name}{'/' if '.' in key else '.'}{key}={_flow(value)}"
+                for name, entry in self.changes.items()
+                for key, value in entry["params"].items()
+            )
+            return f"To mend it, add {' '.join(settings)}."
+        lines = "".join(f"\n  {name}: {_flow(entry)}" for name, entry in self.changes.items())
+        if None in self.changes.values():
+            lines += "\n`null` drops a node that does not fit the changed graph."
+        if self.builtin:
+            lead = (
+                f"To mend it, save these lines as a .yaml file, and use that for '{self.builtin}':"
+            )
+            return f"{lead}\nextends: {self.builtin}\nnodes:{lines}"
+        lead = f"To mend it, put these nodes into {self.path}, in place of any of the same name:"
+        return f"{lead}\nnodes:{lines}"
+
+
+class DraftAccess(Access):
+    """Reads the draft in place of its file."""
+
+    def __init__(self, draft: Draft, access: Access) -> None:
+        self._draft, self._access = draft, access
+
+    def text(self, path: Path) -> str:
+        return self._draft.text if path == self._draft.path else self._access.text(path)
+
+    def admit(self, item: Item, path: Path) -> None:
+        self._access.admit(item, path)
+
+
+def _entries(value: Any) -> dict[str, Any]:
+    value = value.value if isinstance(value, Item) else value
+    return dict(value) if isinstance(value, dict) else {}
+
+
+def _flow(value: Any) -> str:
+    """YAML on one line. What the user typed stays as it was typed."""
+    if isinstance(value, Item):
+        is_plain = value.text and not isinstance(value.value, str)
+        return value.text or "" if is_plain else _flow(value.value)
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_flow(key)}: {_flow(own)}" for key, own in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_flow, value)) + "]"
+    is_word = isinstance(value, str) and re.fullmatch(r"[\w$./][\w$./()%+-]*", value)
+    if is_word and parse_option(value, "").value == value:
+        return str(value)
+    return json.dumps(value, ensure_ascii=False)
