@@ -14,6 +14,7 @@ nodes:
   blobs:   {type: detect.blobs, inputs: {mask: clean}, params: {min_area: $min_area, split: 0.7}}
   # A small blob beside a large one is a cut-off foot, not an object.
   whole:   {type: detect.drop_fragments, inputs: {detections: blobs}}
-  tracker: {type: parts/kalman-tracker, inputs: {detections: whole}}
+  # Blobs come and go, so a track must last a little longer than usual.
+  tracker: {type: parts/kalman-tracker, inputs: {detections: whole}, params: {confirm_seconds: 0.25}}
 cuts: is_cut
 outputs: {tracks: tracker}

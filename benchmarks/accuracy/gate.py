@@ -48,6 +48,7 @@ SEQUENCE_CASES = {
     **{f"faces{v} on faces": (FACES, 220, 0.3) for v in ("", "-live")},
     **{f"{g} on PETS09-S2L1": (PEOPLE[:1], 60, 0.5) for g in ("mix", "count-people")},
     "blur-faces on David": (FACES[1:2], 100, 0.3),
+    "follow on David": (FACES[1:2], 100, 0.5),
     "verma on faces": (FACES, 220, 0.3),
     **{f"verma-{v} on Girl": (FACES[2:3], 300, 0.3) for v in ("frame-based", "no-pose", "paper")},
     "bhandarkar-cascade on faces": (FACES[1:], 220, 0.3),
@@ -76,7 +77,9 @@ FLOORS = {
     ),
     **dict.fromkeys(["people", "people-live"], _RECOMMENDED | {"F1": 45}),
     **dict.fromkeys(["faces", "faces-live"], _RECOMMENDED | {"F1": 50}),
-    **dict.fromkeys([*DETECTION_GRAPHS, "motion", "mix", "girondel", "wu-nevatia"], _METHOD),
+    **dict.fromkeys(
+        [*DETECTION_GRAPHS, "motion", "mix", "follow", "girondel", "wu-nevatia"], _METHOD
+    ),
     **dict.fromkeys(["karlsson-faces", "karlsson-people", "verma"], _METHOD),
     **dict.fromkeys(["bhandarkar", "bhandarkar-cascade"], _METHOD),
     **{f"karlsson-{k}-{v}": _REDUCED for k in ("faces", "people") for v in ("pf", "nn", "paper")},
@@ -98,7 +101,10 @@ def shortfalls(case: str, scores: dict[str, float]) -> list[str]:
 
 def measure(case: str) -> dict[str, float]:
     name = case.split(" on ")[0]
-    graph = visiongraph.load(name, {"model": MODELS[name]} if name in MODELS else {})
+    params = {"model": MODELS[name]} if name in MODELS else {}
+    if name == "follow":
+        params["boxes"] = SEQUENCE_CASES[case][0][0].folder / "groundtruth_rect.txt"
+    graph = visiongraph.load(name, params)
     if case in EVERYDAY_CASES:
         scores = excerpt_scores(graph, *EVERYDAY_CASES[case])
         return {name: round(value, 2) for name, value in scores.items()}

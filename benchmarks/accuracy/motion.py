@@ -30,7 +30,10 @@ def speed(name: str = "motion") -> Table:
 
 def accuracy() -> Table:
     rows: Table = [("HOTA / MOTA / IDF1", "`motion`", "MOG2 with blobs, and our tracker")]
-    motion, tracker = visiongraph.load("motion"), visiongraph.load("parts/kalman-tracker")
+    motion, tracker = (
+        visiongraph.load("motion"),
+        visiongraph.load("parts/kalman-tracker", {"confirm_seconds": 0.25}),
+    )
     for clip in PEOPLE:
         run = tracker.run(mog2.blobs(clip.pictures()), fps=read_info(clip.folder).fps, workers=1)
         both = clip.tracks(motion), {result.frame.index: result["tracks"] for result in run}

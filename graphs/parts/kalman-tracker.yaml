@@ -1,11 +1,12 @@
 description: Follow any detections with a Kalman filter.
 inputs: {detections: Detections, image: optional(Image), detector_mask: optional(Mask)}
-params: {manager: manage.hits}
+params:
+  manager: manage.hits
+  confirm_seconds: 0.1  # for how long a new track must be seen, if the manager goes by time
 nodes:
   # `previous` closes the loop: the tracks are those of the frame before.
   predict: {type: track.kalman_predict, inputs: {tracks: previous(manage)}, params: {calming: 0.7}}
-  # The margin finds an object again that turned while it was not detected.
-  overlap: {type: associate.overlap, inputs: {tracks: predict, detections: detections}, params: {buffer: 0.4}}
+  overlap: {type: associate.overlap, inputs: {tracks: predict, detections: detections}}
   match:   {type: associate.assign, inputs: {costs: overlap}}
   # A track that keeps lagging gets more agile, as a face must be, and its speed then fades sooner.
   correct:
@@ -20,5 +21,5 @@ nodes:
     inputs: {tracks: believe, detections: detections, matches: match}
     # Each manager takes those of the following that it knows.
     optional_inputs: {mask: detector_mask, costs: overlap}
-    optional_params: {confirm_seconds: 0.1, max_overlap: 0.3, show_share: 0.15, keep_seconds: 2, start_threshold: 0.4}
+    optional_params: {confirm_seconds: $confirm_seconds, max_overlap: 0.3, show_share: 0.15, keep_seconds: 2, start_threshold: 0.4}
 outputs: {tracks: manage}

@@ -4,6 +4,7 @@ inputs: {image: Image}
 nodes:
   # A face sways far more than a walker.
   predict: {type: track.pursuit_predict, params: {acceleration: 0.6, sway: 1}}
+  overlap: {params: {buffer: 0.2}}
   # People who have merged share one detection, and each is then followed by their own sides of it.
   groups:  {type: associate.groups, inputs: {tracks: predict, detections: detections, matches: match}}
   # Measures the face's speed, which is known even while the person's box is not.

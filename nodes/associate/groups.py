@@ -36,6 +36,11 @@ class Groups(Node):
         le=1,
         doc="Share of its box that must lie in the detection. Higher finds fewer groups.",
     )
+    min_growth: float = Param(
+        1.5,
+        ge=0,
+        doc="Least area of a group, in boxes of the track that took it. Higher finds fewer groups.",
+    )
     hidden_seconds: float = Param(
         0.5,
         ge=0,
@@ -50,8 +55,10 @@ class Groups(Node):
             return matches
         shares = geometry.intersections(tracks.boxes, detections.boxes)
         shares /= geometry.areas(tracks.boxes)[:, None].clip(1e-9)
-        # A detection that nobody took is a new object, and no group.
-        shares[:, np.setdiff1d(np.arange(len(detections)), matches.detections)] = 0
+        # A detection that nobody took, or that is no larger than who took it, is no group.
+        alone = geometry.areas(tracks.boxes)[matches.tracks]
+        grown = geometry.areas(detections.boxes)[matches.detections] >= self.min_growth * alone
+        shares[:, np.setdiff1d(np.arange(len(detections)), matches.detections[grown])] = 0
         taken = matches.by_track(*shares.shape)
         taken = with_members(tracks, shares, taken, self.min_share, self.hidden_seconds)
         return Matches(np.flatnonzero(taken >= 0), taken[taken >= 0])

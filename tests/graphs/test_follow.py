@@ -42,6 +42,7 @@ def test_a_tracker_that_reads_the_picture_follows_on_its_own(tracker):
     ("text", "encoding"),
     [
         ("31,41,20,50\n9,9,9,9\n", "utf-8"),
+        ('"31";"41";"20";"50"', "utf-8"),
         ("31\t41\t20\t50\r\n", "utf-16"),
         ("\n31 41 20 50\r9 9 9 9", "utf-8-sig"),
     ],

@@ -22,7 +22,7 @@ _LEAST_SIDE = 4
 
 def _numbers(text: str, origin: str) -> Array:
     try:
-        boxes = np.array(re.findall(r"[^\s,;]+", text), float).reshape(-1, 4)
+        boxes = np.array(re.findall(r'[^\s,;"]+', text), float).reshape(-1, 4)
     except ValueError:
         boxes = np.empty((0, 4))
     if not len(boxes):
@@ -61,7 +61,9 @@ class Given(Node):
             )
         sides = _read(self.boxes).astype(float)
         if not np.isfinite(sides).all() or sides[:, 2:].min() < _LEAST_SIDE:
-            raise InputError(f"a box must be at least {_LEAST_SIDE} pixels wide and high.")
+            raise InputError(
+                f"a box must be four finite numbers, and at least {_LEAST_SIDE} pixels wide and high."
+            )
         self._boxes, self._is_due = geometry.from_xywh(sides), True
 
     def process(self, frame: Frame) -> Annotated[GivenBoxes, OBJECTS, PROBABILITIES]:
