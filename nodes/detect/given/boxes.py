@@ -62,7 +62,7 @@ class Given(Node):
         sides = _read(self.boxes).astype(float)
         if not np.isfinite(sides).all() or sides[:, 2:].min() < _LEAST_SIDE:
             raise InputError(
-                f"a box must be four finite numbers, and at least {_LEAST_SIDE} pixels wide and high."
+                f"a box must be finite, and at least {_LEAST_SIDE} pixels wide and high."
             )
         self._boxes, self._is_due = geometry.from_xywh(sides), True
 
