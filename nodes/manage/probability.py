@@ -99,7 +99,7 @@ class Probability(Node):
         if not len(tracks):
             return tracks
         slack, new = TIME_SLACK * frame.dt, tracks.status == Status.TENTATIVE
-        seen, counts = self._counts(tracks, taken >= 0, new, frame.dt)
+        seen, counts = self._counts(tracks, taken >= 0, new, frame.dt, looked=detections.looked)
         proven = (
             (counts["seen_seconds"] + slack >= self.confirm_seconds)
             & (counts["evidence"] >= self.confirm_probability)
@@ -127,7 +127,7 @@ class Probability(Node):
         return tracks[np.flatnonzero(~ended)]
 
     def _counts(
-        self, tracks: Tracks, detected: Array, new: Array, dt: float
+        self, tracks: Tracks, detected: Array, new: Array, dt: float, *, looked: bool
     ) -> tuple[Array, dict[str, Array]]:
         """Which tracks are seen, and the manager's own columns."""
 
@@ -141,7 +141,8 @@ class Probability(Node):
             tracks.confidence >= least
         )
         undetected = counts["undetected_seconds"] - TIME_SLACK * dt
-        seen &= ~is_overdue(undetected, counts["hits"] * dt, self.show_share)
+        if looked:
+            seen &= ~is_overdue(undetected, counts["hits"] * dt, self.show_share)
         if self.max_undetected_seconds < math.inf:
             trusted = np.minimum(self.max_undetected_seconds, counts["hits"] / 4)
             seen &= undetected <= trusted

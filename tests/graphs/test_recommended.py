@@ -39,7 +39,8 @@ def test_tiny_grey_or_empty_footage_gives_no_tracks(graph, shape):
 
 @pytest.mark.parametrize("name", [name for name in installed_graphs() if "/" not in name])
 def test_every_graph_gives_the_same_tracks_with_one_worker_and_four(data, footage, name):
-    graph = visiongraph.load(name, {"model": MODELS[name]} if name in MODELS else {})
+    params = {"model": MODELS[name]} if name in MODELS else {}
+    graph = visiongraph.load(name, {"boxes": [500, 160, 30, 75]} if name == "follow" else params)
     source, fps = (
         (footage[1][0], 30) if any(w in name for w in FOR_FACES) else (footage[0][0][:22], 7)
     )

@@ -68,7 +68,8 @@ def test_completion_and_replacing_a_node_by_keyboard(studio):
     page.keyboard.press("ArrowDown")
     page.keyboard.press("Enter")
     expect(page.locator("#diagram")).to_contain_text("tracker: sort")
-    assert saved(page) == MOTION.replace("parts/kalman-tracker", "sort") + "version: 1"
+    replaced = MOTION.replace("parts/kalman-tracker", "sort")
+    assert saved(page) == replaced.replace(", params: {confirm_seconds: 0.25}", "") + "version: 1"
 
 
 def test_a_node_is_found_and_added_and_an_edge_shows_its_value(studio):
