@@ -10,6 +10,7 @@ from visiongraph.toolkit import Array
 
 from ..figure.pursuit_state import SPEED
 from ..figure.qualities import NEEDS_A_LAST_PICTURE, NEEDS_LAST_PICTURE
+from ..maths.parabola import vertex
 
 _FEWEST_PIXELS = 4
 
@@ -29,14 +30,9 @@ def matched_shift(before: Array, now: Array, block: Array, guess: Array, reach: 
     x, y = cv2.minMaxLoc(errors)[2]
     if not (0 < x < errors.shape[1] - 1 and 0 < y < errors.shape[0] - 1):
         return np.full(3, np.nan)
-    across, down = _vertex(*errors[y, x - 1 : x + 2]), _vertex(*errors[y - 1 : y + 2, x])
+    across, down = vertex(*errors[y, x - 1 : x + 2]), vertex(*errors[y - 1 : y + 2, x])
     unlike = errors[y, x] / (pattern.size * max(pattern.var(), 1))
     return np.array([x1 + x + across - left, y1 + y + down - top, unlike])
-
-
-def _vertex(before: float, lowest: float, after: float) -> float:
-    """Where a parabola through three neighbours is lowest."""
-    return float((before - after) / max(2 * (before + after - 2 * lowest), 1e-9))
 
 
 class FaceSpeed(Node):

@@ -10,7 +10,7 @@ from ..errors import ContractError, GraphError, InputError, Place, Problem, sugg
 from ..node import Node
 from ..node.spec import spec_of
 from .access import Access
-from .catalog import installed_graphs, looks_like_path
+from .catalog import installed_graphs, is_installed, looks_like_path
 from .controls import CUTS, WHEN, control, drop_needless_cuts, misfit
 from .file import NAME, NodeEntry, find_included, read_graph_file
 from .located import Item, bare
@@ -187,7 +187,7 @@ class _Builder:
         for key in params.keys() - inner.params.keys():
             message = f"node '{name}' ({kind}) has no parameter '{key}'."
             self._report(params[key].key, f"{message} {suggest(key, inner.params)}")
-        if inner.file.paths[-1] not in installed_graphs().values():
+        if not is_installed(inner.file.paths[-1]):
             self.graph.version = min(self.graph.version, inner.file.version)
         values = {key: bare(item) for key, item in inner.params.items()}
         block = self.graph.subgraphs[name] = Subgraph(

@@ -29,6 +29,10 @@ def installed_graphs() -> dict[str, Path]:
     return dict(sorted(found.items(), key=lambda item: ("/" in item[0], item[0])))
 
 
+def is_installed(file: str | Path) -> bool:
+    return Path(file) in installed_graphs().values()
+
+
 def looks_like_path(name: str) -> bool:
     return name.lower().endswith((".yaml", ".yml")) or name.startswith((".", "/", "~"))
 

@@ -11,7 +11,7 @@ from ..node.ports import Port
 from ..node.registry import installed_specs
 from ..node.spec import NodeSpec
 from ..node.types import alternatives, fits, type_name
-from .catalog import installed_graphs
+from .catalog import is_installed
 from .columns import missing_columns
 from .controls import cannot_be_skipped
 from .faults import BadInput
@@ -38,9 +38,12 @@ def warn_of_unused(graph: Graph, taps: Iterable[str] = ()) -> None:
     """In a variant, a misspelt name adds a node where it was meant to change one."""
     needed = graph.needed([*graph.outputs.values(), *map(graph.tap, taps)])
     used = {name.partition("/")[0] for name in needed}
-    installed = set(map(str, installed_graphs().values()))
     for block in (*graph.nodes.values(), *graph.subgraphs.values()):
-        if "/" not in block.name and block.name not in used and block.place.origin not in installed:
+        if (
+            "/" not in block.name
+            and block.name not in used
+            and not is_installed(block.place.origin)
+        ):
             inherited = [
                 name for name in used if graph.block(name).place.origin != block.place.origin
             ]

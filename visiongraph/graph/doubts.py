@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ..errors import Place, log
 from ..messages import Costs, Detections, Matches, Tracks
 from ..node.qualities import Needs
-from .catalog import installed_graphs
+from .catalog import is_installed
 from .columns import unfilled_columns
 from .faults import BadInput
 from .model import Graph, Link, PlacedNode
@@ -164,8 +164,7 @@ def _place(graph: Graph, node: PlacedNode, port: str, giver: Link | None = None)
     places = [*(wire.link.place for wire in wires), graph.block(outer).place]
     if giver and giver.node:
         places.append(graph.block(giver.node.partition("/")[0].rstrip("/")).place)
-    shipped = set(map(str, installed_graphs().values()))
-    return next((place for place in places if place.origin not in shipped), places[0])
+    return next((place for place in places if not is_installed(place.origin)), places[0])
 
 
 def _named(graph: Graph, link: Link) -> str:

@@ -22,14 +22,12 @@ _WIDTH = 100
 def graph_list(*, variants: bool) -> str:
     """All installed graphs, in groups. The variants are only counted unless they are asked for."""
     groups: dict[str, list[tuple[str, str]]] = {group: [] for group in _GROUPS}
-    counts = dict.fromkeys(groups, 0)
     for name, path in installed_graphs().items():
         try:
             file = read_graph_file(path, [])
         except InputError:
             file = GraphFile(description=f"Broken: see `visiongraph check {name}`.")
         group = file.group or (_PARTS if "/" in name else _VARIANTS if file.paths[1:] else _OTHERS)
-        counts[group] = counts.get(group, 0) + 1
         rows = groups.setdefault(group, [])
         rows.append((name, " ".join(file.description.split())))
         if file.params:
@@ -38,8 +36,9 @@ def graph_list(*, variants: bool) -> str:
             )
             rows.append(("", f"  --set {', '.join(values)}"))
     if not variants:
+        count = sum(bool(name) for name, _ in groups[_VARIANTS])
         groups[_VARIANTS] = [
-            (f"{counts[_VARIANTS]} variants of these. `visiongraph graphs --all` lists them.", "")
+            (f"{count} variants of these. `visiongraph graphs --all` lists them.", "")
         ]
     sections = (
         f"{group.capitalize()}:\n{aligned(rows, '  ')}" for group, rows in groups.items() if rows

@@ -9,7 +9,7 @@ from typing import Any
 from ..errors import GraphError, InputError, Problem
 from ..graph import Graph
 from ..graph.access import Access
-from ..graph.catalog import find_graph, installed_graphs
+from ..graph.catalog import find_graph, is_installed
 from ..graph.loading import build_file
 from ..graph.located import MOST_BYTES, Item, parse
 from ..paths import expanded
@@ -35,7 +35,7 @@ class _Typed(Access):
         return self._text if path == self._path else super().text(path)
 
     def admit(self, item: Item, path: Path) -> None:
-        if item.place.origin != str(self._path) or path in installed_graphs().values():
+        if item.place.origin != str(self._path) or is_installed(path):
             return
         self.named.add(path.resolve())
         if self._trusted is not None and path.resolve() not in self._trusted:
@@ -67,7 +67,7 @@ def _paths(value: Any) -> Iterator[Path]:
 class Document:
     def __init__(self, name: str) -> None:
         source = find_graph(name)
-        self.is_copy = source in installed_graphs().values()
+        self.is_copy = is_installed(source)
         """Of a built-in graph, and not saved yet."""
         self.path = Path(f"my-{source.name}") if self.is_copy else source
         self.revision = 0

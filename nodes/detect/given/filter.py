@@ -6,6 +6,8 @@ from scipy import fft
 
 from visiongraph.toolkit import Array
 
+from ...maths.parabola import vertex
+
 # The window is so many times the box, and is sampled as so many cells of so many pixels.
 _CONTEXT, _CELLS, _CELL = 2.5, 40, 3
 _DIRECTIONS = np.arange(12, dtype=np.float32) * np.float32(2 * np.pi / 12)
@@ -36,10 +38,6 @@ def _spectra(grey: Array, state: Array) -> Array:
     return np.asarray(fft.rfft2(np.array(cells) * _TAPER))
 
 
-def _vertex(before: float, highest: float, after: float) -> float:
-    return float((after - before) / max(2 * (2 * highest - before - after), 1e-9))
-
-
 class CorrelationFilter:
     """A state is a box's centre, width and height."""
 
@@ -66,7 +64,7 @@ class CorrelationFilter:
         answers = fft.irfft2(product / (self._denominator + _RIDGE), (_CELLS, _CELLS))
         y, x = np.unravel_index(answers.argmax(), answers.shape)
         near = np.arange(-1, 2)
-        across = _OFFSETS[x] + _vertex(*answers[y, (x + near) % _CELLS])
-        down = _OFFSETS[y] + _vertex(*answers[(y + near) % _CELLS, x])
+        across = _OFFSETS[x] + vertex(*-answers[y, (x + near) % _CELLS])
+        down = _OFFSETS[y] + vertex(*-answers[(y + near) % _CELLS, x])
         shift = np.array([across, down]) * _CONTEXT * state[2:] / _CELLS
         return state + np.pad(shift, (0, 2)), float(answers[y, x])
