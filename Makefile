@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # uv compiles no bytecode as it installs, so with this set every start would take twice as long.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test quick kernels lint wheel-test oldest-test hub-test peers docs editor surface scores models benchmarks
+.PHONY: demo test quick kernels lint wheel-test oldest-test hub-test peers docs figures editor surface scores models benchmarks
 
 demo: $(VENV)/.ready
 	$(BIN)/visiongraph demo
@@ -53,6 +53,8 @@ surface: $(VENV)/.ready
 docs: $(VENV)/.ready
 	$(BIN)/visiongraph nodes --markdown > docs/nodes.md
 	$(BIN)/visiongraph draw motion -o docs/images/motion.svg
+	$(BIN)/visiongraph draw people --stages -o docs/images/people-stages.svg
+	$(BIN)/visiongraph draw karlsson-people-nn --stages --changes -o docs/images/karlsson-people-nn-changes.svg
 	$(BIN)/visiongraph draw motion -o docs/images/motion-collapsed.svg --collapse
 	$(BIN)/visiongraph draw track-detections -o docs/images/track-detections.svg
 	$(BIN)/visiongraph draw karlsson-faces -o docs/images/karlsson-faces.svg
@@ -61,6 +63,17 @@ docs: $(VENV)/.ready
 	$(BIN)/visiongraph draw girondel -o docs/images/girondel.svg
 	$(BIN)/visiongraph draw verma -o docs/images/verma.svg
 	$(BIN)/visiongraph draw bhandarkar -o docs/images/bhandarkar.svg
+
+# Each paper's method at work, on Intel's sample videos.
+FOOTAGE = $(or $(VISIONGRAPH_DATA),../shared/data)/unlabelled
+figure = $(BIN)/visiongraph draw $1 --run $(FOOTAGE)/$2 --frame $3 -o docs/images/$1-at-work.svg
+
+figures: $(VENV)/.ready
+	$(call figure,karlsson-people,room.mp4,400)
+	$(call figure,wu-nevatia,room.mp4,300)
+	$(call figure,girondel,room.mp4,440)
+	$(call figure,verma,hallway-faces.gif,30)
+	$(call figure,bhandarkar-cascade,hallway-faces.gif,33)
 
 # The studio's text editor, as one committed file. Only this needs Node.
 editor:

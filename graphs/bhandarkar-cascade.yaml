@@ -1,6 +1,8 @@
 description: bhandarkar with faces found by a cascade, since colour alone also finds hands and wood.
 extends: bhandarkar
 params: {short_side: 480, model: skin}
+stages:
+  Validation: [join, confirm, fill]
 nodes:
   small:   {params: {max_zoom: 1}}
   # The cascade replaces the skin regions. Profiles need more agreeing windows than frontal faces.

@@ -9,6 +9,15 @@ params:
   sampling: genetic    # or condensation
   transition: flow     # or kalman
   likelihood: region+shape  # or region
+stages:
+  Prepare: [is_cut, small]
+  Region model: [balance, skin, adapted]
+  Shape model: [lines]
+  Elastic matching: [flow]
+  Object detection: [detect]
+  Match to tracks: [near, fair, first, far, back, match]
+  Object tracking: [weigh, propose]  # `draw --run` shows the last one
+  Validation: [manage, head]
 nodes:
   # At a cut, the tracks end and what was learned of the scene is forgotten.
   is_cut: {type: image.cuts, inputs: {image: image}}

@@ -5,6 +5,9 @@ inputs: {image: Image}
 params:
   tracker: faces  # any graph that turns `image` into tracks
   style: blur     # or mosaic, or black
+stages:
+  Track faces: [tracker]
+  Cover them: [cover]
 nodes:
   tracker: {type: $tracker, inputs: {image: image}}
   # Covers each face a little before and after it is tracked, too.

@@ -2,6 +2,13 @@ description: ByteTrack (Zhang et al. 2022) on your detections.
 group: papers
 inputs: {detections: Detections, image: optional(Image)}
 params: {min_score: 70%, high_score: 60%, low_score: 10%}
+stages:
+  Rate the detections: [rated]
+  Watch the camera: [is_cut, camera]
+  Predict: [predict]
+  First association: [overlap, high, first]
+  Second association: [low, match]
+  Update the tracks: [correct, manage]
 nodes:
   # Thresholds in per cent are shares of the detector's best score. A plain number is a score.
   rated: {type: detect.relative_scores, inputs: {detections: detections}, params: {quantile: 1}}

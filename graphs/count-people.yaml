@@ -6,6 +6,11 @@ params:
   tracker: people                    # any graph that turns `image` into tracks
   lines: {middle: [0.5, 0, 0.5, 1]}  # in pixels, or in shares of the picture
   zones: {}
+stages:
+  Track people: [tracker]
+  Count at lines: [lines]
+  Count in zones: [zones]
+  Write the tables: [tables]
 nodes:
   tracker: {type: $tracker, inputs: {image: image}}
   lines:   {type: analyse.lines, inputs: {tracks: tracker}, params: {lines: $lines}}

@@ -5,6 +5,10 @@ extends: verma
 params:
   short_side: 540
   detector: parts/as-found  # or another in place of the wavelets, such as parts/yunet-detector
+stages:
+  Face detection: [chances, detector, colours]
+  Follow the flow: [tiny, flow, carry]
+  Fit the boxes: [wide]
 nodes:
   # The whole picture is searched on every eighth frame only.
   maxima:   {params: {every: 8}}

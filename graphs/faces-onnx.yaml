@@ -2,6 +2,8 @@ description: Tracks faces with your YuNet model.
 extends: track-detections-smooth
 inputs: {detections: null, image: Image}
 params: {model: null, min_score: 0.9}
+stages:
+  Detect faces: [rated, detections]
 nodes:
   # The detector takes the place of the input of the same name.
   detections: {type: detect.yunet, inputs: {image: image}, params: {model: $model}}

@@ -1,6 +1,8 @@
 description: Tracks faces, and needs no download. It reads 10 seconds ahead.
 group: no download
 extends: faces-live
+stages:
+  Refine with hindsight: [join, confirm, fill, wide]
 nodes:
   # A face that returns nearby and in like colours gets its old id. A head has no steady motion.
   join:

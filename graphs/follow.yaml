@@ -6,6 +6,10 @@ params:
   boxes: null  # left, top, width and height in pixels, or a file whose first line has them
   frame: 0     # the frame that they are on, counted from 0
   tracker: parts/flow-tracker
+stages:
+  Take the given boxes: [is_cut, given]
+  Find them again: [again]
+  Track them: [tracker]
 nodes:
   # At a cut, the tracks end.
   is_cut: {type: image.cuts, inputs: {image: image}}

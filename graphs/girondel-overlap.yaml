@@ -1,5 +1,7 @@
 description: girondel's blobs, tracked by their overlap alone (section 2.2 of the paper).
 extends: girondel
+stages:
+  Update the tracks: [correct, manage]
 nodes:
   # Without the filter, a track stays where it was last seen.
   predict: null

@@ -6,6 +6,14 @@ params:
   min_area: 30     # of a piece of a person, in its pixels
   reference: null  # a picture of the empty scene; without one, it is learned
   height: null     # of a person, as a share of the picture's; without one, it is learned
+stages:
+  Prepare: [is_cut, small, colour]
+  Person segmentation: [reference, difference, relax, clean]
+  Video objects: [cut, size, blobs]
+  Kalman prediction: [predict]
+  Temporal tracking: [link]
+  Face localization: [speed, skin]
+  Kalman filtering: [correct, manage]
 nodes:
   # At a cut, the tracks end and what was learned of the scene is forgotten.
   is_cut: {type: image.cuts, inputs: {image: image}}

@@ -1,5 +1,7 @@
 description: karlsson-faces without the particle filter. A track jumps to its nearest detection.
 extends: karlsson-faces
+stages:
+  Nearest neighbour: [follow]
 nodes:
   propose: null
   weigh:   null

@@ -2,6 +2,15 @@ description: Faces by cascade, skin and particle filter (Karlsson et al. 2008).
 group: papers
 inputs: {image: Image}
 params: {short_side: 480}  # the largest working size, at which the smallest face is 20 pixels
+stages:
+  Prepare: [is_cut, small]
+  Object detection: [detect]
+  Low-level segmentation: [balance, skin]
+  Evidence fusion: [fuse]
+  Data association: [near, match]
+  Particle filter: [weigh, propose]  # `draw --run` shows the last one
+  Track management: [manage, model]
+  Post-processing: [join, confirm, doubles, short, summary]
 nodes:
   # At a cut, the tracks end and what was learned of the scene is forgotten.
   is_cut: {type: image.cuts, inputs: {image: image}}

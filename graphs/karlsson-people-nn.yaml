@@ -1,5 +1,7 @@
 description: karlsson-people without the particle filter. A track jumps to its nearest detection.
 extends: karlsson-people
+stages:
+  Nearest neighbour: [follow]
 nodes:
   propose: null
   weigh:   null

@@ -5,6 +5,9 @@ params:
   short_side: 360  # the largest working size, at which the smallest person is 27 pixels
   model: people    # or a file from `visiongraph train haar`
   reference: null  # a picture of the empty scene; without one, it is learned
+stages:
+  Low-level segmentation: [change]
+  Post-processing: [smooth, fill, doubles, short, summary]
 nodes:
   balance: null
   skin:    null

@@ -6,6 +6,9 @@ params:
   detector: parts/edgelet-detector
   tracker: parts/kalman-tracker
   manager: manage.hits
+stages:
+  Detect: [is_cut, detector]
+  Track: [tracker]
 nodes:
   # At a cut, the tracks end and what was learned of the scene is forgotten.
   is_cut: {type: image.cuts, inputs: {image: image}}

@@ -2,6 +2,11 @@ description: Tracks what moves before a fixed camera.
 group: no download
 inputs: {image: Image}
 params: {min_area: 140}  # in pixels of the working size, whose shorter side is 288
+stages:
+  Prepare: [is_cut, small, colour]
+  Find what moves: [moving, clean]
+  Cut it into objects: [blobs, whole]
+  Track them: [tracker]
 nodes:
   # At a cut, the tracks end and what was learned of the scene is forgotten.
   is_cut:  {type: image.cuts, inputs: {image: image}}

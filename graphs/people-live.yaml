@@ -6,6 +6,15 @@ params:
   short_side: 576  # the largest working size, at which a search finds people of 54 pixels
   model: null      # from `visiongraph train edgelets`, in place of ours
   detector: parts/near-people  # or another, such as parts/yolo-detector
+stages:
+  Prepare: [is_cut, tiny, grey, small]
+  Find what moves: [moving, blobs, clean]
+  Predict: [camera, predict]
+  Search for people: [search, head_search, tiles, close, found]
+  Check their parts: [second_look, from_parts, whole, detector, fuse, people]
+  Match them to tracks: [affinity, sure, first, shown, match]
+  Update the tracks: [correct, manage, model]
+  Fit the boxes: [tight, in_picture]
 nodes:
   # At a cut, the tracks end and what was learned of the scene is forgotten.
   is_cut: {type: image.cuts, inputs: {image: image}}

@@ -2,6 +2,8 @@ description: Tracks people with your YOLOX, YOLOv8 or YOLO11 model.
 extends: track-detections-smooth
 inputs: {detections: null, image: Image}
 params: {model: null, min_score: 0.6, classes: [person]}
+stages:
+  Detect people: [rated, detections]
 nodes:
   # The detector takes the place of the input of the same name.
   detections: {type: detect.yolo, inputs: {image: image}, params: {model: $model, classes: $classes}}

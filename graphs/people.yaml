@@ -1,6 +1,8 @@
 description: Tracks upright people, and needs no download. It reads 9 seconds ahead.
 group: no download
 extends: people-live
+stages:
+  Refine with hindsight: [join, confirm, smooth, fill, tight, in_picture]
 nodes:
   # Gives a new track the id of an unseen one whose motion leads to it.
   join:    {type: refine.join, inputs: {tracks: model}}

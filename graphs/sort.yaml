@@ -2,6 +2,13 @@ description: SORT (Bewley et al. 2016) on your detections.
 group: papers
 inputs: {detections: Detections, image: optional(Image)}
 params: {min_score: 25%}
+stages:
+  Rate the detections: [rated]
+  Watch the camera: [is_cut, camera]
+  Estimation model: [predict]
+  Data association: [overlap, match]
+  Update the tracks: [correct]
+  Create and delete tracks: [manage]
 nodes:
   # Thresholds in per cent are shares of the detector's best score. A plain number is a score.
   rated: {type: detect.relative_scores, inputs: {detections: detections}, params: {quantile: 1}}

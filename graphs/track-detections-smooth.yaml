@@ -1,5 +1,7 @@
 description: Our best tracker for your detections, where results may come a few seconds late.
 extends: track-detections
+stages:
+  Refine with hindsight: [refine]
 nodes:
   # With hindsight: joins broken tracks, drops brief ones, steadies boxes and fills gaps.
   refine: {type: parts/refine, inputs: {tracks: manage}}

@@ -3,6 +3,13 @@ group: start here
 inputs: {detections: Detections, image: optional(Image)}
 params:
   min_score: 82%  # to start a track: a share of what a clear object scores, or a plain number
+stages:
+  Rate the detections: [rated]
+  Watch the camera: [is_cut, camera]
+  Predict: [predict, aligned]
+  Match by overlap: [overlap, prefer, first]
+  Match by distance: [distance, sure, match]
+  Update the tracks: [correct, manage]
 nodes:
   # Learns what this detector gives to a clear object, so that its scale does not matter.
   rated: {type: detect.relative_scores, inputs: {detections: detections}}

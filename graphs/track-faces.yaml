@@ -6,6 +6,13 @@ params:
   model: yunet      # or an .onnx file of YuNet
   look_ahead: null  # most seconds that results may lag; null is 10.7 for a file and 0 for a camera
   looks: 8          # at the picture in a second; more is slower and more careful
+stages:
+  Decide when to look: [is_cut, in_doubt, look]
+  Find faces: [large_faces, patches, on_patches, in_view, search, small_faces, merged, detections]
+  Predict: [predict]
+  Match them to tracks: [nearness, preference, matches]
+  Update the tracks: [correct, manage]
+  Refine with hindsight: [join, confirm, smooth, fill]
 nodes:
   # Decide when to look: by the clock, sooner while tracks are in doubt, and at once after a cut.
   is_cut: {type: image.cuts, inputs: {image: image}}

@@ -6,6 +6,13 @@ params:
   model: yolox-nano  # a name from `visiongraph models`, or an .onnx file
   look_ahead: null   # most seconds that results may lag; null is 6.4 for a file and 0 for a camera
   looks: 5           # at the picture in a second; more is slower and more careful
+stages:
+  Decide when to look: [is_cut, in_doubt, look]
+  Find people: [strips, in_view, search, squares, in_squares, merged, detections]
+  Predict: [camera, predict, aligned]
+  Match them to tracks: [likeness, sure_pairs, sure_matches, weak_pairs, matches]
+  Update the tracks: [correct, manage, appearance]
+  Refine with hindsight: [join, confirm, smooth, fill]
 nodes:
   # Decide when to look: by the clock, sooner while tracks are in doubt, and at once after a cut.
   is_cut: {type: image.cuts, inputs: {image: image}}

@@ -1,6 +1,8 @@
 description: verma's detector on every frame, with no accumulation. Overlap only gives the ids.
 extends: verma
 params: {threshold: 0.7}
+stages:
+  Jump to the detection: [condense]
 nodes:
   # Every frame is searched.
   maxima:   {params: {every: 1, min_probability: 0.05}}

@@ -4,6 +4,14 @@ inputs: {image: Image}
 params:
   short_side: 600  # the largest working size, at which the smallest face is 28 pixels
   model: null      # from `visiongraph train wavelets`, in place of ours
+stages:
+  Prepare: [is_cut, small]
+  Probability map: [map]
+  Face detection: [maxima]
+  Match to tracks: [near, match]
+  Temporal propagation: [condense]
+  Appearance and disappearance: [manage]
+  Refine with hindsight: [join, confirm, fill]
 nodes:
   # At a cut, the tracks end and what was learned of the scene is forgotten.
   is_cut: {type: image.cuts, inputs: {image: image}}

@@ -5,6 +5,15 @@ params:
   short_side: 576  # the largest working size, at which the smallest person is 54 pixels
   model: null      # from `visiongraph train edgelets`, in place of ours
   parts: null      # which of its parts to use, if not all
+stages:
+  Prepare: [is_cut, small]
+  Part detection: [detect, second_look]
+  Combined detection: [combine, whole, people]
+  Predict: [predict]
+  Data association: [affinity, sure, first, match]
+  Trajectory growth: [correct, shift]
+  Initialization and termination: [manage, model]
+  Refine with hindsight: [backward, refine, fitted, clip]
 nodes:
   # At a cut, the tracks end and what was learned of the scene is forgotten.
   is_cut: {type: image.cuts, inputs: {image: image}}

@@ -13,7 +13,7 @@ from benchmarks.support.datasets import MODELS
 from visiongraph import toolkit
 from visiongraph.graph import build_graph
 from visiongraph.graph.catalog import installed_graphs
-from visiongraph.graph.diagram import render
+from visiongraph.graph.diagram import View, render, render_stages
 
 from .support import ROOT, svg_texts
 
@@ -41,7 +41,10 @@ def test_the_examples_work(page, cli, here, sequence, monkeypatch, request):
         path = Path(named[1] if named else f"example.{language}")
         path.write_text(code)
         if language == "python":
-            exec(compile(code, page.name, "exec"), {"__name__": __name__})
+            exec(
+                compile(code, path.absolute() if named else page.name, "exec"),
+                {"__name__": __name__},
+            )
         elif language == "yaml" and path.stem != "broken":
             graph = visiongraph.load(path)
             # That node needs gigabytes, and has a test of its own.
@@ -99,5 +102,15 @@ def test_the_node_reference_is_current(cli):
 )
 def test_the_diagrams_are_current(picture):
     name = picture.stem.removesuffix("-collapsed")
-    fresh = render(build_graph(name), "svg", collapse=name != picture.stem)
+    fresh = render(build_graph(name), "svg", View(collapse=name != picture.stem))
     assert sorted(svg_texts(picture.read_bytes())) == sorted(svg_texts(fresh)), "run `make docs`"
+
+
+@pytest.mark.parametrize(
+    "picture", sorted((ROOT / "docs/images").glob("*-at-work.svg")), ids=lambda p: p.name
+)
+def test_the_papers_figures_have_todays_stages(picture):
+    fresh = svg_texts(render_stages(build_graph(picture.stem.removesuffix("-at-work")), "svg"))
+    shown = svg_texts(picture.read_bytes())
+    # The title also names the frame.
+    assert len(set(fresh) - set(shown)) == 1, "run `make figures`"

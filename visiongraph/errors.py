@@ -67,6 +67,9 @@ class GraphError(InputError):
         self._mend = mend
         super().__init__(self.problems, mend)
 
+    def _with(self, problems: Iterable[Problem]) -> "GraphError":
+        return GraphError(problems, self._mend)
+
     def __str__(self) -> str:
         return "\n".join(filter(None, [*map(str, self.problems), self._mend]))
 

@@ -3,6 +3,9 @@ inputs: {image: Image}
 params:
   reference: null  # a picture of the empty scene; without one, it is learned
   noise: 12
+stages:
+  Learn the empty scene: [reference]
+  Find what differs: [change]
 nodes:
   reference: {type: image.reference, inputs: {image: image}, params: {file: $reference}}
   # Marks the pixels whose difference from the reference is too large to be noise.

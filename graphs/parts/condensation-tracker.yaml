@@ -1,6 +1,9 @@
 description: Follow any detections by Condensation on the detector's map, or on one made of its boxes.
 extends: parts/kalman-tracker
 inputs: {detector_map: optional(ProbabilityMap)}
+stages:
+  Make a map: [map]
+  Sample the map: [correct]
 nodes:
   # Condensation samples a probability map, so where the detector has none, its boxes are made into one.
   map:     {type: fuse.box_map, inputs: {detections: detections, probabilities: detector_map}, params: {spread: 0.08}}

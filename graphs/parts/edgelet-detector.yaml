@@ -1,5 +1,9 @@
 description: Upright people, by the edges of their parts.
 inputs: {image: Image}
+stages:
+  Prepare: [small]
+  Part detection: [detect, second_look]
+  Combined detection: [combine, whole]
 nodes:
   small:   {type: image.resize, inputs: {image: image}, params: {short_side: 576, max_zoom: 1.5}}
   detect:  {type: detect.edgelets, inputs: {image: small}, params: {near: true}}

@@ -1,5 +1,7 @@
 description: Follow any detections with the joint particle filter on flow, skin and outline.
 extends: parts/flow-tracker
+stages:
+  Find edges and skin: [lines, skin]
 nodes:
   # The particles are weighed by skin colour and by lines along the outline.
   skin:    {type: segment.skin_table, inputs: {image: image}}

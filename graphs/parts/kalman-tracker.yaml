@@ -3,6 +3,11 @@ inputs: {detections: Detections, image: optional(Image), detector_mask: optional
 params:
   manager: manage.hits
   confirm_seconds: 0.1  # for how long a new track must be seen, if the manager goes by time
+stages:
+  Predict: [predict]
+  Match: [overlap, match]
+  Correct: [correct]
+  Start and end tracks: [believe, manage]
 nodes:
   # `previous` closes the loop: the tracks are those of the frame before.
   predict: {type: track.kalman_predict, inputs: {tracks: previous(manage)}, params: {calming: 0.7}}

@@ -1,5 +1,10 @@
 description: Tracks of the faces that are large in the picture, at little cost.
 inputs: {image: Image}
+stages:
+  Probability map: [small, map]
+  Face detection: [maxima]
+  Match to tracks: [near, match]
+  Follow the faces: [condense, manage]
 nodes:
   # At this size, the smallest face is about an eighth of the picture's shorter side.
   small:  {type: image.resize, inputs: {image: image}, params: {short_side: 240}}

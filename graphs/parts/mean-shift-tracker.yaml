@@ -1,6 +1,9 @@
 description: Follow any detections with a Kalman filter, and by mean shift where they fail.
 extends: parts/kalman-tracker
 inputs: {image: Image}
+stages:
+  Mean shift: [shift]
+  Learn the colours: [model]
 nodes:
   predict: {inputs: {tracks: previous(model)}}
   # A track without a detection climbs to where the colours of its parts are likeliest.

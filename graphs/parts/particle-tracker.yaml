@@ -1,6 +1,8 @@
 description: Follow any detections with a particle filter on their colours.
 extends: parts/kalman-tracker
 inputs: {image: Image}
+stages:
+  Learn the colours: [model]
 nodes:
   # Matching comes before the particles move, so that detections can guide some of them.
   overlap: {inputs: {tracks: previous(model)}, params: {buffer: 0.3}}

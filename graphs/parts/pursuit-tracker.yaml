@@ -1,6 +1,9 @@
 description: Follow any detections of people with the partial Kalman filter and their faces.
 extends: parts/kalman-tracker
 inputs: {image: Image}
+stages:
+  Match: [groups]
+  Find face and hands: [speed, skin]
 nodes:
   # A face sways far more than a walker.
   predict: {type: track.pursuit_predict, params: {acceleration: 0.6, sway: 1}}

@@ -1,5 +1,10 @@
 description: Improve any tracks by looking ahead.
 inputs: {tracks: Tracks}
+stages:
+  Join broken tracks: [join]
+  Drop brief ones: [confirm]
+  Smooth: [smooth]
+  Fill the gaps: [fill]
 nodes:
   # Gives a new track the id of an unseen one whose motion leads to it.
   join:    {type: refine.join, inputs: {tracks: tracks}}

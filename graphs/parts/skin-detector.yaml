@@ -1,5 +1,10 @@
 description: Ovals of skin colour with the outline of a face.
 inputs: {image: Image}
+stages:
+  Prepare: [small, balance]
+  Find skin: [skin]
+  Find edges: [edges]
+  Fit ovals: [detect]
 nodes:
   small:   {type: image.resize, inputs: {image: image}, params: {short_side: 288, max_zoom: 1.5}}
   # The skin table expects white light.

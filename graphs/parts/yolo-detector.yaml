@@ -1,6 +1,8 @@
 description: People, or any other class, by a small neural model that is downloaded once.
 inputs: {image: Image}
 params: {model: yolox-nano, classes: [person]}
+stages:
+  Detect: [detect]
 nodes:
   detect:
     type: detect.yolo

@@ -13,7 +13,7 @@ def demo(
 ) -> None:
     """Track people in a synthetic scene, draw the graph, and track a real face."""
     from ..graph import build_graph
-    from ..graph.diagram import render
+    from ..graph.diagram import View, render
     from ..jobs.folder import require_free, unused
     from ..jobs.job import Job
     from ..jobs.record import RECORD_FILE
@@ -30,7 +30,7 @@ def demo(
     random_scene().save(footage)
     record = run_and_report(Job(graph, str(footage), folder))
     times = {name: 1000 * s / record.frames for name, s in record.node_seconds.items()}
-    diagram.write_bytes(render(graph, "svg", milliseconds=times))
+    diagram.write_bytes(render(graph, "svg", View(milliseconds=times)))
     print(
         f"\nReport:  {folder / REPORT_FILE}\nVideo:   {folder / OVERLAY_FILE}\nDiagram: {diagram}"
     )

@@ -61,7 +61,7 @@ def _own(file: str) -> dict[str, "NodeSpec"]:
 
     problems: list[Problem] = []
     place = Place("error")
-    classes = Namespace([Item(file, place, place, file)], (), problems, ON_DISK).nodes
+    classes = Namespace([Item(file, place, place, file)], {}, problems, ON_DISK).nodes
     if problems:
         raise GraphError(problems)
     if not classes:

@@ -3,11 +3,15 @@
 from pathlib import Path
 
 from ..text import read_text
+from .catalog import find_graph
 from .located import MOST_BYTES, Item
 
 
 class Access:
     """As they are on disk, and all of them. The studio has a stricter one."""
+
+    def find(self, name: str, folder: Path) -> Path:
+        return find_graph(name, folder)
 
     def text(self, path: Path) -> str:
         return read_text(path, MOST_BYTES)

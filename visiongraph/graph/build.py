@@ -23,10 +23,10 @@ MOST_NODES = 10_000
 
 
 def assemble(
-    path: Path, settings: Mapping[str, Any], classes: tuple[type[Node], ...], access: Access
+    path: Path, settings: Mapping[str, Any], classes: Mapping[str, type], access: Access
 ) -> tuple[Graph, list[Problem]]:
     """The graph as far as it can be built, and the mistakes that were met on the way."""
-    builder = _Builder(Graph(path.stem), classes, settings, access)
+    builder = _Builder(Graph(path.stem, classes=classes), settings, access)
     try:
         builder.add_top(path)
     except GraphError as error:
@@ -35,16 +35,9 @@ def assemble(
 
 
 class _Builder:
-    def __init__(
-        self,
-        graph: Graph,
-        classes: tuple[type[Node], ...],
-        settings: Mapping[str, Any],
-        access: Access,
-    ) -> None:
+    def __init__(self, graph: Graph, settings: Mapping[str, Any], access: Access) -> None:
         self.graph, self._access = graph, access
         self.problems: list[Problem] = []
-        self._classes = classes
         self._wiring = Wiring(graph, self.problems)
         self._broken = self._wiring.broken
         self._controls: list[tuple[str, Link]] = []
@@ -63,7 +56,8 @@ class _Builder:
         self.graph.description, self.graph.inputs = scope.file.description, scope.inputs
         self.graph.params = {name: bare(item) for name, item in scope.params.items()}
         self.graph.given, self.graph.if_no_tracks = scope.params, scope.file.if_no_tracks
-        self.graph.version = scope.file.version
+        self.graph.version, self.graph.stages = scope.file.version, scope.file.stages
+        self.graph.parent = next(reversed(scope.file.paths[:-1]), None)
         outputs = self._add_contents(scope)
         self.graph.outputs = {name: link for name, link in outputs.items() if link}
         drop_needless_cuts(self.graph)
@@ -89,7 +83,7 @@ class _Builder:
         self, path: Path, prefix: str, chain: tuple[Path, ...], given: dict[str, Item]
     ) -> Scope:
         file = read_graph_file(path, self.problems, chain, self._access)
-        names = Namespace(file.imports, self._classes, self.problems, self._access)
+        names = Namespace(file.imports, self.graph.classes, self.problems, self._access)
         self.graph.files += [*file.paths, *names.files]
         params = {name: given.get(name, default) for name, default in file.params.items()}
         inputs = {name: names.input_port(name, item) for name, item in file.inputs.items()}
@@ -139,7 +133,9 @@ class _Builder:
                 if looks_like_path(kind) or kind in installed_graphs():
                     path = find_included(chosen, scope.chain, self._access)
                     opened = self._open(path, f"{name}/", scope.chain, optional | params)
-                    return self._add_subgraph(name, kind, entry.place, opened, params)
+                    subgraph = self._add_subgraph(name, kind, entry.place, opened, params)
+                    subgraph.chosen_at, subgraph.description = chosen.place, opened.file.description
+                    return subgraph
                 scope.names.report_unknown_type(chosen)
             except ContractError as error:
                 self._report(chosen.place, f"{kind} is not a valid node: {error}")
@@ -183,7 +179,7 @@ class _Builder:
 
     def _add_subgraph(
         self, name: str, kind: str, place: Place, inner: Scope, params: dict[str, Item]
-    ) -> Block:
+    ) -> Subgraph:
         for key in params.keys() - inner.params.keys():
             message = f"node '{name}' ({kind}) has no parameter '{key}'."
             self._report(params[key].key, f"{message} {suggest(key, inner.params)}")

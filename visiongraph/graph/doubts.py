@@ -22,7 +22,7 @@ def find_doubts(graph: Graph) -> list[BadInput]:
         for node in graph.nodes.values()
         if node.name in running
         for doubt in (
-            *_unmet_needs(graph, node),
+            *unmet_needs(graph, node),
             *_other_rows(graph, node),
             *unfilled_columns(graph, node),
         )
@@ -71,7 +71,7 @@ def sources_of_quality(
             yield link, "this", "this frame's"
 
 
-def _unmet_needs(graph: Graph, node: PlacedNode) -> Iterator[BadInput]:
+def unmet_needs(graph: Graph, node: PlacedNode) -> Iterator[BadInput]:
     for port in node.inputs:
         for need in needs_of(graph, node, port):
             wish = f"{node} needs {need.words}, but its input '{port}'"

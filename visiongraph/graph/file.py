@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ..errors import GraphError, InputError, Place, Problem, suggest
 from .access import ON_DISK, Access
-from .catalog import find_graph
 from .located import Item, parse
+from .stages import merged_stages
 
 FORMAT_VERSION = 2
 STRICT_VERSION = 2
@@ -16,7 +16,8 @@ STRICT_VERSION = 2
 DEEPEST_INCLUDE = 30
 NAME = r"\w[\w-]*"
 _TEXTS = ("description", "group", "if_no_tracks")
-_KEYS = ("version", *_TEXTS, "extends", "imports", "inputs", "params", "nodes", "cuts", "outputs")
+_SECTIONS = ("imports", "inputs", "params", "stages", "nodes", "cuts", "outputs")
+_KEYS = ("version", *_TEXTS, "extends", *_SECTIONS)
 _NODE_KEYS = ("type", "inputs", "params", "when", "optional_inputs", "optional_params")
 
 
@@ -55,6 +56,7 @@ class GraphFile:
     nodes: dict[str, NodeEntry] = field(default_factory=dict)
     outputs: dict[str, Item] = field(default_factory=dict)
     cuts: Item | None = None
+    stages: dict[str, list[str]] = field(default_factory=dict)
     dropped: dict[str, NodeEntry | None] = field(default_factory=dict)
     """The nodes that a variant has taken away, and the inputs, as None."""
 
@@ -69,7 +71,7 @@ def read_graph_file(
 def find_included(item: Item, chain: tuple[Path, ...], access: Access) -> Path:
     """The graph that `item` names, from inside the files in `chain`."""
     try:
-        path = find_graph(str(item.value), item.place.folder)
+        path = access.find(str(item.value), item.place.folder)
     except InputError as error:
         raise GraphError([Problem(item.place, str(error))]) from None
     access.admit(item, path)
@@ -122,6 +124,10 @@ class _FileReader:
         kept = {*graph.inputs, *graph.nodes}
         graph.dropped = {name: entry for name, entry in inherited.items() if name not in kept}
         _drop_orphans(graph, str(path))
+        stages = self._mapping(top.get("stages"), "stages")
+        graph.stages = merged_stages(
+            graph.stages, stages, graph.nodes, graph.dropped, self._problems
+        )
         return graph
 
     def _text(self, item: Item, what: str) -> str:

@@ -1,6 +1,6 @@
 """From a graph's name to the checked graph, or to its mistakes and the lines that mend them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from .catalog import find_graph
 from .checks import check_graph
 from .doubts import find_doubts, one_for_each_cause
 from .file import STRICT_VERSION
-from .mend import find_mend
+from .mend import Draft, find_mend
 from .model import Graph
 
 
@@ -20,32 +20,40 @@ def build_graph(
     name: str | Path, settings: Mapping[str, Any] | None = None, nodes: Iterable[type[Node]] = ()
 ) -> Graph:
     """Load and check a graph. `settings` holds graph parameters and `node.parameter`s."""
-    return build_file(find_graph(name), settings, nodes, mend=True)
+    classes = {cls.__name__: cls for cls in nodes}
+    return build_file(find_graph(name), settings, classes, advise=lambda draft: draft.advice)
+
+
+def examine(
+    path: Path, settings: Mapping[str, Any], classes: Mapping[str, type], access: Access
+) -> tuple[Graph, Sequence[Problem]]:
+    """The graph as far as it can be built, with its mistakes, or else its doubts."""
+    graph, problems = assemble(path, settings, classes, access)
+    check_graph(graph, problems)
+    if problems:
+        return graph, problems
+    doubts = find_doubts(graph)
+    graph.doubts = [*one_for_each_cause(doubts)]
+    graph.cannot_work = any(doubt.is_strict for doubt in doubts)
+    return graph, doubts
 
 
 def build_file(
     path: Path,
     settings: Mapping[str, Any] | None = None,
-    nodes: Iterable[type[Node]] = (),
+    classes: Mapping[str, type] | None = None,
     access: Access = ON_DISK,
     *,
-    mend: bool = False,
+    advise: Callable[[Draft], str] | None = None,
 ) -> Graph:
-    """`mend` also seeks the lines that would mend it, which takes a moment."""
-    classes = tuple(nodes)
+    """With `advise`, it seeks the changes that would mend it, and has them put into words."""
 
     def build(path: Path, access: Access) -> tuple[Graph, Sequence[Problem]]:
-        graph, problems = assemble(path, settings or {}, classes, access)
-        check_graph(graph, problems)
-        if problems:
-            return graph, problems
-        doubts = find_doubts(graph)
-        graph.doubts = [*one_for_each_cause(doubts)]
-        graph.cannot_work = any(doubt.is_strict for doubt in doubts)
-        return graph, doubts
+        return examine(path, settings or {}, classes or {}, access)
 
     graph, found = build(path, access)
-    graph.mend = find_mend(build, path, access, graph, found) if found and mend else ""
+    if found and advise and (draft := find_mend(build, path, access, graph, found)):
+        graph.mend = advise(draft)
     if found and not graph.doubts:
         raise GraphError(found, graph.mend)
     # An older file may have passed before nodes declared their needs, and must go on loading.

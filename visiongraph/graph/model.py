@@ -1,6 +1,7 @@
 """A graph after loading: every node of every subgraph under one roof."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -66,6 +67,9 @@ class Subgraph(Block):
     outputs: dict[str, Link | None] = field(default_factory=dict)
     """None marks an output whose reference was wrong, in a graph that will be refused."""
     if_no_tracks: str = ""
+    description: str = ""
+    chosen_at: Place = field(default=Place(""))
+    """Where its type was written."""
     declared: dict[str, Item] = field(default_factory=dict)
     """All its parameters, with the places that their values come from."""
 
@@ -83,6 +87,12 @@ class Graph:
     nodes: dict[str, PlacedNode] = field(default_factory=dict)
     subgraphs: dict[str, Subgraph] = field(default_factory=dict)
     outputs: dict[str, Link] = field(default_factory=dict)
+    stages: dict[str, list[str]] = field(default_factory=dict)
+    """For each title, some of the top graph's nodes and subgraphs."""
+    parent: Path | None = None
+    """The file that it extends."""
+    classes: Mapping[str, type] = field(default_factory=dict)
+    """The types that it was offered from Python."""
     files: list[Path] = field(default_factory=list)
     """The graph files and the imports that it was built from."""
     replayed: dict[Link, str] = field(default_factory=dict)
@@ -95,6 +105,21 @@ class Graph:
     """Whether one of them is strict."""
     mend: str = ""
     """Advice that does away with them."""
+
+    @property
+    def top_blocks(self) -> dict[str, Block]:
+        """The nodes and subgraphs that its own file names or inherits."""
+        blocks: dict[str, Block] = {**self.nodes, **self.subgraphs}
+        return {name: block for name, block in blocks.items() if "/" not in name}
+
+    def nodes_in(self, *blocks: str) -> list[PlacedNode]:
+        """Those of these names, and all inside the subgraphs of these names."""
+        inside = tuple(f"{block}/" for block in blocks)
+        return [node for name, node in self.nodes.items() if f"{name}/".startswith(inside)]
+
+    def without_writers(self) -> "Graph":
+        """Without the nodes that have no output, and so only write files."""
+        return replace(self, nodes={n: v for n, v in self.nodes.items() if v.spec.outputs})
 
     def block(self, name: str) -> Block:
         return self.nodes.get(name) or self.subgraphs[name]
@@ -210,6 +235,11 @@ class Graph:
         if link is None:
             raise InputError(f"cannot tap '{reference}': nothing is connected to it.")
         return link
+
+    def referenced(self, reference: str) -> Link:
+        """As `tap`, but it may stand in `previous()`."""
+        link = self.tap(re.sub(r"^(previous\()+", "", reference).rstrip(")"))
+        return replace(link, delay=link.delay + reference.count("previous("))
 
     def resolved(self) -> dict[str, Any]:
         """The flat graph as plain data, with every parameter's value."""

@@ -2,13 +2,15 @@
 
 import re
 import traceback
-from collections.abc import Iterable
+from collections.abc import Mapping
+from inspect import isfunction
 from pathlib import Path
 from typing import Any
 
 from ..errors import Problem, suggest
 from ..messages import MESSAGES
 from ..node import Node
+from ..node.function import node_of
 from ..node.ports import Port
 from ..node.registry import find_node, installed_nodes, nodes_in
 from ..node.user_files import import_file
@@ -26,13 +28,14 @@ class Namespace:
     def __init__(
         self,
         imports: list[Item],
-        given: Iterable[type[Node]],
+        given: Mapping[str, type],
         problems: list[Problem],
         access: Access,
     ) -> None:
         self._problems, self._access = problems, access
-        self.nodes = {cls.__name__: cls for cls in given}
-        self._classes: dict[str, Any] = {}
+        self.nodes = {name: cls for name, cls in given.items() if issubclass(cls, Node)}
+        self._classes: dict[str, Any] = dict(given)
+        self._functions: dict[str, Any] = {}
         self._import_failed = False
         self.files: list[Path] = []
         for item in imports:
@@ -50,6 +53,7 @@ class Namespace:
                 self.files.append(path)
                 self.nodes |= nodes_in(module)
                 self._classes |= {n: v for n, v in vars(module).items() if isinstance(v, type)}
+                self._functions |= {n: v for n, v in vars(module).items() if isfunction(v)}
                 return
         else:
             reason = "there is no such file. The path starts from the graph file's folder."
@@ -57,6 +61,8 @@ class Namespace:
         self._problems.append(Problem(item.place, f"cannot import {path}: {reason}"))
 
     def node_class(self, name: str) -> type[Node] | None:
+        if name in self._functions and name not in self.nodes and name not in installed_graphs():
+            return node_of(self._functions[name])
         return self.nodes.get(name) or find_node(name)
 
     def report_unknown_type(self, item: Item) -> None:
@@ -66,7 +72,9 @@ class Namespace:
         elif self._import_failed and "." not in name:
             return  # It is probably in the file that failed.
         else:
-            hint = suggest(name, [*self.nodes, *installed_nodes(), *installed_graphs()])
+            hint = suggest(
+                name, [*self.nodes, *self._functions, *installed_nodes(), *installed_graphs()]
+            )
             if not hint.startswith("Did you"):
                 hint = "`visiongraph nodes` lists the types; your own need `imports: [./file.py]`."
         self._problems.append(Problem(item.place, f"unknown node type '{name}'. {hint}"))

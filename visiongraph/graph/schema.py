@@ -62,6 +62,10 @@ def graph_schema(own: Mapping[str, type[Node]] | None = None) -> Schema:
             "What the runner feeds in: name and type.", _one_of_or_text(input_types)
         ),
         "params": _mapping("The graph's own settings; nodes use them as $name.", {}),
+        "stages": _mapping(
+            "For diagrams: a title, and the nodes that belong under it.",
+            {"type": ["array", "string", "null"], "items": {"type": "string"}},
+        ),
         "nodes": _mapping("The nodes by name.", node),
         "cuts": _REFERENCE | {"description": "Where this is true, the graph starts afresh."},
         "outputs": _mapping("What the runner writes out: name and source.", _REFERENCE),

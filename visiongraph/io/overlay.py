@@ -38,17 +38,19 @@ class Overlay:
     another type may draw itself, with a method `draw(canvas, image)`.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, weight: int | None = None) -> None:
+        """`weight` is the width of its lines, if that is not to go by the picture's size."""
+        self._weight = weight
         self._trails: dict[tuple[str, int], deque[tuple[float, int, int]]] = {}
 
     def draw(self, frame: Frame, image: Image, values: Mapping[str, Any]) -> Array:
         canvas = image.to("bgr").pixels.copy()
-        weight = max(1, round(min(image.size) / 320))
+        weight = self._weight or max(1, round(min(image.size) / 320))
         self.follow(frame, image, values)
         for name, table in values.items():
             if isinstance(table, Detections):
                 for x1, y1, x2, y2 in pixel_boxes(image, table.boxes):
-                    cv2.rectangle(canvas, (x1, y1), (x2, y2), (255, 255, 255), 1)
+                    cv2.rectangle(canvas, (x1, y1), (x2, y2), (255, 255, 255), self._weight or 1)
             elif isinstance(table, Tracks):
                 self._draw_trails(canvas, name, table, weight)
                 _draw_tracks(canvas, table, image, weight)

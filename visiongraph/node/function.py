@@ -2,16 +2,17 @@
 
 import inspect
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 from .base import Node
-from .params import Declared
+from .params import Declared, Param
 
 
 def as_node(function: Callable[..., Any]) -> type[Node]:
-    """Make a stateless node. Arguments that default to `Param(...)` are its parameters."""
+    """Make a stateless node. Arguments with a default other than None are its parameters."""
     arguments = inspect.signature(function).parameters.values()
-    params = [argument for argument in arguments if isinstance(argument.default, Declared)]
+    params = [argument for argument in arguments if is_parameter(argument)]
     ports = [argument.name for argument in arguments if argument not in params]
 
     def process(self: Node, /, *values: Any, **named: Any) -> Any:
@@ -23,10 +24,27 @@ def as_node(function: Callable[..., Any]) -> type[Node]:
     namespace = {
         "__doc__": function.__doc__,
         "__module__": function.__module__,
-        "__annotations__": {p.name: p.annotation for p in params if p.annotation is not p.empty},
+        "__annotations__": {p.name: _type_of(p) for p in params if _type_of(p) is not p.empty},
         "_from_function": True,
         "stateless": True,
         "process": process,
-        **{param.name: param.default for param in params},
+        **{
+            p.name: p.default if isinstance(p.default, Declared) else Param(p.default)
+            for p in params
+        },
     }
     return type(function.__name__, (Node,), namespace)
+
+
+node_of = lru_cache(maxsize=1024)(as_node)
+"""The same class each time, for a plain function that a graph names as a type."""
+
+
+def is_parameter(argument: inspect.Parameter) -> bool:
+    return argument.default is not None and argument.default is not argument.empty
+
+
+def _type_of(param: inspect.Parameter) -> Any:
+    if param.annotation is not param.empty or isinstance(param.default, Declared):
+        return param.annotation
+    return type(param.default)

@@ -11,7 +11,8 @@ import numpy as np
 from ..errors import ContractError
 from ..messages import Frame
 from .base import Node, parameters_of
-from .params import Declared, Parameter
+from .function import is_parameter
+from .params import Parameter
 from .ports import Port
 from .types import alternatives
 
@@ -67,7 +68,7 @@ def _read_spec(cls: type[Node]) -> NodeSpec:
 
     arguments = list(inspect.signature(function).parameters.values())
     if getattr(cls, "_from_function", False):
-        arguments = [a for a in arguments if not isinstance(a.default, Declared)]
+        arguments = [a for a in arguments if not is_parameter(a)]
     elif not isinstance(inspect.getattr_static(cls, "process"), staticmethod):
         arguments = arguments[1:]
 
@@ -105,7 +106,7 @@ def _input_port(argument: inspect.Parameter, hints: dict[str, Any]) -> Port:
     if argument.default is not argument.empty and argument.default is not None:
         raise ContractError(
             f"input '{name}' can only default to None. For a setting, declare "
-            f"`{name}: TYPE = Param(DEFAULT)` in the class, or in the arguments of a function node."
+            f"`{name}: TYPE = Param(DEFAULT)` in the class."
         )
     return Port(name, hints[name], optional=argument.default is None)
 

@@ -9,7 +9,7 @@ import yaml
 
 from ..evaluate.mistakes import Mistake
 from ..graph import Graph
-from ..graph.diagram import inline_svg
+from ..graph.diagram import View, inline_svg
 from .digest import Digest
 from .html import beside, document, link, section, table, tag
 
@@ -136,7 +136,7 @@ def _times(graph: Graph, record: Mapping[str, Any]) -> Element:
     rows += [
         (name, graph.nodes[name].type_name, tag("span", "cached")) for name in record["cached"]
     ]
-    diagram = tag("div", inline_svg(graph, times), kind="diagram")
+    diagram = tag("div", inline_svg(graph, View(milliseconds=times)), kind="diagram")
     listing = table(("node", "type", "ms a frame"), rows, kind="times")
     return section("Time per node", tag("div", diagram, listing, kind="pair"))
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from ..cache import Caching, Store
-from ..graph import Graph, build_graph
+from ..errors import InputError
+from ..graph import Graph, build_graph, code
 from ..graph.diagram import render
 from ..graph.doubts import warn_of_doubts
 from ..io.feed import Feed
@@ -21,14 +23,28 @@ from .result import plan_results
 
 
 def load(
-    graph: str | Path, params: Mapping[str, Any] | None = None, *, nodes: Iterable[type[Node]] = ()
+    graph: str | Path | Mapping[str, Any] | code.Graph,
+    params: Mapping[str, Any] | None = None,
+    *,
+    nodes: Iterable[type[Node]] = (),
 ) -> "Pipeline":
-    """Load a graph by path or built-in name. A `GraphError` lists all that is wrong with it.
+    """Load a graph: a path, a built-in name, a dictionary of what a file holds, or a `Graph`.
+
+    A `GraphError` lists all that is wrong with it.
 
     `params` sets graph parameters, or a node's as `"node.parameter"`. `nodes` offers classes
     that the file may name as types, as if it had imported them.
     """
-    built = build_graph(graph, params, nodes)
+    classes = {cls.__name__: cls for cls in nodes}
+    if isinstance(graph, code.Graph):
+        built = code.built(graph, params or {}, classes)
+    elif isinstance(graph, Mapping):
+        built = code.build_dict(graph, params or {}, classes)
+    elif isinstance(graph, str | PathLike):
+        built = build_graph(graph, params, classes.values())
+    else:
+        kind = type(graph).__name__
+        raise InputError(f"load takes a name, a path, a dictionary or a Graph, and got a {kind}.")
     warn_of_doubts(built)
     return Pipeline(built)
 

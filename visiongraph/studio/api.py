@@ -5,9 +5,11 @@ from typing import Any, Literal
 
 from pydantic import validate_call
 
-from . import changes, views
+from . import changes, kinds, offers, views
 from .completion import completions
+from .inherited import with_override
 from .kinds import kinds_for, plain_kind
+from .rewiring import Rewiring
 from .session import Session
 
 
@@ -18,8 +20,8 @@ def routes(session: Session) -> dict[str, Callable[..., Any]]:
     def save(text: str, revision: int, name: str | None = None) -> Any:
         return session.save(text, revision, name)
 
-    def check(text: str) -> Any:
-        return session.check(text)
+    def check(text: str, opened: bool = False) -> Any:
+        return session.check(text, opened=opened)
 
     def status() -> Any:
         return session.status()
@@ -31,21 +33,54 @@ def routes(session: Session) -> dict[str, Callable[..., Any]]:
         return completions(session.schema(), before, session.graph)
 
     def types() -> Any:
-        return [plain_kind(kind) for kind in kinds_for(session.graph).values()]
+        return [plain_kind(kind) for kind in kinds_for(session.drawn).values()]
 
     def replacements(node: str) -> Any:
-        fitting = changes.replacements(session.graph, node) if session.graph else []
+        fitting = kinds.replacements(session.drawn, node) if session.drawn else []
         return [plain_kind(kind) for kind in fitting]
 
     def set(text: str, keys: list[str], value: str) -> Any:
         return {"text": changes.set_parameter(text, keys or [""], value)}
 
     def replace(text: str, node: str, type: str) -> Any:
-        return {"text": changes.replace_node(text, session.build(text), node, type)}
+        rewiring = Rewiring(session.document, text)
+        rewiring.replace(node, type)
+        return {"text": rewiring.text}
 
-    def add(text: str, type: str) -> Any:
-        changed, node = changes.add_node(text, session.build(text), type)
-        return {"text": changed, "node": node}
+    def add(text: str, type: str, node: str | None = None, input: str = "") -> Any:
+        rewiring = Rewiring(session.document, text)
+        name = rewiring.add(type, node, input)
+        return {"text": rewiring.text, "node": name}
+
+    def remove(text: str, nodes: list[str]) -> Any:
+        rewiring = Rewiring(session.document, text)
+        rewiring.remove_all(nodes)
+        return {"text": rewiring.text}
+
+    def connect(text: str, node: str, input: str, source: str | None = None) -> Any:
+        rewiring = Rewiring(session.document, text)
+        if source:
+            rewiring.connect(source, node, input)
+        else:
+            rewiring.disconnect(node, input)
+        return {"text": rewiring.text}
+
+    def fits(
+        text: str, source: str | None = None, node: str | None = None, type: str | None = None
+    ) -> Any:
+        """The wires that could start at a source or end at a node, or the places for a type."""
+        graph = session.document.draft(text)
+        return offers.places_for(graph, type) if type else offers.wires_for(graph, source, node)
+
+    def insertions(node: str, input: str) -> Any:
+        fitting = offers.insertions(session.drawn, node, input) if session.drawn else []
+        return [plain_kind(kind) for kind in fitting]
+
+    def override(text: str, node: str, typed: str) -> Any:
+        return {"text": with_override(session.document, text, node, typed)}
+
+    def mend(text: str) -> Any:
+        return offers.mend_for(session.document, text)
 
     def shape(
         text: str,
@@ -68,6 +103,12 @@ def routes(session: Session) -> dict[str, Callable[..., Any]]:
         set,
         replace,
         add,
+        remove,
+        connect,
+        fits,
+        insertions,
+        override,
+        mend,
         shape,
     )
     return {route.__name__: validate_call(route) for route in offered}

@@ -1,7 +1,7 @@
 """The graph file that is being edited, and what text from the page may do with it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -10,8 +10,10 @@ from ..errors import GraphError, InputError, Problem
 from ..graph import Graph
 from ..graph.access import Access
 from ..graph.catalog import find_graph, is_installed
-from ..graph.loading import build_file
+from ..graph.loading import build_file, examine
 from ..graph.located import MOST_BYTES, Item, parse
+from ..graph.mend import Draft, find_mend
+from ..node.user_files import neighbours
 from ..paths import expanded
 from ..text import Style, text_and_style, write_text
 
@@ -73,6 +75,7 @@ class Document:
         self.revision = 0
         """It counts the changes of the file."""
         self._trusted: set[Path] = set()
+        self._watched: set[Path] = set()
         self._style = Style()
         self._load(source)
 
@@ -91,6 +94,34 @@ class Document:
 
     def build(self, text: str) -> Graph:
         return _Typed(self.path, text, self._trusted).build()
+
+    def draft(self, text: str) -> Graph:
+        """As much of the graph as can be built, whatever its mistakes. It is never run."""
+        return examine(self.path, {}, {}, self.access(text))[0]
+
+    def mend(self, text: str) -> Draft | None:
+        def build(path: Path, access: Access) -> tuple[Graph, Sequence[Problem]]:
+            return examine(path, {}, {}, access)
+
+        graph, found = build(self.path, access := self.access(text))
+        return find_mend(build, self.path, access, graph, found) if found else None
+
+    def access(self, text: str) -> Access:
+        return _Typed(self.path, text, self._trusted)
+
+    def stamps(self) -> dict[Path, int | None]:
+        """They change when a file that the graph includes or imports does."""
+        stamps: dict[Path, int | None] = {}
+        for path in self._watched | self._trusted:
+            stamps[path] = None
+            with suppress(OSError):
+                helpers = neighbours(path) if path.suffix == ".py" else []
+                stamps |= {file: file.stat().st_mtime_ns for file in (path, *helpers)}
+        return stamps
+
+    def watch(self, graph: Graph) -> None:
+        own = {path.resolve() for path in graph.files if not is_installed(path)}
+        self._watched |= own - {self.path.resolve()}
 
     def look_at_disk(self) -> None:
         """Take over a change that was made outside."""

@@ -1,22 +1,21 @@
 """Changes one value in a YAML text, and leaves its comments and layout as they are."""
 
-import json
-import math
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from ..errors import GraphError, InputError
 from ..graph.located import bare, parse
-from .spans import Span, spans_of
+from ..graph.writing import flow
+from .spans import Span, comments_in, spans_of
 
 Keys = Sequence[str]
 """The way to a value, through mappings."""
 
 MISSING: Any = object()
+_SECTIONS = "nodes", "stages"
 
 
 def value_at(text: str, keys: Keys) -> Any:
@@ -35,7 +34,7 @@ def with_value(text: str, keys: Keys, value: Any) -> str:
         for key in {**value, **old}:
             text = with_value(text, [*keys, key], value.get(key, MISSING))
         return text
-    changed = _changed(text, spans_of(text), keys, value)
+    changed = _with_comments_of(text, _changed(text, spans_of(text), keys, value))
     try:
         around = {way for way in _ways(_data(text)) if way[: len(keys)] != tuple(keys)}
         kept = value is MISSING or around <= set(_ways(_data(changed)))
@@ -46,20 +45,13 @@ def with_value(text: str, keys: Keys, value: Any) -> str:
     raise InputError(f"{'.'.join(keys)} is tied up with a YAML alias. Change it in the text.")
 
 
-def flow(value: Any) -> str:
-    """On one line."""
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{flow(key)}: {flow(inner)}" for key, inner in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(flow, value))}]"
-    if isinstance(value, float) and math.isinf(value):
-        return ".inf" if value > 0 else "-.inf"
-    if isinstance(value, float):
-        return repr(value).removesuffix(".0")
-    is_word = isinstance(value, str) and re.fullmatch(r"[\w$./][\w./()-]*", value)
-    if isinstance(value, str) and not (is_word and _data(value) == value):
-        return yaml.safe_dump(value, default_style='"', allow_unicode=True, width=math.inf).strip()
-    return value if isinstance(value, str) else json.dumps(value)
+def _with_comments_of(old: str, new: str) -> str:
+    """Those that stood inside a value that is gone get lines of their own, where it was."""
+    lost = list((Counter(comments_in(old)) - Counter(comments_in(new))).elements())
+    differs = next((n for n, own in enumerate(new) if old[n : n + 1] != own), len(new))
+    start = old.rfind("\n", 0, differs) + 1
+    indent = " " * (len(old[start:]) - len(old[start:].lstrip(" ")))
+    return _spliced(new, start, start, "".join(f"{indent}{comment}\n" for comment in lost))
 
 
 def _data(text: str) -> Any:
@@ -83,7 +75,12 @@ def _changed(text: str, mapping: Span, keys: Keys, value: Any) -> str:
     for key in reversed(rest):
         value = {key: value}
     if name not in mapping.entries:
-        return _added(text, mapping, f"{flow(name)}: {flow(value)}")
+        # A new section gets a line for each entry, as more will follow.
+        is_section = (
+            name in _SECTIONS and rest and mapping.is_block and not _column(text, mapping.start)
+        )
+        entry = f"\n  {flow(value)[1:-1]}" if is_section else f" {flow(value)}"
+        return _added(text, mapping, f"{flow(name)}:{entry}")
     key_span, old = mapping.entries[name]
     if old.start == old.end and rest and mapping.is_block:
         # On a line of its own, so that entries which are commented out below it can come back.

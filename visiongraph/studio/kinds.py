@@ -1,5 +1,7 @@
 """The node types and graphs that can go into a graph, and where they fit."""
 
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from ..graph import Graph, Link
@@ -15,8 +17,12 @@ def plain_kind(kind: Kind) -> dict[str, Any]:
 
 
 def own_classes(graph: Graph) -> dict[str, type[Node]]:
-    files = (path for path in graph.files if path.suffix == ".py")
-    return {name: cls for path in files for name, cls in nodes_in(import_file(path)).items()}
+    classes: dict[str, type[Node]] = {}
+    for path in (path for path in graph.files if path.suffix == ".py"):
+        # It may have been broken since, which the next check reports.
+        with suppress(Exception):
+            classes |= nodes_in(import_file(path))
+    return classes
 
 
 def kinds_for(graph: Graph | None) -> dict[str, Kind]:
@@ -66,17 +72,31 @@ def _unnamed(ports: list[str], is_graph: bool) -> str | None:
     )
 
 
-def guessed_wiring(graph: Graph, kind: Kind) -> dict[str, str]:
-    """Each required input, from the last port in the file that fits."""
-    blocks = sorted((*graph.nodes.values(), *graph.subgraphs.values()), key=lambda b: b.place.line)
-    links = [Link("", name) for name in graph.inputs]
-    for block in (block for block in blocks if "/" not in block.name):
-        links += [Link(block.name, port) for port in graph.output_names(block.name)]
-    ports = ports_at(graph, {reference(graph, link): link for link in links})
+def replacements(graph: Graph, name: str) -> list[Kind]:
+    """Those of its own role first, and among them the ready-made parts."""
+    if (block := graph.top_blocks.get(name)) is None:
+        return []
+    kinds = (kind for kind in kinds_for(graph).values() if kind.name != block.type_name)
+    fitting = [kind for kind in kinds if wiring_in_place_of(graph, name, kind) is not None]
+    role = block.type_name.rpartition("-")[2].partition(".")[0]
+    return sorted(fitting, key=lambda kind: (role not in kind.name, "/" not in kind.name))
+
+
+def way_through(
+    graph: Graph, kind: Kind, link: Link, node: str, port: str
+) -> tuple[str, str] | None:
+    """The input and the output by which it can go into the wire that ends at this port."""
+    if (traced := graph.trace(link)) is None:
+        return None
+    given = graph.port_at(traced)
+    wanted = graph.block(node).inputs[port] if node else given
     required = [p for p in kind.inputs.values() if not p.optional] or [*kind.inputs.values()][:1]
-    return {port.name: name for port in required for name in ports if feeds(ports[name], port)}
+    into = [own.name for own in required if feeds(given, own)]
+    out = [name for name, own in kind.outputs.items() if feeds(own, wanted)]
+    return (into[0], out[0]) if into and out else None
 
 
 def reference(graph: Graph, link: Link) -> str:
-    is_plain = link.node and not link.delay and len(graph.output_names(link.node)) == 1
-    return link.node if is_plain else str(link)
+    """As short as it can be written."""
+    is_plain = link.node and len(graph.output_names(link.node)) == 1
+    return str(replace(link, port="out") if is_plain else link)

@@ -4,11 +4,12 @@ import math
 from pathlib import Path
 from typing import Any
 
+from ..errors import Place
 from ..graph import Graph
 from ..graph.located import Item
-from ..graph.model import PlacedNode
+from ..graph.model import Block, PlacedNode, Subgraph
+from ..graph.writing import flow
 from ..node.params import Parameter, plain
-from .edits import flow
 
 # A slider for an open range reaches this many times the default.
 _REACH, _STEPS = 4, 100
@@ -20,7 +21,7 @@ def node_keys(block: str, name: str) -> list[str]:
     return ["nodes", outer, "params", f"{inner}.{name}" if inner else name]
 
 
-def keys_of(graph: Graph, node: PlacedNode, name: str, path: Path) -> list[str]:
+def keys_of(graph: Graph, node: Block, name: str, path: Path) -> list[str]:
     """The value that it comes from, if this file has or inherits one."""
     item = node.given.get(name)
     if item is None:
@@ -35,25 +36,43 @@ def keys_of(graph: Graph, node: PlacedNode, name: str, path: Path) -> list[str]:
     return node_keys(node.name, name)
 
 
-def node_controls(graph: Graph, node: PlacedNode, path: Path) -> list[dict[str, Any]]:
+def block_controls(graph: Graph, block: PlacedNode | Subgraph, path: Path) -> list[dict[str, Any]]:
+    if isinstance(block, Subgraph):
+        declared = _declared(graph)
+        return [
+            _control(
+                name,
+                declared.get(item.place),
+                block.params[name],
+                keys_of(graph, block, name, path),
+            )
+            for name, item in block.declared.items()
+        ]
     controls = []
-    for name, parameter in node.spec.params.items():
-        given = _as_written(node.given.get(name), node.params[name])
-        controls.append(_control(name, parameter, given, keys_of(graph, node, name, path)))
+    for name, parameter in block.spec.params.items():
+        item = block.given.get(name)
+        # A value that is wrong or missing can be mended here too.
+        given = _as_written(item, block.params.get(name, item and item.text))
+        controls.append(_control(name, parameter, given, keys_of(graph, block, name, path)))
     return controls
 
 
 def graph_controls(graph: Graph) -> list[dict[str, Any]]:
-    """Each as the first node that takes it declares it."""
-    declared = {
-        item.place: node.spec.params[name]
-        for node in reversed(graph.nodes.values())
-        for name, item in node.given.items()
-    }
+    declared = _declared(graph)
     return [
         _control(name, declared.get(item.place), graph.params[name], ["params", name])
         for name, item in graph.given.items()
     ]
+
+
+def _declared(graph: Graph) -> dict[Place, Parameter]:
+    """For where a value is written, the parameter of the first node that takes it."""
+    return {
+        item.place: node.spec.params[name]
+        for node in reversed(graph.nodes.values())
+        for name, item in node.given.items()
+        if name in node.spec.params
+    }
 
 
 def _as_written(item: Item | None, value: Any) -> Any:

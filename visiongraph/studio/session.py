@@ -3,16 +3,13 @@
 import threading
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import tostring
 
 from ..errors import GraphError, InputError
 from ..evaluate.scoring import score, truth_file
 from ..graph import Graph
-from ..graph.diagram import inline_svg
 from ..graph.schema import Schema, graph_schema
 from ..io.labels import read_tracks
 from ..jobs.graph_source import GraphSource
@@ -20,13 +17,14 @@ from ..jobs.job import Options
 from ..messages import Tracks
 from ..paths import expanded, is_file
 from ..runtime.threads import worker_count
-from .changes import set_parameter, shapes_in
+from .changes import set_parameter
 from .clip import Clip
+from .description import described
 from .document import Document
 from .evaluation import Evaluation
 from .kinds import own_classes
 from .memory import Memory
-from .parameters import graph_controls, node_controls, node_keys
+from .parameters import node_keys
 
 
 class Session:
@@ -37,6 +35,9 @@ class Session:
         self._workers = worker_count(options.workers)
         self.graph: Graph | None = None
         """The last one without a mistake."""
+        self.drawn: Graph | None = None
+        """The one that the page shows, perhaps with mistakes."""
+        self._stamps: dict[Path, int | None] = {}
         self.run: Evaluation | None = None
         self._number, self._scores = 0, dict[int, dict[str, float]]()
         self._thread: threading.Thread | None = None
@@ -88,25 +89,35 @@ class Session:
         with self._lock:
             return self.document.build(text)
 
-    def check(self, text: str) -> dict[str, Any]:
+    def check(self, text: str, *, opened: bool) -> dict[str, Any]:
         """A graph without a mistake also starts to run, in place of the one before."""
         with self._lock:
+            answer: dict[str, Any] = {"problems": []}
+            stamps = self.document.stamps()
             try:
-                graph = self.document.build(text)
-                self._start(graph)
+                self._start(self.document.build(text))
+                answer["run"] = self._number
             except InputError as error:
-                return {"problems": self._problems(error)}
-            number = self._number
-        return {"problems": [], "run": number, **self._described(graph)}
+                answer["problems"] = self._problems(error)
+            with suppress(InputError):
+                self.drawn = self.document.draft(text)
+                self.document.watch(self.drawn)
+                answer |= described(self.document, text, self.drawn, opened=opened)
+                answer["doubts"] = [doubt.message for doubt in self.drawn.doubts]
+            self._stamps = self.document.stamps() | stamps
+        return answer
 
     def status(self) -> dict[str, Any]:
         with self._lock:
             self.document.look_at_disk()
             status, run = {"revision": self.document.revision, "run": self._number}, self.run
+            status["isStale"] = any(
+                self._stamps.get(p, now) != now for p, now in self.document.stamps().items()
+            )
         if run is None:
             return status
         return status | {
-            "others": [_stamp(path) for path in run.graph.files if path != self.document.path],
+            "nodes": len(run.graph.nodes),
             "seconds": run.seconds,
             "done": len(run.results),
             "length": run.clip.length,
@@ -151,10 +162,11 @@ class Session:
         if self._clip is None or self._clip[0] != inputs:
             self._clip = inputs, Clip(graph, self.source, self._options), Memory()
         _, clip, memory = self._clip
-        quiet = replace(graph, nodes={n: v for n, v in graph.nodes.items() if v.spec.outputs})
+        quiet = graph.without_writers()
         if self.run:
             self.run.cancel()
-        self.graph, self._number = graph, self._number + 1
+        self.graph = self.drawn = graph
+        self._number = self._number + 1
         self.run = Evaluation(quiet, clip, memory.of(quiet, self._options.seed), self._options.seed)
         arguments = self.run, self._number, self._thread
         self._thread = threading.Thread(target=self._work, args=arguments, daemon=True)
@@ -172,30 +184,3 @@ class Session:
                 truth = {index: true for index, true in self._truth.items() if index in shown}
                 scores = score(truth, run.results)
                 self._scores = {number: {n: scores[n] for n in ("HOTA", "MOTA", "IDF1")}}
-
-    def _described(self, graph: Graph) -> dict[str, Any]:
-        path, blocks = self.document.path, {}
-        for name, block in {**graph.nodes, **graph.subgraphs}.items():
-            node = graph.nodes.get(name)
-            blocks[name] = {
-                "type": block.type_name,
-                "summary": node.spec.summary if node else "A subgraph.",
-                "ports": [str(graph.output_link(name, port)) for port in graph.output_names(name)],
-                "controls": node_controls(graph, node, path) if node else [],
-                "line": block.place.line if block.place.origin == str(path) else None,
-            }
-        return {
-            "diagram": tostring(inline_svg(graph, {}), "unicode", method="html"),
-            "description": graph.description,
-            "inputs": list(graph.inputs),
-            "blocks": blocks,
-            "controls": graph_controls(graph),
-            "shapes": shapes_in(graph),
-        }
-
-
-def _stamp(path: Path) -> str:
-    """It changes when a file that the graph includes or imports does."""
-    with suppress(OSError):
-        return str(path.stat().st_mtime_ns)
-    return "gone"

@@ -1,5 +1,6 @@
 """Where each value of a YAML text stands."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -27,6 +28,18 @@ def spans_of(text: str) -> Span:
     except yaml.YAMLError:
         raise InputError("mend the YAML first.") from None
     return _span(next(events), events, {})
+
+
+def comments_in(text: str) -> list[str]:
+    """A `#` inside a value begins none. Text that is no YAML has none."""
+    between, end = [], 0
+    try:
+        for token in yaml.scan(text, yaml.BaseLoader):
+            between.append(text[end : token.start_mark.index])
+            end = max(end, token.end_mark.index)
+    except yaml.YAMLError:
+        return []
+    return [comment for gap in between for comment in re.findall("#.*", gap)]
 
 
 def _span(event: yaml.Event, events: Iterator[yaml.Event], anchors: dict[str, Span]) -> Span:

@@ -1,13 +1,12 @@
 """What the page shows of one port on one frame: a picture, a line of words and a table."""
 
 import json
-import re
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..graph import Graph, Link
+from ..graph import Link
+from ..io.drawing import drawn, pairs_drawn, pairs_fit, pairs_in, rows_behind
 from ..io.jsonl import jsonable
 from ..io.overlay import TRAIL_SECONDS, Overlay, backdrop
 from ..io.pictures import fitted
@@ -15,9 +14,9 @@ from ..messages import Costs, Detections, Frame, Image, Mask, Matches, Status, T
 from ..messages.arrays import Array
 from ..messages.raster import Raster
 from ..pages.html import picture_url
-from .drawing import SIDE, drawn, pairs_drawn, pairs_in
 from .evaluation import Evaluation, NotYetError
 
+SIDE = 960
 _MOST_ROWS, _MOST_CHARACTERS = 100, 3000
 _GREY, _UNKNOWN_SIZE = 40, (1920, 1080)
 
@@ -35,16 +34,10 @@ def view(run: Evaluation, turn: int, port: str | None) -> dict[str, Any]:
         if port is None:
             canvas, words = _outputs(run, turn, image)
         else:
-            canvas, words = _value(run, _link(run.graph, port), turn, frame, shown)
+            canvas, words = _value(run, run.graph.referenced(port), turn, frame, shown)
     except NotYetError:
         canvas, words = shown.pixels, {"pending": True}
     return about | words | {"picture": picture_url(canvas)}
-
-
-def _link(graph: Graph, port: str) -> Link:
-    inner = re.sub(r"^(previous\()+", "", port).rstrip(")")
-    link = graph.tap(inner)
-    return replace(link, delay=link.delay + port.count("previous("))
 
 
 def _outputs(run: Evaluation, turn: int, image: Image) -> tuple[Array, dict[str, Any]]:
@@ -63,29 +56,16 @@ def _value(
 ) -> tuple[Array, dict[str, Any]]:
     value = run.value(link, turn)
     if isinstance(value, Matches | Costs):
-        sides = (_nearest(run.graph, link, kind) for kind in (Tracks, Detections))
+        sides = (rows_behind(run.graph, link, kind) for kind in (Tracks, Detections))
         tracks, found = (side and run.value(side, turn) for side in sides)
         pairs = pairs_in(value)
-        if tracks and found and all(t < len(tracks) and d < len(found) for t, d, _ in pairs):
+        if tracks and found and pairs_fit(value, tracks, found):
             rows = [[int(tracks.ids[t]), d, "" if c is None else f"{c:.3f}"] for t, d, c in pairs]
             summary = f"{len(pairs)} pairs, of {len(tracks)} tracks and {len(found)} detections"
             header = ["track", "detection", "cost" * isinstance(value, Costs)]
             words = {"summary": summary, "table": [header, *rows[:_MOST_ROWS]]}
             return pairs_drawn(value, tracks, found, frame, image), words
     return drawn(value, frame, image), _words(value)
-
-
-def _nearest(graph: Graph, start: Link, kind: type) -> Link | None:
-    """The table whose rows the costs or matches on this link count."""
-    links, visited = [start], set()
-    for link in links:
-        if graph.port_at(link).kind is kind:
-            return link
-        if link.node and link.node not in visited:
-            visited.add(link.node)
-            sources = graph.sources(graph.nodes[link.node]).values()
-            links += [replace(own, delay=own.delay + link.delay) for own in sources]
-    return None
 
 
 def _words(value: Any) -> dict[str, Any]:

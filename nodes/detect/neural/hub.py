@@ -9,7 +9,7 @@ import numpy as np
 from visiongraph import Image, InputError, Node, Param
 from visiongraph.toolkit import optional_library
 
-from ...figure.qualities import PEOPLE
+from ...figure.qualities import NEEDS_COLOUR, PEOPLE
 from .candidates import Labelled, labelled, wanted_classes
 
 _INSTALL = "pip install torch torchvision timm transformers (the extra `hub`)"
@@ -58,7 +58,9 @@ class Hub(Node):
         self._names = [labels.get(number, str(number)) for number in range(max(labels) + 1)]
         self._wanted = wanted_classes(self.classes, self._names)
 
-    def process(self, image: Image) -> Annotated[Labelled, PEOPLE.when(classes=["person"])]:
+    def process(
+        self, image: Annotated[Image, NEEDS_COLOUR]
+    ) -> Annotated[Labelled, PEOPLE.when(classes=["person"])]:
         # The scheduler runs several frames at once instead. The setting belongs to each thread.
         self._torch.set_num_threads(1)
         rgb = np.ascontiguousarray(image.to("bgr").pixels[..., ::-1])

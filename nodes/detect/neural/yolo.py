@@ -12,7 +12,7 @@ import numpy as np
 from visiongraph import Detections, Frame, Image, InputError, Node, Param, geometry
 from visiongraph.toolkit import Array, Model
 
-from ...figure.qualities import CALIBRATED, PEOPLE, UNCALIBRATED
+from ...figure.qualities import CALIBRATED, NEEDS_COLOUR, PEOPLE, UNCALIBRATED
 from ...maths.assignment import load_assignment
 from ...maths.merging import PAIR_OVERLAP, merged
 from ...models.catalogue import OBJECTS, check_task
@@ -126,7 +126,10 @@ class Yolo(Node):
         return outputs
 
     def process(
-        self, image: Image, regions: Detections | None = None, frame: Frame | None = None
+        self,
+        image: Annotated[Image, NEEDS_COLOUR],
+        regions: Detections | None = None,
+        frame: Frame | None = None,
     ) -> Annotated[Labelled, PEOPLE.when(classes=["person"]), UNCALIBRATED, CALIBRATED]:
         whole = [whole_view(image, frame)] if regions is None or self.whole else []
         views = [*whole, *(() if regions is None else views_of(image, regions, frame))]

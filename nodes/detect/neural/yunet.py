@@ -8,7 +8,7 @@ import numpy as np
 from visiongraph import Columns, Detections, Frame, Image, Node, Param, geometry
 from visiongraph.toolkit import Array, Model
 
-from ...figure.qualities import CALIBRATED, FACES, UNCALIBRATED
+from ...figure.qualities import CALIBRATED, FACES, NEEDS_COLOUR, UNCALIBRATED
 from ...maths.overlap import suppress
 from ...models.catalogue import FACES as FACE_TASK
 from ...models.catalogue import check_task
@@ -64,7 +64,10 @@ class Yunet(Node):
             log.setLogLevel(level)
 
     def process(
-        self, image: Image, regions: Detections | None = None, frame: Frame | None = None
+        self,
+        image: Annotated[Image, NEEDS_COLOUR],
+        regions: Detections | None = None,
+        frame: Frame | None = None,
     ) -> Annotated[Detections, Columns("landmarks"), FACES, UNCALIBRATED, CALIBRATED]:
         whole = whole_view(image, frame)
         factor = min(self.short_side / min(whole.size), self.max_zoom)

@@ -6,7 +6,7 @@ import yaml
 from tests.support import svg_texts
 from visiongraph.graph import build_graph
 from visiongraph.graph.catalog import installed_graphs
-from visiongraph.graph.diagram import render
+from visiongraph.graph.diagram import View, render
 from visiongraph.graph.schema import graph_schema
 
 
@@ -61,13 +61,13 @@ def test_the_diagram_has_clusters_and_one_dashed_feedback_edge():
         for name in ("manage", "predict")
         if f"<b>{name}</b>" in end.attr["label"]
     }
-    [cluster] = drawn.subgraphs()
+    [cluster] = [inner for stage in drawn.subgraphs() for inner in stage.subgraphs()]
     assert set(feedback) < set(cluster.nodes())
 
 
 def test_a_collapsed_subgraph_adds_up_its_times():
     times = {"tracker/predict": 1.0, "tracker/manage": 2.0, "blobs": 1.0}
-    texts = svg_texts(render(build_graph("motion"), "svg", collapse=True, milliseconds=times))
+    texts = svg_texts(render(build_graph("motion"), "svg", View(collapse=True, milliseconds=times)))
     assert {"tracker", "3.00 ms, 75%", "mask", "detect.blobs"} <= set(texts)
     assert "predict" not in texts
 

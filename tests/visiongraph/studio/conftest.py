@@ -1,14 +1,18 @@
 import threading
 import time
 from contextlib import ExitStack, closing
+from pathlib import Path
 
 import pytest
+from playwright.sync_api import expect
 
 from visiongraph.jobs.job import Options
 from visiongraph.pages.local import Gate
 from visiongraph.studio.api import routes
 from visiongraph.studio.server import server
 from visiongraph.studio.session import Session
+
+from .browsing import MOTION
 
 
 class Studio:
@@ -54,3 +58,16 @@ def serve(start):
             return gate.url
 
         yield served
+
+
+@pytest.fixture
+def studio(serve, page):
+    """Opens a page on a file of this text."""
+
+    def opened(text=MOTION):
+        Path("g.yaml").write_text(text)
+        page.goto(serve("g.yaml"))
+        expect(page.locator("#scores")).to_contain_text("HOTA")
+        return page
+
+    return opened

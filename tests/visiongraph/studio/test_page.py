@@ -4,34 +4,14 @@ import pytest
 from playwright.sync_api import expect
 
 import visiongraph
-from tests.support import ROOT
 
-MOTION = (ROOT / "graphs/motion.yaml").read_text()
-expect.set_options(timeout=20_000)
-
-
-@pytest.fixture
-def studio(serve, page):
-    def opened(text=MOTION):
-        Path("g.yaml").write_text(text)
-        page.goto(serve("g.yaml"))
-        expect(page.locator("#scores")).to_contain_text("HOTA")
-        return page
-
-    return opened
+from .browsing import MOTION, middle_of, saved
 
 
 def type_at_the_end(page, text):
     page.locator(".cm-content").click()
     page.keyboard.press("Control+End")
     page.keyboard.type(text)
-
-
-def saved(page):
-    expect(page.locator("#unsaved")).to_have_text("not saved")
-    page.keyboard.press("Control+s")
-    expect(page.locator("#unsaved")).to_have_text("saved")
-    return Path("g.yaml").read_text()
 
 
 def test_edit_see_an_error_mend_it_move_a_slider_see_the_picture_change_and_save(studio):
@@ -67,7 +47,7 @@ def test_completion_and_replacing_a_node_by_keyboard(studio):
     expect(page.locator("#types b").first).to_have_text("sort")
     page.keyboard.press("ArrowDown")
     page.keyboard.press("Enter")
-    expect(page.locator("#diagram")).to_contain_text("tracker: sort")
+    expect(page.locator("[data-block=tracker]")).to_contain_text("sort")
     replaced = MOTION.replace("parts/kalman-tracker", "sort")
     assert saved(page) == replaced.replace(", params: {confirm_seconds: 0.25}", "") + "version: 1"
 
@@ -82,7 +62,8 @@ def test_a_node_is_found_and_added_and_an_edge_shows_its_value(studio):
     expect(page.locator(".cm-content")).to_contain_text(
         "camera: {type: motion.camera, inputs: {image: "
     )
-    page.locator('.edge[data-port="previous(tracker/manage)"] text').first.click()
+    page.get_by_role("button", name="Inside").click()
+    page.mouse.click(*middle_of(page.locator('.edge[data-port="previous(tracker/manage)"]')))
     expect(page.locator("#showing")).to_have_text("previous(tracker/manage)")
     expect(page.locator("#summary")).to_have_text("Tracks, 0 in all")
 

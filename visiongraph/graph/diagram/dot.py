@@ -1,90 +1,115 @@
 """Writes a figure in Graphviz's language."""
 
-import html
-import textwrap
 from collections.abc import Iterator
 
-from .figure import FEEDBACK_COLOUR, LINE_COLOUR, Arrow, Cluster, Figure, Shape
+from . import style
+from .figure import Arrow, Cluster, Figure, Shape
+from .legend import heading, legend
+from .style import escaped, lettered
 
-_MUTED = "#475569"
+_LEGEND_COLUMNS = 4
 
 
 def to_dot(figure: Figure) -> str:
-    title = "<br/>".join(map(_text, textwrap.wrap(figure.root.title, 60))) or " "
+    # A wire without a label must still be long enough to drop a node on.
+    rank_gap = 0.36 if figure.sockets else 0.22
     lines = [
         "digraph visiongraph {",
-        f'graph [fontname="Helvetica", fontsize=12, label=<{title}>, labelloc=t, pad=0.2,'
-        " nodesep=0.35, ranksep=0.22];",
-        f'node [fontname="Helvetica", fontsize=11, shape=plain, color="{LINE_COLOUR}"];',
-        f'edge [fontname="Helvetica", fontsize=8, arrowsize=0.6, color="{LINE_COLOUR}",'
-        f' fontcolor="{_MUTED}"];',
-        *_contents(figure.root),
-        *map(_arrow, figure.arrows),
+        f'graph [fontname="{style.FONT}", label=<{_caption(figure)}>, labelloc=t, pad=0.2,'
+        f' bgcolor="{style.PAGE}", newrank=true, nodesep=0.3, ranksep={rank_gap}];',
+        f'node [fontname="{style.FONT}", fontsize=11, shape=plain, color="{style.LINE}"];',
+        f'edge [fontname="{style.FONT}", fontsize=8, arrowsize=0.6, color="{style.LINE}",'
+        f' fontcolor="{style.PAGE_MUTED}"];',
+        *_contents(figure.root, figure.sockets),
+        *(_arrow(arrow, figure.sockets) for arrow in figure.arrows),
         "}",
     ]
     return "\n".join(lines) + "\n"
 
 
-def _text(text: str) -> str:
-    # Graphviz expands \N and the like even inside an HTML label.
-    printable = "".join(c if c.isprintable() else " " for c in text)
-    return html.escape(printable).replace("\\", "\\\\")
+def _caption(figure: Figure) -> str:
+    if figure.sockets:
+        return " "
+    key = legend(
+        {shape.colour for shape in figure.shapes},
+        {shape.mark for shape in figure.shapes},
+        dashes="From the frame before" * any(arrow.feedback for arrow in figure.arrows),
+        columns=_LEGEND_COLUMNS,
+    )
+    parts = filter(None, [heading(figure.root.title, 70, 14), key])
+    rows = "".join(f"<tr><td>{part}</td></tr>" for part in parts)
+    return f'<table border="0" cellpadding="4">{rows}</table>'
 
 
-def _small(text: str) -> str:
-    return f'<font point-size="9" color="{_MUTED}">{_text(text)}</font>'
-
-
-def _contents(cluster: Cluster) -> Iterator[str]:
-    yield from map(_shape, cluster.shapes)
+def _contents(cluster: Cluster, sockets: bool) -> Iterator[str]:
+    yield from (_shape(shape, sockets) for shape in cluster.shapes)
     for inner in cluster.clusters:
+        title = lettered(inner.title, 12 if inner.is_stage else 10, style.PAGE_INK)
+        title = f"<b>{title}</b>" if inner.is_stage else title
+        fill = style.STAGE_FILL if inner.is_stage else style.SUBGRAPH_FILL
         yield f"subgraph {inner.id} {{"
         yield (
-            f"graph [id={inner.id}, label=<{_text(inner.title)}>, labeljust=l, fontsize=10,"
-            ' margin=14, style="rounded,filled", color="#cbd5e1", fillcolor="#f8fafc"];'
+            f"graph [id={inner.id}, label=<{title}>, labeljust=l, margin=10,"
+            f' style="rounded,filled", color="{style.CLUSTER_LINE}", fillcolor="{fill}"];'
         )
-        yield from _contents(inner)
+        yield from _contents(inner, sockets)
         yield "}"
 
 
-def _shape(shape: Shape) -> str:
-    name = f"<b>{_text(shape.title)}</b><br/>{_small(shape.subtitle)}"
+def _shape(shape: Shape, sockets: bool) -> str:
     if shape.colour is None:
-        style = 'class=terminal, shape=box, style=rounded, margin="0.15,0.05"'
-        return f"{shape.id} [id={shape.id}, {style}, label=<{name}>];"
-    if shape.note:
-        name += f"<br/><i>{_small(shape.note)}</i>"
-    if shape.time:
-        name += f'<br/><font point-size="9"><b>{shape.time}</b></font>'
+        ink = style.MARK_COLOURS.get(shape.mark, style.PAGE_INK)
+        title = f"<b>{lettered(shape.title, 11, ink)}</b>"
+        title = f"<s>{title}</s>" if shape.mark else title
+        label = f"{title}<br/>{lettered(shape.subtitle, 9, style.PAGE_MUTED)}"
+        look = f'style="rounded,dashed", color="{ink}"' if shape.mark else "style=rounded"
+        look += ', class=terminal, shape=box, margin="0.15,0.05"'
+        return f"{shape.id} [id={shape.id}, {look}, label=<{label}>];"
+    lines = [f"<b>{escaped(shape.title)}</b>", lettered(shape.subtitle)]
+    lines += [f"<i>{lettered(note)}</i>" for note in shape.notes]
+    lines += [f'<font point-size="9"><b>{shape.time}</b></font>'] * bool(shape.time)
     rows = [
-        _ports("i", shape.inputs),
-        f'<tr><td cellpadding="3">{name}</td></tr>',
-        _ports("o", _named_outputs(shape)),
+        _ports(shape, "i", shape.inputs, sockets),
+        f'<tr><td cellpadding="3">{"<br/>".join(lines)}</td></tr>',
+        _ports(shape, "o", _shown_outputs(shape, sockets), sockets),
     ]
-    table = f'<table style="rounded" bgcolor="{shape.colour}" cellspacing="0" cellborder="0"'
+    border = f' border="3" color="{style.MARK_COLOURS[shape.mark]}"' if shape.mark else ""
+    table = (
+        f'<table style="rounded" bgcolor="{shape.colour}"{border} cellspacing="0" cellborder="0"'
+    )
     return f'{shape.id} [id={shape.id}, label=<{table} cellpadding="0">{"".join(rows)}</table>>];'
 
 
-def _named_outputs(shape: Shape) -> tuple[str, ...]:
-    return () if shape.outputs == ("out",) else shape.outputs
+def _shown_outputs(shape: Shape, sockets: bool) -> tuple[str, ...]:
+    return () if shape.outputs == ("out",) and not sockets else shape.outputs
 
 
-def _ports(side: str, names: tuple[str, ...]) -> str:
-    cells = "".join(f'<td port="{side}{i}">{_small(name)}</td>' for i, name in enumerate(names))
-    table = f'<table border="0" cellspacing="0" cellpadding="3"><tr>{cells}</tr></table>'
+def _ports(shape: Shape, side: str, names: tuple[str, ...], sockets: bool) -> str:
+    cells = []
+    for number, name in enumerate(names):
+        # Graphviz gives a cell an element of its own only if it is a link, and draws only a colour.
+        socket = f' id="{shape.id}{side}{number}" href="#" bgcolor="#ffffff01"' * sockets
+        cells.append(f'<td port="{side}{number}"{socket}>{lettered(name)}</td>')
+    table = f'<table border="0" cellspacing="0" cellpadding="3"><tr>{"".join(cells)}</tr></table>'
     return f"<tr><td>{table}</td></tr>" if names else ""
 
 
-def _arrow(arrow: Arrow) -> str:
+def _arrow(arrow: Arrow, sockets: bool) -> str:
     source, target = arrow.source.id, arrow.target.id
-    if arrow.source_port in _named_outputs(arrow.source):
+    if arrow.source_port in _shown_outputs(arrow.source, sockets):
         source += f":o{arrow.source.outputs.index(arrow.source_port)}:s"
     if arrow.target_port:
         target += f":i{arrow.target.inputs.index(arrow.target_port)}:n"
-    start = f"{source} -> {target} [id={arrow.id},"
-    if not arrow.feedback:
-        return f"{start} label=< {_text(arrow.type)}>];"
-    return (
-        f"{start} label=< previous<br/> {_text(arrow.type)}>, style=dashed, class=feedback,"
-        f' constraint=false, color="{FEEDBACK_COLOUR}", fontcolor="{FEEDBACK_COLOUR}"];'
-    )
+    looks = [f"id={arrow.id}"]
+    if not sockets:
+        looks += [f"label=< {'previous<br/> ' * arrow.feedback}{escaped(arrow.type)}>"]
+    if arrow.feedback:
+        looks += ["style=dashed, class=feedback, constraint=false"]
+        looks += [f'color="{style.FEEDBACK}", fontcolor="{style.FEEDBACK}"']
+    elif arrow.is_new:
+        looks += [f'color="{style.MARK_COLOURS["added"]}"']
+    elif arrow.type == "Image":
+        # Most nodes read a picture, which would hide the rest.
+        looks += [f'color="{style.FAINT_LINE}"']
+    looks += ["penwidth=2"] * arrow.is_new
+    return f"{source} -> {target} [{', '.join(looks)}];"

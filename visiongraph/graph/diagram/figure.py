@@ -1,28 +1,44 @@
-"""What a diagram shows, whatever draws it."""
+"""What the full diagram shows, whatever draws it."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ...node.types import type_name
+from ..changes import Changes
 from ..controls import CUTS, WHEN
 from ..model import Block, Graph, Link, PlacedNode
+from .style import OTHER, ROLES, Mark, Role
 
-ROLE_COLOURS = {
-    "image": "#dbeafe",
-    "segment": "#cffafe",
-    "detect": "#d1fae5",
-    "fuse": "#ecfccb",
-    "motion": "#ccfbf1",
-    "associate": "#fef3c7",
-    "track": "#fed7aa",
-    "manage": "#fecdd3",
-    "refine": "#f5d0fe",
-    "analyse": "#ddd6fe",
-    "schedule": "#fef9c3",
-}
-OTHER_COLOUR = "#e2e8f0"
-FEEDBACK_COLOUR = "#be123c"
-LINE_COLOUR = "#64748b"
+_MOST_NOTES = 5
+
+
+@dataclass(frozen=True)
+class View:
+    """What is asked of a diagram."""
+
+    collapse: bool = False
+    milliseconds: Mapping[str, float] = field(default_factory=dict)
+    """Each node's measured time for a frame."""
+    changes: Changes | None = None
+    sockets: bool = False
+    """Whether to show every port, wired or not, for a page in which they can be dragged."""
+
+    def mark(self, block: str) -> Mark:
+        if self.changes and block in self.changes.added:
+            return "added"
+        return "changed" if self.changes and block in self.changes.changed else ""
+
+    def time(self, *blocks: str) -> str:
+        inside = tuple(f"{block}/" for block in blocks)
+        times = [ms for name, ms in self.milliseconds.items() if f"{name}/".startswith(inside)]
+        total = sum(self.milliseconds.values())
+        return f"{sum(times):.2f} ms, {sum(times) / total:.0%}" if times and total else ""
+
+    def title(self, graph: Graph) -> str:
+        title = graph.description or graph.name
+        if self.changes:
+            return f"{graph.name}, with its changes from {self.changes.parent.name} marked"
+        return title
 
 
 @dataclass(frozen=True)
@@ -35,7 +51,8 @@ class Shape:
     inputs: tuple[str, ...] = ()
     outputs: tuple[str, ...] = ()
     time: str = ""
-    note: str = ""
+    notes: tuple[str, ...] = ()
+    mark: Mark = ""
 
 
 @dataclass(frozen=True)
@@ -47,12 +64,14 @@ class Arrow:
     type: str
     feedback: bool
     id: str
+    is_new: bool = False
 
 
 @dataclass
 class Cluster:
     title: str
     id: str = ""
+    is_stage: bool = False
     shapes: list[Shape] = field(default_factory=list)
     clusters: list["Cluster"] = field(default_factory=list)
 
@@ -60,85 +79,115 @@ class Cluster:
 @dataclass
 class Figure:
     root: Cluster
-    arrows: list[Arrow]
-    meanings: dict[str, dict[str, str]]
+    shapes: list[Shape] = field(default_factory=list)
+    arrows: list[Arrow] = field(default_factory=list)
+    meanings: dict[str, dict[str, str]] = field(default_factory=dict)
     """For each id, the attributes by which a page tells what was clicked."""
+    sockets: bool = False
 
 
-def figure_of(graph: Graph, collapse: bool, milliseconds: Mapping[str, float]) -> Figure:
-    blocks: list[Block] = list(graph.nodes.values())
-    clusters = {"": Cluster(graph.description or graph.name)}
-    meanings: dict[str, dict[str, str]] = {}
-    if collapse:
-        blocks = [b for b in [*blocks, *graph.subgraphs.values()] if "/" not in b.name]
-    else:
-        for name, subgraph in graph.subgraphs.items():
-            parent, _, local = name.rpartition("/")
-            clusters[name] = Cluster(f"{local}: {subgraph.type_name}", f"cluster_{len(clusters)}")
-            meanings[clusters[name].id] = {"data-block": name}
-            clusters[parent].clusters.append(clusters[name])
-
-    # Ids are numbered, so that no text of the user's is ever syntax.
-    inputs = {
-        name: Shape(f"in{i}", name, port.declaration)
-        for i, (name, port) in enumerate(graph.inputs.items())
-    }
-    outputs = {name: Shape(f"out{i}", name, "output") for i, name in enumerate(graph.outputs)}
-    cut_finders = {
-        link.node
-        for node in graph.nodes.values()
-        for port, link in node.links.items()
-        if port.startswith(CUTS)
-    }
-    shapes = {
-        b.name: _shape(graph, b, f"n{i}", milliseconds, _note(b, b.name in cut_finders))
-        for i, b in enumerate(blocks)
-    }
-    clusters[""].shapes += [*inputs.values(), *outputs.values()]
-    for name, shape in shapes.items():
-        clusters[name.rpartition("/")[0]].shapes.append(shape)
-    meanings |= {shape.id: {"data-block": name} for name, shape in shapes.items()}
-    meanings |= {shape.id: {"data-port": name} for name, shape in inputs.items()}
-    meanings |= {shape.id: {"data-output": name} for name, shape in outputs.items()}
-
-    def arrow(link: Link, target: Shape, port: str) -> Iterator[Arrow]:
-        if traced := graph.trace(link):
-            start = link if collapse else traced
-            source = shapes[start.node] if start.node else inputs[start.port]
-            kind = type_name(graph.port_at(traced).type)
-            meanings[id := f"e{len(meanings)}"] = {"data-port": str(traced)}
-            yield Arrow(source, start.port, target, port, kind, start.delay > 0, id)
-
-    arrows = [
-        a
-        for block in blocks
-        for port, link in block.links.items()
-        if port in shapes[block.name].inputs
-        for a in arrow(link, shapes[block.name], port)
-    ]
-    arrows += [a for name, link in graph.outputs.items() for a in arrow(link, outputs[name], "")]
-    return Figure(clusters[""], arrows, meanings)
+def role_of(block: Block) -> Role:
+    return ROLES.get(block.role if isinstance(block, PlacedNode) else "", OTHER)
 
 
-def _shape(
-    graph: Graph, block: Block, id: str, milliseconds: Mapping[str, float], note: str
-) -> Shape:
-    role = block.role if isinstance(block, PlacedNode) else ""
-    times = [ms for name, ms in milliseconds.items() if f"{name}/".startswith(f"{block.name}/")]
-    total = sum(milliseconds.values())
-    return Shape(
-        id,
-        block.name.rpartition("/")[2],
-        block.type_name,
-        ROLE_COLOURS.get(role, OTHER_COLOUR),
-        tuple(p for p in block.inputs if p in block.links and not p.startswith((WHEN, CUTS))),
-        tuple(graph.output_names(block.name)),
-        f"{sum(times):.2f} ms, {sum(times) / total:.0%}" if times and total else "",
-        note,
-    )
+def figure_of(graph: Graph, view: View) -> Figure:
+    return _Drawer(graph, view).figure
 
 
-def _note(block: Block, marks_cuts: bool) -> str:
-    """`when` and `cuts` reach most nodes, so as arrows they would hide the flow of the data."""
-    whens = [str(link) for port, link in block.links.items() if port.startswith(WHEN)]
-    return ", ".join([*(f"when {name}" for name in whens), *["marks the cuts"] * marks_cuts])
+class _Drawer:
+    def __init__(self, graph: Graph, view: View) -> None:
+        self._graph, self._view = graph, view
+        self.figure = Figure(Cluster(view.title(graph)), sockets=view.sockets)
+        self._stages: dict[str, Cluster] = {}
+        self._subgraphs: dict[str, Cluster] = {}
+        self._shapes: dict[Link | str, Shape] = {}
+        blocks = list((graph.top_blocks if view.collapse else graph.nodes).values())
+        for name, given in graph.inputs.items():
+            shape = Shape(self._id("in", port=name, source=name), name, given.declaration)
+            self._shapes[Link("", name)] = self._placed(shape, self.figure.root)
+        for block in blocks:
+            self._shapes[block.name] = self._placed(self._shape(block), self._home(block.name))
+        for block in blocks:
+            for port in (p for p in self._shapes[block.name].inputs if p in block.links):
+                self._add_arrow(block.links[port], block.name, self._shapes[block.name], port)
+        for name, link in graph.outputs.items():
+            shape = Shape(self._id("out", output=name, node="", input=name), name, "output")
+            self._add_arrow(link, "", self._placed(shape, self.figure.root), name)
+        if view.changes and view.changes.dropped and not view.sockets:
+            self.figure.root.clusters.append(gone := Cluster("Dropped", self._id("cluster_")))
+            for name, block in view.changes.dropped.items():
+                self._placed(Shape(self._id("n"), name, block.type_name, mark="dropped"), gone)
+
+    def _id(self, prefix: str, **meaning: str) -> str:
+        """Ids are numbered, so that no text of the user's is ever syntax."""
+        id = f"{prefix}{len(self.figure.meanings)}"
+        self.figure.meanings[id] = {f"data-{key}": value for key, value in meaning.items()}
+        return id
+
+    def _placed(self, shape: Shape, cluster: Cluster) -> Shape:
+        cluster.shapes.append(shape)
+        self.figure.shapes.append(shape)
+        return shape
+
+    def _home(self, name: str) -> Cluster:
+        """The subgraph that holds a node, or else its stage."""
+        graph, outer = self._graph, name.rpartition("/")[0]
+        if outer and outer not in self._subgraphs:
+            title = f"{outer.rpartition('/')[2]}: {graph.subgraphs[outer].type_name}"
+            self._subgraphs[outer] = Cluster(title, self._id("cluster_", block=outer))
+            self._home(outer).clusters.append(self._subgraphs[outer])
+        if outer:
+            return self._subgraphs[outer]
+        stage = next((title for title, names in graph.stages.items() if name in names), None)
+        if stage and stage not in self._stages:
+            self._stages[stage] = Cluster(stage, self._id("cluster_"), is_stage=True)
+            self.figure.root.clusters.append(self._stages[stage])
+        return self._stages[stage] if stage else self.figure.root
+
+    def _shape(self, block: Block) -> Shape:
+        view, name = self._view, block.name
+        is_open = view.sockets and "/" not in name
+        ports = (p for p in block.inputs if not p.startswith((WHEN, CUTS)))
+        inputs = tuple(port for port in ports if is_open or port in block.links)
+        outputs, id = tuple(self._graph.output_names(name)), self._id("n", block=name)
+        for number, port in enumerate(inputs if is_open else ()):
+            self.figure.meanings[f"a_{id}i{number}"] = {"data-node": name, "data-input": port}
+        for number, port in enumerate(outputs if is_open else ()):
+            self.figure.meanings[f"a_{id}o{number}"] = {"data-source": str(Link(name, port))}
+        notes = list(self._notes(block))
+        if len(notes) > _MOST_NOTES:
+            notes[_MOST_NOTES - 1 :] = [f"and {len(notes) - _MOST_NOTES + 1} more"]
+        shape = Shape(
+            id, name.rpartition("/")[2], block.type_name, role_of(block).colour, inputs, outputs
+        )
+        return replace(shape, time=view.time(name), notes=tuple(notes), mark=view.mark(name))
+
+    def _notes(self, block: Block) -> Iterator[str]:
+        """`when` and `cuts` reach most nodes, so as arrows they would hide the flow of the data."""
+        yield from (f"when {link}" for port, link in block.links.items() if port.startswith(WHEN))
+        links = (pair for node in self._graph.nodes.values() for pair in node.links.items())
+        is_flag = isinstance(block, PlacedNode) and any(
+            p.kind is bool for p in block.spec.outputs.values()
+        )
+        if is_flag and any(p.startswith(CUTS) and link.node == block.name for p, link in links):
+            yield "marks the cuts"
+        if self._view.changes and not self._view.sockets:
+            yield from self._view.changes.changed.get(block.name, ())
+
+    def _add_arrow(self, link: Link, reader: str, target: Shape, port: str) -> None:
+        traced = self._graph.trace(link)
+        if traced is None:
+            return
+        start, changes = link if self._view.collapse else traced, self._view.changes
+        source = self._shapes[start.node or Link("", start.port)]
+        wire = {"node": reader, "input": port} if "/" not in reader else {}
+        id, kind = (
+            self._id("e", port=str(traced), **wire),
+            type_name(self._graph.port_at(traced).type),
+        )
+        is_new = bool(changes and (reader, port) in changes.wires)
+        self.figure.arrows.append(
+            Arrow(
+                source, start.port, target, port * bool(reader), kind, start.delay > 0, id, is_new
+            )
+        )

@@ -9,12 +9,12 @@ from typing import Any
 _lock = threading.Lock()
 
 
-def drawn(dot: str, file_format: str) -> bytes:
+def drawn(dot: str, file_format: str, layout: str = "dot") -> bytes:
     with _lock:
         drawing = _library().AGraph(string=dot)
         if file_format == "png":
             drawing.graph_attr["dpi"] = "120"
-        return bytes(drawing.draw(format=file_format, prog="dot"))
+        return bytes(drawing.draw(format=file_format, prog=layout))
 
 
 @cache

@@ -1,30 +1,37 @@
 """A diagram as an element of a page."""
 
-from collections.abc import Mapping
+from dataclasses import replace
 from xml.etree import ElementTree
 
 from ..model import Graph
 from .dot import to_dot
-from .figure import figure_of
+from .figure import View, figure_of
 from .graphviz import drawn
+from .style import theme_css
 
 # Beyond this, laying it out takes seconds.
 _MOST_NODES = 150
 
 
-def inline_svg(graph: Graph, milliseconds: Mapping[str, float]) -> ElementTree.Element:
-    """A node or subgraph has its name in `data-block`, and an edge its source in `data-port`."""
-    collapse = len(graph.nodes) > _MOST_NODES
-    figure = figure_of(graph, collapse, milliseconds)
-    if collapse and len(figure.root.shapes) > _MOST_NODES:
+def inline_svg(graph: Graph, view: View) -> ElementTree.Element:
+    """A node or subgraph has its name in `data-block`, and an edge its source in `data-port`.
+
+    Where a wire can start, there is `data-source`; where one ends, `data-node` and `data-input`.
+    """
+    view = replace(view, collapse=view.collapse or len(graph.nodes) > _MOST_NODES)
+    if view.collapse and len(graph.top_blocks) > _MOST_NODES:
         note = ElementTree.Element("p")
         note.text = "The graph is too large to draw here. `visiongraph draw` takes the time."
         return note
+    figure = figure_of(graph, view)
     figure.root.title = ""
     root = ElementTree.fromstring(drawn(to_dot(figure), "svg"))
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
         element.attrib = {name: value for name, value in element.items() if "}" not in name}
+        # A port was a link only so that it got an element.
+        element.tag = "g" if element.tag == "a" else element.tag
         element[:] = [child for child in element if not child.tag.endswith("title")]
         element.attrib |= figure.meanings.get(element.attrib.pop("id", ""), {})
+    ElementTree.SubElement(root, "style").text = theme_css(".diagram", "light-dark({light},{dark})")
     return root

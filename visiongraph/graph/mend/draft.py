@@ -1,7 +1,5 @@
 """Changes to the top graph's nodes, as the lines that the user would write."""
 
-import json
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,7 +7,8 @@ from typing import Any, Self
 
 from ..access import Access
 from ..catalog import installed_graphs
-from ..located import Item, parse, parse_option
+from ..located import Item, parse
+from ..writing import flow
 
 Edit = Mapping[str, dict[str, Any] | None]
 """For some nodes, what a variant would say of them."""
@@ -46,8 +45,13 @@ class Draft:
         return {name: item.value and _entries(item) for name, item in nodes.items()}
 
     @property
+    def new_values(self) -> dict[str, Any]:
+        """The changes as plain data, without what the file says already."""
+        return {name: entry and _new_in(entry) for name, entry in self.changes.items()}
+
+    @property
     def text(self) -> str:
-        return _flow(self.document | {"nodes": self._own_nodes | self.changes})
+        return flow(self.document | {"nodes": self._own_nodes | self.changes})
 
     @property
     def advice(self) -> str:
@@ -55,12 +59,12 @@ class Draft:
             entry and entry.keys() == {"params"} for entry in self.changes.values()
         ):
             settings = (
-                f"--set {name}{'/' if '.' in key else '.'}{key}={_flow(value)}"
+                f"--set {name}{'/' if '.' in key else '.'}{key}={flow(value)}"
                 for name, entry in self.changes.items()
                 for key, value in entry["params"].items()
             )
             return f"To mend it, add {' '.join(settings)}."
-        lines = "".join(f"\n  {name}: {_flow(entry)}" for name, entry in self.changes.items())
+        lines = "".join(f"\n  {name}: {flow(entry)}" for name, entry in self.changes.items())
         if None in self.changes.values():
             lines += "\n`null` drops a node that does not fit the changed graph."
         if self.builtin:
@@ -78,6 +82,9 @@ class DraftAccess(Access):
     def __init__(self, draft: Draft, access: Access) -> None:
         self._draft, self._access = draft, access
 
+    def find(self, name: str, folder: Path) -> Path:
+        return self._access.find(name, folder)
+
     def text(self, path: Path) -> str:
         return self._draft.text if path == self._draft.path else self._access.text(path)
 
@@ -90,16 +97,6 @@ def _entries(value: Any) -> dict[str, Any]:
     return dict(value) if isinstance(value, dict) else {}
 
 
-def _flow(value: Any) -> str:
-    """YAML on one line. What the user typed stays as it was typed."""
-    if isinstance(value, Item):
-        is_plain = value.text and not isinstance(value.value, str)
-        return value.text or "" if is_plain else _flow(value.value)
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{_flow(key)}: {_flow(own)}" for key, own in value.items()) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_flow, value)) + "]"
-    is_word = isinstance(value, str) and re.fullmatch(r"[\w$./][\w$./()%+-]*", value)
-    if is_word and parse_option(value, "").value == value:
-        return str(value)
-    return json.dumps(value, ensure_ascii=False)
+def _new_in(entry: dict[str, Any]) -> dict[str, Any]:
+    fresh = {key: value for key, value in entry.items() if not isinstance(value, Item)}
+    return {key: _new_in(own) if isinstance(own, dict) else own for key, own in fresh.items()}

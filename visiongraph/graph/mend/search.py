@@ -20,15 +20,14 @@ _MOST_BUILDS, _MOST_CHOICES, _MOST_NODES = 60, 5, 300
 
 def find_mend(
     build: Build, path: Path, access: Access, graph: Graph, problems: Sequence[Problem]
-) -> str:
-    """Advice whose lines leave no doubt, or at least no strict one; "" if none was found."""
+) -> Draft | None:
+    """Changes that leave no doubt, or at least no strict one."""
     if len(graph.nodes) > _MOST_NODES or not _are_mendable(problems):
-        return ""
+        return None
     search = _Search(build, access)
     with muted():
         draft = search.mended(Draft.of(path, access), graph, problems, ())
-    draft = draft or (search.doubtful if not graph.doubts or graph.cannot_work else None)
-    return draft.advice if draft else ""
+    return draft or (search.doubtful if not graph.doubts or graph.cannot_work else None)
 
 
 def _are_mendable(problems: Sequence[Problem]) -> bool:

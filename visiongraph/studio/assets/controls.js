@@ -5,14 +5,16 @@ let shown = { shape: null, updates: [] };
 // What each parameter was when it was first shown.
 const opening = new Map();
 
-export function showControls(heading, controls, set) {
+export function showControls(key, heading, controls, set) {
   // Controls that stay are kept, since one of them may be under the user's hand.
-  const shape = JSON.stringify([heading.textContent, controls.map((c) => [c.name, c.kind, c.keys])]);
+  const shape = JSON.stringify([key, controls.map((c) => [c.name, c.kind, c.keys])]);
   if (shape !== shown.shape) {
     const rows = controls.map((control, number) => row(control, `control-${number}`, set));
     shown = { shape, updates: rows.map(({ update }) => update) };
     const none = !rows.length && make("p", { className: "muted" }, "There are no parameters here.");
-    byId("parameters").replaceChildren(heading, ...rows.map(({ element }) => element), none || "");
+    const focused = byId("parameters").contains(document.activeElement) && document.activeElement.id;
+    byId("parameters").replaceChildren(heading(), ...rows.map(({ element }) => element), none || "");
+    if (focused) byId(focused)?.focus();
   }
   controls.forEach((control, number) => shown.updates[number](control));
 }

@@ -1,6 +1,6 @@
 // The YAML text, and the list of its mistakes.
 import * as cm from "./codemirror.js";
-import { ask, byId, make } from "./page.js";
+import { ask, byId, isTypedInto, make } from "./page.js";
 
 const colours = cm.HighlightStyle.define([
   { tag: cm.tags.propertyName, color: "var(--accent)" },
@@ -37,11 +37,13 @@ export class Editor {
       ],
     });
     addEventListener("keydown", (event) => {
-      const hasOwnUndo = event.target.closest(".cm-editor, input:read-write");
-      if (event.key.toLowerCase() !== "z" || !(event.ctrlKey || event.metaKey) || hasOwnUndo) return;
+      const button = { z: event.shiftKey ? "redo" : "undo", y: "redo" }[event.key.toLowerCase()];
+      if (!button || !(event.ctrlKey || event.metaKey) || isTypedInto(event.target)) return;
       event.preventDefault();
-      (event.shiftKey ? cm.redo : cm.undo)(this.view);
+      byId(button).click();
     });
+    byId("undo").onclick = () => cm.undo(this.view);
+    byId("redo").onclick = () => cm.redo(this.view);
   }
 
   get text() {
@@ -49,14 +51,15 @@ export class Editor {
   }
 
   // As one small change, so that the cursor stays and undo takes it back.
-  set text(text) {
+  // Unless it stands alone, it is undone together with those just before it, as a slider's are.
+  replaceText(text, { alone = true } = {}) {
     const old = this.text;
     let [from, same] = [0, 0];
     const most = Math.min(old.length, text.length);
     while (from < most && old[from] === text[from]) from++;
     while (same < most - from && old.at(-1 - same) === text.at(-1 - same)) same++;
     const changes = { from, to: old.length - same, insert: text.slice(from, text.length - same) };
-    if (text !== old) this.view.dispatch({ changes });
+    if (text !== old) this.view.dispatch({ changes, userEvent: alone ? "action" : undefined });
   }
 
   // The first text is not a change that could be undone.
@@ -88,6 +91,8 @@ export class Editor {
       const onclick = () => (this.goTo(line, column), this.view.focus());
       return make("li", {}, make("button", { onclick }, make("b", {}, `Line ${line}`), ` ${message}`));
     });
+    const takesMoreRoom = rows.length > byId("problems").children.length;
     byId("problems").replaceChildren(...rows);
+    if (takesMoreRoom && this.view.hasFocus) this.view.dispatch({ scrollIntoView: true });
   }
 }

@@ -1,11 +1,17 @@
-// The searchable list of node types: all of them to add, or those that fit to replace a node.
+// The searchable list of node types: all of them to add, or those that fit into some place.
 import { ask, byId, make, showTab } from "./page.js";
 
 const search = byId("search");
 let offer = { kinds: [], choose: null };
 
-export async function offerToAdd(add) {
-  await load("Search the node types, to add one", ask("types"), add);
+export async function offerToAdd(add, drag) {
+  await load("Search, then click a type or drag it onto a wire or node", ask("types"), add, drag);
+}
+
+export async function offerToInsert(wire, insert) {
+  showTab("library");
+  search.focus();
+  await load(`Insert before ${wire.node || "the output"}…`, ask("insertions", wire), insert);
 }
 
 export async function offerToReplace(node, replace) {
@@ -14,8 +20,8 @@ export async function offerToReplace(node, replace) {
   await load(`Replace ${node} with…`, ask("replacements", { node }), replace);
 }
 
-async function load(placeholder, answer, choose) {
-  const own = (offer = { kinds: null, choose });
+async function load(placeholder, answer, choose, drag) {
+  const own = (offer = { kinds: null, choose, drag });
   Object.assign(search, { placeholder, value: "" });
   list();
   own.kinds = await answer;
@@ -29,7 +35,8 @@ function list() {
   found.sort((a, b) => has(b.type) - has(a.type));
   const rows = found.map(({ type, summary, ports }) => {
     const parts = [make("b", {}, type), make("small", {}, ports), make("span", {}, summary)];
-    return make("li", {}, make("button", { onclick: () => offer.choose(type) }, ...parts));
+    const handlers = { onclick: () => offer.choose(type), onpointerdown: (event) => offer.drag?.(event, type) };
+    return make("li", {}, make("button", handlers, ...parts));
   });
   const none = make("li", { className: "muted" }, offer.kinds ? "Nothing fits." : "Loading…");
   byId("types").replaceChildren(...(rows.length ? rows : [none]));

@@ -1,18 +1,22 @@
 // Joins the parts. Every control changes the text, and everything else follows from the text.
 import { showControls } from "./controls.js";
 import { markChoice, showDiagram } from "./diagram.js";
+import { allowWiring, dragType } from "./dragging.js";
 import { Editor } from "./editor.js";
-import { offerToAdd, offerToReplace } from "./library.js";
-import { ask, byId, make, newestOnly, say, showTab } from "./page.js";
+import { showInherited } from "./inherited.js";
+import { inputRows } from "./inputs.js";
+import { offerToAdd, offerToInsert, offerToReplace } from "./library.js";
+import { ask, byId, isTypedInto, make, newestOnly, say, showTab } from "./page.js";
 import { Saving } from "./saving.js";
 import { listShapes, onShapeChange } from "./shapes.js";
+import { showStatus } from "./status.js";
 import { showPort, showProgress } from "./viewer.js";
 
 const TYPING_PAUSE = 250;
 let graph = null;
 let problems = [];
 let choice = {};
-let saving, typing, polling, others;
+let saving, typing, polling;
 
 const editor = new Editor(() => {
   saving?.showState();
@@ -24,16 +28,19 @@ const editor = new Editor(() => {
 const check = newestOnly(async () => {
   clearTimeout(typing);
   const text = editor.text;
-  const answer = await ask("check", { text });
+  const answer = await ask("check", { text, opened: byId("open-subgraphs").ariaPressed === "true" });
   problems = answer.problems;
   if (text === editor.text) editor.showProblems(problems);
-  document.body.classList.toggle("stale", problems.length > 0);
-  if (!problems.length) {
+  byId("stage").classList.toggle("stale", problems.length > 0);
+  byId("diagram").classList.toggle("stale", !answer.diagram);
+  if (answer.diagram) {
     graph = answer;
-    showDiagram(graph.diagram, (chosen) => choose(chosen, true));
+    showDiagram(graph, (chosen) => choose(chosen, true));
+    showInherited(graph.inherited, (block) => choose({ block }), (node, typed) => change("override", { node, typed }));
     listShapes(graph.shapes);
     choose(choice);
   }
+  showOffers(answer, text);
   await poll();
 });
 
@@ -41,7 +48,7 @@ async function change(route, body) {
   const text = editor.text;
   const answer = await ask(route, { text, ...body });
   if (text !== editor.text) return change(route, body);
-  editor.text = answer.text;
+  editor.replaceText(answer.text, { alone: route !== "set" });
   await check();
   return answer;
 }
@@ -59,77 +66,103 @@ function settle() {
   return send();
 }
 
-function choose({ block, port }, byUser = false) {
+const actions = {
+  fits: (question) => ask("fits", { text: editor.text, ...question }),
+  connect: ({ node, input, reference }) => change("connect", { node, input, source: reference }),
+  insert: (wire) => offerToInsert(wire, (type) => actions.add(type, wire)),
+  add: async (type, wire) => show((await change("add", { type, ...wire })).node),
+  replace: (node, type) => change("replace", { node, type }).then(() => show(node)),
+};
+
+function show(block) {
+  choose({ block }, true);
+  showTab("parameters");
+}
+
+function choose({ block, port, wire }, byUser = false) {
   const owner = port?.replace(/^(previous\()+|\)+$/g, "").split(".")[0];
   const name = block ?? owner;
   const node = Object.hasOwn(graph.blocks, name) ? graph.blocks[name] : null;
   const exists = node ? node.ports.some((own) => port?.includes(own)) : graph.inputs.includes(owner);
-  choice = { block: node ? name : undefined, port: exists ? port : node?.ports[0] };
+  choice = { block: node ? name : undefined, port: exists ? port : node?.ports[0], wire };
   const ports = node?.ports ?? [];
   byId("port").hidden = ports.length < 2;
   byId("port").replaceChildren(...ports.map((own) => new Option(own, own, false, own === choice.port)));
+  byId("delete").disabled = !wire && (!node || name.includes("/"));
   markChoice(choice);
-  showControls(heading(node), node?.controls ?? graph.controls, setParameter);
-  showPort(choice.port ?? null);
+  const key = JSON.stringify([name, node && { ...node, controls: null, line: null }, wire, graph.description, graph.unused, Object.keys(graph.blocks)]);
+  showControls(key, () => heading(node), node?.controls ?? graph.controls, setParameter);
+  showPort(choice.port ?? null, { isRunning: !problems.length });
   if (byUser && node?.line) editor.goTo(node.line);
+  if (byUser && node) showTab("parameters", { unless: "value" });
 }
 
 function heading(node) {
-  if (!node) return make("div", { className: "heading" }, make("b", {}, "The graph"), make("p", {}, graph.description));
-  const name = choice.block;
-  const replace = (type) => change("replace", { node: name, type }).then(() => showTab("parameters"));
-  const onclick = () => offerToReplace(name, replace);
-  const button = !name.includes("/") && make("button", { onclick }, "Replace with…");
+  const { block: name, wire } = choice;
+  const button = (label, onclick) => make("button", { onclick }, label);
+  const insert = wire && button("Insert a node into this wire…", () => actions.insert(wire));
+  if (!node) return make("div", { className: "heading" }, make("b", { className: "gap" }, "The graph"), insert, make("p", {}, graph.description));
+  const isOwn = !name.includes("/") && !wire;
+  const replace = isOwn && button("Replace with…", () => offerToReplace(name, (type) => actions.replace(name, type)));
+  const input = graph.outputs.includes("tracks") || !node.givesTracks ? name : "tracks";
+  const output = isOwn && graph.unused.includes(name) && button("Make it an output", () => actions.connect({ node: "", input, reference: choice.port }));
   const title = [make("b", {}, name), make("span", { className: "muted gap" }, node.type)];
-  return make("div", { className: "heading" }, ...title, button, make("p", {}, node.summary));
+  const top = make("div", { className: "heading" }, ...title, insert, output, replace, make("p", {}, node.summary));
+  return make("div", {}, top, inputRows(name, node.inputs, actions));
+}
+
+function deleteChoice() {
+  const { wire, block } = choice;
+  choice = {};
+  return wire ? actions.connect(wire) : change("remove", { nodes: [block] });
+}
+
+// What one click could do for the graph as it is.
+async function showOffers({ diagram, unused, doubts }, text) {
+  const offer = (words, label, onclick) => make("div", { className: "bar" }, make("span", {}, words), make("button", { onclick }, label));
+  const offers = byId("offers");
+  offers.replaceChildren();
+  if (diagram && !problems.length && unused.length) {
+    const onclick = () => change("remove", { nodes: unused });
+    offers.append(offer(`Nothing uses ${unused.join(", ")}.`, unused.length > 1 ? "Remove them" : "Remove it", onclick));
+  }
+  const mend = diagram && (problems.length || doubts.length) && (await ask("mend", { text }));
+  if (mend && text === editor.text && !offers.querySelector(".mend")) {
+    const row = offer(`${doubts[0] ?? ""} To mend it: ${mend.words}.`, "Mend it", () => change("mend", {}));
+    offers.appendChild(row).classList.add("mend");
+  }
 }
 
 const poll = newestOnly(async () => {
   clearTimeout(polling);
   const status = await ask("status");
   await saving.notice(status.revision);
-  // A file that the graph includes or imports may have been edited.
-  const stamps = String(status.others);
-  if (others?.run === status.run && others.stamps !== stamps) check();
-  others = { run: status.run, stamps };
+  // A file that the graph includes or imports has been edited.
+  if (status.isStale) check();
   if (status.length) showProgress(status);
-  showStatus(status);
+  showStatus(status, problems);
   polling = setTimeout(poll, status.seconds === null ? 80 : 500);
 });
 
-function showStatus({ run, seconds, done, length, isCut, milliseconds, error, warnings, scores }) {
-  const frames = `${isCut ? "the first " : ""}${length} frames`;
-  const ran = Object.keys(milliseconds ?? {});
-  const ended = `Ran ${ran.length} of the nodes on ${frames}, in ${seconds?.toFixed(2)} s`;
-  const usual = seconds === null ? `Running: ${done} of ${frames}` : ended;
-  const mistakes = `${problems.length} mistake${problems.length > 1 ? "s" : ""} in the text`;
-  const line = byId("status");
-  const warning = warnings?.length ? `. Warning: ${warnings[0]}` : "";
-  const text = problems.length ? mistakes : (error ?? usual + warning);
-  if (line.textContent !== text) line.textContent = text;
-  line.title = [text, ...ran.map((name) => `${name}: ${milliseconds[name].toFixed(2)} ms a frame`)].join("\n");
-  line.className = problems.length || error ? "bad" : "muted";
-  line.dataset.finished = seconds === null ? "" : run;
-  byId("scores").textContent = Object.entries((!problems.length && scores) || {}).map(([n, s]) => `${n} ${s.toFixed(1)}`).join("  ");
-}
-
-async function addNode(type) {
-  const { node } = await change("add", { type });
-  if (!problems.length) choose({ block: node }, true);
-  showTab("parameters");
-}
-
 addEventListener("unhandledrejection", ({ reason }) => say(reason.message));
+addEventListener("keydown", ({ key, target }) => {
+  if ((key === "Delete" || key === "Backspace") && !isTypedInto(target)) byId("delete").click();
+});
+allowWiring(actions.fits, actions.connect);
 onShapeChange((shape) => change("shape", shape).then(() => choose({})));
+byId("delete").onclick = deleteChoice;
 byId("message").onclick = () => say("");
 byId("port").onchange = ({ target }) => choose({ port: target.value });
 byId("show-outputs").onclick = () => graph && choose({});
+byId("open-subgraphs").onclick = ({ target }) => ((target.ariaPressed = target.ariaPressed !== "true"), check());
 byId("theme").onclick = () => {
   const { style } = document.documentElement;
   const isDark = style.colorScheme ? style.colorScheme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
   style.colorScheme = isDark ? "light" : "dark";
 };
-document.querySelector("[aria-controls=library]").addEventListener("click", () => offerToAdd(addNode));
+document.querySelector("[aria-controls=library]").addEventListener("click", () => {
+  offerToAdd(actions.add, (event, type) => dragType(event, type, actions));
+});
 
 showTab("parameters");
 const file = await ask("file");

@@ -18,6 +18,8 @@ export async function ask(route, body = {}) {
   return answer;
 }
 
+export const isTypedInto = (element) => Boolean(element.closest(".cm-editor, input:read-write, textarea"));
+
 export function say(text) {
   byId("message").hidden = !text;
   byId("message").textContent = text;
@@ -43,7 +45,8 @@ export function newestOnly(work) {
 
 const tabs = [...document.querySelectorAll("[role=tab]")];
 
-export function showTab(id) {
+export function showTab(id, { unless } = {}) {
+  if (unless && !byId(unless).hidden) return;
   for (const tab of tabs) {
     const chosen = tab.getAttribute("aria-controls") === id;
     Object.assign(tab, { ariaSelected: chosen, tabIndex: chosen ? 0 : -1 });
@@ -58,4 +61,28 @@ for (const [number, tab] of tabs.entries()) {
     const next = step && tabs.at((number + step) % tabs.length);
     if (next) next.focus(), next.click();
   };
+}
+
+// Follows a pressed pointer once it has moved a little. What is not dragged is still a click.
+export function whileDragging(start, { begin, move, end }) {
+  if (start.button) return;
+  const listening = new AbortController();
+  const listen = (name, listener) => addEventListener(name, listener, { signal: listening.signal, capture: true });
+  let hasBegun = false;
+  const stop = (event) => {
+    listening.abort();
+    if (!hasBegun) return;
+    end?.(event);
+    const noClick = (click) => click.stopPropagation();
+    addEventListener("click", noClick, true);
+    setTimeout(() => removeEventListener("click", noClick, true));
+  };
+  listen("pointermove", (event) => {
+    if (!hasBegun && Math.hypot(event.clientX - start.clientX, event.clientY - start.clientY) < 4) return;
+    if (!hasBegun) (hasBegun = true), begin?.();
+    move(event);
+  });
+  listen("pointerup", stop);
+  listen("pointercancel", () => stop(null));
+  listen("keydown", ({ key }) => key === "Escape" && stop(null));
 }

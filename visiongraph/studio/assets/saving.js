@@ -36,7 +36,7 @@ export class Saving {
   }
 
   load(file) {
-    this.editor.text = file.saved;
+    this.editor.replaceText(file.saved);
     this.take(file);
   }
 

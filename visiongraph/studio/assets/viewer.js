@@ -28,7 +28,9 @@ function details({ table, text, summary }) {
   return make("table", {}, row("th", table[0]), ...table.slice(1).map((cells) => row("td", cells)));
 }
 
-export function showPort(port) {
+export function showPort(port, { isRunning }) {
+  // While the graph has a mistake, the last run may not have this port.
+  if (!isRunning) return;
   state.port = port;
   byId("showing").textContent = port ?? "Outputs";
   return refresh();
@@ -70,7 +72,7 @@ byId("back").onclick = () => step(-1);
 byId("forward").onclick = () => step(1);
 byId("play").onclick = () => play(!state.playing);
 addEventListener("keydown", (event) => {
-  const isTyping = event.target.closest("input:not([type=range]), select, [contenteditable]");
+  const isTyping = event.target.closest("input:not([type=range]), select, textarea, [contenteditable]");
   const button = { ",": "back", ".": "forward", k: "play" }[event.key];
   if (button && !isTyping && !event.ctrlKey && !event.metaKey) byId(button).click();
 });

@@ -1,0 +1,109 @@
+import random
+from pathlib import Path
+
+import pytest
+
+from visiongraph import InputError
+from visiongraph.studio import offers
+from visiongraph.studio.document import Document
+from visiongraph.studio.edits import MISSING, with_value
+from visiongraph.studio.inherited import with_override
+from visiongraph.studio.rewiring import Rewiring, wires_in
+from visiongraph.studio.spans import comments_in
+
+
+@pytest.fixture(params=["copy", "variant"])
+def editing(request, here):
+    def opened(name):
+        Path("g.yaml").write_text(f"# Mine.\nextends: {name}\n")
+        document = Document(name if request.param == "copy" else "g.yaml")
+        return document, Rewiring(document, document.text)
+
+    return opened
+
+
+def source(rewiring, node, port):
+    return str(rewiring.graph.block(node).links.get(port))
+
+
+@pytest.mark.parametrize("kind", ["detect.yolo", "parts/yunet-detector", "parts/skin-detector"])
+def test_a_colour_detector_does_not_keep_the_grey_picture(editing, kind):
+    _, rewiring = editing("people-live")
+    rewiring.replace("search", kind)
+    assert source(rewiring, "search", "image") == "small"
+    rewiring.replace("head_search", "detect.cascade")
+    assert source(rewiring, "head_search", "image") == "grey"
+
+
+def test_a_wire_that_closes_a_loop_reads_the_frame_before(editing):
+    document, rewiring = editing("sort")
+    rewiring.disconnect("predict", "tracks")
+    assert source(rewiring, "predict", "tracks") == "None"
+    rewiring.connect("manage", "predict", "tracks")
+    assert source(rewiring, "predict", "tracks") == "previous(manage)"
+    assert not document.build(rewiring.text).doubts
+
+
+def test_what_would_not_work_is_not_offered(editing):
+    _, rewiring = editing("people")
+
+    def offered(node, port):
+        wires = offers.wires_for(rewiring.graph, None, node)
+        return {wire["reference"] for wire in wires if wire["input"] == port}
+
+    assert {"image", "small"} <= offered("people", "image")
+    assert not {"grey", "clean"} & offered("people", "image")
+    # A node that looks ahead cannot be in a loop.
+    assert "previous(model)" in offered("predict", "tracks")
+    assert not {"previous(fill)", "fill", "model"} & offered("predict", "tracks")
+    with pytest.raises(InputError, match="does not fit"):
+        rewiring.connect("grey", "people", "image")
+
+
+def test_a_filter_on_one_wire_reaches_all_that_share_the_matches(editing):
+    document, rewiring = editing("sort")
+    name = rewiring.add("detect.drop_fragments", "overlap", "detections")
+    assert {source(rewiring, node, "detections") for node in ("correct", "manage")} == {name}
+    assert name in rewiring.graph.stages["Rate the detections"]
+    assert not document.build(rewiring.text).doubts
+
+
+def test_removing_a_node_clears_the_cuts_and_whens_that_named_it(editing):
+    document, rewiring = editing("track-faces")
+    rewiring.remove_all(["is_cut", "search"])
+    assert not {"is_cut", "search"} & document.build(rewiring.text).nodes.keys()
+
+
+@pytest.mark.parametrize("name", ["motion", "karlsson-people", "track-people", "mix"])
+def test_any_run_of_actions_leaves_yaml_with_all_its_comments(editing, name):
+    document, rewiring = editing(name)
+    chance = random.Random(name)
+    for _ in range(4):
+        node, port, _ = chance.choice([wire for wire in wires_in(rewiring.graph) if wire[0]])
+        if kinds := offers.insertions(rewiring.graph, node, port):
+            assert rewiring.add(chance.choice(kinds).name, node, port) in rewiring.graph.top_blocks
+        rewiring.disconnect(node, port)
+        assert source(rewiring, node, port) == "None"
+        gone = chance.choice(list(rewiring.graph.top_blocks))
+        rewiring.remove_all([gone])
+        assert gone not in rewiring.graph.top_blocks
+    assert sorted(comments_in(rewiring.text)) == sorted(comments_in(document.text))
+
+
+def test_the_comments_inside_a_removed_value_stay():
+    text = "a:\n  b:  # one\n    c: '# no'  # two\n  d: 1\n"
+    assert with_value(text, ["a", "b"], MISSING) == "a:\n  # one\n  # two\n  d: 1\n"
+
+
+def test_an_override_holds_only_what_differs(here):
+    Path("g.yaml").write_text("extends: motion\n")
+    document = Document("g.yaml")
+
+    def overridden(typed):
+        return with_override(document, document.text, "colour", typed).partition("colour: ")[2]
+
+    wired = "inputs: {image: small}"
+    assert overridden(f"{{type: image.colour, {wired}, params: {{space: ycrcb}}}}") == ""
+    assert overridden(f"{{type: image.resize, {wired}}}") == "{type: image.resize}\n"
+    with pytest.raises(InputError, match="cannot take the inherited 'space' away"):
+        overridden(f"{{type: image.colour, {wired}}}")

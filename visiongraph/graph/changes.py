@@ -1,0 +1,75 @@
+"""How a variant differs from the graph that it extends."""
+
+import json
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..errors import InputError
+from ..node.params import plain
+from .access import ON_DISK, Access
+from .build import assemble
+from .controls import CUTS
+from .model import Block, Graph, Link, PlacedNode
+
+_LONGEST_VALUE = 18
+
+
+@dataclass
+class Changes:
+    parent: Graph
+    added: set[str] = field(default_factory=set)
+    changed: dict[str, list[str]] = field(default_factory=dict)
+    """For a node or subgraph, a line on each thing that differs."""
+    dropped: dict[str, Block] = field(default_factory=dict)
+    """Of the top graph only."""
+    wires: set[tuple[str, str]] = field(default_factory=set)
+    """The inputs, as node and port, that read something new. The graph's outputs have node ""."""
+
+
+def changes_of(graph: Graph, access: Access = ON_DISK) -> Changes:
+    if graph.parent is None:
+        raise InputError(f"{graph.name} has no `extends`, so it has no changes to mark.")
+    # It may have mistakes that only the variant mends, such as a parameter without a value.
+    parent, _ = assemble(graph.parent, {}, graph.classes, access)
+    before: dict[str, Block] = {**parent.nodes, **parent.subgraphs}
+    changes = Changes(parent)
+    changes.dropped = {n: b for n, b in parent.top_blocks.items() if n not in graph.top_blocks}
+    for block in (*graph.nodes.values(), *graph.subgraphs.values()):
+        old = before.get(block.name)
+        wires = _rewired(old.links if old else {}, block.links)
+        changes.wires |= {(block.name, port) for port in wires}
+        if old is None:
+            changes.added.add(block.name)
+        elif lines := _differences(old, block, wires):
+            changes.changed[block.name] = lines
+    changes.wires |= {("", name) for name in _rewired(parent.outputs, graph.outputs)}
+    for inner in [name for name in (*changes.added, *changes.changed) if "/" in name]:
+        if (outer := inner.partition("/")[0]) not in changes.added:
+            changes.changed.setdefault(outer, ["changed inside"])
+    return changes
+
+
+def _rewired(old: dict[str, Link], new: dict[str, Link]) -> list[str]:
+    """An input that a node of its name has replaced is still the same wire."""
+    ports = (port for port in {**old, **new} if not port.startswith(CUTS))
+    return [port for port in ports if str(old.get(port)) != str(new.get(port))]
+
+
+def _differences(old: Block, new: Block, wires: list[str]) -> list[str]:
+    if old.type_name != new.type_name:
+        return [f"was {old.type_name}"]
+    if isinstance(old, PlacedNode) and isinstance(new, PlacedNode) and old.spec != new.spec:
+        return ["has other code"]
+    values = [
+        f"{name}: {_shown(old.params.get(name))} \u2192 {_shown(value)}"
+        for name, value in new.params.items()
+        if plain(old.params.get(name)) != plain(value)
+    ]
+    return values + [
+        f"{port.strip('()')} \u2190 {new.links.get(port, 'nothing')}" for port in wires
+    ]
+
+
+def _shown(value: Any) -> str:
+    text = json.dumps(plain(value), ensure_ascii=False).replace('"', "").removesuffix(".0")
+    return text if len(text) <= _LONGEST_VALUE else f"\u2026{text[1 - _LONGEST_VALUE :]}"

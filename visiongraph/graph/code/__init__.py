@@ -1,0 +1,6 @@
+"""Graphs that are written in Python. Each becomes the text of a file, which is then read as any."""
+
+from .builder import Graph, built
+from .files import build_dict
+
+__all__ = ["Graph", "build_dict", "built"]

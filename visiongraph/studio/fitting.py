@@ -1,0 +1,84 @@
+"""Which wires would fit: by type, by what the reader needs, and without a loop that cannot run."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import networkx as nx
+
+from ..graph import Graph, Link
+from ..graph.columns import missing_columns
+from ..graph.controls import CUTS, WHEN
+from ..graph.doubts import unmet_needs
+from ..graph.faults import BadInput
+from ..graph.kinds import feeds
+from ..graph.model import Block
+
+
+def sources_in(graph: Graph) -> list[Link]:
+    """All that a node of the top graph could read, in the order of the data."""
+    order = nx.condensation(graph.dependencies(with_previous=False))
+    inner = (sorted(order.nodes[knot]["members"]) for knot in nx.topological_sort(order))
+    place = {name.partition("/")[0]: n for n, names in enumerate(inner) for name in names}
+    names = sorted(graph.top_blocks, key=lambda name: place.get(name, 0))
+    ports = (Link(name, port) for name in names for port in graph.output_names(name))
+    return [*(Link("", name) for name in graph.inputs), *ports]
+
+
+def ports_of(block: Block) -> list[str]:
+    return [port for port in block.inputs if not port.startswith((WHEN, CUTS))]
+
+
+def wire_for(graph: Graph, source: Link, node: str, port: str) -> Link | None:
+    """The source, or its `previous()` where only that will do. Node "" reads the outputs."""
+    traced = graph.trace(source)
+    if traced is None:
+        return None
+    if not node:
+        old = graph.trace(graph.outputs.get(port))
+        return source if not old or feeds(graph.port_at(traced), graph.port_at(old)) else None
+    block = graph.block(node)
+    if not feeds(graph.port_at(traced), block.inputs[port]):
+        return None
+    with _wired(block, port, None):
+        anyway = _unmet(graph, node)
+    for link in source, replace(source, delay=source.delay or 1):
+        with _wired(block, port, link):
+            if (
+                _can_run(graph)
+                and _unmet(graph, node) <= anyway
+                and not _lacks_column(graph, node, port)
+            ):
+                return link
+    return None
+
+
+@contextmanager
+def _wired(block: Block, port: str, link: Link | None) -> Iterator[None]:
+    links = block.links
+    block.links = {p: own for p, own in (links | {port: link}).items() if own}
+    try:
+        yield
+    finally:
+        block.links = links
+
+
+def _unmet(graph: Graph, block: str) -> set[tuple[str, str, str]]:
+    """Without the needs for other inputs to be wired, which can follow."""
+    faults = (fault for node in graph.nodes_in(block) for fault in unmet_needs(graph, node))
+    return {(f.block, f.port, f.need.words) for f in faults if f.need and f.need.qualities}
+
+
+def _can_run(graph: Graph) -> bool:
+    loops = nx.strongly_connected_components(graph.dependencies(with_previous=True))
+    holds_back = any(
+        graph.nodes[n].spec.holds_back for loop in loops if len(loop) > 1 for n in loop
+    )
+    return not holds_back and nx.is_directed_acyclic_graph(graph.dependencies(with_previous=False))
+
+
+def _lacks_column(graph: Graph, node: str, port: str) -> bool:
+    if not graph.block(node).inputs[port].columns:
+        return False
+    faults = (fault for fault in missing_columns(graph) if isinstance(fault, BadInput))
+    return any((fault.block, fault.port) == (node, port) for fault in faults)

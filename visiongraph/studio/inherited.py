@@ -1,0 +1,71 @@
+"""The nodes that a variant has from its parent, and how a change to one becomes an override."""
+
+from typing import Any
+
+from ..errors import InputError
+from ..graph import Graph
+from ..graph.file import NodeEntry, read_graph_file
+from ..graph.located import Item, bare, parse_option
+from ..graph.writing import flow
+from .changes import with_entries
+from .document import Document
+from .edits import MISSING, value_at, with_value
+
+
+def inherited_nodes(document: Document, text: str, graph: Graph) -> dict[str, Any] | None:
+    """Each as a line of YAML, with the variant's changes merged in."""
+    if graph.parent is None:
+        return None
+    access = document.access(text)
+    now = read_graph_file(document.path, [], (), access).nodes
+    names = (name for name in read_graph_file(graph.parent, [], (), access).nodes if name in now)
+    return {"from": graph.parent.stem, "nodes": {name: flow(_written(now[name])) for name in names}}
+
+
+def with_override(document: Document, text: str, name: str, typed: str) -> str:
+    """Writes only what differs between the typed line and the node as it is."""
+    access = document.access(text)
+    entry = read_graph_file(document.path, [], (), access).nodes.get(name)
+    new = bare(parse_option(typed, name))
+    if entry is None or not isinstance(new, dict):
+        raise InputError(f"write '{name}' as {{type: ..., inputs: {{...}}, params: {{...}}}}.")
+    old = bare(parse_option(flow(_written(entry)), name))
+    if new.get("type") != old.get("type"):
+        # Another type starts with its own parameters.
+        text = with_value(text, ["nodes", name, "params"], MISSING)
+        old.pop("params", None)
+    for key in {**old, **new}:
+        before, after = old.get(key), new.get(key)
+        if not isinstance(before or after, dict) or not isinstance(after or {}, dict):
+            text = with_entries(text, {name: {key: after}}) if before != after else text
+            continue
+        before, after = before or {}, after or {}
+        changed = {own: value for own, value in after.items() if before.get(own, MISSING) != value}
+        text = with_entries(text, {name: {key: changed}})
+        for gone in before.keys() - after.keys():
+            text = _without(text, name, key, gone)
+    return text
+
+
+def _without(text: str, name: str, key: str, gone: str) -> str:
+    keys = ["nodes", name, key, gone]
+    if key.endswith("inputs"):
+        return with_value(text, keys, None)
+    if value_at(text, keys) is MISSING:
+        raise InputError(
+            f"a variant cannot take the inherited '{gone}' away. Give it another value."
+        )
+    return with_value(text, keys, MISSING)
+
+
+def _written(entry: NodeEntry) -> dict[str, Any]:
+    wired = {port: item for port, item in entry.inputs.items() if item.value is not None}
+    parts: dict[str, Item | dict[str, Item] | None] = {
+        "type": entry.type,
+        "inputs": wired,
+        "params": entry.params,
+        "when": entry.when,
+        "optional_inputs": entry.optional_inputs,
+        "optional_params": entry.optional_params,
+    }
+    return {key: part for key, part in parts.items() if part}

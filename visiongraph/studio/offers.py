@@ -1,0 +1,63 @@
+"""What the page may offer: the wires and nodes that fit, and the changes that mend a graph."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..graph import Graph
+from ..graph.kinds import Kind
+from .changes import with_entries
+from .document import Document
+from .fitting import ports_of, sources_in, wire_for
+from .kinds import kinds_for, way_through, wiring_in_place_of
+from .rewiring import wires_in
+
+
+def wires_for(graph: Graph, source: str | None, node: str | None) -> list[dict[str, str]]:
+    """From this source, or to this node. The graph's outputs are the inputs of node ""."""
+    ends = [(name, port) for name, block in graph.top_blocks.items() for port in ports_of(block)]
+    ends += [("", name) for name in graph.outputs]
+    return [
+        {"source": str(start), "node": name, "input": port, "reference": str(link)}
+        for start in sources_in(graph)
+        for name, port in ends
+        if source in (None, str(start)) and node in (None, name)
+        if (link := wire_for(graph, start, name, port))
+    ]
+
+
+def places_for(graph: Graph, type_name: str) -> list[dict[str, str]]:
+    """The wires that a type can go into, and the nodes that it can replace."""
+    if (kind := kinds_for(graph).get(type_name)) is None:
+        return []
+    wires = [
+        (n, port) for n, port, link in wires_in(graph) if way_through(graph, kind, link, n, port)
+    ]
+    blocks = [n for n in graph.top_blocks if wiring_in_place_of(graph, n, kind) is not None]
+    return [*({"node": n, "input": port} for n, port in wires), *({"block": n} for n in blocks)]
+
+
+def insertions(graph: Graph, node: str, port: str) -> list[Kind]:
+    links = [link for *end, link in wires_in(graph) if end == [node, port]]
+    kinds = kinds_for(graph).values()
+    return [kind for link in links for kind in kinds if way_through(graph, kind, link, node, port)]
+
+
+def mend_for(document: Document, text: str) -> dict[str, str] | None:
+    """The mended text, and what was done to it."""
+    if (draft := document.mend(text)) is None:
+        return None
+    steps = (step for name, entry in draft.new_values.items() for step in _steps(name, entry))
+    return {"text": with_entries(text, draft.new_values), "words": ", ".join(steps)}
+
+
+def _steps(name: str, entry: dict[str, Any] | None) -> Iterator[str]:
+    if entry is None:
+        yield f"remove {name}"
+    elif "type" in entry:
+        yield f"add {entry['type']}"
+    else:
+        for port, source in entry.get("inputs", {}).items():
+            yield f"wire {source} to {name}" if source else f"disconnect {name}.{port}"
+        yield from (
+            f"set {name}.{key} to {value}" for key, value in entry.get("params", {}).items()
+        )
