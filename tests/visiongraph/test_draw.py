@@ -70,3 +70,11 @@ def test_a_wrong_request_is_explained(cli, here, sequence, arguments, message):
 def test_an_empty_frame_is_warned_of_and_no_file_is_replaced_unasked(cli, here, sequence):
     assert "nothing is tracked" in cli("draw", "motion", "--run", sequence, "--frame", "0").stderr
     assert "exists already" in cli("draw", "motion").stderr
+
+
+def test_a_graph_that_covers_faces_is_drawn_on_the_covered_video(sequence):
+    graph = build_graph("blur-faces", {"tracker": "motion", "style": "black"})
+    values = stage_values(graph, str(sequence), {}, 30)
+    assert [moment.image is values.result["video"] for moment in values.moments.values()] == [
+        True
+    ] * 2

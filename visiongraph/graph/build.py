@@ -16,7 +16,7 @@ from .file import NAME, NodeEntry, find_included, read_graph_file
 from .located import Item, bare
 from .model import Block, Graph, Link, PlacedNode, Subgraph
 from .namespace import Namespace
-from .values import UNKNOWN, set_params, substitute
+from .values import UNKNOWN, names_read, set_params, substitute
 from .wiring import Scope, TooManyError, Wiring, stop_if_hopeless
 
 MOST_NODES = 10_000
@@ -57,6 +57,7 @@ class _Builder:
         self.graph.params = {name: bare(item) for name, item in scope.params.items()}
         self.graph.given, self.graph.if_no_tracks = scope.params, scope.file.if_no_tracks
         self.graph.version, self.graph.stages = scope.file.version, scope.file.stages
+        self.graph.unread = scope.params.keys() - names_read(scope.file.nodes.values())
         self.graph.parent = next(reversed(scope.file.paths[:-1]), None)
         outputs = self._add_contents(scope)
         self.graph.outputs = {name: link for name, link in outputs.items() if link}

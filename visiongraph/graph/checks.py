@@ -36,6 +36,8 @@ def check_graph(graph: Graph, problems: list[Problem]) -> None:
 
 def warn_of_unused(graph: Graph, taps: Iterable[str] = ()) -> None:
     """In a variant, a misspelt name adds a node where it was meant to change one."""
+    for name in sorted(name for name in graph.unread if not graph.given[name].in_file):
+        log.warning("%s: no node takes '%s', so it changes nothing.", graph.given[name].place, name)
     needed = graph.needed([*graph.outputs.values(), *map(graph.tap, taps)])
     used = {name.partition("/")[0] for name in needed}
     for block in (*graph.nodes.values(), *graph.subgraphs.values()):

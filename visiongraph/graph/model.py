@@ -84,6 +84,8 @@ class Graph:
     params: dict[str, Any] = field(default_factory=dict)
     given: dict[str, Item] = field(default_factory=dict)
     """Its parameters, with their places."""
+    unread: set[str] = field(default_factory=set)
+    """Those of its parameters that no node takes."""
     nodes: dict[str, PlacedNode] = field(default_factory=dict)
     subgraphs: dict[str, Subgraph] = field(default_factory=dict)
     outputs: dict[str, Link] = field(default_factory=dict)

@@ -1,5 +1,6 @@
 """Turns the parameter values written in a graph into the values that a node gets."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from ..errors import Place, Problem, suggest
 from ..node.base import create
 from ..node.params import Parameter
 from ..paths import expanded
+from .file import NodeEntry
 from .located import Item, bare
 from .model import PlacedNode
 
@@ -34,6 +36,17 @@ def substitute(item: Item, params: dict[str, Item], problems: list[Problem]) -> 
     hint = suggest(name, params) if params else "Declare it under `params`."
     problems.append(Problem(item.place, f"unknown graph parameter '{name}'. {hint}"))
     return replace(item, value=UNKNOWN)
+
+
+def names_read(entries: Iterable[NodeEntry]) -> set[str]:
+    """The graph parameters that these nodes name."""
+    items = [
+        item for e in entries for item in (e.type, *e.params.values(), *e.optional_params.values())
+    ]
+    for item in items:
+        if item and item.in_file and isinstance(item.value, dict | list):
+            items += item.value.values() if isinstance(item.value, dict) else item.value
+    return {item.text[1:] for item in items if item and item.text and item.text.startswith("$")}
 
 
 def set_params(node: PlacedNode, given: dict[str, Item], problems: list[Problem]) -> None:

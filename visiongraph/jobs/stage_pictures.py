@@ -1,12 +1,15 @@
 """Draws what each stage gave on one frame, small enough for its box in the overview."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import cv2
 import numpy as np
 
 from ..graph.diagram import Picture
+from ..graph.writing import flow
 from ..io.drawing import drawn, pairs_drawn, pairs_fit, pairs_in
+from ..io.jsonl import jsonable
 from ..io.pictures import encoded, fitted
 from ..messages import (
     Costs,
@@ -115,6 +118,9 @@ def _caption(moment: Moment) -> str:
         return "yes" if value else "no"
     if value is None or isinstance(value, int | float | str):
         return "nothing" if value is None else str(value)
+    if isinstance(totals := getattr(value, "totals", None), Mapping):
+        counts = (f"{name}: {flow(jsonable(own)).strip('{}')}" for name, own in totals.items())
+        return "; ".join(counts) or "nothing to count"
     if isinstance(value, ProbabilityMap | SoftMask):
         return "brighter is likelier"
     return snake_case(type(value).__name__).replace("_", " ")

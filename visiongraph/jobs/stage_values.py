@@ -11,6 +11,7 @@ from ..graph.controls import WHEN, controls_of
 from ..graph.diagram import stages_of
 from ..io.drawing import rows_behind
 from ..io.feed import Feed
+from ..io.overlay import VIDEO_OUTPUT
 from ..io.stream_in import is_address
 from ..messages import CameraMotion, Costs, Detections, Frame, Image, Matches, Status, Tracks
 from ..pipeline.pull import Run, Watch
@@ -121,6 +122,13 @@ def _wanted(graph: Graph, link: Link) -> dict[str, Link]:
     """The link, and all that it takes to draw its value."""
     pictures = (Link("", name) for name, port in graph.inputs.items() if port.kind is Image)
     wanted = {"value": link, "image": next(pictures, None)}
+    # What the output `video` hides must not show in a figure.
+    if (edited := graph.trace(graph.outputs.get(VIDEO_OUTPUT))) and graph.port_at(
+        edited
+    ).kind is Image:
+        wanted |= {"image": edited} | (
+            {"value": edited} if graph.port_at(link).kind is Image else {}
+        )
     if graph.port_at(link).kind in (Matches, Costs):
         wanted["tracks"] = rows_behind(graph, link, Tracks)
         wanted["detections"] = rows_behind(graph, link, Detections)

@@ -64,7 +64,9 @@ def _read_spec(cls: type[Node]) -> NodeSpec:
     function = inspect.unwrap(cls.process)
     hints = _hints(function)
     if "return" not in hints:
-        raise ContractError("`process` needs a return annotation; use `-> None` for no output.")
+        raise ContractError(
+            f"`{function.__name__}` needs a return annotation; use `-> None` for no output."
+        )
 
     arguments = list(inspect.signature(function).parameters.values())
     if getattr(cls, "_from_function", False):

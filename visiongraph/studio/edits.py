@@ -34,7 +34,9 @@ def with_value(text: str, keys: Keys, value: Any) -> str:
         for key in {**value, **old}:
             text = with_value(text, [*keys, key], value.get(key, MISSING))
         return text
-    changed = _with_comments_of(text, _changed(text, spans_of(text), keys, value))
+    is_node_gone = value is MISSING and len(keys) == 2 and keys[0] == "nodes"
+    epitaph = f"# `{keys[-1]}` was removed." * is_node_gone
+    changed = _with_comments_of(text, _changed(text, spans_of(text), keys, value), epitaph)
     try:
         around = {way for way in _ways(_data(text)) if way[: len(keys)] != tuple(keys)}
         kept = value is MISSING or around <= set(_ways(_data(changed)))
@@ -45,12 +47,17 @@ def with_value(text: str, keys: Keys, value: Any) -> str:
     raise InputError(f"{'.'.join(keys)} is tied up with a YAML alias. Change it in the text.")
 
 
-def _with_comments_of(old: str, new: str) -> str:
-    """Those that stood inside a value that is gone get lines of their own, where it was."""
+def _with_comments_of(old: str, new: str, epitaph: str) -> str:
+    """Those that stood inside a value that is gone get lines of their own, where it was.
+
+    The epitaph follows them and any just above, or they would seem to describe the next entry.
+    """
     lost = list((Counter(comments_in(old)) - Counter(comments_in(new))).elements())
     differs = next((n for n, own in enumerate(new) if old[n : n + 1] != own), len(new))
     start = old.rfind("\n", 0, differs) + 1
     indent = " " * (len(old[start:]) - len(old[start:].lstrip(" ")))
+    above = old[:start].rstrip("\n").rpartition("\n")[2].lstrip()
+    lost += [epitaph] if epitaph and (lost or above.startswith("#")) else []
     return _spliced(new, start, start, "".join(f"{indent}{comment}\n" for comment in lost))
 
 

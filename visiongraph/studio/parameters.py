@@ -1,14 +1,18 @@
 """A control for each parameter, and the place in the file that it changes."""
 
 import math
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..errors import Place
+from ..errors import InputError, Place
 from ..graph import Graph
 from ..graph.located import Item
 from ..graph.model import Block, PlacedNode, Subgraph
 from ..graph.writing import flow
+from ..models import ModelName, catalogue
+from ..node.base import create
 from ..node.params import Parameter, plain
 
 # A slider for an open range reaches this many times the default.
@@ -53,8 +57,18 @@ def block_controls(graph: Graph, block: PlacedNode | Subgraph, path: Path) -> li
         item = block.given.get(name)
         # A value that is wrong or missing can be mended here too.
         given = _as_written(item, block.params.get(name, item and item.text))
-        controls.append(_control(name, parameter, given, keys_of(graph, block, name, path)))
+        control = _control(name, parameter, given, keys_of(graph, block, name, path))
+        controls.append(control | {"suggestions": list(_models_for(block, name))})
     return controls
+
+
+def _models_for(node: PlacedNode, name: str) -> Iterator[str]:
+    """The named models that a parameter takes."""
+    for model in catalogue():
+        with suppress(ValueError, TypeError, InputError):
+            if isinstance(value := node.spec.params[name].validate(model), ModelName):
+                create(node.spec.cls, node.params | {name: value})
+                yield model
 
 
 def graph_controls(graph: Graph) -> list[dict[str, Any]]:
@@ -62,6 +76,7 @@ def graph_controls(graph: Graph) -> list[dict[str, Any]]:
     return [
         _control(name, declared.get(item.place), graph.params[name], ["params", name])
         for name, item in graph.given.items()
+        if name not in graph.unread
     ]
 
 

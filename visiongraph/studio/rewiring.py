@@ -10,6 +10,7 @@ from ..graph import Graph, Link
 from ..graph.file import GraphFile, read_graph_file, source_name
 from ..graph.kinds import Kind, feeds
 from ..graph.upstream import upstream
+from ..messages import Image
 from .changes import unused_name
 from .document import Document
 from .edits import MISSING, Keys, value_at, with_value
@@ -58,7 +59,7 @@ class Rewiring:
 
     def disconnect(self, node: str, port: str) -> None:
         self._require_port(node, port)
-        self._write(keys := _keys(node, port), MISSING)
+        self._take_out(keys := _keys(node, port))
         if port in (self.graph.block(node).links if node else self._file.outputs):
             self._write(keys, None)
 
@@ -147,7 +148,7 @@ class Rewiring:
             ):
                 self._write(["nodes", other, "optional_inputs", port], MISSING)
         self._leave_stage(name)
-        self._write(["nodes", name], MISSING)
+        self._take_out(["nodes", name])
         if name in self._file.nodes:
             self._write(["nodes", name], None)
 
@@ -175,7 +176,9 @@ class Rewiring:
             others = (own for own in reversed(sources_in(graph)) if own.node != name)
             links = [link for own in others if (link := wire_for(graph, own, name, port))]
             if links:
-                self._wire(name, port, min(links, key=lambda link: link.delay))
+                # Any picture fits, but most were made for one purpose.
+                whole = [own for own in links if not own.node and block.inputs[port].kind is Image]
+                self._wire(name, port, min(whole or links, key=lambda link: link.delay))
 
     def _join_stage(self, name: str, *neighbours: str) -> None:
         stages = self.graph.stages
@@ -197,7 +200,20 @@ class Rewiring:
         )
 
     def _wire(self, node: str, port: str, link: Link) -> None:
-        self._write(_keys(node, port), reference(self.graph, link))
+        keys, written = _keys(node, port), reference(self.graph, link)
+        if self.graph.parent:
+            # No override is needed for what the parent says anyway.
+            self._take_out(keys)
+            if (self.graph.block(node).links if node else self.graph.outputs).get(port) == link:
+                return
+        self._write(keys, written)
+
+    def _take_out(self, keys: Keys) -> None:
+        """In a variant, with the mappings that it leaves empty."""
+        self._write(keys, MISSING)
+        for outer in (keys[:n] for n in range(len(keys) - 1, 0, -1) if self.graph.parent):
+            if value_at(self.text, outer) == {}:
+                self._write(outer, MISSING)
 
     def _clear(self, keys: Keys) -> None:
         self._write(keys, None if self.graph.parent else MISSING)

@@ -7,9 +7,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..errors import GraphError, InputError
+from ..errors import GraphError, InputError, Problem
 from ..evaluate.scoring import score, truth_file
 from ..graph import Graph
+from ..graph.catalog import is_installed
 from ..graph.schema import Schema, graph_schema
 from ..io.labels import read_tracks
 from ..jobs.graph_source import GraphSource
@@ -153,7 +154,7 @@ class Session:
         return [
             {"line": problem.place.line, "column": problem.place.column, "message": problem.message}
             if problem.place.origin == str(self.document.path)
-            else {"line": 1, "column": 1, "message": str(problem)}
+            else {"line": 1, "column": 1, "message": _told_of_another_file(problem)}
             for problem in error.problems
         ]
 
@@ -184,3 +185,8 @@ class Session:
                 truth = {index: true for index, true in self._truth.items() if index in shown}
                 scores = score(truth, run.results)
                 self._scores = {number: {n: scores[n] for n in ("HOTA", "MOTA", "IDF1")}}
+
+
+def _told_of_another_file(problem: Problem) -> str:
+    """A built-in graph is not at fault, and cannot be changed, so its place is no help."""
+    return problem.message if is_installed(problem.place.origin) else str(problem)

@@ -71,7 +71,10 @@ def _value(
 def _words(value: Any) -> dict[str, Any]:
     kind = type(value).__name__
     if isinstance(value, Table):
-        return {"summary": f"{kind}, {len(value)} in all", "table": _table(value[:_MOST_ROWS])}
+        return {
+            "summary": f"{kind}, {len(value)} on this frame",
+            "table": _table(value[:_MOST_ROWS]),
+        }
     if isinstance(value, Raster):
         more = f", {value.pixels.mean():.1%} set" if isinstance(value, Mask) else ""
         more += f", {value.space}" if isinstance(value, Image) else ""

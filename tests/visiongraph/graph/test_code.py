@@ -167,6 +167,9 @@ def test_a_mistake_in_a_subgraph_or_a_function_is_told_there():
         (lambda g: g.add("blobs", "detect.blobs"), "already"),
         (lambda g: g.change("blob", split=0), "Did you mean 'blobs'"),
         (lambda g: g.remove("blob"), "Did you mean 'blobs'"),
+        (lambda g: g.change("blobs", split=0, maks="moving"), "Did you mean 'mask'"),
+        (lambda g: Graph("motion"), "extends='motion'"),
+        (lambda g: Graph(extends=visiongraph.load(g)), "not what `load` returns"),
         (lambda g: g.add(Assign, "a"), "name comes first"),
         (lambda g: g.add("a", "detect.blobs", min_area=object()), "'min_area': a graph cannot"),
     ],
@@ -192,7 +195,7 @@ def test_the_advice_is_python_that_works():
 def test_a_copy_changes_apart_from_its_original():
     first = tracker()
     second = Graph(extends=first)
-    second.stage("Match", "overlap", "match")
+    second.stage("Match", ["overlap", "match"])
     second.remove("overlap")
     second.add("distance", "associate.proximity", tracks="predict", detections="detections")
     second.change("match", costs="distance")

@@ -65,7 +65,7 @@ def test_a_node_is_found_and_added_and_an_edge_shows_its_value(studio):
     page.get_by_role("button", name="Inside").click()
     page.mouse.click(*middle_of(page.locator('.edge[data-port="previous(tracker/manage)"]')))
     expect(page.locator("#showing")).to_have_text("previous(tracker/manage)")
-    expect(page.locator("#summary")).to_have_text("Tracks, 0 in all")
+    expect(page.locator("#summary")).to_have_text("Tracks, 0 on this frame")
 
 
 def test_it_steps_and_plays_to_the_end(studio):

@@ -1,4 +1,5 @@
 import random
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -87,7 +88,7 @@ def test_any_run_of_actions_leaves_yaml_with_all_its_comments(editing, name):
         gone = chance.choice(list(rewiring.graph.top_blocks))
         rewiring.remove_all([gone])
         assert gone not in rewiring.graph.top_blocks
-    assert sorted(comments_in(rewiring.text)) == sorted(comments_in(document.text))
+    assert not Counter(comments_in(document.text)) - Counter(comments_in(rewiring.text))
 
 
 def test_the_comments_inside_a_removed_value_stay():
@@ -107,3 +108,31 @@ def test_an_override_holds_only_what_differs(here):
     assert overridden(f"{{type: image.resize, {wired}}}") == "{type: image.resize}\n"
     with pytest.raises(InputError, match="cannot take the inherited 'space' away"):
         overridden(f"{{type: image.colour, {wired}}}")
+
+
+def test_a_cut_wire_is_mended_as_it_was_and_leaves_no_trace(editing):
+    document, rewiring = editing("motion")
+    rewiring.disconnect("whole", "detections")
+    assert offers.mend_for(document, rewiring.text)["words"] == "wire blobs to whole"
+    rewiring.connect("blobs", "whole", "detections")
+    assert rewiring.text == document.text
+
+
+def test_the_comment_on_a_removed_node_does_not_pass_to_the_next(here):
+    rewiring = Rewiring(document := Document("motion"), document.text)
+    rewiring.remove_all(["whole"])
+    assert "not an object.\n  # `whole` was removed.\n  # Blobs come" in rewiring.text
+
+
+def test_a_new_detector_gets_the_whole_picture_and_models_to_choose_from(start):
+    studio = start("motion", frames=slice(2))
+    described = studio.change("add", "detect.yunet")
+    assert "yunet: {type: detect.yunet, inputs: {image: image}}" in studio.text
+    assert described["blocks"]["yunet"]["controls"][0]["suggestions"] == ["yunet"]
+
+
+def test_a_parameter_that_no_node_takes_is_hidden_and_warned_of(start, cli):
+    studio = start("motion", frames=slice(2))
+    assert studio.change("replace", "blobs", "parts/edgelet-detector")["controls"] == []
+    Path("g.yaml").write_text(studio.text)
+    assert "no node takes 'min_area'" in cli("check", "g.yaml", "--set", "min_area=3").stderr

@@ -3,12 +3,16 @@
 import builtins
 import inspect
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
-from ...errors import GraphError, InputError, Place, Problem, suggest
+from ...errors import ContractError, GraphError, InputError, Place, Problem, suggest
+from ...node import Node
+from ...node.function import node_of
+from ...node.registry import find_node
+from ...node.spec import spec_of
 from ...node.types import alternatives, main_class
 from .. import model
 from ..build import assemble
@@ -42,6 +46,14 @@ class Graph:
         """As the keys of a file. An input whose type is like `Image | None` is optional."""
         self._place = _caller()
         self._statements: list[Statement] = []
+        if not isinstance(inputs or {}, Mapping):
+            _refuse(
+                f"`inputs` is a dictionary. To start from a graph, write Graph(extends={inputs!r})."
+            )
+        if not isinstance(extends, Graph | str | os.PathLike | None):
+            _refuse(
+                "`extends` takes a graph's name, its path or a Graph, and not what `load` returns."
+            )
         if isinstance(extends, Graph):
             self._statements = list(extends._statements)
         elif extends is not None:
@@ -67,8 +79,7 @@ class Graph:
         The keywords are the node's inputs and parameters, or the keys that a file has for a node.
         """
         if name in self._node_names():
-            message = f"there is a node '{name}' already. To alter it, call change({name!r}, ...)."
-            raise GraphError([Problem(_caller(), message)])
+            _refuse(f"there is a node '{name}' already. To alter it, call change({name!r}, ...).")
         return self._describe(name, type, given)
 
     def change(
@@ -92,9 +103,9 @@ class Graph:
         for name, source in sources.items():
             self._say(("outputs", name), source)
 
-    def stage(self, title: str, *nodes: str) -> None:
+    def stage(self, title: str, *nodes: str | Iterable[str]) -> None:
         """Put nodes under a title, for diagrams."""
-        for node in nodes:
+        for node in (name for own in nodes for name in ([own] if isinstance(own, str) else own)):
             self._say(("stages", title, node), node)
 
     def check(self) -> None:
@@ -116,6 +127,12 @@ class Graph:
             return render(graph, "svg").decode()
         return None
 
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> NoReturn:
+            hint = " Load it first: visiongraph.load(graph).run(...)" * (name in ("run", "open"))
+            raise AttributeError(f"a Graph has no '{name}'.{hint}")
+
     def __repr__(self) -> str:
         return f"Graph({', '.join(self._node_names())})"
 
@@ -131,10 +148,8 @@ class Graph:
 
     def _describe(self, name: str, kind: Any, given: Mapping[str, Any]) -> str:
         if not isinstance(name, str):
-            message = (
-                'a node\'s name comes first, as in add("blobs", "detect.blobs", mask="clean").'
-            )
-            raise GraphError([Problem(_caller(), message)])
+            _refuse('a node\'s name comes first, as in add("blobs", "detect.blobs", mask="clean").')
+        self._check_keywords(name, kind, given.keys() - set(_NODE_KEYS))
         before = len(self._statements)
         try:
             if kind is not None:
@@ -150,10 +165,29 @@ class Graph:
             raise
         return name
 
+    def _check_keywords(self, name: str, kind: Any, keywords: set[str]) -> None:
+        """At once, where the type is a node's: a wrong keyword could not be taken back later."""
+        said = [s.value for s in self._statements if s.keys == ("nodes", name, "type")]
+        inherited = self._inherited().get("nodes", {}).get(name)
+        kind = kind or (said[-1] if said else inherited and inherited.type and inherited.type.value)
+        cls = (
+            find_node(kind)
+            if isinstance(kind, str)
+            else node_of(kind)
+            if inspect.isfunction(kind)
+            else kind
+        )
+        if isinstance(cls, type) and issubclass(cls, Node):
+            with suppress(ContractError):
+                known = [*spec_of(cls).inputs, *spec_of(cls).params]
+                for key in sorted(keywords - set(known)):
+                    _refuse(
+                        f"node '{name}' has no input or parameter '{key}'. {suggest(key, known)}"
+                    )
+
     def _require(self, name: str) -> None:
         if name not in (names := self._node_names()):
-            message = f"there is no node '{name}'. {suggest(str(name), names)}"
-            raise GraphError([Problem(_caller(), message)])
+            _refuse(f"there is no node '{name}'. {suggest(str(name), names)}")
 
     def _inherited(self) -> dict[str, Any]:
         """The extended graph's sections, by the keys that can be dropped from them."""
@@ -240,6 +274,10 @@ def _advice(draft: Draft) -> str:
         ]
         calls.append(f"graph.{'add' if 'type' in entry else 'change'}({', '.join(words)})")
     return "\n  ".join(["To mend it, add these calls:", *calls])
+
+
+def _refuse(message: str) -> NoReturn:
+    raise GraphError([Problem(_caller(), message)])
 
 
 def _caller() -> Place:

@@ -10,7 +10,7 @@ class Role(NamedTuple):
 
 
 ROLES = {
-    "schedule": Role("Schedule", "#fef9c3"),
+    "schedule": Role("Schedule", "#fde68a"),
     "image": Role("Picture", "#dbeafe"),
     "segment": Role("Segment", "#cffafe"),
     "detect": Role("Detect", "#d1fae5"),
@@ -26,7 +26,7 @@ OTHER = Role("Subgraph or own node", "#e2e8f0")
 
 Mark = Literal["", "added", "changed", "dropped"]
 """How something stands to the graph that a variant extends."""
-MARK_COLOURS: dict[Mark, str] = {"added": "#15a34a", "changed": "#2f6fed", "dropped": "#8793a6"}
+MARK_COLOURS: dict[Mark, str] = {"added": "#15a34a", "changed": "#9333ea", "dropped": "#8793a6"}
 MARK_SIGNS: dict[Mark, str] = {"": "", "added": "+", "changed": "~", "dropped": "\u2212"}
 
 FONT = "Arial,Liberation Sans,Helvetica,sans-serif"
@@ -44,7 +44,7 @@ _IN_THE_DARK = {
     FEEDBACK: "#fb7f95",
     LINE: "#8f9cb0",
     FAINT_LINE: "#566276",
-    MARK_COLOURS["changed"]: "#6ea8fe",
+    MARK_COLOURS["changed"]: "#c084fc",
 }
 
 

@@ -100,6 +100,9 @@ class _Editor:
         yield from (_rewired(block, name, link) for link in converted if self._fits(link, port))
         for link in near:
             yield from self._inserted([Wire(block, name, link)], lambda *_: True, alone=True)
+        yield from (
+            _rewired(block, name, own) for own in self._loose_ends(block) if self._fits(own, port)
+        )
         used = (wire.link for wire in self._by_likeness(block, name) if self._fits(wire.link, port))
         yield from (_rewired(block, name, link) for link in list(dict.fromkeys(used))[:3])
         makers = [
@@ -198,6 +201,13 @@ class _Editor:
                 new: {"type": kind, "inputs": {port: str(source)}},
                 **_all_rewired(readers, links),
             }
+
+    def _loose_ends(self, reader: Block) -> Iterator[Link]:
+        """The outputs of the nodes that nothing reads, as after a wire was cut."""
+        links = (*(wire.link for wire in self._wires), *self._graph.outputs.values())
+        read = {reader.name, *(link.node for link in links)}
+        for name in (name for name in self._graph.top_blocks if name not in read):
+            yield from (Link(name, port) for port in self._graph.output_names(name))
 
     def _starts_tracks(self, wire: Wire) -> bool:
         is_manager = "out" in self._graph.output_names(wire.block.name) and given_at(

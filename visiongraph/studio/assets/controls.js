@@ -32,12 +32,14 @@ function row(control, id, set) {
   const usual = control.default ? `; the node's default is ${control.default}` : "";
   const help = control.allowed && `${control.doc} (${control.allowed}${usual})`;
   const parts = [slider, Object.assign(field, { id }), reset];
+  const suggestions = (control.suggestions ?? []).map((name) => make("button", { onclick: () => send(name) }, name));
   const element = make(
     "div",
     { className: "control" },
     make("label", { htmlFor: id }, control.name),
     make("span", {}, ...parts),
     make("small", {}, help),
+    suggestions.length && make("small", {}, "Use ", ...suggestions),
   );
   const update = ({ text, min, max, step }) => {
     reset.style.visibility = text === first ? "hidden" : "";

@@ -4,7 +4,7 @@ import { byId, make } from "./page.js";
 const sketch = byId("sketch");
 const HINTS = {
   lines: "Drag a line, or click its two ends.",
-  zones: "Drag a box, or click the corners and then double-click or press Enter.",
+  zones: "Drag a box, or click the corners and then the first again.",
 };
 const KEYS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 let state = { kind: null, points: [], at: [0.5, 0.5] };
@@ -33,7 +33,7 @@ function begin(kind) {
   for (const own in HINTS) byId(`draw-${own}`).ariaPressed = own === kind;
   sketch.toggleAttribute("hidden", !kind);
   byId("hint").hidden = !kind;
-  byId("hint").textContent = `${HINTS[kind]} Arrows and Space work too. Esc gives up.`;
+  byId("hint").textContent = `${HINTS[kind]} A track counts where its feet are. Arrows, Space and Enter work too. Esc gives up.`;
   (kind ? sketch : button)?.focus();
   moveTo(state.at);
 }
@@ -47,9 +47,10 @@ function moveTo(point) {
   byId("crosshair").setAttribute("d", `M${x} 0V1M0 ${y}H1`);
 }
 
-const isFar = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]) > 0.008;
+const isFar = (a, b, least = 0.008) => Math.hypot(a[0] - b[0], a[1] - b[1]) > least;
 
 function place() {
+  if (state.points.length > 2 && !isFar(state.points[0], state.at, 0.025)) return finish(state.points);
   if (state.points.every((point) => isFar(point, state.at))) state.points.push(state.at);
   if (state.kind === "lines" && state.points.length === 2) finish(state.points.flat());
 }
