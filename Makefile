@@ -84,7 +84,7 @@ models: $(VENV)/.ready
 	PATH="$(abspath $(BIN)):$$PATH" scripts/train-models
 
 # `make benchmarks ONLY=framework` runs one table.
-benchmarks: $(VENV)/.ready .venv-peers/.ready
+benchmarks: $(VENV)/.ready .venv-peers/.ready .venv-makers/.ready
 	$(BIN)/python -m benchmarks $(ONLY)
 
 $(VENV)/.ready: pyproject.toml
@@ -99,6 +99,13 @@ $(VENV)/.lint-ready: $(VENV)/.ready
 .venv-hub/.ready: pyproject.toml
 	$(PYTHON) -m venv .venv-hub
 	.venv-hub/bin/pip install --quiet torch==2.14.1 torchvision==0.29.1 --editable ".[hub,test]"
+	touch $@
+
+# The detectors' own packages, as a reference. They need torch, so they are apart from the peers.
+.venv-makers/.ready: benchmarks/peers/makers.txt
+	$(PYTHON) -m venv .venv-makers
+	sh .ci/install .venv-makers --requirement $<
+	sh .ci/install .venv-makers --no-deps --no-build-isolation yolox==0.3.0
 	touch $@
 
 # The peers bring their own OpenCV, which would overwrite ours.

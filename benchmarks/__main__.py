@@ -13,6 +13,7 @@ from visiongraph.runtime.threads import cores
 from .accuracy import (
     calibration,
     detectors,
+    exports,
     following,
     mixing,
     motion,
@@ -85,6 +86,8 @@ BENCHMARKS = {
     "people": lambda: score_table(["people", "people-live"], PEOPLE),
     "faces": lambda: score_table(["faces", "faces-live"], FACES, 0.3),
     "track-people": lambda: recommended.neural("track-people", PEOPLE, 0.5),
+    "exports": exports.agreement,
+    "appearance": exports.appearance,
     "track-faces": lambda: recommended.neural("track-faces", FACES, 0.3),
     "ordinary-people": lambda: ordinary.table("person", "track-people", "people"),
     "ordinary-faces": lambda: ordinary.table("face", "track-faces", "faces"),

@@ -6,12 +6,15 @@ params:
   model: yolox-nano  # a name from `visiongraph models`, or an .onnx file
   look_ahead: null   # most seconds that results may lag; null is 6.4 for a file and 0 for a camera
   looks: 5           # at the picture in a second; more is slower and more careful
+  reid: null         # an .onnx file such as OSNet, to tell people apart by their looks
+  return_seconds: 3  # with `reid`: someone who returns within this time gets the old id
+  device: cpu        # or a provider of onnxruntime, such as cuda
 stages:
   Decide when to look: [is_cut, in_doubt, look]
   Find people: [strips, in_view, search, squares, in_squares, merged, detections]
   Predict: [camera, predict, aligned]
-  Match them to tracks: [likeness, sure_pairs, sure_matches, weak_pairs, matches]
-  Update the tracks: [correct, manage, appearance]
+  Match them to tracks: [likeness, embedded, recognised, sure_pairs, sure_matches, weak_pairs, matches]
+  Update the tracks: [correct, manage, remembered, appearance]
   Refine with hindsight: [join, confirm, smooth, fill]
 nodes:
   # Decide when to look: by the clock, sooner while tracks are in doubt, and at once after a cut.
@@ -29,7 +32,7 @@ nodes:
   in_view:
     type: detect.yolo
     inputs: {image: image, regions: strips}
-    params: {model: $model, classes: [person], whole: true, max_size: 0.3, max_overlap: 0.55}
+    params: {model: $model, device: $device, classes: [person], whole: true, max_size: 0.3, max_overlap: 0.55}
     when: look
   # Now and then, search all of the picture closely, for small people whom nothing has hinted at.
   search: {type: schedule.every, params: {rate: 0.5}, when: look}
@@ -37,7 +40,7 @@ nodes:
   in_squares:
     type: detect.yolo
     inputs: {image: image, regions: squares}
-    params: {model: $model, classes: [person], max_size: 0.5}
+    params: {model: $model, device: $device, classes: [person], max_size: 0.5}
     when: search
   merged:
     type: detect.merge
@@ -67,9 +70,19 @@ nodes:
     inputs: {tracks: aligned, detections: detections}
     params: {position: 0.35, size: 0.45, colour: 6, min_affinity: 0.04}
     when: look
+  # With `reid`, its model looks at the detections whose match is in doubt.
+  embedded:
+    type: detect.embed
+    inputs: {detections: detections, image: image, tracks: aligned, costs: likeness}
+    params: {model: $reid, device: $device, min_score: 0.45}
+    when: look
+  recognised:
+    type: associate.recognise
+    inputs: {costs: likeness, tracks: aligned, detections: embedded}
+    when: look
   sure_pairs:
     type: associate.only
-    inputs: {costs: likeness, tracks: aligned, detections: detections}
+    inputs: {costs: recognised, tracks: aligned, detections: detections}
     params: {min_score: 0.45}
     when: look
   sure_matches: {type: associate.assign, inputs: {costs: sure_pairs}, when: look}
@@ -103,9 +116,11 @@ nodes:
       sure_score: 0.8     # someone this sure is reported at once
       show_seconds: 0.05  # an unseen person is soon no longer reported,
       keep_seconds: 3     # but is remembered for this long
+  # Each track remembers its looks, and the colours of its parts.
+  remembered: {type: track.embedding_model, inputs: {tracks: manage, detections: embedded}, when: look}
   appearance:
     type: track.part_model
-    inputs: {tracks: manage, detections: detections, image: image}
+    inputs: {tracks: remembered, detections: detections, image: image}
     when: look
 
   # With hindsight, mend broken tracks, drop brief ones, steady the boxes and fill the gaps.
@@ -113,7 +128,7 @@ nodes:
   join:
     type: refine.join
     inputs: {tracks: appearance}
-    params: {look_ahead: $look_ahead, share: 0.53, max_gap_seconds: 3}
+    params: {look_ahead: $look_ahead, share: 0.53, max_gap_seconds: 3, return_seconds: $return_seconds}
   confirm:
     type: refine.confirm
     inputs: {tracks: join}

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
         Tracks,
         geometry,
     )
-    from .node import Columns, Gives, Needs, Node, Param, as_node, run_node
+    from .node import Columns, Gives, Needs, Node, Param, as_detector, as_node, run_node
     from .pipeline import Pipeline, Result, Run, Stream, load
 
 __all__ = [
@@ -54,6 +54,7 @@ __all__ = [
     "Status",
     "Stream",
     "Tracks",
+    "as_detector",
     "as_node",
     "geometry",
     "load",

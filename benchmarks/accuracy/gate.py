@@ -43,6 +43,7 @@ SEQUENCE_CASES = {
     **{f"wu-nevatia-{v} on PETS09-S2L1": (PEOPLE[:1], 60, 0.5) for v in ("full-body", "paper")},
     **{f"girondel{v} on PETS09-S2L1": (PEOPLE[:1], 250, 0.5) for v in ("", "-overlap", "-paper")},
     "track-people on people": (PEOPLE, 40, 0.5),
+    "track-objects on TUD-Campus": (PEOPLE[2:3], 40, 0.5),
     "track-faces on faces": (FACES[1:], 100, 0.3),
     **{f"people{v} on people": (PEOPLE, 100, 0.5) for v in ("", "-live")},
     **{f"faces{v} on faces": (FACES, 220, 0.3) for v in ("", "-live")},
@@ -75,6 +76,7 @@ FLOORS = {
         ["track-people", "track-faces", "people-onnx", "faces-onnx", "count-people", "blur-faces"],
         _RECOMMENDED,
     ),
+    "track-objects": _RECOMMENDED,
     **dict.fromkeys(["people", "people-live"], _RECOMMENDED | {"F1": 45}),
     **dict.fromkeys(["faces", "faces-live"], _RECOMMENDED | {"F1": 50}),
     **dict.fromkeys(

@@ -1,7 +1,7 @@
 """Nodes that decide which detection belongs to which track: costs, gates and assignment."""
 
 from .affinity import Affinity
-from .appearance import Embedding, Histogram
+from .appearance import Embedding, Histogram, Recognise
 from .assign import Assign
 from .distance import Distance, Mahalanobis
 from .forward_backward import ForwardBackward
@@ -24,5 +24,6 @@ __all__ = [
     "Overlap",
     "Prefer",
     "Proximity",
+    "Recognise",
     "SameClass",
 ]

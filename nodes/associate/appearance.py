@@ -4,16 +4,11 @@ from typing import Annotated
 
 import numpy as np
 
-from visiongraph import Columns, Costs, Detections, Node, Param, Tracks
-from visiongraph.toolkit import Array
+from visiongraph import Columns, Costs, Detections, InputError, Node, Param, Status, Tracks
 
-from ..maths.costs import gated
+from ..maths.costs import allowing, gated, matrix_of
+from ..maths.embeddings import cosine_distances, has_numbers
 from ..maths.pictures.colour_histograms import bhattacharyya
-
-
-def _unit_rows(rows: Array) -> Array:
-    flat = np.nan_to_num(rows.reshape(len(rows), -1).astype(float))
-    return np.asarray(flat / np.maximum(np.linalg.norm(flat, axis=1, keepdims=True), 1e-12))
 
 
 class Embedding(Node):
@@ -33,8 +28,43 @@ class Embedding(Node):
     ) -> Costs:
         if not (len(tracks) and len(detections)):
             return Costs(np.empty((len(tracks), len(detections))))
-        likeness = _unit_rows(tracks[self.column]) @ _unit_rows(detections[self.column]).T
-        return gated(1 - likeness, self.max_distance)
+        if not has_numbers(detections, self.column):
+            raise InputError(
+                f"the column '{self.column}' is empty. Does `detect.embed` have a model?"
+            )
+        rows = (np.nan_to_num(table[self.column].astype(float)) for table in (tracks, detections))
+        return gated(cosine_distances(*rows), self.max_distance)
+
+
+class Recognise(Node):
+    """Lower the cost of a pair that looks alike, and raise that of one that does not.
+
+    A cost is taken for 1 less a likeness, and that likeness is multiplied.
+    It compares a detection's `embedding` with what `track.embedding_model` has kept of the track.
+    A pair that lacks one of the two keeps its cost.
+    """
+
+    stateless = True
+
+    usual_distance: float = Param(
+        0.3, ge=0, le=2, doc="The cosine distance that changes nothing. Higher matches more."
+    )
+    weight: float = Param(
+        4.0, ge=0, le=100, doc="How fast the likeness falls beyond it. Higher heeds looks more."
+    )
+    max_distance: float = Param(
+        0.4, ge=0, le=2, doc="A lost track takes nothing that differs more. Higher revives more."
+    )
+
+    def process(self, costs: Costs, tracks: Tracks, detections: Detections) -> Costs:
+        if not (has_numbers(tracks, "embedding_model") and has_numbers(detections, "embedding")):
+            return costs
+        distances = cosine_distances(tracks["embedding_model"], detections["embedding"])
+        factors = np.exp(-self.weight * np.nan_to_num(distances - self.usual_distance))
+        plain = matrix_of(costs, distances.shape)
+        # One in view may be half hidden, and so look unlike itself. It is never cut off for that.
+        is_stranger = (tracks.status == Status.LOST)[:, None] & (distances > self.max_distance)
+        return allowing(~is_stranger, np.where(plain < 1, 1 - (1 - plain) * factors, plain))
 
 
 class Histogram(Node):

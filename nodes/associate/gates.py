@@ -36,9 +36,15 @@ class SameClass(Node):
 
     stateless = True
 
+    penalty: float = Param(
+        math.inf,
+        ge=0,
+        doc="Added to such a pair's cost. Lower lets a car that is called a truck keep its track.",
+    )
+
     def process(self, costs: Costs, tracks: Tracks, detections: Detections) -> Costs:
-        allowed = same_class(tracks.classes, detections.classes)
-        return allowing(allowed, matrix_of(costs, allowed.shape))
+        same = same_class(tracks.classes, detections.classes)
+        return Costs(matrix_of(costs, same.shape) + np.where(same, 0, self.penalty))
 
 
 @kernel(

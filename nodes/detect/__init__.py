@@ -9,6 +9,7 @@ from .given.again import Again
 from .given.boxes import Given
 from .maxima import Maxima
 from .merge import Merge
+from .neural.embed import Embed
 from .neural.hub import Hub
 from .neural.yolo import Yolo
 from .neural.yunet import Yunet
@@ -25,6 +26,7 @@ __all__ = [
     "Cascade",
     "DropFragments",
     "Edgelets",
+    "Embed",
     "Given",
     "Histograms",
     "Hub",

@@ -7,6 +7,7 @@ from visiongraph import Detections, Node, Param
 from ..figure.qualities import NEW_ROWS
 from ..maths.assignment import load_assignment
 from ..maths.merging import PAIR_OVERLAP, merged
+from ..maths.overlap import suppress
 
 
 class Merge(Node):
@@ -27,9 +28,19 @@ class Merge(Node):
     max_overlap: float = Param(
         0.5, ge=0, le=1, doc="Most overlap of two boxes that stay. Higher keeps more in a crowd."
     )
+    max_class_overlap: float = Param(
+        1.0,
+        ge=0,
+        le=1,
+        doc="The same for boxes of different classes. Lower keeps one where a van is called both a "
+        "car and a truck.",
+    )
 
     def start(self) -> None:
         load_assignment()
 
     def process(self, detections: Detections, more: Detections) -> Annotated[Detections, NEW_ROWS]:
-        return merged(detections, more, self.pair_overlap, self.max_overlap)
+        both = merged(detections, more, self.pair_overlap, self.max_overlap)
+        if self.max_class_overlap == 1:
+            return both
+        return both[suppress(both.boxes, both.scores, 0 * both.classes, self.max_class_overlap)]

@@ -9,6 +9,7 @@ import numpy as np
 from visiongraph import Columns, Detections, Frame, Param, Status, Tracks
 from visiongraph.toolkit import Array, kernel
 
+from ..maths import riders
 from ..maths.overlap import picture_box, share_inside
 
 LOOK_COLUMNS = Columns("unchecked", internal=True)
@@ -79,6 +80,7 @@ class Looks:
         if not len(tracks) or self._is_too_long(self._skipped):
             return tracks[:0]
         carried = tracks.with_unchecked(
+            **riders.carried(tracks, np.ones(len(tracks), bool)),
             seen=np.zeros(len(tracks), bool),
             detection=np.full(len(tracks), -1),
             unchecked=tracks["unseen_seconds"] == 0,

@@ -7,6 +7,8 @@ import numpy as np
 from visiongraph import Columns, Detections, Tracks
 from visiongraph.toolkit import Array, kernel
 
+from .riders import carried
+
 VOTE_COLUMNS = Columns("class_votes", internal=True)
 _CANDIDATES = 4
 _STANDARD = frozenset(Tracks.empty().columns)
@@ -56,4 +58,10 @@ def inherited(
         ours = tracks.column_like(name, theirs)
         changed[name] = ours.astype(np.result_type(ours, theirs))
         changed[name][rows] = theirs[taken[rows]]
+    if (
+        "keypoints" in tracks
+        or "mask_place" in tracks
+        or {"keypoints", "mask_place"} & changed.keys()
+    ):
+        changed |= carried(tracks.with_unchecked(**changed), taken < 0)
     return changed

@@ -8,6 +8,7 @@ from visiongraph import Frame, Param, Status, Tracks, geometry
 from visiongraph.toolkit import TIME_SLACK, Array, kernel
 
 from ..maths.overlap import has_left
+from ..maths.riders import carried, from_shares
 from ..maths.view_steps import VIEW_STEP
 from .window import Refiner, Sightings, unchecked
 
@@ -48,7 +49,8 @@ def bridge(
 class FillGaps(Refiner):
     """Report an unseen track on the straight way between its last sighting and its next.
 
-    An unseen track that does not come back in time is not reported.
+    An unseen track that does not come back in time is not reported. Its keypoints are filled in
+    too, and its last mask moves with the box.
     """
 
     max_gap_seconds: float = Param(
@@ -101,4 +103,20 @@ class FillGaps(Refiner):
         missed = unseen & ~unchecked(tracks)
         status[missed & bridged if self.keep_ends else missed] = Status.LOST.value
         status[short] = Status.CONFIRMED.value
-        return tracks.with_unchecked(boxes=boxes, status=status)
+        tracks = tracks.with_unchecked(boxes=boxes, status=status)
+        riders = carried(tracks, bridged)
+        if around.poses is not None and "keypoints" in riders:
+            _bridge_poses(riders["keypoints"], tracks, np.flatnonzero(bridged), around, frame.time)
+        return tracks.with_unchecked(**riders)
+
+
+def _bridge_poses(poses: Array, tracks: Tracks, rows: Array, around: Sightings, now: float) -> None:
+    """Each keypoint goes straight from its last place in the box to its next."""
+    assert around.poses is not None
+    for row in rows:
+        own = np.flatnonzero(around.ids == tracks.ids[row])
+        following = np.searchsorted(around.times[own], now)
+        ends = own[following - 1 : following + 1]
+        share = (now - around.times[ends[0]]) / np.ptp(around.times[ends])
+        between = np.tensordot([1 - share, share], around.poses[ends], 1)
+        poses[row] = from_shares(between[None], tracks.boxes[row, None])[0]

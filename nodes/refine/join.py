@@ -1,5 +1,7 @@
 """Joins the fragments of one object's track."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from visiongraph import Frame, Param, Status, Tracks, geometry
@@ -7,11 +9,15 @@ from visiongraph.toolkit import TIME_SLACK, Array
 
 from ..maths.assignment import assign, load_assignment
 from ..maths.costs import same_class
+from ..maths.embeddings import cosine_distances, has_numbers
 from ..maths.pictures.colour_histograms import bhattacharyya
+from .gallery import Gallery, looks_by_id
 from .window import Refiner, Sightings, fit_lines
 
 _FIT_SECONDS = 0.4
 _LEAST_SIGHTINGS = 3
+# Motion joins no two whose looks differ by this many times the limit.
+_UNLIKE = 1.6
 
 
 class Join(Refiner):
@@ -19,6 +25,9 @@ class Join(Refiner):
 
     The loop had only the new track's first box to go by; this node also knows its speed. The
     manager must still remember the unseen track. Tracks of different classes stay apart.
+
+    Tracks that have been through `track.embedding_model` are also known by their looks: wherever
+    they return, and even without looking ahead.
     """
 
     max_gap_seconds: float = Param(
@@ -34,6 +43,13 @@ class Join(Refiner):
     confirmed_only: bool = Param(False, doc="True joins no new track that is never confirmed.")
     steady: bool = Param(True, doc="False expects it where it was last, as suits a turning head.")
 
+    return_seconds: float = Param(
+        3.0, ge=0, doc="The longest absence after which looks give the old id back."
+    )
+    max_embedding_distance: float = Param(
+        0.2, ge=0, le=2, doc="The cosine distance up to which looks agree. Higher joins more."
+    )
+
     def span(self, frame: Frame) -> float:
         return self.max_gap_seconds + _FIT_SECONDS
 
@@ -43,12 +59,26 @@ class Join(Refiner):
         self._names: dict[int, int] = {}
         """For each present track, the id that it goes by."""
         self._replaced: set[int] = set()
+        self._gallery = Gallery(self.return_seconds, self.max_embedding_distance)
+
+    def process(self, tracks: Tracks, frame: Frame) -> Iterator[Tracks]:
+        if (
+            self._allowed
+            or not (self._gallery.is_used or has_numbers(tracks, "embedding_model"))
+            or not len(tracks)
+        ):
+            return super().process(tracks, frame)
+        self._follow(tracks)
+        self._recognise(frame, tracks, [tracks])
+        return iter([self._renamed(tracks)])
 
     def refine(self, frame: Frame, tracks: Tracks, around: Sightings) -> Tracks:
-        keys = tracks.ids.tolist()
-        new = np.array([key not in self._names for key in keys]) & tracks.seen
-        self._names = {key: self._names.get(key, key) for key in keys}
-        self._replaced &= self._names.keys()
+        new = self._follow(tracks) & tracks.seen
+        coming = (
+            [tracks, *(later for _, later in self._waiting.held)]
+            if has_numbers(tracks, "embedding_model")
+            else []
+        )
         if self.confirmed_only and new.any():
             new &= np.isin(tracks.ids, around.ids[around.confirmed])
         if new.any() and (gone := self._gone(tracks)).any():
@@ -60,13 +90,42 @@ class Join(Refiner):
                 costs[bhattacharyya(colours[gone], colours[new]) > self.max_colour_distance] = (
                     np.inf
                 )
+            if coming:
+                unlike = cosine_distances(
+                    tracks["embedding_model"][gone], looks_by_id(starts, coming)
+                )
+                costs[unlike > _UNLIKE * self.max_embedding_distance] = np.inf
             pairs = assign(costs, 1.0)
             for end, start in zip(
                 ends[pairs.tracks].tolist(), starts[pairs.detections].tolist(), strict=True
             ):
-                # They swap names, so that both stay unique should the old one be seen after all.
-                self._names[start], self._names[end] = self._names[end], self._names[start]
-                self._replaced.add(end)
+                self._rename(start, self._names[end])
+        if coming:
+            self._recognise(frame, tracks, coming)
+        return self._renamed(tracks)
+
+    def _follow(self, tracks: Tracks) -> Array:
+        """Forget those that have ended. Gives which are new."""
+        keys = tracks.ids.tolist()
+        new = np.array([key not in self._names for key in keys])
+        self._names = {key: self._names.get(key, key) for key in keys}
+        self._replaced &= self._names.keys()
+        return new
+
+    def _recognise(self, frame: Frame, tracks: Tracks, coming: list[Tracks]) -> None:
+        for key, name in self._gallery.returns(frame, tracks, coming, self._names):
+            self._rename(key, name)
+        self._gallery.remember(frame, tracks, self._names)
+
+    def _rename(self, key: int, name: int) -> None:
+        # They swap names, so that both stay unique should the old one be seen after all.
+        for old in [old for old, own in self._names.items() if own == name]:
+            self._names[old] = self._names[key]
+            self._replaced.add(old)
+        self._names[key] = name
+
+    def _renamed(self, tracks: Tracks) -> Tracks:
+        keys = tracks.ids.tolist()
         self._replaced -= set(tracks.ids[tracks.seen].tolist())
         renamed = tracks.with_unchecked(ids=np.array([self._names[key] for key in keys]))
         return renamed[[key not in self._replaced for key in keys]] if self._replaced else renamed

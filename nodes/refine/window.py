@@ -11,6 +11,7 @@ import numpy as np
 from visiongraph import Frame, Node, Param, Status, Tracks
 from visiongraph.toolkit import TIME_SLACK, Array, LookAhead, hold_back_param
 
+from ..maths.riders import has_poses, to_shares
 from ..maths.view_steps import STILL, moved, moved_back, step_of
 
 
@@ -26,6 +27,8 @@ class Sightings:
     """Where they lie in the frame that is being refined, if the camera's motion is known."""
     confidence: Array
     confirmed: Array
+    poses: Array | None = None
+    """The keypoints, as shares of the boxes."""
 
     def rows_in(self, ids: Array) -> tuple[Array, Array]:
         """Which sightings are of these ids, and for each of those, its place among them."""
@@ -73,6 +76,7 @@ class Refiner(Node):
         self._window: deque[tuple[float, int]] = deque()
         self._seen = np.empty((0, 8))
         self._ids = np.empty(0, np.int64)
+        self._poses: Array | None = None
         self._views = np.empty((0, 3))
         """For each frame that waits, the step from its view to the newest, which `_seen` is in."""
         self._unlooked, self._camera_moves = 0, False
@@ -92,6 +96,7 @@ class Refiner(Node):
             rows = np.empty((len(tracks), 8))
             rows[:, 0], rows[:, 1], rows[:, 2:6] = frame.time, self._pace, tracks.boxes
             rows[:, 6], rows[:, 7] = tracks.confidence, tracks.status != Status.TENTATIVE.value
+            self._add_poses(tracks, seen)
             self._seen = np.concatenate([self._seen, rows[seen]])
             self._ids = np.concatenate([self._ids, tracks.ids[seen]])
         self._window.append((frame.time, len(seen)))
@@ -99,6 +104,13 @@ class Refiner(Node):
 
     def flush(self) -> Iterator[Tracks]:
         return starmap(self._refined, self._waiting.rest())
+
+    def _add_poses(self, tracks: Tracks, seen: Array) -> None:
+        if self._poses is None and has_poses(tracks):
+            self._poses = np.full((len(self._seen), *tracks["keypoints"].shape[1:]), np.nan)
+        if self._poses is not None:
+            poses = to_shares(tracks.column_like("keypoints", self._poses), tracks.boxes)
+            self._poses = np.concatenate([self._poses, poses[seen]])
 
     def _follow_camera(self, tracks: Tracks, looked: bool) -> None:
         views = self._views
@@ -120,10 +132,11 @@ class Refiner(Node):
         while self._window[0][0] < oldest or len(self._window) > 2 * self.hold_back + 1:
             forgotten += self._window.popleft()[1]
         seen, ids = self._seen, self._ids = self._seen[forgotten:], self._ids[forgotten:]
+        poses = self._poses = None if self._poses is None else self._poses[forgotten:]
         if not len(tracks):
             return tracks
         boxes = moved_back(seen[:, 2:6], view) if self._camera_moves else seen[:, 2:6]
-        around = Sightings(ids, seen[:, 0], seen[:, 1], boxes, seen[:, 6], seen[:, 7] > 0)
+        around = Sightings(ids, seen[:, 0], seen[:, 1], boxes, seen[:, 6], seen[:, 7] > 0, poses)
         return self.refine(frame, tracks, around)
 
 

@@ -2,6 +2,7 @@
 
 from .condensation import Condensation
 from .confidence import Confidence
+from .embedding_model import EmbeddingModel
 from .follow import Follow
 from .joint.propose import JointPropose
 from .joint.weigh import JointWeigh
@@ -24,6 +25,7 @@ __all__ = [
     "ColourModel",
     "Condensation",
     "Confidence",
+    "EmbeddingModel",
     "FaceAndHands",
     "Follow",
     "JointPropose",

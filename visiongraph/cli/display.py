@@ -66,6 +66,10 @@ def _counted(number: int, noun: str) -> str:
 def summary(job: Job, record: RunRecord) -> str:
     speed = record.frames / record.seconds if record.seconds else 0
     tracks = f", {_counted(record.tracks, 'track')}" if "tracks.txt" in record.files else ""
+    classes = ", ".join(
+        f"{'class ' * name.isdecimal()}{name}: {count}" for name, count in record.classes.items()
+    )
+    tracks += f" ({classes})" if classes else ""
     tracks += f", {record.dropped} frames dropped" if record.dropped else ""
     frames = _counted(record.frames, "frame")
     times = record.node_seconds | {f"({name})": s for name, s in record.io_seconds.items()}

@@ -67,6 +67,12 @@ def run(
     ] = False,
     processes: Processes = None,
     cluster: Cluster = None,
+    label: Annotated[
+        str | None,
+        Option(
+            metavar="TEXT", help="What the overlay writes on a box, such as '{id} {confidence}'."
+        ),
+    ] = None,
 ) -> None:
     """Run a graph on footage or detections, and write its results."""
     from dataclasses import replace
@@ -96,6 +102,7 @@ def run(
         cache=Store().folder if cache else None,
         reconnect=reconnect,
         clip=clip,
+        label=label,
     )
     source = graph_source(graph, settings)
     if sources[-1] in installed_graphs() and not (

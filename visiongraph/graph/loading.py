@@ -1,11 +1,10 @@
 """From a graph's name to the checked graph, or to its mistakes and the lines that mend them."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from ..errors import GraphError, Problem
-from ..node import Node
 from .access import ON_DISK, Access
 from .build import assemble
 from .catalog import find_graph
@@ -17,10 +16,11 @@ from .model import Graph
 
 
 def build_graph(
-    name: str | Path, settings: Mapping[str, Any] | None = None, nodes: Iterable[type[Node]] = ()
+    name: str | Path,
+    settings: Mapping[str, Any] | None = None,
+    classes: Mapping[str, type] | None = None,
 ) -> Graph:
     """Load and check a graph. `settings` holds graph parameters and `node.parameter`s."""
-    classes = {cls.__name__: cls for cls in nodes}
     return build_file(find_graph(name), settings, classes, advise=lambda draft: draft.advice)
 
 

@@ -10,6 +10,8 @@ import numpy as np
 
 from ..messages import Detections, Frame, Image, Tracks
 from ..messages.arrays import Array
+from .captions import Captions, pose_of
+from .overlay_shapes import draw_shapes
 
 Colour = tuple[int, int, int]
 
@@ -34,13 +36,13 @@ def backdrop(image: Image, outputs: Mapping[str, Any]) -> Image:
 class Overlay:
     """A seen track has a solid box, one that was missed a dashed box; detections are white.
 
-    A track's inner boxes are drawn too, and its `mode` and `pose` follow its id. A value of
-    another type may draw itself, with a method `draw(canvas, image)`.
+    Inner boxes, masks and keypoints are drawn too. `label` is a template for the captions. A value
+    of another type may draw itself, with a method `draw(canvas, image)`.
     """
 
-    def __init__(self, weight: int | None = None) -> None:
+    def __init__(self, weight: int | None = None, label: str | None = None) -> None:
         """`weight` is the width of its lines, if that is not to go by the picture's size."""
-        self._weight = weight
+        self._weight, self._captions = weight, Captions(label)
         self._trails: dict[tuple[str, int], deque[tuple[float, int, int]]] = {}
 
     def draw(self, frame: Frame, image: Image, values: Mapping[str, Any]) -> Array:
@@ -49,11 +51,12 @@ class Overlay:
         self.follow(frame, image, values)
         for name, table in values.items():
             if isinstance(table, Detections):
+                draw_shapes(canvas, table, image, [(255, 255, 255)] * len(table), weight)
                 for x1, y1, x2, y2 in pixel_boxes(image, table.boxes):
                     cv2.rectangle(canvas, (x1, y1), (x2, y2), (255, 255, 255), self._weight or 1)
             elif isinstance(table, Tracks):
                 self._draw_trails(canvas, name, table, weight)
-                _draw_tracks(canvas, table, image, weight)
+                _draw_tracks(canvas, table, image, weight, self._captions)
             elif callable(draw := getattr(table, "draw", None)):
                 draw(canvas, image)
         return canvas
@@ -81,25 +84,23 @@ class Overlay:
                 del self._trails[key]
 
 
-def _draw_tracks(canvas: Array, tracks: Tracks, image: Image, weight: int) -> None:
+def _draw_tracks(
+    canvas: Array, tracks: Tracks, image: Image, weight: int, captions: Captions
+) -> None:
+    colours = [colour_of(id) for id in tracks.ids.tolist()]
+    draw_shapes(canvas, tracks, image, colours, weight)
     solid = tracks.seen | tracks.column_like("unchecked", tracks.seen)
     for row, box in enumerate(pixel_boxes(image, tracks.boxes)):
-        colour, words = colour_of(int(tracks.ids[row])), [str(tracks.ids[row])]
+        colour = colours[row]
         _draw_box(canvas, box, colour, weight, solid=solid[row])
         for inner in tracks.inner_boxes.values():
             if np.isfinite(inner[row]).all():
                 [part] = pixel_boxes(image, inner[row : row + 1])
                 _draw_box(canvas, part, colour, (weight + 1) // 2, solid=solid[row])
-        if "mode" in tracks:
-            words.append(str(tracks["mode"][row]))
-        if "pose" in tracks and _is_number(pose := tracks["pose"][row]):
-            words.append(f"{pose:+.0f}")
+        if (pose := pose_of(tracks, row)) is not None:
             _draw_pose(canvas, box, pose, colour, weight)
-        draw_text(canvas, " ".join(words).strip(), (box[0], box[1]), colour, weight)
-
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, np.floating | np.integer) and bool(np.isfinite(value))
+        if caption := captions(tracks, row):
+            draw_text(canvas, caption, (box[0], box[1]), colour, weight)
 
 
 def _draw_pose(canvas: Array, box: list[int], pose: float, colour: Colour, weight: int) -> None:

@@ -51,6 +51,7 @@ class Options:
     cache: Path | None = None
     reconnect: float = DEFAULT_RECONNECT_SECONDS
     clip: bool = False
+    label: str | None = None
 
 
 @dataclass
@@ -215,6 +216,7 @@ class Job:
             self.options.taps,
             self.options.formats,
             overlay=self.options.video and self._backdrop() is not None,
+            label=self.options.label,
         )
 
     def _record(self, fps: float, workers: int, files: list[str]) -> RunRecord:
@@ -235,7 +237,7 @@ class Job:
 def _fill_in(record: RunRecord, run: Run, watch: Watch, recorder: Recorder) -> None:
     record.frames, record.tracks = recorder.frames, recorder.tracks
     record.dropped, record.seconds, record.node_seconds = run.dropped, run.seconds, run.node_seconds
-    record.cached = run.cached
+    record.cached, record.classes = run.cached, recorder.digest.classes()
     stations = watch.stations
     writing = (s.seconds for s in stations if s.step.name in _WRITING and not s.step.node)
     record.io_seconds = {"read": stations[ENTRY].seconds, "write": sum(writing)}

@@ -43,6 +43,7 @@ class RunRecord:
     frames: int = 0
     dropped: int = 0
     tracks: int = 0
+    classes: dict[str, int] = field(default_factory=dict)
     seconds: float = 0.0
     node_seconds: dict[str, float] = field(default_factory=dict)
     cached: list[str] = field(default_factory=list)

@@ -39,7 +39,13 @@ class Recorder:
     """Knows its files from the start, but touches none before `open`."""
 
     def __init__(
-        self, graph: Graph, taps: Iterable[str], formats: Collection[str], *, overlay: bool
+        self,
+        graph: Graph,
+        taps: Iterable[str],
+        formats: Collection[str],
+        *,
+        overlay: bool,
+        label: str | None = None,
     ) -> None:
         self.frames = 0
         self.tracks = 0
@@ -49,7 +55,8 @@ class Recorder:
         ports = [port for node in graph.nodes.values() for port in node.spec.outputs.values()]
         self._internal = {column for port in ports for column in port.internal_columns}
         # What a node tells about its tracks must not be lost for want of an option.
-        if not formats and any(p.kind is Tracks and {*p.columns} - self._internal for p in ports):
+        tells = (p for p in ports if p.kind is Tracks or "label" in p.columns)
+        if not formats and any({*port.columns} - self._internal for port in tells):
             formats = ["csv"]
         further = [name for name in _FURTHER_FORMATS if name in formats]
         self._files = [
@@ -58,7 +65,7 @@ class Recorder:
         self._files += [
             f for n in dict.fromkeys(taps) for f in _files(graph, n, graph.tap(n), None)
         ]
-        self._overlay = Overlay()
+        self._overlay = Overlay(label=label)
         self.digest = Digest()
         self._open_files = ExitStack()
         self.files = [file.name for file in self._files] + [OVERLAY_FILE] * overlay

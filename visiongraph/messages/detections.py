@@ -40,7 +40,7 @@ class Detections(Table):
 
     @classmethod
     def from_supervision(cls, detections: Any) -> Self:
-        """From a `supervision.Detections`. Its `data` become extra columns."""
+        """From a `supervision.Detections` or `KeyPoints`. Its `data` become extra columns."""
         columns = interop.from_supervision(detections, cls._SCORE)
         columns.pop("ids", None)
         return cls(**columns)

@@ -119,6 +119,10 @@ class Table:
         """A `supervision.Detections`. Extra columns go into its `data`."""
         return interop.to_supervision(self._columns, self._SCORE)
 
+    def to_supervision_keypoints(self) -> Any:
+        """The column `keypoints`, as a `supervision.KeyPoints`."""
+        return interop.to_supervision_keypoints(self._columns)
+
     def column_like(self, name: str, like: Array) -> Array:
         """The column, or if there is none, an unfilled one whose rows are like those of `like`."""
         if name in self._columns:

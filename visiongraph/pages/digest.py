@@ -1,9 +1,12 @@
 """What a report shows of a run's frames. Its size is bounded, however long the run is."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from sys import intern
 from typing import Any
 
+from ..io.captions import class_of
 from ..io.pictures import fitted
 from ..messages import Frame, Image, Tracks
 from .html import picture_url
@@ -33,6 +36,8 @@ class Digest:
     def __init__(self) -> None:
         self.totals: dict[str, Mapping[str, Mapping[str, float]]] = {}
         """The last `totals` of each output that has them."""
+        self._classes: dict[int, str] = {}
+        """Each track's last, which has had the most votes."""
         self._lives: dict[int, _Life] = {}
         self._moments: list[list[float]] = []
         """The index and time of every `_stride`th frame, and the most tracks until the next."""
@@ -54,6 +59,10 @@ class Digest:
             self._follow(frame, tracks, image)
         self._turn, self._last = self._turn + 1, frame
 
+    def classes(self) -> dict[str, int]:
+        """How many tracks each has, the commonest first."""
+        return dict(Counter(self._classes.values()).most_common())
+
     def plain(self) -> dict[str, Any]:
         """For the page's script. Times are the input's."""
         last = self._last or Frame(0, 0, 1)
@@ -66,6 +75,7 @@ class Digest:
             "tracks": [
                 {
                     "id": id,
+                    "label": self._classes.get(id, ""),
                     "spans": [[round(time, 3) for time in span] for span in life.spans],
                     "path": [round(value) for point in (*life.path, life.end) for value in point],
                     "thumbnail": life.thumbnail,
@@ -90,6 +100,8 @@ class Digest:
         rows = zip(*(column.tolist() for column in columns), strict=True)
         for row, (id, (x1, y1, x2, y2), confidence) in enumerate(rows):
             life = self._lives.get(id) or self._lives.setdefault(id, _Life([]))
+            if name := class_of(tracks, row):
+                self._classes[id] = intern(name)
             if life.turn != self._turn - 1:
                 _add_span(life.spans, frame.time)
             life.spans[-1][1], life.turn, life.end = frame.time, self._turn, ((x1 + x2) / 2, y2)

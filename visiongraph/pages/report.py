@@ -15,7 +15,7 @@ from .html import beside, document, link, section, table, tag
 
 REPORT_FILE = "report.html"
 _SCORES = "HOTA", "MOTA", "IDF1", "precision", "recall"
-_MOST_MISTAKES, _MOST_FILES, _MOST_WARNINGS = 5000, 60, 20
+_MOST_MISTAKES, _MOST_FILES, _MOST_WARNINGS, _MOST_CLASSES = 5000, 60, 20, 8
 _PICTURES = ".png", ".jpg", ".svg"
 
 
@@ -57,6 +57,9 @@ def _figures(values: Mapping[str, str]) -> Element:
 
 def _facts(record: Mapping[str, Any]) -> Element:
     facts = {"frames": f"{record['frames']:,}", "tracks": f"{record['tracks']:,}"}
+    facts |= {
+        f"of class {name}": f"{n:,}" for name, n in list(record["classes"].items())[:_MOST_CLASSES]
+    }
     if record["dropped"]:
         facts["frames dropped"] = f"{record['dropped']:,}"
     if record["seconds"]:

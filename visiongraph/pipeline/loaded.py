@@ -14,7 +14,7 @@ from ..graph.doubts import warn_of_doubts
 from ..io.feed import Feed
 from ..io.stream_in import DEFAULT_RECONNECT_SECONDS
 from ..messages.frame import DEFAULT_FPS
-from ..node import Node
+from ..node import Node, as_node
 from ..runtime.threads import library_threads, worker_count
 from .notebook import pictures_for
 from .pull import Run, Watch
@@ -36,12 +36,18 @@ def load(
     that the file may name as types, as if it had imported them.
     """
     classes = {cls.__name__: cls for cls in nodes}
+    # A parameter that stands for a type may be given the class or function itself.
+    own = {key: value for key, value in (params or {}).items() if code.is_type(value)}
+    classes |= {
+        f"own-{key}": kind if isinstance(kind, type) else as_node(kind) for key, kind in own.items()
+    }
+    params = {**(params or {}), **{key: f"own-{key}" for key in own}}
     if isinstance(graph, code.Graph):
-        built = code.built(graph, params or {}, classes)
+        built = code.built(graph, params, classes)
     elif isinstance(graph, Mapping):
-        built = code.build_dict(graph, params or {}, classes)
+        built = code.build_dict(graph, params, classes)
     elif isinstance(graph, str | PathLike):
-        built = build_graph(graph, params, classes.values())
+        built = build_graph(graph, params, classes)
     else:
         kind = type(graph).__name__
         raise InputError(f"load takes a name, a path, a dictionary or a Graph, and got a {kind}.")

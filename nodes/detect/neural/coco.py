@@ -11,3 +11,8 @@ cell phone, microwave, oven, toaster, sink, refrigerator, book, clock, vase, sci
 hair drier, toothbrush
 """
 COCO_CLASSES = [name.strip() for name in _NAMES.split(",")]
+
+# The data set's own ids count from 1 and have gaps. RF-DETR gives those.
+_UNUSED_IDS = {0, 12, 26, 29, 30, 45, 66, 68, 69, 71, 83}
+_BY_ID = dict(zip((n for n in range(91) if n not in _UNUSED_IDS), COCO_CLASSES, strict=True))
+COCO_BY_ID = [_BY_ID.get(number, str(number)) for number in range(91)]

@@ -13,6 +13,7 @@ from ...figure.qualities import NEEDS_COLOUR, PEOPLE
 from .candidates import Labelled, labelled, wanted_classes
 
 _INSTALL = "pip install torch torchvision timm transformers (the extra `hub`)"
+_STRIDE = 32
 
 
 class Hub(Node):
@@ -37,10 +38,12 @@ class Hub(Node):
     short_side: int | None = Param(
         None, ge=32, le=4096, doc="In place of the model's own input size. Lower is faster."
     )
+    device: str = Param("cpu", doc="What runs the model: a device of torch, such as cuda or mps.")
 
     def start(self) -> None:
         self._torch = optional_library("torch", _INSTALL)
         transformers = optional_library("transformers", _INSTALL)
+        self._device = _torch_device(self._torch, self.device)
         source = self.model_folder or Path(os.path.expanduser(self.model))  # noqa: PTH111
         if not source.is_dir() and (self.model_folder or self.model.startswith((".", "/", "~"))):
             raise InputError(f"there is no model folder {source}.")
@@ -49,14 +52,23 @@ class Hub(Node):
         try:
             self._processor = transformers.AutoImageProcessor.from_pretrained(name, **safe)
             self._model = transformers.AutoModelForObjectDetection.from_pretrained(
-                name, **safe
+                name, dtype=self._torch.float32, **safe
             ).eval()
         except (OSError, ValueError, ImportError) as error:
             reason = str(error).strip().split("\n")[0]
             raise InputError(f"cannot load '{name}' as an object detector: {reason}") from None
+        self._model.to(self._device)
         labels = self._model.config.id2label
         self._names = [labels.get(number, str(number)) for number in range(max(labels) + 1)]
         self._wanted = wanted_classes(self.classes, self._names)
+        if self.short_side:
+            try:
+                self.process(Image(np.zeros((self.short_side, self.short_side, 3), np.uint8)))
+            except (RuntimeError, ValueError) as error:
+                raise InputError(
+                    f"'{name}' does not run at short_side={self.short_side} ({error}). "
+                    "Try a larger one, or none."
+                ) from None
 
     def process(
         self, image: Annotated[Image, NEEDS_COLOUR]
@@ -66,12 +78,9 @@ class Hub(Node):
         rgb = np.ascontiguousarray(image.to("bgr").pixels[..., ::-1])
         options: dict[str, Any] = {"return_tensors": "pt", "input_data_format": "channels_last"}
         if self.short_side:
-            options["size"] = {
-                "shortest_edge": self.short_side,
-                "longest_edge": 4 * self.short_side,
-            }
+            options["size"] = self._size(self.short_side)
         with self._torch.inference_mode():
-            outputs = self._model(**self._processor(images=rgb, **options))
+            outputs = self._model(**self._processor(images=rgb, **options).to(self._device))
         [found] = self._processor.post_process_object_detection(
             outputs, threshold=self.min_score, target_sizes=[rgb.shape[:2]]
         )
@@ -81,3 +90,22 @@ class Hub(Node):
         keep = np.isin(classes, self._wanted)
         boxes, classes = boxes.reshape(-1, 4)[keep], classes[keep].astype(int)
         return labelled(image, boxes, scores[keep], classes, self._names, self.max_overlap)
+
+    def _size(self, side: int) -> dict[str, int]:
+        own = dict(self._processor.size)
+        if not (own.get("height") and own.get("width")):
+            return {"shortest_edge": side, "longest_edge": 4 * side}
+        # A model that stretches every picture to one shape needs whole cells of its coarsest layer.
+        backbone = getattr(self._model.config, "backbone_config", None)
+        step = getattr(backbone, "patch_size", 0) * getattr(backbone, "num_windows", 0) or _STRIDE
+        scale = side / min(own["height"], own["width"]) / step
+        return {key: max(round(own[key] * scale), 1) * step for key in ("height", "width")}
+
+
+def _torch_device(torch: Any, name: str) -> Any:
+    kind = torch.accelerator.current_accelerator() if torch.accelerator.is_available() else None
+    numbered = [f"{kind.type}:{n}" for n in range(torch.accelerator.device_count())] if kind else []
+    present = ["cpu", *([kind.type] if kind else []), *numbered]
+    if name.lower() not in present:
+        raise InputError(f"there is no device '{name}' here. This torch has: {', '.join(present)}.")
+    return torch.device(name.lower())

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
 from visiongraph import Detections, Frame, Image
@@ -46,11 +47,10 @@ class Placed:
     corner: tuple[int, int]
     size: tuple[int, int]
 
-    def paint(self, canvas: Array) -> None:
+    def paint(self, canvas: Array, *, in_one_step: bool = False) -> None:
         (left, top), (width, height) = self.corner, self.size
-        canvas[top : top + height, left : left + width] = resized_pixels(
-            self.view.pixels, self.size
-        )
+        resize = cv2.resize if in_one_step else resized_pixels
+        canvas[top : top + height, left : left + width] = resize(self.view.pixels, self.size)
 
     def holds(self, boxes: Array) -> Array:
         """Which boxes on the input have their middle on it."""

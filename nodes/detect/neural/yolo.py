@@ -1,11 +1,9 @@
-"""YOLOX and YOLOv8/11 detectors from an ONNX file."""
+"""A detector from an ONNX file."""
 
-import ast
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -15,37 +13,26 @@ from visiongraph.toolkit import Array, Model
 from ...figure.qualities import CALIBRATED, NEEDS_COLOUR, PEOPLE, UNCALIBRATED
 from ...maths.assignment import load_assignment
 from ...maths.merging import PAIR_OVERLAP, merged
+from ...maths.overlap import suppress
 from ...models.catalogue import OBJECTS, check_task
 from ...models.score_curves import YOLO, calibrated_param
-from .candidates import Labelled, labelled, wanted_classes
-from .coco import COCO_CLASSES
-from .onnx_model import open_session, require_model, unexpected
+from .candidates import Labelled, are_proper, class_names, wanted_classes
+from .detector_model import DetectorModel, Found
+from .layouts import LayoutName
+from .masks import box_masks
+from .onnx_model import Normalisation, Session, device_param, require_model
 from .regions import Placed, View, packed, views_of, whole_view
 
-_STRIDES = (8, 16, 32)
 _PADDING = 114
-_NOTHING = np.empty((0, 4)), np.empty(0), np.empty(0, int)
-_TYPES = {"tensor(float)": np.float32, "tensor(float16)": np.float16}
-_EXPECTED = (
-    "one float input [1, 3, height, width], and one output, either [1, cells, 5 + classes] "
-    "(YOLOX) or [1, 4 + classes, cells] (YOLOv8, YOLO11), exported without NMS"
-)
-
-
-def grid_cells(width: int, height: int) -> Array:
-    """The column, row and stride of each of YOLOX's output cells, in their order."""
-    return np.array(
-        [(x, y, s) for s in _STRIDES for y in range(height // s) for x in range(width // s)], float
-    )
 
 
 class Yolo(Node):
-    """Detect objects with a YOLOX, YOLOv8 or YOLO11 model.
+    """Detect objects with an ONNX model: YOLOX, YOLOv5 to YOLO26, RT-DETR or RF-DETR.
 
-    The layout is told from the output's shape. Class names come from `names`, from the file's
-    metadata, or for 80 classes from COCO. With `regions`, it looks at each of those boxes in place
-    of the whole picture, and leaves out what a region's edge cuts through. Regions that fit side by
-    side on the model's input, or beside the whole picture, share one run of it.
+    A model for poses adds the column `keypoints`, and one for masks the column `mask`. The layout
+    and the class names come from the file, unless you state them. With `regions`, it looks at each
+    of those boxes in place of the whole picture, and leaves out what a region's edge cuts through.
+    Regions that fit side by side on the model's input, or beside the whole picture, share one run.
     """
 
     stateless = True
@@ -65,13 +52,19 @@ class Yolo(Node):
     whole: bool = Param(
         False, doc="True looks at the whole picture as well as at `regions`, and merges the boxes."
     )
-    input_side: int = Param(
-        640,
+    input_side: int | None = Param(
+        None,
         ge=32,
         le=4096,
-        doc="Input side for a model that takes any. Higher finds smaller things.",
+        doc="Input side for a model that takes any; null is the file's own, or 640. Higher finds "
+        "smaller things.",
     )
     calibrated: bool = calibrated_param()
+    layout: Literal["auto", LayoutName] = Param("auto", doc="What the model's output means.")
+    normalisation: Literal["auto", Normalisation] = Param(
+        "auto", doc="The order of the colours that it takes, and their scale."
+    )
+    device: str = device_param()
 
     def check_params(self) -> None:
         check_task(self.model, OBJECTS)
@@ -79,51 +72,27 @@ class Yolo(Node):
     def start(self) -> None:
         load_assignment()
         self._least_score = YOLO.inverse(self.min_score) if self.calibrated else self.min_score
-        path = require_model(self.model, "YOLOX, YOLOv8 or YOLO11", "yolox-nano")
-        session = self._session = open_session(path, self.model)
-        inputs = session.get_inputs()
-        if len(inputs) != 1 or len(inputs[0].shape) != 4 or inputs[0].type not in _TYPES:
-            raise unexpected(path, session, _EXPECTED)
-        self._input, self._type = inputs[0].name, _TYPES[inputs[0].type]
-        free = self.input_side // _STRIDES[-1] * _STRIDES[-1]
-        self._height, self._width = (n if isinstance(n, int) else free for n in inputs[0].shape[2:])
-        self._cells = grid_cells(self._width, self._height)
-        # A trial gives the true shapes, and gets the first call's delay out of the way.
-        try:
-            [[output]] = self._infer(np.zeros((self._height, self._width, 3)))
-            rows, columns = output.shape
-        except Exception:
-            raise unexpected(path, session, _EXPECTED) from None
-        self._is_yolox = rows == len(self._cells) and columns > 5
-        count = columns - 5 if self._is_yolox else rows - 4
-        if not self._is_yolox and not (
-            count > 0 and (columns == len(self._cells) or rows < columns)
-        ):
-            raise unexpected(path, session, _EXPECTED)
-        self._names = self._class_names(count)
-        self._wanted = wanted_classes(self.classes, self._names)
-
-    def _class_names(self, count: int) -> list[str]:
-        names = self.names
-        with suppress(KeyError, ValueError, SyntaxError, TypeError):
-            stored = ast.literal_eval(self._session.get_modelmeta().custom_metadata_map["names"])
-            names = names or [str(stored[number]) for number in range(len(stored))]
-        if names and len(names) != count:
-            raise InputError(
-                f"{self.model} has outputs for {count} classes, but there are {len(names)} names. "
-                "Is it a model for poses or masks?"
-            )
-        if not names and count == 1:
-            # The only class of a model that names none is whatever the graph is looking for.
-            return [str(self.classes[0])] if self.classes else ["0"]
-        return names or (
-            COCO_CLASSES if count == len(COCO_CLASSES) else [str(n) for n in range(count)]
+        session = Session(
+            require_model(self.model, "detector", "yolox-nano"), self.model, self.device
         )
-
-    def _infer(self, pixels: Array) -> list[Array]:
-        batch = np.ascontiguousarray(pixels.transpose(2, 0, 1)[None], self._type)
-        outputs: list[Array] = self._session.run(None, {self._input: batch})
-        return outputs
+        layout = None if self.layout == "auto" else self.layout
+        normalisation = None if self.normalisation == "auto" else self.normalisation
+        model = self._model = DetectorModel(
+            session, layout, normalisation, self.input_side, self.names
+        )
+        if model.doubt:
+            self.warn(model.doubt)
+        if model.names and model.class_count not in (None, len(model.names)):
+            raise InputError(
+                f"{self.model} has outputs for {model.class_count} classes, but there are "
+                f"{len(model.names)} names. Give one for each class in the parameter `names`."
+            )
+        if not model.names and model.class_count is None:
+            self.warn(
+                f"{self.model} names no classes, so COCO's are assumed. `names` gives others."
+            )
+        self._names = np.array(model.names or class_names(model.class_count, self.classes))
+        self._wanted = wanted_classes(self.classes, self._names.tolist())
 
     def process(
         self,
@@ -133,45 +102,75 @@ class Yolo(Node):
     ) -> Annotated[Labelled, PEOPLE.when(classes=["person"]), UNCALIBRATED, CALIBRATED]:
         whole = [whole_view(image, frame)] if regions is None or self.whole else []
         views = [*whole, *(() if regions is None else views_of(image, regions, frame))]
-        found: list[list[tuple[Array, Array, Array]]] = [[_NOTHING], [_NOTHING]]
-        for places in packed(views, (self._width, self._height)):
-            for view, boxes, scores, classes in self._candidates(places):
-                is_whole = bool(whole) and view is whole[0]
+        overlap = self.max_overlap if self._model.layout.has_doubles or regions is not None else 1
+        parts: list[list[Detections]] = [[], []]
+        for places in self._placed(views):
+            found = self._find(places)
+            for place in places:
+                is_whole = bool(whole) and place.view is whole[0]
                 most = math.inf if is_whole and regions is not None else self.max_size
-                rows = view.whole(boxes) & (boxes[:, 3] - boxes[:, 1] <= most * max(view.size))
-                found[not is_whole].append(
-                    (boxes[rows] + view.corner * 2, scores[rows], classes[rows])
-                )
-        first, more = (self._labelled(image, own) for own in found)
-        both = merged(first, more, PAIR_OVERLAP, self.max_overlap)
+                rows = self._rows_on(found, place, most, overlap, is_alone=len(places) == 1)
+                parts[not is_whole].append(self._detections(found, rows, place, image, frame))
+        first, more = (self._together(own, overlap) for own in parts)
+        both = merged(first, more, PAIR_OVERLAP, overlap)
         return both.with_unchecked(scores=YOLO(both.scores)) if self.calibrated else both
 
-    def _labelled(self, image: Image, found: list[tuple[Array, Array, Array]]) -> Detections:
-        boxes, scores, classes = map(np.concatenate, zip(*found, strict=True))
-        return labelled(image, boxes, scores, classes, self._names, self.max_overlap)
+    def _placed(self, views: list[View]) -> Iterator[list[Placed]]:
+        """Each family gets its pictures as it did in training."""
+        size, fit = self._model.size, self._model.layout.fit
+        if fit == "stretch":
+            yield from ([Placed(view, (0, 0), size)] for view in views)
+            return
+        for places in packed(views, size):
+            (width, height), is_centred = places[0].size, len(places) == 1 and fit == "middle"
+            corner = (size[0] - width) // 2, (size[1] - height) // 2
+            yield [replace(places[0], corner=corner)] if is_centred else places
 
-    def _candidates(self, places: list[Placed]) -> Iterator[tuple[View, Array, Array, Array]]:
-        """From one run of the model: each view's boxes in its own pixels, scores and classes."""
-        # Each family is padded and scaled as it was in training.
-        if len(places) == 1 and not self._is_yolox:
-            width, height = places[0].size
-            corner = (self._width - width) // 2, (self._height - height) // 2
-            places = [replace(places[0], corner=corner)]
-        canvas = np.full((self._height, self._width, 3), _PADDING, np.uint8)
+    def _find(self, places: list[Placed]) -> Found:
+        canvas = np.full((*self._model.size[::-1], 3), _PADDING, np.uint8)
         for place in places:
-            place.paint(canvas)
-        if self._is_yolox:
-            rows = self._infer(canvas)[0][0]
-            scores = rows[:, 4:5] * rows[:, 5 + self._wanted]
-        else:
-            rows = self._infer(canvas[..., ::-1] / np.float32(255))[0][0].T
-            scores = rows[:, 4 + self._wanted]
-        found = np.flatnonzero(scores.max(axis=1) >= self._least_score)
-        boxes, scores = rows[found, :4].astype(float), scores[found]
-        if self._is_yolox:
-            cell, stride = self._cells[found, :2], self._cells[found, 2:]
-            boxes = np.hstack([boxes[:, :2] + cell, np.exp(boxes[:, 2:].clip(max=20))]) * stride
-        boxes, classes = geometry.from_cxcywh(boxes), self._wanted[scores.argmax(axis=1)]
-        for place in places:
-            own = place.holds(boxes) | (len(places) == 1)
-            yield place.view, place.to_view(boxes[own]), scores[own].max(axis=1), classes[own]
+            # Ultralytics shrinks in one step, and a user expects the boxes that it gives.
+            place.paint(canvas, in_one_step=self._model.layout.fit == "middle")
+        return self._model.find(canvas, self._wanted, self._least_score)
+
+    def _rows_on(
+        self, found: Found, place: Placed, most: float, overlap: float, *, is_alone: bool
+    ) -> Array:
+        boxes, view = place.to_view(found.boxes), place.view
+        fitting = (place.holds(found.boxes) | is_alone) & view.whole(boxes) & are_proper(boxes)
+        rows = np.flatnonzero(fitting & (boxes[:, 3] - boxes[:, 1] <= most * max(view.size)))
+        if found.mask_planes is None:
+            return rows
+        # A mask takes time, so none is made for a double.
+        return np.asarray(
+            rows[suppress(boxes[rows], found.scores[rows], found.classes[rows], overlap)]
+        )
+
+    def _detections(
+        self, found: Found, rows: Array, place: Placed, image: Image, frame: Frame | None
+    ) -> Detections:
+        def in_input(boxes: Array) -> Array:
+            return image.to_input(place.to_view(boxes) + place.view.corner * 2)
+
+        boxes, classes = found.boxes[rows], found.classes[rows]
+        if self._model.layout.fit != "corner":
+            # YOLOX was trained to complete a body beyond the picture's edge. The others were not.
+            boxes = geometry.clip(boxes - place.corner * 2, place.size) + place.corner * 2
+        columns = {"label": self._names[classes]}
+        if found.keypoints is not None:
+            points = found.keypoints[rows]
+            moved = in_input(np.tile(points[..., :2].reshape(-1, 2), 2))[:, :2]
+            columns["keypoints"] = np.dstack([moved.reshape(*points.shape[:2], 2), points[..., 2]])
+        if found.mask_planes is not None and found.mask_weights is not None:
+            columns["mask"] = box_masks(
+                found.mask_planes, found.mask_weights[rows], boxes, self._model.size
+            )
+            size = (frame and frame.size) or np.divide(image.size, image.scale)
+            columns["mask_place"] = np.hstack([in_input(boxes), np.tile(size, (len(rows), 1))])
+        return Detections(in_input(boxes), found.scores[rows], classes, **columns)[
+            are_proper(boxes)
+        ]
+
+    def _together(self, parts: list[Detections], overlap: float) -> Detections:
+        found = Detections.concatenate(parts or [Detections((), label=self._names[:0])])
+        return found[suppress(found.boxes, found.scores, found.classes, overlap)]

@@ -13,7 +13,7 @@ from ...maths.overlap import suppress
 from ...models.catalogue import FACES as FACE_TASK
 from ...models.catalogue import check_task
 from ...models.score_curves import YUNET, calibrated_param
-from .onnx_model import open_session, require_model, unexpected
+from .onnx_model import Session, require_model
 from .regions import Placed, in_a_row, views_of, whole_view
 
 _OUTPUTS = {f"{kind}_{stride}" for kind in ("cls", "obj", "bbox", "kps") for stride in (8, 16, 32)}
@@ -47,9 +47,9 @@ class Yunet(Node):
     def start(self) -> None:
         path = require_model(self.model, "YuNet", "yunet")
         # OpenCV runs the model at any size, but cannot say what is wrong with another one.
-        session = open_session(path, self.model)
-        if {port.name for port in session.get_outputs()} != _OUTPUTS:
-            raise unexpected(path, session, _EXPECTED)
+        session = Session(path, self.model)
+        if {port.name for port in session.outputs} != _OUTPUTS:
+            raise session.unexpected(_EXPECTED)
         least = YUNET.inverse(self.min_score) if self.calibrated else self.min_score
         weights, no_config = np.frombuffer(path.read_bytes(), np.uint8), np.empty(0, np.uint8)
         # OpenCV 5 warns about a setting that it makes itself.

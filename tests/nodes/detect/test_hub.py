@@ -2,10 +2,11 @@
 
 import json
 
+import numpy as np
 import pytest
 
 from tests.support import first_frames, recall
-from visiongraph import InputError, run_node
+from visiongraph import Image, InputError, as_detector, run_node
 from visiongraph_nodes.detect import Hub
 
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -37,3 +38,29 @@ def test_a_models_own_code_is_not_run(tmp_path):
     with pytest.raises(InputError, match="cannot load"):
         run_node(Hub(model_folder=tmp_path), [])
     assert not (tmp_path / "ran").exists()
+
+
+@pytest.mark.parametrize("side", [200, 333])
+def test_short_side_suits_a_model_that_needs_multiples_of_32(tmp_path, side):
+    config = transformers.RTDetrConfig(num_queries=20, decoder_layers=1)
+    transformers.RTDetrForObjectDetection(config).half().save_pretrained(tmp_path)
+    transformers.RTDetrImageProcessor().save_pretrained(tmp_path)
+    picture = Image(np.random.default_rng(0).integers(0, 255, (90, 170, 3), np.uint8))
+    [found] = run_node(
+        Hub(model_folder=tmp_path, short_side=side, min_score=0), [{"image": picture}]
+    )
+    assert len(found) > 0
+
+
+def test_an_absent_device_is_refused_with_those_present():
+    with pytest.raises(InputError, match=r"no device 'cuda:7' here\. This torch has: cpu"):
+        run_node(Hub(device="cuda:7"), [])
+
+
+def test_a_pipeline_is_a_detector(data):
+    from PIL.Image import fromarray
+
+    find = transformers.pipeline("object-detection", DETR)
+    frames, truth = first_frames(data / "people/TUD-Campus", 1)
+    detector = as_detector(lambda picture: find(fromarray(picture)), rgb=True)
+    assert recall(truth, run_node(detector(), frames)) > 0.6

@@ -39,7 +39,7 @@ def test_the_yolov8_layout_with_its_names_padding_and_suppression(tmp_path, side
 
 
 @pytest.mark.parametrize("node", [Yolo, Yunet])
-@pytest.mark.parametrize("shape", [(1, 1000), (1, 300, 6), (1, 252, 85)])
+@pytest.mark.parametrize("shape", [(1, 1000), (1, 300, 3), (1, 3, 8, 8)])
 def test_another_model_gets_a_message_with_its_shapes(tmp_path, node, shape):
     model = tiny_model(tmp_path / "other.onnx", np.zeros(shape))
     found = f"inputs images [1, 3, 64, 64] and outputs output0 {list(shape)}. Expected"

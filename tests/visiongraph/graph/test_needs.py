@@ -70,7 +70,7 @@ def test_an_undeclared_manager_or_an_older_subgraph_does_not_make_mix_refuse(her
         return tracks
 
     params = {"tracker": "parts/particle-tracker", "manager": "mine"}
-    assert build_graph("mix", params, [mine]).doubts == []
+    assert build_graph("mix", params, {mine.__name__: mine}).doubts == []
     Path("old.yaml").write_text("extends: parts/edgelet-detector\noutputs: {detections: detect}")
     assert build_graph("mix", {"detector": "./old.yaml"}).cannot_work
     with pytest.raises(GraphError, match="one box for each object"):

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...messages import Detections, Frame, Tracks, geometry
+from ...messages import Detections, Frame, Tracks, geometry, shapes
 from ...messages.arrays import Array
 from ..jsonl import jsonable
 
@@ -43,16 +43,22 @@ def _box_columns(prefix: str, boxes: Array) -> dict[str, Array]:
 def _records(table: Boxes, hidden: Collection[str]) -> tuple[list[str], list[dict[str, Any]]]:
     """The names of the columns, and a mapping for each row, by id."""
     ids, scores = _ids_and_scores(table)
-    columns = {"id": ids, **_box_columns("", table.boxes)}
+    columns: dict[str, Any] = {"id": ids, **_box_columns("", table.boxes)}
     columns |= {"confidence": scores.round(4), "class": table.classes}
     if isinstance(table, Tracks):
         columns["seen"] = table.seen
-    taken = {*hidden, *columns, "frame", "time"}
+    taken = {*hidden, *columns, "frame", "time", *shapes.WORKING_COLUMNS}
     inner = table.inner_boxes
     for name, column in table.extras.items():
         if name not in taken:
             prefix = name.removesuffix("box")
             columns |= _box_columns(prefix, column) if name in inner else {name: column}
+    if (points := shapes.keypoints_in(columns)) is not None:
+        columns["keypoints"] = (points + np.array([1, 1, 0])).round(2)
+    if shapes.has_masks(columns):
+        columns["mask"] = [
+            [(own + 1).ravel() for own in row] for row in shapes.outlines(table.columns)
+        ]
     order = np.argsort(ids, kind="stable")
     return list(columns), [{name: jsonable(c[row]) for name, c in columns.items()} for row in order]
 

@@ -1,0 +1,220 @@
+"""A detector's ONNX file: what it takes and gives, found out once and then checked on every run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NoReturn
+
+import numpy as np
+
+from visiongraph import InputError, geometry
+from visiongraph.toolkit import Array
+
+from .layouts import LAYOUTS, Head, LayoutName, Outputs, Rows, are_whole, grid_cells, main_output
+from .onnx_model import FLOAT_TYPES, Normalisation, Session, as_batch
+from .recognition import (
+    layout_of,
+    stored,
+    stored_names,
+    strides_for,
+    trial_picture,
+    wants_normalised,
+)
+
+_EXPECTED = (
+    "a float input [1, 3, height, width], and the outputs of YOLOX, YOLOv5 to YOLO26, RT-DETR or "
+    "RF-DETR. If it is one of those, name it with the parameter `layout`. "
+    "`detect.hub` runs other DETRs"
+)
+_TASKS = {"classify": "classifies whole pictures", "obb": "gives turned boxes"}
+_SIZE_INPUT, _INTEGER_TYPES = (
+    "orig_target_sizes",
+    {"tensor(int64)": np.int64, "tensor(int32)": np.int32},
+)
+_STRIDE, _USUAL_SIDE = 32, 640
+# A box may reach beyond the picture, but is never this many times as large.
+_MOST_SIDES = 8
+_COCO_POSE = 17, 3
+
+
+@dataclass(frozen=True)
+class Found:
+    """The candidates that score enough, in the pixels of the model's input."""
+
+    boxes: Array
+    scores: Array
+    classes: Array
+    keypoints: Array | None
+    mask_weights: Array | None
+    mask_planes: Array | None
+    """A mask's log odds are the sum of these planes, by its weights. They span the input."""
+
+
+class DetectorModel:
+    def __init__(
+        self,
+        session: Session,
+        layout: LayoutName | None,
+        normalisation: Normalisation | None,
+        side: int | None,
+        names: Sequence[str],
+    ) -> None:
+        """What is None or empty is taken from the file."""
+        self._session, metadata = session, session.metadata
+        if (task := metadata.get("task", "detect")) not in ("detect", "pose", "segment"):
+            does = _TASKS.get(task, f"has the task '{task}'")
+            raise InputError(f"{session.path} {does}. Give a model for detect, pose or segment.")
+        self._read_input(side)
+        self.names = list(names) or stored_names(metadata)
+        self._normalisation: Normalisation = "rgb-1"
+        try:
+            outputs = self._run(trial_picture(self.size))
+            self.layout_name = layout or layout_of(metadata, outputs, self.size) or _no_layout()
+            self.layout = LAYOUTS[self.layout_name]
+            self._pose: tuple[int, ...] | None = None
+            self._head = self._head_of(outputs)
+            rows = self.layout.decode(outputs, self._head)
+            self.class_count = (
+                None if rows.classes is not None else rows.scores.shape[1] or _no_layout()
+            )
+        except InputError:
+            raise
+        except Exception:
+            raise session.unexpected(f"the layout '{layout}'" if layout else _EXPECTED) from None
+        self._require_sense(rows, np.arange(len(rows.scores)), "", is_trial=True)
+        self._normalisation = normalisation or self.layout.normalisation
+        self.doubt = ""
+        """Of what the user has stated, or of what had to be guessed."""
+        if (
+            "logits" in outputs
+            and not (layout or normalisation)
+            and self.class_count not in (80, 91)
+        ):
+            self.doubt = (
+                f"{session.path} is taken for RT-DETR. If it is RF-DETR, set layout=rf-detr."
+            )
+        if self.layout.fit == "corner":
+            self._choose_for_yolox(normalisation)
+
+    def _choose_for_yolox(self, stated: Normalisation | None) -> None:
+        def boxes_for(picture: Array) -> Array:
+            return main_output(self._run(picture))[:, :4].astype(float)
+
+        self._normalisation = "imagenet"
+        guess: Normalisation = "imagenet" if wants_normalised(boxes_for, self.size) else "bgr-255"
+        self._normalisation = stated or guess
+        if self._normalisation.endswith("255") != guess.endswith("255"):
+            self.doubt = (
+                f"{self._session.path} seems to want normalisation={guess}, and may find nothing."
+            )
+
+    def find(self, canvas: Array, wanted: Array, least: float) -> Found:
+        outputs = self._run(canvas)
+        rows = self.layout.decode(outputs, self._head)
+        kept, scores, classes = rows.best(wanted, least)
+        self._require_sense(
+            rows, kept, f" or normalisation ({self._normalisation})", is_trial=False
+        )
+        boxes, extras = (
+            geometry.from_cxcywh(rows.centre_boxes[kept].astype(float)),
+            rows.extras[kept],
+        )
+        planes = _planes_in(outputs)
+        if planes is not None and not extras.shape[1]:  # RF-DETR has a plane for each row.
+            return Found(boxes, scores, classes, None, np.eye(len(kept)), planes[kept])
+        if planes is not None:
+            return Found(boxes, scores, classes, None, extras, planes)
+        return Found(boxes, scores, classes, self._keypoints(extras), None, None)
+
+    def _keypoints(self, extras: Array) -> Array | None:
+        if self._pose is None:
+            return None
+        points = extras.reshape(len(extras), *self._pose).astype(float)
+        return np.pad(points, [(0, 0), (0, 0), (0, 3 - self._pose[1])], constant_values=1)
+
+    def _read_input(self, side: int | None) -> None:
+        session = self._session
+        first, *others = session.inputs or [None]
+        is_known = all(port.name == _SIZE_INPUT for port in others)
+        if not first or len(first.shape) != 4 or first.type not in FLOAT_TYPES or not is_known:
+            raise session.unexpected(_EXPECTED)
+        batch, _, *fixed = (n if isinstance(n, int) and n > 0 else None for n in first.shape)
+        said = stored(session.metadata, "imgsz")
+        usual = np.resize(said if isinstance(said, int | list | tuple) else _USUAL_SIDE, 2).tolist()
+        stride = stored(session.metadata, "stride")
+        stride = stride if isinstance(stride, int) and stride > 0 else _STRIDE
+        free = [max(side // stride, 1) * stride] * 2 if side else usual
+        height, width = (own or other for own, other in zip(fixed, free, strict=True))
+        self.size, self._batch = (width, height), batch or 1
+
+    def _run(self, canvas: Array) -> Outputs:
+        picture, *others = self._session.inputs
+        pictures = np.broadcast_to(canvas, (self._batch, *canvas.shape))
+        inputs = {picture.name: as_batch(pictures, self._normalisation, FLOAT_TYPES[picture.type])}
+        for port in others:
+            inputs[port.name] = np.array(
+                [self.size] * self._batch, _INTEGER_TYPES.get(port.type, np.float32)
+            )
+        return self._session.run(inputs)
+
+    def _head_of(self, outputs: Outputs) -> Head:
+        """Also sets the shape of the keypoints."""
+        head = Head(self.size, names=len(self.names))
+        if self.layout.fit == "corner":
+            strides = strides_for(self.size, len(main_output(outputs))) or _no_layout()
+            return replace(head, cells=grid_cells(self.size, strides))
+        if self.layout.fit == "stretch":
+            return head
+        if (planes := _planes_in(outputs)) is not None:
+            return replace(head, extras=len(planes))
+        rows, said = self.layout.decode(outputs, head), stored(self._session.metadata, "kpt_shape")
+        spare = rows.extras.shape[1] or rows.scores[:1].size - (len(self.names) or 1)
+        # Without metadata, COCO's keypoints are told from classes by being in pixels.
+        is_coco_pose = spare == np.prod(_COCO_POSE) and (
+            rows.classes is not None or rows.scores.max() > 1
+        )
+        if isinstance(said, list | tuple) or is_coco_pose:
+            self._pose = tuple(said or _COCO_POSE)
+            return replace(head, extras=int(np.prod(self._pose)))
+        return head
+
+    def _require_sense(self, rows: Rows, kept: Array, other_cause: str, *, is_trial: bool) -> None:
+        if not len(kept):
+            return
+        cause = f"a wrong layout ({self.layout_name}){other_cause}"
+        scores, sides = rows.scores[kept], rows.centre_boxes[kept, 2:]
+        if not np.isfinite(scores).all():
+            raise self._absurd(
+                "its scores are no numbers", "a damaged export, or float16 on this device"
+            )
+        if scores.min() < -0.01 or scores.max() > 1.01:
+            raise self._absurd(
+                f"its scores run from {scores.min():.3g} to {scores.max():.3g}", cause
+            )
+        if rows.classes is not None and not are_whole(rows.classes[kept]):
+            raise self._absurd("its classes are no whole numbers", cause)
+        if (side := np.median(sides.max(axis=1))) > _MOST_SIDES * max(self.size):
+            raise self._absurd(f"its boxes are {side:.3g} pixels wide", cause)
+        if 0 < abs(rows.centre_boxes[kept]).max() <= 1.5 or (
+            is_trial and self._is_in_a_corner(rows)
+        ):
+            raise self._absurd("its boxes all lie in one corner", cause)
+
+    def _is_in_a_corner(self, rows: Rows) -> bool:
+        """A grid's boxes cover the picture, whatever it shows."""
+        centres = rows.centre_boxes[:, :2]
+        is_grid = self.layout.has_doubles and bool(np.median(abs(centres)))
+        return is_grid and bool(np.median(abs(centres)) < 0.02 * min(self.size))
+
+    def _absurd(self, symptom: str, cause: str) -> InputError:
+        return InputError(
+            f"{self._session.path} gives nonsense: {symptom}. The likely cause is {cause}. "
+            "The parameters `layout` and `normalisation` say what it is."
+        )
+
+
+def _planes_in(outputs: Outputs) -> Array | None:
+    return next((own[0] for own in outputs.values() if own.ndim == 4), None)
+
+
+def _no_layout() -> NoReturn:
+    raise ValueError("these outputs fit no layout")

@@ -1,0 +1,103 @@
+"""What each detection looks like, by a re-identification model."""
+
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+
+from visiongraph import Columns, Costs, Detections, Frame, Image, Node, Param, Status, Tracks
+from visiongraph.toolkit import Array, model_file
+
+from ...figure.qualities import NEEDS_COLOUR
+from ...maths.costs import matrix_of
+from ...maths.embeddings import unit_rows
+from ...maths.pictures.resizing import resized_pixels
+from .onnx_model import FLOAT_TYPES, Normalisation, Session, as_batch, device_param
+
+_EXPECTED = "a re-identification model, from [batch, 3, height, width] to [batch, numbers]"
+_USUAL_SHAPE, _BATCH = (256, 128), 16
+
+
+def in_doubt(costs: Array, margin: float) -> tuple[Array, Array]:
+    """For each detection, its cheapest track, and whether another pair comes near to that one."""
+    padded = np.pad(costs, (0, 2), constant_values=np.inf)
+    columns = np.arange(costs.shape[1])
+    tracks = padded.argmin(axis=0)[columns]
+    others = padded[tracks].copy()
+    others[columns, columns] = np.inf
+    rivals = np.minimum(np.partition(padded, 1, axis=0)[1, columns], others.min(axis=1))
+    return tracks, ~(padded[tracks, columns] + margin < rivals)
+
+
+class Embed(Node):
+    """Give detections an `embedding` by your re-identification model, such as OSNet.
+
+    With `tracks` and `costs`, it saves time: a detection that clearly belongs to one track gets
+    none (NaN), unless that track is lost or its last one is old.
+    Without a model, the rows are empty.
+    """
+
+    stateless = True
+
+    model: Path | None = Param(None, doc="An .onnx file that turns pictures into rows of numbers.")
+    normalisation: Normalisation = Param(
+        "imagenet", doc="The order of the colours that it takes, and their scale."
+    )
+    device: str = device_param()
+    min_score: float = Param(0.0, doc="Least score of a detection that gets one. Higher is faster.")
+    margin: float = Param(
+        0.2, ge=0, doc="A match is in doubt if another costs less than this more. Higher is slower."
+    )
+    refresh_seconds: float = Param(
+        1.0, ge=0, doc="The age at which a track needs a new embedding. Higher is faster."
+    )
+
+    def start(self) -> None:
+        if self.model is None:
+            return
+        session = self._session = Session(model_file(self.model), self.model, self.device)
+        try:
+            [self._input] = session.inputs
+            batch, _, *shape = (
+                n if isinstance(n, int) and n > 0 else None for n in self._input.shape
+            )
+            height, width = (own or usual for own, usual in zip(shape, _USUAL_SHAPE, strict=True))
+            self._size, self._batch = (width, height), batch
+            trial = self._run(np.zeros((1, height, width, 3), np.uint8))
+        except Exception:
+            raise session.unexpected(_EXPECTED) from None
+        self._length = trial.shape[1]
+
+    def process(
+        self,
+        detections: Detections,
+        image: Annotated[Image, NEEDS_COLOUR],
+        frame: Frame,
+        tracks: Tracks | None = None,
+        costs: Costs | None = None,
+    ) -> Annotated[Detections, Columns("embedding", internal=True)]:
+        if self.model is None:
+            return detections.with_unchecked(embedding=np.empty((len(detections), 0), np.float32))
+        wanted = detections.scores >= self.min_score
+        if tracks and costs is not None:
+            nearest, doubt = in_doubt(matrix_of(costs, (len(tracks), len(detections))), self.margin)
+            own = tracks[nearest.clip(max=len(tracks) - 1)]
+            age = frame.time - own.column_like("embedded_at", detections.scores)
+            wanted &= doubt | (own.status == Status.LOST) | ~(age < self.refresh_seconds)
+        embeddings = np.full((len(detections), self._length), np.nan, np.float32)
+        pixels = image.to("bgr").pixels if wanted.any() else image.pixels
+        crops = {row: pixels[window] for row, window in enumerate(image.windows(detections.boxes))}
+        rows = [row for row, crop in crops.items() if wanted[row] and crop.size]
+        step = self._batch or _BATCH
+        for some in (rows[start : start + step] for start in range(0, len(rows), step)):
+            embeddings[some] = self._run(
+                np.stack([resized_pixels(crops[n], self._size) for n in some])
+            )
+        return detections.with_unchecked(embedding=embeddings)
+
+    def _run(self, pictures: Array) -> Array:
+        full = np.resize(pictures, (self._batch, *pictures.shape[1:])) if self._batch else pictures
+        batch = as_batch(full, self.normalisation, FLOAT_TYPES[self._input.type])
+        rows = next(iter(self._session.run({self._input.name: batch}).values()))
+        # Some exports keep two dimensions of length 1. A detector's table is no row.
+        return unit_rows(rows.reshape(len(full), max(rows.shape[1:])))[: len(pictures)]

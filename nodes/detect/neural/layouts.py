@@ -1,0 +1,157 @@
+"""How each family of detectors takes its picture, and what its output's numbers mean."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from scipy.special import expit
+
+from visiongraph import geometry
+from visiongraph.toolkit import Array
+
+from .onnx_model import Normalisation
+
+LayoutName = Literal[
+    "yolox", "yolox-decoded", "yolov5", "yolov8", "end-to-end", "rt-detr", "rf-detr"
+]
+Outputs = dict[str, Array]
+
+
+@dataclass(frozen=True)
+class Head:
+    """What decoding must know of a model beside its layout."""
+
+    size: tuple[int, int]
+    extras: int = 0
+    """How many numbers follow a row's classes: its keypoints, or the weights of the masks."""
+    cells: Array = field(default_factory=lambda: np.empty((0, 3)))
+    names: int = 0
+    """How many classes it has names for."""
+
+
+@dataclass(frozen=True)
+class Rows:
+    """All of one run's candidates. Their boxes are in the pixels of the model's input."""
+
+    centre_boxes: Array
+    scores: Array
+    """For each row and class; or for each row, where the model has chosen the `classes`."""
+    extras: Array
+    classes: Array | None = None
+    objectness: Array | None = None
+
+    def best(self, wanted: Array, least: float) -> tuple[Array, Array, Array]:
+        """The rows in which a wanted class scores enough, with that score and class."""
+        if self.classes is not None:
+            rows = np.flatnonzero(
+                (self.scores >= least) & (self.scores > 0) & np.isin(self.classes, wanted)
+            )
+            return rows, self.scores[rows], self.classes[rows].astype(int)
+        scores = self.scores[:, wanted]
+        scores = scores if self.objectness is None else self.objectness * scores
+        rows = np.flatnonzero(scores.max(axis=1) >= least)
+        return rows, scores[rows].max(axis=1), wanted[scores[rows].argmax(axis=1)]
+
+
+@dataclass(frozen=True)
+class Layout:
+    decode: Callable[[Outputs, Head], Rows]
+    normalisation: Normalisation
+    fit: Literal["corner", "middle", "stretch"]
+    """How a picture of another shape is laid on the input."""
+    has_doubles: bool = True
+
+
+def grid_shape(size: tuple[int, int], stride: int) -> tuple[int, int]:
+    """Rows and columns. A layer that halves an odd number of cells rounds up."""
+    return -(-size[1] // stride), -(-size[0] // stride)
+
+
+def grid_cells(size: tuple[int, int], strides: tuple[int, ...]) -> Array:
+    """The column, row and stride of each output cell, in their order."""
+    return np.array([(x, y, s) for s in strides for y, x in np.ndindex(grid_shape(size, s))], float)
+
+
+def main_output(outputs: Outputs) -> Array:
+    """The table of the first picture. Masks have a dimension more."""
+    return np.asarray(next(own for own in outputs.values() if own.ndim == 3)[0])
+
+
+def _split(table: Array, start: int, extras: int) -> tuple[Array, Array]:
+    end = table.shape[1] - extras
+    return table[:, start:end], table[:, end:]
+
+
+def _with_objectness(outputs: Outputs, head: Head) -> Rows:
+    table = main_output(outputs)
+    return Rows(table[:, :4], *_split(table, 5, head.extras), objectness=table[:, 4:5])
+
+
+def _of_yolov5(outputs: Outputs, head: Head) -> Rows:
+    rows = _with_objectness(outputs, head)
+    if rows.scores.shape[1] > 1 or np.all(rows.objectness == 1):
+        return rows
+    # With one class, its score is never trained, and YOLOv7 leaves it at a half.
+    return Rows(rows.centre_boxes, main_output(outputs)[:, 4:5], rows.extras)
+
+
+def _on_grid(outputs: Outputs, head: Head) -> Rows:
+    rows = _with_objectness(outputs, head)
+    raw, cell, stride = rows.centre_boxes.astype(float), head.cells[:, :2], head.cells[:, 2:]
+    boxes = np.hstack([raw[:, :2] + cell, np.exp(raw[:, 2:].clip(max=20))]) * stride
+    return Rows(boxes, rows.scores, rows.extras, objectness=rows.objectness)
+
+
+def _in_columns(outputs: Outputs, head: Head) -> Rows:
+    table = main_output(outputs).T
+    return Rows(table[:, :4], *_split(table, 4, head.extras))
+
+
+def _chosen(corners: Array, scores: Array, classes: Array, extras: Array | None = None) -> Rows:
+    extras = np.empty((len(scores), 0)) if extras is None else extras
+    return Rows(geometry.to_cxcywh(corners.astype(float)), scores, extras, classes)
+
+
+def _end_to_end(outputs: Outputs, head: Head) -> Rows:
+    if "det_boxes" in outputs:  # YOLOv6
+        count = int(outputs["num_dets"].ravel()[0])
+        return _chosen(
+            *(outputs[f"det_{own}"][0, :count] for own in ("boxes", "scores", "classes"))
+        )
+    if (
+        first := next(iter(outputs.values()))
+    ).ndim == 2:  # YOLOv7, whose rows begin with the picture.
+        table = first[first[:, 0] == 0]
+        return _chosen(table[:, 1:5], table[:, 6], table[:, 5])
+    table = main_output(outputs)
+    return _chosen(table[:, :4], table[:, 4], table[:, 5], table[:, 6:])
+
+
+def _of_queries(outputs: Outputs, head: Head) -> Rows:
+    pixels = np.tile(head.size, 2)
+    if "scores" in outputs:  # RT-DETR's own export, which was told the size.
+        return _chosen(*(outputs[own][0] for own in ("boxes", "scores", "labels")))
+    for boxes, logits in (("dets", "labels"), ("pred_boxes", "logits")):
+        if boxes in outputs:
+            scores = expit(outputs[logits][0].astype(np.float32))
+            return Rows(outputs[boxes][0] * pixels, scores, np.empty((len(scores), 0)))
+    table = main_output(outputs)  # Ultralytics. Its later versions choose the class.
+    if table.shape[1] == 6 and (head.names not in (0, 2) or are_whole(table[:, 5])):
+        return Rows(table[:, :4] * pixels, table[:, 4], table[:, 6:], table[:, 5])
+    return Rows(table[:, :4] * pixels, *_split(table, 4, 0))
+
+
+def are_whole(values: Array) -> bool:
+    return bool(np.all(values == np.rint(values)))
+
+
+LAYOUTS: dict[LayoutName, Layout] = {
+    "yolox": Layout(_on_grid, "bgr-255", "corner"),
+    "yolox-decoded": Layout(_with_objectness, "bgr-255", "corner"),
+    "yolov5": Layout(_of_yolov5, "rgb-1", "middle"),
+    "yolov8": Layout(_in_columns, "rgb-1", "middle"),
+    "end-to-end": Layout(_end_to_end, "rgb-1", "middle", has_doubles=False),
+    "rt-detr": Layout(_of_queries, "rgb-1", "stretch", has_doubles=False),
+    "rf-detr": Layout(_of_queries, "imagenet", "stretch", has_doubles=False),
+}

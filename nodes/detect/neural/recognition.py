@@ -1,0 +1,126 @@
+"""Tells a detector's layout: by its metadata, then by its outputs' shapes, then by their values."""
+
+import ast
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from math import prod
+from typing import Any
+
+import cv2
+import numpy as np
+
+from visiongraph.toolkit import Array
+
+from .layouts import LayoutName, Outputs, are_whole, grid_shape, main_output
+
+_STRIDES = (8, 16, 32), (8, 16, 32, 64), (4, 8, 16, 32), (16, 32), (8, 16), (8, 16, 32, 64, 128)
+_ANCHORS, _COCO_IDS = 3, 91
+# Offsets in cells and logarithms of sizes stay far below this, and pixels do not.
+_LARGEST_RAW = 12
+# YOLOX-Nano's answer to a faint picture is 0.01 of that to a strong one. Rebuilt to take
+# normalised values, it is 0.8.
+_SEES_IT, _GREY, _FAINTER = 0.2, 114, 24
+
+
+def stored(metadata: Mapping[str, str], key: str) -> Any:
+    """Ultralytics writes each value as Python does."""
+    with suppress(KeyError, ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
+        return ast.literal_eval(metadata[key])
+    return metadata.get(key)
+
+
+def stored_names(metadata: Mapping[str, str]) -> list[str]:
+    with suppress(KeyError, TypeError):
+        if isinstance(names := stored(metadata, "names"), dict | list):
+            return [str(names[number]) for number in range(len(names))]
+    return []
+
+
+def trial_picture(size: tuple[int, int]) -> Array:
+    """Soft patches of colour, from black to white."""
+    patches = np.random.default_rng(0).integers(0, 256, (12, 12, 3), np.uint8)
+    return cv2.resize(patches, size, interpolation=cv2.INTER_CUBIC)
+
+
+def strides_for(size: tuple[int, int], count: int) -> tuple[int, ...] | None:
+    """Those of the grid that has so many cells."""
+    return next(
+        (own for own in _STRIDES if sum(prod(grid_shape(size, s)) for s in own) == count), None
+    )
+
+
+def layout_of(
+    metadata: Mapping[str, str], outputs: Outputs, size: tuple[int, int]
+) -> LayoutName | None:
+    """`outputs` are those for the trial picture, in values small enough to upset no model."""
+    head = (
+        metadata.get("head") or metadata.get("description", "").partition(" trained on")[0]
+    ).lower()
+    arguments = stored(metadata, "args")
+    if "rtdetr" in head.replace("-", ""):
+        return "rt-detr"
+    if stored(metadata, "end2end") is True or (
+        isinstance(arguments, dict) and arguments.get("nms")
+    ):
+        # YOLO26 says so even when it was exported without that head.
+        return _by_table(main_output(outputs), size, is_ultralytics=True) or "end-to-end"
+    if "logits" in outputs and np.median(outputs["logits"][..., -1]) > 0:
+        return None  # The first DETR or YOLOS, whose last class is "nothing" and mostly wins.
+    if by_names := _by_names(outputs):
+        return by_names
+    if [own.shape[1:] for own in outputs.values()] == [(7,)]:
+        return "end-to-end"
+    if not any(own.ndim == 3 for own in outputs.values()):
+        return None
+    table = main_output(outputs)
+    return _by_table(table, size, is_ultralytics="task" in metadata) or _by_values(table)
+
+
+def _by_names(outputs: Outputs) -> LayoutName | None:
+    if {"dets", "labels"} <= outputs.keys() and outputs["labels"].ndim == 3:
+        return "rf-detr"
+    if {"labels", "boxes", "scores"} <= outputs.keys():
+        return "rt-detr"
+    if {"logits", "pred_boxes"} <= outputs.keys():
+        return "rf-detr" if outputs["logits"].shape[-1] == _COCO_IDS else "rt-detr"
+    return "end-to-end" if {"num_dets", "det_boxes"} <= outputs.keys() else None
+
+
+def _by_table(table: Array, size: tuple[int, int], *, is_ultralytics: bool) -> LayoutName | None:
+    """For the layouts that have a row or a column for each cell of a grid."""
+    rows, columns = table.shape
+    in_rows = any(rows % n == 0 and strides_for(size, rows // n) is not None for n in (1, _ANCHORS))
+    if rows > 4 and strides_for(size, columns) is not None and (is_ultralytics or not in_rows):
+        return "yolov8"
+    if columns > 5 and rows % _ANCHORS == 0 and strides_for(size, rows // _ANCHORS) is not None:
+        return "yolov5"
+    if columns <= 5 or strides_for(size, rows) is None:
+        return None
+    if abs(table[:, :4]).max() < _LARGEST_RAW:
+        return "yolox"
+    # YOLOv6 has no objectness, and writes 1 in its place.
+    return "yolov5" if np.all(table[:, 4] == 1) else "yolox-decoded"
+
+
+def _by_values(table: Array) -> LayoutName | None:
+    rows, columns = table.shape
+    if columns < 5 or not rows:
+        return None
+    if table[:, :4].any() and table[:, :4].min() >= 0 and table[:, :4].max() <= 1:
+        return "rt-detr"
+    if columns >= 6 and are_whole(table[:, 5]) and rows > columns:
+        return "end-to-end"
+    return "yolov8" if 4 < rows < columns else None
+
+
+def wants_normalised(boxes_for: Callable[[Array], Array], size: tuple[int, int]) -> bool:
+    """Whether a YOLOX expects values near 1, as ByteTrack's does. Its file does not say.
+
+    `boxes_for` gives its boxes for a picture, normalised. A faint pattern is then a twentieth of
+    a grey level to a model that expects values up to 255, which hardly stirs it.
+    """
+    strong = trial_picture(size)
+    faint = np.rint(_GREY + (strong - float(_GREY)) / _FAINTER).astype(np.uint8)
+    at_rest = boxes_for(np.full_like(strong, _GREY))
+    little, much = (abs(boxes_for(picture) - at_rest).mean() for picture in (faint, strong))
+    return bool(little > _SEES_IT * much)

@@ -1,0 +1,50 @@
+"""Keypoints and masks are in the picture's pixels, so they must be moved when their box is."""
+
+import numpy as np
+
+from visiongraph import Tracks, geometry
+from visiongraph.toolkit import Array
+
+ANCHOR = "placed_for"
+"""The column that holds the box for which a track's keypoints and mask are right."""
+
+
+def has_poses(tracks: Tracks) -> bool:
+    return "keypoints" in tracks and tracks["keypoints"].shape[2:] == (3,)
+
+
+def to_shares(points: Array, boxes: Array) -> Array:
+    """Rows x points x 2 or more, as seen from the middle of each row's box, in its heights."""
+    shares = points.astype(float)
+    shares[..., :2] = (shares[..., :2] - geometry.centres(boxes)[:, None]) / _heights(boxes)
+    return shares
+
+
+def from_shares(shares: Array, boxes: Array) -> Array:
+    points = shares.copy()
+    points[..., :2] = shares[..., :2] * _heights(boxes) + geometry.centres(boxes)[:, None]
+    return points
+
+
+def _heights(boxes: Array) -> Array:
+    return np.asarray(geometry.sizes(boxes)[:, None, 1:].clip(1e-9))
+
+
+def carried(tracks: Tracks, rows: Array) -> dict[str, Array]:
+    """The changed columns, once the riders of the marked rows have followed their boxes."""
+    if not (has_poses(tracks) or "mask_place" in tracks):
+        return {}
+    old, new = tracks.column_like(ANCHOR, tracks.boxes), tracks.boxes
+    rows = np.flatnonzero(rows & np.isfinite(old).all(axis=1))
+
+    def moved(points: Array) -> Array:
+        return from_shares(to_shares(points, old[rows]), new[rows])
+
+    changed = {ANCHOR: new}
+    if has_poses(tracks):
+        poses = changed["keypoints"] = tracks["keypoints"].astype(float)
+        poses[rows] = moved(poses[rows])
+    if "mask_place" in tracks:
+        places = changed["mask_place"] = tracks["mask_place"].astype(float)
+        places[rows, :4] = moved(places[rows, :4].reshape(-1, 2, 2)).reshape(-1, 4)
+    return changed

@@ -1,0 +1,237 @@
+"""Each small model holds one box, in the form that its exporter's source gives."""
+
+import numpy as np
+import onnxruntime
+import pytest
+
+from tests.tiny_model import constant_model, rebuilt_yolox
+from visiongraph import Image, InputError, NodeError, geometry, run_node
+from visiongraph.io.opening import open_footage
+from visiongraph.messages.shapes import whole_masks
+from visiongraph_nodes.detect import Yolo
+from visiongraph_nodes.detect.neural.onnx_model import Session
+
+# On the input of 64 pixels, the box is 16 x 8 around (32, 24). It is a car, and scores 0.9.
+CENTRED, CORNERS, SHARES = (32, 24, 16, 8), (24, 20, 40, 28), (0.5, 0.375, 0.25, 0.125)
+PICTURE = [{"image": Image(np.full((64, 128, 3), (0, 0, 255), np.uint8))}]
+IN_CORNER, IN_MIDDLE, STRETCHED = [48, 40, 80, 56], [48, 8, 80, 24], [48, 20, 80, 28]
+CELLS, LOGIT = 84, np.log(9)
+
+
+def table(rows, columns, first, fill=0.0, row=0, **cells):
+    values = np.full((1, rows, columns), fill)
+    values[0, row, : len(first)] = first
+    for column, value in cells.items():
+        values[0, row, int(column[1:])] = value
+    return values
+
+
+def yolov6():
+    values = table(CELLS, 85, CENTRED, c7=0.9)
+    values[..., 4] = 1
+    return values
+
+
+LAYOUTS = {
+    "yolox": ({"output": table(CELLS, 85, (0, 0, np.log(2), 0, 1), row=28, c7=0.9)}, {}, IN_CORNER),
+    "yolox decoded": ({"output": table(CELLS, 85, (*CENTRED, 1), c7=0.9)}, {}, IN_CORNER),
+    "yolov5": ({"output0": table(3 * CELLS, 85, (*CENTRED, 1), c7=0.9)}, {}, IN_MIDDLE),
+    "yolov6": ({"outputs": yolov6()}, {}, IN_MIDDLE),
+    "yolov6 end to end": (
+        {
+            "num_dets": [[1]],
+            "det_boxes": table(9, 4, CORNERS),
+            "det_scores": [[0.9] * 9],
+            "det_classes": [[2] * 9],
+        },
+        {},
+        IN_MIDDLE,
+    ),
+    "yolov7 end to end": ({"output": [[0, *CORNERS, 2, 0.9]]}, {}, IN_MIDDLE),
+    "yolov10": ({"output0": table(300, 6, (*CORNERS, 0.9, 2))}, {}, IN_MIDDLE),
+    "yolo11 of two pictures": (
+        {"output0": table(CELLS, 84, CENTRED, c6=0.9).transpose(0, 2, 1).repeat(2, 0)},
+        {
+            "batch": 2,
+            "task": "detect",
+            "description": "YOLO11n model trained on /rtdetr/data.yaml",
+            "names": str(dict(enumerate(["a", "b", "car", *"x" * 77]))),
+        },
+        IN_MIDDLE,
+    ),
+    "rt-detr": (
+        {"labels": [[2, 0]], "boxes": table(2, 4, CORNERS), "scores": [[0.9, 0.01]]},
+        {"size_input": True},
+        STRETCHED,
+    ),
+    "rt-detr, earlier ultralytics": (
+        {"output0": table(300, 84, SHARES, c6=0.9)},
+        {"description": "Ultralytics rtdetr-l model trained on coco.yaml"},
+        STRETCHED,
+    ),
+    "rt-detr, ultralytics": (
+        {"output0": table(300, 6, (*SHARES, 0.9, 2))},
+        {"head": "RTDETRDecoder"},
+        STRETCHED,
+    ),
+    "rt-detr, hugging face": (
+        {"logits": table(300, 80, (), -9.0, c2=LOGIT), "pred_boxes": table(300, 4, SHARES)},
+        {},
+        STRETCHED,
+    ),
+    "rf-detr": (
+        {"dets": table(300, 4, SHARES), "labels": table(300, 91, (), -9.0, c3=LOGIT)},
+        {},
+        STRETCHED,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_each_layout_gives_the_box_and_gets_its_own_input(tmp_path, monkeypatch, name):
+    outputs, options, box = LAYOUTS[name]
+    seen, run = [], Session.run
+    monkeypatch.setattr(
+        Session, "run", lambda self, inputs: seen.append(inputs) or run(self, inputs)
+    )
+    [found] = run_node(Yolo(model=constant_model(tmp_path / "m.onnx", outputs, **options)), PICTURE)
+    assert found["label"].tolist() == ["car"]
+    assert [*found.boxes[0], *found.scores] == pytest.approx([*box, 0.9], abs=1e-3)
+    red = {"yolox": (0, 0, 255), "rf-de": ((1 - 0.485) / 0.229, -0.456 / 0.224, -0.406 / 0.225)}
+    assert seen[-1]["images"][0, :, 24, 32] == pytest.approx(red.get(name[:5], (1, 0, 0)), abs=1e-5)
+
+
+def test_an_end_to_end_model_gives_keypoints_and_keeps_overlapping_boxes(tmp_path):
+    rows = table(300, 12, (*CORNERS, 0.9, 0, 30, 22, 0.8, 34, 26, 0.1))
+    rows[0, 1] = rows[0, 0] + np.eye(12)[0]
+    metadata = {"kpt_shape": "[2, 3]", "task": "pose", "end2end": "True", "names": "{0: 'fish'}"}
+    [found] = run_node(
+        Yolo(model=constant_model(tmp_path / "m.onnx", {"o": rows}, **metadata)), PICTURE
+    )
+    assert len(found) == 2
+    assert found["keypoints"][0].ravel() == pytest.approx([60, 12, 0.8, 68, 20, 0.1])
+
+
+def test_rf_detrs_masks_lie_where_their_planes_say(tmp_path):
+    planes = np.full((1, 300, 16, 16), -9.0)
+    planes[0, 0, :, :8] = 9
+    outputs = LAYOUTS["rf-detr"][0] | {"masks": planes}
+    [found] = run_node(Yolo(model=constant_model(tmp_path / "m.onnx", outputs)), PICTURE)
+    wanted = np.zeros((1, 64, 128), bool)
+    wanted[0, 20:28, 48:64] = True
+    assert (whole_masks(found.columns) == wanted).all()
+
+
+def test_a_model_of_any_size_gets_that_of_its_metadata(tmp_path):
+    outputs = {"o": table(126, 84, CENTRED, c4=0.9).transpose(0, 2, 1)}
+    node = Yolo(model=constant_model(tmp_path / "m.onnx", outputs, "any", imgsz="[64, 96]"))
+    assert run_node(node, PICTURE)[0].boxes[0, 0] == pytest.approx(24 * 128 / 96)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "metadata", "message"),
+    [
+        ("yolox decoded", {"layout": "yolox"}, {}, r"pixels wide.*wrong layout \(yolox\)"),
+        ("yolov10", {"layout": "yolov5"}, {}, "scores run from"),
+        ("rt-detr, ultralytics", {"layout": "end-to-end"}, {}, "in one corner"),
+        ("rf-detr", {"layout": "yolox"}, {}, "Expected: the layout 'yolox'"),
+        ("yolov5", {"names": ["a"]}, {}, "80 classes, but there are 1 names"),
+        ("yolov5", {}, {"task": "obb"}, "turned boxes"),
+        ("yolov5", {"device": "cuda:1"}, {}, "no device 'cuda:1' here. This onnxruntime has: cpu"),
+    ],
+)
+def test_what_cannot_be_right_is_an_error_with_its_cause(
+    tmp_path, name, options, metadata, message
+):
+    model = constant_model(tmp_path / "m.onnx", LAYOUTS[name][0], **metadata)
+    with pytest.raises((InputError, NodeError), match=message):
+        run_node(Yolo(model=model, **options), PICTURE)
+
+
+@pytest.mark.parametrize("starts", [True, False])
+def test_the_device_chooses_the_provider_and_never_falls_back(tmp_path, monkeypatch, starts):
+    asked, cuda = [], "CUDAExecutionProvider"
+
+    class OnACard(onnxruntime.InferenceSession):
+        def __init__(self, path, options, providers, enable_fallback):
+            asked.append(providers[0])
+            super().__init__(
+                path, options, providers=providers[1:], enable_fallback=enable_fallback
+            )
+
+        def get_providers(self):
+            return [cuda] * starts + super().get_providers()
+
+    monkeypatch.setattr(onnxruntime, "InferenceSession", OnACard)
+    monkeypatch.setattr(
+        onnxruntime, "get_available_providers", lambda: [cuda, "CPUExecutionProvider"]
+    )
+    node = Yolo(model=constant_model(tmp_path / "m.onnx", LAYOUTS["yolov5"][0]), device="CUDA:1")
+    if starts:
+        assert len(run_node(node, PICTURE)[0]) == 1
+    else:
+        with pytest.raises(InputError, match="did not start"):
+            run_node(node, PICTURE)
+    assert asked == [(cuda, {"device_id": "1"})]
+
+
+@pytest.fixture
+def backlit(data):
+    [sample] = open_footage(str(data / "ordinary/backlit/video.mp4")).samples(range(1))
+    return [{"image": sample.value}]
+
+
+@pytest.mark.parametrize(
+    "options", [{"decoded": True}, {"normalised": True}, {"decoded": True, "normalised": True}]
+)
+def test_the_other_exports_of_yolox_give_the_same_boxes(data, backlit, tmp_path, options):
+    source = data / "models/yolox_nano.onnx"
+    models = source, rebuilt_yolox(source, tmp_path / "m.onnx", **options)
+    plain, other = (run_node(Yolo(model=model, min_score=0.3), backlit)[0] for model in models)
+    assert other.boxes == pytest.approx(plain.boxes, abs=0.05)
+
+
+def test_a_stated_normalisation_that_seems_wrong_is_warned_of(data, caplog):
+    run_node(Yolo(model=data / "models/yolox_nano.onnx", normalisation="imagenet"), [])
+    assert "seems to want normalisation=bgr-255" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "name", ["yolo11n-int8", "yolo26n-int8", "yolov8n-pose-uint8", "yolov8n-seg-uint8"]
+)
+def test_real_exports_find_the_people_that_yolox_is_sure_of(data, backlit, name):
+    sure, found = (
+        run_node(
+            Yolo(model=data / f"models/{own}.onnx", classes=["person"], min_score=least), backlit
+        )[0]
+        for own, least in (("yolox_nano", 0.7), (name, 0.3))
+    )
+    overlaps = geometry.iou(sure.boxes, found.boxes)
+    assert len(sure) >= 3
+    assert overlaps.max(axis=1).min() > 0.7
+    people = found[overlaps.argmax(axis=1)]
+    if "pose" in name:
+        shoulders, ankles = people["keypoints"][:, 5, 1], people["keypoints"][:, 15, 1]
+        assert (
+            np.diff([people.boxes[:, 1], shoulders, ankles, people.boxes[:, 3]], axis=0) > 0
+        ).all()
+    if "seg" in name:
+        shares = whole_masks(people.columns).sum(axis=(1, 2)) / geometry.areas(people.boxes)
+        assert ((shares > 0.35) & (shares < 0.8)).all()
+
+
+def test_a_yolov7_of_one_class_scores_by_its_objectness(tmp_path):
+    model = constant_model(tmp_path / "m.onnx", {"o": table(3 * CELLS, 6, (*CENTRED, 0.9, 0.5))})
+    assert run_node(Yolo(model=model), PICTURE)[0].scores == pytest.approx([0.9])
+
+
+def test_what_had_to_be_guessed_is_said_and_the_first_detr_is_refused(tmp_path, caplog):
+    logits, path = np.full((1, 100, 3), -9.0), tmp_path / "m.onnx"
+    outputs = {"logits": logits, "pred_boxes": table(100, 4, SHARES)}
+    run_node(Yolo(model=constant_model(path, outputs)), [])
+    run_node(Yolo(model=constant_model(path, LAYOUTS["yolov10"][0])), [])
+    assert "If it is RF-DETR" in caplog.text
+    assert "COCO's are assumed" in caplog.text
+    logits[..., -1] = 5
+    with pytest.raises(InputError, match="runs other DETRs"):
+        run_node(Yolo(model=constant_model(path, outputs)), [])

@@ -1,0 +1,76 @@
+"""The words above a track's box."""
+
+import re
+from string import Formatter
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, log, suggest
+from ..messages import Tracks
+
+_FORMAT = re.compile(r"[<>^]?\+?\d{0,2}(\.\d)?[dfeg%s]?")
+
+
+def class_of(tracks: Tracks, row: int) -> str:
+    """Its name, or else its number; "" if it has none."""
+    label = str(tracks["label"][row]) if "label" in tracks else ""
+    return label or (str(tracks.classes[row]) if tracks.classes[row] >= 0 else "")
+
+
+class Captions:
+    """A template names columns in braces, as in "{id} {label} {confidence:.2f}"."""
+
+    def __init__(self, template: str | None = None) -> None:
+        self._missed: set[str] = set()
+        try:
+            self._parts = None if template is None else list(Formatter().parse(template))
+        except ValueError as error:
+            raise InputError(
+                f"--label {template}: {error}. Write it as in '{{id}} {{label}}'."
+            ) from None
+        for _, name, spec, conversion in self._parts or ():
+            if name is not None and not (
+                name.isidentifier() and _FORMAT.fullmatch(spec or "") and not conversion
+            ):
+                raise InputError(
+                    f"--label {template}: braces take a column's name, as in {{confidence:.2f}}."
+                )
+
+    def __call__(self, tracks: Tracks, row: int) -> str:
+        if self._parts is None:
+            return _usual(tracks, row)
+        words = (
+            text + (self._value(tracks, row, name, spec or "") if name else "")
+            for text, name, spec, _ in self._parts
+        )
+        return "".join(words).strip()
+
+    def _value(self, tracks: Tracks, row: int, name: str, spec: str) -> str:
+        known = {"id": tracks.ids, "class": tracks.classes, **tracks.columns}
+        if name not in known:
+            if name not in self._missed:
+                log.warning(
+                    "--label: the tracks have no column '%s'. %s", name, suggest(name, known)
+                )
+            self._missed.add(name)
+            return ""
+        value: Any = known[name][row]
+        if isinstance(value, np.ndarray):
+            return np.array2string(value, precision=1, threshold=6, edgeitems=2).replace("\n", "")
+        try:
+            return format(value, spec or ".3g" * isinstance(value, np.floating))
+        except (ValueError, TypeError):
+            return str(value)
+
+
+def pose_of(tracks: Tracks, row: int) -> float | None:
+    pose = tracks["pose"][row] if "pose" in tracks else None
+    return float(pose) if isinstance(pose, np.floating | np.integer) and np.isfinite(pose) else None
+
+
+def _usual(tracks: Tracks, row: int) -> str:
+    words = [str(tracks.ids[row]), *(str(tracks[n][row]) for n in ("label", "mode") if n in tracks)]
+    if (pose := pose_of(tracks, row)) is not None:
+        words.append(f"{pose:+.0f}")
+    return " ".join(filter(None, words))

@@ -1,0 +1,41 @@
+"""Draws a table's masks and keypoints."""
+
+from itertools import pairwise
+
+import cv2
+import numpy as np
+
+from ..messages import Image, Table, shapes
+from ..messages.arrays import Array
+
+_LEAST_SCORE, _COCO_POINTS = 0.5, 17
+# The face, the arms, the legs, and the two sides of the body.
+_COCO_CHAINS = (3, 1, 0, 2, 4), (9, 7, 5, 6, 8, 10), (15, 13, 11, 12, 14, 16), (5, 11), (6, 12)
+
+
+def draw_shapes(
+    canvas: Array, table: Table, image: Image, colours: list[tuple[int, int, int]], weight: int
+) -> None:
+    if shapes.has_masks(table.columns):
+        for colour, patch in zip(colours, shapes.patches(table.columns, image.scale), strict=True):
+            window, inside = shapes.on_picture(*patch, canvas.shape)
+            canvas[window][inside] = 0.55 * canvas[window][inside] + 0.45 * np.array(colour)
+    if (poses := shapes.keypoints_in(table.columns)) is not None:
+        for colour, pose in zip(colours, poses, strict=True):
+            _draw_pose(canvas, pose, image, colour, weight)
+
+
+def _draw_pose(
+    canvas: Array, pose: Array, image: Image, colour: tuple[int, int, int], weight: int
+) -> None:
+    reach = 2 * max(image.size)
+    is_sure = (pose[:, 2] >= _LEAST_SCORE) & np.isfinite(pose).all(axis=1)
+    points = (
+        np.rint(np.nan_to_num(pose[:, :2]) * image.scale).clip(-reach, reach).astype(int).tolist()
+    )
+    for chain in _COCO_CHAINS if len(pose) == _COCO_POINTS else ():
+        for a, b in pairwise(chain):
+            if is_sure[a] and is_sure[b]:
+                cv2.line(canvas, points[a], points[b], colour, weight, cv2.LINE_AA)
+    for number in np.flatnonzero(is_sure):
+        cv2.circle(canvas, points[number], weight + 1, colour, cv2.FILLED, cv2.LINE_AA)

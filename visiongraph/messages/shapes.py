@@ -1,0 +1,80 @@
+"""The columns `keypoints` and `mask` of a table, in the forms that files and pictures need."""
+
+from collections.abc import Iterator, Mapping
+
+import cv2
+import numpy as np
+
+from .arrays import Array
+
+WORKING_COLUMNS = "mask_place", "placed_for"
+"""They only say where a mask or a pose lies, and mean nothing to a reader."""
+
+_LONGEST_SIDE = 8192
+
+
+def keypoints_in(columns: Mapping[str, Array]) -> Array | None:
+    """Rows x points x (x, y, score)."""
+    points = columns.get("keypoints")
+    return points if points is not None and points.shape[2:] == (3,) else None
+
+
+def has_masks(columns: Mapping[str, Array]) -> bool:
+    return "mask" in columns and columns["mask"].ndim == 3 and columns["mask"].dtype.kind in "bu"
+
+
+def patches(
+    columns: Mapping[str, Array], scale: tuple[float, float] = (1, 1)
+) -> Iterator[tuple[Array, tuple[int, int]]]:
+    """Each row's mask at this scale, as bytes of 0 or 1, with the corner at which it lies."""
+    for row, mask in enumerate(columns["mask"]):
+        whole = [0, 0, *mask.shape[::-1]]
+        place = columns["mask_place"][row, :4] if "mask_place" in columns else np.array(whole)
+        left, top, right, bottom = np.rint(np.nan_to_num(place) * (scale * 2)).astype(int).tolist()
+        size = right - left, bottom - top
+        if not 0 < min(size) <= max(size) <= _LONGEST_SIDE:
+            yield np.zeros((0, 0), np.uint8), (0, 0)
+            continue
+        levels = mask * np.uint8(255) if mask.dtype == bool else mask.astype(np.uint8)
+        yield (cv2.resize(levels, size) > 127).view(np.uint8), (left, top)
+
+
+def on_picture(
+    patch: Array, corner: tuple[int, int], shape: tuple[int, ...]
+) -> tuple[tuple[slice, slice], Array]:
+    """The window of a picture that a patch covers, and the part of the patch that lies in it."""
+    (left, top), (height, width) = corner, patch.shape
+    rows = slice(*np.clip([top, top + height], 0, shape[0]))
+    columns = slice(*np.clip([left, left + width], 0, shape[1]))
+    inside = patch[max(-top, 0) :, max(-left, 0) :]
+    return (rows, columns), inside[: rows.stop - rows.start, : columns.stop - columns.start] > 0
+
+
+def whole_masks(columns: Mapping[str, Array]) -> Array:
+    """Rows x the picture's height x its width, as booleans."""
+    if "mask_place" not in columns:
+        return columns["mask"].copy()
+    width, height = (
+        np.nan_to_num(columns["mask_place"][:, 4:]).max(axis=0, initial=0).round().astype(int)
+    )
+    masks = np.zeros((len(columns["mask"]), height, width), bool)
+    for mask, (patch, corner) in zip(masks, patches(columns), strict=True):
+        window, inside = on_picture(patch, corner, mask.shape)
+        mask[window] = inside
+    return masks
+
+
+def outlines(columns: Mapping[str, Array]) -> list[list[Array]]:
+    """For each row, the corners of a polygon around each piece of its mask. Holes are left out."""
+    return [
+        [
+            cv2.approxPolyDP(contour, 0.7, closed=True)[:, 0]
+            for contour in cv2.findContours(
+                patch, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE, offset=corner
+            )[0]
+            if len(contour) > 2
+        ]
+        if patch.size
+        else []
+        for patch, corner in patches(columns)
+    ]
