@@ -33,6 +33,8 @@ _SIZE_INPUT, _INTEGER_TYPES = (
 _STRIDE, _USUAL_SIDE = 32, 640
 # A box may reach beyond the picture, but is never this many times as large.
 _MOST_SIDES = 8
+# A score may be on a scale of its own, but one like this is a length in pixels.
+_MOST_SCORE = 10
 _COCO_POSE = 17, 3
 
 
@@ -186,7 +188,7 @@ class DetectorModel:
             raise self._absurd(
                 "its scores are no numbers", "a damaged export, or float16 on this device"
             )
-        if scores.min() < -0.01 or scores.max() > 1.01:
+        if scores.min() < -0.01 or scores.max() > _MOST_SCORE:
             raise self._absurd(
                 f"its scores run from {scores.min():.3g} to {scores.max():.3g}", cause
             )

@@ -132,7 +132,7 @@ def test_a_model_of_any_size_gets_that_of_its_metadata(tmp_path):
     ("name", "options", "metadata", "message"),
     [
         ("yolox decoded", {"layout": "yolox"}, {}, r"pixels wide.*wrong layout \(yolox\)"),
-        ("yolov10", {"layout": "yolov5"}, {}, "scores run from"),
+        ("shifted", {"layout": "yolov8"}, {}, "scores run from"),
         ("rt-detr, ultralytics", {"layout": "end-to-end"}, {}, "in one corner"),
         ("rf-detr", {"layout": "yolox"}, {}, "Expected: the layout 'yolox'"),
         ("yolov5", {"names": ["a"]}, {}, "80 classes, but there are 1 names"),
@@ -143,7 +143,8 @@ def test_a_model_of_any_size_gets_that_of_its_metadata(tmp_path):
 def test_what_cannot_be_right_is_an_error_with_its_cause(
     tmp_path, name, options, metadata, message
 ):
-    model = constant_model(tmp_path / "m.onnx", LAYOUTS[name][0], **metadata)
+    outputs = LAYOUTS[name][0] if name in LAYOUTS else {"o": table(300, 6, CORNERS, row=5)}
+    model = constant_model(tmp_path / "m.onnx", outputs, **metadata)
     with pytest.raises((InputError, NodeError), match=message):
         run_node(Yolo(model=model, **options), PICTURE)
 
