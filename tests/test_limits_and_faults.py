@@ -208,10 +208,16 @@ def test_kernels_run_where_no_cache_can_be_written(here):
         (folder / "__pycache__").touch()
     Path("det.txt").write_text("".join(f"{frame},-1,1,1,5,5,1\n" for frame in range(1, 9)))
     nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), "/proc/nowhere")
-    subprocess.run(
-        [*COMMAND, "run", "sort", "det.txt", "--out", "out"], env=os.environ | nowhere, check=True
+    # One kernel, since each takes seconds to compile.
+    Path("g.yaml").write_text(
+        "inputs: {found: Detections}\noutputs: {costs: overlap}\nnodes:\n"
+        "  none: {type: refine.scale, inputs: {tracks: previous(none)}}\n"
+        "  overlap: {type: associate.overlap, inputs: {tracks: none, detections: found}}"
     )
-    assert Path("out/tracks.txt").read_text()
+    subprocess.run(
+        [*COMMAND, "run", "g.yaml", "det.txt", "--out", "out"], env=os.environ | nowhere, check=True
+    )
+    assert len(Path("out/costs.jsonl").read_text().splitlines()) == 8
 
 
 @pytest.mark.parametrize(

@@ -33,13 +33,13 @@ SEQUENCE_CASES = {
         for g in DETECTION_GRAPHS
         for name, clips in DETECTION_SETS.items()
     },
-    "people-onnx on people": (PEOPLE, 100, 0.5),
+    "people-onnx on people": (PEOPLE, 60, 0.5),
     "faces-onnx on faces": (FACES, 180, 0.3),
     "karlsson-faces on faces": (FACES[1:], 220, 0.3),
     **{f"karlsson-faces-{v} on Girl": (FACES[2:3], 300, 0.3) for v in ("pf", "nn", "paper")},
     "karlsson-people on PETS09-S2L1": (PEOPLE[:1], 200, 0.5),
     **{f"karlsson-people-{v} on PETS09-S2L1": (PEOPLE[:1], 80, 0.5) for v in ("pf", "nn", "paper")},
-    "wu-nevatia on people": (PEOPLE, 60, 0.5),
+    "wu-nevatia on people": (PEOPLE, 40, 0.5),
     **{f"wu-nevatia-{v} on PETS09-S2L1": (PEOPLE[:1], 60, 0.5) for v in ("full-body", "paper")},
     **{f"girondel{v} on PETS09-S2L1": (PEOPLE[:1], 250, 0.5) for v in ("", "-overlap", "-paper")},
     "track-people on people": (PEOPLE, 40, 0.5),

@@ -42,7 +42,6 @@ class Join(Refiner):
     )
     confirmed_only: bool = Param(False, doc="True joins no new track that is never confirmed.")
     steady: bool = Param(True, doc="False expects it where it was last, as suits a turning head.")
-
     return_seconds: float = Param(
         3.0, ge=0, doc="The longest absence after which looks give the old id back."
     )

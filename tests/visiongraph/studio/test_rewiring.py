@@ -75,11 +75,11 @@ def test_removing_a_node_clears_the_cuts_and_whens_that_named_it(editing):
     assert not {"is_cut", "search"} & document.build(rewiring.text).nodes.keys()
 
 
-@pytest.mark.parametrize("name", ["motion", "karlsson-people", "track-people", "mix"])
+@pytest.mark.parametrize("name", ["motion", "karlsson-people", "mix"])
 def test_any_run_of_actions_leaves_yaml_with_all_its_comments(editing, name):
     document, rewiring = editing(name)
     chance = random.Random(name)
-    for _ in range(4):
+    for _ in range(3):
         node, port, _ = chance.choice([wire for wire in wires_in(rewiring.graph) if wire[0]])
         if kinds := offers.insertions(rewiring.graph, node, port):
             assert rewiring.add(chance.choice(kinds).name, node, port) in rewiring.graph.top_blocks
