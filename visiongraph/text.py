@@ -101,3 +101,7 @@ def columns(rows: Sequence[Sequence[object]], left: int = 1) -> str:
         "  ".join((c.ljust if n < left else c.rjust)(widths[n]) for n, c in enumerate(row))
         for row in cells
     )
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"

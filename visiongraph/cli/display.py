@@ -7,6 +7,7 @@ from typing import Any
 from ..evaluate.table import score_table
 from ..jobs.job import Job
 from ..jobs.record import RECORD_FILE, RunRecord, read_record
+from ..text import counted
 from .progress import progress
 
 _OVERLAP = "A match needs an overlap of 0.5. For faces, use `visiongraph eval --iou 0.3`."
@@ -59,19 +60,15 @@ def no_tracks_lines(finding: dict[str, Any]) -> list[str]:
     return [f"No tracks: {finding['cause']}", *(f"  {line}" for line in finding["advice"])]
 
 
-def _counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
-
-
 def summary(job: Job, record: RunRecord) -> str:
     speed = record.frames / record.seconds if record.seconds else 0
-    tracks = f", {_counted(record.tracks, 'track')}" if "tracks.txt" in record.files else ""
+    tracks = f", {counted(record.tracks, 'track')}" if "tracks.txt" in record.files else ""
     classes = ", ".join(
         f"{'class ' * name.isdecimal()}{name}: {count}" for name, count in record.classes.items()
     )
     tracks += f" ({classes})" if classes else ""
     tracks += f", {record.dropped} frames dropped" if record.dropped else ""
-    frames = _counted(record.frames, "frame")
+    frames = counted(record.frames, "frame")
     times = record.node_seconds | {f"({name})": s for name, s in record.io_seconds.items()}
     slowest = sorted(times, key=times.__getitem__, reverse=True)[:_MOST_ROWS]
     width, total = max(map(len, slowest)), sum(times.values())

@@ -14,7 +14,7 @@ from ..messages import Costs
 from ..node import Node
 from ..node.ports import Port
 from ..node.types import fits, type_name
-from .model import Graph, Link, PlacedNode
+from .model import Block, Graph, Link, PlacedNode
 
 WHEN, CUTS = "(when", "(cuts"
 
@@ -26,6 +26,11 @@ def control(graph: Graph, kind: str, block: str, link: Link) -> None:
             ports = (f"{kind} {n})" if n > 1 else f"{kind})" for n in count(1))
             port = next(port for port in ports if port not in node.inputs)
             node.inputs[port], node.links[port] = Port(port, object, optional=True), link
+
+
+def ports_of(block: Block) -> list[str]:
+    """Its own inputs, without those for `when` and `cuts`."""
+    return [port for port in block.inputs if not port.startswith((WHEN, CUTS))]
 
 
 def controls_of(graph: Graph, node: PlacedNode, kind: str) -> list[Link]:

@@ -18,7 +18,7 @@ NAME = r"\w[\w-]*"
 _TEXTS = ("description", "group", "if_no_tracks")
 _SECTIONS = ("imports", "inputs", "params", "stages", "nodes", "cuts", "outputs")
 _KEYS = ("version", *_TEXTS, "extends", *_SECTIONS)
-_NODE_KEYS = ("type", "inputs", "params", "when", "optional_inputs", "optional_params")
+NODE_KEYS = ("type", "inputs", "params", "when", "optional_inputs", "optional_params")
 
 
 @dataclass(frozen=True)
@@ -185,7 +185,7 @@ class _FileReader:
             )
             nodes[name] = NodeEntry(item.key, None, {}, {})
             return
-        keys = self._known(item.value, _NODE_KEYS, "node key")
+        keys = self._known(item.value, NODE_KEYS, "node key")
         kind = keys.get("type")
         inputs = self._mapping(keys.get("inputs"), "inputs")
         params = self._mapping(keys.get("params"), "params")

@@ -51,8 +51,8 @@ def graph_description(name: str) -> str:
     kind = kind_of_graph(name, graph)
     inputs = [(n, p.declaration, said("needs", kind.needs[n])) for n, p in kind.inputs.items()]
     outputs = [(n, p.declaration, said("gives", kind.gives[n])) for n, p in kind.outputs.items()]
-    blocks = sorted((*graph.nodes.values(), *graph.subgraphs.values()), key=lambda b: b.place.line)
-    nodes = [(block.name, block.type_name) for block in blocks if "/" not in block.name]
+    blocks = sorted(graph.top_blocks.values(), key=lambda b: b.place.line)
+    nodes = [(block.name, block.type_name) for block in blocks]
     sections = {
         "Inputs": aligned(inputs, "  "),
         "Outputs": aligned(outputs, "  "),

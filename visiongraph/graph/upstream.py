@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ..messages import Detections, Mask, ProbabilityMap, SoftMask, Table
 from ..node.qualities import Gives, Needs
-from .controls import CUTS, WHEN
+from .controls import ports_of
 from .model import Block, Graph, Link, PlacedNode
 
 FRAME = "frame"
@@ -51,7 +51,7 @@ def handed_on(node: PlacedNode, output: str) -> list[str]:
     """The inputs that an output is made from: those of a like type, or else all that it needs."""
     kind = node.spec.outputs[output].kind
     family = next((family for family in _FAMILIES if issubclass(kind, family)), kind)
-    ports = [port for name, port in node.inputs.items() if not name.startswith((WHEN, CUTS))]
+    ports = [node.inputs[name] for name in ports_of(node)]
     # An optional input only aids a node, as the regions do in which a detector looks.
     ports = [port for port in ports if not port.optional] or ports
     ports = [port for port in ports if issubclass(port.kind, family)] or ports

@@ -24,6 +24,7 @@ from ..messages import (
 )
 from ..messages.arrays import Array
 from ..node.registry import snake_case
+from ..text import counted
 from .stage_values import Moment, StageValues
 
 _SIDE, _WEIGHT, _GREY = 520, 3, 40
@@ -105,11 +106,11 @@ def _renumbered(tracks: Tracks, public_ids: dict[int, int]) -> Tracks:
 def _caption(moment: Moment) -> str:
     value: Any = moment.value
     if isinstance(value, Tracks):
-        return _counted(len(_shown(moment)), "track")
+        return counted(len(_shown(moment)), "track")
     if isinstance(value, Detections):
-        return _counted(len(value), "detection")
+        return counted(len(value), "detection")
     if isinstance(value, Matches | Costs):
-        return _counted(len(pairs_in(value)), "pair")
+        return counted(len(pairs_in(value)), "pair")
     if isinstance(value, Mask):
         return f"a mask, {value.pixels.mean():.0%} set"
     if isinstance(value, Image):
@@ -124,7 +125,3 @@ def _caption(moment: Moment) -> str:
     if isinstance(value, ProbabilityMap | SoftMask):
         return "brighter is likelier"
     return snake_case(type(value).__name__).replace("_", " ")
-
-
-def _counted(count: int, thing: str) -> str:
-    return f"{count} {thing}{'s' * (count != 1)}"

@@ -1,6 +1,6 @@
 """Ports: the typed inputs and outputs of nodes and graphs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any, TypeVar, get_args, get_origin
@@ -65,6 +65,12 @@ class Port:
         """The extra columns of a node with these parameter values."""
         named = [params.get(c[1:]) if c.startswith("$") else c for c in self.columns]
         return [column for column in named if column]
+
+
+def main_ports(ports: Iterable[Port]) -> list[Port]:
+    """The required ones, or else the first."""
+    listed = list(ports)
+    return [port for port in listed if not port.optional] or listed[:1]
 
 
 def _marks(annotation: Any, kind: type[Mark]) -> list[Mark]:

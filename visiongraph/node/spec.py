@@ -13,7 +13,7 @@ from ..messages import Frame
 from .base import Node, parameters_of
 from .function import is_parameter
 from .params import Parameter
-from .ports import Port
+from .ports import Port, main_ports
 from .types import alternatives
 
 _SUPPLIED = (Frame, np.random.Generator)
@@ -37,9 +37,7 @@ class NodeSpec:
 
     @property
     def main_inputs(self) -> list[Port]:
-        """The required inputs, or else the first."""
-        ports = list(self.inputs.values())
-        return [port for port in ports if not port.optional] or ports[:1]
+        return main_ports(self.inputs.values())
 
     @property
     def doc(self) -> str:

@@ -78,7 +78,7 @@ def _values(schema: Schema) -> list[dict[str, str]]:
 
 def _references(graph: Graph) -> list[dict[str, str]]:
     options = [_option(name, port.declaration) for name, port in graph.inputs.items()]
-    for name in (name for name in (*graph.nodes, *graph.subgraphs) if "/" not in name):
+    for name in graph.top_blocks:
         for link in (graph.output_link(name, port) for port in graph.output_names(name)):
             if traced := graph.trace(link):
                 options.append(_option(reference(graph, link), graph.port_at(traced).declaration))

@@ -7,12 +7,12 @@ from xml.etree.ElementTree import tostring
 from ..errors import InputError
 from ..graph import Graph, Link
 from ..graph.changes import changes_of
+from ..graph.controls import ports_of
 from ..graph.diagram import View, inline_svg
 from ..graph.model import PlacedNode, Subgraph
 from ..messages import Tracks
 from .changes import shapes_in
 from .document import Document
-from .fitting import ports_of
 from .inherited import inherited_nodes
 from .parameters import block_controls, graph_controls
 

@@ -8,7 +8,6 @@ import networkx as nx
 
 from ..graph import Graph, Link
 from ..graph.columns import missing_columns
-from ..graph.controls import CUTS, WHEN
 from ..graph.doubts import unmet_needs
 from ..graph.faults import BadInput
 from ..graph.kinds import feeds
@@ -23,10 +22,6 @@ def sources_in(graph: Graph) -> list[Link]:
     names = sorted(graph.top_blocks, key=lambda name: place.get(name, 0))
     ports = (Link(name, port) for name in names for port in graph.output_names(name))
     return [*(Link("", name) for name in graph.inputs), *ports]
-
-
-def ports_of(block: Block) -> list[str]:
-    return [port for port in block.inputs if not port.startswith((WHEN, CUTS))]
 
 
 def wire_for(graph: Graph, source: Link, node: str, port: str) -> Link | None:

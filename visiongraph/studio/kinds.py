@@ -7,6 +7,7 @@ from typing import Any
 from ..graph import Graph, Link
 from ..graph.kinds import Kind, feeds, installed_kinds, kinds_of_classes, ports_at
 from ..node import Node
+from ..node.ports import main_ports
 from ..node.registry import nodes_in
 from ..node.user_files import import_file
 
@@ -32,7 +33,7 @@ def kinds_for(graph: Graph | None) -> dict[str, Kind]:
 
 def wiring_in_place_of(graph: Graph, name: str, kind: Kind) -> dict[str, str] | None:
     """Its inputs, if it can stand where that node stands."""
-    block = graph.nodes.get(name) or graph.subgraphs[name]
+    block = graph.block(name)
     readers = (*graph.nodes.values(), *graph.subgraphs.values())
     links = [*graph.outputs.values(), *(link for other in readers for link in other.links.values())]
     used = {link.port: link for link in links if link.node == name}
@@ -90,8 +91,7 @@ def way_through(
         return None
     given = graph.port_at(traced)
     wanted = graph.block(node).inputs[port] if node else given
-    required = [p for p in kind.inputs.values() if not p.optional] or [*kind.inputs.values()][:1]
-    into = [own.name for own in required if feeds(given, own)]
+    into = [own.name for own in main_ports(kind.inputs.values()) if feeds(given, own)]
     out = [name for name, own in kind.outputs.items() if feeds(own, wanted)]
     return (into[0], out[0]) if into and out else None
 

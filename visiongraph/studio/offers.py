@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..graph import Graph
+from ..graph.controls import ports_of
 from ..graph.kinds import Kind
 from .changes import with_entries
 from .document import Document
-from .fitting import ports_of, sources_in, wire_for
+from .fitting import sources_in, wire_for
 from .kinds import kinds_for, way_through, wiring_in_place_of
 from .rewiring import wires_in
 

@@ -7,14 +7,16 @@ from typing import Any
 
 from ..errors import InputError
 from ..graph import Graph, Link
+from ..graph.controls import ports_of
 from ..graph.file import GraphFile, read_graph_file, source_name
 from ..graph.kinds import Kind, feeds
 from ..graph.upstream import upstream
 from ..messages import Image
+from ..node.ports import main_ports
 from .changes import unused_name
 from .document import Document
 from .edits import MISSING, Keys, value_at, with_value
-from .fitting import ports_of, sources_in, wire_for
+from .fitting import sources_in, wire_for
 from .kinds import kinds_for, reference, way_through, wiring_in_place_of
 
 
@@ -170,8 +172,8 @@ class Rewiring:
         """Each required one, or else the first, from the last source that fits."""
         if (block := self.graph.top_blocks.get(name)) is None:
             return
-        required = [port for port in ports_of(block) if not block.inputs[port].optional]
-        for port in (p for p in required or ports_of(block)[:1] if p not in block.links):
+        main = main_ports(block.inputs[port] for port in ports_of(block))
+        for port in (own.name for own in main if own.name not in block.links):
             graph = self.graph
             others = (own for own in reversed(sources_in(graph)) if own.node != name)
             links = [link for own in others if (link := wire_for(graph, own, name, port))]

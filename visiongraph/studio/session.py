@@ -94,17 +94,17 @@ class Session:
         """A graph without a mistake also starts to run, in place of the one before."""
         with self._lock:
             answer: dict[str, Any] = {"problems": []}
-            stamps = self.document.stamps()
+            stamps, graph = self.document.stamps(), None
             try:
-                self._start(self.document.build(text))
+                self._start(graph := self.document.build(text))
                 answer["run"] = self._number
             except InputError as error:
                 answer["problems"] = self._problems(error)
             with suppress(InputError):
-                self.drawn = self.document.draft(text)
-                self.document.watch(self.drawn)
-                answer |= described(self.document, text, self.drawn, opened=opened)
-                answer["doubts"] = [doubt.message for doubt in self.drawn.doubts]
+                drawn = self.drawn = graph or self.document.draft(text)
+                self.document.watch(drawn)
+                answer |= described(self.document, text, drawn, opened=opened)
+                answer["doubts"] = [doubt.message for doubt in drawn.doubts]
             self._stamps = self.document.stamps() | stamps
         return answer
 
@@ -167,7 +167,7 @@ class Session:
         if self.run:
             self.run.cancel()
         self.graph = self.drawn = graph
-        self._number = self._number + 1
+        self._number += 1
         self.run = Evaluation(quiet, clip, memory.of(quiet, self._options.seed), self._options.seed)
         arguments = self.run, self._number, self._thread
         self._thread = threading.Thread(target=self._work, args=arguments, daemon=True)

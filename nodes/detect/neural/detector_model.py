@@ -10,7 +10,7 @@ from visiongraph import InputError, geometry
 from visiongraph.toolkit import Array
 
 from .layouts import LAYOUTS, Head, LayoutName, Outputs, Rows, are_whole, grid_cells, main_output
-from .onnx_model import FLOAT_TYPES, Normalisation, Session, as_batch
+from .onnx_model import FLOAT_TYPES, Normalisation, Session, as_batch, input_shape
 from .recognition import (
     layout_of,
     stored,
@@ -139,14 +139,13 @@ class DetectorModel:
         is_known = all(port.name == _SIZE_INPUT for port in others)
         if not first or len(first.shape) != 4 or first.type not in FLOAT_TYPES or not is_known:
             raise session.unexpected(_EXPECTED)
-        batch, _, *fixed = (n if isinstance(n, int) and n > 0 else None for n in first.shape)
         said = stored(session.metadata, "imgsz")
         usual = np.resize(said if isinstance(said, int | list | tuple) else _USUAL_SIDE, 2).tolist()
         stride = stored(session.metadata, "stride")
         stride = stride if isinstance(stride, int) and stride > 0 else _STRIDE
         free = [max(side // stride, 1) * stride] * 2 if side else usual
-        height, width = (own or other for own, other in zip(fixed, free, strict=True))
-        self.size, self._batch = (width, height), batch or 1
+        batch, self.size = input_shape(first, free)
+        self._batch = batch or 1
 
     def _run(self, canvas: Array) -> Outputs:
         picture, *others = self._session.inputs

@@ -12,7 +12,7 @@ from ...figure.qualities import NEEDS_COLOUR
 from ...maths.costs import matrix_of
 from ...maths.embeddings import unit_rows
 from ...maths.pictures.resizing import resized_pixels
-from .onnx_model import FLOAT_TYPES, Normalisation, Session, as_batch, device_param
+from .onnx_model import FLOAT_TYPES, Normalisation, Session, as_batch, device_param, input_shape
 
 _EXPECTED = "a re-identification model, from [batch, 3, height, width] to [batch, numbers]"
 _USUAL_SHAPE, _BATCH = (256, 128), 16
@@ -58,12 +58,8 @@ class Embed(Node):
         session = self._session = Session(model_file(self.model), self.model, self.device)
         try:
             [self._input] = session.inputs
-            batch, _, *shape = (
-                n if isinstance(n, int) and n > 0 else None for n in self._input.shape
-            )
-            height, width = (own or usual for own, usual in zip(shape, _USUAL_SHAPE, strict=True))
-            self._size, self._batch = (width, height), batch
-            trial = self._run(np.zeros((1, height, width, 3), np.uint8))
+            self._batch, self._size = input_shape(self._input, _USUAL_SHAPE)
+            trial = self._run(np.zeros((1, *self._size[::-1], 3), np.uint8))
         except Exception:
             raise session.unexpected(_EXPECTED) from None
         self._length = trial.shape[1]

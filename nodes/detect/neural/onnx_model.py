@@ -2,6 +2,7 @@
 
 import os
 import threading
+from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, Literal
@@ -36,6 +37,13 @@ def as_batch(pictures: Array, normalisation: Normalisation, dtype: type) -> Arra
     if normalisation == "imagenet":
         planes = (planes - _MEAN[:, None, None]) / _DEVIATION[:, None, None]
     return np.ascontiguousarray(planes, dtype)
+
+
+def input_shape(port: Any, usual: Sequence[int]) -> tuple[int | None, tuple[int, int]]:
+    """Its batch size, if fixed, and its width and height. `usual` is a height and a width."""
+    batch, _, *fixed = (n if isinstance(n, int) and n > 0 else None for n in port.shape)
+    height, width = (own or other for own, other in zip(fixed, usual, strict=True))
+    return batch, (width, height)
 
 
 def require_model(model: Model | None, kind: str, example: str) -> Path:

@@ -18,14 +18,14 @@ from .. import model
 from ..build import assemble
 from ..diagram import render
 from ..doubts import warn_of_doubts
-from ..file import read_graph_file
+from ..file import NODE_KEYS, read_graph_file
 from ..mend import Draft
 from ..namespace import INPUT_TYPES
 from .document import KEYWORDS, Statement, document_of, place_of
 from .files import Keys, MemoryFile, MemoryFiles, as_data, is_type
 from .saving import save_files
 
-_NODE_KEYS = "when", "inputs", "params", "optional_inputs", "optional_params"
+_NODE_KEYS = set(NODE_KEYS) - {"type"}
 
 
 class Graph:
@@ -149,7 +149,7 @@ class Graph:
     def _describe(self, name: str, kind: Any, given: Mapping[str, Any]) -> str:
         if not isinstance(name, str):
             _refuse('a node\'s name comes first, as in add("blobs", "detect.blobs", mask="clean").')
-        self._check_keywords(name, kind, given.keys() - set(_NODE_KEYS))
+        self._check_keywords(name, kind, given.keys() - _NODE_KEYS)
         before = len(self._statements)
         try:
             if kind is not None:

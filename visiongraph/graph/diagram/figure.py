@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from ...node.types import type_name
 from ..changes import Changes
-from ..controls import CUTS, WHEN
+from ..controls import CUTS, WHEN, ports_of
 from ..model import Block, Graph, Link, PlacedNode
 from .style import OTHER, ROLES, Mark, Role
 
@@ -147,8 +147,7 @@ class _Drawer:
     def _shape(self, block: Block) -> Shape:
         view, name = self._view, block.name
         is_open = view.sockets and "/" not in name
-        ports = (p for p in block.inputs if not p.startswith((WHEN, CUTS)))
-        inputs = tuple(port for port in ports if is_open or port in block.links)
+        inputs = tuple(port for port in ports_of(block) if is_open or port in block.links)
         outputs, id = tuple(self._graph.output_names(name)), self._id("n", block=name)
         for number, port in enumerate(inputs if is_open else ()):
             self.figure.meanings[f"a_{id}i{number}"] = {"data-node": name, "data-input": port}
