@@ -84,7 +84,7 @@ models: $(VENV)/.ready
 	PATH="$(abspath $(BIN)):$$PATH" scripts/train-models
 
 # `make benchmarks ONLY=framework` runs one table.
-benchmarks: $(VENV)/.ready .venv-peers/.ready .venv-makers/.ready
+benchmarks: $(VENV)/.ready .venv-peers/.ready .venv-peers/.deface .venv-makers/.ready
 	$(BIN)/python -m benchmarks $(ONLY)
 
 $(VENV)/.ready: pyproject.toml
@@ -106,6 +106,10 @@ $(VENV)/.lint-ready: $(VENV)/.ready
 	$(PYTHON) -m venv .venv-makers
 	sh .ci/install .venv-makers --requirement $<
 	sh .ci/install .venv-makers --no-deps --no-build-isolation yolox==0.3.0
+	touch $@
+
+.venv-peers/.deface: .venv-peers/.ready benchmarks/peers/deface.txt
+	sh .ci/install .venv-peers --requirement benchmarks/peers/deface.txt
 	touch $@
 
 # The peers bring their own OpenCV, which would overwrite ours.

@@ -12,6 +12,8 @@ from visiongraph.runtime.threads import cores
 
 from .accuracy import (
     calibration,
+    counting,
+    covering,
     detectors,
     exports,
     following,
@@ -96,8 +98,10 @@ BENCHMARKS = {
     "overlay": sparse.overlay,
     "first-run": first_run.table,
     "recommended-speed": recommended.speed,
-    "counting": recommended.counting,
-    "covering": recommended.covering,
+    "counting": counting.table,
+    "speeds": counting.speeds,
+    "covering": covering.table,
+    "covering-speed": covering.speed,
 }
 
 

@@ -17,3 +17,5 @@ nodes:
   # A head may be turned away for seconds, and comes back near where it was.
   manage:  {params: {keep_seconds: 3}}
   refine:  {params: {join.reach: 1, join.drift: 1, smooth.position_seconds: 0.1}}
+# For a graph around this one that must not miss a face, also one that starts no track.
+offers: {detections: detections}

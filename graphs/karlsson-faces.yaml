@@ -1,7 +1,9 @@
 description: Faces by cascade, skin and particle filter (Karlsson et al. 2008).
 group: papers
 inputs: {image: Image}
-params: {short_side: 480}  # the largest working size, at which the smallest face is 20 pixels
+params:
+  short_side: 480     # the largest working size, at which the smallest face is 20 pixels
+  key_pictures: true  # false writes no picture of anyone
 stages:
   Prepare: [is_cut, small]
   Object detection: [detect]
@@ -57,6 +59,6 @@ nodes:
   doubles: {type: refine.drop_doubles, inputs: {tracks: confirm}}
   short:   {type: refine.drop_short, inputs: {tracks: doubles}}
   # Writes a picture of each track, and a plot of their paths.
-  summary: {type: analyse.summary, inputs: {tracks: short, image: small}}
+  summary: {type: analyse.summary, inputs: {tracks: short, image: small}, params: {pictures: $key_pictures}}
 cuts: is_cut
 outputs: {tracks: short}

@@ -134,3 +134,5 @@ nodes:
       max_hidden: 0.3
 cuts: is_cut
 outputs: {tracks: fill}
+# For a graph around this one that must not miss a face, also one that starts no track.
+offers: {detections: merged}

@@ -33,7 +33,9 @@ def test_the_examples_work(page, cli, here, sequence, monkeypatch, request):
         shutil.copy("walk/video.mp4", name)
     shutil.copy("walk/gt/gt.txt", "det.txt")
     blocks = re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.S | re.M)
-    if any(re.search("track-(people|faces)|yolox|yunet", code) for _, code in blocks):
+    if any(
+        re.search(r"track-(people|faces)|yolox|yunet|redact|count\s", code) for _, code in blocks
+    ):
         request.getfixturevalue("data")
         shutil.copy(MODELS["people-onnx"], "my-model.onnx")
     for language, code in blocks:

@@ -25,7 +25,17 @@ if TYPE_CHECKING:
         Tracks,
         geometry,
     )
-    from .node import Columns, Gives, Needs, Node, Param, as_detector, as_node, run_node
+    from .node import (
+        Columns,
+        Gives,
+        Needs,
+        Node,
+        NumberedTracks,
+        Param,
+        as_detector,
+        as_node,
+        run_node,
+    )
     from .pipeline import Pipeline, Result, Run, Stream, load
 
 __all__ = [
@@ -45,6 +55,7 @@ __all__ = [
     "Needs",
     "Node",
     "NodeError",
+    "NumberedTracks",
     "Param",
     "Pipeline",
     "ProbabilityMap",

@@ -48,7 +48,8 @@ SEQUENCE_CASES = {
     **{f"people{v} on people": (PEOPLE, 100, 0.5) for v in ("", "-live")},
     **{f"faces{v} on faces": (FACES, 220, 0.3) for v in ("", "-live")},
     **{f"{g} on PETS09-S2L1": (PEOPLE[:1], 60, 0.5) for g in ("mix", "count-people")},
-    "blur-faces on David": (FACES[1:2], 100, 0.3),
+    "count on TUD-Campus": (PEOPLE[2:3], 20, 0.5),
+    **{f"{g} on David": (FACES[1:2], 40, 0.3) for g in ("redact", "blur-faces")},
     "follow on David": (FACES[1:2], 100, 0.5),
     "verma on faces": (FACES, 220, 0.3),
     **{f"verma-{v} on Girl": (FACES[2:3], 300, 0.3) for v in ("frame-based", "no-pose", "paper")},
@@ -71,12 +72,15 @@ _RECOMMENDED = {"MOTA": 45, "IDF1": 60, "F1": 75}
 _METHOD = {"MOTA": 20, "IDF1": 40}
 # These exist to show what is lost without some part of a method.
 _REDUCED = {"MOTA": 10, "IDF1": 30}
+# Their false alarms are the price of missing nothing.
+_COVERING = {"recall": 97, "IDF1": 50}
 FLOORS = {
     **dict.fromkeys(
-        ["track-people", "track-faces", "people-onnx", "faces-onnx", "count-people", "blur-faces"],
+        ["track-people", "track-faces", "people-onnx", "faces-onnx", "count-people", "count"],
         _RECOMMENDED,
     ),
     "track-objects": _RECOMMENDED,
+    **dict.fromkeys(["redact", "blur-faces"], _COVERING),
     **dict.fromkeys(["people", "people-live"], _RECOMMENDED | {"F1": 45}),
     **dict.fromkeys(["faces", "faces-live"], _RECOMMENDED | {"F1": 50}),
     **dict.fromkeys(
@@ -115,7 +119,8 @@ def measure(case: str) -> dict[str, float]:
     cache = cache_folder().name if name not in DETECTION_GRAPHS else False
     excerpts = [replace(clip, most_frames=frames) for clip in clips]
     scores = pooled({clip: clip.tracks(graph, cache=cache, workers=1) for clip in excerpts}, iou)
-    return {name: round(scores[name], 2) for name in ("HOTA", "MOTA", "IDF1")}
+    names = "HOTA", "MOTA", "IDF1", *["recall"] * ("recall" in FLOORS[name])
+    return {own: round(scores[own], 2) for own in names}
 
 
 if __name__ == "__main__":

@@ -1,13 +1,14 @@
 """What the nodes that write into the run's folder share."""
 
 import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import cv2
 import numpy as np
 
 from visiongraph import Image, InputError, Node
-from visiongraph.toolkit import Array
+from visiongraph.toolkit import Array, csv_text
 
 
 class Writing(Node):
@@ -41,6 +42,14 @@ class Writing(Node):
                     ) from None
             self._claimed = True
         return self._claimed
+
+
+def save_table(path: Path, header: Sequence[str], rows: Sequence[Mapping[str, object]]) -> None:
+    lines: list[list[object]] = [
+        list(header),
+        *([row.get(name) for name in header] for row in rows),
+    ]
+    path.write_text(csv_text(lines), encoding="utf-8", newline="")
 
 
 def save_picture(path: Path, pixels: Array, like: Image) -> None:

@@ -13,6 +13,7 @@ from .neural.embed import Embed
 from .neural.hub import Hub
 from .neural.yolo import Yolo
 from .neural.yunet import Yunet
+from .neural.yunet_scales import YunetScales
 from .part_colours import PartColours
 from .relative_scores import RelativeScores
 from .skin.node import SkinRegions
@@ -40,4 +41,5 @@ __all__ = [
     "Wavelets",
     "Yolo",
     "Yunet",
+    "YunetScales",
 ]

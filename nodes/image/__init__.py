@@ -6,6 +6,7 @@ from .cuts import Cuts
 from .line_segments import LineSegments
 from .reference import Reference
 from .resize import Resize
+from .snapshots import Snapshots
 from .squares import Squares
 from .tiles import Tiles
 from .white_balance import WhiteBalance
@@ -17,6 +18,7 @@ __all__ = [
     "LineSegments",
     "Reference",
     "Resize",
+    "Snapshots",
     "Squares",
     "Tiles",
     "WhiteBalance",

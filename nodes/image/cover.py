@@ -8,14 +8,35 @@ from typing import Literal
 import cv2
 import numpy as np
 
-from visiongraph import Frame, Image, Node, Param, Status, Tracks, geometry
-from visiongraph.toolkit import TIME_SLACK, LookAhead, hold_back_param
+from visiongraph import (
+    Frame,
+    Image,
+    InputError,
+    Node,
+    NumberedTracks,
+    Param,
+    Status,
+    Tracks,
+    geometry,
+)
+from visiongraph.toolkit import TIME_SLACK, Array, LookAhead, hold_back_param
+
+from ..figure.shapes import how_to_place
+from ..maths.hulls import hull
+from .hand_boxes import Corners, HandBox
+
+# Smaller cells would keep most of a small face.
+_SMALLEST_CELL = 12
+# From this score on, a box that meets a kept face surely shows another one.
+_SURE = 0.7
 
 
 class Cover(Node):
     """Cover every place where a track is, has just been, or is about to be.
 
     It covers the box around all of a track's boxes within `seconds`, so it holds its results back.
+    All that is left of a covered box is the mean colour of each of a few cells, and of a small box
+    just one colour, so no sharpening brings it back.
     """
 
     style: Literal["blur", "mosaic", "black"] = Param(
@@ -25,41 +46,117 @@ class Cover(Node):
     margin: float = Param(
         0.2, ge=0, le=100, doc="Share of its size added to each side of a box. Higher covers more."
     )
+    above: float = Param(
+        0.0, ge=0, le=100, doc="Share of its height that is also added at the top, for the hair."
+    )
+    min_aspect: float = Param(
+        0.0, ge=0, le=100, doc="Least width of a box, over its height. A face in profile is narrow."
+    )
     seconds: float = Param(0.4, ge=0, le=600, doc="Before and after. Higher covers more, later.")
     hold_back: int = hold_back_param(60)
     tentative: bool = Param(False, doc="True also covers unconfirmed tracks, clutter included.")
+    keep: list[int] | int = Param([], doc="Ids from an earlier run, whose tracks are left clear.")
+    boxes: list[Corners | HandBox] | Corners = Param(
+        [],
+        doc="More to cover. Each is [x1, y1, x2, y2], in pixels or shares, or a mapping with that "
+        "as `box` and any of `seconds: [start, end]`, `moves_to` and `photo`.",
+    )
+
+    def check_params(self) -> None:
+        for box in self._hand_boxes():
+            box.check()
 
     def start(self) -> None:
-        self._waiting = LookAhead[Image](self.hold_back)
+        self._waiting = LookAhead[tuple[Image, Tracks]](self.hold_back)
         self._around: deque[tuple[float, Tracks]] = deque(maxlen=2 * self.hold_back + 1)
+        self._keep = np.ravel(self.keep).astype(np.int64)
+        self._by_hand = self._hand_boxes()
+        self._unmet, self._unused = set(self._keep.tolist()), set(self._by_hand)
 
-    def process(self, tracks: Tracks, image: Image, frame: Frame) -> Iterator[Image]:
-        wanted = (tracks.status == Status.CONFIRMED) | (tracks.seen & self.tentative)
-        self._around.append((frame.time, Tracks(tracks.boxes[wanted], tracks.ids[wanted])))
-        return starmap(self._covered, self._waiting.due(frame, image, self.seconds))
+    def process(self, tracks: NumberedTracks, image: Image, frame: Frame) -> Iterator[Image]:
+        tracks = tracks[(tracks.status == Status.CONFIRMED) | (tracks.seen & self.tentative)]
+        is_kept = np.zeros(len(tracks), bool)
+        if len(self._keep):
+            is_kept = np.isin(tracks.public_ids, self._keep)
+            self._unmet -= set(tracks.public_ids.tolist())
+        self._around.append((frame.time, _bare(tracks[~is_kept])))
+        waiting = image, _bare(tracks[is_kept & tracks.seen])
+        return starmap(self._covered, self._waiting.due(frame, waiting, self._reach(frame)))
 
     def flush(self) -> Iterator[Image]:
-        return starmap(self._covered, self._waiting.rest())
+        yield from starmap(self._covered, self._waiting.rest())
+        if self._unmet:
+            ids = ", ".join(map(str, sorted(self._unmet)))
+            self.warn(
+                f"`keep` names {ids}, but this run has no such track. Ids hold only for the same "
+                "input, frames and settings, so check in the overlay who was left clear."
+            )
+        for box in self._by_hand:
+            if box in self._unused:
+                what = f"no photo is called {box.photo}" if box.photo else "no frame is in its time"
+                self.warn(f"the box {box} covered nothing, since {what}.")
 
-    def _covered(self, frame: Frame, image: Image) -> Image:
-        reach = self.seconds + TIME_SLACK * frame.dt
+    def _hand_boxes(self) -> list[HandBox]:
+        listed = self.boxes if isinstance(self.boxes, list) else [self.boxes]
+        return [own if isinstance(own, HandBox) else HandBox(own) for own in listed]
+
+    def _reach(self, frame: Frame) -> float:
+        return 0 if frame.photo else self.seconds
+
+    def _covered(self, frame: Frame, waiting: tuple[Image, Tracks]) -> Image:
+        image, kept = waiting
+        reach = self._reach(frame) + TIME_SLACK * frame.dt
         near = [tracks for time, tracks in self._around if abs(time - frame.time) <= reach]
-        ids = np.concatenate([tracks.ids for tracks in near])
-        if not len(ids):
+        ids, boxes, scores = (
+            np.concatenate([tracks[name] for tracks in near])
+            for name in ("ids", "boxes", "confidence")
+        )
+        by_hand = self._placed_by_hand(frame, image)
+        if not len(ids) and not by_hand:
             return image
-        boxes = geometry.scaled(np.vstack([tracks.boxes for tracks in near]), 1 + 2 * self.margin)
-        hulls = [
-            (*b[:, :2].min(axis=0), *b[:, 2:].max(axis=0))
-            for b in (boxes[ids == i] for i in np.unique(ids))
-        ]
-        pixels = image.to("bgr").pixels.copy()
-        for part in (pixels[window] for window in image.windows(np.array(hulls))):
-            if part.size:
-                size = part.shape[1::-1]
-                coarse = [-(-self.cells * side // max(size)) for side in size]
-                cells = cv2.resize(part, coarse, interpolation=cv2.INTER_AREA) * (
-                    self.style != "black"
-                )
-                smooth = cv2.INTER_LINEAR if self.style == "blur" else cv2.INTER_NEAREST
-                part[:] = cv2.resize(cells, size, interpolation=smooth)
+        keys = np.unique(ids)
+        boxes = self._with_margins(boxes)
+        covers = np.array([hull(boxes[ids == key]) for key in keys]).reshape(-1, 4)
+        is_sure = np.array([scores[ids == key].max() >= _SURE for key in keys], bool)
+        source = image.to("bgr").pixels
+        pixels = source.copy()
+        # A doubtful box on a kept face is most likely a second box on that same face.
+        doubles = (geometry.iou(covers, kept.boxes) > 0).any(axis=1) & ~is_sure
+        for window in image.windows(covers[doubles]):
+            self._paint(pixels[window])
+        for window in image.windows(kept.boxes) if doubles.any() else ():
+            pixels[window] = source[window]
+        for window in image.windows(np.vstack([covers[~doubles], *by_hand])):
+            self._paint(pixels[window])
         return Image(pixels, image.scale)
+
+    def _with_margins(self, boxes: Array) -> Array:
+        states = geometry.to_cxcywh(boxes)
+        states[:, 2] = np.maximum(states[:, 2], self.min_aspect * states[:, 3])
+        wide = geometry.scaled(geometry.from_cxcywh(states), 1 + 2 * self.margin)
+        wide[:, 1] -= self.above * states[:, 3]
+        return wide
+
+    def _placed_by_hand(self, frame: Frame, image: Image) -> list[Array]:
+        placed = {own: box for own in self._by_hand if (box := own.at(frame)) is not None}
+        self._unused -= placed.keys()
+        for own, box in placed.items():
+            if image.pixels[image.windows(box[None])[0]].size < 2 and not own.moves_to:
+                advice = how_to_place(frame.size or image.size)
+                raise InputError(f"the box {own} covers nothing of the picture. {advice}")
+        return list(placed.values())
+
+    def _paint(self, part: Array) -> None:
+        if not part.size:
+            return
+        size = part.shape[1::-1]
+        across = min(self.cells, max(max(size) // _SMALLEST_CELL, 1))
+        coarse = [-(-across * side // max(size)) for side in size]
+        cells = cv2.resize(part, coarse, interpolation=cv2.INTER_AREA) * (self.style != "black")
+        smooth = cv2.INTER_LINEAR if self.style == "blur" else cv2.INTER_NEAREST
+        part[:] = cv2.resize(cells, size, interpolation=smooth)
+
+
+def _bare(tracks: Tracks) -> Tracks:
+    """Without the tracker's state. A box that is only predicted has no score."""
+    return Tracks(tracks.boxes, tracks.ids, confidence=tracks.confidence * tracks.seen)

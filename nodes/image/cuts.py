@@ -20,7 +20,7 @@ class Cuts(Node):
 
     It compares the detail in small copies of two frames, at the shift that suits them best, so a
     flash or a fast pan is no cut. A black or white frame is passed over. It does not find a slow
-    dissolve, or a jump in time before an unmoved camera.
+    dissolve, or a jump in time before an unmoved camera. Each of several photos is a new shot.
     """
 
     max_likeness: float = Param(
@@ -31,6 +31,8 @@ class Cuts(Node):
         self._recent = deque[Thumbnail](maxlen=_STEPS + 1)
 
     def process(self, image: Image | None = None, frame: Frame | None = None) -> bool:
+        if frame and frame.photo:
+            return True
         if image is None or not self.max_likeness:
             return False
         pixels = (image if image.space == "grey" else image.to("bgr")).pixels

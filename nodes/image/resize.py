@@ -28,10 +28,14 @@ class Resize(Node):
     max_zoom: float = Param(
         math.inf, ge=1, doc="Most that a small picture is enlarged. Higher finds smaller things."
     )
+    photo_side: int | None = Param(
+        None, ge=8, le=8192, doc="In place of `short_side` for a photo, which can take more time."
+    )
 
     def process(self, image: Image, frame: Frame | None = None) -> Annotated[Image, SMALL]:
         inside = min(image.pixels[inside_bars(image, frame)].shape[:2])
-        short_side = self.short_side * min(image.size) / inside
+        wanted = self.photo_side if self.photo_side and frame and frame.photo else self.short_side
+        short_side = wanted * min(image.size) / inside
         # A thin strip must not become endless.
         zoom = min(self.max_zoom, _LONGEST_SIDE / max(image.size))
         return resized(image, round(min(short_side, zoom * min(image.size))))

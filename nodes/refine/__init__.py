@@ -5,6 +5,7 @@ from .clip import Clip
 from .confirm import Confirm
 from .drop_doubles import DropDoubles
 from .drop_short import DropShort
+from .extend import Extend
 from .fill_gaps import FillGaps
 from .join import Join
 from .scale import Scale
@@ -16,6 +17,7 @@ __all__ = [
     "Confirm",
     "DropDoubles",
     "DropShort",
+    "Extend",
     "FillGaps",
     "Join",
     "Scale",

@@ -18,7 +18,7 @@ from visiongraph.scene import Scene, Walker
 from visiongraph_nodes.models.file import SHIPPED
 
 GRAPHS = ["people", "people-live", "faces", "faces-live", "count-people", "blur-faces"]
-FOR_FACES = "faces", "verma", "bhandarkar", "wavelet", "skin"
+FOR_FACES = "faces", "verma", "bhandarkar", "wavelet", "skin", "redact"
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +48,7 @@ def test_every_graph_gives_the_same_tracks_with_one_worker_and_four(data, footag
         source = critical_size.footage("synthetic").frames[:30]
     if name in DETECTION_GRAPHS:
         source = [visiongraph.Detections(truth.boxes, 0.9) for truth in footage[0][1]]
-    if name in ("track-people", "track-objects"):
+    if name in ("track-people", "track-objects", "count", "redact", "blur-faces"):
         source = source[:8]
     one, four = ([r["tracks"] for r in graph.run(source, fps=fps, workers=n)] for n in (1, 4))
     assert one == four

@@ -123,8 +123,8 @@ def test_the_summary_the_record_and_the_report_all_tell(cli, graph, advice):
 
 
 def test_a_setting_that_was_given_is_not_advised(data, caplog):
-    list(visiongraph.load("blur-faces", {"tracker": "track-faces"}).run(FRAMES[:2]))
-    assert "Nothing was covered." in caplog.text
+    list(visiongraph.load("count-people", {"tracker": "track-people"}).run(FRAMES[:2]))
+    assert "No tracks: " in caplog.text
     assert "--set tracker" not in caplog.text
 
 

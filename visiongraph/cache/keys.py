@@ -9,6 +9,7 @@ import networkx as nx
 import numpy as np
 
 from ..graph.model import Graph, Link, PlacedNode
+from ..graph.public_ids import with_id_links
 from ..io.feed import Feed
 from ..models import ModelName, catalogue, local_file
 from ..node.params import plain
@@ -38,6 +39,7 @@ def input_keys(feed: Feed) -> dict[str | None, str] | None:
 
 def units_of(graph: Graph, inputs: Mapping[str | None, str], seed: int) -> list[Unit]:
     """Each after those that it reads."""
+    graph = with_id_links(graph)
     loops = nx.condensation(graph.dependencies(with_previous=True))
     keys: dict[str, str | None] = {}
     units = []

@@ -112,8 +112,8 @@ class Caching:
             for unit_draft, (unit, _) in zip(self._drafts, self._missing, strict=False):
                 unit_draft.warnings = self._warnings_behind(unit)
                 nodes = (self._stations[name].step.node for name in unit.nodes)
-                # What a node writes into the run's folder would be missing next time.
-                if any(bound and "folder" in vars(bound.node) for bound in nodes):
+                # What a node puts into the run's folder or its report would be missing next time.
+                if any(b and {"folder", "_run_findings"} & {*vars(b.node)} for b in nodes):
                     unit_draft.discard()
             for draft in self._drafts:
                 draft.commit()

@@ -73,6 +73,13 @@ def run(
             metavar="TEXT", help="What the overlay writes on a box, such as '{id} {confidence}'."
         ),
     ] = None,
+    keep_metadata: Annotated[
+        bool,
+        Option(
+            "--keep-metadata",
+            help="Give an edited video or photo the date, place and camera of its original.",
+        ),
+    ] = False,
 ) -> None:
     """Run a graph on footage or detections, and write its results."""
     from dataclasses import replace
@@ -103,6 +110,7 @@ def run(
         reconnect=reconnect,
         clip=clip,
         label=label,
+        keep_metadata=keep_metadata,
     )
     source = graph_source(graph, settings)
     if sources[-1] in installed_graphs() and not (

@@ -99,7 +99,14 @@ class _Builder:
             self._wiring.connect(scope, blocks[name], entry)
             self._control(scope, WHEN, scope.prefix + name, entry.when)
         self._control(scope, CUTS, scope.prefix.rstrip("/"), scope.file.cuts)
-        return {n: self._wiring.output(scope, n, item) for n, item in scope.file.outputs.items()}
+        outputs = {n: self._wiring.output(scope, n, item) for n, item in scope.file.outputs.items()}
+        for name, item in scope.file.offers.items():
+            # A variant may have put a node there that has no such port. That is no mistake of its.
+            is_own = item.place.origin == str(scope.file.paths[-1])
+            link = (self._wiring.link if is_own else self._wiring.existing)(scope, item)
+            if link and scope.prefix:
+                outputs.setdefault(name, link)
+        return outputs
 
     def _control(self, scope: Scope, kind: str, block: str, item: Item | None) -> None:
         if item is not None and item.value is not None and (link := self._wiring.link(scope, item)):

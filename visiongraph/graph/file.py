@@ -16,7 +16,7 @@ STRICT_VERSION = 2
 DEEPEST_INCLUDE = 30
 NAME = r"\w[\w-]*"
 _TEXTS = ("description", "group", "if_no_tracks")
-_SECTIONS = ("imports", "inputs", "params", "stages", "nodes", "cuts", "outputs")
+_SECTIONS = ("imports", "inputs", "params", "stages", "nodes", "cuts", "outputs", "offers")
 _KEYS = ("version", *_TEXTS, "extends", *_SECTIONS)
 NODE_KEYS = ("type", "inputs", "params", "when", "optional_inputs", "optional_params")
 
@@ -55,6 +55,8 @@ class GraphFile:
     params: dict[str, Item] = field(default_factory=dict)
     nodes: dict[str, NodeEntry] = field(default_factory=dict)
     outputs: dict[str, Item] = field(default_factory=dict)
+    offers: dict[str, Item] = field(default_factory=dict)
+    """Further outputs, which it has only as a subgraph."""
     cuts: Item | None = None
     stages: dict[str, list[str]] = field(default_factory=dict)
     dropped: dict[str, NodeEntry | None] = field(default_factory=dict)
@@ -119,6 +121,7 @@ class _FileReader:
         graph.params |= self._named(top.get("params"), "params")
         self._merge(graph.inputs, self._named(top.get("inputs"), "inputs"), "input")
         self._merge(graph.outputs, self._named(top.get("outputs"), "outputs"), "output")
+        self._merge(graph.offers, self._named(top.get("offers"), "offers"), "offer")
         for name, item in self._named(top.get("nodes"), "nodes").items():
             self._merge_node(graph.nodes, name, item)
         kept = {*graph.inputs, *graph.nodes}
@@ -242,6 +245,7 @@ def _drop_orphans(graph: GraphFile, origin: str) -> None:
     }:
         graph.dropped |= orphans
         graph.nodes = {name: entry for name, entry in graph.nodes.items() if name not in orphans}
+    graph.offers = {name: item for name, item in graph.offers.items() if not is_stale(item)}
     if graph.cuts and is_stale(graph.cuts):
         graph.cuts = None
 

@@ -9,11 +9,14 @@ from typing import Any
 import networkx as nx
 
 from ..errors import InputError, Place, Problem, suggest
+from ..messages import Image
 from ..models import ModelName, names_among
 from ..node.params import plain
 from ..node.ports import Port
 from ..node.spec import NodeSpec
 from .located import Item
+
+VIDEO_OUTPUT = "video"
 
 
 @dataclass(frozen=True)
@@ -113,6 +116,12 @@ class Graph:
         """The nodes and subgraphs that its own file names or inherits."""
         blocks: dict[str, Block] = {**self.nodes, **self.subgraphs}
         return {name: block for name, block in blocks.items() if "/" not in name}
+
+    @property
+    def edited_input(self) -> Link | None:
+        """The output `video`, if it gives pictures. They are shown in place of the input's."""
+        link = self.trace(self.outputs.get(VIDEO_OUTPUT))
+        return link if link and self.port_at(link).kind is Image else None
 
     def nodes_in(self, *blocks: str) -> list[PlacedNode]:
         """Those of these names, and all inside the subgraphs of these names."""

@@ -50,6 +50,7 @@ def graph_schema(own: Mapping[str, type[Node]] | None = None) -> Schema:
         },
         "description": {"type": "string", "description": "What the graph does, in a line."},
         "group": {"type": "string", "description": "Its heading in `visiongraph graphs`."},
+        "offers": _mapping("Further outputs, which it has only as a subgraph.", _REFERENCE),
         "if_no_tracks": {"type": "string", "description": "Advice for a run that finds nothing."},
         "extends": _one_of_or_text(list(installed_graphs()))
         | {"description": "The graph that this one changes: a name or a path."},

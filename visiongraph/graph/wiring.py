@@ -93,7 +93,7 @@ class Wiring:
         if name not in scope.file.nodes:
             link = self.link(scope, item)
         else:
-            link = self._existing(scope, item)
+            link = self.existing(scope, item)
         traced = link and self._graph.trace(link)
         # A subgraph's own inputs are wired later, so their links cannot be traced yet.
         if link and (not traced or fits(self._graph.port_at(traced).type, block.inputs[port].type)):
@@ -127,7 +127,8 @@ class Wiring:
         self._problems.append(Problem(item.place, message))
         return None
 
-    def _existing(self, scope: Scope, item: Item) -> Link | None:
+    def existing(self, scope: Scope, item: Item) -> Link | None:
+        """As `link`, but what is not there is no mistake."""
         try:
             return self._resolved(scope, item)
         except InputError:
@@ -161,7 +162,7 @@ class Wiring:
         links: list[Link] = []
         entry = scope.file.dropped[name]
         for earlier in entry.references if entry else ():
-            link = self._existing(scope, earlier)
+            link = self.existing(scope, earlier)
             links += [link] if link else self._meant(scope, earlier, depth + 1) or ()
         return tuple(replace(link, delay=link.delay + delay) for link in links)
 

@@ -73,4 +73,7 @@ def _usual(tracks: Tracks, row: int) -> str:
     words = [str(tracks.ids[row]), *(str(tracks[n][row]) for n in ("label", "mode") if n in tracks)]
     if (pose := pose_of(tracks, row)) is not None:
         words.append(f"{pose:+.0f}")
+    speed = tracks["speed_m_s"][row] if "speed_m_s" in tracks else None
+    if isinstance(speed, np.floating) and np.isfinite(speed):
+        words.append(f"{speed:.1f} m/s")
     return " ".join(filter(None, words))

@@ -1,7 +1,7 @@
-"""Line charts as SVG, without a plotting library."""
+"""Line and bar charts as SVG, without a plotting library."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, tostring
 
@@ -15,6 +15,7 @@ _PAPER, _GRID, _INK = "#1c2128", "#343b45", "#d5dbe3"
 _MOST_TICKS = 6
 # Beyond this, the labels would hide the lines.
 _MOST_LABELS = 60
+_BAR_COLOURS, _PANELS_IN_A_ROW = ("#6ea8fe", "#f2c063", "#7fd9a0", "#fb7f95"), 3
 
 
 @dataclass(frozen=True)
@@ -67,12 +68,9 @@ class Chart:
 def svg(charts: Sequence[Chart], *, legend: bool = False) -> str:
     """The charts side by side. A line's label is at its end, or in a legend of the last chart's."""
     width = _WIDTH * len(charts) + _LEGEND * legend
-    root = Element("svg", xmlns="http://www.w3.org/2000/svg", viewBox=f"0 0 {width} {_HEIGHT}")
-    _add(root, "rect", width=width, height=_HEIGHT, fill=_PAPER)
+    root = _sheet(width, _HEIGHT)
     for number, chart in enumerate(charts):
-        shift = f"translate({number * _WIDTH})"
-        panel = _add(root, "g", transform=shift, font_family="sans-serif", font_size=11, fill=_INK)
-        _draw_axes(panel, chart)
+        panel = _panel(root, chart, f"translate({number * _WIDTH})")
         for line in chart.lines:
             _draw_line(
                 panel,
@@ -83,6 +81,50 @@ def svg(charts: Sequence[Chart], *, legend: bool = False) -> str:
     for row, line in enumerate(charts[-1].lines if legend else (), 1):
         _add(panel, "text", line.label, x=_WIDTH - 10, y=_TOP + 18 * row, fill=line.colour)
     return tostring(root, "unicode") + "\n"
+
+
+def bar_charts(
+    charts: Mapping[str, Mapping[str, Sequence[int]]], axis: tuple[str, float, float]
+) -> str:
+    """SVG text: a chart for each title, in which each named series of counts has a row of bars.
+
+    `axis` is the title, start and end of the span that the counts divide evenly.
+    """
+    rows, columns = -(-len(charts) // _PANELS_IN_A_ROW), min(len(charts), _PANELS_IN_A_ROW)
+    root = _sheet(_WIDTH * columns, _HEIGHT * rows)
+    for number, (title, series) in enumerate(charts.items()):
+        # A short axis would have ticks between the whole numbers.
+        most = max([4, *(count for counts in series.values() for count in counts)])
+        chart = Chart(title, Axis(*axis), Axis("count", 0, 1.15 * most), ())
+        down, across = divmod(number, _PANELS_IN_A_ROW)
+        panel = _panel(root, chart, f"translate({across * _WIDTH} {down * _HEIGHT})")
+        for place, (name, counts) in enumerate(series.items()):
+            bars = _add(panel, "g", fill=_BAR_COLOURS[place % len(_BAR_COLOURS)])
+            _add(bars, "text", name, x=_LEFT + 8 + 80 * place, y=_TOP + 15)
+            _draw_bars(bars, chart, counts, place / len(series), (place + 1) / len(series))
+    return tostring(root, "unicode") + "\n"
+
+
+def _draw_bars(bars: Element, chart: Chart, counts: Sequence[int], *shares: float) -> None:
+    """Each fills these shares of its step, less a gap between the steps."""
+    step = (chart.x.end - chart.x.start) / len(counts)
+    for number, count in enumerate(counts):
+        if count:
+            sides = chart.x.start + step * (number + 0.1 + 0.8 * np.array(shares))
+            (x1, y1), (x2, y2) = chart.places(np.column_stack([sides, [count, 0]])).tolist()
+            _add(_add(bars, "path", d=f"M{x1} {y1}H{x2}V{y2}H{x1}Z"), "title", str(count))
+
+
+def _sheet(width: int, height: int) -> Element:
+    root = Element("svg", xmlns="http://www.w3.org/2000/svg", viewBox=f"0 0 {width} {height}")
+    _add(root, "rect", width=width, height=height, fill=_PAPER)
+    return root
+
+
+def _panel(root: Element, chart: Chart, shift: str) -> Element:
+    panel = _add(root, "g", transform=shift, font_family="sans-serif", font_size=11, fill=_INK)
+    _draw_axes(panel, chart)
+    return panel
 
 
 def _add(parent: Element, tag: str, text: str | None = None, **attributes: object) -> Element:

@@ -1,7 +1,7 @@
 """Turns one frame's raw values into messages under a frame tag."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import Any
@@ -70,8 +70,13 @@ class Tagger:
         fps: float,
         size: tuple[int, int] | None = None,
         glimpses: Callable[[], Iterable[Any]] = tuple,
+        photos: Sequence[str] = (),
     ) -> None:
-        """`glimpses` gives further frames of the main input, by which to judge its bars."""
+        """`glimpses` gives further frames of the main input, by which to judge its bars.
+
+        `photos` names the frames, if each stands alone.
+        """
+        self._photos = photos
         self._glimpses, self._bars = glimpses, NO_BARS
         self._names, self._fps, self._size = list(ports), fps, size
         self._main_first = list(dict.fromkeys([main, *ports]))
@@ -95,10 +100,11 @@ class Tagger:
                 size = round(width / sx), round(height / sy)
             elif raster.scale == (1, 1) and raster.size != size:
                 values[name] = replace(raster, scale=(width / size[0], height / size[1]))
-        if size and size != self._first_size:
+        photo = self._photos[index] if self._photos else None
+        if size and size != self._first_size and not photo:
             self._check_size(index, size)
             self._find_bars(values.get(self._main_first[0]), size)
-        frame = Frame(index, time, dt, size or self._size, self._bars)
+        frame = Frame(index, time, dt, size or self._size, self._bars, photo)
         return frame, *map(values.get, self._names)
 
     def _find_bars(self, image: Any, size: tuple[int, int]) -> None:

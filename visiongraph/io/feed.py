@@ -17,6 +17,7 @@ from .detections_in import DetectionsFile
 from .entry import Tagger, as_message, check_fps
 from .live import Newest
 from .opening import open_source
+from .pictures import Pictures
 from .source import Source, Values, check_frames
 from .stream_in import DEFAULT_RECONNECT_SECONDS, Stream, is_address
 
@@ -57,13 +58,17 @@ class Feed:
         live: bool = False,
         threads: int = 1,
         reconnect: float = DEFAULT_RECONNECT_SECONDS,
+        to_edit: bool = False,
     ) -> None:
+        """`to_edit` says that the graph gives back its input, changed."""
         check_fps(fps)
         main = main_port(ports, others)
         rest = {
             ports[name]: open_source(given, ports[name], threads) for name, given in others.items()
         }
-        self.main = first = _open_main(source, main, threads, reconnect)
+        self.main = first = _open_main(source, main, threads, reconnect, to_edit and not rest)
+        if first.unrelated and fps:
+            first = self.main = _as_frames(first)
         # A live one is being read already, and must not outlast a feed that was never used.
         weakref.finalize(self, first.close)
         self.wanted = wanted = _wanted(frames or slice(None), first)
@@ -73,18 +78,20 @@ class Feed:
             log.warning("%s", first.doubt)
         self.fps = known_fps or DEFAULT_FPS
         self.sources = {main.name: first} | {port.name: source for port, source in rest.items()}
+        photos = list(first.pictures or ["the picture"]) if first.unrelated else []
         self.timing = (
             wanted,
             self.fps,
             fps is not None,
             first.size,
             isinstance(first, DetectionsFile) and first.length,
+            *photos,
         )
         """With the main input's content, all that the frame tags depend on."""
         self.length = None
         if first.length is not None:
             self.length = len(range(wanted.start, min(wanted.stop, first.length), wanted.step))
-        self._tag = Tagger(ports, main.name, self.fps, first.size, first.glimpses)
+        self._tag = Tagger(ports, main.name, self.fps, first.size, first.glimpses, photos)
         self._rows = _rows(main, first, rest, wanted, retime=fps is not None, live=live)
         self._newest = Newest(self._rows) if live else None
         self._ahead: Row | None = None
@@ -121,13 +128,19 @@ class Feed:
                 self._rows.close()
 
 
-def _open_main(given: Any, port: Port, threads: int, reconnect: float) -> Source:
+def _as_frames(photos: Source) -> Source:
+    """A frame rate says that the pictures are a video."""
+    paths = photos.files or []
+    return Pictures(photos.name, paths) if len(paths) > 1 else photos
+
+
+def _open_main(given: Any, port: Port, threads: int, reconnect: float, to_edit: bool) -> Source:
     if not reconnect >= 0:
         raise InputError(f"reconnect must be 0 or more seconds, not {reconnect}.")
     address = str(given) if type(given) is int else given
     if isinstance(address, str) and is_address(address) and fits(Image, port.type):
         return Stream(address, reconnect)
-    return open_source(given, port, threads)
+    return open_source(given, port, threads, to_edit=to_edit)
 
 
 def _wanted(frames: slice, source: Source) -> range:

@@ -8,13 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, log
 from ..messages import Detections, Image, Mask
 from ..messages.raster import Raster
 from ..node.ports import Port
 from ..node.types import fits
 from ..paths import expanded
+from ..text import counted
 from .detections_in import DetectionsFile
+from .photos import Photos, are_frames, by_name
 from .pictures import Pictures, is_picture, matching, sorted_pictures
 from .recording import Recording, recording_at
 from .sequence import footage_in, info_file, read_info
@@ -22,9 +24,14 @@ from .source import Sample, Samples, Source, Values
 from .stream_in import is_address
 from .video_in import VideoFile
 
+_MOST_NAMED = 3
 
-def open_source(given: Any, port: Port, threads: int) -> Source:
-    """The source for one input of a graph. A file is tried now, so a bad one fails early."""
+
+def open_source(given: Any, port: Port, threads: int, *, to_edit: bool = False) -> Source:
+    """The source for one input of a graph. A file is tried now, so a bad one fails early.
+
+    With `to_edit`, pictures need not be the frames of one video.
+    """
     if isinstance(given, str) and is_address(given):
         raise InputError(
             f"input '{port.name}' cannot be {given}: a camera or a stream can feed only the main "
@@ -40,12 +47,12 @@ def open_source(given: Any, port: Port, threads: int) -> Source:
                 f"input '{port.name}' takes {port.declaration}, which is read only from a tap's "
                 "recording (.vgr). Or feed it from Python."
             )
-        return open_footage(str(given), threads)
+        return open_footage(str(given), threads, to_edit=to_edit)
     shape: tuple[int, ...] = given.shape if isinstance(given, np.ndarray) else ()
     one_picture = len(shape) == 2 or (len(shape) == 3 and shape[2] in (3, 4))
     if isinstance(given, Raster) or (one_picture and port.kind in (Image, Mask)):
         source = Values([given])
-        source.still = True
+        source.still, source.unrelated = True, to_edit
         return source
     if not isinstance(given, Iterable):
         found = type(given).__name__
@@ -53,15 +60,17 @@ def open_source(given: Any, port: Port, threads: int) -> Source:
     return Values(given)
 
 
-def open_footage(name: str, threads: int = 1) -> Source:
+def open_footage(name: str, threads: int = 1, *, to_edit: bool = False) -> Source:
     path = expanded(name)
     try:
         if path.is_dir():
-            return _open_folder(path, threads)
+            return _open_folder(path, threads, to_edit)
         if path.is_file():
             if path.stat().st_size == 0:
                 raise InputError(f"{path} is empty (0 bytes).")
-            return Pictures(name, [path]) if is_picture(path) else VideoFile(path, threads)
+            return (
+                _pictures(name, [path], to_edit) if is_picture(path) else VideoFile(path, threads)
+            )
         pictures = matching(path)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}.") from None
@@ -70,10 +79,28 @@ def open_footage(name: str, threads: int = 1) -> Source:
         if is_host:
             raise InputError("the address of a stream starts with rtsp:// or http://.")
         raise InputError(f"there is no file or folder {path}.")
-    return Pictures(name, pictures)
+    return _pictures(name, pictures, to_edit and "%" not in path.name)
 
 
-def _open_folder(folder: Path, threads: int) -> Source:
+def _pictures(name: str, paths: list[Path], to_edit: bool) -> Source:
+    if to_edit and paths and not are_frames(paths):
+        return Photos(name, paths)
+    source = Pictures(name, paths)
+    source.pictures = by_name(paths) if to_edit else None
+    return source
+
+
+def _warn_of_the_rest(folder: Path, pictures: list[Path]) -> None:
+    """Whoever edits a folder expects all of it back."""
+    taken = set(pictures)
+    rest = sorted(p.name for p in folder.iterdir() if p not in taken and p.name[0] != ".")
+    if rest:
+        names = ", ".join(rest[:_MOST_NAMED]) + ", ..." * (len(rest) > _MOST_NAMED)
+        message = "only the pictures in %s are done. That leaves out %s: %s"
+        log.warning(message, folder, counted(len(rest), "other item"), names)
+
+
+def _open_folder(folder: Path, threads: int, to_edit: bool) -> Source:
     info = read_info(folder)
     pictures = sorted_pictures(folder.iterdir())
     described = info_file(folder) is not None
@@ -83,7 +110,9 @@ def _open_folder(folder: Path, threads: int) -> Source:
             f"the sequence {folder} has no footage: no img1/ folder and no video.* file."
         )
     if footage is None:
-        source: Source = Pictures(str(folder), pictures)
+        source = _pictures(str(folder), pictures, to_edit and not described)
+        if source.pictures:
+            _warn_of_the_rest(folder, pictures)
     elif footage.is_dir():
         source = Pictures(str(footage), sorted_pictures(footage.iterdir()))
     else:

@@ -8,6 +8,7 @@ from typing import Any
 import cv2
 import numpy as np
 
+from ..graph.model import VIDEO_OUTPUT
 from ..messages import Detections, Frame, Image, Tracks
 from ..messages.arrays import Array
 from .captions import Captions, pose_of
@@ -15,7 +16,6 @@ from .overlay_shapes import draw_shapes
 
 Colour = tuple[int, int, int]
 
-VIDEO_OUTPUT = "video"
 TRAIL_SECONDS = 1.5
 _MOST_TRAIL_POINTS = 120
 _GOLDEN_RATIO = 0.618033988749895
@@ -30,7 +30,10 @@ def colour_of(track_id: int) -> Colour:
 
 def backdrop(image: Image, outputs: Mapping[str, Any]) -> Image:
     """What to draw on. What the output `video` hides must not show in a picture beside it."""
-    return edited if isinstance(edited := outputs.get(VIDEO_OUTPUT), Image) else image
+    edited = outputs.get(VIDEO_OUTPUT, image)
+    if edited is None:
+        return Image(np.zeros_like(image.pixels), image.scale)
+    return edited if isinstance(edited, Image) else image
 
 
 class Overlay:

@@ -17,17 +17,24 @@ _COPIED = {"aac", "mp3", "mp3float"}
 _LEAST_RATE, _RATE, _BLOCK = 16_000, 48_000, 1024
 
 
-class Sound:
-    """The first sound track, from `start` seconds after the first picture. Without one, nothing."""
+def sounds_of(source: Path, into: OutputContainer, start: float) -> list["Sound"]:
+    """Every sound track that can be decoded."""
+    with open_container(f"file:{source}") as container:
+        known = [track.codec_context is not None for track in container.streams.audio]
+    if not all(known):
+        log.warning("%s has sound in a format that FFmpeg cannot decode. It is left out.", source)
+    return [Sound(source, track, into, start) for track, is_known in enumerate(known) if is_known]
 
-    def __init__(self, source: Path, into: OutputContainer, start: float) -> None:
+
+class Sound:
+    """One sound track, from `start` seconds after the first picture."""
+
+    def __init__(self, source: Path, track: int, into: OutputContainer, start: float) -> None:
         self._source, self._into = open_container(f"file:{source}"), into
-        self._packets: Iterator[Any] = iter(())
+        self._packets: Iterator[Any]
         self._next: Any = None
         streams = self._source.streams
-        if not streams.audio or streams.audio[0].codec_context is None:
-            return
-        sound, picture = streams.audio[0], streams.video[0]
+        sound, picture = streams.audio[track], streams.video[0]
         self._start = start + float((picture.start_time or 0) * (picture.time_base or 0))
         if sound.codec_context.name in _COPIED and sound.codec_context.sample_rate >= _LEAST_RATE:
             self._packets = self._copied(sound, into.add_stream_from_template(sound))

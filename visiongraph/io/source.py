@@ -37,6 +37,10 @@ class Source(ABC):
     """It does not wait for its reader."""
     still: bool = False
     """A single picture. As a further input, it goes with every frame."""
+    pictures: dict[str, Path] | None = None
+    """For a graph that edits its input, the picture files by name, if the frames are such."""
+    unrelated: bool = False
+    """Each frame is a photo on its own."""
     size: tuple[int, int] | None = None
     """The frames' width and height, for an input that has no pixels to tell them."""
     after_end: Any = None

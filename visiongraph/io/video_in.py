@@ -28,7 +28,7 @@ _GLIMPSES_AT = 0.1, 0.3, 0.5, 0.7, 0.9
 
 class VideoFile(Source):
     def __init__(self, path: Path, threads: int = 1) -> None:
-        self.name, self._path, self._threads = str(path), path, threads
+        self.name, self.path, self._threads = str(path), path, threads
         with self._open() as container:
             # A playlist's content is in other files.
             self.files = None if container.format.name in _PLAYLISTS else [path]
@@ -47,12 +47,12 @@ class VideoFile(Source):
     def _open(self) -> InputContainer:
         options = DECODER_OPTIONS | _WHOLE_PLAYLIST
         try:
-            return open_container(f"file:{self._path}", options=options)
+            return open_container(f"file:{self.path}", options=options)
         except av.FFmpegError as error:
             reason = str(error.strerror).rstrip(".")
-        if self._path.suffix.lower() in (".mp4", ".mov", ".m4v"):
+        if self.path.suffix.lower() in (".mp4", ".mov", ".m4v"):
             reason += ". If its recording or copying was cut off, it lacks the index at its end"
-        raise InputError(f"{self._path} cannot be read as a video: {reason}.")
+        raise InputError(f"{self.path} cannot be read as a video: {reason}.")
 
     def _rate(self, container: InputContainer) -> float | None:
         """The stated one, unless the first timestamps say otherwise. One long gap spoils a mean."""

@@ -8,7 +8,8 @@ import cv2
 from av.video.reformatter import ColorRange, Colorspace
 
 from ..messages.arrays import Array
-from .sound import Sound
+from .conversion import open_container
+from .sound import Sound, sounds_of
 
 _TICKS_PER_SECOND = 90_000
 # A browser can play it while it loads.
@@ -17,6 +18,14 @@ _INDEX_FIRST = {"movflags": "+faststart"}
 _IN_FRAGMENTS = {"movflags": "+hybrid_fragmented", "frag_duration": "500000", "flush_packets": "1"}
 # A fixed quantiser spares the encoder its look ahead.
 _DRAFT = {"preset": "ultrafast", "qp": "27"}
+
+# They describe the old file, and not what it shows.
+_OF_THE_FILE = {"major_brand", "minor_version", "compatible_brands", "encoder"}
+
+
+def _tags(video: Path) -> dict[str, str]:
+    with open_container(f"file:{video}") as container:
+        return {n: text for n, text in container.metadata.items() if n.lower() not in _OF_THE_FILE}
 
 
 class VideoWriter:
@@ -31,14 +40,17 @@ class VideoWriter:
         sound: Path | None = None,
         live: bool = False,
         draft: bool = False,
+        tags_of: Path | None = None,
     ) -> None:
         """`sound` is the video that the frames' times refer to, if its sound is to be kept.
 
         A `live` one is playable at any moment, up to its last half second. A `draft` is only for
-        looking at: it is a little coarser, and takes well under half of the time.
+        looking at: it is a little coarser, and takes well under half of the time. The file
+        gets no metadata, unless `tags_of` names a video to take it from.
         """
         self._sound_file, self._live, self._draft = sound, live, draft
-        self._sound: Sound | None = None
+        self._sounds: list[Sound] = []
+        self._tags = _tags(tags_of) if tags_of else {}
         self._path, self._threads, self._quality = path, threads, quality
         self._rate = max(Fraction(fps).limit_denominator(1001), Fraction(1, 1001))
         self._stream: av.VideoStream | None = None
@@ -47,7 +59,11 @@ class VideoWriter:
 
     def _open(self, width: int, height: int) -> av.VideoStream:
         layout = _IN_FRAGMENTS if self._live else _INDEX_FIRST
+        if any("." in name for name in self._tags):
+            # A phone's own tags, such as com.apple.quicktime.location.ISO6709, need this.
+            layout = layout | {"movflags": layout["movflags"] + "+use_metadata_tags"}
         self._container = av.open(f"file:{self._path}", "w", "mp4", container_options=layout)
+        self._container.metadata.update(self._tags)
         options = {"preset": "superfast", "crf": str(self._quality), "bf": "0"}
         if self._draft:
             options = dict(_DRAFT)
@@ -70,7 +86,7 @@ class VideoWriter:
         if self._stream is None:
             self._stream, self._start_time = self._open(width, height), time
             if self._sound_file:
-                self._sound = Sound(self._sound_file, self._container, time)
+                self._sounds = sounds_of(self._sound_file, self._container, time)
         if (width, height) != self._size:
             bgr = cv2.resize(bgr, self._size, interpolation=cv2.INTER_AREA)
         right, below = self._size[0] % 2, self._size[1] % 2
@@ -82,8 +98,8 @@ class VideoWriter:
         frame.pts = self._last_tick = max(tick, self._last_tick + 1)
         frame.time_base = Fraction(1, _TICKS_PER_SECOND)
         self._encode(self._stream, frame)
-        if self._sound:
-            self._sound.write_until(self._last_tick / _TICKS_PER_SECOND + float(1 / self._rate))
+        for sound in self._sounds:
+            sound.write_until(self._last_tick / _TICKS_PER_SECOND + float(1 / self._rate))
 
     def _encode(self, stream: av.VideoStream, frame: av.VideoFrame | None) -> None:
         for packet in stream.encode(frame):
@@ -93,8 +109,8 @@ class VideoWriter:
 
     def close(self) -> None:
         stream, self._stream = self._stream, None
-        if self._sound:
-            self._sound.close()
+        for sound in self._sounds:
+            sound.close()
         if stream is not None:
             with self._container:
                 self._encode(stream, None)

@@ -14,11 +14,13 @@ from ..errors import InputError, NodeError, without_passwords
 from ..graph import Graph
 from ..io.labels.write import csv_text
 from ..io.stream_in import is_address
+from ..pages.findings import count_rows
 from ..pages.html import link
 from ..pages.index import write_index
 from ..pages.report import REPORT_FILE
 from ..paths import expanded
 from ..text import write_text
+from .folder import remove_results
 from .graph_source import GraphSource
 from .job import Job, Options
 from .pools import Died, Pool
@@ -49,6 +51,7 @@ class Outcome:
             **{name: round(n, 2) if isinstance(n, float) else n for name, n in numbers.items()},
             "warnings": " ".join(self.record.get("warnings", ())),
             "error": self.error,
+            **{f"{name}: {what}": n for name, what, n in count_rows(self.record.get("counts", {}))},
         }
 
 
@@ -63,8 +66,7 @@ def finished_before(job: Job) -> dict[str, Any] | None:
     # A run that was killed as it began left an empty record.
     record = read_record(job.folder) if (job.folder / RECORD_FILE).stat().st_size else {}
     if not record.get("complete"):
-        for name in (*record.get("files", ()), RECORD_FILE):
-            (job.folder / Path(name).name).unlink(missing_ok=True)
+        remove_results(job.folder, [*record.get("files", ()), RECORD_FILE])
         return None
     frames = job.options.frames
     same = {
@@ -151,7 +153,8 @@ def _run(
 
 def write_summary(folder: Path, graph: str, outcomes: list[Outcome]) -> None:
     rows = [outcome.row() for outcome in outcomes]
-    table = [list(rows[0]), *(list(row.values()) for row in rows)]
+    header = list(dict.fromkeys(name for row in rows for name in row))
+    table: list[list[Any]] = [header, *([row.get(name) for name in header] for row in rows)]
     write_text(folder / SUMMARY_FILE, csv_text(table))
     for row, outcome in zip(rows, outcomes, strict=True):
         if (outcome.folder / REPORT_FILE).is_file():

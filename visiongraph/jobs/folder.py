@@ -10,6 +10,7 @@ from tempfile import TemporaryFile
 
 from ..errors import InputError, without_passwords
 from ..io.stream_in import is_address
+from .photo_files import OVERLAYS_FOLDER, PICTURES_FOLDER
 
 
 def short_name(source: str) -> str:
@@ -76,6 +77,15 @@ def require_free(folder: Path, files: Iterable[str]) -> None:
         )
 
 
+def remove_results(folder: Path, files: Iterable[str]) -> None:
+    """Those that a run's record lists. It cannot name anything outside the folder."""
+    for name in files:
+        if name in (PICTURES_FOLDER, OVERLAYS_FOLDER):
+            shutil.rmtree(folder / name, ignore_errors=True)
+        else:
+            (folder / Path(name).name).unlink(missing_ok=True)
+
+
 class Claim:
     """A folder taken for one run. It can be given back as it was found."""
 
@@ -84,17 +94,21 @@ class Claim:
         self._made = [path for path in (folder, *folder.parents) if not path.exists()]
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            self._was_empty = not any(folder.iterdir())
+            self._before = set(folder.iterdir())
             # Of two runs that start at once, only one can make this file.
             (folder / first_file).touch(exist_ok=False)
         except OSError as error:
             raise InputError(f"cannot write to the folder {folder}: {error.strerror}.") from None
 
+    def new_names(self, besides: Iterable[str]) -> list[str]:
+        """Of what has appeared in the folder. Those of folders end in a slash."""
+        new = set(self._folder.glob("[!.]*")) - self._before
+        return sorted({path.name + "/" * path.is_dir() for path in new} - {*besides})
+
     def give_back(self, files: Iterable[str]) -> None:
-        for name in files:
-            (self._folder / name).unlink(missing_ok=True)
+        remove_results(self._folder, files)
         # What the nodes wrote can be told from the user's own files only in a folder that had none.
-        for path in self._folder.iterdir() if self._was_empty else ():
+        for path in self._folder.iterdir() if not self._before else ():
             shutil.rmtree(path) if path.is_dir() else path.unlink()
         for parent in self._made:
             if not any(parent.iterdir()):

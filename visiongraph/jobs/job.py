@@ -8,17 +8,18 @@ from pathlib import Path
 from typing import TextIO
 
 from ..cache import Caching, Store
-from ..errors import InputError, collecting, without_passwords
+from ..errors import InputError, collecting, log, without_passwords
 from ..graph import Graph, Link
 from ..io.entry import check_fps
 from ..io.feed import Feed, first_port, main_port
 from ..io.held_pictures import HeldPictures, Ticket
-from ..io.overlay import VIDEO_OUTPUT
-from ..io.recording import recording_at
+from ..io.jsonl import jsonable
 from ..io.source import check_frames
 from ..io.stream_in import DEFAULT_RECONNECT_SECONDS
+from ..io.video_in import VideoFile
 from ..messages import Image, Tracks
 from ..messages.arrays import Array
+from ..node.findings import Finding
 from ..pages.report import REPORT_FILE
 from ..paths import expanded
 from ..pipeline import Result, Run
@@ -29,7 +30,8 @@ from ..runtime.plan import ENTRY, Step, Wire
 from ..runtime.threads import frames_in_flight, library_threads, worker_count
 from .folder import Claim, require_free
 from .interrupt import Interrupts
-from .record import RECORD_FILE, RunRecord, models_used
+from .photo_files import PhotoFiles
+from .record import RECORD_FILE, RunRecord, models_used, plain_finding
 from .recorder import Recorder
 from .review import review
 
@@ -52,6 +54,7 @@ class Options:
     reconnect: float = DEFAULT_RECONNECT_SECONDS
     clip: bool = False
     label: str | None = None
+    keep_metadata: bool = False
 
 
 @dataclass
@@ -87,12 +90,16 @@ class Job:
     def run(self, progress: Progress = lambda done, total: None) -> RunRecord:
         """However the run ends, its finished frames stay, and `run.json` says how it ended."""
         options, workers = self.options, worker_count(self.options.workers)
-        recorder = self._recorder()
-        files = [RECORD_FILE, REPORT_FILE, *recorder.files]
-        require_free(self.folder, files)
+        # Once before a stream is opened, and once more when it is known what the input gives.
+        require_free(self.folder, [RECORD_FILE, REPORT_FILE, *self._recorder().files])
         warnings: list[str] = []
         with collecting(warnings):
             feed = self._feed()
+            if options.keep_metadata and not self.graph.edited_input:
+                log.warning("--keep-metadata does nothing, since this graph has no output `video`.")
+        recorder = self._recorder(feed)
+        files = [RECORD_FILE, REPORT_FILE, *recorder.files]
+        require_free(self.folder, files)
         interrupts = Interrupts(feed.close if feed.live else None)
 
         def take(result: Result, held: Image | Ticket | None, _: object) -> tuple[Image | None]:
@@ -118,7 +125,7 @@ class Job:
         backdrop = self._backdrop() if options.video or self.show else None
         in_flight = frames_in_flight(workers, plan.is_sparse)
         # A graph that writes a video of its own holds on to the pictures anyway.
-        least = math.inf if VIDEO_OUTPUT in self.graph.outputs else in_flight
+        least = math.inf if self.graph.edited_input else in_flight
         source = feed.sources[backdrop.port] if backdrop else feed.main
         pictures = HeldPictures(source, feed.wanted, least)
         picture = None
@@ -140,7 +147,12 @@ class Job:
             try:
                 record.save(self.folder)
                 threads = library_threads(workers)
-                recorder.open(self.folder, feed.fps, threads, self._with_sound(), feed.live)
+                video = self._video_file(feed)
+                recorder.open(
+                    *(self.folder, feed.fps, threads, feed.live),
+                    sound=video if options.fps is None else None,
+                    tags_of=video if options.keep_metadata else None,
+                )
                 with run:
                     for count, _ in enumerate(run, 1):
                         progress(count, feed.length)
@@ -165,28 +177,26 @@ class Job:
                         else:
                             _fill_in(record, run, watch, recorder)
                             record.models = models_used(plan)
-                            self._finish(record, recorder)
+                            record.node_files = claim.new_names(besides=files)
+                            self._finish(record, recorder, plan.findings)
         return record
 
-    def _finish(self, record: RunRecord, recorder: Recorder) -> None:
+    def _finish(self, record: RunRecord, recorder: Recorder, findings: list[Finding]) -> None:
         """The record comes last, since it is what says that the folder is complete."""
+        record.findings = [plain_finding(own, self.folder) for own in findings]
         try:
-            review(self.folder, self.graph, expanded(self.source), record, recorder.digest)
+            review(
+                self.folder, self.graph, expanded(self.source), record, recorder.digest, findings
+            )
         except OSError as error:
             record.complete, record.error = False, record.error or str(error)
             raise
         finally:
             record.save(self.folder)
 
-    def _with_sound(self) -> Path | None:
-        """The input, if it is a video file that is run at its own pace."""
-        path = expanded(self.source)
-        is_video = (
-            path.is_file()
-            and not recording_at(path)
-            and first_port(self.graph.inputs).kind is Image
-        )
-        return path if is_video and self.options.fps is None else None
+    def _video_file(self, feed: Feed) -> Path | None:
+        """The input, if it is one."""
+        return feed.main.path if isinstance(feed.main, VideoFile) else None
 
     def _feed(self) -> Feed:
         options = self.options
@@ -198,6 +208,7 @@ class Job:
             fps=options.fps,
             threads=library_threads(worker_count(options.workers)),
             reconnect=options.reconnect,
+            to_edit=bool(self.graph.edited_input),
         )
         if feed.live and self.in_batch:
             raise InputError("a live source never ends, so it needs a command of its own.")
@@ -210,13 +221,17 @@ class Job:
         images = (n for n in fed if n in ports and ports[n].kind is Image)
         return next((Link("", name) for name in images), None)
 
-    def _recorder(self) -> Recorder:
+    def _recorder(self, feed: Feed | None = None) -> Recorder:
+        photos = None
+        if feed and feed.main.pictures:
+            photos = PhotoFiles(feed.main, keep_metadata=self.options.keep_metadata)
         return Recorder(
             self.graph,
             self.options.taps,
             self.options.formats,
             overlay=self.options.video and self._backdrop() is not None,
             label=self.options.label,
+            photos=photos,
         )
 
     def _record(self, fps: float, workers: int, files: list[str]) -> RunRecord:
@@ -235,7 +250,8 @@ class Job:
 
 
 def _fill_in(record: RunRecord, run: Run, watch: Watch, recorder: Recorder) -> None:
-    record.frames, record.tracks = recorder.frames, recorder.tracks
+    record.frames, record.tracks = recorder.frames, len(recorder.ids)
+    record.counts = jsonable(recorder.digest.totals)
     record.dropped, record.seconds, record.node_seconds = run.dropped, run.seconds, run.node_seconds
     record.cached, record.classes = run.cached, recorder.digest.classes()
     stations = watch.stations

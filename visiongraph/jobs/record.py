@@ -4,6 +4,7 @@ import json
 import platform
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
+from datetime import timedelta
 from importlib.metadata import PackageNotFoundError, entry_points, version
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,10 @@ from pydantic import TypeAdapter
 
 from ..cache.digests import content_digest
 from ..errors import InputError
+from ..io.jsonl import jsonable
 from ..models import ModelName, local_file
+from ..node.findings import Finding
+from ..pages.findings import MOST_ROWS, clock, from_folder
 from ..paths import is_file
 from ..runtime.plan import Plan
 from ..text import read_text, write_text
@@ -44,6 +48,8 @@ class RunRecord:
     dropped: int = 0
     tracks: int = 0
     classes: dict[str, int] = field(default_factory=dict)
+    counts: dict[str, dict[str, Any]] = field(default_factory=dict)
+    findings: list[dict[str, Any]] = field(default_factory=list)
     seconds: float = 0.0
     node_seconds: dict[str, float] = field(default_factory=dict)
     cached: list[str] = field(default_factory=list)
@@ -56,12 +62,26 @@ class RunRecord:
     clip: bool = False
     workers: int
     files: list[str]
+    node_files: list[str] = field(default_factory=list)
     versions: dict[str, str] = field(default_factory=_versions)
     models: dict[str, dict[str, str]] = field(default_factory=dict)
     graph: dict[str, Any]
 
     def save(self, folder: Path) -> None:
         write_text(folder / RECORD_FILE, json.dumps(asdict(self), indent=2) + "\n")
+
+
+def plain_finding(finding: Finding, folder: Path) -> dict[str, Any]:
+    """Moments become text such as 1:05.2, and paths start from the run's folder."""
+
+    def cell(value: object) -> Any:
+        if isinstance(value, Path):
+            return from_folder(value, folder)
+        return clock(value) if isinstance(value, timedelta) else jsonable(value)
+
+    rows = [{str(n): cell(value) for n, value in row.items()} for row in finding.rows[:MOST_ROWS]]
+    about = {"title": finding.title, "text": finding.text, "in_summary": finding.in_summary}
+    return about | {"rows": rows, "all_rows": len(finding.rows)}
 
 
 def models_used(plan: Plan) -> dict[str, dict[str, str]]:

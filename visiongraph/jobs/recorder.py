@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,11 @@ import numpy as np
 
 from ..errors import InputError, suggest
 from ..graph import Graph, Link
+from ..graph.model import VIDEO_OUTPUT
 from ..io.jsonl import json_line
 from ..io.labels.write import CsvRows, jsonl_rows, mot_rows
-from ..io.overlay import VIDEO_OUTPUT, Overlay, backdrop
+from ..io.overlay import Overlay, backdrop
+from ..io.pictures import fitted
 from ..io.recording import SUFFIX as RECORDING
 from ..io.recording import RecordingWriter
 from ..io.video_out import VideoWriter
@@ -21,8 +24,9 @@ from ..messages import MESSAGES, Detections, Frame, Image, SoftMask, Tracks
 from ..messages.raster import Raster
 from ..pages.digest import Digest
 from ..pipeline import Result
+from .photo_files import OVERLAY_SIDE, PhotoFiles
 
-OVERLAY_FILE = "overlay.mp4"
+OVERLAY_FILE, _VIDEO_FILE = "overlay.mp4", f"{VIDEO_OUTPUT}.mp4"
 _FURTHER_FORMATS = ("csv", "jsonl")
 Write = Callable[[Frame, Any], None]
 
@@ -46,17 +50,22 @@ class Recorder:
         *,
         overlay: bool,
         label: str | None = None,
+        photos: PhotoFiles | None = None,
     ) -> None:
         self.frames = 0
-        self.tracks = 0
-        """How many ids the output `tracks` has had."""
+        self.ids: set[int] = set()
+        """Those that the output `tracks` has had."""
+        self._photos, self._has_overlay = photos, overlay
+        self._unrelated = photos if photos and photos.unrelated else None
         for name in set(formats) - {"mot", *_FURTHER_FORMATS}:
             raise InputError(f"unknown format '{name}'. {suggest(name, _FURTHER_FORMATS)}")
-        ports = [port for node in graph.nodes.values() for port in node.spec.outputs.values()]
-        self._internal = {column for port in ports for column in port.internal_columns}
+        ports = [(p, node) for node in graph.nodes.values() for p in node.spec.outputs.values()]
+        self._internal = {column for port, _ in ports for column in port.internal_columns}
         # What a node tells about its tracks must not be lost for want of an option.
-        tells = (p for p in ports if p.kind is Tracks or "label" in p.columns)
-        if not formats and any({*port.columns} - self._internal for port in tells):
+        told = (
+            p.columns_for(n.params) for p, n in ports if p.kind is Tracks or "label" in p.columns
+        )
+        if not formats and any({*columns} - self._internal for columns in told):
             formats = ["csv"]
         further = [name for name in _FURTHER_FORMATS if name in formats]
         self._files = [
@@ -65,22 +74,38 @@ class Recorder:
         self._files += [
             f for n in dict.fromkeys(taps) for f in _files(graph, n, graph.tap(n), None)
         ]
+        if photos:
+            kept = (f for f in self._files if f.name != _VIDEO_FILE or not photos.unrelated)
+            self._files = [*kept, _File(photos.result, VIDEO_OUTPUT, False, False)]
         self._overlay = Overlay(label=label)
         self.digest = Digest()
         self._open_files = ExitStack()
-        self.files = [file.name for file in self._files] + [OVERLAY_FILE] * overlay
+        self.files = [file.name for file in self._files]
+        self.files += [self._unrelated.overlay if self._unrelated else OVERLAY_FILE] * overlay
         folded = [name.casefold() for name in self.files]
         for name in self.files:
             if folded.count(name.casefold()) > 1:
                 raise InputError(f"two results would both go to {name}. Rename the graph's output.")
 
-    def open(self, folder: Path, fps: float, threads: int, source: Path | None, live: bool) -> None:
-        """`source` is the video file whose sound the output `video` gets."""
+    def open(
+        self,
+        folder: Path,
+        fps: float,
+        threads: int,
+        live: bool,
+        *,
+        sound: Path | None,
+        tags_of: Path | None,
+    ) -> None:
+        """The output `video` gets the sound of one video file, and the metadata of one."""
+        self._folder = folder
 
         def video(name: str) -> Write:
-            sound = source if name == f"{VIDEO_OUTPUT}.mp4" else None
+            taken: dict[str, Any] = (
+                {"sound": sound, "tags_of": tags_of} if name == _VIDEO_FILE else {}
+            )
             draft = name == OVERLAY_FILE
-            writer = VideoWriter(folder / name, fps, threads, sound=sound, live=live, draft=draft)
+            writer = VideoWriter(folder / name, fps, threads, live=live, draft=draft, **taken)
             self._open_files.callback(writer.close)
             return lambda frame, value: writer.write(_picture(value), frame.time)
 
@@ -91,11 +116,18 @@ class Recorder:
                 recording = RecordingWriter(folder / file.name, fps)
                 self._open_files.callback(recording.close)
                 self._writers.append((file, recording.write))
+            elif self._photos and file.name == self._photos.result:
+                self._writers.append((file, partial(self._write_photo, self._photos)))
             else:
                 is_video = file.name.endswith(".mp4")
                 self._writers.append(
                     (file, video(file.name) if is_video else self._text(folder, file))
                 )
+
+    def _write_photo(self, photos: PhotoFiles, frame: Frame, image: Image) -> None:
+        file = photos.write(self._folder, frame, image)
+        if frame.photo:
+            self.digest.link_photo(frame.photo, "result", file)
 
     def _text(self, folder: Path, file: _File) -> Write:
         path = folder / file.name
@@ -119,8 +151,13 @@ class Recorder:
     def write(self, result: Result, image: Image | None) -> Image | None:
         """Returns the overlay's frame, if it was given an image to draw on."""
         image = image and backdrop(image, result)
+        if image and self._unrelated:
+            image = fitted(image, min(max(image.size), OVERLAY_SIDE))
         drawn = image and Image(self._overlay.draw(result.frame, image, result))
-        if drawn and OVERLAY_FILE in self.files:
+        if drawn and self._has_overlay and self._unrelated:
+            overlay = self._unrelated.write_overlay(self._folder, result.frame, drawn)
+            self.digest.link_photo(result.frame.photo or "", "overlay", overlay)
+        elif drawn and self._has_overlay:
             self._write_overlay(result.frame, drawn)
         self.digest.add(result.frame, result, image)
         for file, write in self._writers:
@@ -128,7 +165,7 @@ class Recorder:
             if value is not None or file.name.endswith(RECORDING):
                 write(result.frame, value)
             if file.name == "tracks.txt" and isinstance(value, Tracks):
-                self.tracks = max([self.tracks, *value.ids.tolist()])
+                self.ids.update(value.ids.tolist())
         self.frames += 1
         return drawn
 

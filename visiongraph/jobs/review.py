@@ -8,6 +8,7 @@ from ..evaluate.mistakes import Mistake, mistakes_in
 from ..evaluate.scoring import DEFAULT_IOU, pair_sequences, scores_of, truth_file
 from ..graph import Graph
 from ..io.labels import read_tracks
+from ..node.findings import Finding
 from ..pages.digest import Digest
 from ..pages.report import REPORT_FILE, report_page
 from ..text import write_text
@@ -15,10 +16,17 @@ from .record import RunRecord
 from .recorder import OVERLAY_FILE
 
 
-def review(folder: Path, graph: Graph, source: Path, record: RunRecord, digest: Digest) -> None:
+def review(
+    folder: Path,
+    graph: Graph,
+    source: Path,
+    record: RunRecord,
+    digest: Digest,
+    findings: list[Finding],
+) -> None:
     mistakes = _score(folder, source, record) if record.complete else []
     video = OVERLAY_FILE if (folder / OVERLAY_FILE).is_file() else None
-    page = report_page(folder, graph, asdict(record), digest, video, mistakes)
+    page = report_page(folder, graph, asdict(record), digest, video, mistakes, findings)
     write_text(folder / REPORT_FILE, page)
 
 

@@ -11,7 +11,6 @@ from ..graph.controls import WHEN, controls_of
 from ..graph.diagram import stages_of
 from ..io.drawing import rows_behind
 from ..io.feed import Feed
-from ..io.overlay import VIDEO_OUTPUT
 from ..io.stream_in import is_address
 from ..messages import CameraMotion, Costs, Detections, Frame, Image, Matches, Status, Tracks
 from ..pipeline.pull import Run, Watch
@@ -61,7 +60,7 @@ def stage_values(graph: Graph, source: str, inputs: Mapping[str, str], index: in
     tapped = {str(link): link for link in links}
     plan = plan_for(graph, list(tapped.values()), 0, None, {})
     append_results(plan, tapped)
-    feed = Feed(graph.inputs, source, inputs)
+    feed = Feed(graph.inputs, source, inputs, to_edit=bool(graph.edited_input))
     moments: dict[str, Moment] = {}
     public_ids: dict[int, int] = {}
     with closing(Run(plan, feed, worker_count(None), Watch())) as run:
@@ -123,9 +122,7 @@ def _wanted(graph: Graph, link: Link) -> dict[str, Link]:
     pictures = (Link("", name) for name, port in graph.inputs.items() if port.kind is Image)
     wanted = {"value": link, "image": next(pictures, None)}
     # What the output `video` hides must not show in a figure.
-    if (edited := graph.trace(graph.outputs.get(VIDEO_OUTPUT))) and graph.port_at(
-        edited
-    ).kind is Image:
+    if edited := graph.edited_input:
         wanted |= {"image": edited} | (
             {"value": edited} if graph.port_at(link).kind is Image else {}
         )

@@ -6,10 +6,11 @@ from .camera import CameraMotion
 from .detections import Detections
 from .flow import Flow
 from .frame import Frame
+from .numbering import TrackNumbering
 from .probability_map import ProbabilityMap
 from .raster import Image, Mask, SoftMask
 from .table import Table
-from .tracks import Status, TrackNumbering, Tracks
+from .tracks import Status, Tracks
 
 MESSAGES = (
     Image,

@@ -19,3 +19,5 @@ class Frame:
     """Width and height of the input in pixels, where they are known."""
     bars: tuple[int, int] = (0, 0)
     """The width of the black bar on each side, and the height of that above and below."""
+    photo: str | None = None
+    """The file's name, if this is a photo that has nothing to do with the frames around it."""

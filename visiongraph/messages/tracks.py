@@ -24,7 +24,7 @@ class Status(IntEnum):
     """Confirmed before and remembered, but not reported until it is seen again."""
 
 
-_CONFIRMED = int(Status.CONFIRMED)
+PUBLIC_IDS = "public_ids"
 
 
 class Tracks(Table):
@@ -99,6 +99,19 @@ class Tracks(Table):
         return self._columns["ids"]
 
     @property
+    def public_ids(self) -> Ints:
+        """The ids that the user sees, for a node whose input is annotated `NumberedTracks`.
+
+        A track that the results have not shown has a number below 1.
+        """
+        if PUBLIC_IDS not in self._columns:
+            raise AttributeError(
+                "these tracks have no `public_ids`. Annotate the node's input as "
+                "`tracks: NumberedTracks`. In a result, `ids` are the public ones already"
+            )
+        return self._columns[PUBLIC_IDS]
+
+    @property
     def confidence(self) -> Floats:
         """How sure the tracker is of the box; higher is surer."""
         return self._columns["confidence"]
@@ -123,17 +136,3 @@ def _require_unique(ids: Array) -> None:
     if len(set(ids.tolist())) != len(ids):
         values, counts = np.unique(ids, return_counts=True)
         raise ValueError(f"track id {values[counts > 1][0]} occurs twice in one frame")
-
-
-class TrackNumbering:
-    """Turns one edge's tracks, frame after frame, into what a user sees."""
-
-    def __init__(self) -> None:
-        self._public_ids: dict[int, int] = {}
-
-    def __call__(self, tracks: Tracks) -> Tracks:
-        """The confirmed tracks, with ids that count from 1 in order of appearance."""
-        shown: Tracks = tracks[tracks.status == _CONFIRMED]
-        known = self._public_ids
-        ids = [known.setdefault(key, len(known) + 1) for key in shown.ids.tolist()]
-        return shown.with_unchecked(ids=np.array(ids, np.int64))

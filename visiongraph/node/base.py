@@ -10,6 +10,7 @@ from types import MappingProxyType
 from typing import Any, ClassVar, ForwardRef, Self, get_args
 
 from ..errors import ContractError, InputError, log, suggest, with_settings
+from .findings import Finding
 from .params import Declared, Parameter
 
 
@@ -35,6 +36,7 @@ class Node:
     _run_settings: Mapping[str, str] = MappingProxyType({})
     _warnings_given: dict[str, object]
     """In a graph, all nodes share one."""
+    _run_findings: tuple[Finding, ...] = ()
 
     def __init_subclass__(cls) -> None:
         # Taking declarations off the class lets a parameter share its name with a hook.
@@ -109,6 +111,23 @@ class Node:
         if self._warnings_given.setdefault(message, first) is first:
             message = with_settings(message, self._run_settings)
             log.warning("node '%s': %s", self._run_name or type(self).__name__, message)
+
+    def add_to_report(
+        self,
+        title: str,
+        text: str = "",
+        *,
+        rows: Iterable[Mapping[str, object]] = (),
+        picture: Path | None = None,
+        in_summary: bool = False,
+    ) -> None:
+        """Put a section at the top of the run's report. Call it in `finish`.
+
+        Each of `rows` maps the headings of a table to its cells. A `timedelta` becomes a link to
+        that moment of the video, and a `Path` to a picture in `folder` shows it, as `picture` does.
+        With `in_summary`, the command prints the text and the table too.
+        """
+        self._run_findings += (Finding(title, text, list(rows), picture, in_summary),)
 
 
 def create(cls: type[Node], params: dict[str, Any]) -> Node:

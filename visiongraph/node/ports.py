@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any, TypeVar, get_args, get_origin
 
+from ..messages import Tracks
 from .qualities import Gives, Needs
 from .types import classes_of, main_class, type_name
 
@@ -15,11 +16,20 @@ class Columns:
     """Extra columns that an input port needs, or that an output port writes.
 
     `Annotated[Tracks, Columns("kalman_mean")]`. "$name" stands for that parameter's value.
-    `internal` marks a node's working state, which CSV and JSON results leave out.
+    `internal` marks a node's working state, which CSV and JSON results leave out. With
+    `if_set`, they are there only if the parameter of that name is neither empty nor false.
     """
 
-    def __init__(self, *names: str, internal: bool = False) -> None:
-        self.names, self.internal = names, internal
+    def __init__(self, *names: str, internal: bool = False, if_set: str | None = None) -> None:
+        self.names, self.internal, self.if_set = names, internal, if_set
+
+
+class _Numbered:
+    pass
+
+
+NumberedTracks = Annotated[Tracks, _Numbered()]
+"""For an input: tracks that also have `public_ids`, the ids that the user sees in the results."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +64,10 @@ class Port:
         return {name for c in _marks(self.type, Columns) if c.internal for name in c.names}
 
     @cached_property
+    def is_numbered(self) -> bool:
+        return bool(_marks(self.type, _Numbered))
+
+    @cached_property
     def gives(self) -> list[Gives]:
         return _marks(self.type, Gives)
 
@@ -63,7 +77,9 @@ class Port:
 
     def columns_for(self, params: Mapping[str, Any]) -> list[str]:
         """The extra columns of a node with these parameter values."""
-        named = [params.get(c[1:]) if c.startswith("$") else c for c in self.columns]
+        present = (c for c in _marks(self.type, Columns) if not c.if_set or params.get(c.if_set))
+        names = (name for own in present for name in own.names)
+        named = [params.get(name[1:]) if name.startswith("$") else name for name in names]
         return [column for column in named if column]
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, suggest
-from ..messages import Frame, Table
+from ..messages import Frame, Table, TrackNumbering
 from ..messages.arrays import frozen_copy
 from ..messages.frame import DEFAULT_FPS
 from .base import Node
@@ -33,6 +33,7 @@ def run_node(
     bound = BoundNode(node, type(node).__name__, seed, None if folder is None else Path(folder))
     spec = bound.spec
     results: list[Outputs] = []
+    numberings = {n: TrackNumbering() for n, port in spec.inputs.items() if port.is_numbered}
     bound.start()
     try:
         for index, given in enumerate(frames):
@@ -41,7 +42,12 @@ def run_node(
                     f"{bound.name} has no input '{name}'. {suggest(name, spec.inputs)}"
                 )
             frame = Frame(index, index / fps, 1 / fps, size)
-            values = [_input(bound, port, given) if port else frame for port in bound.arguments]
+            values: list[Any] = [
+                _input(bound, port, given) if port else frame for port in bound.arguments
+            ]
+            for place, (port, value) in enumerate(zip(bound.arguments, values, strict=True)):
+                if port and port.is_numbered and value is not None:
+                    values[place] = numberings[port.name].marked(value)
             result: Any = bound.call(*values)
             results += result if spec.holds_back else [result]
         if spec.holds_back:

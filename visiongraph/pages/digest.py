@@ -11,7 +11,7 @@ from ..io.pictures import fitted
 from ..messages import Frame, Image, Tracks
 from .html import picture_url
 
-MOST_TRACKS = 5000
+MOST_TRACKS, MOST_PHOTOS = 5000, 2000
 _MOST_POINTS, _MOST_SPANS, _MOST_MOMENTS = 32, 24, 2000
 _THUMBNAIL, _BACKDROP_SIDE = 56, 960
 # A new thumbnail is taken only for a view that is this much larger or surer.
@@ -36,6 +36,8 @@ class Digest:
     def __init__(self) -> None:
         self.totals: dict[str, Mapping[str, Mapping[str, float]]] = {}
         """The last `totals` of each output that has them."""
+        self.photos: dict[str, dict[str, str]] = {}
+        """For each of the first, its `result` and `overlay` files."""
         self._classes: dict[int, str] = {}
         """Each track's last, which has had the most votes."""
         self._lives: dict[int, _Life] = {}
@@ -58,6 +60,10 @@ class Digest:
         if tracks:
             self._follow(frame, tracks, image)
         self._turn, self._last = self._turn + 1, frame
+
+    def link_photo(self, name: str, kind: str, file: str) -> None:
+        if name in self.photos or len(self.photos) < MOST_PHOTOS:
+            self.photos.setdefault(name, {})[kind] = file
 
     def classes(self) -> dict[str, int]:
         """How many tracks each has, the commonest first."""

@@ -1,6 +1,6 @@
 """`report.html`: one run, on a page that works from the file system."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -10,7 +10,9 @@ import yaml
 from ..evaluate.mistakes import Mistake
 from ..graph import Graph
 from ..graph.diagram import View, inline_svg
+from ..node.findings import Finding
 from .digest import Digest
+from .findings import counts_section, finding_section
 from .html import beside, document, link, section, table, tag
 
 REPORT_FILE = "report.html"
@@ -26,6 +28,7 @@ def report_page(
     digest: Digest,
     video: str | None,
     mistakes: Sequence[Mistake],
+    findings: Sequence[Finding] = (),
 ) -> str:
     """`record` is what `run.json` holds."""
     source = next(iter(record["inputs"].values()))
@@ -36,18 +39,22 @@ def report_page(
         "mistakes": [m._asdict() for m in sorted(longest, key=lambda m: m.first)],
     }
     header = tag("header", tag("h1", graph.name), tag("p", source), _facts(record))
+    footage = [tag("div", _player(video), _trajectories(), kind="pair"), _timeline()]
     main = tag(
         "main",
         *_notices(record),
-        tag("div", _player(video), _trajectories(), kind="pair"),
-        _timeline(),
+        counts_section(record["counts"]),
+        *(finding_section(finding, folder) for finding in findings),
+        *([_photos(digest, record["frames"])] if digest.photos else footage),
         _scores(record["scores"]) if record["scores"] else None,
-        _counts(digest),
         _times(graph, record),
-        _files(folder),
+        _files(folder, {finding.picture for finding in findings}, pictures=not digest.photos),
         section("The resolved graph", _resolved(record)),
     )
-    return document(f"{graph.name}: {source}", header, main, script="report.js", data=data)
+    title = f"{graph.name}: {source}"
+    if digest.photos:
+        return document(title, header, main)
+    return document(title, header, main, script="report.js", data=data)
 
 
 def _figures(values: Mapping[str, str]) -> Element:
@@ -118,14 +125,21 @@ def _scores(scores: Mapping[str, Any]) -> Element:
     return section("Scores", _figures(figures), controls, tag("div", id="mistakes", kind="rows"))
 
 
-def _counts(digest: Digest) -> Element | None:
-    rows = [
-        (output, name, measure, total)
-        for output, totals in digest.totals.items()
-        for name, own in totals.items()
-        for measure, total in (own.items() if isinstance(own, Mapping) else [("", own)])
-    ]
-    return section("Counts", table(("output", "name", "measure", "total"), rows)) if rows else None
+def _photos(digest: Digest, count: int) -> Element:
+    figures = (
+        tag(
+            "a",
+            tag("img", src=beside(files.get("overlay") or files["result"]), alt="", loading="lazy"),
+            name,
+            href=beside(files["result"]),
+        )
+        for name, files in digest.photos.items()
+        if "result" in files
+    )
+    cut = f"These are the first {len(digest.photos):,}." if count > len(digest.photos) else None
+    return section(
+        "Photos", tag("div", *figures, kind="photos"), cut and tag("p", cut, kind="muted")
+    )
 
 
 def _times(graph: Graph, record: Mapping[str, Any]) -> Element:
@@ -144,14 +158,13 @@ def _times(graph: Graph, record: Mapping[str, Any]) -> Element:
     return section("Time per node", tag("div", diagram, listing, kind="pair"))
 
 
-def _files(folder: Path) -> Element:
-    """With the pictures that the nodes have written."""
+def _files(folder: Path, shown: Collection[Path | None], *, pictures: bool) -> Element:
+    """With the pictures that the nodes have written, unless they are shown already."""
     names = sorted(p.name + "/" * p.is_dir() for p in folder.iterdir() if p.name[0] != ".")
     names = [name for name in names if name != REPORT_FILE][:_MOST_FILES]
-    pictures = (
-        tag("img", src=beside(n), alt=n, loading="lazy") for n in names if n.endswith(_PICTURES)
-    )
-    return section("Files", tag("p", *map(link, names), kind="links"), *pictures)
+    new = (n for n in names if pictures and n.endswith(_PICTURES) and folder / n not in shown)
+    images = (tag("img", src=beside(name), alt=name, loading="lazy") for name in new)
+    return section("Files", tag("p", *map(link, names), kind="links"), *images)
 
 
 def _resolved(record: Mapping[str, Any]) -> Element:

@@ -95,6 +95,7 @@ class Pipeline:
             live=live,
             threads=library_threads(workers),
             reconnect=reconnect,
+            to_edit=bool(graph.edited_input),
         )
         with ExitStack() as on_error:
             on_error.callback(feed.close)

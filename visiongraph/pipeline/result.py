@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..cache import Caching
-from ..errors import InputError, suggest
+from ..errors import InputError, log, suggest
 from ..graph import Graph, Link
 from ..io.source import Source
 from ..messages import Frame, Image, TrackNumbering, Tracks
@@ -13,6 +13,11 @@ from ..runtime.plan import FRAME_TAG, Plan, Step, plan_for
 from .census import Census
 from .clipping import clipped
 from .notebook import annotated
+
+_OTHER_IDS = (
+    "the output '%s' shows a track under another id than a node before it was given, since a later "
+    "node joins or confirms tracks. Wire the node that takes NumberedTracks after that one."
+)
 
 
 class Result(Mapping[str, Any]):
@@ -90,11 +95,17 @@ def append_results(
     numberings = {name: TrackNumbering() for name in plan.graph.outputs}
     kept, source = (pictures, None) if isinstance(pictures, Link) else (None, pictures)
 
+    warned: set[str] = set()
+
     def publish(frame: Frame, image: Image | None, *values: Any) -> tuple[Result]:
         outputs = {
             name: numbering(value) if isinstance(value, Tracks) else value
             for (name, numbering), value in zip(numberings.items(), values, strict=False)
         }
+        for name, numbering in numberings.items():
+            if numbering.has_differed and name not in warned:
+                warned.add(name)
+                log.warning(_OTHER_IDS, name)
         if clip:
             outputs = {name: clipped(value, frame) for name, value in outputs.items()}
         taps = dict(zip(tapped, values[len(outputs) :], strict=True))

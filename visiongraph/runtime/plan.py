@@ -1,7 +1,9 @@
 """A graph as the scheduler sees it: numbered steps in running order, and wires between them."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +11,11 @@ import networkx as nx
 
 from ..graph import Graph, Link
 from ..graph.controls import WHEN, controls_of, is_controlled
-from ..messages import Frame
+from ..graph.public_ids import id_link_name, numbered_ports, with_id_links
+from ..messages import Frame, TrackNumbering, Tracks
 from ..node.base import create
 from ..node.binding import BoundNode
+from ..node.findings import Finding
 from ..node.types import empty_value
 from .controlled import Controlled
 
@@ -74,6 +78,11 @@ class Plan:
         nodes = (self.graph.nodes[step.name] for step in self.steps if step.node)
         return any(controls_of(self.graph, node, WHEN) for node in nodes)
 
+    @property
+    def findings(self) -> list[Finding]:
+        """What its nodes have added to the report, in their order."""
+        return [own for step in self.steps if step.node for own in step.node.node._run_findings]
+
     def append(self, step: Step) -> Wire:
         """Add a step of the runner's own. Returns the wire from its first output."""
         self.steps.append(step)
@@ -90,14 +99,18 @@ def plan_for(
     live: bool = False,
 ) -> Plan:
     """The steps that the wanted links need, on fresh nodes. A node with no outputs always runs."""
-    needed = graph.needed(wanted, stand_ins)
+    linked = with_id_links(graph)
+    needed = linked.needed(wanted, stand_ins)
     position = {name: number for number, name in enumerate(graph.nodes)}
-    same_frame = graph.dependencies(with_previous=False)
+    same_frame = linked.dependencies(with_previous=False)
     order = [
         n for n in nx.lexicographical_topological_sort(same_frame, position.get) if n in needed
     ]
 
-    plan = Plan(graph, _numbers={name: number for number, name in enumerate(order, ENTRY + 1)})
+    # Each of these inputs has a step of its own, just before the node's.
+    numbered = {n: [] if n in stand_ins else numbered_ports(graph, graph.nodes[n]) for n in order}
+    numbers = accumulate(1 + len(numbered[name]) for name in order)
+    plan = Plan(graph, _numbers=dict(zip(order, numbers, strict=True)))
     plan.append(Step("input", tuple, ()))
     for name in order:
         if name in stand_ins:
@@ -110,12 +123,23 @@ def plan_for(
         bound = BoundNode(node, name, seed, folder)
         if is_controlled(placed):
             call = Controlled(graph, placed, bound)
-            wires = FRAME_TAG, *map(plan.wire, call.links)
-            plan.append(Step(name, call, wires, call.ordered, bound, call.skips))
-            continue
-        wires = tuple(
-            plan.wire(placed.links.get(port.name)) if port else FRAME_TAG
-            for port in bound.arguments
-        )
-        plan.append(Step(name, bound.call, wires, not placed.spec.cls.stateless, bound))
+            wires = [FRAME_TAG, *map(plan.wire, call.links)]
+            step = Step(name, call, (), call.ordered, bound, call.skips)
+        else:
+            links = placed.links
+            wires = [plan.wire(links.get(p.name)) if p else FRAME_TAG for p in bound.arguments]
+            step = Step(name, bound.call, (), not placed.spec.cls.stateless, bound)
+        for place, port in enumerate(bound.arguments, len(wires) - len(bound.arguments)):
+            if port and port.name in numbered[name]:
+                output = plan.wire(linked.nodes[name].links.get(id_link_name(port.name)))
+                marking = partial(_marked, TrackNumbering())
+                wires[place] = plan.append(Step("ids", marking, (wires[place], output)))
+        plan.append(replace(step, wires=tuple(wires)))
     return plan
+
+
+def _marked(
+    numbering: TrackNumbering, tracks: Tracks | None, output: Tracks | None
+) -> tuple[Tracks | None]:
+    marked = numbering.marked(Tracks.empty() if tracks is None else tracks, output)
+    return (None if tracks is None else marked,)

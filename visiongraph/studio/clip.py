@@ -33,7 +33,12 @@ class Clip:
         if is_address(source):
             raise InputError("the studio needs a file, since it runs the same frames many times.")
         self._feed = Feed(
-            graph.inputs, source, options.inputs, frames=options.frames, fps=options.fps
+            graph.inputs,
+            source,
+            options.inputs,
+            frames=options.frames,
+            fps=options.fps,
+            to_edit=bool(graph.edited_input),
         )
         self.entries: list[Entry] = []
         self.ended = False

@@ -4,6 +4,8 @@ The built-in nodes import nothing else of the framework but `visiongraph` and `v
 """
 
 from ..errors import optional_library, suggest
+from ..io.captions import class_of
+from ..io.chart import bar_charts
 from ..io.labels.write import csv_text
 from ..io.overlay import draw_text
 from ..io.pictures import read_picture, sorted_pictures
@@ -26,7 +28,9 @@ __all__ = [
     "Model",
     "Share",
     "TrackNumbering",
+    "bar_charts",
     "before_compiling",
+    "class_of",
     "csv_text",
     "draw_text",
     "freeze",

@@ -10,6 +10,11 @@ It is no round number, since round limits at round frame rates would fall exactl
 
 
 def is_due(frame: Frame, every: int) -> bool:
-    """True for one in so many frames, also if the graph sees only one in several of the input's."""
+    """True for one in so many frames, also if the graph sees only one in several of the input's.
+
+    Every photo is due, since no other frame shows the same.
+    """
+    if frame.photo:
+        return True
     step = round(frame.dt * frame.index / frame.time) if frame.time > 0 else 1
     return frame.index // max(step, 1) % every == 0

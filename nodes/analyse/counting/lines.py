@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from visiongraph import Frame, Param, Tracks
+from visiongraph import Frame, NumberedTracks, Param
 from visiongraph.toolkit import Array
 
-from .tally import Counting, Event, Shape, Tally, in_pixels
+from .tally import Counting, Event, Shape, Tally
 
 
 def _bearings(line: Array) -> tuple[Array, tuple[str, str]]:
@@ -48,18 +48,22 @@ class Lines(Counting):
 
     def start(self) -> None:
         super().start()
+        self._ends = {name: np.reshape(line, (2, 2)) for name, line in self.lines.items()}
         self._passages: dict[tuple[str, int], _Passage] = {}
         self._totals: dict[str, dict[str, float]] = {}
 
-    def process(self, tracks: Tracks, frame: Frame) -> Tally:
-        lines = {n: in_pixels(n, np.reshape(line, (2, 2)), frame) for n, line in self.lines.items()}
-        present, sightings, events = set(tracks.ids.tolist()), self.sightings(tracks), []
+    def process(self, tracks: NumberedTracks, frame: Frame) -> Tally:
+        lines = self.outlines(self._ends, frame)
+        present, sightings, events = set(tracks.ids.tolist()), self.sightings(tracks, frame), []
         self._passages = {at: p for at, p in self._passages.items() if at[1] in present}
         for name, line in lines.items():
             normal, directions = _bearings(line)
             totals = self._totals.setdefault(name, dict.fromkeys(directions, 0))
-            for key, number, point, margin in sightings:
+            for key, number, point, margin, is_doubtful in sightings:
                 now = float((point - line[0]) @ normal)
+                if is_doubtful and abs(now) < margin and (name, key) not in self._passages:
+                    # It is not known yet on which side this one starts.
+                    continue
                 passage = self._passages.setdefault((name, key), _Passage(point, now > 0))
                 before = float((passage.point - line[0]) @ normal)
                 if (before > 0) != (now > 0):

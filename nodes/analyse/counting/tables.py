@@ -4,13 +4,14 @@ from visiongraph import Frame, Param
 from visiongraph.toolkit import csv_text
 
 from ..writing import Writing
-from .tally import Tally
+from .tally import Event, Tally
 
 
 class Tables(Writing):
     """Write what one or two counting nodes say to `NAME-events.csv` and `NAME-totals.csv`.
 
     Events are written as they happen, with frames counted from 1, and totals when the run ends.
+    Whoever is in a zone then gets an event `end`, with the seconds of their stay so far.
     """
 
     name: str = Param("count", doc="How the files' names begin.")
@@ -28,17 +29,19 @@ class Tables(Writing):
         rows: list[list[object]] = []
         if not self._last:
             rows.append(["frame", "time", "id", "name", "event", "seconds"])
-        self._last = [tally, more] if more else [tally]
-        for event in (event for own in self._last for event in own.events):
-            stamp = frame.index + 1, round(frame.time, 3)
-            rows.append([*stamp, event.track, event.name, event.kind, event.seconds])
-        self._append(0, rows)
+        self._last, self._frame = [tally, more] if more else [tally], frame
+        self._append(0, [*rows, *(self._row(e) for own in self._last for e in own.events)])
 
     def finish(self) -> None:
         if self._last:
+            self._append(0, [self._row(event) for own in self._last for event in own.staying])
             totals = (item for tally in self._last for item in tally.totals.items())
             rows = [[name, kind, round(n, 3)] for name, own in totals for kind, n in own.items()]
             self._append(1, [["name", "measure", "total"], *rows])
+
+    def _row(self, event: Event) -> list[object]:
+        stamp = self._frame.index + 1, round(self._frame.time, 3)
+        return [*stamp, event.track, event.name, event.kind, event.seconds]
 
     def _append(self, number: int, rows: list[list[object]]) -> None:
         if rows:

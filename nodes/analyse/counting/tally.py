@@ -1,16 +1,21 @@
 """What the counting nodes say about a frame, and the shapes that they count at."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from visiongraph import Frame, Image, InputError, Node, Param, Status, Tracks, geometry
-from visiongraph.toolkit import Array, TrackNumbering, draw_text
+from visiongraph import Frame, Image, Node, Param, Tracks, geometry
+from visiongraph.toolkit import Array, draw_text
+
+from ...figure.shapes import how_to_place, in_pixels
+from ..anchors import Anchor, anchor_param, anchors, are_cut_off
+from ..numbering import PublicIds
 
 Shape = tuple[float, float, float, float] | list[tuple[float, float]]
+_FEWEST_PIXELS = 4
 _WHITE, _YELLOW = (255, 255, 255), (0, 220, 255)
 
 
@@ -21,7 +26,7 @@ class Event:
     """Of the line or zone."""
     kind: str
     seconds: float | None = None
-    """On leaving a zone, the time spent in it."""
+    """Where a stay in a zone ends, its length."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,8 @@ class Tally:
     totals: Mapping[str, Mapping[str, float]]
     """So far, for each line or zone."""
     outlines: Mapping[str, Array]
+    staying: tuple[Event, ...] = ()
+    """An `end` for each stay that goes on, which counts if the input ends here."""
 
     def draw(self, canvas: Array, image: Image) -> None:
         """For the overlay. A shape lights up in the frame of an event."""
@@ -47,34 +54,73 @@ class Tally:
             )
 
 
+class Sighting(NamedTuple):
+    key: int
+    public_id: int
+    point: Array
+    margin: float
+    """How far past a border the point must be, in pixels."""
+    is_doubtful: bool
+
+
 class Counting(Node):
     """What lines and zones share."""
 
-    anchor: Literal["feet", "centre"] = Param("feet", doc="The point of a box that counts.")
+    anchor: Anchor = anchor_param()
     clearance: float = Param(
         0.05,
         ge=0,
         le=100,
         doc="How far past a border it must get, in its box's heights. Higher ignores more jitter.",
     )
+    doubtful_clearance: float = Param(
+        0.0,
+        ge=0,
+        le=100,
+        doc="The same, if higher, for a box that is weak or cut off by the picture's edge. Such a "
+        "box often shows only a part of its object.",
+    )
+    sure_confidence: float = Param(0.7, doc="A box under this is weak. Higher doubts more boxes.")
 
     def start(self) -> None:
-        self._numbered = TrackNumbering()
+        self._ids = PublicIds()
+        self._outlines: dict[str, Array] = {}
+        self._size: tuple[int, int] | None = None
 
-    def sightings(self, tracks: Tracks) -> list[tuple[int, int, Array, float]]:
-        """Of each confirmed track: its key, its id in the results, its anchor and its margin."""
-        shown, states = self._numbered(tracks), geometry.to_cxcywh(tracks.boxes)
-        states = states[tracks.status == Status.CONFIRMED]
-        states[:, 1] += states[:, 3] / 2 * (self.anchor == "feet")
-        keys, margins = tracks.ids[tracks.status == Status.CONFIRMED], self.clearance * states[:, 3]
-        return list(zip(keys.tolist(), shown.ids.tolist(), states[:, :2], margins, strict=True))
+    def outlines(self, shapes: Mapping[str, Array], frame: Frame) -> dict[str, Array]:
+        """In pixels. It warns of those at which nothing can be counted."""
+        if len(self._outlines) != len(shapes) or frame.size != self._size:
+            self._size = size = frame.size
+            self._outlines = {name: in_pixels(name, own, frame) for name, own in shapes.items()}
+            for name, outline in self._outlines.items():
+                if size and (fault := _fault(outline, size)):
+                    kind = "line" if len(outline) == 2 else "zone"
+                    self.warn(
+                        f"the {kind} '{name}' {fault}, so it counts nothing. {how_to_place(size)}"
+                    )
+        return self._outlines
+
+    def sightings(self, tracks: Tracks, frame: Frame) -> list[Sighting]:
+        """Of the confirmed tracks."""
+        shown = self._ids.confirmed(tracks)
+        doubtful = (shown.confidence < self.sure_confidence) | are_cut_off(
+            shown.boxes, frame, self.anchor
+        )
+        doubtful &= self.doubtful_clearance > self.clearance
+        shares = np.where(doubtful, self.doubtful_clearance, self.clearance)
+        margins = shares * geometry.sizes(shown.boxes)[:, 1]
+        ids, points = (
+            (shown.ids.tolist(), shown.public_ids.tolist()),
+            anchors(shown.boxes, self.anchor),
+        )
+        return list(map(Sighting, *ids, points, margins, doubtful))
 
 
-def in_pixels(name: str, points: Sequence[Sequence[float]] | Array, frame: Frame) -> Array:
-    """A shape whose numbers all lie from 0 to 1 is in shares of the picture."""
-    outline = np.array(points, float)
-    if outline.min() < 0 or outline.max() > 1:
-        return outline
-    if frame.size is None:
-        raise InputError(f"'{name}' is in shares of the picture, whose size is not known here.")
-    return np.asarray(outline * frame.size)
+def _fault(outline: Array, size: tuple[int, int]) -> str | None:
+    if np.ptp(outline, axis=0).max() < _FEWEST_PIXELS:
+        return f"is under {_FEWEST_PIXELS} pixels long"
+    # Without the outermost pixels, since nothing in the picture can cross its edge.
+    inner = np.zeros(np.maximum(np.subtract(size[::-1], 2), 1), np.uint8)
+    corners = np.rint(outline - 1).clip(-(2**20), 2**20).astype(np.int32)
+    cv2.fillPoly(inner, [corners], (1,))
+    return None if inner.any() else "lies off the picture or on its edge"

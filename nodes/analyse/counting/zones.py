@@ -3,10 +3,10 @@
 import cv2
 import numpy as np
 
-from visiongraph import Frame, Param, Tracks
+from visiongraph import Frame, NumberedTracks, Param
 from visiongraph.toolkit import Array
 
-from .tally import Counting, Event, Shape, Tally, in_pixels
+from .tally import Counting, Event, Shape, Tally
 
 _MEASURES = "inside", "entered", "most", "seconds"
 
@@ -37,19 +37,20 @@ class Zones(Counting):
 
     def start(self) -> None:
         super().start()
+        self._corners = {name: _corners(zone) for name, zone in self.zones.items()}
         self._visits: dict[str, dict[int, tuple[int, float, float]]] = {n: {} for n in self.zones}
         """For each zone and key: the id, and the first and the last time there."""
         self._totals: dict[str, dict[str, float]] = {
             name: dict.fromkeys(_MEASURES, 0) for name in self.zones
         }
 
-    def process(self, tracks: Tracks, frame: Frame) -> Tally:
-        zones = {name: in_pixels(name, _corners(zone), frame) for name, zone in self.zones.items()}
-        present, sightings, events = set(tracks.ids.tolist()), self.sightings(tracks), []
+    def process(self, tracks: NumberedTracks, frame: Frame) -> Tally:
+        zones = self.outlines(self._corners, frame)
+        present, sightings, events = set(tracks.ids.tolist()), self.sightings(tracks, frame), []
         for name, corners in zones.items():
             visits, totals = self._visits[name], self._totals[name]
             leaving, inside = [key for key in visits if key not in present], 0
-            for key, number, point, margin in sightings:
+            for key, number, point, margin, _ in sightings:
                 depth = cv2.pointPolygonTest(corners.astype(np.float32), point.tolist(), True)
                 if key not in visits and depth >= 0:
                     visits[key] = number, frame.time, frame.time
@@ -63,4 +64,9 @@ class Zones(Counting):
             for number, first, last in map(visits.pop, leaving):
                 events.append(Event(number, name, "leave", round(last - first, 3)))
             totals["inside"], totals["most"] = inside, max(totals["most"], inside)
-        return Tally(tuple(events), {name: dict(t) for name, t in self._totals.items()}, zones)
+        staying = tuple(
+            Event(number, name, "end", round(last - first, 3))
+            for name, visits in self._visits.items()
+            for number, first, last in visits.values()
+        )
+        return Tally(tuple(events), {n: dict(t) for n, t in self._totals.items()}, zones, staying)

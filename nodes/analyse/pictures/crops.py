@@ -2,9 +2,10 @@
 
 import math
 
-from visiongraph import Frame, Image, Param, Status, Tracks, geometry
-from visiongraph.toolkit import TIME_SLACK, TrackNumbering
+from visiongraph import Frame, Image, NumberedTracks, Param, geometry
+from visiongraph.toolkit import TIME_SLACK
 
+from ..numbering import PublicIds
 from ..writing import Writing, save_picture
 
 
@@ -19,16 +20,17 @@ class Crops(Writing):
 
     def start(self) -> None:
         super().start()
-        self._numbered = TrackNumbering()
+        self._ids = PublicIds()
         self._written: dict[int, float] = {}
 
-    def process(self, tracks: Tracks, image: Image, frame: Frame) -> None:
+    def process(self, tracks: NumberedTracks, image: Image, frame: Frame) -> None:
         if not self.claim():
             return
         self._written = {key: self._written.get(key, -math.inf) for key in tracks.ids.tolist()}
-        shown, keys = self._numbered(tracks), tracks.ids[tracks.status == Status.CONFIRMED].tolist()
+        shown = self._ids.confirmed(tracks)
         windows = image.windows(geometry.scaled(shown.boxes, 1 + 2 * self.margin))
-        for key, number, seen, window in zip(keys, shown.ids, shown.seen, windows, strict=True):
+        rows = zip(shown.ids.tolist(), shown.public_ids, shown.seen, windows, strict=True)
+        for key, number, seen, window in rows:
             due = frame.time + TIME_SLACK * frame.dt >= self._written[key] + self.every_seconds
             if seen and due and image.pixels[window].size:
                 self._written[key], folder = frame.time, self.folder / self.name / str(number)

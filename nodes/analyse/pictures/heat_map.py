@@ -1,13 +1,12 @@
 """Where the tracks spent their time."""
 
-from typing import Literal
-
 import cv2
 import numpy as np
 
-from visiongraph import Frame, Image, Param, Status, Tracks, geometry
+from visiongraph import Frame, Image, Param, Status, Tracks
 
 from ...maths.pictures.resizing import resized
+from ..anchors import Anchor, anchor_param, anchors
 from ..writing import Writing, save_picture
 
 _CELLS, _LARGEST = 120, 720
@@ -20,7 +19,7 @@ class HeatMap(Writing):
     """
 
     name: str = Param("heat-map", doc="Of the file.")
-    anchor: Literal["feet", "centre"] = Param("feet", doc="The point of a box that counts.")
+    anchor: Anchor = anchor_param()
     spread: float = Param(
         0.015, gt=0, le=1, doc="Of a point, as a share of the picture's height. Higher is smoother."
     )
@@ -40,11 +39,8 @@ class HeatMap(Writing):
             self._sum = np.zeros(small.pixels.shape)
         self._frames += 1
         cv2.accumulate(cv2.resize(small.pixels, self._sum.shape[1::-1]), self._sum)
-        states = geometry.to_cxcywh(
-            image.from_input(tracks.boxes[tracks.status == Status.CONFIRMED])
-        )
-        states[:, 1] += states[:, 3] / 2 * (self.anchor == "feet")
-        x, y = (states[:, :2] / image.size * _CELLS).clip(0, _CELLS - 1).astype(int).T
+        boxes = image.from_input(tracks.boxes[tracks.status == Status.CONFIRMED])
+        x, y = (anchors(boxes, self.anchor) / image.size * _CELLS).clip(0, _CELLS - 1).astype(int).T
         np.add.at(self._seconds, (y, x), frame.dt)
 
     def finish(self) -> None:

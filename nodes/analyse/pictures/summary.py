@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from visiongraph import Frame, Image, Param, Tracks, geometry
-from visiongraph.toolkit import TrackNumbering
+from visiongraph import Frame, Image, NumberedTracks, Param, Tracks, geometry
 
+from ..numbering import PublicIds
 from ..writing import Writing, save_picture
 from .trajectories import Trajectories
 
@@ -16,27 +16,30 @@ class Summary(Writing):
 
     They go to a subfolder of the run's, as `track-ID-VIEW.jpg` and `trajectories.svg`; a run
     without a folder writes nothing. The picture is that of the surest sighting, or of the largest
-    among equals. The ids are those of an output that is wired to the same tracks.
+    among equals. The ids are those of the results.
     """
 
     name: str = Param("summary", doc="Of the subfolder.")
     margin: float = Param(
         0.15, ge=0, le=100, doc="Share of its size added to each side of a box. Higher shows more."
     )
+    pictures: bool = Param(True, doc="False writes only the plot, and shows nobody.")
 
     def start(self) -> None:
         super().start()
-        self._numbered, self._trajectories = TrackNumbering(), Trajectories()
+        self._ids, self._trajectories = PublicIds(), Trajectories()
         self._best: dict[int, dict[str, tuple[float, float]]] = {}
         """For each track that the plot still holds, the merit of each of its files."""
 
-    def process(self, tracks: Tracks, image: Image, frame: Frame) -> None:
+    def process(self, tracks: NumberedTracks, image: Image, frame: Frame) -> None:
         if not self.claim():
             return
-        tracks = self._numbered(tracks)
+        tracks = self._ids.confirmed(tracks)
+        tracks = tracks.with_columns(ids=tracks.public_ids)
         width, height = np.divide(image.size, image.scale).tolist()
         self._trajectories.add(frame, tracks, (width, height))
-        self._keep_key_objects(tracks[tracks.seen], image)
+        if self.pictures:
+            self._keep_key_objects(tracks[tracks.seen], image)
         if len(self._best) > len(kept := self._trajectories.stretches):
             self._best = {key: best for key, best in self._best.items() if key in kept}
 

@@ -1,8 +1,7 @@
 """The YuNet face detector (Wu, Peng and Yu 2023), through OpenCV."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
-import cv2
 import numpy as np
 
 from visiongraph import Columns, Detections, Frame, Image, Node, Param, geometry
@@ -13,14 +12,8 @@ from ...maths.overlap import suppress
 from ...models.catalogue import FACES as FACE_TASK
 from ...models.catalogue import check_task
 from ...models.score_curves import YUNET, calibrated_param
-from .onnx_model import Session, require_model
 from .regions import Placed, in_a_row, views_of, whole_view
-
-_OUTPUTS = {f"{kind}_{stride}" for kind in ("cls", "obj", "bbox", "kps") for stride in (8, 16, 32)}
-_ERRORS_ONLY = 2
-_EXPECTED = (
-    "YuNet of March 2023 or later, with outputs cls, obj, bbox and kps at strides 8, 16 and 32"
-)
+from .yunet_network import Network, yunet_weights
 
 
 class Yunet(Node):
@@ -45,23 +38,8 @@ class Yunet(Node):
         check_task(self.model, FACE_TASK)
 
     def start(self) -> None:
-        path = require_model(self.model, "YuNet", "yunet")
-        # OpenCV runs the model at any size, but cannot say what is wrong with another one.
-        session = Session(path, self.model)
-        if {port.name for port in session.outputs} != _OUTPUTS:
-            raise session.unexpected(_EXPECTED)
         least = YUNET.inverse(self.min_score) if self.calibrated else self.min_score
-        weights, no_config = np.frombuffer(path.read_bytes(), np.uint8), np.empty(0, np.uint8)
-        # OpenCV 5 warns about a setting that it makes itself.
-        log: Any = getattr(cv2.utils, "logging", cv2)
-        level = log.getLogLevel()
-        log.setLogLevel(min(level, _ERRORS_ONLY))
-        try:
-            self._detector = cv2.FaceDetectorYN.create(
-                "onnx", weights, no_config, (320, 320), least, self.max_overlap
-            )
-        finally:
-            log.setLogLevel(level)
+        self._network = Network(yunet_weights(self.model), least, self.max_overlap)
 
     def process(
         self,
@@ -93,7 +71,4 @@ class Yunet(Node):
         canvas = np.zeros((height, width, 3), np.uint8)
         for place in places:
             place.paint(canvas)
-        self._detector.setInputSize((width, height))
-        _, found = self._detector.detect(canvas)
-        faces = np.empty((0, 15)) if found is None else found.astype(float)
-        return np.asarray(faces[np.isfinite(faces).all(axis=1) & (faces[:, 2:4] > 0).all(axis=1)])
+        return self._network.faces(canvas)

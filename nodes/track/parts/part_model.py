@@ -5,7 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
-from visiongraph import Columns, Detections, Image, Node, Param, Tracks
+from visiongraph import Columns, Detections, Frame, Image, Node, Param, Tracks
 
 from ...figure.body import PARTS, detected_parts, part_boxes
 from ...figure.qualities import NEEDS_COLOUR, NEEDS_MANAGED
@@ -36,10 +36,12 @@ class PartModel(Node):
         tracks: Annotated[Tracks, NEEDS_MANAGED],
         detections: Detections,
         image: Annotated[Image, NEEDS_COLOUR],
+        frame: Frame | None = None,
     ) -> Annotated[Tracks, Columns("part_models", "part_sightings", internal=True)]:
         if not len(tracks):
             return tracks
-        warn_if_grey(self, image)
+        if not (frame and frame.photo):
+            warn_if_grey(self, image)
         like = np.empty((0, len(PARTS), self.bins**3), np.float32)
         models = tracks.column_like("part_models", like).copy()
         sightings = tracks.column_like("part_sightings", np.empty((0, len(PARTS)), int)).clip(0)

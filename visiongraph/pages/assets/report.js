@@ -210,6 +210,9 @@ if (video) {
   video.ontimeupdate = () => moveTo(Math.min(begin + video.currentTime, end));
   video.onplay = () => mark(null);
 }
+for (const button of document.querySelectorAll(".moment")) {
+  button.onclick = () => seek(Number(button.dataset.time));
+}
 if (run.backdrop) backdrop.src = run.backdrop;
 document.body.style.setProperty("--aspect", size[0] / size[1]);
 byId("counts").onclick = (event) => seek(timeAt(event, event.target));

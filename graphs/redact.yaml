@@ -1,0 +1,49 @@
+description: Writes a video or photos with the faces covered, and a report to check them by.
+group: start here
+if_no_tracks: NOTHING WAS COVERED. If there are faces, lower min_score, or cover them with --set "boxes=[[x1, y1, x2, y2]]".
+inputs: {image: Image}
+params:
+  model: yunet              # for faces: a name, or an .onnx file of YuNet
+  style: blur               # or mosaic, or black
+  keep: []                  # ids from an earlier run to leave clear, such as the speaker's
+  boxes: []                 # more to cover, as [x1, y1, x2, y2]
+  min_score: 0.45           # of a face; lower covers more
+  people_model: yolox-nano  # finds the people whose faces are turned away
+  show_faces: false         # true puts an uncovered picture of each face into the report
+stages:
+  Find faces: [faces]
+  Track people: [people]
+  Track all that may be a face: [tracker]
+  Cover it: [cover]
+  List what to check: [review]
+nodes:
+  # Every frame is searched, at several scales.
+  faces:
+    type: detect.yunet_scales
+    inputs: {image: image}
+    params: {model: $model, min_score: $min_score}
+  # Their heads are covered where no face is seen. The pictures wait only for `tracker`.
+  people:
+    type: track-people
+    inputs: {image: image}
+    params: {model: $people_model, look_ahead: 1, manage.min_score: 0.5}
+  tracker:
+    type: parts/cautious-tracker
+    inputs: {detections: faces, people: people, image: image}
+  cover:
+    type: image.cover
+    inputs: {tracks: tracker, image: image}
+    params:
+      style: $style
+      keep: $keep
+      boxes: $boxes
+      cells: 3
+      margin: 0.24      # these three make a head of a face's box
+      above: 0.1
+      min_aspect: 0.93
+      seconds: 0        # `tracker` has extended the tracks already
+  review:
+    type: analyse.review
+    inputs: {tracks: tracker, faint: faces.faint, image: image, is_cut: tracker.is_cut}
+    params: {keep: $keep, show_faces: $show_faces}
+outputs: {tracks: tracker, video: cover}

@@ -1,0 +1,33 @@
+"""The one point that stands for a box."""
+
+from typing import Any, Literal
+
+import numpy as np
+
+from visiongraph import Frame, Param, geometry
+from visiongraph.toolkit import Array
+
+from ..maths.overlap import picture_box
+
+Anchor = Literal["feet", "centre"]
+# In pixels: a box that ends this near to the picture's edge may go on beyond it.
+_AT_THE_EDGE = 2
+
+
+def anchor_param() -> Any:
+    doc = "The point of a box that counts: the middle of its bottom edge, or its centre."
+    return Param("feet", doc=doc)
+
+
+def anchors(boxes: Array, anchor: Anchor) -> Array:
+    points = geometry.centres(boxes)
+    return np.column_stack([points[:, 0], boxes[:, 3]]) if anchor == "feet" else points
+
+
+def are_cut_off(boxes: Array, frame: Frame, anchor: Anchor) -> Array:
+    """Which boxes reach the picture's edge on a side that moves their anchor."""
+    if frame.size is None:
+        return np.zeros(len(boxes), bool)
+    room = (boxes - picture_box(frame)) * (1, 1, -1, -1)
+    sides = [0, 2, 3] if anchor == "feet" else [0, 1, 2, 3]
+    return np.asarray((room[:, sides] < _AT_THE_EDGE).any(axis=1))

@@ -1,0 +1,171 @@
+"""Splits the counts of lines and zones by class and by interval of time."""
+
+from collections import Counter, defaultdict
+from typing import Any
+
+from visiongraph import Frame, NumberedTracks, Param, Status
+from visiongraph.toolkit import TIME_SLACK, bar_charts, class_of
+
+from ..writing import Writing, save_table
+from .tally import Event, Tally
+
+# Each divides the next, so that counts can move into the longer intervals as the run goes on.
+_ROUND_SECONDS = 1, 5, 10, 30, 60, 300, 600, 1800, 3600, 6 * 3600, 86_400, 7 * 86_400
+_MOST_INTERVALS, _MOST_BARS = 30, 2000
+_UNITS = {"hours": 3600, "minutes": 60, "seconds": 1}
+_EVERYWHERE = "whole picture"
+
+_Entry = tuple[float, str, str, float]
+"""A time, a line or zone, a measure, and what is added to it."""
+
+
+def unnamed_class_param() -> Any:
+    return Param("object", doc="The class of a track that has none.")
+
+
+class Breakdown(Writing):
+    """Write the counts by class to `NAME-classes.csv`, and by time to `NAME-intervals.csv`.
+
+    The report gets the first as a table and the second as a chart, `NAME-chart.svg`. A track counts
+    under the class that it had last, which has had the most votes. A stay in a zone counts in the
+    interval in which it began, with all its seconds. The row `whole picture` counts the tracks.
+    """
+
+    name: str = Param("count", doc="How the files' names begin.")
+    interval: float | None = Param(
+        None, ge=0.1, le=1e9, doc="In seconds. null takes a round length that gives at most 30."
+    )
+    unnamed_class: str = unnamed_class_param()
+
+    def files(self) -> list[str]:
+        return [f"{self.name}-{end}" for end in ("classes.csv", "intervals.csv", "chart.svg")]
+
+    def start(self) -> None:
+        super().start()
+        self._length = self.interval or _ROUND_SECONDS[0]
+        self._totals: dict[tuple[int, str, str, str], float] = defaultdict(int)
+        """For each interval, line or zone, class and measure."""
+        self._classes: dict[int, str] = {}
+        self._open: dict[int, list[_Entry]] = defaultdict(list)
+        """Of the tracks that go on, whose class may yet change."""
+        self._entered: dict[tuple[int, str], float] = {}
+        self._counted: set[int] = set()
+        self._last: list[Tally] = []
+        self._begin: float | None = None
+
+    def process(
+        self,
+        tracks: NumberedTracks,
+        frame: Frame,
+        tally: Tally | None = None,
+        more: Tally | None = None,
+    ) -> None:
+        if not self.claim():
+            return
+        # A frame at 0.9999 seconds belongs to the second interval.
+        self._now, self._end = frame.time + TIME_SLACK * frame.dt, frame.time + frame.dt
+        self._begin = self._now if self._begin is None else self._begin
+        self._last = [own for own in (tally, more) if own]
+        shown = tracks[(tracks.status == Status.CONFIRMED) & (tracks.public_ids > 0)]
+        for row, number in enumerate(shown.public_ids.tolist()):
+            self._classes[number] = class_of(shown, row) or self.unnamed_class
+            if number not in self._counted:
+                self._counted.add(number)
+                self._open[number].append((self._now, _EVERYWHERE, "tracks", 1))
+        for event in (event for own in self._last for event in own.events):
+            self._note(event)
+        for number in self._open.keys() - {*tracks.public_ids.tolist()}:
+            self._book(number)
+        for longer in () if self.interval else _ROUND_SECONDS:
+            if longer > self._length and len(self._intervals()) > _MOST_INTERVALS:
+                self._lengthen(longer)
+
+    def finish(self) -> None:
+        if self._begin is None:
+            return
+        for event in (event for own in self._last for event in own.staying):
+            self._note(event)
+        for number in list(self._open):
+            self._book(number)
+        measures = {_EVERYWHERE: ["tracks"]} | {
+            name: ["entered", "seconds"] if "entered" in totals else list(totals)
+            for own in self._last
+            for name, totals in own.totals.items()
+        }
+        tracks: Counter[str] = Counter()
+        for (_, _, kind, measure), total in self._totals.items():
+            tracks[kind] += int(total) * (measure == "tracks")
+        classes = [kind for kind, _ in tracks.most_common()]
+        cells = [(n, kind, m) for n, own in measures.items() for kind in classes for m in own]
+        self._write_classes(cells, classes)
+        self._write_intervals(cells)
+        self._write_chart(measures, classes)
+
+    def _note(self, event: Event) -> None:
+        entries, stay = self._open[event.track], (event.track, event.name)
+        if event.kind == "enter":
+            self._entered[stay] = self._now
+            entries.append((self._now, event.name, "entered", 1))
+        elif event.seconds is not None:
+            entries.append(
+                (self._entered.pop(stay, self._now), event.name, "seconds", event.seconds)
+            )
+        else:
+            entries.append((self._now, event.name, event.kind, 1))
+
+    def _book(self, number: int) -> None:
+        kind = self._classes.get(number, self.unnamed_class)
+        for time, name, measure, amount in self._open.pop(number):
+            self._totals[int(time // self._length), name, kind, measure] += amount
+
+    def _intervals(self) -> range:
+        return range(int((self._begin or 0) // self._length), int(self._now // self._length) + 1)
+
+    def _lengthen(self, length: float) -> None:
+        totals, self._totals = self._totals, defaultdict(int)
+        for (interval, name, kind, measure), total in totals.items():
+            self._totals[int(interval * self._length // length), name, kind, measure] += total
+        self._length = length
+
+    def _write_classes(self, cells: list[tuple[str, str, str]], classes: list[str]) -> None:
+        sums: dict[tuple[str, str, str], float] = dict.fromkeys(cells, 0)
+        for key, total in self._totals.items():
+            sums[key[1:]] = round(sums.get(key[1:], 0) + total, 3)
+        header = "name", "class", "measure", "total"
+        rows = [dict(zip(header, (*cell, total), strict=True)) for cell, total in sums.items()]
+        save_table(self.folder / self.files()[0], header, rows)
+        wide: dict[str, dict[str, object]] = {kind: {"class": kind} for kind in classes}
+        for (name, kind, measure), total in sums.items():
+            heading = measure if name == _EVERYWHERE else f"{name}: {measure}"
+            wide[kind][heading] = round(total, 1)
+        if wide:
+            self.add_to_report("Counts by class", rows=wide.values(), in_summary=len(wide) > 1)
+
+    def _write_intervals(self, cells: list[tuple[str, str, str]]) -> None:
+        header, length = ("start", "end", "name", "class", "measure", "total"), self._length
+        rows = (
+            (n * length, min((n + 1) * length, self._end), *cell, self._totals.get((n, *cell), 0))
+            for n in self._intervals()
+            for cell in cells
+        )
+        rounded = [[round(v, 3) if isinstance(v, float) else v for v in row] for row in rows]
+        named = [dict(zip(header, row, strict=True)) for row in rounded]
+        save_table(self.folder / self.files()[1], header, named)
+
+    def _write_chart(self, measures: dict[str, list[str]], classes: list[str]) -> None:
+        intervals, path = self._intervals()[:_MOST_BARS], self.folder / self.files()[2]
+
+        def counts(name: str, measure: str) -> list[int]:
+            return [
+                int(sum(self._totals.get((n, name, kind, measure), 0) for kind in classes))
+                for n in intervals
+            ]
+
+        shapes = [name for name in measures if name != _EVERYWHERE] or [_EVERYWHERE]
+        charts = {n: {m: counts(n, m) for m in measures[n] if m != "seconds"} for n in shapes}
+        start, stop = intervals.start * self._length, intervals.stop * self._length
+        unit = next((name for name, size in _UNITS.items() if stop >= 3 * size), "seconds")
+        axis = unit, start / _UNITS[unit], stop / _UNITS[unit]
+        path.write_text(bar_charts(charts, axis), encoding="utf-8")
+        text = f"Each bar counts {self._length:g} s. {self.files()[1]} has the numbers, by class."
+        self.add_to_report("Counts over time", text, picture=path)

@@ -1,0 +1,128 @@
+"""A row for each track."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import timedelta
+
+from visiongraph import Frame, Image, NumberedTracks, Param, Status, Tracks, geometry
+from visiongraph.toolkit import class_of
+
+from ..anchors import anchors
+from ..pictures.best_pictures import BestPictures
+from ..travel.odometer import Odometer
+from ..writing import Writing, save_table
+from .breakdown import unnamed_class_param
+from .tally import Event, Tally
+
+_SPEED_SECONDS, _KM_H = 1.0, 3.6
+_ALWAYS = "id", "class", "first_time", "last_time", "seconds", "distance_px"
+_ON_THE_GROUND = "distance_m", "mean_speed_m_s", "mean_speed_km_h", "top_speed_m_s"
+
+
+@dataclass(slots=True)
+class _Life:
+    first: float
+    last: float = 0.0
+    kind: str = ""
+    pixels: float = 0.0
+    metres: float | None = None
+    speeds: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    """Their sum over time, that time, and the highest."""
+    stays: dict[str, float] = field(default_factory=lambda: defaultdict(float))
+
+
+class TrackTable(Writing):
+    """Write `NAME.csv`, with a row for each track: its class, its times, its way and its picture.
+
+    Times are in seconds from the start of the input. After `analyse.speed` the row also has metres
+    and speeds, and with `zones` the seconds in each zone. With `image`, the best picture of each
+    track goes to `NAME/ID.jpg`. The report shows the table too.
+    """
+
+    name: str = Param("track-table", doc="Of the file, and of the subfolder for the pictures.")
+    unnamed_class: str = unnamed_class_param()
+
+    def files(self) -> list[str]:
+        return [f"{self.name}.csv", self.name]
+
+    def start(self) -> None:
+        super().start()
+        self._lives: dict[int, _Life] = {}
+        self._odometers: dict[int, Odometer] = {}
+        self._pictures: BestPictures | None = None
+        self._zones: Tally | None = None
+
+    def process(
+        self,
+        tracks: NumberedTracks,
+        frame: Frame,
+        image: Image | None = None,
+        zones: Tally | None = None,
+    ) -> None:
+        if not self.claim():
+            return
+        self._pictures = self._pictures or BestPictures(self.folder / self.name)
+        for number in self._odometers.keys() - {*tracks.public_ids.tolist()}:
+            del self._odometers[number]
+        shown = tracks[(tracks.status == Status.CONFIRMED) & (tracks.public_ids > 0)]
+        self._follow(shown, frame)
+        if image is not None and len(shown):
+            self._pictures.offer(shown, image)
+        self._zones = zones
+        self._add_stays(zones.events if zones else ())
+
+    def finish(self) -> None:
+        if self._pictures is None:
+            return
+        self._add_stays(self._zones.staying if self._zones else ())
+        zones = {name: f"seconds_in_{name}" for name in (self._zones.totals if self._zones else ())}
+        has_ground = any(life.metres is not None for life in self._lives.values())
+        header = [*_ALWAYS, *(_ON_THE_GROUND if has_ground else ()), *zones.values(), "picture"]
+        rows, shown = [], []
+        for number, life in sorted(self._lives.items()):
+            row = _row(number, life) | {h: round(life.stays[n], 3) for n, h in zones.items()}
+            file = self._pictures.file(number)
+            rows.append(row | {"picture": file and f"{self.name}/{file.name}"})
+            times = {"first_time": timedelta(0, life.first), "last_time": timedelta(0, life.last)}
+            shown.append({_heading(n): v for n, v in ({"picture": file} | row | times).items()})
+        save_table(self.folder / self.files()[0], header, rows)
+        if shown:
+            self.add_to_report("Every track", rows=shown)
+
+    def _follow(self, tracks: Tracks, frame: Frame) -> None:
+        feet, heights = anchors(tracks.boxes, "feet"), geometry.sizes(tracks.boxes)[:, 1]
+        for row, number in enumerate(tracks.public_ids.tolist()):
+            life = self._lives.setdefault(number, _Life(frame.time))
+            life.last, life.kind = frame.time, class_of(tracks, row) or self.unnamed_class
+            meter = self._odometers.setdefault(number, Odometer(_SPEED_SECONDS))
+            before = meter.distance
+            meter.add(frame.time, feet[row], feet[row], heights[row])
+            life.pixels += meter.distance - before
+            if "distance_m" in tracks and "speed_m_s" in tracks:
+                life.metres = float(tracks["distance_m"][row])
+                (total, seconds, top), speed = life.speeds, float(tracks["speed_m_s"][row])
+                if math.isfinite(speed):
+                    life.speeds = total + speed * frame.dt, seconds + frame.dt, max(top, speed)
+
+    def _add_stays(self, events: tuple[Event, ...]) -> None:
+        for event in events:
+            if event.seconds is not None and event.track in self._lives:
+                self._lives[event.track].stays[event.name] += event.seconds
+
+
+def _heading(column: str) -> str:
+    for ending, unit in {"_m_s": "m/s", "_km_h": "km/h", "_px": "px", "_m": "m"}.items():
+        if column in (*_ALWAYS, *_ON_THE_GROUND) and column.endswith(ending):
+            column = f"{column.removesuffix(ending)}, {unit}"
+    return column.replace("_", " ")
+
+
+def _row(number: int, life: _Life) -> dict[str, object]:
+    times = (round(time, 3) for time in (life.first, life.last, life.last - life.first))
+    row = dict(zip(_ALWAYS, (number, life.kind, *times, round(life.pixels)), strict=True))
+    total, seconds, top = life.speeds
+    if life.metres is not None and seconds:
+        measured = life.metres, total / seconds, _KM_H * total / seconds, top
+        row |= {name: round(value, 2) for name, value in zip(_ON_THE_GROUND, measured, strict=True)}
+    return row

@@ -1,0 +1,1 @@
+"""What to check after faces were covered."""

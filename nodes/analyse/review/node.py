@@ -1,0 +1,110 @@
+"""The part of the report by which covered footage is checked."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+import numpy as np
+
+from visiongraph import Detections, Frame, Image, Node, NumberedTracks, Param, Status
+from visiongraph.toolkit import Array
+
+from ..pictures.best_pictures import BestPictures
+from .moments import Moment, Moments
+
+_FOLDER, _MOST_NAMED = "uncovered-faces", 5
+
+
+@dataclass(slots=True)
+class _Life:
+    first: Frame
+    last: Frame
+    box: Array
+    """Where it was best seen."""
+    score: float | None = None
+    """The best, if a face was ever seen."""
+
+
+class Review(Node):
+    """Tell the report which moments most likely hold an uncovered face, and list every track.
+
+    It takes the tracks that are covered, and any `faint` detections that were not. It warns of each
+    photo in which nothing was found.
+    """
+
+    keep: list[int] | int = Param([], doc="The ids that are left clear, as in `image.cover`.")
+    show_faces: bool = Param(
+        False, doc=f"True writes an uncovered picture of each track from `image`, to {_FOLDER}/."
+    )
+
+    def start(self) -> None:
+        self._keep = set(np.ravel(self.keep).astype(int).tolist())
+        self._moments = Moments(self._keep)
+        self._lives: dict[int, _Life] = {}
+        self._bare_photos: list[str] = []
+        self._pictures: BestPictures | None = None
+
+    def process(
+        self,
+        tracks: NumberedTracks,
+        frame: Frame,
+        faint: Detections | None = None,
+        image: Image | None = None,
+        is_cut: bool | None = None,
+    ) -> None:
+        tracks = tracks[tracks.status == Status.CONFIRMED]
+        tracks = tracks.with_columns(ids=tracks.public_ids)
+        self._moments.see(tracks, faint, frame, is_cut=bool(is_cut))
+        rows = zip(tracks.ids.tolist(), tracks.boxes, tracks.confidence, tracks.seen, strict=True)
+        for id, box, score, seen in rows:
+            life = self._lives.setdefault(id, _Life(frame, frame, box))
+            life.last = frame
+            if seen and (life.score is None or score > life.score):
+                life.box, life.score = box, float(score)
+        if frame.photo and not len(tracks):
+            self._bare_photos.append(frame.photo)
+        if self.show_faces and self.has_folder and image is not None and len(tracks):
+            self._pictures = self._pictures or BestPictures(self.folder / _FOLDER)
+            self._pictures.offer(tracks, image)
+
+    def finish(self) -> None:
+        if bare := self._bare_photos:
+            more = f" and {len(bare) - _MOST_NAMED} more" * (len(bare) > _MOST_NAMED)
+            names = ", ".join(bare[:_MOST_NAMED]) + more
+            self.warn(f"NO FACE WAS FOUND in {names}. Look for faces there before you share it.")
+        kept = sorted(self._keep & self._lives.keys())
+        text = f"Tracks covered: {len(self._lives) - len(kept)}."
+        text += f" Left clear: {', '.join(map(str, kept))}." * bool(kept)
+        text += " A face can be missed, so look at the result before you share it."
+        moments = self._moments.riskiest()
+        text += " These are the likeliest places for a miss." * bool(moments)
+        self.add_to_report("Check before you share", text, rows=map(_row, moments), in_summary=True)
+        if self._lives:
+            self.add_to_report(
+                "Every track",
+                'To leave some clear, run the same command again with --set "keep=[ID, ID]".',
+                rows=(self._track_row(id, life) for id, life in sorted(self._lives.items())),
+            )
+
+    def _track_row(self, id: int, life: _Life) -> dict[str, object]:
+        row: dict[str, object] = {"id": id}
+        if self._pictures:
+            row["picture"] = self._pictures.file(id)
+        if life.first.photo:
+            row["photo"] = life.first.photo
+        else:
+            row |= {"from": timedelta(0, life.first.time), "to": timedelta(0, life.last.time)}
+        found = "a head" if life.score is None else f"a face, score {life.score:.2f}"
+        state = "left clear" if id in self._keep else "covered"
+        return row | {"box": _corners(life.box), "found as": found, "is": state}
+
+
+def _row(moment: Moment) -> dict[str, object]:
+    frame = moment.frame
+    when = {"photo": frame.photo} if frame.photo else {"time": timedelta(0, frame.time)}
+    box = None if moment.box is None else _corners(moment.box)
+    return {**when, "id": moment.id, "box": box, "why": moment.reason}
+
+
+def _corners(box: Array) -> str:
+    """As the parameter `boxes` takes them."""
+    return str([round(value) for value in box.tolist()])

@@ -1,0 +1,37 @@
+"""All that any detector or tracker has found."""
+
+from typing import Annotated
+
+from visiongraph import Detections, Node, Param, Status, Tracks
+
+from ..figure.qualities import NEW_ROWS
+from ..maths.hulls import absorbed
+
+
+class Everything(Node):
+    """Put together the boxes of up to three detectors and a tracker, and lose none of their area.
+
+    Boxes on one object become the box around them, with the highest score. A track counts while it
+    is reported or seen, also if it is never confirmed.
+    """
+
+    stateless = True
+
+    min_overlap: float = Param(
+        0.3, gt=0, le=1, doc="Of two boxes on one object. Higher leaves more doubles."
+    )
+
+    def process(
+        self,
+        detections: Detections,
+        more: Detections | None = None,
+        further: Detections | None = None,
+        tracks: Tracks | None = None,
+    ) -> Annotated[Detections, NEW_ROWS]:
+        parts = [
+            Detections(d.boxes, d.scores) for d in (detections, more, further) if d is not None
+        ]
+        if tracks is not None:
+            tracks = tracks[tracks.seen | (tracks.status == Status.CONFIRMED)]
+            parts.append(Detections(tracks.boxes, tracks.confidence))
+        return absorbed(Detections.concatenate(parts), self.min_overlap)

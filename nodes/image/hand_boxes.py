@@ -1,0 +1,60 @@
+"""Boxes that the user gives, to cover what the detectors miss."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pydantic import ConfigDict, with_config
+
+from visiongraph import Frame
+from visiongraph.toolkit import TIME_SLACK, Array
+
+from ..figure.shapes import in_pixels
+
+Corners = tuple[float, float, float, float]
+
+
+@with_config(ConfigDict(extra="forbid"))
+@dataclass(frozen=True)
+class HandBox:
+    box: Corners
+    seconds: tuple[float, float] = (0, math.inf)
+    """From when, and until when."""
+    moves_to: Corners | None = None
+    """Where it is at the end of that time. It goes there in a straight line."""
+    photo: str | None = None
+    """In a folder, the one that it is for."""
+
+    def check(self) -> None:
+        for x1, y1, x2, y2 in filter(None, (self.box, self.moves_to)):
+            if not (x1 < x2 and y1 < y2 and math.isfinite(x1 + y1 + x2 + y2)):
+                raise ValueError(
+                    f"the box {_listed(x1, y1, x2, y2)} must be [left, top, right, bottom], "
+                    "and not a corner and a size"
+                )
+        start, end = self.seconds
+        if not 0 <= start <= end or (self.moves_to and end == math.inf):
+            raise ValueError(f"the box {self} needs `seconds` as [start, end]")
+
+    def at(self, frame: Frame) -> Array | None:
+        """In pixels, if it is for this frame. A frame that is partly in its time counts."""
+        start, end = self.seconds
+        if self.photo is not None and self.photo != frame.photo:
+            return None
+        slack = TIME_SLACK * frame.dt
+        if not frame.photo and not start - frame.dt + slack < frame.time <= end + slack:
+            return None
+        first, last = (
+            in_pixels("boxes", np.reshape(own, (2, 2)), frame).ravel()
+            for own in (self.box, self.moves_to or self.box)
+        )
+        share = np.clip((frame.time - start) / (end - start), 0, 1) if end > start else 0
+        return np.asarray(first + share * (last - first))
+
+    def __str__(self) -> str:
+        return _listed(*self.box)
+
+
+def _listed(*values: Any) -> str:
+    return f"[{', '.join(f'{value:g}' for value in values)}]"

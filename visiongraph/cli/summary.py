@@ -1,0 +1,83 @@
+"""What a run prints when it is done: its answers first, then how it went."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+from textwrap import indent
+from typing import Any
+
+from ..evaluate.table import score_table
+from ..jobs.record import RECORD_FILE, RunRecord
+from ..node.reference import aligned
+from ..pages.findings import count_rows
+from ..pages.report import REPORT_FILE
+from ..text import counted
+
+_OVERLAP = "A match needs an overlap of 0.5. For faces, use `visiongraph eval --iou 0.3`."
+_MOST_TIMES, _MOST_ROWS = 15, 12
+
+
+def summary(folder: Path, record: RunRecord) -> str:
+    answers = [*_counts(record), *(line for own in record.findings for line in _finding(own))]
+    files = ", ".join([*record.files, *record.node_files, RECORD_FILE])
+    return "\n".join(
+        [
+            *answers,
+            _headline(record),
+            # They would push the answers off the screen, and the report has them.
+            *(() if answers else _times(record)),
+            *([f"From the cache: {', '.join(record.cached)}"] if record.cached else []),
+            *([score_table(record.scores, brief=True), _OVERLAP] if record.scores else []),
+            f"Wrote {files} in {folder}",
+            *(["", *_no_tracks(record.no_tracks)] if record.no_tracks else []),
+        ]
+    )
+
+
+def _counts(record: RunRecord) -> Iterator[str]:
+    rows = [
+        (name, ", ".join(f"{measure} {total}".strip() for _, measure, total in own))
+        for name, own in groupby(count_rows(record.counts), lambda row: row[0])
+    ]
+    yield from ("Counts", aligned(rows, "  "), "") if rows else ()
+
+
+def _finding(finding: dict[str, Any]) -> Iterator[str]:
+    if not finding["in_summary"]:
+        return
+    yield finding["title"]
+    if finding["text"]:
+        yield indent(finding["text"], "  ")
+    if rows := finding["rows"][:_MOST_ROWS]:
+        header = list(dict.fromkeys(name for row in rows for name in row))
+        cells = (["" if row.get(n) is None else str(row[n]) for n in header] for row in rows)
+        yield aligned([header, *cells], "  ")
+    if more := finding["all_rows"] - len(rows):
+        yield f"  and {more} more, in {REPORT_FILE}"
+    yield ""
+
+
+def _headline(record: RunRecord) -> str:
+    speed = record.frames / record.seconds if record.seconds else 0
+    tracks = f", {counted(record.tracks, 'track')}" if "tracks.txt" in record.files else ""
+    classes = ", ".join(
+        f"{'class ' * name.isdecimal()}{name}: {count}" for name, count in record.classes.items()
+    )
+    tracks += f" ({classes})" if classes else ""
+    tracks += f", {record.dropped} frames dropped" if record.dropped else ""
+    frames = counted(record.frames, "frame")
+    return f"{frames} in {record.seconds:.1f} s ({speed:.0f} a second){tracks}"
+
+
+def _times(record: RunRecord) -> Iterator[str]:
+    times = record.node_seconds | {f"({name})": s for name, s in record.io_seconds.items()}
+    slowest = sorted(times, key=times.__getitem__, reverse=True)[:_MOST_TIMES]
+    width, total = max(map(len, slowest)), sum(times.values())
+    yield f"  {'node':{width}}  ms/frame  share"
+    for name in slowest:
+        each = 1000 * times[name] / max(record.frames, 1)
+        yield f"  {name:{width}}  {each:8.2f}  {times[name] / total:5.0%}"
+
+
+def _no_tracks(finding: dict[str, Any]) -> list[str]:
+    return [f"No tracks: {finding['cause']}", *(f"  {line}" for line in finding["advice"])]

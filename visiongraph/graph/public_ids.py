@@ -1,0 +1,64 @@
+"""Where a node that takes `NumberedTracks` gets the ids from.
+
+They are those of an output that shows the same tracks. The node then waits for that output, through
+a further link. If the outputs come after the node, it numbers its own input, and they follow it.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import networkx as nx
+
+from ..messages import Tracks
+from .model import Graph, Link, PlacedNode
+
+
+def id_link_name(port: str) -> str:
+    """No port can have it."""
+    return f"(ids of {port})"
+
+
+def numbered_ports(graph: Graph, node: PlacedNode) -> list[str]:
+    return [
+        name
+        for name in graph.sources(node)
+        if name in node.inputs and node.inputs[name].is_numbered
+    ]
+
+
+def with_id_links(graph: Graph) -> Graph:
+    """A copy in which each such node also reads the output that it takes its ids from."""
+    linked = replace(graph, nodes=dict(graph.nodes))
+    for name, node in graph.nodes.items():
+        for port in numbered_ports(graph, node):
+            if output := _output_for(linked, name, graph.sources(node)[port]):
+                links = linked.nodes[name].links | {id_link_name(port): output}
+                linked.nodes[name] = replace(node, links=links)
+    return linked
+
+
+def _output_for(graph: Graph, reader: str, read: Link) -> Link | None:
+    later = {reader, *nx.descendants(graph.dependencies(with_previous=True), reader)}
+    names = sorted(graph.outputs, key=lambda name: name != "tracks")
+    outputs = [link for name in names if (link := graph.trace(graph.outputs[name]))]
+    outputs = [link for link in outputs if graph.port_at(link).kind is Tracks]
+    lineage = list(_lineage(graph, read))
+    # First the outputs that these tracks came from, then those that are made of the same tracks.
+    sources = [link for own in lineage for link in outputs if (link.node, link.port) == own]
+    kin = [link for link in outputs if {*lineage} & {*_lineage(graph, link)}]
+    chosen = next(iter(sources or kin), None)
+    return None if chosen in (None, read) or (chosen and chosen.node in later) else chosen
+
+
+def _lineage(graph: Graph, link: Link | None) -> Iterator[tuple[str, str]]:
+    """The ports that these tracks have passed, nearest first. A node passes on its first tracks."""
+    passed = set()
+    while link and (link.node, link.port) not in passed:
+        passed.add((link.node, link.port))
+        yield link.node, link.port
+        if not link.node:
+            return
+        node = graph.nodes[link.node]
+        sources = graph.sources(node)
+        taken = (n for n, port in node.spec.inputs.items() if port.kind is Tracks and n in sources)
+        link = sources.get(next(taken, ""))

@@ -1,0 +1,54 @@
+"""Writes an edited photo in the format of its original."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+import PIL.Image
+from PIL.ExifTags import IFD
+from PIL.ExifTags import Base as Exif
+
+from ..messages import Image
+from ..text import write_bytes
+from .photos import opened
+
+_JPEG_QUALITY = 95
+# What describes the shot. Other tags lay out the old pixels, or may hold a preview of them.
+_DESCRIPTIONS = {
+    *(Exif.ImageDescription, Exif.Make, Exif.Model, Exif.Software),
+    *(Exif.DateTime, Exif.Artist, Exif.Copyright),
+}
+_LONGEST_TAG = 256
+
+
+def write_photo(path: Path, image: Image, original: Path, *, keep_metadata: bool) -> None:
+    """The colour profile is always kept, since the colours would be wrong without it."""
+    options: dict[str, Any] = {"quality": _JPEG_QUALITY}
+    with opened(original) as before:
+        if before and before.mode in ("RGB", "RGBA") and before.info.get("icc_profile"):
+            options["icc_profile"] = before.info["icc_profile"]
+        if before and keep_metadata:
+            options["exif"] = _without_previews(before.getexif()).tobytes()
+    suffix = path.suffix.lower()
+    pixels = image.to("grey").pixels if suffix == ".pgm" else image.to("bgr").pixels[..., ::-1]
+    kind, data = PIL.Image.registered_extensions()[suffix], io.BytesIO()
+    if kind not in ("JPEG", "WEBP"):
+        del options["quality"]
+    PIL.Image.fromarray(pixels).save(data, kind, **options)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_bytes(path, data.getvalue())
+
+
+def _without_previews(exif: PIL.Image.Exif) -> PIL.Image.Exif:
+    """The thumbnail and the maker's notes show the picture as it was before the edit."""
+    kept = PIL.Image.Exif()
+    kept.update({tag: value for tag, value in exif.items() if tag in _DESCRIPTIONS})
+    for group in (IFD.Exif, IFD.GPSInfo):
+        if tags := {
+            tag: value
+            for tag, value in exif.get_ifd(group).items()
+            if tag not in (IFD.Interop, Exif.MakerNote)
+            and not (isinstance(value, bytes) and len(value) > _LONGEST_TAG)
+        }:
+            kept[group] = tags
+    return kept

@@ -1,0 +1,98 @@
+"""Pictures that have nothing to do with each other, as the input of a graph that edits them."""
+
+import os
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import cv2
+import numpy as np
+import PIL.Image
+from PIL.ExifTags import Base as Exif
+
+from ..errors import InputError, log
+from ..messages.arrays import Array
+from .pictures import read_picture
+from .source import Sample, Samples, Source
+
+# Far longer than any tracker remembers.
+_SECONDS_APART = 60.0
+_PAIRS, _THUMBNAIL, _ALIKE = 7, (24, 24), 0.5
+_TURNED = 5, 6, 7, 8
+
+
+class Photos(Source):
+    """They may differ in size. One that cannot be read is left out, and the others are done."""
+
+    def __init__(self, name: str, paths: list[Path]) -> None:
+        self.name, self.files, self._paths = name, paths, paths
+        self.fps, self.length = 1 / _SECONDS_APART, len(paths)
+        self.pictures, self.unrelated = by_name(paths), True
+
+    def samples(self, wanted: range) -> Samples:
+        indices, failures = range(len(self._paths))[wanted.start : wanted.stop : wanted.step], 0
+        for index in indices:
+            try:
+                image = read_picture(self._paths[index])
+            except InputError as error:
+                if (failures := failures + 1) == len(indices):
+                    raise
+                log.warning("%s It is left out.", error)
+            else:
+                yield Sample(index, None, image)
+
+
+def by_name(paths: list[Path]) -> dict[str, Path]:
+    """Each under its path from the folder that holds them all."""
+    whole = [Path(os.path.normpath(path.absolute())) for path in paths]
+    top = os.path.commonpath([path.parent for path in whole])
+    return {own.relative_to(top).as_posix(): path for own, path in zip(whole, paths, strict=True)}
+
+
+def are_frames(paths: list[Path]) -> bool:
+    """Whether they are numbered, have one size, and each looks like the next."""
+    if len(paths) < 2 or len({re.sub(r"[0-9]+", "", path.name) for path in paths}) > 1:
+        return False
+    if len({_shown_size(path) for path in paths} - {None}) > 1:
+        return False
+    firsts = np.unique(np.linspace(0, len(paths) - 2, _PAIRS).astype(int))
+    return bool(np.median([_likeness(paths[n], paths[n + 1]) for n in firsts]) >= _ALIKE)
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[PIL.Image.Image | None]:
+    """For its header and metadata. None if Pillow cannot read those."""
+    # Pillow warns of large pictures and odd tags. Our own limits hold for the pixels.
+    with warnings.catch_warnings(action="ignore"):
+        try:
+            picture = PIL.Image.open(path)
+        except (OSError, ValueError, PIL.Image.DecompressionBombError):
+            yield None
+        else:
+            with picture:
+                yield picture
+
+
+def _shown_size(path: Path) -> tuple[int, int] | None:
+    with opened(path) as picture:
+        if picture is None:
+            return None
+        # To look for a PNG's EXIF data would decode all of it.
+        is_turned = "exif" in picture.info and picture.getexif().get(Exif.Orientation) in _TURNED
+        return (picture.height, picture.width) if is_turned else picture.size
+
+
+def _likeness(first: Path, second: Path) -> float:
+    """The correlation of two thumbnails. Two blank ones are alike."""
+    try:
+        one, other = (own - own.mean() for own in map(_thumbnail, (first, second)))
+    except InputError:
+        return 0
+    return float(((one * other).mean() + 1) / (one.std() * other.std() + 1))
+
+
+def _thumbnail(path: Path) -> Array:
+    grey = read_picture(path).to("grey").pixels
+    return cv2.resize(grey, _THUMBNAIL, interpolation=cv2.INTER_AREA).astype(float)

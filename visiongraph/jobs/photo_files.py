@@ -1,0 +1,38 @@
+"""Where the results go when a graph edits picture files."""
+
+from pathlib import Path
+
+from ..io.photo_out import write_photo
+from ..io.pictures import encoded
+from ..io.source import Source
+from ..messages import Frame, Image
+from ..text import write_bytes
+
+PICTURES_FOLDER, OVERLAYS_FOLDER = "pictures/", "overlay/"
+OVERLAY_SIDE = 1280
+
+
+class PhotoFiles:
+    """A photo gives a photo, and several give a folder in which each has its old name."""
+
+    def __init__(self, source: Source, *, keep_metadata: bool) -> None:
+        self._originals = list((source.pictures or {}).items())
+        self._keep_metadata = keep_metadata
+        self.unrelated = source.unrelated
+        first = self._originals[0][1]
+        self._is_alone = len(self._originals) == 1 and Path(source.name).name == first.name
+        self.result = f"picture{first.suffix.lower()}" if self._is_alone else PICTURES_FOLDER
+        self.overlay = "overlay.jpg" if self._is_alone else OVERLAYS_FOLDER
+
+    def write(self, folder: Path, frame: Frame, image: Image) -> str:
+        """Gives the file's path from the folder."""
+        name, original = self._originals[frame.index]
+        file = self.result + name * (not self._is_alone)
+        write_photo(folder / file, image, original, keep_metadata=self._keep_metadata)
+        return file
+
+    def write_overlay(self, folder: Path, frame: Frame, image: Image) -> str:
+        file = self.overlay + f"{self._originals[frame.index][0]}.jpg" * (not self._is_alone)
+        (folder / file).parent.mkdir(parents=True, exist_ok=True)
+        write_bytes(folder / file, encoded(image.pixels, ".jpg"))
+        return file

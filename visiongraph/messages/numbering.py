@@ -1,0 +1,55 @@
+"""The ids that a user sees: they count from 1, in the order in which tracks are first shown."""
+
+import numpy as np
+
+from .arrays import freeze
+from .tracks import PUBLIC_IDS, Status, Tracks
+
+_CONFIRMED = int(Status.CONFIRMED)
+
+
+class TrackNumbering:
+    """Turns one edge's tracks, frame after frame, into what a user sees.
+
+    A track that was given its public id earlier in the graph keeps it.
+    """
+
+    def __init__(self) -> None:
+        self._public_ids: dict[int, int] = {}
+        self._given: set[int] = set()
+        self._highest = 0
+        self._never_shown: dict[int, int] = {}
+        self.has_differed = False
+        """Whether a track was shown under another id than the one that it came with."""
+
+    def __call__(self, tracks: Tracks) -> Tracks:
+        """The confirmed tracks, under their public ids."""
+        shown: Tracks = tracks[tracks.status == _CONFIRMED]
+        known, keys = self._public_ids, shown.ids.tolist()
+        columns = dict(shown.columns)
+        earlier = columns.pop(PUBLIC_IDS).tolist() if PUBLIC_IDS in columns else None
+        for row, key in enumerate(keys):
+            if key not in known:
+                known[key] = self._free_id(earlier[row] if earlier else 0)
+        ids = [known[key] for key in keys]
+        self.has_differed |= earlier is not None and earlier != ids
+        return Tracks._of(columns | {"ids": freeze(np.array(ids, np.int64))})
+
+    def marked(self, tracks: Tracks, shown: Tracks | None = None) -> Tracks:
+        """All the tracks, with `public_ids`. `shown` is what gets numbered, if that is not they.
+
+        A tentative track that has no id gets 0, and any other a negative number of its own.
+        """
+        self(tracks if shown is None else shown)
+        known, others = self._public_ids, self._never_shown
+        ids = [
+            known.get(key) or (status and others.setdefault(key, -1 - len(others)))
+            for key, status in zip(tracks.ids.tolist(), tracks.status.tolist(), strict=True)
+        ]
+        return tracks.with_unchecked(**{PUBLIC_IDS: np.array(ids, np.int64)})
+
+    def _free_id(self, wanted: int) -> int:
+        number = wanted if wanted > 0 and wanted not in self._given else self._highest + 1
+        self._given.add(number)
+        self._highest = max(self._highest, number)
+        return number

@@ -1,0 +1,60 @@
+"""The answers that open a report: the counts, and what the nodes have added."""
+
+import os
+from collections.abc import Iterator, Mapping
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element
+
+from ..node.findings import Finding
+from .html import beside, section, table, tag
+
+MOST_ROWS = 2000
+
+
+def count_rows(counts: Mapping[str, Mapping[str, Any]]) -> Iterator[tuple[str, str, Any]]:
+    """From the `totals` of each output: the name of a line or zone, a measure and its total."""
+    for totals in counts.values():
+        for name, own in totals.items():
+            for measure, total in own.items() if isinstance(own, Mapping) else [("", own)]:
+                yield name, measure, round(total, 1) if isinstance(total, float) else total
+
+
+def counts_section(counts: Mapping[str, Mapping[str, Any]]) -> Element | None:
+    rows = list(count_rows(counts))
+    return section("Counts", table(("name", "measure", "total"), rows)) if rows else None
+
+
+def finding_section(finding: Finding, folder: Path) -> Element:
+    header = finding.header
+    rows = ([_cell(row.get(name), folder) for name in header] for row in finding.rows[:MOST_ROWS])
+    cut = f"These are the first {MOST_ROWS:,} rows of {len(finding.rows):,}."
+    return section(
+        finding.title,
+        tag("p", finding.text) if finding.text else None,
+        _picture(finding.picture, folder) if finding.picture else None,
+        table(list(map(str, header)), rows) if finding.rows else None,
+        tag("p", cut, kind="muted") if len(finding.rows) > MOST_ROWS else None,
+        kind="finding",
+    )
+
+
+def clock(moment: timedelta) -> str:
+    minutes, tenths = divmod(round(10 * moment.total_seconds()), 600)
+    return f"{minutes}:{tenths / 10:04.1f}"
+
+
+def from_folder(path: Path, folder: Path) -> str:
+    return Path(os.path.relpath(path, folder)).as_posix()
+
+
+def _picture(path: Path, folder: Path) -> Element:
+    name = from_folder(path, folder)
+    return tag("img", src=beside(name), alt=name, loading="lazy")
+
+
+def _cell(value: object, folder: Path) -> object:
+    if isinstance(value, timedelta):
+        return tag("button", clock(value), kind="moment", data_time=value.total_seconds())
+    return _picture(value, folder) if isinstance(value, Path) else value
