@@ -35,7 +35,7 @@ nodes:
     inputs: {detections: face_peaks, more: face_windows, tracks: tracker}
     optional_inputs: {further: tracker.detections}
   to_cover:
-    type: parts/cautious-tracker
+    type: parts/tracks-to-cover
     inputs: {detections: all_found, people: people_for_heads, image: image}
     # These detectors err more often than a neural one, so only their best tracks are extended far.
     params: {extend.sure_score: 0.97, extend.weak_seconds: 0.08}

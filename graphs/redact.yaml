@@ -28,7 +28,7 @@ nodes:
     inputs: {image: image}
     params: {model: $people_model, look_ahead: 1, manage.min_score: 0.5}
   tracker:
-    type: parts/cautious-tracker
+    type: parts/tracks-to-cover
     inputs: {detections: faces, people: people, image: image}
   cover:
     type: image.cover

@@ -23,3 +23,9 @@ def how_to_place(size: tuple[int, int]) -> str:
         f"The picture is {size[0]}x{size[1]}. Give pixels within that, or shares of it, "
         "which must all lie from 0 to 1."
     )
+
+
+def mixes_units(points: Array) -> bool:
+    """Whether it is in shares along one axis, and in pixels along the other."""
+    is_share = (points >= 0).all(axis=0) & (points <= 1).all(axis=0) & (points % 1 > 0).any(axis=0)
+    return bool(is_share.any() and points.max() > 1)

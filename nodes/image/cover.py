@@ -21,14 +21,17 @@ from visiongraph import (
 )
 from visiongraph.toolkit import TIME_SLACK, Array, LookAhead, hold_back_param
 
+from ..figure.kept import KeptIds, keep_param
 from ..figure.shapes import how_to_place
 from ..maths.hulls import hull
 from .hand_boxes import Corners, HandBox
 
 # Smaller cells would keep most of a small face.
 _SMALLEST_CELL = 12
-# From this score on, a box that meets a kept face surely shows another one.
-_SURE = 0.7
+# A box that overlaps a kept face by this much is on that face, unless it scores so much itself.
+_SAME_FACE, _SURE = 0.2, 0.7
+# In pixels. Shares of the picture with one number over 1 come to less.
+_SMALLEST_BY_HAND = 3
 
 
 class Cover(Node):
@@ -55,8 +58,8 @@ class Cover(Node):
     seconds: float = Param(0.4, ge=0, le=600, doc="Before and after. Higher covers more, later.")
     hold_back: int = hold_back_param(60)
     tentative: bool = Param(False, doc="True also covers unconfirmed tracks, clutter included.")
-    keep: list[int] | int = Param([], doc="Ids from an earlier run, whose tracks are left clear.")
-    boxes: list[Corners | HandBox] | Corners = Param(
+    keep: KeptIds = keep_param()
+    boxes: list[Corners | HandBox] | Corners | HandBox = Param(
         [],
         doc="More to cover. Each is [x1, y1, x2, y2], in pixels or shares, or a mapping with that "
         "as `box` and any of `seconds: [start, end]`, `moves_to` and `photo`.",
@@ -69,9 +72,10 @@ class Cover(Node):
     def start(self) -> None:
         self._waiting = LookAhead[tuple[Image, Tracks]](self.hold_back)
         self._around: deque[tuple[float, Tracks]] = deque(maxlen=2 * self.hold_back + 1)
-        self._keep = np.ravel(self.keep).astype(np.int64)
+        self._keep = np.array(self.keep, np.int64)
         self._by_hand = self._hand_boxes()
         self._unmet, self._unused = set(self._keep.tolist()), set(self._by_hand)
+        self._advice = ""
 
     def process(self, tracks: NumberedTracks, image: Image, frame: Frame) -> Iterator[Image]:
         tracks = tracks[(tracks.status == Status.CONFIRMED) | (tracks.seen & self.tentative)]
@@ -93,8 +97,8 @@ class Cover(Node):
             )
         for box in self._by_hand:
             if box in self._unused:
-                what = f"no photo is called {box.photo}" if box.photo else "no frame is in its time"
-                self.warn(f"the box {box} covered nothing, since {what}.")
+                fault = "Check its name and" if box.photo else "Check its time and"
+                self.warn(f"the box {box} COVERED NOTHING. {fault} its place. {self._advice}")
 
     def _hand_boxes(self) -> list[HandBox]:
         listed = self.boxes if isinstance(self.boxes, list) else [self.boxes]
@@ -115,13 +119,15 @@ class Cover(Node):
         if not len(ids) and not by_hand:
             return image
         keys = np.unique(ids)
-        boxes = self._with_margins(boxes)
+        overlaps = geometry.iou(boxes, kept.boxes).max(axis=1, initial=0)
+        is_on_kept = np.array([overlaps[ids == key].max() >= _SAME_FACE for key in keys], bool)
+        boxes = self._with_margins(boxes, image)
         covers = np.array([hull(boxes[ids == key]) for key in keys]).reshape(-1, 4)
         is_sure = np.array([scores[ids == key].max() >= _SURE for key in keys], bool)
         source = image.to("bgr").pixels
         pixels = source.copy()
         # A doubtful box on a kept face is most likely a second box on that same face.
-        doubles = (geometry.iou(covers, kept.boxes) > 0).any(axis=1) & ~is_sure
+        doubles = is_on_kept & ~is_sure
         for window in image.windows(covers[doubles]):
             self._paint(pixels[window])
         for window in image.windows(kept.boxes) if doubles.any() else ():
@@ -130,20 +136,26 @@ class Cover(Node):
             self._paint(pixels[window])
         return Image(pixels, image.scale)
 
-    def _with_margins(self, boxes: Array) -> Array:
+    def _with_margins(self, boxes: Array, image: Image) -> Array:
         states = geometry.to_cxcywh(boxes)
-        states[:, 2] = np.maximum(states[:, 2], self.min_aspect * states[:, 3])
+        states[:, 2] = np.maximum(
+            states[:, 2], self.min_aspect * states[:, 3] * image.scale[1] / image.scale[0]
+        )
         wide = geometry.scaled(geometry.from_cxcywh(states), 1 + 2 * self.margin)
         wide[:, 1] -= self.above * states[:, 3]
         return wide
 
     def _placed_by_hand(self, frame: Frame, image: Image) -> list[Array]:
         placed = {own: box for own in self._by_hand if (box := own.at(frame)) is not None}
-        self._unused -= placed.keys()
+        self._advice = how_to_place(frame.size or image.size)
         for own, box in placed.items():
-            if image.pixels[image.windows(box[None])[0]].size < 2 and not own.moves_to:
-                advice = how_to_place(frame.size or image.size)
-                raise InputError(f"the box {own} covers nothing of the picture. {advice}")
+            inside = image.pixels[image.windows(box[None])[0]]
+            if min(inside.shape[:2]) >= _SMALLEST_BY_HAND:
+                self._unused.discard(own)
+            # A moving box may pass the edge, and a box for all photos may miss a small one.
+            elif not own.moves_to and own.photo == frame.photo:
+                where = frame.photo or "the picture"
+                raise InputError(f"the box {own} covers nothing of {where}. {self._advice}")
         return list(placed.values())
 
     def _paint(self, part: Array) -> None:

@@ -1,25 +1,35 @@
 """Boxes that the user gives, to cover what the detectors miss."""
 
 import math
+import re
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
-from pydantic import ConfigDict, with_config
+from pydantic import BeforeValidator, ConfigDict, with_config
 
 from visiongraph import Frame
 from visiongraph.toolkit import TIME_SLACK, Array
 
-from ..figure.shapes import in_pixels
+from ..figure.shapes import in_pixels, mixes_units
 
 Corners = tuple[float, float, float, float]
+
+
+def _from_a_clock(value: Any) -> Any:
+    """The report gives times such as 1:05.2."""
+    clock = re.fullmatch(r"(\d{1,6}):(\d\d(?:\.\d*)?)", value) if isinstance(value, str) else None
+    return 60 * int(clock[1]) + float(clock[2]) if clock else value
+
+
+_Time = Annotated[float, BeforeValidator(_from_a_clock)]
 
 
 @with_config(ConfigDict(extra="forbid"))
 @dataclass(frozen=True)
 class HandBox:
     box: Corners
-    seconds: tuple[float, float] = (0, math.inf)
+    seconds: tuple[_Time, _Time] = (0, math.inf)
     """From when, and until when."""
     moves_to: Corners | None = None
     """Where it is at the end of that time. It goes there in a straight line."""
@@ -33,6 +43,8 @@ class HandBox:
                     f"the box {_listed(x1, y1, x2, y2)} must be [left, top, right, bottom], "
                     "and not a corner and a size"
                 )
+        if mixes_units(np.reshape(self.box, (2, 2))):
+            raise ValueError(f"the box {self} mixes shares of the picture with pixels")
         start, end = self.seconds
         if not 0 <= start <= end or (self.moves_to and end == math.inf):
             raise ValueError(f"the box {self} needs `seconds` as [start, end]")
@@ -53,7 +65,7 @@ class HandBox:
         return np.asarray(first + share * (last - first))
 
     def __str__(self) -> str:
-        return _listed(*self.box)
+        return _listed(*self.box) + f" of {self.photo}" * bool(self.photo)
 
 
 def _listed(*values: Any) -> str:

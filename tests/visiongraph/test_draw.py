@@ -75,6 +75,5 @@ def test_an_empty_frame_is_warned_of_and_no_file_is_replaced_unasked(cli, here, 
 def test_a_graph_that_covers_faces_is_drawn_on_the_covered_video(sequence):
     graph = build_graph("blur-faces", {"tracker": "motion", "style": "black"})
     values = stage_values(graph, str(sequence), {}, 30)
-    assert [moment.image is values.result["video"] for moment in values.moments.values()] == [
-        True
-    ] * 2
+    assert len(values.moments) == 5
+    assert all(moment.image is values.result["video"] for moment in values.moments.values())

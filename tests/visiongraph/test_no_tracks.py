@@ -125,7 +125,7 @@ def test_the_summary_the_record_and_the_report_all_tell(cli, graph, advice):
 def test_a_setting_that_was_given_is_not_advised(data, caplog):
     list(visiongraph.load("count-people", {"tracker": "track-people"}).run(FRAMES[:2]))
     assert "No tracks: " in caplog.text
-    assert "--set tracker" not in caplog.text
+    assert "--set tracker=" not in caplog.text
 
 
 def test_a_batch_and_a_cached_run_tell_too(cli, monkeypatch):

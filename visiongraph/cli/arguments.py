@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..errors import InputError
+from ..errors import InputError, log
 
 if TYPE_CHECKING:
     from ..graph import Graph
@@ -59,11 +59,13 @@ Iou = Annotated[
 
 def pairs(option: str, texts: list[str] | None, form: str) -> dict[str, str]:
     """`NAME=VALUE` options as a dict. Of two with one name, the later counts."""
-    found = {}
+    found: dict[str, str] = {}
     for text in texts or []:
         name, equals, value = text.partition("=")
         if not equals or not name.strip():
             raise InputError(f"{option} {text}: write it as {option} {form}.")
+        if found.get(name.strip(), value) != value:
+            log.warning("%s %s is given twice, and only the last counts.", option, name.strip())
         found[name.strip()] = value
     return found
 

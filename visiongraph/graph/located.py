@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from ..errors import GraphError, Place, Problem
+from ..errors import GraphError, Place, Problem, log
 
 MOST_BYTES = 2_000_000
 MOST_VALUES = 100_000
@@ -100,13 +100,16 @@ def _composed(text: str) -> yaml.Node | None:
 def parse_option(text: str, origin: str, folder: Path = Path()) -> Item:
     """A value typed on the command line: as in a graph file, or else plain text."""
     place = Place(origin, start=folder)
+    problems: list[Problem] = []
     try:
-        item = parse(text, Path(origin), [])
+        item = parse(text, Path(origin), problems)
     except GraphError:
         return Item(text, place, place, text)
     bracketed = text.lstrip().startswith(("[", "{", '"', "'"))
     if not bracketed and (item.text != text.strip() or not text):
         return Item(text, place, place, text)
+    for problem in problems:
+        log.warning("%s: %s", origin, problem.message)
     return Item(bare(item), place, place, item.text)
 
 

@@ -16,7 +16,7 @@ from ..node.types import fits
 from ..paths import expanded
 from ..text import counted
 from .detections_in import DetectionsFile
-from .photos import Photos, are_frames, by_name
+from .photos import LONGEST_BURST, Photos, are_frames, by_name
 from .pictures import Pictures, is_picture, matching, sorted_pictures
 from .recording import Recording, recording_at
 from .sequence import footage_in, info_file, read_info
@@ -83,8 +83,15 @@ def open_footage(name: str, threads: int = 1, *, to_edit: bool = False) -> Sourc
 
 
 def _pictures(name: str, paths: list[Path], to_edit: bool) -> Source:
-    if to_edit and paths and not are_frames(paths):
-        return Photos(name, paths)
+    if to_edit and paths:
+        is_film = are_frames(paths)
+        if not is_film or len(paths) <= LONGEST_BURST:
+            return Photos(name, paths, may_be_frames=is_film)
+        log.warning(
+            "the pictures of %s look like the frames of one video, and are tracked as such. If "
+            "they are photos, give --photos, which searches each more closely.",
+            name,
+        )
     source = Pictures(name, paths)
     source.pictures = by_name(paths) if to_edit else None
     return source

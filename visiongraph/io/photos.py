@@ -19,14 +19,17 @@ from .source import Sample, Samples, Source
 
 # Far longer than any tracker remembers.
 _SECONDS_APART = 60.0
-_PAIRS, _THUMBNAIL, _ALIKE = 7, (24, 24), 0.5
+_PAIRS, _THUMBNAIL, _ALIKE = 7, (24, 24), 0.7
+LONGEST_BURST = 24
+"""So few pictures are searched as photos, even if they look like frames."""
 _TURNED = 5, 6, 7, 8
 
 
 class Photos(Source):
     """They may differ in size. One that cannot be read is left out, and the others are done."""
 
-    def __init__(self, name: str, paths: list[Path]) -> None:
+    def __init__(self, name: str, paths: list[Path], *, may_be_frames: bool = False) -> None:
+        self.may_be_frames = may_be_frames
         self.name, self.files, self._paths = name, paths, paths
         self.fps, self.length = 1 / _SECONDS_APART, len(paths)
         self.pictures, self.unrelated = by_name(paths), True

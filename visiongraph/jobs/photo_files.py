@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ..io.photo_out import write_photo
+from ..io.photos import Photos
 from ..io.pictures import encoded
 from ..io.source import Source
 from ..messages import Frame, Image
@@ -19,6 +20,7 @@ class PhotoFiles:
         self._originals = list((source.pictures or {}).items())
         self._keep_metadata = keep_metadata
         self.unrelated = source.unrelated
+        self.gives_video = not isinstance(source, Photos) or source.may_be_frames
         first = self._originals[0][1]
         self._is_alone = len(self._originals) == 1 and Path(source.name).name == first.name
         self.result = f"picture{first.suffix.lower()}" if self._is_alone else PICTURES_FOLDER

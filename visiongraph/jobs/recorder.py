@@ -21,6 +21,7 @@ from ..io.recording import SUFFIX as RECORDING
 from ..io.recording import RecordingWriter
 from ..io.video_out import VideoWriter
 from ..messages import MESSAGES, Detections, Frame, Image, SoftMask, Tracks
+from ..messages.frame import DEFAULT_FPS
 from ..messages.raster import Raster
 from ..pages.digest import Digest
 from ..pipeline import Result
@@ -75,7 +76,7 @@ class Recorder:
             f for n in dict.fromkeys(taps) for f in _files(graph, n, graph.tap(n), None)
         ]
         if photos:
-            kept = (f for f in self._files if f.name != _VIDEO_FILE or not photos.unrelated)
+            kept = (f for f in self._files if f.name != _VIDEO_FILE or photos.gives_video)
             self._files = [*kept, _File(photos.result, VIDEO_OUTPUT, False, False)]
         self._overlay = Overlay(label=label)
         self.digest = Digest()
@@ -105,9 +106,11 @@ class Recorder:
                 {"sound": sound, "tags_of": tags_of} if name == _VIDEO_FILE else {}
             )
             draft = name == OVERLAY_FILE
-            writer = VideoWriter(folder / name, fps, threads, live=live, draft=draft, **taken)
+            # Photos are a minute apart, which suits no film.
+            rate = DEFAULT_FPS if self._unrelated else fps
+            writer = VideoWriter(folder / name, rate, threads, live=live, draft=draft, **taken)
             self._open_files.callback(writer.close)
-            return lambda frame, value: writer.write(_picture(value), frame.time)
+            return lambda frame, value: writer.write(_picture(value), frame.time * (fps / rate))
 
         self._write_overlay = video(OVERLAY_FILE)
         self._writers: list[tuple[_File, Write]] = []

@@ -120,9 +120,17 @@ class Parameter:
         if share is not None:
             self.validate(float(share))
             return share
+        if type(value) in (str, int) and {get_origin(kind) for kind in self.kinds} == {list}:
+            # As in classes=person.
+            value = [value]
         try:
             checked = self.adapter.validate_python(deepcopy(value))
         except ValidationError as error:
+            if self.doc and "tuple" in self.allowed and "[" in self.allowed.partition("[")[2]:
+                # Such a type says less than the words do.
+                raise ValueError(
+                    f"parameter '{self.name}' cannot be {value!r}. {self.doc.rstrip('.')}"
+                ) from None
             first = error.errors()[0]
             inside = "".join(f"[{step}]" for step in first["loc"])
             detail = f" ({self.name}{inside}: {first['msg']})" if inside else ""

@@ -11,7 +11,7 @@ import networkx as nx
 
 from ..graph import Graph, Link
 from ..graph.controls import WHEN, controls_of, is_controlled
-from ..graph.public_ids import id_link_name, numbered_ports, with_id_links
+from ..graph.public_ids import id_link_name, is_unshown, numbered_ports, with_id_links
 from ..messages import Frame, TrackNumbering, Tracks
 from ..node.base import create
 from ..node.binding import BoundNode
@@ -132,6 +132,9 @@ def plan_for(
         for place, port in enumerate(bound.arguments, len(wires) - len(bound.arguments)):
             if port and port.name in numbered[name]:
                 output = plan.wire(linked.nodes[name].links.get(id_link_name(port.name)))
+                # Inside a subgraph, the user could do nothing about it.
+                if "/" not in name and is_unshown(graph, graph.sources(placed)[port.name]):
+                    node.warn(f"no output shows its input '{port.name}', so its ids match none.")
                 marking = partial(_marked, TrackNumbering())
                 wires[place] = plan.append(Step("ids", marking, (wires[place], output)))
         plan.append(replace(step, wires=tuple(wires)))

@@ -87,11 +87,10 @@ class Breakdown(Writing):
             self._note(event)
         for number in list(self._open):
             self._book(number)
-        measures = {_EVERYWHERE: ["tracks"]} | {
-            name: ["entered", "seconds"] if "entered" in totals else list(totals)
-            for own in self._last
-            for name, totals in own.totals.items()
-        }
+        # A line and a zone may have one name.
+        measures = defaultdict(list, {_EVERYWHERE: ["tracks"]})
+        for name, totals in (item for own in self._last for item in own.totals.items()):
+            measures[name] += ["entered", "seconds"] if "entered" in totals else list(totals)
         tracks: Counter[str] = Counter()
         for (_, _, kind, measure), total in self._totals.items():
             tracks[kind] += int(total) * (measure == "tracks")

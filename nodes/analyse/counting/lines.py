@@ -38,7 +38,9 @@ class Lines(Counting):
     once the track is clear of the line, so jitter on it counts once.
     """
 
-    lines: dict[str, Shape] = Param({}, doc="Each by its name.")
+    lines: dict[str, Shape] = Param(
+        {}, doc="Each has a name and two ends, as in {door: [0.4, 0, 0.4, 1]}."
+    )
 
     def check_params(self) -> None:
         for name, line in self.lines.items():

@@ -40,7 +40,8 @@ class Tables(Writing):
             self._append(1, [["name", "measure", "total"], *rows])
 
     def _row(self, event: Event) -> list[object]:
-        stamp = self._frame.index + 1, round(self._frame.time, 3)
+        frame = event.frame or self._frame
+        stamp = frame.index + 1, round(frame.time, 3)
         return [*stamp, event.track, event.name, event.kind, event.seconds]
 
     def _append(self, number: int, rows: list[list[object]]) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from visiongraph import Frame, Image, Node, Param, Tracks, geometry
 from visiongraph.toolkit import Array, draw_text
 
-from ...figure.shapes import how_to_place, in_pixels
+from ...figure.shapes import how_to_place, in_pixels, mixes_units
 from ..anchors import Anchor, anchor_param, anchors, are_cut_off
 from ..numbering import PublicIds
 
@@ -27,6 +27,8 @@ class Event:
     kind: str
     seconds: float | None = None
     """Where a stay in a zone ends, its length."""
+    frame: Frame | None = None
+    """Where a stay ends, the last in which the track was shown. That may be some time ago."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Tally:
     """So far, for each line or zone."""
     outlines: Mapping[str, Array]
     staying: tuple[Event, ...] = ()
-    """An `end` for each stay that goes on, which counts if the input ends here."""
+    """How each stay that goes on would end if the input ended here."""
 
     def draw(self, canvas: Array, image: Image) -> None:
         """For the overlay. A shape lights up in the frame of an event."""
@@ -93,7 +95,7 @@ class Counting(Node):
             self._size = size = frame.size
             self._outlines = {name: in_pixels(name, own, frame) for name, own in shapes.items()}
             for name, outline in self._outlines.items():
-                if size and (fault := _fault(outline, size)):
+                if size and (fault := _fault(shapes[name], outline, size)):
                     kind = "line" if len(outline) == 2 else "zone"
                     self.warn(
                         f"the {kind} '{name}' {fault}, so it counts nothing. {how_to_place(size)}"
@@ -116,9 +118,11 @@ class Counting(Node):
         return list(map(Sighting, *ids, points, margins, doubtful))
 
 
-def _fault(outline: Array, size: tuple[int, int]) -> str | None:
+def _fault(given: Array, outline: Array, size: tuple[int, int]) -> str | None:
     if np.ptp(outline, axis=0).max() < _FEWEST_PIXELS:
         return f"is under {_FEWEST_PIXELS} pixels long"
+    if mixes_units(given):
+        return "mixes shares with pixels"
     # Without the outermost pixels, since nothing in the picture can cross its edge.
     inner = np.zeros(np.maximum(np.subtract(size[::-1], 2), 1), np.uint8)
     corners = np.rint(outline - 1).clip(-(2**20), 2**20).astype(np.int32)

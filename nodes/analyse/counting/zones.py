@@ -16,16 +16,31 @@ def _corners(zone: Shape) -> Array:
     return points[[[0, 1], [2, 1], [2, 3], [0, 3]]] if points.shape == (4,) else points
 
 
+def _doubt(zone: Shape) -> str | None:
+    corners = _corners(zone)
+    if np.ndim(zone) == 1 and (corners[2] < corners[0]).any():
+        return "ends before it begins. It is read as two corners, and not as a corner and a size"
+    # Each side against each other: they cross if each has the other's ends on both sides of it.
+    starts, sides = corners @ (1, 1j), (np.roll(corners, -1, axis=0) - corners) @ (1, 1j)
+    turns = (sides.conj()[:, None] * (starts - starts[:, None])).imag
+    straddles = turns * np.roll(turns, -1, axis=1) < 0
+    if (straddles & straddles.T).any():
+        return "crosses itself. Give its corners in the order in which you would walk around it"
+    return None if turns.any() else "has no area, since its corners lie on one line"
+
+
 class Zones(Counting):
     """Say who enters and leaves each zone, and after how many seconds.
 
     A zone is a box `[x1, y1, x2, y2]` or a list of corners `[x, y]`, in pixels, or in shares of the
-    picture if all lie from 0 to 1. Its totals are the tracks `inside` now, how many have `entered`,
-    the `most` at once, and the `seconds` that all have spent there. A track that is hidden in a
-    zone stays there, and one that ends there leaves it when it was last shown.
+    picture if all lie from 0 to 1. Its totals are the tracks in view `inside` now, how many have
+    `entered`, the `most` at once, and the `seconds` that all have spent there. A track that is
+    hidden in a zone stays there, and one that ends there leaves it when it was last shown.
     """
 
-    zones: dict[str, Shape] = Param({}, doc="Each by its name.")
+    zones: dict[str, Shape] = Param(
+        {}, doc="Each has a name, and a box or corners, as in {till: [0.5, 0.5, 1, 1]}."
+    )
 
     def check_params(self) -> None:
         for name, zone in self.zones.items():
@@ -38,8 +53,11 @@ class Zones(Counting):
     def start(self) -> None:
         super().start()
         self._corners = {name: _corners(zone) for name, zone in self.zones.items()}
-        self._visits: dict[str, dict[int, tuple[int, float, float]]] = {n: {} for n in self.zones}
-        """For each zone and key: the id, and the first and the last time there."""
+        for name, zone in self.zones.items():
+            if doubt := _doubt(zone):
+                self.warn(f"the zone '{name}' {doubt}.")
+        self._visits: dict[str, dict[int, tuple[int, float, Frame]]] = {n: {} for n in self.zones}
+        """For each zone and key: the id, the first time there, and the last frame."""
         self._totals: dict[str, dict[str, float]] = {
             name: dict.fromkeys(_MEASURES, 0) for name in self.zones
         }
@@ -53,19 +71,21 @@ class Zones(Counting):
             for key, number, point, margin, _ in sightings:
                 depth = cv2.pointPolygonTest(corners.astype(np.float32), point.tolist(), True)
                 if key not in visits and depth >= 0:
-                    visits[key] = number, frame.time, frame.time
+                    visits[key] = number, frame.time, frame
                     totals["entered"] += 1
                     events.append(Event(number, name, "enter"))
                 elif key in visits:
-                    totals["seconds"] += frame.time - visits[key][2]
-                    visits[key] = number, visits[key][1], frame.time
+                    totals["seconds"] += frame.time - visits[key][2].time
+                    visits[key] = number, visits[key][1], frame
                     leaving += [key] * bool(depth < -margin)
                 inside += key in visits and key not in leaving
             for number, first, last in map(visits.pop, leaving):
-                events.append(Event(number, name, "leave", round(last - first, 3)))
+                events.append(Event(number, name, "leave", round(last.time - first, 3), last))
             totals["inside"], totals["most"] = inside, max(totals["most"], inside)
         staying = tuple(
-            Event(number, name, "end", round(last - first, 3))
+            Event(
+                number, name, "end" if last is frame else "leave", round(last.time - first, 3), last
+            )
             for name, visits in self._visits.items()
             for number, first, last in visits.values()
         )

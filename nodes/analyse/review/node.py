@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from datetime import timedelta
 
-import numpy as np
-
 from visiongraph import Detections, Frame, Image, Node, NumberedTracks, Param, Status
 from visiongraph.toolkit import Array
 
+from ...figure.kept import KeptIds, keep_param
 from ..pictures.best_pictures import BestPictures
 from .moments import Moment, Moments
 
@@ -31,13 +30,13 @@ class Review(Node):
     photo in which nothing was found.
     """
 
-    keep: list[int] | int = Param([], doc="The ids that are left clear, as in `image.cover`.")
+    keep: KeptIds = keep_param()
     show_faces: bool = Param(
         False, doc=f"True writes an uncovered picture of each track from `image`, to {_FOLDER}/."
     )
 
     def start(self) -> None:
-        self._keep = set(np.ravel(self.keep).astype(int).tolist())
+        self._keep = set(self.keep)
         self._moments = Moments(self._keep)
         self._lives: dict[int, _Life] = {}
         self._bare_photos: list[str] = []

@@ -36,7 +36,8 @@ def wanted_classes(wanted: Sequence[str | int], names: Sequence[str]) -> Array:
     by_name |= {str(number): number for number in range(len(names))}
     for name in map(str, wanted):
         if name.casefold() not in by_name:
-            raise InputError(f"the model has no class '{name}'. {suggest(name, names)}")
+            hint = suggest("person" if name.casefold() == "people" else name, names)
+            raise InputError(f"the model has no class '{name}'. {hint}")
     chosen = [by_name[str(name).casefold()] for name in wanted]
     return np.unique(chosen) if chosen else np.arange(len(names))
 

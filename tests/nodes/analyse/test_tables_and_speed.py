@@ -119,6 +119,7 @@ def test_a_stay_that_outlasts_the_video_has_its_row_and_each_track_its_picture(h
         (Lines(lines={"a": [0, 1, 1, 1]}), "on its edge"),
         (Lines(lines={"a": [0.5, 0, 0.5, 1.2]}), "under 4 pixels"),
         (Zones(zones={"a": [0, 400, 90, 500]}), "zone 'a' lies off the picture"),
+        (Lines(lines={"a": [0.6, 0, 0.6, 360]}), "mixes shares with pixels"),
         (Lines(lines={"a": [-900, 90, 900, 90]}), None),
         (Zones(zones={"a": [-900, -900, 900, 900]}), None),
     ],
@@ -127,6 +128,28 @@ def test_a_shape_off_the_picture_is_told_with_its_size(node, words, caplog):
     run_node(node, [{"tracks": Tracks.empty()}] * 2, size=SIZE)
     assert len(caplog.messages) == bool(words)
     assert not words or (words in caplog.text and "640x360" in caplog.text)
+
+
+@pytest.mark.parametrize(
+    ("zone", "words"),
+    [
+        ([500, 200, 100, 90], "not as a corner and a size"),
+        ([[9, 9], [99, 9], [9, 99], [99, 99]], "crosses itself"),
+        ([[9, 9], [50, 50], [99, 99]], "has no area"),
+        ([[9, 9], [99, 9], [50, 30], [99, 99], [9, 99]], ""),
+    ],
+)
+def test_a_zone_that_is_probably_a_slip_is_told(zone, words, caplog):
+    run_node(Zones(zones={"a": zone}), [{"tracks": Tracks.empty()}], size=SIZE)
+    assert (len(caplog.messages), words in caplog.text) == (bool(words), True)
+
+
+def test_a_lost_track_leaves_when_it_was_last_shown_and_a_line_may_share_a_zones_name(here):
+    tracks = [at((1, 100, 200), (2, 600, 200), status=[1, 1 if n < 2 else 2]) for n in range(5)]
+    counted(tracks, zones={"middle": [9, 9, 630, 350]})
+    ends = [(r["id"], r["event"], r["time"], r["seconds"]) for r in rows("events")[2:]]
+    assert ends == [("1", "end", "2.0", "2.0"), ("2", "leave", "0.5", "0.5")]
+    assert {r["measure"] for r in rows("intervals")} >= {"leftward", "entered"}
 
 
 def test_a_doubtful_box_must_get_further_past_a_line():

@@ -50,9 +50,16 @@ def test_a_kept_track_stays_clear_of_doubles_but_not_of_another_sure_face(caplog
     assert "`keep` names 8," in caplog.text
 
 
+def test_a_doubtful_track_that_only_touches_a_kept_face_is_covered_whole():
+    tracks = Tracks([[20, 20, 60, 60], [52, 20, 92, 60]], [1, 2], confidence=[0.9, 0.3])
+    [mask] = black(Cover(style="black", margin=0, keep=1), [tracks])
+    assert rectangle(mask) == (52, 20, 40, 40)
+    assert mask[20:60, 52:92].all()
+
+
 def test_boxes_by_hand(caplog):
     moving = {"box": [0, 0, 10, 10], "moves_to": [100, 0, 110, 10], "seconds": [0.2, 0.4]}
-    late = {"box": [0, 0, 9, 9], "seconds": [60, 70]}
+    late = {"box": [0, 0, 9, 9], "seconds": ["1:00", "1:10.5"]}
     masks = black(Cover(style="black", boxes=[moving, late]), [Tracks.empty()] * 6)
     assert [rectangle(mask)[0::2] for mask in masks] == [
         (0, 0),
@@ -62,7 +69,7 @@ def test_boxes_by_hand(caplog):
         (100, 10),
         (0, 0),
     ]
-    assert "[0, 0, 9, 9] covered nothing" in caplog.text
+    assert "[0, 0, 9, 9] COVERED NOTHING" in caplog.text
     [mask] = black(Cover(style="black", boxes=[0.5, 0.5, 1, 1]), [Tracks.empty()])
     assert rectangle(mask) == (100, 50, 100, 50)
 
@@ -70,6 +77,11 @@ def test_boxes_by_hand(caplog):
 def test_a_box_that_would_cover_nothing_is_refused():
     with pytest.raises(InputError, match="200x100"):
         black(Cover(boxes=[[300, 0, 400, 50]]), [Tracks.empty()])
+    with pytest.raises(InputError, match="200x100"):
+        black(Cover(boxes=[0, 0, 1.1, 1.1]), [Tracks.empty()])
+    for wrong in ({"keep": True}, {"keep": [10**20]}, {"boxes": [0.2, 0, 0.4, 90]}):
+        with pytest.raises(ValueError, match=r"as in \[1, 4\]|takes list|mixes shares"):
+            Cover(**wrong)
     with pytest.raises(ValueError, match="not a corner and a size"):
         Cover(boxes=[[120, 40, 30, 30]])
     with pytest.raises(ValueError, match="boxes"):
@@ -80,7 +92,7 @@ def test_a_box_that_would_cover_nothing_is_refused():
 @given(st.lists(box_arrays(extent=60), min_size=1, max_size=8), st.floats(0.01, 1))
 def test_every_detection_is_inside_a_track(frames, score):
     found = [Detections(boxes[geometry.areas(boxes) > 0], score) for boxes in frames]
-    run = visiongraph.load("parts/cautious-tracker").run(found, fps=10, workers=1)
+    run = visiongraph.load("parts/tracks-to-cover").run(found, fps=10, workers=1)
     for own, result in zip(found, run, strict=True):
         shared = geometry.intersections(own.boxes, result["tracks"].boxes)
         assert shared.max(axis=1, initial=0) == pytest.approx(geometry.areas(own.boxes))

@@ -151,11 +151,12 @@ def test_a_video_keeps_its_sounds_times_and_orientation_and_its_place_only_on_re
 
 
 def test_after_a_failure_only_edited_frames_are_there_and_a_resumed_run_replaces_them(edit):
-    for number in range(4):
-        cv2.imwrite(f"in/{number}.png", panned(number) | 64)
-    assert edit("in", "--set", "fail_at=2").exit_code == 1
+    for number in range(30):
+        cv2.imwrite(f"in/{number}.png", panned(number)[:90, :120] | 64)
+    failed = edit("in", "--set", "fail_at=2")
+    assert (failed.exit_code, "give --photos" in failed.stderr) == (1, True)
     assert names("out/pictures") == ["0.png", "1.png"]
     for name in ("video", "overlay"):
         assert [frame[:12, :12].max() < 30 for frame in read_video(f"out/{name}.mp4")] == [True] * 2
     assert edit("in", "--resume").exit_code == 0
-    assert len(names("out/pictures")) == 4
+    assert (len(names("out/pictures")), Path("out/video.mp4").exists()) == (30, True)

@@ -91,6 +91,16 @@ def test_an_output_after_the_node_shows_the_ids_that_it_was_told(frames):
         assert result["tracks"].ids.tolist() == result["tracks"]["told"].tolist()
 
 
+def test_ids_that_match_no_output_are_told(caplog):
+    graph = {
+        "inputs": {"shown": "Tracks", "other": "Tracks"},
+        "nodes": {"a": {"type": "told", "inputs": {"tracks": "other"}}},
+        "outputs": {"tracks": "shown", "a": "a"},
+    }
+    list(visiongraph.load(graph, nodes=[told]).run(FRAMES, inputs={"other": FRAMES}))
+    assert "its ids match none" in caplog.text
+
+
 def test_a_later_change_of_ids_is_told(caplog):
     results({"a": ("passing", "given"), "b": ("Renaming", "a")}, {"tracks": "b"})
     assert caplog.text.count("shows a track under another id") == 1
