@@ -10,7 +10,9 @@ from benchmarks.robustness.fuzz import rounds
 from .support import ROOT
 
 
-@pytest.mark.parametrize("parser", ["graphs", "labels", "recordings", "run_records"])
+@pytest.mark.parametrize(
+    "parser", ["graphs", "labels", "label_formats", "recordings", "run_records"]
+)
 def test_a_damaged_file_is_read_or_refused(parser):
     assert set(islice(rounds(parser), 400)) == {"read", "refused"}
 

@@ -17,3 +17,12 @@ def user_cache() -> Path:
 def is_file(path: Path) -> bool:
     """False also for a name that is too long to be one."""
     return os.path.isfile(path)  # noqa: PTH113
+
+
+def seen_from(folder: Path, path: Path) -> str:
+    """The way there, with slashes and a leading dot. To another drive of Windows there is none."""
+    try:
+        relative = Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:
+        return path.resolve().as_posix()
+    return relative if relative.startswith("../") else f"./{relative}"

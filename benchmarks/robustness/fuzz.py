@@ -5,6 +5,7 @@ few rounds. With NUMBA_BOUNDSCHECK=1, a kernel that reads out of bounds is a fau
 """
 
 import io
+import json
 import logging
 import random
 import re
@@ -26,9 +27,11 @@ from visiongraph import Image, InputError, run_node
 from visiongraph.cache import Store
 from visiongraph.graph.catalog import installed_graphs
 from visiongraph.io import records
-from visiongraph.io.labels import read_detections
+from visiongraph.io.labels import Context, read_detections, read_labels
+from visiongraph.io.reading import Reading
 from visiongraph.io.recording import Recording
 from visiongraph.io.sequence import read_info
+from visiongraph.jobs.convert import FORMATS, Conversion
 from visiongraph.jobs.record import read_node_milliseconds
 from visiongraph.scene import random_scene
 from visiongraph_nodes.detect import Cascade
@@ -38,6 +41,7 @@ from visiongraph_nodes.models.file import SHIPPED
 from ..support.common import ROOT
 
 STORED = ROOT / "tests/stored/1"
+_FEW_FRAMES = 300
 _NUMBERS = "0 -1 1 2 3 19 24 25 255 32768 1e9 -1e9 2147483648 1e30 1e999 nan inf 0.5 1e-320"
 _WORDS = [
     *_NUMBERS.split(),
@@ -136,6 +140,40 @@ def labels(folder: Path, rng: random.Random) -> None:
 
 
 @cache
+def _other_formats() -> dict[str, bytes]:
+    """Our own exports of a few frames, and an export of Label Studio."""
+    keys = [
+        {"frame": n, "x": n, "y": 9.5, "width": 9, "height": 20, "enabled": n < 5}
+        for n in (1, 5, 7)
+    ]
+    region = {"sequence": keys, "labels": ["car"], "framesCount": 9, "duration": 0.9}
+    files = {
+        "studio.json": json.dumps([{"annotations": [{"result": [{"value": region}]}]}]).encode()
+    }
+    with TemporaryDirectory() as name:
+        source = _written(
+            Path(name, "in.csv"),
+            b"frame,id,x,y,w,h,score,label\n1,1,5,5,9,9,.5,a\n3,1,6,5,9,9,1,a\n",
+        )
+        for kind in ("jsonl", "coco", "coco-results", "cvat", "yolo"):
+            Conversion(source, Path(name, kind), kind, Reading((40, 30))).run()
+        paths = (path for path in sorted(Path(name).rglob("*")) if path.is_file())
+        return files | {path.relative_to(name).as_posix(): path.read_bytes() for path in paths}
+
+
+def label_formats(folder: Path, rng: random.Random) -> None:
+    """What is read must also be fit to be written."""
+    chosen = rng.choice(list(files := _other_formats()))
+    for name, data in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        _written(folder / name, damaged(data, rng) if name == chosen else data)
+    source, context = folder / chosen.split("/")[0], Context(Reading((40, 30)))
+    if read_labels(source, context, as_tracks=rng.random() < 0.5).about.length < _FEW_FRAMES:
+        with TemporaryDirectory() as out:
+            Conversion(source, Path(out, "out"), rng.choice(FORMATS), context.reading).run()
+
+
+@cache
 def _cascade_text(name: str) -> bytes:
     """Its first two stages, so that the damage falls where windows still get to."""
     text = re.sub(r"\s+", " ", stock_file(name).read_text())
@@ -224,7 +262,16 @@ def run_records(folder: Path, rng: random.Random) -> None:
 
 PARSERS: dict[str, Callable[[Path, random.Random], None]] = {
     parser.__name__: parser
-    for parser in (graphs, labels, cascades, models, recordings, cache_entries, run_records)
+    for parser in (
+        graphs,
+        labels,
+        label_formats,
+        cascades,
+        models,
+        recordings,
+        cache_entries,
+        run_records,
+    )
 }
 
 

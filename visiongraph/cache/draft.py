@@ -49,9 +49,11 @@ class Draft:
     def discard(self) -> None:
         self._given_up = True
         for path, stream in self._files:
+            # In this order, since Windows removes no file that is open.
+            with suppress(OSError):
+                stream.close()
             with suppress(OSError):
                 path.unlink(missing_ok=True)
-                stream.close()
 
     def _guarded(self, work: Callable[[], None]) -> None:
         """A run never fails for the sake of its cache."""

@@ -30,7 +30,7 @@ def input_keys(feed: Feed) -> dict[str | None, str] | None:
     if feed.live or any(source.files is None for source in feed.sources.values()):
         return None
     contents = {
-        name: [type(source).__name__, *map(content_digest, source.files or ())]
+        name: [type(source).__name__, repr(source.facts), *map(content_digest, source.files or ())]
         for name, source in feed.sources.items()
     }
     tags = digest(environment_digest(), next(iter(contents.values())), feed.timing)

@@ -68,7 +68,14 @@ class Store:
     def commit(self, draft: Path, key: str) -> None:
         # As readable as its folder, which several users may share.
         draft.chmod(self.folder.stat().st_mode & 0o666)
-        draft.replace(self.folder / f"{key}{_SUFFIX}")
+        entry = self.folder / f"{key}{_SUFFIX}"
+        try:
+            draft.replace(entry)
+        except PermissionError:
+            # On Windows, some run is reading that entry, which holds the same.
+            if not entry.is_file():
+                raise
+            draft.unlink()
 
     def report(self, error: OSError) -> None:
         """Say once that writing fails, though several threads may find it out together."""
@@ -98,7 +105,9 @@ class Store:
             room -= size
             stale += [path] * (room < 0 or limit == 0)
         for path in stale:
-            path.unlink(missing_ok=True)
+            # Windows keeps an entry that a run is reading. It goes next time.
+            with suppress(PermissionError):
+                path.unlink(missing_ok=True)
 
     def _files(self, suffix: str) -> Iterator[tuple[Path, os.stat_result]]:
         for path in self.folder.glob(f"*{suffix}"):

@@ -21,4 +21,9 @@ def main() -> None:
     atexit.register(gc.freeze)
     from .app import app
 
-    app(prog_name="visiongraph")
+    arguments = sys.argv[1:]
+    if os.name == "nt":
+        from .patterns import as_a_shell_would
+
+        arguments = as_a_shell_would(arguments)
+    app(arguments, prog_name="visiongraph", windows_expand_args=False)

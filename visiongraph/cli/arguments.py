@@ -10,6 +10,7 @@ from ..errors import InputError, log
 
 if TYPE_CHECKING:
     from ..graph import Graph
+    from ..io.reading import Reading
     from ..jobs.graph_source import GraphSource
 
 GraphName = Annotated[
@@ -55,6 +56,79 @@ Seeds = Annotated[int, typer.Option(min=1, metavar="N", help="Repeat each run wi
 Iou = Annotated[
     float, typer.Option(min=0.001, max=1, metavar="X", help="The least overlap of a match.")
 ]
+Clip = Annotated[bool, typer.Option("--clip", help="Cut the boxes off at the edge of the picture.")]
+Footage = Annotated[
+    str | None,
+    typer.Option(
+        metavar="VIDEO",
+        help="The video or pictures that the labels are for. It tells their size, rate and length.",
+    ),
+]
+Size = Annotated[
+    str | None,
+    typer.Option(
+        metavar="WxH", help="The size of the picture that the boxes are for, such as 640x480."
+    ),
+]
+FirstFrame = Annotated[
+    int | None,
+    typer.Option(
+        min=0,
+        metavar="N",
+        help="The number that the label file gives to the first frame, if it is not 1.",
+    ),
+]
+Columns = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAMES", help="The columns of a table of boxes, such as frame,id,x1,y1,x2,y2,score."
+    ),
+]
+StreamNumber = Annotated[
+    int | None,
+    typer.Option(
+        "--stream", min=0, metavar="N", help="Which of the input's video streams to take, from 0."
+    ),
+]
+PixelAspect = Annotated[
+    str | None,
+    typer.Option(
+        metavar="RATIO",
+        help=(
+            "The width of a pixel over its height, such as 1 or 16:11, in place of the video's own."
+        ),
+    ),
+]
+
+
+def reading(
+    *,
+    size: str | None = None,
+    first_frame: int | None = None,
+    columns: str | None = None,
+    stream: int | None = None,
+    pixel_aspect: str | None = None,
+    photos: bool = False,
+) -> "Reading":
+    from ..io.reading import Reading
+
+    sides = re.fullmatch(r"\s*([0-9]{1,9})\s*[x\u00d7,]\s*([0-9]{1,9})\s*", (size or "").lower())
+    if size is not None and not sides:
+        raise InputError(f"--size {size}: write it as WIDTHxHEIGHT, such as 640x480.")
+    ratio = None
+    if pixel_aspect is not None:
+        try:
+            width, height = (*re.split("[:/]", pixel_aspect, maxsplit=1), 1)[:2]
+            ratio = float(width) / float(height)
+        except (ValueError, ZeroDivisionError):
+            message = (
+                f"--pixel-aspect {pixel_aspect}: write it as a number or a ratio, such as 16:11."
+            )
+            raise InputError(message) from None
+    whole = (int(sides[1]), int(sides[2])) if sides else None
+    return Reading(
+        whole, first_frame, columns.split(",") if columns else None, stream, ratio, photos or None
+    )
 
 
 def pairs(option: str, texts: list[str] | None, form: str) -> dict[str, str]:

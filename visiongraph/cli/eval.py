@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from .arguments import FrameRange, frame_range
+from .arguments import Footage, FrameRange, Size, frame_range, reading
 
 
 def eval(
@@ -20,13 +20,36 @@ def eval(
     iou: Annotated[float, Option(metavar="X", help="Least overlap of a match.")] = 0.5,
     frames: FrameRange = None,
     all_classes: Annotated[
-        bool, Option("--all-classes", help="Score every class, not only MOT17's pedestrians.")
+        bool, Option("--all-classes", help="Score every class, and not only the people.")
     ] = False,
+    classes: Annotated[
+        str | None, Option(metavar="NAMES", help="Score only these classes, such as car,bus.")
+    ] = None,
+    footage: Footage = None,
+    size: Size = None,
+    first_frame: Annotated[
+        int | None,
+        Option(min=0, metavar="N", help="The truth's number for the first frame, if it is not 1."),
+    ] = None,
+    result_first_frame: Annotated[
+        int | None, Option(min=0, metavar="N", help="The result's number for the first frame.")
+    ] = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON in place of tables.")] = False,
 ) -> None:
     """Score tracks against labels."""
     from ..evaluate import score
     from ..evaluate.table import score_table
 
-    scores = score(truth, result, iou=iou, frames=frame_range(frames), all_classes=all_classes)
+    scores = score(
+        truth,
+        result,
+        iou=iou,
+        frames=frame_range(frames),
+        all_classes=all_classes,
+        classes=[name.strip() for name in classes.split(",")] if classes else None,
+        footage=footage,
+        size=reading(size=size).size,
+        first_frame=first_frame,
+        result_first_frame=result_first_frame,
+    )
     print(json.dumps(scores, indent=2) if as_json else score_table(scores))

@@ -2,7 +2,6 @@
 
 import json
 import keyword
-import os
 import re
 import sys
 from pathlib import Path
@@ -63,12 +62,12 @@ def _variant(base: str, path: Path) -> str:
     from ..graph.catalog import find_graph, installed_graphs
     from ..graph.file import read_graph_file
     from ..graph.located import bare
+    from ..paths import seen_from
 
     source = find_graph(base)
     file = read_graph_file(source, [])
     if base not in installed_graphs():
-        base = Path(os.path.relpath(source, path.parent)).as_posix()
-        base = base if base.startswith(".") else f"./{base}"
+        base = seen_from(path.parent, source)
 
     def commented(entries: dict[str, object]) -> str:
         lines = (

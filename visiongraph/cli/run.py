@@ -7,18 +7,25 @@ from typer import Argument, Option
 from ..errors import InputError
 from .arguments import (
     Cache,
+    Clip,
     Cluster,
+    Columns,
+    FirstFrame,
     Fps,
     FrameRange,
     GraphName,
     Inputs,
     Out,
+    PixelAspect,
     Processes,
     Seed,
     Settings,
+    Size,
+    StreamNumber,
     frame_range,
     graph_source,
     pairs,
+    reading,
 )
 
 
@@ -43,11 +50,15 @@ def run(
     no_video: Annotated[bool, Option("--no-video", help="Do not write overlay.mp4.")] = False,
     formats: Annotated[
         list[str] | None,
-        Option("--format", metavar="csv|jsonl", help="Also write the boxes like this. Repeatable."),
+        Option(
+            "--format",
+            metavar="FORMAT",
+            help=(
+                "Also write the boxes as csv, jsonl, yolo, coco, coco-results or cvat. Repeatable."
+            ),
+        ),
     ] = None,
-    clip: Annotated[
-        bool, Option("--clip", help="Cut the boxes off at the edge of the picture.")
-    ] = False,
+    clip: Clip = False,
     taps: Annotated[
         list[str] | None,
         Option("--tap", metavar="NODE[.PORT]", help="Also write this port's values. Repeatable."),
@@ -78,6 +89,18 @@ def run(
         Option(
             "--keep-metadata",
             help="Give an edited video or photo the date, place and camera of its original.",
+        ),
+    ] = False,
+    size: Size = None,
+    first_frame: FirstFrame = None,
+    columns: Columns = None,
+    stream: StreamNumber = None,
+    pixel_aspect: PixelAspect = None,
+    photos: Annotated[
+        bool,
+        Option(
+            "--photos",
+            help="Edit each picture on its own, also if they look like the frames of a video.",
         ),
     ] = False,
 ) -> None:
@@ -111,6 +134,14 @@ def run(
         clip=clip,
         label=label,
         keep_metadata=keep_metadata,
+        reading=reading(
+            size=size,
+            first_frame=first_frame,
+            columns=columns,
+            stream=stream,
+            pixel_aspect=pixel_aspect,
+            photos=photos,
+        ),
     )
     source = graph_source(graph, settings)
     if sources[-1] in installed_graphs() and not (

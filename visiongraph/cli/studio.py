@@ -5,7 +5,22 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..errors import optional_library
-from .arguments import Fps, FrameRange, GraphName, Inputs, Seed, Settings, frame_range, pairs
+from .arguments import (
+    Columns,
+    FirstFrame,
+    Fps,
+    FrameRange,
+    GraphName,
+    Inputs,
+    PixelAspect,
+    Seed,
+    Settings,
+    Size,
+    StreamNumber,
+    frame_range,
+    pairs,
+    reading,
+)
 
 
 def studio(
@@ -22,6 +37,11 @@ def studio(
         int, Option(min=0, max=65535, metavar="N", help="On 127.0.0.1. Default: any free one.")
     ] = 0,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
+    size: Size = None,
+    first_frame: FirstFrame = None,
+    columns: Columns = None,
+    stream: StreamNumber = None,
+    pixel_aspect: PixelAspect = None,
 ) -> None:
     """Edit a graph in a browser, beside what each of its nodes does."""
     for library in ("starlette", "uvicorn"):
@@ -34,7 +54,14 @@ def studio(
     from ..studio.session import Session
 
     others = pairs("--input", inputs, "NAME=PATH")
-    options = Options(inputs=others, frames=frame_range(frames), fps=fps, seed=seed)
+    how = reading(
+        size=size,
+        first_frame=first_frame,
+        columns=columns,
+        stream=stream,
+        pixel_aspect=pixel_aspect,
+    )
+    options = Options(inputs=others, frames=frame_range(frames), fps=fps, seed=seed, reading=how)
     gate, changes = Gate(port), pairs("--set", settings, "NAME=VALUE")
     with gate.socket, closing(Session(graph, source, changes, options)) as session:
         print(f"The studio is at {gate.url}\nCtrl-C ends it.", flush=True)

@@ -13,8 +13,9 @@ EPSILON = float(np.finfo(float).eps)
 
 # MOT16 (Milan et al. 2016), table 6. The distractors are a person on a vehicle, a static person,
 # a distractor proper and a reflection.
-_PLACEHOLDER, _PEDESTRIAN, _LAST_CLASS = -1, 1, 13
-_DISTRACTORS = (2, 7, 8, 12)
+_PLACEHOLDER, PEDESTRIAN, _LAST_CLASS = -1, 1, 13
+DISTRACTOR = 8
+_DISTRACTORS = (2, 7, DISTRACTOR, 12)
 _DISTRACTOR_OVERLAP = 0.5
 
 
@@ -64,10 +65,10 @@ def has_mot17_classes(truth: Mapping[int, Tracks], name: str) -> bool:
     """Whether the classes are those of MOT16 and later, of which only pedestrians are scored."""
     classes = joined([tracks.classes for tracks in truth.values()])
     counted = classes[joined([tracks.confidence for tracks in truth.values()]) != 0]
-    known = (classes == _PLACEHOLDER) | ((classes >= _PEDESTRIAN) & (classes <= _LAST_CLASS))
-    if not known.all() or (len(counted) and _PEDESTRIAN not in counted):
+    known = (classes == _PLACEHOLDER) | ((classes >= PEDESTRIAN) & (classes <= _LAST_CLASS))
+    if not known.all() or (len(counted) and PEDESTRIAN not in counted):
         return False
-    if others := np.count_nonzero(counted > _PEDESTRIAN):
+    if others := np.count_nonzero(counted > PEDESTRIAN):
         message = "%s: as in MOT17, only class 1 is scored; %d rows are not. See --all-classes."
         log.warning(message, name, others)
     return True
@@ -80,11 +81,11 @@ def pair_up(truth: Mapping[int, Tracks], result: Mapping[int, Tracks], mot17: bo
         true, found = truth.get(index, nothing), result.get(index, nothing)
         overlap = geometry.iou(true.boxes, found.boxes)
         scored, kept = true.confidence != 0, np.ones(len(found), bool)
-        if mot17 and (true.classes > _PEDESTRIAN).any():
+        if mot17 and (true.classes > PEDESTRIAN).any():
             # Finding a distractor is neither right nor wrong.
             rows, columns = best_pairs(overlap * (overlap >= _DISTRACTOR_OVERLAP - EPSILON))
             kept[columns[np.isin(true.classes[rows], _DISTRACTORS)]] = False
-            scored &= true.classes <= _PEDESTRIAN
+            scored &= true.classes <= PEDESTRIAN
         boxes = true.boxes[scored], found.boxes[kept]
         frames.append((true.ids[scored], found.ids[kept], *boxes, overlap[scored][:, kept]))
     true_ids, true_lengths = np.unique(joined([f[0] for f in frames]), return_counts=True)

@@ -2,22 +2,27 @@
 
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, log
-from ..io.labels import read_tracks
+from ..io.labels import Context, read_tracks
+from ..io.labels.yolo import label_files
+from ..io.opening import open_footage
+from ..io.reading import Reading
 from ..io.sequence import read_info
 from ..io.source import check_frames
 from ..messages import Tracks
 from ..paths import expanded
+from .classes import chosen_classes, names_in, only
 from .measures import measures, sums_of
 from .pairing import Paired, has_mot17_classes, pair_up
 
 DEFAULT_IOU = 0.5
 _OTB_FILE = "groundtruth_rect.txt"
+_UNAIDED = Context(), Context()
 Labels = str | Path | Mapping[int, Tracks] | Iterable[Any]
 
 
@@ -28,28 +33,49 @@ def score(
     iou: float = DEFAULT_IOU,
     frames: slice | None = None,
     all_classes: bool = False,
+    classes: Sequence[str | int] | None = None,
+    footage: str | Path | None = None,
+    size: tuple[int, int] | None = None,
+    first_frame: int | None = None,
+    result_first_frame: int | None = None,
 ) -> dict[str, Any]:
     """The pooled scores by name, and under "sequences" those of each sequence.
 
     Either side is a file, a folder, a mapping from frame index to `Tracks`, or an iterable of
     `Tracks` or of a run's results. `iou` is the least overlap of a match; HOTA does not use it.
-    `all_classes` scores every row, even if the classes look like MOT17's.
+    `all_classes` scores every row, even if the classes look like MOT17's, and `classes` only
+    those. `footage` or `size` tells the size of the picture, for files that need it. `first_frame`
+    and `result_first_frame` are the numbers that the two files give to the first frame.
     """
     if not 0 < iou <= 1:
         raise InputError(f"iou must be above 0 and at most 1, not {iou}.")
-    return scores_of(pair_sequences(truth, result, frames, all_classes), iou)
+    if all_classes and classes:
+        raise InputError("give --classes or --all-classes, and not both.")
+    video = open_footage(str(footage)) if footage else None
+    contexts = (
+        Context(Reading(size, first_frame), video),
+        Context(Reading(size, result_first_frame), video, "--result-first-frame"),
+    )
+    wanted = [classes] if isinstance(classes, str) else classes or ()
+    return scores_of(pair_sequences(truth, result, frames, all_classes, wanted, contexts), iou)
 
 
 def pair_sequences(
-    truth: Labels, result: Labels, frames: slice | None, all_classes: bool = False
+    truth: Labels,
+    result: Labels,
+    frames: slice | None,
+    all_classes: bool = False,
+    classes: Sequence[str | int] = (),
+    contexts: tuple[Context, Context] = _UNAIDED,
 ) -> dict[str, Paired]:
     return {
         name: pair_frames(
-            _by_frame(true, frames),
-            _by_frame(found, frames),
+            _by_frame(true, frames, contexts[0]),
+            _by_frame(found, frames, contexts[1]),
             true if isinstance(true, Path) else None,
             frames,
             all_classes,
+            classes,
         )
         for name, (true, found) in _sequences(truth, result).items()
     }
@@ -79,8 +105,13 @@ def _sequences(truth: Labels, result: Labels) -> dict[str, tuple[Labels, Labels]
     if labels := truth_file(path):
         return {path.resolve().name: (labels, result)}
     labelled = {f.name: file for f in sorted(path.iterdir()) if (file := truth_file(f))}
+    if not labelled and label_files(path):
+        return {path.resolve().name: (path, result)}
     if not labelled:
-        raise InputError(f"{path} has no gt/gt.txt, and no sequence folders that have one.")
+        raise InputError(
+            f"{path} has no gt/gt.txt or YOLO labels, and no sequence folders that have a "
+            f"gt/gt.txt."
+        )
     if not isinstance(result, str | os.PathLike) or not Path(result).is_dir():
         raise InputError(f"{path} holds several sequences, so the results must be a folder too.")
     pairs: dict[str, tuple[Labels, Labels]] = {}
@@ -101,10 +132,18 @@ def pair_frames(
     truth: Path | None,
     frames: slice | None,
     all_classes: bool = False,
+    classes: Sequence[str | int] = (),
 ) -> Paired:
     """`truth` is the file that the true tracks came from."""
     name = str(truth or "the truth")
-    mot17 = not all_classes and has_mot17_classes(true, name)
+    wanted_classes = {str(own).casefold() for own in classes}
+    if not wanted_classes and not all_classes and names_in(true):
+        wanted_classes = chosen_classes(true, found, name)
+        mot17 = wanted_classes != names_in(true)
+    else:
+        mot17 = bool(wanted_classes) or (not all_classes and has_mot17_classes(true, name))
+    if wanted_classes and mot17:
+        true, found = only(wanted_classes, true, found, name)
     if truth and truth.name == _OTB_FILE and max(found, default=0) > max(true, default=0):
         message = "%s has fewer rows than the result has frames. Its first is taken for frame 1."
         log.warning(message, name)
@@ -119,12 +158,12 @@ def pair_frames(
     return paired
 
 
-def _by_frame(labels: Labels, frames: slice | None) -> Mapping[int, Tracks]:
+def _by_frame(labels: Labels, frames: slice | None, context: Context) -> Mapping[int, Tracks]:
     if isinstance(labels, str | os.PathLike):
         path = expanded(labels)
-        path = path / "tracks.txt" if path.is_dir() else path
+        path = path / "tracks.txt" if (path / "tracks.txt").is_file() else path
         _warn_if_partial(path, frames)
-        return read_tracks(path)
+        return read_tracks(path, context)
     if isinstance(labels, Mapping):
         return labels
     items: Iterable[Any] = labels

@@ -5,18 +5,24 @@ import os
 import re
 import ssl
 from collections.abc import Iterator
+from contextlib import ExitStack
 from time import monotonic, sleep
 from typing import Any, Protocol
 
 import av
 import cv2
+from av.container import InputContainer
+from av.format import Flags
 
 from ..errors import InputError
 from ..messages import Image
-from .conversion import DECODER_OPTIONS, Converter, open_container, packets_of, picture_stream
+from .conversion import Converter, has_flag, open_container, packets_of
+from .reading import Reading
+from .video_streams import DECODER_OPTIONS, picture_stream, tell_of_others
 
 TIMEOUT_SECONDS = 5.0
 _UNVERIFIED = "VISIONGRAPH_TLS_UNVERIFIED"
+_DISTRUST = f"Is its certificate trusted? See {_UNVERIFIED}"
 _SCHEMES = "rtsp", "rtsps", "http", "https"
 # FFmpeg makes up the timestamps of these formats.
 _UNTIMED = re.compile(r"m?p?jpeg|h264|hevc|.*_pipe")
@@ -28,12 +34,18 @@ _OPTIONS = {
     "analyzeduration": "1000000",
     "fpsprobesize": "0",
 }
+# These two would reach into FFmpeg's own HTTP connection, and there is none.
+_FETCHED = {"http_persistent": "0", "http_multiple": "0"}
+_FOR_A_PIPE = "A pipe needs a format that is read from front to back, such as Matroska or MPEG-TS"
 
 
 class Connection(Protocol):
     fps: float | None
     is_finite: bool
-    """A file on a web server, which waits for its reader."""
+    """A pipe, or a file on a web server, which waits for its reader."""
+    has_sound: bool
+    restarts: bool
+    """Its timestamps may begin anew."""
 
     def frames(self) -> Iterator[tuple[float | None, Image]]:
         """Each with its timestamp, where there is a true one."""
@@ -42,15 +54,16 @@ class Connection(Protocol):
 
 
 class CameraConnection:
-    is_finite = False
+    is_finite = has_sound = restarts = False
 
-    def __init__(self, number: int) -> None:
+    def __init__(self, device: int | str) -> None:
+        """A number, or a path such as /dev/video0."""
         # OpenCV would report each of the systems that it has tried.
         logging: Any = getattr(cv2.utils, "logging", cv2)
         level = logging.getLogLevel()
         logging.setLogLevel(0)
         try:
-            self._capture = cv2.VideoCapture(number)
+            self._capture = cv2.VideoCapture(device)
         finally:
             logging.setLogLevel(level)
         if not self._capture.isOpened():
@@ -68,23 +81,21 @@ class CameraConnection:
 
 
 class StreamConnection:
-    def __init__(self, address: str, name: str) -> None:
-        scheme, _, rest = address.partition("://")
-        if scheme.lower() not in _SCHEMES:
-            raise InputError(f"{name}: an address must start with one of {', '.join(_SCHEMES)}.")
-        try:
-            self._container = open_container(
-                f"{scheme.lower()}://{rest}",
-                options=_OPTIONS | DECODER_OPTIONS | _tls_options(),
-                timeout=TIMEOUT_SECONDS,
+    """To an address, or without a scheme to a pipe."""
+
+    def __init__(self, address: str, name: str, reading: Reading, *, is_first: bool) -> None:
+        self._name, self._reading, self._is_pipe = name, reading, "://" not in address
+        with ExitStack() as opened:
+            self._container = (
+                self._open_pipe(address) if self._is_pipe else self._open(address, opened)
             )
-        except av.FFmpegError as error:
-            fault = _fault(error)
-            if scheme.lower().endswith("s") and error.errno == errno.EIO:
-                fault = ConnectionError(f"{fault}. Is its certificate trusted? See {_UNVERIFIED}")
-            raise fault from None
-        self._name = name
-        self._stream = picture_stream(self._container, name)
+            opened.callback(self._container.close)
+            self._stream = picture_stream(self._container, name, reading.stream)
+            self._opened = opened.pop_all()
+        if is_first and reading.stream is None:
+            tell_of_others(self._container, name, self._stream)
+        self.has_sound = bool(self._container.streams.audio)
+        self.restarts = has_flag(self._container, Flags.ts_discont)
         # Decoding several frames at once would deliver each of them late.
         self._stream.codec_context.thread_count = 1
         self._format = self._container.format.name
@@ -94,6 +105,45 @@ class StreamConnection:
         # A camera may make up a length in bytes, but then it sends MJPEG.
         has_size = (self._container.size or 0) > 0 and self._format not in (*_SEGMENTED, "mpjpeg")
         self.is_finite = self._format != "rtsp" and bool(self._container.duration or has_size)
+        self.is_finite |= self._is_pipe
+
+    def _open_pipe(self, path: str) -> InputContainer:
+        try:
+            return open_container(
+                "pipe:0" if path == "-" else f"file:{path}", options=DECODER_OPTIONS
+            )
+        except av.FFmpegError as error:
+            reason = str(error.strerror).rstrip(".")
+            raise ConnectionError(f"{reason}. {_FOR_A_PIPE}") from None
+
+    def _open(self, address: str, opened: ExitStack) -> InputContainer:
+        scheme, _, rest = address.partition("://")
+        if (scheme := scheme.lower()) not in _SCHEMES:
+            raise InputError(
+                f"{self._name}: an address must start with one of {', '.join(_SCHEMES)}."
+            )
+        address, options = f"{scheme}://{rest}", _OPTIONS | DECODER_OPTIONS
+        try:
+            if not (
+                scheme.startswith("http") and re.search(r"(?i)\.m3u8?$", address.partition("?")[0])
+            ):
+                container = open_container(
+                    address, options=options | _tls_options(), timeout=TIMEOUT_SECONDS
+                )
+                if container.format.name != "hls":
+                    return container
+                container.close()
+            from .hls import Fetcher
+
+            verify = os.environ.get(_UNVERIFIED) != "1" and (_trusted_certificates() or True)
+            fetch = Fetcher(self._name, verify, TIMEOUT_SECONDS, f"TLS failed. {_DISTRUST}")
+            opened.callback(fetch.close)
+            return open_container(address, format="hls", options=options | _FETCHED, io_open=fetch)
+        except av.FFmpegError as error:
+            fault = _fault(error)
+            if scheme.endswith("s") and error.errno == errno.EIO:
+                fault = ConnectionError(f"{fault}. {_DISTRUST}")
+            raise fault from None
 
     def frames(self) -> Iterator[tuple[float | None, Image]]:
         convert, origin, last = None, None, monotonic()
@@ -103,7 +153,9 @@ class StreamConnection:
                 if not self.is_finite and monotonic() - last > 4 * TIMEOUT_SECONDS:
                     raise ConnectionError("it sends nothing that decodes")
                 for frame in self._decoded(packet):
-                    convert = convert or Converter(self._name, frame, aspect, 1)
+                    convert = convert or Converter(
+                        self._name, frame, aspect, self._reading.pixel_aspect, 1
+                    )
                     stamp = frame.time if self._is_timed else None
                     if stamp is not None and self._format in _SEGMENTED and not self.is_finite:
                         origin = origin or monotonic() - stamp
@@ -114,6 +166,8 @@ class StreamConnection:
             raise _fault(error) from None
         if not self.is_finite:
             raise ConnectionError("it ended")
+        if self._is_pipe and convert is None:
+            raise ConnectionError(f"it held no frame that can be decoded. {_FOR_A_PIPE}")
 
     def _decoded(self, packet: "av.Packet[av.VideoStream]") -> list[av.VideoFrame]:
         try:
@@ -123,14 +177,18 @@ class StreamConnection:
             return []
 
     def close(self) -> None:
-        self._container.close()
+        self._opened.close()
+
+
+def _trusted_certificates() -> str | None:
+    return ssl.get_default_verify_paths().cafile
 
 
 def _tls_options() -> dict[str, str]:
     """By itself, FFmpeg accepts any certificate."""
     if os.environ.get(_UNVERIFIED) == "1":
         return {"tls_verify": "0"}
-    trusted = ssl.get_default_verify_paths().cafile
+    trusted = _trusted_certificates()
     return {"tls_verify": "1"} | ({"ca_file": trusted} if trusted else {})
 
 

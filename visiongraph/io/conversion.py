@@ -9,19 +9,14 @@ import av
 import numpy as np
 from av.container import InputContainer
 from av.sidedata.sidedata import Type as SideData
-from av.stream import Disposition
 from av.video.reformatter import VideoReformatter
 
 from ..errors import InputError, log
-from ..limits import MOST_PIXELS, check_frame_size
+from ..limits import check_frame_size
 from ..messages import Image
+from .tone_mapping import HLG, PQ, tone_mapped
 
-DECODER_OPTIONS = {"max_pixels": str(MOST_PIXELS)}
-# FFmpeg would gladly show a text file as a film of scrolling letters.
-_TEXT_ART = {"ansi", "bintext", "idf", "xbin"}
 _NEARLY_SQUARE, _MOST_STRETCH = 1.02, 4
-# The transfer functions PQ and HLG.
-_HIGH_DYNAMIC_RANGE = 16, 18
 # Before version 19, PyAV refuses a file whose tags are not UTF-8 unless it is given this argument,
 # which later versions lack.
 _ANY_TAGS = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
@@ -34,16 +29,8 @@ def open_container(address: str, **options: Any) -> InputContainer:
     return container
 
 
-def picture_stream(container: InputContainer, name: str) -> av.VideoStream:
-    for stream in container.streams.video:
-        is_cover = stream.disposition & Disposition.attached_pic
-        if not is_cover and stream.codec_context and stream.codec_context.name not in _TEXT_ART:
-            check_frame_size(name, (stream.codec_context.width, stream.codec_context.height))
-            stream.codec_context.options = dict(DECODER_OPTIONS)
-            return stream
-    if any(stream.codec_context is None for stream in container.streams.video):
-        raise InputError(f"{name} is in a video format that FFmpeg has no decoder for.")
-    raise InputError(f"{name} is not a video: it holds no moving picture.")
+def has_flag(container: InputContainer, flag: Any) -> bool:
+    return bool(container.format.flags & flag.value)
 
 
 def packets_of(container: InputContainer, *streams: Any) -> Iterator[Any]:
@@ -57,21 +44,20 @@ class Converter:
     """A stream that changes size is held to that of its first frame, so boxes stay comparable."""
 
     def __init__(
-        self, name: str, first: av.VideoFrame, pixel_aspect: Fraction | None, threads: int
+        self,
+        name: str,
+        first: av.VideoFrame,
+        stated: Fraction | None,
+        given: float | None,
+        threads: int,
     ) -> None:
+        """`stated` and `given` are the pixel aspects that the file and the user say."""
         self._name, self._threads, self._reformatter = name, threads, VideoReformatter()
-        self._stored = self._size = first.width, first.height
+        self._stored = first.width, first.height
         self._is_resized = False
-        aspect = float(pixel_aspect or 1)
-        if _NEARLY_SQUARE < max(aspect, 1 / aspect) <= _MOST_STRETCH:
-            self._size = max(round(first.width * aspect), 1), first.height
-            log.warning(
-                "%s has pixels that are not square (%s). It is stretched as a player would, and "
-                "boxes are in its stored %dx%d pixels.",
-                *(name, pixel_aspect, *self._stored),
-            )
-        if first.color_trc in _HIGH_DYNAMIC_RANGE:
-            log.warning("%s is HDR and is not tone-mapped, so its colours look pale.", name)
+        aspect = given or _believed(name, stated, self._stored)
+        self._size = max(round(first.width * aspect), 1), first.height
+        check_frame_size(name, self._size)
         self._is_transposed, self._steps = _orientation(first)
 
     def __call__(self, frame: av.VideoFrame) -> Image:
@@ -80,17 +66,40 @@ class Converter:
             message = "%s changes its size to %dx%d. Every frame is scaled to the first, %dx%d."
             log.warning(message, self._name, frame.width, frame.height, *self._stored)
         options: dict[str, Any] = {"src_color_range": frame.color_range, "threads": self._threads}
+        is_hdr = frame.color_trc in (PQ, HLG)
         try:
-            pixels = self._reformatter.reformat(frame, *self._size, "bgr24", **options).to_ndarray()
+            layout = "bgr48le" if is_hdr else "bgr24"
+            pixels = self._reformatter.reformat(frame, *self._size, layout, **options).to_ndarray()
         except av.FFmpegError:
             colours = f"{frame.format.name}, with colour matrix {frame.colorspace}"
             raise InputError(
                 f"FFmpeg cannot convert the colours of {self._name} ({colours})."
             ) from None
+        if is_hdr:
+            pixels = tone_mapped(pixels, frame.color_trc, frame.color_primaries)
         scale = self._size[0] / self._stored[0], 1.0
         if self._is_transposed:
             pixels, scale = pixels.swapaxes(0, 1), (scale[1], scale[0])
         return Image(pixels[:: self._steps[1], :: self._steps[0]], scale)
+
+
+def _believed(name: str, stated: Fraction | None, stored: tuple[int, int]) -> float:
+    aspect = float(stated or 1)
+    if (stretch := max(aspect, 1 / aspect)) <= _NEARLY_SQUARE:
+        return 1
+    if stretch > _MOST_STRETCH:
+        message = (
+            "%s claims pixels of the shape %s, which is ignored. If it is true, "
+            "give --pixel-aspect %s."
+        )
+        log.warning(message, name, stated, stated)
+        return 1
+    log.warning(
+        "%s has pixels that are not square (%s). It is shown as a player would, and boxes are in "
+        "its stored %dx%d pixels. If people look too wide or too thin, give --pixel-aspect 1.",
+        *(name, stated, *stored),
+    )
+    return aspect
 
 
 def _orientation(frame: av.VideoFrame) -> tuple[bool, tuple[int, int]]:

@@ -5,35 +5,29 @@ from collections import Counter
 from itertools import pairwise
 from pathlib import Path
 
-from ..errors import InputError, log
+from ..errors import log
 from ..messages import Detections
 from ..messages.frame import DEFAULT_FPS
-from .labels import read_detections
-from .sequence import INFO_FILE, info_file, read_info
+from .labels import Context, read_labels
+from .sequence import INFO_FILE
 from .source import Sample, Samples, Source
 
 _FEWEST_GAPS, _MOST_NEIGHBOURS = 3, 0.1
 
 
 class DetectionsFile(Source):
-    def __init__(self, path: Path) -> None:
-        if path.is_dir():
-            if not (path / "det/det.txt").is_file():
-                raise InputError(f"the folder {path} has no det/det.txt. Name the detections file.")
+    def __init__(self, path: Path, context: Context) -> None:
+        if (path / "det/det.txt").is_file():
             path = path / "det/det.txt"
-        self.name, self._frames = str(path), read_detections(path)
-        self.files = [path]
-        folder = path.absolute().parent
-        info = read_info(folder if info_file(folder) else folder.parent)
-        self.fps, self.size = info.fps, info.size
-        last = max(self._frames, default=-1) + 1
-        if info.length and last > info.length:
-            log.warning(
-                "%s goes on to frame %d, past the %d of its sequence.", path, last, info.length
-            )
-        self.length = max(last, info.length or 0)
+        labels = read_labels(path, context, as_tracks=False)
+        about, self._frames = labels.about, labels.tables
+        self.name, self.fps, self.size, self.length = str(path), about.fps, about.size, about.length
+        # A pipe cannot be read again.
+        self.files = labels.files if all(file.is_file() for file in labels.files) else None
+        self.facts = about.names, about.size, about.sizes, about.length, about.listed
+        self._looked_at = sorted({*self._frames, *(frame - 1 for frame in about.listed)})
         self.after_end = Detections.empty()
-        self._step = detectors_step(sorted(self._frames))
+        self._step = detectors_step(self._looked_at)
         if self._step > 1:
             log.warning(
                 "%s has boxes on about one frame in %d, so the frames between are taken as not "
@@ -47,10 +41,9 @@ class DetectionsFile(Source):
             )
 
     def samples(self, wanted: range) -> Samples:
-        with_boxes = sorted(self._frames)
         for index in range(wanted.start, min(wanted.stop, self.count()), wanted.step):
             if (found := self._frames.get(index)) is None:
-                looked = self._step == 1 or _was_looked_at(index, with_boxes, self._step)
+                looked = self._step == 1 or _was_looked_at(index, self._looked_at, self._step)
                 found = self.after_end if looked else Detections.skipped()
             yield Sample(index, None, found)
 

@@ -4,22 +4,26 @@ import sys
 import weakref
 from collections.abc import Collection, Generator, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from itertools import repeat
+from pathlib import Path
 from time import monotonic
 from typing import Any
 
 from ..errors import InputError, log, suggest
-from ..messages import Image
+from ..messages import Detections, Image
 from ..messages.frame import DEFAULT_FPS
 from ..node.ports import Port
 from ..node.types import fits
 from .detections_in import DetectionsFile
 from .entry import Tagger, as_message, check_fps
+from .labels import Context
 from .live import Newest
 from .opening import open_source
 from .pictures import Pictures
+from .reading import AS_IT_IS, Reading
 from .source import Source, Values, check_frames
-from .stream_in import DEFAULT_RECONNECT_SECONDS, Stream, is_address
+from .stream_in import DEFAULT_RECONNECT_SECONDS, Stream, is_address, is_device
 
 Row = tuple[int, float | None, dict[str, Any]]
 
@@ -59,18 +63,31 @@ class Feed:
         threads: int = 1,
         reconnect: float = DEFAULT_RECONNECT_SECONDS,
         to_edit: bool = False,
+        reading: Reading = AS_IT_IS,
     ) -> None:
         """`to_edit` says that the graph gives back its input, changed."""
         check_fps(fps)
         main = main_port(ports, others)
+        context = Context(reading, footage_option="the footage too, with --input image=VIDEO")
+        # Labels come last, since the footage tells their pictures' size.
         rest = {
-            ports[name]: open_source(given, ports[name], threads) for name, given in others.items()
+            ports[name]: open_source(given, ports[name], threads, context)
+            for name, given in others.items()
+            if ports[name].kind is not Detections
         }
-        self.main = first = _open_main(source, main, threads, reconnect, to_edit and not rest)
-        if first.unrelated and fps:
-            first = self.main = _as_frames(first)
+        pictured = (own for port, own in rest.items() if port.kind is Image and own.files)
+        context = replace(context, footage=next(pictured, None))
+        first = _open_main(source, main, threads, reconnect, context, to_edit and not others)
+        self.main = first = _as_frames(first) if first.unrelated and fps else first
         # A live one is being read already, and must not outlast a feed that was never used.
         weakref.finalize(self, first.close)
+        if main.kind is Image and first.files:
+            context = replace(context, footage=first)
+        rest |= {
+            ports[name]: open_source(given, ports[name], threads, context)
+            for name, given in others.items()
+            if ports[name].kind is Detections
+        }
         self.wanted = wanted = _wanted(frames or slice(None), first)
         self.live = live = live or first.live
         known_fps = fps or next((s.fps for s in (first, *rest.values()) if s.fps), None)
@@ -85,13 +102,16 @@ class Feed:
             fps is not None,
             first.size,
             isinstance(first, DetectionsFile) and first.length,
+            reading,
             *photos,
         )
         """With the main input's content, all that the frame tags depend on."""
         self.length = None
         if first.length is not None:
             self.length = len(range(wanted.start, min(wanted.stop, first.length), wanted.step))
-        self._tag = Tagger(ports, main.name, self.fps, first.size, first.glimpses, photos)
+        self._tag = Tagger(
+            ports, main.name, self.fps, first.size or reading.size, first.glimpses, photos
+        )
         self._rows = _rows(main, first, rest, wanted, retime=fps is not None, live=live)
         self._newest = Newest(self._rows) if live else None
         self._ahead: Row | None = None
@@ -134,13 +154,19 @@ def _as_frames(photos: Source) -> Source:
     return Pictures(photos.name, paths) if len(paths) > 1 else photos
 
 
-def _open_main(given: Any, port: Port, threads: int, reconnect: float, to_edit: bool) -> Source:
+def _open_main(
+    given: Any, port: Port, threads: int, reconnect: float, context: Context, to_edit: bool
+) -> Source:
     if not reconnect >= 0:
         raise InputError(f"reconnect must be 0 or more seconds, not {reconnect}.")
-    address = str(given) if type(given) is int else given
+    address = (
+        str(given)
+        if type(given) is int or (isinstance(given, Path) and is_device(str(given)))
+        else given
+    )
     if isinstance(address, str) and is_address(address) and fits(Image, port.type):
-        return Stream(address, reconnect)
-    return open_source(given, port, threads, to_edit=to_edit)
+        return Stream(address, reconnect, context.reading)
+    return open_source(given, port, threads, context, to_edit=to_edit)
 
 
 def _wanted(frames: slice, source: Source) -> range:

@@ -16,38 +16,47 @@ from ..node.types import fits
 from ..paths import expanded
 from ..text import counted
 from .detections_in import DetectionsFile
+from .labels import Context
 from .photos import LONGEST_BURST, Photos, are_frames, by_name
-from .pictures import Pictures, is_picture, matching, sorted_pictures
+from .pictures import Pictures, is_still, matching, sorted_pictures
+from .reading import AS_IT_IS, Reading
 from .recording import Recording, recording_at
 from .sequence import footage_in, info_file, read_info
 from .source import Sample, Samples, Source, Values
-from .stream_in import is_address
+from .stream_in import is_address, is_pipe
 from .video_in import VideoFile
 
 _MOST_NAMED = 3
 
 
-def open_source(given: Any, port: Port, threads: int, *, to_edit: bool = False) -> Source:
+def open_source(
+    given: Any, port: Port, threads: int, context: Context, *, to_edit: bool = False
+) -> Source:
     """The source for one input of a graph. A file is tried now, so a bad one fails early.
 
     With `to_edit`, pictures need not be the frames of one video.
     """
-    if isinstance(given, str) and is_address(given):
+    if (
+        isinstance(given, str)
+        and is_address(given)
+        and not (port.kind is Detections and is_pipe(given))
+    ):
         raise InputError(
-            f"input '{port.name}' cannot be {given}: a camera or a stream can feed only the main "
+            f"input '{port.name}' cannot be {given}: a camera, a pipe or a stream can "
+            f"feed only the main "
             "input, which must take an Image."
         )
     if isinstance(given, str | os.PathLike):
         if recorded := recording_at(expanded(given)):
             return Recording(recorded)
         if port.kind is Detections:
-            return DetectionsFile(expanded(given))
+            return DetectionsFile(expanded("/dev/stdin" if given == "-" else given), context)
         if not (fits(Image, port.type) or fits(Mask, port.type)):
             raise InputError(
                 f"input '{port.name}' takes {port.declaration}, which is read only from a tap's "
                 "recording (.vgr). Or feed it from Python."
             )
-        return open_footage(str(given), threads, to_edit=to_edit)
+        return open_footage(str(given), threads, to_edit=to_edit, reading=context.reading)
     shape: tuple[int, ...] = given.shape if isinstance(given, np.ndarray) else ()
     one_picture = len(shape) == 2 or (len(shape) == 3 and shape[2] in (3, 4))
     if isinstance(given, Raster) or (one_picture and port.kind in (Image, Mask)):
@@ -60,16 +69,20 @@ def open_source(given: Any, port: Port, threads: int, *, to_edit: bool = False) 
     return Values(given)
 
 
-def open_footage(name: str, threads: int = 1, *, to_edit: bool = False) -> Source:
+def open_footage(
+    name: str, threads: int = 1, *, to_edit: bool = False, reading: Reading = AS_IT_IS
+) -> Source:
     path = expanded(name)
     try:
         if path.is_dir():
-            return _open_folder(path, threads, to_edit)
+            return _open_folder(path, threads, to_edit, reading)
         if path.is_file():
             if path.stat().st_size == 0:
                 raise InputError(f"{path} is empty (0 bytes).")
             return (
-                _pictures(name, [path], to_edit) if is_picture(path) else VideoFile(path, threads)
+                _pictures(name, [path], to_edit, reading)
+                if is_still(path)
+                else VideoFile(path, threads, reading)
             )
         pictures = matching(path)
     except OSError as error:
@@ -79,12 +92,12 @@ def open_footage(name: str, threads: int = 1, *, to_edit: bool = False) -> Sourc
         if is_host:
             raise InputError("the address of a stream starts with rtsp:// or http://.")
         raise InputError(f"there is no file or folder {path}.")
-    return _pictures(name, pictures, to_edit and "%" not in path.name)
+    return _pictures(name, pictures, to_edit and "%" not in path.name, reading)
 
 
-def _pictures(name: str, paths: list[Path], to_edit: bool) -> Source:
+def _pictures(name: str, paths: list[Path], to_edit: bool, reading: Reading) -> Source:
     if to_edit and paths:
-        is_film = are_frames(paths)
+        is_film = not reading.photos and are_frames(paths)
         if not is_film or len(paths) <= LONGEST_BURST:
             return Photos(name, paths, may_be_frames=is_film)
         log.warning(
@@ -107,7 +120,7 @@ def _warn_of_the_rest(folder: Path, pictures: list[Path]) -> None:
         log.warning(message, folder, counted(len(rest), "other item"), names)
 
 
-def _open_folder(folder: Path, threads: int, to_edit: bool) -> Source:
+def _open_folder(folder: Path, threads: int, to_edit: bool, reading: Reading) -> Source:
     info = read_info(folder)
     pictures = sorted_pictures(folder.iterdir())
     described = info_file(folder) is not None
@@ -117,13 +130,13 @@ def _open_folder(folder: Path, threads: int, to_edit: bool) -> Source:
             f"the sequence {folder} has no footage: no img1/ folder and no video.* file."
         )
     if footage is None:
-        source = _pictures(str(folder), pictures, to_edit and not described)
+        source = _pictures(str(folder), pictures, to_edit and not described, reading)
         if source.pictures:
             _warn_of_the_rest(folder, pictures)
     elif footage.is_dir():
         source = Pictures(str(footage), sorted_pictures(footage.iterdir()))
     else:
-        source = open_footage(str(footage), threads)
+        source = open_footage(str(footage), threads, reading=reading)
     source.length = source.length or info.length
     return _AtRate(source, info.fps) if info.fps else source
 
@@ -132,7 +145,7 @@ class _AtRate(Source):
     """A sequence's frames are evenly spaced, whatever its video file says."""
 
     def __init__(self, source: Source, fps: float) -> None:
-        self._source, self.files = source, source.files
+        self._source, self.files, self.is_pictures = source, source.files, source.is_pictures
         self.name, self.fps, self.length = source.name, fps, source.length
 
     def samples(self, wanted: range) -> Samples:

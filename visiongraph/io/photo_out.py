@@ -12,7 +12,7 @@ from ..messages import Image
 from ..text import write_bytes
 from .photos import opened
 
-_JPEG_QUALITY = 95
+_QUALITIES = {"JPEG": 95, "WEBP": 95, "HEIF": 70, "AVIF": 85}
 # What describes the shot. Other tags lay out the old pixels, or may hold a preview of them.
 _DESCRIPTIONS = {
     *(Exif.ImageDescription, Exif.Make, Exif.Model, Exif.Software),
@@ -23,7 +23,7 @@ _LONGEST_TAG = 256
 
 def write_photo(path: Path, image: Image, original: Path, *, keep_metadata: bool) -> None:
     """The colour profile is always kept, since the colours would be wrong without it."""
-    options: dict[str, Any] = {"quality": _JPEG_QUALITY}
+    options: dict[str, Any] = {}
     with opened(original) as before:
         if before and before.mode in ("RGB", "RGBA") and before.info.get("icc_profile"):
             options["icc_profile"] = before.info["icc_profile"]
@@ -31,9 +31,8 @@ def write_photo(path: Path, image: Image, original: Path, *, keep_metadata: bool
             options["exif"] = _without_previews(before.getexif()).tobytes()
     suffix = path.suffix.lower()
     pixels = image.to("grey").pixels if suffix == ".pgm" else image.to("bgr").pixels[..., ::-1]
-    kind, data = PIL.Image.registered_extensions()[suffix], io.BytesIO()
-    if kind not in ("JPEG", "WEBP"):
-        del options["quality"]
+    kind, data = PIL.Image.registered_extensions().get(suffix, "JPEG"), io.BytesIO()
+    options |= {"quality": _QUALITIES[kind]} if kind in _QUALITIES else {}
     PIL.Image.fromarray(pixels).save(data, kind, **options)
     path.parent.mkdir(parents=True, exist_ok=True)
     write_bytes(path, data.getvalue())

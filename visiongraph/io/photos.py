@@ -14,7 +14,8 @@ from PIL.ExifTags import Base as Exif
 
 from ..errors import InputError, log
 from ..messages.arrays import Array
-from .pictures import read_picture
+from .heif import teach_pillow
+from .pictures import HEIF_SUFFIXES, read_picture
 from .source import Sample, Samples, Source
 
 # Far longer than any tracker remembers.
@@ -27,6 +28,8 @@ _TURNED = 5, 6, 7, 8
 
 class Photos(Source):
     """They may differ in size. One that cannot be read is left out, and the others are done."""
+
+    is_pictures = True
 
     def __init__(self, name: str, paths: list[Path], *, may_be_frames: bool = False) -> None:
         self.may_be_frames = may_be_frames
@@ -58,7 +61,7 @@ def are_frames(paths: list[Path]) -> bool:
     """Whether they are numbered, have one size, and each looks like the next."""
     if len(paths) < 2 or len({re.sub(r"[0-9]+", "", path.name) for path in paths}) > 1:
         return False
-    if len({_shown_size(path) for path in paths} - {None}) > 1:
+    if len({shown_size(path) for path in paths} - {None}) > 1:
         return False
     firsts = np.unique(np.linspace(0, len(paths) - 2, _PAIRS).astype(int))
     return bool(np.median([_likeness(paths[n], paths[n + 1]) for n in firsts]) >= _ALIKE)
@@ -67,18 +70,20 @@ def are_frames(paths: list[Path]) -> bool:
 @contextmanager
 def opened(path: Path) -> Iterator[PIL.Image.Image | None]:
     """For its header and metadata. None if Pillow cannot read those."""
+    if path.suffix.lower() in HEIF_SUFFIXES:
+        teach_pillow()
     # Pillow warns of large pictures and odd tags. Our own limits hold for the pixels.
     with warnings.catch_warnings(action="ignore"):
         try:
             picture = PIL.Image.open(path)
-        except (OSError, ValueError, PIL.Image.DecompressionBombError):
+        except (OSError, ValueError, RuntimeError, EOFError, PIL.Image.DecompressionBombError):
             yield None
         else:
             with picture:
                 yield picture
 
 
-def _shown_size(path: Path) -> tuple[int, int] | None:
+def shown_size(path: Path) -> tuple[int, int] | None:
     with opened(path) as picture:
         if picture is None:
             return None

@@ -16,6 +16,9 @@ from ..messages.arrays import Array
 from .source import Sample, Samples, Source
 
 _SUFFIXES = {".bmp", ".jfif", ".jpeg", ".jpg", ".pgm", ".png", ".ppm", ".tif", ".tiff", ".webp"}
+HEIF_SUFFIXES = {".avif", ".heic", ".heif", ".hif"}
+_SUFFIXES |= HEIF_SUFFIXES
+_HEIF_STILLS = {b"ftyp" + brand for brand in (b"heic", b"heix", b"heim", b"heis", b"mif1", b"avif")}
 _DARK, _GLIMPSES = 32, 5
 
 
@@ -23,15 +26,26 @@ def is_picture(path: Path) -> bool:
     return path.suffix.lower() in _SUFFIXES
 
 
+def is_still(path: Path) -> bool:
+    """For one file, whose content can be asked: an AVIF file may be an animation."""
+    return is_heif(path) or (is_picture(path) and path.suffix.lower() not in HEIF_SUFFIXES)
+
+
+def is_heif(path: Path) -> bool:
+    with path.open("rb") as stream:
+        return stream.read(12)[4:] in _HEIF_STILLS
+
+
+def natural_order(name: str | Path) -> tuple[list[int | str], str]:
+    """A key that sorts 2 before 10."""
+    parts = re.split(r"([0-9]{1,30})", str(name).casefold())
+    return [int(part) if i % 2 else part for i, part in enumerate(parts)], str(name)
+
+
 def sorted_pictures(paths: Iterable[Path]) -> list[Path]:
     """The visible pictures among the paths, `2.png` before `10.png`."""
-
-    def key(path: Path) -> tuple[list[int | str], str]:
-        parts = re.split(r"([0-9]+)", str(path).casefold())
-        return [int(part) if i % 2 else part for i, part in enumerate(parts)], str(path)
-
     shown = (p for p in paths if is_picture(p) and not p.name.startswith(".") and p.is_file())
-    return sorted(shown, key=key)
+    return sorted(shown, key=natural_order)
 
 
 def matching(pattern: Path) -> list[Path] | None:
@@ -55,6 +69,10 @@ def read_picture(path: Path) -> Image:
 
 def _decoded(path: Path) -> Array:
     try:
+        if path.suffix.lower() in HEIF_SUFFIXES or is_heif(path):
+            from .heif import read_heif
+
+            return read_heif(path)
         data = np.frombuffer(path.read_bytes(), np.uint8)
         pixels = cv2.imdecode(data, cv2.IMREAD_COLOR | cv2.IMREAD_ANYDEPTH) if data.size else None
     except OSError as error:
@@ -94,6 +112,8 @@ def fitted(image: Image, side: int) -> Image:
 
 
 class Pictures(Source):
+    is_pictures = True
+
     def __init__(self, name: str, paths: list[Path]) -> None:
         if not paths:
             raise InputError(f"{name} has no pictures ({', '.join(sorted(_SUFFIXES))}).")

@@ -64,7 +64,12 @@ def footage_in(folder: Path, info: SequenceInfo) -> Path | None:
     return min(folder.glob("video.*"), default=None)
 
 
-def write_info(folder: Path, fps: float, length: int, size: tuple[int, int]) -> None:
-    keys = {"frameRate": f"{fps:g}", "seqLength": length, "imWidth": size[0], "imHeight": size[1]}
-    lines = ["[Sequence]", *(f"{key}={value}" for key, value in keys.items())]
+def write_info(folder: Path, fps: float | None, length: int, size: tuple[int, int]) -> None:
+    keys = {
+        "frameRate": fps and f"{fps:g}",
+        "seqLength": length,
+        "imWidth": size[0],
+        "imHeight": size[1],
+    }
+    lines = ["[Sequence]", *(f"{key}={value}" for key, value in keys.items() if value)]
     (folder / INFO_FILE).write_text("\n".join(lines) + "\n", encoding="utf-8")

@@ -1,45 +1,56 @@
 """Carries a video's sound into a new file."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import chain, groupby
-from pathlib import Path
 from typing import Any
 
 import av
 from av.container import OutputContainer
 
 from ..errors import log
-from .conversion import open_container, packets_of
+from .conversion import packets_of
+from .video_in import VideoFile
+from .video_streams import sound_tracks
 
 # What MP4 holds and browsers play. Anything else becomes AAC.
 _COPIED = {"aac", "mp3", "mp3float"}
 _LEAST_RATE, _RATE, _BLOCK = 16_000, 48_000, 1024
+# A piece's sound may begin this long before its picture, and end so long after.
+_OVERHANG_SECONDS = 2.0
+# A timestamp that goes back by less is only rounded.
+_JITTER_SECONDS = 0.05
 
 
-def sounds_of(source: Path, into: OutputContainer, start: float) -> list["Sound"]:
-    """Every sound track that can be decoded."""
-    with open_container(f"file:{source}") as container:
-        known = [track.codec_context is not None for track in container.streams.audio]
-    if not all(known):
-        log.warning("%s has sound in a format that FFmpeg cannot decode. It is left out.", source)
-    return [Sound(source, track, into, start) for track, is_known in enumerate(known) if is_known]
+def sounds_of(video: VideoFile, into: OutputContainer, start: float) -> list["Sound"]:
+    """Every track that can be decoded, from `start` seconds after the first picture."""
+    with video.open() as container:
+        tracks = sound_tracks(container, video.stream_in(container))
+        known = [n for n in tracks if container.streams.audio[n].codec_context is not None]
+    if known != tracks:
+        log.warning(
+            "%s has sound in a format that FFmpeg cannot decode. It is left out.", video.name
+        )
+    pieces = [(time - start, stamp) for time, stamp in video.clocks()] if known else []
+    return [Sound(video, track, into, pieces) for track in known]
 
 
 class Sound:
-    """One sound track, from `start` seconds after the first picture."""
-
-    def __init__(self, source: Path, track: int, into: OutputContainer, start: float) -> None:
-        self._source, self._into = open_container(f"file:{source}"), into
+    def __init__(
+        self, video: VideoFile, track: int, into: OutputContainer, pieces: list[tuple[float, float]]
+    ) -> None:
+        """`pieces` are as `VideoFile.clocks` gives them, but in the times of the new file."""
+        self._source, self._into, self._pieces = video.open(), into, pieces
         self._packets: Iterator[Any]
         self._next: Any = None
-        streams = self._source.streams
-        sound, picture = streams.audio[track], streams.video[0]
-        self._start = start + float((picture.start_time or 0) * (picture.time_base or 0))
-        if sound.codec_context.name in _COPIED and sound.codec_context.sample_rate >= _LEAST_RATE:
+        sound = self._source.streams.audio[track]
+        codec = sound.codec_context
+        # Joined pieces may differ in their rate or channels, which one copied track cannot.
+        if len(pieces) == 1 and codec.name in _COPIED and codec.sample_rate >= _LEAST_RATE:
             self._packets = self._copied(sound, into.add_stream_from_template(sound))
         else:
-            layout = "mono" if sound.codec_context.layout.nb_channels == 1 else "stereo"
+            layout = "mono" if codec.layout.nb_channels == 1 else "stereo"
             self._packets = self._encoded(sound, into.add_stream("aac", _RATE, layout=layout))
 
     def write_until(self, seconds: float) -> None:
@@ -60,29 +71,65 @@ class Sound:
         self._source.close()
 
     def _copied(self, sound: Any, stream: Any) -> Iterator[Any]:
-        shift = round(self._start / sound.time_base)
+        [(time, stamp)] = self._pieces
+        shift, last = round((stamp - time) / sound.time_base), -math.inf
         for packet in packets_of(self._source, sound):
             # The packet before the start is kept, since the decoder needs it for the first.
-            if packet.size and packet.pts is not None and packet.pts + packet.duration >= shift:
+            if (
+                packet.size
+                and packet.pts is not None
+                and shift - packet.duration <= packet.pts > last
+            ):
+                last = packet.pts
                 packet.pts = packet.dts = packet.pts - shift
                 packet.stream = stream
                 yield packet
 
     def _encoded(self, sound: Any, stream: Any) -> Iterator[Any]:
-        frames = (frame for packet in packets_of(self._source, sound) for frame in packet.decode())
+        frames = (frame for packet in packets_of(self._source, sound) for frame in _decoded(packet))
         written, layout = None, stream.codec_context.layout
         # A broadcast changes between stereo and surround, and a resampler takes only one.
-        for _, alike in groupby(frames, lambda f: (f.format.name, f.layout.name, f.sample_rate)):
+        for (offset, *_), alike in groupby(
+            self._with_offsets(frames),
+            lambda o: (o[0], o[1].format.name, o[1].layout.name, o[1].rate),
+        ):
             # Short blocks, so that the start falls close to one's beginning.
             blocks = av.AudioResampler("fltp", layout, _RATE, frame_size=_BLOCK)
-            for block in (
-                block for frame in chain(alike, [None]) for block in blocks.resample(frame)
-            ):
-                due = round(((block.time or 0) - self._start) * _RATE)
-                # After a gap, it must not play early.
+            fed = chain((frame for _, frame in alike), [None])
+            for block in (block for frame in fed for block in blocks.resample(frame)):
+                due = round(((block.time or 0) - offset) * _RATE)
+                # After a gap, it must not play early, nor late where two pieces overlap.
                 if written is None or due > written + 4 * _BLOCK:
                     written = due
+                elif block.time is not None and len(self._pieces) > 1 and due < written - _BLOCK:
+                    continue
                 block.pts, block.time_base = written, Fraction(1, _RATE)
                 written += block.samples
                 yield from stream.encode(block) if written >= block.samples else ()
         yield from stream.encode(None)
+
+    def _with_offsets(self, frames: Iterable[Any]) -> Iterator[tuple[float, Any]]:
+        """Each with how far the timestamps of its piece are ahead of the new file's time."""
+        offsets = [stamp - time for time, stamp in self._pieces]
+        starts = [time for time, _ in self._pieces]
+        ends, piece, last = [*starts[1:], math.inf], 0, -math.inf
+
+        def holds(number: int, stamp: float) -> bool:
+            time = stamp - offsets[number]
+            return starts[number] - _OVERHANG_SECONDS <= time <= ends[number] + _OVERHANG_SECONDS
+
+        for frame in frames:
+            stamp = last if frame.time is None else frame.time
+            if stamp < last - _JITTER_SECONDS or not holds(piece, stamp):
+                later = (n for n in range(piece + 1, len(offsets)) if holds(n, stamp))
+                piece = next(later, piece)
+            last = stamp
+            yield offsets[piece], frame
+
+
+def _decoded(packet: Any) -> list[Any]:
+    try:
+        return list(packet.decode())
+    except av.InvalidDataError:
+        # As where two pieces were joined. The sound goes on after it.
+        return []

@@ -39,12 +39,16 @@ class Source(ABC):
     """A single picture. As a further input, it goes with every frame."""
     pictures: dict[str, Path] | None = None
     """For a graph that edits its input, the picture files by name, if the frames are such."""
+    is_pictures: bool = False
+    """Each of `files` is one frame."""
     unrelated: bool = False
     """Each frame is a photo on its own."""
     size: tuple[int, int] | None = None
     """The frames' width and height, for an input that has no pixels to tell them."""
     after_end: Any = None
     """As a further input, its value once it has ended. None makes that an error."""
+    facts: Any = None
+    """Whatever its frames depend on besides `files`, for the cache."""
     doubt: str | None = None
     """A warning about its rate, unless the run has one from somewhere else."""
 
@@ -86,3 +90,9 @@ class Values(Source):
     def samples(self, wanted: range) -> Samples:
         for index, value in islice(enumerate(self._values), wanted.start, wanted.stop, wanted.step):
             yield Sample(index, None, value)
+
+
+def picture_names(source: Source) -> dict[int, str]:
+    """For each frame index, the name of its file, if the frames are picture files."""
+    files = (source.files or []) if source.is_pictures else []
+    return {index: path.name for index, path in enumerate(files)}

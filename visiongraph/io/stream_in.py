@@ -1,5 +1,7 @@
 """A camera or a network stream as an input. It connects again when it is cut off."""
 
+import re
+import stat
 import threading
 from collections.abc import Generator
 from contextlib import closing
@@ -13,6 +15,7 @@ from ..messages import Image
 from ..messages.frame import DEFAULT_FPS
 from .clock import Clock
 from .connections import CameraConnection, Connection, StreamConnection
+from .reading import AS_IT_IS, Reading
 from .source import Sample, Samples, Source
 
 DEFAULT_RECONNECT_SECONDS = 30.0
@@ -22,21 +25,42 @@ _JUMP_SECONDS = 5.0
 
 
 def is_address(name: str) -> bool:
-    """A URL, or a camera's number that is not also a file's name."""
+    """Whatever is read as it comes: a URL, a pipe, or a camera by its path or its number."""
     is_number = name.isascii() and name.isdigit() and len(name) < 4
-    return "://" in name or (is_number and not Path(name).exists())
+    return "://" in name or (is_number and not Path(name).exists()) or is_device(name)
+
+
+def is_device(name: str) -> bool:
+    return (
+        is_pipe(name) or stat.S_ISCHR(_mode(name)) or bool(re.fullmatch(r"/dev/video[0-9]+", name))
+    )
+
+
+def is_pipe(name: str) -> bool:
+    """`-` is standard input. To look at a pipe of Windows would use up its one connection."""
+    return name == "-" or name.startswith("\\\\.\\pipe\\") or stat.S_ISFIFO(_mode(name))
+
+
+def _mode(name: str) -> int:
+    try:
+        return Path(name).stat().st_mode
+    except (OSError, ValueError):
+        return 0
 
 
 class Stream(Source):
-    def __init__(self, address: str, reconnect: float) -> None:
-        self._address, self._reconnect = address, reconnect
-        self.name = without_passwords(address) if "://" in address else f"camera {address}"
+    def __init__(self, address: str, reconnect: float, reading: Reading = AS_IT_IS) -> None:
+        self._address, self._reconnect, self._reading = address, reconnect, reading
+        self._is_camera = "://" not in address and not is_pipe(address)
+        self.name = f"camera {address}" if self._is_camera else without_passwords(address)
+        self.name = "standard input" if address == "-" else self.name
         self._closed, self._begun = threading.Event(), threading.Event()
         try:
-            connection = self._connect()
+            connection = self._connect(is_first=True)
         except ConnectionError as error:
             raise InputError(f"cannot open {self.name}: {error}.") from None
         self.fps, self.live = connection.fps, not connection.is_finite
+        self.has_sound = connection.has_sound
         self._frames = self._timed(connection)
         self._failure: Exception | None = None
         self._waiting = threading.Thread(target=self._skip, name="visiongraph-live", daemon=True)
@@ -60,10 +84,12 @@ class Stream(Source):
     def close(self) -> None:
         self._closed.set()
 
-    def _connect(self) -> Connection:
-        if "://" in self._address:
-            return StreamConnection(self._address, self.name)
-        return CameraConnection(int(self._address))
+    def _connect(self, *, is_first: bool = False) -> Connection:
+        if self._is_camera:
+            return CameraConnection(
+                int(self._address) if self._address.isdigit() else self._address
+            )
+        return StreamConnection(self._address, self.name, self._reading, is_first=is_first)
 
     def _skip(self) -> None:
         """Frames that were left unread would queue up, and all later ones would be late."""
@@ -78,7 +104,7 @@ class Stream(Source):
         last, offset, period = None, None, 1 / (self.fps or DEFAULT_FPS)
         with closing(self._reconnecting(first)) as frames:
             if not self.live:
-                yield from Clock(period, restarts=False).timed(own[:2] for own in frames)
+                yield from Clock(period, first.restarts).timed(own[:2] for own in frames)
                 return
             for stamp, image, follows in frames:
                 time = monotonic()

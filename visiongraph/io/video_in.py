@@ -16,35 +16,41 @@ from ..limits import FRAME_LIMIT
 from ..messages import Image
 from ..messages.frame import DEFAULT_FPS
 from .clock import Clock
-from .conversion import DECODER_OPTIONS, Converter, open_container, packets_of, picture_stream
+from .conversion import Converter, has_flag, open_container, packets_of
+from .reading import AS_IT_IS, Reading
 from .source import Sample, Samples, Source
+from .video_streams import DECODER_OPTIONS, picture_stream, tell_of_others
 
 _PLAYLISTS = {"hls", "dash", "concat"}
 # A playlist that lacks its end mark would be joined near its end, and then waited on for hours.
 _WHOLE_PLAYLIST = {"live_start_index": "0", "m3u8_hold_counters": "2"}
 _FASTEST_FPS, _PACKETS_FOR_A_RATE = 500, 24
+_SAME_CLOCK_SECONDS = 0.15
 _GLIMPSES_AT = 0.1, 0.3, 0.5, 0.7, 0.9
 
 
 class VideoFile(Source):
-    def __init__(self, path: Path, threads: int = 1) -> None:
+    def __init__(self, path: Path, threads: int = 1, reading: Reading = AS_IT_IS) -> None:
         self.name, self.path, self._threads = str(path), path, threads
-        with self._open() as container:
+        self._reading = reading
+        with self.open() as container:
             # A playlist's content is in other files.
             self.files = None if container.format.name in _PLAYLISTS else [path]
-            self.length = picture_stream(container, self.name).frames or None
+            self.length = self.stream_in(container).frames or None
+            if reading.stream is None:
+                tell_of_others(container, self.name, self.stream_in(container))
             if next(self._decoded(container, []), None) is None:
                 raise InputError(
                     f"{path} holds no frame that can be decoded. It is damaged, or its frames "
                     f"have more than {FRAME_LIMIT}."
                 )
-        with self._open() as container:
+        with self.open() as container:
             self.fps = self._rate(container)
         if self.fps is None or self.fps > _FASTEST_FPS:
             found = f"claims {self.fps:g} frames a second" if self.fps else "has no timestamps"
             self.doubt = f"{path} {found}. If {self.fps or DEFAULT_FPS:g} is wrong, give --fps."
 
-    def _open(self) -> InputContainer:
+    def open(self) -> InputContainer:
         options = DECODER_OPTIONS | _WHOLE_PLAYLIST
         try:
             return open_container(f"file:{self.path}", options=options)
@@ -54,11 +60,34 @@ class VideoFile(Source):
             reason += ". If its recording or copying was cut off, it lacks the index at its end"
         raise InputError(f"{self.path} cannot be read as a video: {reason}.")
 
+    def stream_in(self, container: InputContainer) -> av.VideoStream:
+        return picture_stream(container, self.name, self._reading.stream)
+
+    def _converter(self, container: InputContainer, first: av.VideoFrame) -> Converter:
+        stated = self.stream_in(container).sample_aspect_ratio
+        return Converter(self.name, first, stated, self._reading.pixel_aspect, self._threads)
+
+    def clocks(self) -> list[tuple[float, float]]:
+        """For each piece of a joined file, the time at which it starts and its timestamp there."""
+        with self.open() as container:
+            stream = self.stream_in(container)
+            pieces = [(0.0, float((stream.start_time or 0) * (stream.time_base or 0)))]
+            if not has_flag(container, Flags.ts_discont):
+                return pieces
+            clock = Clock(1 / (self.fps or DEFAULT_FPS), restarts=True)
+            with suppress(av.FFmpegError):
+                for time, stamp in clock.timed(
+                    (own, own) for own in _stamps_in_order(container, stream)
+                ):
+                    if abs(stamp - time - (pieces[-1][1] - pieces[-1][0])) > _SAME_CLOCK_SECONDS:
+                        pieces.append((time, stamp))
+            return pieces
+
     def _rate(self, container: InputContainer) -> float | None:
         """The stated one, unless the first timestamps say otherwise. One long gap spoils a mean."""
-        stream = picture_stream(container, self.name)
+        stream = self.stream_in(container)
         stated = stream.average_rate or stream.guessed_rate
-        if _has(container, Flags.no_timestamps):
+        if has_flag(container, Flags.no_timestamps):
             own = stream.codec_context.framerate
             return float(own) if own and own != DEFAULT_FPS else None
         try:
@@ -75,7 +104,7 @@ class VideoFile(Source):
     def _decoded(
         self, container: InputContainer, faults: list[str]
     ) -> Generator[av.VideoFrame, None, None]:
-        stream = picture_stream(container, self.name)
+        stream = self.stream_in(container)
         stream.codec_context.thread_count = self._threads
         stream.codec_context.thread_type = "AUTO"
         packets, end = 0, 0.0
@@ -87,7 +116,7 @@ class VideoFile(Source):
                 if packet.stream is stream:
                     packets += packet.size > 0
                     # Where broadcast pieces were joined, a whole packet is marked too.
-                    if packet.is_corrupt and not _has(container, Flags.ts_discont):
+                    if packet.is_corrupt and not has_flag(container, Flags.ts_discont):
                         faults[1:] = ["a frame is incomplete"]
                     yield from _frames_in(stream, packet, faults)
         except av.FFmpegError as error:
@@ -102,18 +131,17 @@ class VideoFile(Source):
             faults.append(f"it ends after {end:.1f} of its {stated:.1f} s")
 
     def count(self) -> int:
-        with self._open() as container:
+        with self.open() as container:
             return sum(1 for _ in self._decoded(container, []))
 
     def samples(self, wanted: range) -> Samples:
         convert, faults = None, list[str]()
-        with self._open() as container, closing(self._decoded(container, faults)) as frames:
-            restarts = _has(container, Flags.ts_discont)
+        with self.open() as container, closing(self._decoded(container, faults)) as frames:
+            restarts = has_flag(container, Flags.ts_discont)
             clock = Clock(1 / (self.fps or DEFAULT_FPS), restarts)
-            aspect = picture_stream(container, self.name).sample_aspect_ratio
             timed = clock.timed((_stamp(f, container.format.name), f) for f in frames)
             for index, (time, frame) in zip(range(wanted.stop), timed, strict=False):
-                convert = convert or Converter(self.name, frame, aspect, self._threads)
+                convert = convert or self._converter(container, frame)
                 if index in wanted:
                     yield Sample(index, time, convert(frame))
         if faults:
@@ -128,28 +156,32 @@ class VideoFile(Source):
             )
 
     def glimpses(self) -> Iterator[Image]:
-        with self._open() as container, suppress(av.FFmpegError):
-            aspect = picture_stream(container, self.name).sample_aspect_ratio
+        with self.open() as container, suppress(av.FFmpegError):
             convert = None
             for share in (0, *(_GLIMPSES_AT if container.duration else ())):
                 if share:
                     container.seek(
                         (container.start_time or 0) + round(share * (container.duration or 0))
                     )
-                stream = picture_stream(container, self.name)
+                stream = self.stream_in(container)
                 frames = (
                     f for p in packets_of(container, stream) for f in _frames_in(stream, p, [])
                 )
                 for frame in islice(frames, 1):
                     # The reading itself tells of whatever is odd about the file.
                     with muted():
-                        convert = convert or Converter(self.name, frame, aspect, self._threads)
+                        convert = convert or self._converter(container, frame)
                         image = convert(frame)
                     yield image
 
 
-def _has(container: InputContainer, flag: Any) -> bool:
-    return bool(container.format.flags & flag.value)
+def _stamps_in_order(container: InputContainer, stream: av.VideoStream) -> Iterator[float]:
+    """Those of the frames, without decoding any: when each is decoded, and the usual delay."""
+    delay = 0
+    for packet in packets_of(container, stream):
+        if packet.dts is not None and packet.pts is not None and packet.time_base:
+            delay = packet.pts - packet.dts if packet.is_keyframe else delay
+            yield float((packet.dts + delay) * packet.time_base)
 
 
 def _frames_in(stream: av.VideoStream, packet: Any, faults: list[str]) -> list[av.VideoFrame]:

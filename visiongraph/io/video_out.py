@@ -10,6 +10,7 @@ from av.video.reformatter import ColorRange, Colorspace
 from ..messages.arrays import Array
 from .conversion import open_container
 from .sound import Sound, sounds_of
+from .video_in import VideoFile
 
 _TICKS_PER_SECOND = 90_000
 # A browser can play it while it loads.
@@ -37,7 +38,7 @@ class VideoWriter:
         fps: float,
         threads: int = 1,
         quality: int = 23,
-        sound: Path | None = None,
+        sound: VideoFile | None = None,
         live: bool = False,
         draft: bool = False,
         tags_of: Path | None = None,

@@ -24,7 +24,7 @@ from .folder import remove_results
 from .graph_source import GraphSource
 from .job import Job, Options
 from .pools import Died, Pool
-from .record import RECORD_FILE, read_record
+from .record import RECORD_FILE, given_in, read_record
 
 SUMMARY_FILE = "summary.csv"
 _DRAFT = ".unfinished-"
@@ -75,6 +75,7 @@ def finished_before(job: Job) -> dict[str, Any] | None:
         "graph or setting": record["graph"] == json.loads(json.dumps(job.graph.resolved())),
         "seed": record["seed"] == job.options.seed,
         "choice of --clip": record["clip"] == job.options.clip,
+        "way to read the input": record["reading"] == given_in(job.options.reading),
         "range of frames": record["frame_range"] == [frames.start, frames.stop, frames.step],
     }
     for what in (what for what, is_same in same.items() if not is_same):

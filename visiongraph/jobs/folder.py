@@ -9,12 +9,14 @@ from pathlib import Path
 from tempfile import TemporaryFile
 
 from ..errors import InputError, without_passwords
-from ..io.stream_in import is_address
+from ..io.stream_in import is_address, is_device
 from .photo_files import OVERLAYS_FOLDER, PICTURES_FOLDER
 
 
 def short_name(source: str) -> str:
     """An input's short name: `walk` for `walk.mp4`, `walk/video.mp4` and `walk/det/det.txt`."""
+    if is_device(source):
+        return re.sub(r"\W+", "_", Path(source).stem).strip("_") or "input"
     if is_address(source):
         host = re.search(r"://(?:\*\*\*@)?([\w.-]*)", without_passwords(source))
         return (host[1].strip(".") or "stream") if host else f"camera-{source}"
@@ -80,7 +82,7 @@ def require_free(folder: Path, files: Iterable[str]) -> None:
 def remove_results(folder: Path, files: Iterable[str]) -> None:
     """Those that a run's record lists. It cannot name anything outside the folder."""
     for name in files:
-        if name in (PICTURES_FOLDER, OVERLAYS_FOLDER):
+        if name in (PICTURES_FOLDER, OVERLAYS_FOLDER) or re.fullmatch(r"[\w-]+-yolo/", name):
             shutil.rmtree(folder / name, ignore_errors=True)
         else:
             (folder / Path(name).name).unlink(missing_ok=True)

@@ -70,13 +70,15 @@ class GraphSource:
 
 
 def _under(root: Path, path: Path) -> Path:
-    return root / path.relative_to(path.anchor)
+    """The first folder stands for the path's anchor, which on Windows names a drive."""
+    return root / path.anchor.encode().hex() / path.relative_to(path.anchor)
 
 
 def _outside(root: Path, value: Any) -> Any:
     """Models and other files that parameters name are not copied: they stay where they were."""
     if isinstance(value, Path) and value.is_relative_to(root):
-        return Path(root.anchor, *value.resolve().relative_to(root.resolve()).parts)
+        anchor, *rest = value.resolve().relative_to(root.resolve()).parts
+        return Path(bytes.fromhex(anchor).decode(), *rest)
     if type(value) in (list, tuple):
         return type(value)(_outside(root, inner) for inner in value)
     return (

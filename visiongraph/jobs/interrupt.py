@@ -8,6 +8,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+# The last is Ctrl-Break on Windows, and the one way for another program to ask there.
+_SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, n)]
+
 
 def _on_main_thread() -> bool:
     return threading.current_thread() is threading.main_thread()
@@ -26,7 +29,7 @@ class Interrupts:
         self._pending = False
 
     def __enter__(self) -> "Interrupts":
-        numbers = (signal.SIGINT, signal.SIGTERM) if _on_main_thread() else ()
+        numbers = _SIGNALS if _on_main_thread() else ()
         self._handlers = {number: signal.signal(number, self._handle) for number in numbers}
         self._hook = sys.unraisablehook
         if numbers:

@@ -14,8 +14,9 @@ from ..io.entry import check_fps
 from ..io.feed import Feed, first_port, main_port
 from ..io.held_pictures import HeldPictures, Ticket
 from ..io.jsonl import jsonable
+from ..io.reading import AS_IT_IS, Reading
 from ..io.source import check_frames
-from ..io.stream_in import DEFAULT_RECONNECT_SECONDS
+from ..io.stream_in import DEFAULT_RECONNECT_SECONDS, Stream
 from ..io.video_in import VideoFile
 from ..messages import Image, Tracks
 from ..messages.arrays import Array
@@ -31,7 +32,7 @@ from ..runtime.threads import frames_in_flight, library_threads, worker_count
 from .folder import Claim, require_free
 from .interrupt import Interrupts
 from .photo_files import PhotoFiles
-from .record import RECORD_FILE, RunRecord, models_used, plain_finding
+from .record import RECORD_FILE, RunRecord, given_in, models_used, plain_finding
 from .recorder import Recorder
 from .review import review
 
@@ -55,6 +56,7 @@ class Options:
     clip: bool = False
     label: str | None = None
     keep_metadata: bool = False
+    reading: Reading = AS_IT_IS
 
 
 @dataclass
@@ -95,9 +97,14 @@ class Job:
         warnings: list[str] = []
         with collecting(warnings):
             feed = self._feed()
+            if self.graph.edited_input and isinstance(feed.main, Stream) and feed.main.has_sound:
+                log.warning(
+                    "sound is kept only from a file, so the result has none. Save the input first."
+                )
             if options.keep_metadata and not self.graph.edited_input:
                 log.warning("--keep-metadata does nothing, since this graph has no output `video`.")
         recorder = self._recorder(feed)
+        recorder.check_size(feed, options.reading)
         files = [RECORD_FILE, REPORT_FILE, *recorder.files]
         require_free(self.folder, files)
         interrupts = Interrupts(feed.close if feed.live else None)
@@ -147,11 +154,11 @@ class Job:
             try:
                 record.save(self.folder)
                 threads = library_threads(workers)
-                video = self._video_file(feed)
+                video = feed.main if isinstance(feed.main, VideoFile) else None
                 recorder.open(
-                    *(self.folder, feed.fps, threads, feed.live),
+                    *(self.folder, feed, threads),
                     sound=video if options.fps is None else None,
-                    tags_of=video if options.keep_metadata else None,
+                    tags_of=video.path if video and options.keep_metadata else None,
                 )
                 with run:
                     for count, _ in enumerate(run, 1):
@@ -194,10 +201,6 @@ class Job:
         finally:
             record.save(self.folder)
 
-    def _video_file(self, feed: Feed) -> Path | None:
-        """The input, if it is one."""
-        return feed.main.path if isinstance(feed.main, VideoFile) else None
-
     def _feed(self) -> Feed:
         options = self.options
         feed = Feed(
@@ -208,6 +211,7 @@ class Job:
             fps=options.fps,
             threads=library_threads(worker_count(options.workers)),
             reconnect=options.reconnect,
+            reading=options.reading,
             to_edit=bool(self.graph.edited_input),
         )
         if feed.live and self.in_batch:
@@ -243,6 +247,7 @@ class Job:
             fps=fps,
             seed=self.options.seed,
             clip=self.options.clip,
+            reading=given_in(self.options.reading),
             workers=workers,
             files=files,
             graph=self.graph.resolved(),

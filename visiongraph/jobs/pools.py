@@ -57,12 +57,14 @@ class _Processes(Pool):
 
     def __init__(self, size: int) -> None:
         self.size = size
+        # To close the second tells the workers to stop. On Windows, `terminate` would kill them.
+        self._stop_signal, self._going_on = multiprocessing.Pipe(duplex=False)
         self._idle = [self._executor() for _ in range(size)]
         self._busy: dict[Future[Any], tuple[int, ProcessPoolExecutor]] = {}
-        self._others = set(multiprocessing.active_children())
 
     def _executor(self) -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _set_up_process, ())
+        context = multiprocessing.get_context("spawn")
+        return ProcessPoolExecutor(1, context, _set_up_process, (self._stop_signal,))
 
     def run(self, tasks: Sequence[Callable[[], T]]) -> Iterator[tuple[int, T | Died]]:
         waiting, attempts = deque(range(len(tasks))), Counter[int]()
@@ -87,13 +89,14 @@ class _Processes(Pool):
     def close(self) -> None:
         if self._busy:
             # A run that is told to stop keeps its finished frames.
-            for process in set(multiprocessing.active_children()) - self._others:
-                process.terminate()
+            self._going_on.close()
         for executor in (*self._idle, *(executor for _, executor in self._busy.values())):
             executor.shutdown(cancel_futures=True)
+        self._going_on.close()
+        self._stop_signal.close()
 
 
-def _set_up_process() -> None:
+def _set_up_process(stop_signal: Any) -> None:
     from threading import Thread
 
     def end_with_parent() -> None:
@@ -102,10 +105,17 @@ def _set_up_process() -> None:
         parent.join()
         os._exit(1)
 
+    def stop_when_told() -> None:
+        with suppress(EOFError, OSError):
+            stop_signal.recv()
+        # Within a run, this ends it as Ctrl-C would. Between two, it ends the process.
+        signal.raise_signal(signal.SIGTERM)
+
     # Ctrl-C reaches the whole group. The parent passes it on, and tells the user what went wrong.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     log.addHandler(logging.NullHandler())
-    Thread(target=end_with_parent, daemon=True).start()
+    for watch in (end_with_parent, stop_when_told):
+        Thread(target=watch, daemon=True).start()
 
 
 class _Cluster(Pool):

@@ -15,6 +15,7 @@ from pydantic import TypeAdapter
 from ..cache.digests import content_digest
 from ..errors import InputError
 from ..io.jsonl import jsonable
+from ..io.reading import Reading
 from ..models import ModelName, local_file
 from ..node.findings import Finding
 from ..pages.findings import MOST_ROWS, clock, from_folder
@@ -60,6 +61,7 @@ class RunRecord:
     fps: float
     seed: int
     clip: bool = False
+    reading: dict[str, Any] = field(default_factory=dict)
     workers: int
     files: list[str]
     node_files: list[str] = field(default_factory=list)
@@ -69,6 +71,10 @@ class RunRecord:
 
     def save(self, folder: Path) -> None:
         write_text(folder / RECORD_FILE, json.dumps(asdict(self), indent=2) + "\n")
+
+
+def given_in(reading: Reading) -> dict[str, Any]:
+    return {name: value for name, value in jsonable(reading).items() if value is not None}
 
 
 def plain_finding(finding: Finding, folder: Path) -> dict[str, Any]:

@@ -13,12 +13,18 @@ import numpy as np
 from ..errors import InputError, suggest
 from ..graph import Graph, Link
 from ..graph.model import VIDEO_OUTPUT
+from ..io.detections_in import DetectionsFile
+from ..io.feed import Feed
 from ..io.jsonl import json_line
+from ..io.labels.export import EXPORTS, Collected
 from ..io.labels.write import CsvRows, jsonl_rows, mot_rows
 from ..io.overlay import Overlay, backdrop
 from ..io.pictures import fitted
+from ..io.reading import Reading
 from ..io.recording import SUFFIX as RECORDING
 from ..io.recording import RecordingWriter
+from ..io.source import picture_names
+from ..io.video_in import VideoFile
 from ..io.video_out import VideoWriter
 from ..messages import MESSAGES, Detections, Frame, Image, SoftMask, Tracks
 from ..messages.frame import DEFAULT_FPS
@@ -28,7 +34,7 @@ from ..pipeline import Result
 from .photo_files import OVERLAY_SIDE, PhotoFiles
 
 OVERLAY_FILE, _VIDEO_FILE = "overlay.mp4", f"{VIDEO_OUTPUT}.mp4"
-_FURTHER_FORMATS = ("csv", "jsonl")
+_FURTHER_FORMATS = ("csv", "jsonl", *EXPORTS)
 Write = Callable[[Frame, Any], None]
 
 
@@ -38,6 +44,7 @@ class _File:
     source: str
     is_tap: bool
     of_boxes: bool
+    export: str | None = None
 
 
 class Recorder:
@@ -88,18 +95,27 @@ class Recorder:
             if folded.count(name.casefold()) > 1:
                 raise InputError(f"two results would both go to {name}. Rename the graph's output.")
 
+    def check_size(self, feed: Feed, reading: Reading) -> None:
+        """Before the work, and not after it."""
+        needy = [f.export for f in self._files if f.export and EXPORTS[f.export].needs_size]
+        has_pixels = any(not isinstance(own, DetectionsFile) for own in feed.sources.values())
+        if needy and not (has_pixels or feed.main.size or reading.size):
+            raise InputError(
+                f"--format {needy[0]} needs the picture's size. Give it as in --size 640x480, or "
+                "give the footage too, with --input image=VIDEO."
+            )
+
     def open(
         self,
         folder: Path,
-        fps: float,
+        feed: Feed,
         threads: int,
-        live: bool,
         *,
-        sound: Path | None,
+        sound: VideoFile | None,
         tags_of: Path | None,
     ) -> None:
         """The output `video` gets the sound of one video file, and the metadata of one."""
-        self._folder = folder
+        self._folder, fps, live = folder, feed.fps, feed.live
 
         def video(name: str) -> Write:
             taken: dict[str, Any] = (
@@ -119,6 +135,11 @@ class Recorder:
                 recording = RecordingWriter(folder / file.name, fps)
                 self._open_files.callback(recording.close)
                 self._writers.append((file, recording.write))
+            elif file.export:
+                footage = next((s for s in feed.sources.values() if s.is_pictures), feed.main)
+                collected = Collected(picture_names(footage), fps, feed.main.length)
+                self._open_files.callback(EXPORTS[file.export].write, collected, folder / file.name)
+                self._writers.append((file, collected.add))
             elif self._photos and file.name == self._photos.result:
                 self._writers.append((file, partial(self._write_photo, self._photos)))
             else:
@@ -187,11 +208,13 @@ def _files(graph: Graph, name: str, link: Link, further: list[str] | None) -> li
     of_boxes = issubclass(kind, Detections) or (issubclass(kind, Tracks) and not is_tap)
     suffixes = ["mp4" if issubclass(kind, Raster) or _draws(kind) else "jsonl"]
     if of_boxes:
-        suffixes = ["txt", *(further or [])]
+        suffixes = ["txt", *(own for own in further or () if own not in EXPORTS)]
     if is_tap and issubclass(kind, MESSAGES):
         suffixes.append(RECORDING[1:])
     stem = "tap-" + name.replace("/", ".") if is_tap else name
-    return [_File(f"{stem}.{suffix}", name, is_tap, of_boxes) for suffix in suffixes]
+    exports = [own for own in further or () if own in EXPORTS and of_boxes]
+    files = [_File(f"{stem}.{suffix}", name, is_tap, of_boxes) for suffix in suffixes]
+    return files + [_File(stem + EXPORTS[own].ending, name, is_tap, True, own) for own in exports]
 
 
 def _draws(kind: type) -> bool:

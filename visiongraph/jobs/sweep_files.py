@@ -1,6 +1,5 @@
 """What a sweep writes: its table, its plot and its best graph."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,7 @@ from ..graph.located import bare, parse_option
 from ..io.chart import Axis, Chart, Line, svg
 from ..io.labels.write import csv_text
 from ..pages.index import INDEX_FILE, write_index
-from ..paths import expanded
+from ..paths import expanded, seen_from
 from ..text import write_text
 from .space import Dimension
 from .sweep import Row, Sweep
@@ -86,7 +85,7 @@ def _best_graph(folder: Path, sweep: Sweep, best: Row) -> str:
     source = sweep.graph.with_settings(best.setting)
     built, base = source.build(), source.name
     if looks_like_path(base) or base not in installed_graphs():
-        base = _relative(find_graph(Path(base), source.folder), folder)
+        base = seen_from(folder, find_graph(Path(base), source.folder))
     score = f"{sweep.metric} {best.scores[sweep.metric]:.1f}"
     graph: dict[str, Any] = {
         "description": f"The best setting of a sweep: {score}.",
@@ -109,10 +108,5 @@ def _portable(item: Any, graph: Graph, start: Path, folder: Path) -> Any:
     path = (start / expanded(value)).absolute()
     used = [*graph.files, *(v for node in graph.nodes.values() for v in node.params.values())]
     if any(isinstance(other, Path) and other.absolute() == path for other in used):
-        return _relative(path, folder)
+        return seen_from(folder, path)
     return "$" + value if value.startswith("$") else value
-
-
-def _relative(path: Path, folder: Path) -> str:
-    relative = Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
-    return relative if relative.startswith(".") else f"./{relative}"

@@ -1,6 +1,5 @@
 """The answers that open a report: the counts, and what the nodes have added."""
 
-import os
 from collections.abc import Iterator, Mapping
 from datetime import timedelta
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from ..node.findings import Finding
+from ..paths import seen_from
 from .html import beside, section, table, tag
 
 MOST_ROWS = 2000
@@ -46,7 +46,7 @@ def clock(moment: timedelta) -> str:
 
 
 def from_folder(path: Path, folder: Path) -> str:
-    return Path(os.path.relpath(path, folder)).as_posix()
+    return seen_from(folder, path).removeprefix("./")
 
 
 def _picture(path: Path, folder: Path) -> Element:

@@ -1,6 +1,6 @@
 """A checked graph, ready to run any number of times."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from os import PathLike
 from pathlib import Path
@@ -12,6 +12,7 @@ from ..graph import Graph, build_graph, code
 from ..graph.diagram import render
 from ..graph.doubts import warn_of_doubts
 from ..io.feed import Feed
+from ..io.reading import Reading
 from ..io.stream_in import DEFAULT_RECONNECT_SECONDS
 from ..messages.frame import DEFAULT_FPS
 from ..node import Node, as_node
@@ -76,6 +77,12 @@ class Pipeline:
         cache: bool | str | Path = False,
         reconnect: float = DEFAULT_RECONNECT_SECONDS,
         clip: bool = False,
+        size: tuple[int, int] | None = None,
+        first_frame: int | None = None,
+        columns: Sequence[str] | None = None,
+        stream: int | None = None,
+        pixel_aspect: float | None = None,
+        photos: bool = False,
     ) -> Run:
         """Iterate over the results for a path, a camera, a stream, or any iterable of BGR arrays.
 
@@ -84,6 +91,11 @@ class Pipeline:
         ports whose values go into `Result.taps`. `folder` is for nodes that write files. `cache`
         is True for the usual result cache, or a folder for one. A camera or stream that is lost is
         tried again for `reconnect` seconds. With `clip`, boxes end at the edge of the picture.
+
+        For a label file, `size` is that of its pictures, `first_frame` its number for the first,
+        and `columns` its headings. For a video, `stream` picks one of several, from 0, and
+        `pixel_aspect` is the width of its pixels over their height. With `photos`, a graph that
+        edits pictures takes each on its own, also if they look like the frames of a video.
         """
         workers, graph = worker_count(workers), self._graph.with_replays(inputs or ())
         feed = Feed(
@@ -95,6 +107,7 @@ class Pipeline:
             live=live,
             threads=library_threads(workers),
             reconnect=reconnect,
+            reading=Reading(size, first_frame, columns, stream, pixel_aspect, photos or None),
             to_edit=bool(graph.edited_input),
         )
         with ExitStack() as on_error:

@@ -39,6 +39,7 @@ class Clip:
             frames=options.frames,
             fps=options.fps,
             to_edit=bool(graph.edited_input),
+            reading=options.reading,
         )
         self.entries: list[Entry] = []
         self.ended = False

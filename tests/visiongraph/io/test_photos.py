@@ -158,5 +158,5 @@ def test_after_a_failure_only_edited_frames_are_there_and_a_resumed_run_replaces
     assert names("out/pictures") == ["0.png", "1.png"]
     for name in ("video", "overlay"):
         assert [frame[:12, :12].max() < 30 for frame in read_video(f"out/{name}.mp4")] == [True] * 2
-    assert edit("in", "--resume").exit_code == 0
-    assert (len(names("out/pictures")), Path("out/video.mp4").exists()) == (30, True)
+    assert edit("in", "--resume", "--photos").exit_code == 0
+    assert (len(names("out/pictures")), Path("out/video.mp4").exists()) == (30, False)

@@ -1,6 +1,5 @@
 """Writes the files of a graph that was built in code to disk, so that they load from there."""
 
-import os
 import re
 from collections.abc import Iterator
 from copy import deepcopy
@@ -8,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError, Place
-from ...paths import expanded
+from ...paths import expanded, seen_from
 from ...text import read_text, write_text
 from ..catalog import installed_graphs
 from ..located import Item
@@ -34,7 +33,7 @@ def save_files(files: MemoryFiles, top: Path, graph: Graph, target: Path) -> Non
     homes = {own_file(name, kind) or code for name, kind in files.types.items()}
     copied = {name: kind for name, kind in files.types.items() if not own_file(name, kind)}
     texts = {code: _MADE_HERE + module_text(copied)} if copied else {}
-    imports = sorted(_seen_from(target, home) for home in homes)
+    imports = sorted(seen_from(target.parent, home) for home in homes)
     for path, document in _moved(files, graph, names, target).items():
         start = {
             key: document.pop(key)
@@ -76,7 +75,7 @@ def _moved(
         for key in keys[:-1]:
             holder = holder[key]
         if not expanded(own := Path(holder[keys[-1]])).is_absolute():
-            holder[keys[-1]] = _seen_from(target, names.get(own, own))
+            holder[keys[-1]] = seen_from(target.parent, names.get(own, own))
     return documents
 
 
@@ -100,11 +99,3 @@ def _paths_in(item: Item, value: Any) -> Iterator[Place]:
     elif isinstance(item.value, dict) and isinstance(value, dict):
         for inner, own in zip(item.value.values(), value.values(), strict=False):
             yield from _paths_in(inner, own)
-
-
-def _seen_from(file: Path, path: Path) -> str:
-    try:
-        relative = Path(os.path.relpath(path.resolve(), file.parent.resolve())).as_posix()
-    except ValueError:  # It is on another drive.
-        return path.resolve().as_posix()
-    return relative if relative.startswith("../") else f"./{relative}"

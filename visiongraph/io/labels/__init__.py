@@ -1,5 +1,6 @@
 """Files of boxes: detections, tracks and truth."""
 
-from .read import read_detections, read_tracks
+from .context import Context
+from .read import Labels, read_detections, read_labels, read_tracks
 
-__all__ = ["read_detections", "read_tracks"]
+__all__ = ["Context", "Labels", "read_detections", "read_labels", "read_tracks"]

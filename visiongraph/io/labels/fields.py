@@ -122,7 +122,8 @@ def split(text: str, path: Path) -> Fields:
         for number, line in enumerate(text.replace("\u2212", "-").split("\n"), 1)
         if line.strip().strip(',; \t"') and not _COMMENT.match(line)
     ]
-    rows = (line for _, line in texts if re.match(r'\s*"?[0-9]', line))
+    # A frame's number alone shows no separator.
+    rows = (line for _, line in texts if re.match(r'\s*"?[0-9]+(?![0-9]|"?\s*$)', line))
     separator = _separator(next(rows, texts[0][1] if texts else "").strip().rstrip(";"))
     lines = [(number, _fields(line, separator, path, number)) for number, line in texts]
     # Lines without a number, above the rows, are titles and a header.
@@ -170,7 +171,8 @@ def _fields(line: str, separator: str, path: Path, number: int) -> list[str]:
 
 def _usual_width(lines: Sequence[Line]) -> int:
     widths = Counter(len(fields) for _, fields in lines)
-    return max(widths, key=lambda width: (widths[width], width), default=0)
+    # The rows of empty frames may well be the most.
+    return max(widths, key=lambda width: (width > 3, widths[width], width), default=0)
 
 
 def _is_number(field: str) -> bool:

@@ -14,23 +14,24 @@ from ..jsonl import jsonable
 
 Boxes = Detections | Tracks
 
-_MOT_ROW = "%d,%d,%.2f,%.2f,%.2f,%.2f,%.4g,-1,-1,-1\n"
+_MOT_ROW = "%d,%d,%.2f,%.2f,%.2f,%.2f,%.4g,%d,-1,-1\n"
 
 
-def _ids_and_scores(table: Boxes) -> tuple[Array, Array]:
+def ids_and_scores(table: Boxes) -> tuple[Array, Array]:
     if isinstance(table, Tracks):
         return table.ids, table.confidence
     return np.full(len(table), -1), table.scores
 
 
-def mot_rows(index: int, table: Boxes) -> str:
+def mot_rows(index: int, table: Boxes, *, with_class: bool = False) -> str:
     """One frame's MOTChallenge rows, by id."""
-    ids, scores = _ids_and_scores(table)
+    ids, scores = ids_and_scores(table)
+    classes = table.classes.tolist() if with_class else [-1] * len(table)
     rows = zip(ids.tolist(), range(len(table)), table.boxes.tolist(), scores.tolist(), strict=True)
     return "".join(
         [
-            _MOT_ROW % (index + 1, id, x1 + 1, y1 + 1, x2 - x1, y2 - y1, score)
-            for id, _, (x1, y1, x2, y2), score in sorted(rows)
+            _MOT_ROW % (index + 1, id, x1 + 1, y1 + 1, x2 - x1, y2 - y1, score, classes[row])
+            for id, row, (x1, y1, x2, y2), score in sorted(rows)
         ]
     )
 
@@ -42,7 +43,7 @@ def _box_columns(prefix: str, boxes: Array) -> dict[str, Array]:
 
 def _records(table: Boxes, hidden: Collection[str]) -> tuple[list[str], list[dict[str, Any]]]:
     """The names of the columns, and a mapping for each row, by id."""
-    ids, scores = _ids_and_scores(table)
+    ids, scores = ids_and_scores(table)
     columns: dict[str, Any] = {"id": ids, **_box_columns("", table.boxes)}
     columns |= {"confidence": scores.round(4), "class": table.classes}
     if isinstance(table, Tracks):

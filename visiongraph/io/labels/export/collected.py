@@ -1,0 +1,78 @@
+"""All frames' boxes, kept until they can be written."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ....messages import Frame
+from ....messages.arrays import Array
+from ...reading import Size
+from ..write import Boxes, ids_and_scores
+
+_ROW = np.dtype([("id", "i8"), ("box", "f8", 4), ("score", "f8"), ("class", "i8")])
+
+
+class Shot(NamedTuple):
+    """One frame."""
+
+    number: int
+    """Counted from 0."""
+    size: Size | None
+    rows: Array
+
+
+@dataclass
+class Collected:
+    pictures: Mapping[int, str] = field(default_factory=dict)
+    """The name of each frame's file, by frame index, if the footage is pictures."""
+    fps: float | None = None
+    length: int | None = None
+    """Of the footage, if that is known."""
+    names: dict[int, str] = field(default_factory=dict)
+    """Of the classes."""
+    shots: list[Shot] = field(default_factory=list)
+    _by_name: dict[str, int] = field(default_factory=dict)
+    """Negative numbers, for the names that came without one."""
+
+    def add(self, frame: Frame, table: Boxes) -> None:
+        rows = np.empty(len(table), _ROW)
+        rows["id"], rows["score"] = ids_and_scores(table)
+        rows["box"], rows["class"] = table.boxes, table.classes.clip(-1)
+        for row, name in enumerate(map(str, table["label"]) if "label" in table else ()):
+            if name and rows["class"][row] < 0:
+                rows["class"][row] = self._by_name.setdefault(name, -2 - len(self._by_name))
+            elif name:
+                self.names[int(rows["class"][row])] = name
+        self.shots.append(Shot(frame.index, frame.size, rows[np.argsort(rows["id"], stable=True)]))
+
+    def classes(self, first: int) -> tuple[dict[int, int], dict[int, str]]:
+        """The number to write for each class, none of them under `first`, and their names.
+
+        A class with only a number is named by it, which the readers know.
+        """
+        present = {own for shot in self.shots for own in shot.rows["class"].tolist()}
+        known = sorted(own for own in {*present, *self.names} if own >= 0)
+        # COCO and MOTChallenge count from 1, and YOLO from 0.
+        is_from_one = bool(self.names) and known[:1] == [1]
+        shift = max(first - min(known, default=first), 0) - (is_from_one and not first)
+        numbers = {own: own + shift for own in known}
+        names = {numbers[own]: self.names.get(own) or str(own) for own in known}
+        unnumbered = {-1: "object"} | {own: name for name, own in self._by_name.items()}
+        for own in sorted(present - {*known}, reverse=True):
+            numbers[own] = max(names, default=first - 1) + 1
+            names[numbers[own]] = unnumbered[own]
+        return numbers, names
+
+    def picture(self, shot: Shot) -> str:
+        """A video's frames are named as CVAT names them."""
+        return self.pictures.get(shot.number) or f"frame_{shot.number:06}.png"
+
+    def boxes(self, shot: Shot) -> Iterator[tuple[int, list[float], float, int]]:
+        """The id, corners, score and class of each."""
+        return zip(*(shot.rows[name].tolist() for name in _ROW.names or ()), strict=True)
+
+    @property
+    def has_scores(self) -> bool:
+        return any((shot.rows["score"] != 1).any() for shot in self.shots)

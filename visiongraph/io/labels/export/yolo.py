@@ -1,0 +1,40 @@
+"""Writes a folder of YOLO labels, laid out as Ultralytics has them."""
+
+from pathlib import Path
+
+import yaml
+
+from ....errors import InputError
+from ...sequence import write_info
+from ..context import stem_of
+from .collected import Collected
+
+_MOST_CLASSES = 100_000
+
+
+def write_yolo(collected: Collected, folder: Path) -> None:
+    numbers, names = collected.classes(first=0)
+    if max(names, default=0) >= _MOST_CLASSES:
+        raise InputError(f"YOLO lists every class up to the highest, and {max(names)} is too high.")
+    stems = [stem_of(collected.picture(shot)) for shot in collected.shots]
+    if len({stem.casefold() for stem in stems}) < len(stems):
+        raise InputError("two pictures have one name, so their YOLO labels would share a file.")
+    (folder / "labels").mkdir(parents=True)
+    has_scores = collected.has_scores
+    for stem, shot in zip(stems, collected.shots, strict=True):
+        assert shot.size
+        (width, height), lines = shot.size, []
+        for id, (x1, y1, x2, y2), score, kind in collected.boxes(shot):
+            centre = (x1 + x2) / 2 / width, (y1 + y2) / 2 / height
+            shares = (f"{v:.7f}" for v in (*centre, (x2 - x1) / width, (y2 - y1) / height))
+            more = [f"{score:.4f}"] * has_scores + [str(id)] * (id != -1)
+            lines.append(" ".join([str(numbers[kind]), *shares, *more]) + "\n")
+        (folder / "labels" / f"{stem}.txt").write_text("".join(lines), "utf-8", newline="\n")
+    listed = {n: names.get(n, str(n)) for n in range(max(names, default=-1) + 1)}
+    text = yaml.safe_dump(
+        {"train": "images", "val": "images", "names": listed}, allow_unicode=True, sort_keys=False
+    )
+    (folder / "data.yaml").write_text(text, "utf-8", newline="\n")
+    # The labels themselves do not say how large the picture is.
+    if len(sizes := {shot.size for shot in collected.shots}) == 1 and (size := sizes.pop()):
+        write_info(folder, collected.fps, collected.shots[-1].number + 1, size)

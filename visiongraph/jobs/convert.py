@@ -1,0 +1,143 @@
+"""Turns a label file of one format into one of another."""
+
+import shutil
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import InputError, log, suggest
+from ..evaluate.scoring import truth_file
+from ..io.labels import Context, Labels, read_labels
+from ..io.labels.export import EXPORTS, Collected
+from ..io.labels.write import Boxes, CsvRows, jsonl_rows, mot_rows
+from ..io.opening import open_footage
+from ..io.reading import Reading
+from ..io.source import picture_names
+from ..messages import Detections, Frame, Tracks
+from ..messages.frame import DEFAULT_FPS
+from ..pipeline.clipping import clipped
+from ..text import write_text
+
+FORMATS = "mot", "csv", "jsonl", *EXPORTS
+
+
+@dataclass
+class Conversion:
+    source: Path
+    target: Path
+    format: str
+    reading: Reading
+    footage: str | None = None
+    fps: float | None = None
+    class_name: str | None = None
+    boxes_only: bool = False
+    clip: bool = False
+
+    def run(self) -> Labels:
+        """It writes all or nothing, and over nothing."""
+        if self.format not in FORMATS:
+            raise InputError(f"unknown format '{self.format}'. {suggest(self.format, FORMATS)}")
+        if self.target.is_file() or (
+            self.target.is_dir() and (self.format != "yolo" or any(self.target.iterdir()))
+        ):
+            raise InputError(f"{self.target} exists already. Choose another name, or remove it.")
+        self._footage = open_footage(self.footage, reading=self.reading) if self.footage else None
+        self._context = Context(self.reading, self._footage)
+        labels = read_labels(_file_in(self.source), self._context)
+        if not labels.tables:
+            log.warning("%s holds no boxes.", self.source)
+        self._fps = self.fps or (self._footage and self._footage.fps) or labels.about.fps
+        self._length = self._footage.count() if self._footage else labels.about.length
+        if (last := max(labels.tables, default=-1) + 1) > self._length:
+            log.warning(
+                "%s goes on to frame %d, but the footage has only %d.",
+                self.source,
+                last,
+                self._length,
+            )
+            self._length = last
+        try:
+            self.target.parent.mkdir(parents=True, exist_ok=True)
+            (self._export if self.format in EXPORTS else self._write_rows)(labels)
+        except BaseException as error:
+            shutil.rmtree(self.target, ignore_errors=True)
+            if isinstance(error, OSError):
+                raise InputError(f"cannot write {self.target}: {error.strerror}.") from None
+            raise
+        return labels
+
+    def _frames(self, labels: Labels) -> Iterator[tuple[Frame, Boxes]]:
+        about, fps = labels.about, self._fps or DEFAULT_FPS
+        size = about.size or self._context.size(self.source)
+        if (
+            self.clip or (self.format in EXPORTS and EXPORTS[self.format].needs_size)
+        ) and not about.sizes:
+            size = size or self._context.required_size(
+                self.source, "does not say how large its pictures are"
+            )
+        has_ids = any(isinstance(table, Tracks) for table in labels.tables.values())
+        nothing = Tracks.empty() if has_ids and not self.boxes_only else Detections.empty()
+        # A data set of pictures has no frames between them.
+        indices = sorted(n - 1 for n in about.sizes) if about.sizes else range(self._length)
+        if self.format in ("mot", "csv", "coco-results"):
+            indices = sorted(labels.tables)
+        for index in indices:
+            frame = Frame(index, index / fps, 1 / fps, about.sizes.get(index + 1, size))
+            table = self._changed(labels.tables.get(index, nothing))
+            yield frame, clipped(table, frame) if self.clip else table
+
+    def _changed(self, table: Boxes) -> Boxes:
+        if self.class_name and len(table):
+            table = table.with_columns(classes=0, label=self.class_name)
+        if not self.boxes_only:
+            return table
+        # In truth, a confidence of 0 marks what is not to count.
+        counted = table[table.confidence != 0] if isinstance(table, Tracks) else table
+        named = {"label": counted["label"]} if "label" in counted else {}
+        return Detections(counted.boxes, 1.0, counted.classes, **named)
+
+    def _export(self, labels: Labels) -> None:
+        about = labels.about
+        own = {frame - 1: name for frame, name in about.pictures.items()}
+        pictures = (picture_names(self._footage) if self._footage else {}) or own
+        names = {} if self.class_name else {n: name for n, name in about.names.items() if n >= 0}
+        collected = Collected(pictures, self._fps, self._length, names)
+        for frame, table in self._frames(labels):
+            collected.add(frame, table)
+        is_open = self._length - 1 in labels.tables and not self._footage
+        if self.format == "cvat" and is_open and not about.states_length:
+            log.warning(
+                "the video is taken to end with the last box, at frame %d. If it is longer, give "
+                "--footage VIDEO, or CVAT will show those boxes until its end.",
+                self._length,
+            )
+        EXPORTS[self.format].write(collected, self.target)
+
+    def _write_rows(self, labels: Labels) -> None:
+        frames, names = self._frames(labels), {*labels.about.names.values()}
+        if self.format == "mot":
+            if len(names) > 1:
+                log.warning("MOTChallenge rows have no class names. To keep those, use --to csv.")
+            text = "".join(mot_rows(f.index, table, with_class=not names) for f, table in frames)
+        else:
+            if not self._fps:
+                message = (
+                    "%s has no frame rate, so the times are for %g a second. Give "
+                    "--fps or --footage."
+                )
+                log.warning(message, self.source, DEFAULT_FPS)
+            csv_rows = CsvRows(())
+            lines = (
+                csv_rows(*own) if self.format == "csv" else jsonl_rows(*own, ()) for own in frames
+            )
+            text = "".join(lines) + (csv_rows.missing_header() if self.format == "csv" else "")
+        write_text(self.target, text)
+
+
+def _file_in(path: Path) -> Path:
+    """A run's folder stands for its tracks, and a sequence's for its truth."""
+    if not path.is_dir():
+        return path
+    # The CSV has the classes too.
+    tracks = (path / name for name in ("tracks.csv", "tracks.txt") if (path / name).is_file())
+    return next(tracks, None) or truth_file(path) or path
