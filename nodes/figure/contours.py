@@ -52,14 +52,13 @@ class Templates:
         own = own.real * instances[..., STRETCH, None] + 1j * own.imag
         return np.asarray((instances[..., :2] @ (1, 1j))[..., None] + turn[..., None] * own)
 
-    def segments(self, instances: Array, scale: tuple[float, float]) -> Array:
+    def segments(self, instances: Array, scale: tuple[float, float], aspect: float = 1) -> Array:
         """... x SEGMENTS x (x, y, angle), in the pixels of a picture of this scale."""
         starts = self.corners(instances)
         ends = np.roll(starts, -1, axis=-1)
-        middles = (starts + ends) / 2
-        return np.stack(
-            [scale[0] * middles.real, scale[1] * middles.imag, np.angle(ends - starts)], -1
-        )
+        middles, steps = (starts + ends) / 2, ends - starts
+        angles = np.angle(aspect * steps.real + 1j * steps.imag)
+        return np.stack([scale[0] * middles.real, scale[1] * middles.imag, angles], -1)
 
     def boxes(self, instances: Array) -> Array:
         """Upright, whatever the roll."""

@@ -2,12 +2,17 @@
 
 import numpy as np
 
-from visiongraph import geometry
+from visiongraph import Frame, geometry
 from visiongraph.toolkit import Array
 
 # A head's height, as a share of the height of a whole body and of the width of the shoulders.
 _OF_THE_HEIGHT, _OF_THE_WIDTH = 0.16, 0.45
 _LEAST_INSIDE = 0.6
+
+
+def as_shown(frame: Frame) -> Array:
+    """The factors from a box in the input's pixels to one in square pixels."""
+    return np.array([frame.pixel_aspect, 1] * 2)
 
 
 def head_heights(people: Array) -> Array:

@@ -17,7 +17,7 @@ def outline_scores(
     instances: Array, templates: Templates, segments: Segments, position: float, angle: float
 ) -> Array:
     """Instances of one face x segments: log odds. Deviations are in heights and in degrees."""
-    wanted = templates.segments(instances, segments.scale).reshape(-1, 3)
+    wanted = templates.segments(instances, segments.scale, segments.pixel_aspect).reshape(-1, 3)
     deviation = max(position * instances[:, HEIGHT].mean() * segments.scale[1], 1)
     found = best_matches(wanted, segments.lines, segments.starts, deviation, np.radians(angle))
     return np.asarray(found[:, 0].clip(_UNMATCHED) - _BY_CHANCE).reshape(len(instances), -1)

@@ -4,10 +4,10 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from visiongraph import Columns, Node, NumberedTracks, Param, Status, Tracks
+from visiongraph import Columns, Frame, Node, NumberedTracks, Param, Status, Tracks
 from visiongraph.toolkit import Array
 
-from ..figure.heads import face_costs
+from ..figure.heads import as_shown, face_costs
 from ..figure.qualities import FACES, NEEDS_FACES, NEEDS_PEOPLE, PEOPLE
 from ..maths.assignment import assign, load_assignment
 
@@ -38,14 +38,16 @@ class FacesOfPeople(Node):
         self._faces = self._tied = 0
 
     def process(
-        self, people: Annotated[NumberedTracks, NEEDS_PEOPLE], faces: Annotated[Tracks, NEEDS_FACES]
+        self,
+        people: Annotated[NumberedTracks, NEEDS_PEOPLE],
+        faces: Annotated[Tracks, NEEDS_FACES],
+        frame: Frame,
     ) -> Tied:
         present = set(faces.ids.tolist())
         self._owners = {face: owner for face, owner in self._owners.items() if face in present}
         faces = faces[faces.status == Status.CONFIRMED]
-        costs = face_costs(people.boxes, faces.boxes) + self.loyalty * ~self._were_tied(
-            people, faces
-        )
+        costs = face_costs(people.boxes * as_shown(frame), faces.boxes * as_shown(frame))
+        costs += self.loyalty * ~self._were_tied(people, faces)
         costs[people.status != Status.CONFIRMED] = np.inf
         pairs = assign(costs, 2.0)
         owners, tied = people[pairs.tracks], faces[pairs.detections]

@@ -7,7 +7,7 @@ import numpy as np
 from visiongraph import Columns, Detections, Frame, Node, Param, Status, Tracks, geometry
 from visiongraph.toolkit import Array
 
-from ..figure.heads import face_costs, head_heights
+from ..figure.heads import as_shown, face_costs, head_heights
 from ..figure.qualities import NEEDS_PEOPLE, NEW_ROWS
 from ..maths.assignment import assign, load_assignment
 from ..maths.hulls import hull
@@ -45,15 +45,17 @@ class Heads(Node):
         present = set(people.ids.tolist())
         self._faces = {key: face for key, face in self._faces.items() if key in present}
         people = people[people.seen | (people.status == Status.CONFIRMED)]
-        costs = face_costs(people.boxes, faces.boxes)
+        widen = as_shown(frame)
+        bodies, seen = people.boxes * widen, faces.boxes * widen
+        costs = face_costs(bodies, seen)
         costs[:, faces.scores < self.min_score] = np.inf
         taken = assign(costs, 2.0).by_track(len(people), len(faces))
         heads, left = [], np.ones(len(faces), bool)
-        for row, (key, person) in enumerate(zip(people.ids.tolist(), people.boxes, strict=True)):
+        for row, (key, person) in enumerate(zip(people.ids.tolist(), bodies, strict=True)):
             if taken[row] >= 0:
-                self._remember(key, person, faces.boxes[taken[row]], frame.dt)
+                self._remember(key, person, seen[taken[row]], frame.dt)
                 continue
-            head = self._head(key, person)[None]
+            head = self._head(key, person)[None] / widen
             # A weak face there is part of this head, and needs no id of its own.
             shared = geometry.intersections(head, faces.boxes)[0]
             on_it = left & (faces.scores < self.min_score)

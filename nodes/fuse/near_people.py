@@ -41,9 +41,8 @@ class NearPeople(Node):
             return detections
         x, y, _, size = geometry.to_cxcywh(found).T
         top, height = y - (0.5 + _HAIR) * size, self.stature * size
-        bodies = np.column_stack(
-            [x - ASPECT * height / 2, top, x + ASPECT * height / 2, top + height]
-        )
+        half = ASPECT * height / 2 / frame.pixel_aspect
+        bodies = np.column_stack([x - half, top, x + half, top + height])
         heads = part_boxes(detections.boxes[detections.scores >= self.min_score])[:, HEAD_SHOULDERS]
         shared = geometry.intersections(found, heads).max(axis=1, initial=0)
         new = (bodies[:, 3] > picture_box(frame)[3]) & (shared < _EXPLAINED * geometry.areas(found))

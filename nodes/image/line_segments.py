@@ -2,7 +2,7 @@
 
 import cv2
 
-from visiongraph import Image, Node, Param
+from visiongraph import Frame, Image, Node, Param
 
 from ..maths.pictures.line_index import Segments, follow
 
@@ -20,8 +20,10 @@ class LineSegments(Node):
     def start(self) -> None:
         follow.load()
 
-    def process(self, image: Image) -> Segments:
+    def process(self, image: Image, frame: Frame | None = None) -> Segments:
         # After this blur, Sobel's filter answers a step with three times its height.
         smooth, high = cv2.GaussianBlur(image.to("bgr").pixels, (3, 3), 0), 3 * self.contrast
         edges = cv2.Canny(smooth, high / 2, high, L2gradient=True)
-        return Segments.indexed(follow(edges, self.length), image)
+        return Segments.indexed(
+            follow(edges, self.length), image, frame.pixel_aspect if frame else 1
+        )

@@ -121,7 +121,7 @@ class Evidence(Node):
         overdue &= tracks.status != Status.TENTATIVE
 
         broken = (
-            self._implausible(tracks, mask)
+            self._implausible(tracks, mask, frame)
             | (overdue | (waited >= self.max_unseen_seconds)) & ~seen
         )
         broken = broken & ~(seen & self.trust_detections) | (tracks.status == Status.LOST) & ~seen
@@ -148,9 +148,9 @@ class Evidence(Node):
         )
         return tracks[np.flatnonzero(~dropped)]
 
-    def _implausible(self, tracks: Tracks, mask: Mask | None) -> Array:
+    def _implausible(self, tracks: Tracks, mask: Mask | None, frame: Frame) -> Array:
         width, height = geometry.sizes(tracks.boxes).T
-        broken: Array = width / self.max_aspect > height
+        broken: Array = frame.pixel_aspect * width / self.max_aspect > height
         if mask is not None:
             broken |= geometry.mask_coverage(mask, tracks.boxes) < self.min_coverage  # Eq. 12.
         if "divergence" in tracks:

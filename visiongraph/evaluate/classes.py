@@ -19,11 +19,11 @@ def names_in(side: ByFrame) -> set[str]:
 
 
 def chosen_classes(true: ByFrame, found: ByFrame, name: str) -> set[str]:
-    """For a result that names none, the people, if the truth has any. Otherwise all."""
+    """The truth's people, if it has any and the result names nothing else. Otherwise all."""
     theirs, ours = names_in(true), names_in(found)
-    if not ours and (people := theirs & _PEOPLE) and people != theirs:
+    if ours <= _PEOPLE and (people := theirs & _PEOPLE) and people != theirs:
         log.warning(
-            "%s has several classes and the result names none, so only %s is scored, and not %s. "
+            "%s has several classes and the result does not, so only %s is scored, and not %s. "
             "See --classes and --all-classes.",
             *(name, _listed(people), _listed(theirs - people)),
         )

@@ -4,11 +4,13 @@ import json
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from ..errors import InputError, log
-from ..io.labels import Context, read_tracks
+from ..io.labels import Context, read_labels
+from ..io.labels.rows import About
 from ..io.labels.yolo import label_files
 from ..io.opening import open_footage
 from ..io.reading import Reading
@@ -16,6 +18,7 @@ from ..io.sequence import read_info
 from ..io.source import check_frames
 from ..messages import Tracks
 from ..paths import expanded
+from ..text import counted
 from .classes import chosen_classes, names_in, only
 from .measures import measures, sums_of
 from .pairing import Paired, has_mot17_classes, pair_up
@@ -70,8 +73,7 @@ def pair_sequences(
 ) -> dict[str, Paired]:
     return {
         name: pair_frames(
-            _by_frame(true, frames, contexts[0]),
-            _by_frame(found, frames, contexts[1]),
+            *_both_by_frame(true, found, frames, contexts),
             true if isinstance(true, Path) else None,
             frames,
             all_classes,
@@ -116,9 +118,10 @@ def _sequences(truth: Labels, result: Labels) -> dict[str, tuple[Labels, Labels]
         raise InputError(f"{path} holds several sequences, so the results must be a folder too.")
     pairs: dict[str, tuple[Labels, Labels]] = {}
     for name, labels in labelled.items():
-        for candidate in (Path(result, name, "tracks.txt"), Path(result, f"{name}.txt")):
-            if candidate.is_file():
-                pairs.setdefault(name, (labels, candidate))
+        if Path(result, name, "tracks.txt").is_file():
+            pairs[name] = labels, Path(result, name)
+        elif Path(result, f"{name}.txt").is_file():
+            pairs[name] = labels, Path(result, f"{name}.txt")
     if not pairs:
         raise InputError(f"{result} has no NAME/tracks.txt or NAME.txt for any sequence in {path}.")
     if missing := [name for name in labelled if name not in pairs]:
@@ -158,14 +161,36 @@ def pair_frames(
     return paired
 
 
-def _by_frame(labels: Labels, frames: slice | None, context: Context) -> Mapping[int, Tracks]:
+def _both_by_frame(
+    truth: Labels, result: Labels, frames: slice | None, contexts: tuple[Context, Context]
+) -> tuple[Mapping[int, Tracks], Mapping[int, Tracks]]:
+    true, about = _by_frame(truth, frames, contexts[0])
+    if isinstance(result, str | os.PathLike) and names_in(true):
+        # Only a run's CSV has the names of the classes.
+        named = expanded(result) / "tracks.csv"
+        result = named if named.is_file() else result
+    image_frames = {id: frame for frame, id in about.image_ids.items()}
+    found, _ = _by_frame(result, frames, replace(contexts[1], image_frames=image_frames))
+    if about.labelled is None:
+        return true, found
+    scored = {index: own for index, own in found.items() if index + 1 in about.labelled}
+    if others := sum(bool(len(own)) for index, own in found.items() if index not in scored):
+        message = "%s labels only %s, so the result's boxes in %s are not scored."
+        log.warning(message, truth, counted(len(about.labelled), "frame"), counted(others, "other"))
+    return true, scored
+
+
+def _by_frame(
+    labels: Labels, frames: slice | None, context: Context
+) -> tuple[Mapping[int, Tracks], About]:
     if isinstance(labels, str | os.PathLike):
         path = expanded(labels)
         path = path / "tracks.txt" if (path / "tracks.txt").is_file() else path
         _warn_if_partial(path, frames)
-        return read_tracks(path, context)
+        read = read_labels(path, context, as_tracks=True)
+        return cast(Mapping[int, Tracks], read.tables), read.about
     if isinstance(labels, Mapping):
-        return labels
+        return labels, About()
     items: Iterable[Any] = labels
     by_frame = {}
     for index, item in enumerate(items):
@@ -177,7 +202,7 @@ def _by_frame(labels: Labels, frames: slice | None, context: Context) -> Mapping
             raise InputError(
                 f"only Tracks or a run's results can be scored, not {type(item).__name__}."
             )
-    return by_frame
+    return by_frame, About()
 
 
 def _warn_if_partial(path: Path, frames: slice | None) -> None:

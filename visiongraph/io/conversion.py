@@ -14,9 +14,10 @@ from av.video.reformatter import VideoReformatter
 from ..errors import InputError, log
 from ..limits import check_frame_size
 from ..messages import Image
+from ..messages.raster import NEARLY_SQUARE
 from .tone_mapping import HLG, PQ, tone_mapped
 
-_NEARLY_SQUARE, _MOST_STRETCH = 1.02, 4
+_MOST_STRETCH = 4
 # Before version 19, PyAV refuses a file whose tags are not UTF-8 unless it is given this argument,
 # which later versions lack.
 _ANY_TAGS = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
@@ -85,7 +86,7 @@ class Converter:
 
 def _believed(name: str, stated: Fraction | None, stored: tuple[int, int]) -> float:
     aspect = float(stated or 1)
-    if (stretch := max(aspect, 1 / aspect)) <= _NEARLY_SQUARE:
+    if (stretch := max(aspect, 1 / aspect)) <= NEARLY_SQUARE:
         return 1
     if stretch > _MOST_STRETCH:
         message = (

@@ -20,7 +20,8 @@ class DetectionsFile(Source):
         if (path / "det/det.txt").is_file():
             path = path / "det/det.txt"
         labels = read_labels(path, context, as_tracks=False)
-        about, self._frames = labels.about, labels.tables
+        self.about = about = labels.about
+        self._frames = labels.tables
         self.name, self.fps, self.size, self.length = str(path), about.fps, about.size, about.length
         # A pipe cannot be read again.
         self.files = labels.files if all(file.is_file() for file in labels.files) else None

@@ -12,7 +12,7 @@ from ..errors import InputError, log
 from ..limits import check_frame_size
 from ..messages import Detections, Frame, Image, Mask
 from ..messages.arrays import Array, frozen_copy
-from ..messages.raster import Raster
+from ..messages.raster import Raster, pixel_aspect
 from ..node.ports import Port
 from .bars import NO_BARS, bars_in, may_have_bars
 
@@ -90,21 +90,21 @@ class Tagger:
         if not 0 < dt < math.inf or not math.isfinite(time):
             raise InputError(f"time must advance, but {time} s follows {self._last_time} s.")
         self._last_time = time
-        size = None
+        size, aspect = None, 1.0
         for name in self._main_first:
             raster = values.get(name)
             if not isinstance(raster, Raster):
                 continue
             (width, height), (sx, sy) = raster.size, raster.scale
             if size is None:
-                size = round(width / sx), round(height / sy)
+                size, aspect = (round(width / sx), round(height / sy)), pixel_aspect(raster.scale)
             elif raster.scale == (1, 1) and raster.size != size:
                 values[name] = replace(raster, scale=(width / size[0], height / size[1]))
         photo = self._photos[index] if self._photos else None
         if size and size != self._first_size and not photo:
             self._check_size(index, size)
             self._find_bars(values.get(self._main_first[0]), size)
-        frame = Frame(index, time, dt, size or self._size, self._bars, photo)
+        frame = Frame(index, time, dt, size or self._size, self._bars, photo, aspect)
         return frame, *map(values.get, self._names)
 
     def _find_bars(self, image: Any, size: tuple[int, int]) -> None:

@@ -77,8 +77,8 @@ class Conversion:
             )
         has_ids = any(isinstance(table, Tracks) for table in labels.tables.values())
         nothing = Tracks.empty() if has_ids and not self.boxes_only else Detections.empty()
-        # A data set of pictures has no frames between them.
-        indices = sorted(n - 1 for n in about.sizes) if about.sizes else range(self._length)
+        numbers = about.labelled or about.sizes
+        indices = sorted(n - 1 for n in numbers) if numbers else range(self._length)
         if self.format in ("mot", "csv", "coco-results"):
             indices = sorted(labels.tables)
         for index in indices:
@@ -98,10 +98,10 @@ class Conversion:
 
     def _export(self, labels: Labels) -> None:
         about = labels.about
-        own = {frame - 1: name for frame, name in about.pictures.items()}
-        pictures = (picture_names(self._footage) if self._footage else {}) or own
-        names = {} if self.class_name else {n: name for n, name in about.names.items() if n >= 0}
-        collected = Collected(pictures, self._fps, self._length, names)
+        pictures = picture_names(self._footage) if self._footage else {}
+        collected = Collected.like(about, pictures, self._fps, self._length)
+        if self.class_name:
+            collected.names, collected.classes_from_one = {}, False
         for frame, table in self._frames(labels):
             collected.add(frame, table)
         is_open = self._length - 1 in labels.tables and not self._footage

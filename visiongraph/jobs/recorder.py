@@ -17,6 +17,7 @@ from ..io.detections_in import DetectionsFile
 from ..io.feed import Feed
 from ..io.jsonl import json_line
 from ..io.labels.export import EXPORTS, Collected
+from ..io.labels.rows import About
 from ..io.labels.write import CsvRows, jsonl_rows, mot_rows
 from ..io.overlay import Overlay, backdrop
 from ..io.pictures import fitted
@@ -137,7 +138,8 @@ class Recorder:
                 self._writers.append((file, recording.write))
             elif file.export:
                 footage = next((s for s in feed.sources.values() if s.is_pictures), feed.main)
-                collected = Collected(picture_names(footage), fps, feed.main.length)
+                about = feed.main.about if isinstance(feed.main, DetectionsFile) else About()
+                collected = Collected.like(about, picture_names(footage), fps, feed.main.length)
                 self._open_files.callback(EXPORTS[file.export].write, collected, folder / file.name)
                 self._writers.append((file, collected.add))
             elif self._photos and file.name == self._photos.result:

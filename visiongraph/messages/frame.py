@@ -21,3 +21,5 @@ class Frame:
     """The width of the black bar on each side, and the height of that above and below."""
     photo: str | None = None
     """The file's name, if this is a photo that has nothing to do with the frames around it."""
+    pixel_aspect: float = 1.0
+    """The width of an input pixel over its height. A box looks so many times as wide as it is."""

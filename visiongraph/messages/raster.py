@@ -10,6 +10,7 @@ from .arrays import Array, take_over
 ColourSpace = Literal["bgr", "grey", "ycrcb", "hsv", "lab"]
 # Each with OpenCV's spelling.
 _SPACES = {"bgr": "BGR", "grey": "GRAY", "ycrcb": "YCrCb", "hsv": "HSV", "lab": "Lab"}
+NEARLY_SQUARE = 1.02
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -122,3 +123,9 @@ class SoftMask(Raster):
     def probabilities(self) -> Array:
         """From 0 to 1."""
         return np.asarray(0.5 + 0.5 * np.tanh(self.pixels / 2))
+
+
+def pixel_aspect(scale: tuple[float, float]) -> float:
+    """Of the input behind a picture of this scale. Resizing rounds each side, and is no stretch."""
+    aspect = scale[0] / scale[1]
+    return aspect if max(aspect, 1 / aspect) > NEARLY_SQUARE else 1.0

@@ -78,7 +78,8 @@ def on_bodies(boxes: Array, faces: Array) -> Array:
 def outlined(boxes: Array, segments: Segments, templates: Templates) -> tuple[Array, Array]:
     """The box of the outlines that fit best near each box, and the best one's mean log odds."""
     scores, instances = np.zeros(len(boxes)), np.zeros((_TRIES, 6))
-    instances[:, TEMPLATE], instances[:, STRETCH] = np.arange(_TRIES) % len(templates.priors), 1
+    instances[:, TEMPLATE] = np.arange(_TRIES) % len(templates.priors)
+    instances[:, STRETCH] = 1 / segments.pixel_aspect
     fitted = np.empty_like(boxes)
     for n, (x, y, _, height) in enumerate(geometry.to_cxcywh(boxes)):
         instances[:, :2] = (x, y) + height * _AROUND[:, :2]

@@ -22,14 +22,18 @@ class Segments:
     starts: Array
     """Rows x (columns + 1): where each cell's lines start, and where the row's end."""
     scale: tuple[float, float]
+    pixel_aspect: float = 1.0
+    """That of the input."""
 
     @classmethod
-    def indexed(cls, lines: Array, image: Image) -> "Segments":
+    def indexed(cls, lines: Array, image: Image, aspect: float = 1) -> "Segments":
         columns, rows = (-(-side // CELL) for side in image.size)
         cells = (lines[:, :2] // CELL).astype(np.int64) @ (1, columns + 1)
         counts = np.bincount(cells, minlength=rows * (columns + 1))
         starts = (np.cumsum(counts) - counts).reshape(rows, columns + 1)
-        return cls(freeze(lines[np.argsort(cells, kind="stable")]), freeze(starts), image.scale)
+        return cls(
+            freeze(lines[np.argsort(cells, kind="stable")]), freeze(starts), image.scale, aspect
+        )
 
     def picture(self) -> Image:
         """For a tap."""

@@ -122,7 +122,7 @@ class JointPropose(Node):
         unseen = tracks.column_like("unseen_seconds", tracks.confidence)
         new = np.isnan(instances[:, 0, 0])
         waiting = (tracks.status == Status.LOST) & ~(unseen < _PATIENCE)
-        instances[new] = self._drawn(tracks.boxes[new], rng)
+        instances[new] = self._drawn(tracks.boxes[new], frame, rng)
         if self.scatter:
             # Section 5.2.2: at random in the region.
             noise = self.scatter * rng.standard_normal((new.sum(), self.count, 3))
@@ -142,7 +142,7 @@ class JointPropose(Node):
         fresh = rng.random((len(matches), self.count, 1)) < np.where(
             waiting[matches.tracks, None, None], 1, self.share
         )
-        drawn = self._drawn(detections.boxes[matches.detections], rng)
+        drawn = self._drawn(detections.boxes[matches.detections], frame, rng)
         drawn[..., ROLL] = instances[matches.tracks, :, ROLL]
         whole = detections.scores[matches.detections] >= self.shrink_score
         least = instances[matches.tracks, :, HEIGHT] * ~(whole | waiting[matches.tracks])[:, None]
@@ -156,15 +156,16 @@ class JointPropose(Node):
             instances=instances, confidence=confidence, seen=moving, detection=taken
         )
 
-    def _drawn(self, boxes: Array, rng: np.random.Generator) -> Array:
+    def _drawn(self, boxes: Array, frame: Frame, rng: np.random.Generator) -> Array:
         """Upright on each box, with templates by their priors. They are scattered afterwards."""
         instances, states = (
             np.zeros((len(boxes), self.count, 6)),
             geometry.to_cxcywh(boxes)[:, None],
         )
         instances[..., :2], instances[..., HEIGHT] = states[..., :2], states[..., 3].clip(1)
-        aspects = states[..., 2].clip(1) / states[..., 3].clip(1)
+        aspects = frame.pixel_aspect * states[..., 2].clip(1) / states[..., 3].clip(1)
         instances[..., STRETCH] = aspects / aspects.clip(*_FACE_ASPECTS) if self.stretch else 1
+        instances[..., STRETCH] /= frame.pixel_aspect
         priors = self._templates.priors
         instances[..., TEMPLATE] = rng.choice(len(priors), instances.shape[:2], p=priors)
         return instances

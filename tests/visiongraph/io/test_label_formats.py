@@ -183,6 +183,7 @@ def test_label_studio_has_gaps_counts_at_its_own_rate_and_holds_several_tasks(he
         (["", ""], [1, 1], None),
         ([" 0.5", " 0.25"], [0.5, 0.25], None),
         ([" 1", " 1"], [1, 1], None),
+        ([" 1.0000", " 0.0000"], [1, 0], None),
         ([" 4", " 2"], [1, 1], [4, 2]),
         ([" 0.5 4", " 0.25 2"], [0.5, 0.25], [4, 2]),
     ],
@@ -405,7 +406,7 @@ def test_eval_names_the_option_for_the_side_that_counts_from_zero(cli):
         (
             "a.json",
             [{"image_id": 1, "bbox": [1, 2, 3, "x"]}],
-            r"\[0\]\.bbox.*should be a valid number",
+            r"\[0\]\.bbox\[3\] should be a valid number",
         ),
         (
             "a.json",
@@ -420,6 +421,13 @@ def test_eval_names_the_option_for_the_side_that_counts_from_zero(cli):
         ),
         ("a.txt", "0 1 Car 0 0 -1.7 296 161 455 292 2 1.8 4.4 -4.5 1.8 13.4 -2.1", "KITTI"),
         ("a.txt", "0 0.5 0.5 0.1 0.1", "Name their folder"),
+        ("a.jsonl", '// mine\n{"frame": 1, "tracks": []}', "not valid JSON"),
+        ("a.xml", cvat(key(0, 1), meta="</task><task>"), "several tasks"),
+        (
+            "a.json",
+            [task() | {"predictions": task(studio((1, 1, True)))["annotations"]}],
+            "without rectangles",
+        ),
         ("a.xlsx", "PK", "Save it as CSV"),
         ("a.zip", "PK", "Unpack it"),
         ("y/1.txt", "0" + " .5" * 8, r"1\.txt:1: 9 fields are an outline"),
@@ -444,3 +452,111 @@ def test_convert_replaces_nothing_and_leaves_nothing_after_a_mistake(cli):
         in cli("convert", "a.txt", "b", "--to", "cvat", "--class-name", "face").stderr
     )
     assert 'label="face"' in Path("b").read_text()
+
+
+def converted(source, kind, **options):
+    Conversion(
+        Path(source), target := Path(f"{source}.{kind}"), kind, SIZED.reading, **options
+    ).run()
+    return json.loads(target.read_text()) if "coco" in kind else target
+
+
+def test_a_class_keeps_its_number_whichever_others_appear(cli):
+    for name, others in (("all", "0 .5 .5 .1 .1\n"), ("some", "1 .5 .5 .1 .1\n"), ("one", "")):
+        file(f"{name}/v_1.txt", f"{others}2 .2 .2 .1 .1\n")
+        assert converted(name, "coco-results")[-1]["category_id"] == 3
+        back = converted(f"{name}.coco-results", "yolo") / "labels/frame_000000.txt"
+        assert back.read_text().splitlines()[-1].startswith("2 ")
+    file("g.yaml", "inputs: {x: Detections}\nnodes: {}\noutputs: {y: x}")
+    cli("run", "g.yaml", "one.coco-results", "--out", "out", "--format", "coco-results")
+    assert json.loads(Path("out/y.coco-results.json").read_text())[0]["category_id"] == 3
+
+
+@pytest.mark.parametrize(
+    ("meta", "frames"),
+    [
+        ("<frame_filter>step=5</frame_filter>", range(0, 21, 5)),
+        ("<start_frame>10</start_frame>", range(10, 21)),
+    ],
+)
+def test_only_the_frames_of_a_cvat_job_are_scored_and_exported(here, caplog, meta, frames):
+    truth = file("a.xml", cvat(key(frames[0], 10), meta=f"<stop_frame>20</stop_frame>{meta}"))
+    result = file("a.txt", "".join(f"{n},1,11,21,40,50\n" for n in range(1, 31)))
+    assert visiongraph.score(truth, result)["MOTA"] == 100
+    assert f"labels only {len(frames)} frames" in caplog.text
+    written = sorted(path.stem for path in converted(truth, "yolo").glob("labels/*"))
+    assert written == [f"frame_{n:06}" for n in frames]
+
+
+def test_a_cvat_track_that_lists_every_frame_gets_no_more(here):
+    boxes = key(0, 10) + key(1, 10, more='keyframe="0"') + key(4, 10)
+    path = file("a.xml", cvat(boxes, meta="<stop_frame>5</stop_frame>"))
+    assert list(read_tracks(path)) == [0, 1, 4]
+
+
+@pytest.mark.parametrize(
+    "names", [("IMG_4021.jpg", "IMG_4023.jpg"), ("20240501.jpg", "20240502.jpg")]
+)
+def test_a_coco_data_set_keeps_its_pictures_and_their_ids(here, names):
+    images = [
+        {"id": 70 - n, "file_name": name, "width": 200, "height": 100}
+        for n, name in enumerate(names)
+    ]
+    boxes = [{"image_id": id, "category_id": 3, "bbox": [id, 20, 4, 50]} for id in (70, 69)]
+    crowd = {"image_id": 70, "category_id": 3, "bbox": [0, 0, 9, 9], "iscrowd": 1}
+    truth = file("a.json", COCO | {"images": images, "annotations": [*boxes, crowd]})
+    assert visiongraph.score(truth, file("b.json", boxes))["recall"] == 100
+    again = converted(truth, "coco")
+    assert [(own["id"], own["file_name"]) for own in again["images"]] == list(
+        zip((70, 69), names, strict=True)
+    )
+    assert sorted((own["image_id"], own["iscrowd"]) for own in again["annotations"]) == [
+        (69, 0),
+        (70, 0),
+        (70, 1),
+    ]
+    labels = converted(truth, "yolo", boxes_only=True)
+    assert len(list(labels.glob("labels/*"))) == 2
+    assert "train:" in (labels / "data.yaml").read_text()
+
+
+def test_yolo_labels_with_ids_do_not_pass_for_a_training_set(here):
+    text = (converted(file("a.txt", "1,1,9,9,20,40\n"), "yolo") / "data.yaml").read_text()
+    assert "train:" not in text
+    assert "--boxes-only" in text
+
+
+@pytest.mark.parametrize(("number", "index", "option"), [(1, 0, 0), (5, 5, 1)])
+def test_names_that_cvat_and_ffmpeg_count_differently_are_told_of(
+    here, caplog, number, index, option
+):
+    file(f"y/frame_{number:06}.txt", "0 .5 .5 .1 .1\n")
+    assert list(read_detections(Path("y"), SIZED)) == [index]
+    assert f"give --first-frame {option}" in caplog.text
+
+
+def test_a_label_studio_region_counts_once_and_turns_the_short_way(here):
+    region = studio((1, 100, True), (3, 100, False))
+    region["sequence"][0]["rotation"], region["sequence"][1]["rotation"] = 170, -170
+    answer = {"sequence": region["sequence"], "choices": ["walks"]}
+    found = listed(read_tracks(file("a.json", [task(answer, region)]), SIZED))
+    assert len(found) == 3
+    assert found[1] == (1, 1, "Süd", 60, -30, 100, 20)
+
+
+def test_plain_boxes_beside_the_tracks_of_cvats_other_exports(here):
+    rows = "1,1,9,9,20,40\n1,-1,50,9,20,40\n1,-1,90,9,20,40\n"
+    assert read_tracks(file("gt.txt", rows))[0].ids.tolist() == [1, 2, 3]
+    turned = COCO["annotations"][0] | {"attributes": {"track_id": 7, "rotation": 90}}
+    path = file("a.json", COCO | {"annotations": [turned]})
+    assert listed(read_tracks(path)) == [(0, 7, "Süd", 5, 25, 55, 65)]
+
+
+def test_a_runs_folder_is_scored_with_its_classes(here):
+    head = "frame,id,x,y,w,h,label\n1,1,9,9,20,40,person\n"
+    truth = file("a.csv", head + "1,2,90,9,60,30,car\n")
+    file("out/tracks.txt", "1,1,9,9,20,40\n")
+    file("out/tracks.csv", head + "1,2,90,60,60,30,car\n")
+    assert visiongraph.score(truth, "out")["recall"] == 50
+    file("out/tracks.csv", head)
+    assert visiongraph.score(truth, "out")["recall"] == 100

@@ -19,6 +19,9 @@ import PIL.Image
 import pytest
 from av.stream import Disposition
 
+import visiongraph
+from benchmarks.accuracy.footage import write_squeezed
+from benchmarks.support.datasets import Clip
 from benchmarks.support.hdr import TRANSFERS, write_hdr
 from tests.support import chain, read_video
 from tests.visiongraph.io.test_real_files import cells_of, joined, pattern, sound, video
@@ -301,3 +304,13 @@ def test_a_server_gives_the_best_variant_and_a_missing_segment_is_told(read, cap
         assert "lacks a segment" in caplog.text
         with pytest.raises(InputError, match="answered 404"):
             read(f"{address}/none.m3u8")
+
+
+@pytest.mark.parametrize("graph", ["bhandarkar", "redact"])
+def test_rules_on_a_faces_shape_hold_where_pixels_are_not_square(here, data, graph):
+    pictures = list(Clip(data / "faces/Girl", most_frames=12).pictures())
+    squeezed = write_squeezed(Path("v.mp4"), pictures, 25)
+    square, wide = (list(visiongraph.load(graph).run(own))[-1] for own in (pictures, squeezed))
+    assert (square.frame.pixel_aspect, wide.frame.pixel_aspect) == (1, 2)
+    boxes = square["tracks"].boxes, wide["tracks"].boxes * (2, 1, 2, 1)
+    assert visiongraph.geometry.iou(*boxes).max(initial=0) > 0.7

@@ -4,9 +4,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...errors import InputError, log
 from .context import Context
 from .json_shapes import Count, Id, Number, shaped
+from .key_frames import upright
 from .rows import NO_ID, About, Rows
 
 
@@ -14,6 +17,7 @@ from .rows import NO_ID, About, Rows
 class _Attributes:
     track_id: Id | None = None
     score: Number | None = None
+    rotation: Number = 0
 
 
 @dataclass(slots=True)
@@ -76,7 +80,10 @@ def read_coco(content: Any, path: Path, context: Context) -> Rows:
             more = own.attributes if isinstance(own.attributes, _Attributes) else _Attributes()
             score = next(value for value in (own.score, more.score, 1) if value is not None)
             (x, y, width, height), counts = own.bbox, not (own.iscrowd or own.ignore)
-            corners = x, y, x + width, y + height
+            corners = [x, y, x + width, y + height]
+            if more.rotation:
+                centre = np.array([[x + width / 2, y + height / 2]])
+                corners = upright(np.array([corners]), np.array([more.rotation]), centre)[0]
             found.append((number, frames[own.image_id], *corners, score * counts, own.category_id))
             given = own.track_id, own.instance_id, more.track_id, NO_ID
             ids.append(next(id for id in given if id is not None))
@@ -85,7 +92,10 @@ def read_coco(content: Any, path: Path, context: Context) -> Rows:
     rows = Rows.of(path, found, ids)
     rows.place = lambda number: f"{path}: {listing}[{number}]"
     rows.about = About(
+        classes_from_one=True,
         listed=[frames[p.id] for p in data.images],
+        labelled={*frames.values()} if data.images else None,
+        image_ids={frame: id for id, frame in frames.items()},
         pictures={frames[p.id]: p.file_name for p in pictures if p.file_name},
         sizes={
             frames[p.id]: (int(p.width), int(p.height))
@@ -103,4 +113,9 @@ def _frames(pictures: list[_Picture], path: Path, context: Context) -> list[int]
     if len({*stated}) == len(pictures):
         return context.frames_of(list(map(str, stated)), path)
     has_names = all(picture.file_name for picture in pictures)
+    if context.image_frames and not has_names:
+        if all(picture.id in context.image_frames for picture in pictures):
+            return [context.image_frames[picture.id] for picture in pictures]
+        message = "%s has image ids that the truth lacks, so they are taken for frame numbers."
+        log.warning(message, path)
     return context.frames_of([p.file_name if has_names else str(p.id) for p in pictures], path)

@@ -1,8 +1,8 @@
 """What is known about a label file from outside it."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 
@@ -11,6 +11,7 @@ from ..pictures import natural_order
 from ..reading import AS_IT_IS, Reading, Size
 from ..sequence import SequenceInfo, info_file, read_info
 from ..source import Source, picture_names
+from .rows import LAST_FRAME
 
 _NUMBERED = re.compile(r"(.*?)([0-9]{1,12})(\D*)")
 _AS_CVAT_NAMES_THEM = re.compile(r"frame_[0-9]{6}")
@@ -23,6 +24,8 @@ class Context:
     first_frame_option: str = "--first-frame"
     """What a message tells the user to give."""
     footage_option: str = "--footage VIDEO"
+    image_frames: Mapping[int | str, int] = field(default_factory=dict)
+    """The frame of each image's id in the COCO data set that these are results for."""
 
     @cached_property
     def _footage_size(self) -> Size | None:
@@ -52,10 +55,10 @@ class Context:
             return [known[stem] for stem in stems]
         parts = [match for stem in stems if (match := _NUMBERED.fullmatch(stem))]
         numbers = [int(match[2]) for match in parts]
-        if len({*numbers}) == len(names) and len({match[1] for match in parts}) <= 1:
-            from_zero = 0 in numbers or all(map(_AS_CVAT_NAMES_THEM.fullmatch, stems))
-            first = self.reading.first_frame
-            return [n + 1 - (int(not from_zero) if first is None else first) for n in numbers]
+        is_series = len({*numbers}) == len(names) and len({match[1] for match in parts}) <= 1
+        if is_series and max(numbers, default=0) <= LAST_FRAME:
+            first = self._first_number(stems, numbers, path)
+            return [number + 1 - first for number in numbers]
         if len(names) > 1:
             log.warning(
                 "the names in %s do not count the frames of one video, so they are taken in their "
@@ -65,6 +68,17 @@ class Context:
             )
         order = sorted(range(len(names)), key=lambda n: natural_order(names[n]))
         return [rank for _, rank in sorted(zip(order, range(1, len(names) + 1), strict=True))]
+
+    def _first_number(self, stems: list[str], numbers: list[int], path: Path) -> int:
+        if self.reading.first_frame is not None:
+            return self.reading.first_frame
+        if 0 in numbers or not stems or not all(map(_AS_CVAT_NAMES_THEM.fullmatch, stems)):
+            return int(0 not in numbers)
+        # CVAT counts such names from 0, and FFmpeg from 1.
+        first = int(1 in numbers)
+        message = "the names in %s are taken to count from %d. If that is wrong, give %s %d."
+        log.warning(message, path, first, self.first_frame_option, 1 - first)
+        return first
 
 
 def stem_of(name: str) -> str:

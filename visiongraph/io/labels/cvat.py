@@ -15,7 +15,7 @@ from .xml_events import Element, walk
 
 _OTHER_SHAPES = {"polygon", "polyline", "points", "cuboid", "ellipse", "mask", "skeleton"}
 _ONE_TASK = "these are the labels of a project with several tasks. Export one task or job"
-_META = {"stop_frame", "width", "height"}
+_META = {"start_frame", "stop_frame", "width", "height"}
 
 
 def read_cvat(text: str, path: Path) -> Rows:
@@ -33,10 +33,12 @@ class _Reader:
         """The attributes of the box that is being read."""
         self._boxes: list[tuple[float, ...]] = []
         """Of one track: the frame, corners, rotation, score, line, and whether it is outside."""
-        self._tracks: list[tuple[int, int, Array]] = []
-        """Each with its id and class."""
+        self._is_filled = False
+        """Whether that track lists the frames between its key frames too, as an export does."""
+        self._tracks: list[tuple[int, int, Array, bool]] = []
+        """Each with its id and class, and whether it is filled."""
         self._lone: list[tuple[int, int, tuple[float, ...]]] = []
-        self._tasks: set[str] = set()
+        self._tasks = 0
         self._skipped = Counter[str]()
 
     def ended(self, inside: list[Element]) -> None:
@@ -47,6 +49,7 @@ class _Reader:
             self._notes[element.attributes.get("name", "")] = element
         elif tags == ["track", "box"]:
             self._boxes.append(self._box(element, element.number("frame")))
+            self._is_filled |= not (element.number("keyframe", 1) or element.number("outside", 0))
         elif tags == ["image", "box"]:
             given = self._notes.get("track_id")
             id = int(given.number(default=-2)) + 1 if given else NO_ID
@@ -56,7 +59,9 @@ class _Reader:
             self._skipped[tags[1]] += 1
         elif tags == ["track"] and self._boxes:
             keys, self._boxes = np.array(sorted(self._boxes)), []
-            self._tracks.append((int(element.number("id")) + 1, self._class_of(element), keys))
+            id, kind = int(element.number("id")) + 1, self._class_of(element)
+            self._tracks.append((id, kind, keys, self._is_filled))
+            self._is_filled = False
         elif tags == ["image"]:
             frame = int(element.number("id")) + 1
             if frame in self._about.pictures:
@@ -64,10 +69,6 @@ class _Reader:
             self._about.pictures[frame] = element.attributes.get("name", "")
             width, height = (int(element.number(side, 0)) for side in ("width", "height"))
             self._about.sizes |= {frame: (width, height)} if min(width, height) > 0 else {}
-        if tags in (["track"], ["image"]):
-            self._tasks.add(element.attributes.get("task_id", ""))
-            if len(self._tasks) > 1:
-                raise refusal(self._path, element.line, _ONE_TASK)
 
     def rows(self) -> Rows:
         if self._skipped:
@@ -77,13 +78,14 @@ class _Reader:
             log.warning(
                 "%s: only boxes are read, and other shapes are left out (%s).", self._path, shapes
             )
-        ends = (keys[-1, 0] for _, _, keys in self._tracks)
+        ends = (keys[-1, 0] for _, _, keys, _ in self._tracks)
         last, between = self._meta.get("stop_frame", max(ends, default=-1)), KeyFrames(self._path)
+        step = int(self._meta.get("step", 1))
         parts = [np.array([(*box, kind) for _, kind, box in self._lone]).reshape(-1, 10)]
         ids = [np.array([id for id, _, _ in self._lone], np.int64)]
-        for id, kind, keys in self._tracks:
+        for id, kind, keys, is_filled in self._tracks:
             is_there = keys[:, 8] == 0
-            filled = between.filled(keys, is_there, last, self._meta.get("step", 1))
+            filled = between.filled(keys, is_there & (not is_filled), last, step)
             own = np.vstack([keys[is_there], filled])
             parts.append(np.column_stack([own, np.full(len(own), kind)]))
             ids.append(np.full(len(own), id))
@@ -93,6 +95,11 @@ class _Reader:
         rows = Rows.of(self._path, found, np.concatenate(ids))
         rows.about = about = self._about
         about.length, about.listed = int(last) + 1, list(about.pictures)
+        if about.pictures:
+            about.labelled = {*about.pictures}
+        elif "stop_frame" in self._meta:
+            start = max(int(self._meta.get("start_frame", 0)), 0)
+            about.labelled = range(start + 1, int(last) + 2, step)
         width, height = (int(self._meta.get(side, 0)) for side in ("width", "height"))
         about.size = (width, height) if min(width, height) > 0 else None
         rows.name_classes({number: name for name, number in self._classes.items()})
@@ -101,6 +108,10 @@ class _Reader:
     def _read_meta(self, element: Element, tags: list[str]) -> None:
         if tags[-3:] == ["labels", "label", "name"]:
             self._classes.setdefault(element.text, len(self._classes))
+        elif element.tag == "task":
+            self._tasks += 1
+            if self._tasks > 1:
+                raise refusal(self._path, element.line, _ONE_TASK)
         elif element.tag in _META and element.text:
             self._meta[element.tag] = element.number()
         elif element.tag == "frame_filter" and (

@@ -53,6 +53,9 @@ def read_delimited(text: str, path: Path, context: Context, *, as_tracks: bool |
         log.warning("%s has no column named `score`, so every detection counts as sure.", path)
     xywh = _boxes(table, where, context)
     rows = Rows(path, table.line_numbers, frames, ids, xywh, scores, ids * 0 - 1, extras)
+    if (ids >= 0).any():
+        # CVAT gives this id to the plain boxes beside its tracks.
+        rows.lacks_ids = ids == NO_ID
     blank = np.zeros(len(listed))
     empty_rows = Rows(
         path, empty.line_numbers, listed, blank, np.zeros((len(listed), 4)), blank, blank
@@ -185,7 +188,9 @@ def _add_classes(rows: Rows, table: Fields, where: dict[str, int], in_mot_order:
         rows.about.names = {n: t for n, t in zip(rows.classes.tolist(), names, strict=True) if t}
         rows.extras["label"] = np.array(names)
     elif "class" not in where and (rows.classes > 0).any():
-        rows.name_classes(names_beside_mot(rows.path))
+        listed = names_beside_mot(rows.path)
+        rows.about.classes_from_one = bool(listed)
+        rows.name_classes(listed)
 
 
 def _eighth_is_class(table: Fields) -> bool:

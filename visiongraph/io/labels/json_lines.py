@@ -21,14 +21,14 @@ class _Box:
     id: Id = NO_ID
     confidence: Number | None = 1
     kind: Annotated[Count, Field(alias="class")] = -1
-    label: str = ""
+    label: str | None = None
     embedding: list[Number | None] = field(default_factory=list)
 
 
 @dataclass(slots=True)
 class _Line:
     frame: Count
-    time: Number = np.nan
+    time: Number | None = None
     tracks: list[_Box] = field(default_factory=list)
     detections: list[_Box] = field(default_factory=list)
 
@@ -49,11 +49,11 @@ def read_json_lines(text: str, path: Path, context: Context) -> Rows:
             found.append((number, frame, x, y, x + box.width, y + box.height, score, box.kind))
             boxes.append(box)
     rows = Rows.of(path, found, [box.id for box in boxes])
-    frames, times = np.array(stamps).reshape(-1, 2).T
+    frames, times = np.array(stamps, float).reshape(-1, 2).T
     rows.about.listed, rows.about.fps = frames.astype(int).tolist(), rate_of(frames, times)
     if any(box.label for box in boxes):
         rows.about.names = {box.kind: box.label for box in boxes if box.label}
-        rows.extras["label"] = np.array([box.label[:LONGEST_NAME] for box in boxes])
+        rows.extras["label"] = np.array([(box.label or "")[:LONGEST_NAME] for box in boxes])
     if len({len(box.embedding) for box in boxes}) == 1 and boxes[0].embedding:
         rows.extras["embedding"] = np.array([box.embedding for box in boxes], float)
     return rows

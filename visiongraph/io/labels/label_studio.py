@@ -47,11 +47,19 @@ def regions_in(task: Any) -> list[Any]:
     if not isinstance(task, dict):
         return []
     for kind in ("annotations", "completions", "predictions"):
-        for own in reversed(list(_mappings(task.get(kind)))):
-            values = _mappings([result.get("value") for result in _mappings(own.get("result"))])
-            if not own.get("was_cancelled") and (found := [v for v in values if "sequence" in v]):
-                return found
-    return [own for value in task.values() for own in _mappings(value) if "sequence" in own]
+        if kept := [own for own in _mappings(task.get(kind)) if not own.get("was_cancelled")]:
+            values = [result.get("value") for result in _mappings(kept[-1].get("result"))]
+            return _each_once(values)
+    return _each_once([own for value in task.values() for own in _mappings(value)])
+
+
+def _each_once(values: list[Any]) -> list[Any]:
+    """Every further question about a region repeats its key frames."""
+    regions: dict[str, dict[str, Any]] = {}
+    for value in _mappings(values):
+        if "sequence" in value:
+            regions.setdefault(repr(value["sequence"]), {}).update(value)
+    return list(regions.values())
 
 
 def _mappings(listed: Any) -> Iterator[dict[str, Any]]:
@@ -139,6 +147,8 @@ def _every_frame(region: _Region, ratio: float, length: int, between: KeyFrames)
     keys = np.array(
         [(n, k.x, k.y, k.width, k.height, k.rotation, k.score) for n, k in ordered], float
     )
+    # A box turns the short way round.
+    keys[:, 5] = np.unwrap(keys[:, 5], period=360)
     return np.vstack(
         [keys, between.filled(keys, np.array([k.enabled for _, k in ordered]), length)]
     )

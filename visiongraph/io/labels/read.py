@@ -48,6 +48,8 @@ def read_labels(
     if info.length and last > info.length:
         log.warning("%s goes on to frame %d, past the %d of its sequence.", path, last, info.length)
     about.states_length = bool(about.length or about.listed or info.length)
+    if about.labelled is not None and not all(map(about.labelled.__contains__, _frames(rows))):
+        about.labelled = None
     about.length = max([about.length, last, info.length or 0, *about.listed])
     are_tracks = bool((rows.ids != NO_ID).any()) if as_tracks is None else as_tracks
     return Labels(_tracks(rows) if are_tracks else _detections(rows), about, files)
@@ -64,6 +66,10 @@ def read_tracks(path: Path, context: Context = _UNAIDED) -> dict[int, Tracks]:
     return dict(tables)
 
 
+def _frames(rows: Rows) -> list[int]:
+    return list(map(int, np.unique(rows.frames)))
+
+
 def _rows(path: Path, context: Context, as_tracks: bool | None) -> tuple[Rows, list[Path]]:
     # The readers of the rarer formats are loaded only for those, to keep a run's start quick.
     if path.is_dir():
@@ -77,7 +83,8 @@ def _rows(path: Path, context: Context, as_tracks: bool | None) -> tuple[Rows, l
     start = text.lstrip()[:1]
     if start == "<" or (start and path.suffix.lower() == ".xml"):
         return _from_xml(text, path), [path]
-    if start in ("{", "[") and re.match(r"\s*(\{|\[\s*[\]{\[])", text):
+    is_called_json = path.suffix.lower() in (".json", ".jsonl", ".ndjson") and "{" in text
+    if is_called_json or re.match(r"\s*(\{|\[\s*[\]{\[])", text):
         return _from_json(text, path, context), [path]
     if not context.reading.columns:
         unread.refuse_by_row(text, path)

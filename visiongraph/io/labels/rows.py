@@ -1,6 +1,6 @@
 """The rows of a label file, whatever its format, and the checks that all formats share."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -26,6 +26,8 @@ class About:
 
     names: dict[int, str] = field(default_factory=dict)
     """Of the classes."""
+    classes_from_one: bool = False
+    """COCO counts its classes from 1, as MOTChallenge does, and YOLO and our nodes from 0."""
     size: Size | None = None
     fps: float | None = None
     length: int = 0
@@ -33,6 +35,10 @@ class About:
     """False if `length` is just the last frame that has a box."""
     listed: Sequence[int] = ()
     """Frames that it mentions, though they may have no box."""
+    labelled: Collection[int] | None = None
+    """The frames that it is about, where it says so. The others may show anything."""
+    image_ids: dict[int, int | str] = field(default_factory=dict)
+    """What COCO's results call each frame."""
     pictures: dict[int, str] = field(default_factory=dict)
     """The name of each frame's file."""
     sizes: dict[int, Size] = field(default_factory=dict)
@@ -122,6 +128,7 @@ class Rows:
         named = [self.about.names.get(number, "") for number in present.tolist()]
         if named and all(name.isdecimal() and len(name) < 10 for name in named):
             self.classes, self.about.names = np.array(list(map(int, named)))[rows], {}
+            self.about.classes_from_one = False
         elif any(named):
             self.extras["label"] = np.array(named)[rows]
 

@@ -5,6 +5,7 @@ writes them, a score or an id or both.
 """
 
 import math
+import re
 from collections import Counter
 from pathlib import Path
 
@@ -60,7 +61,8 @@ def read_yolo(folder: Path, files: list[Path], context: Context) -> Rows:
     of_rows = np.array([frames[path.stem] for path, _, _ in places], float)
     sizes = _sizes(stems, pictures, folder, context)
     scale = np.array([sizes[path.stem] * 2 for path, _, _ in places]).reshape(-1, 4)
-    scores, ids = _scores_and_ids(values[:, 5:], of_rows)
+    is_sure = all(re.search(r"\b[01][.,]0+\s*$", line) for _, _, line in places)
+    scores, ids = _scores_and_ids(values[:, 5:], of_rows, may_be_ids=not is_sure)
     boxes = geometry.from_cxcywh(values[:, 1:5]) * scale
     rows = Rows.of(
         folder, np.column_stack([range(len(ids)), of_rows, boxes, scores, values[:, 0]]), ids
@@ -68,6 +70,7 @@ def read_yolo(folder: Path, files: list[Path], context: Context) -> Rows:
     rows.place = lambda row: f"{places[row][0]}:{places[row][1]}"
     rows.about = About(
         listed=list(frames.values()),
+        labelled={*frames.values()} if pictures else None,
         pictures={frames[stem]: path.name for stem, path in pictures.items()},
         sizes={frames[stem]: size for stem, size in sizes.items()},
     )
@@ -108,11 +111,11 @@ def _numbers(path: Path, number: int, line: str) -> list[float]:
     return values + [math.nan] * (_MOST_FIELDS - len(values))
 
 
-def _scores_and_ids(more: Array, frames: Array) -> tuple[Array, Array]:
+def _scores_and_ids(more: Array, frames: Array, *, may_be_ids: bool) -> tuple[Array, Array]:
     """A sixth field alone is an id if all are whole, and none stands twice in a frame."""
     scores, ids = more.T
     given = ~np.isnan(scores)
-    if np.isnan(ids).all() and not (scores[given] % 1).any():
+    if may_be_ids and np.isnan(ids).all() and not (scores[given] % 1).any():
         pairs = Counter(zip(frames[given].tolist(), scores[given].tolist(), strict=True))
         if max(pairs.values(), default=1) == 1:
             scores, ids = ids, scores

@@ -1,4 +1,4 @@
-"""Writes COCO's JSON. An image's id is its frame's number, counted from 1."""
+"""Writes COCO's JSON. An image that came without an id gets its frame's number, from 1."""
 
 import json
 from collections.abc import Iterator
@@ -13,13 +13,16 @@ def write_coco(collected: Collected, path: Path) -> None:
     # Some tools take the category 0 for none.
     numbers, names = collected.classes(first=1)
     images = [
-        {"id": shot.number + 1, "file_name": collected.picture(shot), "frame_id": shot.number + 1}
+        {"id": collected.image_id(shot), "file_name": collected.picture(shot)}
+        | {"frame_id": shot.number + 1}
         | dict(zip(("width", "height"), shot.size or (), strict=False))
         for shot in collected.shots
+        if collected.is_labelled(shot)
     ]
     annotations: list[dict[str, Any]] = [
-        {"id": id, **own, "area": round(own["bbox"][2] * own["bbox"][3], 2), "iscrowd": 0}
-        | {"segmentation": []}
+        {"id": id, **own, "area": round(own["bbox"][2] * own["bbox"][3], 2)}
+        # In truth, a score of 0 marks what is not to count.
+        | {"iscrowd": int(own.get("score") == 0), "segmentation": []}
         | ({"attributes": {"track_id": own["track_id"]}} if "track_id" in own else {})
         for id, own in enumerate(_results(collected, numbers, collected.has_scores), 1)
     ]
@@ -41,7 +44,7 @@ def _results(
         for id, (x1, y1, x2, y2), score, kind in collected.boxes(shot):
             box = [round(value, 2) for value in (x1, y1, x2 - x1, y2 - y1)]
             own: dict[str, Any] = {
-                "image_id": shot.number + 1,
+                "image_id": collected.image_id(shot),
                 "category_id": numbers[kind],
                 "bbox": box,
             }

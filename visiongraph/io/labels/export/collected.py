@@ -1,6 +1,6 @@
 """All frames' boxes, kept until they can be written."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 from ....messages import Frame
 from ....messages.arrays import Array
 from ...reading import Size
+from ..rows import About
 from ..write import Boxes, ids_and_scores
 
 _ROW = np.dtype([("id", "i8"), ("box", "f8", 4), ("score", "f8"), ("class", "i8")])
@@ -32,9 +33,24 @@ class Collected:
     """Of the footage, if that is known."""
     names: dict[int, str] = field(default_factory=dict)
     """Of the classes."""
+    classes_from_one: bool = False
+    image_ids: Mapping[int, int | str] = field(default_factory=dict)
+    """By frame index, if the boxes came from a COCO file."""
+    labelled: Collection[int] | None = None
+    """As in `About`."""
     shots: list[Shot] = field(default_factory=list)
     _by_name: dict[str, int] = field(default_factory=dict)
     """Negative numbers, for the names that came without one."""
+
+    @classmethod
+    def like(
+        cls, about: About, pictures: Mapping[int, str], fps: float | None, length: int | None
+    ) -> "Collected":
+        """With the names and numbers of the label file that the boxes come from."""
+        pictures = pictures or {frame - 1: name for frame, name in about.pictures.items()}
+        names = {number: name for number, name in about.names.items() if number >= 0}
+        ids = {frame - 1: id for frame, id in about.image_ids.items()}
+        return cls(pictures, fps, length, names, about.classes_from_one, ids, about.labelled)
 
     def add(self, frame: Frame, table: Boxes) -> None:
         rows = np.empty(len(table), _ROW)
@@ -48,15 +64,14 @@ class Collected:
         self.shots.append(Shot(frame.index, frame.size, rows[np.argsort(rows["id"], stable=True)]))
 
     def classes(self, first: int) -> tuple[dict[int, int], dict[int, str]]:
-        """The number to write for each class, none of them under `first`, and their names.
+        """The number to write for each class, counted from `first`, and their names.
 
         A class with only a number is named by it, which the readers know.
         """
         present = {own for shot in self.shots for own in shot.rows["class"].tolist()}
         known = sorted(own for own in {*present, *self.names} if own >= 0)
-        # COCO and MOTChallenge count from 1, and YOLO from 0.
-        is_from_one = bool(self.names) and known[:1] == [1]
-        shift = max(first - min(known, default=first), 0) - (is_from_one and not first)
+        # It must not depend on which classes appear, or a truth and its results would disagree.
+        shift = max(first - self.classes_from_one, -min(known, default=1))
         numbers = {own: own + shift for own in known}
         names = {numbers[own]: self.names.get(own) or str(own) for own in known}
         unnumbered = {-1: "object"} | {own: name for name, own in self._by_name.items()}
@@ -68,6 +83,12 @@ class Collected:
     def picture(self, shot: Shot) -> str:
         """A video's frames are named as CVAT names them."""
         return self.pictures.get(shot.number) or f"frame_{shot.number:06}.png"
+
+    def is_labelled(self, shot: Shot) -> bool:
+        return bool(len(shot.rows)) or self.labelled is None or shot.number + 1 in self.labelled
+
+    def image_id(self, shot: Shot) -> int | str:
+        return self.image_ids.get(shot.number, shot.number + 1)
 
     def boxes(self, shot: Shot) -> Iterator[tuple[int, list[float], float, int]]:
         """The id, corners, score and class of each."""

@@ -10,18 +10,25 @@ from ..context import stem_of
 from .collected import Collected
 
 _MOST_CLASSES = 100_000
+_FOR_TRAINING = "train: images\nval: images\n"
+# Ultralytics would take a score and an id for one more corner of an outline.
+_NOT_FOR_TRAINING = (
+    "# These labels have scores or ids. For labels to train on, run:\n"
+    "# visiongraph convert THIS_FOLDER NEW_FOLDER --to yolo --boxes-only\n"
+)
 
 
 def write_yolo(collected: Collected, folder: Path) -> None:
     numbers, names = collected.classes(first=0)
     if max(names, default=0) >= _MOST_CLASSES:
         raise InputError(f"YOLO lists every class up to the highest, and {max(names)} is too high.")
-    stems = [stem_of(collected.picture(shot)) for shot in collected.shots]
+    shots = list(filter(collected.is_labelled, collected.shots))
+    stems = [stem_of(collected.picture(shot)) for shot in shots]
     if len({stem.casefold() for stem in stems}) < len(stems):
         raise InputError("two pictures have one name, so their YOLO labels would share a file.")
     (folder / "labels").mkdir(parents=True)
     has_scores = collected.has_scores
-    for stem, shot in zip(stems, collected.shots, strict=True):
+    for stem, shot in zip(stems, shots, strict=True):
         assert shot.size
         (width, height), lines = shot.size, []
         for id, (x1, y1, x2, y2), score, kind in collected.boxes(shot):
@@ -31,9 +38,9 @@ def write_yolo(collected: Collected, folder: Path) -> None:
             lines.append(" ".join([str(numbers[kind]), *shares, *more]) + "\n")
         (folder / "labels" / f"{stem}.txt").write_text("".join(lines), "utf-8", newline="\n")
     listed = {n: names.get(n, str(n)) for n in range(max(names, default=-1) + 1)}
-    text = yaml.safe_dump(
-        {"train": "images", "val": "images", "names": listed}, allow_unicode=True, sort_keys=False
-    )
+    is_plain = not has_scores and all((shot.rows["id"] == -1).all() for shot in shots)
+    text = _FOR_TRAINING if is_plain else _NOT_FOR_TRAINING
+    text += yaml.safe_dump({"names": listed}, allow_unicode=True)
     (folder / "data.yaml").write_text(text, "utf-8", newline="\n")
     # The labels themselves do not say how large the picture is.
     if len(sizes := {shot.size for shot in collected.shots}) == 1 and (size := sizes.pop()):
