@@ -108,3 +108,9 @@ def first_frames(folder, count):
 def recall(truth, found):
     overlaps = (geometry.iou(t.boxes, f.boxes) for t, f in zip(truth, found, strict=True))
     return np.concatenate([(overlap >= 0.5).any(axis=1) for overlap in overlaps]).mean()
+
+
+def copying_graph():
+    """A graph file that writes its input as `video.mp4`."""
+    Path("copy.yaml").write_text("inputs: {image: Image}\nnodes: {}\noutputs: {video: image}")
+    return "copy.yaml"

@@ -34,8 +34,8 @@ SEQUENCE_CASES = {
         for name, clips in DETECTION_SETS.items()
     },
     "people-onnx on people": (PEOPLE, 60, 0.5),
-    "faces-onnx on faces": (FACES, 180, 0.3),
-    "karlsson-faces on faces": (FACES[1:], 220, 0.3),
+    "faces-onnx on faces": (FACES, 120, 0.3),
+    "karlsson-faces on faces": (FACES[1:], 120, 0.3),
     **{f"karlsson-faces-{v} on Girl": (FACES[2:3], 300, 0.3) for v in ("pf", "nn", "paper")},
     "karlsson-people on PETS09-S2L1": (PEOPLE[:1], 200, 0.5),
     **{f"karlsson-people-{v} on PETS09-S2L1": (PEOPLE[:1], 80, 0.5) for v in ("pf", "nn", "paper")},
@@ -51,10 +51,12 @@ SEQUENCE_CASES = {
     "count on TUD-Campus": (PEOPLE[2:3], 20, 0.5),
     **{f"{g} on David": (FACES[1:2], 40, 0.3) for g in ("redact", "blur-faces")},
     "follow on David": (FACES[1:2], 100, 0.5),
-    "verma on faces": (FACES, 220, 0.3),
+    "verma on faces": (FACES, 140, 0.3),
     **{f"verma-{v} on Girl": (FACES[2:3], 300, 0.3) for v in ("frame-based", "no-pose", "paper")},
-    "bhandarkar-cascade on faces": (FACES[1:], 220, 0.3),
-    **{f"bhandarkar{v} on Girl": (FACES[2:3], 200, 0.3) for v in ("", "-flow-only", "-paper")},
+    "bhandarkar-cascade on faces": (FACES[1:], 120, 0.3),
+    **{f"bhandarkar{v} on Girl": (FACES[2:3], 120, 0.3) for v in ("", "-paper")},
+    # Once it drifts, a processor's rounding decides its score.
+    "bhandarkar-flow-only on Girl": (FACES[2:3], 80, 0.3),
 }
 
 

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from av.stream import Disposition
 
-from tests.support import chain, read_video
+from tests.support import chain, copying_graph, read_video
 from visiongraph import InputError
 from visiongraph_nodes.models.file import SHIPPED
 
@@ -92,7 +92,7 @@ def test_tags_that_are_not_utf_8_do_no_harm(cli):
     content = Path(video("v.mp4", before=tagged)).read_bytes()
     assert "\u00e9 Caf\u00e9".encode() in content
     Path("v.mp4").write_bytes(content.replace("\u00e9 Caf\u00e9".encode(), b"\xe9  Caf\xe9 "))
-    assert cli("run", "blur-faces", "v.mp4", "--out", "out").exit_code == 0
+    assert cli("run", copying_graph(), "v.mp4", "--out", "out").exit_code == 0
     assert len(read_video("out/video.mp4")) == COUNT
 
 
@@ -296,7 +296,7 @@ def with_ac3(name, layout, **options):
     ],
 )
 def test_odd_sound_is_carried_over(cli, make):
-    assert cli("run", "blur-faces", make(), "--out", "out").exit_code == 0
+    assert cli("run", copying_graph(), make(), "--out", "out").exit_code == 0
     with av.open("out/video.mp4") as file:
         assert sum(frame.samples / frame.rate for frame in file.decode(audio=0)) > 2.7
 
