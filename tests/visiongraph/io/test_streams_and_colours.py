@@ -47,7 +47,7 @@ def several(name, widths, default=None):
     with av.open(name, "w") as file:
         streams = [file.add_stream("libx264", 10) for _ in widths]
         for number, (stream, width) in enumerate(zip(streams, widths, strict=True)):
-            stream.width, stream.height = width, 64
+            stream.codec_context.width, stream.codec_context.height = width, 64
             stream.disposition = Disposition.default if number == default else Disposition.comment
         for stream in streams:
             frames = [
