@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # uv compiles no bytecode as it installs, so with this set every start would take twice as long.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test quick kernels lint wheel-test oldest-test hub-test peers docs figures editor surface scores models benchmarks
+.PHONY: demo test quick kernels lint wheel-test oldest-test hub-test peers docs site figures editor surface scores models benchmarks
 
 demo: $(VENV)/.ready
 	$(BIN)/visiongraph demo
@@ -51,11 +51,11 @@ surface: $(VENV)/.ready
 	$(BIN)/python -m tests.surface
 
 docs: $(VENV)/.ready
-	$(BIN)/visiongraph nodes --markdown > docs/nodes.md
+	$(BIN)/visiongraph nodes --markdown > docs/reference/nodes.md
 	$(BIN)/visiongraph draw motion -o docs/images/motion.svg
 	$(BIN)/visiongraph draw people --stages -o docs/images/people-stages.svg
 	$(BIN)/visiongraph draw karlsson-people-nn --stages --changes -o docs/images/karlsson-people-nn-changes.svg
-	$(BIN)/visiongraph draw motion -o docs/images/motion-collapsed.svg --collapse
+	$(BIN)/visiongraph draw examples/tracker.yaml -o docs/images/tracker.svg --collapse
 	$(BIN)/visiongraph draw track-detections -o docs/images/track-detections.svg
 	$(BIN)/visiongraph draw karlsson-faces -o docs/images/karlsson-faces.svg
 	$(BIN)/visiongraph draw karlsson-people -o docs/images/karlsson-people.svg
@@ -64,7 +64,11 @@ docs: $(VENV)/.ready
 	$(BIN)/visiongraph draw verma -o docs/images/verma.svg
 	$(BIN)/visiongraph draw bhandarkar -o docs/images/bhandarkar.svg
 
-# Each paper's method at work, on Intel's sample videos.
+# The manual as a searchable site. A broken link fails it.
+site: $(VENV)/.lint-ready
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/site
+
+# Each paper's method at work and the pictures of the task pages, on Intel's sample videos.
 FOOTAGE = $(or $(VISIONGRAPH_DATA),../shared/data)/unlabelled
 figure = $(BIN)/visiongraph draw $1 --run $(FOOTAGE)/$2 --frame $3 -o docs/images/$1-at-work.svg
 
@@ -74,6 +78,7 @@ figures: $(VENV)/.ready
 	$(call figure,girondel,room.mp4,440)
 	$(call figure,verma,hallway-faces.gif,30)
 	$(call figure,bhandarkar-cascade,hallway-faces.gif,33)
+	$(BIN)/python -m benchmarks.manual
 
 # The studio's text editor, as one committed file. Only this needs Node.
 editor:
@@ -93,7 +98,7 @@ $(VENV)/.ready: pyproject.toml
 	touch $@
 
 $(VENV)/.lint-ready: $(VENV)/.ready
-	sh .ci/install $(VENV) --editable ".[test,lint]"
+	sh .ci/install $(VENV) --editable ".[test,lint,site]"
 	touch $@
 
 .venv-hub/.ready: pyproject.toml

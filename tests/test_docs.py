@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import visiongraph
+from benchmarks.manual import tutorial
 from benchmarks.support.datasets import MODELS
 from visiongraph import toolkit
 from visiongraph.graph import build_graph
@@ -17,7 +18,7 @@ from visiongraph.graph.diagram import View, render, render_stages
 
 from .support import ROOT, svg_texts
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*/*.md"))]
 EACH_PAGE = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -32,7 +33,7 @@ def test_the_examples_work(page, cli, here, sequence, monkeypatch, request):
     for name in ("walk.mp4", "talk.mp4"):
         shutil.copy("walk/video.mp4", name)
     shutil.copy("walk/gt/gt.txt", "det.txt")
-    blocks = re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.S | re.M)
+    blocks = re.findall(r"^```([\w{}-]*)\n(.*?)^```", page.read_text(), re.S | re.M)
     if any(
         re.search(r"track-(people|faces)|yolox|yunet|redact|count\s", code) for _, code in blocks
     ):
@@ -43,10 +44,10 @@ def test_the_examples_work(page, cli, here, sequence, monkeypatch, request):
         path = Path(named[1] if named else f"example.{language}")
         path.write_text(code)
         if language == "python":
-            exec(
-                compile(code, path.absolute() if named else page.name, "exec"),
-                {"__name__": __name__},
-            )
+            names = {"__name__": __name__}
+            exec(compile(code, path.absolute() if named else page.name, "exec"), names)
+            for name in (name for name in names if name.startswith("test_")):
+                names[name]()
         elif language == "yaml" and path.stem != "broken":
             graph = visiongraph.load(path)
             # That node needs gigabytes, and has a test of its own.
@@ -64,7 +65,7 @@ def test_the_examples_work(page, cli, here, sequence, monkeypatch, request):
                 assert "is not a folder" in cli(*arguments_of(line)).output, line
         elif language == "toml":
             assert tomllib.loads(code)
-        else:
+        elif language != "{eval-rst}":
             assert path.stem == "broken", f"nothing runs a block of '{language}'"
 
 
@@ -72,23 +73,43 @@ def test_the_examples_work(page, cli, here, sequence, monkeypatch, request):
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r'(?:\]\(|src=")([\w./-]*)#?([\w-]*)[)"]', page.read_text()):
         path = page.parent / target if target else page
-        headings = re.findall(r"^#+ (.*)", path.read_text("utf-8", "replace"), re.M)
+        assert path.exists(), target
+        headings = re.findall(r"^#+ (.*)", path.read_text(), re.M) if anchor else []
         assert not anchor or anchor in [
             re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings
         ]
 
 
+def test_the_site_lists_every_page():
+    listed = re.findall(r"^\w+/[\w-]+$", (ROOT / "docs/index.md").read_text(), re.M)
+    assert sorted(listed) == sorted(f"{page.parent.name}/{page.stem}" for page in PAGES[1:])
+
+
+def test_the_tutorial_states_the_scores_that_it_gets(here):
+    def figures(lines):
+        return [float(n) for line in lines for n in re.findall(r"(?<= )-?\d+", line)]
+
+    stated = figures(re.findall(r"^\*\*MOTA .*", tutorial.PAGE.read_text(), re.M))
+    found = figures(line for _, line in tutorial.steps(here))
+    assert len(found) == 12
+    assert found == pytest.approx(stated, abs=2, rel=0.02), "run `make figures`"
+
+
 def test_every_name_of_the_toolkit_is_explained():
-    text = (ROOT / "docs/toolkit.md").read_text()
+    text = (ROOT / "docs/reference/toolkit.md").read_text()
     assert [name for name in toolkit.__all__ if not re.search(rf"\| `{name}[`(]", text)] == []
 
 
 def test_the_readme_shows_the_real_graph():
-    assert (ROOT / "graphs/motion.yaml").read_text() in (ROOT / "README.md").read_text()
+    graph = ROOT / "examples/tracker.yaml"
+    assert graph.read_text() in (ROOT / "README.md").read_text()
+    fresh = render(build_graph(graph), "svg", View(collapse=True))
+    shown = (ROOT / "docs/images/tracker.svg").read_bytes()
+    assert sorted(svg_texts(shown)) == sorted(svg_texts(fresh)), "run `make docs`"
 
 
 def test_the_node_reference_is_current(cli):
-    assert (ROOT / "docs/nodes.md").read_text() == cli("nodes", "--markdown").stdout, (
+    assert (ROOT / "docs/reference/nodes.md").read_text() == cli("nodes", "--markdown").stdout, (
         "run `make docs`"
     )
 

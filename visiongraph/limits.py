@@ -1,4 +1,4 @@
-"""Limits on what users give that several floors share. docs/limits.md lists all limits."""
+"""Limits on what users give that several floors share. docs/reference/limits.md lists all."""
 
 from .errors import InputError
 

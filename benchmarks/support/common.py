@@ -68,7 +68,7 @@ def in_turns(rounds: int, *measures: Callable[[], float]) -> list[float]:
 def publish(name: str, text: str) -> None:
     """Put the text between the marks of this name, wherever in the docs they stand."""
     marks = re.compile(rf"(<!-- {name} -->\n).*?(<!-- /{name} -->)", re.DOTALL)
-    pages = [page for page in (ROOT / "docs").glob("*.md") if marks.search(page.read_text())]
+    pages = [page for page in (ROOT / "docs").rglob("*.md") if marks.search(page.read_text())]
     if not pages:
         raise LookupError(f"no page in docs/ has the marks <!-- {name} --> and <!-- /{name} -->")
     for page in pages:

@@ -1,4 +1,4 @@
-"""What the built-in nodes declare about their ports. docs/writing-a-node.md lists the qualities."""
+"""What the built-in nodes declare about their ports; see docs/reference/node-interface.md."""
 
 from visiongraph import Gives, Needs
 

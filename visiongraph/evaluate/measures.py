@@ -24,7 +24,7 @@ def sums_of(paired: Paired, threshold: float) -> Sums:
 
 
 def measures(sequences: Sequence[Sums]) -> dict[str, Any]:
-    """The scores of these sequences, pooled. docs/scoring.md defines them."""
+    """The scores of these sequences, pooled. docs/reference/scoring.md defines them."""
     sums = {name: sum(sequence[name] for sequence in sequences) for name in sequences[0]}
     true, found, hits = sums["true"], sums["found"], sums["hits"]
     detection = sums["hota_hits"] / np.maximum(1, true + found - sums["hota_hits"])

@@ -75,5 +75,6 @@ def _usual(tracks: Tracks, row: int) -> str:
         words.append(f"{pose:+.0f}")
     speed = tracks["speed_m_s"][row] if "speed_m_s" in tracks else None
     if isinstance(speed, np.floating) and np.isfinite(speed):
-        words.append(f"{speed:.1f} m/s")
+        # Without a word between them, id 1 at 1.4 reads as 11.4.
+        words.append(f"at {speed:.1f} m/s")
     return " ".join(filter(None, words))

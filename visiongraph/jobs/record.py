@@ -38,7 +38,7 @@ def _versions() -> dict[str, str]:
 
 @dataclass(kw_only=True)
 class RunRecord:
-    """docs/running.md explains each field."""
+    """docs/reference/running.md explains each field."""
 
     version: int = FORMAT_VERSION
     complete: bool = False

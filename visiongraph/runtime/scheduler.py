@@ -1,4 +1,4 @@
-"""Decides which step runs when, and where. docs/scheduler.md states what it guarantees.
+"""Decides which step runs when, and where. docs/reference/scheduler.md states what it guarantees.
 
 All bookkeeping happens on the caller's thread, so it needs no lock. That thread also runs the
 cheap steps; only heavy calls go to the pool. A frame's number here is its `turn`, which counts

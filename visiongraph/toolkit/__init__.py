@@ -1,4 +1,4 @@
-"""What authors of nodes need beside the messages. docs/toolkit.md explains each name.
+"""What authors of nodes need beside the messages. docs/reference/toolkit.md explains each name.
 
 The built-in nodes import nothing else of the framework but `visiongraph` and `visiongraph.scene`.
 """

@@ -1,4 +1,4 @@
-"""The seven guarantees of docs/scheduler.md, in their order."""
+"""The seven guarantees of docs/reference/scheduler.md, in their order."""
 
 import threading
 import time

@@ -1,0 +1,12 @@
+"""Settings of the manual's site, which `make site` builds with Sphinx."""
+
+project = "visiongraph"
+extensions = ["myst_parser", "sphinx.ext.autodoc"]
+html_theme = "furo"
+html_title = project
+html_show_copyright = False
+myst_heading_anchors = 3
+myst_enable_extensions = ["html_image"]
+# Docstrings mark code with single backticks, as Markdown does.
+default_role = "literal"
+autodoc_default_options = {"members": True, "member-order": "bysource"}
