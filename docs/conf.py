@@ -9,4 +9,7 @@ myst_heading_anchors = 3
 myst_enable_extensions = ["html_image"]
 # Docstrings mark code with single backticks, as Markdown does.
 default_role = "literal"
-autodoc_default_options = {"members": True, "member-order": "bysource"}
+autodoc_default_options = {"members": True, "undoc-members": True, "member-order": "bysource"}
+# NumPy's ArrayLike alone would fill four lines.
+autodoc_typehints = "none"
+add_module_names = False

@@ -11,6 +11,7 @@ import pytest
 
 import visiongraph
 from benchmarks.robustness.fuzz import MODEL_USES
+from visiongraph.cache.store import Store
 from visiongraph.io.labels import read_tracks
 from visiongraph.io.recording import Recording
 from visiongraph.jobs.record import read_record
@@ -49,7 +50,6 @@ def test_a_run_folder_is_read_scored_and_drawn(cli):
 
 
 def test_recordings_hold_what_they_did_and_replay():
-    """A cache entry has the same format."""
     last = {
         path.stem: list(Recording(path).samples(range(12)))[8].value
         for path in (FIRST / "run").glob("*.vgr")
@@ -61,6 +61,23 @@ def test_recordings_hold_what_they_did_and_replay():
     replayed = {"clean": FIRST / "run/tap-clean.vgr"}
     run = visiongraph.load(FIRST / "graph.yaml").run(FIRST / "walk", inputs=replayed)
     assert visiongraph.score(FIRST / "run/tracks.txt", run)["IDF1"] > 80
+
+
+def test_a_cache_is_read_whole_and_can_be_used_further(cli, monkeypatch):
+    store = Store(shutil.copytree(FIRST / "cache", "cache"))
+    entries = [path for path, _ in store.entries()]
+    assert len(entries) == 5
+    for path in entries:
+        stream, _ = store.open(path.stem)
+        stream.close()
+    monkeypatch.setenv("VISIONGRAPH_CACHE", "cache")
+    assert "tracker/manage" in cli("cache").stdout
+    graph = visiongraph.load(FIRST / "graph.yaml")
+    cached, fresh = (
+        [result["tracks"] for result in graph.run(FIRST / "walk", cache=own)]
+        for own in ("cache", False)
+    )
+    assert cached == fresh
 
 
 @pytest.mark.parametrize("model", MODEL_USES)

@@ -74,3 +74,12 @@ def test_a_frame_beyond_the_end_is_named(caplog):
 
 def test_a_real_head_is_followed_from_its_otb_box(data):
     assert followed(replace(FACES[1], most_frames=80), "flow") > 70
+
+
+def test_a_box_that_was_given_by_its_corners_or_in_shares_is_told_of(caplog):
+    tracks_of(boxes=given(0))
+    assert "corners" not in caplog.text
+    tracks_of(boxes=SCENE.truth(0).boxes[1].tolist())
+    assert "If you gave its two corners" in caplog.text
+    with pytest.raises((InputError, NodeError), match="not in shares"):
+        tracks_of(boxes=[0.4, 0.3, 0.2, 0.5])

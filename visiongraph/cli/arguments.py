@@ -23,13 +23,15 @@ Settings = Annotated[
     ),
 ]
 FrameRange = Annotated[
-    str | None, typer.Option(metavar="A:B", help="Only these frames: a Python slice, from 0.")
+    str | None,
+    typer.Option(metavar="A:B", help="Use only frames A to B, counted from 0 and without B."),
 ]
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Output folder. Default: a new one under runs/.")
 ]
 Fps = Annotated[
-    float | None, typer.Option(metavar="N", help="Frames a second, in place of the input's own.")
+    float | None,
+    typer.Option(metavar="N", help="Take the input to have this many frames a second."),
 ]
 Seed = Annotated[int, typer.Option(metavar="N", help="Seeds every node's random numbers.")]
 Inputs = Annotated[
@@ -52,7 +54,9 @@ Cluster = Annotated[
         metavar="ADDRESS", help="Send the runs to this Dask scheduler; `local` starts one."
     ),
 ]
-Seeds = Annotated[int, typer.Option(min=1, metavar="N", help="Repeat each run with so many seeds.")]
+Seeds = Annotated[
+    int, typer.Option(min=1, metavar="N", help="Repeat each run with this many random seeds.")
+]
 Iou = Annotated[
     float, typer.Option(min=0.001, max=1, metavar="X", help="The least overlap of a match.")
 ]

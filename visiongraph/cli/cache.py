@@ -31,4 +31,4 @@ def cache(
         for about, size in described
     ]
     if rows:
-        print(columns([["last used first", "port", "MB"], *rows]))
+        print(columns([["input (last used first)", "node", "MB"], *rows]))

@@ -11,7 +11,7 @@ def demo(
         Path | None, Option(metavar="DIR", help="Output folder. Default: a new one under runs/.")
     ] = None,
 ) -> None:
-    """Track people in a synthetic scene, draw the graph, and track a real face."""
+    """Track people in a synthetic scene, and a face in a real clip."""
     from ..graph import build_graph
     from ..graph.diagram import View, render
     from ..jobs.folder import require_free, unused

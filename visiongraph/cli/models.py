@@ -8,7 +8,7 @@ from ..errors import InputError, suggest
 
 
 def models(context: typer.Context) -> None:
-    """List the models that can be given by name, and download them ahead of time.
+    """List the models that have a name, or download them.
 
     VISIONGRAPH_MODELS sets their folder, and VISIONGRAPH_OFFLINE=1 forbids downloads.
     """

@@ -45,7 +45,8 @@ def run(
     fps: Fps = None,
     seed: Seed = 0,
     workers: Annotated[
-        int | None, Option(metavar="N", help="Threads. Default: one a core, up to 4.")
+        int | None,
+        Option(metavar="N", help="How many threads to use. Default: one for each core, up to 4."),
     ] = None,
     no_video: Annotated[bool, Option("--no-video", help="Do not write overlay.mp4.")] = False,
     formats: Annotated[
@@ -61,7 +62,7 @@ def run(
     clip: Clip = False,
     taps: Annotated[
         list[str] | None,
-        Option("--tap", metavar="NODE[.PORT]", help="Also write this port's values. Repeatable."),
+        Option("--tap", metavar="NODE[.PORT]", help="Also write what this node gives. Repeatable."),
     ] = None,
     inputs: Inputs = None,
     show: Annotated[bool, Option("--show", help="Watch the run in a browser.")] = False,
@@ -70,7 +71,12 @@ def run(
     ] = False,
     reconnect: Annotated[
         float,
-        Option(metavar="SECONDS", help="How long to try a lost camera or stream; `inf` for ever."),
+        Option(
+            metavar="SECONDS",
+            help=(
+                "How long to keep trying a camera or stream that was lost. Give inf to never stop."
+            ),
+        ),
     ] = 30,
     cache: Cache = False,
     resume: Annotated[

@@ -34,7 +34,13 @@ def studio(
     seed: Seed = 0,
     inputs: Inputs = None,
     port: Annotated[
-        int, Option(min=0, max=65535, metavar="N", help="On 127.0.0.1. Default: any free one.")
+        int,
+        Option(
+            min=0,
+            max=65535,
+            metavar="N",
+            help="The port to serve on, at 127.0.0.1. Default: any free one.",
+        ),
     ] = 0,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
     size: Size = None,

@@ -43,19 +43,23 @@ def sweep(
         Option(
             "--grid",
             metavar="NAME=A,B,C",
-            help="Values to try. Several multiply. With --trials, also NAME=LOW:HIGH, or a bare "
-            "NODE.PARAMETER for its declared range.",
+            help="Values to try. Every combination of several grids is run. With --trials, also "
+            "NAME=LOW:HIGH, or a bare NODE.PARAMETER for its declared range.",
         ),
     ],
     out: Out = None,
     settings: Settings = None,
     holdout: Annotated[
         list[str] | None,
-        Option(metavar="SEQUENCE", help="Score it, but do not choose on it. Repeatable."),
+        Option(
+            metavar="SEQUENCE",
+            help="Score this clip too, but do not choose settings by it. Repeatable.",
+        ),
     ] = None,
     seeds: Seeds = 1,
     trials: Annotated[
-        int | None, Option(min=1, metavar="N", help="Search with Optuna, for so many settings.")
+        int | None,
+        Option(min=1, metavar="N", help="Let Optuna search, and try this many settings."),
     ] = None,
     metric: Annotated[str, Option(metavar="NAME", help="The score to choose by.")] = "HOTA",
     iou: Iou = 0.5,
@@ -65,7 +69,7 @@ def sweep(
     processes: Processes = None,
     cluster: Cluster = None,
 ) -> None:
-    """Try settings on labelled sequences, and write the best as a graph."""
+    """Try settings on labelled clips, and keep the best."""
     from tempfile import TemporaryDirectory
 
     from ..cache import Store

@@ -205,13 +205,24 @@ def _by_frame(
     return by_frame, About()
 
 
-def _warn_if_partial(path: Path, frames: slice | None) -> None:
+def frames_of_run(path: Path) -> slice | None:
+    """Those that a run was limited to, if this file is from one. It warns of one cut short."""
     with suppress(OSError, ValueError, KeyError, TypeError):
         record = json.loads(path.with_name("run.json").read_bytes())
         if path.name not in record["files"]:
-            return
+            return None
         if not record["complete"]:
             log.warning("%s is from a run that did not finish.", path)
-        if any(record["frame_range"]) and frames in (None, slice(None)):
-            part = ":".join(str(end or "") for end in record["frame_range"]).removesuffix(":")
-            log.warning("%s covers only some frames. To score just those: --frames %s", path, part)
+        if any(record["frame_range"]):
+            return slice(*(int(end) if end else None for end in record["frame_range"]))
+    return None
+
+
+def _warn_if_partial(path: Path, frames: slice | None) -> None:
+    if (own := frames_of_run(path)) and frames in (None, slice(None)):
+        part = ":".join(str(end or "") for end in (own.start, own.stop, own.step)).removesuffix(":")
+        message = (
+            "%s covers only some frames, and true boxes in the others count as missed. To score "
+            "just those: --frames %s"
+        )
+        log.warning(message, path, part)

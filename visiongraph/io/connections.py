@@ -163,7 +163,9 @@ class StreamConnection:
                     yield stamp, convert(frame)
                     last = monotonic()
         except av.FFmpegError as error:
-            raise _fault(error) from None
+            if convert is None and self._is_pipe:
+                raise ConnectionError(f"no frame can be decoded. {_FOR_A_PIPE}") from None
+            raise _fault(error, is_video=convert is not None) from None
         if not self.is_finite:
             raise ConnectionError("it ended")
         if self._is_pipe and convert is None:
@@ -192,11 +194,11 @@ def _tls_options() -> dict[str, str]:
     return {"tls_verify": "1"} | ({"ca_file": trusted} if trusted else {})
 
 
-def _fault(error: av.FFmpegError) -> ConnectionError:
+def _fault(error: av.FFmpegError, *, is_video: bool = False) -> ConnectionError:
     """Not in FFmpeg's whole words, which repeat the address and its password."""
     if isinstance(error, av.ExitError | TimeoutError):
         return ConnectionError(f"no answer for {TIMEOUT_SECONDS:g} s")
     reason = str(error.strerror).rstrip(".")
-    if isinstance(error, av.InvalidDataError) or error.errno == errno.EIO:
+    if not is_video and (isinstance(error, av.InvalidDataError) or error.errno == errno.EIO):
         reason += "; it may be a web page and no video"
     return ConnectionError(reason)

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError, log, suggest
-from ..evaluate.scoring import truth_file
+from ..evaluate.scoring import frames_of_run, truth_file
 from ..io.labels import Context, Labels, read_labels
 from ..io.labels.export import EXPORTS, Collected
+from ..io.labels.export.yolo import write_pictures
 from ..io.labels.write import Boxes, CsvRows, jsonl_rows, mot_rows
 from ..io.opening import open_footage
 from ..io.reading import Reading
@@ -16,7 +17,7 @@ from ..io.source import picture_names
 from ..messages import Detections, Frame, Tracks
 from ..messages.frame import DEFAULT_FPS
 from ..pipeline.clipping import clipped
-from ..text import write_text
+from ..text import counted, write_text
 
 FORMATS = "mot", "csv", "jsonl", *EXPORTS
 
@@ -43,7 +44,7 @@ class Conversion:
             raise InputError(f"{self.target} exists already. Choose another name, or remove it.")
         self._footage = open_footage(self.footage, reading=self.reading) if self.footage else None
         self._context = Context(self.reading, self._footage)
-        labels = read_labels(_file_in(self.source), self._context)
+        labels = read_labels(file := _file_in(self.source), self._context)
         if not labels.tables:
             log.warning("%s holds no boxes.", self.source)
         self._fps = self.fps or (self._footage and self._footage.fps) or labels.about.fps
@@ -56,6 +57,10 @@ class Conversion:
                 self._length,
             )
             self._length = last
+        if part := frames_of_run(file):
+            labels.about.labelled = range(1, self._length + 1)[part]
+            message = "%s is from a run on only %s. Do not take the others for empty frames."
+            log.warning(message, file, counted(len(labels.about.labelled), "frame"))
         try:
             self.target.parent.mkdir(parents=True, exist_ok=True)
             (self._export if self.format in EXPORTS else self._write_rows)(labels)
@@ -112,6 +117,8 @@ class Conversion:
                 self._length,
             )
         EXPORTS[self.format].write(collected, self.target)
+        if self.format == "yolo" and self.boxes_only and self._footage:
+            write_pictures(collected, self._footage, self.target)
 
     def _write_rows(self, labels: Labels) -> None:
         frames, names = self._frames(labels), {*labels.about.names.values()}

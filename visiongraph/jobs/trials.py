@@ -45,7 +45,8 @@ class Labelled:
             if truth := truth_file(folder):
                 return cls(path, truth, folder.resolve().name, frames, fps)
         raise InputError(
-            f"{given} has no labels to score against: a sequence folder needs gt/gt.txt."
+            f"{given} has no labels to score against. Give a folder that holds the footage as "
+            "video.mp4, and its labels as gt/gt.txt."
         )
 
     def check(self, graph: Graph) -> None:

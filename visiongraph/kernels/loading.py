@@ -30,7 +30,7 @@ def load_all(kernels: Mapping[Kernel, str], *, spare_core: bool) -> None:
         def compiling() -> None:
             nonlocal spare_core
             done = len(kernels) - len(waiting)
-            announce("compiling, which only the first run has to do", done, len(kernels))
+            announce("compiling, which only this graph's first run has to do", done, len(kernels))
             if spare_core:
                 spare_core = False
                 stack.enter_context(_compiling_elsewhere(waiting[:0:-1]))

@@ -62,7 +62,8 @@ class Given(Node):
         sides = _read(self.boxes).astype(float)
         if not np.isfinite(sides).all() or sides[:, 2:].min() < _LEAST_SIDE:
             raise InputError(
-                f"a box must be finite, and at least {_LEAST_SIDE} pixels wide and high."
+                f"a box must be finite, and at least {_LEAST_SIDE} pixels wide and high. Give its "
+                "left, top, width and height in pixels, and not in shares of the picture."
             )
         self._boxes, self._is_due = geometry.from_xywh(sides), True
 
@@ -78,6 +79,13 @@ class Given(Node):
         if frame.size and not geometry.areas(geometry.clip(self._boxes, frame.size)).all():
             width, height = frame.size
             raise InputError(f"a box lies outside the picture, which is {width} by {height}.")
+        sizes = geometry.sizes(self._boxes)
+        could_be_corners = (sizes > self._boxes[:, :2]).all()
+        if frame.size and could_be_corners and (self._boxes[:, 2:] > frame.size).any():
+            self.warn(
+                "a box reaches past the picture. If you gave its two corners, give its left, top, "
+                "width and height instead."
+            )
         return Detections(self._boxes, given=np.arange(1, len(self._boxes) + 1))
 
     def finish(self) -> None:

@@ -277,7 +277,7 @@ def test_a_run_writes_every_format_and_each_scores_as_its_truth(cli, sequence):
         ).exit_code
         == 0
     )
-    assert "<stop_frame>49<" in Path("out/tracks.cvat.xml").read_text()
+    assert "<stop_frame>39<" in Path("out/tracks.cvat.xml").read_text()
     for ending in (".csv", ".jsonl", "-yolo", ".coco.json", ".coco-results.json", ".cvat.xml"):
         for pair in ((f"out/tracks{ending}", "out"), ("out/tracks.txt", f"out/tracks{ending}")):
             scores = visiongraph.score(*pair)
@@ -560,3 +560,13 @@ def test_a_runs_folder_is_scored_with_its_classes(here):
     assert visiongraph.score(truth, "out")["recall"] == 50
     file("out/tracks.csv", head)
     assert visiongraph.score(truth, "out")["recall"] == 100
+
+
+def test_frames_that_a_run_left_out_do_not_become_empty_labels(cli, sequence):
+    cli("run", "motion", sequence, "--no-video", "--frames", "20:40:5", "--out", "out")
+    footage = "--footage", sequence
+    assert "only 4 frames" in cli("convert", "out", "a.xml", "--to", "cvat", *footage).stderr
+    assert cli("convert", "a.xml", "y", "--to", "yolo", "--boxes-only", *footage).exit_code == 0
+    for folder in ("labels", "images"):
+        stems = sorted(path.stem for path in Path("y", folder).iterdir())
+        assert stems == [f"frame_{n:06}" for n in range(20, 40, 5)]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, pairwise
 from pathlib import Path
 from xml.sax.saxutils import escape, quoteattr
 
@@ -34,7 +34,11 @@ def write_cvat(collected: Collected, path: Path) -> None:
 def _meta(collected: Collected, names: list[str], last: int) -> Iterator[str]:
     attributes = _CONFIDENCE * collected.has_scores
     yield f"  <meta><task><size>{last + 1}</size><mode>interpolation</mode>"
-    yield f"    <start_frame>0</start_frame><stop_frame>{last}</stop_frame>"
+    frames = [shot.number for shot in collected.shots] or [0, last]
+    yield f"    <start_frame>{frames[0]}</start_frame><stop_frame>{frames[-1]}</stop_frame>"
+    steps = {later.number - earlier.number for earlier, later in pairwise(collected.shots)}
+    if len(steps) == 1 and (step := steps.pop()) > 1:
+        yield f"    <frame_filter>step={step}</frame_filter>"
     yield "    <labels>"
     for name in names:
         yield (

@@ -2,10 +2,12 @@
 
 from pathlib import Path
 
+import cv2
 import yaml
 
 from ....errors import InputError
 from ...sequence import write_info
+from ...source import Source
 from ..context import stem_of
 from .collected import Collected
 
@@ -45,3 +47,13 @@ def write_yolo(collected: Collected, folder: Path) -> None:
     # The labels themselves do not say how large the picture is.
     if len(sizes := {shot.size for shot in collected.shots}) == 1 and (size := sizes.pop()):
         write_info(folder, collected.fps, collected.shots[-1].number + 1, size)
+
+
+def write_pictures(collected: Collected, footage: Source, folder: Path) -> None:
+    """The frames that have a label file, which makes the folder a set to train on."""
+    shots = {shot.number: shot for shot in collected.shots if collected.is_labelled(shot)}
+    (folder / "images").mkdir()
+    for index, _, image in footage.samples(range(max(shots, default=-1) + 1)):
+        if index in shots:
+            name = f"{stem_of(collected.picture(shots[index]))}.jpg"
+            (folder / "images" / name).write_bytes(cv2.imencode(".jpg", image.pixels)[1].tobytes())
