@@ -51,7 +51,7 @@ def several(name, widths, default=None):
             stream.disposition = Disposition.default if number == default else Disposition.comment
         for stream in streams:
             frames = [
-                av.VideoFrame.from_ndarray(pattern(n, (stream.width, 64)), "bgr24")
+                av.VideoFrame.from_ndarray(pattern(n, (stream.codec_context.width, 64)), "bgr24")
                 for n in range(5)
             ]
             file.mux([packet for frame in (*frames, None) for packet in stream.encode(frame)])
