@@ -10,14 +10,19 @@ params:
   ground: []      # for metres: four points [x, y, X, Y], in the picture and on the ground
 stages:
   Track: [tracker]
-  Measure in metres: [on_the_ground]
+  Measure in metres: [few_pictures, on_the_ground]
   Count at lines: [lines]
   Count in zones: [zones]
-  Write the tables: [tables, by_class_and_time, few_pictures, row_per_track]
+  Write the tables: [tables, by_class_and_time, row_per_track]
 nodes:
   tracker: {type: $tracker, inputs: {image: image}}
+  # The tracker reads ahead, and all its pictures would fill the memory meanwhile.
+  few_pictures: {type: image.snapshots, inputs: {image: image}}
   # Without `ground`, the tracks pass unchanged.
-  on_the_ground: {type: analyse.speed, inputs: {tracks: tracker}, params: {ground: $ground}}
+  on_the_ground:
+    type: analyse.speed
+    inputs: {tracks: tracker, image: few_pictures}
+    params: {ground: $ground}
   lines: {type: analyse.lines, inputs: {tracks: tracker}, params: {lines: $lines}}
   zones: {type: analyse.zones, inputs: {tracks: tracker}, params: {zones: $zones}}
   # Writes count-events.csv and count-totals.csv.
@@ -28,8 +33,6 @@ nodes:
     inputs: {tracks: tracker}
     optional_inputs: {tally: lines, more: zones}
     params: {interval: $interval, unnamed_class: person}
-  # The tracker reads ahead, and all its pictures would fill the memory meanwhile.
-  few_pictures: {type: image.snapshots, inputs: {image: image}}
   # Writes count-tracks.csv, and the best picture of each track.
   row_per_track:
     type: analyse.track_table

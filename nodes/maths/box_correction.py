@@ -81,32 +81,37 @@ class BoxCorrection(Node):
         0.05,
         gt=0,
         le=1000,
-        doc="Error of a detection's centre, in box heights. Higher smooths more.",
+        doc="The expected error of a detection's centre, in box heights. Raise it to smooth more.",
     )
     size_error: float = Param(
-        0.1, gt=0, le=1000, doc="Error of a detection's size, in box heights. Higher smooths more."
+        0.1,
+        gt=0,
+        le=1000,
+        doc="The expected error of a detection's size, in box heights. Raise it to smooth more.",
     )
     doubt: float = Param(
         0.0,
         ge=0,
         le=1000,
-        doc="Both errors grow by this times (1 - score). Higher trusts weak detections less.",
+        doc="Both errors grow by this much, multiplied by 1 minus the score. Raise it to trust "
+        "weak detections less.",
     )
 
     adapt: float = Param(
         0.0,
         ge=0,
         le=1,
-        doc="How fast a track that keeps lagging behind its detections gets more agile, up to ten "
-        "times. Higher follows turns sooner.",
+        doc="How fast a track becomes more agile, by up to ten times, when it keeps lagging "
+        "behind its detections. Raise it to follow turns sooner.",
     )
 
     lean: float = Param(
         0.0,
         ge=0,
         le=1,
-        doc="How far the reported box goes on towards a sure detection. The filter stays calm, "
-        "which predicts better. Higher follows a stride or a turn more closely.",
+        doc="How far the reported box moves on from the filter's estimate towards a sure "
+        "detection. The filter itself stays calm, which predicts better. Raise it to follow "
+        "a stride or a turn more closely.",
     )
 
     def start(self) -> None:

@@ -101,42 +101,52 @@ class BoxPrediction(Node):
         0.2,
         gt=0,
         le=1000,
-        doc="How much speed wanders in a second, in box heights a second. Higher follows turns.",
+        doc="How much the speed may change in a second, in box heights a second. Raise it to "
+        "follow sharper turns.",
     )
     growth: float = Param(
         0.15,
         ge=0,
         le=1000,
-        doc="How much size wanders in a second, in heights. Higher adapts sooner.",
+        doc="How much the size may change in a second, in box heights. Raise it to adapt sooner.",
     )
     growth_change: float = Param(
-        0.0, ge=0, le=1000, doc="Like `acceleration`, for the size. At 0, a size has no rate."
+        0.0,
+        ge=0,
+        le=1000,
+        doc="How much the rate of growth may change in a second. At 0, the size has no rate.",
     )
     initial_speed: float = Param(
         1.0,
         gt=0,
         le=1000,
-        doc="A new track's likely speed, in heights a second. Higher locks on sooner.",
+        doc="The likely speed of a new track, in box heights a second. Raise it to lock on to "
+        "fast objects sooner.",
     )
     initial_error: float = Param(
         0.1,
         gt=0,
         le=1000,
-        doc="Error of a track's first box, in box heights. Higher forgets it sooner.",
+        doc="The expected error of a track's first box, in box heights. Raise it to forget that "
+        "box sooner.",
     )
     steady_seconds: float = Param(
-        math.inf, gt=0, doc="Time in which a speed fades. Higher carries an unseen track further."
+        math.inf,
+        gt=0,
+        doc="The time in which a speed fades. Raise it to carry an unseen track further.",
     )
     calming: float = Param(
         0.0,
         ge=0,
         le=1000,
-        doc="How much faster, in a second, the speed fades for each step of agility that `adapt` "
-        "gave the track. Higher keeps a jerky object nearer to where it was last seen.",
+        doc="How much faster the speed fades, in a second, for each step of agility that "
+        "`adapt` gave the track. Raise it to keep a jerky object near to where it was last "
+        "seen.",
     )
     form: Form = Param(
         "width_height",
-        doc="How the state holds the size. With area_aspect, the aspect has no rate.",
+        doc="The way in which the filter's state holds the size. With area_aspect, the aspect "
+        "has no rate.",
     )
 
     def start(self) -> None:

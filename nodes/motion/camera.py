@@ -1,37 +1,12 @@
 """The camera's motion, from corners followed by optical flow."""
 
-from typing import Any
-
-import cv2
 import numpy as np
 
 from visiongraph import CameraMotion, Detections, Image, Node, Param
 from visiongraph.toolkit import Array
 
 from ..maths.pictures.resizing import resized
-
-_LEAST_POINTS = 12
-_STILL_PIXELS = 0.1
-
-
-def similarity_between(
-    before: Array, after: Array, allowed: Array | None, corners: int
-) -> Array | None:
-    """The 2 x 3 shift, turn and zoom between two grey pictures; None if still or unknown."""
-    no_guess: Any = None
-    points = cv2.goodFeaturesToTrack(
-        before, corners, 0.01, max(min(before.shape) // 30, 1), mask=allowed
-    )
-    if points is None or len(points) < _LEAST_POINTS:
-        return None
-    moved, found, _ = cv2.calcOpticalFlowPyrLK(before, after, points, no_guess, winSize=(15, 15))
-    points, moved = (both.reshape(-1, 2)[found.ravel() == 1] for both in (points, moved))
-    if len(points) < _LEAST_POINTS or np.median(abs(moved - points).max(axis=1)) < _STILL_PIXELS:
-        return None
-    matrix, agree = cv2.estimateAffinePartial2D(points, moved, ransacReprojThreshold=1.0)
-    # After a cut, few points agree on anything.
-    trusted = matrix is not None and agree.sum() >= max(_LEAST_POINTS, len(points) / 3)
-    return matrix if trusted else None
+from ..maths.pictures.view_change import LEAST_POINTS, similarity_between
 
 
 class Camera(Node):
@@ -45,9 +20,15 @@ class Camera(Node):
         240,
         ge=32,
         le=4096,
-        doc="Pixels along the working size's shorter side. More is finer, slower.",
+        doc="The number of pixels along the shorter side of the working picture. Raising it is "
+        "more exact, and slower.",
     )
-    corners: int = Param(150, ge=_LEAST_POINTS, le=10_000, doc="More is steadier, and slower.")
+    corners: int = Param(
+        150,
+        ge=LEAST_POINTS,
+        le=10_000,
+        doc="The number of corners that are followed. More corners are steadier, and slower.",
+    )
 
     def start(self) -> None:
         self._before: Array | None = None

@@ -30,7 +30,7 @@ _ALSO_ON_THE_PAGE = "FP", "FN", "precision", "recall"
 def compare(
     names: Annotated[
         list[str],
-        Argument(metavar="GRAPH... SEQUENCE...", help="Graphs, then labelled sequence folders."),
+        Argument(metavar="GRAPH... SEQUENCE...", help="The graphs, and then the labelled clips."),
     ],
     out: Out = None,
     settings: Settings = None,
@@ -44,9 +44,10 @@ def compare(
 ) -> None:
     """Score several graphs on the same sequences, and time them.
 
-    ms is the time in the nodes for a frame, on one thread; --cache leaves it out.
-    A setting goes to every graph, or with
-    --set GRAPH:NAME=VALUE to one. Runs take turns unless --processes is given.
+    The column `ms` is the time that the nodes take for a frame, on one thread. It is left out
+    with --cache. The runs go one after another, unless you give --processes.
+
+    --set NAME=VALUE changes every graph, and --set GRAPH:NAME=VALUE changes only one.
     """
     from ..cache import Store
     from ..graph.catalog import installed_graphs
@@ -85,6 +86,8 @@ def compare(
         warn_of_doubts(built)
         for sequence in sequences:
             sequence.check(built)
+    for sequence in sequences:
+        sequence.warn_if_labels_end_early(built)
     out = out or unused(Path("runs/comparison"))
     require_free(out, [TABLE_FILE, INDEX_FILE])
     require_writable(out)

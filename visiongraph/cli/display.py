@@ -45,7 +45,8 @@ def _run(job: Job) -> RunRecord:
         if finished or (isinstance(error, KeyboardInterrupt | ConnectionError) and has_record()):
             dropped = read_record(job.folder)["dropped"]
             frames = f"finished frames ({dropped} were dropped)" if dropped else "finished frames"
-            print(f"The run stopped early. Its {frames} are in {job.folder}", file=sys.stderr)
+            kept = f"The run stopped early. Its {frames} are in {job.folder}"
+            print(kept if finished else "The run stopped before its first result.", file=sys.stderr)
         raise
     print(summary(job.folder, record))
     return record

@@ -14,7 +14,7 @@ from ..pages.report import REPORT_FILE
 from ..text import counted
 
 _OVERLAP = "A match needs an overlap of 0.5. For faces, use `visiongraph eval --iou 0.3`."
-_MOST_TIMES, _MOST_ROWS = 15, 12
+_MOST_TIMES, _MOST_ROWS = 5, 12
 
 
 def summary(folder: Path, record: RunRecord) -> str:
@@ -72,8 +72,9 @@ def _headline(record: RunRecord) -> str:
 def _times(record: RunRecord) -> Iterator[str]:
     times = record.node_seconds | {f"({name})": s for name, s in record.io_seconds.items()}
     slowest = sorted(times, key=times.__getitem__, reverse=True)[:_MOST_TIMES]
-    width, total = max(map(len, slowest)), sum(times.values())
-    yield f"  {'node':{width}}  ms/frame  share"
+    heading = "slowest steps"
+    width, total = max(map(len, [heading, *slowest])), sum(times.values())
+    yield f"  {heading:{width}}  ms/frame  share"
     for name in slowest:
         each = 1000 * times[name] / max(record.frames, 1)
         yield f"  {name:{width}}  {each:8.2f}  {times[name] / total:5.0%}"

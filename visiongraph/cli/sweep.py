@@ -43,8 +43,8 @@ def sweep(
         Option(
             "--grid",
             metavar="NAME=A,B,C",
-            help="Values to try. Every combination of several grids is run. With --trials, also "
-            "NAME=LOW:HIGH, or a bare NODE.PARAMETER for its declared range.",
+            help="The values to try. With several grids, every combination is run. With --trials, "
+            "you may also give NAME=LOW:HIGH, or NODE.PARAMETER alone for its whole range.",
         ),
     ],
     out: Out = None,
@@ -61,7 +61,9 @@ def sweep(
         int | None,
         Option(min=1, metavar="N", help="Let Optuna search, and try this many settings."),
     ] = None,
-    metric: Annotated[str, Option(metavar="NAME", help="The score to choose by.")] = "HOTA",
+    metric: Annotated[
+        str, Option(metavar="NAME", help="Choose the settings by this score, such as MOTA or IDF1.")
+    ] = "HOTA",
     iou: Iou = 0.5,
     frames: FrameRange = None,
     fps: Fps = None,
@@ -102,6 +104,7 @@ def sweep(
     built = graphs[0].build()
     for sequence in (*choosing, *held):
         sequence.check(built)
+        sequence.warn_if_labels_end_early(built)
     folder = out or unused(Path("runs") / f"{built.name}-sweep")
     require_free(folder, FILES)
 

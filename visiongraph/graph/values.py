@@ -9,6 +9,7 @@ from ..errors import Place, Problem, suggest
 from ..node.base import create
 from ..node.params import Parameter
 from ..paths import expanded
+from .catalog import is_installed
 from .file import NodeEntry
 from .located import Item, bare
 from .model import PlacedNode
@@ -71,7 +72,19 @@ def set_params(node: PlacedNode, given: dict[str, Item], problems: list[Problem]
         try:
             create(node.spec.cls, node.params)
         except Exception as error:
-            problems.append(Problem(node.place, f"{who}: {error}"))
+            problems.append(Problem(_to_blame(node, given, str(error)), f"{who}: {error}"))
+
+
+def _to_blame(node: PlacedNode, given: dict[str, Item], message: str) -> Place:
+    """For values that do not fit together: one that the user set from elsewhere, or the node."""
+    outside = {
+        name: item.place
+        for name, item in given.items()
+        if item.place.origin != node.place.origin and not is_installed(item.place.origin)
+    }
+    named = [place for name, place in outside.items() if name in message]
+    others = outside.values() if is_installed(node.place.origin) else ()
+    return next(iter([*named, *others]), node.place)
 
 
 def _set_given(node: PlacedNode, parameter: Parameter, item: Item, problems: list[Problem]) -> None:

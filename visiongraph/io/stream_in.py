@@ -119,7 +119,7 @@ class Stream(Source):
         self, connection: Connection | None
     ) -> Generator[tuple[float | None, Image, bool], None, None]:
         """Each frame with its timestamp, and whether it follows the last without a break."""
-        lost, pause = None, _FIRST_PAUSE
+        lost, pause, has_begun = None, _FIRST_PAUSE, False
         while True:
             try:
                 with closing(connection or self._connect()) as opened:
@@ -129,12 +129,14 @@ class Stream(Source):
                         if lost:
                             log.warning("%s is back after %.1f s.", self.name, monotonic() - lost)
                         yield stamp, image, not lost
-                        lost, pause = None, _FIRST_PAUSE
+                        lost, pause, has_begun = None, _FIRST_PAUSE, True
                 return
             except (ConnectionError, InputError) as error:
                 connection, reason = None, str(error).rstrip(".")
             if self._closed.is_set():
                 return
+            if not has_begun and is_pipe(self._address):
+                raise InputError(f"cannot read {self.name}: {reason}.")
             left = self._reconnect - (monotonic() - lost if lost else 0)
             if left <= 0 or not self.live:
                 waited = f" and did not come back in {self._reconnect:g} s" * bool(lost)

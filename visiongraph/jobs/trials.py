@@ -1,6 +1,7 @@
 """Runs graphs on labelled sequences and scores them, for sweeps and comparisons."""
 
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, NodeError
+from ..errors import InputError, NodeError, log
 from ..evaluate.measures import Sums, measures, sums_of
 from ..evaluate.scoring import pair_frames, truth_file
 from ..graph import Graph
@@ -22,6 +23,9 @@ from ..pipeline import Pipeline
 from ..runtime.threads import cores
 from .graph_source import GraphSource
 from .pools import Died, Pool
+
+# A scene may well be empty at its end, but seldom for longer than the rest of this.
+_LABELLED_SHARE = 0.75
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,17 @@ class Labelled:
         ):
             raise InputError(f"the graph '{graph.name}' has no output `tracks` to score.")
         Feed(graph.inputs, self.source, {}, frames=self.frames, fps=self.fps).close()
+
+    def warn_if_labels_end_early(self, graph: Graph) -> None:
+        with closing(Feed(graph.inputs, self.source, {}, frames=self.frames, fps=self.fps)) as feed:
+            wanted = feed.wanted[: feed.length or 0]
+        end = max(read_tracks(self.truth), default=-1) + 1
+        if wanted and wanted[int(_LABELLED_SHARE * len(wanted))] >= end > 0:
+            log.warning(
+                "the labels of %s end after %d of its %d frames, so every later track counts as "
+                "a false one. If the rest was not labelled, add --frames :%d",
+                *(self.name, end, wanted[-1] + 1, end),
+            )
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,10 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import timedelta
+from statistics import median
 
 from visiongraph import Frame, Image, NumberedTracks, Param, Status, Tracks, geometry
 from visiongraph.toolkit import class_of
@@ -40,7 +42,9 @@ class TrackTable(Writing):
     track goes to `NAME/ID.jpg`. The report shows the table too.
     """
 
-    name: str = Param("track-table", doc="Of the file, and of the subfolder for the pictures.")
+    name: str = Param(
+        "track-table", doc="The name of the file, and of the subfolder for the pictures."
+    )
     unnamed_class: str = unnamed_class_param()
 
     def files(self) -> list[str]:
@@ -87,8 +91,22 @@ class TrackTable(Writing):
             times = {"first_time": timedelta(0, life.first), "last_time": timedelta(0, life.last)}
             shown.append({_heading(n): v for n, v in ({"picture": file} | row | times).items()})
         save_table(self.folder / self.files()[0], header, rows)
+        if has_ground:
+            text = "These are the mean speeds of the tracks, in km/h."
+            self.add_to_report("Speeds", text, rows=self._speeds_by_class(), in_summary=True)
         if shown:
             self.add_to_report("Every track", rows=shown)
+
+    def _speeds_by_class(self) -> Iterator[dict[str, object]]:
+        by_class: dict[str, list[float]] = defaultdict(list)
+        for life in self._lives.values():
+            total, seconds, _ = life.speeds
+            if seconds:
+                by_class[life.kind].append(_KM_H * total / seconds)
+        for kind, speeds in sorted(by_class.items()):
+            figures = {"slowest": min(speeds), "median": median(speeds), "fastest": max(speeds)}
+            rounded = {name: round(speed, 1) for name, speed in figures.items()}
+            yield {"class": kind, "tracks": len(speeds), **rounded}
 
     def _follow(self, tracks: Tracks, frame: Frame) -> None:
         feet, heights = anchors(tracks.boxes, "feet"), geometry.sizes(tracks.boxes)[:, 1]

@@ -4,12 +4,13 @@ from typing import Annotated
 
 import numpy as np
 
-from visiongraph import Columns, Frame, Node, Param, Status, Tracks, geometry
+from visiongraph import Columns, Frame, Image, Node, Param, Status, Tracks, geometry
 
 from ...figure.shapes import how_to_place, in_pixels
 from ..anchors import Anchor, anchor_param, anchors, are_cut_off
 from .ground_plane import GroundPlane
 from .odometer import Odometer
+from .stillness import Stillness
 
 _COLUMNS = Columns("x_m", "y_m", "speed_m_s", "distance_m", if_set="ground")
 _MOST_POINTS = 16
@@ -22,20 +23,22 @@ class Speed(Node):
 
     The ground must be flat and the camera fixed. The columns `x_m`, `y_m` and `distance_m` are in
     metres, and `speed_m_s` in metres a second. While the picture's edge cuts a box off, its place
-    and speed are not known. Without `ground`, the tracks pass unchanged.
+    and speed are not known. Without `ground`, the tracks pass unchanged. With `image`, the
+    node warns if the camera moves.
     """
 
     ground: list[tuple[float, float, float, float]] = Param(
         [],
-        doc="Four or more points [x, y, X, Y]: where each is in the picture, in pixels or in "
-        "shares, and then where it is on the ground, in metres.",
+        doc="Four or more points [x, y, X, Y]. x and y are a place in the picture, in pixels or "
+        "in shares. X and Y are the same place on the ground, in metres.",
     )
     anchor: Anchor = anchor_param()
     seconds: float = Param(
         1.0,
         gt=0,
         le=60,
-        doc="The time that a speed is measured over. Higher is steadier, and lags.",
+        doc="The time over which a speed is measured. A longer time gives a steadier speed, "
+        "which lags more.",
     )
 
     def check_params(self) -> None:
@@ -50,10 +53,15 @@ class Speed(Node):
         self._plane: GroundPlane | None = None
         self._odometers: dict[int, Odometer] = {}
         self._shown = self._placed = 0
+        self._stillness = Stillness()
 
-    def process(self, tracks: Tracks, frame: Frame) -> Annotated[Tracks, _COLUMNS]:
+    def process(
+        self, tracks: Tracks, frame: Frame, image: Image | None = None
+    ) -> Annotated[Tracks, _COLUMNS]:
         if not self.ground:
             return tracks
+        if image is not None:
+            self._stillness.see(image, frame.time)
         plane = self._plane = self._plane or self._plane_for(frame)
         pixels = anchors(tracks.boxes, self.anchor)
         places, shown = plane(pixels), tracks.status == Status.CONFIRMED
@@ -79,6 +87,11 @@ class Speed(Node):
         )
 
     def finish(self) -> None:
+        if self._stillness.camera_moves:
+            self.warn(
+                "the camera moves, so the speeds and distances are wrong. The points of `ground` "
+                "hold only for a fixed camera."
+            )
         if self._placed < self._shown / 2:
             self.warn(
                 f"only {self._placed / self._shown:.0%} of boxes have a place on the ground. The "

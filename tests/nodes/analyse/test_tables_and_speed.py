@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import visiongraph
 from benchmarks.support.ground import GROUND, pixel_of
 from tests.support import svg_texts, write_video
-from visiongraph import Frame, Status, Tracks, run_node
+from visiongraph import Frame, Image, Status, Tracks, run_node
 from visiongraph_nodes.analyse import Lines, Speed, Zones
 from visiongraph_nodes.fuse import FacesOfPeople
 
@@ -259,3 +259,31 @@ def test_the_summary_leads_with_the_counts_and_a_batch_lists_them(cli, sequence)
     cli("run", "count", sequence, write_video("wall.mp4", [9] * 3), *arguments, "--out", "two")
     batch = csv.DictReader(Path("two/summary.csv").read_text().splitlines())
     assert [int(row["middle: leftward"]) for row in batch] == [totals["leftward"], 0]
+
+
+@pytest.mark.parametrize("pan", [0, 3])
+def test_speeds_from_a_camera_that_moves_are_warned_of(pan, caplog):
+    noise = np.random.default_rng(0).integers(0, 255, (45, 100, 3), np.uint8)
+    wall = cv2.resize(noise, (800, SIZE[1]), interpolation=cv2.INTER_CUBIC)
+    frames = [
+        {"tracks": at((1, 100 + n, 200)), "image": Image(wall[:, pan * n :][:, : SIZE[0]].copy())}
+        for n in range(50)
+    ]
+    run_node(Speed(ground=GROUND), frames, size=SIZE)
+    assert ("the camera moves" in caplog.text) == bool(pan)
+
+
+def test_the_summary_gives_the_speeds_of_the_table(cli, sequence):
+    ground = "ground=[[0, 0, 0, 0], [1, 0, 16, 0], [1, 1, 16, 9], [0, 1, 0, 9]]"
+    settings = "--set", "tracker=motion", "--set", ground
+    done = cli("run", "count", sequence, *settings, "--no-video", "--out", "out")
+    speeds = [float(row["mean_speed_km_h"]) for row in rows("tracks") if row["mean_speed_km_h"]]
+    count, slowest, _, fastest = done.stdout.split("fastest\n")[1].split()[1:5]
+    assert int(count) == len(speeds)
+    assert (float(slowest), float(fastest)) == pytest.approx((min(speeds), max(speeds)), abs=0.06)
+
+
+def test_values_that_do_not_fit_together_are_blamed_on_who_set_them(cli):
+    assert cli("check", "count", "--set", "ground=[[0, 0, 0, 0]]").stderr.startswith("--set ground")
+    Path("mine.yaml").write_text("extends: count\nparams:\n  ground: [[0, 0, 0, 0]]")
+    assert cli("check", "mine.yaml").stderr.startswith("mine.yaml:3:")

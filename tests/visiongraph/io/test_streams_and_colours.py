@@ -212,6 +212,22 @@ def test_standard_input(here):
     assert len(read_video("runs/copy-input/video.mp4")) == 30
 
 
+def test_an_mp4_cannot_be_piped_and_the_error_says_what_can(here):
+    Path("copy.yaml").write_text(PASSING)
+    # Its index comes last, and the pictures do not fit FFmpeg's buffer.
+    noise = np.random.default_rng(0).integers(0, 255, (30, 240, 320, 3), np.uint8)
+    writer = cv2.VideoWriter("v.mp4", cv2.VideoWriter.fourcc(*"mp4v"), 10, (320, 240))
+    for picture in noise:
+        writer.write(picture)
+    writer.release()
+    command = [sys.executable, "-m", "visiongraph", "run", "copy.yaml", "-"]
+    done = subprocess.run(
+        command, input=Path("v.mp4").read_bytes(), capture_output=True, check=False
+    )
+    assert done.returncode == 2
+    assert b"such as Matroska" in done.stderr
+
+
 def test_a_camera_by_its_path(read, monkeypatch):
     class Capture:
         def __init__(self, device):

@@ -1,5 +1,6 @@
 import csv
 import json
+import shutil
 from pathlib import Path
 
 import pytest
@@ -170,3 +171,14 @@ def test_a_comparison_has_the_scores_of_eval_and_a_cost(cli, sequence, other):
     assert int(rows[4]["TP"]) == int(rows[0]["TP"]) + int(rows[2]["TP"])
     assert float(rows[0]["ms"]) > 0
     assert "Did you mean 'motion'" in cli("compare", "motoin", sequence).stderr
+
+
+@pytest.mark.parametrize("command", [["compare"], ["sweep", "--grid", "min_area=99"]])
+def test_labels_that_end_early_are_warned_of(cli, other, command):
+    labels = shutil.copytree(other, "half") / Path("gt/gt.txt")
+    early = [row for row in labels.read_text().splitlines() if int(row.split(",")[0]) <= 15]
+    labels.write_text("\n".join(early))
+    arguments = *command, "motion", *HERE
+    assert "add --frames :15" in cli(*arguments, "half").stderr
+    assert "labels of" not in cli(*arguments, "half", "--frames", ":15").stderr
+    assert "labels of" not in cli(*arguments, other).stderr

@@ -242,3 +242,11 @@ def test_a_wrong_name_is_explained(cli, sequence, graph, model, message):
     result = cli("run", graph, sequence, "--set", f"model={model}")
     assert result.exit_code == 2
     assert message in result.stderr
+
+
+def test_a_file_that_lies_in_the_models_folder_is_pointed_to(cli, sequence, monkeypatch):
+    Path("kept").mkdir()
+    Path("kept/mine.onnx").touch()
+    monkeypatch.setenv("VISIONGRAPH_MODELS", str(Path("kept").absolute()))
+    result = cli("run", "track-people", sequence, "--set", "model=mine.onnx")
+    assert f"Did you mean {Path('kept/mine.onnx').absolute()}?" in result.stderr

@@ -27,7 +27,7 @@ from visiongraph.node.types import fits
 class Coverage(Node):
     """Keep the detections that a mask covers well enough."""
 
-    minimum: float = Param(0.2, ge=0, le=1, doc="Share of the box that must be set.")
+    minimum: float = Param(0.2, ge=0, le=1, doc="The share of a box that must be set.")
 
     def process(self, detections: Detections, mask: Mask) -> Detections:
         return detections[geometry.mask_coverage(mask, detections.boxes) > self.minimum]
