@@ -1,4 +1,4 @@
-"""Every tracking graph on 20,000 small frames.
+"""The main graphs on 20,000 small frames.
 
 `python -m benchmarks.robustness.soak GRAPH` does one.
 """
@@ -7,8 +7,10 @@ import json
 import resource
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import cycle, islice
+from tempfile import TemporaryDirectory
 from time import process_time
 from typing import Any
 
@@ -16,14 +18,19 @@ import cv2
 
 import visiongraph
 from visiongraph.graph import build_graph
-from visiongraph.graph.catalog import installed_graphs
 from visiongraph.io.labels import read_detections
+from visiongraph.runtime.threads import cores
 
 from ..support.common import ROOT, Table
 from ..support.datasets import FACES, MODELS, PEOPLE
 
 FRAMES, _LOOP = 20_000, 500
-_OF_FACES = "face", "verma", "bhandarkar"
+# The other graphs are part of one of these, or vary one.
+GRAPHS = (
+    "count", "redact", "track-faces", "track-detections-smooth", "people", "faces", "motion",
+    "wu-nevatia", "karlsson-faces", "karlsson-people", "girondel", "verma", "bhandarkar",
+)  # fmt: skip
+_OF_FACES = "face", "redact", "verma", "bhandarkar"
 
 
 def _loop(graph: str) -> tuple[list[Any], float]:
@@ -46,23 +53,24 @@ def soak(name: str, frames: int = FRAMES) -> dict[str, float]:
         params["short_side"] = 150
     graph = visiongraph.load(name, params)
     marks, tracks = [], 0
-    for result in graph.run(islice(cycle(loop), frames), fps=fps, workers=1):
-        tracks = max([tracks, *result["tracks"].ids.tolist()])
-        if result.frame.index % (frames // 10) == 0 or result.frame.index == frames - 1:
-            marks.append((process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss))
+    with TemporaryDirectory() as folder:
+        for result in graph.run(islice(cycle(loop), frames), fps=fps, workers=1, folder=folder):
+            tracks = max([tracks, *result["tracks"].ids.tolist()])
+            if result.frame.index % (frames // 10) == 0 or result.frame.index == frames - 1:
+                marks.append((process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss))
     early, late = marks[2][0] - marks[1][0], marks[-1][0] - marks[-2][0]
     return {"tracks": tracks, "time": late / early, "memory": marks[-1][1] / marks[2][1]}
 
 
+def _row(name: str) -> tuple[str, ...]:
+    command = [sys.executable, "-m", "benchmarks.robustness.soak", name]
+    found = json.loads(subprocess.check_output(command, cwd=ROOT))
+    return f"`{name}`", str(found["tracks"]), f"{found['time']:.2f}x", f"{found['memory']:.2f}x"
+
+
 def table() -> Table:
-    rows: Table = [("Graph", "Tracks", "Time a frame", "Peak memory")]
-    for name in (name for name in installed_graphs() if "/" not in name):
-        command = [sys.executable, "-m", "benchmarks.robustness.soak", name]
-        found = json.loads(subprocess.check_output(command, cwd=ROOT))
-        ratios = f"{found['time']:.2f}x", f"{found['memory']:.2f}x"
-        rows.append((f"`{name}`", str(found["tracks"]), *ratios))
-        print(*rows[-1], flush=True)
-    return rows
+    with ThreadPoolExecutor(cores()) as pool:
+        return [("Graph", "Tracks", "Time a frame", "Peak memory"), *pool.map(_row, GRAPHS)]
 
 
 if __name__ == "__main__":
