@@ -48,8 +48,8 @@ class PersonSize(Node):
 
     height: float | tuple[float, float] | None = Param(
         None,
-        doc="A person's height as a share of the picture's, or two: with the feet at its top and "
-        "at its bottom. With it, nothing is learned.",
+        doc="A person's height as a share of the picture's height. Two values are for feet at "
+        "the top and at the bottom of the picture. If you give it, nothing is learned.",
     )
 
     def check_params(self) -> None:

@@ -6,9 +6,10 @@ from ..figure.affinity import PartAffinity
 
 
 class Affinity(PartAffinity):
-    """Cost each pair at 1 less its likeness in position, size and colour, over its visible parts.
+    """Price each track and detection by how unlike they are in position, size and colour.
 
-    Colour counts where tracks have been through `track.part_model`, and detections through
+    The cost is 1 minus their affinity, which is taken over the visible parts of the body. Colour
+    counts where tracks have been through `track.part_model`, and detections through
     `detect.part_colours`.
     """
 

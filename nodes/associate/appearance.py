@@ -12,13 +12,13 @@ from ..maths.pictures.colour_histograms import bhattacharyya
 
 
 class Embedding(Node):
-    """Cost each pair at the cosine distance of a column of your own, such as re-id features."""
+    """Price each track and detection by the cosine distance of their appearance features."""
 
     stateless = True
 
-    column: str = Param("embedding", doc="The column's name.")
+    column: str = Param("embedding", doc="The name of the column that holds the features.")
     max_distance: float = Param(
-        0.4, ge=0, le=2, doc="Pairs that differ more are forbidden. Higher allows more."
+        0.4, ge=0, le=2, doc="A pair whose cosine distance is above this cannot match."
     )
 
     def process(
@@ -47,13 +47,24 @@ class Recognise(Node):
     stateless = True
 
     usual_distance: float = Param(
-        0.3, ge=0, le=2, doc="The cosine distance that changes nothing. Higher matches more."
+        0.3,
+        ge=0,
+        le=2,
+        doc="The cosine distance at which a cost stays as it is. Raise it to match more pairs.",
     )
     weight: float = Param(
-        4.0, ge=0, le=100, doc="How fast the likeness falls beyond it. Higher heeds looks more."
+        4.0,
+        ge=0,
+        le=100,
+        doc="How fast the likeness falls beyond `usual_distance`. Raise it to give looks more "
+        "weight.",
     )
     max_distance: float = Param(
-        0.4, ge=0, le=2, doc="A lost track takes nothing that differs more. Higher revives more."
+        0.4,
+        ge=0,
+        le=2,
+        doc="A lost track cannot take a detection whose cosine distance is above this. Raise it "
+        "to find more tracks again.",
     )
 
     def process(self, costs: Costs, tracks: Tracks, detections: Detections) -> Costs:
@@ -68,12 +79,12 @@ class Recognise(Node):
 
 
 class Histogram(Node):
-    """Cost each pair at the Bhattacharyya distance of its colour histograms."""
+    """Price each track and detection by the Bhattacharyya distance of their colours."""
 
     stateless = True
 
     max_distance: float = Param(
-        0.6, ge=0, le=1, doc="Pairs that differ more are forbidden. Higher allows more."
+        0.6, ge=0, le=1, doc="A pair whose histograms differ by more than this cannot match."
     )
 
     def process(

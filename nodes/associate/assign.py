@@ -22,10 +22,11 @@ class Assign(Node):
         1.0,
         gt=-1e9,
         lt=1e9,
-        doc="What it costs to leave a pair unmatched. Higher accepts worse pairs.",
+        doc="The cost of leaving a pair unmatched. Raise it to accept worse pairs.",
     )
     method: Literal["optimal", "greedy"] = Param(
-        "optimal", doc="The least total cost, or the cheapest pair first."
+        "optimal",
+        doc="`optimal` finds the least total cost, and `greedy` takes the cheapest pair first.",
     )
 
     def start(self) -> None:

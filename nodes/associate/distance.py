@@ -10,12 +10,15 @@ from ..maths.costs import gated
 
 
 class Distance(Node):
-    """Cost each pair at the distance between its centres, over the largest allowed."""
+    """Price each track and detection by the distance between their centres.
+
+    The cost is that distance divided by `max_distance`.
+    """
 
     stateless = True
 
     max_distance: float = Param(
-        1.0, gt=0, doc="In heights of the track's box. Higher reaches further."
+        1.0, gt=0, doc="The largest distance of a pair, in heights of the track's box."
     )
 
     def process(self, tracks: Tracks, detections: Detections) -> Costs:
@@ -62,9 +65,10 @@ def mahalanobis_costs(
 
 
 class Mahalanobis(Node):
-    """Cost each pair at its squared Mahalanobis distance under the Kalman filter, over the gate.
+    """Price each track and detection by their distance, given how unsure the Kalman filter is.
 
-    It reaches further for a track that is new or has been unseen, and at a low frame rate.
+    The cost is the squared Mahalanobis distance divided by `gate`. It reaches further for a track
+    that is new or has been unseen, and at a low frame rate.
     """
 
     stateless = True
@@ -72,10 +76,14 @@ class Mahalanobis(Node):
     gate: float = Param(
         9.49,
         gt=0,
-        doc="Largest squared distance; 9.49 takes in 95% of true pairs. Higher allows more.",
+        doc="The largest squared distance of a pair. The default lets 95% of true pairs through.",
     )
     error: float = Param(
-        0.05, gt=0, le=1000, doc="Error of a detection, in box heights. Higher allows more."
+        0.05,
+        gt=0,
+        le=1000,
+        doc="The expected error of a detection, in box heights. Raise it to allow pairs that "
+        "are further apart.",
     )
 
     def start(self) -> None:

@@ -54,22 +54,30 @@ class ForwardBackward(Node):
     """
 
     piece: float = Param(
-        0.6, ge=0, le=1, doc="A box under this share of a person's is a piece. Higher rejoins more."
+        0.6,
+        ge=0,
+        le=1,
+        doc="A box that is smaller than this share of a person's box counts as a piece. Raise "
+        "it to rejoin more.",
     )
     whole: float = Param(
-        1.8, ge=1, doc="Largest box that pieces may make, in people's. Higher rejoins more."
+        1.8,
+        ge=1,
+        doc="The largest box that pieces may be joined into, as a multiple of a person's box.",
     )
     min_share: float = Param(
         0.3,
         gt=0,
         le=1,
-        doc="Share of a box that must lie in another to be part of it. Higher finds fewer groups.",
+        doc="The share of a box that must lie inside another to count as part of it. Raise it "
+        "to find fewer groups.",
     )
     hidden_seconds: float = Param(
         0.0,
         ge=0,
-        doc="How long a confirmed track may share a detection that shows nothing of it. Higher "
-        "keeps hidden people, and ghosts. At 0, a merge ends all tracks but one.",
+        doc="How long a confirmed track may share a detection that shows nothing of it. Raise "
+        "it to keep hidden people, at the price of more false tracks. At 0, a merge ends "
+        "all tracks but one.",
     )
 
     def start(self) -> None:

@@ -21,7 +21,8 @@ class Combine(Node):
         0.5,
         ge=0,
         le=1,
-        doc="Of the second; the first has the rest. At 0, the second is only a gate.",
+        doc="The weight of the second cost; the first gets the rest of 1. At 0, the second cost "
+        "only forbids pairs.",
     )
 
     def process(self, first: Costs, second: Costs) -> Costs:
@@ -39,7 +40,8 @@ class SameClass(Node):
     penalty: float = Param(
         math.inf,
         ge=0,
-        doc="Added to such a pair's cost. Lower lets a car that is called a truck keep its track.",
+        doc="The cost that is added to a pair of different classes. With a low value, a car "
+        "keeps its track when the detector calls it a truck.",
     )
 
     def process(self, costs: Costs, tracks: Tracks, detections: Detections) -> Costs:
@@ -76,10 +78,10 @@ class Only(Node):
 
     stateless = True
 
-    min_score: float = Param(-math.inf, doc="Only detections that score at least this.")
-    below_score: float = Param(math.inf, doc="Only detections that score less than this.")
+    min_score: float = Param(-math.inf, doc="Only detections that score at least this can match.")
+    below_score: float = Param(math.inf, doc="Only detections that score less than this can match.")
     status: list[Literal["tentative", "confirmed", "lost"]] = Param(
-        ["tentative", "confirmed", "lost"], doc="Only tracks with such a status."
+        ["tentative", "confirmed", "lost"], doc="Only tracks with one of these statuses can match."
     )
 
     def start(self) -> None:
@@ -114,16 +116,24 @@ class Prefer(Node):
 
     stateless = True
 
-    weak: float = Param(0.3, ge=0, le=1000, doc="Added, times (1 - score). Higher shuns weak ones.")
+    weak: float = Param(
+        0.3,
+        ge=0,
+        le=1000,
+        doc="The cost that is added for a weak detection, multiplied by 1 minus its score.",
+    )
     changed: float = Param(
         0.0,
         ge=0,
         le=1000,
-        doc="Added, times the difference from the track's confidence. Higher keeps a half-hidden "
-        "track with its weak detections.",
+        doc="The cost that is added for a change of score, multiplied by the difference from "
+        "the track's confidence. Raise it to keep a half-hidden track with its weak "
+        "detections.",
     )
-    tentative: float = Param(0.2, ge=0, le=1000, doc="Added for a tentative track.")
-    lost: float = Param(0.1, ge=0, le=1000, doc="Added for a lost track.")
+    tentative: float = Param(
+        0.2, ge=0, le=1000, doc="The cost that is added for a tentative track."
+    )
+    lost: float = Param(0.1, ge=0, le=1000, doc="The cost that is added for a lost track.")
 
     def start(self) -> None:
         _preferring.load()

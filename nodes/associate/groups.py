@@ -34,18 +34,20 @@ class Groups(Node):
         0.7,
         gt=0,
         le=1,
-        doc="Share of its box that must lie in the detection. Higher finds fewer groups.",
+        doc="The share of a track's box that must lie inside the detection. Raise it to find "
+        "fewer groups.",
     )
     min_growth: float = Param(
         1.5,
         ge=0,
-        doc="Least area of a group, in boxes of the track that took it. Higher finds fewer groups.",
+        doc="The least area of a group, as a multiple of the box of the track that took it. "
+        "Raise it to find fewer groups.",
     )
     hidden_seconds: float = Param(
         0.5,
         ge=0,
-        doc="How long it may share one that shows nothing of it. Higher keeps hidden people, and "
-        "ghosts.",
+        doc="How long a track may share a detection that shows nothing of it. Raise it to keep "
+        "hidden people, at the price of more false tracks.",
     )
 
     def process(

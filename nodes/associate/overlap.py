@@ -22,7 +22,7 @@ def overlap_costs(
 
 
 class Overlap(Node):
-    """Cost each pair at one minus the intersection over union of its boxes.
+    """Price each track and detection at 1 minus the overlap (IoU) of their boxes.
 
     With a `buffer`, it is the buffered overlap of Yang et al. 2023 (C-BIoU).
     """
@@ -30,21 +30,25 @@ class Overlap(Node):
     stateless = True
 
     min_overlap: float = Param(
-        0.15, ge=0, le=1, doc="Pairs that overlap less are forbidden. Higher breaks tracks sooner."
+        0.15,
+        ge=0,
+        le=1,
+        doc="A pair that overlaps less than this cannot match. Raising it breaks tracks sooner.",
     )
     buffer: float = Param(
         0.0,
         ge=0,
         le=100,
-        doc="Share of its size added to each side of a box. Higher reaches further.",
+        doc="The share of a box's size that is added on each side before the overlap is "
+        "measured. Raise it for fast objects.",
     )
 
     height: float = Param(
         0.0,
         ge=0,
         le=100,
-        doc="The overlap is multiplied by the ratio of the heights to this power. Higher keeps "
-        "near and far objects apart.",
+        doc="The overlap is multiplied by the ratio of the two heights, raised to this power. "
+        "Raise it to keep near and far objects apart.",
     )
 
     def start(self) -> None:

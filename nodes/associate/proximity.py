@@ -8,7 +8,7 @@ from ..maths.costs import gated
 
 
 class Proximity(Node):
-    """Cost each pair at the distance between its centres, if near and of a like size.
+    """Price each track and detection by their distance, if they are near and of a like size.
 
     Costs are below 1. With a greedy `associate.assign`, each track takes its nearest neighbour.
     """
@@ -18,15 +18,16 @@ class Proximity(Node):
     reach: float = Param(
         0.25,
         gt=0,
-        doc="The largest shift, in the track's widths or heights. Higher reaches further.",
+        doc="The largest shift of a pair, in widths or heights of the track's box.",
     )
     mix: float = Param(
         1.0,
         ge=0,
-        doc="Share of the height added to that width, and back. 1 for faces, 0 for people.",
+        doc="The share of the box's height that is added to its width for `reach`, and the "
+        "other way round. Use 1 for faces and 0 for people.",
     )
     size_change: float = Param(
-        0.5, gt=0, doc="Share by which width and height may differ. Higher allows more."
+        0.5, gt=0, doc="The share by which the widths or the heights of a pair may differ."
     )
 
     def process(self, tracks: Tracks, detections: Detections) -> Costs:

@@ -57,17 +57,22 @@ class Blobs(Node):
     stateless = True
 
     min_area: float = Param(
-        100, ge=0, doc="Fewest pixels of the mask in a blob. Higher drops noise, and far people."
+        100,
+        ge=0,
+        doc="The fewest mask pixels that make a blob. Raising it drops noise, and distant "
+        "people too.",
     )
     split: float = Param(
         0.0,
         ge=0,
         lt=1,
-        doc="Cut at a column that holds less than this share of the peaks on both its sides. "
-        "Higher parts closer pairs; 0 never cuts.",
+        doc="A blob is cut at a column that holds less than this share of the peaks on both its "
+        "sides. Raise it to part people who are closer together. At 0, nothing is cut.",
     )
     calibrated: bool = calibrated_param()
-    min_score: float = Param(0.0, ge=0, le=1, doc="Higher finds fewer, and surer, ones.")
+    min_score: float = Param(
+        0.0, ge=0, le=1, doc="The least score of a blob. Raise it to get fewer and surer ones."
+    )
 
     def process(
         self, mask: Mask

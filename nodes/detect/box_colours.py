@@ -12,9 +12,18 @@ class Histograms(Node):
 
     stateless = True
 
-    bins: int = Param(8, ge=2, le=32, doc="Along each colour. Higher tells closer shades apart.")
+    bins: int = Param(
+        8,
+        ge=2,
+        le=32,
+        doc="The number of bins for each colour channel. More bins tell closer shades apart.",
+    )
     below: float = Param(
-        0.0, ge=0, le=100, doc="Heights added under the box. Higher takes in a face's clothes."
+        0.0,
+        ge=0,
+        le=100,
+        doc="How far the region reaches below the box, in box heights. Raise it to include the "
+        "clothes under a face.",
     )
 
     def start(self) -> None:

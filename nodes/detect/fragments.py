@@ -19,12 +19,15 @@ class DropFragments(Node):
         0.4,
         ge=0,
         lt=1,
-        doc="A fragment's largest area, as a share of the other's. Higher drops more.",
+        doc="The largest area of a fragment, as a share of the larger box's area. Raise it to "
+        "drop more.",
     )
     reach: float = Param(
-        0.2, ge=0, le=10, doc="How far beside a box to look, in its heights. Higher drops more."
+        0.2, ge=0, le=10, doc="How far beside a box a fragment may lie, in heights of that box."
     )
-    min_score: float = Param(-math.inf, doc="Least score of the larger box. Higher drops fewer.")
+    min_score: float = Param(
+        -math.inf, doc="The least score that the larger box must have for a fragment to be dropped."
+    )
 
     def process(self, detections: Detections) -> Annotated[Detections, NEW_ROWS]:
         boxes = detections.boxes

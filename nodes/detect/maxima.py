@@ -17,10 +17,13 @@ class Maxima(Node):
 
     stateless = True
 
-    min_probability: float = Param(0.5, gt=0, le=1, doc="Of a maximum. Higher finds fewer.")
-    every: int = Param(
-        1, ge=1, doc="Search one frame in so many, and skip the rest. Higher is faster."
+    min_probability: float = Param(
+        0.5,
+        gt=0,
+        le=1,
+        doc="The least probability of a maximum. Raise it to get fewer and surer ones.",
     )
+    every: int = Param(1, ge=1, doc="Only one frame in this many is searched, which saves time.")
 
     def process(
         self, probabilities: ProbabilityMap, frame: Frame

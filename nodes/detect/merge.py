@@ -23,17 +23,21 @@ class Merge(Node):
         PAIR_OVERLAP,
         ge=0,
         le=1,
-        doc="Least overlap of two views of one object. Higher leaves more doubles.",
+        doc="The least overlap at which two detectors' boxes count as one object. Raising it "
+        "leaves more doubles.",
     )
     max_overlap: float = Param(
-        0.5, ge=0, le=1, doc="Most overlap of two boxes that stay. Higher keeps more in a crowd."
+        0.5,
+        ge=0,
+        le=1,
+        doc="If two boxes overlap by more than this, only one is kept. Raise it for crowds.",
     )
     max_class_overlap: float = Param(
         1.0,
         ge=0,
         le=1,
-        doc="The same for boxes of different classes. Lower keeps one where a van is called both a "
-        "car and a truck.",
+        doc="Like `max_overlap`, for boxes of different classes. Lower it to keep one box where "
+        "a van is called both a car and a truck.",
     )
 
     def start(self) -> None:

@@ -20,8 +20,15 @@ class PartColours(Node):
 
     stateless = True
 
-    bins: int = Param(8, ge=2, le=32, doc="Along each colour. Higher tells closer shades apart.")
-    masks: Path | None = Param(None, doc="From `visiongraph train part-masks`, in place of ours.")
+    bins: int = Param(
+        8,
+        ge=2,
+        le=32,
+        doc="The number of bins for each colour channel. More bins tell closer shades apart.",
+    )
+    masks: Path | None = Param(
+        None, doc="Masks from `visiongraph train part-masks`, in place of the built-in ones."
+    )
 
     def start(self) -> None:
         self._silhouettes = read_silhouettes(self.masks)

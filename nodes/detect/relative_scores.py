@@ -63,13 +63,14 @@ class RelativeScores(Node):
         0.6,
         ge=0,
         le=1,
-        doc="A clear object's place among the scores above half of the best. Higher asks more.",
+        doc="The quantile that stands for a clear object, among the scores above half of the "
+        "best one. Raising it makes percentage thresholds stricter.",
     )
     min_scale: float = Param(
         0.3,
         gt=0,
-        doc="Least that a clear object is taken to score. Higher keeps the clutter in an empty "
-        "scene from passing for objects.",
+        doc="The least score that a clear object is taken to have. Raise it if clutter in an "
+        "empty scene passes for objects.",
     )
 
     def start(self) -> None:

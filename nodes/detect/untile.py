@@ -17,7 +17,13 @@ class Untile(Node):
 
     stateless = True
 
-    max_overlap: float = Param(0.4, ge=0, le=1, doc="Of two that stay. Higher keeps more doubles.")
+    max_overlap: float = Param(
+        0.4,
+        ge=0,
+        le=1,
+        doc="If two boxes overlap by more than this, only one is kept. Raising it leaves more "
+        "doubles.",
+    )
 
     def process(
         self, detections: Detections, layout: Layout, more: Detections | None = None

@@ -12,23 +12,33 @@ class WindowDetector(Node):
     stateless = True
 
     min_size: float = Param(
-        0.0, ge=0, le=1, doc="Least height, as a share of the picture's. Higher is faster."
+        0.0,
+        ge=0,
+        le=1,
+        doc="The least height of a detection, as a share of the picture's height. Raise it to "
+        "save time.",
     )
     max_size: float = Param(
-        1.0, gt=0, le=1, doc="Greatest height, likewise. Higher finds nearer ones."
+        1.0,
+        gt=0,
+        le=1,
+        doc="The greatest height of a detection, as a share of the picture's height.",
     )
     min_coverage: float = Param(
-        0.05, ge=0, lt=1, doc="Share of a window that `mask` must exceed. Higher is faster."
+        0.05,
+        ge=0,
+        lt=1,
+        doc="A window is tried only if `mask` covers more than this share of it. Raise it to "
+        "save time.",
     )
     margin: float = Param(
         0.5,
         ge=0,
         le=100,
-        doc="Share of its size added to each side of a region. Higher tries more.",
+        doc="The share of a region's size that is added on each side. Raise it to try more "
+        "windows.",
     )
-    every: int = Param(
-        1, ge=1, doc="Search one frame in so many, and skip the rest. Higher is faster."
-    )
+    every: int = Param(1, ge=1, doc="Only one frame in this many is searched, which saves time.")
 
     def check_params(self) -> None:
         check_sizes(self.min_size, self.max_size)

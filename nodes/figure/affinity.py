@@ -24,17 +24,30 @@ class PartAffinity(Node):
     position: float = Param(
         0.4,
         gt=0,
-        doc="The shift that leaves 1/e of the affinity, in heights. Higher reaches further.",
+        doc="The shift, in box heights, at which the affinity falls to 1/e. Raise it to reach "
+        "further.",
     )
-    size: float = Param(0.4, gt=0, doc="Likewise for the height. Higher allows more change.")
+    size: float = Param(
+        0.4,
+        gt=0,
+        doc="The change of height at which the affinity falls to 1/e. Raise it to allow more "
+        "change.",
+    )
     widening: float = Param(
         1.0,
         ge=0,
-        doc="Of the Kalman filter's variance, added to the position's. Higher finds lost ones.",
+        doc="How much of the Kalman filter's variance is added to that of the position. Raise "
+        "it to find lost tracks further away.",
     )
-    colour: float = Param(1.0, ge=0, le=100, doc="The power of its likeness. Higher heeds it more.")
+    colour: float = Param(
+        1.0,
+        ge=0,
+        le=100,
+        doc="The power to which the likeness of the colours is raised. Raise it to give colour "
+        "more weight.",
+    )
     min_affinity: float = Param(
-        0.3, ge=0, le=1, doc="Least affinity of a pair. Higher matches fewer."
+        0.3, ge=0, le=1, doc="A pair whose affinity is below this cannot match."
     )
 
     def costs(self, tracks: Tracks, detections: Detections) -> Costs:

@@ -11,4 +11,6 @@ KeptIds = list[Annotated[int, Field(strict=True, gt=0, lt=2**53)]]
 
 
 def keep_param() -> Any:
-    return Param([], doc="Ids from an earlier run, whose tracks are left clear, as in [1, 4].")
+    return Param(
+        [], doc="The ids, from an earlier run, of the tracks that are left uncovered, as in [1, 4]."
+    )

@@ -63,18 +63,25 @@ class PartShift(Node):
     reach: float = Param(
         0.25,
         gt=0,
-        doc="Least deviation of the motion map, in heights. Higher lets colour pull further.",
+        doc="The least standard deviation of the motion map, in box heights. Raise it to let "
+        "colour pull a track further.",
     )
     missing_rate: float = Param(
-        0.2, gt=0, doc="The detection map's value without a response. Higher heeds responses less."
+        0.2,
+        gt=0,
+        doc="The value of the detection map where there is no response. Raise it to give "
+        "responses less weight.",
     )
     error: float | None = Param(
         0.3,
         gt=0,
         le=1000,
-        doc="Of the result, in heights. Higher moves a Kalman state less; null, not at all.",
+        doc="The expected error of the result, in box heights. A higher value moves a Kalman "
+        "state less, and null does not move it at all.",
     )
-    masks: Path | None = Param(None, doc="From `visiongraph train part-masks`, in place of ours.")
+    masks: Path | None = Param(
+        None, doc="Masks from `visiongraph train part-masks`, in place of the built-in ones."
+    )
     affinity: dict[str, Any] = Param({}, doc="The parameters of `associate.affinity`.")
 
     def check_params(self) -> None:

@@ -17,11 +17,24 @@ def inside(ycrcb: Array, limits: Array) -> Array:
 class AdaptiveSkin(Node):
     """What the nodes with a skin box share."""
 
-    cb: tuple[int, int] = Param((90, 130), doc="The first limits of Cb, which a box never leaves.")
-    cr: tuple[int, int] = Param((130, 180), doc="Those of Cr.")
-    min_side: int = Param(15, ge=1, le=255, doc="A box's final size. Higher marks more.")
+    cb: tuple[int, int] = Param(
+        (90, 130), doc="The first limits of the colour channel Cb. The skin box never leaves them."
+    )
+    cr: tuple[int, int] = Param(
+        (130, 180), doc="The first limits of the colour channel Cr. The skin box never leaves them."
+    )
+    min_side: int = Param(
+        15,
+        ge=1,
+        le=255,
+        doc="The side to which the skin box shrinks. Raise it to mark more pixels.",
+    )
     step: int = Param(
-        1, ge=0, le=255, doc="How far a limit moves in a frame. Higher adapts sooner; 0 never."
+        1,
+        ge=0,
+        le=255,
+        doc="How far a limit moves in one frame. Raise it to adapt sooner. At 0, the box does "
+        "not adapt.",
     )
 
     def check_params(self) -> None:

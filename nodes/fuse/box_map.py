@@ -59,7 +59,8 @@ class BoxMap(Node):
         0.15,
         gt=0,
         le=10,
-        doc="Of a bump, in sizes of its box. Higher reaches further, less exactly.",
+        doc="The width of the bump that a detection makes in the map, as a share of its box. "
+        "Raising it reaches further, and is less exact.",
     )
 
     def process(

@@ -13,7 +13,10 @@ class Coverage(Node):
     stateless = True
 
     min_coverage: float = Param(
-        0.1, ge=0, lt=1, doc="Share of the box that the mask must exceed. Higher drops more."
+        0.1,
+        ge=0,
+        lt=1,
+        doc="A detection is kept only if the mask covers more than this share of its box.",
     )
 
     def process(self, detections: Detections, mask: Mask) -> Annotated[Detections, NEW_ROWS]:

@@ -18,7 +18,11 @@ class Everything(Node):
     stateless = True
 
     min_overlap: float = Param(
-        0.3, gt=0, le=1, doc="Of two boxes on one object. Higher leaves more doubles."
+        0.3,
+        gt=0,
+        le=1,
+        doc="The least overlap at which two boxes count as one object. Raising it leaves more "
+        "doubles.",
     )
 
     def process(

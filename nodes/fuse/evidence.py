@@ -19,12 +19,21 @@ class Evidence(Node):
     stateless = True
 
     enough: float = Param(
-        0.2, gt=0, le=1, doc="The share of a box that leaves its score alone. Higher doubts more."
+        0.2,
+        gt=0,
+        le=1,
+        doc="A detection keeps its score if the mask covers this share of its box. Raise it to "
+        "doubt more detections.",
     )
     doubt: float = Param(
-        4.0, ge=0, le=100, doc="Log odds taken off where nothing is covered. Higher doubts more."
+        4.0,
+        ge=0,
+        le=100,
+        doc="The log odds that are taken off a detection which the mask does not cover at all.",
     )
-    min_score: float = Param(0.0, ge=0, le=1, doc="Least score afterwards. Higher drops more.")
+    min_score: float = Param(
+        0.0, ge=0, le=1, doc="A detection whose new score is below this is dropped."
+    )
 
     def process(
         self, detections: Annotated[Detections, NEEDS_PROBABILITIES], mask: Mask

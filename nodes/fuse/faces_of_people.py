@@ -28,7 +28,8 @@ class FacesOfPeople(Node):
         0.3,
         ge=0,
         le=1,
-        doc="How much a face prefers its last person. Higher swaps less where heads meet.",
+        doc="How much a face prefers the person that it had last. Raise it for fewer swaps "
+        "where heads meet.",
     )
 
     def start(self) -> None:

@@ -26,9 +26,11 @@ class Heads(Node):
     """
 
     min_score: float = Param(
-        0.6, doc="Least score of a face that makes a guess needless. Higher adds more heads."
+        0.6,
+        doc="No head is added for a person who has a face with at least this score. Raise it to "
+        "add more heads.",
     )
-    score: float = Param(0.5, doc="That of an added head.")
+    score: float = Param(0.5, doc="The score of an added head.")
 
     def start(self) -> None:
         load_assignment()

@@ -24,11 +24,17 @@ class NearPeople(Node):
 
     stateless = True
 
-    stature: float = Param(7.0, gt=1, le=20, doc="Of a person, in the heights of their face.")
-    min_score: float = Param(
-        0.5, doc="Least score of a detection that explains a face. Higher adds more people."
+    stature: float = Param(
+        7.0, gt=1, le=20, doc="The height of a person, as a multiple of the height of their face."
     )
-    score: float = Param(0.9, doc="That of an added person. Higher makes a manager trust it more.")
+    min_score: float = Param(
+        0.5,
+        doc="No person is added for a face that lies in a detection with at least this score. "
+        "Raise it to add more people.",
+    )
+    score: float = Param(
+        0.9, doc="The score of an added person. Raise it to make a track manager trust it more."
+    )
 
     def process(
         self,

@@ -16,7 +16,7 @@ class Colour(Node):
     stateless = True
 
     space: Literal["bgr", "grey", "ycrcb", "hsv", "lab"] = Param(
-        "grey", doc="The space to convert to, in OpenCV's 8-bit ranges."
+        "grey", doc="The colour space to convert to, in OpenCV's 8-bit ranges."
     )
 
     def process(self, image: Image) -> Annotated[Image, GREY.when(space="grey")]:

@@ -43,26 +43,45 @@ class Cover(Node):
     """
 
     style: Literal["blur", "mosaic", "black"] = Param(
-        "blur", doc="The first two keep a few coarse cells of colour; the last nothing."
+        "blur",
+        doc="The kind of cover. `blur` and `mosaic` keep a few coarse cells of colour, and "
+        "`black` keeps nothing.",
     )
-    cells: int = Param(4, ge=1, le=100, doc="Along a box's longer side. More hides less.")
+    cells: int = Param(
+        4, ge=1, le=100, doc="The number of cells along a box's longer side. More cells hide less."
+    )
     margin: float = Param(
-        0.2, ge=0, le=100, doc="Share of its size added to each side of a box. Higher covers more."
+        0.2, ge=0, le=100, doc="The share of a box's size that is added on each side."
     )
     above: float = Param(
-        0.0, ge=0, le=100, doc="Share of its height that is also added at the top, for the hair."
+        0.0,
+        ge=0,
+        le=100,
+        doc="A further share of a box's height that is added at the top, for the hair.",
     )
     min_aspect: float = Param(
-        0.0, ge=0, le=100, doc="Least width of a box, over its height. A face in profile is narrow."
+        0.0,
+        ge=0,
+        le=100,
+        doc="The least ratio of a box's width to its height. It widens the narrow box of a face "
+        "in profile.",
     )
-    seconds: float = Param(0.4, ge=0, le=600, doc="Before and after. Higher covers more, later.")
+    seconds: float = Param(
+        0.4,
+        ge=0,
+        le=600,
+        doc="The time before and after each frame whose boxes are covered too. Raising it "
+        "covers more, and delays the result.",
+    )
     hold_back: int = hold_back_param(60)
-    tentative: bool = Param(False, doc="True also covers unconfirmed tracks, clutter included.")
+    tentative: bool = Param(
+        False, doc="With true, unconfirmed tracks are covered too, clutter included."
+    )
     keep: KeptIds = keep_param()
     boxes: list[Corners | HandBox] | Corners | HandBox = Param(
         [],
-        doc="More to cover. Each is [x1, y1, x2, y2], in pixels or shares, or a mapping with that "
-        "as `box` and any of `seconds: [start, end]`, `moves_to` and `photo`.",
+        doc="Further boxes to cover. Each is [x1, y1, x2, y2] in pixels or shares, or a mapping "
+        "with that as `box` and any of `seconds: [start, end]`, `moves_to` and `photo`.",
     )
 
     def check_params(self) -> None:

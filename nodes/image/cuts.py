@@ -16,7 +16,7 @@ _GLARE, _BLUR = 0.15, 2.0
 
 
 class Cuts(Node):
-    """Give true on the first frame of each new shot, for a graph's `cuts`.
+    """Detect cuts: the result is true on the first frame of each shot, for a graph's `cuts`.
 
     It compares the detail in small copies of two frames, at the shift that suits them best, so a
     flash or a fast pan is no cut. A black or white frame is passed over. It does not find a slow
@@ -24,7 +24,11 @@ class Cuts(Node):
     """
 
     max_likeness: float = Param(
-        0.6, ge=0, le=1, doc="Of the frames on both sides of a cut. Higher finds more; 0 none."
+        0.6,
+        ge=0,
+        le=1,
+        doc="There is a cut where two frames are less alike than this. Raise it to find more "
+        "cuts. At 0, it finds none.",
     )
 
     def start(self) -> None:

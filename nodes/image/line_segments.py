@@ -12,9 +12,14 @@ class LineSegments(Node):
 
     stateless = True
 
-    length: int = Param(7, ge=2, le=200, doc="Pixels in a run. Higher keeps only smooth outlines.")
+    length: int = Param(
+        7, ge=2, le=200, doc="The number of pixels in a run. Raise it to keep only smooth outlines."
+    )
     contrast: float = Param(
-        20.0, gt=0, le=255, doc="The step in grey levels that starts an edge. Higher finds fewer."
+        20.0,
+        gt=0,
+        le=255,
+        doc="The step in grey levels that starts an edge. Raise it to find fewer edges.",
     )
 
     def start(self) -> None:

@@ -24,16 +24,25 @@ class Reference(Node):
     """
 
     file: Path | None = Param(
-        None, doc="A picture of the empty scene. With it, nothing is learned."
+        None, doc="A picture of the empty scene. If you give it, nothing is learned."
     )
     adapt_seconds: float = Param(
-        5.0, ge=0.01, doc="Time over which the scene is averaged. Higher follows drift later."
+        5.0,
+        ge=0.01,
+        doc="The time over which the scene is averaged. Raise it to follow changes of light "
+        "more slowly.",
     )
     absorb_seconds: float = Param(
-        20.0, ge=0.01, doc="Time until a still object joins it. Higher keeps people who wait."
+        20.0,
+        ge=0.01,
+        doc="The time after which a still object becomes part of the scene. Raise it to keep "
+        "people who wait.",
     )
     hold_seconds: float = Param(
-        120.0, ge=0, doc="How long a track that stands still is spared. Higher lets people wait."
+        120.0,
+        ge=0,
+        doc="How long a track that stands still is kept out of the scene. Raise it to keep "
+        "people who wait.",
     )
 
     def start(self) -> None:

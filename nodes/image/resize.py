@@ -23,13 +23,20 @@ class Resize(Node):
     stateless = True
 
     short_side: int = Param(
-        288, ge=8, le=8192, doc="Pixels along the shorter side. More finds smaller things, slower."
+        288,
+        ge=8,
+        le=8192,
+        doc="The number of pixels along the shorter side. Raising it finds smaller things, and "
+        "is slower.",
     )
     max_zoom: float = Param(
-        math.inf, ge=1, doc="Most that a small picture is enlarged. Higher finds smaller things."
+        math.inf, ge=1, doc="The largest factor by which a small picture is enlarged."
     )
     photo_side: int | None = Param(
-        None, ge=8, le=8192, doc="In place of `short_side` for a photo, which can take more time."
+        None,
+        ge=8,
+        le=8192,
+        doc="A separate `short_side` for photos, on which more time can be spent.",
     )
 
     def process(self, image: Image, frame: Frame | None = None) -> Annotated[Image, SMALL]:

@@ -14,8 +14,18 @@ class Snapshots(Node):
     While a tracker reads ahead, every picture that a later node needs waits in memory.
     """
 
-    rate: float = Param(4.0, gt=0, doc="Pictures a second. Higher takes more memory.")
-    short_side: int = Param(720, ge=8, le=16_384, doc="Larger pictures are shrunk to this.")
+    rate: float = Param(
+        4.0,
+        gt=0,
+        doc="The number of pictures that are passed on in a second. More pictures take more "
+        "memory.",
+    )
+    short_side: int = Param(
+        720,
+        ge=8,
+        le=16_384,
+        doc="A larger picture is shrunk until its shorter side has this many pixels.",
+    )
 
     def start(self) -> None:
         self._last = -math.inf

@@ -33,11 +33,19 @@ class Squares(Node):
     stateless = True
 
     overlap: float = Param(
-        0.2, ge=0, le=0.9, doc="Least share that neighbours have in common. Higher is slower."
+        0.2,
+        ge=0,
+        le=0.9,
+        doc="The least share that two neighbouring squares have in common. Raising it is slower.",
     )
-    max_count: int = Param(6, ge=2, le=100, doc="Most regions on a panorama. Higher is slower.")
+    max_count: int = Param(
+        6, ge=2, le=100, doc="The greatest number of squares, which a panorama would exceed."
+    )
     min_pixels: int = Param(
-        0, ge=0, doc="A picture whose longer side has fewer gets none, having no more to show."
+        0,
+        ge=0,
+        doc="A picture gets no squares if its longer side has fewer pixels than this, since "
+        "they would show no more detail.",
     )
 
     def process(self, image: Image, frame: Frame | None = None) -> Detections:

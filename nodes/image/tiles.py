@@ -29,18 +29,26 @@ class Tiles(Node):
 
     stateless = True
 
-    height: int = Param(70, ge=8, le=1000, doc="Of a box on its tile, in pixels. More is slower.")
+    height: int = Param(
+        70, ge=8, le=1000, doc="The height of a box on its tile, in pixels. Raising it is slower."
+    )
     room: tuple[float, float] = Param(
-        (1.1, 1.5), doc="A tile's width and height, in heights of its box. More reaches further."
+        (1.1, 1.5),
+        doc="The width and the height of a tile, in heights of its box. Raise them to search "
+        "further.",
     )
     min_size: float = Param(
         0.0,
         ge=0,
         le=1,
-        doc="A lower box, as a share of the picture, gets no tile. Higher is faster.",
+        doc="A box that is lower than this share of the picture gets no tile. Raise it to save "
+        "time.",
     )
     max_more_tiles: int = Param(
-        16, ge=0, doc="Most tiles for further boxes, the largest first. More is slower in clutter."
+        16,
+        ge=0,
+        doc="The greatest number of tiles for further boxes, of which the largest come first. "
+        "Raising it is slower in clutter.",
     )
 
     def check_params(self) -> None:

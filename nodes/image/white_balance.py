@@ -32,19 +32,22 @@ class WhiteBalance(Node):
     """
 
     face_weight: float = Param(
-        0.4, ge=0, le=1, doc="Of the faces' colour against the whole picture's. Higher adapts more."
+        0.4, ge=0, le=1, doc="The weight of the faces' colour against that of the whole picture."
     )
-    min_score: float = Param(
-        0.75, doc="Least score of a face to learn from. Higher waits for surer ones."
-    )
+    min_score: float = Param(0.75, doc="The least score of a face that it learns from.")
     seconds: float = Param(
         1.0,
         gt=0,
-        doc="Time over which the faces' colour is averaged. Higher follows the light later.",
+        doc="The time over which the faces' colour is averaged. Raise it to follow changes of "
+        "light more slowly.",
     )
 
     strength: float = Param(
-        1.0, ge=0, le=1, doc="Share of the cast that is taken out. Lower suits a coloured scene."
+        1.0,
+        ge=0,
+        le=1,
+        doc="The share of the colour cast that is taken out. Lower it for a scene that really "
+        "is coloured.",
     )
 
     def start(self) -> None:

@@ -6,13 +6,20 @@ from typing import Annotated
 from typer import Argument, Option
 
 Out = Annotated[Path, Option(metavar="FILE", help="The model to write, an .npz file.")]
-Replace = Annotated[bool, Option("--replace", help="Replace that file, once the new one is whole.")]
+Replace = Annotated[
+    bool, Option("--replace", help="Replace the --out file, once the new one is complete.")
+]
 Samples = Annotated[
-    int, Option(min=100, max=100_000, metavar="N", help="Of each class, for each step.")
+    int,
+    Option(
+        min=100, max=100_000, metavar="N", help="How many samples of each class a step learns from."
+    ),
 ]
 Seed = Annotated[int, Option(min=0, metavar="N", help="The same seed gives the same model.")]
-Workers = Annotated[int | None, Option(metavar="N", help="Threads. They do not change the model.")]
-Credit = Annotated[str, Option(metavar="TEXT", help="Who made the pictures; kept in the model.")]
+Workers = Annotated[
+    int | None, Option(metavar="N", help="How many threads to use. The model stays the same.")
+]
+Credit = Annotated[str, Option(metavar="TEXT", help="Who made the pictures. The model records it.")]
 
 
 Faces = Annotated[

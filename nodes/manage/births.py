@@ -37,12 +37,12 @@ def _free(
 
 
 def min_score_param() -> Any:
-    doc = "Least score of a detection that starts a track. Higher drops more clutter."
+    doc = "The least score of a detection that starts a track. Raise it to drop more clutter."
     return Param(-math.inf, doc=doc)
 
 
 def max_overlap_param() -> Any:
-    doc = "Most overlap of a new track with a seen one. Higher allows more doubles."
+    doc = "No track starts on a detection that overlaps a seen track by more than this."
     return Param(1.0, ge=0, le=1, doc=doc)
 
 

@@ -45,31 +45,44 @@ class Confidence(Node):
     min_score: float = min_score_param()
     max_overlap: float = max_overlap_param()
     start_rate: float = Param(
-        1.2, gt=0, doc="How fast hits add confidence. Higher confirms sooner."
+        1.2,
+        gt=0,
+        doc="How fast matches add to a new track's confidence. Raise it to confirm tracks sooner.",
     )
     start_threshold: float = Param(
-        0.83, ge=0, lt=1, doc="Confidence that confirms. Higher waits longer."
+        0.83,
+        ge=0,
+        lt=1,
+        doc="The confidence at which a track is confirmed. Raise it to wait longer.",
     )
     end_rate: float = Param(
-        END_RATE, gt=0, doc="How fast misses add doubt. Higher ends tracks sooner."
+        END_RATE,
+        gt=0,
+        doc="How fast misses add to the doubt about a track. Raise it to end tracks sooner.",
     )
     end_threshold: float = Param(
-        END_THRESHOLD, ge=0, le=1, doc="Doubt that ends it. Higher keeps it longer."
+        END_THRESHOLD,
+        ge=0,
+        le=1,
+        doc="The doubt at which a track ends. Raise it to keep tracks longer.",
     )
     max_unseen_seconds: float = Param(
-        2.0, ge=0, doc="Time without a detection that ends it anyway. Higher bridges longer gaps."
+        2.0,
+        ge=0,
+        doc="A track ends after this long without a detection, whatever its confidence. Raise "
+        "it to bridge longer gaps.",
     )
     keep_seconds: float = Param(
         0.0,
         ge=0,
-        doc="Until this long after its last detection, an ended track is only lost, and can be "
-        "found again. Higher survives longer hiding.",
+        doc="For this long after its last detection, a track that would end is only lost, and "
+        "can be found again.",
     )
     min_inside: float = min_inside_param()
     min_part_score: float = Param(
         math.inf,
-        doc="Least score of a lone part that starts a track and helps to confirm it. Higher leaves "
-        "more to the combined responses.",
+        doc="The least score of a lone body part that starts a track and helps to confirm it. "
+        "Raise it to rely more on the combined responses.",
     )
 
     show_share: float | None = show_share_param()

@@ -38,7 +38,7 @@ def awake(hits: Array, age: Array) -> Array:
 
 
 class Evidence(Node):
-    """Wake a new track once it is detected often enough, and end it when it stops being plausible.
+    """Confirm a new track once it is detected often enough, and end it when it becomes implausible.
 
     It needs three detections in a row, or up to nine if they come less often; below 9 in 20 frames
     it is dropped. Without a `mask`, or a column `divergence`, the rule on that is skipped. A track
@@ -51,35 +51,41 @@ class Evidence(Node):
         0.1,
         ge=0,
         le=1,
-        doc="Least share of its box that the mask covers. Higher ends tracks sooner.",
+        doc="A track ends if the mask covers less than this share of its box.",
     )
     max_unseen_seconds: float = Param(
-        1.0, ge=0, doc="Time without a detection that ends it. Higher bridges longer gaps."
+        1.0,
+        ge=0,
+        doc="A track ends after this long without a detection. Raise it to bridge longer gaps.",
     )
     max_divergence: float = Param(
         math.inf,
         ge=0,
-        doc="Most that its colours may differ from its model. Higher keeps it longer.",
+        doc="A track ends if its colours differ from its colour model by more than this.",
     )
     max_aspect: float = Param(
-        math.inf, gt=0, doc="Most width for its height. Higher keeps wider ones."
+        math.inf, gt=0, doc="A track ends if the ratio of its width to its height is above this."
     )
     size_deviations: float = Param(
         math.inf,
         gt=0,
-        doc="Most that its size may differ from the usual one. Higher keeps odder ones.",
+        doc="A track ends if its size differs from the usual one by more than this many "
+        "standard deviations.",
     )
     size_samples: int = Param(
-        300, ge=2, doc="The first so many tracked boxes set the usual size. Higher learns longer."
+        300,
+        ge=2,
+        doc="The usual size is learned from the first tracked boxes, and this is their number.",
     )
     trust_detections: bool = Param(
-        False, doc="True spares a track that has a detection in this frame from these rules."
+        False,
+        doc="With true, these rules do not apply to a track that has a detection in this frame.",
     )
     keep_seconds: float = Param(
         0.0,
         ge=0,
-        doc="Until this long after its last detection, a track that breaks a rule is only lost, "
-        "and can be found again. Higher survives longer hiding.",
+        doc="For this long after its last detection, a track that breaks a rule is only lost, "
+        "and can be found again.",
     )
 
     show_share: float | None = show_share_param()

@@ -89,30 +89,45 @@ class Hits(Node):
     min_score: float = min_score_param()
     max_overlap: float = max_overlap_param()
     confirm_hits: int = Param(
-        3, ge=1, doc="Detections in a row that confirm a track. Higher drops more clutter."
+        3,
+        ge=1,
+        doc="The number of detections in a row that confirm a track. Raise it to drop more "
+        "clutter.",
     )
     confirm_seconds: float = Param(
-        0.25, ge=0, doc="Time that those detections must also cover. Higher drops more clutter."
+        0.25,
+        ge=0,
+        doc="The time that those detections must also cover. Raise it to drop more clutter.",
     )
     sure_score: float = Param(
-        math.inf, doc="A score that waives `confirm_seconds`. Higher makes more tracks wait."
+        math.inf,
+        doc="A track with a detection that scores this much need not wait for `confirm_seconds`.",
     )
     confirm_first: bool = Param(
-        False, doc="True confirms at once what is there on the first frame, or after a cut."
+        False,
+        doc="With true, whatever is there on the first frame, or after a cut, is confirmed at "
+        "once.",
     )
     show_seconds: float = Param(
-        0.5, ge=0, doc="How long an unseen track is still reported. Higher bridges longer gaps."
+        0.5, ge=0, doc="How long an unseen track is still reported. Raise it to bridge longer gaps."
     )
     show_hidden_seconds: float = Param(
-        0.0, ge=0, doc="A longer limit while a seen track covers half of it. Higher bridges more."
+        0.0,
+        ge=0,
+        doc="A longer `show_seconds`, which applies while a seen track covers half of the "
+        "unseen one.",
     )
     show_share: float = Param(
         0.15,
         ge=0,
-        doc="A cap on both, as a share of the time it was seen. Higher trusts young tracks more.",
+        doc="An unseen track is reported for at most this share of the time for which it was "
+        "seen. Raise it to trust young tracks more.",
     )
     keep_seconds: float = Param(
-        2.0, ge=0, doc="How long an unseen track is remembered. Higher survives longer hiding."
+        2.0,
+        ge=0,
+        doc="How long an unseen track is remembered. Raise it to keep the id of someone who is "
+        "hidden for longer.",
     )
     min_inside: float = min_inside_param()
 

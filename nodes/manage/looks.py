@@ -30,14 +30,14 @@ def _shares_inside(boxes: Array, view: Array) -> Array:
 
 
 def min_inside_param() -> Any:
-    doc = "An unseen track ends with no more than this in the picture. Higher ends it sooner."
+    doc = "An unseen track ends when no more than this share of its box is in the picture."
     return Param(0.5, ge=0, le=1, doc=doc)
 
 
 def show_share_param() -> Any:
     doc = (
-        "Longest that a track is reported without a detection, as a share of the time it was "
-        "detected. Higher trusts young tracks more."
+        "A track is reported without a detection for at most this share of the time for which it "
+        "was detected. Raise it to trust young tracks more."
     )
     return Param(None, ge=0, doc=doc)
 

@@ -32,41 +32,64 @@ class Probability(Node):
 
     min_score: float = min_score_param()
     min_probability: float = Param(
-        0.05, ge=0, le=1, doc="Least confidence of a track that is seen. Higher hides more."
+        0.05, ge=0, le=1, doc="A track counts as seen while its confidence is at least this."
     )
     return_probability: float = Param(
-        0.0, ge=0, le=1, doc="The same for one that was hidden. Higher takes fewer strangers."
+        0.0,
+        ge=0,
+        le=1,
+        doc="The confidence that a hidden track needs to count as seen again. Raise it if "
+        "tracks come back on strangers.",
     )
     confirm_probability: float = Param(
-        0.0, ge=0, le=1, doc="The mean confidence that confirms a track. Higher drops more clutter."
+        0.0,
+        ge=0,
+        le=1,
+        doc="The mean confidence that confirms a track. Raise it to drop more clutter.",
     )
     confirm_seconds: float = Param(
-        0.2, ge=0, doc="For how long it must be seen before that. Higher drops more clutter."
+        0.2,
+        ge=0,
+        doc="How long a track must be seen before it is confirmed. Raise it to drop more clutter.",
     )
-    confirm_hits: int = Param(1, ge=1, doc="How many detections it must have had. Likewise.")
+    confirm_hits: int = Param(
+        1,
+        ge=1,
+        doc="How many detections a track must have had before it is confirmed. Raise it to drop "
+        "more clutter.",
+    )
     keep_seconds: float = Param(
-        0.2, ge=0, doc="How long a hidden track is remembered. Higher survives longer hiding."
+        0.2,
+        ge=0,
+        doc="How long a hidden track is remembered. Raise it to keep the id of a face that is "
+        "hidden for longer.",
     )
     max_undetected_seconds: float = Param(
         math.inf,
         ge=0,
-        doc="Time without a detection that hides a track, though never more than a quarter second "
-        "for each that it has had. Higher trusts the tracker longer.",
+        doc="A track is hidden after this long without a detection. The limit is never more "
+        "than a quarter of a second for each detection that it has had.",
     )
     max_spread: float = Param(
-        1.0, gt=0, doc="The `spread` above which a track is astray. Higher keeps vaguer ones."
+        1.0,
+        gt=0,
+        doc="A track whose `spread` is above this has gone astray. Raise it to keep vaguer tracks.",
     )
     spread_seconds: float = Param(
-        0.4, ge=0, doc="How long it may be astray. Higher gives it longer to recover."
+        0.4, ge=0, doc="How long a track may be astray. Raise it to give it more time to recover."
     )
     max_shared: float = Param(
         0.6,
         gt=0,
         le=1,
-        doc="Share of the smaller box that makes two tracks one. Higher keeps more.",
+        doc="Two tracks count as one if they share this much of the smaller box. Raise it to "
+        "keep more tracks.",
     )
     overlap_seconds: float = Param(
-        0.0, ge=0, doc="How long they may overlap so. Higher lets faces pass each other."
+        0.0,
+        ge=0,
+        doc="How long two tracks may overlap by `max_shared`. Raise it to let faces pass each "
+        "other.",
     )
 
     show_share: float | None = show_share_param()

@@ -61,4 +61,6 @@ YUNET = Curve(1.8, -0.8)
 
 
 def calibrated_param() -> Any:
-    return Param(False, doc="True turns each score into the probability that the box is right.")
+    return Param(
+        False, doc="With true, each score is turned into the probability that the box is right."
+    )

@@ -47,10 +47,14 @@ class FaceSpeed(Node):
         0.6,
         gt=0,
         le=10,
-        doc="How far around the prediction to search, in face sizes. Higher follows jerks.",
+        doc="How far around the prediction to search, in face sizes. Raise it to follow sudden "
+        "moves.",
     )
     max_difference: float = Param(
-        0.7, gt=0, doc="Of a match, in variances of the block. Higher accepts worse matches."
+        0.7,
+        gt=0,
+        doc="The greatest difference of a match, in variances of the face's block of pixels. "
+        "Raise it to accept worse matches.",
     )
 
     def process(

@@ -47,15 +47,40 @@ class ElasticFlow(Node):
     stateless = True
 
     stiffness: float = Param(
-        100.0, ge=0, le=1e9, doc="The pull between neighbours, beta. Higher gives smoother flow."
+        100.0,
+        ge=0,
+        le=1e9,
+        doc="The pull between neighbouring points, which the paper calls beta. Raise it for a "
+        "smoother flow.",
     )
-    spacing: int = Param(5, ge=1, le=64, doc="Pixels between points. Higher is faster, coarser.")
-    radius: int = Param(2, ge=1, le=32, doc="Of a point's window. Higher is steadier, slower.")
-    levels: int = Param(4, ge=1, le=10, doc="Most levels. Each one more doubles the reach.")
-    iterations: int = Param(3, ge=1, le=50, doc="On each level. More reaches further, slower.")
-    robust: bool = Param(True, doc="Heed a window less if it matches far worse than the others.")
+    spacing: int = Param(
+        5,
+        ge=1,
+        le=64,
+        doc="The distance between two points, in pixels. Raising it is faster, and coarser.",
+    )
+    radius: int = Param(
+        2, ge=1, le=32, doc="The radius of each point's window. Raising it is steadier, and slower."
+    )
+    levels: int = Param(
+        4,
+        ge=1,
+        le=10,
+        doc="The greatest number of levels, from coarse to fine. Each further level doubles the "
+        "reach.",
+    )
+    iterations: int = Param(
+        3,
+        ge=1,
+        le=50,
+        doc="The number of iterations on each level. More iterations reach further, and are "
+        "slower.",
+    )
+    robust: bool = Param(
+        True, doc="With true, a window counts for less if it matches far worse than the others."
+    )
     max_unseen_seconds: float | None = Param(
-        None, ge=0, doc="Give nets only to tracks that are unseen, for up to this long."
+        None, ge=0, doc="If you set this, only unseen tracks get a net, and for at most this long."
     )
 
     def start(self) -> None:
@@ -119,7 +144,7 @@ class ElasticFlow(Node):
 
 
 class DisFlow(Node):
-    """Dense flow by OpenCV's inverse search (Kroeger et al. 2016), in grey.
+    """Measure dense optical flow in grey, by OpenCV's inverse search (Kroeger et al. 2016).
 
     It has the ports of `motion.elastic_flow`, and rests while `tracks` is wired and empty.
     """
@@ -127,7 +152,7 @@ class DisFlow(Node):
     stateless = True
 
     preset: Literal["ultrafast", "fast", "medium"] = Param(
-        "medium", doc="OpenCV's settings. Later ones are finer, and slower."
+        "medium", doc="One of OpenCV's settings. Those later in the list are finer, and slower."
     )
 
     def process(

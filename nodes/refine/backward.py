@@ -39,16 +39,26 @@ class Backward(Node):
     of them. Give the four steps the parameters that they have in the loop.
     """
 
-    seconds: float = Param(1.0, ge=0, le=600, doc="How far to reach back. Higher delays more.")
+    seconds: float = Param(
+        1.0,
+        ge=0,
+        le=600,
+        doc="How far back a track is followed. The results are delayed by as much.",
+    )
     hold_back: int = hold_back_param(60)
     predict: dict[str, Any] = Param({}, doc="The parameters of `track.kalman_predict`.")
-    affinity: dict[str, Any] = Param({}, doc="Those of `associate.affinity`.")
-    correct: dict[str, Any] = Param({}, doc="Those of `track.kalman_correct`.")
-    shift: dict[str, Any] = Param({}, doc="Those of `track.mean_shift`.")
+    affinity: dict[str, Any] = Param({}, doc="The parameters of `associate.affinity`.")
+    correct: dict[str, Any] = Param({}, doc="The parameters of `track.kalman_correct`.")
+    shift: dict[str, Any] = Param({}, doc="The parameters of `track.mean_shift`.")
     end_rate: float = Param(
-        END_RATE, gt=0, doc="As in `manage.confidence`. Higher gives up sooner."
+        END_RATE,
+        gt=0,
+        doc="How fast misses add to the doubt, as in `manage.confidence`. Raise it to give up "
+        "sooner.",
     )
-    end_threshold: float = Param(END_THRESHOLD, ge=0, le=1, doc="Likewise. Higher gives up later.")
+    end_threshold: float = Param(
+        END_THRESHOLD, ge=0, le=1, doc="The doubt at which it gives up, as in `manage.confidence`."
+    )
 
     def check_params(self) -> None:
         try:

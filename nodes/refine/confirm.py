@@ -32,12 +32,22 @@ class Confirm(Refiner):
     cut or the end of the input stops need not last `min_seconds`.
     """
 
-    seconds: float = Param(1.0, ge=0, le=600, doc="How far to look ahead. Higher delays more.")
-    min_hits: int = Param(3, ge=1, doc="Fewest sightings of a real track. Higher drops more.")
-    min_seconds: float = Param(0.6, ge=0, doc="Least time that they cover. Higher drops more.")
-    min_confidence: float = Param(0.0, doc="Least mean confidence of them. Higher drops more.")
+    seconds: float = Param(
+        1.0, ge=0, le=600, doc="How far it looks ahead. The results are delayed by as much."
+    )
+    min_hits: int = Param(
+        3, ge=1, doc="The fewest sightings that a real track has. Raise it to drop more tracks."
+    )
+    min_seconds: float = Param(
+        0.6,
+        ge=0,
+        doc="The least time that those sightings must cover. Raise it to drop more tracks.",
+    )
+    min_confidence: float = Param(
+        0.0, doc="The least mean confidence of those sightings. Raise it to drop more tracks."
+    )
     still_confidence: float = Param(
-        0.0, doc="The same for a track that does not move, as a poster. Higher drops more."
+        0.0, doc="The least mean confidence of a track that does not move, such as one on a poster."
     )
 
     def span(self, frame: Frame) -> float:

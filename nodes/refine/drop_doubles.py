@@ -17,14 +17,18 @@ class DropDoubles(Node):
     """
 
     max_shared: float = Param(
-        0.5, ge=0, le=1, doc="Most of the smaller box that two may share. Higher keeps more."
+        0.5,
+        ge=0,
+        le=1,
+        doc="Two tracks are doubles if they share more than this much of the smaller box.",
     )
-    frames: int = Param(50, ge=1, le=10_000, doc="How many count as recent. Higher forgets later.")
+    frames: int = Param(50, ge=1, le=10_000, doc="The number of frames that count as recent.")
     history_weight: float = Param(
         0.6,
         ge=0,
         le=1,
-        doc="Of the first share. Higher favours old tracks over well detected ones.",
+        doc="The weight of the share of frames in which a track was tracked. Raise it to favour "
+        "old tracks over well detected ones.",
     )
 
     def start(self) -> None:

@@ -14,7 +14,13 @@ class DropShort(Node):
     Only frames in which it is reported count, whether it was detected there or not.
     """
 
-    min_frames: int = Param(15, ge=1, le=10_000, doc="Higher drops more clutter, and delays more.")
+    min_frames: int = Param(
+        15,
+        ge=1,
+        le=10_000,
+        doc="The fewest frames that a track must last. Raising it drops more clutter, and "
+        "delays the results more.",
+    )
 
     @property
     def hold_back(self) -> int:

@@ -35,23 +35,39 @@ class Extend(Node):
     """
 
     seconds: float = Param(
-        0.5, ge=0, le=600, doc="Before and after a sure track. Higher covers more, for longer."
+        0.5,
+        ge=0,
+        le=600,
+        doc="How long a sure track is reported before its first sighting and after its last.",
     )
-    weak_seconds: float = Param(0.12, ge=0, le=600, doc="The same for a track that is not sure.")
+    weak_seconds: float = Param(
+        0.12, ge=0, le=600, doc="How long a track that is not sure is reported before and after."
+    )
     sure_score: float = Param(
-        0.6, doc="A track is sure near a sighting that scores this. Higher extends fewer."
+        0.6,
+        doc="A track is sure near a sighting that scores at least this. Raise it to extend "
+        "fewer tracks.",
     )
     max_gap_seconds: float = Param(
-        2.0, ge=0, le=600, doc="The longest gap of a sure track to bridge. Higher delays more."
+        2.0,
+        ge=0,
+        le=600,
+        doc="The longest gap in a sure track that is bridged. Raising it delays the results more.",
     )
     growth: float = Param(
-        0.6, ge=0, le=100, doc="Share of its size that an unseen box gains in a second."
+        0.6, ge=0, le=100, doc="The share of its size that an unseen box gains in a second."
     )
     size_seconds: float = Param(
-        1.0, ge=0, le=600, doc="A seen box is at least of its usual size within this time."
+        1.0,
+        ge=0,
+        le=600,
+        doc="A seen box is made at least as large as it usually is within this time.",
     )
     look_ahead: float | None = Param(
-        None, ge=0, doc="Most seconds by which it may delay results. null is all that it needs."
+        None,
+        ge=0,
+        doc="The most seconds by which it may delay the results. With null, it takes all that "
+        "it needs.",
     )
     hold_back: int = hold_back_param(120)
 

@@ -54,24 +54,24 @@ class FillGaps(Refiner):
     """
 
     max_gap_seconds: float = Param(
-        1.5, ge=0, le=600, doc="The longest gap to fill. Higher delays more."
+        1.5, ge=0, le=600, doc="The longest gap that is filled. Raising it delays the results more."
     )
-    max_way: float = Param(
-        math.inf, gt=0, doc="The longest way to fill, in the box's heights. Higher fills more."
-    )
+    max_way: float = Param(math.inf, gt=0, doc="The longest way that is filled in, in box heights.")
     max_share: float = Param(
         math.inf,
         gt=0,
-        doc="The longest gap, as a share of a track's `seen_seconds`. Higher fills more.",
+        doc="The longest gap that is filled, as a share of the track's `seen_seconds`.",
     )
     max_hidden: float = Param(
         1.0,
         ge=0,
         le=1,
-        doc="Most of a filled box that a seen track may cover. Higher reports more hidden ones.",
+        doc="A filled box is not reported if a seen track covers more than this share of it.",
     )
     keep_ends: bool = Param(
-        False, doc="True leaves it to the manager to show a track that does not come back."
+        False,
+        doc="With true, a track that does not come back is still reported for as long as the "
+        "manager shows it.",
     )
 
     def span(self, frame: Frame) -> float:

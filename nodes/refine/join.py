@@ -31,22 +31,44 @@ class Join(Refiner):
     """
 
     max_gap_seconds: float = Param(
-        2.0, ge=0, le=600, doc="The longest gap to join. Higher delays more."
+        2.0,
+        ge=0,
+        le=600,
+        doc="The longest gap across which two tracks are joined. Raising it delays the results "
+        "more.",
     )
     reach: float = Param(
-        0.3, gt=0, doc="How far the two may miss each other, in box heights. Higher joins more."
+        0.3,
+        gt=0,
+        doc="How far the two tracks' ways may miss each other, in box heights. Raise it to join "
+        "more.",
     )
-    drift: float = Param(0.4, ge=0, doc="Added to `reach` for each second of the gap.")
+    drift: float = Param(0.4, ge=0, doc="How much is added to `reach` for each second of the gap.")
     max_colour_distance: float = Param(
-        1.0, ge=0, le=1, doc="Between the tracks' `histogram`, if they have one. Higher joins more."
+        1.0,
+        ge=0,
+        le=1,
+        doc="The greatest distance between the two tracks' `histogram`, if they have one. Raise "
+        "it to join more.",
     )
-    confirmed_only: bool = Param(False, doc="True joins no new track that is never confirmed.")
-    steady: bool = Param(True, doc="False expects it where it was last, as suits a turning head.")
+    confirmed_only: bool = Param(
+        False, doc="With true, a new track that is never confirmed is not joined."
+    )
+    steady: bool = Param(
+        True,
+        doc="With false, a track is expected where it was last seen, which suits a turning head.",
+    )
     return_seconds: float = Param(
-        3.0, ge=0, doc="The longest absence after which looks give the old id back."
+        3.0,
+        ge=0,
+        doc="The longest absence after which a track can get its old id back by its looks.",
     )
     max_embedding_distance: float = Param(
-        0.2, ge=0, le=2, doc="The cosine distance up to which looks agree. Higher joins more."
+        0.2,
+        ge=0,
+        le=2,
+        doc="Two tracks look alike if their cosine distance is at most this. Raise it to join "
+        "more.",
     )
 
     def span(self, frame: Frame) -> float:

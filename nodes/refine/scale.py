@@ -8,8 +8,8 @@ class Scale(Node):
 
     stateless = True
 
-    width: float = Param(1.0, gt=0, le=100, doc="The factor across. Higher is wider.")
-    height: float = Param(1.0, gt=0, le=100, doc="The factor down. Higher is taller.")
+    width: float = Param(1.0, gt=0, le=100, doc="The factor by which the width is multiplied.")
+    height: float = Param(1.0, gt=0, le=100, doc="The factor by which the height is multiplied.")
 
     def process(self, tracks: Tracks) -> Tracks:
         return tracks.with_unchecked(boxes=geometry.scaled(tracks.boxes, (self.width, self.height)))

@@ -17,13 +17,23 @@ class Smooth(Refiner):
     """
 
     position_seconds: float = Param(
-        0.2, gt=0, le=60, doc="Deviation of the weights for the centre. Higher smooths more."
+        0.2,
+        gt=0,
+        le=60,
+        doc="The time over which the centre is smoothed, as the standard deviation of the weights.",
     )
     size_seconds: float = Param(
-        0.6, gt=0, le=60, doc="Deviation of the weights for the size. Higher smooths more."
+        0.6,
+        gt=0,
+        le=60,
+        doc="The time over which the size is smoothed, as the standard deviation of the weights.",
     )
     keypoint_seconds: float = Param(
-        0.06, gt=0, le=60, doc="The same for keypoints, which move faster. Higher smooths more."
+        0.06,
+        gt=0,
+        le=60,
+        doc="The time over which keypoints are smoothed. It is short, because they move faster "
+        "than the box.",
     )
 
     def span(self, frame: Frame) -> float:

@@ -50,10 +50,10 @@ class Refiner(Node):
     look_ahead: float | None = Param(
         math.inf,
         ge=0,
-        doc="Most seconds by which a chain of refiners may delay results. At 0 this one does "
-        "nothing. null is 0 on a live input, and otherwise no limit.",
+        doc="The most seconds by which a chain of refiners may delay the results. At 0, this "
+        "node does nothing. null means 0 on a live input, and otherwise no limit.",
     )
-    share: float = Param(1.0, gt=0, le=1, doc="How much of `look_ahead` this one may use.")
+    share: float = Param(1.0, gt=0, le=1, doc="The share of `look_ahead` that this node may use.")
 
     def span(self, frame: Frame) -> float:
         """Seconds to look ahead, and back."""

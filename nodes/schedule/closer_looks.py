@@ -41,16 +41,26 @@ class CloserLooks(Node):
     stateless = True
 
     max_height: float = Param(
-        0.12, ge=0, le=1, doc="Of a box that counts as small. Higher looks at more, slower."
+        0.12,
+        ge=0,
+        le=1,
+        doc="The greatest height of a box that counts as small. Raising it looks at more boxes, "
+        "and is slower.",
     )
     size: tuple[float, float] = Param(
-        (0.5625, 0.232), doc="A region's length along the longer side, and along the shorter."
+        (0.5625, 0.232),
+        doc="The lengths of a region along the picture's longer side and along its shorter one.",
     )
-    max_count: int = Param(3, ge=0, le=100, doc="Most regions. Higher is slower in a crowd.")
+    max_count: int = Param(
+        3, ge=0, le=100, doc="The greatest number of regions. Raising it is slower in a crowd."
+    )
     min_pixels: int = Param(
-        0, ge=0, doc="A picture whose longer side has fewer gets none, having no more to show."
+        0,
+        ge=0,
+        doc="A picture gets no regions if its longer side has fewer pixels than this, since "
+        "they would show no more detail.",
     )
-    min_score: float = Param(0.25, doc="Of a hint. Higher follows up fewer.")
+    min_score: float = Param(0.25, doc="The least score of a hint that is followed up.")
 
     def check_params(self) -> None:
         if not all(0 < side <= 1 for side in self.size):

@@ -6,7 +6,7 @@ from visiongraph import Node, Param, Status, Tracks, geometry
 
 
 class Doubt(Node):
-    """Give true while a track is new, or so fast that the next look may not know it again.
+    """Ask for an early look while a track is new, or so fast that the next look may miss it.
 
     It is meant for the `sooner` of `schedule.every`, and takes the manager's tracks of the frame
     before. It needs a Kalman filter to tell the speed.
@@ -15,7 +15,10 @@ class Doubt(Node):
     stateless = True
 
     max_speed: float = Param(
-        2.5, gt=0, doc="In the box's own widths and heights a second. Higher doubts less."
+        2.5,
+        gt=0,
+        doc="A track is in doubt if it moves faster than this, in its own widths and heights a "
+        "second.",
     )
 
     def process(self, tracks: Tracks) -> bool:

@@ -11,15 +11,19 @@ _MOST_SAVED = 3
 
 
 class Every(Node):
-    """Give true so many times in a second of the footage, for another node's `when`.
+    """Let another node run only a few times in each second of footage, through its `when`.
 
     It is also true on the first frame and after a cut. While `sooner` is true it waits only half as
     long, as far as `extra` allows.
     """
 
-    rate: float = Param(5.0, gt=0, doc="Times a second; .inf is every frame. Higher is slower.")
+    rate: float = Param(
+        5.0,
+        gt=0,
+        doc="How many times a second the result is true. With .inf, it is true on every frame.",
+    )
     extra: float = Param(
-        0.25, ge=0, le=1, doc="Most that `sooner` may add to the rate, as a share of it."
+        0.25, ge=0, le=1, doc="The most that `sooner` may add to the rate, as a share of the rate."
     )
 
     def start(self) -> None:

@@ -18,22 +18,36 @@ class Background(Node):
     """
 
     threshold: float = Param(
-        THRESHOLD, gt=0, le=100, doc="Deviations from the background that count. Higher marks less."
+        THRESHOLD,
+        gt=0,
+        le=100,
+        doc="A pixel is marked if it is this many standard deviations from the background. "
+        "Raise it to mark less.",
     )
     noise: float = Param(
-        NOISE, gt=0, le=255, doc="Least deviation of any pixel, in grey levels. Higher marks less."
+        NOISE,
+        gt=0,
+        le=255,
+        doc="The least standard deviation of any pixel, in grey levels. Raise it to mark less.",
     )
     shadow: float = Param(
         0.55,
         ge=0,
         le=1,
-        doc="Share of light left in the darkest shadow. Higher marks more; 1 marks all shadows.",
+        doc="The share of the light that is left in the darkest shadow. Raise it to mark more. "
+        "At 1, all shadows are marked.",
     )
     adapt_seconds: float = Param(
-        5.0, ge=0.01, doc="Time over which the background is averaged. Higher follows drift later."
+        5.0,
+        ge=0.01,
+        doc="The time over which the background is averaged. Raise it to follow changes of "
+        "light more slowly.",
     )
     absorb_seconds: float = Param(
-        20.0, ge=0.01, doc="Time until a still object is background. Higher keeps people who wait."
+        20.0,
+        ge=0.01,
+        doc="The time after which a still object becomes background. Raise it to keep people "
+        "who wait.",
     )
 
     def start(self) -> None:

@@ -30,11 +30,20 @@ class Change(Node):
     stateless = True
 
     noise: float = Param(
-        12.0, gt=0, le=255, doc="Deviation of an unchanged pixel's difference. Higher marks less."
+        12.0,
+        gt=0,
+        le=255,
+        doc="The standard deviation of the difference at a pixel that has not changed. Raise it "
+        "to mark less.",
     )
-    window: int = Param(3, ge=1, le=99, doc="Its side, an odd number. Higher gives rounder shapes.")
+    window: int = Param(
+        3,
+        ge=1,
+        le=99,
+        doc="The side of the window, which is an odd number. Raising it gives rounder shapes.",
+    )
     significance: float = Param(
-        1e-6, gt=0, lt=1, doc="The chance of marking pure noise. Higher marks more."
+        1e-6, gt=0, lt=1, doc="The chance that pure noise is marked. Raise it to mark more."
     )
 
     def check_params(self) -> None:

@@ -42,16 +42,24 @@ class Difference(Node):
     stateless = True
 
     threshold: float = Param(
-        3.5, gt=0, le=100, doc="Deviations at which the odds are even. Higher marks less."
+        3.5,
+        gt=0,
+        le=100,
+        doc="The difference, in standard deviations, at which the odds are even. Raise it to "
+        "mark less.",
     )
     noise: float = Param(
-        5.0, gt=0, le=255, doc="Least deviation of a pixel, in grey levels. Higher marks less."
+        5.0,
+        gt=0,
+        le=255,
+        doc="The least standard deviation of a pixel, in grey levels. Raise it to mark less.",
     )
     shadow: float = Param(
         0.55,
         ge=0,
         le=1,
-        doc="Share of light left in the darkest shadow. Higher marks more; 1 marks all shadows.",
+        doc="The share of the light that is left in the darkest shadow. Raise it to mark more. "
+        "At 1, all shadows are marked.",
     )
 
     def start(self) -> None:

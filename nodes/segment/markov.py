@@ -47,13 +47,23 @@ class Markov(Node):
     stateless = True
 
     coupling: float = Param(
-        1.5, ge=0, le=1000, doc="A neighbour's vote, in log odds. Higher gives smoother shapes."
+        1.5,
+        ge=0,
+        le=1000,
+        doc="The weight of each neighbour's vote, in log odds. Raise it for smoother shapes.",
     )
     certainty: float = Param(
-        3.0, gt=0, le=1000, doc="The log odds that a plain mask stands for. Higher changes it less."
+        3.0,
+        gt=0,
+        le=1000,
+        doc="The log odds that a plain mask stands for. Raise it to change the mask less.",
     )
     sweeps: int = Param(
-        5, ge=0, le=1000, doc="Most passes. Higher settles further; 0 only decides."
+        5,
+        ge=0,
+        le=1000,
+        doc="The greatest number of passes over the picture. At 0, each pixel is decided by its "
+        "own odds alone.",
     )
 
     def start(self) -> None:

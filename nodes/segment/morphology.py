@@ -12,13 +12,25 @@ class Morphology(Node):
     stateless = True
 
     open_radius: int = Param(
-        1, ge=0, le=100, doc="In mask pixels. Higher removes larger specks, and thin limbs too."
+        1,
+        ge=0,
+        le=100,
+        doc="The radius of the opening, in mask pixels. Raising it removes larger specks, and "
+        "thin limbs too.",
     )
     close_x: int = Param(
-        0, ge=0, le=100, doc="Closing radius across, in mask pixels. Higher joins neighbours."
+        0,
+        ge=0,
+        le=100,
+        doc="The horizontal radius of the closing, in mask pixels. Raising it joins people who "
+        "are side by side.",
     )
     close_y: int = Param(
-        3, ge=0, le=100, doc="Closing radius down, in mask pixels. Higher rejoins a split body."
+        3,
+        ge=0,
+        le=100,
+        doc="The vertical radius of the closing, in mask pixels. Raise it to rejoin a body that "
+        "is split.",
     )
 
     def process(self, mask: Mask) -> Mask:

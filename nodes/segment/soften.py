@@ -12,9 +12,14 @@ class Soften(Node):
     stateless = True
 
     odds: float = Param(
-        2.0, gt=0, le=100, doc="Log odds well inside the mask, and minus that outside it."
+        2.0,
+        gt=0,
+        le=100,
+        doc="The log odds well inside the mask. Well outside it, they are the negative of this.",
     )
-    radius: int = Param(2, ge=0, le=100, doc="Of the blur, in the mask's pixels. Higher is softer.")
+    radius: int = Param(
+        2, ge=0, le=100, doc="The radius of the blur, in mask pixels. Raise it for softer edges."
+    )
 
     def process(self, mask: Mask) -> SoftMask:
         signs = np.where(mask.pixels, np.float32(self.odds), np.float32(-self.odds))

@@ -64,35 +64,57 @@ class Condensation(Node):
     stateless = True
 
     count: int = Param(
-        300, ge=1, le=100_000, doc="Samples of each track. More is steadier, slower."
+        300,
+        ge=1,
+        le=100_000,
+        doc="The number of samples for each track. More samples are steadier, and slower.",
     )
     motion: float = Param(
-        0.1, gt=0, le=1000, doc="Deviation of the centre's step in 1/25 s. Higher follows jerks."
+        0.1,
+        gt=0,
+        le=1000,
+        doc="The standard deviation of the centre's step in 1/25 s. Raise it to follow sudden "
+        "moves.",
     )
     unit: Literal["box", "pixel"] = Param(
-        "box", doc="Of `motion`: the box's own height, or a pixel of the input."
+        "box", doc="The unit of `motion`: the box's own height, or a pixel of the input."
     )
     growth: float = Param(
-        0.35, ge=0, le=10, doc="The same for the scale, in steps of 1.2. Higher adapts sooner."
+        0.35,
+        ge=0,
+        le=10,
+        doc="The standard deviation of the scale's change in 1/25 s, in steps of 1.2. Raise it "
+        "to adapt sooner.",
     )
     turn: float = Param(
-        8.0, ge=0, le=180, doc="The same for the pose, in degrees. Higher follows quick turns."
+        8.0,
+        ge=0,
+        le=180,
+        doc="The standard deviation of the pose's change in 1/25 s, in degrees. Raise it to "
+        "follow quick turns.",
     )
-    use_pose: bool = Param(True, doc="False weighs a sample by its likeliest view alone.")
+    use_pose: bool = Param(True, doc="With false, a sample is weighed by its likeliest view alone.")
     floor: float = Param(
         1e-5,
         gt=0,
         le=1,
-        doc="Added to every likelihood. Higher keeps a hidden face from chasing faint answers.",
+        doc="A small value that is added to every likelihood. Raise it to keep a hidden face "
+        "from chasing faint responses.",
     )
-    wait: bool = Param(True, doc="A lost track searches around its last box, and does not wander.")
+    wait: bool = Param(
+        True, doc="With true, a lost track searches around its last box, and does not wander."
+    )
     share: float = Param(
-        0.3, ge=0, le=1, doc="Of the samples, put on a detection. Higher relies on it more."
+        0.3,
+        ge=0,
+        le=1,
+        doc="The share of the samples that are put on a detection. Raise it to rely more on the "
+        "detector.",
     )
     trust_detections: bool = Param(
         False,
-        doc="True keeps the confidence at a matched detection's score, and at the map's answer for "
-        "the track's own box, or above. A map that is made of boxes needs it.",
+        doc="With true, the confidence is never below a matched detection's score, or the map's "
+        "value for the track's own box. A map that is made of boxes needs this.",
     )
 
     def process(

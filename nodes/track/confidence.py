@@ -19,12 +19,15 @@ class Confidence(Node):
     """
 
     half_life: float = Param(
-        0.25, gt=0, doc="Seconds of misses that halve it. Higher trusts the tracker longer."
+        0.25,
+        gt=0,
+        doc="The confidence halves in this many seconds of misses. Raise it to trust the "
+        "tracker longer.",
     )
     trust_tracker: bool = Param(
         False,
-        doc="True for a tracker that reads a probability map, so that its own confidence can raise "
-        "this one. Otherwise it can only lower it.",
+        doc="Use true for a tracker that reads a probability map, so that its own confidence "
+        "can raise this one. Otherwise it can only lower it.",
     )
 
     def start(self) -> None:

@@ -20,7 +20,9 @@ class EmbeddingModel(Node):
     stateless = True
 
     memory: float = Param(
-        10.0, ge=1, doc="Most sightings in the mean. Higher follows changes later."
+        10.0,
+        ge=1,
+        doc="The greatest number of sightings in the mean. Raise it to follow changes more slowly.",
     )
 
     def process(

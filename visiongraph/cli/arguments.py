@@ -24,41 +24,52 @@ Settings = Annotated[
 ]
 FrameRange = Annotated[
     str | None,
-    typer.Option(metavar="A:B", help="Use only frames A to B, counted from 0 and without B."),
+    typer.Option(metavar="A:B", help="Use only the frames from A up to B. The first frame is 0."),
 ]
 Out = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="Output folder. Default: a new one under runs/.")
+    Path | None,
+    typer.Option(metavar="DIR", help="Write into this folder. Default: a new one under runs/."),
 ]
 Fps = Annotated[
     float | None,
-    typer.Option(metavar="N", help="Take the input to have this many frames a second."),
+    typer.Option(metavar="N", help="Use this frame rate in place of the input's own."),
 ]
-Seed = Annotated[int, typer.Option(metavar="N", help="Seeds every node's random numbers.")]
+Seed = Annotated[
+    int, typer.Option(metavar="N", help="Start every node's random numbers from this seed.")
+]
 Inputs = Annotated[
     list[str] | None,
     typer.Option(
         "--input",
         metavar="NAME=PATH",
-        help="Feed a further input, or a node's port from a tap's recording. Repeatable.",
+        help="Feed another input of the graph from a file, or feed NODE.PORT from what --tap "
+        "wrote. Repeatable.",
     ),
 ]
 Cache = Annotated[
     bool, typer.Option("--cache", help="Keep the outputs of costly nodes on disk, and reuse them.")
 ]
 Processes = Annotated[
-    int | None, typer.Option(min=1, max=256, metavar="N", help="How many runs go on at once here.")
+    int | None,
+    typer.Option(min=1, max=256, metavar="N", help="How many runs go on at once on this machine."),
 ]
 Cluster = Annotated[
     str | None,
     typer.Option(
-        metavar="ADDRESS", help="Send the runs to this Dask scheduler; `local` starts one."
+        metavar="ADDRESS", help="Send the runs to this Dask scheduler. Give `local` to start one."
     ),
 ]
 Seeds = Annotated[
     int, typer.Option(min=1, metavar="N", help="Repeat each run with this many random seeds.")
 ]
 Iou = Annotated[
-    float, typer.Option(min=0.001, max=1, metavar="X", help="The least overlap of a match.")
+    float,
+    typer.Option(
+        min=0.001,
+        max=1,
+        metavar="X",
+        help="A box matches a label if they overlap by this much (IoU).",
+    ),
 ]
 Clip = Annotated[bool, typer.Option("--clip", help="Cut the boxes off at the edge of the picture.")]
 Footage = Annotated[

@@ -17,7 +17,9 @@ def eval(
     result: Annotated[
         Path, Argument(metavar="RESULT", help="A tracks file, a run's folder, or a folder of them.")
     ],
-    iou: Annotated[float, Option(metavar="X", help="Least overlap of a match.")] = 0.5,
+    iou: Annotated[
+        float, Option(metavar="X", help="A box matches a label if they overlap by this much (IoU).")
+    ] = 0.5,
     frames: FrameRange = None,
     all_classes: Annotated[
         bool, Option("--all-classes", help="Score every class, and not only the people.")

@@ -35,8 +35,9 @@ def run(
         list[str],
         Argument(
             metavar="INPUT...",
-            help="A video, a folder or pattern of pictures, a MOTChallenge sequence folder, "
-            "a file of detections, a camera's number, or an RTSP or HTTP address.",
+            help="A video, a photo, a folder or pattern of pictures, a MOTChallenge sequence "
+            "folder, a file of detections, a camera's number, an RTSP or HTTP address, a pipe, "
+            "or - for standard input. Several inputs make a batch.",
         ),
     ],
     out: Out = None,

@@ -10,10 +10,8 @@ from visiongraph.toolkit import TIME_SLACK, LookAhead, hold_back_param
 class KeepLingering(Node):
     """Keep a track only while it stays still for some seconds, from the start of that stay."""
 
-    seconds: float = Param(1.0, gt=0, doc="The shortest stay. Higher keeps fewer, and delays more.")
-    min_stillness: float = Param(
-        0.9, ge=0, le=1, doc="Of a track that is still. Higher keeps fewer."
-    )
+    seconds: float = Param(1.0, gt=0, doc="The shortest stay. The results are delayed by as much.")
+    min_stillness: float = Param(0.9, ge=0, le=1, doc="The stillness that a track must keep up.")
     hold_back: int = hold_back_param(300)
 
     def start(self) -> None:

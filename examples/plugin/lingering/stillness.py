@@ -29,7 +29,7 @@ class Stillness(Node):
     stateless = True
 
     noise: int = Param(
-        12, ge=0, le=255, doc="A change in grey levels that is none. Higher is stiller."
+        12, ge=0, le=255, doc="A pixel is still if it changes by no more grey levels than this."
     )
 
     def start(self) -> None:

@@ -20,7 +20,7 @@ _Entry = tuple[float, str, str, float]
 
 
 def unnamed_class_param() -> Any:
-    return Param("object", doc="The class of a track that has none.")
+    return Param("object", doc="The class that is written for a track which has none.")
 
 
 class Breakdown(Writing):
@@ -31,9 +31,13 @@ class Breakdown(Writing):
     interval in which it began, with all its seconds. The row `whole picture` counts the tracks.
     """
 
-    name: str = Param("count", doc="How the files' names begin.")
+    name: str = Param("count", doc="The first part of the files' names.")
     interval: float | None = Param(
-        None, ge=0.1, le=1e9, doc="In seconds. null takes a round length that gives at most 30."
+        None,
+        ge=0.1,
+        le=1e9,
+        doc="The length of an interval, in seconds. With null, it is a round length that gives "
+        "at most 30 intervals.",
     )
     unnamed_class: str = unnamed_class_param()
 

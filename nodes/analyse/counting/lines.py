@@ -39,7 +39,7 @@ class Lines(Counting):
     """
 
     lines: dict[str, Shape] = Param(
-        {}, doc="Each has a name and two ends, as in {door: [0.4, 0, 0.4, 1]}."
+        {}, doc="The lines, each with a name and two ends, as in {door: [0.4, 0, 0.4, 1]}."
     )
 
     def check_params(self) -> None:

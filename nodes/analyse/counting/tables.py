@@ -8,13 +8,13 @@ from .tally import Event, Tally
 
 
 class Tables(Writing):
-    """Write what one or two counting nodes say to `NAME-events.csv` and `NAME-totals.csv`.
+    """Write the results of one or two counting nodes to `NAME-events.csv` and `NAME-totals.csv`.
 
     Events are written as they happen, with frames counted from 1, and totals when the run ends.
     Whoever is in a zone then gets an event `end`, with the seconds of their stay so far.
     """
 
-    name: str = Param("count", doc="How the files' names begin.")
+    name: str = Param("count", doc="The first part of the files' names.")
 
     def files(self) -> list[str]:
         return [f"{self.name}-events.csv", f"{self.name}-totals.csv"]

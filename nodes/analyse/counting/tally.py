@@ -73,16 +73,17 @@ class Counting(Node):
         0.05,
         ge=0,
         le=100,
-        doc="How far past a border it must get, in its box's heights. Higher ignores more jitter.",
+        doc="How far a track must get past a border to count, in heights of its box. Raise it "
+        "to ignore more jitter.",
     )
     doubtful_clearance: float = Param(
         0.0,
         ge=0,
         le=100,
-        doc="The same, if higher, for a box that is weak or cut off by the picture's edge. Such a "
+        doc="A larger clearance for a box that is weak or cut off by the picture's edge. Such a "
         "box often shows only a part of its object.",
     )
-    sure_confidence: float = Param(0.7, doc="A box under this is weak. Higher doubts more boxes.")
+    sure_confidence: float = Param(0.7, doc="A box whose confidence is below this counts as weak.")
 
     def start(self) -> None:
         self._ids = PublicIds()

@@ -39,7 +39,9 @@ class Zones(Counting):
     """
 
     zones: dict[str, Shape] = Param(
-        {}, doc="Each has a name, and a box or corners, as in {till: [0.5, 0.5, 1, 1]}."
+        {},
+        doc="The zones, each with a name and a box or a list of corners, as in {till: [0.5, "
+        "0.5, 1, 1]}.",
     )
 
     def check_params(self) -> None:

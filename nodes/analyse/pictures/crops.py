@@ -12,10 +12,10 @@ from ..writing import Writing, save_picture
 class Crops(Writing):
     """Write each seen track's box now and then, as `NAME/ID/FRAME.jpg`. Frames count from 1."""
 
-    name: str = Param("crops", doc="Of the subfolder.")
-    every_seconds: float = Param(1.0, ge=0, doc="Between a track's pictures. Higher writes fewer.")
+    name: str = Param("crops", doc="The name of the subfolder.")
+    every_seconds: float = Param(1.0, ge=0, doc="The time between two pictures of a track.")
     margin: float = Param(
-        0.1, ge=0, le=100, doc="Share of its size added to each side of a box. Higher shows more."
+        0.1, ge=0, le=100, doc="The share of a box's size that is added on each side."
     )
 
     def start(self) -> None:

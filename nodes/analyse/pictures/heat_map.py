@@ -18,10 +18,14 @@ class HeatMap(Writing):
     The colour rises with the root of that time, from dark red to yellow at the busiest place.
     """
 
-    name: str = Param("heat-map", doc="Of the file.")
+    name: str = Param("heat-map", doc="The name of the file.")
     anchor: Anchor = anchor_param()
     spread: float = Param(
-        0.015, gt=0, le=1, doc="Of a point, as a share of the picture's height. Higher is smoother."
+        0.015,
+        gt=0,
+        le=1,
+        doc="How far each point is spread out, as a share of the picture's height. Raise it for "
+        "a smoother map.",
     )
 
     def files(self) -> list[str]:

@@ -12,18 +12,18 @@ from .trajectories import Trajectories
 
 
 class Summary(Writing):
-    """Write a picture of each track in each view, and a plot of where the last thousands went.
+    """Write a picture of each track in each view, and a plot of the latest tracks' ways.
 
     They go to a subfolder of the run's, as `track-ID-VIEW.jpg` and `trajectories.svg`; a run
     without a folder writes nothing. The picture is that of the surest sighting, or of the largest
     among equals. The ids are those of the results.
     """
 
-    name: str = Param("summary", doc="Of the subfolder.")
+    name: str = Param("summary", doc="The name of the subfolder.")
     margin: float = Param(
-        0.15, ge=0, le=100, doc="Share of its size added to each side of a box. Higher shows more."
+        0.15, ge=0, le=100, doc="The share of a box's size that is added on each side."
     )
-    pictures: bool = Param(True, doc="False writes only the plot, and shows nobody.")
+    pictures: bool = Param(True, doc="With false, only the plot is written, so nobody is shown.")
 
     def start(self) -> None:
         super().start()

@@ -32,7 +32,7 @@ class Review(Node):
 
     keep: KeptIds = keep_param()
     show_faces: bool = Param(
-        False, doc=f"True writes an uncovered picture of each track from `image`, to {_FOLDER}/."
+        False, doc=f"With true, an uncovered picture of each track goes to {_FOLDER}/."
     )
 
     def start(self) -> None:
@@ -75,7 +75,7 @@ class Review(Node):
         text += f" Left clear: {', '.join(map(str, kept))}." * bool(kept)
         text += " A face can be missed, so look at the result before you share it."
         moments = self._moments.riskiest()
-        text += " These are the likeliest places for a miss." * bool(moments)
+        text += " Look at these moments, the riskiest first." * bool(moments)
         self.add_to_report("Check before you share", text, rows=map(_row, moments), in_summary=True)
         if self._lives:
             self.add_to_report(

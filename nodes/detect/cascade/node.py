@@ -50,34 +50,48 @@ class Cascade(WindowDetector):
 
     model: Model | None = Param(
         "frontalface_alt2",
-        doc="For the frontal view: `people`, one of OpenCV's by name, or a file.",
+        doc="The cascade for the frontal view: `people`, the name of one of OpenCV's cascades, "
+        "or a file.",
     )
     profile: Model | None = Param(
-        None, doc="Such as profileface, which faces left. Its mirror image finds the other side."
+        None,
+        doc="A cascade for faces that look left, such as profileface. Its mirror image finds "
+        "the other side.",
     )
     scale_step: float = Param(
         1.1,
         ge=1.01,
         le=4,
-        doc="Ratio of one window size to the last. Higher is faster, finds less.",
+        doc="The ratio between one window size and the next. Raising it is faster and finds less.",
     )
     min_neighbours: int = Param(
-        3, ge=0, doc="Further windows that a detection needs. Higher finds fewer; 0 gives each one."
+        3,
+        ge=0,
+        doc="How many further windows must agree with a detection. Raise it to get fewer. At 0, "
+        "every window is a detection.",
     )
     profile_neighbours: int | None = Param(
-        None, ge=0, doc="The same for the two profiles, which err more often, if it is to differ."
+        None,
+        ge=0,
+        doc="A separate `min_neighbours` for the two profiles, which are wrong more often.",
     )
     min_contrast: float = Param(
         10.0,
         ge=0,
         le=128,
-        doc="Least deviation of a window, in grey levels. Higher is faster, and misses dim faces.",
+        doc="The least standard deviation of a window, in grey levels. Raising it is faster and "
+        "misses dim faces.",
     )
     max_overlap: float = Param(
-        0.2, ge=0, le=1, doc="Most overlap of two detections, in any views. Higher keeps more."
+        0.2,
+        ge=0,
+        le=1,
+        doc="If two detections overlap by more than this, only one is kept, whatever their views.",
     )
     calibrated: bool = calibrated_param()
-    min_score: float = Param(0.0, ge=0, le=1, doc="Higher finds fewer, and surer, ones.")
+    min_score: float = Param(
+        0.0, ge=0, le=1, doc="The least score of a detection. Raise it to get fewer and surer ones."
+    )
 
     def check_params(self) -> None:
         if self.model is None and self.profile is None:

@@ -36,17 +36,34 @@ class Edgelets(WindowDetector):
     Torso and legs are sought only near the other two parts. Sizes are those of the whole person.
     """
 
-    model: Path | None = Param(None, doc="From `visiongraph train edgelets`, in place of ours.")
-    parts: list[Part] | None = Param(None, doc="Which to look for. By default, all of the model's.")
-    scale_step: float = Param(
-        SCALE_STEP, ge=1.01, le=4, doc="Ratio of one window size to the last. Higher is faster."
+    model: Path | None = Param(
+        None, doc="A model from `visiongraph train edgelets`, in place of the built-in one."
     )
-    min_score: float = Param(0.05, ge=0, le=1, doc="Of a merged response. Higher finds fewer.")
+    parts: list[Part] | None = Param(
+        None, doc="The body parts to look for. By default, it looks for all that the model has."
+    )
+    scale_step: float = Param(
+        SCALE_STEP,
+        ge=1.01,
+        le=4,
+        doc="The ratio between one window size and the next. Raising it is faster and finds less.",
+    )
+    min_score: float = Param(
+        0.05,
+        ge=0,
+        le=1,
+        doc="The least score of a merged response. Raise it to get fewer and surer ones.",
+    )
     max_overlap: float = Param(
-        MAX_OVERLAP, ge=0, le=1, doc="Bodies that overlap more are merged. Higher keeps more apart."
+        MAX_OVERLAP,
+        ge=0,
+        le=1,
+        doc="Two bodies that overlap by more than this are merged. Raise it for crowds.",
     )
     near: bool = Param(
-        False, doc="True also seeks people who are taller than the picture, if `max_size` is 1."
+        False,
+        doc="With true, it also looks for people who are taller than the picture, if `max_size` "
+        "is 1.",
     )
 
     def check_params(self) -> None:

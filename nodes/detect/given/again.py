@@ -22,10 +22,17 @@ class Again(Node):
     """
 
     min_score: float = Param(
-        0.15, ge=0, le=1, doc="Of a find. Higher leaves more to the tracker, and 1 leaves it all."
+        0.15,
+        ge=0,
+        le=1,
+        doc="The least score of a find. Raise it to leave more to the tracker; at 1, the "
+        "tracker does it all.",
     )
     memory: float = Param(
-        50.0, ge=1, doc="Frames over which it remembers the looks. Higher adapts later."
+        50.0,
+        ge=1,
+        doc="The number of frames over which the object's looks are averaged. Raise it to adapt "
+        "more slowly.",
     )
 
     def start(self) -> None:

@@ -48,10 +48,10 @@ class Given(Node):
 
     boxes: list[Box] | Box | Numbers | Path | None = Param(
         None,
-        doc="Left, top, width and height in pixels, of one box or of several. Of a file, such as "
-        "OTB's groundtruth_rect.txt, only the first line is read.",
+        doc="One box or several, each as left, top, width and height in pixels. You may also "
+        "name a file, such as OTB's groundtruth_rect.txt, whose first line is read.",
     )
-    frame: int = Param(0, ge=0, doc="The frame that they are on, counted from 0.")
+    frame: int = Param(0, ge=0, doc="The frame that the boxes are on, counted from 0.")
 
     def start(self) -> None:
         if not self.boxes:

@@ -39,17 +39,26 @@ class Embed(Node):
 
     stateless = True
 
-    model: Path | None = Param(None, doc="An .onnx file that turns pictures into rows of numbers.")
+    model: Path | None = Param(
+        None, doc="An .onnx file that turns each picture into a row of numbers."
+    )
     normalisation: Normalisation = Param(
-        "imagenet", doc="The order of the colours that it takes, and their scale."
+        "imagenet", doc="The order and the scale of the colours that the model takes."
     )
     device: str = device_param()
-    min_score: float = Param(0.0, doc="Least score of a detection that gets one. Higher is faster.")
+    min_score: float = Param(
+        0.0, doc="A detection that scores less than this gets no embedding. Raise it to save time."
+    )
     margin: float = Param(
-        0.2, ge=0, doc="A match is in doubt if another costs less than this more. Higher is slower."
+        0.2,
+        ge=0,
+        doc="A match is in doubt, and gets an embedding, if another match costs less than this "
+        "much more. Raising it is slower.",
     )
     refresh_seconds: float = Param(
-        1.0, ge=0, doc="The age at which a track needs a new embedding. Higher is faster."
+        1.0,
+        ge=0,
+        doc="A track gets a new embedding when its last one is this old. Raise it to save time.",
     )
 
     def start(self) -> None:

@@ -26,19 +26,29 @@ class Hub(Node):
 
     model: str = Param("facebook/detr-resnet-50", doc="The model's name on the hub, or its folder.")
     model_folder: Path | None = Param(
-        None, doc="In place of `model`: a folder that starts from the graph file's."
+        None, doc="A folder that is relative to the graph file, in place of `model`."
     )
     classes: list[str | int] = Param(
-        [], doc="Names or numbers of the classes to keep; all if empty."
+        [], doc="The names or numbers of the classes to keep. An empty list keeps all."
     )
-    min_score: float = Param(0.5, ge=0, le=1, doc="Higher finds fewer, and surer, objects.")
+    min_score: float = Param(
+        0.5, ge=0, le=1, doc="The least score of a detection. Raise it to get fewer and surer ones."
+    )
     max_overlap: float = Param(
-        0.6, ge=0, le=1, doc="Most overlap of two boxes of one class. Higher keeps more in a crowd."
+        0.6,
+        ge=0,
+        le=1,
+        doc="If two boxes of one class overlap by more than this, only one is kept. Raise it "
+        "for crowds.",
     )
     short_side: int | None = Param(
-        None, ge=32, le=4096, doc="In place of the model's own input size. Lower is faster."
+        None,
+        ge=32,
+        le=4096,
+        doc="The shorter side of the model's input, in place of its own size. Lower it to save "
+        "time.",
     )
-    device: str = Param("cpu", doc="What runs the model: a device of torch, such as cuda or mps.")
+    device: str = Param("cpu", doc="The torch device that runs the model, such as cuda or mps.")
 
     def start(self) -> None:
         self._torch = optional_library("torch", _INSTALL)

@@ -24,7 +24,7 @@ _NO_DEVICE = "AzureExecutionProvider"
 
 
 def device_param() -> Any:
-    return Param("cpu", doc="What runs the model: an onnxruntime provider, such as cuda or cuda:1.")
+    return Param("cpu", doc="The onnxruntime provider that runs the model, such as cuda or cuda:1.")
 
 
 def as_batch(pictures: Array, normalisation: Normalisation, dtype: type) -> Array:

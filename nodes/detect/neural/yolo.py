@@ -37,32 +37,46 @@ class Yolo(Node):
 
     stateless = True
 
-    model: Model | None = Param(None, doc="An .onnx file, or a name from `visiongraph models`.")
-    classes: list[str | int] = Param(
-        [], doc="Names or numbers of the classes to keep; all if empty."
+    model: Model | None = Param(
+        None, doc="An .onnx file, or a name that `visiongraph models` lists."
     )
-    names: list[str] = Param([], doc="The name of each of the model's classes, in order.")
-    min_score: float = Param(0.1, ge=0, le=1, doc="Higher finds fewer, and surer, objects.")
+    classes: list[str | int] = Param(
+        [], doc="The names or numbers of the classes to keep. An empty list keeps all."
+    )
+    names: list[str] = Param([], doc="The names of the model's classes, in order.")
+    min_score: float = Param(
+        0.1, ge=0, le=1, doc="The least score of a detection. Raise it to get fewer and surer ones."
+    )
     max_overlap: float = Param(
-        0.5, ge=0, le=1, doc="Most overlap of two boxes of one class. Higher keeps more in a crowd."
+        0.5,
+        ge=0,
+        le=1,
+        doc="If two boxes of one class overlap by more than this, only one is kept. Raise it "
+        "for crowds.",
     )
     max_size: float = Param(
-        math.inf, gt=0, doc="Most height of a box, as a share of its region's longer side."
+        math.inf,
+        gt=0,
+        doc="The greatest height of a box, as a share of the longer side of its region.",
     )
     whole: bool = Param(
-        False, doc="True looks at the whole picture as well as at `regions`, and merges the boxes."
+        False,
+        doc="With true, it looks at the whole picture as well as at `regions`, and merges the "
+        "boxes.",
     )
     input_side: int | None = Param(
         None,
         ge=32,
         le=4096,
-        doc="Input side for a model that takes any; null is the file's own, or 640. Higher finds "
-        "smaller things.",
+        doc="The side of the input, for a model that takes any size. With null, it is the size "
+        "in the file, or else 640. Raise it to find smaller things.",
     )
     calibrated: bool = calibrated_param()
-    layout: Literal["auto", LayoutName] = Param("auto", doc="What the model's output means.")
+    layout: Literal["auto", LayoutName] = Param(
+        "auto", doc="The way in which the model's output is arranged."
+    )
     normalisation: Literal["auto", Normalisation] = Param(
-        "auto", doc="The order of the colours that it takes, and their scale."
+        "auto", doc="The order and the scale of the colours that the model takes."
     )
     device: str = device_param()
 

@@ -24,13 +24,25 @@ class Yunet(Node):
     """
 
     model: Model | None = Param(None, doc="An .onnx file, or the name `yunet`.")
-    min_score: float = Param(0.4, ge=0, le=1, doc="Higher finds fewer, and surer, faces.")
-    max_overlap: float = Param(0.3, ge=0, le=1, doc="Most overlap of two faces. Higher keeps more.")
+    min_score: float = Param(
+        0.4, ge=0, le=1, doc="The least score of a face. Raise it to get fewer and surer ones."
+    )
+    max_overlap: float = Param(
+        0.3, ge=0, le=1, doc="If two faces overlap by more than this, only one is kept."
+    )
     short_side: int = Param(
-        720, ge=32, le=8192, doc="Larger pictures are shrunk to this. Higher finds smaller faces."
+        720,
+        ge=32,
+        le=8192,
+        doc="A larger picture is shrunk until its shorter side has this many pixels. Raise it "
+        "to find smaller faces.",
     )
     max_zoom: float = Param(
-        1.0, ge=1, le=8, doc="Most that a smaller one is enlarged. Higher finds smaller faces."
+        1.0,
+        ge=1,
+        le=8,
+        doc="The largest factor by which a smaller picture is enlarged. Raise it to find "
+        "smaller faces.",
     )
     calibrated: bool = calibrated_param()
 

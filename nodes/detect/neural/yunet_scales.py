@@ -44,15 +44,28 @@ class YunetScales(Node):
     stateless = True
 
     model: Model = Param("yunet", doc="An .onnx file of YuNet, or the name `yunet`.")
-    min_score: float = Param(0.4, ge=0, le=1, doc="Higher finds fewer, and surer, faces.")
+    min_score: float = Param(
+        0.4, ge=0, le=1, doc="The least score of a face. Raise it to get fewer and surer ones."
+    )
     short_side: int = Param(
-        1080, ge=32, le=8192, doc="Larger frames are shrunk to this. Higher finds smaller faces."
+        1080,
+        ge=32,
+        le=8192,
+        doc="A larger frame is shrunk until its shorter side has this many pixels. Raise it to "
+        "find smaller faces.",
     )
     least_side: int = Param(
-        360, ge=32, le=8192, doc="Smaller frames are enlarged to this. Higher finds smaller faces."
+        360,
+        ge=32,
+        le=8192,
+        doc="A smaller frame is enlarged until its shorter side has this many pixels. Raise it "
+        "to find smaller faces.",
     )
     photo_side: int = Param(
-        2160, ge=32, le=8192, doc="Photos are shrunk to this, or enlarged up to twice."
+        2160,
+        ge=32,
+        le=8192,
+        doc="A photo is brought to this size, but is enlarged no more than twice.",
     )
 
     def check_params(self) -> None:

@@ -47,29 +47,51 @@ class SkinRegions(Node):
 
     seed_threshold: float = Param(
         1.2,
-        doc="Least log odds of a seed. Higher finds fewer. `50%` is a detection rate: the odds "
-        "that half of the skin exceeds.",
+        doc="The least log odds of a seed pixel. Raise it to find fewer regions. A percentage "
+        "is a detection rate: `50%` stands for the odds that half of all skin exceeds.",
     )
     grow_threshold: float = Param(
-        0.2, doc="Least log odds of the pixels around it, or a rate. Higher odds give less."
+        0.2,
+        doc="The least log odds of the pixels that a seed grows into, or a detection rate. "
+        "Higher odds give smaller regions.",
     )
-    reach: float = Param(
-        math.inf, ge=0, doc="How far a seed may grow, in its sizes. Higher joins more to a face."
-    )
+    reach: float = Param(math.inf, ge=0, doc="How far a seed may grow, as a multiple of its size.")
     min_seed_share: float = Param(
-        0.1, ge=0, le=1, doc="Share of a region that must be seed. Higher finds fewer."
+        0.1,
+        ge=0,
+        le=1,
+        doc="The share of a region that must be seed. Raise it to find fewer regions.",
     )
     min_size: float = Param(
-        0.1, ge=0, le=1, doc="Least height, as a share of the picture's. Higher drops far faces."
+        0.1,
+        ge=0,
+        le=1,
+        doc="The least height of a region, as a share of the picture's height. Raising it drops "
+        "distant faces.",
     )
-    max_size: float = Param(0.8, gt=0, le=1, doc="The greatest. Higher keeps nearer faces.")
+    max_size: float = Param(
+        0.8,
+        gt=0,
+        le=1,
+        doc="The greatest height of a region, as a share of the picture's height. Raise it to "
+        "keep nearer faces.",
+    )
     max_aspect: float = Param(
-        1.2, gt=0, doc="Most width for its height. Higher keeps more arms and furniture."
+        1.2,
+        gt=0,
+        doc="The greatest ratio of a region's width to its height. Raising it keeps more arms "
+        "and furniture.",
     )
-    model: TableName | None = Param(None, doc="That of `segment.skin_table`, which has the rates.")
-    templates: Path | None = Param(None, doc="From `visiongraph train contours`, in place of ours.")
+    model: TableName | None = Param(
+        None, doc="The model that `segment.skin_table` uses, which holds the detection rates."
+    )
+    templates: Path | None = Param(
+        None, doc="Outlines from `visiongraph train contours`, in place of the built-in ones."
+    )
     calibrated: bool = calibrated_param()
-    min_score: float = Param(0.0, ge=0, le=1, doc="Higher finds fewer, and surer, ones.")
+    min_score: float = Param(
+        0.0, ge=0, le=1, doc="The least score of a region. Raise it to get fewer and surer ones."
+    )
 
     def check_params(self) -> None:
         check_sizes(self.min_size, self.max_size)

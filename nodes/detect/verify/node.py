@@ -30,19 +30,29 @@ class VerifyParts(Node):
 
     stateless = True
 
-    model: Path | None = Param(None, doc="From `visiongraph train verifier`, in place of ours.")
+    model: Path | None = Param(
+        None, doc="A model from `visiongraph train verifier`, in place of the built-in one."
+    )
     weight: float = Param(
         0.5,
         ge=0,
         le=1,
-        doc="The network's share in the log odds. At 0, a detection stays as it is.",
+        doc="The network's share in the new log odds. At 0, a detection stays as it is.",
     )
     all_parts: bool = Param(
-        False, doc="True also gives the other parts of each detection's body, by the network alone."
+        False,
+        doc="With true, it also gives the other parts of each detection's body, as the network "
+        "alone sees them.",
     )
-    min_score: float = Param(0.05, ge=0, le=1, doc="Least score afterwards. Higher drops more.")
+    min_score: float = Param(
+        0.05, ge=0, le=1, doc="A detection whose new score is below this is dropped."
+    )
     max_overlap: float = Param(
-        0.5, ge=0, le=1, doc="Of the bodies of two like parts that stay. Higher keeps more doubles."
+        0.5,
+        ge=0,
+        le=1,
+        doc="If two parts of one kind have bodies that overlap by more than this, only one is "
+        "kept.",
     )
 
     def start(self) -> None:

@@ -24,14 +24,19 @@ class Wavelets(Node):
 
     stateless = True
 
-    model: Path | None = Param(None, doc="From `visiongraph train wavelets`, in place of ours.")
+    model: Path | None = Param(
+        None, doc="A model from `visiongraph train wavelets`, in place of the built-in one."
+    )
     min_size: float = Param(
         0.0,
         ge=0,
         le=1,
-        doc="Least height of a face, as a share of the picture's. Higher is faster.",
+        doc="The least height of a face, as a share of the picture's height. Raise it to save "
+        "time.",
     )
-    max_size: float = Param(1.0, gt=0, le=1, doc="The greatest. Higher finds nearer faces.")
+    max_size: float = Param(
+        1.0, gt=0, le=1, doc="The greatest height of a face, as a share of the picture's height."
+    )
     calibrated: bool = calibrated_param()
 
     def check_params(self) -> None:

@@ -37,49 +37,65 @@ class Parts(Node):
 
     stateless = True
 
-    model: Path | None = Param(None, doc="The detector's own, which holds its rates of error.")
+    model: Path | None = Param(None, doc="The detector's model, which holds its error rates.")
     parts: list[Part] | None = Param(
-        None, doc="Those that were sought. By default, all of the model's."
+        None,
+        doc="The body parts that the detector looked for. By default, these are all that the "
+        "model has.",
     )
     beta: float = Param(
-        1.0, ge=-20, le=20, doc="Favours detections over false alarms. Higher finds more."
+        1.0,
+        ge=-20,
+        le=20,
+        doc="How much true detections are favoured over false alarms. Raise it to find more "
+        "people.",
     )
     part_weight: float = Param(
         0.35,
         gt=0,
         le=1,
-        doc="Of a part against the full body, whose pixels it shares. 1 takes them as independent.",
+        doc="The weight of a part against the full body, whose pixels it shares. At 1, the two "
+        "count as independent.",
     )
     cut_off_weight: float = Param(
         0.0,
         ge=0,
         le=1,
-        doc="The least such weight where the picture's edge cuts someone off. Higher finds more.",
+        doc="The least `part_weight` for someone who is cut off by the picture's edge. Raise it "
+        "to find more such people.",
     )
     min_head_score: float = Param(
         0.5,
         ge=0,
         le=1,
-        doc="Least score of a head that proposes a person. Higher leaves more to the full body.",
+        doc="The least score of a head that proposes a person. Raise it to rely more on the "
+        "full body.",
     )
     min_lone_score: float = Param(
-        0.8, ge=0, le=1, doc="Least score of a response that stands alone. Higher gives fewer."
+        0.8,
+        ge=0,
+        le=1,
+        doc="The least score of a response that is given on its own. Raise it to get fewer.",
     )
     max_lone_cover: float = Param(
         1.0,
         ge=0,
         le=1,
-        doc="Most of a lone part that may lie on someone else. Higher gives more doubles.",
+        doc="The greatest share of a lone part that may lie on someone else. Raising it gives "
+        "more doubles.",
     )
     use_scores: bool = Param(
-        True, doc="True weighs each response by its score; false gives all of a part the same odds."
+        True,
+        doc="With true, each response is weighed by its score. With false, all responses of a "
+        "part have the same odds.",
     )
     order: Literal["depth", "score"] = Param(
         "score",
-        doc="Assume all and doubt the nearest first, or assume none and try the strongest first.",
+        doc="The order of the search. `score` starts with nobody and tries the strongest first. "
+        "`depth` starts with everybody and doubts the nearest first.",
     )
     match_hidden: bool = Param(
-        True, doc="True lets a half-hidden part take a response if it has one."
+        True, doc="With true, a half-hidden part may take a response if it has one."
     )
     calibrated: bool = calibrated_param()
 

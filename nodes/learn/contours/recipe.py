@@ -19,7 +19,9 @@ from .templates import learn_templates, mean_error
 def contours(
     faces: Faces,
     out: Out,
-    templates: Annotated[int, Option(min=1, max=20, metavar="N", help="How many shapes.")] = 3,
+    templates: Annotated[
+        int, Option(min=1, max=20, metavar="N", help="How many outlines to learn.")
+    ] = 3,
     stay: Annotated[
         float, Option(min=0, max=1, metavar="P", help="The chance that a face keeps its shape.")
     ] = 0.9,
@@ -27,7 +29,10 @@ def contours(
     credit: Credit = "",
     replace: Replace = False,
 ) -> None:
-    """Outlines of faces for track.joint_propose and track.joint_weigh, from 68 landmarks each."""
+    """Learn the outlines of faces, for the joint particle filter.
+
+    Each face needs 68 landmarks. track.joint_propose and track.joint_weigh use the model.
+    """
     require_writable(out, replace)
     training, held_out = ([f for f in some if len(f.landmarks) == 68] for some in read_faces(faces))
     if len(training) < templates or not held_out:

@@ -39,11 +39,16 @@ def edgelets(
     backgrounds: Backgrounds,
     out: Out,
     parts: Annotated[
-        str, Option(metavar="A,B", help="Which to train, besides the full body.")
+        str, Option(metavar="A,B", help="The parts to train. The full body is always trained.")
     ] = ",".join(PARTS),
     layers: Annotated[
         int,
-        Option(min=1, max=len(_EDGELET_STAGES), metavar="N", help="From the root to a leaf's end."),
+        Option(
+            min=1,
+            max=len(_EDGELET_STAGES),
+            metavar="N",
+            help="How many layers each branch of the tree gets.",
+        ),
     ] = len(_EDGELET_STAGES),
     samples: Samples = 12_000,
     seed: Seed = 0,
@@ -51,7 +56,10 @@ def edgelets(
     credit: Credit = "",
     replace: Replace = False,
 ) -> None:
-    """Part detectors for detect.edgelets. The same command resumes an interrupted training."""
+    """Train detectors of body parts, for detect.edgelets.
+
+    The same command resumes an interrupted training.
+    """
     names = {PARTS[0], *parts.replace(",", " ").split()}
     for name in names - set(PARTS):
         raise InputError(f"there is no part '{name}'. {suggest(name, PARTS)}")

@@ -23,7 +23,8 @@ def haar(
     backgrounds: Backgrounds,
     out: Out,
     layers: Annotated[
-        int, Option(min=1, max=len(_HAAR_STAGES), metavar="N", help="Of the cascade.")
+        int,
+        Option(min=1, max=len(_HAAR_STAGES), metavar="N", help="How many layers the cascade gets."),
     ] = len(_HAAR_STAGES),
     samples: Samples = 8000,
     seed: Seed = 0,
@@ -31,7 +32,10 @@ def haar(
     credit: Credit = "",
     replace: Replace = False,
 ) -> None:
-    """A cascade of people for detect.cascade. The same command resumes an interrupted training."""
+    """Train a cascade that finds people, for detect.cascade.
+
+    The same command resumes an interrupted training.
+    """
     require_writable(out, replace)
     training, held_out = read_folders(positives, backgrounds)
     run = Training(out, settings_of("haar", training, held_out, samples, seed))

@@ -23,7 +23,7 @@ def part_masks(
     credit: Credit = "",
     replace: Replace = False,
 ) -> None:
-    """The shapes of body parts, by principal components, for the nodes that take their colours."""
+    """Learn the shapes of body parts, for taking their colours."""
     require_writable(out, replace)
     silhouettes, people, overlaps = learn_silhouettes(masks)
     about = {"recipe": "part-masks", "people": people, "credit": credit, "overlaps": overlaps}

@@ -34,7 +34,7 @@ def skin(
     credit: Credit = "",
     replace: Replace = False,
 ) -> None:
-    """The lookup table of segment.skin_table."""
+    """Learn the colours of skin, for segment.skin_table."""
     require_writable(out, replace)
     training, held_out = read_photos(photos)
     ratios = learn_ratios(training)
@@ -56,7 +56,10 @@ def face_colours(
     credit: Credit = "",
     replace: Replace = False,
 ) -> None:
-    """A table for segment.skin_table that takes in whole faces, with their eyes and shadows."""
+    """Learn the colours of whole faces, for segment.skin_table.
+
+    Unlike the table of skin, it takes in the eyes and the shadows.
+    """
     require_writable(out, replace)
     rng = np.random.default_rng(seed)
     training, held_out = read_faces(faces)

@@ -36,18 +36,28 @@ def verifier(
     out: Out,
     edgelets: Annotated[
         Path | None,
-        Option(metavar="FILE", help="The detector whose mistakes to learn from, if not ours."),
+        Option(
+            metavar="FILE", help="Learn from this detector's mistakes, and not the built-in one's."
+        ),
     ] = None,
     passes: Annotated[
-        int, Option(min=1, max=100, metavar="N", help="Over the pictures, to make samples.")
+        int,
+        Option(
+            min=1, max=100, metavar="N", help="How often to go over the pictures to make samples."
+        ),
     ] = 4,
-    steps: Annotated[int, Option(min=_STAGES, metavar="N", help="Of 64 samples each.")] = 60_000,
+    steps: Annotated[
+        int, Option(min=_STAGES, metavar="N", help="How many steps to train, of 64 samples each.")
+    ] = 60_000,
     seed: Seed = 0,
     workers: Workers = None,
     credit: Credit = "",
     replace: Replace = False,
 ) -> None:
-    """A network for detect.verify_parts. The same command resumes an interrupted training."""
+    """Train the small network of detect.verify_parts.
+
+    The same command resumes an interrupted training.
+    """
     require_writable(out, replace)
     trees = read_part_model(edgelets).trees
     training, held_out = read_folders(positives, backgrounds)

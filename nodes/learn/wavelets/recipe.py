@@ -27,7 +27,13 @@ def wavelets(
     backgrounds: FacelessBackgrounds,
     out: Out,
     passes: Annotated[
-        int, Option(min=1, max=20, metavar="N", help="Each learns from new false alarms.")
+        int,
+        Option(
+            min=1,
+            max=20,
+            metavar="N",
+            help="How many passes to train. Each learns from new false alarms.",
+        ),
     ] = 5,
     samples: Samples = 60_000,
     seed: Seed = 0,
@@ -35,7 +41,10 @@ def wavelets(
     credit: Credit = "",
     replace: Replace = False,
 ) -> None:
-    """Frontal and profile faces for detect.wavelets. The same command resumes after a break."""
+    """Train a detector of faces, for detect.wavelets.
+
+    It learns frontal faces and profiles. The same command resumes an interrupted training.
+    """
     require_writable(out, replace)
     files = pictures_in(backgrounds, FEWEST_BACKGROUNDS)
     (training, held_out), scenes = read_faces(faces), read_all(files, background)

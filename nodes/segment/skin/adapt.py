@@ -26,13 +26,21 @@ class AdaptOdds(Node):
     """
 
     weight: float = Param(
-        0.7, ge=0, le=1, doc="Of what was learned, against the table. Higher adapts more."
+        0.7,
+        ge=0,
+        le=1,
+        doc="The weight of the learned colours against the table. Raise it to adapt more.",
     )
     seconds: float = Param(
-        1.0, gt=0, doc="Time over which the faces' colours are averaged. Higher forgets later."
+        1.0,
+        gt=0,
+        doc="The time over which the faces' colours are averaged. Raise it to forget more slowly.",
     )
     core: float = Param(
-        0.9, gt=0, le=2, doc="Share of a box's ellipse to learn from. Higher takes in the hair."
+        0.9,
+        gt=0,
+        le=2,
+        doc="The share of a box's ellipse that it learns from. Raising it takes in the hair.",
     )
 
     def start(self) -> None:

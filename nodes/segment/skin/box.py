@@ -21,7 +21,12 @@ class SkinBox(AdaptiveSkin):
     against skin, so all of it is marked.
     """
 
-    min_side: int = Param(25, ge=1, le=255, doc="The box's final size. Higher marks more.")
+    min_side: int = Param(
+        25,
+        ge=1,
+        le=255,
+        doc="The side to which the skin box shrinks. Raise it to mark more pixels.",
+    )
 
     def start(self) -> None:
         self._limits = self.first_limits()

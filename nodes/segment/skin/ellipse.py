@@ -86,13 +86,32 @@ class SkinEllipse(Node):
 
     stateless = True
 
-    cb: float = Param(CENTRE[0], ge=16, le=240, doc="Of the ellipse's centre. Higher is bluer.")
-    cr: float = Param(CENTRE[1], ge=16, le=240, doc="Of the ellipse's centre. Higher is redder.")
-    major: float = Param(25.0, gt=0, le=255, doc="Half of its long axis. Higher marks more.")
-    minor: float = Param(15.0, gt=0, le=255, doc="Half of its short axis. Higher marks more.")
-    angle: float = Param(2.53, ge=-7, le=7, doc="Of the long axis, in radians from that of Cb.")
+    cb: float = Param(
+        CENTRE[0],
+        ge=16,
+        le=240,
+        doc="The Cb value of the ellipse's centre. A higher value is bluer.",
+    )
+    cr: float = Param(
+        CENTRE[1],
+        ge=16,
+        le=240,
+        doc="The Cr value of the ellipse's centre. A higher value is redder.",
+    )
+    major: float = Param(
+        25.0, gt=0, le=255, doc="Half of the ellipse's long axis. Raise it to mark more."
+    )
+    minor: float = Param(
+        15.0, gt=0, le=255, doc="Half of the ellipse's short axis. Raise it to mark more."
+    )
+    angle: float = Param(
+        2.53, ge=-7, le=7, doc="The angle between the long axis and the Cb axis, in radians."
+    )
     grey: float = Param(
-        0.025, ge=0, le=1, doc="Grey is where R/B and G/B are this near to 1. Higher marks less."
+        0.025,
+        ge=0,
+        le=1,
+        doc="A pixel is grey if R/B and G/B are both this near to 1. Raise it to mark less.",
     )
 
     def start(self) -> None:

@@ -35,11 +35,13 @@ class SkinTable(Node):
 
     stateless = True
 
-    threshold: float = Param(0.0, doc="Least log odds of the mask. Higher marks less.")
+    threshold: float = Param(
+        0.0, doc="The least log odds of a pixel in the mask. Raise it to mark less."
+    )
     model: TableName | None = Param(
         None,
-        doc="`skin` (the default), the wider `faces`, or a file from `visiongraph train skin` or "
-        "`train face-colours`.",
+        doc="The table to use: `skin` (the default), the wider `faces`, or a file from "
+        "`visiongraph train skin` or `train face-colours`.",
     )
 
     def start(self) -> None:

@@ -66,38 +66,66 @@ class JointPropose(Node):
 
     stateless = True
 
-    count: int = Param(30, ge=1, le=100_000, doc="Particles. More is steadier, slower.")
+    count: int = Param(
+        30,
+        ge=1,
+        le=100_000,
+        doc="The number of particles. More particles are steadier, and slower.",
+    )
     transition: Literal["flow", "kalman"] = Param(
-        "flow", doc="The first needs `flow`, and the second `segments`."
+        "flow",
+        doc="The way in which a face is moved. `flow` needs the input `flow`, and `kalman` "
+        "needs `segments`.",
     )
     motion: float = Param(
         0.02,
         ge=0,
         le=10,
-        doc="Deviation of the centre in 1/25 s, in heights. Higher searches wider.",
+        doc="The standard deviation of the centre's step in 1/25 s, in box heights. Raise it to "
+        "search more widely.",
     )
-    growth: float = Param(0.006, ge=0, le=1, doc="The same for the size. Higher adapts sooner.")
-    turn: float = Param(1.5, ge=0, le=90, doc="The same for the roll, in degrees. Likewise.")
+    growth: float = Param(
+        0.006,
+        ge=0,
+        le=1,
+        doc="The standard deviation of the size's change in 1/25 s. Raise it to adapt sooner.",
+    )
+    turn: float = Param(
+        1.5,
+        ge=0,
+        le=90,
+        doc="The standard deviation of the roll's change in 1/25 s, in degrees. Raise it to "
+        "follow a tilting head sooner.",
+    )
     share: float = Param(
-        1.0, ge=0, le=1, doc="Of the instances, put on a detection. Higher relies on it more."
+        1.0,
+        ge=0,
+        le=1,
+        doc="The share of a face's instances that are put on a detection. Raise it to rely more "
+        "on the detector.",
     )
     shrink_score: float = Param(
         -math.inf,
-        doc="A detection that scores less may be a piece of a face, and never shrinks one. Higher "
-        "keeps a half-hidden face whole.",
+        doc="A detection that scores less than this may be a piece of a face, and never shrinks "
+        "a track. Raise it to keep a half-hidden face whole.",
     )
-    deform: bool = Param(False, doc="True lets the flow also turn and scale a face.")
+    deform: bool = Param(False, doc="With true, the flow also turns and scales a face.")
     scatter: float = Param(
         0.0,
         ge=0,
         le=1,
-        doc="Deviation of a new face's size; its centre's is half that, in heights. Higher lets a "
-        "track that starts on a piece of a face find all of it.",
+        doc="The standard deviation of a new face's size, in box heights; that of its centre is "
+        "half as much. Raise it to let a track that starts on a piece of a face find all of "
+        "it.",
     )
     stretch: bool = Param(
-        True, doc="True stretches the outline over a box that has not the proportions of a face."
+        True,
+        doc="With true, the outline is stretched to fill a box that does not have the "
+        "proportions of a face.",
     )
-    templates: Path | None = Param(None, doc="From `visiongraph train contours`, in place of ours.")
+    templates: Path | None = Param(
+        None, doc="Outlines from `visiongraph train contours`, in place of the built-in ones."
+    )
 
     def start(self) -> None:
         best_matches.load()

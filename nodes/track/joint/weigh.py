@@ -32,34 +32,47 @@ class JointWeigh(Node):
     stateless = True
 
     likelihood: Literal["region", "region+shape"] = Param(
-        "region+shape", doc="What is weighed. The shape needs `segments`."
+        "region+shape",
+        doc="The evidence by which a particle is weighed. The shape needs the input `segments`.",
     )
     sampling: Literal["genetic", "condensation"] = Param(
-        "genetic", doc="With crossover before the resampling, or without."
+        "genetic",
+        doc="With `genetic`, particles trade faces before the resampling. With "
+        "`condensation`, they do not.",
     )
     crossover: float = Param(
-        1.0, ge=0, le=1, doc="Share of the particles that are paired. Higher tries more mixes."
+        1.0, ge=0, le=1, doc="The share of the particles that are paired to trade faces."
     )
     region_pixels: float = Param(
         30.0,
         ge=0,
-        doc="A face counts as so many independent pixels. Higher heeds colour more, and "
-        "`.inf` is the plain sum.",
+        doc="A face counts as this many independent pixels. Raise it to give colour more "
+        "weight. With `.inf`, it is the plain sum over all pixels.",
     )
     threshold: float = Param(
-        0.0, doc="Log odds from which a pixel speaks for a face. Higher gives tighter boxes."
+        0.0,
+        doc="A pixel speaks for a face if its log odds are above this. Raise it for tighter boxes.",
     )
     position: float = Param(
         POSITION,
         gt=0,
         le=1,
-        doc="Deviation of a segment's middle, in heights. Higher is more lenient.",
+        doc="The standard deviation of a segment's distance from the outline, in box heights. "
+        "Raise it to be more lenient.",
     )
-    angle: float = Param(ANGLE, gt=0, le=90, doc="That of its angle, in degrees. Likewise.")
+    angle: float = Param(
+        ANGLE,
+        gt=0,
+        le=90,
+        doc="The standard deviation of a segment's angle to the outline, in degrees. Raise it "
+        "to be more lenient.",
+    )
     trust_detections: bool = Param(
-        False, doc="True keeps the confidence at a matched detection's score or above."
+        False, doc="With true, the confidence is never below a matched detection's score."
     )
-    templates: Path | None = Param(None, doc="As in `track.joint_propose`.")
+    templates: Path | None = Param(
+        None, doc="The same outlines that `track.joint_propose` was given."
+    )
 
     def start(self) -> None:
         best_matches.load()

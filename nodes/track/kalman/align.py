@@ -47,13 +47,22 @@ class Align(Node):
     """
 
     error: float = Param(
-        0.05, gt=0, le=1000, doc="Of a detection's centre, in box heights. Higher moves less."
+        0.05,
+        gt=0,
+        le=1000,
+        doc="The expected error of a detection's centre, in box heights. Raise it to move the "
+        "tracks less.",
     )
     steady_seconds: float = Param(
-        0.35, gt=0, doc="For how long the camera keeps its speed. Higher expects smoother pans."
+        0.35,
+        gt=0,
+        doc="The time for which the camera keeps its speed. Raise it to expect smoother pans.",
     )
     memory_seconds: float = Param(
-        2.0, gt=0, doc="Time over which its restlessness is averaged. Higher adapts later."
+        2.0,
+        gt=0,
+        doc="The time over which the camera's restlessness is averaged. Raise it to adapt more "
+        "slowly.",
     )
 
     def start(self) -> None:

@@ -23,9 +23,18 @@ class ColourModel(Node):
 
     stateless = True
 
-    bins: int = Param(10, ge=2, le=32, doc="Along each colour. Higher tells closer shades apart.")
+    bins: int = Param(
+        10,
+        ge=2,
+        le=32,
+        doc="The number of bins for each colour channel. More bins tell closer shades apart.",
+    )
     update: float = Param(
-        0.35, ge=0, le=1, doc="A detection's share in the new model. Higher forgets sooner."
+        0.35,
+        ge=0,
+        le=1,
+        doc="The share that each detection has in the new model. Raise it to forget old colours "
+        "sooner.",
     )
 
     def start(self) -> None:

@@ -71,29 +71,47 @@ class ParticlePropose(Node):
     stateless = True
 
     count: int = Param(
-        150, ge=1, le=100_000, doc="Particles for each track. More is steadier, slower."
+        150,
+        ge=1,
+        le=100_000,
+        doc="The number of particles for each track. More particles are steadier, and slower.",
     )
     share: float = Param(
-        0.9, ge=0, le=1, doc="Of the particles, put around the detection. Higher relies on it more."
+        0.9,
+        ge=0,
+        le=1,
+        doc="The share of the particles that are put around the detection. Raise it to rely "
+        "more on the detector.",
     )
     motion: float = Param(
         0.15,
         gt=0,
         le=1000,
-        doc="Deviation of the centre's step in 1/25 s. Higher follows faster ones.",
+        doc="The standard deviation of the centre's step in 1/25 s. Raise it to follow faster "
+        "objects.",
     )
     growth: float = Param(
-        0.03, gt=0, le=1000, doc="Deviation of the size's step in 1/25 s. Higher adapts sooner."
+        0.03,
+        gt=0,
+        le=1000,
+        doc="The standard deviation of the size's change in 1/25 s. Raise it to adapt sooner.",
     )
     error: float = Param(
-        0.03, gt=0, le=1000, doc="Deviation around a detection. Higher leaves more to the colours."
+        0.03,
+        gt=0,
+        le=1000,
+        doc="The standard deviation of the particles around a detection. Raise it to leave more "
+        "to the colours.",
     )
     unit: Literal["box", "pixel"] = Param(
-        "box", doc="Of those three: the box's own width and height, or a pixel of the input."
+        "box",
+        doc="The unit of `motion`, `growth` and `error`: the box's own width and height, or a "
+        "pixel of the input.",
     )
     evidence: bool = Param(
         False,
-        doc="True also weighs particles by their nearness to the detection, so it pulls the track.",
+        doc="With true, particles are also weighed by their nearness to the detection, so that "
+        "it pulls the track.",
     )
 
     def process(

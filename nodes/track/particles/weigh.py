@@ -33,7 +33,10 @@ class ParticleWeigh(Node):
     stateless = True
 
     sigma: float = Param(
-        0.068, ge=1e-6, doc="Deviation of the likelihood, in divergence. Higher heeds colour less."
+        0.068,
+        ge=1e-6,
+        doc="The standard deviation of the likelihood, in units of divergence. Raise it to give "
+        "colour less weight.",
     )
 
     def start(self) -> None:

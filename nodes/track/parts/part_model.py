@@ -22,11 +22,21 @@ class PartModel(Node):
 
     stateless = True
 
-    bins: int = Param(8, ge=2, le=32, doc="Along each colour. Higher tells closer shades apart.")
-    memory: int = Param(
-        20, ge=1, doc="Most sightings in the average. Higher follows changes later."
+    bins: int = Param(
+        8,
+        ge=2,
+        le=32,
+        doc="The number of bins for each colour channel. More bins tell closer shades apart.",
     )
-    masks: Path | None = Param(None, doc="From `visiongraph train part-masks`, in place of ours.")
+    memory: int = Param(
+        20,
+        ge=1,
+        doc="The greatest number of sightings in the average. Raise it to follow changes more "
+        "slowly.",
+    )
+    masks: Path | None = Param(
+        None, doc="Masks from `visiongraph train part-masks`, in place of the built-in ones."
+    )
 
     def start(self) -> None:
         self._silhouettes = read_silhouettes(self.masks)

@@ -43,7 +43,7 @@ def kept_inside(boxes: Array, groups: Array) -> Array:
 
 
 class PursuitCorrect(Node):
-    """Correct each track with those of its ten measurements that are to be had.
+    """Correct each person's box, face and speed with whichever of them could be measured.
 
     The column `mode` says which: `individual` for a person alone in a detection; `partial` for a
     member of a group, who gets the face and those of the group's sides that are theirs;
@@ -53,32 +53,52 @@ class PursuitCorrect(Node):
     stateless = True
 
     side_error: float = Param(
-        0.05, gt=0, le=1000, doc="Of a side of a person's box, in heights. Higher smooths more."
+        0.05,
+        gt=0,
+        le=1000,
+        doc="The expected error of a side of a person's box, in box heights. Raise it to smooth "
+        "more.",
     )
     face_error: float = Param(
-        0.03, gt=0, le=1000, doc="Of a side of the face's, in the person's heights. Likewise."
+        0.03,
+        gt=0,
+        le=1000,
+        doc="The expected error of a side of the face's box, in the person's heights. Raise it "
+        "to smooth more.",
     )
     speed_error: float = Param(
-        0.015, gt=0, le=1000, doc="Of the face's shift in a frame, in the same unit. Likewise."
+        0.015,
+        gt=0,
+        le=1000,
+        doc="The expected error of the face's shift in one frame, in the person's heights. "
+        "Raise it to smooth more.",
     )
     tie: float = Param(
-        0.03, ge=0, doc="Members this level, in heights, share a side. Higher shares more."
+        0.03,
+        ge=0,
+        doc="Members of a group share a side of its box if their own sides are this close, in "
+        "box heights.",
     )
     reach: float = Param(
-        0.3, gt=0, doc="Most heights between a member's side and the group's. Higher takes more."
+        0.3,
+        gt=0,
+        doc="A member takes a side of the group's box only if its own side is this close to it, "
+        "in box heights.",
     )
     size_tolerance: float = Param(
         0.05,
         gt=0,
-        doc="A side that changes the box's size by this many heights counts half. Higher believes "
-        "a cut or swollen detection sooner.",
+        doc="A side counts half if it would change the box's size by this many heights. Raise "
+        "it to believe a cut or swollen detection sooner.",
     )
     missing: Literal["skip", "predict"] = Param(
-        "skip", doc="Leave a missing measurement out, or put its prediction in its place."
+        "skip",
+        doc="What is done about a missing measurement: it is left out, or its prediction is put "
+        "in its place.",
     )
-    confine: bool = Param(True, doc="Keep a group's members inside its box.")
+    confine: bool = Param(True, doc="With true, the members of a group are kept inside its box.")
     face_seconds: float = Param(
-        0.5, ge=0, doc="How long a lone person keeps a face that is not found. Higher keeps longer."
+        0.5, ge=0, doc="How long a person who is alone keeps a face that is not found."
     )
 
     def start(self) -> None:

@@ -29,17 +29,21 @@ class FaceAndHands(AdaptiveSkin):
     stateless = True
 
     min_face: int = Param(
-        6, ge=1, doc="Least side of a face, in the image's pixels. Higher ignores far people."
+        6,
+        ge=1,
+        doc="The least side of a face, in the image's pixels. Raising it ignores distant people.",
     )
     min_redness: int = Param(
         12,
         ge=-255,
         le=255,
-        doc="Least Cr over Cb. The first skin box reaches to grey; higher keeps more clothes out.",
+        doc="The least amount by which Cr must exceed Cb, since the first skin box reaches to "
+        "grey. Raise it to keep more clothes out.",
     )
     learn_from_face: bool = Param(
         True,
-        doc="Adapt to the face alone, not to all that has the colour of skin, such as a shirt.",
+        doc="With true, the skin box adapts to the face alone, and not to all that has the "
+        "colour of skin, such as a shirt.",
     )
 
     def process(

@@ -32,25 +32,36 @@ class PursuitPredict(Node):
         0.3,
         gt=0,
         le=1000,
-        doc="How much speed wanders in a second, in heights a second. Higher follows turns.",
+        doc="How much the speed may change in a second, in box heights a second. Raise it to "
+        "follow sharper turns.",
     )
     growth: float = Param(
         0.05,
         gt=0,
         le=1000,
-        doc="How much each side wanders in a second, in heights. Higher adapts sooner.",
+        doc="How much each side may move by itself in a second, in box heights. Raise it to "
+        "adapt sooner.",
     )
     sway: float = Param(
-        0.2, ge=0, le=1000, doc="The same for all sides together. Higher lets one side pull others."
+        0.2,
+        ge=0,
+        le=1000,
+        doc="How much all sides may move together in a second, in box heights. Raise it to let "
+        "one side pull the others.",
     )
     initial_speed: float = Param(
         1.0,
         gt=0,
         le=1000,
-        doc="A new track's likely speed, in heights a second. Higher locks on sooner.",
+        doc="The likely speed of a new track, in box heights a second. Raise it to lock on to "
+        "fast people sooner.",
     )
     initial_error: float = Param(
-        0.1, gt=0, le=1000, doc="Error of its first box, in heights. Higher forgets it sooner."
+        0.1,
+        gt=0,
+        le=1000,
+        doc="The expected error of a track's first box, in box heights. Raise it to forget that "
+        "box sooner.",
     )
 
     def start(self) -> None:
