@@ -80,6 +80,9 @@ def test_a_graph_with_a_loose_input_is_still_drawn_and_can_be_mended(studio):
     page.get_by_role("button", name="Delete").click()
     expect(page.locator(".socket.missing")).to_have_attribute("data-node", "whole")
     expect(page.locator("#problems")).to_contain_text("is not connected")
+    # The offer comes later and shrinks the diagram, which would move the ports during the drag.
+    expect(page.get_by_role("button", name="Mend it")).to_be_visible()
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
     drag(page, output_of(page, "blobs"), page.locator("[data-block=whole]"))
     expect(page.locator("#problems")).to_be_empty()
     expect(page.locator("#unsaved")).to_have_text("saved")
