@@ -31,7 +31,7 @@ nodes:
   # Their heads are covered where no face is seen.
   people_for_heads: {type: people-live, inputs: {image: image}}
   all_found:
-    type: fuse.everything
+    type: fuse.union
     inputs: {detections: face_peaks, more: face_windows, tracks: tracker}
     optional_inputs: {further: tracker.detections}
   to_cover:

@@ -15,7 +15,9 @@ nodes:
   is_cut: {type: image.cuts, inputs: {image: image}}
   given:  {type: detect.given, params: {boxes: $boxes, frame: $frame}}
   # Finds each object again by its looks, since not every tracker reads the picture itself.
-  again:  {type: detect.again, inputs: {given: given, image: image, tracks: previous(tracker)}}
+  again:
+    type: detect.by_correlation
+    inputs: {given: given, image: image, tracks: previous(tracker)}
   tracker:
     type: $tracker
     inputs: {detections: again, image: image}

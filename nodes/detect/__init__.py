@@ -5,8 +5,8 @@ from .box_colours import Histograms
 from .cascade.node import Cascade
 from .edgelets.node import Edgelets
 from .fragments import DropFragments
-from .given.again import Again
 from .given.boxes import Given
+from .given.by_correlation import ByCorrelation
 from .maxima import Maxima
 from .merge import Merge
 from .neural.embed import Embed
@@ -22,8 +22,8 @@ from .verify.node import VerifyParts
 from .wavelets.node import Wavelets
 
 __all__ = [
-    "Again",
     "Blobs",
+    "ByCorrelation",
     "Cascade",
     "DropFragments",
     "Edgelets",

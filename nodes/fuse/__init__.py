@@ -2,20 +2,20 @@
 
 from .box_map import BoxMap
 from .coverage import Coverage
-from .everything import Everything
 from .evidence import Evidence
 from .faces_of_people import FacesOfPeople
 from .heads import Heads
 from .near_people import NearPeople
 from .parts.node import Parts
+from .union import Union
 
 __all__ = [
     "BoxMap",
     "Coverage",
-    "Everything",
     "Evidence",
     "FacesOfPeople",
     "Heads",
     "NearPeople",
     "Parts",
+    "Union",
 ]

@@ -47,8 +47,8 @@ class CalibratedMap(ProbabilityMap):
         return Image(np.rint(255 * self._curve(raw.pixels / 255)).astype(np.uint8), raw.scale)
 
 
-# `python -m benchmarks calibration` fits them on training pictures, and docs/reference/scores.md
-# has them.
+# `python -m benchmarks calibration` fits them on training pictures, and
+# benchmarks/results/models.md has them.
 BLOBS = Curve(0.0, 2.2)
 COMBINED_PARTS = Curve(0.9, -0.9)
 FACE_CASCADE = Curve(2.8, -1.8)

@@ -9,7 +9,7 @@ from ..errors import ContractError, InputError
 from ..messages import Table
 from ..node import Node
 from ..node.ports import Port
-from ..node.qualities import Gives, Needs
+from ..node.qualities import Gives, Needs, holds
 from ..node.registry import installed_nodes
 from ..node.spec import spec_of
 from ..node.types import fits, main_class
@@ -66,10 +66,10 @@ def kinds_of_classes(classes: Mapping[str, type[Node]]) -> Iterator[Kind]:
                 n: p.default for n, p in spec.params.items()
             }
             needs = {
-                n: [own for own in p.needs if own.holds(values)] for n, p in spec.inputs.items()
+                n: [own for own in p.needs if holds(own, values)] for n, p in spec.inputs.items()
             }
             gives = {
-                n: [own for own in p.gives if own.holds(values)] for n, p in spec.outputs.items()
+                n: [own for own in p.gives if holds(own, values)] for n, p in spec.outputs.items()
             }
             yield Kind(
                 name, spec.summary, spec.inputs, spec.outputs, tuple(spec.params), needs, gives

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from ..messages import Detections, Mask, ProbabilityMap, SoftMask, Table
-from ..node.qualities import Gives, Needs
+from ..node.qualities import Gives, Needs, holds
 from .controls import ports_of
 from .model import Block, Graph, Link, PlacedNode
 
@@ -66,12 +66,12 @@ def given_at(graph: Graph, link: Link, quality: str) -> Gives | None:
     node = graph.nodes[link.node]
     values = _values(graph, node)
     said = reversed(node.spec.outputs[link.port].gives)
-    return next((own for own in said if quality in own.qualities and own.holds(values)), None)
+    return next((own for own in said if quality in own.qualities and holds(own, values)), None)
 
 
 def needs_of(graph: Graph, node: PlacedNode, port: str) -> list[Needs]:
     declared = node.inputs[port].needs
-    return [need for need in declared if need.holds(_values(graph, node))]
+    return [need for need in declared if holds(need, _values(graph, node))]
 
 
 def _values(graph: Graph, node: PlacedNode) -> dict[str, Any]:

@@ -32,14 +32,14 @@ class Share(float):
     A node that has a scale to go by, as that of a detector's scores, takes it as a share of that.
     """
 
-    @classmethod
-    def written_as(cls, value: Any) -> "Share | None":
-        if isinstance(value, str) and (number := re.fullmatch(r"(\d+\.?\d*) ?%", value)):
-            return cls(f"{number[1]}e-2")
-        return value if isinstance(value, Share) else None
-
     def __repr__(self) -> str:
         return f"{100 * self:g}%"
+
+
+def _as_share(value: Any) -> Share | None:
+    if isinstance(value, str) and (number := re.fullmatch(r"(\d+\.?\d*) ?%", value)):
+        return Share(f"{number[1]}e-2")
+    return value if isinstance(value, Share) else None
 
 
 def Param(
@@ -116,7 +116,7 @@ class Parameter:
         refusal = f"parameter '{self.name}' cannot be {value!r}: it takes {self.allowed}"
         if isinstance(value, bool) and self.kinds <= {int, float}:
             raise ValueError(refusal)
-        share = Share.written_as(value) if float in self.kinds and str not in self.kinds else None
+        share = _as_share(value) if float in self.kinds and str not in self.kinds else None
         if share is not None:
             self.validate(float(share))
             return share

@@ -19,11 +19,13 @@ class Declaration:
         narrowed.condition = self.condition | values
         return narrowed
 
-    def holds(self, values: Mapping[str, Any]) -> bool:
-        return all(
-            name in values and values[name] in (own if isinstance(own, tuple | range) else [own])
-            for name, own in self.condition.items()
-        )
+
+def holds(declaration: Declaration, values: Mapping[str, Any]) -> bool:
+    """Whether its condition is met by these values of the node's parameters."""
+    return all(
+        name in values and values[name] in (own if isinstance(own, tuple | range) else [own])
+        for name, own in declaration.condition.items()
+    )
 
 
 class Gives(Declaration):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import visiongraph
 from tests.support import box_arrays
 from visiongraph import Detections, Image, InputError, Tracks, geometry, run_node
-from visiongraph_nodes.fuse import Everything, Heads
+from visiongraph_nodes.fuse import Heads, Union
 from visiongraph_nodes.image import Cover
 from visiongraph_nodes.refine import Extend
 
@@ -100,9 +100,7 @@ def test_every_detection_is_inside_a_track(frames, score):
 
 @given(box_arrays(), box_arrays())
 def test_putting_boxes_together_loses_no_area(first, second):
-    joined = Everything().process(
-        Detections(first), tracks=Tracks(second, range(len(second)), status=0)
-    )
+    joined = Union().process(Detections(first), tracks=Tracks(second, range(len(second)), status=0))
     every = np.vstack([first, second])
     shared = geometry.intersections(every, joined.boxes).max(axis=1, initial=0)
     assert shared == pytest.approx(geometry.areas(every))

@@ -14,7 +14,7 @@ from .filter import CorrelationFilter
 _LEAST_SIDE = 4
 
 
-class Again(Node):
+class ByCorrelation(Node):
     """Learn what each given box looks like, and find it again near where it last was.
 
     A score is the answer of a correlation filter: 1 for the same picture, and about 0.1 for any

@@ -8,7 +8,7 @@ from ..figure.qualities import NEW_ROWS
 from ..maths.hulls import absorbed
 
 
-class Everything(Node):
+class Union(Node):
     """Put together the boxes of up to three detectors and a tracker, and lose none of their area.
 
     Boxes on one object become the box around them, with the highest score. A track counts while it
