@@ -52,6 +52,7 @@ surface: $(VENV)/.ready
 
 docs: $(VENV)/.ready
 	$(BIN)/visiongraph nodes --markdown > docs/reference/nodes.md
+	$(BIN)/python -m scripts.command_reference > docs/reference/commands.md
 	$(BIN)/visiongraph draw motion -o docs/images/motion.svg
 	$(BIN)/visiongraph draw people --stages -o docs/images/people-stages.svg
 	$(BIN)/visiongraph draw karlsson-people-nn --stages --changes -o docs/images/karlsson-people-nn-changes.svg
@@ -66,7 +67,7 @@ docs: $(VENV)/.ready
 
 # The manual as a searchable site. A broken link fails it.
 site: $(VENV)/.lint-ready
-	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . build/site
 
 # Each paper's method at work and the pictures of the task pages, on Intel's sample videos.
 FOOTAGE = $(or $(VISIONGRAPH_DATA),../shared/data)/unlabelled

@@ -1,4 +1,4 @@
-"""`python -m benchmarks [NAME...]` measures, and writes the tables into the docs."""
+"""`python -m benchmarks [NAME...]` measures, and writes the tables into `results/`."""
 
 import platform
 import re

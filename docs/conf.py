@@ -2,6 +2,10 @@
 
 project = "visiongraph"
 extensions = ["myst_parser", "sphinx.ext.autodoc"]
+# The manual links to pages outside its own folder, so the site is built from the project's root.
+root_doc = "docs/index"
+include_patterns = ["docs/**", "benchmarks/**.md", "CHANGELOG.md", "CONTRIBUTING.md"]
+exclude_patterns = [".*", "build"]
 html_theme = "furo"
 html_title = project
 html_show_copyright = False

@@ -1,5 +1,6 @@
 """Runs what the docs show. A block whose first line is a comment with a file name is that file."""
 
+import inspect
 import re
 import shlex
 import shutil
@@ -9,8 +10,10 @@ from pathlib import Path
 import pytest
 
 import visiongraph
+from benchmarks.__main__ import BENCHMARKS
 from benchmarks.manual import tutorial
 from benchmarks.support.datasets import MODELS
+from scripts import command_reference
 from visiongraph import toolkit
 from visiongraph.graph import build_graph
 from visiongraph.graph.catalog import installed_graphs
@@ -19,14 +22,18 @@ from visiongraph.graph.diagram import View, render, render_stages
 from .support import ROOT, svg_texts
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*/*.md"))]
-EACH_PAGE = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+OTHER_PAGES = [
+    ROOT / "CHANGELOG.md",
+    ROOT / "CONTRIBUTING.md",
+    *(ROOT / "benchmarks").rglob("*.md"),
+]
 
 
 def arguments_of(line):
     return shlex.split(line.removeprefix("$ "), comments=True)[1:]
 
 
-@EACH_PAGE
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_work(page, cli, here, sequence, monkeypatch, request):
     monkeypatch.syspath_prepend(here)
     shutil.copytree(sequence, "walk")
@@ -69,7 +76,7 @@ def test_the_examples_work(page, cli, here, sequence, monkeypatch, request):
             assert path.stem == "broken", f"nothing runs a block of '{language}'"
 
 
-@EACH_PAGE
+@pytest.mark.parametrize("page", [*PAGES, *sorted(OTHER_PAGES)], ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r'(?:\]\(|src=")([\w./-]*)#?([\w-]*)[)"]', page.read_text()):
         path = page.parent / target if target else page
@@ -95,9 +102,23 @@ def test_the_tutorial_states_the_scores_that_it_gets(here):
     assert found == pytest.approx(stated, abs=2, rel=0.02), "run `make figures`"
 
 
-def test_every_name_of_the_toolkit_is_explained():
+def test_every_name_of_the_toolkit_is_listed_and_explained():
     text = (ROOT / "docs/reference/toolkit.md").read_text()
-    assert [name for name in toolkit.__all__ if not re.search(rf"\| `{name}[`(]", text)] == []
+    for name in toolkit.__all__:
+        assert re.search(rf"`@?{name}`", text), name
+        value = getattr(toolkit, name)
+        has_its_own = inspect.isfunction(value) or type(value) is type
+        assert value.__doc__ if has_its_own else name in toolkit.__doc__, name
+
+
+def test_every_benchmark_has_one_place_for_its_table():
+    text = "".join(page.read_text() for page in OTHER_PAGES)
+    assert sorted(re.findall(r"<!-- ([\w-]+) -->", text)) == sorted([*BENCHMARKS, "machine"])
+
+
+def test_the_page_of_commands_is_current():
+    page = (ROOT / "docs/reference/commands.md").read_text()
+    assert page == command_reference.page(), "run `make docs`"
 
 
 def test_the_readme_shows_the_real_graph():

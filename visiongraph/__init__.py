@@ -1,6 +1,7 @@
 """Vision pipelines as graphs of typed nodes.
 
-The names here, with `visiongraph.geometry` and `visiongraph.scene`, are the public interface.
+The names here, with `visiongraph.geometry`, `visiongraph.scene` and `visiongraph.toolkit`, are the
+public interface.
 """
 
 from importlib import import_module

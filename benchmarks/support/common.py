@@ -1,4 +1,4 @@
-"""What the benchmarks share: the data, the peers' environment, timing and the docs' tables."""
+"""What the benchmarks share: the data, the peers' environment, timing and the pages' tables."""
 
 import json
 import os
@@ -65,11 +65,15 @@ def in_turns(rounds: int, *measures: Callable[[], float]) -> list[float]:
     return [median(column) for column in zip(*results, strict=True)]
 
 
+def _pages() -> list[Path]:
+    return [page for folder in ("benchmarks", "docs") for page in (ROOT / folder).rglob("*.md")]
+
+
 def publish(name: str, text: str) -> None:
-    """Put the text between the marks of this name, wherever in the docs they stand."""
+    """Put the text between the marks of this name, on whichever page they stand."""
     marks = re.compile(rf"(<!-- {name} -->\n).*?(<!-- /{name} -->)", re.DOTALL)
-    pages = [page for page in (ROOT / "docs").rglob("*.md") if marks.search(page.read_text())]
+    pages = [page for page in _pages() if marks.search(page.read_text())]
     if not pages:
-        raise LookupError(f"no page in docs/ has the marks <!-- {name} --> and <!-- /{name} -->")
+        raise LookupError(f"no page has the marks <!-- {name} --> and <!-- /{name} -->")
     for page in pages:
         page.write_text(marks.sub(lambda m: f"{m[1]}{text}\n{m[2]}", page.read_text()))

@@ -19,12 +19,19 @@ GraphName = Annotated[
 Settings = Annotated[
     list[str] | None,
     typer.Option(
-        "--set", metavar="NAME=VALUE", help="Set a graph parameter or NODE.PARAMETER. Repeatable."
+        "--set",
+        metavar="NAME=VALUE",
+        help="Set a parameter of the graph, or a node's as NODE.PARAMETER. A node in a subgraph is "
+        "OUTER/INNER. Repeatable.",
     ),
 ]
 FrameRange = Annotated[
     str | None,
-    typer.Option(metavar="A:B", help="Use only the frames from A up to B. The first frame is 0."),
+    typer.Option(
+        metavar="A:B",
+        help="Use only the frames from A up to B, as a Python slice does. The first frame is 0, "
+        "and A:B:2 takes every second one.",
+    ),
 ]
 Out = Annotated[
     Path | None,
@@ -71,7 +78,14 @@ Iou = Annotated[
         help="A box matches a label if they overlap by this much (IoU).",
     ),
 ]
-Clip = Annotated[bool, typer.Option("--clip", help="Cut the boxes off at the edge of the picture.")]
+Clip = Annotated[
+    bool,
+    typer.Option(
+        "--clip",
+        help="Cut the boxes off at the edge of the picture. Otherwise the box of someone who is "
+        "half in view may reach outside.",
+    ),
+]
 Footage = Annotated[
     str | None,
     typer.Option(

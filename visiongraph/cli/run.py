@@ -47,9 +47,15 @@ def run(
     seed: Seed = 0,
     workers: Annotated[
         int | None,
-        Option(metavar="N", help="How many threads to use. Default: one for each core, up to 4."),
+        Option(
+            metavar="N",
+            help="How many threads to use. With 1, the libraries use one too. Default: one for "
+            "each core, up to 4.",
+        ),
     ] = None,
-    no_video: Annotated[bool, Option("--no-video", help="Do not write overlay.mp4.")] = False,
+    no_video: Annotated[
+        bool, Option("--no-video", help="Do not write overlay.mp4, which saves time.")
+    ] = False,
     formats: Annotated[
         list[str] | None,
         Option(
@@ -88,7 +94,9 @@ def run(
     label: Annotated[
         str | None,
         Option(
-            metavar="TEXT", help="What the overlay writes on a box, such as '{id} {confidence}'."
+            metavar="TEXT",
+            help="What the overlay writes on a box. Any column goes in braces, as in "
+            "'{id} {label} {confidence:.2f}'.",
         ),
     ] = None,
     keep_metadata: Annotated[

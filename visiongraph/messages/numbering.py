@@ -11,7 +11,8 @@ _CONFIRMED = int(Status.CONFIRMED)
 class TrackNumbering:
     """Turns one edge's tracks, frame after frame, into what a user sees.
 
-    A track that was given its public id earlier in the graph keeps it.
+    Call it with each frame's tracks, and it gives the confirmed ones with ids from 1. A track that
+    was given its public id earlier in the graph keeps it. Inside a run, take `NumberedTracks`.
     """
 
     def __init__(self) -> None:

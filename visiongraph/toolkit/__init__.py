@@ -1,4 +1,10 @@
-"""What authors of nodes need beside the messages. docs/reference/toolkit.md explains each name.
+"""What authors of nodes need beside the messages.
+
+`Array` is the annotation for any numpy array. `Model` is the type of a parameter that takes a path
+or a model's name, as in `model: Model = Param("yunet")`; pass its value to `model_file` in `start`.
+
+Timestamps are rounded, so compare a time with a limit as
+`seconds + TIME_SLACK * frame.dt >= limit`. Rounding then never decides.
 
 The built-in nodes import nothing else of the framework but `visiongraph` and `visiongraph.scene`.
 """

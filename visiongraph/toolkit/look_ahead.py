@@ -12,7 +12,10 @@ T = TypeVar("T")
 
 
 def hold_back_param(default: int) -> Any:
-    """Declares `hold_back`, the most frames that a node may owe results for."""
+    """Declares `hold_back`, the most frames that a node may owe results for.
+
+    Pass its value to `LookAhead` as `most`.
+    """
     doc = "The most frames that it looks ahead, whatever the frame rate."
     return Param(default, ge=0, le=10_000, doc=doc)
 

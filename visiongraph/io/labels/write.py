@@ -99,6 +99,7 @@ class CsvRows:
 
 
 def csv_text(rows: list[list[Any]]) -> str:
+    """The rows as CSV, in which a spreadsheet takes no text for a formula."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([map(_cell, row) for row in rows])
     return text.getvalue()
