@@ -56,7 +56,7 @@ class PersonSize(Node):
         top, bottom = np.broadcast_to(1 if self.height is None else self.height, 2)
         if not (-10 <= top <= bottom <= 10 and bottom > 0):
             raise ValueError(
-                "height is a share of the picture's, such as 0.3, or two rising ones, such as "
+                "height must be a share of the picture, such as 0.3, or two rising ones, such as "
                 f"[0.05, 0.4]; got {self.height}"
             )
 

@@ -62,7 +62,9 @@ class Change(Node):
 
     def process(self, image: Image, reference: Image) -> Annotated[Mask, MOTION]:
         if reference.size != image.size:
-            raise InputError(f"the reference is {reference} and the picture {image}: resize one.")
+            raise InputError(
+                f"the reference is {reference} and the picture {image}: resize one of them."
+            )
         # Three copies of one channel are not three measurements.
         grey = is_grey(image) or reference.space == "grey"
         image = image.to("grey") if grey else image

@@ -67,7 +67,9 @@ class Difference(Node):
 
     def process(self, image: Image, reference: Image) -> Annotated[SoftMask, MOTION]:
         if reference.size != image.size:
-            raise InputError(f"the reference is {reference} and the picture {image}: resize one.")
+            raise InputError(
+                f"the reference is {reference} and the picture {image}: resize one of them."
+            )
         grey = is_grey(image) or reference.space == "grey"
         if reference.space == "grey" or (grey and not is_grey(reference)):
             image, reference = image.to("grey"), reference.to("grey")

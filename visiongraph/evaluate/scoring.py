@@ -125,7 +125,9 @@ def _sequences(truth: Labels, result: Labels) -> dict[str, tuple[Labels, Labels]
     if not pairs:
         raise InputError(f"{result} has no NAME/tracks.txt or NAME.txt for any sequence in {path}.")
     if missing := [name for name in labelled if name not in pairs]:
-        log.warning("not scored, for want of a result: %s.", ", ".join(missing))
+        log.warning(
+            "these sequences have no result, so they are not scored: %s.", ", ".join(missing)
+        )
     return pairs
 
 
@@ -148,7 +150,9 @@ def pair_frames(
     if wanted_classes and mot17:
         true, found = only(wanted_classes, true, found, name)
     if truth and truth.name == _OTB_FILE and max(found, default=0) > max(true, default=0):
-        message = "%s has fewer rows than the result has frames. Its first is taken for frame 1."
+        message = (
+            "%s has fewer rows than the result has frames. Its first row is taken for frame 1."
+        )
         log.warning(message, name)
     if frames is not None:
         stated = read_info(truth.absolute().parent.parent).length if truth else 0

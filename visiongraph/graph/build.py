@@ -72,7 +72,7 @@ class _Builder:
             exact = sorted((k for k in knobs if k.endswith(f".{name}")), key=lambda k: k.count("/"))
             hint = f"Did you mean '{exact[0]}'?" if exact else suggest(name, knobs)
             if not hint.startswith("Did"):
-                hint = f"{suggest(name, scope.params)} A node's own are set as NODE.PARAMETER."
+                hint = f"{suggest(name, scope.params)} Set a node's parameter as NODE.PARAMETER."
             self._report(given[name].place, f"the graph has no parameter '{name}'. {hint}")
         for name, items in self._settings.items():
             is_broken = any(f"{name}/".startswith(f"{broken}/") for broken in self._broken)

@@ -116,7 +116,7 @@ def _warn_of_the_rest(folder: Path, pictures: list[Path]) -> None:
     rest = sorted(p.name for p in folder.iterdir() if p not in taken and p.name[0] != ".")
     if rest:
         names = ", ".join(rest[:_MOST_NAMED]) + ", ..." * (len(rest) > _MOST_NAMED)
-        message = "only the pictures in %s are done. That leaves out %s: %s"
+        message = "only the pictures in %s are used. That leaves out %s: %s"
         log.warning(message, folder, counted(len(rest), "other item"), names)
 
 

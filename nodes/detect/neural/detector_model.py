@@ -218,4 +218,4 @@ def _planes_in(outputs: Outputs) -> Array | None:
 
 
 def _no_layout() -> NoReturn:
-    raise ValueError("these outputs fit no layout")
+    raise ValueError("its outputs fit none of the known layouts")

@@ -65,7 +65,7 @@ def read_folders(positives: Path, backgrounds: Path) -> tuple[Pictures, Pictures
     scenes = read_all(others, background)
     groups = [labels.get(file, {}).get("group") or str(n) for n, file in enumerate(files)]
     if len(set(groups)) < 2:
-        raise InputError(f"{positives / LABELS_FILE} has one group, so none can be held out.")
+        raise InputError(f"{positives / LABELS_FILE} has only one group, so none can be held out.")
     numbers = {group: n for n, group in enumerate(dict.fromkeys(groups))}
     training, held_out = Pictures([], []), Pictures([], [])
     for person, group in zip(people, groups, strict=True):

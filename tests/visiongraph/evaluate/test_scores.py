@@ -159,7 +159,7 @@ def test_what_cannot_be_paired_is_said(here, caplog):
         random_case(here / f"case{seed}", seed)
     (here / "case2/tracks.txt").unlink()
     assert list(score(here, here)["sequences"]) == ["case1"]
-    assert "for want of a result: case2" in caplog.text
+    assert "so they are not scored: case2" in caplog.text
     for truth, result, message in (
         (here, "case1/tracks.txt", "must be a folder too"),
         ("case1", "case2", "cannot read"),

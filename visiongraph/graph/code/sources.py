@@ -161,7 +161,7 @@ def _source_of(defined: Any) -> tuple[str, bool]:
                     )
                     return textwrap.dedent("".join(lines[first - 1 : last])).rstrip(), is_postponed
     raise InputError(
-        f"cannot save the graph: the source of `{defined.__name__}` is not to be had. {_REMEDY}"
+        f"cannot save the graph: the source of `{defined.__name__}` cannot be found. {_REMEDY}"
     )
 
 
