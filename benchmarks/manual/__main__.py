@@ -40,7 +40,9 @@ def _save(name: str, picture: Array) -> None:
 
 def _on_real_footage() -> None:
     faces = _frames("track-faces", HALLWAY)
-    first, *rest = (PIL.Image.fromarray(own[..., ::-1]).quantize(64) for own in faces[::2])
+    # The default method would give the thin boxes the colour of the wall.
+    octree = PIL.Image.Quantize.FASTOCTREE
+    first, *rest = (PIL.Image.fromarray(own[..., ::-1]).quantize(128, octree) for own in faces[::2])
     first.save(IMAGES / "tracking.gif", save_all=True, append_images=rest, duration=200, loop=0)
     _save("camera.jpg", faces[-5])
     _save("redacting.jpg", _frames("redact", HALLWAY, file="video.mp4")[-5])
