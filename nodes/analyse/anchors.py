@@ -24,10 +24,13 @@ def anchors(boxes: Array, anchor: Anchor) -> Array:
     return np.column_stack([points[:, 0], boxes[:, 3]]) if anchor == "feet" else points
 
 
-def are_cut_off(boxes: Array, frame: Frame, anchor: Anchor) -> Array:
-    """Which boxes reach the picture's edge on a side that moves their anchor."""
+def are_cut_off(boxes: Array, frame: Frame, anchor: Anchor, share: float = 0) -> Array:
+    """Which boxes reach the picture's edge on a side that moves their anchor.
+
+    So does one that ends within this share of the picture's shorter side from it.
+    """
     if frame.size is None:
         return np.zeros(len(boxes), bool)
     room = (boxes - picture_box(frame)) * (1, 1, -1, -1)
     sides = [0, 2, 3] if anchor == "feet" else [0, 1, 2, 3]
-    return np.asarray((room[:, sides] < _AT_THE_EDGE).any(axis=1))
+    return np.asarray((room[:, sides] < max(_AT_THE_EDGE, share * min(frame.size))).any(axis=1))

@@ -29,7 +29,7 @@ NEEDS_COLOUR = Needs("a picture in colour", picture="colour")
 
 # The edgelets find nobody under 54 pixels, which is a fifth of such a picture.
 ANY_SIZE = Gives("", size="enough")
-SMALL = Gives("one of at most 300 pixels", size="small").when(short_side=range(301))
+SMALL = Gives("a picture of at most 300 pixels", size="small").when(short_side=range(301))
 NEEDS_SIZE = Needs("a picture in which people are 54 pixels high", size="enough")
 
 SKIN = Gives("a mask of skin", mask="skin")

@@ -1,12 +1,37 @@
 """The camera's motion, from corners followed by optical flow."""
 
+from typing import Any
+
+import cv2
 import numpy as np
 
 from visiongraph import CameraMotion, Detections, Image, Node, Param
 from visiongraph.toolkit import Array
 
 from ..maths.pictures.resizing import resized
-from ..maths.pictures.view_change import LEAST_POINTS, similarity_between
+
+_LEAST_POINTS = 12
+_STILL_PIXELS = 0.1
+
+
+def similarity_between(
+    before: Array, after: Array, allowed: Array | None, corners: int
+) -> Array | None:
+    """The 2 x 3 shift, turn and zoom between two grey pictures; None if still or unknown."""
+    no_guess: Any = None
+    points = cv2.goodFeaturesToTrack(
+        before, corners, 0.01, max(min(before.shape) // 30, 1), mask=allowed
+    )
+    if points is None or len(points) < _LEAST_POINTS:
+        return None
+    moved, found, _ = cv2.calcOpticalFlowPyrLK(before, after, points, no_guess, winSize=(15, 15))
+    points, moved = (both.reshape(-1, 2)[found.ravel() == 1] for both in (points, moved))
+    if len(points) < _LEAST_POINTS or np.median(abs(moved - points).max(axis=1)) < _STILL_PIXELS:
+        return None
+    matrix, agree = cv2.estimateAffinePartial2D(points, moved, ransacReprojThreshold=1.0)
+    # After a cut, few points agree on anything.
+    trusted = matrix is not None and agree.sum() >= max(_LEAST_POINTS, len(points) / 3)
+    return matrix if trusted else None
 
 
 class Camera(Node):
@@ -25,7 +50,7 @@ class Camera(Node):
     )
     corners: int = Param(
         150,
-        ge=LEAST_POINTS,
+        ge=_LEAST_POINTS,
         le=10_000,
         doc="The number of corners that are followed. More corners are steadier, and slower.",
     )

@@ -66,7 +66,7 @@ FRAMES = [np.full((48, 64, 3), 128, np.uint8)] * 12
         ({"large.min_width": 50}, r"'large' \(keep_large\) dropped every.* large.min_width"),
         ({"sureness": 0.9}, r"12 detections, the best scoring 0.5, but node 'number'.* began no"),
         ({"number.confirm_frames": 99}, r"'number' \(Number\) confirmed none.*confirm_frames"),
-        ({"tall.min_height": 50}, r"confirmed, but node 'tall' \(keep_tall\) withheld them all"),
+        ({"tall.min_height": 50}, r"had tracks, but node 'tall' \(keep_tall\) withheld them all"),
     ],
 )
 @pytest.mark.parametrize("form", ["pull", "push"])

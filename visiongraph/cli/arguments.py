@@ -187,5 +187,6 @@ def frame_range(text: str | None) -> slice:
     if text is None:
         return slice(None)
     if not re.fullmatch(r"(-?\d+)?:(-?\d+)?(:\d*)?", text.strip()):
-        raise InputError(f"--frames {text}: write it as A:B, such as 100:200, 100: or :200.")
+        first = f" For the first {text} frames, give :{text}" * text.isdecimal()
+        raise InputError(f"--frames {text}: write it as A:B, such as 100:200, 100: or :200.{first}")
     return slice(*(int(part) if part else None for part in text.strip().split(":")))

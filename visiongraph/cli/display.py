@@ -43,9 +43,10 @@ def _run(job: Job) -> RunRecord:
             record = job.run(count)
     except BaseException as error:
         if finished or (isinstance(error, KeyboardInterrupt | ConnectionError) and has_record()):
-            dropped = read_record(job.folder)["dropped"]
-            frames = f"finished frames ({dropped} were dropped)" if dropped else "finished frames"
-            kept = f"The run stopped early. Its {frames} are in {job.folder}"
+            # Ctrl-C is the usual way to end a run on a camera, so its answers are shown too.
+            if finished and isinstance(error, KeyboardInterrupt | ConnectionError):
+                print(summary(job.folder, RunRecord(**read_record(job.folder))))
+            kept = f"The run stopped early. Its finished frames are in {job.folder}"
             print(kept if finished else "The run stopped before its first result.", file=sys.stderr)
         raise
     print(summary(job.folder, record))

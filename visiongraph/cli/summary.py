@@ -64,7 +64,7 @@ def _headline(record: RunRecord) -> str:
         f"{'class ' * name.isdecimal()}{name}: {count}" for name, count in record.classes.items()
     )
     tracks += f" ({classes})" if classes else ""
-    tracks += f", {record.dropped} frames dropped" if record.dropped else ""
+    tracks += f", {counted(record.dropped, 'frame')} dropped" if record.dropped else ""
     frames = counted(record.frames, "frame")
     return f"{frames} in {record.seconds:.1f} s ({speed:.0f} a second){tracks}"
 

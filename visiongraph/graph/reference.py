@@ -2,10 +2,13 @@
 
 import json
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ..errors import InputError
+from ..messages.raster import Raster
 from ..node.params import plain
+from ..node.ports import Port
+from ..node.qualities import Declaration
 from ..node.reference import aligned, said
 from .catalog import installed_graphs
 from .file import GraphFile, read_graph_file
@@ -49,8 +52,8 @@ def graph_list(*, variants: bool) -> str:
 def graph_description(name: str) -> str:
     graph = build_graph(name)
     kind = kind_of_graph(name, graph)
-    inputs = [(n, p.declaration, said("needs", kind.needs[n])) for n, p in kind.inputs.items()]
-    outputs = [(n, p.declaration, said("gives", kind.gives[n])) for n, p in kind.outputs.items()]
+    inputs = [_port_row(graph, p, n, "needs", kind.needs[n]) for n, p in kind.inputs.items()]
+    outputs = [_port_row(graph, p, n, "gives", kind.gives[n]) for n, p in kind.outputs.items()]
     blocks = sorted(graph.top_blocks.values(), key=lambda b: b.place.line)
     nodes = [(block.name, block.type_name) for block in blocks]
     sections = {
@@ -65,6 +68,17 @@ def graph_description(name: str) -> str:
         *(f"{title}:\n{text}" for title, text in sections.items() if text),
     ]
     return "\n\n".join(filter(None, [*parts, what_fits(kind)]))
+
+
+def _port_row(
+    graph: Graph, port: Port, name: str, verb: str, declared: Sequence[Declaration]
+) -> tuple[str, str, str]:
+    """Qualities pass between pictures and boxes, but their words suit only one of the two."""
+    specs = [node.spec for node in graph.nodes.values()]
+    ports = [own for spec in specs for own in (*spec.inputs.values(), *spec.outputs.values())]
+    alike = [own for own in ports if issubclass(own.kind, Raster) == issubclass(port.kind, Raster)]
+    words = {one.words for own in alike for one in (*own.needs, *own.gives)}
+    return name, port.declaration, said(verb, (own for own in declared if own.words in words))
 
 
 def what_fits(kind: Kind) -> str:

@@ -72,19 +72,27 @@ def set_params(node: PlacedNode, given: dict[str, Item], problems: list[Problem]
         try:
             create(node.spec.cls, node.params)
         except Exception as error:
-            problems.append(Problem(_to_blame(node, given, str(error)), f"{who}: {error}"))
+            problems.append(Problem(_to_blame(node, given), f"{who}: {error}"))
 
 
-def _to_blame(node: PlacedNode, given: dict[str, Item], message: str) -> Place:
+def _to_blame(node: PlacedNode, given: dict[str, Item]) -> Place:
     """For values that do not fit together: one that the user set from elsewhere, or the node."""
     outside = {
         name: item.place
         for name, item in given.items()
         if item.place.origin != node.place.origin and not is_installed(item.place.origin)
     }
-    named = [place for name, place in outside.items() if name in message]
+    culprits = [place for name, place in outside.items() if _works_without(node, name)]
     others = outside.values() if is_installed(node.place.origin) else ()
-    return next(iter([*named, *others]), node.place)
+    return next(iter([*culprits, *others]), node.place)
+
+
+def _works_without(node: PlacedNode, name: str) -> bool:
+    try:
+        create(node.spec.cls, {n: value for n, value in node.params.items() if n != name})
+    except Exception:
+        return False
+    return True
 
 
 def _set_given(node: PlacedNode, parameter: Parameter, item: Item, problems: list[Problem]) -> None:

@@ -69,5 +69,6 @@ def _fetch(name: str) -> None:
         f"the model '{name}' {reason}.\n"
         f"  To get it by hand, download {known.address}\n"
         f"  and put it in the folder {path.parent} (VISIONGRAPH_MODELS names another).\n"
-        f"  Or run the graph `{known.graph_without_it}`, which needs no download."
+        f"  To track {known.graph_without_it} with no download, run the graph "
+        f"`{known.graph_without_it}`."
     )

@@ -129,7 +129,8 @@ class Parameter:
             if self.doc and "tuple" in self.allowed and "[" in self.allowed.partition("[")[2]:
                 # Such a type says less than the words do.
                 raise ValueError(
-                    f"parameter '{self.name}' cannot be {value!r}. {self.doc.rstrip('.')}"
+                    f"parameter '{self.name}' cannot be {value!r}. It takes this: "
+                    f"{self.doc.rstrip('.')}"
                 ) from None
             first = error.errors()[0]
             inside = "".join(f"[{step}]" for step in first["loc"])

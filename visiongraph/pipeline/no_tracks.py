@@ -69,7 +69,7 @@ class _Inquiry:
             return self._from_cache(link)
         last = self._graph.nodes[link.node]
         if any(self._counts[source].confirmed for source in given):
-            cause = f"tracks were confirmed, but {_named(last)} withheld them all."
+            cause = f"the tracker had tracks, but {_named(last)} withheld them all."
             return self._finding("all withheld", last, cause, self._to_lower(last))
         if earlier := [s for s in given if s.node not in self._loops[link.node]]:
             return self.from_tracks(earlier[0])

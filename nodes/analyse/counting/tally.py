@@ -47,7 +47,9 @@ class Tally:
         for number, (name, outline) in enumerate(self.outlines.items()):
             points = np.rint(outline * image.scale).clip(-(2**14), 2**14).astype(np.int32)
             colour = _YELLOW if any(event.name == name for event in self.events) else _WHITE
-            cv2.polylines(canvas, [points], len(points) > 2, colour, weight, cv2.LINE_AA)
+            # The dark rim shows it on a bright floor.
+            for own, width in (((0, 0, 0), weight + 3), (colour, weight + 1)):
+                cv2.polylines(canvas, [points], len(points) > 2, own, width, cv2.LINE_AA)
             counts = ", ".join(f"{kind} {value:.0f}" for kind, value in self.totals[name].items())
             x, y = points[0].tolist()
             # Those that start at one edge of the picture would cover each other.

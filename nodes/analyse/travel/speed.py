@@ -14,6 +14,8 @@ from .stillness import Stillness
 
 _COLUMNS = Columns("x_m", "y_m", "speed_m_s", "distance_m", if_set="ground")
 _MOST_POINTS = 16
+# The box of something that is coming in ends a little short of the edge, and seems to stand still.
+_NEAR_THE_EDGE = 0.02
 # In metres a second, and as a share of the ground that the points span.
 _ABSURD_SPEED, _ABSURD_MISFIT = 100, 0.1
 
@@ -65,7 +67,7 @@ class Speed(Node):
         plane = self._plane = self._plane or self._plane_for(frame)
         pixels = anchors(tracks.boxes, self.anchor)
         places, shown = plane(pixels), tracks.status == Status.CONFIRMED
-        places[are_cut_off(tracks.boxes, frame, self.anchor)] = np.nan
+        places[are_cut_off(tracks.boxes, frame, self.anchor, _NEAR_THE_EDGE)] = np.nan
         known = shown & np.isfinite(places[:, 0])
         self._shown, self._placed = self._shown + shown.sum(), self._placed + known.sum()
         keys, heights = tracks.ids.tolist(), geometry.sizes(tracks.boxes)[:, 1]

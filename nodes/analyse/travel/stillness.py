@@ -1,19 +1,20 @@
-"""Notices a camera that is not fixed."""
+"""Notices a camera that is not fixed, by how few corners of the picture stay in their places."""
 
+from typing import Any
+
+import cv2
 import numpy as np
 
 from visiongraph import Image
 from visiongraph.toolkit import Array
 
 from ...maths.pictures.resizing import resized
-from ...maths.pictures.view_change import similarity_between
 
-_SHORT_SIDE, _CORNERS = 240, 150
-# In pixels of that size, between two looks. A camera on a swaying pole stays below it.
-_MOVED_PIXELS = 1.5
-_LOOK_SECONDS = 0.2
-# A lorry that fills the view looks like a pan, but not for this share of the time.
-_MOVING_SHARE, _LEAST_LOOKS = 0.3, 4
+_SHORT_SIDE, _LOOK_SECONDS = 240, 0.2
+# Faint corners count too, and all keep apart, or one car would hold most of them.
+_CORNERS, _QUALITY, _APART = 300, 0.001, 16
+_STILL_PIXELS, _STILL_SHARE = 0.5, 0.2
+_LEAST_LOOKS, _LEAST_CORNERS = 4, 20
 
 
 class Stillness:
@@ -24,17 +25,29 @@ class Stillness:
 
     @property
     def camera_moves(self) -> bool:
-        return self._looks >= _LEAST_LOOKS and self._moves > _MOVING_SHARE * self._looks
+        """A lorry that fills the view looks like a pan, but not for most of the time."""
+        return self._looks >= _LEAST_LOOKS and self._moves > self._looks / 2
 
     def see(self, image: Image, time: float) -> None:
         if time - self._time < _LOOK_SECONDS:
             return
-        grey = resized(image, min(_SHORT_SIDE, *image.size)).to("grey").pixels
-        before, self._before, self._time = self._before, grey, time
-        if before is None or before.shape != grey.shape:
+        detail = _detail(image)
+        before, self._before, self._time = self._before, detail, time
+        if before is None or before.shape != detail.shape:
             return
+        points = cv2.goodFeaturesToTrack(before, _CORNERS, _QUALITY, _APART)
+        if points is None or len(points) < _LEAST_CORNERS:
+            return
+        no_guess: Any = None
+        moved, found, _ = cv2.calcOpticalFlowPyrLK(
+            before, detail, points, no_guess, winSize=(15, 15)
+        )
+        stay = (abs(moved - points).max(axis=2) < _STILL_PIXELS) & (found == 1)
         self._looks += 1
-        if (matrix := similarity_between(before, grey, None, _CORNERS)) is not None:
-            height, width = grey.shape
-            corners = np.array([[0, 0, 1], [width, height, 1]])
-            self._moves += int(abs(corners @ matrix.T - corners[:, :2]).max() > _MOVED_PIXELS)
+        self._moves += int(stay.mean() < _STILL_SHARE)
+
+
+def _detail(image: Image) -> Array:
+    """Without the brightness, which an automatic exposure changes."""
+    grey = resized(image, min(_SHORT_SIDE, *image.size)).to("grey").pixels
+    return cv2.addWeighted(grey, 2, cv2.blur(grey, (9, 9)), -2, 128)

@@ -13,6 +13,7 @@ import visiongraph
 from benchmarks.support.ground import GROUND, pixel_of
 from tests.support import svg_texts, write_video
 from visiongraph import Frame, Image, Status, Tracks, run_node
+from visiongraph.io.opening import open_footage
 from visiongraph_nodes.analyse import Lines, Speed, Zones
 from visiongraph_nodes.fuse import FacesOfPeople
 
@@ -273,6 +274,24 @@ def test_speeds_from_a_camera_that_moves_are_warned_of(pan, caplog):
     assert ("the camera moves" in caplog.text) == bool(pan)
 
 
+@pytest.mark.parametrize(
+    ("clip", "moves"),
+    [("empty-dashcam", True), ("helmet", True), ("empty-cars", False), ("room", False)],
+)
+def test_a_real_camera_that_moves_is_told_from_one_that_a_large_object_passes(
+    data, clip, moves, caplog
+):
+    samples = open_footage(str(data / "ordinary" / clip / "video.mp4")).samples(range(60))
+    run_node(Speed(ground=GROUND), [{"tracks": Tracks.empty(), "image": s.value} for s in samples])
+    assert ("the camera moves" in caplog.text) == moves
+
+
+def test_a_box_that_ends_just_short_of_the_edge_has_no_speed():
+    frames = [{"tracks": at((1, 100 + n, SIZE[1] - 5), (2, 300 + n, 200))} for n in range(30)]
+    *_, last = run_node(Speed(ground=GROUND), frames, size=SIZE)
+    assert np.isnan(last["speed_m_s"]).tolist() == [True, False]
+
+
 def test_the_summary_gives_the_speeds_of_the_table(cli, sequence):
     ground = "ground=[[0, 0, 0, 0], [1, 0, 16, 0], [1, 1, 16, 9], [0, 1, 0, 9]]"
     settings = "--set", "tracker=motion", "--set", ground
@@ -285,5 +304,7 @@ def test_the_summary_gives_the_speeds_of_the_table(cli, sequence):
 
 def test_values_that_do_not_fit_together_are_blamed_on_who_set_them(cli):
     assert cli("check", "count", "--set", "ground=[[0, 0, 0, 0]]").stderr.startswith("--set ground")
+    both = "--set", "keep=[7]", "--set", "boxes=[[120, 60, 40, 90]]"
+    assert cli("check", "redact", *both).stderr.startswith("--set boxes")
     Path("mine.yaml").write_text("extends: count\nparams:\n  ground: [[0, 0, 0, 0]]")
     assert cli("check", "mine.yaml").stderr.startswith("mine.yaml:3:")

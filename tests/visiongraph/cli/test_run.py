@@ -1,4 +1,5 @@
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -57,8 +58,8 @@ def test_a_run_writes_its_folder_and_a_summary(cli, sequence):
     )
     assert result.exit_code == 0
     assert "50 frames" in result.stdout
-    assert "tracker/predict" in result.stdout
     run = record()
+    assert max(run["node_seconds"], key=run["node_seconds"].get) in result.stdout
     assert (run["complete"], run["frames"], run["seed"], run["version"]) == (True, 50, 3, 1)
     assert run["graph"]["nodes"]["blobs"]["params"]["min_area"] == 99
     assert run["node_seconds"].keys() == run["graph"]["nodes"].keys()
@@ -123,7 +124,7 @@ def test_an_earlier_result_is_kept(cli, sequence, trouble):
         ("motion good.mp4 --set min_area", "write it as --set NAME=VALUE"),
         ("motion good.mp4 --set min_area=-4", "--set min_area=-4: node 'blobs'"),
         ("motion good.mp4 --set area=4", "Did you mean 'min_area'"),
-        ("motion good.mp4 --frames 3", "write it as A:B"),
+        ("motion good.mp4 --frames 3", "For the first 3 frames, give :3"),
         ("motion good.mp4 --frames 7:9", "none of the 2 frames"),
         ("motion good.mp4 --fps nan", "positive"),
         ("motion good.mp4 --tap blob", "Did you mean 'blobs'"),
@@ -161,12 +162,16 @@ def test_a_failing_node_leaves_the_finished_frames(cli, sequence, trouble, worke
 def test_ctrl_c_leaves_a_playable_video_and_whole_rows(sequence, trouble, number, workers):
     command = [sys.executable, "-m", "visiongraph", "run", trouble, sequence, "--out", "out"]
     command += ["--set", "t.pause=0.2", "--workers", str(workers)]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as process:
         tracks = Path("out/tracks.txt")
         while process.poll() is None and not (tracks.exists() and tracks.stat().st_size):
             time.sleep(0.02)
         process.send_signal(number)
-        assert "Traceback" not in process.communicate(timeout=60)[1]
+        said, errors = process.communicate(timeout=60)
+    assert "Traceback" not in errors
+    assert re.match(rf"{record()['frames']} frames? in ", said)
     assert process.returncode == 130
     assert (record()["complete"], record()["error"]) == (False, "interrupted")
     assert 0 < record()["frames"] == len(rows()) == len(read_video("out/overlay.mp4")) < 50

@@ -161,3 +161,11 @@ def test_a_part_is_described_with_what_fits_it(cli, command):
     assert "detect.edgelets" not in before
     assert "parts/refine" in after
     assert "fuse.parts" in cli(command, "detect.edgelets").stdout.partition("Fits after it:")[2]
+
+
+def test_a_picture_is_not_said_to_need_tracks_nor_tracks_to_be_a_mask(cli):
+    lines = cli("graphs", "motion").stdout.splitlines()
+    assert "  image  Image" in lines
+    [tracks] = [line for line in lines if line.startswith("  tracks  Tracks")]
+    assert "one box for each object" in tracks
+    assert "mask" not in tracks
