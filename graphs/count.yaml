@@ -1,6 +1,6 @@
 description: Counts people, cars or any other class across lines and in zones.
 group: start here
-if_no_tracks: The model may take your objects for another class, so run without `classes` to see what it calls them. If the objects were too small or dark to be detected, try a larger model, as with --set model=yolox-s. Before a fixed camera, count anything that moves with --set tracker=motion.
+if_no_tracks: If the objects were too small or dark to be detected, try a larger model, as with --set model=yolox-s. With a fixed camera, count anything that moves with --set tracker=motion.
 extends: count-people
 params:
   tracker: track-objects

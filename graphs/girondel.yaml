@@ -1,4 +1,4 @@
-description: People before a fixed camera, kept apart when they merge (Girondel et al. 2004).
+description: People in front of a fixed camera, kept apart when they merge (Girondel et al. 2004).
 group: papers
 inputs: {image: Image}
 params:

@@ -1,4 +1,4 @@
-description: Tracks what moves before a fixed camera.
+description: Tracks what moves in front of a fixed camera.
 group: no download
 inputs: {image: Image}
 params: {min_area: 140}  # in pixels of the working size, whose shorter side is 288

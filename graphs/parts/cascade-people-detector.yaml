@@ -1,4 +1,4 @@
-description: People before a fixed camera, by our Haar cascade where the picture has changed.
+description: People in front of a fixed camera, by our Haar cascade where the picture has changed.
 extends: karlsson-people
 # Everything after the detector is dropped.
 nodes: {detect: {params: {calibrated: true}},

@@ -1,4 +1,4 @@
-description: Whatever moves before a fixed camera.
+description: Whatever moves in front of a fixed camera.
 extends: motion
 nodes:
   blobs:   {params: {calibrated: true}}

@@ -20,7 +20,7 @@ class Cuts(Node):
 
     It compares the detail in small copies of two frames, at the shift that suits them best, so a
     flash or a fast pan is no cut. A black or white frame is passed over. It does not find a slow
-    dissolve, or a jump in time before an unmoved camera. Each of several photos is a new shot.
+    dissolve, or a jump in time with a fixed camera. Each of several photos is a new shot.
     """
 
     max_likeness: float = Param(

@@ -115,8 +115,8 @@ class Tagger:
         across, down = self._bars = bars_in(chain([image], more))
         if across or down:
             log.warning(
-                "the input has black bars, so sizes refer to the %dx%d picture between them. "
-                "Boxes are in the pixels of the whole %dx%d frame.",
+                "the input has black bars, so only the %dx%d picture between them is searched. "
+                "Boxes and points are still in the pixels of the whole %dx%d frame.",
                 *(size[0] - 2 * across, size[1] - 2 * down, *size),
             )
 

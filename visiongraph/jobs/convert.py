@@ -59,7 +59,7 @@ class Conversion:
             self._length = last
         if part := frames_of_run(file):
             labels.about.labelled = range(1, self._length + 1)[part]
-            message = "%s is from a run on only %s. Do not take the others for empty frames."
+            message = "%s is from a run on only %s. The other frames get no labels."
             log.warning(message, file, counted(len(labels.about.labelled), "frame"))
         try:
             self.target.parent.mkdir(parents=True, exist_ok=True)

@@ -9,6 +9,7 @@ from visiongraph.toolkit import Array
 
 # Three points whose triangle fills less of the box around all four are as good as on a line.
 _THINNEST = 0.01
+_FAR_OFF = 1.5
 
 
 class GroundPlane:
@@ -22,12 +23,13 @@ class GroundPlane:
                 )
         # Surveyed coordinates are too large for OpenCV's single precision.
         self._origin = metres.mean(axis=0)
+        self._radius = np.linalg.norm(metres - self._origin, axis=1).max()
         matrix = cv2.findHomography(pixels, metres - self._origin)[0]
         depths = np.zeros(1) if matrix is None else pixels @ matrix[2, :2] + matrix[2, 2]
         if not ((depths > 0).all() or (depths < 0).all()):
             raise ValueError(
-                "no camera sees flat ground as `ground` says. Two of its points probably have "
-                "each other's metres"
+                "no camera sees flat ground as `ground` says. The metres of two of its points "
+                "are probably swapped"
             )
         self._matrix = matrix / depths.mean()
         self.misfit = float(np.linalg.norm(self(pixels) - metres, axis=1).max())
@@ -38,6 +40,10 @@ class GroundPlane:
         mapped = pixels @ self._matrix[:, :2].T + self._matrix[:, 2]
         depths = np.where(mapped[:, 2:] > 1e-3, mapped[:, 2:], np.nan)
         return np.asarray(mapped[:, :2] / depths + self._origin)
+
+    def are_far_off(self, places: Array) -> Array:
+        """Which places on the ground are much further from the given points' middle than those."""
+        return np.asarray(np.linalg.norm(places - self._origin, axis=1) > _FAR_OFF * self._radius)
 
 
 def _span_a_plane(points: Array) -> bool:

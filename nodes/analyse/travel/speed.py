@@ -54,7 +54,7 @@ class Speed(Node):
     def start(self) -> None:
         self._plane: GroundPlane | None = None
         self._odometers: dict[int, Odometer] = {}
-        self._shown = self._placed = 0
+        self._shown = self._placed = self._far_off = 0
         self._stillness = Stillness()
 
     def process(
@@ -70,6 +70,7 @@ class Speed(Node):
         places[are_cut_off(tracks.boxes, frame, self.anchor, _NEAR_THE_EDGE)] = np.nan
         known = shown & np.isfinite(places[:, 0])
         self._shown, self._placed = self._shown + shown.sum(), self._placed + known.sum()
+        self._far_off += plane.are_far_off(places[known]).sum()
         keys, heights = tracks.ids.tolist(), geometry.sizes(tracks.boxes)[:, 1]
         self._odometers = {k: self._odometers.get(k) or Odometer(self.seconds) for k in keys}
         meters = list(self._odometers.values())
@@ -93,6 +94,11 @@ class Speed(Node):
             self.warn(
                 "the camera moves, so the speeds and distances are wrong. The points of `ground` "
                 "hold only for a fixed camera."
+            )
+        if self._far_off > self._placed / 2:
+            self.warn(
+                "most tracks are far outside the points of `ground`, where a small error in a "
+                "point changes the speeds a lot. Choose points around the place where things move."
             )
         if self._placed < self._shown / 2:
             self.warn(

@@ -11,6 +11,7 @@ from visiongraph.toolkit import Array
 
 from .layouts import LAYOUTS, Head, LayoutName, Outputs, Rows, are_whole, grid_cells, main_output
 from .onnx_model import FLOAT_TYPES, Normalisation, Session, as_batch, input_shape
+from .other_classes import OtherClasses
 from .recognition import (
     layout_of,
     stored,
@@ -109,9 +110,13 @@ class DetectorModel:
                 f"{self._session.path} seems to want normalisation={guess}, and may find nothing."
             )
 
-    def find(self, canvas: Array, wanted: Array, least: float) -> Found:
+    def find(
+        self, canvas: Array, wanted: Array, least: float, others: OtherClasses | None = None
+    ) -> Found:
         outputs = self._run(canvas)
         rows = self.layout.decode(outputs, self._head)
+        if others:
+            others.see(rows)
         kept, scores, classes = rows.best(wanted, least)
         self._require_sense(
             rows, kept, f" or normalisation ({self._normalisation})", is_trial=False

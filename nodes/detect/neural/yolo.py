@@ -21,6 +21,7 @@ from .detector_model import DetectorModel, Found
 from .layouts import LayoutName
 from .masks import box_masks
 from .onnx_model import Normalisation, Session, device_param, require_model
+from .other_classes import OtherClasses
 from .regions import Placed, View, packed, views_of, whole_view
 
 _PADDING = 114
@@ -107,6 +108,18 @@ class Yolo(Node):
             )
         self._names = np.array(model.names or class_names(model.class_count, self.classes))
         self._wanted = wanted_classes(self.classes, self._names.tolist())
+        # A scene without people is common, and a person is seldom taken for anything else.
+        is_watched = self.classes not in ([], ["person"])
+        every = np.arange(len(self._names))
+        self._others = OtherClasses(self._wanted, every) if is_watched else None
+
+    def finish(self) -> None:
+        if self._others and (seen := self._others.seen_instead()):
+            self.warn(
+                f"the model saw nothing of `classes` clearly, but it saw: "
+                f"{', '.join(self._names[seen])}. If that is its name for your objects, add it to "
+                "`classes`."
+            )
 
     def process(
         self,
@@ -119,7 +132,7 @@ class Yolo(Node):
         overlap = self.max_overlap if self._model.layout.has_doubles or regions is not None else 1
         parts: list[list[Detections]] = [[], []]
         for places in self._placed(views):
-            found = self._find(places)
+            found = self._find(places, self._others if whole else None)
             for place in places:
                 is_whole = bool(whole) and place.view is whole[0]
                 most = math.inf if is_whole and regions is not None else self.max_size
@@ -140,12 +153,12 @@ class Yolo(Node):
             corner = (size[0] - width) // 2, (size[1] - height) // 2
             yield [replace(places[0], corner=corner)] if is_centred else places
 
-    def _find(self, places: list[Placed]) -> Found:
+    def _find(self, places: list[Placed], others: OtherClasses | None) -> Found:
         canvas = np.full((*self._model.size[::-1], 3), _PADDING, np.uint8)
         for place in places:
             # Ultralytics shrinks in one step, and a user expects the boxes that it gives.
             place.paint(canvas, in_one_step=self._model.layout.fit == "middle")
-        return self._model.find(canvas, self._wanted, self._least_score)
+        return self._model.find(canvas, self._wanted, self._least_score, others)
 
     def _rows_on(
         self, found: Found, place: Placed, most: float, overlap: float, *, is_alone: bool

@@ -188,7 +188,7 @@ def test_someone_who_stands_comes_no_way():
     [
         (GROUND[:3], "needs 4 to"),
         ([[0, 0, 0, 0], [50, 50, 1, 0], [99, 99, 1, 1], [0, 99, 0, 1]], "one line in the picture"),
-        ([[0, 0, 0, 0], [99, 0, 1, 0], [99, 99, 0, 1], [0, 99, 1, 1]], "each other's metres"),
+        ([[0, 0, 0, 0], [99, 0, 1, 0], [99, 99, 0, 1], [0, 99, 1, 1]], "probably swapped"),
     ],
 )
 def test_ground_that_cannot_be_is_refused(ground, words):
@@ -201,6 +201,7 @@ def test_ground_that_cannot_be_is_refused(ground, words):
     [
         ([[x, y, 100 * a, 100 * b] for x, y, a, b in GROUND], 200, "is in metres"),
         ([[3 * x, 3 * y, a, b] for x, y, a, b in GROUND], 200, "640x360"),
+        ([[500, 20, 0, 1], [540, 20, 1, 1], [540, 60, 1, 0], [500, 60, 0, 0]], 200, "far outside"),
         (GROUND, 360, "only 0% of boxes"),
         ([*GROUND, [320, 200, 4, 11]], 200, "disagree"),
     ],
@@ -209,6 +210,15 @@ def test_ground_that_gives_nonsense_is_told(ground, y, words, caplog):
     frames = [{"tracks": at((1, 100 + 9 * n, y))} for n in range(20)]
     run_node(Speed(ground=ground), frames, size=SIZE)
     assert words in caplog.text
+
+
+@pytest.mark.parametrize(("classes", "is_told"), [("[car]", True), ("[car, cell phone]", False)])
+def test_a_car_that_the_model_calls_a_phone_is_told(cli, data, classes, is_told):
+    video = data / "ordinary/empty-cars/video.mp4"
+    options = "--frames", "20:45", "--no-video", "--set", f"classes={classes}"
+    done = cli("run", "track-objects", video, *options)
+    assert ("but it saw: cell phone" in done.stderr) == is_told
+    assert ("No tracks" in done.stdout) == is_told
 
 
 def test_without_ground_the_tracks_stay_as_they_are():

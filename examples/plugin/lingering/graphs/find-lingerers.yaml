@@ -1,4 +1,4 @@
-description: Tracks the people who stop for a while, before a fixed camera.
+description: Tracks the people who stop for a while, in front of a fixed camera.
 extends: motion
 if_no_tracks: Perhaps no one stood still for that long. Try a lower --set seconds.
 params: {seconds: 1}
