@@ -93,6 +93,11 @@ class TrackTable(Writing):
         save_table(self.folder / self.files()[0], header, rows)
         if has_ground:
             text = "These are the mean speeds of the tracks, in km/h."
+            if without := sum(not life.speeds[1] for life in self._lives.values()):
+                text += (
+                    f" Tracks without a speed: {without}. They were too short, or stayed at the "
+                    "picture's edge or above the horizon."
+                )
             self.add_to_report("Speeds", text, rows=self._speeds_by_class(), in_summary=True)
         if shown:
             self.add_to_report("Every track", rows=shown)
