@@ -84,10 +84,9 @@ def compare(
         raise InputError("name at least one graph, and at least one labelled sequence folder.")
     for built in (source.build() for source in sources):
         warn_of_doubts(built)
-        for sequence in sequences:
-            sequence.check(built)
-    for sequence in sequences:
-        sequence.warn_if_labels_end_early(built)
+        ranges = [sequence.check(built) for sequence in sequences]
+    for sequence, wanted in zip(sequences, ranges, strict=True):
+        sequence.warn_if_labels_end_early(wanted)
     out = out or unused(Path("runs/comparison"))
     require_free(out, [TABLE_FILE, INDEX_FILE])
     require_writable(out)

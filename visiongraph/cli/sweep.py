@@ -103,8 +103,7 @@ def sweep(
         graphs = [plan.checked({d.name: value}) for d in space for value in d.values]
     built = graphs[0].build()
     for sequence in (*choosing, *held):
-        sequence.check(built)
-        sequence.warn_if_labels_end_early(built)
+        sequence.warn_if_labels_end_early(sequence.check(built))
     folder = out or unused(Path("runs") / f"{built.name}-sweep")
     require_free(folder, FILES)
 

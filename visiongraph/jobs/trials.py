@@ -53,17 +53,17 @@ class Labelled:
             "video.mp4, and its labels as gt/gt.txt."
         )
 
-    def check(self, graph: Graph) -> None:
+    def check(self, graph: Graph) -> range:
+        """Gives the frames that a run will have."""
         if not (
             (link := graph.trace(graph.outputs.get("tracks")))
             and graph.port_at(link).kind is Tracks
         ):
             raise InputError(f"the graph '{graph.name}' has no output `tracks` to score.")
-        Feed(graph.inputs, self.source, {}, frames=self.frames, fps=self.fps).close()
-
-    def warn_if_labels_end_early(self, graph: Graph) -> None:
         with closing(Feed(graph.inputs, self.source, {}, frames=self.frames, fps=self.fps)) as feed:
-            wanted = feed.wanted[: feed.length or 0]
+            return feed.wanted[: feed.length or 0]
+
+    def warn_if_labels_end_early(self, wanted: range) -> None:
         end = max(read_tracks(self.truth), default=-1) + 1
         if wanted and wanted[int(_LABELLED_SHARE * len(wanted))] >= end > 0:
             log.warning(

@@ -46,7 +46,7 @@ def _existing(path: Path) -> Path:
     by_file = {known.file_name: name for name, known in catalogue().items()}
     if path.name in by_file:
         hint = f"To have it downloaded, give its name instead: {by_file[path.name]}."
-    elif (kept := local_file(next(iter(catalogue()))).with_name(path.name or "-")).is_file():
+    elif (kept := models_folder() / path.name).is_file():
         hint = f"Did you mean {kept}?"
     elif path.suffix or path.name in catalogue():
         hint = "`visiongraph models` lists those that can be given by name."

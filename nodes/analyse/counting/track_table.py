@@ -33,6 +33,12 @@ class _Life:
     """Their sum over time, that time, and the highest."""
     stays: dict[str, float] = field(default_factory=lambda: defaultdict(float))
 
+    @property
+    def mean_speed(self) -> float | None:
+        """In metres a second."""
+        total, seconds, _ = self.speeds
+        return total / seconds if seconds else None
+
 
 class TrackTable(Writing):
     """Write `NAME.csv`, with a row for each track: its class, its times, its way and its picture.
@@ -93,7 +99,7 @@ class TrackTable(Writing):
         save_table(self.folder / self.files()[0], header, rows)
         if has_ground:
             text = "These are the mean speeds of the tracks, in km/h."
-            if without := sum(not life.speeds[1] for life in self._lives.values()):
+            if without := sum(life.mean_speed is None for life in self._lives.values()):
                 text += (
                     f" Tracks without a speed: {without}. They were too short, or stayed at the "
                     "picture's edge or above the horizon."
@@ -105,9 +111,8 @@ class TrackTable(Writing):
     def _speeds_by_class(self) -> Iterator[dict[str, object]]:
         by_class: dict[str, list[float]] = defaultdict(list)
         for life in self._lives.values():
-            total, seconds, _ = life.speeds
-            if seconds:
-                by_class[life.kind].append(_KM_H * total / seconds)
+            if life.mean_speed is not None:
+                by_class[life.kind].append(_KM_H * life.mean_speed)
         for kind, speeds in sorted(by_class.items()):
             figures = {"slowest": min(speeds), "median": median(speeds), "fastest": max(speeds)}
             rounded = {name: round(speed, 1) for name, speed in figures.items()}
@@ -144,8 +149,7 @@ def _heading(column: str) -> str:
 def _row(number: int, life: _Life) -> dict[str, object]:
     times = (round(time, 3) for time in (life.first, life.last, life.last - life.first))
     row = dict(zip(_ALWAYS, (number, life.kind, *times, round(life.pixels)), strict=True))
-    total, seconds, top = life.speeds
-    if life.metres is not None and seconds:
-        measured = life.metres, total / seconds, _KM_H * total / seconds, top
+    if life.metres is not None and (mean := life.mean_speed) is not None:
+        measured = life.metres, mean, _KM_H * mean, life.speeds[2]
         row |= {name: round(value, 2) for name, value in zip(_ON_THE_GROUND, measured, strict=True)}
     return row
