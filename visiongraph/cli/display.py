@@ -4,7 +4,7 @@ import sys
 from contextlib import ExitStack, closing, redirect_stdout
 
 from ..jobs.job import Job
-from ..jobs.record import RECORD_FILE, RunRecord, read_record
+from ..jobs.record import RunRecord
 from .progress import progress
 from .summary import summary
 
@@ -29,25 +29,20 @@ def run_and_report(job: Job, *, show: bool = False, stdout: bool = False) -> Run
 
 
 def _run(job: Job) -> RunRecord:
-    finished = 0
-
-    def count(done: int, total: int | None) -> None:
-        nonlocal finished
-        show(finished := done, total)
-
-    def has_record() -> bool:
-        return (job.folder / RECORD_FILE).is_file()
-
     try:
         with progress(job.graph.name, "frames") as show:
-            record = job.run(count)
+            record = job.run(show)
     except BaseException as error:
-        if finished or (isinstance(error, KeyboardInterrupt | ConnectionError) and has_record()):
+        stopped = isinstance(error, KeyboardInterrupt | ConnectionError)
+        # The progress may lag behind what was written, so the record decides.
+        if job.saved and job.saved.frames:
             # Ctrl-C is the usual way to end a run on a camera, so its answers are shown too.
-            if finished and isinstance(error, KeyboardInterrupt | ConnectionError):
-                print(summary(job.folder, RunRecord(**read_record(job.folder))))
+            if stopped:
+                print(summary(job.folder, job.saved))
             kept = f"The run stopped early. Its finished frames are in {job.folder}"
-            print(kept if finished else "The run stopped before its first result.", file=sys.stderr)
+            print(kept, file=sys.stderr)
+        elif job.saved and stopped:
+            print("The run stopped before its first result.", file=sys.stderr)
         raise
     print(summary(job.folder, record))
     return record

@@ -70,6 +70,8 @@ class Job:
     """Is given each frame of the overlay."""
     lines: TextIO | None = None
     """Is given each frame's tracks, as JSON Lines."""
+    saved: RunRecord | None = field(default=None, init=False)
+    """The record that the run left in its folder, also where it ended with an error."""
 
     def __post_init__(self) -> None:
         self.graph = self.graph.with_replays(self.options.inputs)
@@ -200,6 +202,7 @@ class Job:
             raise
         finally:
             record.save(self.folder)
+            self.saved = record
 
     def _feed(self) -> Feed:
         options = self.options

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from tests.support import read_video, write_video
+from visiongraph.jobs.recorder import Recorder
 
 TROUBLE = """
 import time
@@ -154,6 +155,26 @@ def test_a_failing_node_leaves_the_finished_frames(cli, sequence, trouble, worke
     assert "scheduler.py" not in result.stderr
     assert record()["complete"] is False
     assert record()["frames"] == len(rows()) == len(read_video("out/overlay.mp4")) == 20
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_ctrl_c_while_the_first_frame_is_written_still_reports_it(
+    cli, sequence, trouble, workers, monkeypatch
+):
+    write = Recorder.write
+
+    def write_and_interrupt(self, *arguments):
+        drawn = write(self, *arguments)
+        if self.frames == 1:
+            signal.raise_signal(signal.SIGINT)
+        return drawn
+
+    monkeypatch.setattr(Recorder, "write", write_and_interrupt)
+    arguments = ("--out", "out", "--set", "t.pause=0.05", "--workers", workers)
+    result = cli("run", trouble, sequence, *arguments)
+    assert result.exit_code == 130
+    assert re.match(rf"{len(rows())} frames? in ", result.stdout)
+    assert "Its finished frames are in out" in result.stderr
 
 
 @pytest.mark.parametrize(
