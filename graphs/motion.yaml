@@ -20,6 +20,7 @@ nodes:
   # A small blob beside a large one is a cut-off foot, not an object.
   whole:   {type: detect.drop_fragments, inputs: {detections: blobs}}
   # Blobs come and go, so a track must last a little longer than usual.
-  tracker: {type: parts/kalman-tracker, inputs: {detections: whole}, params: {confirm_seconds: 0.25}}
+  # It keeps its speed, so that it coasts through a merge with another blob.
+  tracker: {type: parts/kalman-tracker, inputs: {detections: whole}, params: {confirm_seconds: 0.25}, optional_params: {predict.calming: 0}}
 cuts: is_cut
 outputs: {tracks: tracker}

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import visiongraph
+from benchmarks.support import crossings
 from visiongraph import geometry
 from visiongraph.io.labels import read_tracks
 from visiongraph.scene import Scene, Walker
@@ -25,6 +26,14 @@ def test_two_people_who_cross_keep_their_ids(fps, scale):
             pairs.append((truth.ids[person], tracks.ids[track]))
     assert len(set(pairs)) == 2
     assert len(pairs) > 0.7 * 2 * 5.5 * fps
+
+
+@pytest.mark.parametrize("seed", [507, 509])
+def test_a_track_coasts_through_a_merge_in_which_its_person_changes_pace(seed):
+    scene = crossings.crossing(seed)
+    results = visiongraph.load("motion").run(scene, fps=crossings.FPS)
+    truth = [scene.truth(index) for index in range(len(scene))]
+    assert crossings.identities_kept(truth, [result["tracks"] for result in results])
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (3, 200), (96, 128, 3)])

@@ -42,6 +42,7 @@ class _Builder:
         self._broken = self._wiring.broken
         self._controls: list[tuple[str, Link]] = []
         self._settings: dict[str, dict[str, Item]] = {}
+        self._optional_settings: dict[str, dict[str, Item]] = {}
         self._settled: set[str] = set()
         for key, value in settings.items():
             block, _, name = key.rpartition(".")
@@ -126,9 +127,13 @@ class _Builder:
             for key, item in entry.optional_params.items()
         }
         # `inner.parameter` reaches into a subgraph, unless something further out says otherwise.
-        for key in [key for key in params if "." in key]:
-            inner, _, parameter = key.rpartition(".")
-            self._settings.setdefault(f"{name}/{inner}", {}).setdefault(parameter, params.pop(key))
+        for own, settings in ((params, self._settings), (optional, self._optional_settings)):
+            for key in [key for key in own if "." in key]:
+                inner, _, parameter = key.rpartition(".")
+                settings.setdefault(f"{name}/{inner}", {}).setdefault(parameter, own.pop(key))
+        offered = self._optional_settings.get(name, {})
+        optional |= offered
+        params = {key: item for key, item in params.items() if key not in offered}
         params |= self._settings.get(name, {})
         self._settled.add(name)
         chosen = entry.type and substitute(entry.type, scope.params, self.problems)

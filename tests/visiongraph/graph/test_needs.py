@@ -85,6 +85,16 @@ def sources(graph, node):
     return graph.resolved()["nodes"][node]["inputs"]
 
 
+def test_an_optional_param_reaches_into_a_subgraph_where_that_has_it(tmp_path):
+    def predict(change="{}"):
+        (tmp_path / "g.yaml").write_text(f"extends: motion\nnodes: {{tracker: {change}}}")
+        return build_graph(tmp_path / "g.yaml").nodes["tracker/predict"].params
+
+    assert predict()["calming"] == 0
+    assert predict("{params: {predict.calming: 2}}")["calming"] == 2
+    assert "calming" not in predict("{type: parts/flow-tracker, inputs: {image: image}}")
+
+
 def test_optional_inputs_and_params_hold_only_where_both_sides_have_them():
     both = build_graph("mix", {"detector": "parts/motion-detector", "manager": "manage.evidence"})
     assert sources(both, "tracker/manage")["mask"] == "detector/clean"
