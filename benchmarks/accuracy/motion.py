@@ -30,10 +30,9 @@ def speed(name: str = "motion") -> Table:
 
 def accuracy() -> Table:
     rows: Table = [("HOTA / MOTA / IDF1", "`motion`", "MOG2 with blobs, and our tracker")]
-    motion, tracker = (
-        visiongraph.load("motion"),
-        visiongraph.load("parts/kalman-tracker", {"confirm_seconds": 0.25}),
-    )
+    motion = visiongraph.load("motion")
+    as_in_motion = {"confirm_seconds": 0.25, "predict.calming": 0}
+    tracker = visiongraph.load("parts/kalman-tracker", as_in_motion)
     for clip in PEOPLE:
         run = tracker.run(mog2.blobs(clip.pictures()), fps=read_info(clip.folder).fps, workers=1)
         both = clip.tracks(motion), {result.frame.index: result["tracks"] for result in run}
