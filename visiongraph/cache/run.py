@@ -159,14 +159,15 @@ class Caching:
         return [said for said in self._stored_warnings | self._new_warnings if said[0] in spared]
 
     def _is_last_with_pixels(self, unit: Unit) -> bool:
-        later = nx.descendants(self._graph.dependencies(with_previous=True), unit.nodes[0])
-        readers = [
-            other
-            for other in self._units
-            if (other is unit or other.nodes[0] in later)
-            and any(issubclass(self._graph.port_at(link).kind, _PIXELS) for link in other.reads)
-        ]
-        return readers == [unit]
+        """On any of its ways to the results, as the cuts are on the way to a tracker."""
+        wiring = self._graph.dependencies(with_previous=True)
+        readers = {name for own in self._units if self._reads_pixels(own) for name in own.nodes}
+        fed = {later for name in unit.nodes for later in wiring[name]} - {*unit.nodes}
+        is_clear = (readers.isdisjoint({name, *nx.descendants(wiring, name)}) for name in fed)
+        return self._reads_pixels(unit) and (not fed or any(is_clear))
+
+    def _reads_pixels(self, unit: Unit) -> bool:
+        return any(issubclass(self._graph.port_at(link).kind, _PIXELS) for link in unit.reads)
 
     def _allowance(self, unit: Unit, spares_decoding: bool, frames: int) -> float:
         seconds = sum(self._stations[name].seconds for name in unit.nodes)

@@ -94,11 +94,28 @@ def test_anything_upstream_runs_it_again(run, change):
     assert not run(**options)
 
 
-def test_a_cached_run_decodes_nothing_and_still_warns(run, monkeypatch, caplog):
+@pytest.fixture
+def decoded(monkeypatch):
     decoded, samples = [], VideoFile.samples
     monkeypatch.setattr(
         VideoFile, "samples", lambda *a: (decoded.append(s) or s for s in samples(*a))
     )
+    return decoded
+
+
+def test_the_search_for_cuts_is_stored_too_so_that_nothing_is_decoded(run, decoded, monkeypatch):
+    monkeypatch.setattr("visiongraph.cache.run._FOR_PIXELS", 1)
+    list(visiongraph.load("motion").run("a.mp4", cache=True))
+    changed = visiongraph.load("motion", {"tracker/manage.keep_seconds": 4})
+    decoded.clear()
+    tracks = [result["tracks"] for result in changed.run("a.mp4", cache=True)]
+    assert len(decoded) == 1
+    assert tracks == [result["tracks"] for result in changed.run("a.mp4")]
+    assert any(map(len, tracks))
+
+
+def test_a_cached_run_decodes_nothing_and_still_warns(run, decoded, caplog):
+    decoded.clear()
     caplog.clear()
     assert len(list(visiongraph.load("g.yaml").run("a.mp4", cache=True))) == 50
     assert len(decoded) == 1
