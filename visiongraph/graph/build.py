@@ -34,6 +34,13 @@ def assemble(
     return builder.graph, builder.problems
 
 
+def _as_taken(entry: NodeEntry, block: Block | None) -> NodeEntry:
+    """Without the optional parameters that its type turned out not to have."""
+    offered = entry.optional_params
+    taken = {k: v for k, v in offered.items() if not block or "." in k or k in block.params}
+    return replace(entry, optional_params=taken)
+
+
 class _Builder:
     def __init__(self, graph: Graph, settings: Mapping[str, Any], access: Access) -> None:
         self.graph, self._access = graph, access
@@ -58,7 +65,6 @@ class _Builder:
         self.graph.params = {name: bare(item) for name, item in scope.params.items()}
         self.graph.given, self.graph.if_no_tracks = scope.params, scope.file.if_no_tracks
         self.graph.version, self.graph.stages = scope.file.version, scope.file.stages
-        self.graph.unread = scope.params.keys() - names_read(scope.file.nodes.values())
         self.graph.parent = next(reversed(scope.file.paths[:-1]), None)
         outputs = self._add_contents(scope)
         self.graph.outputs = {name: link for name, link in outputs.items() if link}
@@ -67,6 +73,8 @@ class _Builder:
             self.problems += misfit(self.graph, key, link)
 
         blocks: dict[str, Block] = {**self.graph.nodes, **self.graph.subgraphs}
+        taken = (_as_taken(entry, blocks.get(name)) for name, entry in scope.file.nodes.items())
+        self.graph.unread = scope.params.keys() - names_read(taken)
         knobs = [*scope.params, *(f"{n}.{p}" for n, block in blocks.items() for p in block.params)]
         for name in given.keys() - scope.params.keys():
             # The outermost one, since it may stand for several inside.

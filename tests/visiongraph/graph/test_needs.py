@@ -95,6 +95,14 @@ def test_an_optional_param_reaches_into_a_subgraph_where_that_has_it(tmp_path):
     assert "calming" not in predict("{type: parts/flow-tracker, inputs: {image: image}}")
 
 
+def test_a_setting_that_the_chosen_type_does_not_take_gets_a_warning(cli):
+    settings = "--set", "classes=[car]"
+    assert "no node takes" not in cli("check", "count", *settings).stderr
+    assert "no node takes" not in cli("check", "count", "--set", "tracker=motion").stderr
+    result = cli("check", "count", "--set", "tracker=motion", *settings)
+    assert "no node takes 'classes', so it changes nothing" in result.stderr
+
+
 def test_optional_inputs_and_params_hold_only_where_both_sides_have_them():
     both = build_graph("mix", {"detector": "parts/motion-detector", "manager": "manage.evidence"})
     assert sources(both, "tracker/manage")["mask"] == "detector/clean"
