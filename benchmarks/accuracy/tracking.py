@@ -15,7 +15,7 @@ from visiongraph import Tracks
 from visiongraph.errors import muted
 from visiongraph.graph import build_graph
 from visiongraph.io.detections_in import DetectionsFile
-from visiongraph.io.labels import read_tracks
+from visiongraph.io.labels import Context, read_tracks
 from visiongraph.io.sequence import read_info, write_info
 from visiongraph.jobs.job import Job, Options
 from visiongraph.runtime.threads import cores
@@ -143,7 +143,7 @@ def _speed_row(label: str, clips: list[Clip], scratch: Path) -> tuple[str, ...]:
         seconds = 0.0
         for clip in clips:
             with TemporaryDirectory() as out:
-                seconds += seconds_of(partial(DetectionsFile, clip.source))
+                seconds += seconds_of(partial(DetectionsFile, clip.source, Context()))
                 seconds += Job(graph, str(clip.source), Path(out), Options(workers=1)).run().seconds
         return seconds
 
