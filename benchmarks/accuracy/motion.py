@@ -7,7 +7,7 @@ from visiongraph.io.sequence import read_info
 from visiongraph.runtime.threads import limited_libraries
 
 from ..support import mog2
-from ..support.common import Table, in_turns, seconds_of
+from ..support.common import Table, in_turns, seconds_of, speed_ratio
 from ..support.datasets import PEOPLE, headline, pooled
 
 
@@ -24,7 +24,7 @@ def speed(name: str = "motion") -> Table:
     times = (f"{1000 * seconds / len(frames):.1f} ms" for seconds in (ours, theirs))
     return [
         (f"`{name}`, tracking included", "MOG2 with blobs alone", "Ratio"),
-        (*times, f"{theirs / ours:.1f}x faster"),
+        (*times, speed_ratio(ours, theirs)),
     ]
 
 

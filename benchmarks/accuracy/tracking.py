@@ -20,7 +20,7 @@ from visiongraph.io.sequence import read_info, write_info
 from visiongraph.jobs.job import Job, Options
 from visiongraph.runtime.threads import cores
 
-from ..support.common import Table, in_turns, peer, seconds_of
+from ..support.common import Table, in_turns, peer, seconds_of, speed_ratio
 from ..support.datasets import DETECTION_GRAPHS, DETECTION_SETS, Clip, headline, pooled
 from ..support.disturbances import DISTURBANCES, EVERY_FIFTH, Disturbance, disturbed
 
@@ -152,7 +152,7 @@ def _speed_row(label: str, clips: list[Clip], scratch: Path) -> tuple[str, ...]:
     )
     frames = sum(len(clip.frames) for clip in clips)
     times = (f"{1000 * seconds / frames:.2f} ms" for seconds in (ours, theirs))
-    return label, *times, f"{theirs / ours:.1f}x faster"
+    return label, *times, speed_ratio(ours, theirs)
 
 
 def speed() -> Table:

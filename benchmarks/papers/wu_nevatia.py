@@ -28,7 +28,7 @@ from visiongraph_nodes.models.file import SHIPPED
 
 from ..accuracy.tracking import PEERS, peer_tracks
 from ..support.boxes import judged
-from ..support.common import DATA, ROOT, Table, in_turns, seconds_of
+from ..support.common import DATA, ROOT, Table, in_turns, seconds_of, speed_ratio
 from ..support.datasets import (
     PEOPLE,
     Clip,
@@ -92,7 +92,7 @@ def speed() -> Table:
     times = (f"{1000 * seconds / len(frames):.0f} ms" for seconds in (ours, theirs))
     return [
         ("`wu-nevatia`, tracking included", "OpenCV's HOG alone", "Ratio"),
-        (*times, f"{theirs / ours:.1f}x faster"),
+        (*times, speed_ratio(ours, theirs)),
     ]
 
 

@@ -10,7 +10,7 @@ from visiongraph.runtime.threads import limited_libraries
 from visiongraph_nodes.detect.cascade.opencv_file import read_cascade, stock_file
 from visiongraph_nodes.detect.cascade.scan import Scanner
 
-from ..support.common import Table, in_turns, seconds_of
+from ..support.common import Table, in_turns, seconds_of, speed_ratio
 from ..support.datasets import FACES, PEOPLE
 
 _FRONTAL = [f"frontalface_{name}" for name in ("default", "alt", "alt2", "alt_tree")]
@@ -42,5 +42,5 @@ def table() -> Table:
                 seconds = in_turns(5, partial(seconds_of, ours), partial(seconds_of, theirs))
             counts = f"{len(expected):,}", str(len(found ^ expected))
             times = (f"{1000 * s / len(frames):.0f} ms" for s in seconds)
-            rows.append((f"`{name}`", *counts, *times, f"{seconds[1] / seconds[0]:.1f}x faster"))
+            rows.append((f"`{name}`", *counts, *times, speed_ratio(*seconds)))
     return rows

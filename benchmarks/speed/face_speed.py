@@ -8,7 +8,7 @@ import visiongraph
 from visiongraph.runtime.threads import limited_libraries
 from visiongraph_nodes.detect.cascade.opencv_file import stock_file
 
-from ..support.common import Table, in_turns, seconds_of
+from ..support.common import Table, in_turns, seconds_of, speed_ratio
 from ..support.datasets import Clip
 
 # The cascade's time changes slowly from frame to frame, so it gets one in so many.
@@ -37,6 +37,6 @@ def table(name: str, clip: Clip) -> Table:
         (f"`{name}`, tracking included", "OpenCV's frontal cascade alone", "Ratio"),
         (
             *(f"{1000 * seconds:.0f} ms" for seconds in (ours, theirs)),
-            f"{theirs / ours:.1f}x faster",
+            speed_ratio(ours, theirs),
         ),
     ]

@@ -16,7 +16,7 @@ from visiongraph.io.video_out import VideoWriter
 from visiongraph.runtime.threads import limited_libraries
 from visiongraph_nodes.detect import Yolo
 
-from ..support.common import COMMAND, Table, in_turns, seconds_of
+from ..support.common import COMMAND, Table, in_turns, seconds_of, speed_ratio
 from ..support.datasets import FACES, MODELS, PEOPLE, Clip
 
 # The peer takes the same time on every frame, so so many of them tell it.
@@ -39,7 +39,7 @@ def _row(graph: str, peer: str, detect: Callable[[Image], object], clip: Clip) -
 
     own, other = in_turns(3, ours, theirs)
     times = f"{own:.1f} ms", f"{peer}, {other:.1f} ms"
-    return f"`{graph}` on {clip.folder.name}", *times, f"{other / own:.1f}x faster"
+    return f"`{graph}` on {clip.folder.name}", *times, speed_ratio(own, other)
 
 
 def table() -> Table:

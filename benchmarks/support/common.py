@@ -65,6 +65,11 @@ def in_turns(rounds: int, *measures: Callable[[], float]) -> list[float]:
     return [median(column) for column in zip(*results, strict=True)]
 
 
+def speed_ratio(ours: float, theirs: float) -> str:
+    """Two times as a ratio, which is never under 1."""
+    return f"{max(ours, theirs) / min(ours, theirs):.1f}x {'slower' if ours > theirs else 'faster'}"
+
+
 def _pages() -> list[Path]:
     return [page for folder in ("benchmarks", "docs") for page in (ROOT / folder).rglob("*.md")]
 
