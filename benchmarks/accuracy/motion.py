@@ -10,6 +10,14 @@ from ..support import mog2
 from ..support.common import Table, in_turns, seconds_of, speed_ratio
 from ..support.datasets import PEOPLE, headline, pooled
 
+# A variant, so that the peer always gets the settings that `motion` has.
+_ITS_TRACKER = {
+    "extends": "motion",
+    "inputs": {"image": None, "detections": "Detections"},
+    "nodes": {"tracker": {"inputs": {"detections": "detections"}}},
+    "cuts": None,
+}
+
 
 def speed(name: str = "motion") -> Table:
     frames = list(PEOPLE[0].pictures())
@@ -30,9 +38,7 @@ def speed(name: str = "motion") -> Table:
 
 def accuracy() -> Table:
     rows: Table = [("HOTA / MOTA / IDF1", "`motion`", "MOG2 with blobs, and our tracker")]
-    motion = visiongraph.load("motion")
-    as_in_motion = {"confirm_seconds": 0.25, "predict.calming": 0}
-    tracker = visiongraph.load("parts/kalman-tracker", as_in_motion)
+    motion, tracker = visiongraph.load("motion"), visiongraph.load(_ITS_TRACKER)
     for clip in PEOPLE:
         run = tracker.run(mog2.blobs(clip.pictures()), fps=read_info(clip.folder).fps, workers=1)
         both = clip.tracks(motion), {result.frame.index: result["tracks"] for result in run}
