@@ -159,12 +159,13 @@ class Caching:
         return [said for said in self._stored_warnings | self._new_warnings if said[0] in spared]
 
     def _is_last_with_pixels(self, unit: Unit) -> bool:
-        """On any of its ways to the results, as the cuts are on the way to a tracker."""
+        """Whether it reads pixels, and feeds some part of the graph that reads none any more."""
+        if not self._reads_pixels(unit):
+            return False
         wiring = self._graph.dependencies(with_previous=True)
         readers = {name for own in self._units if self._reads_pixels(own) for name in own.nodes}
         fed = {later for name in unit.nodes for later in wiring[name]} - {*unit.nodes}
-        is_clear = (readers.isdisjoint({name, *nx.descendants(wiring, name)}) for name in fed)
-        return self._reads_pixels(unit) and (not fed or any(is_clear))
+        return not fed or any(readers.isdisjoint({n, *nx.descendants(wiring, n)}) for n in fed)
 
     def _reads_pixels(self, unit: Unit) -> bool:
         return any(issubclass(self._graph.port_at(link).kind, _PIXELS) for link in unit.reads)
