@@ -160,7 +160,7 @@ def _read_parameters(cls: type[Node]) -> dict[str, Parameter]:
         for name, declared in (declarations | vars(owner).get("_declared", {})).items():
             annotation = _annotation(owner, name)
             found[name] = Parameter(
-                name, annotation, declared.default, declared.bounds, declared.doc
+                name, annotation, declared.default, declared.bounds, declared.doc, declared.per_input
             )
     for parameter in found.values():
         try:

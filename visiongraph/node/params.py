@@ -24,6 +24,7 @@ class Declared:
     default: Any
     bounds: dict[str, Any]
     doc: str
+    per_input: bool
 
 
 class Share(float):
@@ -50,13 +51,15 @@ def Param(
     le: float | None = None,
     lt: float | None = None,
     doc: str = "",
+    per_input: bool = False,
 ) -> Any:
     """Declare a node's parameter. Its annotation is its type; with no default it is required.
 
     `ge`, `gt`, `le` and `lt` bound a number. `doc` should say what raising the value does.
+    `per_input` marks a value that refers to one particular input, so a batch cannot set it.
     """
     bounds = {"ge": ge, "gt": gt, "le": le, "lt": lt}
-    return Declared(default, {k: v for k, v in bounds.items() if v is not None}, doc)
+    return Declared(default, {k: v for k, v in bounds.items() if v is not None}, doc, per_input)
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,8 @@ class Parameter:
     default: Any
     bounds: dict[str, Any]
     doc: str
+    per_input: bool = False
+    """Whether its value refers to one particular input, as a track's id does."""
 
     @property
     def required(self) -> bool:
