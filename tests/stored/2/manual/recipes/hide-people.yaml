@@ -1,0 +1,3 @@
+# hide-people.yaml
+extends: blur-faces
+params: {tracker: people, style: black}

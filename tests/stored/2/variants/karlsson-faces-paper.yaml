@@ -1,0 +1,20 @@
+version: 2
+extends: karlsson-faces-paper
+params:
+  short_side: 480
+  key_pictures: true
+nodes:
+  is_cut: {type: image.cuts, inputs: {image: image}}
+  small: {type: image.resize, inputs: {image: image}, params: {short_side: $short_side, max_zoom: 1}}
+  detect: {type: detect.cascade, inputs: {image: small}, params: {model: frontalface_alt2, profile: profileface, profile_neighbours: 4}}
+  skin: {type: segment.skin_ellipse, inputs: {image: small}}
+  fuse: {type: fuse.coverage, inputs: {detections: detect, mask: skin}}
+  near: {type: associate.proximity, inputs: {tracks: previous(model), detections: fuse}}
+  match: {type: associate.assign, inputs: {costs: near}, params: {method: greedy}}
+  propose: {type: track.particle_propose, inputs: {tracks: previous(model), detections: fuse, matches: match}, params: {evidence: false, unit: pixel, motion: 12, growth: 2, error: 2}}
+  weigh: {type: track.particle_weigh, inputs: {tracks: propose, image: small}}
+  manage: {type: manage.evidence, inputs: {tracks: weigh, detections: fuse, matches: match, mask: skin}, params: {max_unseen_seconds: .inf, max_divergence: 0.15, size_deviations: 3, max_aspect: 1.5, trust_detections: false, keep_seconds: 0}}
+  model: {type: track.colour_model, inputs: {tracks: manage, detections: fuse, image: small}}
+  doubles: {type: refine.drop_doubles, inputs: {tracks: model}}
+  short: {type: refine.drop_short, inputs: {tracks: doubles}}
+  summary: {type: analyse.summary, inputs: {tracks: short, image: small}, params: {pictures: $key_pictures}}

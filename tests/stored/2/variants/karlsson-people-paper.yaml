@@ -1,0 +1,22 @@
+version: 2
+extends: karlsson-people-paper
+params:
+  short_side: 360
+  key_pictures: true
+  model: people
+  reference: null
+nodes:
+  is_cut: {type: image.cuts, inputs: {image: image}}
+  small: {type: image.resize, inputs: {image: image}, params: {short_side: $short_side, max_zoom: 1}}
+  detect: {type: detect.cascade, inputs: {image: small, mask: null}, params: {model: $model, profile: null, profile_neighbours: null, min_contrast: 3, min_coverage: 0.25, max_overlap: 0.35}}
+  fuse: {type: fuse.coverage, inputs: {detections: detect, mask: change}, params: {min_coverage: 0.2}}
+  near: {type: associate.proximity, inputs: {tracks: previous(model), detections: fuse}, params: {reach: 0.5, mix: 0, size_change: 0.25}}
+  match: {type: associate.assign, inputs: {costs: near}, params: {method: greedy}}
+  propose: {type: track.particle_propose, inputs: {tracks: previous(model), detections: fuse, matches: match}, params: {evidence: false, share: 0.25, unit: pixel, motion: 12, growth: 2, error: 2}}
+  weigh: {type: track.particle_weigh, inputs: {tracks: propose, image: small}}
+  manage: {type: manage.evidence, inputs: {tracks: weigh, detections: fuse, matches: match, mask: change}, params: {max_unseen_seconds: 1, max_divergence: .inf, size_deviations: .inf, max_aspect: .inf, trust_detections: false, keep_seconds: 0, min_coverage: 0.2}}
+  model: {type: track.colour_model, inputs: {tracks: manage, detections: fuse, image: small}, params: {update: 0.1}}
+  doubles: {type: refine.drop_doubles, inputs: {tracks: model}}
+  short: {type: refine.drop_short, inputs: {tracks: doubles}}
+  summary: {type: analyse.summary, inputs: {tracks: short, image: small}, params: {pictures: $key_pictures}}
+  change: {type: parts/change, inputs: {image: small}, params: {reference: $reference, noise: 1.8}}

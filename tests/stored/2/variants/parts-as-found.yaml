@@ -1,0 +1,4 @@
+version: 2
+extends: parts/as-found
+params:
+nodes:
