@@ -56,9 +56,14 @@ def require_model(model: Model | None, kind: str, example: str) -> Path:
 
 
 class Session:
-    """An ONNX model on one device. `model` is what the user gave for the file."""
+    """An ONNX model on one device.
 
-    def __init__(self, path: Path, model: Model | None, device: str = "cpu") -> None:
+    `model` is what the user gave for the file. `content` is a changed copy to run in its place.
+    """
+
+    def __init__(
+        self, path: Path, model: Model | None, device: str = "cpu", *, content: bytes | None = None
+    ) -> None:
         # It would otherwise report its use to its maker. That must be said before it loads.
         os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
         runtime = optional_library("onnxruntime", INSTALL)
@@ -73,7 +78,7 @@ class Session:
         providers = [(provider, settings), *[(_CPU, {})] * (provider != _CPU)]
         try:
             self._session = runtime.InferenceSession(
-                path, options, providers=providers, enable_fallback=False
+                content or path, options, providers=providers, enable_fallback=False
             )
         except Exception as error:
             reason = str(error).strip().rsplit(":", 1)[-1].strip().rstrip(".")
