@@ -1,20 +1,19 @@
 """Compiled loops that load when a node starts, not when its module is imported."""
 
 import hashlib
-import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from inspect import isfunction
 from pathlib import Path
 from pickle import UnpicklingError
 from threading import RLock
 from typing import Any, TypeVar
 
 from ..errors import ContractError
+from .imports import neighbours
 
 F = TypeVar("F", bound=Callable[..., Any])
-
-_RELATIVE_IMPORT = re.compile(rb"^ *from (\.+)([\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 
 # Nothing calls a kernel from C, and the wrapper for that takes time to compile.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
@@ -116,8 +115,9 @@ def _compiled(function: Callable[..., Any], types: tuple[Any, ...]) -> Any:
         _read_cache_quickly(compiled)
         try:
             compiled.compile(types)
-        except (EOFError, UnpicklingError):
-            # The cache is damaged. With nothing compiled yet, this only empties it.
+        except (EOFError, UnpicklingError, ImportError):
+            # The cache is damaged, or names a module that is gone. With nothing compiled yet,
+            # this only empties it.
             compiled.recompile()
             compiled.compile(types)
     except (RuntimeError, OSError):
@@ -143,25 +143,16 @@ def _read_cache_quickly(dispatcher: Any) -> None:
 
 
 def _digest_of_sources(function: Callable[..., Any]) -> str:
-    """Of its file and this one, those that they reach by relative imports, and its constants."""
-    used = (function.__globals__.get(name) for name in function.__code__.co_names)
-    digest = hashlib.sha256(repr([n for n in used if type(n) in (int, float)]).encode())
-    files = [Path(function.__code__.co_filename), Path(__file__)]
-    for path in files:
-        source = path.read_bytes() if path.is_file() else b""
-        digest.update(source)
-        for dots, module, names in _RELATIVE_IMPORT.findall(source):
-            base = path.parents[len(dots) - 1].joinpath(*module.decode().split("."))
-            reached = [base.with_suffix(".py")]
-            if base.is_dir():
-                # Each name is a module in that package, or comes from its `__init__`.
-                inside = [
-                    base / f"{name.split()[0].decode()}.py"
-                    for name in names.split(b",")
-                    if name.strip()
-                ]
-                reached = [file if file.is_file() else base / "__init__.py" for file in inside]
-            files += [file for file in dict.fromkeys(reached) if file not in files]
+    """Of its constants, its helpers' files and its own, and all that those files import."""
+    used = [function.__globals__.get(name) for name in function.__code__.co_names]
+    functions = [function, *filter(isfunction, used)]
+    # numba's cache imports these modules by name, and a graph's files have no lasting one.
+    modules = [each.__module__ for each in functions]
+    digest = hashlib.sha256(repr([modules, [n for n in used if type(n) in (int, float)]]).encode())
+    files = dict.fromkeys(Path(each.__code__.co_filename) for each in functions)
+    imported = [other for file in files for other in neighbours(file)]
+    for path in dict.fromkeys([Path(__file__), *files, *imported]):
+        digest.update(path.read_bytes() if path.is_file() else b"")
     return digest.hexdigest()[:8]
 
 

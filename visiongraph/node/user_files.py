@@ -1,14 +1,16 @@
 """Runs the Python files that a graph imports."""
 
-import ast
 import hashlib
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import lru_cache
 from importlib.util import cache_from_source
 from pathlib import Path
 from types import ModuleType
+
+from ..kernels.imports import neighbours
+
+__all__ = ["forget_imports", "import_file", "neighbours"]
 
 _loaded: dict[Path, tuple[dict[Path, bytes], ModuleType]] = {}
 """With each module, the text of its file and of the neighbours that it imports."""
@@ -27,6 +29,7 @@ def import_file(path: Path) -> ModuleType:
             texts.get(f) != t for f, t in _loaded[path][0].items() if f != path
         ):
             _forget(texts.keys() - {path})
+        _drop_bytecode(texts.keys() - {path})
         # Not under its own name, where a `coverage.py` would stand in for the library.
         digest = hashlib.sha256(b"".join((bytes(path), *texts.values()))).hexdigest()
         name = f"visiongraph_import_{digest[:16]}"
@@ -39,6 +42,11 @@ def import_file(path: Path) -> ModuleType:
     return _loaded[path][1]
 
 
+def forget_imports() -> None:
+    """Have every file run afresh, so that nothing that one has stored reaches the next run."""
+    _forget({file for texts, _ in _loaded.values() for file in texts})
+
+
 def _forget(files: set[Path]) -> None:
     """So that the next import runs them again."""
     stems = {file.parent.name if file.stem == "__init__" else file.stem for file in files}
@@ -47,39 +55,13 @@ def _forget(files: set[Path]) -> None:
             del sys.modules[name]
     for file in files:
         _loaded.pop(file, None)
-        # Python takes its compiled copy for current if the size and the second are the same.
+
+
+def _drop_bytecode(files: set[Path]) -> None:
+    """Python takes its compiled copy for current if the size and the second are the same."""
+    for file in files:
         with suppress(OSError):
             Path(cache_from_source(str(file))).unlink()
-
-
-def neighbours(path: Path) -> list[Path]:
-    """The Python files beside this one that it imports, or that those do; of a package, all."""
-    found = [path.resolve()]
-    for file in found:
-        for statement in _imports_in(file.read_bytes()):
-            names = (
-                [alias.name for alias in statement.names]
-                if isinstance(statement, ast.Import)
-                else []
-            )
-            if isinstance(statement, ast.ImportFrom) and statement.module and not statement.level:
-                names.append(statement.module)
-            for top in (found[0].parent / name.partition(".")[0] for name in names):
-                is_ours = top.name.startswith("visiongraph")
-                own = [] if is_ours else [top.with_suffix(".py"), *sorted(top.rglob("*.py"))]
-                found += [other for other in own if other.is_file() and other not in found]
-    return found[1:]
-
-
-@lru_cache(maxsize=256)
-def _imports_in(source: bytes) -> list[ast.AST]:
-    """Its imports. A file that is no Python has none, and is reported by whoever runs it."""
-    try:
-        return [
-            p for p in ast.walk(ast.parse(source)) if isinstance(p, ast.Import | ast.ImportFrom)
-        ]
-    except (SyntaxError, ValueError):
-        return []
 
 
 def _file_of(module: ModuleType | None) -> Path | None:

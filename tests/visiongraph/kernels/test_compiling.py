@@ -5,6 +5,7 @@ import sys
 import numpy as np
 import pytest
 
+from tests.support import chain
 from visiongraph.toolkit import freeze, kernel
 
 # The first kernel is slow to compile, which gives the second process time to start.
@@ -55,6 +56,38 @@ def test_a_cached_kernel_follows_an_edit_to_what_it_imports(here):
         (here / "mine/inner/deep.py").write_text(f"B = {b}\n")
         (here / "elsewhere.py").write_text(f"C = {c}\n")
         assert int(subprocess.check_output([sys.executable, "-m", "mine.main"])) == a + b + c
+
+
+@pytest.mark.parametrize("as_graph", [True, False])
+def test_a_cached_kernel_follows_an_edit_to_a_helper_beside_it(here, as_graph):
+    folder = here / "first"
+    folder.mkdir()
+    (folder / "near.py").write_text(
+        "from visiongraph.toolkit import helper\nimport far\n"
+        "@helper\ndef more(x): return far.step(x)\n"
+    )
+    (folder / "mine.py").write_text(
+        "from visiongraph.toolkit import kernel\nimport near\n"
+        "@kernel('int64')\ndef add(x): return near.more(x)\n"
+        "def node(x: int) -> int: return add(x)\n"
+    )
+    (folder / "g.yaml").write_text("imports: [./mine.py]\n" + chain("node"))
+    program = (
+        "import visiongraph; print(next(visiongraph.load('g.yaml').run([0]))['y'])"
+        if as_graph
+        else "import mine; print(mine.node(0))"
+    )
+
+    def output():
+        return int(subprocess.check_output([sys.executable, "-c", program], cwd=folder))
+
+    for step in (1, 20):
+        (folder / "far.py").write_text(
+            f"from visiongraph.toolkit import helper\n@helper\ndef step(x): return x + {step}\n"
+        )
+        assert output() == step
+    folder = folder.rename(here / "moved")
+    assert output() == 20
 
 
 def test_a_damaged_cache_is_made_again_and_the_compiler_can_be_turned_off(here):
