@@ -12,6 +12,7 @@ The built-in nodes import nothing else of the framework but `visiongraph` and `v
 from ..errors import optional_library, suggest
 from ..io.captions import class_of
 from ..io.chart import bar_charts
+from ..io.growing_file import GrowingFile
 from ..io.labels.write import csv_text
 from ..io.overlay import draw_text
 from ..io.pictures import read_picture, sorted_pictures
@@ -20,7 +21,7 @@ from ..messages import TrackNumbering
 from ..messages.arrays import Array, freeze
 from ..models import Model, model_file
 from ..node.params import Share
-from ..text import read_text
+from ..text import read_text, write_bytes
 from .bars import inside_bars
 from .charts import line_charts
 from .look_ahead import LookAhead, hold_back_param
@@ -30,6 +31,7 @@ from .timing import TIME_SLACK, is_due
 __all__ = [
     "TIME_SLACK",
     "Array",
+    "GrowingFile",
     "LookAhead",
     "Model",
     "Share",
@@ -53,4 +55,5 @@ __all__ = [
     "sorted_pictures",
     "suggest",
     "thread_pool",
+    "write_bytes",
 ]
