@@ -15,6 +15,13 @@ log = logging.getLogger("visiongraph")
 _is_muted = ContextVar("is_muted", default=False)
 log.addFilter(lambda _: not _is_muted.get())
 _MOST_WARNINGS = 1000
+# An address that was taken for a path has lost one of its two slashes.
+_SCHEME = r"(?i:\b(?:[a-z]+://|(?:rtsp|http)s?:/))"
+# A password may hold a space, and an address that lacks its scheme still has its query.
+_ADDRESS_IN_TEXT = re.compile(rf"{_SCHEME}(?:[^/\s]+:[^/\n]*@)?\S*|\?[\w.-]+=\S*")
+_PUNCTUATION = re.compile(r"""((?<=\*\*\*)|['"])[.,:;)]*$""")
+# A login, a host, a path and the start of a query, after which an @ belongs to a value.
+_UP_TO_A_VALUE = re.compile(r"(?:[^/?#]*@)?(?:[\w.-]+|\[[\w:.%]+\])(?::\d+)?/[^?#@]*\?[\w.-]+=")
 
 
 class InputError(Exception):
@@ -132,15 +139,47 @@ def muted() -> Iterator[None]:
         _is_muted.reset(token)
 
 
+def split_login(address: str) -> tuple[str, str]:
+    """An address without its scheme, as `user:password` and all from the host on.
+
+    A password that was typed with a /, ? or # is kept whole, although a URL's host ends there.
+    """
+    end = value.end() if (value := _UP_TO_A_VALUE.match(address)) else len(address)
+    if ":" not in address[:end].rpartition("@")[0]:
+        end = len(re.split("[/?#]", address)[0])
+    login, _, rest = address[:end].rpartition("@")
+    return login, rest + address[end:]
+
+
+def shown_address(address: str) -> str:
+    """One input's address or path, with *** for its login and for every value in it."""
+    if not (scheme := re.search(_SCHEME, address)):
+        query = re.search(r"\?[\w.-]+=", address)
+        return address[: query.start()] + _hidden(address[query.start() :]) if query else address
+    start = address[: scheme.end()]
+    login, rest = split_login(address[scheme.end() :])
+    if re.search(r"[/?#].*=", login):
+        # What follows the @ may as well be the end of a value.
+        return f"{start}***"
+    return start + "***@" * bool(login) + _hidden(rest)
+
+
+def _hidden(rest: str) -> str:
+    """No list of the names of secrets is complete, and some cameras put them in the path."""
+    path, mark, query = re.split(r"([?#]|$)", rest, maxsplit=1)
+    names = (re.match(r"[\w.-]+=(?!=*$)", item) for item in query.split("&") if query)
+    items = (f"{name[0] if name else ''}***" for name in names)
+    return re.sub(r"=[^&]*", "=***", path) + mark + "&".join(items)
+
+
 def without_passwords(text: str) -> str:
-    """The text with *** for the user, password and tokens of each address in it."""
+    """A message, with each address in it as `shown_address` gives it."""
 
-    def hidden(address: re.Match[str]) -> str:
-        shown = re.sub(r"(?<=:/)(/?).*@", r"\1***@", address[0], count=1)
-        return re.sub(r"(?i)((?:pass|pwd|token|key|secret|auth|sig)[\w-]*=)[^&']*", r"\1***", shown)
+    def hidden(found: re.Match[str]) -> str:
+        end = after.start() if (after := _PUNCTUATION.search(found[0])) else len(found[0])
+        return shown_address(found[0][:end]) + found[0][end:]
 
-    # A path has lost one of the two slashes, and a password may hold a space.
-    return re.sub(r"(?i)\b(?:[a-z]+://|(?:rtsp|http)s?:/)(?:[^/\s]+:[^/\n]*@)?\S*", hidden, text)
+    return _ADDRESS_IN_TEXT.sub(hidden, text)
 
 
 def with_settings(text: str, settings: Mapping[str, str]) -> str:

@@ -1,28 +1,29 @@
-"""One connection to a camera or a stream. A fault, or its end, is a `ConnectionError`."""
+"""One connection to a stream or a pipe. A fault, or its end, is a `ConnectionError`."""
 
 import errno
-import os
 import re
-import ssl
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from time import monotonic, sleep
-from typing import Any, Protocol
+from typing import Protocol
+from urllib.parse import quote
 
 import av
-import cv2
 from av.container import InputContainer
 from av.format import Flags
 
-from ..errors import InputError
+from ..errors import InputError, split_login
 from ..messages import Image
+from ..messages.frame import DEFAULT_FPS
+from .certificates import ADVICE, tls_options, trusted_certificates
 from .conversion import Converter, has_flag, open_container, packets_of
+from .deinterlacing import deinterlaced
 from .reading import Reading
 from .video_streams import DECODER_OPTIONS, picture_stream, tell_of_others
+from .web_file import whole_packets
 
 TIMEOUT_SECONDS = 5.0
-_UNVERIFIED = "VISIONGRAPH_TLS_UNVERIFIED"
-_DISTRUST = f"Is its certificate trusted? See {_UNVERIFIED}"
+_DISTRUST = f"Is its certificate trusted? {ADVICE}"
 _SCHEMES = "rtsp", "rtsps", "http", "https"
 # FFmpeg makes up the timestamps of these formats.
 _UNTIMED = re.compile(r"m?p?jpeg|h264|hevc|.*_pipe")
@@ -33,9 +34,16 @@ _OPTIONS = {
     "rtsp_transport": "tcp",
     "analyzeduration": "1000000",
     "fpsprobesize": "0",
+    # Where a server takes ranges, FFmpeg resumes a file at once and again after a second.
+    "reconnect": "1",
+    "reconnect_delay_max": "1",
 }
 # These two would reach into FFmpeg's own HTTP connection, and there is none.
 _FETCHED = {"http_persistent": "0", "http_multiple": "0"}
+_ESCAPES = (
+    "it is unclear where its password ends. In a user or a password, write / as %2F, ? as %3F "
+    "and # as %23. After the host, write @ as %40"
+)
 _FOR_A_PIPE = "A pipe needs a format that is read from front to back, such as Matroska or MPEG-TS"
 
 
@@ -46,38 +54,13 @@ class Connection(Protocol):
     has_sound: bool
     restarts: bool
     """Its timestamps may begin anew."""
+    facts: tuple[int | None, int | None] | None
+    """Of a file, its length in bytes and in time."""
 
     def frames(self) -> Iterator[tuple[float | None, Image]]:
         """Each with its timestamp, where there is a true one."""
 
     def close(self) -> None: ...
-
-
-class CameraConnection:
-    is_finite = has_sound = restarts = False
-
-    def __init__(self, device: int | str) -> None:
-        """A number, or a path such as /dev/video0."""
-        # OpenCV would report each of the systems that it has tried.
-        logging: Any = getattr(cv2.utils, "logging", cv2)
-        level = logging.getLogLevel()
-        logging.setLogLevel(0)
-        try:
-            self._capture = cv2.VideoCapture(device)
-        finally:
-            logging.setLogLevel(level)
-        if not self._capture.isOpened():
-            raise ConnectionError("it is not there, is in use, or this user may not use it")
-        rate = self._capture.get(cv2.CAP_PROP_FPS)
-        self.fps = rate if 0 < rate <= 1000 else None
-
-    def frames(self) -> Iterator[tuple[float | None, Image]]:
-        while (read := self._capture.read())[0]:
-            yield None, Image(read[1]).to("bgr")
-        raise ConnectionError("it gives no picture")
-
-    def close(self) -> None:
-        self._capture.release()
 
 
 class StreamConnection:
@@ -105,6 +88,7 @@ class StreamConnection:
         # A camera may make up a length in bytes, but then it sends MJPEG.
         has_size = (self._container.size or 0) > 0 and self._format not in (*_SEGMENTED, "mpjpeg")
         self.is_finite = self._format != "rtsp" and bool(self._container.duration or has_size)
+        self.facts = (self._container.size, self._container.duration) if self.is_finite else None
         self.is_finite |= self._is_pipe
 
     def _open_pipe(self, path: str) -> InputContainer:
@@ -122,21 +106,21 @@ class StreamConnection:
             raise InputError(
                 f"{self._name}: an address must start with one of {', '.join(_SCHEMES)}."
             )
-        address, options = f"{scheme}://{rest}", _OPTIONS | DECODER_OPTIONS
+        address, options = f"{scheme}://{_with_escaped_login(rest)}", _OPTIONS | DECODER_OPTIONS
+        trusted = opened.enter_context(trusted_certificates())
         try:
             if not (
                 scheme.startswith("http") and re.search(r"(?i)\.m3u8?$", address.partition("?")[0])
             ):
                 container = open_container(
-                    address, options=options | _tls_options(), timeout=TIMEOUT_SECONDS
+                    address, options=options | tls_options(trusted), timeout=TIMEOUT_SECONDS
                 )
                 if container.format.name != "hls":
                     return container
                 container.close()
             from .hls import Fetcher
 
-            verify = os.environ.get(_UNVERIFIED) != "1" and (_trusted_certificates() or True)
-            fetch = Fetcher(self._name, verify, TIMEOUT_SECONDS, f"TLS failed. {_DISTRUST}")
+            fetch = Fetcher(self._name, trusted, TIMEOUT_SECONDS, f"TLS failed. {_DISTRUST}")
             opened.callback(fetch.close)
             return open_container(address, format="hls", options=options | _FETCHED, io_open=fetch)
         except av.FFmpegError as error:
@@ -146,22 +130,18 @@ class StreamConnection:
             raise fault from None
 
     def frames(self) -> Iterator[tuple[float | None, Image]]:
-        convert, origin, last = None, None, monotonic()
+        convert, origin = None, None
         aspect = self._stream.sample_aspect_ratio
         try:
-            for packet in packets_of(self._container, self._stream):
-                if not self.is_finite and monotonic() - last > 4 * TIMEOUT_SECONDS:
-                    raise ConnectionError("it sends nothing that decodes")
-                for frame in self._decoded(packet):
-                    convert = convert or Converter(
-                        self._name, frame, aspect, self._reading.pixel_aspect, 1
-                    )
-                    stamp = frame.time if self._is_timed else None
-                    if stamp is not None and self._format in _SEGMENTED and not self.is_finite:
-                        origin = origin or monotonic() - stamp
-                        sleep(min(max(origin + stamp - monotonic(), 0), 1))
-                    yield stamp, convert(frame)
-                    last = monotonic()
+            for frame in deinterlaced(self._decoded()):
+                convert = convert or Converter(
+                    self._name, frame, aspect, self._reading.pixel_aspect, 1
+                )
+                stamp = frame.time if self._is_timed else None
+                if stamp is not None and self._format in _SEGMENTED and not self.is_finite:
+                    origin = origin or monotonic() - stamp
+                    sleep(min(max(origin + stamp - monotonic(), 0), 1))
+                yield stamp, convert(frame)
         except av.FFmpegError as error:
             if convert is None and self._is_pipe:
                 raise ConnectionError(f"no frame can be decoded. {_FOR_A_PIPE}") from None
@@ -171,27 +151,33 @@ class StreamConnection:
         if self._is_pipe and convert is None:
             raise ConnectionError(f"it held no frame that can be decoded. {_FOR_A_PIPE}")
 
-    def _decoded(self, packet: "av.Packet[av.VideoStream]") -> list[av.VideoFrame]:
-        try:
-            return self._stream.decode(packet)
-        except av.InvalidDataError:
-            # As is usual until the first key frame.
-            return []
+    def _decoded(self) -> Iterator[av.VideoFrame]:
+        packets = (
+            whole_packets(self._container, self._stream, self.fps or DEFAULT_FPS)
+            if self.is_finite and not self._is_pipe
+            else packets_of(self._container, self._stream)
+        )
+        last = monotonic()
+        for packet in packets:
+            if not self.is_finite and monotonic() - last > 4 * TIMEOUT_SECONDS:
+                raise ConnectionError("it sends nothing that decodes")
+            # Packets that do not decode are usual until the first key frame.
+            with suppress(av.InvalidDataError):
+                for frame in self._stream.decode(packet):
+                    yield frame
+                    last = monotonic()
 
     def close(self) -> None:
         self._opened.close()
 
 
-def _trusted_certificates() -> str | None:
-    return ssl.get_default_verify_paths().cafile
-
-
-def _tls_options() -> dict[str, str]:
-    """By itself, FFmpeg accepts any certificate."""
-    if os.environ.get(_UNVERIFIED) == "1":
-        return {"tls_verify": "0"}
-    trusted = _trusted_certificates()
-    return {"tls_verify": "1"} | ({"ca_file": trusted} if trusted else {})
+def _with_escaped_login(address: str) -> str:
+    """An address without its scheme, in which FFmpeg and Requests find the host that we show."""
+    login, rest = split_login(address)
+    if re.search("[/?#]", login):
+        raise ConnectionError(_ESCAPES)
+    # For Requests, a backslash or a bracket would end the login too.
+    return quote(login, safe="%:!$&'()*,;=") + "@" + rest if login else rest
 
 
 def _fault(error: av.FFmpegError, *, is_video: bool = False) -> ConnectionError:

@@ -7,6 +7,7 @@ import io
 import re
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.parse import urljoin
@@ -31,7 +32,7 @@ class Fetcher:
 
     def __call__(self, address: str, flags: int, options: Mapping[str, str]) -> io.BytesIO:
         plain = _ENCRYPTED.sub("", address, count=1) if _ENCRYPTED.match(address) else address
-        data, found_at = self._fetched(
+        data, found_at = self._fetched_again_if_cut(
             plain, int(options.get("offset", 0)), int(options.get("end_offset", 0))
         )
         if plain != address and data:
@@ -42,6 +43,11 @@ class Fetcher:
 
     def close(self) -> None:
         self._session.close()
+
+    def _fetched_again_if_cut(self, address: str, start: int, end: int) -> tuple[bytes, str]:
+        with suppress(ConnectionResetError):
+            return self._fetched(address, start, end)
+        return self._fetched(address, start, end)
 
     def _fetched(self, address: str, start: int, end: int) -> tuple[bytes, str]:
         if not re.match(r"https?://", address):
@@ -70,7 +76,7 @@ class Fetcher:
             raise ConnectionError(f"no answer for {self._timeout:g} s") from None
         except requests.RequestException:
             # Its own words repeat the address, with any token in it.
-            raise ConnectionError("the connection failed") from None
+            raise ConnectionResetError("the connection failed") from None
         if reply.status_code in _GONE and not re.search(r"\.m3u8?\b", address):
             if not self._has_warned:
                 log.warning("%s lacks a segment, which is left out.", self._name)

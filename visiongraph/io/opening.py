@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, log
+from ..errors import InputError, log, shown_address
 from ..messages import Detections, Image, Mask
 from ..messages.raster import Raster
 from ..node.ports import Port
@@ -42,9 +42,8 @@ def open_source(
         and not (port.kind is Detections and is_pipe(given))
     ):
         raise InputError(
-            f"input '{port.name}' cannot be {given}: a camera, a pipe or a stream can "
-            f"feed only the main "
-            "input, which must take an Image."
+            f"input '{port.name}' cannot be {shown_address(given)}: a camera, a pipe or a "
+            "stream can feed only the main input, which must take an Image."
         )
     if isinstance(given, str | os.PathLike):
         if recorded := recording_at(expanded(given)):
@@ -88,7 +87,7 @@ def open_footage(
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}.") from None
     if pictures is None:
-        is_host = re.match(r"(\S+@)?(\d+(\.\d+){3}|localhost)\b", name)
+        is_host = re.match(r"(\S+@)?(\d+(\.\d+){3}|localhost)\b|[^/\\:]{2,}:.*@", name)
         if is_host:
             raise InputError("the address of a stream starts with rtsp:// or http://.")
         raise InputError(f"there is no file or folder {path}.")

@@ -10,13 +10,15 @@ from time import monotonic
 
 import cv2
 
-from ..errors import InputError, log, without_passwords
+from ..errors import InputError, log, shown_address
 from ..messages import Image
 from ..messages.frame import DEFAULT_FPS
+from .camera import CameraConnection
 from .clock import Clock
-from .connections import CameraConnection, Connection, StreamConnection
+from .connections import Connection, StreamConnection
 from .reading import AS_IT_IS, Reading
 from .source import Sample, Samples, Source
+from .web_file import BadFileError, Bookmark
 
 DEFAULT_RECONNECT_SECONDS = 30.0
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.25, 8.0
@@ -51,8 +53,9 @@ def _mode(name: str) -> int:
 class Stream(Source):
     def __init__(self, address: str, reconnect: float, reading: Reading = AS_IT_IS) -> None:
         self._address, self._reconnect, self._reading = address, reconnect, reading
-        self._is_camera = "://" not in address and not is_pipe(address)
-        self.name = f"camera {address}" if self._is_camera else without_passwords(address)
+        self._is_pipe = is_pipe(address)
+        self._is_camera = "://" not in address and not self._is_pipe
+        self.name = f"camera {address}" if self._is_camera else shown_address(address)
         self.name = "standard input" if address == "-" else self.name
         self._closed, self._begun = threading.Event(), threading.Event()
         try:
@@ -60,7 +63,7 @@ class Stream(Source):
         except ConnectionError as error:
             raise InputError(f"cannot open {self.name}: {error}.") from None
         self.fps, self.live = connection.fps, not connection.is_finite
-        self.has_sound = connection.has_sound
+        self.has_sound, self.facts = connection.has_sound, connection.facts
         self._frames = self._timed(connection)
         self._failure: Exception | None = None
         self._waiting = threading.Thread(target=self._skip, name="visiongraph-live", daemon=True)
@@ -86,9 +89,8 @@ class Stream(Source):
 
     def _connect(self, *, is_first: bool = False) -> Connection:
         if self._is_camera:
-            return CameraConnection(
-                int(self._address) if self._address.isdigit() else self._address
-            )
+            device = int(self._address) if self._address.isdigit() else self._address
+            return CameraConnection(device, self._reading.size)
         return StreamConnection(self._address, self.name, self._reading, is_first=is_first)
 
     def _skip(self) -> None:
@@ -120,10 +122,12 @@ class Stream(Source):
     ) -> Generator[tuple[float | None, Image, bool], None, None]:
         """Each frame with its timestamp, and whether it follows the last without a break."""
         lost, pause, has_begun = None, _FIRST_PAUSE, False
+        bookmark = Bookmark()
         while True:
             try:
                 with closing(connection or self._connect()) as opened:
-                    for stamp, image in opened.frames():
+                    frames = opened.frames() if self.live else bookmark.unread(opened.frames())
+                    for stamp, image in frames:
                         if self._closed.is_set():
                             return
                         if lost:
@@ -131,14 +135,16 @@ class Stream(Source):
                         yield stamp, image, not lost
                         lost, pause, has_begun = None, _FIRST_PAUSE, True
                 return
+            except BadFileError as error:
+                raise ConnectionError(f"{self.name} {error}.") from None
             except (ConnectionError, InputError) as error:
                 connection, reason = None, str(error).rstrip(".")
             if self._closed.is_set():
                 return
-            if not has_begun and is_pipe(self._address):
+            if not has_begun and self._is_pipe:
                 raise InputError(f"cannot read {self.name}: {reason}.")
             left = self._reconnect - (monotonic() - lost if lost else 0)
-            if left <= 0 or not self.live:
+            if left <= 0 or self._is_pipe:
                 waited = f" and did not come back in {self._reconnect:g} s" * bool(lost)
                 raise ConnectionError(f"{self.name} was lost{waited} ({reason}).")
             if not lost:

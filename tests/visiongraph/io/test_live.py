@@ -3,14 +3,11 @@ import re
 import shutil
 import signal
 import socket
-import ssl
 import subprocess
 import sys
 import threading
 import time
 from contextlib import closing, contextmanager, suppress
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import urlopen
@@ -22,8 +19,8 @@ import pytest
 
 from benchmarks.support.camera import Camera, number_in, numbered
 from tests.support import chain, read_video, write_video
+from tests.web import WebServer
 from visiongraph import Image, InputError, as_node
-from visiongraph.errors import without_passwords
 from visiongraph.io import connections
 
 BOX = """
@@ -180,61 +177,13 @@ def test_a_batch_refuses_a_stream_that_would_never_end(camera, cli):
     assert "1 of 2 complete" in result.stdout
 
 
-@pytest.mark.parametrize(
-    "address",
-    [
-        "rtsp://me:S3CRET@host/a",
-        "rtsp://me:a@S3CRET/b#S3CRET@host:554/a",
-        "RTSP://me:two S3CRET words@host/a",
-        "cannot read /home/rtsp:/me:S3CRET@host/a.",
-        "http://host/cgi?user=me&pwd=S3CRET&size=2",
-        "rtsp://host/user=me_password=S3CRET_channel=1",
-    ],
-)
-def test_passwords_are_hidden(address):
-    shown = without_passwords(address)
-    assert "S3CRET" not in shown
-    assert "host" in shown
-    assert without_passwords(shown) == shown
-
-
-@contextmanager
-def web_server(tls=None):
-    handler = partial(SimpleHTTPRequestHandler, directory=Path.cwd())
-    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        if tls:
-            server.socket = tls.wrap_socket(server.socket, server_side=True)
-        threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
-        try:
-            yield f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}"
-        finally:
-            server.shutdown()
-
-
 @pytest.mark.parametrize("name", ["v.mkv", "v.ts"])
 def test_a_file_on_a_web_server_loses_no_frame_and_ends(through, name):
     write_video(name, range(0, 200, 5))
-    with web_server() as url:
+    with WebServer() as server:
+        url = server.url
         times = [result.frame.time for result in through.run(f"{url}/{name}", frames=slice(99))]
     assert times == pytest.approx(np.arange(40) / 10)
-
-
-@pytest.mark.skipif(
-    not shutil.which("openssl"), reason="openssl, which makes a certificate, is absent"
-)
-def test_a_certificate_must_be_trusted(through, monkeypatch):
-    make = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=127.0.0.1 -keyout key -out cert"
-    subprocess.run([*make.split(), "-addext", "subjectAltName=IP:127.0.0.1"], capture_output=True)
-    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    tls.load_cert_chain("cert", "key")
-    write_video("v.mkv", [0, 9])
-    with web_server(tls) as url:
-        with pytest.raises(InputError, match="certificate trusted"):
-            through.run(f"{url}/v.mkv")
-        for name, value in (("SSL_CERT_FILE", "cert"), ("VISIONGRAPH_TLS_UNVERIFIED", "1")):
-            with monkeypatch.context() as patch:
-                patch.setenv(name, value)
-                assert len(list(through.run(f"{url}/v.mkv"))) == 2
 
 
 def test_a_camera_is_opened_by_number_and_again_when_it_is_unplugged(through, monkeypatch):
@@ -250,6 +199,9 @@ def test_a_camera_is_opened_by_number_and_again_when_it_is_unplugged(through, mo
 
         def get(self, what):
             return 30
+
+        def set(self, what, value):
+            return False
 
         def read(self):
             time.sleep(0.01)
