@@ -2,6 +2,9 @@
 
 _YOLOX = "https://github.com/Megvii-BaseDetection/YOLOX/releases/download/0.1.1rc0"
 _OPENCV_ZOO = "https://github.com/opencv/opencv_zoo/raw/47534e27c9851bb1128ccc0102f1145e27f23f98"
+_YUNET_FILE = "face_detection_yunet_2023mar.onnx"
+_YUNET_HUB = "https://huggingface.co/opencv/face_detection_yunet/resolve"
+_YUNET_TRAINING = "https://raw.githubusercontent.com/ShiqiYu/libfacedetection.train"
 
 OBJECTS, FACES = "people and objects", "faces"
 _OF_YOLOX = {"task": OBJECTS, "licence": "Apache-2.0", "graph_without_it": "people"}
@@ -29,7 +32,12 @@ MODELS = {
         "task": FACES,
         "licence": "MIT",
         "graph_without_it": "faces",
-        "address": f"{_OPENCV_ZOO}/models/face_detection_yunet/face_detection_yunet_2023mar.onnx",
+        "address": f"{_OPENCV_ZOO}/models/face_detection_yunet/{_YUNET_FILE}",
+        # The zoo is in Git LFS, which stops serving when its owner's quota is spent.
+        "mirrors": (
+            f"{_YUNET_HUB}/3cc26e7f1014a5ee5d74a42acee58bafc9d0a310/{_YUNET_FILE}",
+            f"{_YUNET_TRAINING}/0047ac24afb1a50a0c6105001c89d1b5b805dbf1/onnx/yunet_s_640_640.onnx",
+        ),
         "size": 232_589,
         "sha256": "8f2383e4dd3cfbb4553ea8718107fc0423210dc964f9f4280604804ed2552fa4",
     },

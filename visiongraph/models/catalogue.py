@@ -21,6 +21,8 @@ class Published:
     licence: str
     graph_without_it: str
     """A graph for the same job that needs no download."""
+    mirrors: tuple[str, ...] = ()
+    """Further addresses of the same bytes, under any file name."""
 
     @property
     def file_name(self) -> str:

@@ -1,19 +1,30 @@
-"""One checked download. The file gets its name only once it is whole and right."""
+"""Downloads a model. The file gets its name only once it is whole and right."""
 
 import logging
 import sys
 from pathlib import Path
+from time import sleep
 
 from ..activity import announce
 from .catalogue import Published
 
 # To connect, and then between two pieces of the answer.
 TIMEOUT_SECONDS = 4, 20
+PAUSE_SECONDS = 1.0
 _PIECE_BYTES = 2**16
+_REFUSALS = 401, 403, 404, 410
 
 
 class DownloadError(Exception):
     """Its text says why, in a few words."""
+
+
+class _AddressError(Exception):
+    """A fault of one address, which another may not have."""
+
+    def __init__(self, reason: str, *, may_pass: bool) -> None:
+        super().__init__(reason)
+        self.may_pass = may_pass
 
 
 class _Progress:
@@ -36,26 +47,45 @@ class _Progress:
 
 
 def download(name: str, known: Published, path: Path) -> None:
-    import pooch
-    import requests
-
+    """Tries each address in turn, and after a pause those whose fault may have passed."""
     doing = f"downloading {name} ({known.size / 1e6:.1f} MB, {known.licence})"
     if not announce(doing, 0, known.size):
         print(f"visiongraph: {doing}", file=sys.stderr)
-    progress = _Progress(doing, known.size)
+    faults: dict[str, _AddressError] = {}
+    addresses = [known.address, *known.mirrors]
+    for pause in (0, PAUSE_SECONDS):
+        sleep(pause if addresses else 0)
+        for address in addresses:
+            try:
+                return _retrieve(address, known.sha256, path, _Progress(doing, known.size))
+            except _AddressError as fault:
+                faults[address] = fault
+        addresses = [address for address in addresses if faults[address].may_pass]
+    raise DownloadError("; ".join(dict.fromkeys(map(str, faults.values()))))
+
+
+def _retrieve(address: str, sha256: str, path: Path, progress: _Progress) -> None:
+    import pooch
+    import requests
+
     downloader = pooch.HTTPDownloader(progress, _PIECE_BYTES, timeout=TIMEOUT_SECONDS)
     chatter = pooch.get_logger()
     level = chatter.level
     chatter.setLevel(logging.ERROR)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        pooch.retrieve(known.address, known.sha256, path.name, path.parent, downloader=downloader)
+        pooch.retrieve(address, sha256, path.name, path.parent, downloader=downloader)
         # As readable as its folder, which several users may share.
         path.chmod(path.parent.stat().st_mode & 0o666)
     except requests.RequestException as error:
-        raise DownloadError(_network_fault(error)) from None
+        is_refusal = False
+        if error.response is not None:
+            is_refusal = error.response.status_code in _REFUSALS
+            error.response.close()
+        raise _AddressError(_network_fault(error), may_pass=not is_refusal) from None
     except ValueError:
-        raise DownloadError("what arrived is cut off, or is another file (wrong SHA-256)") from None
+        reason = "what arrived is cut off, or is another file (wrong SHA-256)"
+        raise _AddressError(reason, may_pass=True) from None
     except OSError as error:
         reason = error.strerror or "Permission denied"
         raise DownloadError(f"cannot write to {path.parent} ({reason})") from None

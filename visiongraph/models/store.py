@@ -65,10 +65,11 @@ def _fetch(name: str) -> None:
             reason = f"could not be downloaded: {error}"
     else:
         reason = "is not on this machine, and VISIONGRAPH_OFFLINE forbids downloads"
+    addresses = "\n  or ".join([known.address, *known.mirrors])
     raise InputError(
         f"the model '{name}' {reason}.\n"
-        f"  To get it by hand, download {known.address}\n"
-        f"  and put it in the folder {path.parent} (VISIONGRAPH_MODELS names another).\n"
+        f"  To get it by hand, download {addresses}\n"
+        f"  and save it as {path} (VISIONGRAPH_MODELS names another folder).\n"
         f"  To track {known.graph_without_it} with no download, run the graph "
         f"`{known.graph_without_it}`."
     )

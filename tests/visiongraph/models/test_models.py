@@ -16,6 +16,7 @@ import pytest
 
 import visiongraph
 from tests.tiny_model import tiny_model
+from tests.web import WebServer
 from visiongraph import InputError
 from visiongraph.models import ModelName, catalogue, download, model_file
 
@@ -63,9 +64,10 @@ def makers(here, monkeypatch):
     # Every name, so that no mistake in a test can reach a real address.
     for name, known in catalogue().items():
         address = served.address.replace("yolox_nano.onnx", known.file_name)
-        entry = replace(known, address=address, size=len(content), sha256=digest)
+        entry = replace(known, address=address, mirrors=(), size=len(content), sha256=digest)
         monkeypatch.setitem(catalogue(), name, entry)
     monkeypatch.setenv("VISIONGRAPH_MODELS", str(here / "models"))
+    monkeypatch.setattr(download, "PAUSE_SECONDS", 0)
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.delenv("VISIONGRAPH_OFFLINE")
@@ -128,6 +130,35 @@ def test_a_bad_download_leaves_no_file_and_the_next_works(makers, behaviour, rea
     assert in_folder() == []
     makers.behaviour = "whole"
     assert model_file("yolox-nano").read_bytes() == makers.content
+
+
+def serve_at(monkeypatch, server, first, *mirrors):
+    addresses = [f"{server.url}/{name}" for name in (first, *mirrors)]
+    entry = replace(catalogue()["yunet"], address=addresses[0], mirrors=tuple(addresses[1:]))
+    monkeypatch.setitem(catalogue(), "yunet", entry)
+    return addresses
+
+
+def test_a_mirror_stands_in_and_the_file_keeps_its_name(makers, monkeypatch):
+    Path("pointer.onnx").write_text("version 1 of a pointer into Git LFS")
+    with WebServer() as server:
+        serve_at(monkeypatch, server, "face.onnx", "pointer.onnx", "made.onnx", "unused.onnx")
+        assert model_file("yunet").read_bytes() == makers.content
+    assert in_folder() == ["face.onnx"]
+    assert [path for path, _ in server.requests] == ["/face.onnx", "/pointer.onnx", "/made.onnx"]
+
+
+@pytest.mark.parametrize("drops", [1, 2])
+def test_a_fault_that_may_pass_gets_one_more_try(makers, monkeypatch, drops):
+    with WebServer(drops={"made.onnx": [100] * drops}) as server:
+        addresses = serve_at(monkeypatch, server, "face.onnx", "made.onnx")
+        if drops == 1:
+            assert model_file("yunet").read_bytes() == makers.content
+        else:
+            with pytest.raises(InputError, match=r"404.*; .*(broke off|SHA-256)") as failure:
+                model_file("yunet")
+            assert all(fact in str(failure.value) for fact in [*addresses, "models/face.onnx"])
+    assert [path for path, _ in server.requests] == ["/face.onnx", "/made.onnx", "/made.onnx"]
 
 
 @pytest.mark.parametrize("fault", [OSError(errno.ENOSPC, "No space left"), KeyboardInterrupt()])
