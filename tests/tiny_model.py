@@ -27,8 +27,9 @@ def tiny_model(path, output, side=64, **metadata):
 
 
 def constant_model(path, outputs, side=64, batch=1, size_input=False, **metadata):
-    """Gives these named arrays, whatever it sees."""
-    inputs = [helper.make_tensor_value_info("images", TensorProto.FLOAT, [batch, 3, *[side] * 2])]
+    """Gives these named arrays, whatever it sees. `side` may be a height and a width."""
+    sides = side if isinstance(side, tuple) else (side, side)
+    inputs = [helper.make_tensor_value_info("images", TensorProto.FLOAT, [batch, 3, *sides])]
     if size_input:
         inputs.append(helper.make_tensor_value_info("orig_target_sizes", TensorProto.INT64, [1, 2]))
     arrays = {name: np.asarray(value) for name, value in outputs.items()}

@@ -31,15 +31,18 @@ def are_proper(boxes: Array) -> Array:
 
 
 def wanted_classes(wanted: Sequence[str | int], names: Sequence[str]) -> Array:
-    """The numbers of the classes asked for by name or number; all of them if none is."""
-    by_name = {name.casefold(): number for number, name in enumerate(names)}
-    by_name |= {str(number): number for number in range(len(names))}
+    """The numbers of the classes asked for by name or number; all that have a name if none is."""
+    named = [number for number, name in enumerate(names) if name]
+    by_name = {names[number].casefold(): number for number in named}
+    by_name |= {str(number): number for number in named}
     for name in map(str, wanted):
         if name.casefold() not in by_name:
-            hint = suggest("person" if name.casefold() == "people" else name, names)
+            hint = suggest("person" if name.casefold() == "people" else name, filter(None, names))
             raise InputError(f"the model has no class '{name}'. {hint}")
+    if not named:
+        raise InputError("every name of a class is empty, so there is nothing to detect.")
     chosen = [by_name[str(name).casefold()] for name in wanted]
-    return np.unique(chosen) if chosen else np.arange(len(names))
+    return np.unique(chosen or named)
 
 
 def labelled(

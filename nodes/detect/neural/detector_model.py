@@ -9,7 +9,17 @@ import numpy as np
 from visiongraph import InputError, geometry
 from visiongraph.toolkit import Array
 
-from .layouts import LAYOUTS, Head, LayoutName, Outputs, Rows, are_whole, grid_cells, main_output
+from .layouts import (
+    LAYOUTS,
+    Head,
+    LayoutName,
+    Outputs,
+    Rows,
+    are_whole,
+    grid_cells,
+    main_output,
+    mask_planes,
+)
 from .onnx_model import FLOAT_TYPES, Normalisation, Session, as_batch, input_shape
 from .other_classes import OtherClasses
 from .recognition import (
@@ -20,6 +30,7 @@ from .recognition import (
     trial_picture,
     wants_normalised,
 )
+from .rf_detr import Keypoints, described, slot_names
 
 _EXPECTED = (
     "a float input [1, 3, height, width], and the outputs of YOLOX, YOLOv5 to YOLO26, RT-DETR or "
@@ -68,6 +79,9 @@ class DetectorModel:
             raise InputError(f"{session.path} {does}. Give a model for detect, pose or segment.")
         self._read_input(side)
         self.names = list(names) or stored_names(metadata)
+        """An empty name marks an output that is no class, such as the background."""
+        self.doubts: list[str] = []
+        """Of what the user has stated, or of what had to be guessed."""
         self._normalisation: Normalisation = "rgb-1"
         try:
             outputs = self._run(trial_picture(self.size))
@@ -85,14 +99,12 @@ class DetectorModel:
             raise session.unexpected(f"the layout '{layout}'" if layout else _EXPECTED) from None
         self._require_sense(rows, np.arange(len(rows.scores)), "", is_trial=True)
         self._normalisation = normalisation or self.layout.normalisation
-        self.doubt = ""
-        """Of what the user has stated, or of what had to be guessed."""
         if (
             "logits" in outputs
-            and not (layout or normalisation)
+            and not (layout or normalisation or self.layout_name == "rf-detr")
             and self.class_count not in (80, 91)
         ):
-            self.doubt = (
+            self.doubts.append(
                 f"{session.path} is taken for RT-DETR. If it is RF-DETR, set layout=rf-detr."
             )
         if self.layout.fit == "corner":
@@ -106,7 +118,7 @@ class DetectorModel:
         guess: Normalisation = "imagenet" if wants_normalised(boxes_for, self.size) else "bgr-255"
         self._normalisation = stated or guess
         if self._normalisation.endswith("255") != guess.endswith("255"):
-            self.doubt = (
+            self.doubts.append(
                 f"{self._session.path} seems to want normalisation={guess}, and may find nothing."
             )
 
@@ -121,11 +133,9 @@ class DetectorModel:
         self._require_sense(
             rows, kept, f" or normalisation ({self._normalisation})", is_trial=False
         )
-        boxes, extras = (
-            geometry.from_cxcywh(rows.centre_boxes[kept].astype(float)),
-            rows.extras[kept],
-        )
-        planes = _planes_in(outputs)
+        boxes = geometry.from_cxcywh(rows.centre_boxes[kept].astype(float))
+        extras = rows.extras[kept, classes] if self._head.keypoints else rows.extras[kept]
+        planes = mask_planes(outputs)
         if planes is not None and not extras.shape[1]:  # RF-DETR has a plane for each row.
             return Found(boxes, scores, classes, None, np.eye(len(kept)), planes[kept])
         if planes is not None:
@@ -168,9 +178,11 @@ class DetectorModel:
         if self.layout.fit == "corner":
             strides = strides_for(self.size, len(main_output(outputs))) or _no_layout()
             return replace(head, cells=grid_cells(self.size, strides))
+        if self.layout_name == "rf-detr":
+            return replace(head, keypoints=self._read_rf_detr(outputs, head))
         if self.layout.fit == "stretch":
             return head
-        if (planes := _planes_in(outputs)) is not None:
+        if (planes := mask_planes(outputs)) is not None:
             return replace(head, extras=len(planes))
         rows, said = self.layout.decode(outputs, head), stored(self._session.metadata, "kpt_shape")
         spare = rows.extras.shape[1] or rows.scores[:1].size - (len(self.names) or 1)
@@ -182,6 +194,28 @@ class DetectorModel:
             self._pose = tuple(said or _COCO_POSE)
             return replace(head, extras=int(np.prod(self._pose)))
         return head
+
+    def _read_rf_detr(self, outputs: Outputs, head: Head) -> Keypoints | None:
+        """Also sets the names of the classes and the shape of the keypoints."""
+        path, description = self._session.path, described(self._session.metadata)
+        slots = self.layout.decode(outputs, head).scores.shape[1]
+        if not description and len(self.names) == slots - 1:
+            self.doubts.append(
+                f"{path} has one output more than `names`, and its last is taken for the "
+                "background. If its classes count from 1, as they did in RF-DETR's early "
+                "releases, begin `names` with ''."
+            )
+        self.names = slot_names(description, self.names, slots)
+        if "keypoints" not in outputs:
+            return None
+        if keypoints := Keypoints.of(description, outputs["keypoints"].shape[2], slots):
+            self._pose = keypoints.count, 3
+        else:
+            self.doubts.append(
+                f"{path} does not say how many keypoints each class has, so its keypoints are left "
+                "out. Export it again with a newer RF-DETR."
+            )
+        return keypoints
 
     def _require_sense(self, rows: Rows, kept: Array, other_cause: str, *, is_trial: bool) -> None:
         if not len(kept):
@@ -216,10 +250,6 @@ class DetectorModel:
             f"{self._session.path} gives nonsense: {symptom}. The likely cause is {cause}. "
             "The parameters `layout` and `normalisation` say what it is."
         )
-
-
-def _planes_in(outputs: Outputs) -> Array | None:
-    return next((own[0] for own in outputs.values() if own.ndim == 4), None)
 
 
 def _no_layout() -> NoReturn:

@@ -11,6 +11,7 @@ from visiongraph import geometry
 from visiongraph.toolkit import Array
 
 from .onnx_model import Normalisation
+from .rf_detr import Keypoints
 
 LayoutName = Literal[
     "yolox", "yolox-decoded", "yolov5", "yolov8", "end-to-end", "rt-detr", "rf-detr"
@@ -28,6 +29,8 @@ class Head:
     cells: Array = field(default_factory=lambda: np.empty((0, 3)))
     names: int = 0
     """How many classes it has names for."""
+    keypoints: Keypoints | None = None
+    """RF-DETR's, which are an output of their own."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Rows:
     scores: Array
     """For each row and class; or for each row, where the model has chosen the `classes`."""
     extras: Array
+    """For each row; or as RF-DETR's keypoints, for each row, class and point."""
     classes: Array | None = None
     objectness: Array | None = None
 
@@ -76,6 +80,12 @@ def grid_cells(size: tuple[int, int], strides: tuple[int, ...]) -> Array:
 def main_output(outputs: Outputs) -> Array:
     """The table of the first picture. Masks have a dimension more."""
     return np.asarray(next(own for own in outputs.values() if own.ndim == 3)[0])
+
+
+def mask_planes(outputs: Outputs) -> Array | None:
+    """Those of the first picture. RF-DETR's keypoints have as many dimensions."""
+    planes = (array for name, array in outputs.items() if array.ndim == 4 and name != "keypoints")
+    return next((array[0] for array in planes), None)
 
 
 def _split(table: Array, start: int, extras: int) -> tuple[Array, Array]:
@@ -135,7 +145,10 @@ def _of_queries(outputs: Outputs, head: Head) -> Rows:
     for boxes, logits in (("dets", "labels"), ("pred_boxes", "logits")):
         if boxes in outputs:
             scores = expit(outputs[logits][0].astype(np.float32))
-            return Rows(outputs[boxes][0] * pixels, scores, np.empty((len(scores), 0)))
+            extras = np.empty((len(scores), 0))
+            if head.keypoints:
+                scores, extras = head.keypoints.decode(outputs["keypoints"][0], scores, head.size)
+            return Rows(outputs[boxes][0] * pixels, scores, extras)
     table = main_output(outputs)  # Ultralytics. Its later versions choose the class.
     if table.shape[1] == 6 and (head.names not in (0, 2) or are_whole(table[:, 5])):
         return Rows(table[:, :4] * pixels, table[:, 4], table[:, 6:], table[:, 5])

@@ -11,10 +11,13 @@ import numpy as np
 
 from visiongraph.toolkit import Array
 
-from .layouts import LayoutName, Outputs, are_whole, grid_shape, main_output
+from .layouts import LayoutName, Outputs, are_whole, grid_shape, main_output, mask_planes
+from .rf_detr import METADATA_KEY
 
 _STRIDES = (8, 16, 32), (8, 16, 32, 64), (4, 8, 16, 32), (16, 32), (8, 16), (8, 16, 32, 64, 128)
 _ANCHORS, _COCO_IDS = 3, 91
+# The usual number of a DETR's queries, and of the rows that remain after NMS.
+_USUAL_ROWS = 300
 # Offsets in cells and logarithms of sizes stay far below this, and pixels do not.
 _LARGEST_RAW = 12
 # YOLOX-Nano's answer to a faint picture is 0.01 of that to a strong one. Rebuilt to take
@@ -53,17 +56,8 @@ def layout_of(
     metadata: Mapping[str, str], outputs: Outputs, size: tuple[int, int]
 ) -> LayoutName | None:
     """`outputs` are those for the trial picture, in values small enough to upset no model."""
-    head = (
-        metadata.get("head") or metadata.get("description", "").partition(" trained on")[0]
-    ).lower()
-    arguments = stored(metadata, "args")
-    if "rtdetr" in head.replace("-", ""):
-        return "rt-detr"
-    if stored(metadata, "end2end") is True or (
-        isinstance(arguments, dict) and arguments.get("nms")
-    ):
-        # YOLO26 says so even when it was exported without that head.
-        return _by_table(main_output(outputs), size, is_ultralytics=True) or "end-to-end"
+    if said := _by_metadata(metadata, outputs, size):
+        return said
     if "logits" in outputs and np.median(outputs["logits"][..., -1]) > 0:
         return None  # The first DETR or YOLOS, whose last class is "nothing" and mostly wins.
     if by_names := _by_names(outputs):
@@ -73,7 +67,36 @@ def layout_of(
     if not any(own.ndim == 3 for own in outputs.values()):
         return None
     table = main_output(outputs)
-    return _by_table(table, size, is_ultralytics="task" in metadata) or _by_values(table)
+    if "task" in metadata:  # Ultralytics, which exports no layout with a row for each cell.
+        return "yolov8" if _has_a_column_per_cell(table, size) else _by_values(table)
+    if len(table) == _USUAL_ROWS:
+        return _by_values(table) or _by_table(table, size)
+    return _by_table(table, size) or _by_values(table)
+
+
+def _by_metadata(
+    metadata: Mapping[str, str], outputs: Outputs, size: tuple[int, int]
+) -> LayoutName | None:
+    if METADATA_KEY in metadata:
+        return "rf-detr"
+    head = metadata.get("head") or metadata.get("description", "").partition(" trained on")[0]
+    if "rtdetr" in head.lower().replace("-", ""):
+        return "rt-detr"
+    arguments = stored(metadata, "args")
+    has_nms = isinstance(arguments, dict) and arguments.get("nms")
+    if not (has_nms or stored(metadata, "end2end") is True):
+        return None
+    # YOLO26 says so even when it was exported without that head. With it, a row is a box, a
+    # score and a class, and then the keypoints or the weights of the masks.
+    planes = mask_planes(outputs)
+    extras = prod(stored(metadata, "kpt_shape") or [0]) if planes is None else len(planes)
+    table = main_output(outputs)
+    is_raw = table.shape[1] != 6 + extras and _has_a_column_per_cell(table, size)
+    return "yolov8" if is_raw else "end-to-end"
+
+
+def _has_a_column_per_cell(table: Array, size: tuple[int, int]) -> bool:
+    return len(table) > 4 and strides_for(size, table.shape[1]) is not None
 
 
 def _by_names(outputs: Outputs) -> LayoutName | None:
@@ -86,11 +109,11 @@ def _by_names(outputs: Outputs) -> LayoutName | None:
     return "end-to-end" if {"num_dets", "det_boxes"} <= outputs.keys() else None
 
 
-def _by_table(table: Array, size: tuple[int, int], *, is_ultralytics: bool) -> LayoutName | None:
+def _by_table(table: Array, size: tuple[int, int]) -> LayoutName | None:
     """For the layouts that have a row or a column for each cell of a grid."""
     rows, columns = table.shape
     in_rows = any(rows % n == 0 and strides_for(size, rows // n) is not None for n in (1, _ANCHORS))
-    if rows > 4 and strides_for(size, columns) is not None and (is_ultralytics or not in_rows):
+    if _has_a_column_per_cell(table, size) and not in_rows:
         return "yolov8"
     if columns > 5 and rows % _ANCHORS == 0 and strides_for(size, rows // _ANCHORS) is not None:
         return "yolov5"

@@ -44,7 +44,9 @@ class Yolo(Node):
     classes: list[str | int] = Param(
         [], doc="The names or numbers of the classes to keep. An empty list keeps all."
     )
-    names: list[str] = Param([], doc="The names of the model's classes, in order.")
+    names: list[str] = Param(
+        [], doc="The names of the model's classes, in order. An empty one leaves its class out."
+    )
     min_score: float = Param(
         0.1, ge=0, le=1, doc="The least score of a detection. Raise it to get fewer and surer ones."
     )
@@ -95,8 +97,8 @@ class Yolo(Node):
         model = self._model = DetectorModel(
             session, layout, normalisation, self.input_side, self.names
         )
-        if model.doubt:
-            self.warn(model.doubt)
+        for doubt in model.doubts:
+            self.warn(doubt)
         if model.names and model.class_count not in (None, len(model.names)):
             raise InputError(
                 f"{self.model} has outputs for {model.class_count} classes, but there are "
@@ -110,7 +112,7 @@ class Yolo(Node):
         self._wanted = wanted_classes(self.classes, self._names.tolist())
         # A scene without people is common, and a person is seldom taken for anything else.
         is_watched = self.classes not in ([], ["person"])
-        every = np.arange(len(self._names))
+        every = wanted_classes([], self._names.tolist())
         self._others = OtherClasses(self._wanted, every) if is_watched else None
 
     def finish(self) -> None:

@@ -1,5 +1,7 @@
 """Each small model holds one box, in the form that its exporter's source gives."""
 
+import json
+
 import numpy as np
 import onnxruntime
 import pytest
@@ -120,6 +122,92 @@ def test_rf_detrs_masks_lie_where_their_planes_say(tmp_path):
     wanted = np.zeros((1, 64, 128), bool)
     wanted[0, 20:28, 48:64] = True
     assert (whole_masks(found.columns) == wanted).all()
+
+
+@pytest.mark.parametrize("classes", [1, 80])
+@pytest.mark.parametrize(
+    ("rows", "metadata"),
+    [
+        # At 320x192, grids of other layouts have 300, 1200 and 1260 cells.
+        *((rows, {"task": "detect", "args": "{'nms': True}"}) for rows in (1, 300, 1200, 3 * 1260)),
+        (300, {"task": "detect", "end2end": "True"}),
+        (1200, {"task": "detect"}),
+        (300, {}),
+    ],
+)
+def test_an_export_with_nms_is_not_taken_for_a_grid_of_as_many_cells(
+    tmp_path, classes, rows, metadata
+):
+    names = str({number: f"class {number}" for number in range(classes)})
+    outputs = {"output0": table(rows, 6, (*CORNERS, 0.9, classes - 1))}
+    model = constant_model(tmp_path / "m.onnx", outputs, (192, 320), names=names, **metadata)
+    [found] = run_node(Yolo(model=model), [{"image": Image(np.zeros((192, 320, 3), np.uint8))}])
+    assert found["label"].tolist() == [f"class {classes - 1}"]
+    assert [*found.boxes[0], *found.scores] == pytest.approx([*CORNERS, 0.9])
+
+
+def test_an_export_that_says_end2end_without_that_head_is_read_by_columns(tmp_path):
+    outputs = {"output0": table(CELLS, 6, (*CENTRED, 0, 0.9)).transpose(0, 2, 1)}
+    metadata = {"task": "detect", "end2end": "True", "names": "{0: 'bus', 1: 'car'}"}
+    [found] = run_node(
+        Yolo(model=constant_model(tmp_path / "m.onnx", outputs, **metadata)), PICTURE
+    )
+    assert (found["label"].tolist(), found.boxes.tolist()) == (["car"], [IN_MIDDLE])
+
+
+def rf_detr(path, logits, keypoints=None, **description):
+    """Its first query has these logits."""
+    outputs = {"dets": table(5, 4, SHARES), "labels": table(5, len(logits), logits, -9.0)}
+    if keypoints is not None:
+        outputs["keypoints"] = np.tile(keypoints, (1, 5, 1, 1))
+    metadata = {"rfdetr_inference": json.dumps(description)} if description else {}
+    return constant_model(path / "m.onnx", outputs, **metadata)
+
+
+@pytest.mark.parametrize(
+    ("logits", "by_id", "options", "label"),
+    [
+        ((-9, LOGIT, 9), {0: "cat", 1: "dog"}, {}, "dog"),
+        ((-9, LOGIT, 9), {0: "cat", 1: "dog"}, {"classes": ["dog"]}, "dog"),
+        ((-9, LOGIT, 9), {0: "cat", 1: "dog"}, {"names": ["Katze", "Hund"]}, "Hund"),
+        ((9, LOGIT), {1: "person"}, {"classes": ["person"]}, "person"),
+        ((9, LOGIT, 9, -9, 9), {1: "person", 3: "car"}, {}, "person"),
+        ((-9, LOGIT, 9), None, {"names": ["cat", "dog"]}, "dog"),
+        ((9, LOGIT, -9), None, {"names": ["", "cat", "dog"]}, "cat"),
+    ],
+)
+def test_rf_detrs_classes_have_their_names_and_the_background_is_none(
+    tmp_path, caplog, logits, by_id, options, label
+):
+    description = {"class_id_to_name": by_id} if by_id else {}
+    [found] = run_node(Yolo(model=rf_detr(tmp_path, logits, **description), **options), PICTURE)
+    assert (found["label"].tolist(), found.classes.tolist()) == ([label], [1])
+    assert [*found.boxes[0], *found.scores] == pytest.approx([*STRETCHED, 0.9])
+    assert ("background" in caplog.text) == (options == {"names": ["cat", "dog"]})
+
+
+@pytest.mark.parametrize(("counts", "slot"), [([3], 0), ([0, 3], 1), ([3, 2], 1), (None, 0)])
+def test_rf_detrs_keypoints_are_those_of_the_class_and_weigh_the_score(tmp_path, counts, slot):
+    classes, count = (len(counts), counts[slot]) if counts else (1, 3)
+    raw = np.random.default_rng(0).uniform(0.1, 0.9, (3 * classes, 8))
+    logits = np.where(np.arange(classes + 1) == slot, LOGIT, -9)
+    description = {"num_keypoints_per_class": counts, "trace_alpha": 0.2} if counts else {}
+    [found] = run_node(Yolo(model=rf_detr(tmp_path, logits, raw, **description)), PICTURE)
+    points = raw[3 * slot :][:count]
+    chances = 1 / (1 + np.exp(-points[:, 2]))
+    assert "mask" not in found.columns
+    assert found["keypoints"][0, :count] == pytest.approx(np.c_[points[:, :2] * (128, 64), chances])
+    assert not found["keypoints"][0, count:, 2].any()
+    factors = [np.array([[np.exp(a), 0], [b, np.exp(c)]]) for a, b, c in points[:, 4:7]]
+    variance = np.average([np.trace(np.linalg.inv(f @ f.T)) for f in factors], weights=chances)
+    odds = 0.9 * variance**-0.2
+    assert found.scores == pytest.approx([odds / (1 + odds)])
+
+
+def test_rf_detrs_keypoints_are_left_out_where_nothing_tells_whose_they_are(tmp_path, caplog):
+    [found] = run_node(Yolo(model=rf_detr(tmp_path, (-9, LOGIT), np.ones((34, 8)))), PICTURE)
+    assert (len(found), {"mask", "keypoints"} & set(found.columns)) == (1, set())
+    assert "keypoints are left out" in caplog.text
 
 
 def test_a_model_of_any_size_gets_that_of_its_metadata(tmp_path):
