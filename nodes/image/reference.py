@@ -70,7 +70,8 @@ class Reference(Node):
                     f"{self.file} is {width}x{height} and the footage {across}x{down}, so they "
                     "do not show the same view."
                 )
-            fitted = Image(resized_pixels(self._given.pixels, image.size), image.scale)
+            pixels = resized_pixels(self._given.pixels, image.size)
+            fitted = Image(pixels, image.scale, self._given.space)
             # Exactly grey: a neutral room in colour can still be told from someone in colour.
             grey = np.ptp(self._given.to("bgr").pixels, axis=2).max() <= 1
             self._fitted = fitted.to("grey" if grey else image.space)

@@ -68,7 +68,7 @@ class WhiteBalance(Node):
         if self._face is not None:
             log_gains += self.face_weight * (_SKIN - self._face - log_gains)
         gains = np.exp(self.strength * log_gains)
-        return Image(cv2.transform(image.pixels, np.diag(gains / (_LUMA @ gains))), image.scale)
+        return image.with_pixels(cv2.transform(image.pixels, np.diag(gains / (_LUMA @ gains))))
 
     def _learn(self, image: Image, faces: Array, dt: float) -> None:
         cores = geometry.clip(image.from_input(geometry.scaled(faces, _FACE_CORE)), image.size)

@@ -11,7 +11,8 @@ from .riders import carried
 
 VOTE_COLUMNS = Columns("class_votes", internal=True)
 _CANDIDATES = 4
-_STANDARD = frozenset(Tracks.empty().columns)
+# Every manager writes these itself.
+_NEVER_INHERITED = frozenset([*Tracks.empty().columns, "unchecked"])
 
 
 @kernel("int64[:, :, ::1]", "int64[::1]", "const int64[::1]", "const int64[::1]")
@@ -49,7 +50,7 @@ def inherited(
     vote(ballots, classes, taken, detections.classes)
     changed = {"classes": classes, "class_votes": ballots}
     for name, theirs in detections.extras.items():
-        if name in own or name in _STANDARD or name in changed or not len(theirs):
+        if name in own or name in _NEVER_INHERITED or name in changed or not len(theirs):
             continue
         rows = taken >= 0
         if name == "label":

@@ -44,7 +44,7 @@ class CalibratedMap(ProbabilityMap):
 
     def heat(self) -> Image:
         raw = self._raw.heat()
-        return Image(np.rint(255 * self._curve(raw.pixels / 255)).astype(np.uint8), raw.scale)
+        return raw.with_pixels(np.rint(255 * self._curve(raw.pixels / 255)).astype(np.uint8))
 
 
 # `python -m benchmarks calibration` fits them on training pictures, and

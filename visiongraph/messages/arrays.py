@@ -31,3 +31,13 @@ def frozen_copy(values: ArrayLike, dtype: DTypeLike | None = None) -> Array:
     if array.flags.writeable and (array is values or array.base is not None):
         array = array.copy()
     return freeze(array)
+
+
+def whole_numbers(values: ArrayLike, what: str) -> Ints:
+    """`frozen_copy` as integers, for values that a cast would change in silence."""
+    array = np.asarray(values)
+    if array.dtype.kind == "f":
+        is_whole = np.isfinite(array) & (array == np.rint(array))
+        if not is_whole.all():
+            raise ValueError(f"{what} must be whole numbers, but one is {array[~is_whole][0]}")
+    return frozen_copy(array, np.int64)

@@ -1,11 +1,11 @@
 """How tracks and detections relate: what each pairing would cost, and which were chosen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, Ints, freeze, frozen_copy
+from .arrays import Floats, Ints, freeze, frozen_copy, whole_numbers
 
 
 @dataclass(frozen=True, slots=True, eq=False, init=False)
@@ -37,24 +37,24 @@ class Matches:
 
     tracks: Ints
     detections: Ints
+    _last_rows: tuple[int, int] = field(init=False, repr=False, metadata={"internal": True})
+    """The highest row of a track and of a detection, or -1."""
 
     def __init__(self, tracks: ArrayLike, detections: ArrayLike) -> None:
-        track_rows, detection_rows = (
-            frozen_copy(tracks, np.int64),
-            frozen_copy(detections, np.int64),
-        )
+        track_rows, detection_rows = _rows(tracks), _rows(detections)
         if track_rows.ndim != 1 or track_rows.shape != detection_rows.shape:
             raise ValueError(
                 "Matches needs two equally long lists of rows, "
                 f"got shapes {track_rows.shape} and {detection_rows.shape}"
             )
-        listed = track_rows.tolist()
-        if min(listed + detection_rows.tolist(), default=0) < 0:
+        listed, taken = track_rows.tolist(), detection_rows.tolist()
+        if listed and min(listed + taken) < 0:
             raise ValueError("a matched row is negative; leave an unmatched row out")
         if len(set(listed)) != len(listed):
             raise ValueError("a track is matched twice")
         object.__setattr__(self, "tracks", track_rows)
         object.__setattr__(self, "detections", detection_rows)
+        object.__setattr__(self, "_last_rows", (max(listed), max(taken)) if listed else (-1, -1))
 
     @classmethod
     def empty(cls) -> "Matches":
@@ -63,8 +63,7 @@ class Matches:
 
     def by_track(self, tracks: int, detections: int) -> Ints:
         """For each of this many tracks, the row of its detection, or -1."""
-        rows = self.detections.tolist()
-        if rows and (max(rows) >= detections or max(self.tracks.tolist()) >= tracks):
+        if self._last_rows[0] >= tracks or self._last_rows[1] >= detections:
             raise ValueError(
                 f"the matches are not for these {tracks} tracks and {detections} detections. "
                 "Wire in the ones that the costs were made from"
@@ -76,3 +75,12 @@ class Matches:
 
     def __len__(self) -> int:
         return len(self.tracks)
+
+
+def _rows(values: ArrayLike) -> Ints:
+    array = np.asarray(values)
+    if array.dtype.kind == "i":
+        return frozen_copy(values, np.int64)
+    if array.dtype.kind == "b" and array.size:
+        raise ValueError("Matches needs the numbers of rows, not booleans; see np.flatnonzero")
+    return whole_numbers(array, "matched rows")

@@ -32,6 +32,8 @@ class Flow:
         object.__setattr__(self, "boxes", frozen_copy(boxes, np.float64).reshape(-1, 4))
         object.__setattr__(self, "fields", tuple(frozen_copy(f, np.float32) for f in fields))
         object.__setattr__(self, "size", size)
+        if not all(np.isfinite(values).all() for values in (self.boxes, *self.fields)):
+            raise ValueError("Flow needs finite boxes and shifts; give 0 where a shift is unknown")
 
     def at(self, points: Array, near: Array | None = None) -> Floats:
         """The shift of each x and y: that of the nearest cell of the nearest box. 0 without any.

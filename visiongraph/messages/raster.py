@@ -1,7 +1,7 @@
 """Images and masks: grids of pixels that know how they relate to the input."""
 
-from dataclasses import dataclass
-from typing import Any, Literal
+from dataclasses import dataclass, field
+from typing import Any, Literal, Self, cast
 
 import numpy as np
 
@@ -11,6 +11,13 @@ ColourSpace = Literal["bgr", "grey", "ycrcb", "hsv", "lab"]
 # Each with OpenCV's spelling.
 _SPACES = {"bgr": "BGR", "grey": "GRAY", "ycrcb": "YCrCb", "hsv": "HSV", "lab": "Lab"}
 NEARLY_SQUARE = 1.02
+
+
+class _Assumed(str):
+    """The default of `space`, which can be told from a "bgr" that the caller has stated."""
+
+
+_ASSUMED_BGR = cast("ColourSpace", _Assumed("bgr"))
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -32,6 +39,16 @@ class Raster:
     def size(self) -> tuple[int, int]:
         """Width and height."""
         return self.pixels.shape[1], self.pixels.shape[0]
+
+    def with_pixels(self, pixels: Array) -> Self:
+        """The same view with other pixels. If their size differs, the scale follows."""
+        return type(self)(pixels, self._scale_for(pixels))
+
+    def _scale_for(self, pixels: Array) -> tuple[float, float]:
+        if np.ndim(pixels) < 2 or np.shape(pixels)[1::-1] == self.size:
+            return self.scale
+        (width, height), (across, down) = self.size, np.shape(pixels)[1::-1]
+        return self.scale[0] * across / width, self.scale[1] * down / height
 
     def from_input(self, boxes: Array) -> Array:
         """Boxes in input pixels, converted to these pixels."""
@@ -57,9 +74,12 @@ class Raster:
 class Image(Raster):
     """An 8-bit picture: height x width x 3, or height x width when `space` is "grey"."""
 
-    space: ColourSpace = "bgr"
+    space: ColourSpace = _ASSUMED_BGR
+    _space_is_assumed: bool = field(default=False, init=False, metadata={"internal": True})
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "_space_is_assumed", isinstance(self.space, _Assumed))
+        object.__setattr__(self, "space", str(self.space))
         pixels = np.asarray(self.pixels)
         if pixels.dtype != np.uint8:
             raise ValueError(f"Image needs uint8 pixels, got {pixels.dtype}")
@@ -70,6 +90,14 @@ class Image(Raster):
         elif pixels.ndim != 3 or pixels.shape[2] != 3 or self.space == "grey":
             raise ValueError(f"pixels of shape {pixels.shape} are not a {self.space} image")
         self._adopt(pixels)
+
+    def with_pixels(self, pixels: Array) -> Self:
+        """The same view with other pixels, in this colour space. The scale follows their size.
+
+        One channel is grey, and three channels made from a grey picture are BGR.
+        """
+        space = "bgr" if self.space == "grey" else self.space
+        return type(self)(pixels, self._scale_for(pixels), space)
 
     def to(self, space: ColourSpace) -> "Image":
         """This picture in another colour space, with OpenCV's 8-bit ranges."""
@@ -118,6 +146,8 @@ class SoftMask(Raster):
         if pixels.ndim != 2:
             raise ValueError(f"SoftMask needs a height x width array, got shape {pixels.shape}")
         self._adopt(pixels)
+        if np.isnan(pixels.min()):
+            raise ValueError("a SoftMask's log odds cannot be NaN; give 0 where they are unknown")
 
     @property
     def probabilities(self) -> Array:

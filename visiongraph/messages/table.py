@@ -1,6 +1,8 @@
 """Read-only columns of equal length: the common ground of detections and tracks."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
+from copy import deepcopy
 from types import MappingProxyType
 from typing import Any, ClassVar, Self, overload
 
@@ -9,29 +11,33 @@ from numpy.typing import ArrayLike
 
 from ..errors import suggest
 from . import interop
-from .arrays import Array, Floats, Ints, freeze, frozen_copy
+from .arrays import Array, Floats, Ints, freeze, frozen_copy, whole_numbers
 
 # What a row holds in a column that nobody has filled for it, by kind of dtype.
 _UNFILLED: dict[str, Any] = {"f": np.nan, "i": -1, "O": None}
+_NONE: frozenset[str] = frozenset()
 
 
 class Table:
     """One row per box. Besides its standard columns it carries any extra ones by name."""
 
-    __slots__ = ("_columns",)
+    __slots__ = ("_columns", "_working")
     _columns: dict[str, Array]
+    _working: frozenset[str]
+    """In a run's results, the columns that the graph's nodes declare as `internal`."""
     _STANDARD: ClassVar[Mapping[str, type]]
     _SCORE: ClassVar[str]
 
     def __init__(self, boxes: ArrayLike, **columns: ArrayLike) -> None:
         self._columns = {"boxes": _checked_boxes(boxes)}
         self._columns.update(self._checked(columns))
+        self._working = _NONE
 
     @classmethod
-    def _of(cls, columns: dict[str, Array]) -> Self:
+    def _of(cls, columns: dict[str, Array], working: frozenset[str] = _NONE) -> Self:
         """Wrap columns that are known to be valid and read-only."""
         table = cls.__new__(cls)
-        table._columns = columns
+        table._columns, table._working = columns, working
         return table
 
     def _checked(self, columns: Mapping[str, ArrayLike]) -> dict[str, Array]:
@@ -40,14 +46,24 @@ class Table:
         for name, values in columns.items():
             if name == "boxes":
                 column = _checked_boxes(values)
+            elif self._STANDARD.get(name) is np.int64:
+                column = whole_numbers(values, f"the values of column '{name}'")
             else:
                 column = frozen_copy(values, self._STANDARD.get(name))
+                if column.dtype.hasobject:
+                    # Freezing does not reach the lists or dicts in its cells.
+                    column = freeze(deepcopy(column))
             if column.ndim == 0:
                 column = freeze(column.repeat(rows))
             elif len(column) != rows:
                 raise ValueError(f"column '{name}' has {len(column)} rows for {rows} boxes")
             elif column.ndim != 1 and name in self._STANDARD:
                 raise ValueError(f"column '{name}' needs one value a row, got {column.shape}")
+            if name == self._SCORE and not all(map(math.isfinite, column.tolist())):
+                row = int(np.isfinite(column).argmin())
+                raise ValueError(
+                    f"column '{name}' is {column[row]} in row {row}: it must be finite"
+                )
             checked[name] = column
         return checked
 
@@ -87,13 +103,20 @@ class Table:
 
     def with_columns(self, **columns: ArrayLike) -> Self:
         """The same rows with columns added or replaced. A single value fills its column."""
-        return self._of(self._columns | self._checked(columns))
+        return self._of(self._columns | self._checked(columns), self._working)
 
     def with_unchecked(self, **columns: Array) -> Self:
         """`with_columns` for a hot loop: the arrays are taken over, neither copied nor checked."""
         for column in columns.values():
             freeze(column)
-        return self._of(self._columns | columns)
+        return self._of(self._columns | columns, self._working)
+
+    def public(self) -> Self:
+        """A table from a run's results, without the working state of the graph's nodes."""
+        return self._without(self._working)
+
+    def _without(self, names: frozenset[str]) -> Self:
+        return self._of({n: c for n, c in self._columns.items() if n not in names})
 
     @classmethod
     def concatenate(cls, tables: Iterable[Self]) -> Self:
@@ -108,20 +131,21 @@ class Table:
             {
                 name: freeze(np.concatenate([part.column_like(name, like) for part in filled]))
                 for name, like in samples.items()
-            }
+            },
+            _NONE.union(*[part._working for part in parts]),
         )
 
     def to_pandas(self) -> Any:
-        """A `pandas.DataFrame` with x1, y1, x2, y2 and the other columns."""
-        return interop.to_pandas(self._columns)
+        """A `pandas.DataFrame` with x1, y1, x2, y2 and the other public columns."""
+        return interop.to_pandas(self.public()._columns)
 
     def to_supervision(self) -> Any:
-        """A `supervision.Detections`. Extra columns go into its `data`."""
-        return interop.to_supervision(self._columns, self._SCORE)
+        """A `supervision.Detections`. Public extra columns go into its `data`."""
+        return interop.to_supervision(self.public()._columns, self._SCORE)
 
     def to_supervision_keypoints(self) -> Any:
-        """The column `keypoints`, as a `supervision.KeyPoints`."""
-        return interop.to_supervision_keypoints(self._columns)
+        """A `supervision.KeyPoints`. Boxes and public extra columns go into its `data`."""
+        return interop.to_supervision_keypoints(self.public()._columns, self._SCORE)
 
     def column_like(self, name: str, like: Array) -> Array:
         """The column, or if there is none, an unfilled one whose rows are like those of `like`."""
@@ -147,7 +171,8 @@ class Table:
         if rows.ndim > 1:
             raise IndexError("select rows with one boolean or one index a row")
         rows = rows.ravel()
-        return self._of({n: freeze(c.take(rows, 0)) for n, c in self._columns.items()})
+        columns = {n: freeze(c.take(rows, 0)) for n, c in self._columns.items()}
+        return self._of(columns, self._working)
 
     def __len__(self) -> int:
         return len(self._columns["boxes"])
@@ -168,7 +193,7 @@ class Table:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Going through the constructor makes a pickled or copied table read-only again.
-        return _rebuild, (type(self), self._columns)
+        return _rebuild, (type(self), self._columns), (None, {"_working": self._working})
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({len(self)} rows: {', '.join(self._columns)})"

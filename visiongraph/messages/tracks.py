@@ -82,9 +82,11 @@ class Tracks(Table):
         """From a tracked `supervision.Detections`. Rows with a negative id have no track yet."""
         if not len(detections):
             return cls.empty()
-        if detections.tracker_id is None:
+        columns = interop.from_supervision(detections, cls._SCORE)
+        if "ids" not in columns:
             raise ValueError("these have no tracker_id: use Detections.from_supervision")
-        return cls(**interop.from_supervision(detections[detections.tracker_id >= 0], cls._SCORE))
+        tracked = np.asarray(columns["ids"]) >= 0
+        return cls(**{n: c[tracked] if c.ndim else c for n, c in columns.items()})
 
     @classmethod
     def concatenate(cls, tables: Iterable[Self]) -> Self:

@@ -10,6 +10,8 @@ from types import MappingProxyType
 from typing import Any, ClassVar, ForwardRef, Self, get_args
 
 from ..errors import ContractError, InputError, log, suggest, with_settings
+from .copies import private_copy
+from .exits import as_failure
 from .findings import Finding
 from .params import Declared, Parameter
 
@@ -48,6 +50,7 @@ class Node:
         # Set here, so that parameters are in place even if a subclass's __init__ omits super().
         node = super().__new__(cls)
         node._warnings_given = {}
+        vars(node).update(_class_data(cls))
         known = parameters_of(cls)
         for name in params.keys() - known.keys():
             raise TypeError(f"{cls.__name__} has no parameter '{name}'. {suggest(name, known)}")
@@ -130,12 +133,29 @@ class Node:
         self._run_findings += (Finding(title, text, list(rows), picture, in_summary),)
 
 
+_BOOKKEEPING = {*vars(Node), "_parameters", "_spec"}
+
+
 def create(cls: type[Node], params: dict[str, Any]) -> Node:
     """A fresh node. Unlike `cls(**params)`, this lets `__init__` take only some, or none."""
-    node = cls.__new__(cls, **params)
     named = inspect.signature(cls.__init__).parameters
-    cls.__init__(node, **{name: vars(node)[name] for name in params if name in named})
+    try:
+        node = cls.__new__(cls, **params)
+        cls.__init__(node, **{name: vars(node)[name] for name in params if name in named})
+    except SystemExit as error:
+        raise as_failure(error) from error
     return node
+
+
+def _class_data(cls: type[Node]) -> dict[str, Any]:
+    """Copies of the class attributes that can change, which else would outlast the run."""
+    attributes = {n: v for owner in reversed(cls.__mro__) for n, v in vars(owner).items()}
+    return {
+        name: copy
+        for name, value in attributes.items()
+        if not name.startswith("__") and name not in _BOOKKEEPING
+        if not hasattr(type(value), "__get__") and (copy := private_copy(value)) is not value
+    }
 
 
 def parameters_of(cls: type[Node]) -> dict[str, Parameter]:
@@ -160,7 +180,12 @@ def _read_parameters(cls: type[Node]) -> dict[str, Parameter]:
         for name, declared in (declarations | vars(owner).get("_declared", {})).items():
             annotation = _annotation(owner, name)
             found[name] = Parameter(
-                name, annotation, declared.default, declared.bounds, declared.doc, declared.per_input
+                name,
+                annotation,
+                declared.default,
+                declared.bounds,
+                declared.doc,
+                declared.per_input,
             )
     for parameter in found.values():
         try:

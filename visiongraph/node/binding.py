@@ -1,26 +1,25 @@
 """A node bound to one run: started, seeded, called and held to what it declares."""
 
 import hashlib
-from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable
-from copy import copy
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..errors import ContractError, InputError, node_failure, with_settings
-from ..messages import Detections, Frame, Table
+from ..messages import Detections, Frame, Table, Tracks
 from ..messages.arrays import take_over
+from ..messages.raster import Raster
+from .agreement import check_for
 from .base import Node
+from .copies import READ_ONLY, private_copy
+from .exits import as_failure
 from .ports import Port
 from .spec import spec_of
 from .types import type_name
 
 Outputs = tuple[Any, ...]
-
-# These cannot be made read-only, and a node may well go on changing the one that it returned.
-_COPIED = (list, dict, set, deque, Counter, defaultdict)
 
 
 class BoundNode:
@@ -28,21 +27,39 @@ class BoundNode:
 
     `call` gives a tuple with a value for each output port. If the node holds results back, `call`
     and `flush` give a list of such tuples instead.
+
+    `is_read` says whether another node reads its outputs, and `tracker_state` names the columns
+    that only tracks may have.
     """
 
-    def __init__(self, node: Node, name: str, seed: int, folder: Path | None) -> None:
+    def __init__(
+        self,
+        node: Node,
+        name: str,
+        seed: int,
+        folder: Path | None,
+        *,
+        is_read: bool = False,
+        tracker_state: frozenset[str] = frozenset(),
+    ) -> None:
         self.node, self.name = node, name
         self.spec = spec_of(type(node))
         node._run_name, node._run_folder = name, folder
         self.arguments = [p if p.name in self.spec.inputs else None for p in self.spec.arguments]
         self._owed = 0
-        self._process = self._with_supplied_arguments(seed)
+        self._settings: list[tuple[str, Any]] = []
+        ports = [*self.spec.arguments, *self.spec.outputs.values()]
+        self._checks = [
+            (place, check)
+            for place, port in enumerate(self.spec.outputs.values())
+            if (check := check_for(port, ports, is_read))
+        ]
+        self._process = self._on_copies(self._with_supplied_arguments(seed))
         self._unpack = self._unpacker()
-        self.call: Callable[..., Any] = (
-            self._call_holding
-            if self.spec.holds_back
-            else self._passing_on_skips(self._direct_call())
-        )
+        # Each of these adds nothing to the call of a node that it does not concern.
+        call = self._keeping_settings(self._checked(self._direct_call()))
+        call = self._passing_on_skips(self._leaving_behind(tracker_state, call))
+        self.call: Callable[..., Any] = self._call_holding if self.spec.holds_back else call
 
     def start(self) -> None:
         try:
@@ -50,14 +67,15 @@ class BoundNode:
         except InputError as error:
             cause = with_settings(str(error), self.node._run_settings)
             raise InputError(f"node '{self.name}' cannot start: {cause}") from error
-        except Exception as error:
-            raise node_failure(self.name, "while starting", error) from error
+        except (Exception, SystemExit) as error:
+            raise node_failure(self.name, "while starting", as_failure(error)) from error
+        self._settings[:] = [(n, private_copy(vars(self.node)[n])) for n in self._containers()]
 
     def finish(self) -> None:
         try:
             type(self.node).finish(self.node)
-        except Exception as error:
-            raise node_failure(self.name, "while finishing", error) from error
+        except (Exception, SystemExit) as error:
+            raise node_failure(self.name, "while finishing", as_failure(error)) from error
 
     def flush(self) -> list[Outputs]:
         results = self._collect(type(self.node).flush(self.node))
@@ -70,9 +88,7 @@ class BoundNode:
         port = self.spec.outputs.get("out")
         if self.spec.bundle or port is None or port.columns:
             return lambda *values: unpack(process(*values))
-        plain = frozenset(
-            cls for cls in port.accepted if not issubclass(cls, (np.ndarray, *_COPIED))
-        )
+        plain = frozenset(cls for cls in port.accepted if issubclass(cls, READ_ONLY))
 
         def call(*values: Any) -> Outputs:
             # The usual case, kept short: it is a good part of the scheduler's cost per node.
@@ -80,6 +96,65 @@ class BoundNode:
             return (result,) if type(result) in plain else unpack(result)
 
         return call
+
+    def _on_copies(self, process: Callable[..., Any]) -> Callable[..., Any]:
+        """What a node changes in a value that it was given, no other reader sees."""
+        kinds = [kind for port in self.arguments if port for kind in port.accepted]
+        if all(issubclass(kind, READ_ONLY) for kind in kinds):
+            return process
+        return lambda *values: process(*map(private_copy, values))
+
+    def _checked(self, call: Callable[..., Outputs]) -> Callable[..., Outputs]:
+        checks = self._checks
+
+        def checked(*values: Any) -> Outputs:
+            outputs = call(*values)
+            for place, check in checks:
+                if outputs[place] is not None:
+                    check(outputs[place], values + outputs)
+            return outputs
+
+        return checked if checks else call
+
+    def _containers(self) -> list[str]:
+        """The parameters that a stateless node could keep state in, as in `def f(x, seen=[])`."""
+        values = vars(self.node)
+        names = self.spec.params if self.node.stateless else ()
+        return [name for name in names if type(values[name]) in (list, dict, set)]
+
+    def _keeping_settings(self, call: Callable[..., Outputs]) -> Callable[..., Outputs]:
+        settings, current = self._settings, vars(self.node)
+
+        def keeping(*values: Any) -> Outputs:
+            outputs = call(*values)
+            for name, value in settings:
+                # A NaN differs from its own copy.
+                if current[name] != value and repr(current[name]) != repr(value):
+                    raise ContractError(
+                        f"it changed its parameter '{name}', but it is stateless, so its frames "
+                        "run in any order. To keep state, write a class and set it up in `start`."
+                    )
+            return outputs
+
+        return keeping if self._containers() else call
+
+    def _leaving_behind(
+        self, state: frozenset[str], call: Callable[..., Outputs]
+    ) -> Callable[..., Outputs]:
+        """Detections made of tracks lose the tracker's state, which a later one would inherit."""
+        taken = [n for n, port in enumerate(self.arguments) if port and port.kind is Tracks]
+        if not taken or not any(port.kind is Detections for port in self.spec.outputs.values()):
+            return call
+
+        def leaving(*values: Any) -> Outputs:
+            outputs = list(call(*values))
+            for place, found in enumerate(outputs):
+                if type(found) is Detections and (names := state.intersection(found.columns)):
+                    given = [name for n in taken if values[n] for name in values[n].columns]
+                    outputs[place] = found._without(names.intersection(given))
+            return tuple(outputs)
+
+        return leaving
 
     def _passing_on_skips(self, call: Callable[..., Outputs]) -> Callable[..., Outputs]:
         """No detections, made from some that were skipped, are skipped too. No node has to know."""
@@ -106,6 +181,11 @@ class BoundNode:
     def _call_holding(self, *values: Any) -> list[Outputs]:
         self._owed += 1
         results = self._collect(self._process(*values))
+        # Its results are for earlier frames, so only pictures can be held against this one's.
+        for outputs in results:
+            for place, check in self._checks:
+                if isinstance(outputs[place], Raster):
+                    check(outputs[place], values + outputs)
         if self._owed > self.node.hold_back:
             raise ContractError(
                 f"it owes results for {self._owed} frame(s), "
@@ -175,12 +255,11 @@ def _output_check(port: Port, params: dict[str, Any]) -> Callable[[Any], Outputs
             )
         if isinstance(value, ndarray):
             take_over(value)
-        elif type(value) in _COPIED:
-            value = copy(value)
         for column in columns:
             if isinstance(value, Table) and column not in value and len(value):
                 raise ContractError(f"output port '{port.name}' lacks its column '{column}'.")
-        return (value,)
+        # The node may well go on changing what it has returned.
+        return (private_copy(value),)
 
     return check
 

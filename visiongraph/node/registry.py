@@ -36,7 +36,7 @@ def _role(role: str) -> dict[str, type[Node]]:
             continue
         try:
             module = entry.load()
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             log.warning("the node package %s does not load: %r", entry.value, error)
             continue
         for class_name, cls in nodes_in(module).items():

@@ -7,6 +7,7 @@ from time import perf_counter
 from typing import Self
 
 from ..cache import Caching
+from ..io.detections_in import DetectionsFile
 from ..io.feed import Feed
 from ..runtime.execution import executing
 from ..runtime.plan import Plan
@@ -90,6 +91,8 @@ def _results(
         watch.started, began = True, perf_counter()
         for result in scheduler.run(read, window):
             watch.seconds = perf_counter() - began
+            if isinstance(feed.main, DetectionsFile):
+                result._empty_after = feed.main.empty_after(result.frame.index, feed.wanted)
             yield result
         feed.raise_failure()
     if watch.census:

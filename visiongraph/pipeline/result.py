@@ -8,8 +8,9 @@ from ..cache import Caching
 from ..errors import InputError, log, suggest
 from ..graph import Graph, Link
 from ..io.source import Source
-from ..messages import Frame, Image, TrackNumbering, Tracks
-from ..runtime.plan import FRAME_TAG, Plan, Step, plan_for
+from ..messages import Frame, Image, Table, TrackNumbering, Tracks
+from ..node.copies import private_copy
+from ..runtime.plan import FRAME_TAG, Plan, Step, plan_for, working_columns
 from .census import Census
 from .clipping import clipped
 from .notebook import annotated
@@ -26,6 +27,8 @@ class Result(Mapping[str, Any]):
     frame: Frame
     taps: dict[str, Any]
     """The tapped values, exactly as they travel inside the graph."""
+    _empty_after = range(0)
+    """For scoring: the later frames, if the input ends here only because it has no more boxes."""
 
     def __init__(
         self,
@@ -96,6 +99,13 @@ def append_results(
     kept, source = (pictures, None) if isinstance(pictures, Link) else (None, pictures)
 
     warned: set[str] = set()
+    working = working_columns(plan.graph)
+
+    def handed_out(value: Any) -> Any:
+        if isinstance(value, Table):
+            return value._of(value._columns, working)
+        # A node may still read the value through `previous()`, whatever the caller does to it.
+        return private_copy(value)
 
     def publish(frame: Frame, image: Image | None, *values: Any) -> tuple[Result]:
         outputs = {
@@ -108,7 +118,8 @@ def append_results(
                 log.warning(_OTHER_IDS, name)
         if clip:
             outputs = {name: clipped(value, frame) for name, value in outputs.items()}
-        taps = dict(zip(tapped, values[len(outputs) :], strict=True))
+        outputs = {name: handed_out(value) for name, value in outputs.items()}
+        taps = dict(zip(tapped, map(handed_out, values[len(outputs) :]), strict=True))
         return (Result(frame, outputs, taps, image or source),)
 
     links = kept, *plan.graph.outputs.values(), *tapped.values()

@@ -12,7 +12,7 @@ import networkx as nx
 from ..graph import Graph, Link
 from ..graph.controls import WHEN, controls_of, is_controlled
 from ..graph.public_ids import id_link_name, is_unshown, numbered_ports, with_id_links
-from ..messages import Frame, TrackNumbering, Tracks
+from ..messages import Detections, Frame, TrackNumbering, Tracks
 from ..node.base import create
 from ..node.binding import BoundNode
 from ..node.findings import Finding
@@ -111,6 +111,7 @@ def plan_for(
     numbered = {n: [] if n in stand_ins else numbered_ports(graph, graph.nodes[n]) for n in order}
     numbers = accumulate(1 + len(numbered[name]) for name in order)
     plan = Plan(graph, _numbers=dict(zip(order, numbers, strict=True)))
+    readers, state = graph.dependencies(with_previous=True), _tracker_state(graph)
     plan.append(Step("input", tuple, ()))
     for name in order:
         if name in stand_ins:
@@ -120,7 +121,8 @@ def plan_for(
         node = create(placed.spec.cls, placed.params)
         node._warnings_given, node._run_is_live = plan.warnings, live
         node._run_settings = graph.settings(placed)
-        bound = BoundNode(node, name, seed, folder)
+        is_read = not needed.isdisjoint(readers[name])
+        bound = BoundNode(node, name, seed, folder, is_read=is_read, tracker_state=state)
         if is_controlled(placed):
             call = Controlled(graph, placed, bound)
             wires = [FRAME_TAG, *map(plan.wire, call.links)]
@@ -139,6 +141,19 @@ def plan_for(
                 wires[place] = plan.append(Step("ids", marking, (wires[place], output)))
         plan.append(replace(step, wires=tuple(wires)))
     return plan
+
+
+def working_columns(graph: Graph) -> frozenset[str]:
+    """The columns that the graph's nodes declare as their working state."""
+    ports = (port for node in graph.nodes.values() for port in node.spec.outputs.values())
+    return frozenset(column for port in ports for column in port.internal_columns)
+
+
+def _tracker_state(graph: Graph) -> frozenset[str]:
+    """Those of them that no node expects on detections."""
+    specs = [node.spec for node in graph.nodes.values()]
+    ports = (port for spec in specs for port in (*spec.arguments, *spec.outputs.values()))
+    return working_columns(graph) - {c for p in ports if p.kind is Detections for c in p.columns}
 
 
 def _marked(

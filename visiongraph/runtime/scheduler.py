@@ -12,6 +12,8 @@ from time import perf_counter
 from typing import Any
 
 from ..errors import node_failure
+from ..node.copies import private_copy
+from ..node.exits import as_failure
 from .plan import ENTRY, Step
 from .pool import Pool
 from .stations import Delivery, FrameState, Layout, Station
@@ -115,7 +117,9 @@ class Scheduler:
             started = perf_counter()
             try:
                 result = call(*values)
-            except (Exception, SystemExit) as error:
+            except KeyboardInterrupt:
+                raise
+            except BaseException as error:
                 self._fail(turn, station, error)
             else:
                 self._complete(turn, number, result, perf_counter() - started)
@@ -151,6 +155,8 @@ class Scheduler:
                 self._end_input(turn)
                 return
             frame.index = result[0].index
+            # The caller may fill the same list again for the next frame.
+            result = tuple(map(private_copy, result))
         station.turn += 1
         if station.ordered and number != ENTRY:
             # The next frame may have had its inputs all along, and waited only for its turn.
@@ -210,7 +216,10 @@ class Scheduler:
             when = "at the end of the input" if turn == self._total else self._frames[turn].index
             unfilled = any(w and turn < w.delay and w.initial is None for w in station.step.wires)
             hint = " (previous() gives None on the first frame)" if unfilled else ""
-            error = node_failure(station.step.name, when, error, hint)
+            error = node_failure(station.step.name, when, as_failure(error), hint)
+        elif isinstance(error, SystemExit) and station is not self.stations[ENTRY]:
+            # The runner's steps call a user's code too, such as the `draw` of a message.
+            error = node_failure(station.step.name, self._frames[turn].index, as_failure(error))
         self._limit, self._failure = turn, error
         if self._pool:
             self._pool.limit = turn

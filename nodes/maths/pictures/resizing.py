@@ -20,5 +20,4 @@ def resized(image: Image, short_side: int) -> Image:
     width, height = image.size
     factor = short_side / min(width, height)
     size = round(width * factor), round(height * factor)
-    scale = image.scale[0] * size[0] / width, image.scale[1] * size[1] / height
-    return Image(resized_pixels(image.pixels, size), scale, image.space)
+    return image.with_pixels(resized_pixels(image.pixels, size))
