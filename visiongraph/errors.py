@@ -59,7 +59,7 @@ class Problem:
     message: str
 
     def __str__(self) -> str:
-        return f"{self.place}: {self.message}"
+        return without_passwords(f"{self.place}: {self.message}")
 
 
 class GraphError(InputError):
@@ -97,7 +97,7 @@ class NodeError(Exception):
         self.frame = frame
 
     def __str__(self) -> str:
-        return str(self.args[2])
+        return without_passwords(str(self.args[2]))
 
 
 def node_failure(node: str, when: int | str, cause: BaseException, hint: str = "") -> NodeError:
@@ -180,6 +180,14 @@ def without_passwords(text: str) -> str:
         return shown_address(found[0][:end]) + found[0][end:]
 
     return _ADDRESS_IN_TEXT.sub(hidden, text)
+
+
+def _hide_passwords(entry: logging.LogRecord) -> bool:
+    entry.msg, entry.args = without_passwords(entry.getMessage()), None
+    return True
+
+
+log.addFilter(_hide_passwords)
 
 
 def with_settings(text: str, settings: Mapping[str, str]) -> str:

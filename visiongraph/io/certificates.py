@@ -26,10 +26,10 @@ def trusted_certificates() -> Iterator[str | bool]:
     else:
         with TemporaryDirectory() as folder:
             with (joined := Path(folder, "trusted.pem")).open("wb") as output:
-                for file in filter(None, [paths.cafile, *files]):
+                for file in [Path(paths.cafile), *files] if paths.cafile else files:
                     # A link may outlive its certificate.
                     with suppress(OSError):
-                        output.write(Path(file).read_bytes() + b"\n")
+                        output.write(file.read_bytes() + b"\n")
             yield str(joined)
 
 

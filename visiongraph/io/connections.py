@@ -23,7 +23,9 @@ from .video_streams import DECODER_OPTIONS, picture_stream, tell_of_others
 from .web_file import whole_packets
 
 TIMEOUT_SECONDS = 5.0
-_DISTRUST = f"Is its certificate trusted? {ADVICE}"
+_DISTRUST = (
+    f"no secure connection was made. Is its host right, and its certificate trusted? {ADVICE}"
+)
 _SCHEMES = "rtsp", "rtsps", "http", "https"
 # FFmpeg makes up the timestamps of these formats.
 _UNTIMED = re.compile(r"m?p?jpeg|h264|hevc|.*_pipe")
@@ -120,14 +122,13 @@ class StreamConnection:
                 container.close()
             from .hls import Fetcher
 
-            fetch = Fetcher(self._name, trusted, TIMEOUT_SECONDS, f"TLS failed. {_DISTRUST}")
+            fetch = Fetcher(self._name, trusted, TIMEOUT_SECONDS, _DISTRUST)
             opened.callback(fetch.close)
             return open_container(address, format="hls", options=options | _FETCHED, io_open=fetch)
         except av.FFmpegError as error:
-            fault = _fault(error)
             if scheme.endswith("s") and error.errno == errno.EIO:
-                fault = ConnectionError(f"{fault}. {_DISTRUST}")
-            raise fault from None
+                raise ConnectionError(_DISTRUST) from None
+            raise _fault(error) from None
 
     def frames(self) -> Iterator[tuple[float | None, Image]]:
         convert, origin = None, None

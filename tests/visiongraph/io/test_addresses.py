@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from tests.support import chain
 from tests.web import WebServer, write_noise
-from visiongraph import InputError
+from visiongraph import InputError, Node, NodeError
 from visiongraph.errors import shown_address, without_passwords
 
 QUERY = "?loginuse=me&loginpas=S3CRET"
@@ -65,6 +65,7 @@ def test_no_file_or_message_holds_a_value_of_the_query(cli):
                 ["run", "motion", absent.removeprefix("http://")],
                 ["run", "motion", "me:S3CRET@camera.invalid/door"],
                 ["run", absent, "motion"],
+                ["run", "motion", "v.mkv", "--set", f"blobs.url={absent}"],
                 ["eval", absent, absent],
             )
         ]
@@ -74,6 +75,17 @@ def test_no_file_or_message_holds_a_value_of_the_query(cli):
     files = [path for path in Path().rglob("*") if path.is_file()]
     assert {"run.json", "report.html", "index.html"} <= {path.name for path in files}
     assert [path for path in files if b"S3CRET" in bytes(path) + path.read_bytes()] == []
+
+
+def test_a_node_that_repeats_an_address_shows_no_secret(load, caplog):
+    class Notify(Node):
+        def process(self, x: int) -> int:
+            self.warn(f"http://host/hook{QUERY} is slow")
+            raise OSError(f"Max retries exceeded with url: /hook{QUERY} (refused)")
+
+    with pytest.raises(NodeError, match=r"loginpas=\*\*\* \(refused\)"):
+        list(load(chain("Notify"), Notify).run([1]))
+    assert "loginpas=*** is slow" in caplog.text
 
 
 @pytest.mark.parametrize("mark", "#/?")

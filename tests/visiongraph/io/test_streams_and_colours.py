@@ -233,7 +233,7 @@ def test_a_camera_by_its_path(read, monkeypatch):
         def __init__(self, device):
             self.isOpened = lambda: device == "/dev/video7"
             self.get, self.release = lambda _: 30, lambda: None
-            self.read = lambda: (True, pattern(0))
+            self.read, self.set = lambda: (True, pattern(0)), lambda *_: False
 
     monkeypatch.setattr(cv2, "VideoCapture", Capture)
     assert read("/dev/video7", frames=slice(1))[0].size == (96, 64)
