@@ -50,7 +50,9 @@ def encode(value: Any, own: type | None = None) -> tuple[Any, list[Array]]:
         if _KNOWN.get(kind.__name__) is kind and isinstance(value, Table):
             return {kind.__name__: {name: array(column) for name, column in value.columns.items()}}
         if _KNOWN.get(kind.__name__) is kind or (kind is own and _is_its_fields(value)):
-            parts = {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+            # A message is made again by its constructor, which works out its other fields.
+            kept = (f for f in fields(value) if f.init or _KNOWN.get(kind.__name__) is not kind)
+            parts = {field.name: plain(getattr(value, field.name)) for field in kept}
             return {"own" if _KNOWN.get(kind.__name__) is not kind else kind.__name__: parts}
         raise NotStorableError(f"a {kind.__name__}")
 

@@ -21,6 +21,7 @@ _FAULTS = ValueError, TypeError, KeyError, AttributeError, OverflowError, Recurs
 class RecordingWriter:
     def __init__(self, path: Path, fps: float) -> None:
         self._path, self._stream, self._failed = path, path.open("xb"), False
+        self._is_torn = False
         records.begin(self._stream, {"fps": fps})
 
     def write(self, frame: Frame, value: Any) -> None:
@@ -34,12 +35,16 @@ class RecordingWriter:
             log.warning("%s ends before frame %d, which holds %s.", self._path, frame.index, error)
             self._failed = True
             return
+        # Nothing may follow half a record, or it would read as damage and not as the end.
+        self._is_torn = True
         records.write(self._stream, plain, packed(arrays))
         self._stream.flush()
+        self._is_torn = False
 
     def close(self) -> None:
         with self._stream:
-            records.write(self._stream, {"end": {}})
+            if not self._is_torn:
+                records.write(self._stream, {"end": {}})
 
 
 def recording_at(path: Path) -> Path | None:
@@ -77,6 +82,7 @@ class Recording(Source):
                 yield Sample(frame.index, frame.time, value)
 
     def _frames(self) -> Iterator[tuple[Frame, Any]]:
+        frame = None
         try:
             with Path(self.name).open("rb") as stream:
                 found = records.records(stream, self.name)
@@ -88,6 +94,9 @@ class Recording(Source):
                             raise ValueError("a record has no valid frame tag")
                         yield frame, value
         except (records.DamagedError, *_FAULTS) as error:
+            if isinstance(error, records.CutOffError) and frame is not None:
+                log.warning("%s is cut off after frame %d.", self.name, frame.index)
+                return
             raise InputError(
                 f"{self.name} is damaged, or no recording of a tap: {error}."
             ) from None

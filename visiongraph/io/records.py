@@ -23,6 +23,10 @@ class DamagedError(Exception):
     pass
 
 
+class CutOffError(DamagedError):
+    """Its writing stopped early. The records so far are whole."""
+
+
 def begin(stream: IO[bytes], about: dict[str, Any]) -> None:
     stream.write(b"%s%d\n" % (_MAGIC, FORMAT_VERSION))
     write(stream, about)
@@ -71,7 +75,7 @@ def raw_records(stream: IO[bytes], name: str) -> Iterator[tuple[bytes, bytes, in
         yield text, data, deflated
         if text.startswith(b'{"end":'):
             return
-    raise DamagedError("it is cut off")
+    raise CutOffError("it is cut off")
 
 
 def records(stream: IO[bytes], name: str) -> Iterator[tuple[Any, bytes]]:

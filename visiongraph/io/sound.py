@@ -1,12 +1,13 @@
 """Carries a video's sound into a new file."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from itertools import chain, groupby
 from typing import Any
 
 import av
+from av.bitstream import BitStreamFilterContext
 from av.container import OutputContainer
 
 from ..errors import log
@@ -36,36 +37,52 @@ def sounds_of(video: VideoFile, into: OutputContainer, start: float) -> list["So
     return [Sound(video, track, into, pieces) for track in known]
 
 
+def copy_labels(old: av.stream.Stream, new: av.stream.Stream) -> None:
+    """What a player chooses a track by: its language, and flags such as "default"."""
+    new.disposition = old.disposition
+    if old.language:
+        # A broadcast lists a language for each channel.
+        new.metadata["language"] = old.language.partition(",")[0]
+
+
 class Sound:
     def __init__(
         self, video: VideoFile, track: int, into: OutputContainer, pieces: list[tuple[float, float]]
     ) -> None:
         """`pieces` are as `VideoFile.clocks` gives them, but in the times of the new file."""
-        self._source, self._into, self._pieces = video.open(), into, pieces
+        self._source, self._pieces = video.open(), pieces
         self._packets: Iterator[Any]
-        self._next: Any = None
         sound = self._source.streams.audio[track]
         codec = sound.codec_context
         # Joined pieces may differ in their rate or channels, which one copied track cannot.
         if len(pieces) == 1 and codec.name in _COPIED and codec.sample_rate >= _LEAST_RATE:
-            self._packets = self._copied(sound, into.add_stream_from_template(sound))
+            stream = into.add_stream_from_template(sound)
+            self._packets = self._copied(sound, stream)
         else:
             layout = "mono" if codec.layout.nb_channels == 1 else "stereo"
-            self._packets = self._encoded(sound, into.add_stream("aac", _RATE, layout=layout))
+            stream = into.add_stream("aac", _RATE, layout=layout)
+            self._packets = self._encoded(sound, stream)
+        copy_labels(sound, stream)
+        self._next = self._read(0)
 
-    def write_until(self, seconds: float) -> None:
-        """Of the new file."""
+    @property
+    def next_time(self) -> Fraction | float:
+        """Of the packet that is written next, in seconds of the new file."""
+        return math.inf if self._next is None else self._next.pts * self._next.time_base
+
+    def write_until(self, seconds: float, mux: Callable[[Any], None]) -> None:
+        while self.next_time < seconds:
+            mux(self._next)
+            self._next = self._read(seconds)
+
+    def _read(self, seconds: float) -> Any:
         try:
-            while (packet := self._next or next(self._packets, None)) is not None:
-                self._next = packet if packet.pts * packet.time_base >= seconds else None
-                if self._next is not None:
-                    return
-                self._into.mux(packet)
+            return next(self._packets, None)
         except av.FFmpegError as error:
             log.warning(
                 "the sound is damaged at %.1f s, and ends there: %s", seconds, error.strerror
             )
-            self._packets, self._next = iter(()), None
+            return None
 
     def close(self) -> None:
         self._source.close()
@@ -73,14 +90,16 @@ class Sound:
     def _copied(self, sound: Any, stream: Any) -> Iterator[Any]:
         [(time, stamp)] = self._pieces
         shift, last = round((stamp - time) / sound.time_base), -math.inf
-        for packet in packets_of(self._source, sound):
+        packets = packets_of(self._source, sound)
+        for packet in _as_in_mp4(packets, sound, stream) if sound.name == "aac" else packets:
             # The packet before the start is kept, since the decoder needs it for the first.
             if (
                 packet.size
                 and packet.pts is not None
                 and shift - packet.duration <= packet.pts > last
             ):
-                last = packet.pts
+                # MP4 counts in samples, and two packets may not start at the same one.
+                last = packet.pts + 1 // (sound.rate * sound.time_base)
                 packet.pts = packet.dts = packet.pts - shift
                 packet.stream = stream
                 yield packet
@@ -125,6 +144,16 @@ class Sound:
                 piece = next(later, piece)
             last = stamp
             yield offsets[piece], frame
+
+
+def _as_in_mp4(packets: Iterable[Any], sound: Any, stream: Any) -> Iterator[Any]:
+    """Broadcast AAC describes itself in every packet (ADTS), and MP4 once, ahead of the first."""
+    strip = BitStreamFilterContext("aac_adtstoasc", sound)
+    for bare in chain.from_iterable(strip.filter(packet) for packet in packets if packet.size):
+        if bare.has_sidedata("new_extradata"):
+            stream.codec_context.extradata = bytes(bare.get_sidedata("new_extradata"))
+        bare.time_base = sound.time_base
+        yield bare
 
 
 def _decoded(packet: Any) -> list[Any]:

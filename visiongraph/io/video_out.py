@@ -1,22 +1,20 @@
 """Writes H.264 video that plays in a browser."""
 
+from contextlib import closing
 from fractions import Fraction
 from pathlib import Path
 
 import av
 import cv2
-from av.video.reformatter import ColorRange, Colorspace
+from av.video.reformatter import ColorPrimaries, ColorRange, Colorspace, ColorTrc
 
 from ..messages.arrays import Array
 from .conversion import open_container
+from .mp4 import Mp4File
 from .sound import Sound, sounds_of
 from .video_in import VideoFile
 
 _TICKS_PER_SECOND = 90_000
-# A browser can play it while it loads.
-_INDEX_FIRST = {"movflags": "+faststart"}
-# Closing makes it an ordinary file.
-_IN_FRAGMENTS = {"movflags": "+hybrid_fragmented", "frag_duration": "500000", "flush_packets": "1"}
 # A fixed quantiser spares the encoder its look ahead.
 _DRAFT = {"preset": "ultrafast", "qp": "27"}
 
@@ -30,7 +28,7 @@ def _tags(video: Path) -> dict[str, str]:
 
 
 class VideoWriter:
-    """The file appears with the first frame, and is playable once closed."""
+    """The file appears with the first frame, and is playable from then on."""
 
     def __init__(
         self,
@@ -45,9 +43,9 @@ class VideoWriter:
     ) -> None:
         """`sound` is the video that the frames' times refer to, if its sound is to be kept.
 
-        A `live` one is playable at any moment, up to its last half second. A `draft` is only for
-        looking at: it is a little coarser, and takes well under half of the time. The file
-        gets no metadata, unless `tags_of` names a video to take it from.
+        A `live` one reaches the disk every half second, and any other with every frame. A `draft`
+        is only for looking at: it is a little coarser, and takes well under half of the time. The
+        file gets no metadata, unless `tags_of` names a video to take it from.
         """
         self._sound_file, self._live, self._draft = sound, live, draft
         self._sounds: list[Sound] = []
@@ -59,18 +57,15 @@ class VideoWriter:
         self._last_tick = -1
 
     def _open(self, width: int, height: int) -> av.VideoStream:
-        layout = _IN_FRAGMENTS if self._live else _INDEX_FIRST
-        if any("." in name for name in self._tags):
-            # A phone's own tags, such as com.apple.quicktime.location.ISO6709, need this.
-            layout = layout | {"movflags": layout["movflags"] + "+use_metadata_tags"}
-        self._container = av.open(f"file:{self._path}", "w", "mp4", container_options=layout)
-        self._container.metadata.update(self._tags)
+        self._file = Mp4File(self._path, self._tags, live=self._live)
         options = {"preset": "superfast", "crf": str(self._quality), "bf": "0"}
         if self._draft:
             options = dict(_DRAFT)
         if self._live:
             options["tune"] = "zerolatency"
-        stream = self._container.add_stream("libx264", min(self._rate, Fraction(1000)), options)
+        stream = self._file.container.add_stream(
+            "libx264", min(self._rate, Fraction(1000)), options
+        )
         assert isinstance(stream, av.VideoStream)
         codec = stream.codec_context
         # Browsers need 4:2:0, and that needs even sides.
@@ -78,6 +73,8 @@ class VideoWriter:
         codec.pix_fmt = "yuv420p"
         codec.time_base = stream.time_base = Fraction(1, _TICKS_PER_SECOND)
         codec.colorspace, codec.color_range = Colorspace.ITU601, ColorRange.MPEG
+        # Left unsaid, these would be guessed from the matrix, as those of analogue television.
+        codec.color_primaries, codec.color_trc = ColorPrimaries.BT709, ColorTrc.BT709
         codec.thread_count = self._threads
         self._size = width, height
         return stream
@@ -87,7 +84,8 @@ class VideoWriter:
         if self._stream is None:
             self._stream, self._start_time = self._open(width, height), time
             if self._sound_file:
-                self._sounds = sounds_of(self._sound_file, self._container, time)
+                self._sounds = sounds_of(self._sound_file, self._file.container, time)
+                self._file.lead = -Fraction(min([0, *(s.next_time for s in self._sounds)]))
         if (width, height) != self._size:
             bgr = cv2.resize(bgr, self._size, interpolation=cv2.INTER_AREA)
         right, below = self._size[0] % 2, self._size[1] % 2
@@ -100,18 +98,20 @@ class VideoWriter:
         frame.time_base = Fraction(1, _TICKS_PER_SECOND)
         self._encode(self._stream, frame)
         for sound in self._sounds:
-            sound.write_until(self._last_tick / _TICKS_PER_SECOND + float(1 / self._rate))
+            sound.write_until(
+                self._last_tick / _TICKS_PER_SECOND + float(1 / self._rate), self._file.mux
+            )
 
     def _encode(self, stream: av.VideoStream, frame: av.VideoFrame | None) -> None:
         for packet in stream.encode(frame):
             # Without a duration, the last frame would not count towards the video's length.
             packet.duration = max(1, round(_TICKS_PER_SECOND / self._rate))
-            self._container.mux(packet)
+            self._file.mux(packet)
 
     def close(self) -> None:
         stream, self._stream = self._stream, None
         for sound in self._sounds:
             sound.close()
         if stream is not None:
-            with self._container:
+            with closing(self._file):
                 self._encode(stream, None)

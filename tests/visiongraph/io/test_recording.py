@@ -97,14 +97,28 @@ def test_a_probability_map_comes_back_evaluated(here):
     assert (stored.heat().pixels == chances.heat().pixels).all()
 
 
-def test_any_damage_is_refused(here):
-    recorded(MESSAGES[3:6])
-    whole = Path("tap-x.vgr").read_bytes()
+def test_damage_is_refused_and_a_cut_off_recording_gives_its_whole_frames(here, caplog):
+    values = jsonable(recorded(MESSAGES[3:6]))
+    whole, counts = Path("tap-x.vgr").read_bytes(), []
+
+    def frames_in(content):
+        Path("tap-x.vgr").write_bytes(content)
+        caplog.clear()
+        try:
+            found = jsonable(replayed())
+        except InputError as error:
+            assert "tap-x.vgr" in str(error)  # noqa: PT017
+            return 0
+        assert found == values[: len(found)]
+        assert f"cut off after frame {len(found) - 1}" in caplog.text
+        return len(found)
+
     for at in range(0, len(whole), 7):
-        for damaged in (whole[:at], whole[:at] + bytes([whole[at] ^ 64]) + whole[at + 1 :]):
-            Path("tap-x.vgr").write_bytes(damaged)
-            with pytest.raises(InputError, match=r"tap-x\.vgr"):
-                replayed()
+        counts.append(frames_in(whole[:at]))
+        # A wrong length looks like the end of the file.
+        assert frames_in(whole[:at] + bytes([whole[at] ^ 64]) + whole[at + 1 :]) in (0, counts[-1])
+    assert counts == sorted(counts)
+    assert set(counts) == {0, 1, 2, 3}
 
 
 @pytest.mark.parametrize(
