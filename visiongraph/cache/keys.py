@@ -30,10 +30,13 @@ def input_keys(feed: Feed) -> dict[str | None, str] | None:
     if feed.live or any(source.files is None for source in feed.sources.values()):
         return None
     contents = {
-        name: [type(source).__name__, repr(source.facts), *map(content_digest, source.files or ())]
+        name: [
+            *(type(source).__name__, repr(source.facts), source.fps, source.paired_at),
+            *map(content_digest, source.files or ()),
+        ]
         for name, source in feed.sources.items()
     }
-    tags = digest(environment_digest(), next(iter(contents.values())), feed.timing)
+    tags = digest(environment_digest(), [contents[name] for name in feed.tagging], feed.timing)
     return {None: tags} | {name: digest(tags, name, own) for name, own in contents.items()}
 
 

@@ -9,7 +9,7 @@ import av
 import numpy as np
 from av.container import InputContainer
 from av.sidedata.sidedata import Type as SideData
-from av.video.reformatter import VideoReformatter
+from av.video.reformatter import Colorspace, VideoReformatter
 
 from ..errors import InputError, log
 from ..limits import check_frame_size
@@ -18,6 +18,8 @@ from ..messages.raster import NEARLY_SQUARE
 from .tone_mapping import HLG, PQ, tone_mapped
 
 _MOST_STRETCH = 4
+_UNSPECIFIED = 2
+_HD_WIDTH, _HD_HEIGHT = 1280, 720
 # Before version 19, PyAV refuses a file whose tags are not UTF-8 unless it is given this argument,
 # which later versions lack.
 _ANY_TAGS = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
@@ -68,6 +70,8 @@ class Converter:
             log.warning(message, self._name, frame.width, frame.height, *self._stored)
         options: dict[str, Any] = {"src_color_range": frame.color_range, "threads": self._threads}
         is_hdr = frame.color_trc in (PQ, HLG)
+        if frame.colorspace == _UNSPECIFIED:
+            options["src_colorspace"] = Colorspace.BT2020 if is_hdr else _usual_matrix(frame)
         try:
             layout = "bgr48le" if is_hdr else "bgr24"
             pixels = self._reformatter.reformat(frame, *self._size, layout, **options).to_ndarray()
@@ -82,6 +86,12 @@ class Converter:
         if self._is_transposed:
             pixels, scale = pixels.swapaxes(0, 1), (scale[1], scale[0])
         return Image(pixels[:: self._steps[1], :: self._steps[0]], scale)
+
+
+def _usual_matrix(frame: av.VideoFrame) -> Colorspace:
+    """Players take untagged video for BT.709 if it is HD. They disagree on sizes just below."""
+    is_hd = frame.width >= _HD_WIDTH or frame.height >= _HD_HEIGHT
+    return Colorspace.ITU709 if is_hd else Colorspace.ITU601
 
 
 def _believed(name: str, stated: Fraction | None, stored: tuple[int, int]) -> float:

@@ -1,11 +1,10 @@
-"""Reads all inputs of a run in step, and hands the scheduler one whole frame at a time."""
+"""Reads all inputs of a run together, and hands the scheduler one whole frame at a time."""
 
 import sys
 import weakref
-from collections.abc import Collection, Generator, Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Collection, Generator, Mapping
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
-from itertools import repeat
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -20,12 +19,14 @@ from .entry import Tagger, as_message, check_fps
 from .labels import Context
 from .live import Newest
 from .opening import open_source
+from .pairing import ByNumber, choose_pairing, pairing
 from .pictures import Pictures
 from .reading import AS_IT_IS, Reading
+from .recording import Recording
 from .source import Source, Values, check_frames
 from .stream_in import DEFAULT_RECONNECT_SECONDS, Stream, is_address, is_device
 
-Row = tuple[int, float | None, dict[str, Any]]
+Row = tuple[int, float, dict[str, Any]]
 
 
 def first_port(ports: Mapping[str, Port]) -> Port:
@@ -105,14 +106,18 @@ class Feed:
             reading,
             *photos,
         )
-        """With the main input's content, all that the frame tags depend on."""
+        """With the content of `tagging`, all that the frame tags depend on."""
         self.length = None
         if first.length is not None:
             self.length = len(range(wanted.start, min(wanted.stop, first.length), wanted.step))
         self._tag = Tagger(
             ports, main.name, self.fps, first.size or reading.size, first.glimpses, photos
         )
-        self._rows = _rows(main, first, rest, wanted, retime=fps is not None, live=live)
+        clock = choose_pairing(first, rest.values(), fps, self.fps)
+        tags_itself = clock in (None, first) and not isinstance(first, DetectionsFile | Recording)
+        self.tagging = [main.name] if tags_itself else list(self.sources)
+        """The inputs that may give the frames their times and size."""
+        self._rows = _rows(main, first, rest, wanted, self.fps, clock, live=live)
         self._newest = Newest(self._rows) if live else None
         self._ahead: Row | None = None
         if not live and not isinstance(first, Values) and first.length != 0:
@@ -180,38 +185,32 @@ def _wanted(frames: slice, source: Source) -> range:
 
 
 def _rows(
-    main: Port, first: Source, rest: dict[Port, Source], wanted: range, *, retime: bool, live: bool
+    main: Port,
+    first: Source,
+    rest: dict[Port, Source],
+    wanted: range,
+    fps: float,
+    clock: Source | None,
+    *,
+    live: bool,
 ) -> Generator[Row, None, None]:
-    further = {port: _values(port, source, wanted) for port, source in rest.items()}
-    began = None
-    for index, time, value in first.samples(wanted):
-        if retime:
-            time = None
-        elif live and isinstance(first, Values):
-            began = began or monotonic()
-            time = monotonic() - began
-        values = {
-            port.name: _value_at(index, stream, rest[port]) for port, stream in further.items()
-        }
-        yield index, time, values | {main.name: as_message(value, main)}
-
-
-def _value_at(index: int, values: Iterator[tuple[int | None, Any]], source: Source) -> Any:
-    # A recording may hold other frames than those of the run.
-    own, value = next((at, value) for at, value in values if at is None or at >= index)
-    if own not in (None, index):
-        raise InputError(
-            f"{source.name} lacks frame {index}. Give the --frames that it was made with."
-        )
-    return value
-
-
-def _values(port: Port, source: Source, wanted: range) -> Iterator[tuple[int | None, Any]]:
-    if source.still:
-        only = next(source.samples(range(1)))
-        yield from repeat((None, as_message(only.value, port)))
-    for sample in source.samples(wanted):
-        yield sample.index, as_message(sample.value, port)
-    if source.after_end is not None:
-        yield from repeat((None, source.after_end))
-    raise InputError(f"input '{port.name}' ({source.name}) ends before the main input does.")
+    """`clock` is the input whose timestamps are the run's. Without one, `fps` spaces the frames."""
+    with ExitStack() as opened:
+        # The clock comes first, since the others are paired by its time.
+        further = {}
+        for port, source in sorted(rest.items(), key=lambda item: item[1] is not clock):
+            paired = pairing(source, wanted, f"input '{port.name}' ({source.name})")
+            further[port] = opened.enter_context(closing(paired))
+        is_paced = live and isinstance(first, Values) and clock is not None
+        began = None
+        for index, stamp, value in first.samples(wanted):
+            time = stamp if stamp is not None and first is clock else index / fps
+            if is_paced:
+                began = began or monotonic()
+                time = monotonic() - began
+            values = {}
+            for port, paired in further.items():
+                values[port.name] = as_message(paired.at(index, time), port)
+                if rest[port] is clock and isinstance(paired, ByNumber) and not is_paced:
+                    time = time if paired.time is None else paired.time
+            yield index, time, values | {main.name: as_message(value, main)}

@@ -1,5 +1,6 @@
 """The pictures that wait for their results while a graph looks ahead, in bounded memory."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from threading import Lock
 
@@ -8,7 +9,8 @@ import numpy as np
 
 from ..errors import InputError, muted
 from ..messages import Frame, Image
-from .source import Samples, Source
+from .pairing import Pairing, pairing
+from .source import Source
 
 MOST_BYTES = 100_000_000
 _JPEG = cv2.IMWRITE_JPEG_QUALITY, 95
@@ -33,7 +35,7 @@ class HeldPictures:
         self._source, self._wanted, self._least = source, wanted, least
         self._held, self._counting = 0, Lock()
         self._overflowed = False
-        self._again: Samples | None = None
+        self._again: Pairing | None = None
 
     def hold(self, image: Image | None) -> tuple[Image | Ticket | None]:
         if image is None or self._source.still:
@@ -59,19 +61,20 @@ class HeldPictures:
         if held.jpeg:
             pixels = cv2.imdecode(np.frombuffer(held.jpeg, np.uint8), cv2.IMREAD_COLOR)
             return Image(np.asarray(pixels), held.scale)
-        again = self._read_again(frame.index)
+        again = self._read_again(frame)
         return Image(again.pixels, held.scale, again.space)
 
     def close(self) -> None:
         if self._again:
             self._again.close()
 
-    def _read_again(self, index: int) -> Image:
-        wanted = self._wanted
-        self._again = self._again or self._source.samples(range(index, wanted.stop, wanted.step))
+    def _read_again(self, frame: Frame) -> Image:
+        rest = range(frame.index, self._wanted.stop, self._wanted.step)
+        self._again = self._again or pairing(self._source, rest, self._source.name)
+        value = None
         # The first reading has told of whatever is odd about the file.
-        with muted():
-            value = next((sample.value for sample in self._again if sample.index == index), None)
+        with muted(), suppress(InputError):
+            value = self._again.at(frame.index, frame.time)
         if not isinstance(value, Image):
             raise InputError(f"{self._source.name} has changed during the run.")
         return value

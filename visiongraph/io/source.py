@@ -1,12 +1,16 @@
 """What every kind of input offers."""
 
+import sys
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Iterable, Iterator, Sized
+from collections.abc import Callable, Generator, Iterable, Iterator, Sized
+from contextlib import closing
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import InputError
+from ..messages.frame import DEFAULT_FPS
 
 
 class Sample(NamedTuple):
@@ -16,7 +20,14 @@ class Sample(NamedTuple):
     value: Any
 
 
+class Moment(NamedTuple):
+    time: float
+    value: Callable[[], Any]
+    """A frame that is passed over need not be converted."""
+
+
 Samples = Generator[Sample, None, None]
+Moments = Generator[Moment, None, None]
 
 
 def check_frames(frames: slice) -> None:
@@ -47,6 +58,8 @@ class Source(ABC):
     """The frames' width and height, for an input that has no pixels to tell them."""
     after_end: Any = None
     """As a further input, its value once it has ended. None makes that an error."""
+    paired_at: float | None = None
+    """As a further input that is paired by time and not by frame number, the run's frame rate."""
     facts: Any = None
     """Whatever its frames depend on besides `files`, for the cache."""
     doubt: str | None = None
@@ -55,6 +68,13 @@ class Source(ABC):
     @abstractmethod
     def samples(self, wanted: range) -> Samples:
         """The frames with these indices, up to the end of the input."""
+
+    def moments(self) -> Moments:
+        """Every frame with its time."""
+        with closing(self.samples(range(sys.maxsize))) as samples:
+            for sample in samples:
+                even = sample.index / (self.fps or DEFAULT_FPS)
+                yield Moment(even if sample.time is None else sample.time, partial(_value, sample))
 
     def glimpses(self) -> Iterator[Any]:
         """A few frames from all over the input, where they can be had ahead of time."""
@@ -73,6 +93,10 @@ class Source(ABC):
     def repeatable(self) -> bool:
         """Whether `samples` can be asked again."""
         return self.files is not None
+
+
+def _value(sample: Sample) -> Any:
+    return sample.value
 
 
 class Values(Source):
@@ -94,5 +118,5 @@ class Values(Source):
 
 def picture_names(source: Source) -> dict[int, str]:
     """For each frame index, the name of its file, if the frames are picture files."""
-    files = (source.files or []) if source.is_pictures else []
+    files = (source.files or []) if source.is_pictures and not source.paired_at else []
     return {index: path.name for index, path in enumerate(files)}

@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
+from functools import partial
 from itertools import islice, pairwise
 from pathlib import Path
 from statistics import median
@@ -17,8 +18,9 @@ from ..messages import Image
 from ..messages.frame import DEFAULT_FPS
 from .clock import Clock
 from .conversion import Converter, has_flag, open_container, packets_of
+from .deinterlacing import deinterlaced
 from .reading import AS_IT_IS, Reading
-from .source import Sample, Samples, Source
+from .source import Moment, Moments, Sample, Samples, Source
 from .video_streams import DECODER_OPTIONS, picture_stream, tell_of_others
 
 _PLAYLISTS = {"hls", "dash", "concat"}
@@ -135,15 +137,24 @@ class VideoFile(Source):
             return sum(1 for _ in self._decoded(container, []))
 
     def samples(self, wanted: range) -> Samples:
+        with closing(self._moments(wanted.stop)) as moments:
+            for index, moment in enumerate(moments):
+                if index in wanted:
+                    yield Sample(index, moment.time, moment.value())
+
+    def moments(self) -> Moments:
+        return self._moments(None)
+
+    def _moments(self, count: int | None) -> Moments:
         convert, faults = None, list[str]()
-        with self.open() as container, closing(self._decoded(container, faults)) as frames:
+        with self.open() as container, closing(self._decoded(container, faults)) as stored:
             restarts = has_flag(container, Flags.ts_discont)
             clock = Clock(1 / (self.fps or DEFAULT_FPS), restarts)
+            frames = deinterlaced(stored, self._threads)
             timed = clock.timed((_stamp(f, container.format.name), f) for f in frames)
-            for index, (time, frame) in zip(range(wanted.stop), timed, strict=False):
+            for time, frame in islice(timed, count):
                 convert = convert or self._converter(container, frame)
-                if index in wanted:
-                    yield Sample(index, time, convert(frame))
+                yield Moment(time, partial(convert, frame))
         if faults:
             log.warning(
                 "%s is damaged (%s). Every frame that decodes was used.", self.name, faults[0]
@@ -167,7 +178,7 @@ class VideoFile(Source):
                 frames = (
                     f for p in packets_of(container, stream) for f in _frames_in(stream, p, [])
                 )
-                for frame in islice(frames, 1):
+                for frame in deinterlaced(islice(frames, 1)):
                     # The reading itself tells of whatever is odd about the file.
                     with muted():
                         convert = convert or self._converter(container, frame)

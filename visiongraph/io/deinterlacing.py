@@ -1,0 +1,58 @@
+"""Makes whole pictures of interlaced video, in which every other line is half a frame later."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from fractions import Fraction
+from itertools import chain, groupby
+
+import av
+import av.filter
+
+# The filter refuses a colour plane of fewer than four lines.
+_LEAST_SIDE = 16
+
+
+def deinterlaced(frames: Iterable[av.VideoFrame], threads: int = 1) -> Iterator[av.VideoFrame]:
+    """One frame for each, with its timestamps. An interlaced one shows its first field's moment.
+
+    From the first frame that is flagged as interlaced, each waits for the one after it.
+    """
+    coming = iter(frames)
+    for frame in coming:
+        if not frame.interlaced_frame:
+            yield frame
+            continue
+        runs = groupby(chain([frame], coming), lambda f: (f.width, f.height, f.format.name))
+        for (width, height, layout), alike in runs:
+            if min(width, height) < _LEAST_SIDE:
+                yield from alike
+            else:
+                yield from _filtered(alike, _bwdif(width, height, layout, threads))
+
+
+def _bwdif(width: int, height: int, layout: str, threads: int) -> av.filter.Graph:
+    graph = av.filter.Graph()
+    graph.threads = threads
+    graph.link_nodes(
+        graph.add_buffer(None, width, height, av.VideoFormat(layout), time_base=Fraction(1)),
+        graph.add("bwdif", "mode=send_frame:deint=interlaced"),
+        graph.add("buffersink"),
+    ).configure()
+    return graph
+
+
+def _filtered(frames: Iterable[av.VideoFrame], graph: av.filter.Graph) -> Iterator[av.VideoFrame]:
+    waiting = deque[av.VideoFrame]()
+    for frame in chain(frames, [None]):
+        if frame is not None:
+            waiting.append(frame)
+        graph.vpush(frame)
+        with suppress(av.BlockingIOError, av.EOFError):
+            while waiting:
+                whole, stored = graph.vpull(), waiting.popleft()
+                # The filter counts time in fields.
+                whole.pts = stored.pts
+                if stored.time_base:
+                    whole.time_base = stored.time_base
+                yield whole
