@@ -140,10 +140,22 @@ def _draw_box(canvas: Array, box: list[int], colour: Colour, weight: int, *, sol
 def draw_text(canvas: Array, text: str, at: tuple[int, int], colour: Colour, weight: int) -> None:
     """Black on a colour, above and to the right of a point, but inside the picture."""
     scale, stroke = 0.2 + 0.15 * weight, (weight + 1) // 2
-    (width, height), _ = cv2.getTextSize(text, _FONT, scale, stroke)
+    if text.isascii():
+        ink, ((width, height), _) = None, cv2.getTextSize(text, _FONT, scale, stroke)
+    else:
+        from .lettering import lettering
+
+        # Chinese letters need more pixels to be read than Latin ones.
+        ink = lettering(text, max(round(30 * scale), 12))
+        height, width = ink.shape
     left = max(min(at[0], canvas.shape[1] - width - 3), 0)
     bottom = max(min(at[1], len(canvas) - 1), height + 4)
     cv2.rectangle(
         canvas, (left, bottom - height - 4), (left + width + 3, bottom), colour, cv2.FILLED
     )
-    cv2.putText(canvas, text, (left + 2, bottom - 2), _FONT, scale, (0, 0, 0), stroke, cv2.LINE_AA)
+    x, y = left + 2, bottom - 2
+    if ink is None:
+        cv2.putText(canvas, text, (x, y), _FONT, scale, (0, 0, 0), stroke, cv2.LINE_AA)
+    else:
+        paper = canvas[y - height : y, x : x + width].T
+        paper[...] = paper * (1 - ink.T[: paper.shape[-2], : paper.shape[-1]] / 255)
