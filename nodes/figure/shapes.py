@@ -7,6 +7,8 @@ import numpy as np
 from visiongraph import Frame, InputError
 from visiongraph.toolkit import Array
 
+_ROUNDING = 1e-9
+
 
 def in_pixels(name: str, points: Sequence[Sequence[float]] | Array, frame: Frame) -> Array:
     """A shape whose numbers all lie from 0 to 1 is in shares of the picture."""
@@ -29,3 +31,49 @@ def mixes_units(points: Array) -> bool:
     """Whether it is in shares along one axis, and in pixels along the other."""
     is_share = (points >= 0).all(axis=0) & (points <= 1).all(axis=0) & (points % 1 > 0).any(axis=0)
     return bool(is_share.any() and points.max() > 1)
+
+
+def outline_fault(corners: Array) -> str | None:
+    """What is wrong with a closed outline, as the end of a sentence that begins with its name."""
+    if not _windings(corners):
+        return "has no area, since its corners lie on one line"
+    if not _crosses_itself(corners):
+        return None
+    offsets = corners - corners.mean(axis=0)
+    around = np.argsort(np.arctan2(offsets[:, 1], offsets[:, 0]))
+    around = corners[np.roll(around, -around.argmin())]
+    example = ", ".join(f"[{x:g}, {y:g}]" for x, y in around)
+    return "crosses itself. Give its corners in the order in which you would walk around it" + (
+        "" if _crosses_itself(around) else f", as in [{example}]"
+    )
+
+
+def _crosses_itself(corners: Array) -> bool:
+    """An outline may touch itself, as one does that goes around a hole."""
+    starts = _in_unit_square(corners) @ (1, 1j)
+    sides = np.roll(starts, -1) - starts
+    # Two sides cross if each has the other's ends on both sides of it.
+    turns = (sides.conj()[:, None] * (starts - starts[:, None])).imag
+    turns = np.sign(turns) * (abs(turns) > _ROUNDING)
+    straddles = turns * np.roll(turns, -1, axis=1) < 0
+    # Where it crosses at a corner, it goes around one part the other way, or twice.
+    return bool((straddles & straddles.T).any()) or _windings(corners) not in ({1}, {-1})
+
+
+def _windings(corners: Array) -> set[int]:
+    """The winding numbers other than 0, along two rows between each two heights of corners."""
+    starts = _in_unit_square(corners)
+    ends, found = np.roll(starts, -1, axis=0), set[int]()
+    heights = np.unique(starts[:, 1])
+    for y in (heights[:-1] + np.outer((0.3, 0.7), np.diff(heights))).ravel():
+        met = (starts[:, 1] < y) != (ends[:, 1] < y)
+        (x1, y1), (x2, y2) = starts[met].T, ends[met].T
+        xs = x1 + (y - y1) / (y2 - y1) * (x2 - x1)
+        order = xs.argsort()
+        between = np.sign(y2 - y1)[order].cumsum()[:-1]
+        found |= {*between[np.diff(xs[order]) > _ROUNDING].astype(int).tolist()}
+    return found - {0}
+
+
+def _in_unit_square(corners: Array) -> Array:
+    return np.asarray((corners - corners.min(axis=0)) / np.ptp(corners, axis=0))

@@ -6,6 +6,7 @@ import numpy as np
 from visiongraph import Frame, NumberedTracks, Param
 from visiongraph.toolkit import Array
 
+from ...figure.shapes import outline_fault
 from .tally import Counting, Event, Shape, Tally
 
 _MEASURES = "inside", "entered", "most", "seconds"
@@ -14,19 +15,6 @@ _MEASURES = "inside", "entered", "most", "seconds"
 def _corners(zone: Shape) -> Array:
     points = np.array(zone, float)
     return points[[[0, 1], [2, 1], [2, 3], [0, 3]]] if points.shape == (4,) else points
-
-
-def _doubt(zone: Shape) -> str | None:
-    corners = _corners(zone)
-    if np.ndim(zone) == 1 and (corners[2] < corners[0]).any():
-        return "ends before it begins. It is read as two corners, and not as a corner and a size"
-    # Each side against each other: they cross if each has the other's ends on both sides of it.
-    starts, sides = corners @ (1, 1j), (np.roll(corners, -1, axis=0) - corners) @ (1, 1j)
-    turns = (sides.conj()[:, None] * (starts - starts[:, None])).imag
-    straddles = turns * np.roll(turns, -1, axis=1) < 0
-    if (straddles & straddles.T).any():
-        return "crosses itself. Give its corners in the order in which you would walk around it"
-    return None if turns.any() else "has no area, since its corners lie on one line"
 
 
 class Zones(Counting):
@@ -51,13 +39,18 @@ class Zones(Counting):
                 raise ValueError(
                     f"the zone '{name}' needs an area: a box, or three or more corners"
                 )
+            if fault := outline_fault(corners):
+                raise ValueError(f"the zone '{name}' {fault}")
 
     def start(self) -> None:
         super().start()
         self._corners = {name: _corners(zone) for name, zone in self.zones.items()}
-        for name, zone in self.zones.items():
-            if doubt := _doubt(zone):
-                self.warn(f"the zone '{name}' {doubt}.")
+        for name, corners in self._corners.items():
+            if np.ndim(self.zones[name]) == 1 and (corners[2] < corners[0]).any():
+                self.warn(
+                    f"the zone '{name}' ends before it begins. It is read as two corners, and not "
+                    "as a corner and a size."
+                )
         self._visits: dict[str, dict[int, tuple[int, float, Frame]]] = {n: {} for n in self.zones}
         """For each zone and key: the id, the first time there, and the last frame."""
         self._totals: dict[str, dict[str, float]] = {

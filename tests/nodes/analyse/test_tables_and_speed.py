@@ -135,8 +135,6 @@ def test_a_shape_off_the_picture_is_told_with_its_size(node, words, caplog):
     ("zone", "words"),
     [
         ([500, 200, 100, 90], "not as a corner and a size"),
-        ([[9, 9], [99, 9], [9, 99], [99, 99]], "crosses itself"),
-        ([[9, 9], [50, 50], [99, 99]], "has no area"),
         ([[9, 9], [99, 9], [50, 30], [99, 99], [9, 99]], ""),
     ],
 )
