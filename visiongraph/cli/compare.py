@@ -55,6 +55,7 @@ def compare(
     from ..io.labels.write import csv_text
     from ..jobs.folder import require_free, require_writable, unused
     from ..jobs.graph_source import GraphSource
+    from ..jobs.per_input import require_fit_for_several_inputs
     from ..jobs.pools import open_pool
     from ..jobs.trials import Labelled, Trials
     from ..pages.index import INDEX_FILE, write_index
@@ -84,6 +85,8 @@ def compare(
         raise InputError("name at least one graph, and at least one labelled sequence folder.")
     for built in (source.build() for source in sources):
         warn_of_doubts(built)
+        if len(sequences) > 1:
+            require_fit_for_several_inputs(built)
         ranges = [sequence.check(built) for sequence in sequences]
     for sequence, wanted in zip(sequences, ranges, strict=True):
         sequence.warn_if_labels_end_early(wanted)

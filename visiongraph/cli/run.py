@@ -87,7 +87,12 @@ def run(
     ] = 30,
     cache: Cache = False,
     resume: Annotated[
-        bool, Option("--resume", help="Skip the inputs whose folders under --out are complete.")
+        bool,
+        Option(
+            "--resume",
+            help="Skip the inputs whose results under --out are complete and up to date, "
+            "and run the others again.",
+        ),
     ] = False,
     processes: Processes = None,
     cluster: Cluster = None,
@@ -126,11 +131,14 @@ def run(
     from ..graph.catalog import installed_graphs, looks_like_path
     from ..graph.checks import warn_of_unused
     from ..graph.doubts import warn_of_doubts
-    from ..jobs.batch import Batch, finished_before
+    from ..jobs.batch import Batch
+    from ..jobs.earlier import Earlier
     from ..jobs.folder import default_folder, folders_for
     from ..jobs.job import Job, Options
+    from ..jobs.per_input import require_fit_for_several_inputs
+    from ..jobs.resume import finished_or_earlier
     from ..runtime.threads import cores
-    from .batch import run_batch
+    from .batch import run_batch, tell_what_is_kept, tell_why
     from .display import run_and_report
 
     if resume and out is None:
@@ -170,13 +178,22 @@ def run(
     folders = folders_for(sources, out)
     first = Job(loaded, sources[0], folders[0], options)
     if len(sources) == 1 and not cluster:
-        if resume and finished_before(first):
+        found = finished_or_earlier(first) if resume else None
+        if isinstance(found, Earlier):
+            tell_why(found)
+            try:
+                run_and_report(replace(first, replaces=found), show=show, stdout=stdout)
+            finally:
+                tell_what_is_kept(found)
+        elif found:
             print(f"{out} is complete already.")
         else:
             run_and_report(first, show=show, stdout=stdout)
         return
     if show or stdout:
         raise InputError("--show and --stdout take one input, run on this machine.")
+    if len(sources) > 1:
+        require_fit_for_several_inputs(loaded)
     first.check()
     # `--workers 1` alone means one thread in all.
     count = min(

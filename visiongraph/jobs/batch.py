@@ -1,30 +1,33 @@
 """Runs one graph on many inputs, each into a folder of its own."""
 
-import json
 import shutil
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
+from glob import escape
 from pathlib import Path
 from secrets import token_hex
 from typing import Any
 
-from ..errors import InputError, NodeError, without_passwords
+from ..errors import InputError, NodeError, shown_address, without_passwords
 from ..graph import Graph
 from ..io.labels.write import csv_text
-from ..io.stream_in import is_address
+from ..io.stream_in import is_device
 from ..pages.findings import count_rows
 from ..pages.html import link
-from ..pages.index import write_index
+from ..pages.index import INDEX_FILE, write_index
 from ..pages.report import REPORT_FILE
-from ..paths import expanded
+from ..paths import is_file
 from ..text import write_text
-from .folder import remove_results
+from .earlier import Earlier, is_made_again_by, move_contents, remove_what_was_made_again
+from .folder import locked, require_free, unused
 from .graph_source import GraphSource
 from .job import Job, Options
+from .origin import absolute
 from .pools import Died, Pool
-from .record import RECORD_FILE, given_in, read_record
+from .record import RECORD_FILE, read_record
+from .resume import finished_or_earlier
 
 SUMMARY_FILE = "summary.csv"
 _DRAFT = ".unfinished-"
@@ -55,37 +58,6 @@ class Outcome:
         }
 
 
-def absolute(source: str) -> str:
-    return source if is_address(source) else str(expanded(source).absolute())
-
-
-def finished_before(job: Job) -> dict[str, Any] | None:
-    """The record of the same run, complete. The files that an unfinished one lists are removed."""
-    if not (job.folder / RECORD_FILE).is_file():
-        return None
-    # A run that was killed as it began left an empty record.
-    record = read_record(job.folder) if (job.folder / RECORD_FILE).stat().st_size else {}
-    if not record.get("complete"):
-        remove_results(job.folder, [*record.get("files", ()), RECORD_FILE])
-        return None
-    frames = job.options.frames
-    same = {
-        "input": absolute(next(iter(record["inputs"].values())))
-        == without_passwords(absolute(job.source)),
-        "graph or setting": record["graph"] == json.loads(json.dumps(job.graph.resolved())),
-        "seed": record["seed"] == job.options.seed,
-        "choice of --clip": record["clip"] == job.options.clip,
-        "way to read the input": record["reading"] == given_in(job.options.reading),
-        "range of frames": record["frame_range"] == [frames.start, frames.stop, frames.step],
-    }
-    for what in (what for what, is_same in same.items() if not is_same):
-        raise InputError(
-            f"{job.folder} holds a complete result of another {what}, so --resume cannot skip it. "
-            "Repeat the first command, or choose another folder with --out."
-        )
-    return record
-
-
 @dataclass
 class Batch:
     source: GraphSource
@@ -93,22 +65,23 @@ class Batch:
     folders: dict[Path, str]
     """The input for each."""
     options: Options
+    earlier: dict[Path, Earlier] = field(default_factory=dict, init=False)
+    """The results that `--resume` replaces."""
 
     def sort_out(self, *, resume: bool) -> list[Outcome]:
         """Those that are done already. Raises before any work if a folder is taken."""
         done = []
         for folder, source in self.folders.items():
-            job, had_record = (
-                Job(self.graph, source, folder, self.options),
-                (folder / RECORD_FILE).exists(),
-            )
-            if resume and (record := finished_before(job)):
-                done.append(Outcome(without_passwords(source), folder, record, skipped=True))
-            elif resume and had_record:
-                shutil.rmtree(folder)
+            job = Job(self.graph, source, folder, self.options, in_batch=True)
+            found = finished_or_earlier(job) if resume else None
+            if isinstance(found, Earlier):
+                self.earlier[folder] = found
+            elif found:
+                done.append(Outcome(shown_address(source), folder, found, skipped=True))
             elif folder.exists() and (folder.is_file() or any(folder.iterdir())):
+                has_record = (folder / RECORD_FILE).exists()
                 hint = (
-                    "Add --resume to go on with that batch, or choose" if had_record else "Choose"
+                    "Add --resume to go on with that batch, or choose" if has_record else "Choose"
                 )
                 raise InputError(
                     f"{folder} already holds a result. {hint} another folder with --out."
@@ -123,33 +96,76 @@ class Batch:
         options = replace(
             self.options, inputs={n: absolute(p) for n, p in self.options.inputs.items()}
         )
-        tasks = [partial(_run, self.source, absolute(s), f.absolute(), options) for f, s in jobs]
+        tasks = [
+            partial(_run, self.source, absolute(s), f.absolute(), options, self.earlier.get(f))
+            for f, s in jobs
+        ]
         for number, result in pool.run(tasks):
             folder, source = jobs[number]
-            # What a killed attempt left behind.
-            for draft in folder.parent.glob(f".{folder.name}{_DRAFT}*"):
-                shutil.rmtree(draft, ignore_errors=True)
+            _clear_drafts(folder)
             record, error = ({}, result.reason) if isinstance(result, Died) else result
-            yield Outcome(without_passwords(source), folder, record, error)
+            yield Outcome(shown_address(source), folder, record, error)
 
 
 def _run(
-    graph: GraphSource, source: str, folder: Path, options: Options
+    graph: GraphSource, source: str, folder: Path, options: Options, earlier: Earlier | None = None
 ) -> tuple[dict[str, Any], str | None]:
-    """The folder gets its name only at the end, so a killed worker leaves none."""
-    draft, error = folder.with_name(f".{folder.name}{_DRAFT}{token_hex(4)}"), None
+    """The results get into the folder only at the end, so a killed worker leaves none there."""
+    draft, error, is_moved = folder.with_name(f".{folder.name}{_DRAFT}{token_hex(4)}"), None, False
+    if is_device(source) and _drafts(folder):
+        return {}, "its process was killed, and a pipe cannot be read again."
     try:
         with graph.unpacked() as built:
             Job(built, source, draft, options, in_batch=True).run()
     except (InputError, NodeError, OSError) as fault:
-        error = str(fault)
+        error = without_passwords(str(fault))
     finally:
         # It fails if there is no draft, or if a worker that was taken for dead has finished first.
-        with suppress(OSError):
-            draft.rename(folder)
-    if (folder / RECORD_FILE).is_file():
+        with suppress(InputError, OSError):
+            _move_in(draft, folder, earlier)
+            is_moved = True
+    if (is_moved or not earlier) and (folder / RECORD_FILE).is_file():
         return {n: value for n, value in read_record(folder).items() if n != "graph"}, error
     return {}, error or f"its results could not be moved to {folder}"
+
+
+def _move_in(draft: Path, folder: Path, earlier: Earlier | None) -> None:
+    if not (earlier and draft.exists()):
+        draft.rename(folder)
+        return
+    with locked(folder):
+        aside = replace(earlier, folder=folder).move_aside()
+        try:
+            move_contents(draft, folder)
+        except FileExistsError:
+            move_contents(aside, folder)
+            raise
+        remove_what_was_made_again(folder)
+
+
+def _drafts(folder: Path) -> list[Path]:
+    return list(folder.parent.glob(f".{escape(folder.name)}{_DRAFT}*"))
+
+
+def _clear_drafts(folder: Path) -> None:
+    """What killed attempts left. Unless it was just made again, it is kept where it is seen."""
+    for draft in _drafts(folder):
+        try:
+            is_made_again = is_made_again_by(read_record(folder), read_record(draft))
+        except InputError:
+            is_made_again = not (draft / RECORD_FILE).exists()
+        if is_made_again:
+            shutil.rmtree(draft, ignore_errors=True)
+        else:
+            with suppress(OSError):
+                draft.rename(unused(folder.with_name(f"{folder.name}.unfinished")))
+
+
+def require_no_other_summary(folder: Path) -> None:
+    """A batch writes its summary anew, but not over the user's own files or those of a sweep."""
+    summary = folder / SUMMARY_FILE
+    if not (is_file(summary) and summary.read_bytes().startswith(b"input,folder,status,")):
+        require_free(folder, [SUMMARY_FILE, INDEX_FILE])
 
 
 def write_summary(folder: Path, graph: str, outcomes: list[Outcome]) -> None:

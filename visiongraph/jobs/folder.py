@@ -3,14 +3,20 @@
 import re
 import shutil
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryFile
 
+from filelock import FileLock, Timeout
+
 from ..errors import InputError, without_passwords
 from ..io.stream_in import is_address, is_device
-from .photo_files import OVERLAYS_FOLDER, PICTURES_FOLDER
+from ..paths import is_file
+from .record import RECORD_FILE
+
+_LOCK_FILE = ".running"
 
 
 def short_name(source: str) -> str:
@@ -79,39 +85,56 @@ def require_free(folder: Path, files: Iterable[str]) -> None:
         )
 
 
-def remove_results(folder: Path, files: Iterable[str]) -> None:
-    """Those that a run's record lists. It cannot name anything outside the folder."""
-    for name in files:
-        if name in (PICTURES_FOLDER, OVERLAYS_FOLDER) or re.fullmatch(r"[\w-]+-yolo/", name):
-            shutil.rmtree(folder / name, ignore_errors=True)
-        else:
-            (folder / Path(name).name).unlink(missing_ok=True)
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Make the folder and keep other runs out of it. If it is left empty, it is removed again.
+
+    The system gives up the lock of a process that is killed.
+    """
+    made, lock = [], FileLock(folder / _LOCK_FILE, timeout=0)
+    try:
+        made = [path for path in (folder, *folder.parents) if not path.exists()]
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"a run is still going in {folder}. Wait for it to end, or choose another folder with "
+            "--out."
+        ) from None
+    except OSError as error:
+        raise InputError(f"cannot write to the folder {folder}: {error.strerror}.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+        with suppress(OSError):
+            (folder / _LOCK_FILE).unlink(missing_ok=True)
+            for path in made:
+                path.rmdir()
 
 
-class Claim:
-    """A folder taken for one run. It can be given back as it was found."""
+def require_idle(folder: Path) -> None:
+    if is_file(folder / _LOCK_FILE):
+        with locked(folder):
+            pass
 
-    def __init__(self, folder: Path, first_file: str) -> None:
-        self._folder = folder
-        self._made = [path for path in (folder, *folder.parents) if not path.exists()]
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            self._before = set(folder.iterdir())
-            # Of two runs that start at once, only one can make this file.
-            (folder / first_file).touch(exist_ok=False)
-        except OSError as error:
-            raise InputError(f"cannot write to the folder {folder}: {error.strerror}.") from None
 
-    def new_names(self, besides: Iterable[str]) -> list[str]:
-        """Of what has appeared in the folder. Those of folders end in a slash."""
+class NewFiles:
+    """What appears in a folder from now on."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._before = folder, set(folder.glob("[!.]*"))
+
+    def names(self, besides: Iterable[str] = ()) -> list[str]:
+        """Those of folders end in a slash. The folder of another run is not among them."""
         new = set(self._folder.glob("[!.]*")) - self._before
-        return sorted({path.name + "/" * path.is_dir() for path in new} - {*besides})
+        folders = {path for path in new if path.is_dir()}
+        new -= {path for path in folders if (path / RECORD_FILE).exists()}
+        return sorted({path.name + "/" * (path in folders) for path in new} - {*besides})
 
-    def give_back(self, files: Iterable[str]) -> None:
-        remove_results(self._folder, files)
-        # What the nodes wrote can be told from the user's own files only in a folder that had none.
-        for path in self._folder.iterdir() if not self._before else ():
-            shutil.rmtree(path) if path.is_dir() else path.unlink()
-        for parent in self._made:
-            if not any(parent.iterdir()):
-                parent.rmdir()
+    def remove(self, known: Iterable[str]) -> None:
+        """What a node wrote can be told from the user's files only in a folder that had none."""
+        names = self.names()
+        for name in {*names} & {*known} if self._before else names:
+            path = self._folder / name
+            shutil.rmtree(path) if name.endswith("/") else path.unlink()

@@ -10,7 +10,7 @@ from typing import Any
 from ..graph import Graph, build_graph
 from ..graph.catalog import installed_graphs, looks_like_path
 from ..graph.located import parse_option
-from ..node.user_files import neighbours
+from ..node.user_files import forget_imports, neighbours
 from ..paths import expanded
 
 
@@ -54,6 +54,8 @@ class GraphSource:
     @contextmanager
     def unpacked(self) -> Iterator[Graph]:
         """From the files themselves where they are still the same, or else from a copy."""
+        # What a user's file has stored in its globals must not reach the next input.
+        forget_imports()
         if all(path.is_file() and path.read_bytes() == data for path, data in self.files.items()):
             yield self.build()
             return

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import TextIO
+from secrets import token_hex
+from time import monotonic, time_ns
+from typing import Any, TextIO
 
 from ..cache import Caching, Store
-from ..errors import InputError, collecting, log, without_passwords
+from ..errors import InputError, collecting, log, shown_address
 from ..graph import Graph, Link
 from ..io.entry import check_fps
 from ..io.feed import Feed, first_port, main_port
@@ -16,10 +18,11 @@ from ..io.held_pictures import HeldPictures, Ticket
 from ..io.jsonl import jsonable
 from ..io.reading import AS_IT_IS, Reading
 from ..io.source import check_frames
-from ..io.stream_in import DEFAULT_RECONNECT_SECONDS, Stream
+from ..io.stream_in import DEFAULT_RECONNECT_SECONDS, Stream, is_device
 from ..io.video_in import VideoFile
 from ..messages import Image, Tracks
 from ..messages.arrays import Array
+from ..node.base import create
 from ..node.findings import Finding
 from ..pages.report import REPORT_FILE
 from ..paths import expanded
@@ -29,14 +32,17 @@ from ..pipeline.pull import Watch
 from ..pipeline.result import plan_results
 from ..runtime.plan import ENTRY, Step, Wire
 from ..runtime.threads import frames_in_flight, library_threads, worker_count
-from .folder import Claim, require_free
+from .earlier import Earlier, move_contents, remove_what_was_made_again
+from .folder import NewFiles, locked, require_free, require_idle
 from .interrupt import Interrupts
+from .origin import Origin, graph_contents, input_contents, place_of
 from .photo_files import PhotoFiles
 from .record import RECORD_FILE, RunRecord, given_in, models_used, plain_finding
 from .recorder import Recorder
 from .review import review
 
 _WRITING, _PICTURES_AHEAD = ("take", "output"), 3
+_SECONDS_BETWEEN_SAVES = 1.0
 Progress = Callable[[int, int | None], None]
 """Told the number of frames done, and the number expected."""
 
@@ -70,11 +76,18 @@ class Job:
     """Is given each frame of the overlay."""
     lines: TextIO | None = None
     """Is given each frame's tracks, as JSON Lines."""
+    replaces: Earlier | None = None
+    """What `--resume` found in the folder. Any other result there is refused."""
     saved: RunRecord | None = field(default=None, init=False)
     """The record that the run left in its folder, also where it ended with an error."""
 
     def __post_init__(self) -> None:
         self.graph = self.graph.with_replays(self.options.inputs)
+
+    @property
+    def inputs(self) -> dict[str, str]:
+        """As they were given, the main one first."""
+        return {first_port(self.graph.inputs).name: self.source, **self.options.inputs}
 
     def check(self) -> None:
         """Raise now for a mistake in the options, whatever the input is."""
@@ -93,12 +106,21 @@ class Job:
 
     def run(self, progress: Progress = lambda done, total: None) -> RunRecord:
         """However the run ends, its finished frames stay, and `run.json` says how it ended."""
-        options, workers = self.options, worker_count(self.options.workers)
-        # Once before a stream is opened, and once more when it is known what the input gives.
-        require_free(self.folder, [RECORD_FILE, REPORT_FILE, *self._recorder().files])
+        require_idle(self.folder)
+        # Once before a stream is opened, and again when it is known what the input gives.
+        self._require_free([*self.files(), *self.node_files()])
         warnings: list[str] = []
+        opened_at = time_ns()
         with collecting(warnings):
-            feed = self._feed()
+            feed = self.open_feed()
+        with closing(feed):
+            return self._run(feed, self.origin(feed, opened_at), warnings, progress)
+
+    def _run(
+        self, feed: Feed, origin: Origin, warnings: list[str], progress: Progress
+    ) -> RunRecord:
+        options, workers = self.options, worker_count(self.options.workers)
+        with collecting(warnings):
             if self.graph.edited_input and isinstance(feed.main, Stream) and feed.main.has_sound:
                 log.warning(
                     "sound is kept only from a file, so the result has none. Save the input first."
@@ -107,8 +129,7 @@ class Job:
                 log.warning("--keep-metadata does nothing, since this graph has no output `video`.")
         recorder = self._recorder(feed)
         recorder.check_size(feed, options.reading)
-        files = [RECORD_FILE, REPORT_FILE, *recorder.files]
-        require_free(self.folder, files)
+        files, declared = [*recorder.files, REPORT_FILE], self.node_files()
         interrupts = Interrupts(feed.close if feed.live else None)
 
         def take(result: Result, held: Image | Ticket | None, _: object) -> tuple[Image | None]:
@@ -148,11 +169,22 @@ class Job:
         plan.append(Step("done", lambda result: (result,), (done,)))
         watch = Watch()
         run = Run(plan, feed, workers, watch, caching)
-        record = self._record(feed.fps, workers, [*recorder.files, REPORT_FILE])
-        record.warnings = warnings
+        record = RunRecord(
+            **self.settings(),
+            inputs={name: shown_address(given) for name, given in self.inputs.items()},
+            fps=feed.fps,
+            workers=workers,
+            files=files,
+            node_files=declared,
+            origin=origin,
+            warnings=warnings,
+        )
 
-        with interrupts, collecting(warnings), closing(pictures):
-            claim = Claim(self.folder, RECORD_FILE)
+        with interrupts, collecting(warnings), closing(pictures), locked(self.folder):
+            self._require_free([*files, *declared])
+            with interrupts.held():
+                aside = self.replaces.move_aside() if self.replaces else None
+            new, save_at = NewFiles(self.folder), 0.0
             try:
                 record.save(self.folder)
                 threads = library_threads(workers)
@@ -165,6 +197,9 @@ class Job:
                 with run:
                     for count, _ in enumerate(run, 1):
                         progress(count, feed.length)
+                        if monotonic() > save_at:
+                            self._save_progress(record, recorder, new)
+                            save_at = monotonic() + _SECONDS_BETWEEN_SAVES
                 if finding := explain(census):
                     record.no_tracks = asdict(finding)
                     warnings.append(str(finding))
@@ -182,13 +217,32 @@ class Job:
                         recorder.close()
                     finally:
                         if not watch.started:
-                            claim.give_back(files)
+                            new.remove([RECORD_FILE, *files, *declared])
+                            if aside:
+                                move_contents(aside, self.folder)
                         else:
                             _fill_in(record, run, watch, recorder)
-                            record.models = models_used(plan)
-                            record.node_files = claim.new_names(besides=files)
+                            running = (step.name for step in plan.steps if step.node)
+                            record.models = models_used(plan.graph, running)
+                            record.node_files = new.names(besides=[RECORD_FILE, *files])
                             self._finish(record, recorder, plan.findings)
+            if aside:
+                remove_what_was_made_again(self.folder)
         return record
+
+    def _require_free(self, files: list[str]) -> None:
+        replaced = {*self.replaces.names, RECORD_FILE} if self.replaces else ()
+        wanted = (name for name in (RECORD_FILE, *files) if name.rstrip("/") not in replaced)
+        require_free(self.folder, wanted)
+
+    def _save_progress(self, record: RunRecord, recorder: Recorder, new: NewFiles) -> None:
+        """So that the record of a run that is killed says how far it got, and what it wrote."""
+        _count(record, recorder)
+        appeared = new.names(besides=[RECORD_FILE, *record.files])
+        record.node_files = sorted({*record.node_files, *appeared})
+        # On Windows, a file cannot be replaced while another program reads it.
+        with suppress(PermissionError):
+            record.save(self.folder)
 
     def _finish(self, record: RunRecord, recorder: Recorder, findings: list[Finding]) -> None:
         """The record comes last, since it is what says that the folder is complete."""
@@ -198,13 +252,16 @@ class Job:
                 self.folder, self.graph, expanded(self.source), record, recorder.digest, findings
             )
         except OSError as error:
-            record.complete, record.error = False, record.error or str(error)
-            raise
+            # The first failure is the one to report.
+            if record.error is None:
+                record.complete, record.error = False, str(error)
+                raise
+            log.warning("%s could not be written: %s.", REPORT_FILE, error.strerror)
         finally:
             record.save(self.folder)
             self.saved = record
 
-    def _feed(self) -> Feed:
+    def open_feed(self) -> Feed:
         options = self.options
         feed = Feed(
             self.graph.inputs,
@@ -241,25 +298,57 @@ class Job:
             photos=photos,
         )
 
-    def _record(self, fps: float, workers: int, files: list[str]) -> RunRecord:
-        frames = self.options.frames
-        source = without_passwords(self.source)
-        return RunRecord(
-            inputs={first_port(self.graph.inputs).name: source, **self.options.inputs},
-            frame_range=[frames.start, frames.stop, frames.step],
-            fps=fps,
-            seed=self.options.seed,
-            clip=self.options.clip,
-            reading=given_in(self.options.reading),
-            workers=workers,
-            files=files,
-            graph=self.graph.resolved(),
+    def files(self, feed: Feed | None = None) -> list[str]:
+        """What the run writes beside its record. The feed tells whether the input is photos."""
+        return [*self._recorder(feed).files, REPORT_FILE]
+
+    def node_files(self) -> list[str]:
+        """What the nodes say that they write, with `written_files`."""
+        wanted = [*self.graph.outputs.values(), *map(self.graph.tap, self.options.taps)]
+        placed = (self.graph.nodes[name] for name in self.graph.needed(wanted))
+        writers: list[Any] = [
+            create(node.spec.cls, node.params)
+            for node in placed
+            if hasattr(node.spec.cls, "written_files")
+        ]
+        return sorted({name for writer in writers for name in writer.written_files()})
+
+    def settings(self) -> dict[str, Any]:
+        """The fields of the record that make this run differ from another on the same input."""
+        options, frames = self.options, self.options.frames
+        return {
+            "graph": self.graph.resolved(),
+            "seed": options.seed,
+            "clip": options.clip,
+            "reading": given_in(options.reading),
+            "frame_range": [frames.start, frames.stop, frames.step],
+        }
+
+    def origin(self, feed: Feed, opened_at: int) -> Origin:
+        if feed.live or any(map(is_device, self.inputs.values())):
+            return Origin(repeatable=False)
+        options = self.options
+        salt = token_hex(8) if any("://" in given for given in self.inputs.values()) else ""
+        return Origin(
+            repeatable=True,
+            salt=salt,
+            places={name: place_of(given, salt) for name, given in self.inputs.items()},
+            contents=input_contents(feed, self.source, opened_at) | graph_contents(self.graph),
+            options={
+                "--fps": options.fps,
+                "--label": options.label,
+                "--keep-metadata": options.keep_metadata,
+            },
         )
 
 
-def _fill_in(record: RunRecord, run: Run, watch: Watch, recorder: Recorder) -> None:
+def _count(record: RunRecord, recorder: Recorder) -> None:
     record.frames, record.tracks = recorder.frames, len(recorder.ids)
     record.counts = jsonable(recorder.digest.totals)
+
+
+def _fill_in(record: RunRecord, run: Run, watch: Watch, recorder: Recorder) -> None:
+    _count(record, recorder)
     record.dropped, record.seconds, record.node_seconds = run.dropped, run.seconds, run.node_seconds
     record.cached, record.classes = run.cached, recorder.digest.classes()
     stations = watch.stations

@@ -2,6 +2,7 @@
 
 import json
 import platform
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from datetime import timedelta
@@ -14,17 +15,25 @@ from pydantic import TypeAdapter
 
 from ..cache.digests import content_digest
 from ..errors import InputError
+from ..graph import Graph
 from ..io.jsonl import jsonable
 from ..io.reading import Reading
 from ..models import ModelName, local_file
 from ..node.findings import Finding
 from ..pages.findings import MOST_ROWS, clock, from_folder
 from ..paths import is_file
-from ..runtime.plan import Plan
 from ..text import read_text, write_text
+from .origin import Origin
 
 RECORD_FILE = "run.json"
 FORMAT_VERSION = 1
+_SETTINGS = {
+    "graph": "graph or setting",
+    "seed": "seed",
+    "clip": "choice of --clip",
+    "reading": "way to read the input",
+    "frame_range": "range of frames",
+}
 
 
 def _versions() -> dict[str, str]:
@@ -67,10 +76,16 @@ class RunRecord:
     node_files: list[str] = field(default_factory=list)
     versions: dict[str, str] = field(default_factory=_versions)
     models: dict[str, dict[str, str]] = field(default_factory=dict)
+    origin: Origin | None = None
     graph: dict[str, Any]
 
     def save(self, folder: Path) -> None:
         write_text(folder / RECORD_FILE, json.dumps(asdict(self), indent=2) + "\n")
+
+
+def settings_in(record: Mapping[str, Any]) -> dict[str, Any]:
+    """What makes a run another run, under the words that a message has for it."""
+    return {what: json.loads(json.dumps(record[name])) for name, what in _SETTINGS.items()}
 
 
 def given_in(reading: Reading) -> dict[str, Any]:
@@ -90,11 +105,11 @@ def plain_finding(finding: Finding, folder: Path) -> dict[str, Any]:
     return about | {"rows": rows, "all_rows": len(finding.rows)}
 
 
-def models_used(plan: Plan) -> dict[str, dict[str, str]]:
+def models_used(graph: Graph, nodes: Iterable[str] | None = None) -> dict[str, dict[str, str]]:
     """The file and digest behind each name, and behind each path in a parameter `model`."""
     files = {}
-    for step in plan.steps:
-        for name, value in plan.graph.nodes[step.name].params.items() if step.node else ():
+    for node in graph.nodes if nodes is None else nodes:
+        for name, value in graph.nodes[node].params.items():
             if isinstance(value, ModelName):
                 files[str(value)] = local_file(value)
             elif name == "model" and isinstance(value, Path):

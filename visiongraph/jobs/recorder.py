@@ -1,7 +1,7 @@
 """Writes each frame's outputs, taps and overlay into the run's folder."""
 
 from collections.abc import Callable, Collection, Iterable
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -15,6 +15,7 @@ from ..graph import Graph, Link
 from ..graph.model import VIDEO_OUTPUT
 from ..io.detections_in import DetectionsFile
 from ..io.feed import Feed
+from ..io.growing_file import GrowingFile
 from ..io.jsonl import json_line
 from ..io.labels.export import EXPORTS, Collected
 from ..io.labels.rows import About
@@ -32,6 +33,7 @@ from ..messages.frame import DEFAULT_FPS
 from ..messages.raster import Raster
 from ..pages.digest import Digest
 from ..pipeline import Result
+from ..runtime.plan import working_columns
 from .photo_files import OVERLAY_SIDE, PhotoFiles
 
 OVERLAY_FILE, _VIDEO_FILE = "overlay.mp4", f"{VIDEO_OUTPUT}.mp4"
@@ -69,13 +71,17 @@ class Recorder:
         for name in set(formats) - {"mot", *_FURTHER_FORMATS}:
             raise InputError(f"unknown format '{name}'. {suggest(name, _FURTHER_FORMATS)}")
         ports = [(p, node) for node in graph.nodes.values() for p in node.spec.outputs.values()]
-        self._internal = {column for port, _ in ports for column in port.internal_columns}
+        self._internal = working_columns(graph)
         # What a node tells about its tracks must not be lost for want of an option.
         told = (
             p.columns_for(n.params) for p, n in ports if p.kind is Tracks or "label" in p.columns
         )
         if not formats and any({*columns} - self._internal for columns in told):
             formats = ["csv"]
+        # Scores go by class, and only these two formats give scoring the classes' names.
+        has_names = any("label" in port.columns_for(node.params) for port, node in ports)
+        if has_names and not {"csv", "jsonl"} & {*formats}:
+            formats = [*formats, "csv"]
         further = [name for name in _FURTHER_FORMATS if name in formats]
         self._files = [
             f for n, link in graph.outputs.items() for f in _files(graph, n, link, further)
@@ -157,22 +163,30 @@ class Recorder:
 
     def _text(self, folder: Path, file: _File) -> Write:
         path = folder / file.name
-        stream = self._open_files.enter_context(path.open("x", encoding="utf-8", newline="\n"))
-        csv_rows = CsvRows(self._internal)
-        if path.suffix == ".csv":
-            self._open_files.callback(lambda: stream.write(csv_rows.missing_header()))
+        stream = self._open_files.enter_context(closing(GrowingFile(path)))
+        csv_rows, has_rows = CsvRows(self._internal), False
+        # The first row tells the extra columns. Until then, a table has the usual headings.
+        if is_table := path.suffix == ".csv":
+            stream.append(CsvRows(self._internal).missing_header())
         of_boxes: dict[str, Callable[[Frame, Any], str]] = {
             ".txt": lambda frame, table: mot_rows(frame.index, table),
             ".jsonl": lambda frame, table: jsonl_rows(frame, table, self._internal),
             ".csv": csv_rows,
         }
-        text_of = of_boxes[path.suffix] if file.of_boxes else json_line
+        # A tap is asked for in order to see a node's working state.
+        others = partial(json_line, hidden=() if file.is_tap else self._internal)
+        text_of = of_boxes[path.suffix] if file.of_boxes else others
 
-        def write(frame: Frame, value: Any) -> None:
-            stream.write(text_of(frame, value))
-            stream.flush()
+        def add(text: str) -> None:
+            nonlocal has_rows
+            if text and not has_rows:
+                stream.clear()
+                has_rows = True
+            stream.append(text)
 
-        return write
+        if is_table:
+            self._open_files.callback(lambda: add(csv_rows.missing_header()))
+        return lambda frame, value: add(text_of(frame, value))
 
     def write(self, result: Result, image: Image | None) -> Image | None:
         """Returns the overlay's frame, if it was given an image to draw on."""

@@ -6,6 +6,7 @@ from pathlib import Path
 from ..errors import InputError, log
 from ..evaluate.mistakes import Mistake, mistakes_in
 from ..evaluate.scoring import DEFAULT_IOU, pair_sequences, scores_of, truth_file
+from ..evaluate.sides import Side, frames_in_record, tracks_file
 from ..graph import Graph
 from ..io.labels import read_tracks
 from ..node.findings import Finding
@@ -36,7 +37,8 @@ def _score(folder: Path, source: Path, record: RunRecord) -> list[Mistake]:
         return []
     frames = slice(*record.frame_range)
     try:
-        sequences = pair_sequences(source, read_tracks(folder / "tracks.txt"), frames)
+        found = Side(read_tracks(tracks_file(folder) or folder), frames_in_record(asdict(record)))
+        sequences = pair_sequences(source, found, frames)
     except InputError as error:
         log.warning("the run is complete, but could not be scored: %s", error)
         return []

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from ..errors import InputError, optional_library
 from .graph_source import GraphSource
+from .per_input import require_fit_for_several_inputs
 from .space import Dimension
 from .trials import Labelled, Scores, Trials
 
@@ -41,7 +42,10 @@ class Sweep:
         return [dict(zip(names, values, strict=True)) for values in product]
 
     def checked(self, setting: Setting) -> GraphSource:
-        return self.graph.with_settings(setting).packed("--grid")
+        source = self.graph.with_settings(setting).packed("--grid")
+        if len(self.choosing) + len(self.held_out) > 1:
+            require_fit_for_several_inputs(source.build("--grid"))
+        return source
 
     def search(self, trials: Trials, count: int) -> list[Row]:
         optuna = optional_library("optuna", "pip install optuna")

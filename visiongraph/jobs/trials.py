@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from statistics import mean, stdev
@@ -13,6 +13,7 @@ import numpy as np
 from ..errors import InputError, NodeError, log
 from ..evaluate.measures import Sums, measures, sums_of
 from ..evaluate.scoring import pair_frames, truth_file
+from ..evaluate.sides import side_of_run
 from ..graph import Graph
 from ..io.feed import Feed
 from ..io.labels import read_tracks
@@ -189,8 +190,12 @@ def _score(
                     workers=workers,
                     cache=cache or False,
                 )
-                found = {result.frame.index: _as_written(result["tracks"]) for result in run}
-            sums = sums_of(pair_frames(truth, found, sequence.truth, sequence.frames), iou)
+                side = side_of_run(run)
+            found = {index: _as_written(tracks) for index, tracks in side.tracks.items()}
+            paired = pair_frames(
+                truth, replace(side, tracks=found), sequence.truth, sequence.frames
+            )
+            sums = sums_of(paired, iou)
             results.append(Scored(sums, len(found), sum(run.node_seconds.values())))
         except (InputError, NodeError) as error:
             results.append(str(error))
@@ -202,4 +207,5 @@ def _as_written(tracks: Tracks) -> Tracks:
     boxes = geometry.from_xywh(geometry.to_xywh(tracks.boxes).round(2))
     rows = np.argsort(tracks.ids)
     rows = rows[geometry.areas(boxes)[rows] > 0]
-    return Tracks(boxes[rows], tracks.ids[rows], confidence=tracks.confidence[rows])
+    written = Tracks(boxes[rows], tracks.ids[rows], confidence=tracks.confidence[rows])
+    return written.with_columns(label=tracks["label"][rows]) if "label" in tracks else written

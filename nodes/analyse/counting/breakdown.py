@@ -1,10 +1,11 @@
 """Splits the counts of lines and zones by class and by interval of time."""
 
 from collections import Counter, defaultdict
+from copy import copy, deepcopy
 from typing import Any
 
 from visiongraph import Frame, NumberedTracks, Param, Status
-from visiongraph.toolkit import TIME_SLACK, bar_charts, class_of
+from visiongraph.toolkit import TIME_SLACK, bar_charts, class_of, write_bytes
 
 from ..writing import Writing, save_table
 from .tally import Event, Tally
@@ -41,7 +42,7 @@ class Breakdown(Writing):
     )
     unnamed_class: str = unnamed_class_param()
 
-    def files(self) -> list[str]:
+    def written_files(self) -> list[str]:
         return [f"{self.name}-{end}" for end in ("classes.csv", "intervals.csv", "chart.svg")]
 
     def start(self) -> None:
@@ -64,7 +65,7 @@ class Breakdown(Writing):
         tally: Tally | None = None,
         more: Tally | None = None,
     ) -> None:
-        if not self.claim():
+        if not self.has_folder:
             return
         # A frame at 0.9999 seconds belongs to the second interval.
         self._now, self._end = frame.time + TIME_SLACK * frame.dt, frame.time + frame.dt
@@ -83,10 +84,22 @@ class Breakdown(Writing):
         for longer in () if self.interval else _ROUND_SECONDS:
             if longer > self._length and len(self._intervals()) > _MOST_INTERVALS:
                 self._lengthen(longer)
+        self.save_if_due()
+
+    def save(self) -> None:
+        """As if the input ended here. The tracks and stays go on, so their state is put back."""
+        state = self._totals, self._entered, self._open
+        self._totals, self._entered, self._open = copy(state[0]), copy(state[1]), deepcopy(state[2])
+        try:
+            self._write_all()
+        finally:
+            self._totals, self._entered, self._open = state
 
     def finish(self) -> None:
-        if self._begin is None:
-            return
+        if self._claimed:
+            self._write_all(to_report=True)
+
+    def _write_all(self, *, to_report: bool = False) -> None:
         for event in (event for own in self._last for event in own.staying):
             self._note(event)
         for number in list(self._open):
@@ -100,9 +113,15 @@ class Breakdown(Writing):
             tracks[kind] += int(total) * (measure == "tracks")
         classes = [kind for kind, _ in tracks.most_common()]
         cells = [(n, kind, m) for n, own in measures.items() for kind in classes for m in own]
-        self._write_classes(cells, classes)
+        by_class = self._write_classes(cells, classes)
         self._write_intervals(cells)
         self._write_chart(measures, classes)
+        if to_report:
+            if by_class:
+                self.add_to_report("Counts by class", rows=by_class, in_summary=len(by_class) > 1)
+            _, table, chart = self.written_files()
+            text = f"Each bar counts {self._length:g} s. {table} has the numbers, by class."
+            self.add_to_report("Counts over time", text, picture=self.folder / chart)
 
     def _note(self, event: Event) -> None:
         entries, stay = self._open[event.track], (event.track, event.name)
@@ -130,19 +149,21 @@ class Breakdown(Writing):
             self._totals[int(interval * self._length // length), name, kind, measure] += total
         self._length = length
 
-    def _write_classes(self, cells: list[tuple[str, str, str]], classes: list[str]) -> None:
+    def _write_classes(
+        self, cells: list[tuple[str, str, str]], classes: list[str]
+    ) -> list[dict[str, object]]:
+        """Gives the same numbers with a row for each class."""
         sums: dict[tuple[str, str, str], float] = dict.fromkeys(cells, 0)
         for key, total in self._totals.items():
             sums[key[1:]] = round(sums.get(key[1:], 0) + total, 3)
         header = "name", "class", "measure", "total"
         rows = [dict(zip(header, (*cell, total), strict=True)) for cell, total in sums.items()]
-        save_table(self.folder / self.files()[0], header, rows)
+        save_table(self.folder / self.written_files()[0], header, rows)
         wide: dict[str, dict[str, object]] = {kind: {"class": kind} for kind in classes}
         for (name, kind, measure), total in sums.items():
             heading = measure if name == _EVERYWHERE else f"{name}: {measure}"
             wide[kind][heading] = round(total, 1)
-        if wide:
-            self.add_to_report("Counts by class", rows=wide.values(), in_summary=len(wide) > 1)
+        return list(wide.values())
 
     def _write_intervals(self, cells: list[tuple[str, str, str]]) -> None:
         header, length = ("start", "end", "name", "class", "measure", "total"), self._length
@@ -153,10 +174,10 @@ class Breakdown(Writing):
         )
         rounded = [[round(v, 3) if isinstance(v, float) else v for v in row] for row in rows]
         named = [dict(zip(header, row, strict=True)) for row in rounded]
-        save_table(self.folder / self.files()[1], header, named)
+        save_table(self.folder / self.written_files()[1], header, named)
 
     def _write_chart(self, measures: dict[str, list[str]], classes: list[str]) -> None:
-        intervals, path = self._intervals()[:_MOST_BARS], self.folder / self.files()[2]
+        intervals, path = self._intervals()[:_MOST_BARS], self.folder / self.written_files()[2]
 
         def counts(name: str, measure: str) -> list[int]:
             return [
@@ -169,6 +190,4 @@ class Breakdown(Writing):
         start, stop = intervals.start * self._length, intervals.stop * self._length
         unit = next((name for name, size in _UNITS.items() if stop >= 3 * size), "seconds")
         axis = unit, start / _UNITS[unit], stop / _UNITS[unit]
-        path.write_text(bar_charts(charts, axis), encoding="utf-8")
-        text = f"Each bar counts {self._length:g} s. {self.files()[1]} has the numbers, by class."
-        self.add_to_report("Counts over time", text, picture=path)
+        write_bytes(path, bar_charts(charts, axis).encode())

@@ -1,22 +1,27 @@
 """Writes the counts of lines and zones."""
 
-from visiongraph import Frame, Param
-from visiongraph.toolkit import csv_text
+from contextlib import closing
 
-from ..writing import Writing
+from visiongraph import Frame, Param
+from visiongraph.toolkit import GrowingFile, csv_text
+
+from ..writing import Writing, save_table
 from .tally import Event, Tally
+
+_EVENT_COLUMNS = "frame", "time", "id", "name", "event", "seconds"
+_TOTAL_COLUMNS = "name", "measure", "total"
 
 
 class Tables(Writing):
     """Write the results of one or two counting nodes to `NAME-events.csv` and `NAME-totals.csv`.
 
-    Events are written as they happen, with frames counted from 1, and totals when the run ends.
-    Whoever is in a zone then gets an event `end`, with the seconds of their stay so far.
+    Both are kept up to date during the run, and frames count from 1. Whoever is in a zone when the
+    run ends gets an event `end`, with the seconds of their stay so far.
     """
 
     name: str = Param("count", doc="The first part of the files' names.")
 
-    def files(self) -> list[str]:
+    def written_files(self) -> list[str]:
         return [f"{self.name}-events.csv", f"{self.name}-totals.csv"]
 
     def start(self) -> None:
@@ -24,29 +29,33 @@ class Tables(Writing):
         self._last: list[Tally] = []
 
     def process(self, tally: Tally, frame: Frame, more: Tally | None = None) -> None:
-        if not self.claim():
-            return
-        rows: list[list[object]] = []
-        if not self._last:
-            rows.append(["frame", "time", "id", "name", "event", "seconds"])
         self._last, self._frame = [tally, more] if more else [tally], frame
-        self._append(0, [*rows, *(self._row(e) for own in self._last for e in own.events)])
+        events = [event for tally in self._last for event in tally.events]
+        self.save_if_due(has_news=bool(events))
+        self._append(events)
+
+    def save(self) -> None:
+        events, totals = (self.folder / name for name in self.written_files())
+        if not self._claimed:
+            save_table(events, _EVENT_COLUMNS, [])
+        rows = [
+            dict(zip(_TOTAL_COLUMNS, (name, measure, round(total, 3)), strict=True))
+            for tally in self._last
+            for name, measures in tally.totals.items()
+            for measure, total in measures.items()
+        ]
+        save_table(totals, _TOTAL_COLUMNS, rows)
 
     def finish(self) -> None:
-        if self._last:
-            self._append(0, [self._row(event) for own in self._last for event in own.staying])
-            totals = (item for tally in self._last for item in tally.totals.items())
-            rows = [[name, kind, round(n, 3)] for name, own in totals for kind, n in own.items()]
-            self._append(1, [["name", "measure", "total"], *rows])
+        super().finish()
+        self._append([event for tally in self._last for event in tally.staying])
 
     def _row(self, event: Event) -> list[object]:
         frame = event.frame or self._frame
         stamp = frame.index + 1, round(frame.time, 3)
         return [*stamp, event.track, event.name, event.kind, event.seconds]
 
-    def _append(self, number: int, rows: list[list[object]]) -> None:
-        if rows:
-            with (self.folder / self.files()[number]).open(
-                "a", encoding="utf-8", newline=""
-            ) as file:
-                file.write(csv_text(rows))
+    def _append(self, events: list[Event]) -> None:
+        if events and self._claimed:
+            with closing(GrowingFile(self.folder / self.written_files()[0])) as file:
+                file.append(csv_text([self._row(event) for event in events]))

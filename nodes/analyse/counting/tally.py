@@ -1,14 +1,14 @@
 """What the counting nodes say about a frame, and the shapes that they count at."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
 from visiongraph import Frame, Image, Node, Param, Tracks, geometry
-from visiongraph.toolkit import Array, draw_text
+from visiongraph.toolkit import Array, draw_text, freeze
 
 from ...figure.shapes import how_to_place, in_pixels, mixes_units
 from ..anchors import Anchor, anchor_param, anchors, are_cut_off
@@ -16,6 +16,8 @@ from ..numbering import PublicIds
 
 Shape = tuple[float, float, float, float] | list[tuple[float, float]]
 _FEWEST_PIXELS = 4
+_INTERNAL = {"internal": True}
+"""Marks a field that other nodes need, and that the written results leave out."""
 _WHITE, _YELLOW = (255, 255, 255), (0, 220, 255)
 
 
@@ -37,9 +39,13 @@ class Tally:
     """Of this frame."""
     totals: Mapping[str, Mapping[str, float]]
     """So far, for each line or zone."""
-    outlines: Mapping[str, Array]
-    staying: tuple[Event, ...] = ()
+    outlines: Mapping[str, Array] = field(metadata=_INTERNAL)
+    staying: tuple[Event, ...] = field(default=(), metadata=_INTERNAL)
     """How each stay that goes on would end if the input ended here."""
+
+    def __deepcopy__(self, memo: object) -> "Tally":
+        """Its node makes a new one for each frame, so its readers can share it."""
+        return self
 
     def draw(self, canvas: Array, image: Image) -> None:
         """For the overlay. A shape lights up in the frame of an event."""
@@ -54,7 +60,7 @@ class Tally:
             x, y = points[0].tolist()
             # Those that start at one edge of the picture would cover each other.
             draw_text(
-                canvas, f"{name}: {counts}", (x, max(y, 14 * weight * (number + 1))), colour, weight
+                canvas, f"{name}: {counts}", (x, max(y, 18 * weight * (number + 1))), colour, weight
             )
 
 
@@ -96,7 +102,7 @@ class Counting(Node):
         """In pixels. It warns of those at which nothing can be counted."""
         if len(self._outlines) != len(shapes) or frame.size != self._size:
             self._size = size = frame.size
-            self._outlines = {name: in_pixels(name, own, frame) for name, own in shapes.items()}
+            self._outlines = {name: freeze(in_pixels(name, s, frame)) for name, s in shapes.items()}
             for name, outline in self._outlines.items():
                 if size and (fault := _fault(shapes[name], outline, size)):
                     kind = "line" if len(outline) == 2 else "zone"

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import timedelta
+from pathlib import Path
 from statistics import median
 
 from visiongraph import Frame, Image, NumberedTracks, Param, Status, Tracks, geometry
@@ -53,8 +54,8 @@ class TrackTable(Writing):
     )
     unnamed_class: str = unnamed_class_param()
 
-    def files(self) -> list[str]:
-        return [f"{self.name}.csv", self.name]
+    def written_files(self) -> list[str]:
+        return [f"{self.name}.csv", f"{self.name}/"]
 
     def start(self) -> None:
         super().start()
@@ -81,23 +82,42 @@ class TrackTable(Writing):
             self._pictures.offer(shown, image)
         self._zones = zones
         self._add_stays(zones.events if zones else ())
+        self.save_if_due()
+
+    def save(self) -> None:
+        rows = [
+            row | {"picture": file and f"{self.name}/{file.name}"} for _, row, file in self._rows()
+        ]
+        ground = _ON_THE_GROUND if self._has_ground() else ()
+        header = [*_ALWAYS, *ground, *self._zone_columns().values(), "picture"]
+        save_table(self.folder / self.written_files()[0], header, rows)
+
+    def _has_ground(self) -> bool:
+        return any(life.metres is not None for life in self._lives.values())
+
+    def _zone_columns(self) -> dict[str, str]:
+        return {name: f"seconds_in_{name}" for name in (self._zones.totals if self._zones else ())}
+
+    def _rows(self) -> Iterator[tuple[_Life, dict[str, object], Path | None]]:
+        """Each track with its row and its picture. A stay that goes on counts up to now."""
+        staying = self._zones.staying if self._zones else ()
+        so_far = {(event.track, event.name): event.seconds or 0 for event in staying}
+        columns = self._zone_columns()
+        for number, life in sorted(self._lives.items()):
+            stays = {
+                column: round(life.stays[zone] + so_far.get((number, zone), 0), 3)
+                for zone, column in columns.items()
+            }
+            picture = self._pictures.file(number) if self._pictures else None
+            yield life, _row(number, life) | stays, picture
 
     def finish(self) -> None:
-        if self._pictures is None:
-            return
-        self._add_stays(self._zones.staying if self._zones else ())
-        zones = {name: f"seconds_in_{name}" for name in (self._zones.totals if self._zones else ())}
-        has_ground = any(life.metres is not None for life in self._lives.values())
-        header = [*_ALWAYS, *(_ON_THE_GROUND if has_ground else ()), *zones.values(), "picture"]
-        rows, shown = [], []
-        for number, life in sorted(self._lives.items()):
-            row = _row(number, life) | {h: round(life.stays[n], 3) for n, h in zones.items()}
-            file = self._pictures.file(number)
-            rows.append(row | {"picture": file and f"{self.name}/{file.name}"})
+        super().finish()
+        shown = []
+        for life, row, file in self._rows():
             times = {"first_time": timedelta(0, life.first), "last_time": timedelta(0, life.last)}
             shown.append({_heading(n): v for n, v in ({"picture": file} | row | times).items()})
-        save_table(self.folder / self.files()[0], header, rows)
-        if has_ground:
+        if self._has_ground():
             text = "These are the mean speeds of the tracks, in km/h."
             if without := sum(life.mean_speed is None for life in self._lives.values()):
                 text += (

@@ -28,7 +28,7 @@ class HeatMap(Writing):
         "a smoother map.",
     )
 
-    def files(self) -> list[str]:
+    def written_files(self) -> list[str]:
         return [f"{self.name}.png"]
 
     def start(self) -> None:
@@ -36,7 +36,7 @@ class HeatMap(Writing):
         self._seconds, self._frames = np.zeros((_CELLS, _CELLS)), 0
 
     def process(self, tracks: Tracks, image: Image, frame: Frame) -> None:
-        if not self.claim():
+        if not self.has_folder:
             return
         small = resized(image, min(_LARGEST, *image.size)).to("bgr")
         if not self._frames:
@@ -46,14 +46,13 @@ class HeatMap(Writing):
         boxes = image.from_input(tracks.boxes[tracks.status == Status.CONFIRMED])
         x, y = (anchors(boxes, self.anchor) / image.size * _CELLS).clip(0, _CELLS - 1).astype(int).T
         np.add.at(self._seconds, (y, x), frame.dt)
+        self.save_if_due()
 
-    def finish(self) -> None:
-        if not self._frames:
-            return
+    def save(self) -> None:
         heat = cv2.resize(self._seconds, self._sum.shape[1::-1])
         heat = cv2.GaussianBlur(heat, (0, 0), self.spread * len(heat))
         shares = np.sqrt(heat / max(heat.max(), 1e-12))
         colours = cv2.applyColorMap((70 + 185 * shares).astype(np.uint8), cv2.COLORMAP_INFERNO)
         cover = (3 * shares).clip(max=0.8)[..., None]
         pixels = (self._sum / self._frames * (1 - cover) + colours * cover).astype(np.uint8)
-        save_picture(self.folder / self.files()[0], pixels, Image(pixels))
+        save_picture(self.folder / self.written_files()[0], pixels, Image(pixels))

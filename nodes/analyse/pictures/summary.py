@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from visiongraph import Frame, Image, NumberedTracks, Param, Tracks, geometry
+from visiongraph.toolkit import write_bytes
 
 from ..numbering import PublicIds
 from ..writing import Writing, save_picture
@@ -32,21 +33,23 @@ class Summary(Writing):
         """For each track that the plot still holds, the merit of each of its files."""
 
     def process(self, tracks: NumberedTracks, image: Image, frame: Frame) -> None:
-        if not self.claim():
+        if not self.has_folder:
             return
         tracks = self._ids.confirmed(tracks)
         tracks = tracks.with_columns(ids=tracks.public_ids)
         width, height = np.divide(image.size, image.scale).tolist()
         self._trajectories.add(frame, tracks, (width, height))
+        self.claim()
         if self.pictures:
             self._keep_key_objects(tracks[tracks.seen], image)
         if len(self._best) > len(kept := self._trajectories.stretches):
             self._best = {key: best for key, best in self._best.items() if key in kept}
+        self.save_if_due()
 
-    def finish(self) -> None:
-        if self._claimed:
-            path = self.folder / self.name / "trajectories.svg"
-            path.write_text(self._trajectories.plot(), encoding="utf-8")
+    def save(self) -> None:
+        write_bytes(
+            self.folder / self.name / "trajectories.svg", self._trajectories.plot().encode()
+        )
 
     def _keep_key_objects(self, tracks: Tracks, image: Image) -> None:
         wider = image.from_input(geometry.scaled(tracks.boxes, 1 + 2 * self.margin))
