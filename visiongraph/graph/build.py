@@ -10,6 +10,7 @@ from ..errors import ContractError, GraphError, InputError, Place, Problem, sugg
 from ..node import Node
 from ..node.spec import spec_of
 from .access import Access
+from .budget import Budget
 from .catalog import installed_graphs, is_installed, looks_like_path
 from .controls import CUTS, WHEN, control, drop_needless_cuts, misfit
 from .file import NAME, NodeEntry, find_included, read_graph_file
@@ -26,7 +27,7 @@ def assemble(
     path: Path, settings: Mapping[str, Any], classes: Mapping[str, type], access: Access
 ) -> tuple[Graph, list[Problem]]:
     """The graph as far as it can be built, and the mistakes that were met on the way."""
-    builder = _Builder(Graph(path.stem, classes=classes), settings, access)
+    builder = _Builder(Graph(path.stem, classes=classes), settings, access, Budget(path))
     try:
         builder.add_top(path)
     except GraphError as error:
@@ -42,8 +43,10 @@ def _as_taken(entry: NodeEntry, block: Block | None) -> NodeEntry:
 
 
 class _Builder:
-    def __init__(self, graph: Graph, settings: Mapping[str, Any], access: Access) -> None:
-        self.graph, self._access = graph, access
+    def __init__(
+        self, graph: Graph, settings: Mapping[str, Any], access: Access, budget: Budget
+    ) -> None:
+        self.graph, self._access, self._budget = graph, access, budget
         self.problems: list[Problem] = []
         self._wiring = Wiring(graph, self.problems)
         self._broken = self._wiring.broken
@@ -92,7 +95,7 @@ class _Builder:
     def _open(
         self, path: Path, prefix: str, chain: tuple[Path, ...], given: dict[str, Item]
     ) -> Scope:
-        file = read_graph_file(path, self.problems, chain, self._access)
+        file = read_graph_file(path, self.problems, chain, self._access, self._budget)
         names = Namespace(file.imports, self.graph.classes, self.problems, self._access)
         self.graph.files += [*file.paths, *names.files]
         params = {name: given.get(name, default) for name, default in file.params.items()}
@@ -131,8 +134,7 @@ class _Builder:
             self._report(entry.place, f"'{local}' names both a node and an input. Rename one.")
         params = self._params_of(scope, local)
         optional = {
-            key: substitute(item, scope.params, self.problems)
-            for key, item in entry.optional_params.items()
+            key: self._filled_in(scope, item) for key, item in entry.optional_params.items()
         }
         # `inner.parameter` reaches into a subgraph, unless something further out says otherwise.
         for own, settings in ((params, self._settings), (optional, self._optional_settings)):
@@ -144,7 +146,7 @@ class _Builder:
         params = {key: item for key, item in params.items() if key not in offered}
         params |= self._settings.get(name, {})
         self._settled.add(name)
-        chosen = entry.type and substitute(entry.type, scope.params, self.problems)
+        chosen = entry.type and self._filled_in(scope, entry.type)
         if chosen is not None and chosen.value is not UNKNOWN:
             kind = str(chosen.value)
             try:
@@ -167,6 +169,11 @@ class _Builder:
         self._broken.add(name)
         return None
 
+    def _filled_in(self, scope: Scope, item: Item) -> Item:
+        filled = substitute(item, scope.params, self.problems)
+        self._budget.spend_on(filled)
+        return filled
+
     def _params_of(self, scope: Scope, local: str, *, copies: bool = True) -> dict[str, Item]:
         """Those written for a node. `$other.*` stands for all that node `other` is given."""
         params = {}
@@ -177,7 +184,7 @@ class _Builder:
             if copies and (other in scope.file.nodes or other in scope.file.dropped):
                 params[key] = replace(item, value=self._copy_of(scope, other, item), text=None)
             else:
-                params[key] = substitute(item, scope.params, self.problems)
+                params[key] = self._filled_in(scope, item)
         return params
 
     def _copy_of(self, scope: Scope, local: str, reference: Item) -> dict[str, Item]:

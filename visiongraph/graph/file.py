@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..errors import GraphError, InputError, Place, Problem, suggest
 from .access import ON_DISK, Access
+from .budget import Budget
 from .located import Item, parse
 from .stages import merged_stages
 
@@ -64,10 +65,14 @@ class GraphFile:
 
 
 def read_graph_file(
-    path: Path, problems: list[Problem], chain: tuple[Path, ...] = (), access: Access = ON_DISK
+    path: Path,
+    problems: list[Problem],
+    chain: tuple[Path, ...] = (),
+    access: Access = ON_DISK,
+    budget: Budget | None = None,
 ) -> GraphFile:
     """The file's content. A GraphError means that nothing more can be checked in it."""
-    return _FileReader(problems, access).read(path, (*chain, path))
+    return _FileReader(problems, access, budget or Budget(path)).read(path, (*chain, path))
 
 
 def find_included(item: Item, chain: tuple[Path, ...], access: Access) -> Path:
@@ -86,14 +91,16 @@ def find_included(item: Item, chain: tuple[Path, ...], access: Access) -> Path:
 
 
 class _FileReader:
-    def __init__(self, problems: list[Problem], access: Access) -> None:
-        self._problems, self._access = problems, access
+    def __init__(self, problems: list[Problem], access: Access, budget: Budget) -> None:
+        self._problems, self._access, self._budget = problems, access, budget
 
     def _report(self, place: Place, message: str) -> None:
         self._problems.append(Problem(place, message))
 
     def read(self, path: Path, chain: tuple[Path, ...]) -> GraphFile:
-        root = parse(self._access.text(path), path, self._problems)
+        root = parse(text := self._access.text(path), path, self._problems)
+        self._budget.spend(text)
+        self._budget.spend_on(root)
         if not isinstance(root.value, dict):
             found = "is empty" if root.value is None else "is not a graph"
             message = f"this file {found}. A graph file has `inputs`, `nodes` and `outputs`."
@@ -251,12 +258,20 @@ def _drop_orphans(graph: GraphFile, origin: str) -> None:
 
 
 def _version(version: Item | None) -> int:
-    if version is None:
+    if version is None or version.value is None:
         return 1
-    if version.value not in range(1, FORMAT_VERSION + 1):
+    written = re.fullmatch(r"\+?([0-9]{1,9})(\.0*)?", (version.text or "").strip())
+    number = int(written[1]) if written else 0
+    if 1 <= number <= FORMAT_VERSION:
+        return number
+    if number:
         message = (
-            f"graph format version {version.text} is unknown; this visiongraph reads up to "
+            f"graph format version {number} is unknown; this visiongraph reads up to "
             f"version {FORMAT_VERSION}. Upgrade visiongraph, or correct the number."
         )
-        raise GraphError([Problem(version.place, message)])
-    return int(version.value)
+    else:
+        message = (
+            "`version` is that of the file format, and must be a whole number from 1 to "
+            f"{FORMAT_VERSION}. Write `version: {FORMAT_VERSION}`."
+        )
+    raise GraphError([Problem(version.place, message)])

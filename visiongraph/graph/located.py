@@ -75,7 +75,8 @@ def parse(text: str, path: Path, problems: list[Problem]) -> Item:
     """The document in `text`. Broken syntax raises; duplicate keys go to `problems`."""
     start = Place(str(path), 1, 1)
     # Text copied from a web page has no-break spaces, which look the same but separate nothing.
-    text = re.sub(r"(?m)(?:^|(?<=[:,]))[ \xa0]+", lambda gap: " " * len(gap[0]), text)
+    if "\xa0" in text:
+        text = re.sub(r"(?m)(?:^|(?<=[:,]))[ \xa0]+", lambda gap: " " * len(gap[0]), text)
     try:
         root = _composed(text)
     except yaml.MarkedYAMLError as error:

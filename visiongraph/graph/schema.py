@@ -45,7 +45,7 @@ def graph_schema(own: Mapping[str, type[Node]] | None = None) -> Schema:
     node |= {"type": ["object", "null"], "allOf": [_when_type(*item) for item in specs.items()]}
     top = {
         "version": {
-            "enum": list(range(1, FORMAT_VERSION + 1)),
+            "enum": [kind(n) for kind in (int, str) for n in range(1, FORMAT_VERSION + 1)],
             "description": "Of the file format.",
         },
         "description": {"type": "string", "description": "What the graph does, in a line."},
