@@ -18,6 +18,7 @@ from visiongraph.io.labels import Context, read_detections, read_labels, read_tr
 from visiongraph.io.labels.write import CsvRows
 from visiongraph.io.reading import Reading
 from visiongraph.jobs.convert import FORMATS, Conversion
+from visiongraph.pipeline.clipping import clipped
 
 SIZED = Context(Reading(size=(200, 100)))
 
@@ -242,6 +243,9 @@ def test_the_round_trip_moves_no_box(tmp_path_factory, kind, frames):
     before = read_tracks(file(folder / "in.csv", text))
     Conversion(folder / "in.csv", folder / "out", kind, SIZED.reading).run()
     after = read_tracks(folder / "out")
+    if kind == "yolo":
+        cut = {i: clipped(t, Frame(i, 0, 0.1, (200, 100))) for i, t in before.items()}
+        before = {index: tracks for index, tracks in cut.items() if len(tracks)}
     assert after.keys() == before.keys()
     for index, tracks in before.items():
         again = after[index][np.argsort(after[index].ids)]
@@ -396,7 +400,7 @@ def test_eval_names_the_option_for_the_side_that_counts_from_zero(cli):
         (
             "a.xml",
             cvat(key(0, 1), meta="<stop_frame>19000000</stop_frame>"),
-            "than the limit, 5,000,000",
+            "than the limit, 500,000",
         ),
         ("a.xml", cvat(key(0, 1).replace('"41"', '"wide"')), r"a\.xml:4: `xbr` is 'wide'"),
         ("a.json", {"shapes": [], "imagePath": "a.jpg"}, "LabelMe"),

@@ -6,6 +6,7 @@ import yaml
 
 from ...errors import InputError
 from ...text import read_text
+from .rows import refusal
 
 LISTS = "classes.txt", "obj.names", "labels.txt"
 _YAML_FILES = "data.yaml", "dataset.yaml", "data.yml"
@@ -47,6 +48,9 @@ def _in_yaml(path: Path) -> dict[int, str]:
         found = {int(number): name for number, name in pairs}
         if not isinstance(names, str) and all(isinstance(name, str) for name in found.values()):
             return found
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise refusal(path, line, f"not valid YAML: {error.problem}") from None
     except (yaml.YAMLError, AttributeError, ValueError, RecursionError):
         pass
     raise InputError(f"{path} must be YAML with `names`, as a list or by number.")

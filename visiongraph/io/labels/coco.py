@@ -46,7 +46,7 @@ class _Picture:
 @dataclass(slots=True)
 class _Category:
     id: Count
-    name: str
+    name: str | int
 
 
 @dataclass
@@ -103,7 +103,11 @@ def read_coco(content: Any, path: Path, context: Context) -> Rows:
             if min(p.width, p.height) >= 1
         },
     )
-    rows.name_classes({category.id: category.name for category in data.categories})
+    names = {category.id: str(category.name) for category in data.categories}
+    if context.categories and not names:
+        present = {*rows.classes.tolist()} - {-1}
+        names = {id: context.categories.get(id, f"category {id}") for id in present}
+    rows.name_classes(names)
     return rows
 
 

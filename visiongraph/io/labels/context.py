@@ -26,6 +26,8 @@ class Context:
     footage_option: str = "--footage VIDEO"
     image_frames: Mapping[int | str, int] = field(default_factory=dict)
     """The frame of each image's id in the COCO data set that these are results for."""
+    categories: Mapping[int, str] = field(default_factory=dict)
+    """The names of the classes in that data set."""
 
     @cached_property
     def _footage_size(self) -> Size | None:

@@ -10,7 +10,7 @@ from ...errors import log
 from ...messages import geometry
 from ...messages.arrays import Array
 from .key_frames import KeyFrames, upright
-from .rows import NO_ID, About, Rows, refusal
+from .rows import NO_ID, About, Rows, class_name, refusal
 from .xml_events import Element, walk
 
 _OTHER_SHAPES = {"polygon", "polyline", "points", "cuboid", "ellipse", "mask", "skeleton"}
@@ -107,7 +107,7 @@ class _Reader:
 
     def _read_meta(self, element: Element, tags: list[str]) -> None:
         if tags[-3:] == ["labels", "label", "name"]:
-            self._classes.setdefault(element.text, len(self._classes))
+            self._classes.setdefault(class_name(element.text), len(self._classes))
         elif element.tag == "task":
             self._tasks += 1
             if self._tasks > 1:
@@ -120,7 +120,8 @@ class _Reader:
             self._meta["step"] = int(step[1])
 
     def _class_of(self, element: Element) -> int:
-        return self._classes.setdefault(element.attributes.get("label", ""), len(self._classes))
+        name = class_name(element.attributes.get("label", ""))
+        return self._classes.setdefault(name, len(self._classes))
 
     def _box(self, box: Element, frame: float) -> tuple[float, ...]:
         notes, self._notes = self._notes, {}

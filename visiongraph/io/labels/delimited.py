@@ -11,7 +11,7 @@ from .class_names import names_beside_mot
 from .context import Context
 from .fields import Fields, split
 from .headings import BOX_FORMS, fields_in, has_box
-from .rows import NO_ID, Rows, numbered, rate_of, refusal
+from .rows import NO_ID, Rows, class_name, numbered, rate_of, refusal
 
 _ORDER = ("frame", "id", "left", "top", "width", "height", "score")
 _CLASS, _MOT_FIELDS = 7, 10
@@ -90,6 +90,13 @@ def _columns(table: Fields, *, is_given: bool) -> dict[str, int]:
     # Unknown headings go by their place, unless a known one shows that the order is another.
     by_order = dict(zip(_ORDER, range(max(table.width, 6)), strict=False))
     contrary = [f for f, column in where.items() if column < _CLASS and by_order.get(f) != column]
+    if is_named:
+        # A column of remarks is no id or score.
+        by_order = {
+            field: column
+            for field, column in by_order.items()
+            if field in where or not np.isnan(table.lenient(column)).all()
+        }
     if not is_given and not contrary and (table.lines or not header or "frame" in where):
         placed = by_order | {f: c for f, c in where.items() if f in ("score", "class", "label")}
         guessed = {f: c for f, c in by_order.items() if f not in where and c < len(header)}
@@ -162,26 +169,20 @@ def _are_corners(xywh: Array) -> bool:
 
 
 def _add_classes(rows: Rows, table: Fields, where: dict[str, int], in_mot_order: bool) -> None:
-    def names_in(field: str) -> list[str] | None:
-        if (
-            field not in where
-            or not len(rows.ids)
-            or not np.isnan(table.lenient(where[field])).all()
-        ):
-            return None
-        # The apostrophe keeps a spreadsheet from taking a name for a formula.
-        return [re.sub(r"^'(?=[-=+@])", "", text) for text in table.texts(where[field])]
-
-    names = names_in("class") or names_in("label")
-    if "class" in where and not names_in("class"):
-        rows.classes = table.whole_numbers(where["class"], "class")
-    elif (
-        "class" not in where
-        and in_mot_order
-        and _CLASS not in where.values()
-        and _eighth_is_class(table)
-    ):
-        rows.classes = table.whole_numbers(_CLASS, "class")
+    column, label = where.get("class"), where.get("label")
+    is_eighth_free = column is None and in_mot_order and _CLASS not in where.values()
+    if is_eighth_free and _eighth_is_class(table):
+        column = _CLASS
+    elif is_eighth_free and not table.header[1] and table.has_words(_CLASS):
+        label = _CLASS
+    elif column is None and label is not None and (table.lenient(label) % 1 == 0).all():
+        column, label = label, None
+    # One word among them makes them all names, as `50` is beside `stop`.
+    if column is not None and table.has_words(column):
+        column, label = None, column
+    if column is not None:
+        rows.classes = table.whole_numbers(column, "class")
+    names = [] if label is None else list(map(_name_in_cell, table.texts(label)))
     if names and (rows.classes < 0).all():
         rows.classes = numbered(names)[0]
     if names:
@@ -191,6 +192,11 @@ def _add_classes(rows: Rows, table: Fields, where: dict[str, int], in_mot_order:
         listed = names_beside_mot(rows.path)
         rows.about.classes_from_one = bool(listed)
         rows.name_classes(listed)
+
+
+def _name_in_cell(text: str) -> str:
+    # The apostrophe keeps a spreadsheet from taking a name for a formula.
+    return "" if text == "-1" else class_name(re.sub(r"^'(?=[-=+@])", "", text))
 
 
 def _eighth_is_class(table: Fields) -> bool:

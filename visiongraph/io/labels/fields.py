@@ -4,7 +4,7 @@ import csv
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import takewhile
@@ -21,6 +21,12 @@ Line = tuple[int, list[str]]
 
 # A spreadsheet's #DIV/0! or #N/A is a bad value, not a comment.
 _COMMENT = re.compile(r"\s*(sep=|#(?![A-Z/0]+[!?]|N/A))")
+_NO_VALUE = re.compile(r"(?i)|na|n/a|none|null|#[A-Z/0]+[!?]?")
+_SEPARATORS = ";\t|, "
+# As in RFC 4180, a quote only counts where it begins and ends a cell.
+_QUOTED = r'(?<![^\n,;\t| ])"(?:[^"]++|"")*+"(?![^\n,;\t| ])'
+_RECORD = re.compile(rf'(?m)^(?:[ \t]*#.*|(?:[^\n"]++|{_QUOTED}|")*+)')
+_DECIMAL_COMMA = re.compile(r"\s*[-+]?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?\s*")
 
 
 @dataclass
@@ -48,6 +54,12 @@ class Fields:
             return np.array([float(fields[column]) for _, fields in self.lines])
         except (ValueError, IndexError):
             return np.array([float(t) if _is_number(t) else math.nan for t in self.texts(column)])
+
+    def has_words(self, column: int) -> bool:
+        """Whether a field is text, and not a number, a missing value or a spreadsheet's error."""
+        if not np.isnan(self.lenient(column)).any():
+            return False
+        return any(not (_is_number(t) or _NO_VALUE.fullmatch(t)) for t in {*self.texts(column)})
 
     def numbers(self, column: int, name: str) -> Array:
         values = self.lenient(column)
@@ -119,7 +131,7 @@ def split(text: str, path: Path) -> Fields:
         return plain
     texts = [
         (number, line.strip(" \xa0").rstrip())
-        for number, line in enumerate(text.replace("\u2212", "-").split("\n"), 1)
+        for number, line in _records(text.replace("\u2212", "-"))
         if line.strip().strip(',; \t"') and not _COMMENT.match(line)
     ]
     # A frame's number alone shows no separator.
@@ -145,10 +157,19 @@ def split(text: str, path: Path) -> Fields:
     return Fields(path, (number, header), lines)
 
 
+def _records(text: str) -> Iterator[tuple[int, str]]:
+    """Each row with the number of its first line. A quoted cell may hold line breaks."""
+    number = 1
+    for record in _RECORD.findall(text) if '"' in text else text.split("\n"):
+        yield number, record
+        number += 1 + record.count("\n")
+
+
 def _separator(sample: str) -> str:
-    if re.search(r",\s*\t|\t\s*,", sample):
-        return ","
-    return next((mark for mark in ";\t|," if mark in sample), " ")
+    """The one that parts the row into the most numbers, since a cell of text may hold any other."""
+    sample = re.sub(_QUOTED, lambda cell: "0" if _is_any_number(cell[0][1:-1]) else "text", sample)
+    present = [mark for mark in _SEPARATORS if mark in sample]
+    return max(present, key=lambda mark: sum(map(_is_any_number, sample.split(mark))), default=" ")
 
 
 def _fields(line: str, separator: str, path: Path, number: int) -> list[str]:
@@ -166,13 +187,17 @@ def _fields(line: str, separator: str, path: Path, number: int) -> list[str]:
     if separator == "," or "," not in line:
         return fields
     # Where the comma does not separate fields, it is a decimal point.
-    return [re.sub(r"(?<=[0-9]),(?=[0-9])", ".", field) for field in fields]
+    return [f.replace(",", ".") if _DECIMAL_COMMA.fullmatch(f) else f for f in fields]
 
 
 def _usual_width(lines: Sequence[Line]) -> int:
     widths = Counter(len(fields) for _, fields in lines)
     # The rows of empty frames may well be the most.
     return max(widths, key=lambda width: (width > 3, widths[width], width), default=0)
+
+
+def _is_any_number(field: str) -> bool:
+    return _is_number(field) or bool(_DECIMAL_COMMA.fullmatch(field))
 
 
 def _is_number(field: str) -> bool:

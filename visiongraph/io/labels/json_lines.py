@@ -9,7 +9,7 @@ from pydantic import Field
 
 from .context import Context
 from .json_shapes import Count, Id, Number, parsed, shaped
-from .rows import LONGEST_NAME, NO_ID, Rows, rate_of, refusal
+from .rows import NO_ID, Rows, class_name, rate_of, refusal
 
 
 @dataclass(slots=True)
@@ -21,7 +21,7 @@ class _Box:
     id: Id = NO_ID
     confidence: Number | None = 1
     kind: Annotated[Count, Field(alias="class")] = -1
-    label: str | None = None
+    label: str | int | None = None
     embedding: list[Number | None] = field(default_factory=list)
 
 
@@ -51,9 +51,10 @@ def read_json_lines(text: str, path: Path, context: Context) -> Rows:
     rows = Rows.of(path, found, [box.id for box in boxes])
     frames, times = np.array(stamps, float).reshape(-1, 2).T
     rows.about.listed, rows.about.fps = frames.astype(int).tolist(), rate_of(frames, times)
-    if any(box.label for box in boxes):
-        rows.about.names = {box.kind: box.label for box in boxes if box.label}
-        rows.extras["label"] = np.array([(box.label or "")[:LONGEST_NAME] for box in boxes])
+    names = ["" if box.label is None else class_name(str(box.label)) for box in boxes]
+    if any(names):
+        rows.about.names = {box.kind: name for box, name in zip(boxes, names, strict=True) if name}
+        rows.extras["label"] = np.array(names)
     if len({len(box.embedding) for box in boxes}) == 1 and boxes[0].embedding:
         rows.extras["embedding"] = np.array([box.embedding for box in boxes], float)
     return rows

@@ -7,7 +7,8 @@ import numpy as np
 from ...errors import InputError
 from ...messages.arrays import Array
 
-MOST_BOXES = 5_000_000
+MOST_BOXES, MOST_FRAMES = 500_000, 100_000
+"""A frame takes several times the memory of a box, so each has its limit."""
 
 
 class KeyFrames:
@@ -15,6 +16,7 @@ class KeyFrames:
 
     def __init__(self, path: Path) -> None:
         self._path, self._made = path, 0
+        self._frames: set[float] = set()
 
     def filled(self, keys: Array, goes_on: Array, last: float, step: float = 1) -> Array:
         """Each row is a frame and its values. `keys` are in order, and their frames are whole.
@@ -26,16 +28,21 @@ class KeyFrames:
         spans = following[:, 0] - keys[:, 0]
         counts = np.where(goes_on, np.maximum(np.ceil(spans / step) - 1, 0), 0)
         self._made += counts.sum()
-        if not self._made <= MOST_BOXES:
-            raise InputError(
-                f"{self._path} has more boxes between its key frames than the limit, "
-                f"{MOST_BOXES:,}."
-            )
+        self._check(self._made, MOST_BOXES, "boxes")
         owners = np.repeat(np.arange(len(keys)), counts.astype(int))
         offsets = step * (np.arange(len(owners)) - np.searchsorted(owners, owners) + 1)
         rows = keys[owners] + (offsets / spans[owners])[:, None] * (following - keys)[owners]
         rows[:, 0] = keys[owners, 0] + offsets
+        self._frames.update(rows[:, 0].tolist())
+        self._check(len(self._frames), MOST_FRAMES, "frames")
         return np.asarray(rows)
+
+    def _check(self, count: float, limit: int, what: str) -> None:
+        if not count <= limit:
+            raise InputError(
+                f"{self._path} has more {what} between its key frames than the limit, {limit:,}. "
+                "Check the frame numbers, or export the video in parts."
+            )
 
 
 def upright(boxes: Array, degrees: Array, pivots: Array) -> Array:

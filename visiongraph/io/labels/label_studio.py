@@ -16,7 +16,7 @@ from ...messages.arrays import Array
 from .context import Context, info_beside
 from .json_shapes import Count, Number, shaped
 from .key_frames import KeyFrames, upright
-from .rows import Rows, numbered
+from .rows import Rows, class_name, numbered
 
 # What it counts frames at, whatever the video's rate is, unless its `frameRate` is set.
 _DEFAULT_RATE, _SAME_RATE = 24, 0.02
@@ -78,7 +78,7 @@ def read_label_studio(tasks: list[Any], path: Path, context: Context) -> Rows:
     ratio = _rate_ratio(theirs, count, path, context)
     last = count or max((key.frame for region in regions for key in region.sequence), default=0)
     length = round(last * ratio)
-    classes, names = numbered([next(iter(region.labels), "") for region in regions])
+    classes, names = numbered([class_name(next(iter(region.labels), "")) for region in regions])
     parts, between = [np.empty((0, 8))], KeyFrames(path)
     for number, region in enumerate(regions):
         table = _every_frame(region, ratio, length, between)

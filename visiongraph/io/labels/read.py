@@ -81,7 +81,9 @@ def _rows(path: Path, context: Context, as_tracks: bool | None) -> tuple[Rows, l
     unread.refuse_by_suffix(path)
     text = read_text(path)
     start = text.lstrip()[:1]
-    if start == "<" or (start and path.suffix.lower() == ".xml"):
+    if not start and path.suffix.lower() in (".json", ".xml"):
+        raise InputError(f"{path} is empty, as after an export that failed. Export it again.")
+    if start == "<" or path.suffix.lower() == ".xml":
         return _from_xml(text, path), [path]
     is_called_json = path.suffix.lower() in (".json", ".jsonl", ".ndjson") and "{" in text
     if is_called_json or re.match(r"\s*(\{|\[\s*[\]{\[])", text):
@@ -113,7 +115,7 @@ def _from_json(text: str, path: Path, context: Context) -> Rows:
         and '"frame"' in first_line
     ):
         return read_json_lines(text, path, context)
-    is_lines = path.suffix.lower() in (".jsonl", ".ndjson")
+    is_lines = path.suffix.lower() in (".jsonl", ".ndjson") and first_line.strip() != "["
     content = parsed(first_line if is_lines else text, path)
     entries = content if isinstance(content, list) else [content]
     if any(map(regions_in, entries)):

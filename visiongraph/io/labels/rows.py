@@ -13,7 +13,9 @@ from ..reading import Size
 LAST_FRAME = 20_000_000
 LARGEST_COORDINATE = 1e9
 NO_ID = -1
-LONGEST_NAME = 200
+_LONGEST_NAME = 200
+NO_CLASS_NAME = "object"
+"""What a box without a class is called in the formats that need one."""
 
 
 def refusal(path: Path, line: int, cause: str) -> InputError:
@@ -43,6 +45,13 @@ class About:
     """The name of each frame's file."""
     sizes: dict[int, Size] = field(default_factory=dict)
     """Of each frame, where the file gives them one by one."""
+
+
+def indices_of(frames: Collection[int]) -> Sequence[int]:
+    """Frame numbers counted from 0, in order. A range stays one, since it may be very long."""
+    if isinstance(frames, range):
+        return range(frames.start - 1, frames.stop - 1, frames.step)
+    return sorted(frame - 1 for frame in frames)
 
 
 @dataclass
@@ -122,11 +131,13 @@ class Rows:
             raise InputError(f"{self.where(order[first + 1])}: {cause}{hint}.")
 
     def name_classes(self, names: Mapping[int, str]) -> None:
-        """A name that is a number is just that class."""
-        self.about.names = {n: name[:LONGEST_NAME] for n, name in names.items()}
+        """If all names are numbers, they are just those classes."""
+        self.about.names = {n: class_name(name) for n, name in names.items()}
         present, rows = np.unique(self.classes, return_inverse=True)
         named = [self.about.names.get(number, "") for number in present.tolist()]
-        if named and all(name.isdecimal() and len(name) < 10 for name in named):
+        if named and all(
+            name.isdecimal() and len(name) < 10 for name in [*named, *self.about.names.values()]
+        ):
             self.classes, self.about.names = np.array(list(map(int, named)))[rows], {}
             self.about.classes_from_one = False
         elif any(named):
@@ -145,6 +156,11 @@ class Rows:
         return dict(
             zip((frames.astype(int) - 1).tolist(), np.split(order, starts)[1:], strict=True)
         )
+
+
+def class_name(text: str) -> str:
+    """Without the invisible characters that would make two classes of one."""
+    return text.replace("\xa0", " ").replace("\0", "").strip()[:_LONGEST_NAME]
 
 
 def numbered(names: Sequence[str]) -> tuple[Array, dict[int, str]]:

@@ -67,7 +67,7 @@ def _records(table: Boxes, hidden: Collection[str]) -> tuple[list[str], list[dic
 def jsonl_rows(frame: Frame, table: Boxes, hidden: Collection[str]) -> str:
     """One line for the frame, also when it is empty."""
     kind = "tracks" if isinstance(table, Tracks) else "detections"
-    records = _records(table, hidden)[1]
+    records = _records(table, hidden)[1] if len(table) else []
     return (
         json.dumps({"frame": frame.index + 1, "time": round(frame.time, 6), kind: records}) + "\n"
     )

@@ -6,12 +6,14 @@ import cv2
 import yaml
 
 from ....errors import InputError
+from ....text import write_bytes, write_text
+from ...reading import Size
 from ...sequence import write_info
 from ...source import Source
 from ..context import stem_of
 from .collected import Collected
 
-_MOST_CLASSES = 100_000
+_MOST_CLASSES, _DIGITS = 100_000, 7
 _FOR_TRAINING = "train: images\nval: images\n"
 # Ultralytics would take a score and an id for one more corner of an outline.
 _NOT_FOR_TRAINING = (
@@ -32,21 +34,34 @@ def write_yolo(collected: Collected, folder: Path) -> None:
     has_scores = collected.has_scores
     for stem, shot in zip(stems, shots, strict=True):
         assert shot.size
-        (width, height), lines = shot.size, []
-        for id, (x1, y1, x2, y2), score, kind in collected.boxes(shot):
-            centre = (x1 + x2) / 2 / width, (y1 + y2) / 2 / height
-            shares = (f"{v:.7f}" for v in (*centre, (x2 - x1) / width, (y2 - y1) / height))
+        lines = []
+        for id, corners, score, kind in collected.boxes(shot):
+            if not (shares := _shares(corners, shot.size)):
+                continue
             more = [f"{score:.4f}"] * has_scores + [str(id)] * (id != -1)
             lines.append(" ".join([str(numbers[kind]), *shares, *more]) + "\n")
-        (folder / "labels" / f"{stem}.txt").write_text("".join(lines), "utf-8", newline="\n")
+        write_text(folder / "labels" / f"{stem}.txt", "".join(lines))
     listed = {n: names.get(n, str(n)) for n in range(max(names, default=-1) + 1)}
-    is_plain = not has_scores and all((shot.rows["id"] == -1).all() for shot in shots)
+    is_plain = not has_scores and all(
+        (shot.rows["id"] == -1).all() for shot in collected.with_boxes
+    )
     text = _FOR_TRAINING if is_plain else _NOT_FOR_TRAINING
     text += yaml.safe_dump({"names": listed}, allow_unicode=True)
-    (folder / "data.yaml").write_text(text, "utf-8", newline="\n")
+    write_text(folder / "data.yaml", text)
     # The labels themselves do not say how large the picture is.
     if len(sizes := {shot.size for shot in collected.shots}) == 1 and (size := sizes.pop()):
         write_info(folder, collected.fps, collected.shots[-1].number + 1, size)
+
+
+def _shares(corners: list[float], size: Size) -> list[str]:
+    """The centre and size of the part inside the picture, if there is one.
+
+    Ultralytics drops a whole picture for one number outside 0 to 1.
+    """
+    x1, y1, x2, y2 = (min(max(0, v / side), 1) for v, side in zip(corners, size * 2, strict=True))
+    if round(min(x2 - x1, y2 - y1), _DIGITS) == 0:
+        return []
+    return [f"{v:.{_DIGITS}f}" for v in ((x1 + x2) / 2, (y1 + y2) / 2, x2 - x1, y2 - y1)]
 
 
 def write_pictures(collected: Collected, footage: Source, folder: Path) -> None:
@@ -56,4 +71,4 @@ def write_pictures(collected: Collected, footage: Source, folder: Path) -> None:
     for index, _, image in footage.samples(range(max(shots, default=-1) + 1)):
         if index in shots:
             name = f"{stem_of(collected.picture(shots[index]))}.jpg"
-            (folder / "images" / name).write_bytes(cv2.imencode(".jpg", image.pixels)[1].tobytes())
+            write_bytes(folder / "images" / name, cv2.imencode(".jpg", image.pixels)[1].tobytes())
