@@ -27,6 +27,9 @@ def eval(
     classes: Annotated[
         str | None, Option(metavar="NAMES", help="Score only these classes, such as car,bus.")
     ] = None,
+    class_agnostic: Annotated[
+        bool, Option("--class-agnostic", help="Let a box match a label of another class.")
+    ] = False,
     footage: Footage = None,
     size: Size = None,
     first_frame: Annotated[
@@ -49,6 +52,7 @@ def eval(
         frames=frame_range(frames),
         all_classes=all_classes,
         classes=[name.strip() for name in classes.split(",")] if classes else None,
+        class_agnostic=class_agnostic,
         footage=footage,
         size=reading(size=size).size,
         first_frame=first_frame,

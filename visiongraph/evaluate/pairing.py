@@ -1,7 +1,7 @@
 """Truth and result side by side in each frame, with MOTChallenge's rules of what counts."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,7 +19,7 @@ _DISTRACTORS = (2, 7, DISTRACTOR, 12)
 _DISTRACTOR_OVERLAP = 0.5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Pair:
     """One frame. Ids count from 0 over the sequence."""
 
@@ -34,7 +34,7 @@ class Pair:
 @dataclass(frozen=True)
 class Paired:
     frames: list[Pair]
-    """Only those with both truth and results, in order."""
+    """Only those with both truth and results, in order, and class by class where that counts."""
     true_lengths: Array
     """The number of boxes of each id, over all frames."""
     found_lengths: Array
@@ -96,6 +96,26 @@ def pair_up(truth: Mapping[int, Tracks], result: Mapping[int, Tracks], mot17: bo
     ]
     both, others = [p for p in pairs if p.overlap.size], [p for p in pairs if not p.overlap.size]
     return Paired(both, true_lengths, found_lengths, others, true_ids, found_ids)
+
+
+def merged(classes: Iterable[Paired]) -> Paired:
+    """Classes that were paired apart, as one. An id that is in two of them counts as two."""
+    whole = pair_up({}, {}, mot17=False)
+    for part in classes:
+        true_start, found_start = len(whole.true_names), len(whole.found_names)
+        for target, pairs in ((whole.frames, part.frames), (whole.one_sided, part.one_sided)):
+            target.extend(
+                replace(p, true_ids=p.true_ids + true_start, found_ids=p.found_ids + found_start)
+                for p in pairs
+            )
+        whole = replace(
+            whole,
+            true_lengths=joined([whole.true_lengths, part.true_lengths]),
+            found_lengths=joined([whole.found_lengths, part.found_lengths]),
+            true_names=joined([whole.true_names, part.true_names]),
+            found_names=joined([whole.found_names, part.found_names]),
+        )
+    return whole
 
 
 def joined(arrays: list[Array]) -> Array:

@@ -1,32 +1,29 @@
 """Finds the truth and the results that belong together, and scores them."""
 
-import json
 import os
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from ..errors import InputError, log
-from ..io.labels import Context, read_labels
-from ..io.labels.rows import About
+from ..io.labels import Context
 from ..io.labels.yolo import label_files
 from ..io.opening import open_footage
 from ..io.reading import Reading
 from ..io.sequence import read_info
 from ..io.source import check_frames
-from ..messages import Tracks
 from ..paths import expanded
 from ..text import counted
-from .classes import chosen_classes, names_in, only
+from .classes import ClassChoice, class_rule, names_in
 from .measures import measures, sums_of
-from .pairing import Paired, has_mot17_classes, pair_up
+from .pairing import Paired
+from .sides import EVERY_FRAME, Labels, Side, read_side, tracks_file
 
 DEFAULT_IOU = 0.5
 _OTB_FILE = "groundtruth_rect.txt"
 _UNAIDED = Context(), Context()
-Labels = str | Path | Mapping[int, Tracks] | Iterable[Any]
+_NO_CHOICE = ClassChoice()
 
 
 def score(
@@ -37,6 +34,7 @@ def score(
     frames: slice | None = None,
     all_classes: bool = False,
     classes: Sequence[str | int] | None = None,
+    class_agnostic: bool = False,
     footage: str | Path | None = None,
     size: tuple[int, int] | None = None,
     first_frame: int | None = None,
@@ -45,10 +43,12 @@ def score(
     """The pooled scores by name, and under "sequences" those of each sequence.
 
     Either side is a file, a folder, a mapping from frame index to `Tracks`, or an iterable of
-    `Tracks` or of a run's results. `iou` is the least overlap of a match; HOTA does not use it.
-    `all_classes` scores every row, even if the classes look like MOT17's, and `classes` only
-    those. `footage` or `size` tells the size of the picture, for files that need it. `first_frame`
-    and `result_first_frame` are the numbers that the two files give to the first frame.
+    `Tracks` or of a run's results. A run is scored on the frames that it looked at. `iou` is the
+    least overlap of a match; HOTA does not use it. `all_classes` scores every row, even if the
+    classes look like MOT17's, and `classes` only those. Where both sides name their classes, a box
+    only matches one of its own class, unless `class_agnostic` is set. `footage` or `size` tells the
+    size of the picture, for files that need it. `first_frame` and `result_first_frame` are the
+    numbers that the two files give to the first frame.
     """
     if not 0 < iou <= 1:
         raise InputError(f"iou must be above 0 and at most 1, not {iou}.")
@@ -60,24 +60,20 @@ def score(
         Context(Reading(size, result_first_frame), video, "--result-first-frame"),
     )
     wanted = [classes] if isinstance(classes, str) else classes or ()
-    return scores_of(pair_sequences(truth, result, frames, all_classes, wanted, contexts), iou)
+    choice = ClassChoice(wanted, all_classes, class_agnostic)
+    return scores_of(pair_sequences(truth, result, frames, choice, contexts), iou)
 
 
 def pair_sequences(
     truth: Labels,
-    result: Labels,
+    result: Labels | Side,
     frames: slice | None,
-    all_classes: bool = False,
-    classes: Sequence[str | int] = (),
+    choice: ClassChoice = _NO_CHOICE,
     contexts: tuple[Context, Context] = _UNAIDED,
 ) -> dict[str, Paired]:
     return {
         name: pair_frames(
-            *_both_by_frame(true, found, frames, contexts),
-            true if isinstance(true, Path) else None,
-            frames,
-            all_classes,
-            classes,
+            true, found, true if isinstance(true, Path) else None, frames, choice, contexts
         )
         for name, (true, found) in _sequences(truth, result).items()
     }
@@ -95,7 +91,7 @@ def truth_file(folder: Path) -> Path | None:
     return next((folder / name for name in names if (folder / name).is_file()), None)
 
 
-def _sequences(truth: Labels, result: Labels) -> dict[str, tuple[Labels, Labels]]:
+def _sequences(truth: Labels, result: Labels | Side) -> dict[str, tuple[Labels, Labels | Side]]:
     if not isinstance(truth, str | os.PathLike):
         return {"sequence": (truth, result)}
     path = expanded(truth)
@@ -107,7 +103,7 @@ def _sequences(truth: Labels, result: Labels) -> dict[str, tuple[Labels, Labels]
     if labels := truth_file(path):
         return {path.resolve().name: (labels, result)}
     labelled = {f.name: file for f in sorted(path.iterdir()) if (file := truth_file(f))}
-    if not labelled and label_files(path):
+    if not labelled and (tracks_file(path) or label_files(path)):
         return {path.resolve().name: (path, result)}
     if not labelled:
         raise InputError(
@@ -116,7 +112,7 @@ def _sequences(truth: Labels, result: Labels) -> dict[str, tuple[Labels, Labels]
         )
     if not isinstance(result, str | os.PathLike) or not Path(result).is_dir():
         raise InputError(f"{path} holds several sequences, so the results must be a folder too.")
-    pairs: dict[str, tuple[Labels, Labels]] = {}
+    pairs: dict[str, tuple[Labels, Labels | Side]] = {}
     for name, labels in labelled.items():
         if Path(result, name, "tracks.txt").is_file():
             pairs[name] = labels, Path(result, name)
@@ -132,101 +128,54 @@ def _sequences(truth: Labels, result: Labels) -> dict[str, tuple[Labels, Labels]
 
 
 def pair_frames(
-    true: Mapping[int, Tracks],
-    found: Mapping[int, Tracks],
+    true: Labels | Side,
+    found: Labels | Side,
     truth: Path | None,
     frames: slice | None,
-    all_classes: bool = False,
-    classes: Sequence[str | int] = (),
+    choice: ClassChoice = _NO_CHOICE,
+    contexts: tuple[Context, Context] = _UNAIDED,
 ) -> Paired:
     """`truth` is the file that the true tracks came from."""
     name = str(truth or "the truth")
-    wanted_classes = {str(own).casefold() for own in classes}
-    if not wanted_classes and not all_classes and names_in(true):
-        wanted_classes = chosen_classes(true, found, name)
-        mot17 = wanted_classes != names_in(true)
-    else:
-        mot17 = bool(wanted_classes) or (not all_classes and has_mot17_classes(true, name))
-    if wanted_classes and mot17:
-        true, found = only(wanted_classes, true, found, name)
-    if truth and truth.name == _OTB_FILE and max(found, default=0) > max(true, default=0):
+    true, found = _both_sides(true, found, contexts)
+    last_true, last_found = (max(side.tracks, default=-1) for side in (true, found))
+    if truth and truth.name == _OTB_FILE and last_found > max(last_true, 0):
         message = (
             "%s has fewer rows than the result has frames. Its first row is taken for frame 1."
         )
         log.warning(message, name)
-    if frames is not None:
-        stated = read_info(truth.absolute().parent.parent).length if truth else 0
-        check_frames(frames)
-        wanted = range(max(stated or 0, max([*true, *found], default=-1) + 1))[frames]
-        true, found = ({i: t for i, t in side.items() if i in wanted} for side in (true, found))
-    paired = pair_up(true, found, mot17)
+    check_frames(frames := frames or EVERY_FRAME)
+    stated = read_info(truth.absolute().parent.parent).length if truth else None
+    sequence = range(max(stated or 0, last_true + 1, last_found + 1))
+    wanted, ours = sequence[frames], sequence[found.covered]
+    labelled = true.labelled(sequence)
+
+    true_tracks = {i: t for i, t in true.tracks.items() if i in wanted}
+    if unseen := sum(bool(len(t)) for i, t in true_tracks.items() if i not in ours):
+        message = "the result covers only %s, so the boxes that %s has in %s are not scored."
+        log.warning(message, counted(len(ours), "frame"), name, counted(unseen, "other"))
+    found_tracks = {i: t for i, t in found.tracks.items() if i in wanted}
+    if unlabelled := sum(bool(len(t)) for i, t in found_tracks.items() if i not in labelled):
+        message = "%s labels only %s, so the result's boxes in %s are not scored."
+        log.warning(message, name, counted(len(labelled), "frame"), counted(unlabelled, "other"))
+
+    paired = class_rule(true.tracks, found.tracks, choice, name).pair_up(
+        {i: t for i, t in true_tracks.items() if i in ours},
+        {i: t for i, t in found_tracks.items() if i in labelled},
+    )
     if not len(paired.true_lengths):
         log.warning("%s has no box that counts, so its scores mean nothing.", name)
     return paired
 
 
-def _both_by_frame(
-    truth: Labels, result: Labels, frames: slice | None, contexts: tuple[Context, Context]
-) -> tuple[Mapping[int, Tracks], Mapping[int, Tracks]]:
-    true, about = _by_frame(truth, frames, contexts[0])
-    if isinstance(result, str | os.PathLike) and names_in(true):
-        # Only a run's CSV has the names of the classes.
-        named = expanded(result) / "tracks.csv"
-        result = named if named.is_file() else result
-    image_frames = {id: frame for frame, id in about.image_ids.items()}
-    found, _ = _by_frame(result, frames, replace(contexts[1], image_frames=image_frames))
-    if about.labelled is None:
-        return true, found
-    scored = {index: own for index, own in found.items() if index + 1 in about.labelled}
-    if others := sum(bool(len(own)) for index, own in found.items() if index not in scored):
-        message = "%s labels only %s, so the result's boxes in %s are not scored."
-        log.warning(message, truth, counted(len(about.labelled), "frame"), counted(others, "other"))
-    return true, scored
-
-
-def _by_frame(
-    labels: Labels, frames: slice | None, context: Context
-) -> tuple[Mapping[int, Tracks], About]:
-    if isinstance(labels, str | os.PathLike):
-        path = expanded(labels)
-        path = path / "tracks.txt" if (path / "tracks.txt").is_file() else path
-        _warn_if_partial(path, frames)
-        read = read_labels(path, context, as_tracks=True)
-        return cast(Mapping[int, Tracks], read.tables), read.about
-    if isinstance(labels, Mapping):
-        return labels, About()
-    items: Iterable[Any] = labels
-    by_frame = {}
-    for index, item in enumerate(items):
-        if isinstance(item, Tracks):
-            by_frame[index] = item
-        elif hasattr(item, "frame"):
-            by_frame[item.frame.index] = item["tracks"]
-        else:
-            raise InputError(
-                f"only Tracks or a run's results can be scored, not {type(item).__name__}."
-            )
-    return by_frame, About()
-
-
-def frames_of_run(path: Path) -> slice | None:
-    """Those that a run was limited to, if this file is from one. It warns of one cut short."""
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        record = json.loads(path.with_name("run.json").read_bytes())
-        if path.name not in record["files"]:
-            return None
-        if not record["complete"]:
-            log.warning("%s is from a run that did not finish.", path)
-        if any(record["frame_range"]):
-            return slice(*(int(end) if end else None for end in record["frame_range"]))
-    return None
-
-
-def _warn_if_partial(path: Path, frames: slice | None) -> None:
-    if (own := frames_of_run(path)) and frames in (None, slice(None)):
-        part = ":".join(str(end or "") for end in (own.start, own.stop, own.step)).removesuffix(":")
-        message = (
-            "%s covers only some frames, and true boxes in the others count as missed. To score "
-            "just those: --frames %s"
-        )
-        log.warning(message, path, part)
+def _both_sides(
+    truth: Labels | Side, result: Labels | Side, contexts: tuple[Context, Context]
+) -> tuple[Side, Side]:
+    true = read_side(truth, contexts[0])
+    # COCO's results have only the numbers of their pictures and classes, which the truth explains.
+    context = replace(
+        contexts[1],
+        image_frames={id: frame for frame, id in true.about.image_ids.items()},
+        categories=true.about.names if true.about.image_ids else {},
+    )
+    return true, read_side(result, context, with_names=bool(names_in(true.tracks)))

@@ -48,6 +48,11 @@ class DetectionsFile(Source):
                 found = self.after_end if looked else Detections.skipped()
             yield Sample(index, None, found)
 
+    def empty_after(self, index: int, wanted: range) -> range:
+        """The wanted frames after this one, if the file ends here and the footage need not."""
+        rest = range(index + wanted.step, wanted.stop, wanted.step)
+        return range(0) if self.about.states_length or rest.start < self.about.length else rest
+
 
 def detectors_step(with_boxes: list[int]) -> int:
     """On one in how many frames the detector ran, to judge by the frames that have boxes.

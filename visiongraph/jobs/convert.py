@@ -1,15 +1,17 @@
 """Turns a label file of one format into one of another."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError, log, suggest
-from ..evaluate.scoring import frames_of_run, truth_file
+from ..evaluate.scoring import truth_file
+from ..evaluate.sides import frames_of_run, tracks_file
 from ..io.labels import Context, Labels, read_labels
 from ..io.labels.export import EXPORTS, Collected
 from ..io.labels.export.yolo import write_pictures
+from ..io.labels.rows import indices_of
 from ..io.labels.write import Boxes, CsvRows, jsonl_rows, mot_rows
 from ..io.opening import open_footage
 from ..io.reading import Reading
@@ -20,6 +22,9 @@ from ..pipeline.clipping import clipped
 from ..text import counted, write_text
 
 FORMATS = "mot", "csv", "jsonl", *EXPORTS
+MOST_EMPTY_FRAMES = 500_000
+"""In the formats that list every frame, since three rows can stand for millions of frames."""
+_LIST_EVERY_FRAME = "jsonl", "yolo", "coco"
 
 
 @dataclass
@@ -57,8 +62,8 @@ class Conversion:
                 self._length,
             )
             self._length = last
-        if part := frames_of_run(file):
-            labels.about.labelled = range(1, self._length + 1)[part]
+        if len(part := range(1, self._length + 1)[frames_of_run(file)]) < self._length:
+            labels.about.labelled = part
             message = "%s is from a run on only %s. The other frames get no labels."
             log.warning(message, file, counted(len(labels.about.labelled), "frame"))
         try:
@@ -71,25 +76,39 @@ class Conversion:
             raise
         return labels
 
+    def _all_indices(self, labels: Labels) -> Sequence[int]:
+        """Those of the frames that the labels are about, in order."""
+        return indices_of(labels.about.labelled or labels.about.sizes or range(1, self._length + 1))
+
+    def _written_indices(self, labels: Labels) -> Sequence[int]:
+        indices = self._all_indices(labels)
+        if self.format not in _LIST_EVERY_FRAME:
+            # The first frame tells CVAT the picture's size, even if no frame has a box.
+            return sorted(labels.tables) or indices[:1]
+        if (empty := len(indices) - len(labels.tables)) > MOST_EMPTY_FRAMES:
+            raise InputError(
+                f"{self.source} has {empty:,} frames without a box. The format {self.format} lists "
+                f"each of them, and its limit is {MOST_EMPTY_FRAMES:,}. Check the frame numbers, "
+                "or choose csv, mot, cvat or coco-results, which leave such frames out."
+            )
+        return indices
+
     def _frames(self, labels: Labels) -> Iterator[tuple[Frame, Boxes]]:
         about, fps = labels.about, self._fps or DEFAULT_FPS
-        size = about.size or self._context.size(self.source)
-        if (
-            self.clip or (self.format in EXPORTS and EXPORTS[self.format].needs_size)
-        ) and not about.sizes:
-            size = size or self._context.required_size(
+        indices, size = self._written_indices(labels), about.size or self._context.size(self.source)
+        # Training code refuses a box that reaches outside its picture.
+        clip = self.clip or (self.boxes_only and self.format == "coco")
+        needs_size = clip or (self.format in EXPORTS and EXPORTS[self.format].needs_size)
+        if needs_size and not size and not all(index + 1 in about.sizes for index in indices):
+            size = self._context.required_size(
                 self.source, "does not say how large its pictures are"
             )
         has_ids = any(isinstance(table, Tracks) for table in labels.tables.values())
         nothing = Tracks.empty() if has_ids and not self.boxes_only else Detections.empty()
-        numbers = about.labelled or about.sizes
-        indices = sorted(n - 1 for n in numbers) if numbers else range(self._length)
-        if self.format in ("mot", "csv", "coco-results"):
-            indices = sorted(labels.tables)
         for index in indices:
             frame = Frame(index, index / fps, 1 / fps, about.sizes.get(index + 1, size))
-            table = self._changed(labels.tables.get(index, nothing))
-            yield frame, clipped(table, frame) if self.clip else table
+            table = self._changed(labels.tables[index]) if index in labels.tables else nothing
+            yield frame, clipped(table, frame) if clip else table
 
     def _changed(self, table: Boxes) -> Boxes:
         if self.class_name and len(table):
@@ -105,6 +124,7 @@ class Conversion:
         about = labels.about
         pictures = picture_names(self._footage) if self._footage else {}
         collected = Collected.like(about, pictures, self._fps, self._length)
+        collected.frames = self._all_indices(labels)
         if self.class_name:
             collected.names, collected.classes_from_one = {}, False
         for frame, table in self._frames(labels):
@@ -143,8 +163,4 @@ class Conversion:
 
 def _file_in(path: Path) -> Path:
     """A run's folder stands for its tracks, and a sequence's for its truth."""
-    if not path.is_dir():
-        return path
-    # The CSV has the classes too.
-    tracks = (path / name for name in ("tracks.csv", "tracks.txt") if (path / name).is_file())
-    return next(tracks, None) or truth_file(path) or path
+    return tracks_file(path) or truth_file(path) or path

@@ -151,7 +151,7 @@ def test_run_eval_and_python_give_one_score(cli, sequence):
     assert direct["MOTA"] == pytest.approx(scores["MOTA"])
     whole = cli("eval", sequence, "out")
     assert "false trajectories" in whole.stdout
-    assert "To score just those: --frames 10:" in whole.stderr
+    assert "the result covers only 40 frames" in whole.stderr
 
 
 def test_what_cannot_be_paired_is_said(here, caplog):

@@ -1,0 +1,100 @@
+"""The truth or the result as tracks by frame, with the frames that a run looked at."""
+
+import json
+import math
+import os
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, cast
+
+from ..errors import InputError, log
+from ..io.labels import Context, read_labels
+from ..io.labels.rows import About, indices_of
+from ..messages import Tracks
+from ..paths import expanded
+
+Labels = str | Path | Mapping[int, Tracks] | Iterable[Any]
+EVERY_FRAME = slice(None)
+
+
+@dataclass(frozen=True)
+class Side:
+    """One side of a comparison."""
+
+    tracks: Mapping[int, Tracks]
+    """By frame index."""
+    covered: slice = field(default_factory=lambda: EVERY_FRAME)
+    """The frames that were looked at. Among these, a frame without tracks is an empty one."""
+    about: About = field(default_factory=About)
+
+    def labelled(self, sequence: range) -> Collection[int]:
+        """The indices of the frames that it is the truth for."""
+        if self.about.labelled is None:
+            return sequence[self.covered]
+        indices = indices_of(self.about.labelled)
+        return indices if isinstance(indices, range) else {*indices}
+
+
+def read_side(labels: Labels | Side, context: Context, *, with_names: bool = True) -> Side:
+    """`with_names` prefers those files of a run's folder that have the names of the classes."""
+    if isinstance(labels, Side):
+        return labels
+    if isinstance(labels, str | os.PathLike):
+        path = expanded(labels)
+        path = tracks_file(path, with_names=with_names) or path
+        read = read_labels(path, context, as_tracks=True)
+        return Side(cast(Mapping[int, Tracks], read.tables), frames_of_run(path), read.about)
+    return Side(labels) if isinstance(labels, Mapping) else side_of_run(labels)
+
+
+def tracks_file(folder: Path, *, with_names: bool = True) -> Path | None:
+    """The file in a run's folder that holds its tracks."""
+    names = ("tracks.csv", "tracks.jsonl", "tracks.txt") if with_names else ("tracks.txt",)
+    return next((folder / name for name in names if (folder / name).is_file()), None)
+
+
+def side_of_run(items: Iterable[Any]) -> Side:
+    """From a run, its results or its `Tracks`, all of which have an item for each frame."""
+    by_frame: dict[int, Tracks] = {}
+    empty_after = range(0)
+    for index, item in enumerate(items):
+        if isinstance(item, Tracks):
+            by_frame[index] = item
+        elif hasattr(item, "frame"):
+            by_frame[item.frame.index] = item["tracks"]
+            empty_after = getattr(item, "_empty_after", None) or empty_after
+        else:
+            raise InputError(
+                f"only Tracks or a run's results can be scored, not {type(item).__name__}."
+            )
+    if not by_frame:
+        return Side({})
+    first, stop = min(by_frame), max(max(by_frame) + 1, empty_after.stop)
+    step = math.gcd(*(index - first for index in [*by_frame, *empty_after[:1]]))
+    return Side(by_frame, slice(first, stop, step or 1))
+
+
+def frames_of_run(path: Path) -> slice:
+    """The frames that the run which wrote this file looked at, and all for any other file."""
+    with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+        record = json.loads(path.absolute().with_name("run.json").read_bytes())
+        if path.name in (name.rstrip("/") for name in record["files"]):
+            if not record["complete"]:
+                log.warning("%s is from a run that did not finish.", path)
+            return frames_in_record(record)
+    return EVERY_FRAME
+
+
+def frames_in_record(record: Mapping[str, Any]) -> slice:
+    """The frames that a run looked at, by its `run.json`."""
+    start, stop, step = (int(end) if end else None for end in record["frame_range"])
+    first, count = start or 0, int(record["frames"]) + int(record["dropped"])
+    # A file of detections ends with its last box, and the footage may go on without any.
+    main_input, *_ = record["inputs"]
+    main_type = record["graph"]["inputs"][main_input]
+    is_open_ended = record["complete"] and "Detections" in main_type
+    if is_open_ended or not count or first < 0:
+        return slice(start, stop, step)
+    return slice(first, first + count * (step or 1), step)
