@@ -145,7 +145,7 @@ def _read_cache_quickly(dispatcher: Any) -> None:
 def _digest_of_sources(function: Callable[..., Any]) -> str:
     """Of its constants, its helpers' files and its own, and all that those files import."""
     used = [function.__globals__.get(name) for name in function.__code__.co_names]
-    functions = [function, *filter(isfunction, used)]
+    functions: list[Any] = [function, *filter(isfunction, used)]
     # numba's cache imports these modules by name, and a graph's files have no lasting one.
     modules = [each.__module__ for each in functions]
     digest = hashlib.sha256(repr([modules, [n for n in used if type(n) in (int, float)]]).encode())

@@ -45,7 +45,7 @@ class Table:
         checked = {}
         for name, values in columns.items():
             if name == "boxes":
-                column = _checked_boxes(values)
+                column: Array = _checked_boxes(values)
             elif self._STANDARD.get(name) is np.int64:
                 column = whole_numbers(values, f"the values of column '{name}'")
             else:
