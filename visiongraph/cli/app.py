@@ -1,9 +1,11 @@
 """Puts the commands together."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
+from ..errors import without_passwords
 from . import (
     cache,
     check,
@@ -24,7 +26,20 @@ from . import (
 )
 from .exits import with_exit_codes
 
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except Exception as error:
+            # Typer's complaint about a command or an argument repeats it, and it may be an address.
+            if isinstance(message := vars(error).get("message"), str):
+                vars(error)["message"] = without_passwords(message)
+            raise
+
+
 app = typer.Typer(
+    cls=_Commands,
     help="Vision pipelines as graphs of typed nodes. Try `visiongraph demo`.",
     no_args_is_help=True,
     add_completion=False,

@@ -96,7 +96,9 @@ Footage = Annotated[
 Size = Annotated[
     str | None,
     typer.Option(
-        metavar="WxH", help="The size of the picture that the boxes are for, such as 640x480."
+        metavar="WxH",
+        help="The size of the picture that the boxes are for, such as 640x480. For a camera, the "
+        "size to open it at.",
     ),
 ]
 FirstFrame = Annotated[

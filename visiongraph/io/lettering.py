@@ -8,7 +8,7 @@ from math import ceil
 from pathlib import Path
 
 import numpy as np
-from noto_cjk_sans_jp_regular import FONT_PATH
+from noto_cjk_sans_jp_regular import FONT_PATH  # type: ignore[import-untyped]
 from PIL import Image, ImageDraw, ImageFont
 
 from ..errors import log

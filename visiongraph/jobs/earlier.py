@@ -14,8 +14,8 @@ from .folder import unused
 from .record import RECORD_FILE, read_record, settings_in
 
 _ASIDE = "replaced"
-_HALF_WRITTEN = ".*.[0-9]*.new"
-"""What `write_bytes` leaves behind when it is killed."""
+_HALF_WRITTEN = ".*.[0-9]*.new", ".*.mp4.part"
+"""What `write_bytes` and the video writer leave behind when they are killed."""
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,9 @@ class Earlier:
         for name in (*self.names, RECORD_FILE):
             with suppress(FileNotFoundError):
                 (self.folder / name).rename(aside / name)
-        for path in (*self.folder.glob(_HALF_WRITTEN), *aside.rglob(_HALF_WRITTEN)):
-            path.unlink()
+        for pattern in _HALF_WRITTEN:
+            for path in (*self.folder.glob(pattern), *aside.rglob(pattern)):
+                path.unlink()
         return aside
 
 

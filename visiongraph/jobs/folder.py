@@ -11,7 +11,7 @@ from tempfile import TemporaryFile
 
 from filelock import FileLock, Timeout
 
-from ..errors import InputError, without_passwords
+from ..errors import InputError, shown_address
 from ..io.stream_in import is_address, is_device
 from ..paths import is_file
 from .record import RECORD_FILE
@@ -24,9 +24,12 @@ def short_name(source: str) -> str:
     if is_device(source):
         return re.sub(r"\W+", "_", Path(source).stem).strip("_") or "input"
     if is_address(source):
-        host = re.search(r"://(?:\*\*\*@)?([\w.-]*)", without_passwords(source))
+        host = re.search(r"://(?:\*\*\*@)?([\w.-]*)", shown_address(source))
         return (host[1].strip(".") or "stream") if host else f"camera-{source}"
     path = Path(source).absolute()
+    # A mistyped address is no file, and its parts may hold a password.
+    if re.search(r"[@=]", source) and not path.parent.is_dir():
+        return "input"
     name = path.name if path.is_dir() else path.stem
     if name in ("video", "img1", "det") or not path.exists() or path.parent.name == "det":
         name = (path.parents[1] if path.parent.name == "det" else path.parent).name
@@ -134,7 +137,6 @@ class NewFiles:
 
     def remove(self, known: Iterable[str]) -> None:
         """What a node wrote can be told from the user's files only in a folder that had none."""
-        names = self.names()
-        for name in {*names} & {*known} if self._before else names:
-            path = self._folder / name
-            shutil.rmtree(path) if name.endswith("/") else path.unlink()
+        paths = {self._folder / name for name in self.names()}
+        for path in paths & {self._folder / name for name in known} if self._before else paths:
+            shutil.rmtree(path) if path.is_dir() else path.unlink()

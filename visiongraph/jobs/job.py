@@ -35,7 +35,7 @@ from ..runtime.threads import frames_in_flight, library_threads, worker_count
 from .earlier import Earlier, move_contents, remove_what_was_made_again
 from .folder import NewFiles, locked, require_free, require_idle
 from .interrupt import Interrupts
-from .origin import Origin, graph_contents, input_contents, place_of
+from .origin import Origin, graph_contents, hidden_params_of, input_contents, place_of, shown
 from .photo_files import PhotoFiles
 from .record import RECORD_FILE, RunRecord, given_in, models_used, plain_finding
 from .recorder import Recorder
@@ -217,7 +217,8 @@ class Job:
                         recorder.close()
                     finally:
                         if not watch.started:
-                            new.remove([RECORD_FILE, *files, *declared])
+                            earlier = self.replaces.names if self.replaces else ()
+                            new.remove([RECORD_FILE, *files, *declared, *earlier])
                             if aside:
                                 move_contents(aside, self.folder)
                         else:
@@ -317,7 +318,7 @@ class Job:
         """The fields of the record that make this run differ from another on the same input."""
         options, frames = self.options, self.options.frames
         return {
-            "graph": self.graph.resolved(),
+            "graph": shown(self.graph.resolved()),
             "seed": options.seed,
             "clip": options.clip,
             "reading": given_in(options.reading),
@@ -327,12 +328,12 @@ class Job:
     def origin(self, feed: Feed, opened_at: int) -> Origin:
         if feed.live or any(map(is_device, self.inputs.values())):
             return Origin(repeatable=False)
-        options = self.options
-        salt = token_hex(8) if any("://" in given for given in self.inputs.values()) else ""
+        options, salt = self.options, token_hex(8)
         return Origin(
             repeatable=True,
             salt=salt,
             places={name: place_of(given, salt) for name, given in self.inputs.items()},
+            hidden_params=hidden_params_of(self.graph, salt),
             contents=input_contents(feed, self.source, opened_at) | graph_contents(self.graph),
             options={
                 "--fps": options.fps,

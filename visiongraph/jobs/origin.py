@@ -1,6 +1,7 @@
 """What a result was made from, so that `--resume` can tell whether it is still current."""
 
 import hashlib
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -27,6 +28,8 @@ class Origin:
     salt: str = ""
     places: dict[str, str] = field(default_factory=dict)
     """Where each input is, as `place_of` gives it."""
+    hidden_params: str | None = None
+    """As `hidden_params_of` gives it."""
     contents: dict[str, str | None] = field(default_factory=dict)
     """A digest of each input, model, other file and node's code. None where it is not known."""
     options: dict[str, Any] = field(default_factory=dict)
@@ -41,7 +44,26 @@ def place_of(source: str, salt: str) -> str:
     """Its absolute path or its address. One that may hold a secret becomes a slow digest."""
     if shown_address(source := absolute(source)) == source:
         return source
-    secret = source.encode(errors="surrogateescape")
+    return _slow_digest(source, salt)
+
+
+def hidden_params_of(graph: Graph, salt: str) -> str | None:
+    """A slow digest of its parameters, if the record shows one of them only in part."""
+    resolved = graph.resolved()
+    return None if shown(resolved) == resolved else _slow_digest(json.dumps(resolved), salt)
+
+
+def shown(value: Any) -> Any:
+    """Plain data, without the passwords and query values of any address in it."""
+    if isinstance(value, dict):
+        return {key: shown(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [shown(inner) for inner in value]
+    return shown_address(value) if isinstance(value, str) else value
+
+
+def _slow_digest(text: str, salt: str) -> str:
+    secret = text.encode(errors="surrogateescape")
     return hashlib.scrypt(secret, salt=salt.encode(), n=2**14, r=8, p=1, dklen=16).hex()
 
 

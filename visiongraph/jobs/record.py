@@ -23,7 +23,7 @@ from ..node.findings import Finding
 from ..pages.findings import MOST_ROWS, clock, from_folder
 from ..paths import is_file
 from ..text import read_text, write_text
-from .origin import Origin
+from .origin import Origin, shown
 
 RECORD_FILE = "run.json"
 FORMAT_VERSION = 1
@@ -85,7 +85,7 @@ class RunRecord:
 
 def settings_in(record: Mapping[str, Any]) -> dict[str, Any]:
     """What makes a run another run, under the words that a message has for it."""
-    return {what: json.loads(json.dumps(record[name])) for name, what in _SETTINGS.items()}
+    return {what: shown(json.loads(json.dumps(record[name]))) for name, what in _SETTINGS.items()}
 
 
 def given_in(reading: Reading) -> dict[str, Any]:

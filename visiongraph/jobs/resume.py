@@ -13,7 +13,7 @@ from ..paths import expanded
 from .earlier import Earlier
 from .folder import require_free, require_idle
 from .job import Job
-from .origin import absolute, place_of
+from .origin import absolute, hidden_params_of, place_of
 from .record import RECORD_FILE, models_used, read_record, settings_in
 
 Record = dict[str, Any]
@@ -29,10 +29,8 @@ def finished_or_earlier(job: Job) -> Record | Earlier | None:
         return Earlier(job.folder, frozenset(), text)
     old = read_record(job.folder)
     _require_repeatable(job, old)
-    settings = settings_in(job.settings())
-    for what, before in settings_in(old).items() if old["complete"] else ():
-        if before != settings[what]:
-            _refuse(job, f"a complete result of another {what}, so --resume cannot skip it")
+    if old["complete"] and (what := _other_setting(job, old)):
+        _refuse(job, f"a complete result of another {what}, so --resume cannot skip it")
     names = {*old["files"], *old["node_files"]}
     if not old["origin"] and not old["complete"]:
         # Up to 0.2.0, a run that was killed did not list its nodes' files.
@@ -50,6 +48,13 @@ def _refuse(job: Job, holds: str) -> NoReturn:
         f"{job.folder} holds {holds}. Repeat the first command, or choose another folder with "
         "--out."
     )
+
+
+def _other_setting(job: Job, old: Record) -> str | None:
+    now, origin = settings_in(job.settings()), old["origin"]
+    if origin and origin["hidden_params"] != hidden_params_of(job.graph, origin["salt"]):
+        return "graph or setting"
+    return next((what for what, before in settings_in(old).items() if before != now[what]), None)
 
 
 def _require_repeatable(job: Job, old: Record) -> None:

@@ -21,6 +21,7 @@ from visiongraph import Frame, Image, Node, Param, Tracks
 
 class Walker(Node):
     model: Path = Param()
+    hook: str = Param("")
 
     def process(self, image: Image, frame: Frame, mask: Image | None = None) -> Tracks:
         if self.has_folder:
@@ -243,7 +244,8 @@ def test_a_batch_does_not_write_over_a_page_of_the_user(run):
 def test_a_resumed_run_that_cannot_start_leaves_the_result_as_it_was(run):
     run("a.mp4")
     Path("walker.py").write_text(
-        f"{NODES}\n    def start(self):\n        raise ValueError('not today')\n"
+        f"{NODES}\n    def start(self):\n        (self.folder / 'log.txt').touch()\n"
+        "        raise ValueError('not today')\n"
     )
     before = contents()
     assert "not today" in run("a.mp4", "--resume").stderr
@@ -263,6 +265,20 @@ def test_addresses_that_differ_in_a_hidden_value_are_told_apart(run):
         write_noise("web.mp4", 12)
         assert run(first, second, "--no-video", "--resume").exit_code == 0
         assert record("out/127.0.0.1")["frames"] == 12
+
+
+def test_an_address_in_a_parameter_is_hidden_and_still_told_apart(run, cli):
+    first, second = (f"--set=walker.hook=http://127.0.0.1/?key=hush{n}" for n in (1, 2))
+    assert run("a.mp4", first).exit_code == 0
+    assert not [name for name, data in contents().items() if b"hush" in data]
+    assert "complete already" in run("a.mp4", first, "--resume").stdout
+    assert_refused(run, ["a.mp4", second], "another graph or setting")
+
+
+@pytest.mark.parametrize("before", [[], ["check", "motion"]])
+def test_an_address_in_the_wrong_place_is_not_repeated(cli, before):
+    done = cli(*before, "http://127.0.0.1/a?key=hush")
+    assert (done.exit_code, "key=***" in done.output, "hush" in done.output) == (2, True, False)
 
 
 def as_0_2_0_wrote_it(**fields):

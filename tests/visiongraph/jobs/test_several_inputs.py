@@ -76,3 +76,12 @@ def test_a_node_that_exits_fails_each_input_by_name(hook, processes):
     done = subprocess.run([*COMMAND, *words], capture_output=True, text=True, timeout=120)
     assert (done.returncode, "0 of 2 complete" in done.stdout) == (1, True), done.stderr
     assert done.stderr.count("node 'pick'") == 2
+
+
+def test_no_password_gets_into_a_folders_name_or_the_summary(cli):
+    mistyped = "rtsp:/me:hush@127.0.0.1/door", "127.0.0.1/door?key=hush/1"
+    done = cli("run", "g.yaml", "a", *mistyped, *QUICK, 1)
+    assert ("1 of 3 complete" in done.stdout, "hush" in done.output) == (True, False), done.output
+    for path in Path("out").rglob("*"):
+        assert "hush" not in path.name
+        assert path.is_dir() or b"hush" not in path.read_bytes(), path
