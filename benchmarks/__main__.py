@@ -11,6 +11,7 @@ from visiongraph.node.reference import markdown_table
 from visiongraph.runtime.threads import cores
 
 from .accuracy import (
+    bare_faces,
     calibration,
     counting,
     covering,
@@ -103,6 +104,7 @@ BENCHMARKS = {
     "counting": counting.table,
     "speeds": counting.speeds,
     "covering": covering.table,
+    "bare-faces": bare_faces.table,
     "covering-speed": covering.speed,
 }
 

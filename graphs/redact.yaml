@@ -5,34 +5,43 @@ inputs: {image: Image}
 params:
   model: yunet              # for faces: a name, or an .onnx file of YuNet
   style: blur               # or mosaic, or black
-  keep: []                  # ids from an earlier run to leave clear, such as the speaker's
+  keep: []                  # faces to leave clear, by id or as {at: [x, y], seconds: 2.5}
   boxes: []                 # more to cover, as [x1, y1, x2, y2]
   min_score: 0.45           # of a face; lower covers more
   people_model: yolox-nano  # finds the people whose faces are turned away
   show_faces: false         # true puts an uncovered picture of each face into the report
 stages:
-  Find faces: [faces]
-  Track people: [people]
+  Find which way is up: [is_cut, upright]
+  Find faces: [enlarge, faces]
+  Find heads: [people, look, leaning]
   Track all that may be a face: [tracker]
   Cover it: [cover]
   List what to check: [review]
 nodes:
-  # Every frame is searched, at several scales.
+  is_cut: {type: image.cuts, inputs: {image: image}}
+  upright:
+    type: detect.upright
+    inputs: {image: image, is_cut: is_cut}
+    params: {model: $model, people_model: $people_model}
+  # Every frame is searched at several scales, and some at twice their size for tiny faces.
+  enlarge: {type: schedule.every, params: {rate: 2}}
   faces:
     type: detect.yunet_scales
-    inputs: {image: image}
+    inputs: {image: image, turn: upright.turn, enlarge: enlarge}
     params: {model: $model, min_score: $min_score}
   # Their heads are covered where no face is seen. The pictures wait only for `tracker`.
   people:
     type: track-people
-    inputs: {image: image}
+    inputs: {image: upright}
     params: {model: $people_model, look_ahead: 1, manage.min_score: 0.5}
+  look: {type: schedule.every}
+  leaning: {type: detect.leaning_people, inputs: {image: upright}, params: {model: $people_model}, when: look}
   tracker:
     type: parts/tracks-to-cover
-    inputs: {detections: faces, people: people, image: image}
+    inputs: {detections: faces, faint: faces.faint, people: people, leaning: leaning, turn: upright.turn, image: image}
   cover:
     type: image.cover
-    inputs: {tracks: tracker, image: image}
+    inputs: {tracks: tracker, image: image, turn: upright.turn}
     params:
       style: $style
       keep: $keep

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from visiongraph import Node, Param, Tracks, as_node, geometry
 from visiongraph.io.labels import read_tracks
 from visiongraph.io.opening import open_footage
+from visiongraph.io.video_out import VideoWriter
 
 ROOT = Path(__file__).parents[1]
 
@@ -114,3 +115,11 @@ def copying_graph():
     """A graph file that writes its input as `video.mp4`."""
     Path("copy.yaml").write_text("inputs: {image: Image}\nnodes: {}\noutputs: {video: image}")
     return "copy.yaml"
+
+
+def film(path, frames, fps=10):
+    writer = VideoWriter(Path(path), fps)
+    for number, frame in enumerate(frames):
+        writer.write(frame, number / fps)
+    writer.close()
+    return path

@@ -154,6 +154,8 @@ def split_login(address: str) -> tuple[str, str]:
 def shown_address(address: str) -> str:
     """One input's address or path, with *** for its login and for every value in it."""
     if not (scheme := re.search(_SCHEME, address)):
+        # A drive's colon is followed by a slash, and a password's is not.
+        address = re.sub(r"^[^/\\:]+:(?![\\/]).*@", "***@", address)
         query = re.search(r"\?[\w.-]+=", address)
         return address[: query.start()] + _hidden(address[query.start() :]) if query else address
     start = address[: scheme.end()]

@@ -11,6 +11,8 @@ from .maxima import Maxima
 from .merge import Merge
 from .neural.embed import Embed
 from .neural.hub import Hub
+from .neural.leaning import LeaningPeople
+from .neural.upright import Upright
 from .neural.yolo import Yolo
 from .neural.yunet import Yunet
 from .neural.yunet_scales import YunetScales
@@ -31,12 +33,14 @@ __all__ = [
     "Given",
     "Histograms",
     "Hub",
+    "LeaningPeople",
     "Maxima",
     "Merge",
     "PartColours",
     "RelativeScores",
     "SkinRegions",
     "Untile",
+    "Upright",
     "VerifyParts",
     "Wavelets",
     "Yolo",

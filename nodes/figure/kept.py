@@ -1,16 +1,120 @@
-"""The ids of the faces that are left clear."""
+"""The faces that are left clear, and how the user chooses them."""
 
+from dataclasses import dataclass
 from typing import Annotated, Any
 
-from pydantic import Field
+import numpy as np
+from pydantic import ConfigDict, Field, with_config
 
-from visiongraph import Param
+from visiongraph import Frame, InputError, Param, Tracks, geometry
+from visiongraph.toolkit import Array
+
+from .clock import Seconds
+from .shapes import in_pixels, mixes_units
 
 # Strict, so that `true` is not taken for the id 1.
-KeptIds = list[Annotated[int, Field(strict=True, gt=0, lt=2**53)]]
+_Id = Annotated[int, Field(strict=True, gt=0, lt=2**53)]
+# A box that overlaps a kept face by this IoU is on that face, unless it scores so much itself.
+_SAME_FACE, _SURE = 0.2, 0.7
+_BY_PLACE = "Choose the face by time and place, as the report's list of tracks shows."
+
+
+@with_config(ConfigDict(extra="forbid"))
+@dataclass(frozen=True)
+class Place:
+    """A point on a face, at one moment."""
+
+    at: tuple[float, float]
+    seconds: Seconds | None = None
+    """Counted from the first frame of the run."""
+    frame: Annotated[int, Field(ge=0)] | None = None
+    """The input's frame, counted from 0."""
+    photo: str | None = None
+
+    def __post_init__(self) -> None:
+        if [self.seconds, self.frame, self.photo].count(None) < 2:
+            raise ValueError("give only one of `seconds`, `frame` and `photo`")
+        if mixes_units(np.array([self.at])):
+            raise ValueError("`at` mixes a share of the picture with pixels")
+
+    def is_due(self, frame: Frame, elapsed: float) -> bool:
+        """Whether its moment has come. Without a moment, it means the first frame."""
+        if self.photo is not None:
+            return self.photo == frame.photo
+        if self.frame is not None:
+            return self.frame == frame.index
+        return elapsed + frame.dt / 2 > (self.seconds or 0)
+
+    def __str__(self) -> str:
+        moment = (f", {name}: {value!r}" for name, value in vars(self).items() if value is not None)
+        return f"{{at: [{self.at[0]:g}, {self.at[1]:g}]{''.join(list(moment)[1:])}}}"
+
+
+Kept = list[_Id | Place]
 
 
 def keep_param() -> Any:
     return Param(
-        [], doc="The ids, from an earlier run, of the tracks that are left uncovered, as in [1, 4]."
+        [],
+        per_input=True,
+        doc="The faces that are left uncovered. Each is an id from an earlier run, as in [1, 4], "
+        "or a point on it at one moment, as in {at: [320, 90], seconds: 2.5}. The moment can also "
+        "be a `frame` or a `photo`.",
     )
+
+
+def plainly_seen(tracks: Tracks) -> Array:
+    """Which tracks show their own face. Without `refine.identify_faces`, all that are seen."""
+    return np.asarray(tracks.columns.get("identified", tracks.seen))
+
+
+def doubles_of(kept: Array, boxes: Array, scores: Array) -> Array:
+    """Which boxes are most likely a second, doubtful box on one of the kept faces."""
+    overlaps = geometry.iou(boxes, kept).max(axis=1, initial=0)
+    return np.asarray((overlaps >= _SAME_FACE) & (scores < _SURE))
+
+
+class Choice:
+    """Follows the user's `keep` through a run."""
+
+    def __init__(self, keep: Kept) -> None:
+        self.ids = {item for item in keep if isinstance(item, int)}
+        self._places = [item for item in keep if isinstance(item, Place)]
+        self._given_ids, self._unmet = frozenset(self.ids), list(keep)
+        self._start: float | None = None
+
+    def clear(self, tracks: Tracks, frame: Frame) -> Array:
+        """Which of this frame's tracks are left clear. They need their `public_ids`."""
+        self._start = frame.time if self._start is None else self._start
+        ids, is_plain = tracks.public_ids, plainly_seen(tracks)
+        for place in [p for p in self._places if p.is_due(frame, frame.time - self._start)]:
+            self._places.remove(place)
+            if (row := _row_at(place, tracks[is_plain], frame)) is not None:
+                self.ids.add(int(ids[is_plain][row]))
+                self._unmet.remove(place)
+        if "lasting_id" in tracks.columns:
+            for id in self._given_ids & {*ids[~tracks["lasting_id"]].tolist()}:
+                raise InputError(
+                    f"`keep` names {id}, but that id can mean someone else in each run. {_BY_PLACE}"
+                )
+        self._unmet = [item for item in self._unmet if item not in ids.tolist()]
+        return np.asarray(np.isin(ids, [*self.ids]) & is_plain)
+
+    def complaints(self) -> list[str]:
+        """What chose no face, once the input has ended."""
+        return [
+            f"`keep` names {item}, but no face is plainly seen there at that moment, so it left "
+            "nobody clear."
+            if isinstance(item, Place)
+            else f"`keep` names {item}, but this run has no such face, so it left nobody clear. "
+            f"Ids hold only where no frame before the face is skipped. {_BY_PLACE}"
+            for item in self._unmet
+        ]
+
+
+def _row_at(place: Place, tracks: Tracks, frame: Frame) -> int | None:
+    """Of the tracks whose box holds the point, the one whose middle is nearest to it."""
+    [point] = in_pixels("keep", [place.at], frame)
+    holds = ((tracks.boxes[:, :2] <= point) & (point <= tracks.boxes[:, 2:])).all(axis=1)
+    distances = np.hypot(*(geometry.centres(tracks.boxes) - point).T)
+    return int(np.where(holds, distances, np.inf).argmin()) if holds.any() else None

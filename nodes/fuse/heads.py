@@ -11,18 +11,28 @@ from ..figure.heads import as_shown, face_costs, head_heights
 from ..figure.qualities import NEEDS_PEOPLE, NEW_ROWS
 from ..maths.assignment import assign, load_assignment
 from ..maths.hulls import hull
+from ..maths.pictures.turning import Turn
 
 # Of a guessed box, over its height.
 _WIDTH = 1.0
 _MEMORY_SECONDS = 0.7
 _ON_THE_HEAD = 0.5
+# In heights of a face: its head reaches this far to each side of the face's middle.
+_HEAD_REACH = 0.7
+# Of two boxes on one person, the narrower follows the body's axis. The upright one is trusted up to
+# the first ratio of their widths, and both are trusted up to the second.
+_UPRIGHT_RATIO, _LEANING_RATIO = 1.15, 1.5
+_SAME_BODY = 0.6
 
 
 class Heads(Node):
     """Add a box on the head of each tracked person whose face is turned away, hidden or missed.
 
     If the person's face has been seen, the head is where the face then was in their box. Otherwise
-    it is at the top of the box. The column `guessed` marks the added boxes.
+    it is at the top of the box. A face counts as the person's own only if it lies over the middle
+    of their box, since a stranger's face can show beside their head. `leaning` comes from
+    `detect.leaning_people`. With `turn`, it and `people` were found on the picture of
+    `detect.upright`. The column `guessed` marks the added boxes.
     """
 
     min_score: float = Param(
@@ -34,37 +44,77 @@ class Heads(Node):
 
     def start(self) -> None:
         load_assignment()
+        self._leaned: dict[int, float] = {}
+        """For each person, when they were last seen to lean."""
         self._faces: dict[int, Array] = {}
         """For each person, their recent face: its middle as a share of their width, its depth
         below their top and its height, and then the height that their box suggested for it."""
 
     def process(
-        self, faces: Detections, frame: Frame, people: Annotated[Tracks | None, NEEDS_PEOPLE] = None
+        self,
+        faces: Detections,
+        frame: Frame,
+        people: Annotated[Tracks | None, NEEDS_PEOPLE] = None,
+        leaning: Annotated[Detections | None, Columns("head", "width")] = None,
+        turn: Turn | None = None,
     ) -> Annotated[Detections, Columns("guessed", internal=True), NEW_ROWS]:
-        faces = Detections(faces.boxes, faces.scores, guessed=False)
-        if people is None:
-            return faces
+        turn, widen = turn or Turn(), as_shown(frame)
+        seen, is_weak = turn.to_upright(faces.boxes) * widen, faces.scores < self.min_score
+        people = people or Tracks.empty()
+        self._forget_all_but(people)
+        people = people[people.seen | (people.status == Status.CONFIRMED)]
+        leaning_heads = self._leaning_heads(leaning, people, frame) if leaning else []
+        heads = self._upright_heads(people, seen[~is_weak], frame)
+        for head in leaning_heads:
+            known = np.vstack([seen[~is_weak], *heads])
+            if not _is_inside(head, geometry.scaled(known, 2 * _HEAD_REACH)):
+                heads.append(head)
+        left = np.ones(len(faces), bool)
+        for row, head in enumerate(heads):
+            # A weak face there is part of this head, and needs no id of its own.
+            shared = geometry.intersections(head[None], seen)[0]
+            on_it = left & is_weak & (shared >= _ON_THE_HEAD * geometry.areas(seen))
+            heads[row] = hull(np.vstack([head, seen[on_it]]))
+            left &= ~on_it
+        guessed = turn.to_input(np.reshape(heads, (-1, 4)) / widen)
+        return Detections.concatenate(
+            [
+                Detections(faces.boxes[left], faces.scores[left], guessed=False),
+                Detections(guessed, self.score, guessed=True),
+            ]
+        )
+
+    def _forget_all_but(self, people: Tracks) -> None:
         present = set(people.ids.tolist())
         self._faces = {key: face for key, face in self._faces.items() if key in present}
-        people = people[people.seen | (people.status == Status.CONFIRMED)]
-        widen = as_shown(frame)
-        bodies, seen = people.boxes * widen, faces.boxes * widen
-        costs = face_costs(bodies, seen)
-        costs[:, faces.scores < self.min_score] = np.inf
+        self._leaned = {key: time for key, time in self._leaned.items() if key in present}
+
+    def _leaning_heads(self, leaning: Detections, people: Tracks, frame: Frame) -> list[Array]:
+        """The heads of those who really lean. It notes which of the tracked people they are."""
+        widths, heights = geometry.sizes(people.boxes).T
+        shared = geometry.intersections(leaning.boxes, people.boxes)
+        is_same = shared >= _SAME_BODY * geometry.areas(people.boxes)
+        is_same &= heights >= geometry.sizes(leaning.boxes)[:, 1:] / 2
+        ratios = widths / leaning["width"][:, None]
+        leans = ~(is_same & (ratios <= _UPRIGHT_RATIO)).any(axis=1)
+        leaners = (is_same & (ratios >= _LEANING_RATIO))[leans].any(axis=0)
+        self._leaned |= dict.fromkeys(people.ids[leaners].tolist(), frame.time)
+        return list(leaning["head"][leans] * as_shown(frame))
+
+    def _upright_heads(self, people: Tracks, faces: Array, frame: Frame) -> list[Array]:
+        """The heads of those who stand upright and have none of these faces."""
+        bodies = people.boxes * as_shown(frame)
+        costs = face_costs(bodies, faces)
+        aside = abs(geometry.centres(faces)[:, 0] - geometry.centres(bodies)[:, :1])
+        costs[aside > _HEAD_REACH * geometry.sizes(faces)[:, 1]] = np.inf
         taken = assign(costs, 2.0).by_track(len(people), len(faces))
-        heads, left = [], np.ones(len(faces), bool)
-        for row, (key, person) in enumerate(zip(people.ids.tolist(), bodies, strict=True)):
-            if taken[row] >= 0:
-                self._remember(key, person, seen[taken[row]], frame.dt)
-                continue
-            head = self._head(key, person)[None] / widen
-            # A weak face there is part of this head, and needs no id of its own.
-            shared = geometry.intersections(head, faces.boxes)[0]
-            on_it = left & (faces.scores < self.min_score)
-            on_it &= shared >= _ON_THE_HEAD * geometry.areas(faces.boxes)
-            heads.append(hull(np.vstack([head, faces.boxes[on_it]])))
-            left &= ~on_it
-        return Detections.concatenate([faces[left], Detections(heads, self.score, guessed=True)])
+        heads = []
+        for key, person, row in zip(people.ids.tolist(), bodies, taken, strict=True):
+            if row >= 0:
+                self._remember(key, person, faces[row], frame.dt)
+            elif frame.time - self._leaned.get(key, -np.inf) > _MEMORY_SECONDS:
+                heads.append(self._head(key, person))
+        return heads
 
     def _remember(self, key: int, person: Array, face: Array, dt: float) -> None:
         x, y, _, height = geometry.to_cxcywh(face[None])[0]
@@ -85,3 +135,9 @@ class Heads(Node):
         return np.array(
             [xs.min() - half, top + depth - height / 2, xs.max() + half, top + depth + height / 2]
         )
+
+
+def _is_inside(box: Array, others: Array) -> bool:
+    """Whether most of the box lies in one of the others."""
+    shared = geometry.intersections(box[None], others).max(initial=0)
+    return bool(shared >= _ON_THE_HEAD * geometry.areas(box[None])[0])

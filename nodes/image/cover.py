@@ -21,15 +21,14 @@ from visiongraph import (
 )
 from visiongraph.toolkit import TIME_SLACK, Array, LookAhead, hold_back_param
 
-from ..figure.kept import KeptIds, keep_param
+from ..figure.kept import Choice, Kept, doubles_of, keep_param
 from ..figure.shapes import how_to_place
 from ..maths.hulls import hull
+from ..maths.pictures.turning import Turn
 from .hand_boxes import Corners, HandBox
 
 # Smaller cells would keep most of a small face.
 _SMALLEST_CELL = 12
-# A box that overlaps a kept face by this much is on that face, unless it scores so much itself.
-_SAME_FACE, _SURE = 0.2, 0.7
 # In pixels. Shares of the picture with one number over 1 come to less.
 _SMALLEST_BY_HAND = 3
 
@@ -39,7 +38,7 @@ class Cover(Node):
 
     It covers the box around all of a track's boxes within `seconds`, so it holds its results back.
     All that is left of a covered box is the mean colour of each of a few cells, and of a small box
-    just one colour, so no sharpening brings it back.
+    just one colour, so no sharpening brings it back. `turn` tells which side of a box is its top.
     """
 
     style: Literal["blur", "mosaic", "black"] = Param(
@@ -77,7 +76,7 @@ class Cover(Node):
     tentative: bool = Param(
         False, doc="With true, unconfirmed tracks are covered too, clutter included."
     )
-    keep: KeptIds = keep_param()
+    keep: Kept = keep_param()
     boxes: list[Corners | HandBox] | Corners | HandBox = Param(
         [],
         doc="Further boxes to cover. Each is [x1, y1, x2, y2] in pixels or shares, or a mapping "
@@ -89,31 +88,28 @@ class Cover(Node):
             box.check()
 
     def start(self) -> None:
-        self._waiting = LookAhead[tuple[Image, Tracks]](self.hold_back)
+        self._waiting = LookAhead[tuple[Image, Tracks, Turn]](self.hold_back)
         self._around: deque[tuple[float, Tracks]] = deque(maxlen=2 * self.hold_back + 1)
-        self._keep = np.array(self.keep, np.int64)
+        self._choice = Choice(self.keep)
         self._by_hand = self._hand_boxes()
-        self._unmet, self._unused = set(self._keep.tolist()), set(self._by_hand)
+        self._unused = set(self._by_hand)
+        self._start: float | None = None
         self._advice = ""
 
-    def process(self, tracks: NumberedTracks, image: Image, frame: Frame) -> Iterator[Image]:
+    def process(
+        self, tracks: NumberedTracks, image: Image, frame: Frame, turn: Turn | None = None
+    ) -> Iterator[Image]:
+        self._start = frame.time if self._start is None else self._start
         tracks = tracks[(tracks.status == Status.CONFIRMED) | (tracks.seen & self.tentative)]
-        is_kept = np.zeros(len(tracks), bool)
-        if len(self._keep):
-            is_kept = np.isin(tracks.public_ids, self._keep)
-            self._unmet -= set(tracks.public_ids.tolist())
+        is_kept = self._choice.clear(tracks, frame)
         self._around.append((frame.time, _bare(tracks[~is_kept])))
-        waiting = image, _bare(tracks[is_kept & tracks.seen])
+        waiting = image, _bare(tracks[is_kept]), turn or Turn()
         return starmap(self._covered, self._waiting.due(frame, waiting, self._reach(frame)))
 
     def flush(self) -> Iterator[Image]:
         yield from starmap(self._covered, self._waiting.rest())
-        if self._unmet:
-            ids = ", ".join(map(str, sorted(self._unmet)))
-            self.warn(
-                f"`keep` names {ids}, but this run has no such track. Ids hold only for the same "
-                "input, frames and settings, so check in the overlay who was left clear."
-            )
+        for complaint in self._choice.complaints():
+            self.warn(complaint)
         for box in self._by_hand:
             if box in self._unused:
                 fault = "Check its name and" if box.photo else "Check its time and"
@@ -126,8 +122,8 @@ class Cover(Node):
     def _reach(self, frame: Frame) -> float:
         return 0 if frame.photo else self.seconds
 
-    def _covered(self, frame: Frame, waiting: tuple[Image, Tracks]) -> Image:
-        image, kept = waiting
+    def _covered(self, frame: Frame, waiting: tuple[Image, Tracks, Turn]) -> Image:
+        image, kept, turn = waiting
         reach = self._reach(frame) + TIME_SLACK * frame.dt
         near = [tracks for time, tracks in self._around if abs(time - frame.time) <= reach]
         ids, boxes, scores = (
@@ -138,22 +134,19 @@ class Cover(Node):
         if not len(ids) and not by_hand:
             return image
         keys = np.unique(ids)
-        overlaps = geometry.iou(boxes, kept.boxes).max(axis=1, initial=0)
-        is_on_kept = np.array([overlaps[ids == key].max() >= _SAME_FACE for key in keys], bool)
-        boxes = self._with_margins(boxes, image)
+        is_double = doubles_of(kept.boxes, boxes, scores)
+        doubles = np.array([is_double[ids == key].all() for key in keys], bool)
+        boxes = turn.to_input(self._with_margins(turn.to_upright(boxes), image))
         covers = np.array([hull(boxes[ids == key]) for key in keys]).reshape(-1, 4)
-        is_sure = np.array([scores[ids == key].max() >= _SURE for key in keys], bool)
         source = image.to("bgr").pixels
         pixels = source.copy()
-        # A doubtful box on a kept face is most likely a second box on that same face.
-        doubles = is_on_kept & ~is_sure
         for window in image.windows(covers[doubles]):
             self._paint(pixels[window])
         for window in image.windows(kept.boxes) if doubles.any() else ():
             pixels[window] = source[window]
         for window in image.windows(np.vstack([covers[~doubles], *by_hand])):
             self._paint(pixels[window])
-        return Image(pixels, image.scale)
+        return Image(pixels, image.scale, "bgr")
 
     def _with_margins(self, boxes: Array, image: Image) -> Array:
         states = geometry.to_cxcywh(boxes)
@@ -165,7 +158,8 @@ class Cover(Node):
         return wide
 
     def _placed_by_hand(self, frame: Frame, image: Image) -> list[Array]:
-        placed = {own: box for own in self._by_hand if (box := own.at(frame)) is not None}
+        elapsed = frame.time - (self._start or 0)
+        placed = {own: box for own in self._by_hand if (box := own.at(frame, elapsed)) is not None}
         self._advice = how_to_place(frame.size or image.size)
         for own, box in placed.items():
             inside = image.pixels[image.windows(box[None])[0]]

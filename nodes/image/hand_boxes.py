@@ -1,36 +1,27 @@
 """Boxes that the user gives, to cover what the detectors miss."""
 
 import math
-import re
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
-from pydantic import BeforeValidator, ConfigDict, with_config
+from pydantic import ConfigDict, with_config
 
 from visiongraph import Frame
 from visiongraph.toolkit import TIME_SLACK, Array
 
+from ..figure.clock import Seconds
 from ..figure.shapes import in_pixels, mixes_units
 
 Corners = tuple[float, float, float, float]
-
-
-def _from_a_clock(value: Any) -> Any:
-    """The report gives times such as 1:05.2."""
-    clock = re.fullmatch(r"(\d{1,6}):(\d\d(?:\.\d*)?)", value) if isinstance(value, str) else None
-    return 60 * int(clock[1]) + float(clock[2]) if clock else value
-
-
-_Time = Annotated[float, BeforeValidator(_from_a_clock)]
 
 
 @with_config(ConfigDict(extra="forbid"))
 @dataclass(frozen=True)
 class HandBox:
     box: Corners
-    seconds: tuple[_Time, _Time] = (0, math.inf)
-    """From when, and until when."""
+    seconds: tuple[Seconds, Seconds] = (0, math.inf)
+    """From when and until when, counted from the first frame of the run."""
     moves_to: Corners | None = None
     """Where it is at the end of that time. It goes there in a straight line."""
     photo: str | None = None
@@ -49,19 +40,19 @@ class HandBox:
         if not 0 <= start <= end or (self.moves_to and end == math.inf):
             raise ValueError(f"the box {self} needs `seconds` as [start, end]")
 
-    def at(self, frame: Frame) -> Array | None:
+    def at(self, frame: Frame, elapsed: float) -> Array | None:
         """In pixels, if it is for this frame. A frame that is partly in its time counts."""
         start, end = self.seconds
         if self.photo is not None and self.photo != frame.photo:
             return None
         slack = TIME_SLACK * frame.dt
-        if not frame.photo and not start - frame.dt + slack < frame.time <= end + slack:
+        if not frame.photo and not start - frame.dt + slack < elapsed <= end + slack:
             return None
         first, last = (
             in_pixels("boxes", np.reshape(own, (2, 2)), frame).ravel()
             for own in (self.box, self.moves_to or self.box)
         )
-        share = np.clip((frame.time - start) / (end - start), 0, 1) if end > start else 0
+        share = np.clip((elapsed - start) / (end - start), 0, 1) if end > start else 0
         return np.asarray(first + share * (last - first))
 
     def __str__(self) -> str:

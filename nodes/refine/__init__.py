@@ -7,6 +7,7 @@ from .drop_doubles import DropDoubles
 from .drop_short import DropShort
 from .extend import Extend
 from .fill_gaps import FillGaps
+from .identify_faces import IdentifyFaces
 from .join import Join
 from .scale import Scale
 from .smooth import Smooth
@@ -19,6 +20,7 @@ __all__ = [
     "DropShort",
     "Extend",
     "FillGaps",
+    "IdentifyFaces",
     "Join",
     "Scale",
     "Smooth",

@@ -17,6 +17,7 @@ from ..maths.hulls import hull
 _SPEED_SECONDS, _STEADY_SECONDS = 0.2, 0.4
 # In the box's sizes a second, and at most.
 _FASTEST, _MOST_GROWTH = 6, 0.4
+_GUESS_SECONDS = 0.3
 
 
 class _Sighting(NamedTuple):
@@ -54,6 +55,12 @@ class Extend(Node):
         le=600,
         doc="The longest gap in a sure track that is bridged. Raising it delays the results more.",
     )
+    guessed_gap_seconds: float = Param(
+        1.0,
+        ge=0,
+        le=600,
+        doc="The longest gap that is bridged between two heads that `fuse.heads` has guessed.",
+    )
     growth: float = Param(
         0.6, ge=0, le=100, doc="The share of its size that an unseen box gains in a second."
     )
@@ -72,7 +79,8 @@ class Extend(Node):
     hold_back: int = hold_back_param(120)
 
     def start(self) -> None:
-        self._span = max(self.max_gap_seconds, self.seconds, self.weak_seconds, self.size_seconds)
+        self._span = max(self.max_gap_seconds, self.guessed_gap_seconds, self.size_seconds)
+        self._span = max(self._span, self.seconds, self.weak_seconds)
         self._waiting = LookAhead[int](self.hold_back)
         self._sightings: dict[int, deque[_Sighting]] = defaultdict(deque)
         self._shot = 0
@@ -120,7 +128,8 @@ class Extend(Node):
         before, after = own[:split][::-1], own[split:]
         if after and after[0].time == now:
             here = after[0]
-            return self._at_usual_size(here, own), here.score, not here.guessed, here.guessed
+            box = _with_neighbours(here, own) if here.guessed else self._at_usual_size(here, own)
+            return box, here.score, not here.guessed, here.guessed
         if frame.photo:
             return None
         is_sure = any(sighting.score >= self.sure_score for sighting in own)
@@ -134,7 +143,9 @@ class Extend(Node):
         sides = [side for side in (before, after) if side]
         nearest = min((side[0] for side in sides), key=lambda sighting: abs(sighting.time - now))
         gap = after[0].time - before[0].time if len(sides) == 2 else np.inf
-        if gap <= (self.max_gap_seconds if is_sure else 2 * self.weak_seconds) + slack:
+        is_guess = all(side[0].guessed for side in sides)
+        weak_gap = self.guessed_gap_seconds if is_guess else 2 * self.weak_seconds
+        if gap <= (self.max_gap_seconds if is_sure else weak_gap) + slack:
             share = (now - before[0].time) / gap
             boxes = [(1 - share) * before[0].box + share * after[0].box]
             boxes += [s[0].box for s in sides if abs(s[0].time - now) <= reach(s[0])]
@@ -151,12 +162,19 @@ class Extend(Node):
         near = [
             s.box for s in own if abs(s.time - here.time) <= self.size_seconds and not s.guessed
         ]
-        if here.guessed or len(near) < 2:
+        if len(near) < 2:
             return here.box
         usual = np.median(geometry.sizes(np.array(near)), axis=0)
         lacking = (usual - geometry.sizes(here.box[None])[0]).clip(0)
         # It is not known on which side the rest lies.
         return np.asarray(here.box + np.concatenate([-lacking, lacking]))
+
+
+def _with_neighbours(guess: _Sighting, sightings: list[_Sighting]) -> Array:
+    """One guess can be far off, so it takes in the median of those just before and after it."""
+    reach = min(guess.time - sightings[0].time, sightings[-1].time - guess.time, _GUESS_SECONDS)
+    near = [s.box for s in sightings if abs(s.time - guess.time) <= reach]
+    return hull(np.array([guess.box, np.median(near, axis=0)]))
 
 
 def _heading(sightings: list[_Sighting], now: float) -> Array:

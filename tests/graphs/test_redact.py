@@ -10,9 +10,8 @@ import pytest
 import visiongraph
 from benchmarks.accuracy.covering import judged, labels_of, our_masks
 from benchmarks.support.datasets import FACES, MODELS
-from tests.support import first_frames, read_video
+from tests.support import film, first_frames, read_video
 from visiongraph import Detections, Tracks, geometry, run_node
-from visiongraph.io.video_out import VideoWriter
 from visiongraph_nodes.analyse import Review
 
 
@@ -29,14 +28,6 @@ def faces_in(picture, least=0.8):
     detector = cv2.FaceDetectorYN.create(str(MODELS["faces-onnx"]), "", picture.shape[1::-1], least)
     found = detector.detect(picture)[1]
     return 0 if found is None else len(found)
-
-
-def film(path, frames, fps=10):
-    writer = VideoWriter(Path(path), fps)
-    for number, frame in enumerate(frames):
-        writer.write(frame, number / fps)
-    writer.close()
-    return path
 
 
 def test_a_head_stays_covered_while_it_turns_right_round(data):

@@ -73,13 +73,18 @@ class Converter:
         if frame.colorspace == _UNSPECIFIED:
             options["src_colorspace"] = Colorspace.BT2020 if is_hdr else _usual_matrix(frame)
         try:
-            layout = "bgr48le" if is_hdr else "bgr24"
+            has_alpha = any(component.is_alpha for component in frame.format.components)
+            layout = "bgr48le" if is_hdr else "bgra" if has_alpha else "bgr24"
             pixels = self._reformatter.reformat(frame, *self._size, layout, **options).to_ndarray()
         except av.FFmpegError:
             colours = f"{frame.format.name}, with colour matrix {frame.colorspace}"
             raise InputError(
                 f"FFmpeg cannot convert the colours of {self._name} ({colours})."
             ) from None
+        if layout == "bgra":
+            # What was erased must not show. Some recorders leave the whole channel at 0.
+            is_shown = pixels[..., 3:] > 0
+            pixels = pixels[..., :3] * (is_shown if is_shown.any() else True)
         if is_hdr:
             pixels = tone_mapped(pixels, frame.color_trc, frame.color_primaries)
         scale = self._size[0] / self._stored[0], 1.0

@@ -5,6 +5,13 @@ from collections.abc import Iterator
 from typing import Generic, TypeVar
 
 T = TypeVar("T")
+_CLOSING_SECONDS = 1.0
+
+
+def wait_for(reader: threading.Thread) -> None:
+    """Let a reading thread end. The process can crash if it exits while one is decoding."""
+    if reader.is_alive() and reader is not threading.current_thread():
+        reader.join(_CLOSING_SECONDS)
 
 
 class Newest(Generic[T]):
@@ -30,6 +37,10 @@ class Newest(Generic[T]):
         return item
 
     def close(self) -> None:
+        self._end()
+        wait_for(self._thread)
+
+    def _end(self) -> None:
         with self._changed:
             self._ended = True
             self._changed.notify_all()
@@ -46,4 +57,4 @@ class Newest(Generic[T]):
         except BaseException as error:
             self.error = None if self._ended else error
         finally:
-            self.close()
+            self._end()

@@ -4,13 +4,16 @@ import io
 from pathlib import Path
 from typing import Any
 
+import cv2
+import numpy as np
 import PIL.Image
 from PIL.ExifTags import IFD
 from PIL.ExifTags import Base as Exif
+from PIL.TiffImagePlugin import AppendingTiffWriter
 
 from ..messages import Image
 from ..text import write_bytes
-from .photos import opened
+from .pillow import Page, opened, read_with_pillow
 
 _QUALITIES = {"JPEG": 95, "WEBP": 95, "HEIF": 70, "AVIF": 85}
 # What describes the shot. Other tags lay out the old pixels, or may hold a preview of them.
@@ -21,10 +24,13 @@ _DESCRIPTIONS = {
 _LONGEST_TAG = 256
 
 
-def write_photo(path: Path, image: Image, original: Path, *, keep_metadata: bool) -> None:
-    """The colour profile is always kept, since the colours would be wrong without it."""
+def write_photo(path: Path, image: Image, original: Page, *, keep_metadata: bool) -> None:
+    """Keep the original's transparency and colour profile. A later page is added to the file."""
     options: dict[str, Any] = {}
-    with opened(original) as before:
+    with opened(original.path) as before:
+        if before and original.number:
+            before.seek(original.number)
+        is_transparent = bool(before and before.has_transparency_data)
         if before and before.mode in ("RGB", "RGBA") and before.info.get("icc_profile"):
             options["icc_profile"] = before.info["icc_profile"]
         if before and keep_metadata:
@@ -33,7 +39,15 @@ def write_photo(path: Path, image: Image, original: Path, *, keep_metadata: bool
     pixels = image.to("grey").pixels if suffix == ".pgm" else image.to("bgr").pixels[..., ::-1]
     kind, data = PIL.Image.registered_extensions().get(suffix, "JPEG"), io.BytesIO()
     options |= {"quality": _QUALITIES[kind]} if kind in _QUALITIES else {}
-    PIL.Image.fromarray(pixels).save(data, kind, **options)
+    if is_transparent and kind != "JPEG" and (alpha := read_with_pillow(original)[1]) is not None:
+        pixels = np.dstack([pixels, cv2.resize(alpha, image.size)])
+    picture = PIL.Image.fromarray(pixels)
+    if original.number and path.exists():
+        with AppendingTiffWriter(path) as pages:
+            picture.save(pages, kind, **options)
+            pages.newFrame()
+        return
+    picture.save(data, kind, **options)
     path.parent.mkdir(parents=True, exist_ok=True)
     write_bytes(path, data.getvalue())
 

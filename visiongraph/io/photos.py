@@ -2,20 +2,16 @@
 
 import os
 import re
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import cv2
 import numpy as np
-import PIL.Image
 from PIL.ExifTags import Base as Exif
 
 from ..errors import InputError, log
 from ..messages.arrays import Array
-from .heif import teach_pillow
-from .pictures import HEIF_SUFFIXES, read_picture
+from .pictures import read_page, read_picture
+from .pillow import Page, opened, pages_of
 from .source import Sample, Samples, Source
 
 # Far longer than any tracker remembers.
@@ -33,15 +29,16 @@ class Photos(Source):
 
     def __init__(self, name: str, paths: list[Path], *, may_be_frames: bool = False) -> None:
         self.may_be_frames = may_be_frames
-        self.name, self.files, self._paths = name, paths, paths
-        self.fps, self.length = 1 / _SECONDS_APART, len(paths)
+        self.name, self.files = name, paths
         self.pictures, self.unrelated = by_name(paths), True
+        self._pages = list(self.pictures.values())
+        self.fps, self.length = 1 / _SECONDS_APART, len(self._pages)
 
     def samples(self, wanted: range) -> Samples:
-        indices, failures = range(len(self._paths))[wanted.start : wanted.stop : wanted.step], 0
+        indices, failures = range(len(self._pages))[wanted.start : wanted.stop : wanted.step], 0
         for index in indices:
             try:
-                image = read_picture(self._paths[index])
+                image = read_page(self._pages[index])
             except InputError as error:
                 if (failures := failures + 1) == len(indices):
                     raise
@@ -50,11 +47,15 @@ class Photos(Source):
                 yield Sample(index, None, image)
 
 
-def by_name(paths: list[Path]) -> dict[str, Path]:
-    """Each under its path from the folder that holds them all."""
+def by_name(paths: list[Path]) -> dict[str, Page]:
+    """Each under its path from the folder that holds them all. A second page adds `#2` to that."""
     whole = [Path(os.path.normpath(path.absolute())) for path in paths]
     top = os.path.commonpath([path.parent for path in whole])
-    return {own.relative_to(top).as_posix(): path for own, path in zip(whole, paths, strict=True)}
+    return {
+        absolute.relative_to(top).as_posix() + f"#{page.number + 1}" * bool(page.number): page
+        for absolute, path in zip(whole, paths, strict=True)
+        for page in pages_of([path])
+    }
 
 
 def are_frames(paths: list[Path]) -> bool:
@@ -65,22 +66,6 @@ def are_frames(paths: list[Path]) -> bool:
         return False
     firsts = np.unique(np.linspace(0, len(paths) - 2, _PAIRS).astype(int))
     return bool(np.median([_likeness(paths[n], paths[n + 1]) for n in firsts]) >= _ALIKE)
-
-
-@contextmanager
-def opened(path: Path) -> Iterator[PIL.Image.Image | None]:
-    """For its header and metadata. None if Pillow cannot read those."""
-    if path.suffix.lower() in HEIF_SUFFIXES:
-        teach_pillow()
-    # Pillow warns of large pictures and odd tags. Our own limits hold for the pixels.
-    with warnings.catch_warnings(action="ignore"):
-        try:
-            picture = PIL.Image.open(path)
-        except (OSError, ValueError, RuntimeError, EOFError, PIL.Image.DecompressionBombError):
-            yield None
-        else:
-            with picture:
-                yield picture
 
 
 def shown_size(path: Path) -> tuple[int, int] | None:

@@ -13,12 +13,13 @@ from ..errors import InputError, log
 from ..limits import FRAME_LIMIT, check_frame_size
 from ..messages import Image
 from ..messages.arrays import Array
+from .pillow import HEIF_SUFFIXES, Page, opened, pages_of, read_with_pillow
 from .source import Sample, Samples, Source
 
 _SUFFIXES = {".bmp", ".jfif", ".jpeg", ".jpg", ".pgm", ".png", ".ppm", ".tif", ".tiff", ".webp"}
-HEIF_SUFFIXES = {".avif", ".heic", ".heif", ".hif"}
 _SUFFIXES |= HEIF_SUFFIXES
 _HEIF_STILLS = {b"ftyp" + brand for brand in (b"heic", b"heix", b"heim", b"heis", b"mif1", b"avif")}
+_ANIMATED = "PNG", "WEBP", "AVIF"
 _DARK, _GLIMPSES = 32, 5
 
 
@@ -27,7 +28,10 @@ def is_picture(path: Path) -> bool:
 
 
 def is_still(path: Path) -> bool:
-    """For one file, whose content can be asked: an AVIF file may be an animation."""
+    """For one file, whose content can be asked: an AVIF or PNG file may be an animation."""
+    if path.suffix.lower() == ".png":
+        with opened(path) as picture:
+            return not getattr(picture, "is_animated", False)
     return is_heif(path) or (is_picture(path) and path.suffix.lower() not in HEIF_SUFFIXES)
 
 
@@ -62,17 +66,27 @@ def matching(pattern: Path) -> list[Path] | None:
 
 
 def read_picture(path: Path) -> Image:
-    """The picture as 8-bit BGR, turned as its EXIF data asks."""
-    pixels = _decoded(path)
+    """The picture as 8-bit BGR, turned as its EXIF data asks, and black where it is transparent."""
+    return read_page(Page(path))
+
+
+def read_page(page: Page) -> Image:
+    pixels = _decoded(page)
     return Image(pixels if pixels.dtype == np.uint8 else (pixels >> 8).astype(np.uint8))
 
 
-def _decoded(path: Path) -> Array:
+def _decoded(page: Page) -> Array:
+    path = page.path
+    with opened(path) as picture:
+        is_transparent = bool(picture and picture.has_transparency_data)
+        if picture and picture.format in _ANIMATED and getattr(picture, "is_animated", False):
+            raise InputError(
+                f"{path} is an animation, and not one picture. Save it as a GIF or a video, and "
+                "give that file alone."
+            )
     try:
-        if path.suffix.lower() in HEIF_SUFFIXES or is_heif(path):
-            from .heif import read_heif
-
-            return read_heif(path)
+        if page.number or is_transparent or path.suffix.lower() in HEIF_SUFFIXES or is_heif(path):
+            return read_with_pillow(page)[0]
         data = np.frombuffer(path.read_bytes(), np.uint8)
         pixels = cv2.imdecode(data, cv2.IMREAD_COLOR | cv2.IMREAD_ANYDEPTH) if data.size else None
     except OSError as error:
@@ -117,9 +131,9 @@ class Pictures(Source):
     def __init__(self, name: str, paths: list[Path]) -> None:
         if not paths:
             raise InputError(f"{name} has no pictures ({', '.join(sorted(_SUFFIXES))}).")
-        self.name, self._paths, self.files = name, paths, paths
-        self.length, self.still = len(paths), len(paths) == 1
-        first = _decoded(paths[0])
+        self.name, self._pages, self.files = name, pages_of(paths), paths
+        self.length, self.still = len(self._pages), len(self._pages) == 1
+        first = _decoded(self._pages[0])
         self._size = first.shape[1], first.shape[0]
         if first.dtype == np.uint16 and 0 < first.max() < 256 * _DARK:
             message = "%s has 16 bits but no value over %d, so it is nearly black. Scale it up."
@@ -129,18 +143,20 @@ class Pictures(Source):
             log.warning(message, after)
 
     def glimpses(self) -> Iterator[Image]:
-        for path in self._paths[:: len(self._paths) // _GLIMPSES + 1]:
+        for page in self._pages[:: len(self._pages) // _GLIMPSES + 1]:
             # A bad picture is reported when its turn comes.
             with suppress(InputError):
-                yield read_picture(path)
+                yield read_page(page)
 
     def samples(self, wanted: range) -> Samples:
-        for index in range(wanted.start, min(wanted.stop, len(self._paths)), wanted.step):
-            image = read_picture(self._paths[index])
+        for index in range(wanted.start, min(wanted.stop, len(self._pages)), wanted.step):
+            image = read_page(self._pages[index])
             if image.size != self._size:
                 sizes = ("{}x{}".format(*size) for size in (image.size, self._size))
                 raise InputError(
-                    "{} is {}, but the first picture is {}. ".format(self._paths[index], *sizes)
+                    "{} is {}, but the first picture is {}. ".format(
+                        self._pages[index].path, *sizes
+                    )
                     + "All frames need one size."
                 )
             yield Sample(index, None, image)

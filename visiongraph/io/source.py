@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..messages.frame import DEFAULT_FPS
+from .pillow import Page
 
 
 class Sample(NamedTuple):
@@ -48,7 +49,7 @@ class Source(ABC):
     """It does not wait for its reader."""
     still: bool = False
     """A single picture. As a further input, it goes with every frame."""
-    pictures: dict[str, Path] | None = None
+    pictures: dict[str, Page] | None = None
     """For a graph that edits its input, the picture files by name, if the frames are such."""
     is_pictures: bool = False
     """Each of `files` is one frame."""

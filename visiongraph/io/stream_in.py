@@ -16,6 +16,7 @@ from ..messages.frame import DEFAULT_FPS
 from .camera import CameraConnection
 from .clock import Clock
 from .connections import Connection, StreamConnection
+from .live import wait_for
 from .reading import AS_IT_IS, Reading
 from .source import Sample, Samples, Source
 from .web_file import BadFileError, Bookmark
@@ -86,6 +87,7 @@ class Stream(Source):
 
     def close(self) -> None:
         self._closed.set()
+        wait_for(self._waiting)
 
     def _connect(self, *, is_first: bool = False) -> Connection:
         if self._is_camera:

@@ -24,6 +24,7 @@ from ..messages import Image, Tracks
 from ..messages.arrays import Array
 from ..node.base import create
 from ..node.findings import Finding
+from ..pages.findings import in_video_time
 from ..pages.report import REPORT_FILE
 from ..paths import expanded
 from ..pipeline import Result, Run
@@ -247,6 +248,7 @@ class Job:
 
     def _finish(self, record: RunRecord, recorder: Recorder, findings: list[Finding]) -> None:
         """The record comes last, since it is what says that the folder is complete."""
+        findings = [in_video_time(finding, recorder.digest.start) for finding in findings]
         record.findings = [plain_finding(own, self.folder) for own in findings]
         try:
             review(

@@ -38,6 +38,8 @@ class Digest:
         """The last `totals` of each output that has them."""
         self.photos: dict[str, dict[str, str]] = {}
         """For each of the first, its `result` and `overlay` files."""
+        self.start = 0.0
+        """The time in the input of the run's first frame."""
         self._classes: dict[int, str] = {}
         """Each track's last, which has had the most votes."""
         self._lives: dict[int, _Life] = {}
@@ -49,6 +51,7 @@ class Digest:
 
     def add(self, frame: Frame, outputs: Mapping[str, Any], image: Image | None) -> None:
         tracks = None
+        self.start = self.start if self._last else frame.time
         for name, value in outputs.items():
             if isinstance(value, Tracks) and (tracks is None or name == "tracks"):
                 tracks = value

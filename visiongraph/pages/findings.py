@@ -1,11 +1,14 @@
 """The answers that open a report: the counts, and what the nodes have added."""
 
+import json
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
 
+from ..io.jsonl import jsonable
 from ..node.findings import Finding
 from ..paths import seen_from
 from .html import beside, section, table, tag
@@ -26,9 +29,21 @@ def counts_section(counts: Mapping[str, Mapping[str, Any]]) -> Element | None:
     return section("Counts", table(("name", "measure", "total"), rows)) if rows else None
 
 
+def in_video_time(finding: Finding, start: float) -> Finding:
+    """With its moments counted from the run's first frame, as in the videos that the run writes."""
+
+    def shifted(value: object) -> object:
+        return value - timedelta(seconds=start) if isinstance(value, timedelta) else value
+
+    rows = [{name: shifted(value) for name, value in row.items()} for row in finding.rows]
+    return replace(finding, rows=rows) if start else finding
+
+
 def finding_section(finding: Finding, folder: Path) -> Element:
     header = finding.header
-    rows = ([_cell(row.get(name), folder) for name in header] for row in finding.rows[:MOST_ROWS])
+    rows = (
+        [_cell(row.get(name), row, folder) for name in header] for row in finding.rows[:MOST_ROWS]
+    )
     cut = f"These are the first {MOST_ROWS:,} rows of {len(finding.rows):,}."
     return section(
         finding.title,
@@ -54,7 +69,9 @@ def _picture(path: Path, folder: Path) -> Element:
     return tag("img", src=beside(name), alt=name, loading="lazy")
 
 
-def _cell(value: object, folder: Path) -> object:
+def _cell(value: object, row: Mapping[str, object], folder: Path) -> object:
     if isinstance(value, timedelta):
-        return tag("button", clock(value), kind="moment", data_time=value.total_seconds())
+        box = jsonable(row.get("box"))
+        place = {"data_box": json.dumps(box)} if isinstance(box, list) and len(box) == 4 else {}
+        return tag("button", clock(value), kind="moment", data_time=value.total_seconds(), **place)
     return _picture(value, folder) if isinstance(value, Path) else value

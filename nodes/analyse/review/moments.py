@@ -56,11 +56,12 @@ class _Spell:
 class Moments:
     """Watches the covers frame by frame. Its memory is bounded."""
 
-    keep: set[int]
     _found: list[Moment] = field(default_factory=list)
     _covers: dict[int, _Spell] = field(default_factory=dict)
     _unseen: dict[int, _Spell] = field(default_factory=dict)
-    _meeting: dict[int, _Spell] = field(default_factory=dict)
+    _clear: dict[int, _Spell] = field(default_factory=dict)
+    _cleared: dict[int, Moment] = field(default_factory=dict)
+    """For each face that was left clear, the first moment at which it was."""
     _faint: list[_Spell] = field(default_factory=list)
     _before: Array | None = None
     """The boxes of the last frame, unless this is the first of a shot."""
@@ -68,20 +69,14 @@ class Moments:
     """The covers that began out of nothing."""
 
     def see(self, tracks: Tracks, faint: Detections | None, frame: Frame, *, is_cut: bool) -> None:
-        """`tracks` are the covers, under their public ids."""
+        """`tracks` have their public ids, and a column `clear` for those that are not covered."""
+        self._follow_clear(tracks, frame)
         if frame.photo:
             self._see_photo(tracks, faint, frame)
             return
         self._follow_covers(tracks, frame, is_cut)
         for id, spell in _ended(self._unseen, tracks[~tracks.seen], frame):
             self._note_unseen(id, spell)
-        meets = (geometry.iou(tracks.boxes, tracks.boxes[tracks.seen]) > 0).sum(
-            axis=1
-        ) > tracks.seen
-        for id, spell in _ended(
-            self._meeting, tracks[meets & np.isin(tracks.ids, [*self.keep])], frame
-        ):
-            self._note_meeting(id, spell)
         self._follow_faint(_uncovered(faint, tracks), frame)
 
     def riskiest(self) -> list[Moment]:
@@ -90,11 +85,10 @@ class Moments:
             self._note_start(id, spell)
         for id, spell in self._unseen.items():
             self._note_unseen(id, spell)
-        for id, spell in self._meeting.items():
-            self._note_meeting(id, spell)
         for spell in self._faint:
             self._note_faint(spell)
-        return nlargest(_MOST_MOMENTS, self._found, key=lambda moment: moment.risk)
+        riskiest = nlargest(_MOST_MOMENTS, self._found, key=lambda moment: moment.risk)
+        return [*self._cleared.values(), *riskiest]
 
     def _note(
         self, risk: float, frame: Frame, box: Array | None, id: int | None, reason: str
@@ -121,6 +115,7 @@ class Moments:
             self._note_start(id, spell)
             if (
                 spell.score >= _SURE
+                and id not in self._cleared
                 and not is_cut
                 and _is_alone(spell.box[None], tracks.boxes, frame)[0]
             ):
@@ -129,28 +124,32 @@ class Moments:
         self._before = tracks.boxes
 
     def _note_start(self, id: int, spell: _Spell) -> None:
-        if id in self._new and spell.score >= _SURE:
+        if id in self._new and id not in self._cleared and spell.score >= _SURE:
             reason = "A cover begins away from the edge. Was the face there before?"
             self._note(_risk_of_an_end(spell), spell.first, spell.first_box, id, reason)
         self._new.discard(id)
 
     def _note_unseen(self, id: int, spell: _Spell) -> None:
-        if spell.seconds < _LONG_SECONDS:
-            return
-        if id in self.keep:
-            reason = (
-                f"A kept face is not seen for {spell.seconds:.1f} s. Is it the same person after?"
-            )
-            self._note(0.9, spell.first, spell.first_box, id, reason)
-        else:
+        if spell.seconds >= _LONG_SECONDS:
             reason = f"No face is seen for {spell.seconds:.1f} s, so the cover's place is a guess."
-            self._note(
-                min(0.3 + 0.1 * spell.seconds, 0.6), spell.first, spell.first_box, id, reason
-            )
+            risk = min(0.3 + 0.1 * spell.seconds, 0.6)
+            self._note(risk, spell.first, spell.first_box, id, reason)
 
-    def _note_meeting(self, id: int, spell: _Spell) -> None:
-        reason = "A kept face meets another. Is it the same person after?"
-        self._note(0.95, spell.first, spell.first_box, id, reason)
+    def _follow_clear(self, tracks: Tracks, frame: Frame) -> None:
+        clear = tracks[tracks["clear"]]
+        for id, box in zip(clear.ids.tolist(), clear.boxes, strict=True):
+            reason = "This face is left clear. Is it the one that you chose?"
+            self._cleared.setdefault(id, Moment(1, frame, box, id, reason))
+        for id, spell in _ended(self._clear, clear, frame):
+            overlaps = (
+                geometry.iou(spell.box[None], tracks.boxes)[0] * ~tracks["clear"] * tracks.seen
+            )
+            if frame.photo or not overlaps.any():
+                continue
+            other = int(tracks.ids[overlaps.argmax()])
+            if other != id:
+                reason = f"The face here is not plainly the kept face {id}, so it is covered."
+                self._note(0.95, frame, tracks.boxes[overlaps.argmax()], other, reason)
 
     def _follow_faint(self, faint: Detections, frame: Frame) -> None:
         for spell in self._faint:

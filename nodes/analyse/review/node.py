@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from datetime import timedelta
 
-from visiongraph import Detections, Frame, Image, Node, NumberedTracks, Param, Status
+from visiongraph import Detections, Frame, Image, Node, NumberedTracks, Param, Status, geometry
 from visiongraph.toolkit import Array
 
-from ...figure.kept import KeptIds, keep_param
+from ...figure.kept import Choice, Kept, Place, doubles_of, keep_param, plainly_seen
 from ..pictures.best_pictures import BestPictures
 from .moments import Moment, Moments
 
@@ -21,6 +21,9 @@ class _Life:
     """Where it was best seen."""
     score: float | None = None
     """The best, if a face was ever seen."""
+    place: Place | None = None
+    """Where its face was first plainly seen."""
+    was_clear: bool = False
 
 
 class Review(Node):
@@ -30,14 +33,13 @@ class Review(Node):
     photo in which nothing was found.
     """
 
-    keep: KeptIds = keep_param()
+    keep: Kept = keep_param()
     show_faces: bool = Param(
         False, doc=f"With true, an uncovered picture of each track goes to {_FOLDER}/."
     )
 
     def start(self) -> None:
-        self._keep = set(self.keep)
-        self._moments = Moments(self._keep)
+        self._choice, self._moments = Choice(self.keep), Moments()
         self._lives: dict[int, _Life] = {}
         self._bare_photos: list[str] = []
         self._pictures: BestPictures | None = None
@@ -51,14 +53,21 @@ class Review(Node):
         is_cut: bool | None = None,
     ) -> None:
         tracks = tracks[tracks.status == Status.CONFIRMED]
-        tracks = tracks.with_columns(ids=tracks.public_ids)
+        is_clear = self._choice.clear(tracks, frame)
+        tracks = tracks.with_columns(ids=tracks.public_ids, clear=is_clear)
+        doubles = doubles_of(tracks.boxes[is_clear], tracks.boxes, tracks.confidence * tracks.seen)
+        tracks = tracks[is_clear | ~doubles]
         self._moments.see(tracks, faint, frame, is_cut=bool(is_cut))
-        rows = zip(tracks.ids.tolist(), tracks.boxes, tracks.confidence, tracks.seen, strict=True)
-        for id, box, score, seen in rows:
+        is_plain, middles = plainly_seen(tracks), geometry.centres(tracks.boxes).round().tolist()
+        for row, id in enumerate(tracks.ids.tolist()):
+            box, score = tracks.boxes[row], float(tracks.confidence[row])
             life = self._lives.setdefault(id, _Life(frame, frame, box))
-            life.last = frame
-            if seen and (life.score is None or score > life.score):
-                life.box, life.score = box, float(score)
+            life.last, life.was_clear = frame, life.was_clear or bool(tracks["clear"][row])
+            if tracks.seen[row] and (life.score is None or score > life.score):
+                life.box, life.score = box, score
+            if is_plain[row] and not life.place:
+                index = None if frame.photo else frame.index
+                life.place = Place(tuple(middles[row]), frame=index, photo=frame.photo)
         if frame.photo and not len(tracks):
             self._bare_photos.append(frame.photo)
         if self.show_faces and self.has_folder and image is not None and len(tracks):
@@ -70,9 +79,11 @@ class Review(Node):
             more = f" and {len(bare) - _MOST_NAMED} more" * (len(bare) > _MOST_NAMED)
             names = ", ".join(bare[:_MOST_NAMED]) + more
             self.warn(f"NO FACE WAS FOUND in {names}. Look for faces there before you share it.")
-        kept = sorted(self._keep & self._lives.keys())
+        kept = sorted(id for id, life in self._lives.items() if life.was_clear)
         text = f"Tracks covered: {len(self._lives) - len(kept)}."
-        text += f" Left clear: {', '.join(map(str, kept))}." * bool(kept)
+        if kept:
+            faces = "1 face, with the id" if len(kept) == 1 else f"{len(kept)} faces, with the ids"
+            text += f" Left clear: {faces} {', '.join(map(str, kept))}."
         text += " A face can be missed, so look at the result before you share it."
         moments = self._moments.riskiest()
         text += " Look at these moments, the riskiest first." * bool(moments)
@@ -80,7 +91,8 @@ class Review(Node):
         if self._lives:
             self.add_to_report(
                 "Every track",
-                'To leave some clear, run the same command again with --set "keep=[ID, ID]".',
+                'To leave faces clear, run it again with --set "keep=[...]", and list in the '
+                "brackets what the last column says of each.",
                 rows=(self._track_row(id, life) for id, life in sorted(self._lives.items())),
             )
 
@@ -93,8 +105,9 @@ class Review(Node):
         else:
             row |= {"from": timedelta(0, life.first.time), "to": timedelta(0, life.last.time)}
         found = "a head" if life.score is None else f"a face, score {life.score:.2f}"
-        state = "left clear" if id in self._keep else "covered"
-        return row | {"box": _corners(life.box), "found as": found, "is": state}
+        state = "left clear" if life.was_clear else "covered"
+        row |= {"box": _corners(life.box), "found as": found, "is": state}
+        return row | {"to keep it": life.place and str(life.place)}
 
 
 def _row(moment: Moment) -> dict[str, object]:
@@ -104,6 +117,6 @@ def _row(moment: Moment) -> dict[str, object]:
     return {**when, "id": moment.id, "box": box, "why": moment.reason}
 
 
-def _corners(box: Array) -> str:
+def _corners(box: Array) -> list[int]:
     """As the parameter `boxes` takes them."""
-    return str([round(value) for value in box.tolist()])
+    return [round(value) for value in box.tolist()]

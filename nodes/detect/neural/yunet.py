@@ -1,4 +1,4 @@
-"""The YuNet face detector (Wu, Peng and Yu 2023), through OpenCV."""
+"""The YuNet face detector (Wu, Peng and Yu 2023)."""
 
 from typing import Annotated
 
@@ -13,7 +13,7 @@ from ...models.catalogue import FACES as FACE_TASK
 from ...models.catalogue import check_task
 from ...models.score_curves import YUNET, calibrated_param
 from .regions import Placed, in_a_row, views_of, whole_view
-from .yunet_network import Network, yunet_weights
+from .yunet_network import Network
 
 
 class Yunet(Node):
@@ -51,7 +51,7 @@ class Yunet(Node):
 
     def start(self) -> None:
         least = YUNET.inverse(self.min_score) if self.calibrated else self.min_score
-        self._network = Network(yunet_weights(self.model), least, self.max_overlap)
+        self._network = Network(self.model, least, self.max_overlap)
 
     def process(
         self,

@@ -1,48 +1,87 @@
-"""YuNet's file, and OpenCV's way to run it."""
+"""Runs YuNet on a picture of any size, and decodes its outputs."""
 
-from typing import Any
+from itertools import product
+from pathlib import Path
 
-import cv2
 import numpy as np
 
-from visiongraph.toolkit import Array, Model
+from visiongraph import geometry
+from visiongraph.toolkit import Array, Model, optional_library
 
+from ...maths.overlap import suppress
 from .onnx_model import Session, require_model
 
-_OUTPUTS = {f"{kind}_{stride}" for kind in ("cls", "obj", "bbox", "kps") for stride in (8, 16, 32)}
-_ERRORS_ONLY = 2
+_STRIDES = 8, 16, 32
+_OUTPUTS = {f"{kind}_{stride}" for kind in ("cls", "obj", "bbox", "kps") for stride in _STRIDES}
 _EXPECTED = (
     "YuNet of March 2023 or later, with outputs cls, obj, bbox and kps at strides 8, 16 and 32"
 )
-
-
-def yunet_weights(model: Model | None) -> Array:
-    path = require_model(model, "YuNet", "yunet")
-    # OpenCV runs the model at any size, but cannot say what is wrong with another one.
-    session = Session(path, model)
-    if {port.name for port in session.outputs} != _OUTPUTS:
-        raise session.unexpected(_EXPECTED)
-    return np.frombuffer(path.read_bytes(), np.uint8)
+# The network slows down on inputs that outgrow the processor's cache, so those are tiled.
+_TILE, _TILE_OVERLAP = 1408, 96
 
 
 class Network:
-    """For one thread at a time. It is quickest while the size of its pictures stays the same."""
+    """A YuNet model. Several threads may call it at once."""
 
-    def __init__(self, weights: Array, min_score: float, max_overlap: float) -> None:
-        # OpenCV 5 warns about a setting that it makes itself.
-        log: Any = getattr(cv2.utils, "logging", cv2)
-        level = log.getLogLevel()
-        log.setLogLevel(min(level, _ERRORS_ONLY))
-        try:
-            self._detector = cv2.FaceDetectorYN.create(
-                "onnx", weights, np.empty(0, np.uint8), (320, 320), min_score, max_overlap
-            )
-        finally:
-            log.setLogLevel(level)
+    def __init__(self, model: Model | None, min_score: float, max_overlap: float) -> None:
+        path = require_model(model, "YuNet", "yunet")
+        as_stored = Session(path, model)
+        if {port.name for port in as_stored.outputs} != _OUTPUTS:
+            raise as_stored.unexpected(_EXPECTED)
+        self._session = Session(path, model, content=_for_any_size(path))
+        self._min_score, self._max_overlap = min_score, max_overlap
 
     def faces(self, bgr: Array) -> Array:
-        """A row for each: left, top, width and height, five landmarks and the score."""
-        self._detector.setInputSize(bgr.shape[1::-1])
-        _, found = self._detector.detect(bgr)
-        faces = np.empty((0, 15)) if found is None else found.astype(float)
-        return np.asarray(faces[np.isfinite(faces).all(axis=1) & (faces[:, 2:4] > 0).all(axis=1)])
+        """A row for each face, best first: its xywh box, five landmarks and its score."""
+        height, width = bgr.shape[:2]
+        inputs = np.zeros((1, 3, height + -height % 32, width + -width % 32), np.float32)
+        inputs[0, :, :height, :width] = bgr.transpose(2, 0, 1)
+        outputs = self._session.run({self._session.inputs[0].name: inputs})
+        faces = np.vstack([self._decoded(outputs, s, inputs.shape[3] // s) for s in _STRIDES])
+        faces = faces[np.isfinite(faces).all(axis=1) & (faces[:, 2:4] > 0).all(axis=1)]
+        boxes = geometry.from_xywh(faces[:, :4])
+        return faces[suppress(boxes, faces[:, 14], np.zeros(len(faces)), self._max_overlap)]
+
+    def boxes(self, bgr: Array) -> tuple[Array, Array]:
+        """The corner boxes and the scores of the faces, from overlapping tiles of a large picture.
+
+        A face on a seam can occur twice, and one larger than the overlap can be cut in two.
+        """
+        found = []
+        for rows, columns in product(*map(_spans, bgr.shape[:2])):
+            faces = self.faces(bgr[rows, columns])
+            faces[:, :2] += columns.start, rows.start
+            found.append(faces)
+        faces = np.vstack(found)
+        return geometry.from_xywh(faces[:, :4]), faces[:, 14]
+
+    def _decoded(self, outputs: dict[str, Array], stride: int, columns: int) -> Array:
+        """Offsets are in cells of the grid, and sizes are the logarithms of lengths in cells."""
+        is_face, is_object, boxes, points = (
+            outputs[f"{kind}_{stride}"][0] for kind in ("cls", "obj", "bbox", "kps")
+        )
+        scores = np.sqrt(is_face.clip(0, 1) * is_object.clip(0, 1))[:, 0]
+        kept = np.flatnonzero(scores >= self._min_score)
+        cells = np.column_stack([kept % columns, kept // columns])
+        sizes = stride * np.exp(boxes[kept, 2:].astype(float))
+        corners = stride * (cells + boxes[kept, :2]) - sizes / 2
+        landmarks = stride * (np.tile(cells, 5) + points[kept])
+        return np.column_stack([corners, sizes, landmarks, scores[kept]])
+
+
+def _spans(length: int) -> list[slice]:
+    count = max(-(-(length - _TILE_OVERLAP) // (_TILE - _TILE_OVERLAP)), 1)
+    step = -(-(length - _TILE_OVERLAP) // count)
+    return [slice(n * step, (n + 1) * step + _TILE_OVERLAP) for n in range(count)]
+
+
+def _for_any_size(path: Path) -> bytes:
+    """The makers' file states one input size, although the network is fully convolutional."""
+    onnx = optional_library("onnx", "pip install onnx")
+    model = onnx.load_model_from_string(path.read_bytes())
+    *_, height, width = model.graph.input[0].type.tensor_type.shape.dim
+    height.dim_param, width.dim_param = "height", "width"
+    for output in model.graph.output:
+        output.type.tensor_type.shape.dim[1].dim_param = f"cells_of_{output.name}"
+    del model.graph.value_info[:]
+    return bytes(model.SerializeToString())

@@ -10,7 +10,9 @@ import visiongraph
 from tests.support import first_frames, recall
 from tests.tiny_model import tiny_model
 from visiongraph import Image, InputError, run_node
+from visiongraph.io.opening import open_footage
 from visiongraph_nodes.detect import Hub, Yolo, Yunet
+from visiongraph_nodes.detect.neural.yunet_network import Network
 from visiongraph_nodes.maths.overlap import suppress
 
 
@@ -92,3 +94,12 @@ def test_the_hub_node_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "torch", None)
     with pytest.raises(InputError, match="the extra `hub`"):
         run_node(Hub(), [])
+
+
+def test_yunet_gives_what_opencv_gives_with_the_same_model(data):
+    [frame] = open_footage(str(data / "ordinary/arcade/video.mp4")).samples(range(1))
+    pixels = frame.value.pixels[:701, :1001].copy()
+    model = data / "models/face_detection_yunet_2023mar.onnx"
+    expected = cv2.FaceDetectorYN.create(str(model), "", (1001, 701), 0.6, 0.3).detect(pixels)[1]
+    assert len(expected) >= 5
+    assert Network(model, 0.6, 0.3).faces(pixels) == pytest.approx(expected, abs=0.02)

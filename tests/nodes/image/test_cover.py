@@ -9,6 +9,7 @@ from tests.support import box_arrays
 from visiongraph import Detections, Image, InputError, Tracks, geometry, run_node
 from visiongraph_nodes.fuse import Heads, Union
 from visiongraph_nodes.image import Cover
+from visiongraph_nodes.maths.pictures.turning import Turn
 from visiongraph_nodes.refine import Extend
 
 NOISE = np.random.default_rng(0).integers(1, 256, (100, 200, 3), np.uint8)
@@ -134,3 +135,28 @@ def test_a_head_is_added_where_the_face_was_and_only_while_it_is_missing():
     assert geometry.intersections(away.boxes, np.array([[105.0, 14, 129, 44]])) == pytest.approx(
         720
     )
+
+
+def test_a_strangers_face_beside_a_turned_head_does_not_stand_for_it():
+    person, head = Tracks([[100, 10, 180, 250]], [1]), np.array([[128.0, 14, 152, 44]])
+    for x, is_guessed in ((100, [False, True]), (130, [False])):
+        faces = Detections([[x, 16, x + 20, 42]], 0.9)
+        [found] = run_node(Heads(), [{"faces": faces, "people": person}])
+        assert found["guessed"].tolist() == is_guessed
+        assert geometry.intersections(head, found.boxes).max() > 0.7 * geometry.areas(head)
+
+
+@pytest.mark.parametrize("quarters", range(4))
+def test_a_box_goes_to_the_upright_picture_and_back_with_its_pixels(quarters):
+    pixels = np.zeros((30, 100), np.uint8)
+    pixels[4:10, 60:90] = 1
+    image, box = Image(pixels, (0.5, 0.5)), np.array([[120.0, 8, 180, 20]])
+    turn = Turn(quarters, image.size, image.scale)
+    upright = turn.applied_to(image)
+    assert np.array_equal(upright.pixels, np.rot90(pixels, quarters))
+    x, y, width, height = cv2.boundingRect(upright.pixels)
+    assert upright.from_input(turn.to_upright(box))[0] == pytest.approx(
+        [x, y, x + width, y + height]
+    )
+    assert turn.to_input(turn.to_upright(box)) == pytest.approx(box)
+    assert (np.divide(upright.size, upright.scale) <= (200.001, 60.001)).all()

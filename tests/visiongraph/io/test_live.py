@@ -22,6 +22,7 @@ from tests.support import chain, read_video, write_video
 from tests.web import WebServer
 from visiongraph import Image, InputError, as_node
 from visiongraph.io import connections
+from visiongraph.io.feed import Feed
 
 BOX = """
 from visiongraph import Detections, Image, as_node
@@ -248,3 +249,14 @@ def test_rtsp_from_a_real_server_that_restarts(through, camera, caplog):
         after = next(result for result in run if "is back" in caplog.text and result.frame.dt > 0.2)
     assert before == sorted(set(before))
     assert number_in(after["y"].pixels) > before[-1]
+
+
+@pytest.mark.parametrize("reads", [0, 2])
+def test_no_thread_is_still_decoding_once_a_live_input_is_closed(through, camera, reads):
+    """Such a thread can crash the process as it exits."""
+    before = set(threading.enumerate())
+    feed = Feed(through._graph.inputs, camera.url, {})
+    for _ in range(reads):
+        feed.read()
+    feed.close()
+    assert "visiongraph-live" not in {thread.name for thread in {*threading.enumerate()} - before}

@@ -160,3 +160,43 @@ def test_after_a_failure_only_edited_frames_are_there_and_a_resumed_run_replaces
         assert [frame[:12, :12].max() < 30 for frame in read_video(f"out/{name}.mp4")] == [True] * 2
     assert edit("in", "--resume", "--photos").exit_code == 0
     assert (len(names("out/pictures")), Path("out/video.mp4").exists()) == (30, False)
+
+
+@pytest.mark.parametrize(("name", "mode"), [("a.png", "RGBA"), ("a.png", "LA"), ("a.tif", "RGBA")])
+def test_transparency_is_kept_and_what_was_erased_is_in_no_file(edit, name, mode):
+    alpha = np.tile(np.repeat(np.uint8([255, 128, 0, 0]), 16), (48, 1))
+    PIL.Image.fromarray(np.dstack([noise(0), alpha])).convert(mode).save(name)
+    assert edit(name).exit_code == 0
+    with PIL.Image.open(f"out/picture{Path(name).suffix}") as picture:
+        after = np.asarray(picture)
+    assert np.array_equal(after[..., 3], alpha)
+    assert after[16:, :32, :3].min() > 90
+    assert not after[:, 32:].any()
+    assert cv2.imread("out/overlay.jpg")[:, -20:].max() < 30
+
+
+def test_what_was_erased_from_an_animation_is_not_in_its_video(edit):
+    alpha = np.tile(np.repeat(np.uint8([255, 0]), 32), (48, 1))
+    first, *rest = (PIL.Image.fromarray(np.dstack([noise(n), alpha])) for n in range(3))
+    for name in ("a.webp", "a.png"):
+        first.save(name, save_all=True, append_images=rest, duration=100)
+    assert "is an animation" in edit("a.webp").stderr
+    assert edit("a.png").exit_code == 0
+    frames = np.array(read_video("out/video.mp4"))
+    assert len(frames) == 3
+    assert frames[:, 20:, :28].min() > 70 > frames[:, :, 36:].max()
+
+
+@pytest.mark.parametrize(
+    ("source", "result"), [("in", "pictures/a.tif"), ("in/a.tif", "picture.tif")]
+)
+def test_every_page_of_a_tiff_is_edited_and_kept(edit, source, result):
+    pages = [noise(0), noise(1, 40, 90), noise(2)]
+    first, *rest = map(PIL.Image.fromarray, pages)
+    first.save("in/a.tif", save_all=True, append_images=rest)
+    assert edit(source).exit_code == 0
+    _, written = cv2.imreadmulti(f"out/{result}")
+    for before, after in zip(pages, written, strict=True):
+        assert np.array_equal(after[16:, :, ::-1], before[16:])
+        assert not after[:16, :16].any()
+    assert names("out/overlay") == ["a.tif#2.jpg", "a.tif#3.jpg", "a.tif.jpg"]

@@ -26,7 +26,7 @@ from benchmarks.support.hdr import TRANSFERS, write_hdr
 from tests.support import chain, read_video
 from tests.visiongraph.io.test_real_files import cells_of, joined, pattern, sound, video
 from visiongraph import InputError
-from visiongraph.io.heif import teach_pillow
+from visiongraph.io.pillow import teach_pillow
 
 PASSING = "inputs: {x: Image}\nnodes: {}\noutputs: {video: x}\n"
 

@@ -79,9 +79,9 @@ def test_a_node_that_exits_fails_each_input_by_name(hook, processes):
 
 
 def test_no_password_gets_into_a_folders_name_or_the_summary(cli):
-    mistyped = "rtsp:/me:hush@127.0.0.1/door", "127.0.0.1/door?key=hush/1"
+    mistyped = "rtsp:/me:hush@127.0.0.1/door", "127.0.0.1/door?key=hush/1", "me:hush@127.0.0.1/door"
     done = cli("run", "g.yaml", "a", *mistyped, *QUICK, 1)
-    assert ("1 of 3 complete" in done.stdout, "hush" in done.output) == (True, False), done.output
+    assert ("1 of 4 complete" in done.stdout, "hush" in done.output) == (True, False), done.output
     for path in Path("out").rglob("*"):
         assert "hush" not in path.name
         assert path.is_dir() or b"hush" not in path.read_bytes(), path

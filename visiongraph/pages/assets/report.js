@@ -18,8 +18,9 @@ function make(name, properties = {}, ...children) {
   return element;
 }
 
+// The data has the input's times, and the page shows those of the written video.
 function clock(time) {
-  const tenths = Math.round(10 * time);
+  const tenths = Math.round(10 * (time - begin));
   const seconds = ((tenths % 600) / 10).toFixed(1).padStart(4, "0");
   return `${Math.floor(tenths / 600)}:${seconds}`;
 }
@@ -211,7 +212,8 @@ if (video) {
   video.onplay = () => mark(null);
 }
 for (const button of document.querySelectorAll(".moment")) {
-  button.onclick = () => seek(Number(button.dataset.time));
+  const { time, box } = button.dataset;
+  button.onclick = () => seek(begin + Number(time), box && JSON.parse(box));
 }
 if (run.backdrop) backdrop.src = run.backdrop;
 document.body.style.setProperty("--aspect", size[0] / size[1]);
