@@ -22,7 +22,7 @@ class PhotoFiles:
         self.unrelated = source.unrelated
         self.gives_video = not isinstance(source, Photos) or source.may_be_frames
         first = self._originals[0][1].path
-        self._is_alone = len(source.files) == 1 and Path(source.name).name == first.name
+        self._is_alone = len(source.files or ()) == 1 and Path(source.name).name == first.name
         self._has_one_overlay = self._is_alone and len(self._originals) == 1
         self.result = f"picture{first.suffix.lower()}" if self._is_alone else PICTURES_FOLDER
         self.overlay = "overlay.jpg" if self._has_one_overlay else OVERLAYS_FOLDER

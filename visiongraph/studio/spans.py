@@ -35,6 +35,8 @@ def comments_in(text: str) -> list[str]:
     between, end = [], 0
     try:
         for token in yaml.scan(text, yaml.BaseLoader):
+            assert token.start_mark is not None
+            assert token.end_mark is not None
             between.append(text[end : token.start_mark.index])
             end = max(end, token.end_mark.index)
     except yaml.YAMLError:

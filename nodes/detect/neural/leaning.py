@@ -59,12 +59,13 @@ def _placed(found: Detections, back: Array, image: Image) -> Detections:
         [geometry.centres(found.boxes)[:, 0], found.boxes[:, 1] + _HEAD_DEPTH * sides]
     )
     heads = np.column_stack([middles @ back[:, :2].T + back[:, 2], sides, sides])
-    return Detections(
+    people: Detections = Detections(
         image.to_input(_around(found.boxes, back)),
         found.scores,
         head=image.to_input(geometry.from_cxcywh(heads)),
         width=widths / image.scale[0],
     )[heights >= _SLENDER * widths]
+    return people
 
 
 def _tilted(pixels: Array, degrees: float) -> tuple[Array, Array]:

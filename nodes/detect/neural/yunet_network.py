@@ -40,7 +40,8 @@ class Network:
         faces = np.vstack([self._decoded(outputs, s, inputs.shape[3] // s) for s in _STRIDES])
         faces = faces[np.isfinite(faces).all(axis=1) & (faces[:, 2:4] > 0).all(axis=1)]
         boxes = geometry.from_xywh(faces[:, :4])
-        return faces[suppress(boxes, faces[:, 14], np.zeros(len(faces)), self._max_overlap)]
+        kept = suppress(boxes, faces[:, 14], np.zeros(len(faces)), self._max_overlap)
+        return np.asarray(faces[kept])
 
     def boxes(self, bgr: Array) -> tuple[Array, Array]:
         """The corner boxes and the scores of the faces, from overlapping tiles of a large picture.
