@@ -126,7 +126,9 @@ class StreamConnection:
             opened.callback(fetch.close)
             return open_container(address, format="hls", options=options | _FETCHED, io_open=fetch)
         except av.FFmpegError as error:
-            if scheme.endswith("s") and error.errno == errno.EIO:
+            # Windows' TLS library gives no reason for a failed handshake.
+            is_unknown = isinstance(error, av.error.UnknownError)
+            if scheme.endswith("s") and (error.errno == errno.EIO or is_unknown):
                 raise ConnectionError(_DISTRUST) from None
             raise _fault(error) from None
 

@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from fractions import Fraction
 from itertools import chain, groupby
 
 import av
@@ -23,19 +22,25 @@ def deinterlaced(frames: Iterable[av.VideoFrame], threads: int = 1) -> Iterator[
         if not frame.interlaced_frame:
             yield frame
             continue
-        runs = groupby(chain([frame], coming), lambda f: (f.width, f.height, f.format.name))
-        for (width, height, layout), alike in runs:
-            if min(width, height) < _LEAST_SIDE:
+        for (size, settings), alike in groupby(chain([frame], coming), _described):
+            if min(size) < _LEAST_SIDE:
                 yield from alike
             else:
-                yield from _filtered(alike, _bwdif(width, height, layout, threads))
+                yield from _filtered(alike, _bwdif(settings, threads))
 
 
-def _bwdif(width: int, height: int, layout: str, threads: int) -> av.filter.Graph:
+def _described(frame: av.VideoFrame) -> tuple[tuple[int, int], str]:
+    """Its size, and the settings of a filter's input. Without the colours, a conversion errs."""
+    layout = f"video_size={frame.width}x{frame.height}:pix_fmt={frame.format.name}"
+    colours = f"colorspace={int(frame.colorspace)}:range={int(frame.color_range)}"
+    return (frame.width, frame.height), f"{layout}:{colours}:time_base=1/1"
+
+
+def _bwdif(settings: str, threads: int) -> av.filter.Graph:
     graph = av.filter.Graph()
     graph.threads = threads
     graph.link_nodes(
-        graph.add_buffer(None, width, height, av.VideoFormat(layout), time_base=Fraction(1)),
+        graph.add("buffer", settings),
         graph.add("bwdif", "mode=send_frame:deint=interlaced"),
         graph.add("buffersink"),
     ).configure()

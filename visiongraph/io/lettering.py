@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 from noto_cjk_sans_jp_regular import FONT_PATH  # type: ignore[import-untyped]
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw, ImageFont, features
 
 from ..errors import log
 from ..messages.arrays import Array
@@ -32,7 +32,9 @@ _TRIAL_SIZE = 16
 @lru_cache(maxsize=1024)
 def lettering(text: str, size: int) -> Array:
     """How much ink each pixel of one line of text has, from 0 to 255. `size` is in pixels."""
-    text = unicodedata.normalize("NFC", " ".join(text.splitlines()))
+    text = unicodedata.normalize("NFC", " ".join(text.splitlines()) or " ")
+    if not features.check("raqm") and {"R", "AL"} & {*map(unicodedata.bidirectional, text)}:
+        _warn_once("install the library FriBiDi, or the overlay draws Arabic and Hebrew backwards.")
     text = "".join(letter if _font_for(letter) else _spelled(letter) for letter in text)
     # One font for all of it joins Arabic letters, and keeps words in their order.
     files = dict.fromkeys(map(_font_for, text))
@@ -51,16 +53,16 @@ def lettering(text: str, size: int) -> Array:
 
 
 def _spelled(letter: str) -> str:
-    _warn_once()
+    _warn_once(
+        "no font on this machine has all the letters of a name, so the overlay shows their "
+        "numbers. Install a font for that script, such as one of the Noto fonts."
+    )
     return f"<U+{ord(letter):04X}>"
 
 
 @cache
-def _warn_once() -> None:
-    log.warning(
-        "no font on this machine has all the letters of a name, so the overlay shows their "
-        "numbers. Install a font for that script, such as one of the Noto fonts."
-    )
+def _warn_once(message: str) -> None:
+    log.warning(message)
 
 
 @cache

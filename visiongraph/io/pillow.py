@@ -78,9 +78,12 @@ def read_with_pillow(page: Page) -> tuple[Array, Array | None]:
     teach_pillow()
     path = page.path
     try:
-        with PIL.Image.open(path) as picture:
+        # Given a path, Pillow maps an uncompressed TIFF into memory, and scrambles a turned one.
+        with path.open("rb") as file, PIL.Image.open(file) as picture:
             if page.number:
                 picture.seek(page.number)
+                # Pillow 11 would apply an earlier page's palette.
+                picture.palette = picture.palette if picture.mode in ("P", "PA") else None
             check_frame_size(str(path), picture.size)
             upright = PIL.ImageOps.exif_transpose(picture) or picture
             if upright.mode.startswith("I"):

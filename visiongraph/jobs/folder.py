@@ -1,5 +1,6 @@
 """Chooses output folders, and sees to it that no earlier result is overwritten."""
 
+import errno
 import re
 import shutil
 from collections import Counter
@@ -105,7 +106,9 @@ def locked(folder: Path) -> Iterator[None]:
             "--out."
         ) from None
     except OSError as error:
-        raise InputError(f"cannot write to the folder {folder}: {error.strerror}.") from None
+        # Some network drives have no locks.
+        if error.errno not in (errno.ENOLCK, errno.EOPNOTSUPP):
+            raise InputError(f"cannot write to the folder {folder}: {error.strerror}.") from None
     try:
         yield
     finally:

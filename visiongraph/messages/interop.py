@@ -71,6 +71,8 @@ def from_supervision(theirs: Any, score_column: str) -> dict[str, Array]:
         fields = {name: getattr(theirs, name) for name in ("xyxy", "tracker_id", "mask")}
         fields[score_column] = theirs.confidence
     given = {**theirs.data, "class_id": theirs.class_id, **fields}
+    # RF-DETR attaches the whole frame to each row.
+    given.pop("source_image", None)
     columns = {_OUR_NAMES.get(n, n): np.asarray(v) for n, v in given.items() if v is not None}
     columns["classes"] = np.where(columns.pop("no_class", False), -1, columns.get("classes", -1))
     return columns

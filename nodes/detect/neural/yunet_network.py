@@ -85,4 +85,9 @@ def _for_any_size(path: Path) -> bytes:
     for output in model.graph.output:
         output.type.tensor_type.shape.dim[1].dim_param = f"cells_of_{output.name}"
     del model.graph.value_info[:]
+    # The block-quantised file gives a block size with a single scale, which onnxruntime refuses.
+    single = {tensor.name for tensor in model.graph.initializer if list(tensor.dims) == [1]}
+    for node in model.graph.node:
+        if node.op_type == "DequantizeLinear" and node.input[1] in single:
+            del node.attribute[:]
     return bytes(model.SerializeToString())

@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 
 from tests.support import chain
+from visiongraph.io.conversion import Converter
+from visiongraph.io.deinterlacing import deinterlaced
 
 SPEED, COUNT = 12, 8
 
@@ -133,3 +135,19 @@ def test_untagged_colours_go_by_the_pictures_size(read, size, weights, tag):
         frame = av.VideoFrame.from_ndarray(planes.reshape(-1, size[0]), "yuv420p")
         file.mux([*stream.encode(frame), *stream.encode(None)])
     assert read("v.mp4")[0][1][9, 9] == pytest.approx((blue, green, red), abs=3)
+
+
+@pytest.mark.parametrize("layout", ["uyvy422", "nv12", "yuv420p"])
+def test_deinterlacing_keeps_the_colours(layout):
+    colour = np.full((64, 64, 3), (64, 192, 32), np.uint8)
+    frame = av.VideoFrame.from_ndarray(colour, "bgr24").reformat(format=layout, dst_colorspace=1)
+    flagging = av.filter.Graph()
+    source = f"video_size=64x64:pix_fmt={layout}:colorspace=1:time_base=1/25"
+    flagging.link_nodes(
+        flagging.add("buffer", source), flagging.add("setfield", "tff"), flagging.add("buffersink")
+    ).configure()
+    frame.pts, frame.colorspace = 0, 1
+    flagging.vpush(frame)
+    [whole] = deinterlaced([flagging.vpull()])
+    pixels = Converter("", whole, None, None, 1)(whole).pixels
+    assert abs(pixels.astype(int) - colour).max() <= 4

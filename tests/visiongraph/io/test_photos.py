@@ -200,3 +200,12 @@ def test_every_page_of_a_tiff_is_edited_and_kept(edit, source, result):
         assert np.array_equal(after[16:, :, ::-1], before[16:])
         assert not after[:16, :16].any()
     assert names("out/overlay") == ["a.tif#2.jpg", "a.tif#3.jpg", "a.tif.jpg"]
+
+
+def test_a_turned_transparent_tiff_is_read_upright(edit):
+    pixels, exif = np.dstack([noise(0, 60, 40), np.full((40, 60), 255, np.uint8)]), PIL.Image.Exif()
+    exif[Exif.Orientation] = 6
+    PIL.Image.fromarray(pixels).save("a.tif", exif=exif)
+    assert edit("a.tif").exit_code == 0
+    with PIL.Image.open("out/picture.tif") as picture:
+        assert np.array_equal(np.asarray(picture)[16:], np.rot90(pixels, -1)[16:])
