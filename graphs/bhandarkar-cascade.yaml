@@ -2,31 +2,29 @@ description: bhandarkar with faces found by a cascade, since colour alone also f
 extends: bhandarkar
 params: {short_side: 480, model: skin}
 stages:
-  Validation: [join, confirm, fill]
+  Validation: [refine]
 nodes:
-  small:   {params: {max_zoom: 1}}
+  small: {params: {max_zoom: 1}}
   # The cascade replaces the skin regions. Profiles need more agreeing windows than frontal faces.
-  detect:
+  detector/detect:
     type: detect.cascade
-    inputs: {odds: null, tracks: null, segments: null, image: small}
+    inputs: {image: small}
     params: {model: frontalface_alt2, profile: profileface, profile_neighbours: 4}
   # The faces that were found show what the light does to skin, so the table need not adapt.
-  balance: {inputs: {faces: detect}, params: {strength: 1}}
+  detector/balance: {inputs: {faces: detect}, params: {strength: 1}}
   adapted: null
-  weigh:   {inputs: {odds: skin.odds}, params: {threshold: 0}}
   # The cascade finds whole faces and little else, so one pass matches them, and any may shrink a track.
-  near:    {params: {buffer: 0.2, min_overlap: 0.15}}
-  match:   {inputs: {costs: near, earlier: null}}
-  fair:    null
-  first:   null
-  far:     null
-  back:    null
-  propose: {params: {growth: 0.006, shrink_score: -.inf, stretch: true}}
+  matcher: {type: parts/overlap-matcher}
+  matcher/overlap: {params: {buffer: 0.2, min_overlap: 0.15}}
+  motion/propose:  {params: {growth: 0.006, shrink_score: -.inf, stretch: true}}
+  motion/weigh:    {params: {threshold: 0}}
   # The cascade's scores are no probabilities, so hits confirm a track instead.
-  manage:  {params: {min_score: 0, min_probability: 0.35, return_probability: 0, confirm_probability: 0.35}}
-  head:    null
+  manage: {params: {min_score: 0, min_probability: 0.35, return_probability: 0, confirm_probability: 0.35}}
+  head:   null
   # With hindsight, mend broken tracks, drop brief ones and fill the gaps.
-  join:    {type: refine.join, inputs: {tracks: manage}, params: {max_gap_seconds: 3, reach: 1, drift: 1}}
-  confirm: {type: refine.confirm, inputs: {tracks: join}, params: {min_seconds: 0}}
-  fill:    {type: refine.fill_gaps, inputs: {tracks: confirm}, params: {max_way: 2}}
-outputs: {tracks: fill}
+  refine: {type: parts/refine, inputs: {tracks: manage}}
+  refine/join:    {params: {max_gap_seconds: 3, reach: 1, drift: 1}}
+  refine/confirm: {params: {min_seconds: 0}}
+  refine/smooth:  null
+  refine/fill:    {params: {max_way: 2}}
+outputs: {tracks: refine}

@@ -2,24 +2,19 @@ description: bhandarkar with no added node but the working size and the cuts, an
 extends: bhandarkar
 nodes:
   # The paper has one fixed table, and no white balance.
-  balance: null
+  detector/balance: null
   adapted: null
-  skin:    {inputs: {image: small}}
   # It keeps every window of the flow, outliers too.
-  flow:    {params: {robust: false}}
+  motion/flow: {params: {robust: false}}
   # A whole region is a face. Its seeds take in 30% of all face colours, and its growth 60%.
-  detect:
-    inputs: {segments: null, tracks: weigh}
+  detector/detect:
+    inputs: {segments: null, tracks: motion}
     params: {seed_threshold: 30%, grow_threshold: 60%, reach: 0.25, min_size: 0.2}
   # Regions are sought only outside the tracks, so they start tracks and guide none.
-  near:    {inputs: {tracks: weigh}}
-  match:   {inputs: {costs: near, earlier: null}}
-  fair:    null
-  first:   null
-  far:     null
-  back:    null
-  propose: {inputs: {detections: null, matches: null}, params: {growth: 0.01, scatter: 0.15}}
-  weigh:   {inputs: {odds: skin.odds}, params: {region_pixels: .inf, threshold: 1.7}}
+  matcher: {type: parts/overlap-matcher, inputs: {tracks: motion}}
+  matcher/overlap: {params: {min_overlap: 0.35}}
+  motion/propose:  {inputs: {detections: null, matches: null}, params: {growth: 0.01, scatter: 0.15}}
+  motion/weigh:    {params: {region_pixels: .inf, threshold: 1.7}}
   # Every region starts a track at once. It ends after three frames of a low likelihood.
   manage:
     params:
@@ -31,5 +26,4 @@ nodes:
       confirm_hits: 1
       max_undetected_seconds: .inf
       keep_seconds: 0.12
-  head:    null
-outputs: {tracks: manage}
+  head: null

@@ -1,18 +1,20 @@
 description: Counts people, cars or any other class across lines and in zones.
 group: start here
 if_no_tracks: If the objects were too small or dark to be detected, try a larger model, as with --set model=yolox-s. With a fixed camera, count anything that moves with --set tracker=motion.
-extends: count-people
+extends: track-objects
 params:
-  tracker: track-objects
-  model: yolox-nano  # a name from `visiongraph models`, or an .onnx file
-  classes: []        # names or numbers, such as [car, bus]; all if empty
-  look_ahead: null   # most seconds that results may lag; null is 6.4 for a file and 0 for a camera
-  looks: 10          # at the picture in a second; fewer are faster, and miss more crossings
+  lines: {middle: [0.5, 0, 0.5, 1]}  # in pixels, or in shares of the picture
+  zones: {}
+  interval: null  # seconds for each bar of the chart; null takes a round length
+  ground: []      # for metres: four points [x, y, X, Y], in the picture and on the ground
+  looks: 10       # fewer are faster, and miss more crossings
+stages:
+  Count at lines: [lines]
+  Count in zones: [zones]
+  Write the tables: [write]
 nodes:
-  tracker:
-    optional_params: {model: $model, classes: $classes, look_ahead: $look_ahead, looks: $looks}
   # The feet of someone who is half hidden jump about, so such a box must get well past a border.
-  lines: {params: {doubtful_clearance: 0.15}}
-  zones: {params: {doubtful_clearance: 0.15}}
-  by_class_and_time: {params: {unnamed_class: object}}
-  row_per_track: {params: {unnamed_class: object}}
+  lines: {type: analyse.lines, inputs: {tracks: refine}, params: {lines: $lines, doubtful_clearance: 0.15}}
+  zones: {type: analyse.zones, inputs: {tracks: refine}, params: {zones: $zones, doubtful_clearance: 0.15}}
+  write: {type: parts/count-tables, inputs: {tracks: refine, image: image, lines: lines, zones: zones}}
+outputs: {tracks: write, lines: lines, zones: zones}

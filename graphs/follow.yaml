@@ -1,4 +1,3 @@
-version: 2
 description: Follows anything from the boxes that you give on one frame. It needs no detector.
 group: no download
 inputs: {image: Image}
@@ -6,6 +5,7 @@ params:
   boxes: null  # left, top, width and height in pixels, or a file whose first line has them
   frame: 0     # the frame that they are on, counted from 0
   tracker: parts/flow-tracker
+  manager: manage.given
 stages:
   Take the given boxes: [is_cut, given]
   Find them again: [again]
@@ -18,9 +18,6 @@ nodes:
   again:
     type: detect.by_correlation
     inputs: {given: given, image: image, tracks: previous(tracker)}
-  tracker:
-    type: $tracker
-    inputs: {detections: again, image: image}
-    params: {manager: manage.given}
+  tracker: {type: $tracker, inputs: {detections: again, image: image}}
 cuts: is_cut
 outputs: {tracks: tracker}

@@ -2,13 +2,12 @@ description: girondel without the changes that a parameter can undo.
 extends: girondel
 nodes:
   # Someone who stands still fades into the background.
-  reference: {params: {hold_seconds: 0}}
+  foreground/reference: {params: {hold_seconds: 0}}
   # Blobs are never split.
-  blobs:     {params: {split: 0}}
-  cut:       null
-  link:      {inputs: {cut: null}}
+  blobs: {params: {split: 0}}
+  cut:   null
   # The filter is as published: it allows for no sway, and predicts what it cannot measure.
-  predict:   {params: {sway: 0}}
-  correct:   {params: {missing: predict, confine: false, size_tolerance: .inf}}
+  motion/predict: {params: {sway: 0}}
+  motion/correct: {params: {missing: predict, confine: false, size_tolerance: .inf}}
   # All of the skin box counts, and nearly any face is large enough.
-  skin:      {params: {learn_from_face: false, min_redness: -255, min_face: 3}}
+  motion/skin:    {params: {learn_from_face: false, min_redness: -255, min_face: 3}}

@@ -1,13 +1,9 @@
 description: karlsson-faces without the particle filter. A track jumps to its nearest detection.
 extends: karlsson-faces
 stages:
-  Nearest neighbour: [follow]
+  Nearest neighbour: [motion]
 nodes:
-  propose: null
-  weigh:   null
-  model:   null
-  near:    {inputs: {tracks: previous(manage)}}
-  follow:  {type: track.follow, inputs: {tracks: previous(manage), detections: fuse, matches: match}}
+  motion: {type: track.follow}
+  model:  null
   # Without colours to go by, only time can end a track.
-  manage:  {inputs: {tracks: follow}, params: {max_unseen_seconds: 0.5}}
-  join:    {inputs: {tracks: manage}}
+  manage: {params: {max_unseen_seconds: 0.5}}

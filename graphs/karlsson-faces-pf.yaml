@@ -2,6 +2,6 @@ description: karlsson-faces with the particle filter alone. No detection guides 
 extends: karlsson-faces
 nodes:
   # Detections still start and end tracks, and update their colours.
-  propose: {params: {share: 0, evidence: false}}
+  motion/propose: {params: {share: 0, evidence: false}}
   # These values suit the filter best when it has only colour to go by.
-  weigh:   {params: {sigma: 0.12}}
+  motion/weigh:   {params: {sigma: 0.12}}

@@ -6,29 +6,17 @@ params:
   model: people    # or a file from `visiongraph train haar`
   reference: null  # a picture of the empty scene; without one, it is learned
 stages:
-  Low-level segmentation: [change]
-  Post-processing: [smooth, fill, doubles, short, summary]
+  Low-level segmentation: [detector/change]
 nodes:
-  balance: null
-  skin:    null
   # For people, the evidence is change from the empty scene, in place of skin.
-  change:  {type: parts/change, inputs: {image: small}, params: {reference: $reference}}
-  # The cascade tries only the windows of which a quarter has changed.
-  detect:
-    inputs: {mask: change}
-    params:
-      model: $model
-      profile: null
-      profile_neighbours: null
-      min_contrast: 3
-      min_coverage: 0.25
-      max_overlap: 0.35
-  fuse:    {inputs: {mask: change}, params: {min_coverage: 0.2}}
+  detector: {type: parts/cascade-people-detector}
+  detector/is_cut: null
+  detector/small:  null
+  detector/detect: {params: {calibrated: false}}
   # A walker moves further between frames than a face, and keeps their size.
-  near:    {params: {reach: 0.8, mix: 0, size_change: 0.25}}
+  matcher/near: {params: {reach: 0.8, mix: 0, size_change: 0.25}}
   # The rules on colour and shape suit faces only. Time and the mask end a track here.
   manage:
-    inputs: {mask: change}
     params:
       min_coverage: 0.2
       max_unseen_seconds: 1
@@ -36,8 +24,7 @@ nodes:
       size_deviations: .inf
       max_aspect: .inf
   # A person's box holds much background, so its colours are updated slowly.
-  model:   {params: {update: 0.1}}
-  # With hindsight, steady the boxes and fill the gaps.
-  smooth:  {type: refine.smooth, inputs: {tracks: confirm}}
-  fill:    {type: refine.fill_gaps, inputs: {tracks: smooth}}
-  doubles: {inputs: {tracks: fill}}
+  model: {params: {update: 0.1}}
+  # With hindsight, steady the boxes and fill the gaps too.
+  refine/smooth: {type: refine.smooth, inputs: {tracks: confirm}}
+  refine/fill:   {type: refine.fill_gaps, inputs: {tracks: smooth}}

@@ -1,23 +1,17 @@
-version: 2
-description: Any detector with any tracker and any manager.
+description: Any detector with any tracker, on every frame.
 group: no download
 inputs: {image: Image}
 params:
   detector: parts/edgelet-detector
   tracker: parts/kalman-tracker
-  manager: manage.hits
+  manager: null  # null is the tracker's own. `motion` and `matcher` are set in the same way
 stages:
   Detect: [is_cut, detector]
   Track: [tracker]
 nodes:
   # At a cut, the tracks end and what was learned of the scene is forgotten.
-  is_cut: {type: image.cuts, inputs: {image: image}}
+  is_cut:   {type: image.cuts, inputs: {image: image}}
   detector: {type: $detector, inputs: {image: image}}
-  tracker:
-    type: $tracker
-    inputs: {detections: detector, image: image}
-    # The tracker also gets the detector's mask or map, where there is one.
-    optional_inputs: {detector_mask: detector.mask, detector_map: detector.map}
-    params: {manager: $manager}
+  tracker:  {type: $tracker, inputs: {detections: detector, image: image}}
 cuts: is_cut
 outputs: {tracks: tracker}

@@ -1,26 +1,13 @@
 description: Tracks what moves in front of a fixed camera.
 group: no download
-inputs: {image: Image}
-params: {min_area: 140}  # in pixels of the working size, whose shorter side is 288
+extends: parts/motion-detector
 stages:
-  Prepare: [is_cut, small, colour]
-  Find what moves: [moving, clean]
-  Cut it into objects: [blobs, whole]
   Track them: [tracker]
 nodes:
-  # At a cut, the tracks end and what was learned of the scene is forgotten.
-  is_cut:  {type: image.cuts, inputs: {image: image}}
-  small:   {type: image.resize, inputs: {image: image}}
-  colour:  {type: image.colour, inputs: {image: small}, params: {space: ycrcb}}
-  # Marks what differs from the learned background. `clean` removes specks and closes holes.
-  moving:  {type: segment.background, inputs: {image: colour}}
-  clean:   {type: segment.morphology, inputs: {mask: moving}}
-  # People side by side are split where their outline thins to 0.7 of its height.
-  blobs:   {type: detect.blobs, inputs: {mask: clean}, params: {min_area: $min_area, split: 0.7}}
-  # A small blob beside a large one is a cut-off foot, not an object.
-  whole:   {type: detect.drop_fragments, inputs: {detections: blobs}}
+  # A blob's score is how well it fills its box.
+  blobs: {params: {calibrated: false}}
   # Blobs come and go, so a track must last a little longer than usual.
-  # It keeps its speed, so that it coasts through a merge with another blob.
-  tracker: {type: parts/kalman-tracker, inputs: {detections: whole}, params: {confirm_seconds: 0.25}, optional_params: {predict.calming: 0}}
-cuts: is_cut
-outputs: {tracks: tracker}
+  # It keeps its velocity, so that it coasts through a merge with another blob.
+  tracker: {type: parts/kalman-tracker, inputs: {detections: whole}, params: {confirm_seconds: 0.25}}
+  tracker/motion/predict: {params: {calming: 0}}
+outputs: {detections: null, mask: null, tracks: tracker}

@@ -7,38 +7,31 @@ params:
   style: blur               # or mosaic, or black
   keep: []                  # faces to leave clear, by id or as {at: [x, y], seconds: 2.5}
   boxes: []                 # more to cover, as [x1, y1, x2, y2]
+  tracker: null             # a graph whose tracks are covered too, such as track-people
   min_score: 0.45           # of a face; lower covers more
   people_model: yolox-nano  # finds the people whose faces are turned away
   show_faces: false         # true puts an uncovered picture of each face into the report
+  key_pictures: false       # of the further `tracker`, which would write uncovered faces
 stages:
-  Find which way is up: [is_cut, upright]
-  Find faces: [enlarge, faces]
-  Find heads: [people, look, leaning]
+  Find which way is up: [upright]
+  Find faces: [faces]
+  Find heads and more: [people, further]
   Track all that may be a face: [tracker]
   Cover it: [cover]
   List what to check: [review]
 nodes:
-  is_cut: {type: image.cuts, inputs: {image: image}}
-  upright:
-    type: detect.upright
-    inputs: {image: image, is_cut: is_cut}
-    params: {model: $model, people_model: $people_model}
-  # Every frame is searched at several scales, and some at twice their size for tiny faces.
-  enlarge: {type: schedule.every, params: {rate: 2}}
+  upright: {type: parts/upright, inputs: {image: image}, params: {model: $model, people_model: $people_model}}
   faces:
-    type: detect.yunet_scales
-    inputs: {image: image, turn: upright.turn, enlarge: enlarge}
+    type: parts/every-face-detector
+    inputs: {image: image, turn: upright.turn}
     params: {model: $model, min_score: $min_score}
-  # Their heads are covered where no face is seen. The pictures wait only for `tracker`.
-  people:
-    type: track-people
-    inputs: {image: upright}
-    params: {model: $people_model, look_ahead: 1, manage.min_score: 0.5}
-  look: {type: schedule.every}
-  leaning: {type: detect.leaning_people, inputs: {image: upright}, params: {model: $people_model}, when: look}
+  people:  {type: parts/people-to-cover, inputs: {image: upright}, params: {model: $people_model}}
+  further: {type: $tracker, inputs: {image: image}}
   tracker:
     type: parts/tracks-to-cover
-    inputs: {detections: faces, faint: faces.faint, people: people, leaning: leaning, turn: upright.turn, image: image}
+    inputs:
+      {detections: faces, faint: faces.faint, people: people, leaning: people.leaning,
+       further: further, turn: upright.turn, image: image}
   cover:
     type: image.cover
     inputs: {tracks: tracker, image: image, turn: upright.turn}

@@ -4,5 +4,5 @@ stages:
   Refine with hindsight: [refine]
 nodes:
   # With hindsight: joins broken tracks, drops brief ones, steadies boxes and fills gaps.
-  refine: {type: parts/refine, inputs: {tracks: manage}}
+  refine: {type: parts/refine, inputs: {tracks: appearance}}
 outputs: {tracks: refine}

@@ -2,12 +2,12 @@ description: verma's detector on every frame, with no accumulation. Overlap only
 extends: verma
 params: {threshold: 0.7}
 stages:
-  Jump to the detection: [condense]
+  Jump to the detection: [motion]
 nodes:
   # Every frame is searched.
-  maxima:   {params: {every: 1, min_probability: 0.05}}
+  detector/maxima: {params: {every: 1, min_probability: 0.05}}
   # A track jumps to its detection.
-  condense: {type: track.follow, inputs: {probabilities: null}}
+  motion: {type: track.follow}
   # One threshold decides everything, frame by frame.
   manage:
     params:
@@ -17,7 +17,4 @@ nodes:
       confirm_seconds: 0
       return_probability: 0
       keep_seconds: 0.2
-  join:     null
-  confirm:  null
-  fill:     null
-outputs: {tracks: manage}
+  refine: null

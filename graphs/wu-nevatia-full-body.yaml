@@ -3,4 +3,4 @@ extends: wu-nevatia
 params: {parts: [full_body]}
 nodes:
   # One response cannot score as high as four.
-  combine: {params: {beta: 0.5}}
+  detector/combine: {params: {beta: 0.5}}

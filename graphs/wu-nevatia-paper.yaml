@@ -1,11 +1,10 @@
 description: wu-nevatia with the published values, and no added node but the working size.
 extends: wu-nevatia
 nodes:
-  detect: {params: {scale_step: 1.2, min_score: 0.3}}
+  detector/detect: {params: {scale_step: 1.2, min_score: 0.3}}
   # The paper's joint likelihood, without our use of the responses' scores.
-  second_look: null
-  combine:
-    inputs: {responses: detect}
+  detector/second_look: null
+  detector/combine:
     params:
       beta: 0.5
       part_weight: 1
@@ -16,12 +15,11 @@ nodes:
       use_scores: false
       order: depth
       match_hidden: false
-  whole:  null
-  people: {inputs: {detections: combine.with_parts}}
-  first:  {params: {method: greedy}}
-  match:  {params: {method: greedy, max_cost: 1}}
+  detector/whole: null
+  matcher/first: {params: {method: greedy}}
+  matcher/match: {params: {method: greedy, max_cost: 1}}
   # Mean shift moves the box, but not the Kalman state.
-  shift:  {params: {error: null}}
+  motion/shift:  {params: {error: null}}
   # The published thresholds. A track that ends is never found again.
   manage:
     params:
@@ -33,8 +31,7 @@ nodes:
       keep_seconds: 0
       min_inside: 0.5
   # Its colours are the mean of all its sightings.
-  model:    {params: {memory: 1000000}}
-  refine:   null
-  fitted:   null
-  clip:     null
-outputs: {tracks: backward}
+  model:  {params: {memory: 1000000}}
+  refine: null
+  fitted: null
+  clip:   null

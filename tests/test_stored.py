@@ -14,6 +14,7 @@ import pytest
 import visiongraph
 from benchmarks.robustness.fuzz import MODEL_USES
 from visiongraph.cache.store import Store
+from visiongraph.graph import build_graph
 from visiongraph.io.labels import read_tracks
 from visiongraph.io.recording import Recording
 from visiongraph.jobs.record import read_record
@@ -119,9 +120,17 @@ def test_a_model_of_each_kind_is_used(model, here):
     ("model", "graph", "name"),
     [
         ("face-colours", "bhandarkar", "model"),
-        ("people-verifier", "wu-nevatia", "second_look.model"),
+        ("people-verifier", "wu-nevatia", "detector/second_look.model"),
     ],
 )
 def test_a_model_of_each_newer_kind_is_used(model, graph, name):
     loaded = visiongraph.load(graph, {name: SECOND / f"models/{model}.npz"})
     assert len(list(loaded.run(FIRST / "walk"))) == 12
+
+
+@pytest.mark.parametrize("path", sorted(SECOND.glob("variants/*.yaml")), ids=short_name)
+def test_a_variant_that_restates_its_graph_adds_no_node_to_it(path):
+    """A node whose old name was not understood would stand beside the one that has moved."""
+    variant = build_graph(path)
+    base = build_graph(variant.parent)
+    assert {n for n in variant.nodes if not n.startswith("further/")} <= base.nodes.keys()

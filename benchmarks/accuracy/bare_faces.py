@@ -63,9 +63,11 @@ def _judged(clip: str, turns: int, network: Network) -> tuple[float, int, int]:
     pictures = [np.ascontiguousarray(np.rot90(result["video"].pixels, -turns)) for result in run]
     by_verma, by_yunet = list[Array](), list[Array]()
     tracked = visiongraph.load("verma").run(pictures, fps=source.fps)
-    for picture, result in zip(pictures, tracked, strict=True):
+    for index, (picture, result) in enumerate(zip(pictures, tracked, strict=True)):
         by_verma += _bare_crops(picture, result["tracks"].boxes[result["tracks"].seen])
-        by_yunet += _bare_crops(picture, np.vstack(list(_found_by_yunet(network, picture))))
+        # It is slow, so the three turned directions share the frames between them.
+        if not turns or index % 3 == turns - 1:
+            by_yunet += _bare_crops(picture, np.vstack(list(_found_by_yunet(network, picture))))
     if by_verma or by_yunet:
         _save_sheet(f"{clip}-{90 * turns}", by_verma + by_yunet)
     share = np.mean([(picture.max(axis=2) == 0).mean() for picture in pictures])

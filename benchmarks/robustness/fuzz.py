@@ -80,11 +80,11 @@ _WORDS = [
 # For each shipped model: a graph that gives it work, and the parameters that name it.
 MODEL_USES = {
     "people-edgelets": ("wu-nevatia", "model"),
-    "part-masks": ("wu-nevatia", "people.masks", "shift.masks", "model.masks"),
+    "part-masks": ("wu-nevatia", "people.masks", "motion/shift.masks", "model.masks"),
     "people-haar": ("parts/cascade-people-detector", "detect.model"),
     "faces-wavelets": ("verma", "model"),
-    "skin-table": ("bhandarkar", "skin.model"),
-    "face-contours": ("bhandarkar", "propose.templates", "weigh.templates"),
+    "skin-table": ("bhandarkar", "detector/skin.model"),
+    "face-contours": ("bhandarkar", "motion/propose.templates", "motion/weigh.templates"),
 }
 
 

@@ -1,4 +1,4 @@
-description: Faces, by OpenCV's frontal cascade.
+description: Faces, by OpenCV's frontal cascade, as in Karlsson et al. 2008.
 inputs: {image: Image}
 stages:
   Prepare: [small]

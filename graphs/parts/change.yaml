@@ -1,4 +1,4 @@
-description: What differs from the empty scene, by a test of significance.
+description: What differs from the empty scene, by a test of significance (Karlsson et al. 2008).
 inputs: {image: Image}
 params:
   reference: null  # a picture of the empty scene; without one, it is learned

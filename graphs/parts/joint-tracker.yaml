@@ -1,12 +1,6 @@
-description: Follow any detections with the joint particle filter on flow, skin and outline.
+description: Follow any detections with the joint particle filter of Bhandarkar and Luo 2009.
 extends: parts/flow-tracker
-stages:
-  Find edges and skin: [lines, skin]
+params: {motion: parts/joint-motion}
 nodes:
-  # The particles are weighed by skin colour and by lines along the outline.
-  skin:    {type: segment.skin_table, inputs: {image: image}}
-  lines:   {type: image.line_segments, inputs: {image: image}}
-  # Matching comes before the particles move, so that detections can guide some of them.
-  overlap: {inputs: {tracks: previous(manage)}}
-  predict: {type: track.joint_propose, inputs: {detections: detections, matches: match}, params: {motion: 0.01}}
-  correct: {type: track.joint_weigh, inputs: {odds: skin.odds, segments: lines}, params: {trust_detections: true}}
+  motion/propose: {params: {motion: 0.01}}
+  motion/weigh:   {params: {trust_detections: true}}

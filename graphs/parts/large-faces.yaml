@@ -1,4 +1,4 @@
-description: Tracks of the faces that are large in the picture, at little cost.
+description: Tracks of the faces that are large in the picture, at little cost (after Verma et al. 2003).
 inputs: {image: Image}
 stages:
   Probability map: [small, map]

@@ -5,17 +5,20 @@ inputs:
   image: optional(Image)
   faint: optional(Detections)
   leaning: optional(Detections)
+  further: optional(Tracks)
   turn: optional(Any)
 params: {look_ahead: null}
 stages:
-  Add hidden heads: [heads]
+  Add hidden heads: [all, heads]
   Match: [is_cut, overlap, match]
   Update the tracks: [follow, manage]
   Extend them: [extend]
   Tell the faces apart: [identify]
 nodes:
+  # Further tracks are covered whole.
+  all: {type: fuse.union, inputs: {detections: detections, tracks: further}, params: {min_overlap: 1}}
   # Someone whose face is turned away or hidden gets a box on the head.
-  heads: {type: fuse.heads, inputs: {faces: detections, people: people, leaning: leaning, turn: turn}}
+  heads: {type: fuse.heads, inputs: {faces: all, people: people, leaning: leaning, turn: turn}}
   # No id goes on across a cut, so leaving one face clear does not uncover the next shot's.
   is_cut: {type: image.cuts, inputs: {image: image}}
   overlap:

@@ -38,7 +38,8 @@ class Camera(Node):
     """Measure how the background shifted, turned and zoomed since the last frame.
 
     Corners inside `detections` are left out. Without an image, or when the camera is still or the
-    picture is cut, the result is None.
+    picture is cut, the result is None. So it is on a frame that the detector skipped, and the next
+    result then spans that frame too.
     """
 
     short_side: int = Param(
@@ -67,6 +68,8 @@ class Camera(Node):
     ) -> CameraMotion | None:
         if image is None:
             self._before = None
+            return None
+        if detections is not None and not detections.looked:
             return None
         small = resized(image, min(self.short_side, *image.size)).to("grey")
         before, allowed = self._before, self._allowed

@@ -67,8 +67,13 @@ class CloserLooks(Node):
             raise ValueError(f"size needs two shares above 0, and up to 1; got {list(self.size)}")
 
     def process(
-        self, image: Image, tracks: Tracks, frame: Frame, hints: Detections | None = None
+        self,
+        image: Image,
+        tracks: Tracks | None = None,
+        frame: Frame | None = None,
+        hints: Detections | None = None,
     ) -> Detections:
+        tracks = tracks or Tracks.empty()
         rows, columns = inside_bars(image, frame)
         view = np.array([columns.start, rows.start, columns.stop, rows.stop], float)
         sides = view[2:] - view[:2]

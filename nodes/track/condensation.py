@@ -62,6 +62,7 @@ class Condensation(Node):
     """
 
     stateless = True
+    needs_every_frame = True
 
     count: int = Param(
         300,

@@ -1,24 +1,28 @@
 """Builds the flat graph from a file and its subgraphs, collecting every mistake on the way."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import ContractError, GraphError, InputError, Place, Problem, suggest
+from ..errors import ContractError, GraphError, InputError, Problem
 from ..node import Node
 from ..node.spec import spec_of
 from .access import Access
 from .budget import Budget
-from .catalog import installed_graphs, is_installed, looks_like_path
+from .catalog import installed_graphs, looks_like_path
 from .controls import CUTS, WHEN, control, drop_needless_cuts, misfit
-from .file import NAME, NodeEntry, find_included, read_graph_file
+from .entries import PATH, Change, Editor, NodeEntry, NoSuchNode, parameter_change, source_name
+from .file import GraphFile, find_included, read_graph_file
 from .located import Item, bare
-from .model import Block, Graph, Link, PlacedNode, Subgraph
+from .model import Graph, Link, PlacedNode, Subgraph
 from .namespace import Namespace
-from .values import UNKNOWN, names_read, set_params, substitute
-from .wiring import Scope, TooManyError, Wiring, stop_if_hopeless
+from .scope import Scope, at_home
+from .settings import Settings
+from .slots import needs_every_frame, stand_in_for_the_rest
+from .values import UNKNOWN, set_params, substitute
+from .wiring import TooManyError, Wiring, stop_if_hopeless
 
 MOST_NODES = 10_000
 
@@ -27,195 +31,225 @@ def assemble(
     path: Path, settings: Mapping[str, Any], classes: Mapping[str, type], access: Access
 ) -> tuple[Graph, list[Problem]]:
     """The graph as far as it can be built, and the mistakes that were met on the way."""
-    builder = _Builder(Graph(path.stem, classes=classes), settings, access, Budget(path))
+    builder = _Builder(Graph(path.stem, classes=classes), access, Budget(path))
     try:
-        builder.add_top(path)
+        builder.add_top(path, {k: Item.given(v, f"setting '{k}'") for k, v in settings.items()})
     except GraphError as error:
-        raise GraphError([*builder.problems, *error.problems]) from None
-    return builder.graph, builder.problems
-
-
-def _as_taken(entry: NodeEntry, block: Block | None) -> NodeEntry:
-    """Without the optional parameters that its type turned out not to have."""
-    offered = entry.optional_params
-    taken = {k: v for k, v in offered.items() if not block or "." in k or k in block.params}
-    return replace(entry, optional_params=taken)
+        raise GraphError([*builder.explained(), *error.problems]) from None
+    return builder.graph, builder.explained()
 
 
 class _Builder:
-    def __init__(
-        self, graph: Graph, settings: Mapping[str, Any], access: Access, budget: Budget
-    ) -> None:
+    def __init__(self, graph: Graph, access: Access, budget: Budget) -> None:
         self.graph, self._access, self._budget = graph, access, budget
-        self.problems: list[Problem] = []
-        self._wiring = Wiring(graph, self.problems)
-        self._broken = self._wiring.broken
-        self._controls: list[tuple[str, Link]] = []
-        self._settings: dict[str, dict[str, Item]] = {}
-        self._optional_settings: dict[str, dict[str, Item]] = {}
-        self._settled: set[str] = set()
-        for key, value in settings.items():
-            block, _, name = key.rpartition(".")
-            self._settings.setdefault(block, {})[name] = Item.given(value, f"setting '{key}'")
+        self._problems: list[Problem] = []
+        self._editor, self._settings = Editor(self._problems), Settings(graph)
+        self._scopes: dict[str, Scope] = {}
+        """By prefix, each after those inside it."""
+        self._wiring = Wiring(graph, self._scopes, self._problems)
 
-    def _report(self, place: Place, message: str) -> None:
-        self.problems.append(Problem(place, message))
+    def explained(self) -> list[Problem]:
+        return [
+            self._settings.no_such_node(problem) if isinstance(problem, NoSuchNode) else problem
+            for problem in self._problems
+        ]
 
-    def add_top(self, path: Path) -> None:
-        given = self._settings.pop("", {})
-        scope = self._open(path, "", (), given)
-        self.graph.description, self.graph.inputs = scope.file.description, scope.inputs
-        self.graph.params = {name: bare(item) for name, item in scope.params.items()}
-        self.graph.given, self.graph.if_no_tracks = scope.params, scope.file.if_no_tracks
-        self.graph.version, self.graph.stages = scope.file.version, scope.file.stages
-        self.graph.parent = next(reversed(scope.file.paths[:-1]), None)
-        outputs = self._add_contents(scope)
-        self.graph.outputs = {name: link for name, link in outputs.items() if link}
-        drop_needless_cuts(self.graph)
-        for key, link in self._controls:
-            self.problems += misfit(self.graph, key, link)
+    def add_top(self, path: Path, settings: dict[str, Item]) -> None:
+        graph, given = self.graph, {k: v for k, v in settings.items() if "." not in k}
+        changes = [parameter_change(k, v) for k, v in settings.items() if "." in k]
+        scope = self._open(self._read(path, ()), "", (), given, changes)
+        file = scope.file
+        graph.description, graph.if_no_tracks = file.description, file.if_no_tracks
+        graph.inputs, graph.parent = scope.inputs, next(reversed(file.paths[:-1]), None)
+        graph.given, graph.params = scope.params, {k: bare(v) for k, v in scope.params.items()}
+        self._add_nodes(scope)
+        graph.stages = self._placed_stages(file.stages)
+        # All nodes exist before any is wired, since a reference may point down the file.
+        controls = [link for inner in self._scopes.values() for link in self._wire(inner)]
+        drop_needless_cuts(graph)
+        for key, link in controls:
+            self._problems += misfit(graph, key, link)
+        if not self._wiring.broken:
+            self._problems += self._settings.conclude()
 
-        blocks: dict[str, Block] = {**self.graph.nodes, **self.graph.subgraphs}
-        taken = (_as_taken(entry, blocks.get(name)) for name, entry in scope.file.nodes.items())
-        self.graph.unread = scope.params.keys() - names_read(taken)
-        knobs = [*scope.params, *(f"{n}.{p}" for n, block in blocks.items() for p in block.params)]
-        for name in given.keys() - scope.params.keys():
-            # The outermost one, since it may stand for several inside.
-            exact = sorted((k for k in knobs if k.endswith(f".{name}")), key=lambda k: k.count("/"))
-            hint = f"Did you mean '{exact[0]}'?" if exact else suggest(name, knobs)
-            if not hint.startswith("Did"):
-                hint = f"{suggest(name, scope.params)} Set a node's parameter as NODE.PARAMETER."
-            self._report(given[name].place, f"the graph has no parameter '{name}'. {hint}")
-        for name, items in self._settings.items():
-            is_broken = any(f"{name}/".startswith(f"{broken}/") for broken in self._broken)
-            if name not in self._settled and not is_broken:
-                place = next(iter(items.values())).place
-                self._report(place, f"the graph has no node '{name}'. {suggest(name, blocks)}")
+    def _placed_stages(self, stages: dict[str, list[str]]) -> dict[str, list[str]]:
+        blocks = self.graph.nodes.keys() | self.graph.subgraphs.keys() | self._wiring.broken
+        placed = {title: [n for n in names if n in blocks] for title, names in stages.items()}
+        return {title: names for title, names in placed.items() if names}
+
+    def _read(self, path: Path, chain: tuple[Path, ...]) -> GraphFile:
+        return read_graph_file(path, self._problems, chain, self._access, self._budget)
 
     def _open(
-        self, path: Path, prefix: str, chain: tuple[Path, ...], given: dict[str, Item]
+        self,
+        file: GraphFile,
+        prefix: str,
+        chain: tuple[Path, ...],
+        given: dict[str, Item],
+        changes: Iterable[Change],
     ) -> Scope:
-        file = read_graph_file(path, self.problems, chain, self._access, self._budget)
-        names = Namespace(file.imports, self.graph.classes, self.problems, self._access)
+        names = Namespace(file.imports, self.graph.classes, self._problems, self._access)
         self.graph.files += [*file.paths, *names.files]
-        params = {name: given.get(name, default) for name, default in file.params.items()}
         inputs = {name: names.input_port(name, item) for name, item in file.inputs.items()}
-        return Scope(file, prefix, (*chain, path), names, params, inputs)
+        declared = {name: item for name, item in given.items() if name in file.params}
+        file.set_params(declared)
+        scope = Scope(file, prefix, (*chain, file.paths[-1]), names, inputs)
+        scope.params = {name: _from(scope, item) for name, item in file.params.items()}
+        scope.passing = {k: _from(scope, v) for k, v in given.items() if k not in declared}
+        self._settings.expect(scope)
+        for change in changes:
+            self._editor.change(file, change, prefix)
+            file.forget_dropped()
+        return scope
 
-    def _add_contents(self, scope: Scope) -> dict[str, Link | None]:
-        """Add the scope's nodes and wire them. Returns its outputs."""
-        # All nodes exist before any is wired, since a reference may point down the file.
-        blocks = {name: self._add_block(scope, name, e) for name, e in scope.file.nodes.items()}
-        for name, entry in scope.file.nodes.items():
-            stop_if_hopeless(self.problems, entry.place)
-            self._wiring.connect(scope, blocks[name], entry)
-            self._control(scope, WHEN, scope.prefix + name, entry.when)
-        self._control(scope, CUTS, scope.prefix.rstrip("/"), scope.file.cuts)
-        outputs = {n: self._wiring.output(scope, n, item) for n, item in scope.file.outputs.items()}
-        for name, item in scope.file.offers.items():
-            # A variant may have put a node there that has no such port. That is no mistake of its.
-            is_own = item.place.origin == str(scope.file.paths[-1])
-            link = (self._wiring.link if is_own else self._wiring.existing)(scope, item)
-            if link and scope.prefix:
-                outputs.setdefault(name, link)
-        return outputs
+    def _add_nodes(self, scope: Scope) -> None:
+        file = scope.file
+        types: dict[str, tuple[Item | None, type[Node] | GraphFile | None]] = {}
+        for local, entry in list(file.nodes.items()):
+            stop_if_hopeless(self._problems, entry.place)
+            chosen = entry.type and self._filled_in(scope, entry.type)
+            if chosen and chosen.value is None and entry.type_parameter:
+                self._settings.note_dropped(scope, local, chosen)
+                file.drop(local)
+            else:
+                types[local] = chosen, self._find_type(scope, chosen) if chosen else None
+        for local, tracker in stand_in_for_the_rest(file, {n: t[1] for n, t in types.items()}):
+            self._settings.note_dropped(scope, local, types[tracker][0])
+            file.drop(local)
+        # A node that copies another's parameters comes after that one.
+        for local in sorted(file.nodes, key=lambda name: bool(_copied(file.nodes[name]))):
+            self._add_block(scope, local, *types[local])
+        self._scopes[scope.prefix] = scope
 
-    def _control(self, scope: Scope, kind: str, block: str, item: Item | None) -> None:
-        if item is not None and item.value is not None and (link := self._wiring.link(scope, item)):
-            control(self.graph, kind, block, link)
-            self._controls.append((kind.lstrip("("), link))
+    def _find_type(self, scope: Scope, chosen: Item) -> type[Node] | GraphFile | None:
+        if chosen.value is UNKNOWN:
+            return None
+        kind, names = str(chosen.value), (chosen.home or scope).names
+        try:
+            if cls := names.node_class(kind):
+                spec_of(cls)
+                return cls
+            if looks_like_path(kind) or kind in installed_graphs():
+                return self._read(find_included(chosen, scope.chain, self._access), scope.chain)
+            names.report_unknown_type(chosen)
+        except ContractError as error:
+            self._editor.report(chosen.place, f"{kind} is not a valid node: {error}")
+        except TooManyError:
+            raise
+        except GraphError as error:
+            self._problems += error.problems
+        return None
 
-    def _add_block(self, scope: Scope, local: str, entry: NodeEntry) -> Block | None:
-        name = scope.prefix + local
-        stop_if_hopeless(self.problems, entry.place)
+    def _add_block(
+        self, scope: Scope, local: str, chosen: Item | None, found: type[Node] | GraphFile | None
+    ) -> None:
+        name, entry = scope.prefix + local, scope.file.nodes[local]
+        stop_if_hopeless(self._problems, entry.place)
         if len(self.graph.nodes) + len(self.graph.subgraphs) >= MOST_NODES:
             raise InputError(f"{scope.chain[0]} is too large: over {MOST_NODES:,} nodes in all.")
         if local in scope.inputs:
-            self._report(entry.place, f"'{local}' names both a node and an input. Rename one.")
-        params = self._params_of(scope, local)
-        optional = {
-            key: self._filled_in(scope, item) for key, item in entry.optional_params.items()
-        }
-        # `inner.parameter` reaches into a subgraph, unless something further out says otherwise.
-        for own, settings in ((params, self._settings), (optional, self._optional_settings)):
-            for key in [key for key in own if "." in key]:
-                inner, _, parameter = key.rpartition(".")
-                settings.setdefault(f"{name}/{inner}", {}).setdefault(parameter, own.pop(key))
-        offered = self._optional_settings.get(name, {})
-        optional |= offered
-        params = {key: item for key, item in params.items() if key not in offered}
-        params |= self._settings.get(name, {})
-        self._settled.add(name)
-        chosen = entry.type and self._filled_in(scope, entry.type)
-        if chosen is not None and chosen.value is not UNKNOWN:
-            kind = str(chosen.value)
-            try:
-                if cls := scope.names.node_class(kind):
-                    known = {k: v for k, v in optional.items() if k in spec_of(cls).params}
-                    return self._add_node(name, kind, entry.place, cls, known | params)
-                if looks_like_path(kind) or kind in installed_graphs():
-                    path = find_included(chosen, scope.chain, self._access)
-                    opened = self._open(path, f"{name}/", scope.chain, optional | params)
-                    subgraph = self._add_subgraph(name, kind, entry.place, opened, params)
-                    subgraph.chosen_at, subgraph.description = chosen.place, opened.file.description
-                    return subgraph
-                scope.names.report_unknown_type(chosen)
-            except ContractError as error:
-                self._report(chosen.place, f"{kind} is not a valid node: {error}")
-            except TooManyError:
-                raise
-            except GraphError as error:
-                self.problems += error.problems
-        self._broken.add(name)
-        return None
+            self._editor.report(
+                entry.place, f"'{local}' names both a node and an input. Rename one."
+            )
+        copied = _copied(entry)
+        params = {k: self._filled_in(scope, v) for k, v in entry.params.items() if k not in copied}
+        params |= {k: self._copy(scope, path, entry.params[k]) for k, path in copied.items()}
+        if chosen is None or found is None:
+            self._wiring.broken.add(name)
+            return
+        self._settings.note_used(name, chosen)
+        if isinstance(found, GraphFile):
+            self._add_subgraph(scope, name, entry, chosen, found, params)
+        else:
+            self._add_node(scope, name, entry, chosen, found, params)
 
     def _filled_in(self, scope: Scope, item: Item) -> Item:
-        filled = substitute(item, scope.params, self.problems)
+        filled = substitute(item, scope.params_for(item), self._problems)
         self._budget.spend_on(filled)
         return filled
 
-    def _params_of(self, scope: Scope, local: str, *, copies: bool = True) -> dict[str, Item]:
-        """Those written for a node. `$other.*` stands for all that node `other` is given."""
-        params = {}
-        for key, item in scope.file.nodes[local].params.items():
-            other = (
-                item.text[1:-2] if item.text and re.fullmatch(rf"\${NAME}\.\*", item.text) else ""
-            )
-            if copies and (other in scope.file.nodes or other in scope.file.dropped):
-                params[key] = replace(item, value=self._copy_of(scope, other, item), text=None)
-            else:
-                params[key] = self._filled_in(scope, item)
-        return params
-
-    def _copy_of(self, scope: Scope, local: str, reference: Item) -> dict[str, Item]:
-        entry, files = scope.file.nodes.get(local), list(map(str, scope.file.paths))
-        # If a later variant has put another type there, its parameters are not the ones meant.
-        if entry is None or files.index(entry.place.origin) > files.index(reference.place.origin):
-            return {}
-        settings = self._settings.get(scope.prefix + local, {})
-        return self._params_of(scope, local, copies=False) | settings
+    def _copy(self, scope: Scope, path: str, reference: Item) -> Item:
+        """`$node.*` stands for all that is given to that node, unless its type was replaced."""
+        name = (reference.home or scope).prefix + path
+        other, entry = self.graph.nodes.get(name), self._wiring.entry_of(name, scope)
+        given = other.given if other and entry and not entry.old_inputs else {}
+        return replace(reference, value=dict(given), text=None)
 
     def _add_node(
-        self, name: str, kind: str, place: Place, cls: type[Node], params: dict[str, Item]
-    ) -> Block:
+        self,
+        scope: Scope,
+        name: str,
+        entry: NodeEntry,
+        chosen: Item,
+        cls: type[Node],
+        written: dict[str, Item],
+    ) -> None:
         spec = spec_of(cls)
+        params = self._settings.for_node(scope, name, spec.params, written)
         node = self.graph.nodes[name] = PlacedNode(
-            name, kind, place, spec.inputs, given=params, spec=spec
+            name, str(chosen.value), entry.place, spec.inputs, given=params, spec=spec
         )
-        set_params(node, params, self.problems)
-        return node
+        node.slot = entry.role
+        set_params(node, params, self._problems)
+        for path, item in (change for change in entry.inner if not change.entry.is_optional):
+            self._problems.append(NoSuchNode(item.key, "", f"{name}/{path}"))
 
     def _add_subgraph(
-        self, name: str, kind: str, place: Place, inner: Scope, params: dict[str, Item]
-    ) -> Subgraph:
-        for key in params.keys() - inner.params.keys():
-            message = f"node '{name}' ({kind}) has no parameter '{key}'."
-            self._report(params[key].key, f"{message} {suggest(key, inner.params)}")
-        if not is_installed(inner.file.paths[-1]):
-            self.graph.version = min(self.graph.version, inner.file.version)
-        values = {key: bare(item) for key, item in inner.params.items()}
-        block = self.graph.subgraphs[name] = Subgraph(
-            name, kind, place, inner.inputs, params=values, given=params, declared=inner.params
+        self,
+        scope: Scope,
+        name: str,
+        entry: NodeEntry,
+        chosen: Item,
+        file: GraphFile,
+        written: dict[str, Item],
+    ) -> None:
+        given = self._settings.for_subgraph(scope, name, file.params, written)
+        changes = (Change(path, at_home(item, scope)) for path, item in entry.inner)
+        inner = self._open(file, f"{name}/", scope.chain, given, changes)
+        self.graph.subgraphs[name] = Subgraph(
+            *(name, str(chosen.value), entry.place, inner.inputs),
+            params={key: bare(item) for key, item in inner.params.items()},
+            given=written,
+            slot=entry.role,
+            outputs=dict.fromkeys(file.outputs),
+            if_no_tracks=file.if_no_tracks,
+            description=file.description,
+            chosen_at=chosen.place,
+            declared=inner.params,
         )
-        block.outputs, block.if_no_tracks = self._add_contents(inner), inner.file.if_no_tracks
-        return block
+        self._add_nodes(inner)
+
+    def _wire(self, scope: Scope) -> list[tuple[str, Link]]:
+        """Wire the scope's nodes and outputs. Returns the links of its `when`s and cuts."""
+        graph, wiring, outer = self.graph, self._wiring, scope.prefix.rstrip("/")
+        controls = []
+        for local, entry in scope.file.nodes.items():
+            stop_if_hopeless(self._problems, entry.place)
+            wiring.connect(scope, local)
+            if needs_every_frame(graph, scope, entry):
+                self._settings.note_idle(scope.prefix + source_name(entry.when))
+            else:
+                controls.append((WHEN, scope.prefix + local, entry.when))
+        controls.append((CUTS, outer, scope.file.cuts))
+        links = []
+        for kind, block, item in controls:
+            if item is not None and item.value is not None and (link := wiring.link(scope, item)):
+                control(graph, kind, block, link)
+                links.append((kind.lstrip("("), link))
+        outputs = {name: wiring.output(scope, name) for name in scope.file.outputs}
+        if outer:
+            graph.subgraphs[outer].outputs = outputs
+        else:
+            graph.outputs = {name: link for name, link in outputs.items() if link}
+        return links
+
+
+def _from(scope: Scope, item: Item) -> Item:
+    """A type that a parameter names is looked up among the imports of the file that sets it."""
+    return item if item.home else replace(item, home=scope)
+
+
+def _copied(entry: NodeEntry) -> dict[str, str]:
+    """For each parameter that is written `$node.*`, that node."""
+    found = {k: re.fullmatch(rf"\$({PATH})\.\*", v.text or "") for k, v in entry.params.items()}
+    return {key: match[1] for key, match in found.items() if match}

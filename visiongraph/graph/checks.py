@@ -16,9 +16,14 @@ from .columns import missing_columns
 from .controls import cannot_be_skipped
 from .faults import BadInput
 from .model import Block, Graph, Link, PlacedNode
+from .slots import misfits
 
 
 def check_graph(graph: Graph, problems: list[Problem]) -> None:
+    # What is wired to the wrong type for a role is wrong too, and need not be said.
+    if wrong_types := list(misfits(graph)):
+        problems[:] = [p for p in problems if not isinstance(p, BadInput)] + wrong_types
+        return
     for block in [*graph.nodes.values(), *graph.subgraphs.values()]:
         for name, link in block.links.items():
             if message := _misfit(graph, block, block.inputs[name], link):
@@ -36,8 +41,6 @@ def check_graph(graph: Graph, problems: list[Problem]) -> None:
 
 def warn_of_unused(graph: Graph, taps: Iterable[str] = ()) -> None:
     """In a variant, a misspelt name adds a node where it was meant to change one."""
-    for name in sorted(name for name in graph.unread if not graph.given[name].in_file):
-        log.warning("%s: no node takes '%s', so it changes nothing.", graph.given[name].place, name)
     needed = graph.needed([*graph.outputs.values(), *map(graph.tap, taps)])
     used = {name.partition("/")[0] for name in needed}
     for block in (*graph.nodes.values(), *graph.subgraphs.values()):

@@ -1,67 +1,50 @@
 """One graph file's sections, checked for shape and merged with the file that it extends."""
 
 import re
-from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ..errors import GraphError, InputError, Place, Problem, suggest
+from ..errors import GraphError, InputError, Problem
 from .access import ON_DISK, Access
 from .budget import Budget
-from .located import Item, parse
+from .catalog import is_installed
+from .entries import NAME, PATH, Change, Editor, Entries, source_name
+from .located import Item, bare, parse
+from .migration import with_new_keys, with_new_names
 from .stages import merged_stages
+from .values import names_read
 
-FORMAT_VERSION = 2
-STRICT_VERSION = 2
-"""From this version on, a graph that cannot work is refused, and not only warned of."""
+FORMAT_VERSION = 3
 DEEPEST_INCLUDE = 30
-NAME = r"\w[\w-]*"
 _TEXTS = ("description", "group", "if_no_tracks")
-_SECTIONS = ("imports", "inputs", "params", "stages", "nodes", "cuts", "outputs", "offers")
+_SECTIONS = ("imports", "inputs", "params", "stages", "nodes", "cuts", "outputs")
 _KEYS = ("version", *_TEXTS, "extends", *_SECTIONS)
-NODE_KEYS = ("type", "inputs", "params", "when", "optional_inputs", "optional_params")
-
-
-@dataclass(frozen=True)
-class NodeEntry:
-    place: Place
-    type: Item | None
-    inputs: dict[str, Item]
-    params: dict[str, Item]
-    old_inputs: dict[str, Item] = field(default_factory=dict)
-    """The wiring of a node that this one replaced; it holds for the ports they share."""
-    when: Item | None = None
-    optional_inputs: dict[str, Item] = field(default_factory=dict)
-    """They hold where the type has such an input, and the source such an output."""
-    optional_params: dict[str, Item] = field(default_factory=dict)
-    """They hold where the type has such a parameter."""
-
-    @property
-    def references(self) -> list[Item]:
-        """Those without which it may not run."""
-        return [*(self.old_inputs | self.inputs).values(), *filter(None, [self.when])]
 
 
 @dataclass
-class GraphFile:
-    version: int = 1
+class GraphFile(Entries):
     description: str = ""
     group: str = ""
-    """Where `visiongraph graphs` lists it. As the version, it is not inherited."""
+    """Where `visiongraph graphs` lists it. It is not inherited."""
     if_no_tracks: str = ""
-    paths: list[Path] = field(default_factory=list)
-    """Its own, and those of the files that it extends."""
     imports: list[Item] = field(default_factory=list)
     inputs: dict[str, Item] = field(default_factory=dict)
-    params: dict[str, Item] = field(default_factory=dict)
-    nodes: dict[str, NodeEntry] = field(default_factory=dict)
     outputs: dict[str, Item] = field(default_factory=dict)
-    offers: dict[str, Item] = field(default_factory=dict)
-    """Further outputs, which it has only as a subgraph."""
     cuts: Item | None = None
     stages: dict[str, list[str]] = field(default_factory=dict)
-    dropped: dict[str, NodeEntry | None] = field(default_factory=dict)
-    """The nodes that a variant has taken away, and the inputs, as None."""
+    handed_down: set[str] = field(default_factory=set)
+    """The parameters that no node named with `$` where they were declared. They go to its parts."""
+
+    def forget_dropped(self, writer: Path | None = None) -> None:
+        """The cuts and any further output go with their node, unless `writer` wrote them."""
+
+        def is_stale(item: Item) -> bool:
+            name = source_name(item).partition("/")[0]
+            return item.place.origin != str(writer) and name in self.dropped
+
+        further = list(self.outputs)[1:]
+        self.outputs = {n: i for n, i in self.outputs.items() if not (n in further and is_stale(i))}
+        self.cuts = None if self.cuts and is_stale(self.cuts) else self.cuts
 
 
 def read_graph_file(
@@ -90,15 +73,14 @@ def find_included(item: Item, chain: tuple[Path, ...], access: Access) -> Path:
     return path
 
 
-class _FileReader:
+class _FileReader(Editor):
     def __init__(self, problems: list[Problem], access: Access, budget: Budget) -> None:
-        self._problems, self._access, self._budget = problems, access, budget
+        super().__init__(problems)
+        self._access, self._budget = access, budget
 
-    def _report(self, place: Place, message: str) -> None:
-        self._problems.append(Problem(place, message))
-
-    def read(self, path: Path, chain: tuple[Path, ...]) -> GraphFile:
-        root = parse(text := self._access.text(path), path, self._problems)
+    def document(self, path: Path, chain: tuple[Path, ...]) -> tuple[dict[str, Item], GraphFile]:
+        """The file's keys in today's format, and the graph that it extends."""
+        root = parse(text := self._access.text(path), path, self.problems)
         self._budget.spend(text)
         self._budget.spend_on(root)
         if not isinstance(root.value, dict):
@@ -106,18 +88,20 @@ class _FileReader:
             message = f"this file {found}. A graph file has `inputs`, `nodes` and `outputs`."
             raise GraphError([Problem(root.place, message)])
         version = _version(root.value.get("version"))
-        top = self._known(root.value, _KEYS, "key")
+        is_current = version == FORMAT_VERSION
+        top = self.known(root.value if is_current else with_new_keys(root.value), _KEYS, "key")
         if "extends" in top:
             base = find_included(top["extends"], chain, self._access)
             graph = self.read(base, (*chain, base))
         else:
             graph = GraphFile()
-            for key in ("inputs", "nodes", "outputs"):
-                if key not in top:
-                    self._report(root.place, f"the key `{key}` is missing. Add it.")
+            for key in (key for key in ("inputs", "nodes", "outputs") if key not in top):
+                self.report(root.place, f"the key `{key}` is missing. Add it.")
+        return top if is_current else with_new_names(top, graph, version), graph
+
+    def read(self, path: Path, chain: tuple[Path, ...]) -> GraphFile:
+        top, graph = self.document(path, chain)
         graph.paths.append(path)
-        inherited = graph.dropped | dict.fromkeys(graph.inputs) | graph.nodes
-        graph.version = version
         graph.group = self._text(top["group"], "`group`").strip() if "group" in top else ""
         if "description" in top:
             graph.description = self._text(top["description"], "`description`").strip()
@@ -125,24 +109,27 @@ class _FileReader:
             graph.if_no_tracks = " ".join(self._text(top["if_no_tracks"], "`if_no_tracks`").split())
         graph.cuts = top.get("cuts", graph.cuts)
         graph.imports += self._imports(top.get("imports"))
-        graph.params |= self._named(top.get("params"), "params")
-        self._merge(graph.inputs, self._named(top.get("inputs"), "inputs"), "input")
-        self._merge(graph.outputs, self._named(top.get("outputs"), "outputs"), "output")
-        self._merge(graph.offers, self._named(top.get("offers"), "offers"), "offer")
-        for name, item in self._named(top.get("nodes"), "nodes").items():
-            self._merge_node(graph.nodes, name, item)
-        kept = {*graph.inputs, *graph.nodes}
-        graph.dropped = {name: entry for name, entry in inherited.items() if name not in kept}
-        _drop_orphans(graph, str(path))
-        stages = self._mapping(top.get("stages"), "stages")
+        params = self._named(top.get("params"), "params")
+        declared = params.keys() - graph.params.keys()
+        graph.set_params({name: _as_set(graph, name, item) for name, item in params.items()})
+        inputs = set(graph.inputs)
+        self._merge_named(graph.inputs, self._named(top.get("inputs"), "inputs"), "input")
+        self._merge_named(graph.outputs, self._named(top.get("outputs"), "outputs"), "output")
+        nodes = self._named(top.get("nodes"), "nodes", PATH)
+        for name in sorted(nodes, key=lambda name: name.count("/")):
+            self.change(graph, Change(name, nodes[name]))
+        graph.handed_down |= declared - names_read(graph.nodes.values())
+        graph.dropped |= dict.fromkeys(inputs - graph.inputs.keys() - graph.nodes.keys())
+        graph.forget_dropped(path)
+        stages = self.mapping(top.get("stages"), "stages")
         graph.stages = merged_stages(
-            graph.stages, stages, graph.nodes, graph.dropped, self._problems
+            graph.stages, stages, graph.nodes, graph.dropped, self.problems
         )
         return graph
 
     def _text(self, item: Item, what: str) -> str:
         if item.text is None:
-            self._report(item.place, f"{what} must be text. Put it in quotes.")
+            self.report(item.place, f"{what} must be text. Put it in quotes.")
         return item.text or ""
 
     def _imports(self, item: Item | None) -> list[Item]:
@@ -151,115 +138,32 @@ class _FileReader:
         listed = item.value if isinstance(item.value, list) else [item]
         return [entry for entry in listed if self._text(entry, "an entry of `imports`")]
 
-    def _mapping(self, item: Item | None, what: str) -> dict[str, Item]:
-        if item is None or item.value is None:
-            return {}
-        if isinstance(item.value, dict):
-            return item.value
-        self._report(item.place, f"`{what}` must be a mapping, as in `{what}: {{name: value}}`.")
-        return {}
-
-    def _known(self, entries: dict[str, Item], keys: Collection[str], what: str) -> dict[str, Item]:
-        for key, item in entries.items():
-            if key not in keys:
-                self._report(item.key, f"unknown {what} '{key}'. {suggest(key, keys)}")
-        return {key: item for key, item in entries.items() if key in keys}
-
-    def _named(self, item: Item | None, what: str) -> dict[str, Item]:
-        entries = self._mapping(item, what)
+    def _named(self, item: Item | None, what: str, pattern: str = NAME) -> dict[str, Item]:
+        entries = self.mapping(item, what)
         for name, entry in entries.items():
-            if not re.fullmatch(NAME, name):
-                self._report(entry.key, f"'{name}' is not a name. Use letters, digits, _ and -.")
-        return {name: entry for name, entry in entries.items() if re.fullmatch(NAME, name)}
+            if not re.fullmatch(pattern, name):
+                self.report(entry.key, f"'{name}' is not a name. Use letters, digits, _ and -.")
+        return {name: entry for name, entry in entries.items() if re.fullmatch(pattern, name)}
 
-    def _merge(self, base: dict[str, Item], changes: dict[str, Item], what: str) -> None:
+    def _merge_named(self, base: dict[str, Item], changes: dict[str, Item], what: str) -> None:
         for name, item in changes.items():
             if item.value is not None:
                 base[name] = item
             elif base.pop(name, None) is None:
-                self._nothing_to_drop(name, item, what)
-
-    def _nothing_to_drop(self, name: str, item: Item, what: str) -> None:
-        message = f"{what} '{name}' is empty, and no extended graph has one of that name to drop."
-        self._report(item.key, f"{message} Fill it in or remove it.")
-
-    def _merge_node(self, nodes: dict[str, NodeEntry], name: str, item: Item) -> None:
-        old = nodes.get(name)
-        if item.value is None:
-            if nodes.pop(name, None) is None:
-                self._nothing_to_drop(name, item, "node")
-            return
-        if not isinstance(item.value, dict):
-            self._report(
-                item.place, f"node '{name}' must be a mapping: {{type: ..., inputs: ...}}."
-            )
-            nodes[name] = NodeEntry(item.key, None, {}, {})
-            return
-        keys = self._known(item.value, NODE_KEYS, "node key")
-        kind = keys.get("type")
-        inputs = self._mapping(keys.get("inputs"), "inputs")
-        params = self._mapping(keys.get("params"), "params")
-        if old is None:
-            if kind is None:
-                self._report(item.key, f"node '{name}' has no `type`. Add one.")
-            nodes[name] = NodeEntry(item.key, kind, inputs, params)
-        elif kind is None or (old.type is not None and kind.value == old.type.value):
-            changed = replace(old, type=kind or old.type, inputs=old.inputs | inputs)
-            nodes[name] = replace(changed, params=old.params | params)
-        else:
-            nodes[name] = NodeEntry(item.key, kind, inputs, params, old.old_inputs | old.inputs)
-        old = old or nodes[name]
-        nodes[name] = replace(
-            nodes[name],
-            when=keys.get("when", old.when),
-            optional_inputs=old.optional_inputs
-            | self._mapping(keys.get("optional_inputs"), "optional_inputs"),
-            optional_params=old.optional_params
-            | self._mapping(keys.get("optional_params"), "optional_params"),
-        )
+                self.nothing_to_drop(name, item, what)
 
 
-def source_name(item: Item | None) -> str:
-    """The node or input that a reference names."""
-    named = re.match(rf"\s*(?:previous\s*\(\s*)*({NAME})", (item and item.text) or "")
-    return named[1] if named else ""
+def _as_set(graph: GraphFile, name: str, item: Item) -> Item:
+    """A default need not take effect, but what a user's variant changes must."""
+    old = graph.params.get(name)
+    is_same = old is not None and old.is_default and bare(old) == bare(item)
+    is_default = is_same or not graph.paths[1:] or is_installed(graph.paths[-1])
+    return replace(item, is_default=is_default)
 
 
-def _drop_orphans(graph: GraphFile, origin: str) -> None:
-    """An inherited node goes too if it reads what was dropped and nothing needs it.
-
-    So does any output but the first. A variant thus keeps working when its parent gains something
-    that the variant's author never saw.
-    """
-
-    def is_stale(item: Item) -> bool:
-        return item.place.origin != origin and source_name(item) in graph.dropped
-
-    further = list(graph.outputs)[1:]
-    graph.outputs = {n: i for n, i in graph.outputs.items() if n not in further or not is_stale(i)}
-    needed: set[str] = set()
-    pending = [*map(source_name, graph.outputs.values())]
-    pending += [name for name, entry in graph.nodes.items() if entry.place.origin == origin]
-    while pending:
-        if (name := pending.pop()) in graph.nodes and name not in needed:
-            needed.add(name)
-            pending += map(source_name, graph.nodes[name].references)
-    while orphans := {
-        name: entry
-        for name, entry in graph.nodes.items()
-        if name not in needed
-        and any(map(is_stale, (*entry.references, *entry.optional_inputs.values())))
-    }:
-        graph.dropped |= orphans
-        graph.nodes = {name: entry for name, entry in graph.nodes.items() if name not in orphans}
-    graph.offers = {name: item for name, item in graph.offers.items() if not is_stale(item)}
-    if graph.cuts and is_stale(graph.cuts):
-        graph.cuts = None
-
-
-def _version(version: Item | None) -> int:
+def _version(version: Item | None) -> int | None:
     if version is None or version.value is None:
-        return 1
+        return None
     written = re.fullmatch(r"\+?([0-9]{1,9})(\.0*)?", (version.text or "").strip())
     number = int(written[1]) if written else 0
     if 1 <= number <= FORMAT_VERSION:

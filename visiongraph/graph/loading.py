@@ -10,7 +10,6 @@ from .build import assemble
 from .catalog import find_graph
 from .checks import check_graph
 from .doubts import find_doubts, one_for_each_cause
-from .file import STRICT_VERSION
 from .mend import Draft, find_mend
 from .model import Graph
 
@@ -19,9 +18,15 @@ def build_graph(
     name: str | Path,
     settings: Mapping[str, Any] | None = None,
     classes: Mapping[str, type] | None = None,
+    *,
+    to_run: bool = True,
 ) -> Graph:
-    """Load and check a graph. `settings` holds graph parameters and `node.parameter`s."""
-    return build_file(find_graph(name), settings, classes, advise=lambda draft: draft.advice)
+    """Load and check a graph. `settings` holds graph parameters and `node.parameter`s.
+
+    One that cannot work is refused, unless it is only to be looked at.
+    """
+    path = find_graph(name)
+    return build_file(path, settings, classes, advise=lambda draft: draft.advice, to_run=to_run)
 
 
 def examine(
@@ -33,9 +38,9 @@ def examine(
     if problems:
         return graph, problems
     doubts = find_doubts(graph)
-    graph.doubts = [*one_for_each_cause(doubts)]
-    graph.cannot_work = any(doubt.is_strict for doubt in doubts)
-    return graph, doubts
+    graph.doubts = [*graph.idle_settings, *one_for_each_cause(doubts)]
+    graph.cannot_work = bool(graph.idle_settings) or any(doubt.is_strict for doubt in doubts)
+    return graph, [*graph.idle_settings, *doubts]
 
 
 def build_file(
@@ -45,6 +50,7 @@ def build_file(
     access: Access = ON_DISK,
     *,
     advise: Callable[[Draft], str] | None = None,
+    to_run: bool = True,
 ) -> Graph:
     """With `advise`, it seeks the changes that would mend it, and has them put into words."""
 
@@ -56,7 +62,6 @@ def build_file(
         graph.mend = advise(draft)
     if found and not graph.doubts:
         raise GraphError(found, graph.mend)
-    # An older file may have passed before nodes declared their needs, and must go on loading.
-    if graph.cannot_work and graph.version >= STRICT_VERSION:
+    if graph.cannot_work and to_run:
         raise GraphError(graph.doubts, graph.mend)
     return graph

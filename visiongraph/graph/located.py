@@ -1,7 +1,7 @@
 """Reads YAML into values that remember where they were written."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -60,6 +60,12 @@ class Item:
     """Where its key was written; its own place if it has none."""
     text: str | None = None
     """A scalar as it was typed, for a parameter that takes text."""
+    is_default: bool = False
+    """Whether it is a graph parameter's default, which need not take effect."""
+    is_optional: bool = False
+    """Whether it is an input or a parameter that holds only where the node's type has it."""
+    home: Any = field(default=None, compare=False, repr=False)
+    """The scope that wrote it, where it is used inside a subgraph."""
 
     @classmethod
     def given(cls, value: Any, origin: str) -> "Item":

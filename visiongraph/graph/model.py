@@ -15,6 +15,7 @@ from ..node.params import plain
 from ..node.ports import Port
 from ..node.spec import NodeSpec
 from .located import Item
+from .roles import Role
 
 VIDEO_OUTPUT = "video"
 
@@ -50,6 +51,8 @@ class Block:
     params: dict[str, Any] = field(default_factory=dict)
     given: dict[str, Item] = field(default_factory=dict)
     """The parameters that were written, with their places."""
+    slot: Role | None = None
+    """The role that it has in its graph."""
 
     def __str__(self) -> str:
         return f"node '{self.name}' ({self.type_name})"
@@ -102,8 +105,8 @@ class Graph:
     """The graph files and the imports that it was built from."""
     replayed: dict[Link, str] = field(default_factory=dict)
     """The nodes' ports that an input has taken the place of."""
-    version: int = 1
-    """Of the file format: the lowest of its own file and of the user's subgraphs."""
+    idle_settings: list[Problem] = field(default_factory=list)
+    """What the user has set, and no node takes."""
     doubts: list[Problem] = field(default_factory=list)
     """The needs of its nodes that it does not meet."""
     cannot_work: bool = False
@@ -150,9 +153,10 @@ class Graph:
 
     def with_replays(self, names: Iterable[str]) -> "Graph":
         """With a further input in place of each port, `NODE` or `NODE.PORT`, among these names."""
-        blocks = self.nodes.keys() | self.subgraphs.keys()
         links = {
-            self.tap(n): n for n in names if n not in self.inputs and n.partition(".")[0] in blocks
+            self.tap(n): n
+            for n in names
+            if n not in self.inputs and self.named(n.partition(".")[0])
         }
         ports = {n: Port(n, self.port_at(link).type, optional=True) for link, n in links.items()}
         replayed = {replace(link, delay=0): name for link, name in links.items() if link.node}
@@ -234,15 +238,24 @@ class Graph:
             raise InputError(f"node '{block}' has no output '{port}'. {suggest(port, ports)}")
         return Link(block, port or ("out" if "out" in ports else ports[0]))
 
+    def named(self, name: str) -> list[str]:
+        """The block of this name, or else the outermost ones whose names end in it."""
+        blocks = [n for n in (*self.nodes, *self.subgraphs) if f"/{n}".endswith(f"/{name}")]
+        depth = min((block.count("/") for block in blocks), default=0)
+        return [block for block in blocks if block.count("/") == depth]
+
     def tap(self, reference: str) -> Link:
         """The traced link for `NODE` or `NODE.PORT`."""
         block, _, port = reference.partition(".")
         if reference in self.inputs:
             return Link("", reference)
-        if block not in self.nodes and block not in self.subgraphs:
+        named = self.named(block)
+        if len(named) != 1:
             hint = suggest(block, [*self.nodes, *self.subgraphs])
-            raise InputError(f"cannot tap '{reference}': there is no node '{block}'. {hint}")
-        link = self.trace(self.output_link(block, port or None))
+            fault = f"there is no node '{block}'. {hint}"
+            fault = f"it may be {' or '.join(named)}. Give the whole name." if named else fault
+            raise InputError(f"cannot tap '{reference}': {fault}")
+        link = self.trace(self.output_link(named[0], port or None))
         if link is None:
             raise InputError(f"cannot tap '{reference}': nothing is connected to it.")
         return link

@@ -37,8 +37,6 @@ def graph_schema(own: Mapping[str, type[Node]] | None = None) -> Schema:
             },
             "inputs": {"type": "object", "additionalProperties": _REFERENCE},
             "params": {"type": "object"},
-            "optional_inputs": _mapping("Wired only where both ports exist.", _REFERENCE),
-            "optional_params": _mapping("Set only where the type has them.", {}),
             "when": _REFERENCE | {"description": "It runs only on frames where this is true."},
         }
     )
@@ -50,7 +48,6 @@ def graph_schema(own: Mapping[str, type[Node]] | None = None) -> Schema:
         },
         "description": {"type": "string", "description": "What the graph does, in a line."},
         "group": {"type": "string", "description": "Its heading in `visiongraph graphs`."},
-        "offers": _mapping("Further outputs, which it has only as a subgraph.", _REFERENCE),
         "if_no_tracks": {"type": "string", "description": "Advice for a run that finds nothing."},
         "extends": _one_of_or_text(list(installed_graphs()))
         | {"description": "The graph that this one changes: a name or a path."},

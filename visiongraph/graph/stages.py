@@ -21,7 +21,7 @@ def merged_stages(
             if name in titles:
                 message = f"node '{name}' is already in the stage '{titles[name]}'. Remove one."
                 problems.append(Problem(member.place, message))
-            elif name not in nodes and name not in dropped:
+            elif (outer := name.partition("/")[0]) not in nodes and outer not in dropped:
                 message = f"stage '{title}' lists '{name}', which is no node of this graph."
                 problems.append(Problem(member.place, f"{message} {suggest(name, nodes)}"))
             titles.setdefault(name, title)
@@ -32,7 +32,9 @@ def merged_stages(
     }
     for name, title in titles.items():
         stages.setdefault(title, []).append(name)
-    left = {title: [name for name in names if name in nodes] for title, names in stages.items()}
+    left = {
+        title: [n for n in names if n.partition("/")[0] in nodes] for title, names in stages.items()
+    }
     return {title: names for title, names in left.items() if names}
 
 

@@ -10,7 +10,7 @@ from ..node.base import create
 from ..node.params import Parameter
 from ..paths import expanded
 from .catalog import is_installed
-from .file import NodeEntry
+from .entries import NodeEntry, items_in
 from .located import Item, bare
 from .model import PlacedNode
 
@@ -33,7 +33,7 @@ def substitute(item: Item, params: dict[str, Item], problems: list[Problem]) -> 
     if name.startswith("$"):
         return replace(item, value=name, text=name)
     if name in params:
-        return replace(params[name], key=item.key)
+        return replace(params[name], key=item.key, is_optional=item.is_optional)
     hint = suggest(name, params) if params else "Declare it under `params`."
     problems.append(Problem(item.place, f"unknown graph parameter '{name}'. {hint}"))
     return replace(item, value=UNKNOWN)
@@ -41,13 +41,9 @@ def substitute(item: Item, params: dict[str, Item], problems: list[Problem]) -> 
 
 def names_read(entries: Iterable[NodeEntry]) -> set[str]:
     """The graph parameters that these nodes name."""
-    items = [
-        item for e in entries for item in (e.type, *e.params.values(), *e.optional_params.values())
-    ]
-    for item in items:
-        if item and item.in_file and isinstance(item.value, dict | list):
-            items += item.value.values() if isinstance(item.value, dict) else item.value
-    return {item.text[1:] for item in items if item and item.text and item.text.startswith("$")}
+    written = (item for entry in entries for item in (entry.type, *entry.settings) if item)
+    texts = (inner.text or "" for item in written for inner in items_in(item) if inner.in_file)
+    return {text[1:] for text in texts if text.startswith("$")}
 
 
 def set_params(node: PlacedNode, given: dict[str, Item], problems: list[Problem]) -> None:

@@ -1,34 +1,22 @@
 """Turns the references that a file writes into links."""
 
 import re
-from dataclasses import dataclass, replace
-from pathlib import Path
+from collections.abc import Mapping
+from dataclasses import replace
 
 from ..errors import GraphError, InputError, Place, Problem, suggest
-from ..node.ports import Port
-from ..node.types import fits
+from .catalog import is_installed
+from .entries import NAME, PATH, NodeEntry, source_name
 from .faults import BadInput
-from .file import NAME, GraphFile, NodeEntry, source_name
 from .located import Item
-from .model import Block, Graph, Link
-from .namespace import Namespace
+from .model import Graph, Link
+from .scope import Scope
+from .slots import wired_by_role
 
 MOST_DELAY = 1000
 # Each one searches all names for one that is alike.
 MOST_PROBLEMS = 100
-_MOST_DROPPED_IN_A_ROW = 4
-
-
-@dataclass
-class Scope:
-    """One use of one file."""
-
-    file: GraphFile
-    prefix: str
-    chain: tuple[Path, ...]
-    names: Namespace
-    params: dict[str, Item]
-    inputs: dict[str, Port]
+_MOST_DROPPED_IN_A_ROW, _MOST_HANDED_ON = 4, 20
 
 
 class TooManyError(GraphError):
@@ -40,28 +28,37 @@ def stop_if_hopeless(problems: list[Problem], place: Place) -> None:
         raise TooManyError([Problem(place, "there are too many mistakes to check further.")])
 
 
+class _AbsentError(InputError):
+    """A reference names a node that was dropped, or an output that its role may lack."""
+
+
 class Wiring:
-    def __init__(self, graph: Graph, problems: list[Problem]) -> None:
-        self._graph, self._problems = graph, problems
+    def __init__(self, graph: Graph, scopes: Mapping[str, Scope], problems: list[Problem]) -> None:
+        self._graph, self._scopes, self._problems = graph, scopes, problems
         self.broken: set[str] = set()
         """The nodes that could not be placed. Reading one is no further mistake."""
 
-    def connect(self, scope: Scope, block: Block | None, entry: NodeEntry) -> None:
-        if block is None:
+    def entry_of(self, name: str, building: Scope) -> NodeEntry | None:
+        """For a node's full name. `building` is the scope whose nodes are being added."""
+        outer, slash, local = name.rpartition("/")
+        return self._scopes.get(outer + slash, building).file.nodes.get(local)
+
+    def connect(self, scope: Scope, local: str) -> None:
+        entry, name = scope.file.nodes[local], scope.prefix + local
+        if name in self.broken:
             for item in entry.inputs.values():
-                if item.value is not None:
+                if item.value is not None and not item.is_optional:
                     self.link(scope, item)
             return
-        written = {p: i for p, i in entry.old_inputs.items() if p in block.inputs} | entry.inputs
-        for port, item in entry.optional_inputs.items():
-            if port in block.inputs and port not in written:
-                self._connect_if_it_fits(scope, block, port, item)
-        written = {port: item for port, item in written.items() if item.value is not None}
-        missing = [
-            name
-            for name, port in block.inputs.items()
-            if not (port.optional or name in written or name in block.links)
-        ]
+        block, ignorable = self._graph.block(name), entry.role.may_take if entry.role else ()
+        written = {
+            port: item
+            for port, item in (wired_by_role(scope.file, entry) | entry.wiring).items()
+            if item.value is not None
+            and (port in block.inputs or port in entry.inputs)
+            and (port in block.inputs or not (item.is_optional or port in ignorable))
+        }
+        missing = [n for n, port in block.inputs.items() if not (port.optional or n in written)]
         for port, item in written.items():
             if port not in block.inputs:
                 self.link(scope, item)
@@ -69,15 +66,9 @@ class Wiring:
                 self._problems.append(Problem(item.key, f"{block} has no input '{port}'. {hint}"))
                 # One slip of the keyboard is one mistake, not two.
                 missing = [name for name in missing if f"'{name}'" not in hint]
+            elif block.inputs[port].optional and self._is_absent(scope, item, port):
                 continue
-            is_inherited = item.place.origin != str(scope.file.paths[-1])
-            if (
-                block.inputs[port].optional
-                and is_inherited
-                and source_name(item) in scope.file.dropped
-            ):
-                continue
-            if link := self.link(scope, item, (block.name, port)):
+            elif link := self.link(scope, item, port, name):
                 block.links[port] = link
         for port in missing:
             message = (
@@ -86,73 +77,93 @@ class Wiring:
             )
             self._problems.append(BadInput(entry.place, message, block.name, port))
 
-    def _connect_if_it_fits(self, scope: Scope, block: Block, port: str, item: Item) -> None:
-        name = source_name(item)
-        if item.value is None or name in scope.file.dropped:
-            return
-        if name not in scope.file.nodes:
-            link = self.link(scope, item)
-        else:
-            link = self.existing(scope, item)
-        traced = link and self._graph.trace(link)
-        # A subgraph's own inputs are wired later, so their links cannot be traced yet.
-        if link and (not traced or fits(self._graph.port_at(traced).type, block.inputs[port].type)):
-            block.links[port] = link
+    def _is_absent(self, scope: Scope, item: Item, port: str) -> bool:
+        """Whether an optional input is left unconnected, because its source is not there."""
+        try:
+            self._resolved(scope, item, port)
+        except _AbsentError:
+            # To name a node that the same file drops is a slip.
+            home = item.home or scope
+            is_own = item.place.origin == str(home.file.paths[-1])
+            is_dropped = source_name(item) in home.file.dropped
+            return (
+                item.is_optional or is_installed(item.place.origin) or not (is_own and is_dropped)
+            )
+        except InputError:
+            return item.is_optional
+        return False
 
-    def link(self, scope: Scope, item: Item, reader: tuple[str, str] | None = None) -> Link | None:
+    def link(self, scope: Scope, item: Item, port: str = "", reader: str = "") -> Link | None:
         """The link for `name`, `name.port` or `previous(...)`; None after a mistake."""
         stop_if_hopeless(self._problems, item.place)
         try:
-            return self._resolved(scope, item)
+            return self._resolved(scope, item, port)
         except InputError as error:
             if reader and (near := self._meant(scope, item)) is not None:
-                message = f"input '{reader[1]}' of node '{reader[0]}': {error}"
-                self._problems.append(BadInput(item.place, message, *reader, near))
+                message = f"input '{port}' of node '{reader}': {error}"
+                self._problems.append(BadInput(item.place, message, reader, port, near))
             else:
                 self._problems.append(Problem(item.place, str(error)))
             return None
 
-    def output(self, scope: Scope, name: str, item: Item) -> Link | None:
-        dropped = source_name(item)
-        if (
-            dropped not in scope.file.dropped
-            or scope.prefix
-            or not (near := self._meant(scope, item))
-        ):
-            return self.link(scope, item)
-        message = (
-            f"output '{name}' reads '{dropped}', which was dropped. To make what that one read the "
-            f"result, add `outputs: {{{name}: {near[0]}}}`."
-        )
-        self._problems.append(Problem(item.place, message))
-        return None
-
-    def existing(self, scope: Scope, item: Item) -> Link | None:
-        """As `link`, but what is not there is no mistake."""
+    def output(self, scope: Scope, name: str) -> Link | None:
+        item = scope.file.outputs[name]
         try:
-            return self._resolved(scope, item)
-        except InputError:
+            return self._resolved(scope, item, name)
+        except InputError as error:
+            near = self._meant(scope, item) if isinstance(error, _AbsentError) else None
+            message = str(error)
+            if near and not scope.prefix:
+                message = (
+                    f"output '{name}' reads '{source_name(item)}', which was dropped. To make what "
+                    f"that one read the result, add `outputs: {{{name}: {near[0]}}}`."
+                )
+            self._problems.append(Problem(item.place, message))
             return None
 
-    def _resolved(self, scope: Scope, item: Item) -> Link | None:
-        name, port, delay = _parsed(item)
-        if name in scope.inputs and port is None:
+    def _found(self, scope: Scope, item: Item, path: str) -> tuple[Scope, str]:
+        """The scope in which a path ends, and the name there. The writer's names come first."""
+        outer, slash, local = path.rpartition("/")
+        first = path.partition("/")[0]
+        for start in filter(None, (item.home, scope)):
+            if first in start.file.nodes or first in start.file.dropped or first in start.inputs:
+                if inner := self._scopes.get(start.prefix + outer + slash):
+                    return inner, local
+                return start, first if first not in start.file.nodes else path
+        return item.home or scope, path
+
+    def _resolved(self, scope: Scope, item: Item, port: str = "", depth: int = 0) -> Link | None:
+        """`port` is the name under which the value is read."""
+        path, output, delay = _parsed(item)
+        scope, name = self._found(scope, item, path)
+        full, file = scope.prefix + name, scope.file
+        if name in scope.inputs and output is None:
             return Link(scope.prefix, name, delay, item.place)
-        if scope.prefix + name in self.broken:
+        if any(f"{full}/".startswith(f"{broken}/") for broken in self.broken):
             return None
-        if name in scope.file.nodes:
-            link = self._graph.output_link(scope.prefix + name, port)
-            return replace(link, delay=delay, place=item.place)
-        if name in scope.inputs:
+        if name in file.nodes:
+            entry, outputs = file.nodes[name], self._graph.output_names(full)
+            if entry.role and output in entry.role.may_give and output not in outputs:
+                raise _AbsentError(f"{self._graph.block(full)} has no output '{output}'.")
+            if not (entry.role and output in entry.role.hands_on and output not in outputs):
+                return replace(self._graph.output_link(full, output), delay=delay, place=item.place)
+            given = entry.wiring.get(entry.role.hands_on[output or ""])
+        elif name in scope.inputs:
             raise InputError(f"'{name}' is a graph input and has no ports. Write '{name}'.")
-        if name in scope.file.dropped:
-            raise InputError(f"'{name}' was dropped, so read something else here.")
-        hint = suggest(name, [*scope.file.nodes, *scope.inputs])
-        raise InputError(f"unknown node or input '{name}'. {hint}")
+        elif name in file.dropped:
+            given = _handed_on(file.dropped[name], port)
+        else:
+            hint = suggest(name, [*file.nodes, *scope.inputs])
+            raise InputError(f"unknown node or input '{path}'. {hint}")
+        if given is None or given.value is None or depth > _MOST_HANDED_ON:
+            raise _AbsentError(f"'{path}' was dropped, so read something else here.")
+        link = self._resolved(scope, given, port, depth + 1)
+        return link and replace(link, delay=link.delay + delay)
 
     def _meant(self, scope: Scope, item: Item, depth: int = 0) -> tuple[Link, ...] | None:
         """For a port that is gone, its node's others. For a dropped node, what that one read."""
-        name, delay = source_name(item), (item.text or "").count("(")
+        scope, name = self._found(scope, item, source_name(item))
+        delay = (item.text or "").count("(")
         if name in scope.file.nodes:
             block = scope.prefix + name
             ports = [] if block in self.broken else self._graph.output_names(block)
@@ -162,9 +173,19 @@ class Wiring:
         links: list[Link] = []
         entry = scope.file.dropped[name]
         for earlier in entry.references if entry else ():
-            link = self.existing(scope, earlier)
-            links += [link] if link else self._meant(scope, earlier, depth + 1) or ()
+            try:
+                links += filter(None, [self._resolved(scope, earlier)])
+            except InputError:
+                links += self._meant(scope, earlier, depth + 1) or ()
         return tuple(replace(link, delay=link.delay + delay) for link in links)
+
+
+def _handed_on(dropped: NodeEntry | None, port: str) -> Item | None:
+    """A dropped node hands on the input that is named as its reader's port is.
+
+    One that read matches does not, since it was what put the tracks on their detections.
+    """
+    return dropped.wiring.get(port) if dropped and "matches" not in dropped.wiring else None
 
 
 def _parsed(item: Item) -> tuple[str, str | None, int]:
@@ -173,7 +194,7 @@ def _parsed(item: Item) -> tuple[str, str | None, int]:
         raise InputError(f"previous() nests more than {MOST_DELAY:,} deep.")
     while inner := re.fullmatch(r"previous\s*\((.*)\)", text):
         text, delay = inner[1].strip(), delay + 1
-    parts = re.fullmatch(rf"({NAME})(?:\.({NAME}))?", text)
+    parts = re.fullmatch(rf"({PATH})(?:\.({NAME}))?", text)
     if parts is None:
         found = "this" if item.text is None else f"'{item.text}'"
         raise InputError(f"{found} is not a reference. Write node, node.port or previous(node).")

@@ -26,6 +26,8 @@ class Node:
 
     stateless: ClassVar[bool] = False
     """True lets several frames be processed at once, in any order."""
+    needs_every_frame: ClassVar[bool] = False
+    """True in a node of a tracker makes its detector run on every frame, whatever the pace."""
 
     process: Callable[..., Any]
 

@@ -210,7 +210,9 @@ class BoundNode:
         if not random and not self.spec.keyword_only:
             return process
         # Seeding by name keeps a node's numbers the same when the graph around it changes.
-        entropy = [seed, int.from_bytes(hashlib.sha256(self.name.encode()).digest()[:8])]
+        # A node draws the same numbers inside a part as outside it.
+        local_name = self.name.rpartition("/")[2]
+        entropy = [seed, int.from_bytes(hashlib.sha256(local_name.encode()).digest()[:8])]
         own = np.random.default_rng(entropy)
 
         def generator(frame: Frame) -> np.random.Generator:

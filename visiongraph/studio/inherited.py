@@ -4,7 +4,8 @@ from typing import Any
 
 from ..errors import InputError
 from ..graph import Graph
-from ..graph.file import NodeEntry, read_graph_file
+from ..graph.entries import NodeEntry
+from ..graph.file import read_graph_file
 from ..graph.located import Item, bare, parse_option
 from ..graph.writing import flow
 from .changes import with_entries
@@ -65,7 +66,5 @@ def _written(entry: NodeEntry) -> dict[str, Any]:
         "inputs": wired,
         "params": entry.params,
         "when": entry.when,
-        "optional_inputs": entry.optional_inputs,
-        "optional_params": entry.optional_params,
     }
     return {key: part for key, part in parts.items() if part}

@@ -8,7 +8,8 @@ from typing import Any
 from ..errors import InputError
 from ..graph import Graph, Link
 from ..graph.controls import ports_of
-from ..graph.file import GraphFile, read_graph_file, source_name
+from ..graph.entries import source_name
+from ..graph.file import GraphFile, read_graph_file
 from ..graph.kinds import Kind, feeds
 from ..graph.upstream import upstream
 from ..messages import Image
@@ -144,11 +145,6 @@ class Rewiring:
             self._clear(["nodes", other, "when"])
         if source_name(file.cuts) == name:
             self._clear(["cuts"])
-        for other, entry in file.nodes.items():
-            for port in (
-                p for p, item in entry.optional_inputs.items() if source_name(item) == name
-            ):
-                self._write(["nodes", other, "optional_inputs", port], MISSING)
         self._leave_stage(name)
         self._take_out(["nodes", name])
         if name in self._file.nodes:

@@ -18,7 +18,8 @@ from .. import model
 from ..build import assemble
 from ..diagram import render
 from ..doubts import warn_of_doubts
-from ..file import NODE_KEYS, read_graph_file
+from ..entries import NODE_KEYS
+from ..file import read_graph_file
 from ..mend import Draft
 from ..namespace import INPUT_TYPES
 from .document import KEYWORDS, Statement, document_of, place_of

@@ -1,4 +1,0 @@
-version: 2
-extends: parts/as-found
-params:
-nodes:

@@ -1,0 +1,182 @@
+"""Rewrites a graph file of format 1 or 2 as one of format 3.
+
+It goes by the content, since most files state no version.
+"""
+
+import re
+from collections.abc import Callable, Collection
+from dataclasses import replace
+
+from .catalog import installed_graphs, looks_like_path
+from .entries import PATH, Entries, items_in, source_name
+from .located import Item
+from .moved import moved_to, recorded, recorded_for
+
+Keys = dict[str, Item]
+_TRACKER_PORTS = {"detector_mask": "mask", "detector_map": "map"}
+
+
+def with_new_keys(top: Keys) -> Keys:
+    """Without the keys, graphs and ports that format 3 has dropped."""
+    top, nodes = dict(top), _entries(top.get("nodes"))
+    if offers := top.pop("offers", None):
+        outputs = _entries(top.get("outputs"))
+        top["outputs"] = replace(offers, value=outputs | _entries(offers) | outputs)
+    if _entries(top.get("params")):
+        top["params"] = _each(top["params"], lambda _, value: _new_graph(value))
+    if nodes:
+        top["nodes"] = _each(top["nodes"], lambda _, entry: _new_entry(entry))
+    if "extends" in top and (old := top["extends"].text or "") in recorded("graphs"):
+        top = _on_its_successor(top, recorded("nodes")[old])
+    return top
+
+
+def with_new_names(top: Keys, base: Entries, version: int | None) -> Keys:
+    """With today's names for the nodes and ports that have moved. `base` is what it extends."""
+    moves, nodes = recorded_for("nodes", base.paths), _entries(top.get("nodes"))
+    # No earlier format could name a node inside a part, so such an entry is of today.
+    inner = {name: entry for name, entry in nodes.items() if "/" in name}
+    if nodes:
+        top = top | {"nodes": replace(top["nodes"], value=_without(nodes, inner))}
+    added = {name for name, entry in nodes.items() if "type" in _entries(entry)}
+    named = {*_without(nodes, inner), *map(source_name, _references(top))}
+    fresh = {name for name, is_new in recorded_for("added", base.paths).items() if is_new}
+    has_old_names = bool(named & moves.keys() - base.nodes.keys())
+    is_old = bool(version) or (has_old_names and not (named - added) & fresh)
+    if is_old:
+        # The user's own node must not take the place of one that has come since.
+        moves |= {name: f"my-{name}" for name in added & fresh if not inner}
+        reads = moves | recorded_for("references", base.paths)
+        top = _with_references(top, lambda name: moved_to(reads, name))
+    if nodes:
+        renamed = _renamed(top["nodes"], lambda name: moved_to(moves, name) if is_old else None)
+        top["nodes"] = replace(renamed, value=_entries(renamed) | inner)
+    ports = {
+        old: new for old, new in _TRACKER_PORTS.items() if new not in _entries(top.get("nodes"))
+    }
+    top = _with_references(top, lambda name: None if name in nodes else ports.get(name))
+    top |= {"inputs": _renamed(top["inputs"], ports.get)} if "inputs" in top else {}
+    return _with_old_defaults(top, base, is_old=is_old)
+
+
+def _on_its_successor(top: Keys, moves: dict[str, str]) -> Keys:
+    """A variant of a graph that is gone. A node that has moved to "" has no counterpart."""
+
+    def without_lost(_: str, item: Item) -> Item:
+        kept = {k: v for k, v in _entries(item).items() if moves.get(source_name(v)) != ""}
+        return replace(item, value=kept) if _entries(item) else item
+
+    top = top | {"extends": _new_graph(top["extends"])}
+    if nodes := {k: v for k, v in _entries(top.get("nodes")).items() if moves.get(k) != ""}:
+        rewired = {name: _each(entry, without_lost) for name, entry in nodes.items()}
+        top["nodes"] = _renamed(replace(top["nodes"], value=rewired), moves.get)
+    else:
+        top.pop("nodes", None)
+    return _with_references(top, moves.get)
+
+
+def _with_old_defaults(top: Keys, base: Entries, *, is_old: bool) -> Keys:
+    """A parameter that the file names keeps its value, and one at its old default gets today's."""
+    params = _entries(top.get("params"))
+    read = {item.text for item in items_in(top["nodes"])} if "nodes" in top else set()
+    for name, value in recorded_for("params", base.paths).items():
+        place = top["extends"].place
+        if f"${name}" in read and (name not in base.params or base.params[name].value is None):
+            params = {name: Item(value, place, place, str(value))} | params
+        elif is_old and name in params and params[name].value == value:
+            params = _without(params, [name])
+        if params or isinstance(top.get("params", top["extends"]).value, dict):
+            top = top | {"params": Item(params, place, place)}
+    return top
+
+
+def _without(entries: Keys, names: Collection[str]) -> Keys:
+    return {name: item for name, item in entries.items() if name not in names}
+
+
+def _new_entry(entry: Item) -> Item:
+    if not (keys := dict(_entries(entry))):
+        return entry
+    for key in ("inputs", "params"):
+        if optional := keys.pop(f"optional_{key}", None):
+            marked = _each(optional, lambda _, item: replace(item, is_optional=True))
+            keys[key] = replace(optional, value=_entries(marked) | _entries(keys.get(key)))
+    kind = keys["type"].text or "" if "type" in keys else "$"
+    if "type" in keys:
+        keys["type"] = _new_graph(keys["type"])
+    if "inputs" in keys and (kind in installed_graphs() or looks_like_path(kind) or "$" in kind):
+        keys["inputs"] = _renamed(keys["inputs"], _TRACKER_PORTS.get)
+    return replace(entry, value=keys)
+
+
+def _new_graph(item: Item) -> Item:
+    new = recorded("graphs").get(item.text or "")
+    return replace(item, value=new, text=new) if new else item
+
+
+def _references(top: Keys) -> list[Item]:
+    found: list[Item] = []
+
+    def noted(item: Item) -> Item:
+        found.append(item)
+        return item
+
+    _rewritten(top, noted)
+    return found
+
+
+def _with_references(top: Keys, new_name: Callable[[str], str | None]) -> Keys:
+    def rewritten(item: Item) -> Item:
+        if not (new := new_name(source_name(item))):
+            return item
+        text = re.sub(rf"(?!previous\s*\()(?<![\w-]){PATH}", new, item.text or "", count=1)
+        return replace(item, value=text, text=text)
+
+    return _rewritten(top, rewritten)
+
+
+def _rewritten(top: Keys, rewrite: Callable[[Item], Item]) -> Keys:
+    """With each reference to a node passed through `rewrite`."""
+
+    def each_in(_: str, item: Item) -> Item:
+        if isinstance(item.value, list):
+            return replace(item, value=[rewrite(inner) for inner in item.value])
+        return rewrite(item)
+
+    def in_entry(key: str, item: Item) -> Item:
+        if key == "params":
+            return _each(item, lambda _, value: _copied_from(value, rewrite))
+        return rewrite(item) if key == "when" else _each(item, each_in) if key == "inputs" else item
+
+    def in_section(key: str, item: Item) -> Item:
+        if key == "nodes":
+            return _each(item, lambda _, entry: _each(entry, in_entry))
+        if key in ("outputs", "stages"):
+            return _each(item, each_in)
+        return rewrite(item) if key == "cuts" else item
+
+    return {key: in_section(key, item) for key, item in top.items()}
+
+
+def _copied_from(item: Item, rewrite: Callable[[Item], Item]) -> Item:
+    """`$node.*` names a node too."""
+    if not (copied := re.fullmatch(rf"\$({PATH})\.\*", item.text or "")):
+        return item
+    text = f"${rewrite(replace(item, text=copied[1])).text}.*"
+    return replace(item, value=text, text=text)
+
+
+def _entries(item: Item | None) -> Keys:
+    return item.value if item and isinstance(item.value, dict) else {}
+
+
+def _each(item: Item, change: Callable[[str, Item], Item]) -> Item:
+    entries = _entries(item)
+    return replace(item, value={k: change(k, v) for k, v in entries.items()}) if entries else item
+
+
+def _renamed(item: Item, new_name: Callable[[str], str | None]) -> Item:
+    entries = _entries(item)
+    return (
+        replace(item, value={new_name(k) or k: v for k, v in entries.items()}) if entries else item
+    )

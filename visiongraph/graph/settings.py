@@ -1,0 +1,141 @@
+"""Hands each setting down to the parts that take it, and refuses one that takes no effect."""
+
+from collections.abc import Collection, Iterator
+
+from ..errors import Place, Problem, suggest
+from .catalog import is_installed
+from .entries import NoSuchNode, items_in
+from .located import Item
+from .model import Block, Graph
+from .scope import Scope
+from .values import names_read
+
+DEVICE = "device"
+"""The one setting that reaches every node that has a parameter of its name."""
+
+
+class Settings:
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+        self._takers: dict[Place, set[str]] = {}
+        """For where a value is written, the nodes that get it."""
+        self._declared: set[Place] = set()
+        self._expected: dict[Place, tuple[str, str, Item, bool]] = {}
+        """For each setting: the block that it is for, its name, and whether that declares it."""
+        self._idle: list[Problem] = []
+
+    def expect(self, scope: Scope) -> None:
+        """Note the settings with which a graph is opened. Each must reach a node."""
+        for name, item in (scope.params | scope.passing).items():
+            is_ours, is_declared = is_installed(item.place.origin), name in scope.params
+            if is_ours and is_declared:
+                # An installed graph cannot know what its user will override.
+                self._declared.add(item.place)
+            elif not (item.is_default or item.is_optional):
+                block = scope.prefix.rstrip("/")
+                self._expected.setdefault(item.place, (block, name, item, is_declared))
+
+    def note_used(self, node: str, *items: Item) -> None:
+        for inner in (inner for item in items for inner in items_in(item)):
+            self._takers.setdefault(inner.place, set()).add(node)
+
+    def note_idle(self, block: str) -> None:
+        """What only this block takes has no effect."""
+        for takers in self._takers.values():
+            takers -= {node.name for node in self._graph.nodes_in(block)}
+
+    def note_dropped(self, scope: Scope, local: str, cause: Item | None) -> None:
+        """A node is left out, because `cause` is null or is a whole graph that stands in for it."""
+        assert cause is not None
+        self.note_used(scope.prefix + local, cause)
+        why = f"'{cause.value}' stands in for it" if cause.value else "its type is null"
+        for item in scope.file.nodes[local].settings:
+            if not item.is_optional and not is_installed(item.place.origin):
+                message = f"this changes nothing, since node '{scope.prefix}{local}' does not run"
+                self._idle.append(Problem(item.key, f"{message}: {why}. Remove it."))
+
+    def for_node(
+        self, scope: Scope, name: str, known: Collection[str], written: dict[str, Item]
+    ) -> dict[str, Item]:
+        """Of a graph's parameters, only a node with a role gets those that it does not name."""
+        offered, entry = _handed_down(scope), scope.file.nodes[name.rpartition("/")[2]]
+        taken = {k: v for k, v in offered.items() if k in known and (entry.role or k == DEVICE)}
+        taken |= {k: v for k, v in written.items() if k in known or not v.is_optional}
+        self.note_used(name, *taken.values())
+        return taken
+
+    def for_subgraph(
+        self, scope: Scope, name: str, declared: Collection[str], written: dict[str, Item]
+    ) -> dict[str, Item]:
+        """A default goes to the subgraphs that declare it, and a setting goes to any depth."""
+        offered = _handed_down(scope)
+        given = {k: v for k, v in offered.items() if k in declared or not v.is_default}
+        for key, item in written.items():
+            # What a `$name` gives is expected here, even if it is the graph's default.
+            if key not in declared and not item.is_optional:
+                self._expected.setdefault(item.key, (name, key, item, False))
+        return given | written
+
+    def conclude(self) -> list[Problem]:
+        """The settings that nothing knows. Those that only take no effect go to the graph."""
+        unknown, used = [], {place for place, takers in self._takers.items() if takers}
+        for block, name, item, is_declared in self._expected.values():
+            is_unset = is_declared and item.value in (None, [])
+            if is_unset or item.place in used | self._declared:
+                continue
+            who = str(self._graph.block(block)) if block else "the graph"
+            if is_declared:
+                self._idle.append(Problem(item.place, self._why_idle(block, who, name)))
+            else:
+                message = f"{who} has no parameter '{name}'. {self._hint(block, name)}"
+                unknown.append(Problem(item.key, message))
+        self._graph.idle_settings = self._idle
+        given = self._graph.given
+        self._graph.unread = {name for name in given if given[name].place not in used}
+        return unknown
+
+    def no_such_node(self, problem: NoSuchNode) -> Problem:
+        names, last = [block.name for block in self._blocks()], problem.path.rpartition("/")[2]
+        alike = sorted((n for n in names if n.endswith(f"/{last}")), key=len)
+        hint = f"Did you mean '{alike[0]}'?" if alike else suggest(problem.path, names)
+        return Problem(problem.place, f"the graph has no node '{problem.path}'. {hint}")
+
+    def _blocks(self, outer: str = "") -> Iterator[Block]:
+        blocks = (*self._graph.nodes.values(), *self._graph.subgraphs.values())
+        return (block for block in blocks if not outer or block.name.startswith(f"{outer}/"))
+
+    def _why_idle(self, block: str, who: str, name: str) -> str:
+        depth = block.count("/") + bool(block)
+        slots = (b for b in self._blocks(block) if b.slot and b.name.count("/") == depth)
+        chosen = ", ".join(f"the {b.slot.name} {b.type_name}" for b in slots if b.slot)
+        return " ".join(
+            [
+                f"no part of {who} takes '{name}', so it would change nothing.",
+                *[f"It has {chosen}."] * bool(chosen),
+                "Remove it, or choose a part that takes it.",
+            ]
+        )
+
+    def _hint(self, block: str, name: str) -> str:
+        declared = self._graph.block(block).params if block else self._graph.params
+        inner = [f"{b.name}.{parameter}" for b in self._blocks(block) for parameter in b.params]
+        knobs = [*declared, *(knob.removeprefix(f"{block}/") for knob in inner)]
+        knobs = [knob for knob in knobs if knob != name]
+        # The outermost one, since it may stand for several inside.
+        exact = sorted((k for k in knobs if k.endswith(f".{name}")), key=lambda k: k.count("/"))
+        hint = f"Did you mean '{exact[0]}'?" if exact else suggest(name, knobs)
+        if hint.startswith("Did"):
+            return hint
+        return f"{suggest(name, {*declared} - {name})} Set a node's parameter as NODE.PARAMETER."
+
+
+def _handed_down(scope: Scope) -> dict[str, Item]:
+    """Its parameters that its nodes do not name, and what it was given but does not declare."""
+    file = scope.file
+    read = names_read(file.nodes.values())
+    return scope.passing | {
+        name: item
+        for name, item in scope.params.items()
+        if item.value is not None
+        and (name in file.handed_down or name == DEVICE or not (item.is_default or name in read))
+    }
