@@ -14,8 +14,9 @@ from ..node.registry import installed_nodes
 from ..node.spec import spec_of
 from ..node.types import fits, main_class
 from .catalog import installed_graphs
-from .loading import build_graph
+from .loading import build_file
 from .model import Graph, Link
+from .roles import REFINER, Role
 from .upstream import FRAME, given_at, handed_on, needs_of, upstream
 
 
@@ -31,10 +32,38 @@ class Kind:
     gives: dict[str, list[Gives]]
     """Likewise of each output."""
     is_graph: bool = False
+    holds_back: bool = False
+
+    def fits(self, role: Role) -> bool:
+        """Whether it can take the role, by its ports and by what it declares of its result."""
+        main = "out" if "out" in self.outputs else next(iter(self.outputs), "")
+        if not role.fits(self.inputs, self.outputs.get(main)):
+            return False
+        gives, takes = self._qualities(main), set(self.inputs)
+        # Half of a filter predicts nothing.
+        is_whole = "filter" not in gives or "predicted" in self.outputs
+        # These find regions to search, and no objects.
+        finds_regions = self.name.startswith(("image.", "schedule."))
+        rules = {
+            "detector": gives.get("boxes", "objects") == "objects" and not finds_regions,
+            "tracker": "detections" in takes,
+            "refiner": takes == {"tracks"} and not gives,
+            "features": "rows" not in gives,
+            "motion": "matches" in takes and "step" in gives and FRAME not in gives and is_whole,
+            "manager": gives.get(FRAME) == "this",
+            "appearance": "detections" in takes and takes <= {*role.takes, *role.may_take},
+        }
+        # Every other role lies on a loop, which cannot wait for later frames.
+        return rules.get(role.name, True) and (role is REFINER or not self.holds_back)
+
+    def _qualities(self, output: str) -> dict[str, str]:
+        return {
+            name: value for said in self.gives[output] for name, value in said.qualities.items()
+        }
 
     def suits(self, output: str, other: "Kind", port: str) -> bool:
         """Whether this one's output can go into the other's input, by type and by what both say."""
-        given = {name: value for own in self.gives[output] for name, value in own.qualities.items()}
+        given = self._qualities(output)
         wanted = [pair for need in other.needs[port] for pair in need.qualities.items()]
         fitting = feeds(self.outputs[output], other.inputs[port])
         # A column that neither declares may still be handed on, but not by a detector.
@@ -52,10 +81,16 @@ def feeds(given: Port, wanted: Port) -> bool:
 def installed_kinds(graphs: str = "") -> list[Kind]:
     """All node types, and the graphs whose names begin like this."""
     kinds = list(kinds_of_classes(installed_nodes()))
-    for name in installed_graphs():
+    for name, path in installed_graphs().items():
         with suppress(InputError):
-            kinds += [kind_of_graph(name, build_graph(name))] if name.startswith(graphs) else []
+            if name.startswith(graphs):
+                kinds.append(kind_of_graph(name, build_file(path, to_run=False)))
     return kinds
+
+
+def types_for(role: Role) -> list[Kind]:
+    """The installed node types and graphs that fit a role. Whole graphs are not among them."""
+    return [kind for kind in installed_kinds() if kind.fits(role)]
 
 
 def kinds_of_classes(classes: Mapping[str, type[Node]]) -> Iterator[Kind]:
@@ -71,9 +106,8 @@ def kinds_of_classes(classes: Mapping[str, type[Node]]) -> Iterator[Kind]:
             gives = {
                 n: [own for own in p.gives if holds(own, values)] for n, p in spec.outputs.items()
             }
-            yield Kind(
-                name, spec.summary, spec.inputs, spec.outputs, tuple(spec.params), needs, gives
-            )
+            ports = spec.inputs, spec.outputs, tuple(spec.params), needs, gives
+            yield Kind(name, spec.summary, *ports, holds_back=spec.holds_back)
 
 
 def kind_of_graph(name: str, graph: Graph) -> Kind:
@@ -82,8 +116,9 @@ def kind_of_graph(name: str, graph: Graph) -> Kind:
     needs: dict[str, list[Needs]] = {port: [] for port in graph.inputs}
     for port, need in dict.fromkeys(_needed_of_inputs(graph)):
         needs[port].append(need)
-    params = tuple(graph.params)
-    return Kind(name, graph.description, graph.inputs, outputs, params, needs, gives, is_graph=True)
+    ports = graph.inputs, outputs, tuple(graph.params), needs, gives
+    holds_back = any(node.spec.holds_back for node in graph.nodes.values())
+    return Kind(name, graph.description, *ports, is_graph=True, holds_back=holds_back)
 
 
 def _needed_of_inputs(graph: Graph) -> Iterator[tuple[str, Needs]]:
