@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # uv compiles no bytecode as it installs, so with this set every start would take twice as long.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test quick kernels lint wheel-test oldest-test hub-test peers docs site figures editor surface scores models benchmarks
+.PHONY: demo test quick kernels lint wheel-test oldest-test hub-test peers docs site figures editor scores models benchmarks
 
 demo: $(VENV)/.ready
 	$(BIN)/visiongraph demo
@@ -45,10 +45,6 @@ peers: .venv-peers/.ready
 
 scores: $(VENV)/.ready
 	$(BIN)/python -m benchmarks.accuracy.gate
-
-# Adds what is new to the record of the public surface. It never removes anything.
-surface: $(VENV)/.ready
-	$(BIN)/python -m tests.surface
 
 docs: $(VENV)/.ready
 	$(BIN)/visiongraph nodes --markdown > docs/reference/nodes.md

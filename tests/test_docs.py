@@ -33,17 +33,31 @@ def arguments_of(line):
     return shlex.split(line.removeprefix("$ "), comments=True)[1:]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def blocks_of(page):
+    return re.findall(r"^```([\w{}-]*)\n(.*?)^```", page.read_text(), re.S | re.M)
+
+
+# The examples of the last release's manual must go on working. Those that still stand run anyway.
+STILL_SHOWN = {block for page in PAGES for block in blocks_of(page)}
+RELEASED = [
+    page
+    for page in sorted((ROOT / "tests/stored/2/examples").iterdir())
+    if not {*blocks_of(page)} <= STILL_SHOWN
+]
+
+
+@pytest.mark.parametrize("page", [*PAGES, *RELEASED], ids=lambda page: page.name)
 def test_the_examples_work(page, cli, here, sequence, monkeypatch, request):
     monkeypatch.syspath_prepend(here)
     shutil.copytree(sequence, "walk")
     for name in ("walk.mp4", "talk.mp4"):
         shutil.copy("walk/video.mp4", name)
     shutil.copy("walk/gt/gt.txt", "det.txt")
-    blocks = re.findall(r"^```([\w{}-]*)\n(.*?)^```", page.read_text(), re.S | re.M)
-    if any(
-        re.search(r"track-(people|faces)|yolox|yunet|redact|count\s", code) for _, code in blocks
-    ):
+    blocks, with_models = (
+        blocks_of(page),
+        r"track-(people|faces|objects)|yolo|yunet|redact|count\s|blur-",
+    )
+    if any(re.search(with_models, code) for _, code in blocks):
         request.getfixturevalue("data")
         shutil.copy(MODELS["people-onnx"], "my-model.onnx")
     for language, code in blocks:
@@ -57,8 +71,8 @@ def test_the_examples_work(page, cli, here, sequence, monkeypatch, request):
                 names[name]()
         elif language == "yaml" and path.stem != "broken":
             graph = visiongraph.load(path)
-            # That node needs gigabytes, and has a test of its own.
-            if "detect.hub" not in code:
+            # That node needs gigabytes, and has a test of its own. A part runs in a later block.
+            if "detect.hub" not in code and "inputs: {tracks: Tracks" not in code:
                 assert len(list(graph.run("walk.mp4", frames=slice(20)))) == 20
         elif language == "sh":
             for line in re.findall(r"^visiongraph .*", code, re.M):

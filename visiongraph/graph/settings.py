@@ -1,12 +1,13 @@
 """Hands each setting down to the parts that take it, and refuses one that takes no effect."""
 
 from collections.abc import Collection, Iterator
+from difflib import get_close_matches
 
 from ..errors import Place, Problem, suggest
 from .catalog import is_installed
 from .entries import NoSuchNode, items_in
 from .located import Item
-from .model import Block, Graph
+from .model import Block, Graph, Subgraph
 from .scope import Scope
 from .values import names_read
 
@@ -105,16 +106,15 @@ class Settings:
         return (block for block in blocks if not outer or block.name.startswith(f"{outer}/"))
 
     def _why_idle(self, block: str, who: str, name: str) -> str:
+        inside = list(self._blocks(block))
+        declared = {key for part in inside if isinstance(part, Subgraph) for key in part.params}
+        alike = get_close_matches(name, (declared | self._graph.params.keys()) - {name}, 1, 0.85)
         depth = block.count("/") + bool(block)
-        slots = (b for b in self._blocks(block) if b.slot and b.name.count("/") == depth)
-        chosen = ", ".join(f"the {b.slot.name} {b.type_name}" for b in slots if b.slot)
-        return " ".join(
-            [
-                f"no part of {who} takes '{name}', so it would change nothing.",
-                *[f"It has {chosen}."] * bool(chosen),
-                "Remove it, or choose a part that takes it.",
-            ]
-        )
+        slots = (part for part in inside if part.slot and part.name.count("/") == depth)
+        chosen = ", ".join(f"the {part.slot.name} {part.type_name}" for part in slots if part.slot)
+        advice = f"It has {chosen}. " * bool(chosen) + "Remove it, or choose a part that takes it."
+        fault = f"no part of {who} takes '{name}', so it would change nothing."
+        return f"{fault} Did you mean '{alike[0]}'?" if alike else f"{fault} {advice}"
 
     def _hint(self, block: str, name: str) -> str:
         declared = self._graph.block(block).params if block else self._graph.params
