@@ -96,7 +96,8 @@ def _clear(aside: Path, old: dict[str, Any], folder: Path) -> None:
     for path in [path for path in aside.rglob("*") if path.is_file() and path != record]:
         way = path.relative_to(aside)
         if (folder / way).exists():
-            if not has_ended or path.stat().st_mtime_ns <= record.stat().st_mtime_ns:
+            is_edited = has_ended and path.stat().st_mtime_ns > record.stat().st_mtime_ns
+            if not is_edited or not path.stat().st_size:
                 path.unlink()
         elif way.parts[0] not in unfinished:
             # It is the user's own, or a result that is still right but was not asked for again.

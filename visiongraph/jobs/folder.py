@@ -15,7 +15,7 @@ from filelock import FileLock, Timeout
 from ..errors import InputError, shown_address
 from ..io.stream_in import is_address, is_device
 from ..paths import is_file
-from .record import RECORD_FILE
+from .record import RECORD_FILE, read_record
 
 _LOCK_FILE = ".running"
 
@@ -82,11 +82,23 @@ def require_free(folder: Path, files: Iterable[str]) -> None:
         present = [name for name in files if (folder / name).exists()]
     except OSError as error:
         raise InputError(f"cannot use the folder {folder}: {error.strerror}.") from None
+    if RECORD_FILE in present and _can_be_finished(folder):
+        raise InputError(
+            f"{folder} already holds a result, which is unfinished. Add --resume to run it again, "
+            "or choose another folder with --out."
+        )
     if present:
         raise InputError(
             f"{folder} already holds a result ({present[0]}). "
             "Choose another folder with --out, or remove this one."
         )
+
+
+def _can_be_finished(folder: Path) -> bool:
+    with suppress(InputError):
+        record = read_record(folder)
+        return not record["complete"] and (record["origin"] or {}).get("repeatable", True)
+    return False
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """Decides what `--resume` does with a folder: skip it, run again, or refuse."""
 
 import os
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
@@ -8,15 +9,20 @@ from time import time_ns
 from typing import Any, NoReturn
 
 from ..errors import InputError, muted, without_passwords
+from ..graph.model import VIDEO_OUTPUT
+from ..io.source import Source
 from ..io.stream_in import is_address
 from ..paths import expanded
 from .earlier import Earlier
 from .folder import require_free, require_idle
 from .job import Job
 from .origin import absolute, hidden_params_of, place_of
+from .per_input import per_input_settings
+from .photo_files import OVERLAYS_FOLDER, PICTURES_FOLDER
 from .record import RECORD_FILE, models_used, read_record, settings_in
 
 Record = dict[str, Any]
+_ONLY_OF_THE_OUTPUT = "--label", "--keep-metadata", "the file of labels"
 
 
 def finished_or_earlier(job: Job) -> Record | Earlier | None:
@@ -117,12 +123,48 @@ def _change(job: Job, old: Record, names: set[str]) -> str | None:
         changed += [w for w, now in new["options"].items() if before["options"].get(w) != now]
     else:
         changed = _changed_since(job, old, [*read, *job.graph.files])
-    if changed or missing or not old["complete"]:
+    _require_same_meaning(job, changed)
+    lost = old["complete"] and next(_lost_files(job, old, files, feed.main), None)
+    if changed or missing or lost or not old["complete"]:
         wanted = (*files, *job.node_files())
         require_free(job.folder, (name for name in wanted if name.rstrip("/") not in names))
     if changed:
         return f"{changed[0]} has changed"
-    return f"{missing[0]} was not written" if missing else None
+    if missing:
+        return f"{missing[0]} was not written"
+    return lost or None
+
+
+def _require_same_meaning(job: Job, changed: list[str]) -> None:
+    """An id that was read off one result can mean someone else in the next."""
+    causes = [what for what in changed if what not in _ONLY_OF_THE_OUTPUT]
+    if causes and (setting := next(per_input_settings(job.graph), None)):
+        raise InputError(
+            f"{causes[0]} has changed since {job.folder} was made, so `{setting}` may now mean "
+            f"something else. Run without `{setting}` into another folder, and choose again from "
+            "that result."
+        )
+
+
+def _lost_files(job: Job, old: Record, wanted: list[str], source: Source) -> Iterator[str]:
+    """What has become of the files that a complete run wrote, and that are still asked for."""
+    later_pages = sum(page.number > 0 for page in (source.pictures or {}).values())
+    least_files = {PICTURES_FOLDER: old["frames"] - later_pages, OVERLAYS_FOLDER: old["frames"]}
+    for name in (name for name in wanted if name in old["files"] and old["frames"]):
+        path = job.folder / name
+        if not path.exists():
+            # The video of any other port appears only if that port gives a picture.
+            if path.suffix != ".mp4" or path.stem in ("overlay", VIDEO_OUTPUT):
+                yield f"{name} is missing"
+        elif name in least_files:
+            pictures = [file for file in path.rglob("*") if file.is_file() and file.stat().st_size]
+            if len(pictures) < least_files[name]:
+                yield f"a picture in {name} is missing or empty"
+        elif path.is_file() and not path.stat().st_size:
+            # A file of rows is empty where there were none.
+            if path.suffix not in (".txt", ".jsonl") or (path.stem == "tracks" and old["tracks"]):
+                yield f"{name} is empty"
+    yield from (f"{n} is missing" for n in old["node_files"] if not (job.folder / n).exists())
 
 
 def _changed_since(job: Job, old: Record, files: list[Path]) -> list[str]:
