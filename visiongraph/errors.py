@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from importlib import import_module
 from pathlib import Path
+from traceback import walk_tb
 from typing import Any
 
 log = logging.getLogger("visiongraph")
@@ -108,9 +109,21 @@ def node_failure(node: str, when: int | str, cause: BaseException, hint: str = "
     reason = str(cause) if plain else f"{type(cause).__name__}: {cause}"
     if isinstance(cause, ValueError) and "read-only" in str(cause):
         hint += " (messages never change: work on a .copy(), and return a new one or with_columns)"
+    if isinstance(cause, ModuleNotFoundError) and _is_a_neighbour(cause):
+        hint += " (a file beside yours is found only while yours loads, so import it at the top)"
     error = NodeError(node, frame, f"node '{node}' failed {moment}: {reason}{hint}")
     error.__cause__ = cause
     return error
+
+
+def _is_a_neighbour(error: ModuleNotFoundError) -> bool:
+    """Whether the module lies beside one of the files that asked for it."""
+    folders = (Path(frame.f_code.co_filename).parent for frame, _ in walk_tb(error.__traceback__))
+    return any(
+        (folder / f"{error.name}.py").is_file() or any((folder / f"{error.name}").glob("*.py"))
+        for folder in folders
+        if not (folder / "__init__.py").is_file()
+    )
 
 
 @contextmanager

@@ -20,15 +20,31 @@ def freeze(array: Array) -> Array:
 
 def take_over(array: Array) -> Array:
     """Freeze the array and, if it is a view, the array that it shows."""
-    if isinstance(array.base, np.ndarray):
-        freeze(array.base)
+    base = array.base
+    while base is not None:
+        if isinstance(base, np.ndarray):
+            freeze(base)
+        base = getattr(base, "base", None)
     return freeze(array)
+
+
+def can_change(array: Array) -> bool:
+    """A read-only view, as `np.broadcast_to` gives, still changes with the memory that it shows."""
+    holder: Any = array
+    while holder is not None:
+        if isinstance(holder, np.ndarray):
+            if holder.flags.writeable:
+                return True
+        elif isinstance(holder, memoryview):
+            return not isinstance(holder.obj, bytes)
+        holder = getattr(holder, "base", None)
+    return False
 
 
 def frozen_copy(values: ArrayLike, dtype: DTypeLike | None = None) -> Array:
     """The values as a read-only, contiguous array. One that already is, is not copied."""
     array = np.asarray(values, dtype, order="C")
-    if array.flags.writeable and (array is values or array.base is not None):
+    if (array is values or array.base is not None) and can_change(array):
         array = array.copy()
     return freeze(array)
 

@@ -22,6 +22,7 @@ import numpy as np
 
 from ..errors import ContractError
 from ..messages import MESSAGES, Frame
+from ..messages.arrays import can_change, freeze
 
 READ_ONLY = (
     *MESSAGES,
@@ -53,7 +54,7 @@ def private_copy(value: Any) -> Any:
 
 def _is_read_only(value: Any) -> bool:
     if isinstance(value, np.ndarray):
-        return not value.flags.writeable and not value.dtype.hasobject
+        return not can_change(value) and not value.dtype.hasobject
     return isinstance(value, READ_ONLY)
 
 
@@ -77,6 +78,8 @@ class _Writer(pickle.Pickler):
         with suppress(Exception):
             if _is_read_only(value):
                 pass
+            elif isinstance(value, np.ndarray) and not value.flags.writeable:
+                value = freeze(deepcopy(value))
             elif hasattr(type(value), "__deepcopy__"):
                 value = deepcopy(value)
             elif not _is_one_of_a_kind(value):
