@@ -53,7 +53,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], **attributes: ob
 
 def _cell(value: Any) -> Element:
     if isinstance(value, int | float):
-        text = f"{value:.1f}" if isinstance(value, float) else f"{value:,}"
+        # No thousands are set apart, since a number may be an id or a frame, to be typed again.
+        text = f"{value:.1f}" if isinstance(value, float) else f"{value:d}"
         return tag("td", text, kind="number", data_value=value)
     return tag("td", value if isinstance(value, Element | None) else str(value))
 
