@@ -175,10 +175,14 @@ def pairs(option: str, texts: list[str] | None, form: str) -> dict[str, str]:
     return found
 
 
-def graph_source(name: str, settings: list[str] | None) -> "GraphSource":
+def graph_source(name: str, settings: list[str] | None, device: str | None = None) -> "GraphSource":
+    from ..graph.settings import DEVICE
     from ..jobs.graph_source import GraphSource
 
-    return GraphSource(name, pairs("--set", settings, "NAME=VALUE"))
+    changes = pairs("--set", settings, "NAME=VALUE")
+    if device is not None and changes.get(DEVICE, device) != device:
+        raise InputError("--device and --set device name different devices. Leave one out.")
+    return GraphSource(name, changes, device=device)
 
 
 def load_graph(name: str, settings: list[str] | None) -> "Graph":

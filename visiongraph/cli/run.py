@@ -53,6 +53,13 @@ def run(
             "each core, up to 4.",
         ),
     ] = None,
+    device: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="Run every neural model on this device, such as cuda or cuda:1. Default: cpu.",
+        ),
+    ] = None,
     no_video: Annotated[
         bool, Option("--no-video", help="Do not write overlay.mp4, which saves time.")
     ] = False,
@@ -166,7 +173,7 @@ def run(
             photos=photos,
         ),
     )
-    source = graph_source(graph, settings)
+    source = graph_source(graph, settings, device)
     if sources[-1] in installed_graphs() and not (
         graph in installed_graphs() or looks_like_path(graph)
     ):

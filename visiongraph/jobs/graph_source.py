@@ -10,6 +10,7 @@ from typing import Any
 from ..graph import Graph, build_graph
 from ..graph.catalog import installed_graphs, looks_like_path
 from ..graph.located import parse_option
+from ..graph.settings import DEVICE
 from ..node.user_files import forget_imports, neighbours
 from ..paths import expanded
 
@@ -23,8 +24,12 @@ class GraphSource:
     """Where relative paths in both start."""
     files: Mapping[Path, bytes] = field(default_factory=dict, repr=False)
     """The user's own graph files and code."""
+    device: str | None = None
+    """As typed after `--device`."""
 
-    def build(self, option: str = "--set", copied_to: Path | None = None) -> Graph:
+    def build(
+        self, option: str = "--set", copied_to: Path | None = None, *, to_run: bool = True
+    ) -> Graph:
         folder = _under(copied_to, self.folder) if copied_to else self.folder
         # Messages name a file as it was typed, where they can.
         folder = Path() if folder == Path.cwd() else folder
@@ -32,11 +37,13 @@ class GraphSource:
             n: parse_option(text, f"{option} {n}={text}", folder)
             for n, text in self.settings.items()
         }
+        if self.device is not None:
+            items[DEVICE] = parse_option(self.device, f"--device {self.device}", folder)
         name: str | Path = self.name
         if folder != Path() and (looks_like_path(self.name) or name not in installed_graphs()):
             path = expanded(name)
             name = _under(copied_to, path) if copied_to and path.is_absolute() else folder / path
-        return build_graph(name, items)
+        return build_graph(name, items, to_run=to_run)
 
     def with_settings(self, settings: Mapping[str, str]) -> "GraphSource":
         return replace(self, settings={**self.settings, **settings})

@@ -12,6 +12,7 @@ from ...figure.heads import head_heights
 from ...figure.qualities import PEOPLE
 from ...maths.pictures.resizing import resized
 from ...models.catalogue import OBJECTS, check_task
+from .onnx_model import device_param
 from .yolo import Yolo
 
 # No model's input is much larger, and a small picture is quickly tilted.
@@ -34,12 +35,15 @@ class LeaningPeople(Node):
     model: Model = Param("yolox-nano", doc="A model of `detect.yolo` that knows people.")
     degrees: float = Param(30, gt=0, le=90, doc="The angle by which the picture is tilted.")
     min_score: float = Param(0.25, ge=0, le=1, doc="The least score of a person.")
+    device: str = device_param()
 
     def check_params(self) -> None:
         check_task(self.model, OBJECTS)
 
     def start(self) -> None:
-        self._people = Yolo(model=self.model, classes=["person"], min_score=self.min_score)
+        self._people = Yolo(
+            model=self.model, classes=["person"], min_score=self.min_score, device=self.device
+        )
         self._people.start()
 
     def process(self, image: Image) -> Annotated[Detections, Columns("head", "width"), PEOPLE]:

@@ -94,7 +94,7 @@ class Session:
         if provider not in self._session.get_providers():
             raise InputError(
                 f"the device '{device}' is installed but did not start. Check its driver and "
-                "libraries, or use device=cpu."
+                "libraries, or use --device cpu."
             )
         self.path, self.inputs, self.outputs = (
             path,

@@ -11,6 +11,7 @@ from visiongraph.toolkit import Array, Model, hold_back_param
 
 from ...maths.pictures.turning import Turn, turned_pixels
 from ...models.catalogue import FACES, OBJECTS, check_task
+from .onnx_model import device_param
 from .yolo import Yolo
 from .yunet_network import Network
 from .yunet_scales import MAX_OVERLAP, faces_on, pyramid
@@ -41,14 +42,17 @@ class Upright(Node):
         1.0, ge=0, le=600, doc="The time between two tests, and so the delay of the results."
     )
     hold_back: int = hold_back_param(60)
+    device: str = device_param()
 
     def check_params(self) -> None:
         check_task(self.model, FACES)
         check_task(self.people_model, OBJECTS)
 
     def start(self) -> None:
-        self._faces = Network(self.model, _LEAST_FACE, MAX_OVERLAP)
-        self._people = Yolo(model=self.people_model, classes=["person"], min_score=_LEAST_PERSON)
+        self._faces = Network(self.model, _LEAST_FACE, MAX_OVERLAP, self.device)
+        self._people = Yolo(
+            model=self.people_model, classes=["person"], min_score=_LEAST_PERSON, device=self.device
+        )
         self._people.start()
         self._held: list[Image] = []
         self._quarters, self._tested = 0, -np.inf

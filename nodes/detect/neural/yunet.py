@@ -12,6 +12,7 @@ from ...maths.overlap import suppress
 from ...models.catalogue import FACES as FACE_TASK
 from ...models.catalogue import check_task
 from ...models.score_curves import YUNET, calibrated_param
+from .onnx_model import device_param
 from .regions import Placed, in_a_row, views_of, whole_view
 from .yunet_network import Network
 
@@ -45,13 +46,14 @@ class Yunet(Node):
         "smaller faces.",
     )
     calibrated: bool = calibrated_param()
+    device: str = device_param()
 
     def check_params(self) -> None:
         check_task(self.model, FACE_TASK)
 
     def start(self) -> None:
         least = YUNET.inverse(self.min_score) if self.calibrated else self.min_score
-        self._network = Network(self.model, least, self.max_overlap)
+        self._network = Network(self.model, least, self.max_overlap, self.device)
 
     def process(
         self,

@@ -23,12 +23,15 @@ _TILE, _TILE_OVERLAP = 1408, 96
 class Network:
     """A YuNet model. Several threads may call it at once."""
 
-    def __init__(self, model: Model | None, min_score: float, max_overlap: float) -> None:
+    def __init__(
+        self, model: Model | None, min_score: float, max_overlap: float, device: str = "cpu"
+    ) -> None:
         path = require_model(model, "YuNet", "yunet")
+        # This one only checks the file, and runs nothing.
         as_stored = Session(path, model)
         if {port.name for port in as_stored.outputs} != _OUTPUTS:
             raise as_stored.unexpected(_EXPECTED)
-        self._session = Session(path, model, content=_for_any_size(path))
+        self._session = Session(path, model, device, content=_for_any_size(path))
         self._min_score, self._max_overlap = min_score, max_overlap
 
     def faces(self, bgr: Array) -> Array:

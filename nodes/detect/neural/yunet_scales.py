@@ -13,6 +13,7 @@ from ...maths.pictures.resizing import resized_pixels
 from ...maths.pictures.turning import Turn, turned_boxes, turned_pixels
 from ...models.catalogue import FACES as FACE_TASK
 from ...models.catalogue import check_task
+from .onnx_model import device_param
 from .yunet_network import Network
 
 # YuNet finds faces of about 10 to 300 pixels, so these steps leave no size out.
@@ -69,12 +70,13 @@ class YunetScales(Node):
         le=8192,
         doc="A smaller photo is enlarged up to twice, until its shorter side has this many pixels.",
     )
+    device: str = device_param()
 
     def check_params(self) -> None:
         check_task(self.model, FACE_TASK)
 
     def start(self) -> None:
-        self._network = Network(self.model, _FAINT_SHARE * self.min_score, MAX_OVERLAP)
+        self._network = Network(self.model, _FAINT_SHARE * self.min_score, MAX_OVERLAP, self.device)
 
     def process(
         self, image: Image, frame: Frame, turn: Turn | None = None, enlarge: bool | None = None
