@@ -16,7 +16,7 @@ from .shapes import in_pixels, mixes_units
 _Id = Annotated[int, Field(strict=True, gt=0, lt=2**53)]
 # A box that overlaps a kept face by this IoU is on that face, unless it scores so much itself.
 _SAME_FACE, _SURE = 0.2, 0.7
-_BY_PLACE = "Choose the face by time and place, as the report's list of tracks shows."
+_BY_PLACE = "Choose the face by time and place, or by photo and place, as the report's tracks show."
 
 
 @with_config(ConfigDict(extra="forbid"))
@@ -107,7 +107,8 @@ class Choice:
             "nobody clear."
             if isinstance(item, Place)
             else f"`keep` names {item}, but this run has no such face, so it left nobody clear. "
-            f"Ids hold only where no frame before the face is skipped. {_BY_PLACE}"
+            "Ids hold only in a video or a single photo, and where no frame before the face is "
+            f"skipped. {_BY_PLACE}"
             for item in self._unmet
         ]
 

@@ -29,7 +29,8 @@ class IdentifyFaces(Node):
     A face keeps its id only while its detail is plainly the same from one sighting to the next, and
     `image.cover` leaves it clear only on those frames. These ids count from 1, and depend only on
     the detections that score 0.6 or more. All other tracks get ids from 1000, which do not last
-    from run to run. So does a face that first shows after a frame of the input was skipped.
+    from run to run. So does a face that first shows after a frame of the input was skipped, and
+    every face in a folder of several photos.
     """
 
     seconds: float = Param(
@@ -50,7 +51,7 @@ class IdentifyFaces(Node):
         self._ids: dict[int, int] = {}
         self._lasting = (n for n in count(1) if _lasts(n))
         self._passing = (n for n in count(1) if not _lasts(n))
-        self._next_index, self._has_skipped = 0, False
+        self._next_index, self._ids_last = 0, True
 
     def after_cut(self) -> None:
         self._identities = []
@@ -63,10 +64,8 @@ class IdentifyFaces(Node):
         image: Image | None = None,
         faint: Detections | None = None,
     ) -> Iterator[Identified]:
-        # A photo that cannot be read is left out of every run alike.
-        self._has_skipped |= frame.index != self._next_index and not (
-            frame.photo and self._next_index
-        )
+        # A photo that is added to a folder shifts the ids of all that follow it.
+        self._ids_last &= frame.index == self._next_index and frame.photos <= 1
         self._next_index = frame.index + 1
         by_key = {}
         if image is not None:
@@ -107,7 +106,7 @@ class IdentifyFaces(Node):
                 self._identities.append(Identity(frame.time, boxes[row]))
                 found.append((self._identities[-1], boxes[row]))
         for identity, _ in found[:confirmed]:
-            identity.id = identity.id or next(self._passing if self._has_skipped else self._lasting)
+            identity.id = identity.id or next(self._lasting if self._ids_last else self._passing)
         for identity, box in found:
             identity.see(box, image, frame.time)
         return [identity for identity, _ in found]

@@ -186,3 +186,22 @@ def test_the_report_marks_the_change_of_face_at_the_written_videos_time(cli, por
     left = (marker["x"] - player["x"]) / player["width"] * 384
     assert left == pytest.approx(moments[1]["box"][0], abs=6)
     expect(page.locator("#tracks small").first).to_contain_text("0:00.0 to")
+
+
+def test_a_photo_that_is_added_to_a_folder_never_takes_over_a_choice(cli, portraits):
+    def clear(out, keep, *options):
+        cli(
+            "run", "redact", "in", "--out", out, "--set=style=black", f"--set=keep={keep}", *options
+        )
+        files = sorted(Path(out, "pictures").iterdir())
+        return [f.name for f in files if cv2.imread(str(f))[130:160, 180:200].max(axis=2).all()]
+
+    Path("in").mkdir()
+    cv2.imwrite("in/chosen.png", np.maximum(portraits[1], 1))
+    assert clear("alone", "[1]") == ["chosen.png"]
+    cv2.imwrite("in/added.png", np.maximum(portraits[5], 1))
+    assert clear("by-id", "[1]") == []
+    assert clear("first-only", "[1]", "--frames=:1") == []
+    rows = json.loads(Path("by-id/run.json").read_text())["findings"][1]["rows"]
+    [place] = [row["to keep it"] for row in rows if row["photo"] == "chosen.png"]
+    assert clear("by-place", f"[{place}]") == ["chosen.png"]

@@ -104,7 +104,9 @@ class Tagger:
         if size and size != self._first_size and not photo:
             self._check_size(index, size)
             self._find_bars(values.get(self._main_first[0]), size)
-        frame = Frame(index, time, dt, size or self._size, self._bars, photo, aspect)
+        frame = Frame(
+            index, time, dt, size or self._size, self._bars, photo, aspect, len(self._photos)
+        )
         return frame, *map(values.get, self._names)
 
     def _find_bars(self, image: Any, size: tuple[int, int]) -> None:

@@ -160,11 +160,14 @@ def _lost_files(job: Job, old: Record, wanted: list[str], source: Source) -> Ite
             pictures = [file for file in path.rglob("*") if file.is_file() and file.stat().st_size]
             if len(pictures) < least_files[name]:
                 yield f"a picture in {name} is missing or empty"
-        elif path.is_file() and not path.stat().st_size:
-            # A file of rows is empty where there were none.
-            if path.suffix not in (".txt", ".jsonl") or (path.stem == "tracks" and old["tracks"]):
-                yield f"{name} is empty"
+        elif path.is_file() and not path.stat().st_size and not _may_be_empty(path, old):
+            yield f"{name} is empty"
     yield from (f"{n} is missing" for n in old["node_files"] if not (job.folder / n).exists())
+
+
+def _may_be_empty(path: Path, old: Record) -> bool:
+    """A file of rows is empty where there were none."""
+    return path.suffix in (".txt", ".jsonl") and not (path.stem == "tracks" and old["tracks"])
 
 
 def _changed_since(job: Job, old: Record, files: list[Path]) -> list[str]:

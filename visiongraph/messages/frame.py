@@ -23,3 +23,5 @@ class Frame:
     """The file's name, if this is a photo that has nothing to do with the frames around it."""
     pixel_aspect: float = 1.0
     """The width of an input pixel over its height. A box looks so many times as wide as it is."""
+    photos: int = 0
+    """How many such photos the input holds, if this is one."""
