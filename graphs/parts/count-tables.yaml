@@ -1,5 +1,5 @@
 description: Measures speeds on the ground, and writes the tables and charts of a count.
-inputs: {tracks: Tracks, image: Image, lines: Any, zones: optional(Any)}
+inputs: {tracks: Tracks, image: Image, lines: optional(Any), zones: optional(Any)}
 params:
   interval: null         # seconds for each bar of the chart; null takes a round length
   ground: []             # for metres: four points [x, y, X, Y], in the picture and on the ground
@@ -13,11 +13,11 @@ nodes:
   # Without `ground`, the tracks pass unchanged.
   on_the_ground: {type: analyse.speed, inputs: {tracks: tracks, image: few_pictures}, params: {ground: $ground}}
   # Writes count-events.csv and count-totals.csv.
-  totals: {type: analyse.tables, inputs: {tally: lines, more: zones}}
+  totals: {type: analyse.tables, inputs: {tally: [lines, zones]}}
   # Writes count-classes.csv, count-intervals.csv and the report's chart.
   by_class_and_time:
     type: analyse.breakdown
-    inputs: {tracks: tracks, tally: lines, more: zones}
+    inputs: {tracks: tracks, tally: [lines, zones]}
     params: {interval: $interval, unnamed_class: $unnamed_class}
   # Writes count-tracks.csv, and the best picture of each track.
   row_per_track:

@@ -1,6 +1,6 @@
 description: People, or any other class, by a small neural model that zooms in on the small ones.
 inputs: {image: Image, tracks: optional(Tracks)}
-params: {model: yolox-nano, classes: [person]}
+params: {model: yolox-nano, classes: [person], as_probabilities: false}
 stages:
   Search the picture and its strips: [strips, in_view]
   Search all of it closely: [search, squares, in_squares]
@@ -15,18 +15,18 @@ nodes:
   in_view:
     type: detect.yolo
     inputs: {image: image, regions: strips}
-    params: {model: $model, classes: $classes, whole: true, max_size: 0.3, max_overlap: 0.55}
+    params: {model: $model, calibrated: $as_probabilities, classes: $classes, whole: true, max_size: 0.3, max_overlap: 0.55}
   # Now and then, all of the picture is searched closely, for what nothing has hinted at.
   search:  {type: schedule.every, params: {rate: 0.5}}
   squares: {type: image.squares, inputs: {image: image}, params: {min_pixels: 480}, when: search}
   in_squares:
     type: detect.yolo
     inputs: {image: image, regions: squares}
-    params: {model: $model, classes: $classes, max_size: 0.5}
+    params: {model: $model, calibrated: $as_probabilities, classes: $classes, max_size: 0.5}
     when: search
   # A van that is called both a car and a truck gets one box.
   merged:
     type: detect.merge
-    inputs: {detections: in_view, more: in_squares}
+    inputs: {detections: [in_view, in_squares]}
     params: {max_overlap: 0.55, max_class_overlap: 0.7}
 outputs: {detections: merged}

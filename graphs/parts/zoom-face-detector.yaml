@@ -1,6 +1,6 @@
 description: Faces, by a small neural model that zooms in on the small ones.
 inputs: {image: Image, tracks: optional(Tracks)}
-params: {model: yunet}
+params: {model: yunet, as_probabilities: false}
 stages:
   Find large faces: [large_faces]
   Follow small ones: [patches, on_patches, in_view]
@@ -10,7 +10,7 @@ nodes:
   large_faces:
     type: detect.yunet
     inputs: {image: image}
-    params: {model: $model, min_score: 0.6, short_side: 240}
+    params: {model: $model, calibrated: $as_probabilities, min_score: 0.6, short_side: 240}
   # Smaller ones are followed on enlarged patches.
   patches:
     type: schedule.closer_looks
@@ -19,14 +19,14 @@ nodes:
   on_patches:
     type: detect.yunet
     inputs: {image: image, regions: patches}
-    params: {model: $model, min_score: 0.6, short_side: 720, max_zoom: 1.5}
-  in_view: {type: detect.merge, inputs: {detections: on_patches, more: large_faces}, params: {max_overlap: 0.3}}
+    params: {model: $model, calibrated: $as_probabilities, min_score: 0.6, short_side: 720, max_zoom: 1.5}
+  in_view: {type: detect.merge, inputs: {detections: [on_patches, large_faces]}, params: {max_overlap: 0.3}}
   # Now and then, all of the picture is searched for new small ones.
   search: {type: schedule.every, params: {rate: 1}}
   small_faces:
     type: detect.yunet
     inputs: {image: image}
-    params: {model: $model, min_score: 0.6, short_side: 720, max_zoom: 1.5}
+    params: {model: $model, calibrated: $as_probabilities, min_score: 0.6, short_side: 720, max_zoom: 1.5}
     when: search
-  merged: {type: detect.merge, inputs: {detections: in_view, more: small_faces}, params: {max_overlap: 0.3}}
+  merged: {type: detect.merge, inputs: {detections: [in_view, small_faces]}, params: {max_overlap: 0.3}}
 outputs: {detections: merged}

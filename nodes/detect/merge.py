@@ -1,4 +1,4 @@
-"""One set of detections from two looks at the same picture."""
+"""One set of detections from several looks at the same picture."""
 
 from typing import Annotated
 
@@ -11,10 +11,11 @@ from ..maths.overlap import suppress
 
 
 class Merge(Node):
-    """Put two detectors' boxes together, so that an object that both found has one box.
+    """Put several detectors' boxes together, so that an object that two of them found has one box.
 
     That box is the mean of the two, weighted by their squared scores, and it has the surer one's
-    score and other columns. Two neighbours that one detector told apart stay apart.
+    score and other columns. Two neighbours that one detector told apart stay apart. Each further
+    detector in the list is merged with the result of those before it.
     """
 
     stateless = True
@@ -43,8 +44,10 @@ class Merge(Node):
     def start(self) -> None:
         load_assignment()
 
-    def process(self, detections: Detections, more: Detections) -> Annotated[Detections, NEW_ROWS]:
-        both = merged(detections, more, self.pair_overlap, self.max_overlap)
+    def process(self, *detections: Detections) -> Annotated[Detections, NEW_ROWS]:
+        both = detections[0] if detections else Detections.empty()
+        for more in detections[1:] or [Detections.empty()]:
+            both = merged(both, more, self.pair_overlap, self.max_overlap)
         if self.max_class_overlap == 1:
             return both
         return both[suppress(both.boxes, both.scores, 0 * both.classes, self.max_class_overlap)]

@@ -9,7 +9,7 @@ from ..maths.hulls import absorbed
 
 
 class Union(Node):
-    """Put together the boxes of up to three detectors and a tracker, and lose none of their area.
+    """Put together the boxes of several detectors and a tracker, and lose none of their area.
 
     Boxes on one object become the box around them, with the highest score. A track counts while it
     is reported or seen, also if it is never confirmed.
@@ -26,15 +26,9 @@ class Union(Node):
     )
 
     def process(
-        self,
-        detections: Detections,
-        more: Detections | None = None,
-        further: Detections | None = None,
-        tracks: Tracks | None = None,
+        self, *detections: Detections, tracks: Tracks | None = None
     ) -> Annotated[Detections, NEW_ROWS]:
-        parts = [
-            Detections(d.boxes, d.scores) for d in (detections, more, further) if d is not None
-        ]
+        parts = [Detections(found.boxes, found.scores) for found in detections]
         if tracks is not None:
             tracks = tracks[tracks.seen | (tracks.status == Status.CONFIRMED)]
             parts.append(Detections(tracks.boxes, tracks.confidence))

@@ -83,12 +83,13 @@ def _misfit(graph: Graph, block: Block, port: Port, link: Link) -> str | None:
     else:
         return None
     absent = traced is None or graph.port_at(traced).optional
-    if source.optional and absent and not port.optional:
+    takes_none = port.optional or port.list_name
+    if source.optional and absent and not takes_none:
         return (
             f"{who} needs a value, but '{link.port}' is an optional input. "
             "Make that input required, or give the node's argument a default of None."
         )
-    given = [kind for kind in alternatives(source.type) if not (port.optional and kind is NoneType)]
+    given = [kind for kind in alternatives(source.type) if not (takes_none and kind is NoneType)]
     if all(fits(kind, port.type) for kind in given):
         return None
     mismatch = f"{who} takes {type_name(port.type)}, but '{link}' gives {type_name(source.type)}."

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import Place, Problem, suggest
+from ..node.ports import OLD_LIST_PORTS
 from .catalog import is_installed
 from .located import Item
 from .moved import new_path
@@ -15,6 +16,8 @@ from .roles import Role, role_of
 NAME = r"\w[\w-]*"
 PATH = rf"{NAME}(?:/{NAME})*"
 NODE_KEYS = ("type", "inputs", "params", "when")
+NOW_LISTS = "detections", "tally"
+"""The inputs whose lists have taken the place of `more` and `further`."""
 
 
 class Change(NamedTuple):
@@ -38,11 +41,12 @@ class NodeEntry:
 
     @property
     def wiring(self) -> dict[str, Item]:
-        return self.old_inputs | self.inputs
+        return _rewired(self.old_inputs, self.inputs)
 
     @property
     def references(self) -> list[Item]:
-        return [*self.wiring.values(), *filter(None, [self.when])]
+        written = (*self.wiring.values(), *filter(None, [self.when]))
+        return [reference for item in written for reference in listed(item)]
 
     @property
     def settings(self) -> list[Item]:
@@ -90,6 +94,23 @@ def _without_constants(entry: NodeEntry) -> NodeEntry:
         inputs={port: item for port, item in entry.inputs.items() if stays(item)},
         old_inputs=entry.wiring,
     )
+
+
+def listed(item: Item) -> list[Item]:
+    """The references of an input, which has one or a list of them."""
+    if not isinstance(item.value, list):
+        return [item]
+    return [replace(inner, home=inner.home or item.home) for inner in item.value]
+
+
+def _rewired(old: dict[str, Item], new: dict[str, Item]) -> dict[str, Item]:
+    wiring = old | new
+    for port in (port for port in NOW_LISTS if port in old and port in new):
+        if isinstance(new[port].value, list):
+            wiring = {k: v for k, v in wiring.items() if k in new or k not in OLD_LIST_PORTS}
+        elif new[port].is_first and isinstance(old[port].value, list):
+            wiring[port] = replace(old[port], value=[new[port], *old[port].value[1:]])
+    return wiring
 
 
 def source_name(item: Item | None) -> str:
@@ -174,7 +195,7 @@ class Editor:
             new = NodeEntry(item.key, kind, inputs, params, role=role_of(name, kind and kind.value))
             graph.dropped.pop(name, None)
         elif kind is None or kind.value in _spellings(old, graph):
-            new = replace(old, inputs=old.inputs | inputs, params=old.params | params)
+            new = replace(old, inputs=_rewired(old.inputs, inputs), params=old.params | params)
         else:
             new = NodeEntry(item.key, kind, inputs, params, old.wiring, old.when, old.role)
         graph.nodes[name] = replace(new, when=keys.get("when", new.when))

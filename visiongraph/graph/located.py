@@ -64,6 +64,8 @@ class Item:
     """Whether it is a graph parameter's default, which need not take effect."""
     is_optional: bool = False
     """Whether it is an input or a parameter that holds only where the node's type has it."""
+    is_first: bool = False
+    """Whether it is an input from before lists, which stands only for the first place in one."""
     home: Any = field(default=None, compare=False, repr=False)
     """The scope that wrote it, where it is used inside a subgraph."""
 

@@ -7,8 +7,9 @@ import re
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
+from ..node.ports import OLD_LIST_PORTS
 from .catalog import installed_graphs, looks_like_path
-from .entries import PATH, Entries, items_in, source_name
+from .entries import NOW_LISTS, PATH, Entries, items_in, listed, source_name
 from .located import Item
 from .moved import moved_to, recorded, recorded_for
 
@@ -48,6 +49,7 @@ def with_new_names(top: Keys, base: Entries, version: int | None) -> Keys:
         moves |= {name: f"my-{name}" for name in added & fresh if not inner}
         reads = moves | recorded_for("references", base.paths)
         top = _with_references(top, lambda name: moved_to(reads, name))
+        top = _rewritten(top, lambda item: replace(item, is_first=True))
     if nodes:
         renamed = _renamed(top["nodes"], lambda name: moved_to(moves, name) if is_old else None)
         top["nodes"] = replace(renamed, value=_entries(renamed) | inner)
@@ -57,6 +59,17 @@ def with_new_names(top: Keys, base: Entries, version: int | None) -> Keys:
     top = _with_references(top, lambda name: None if name in nodes else ports.get(name))
     top |= {"inputs": _renamed(top["inputs"], ports.get)} if "inputs" in top else {}
     return _with_old_defaults(top, base, is_old=is_old)
+
+
+def with_old_ports_listed(wiring: Keys, port: str, others: Collection[str]) -> Keys:
+    """With `more` and `further` in the list of `port`. It takes a node's type to know."""
+    old = [name for name in OLD_LIST_PORTS if name in wiring and name not in others]
+    if not old or port not in NOW_LISTS:
+        return wiring
+    places = dict(enumerate(listed(wiring[port]) if port in wiring else ()))
+    places |= {1 + OLD_LIST_PORTS.index(name): wiring[name] for name in old}
+    items = [places[number] for number in sorted(places)]
+    return _without(wiring, old) | {port: replace(wiring[old[0]], value=items, home=None)}
 
 
 def _on_its_successor(top: Keys, moves: dict[str, str]) -> Keys:

@@ -19,6 +19,7 @@ _REFERENCE: Schema = {
     "type": ["string", "null"],
     "description": "node, node.port, a graph input, or previous(...) of one of them",
 }
+_REFERENCES = _REFERENCE | {"type": ["string", "null", "array"], "items": _REFERENCE}
 
 
 def graph_schema(own: Mapping[str, type[Node]] | None = None) -> Schema:
@@ -35,7 +36,7 @@ def graph_schema(own: Mapping[str, type[Node]] | None = None) -> Schema:
                 "description": "A node type, an imported class, or a graph's name or path.",
                 "anyOf": [*types, {"enum": list(installed_graphs())}, {"type": "string"}],
             },
-            "inputs": {"type": "object", "additionalProperties": _REFERENCE},
+            "inputs": {"type": "object", "additionalProperties": _REFERENCES},
             "params": {"type": "object"},
             "when": _REFERENCE | {"description": "It runs only on frames where this is true."},
         }
@@ -89,7 +90,10 @@ def _one_of_or_text(choices: list[str]) -> Schema:
 
 
 def _when_type(name: str, spec: NodeSpec) -> Schema:
-    ports = {n: _REFERENCE | {"description": port.declaration} for n, port in spec.inputs.items()}
+    ports = {
+        name: (_REFERENCES if port.list_name else _REFERENCE) | {"description": port.declaration}
+        for name, port in spec.inputs.items()
+    }
     params = {n: _parameter(parameter) for n, parameter in spec.params.items()}
     # A variant may cut a wire of the node that this one replaces.
     inputs = _object(ports) | {"additionalProperties": {"type": "null"}}

@@ -3,13 +3,16 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import chain
 
 from ..errors import GraphError, InputError, Place, Problem, suggest
+from ..node.ports import OLD_LIST_PORTS
 from .catalog import is_installed
-from .entries import NAME, PATH, NodeEntry, source_name
+from .entries import NAME, PATH, NodeEntry, listed, source_name
 from .faults import BadInput
 from .located import Item
-from .model import Graph, Link
+from .migration import with_old_ports_listed
+from .model import Block, Graph, Link, PlacedNode
 from .scope import Scope
 from .slots import wired_by_role
 
@@ -46,14 +49,15 @@ class Wiring:
     def connect(self, scope: Scope, local: str) -> None:
         entry, name = scope.file.nodes[local], scope.prefix + local
         if name in self.broken:
-            for item in entry.inputs.values():
+            for item in chain.from_iterable(map(listed, entry.inputs.values())):
                 if item.value is not None and not item.is_optional:
                     self.link(scope, item)
             return
         block, ignorable = self._graph.block(name), entry.role.may_take if entry.role else ()
+        wiring = wired_by_role(scope.file, entry) | self._with_lists_spread(scope, block, entry)
         written = {
             port: item
-            for port, item in (wired_by_role(scope.file, entry) | entry.wiring).items()
+            for port, item in wiring.items()
             if item.value is not None
             and (port in block.inputs or port in entry.inputs)
             and (port in block.inputs or not (item.is_optional or port in ignorable))
@@ -61,11 +65,17 @@ class Wiring:
         missing = [n for n, port in block.inputs.items() if not (port.optional or n in written)]
         for port, item in written.items():
             if port not in block.inputs:
-                self.link(scope, item)
+                for inner in listed(item):
+                    self.link(scope, inner)
                 hint = suggest(port, block.inputs)
                 self._problems.append(Problem(item.key, f"{block} has no input '{port}'. {hint}"))
                 # One slip of the keyboard is one mistake, not two.
                 missing = [name for name in missing if f"'{name}'" not in hint]
+            elif isinstance(item.value, list) and not block.inputs[port].list_name:
+                message = f"input '{port}' of {block} takes one source, and not a list."
+                self._problems.append(
+                    Problem(item.place, f"{message} Keep one, or merge them first.")
+                )
             elif block.inputs[port].optional and self._is_absent(scope, item, port):
                 continue
             elif link := self.link(scope, item, port, name):
@@ -76,6 +86,25 @@ class Wiring:
                 "Add it to the node's `inputs`."
             )
             self._problems.append(BadInput(entry.place, message, block.name, port))
+
+    def _with_lists_spread(self, scope: Scope, block: Block, entry: NodeEntry) -> dict[str, Item]:
+        """Its wiring. The node gets a port for each source in its list that is there."""
+        wiring = entry.wiring
+        port = block.spec.list_port if isinstance(block, PlacedNode) else ""
+        for name, item in entry.wiring.items():
+            if name != port and isinstance(item.value, list) and item != entry.inputs.get(name):
+                # Only the node that this one replaced took a list.
+                del wiring[name]
+                wiring = dict(zip((name, *OLD_LIST_PORTS), listed(item), strict=False)) | wiring
+        wiring = with_old_ports_listed(wiring, port, block.inputs)
+        if not isinstance(block, PlacedNode) or port not in wiring:
+            return wiring
+        items = [item for item in listed(wiring.pop(port)) if item.value is not None]
+        items = [item for item in items if not self._is_absent(scope, item, port)] or items[:1]
+        block.spec = block.spec.with_list_of(len(items))
+        block.inputs = block.spec.inputs
+        places = (name for name, place in block.inputs.items() if place.list_name)
+        return wiring | dict(zip(places, items, strict=False))
 
     def _is_absent(self, scope: Scope, item: Item, port: str) -> bool:
         """Whether an optional input is left unconnected, because its source is not there."""
@@ -185,7 +214,9 @@ def _handed_on(dropped: NodeEntry | None, port: str) -> Item | None:
 
     One that read matches does not, since it was what put the tracks on their detections.
     """
-    return dropped.wiring.get(port) if dropped and "matches" not in dropped.wiring else None
+    wiring = dropped.wiring if dropped and "matches" not in dropped.wiring else {}
+    given = wiring.get(port.partition(" ")[0])
+    return given and next(iter(listed(given)), None)
 
 
 def _parsed(item: Item) -> tuple[str, str | None, int]:

@@ -16,7 +16,7 @@ from .base import Node
 from .copies import READ_ONLY, private_copy
 from .exits import as_failure
 from .ports import Port
-from .spec import spec_of
+from .spec import NodeSpec, spec_of
 from .types import type_name
 
 Outputs = tuple[Any, ...]
@@ -29,7 +29,7 @@ class BoundNode:
     and `flush` give a list of such tuples instead.
 
     `is_read` says whether another node reads its outputs, and `tracker_state` names the columns
-    that only tracks may have.
+    that only tracks may have. `spec` has a port for each place in the node's list, if it takes one.
     """
 
     def __init__(
@@ -39,13 +39,14 @@ class BoundNode:
         seed: int,
         folder: Path | None,
         *,
+        spec: NodeSpec | None = None,
         is_read: bool = False,
         tracker_state: frozenset[str] = frozenset(),
     ) -> None:
         self.node, self.name = node, name
-        self.spec = spec_of(type(node))
+        self.spec = spec or spec_of(type(node))
         node._run_name, node._run_folder = name, folder
-        self.arguments = [p if p.name in self.spec.inputs else None for p in self.spec.arguments]
+        self.arguments = list(map(self.spec.inputs.get, (p.name for p in self.spec.arguments)))
         self._owed = 0
         self._settings: list[tuple[str, Any]] = []
         ports = [*self.spec.arguments, *self.spec.outputs.values()]
@@ -167,7 +168,7 @@ class BoundNode:
 
         def passing(*values: Any) -> Outputs:
             outputs = call(*values)
-            if not needed or any(values[n] is None or values[n].looked for n in needed):
+            if all(values[n] is None for n in needed):
                 return outputs
             if any(values[n] is not None and values[n].looked for n in taken):
                 return outputs
@@ -207,7 +208,8 @@ class BoundNode:
     def _with_supplied_arguments(self, seed: int) -> Callable[..., Any]:
         process, ports = self.node.process, self.spec.arguments
         random = [i for i, p in enumerate(ports) if p.kind is np.random.Generator]
-        if not random and not self.spec.keyword_only:
+        keywords, in_list = self.spec.keyword_only, [bool(port.list_name) for port in ports]
+        if not (random or keywords or any(in_list)):
             return process
         # Seeding by name keeps a node's numbers the same when the graph around it changes.
         # A node draws the same numbers inside a part as outside it.
@@ -220,8 +222,13 @@ class BoundNode:
             return np.random.default_rng([*entropy, frame.index]) if self.node.stateless else own
 
         def call(*values: Any) -> Any:
-            named = {port.name: value for port, value in zip(ports, values, strict=True)}
-            return process(**named | {ports[i].name: generator(values[i]) for i in random})
+            given, first_named = list(values), len(values) - len(keywords)
+            for place in random:
+                given[place] = generator(values[place])
+            placed = (
+                v for n, v in enumerate(given[:first_named]) if not in_list[n] or v is not None
+            )
+            return process(*placed, **dict(zip(keywords, given[first_named:], strict=True)))
 
         return call
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
+from ..errors import ContractError
 from .base import Node
 from .params import Declared, Param
 
@@ -14,10 +15,15 @@ def as_node(function: Callable[..., Any]) -> type[Node]:
     arguments = inspect.signature(function).parameters.values()
     params = [argument for argument in arguments if is_parameter(argument)]
     ports = [argument.name for argument in arguments if argument not in params]
+    takes_list = any(argument.kind is argument.VAR_POSITIONAL for argument in arguments)
+    if takes_list and any(param.kind is not param.KEYWORD_ONLY for param in params):
+        raise ContractError("its parameters must come after the input that has a star.")
 
     def process(self: Node, /, *values: Any, **named: Any) -> Any:
-        named.update(zip(ports, values, strict=False))
-        return function(**named, **{param.name: vars(self)[param.name] for param in params})
+        named |= {param.name: vars(self)[param.name] for param in params}
+        if takes_list:
+            return function(*values, **named)
+        return function(**dict(zip(ports, values, strict=False)), **named)
 
     # `spec_of` follows this to read the ports from the function itself.
     process.__wrapped__ = function  # type: ignore[attr-defined]

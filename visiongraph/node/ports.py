@@ -28,6 +28,9 @@ class _Numbered:
     pass
 
 
+OLD_LIST_PORTS = "more", "further"
+"""Before a port could take a list, these held its second and third value."""
+
 NumberedTracks = Annotated[Tracks, _Numbered()]
 """For an input: tracks that also have `public_ids`, the ids that the user sees in the results."""
 
@@ -37,6 +40,8 @@ class Port:
     name: str
     type: Any
     optional: bool = False
+    list_name: str = ""
+    """If it is a place in an input that takes a list, the name of that input."""
 
     @cached_property
     def kind(self) -> type:
@@ -52,7 +57,9 @@ class Port:
     def declaration(self) -> str:
         """The type as a graph file writes it."""
         name = type_name(self.type)
-        return f"optional({name.removesuffix(' | None')})" if self.optional else name
+        name = name.removesuffix(" | None") if self.optional else name
+        name = f"[{name}, ...]" if self.list_name else name
+        return f"optional({name})" if self.optional else name
 
     @property
     def columns(self) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """Runs one node alone, for its tests."""
 
 from collections.abc import Iterable, Mapping
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,8 @@ from ..messages.arrays import frozen_copy
 from ..messages.frame import DEFAULT_FPS
 from .base import Node
 from .binding import BoundNode, Outputs
-from .ports import Port
+from .ports import OLD_LIST_PORTS, Port
+from .spec import NodeSpec, spec_of
 from .types import type_name
 
 
@@ -28,10 +30,13 @@ def run_node(
     """Give a node one `{port: value}` mapping a frame, and return its result for each.
 
     The node is started, flushed, finished and checked as it would be in a graph. What its
-    `process` raises reaches the test as it is. `fps` and `size` go into the frame tags.
+    `process` raises reaches the test as it is. `fps` and `size` go into the frame tags. An input
+    that takes a list gets a list, or one value.
     """
-    bound = BoundNode(node, type(node).__name__, seed, None if folder is None else Path(folder))
-    spec = bound.spec
+    spec, folder = spec_of(type(node)), None if folder is None else Path(folder)
+    if spec.list_port:
+        spec, frames = _with_list_spread(spec, frames)
+    bound = BoundNode(node, type(node).__name__, seed, folder, spec=spec)
     results: list[Outputs] = []
     numberings = {n: TrackNumbering() for n, port in spec.inputs.items() if port.is_numbered}
     bound.start()
@@ -57,6 +62,23 @@ def run_node(
     if spec.bundle:
         return [spec.bundle(*outputs) for outputs in results]
     return [outputs[0] if outputs else None for outputs in results]
+
+
+def _with_list_spread(
+    spec: NodeSpec, frames: Iterable[Mapping[str, Any]]
+) -> tuple[NodeSpec, list[dict[str, Any]]]:
+    spread, lists = [dict(given) for given in frames], []
+    old_ports = [name for name in OLD_LIST_PORTS if name not in spec.inputs]
+    for given in spread:
+        listed = given.get(spec.list_port)
+        values = listed if isinstance(listed, list) else [listed]
+        lists.append([*values, *(given.pop(name) for name in old_ports if name in given)])
+    spec = spec.with_list_of(max(map(len, lists), default=0))
+    places = [name for name, port in spec.inputs.items() if port.list_name]
+    for given, values in zip(spread, lists, strict=True):
+        if spec.list_port in given or spec.inputs[spec.list_port].optional:
+            given |= zip_longest(places, values)
+    return spec, spread
 
 
 def _input(bound: BoundNode, port: Port, given: Mapping[str, Any]) -> Any:

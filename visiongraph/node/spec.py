@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Generator, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import NoneType
 from typing import Any, get_args, get_origin, get_type_hints
 
@@ -24,7 +24,7 @@ class NodeSpec:
     cls: type[Node]
     arguments: tuple[Port, ...]
     """Every argument of `process` in order: ports, the frame tag and the generator."""
-    keyword_only: bool
+    keyword_only: tuple[str, ...]
     outputs: dict[str, Port]
     bundle: type | None
     """The NamedTuple that `process` returns, if it has several outputs."""
@@ -38,6 +38,20 @@ class NodeSpec:
     @property
     def main_inputs(self) -> list[Port]:
         return main_ports(self.inputs.values())
+
+    @property
+    def list_port(self) -> str:
+        """The input that takes a list, which `process` declares with a star."""
+        return next((port.list_name for port in self.arguments if port.list_name), "")
+
+    def with_list_of(self, length: int) -> "NodeSpec":
+        """With a port for each place in the list: `name`, `name 2`, `name 3` and so on."""
+        arguments = [
+            replace(port, name=f"{port.name} {number}") if number > 1 else port
+            for port in self.arguments
+            for number in range(1, 1 + (max(length, 1) if port.list_name else 1))
+        ]
+        return replace(self, arguments=tuple(arguments))
 
     @property
     def doc(self) -> str:
@@ -80,7 +94,7 @@ def _read_spec(cls: type[Node]) -> NodeSpec:
     return NodeSpec(
         cls=cls,
         arguments=tuple(_input_port(argument, hints) for argument in arguments),
-        keyword_only=any(argument.kind is argument.KEYWORD_ONLY for argument in arguments),
+        keyword_only=tuple(a.name for a in arguments if a.kind is a.KEYWORD_ONLY),
         outputs=_output_ports(result, bundle),
         bundle=bundle,
         params=parameters_of(cls),
@@ -99,8 +113,8 @@ def _hints(owner: Any) -> dict[str, Any]:
 
 def _input_port(argument: inspect.Parameter, hints: dict[str, Any]) -> Port:
     name = argument.name
-    if argument.kind in (argument.VAR_POSITIONAL, argument.VAR_KEYWORD):
-        raise ContractError(f"`process` cannot take *{name}: give each input port a name.")
+    if argument.kind is argument.VAR_KEYWORD:
+        raise ContractError(f"`process` cannot take **{name}: give each input port a name.")
     if name not in hints:
         raise ContractError(f"input '{name}' needs a type, as in `{name}: Image`.")
     if argument.default is not argument.empty and argument.default is not None:
@@ -108,6 +122,8 @@ def _input_port(argument: inspect.Parameter, hints: dict[str, Any]) -> Port:
             f"input '{name}' can only default to None. For a setting, declare "
             f"`{name}: TYPE = Param(DEFAULT)` in the class."
         )
+    if argument.kind is argument.VAR_POSITIONAL:
+        return Port(name, hints[name], NoneType in alternatives(hints[name]), list_name=name)
     return Port(name, hints[name], optional=argument.default is None)
 
 

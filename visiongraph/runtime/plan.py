@@ -122,7 +122,9 @@ def plan_for(
         node._warnings_given, node._run_is_live = plan.warnings, live
         node._run_settings = graph.settings(placed)
         is_read = not needed.isdisjoint(readers[name])
-        bound = BoundNode(node, name, seed, folder, is_read=is_read, tracker_state=state)
+        bound = BoundNode(
+            node, name, seed, folder, spec=placed.spec, is_read=is_read, tracker_state=state
+        )
         if is_controlled(placed):
             call = Controlled(graph, placed, bound)
             wires = [FRAME_TAG, *map(plan.wire, call.links)]

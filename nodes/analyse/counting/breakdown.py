@@ -58,19 +58,13 @@ class Breakdown(Writing):
         self._last: list[Tally] = []
         self._begin: float | None = None
 
-    def process(
-        self,
-        tracks: NumberedTracks,
-        frame: Frame,
-        tally: Tally | None = None,
-        more: Tally | None = None,
-    ) -> None:
+    def process(self, tracks: NumberedTracks, frame: Frame, *tally: Tally | None) -> None:
         if not self.has_folder:
             return
         # A frame at 0.9999 seconds belongs to the second interval.
         self._now, self._end = frame.time + TIME_SLACK * frame.dt, frame.time + frame.dt
         self._begin = self._now if self._begin is None else self._begin
-        self._last = [own for own in (tally, more) if own]
+        self._last = list(filter(None, tally))
         shown = tracks[(tracks.status == Status.CONFIRMED) & (tracks.public_ids > 0)]
         for row, number in enumerate(shown.public_ids.tolist()):
             self._classes[number] = class_of(shown, row) or self.unnamed_class

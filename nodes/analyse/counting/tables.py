@@ -13,7 +13,7 @@ _TOTAL_COLUMNS = "name", "measure", "total"
 
 
 class Tables(Writing):
-    """Write the results of one or two counting nodes to `NAME-events.csv` and `NAME-totals.csv`.
+    """Write the results of counting nodes to `NAME-events.csv` and `NAME-totals.csv`.
 
     Both are kept up to date during the run, and frames count from 1. Whoever is in a zone when the
     run ends gets an event `end`, with the seconds of their stay so far.
@@ -28,9 +28,9 @@ class Tables(Writing):
         super().start()
         self._last: list[Tally] = []
 
-    def process(self, tally: Tally, frame: Frame, more: Tally | None = None) -> None:
-        self._last, self._frame = [tally, more] if more else [tally], frame
-        events = [event for tally in self._last for event in tally.events]
+    def process(self, frame: Frame, *tally: Tally) -> None:
+        self._last, self._frame = list(tally), frame
+        events = [event for counts in tally for event in counts.events]
         self.save_if_due(has_news=bool(events))
         self._append(events)
 

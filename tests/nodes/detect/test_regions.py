@@ -49,7 +49,7 @@ def test_a_detector_in_regions_moves_its_boxes_and_drops_cut_and_large_ones(tmp_
 
 
 def merged(first, second, **params):
-    return run_node(Merge(**params), [{"detections": first, "more": second}])[0]
+    return run_node(Merge(**params), [{"detections": [first, second]}])[0]
 
 
 def test_two_views_of_one_object_become_their_weighted_mean():
