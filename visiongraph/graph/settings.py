@@ -106,15 +106,21 @@ class Settings:
         return (block for block in blocks if not outer or block.name.startswith(f"{outer}/"))
 
     def _why_idle(self, block: str, who: str, name: str) -> str:
-        inside = list(self._blocks(block))
-        declared = {key for part in inside if isinstance(part, Subgraph) for key in part.params}
-        alike = get_close_matches(name, (declared | self._graph.params.keys()) - {name}, 1, 0.85)
         depth = block.count("/") + bool(block)
-        slots = (part for part in inside if part.slot and part.name.count("/") == depth)
+        slots = (
+            part for part in self._blocks(block) if part.slot and part.name.count("/") == depth
+        )
         chosen = ", ".join(f"the {part.slot.name} {part.type_name}" for part in slots if part.slot)
         advice = f"It has {chosen}. " * bool(chosen) + "Remove it, or choose a part that takes it."
         fault = f"no part of {who} takes '{name}', so it would change nothing."
-        return f"{fault} Did you mean '{alike[0]}'?" if alike else f"{fault} {advice}"
+        return f"{fault} {self._misspelt(block, name) or advice}"
+
+    def _misspelt(self, block: str, name: str) -> str:
+        """A hint, if the graph or a part of it has a parameter of nearly this name."""
+        parts = (part for part in self._blocks(block) if isinstance(part, Subgraph))
+        declared = {*self._graph.params, *(key for part in parts for key in part.params)}
+        alike = get_close_matches(name, sorted(declared - {name}), 1, 0.85)
+        return f"Did you mean '{alike[0]}'?" if alike else ""
 
     def _hint(self, block: str, name: str) -> str:
         declared = self._graph.block(block).params if block else self._graph.params
@@ -123,7 +129,8 @@ class Settings:
         knobs = [knob for knob in knobs if knob != name]
         # The outermost one, since it may stand for several inside.
         exact = sorted((k for k in knobs if k.endswith(f".{name}")), key=lambda k: k.count("/"))
-        hint = f"Did you mean '{exact[0]}'?" if exact else suggest(name, knobs)
+        hint = f"Did you mean '{exact[0]}'?" if exact else self._misspelt(block, name)
+        hint = hint or suggest(name, knobs)
         if hint.startswith("Did"):
             return hint
         return f"{suggest(name, {*declared} - {name})} Set a node's parameter as NODE.PARAMETER."
