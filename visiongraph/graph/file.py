@@ -55,7 +55,7 @@ def read_graph_file(
     budget: Budget | None = None,
 ) -> GraphFile:
     """The file's content. A GraphError means that nothing more can be checked in it."""
-    return _FileReader(problems, access, budget or Budget(path)).read(path, (*chain, path))
+    return FileReader(problems, access, budget or Budget(path)).read(path, (*chain, path))
 
 
 def find_included(item: Item, chain: tuple[Path, ...], access: Access) -> Path:
@@ -73,7 +73,7 @@ def find_included(item: Item, chain: tuple[Path, ...], access: Access) -> Path:
     return path
 
 
-class _FileReader(Editor):
+class FileReader(Editor):
     def __init__(self, problems: list[Problem], access: Access, budget: Budget) -> None:
         super().__init__(problems)
         self._access, self._budget = access, budget

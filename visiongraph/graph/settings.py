@@ -50,8 +50,11 @@ class Settings:
         assert cause is not None
         self.note_used(scope.prefix + local, cause)
         why = f"'{cause.value}' stands in for it" if cause.value else "its type is null"
-        for item in scope.file.nodes[local].settings:
-            if not item.is_optional and not is_installed(item.place.origin):
+        entry = scope.file.nodes[local]
+        for item in entry.settings:
+            # What stands beside the node in its own file is a constant, and no setting.
+            is_constant = is_installed(item.place.origin) or item.place.origin == entry.place.origin
+            if not (item.is_optional or is_constant):
                 message = f"this changes nothing, since node '{scope.prefix}{local}' does not run"
                 self._idle.append(Problem(item.key, f"{message}: {why}. Remove it."))
 
@@ -62,15 +65,17 @@ class Settings:
         offered, entry = _handed_down(scope), scope.file.nodes[name.rpartition("/")[2]]
         taken = {k: v for k, v in offered.items() if k in known and (entry.role or k == DEVICE)}
         taken |= {k: v for k, v in written.items() if k in known or not v.is_optional}
-        self.note_used(name, *taken.values())
+        # A node that is given no model runs nothing on a device.
+        is_idle = "model" in taken and taken["model"].value is None
+        self.note_used(name, *(v for k, v in taken.items() if not (is_idle and k == DEVICE)))
         return taken
 
     def for_subgraph(
         self, scope: Scope, name: str, declared: Collection[str], written: dict[str, Item]
     ) -> dict[str, Item]:
-        """A default goes to the subgraphs that declare it, and a setting goes to any depth."""
+        """A built-in default goes to the subgraphs that declare it, and all else to any depth."""
         offered = _handed_down(scope)
-        given = {k: v for k, v in offered.items() if k in declared or not v.is_default}
+        given = {k: v for k, v in offered.items() if k in declared or not _is_built_in(v)}
         for key, item in written.items():
             # What a `$name` gives is expected here, even if it is the graph's default.
             if key not in declared and not item.is_optional:
@@ -87,6 +92,11 @@ class Settings:
             who = str(self._graph.block(block)) if block else "the graph"
             if is_declared:
                 self._idle.append(Problem(item.place, self._why_idle(block, who, name)))
+            elif name == DEVICE:
+                message = (
+                    f"{who} runs no neural model, so a device would change nothing. Remove it."
+                )
+                unknown.append(Problem(item.key, message))
             else:
                 message = f"{who} has no parameter '{name}'. {self._hint(block, name)}"
                 unknown.append(Problem(item.key, message))
@@ -134,6 +144,10 @@ class Settings:
         if hint.startswith("Did"):
             return hint
         return f"{suggest(name, {*declared} - {name})} Set a node's parameter as NODE.PARAMETER."
+
+
+def _is_built_in(item: Item) -> bool:
+    return item.is_default and is_installed(item.place.origin)
 
 
 def _handed_down(scope: Scope) -> dict[str, Item]:
