@@ -2,6 +2,9 @@ description: ByteTrack (Zhang et al. 2022) on your detections.
 group: papers
 extends: sort
 params: {min_score: 70%, high_score: 60%, low_score: 10%, matcher: parts/byte-matcher}
+stages:
+  First association: [matcher/overlap, matcher/high, matcher/first]
+  Second association: [matcher/low, matcher/match]
 nodes:
   # ByteTrack's state holds a box's aspect and height, each with a rate.
   motion/predict: {params: {form: aspect_height, acceleration: 0.7, growth_change: 0.7, initial_speed: 1.9}}

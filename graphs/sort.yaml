@@ -6,7 +6,11 @@ params:
   features: detect.relative_scores
   motion: parts/camera-motion
 stages:
-  Describe the detections: [is_cut]
+  Watch the camera: [is_cut, motion/camera]
+  Estimation model: [motion/predict]
+  Data association: [matcher]
+  Update the tracks: [motion]
+  Create and delete tracks: [manage]
 nodes:
   features: {params: {quantile: 1}}
   # With footage, tracks end at a cut, and follow a moving camera.

@@ -58,7 +58,8 @@ def test_detections_without_footage_are_drawn_too(cli, here, sequence, ending):
         ("--frame 3", "need --run"),
         ("--run VIDEO --frame 3 -o a.mmd", "cannot put pictures into"),
         ("--run gone.mp4 --frame 3", "gone.mp4"),
-        ("--changes", "has no `extends`"),
+        ("--open traker", "Did you mean 'tracker'"),
+        ("--open tracker --stages", "no parts to open"),
     ],
 )
 def test_a_wrong_request_is_explained(cli, here, sequence, arguments, message):
@@ -67,13 +68,49 @@ def test_a_wrong_request_is_explained(cli, here, sequence, arguments, message):
     assert message in result.stderr
 
 
+def test_only_a_variant_has_changes(cli):
+    assert "has no `extends`" in cli("draw", "mix", "--changes").stderr
+
+
 def test_an_empty_frame_is_warned_of_and_no_file_is_replaced_unasked(cli, here, sequence):
     assert "nothing is tracked" in cli("draw", "motion", "--run", sequence, "--frame", "0").stderr
     assert "exists already" in cli("draw", "motion").stderr
 
 
-def test_a_graph_that_covers_faces_is_drawn_on_the_covered_video(sequence):
-    graph = build_graph("blur-faces", {"tracker": "motion", "style": "black"})
-    values = stage_values(graph, str(sequence), {}, 30)
+def test_a_graph_that_covers_faces_is_drawn_on_the_covered_video(here, sequence):
+    Path("g.yaml").write_text(
+        "extends: motion\noutputs: {video: cover}\n"
+        "nodes: {cover: {type: image.cover, inputs: {tracks: tracker, image: image}}}"
+    )
+    values = stage_values(build_graph("g.yaml"), str(sequence), {}, 30)
     assert len(values.moments) == 5
     assert all(moment.image is values.result["video"] for moment in values.moments.values())
+
+
+def test_a_stage_inside_a_part_shows_what_its_node_gave(sequence):
+    source = sequence / "gt/gt.txt"
+    *_, last = visiongraph.load("sort").run(source, frames=slice(21), taps=["predict", "correct"])
+    moments = stage_values(build_graph("sort"), str(source), {}, 20).moments
+    assert last.taps["predict"] != last.taps["correct"]
+    assert moments["Estimation model"].value == last.taps["predict"]
+    assert moments["Update the tracks"].value == last.taps["correct"]
+
+
+def test_a_part_is_opened_by_its_name(cli):
+    def drawn(*arguments):
+        assert cli("draw", "track-people", "-o", "a.svg", *arguments).exit_code == 0
+        return set(svg_texts(Path("a.svg").read_bytes()))
+
+    inner = {"manage", "predict", "clock"}
+    assert drawn() & inner == set()
+    assert drawn("--open", "tracker") & inner == {"manage"}
+    assert drawn("--open", "tracker/motion") & inner == {"manage", "predict"}
+    assert drawn("--open", "all") & inner == inner
+
+
+def test_a_graph_that_cannot_work_is_drawn_but_not_run(cli, sequence):
+    Path("g.yaml").write_text("extends: mix\nnodes: {detector: {type: detect.edgelets}}")
+    drawing = cli("draw", "g.yaml")
+    assert (drawing.exit_code, "one box for each object" in drawing.stderr) == (0, True)
+    assert "detect.edgelets" in svg_texts(Path("g.svg").read_bytes())
+    assert cli("draw", "g.yaml", "-o", "a.svg", "--run", sequence, "--frame", "3").exit_code == 2

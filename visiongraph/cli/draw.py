@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from ..errors import InputError, log
+from ..errors import InputError, log, suggest
 from ..text import write_bytes
-from .arguments import GraphName, Inputs, Settings, load_graph, pairs
+from .arguments import GraphName, Inputs, Settings, graph_source, pairs
 
 if TYPE_CHECKING:
     from ..graph import Graph
@@ -25,7 +25,13 @@ def draw(
             help="A .svg, .png, .pdf, .dot or .mmd file. Default: the graph's name with .svg.",
         ),
     ] = None,
-    collapse: Annotated[bool, Option("--collapse", help="Draw each subgraph as one node.")] = False,
+    opened: Annotated[
+        list[str] | None,
+        Option("--open", metavar="PART", help="Draw the nodes in this part, or in `all` parts."),
+    ] = None,
+    collapse: Annotated[
+        bool, Option("--collapse", help="Also close the parts that a stage or a change is in.")
+    ] = False,
     profile: Annotated[
         Path | None,
         Option(metavar="RUN", help="Show the time per node from this run.json or run folder."),
@@ -49,16 +55,21 @@ def draw(
     """Draw a graph's diagram."""
     from ..graph.changes import changes_of
     from ..graph.diagram import View, check_format, render, render_stages
+    from ..graph.doubts import warn_of_doubts
 
     if run is None and (frame is not None or inputs):
         raise InputError("--frame and --input need --run VIDEO, the footage to take them from.")
     if run is not None and frame is None:
         raise InputError("--run needs --frame N. Choose a frame in which something is tracked.")
-    loaded = load_graph(graph, settings)
+    if opened and (stages or run):
+        raise InputError("the overview has no parts to open. Leave out --open.")
+    loaded = graph_source(graph, settings).build(to_run=run is not None)
+    warn_of_doubts(loaded)
     output = output or _unused(loaded.name)
     file_format = output.suffix[1:].lower()
     check_format(file_format, has_pictures=run is not None)
-    view = View(collapse, _times(loaded, profile), changes_of(loaded) if changes else None)
+    times, parts = _times(loaded, graph, profile), [_part(loaded, name) for name in opened or ()]
+    view = View(collapse, times, changes_of(loaded) if changes else None, opened=parts)
     if (stages or run) and not loaded.stages:
         log.warning("%s has no `stages`, so its nodes are grouped by their roles.", graph)
     try:
@@ -81,13 +92,38 @@ def _unused(name: str) -> Path:
     return path
 
 
-def _times(graph: "Graph", profile: Path | None) -> dict[str, float]:
+def _part(graph: "Graph", name: str) -> str:
+    from ..graph.diagram.figure import ALL
+
+    if name == ALL or name in graph.subgraphs:
+        return name
+    hint = suggest(name, [*graph.subgraphs, ALL])
+    raise InputError(f"--open {name}: the graph has no such part. {hint}")
+
+
+def _times(graph: "Graph", name: str, profile: Path | None) -> dict[str, float]:
     from ..jobs.record import read_node_milliseconds
 
-    times = read_node_milliseconds(profile) if profile else {}
+    recorded = read_node_milliseconds(profile) if profile else {}
+    times = {_name_today(graph, name, node): ms for node, ms in recorded.items()}
     if strangers := sorted(times.keys() - graph.nodes.keys()):
         raise InputError(f"{profile} is from another graph: this one has no node '{strangers[0]}'.")
     return times
+
+
+def _name_today(graph: "Graph", file: str | Path, node: str, prefix: str = "") -> str:
+    """An earlier release's run has old names, and each part's record tells those in that part."""
+    from ..graph.catalog import find_graph
+    from ..graph.file import read_graph_file
+    from ..graph.moved import new_path
+
+    if prefix + node not in graph.nodes:
+        node = new_path(read_graph_file(find_graph(file), []).paths, node, ()) or node
+        first, _, rest = node.partition("/")
+        if rest and (part := graph.subgraphs.get(prefix + first)):
+            inner = find_graph(part.type_name, part.chosen_at.folder)
+            return _name_today(graph, inner, rest, f"{part.name}/")
+    return prefix + node
 
 
 def _illustrated(
@@ -104,7 +140,7 @@ def _illustrated(
     from ..messages import Tracks
 
     values = stage_values(graph, source, pairs("--input", inputs, "NAME=PATH"), frame)
-    if any(isinstance(own, Tracks) and not len(own) for own in values.result.values()):
+    if any(isinstance(value, Tracks) and not len(value) for value in values.result.values()):
         log.warning("nothing is tracked on frame %d. Another --frame may show more.", frame)
     title = f"{view.title(graph).removesuffix('.')}. Frame {frame} of {Path(source).name}."
     return render_stages(graph, file_format, view, stage_pictures(values), title)

@@ -1,6 +1,5 @@
 """`visiongraph new node` and `visiongraph new graph`."""
 
-import json
 import keyword
 import re
 import sys
@@ -57,37 +56,15 @@ def graph(
 
 
 def _variant(base: str, path: Path) -> str:
-    import yaml
-
     from ..graph.catalog import find_graph, installed_graphs
-    from ..graph.file import read_graph_file
-    from ..graph.located import bare
+    from ..graph.variant_lines import variant_lines
+    from ..graph.writing import flow
     from ..paths import seen_from
 
     source = find_graph(base)
-    file = read_graph_file(source, [])
-    if base not in installed_graphs():
-        base = seen_from(path.parent, source)
-
-    def commented(entries: dict[str, object]) -> str:
-        lines = (
-            yaml.safe_dump({key: value}, default_flow_style=True, sort_keys=False, width=10_000)
-            for key, value in entries.items()
-        )
-        return "".join(f"  # {' '.join(line.split())[1:-1]}\n" for line in lines)
-
-    nodes: dict[str, object] = {}
-    for key, entry in file.nodes.items():
-        parts = {"inputs": entry.old_inputs | entry.inputs, "params": entry.params}
-        written = {
-            part: {k: bare(v) for k, v in items.items()} for part, items in parts.items() if items
-        }
-        nodes[key] = {"type": entry.type and entry.type.value, **written}
-    fields = {
-        "base": base if re.fullmatch(r"[\w./-]+", base) else json.dumps(base),
-        "params": commented({key: bare(item) for key, item in file.params.items()}),
-        "nodes": commented(nodes),
-    }
+    fields = {"base": flow(base if base in installed_graphs() else seen_from(path.parent, source))}
+    for section, lines in variant_lines(source).items():
+        fields[section] = "".join(f"  # {line}\n" for line in lines)
     return _filled("variant.yaml", fields)
 
 

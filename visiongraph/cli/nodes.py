@@ -15,7 +15,7 @@ def nodes(
         str | None,
         Argument(
             metavar="[TYPE]",
-            help="A node type, a part or graph, a role such as `track`, or your .py file.",
+            help="A node type, a part or graph, a family such as `track`, or your .py file.",
         ),
     ] = None,
     markdown: Annotated[bool, Option("--markdown", help="Print a full reference page.")] = False,
@@ -31,7 +31,7 @@ def nodes(
     installed = installed_nodes()
     specs = {n: spec_of(c) for n, c in installed.items() if name in (None, n, n.partition(".")[0])}
     if name and name.endswith(".py"):
-        specs = _own(name)
+        specs = _specs_in(name)
         if not markdown:
             print("\n\n".join(reference.description(n, spec) for n, spec in specs.items()))
             return
@@ -52,7 +52,7 @@ def nodes(
             print(f"\nThere is a graph of this name too: see `visiongraph graphs {name}`.")
 
 
-def _own(file: str) -> dict[str, "NodeSpec"]:
+def _specs_in(file: str) -> dict[str, "NodeSpec"]:
     from ..errors import GraphError, Place, Problem
     from ..graph.access import ON_DISK
     from ..graph.located import Item

@@ -21,7 +21,9 @@ class Changes:
     changed: dict[str, list[str]] = field(default_factory=dict)
     """For a node or subgraph, a line on each thing that differs."""
     dropped: dict[str, Block] = field(default_factory=dict)
-    """Of the top graph only."""
+    """Without those inside a part that was dropped or replaced."""
+    inside: set[str] = field(default_factory=set)
+    """The parts that have kept their type, and in which something differs."""
     wires: set[tuple[str, str]] = field(default_factory=set)
     """The inputs, as node and port, that read something new. The graph's outputs have node ""."""
 
@@ -33,8 +35,13 @@ def changes_of(graph: Graph, access: Access = ON_DISK) -> Changes:
     parent, _ = assemble(graph.parent, {}, graph.classes, access)
     before: dict[str, Block] = {**parent.nodes, **parent.subgraphs}
     changes = Changes(parent)
-    changes.dropped = {n: b for n, b in parent.top_blocks.items() if n not in graph.top_blocks}
-    for block in (*graph.nodes.values(), *graph.subgraphs.values()):
+    after: dict[str, Block] = {**graph.nodes, **graph.subgraphs}
+    kept = {""}
+    for name, part in graph.subgraphs.items():
+        if _outer(name) in kept and name in before and before[name].type_name == part.type_name:
+            kept.add(name)
+    changes.dropped = {n: b for n, b in before.items() if n not in after and _outer(n) in kept}
+    for block in after.values():
         old = before.get(block.name)
         wires = _rewired(old.links if old else {}, block.links)
         changes.wires |= {(block.name, port) for port in wires}
@@ -43,10 +50,13 @@ def changes_of(graph: Graph, access: Access = ON_DISK) -> Changes:
         elif lines := _differences(old, block, wires):
             changes.changed[block.name] = lines
     changes.wires |= {("", name) for name in _rewired(parent.outputs, graph.outputs)}
-    for inner in [name for name in (*changes.added, *changes.changed) if "/" in name]:
-        if (outer := inner.partition("/")[0]) not in changes.added:
-            changes.changed.setdefault(outer, ["changed inside"])
+    marked = (*changes.added, *changes.changed, *changes.dropped)
+    changes.inside = {part for part in kept if any(name.startswith(f"{part}/") for name in marked)}
     return changes
+
+
+def _outer(name: str) -> str:
+    return name.rpartition("/")[0]
 
 
 def _rewired(old: dict[str, Link], new: dict[str, Link]) -> list[str]:

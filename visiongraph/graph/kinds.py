@@ -14,6 +14,7 @@ from ..node.registry import installed_nodes
 from ..node.spec import spec_of
 from ..node.types import fits, main_class
 from .catalog import installed_graphs
+from .file import GraphFile, read_graph_file
 from .loading import build_file
 from .model import Graph, Link
 from .roles import REFINER, Role
@@ -41,17 +42,18 @@ class Kind:
             return False
         gives, takes = self._qualities(main), set(self.inputs)
         # Half of a filter predicts nothing.
-        is_whole = "filter" not in gives or "predicted" in self.outputs
+        predicts = "filter" not in gives or "predicted" in self.outputs
         # These find regions to search, and no objects.
         finds_regions = self.name.startswith(("image.", "schedule."))
+        sees_looks = "image" in takes or takes == {"tracks", "detections"}
         rules = {
             "detector": gives.get("boxes", "objects") == "objects" and not finds_regions,
             "tracker": "detections" in takes,
             "refiner": takes == {"tracks"} and not gives,
             "features": "rows" not in gives,
-            "motion": "matches" in takes and "step" in gives and FRAME not in gives and is_whole,
+            "motion": "matches" in takes and "step" in gives and FRAME not in gives and predicts,
             "manager": gives.get(FRAME) == "this",
-            "appearance": "detections" in takes and takes <= {*role.takes, *role.may_take},
+            "appearance": "detections" in takes and sees_looks and not gives,
         }
         # Every other role lies on a loop, which cannot wait for later frames.
         return rules.get(role.name, True) and (role is REFINER or not self.holds_back)
@@ -78,19 +80,23 @@ def feeds(given: Port, wanted: Port) -> bool:
 
 
 @cache
-def installed_kinds(graphs: str = "") -> list[Kind]:
-    """All node types, and the graphs whose names begin like this."""
+def installed_kinds(*, whole_graphs: bool = True) -> list[Kind]:
+    """All node types and graphs. Those that turn footage into tracks are slow to open."""
     kinds = list(kinds_of_classes(installed_nodes()))
     for name, path in installed_graphs().items():
         with suppress(InputError):
-            if name.startswith(graphs):
+            if whole_graphs or "/" in name or not _is_whole(read_graph_file(path, [])):
                 kinds.append(kind_of_graph(name, build_file(path, to_run=False)))
     return kinds
 
 
+def _is_whole(file: GraphFile) -> bool:
+    return "tracks" in file.outputs and not file.inputs.keys() & {"detections", "tracks"}
+
+
 def types_for(role: Role) -> list[Kind]:
     """The installed node types and graphs that fit a role. Whole graphs are not among them."""
-    return [kind for kind in installed_kinds() if kind.fits(role)]
+    return [kind for kind in installed_kinds(whole_graphs=False) if kind.fits(role)]
 
 
 def kinds_of_classes(classes: Mapping[str, type[Node]]) -> Iterator[Kind]:

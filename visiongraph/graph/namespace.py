@@ -65,12 +65,14 @@ class Namespace:
             return node_of(self._functions[name])
         return self.nodes.get(name) or find_node(name)
 
-    def report_unknown_type(self, item: Item) -> None:
+    def report_unknown_type(self, item: Item, role: str = "") -> None:
         name = str(item.value)
         if name in self._classes:
             hint = "That class must extend visiongraph.Node."
         elif self._import_failed and "." not in name:
             return  # It is probably in the file that failed.
+        elif (part := f"parts/{name}-{role}") in installed_graphs():
+            hint = f"Did you mean '{part}'?"
         else:
             hint = suggest(
                 name, [*self.nodes, *self._functions, *installed_nodes(), *installed_graphs()]

@@ -1,5 +1,6 @@
 """Runs a graph as far as one frame, and keeps what each of its stages gave there."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from ..errors import InputError
 from ..graph import Graph, Link
 from ..graph.controls import WHEN, controls_of
 from ..graph.diagram import stages_of
+from ..graph.stages import title_of
 from ..io.drawing import rows_behind
 from ..io.feed import Feed
 from ..io.stream_in import is_address
@@ -49,12 +51,9 @@ def stage_values(graph: Graph, source: str, inputs: Mapping[str, str], index: in
         raise InputError("--run needs a file, since it draws one frame by its number.")
     graph = graph.without_writers()
     wanted = {title: _wanted(graph, link) for title, link in _shown_links(graph)}
-    columns = {
-        title: {
-            c for n in graph.nodes_in(*names) for p in n.spec.outputs.values() for c in p.columns
-        }
-        for title, names in stages_of(graph).items()
-    }
+    stages, columns = stages_of(graph), defaultdict[str, set[str]](set)
+    for name, node in graph.nodes.items():
+        columns[title_of(name, stages)].update(*(p.columns for p in node.spec.outputs.values()))
     results = [link for link in map(graph.trace, graph.outputs.values()) if link]
     links = [*results, *(link for own in wanted.values() for link in own.values())]
     tapped = {str(link): link for link in links}

@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 import textwrap
@@ -7,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from visiongraph.graph import build_graph
+from visiongraph.graph.catalog import installed_graphs
 from visiongraph.graph.located import parse_option
 
 
@@ -42,7 +44,10 @@ def test_nodes_graphs_and_schema_describe_what_is_installed(cli):
 
 def test_draw_shows_the_times_of_a_run(cli, sequence):
     cli("run", "motion", sequence, "--out", "out", "--frames", ":5")
-    assert cli("draw", "motion", "-o", "pictures/g.svg", "--profile", "out").exit_code == 0
+    assert (
+        cli("draw", "motion", "-o", "pictures/g.svg", "--profile", "out", "--open", "all").exit_code
+        == 0
+    )
     assert Path("pictures/g.svg").read_text().count(" ms, ") == len(build_graph("motion").nodes)
     for arguments, message in (
         ("motion -o g.jpg", ".svg, .png"),
@@ -75,13 +80,71 @@ def test_a_new_nodes_file_hides_no_library(cli, name):
     assert f"Wrote {name.lower()}_node.py" in cli("new", "node", name).stdout
 
 
-def test_a_new_graph_is_valid_also_with_every_hint_uncommented(cli):
+def test_a_new_graph_is_valid(cli):
     cli("new", "graph", "plain")
     cli("new", "graph", "sub/variant", "--from", "plain.yaml")
-    cli("new", "graph", "mine", "--from", "motion")
-    assert cli("check", "plain.yaml", "sub/variant.yaml", "mine.yaml").exit_code == 0
-    Path("mine.yaml").write_text(Path("mine.yaml").read_text().replace("  # ", "  "))
-    assert build_graph("mine.yaml").resolved()["nodes"] == build_graph("motion").resolved()["nodes"]
+    assert cli("check", "plain.yaml", "sub/variant.yaml").exit_code == 0
+
+
+@pytest.mark.parametrize("name", installed_graphs())
+def test_a_new_variant_with_every_line_uncommented_is_the_same_graph(cli, name):
+    cli("new", "graph", "mine", "--from", name)
+    text = Path("mine.yaml").read_text()
+    Path("mine.yaml").write_text(re.sub(r"(?m)^  # ", "  ", text))
+    mine, theirs = build_graph("mine.yaml"), build_graph(name)
+    assert mine.resolved() | {"name": ""} == theirs.resolved() | {"name": ""}
+    assert len(mine.doubts) == len(theirs.doubts)
+
+
+def test_a_new_variant_shows_when_and_the_changes_inside_parts(cli):
+    cli("new", "graph", "mine", "--from", "track-people")
+    text = Path("mine.yaml").read_text()
+    assert "version: 3" in text
+    assert re.search(r"# detector: .*when: pace}", text)
+    assert "# refine/join: {params: {max_gap_seconds: 3}}" in text
+    assert re.fullmatch(r"  # tracker/\w+: {params: {\w+: [\d.]+}}", text.splitlines()[-1])
+
+
+def section(text, title):
+    return text.partition(f"\n{title}")[2].partition("\n")[2].partition("\n\n")[0]
+
+
+@pytest.mark.parametrize(
+    ("role", "fitting", "others"),
+    [
+        ("detector", "parts/yolo-detector detect.yunet", "detect.edgelets image.squares"),
+        ("tracker", "sort parts/particle-tracker", "motion track-detections-smooth"),
+        ("refiner", "parts/refine refine.smooth", "track.kalman_predict"),
+        ("features", "detect.histograms", "detect.drop_fragments"),
+        ("motion", "parts/kalman-motion track.follow", "manage.hits track.kalman_correct"),
+        ("matcher", "parts/byte-matcher", "associate.overlap"),
+        ("manager", "manage.hits manage.evidence", "track.follow parts/kalman-motion"),
+        ("appearance", "track.colour_model track.embedding_model", "track.align refine.backward"),
+    ],
+)
+def test_the_list_of_graphs_says_what_fits_each_role(cli, role, fitting, others):
+    listed = re.search(rf"(?m)^  {role}: takes .*\n((?:    .*\n)+)", cli("graphs").stdout)[1]
+    names = set(listed.replace(",", " ").split())
+    assert (set(fitting.split()) - names, set(others.split()) & names) == (set(), set())
+
+
+def test_a_description_has_the_roles_and_each_when(cli):
+    assert "manager: takes" in section(cli("nodes", "manage.hits").stdout, "Roles that it fits")
+    assert "tracker: takes" in section(cli("graphs", "sort").stdout, "Roles that it fits")
+    text = cli("graphs", "track-people").stdout
+    assert re.search(r"detector +parts/zoom-detector +when pace", text)
+    assert "parts/byte-matcher" in section(text, "What fits its roles")
+    assert {"classes", "motion", "return_seconds"} <= set(section(text, "Parameters of").split())
+    assert "bytetrack" not in section(cli("graphs", "redact").stdout, "What fits its roles")
+
+
+@pytest.mark.parametrize("name", [name for name in installed_graphs() if "/" not in name])
+def test_every_setting_that_a_description_offers_is_taken(cli, name):
+    offered = re.findall(
+        r"(?m)^  (\S+) = (.*)", section(cli("graphs", name).stdout, "Parameters of")
+    )
+    result = cli("check", name, *(f"--set={k}={value}" for k, value in offered if value != "null"))
+    assert result.exit_code == 0, result.stderr
 
 
 @pytest.mark.parametrize(
@@ -106,7 +169,7 @@ def test_the_demo_says_where_its_video_and_diagram_are(cli):
     assert Path(face.split()[-1]).is_file()
     assert json.loads(Path("runs/demo/faces/run.json").read_text())["tracks"] == 1
     assert Path(video.split()[1]).stat().st_size > 10_000
-    assert "kalman_predict" in Path(diagram.split()[1]).read_text()
+    assert "parts/kalman-tracker" in Path(diagram.split()[1]).read_text()
     assert 5 <= json.loads(Path("runs/demo/run.json").read_text())["tracks"] <= 9
 
 
@@ -130,7 +193,7 @@ def test_a_node_that_nothing_uses_is_pointed_out(cli, sequence):
         ("run walk.mp4 people", "the graph comes first"),
         ("run people 127.0.0.1/door", "starts with rtsp://"),
         ("check mix --set tracker=particle", "Did you mean 'parts/particle-tracker'"),
-        ("check people --set speed=1", "Choose from: detector, model, short_side."),
+        ("check people --set speed=1", "detector, model, refiner, short_side, tracker."),
         ("sweep sort . --grid min_score=0.5 --set min_score=1", "both --set and --grid"),
         ("nodes gone.py", "cannot import gone.py"),
     ],

@@ -1,3 +1,5 @@
+import re
+
 import jsonschema
 import pygraphviz
 import pytest
@@ -7,6 +9,7 @@ from tests.support import svg_texts
 from visiongraph.graph import build_graph
 from visiongraph.graph.catalog import installed_graphs
 from visiongraph.graph.diagram import View, render
+from visiongraph.graph.diagram.figure import figure_of
 from visiongraph.graph.schema import graph_schema
 
 
@@ -53,7 +56,8 @@ def test_every_format_is_drawn_with_no_program_on_the_path(monkeypatch, file_for
 
 
 def test_the_diagram_has_clusters_and_one_dashed_feedback_edge():
-    drawn = pygraphviz.AGraph(string=render(build_graph("motion"), "dot").decode())
+    dot = render(build_graph("motion"), "dot", View(opened=["all"]))
+    drawn = pygraphviz.AGraph(string=dot.decode())
     [feedback] = [edge for edge in drawn.edges() if edge.attr["style"] == "dashed"]
     assert {"manage", "predict"} == {
         name
@@ -66,7 +70,7 @@ def test_the_diagram_has_clusters_and_one_dashed_feedback_edge():
 
 
 def test_a_collapsed_subgraph_adds_up_its_times():
-    times = {"tracker/predict": 1.0, "tracker/manage": 2.0, "blobs": 1.0}
+    times = {"tracker/motion/predict": 1.0, "tracker/manage": 2.0, "blobs": 1.0}
     texts = svg_texts(render(build_graph("motion"), "svg", View(collapse=True, milliseconds=times)))
     assert {"tracker", "3.00 ms, 75%", "mask", "detect.blobs"} <= set(texts)
     assert "predict" not in texts
@@ -79,14 +83,61 @@ def test_users_text_stays_text(here):
     document = {"description": text, "inputs": {"node": "Image"}, "nodes": nodes, "outputs": {}}
     (here / "g.yaml").write_text(yaml.safe_dump(document))
     graph = build_graph("g.yaml")
-    assert {text, "graph: ./sub&<.yaml"} <= set(svg_texts(render(graph, "svg")))
+    texts = svg_texts(render(graph, "svg", View(opened=["graph"])))
+    assert {text, "graph: ./sub&<.yaml"} <= set(texts)
     assert "sub#38;#60;.yaml" in render(graph, "mmd").decode()
 
 
 @pytest.mark.parametrize("file_format", ["dot", "mmd"])
-def test_when_and_cuts_are_notes_and_no_edges(file_format):
-    text = render(build_graph("track-people"), file_format).decode()
+def test_cuts_and_a_when_that_many_have_are_notes(file_format):
+    graph = build_graph("track-people")
+    text = render(graph, file_format, View(opened=["detector"])).decode()
     assert text.count("marks the cuts") == 1
-    assert text.count("when search") == 2
-    # The one edge that carries a flag is an ordinary input, from `in_doubt` to `look`.
-    assert text.count("bool") == 1
+    assert text.count("when pace") == len(graph.nodes_in("detector"))
+    assert "when pace" not in render(graph, file_format).decode()
+
+
+def wires(name, view):
+    arrows = figure_of(build_graph(name), view).arrows
+    return {
+        (a.source.title, a.source_port, a.target.title, a.target_port, a.feedback) for a in arrows
+    }
+
+
+def test_a_link_into_a_closed_part_is_a_port_of_that_part():
+    closed = View(collapse=True)
+    assert ("detector", "detect.raw", "motion", "responses", False) in wires("wu-nevatia", closed)
+    assert ("manage", "out", "detector", "detect.tracks", True) in wires("bhandarkar", closed)
+    assert ("pace", "out", "detector", "when", False) in wires("track-people", closed)
+
+
+@pytest.mark.parametrize("name", [name for name in installed_graphs() if "/" not in name])
+@pytest.mark.parametrize("view", [View(), View(collapse=True), View(opened=["all"])])
+def test_every_wire_between_two_shapes_has_an_arrow(name, view):
+    graph = build_graph(name)
+    figure = figure_of(graph, view)
+    blocks = {id: meaning.get("data-block") for id, meaning in figure.meanings.items()}
+    shape_of = {n.name: s.id for s in figure.shapes for n in graph.nodes_in(blocks[s.id] or "?")}
+    assert shape_of.keys() == graph.nodes.keys()
+    wanted = {
+        (shape_of[link.node], shape_of[reader])
+        for reader, node in graph.nodes.items()
+        for port, link in graph.sources(node).items()
+        if link.node and not port.startswith("(") and shape_of[link.node] != shape_of[reader]
+    }
+    assert wanted <= {(arrow.source.id, arrow.target.id) for arrow in figure.arrows}
+
+
+@pytest.mark.parametrize(
+    "name", [n for n, path in installed_graphs().items() if "group: start here" in path.read_text()]
+)
+def test_a_recommended_graph_shows_its_parts_on_one_screen(name):
+    graph = build_graph(name)
+    drawing = render(graph, "svg")
+    points = re.search(rb'width="(\d+)pt" height="(\d+)pt"', drawing).groups()
+    width, height = (int(side) * 96 / 72 for side in points)
+    assert (width <= 1400, height <= 900) == (True, True)
+    texts = svg_texts(drawing)
+    for block in graph.top_blocks.values():
+        assert {block.name, block.type_name} <= set(texts)
+        assert not block.slot or f"role: {block.slot.name}" in texts

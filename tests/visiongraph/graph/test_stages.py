@@ -14,6 +14,7 @@ from visiongraph.graph.changes import changes_of
 from visiongraph.graph.diagram import View, render, render_stages, stages_of
 from visiongraph.graph.diagram.grid import Grid
 from visiongraph.graph.diagram.overview import overview_of
+from visiongraph.graph.stages import title_of
 
 
 def variant(text, parent="motion"):
@@ -54,6 +55,8 @@ def test_a_dropped_node_leaves_its_stage(here):
     ("stages", "message"),
     [
         ("{A: [blob]}", "g.yaml:2:14: stage 'A' lists 'blob'.*Did you mean 'blobs'"),
+        ("{A: [tracker/mange]}", "g.yaml:2:14: stage 'A' lists.*Did you mean 'tracker/manage'"),
+        ("{A: [blobs/inner]}", "stage 'A' lists 'blobs/inner'"),
         ("{A: [blobs], B: [blobs]}", "already in the stage 'A'"),
         ("{A: {blobs: 1}}", "a title and a list of nodes"),
         ("{A: null}", "a title and a list of nodes"),
@@ -65,15 +68,41 @@ def test_a_mistake_in_the_stages_is_named(here, stages, message):
         variant(f"stages: {stages}")
 
 
+def test_a_path_leaves_its_stage_with_a_swapped_part_or_a_dropped_node(here):
+    listing = "stages: {Guess: [tracker/motion/predict]}"
+    assert "Guess" in variant(listing, "mix").stages
+    assert "Guess" not in build_graph("g.yaml", {"motion": "track.follow"}).stages
+    listing = "stages: {Smooth: [refine/smooth]}\nnodes: {refine/smooth: null}"
+    assert "Smooth" not in variant(listing, "track-people").stages
+
+
+def test_a_node_belongs_to_the_innermost_listing_and_is_timed_once(here):
+    graph = variant("stages: {Guess: [tracker/motion/predict]}")
+    view = View(milliseconds={"tracker/motion/predict": 1.0, "tracker/manage": 3.0})
+    times = {box.title: box.time for box in overview_of(graph, view).boxes if box.time}
+    assert times == {"Guess": "1.00 ms, 25%", "Track them": "3.00 ms, 75%"}
+
+
+def test_a_change_inside_a_part_opens_it(here):
+    graph = variant("nodes: {refine/smooth: null}", "track-people")
+    changes = changes_of(graph)
+    texts = svg_texts(render(graph, "svg", View(changes=changes)))
+    assert {"refine/smooth", "tracks ← refine/confirm"} <= set(texts)
+    assert "manage" not in texts
+    assert "changed inside" in svg_texts(render(graph, "svg", View(True, changes=changes)))
+    [box] = [box for box in overview_of(graph, View(changes=changes)).boxes if box.mark]
+    assert box.nodes == {"refine": "changed", "refine/smooth": "dropped"}
+
+
 @pytest.mark.parametrize("name", installed_graphs())
 def test_every_built_in_graph_is_in_stages_and_its_overview_fits_a_page(name):
     graph = build_graph(name)
-    assert sorted(n for names in graph.stages.values() for n in names) == sorted(graph.top_blocks)
+    assert [node for node in graph.nodes if not title_of(node, graph.stages)] == []
     drawing = render_stages(graph, "svg")
     width, height = map(int, re.search(rb'width="(\d+)pt" height="(\d+)pt"', drawing).groups())
     assert (width <= 1400, height <= 900) == (True, True)
     words = " ".join(svg_texts(drawing))
-    assert [title for title in graph.stages if title not in words] == []
+    assert [title for title in stages_of(graph) if title not in words] == []
 
     overview = overview_of(graph, View())
     routes = Grid(overview).layout([80] * len(overview.boxes)).routes
@@ -103,7 +132,8 @@ def test_the_overview_has_the_data_between_the_stages_and_the_loop():
 
 
 def test_the_full_drawing_has_the_stages_and_a_legend_of_what_it_uses():
-    texts = {text.strip() for text in svg_texts(render(build_graph("motion"), "svg"))}
+    drawing = render(build_graph("motion"), "svg", View(opened=["tracker"]))
+    texts = {text.strip() for text in svg_texts(drawing)}
     assert {"Find what moves", "Segment", "From the frame before"} <= texts
     assert not {"Refine", "+ added"} & texts
 
@@ -122,9 +152,9 @@ def test_a_variants_changes_are_marked(here):
     assert (changes.added, set(changes.dropped)) == ({"smooth"}, {"clean"})
     assert changes.changed == {
         "blobs": ["min_area: 140 → 9", "mask ← moving"],
-        "tracker": ["changed inside"],
         "tracker/manage": ["keep_seconds: 2 → 7"],
     }
+    assert changes.inside == {"tracker"}
     assert changes.wires == {("blobs", "mask"), ("smooth", "tracks"), ("", "tracks")}
     full = {text.strip() for text in svg_texts(render(graph, "svg", View(changes=changes)))}
     assert {"clean", "keep_seconds: 2 → 7", "+ added", "~ changed", "Dropped"} <= full

@@ -34,7 +34,7 @@ def check_format(file_format: str, *, has_pictures: bool = False) -> None:
 
 
 def render(graph: Graph, file_format: str, view: View = _PLAIN) -> bytes:
-    """The diagram of all nodes."""
+    """The diagram of the wiring."""
     check_format(file_format)
     figure = figure_of(graph, view)
     if file_format == "mmd":

@@ -81,7 +81,7 @@ def _shape(shape: Shape, sockets: bool) -> str:
 
 
 def _shown_outputs(shape: Shape, sockets: bool) -> tuple[str, ...]:
-    return () if shape.outputs == ("out",) and not sockets else shape.outputs
+    return () if len(shape.outputs) == 1 and not sockets else shape.outputs
 
 
 def _ports(shape: Shape, side: str, names: tuple[str, ...], sockets: bool) -> str:

@@ -18,7 +18,8 @@ def inline_svg(graph: Graph, view: View) -> ElementTree.Element:
 
     Where a wire can start, there is `data-source`; where one ends, `data-node` and `data-input`.
     """
-    view = replace(view, collapse=view.collapse or len(graph.nodes) > _MOST_NODES)
+    if len(graph.nodes) > _MOST_NODES:
+        view = replace(view, collapse=True, opened=())
     if view.collapse and len(graph.top_blocks) > _MOST_NODES:
         note = ElementTree.Element("p")
         note.text = "The graph is too large to draw here. `visiongraph draw` takes the time."

@@ -8,10 +8,9 @@ import networkx as nx
 from ...node.types import type_name
 from ..controls import CUTS
 from ..model import Graph, Link
-from .figure import View, role_of
-from .style import OTHER, ROLES, Mark
-
-_MINOR_ROLES = ROLES["image"], ROLES["refine"]
+from ..stages import lies_in, title_of
+from .figure import View, colour_of, role_of
+from .style import OTHER, Mark
 
 
 @dataclass
@@ -48,18 +47,18 @@ class Overview:
 
 def stages_of(graph: Graph) -> dict[str, list[str]]:
     """In the order of the data. Nodes in no stage are grouped by their role."""
-    blocks = graph.top_blocks
+    blocks = {**graph.nodes, **graph.subgraphs}
     stages = {title: [n for n in names if n in blocks] for title, names in graph.stages.items()}
-    listed = {name for names in stages.values() for name in names}
+    split = {"", *View().open_parts(graph)}
     for name, block in blocks.items():
-        if name not in listed:
+        if name.rpartition("/")[0] in split and not (name in split or title_of(name, stages)):
             title = name if role_of(block) is OTHER else role_of(block).words
             stages.setdefault(title, []).append(name)
-    titles = {name: title for title, names in stages.items() for name in names}
+    titles = {name: title_of(name, stages) for name in graph.nodes}
     edges: nx.DiGraph[str] = nx.DiGraph()
-    edges.add_nodes_from(title for title, names in stages.items() if names)
+    edges.add_nodes_from(titles.values())
     for source, reader in graph.dependencies(with_previous=False).edges:
-        edges.add_edge(*(titles[name.partition("/")[0]] for name in (source, reader)))
+        edges.add_edge(titles[source], titles[reader])
     # Stages that feed each other within a frame stay in the order in which they were written.
     place, knots = list(stages).index, nx.condensation(edges)
     members = {knot: sorted(knots.nodes[knot]["members"], key=place) for knot in knots}
@@ -68,18 +67,27 @@ def stages_of(graph: Graph) -> dict[str, list[str]]:
 
 
 def overview_of(graph: Graph, view: View) -> Overview:
-    stages = [_box(graph, view, title, names) for title, names in stages_of(graph).items()]
+    members = stages_of(graph)
+    titles = {name: title_of(name, members) for name in graph.nodes}
+    stages = [
+        Box(
+            title,
+            {name: view.mark(name) for name in names},
+            colour_of(graph, *names),
+            view.time(*(name for name in titles if titles[name] == title)),
+        )
+        for title, names in members.items()
+    ]
     ends = (
         Box(t, dict.fromkeys(n, ""))
         for t, n in (("Input", graph.inputs), ("Output", graph.outputs))
     )
     boxes = [next(ends), *stages, *_add_dropped(stages, view), next(ends)]
-    numbers = {name: n for n, box in enumerate(boxes[1:-1], 1) for name in box.nodes} | {"": 0}
+    numbers = {name: list(members).index(title) + 1 for name, title in titles.items()}
     targets: dict[tuple[int, str, bool], set[int]] = {}
     loops = graph.dependencies(with_previous=True)
     for reader, link in _wires(graph):
-        source = numbers[link.node.partition("/")[0]]
-        target = numbers[reader.partition("/")[0]] if reader else len(boxes) - 1
+        source, target = numbers.get(link.node, 0), numbers.get(reader, len(boxes) - 1)
         # To keep the last picture for a comparison makes no loop.
         is_loop = bool(
             link.delay and link.node and reader and nx.has_path(loops, reader, link.node)
@@ -90,16 +98,8 @@ def overview_of(graph: Graph, view: View) -> Overview:
                 "yes or no" if port.kind is bool else type_name(port.type).removesuffix(" | None")
             )
             targets.setdefault((source, kind, is_loop), set()).add(target)
-    flows = [Flow(s, tuple(sorted(own)), kind, loop) for (s, kind, loop), own in targets.items()]
+    flows = [Flow(s, tuple(sorted(to)), kind, loop) for (s, kind, loop), to in targets.items()]
     return Overview(view.title(graph), boxes, sorted(flows, key=lambda flow: flow.source))
-
-
-def _box(graph: Graph, view: View, title: str, names: list[str]) -> Box:
-    roles = [role_of(node) for node in reversed(graph.nodes_in(*names))]
-    main = max(roles, key=lambda role: (roles.count(role), role not in _MINOR_ROLES), default=OTHER)
-    if ROLES["manage"] in roles and ROLES["associate"] in roles:
-        main = ROLES["track"]  # It is a whole tracker.
-    return Box(title, {name: view.mark(name) for name in names}, main.colour, view.time(*names))
 
 
 def _add_dropped(stages: list[Box], view: View) -> list[Box]:
@@ -107,9 +107,12 @@ def _add_dropped(stages: list[Box], view: View) -> list[Box]:
     if view.changes is None:
         return []
     boxes = {box.title: box for box in stages}
-    for title, names in stages_of(view.changes.parent).items():
-        for name in (name for name in names if name in view.changes.dropped):
-            boxes.setdefault(title, Box(title, colour=OTHER.colour)).nodes[name] = "dropped"
+    before = stages_of(view.changes.parent)
+    for name in view.changes.dropped:
+        # A part that several stages share leaves each of them.
+        inner = [(n, title) for title, names in before.items() for n in names if lies_in(n, name)]
+        for gone, title in inner or [(name, title_of(name, before))]:
+            boxes.setdefault(title, Box(title, colour=OTHER.colour)).nodes[gone] = "dropped"
     return list(boxes.values())[len(stages) :]
 
 

@@ -22,7 +22,9 @@ ROLES = {
     "refine": Role("Refine", "#f5d0fe"),
     "analyse": Role("Analyse", "#ddd6fe"),
 }
-OTHER = Role("Subgraph or own node", "#e2e8f0")
+OTHER = Role("Your own node", "#e2e8f0")
+SLOT_ROLES = {"detector": ROLES["detect"], "matcher": ROLES["associate"]}
+"""A detector is mostly made of other kinds of node, and a matcher may be."""
 
 Mark = Literal["", "added", "changed", "dropped"]
 """How something stands to the graph that a variant extends."""
