@@ -14,8 +14,10 @@ from .shapes import in_pixels, mixes_units
 
 # Strict, so that `true` is not taken for the id 1.
 _Id = Annotated[int, Field(strict=True, gt=0, lt=2**53)]
-# A box that overlaps a kept face by this IoU is on that face, unless it scores so much itself.
-_SAME_FACE, _SURE = 0.2, 0.7
+SURE = 0.7
+"""A cover with a lower score is doubtful, and is not painted over a kept face."""
+# A doubtful box that overlaps a kept face by this IoU is on that face.
+_SAME_FACE = 0.2
 _BY_PLACE = "Choose the face by time and place, or by photo and place, as the report's tracks show."
 
 
@@ -71,7 +73,7 @@ def plainly_seen(tracks: Tracks) -> Array:
 def doubles_of(kept: Array, boxes: Array, scores: Array) -> Array:
     """Which boxes are most likely a second, doubtful box on one of the kept faces."""
     overlaps = geometry.iou(boxes, kept).max(axis=1, initial=0)
-    return np.asarray((overlaps >= _SAME_FACE) & (scores < _SURE))
+    return np.asarray((overlaps >= _SAME_FACE) & (scores < SURE))
 
 
 class Choice:

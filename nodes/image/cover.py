@@ -12,6 +12,7 @@ from visiongraph import (
     Frame,
     Image,
     InputError,
+    Mask,
     Node,
     NumberedTracks,
     Param,
@@ -21,7 +22,7 @@ from visiongraph import (
 )
 from visiongraph.toolkit import TIME_SLACK, Array, LookAhead, hold_back_param
 
-from ..figure.kept import Choice, Kept, doubles_of, keep_param
+from ..figure.kept import SURE, Choice, Kept, keep_param
 from ..figure.shapes import how_to_place
 from ..maths.hulls import hull
 from ..maths.pictures.turning import Turn
@@ -117,7 +118,7 @@ class Cover(Node):
 
     def _hand_boxes(self) -> list[HandBox]:
         listed = self.boxes if isinstance(self.boxes, list) else [self.boxes]
-        return [own if isinstance(own, HandBox) else HandBox(own) for own in listed]
+        return [box if isinstance(box, HandBox) else HandBox(box) for box in listed]
 
     def _reach(self, frame: Frame) -> float:
         return 0 if frame.photo else self.seconds
@@ -134,19 +135,23 @@ class Cover(Node):
         if not len(ids) and not by_hand:
             return image
         keys = np.unique(ids)
-        is_double = doubles_of(kept.boxes, boxes, scores)
-        doubles = np.array([is_double[ids == key].all() for key in keys], bool)
+        is_sure = np.isin(keys, ids[scores >= SURE])
         boxes = turn.to_input(self._with_margins(turn.to_upright(boxes), image))
         covers = np.array([hull(boxes[ids == key]) for key in keys]).reshape(-1, 4)
         source = image.to("bgr").pixels
-        pixels = source.copy()
-        for window in image.windows(covers[doubles]):
+        pixels, painted = source.copy(), np.zeros(source.shape[:2], bool)
+        for window in image.windows(covers[~is_sure]):
             self._paint(pixels[window])
-        for window in image.windows(kept.boxes) if doubles.any() else ():
-            pixels[window] = source[window]
-        for window in image.windows(np.vstack([covers[~doubles], *by_hand])):
+            painted[window] = True
+        # What is plainly the kept face is nobody else's, so no doubtful cover lies on it.
+        for window in image.windows(kept.boxes):
+            pixels[window], painted[window] = source[window], False
+        for window in image.windows(np.vstack([covers[is_sure], *by_hand])):
             self._paint(pixels[window])
-        return Image(pixels, image.scale, "bgr")
+            painted[window] = True
+        if image.covered is not None:
+            painted |= image.covered.like(image)
+        return Image(pixels, image.scale, "bgr", covered=Mask(painted, image.scale))
 
     def _with_margins(self, boxes: Array, image: Image) -> Array:
         states = geometry.to_cxcywh(boxes)

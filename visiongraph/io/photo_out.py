@@ -12,6 +12,7 @@ from PIL.ExifTags import Base as Exif
 from PIL.TiffImagePlugin import AppendingTiffWriter
 
 from ..messages import Image
+from ..messages.arrays import Array
 from ..text import write_bytes
 from .pillow import Page, opened, read_with_pillow
 
@@ -40,7 +41,7 @@ def write_photo(path: Path, image: Image, original: Page, *, keep_metadata: bool
     kind, data = PIL.Image.registered_extensions().get(suffix, "JPEG"), io.BytesIO()
     options |= {"quality": _QUALITIES[kind]} if kind in _QUALITIES else {}
     if is_transparent and kind != "JPEG" and (alpha := read_with_pillow(original)[1]) is not None:
-        pixels = np.dstack([pixels, cv2.resize(alpha, image.size)])
+        pixels = np.dstack([pixels, _evened_under_covers(cv2.resize(alpha, image.size), image)])
     picture = PIL.Image.fromarray(pixels)
     if original.number and path.exists():
         with AppendingTiffWriter(path) as pages:
@@ -50,6 +51,17 @@ def write_photo(path: Path, image: Image, original: Page, *, keep_metadata: bool
     picture.save(data, kind, **options)
     path.parent.mkdir(parents=True, exist_ok=True)
     write_bytes(path, data.getvalue())
+
+
+def _evened_under_covers(alpha: Array, image: Image) -> Array:
+    """Alpha can hold a picture by itself, so each cover is as opaque as its most opaque pixel."""
+    if image.covered is None:
+        return alpha
+    is_covered = image.covered.like(image)
+    count, regions = cv2.connectedComponents(is_covered.view(np.uint8), connectivity=4)
+    highest = np.zeros(count, np.uint8)
+    np.maximum.at(highest, regions[is_covered], alpha[is_covered])
+    return np.where(is_covered, highest[regions], alpha)
 
 
 def _without_previews(exif: PIL.Image.Exif) -> PIL.Image.Exif:

@@ -75,6 +75,8 @@ class Image(Raster):
     """An 8-bit picture: height x width x 3, or height x width when `space` is "grey"."""
 
     space: ColourSpace = _ASSUMED_BGR
+    covered: "Mask | None" = field(default=None, kw_only=True, metadata={"internal": True})
+    """What has been painted over to hide it. A photo is written with even transparency there."""
     _space_is_assumed: bool = field(default=False, init=False, metadata={"internal": True})
 
     def __post_init__(self) -> None:
@@ -97,7 +99,7 @@ class Image(Raster):
         One channel is grey, and three channels made from a grey picture are BGR.
         """
         space = "bgr" if self.space == "grey" else self.space
-        return type(self)(pixels, self._scale_for(pixels), space)
+        return type(self)(pixels, self._scale_for(pixels), space, covered=self.covered)
 
     def to(self, space: ColourSpace) -> "Image":
         """This picture in another colour space, with OpenCV's 8-bit ranges."""
@@ -110,7 +112,7 @@ class Image(Raster):
             if source != target:
                 code = f"COLOR_{_SPACES[source]}2{_SPACES[target]}"
                 pixels = cv2.cvtColor(pixels, getattr(cv2, code))
-        return Image(pixels, self.scale, space)
+        return Image(pixels, self.scale, space, covered=self.covered)
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)

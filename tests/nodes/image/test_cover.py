@@ -51,11 +51,26 @@ def test_a_kept_track_stays_clear_of_doubles_but_not_of_another_sure_face(caplog
     assert "`keep` names 8," in caplog.text
 
 
-def test_a_doubtful_track_that_only_touches_a_kept_face_is_covered_whole():
-    tracks = Tracks([[20, 20, 60, 60], [52, 20, 92, 60]], [1, 2], confidence=[0.9, 0.3])
-    [mask] = black(Cover(style="black", margin=0, keep=1), [tracks])
-    assert rectangle(mask) == (52, 20, 40, 40)
-    assert mask[20:60, 52:92].all()
+@pytest.mark.parametrize("doubt", [{"confidence": [0.9, 0.5]}, {"seen": [True, False]}], ids=str)
+@pytest.mark.parametrize("left", [30, 52, 64])
+def test_a_doubtful_cover_is_painted_everywhere_but_on_a_kept_face(left, doubt):
+    tracks = Tracks([[20, 20, 60, 60], [left, 20, left + 40, 60]], [1, 2], **doubt)
+    frame = {"image": Image(NOISE), "tracks": tracks}
+    [result] = run_node(Cover(style="black", margin=0.25, keep=1), [frame])
+    expected = np.zeros((100, 200), bool)
+    expected[10:70, left - 10 : left + 50] = True
+    expected[20:60, 20:60] = False
+    assert np.array_equal(~result.pixels.any(axis=2), expected)
+    assert np.array_equal(result.covered.pixels, expected)
+
+
+def test_what_was_covered_stays_known_through_further_edits():
+    def covered(image, box):
+        return run_node(Cover(boxes=box), [{"image": image, "tracks": Tracks.empty()}])[0]
+
+    first = covered(Image(NOISE), [0, 0, 20, 20]).to("grey")
+    second = covered(first.with_pixels(first.pixels[::2, ::2]), [40, 0, 60, 20])
+    assert (rectangle(second.covered.pixels), second.covered.pixels.sum()) == ((0, 0, 30, 10), 200)
 
 
 def test_boxes_by_hand(caplog):
