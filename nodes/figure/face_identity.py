@@ -25,8 +25,10 @@ MEMORY_SECONDS, _VIEW_SECONDS = 3.0, 0.2
 # In sizes of the face: how far it moves at once, and how much further in each second.
 _STEP, _SPEED, _FARTHEST = 0.4, 3.0, 2.0
 _MOST_GROWTH = 1.4
-# In a dissolve, each frame is a weighted sum of the first and the last with at least this R².
-_DISSOLVE_FIT, _STILL = 0.9, 0.3
+_STILL = 0.3
+# The least R² of a frame as a blend of two others: of faces that are still, and of ones that move.
+_CLOSE_FIT, _LOOSE_FIT = 0.9, 0.6
+_MOST_WEIGHT, _FADED_CONTRAST = 1.02, 0.97
 
 
 class _View(NamedTuple):
@@ -90,12 +92,25 @@ class Identity:
                 return
             ends = np.stack([first.ravel(), last.ravel()])
             between = np.stack([view.patch.ravel() for view in views[1 : -1 : len(views) // 8 + 1]])
-            products = ends @ between.T
-            explained = (products * (np.linalg.pinv(ends @ ends.T) @ products)).sum(axis=0)
-            if (explained >= _DISSOLVE_FIT * (between**2).sum(axis=1)).all():
+            if _are_blends(between, ends):
                 self.dissolves_from = views[0].time
                 return
             views = views[len(views) // 2 :]
+
+
+def _are_blends(between: Array, ends: Array) -> bool:
+    """Whether these patches, one to a row, are steps of a dissolve from one end to the other.
+
+    A face that moves smoothly is close to a weighted sum of its first and last view too. But it
+    keeps its contrast, so its weights come to more than 1, while a blend of two faces is fainter.
+    """
+    products, energies = ends @ between.T, (between**2).sum(axis=1)
+    weights = np.linalg.pinv(ends @ ends.T) @ products
+    explained = (products * weights).sum(axis=0)
+    if (explained >= _CLOSE_FIT * energies).all() and weights.sum(axis=0).mean() <= _MOST_WEIGHT:
+        return True
+    is_faded = energies.min() <= _FADED_CONTRAST**2 * (ends**2).sum(axis=1).min()
+    return bool(is_faded and (explained >= _LOOSE_FIT * energies).all())
 
 
 def _size(boxes: Array) -> Array:

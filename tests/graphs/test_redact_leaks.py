@@ -205,3 +205,43 @@ def test_a_photo_that_is_added_to_a_folder_never_takes_over_a_choice(cli, portra
     rows = json.loads(Path("by-id/run.json").read_text())["findings"][1]["rows"]
     [place] = [row["to keep it"] for row in rows if row["photo"] == "chosen.png"]
     assert clear("by-place", f"[{place}]") == ["chosen.png"]
+
+
+def test_a_singer_keeps_his_id_and_no_guessed_head_is_painted_over_him(data):
+    pictures = [np.maximum(p, 1) for p in pictures_of(data / "ordinary/stage/video.mp4", 0, 16)]
+    run = visiongraph.load("redact", {"style": "black", "keep": [1]}).run(pictures, fps=25)
+    for result in run:
+        [box] = result["tracks"].boxes[result["tracks"].ids == 1]
+        assert share(result["video"].pixels.max(axis=2) == 0, box) == 0
+
+
+def test_a_dissolve_between_two_faces_that_move_is_noticed(data):
+    def close_ups(clip):
+        first = min(truth := labels_of(clip))
+        pictures = pictures_of(clip.folder, first, first + 128)
+        for start in range(0, 128, 16):
+            box = truth[first + start + 8][0]
+            side, middle = int(1.6 * (box[2:] - box[:2]).max()), tuple((box[:2] + box[2:]) / 2)
+            crops = (cv2.getRectSubPix(p, (side, side), middle) for p in pictures[start:][:16])
+            yield [cv2.resize(crop, (96, 96), interpolation=cv2.INTER_AREA) for crop in crops]
+
+    def stays_the_same(pictures):
+        box = np.array([18.0, 18, 78, 78])
+        identity = Identity(0, box)
+        for index, image in enumerate(map(Image, pictures)):
+            if index and identity.find(box[None], image, index / 30) is None:
+                return False
+            identity.see(box, image, index / 30)
+        return identity.dissolves_from == np.inf
+
+    clips = [(clip, part) for clip in FACES for part in close_ups(clip) if stays_the_same(part)]
+    weights = np.clip((np.arange(16) - 1) / 9, 0, 1)
+    missed = [
+        stays_the_same(
+            cv2.addWeighted(a, 1 - w, b, w, 0) for a, b, w in zip(one, other, weights, strict=True)
+        )
+        for (clip, one), (other_clip, other) in combinations(clips, 2)
+        if clip is not other_clip
+    ]
+    assert len(missed) >= 30
+    assert np.mean(missed) < 0.12
