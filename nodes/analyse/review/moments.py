@@ -59,9 +59,7 @@ class Moments:
     _found: list[Moment] = field(default_factory=list)
     _covers: dict[int, _Spell] = field(default_factory=dict)
     _unseen: dict[int, _Spell] = field(default_factory=dict)
-    _clear: dict[int, _Spell] = field(default_factory=dict)
-    _cleared: dict[int, Moment] = field(default_factory=dict)
-    """For each face that was left clear, the first moment at which it was."""
+    _kept: set[int] = field(default_factory=set)
     _faint: list[_Spell] = field(default_factory=list)
     _before: Array | None = None
     """The boxes of the last frame, unless this is the first of a shot."""
@@ -69,8 +67,8 @@ class Moments:
     """The covers that began out of nothing."""
 
     def see(self, tracks: Tracks, faint: Detections | None, frame: Frame, *, is_cut: bool) -> None:
-        """`tracks` have their public ids, and a column `clear` for those that are not covered."""
-        self._follow_clear(tracks, frame)
+        """`tracks` have their public ids, and a column `kept` for those that the user chose."""
+        self._kept |= set(tracks.ids[tracks["kept"]].tolist())
         if frame.photo:
             self._see_photo(tracks, faint, frame)
             return
@@ -87,8 +85,7 @@ class Moments:
             self._note_unseen(id, spell)
         for spell in self._faint:
             self._note_faint(spell)
-        riskiest = nlargest(_MOST_MOMENTS, self._found, key=lambda moment: moment.risk)
-        return [*self._cleared.values(), *riskiest]
+        return nlargest(_MOST_MOMENTS, self._found, key=lambda moment: moment.risk)
 
     def _note(
         self, risk: float, frame: Frame, box: Array | None, id: int | None, reason: str
@@ -115,7 +112,7 @@ class Moments:
             self._note_start(id, spell)
             if (
                 spell.score >= _SURE
-                and id not in self._cleared
+                and id not in self._kept
                 and not is_cut
                 and _is_alone(spell.box[None], tracks.boxes, frame)[0]
             ):
@@ -124,7 +121,7 @@ class Moments:
         self._before = tracks.boxes
 
     def _note_start(self, id: int, spell: _Spell) -> None:
-        if id in self._new and id not in self._cleared and spell.score >= _SURE:
+        if id in self._new and id not in self._kept and spell.score >= _SURE:
             reason = "A cover begins away from the edge. Was the face there before?"
             self._note(_risk_of_an_end(spell), spell.first, spell.first_box, id, reason)
         self._new.discard(id)
@@ -134,22 +131,6 @@ class Moments:
             reason = f"No face is seen for {spell.seconds:.1f} s, so the cover's place is a guess."
             risk = min(0.3 + 0.1 * spell.seconds, 0.6)
             self._note(risk, spell.first, spell.first_box, id, reason)
-
-    def _follow_clear(self, tracks: Tracks, frame: Frame) -> None:
-        clear = tracks[tracks["clear"]]
-        for id, box in zip(clear.ids.tolist(), clear.boxes, strict=True):
-            reason = "This face is left clear. Is it the one that you chose?"
-            self._cleared.setdefault(id, Moment(1, frame, box, id, reason))
-        for id, spell in _ended(self._clear, clear, frame):
-            overlaps = (
-                geometry.iou(spell.box[None], tracks.boxes)[0] * ~tracks["clear"] * tracks.seen
-            )
-            if frame.photo or not overlaps.any():
-                continue
-            other = int(tracks.ids[overlaps.argmax()])
-            if other != id:
-                reason = f"The face here is not plainly the kept face {id}, so it is covered."
-                self._note(0.95, frame, tracks.boxes[overlaps.argmax()], other, reason)
 
     def _follow_faint(self, faint: Detections, frame: Frame) -> None:
         for spell in self._faint:

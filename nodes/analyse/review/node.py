@@ -8,6 +8,7 @@ from visiongraph.toolkit import Array
 
 from ...figure.kept import Choice, Kept, Place, doubles_of, keep_param, plainly_seen
 from ..pictures.best_pictures import BestPictures
+from .kept_faces import KeptFaces
 from .moments import Moment, Moments
 
 _FOLDER, _MOST_NAMED = "uncovered-faces", 5
@@ -23,14 +24,14 @@ class _Life:
     """The best, if a face was ever seen."""
     place: Place | None = None
     """Where its face was first plainly seen."""
-    was_clear: bool = False
 
 
 class Review(Node):
     """Tell the report which moments most likely hold an uncovered face, and list every track.
 
     It takes the tracks that are covered, and any `faint` detections that were not. It warns of each
-    photo in which nothing was found.
+    photo in which nothing was found. With the `result` of `image.cover`, it also tells where another
+    cover hides a kept face.
     """
 
     keep: Kept = keep_param()
@@ -40,6 +41,7 @@ class Review(Node):
 
     def start(self) -> None:
         self._choice, self._moments = Choice(self.keep), Moments()
+        self._kept = KeptFaces()
         self._lives: dict[int, _Life] = {}
         self._bare_photos: list[str] = []
         self._pictures: BestPictures | None = None
@@ -51,18 +53,20 @@ class Review(Node):
         faint: Detections | None = None,
         image: Image | None = None,
         is_cut: bool | None = None,
+        result: Image | None = None,
     ) -> None:
         tracks = tracks[tracks.status == Status.CONFIRMED]
-        is_clear = self._choice.clear(tracks, frame)
-        tracks = tracks.with_columns(ids=tracks.public_ids, clear=is_clear)
-        doubles = doubles_of(tracks.boxes[is_clear], tracks.boxes, tracks.confidence * tracks.seen)
-        tracks = tracks[is_clear | ~doubles]
+        is_kept = self._choice.clear(tracks, frame)
+        tracks = tracks.with_columns(ids=tracks.public_ids, kept=is_kept)
+        doubles = doubles_of(tracks.boxes[is_kept], tracks.boxes, tracks.confidence * tracks.seen)
+        tracks = tracks[is_kept | ~doubles]
+        self._kept.see(tracks, result.covered if result else None, frame)
         self._moments.see(tracks, faint, frame, is_cut=bool(is_cut))
         is_plain, middles = plainly_seen(tracks), geometry.centres(tracks.boxes).round().tolist()
         for row, id in enumerate(tracks.ids.tolist()):
             box, score = tracks.boxes[row], float(tracks.confidence[row])
             life = self._lives.setdefault(id, _Life(frame, frame, box))
-            life.last, life.was_clear = frame, life.was_clear or bool(tracks["clear"][row])
+            life.last = frame
             if tracks.seen[row] and (life.score is None or score > life.score):
                 life.box, life.score = box, score
             if is_plain[row] and not life.place:
@@ -79,13 +83,14 @@ class Review(Node):
             more = f" and {len(bare) - _MOST_NAMED} more" * (len(bare) > _MOST_NAMED)
             names = ", ".join(bare[:_MOST_NAMED]) + more
             self.warn(f"NO FACE WAS FOUND in {names}. Look for faces there before you share it.")
-        kept = sorted(id for id, life in self._lives.items() if life.was_clear)
+        kept = sorted(id for id, stretches in self._kept.stretches.items() if stretches)
         text = f"Tracks covered: {len(self._lives) - len(kept)}."
         if kept:
             faces = "1 face, with the id" if len(kept) == 1 else f"{len(kept)} faces, with the ids"
             text += f" Left clear: {faces} {', '.join(map(str, kept))}."
         text += " A face can be missed, so look at the result before you share it."
-        moments = self._moments.riskiest()
+        moments = [*self._kept.moments, *self._moments.riskiest()]
+        moments.sort(key=lambda moment: -moment.risk)
         text += " Look at these moments, the riskiest first." * bool(moments)
         self.add_to_report("Check before you share", text, rows=map(_row, moments), in_summary=True)
         if self._lives:
@@ -95,19 +100,34 @@ class Review(Node):
                 "brackets what the last column says of each.",
                 rows=(self._track_row(id, life) for id, life in sorted(self._lives.items())),
             )
+        if any(len(self._kept.stretches[id]) > 1 for id in kept):
+            self.add_to_report(
+                "When the kept faces are clear",
+                "In between, a face is out of sight, is not plainly the same, or lies under another "
+                "cover.",
+                rows=(
+                    {"id": id, **_times(stretch.first, stretch.last)}
+                    for id in kept
+                    for stretch in self._kept.stretches[id]
+                ),
+            )
 
     def _track_row(self, id: int, life: _Life) -> dict[str, object]:
         row: dict[str, object] = {"id": id}
         if self._pictures:
             row["picture"] = self._pictures.file(id)
-        if life.first.photo:
-            row["photo"] = life.first.photo
-        else:
-            row |= {"from": timedelta(0, life.first.time), "to": timedelta(0, life.last.time)}
+        first, last, state = life.first, life.last, "covered"
+        if stretches := self._kept.stretches.get(id):
+            first, last = stretches[0].first, stretches[-1].last
+            state = "left clear" + f", in {len(stretches)} stretches" * (len(stretches) > 1)
+        row |= {"photo": first.photo} if first.photo else _times(first, last)
         found = "a head" if life.score is None else f"a face, score {life.score:.2f}"
-        state = "left clear" if life.was_clear else "covered"
         row |= {"box": _corners(life.box), "found as": found, "is": state}
         return row | {"to keep it": life.place and str(life.place)}
+
+
+def _times(first: Frame, last: Frame) -> dict[str, object]:
+    return {"from": timedelta(0, first.time), "to": timedelta(0, last.time)}
 
 
 def _row(moment: Moment) -> dict[str, object]:
