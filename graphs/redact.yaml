@@ -15,7 +15,7 @@ params:
 stages:
   Find which way is up: [upright]
   Find faces: [faces]
-  Find heads and more: [people, further]
+  Find heads and more: [people, further, back]
   Track all that may be a face: [tracker]
   Cover it: [cover]
   List what to check: [review]
@@ -26,12 +26,13 @@ nodes:
     inputs: {image: image, turn: upright.turn}
     params: {model: $model, min_score: $min_score}
   people:  {type: parts/people-to-cover, inputs: {image: upright}, params: {model: $people_model}}
-  further: {type: $tracker, inputs: {image: image}}
+  further: {type: $tracker, inputs: {image: upright}}
+  back:    {type: refine.turn_back, inputs: {tracks: further, turn: upright.turn}}
   tracker:
     type: parts/tracks-to-cover
     inputs:
       {detections: faces, faint: faces.faint, people: people, leaning: people.leaning,
-       further: further, turn: upright.turn, image: image}
+       further: back, turn: upright.turn, image: image}
   cover:
     type: image.cover
     inputs: {tracks: tracker, image: image, turn: upright.turn}
@@ -46,6 +47,6 @@ nodes:
       seconds: 0        # `tracker` has extended the tracks already
   review:
     type: analyse.review
-    inputs: {tracks: tracker, faint: faces.faint, image: image, is_cut: tracker.is_cut}
+    inputs: {tracks: tracker, faint: faces.faint, image: image, is_cut: tracker.is_cut, result: cover}
     params: {keep: $keep, show_faces: $show_faces}
 outputs: {tracks: tracker, video: cover}

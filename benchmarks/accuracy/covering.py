@@ -73,8 +73,8 @@ def _video(folder: Path) -> Path:
 
 
 def _row(folder: Path, footage: Path, truth: Mapping[int, Array]) -> list[Covered]:
-    ours = (our_masks(graph, footage) for graph in ("redact", "blur-faces"))
-    return [judged(masks, truth) for masks in (*ours, _their_masks(_video(folder)))]
+    both = our_masks("redact", footage), _their_masks(_video(folder))
+    return [judged(masks, truth) for masks in both]
 
 
 def _pooled(rows: Iterable[list[Covered]]) -> list[Covered]:
@@ -89,13 +89,7 @@ def table() -> Table:
         truth = {index: own for index, (own, _) in ordinary.labels_of(name, "face").items()}
         everyday.append(_row(ordinary.FOLDER / name, _video(ordinary.FOLDER / name), truth))
     rows["The twelve everyday clips"] = _pooled(everyday)
-    header = (
-        "Faces covered, % (picture covered, %)",
-        "Faces",
-        "`redact`",
-        "`blur-faces`",
-        "`deface`",
-    )
+    header = "Faces covered, % (picture covered, %)", "Faces", "`redact`", "`deface`"
     return [header, *((name, str(len(own[0].faces)), *map(str, own)) for name, own in rows.items())]
 
 

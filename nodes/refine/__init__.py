@@ -11,6 +11,7 @@ from .identify_faces import IdentifyFaces
 from .join import Join
 from .scale import Scale
 from .smooth import Smooth
+from .turn_back import TurnBack
 
 __all__ = [
     "Backward",
@@ -24,4 +25,5 @@ __all__ = [
     "Join",
     "Scale",
     "Smooth",
+    "TurnBack",
 ]

@@ -12,6 +12,7 @@ from benchmarks.accuracy.covering import judged, labels_of, our_masks
 from benchmarks.support.datasets import FACES, MODELS
 from tests.support import film, first_frames, read_video
 from visiongraph import Detections, Tracks, geometry, run_node
+from visiongraph.io.opening import open_footage
 from visiongraph_nodes.analyse import Review
 
 
@@ -38,15 +39,12 @@ def test_a_head_stays_covered_while_it_turns_right_round(data):
     assert np.mean(covered.shares) < 0.4
 
 
-@pytest.mark.parametrize(
-    ("graph", "settings"),
-    [("redact", ()), ("blur-faces", ()), ("blur-faces", ("--set", "tracker=karlsson-faces"))],
-)
-def test_a_face_in_the_last_frame_alone_is_covered_in_every_file(cli, david, graph, settings):
+@pytest.mark.parametrize("settings", [(), ("--set", "tracker=karlsson-faces")])
+def test_a_face_in_the_last_frame_alone_is_covered_in_every_file(cli, david, settings):
     picture, (x1, y1, x2, y2) = david
     frames = [picture] * 12 if settings else [*[cv2.blur(picture, (99, 99))] * 3, picture]
     assert faces_in(picture) == 1
-    done = cli("run", graph, film("in.mp4", frames), "--out", "out", *settings)
+    done = cli("run", "redact", film("in.mp4", frames), "--out", "out", *settings)
     assert done.stdout.startswith("Check before you share"), done.output
     report = Path("out/report.html").read_text()
     inline = [b64decode(text) for text in re.findall(r"data:image/jpeg;base64,([\w+/=]+)", report)]
@@ -60,15 +58,14 @@ def test_a_face_in_the_last_frame_alone_is_covered_in_every_file(cli, david, gra
     assert abs(np.corrcoef(after.ravel(), before.ravel())[0, 1]) < 0.1
 
 
-@pytest.mark.parametrize("graph", ["redact", "blur-faces"])
-def test_a_folder_of_photos(cli, david, graph):
+def test_a_folder_of_photos(cli, david):
     picture, _ = david
     photos = {"a.jpg": picture, "b.png": cv2.resize(picture, None, fx=2, fy=2)[:, 150:]}
-    photos |= {"c.jpg": np.rot90(picture), "d.jpg": picture[::-1]} if graph == "redact" else {}
+    photos |= {"c.jpg": np.rot90(picture), "d.jpg": picture[::-1]}
     Path("in").mkdir()
     for name, pixels in (photos | {"wall.jpg": np.full((50, 70, 3), 99, np.uint8)}).items():
         cv2.imwrite(f"in/{name}", pixels)
-    done = cli("run", graph, "in", "--out", "out", "--set", "style=black")
+    done = cli("run", "redact", "in", "--out", "out", "--set", "style=black")
     assert "NO FACE WAS FOUND in wall.jpg." in done.stderr
     for name, pixels in photos.items():
         after = cv2.imread(f"out/pictures/{name}")
@@ -96,16 +93,32 @@ def test_keep_leaves_one_clear_under_the_ids_of_the_first_run(cli, david):
     assert [row["id"] for row in listed if row["is"] == "left clear"] == [left]
 
 
-def test_blur_faces_covers_what_its_tracker_detects_but_never_tracks(david):
-    picture, box = david
-    # Blurred, it scores under the 0.9 that starts a track. The graph's own search is put out.
-    faint = cv2.GaussianBlur(picture, (0, 0), 4.5)
-    assert (faces_in(faint, 0.5), faces_in(faint, 0.9)) == (1, 0)
-    params = {"tracker": "faces-onnx", "tracker.model": MODELS["faces-onnx"], "style": "black"}
-    blind = {"search_copy.short_side": 8, "people_for_heads.short_side": 8}
-    [result] = visiongraph.load("blur-faces", params | blind).run([np.maximum(faint, 1)])
-    black = visiongraph.Mask(result["video"].pixels.max(axis=2) == 0)
-    assert geometry.mask_coverage(black, box[None]) > 0.9
+@pytest.mark.parametrize("turn", [0, 1, 2])
+def test_a_tracker_of_people_has_them_covered_whole(data, turn):
+    footage = open_footage(str(data / "ordinary/backlit/video.mp4"))
+    pictures = [np.maximum(sample.value.pixels, 1) for sample in footage.samples(range(100, 106))]
+    people = list(visiongraph.load("track-people").run(pictures, fps=25))[3]["tracks"].boxes
+
+    def shares(**params):
+        graph = visiongraph.load("redact", {"style": "black", **params})
+        result = list(graph.run([np.rot90(picture, turn) for picture in pictures], fps=25))[3]
+        black = np.rot90(result["video"].pixels.max(axis=2) == 0, -turn)
+        return geometry.mask_coverage(visiongraph.Mask(black), people)
+
+    assert shares(tracker="track-people").min() > 0.98
+    assert turn or shares().min() < 0.5
+
+
+@pytest.mark.parametrize("style", ["blur", "black"])
+def test_a_picture_in_the_alpha_channel_is_gone_under_a_cover_and_nowhere_else(cli, style):
+    before = np.zeros((60, 120, 4), np.uint8)
+    before[:, :60, 3] = np.random.default_rng(0).integers(0, 200, (60, 60))
+    cv2.imwrite("in.png", before)
+    boxes = "boxes=[[10, 10, 50, 50], [70, 10, 110, 50]]"
+    cli("run", "redact", "in.png", "--out", "out", "--set", boxes, "--set", f"style={style}")
+    expected = before.copy()
+    expected[10:50, 10:50, 3] = before[10:50, 10:50, 3].max()
+    assert np.array_equal(cv2.imread("out/picture.png", cv2.IMREAD_UNCHANGED), expected)
 
 
 def test_the_review_names_the_likely_misses_and_not_a_face_that_walks_out():
