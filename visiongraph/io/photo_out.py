@@ -58,8 +58,8 @@ def _evened_under_covers(alpha: Array, image: Image) -> Array:
     if image.covered is None:
         return alpha
     is_covered = image.covered.like(image)
-    count, regions = cv2.connectedComponents(is_covered.view(np.uint8), connectivity=4)
-    highest = np.zeros(count, np.uint8)
+    count, labels = cv2.connectedComponents(is_covered.view(np.uint8), connectivity=4)
+    regions, highest = np.asarray(labels, np.int32), np.zeros(count, np.uint8)
     np.maximum.at(highest, regions[is_covered], alpha[is_covered])
     return np.where(is_covered, highest[regions], alpha)
 

@@ -30,8 +30,8 @@ class Review(Node):
     """Tell the report which moments most likely hold an uncovered face, and list every track.
 
     It takes the tracks that are covered, and any `faint` detections that were not. It warns of each
-    photo in which nothing was found. With the `result` of `image.cover`, it also tells where another
-    cover hides a kept face.
+    photo in which nothing was found. With the `result` of `image.cover`, it also tells where
+    another cover hides a kept face.
     """
 
     keep: Kept = keep_param()
@@ -103,8 +103,8 @@ class Review(Node):
         if any(len(self._kept.stretches[id]) > 1 for id in kept):
             self.add_to_report(
                 "When the kept faces are clear",
-                "In between, a face is out of sight, is not plainly the same, or lies under another "
-                "cover.",
+                "In between, a face is out of sight, is not plainly the same, or lies under "
+                "another cover.",
                 rows=(
                     {"id": id, **_times(stretch.first, stretch.last)}
                     for id in kept
