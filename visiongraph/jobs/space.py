@@ -72,8 +72,8 @@ def _split(listed: str) -> list[str]:
 
 
 def _parameter(name: str, graph: Graph) -> Parameter | None:
-    node, _, own = name.rpartition(".")
-    return graph.nodes[node].spec.params.get(own) if node in graph.nodes else None
+    node, _, key = name.rpartition(".")
+    return graph.nodes[node].spec.params.get(key) if node in graph.nodes else None
 
 
 def _declared(name: str, parameter: Parameter | None, graph: Graph) -> Dimension:
@@ -81,7 +81,9 @@ def _declared(name: str, parameter: Parameter | None, graph: Graph) -> Dimension
         f"--grid {name}: no range is declared under that name. Give NAME=LOW:HIGH or NAME=A,B,C."
     )
     if parameter is None:
-        raise refusal
+        node, _, key = name.rpartition(".")
+        meant = [f"{n}.{key}" for n in graph.named(node) if _parameter(f"{n}.{key}", graph)]
+        raise InputError(f"--grid {name}: did you mean '{meant[0]}'?") if meant else refusal
     if parameter.choices:
         return Dimension(name, tuple(yaml.safe_dump(c).split("\n")[0] for c in parameter.choices))
     if not parameter.kinds <= {int, float}:

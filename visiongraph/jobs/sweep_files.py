@@ -9,6 +9,7 @@ import yaml
 
 from ..graph import Graph
 from ..graph.catalog import find_graph, installed_graphs, looks_like_path
+from ..graph.file import FORMAT_VERSION
 from ..graph.located import bare, parse_option
 from ..io.chart import Axis, Chart, Line, svg
 from ..io.labels.write import csv_text
@@ -88,15 +89,15 @@ def _best_graph(folder: Path, sweep: Sweep, best: Row) -> str:
         base = seen_from(folder, find_graph(Path(base), source.folder))
     score = f"{sweep.metric} {best.scores[sweep.metric]:.1f}"
     graph: dict[str, Any] = {
+        "version": FORMAT_VERSION,
         "description": f"The best setting of a sweep: {score}.",
         "extends": base,
     }
     for name, text in source.settings.items():
         value = _portable(parse_option(text, name), built, source.folder, folder)
         block, _, parameter = name.rpartition(".")
-        outer, _, inner = block.partition("/")
-        owner = graph.setdefault("nodes", {}).setdefault(outer, {}) if block else graph
-        owner.setdefault("params", {})[f"{inner}.{parameter}" if inner else parameter] = value
+        owner = graph.setdefault("nodes", {}).setdefault(block, {}) if block else graph
+        owner.setdefault("params", {})[parameter] = value
     return yaml.safe_dump(graph, sort_keys=False, allow_unicode=True)
 
 
