@@ -109,7 +109,7 @@ def lying_model():
 
 def entities():
     Path("c.xml").write_text('<!DOCTYPE a [<!ENTITY b "bb">]><a>&b;</a>')
-    return with_model("c.xml", "detect.model", "karlsson-faces")
+    return with_model("c.xml", "detector/detect.model", "karlsson-faces")
 
 
 ALIASES = "".join(
@@ -137,7 +137,7 @@ PAST_A_LIMIT = {
     "model": (huge_model, "more than 256 MB"),
     "model header": (lying_model, "is damaged"),
     "cascade": (
-        lambda: with_model(sparse("c.xml", 10**9), "detect.model", "karlsson-faces"),
+        lambda: with_model(sparse("c.xml", 10**9), "detector/detect.model", "karlsson-faces"),
         "50 MB",
     ),
     "entities": (entities, "entities are not allowed"),

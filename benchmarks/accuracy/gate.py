@@ -49,7 +49,7 @@ SEQUENCE_CASES = {
     **{f"faces{v} on faces": (FACES, 220, 0.3) for v in ("", "-live")},
     **{f"{g} on PETS09-S2L1": (PEOPLE[:1], 60, 0.5) for g in ("mix", "count-people")},
     "count on TUD-Campus": (PEOPLE[2:3], 20, 0.5),
-    **{f"{g} on David": (FACES[1:2], 40, 0.3) for g in ("redact", "blur-faces")},
+    "redact on David": (FACES[1:2], 40, 0.3),
     "follow on David": (FACES[1:2], 100, 0.5),
     "verma on faces": (FACES, 140, 0.3),
     **{f"verma-{v} on Girl": (FACES[2:3], 300, 0.3) for v in ("frame-based", "no-pose", "paper")},
@@ -82,7 +82,7 @@ FLOORS = {
         _RECOMMENDED,
     ),
     "track-objects": _RECOMMENDED,
-    **dict.fromkeys(["redact", "blur-faces"], _COVERING),
+    "redact": _COVERING,
     **dict.fromkeys(["people", "people-live"], _RECOMMENDED | {"F1": 45}),
     **dict.fromkeys(["faces", "faces-live"], _RECOMMENDED | {"F1": 50}),
     **dict.fromkeys(

@@ -14,7 +14,10 @@ from ..support.datasets import PEOPLE, headline, pooled
 _ITS_TRACKER = {
     "extends": "motion",
     "inputs": {"image": None, "detections": "Detections"},
-    "nodes": {"tracker": {"inputs": {"detections": "detections"}}},
+    "nodes": {
+        **dict.fromkeys(["is_cut", "small", "colour", "moving", "clean", "blobs", "whole"]),
+        "tracker": {"inputs": {"detections": "detections"}},
+    },
     "cuts": None,
 }
 

@@ -37,11 +37,12 @@ SETUPS: list[Setup] = [
 ]
 # The faces start on their labels, and are never ended. Nodes that a setup does not read are cut.
 _VARIANT = """
+version: 3
 extends: bhandarkar
 nodes:
-  detect:  {{type: labels, inputs: {{odds: null, tracks: null, segments: null}}}}
-  propose: {{inputs: {{{propose}: null}}, params: {{growth: 0.006}}}}
-  weigh:   {{inputs: {{segments: {weigh}}}}}
+  detector/detect: {{type: labels, inputs: {{odds: null, tracks: null, segments: null}}}}
+  motion/propose:  {{inputs: {{{propose}: null}}, params: {{growth: 0.006}}}}
+  motion/weigh:    {{inputs: {{segments: {weigh}}}}}
   manage:
     params:
       min_probability: 0
@@ -50,7 +51,7 @@ nodes:
       confirm_hits: 1
       max_undetected_seconds: .inf
       max_shared: 1
-  head:    null
+  head: null
 outputs: {{tracks: manage}}
 """
 

@@ -18,10 +18,10 @@ _MOVING, _UNSCORED = 255, (85, 170)
 # For each row: the graph whose settings are used, and the node in it.
 _MASKS = {
     "`segment.background`": ("motion", "moving"),
-    "`segment.change`": ("karlsson-people", "change"),
-    "`segment.difference`, at even odds": ("girondel", "difference"),
-    "then `segment.markov`": ("girondel", "relax"),
-    "then `segment.morphology`": ("girondel", "clean"),
+    "`segment.change`": ("karlsson-people", "detector/change"),
+    "`segment.difference`, at even odds": ("girondel", "foreground/difference"),
+    "then `segment.markov`": ("girondel", "foreground/relax"),
+    "then `segment.morphology`": ("girondel", "foreground/clean"),
 }
 
 

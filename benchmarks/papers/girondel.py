@@ -27,7 +27,10 @@ def accuracy() -> Table:
 def faces() -> Table:
     """What the faces add."""
     rows: Table = [("PETS09-S2L1", "HOTA / MOTA / IDF1", "Boxes with a face", "Its median height")]
-    for name, params in {"`girondel`": {}, "Without faces": {"skin.min_face": 10_000}}.items():
+    for name, params in {
+        "`girondel`": {},
+        "Without faces": {"motion/skin.min_face": 10_000},
+    }.items():
         found = PEOPLE[0].tracks(visiongraph.load("girondel", params))
         shares = np.concatenate(
             [

@@ -40,7 +40,7 @@ def _variants(graph: str, clips: Sequence[Clip], iou: float) -> Table:
     """Table II."""
     names = {"PFI": graph, "PF": f"{graph}-pf", "NN": f"{graph}-nn"}
     changed = {
-        "PFI, published weights": ("weights", graph, "propose: {params: {evidence: false}}"),
+        "PFI, published weights": ("weights", graph, "motion/propose: {params: {evidence: false}}"),
         "PF, colours never updated": ("frozen", f"{graph}-pf", "model: {params: {update: 0}}"),
     }
     graphs = [*names.values(), *(variant(*change) for change in changed.values())]
@@ -60,8 +60,9 @@ def _spread(scores: dict[str, float], measure: str) -> str:
 
 
 def _fusion(graph: str, clips: Sequence[Clip], iou: float) -> Table:
-    alone = {clip: _tapped(graph, {"detect.min_coverage": 0}, "detect", clip) for clip in clips}
-    fused = {clip: _tapped(graph, {}, "fuse", clip) for clip in clips}
+    everywhere = {"detector/detect.min_coverage": 0}
+    alone = {clip: _tapped(graph, everywhere, "detector/detect", clip) for clip in clips}
+    fused = {clip: _tapped(graph, {}, "detector/fuse", clip) for clip in clips}
     rows: Table = [("Precision / recall", "Cascade alone", "Fused")]
     for title, chosen in [*((c.folder.name, [c]) for c in clips), ("pooled", clips)]:
         scores = (pooled({c: found[c] for c in chosen}, iou) for found in (alone, fused))

@@ -25,14 +25,13 @@ def accuracy() -> Table:
 def errors() -> Table:
     """Table 1."""
     refiners = (
-        "join: {type: refine.join, inputs: {tracks: manage},"
-        " params: {max_gap_seconds: 3, reach: 1, drift: 1}},"
-        " confirm: {type: refine.confirm, inputs: {tracks: join}, params: {min_seconds: 0.3}},"
-        " fill: {type: refine.fill_gaps, inputs: {tracks: confirm}}"
+        "refine: {type: parts/refine, inputs: {tracks: manage}},"
+        " refine/join: {params: {max_gap_seconds: 3, reach: 1, drift: 1}},"
+        " refine/confirm: {params: {min_seconds: 0.3}}, refine/smooth: null"
     )
     # Joining needs the broken track to be remembered, as it is in `verma`.
     refiners += ", manage: {params: {keep_seconds: 3}}"
-    frame_based = "verma-frame-based", variant("refined", "verma-frame-based", refiners, "fill")
+    frame_based = "verma-frame-based", variant("refined", "verma-frame-based", refiners, "refine")
     rows: Table = [("Errors (missed + false)", "Without refiners", "With the same refiners")]
     rows.append(("`verma-frame-based`", *map(_at_the_best_threshold, frame_based)))
     for name in ("verma", "verma-no-pose"):

@@ -63,11 +63,11 @@ def accuracy() -> Table:
 def variants() -> Table:
     """What the network adds, and what the lone parts add to a more lenient combination."""
     changes = {
-        "no-network": "second_look: null, manage: {params: {min_score: 0.93}}, "
-        "combine: {inputs: {responses: detect}, params: {beta: 1, min_lone_score: 0.8}}, "
-        "refine: {params: {confirm.min_confidence: 0.8}}",
-        "no-lone-parts": "combine: {params: {beta: 1, min_lone_score: 1}}, "
-        "manage: {params: {min_score: 0.93}}, refine: {params: {confirm.min_confidence: 0.8}}",
+        "no-network": "detector/second_look: null, manage: {params: {min_score: 0.93}}, "
+        "detector/combine: {inputs: {responses: detect}, params: {beta: 1, min_lone_score: 0.8}}, "
+        "refine/confirm: {params: {min_confidence: 0.8}}",
+        "no-lone-parts": "detector/combine: {params: {beta: 1, min_lone_score: 1}}, "
+        "manage: {params: {min_score: 0.93}}, refine/confirm: {params: {min_confidence: 0.8}}",
     }
     titles = "`wu-nevatia`", "Without the network", "Without lone parts"
     files = [variant(name, "wu-nevatia", nodes) for name, nodes in changes.items()]
@@ -121,12 +121,13 @@ def detection_rates(clip: Clip, found: Mapping[int, Array]) -> tuple[float, floa
 
 def before_and_after() -> Table:
     """Table 4."""
-    results = list(visiongraph.load("wu-nevatia").run(_CAVIAR.source, taps=["detect", "combine"]))
+    detect, combine = taps = "detector/detect", "detector/combine"
+    results = list(visiongraph.load("wu-nevatia").run(_CAVIAR.source, taps=taps))
     stages: dict[str, Callable[[visiongraph.Result], Array]] = {
         "Full-body detector, at a score of 0.5": lambda r: (
-            _bodies(r.taps["detect"], PARTS[0], 0.5).boxes
+            _bodies(r.taps[detect], PARTS[0], 0.5).boxes
         ),
-        "Combined detector": lambda r: r.taps["combine"].boxes,
+        "Combined detector": lambda r: r.taps[combine].boxes,
         "After tracking": lambda r: r["tracks"].boxes,
     }
     rows: Table = [("CAVIAR-OneLeaveShop1cor", "Detected, %", "False alarms a frame")]

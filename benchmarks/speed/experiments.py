@@ -45,7 +45,12 @@ def rerun() -> Table:
 
 
 def sweep() -> Table:
-    grids = "--grid", "manage.keep_seconds=1,1.5,2,3", "--grid", "overlap.buffer=0,0.1,0.2,0.3,0.4"
+    grids = (
+        "--grid",
+        "manage.keep_seconds=1,1.5,2,3",
+        "--grid",
+        "matcher/overlap.buffer=0,0.1,0.2,0.3,0.4",
+    )
     with TemporaryDirectory() as folder:
         plain = _timed(folder, "run", *_ONNX, _PETS, "--no-video")
         swept = _timed(folder, "sweep", *_ONNX, _PETS, *grids)

@@ -131,7 +131,7 @@ def variant(name: str, graph: str, nodes: str, output: str = "") -> str:
     """The file of a graph with these nodes changed. `compared` knows it by that path."""
     file = Path(cache_folder().name) / f"{name}.yaml"
     outputs = f"outputs: {{tracks: {output}}}\n" if output else ""
-    file.write_text(f"extends: {graph}\nnodes: {{{nodes}}}\n{outputs}")
+    file.write_text(f"version: 3\nextends: {graph}\nnodes: {{{nodes}}}\n{outputs}")
     return str(file)
 
 

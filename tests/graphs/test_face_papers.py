@@ -71,11 +71,12 @@ def test_the_pose_is_written_and_the_map_is_drawn(data, cli):
 
 def test_condensation_tracks_a_cascades_boxes(david, load):
     graph = load(
-        "extends: verma\nnodes:\n  map: null\n"
-        "  found: {type: detect.cascade, inputs: {image: small}}\n"
+        "extends: verma\nnodes:\n"
+        "  found: {type: detect.cascade, inputs: {image: detector/small}}\n"
         "  bumps: {type: fuse.box_map, inputs: {detections: found}}\n"
-        "  maxima: {inputs: {probabilities: bumps}}\n"
-        "  condense: {inputs: {probabilities: bumps}}\n"
+        "  detector/map: null\n"
+        "  detector/maxima: {inputs: {probabilities: bumps}}\n"
+        "  motion: {inputs: {map: bumps}}\n"
         "  manage: {params: {confirm_probability: 0.3}}\n"
     )
     assert share_found(david[1], [result["tracks"] for result in graph.run(david[0])]) > 0.9
@@ -85,7 +86,7 @@ def test_fifteen_particles_keep_two_faces():
     assert critical_size.is_enough("synthetic", critical_size.SETUPS[-1], 15)
 
 
-@pytest.mark.parametrize("swap", ["{}", "{flow: {type: motion.dis_flow}}"])
+@pytest.mark.parametrize("swap", ["{}", "{motion/flow: {type: motion.dis_flow}}"])
 def test_colour_alone_finds_and_keeps_two_drawn_faces_with_either_flow(load, swap):
     clip = critical_size.footage("synthetic")
     results = list(load(f"extends: bhandarkar\nnodes: {swap}").run(clip.frames[:50]))
@@ -117,7 +118,7 @@ def test_flow_alone_follows_a_zoom_and_a_turn():
 
 
 def test_the_skin_table_can_replace_the_ellipse(david, load):
-    graph = load("extends: karlsson-faces\nnodes: {skin: {type: segment.skin_table}}")
+    graph = load("extends: karlsson-faces\nnodes: {detector/skin: {type: segment.skin_table}}")
     assert share_found(david[1], [result["tracks"] for result in graph.run(david[0])]) > 0.9
 
 

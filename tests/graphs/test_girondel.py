@@ -123,9 +123,8 @@ def test_the_overlay_shows_inner_boxes_and_the_mode():
 @pytest.mark.parametrize("inputs", ["{}", "{faces: detect}"])
 def test_the_skin_box_can_replace_the_ellipse(data, load, inputs):
     frames, truth = first_frames(data / "faces/FaceOcc1", 60)
-    graph = load(
-        f"extends: karlsson-faces\nnodes: {{skin: {{type: segment.skin_box, inputs: {inputs}}}}}"
-    )
+    skin = f"{{type: segment.skin_box, inputs: {inputs}}}"
+    graph = load(f"extends: karlsson-faces\nnodes: {{detector/skin: {skin}}}")
     found = [result["tracks"] for result in graph.run([f["image"].pixels for f in frames])]
     assert recall(truth, found) > 0.8
 

@@ -12,8 +12,8 @@ from benchmarks.accuracy import ordinary
 from visiongraph import Detections, Tracks
 
 DETECTORS = {
-    "track-people": ("in_view", "in_squares"),
-    "track-faces": ("small_faces", "large_faces"),
+    "track-people": ("detector/in_view", "detector/in_squares"),
+    "track-faces": ("detector/small_faces", "detector/large_faces"),
 }
 
 

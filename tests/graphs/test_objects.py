@@ -229,7 +229,7 @@ def test_someone_who_returns_in_time_gets_the_old_id_and_a_stranger_does_not(
         "return_seconds": seconds,
         "is_cut.max_likeness": 0,
     }
-    params |= {"manage.keep_seconds": 0.5, "looks": 3, "search.rate": 0.01}
+    params |= {"keep_seconds": 0.5, "looks": 3, "detector/search.rate": 0.01}
     results = list(visiongraph.load("track-people", params).run(visits, fps=10))
     assert [results[n]["tracks"].ids.tolist() for n in (12, 67, 92)] == [[own] for own in ids]
 

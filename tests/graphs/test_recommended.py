@@ -17,7 +17,7 @@ from visiongraph.graph.catalog import installed_graphs
 from visiongraph.scene import Scene, Walker
 from visiongraph_nodes.models.file import SHIPPED
 
-GRAPHS = ["people", "people-live", "faces", "faces-live", "count-people", "blur-faces"]
+GRAPHS = ["people", "people-live", "faces", "faces-live", "count-people"]
 FOR_FACES = "faces", "verma", "bhandarkar", "wavelet", "skin", "redact"
 
 
@@ -48,7 +48,7 @@ def test_every_graph_gives_the_same_tracks_with_one_worker_and_four(data, footag
         source = critical_size.footage("synthetic").frames[:30]
     if name in DETECTION_GRAPHS:
         source = [visiongraph.Detections(truth.boxes, 0.9) for truth in footage[0][1]]
-    if name in ("track-people", "track-objects", "count", "redact", "blur-faces"):
+    if name in ("track-people", "track-objects", "count", "redact"):
         source = source[:8]
     one, four = ([r["tracks"] for r in graph.run(source, fps=fps, workers=n)] for n in (1, 4))
     assert one == four
@@ -141,7 +141,7 @@ def test_faces_are_covered_in_both_videos_and_the_sound_keeps_its_place(
     frames, truth = footage[1]
     with_sound(name, frames, codec, gap="gap" in name)
     covers = (name, start) == ("a.mp4", 6)
-    graph = ("blur-faces", "--set", "style=black") if covers else (copying_graph(),)
+    graph = ("redact", "--set", "style=black") if covers else (copying_graph(),)
     done = cli("run", *graph, name, "--frames", f"{start}:", "--out", "out")
     assert done.exit_code == 0, done.output
     if covers:

@@ -60,10 +60,11 @@ def scripted(load, score_at, output):
         f"""
         extends: wu-nevatia
         nodes:
-          detect: {{type: script}}
-          combine: null
-          whole: {{inputs: {{detections: detect}}}}
-          shift: {{inputs: {{responses: detect}}}}
+          detector/detect: {{type: script}}
+          detector/combine: null
+          detector/second_look: null
+          detector/whole: {{inputs: {{detections: detect}}}}
+          motion: {{inputs: {{responses: detector/detect}}}}
           backward: {{inputs: {{responses: null}}}}
         outputs: {{tracks: {output}}}
         """.replace("\n        ", "\n"),

@@ -320,7 +320,7 @@ def test_values_that_do_not_fit_together_are_blamed_on_who_set_them(cli):
 
 def test_the_tracks_without_a_speed_are_counted_in_the_summary(cli, sequence):
     ground = "ground=[[0, 0, 0, 0], [1, 0, 16, 0], [1, 1, 16, 9], [0, 1, 0, 9]]"
-    settings = "--set", "tracker=motion", "--set", ground, "--set", "on_the_ground.seconds=60"
+    settings = "--set", "tracker=motion", "--set", ground, "--set", "write/on_the_ground.seconds=60"
     done = cli("run", "count", sequence, *settings, "--no-video", "--out", "out")
     without = sum(not row["mean_speed_km_h"] for row in rows("tracks"))
     assert without

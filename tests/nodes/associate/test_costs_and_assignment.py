@@ -172,8 +172,10 @@ def test_appearance_keeps_ids_where_two_people_turn_back_while_hidden(load):
         """
         extends: track-detections
         nodes:
-          looks:   {type: associate.embedding, inputs: {tracks: predict, detections: detections}}
-          match:   {type: associate.assign, inputs: {costs: looks, earlier: null}}
+          looks:
+            type: associate.embedding
+            inputs: {tracks: motion.predicted, detections: detections}
+          matcher/match: {type: associate.assign, inputs: {costs: looks, earlier: null}}
         """
     )
     xs = [*range(0, 100, 5), *range(100, 0, -5)]

@@ -126,7 +126,7 @@ def test_damage_is_refused_and_a_cut_off_recording_gives_its_whole_frames(here, 
     [
         ("clean", "moving"),
         ("colour", "small"),
-        ("tracker/match", "tracker/overlap"),
+        ("tracker/matcher/match", "tracker/matcher/overlap"),
         ("tracker/manage", "blobs"),
     ],
 )

@@ -95,14 +95,19 @@ def test_processes_and_seeds(cli, sequence):
 
 
 def test_a_search_stays_in_the_declared_range(cli, sequence):
-    grids = "--grid", "tracker/overlap.min_overlap", "--grid", "tracker/manage.confirm_hits=1:40"
+    grids = (
+        "--grid",
+        "tracker/matcher/overlap.min_overlap",
+        "--grid",
+        "tracker/manage.confirm_hits=1:40",
+    )
     done = cli(
         "sweep",
         "motion",
         sequence,
         *grids,
         "--grid",
-        "tracker/match.method",
+        "tracker/matcher/match.method",
         "--trials",
         6,
         "--out",
@@ -122,7 +127,7 @@ def test_a_search_stays_in_the_declared_range(cli, sequence):
     ("text", "values"),
     [
         ("a=[1, 2],'x,y', 3", ("[1, 2]", "'x,y'", "3")),
-        ("tracker/predict.acceleration", ("0.02", "2.0")),
+        ("tracker/motion/predict.acceleration", ("0.02", "2.0")),
         ("blobs.split", ("0.0", "0.999")),
         ("blobs.split=0:1", ("0.0", "1.0")),
     ],

@@ -89,7 +89,7 @@ def test_a_run_downloads_once_says_so_and_records_the_digest(cli, makers, sequen
     assert in_folder() == ["yolox_nano.onnx"]
     record = json.loads(Path("a/run.json").read_text())
     assert record["models"]["yolox-nano"]["sha256"] == hashlib.sha256(makers.content).hexdigest()
-    assert record["graph"]["nodes"]["in_squares"]["params"]["model"] == "yolox-nano"
+    assert record["graph"]["nodes"]["detector/in_squares"]["params"]["model"] == "yolox-nano"
 
 
 def test_the_list_shows_what_is_here_and_get_downloads(cli, makers):
