@@ -1,6 +1,6 @@
 description: People, or any other class, by a small neural model that zooms in on the small ones.
 inputs: {image: Image, tracks: optional(Tracks)}
-params: {model: yolox-nano, classes: [person], as_probabilities: false}
+params: {model: yolox-nano, classes: [person], as_probabilities: false, weakest: 0.1}
 stages:
   Search the picture and its strips: [strips, in_view]
   Search all of it closely: [search, squares, in_squares]
@@ -15,14 +15,14 @@ nodes:
   in_view:
     type: detect.yolo
     inputs: {image: image, regions: strips}
-    params: {model: $model, calibrated: $as_probabilities, classes: $classes, whole: true, max_size: 0.3, max_overlap: 0.55}
+    params: {model: $model, calibrated: $as_probabilities, min_score: $weakest, classes: $classes, whole: true, max_size: 0.3, max_overlap: 0.55}
   # Now and then, all of the picture is searched closely, for what nothing has hinted at.
   search:  {type: schedule.every, params: {rate: 0.5}}
   squares: {type: image.squares, inputs: {image: image}, params: {min_pixels: 480}, when: search}
   in_squares:
     type: detect.yolo
     inputs: {image: image, regions: squares}
-    params: {model: $model, calibrated: $as_probabilities, classes: $classes, max_size: 0.5}
+    params: {model: $model, calibrated: $as_probabilities, min_score: $weakest, classes: $classes, max_size: 0.5}
     when: search
   # A van that is called both a car and a truck gets one box.
   merged:

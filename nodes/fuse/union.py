@@ -12,7 +12,8 @@ class Union(Node):
     """Put together the boxes of several detectors and a tracker, and lose none of their area.
 
     Boxes on one object become the box around them, with the highest score. A track counts while it
-    is reported or seen, also if it is never confirmed.
+    is reported or seen, also if it is never confirmed. With only `tracks`, it makes detections of
+    them, as for a detector's `regions`.
     """
 
     stateless = True
@@ -26,9 +27,9 @@ class Union(Node):
     )
 
     def process(
-        self, *detections: Detections, tracks: Tracks | None = None
+        self, *detections: Detections | None, tracks: Tracks | None = None
     ) -> Annotated[Detections, NEW_ROWS]:
-        parts = [Detections(found.boxes, found.scores) for found in detections]
+        parts = [Detections(found.boxes, found.scores) for found in detections if found]
         if tracks is not None:
             tracks = tracks[tracks.seen | (tracks.status == Status.CONFIRMED)]
             parts.append(Detections(tracks.boxes, tracks.confidence))

@@ -10,6 +10,7 @@ from ..errors import ContractError, GraphError, InputError, Problem
 from ..node import Node
 from ..node.spec import spec_of
 from .access import Access
+from .blame import is_users
 from .budget import Budget
 from .catalog import installed_graphs, looks_like_path
 from .controls import CUTS, WHEN, control, drop_needless_cuts, misfit
@@ -21,6 +22,7 @@ from .namespace import Namespace
 from .scope import Scope, at_home
 from .settings import Settings
 from .slots import needs_every_frame, stand_in_for_the_rest
+from .stages import placed_stages
 from .values import UNKNOWN, set_params, substitute
 from .wiring import TooManyError, Wiring, stop_if_hopeless
 
@@ -63,7 +65,7 @@ class _Builder:
         graph.inputs, graph.parent = scope.inputs, next(reversed(file.paths[:-1]), None)
         graph.given, graph.params = scope.params, {k: bare(v) for k, v in scope.params.items()}
         self._add_nodes(scope)
-        graph.stages = self._placed_stages(file.stages)
+        graph.stages = placed_stages(graph, self._scopes, settings, self._problems)
         # All nodes exist before any is wired, since a reference may point down the file.
         controls = [link for inner in self._scopes.values() for link in self._wire(inner)]
         drop_needless_cuts(graph)
@@ -71,11 +73,6 @@ class _Builder:
             self._problems += misfit(graph, key, link)
         if not self._wiring.broken:
             self._problems += self._settings.conclude()
-
-    def _placed_stages(self, stages: dict[str, list[str]]) -> dict[str, list[str]]:
-        blocks = self.graph.nodes.keys() | self.graph.subgraphs.keys() | self._wiring.broken
-        placed = {title: [n for n in names if n in blocks] for title, names in stages.items()}
-        return {title: names for title, names in placed.items() if names}
 
     def _read(self, path: Path, chain: tuple[Path, ...]) -> GraphFile:
         return read_graph_file(path, self._problems, chain, self._access, self._budget)
@@ -92,12 +89,16 @@ class _Builder:
         self.graph.files += [*file.paths, *names.files]
         inputs = {name: names.input_port(name, item) for name, item in file.inputs.items()}
         declared = {name: item for name, item in given.items() if name in file.params}
-        file.set_params(declared)
+        swapped = {
+            n
+            for n in file.set_params(declared)
+            if is_users(declared[file.nodes[n].type_parameter].place)
+        }
         scope = Scope(file, prefix, (*chain, file.paths[-1]), names, inputs)
         scope.params = {name: _from(scope, item) for name, item in file.params.items()}
         scope.passing = {k: _from(scope, v) for k, v in given.items() if k not in declared}
         self._settings.expect(scope)
-        for change in changes:
+        for change in (change for change in changes if not change.lapses_with(swapped)):
             self._editor.change(file, change, prefix)
             file.forget_dropped()
         return scope
@@ -110,9 +111,12 @@ class _Builder:
             chosen = entry.type and self._filled_in(scope, entry.type)
             if chosen and chosen.value is None and entry.type_parameter:
                 self._settings.note_dropped(scope, local, chosen)
-                file.drop(local)
+                file.drop(local, chosen.place)
             else:
-                types[local] = chosen, self._find_type(scope, chosen) if chosen else None
+                types[local] = (
+                    chosen,
+                    chosen and self._find_type(scope, chosen, entry.type_parameter),
+                )
         for local, tracker in stand_in_for_the_rest(file, {n: t[1] for n, t in types.items()}):
             self._settings.note_dropped(scope, local, types[tracker][0])
             file.drop(local)
@@ -121,8 +125,13 @@ class _Builder:
             self._add_block(scope, local, *types[local])
         self._scopes[scope.prefix] = scope
 
-    def _find_type(self, scope: Scope, chosen: Item) -> type[Node] | GraphFile | None:
+    def _find_type(self, scope: Scope, chosen: Item, role: str) -> type[Node] | GraphFile | None:
         if chosen.value is UNKNOWN:
+            return None
+        if isinstance(chosen.value, dict | list | None):
+            self._editor.report(
+                chosen.place, "a type must be a name or a path, as in `detect.yolo`."
+            )
             return None
         kind, names = str(chosen.value), (chosen.home or scope).names
         try:
@@ -131,7 +140,7 @@ class _Builder:
                 return cls
             if looks_like_path(kind) or kind in installed_graphs():
                 return self._read(find_included(chosen, scope.chain, self._access), scope.chain)
-            names.report_unknown_type(chosen)
+            names.report_unknown_type(chosen, role)
         except ContractError as error:
             self._editor.report(chosen.place, f"{kind} is not a valid node: {error}")
         except TooManyError:
@@ -189,7 +198,7 @@ class _Builder:
         node = self.graph.nodes[name] = PlacedNode(
             name, str(chosen.value), entry.place, spec.inputs, given=params, spec=spec
         )
-        node.slot = entry.role
+        node.slot, node.chosen_at = entry.role, chosen.place
         set_params(node, params, self._problems)
         for path, item in (change for change in entry.inner if not change.entry.is_optional):
             self._problems.append(NoSuchNode(item.key, "", f"{name}/{path}"))
@@ -233,7 +242,8 @@ class _Builder:
         controls.append((CUTS, outer, scope.file.cuts))
         links = []
         for kind, block, item in controls:
-            if item is not None and item.value is not None and (link := wiring.link(scope, item)):
+            is_there = item and item.value is not None and not wiring.is_absent(scope, item)
+            if item and is_there and (link := wiring.link(scope, item)):
                 control(graph, kind, block, link)
                 links.append((kind.lstrip("("), link))
         outputs = {name: wiring.output(scope, name) for name in scope.file.outputs}

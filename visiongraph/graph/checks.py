@@ -1,5 +1,6 @@
 """Checks on the wired graph: port types, loops and extra columns."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from types import NoneType
 from typing import Any
@@ -11,11 +12,13 @@ from ..node.ports import Port
 from ..node.registry import installed_specs
 from ..node.spec import NodeSpec
 from ..node.types import alternatives, fits, type_name
-from .catalog import is_installed
+from .blame import is_users
+from .catalog import installed_graphs
 from .columns import missing_columns
 from .controls import cannot_be_skipped
 from .faults import BadInput
 from .model import Block, Graph, Link, PlacedNode
+from .roles import DETECTOR, TRACKER
 from .slots import misfits
 
 
@@ -24,7 +27,7 @@ def check_graph(graph: Graph, problems: list[Problem]) -> None:
     if wrong_types := list(misfits(graph)):
         problems[:] = [p for p in problems if not isinstance(p, BadInput)] + wrong_types
         return
-    for block in [*graph.nodes.values(), *graph.subgraphs.values()]:
+    for block in graph.blocks.values():
         for name, link in block.links.items():
             if message := _misfit(graph, block, block.inputs[name], link):
                 problems.append(
@@ -42,25 +45,74 @@ def check_graph(graph: Graph, problems: list[Problem]) -> None:
 def warn_of_unused(graph: Graph, taps: Iterable[str] = ()) -> None:
     """In a variant, a misspelt name adds a node where it was meant to change one."""
     needed = graph.needed([*graph.outputs.values(), *map(graph.tap, taps)])
-    used = {name.partition("/")[0] for name in needed}
-    for block in (*graph.nodes.values(), *graph.subgraphs.values()):
-        if (
-            "/" not in block.name
-            and block.name not in used
-            and not is_installed(block.place.origin)
-        ):
-            inherited = [
-                name for name in used if graph.block(name).place.origin != block.place.origin
-            ]
+    used = {block.name: block for name in needed for block in graph.with_outer(name)}
+    rivals = {block.name for _, _, added in _rivals(graph) for block in added}
+    for block in graph.blocks.values():
+        # A subgraph of the user's may well have nodes that this use of it does not need.
+        outer = graph.subgraphs.get(block.name.rpartition("/")[0])
+        is_added = is_users(block.place) and (not outer or outer.type_name in installed_graphs())
+        if is_added and block.name not in used:
+            inherited = [n for n, other in used.items() if other.place.origin != block.place.origin]
             hint = suggest(block.name, inherited)
             fix = hint if hint.startswith("Did") else _how_to_use(graph, block)
+            fix = _how_to_swap(block) if block.name in rivals else fix
             log.warning(
                 "%s: nothing uses '%s', so it does not run. %s", block.place, block.name, fix
             )
 
 
+def bypassed_trackers(graph: Graph) -> Iterator[Problem]:
+    """Where a node was added to take the tracker's place, and the tracker runs on beside it."""
+    for detector, tracker, added in _rivals(graph):
+        running, shown = (
+            {
+                outer.name
+                for name in graph.needed(graph.outputs.values(), cut)
+                for outer in graph.with_outer(name)
+            }
+            for cut in ((), [node.name for node in graph.nodes_in(detector.name)])
+        )
+        for block in added:
+            if block.name in shown and tracker.name in running - shown:
+                yield Problem(
+                    block.place,
+                    f"{block} gives the tracks, but {tracker} runs on. It reaches no output, and "
+                    f"only steers the detector. {_how_to_swap(block)}",
+                )
+
+
+def _rivals(graph: Graph) -> Iterator[tuple[Block, Block, list[Block]]]:
+    """Each detector and its tracker, with the further trackers that the user put beside them."""
+    scopes = defaultdict(list)
+    for name, block in graph.blocks.items():
+        scopes[name.rpartition("/")[0]].append(block)
+    for blocks in scopes.values():
+        roles = {block.slot.name: block for block in blocks if block.slot}
+        added = [
+            block
+            for block in blocks
+            if is_users(block.place) and not block.slot and "detections" in block.inputs
+            if (link := _main_output(graph, block))
+            and TRACKER.fits(block.inputs, graph.port_at(link))
+        ]
+        if added and {DETECTOR.name, TRACKER.name} <= roles.keys():
+            yield roles[DETECTOR.name], roles[TRACKER.name], added
+
+
+def _how_to_swap(block: Block) -> str:
+    return (
+        f"To swap the tracker, write `tracker: {block.type_name}` under `params`, "
+        f"and remove node '{block.name}'."
+    )
+
+
+def _main_output(graph: Graph, block: Block) -> Link | None:
+    ports = graph.output_names(block.name)
+    return graph.trace(Link(block.name, ports[0])) if ports else None
+
+
 def _how_to_use(graph: Graph, block: Block) -> str:
-    link = graph.trace(Link(block.name, next(iter(graph.output_names(block.name)), "")))
+    link = _main_output(graph, block)
     for name, output in graph.outputs.items():
         traced = graph.trace(output)
         if link and traced and graph.port_at(link).kind is graph.port_at(traced).kind:
@@ -92,13 +144,14 @@ def _misfit(graph: Graph, block: Block, port: Port, link: Link) -> str | None:
     given = [kind for kind in alternatives(source.type) if not (takes_none and kind is NoneType)]
     if all(fits(kind, port.type) for kind in given):
         return None
-    mismatch = f"{who} takes {type_name(port.type)}, but '{link}' gives {type_name(source.type)}."
+    wanted = type_name(port.type).removesuffix(" | None")
+    mismatch = f"{who} takes {wanted}, but '{link}' gives {type_name(source.type)}."
     converters = [
         n for n, spec in installed_specs().items() if _converts(spec, source.type, port.type)
     ]
     if converters:
         return f"{mismatch} Convert it with {' or '.join(converters)}."
-    return f"{mismatch} Connect a node that gives {type_name(port.type)}."
+    return f"{mismatch} Connect a node that gives {wanted}."
 
 
 def _others(graph: Graph, link: Link) -> tuple[Link, ...]:
@@ -109,11 +162,8 @@ def _others(graph: Graph, link: Link) -> tuple[Link, ...]:
 
 
 def _converts(spec: NodeSpec, given: Any, wanted: Any) -> bool:
-    required = spec.main_inputs
-    return (
-        len(required) == 1
-        and fits(given, required[0].type)
-        and any(fits(port.type, wanted) for port in spec.outputs.values())
+    return any(fits(given, port.type) for port in spec.lone_inputs) and any(
+        fits(port.type, wanted) for port in spec.outputs.values()
     )
 
 
@@ -132,7 +182,8 @@ def _way_round(edges: "nx.DiGraph[str]", start: str) -> list[str]:
 def _loops_without_previous(graph: Graph) -> Iterator[Problem]:
     edges = graph.dependencies(with_previous=False)
     for members in _loops(edges):
-        first = next(node for name, node in graph.nodes.items() if name in members)
+        nodes = [node for name, node in graph.nodes.items() if name in members]
+        first = min(nodes, key=lambda n: not any(is_users(link.place) for link in n.links.values()))
         loop = _way_round(edges, first.name)
         closing = next(
             first.links[port]

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from ..errors import Place, log
 from ..messages import Costs, Detections, Matches, Tracks
 from ..node.qualities import Needs
-from .catalog import is_installed
 from .columns import unfilled_columns
 from .faults import BadInput
 from .model import Graph, Link, PlacedNode
@@ -50,7 +49,12 @@ def sources_of_quality(
     """Where a quality of an input is decided, with its value and the words for it."""
     ends: list[Link] = []
 
+    of_tracks = issubclass(node.inputs[port].kind, Tracks)
+
     def is_end(link: Link) -> bool:
+        traced = graph.trace(link)
+        if quality == FRAME and of_tracks and traced and graph.port_at(traced).kind is Detections:
+            return True  # Which tracks guided the detector says nothing about these.
         said = given_at(graph, link, quality)
         if said or (quality == FRAME and (link.delay or not link.node)):
             ends.append(link)
@@ -63,7 +67,7 @@ def sources_of_quality(
             # Tracks may have passed a manager since, if that one does not say what it is.
             behind = (graph.trace(wire.link) for wire in upstream(graph, node, port))
             is_known = any(own and given_at(graph, own, FRAME) for own in behind)
-            if is_known or not issubclass(node.inputs[port].kind, Tracks):
+            if is_known or not of_tracks:
                 yield link, "previous", "the previous frame's"
         elif said := given_at(graph, link, quality):
             yield link, said.qualities[quality], said.words or "others"
@@ -77,12 +81,12 @@ def unmet_needs(graph: Graph, node: PlacedNode) -> Iterator[BadInput]:
             wish = f"{node} needs {need.words}, but its input '{port}'"
             if not need.qualities and port not in graph.sources(node):
                 message = f"{wish} is not connected."
-                yield BadInput(_place(graph, node, port), message, node.name, port, need=need)
+                yield BadInput(_place(node, port), message, node.name, port, need=need)
             for quality, wanted in need.qualities.items():
                 for giver, value, words in sources_of_quality(graph, node, port, quality):
                     if value != wanted:
                         message = f"{wish} gets {words}, from {_named(graph, giver)}."
-                        place = _place(graph, node, port, giver)
+                        place = _place(node, port)
                         yield BadInput(place, message, node.name, port, need=need, giver=giver)
 
 
@@ -105,7 +109,7 @@ def _other_rows(graph: Graph, node: PlacedNode) -> Iterator[BadInput]:
             f"{node} reads the detections of '{own}', but {matcher} matched those of '{theirs}'. "
             "Both must have the same ones."
         )
-        place = _place(graph, stale, "detections")
+        place = _place(stale, "detections")
         yield BadInput(place, message, stale.name, "detections", (fresh,), need=_SAME_ROWS)
 
 
@@ -157,14 +161,8 @@ def _rows(graph: Graph, link: Link) -> Link | None:
     return link
 
 
-def _place(graph: Graph, node: PlacedNode, port: str, giver: Link | None = None) -> Place:
-    """In the top graph, and if possible at something that the user wrote."""
-    outer = node.name.partition("/")[0]
-    wires = (wire for wire in upstream(graph, node, port) if wire.block.name == outer)
-    places = [*(wire.link.place for wire in wires), graph.block(outer).place]
-    if giver and giver.node:
-        places.append(graph.block(giver.node.partition("/")[0].rstrip("/")).place)
-    return next((place for place in places if not is_installed(place.origin)), places[0])
+def _place(node: PlacedNode, port: str) -> Place:
+    return node.links[port].place if port in node.links else node.place
 
 
 def _named(graph: Graph, link: Link) -> str:

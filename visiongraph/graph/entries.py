@@ -26,6 +26,14 @@ class Change(NamedTuple):
     path: str
     entry: Item
 
+    def lapses_with(self, swapped: Collection[str]) -> bool:
+        """Whether an installed graph meant it for the type that one of these nodes had."""
+        name, _, inner = self.path.partition("/")
+        is_constant = not any((item.text or "").startswith("$") for item in items_in(self.entry))
+        return (
+            name in swapped and is_installed(self.entry.place.origin) and bool(inner or is_constant)
+        )
+
 
 @dataclass(frozen=True)
 class NodeEntry:
@@ -71,16 +79,23 @@ class Entries:
     dropped: dict[str, NodeEntry | None] = field(default_factory=dict)
     """The nodes that were taken away, and the inputs, as None."""
 
-    def drop(self, name: str) -> None:
-        self.dropped[name] = self.nodes.pop(name)
+    def drop(self, name: str, place: Place | None = None) -> None:
+        entry = self.nodes.pop(name)
+        self.dropped[name] = replace(entry, place=place or entry.place)
 
-    def set_params(self, values: Mapping[str, Item]) -> None:
-        """What an installed graph sets for a role's usual type is not meant for another type."""
+    def set_params(self, values: Mapping[str, Item]) -> list[str]:
+        """Gives the nodes with a role whose type this swaps.
+
+        What an installed graph sets for a role's usual type is not meant for another type.
+        """
+        swapped = []
         for name, entry in self.nodes.items():
             old, new = (params.get(entry.type_parameter) for params in (self.params, values))
             if entry.role and old and new and old.value != new.value:
                 self.nodes[name] = _without_constants(entry)
+                swapped.append(name)
         self.params |= values
+        return swapped
 
 
 def _without_constants(entry: NodeEntry) -> NodeEntry:
@@ -177,9 +192,11 @@ class Editor:
         elif old and rest:
             graph.nodes[name] = replace(old, inner=(*old.inner, Change(rest, item)))
         elif item.value is None:
-            graph.drop(name) if old else self.nothing_to_drop(prefix + name, item, "node")
+            graph.drop(name, item.key) if old else self.nothing_to_drop(prefix + name, item, "node")
         elif not isinstance(item.value, dict):
-            self.report(item.place, f"node '{name}' must be a mapping: {{type: ..., inputs: ...}}.")
+            self.report(
+                item.place, f"node '{prefix}{name}' must be a mapping: {{type: ..., inputs: ...}}."
+            )
             graph.nodes[name] = NodeEntry(item.key, None, {}, {})
         else:
             self._merge(graph, name, item, prefix)

@@ -6,9 +6,10 @@ from typing import Any
 
 from ..errors import GraphError, Problem
 from .access import ON_DISK, Access
+from .blame import at_users_change
 from .build import assemble
 from .catalog import find_graph
-from .checks import check_graph
+from .checks import bypassed_trackers, check_graph
 from .doubts import find_doubts, one_for_each_cause
 from .mend import Draft, find_mend
 from .model import Graph
@@ -36,9 +37,10 @@ def examine(
     graph, problems = assemble(path, settings, classes, access)
     check_graph(graph, problems)
     if problems:
-        return graph, problems
+        return graph, [at_users_change(graph, problem) for problem in problems]
     doubts = find_doubts(graph)
-    graph.doubts = [*graph.idle_settings, *one_for_each_cause(doubts)]
+    placed = (at_users_change(graph, doubt) for doubt in one_for_each_cause(doubts))
+    graph.doubts = [*graph.idle_settings, *placed, *bypassed_trackers(graph)]
     graph.cannot_work = bool(graph.idle_settings) or any(doubt.is_strict for doubt in doubts)
     return graph, [*graph.idle_settings, *doubts]
 

@@ -40,25 +40,51 @@ def with_new_names(top: Keys, base: Entries, version: int | None) -> Keys:
     if nodes:
         top = top | {"nodes": replace(top["nodes"], value=_without(nodes, inner))}
     added = {name for name, entry in nodes.items() if "type" in _entries(entry)}
-    named = {*_without(nodes, inner), *map(source_name, _references(top))}
+    read = set(map(source_name, _references(top)))
+    named = {*_without(nodes, inner), *read}
     fresh = {name for name, is_new in recorded_for("added", base.paths).items() if is_new}
-    has_old_names = bool(named & moves.keys() - base.nodes.keys())
-    is_old = bool(version) or (has_old_names and not (named - added) & fresh)
+    old_names, new_names = named & moves.keys() - base.nodes.keys(), (named - added) & fresh
+    # Beside today's names, an added node is the user's own if it is read, or reads one of them.
+    users = {
+        name for name in added if new_names and (name in read or fresh & _read_by(nodes[name]))
+    }
+    is_old = bool(version or old_names - users)
     if is_old:
         # The user's own node must not take the place of one that has come since.
-        moves |= {name: f"my-{name}" for name in added & fresh if not inner}
+        moves |= {name: f"my-{name}" for name in added & fresh if not (inner or new_names)}
+        moves = {old: new for old, new in moves.items() if version or old not in users}
         reads = moves | recorded_for("references", base.paths)
         top = _with_references(top, lambda name: moved_to(reads, name))
         top = _rewritten(top, lambda item: replace(item, is_first=True))
     if nodes:
         renamed = _renamed(top["nodes"], lambda name: moved_to(moves, name) if is_old else None)
-        top["nodes"] = replace(renamed, value=_entries(renamed) | inner)
+        both = {
+            name: _combined(_entries(renamed).get(name), entry) for name, entry in inner.items()
+        }
+        top["nodes"] = replace(renamed, value=_entries(renamed) | both)
     ports = {
         old: new for old, new in _TRACKER_PORTS.items() if new not in _entries(top.get("nodes"))
     }
     top = _with_references(top, lambda name: None if name in nodes else ports.get(name))
     top |= {"inputs": _renamed(top["inputs"], ports.get)} if "inputs" in top else {}
     return _with_old_defaults(top, base, is_old=is_old)
+
+
+def _read_by(entry: Item) -> set[str]:
+    return {source_name(item) for item in _entries(_entries(entry).get("inputs")).values()}
+
+
+def _combined(old: Item | None, new: Item) -> Item:
+    """What a file says of one node under its old name, and then under its new one."""
+    if not (old and _entries(old) and _entries(new)) or "type" in _entries(new):
+        return new
+    merged = {
+        key: replace(item, value=_entries(old.value.get(key)) | item.value)
+        if _entries(item)
+        else item
+        for key, item in new.value.items()
+    }
+    return replace(old, value=old.value | merged)
 
 
 def with_old_ports_listed(wiring: Keys, port: str, others: Collection[str]) -> Keys:

@@ -1,7 +1,7 @@
 """A graph after loading: every node of every subgraph under one roof."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from ..node.params import plain
 from ..node.ports import Port
 from ..node.spec import NodeSpec
 from .located import Item
+from .moved import new_path
 from .roles import Role
 
 VIDEO_OUTPUT = "video"
@@ -53,6 +54,10 @@ class Block:
     """The parameters that were written, with their places."""
     slot: Role | None = None
     """The role that it has in its graph."""
+    chosen_at: Place = field(default=Place(""))
+    """Where its type was written."""
+    lost_at: list[Place] = field(default_factory=list)
+    """Where its wires were cut, or the nodes that it was to read were dropped."""
 
     def __str__(self) -> str:
         return f"node '{self.name}' ({self.type_name})"
@@ -74,8 +79,6 @@ class Subgraph(Block):
     """None marks an output whose reference was wrong, in a graph that will be refused."""
     if_no_tracks: str = ""
     description: str = ""
-    chosen_at: Place = field(default=Place(""))
-    """Where its type was written."""
     declared: dict[str, Item] = field(default_factory=dict)
     """All its parameters, with the places that their values come from."""
 
@@ -115,10 +118,13 @@ class Graph:
     """Advice that does away with them."""
 
     @property
+    def blocks(self) -> dict[str, Block]:
+        return {**self.nodes, **self.subgraphs}
+
+    @property
     def top_blocks(self) -> dict[str, Block]:
         """The nodes and subgraphs that its own file names or inherits."""
-        blocks: dict[str, Block] = {**self.nodes, **self.subgraphs}
-        return {name: block for name, block in blocks.items() if "/" not in name}
+        return {name: block for name, block in self.blocks.items() if "/" not in name}
 
     @property
     def edited_input(self) -> Link | None:
@@ -138,12 +144,19 @@ class Graph:
     def block(self, name: str) -> Block:
         return self.nodes.get(name) or self.subgraphs[name]
 
+    def with_outer(self, name: str) -> Iterator[Block]:
+        """This block, and then the subgraphs that it lies in."""
+        while name:
+            yield self.block(name)
+            name = name.rpartition("/")[0]
+
     def setting(self, block: Block, parameter: str) -> str:
         """What `--set` takes for it: the outermost graph's parameter that its value comes from."""
         item = (block.declared if isinstance(block, Subgraph) else block.given).get(parameter)
         steps = block.name.split("/")
         for outer in ("/".join(steps[:depth]) for depth in range(len(steps) if item else 0)):
-            for name, other in (self.subgraphs[outer].declared if outer else self.given).items():
+            part = self.subgraphs.get(outer)
+            for name, other in (part.declared | part.given if part else self.given).items():
                 if item and other.place == item.place:
                     return f"{outer}.{name}".lstrip(".")
         return f"{block.name}.{parameter}"
@@ -239,10 +252,14 @@ class Graph:
         return Link(block, port or ("out" if "out" in ports else ports[0]))
 
     def named(self, name: str) -> list[str]:
-        """The block of this name, or else the outermost ones whose names end in it."""
-        blocks = [n for n in (*self.nodes, *self.subgraphs) if f"/{n}".endswith(f"/{name}")]
-        depth = min((block.count("/") for block in blocks), default=0)
-        return [block for block in blocks if block.count("/") == depth]
+        """The outermost blocks whose paths end in this name, which may skip steps of the path."""
+        pattern = "".join(f"(/[^/]+)*/{re.escape(step)}" for step in name.split("/"))
+        found = [block for block in self.blocks if re.fullmatch(pattern, f"/{block}")]
+        depth = min((block.count("/") for block in found), default=0)
+        found = [block for block in found if block.count("/") == depth]
+        # A recording goes by the name that its node had when it was tapped.
+        moved = len(found) != 1 and new_path(self.files, name, self.blocks)
+        return [moved] if moved and moved in self.blocks else found
 
     def tap(self, reference: str) -> Link:
         """The traced link for `NODE` or `NODE.PORT`."""

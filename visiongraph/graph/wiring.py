@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
 
@@ -63,6 +64,8 @@ class Wiring:
             and (port in block.inputs or not (item.is_optional or port in ignorable))
         }
         missing = [n for n, port in block.inputs.items() if not (port.optional or n in written)]
+        for item in entry.references:
+            block.lost_at += [item.place] if item.value is None else self._dropped_at(scope, item)
         for port, item in written.items():
             if port not in block.inputs:
                 for inner in listed(item):
@@ -76,7 +79,7 @@ class Wiring:
                 self._problems.append(
                     Problem(item.place, f"{message} Keep one, or merge them first.")
                 )
-            elif block.inputs[port].optional and self._is_absent(scope, item, port):
+            elif block.inputs[port].optional and self.is_absent(scope, item, port):
                 continue
             elif link := self.link(scope, item, port, name):
                 block.links[port] = link
@@ -100,13 +103,13 @@ class Wiring:
         if not isinstance(block, PlacedNode) or port not in wiring:
             return wiring
         items = [item for item in listed(wiring.pop(port)) if item.value is not None]
-        items = [item for item in items if not self._is_absent(scope, item, port)] or items[:1]
+        items = [item for item in items if not self.is_absent(scope, item, port)] or items[:1]
         block.spec = block.spec.with_list_of(len(items))
         block.inputs = block.spec.inputs
         places = (name for name, place in block.inputs.items() if place.list_name)
         return wiring | dict(zip(places, items, strict=False))
 
-    def _is_absent(self, scope: Scope, item: Item, port: str) -> bool:
+    def is_absent(self, scope: Scope, item: Item, port: str = "") -> bool:
         """Whether an optional input is left unconnected, because its source is not there."""
         try:
             self._resolved(scope, item, port)
@@ -130,9 +133,11 @@ class Wiring:
         except InputError as error:
             if reader and (near := self._meant(scope, item)) is not None:
                 message = f"input '{port}' of node '{reader}': {error}"
-                self._problems.append(BadInput(item.place, message, reader, port, near))
+                self._problems.append(
+                    BadInput(self._place_of(scope, item), message, reader, port, near)
+                )
             else:
-                self._problems.append(Problem(item.place, str(error)))
+                self._problems.append(Problem(self._place_of(scope, item), str(error)))
             return None
 
     def output(self, scope: Scope, name: str) -> Link | None:
@@ -140,15 +145,37 @@ class Wiring:
         try:
             return self._resolved(scope, item, name)
         except InputError as error:
-            near = self._meant(scope, item) if isinstance(error, _AbsentError) else None
-            message = str(error)
-            if near and not scope.prefix:
+            is_absent, message = isinstance(error, _AbsentError), str(error)
+            if is_absent and scope.prefix:
+                return None  # It is a mistake only for whoever reads this output.
+            if is_absent and (near := self._meant(scope, item)):
+                dropped = source_name(self._origin(scope, item)[1])
                 message = (
-                    f"output '{name}' reads '{source_name(item)}', which was dropped. To make what "
+                    f"output '{name}' reads '{dropped}', which was dropped. To make what "
                     f"that one read the result, add `outputs: {{{name}: {near[0]}}}`."
                 )
-            self._problems.append(Problem(item.place, message))
+            self._problems.append(Problem(self._place_of(scope, item), message))
             return None
+
+    def _origin(self, scope: Scope, item: Item) -> tuple[Scope, Item]:
+        """A reference to a subgraph, followed to the one that its output is written as."""
+        with suppress(InputError):
+            path, output, _ = _parsed(item)
+            outer, name = self._found(scope, item, path)
+            if inner := self._scopes.get(f"{outer.prefix}{name}/"):
+                port = self._graph.output_link(outer.prefix + name, output).port
+                return self._origin(inner, inner.file.outputs[port])
+        return scope, item
+
+    def _dropped_at(self, scope: Scope, item: Item) -> list[Place]:
+        scope, item = self._origin(scope, item)
+        scope, name = self._found(scope, item, source_name(item))
+        return [entry.place] if (entry := scope.file.dropped.get(name)) else []
+
+    def _place_of(self, scope: Scope, item: Item) -> Place:
+        """Of a wrong reference, or of the user's line that made an installed one wrong."""
+        places = (item.place, *self._dropped_at(scope, item))
+        return next((place for place in places if not is_installed(place.origin)), item.place)
 
     def _found(self, scope: Scope, item: Item, path: str) -> tuple[Scope, str]:
         """The scope in which a path ends, and the name there. The writer's names come first."""
@@ -175,7 +202,10 @@ class Wiring:
             if entry.role and output in entry.role.may_give and output not in outputs:
                 raise _AbsentError(f"{self._graph.block(full)} has no output '{output}'.")
             if not (entry.role and output in entry.role.hands_on and output not in outputs):
-                return replace(self._graph.output_link(full, output), delay=delay, place=item.place)
+                link = self._graph.output_link(full, output)
+                if inner := self._scopes.get(f"{full}/"):
+                    self._require_output(inner, link.port, depth)
+                return replace(link, delay=delay, place=item.place)
             given = entry.wiring.get(entry.role.hands_on[output or ""])
         elif name in scope.inputs:
             raise InputError(f"'{name}' is a graph input and has no ports. Write '{name}'.")
@@ -185,14 +215,26 @@ class Wiring:
             hint = suggest(name, [*file.nodes, *scope.inputs])
             raise InputError(f"unknown node or input '{path}'. {hint}")
         if given is None or given.value is None or depth > _MOST_HANDED_ON:
-            raise _AbsentError(f"'{path}' was dropped, so read something else here.")
-        link = self._resolved(scope, given, port, depth + 1)
-        return link and replace(link, delay=link.delay + delay)
+            role = (dropped := file.dropped.get(name)) and dropped.role
+            fix = f"but the graph needs a {role.name}" if role else "so read something else here"
+            raise _AbsentError(f"'{full}' was dropped, {fix}.")
+        handed = self._resolved(scope, given, port, depth + 1)
+        return handed and replace(handed, delay=handed.delay + delay)
+
+    def _require_output(self, scope: Scope, name: str, depth: int) -> None:
+        """Raises if its node was dropped. Any other mistake is reported where it is written."""
+        try:
+            self._resolved(scope, scope.file.outputs[name], name, depth)
+        except InputError as error:
+            if isinstance(error, _AbsentError):
+                raise
 
     def _meant(self, scope: Scope, item: Item, depth: int = 0) -> tuple[Link, ...] | None:
         """For a port that is gone, its node's others. For a dropped node, what that one read."""
-        scope, name = self._found(scope, item, source_name(item))
         delay = (item.text or "").count("(")
+        if self._dropped_at(scope, item):
+            scope, item = self._origin(scope, item)
+        scope, name = self._found(scope, item, source_name(item))
         if name in scope.file.nodes:
             block = scope.prefix + name
             ports = [] if block in self.broken else self._graph.output_names(block)
@@ -200,7 +242,8 @@ class Wiring:
         if name not in scope.file.dropped or depth > _MOST_DROPPED_IN_A_ROW:
             return None
         links: list[Link] = []
-        entry = scope.file.dropped[name]
+        if (entry := scope.file.dropped[name]) and entry.role:
+            return None  # No wire makes up for a missing detector or manager.
         for earlier in entry.references if entry else ():
             try:
                 links += filter(None, [self._resolved(scope, earlier)])

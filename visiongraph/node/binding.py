@@ -164,7 +164,9 @@ class BoundNode:
         if not taken or not any(given):
             return call
         # What is only an optional aid, as `regions` are, may be absent without stopping the search.
-        needed = [n for n in taken if not self.spec.arguments[n].optional]
+        needed = [
+            n for n in taken if not (port := self.spec.arguments[n]).optional or port.list_name
+        ]
 
         def passing(*values: Any) -> Outputs:
             outputs = call(*values)

@@ -40,6 +40,12 @@ class NodeSpec:
         return main_ports(self.inputs.values())
 
     @property
+    def lone_inputs(self) -> list[Port]:
+        """Those with which it needs no other."""
+        required = [port for port in self.inputs.values() if not port.optional]
+        return [] if required[1:] else required or list(self.inputs.values())
+
+    @property
     def list_port(self) -> str:
         """The input that takes a list, which `process` declares with a star."""
         return next((port.list_name for port in self.arguments if port.list_name), "")

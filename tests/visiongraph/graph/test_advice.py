@@ -21,26 +21,27 @@ TRACKER = "  tracker: {type: parts/kalman-tracker, inputs: {detections: detect}}
 MISTAKES = {
     "fuse.parts": WHOLE + TRACKER + "  detect: {type: detect.edgelets, inputs: {image: image}}",
     "detect.untile": "extends: people-live\nnodes: {fuse: {inputs: {detections: close}}}",
-    "a picture in colour": "extends: girondel\nnodes: {colour: {params: {space: grey}}}",
+    "a picture in colour": "extends: motion\noutputs: {skin: skin}\n"
+    "nodes:\n  colour: {params: {space: grey}}\n"
+    "  skin: {type: segment.skin_box, inputs: {image: colour}}",
     "Did you mean 'grey'": "extends: motion\nnodes: {colour: {params: {space: gray}}}",
     "Did you mean 'detect.blobs'": "extends: motion\nnodes: {blobs: {type: detect.blob}}",
     "Did you mean 'min_area'": "extends: motion\nnodes: {blobs: {params: {min_aera: 3}}}",
     "Did you mean 'moving'": "extends: motion\nnodes: {blobs: {inputs: {mask: movng}}}",
     "calibrated: true": "extends: people\n"
     "nodes: {detector: {type: detect.cascade, params: {model: people}}}",
-    "boxes of people": "extends: wu-nevatia\n"
-    "nodes: {whole: {type: parts/wavelet-detector, inputs: {image: small}}}",
+    "track.kalman_correct": "extends: girondel\nnodes: {predict: {type: track.kalman_predict}}",
+    "[first, blobs]": "extends: motion\nnodes:\n"
+    "  first: {type: detect.cascade, inputs: {image: image}}\n"
+    "  both: {type: detect.merge, inputs: {detections: [first, clean]}}\n"
+    "  tracker: {inputs: {detections: both}}",
     "hidden_seconds: 0": "extends: girondel\n"
     "nodes: {predict: {type: track.kalman_predict}, correct: {type: track.kalman_correct}}",
-    "trust_detections: true": "extends: verma\nnodes: {map: {type: parts/cascade-faces-detector}}",
+    "fuse.box_map": "extends: verma\nnodes: {map: {type: parts/cascade-faces-detector}}",
     "type: track.confidence": "extends: verma\nnodes: {condense: {type: track.mean_shift}}",
     "54 pixels": "extends: girondel\n"
     "nodes: {blobs: {type: parts/edgelet-detector, inputs: {image: small}}}",
     "its filter has corrected": "extends: girondel\nnodes: {correct: {type: track.follow}}",
-    "outputs: {tracks: confirm}": "extends: verma\nnodes: {fill: null}",
-    "not written in time": "extends: bhandarkar\nnodes:\n"
-    "  weigh: {inputs: {tracks: previous(late)}}\n"
-    "  late: {type: manage.hits, inputs: {tracks: propose, detections: detect, matches: match}}",
     "was dropped": "extends: wu-nevatia\nnodes: {shift: null}",
     "no output 'raw'": "extends: wu-nevatia\n"
     "nodes: {detect: {type: detect.cascade, params: {model: people}}}",
@@ -53,7 +54,7 @@ MISTAKES = {
     "Both must have the same": "extends: verma\nnodes:\n"
     "  whole: {type: detect.drop_fragments, inputs: {detections: maxima}}\n"
     "  near: {inputs: {detections: whole}}",
-    "near: {inputs: {detections: whole}}": "extends: verma\nnodes:\n"
+    "matcher: {inputs: {detections: whole}}": "extends: verma\nnodes:\n"
     "  whole: {type: detect.drop_fragments, inputs: {detections: maxima}}\n"
     "  manage: {inputs: {detections: whole}}",
     "previous(part_model)": "extends: parts/kalman-tracker\ninputs: {image: Image}\nnodes:\n"
@@ -78,6 +79,7 @@ def test_the_advice_mends_the_file(words, cli, caplog, sequence):
     Path("mine.yaml").write_text(MISTAKES[words])
     message = complaints(cli, caplog, "mine.yaml")
     assert words in message
+    assert message.startswith("mine.yaml:") or " mine.yaml:" in message.partition("\n")[0]
     graph, options = follow(message, "mine.yaml")
     assert complaints(cli, caplog, graph, *options) == ""
     if "parts/kalman-tracker\ninputs" not in MISTAKES[words]:
@@ -89,13 +91,46 @@ def test_the_advice_mends_the_file(words, cli, caplog, sequence):
     [
         "mix --set detector=detect.edgelets",
         "people --set detector=detect.cascade --set detector.model=people",
-        "girondel --set colour.space=grey",
+        "mix --set tracker=parts/pursuit-tracker --set detector=detect.edgelets",
     ],
 )
 def test_the_advice_mends_a_built_in_graph_with_settings(asked, cli, caplog):
     name, *settings = asked.split()
     name, more = follow(complaints(cli, caplog, name, *settings), name)
     assert complaints(cli, caplog, name, *settings, *more) == ""
+
+
+@pytest.mark.parametrize(
+    "nodes",
+    [
+        "{late: {type: manage.hits, inputs: {tracks: propose, detections: detect, matches: match}},"
+        " weigh: {inputs: {tracks: previous(late)}}}",
+        "{motion/propose: {inputs: {flow: is_cut}}}",
+    ],
+)
+def test_no_mend_is_proposed_that_would_undo_what_the_user_wrote(nodes, cli, caplog):
+    Path("mine.yaml").write_text(f"extends: bhandarkar\nnodes: {nodes}")
+    message = complaints(cli, caplog, "mine.yaml")
+    assert "mine.yaml:2:" in message
+    assert "To mend it" not in message
+
+
+def test_tracks_that_are_wired_into_regions_stay_their_source(cli, caplog):
+    Path("mine.yaml").write_text(
+        "inputs: {image: Image}\noutputs: {out: faces, tracks: people}\nnodes:\n"
+        "  people: {type: motion, inputs: {image: image}}\n"
+        "  faces: {type: detect.yunet, inputs: {image: image, regions: people}}"
+    )
+    follow(complaints(cli, caplog, "mine.yaml"), "mine.yaml")
+    graph = build_graph("mine.yaml")
+    regions = graph.nodes[graph.sources(graph.nodes["faces"])["regions"].node]
+    assert list(graph.sources(regions).values()) == [graph.trace(graph.outputs["tracks"])]
+
+
+def test_a_mend_under_the_new_name_keeps_what_the_file_says_under_the_old(cli, caplog):
+    Path("mine.yaml").write_text("extends: verma\nnodes: {condense: {type: track.mean_shift}}")
+    follow(complaints(cli, caplog, "mine.yaml"), "mine.yaml")
+    assert build_graph("mine.yaml").nodes["motion/condense"].type_name == "track.mean_shift"
 
 
 def test_what_the_user_typed_survives_in_the_lines(cli, caplog):
@@ -115,7 +150,7 @@ def test_what_the_user_typed_survives_in_the_lines(cli, caplog):
     [
         ("people-onnx", [], "model"),
         ("count-people", ["tracker=people-onnx"], "tracker.model"),
-        ("blur-faces", ["tracker=faces-onnx"], "tracker.model"),
+        ("redact", ["tracker=faces-onnx"], "further.model"),
         ("mix", ["detector=detect.yolo"], "detector.model"),
         ("people", ["detector=detect.yolo", "detector.calibrated=true"], "detector.model"),
     ],
@@ -145,7 +180,7 @@ PAPERS = "karlsson-faces", "karlsson-people", "wu-nevatia", "girondel", "verma",
 @settings(max_examples=30)
 @given(st.sampled_from(PAPERS), st.data())
 def test_any_lines_that_are_proposed_for_a_swapped_or_dropped_node_run(here, paper, data):
-    nodes = {name: node for name, node in build_graph(paper).nodes.items() if "/" not in name}
+    nodes = build_graph(paper).nodes
     name = data.draw(st.sampled_from(sorted(nodes)))
     alike = [kind for kind in installed_specs() if kind.startswith(f"{nodes[name].role}.")]
     change = data.draw(st.sampled_from(["null", *(f"{{type: {kind}}}" for kind in alike)]))
@@ -156,7 +191,7 @@ def test_any_lines_that_are_proposed_for_a_swapped_or_dropped_node_run(here, pap
         message = str(error)
     if "To mend it" in message:
         mended = visiongraph.load(follow(message, "mine.yaml")[0])
-        assert not build_graph("mine.yaml").cannot_work
+        assert not build_graph("mine.yaml").doubts
         if "detect.hub" not in change:
             with suppress(InputError):  # It asks for a model or a box, before the first frame.
                 assert len(list(mended.run(SCENE, fps=10, workers=1))) == len(SCENE)

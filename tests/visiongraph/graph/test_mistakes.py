@@ -36,7 +36,14 @@ MISTAKES = [
     ("inputs: {a: ^Imag}\nnodes: {}\noutputs: {}", "Did you mean 'Image'?"),
     ("inputs: ^[a]\nnodes: {}\noutputs: {}", "must be a mapping"),
     ("inputs: {}\nnodes: {}\noutputs: {y: ^nowhere}", "unknown node or input 'nowhere'"),
-    ("version: ^3\nanything: else", "version 3 is unknown"),
+    ("version: ^4\nanything: else", "version 4 is unknown"),
+    ("extends: sort\nnodes: {^is_cut/inner: null}", "no node 'is_cut/inner'"),
+    ("extends: sort\nnodes: {^motion/nothing: null}", "one of that name to drop"),
+    ("extends: sort\nnodes: {motion/predict: {type: ^[a]}}", "a type must be a name"),
+    ("extends: mix\nparams: {detector: ^null}", "needs a detector"),
+    ("extends: girondel\nnodes: {motion/predict: {type: ^track.kalman_predict}}", "pursuit_mean"),
+    ("extends: verma\nnodes: {motion/condense: {inputs: {matches: ^null}}}", "is not connected"),
+    ("extends: bhandarkar\nnodes: {^motion/flow: null}", "needs the flow"),
     ("^", "this file is empty"),
     ("nodes:\n^\ta: 1", "this is a tab"),
     ("nodes: {a: 1\noutputs^: {}", "not valid YAML"),
@@ -193,5 +200,5 @@ def test_a_damaged_file_loads_or_is_refused_with_places(load, edits):
 
 
 def test_a_subgraphs_own_parameter_is_suggested_before_its_nodes():
-    with pytest.raises(GraphError, match=r"Did you mean 'tracker\.look_ahead'"):
-        visiongraph.load("count-people", {"tracker": "track-people", "look_ahead": 0})
+    with pytest.raises(GraphError, match="Did you mean 'matcher'"):
+        visiongraph.load("mix", {"matchr": "parts/nearest-matcher"})

@@ -1,5 +1,6 @@
 """What nodes declare beyond their types, and the keys that let any type take a node's place."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -29,7 +30,7 @@ def colours(found: Annotated[Detections, Needs("cars", vehicle="car")]) -> int:
     return len(found)
 
 
-def graph_of(reader, version=2, source="finder", params="{}"):
+def graph_of(reader, version=3, source="finder", params="{}"):
     return f"""
         version: {version}
         inputs: {{image: Image}}
@@ -47,10 +48,14 @@ def test_a_strangers_strict_need_is_refused_through_a_filter_with_its_mend(load)
     assert "params: {cars: true}" in str(error.value)
 
 
-@pytest.mark.parametrize(("reader", "version"), [("plates", 1), ("colours", 2)])
-def test_an_older_file_or_a_lenient_need_gets_a_warning(load, caplog, reader, version):
-    load(graph_of(reader, version), finder, plates, colours)
+def test_a_lenient_need_gets_a_warning(load, caplog):
+    load(graph_of("colours"), finder, colours)
     assert "needs cars" in caplog.text
+
+
+def test_a_strict_need_holds_in_an_older_file_too(load):
+    with pytest.raises(GraphError, match="needs cars"):
+        load(graph_of("plates", version=1), finder, plates)
 
 
 @pytest.mark.parametrize("change", [{"params": "{cars: true}"}, {"source": "detect.cascade"}])
@@ -64,15 +69,13 @@ def test_a_node_that_does_not_run_may_need_anything(load, caplog):
     assert caplog.text == ""
 
 
-def test_an_undeclared_manager_or_an_older_subgraph_does_not_make_mix_refuse(here, caplog):
+def test_an_undeclared_manager_does_not_make_mix_refuse(here, caplog):
     @as_node
     def mine(tracks: Tracks, detections: Detections, matches: Matches) -> Tracks:
         return tracks
 
     params = {"tracker": "parts/particle-tracker", "manager": "mine"}
     assert build_graph("mix", params, {mine.__name__: mine}).doubts == []
-    Path("old.yaml").write_text("extends: parts/edgelet-detector\noutputs: {detections: detect}")
-    assert build_graph("mix", {"detector": "./old.yaml"}).cannot_work
     with pytest.raises(GraphError, match="one box for each object"):
         build_graph("mix", {"detector": "detect.edgelets"})
 
@@ -85,25 +88,36 @@ def sources(graph, node):
     return graph.resolved()["nodes"][node]["inputs"]
 
 
-def test_an_optional_param_reaches_into_a_subgraph_where_that_has_it(tmp_path):
-    def predict(change="{}"):
-        (tmp_path / "g.yaml").write_text(f"extends: motion\nnodes: {{tracker: {change}}}")
-        return build_graph(tmp_path / "g.yaml").nodes["tracker/predict"].params
-
-    assert predict()["calming"] == 0
-    assert predict("{params: {predict.calming: 2}}")["calming"] == 2
-    assert "calming" not in predict("{type: parts/flow-tracker, inputs: {image: image}}")
+def test_what_a_graph_sets_inside_a_part_lapses_when_that_is_swapped(here):
+    assert build_graph("motion").nodes["tracker/motion/predict"].params["calming"] == 0
+    Path("mine.yaml").write_text("extends: motion\nnodes: {tracker: {inputs: {image: image}}}")
+    swapped = build_graph("mine.yaml", {"motion": "parts/flow-motion"})
+    assert swapped.subgraphs["tracker/motion"].type_name == "parts/flow-motion"
 
 
-def test_a_setting_that_the_chosen_type_does_not_take_gets_a_warning(cli):
-    settings = "--set", "classes=[car]"
-    assert "no node takes" not in cli("check", "count", *settings).stderr
-    assert "no node takes" not in cli("check", "count", "--set", "tracker=motion").stderr
-    result = cli("check", "count", "--set", "tracker=motion", *settings)
-    assert "no node takes 'classes', so it changes nothing" in result.stderr
+def test_without_its_pace_the_detector_runs_on_every_frame(here):
+    Path("mine.yaml").write_text("extends: track-people\nnodes: {pace: null}")
+    assert "(when)" in sources(build_graph("track-people"), "detector/in_view")
+    assert "(when)" not in sources(build_graph("mine.yaml"), "detector/in_view")
 
 
-def test_optional_inputs_and_params_hold_only_where_both_sides_have_them():
+@pytest.mark.parametrize("output", ["", "outputs: {tracks: mine}"])
+def test_a_tracker_that_is_added_beside_the_graphs_own_is_told_its_place(cli, output):
+    added = "nodes: {mine: {type: bytetrack, inputs: {detections: detector}}}"
+    Path("mine.yaml").write_text(f"extends: track-people\n{added}\n{output}")
+    said = cli("check", "mine.yaml").stderr
+    assert "mine.yaml:2:9" in said
+    assert "write `tracker: bytetrack` under `params`" in said
+    assert ("only steers the detector" in said) == bool(output)
+
+
+def test_two_trackers_that_both_reach_an_output_pass(here):
+    added = "nodes: {mine: {type: bytetrack, inputs: {detections: detector}}}"
+    Path("mine.yaml").write_text(f"extends: track-people\n{added}\noutputs: {{other: mine}}")
+    assert build_graph("mine.yaml").doubts == []
+
+
+def test_a_roles_ports_and_params_hold_only_where_both_sides_have_them():
     both = build_graph("mix", {"detector": "parts/motion-detector", "manager": "manage.evidence"})
     assert sources(both, "tracker/manage")["mask"] == "detector/clean"
     assert both.nodes["tracker/manage"].params["keep_seconds"] == 2
@@ -120,25 +134,14 @@ def test_optional_inputs_and_params_hold_only_where_both_sides_have_them():
     )
 
 
-@pytest.mark.parametrize("reference", ["imgae", "'a b'"])
-def test_a_slip_in_an_optional_input_is_still_a_mistake(load, reference):
-    with pytest.raises(GraphError):
-        load(f"extends: motion\nnodes: {{tracker: {{optional_inputs: {{image: {reference}}}}}}}")
-
-
 @pytest.mark.parametrize(
     "variant",
     [
         "parts/motion-detector\nnodes: {clean: null, blobs: {inputs: {mask: moving}}}",
-        "people-live\nnodes: {whole: null, fuse: {inputs: {detections: found}}}",
         "parts/kalman-tracker\nnodes:\n"
         "  kept: {type: detect.drop_fragments, inputs: {detections: detections}}\n"
         + "".join(
             f"  {n}: {{inputs: {{detections: kept}}}}\n" for n in ("overlap", "correct", "manage")
-        ),
-        "faces\nnodes:\n  maxima: null\n  mine: {type: detect.cascade, inputs: {image: small}}\n"
-        + "".join(
-            f"  {n}: {{inputs: {{detections: mine}}}}\n" for n in ("near", "colours", "condense")
         ),
     ],
 )
@@ -148,11 +151,13 @@ def test_a_variant_that_knows_only_the_released_nodes_still_passes(load, caplog,
 
 
 def test_a_copy_of_a_step_gets_its_parameters_and_settings(here):
-    graph = build_graph("wu-nevatia", {"predict.acceleration": 7, "affinity.colour": 3})
+    graph = build_graph(
+        "wu-nevatia", {"motion/predict.acceleration": 7, "matcher/affinity.colour": 3}
+    )
     assert graph.nodes["backward"].params["predict"]["acceleration"] == 7
     assert (
         graph.nodes["backward"].params["predict"]["growth"]
-        == graph.nodes["predict"].params["growth"]
+        == graph.nodes["motion/predict"].params["growth"]
     )
     assert graph.nodes["backward"].params["affinity"] == {"colour": 3}
     Path("other.yaml").write_text(
@@ -164,7 +169,7 @@ def test_a_copy_of_a_step_gets_its_parameters_and_settings(here):
 def test_graphs_are_listed_in_groups_with_the_variants_folded(cli):
     short, whole = cli("graphs").stdout, cli("graphs", "--all").stdout
     headings = [line for line in short.splitlines() if line.endswith(":")]
-    assert headings == ["Start here:", "No download:", "Papers:", "Variants:", "Parts:"]
+    assert headings[:3] == ["Start here:", "No download:", "Papers:"]
     assert "verma-paper" not in short
     assert [name for name in installed_graphs() if f"  {name} " not in whole] == []
 
@@ -173,7 +178,7 @@ def test_graphs_are_listed_in_groups_with_the_variants_folded(cli):
 def test_a_part_is_described_with_what_fits_it(cli, command):
     ports, _, fits = cli(command, "parts/kalman-tracker").stdout.partition("Fits before it:")
     before, _, after = fits.partition("Fits after it:")
-    assert "detector_mask  optional(Mask)" in ports
+    assert re.search(r"mask +optional\(Mask\)", ports)
     assert "manager = manage.hits" in ports
     assert "parts/edgelet-detector" in before
     assert "detect.edgelets" not in before

@@ -20,7 +20,7 @@ def nested(files, value, default="1", uses=1):
 
 
 def test_a_parameter_may_grow_on_its_way_in(here):
-    graph = build_graph(nested(2, "[$p, $p]"))
+    graph = build_graph(nested(2, "[$p, $p]"), to_run=False)
     assert graph.subgraphs["n0/n0"].params == {"p": [[1, 1], [1, 1]]}
 
 
@@ -44,17 +44,17 @@ def with_version(written):
     return build_graph("g.yaml")
 
 
-@pytest.mark.parametrize(("written", "version"), [('"2"', 2), ("'1'", 1), ('"2.0"', 2), ("", 1)])
-def test_a_version_may_be_quoted(here, written, version):
-    assert with_version(written).version == version
+@pytest.mark.parametrize("written", ['"3"', "'1'", '"2.0"', ""])
+def test_a_version_may_be_quoted(here, written):
+    assert with_version(written).nodes.keys() == build_graph("sort").nodes.keys()
 
 
 @pytest.mark.parametrize("written", ["true", "0.2.0", "0", "[2]", "1.5"])
 def test_what_is_no_version_is_not_blamed_on_an_old_release(here, written):
-    with pytest.raises(InputError, match="must be a whole number from 1 to 2"):
+    with pytest.raises(InputError, match="must be a whole number from 1 to 3"):
         with_version(written)
 
 
 def test_a_later_version_asks_for_an_upgrade(here):
-    with pytest.raises(InputError, match=r"version 3 is unknown.*Upgrade"):
-        with_version('"3"')
+    with pytest.raises(InputError, match=r"version 4 is unknown.*Upgrade"):
+        with_version('"4"')

@@ -1,9 +1,10 @@
 """The changes that may give an input what it needs, the likeliest first."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import count
+from typing import Any
 
 import networkx as nx
 
@@ -12,40 +13,40 @@ from ...node.ports import Port
 from ...node.qualities import Needs
 from ...node.registry import installed_specs
 from ...node.types import fits
+from ..blame import is_users
 from ..faults import BadInput
-from ..model import Block, Graph, Link
+from ..model import Block, Graph, Link, PlacedNode
 from ..upstream import FRAME, Wire, given_at, upstream
 from .draft import Edit
 
 
 def candidates(graph: Graph, fault: BadInput) -> Iterator[Edit]:
-    """Only the top graph is changed, since a subgraph may be built in."""
     block, editor = graph.block(fault.block), _Editor(graph)
-    wires = [
-        wire
-        for wire in upstream(graph, block, fault.port, lambda link: link == fault.giver)
-        if "/" not in wire.block.name
-    ]
+    wires = list(upstream(graph, block, fault.port, lambda link: link == fault.giver))
     if fault.column:
+        yield from editor.counterparts(graph.nodes[block.name], fault.port)
         # A step after the tracker can go, whereas a second filter would undo the first.
-        if "/" not in block.name and graph.nodes[block.name].spec.holds_back:
+        if graph.nodes[block.name].spec.holds_back:
             yield from editor.without(block, fault.port)
         yield from editor.for_column(wires, fault.column)
     elif fault.need and fault.giver:
         yield from editor.for_quality(wires, fault.need, fault.giver)
-    elif outer := editor.outer_input(block, fault.port):
-        yield from editor.for_source(*outer, fault)
+    else:
+        yield from editor.for_source(*editor.outer_input(block, fault.port), fault)
     if fault.need:
         yield from _flipped(fault.block, fault.need.condition)
-    if "/" not in block.name and block.inputs[fault.port].optional:
-        yield {block.name: {"inputs": {fault.port: None}}}
-    elif "/" not in block.name and (fault.column or fault.giver):
+    if block.inputs[fault.port].optional and not _is_users_wire(block, fault.port):
+        yield editor.rewired(block, fault.port, None)
+    elif fault.column or fault.giver:
         yield from editor.without(block, fault.port)
 
 
+def _is_users_wire(block: Block, port: str) -> bool:
+    return port in block.links and is_users(block.links[port].place)
+
+
 def _setting(node: str, name: str, value: object) -> Edit:
-    outer, _, inner = node.partition("/")
-    return {outer: {"params": {f"{inner}.{name}".lstrip("."): value}}}
+    return {node: {"params": {name: value}}}
 
 
 def _flipped(node: str, condition: dict[str, object]) -> Iterator[Edit]:
@@ -66,45 +67,66 @@ def _writes(column: str, wire: Wire, kind: str, port: Port, output: Port) -> boo
 class _Editor:
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
-        blocks = {**graph.nodes, **graph.subgraphs}
+        self._blocks = graph.blocks
         self._wires = [
             Wire(block, port, link)
-            for name, block in blocks.items()
+            for block in self._blocks.values()
             for port, link in block.links.items()
-            if "/" not in name and not port.startswith("(")
+            if not port.startswith("(")
         ]
 
-    def outer_input(self, block: Block, port: str) -> tuple[Block, str] | None:
-        """The input of the top graph's node that feeds this one directly."""
-        while "/" in block.name:
-            link = block.links.get(port)
-            if link is None or not link.node.endswith("/"):
-                return None
+    def outer_input(self, block: Block, port: str) -> tuple[Block, str]:
+        """The input of the outermost subgraph that feeds this one directly, or else this one."""
+        while (link := block.links.get(port)) and link.node.endswith("/"):
             block, port = self._graph.subgraphs[link.node[:-1]], link.port
         return block, port
+
+    def rewired(self, block: Block, port: str, link: Link | None) -> Edit:
+        return self._all_rewired([(block, port, link)])
+
+    def counterparts(self, node: PlacedNode, port: str) -> Iterator[Edit]:
+        """Other types for it, which read what the user's nodes write, as a filter's other half."""
+        chosen = [other for other in self._graph.nodes.values() if is_users(other.chosen_at)]
+        written = {
+            c for other in chosen for out in other.spec.outputs.values() for c in out.columns
+        }
+        for kind, spec in installed_specs().items():
+            needed = {*spec.inputs[port].columns} if port in spec.inputs else set()
+            is_alike = kind.startswith(f"{node.role}.") and spec.holds_back == node.spec.holds_back
+            is_wired = {p.name for p in spec.main_inputs} == {p.name for p in node.spec.main_inputs}
+            if is_alike and is_wired and needed and needed <= written:
+                yield {node.name: {"type": kind}}
 
     def for_source(self, block: Block, name: str, fault: BadInput) -> Iterator[Edit]:
         """The input is not connected, or to what does not exist or does not fit."""
         port, needs = block.inputs[name], self._graph.block(fault.block).inputs[fault.port].needs
-        near = [link for traced in fault.near for link in self._as_written(traced)]
+        near = list(fault.near)
         if any(need.qualities.get(FRAME) == "previous" for need in needs):
             near += [replace(link, delay=1) for link in block.links.values()]
-        yield from (_rewired(block, name, link) for link in near if self._fits(link, port))
+        yield from (self.rewired(block, name, link) for link in near if self._fits(link, port))
         # What one reader was given will do for the next.
+        traced = set(filter(None, map(self._graph.trace, near)))
         converted = (
             Link(wire.block.name, output)
             for wire in self._wires
-            if wire.link in near and len(wire.block.links) == 1 and wire.block is not block
+            if len(wire.block.links) == 1
+            and wire.block is not block
+            and self._graph.trace(wire.link) in traced
             for output in self._graph.output_names(wire.block.name)
         )
-        yield from (_rewired(block, name, link) for link in converted if self._fits(link, port))
+        yield from (self.rewired(block, name, link) for link in converted if self._fits(link, port))
         for link in near:
             yield from self._inserted([Wire(block, name, link)], lambda *_: True, alone=True)
+        if _is_users_wire(block, name):
+            return  # All that follows would put another source in the place of the user's.
         yield from (
-            _rewired(block, name, own) for own in self._loose_ends(block) if self._fits(own, port)
+            self.rewired(block, name, own)
+            for own in self._loose_ends(block)
+            if self._fits(own, port)
         )
-        used = (wire.link for wire in self._by_likeness(block, name) if self._fits(wire.link, port))
-        yield from (_rewired(block, name, link) for link in list(dict.fromkeys(used))[:3])
+        alike = (wire.link for wire in self._by_likeness(block, name))
+        used = (self._outside(link) for link in alike if self._fits(link, port))
+        yield from (self.rewired(block, name, link) for link in list(dict.fromkeys(used))[:3])
         makers = [
             (
                 not all(_meets(output, need) for need in needs),
@@ -119,8 +141,8 @@ class _Editor:
             and not any(p.required for p in spec.params.values())
         ]
         for *_, kind, output in sorted(makers):
-            new = self._free_name(kind)
-            yield {new: {"type": kind}, **_rewired(block, name, Link(new, output))}
+            new = self._free_name(kind, block)
+            yield {new: {"type": kind}, **self.rewired(block, name, Link(new, output))}
 
     def for_column(self, wires: list[Wire], column: str) -> Iterator[Edit]:
         loop = next((n + 1 for n, wire in enumerate(wires) if wire.link.delay), len(wires))
@@ -137,13 +159,13 @@ class _Editor:
                 [(name, value)] = own.condition.items()
                 yield from [_setting(giver.node, name, value)] * isinstance(value, int | float)
         if wires and need.qualities.get(FRAME) == "previous":
-            yield _rewired(wires[0].block, wires[0].port, replace(wires[0].link, delay=1))
+            yield self.rewired(wires[0].block, wires[0].port, replace(wires[0].link, delay=1))
         if wires and need.insert:
             yield from self._with_remedy(wires, need.insert, giver)
-        if wires and node and "/" not in node.name:
+        if wires and node:
             block, port, _ = wires[-1]
             before = (link for link in node.links.values() if self._fits(link, block.inputs[port]))
-            yield from (_rewired(block, port, link) for link in before)
+            yield from (self.rewired(block, port, link) for link in before)
 
     def _with_remedy(self, wires: list[Wire], remedy: str, giver: Link) -> Iterator[Edit]:
         def is_remedy(kind: str, *_: Port) -> bool:
@@ -151,10 +173,10 @@ class _Editor:
 
         if wires[0].block.inputs[wires[0].port].kind is not Tracks:
             # All who read these detections must go on reading the same.
+            others = [other for other in self._wires if other.block.type_name != remedy]
             for wire in reversed(wires):
-                yield from self._inserted(
-                    [w for w in self._wires if w.link == wire.link], is_remedy
-                )
+                if readers := [other for other in others if other.link == wire.link]:
+                    yield from self._inserted(readers, is_remedy)
             return
         # A step of a tracker's loop goes right before the one that needs it, or after the giver.
         first = wires[:1] * (wires[0].block.name != giver.node)
@@ -164,10 +186,11 @@ class _Editor:
     def without(self, block: Block, port: str) -> Iterator[Edit]:
         """Its readers read what it was given."""
         readers = [wire for wire in self._wires if wire.link.node == block.name]
-        if readers and port in block.links:
-            given = block.links[port]
-            links = [replace(given, delay=given.delay + wire.link.delay) for wire in readers]
-            yield {block.name: None, **_all_rewired(readers, links)}
+        if given := block.links.get(port):
+            wires = [
+                w._replace(link=replace(given, delay=given.delay + w.link.delay)) for w in readers
+            ]
+            yield {block.name: None, **self._all_rewired(wires)}
 
     def _inserted(
         self,
@@ -187,26 +210,28 @@ class _Editor:
         choices = [
             (len(spec.main_inputs), kind, port.name, output.name)
             for kind, spec in installed_specs().items()
-            if not (alone and spec.main_inputs[1:])
-            for port in spec.main_inputs
+            for port in (spec.lone_inputs if alone else spec.main_inputs)
             for output in spec.outputs.values()
             if self._fits(source, port)
             and fits(output.type, block.inputs[name].type)
             and helps(kind, port, output)
         ]
         for _, kind, port, output in sorted(choices):
-            new = self._free_name(kind)
-            links = [Link(new, output, link.delay - source.delay)] * len(readers)
+            new = self._free_name(kind, block)
+            inserted = Link(new, output, link.delay - source.delay)
             yield {
-                new: {"type": kind, "inputs": {port: str(source)}},
-                **_all_rewired(readers, links),
+                new: {"type": kind, "inputs": {port: str(self._outside(source))}},
+                **self._all_rewired([wire._replace(link=inserted) for wire in readers]),
             }
 
     def _loose_ends(self, reader: Block) -> Iterator[Link]:
         """The outputs of the nodes that nothing reads, as after a wire was cut."""
-        links = (*(wire.link for wire in self._wires), *self._graph.outputs.values())
-        read = {reader.name, *(link.node for link in links)}
-        for name in (name for name in self._graph.top_blocks if name not in read):
+        outputs = (
+            link for part in self._graph.subgraphs.values() for link in part.outputs.values()
+        )
+        links = (*(wire.link for wire in self._wires), *outputs, *self._graph.outputs.values())
+        read = {reader.name, *(link.node for link in links if link)}
+        for name in (name for name in self._blocks if name not in read):
             yield from (Link(name, port) for port in self._graph.output_names(name))
 
     def _starts_tracks(self, wire: Wire) -> bool:
@@ -218,37 +243,39 @@ class _Editor:
     def _by_likeness(self, block: Block, port: str) -> list[Wire]:
         """The other nodes' wires: first those of the nearest nodes that have an input so named."""
         edges = nx.Graph(
-            (wire.block.name, wire.link.node) for wire in self._wires if wire.link.node
+            (wire.block.name, wire.link.node.rstrip("/")) for wire in self._wires if wire.link.node
         )
-        edges.add_node(block.name)
+        edges.add_edges_from((name, name.rpartition("/")[0] or name) for name in self._blocks)
         steps = nx.single_source_shortest_path_length(edges, block.name)
         others = [wire for wire in self._wires if block.name != wire.link.node or wire.link.delay]
         return sorted(others, key=lambda w: (w.port != port, steps.get(w.block.name, len(edges))))
 
-    def _as_written(self, link: Link) -> list[Link]:
-        """What stands for a link in the top graph."""
-        if "/" not in link.node:
-            return [link]
-        outer = link.node.partition("/")[0]
-        links = (Link(outer, port) for port in self._graph.output_names(outer))
-        return [own for own in links if self._graph.trace(own) == link]
+    def _outside(self, link: Link | None) -> Link | None:
+        """As the top graph can write it, which has no name for a subgraph's input."""
+        while link and link.node.endswith("/"):
+            outer = self._graph.across_border(link)
+            link = outer and replace(outer, delay=outer.delay + link.delay)
+        return link
 
     def _fits(self, link: Link, port: Port) -> bool:
         traced = self._graph.trace(link)
         return bool(traced and fits(self._graph.port_at(traced).type, port.type))
 
-    def _free_name(self, kind: str) -> str:
-        taken = {*self._graph.nodes, *self._graph.subgraphs, *self._graph.inputs}
+    def _free_name(self, kind: str, beside: Block) -> str:
+        outer, slash, _ = beside.name.rpartition("/")
+        inputs = self._graph.subgraphs[outer].inputs if outer else self._graph.inputs
         word = kind.rpartition(".")[2]
-        return next(n for n in (f"{word}{k if k > 1 else ''}" for k in count(1)) if n not in taken)
+        names = (f"{word}{k if k > 1 else ''}" for k in count(1))
+        paths = (outer + slash + name for name in names if name not in inputs)
+        return next(path for path in paths if path not in self._blocks)
 
-
-def _rewired(block: Block, port: str, link: Link) -> Edit:
-    return {block.name: {"inputs": {port: str(link)}}}
-
-
-def _all_rewired(wires: list[Wire], links: list[Link]) -> Edit:
-    inputs: dict[str, dict[str, str]] = {}
-    for wire, link in zip(wires, links, strict=True):
-        inputs.setdefault(wire.block.name, {})[wire.port] = str(link)
-    return {name: {"inputs": own} for name, own in inputs.items()}
+    def _all_rewired(self, wires: Iterable[tuple[Block, str, Link | None]]) -> Edit:
+        inputs: dict[str, dict[str, Any]] = {}
+        for block, port, link in wires:
+            listed = block.inputs[port].list_name
+            places = [name for name, other in block.inputs.items() if listed and other.list_name]
+            links = (link if name == port else block.links.get(name) for name in places or [port])
+            texts = [str(outer) for outer in map(self._outside, links) if outer]
+            written = texts if listed else next(iter(texts), None)
+            inputs.setdefault(block.name, {})[listed or port] = written
+        return {name: {"inputs": ports} for name, ports in inputs.items()}

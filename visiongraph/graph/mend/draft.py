@@ -1,4 +1,4 @@
-"""Changes to the top graph's nodes, as the lines that the user would write."""
+"""Changes to a graph's nodes, as the lines that the user would write."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -59,7 +59,7 @@ class Draft:
             entry and entry.keys() == {"params"} for entry in self.changes.values()
         ):
             settings = (
-                f"--set {name}{'/' if '.' in key else '.'}{key}={flow(value)}"
+                f"--set {name}.{key}={flow(value)}"
                 for name, entry in self.changes.items()
                 for key, value in entry["params"].items()
             )

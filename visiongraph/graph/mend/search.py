@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ...errors import InputError, Problem, muted
 from ..access import Access
+from ..blame import is_users
 from ..faults import BadInput
 from ..model import Graph
 from .candidates import candidates
@@ -21,13 +22,22 @@ _MOST_BUILDS, _MOST_CHOICES, _MOST_NODES = 60, 5, 300
 def find_mend(
     build: Build, path: Path, access: Access, graph: Graph, problems: Sequence[Problem]
 ) -> Draft | None:
-    """Changes that leave no doubt, or at least no strict one."""
+    """Changes that leave no doubt, and keep all that the user chose."""
     if len(graph.nodes) > _MOST_NODES or not _are_mendable(problems):
         return None
-    search = _Search(build, access)
     with muted():
-        draft = search.mended(Draft.of(path, access), graph, problems, ())
-    return draft or (search.doubtful if not graph.doubts or graph.cannot_work else None)
+        return _Search(build, access, graph).mended(Draft.of(path, access), graph, problems, ())
+
+
+def _chosen(graph: Graph, *, running: bool) -> set[tuple[str, str]]:
+    """The nodes and subgraphs whose type the user wrote: all, or those that run."""
+    needed = graph.needed(graph.outputs.values())
+    return {
+        (name, block.type_name)
+        for name, block in graph.blocks.items()
+        if is_users(block.chosen_at)
+        and (not running or any(node.name in needed for node in graph.nodes_in(name)))
+    }
 
 
 def _are_mendable(problems: Sequence[Problem]) -> bool:
@@ -40,17 +50,17 @@ def _cause(fault: Problem) -> tuple[object, ...]:
 
 
 class _Search:
-    def __init__(self, build: Build, access: Access) -> None:
+    def __init__(self, build: Build, access: Access, graph: Graph) -> None:
         self._build, self._access, self._builds_left = build, access, _MOST_BUILDS
-        self.doubtful: Draft | None = None
-        """The first that would run, although with a warning."""
+        self._chosen = {running: _chosen(graph, running=running) for running in (False, True)}
 
     def mended(
         self, draft: Draft, graph: Graph, faults: Sequence[Problem], done: tuple[object, ...]
     ) -> Draft | None:
         """Depth first. What was mended once must not come back."""
         if not faults:
-            return draft
+            keeps = all(was <= _chosen(graph, running=how) for how, was in self._chosen.items())
+            return draft if keeps else None
         fault = faults[0]
         assert isinstance(fault, BadInput)
         done = (*done, _cause(fault))
@@ -63,8 +73,6 @@ class _Search:
                 tried, left = self._build(changed.path, DraftAccess(changed, self._access))
             except InputError:
                 continue
-            if tried.doubts and not tried.cannot_work:
-                self.doubtful = self.doubtful or changed
             is_better = _are_mendable(left) and not any(_cause(other) in done for other in left)
             if is_better and (found := self.mended(changed, tried, left, done)):
                 return found
