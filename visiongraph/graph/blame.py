@@ -8,7 +8,7 @@ import networkx as nx
 from ..errors import Place, Problem
 from .catalog import is_installed
 from .faults import BadInput
-from .model import Block, Graph
+from .model import Graph
 from .upstream import upstream
 
 

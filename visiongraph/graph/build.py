@@ -113,10 +113,8 @@ class _Builder:
                 self._settings.note_dropped(scope, local, chosen)
                 file.drop(local, chosen.place)
             else:
-                types[local] = (
-                    chosen,
-                    chosen and self._find_type(scope, chosen, entry.type_parameter),
-                )
+                found = self._find_type(scope, chosen, entry.type_parameter) if chosen else None
+                types[local] = chosen, found
         for local, tracker in stand_in_for_the_rest(file, {n: t[1] for n, t in types.items()}):
             self._settings.note_dropped(scope, local, types[tracker][0])
             file.drop(local)
