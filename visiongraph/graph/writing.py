@@ -4,11 +4,13 @@ import json
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import yaml
 
 from .located import Item, parse_option
+from .model import Graph, Link
 
 _LINE = 100
 _ALWAYS_OPEN = "nodes", "stages"
@@ -32,6 +34,14 @@ def flow(value: Any) -> str:
     if is_plain and parse_option(value, "").value == value:
         return value
     return yaml.safe_dump(value, default_style='"', allow_unicode=True, width=math.inf).strip()
+
+
+def reference(graph: Graph, link: Link) -> str:
+    """As short as it can be written. A part's input, as its nodes read it, is `part/input`."""
+    if link.node.endswith("/"):
+        return str(replace(link, node=link.node + link.port, port="out"))
+    is_plain = link.node and len(graph.output_names(link.node)) == 1
+    return str(replace(link, port="out") if is_plain else link)
 
 
 def document_text(document: Mapping[str, Any]) -> str:

@@ -11,16 +11,19 @@ from .inherited import with_override
 from .kinds import kinds_for, plain_kind
 from .rewiring import Rewiring
 from .session import Session
+from .upgrading import upgraded, with_version
 
 
 def routes(session: Session) -> dict[str, Callable[..., Any]]:
+    document = session.document
+
     def file() -> Any:
         return session.file()
 
     def save(text: str, revision: int, name: str | None = None) -> Any:
         return session.save(text, revision, name)
 
-    def check(text: str, opened: bool = False) -> Any:
+    def check(text: str, opened: bool | list[str] = False) -> Any:
         return session.check(text, opened=opened)
 
     def status() -> Any:
@@ -40,25 +43,27 @@ def routes(session: Session) -> dict[str, Callable[..., Any]]:
         return [plain_kind(kind) for kind in fitting]
 
     def set(text: str, keys: list[str], value: str) -> Any:
-        return {"text": changes.set_parameter(text, keys or [""], value)}
+        rewiring = Rewiring(document, text)
+        rewiring.set(keys or [""], value)
+        return {"text": rewiring.text}
 
     def replace(text: str, node: str, type: str) -> Any:
-        rewiring = Rewiring(session.document, text)
+        rewiring = Rewiring(document, text)
         rewiring.replace(node, type)
         return {"text": rewiring.text}
 
     def add(text: str, type: str, node: str | None = None, input: str = "") -> Any:
-        rewiring = Rewiring(session.document, text)
+        rewiring = Rewiring(document, text)
         name = rewiring.add(type, node, input)
         return {"text": rewiring.text, "node": name}
 
     def remove(text: str, nodes: list[str]) -> Any:
-        rewiring = Rewiring(session.document, text)
+        rewiring = Rewiring(document, text)
         rewiring.remove_all(nodes)
         return {"text": rewiring.text}
 
     def connect(text: str, node: str, input: str, source: str | None = None) -> Any:
-        rewiring = Rewiring(session.document, text)
+        rewiring = Rewiring(document, text)
         if source:
             rewiring.connect(source, node, input)
         else:
@@ -69,7 +74,7 @@ def routes(session: Session) -> dict[str, Callable[..., Any]]:
         text: str, source: str | None = None, node: str | None = None, type: str | None = None
     ) -> Any:
         """The wires that could start at a source or end at a node, or the places for a type."""
-        graph = session.document.draft(text)
+        graph = document.draft(text)
         return offers.places_for(graph, type) if type else offers.wires_for(graph, source, node)
 
     def insertions(node: str, input: str) -> Any:
@@ -77,10 +82,14 @@ def routes(session: Session) -> dict[str, Callable[..., Any]]:
         return [plain_kind(kind) for kind in fitting]
 
     def override(text: str, node: str, typed: str) -> Any:
-        return {"text": with_override(session.document, text, node, typed)}
+        return {
+            "text": with_version(
+                document, with_override(document, upgraded(document, text), node, typed)
+            )
+        }
 
     def mend(text: str) -> Any:
-        return offers.mend_for(session.document, text)
+        return offers.mend_for(document, text)
 
     def shape(
         text: str,
@@ -88,8 +97,9 @@ def routes(session: Session) -> dict[str, Callable[..., Any]]:
         name: str | None = None,
         points: list[float] | list[list[float]] | None = None,
     ) -> Any:
-        graph, path = session.build(text), session.document.path
-        return {"text": changes.change_shape(text, graph, path, kind, name, points)}
+        text = upgraded(document, text)
+        text = changes.change_shape(text, session.build(text), kind, name, points)
+        return {"text": with_version(document, text)}
 
     offered = (
         file,

@@ -2,23 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import count
-from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 from ..graph import Graph
-from ..graph.located import bare, parse_option
+from ..graph.writing import reference
 from ..node.params import plain
 from .edits import Keys, with_value
-from .kinds import kinds_for, reference
+from .kinds import kinds_for
 from .parameters import keys_of
 
 SHAPES = "lines", "zones"
 """A parameter of such a name holds outlines by name, which can be drawn on the frame."""
-
-
-def set_parameter(text: str, keys: Keys, typed: str) -> str:
-    return with_value(text, keys, bare(parse_option(typed, "")))
 
 
 def with_entries(text: str, entries: Mapping[str, Any]) -> str:
@@ -50,9 +45,7 @@ def _holder(graph: Graph, kind: str) -> str | None:
     return next((n for n, v in graph.nodes.items() if isinstance(v.params.get(kind), dict)), None)
 
 
-def change_shape(
-    text: str, graph: Graph, path: Path, kind: str, name: str | None, points: Any
-) -> str:
+def change_shape(text: str, graph: Graph, kind: str, name: str | None, points: Any) -> str:
     """Add a line or a zone, or without `points` remove one. A node to count at it is added too."""
     shapes = shapes_in(graph)[kind]
     if points is None:
@@ -60,7 +53,7 @@ def change_shape(
     else:
         shapes[unused_name(name or kind[:-1], set(shapes))] = points
     if holder := _holder(graph, kind):
-        return with_value(text, keys_of(graph, graph.nodes[holder], kind, path), shapes)
+        return with_value(text, keys_of(graph, graph.nodes[holder], kind), shapes)
     counting = [k for k in kinds_for(graph).values() if kind in k.params and "tracks" in k.inputs]
     if not counting or "tracks" not in graph.outputs:
         raise InputError(f"{kind} count tracks, and this graph has no output `tracks`.")

@@ -8,7 +8,7 @@ import yaml
 
 from ..graph import Graph
 from ..graph.schema import Schema
-from .kinds import reference
+from ..graph.writing import reference
 
 _CURSOR = "__cursor__"
 _OPENING = yaml.BlockMappingStartToken, yaml.FlowMappingStartToken

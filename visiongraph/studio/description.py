@@ -9,7 +9,8 @@ from ..graph import Graph, Link
 from ..graph.changes import changes_of
 from ..graph.controls import ports_of
 from ..graph.diagram import View, inline_svg
-from ..graph.model import PlacedNode, Subgraph
+from ..graph.model import Block, PlacedNode, Subgraph
+from ..graph.writing import reference
 from ..messages import Tracks
 from .changes import shapes_in
 from .document import Document
@@ -17,20 +18,24 @@ from .inherited import inherited_nodes
 from .parameters import block_controls, graph_controls
 
 
-def described(document: Document, text: str, graph: Graph, *, opened: bool) -> dict[str, Any]:
-    """With `opened`, the diagram shows what is inside the subgraphs."""
+def described(
+    document: Document, text: str, graph: Graph, *, opened: bool | list[str]
+) -> dict[str, Any]:
+    """`opened` names the subgraphs whose nodes the diagram shows. True stands for all."""
     changes = None
     with suppress(InputError):
         changes = changes_of(graph, document.access(text))
-    diagram = inline_svg(graph, View(collapse=not opened, changes=changes, sockets=True))
+    parts = [name for name in graph.subgraphs if opened is True or name in (opened or ())]
+    diagram = inline_svg(
+        graph, View(collapse=not parts, opened=parts, changes=changes, sockets=True)
+    )
     used = {name.partition("/")[0] for name in graph.needed(graph.outputs.values())}
-    blocks: dict[str, PlacedNode | Subgraph] = {**graph.nodes, **graph.subgraphs}
     return {
         "diagram": tostring(diagram, "unicode", method="html"),
         "description": graph.description,
         "inputs": list(graph.inputs),
         "outputs": list(graph.outputs),
-        "blocks": {name: _block(document, graph, block) for name, block in blocks.items()},
+        "blocks": {name: _block(document, graph, block) for name, block in graph.blocks.items()},
         "unused": [name for name in graph.top_blocks if name not in used and graph.nodes_in(name)],
         "controls": graph_controls(graph),
         "shapes": shapes_in(graph),
@@ -38,14 +43,14 @@ def described(document: Document, text: str, graph: Graph, *, opened: bool) -> d
     }
 
 
-def _block(document: Document, graph: Graph, block: PlacedNode | Subgraph) -> dict[str, Any]:
+def _block(document: Document, graph: Graph, block: Block) -> dict[str, Any]:
     name, path = block.name, document.path
     first = [graph.trace(Link(name, port)) for port in graph.output_names(name)[:1]]
     inputs = [
         {
             "name": port,
             "type": block.inputs[port].declaration,
-            "source": str(block.links.get(port, "")),
+            "source": reference(graph, block.links[port]) if port in block.links else "",
             "isMissing": port not in block.links and not block.inputs[port].optional,
         }
         for port in ports_of(block)
@@ -54,10 +59,11 @@ def _block(document: Document, graph: Graph, block: PlacedNode | Subgraph) -> di
         "type": block.type_name,
         "summary": block.spec.summary
         if isinstance(block, PlacedNode)
-        else block.description or "A subgraph.",
-        "inputs": inputs if "/" not in name else [],
+        else graph.subgraphs[name].description or "A subgraph.",
+        "isPart": isinstance(block, Subgraph),
+        "inputs": inputs,
         "ports": [str(graph.output_link(name, port)) for port in graph.output_names(name)],
         "givesTracks": any(graph.port_at(link).kind is Tracks for link in first if link),
-        "controls": block_controls(graph, block, path),
+        "controls": block_controls(graph, block),
         "line": block.place.line if block.place.origin == str(path) else None,
     }

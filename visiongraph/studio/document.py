@@ -9,7 +9,9 @@ from typing import Any
 from ..errors import GraphError, InputError, Problem
 from ..graph import Graph
 from ..graph.access import Access
+from ..graph.build import assemble
 from ..graph.catalog import find_graph, is_installed
+from ..graph.entries import items_in
 from ..graph.loading import build_file, examine
 from ..graph.located import MOST_BYTES, Item, parse
 from ..graph.mend import Draft, find_mend
@@ -48,13 +50,19 @@ class _Typed(Access):
             self.refused.append(Problem(item.place, message))
             raise GraphError(self.refused[-1:])
 
-    def build(self) -> Graph:
-        graph = build_file(self._path, access=self)
+    def admit_all(self) -> None:
+        """Each file that the text names, also in a graph that has mistakes or cannot work."""
+        with suppress(InputError):
+            self.with_files_admitted(assemble(self._path, {}, {}, self)[0])
+
+    def with_files_admitted(self, graph: Graph) -> Graph:
         for node in graph.nodes.values():
             for name, item in node.given.items():
-                for path in _paths(node.params[name]):
-                    if path.suffix.lower() not in _MODELS:
-                        self.admit(item, path)
+                # A `$name` in a built-in graph's list may be filled in from the page.
+                typed = (i for i in items_in(item) if i.place.origin == str(self._path))
+                for path in _paths(node.params.get(name)) if (first := next(typed, None)) else ():
+                    if first and path.suffix.lower() not in _MODELS:
+                        self.admit(first, path)
         return graph
 
 
@@ -82,8 +90,7 @@ class Document:
     def trust(self, text: str) -> None:
         """The text comes from the user's file or command, and not from the page."""
         access = _Typed(self.path, text, None)
-        with suppress(InputError):
-            access.build()
+        access.admit_all()
         self._trusted |= access.named
         try:
             self._trusted |= {path.resolve() for _, path in self._imports(text)}
@@ -93,7 +100,8 @@ class Document:
             self._trusted |= {self._beside(name).resolve() for name in names}
 
     def build(self, text: str) -> Graph:
-        return _Typed(self.path, text, self._trusted).build()
+        access = _Typed(self.path, text, self._trusted)
+        return access.with_files_admitted(build_file(self.path, access=access))
 
     def draft(self, text: str) -> Graph:
         """As much of the graph as can be built, whatever its mistakes. It is never run."""
@@ -167,7 +175,7 @@ class Document:
         with suppress(InputError):
             for item, path in imports:
                 access.admit(item, path)
-            access.build()
+        access.admit_all()
         if access.refused:
             raise InputError(f"not saved: {access.refused[0].message}")
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +45,15 @@ def with_value(text: str, keys: Keys, value: Any) -> str:
     except GraphError:
         pass
     raise InputError(f"{'.'.join(keys)} is tied up with a YAML alias. Change it in the text.")
+
+
+def with_keys_renamed(text: str, section: str, names: Mapping[str, str]) -> str:
+    """All at once, since one entry may take the name that another gives up."""
+    sections = spans_of(text).entries
+    for name, (key, _) in reversed(sections[section][1].entries.items()) if names else ():
+        if names.get(name, name) != name:
+            text = _spliced(text, key.start, key.end, flow(names[name]))
+    return text
 
 
 def _with_comments_of(old: str, new: str, epitaph: str) -> str:

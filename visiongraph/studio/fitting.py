@@ -8,20 +8,26 @@ import networkx as nx
 
 from ..graph import Graph, Link
 from ..graph.columns import missing_columns
+from ..graph.controls import ports_of
 from ..graph.doubts import unmet_needs
 from ..graph.faults import BadInput
 from ..graph.kinds import feeds
 from ..graph.model import Block
 
 
-def sources_in(graph: Graph) -> list[Link]:
-    """All that a node of the top graph could read, in the order of the data."""
+def sources_in(graph: Graph, reader: str = "") -> list[Link]:
+    """All that the top graph and the reader's own part offer, in the order of the data."""
     order = nx.condensation(graph.dependencies(with_previous=False))
     inner = (sorted(order.nodes[knot]["members"]) for knot in nx.topological_sort(order))
-    place = {name.partition("/")[0]: n for n, names in enumerate(inner) for name in names}
-    names = sorted(graph.top_blocks, key=lambda name: place.get(name, 0))
-    ports = (Link(name, port) for name in names for port in graph.output_names(name))
-    return [*(Link("", name) for name in graph.inputs), *ports]
+    last = {name: n for n, names in enumerate(inner) for name in names}
+    links = []
+    for outer in dict.fromkeys(["", reader.rpartition("/")[0]]):
+        inputs = ports_of(graph.block(outer)) if outer else graph.inputs
+        names = [name for name in graph.blocks if name.rpartition("/")[0] == outer]
+        names.sort(key=lambda name: max((last[n.name] for n in graph.nodes_in(name)), default=0))
+        links += [Link(outer and f"{outer}/", name) for name in inputs]
+        links += [Link(name, port) for name in names for port in graph.output_names(name)]
+    return links
 
 
 def wire_for(graph: Graph, source: Link, node: str, port: str) -> Link | None:

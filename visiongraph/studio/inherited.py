@@ -60,7 +60,8 @@ def _without(text: str, name: str, key: str, gone: str) -> str:
 
 
 def _written(entry: NodeEntry) -> dict[str, Any]:
-    wired = {port: item for port, item in entry.inputs.items() if item.value is not None}
+    inputs = entry.wiring if entry.role else entry.inputs
+    wired = {port: item for port, item in inputs.items() if item.value is not None}
     parts: dict[str, Item | dict[str, Item] | None] = {
         "type": entry.type,
         "inputs": wired,

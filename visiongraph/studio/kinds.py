@@ -1,15 +1,16 @@
 """The node types and graphs that can go into a graph, and where they fit."""
 
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 from ..graph import Graph, Link
 from ..graph.kinds import Kind, feeds, installed_kinds, kinds_of_classes, ports_at
+from ..graph.roles import TRACKER
 from ..node import Node
 from ..node.ports import main_ports
 from ..node.registry import nodes_in
 from ..node.user_files import import_file
+from .parameters import type_keys
 
 
 def plain_kind(kind: Kind) -> dict[str, Any]:
@@ -31,11 +32,14 @@ def kinds_for(graph: Graph | None) -> dict[str, Kind]:
     return {kind.name: kind for kind in (*own, *installed_kinds())}
 
 
-def wiring_in_place_of(graph: Graph, name: str, kind: Kind) -> dict[str, str] | None:
+def wiring_in_place_of(graph: Graph, name: str, kind: Kind) -> dict[str, Link] | None:
     """Its inputs, if it can stand where that node stands."""
     block = graph.block(name)
-    readers = (*graph.nodes.values(), *graph.subgraphs.values())
-    links = [*graph.outputs.values(), *(link for other in readers for link in other.links.values())]
+    links = [
+        *graph.outputs.values(),
+        *(link for other in graph.blocks.values() for link in other.links.values()),
+        *(link for part in graph.subgraphs.values() for link in part.outputs.values() if link),
+    ]
     used = {link.port: link for link in links if link.node == name}
     old = graph.output_names(name)
     if not used and old:
@@ -56,13 +60,13 @@ def wiring_in_place_of(graph: Graph, name: str, kind: Kind) -> dict[str, str] | 
         fitting = [own for own, source in sources.items() if feeds(source, port)]
         free = [own for own in fitting if own not in kind.inputs and not port.optional]
         if chosen := [port.name] * (port.name in fitting) + free:
-            wiring[port.name] = str(block.links[chosen[0]])
+            wiring[port.name] = block.links[chosen[0]]
         elif not port.optional:
             # A tracker that looks at the picture can replace one that does not.
             inputs = [n for n, given in graph.inputs.items() if feeds(given, port)]
             if not inputs:
                 return None
-            wiring[port.name] = inputs[0]
+            wiring[port.name] = Link("", inputs[0])
     return wiring
 
 
@@ -73,14 +77,32 @@ def _unnamed(ports: list[str], is_graph: bool) -> str | None:
     )
 
 
+def can_replace(graph: Graph, name: str, kind: Kind) -> bool:
+    return is_for_parameter(graph, name, kind) or wiring_in_place_of(graph, name, kind) is not None
+
+
+def is_for_parameter(graph: Graph, name: str, kind: Kind) -> bool:
+    """Whether a parameter chooses that node's type, and may name this one."""
+    role = (block := graph.block(name)).slot
+    if role is None or type_keys(graph, block) is None:
+        return False
+    # A whole graph, such as `motion`, may stand in for the detector too.
+    is_whole = role is TRACKER and role.fits(kind.inputs, next(iter(kind.outputs.values()), None))
+    return kind.fits(role) or (is_whole and kind.is_graph)
+
+
 def replacements(graph: Graph, name: str) -> list[Kind]:
-    """Those of its own role first, and among them the ready-made parts."""
-    if (block := graph.top_blocks.get(name)) is None:
+    """Those that fit its role come first, then those of its family, and among both the parts."""
+    if (block := graph.blocks.get(name)) is None:
         return []
     kinds = (kind for kind in kinds_for(graph).values() if kind.name != block.type_name)
-    fitting = [kind for kind in kinds if wiring_in_place_of(graph, name, kind) is not None]
-    role = block.type_name.rpartition("-")[2].partition(".")[0]
-    return sorted(fitting, key=lambda kind: (role not in kind.name, "/" not in kind.name))
+    family = block.type_name.rpartition("-")[2].partition(".")[0]
+
+    def rank(kind: Kind) -> tuple[bool, ...]:
+        has_role = block.slot is not None and kind.fits(block.slot)
+        return not has_role, family not in kind.name, "/" not in kind.name
+
+    return sorted((kind for kind in kinds if can_replace(graph, name, kind)), key=rank)
 
 
 def way_through(
@@ -94,9 +116,3 @@ def way_through(
     into = [own.name for own in main_ports(kind.inputs.values()) if feeds(given, own)]
     out = [name for name, own in kind.outputs.items() if feeds(own, wanted)]
     return (into[0], out[0]) if into and out else None
-
-
-def reference(graph: Graph, link: Link) -> str:
-    """As short as it can be written."""
-    is_plain = link.node and len(graph.output_names(link.node)) == 1
-    return str(replace(link, port="out") if is_plain else link)

@@ -6,20 +6,23 @@ from typing import Any
 from ..graph import Graph
 from ..graph.controls import ports_of
 from ..graph.kinds import Kind
+from ..graph.writing import reference
 from .changes import with_entries
 from .document import Document
 from .fitting import sources_in, wire_for
-from .kinds import kinds_for, way_through, wiring_in_place_of
+from .kinds import can_replace, kinds_for, way_through
 from .rewiring import wires_in
+from .upgrading import upgraded, with_version
 
 
 def wires_for(graph: Graph, source: str | None, node: str | None) -> list[dict[str, str]]:
     """From this source, or to this node. The graph's outputs are the inputs of node ""."""
-    ends = [(name, port) for name, block in graph.top_blocks.items() for port in ports_of(block)]
+    blocks = graph.blocks if node else graph.top_blocks
+    ends = [(name, port) for name, block in blocks.items() for port in ports_of(block)]
     ends += [("", name) for name in graph.outputs]
     return [
-        {"source": str(start), "node": name, "input": port, "reference": str(link)}
-        for start in sources_in(graph)
+        {"source": str(start), "node": name, "input": port, "reference": reference(graph, link)}
+        for start in sources_in(graph, node or "")
         for name, port in ends
         if source in (None, str(start)) and node in (None, name)
         if (link := wire_for(graph, start, name, port))
@@ -33,7 +36,7 @@ def places_for(graph: Graph, type_name: str) -> list[dict[str, str]]:
     wires = [
         (n, port) for n, port, link in wires_in(graph) if way_through(graph, kind, link, n, port)
     ]
-    blocks = [n for n in graph.top_blocks if wiring_in_place_of(graph, n, kind) is not None]
+    blocks = [n for n in graph.blocks if can_replace(graph, n, kind)]
     return [*({"node": n, "input": port} for n, port in wires), *({"block": n} for n in blocks)]
 
 
@@ -45,10 +48,11 @@ def insertions(graph: Graph, node: str, port: str) -> list[Kind]:
 
 def mend_for(document: Document, text: str) -> dict[str, str] | None:
     """The mended text, and what was done to it."""
-    if (draft := document.mend(text)) is None:
+    if (draft := document.mend(text := upgraded(document, text))) is None:
         return None
     steps = (step for name, entry in draft.new_values.items() for step in _steps(name, entry))
-    return {"text": with_entries(text, draft.new_values), "words": ", ".join(steps)}
+    text = with_version(document, with_entries(text, draft.new_values))
+    return {"text": text, "words": ", ".join(steps)}
 
 
 def _steps(name: str, entry: dict[str, Any] | None) -> Iterator[str]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..errors import InputError, Place
 from ..graph import Graph
-from ..graph.located import Item
+from ..graph.located import Item, bare
 from ..graph.model import Block, PlacedNode, Subgraph
 from ..graph.writing import flow
 from ..models import ModelName, catalogue
@@ -19,45 +19,41 @@ from ..node.params import Parameter, plain
 _REACH, _STEPS = 4, 100
 
 
-def node_keys(block: str, name: str) -> list[str]:
-    """Where a parameter of any node or subgraph can be set, however deep that lies."""
-    outer, _, inner = block.partition("/")
-    return ["nodes", outer, "params", f"{inner}.{name}" if inner else name]
+def setting_keys(setting: str) -> list[str]:
+    """Where a file says what `--set` would."""
+    block, _, name = setting.rpartition(".")
+    return ["nodes", block, "params", name] if block else ["params", name]
 
 
-def keys_of(graph: Graph, node: Block, name: str, path: Path) -> list[str]:
-    """The value that it comes from, if this file has or inherits one."""
-    item = node.given.get(name)
-    if item is None:
-        return node_keys(node.name, name)
-    for own, other in graph.given.items():
-        if other.place == item.place:
-            return ["params", own]
-    for block in graph.subgraphs.values() if item.place.origin == str(path) else ():
-        for own, other in block.given.items():
-            if other.place == item.place:
-                return node_keys(block.name, own)
-    return node_keys(node.name, name)
+def keys_of(graph: Graph, block: Block, name: str) -> list[str]:
+    """Of the outermost parameter that its value comes from."""
+    return setting_keys(graph.setting(block, name))
 
 
-def block_controls(graph: Graph, block: PlacedNode | Subgraph, path: Path) -> list[dict[str, Any]]:
+def type_keys(graph: Graph, block: Block) -> list[str] | None:
+    """Of the parameter that chooses its type, as `$tracker` does."""
+    outer, role = block.name.rpartition("/")[0], block.slot.name if block.slot else ""
+    if (graph.block(outer) if outer else graph).params.get(role) != block.type_name:
+        return None
+    return keys_of(graph, graph.block(outer), role) if outer else ["params", role]
+
+
+def block_controls(graph: Graph, block: Block) -> list[dict[str, Any]]:
     if isinstance(block, Subgraph):
         declared = _declared(graph)
         return [
-            _control(
-                name,
-                declared.get(item.place),
-                block.params[name],
-                keys_of(graph, block, name, path),
-            )
-            for name, item in block.declared.items()
+            _control(name, declared.get(item.place), bare(item), keys_of(graph, block, name))
+            for name, item in (block.declared | block.given).items()
+            # A number that no node takes could only be refused.
+            if item.place in declared or not isinstance(item.value, int | float)
         ]
+    assert isinstance(block, PlacedNode)
     controls = []
     for name, parameter in block.spec.params.items():
         item = block.given.get(name)
         # A value that is wrong or missing can be mended here too.
         given = _as_written(item, block.params.get(name, item and item.text))
-        control = _control(name, parameter, given, keys_of(graph, block, name, path))
+        control = _control(name, parameter, given, keys_of(graph, block, name))
         controls.append(control | {"suggestions": list(_models_for(block, name))})
     return controls
 
@@ -72,11 +68,12 @@ def _models_for(node: PlacedNode, name: str) -> Iterator[str]:
 
 
 def graph_controls(graph: Graph) -> list[dict[str, Any]]:
+    """One that is null reaches no part until it has a value."""
     declared = _declared(graph)
     return [
         _control(name, declared.get(item.place), graph.params[name], ["params", name])
         for name, item in graph.given.items()
-        if name not in graph.unread
+        if name not in graph.unread or item.value is None
     ]
 
 

@@ -18,14 +18,14 @@ from ..jobs.job import Options
 from ..messages import Tracks
 from ..paths import expanded, is_file
 from ..runtime.threads import worker_count
-from .changes import set_parameter
 from .clip import Clip
 from .description import described
 from .document import Document
 from .evaluation import Evaluation
 from .kinds import own_classes
 from .memory import Memory
-from .parameters import node_keys
+from .parameters import setting_keys
+from .rewiring import Rewiring
 
 
 class Session:
@@ -58,13 +58,13 @@ class Session:
 
     def _with(self, settings: Mapping[str, str]) -> str:
         """`--set` goes into the text, since that is all there is to a graph here."""
-        text = self.document.text
+        document, text = self.document, self.document.text
         for key, typed in settings.items():
-            block, _, name = key.rpartition(".")
-            if self.document.path.parent != Path() and is_file(Path(typed)):
+            if document.path.parent != Path() and is_file(Path(typed)):
                 typed = str(Path(typed).absolute())
-            text = set_parameter(text, node_keys(block, name) if block else ["params", name], typed)
-        self.document.trust(text)
+            rewiring = Rewiring(document, text)
+            rewiring.set(setting_keys(key), typed)
+            document.trust(text := rewiring.text)
         return text
 
     def file(self) -> dict[str, Any]:
@@ -90,7 +90,7 @@ class Session:
         with self._lock:
             return self.document.build(text)
 
-    def check(self, text: str, *, opened: bool) -> dict[str, Any]:
+    def check(self, text: str, *, opened: bool | list[str]) -> dict[str, Any]:
         """A graph without a mistake also starts to run, in place of the one before."""
         with self._lock:
             answer: dict[str, Any] = {"problems": []}

@@ -102,8 +102,8 @@ def test_a_dictionary_may_hold_python_values_and_functions(sequence):
         ),
         ({"inputs": {}}, "graph: the key `nodes` is missing"),
         (
-            {"extends": "motion", "nodes": {"clean": None}},
-            "'blobs': {'inputs': {'mask': 'moving'}}",
+            {"extends": "motion", "nodes": {"blobs": {"inputs": {"mask": None}}}},
+            "'blobs': {'inputs': {'mask': 'clean'}}",
         ),
         ({"extends": "motion", "params": {"min_area": object()}}, "cannot hold a object"),
         ({}, "is empty"),
@@ -133,6 +133,76 @@ def test_a_built_loop_runs_as_a_subgraph_and_saves_as_the_same_graph(here, seque
     )
     assert first == second
     assert len(first[-1]) > 0
+
+
+def test_a_node_inside_a_part_is_changed_rewired_replaced_added_and_removed(here):
+    graph = Graph(extends="track-people")
+    graph.change("tracker/manage", keep_seconds=4)
+    graph.change("refine/confirm", "refine.drop_short", min_frames=3)
+    graph.add("refine/wide", "refine.scale", tracks="confirm", width=2)
+    graph.change("refine/fill", tracks="wide")
+    graph.remove("refine/smooth")
+    graph.change("detector/merged", detections=["in_squares", "in_view"])
+    graph.save("g.yaml")
+    assert Path("g.yaml").read_text().startswith("version: 3\n")
+    nodes = resolved("g.yaml")["nodes"]
+    assert nodes == resolved(graph)["nodes"]
+    assert nodes["tracker/manage"]["params"]["keep_seconds"] == 4
+    assert nodes["refine/confirm"]["type"] == "refine.drop_short"
+    assert nodes["refine/fill"]["inputs"] == {"tracks": "refine/wide"}
+    assert nodes["detector/merged"]["inputs"]["detections"] == "detector/in_squares"
+    assert "refine/smooth" not in nodes
+    # What was said of the nodes in a part goes with the part.
+    graph.change("refine", "refine.clip")
+    assert [name for name in resolved(graph)["nodes"] if "refine" in name] == ["refine"]
+
+
+def test_code_with_the_names_of_an_earlier_release_is_read_as_its_file_is(here):
+    graph = Graph(extends="track-people")
+    graph.change("manage", keep_seconds=4)
+    graph.change("fill", tracks="confirm")
+    graph.remove("smooth")
+    graph.output(tracks=graph.add("refine", "refine.clip", tracks="fill"))
+    graph.save("g.yaml")
+    old = {
+        "extends": "track-people",
+        "nodes": {
+            "manage": {"params": {"keep_seconds": 4}},
+            "fill": {"inputs": {"tracks": "confirm"}},
+            "smooth": None,
+            "refine": {"type": "refine.clip", "inputs": {"tracks": "fill"}},
+        },
+        "outputs": {"tracks": "refine"},
+    }
+    assert resolved(graph) == resolved(old) == resolved(old | {"version": 2}) == resolved("g.yaml")
+    assert yaml.safe_load(Path("g.yaml").read_text())["nodes"] == {
+        "tracker/manage": {"params": {"keep_seconds": 4}},
+        "refine/fill": {"inputs": {"tracks": "refine/confirm"}},
+        "refine/smooth": None,
+        "my-refine": {"type": "refine.clip", "inputs": {"tracks": "refine/fill"}},
+    }
+
+
+def test_code_with_the_keys_ports_and_graphs_of_an_earlier_release_still_works(here):
+    graph = Graph(extends="motion")
+    graph.add("both", "fuse.union", detections="whole", more="blobs")
+    optional = {"keep_seconds": 9, "unheard_of": 1}
+    graph.change("tracker", detections="both", detector_mask="clean", optional_params=optional)
+    graph.save("g.yaml")
+    assert resolved("g.yaml") == resolved(graph)
+    assert resolved(graph)["nodes"]["tracker/manage"]["params"]["keep_seconds"] == 9
+    assert build_graph("g.yaml").block("tracker").links["mask"].node == "clean"
+    blurring = Graph(extends="blur-faces")
+    blurring.change("cover", cells=5)
+    blurring.save("h.yaml")
+    assert "extends: redact" in Path("h.yaml").read_text()
+
+
+def test_a_new_node_may_have_a_name_that_the_graph_has_given_up():
+    graph = Graph(extends="track-people")
+    graph.add("smooth", "refine.smooth", tracks="refine")
+    graph.output(tracks="smooth")
+    assert {"smooth", "refine/smooth"} <= resolved(graph)["nodes"].keys()
 
 
 def test_each_mistake_is_told_at_its_own_line():
@@ -168,6 +238,12 @@ def test_a_mistake_in_a_subgraph_or_a_function_is_told_there():
         (lambda g: g.change("blob", split=0), "Did you mean 'blobs'"),
         (lambda g: g.remove("blob"), "Did you mean 'blobs'"),
         (lambda g: g.change("blobs", split=0, maks="moving"), "Did you mean 'mask'"),
+        (lambda g: g.add("tracker/manage", "manage.hits"), "already"),
+        (lambda g: g.change("tracker/manag"), "Did you mean 'tracker/manage'"),
+        (lambda g: g.change("manage"), "Did you mean 'tracker/manage'"),
+        (lambda g: g.change("tracker/manage", keep_second=1), "Did you mean 'keep_seconds'"),
+        (lambda g: Graph(extends="track-people").add("tracker", "bytetrack"), "already"),
+        (lambda g: Graph(extends="motoin").remove("clean"), "Did you mean 'motion'"),
         (lambda g: Graph("motion"), "extends='motion'"),
         (lambda g: Graph(extends=visiongraph.load(g)), "not what `load` returns"),
         (lambda g: g.add(Assign, "a"), "name comes first"),
@@ -183,13 +259,13 @@ def test_a_wrong_call_fails_at_once_and_changes_nothing(call, message):
 
 def test_the_advice_is_python_that_works():
     graph = Graph(extends="karlsson-people")
-    graph.change("propose", "track.kalman_predict")
-    graph.change("weigh", "track.kalman_correct")
+    graph.change("motion/propose", "track.kalman_predict")
+    graph.change("motion/weigh", "track.kalman_correct")
     with pytest.raises(GraphError) as error:
         graph.check()
     for call in str(error.value).partition("these calls:\n")[2].splitlines():
         exec(call.strip())
-    assert resolved(graph)["nodes"]["weigh"]["inputs"]["matches"] == "match"
+    assert resolved(graph)["nodes"]["motion/weigh"]["inputs"]["matches"].startswith("matcher")
 
 
 def test_a_copy_changes_apart_from_its_original():
@@ -211,7 +287,7 @@ def test_paths_still_lead_to_their_files_from_the_saved_graph(here):
     graph = Graph(extends="base.yaml", params={"reference": "empty.png"})
     graph.output(tracks=graph.add("refine", Path("part.yaml"), tracks="manage"))
     graph.save("deep/er/g.yaml")
-    file = build_graph("deep/er/g.yaml").nodes["reference"].params["file"]
+    file = build_graph("deep/er/g.yaml").nodes["foreground/reference"].params["file"]
     assert file.resolve() == (here / "empty.png").resolve()
     with pytest.raises(InputError, match="is built on"):
         graph.save("base.yaml")

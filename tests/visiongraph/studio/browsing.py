@@ -7,7 +7,15 @@ from playwright.sync_api import expect
 
 from tests.support import ROOT
 
-MOTION = (ROOT / "graphs/motion.yaml").read_text()
+_TRACKER = """\
+  # Blobs come and go, so a track must last a little longer than usual.
+  tracker: {type: parts/kalman-tracker, params: {confirm_seconds: 0.25},
+    inputs: {detections: whole}}
+cuts: is_cut
+outputs: {tracks: tracker}
+"""
+MOTION = (ROOT / "graphs/parts/motion-detector.yaml").read_text().partition("cuts: ")[0] + _TRACKER
+"""A graph like `motion`, with all its nodes in one file."""
 expect.set_options(timeout=20_000)
 
 _MIDDLE = """part => {

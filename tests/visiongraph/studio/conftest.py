@@ -44,6 +44,12 @@ def start(here, sequence):
 
 
 @pytest.fixture
+def flat(here):
+    Path("g.yaml").write_text(MOTION)
+    return "g.yaml"
+
+
+@pytest.fixture
 def serve(start):
     """Gives the address of a studio on this graph."""
     with ExitStack() as stack:

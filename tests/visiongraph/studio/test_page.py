@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 import visiongraph
+from visiongraph.graph.catalog import installed_graphs
 
 from .browsing import MOTION, middle_of, saved
 
@@ -49,7 +50,7 @@ def test_completion_and_replacing_a_node_by_keyboard(studio):
     page.keyboard.press("Enter")
     expect(page.locator("[data-block=tracker]")).to_contain_text("sort")
     replaced = MOTION.replace("parts/kalman-tracker", "sort")
-    assert saved(page) == replaced.replace(", params: {confirm_seconds: 0.25}", "") + "version: 1"
+    assert saved(page) == replaced.replace("params: {confirm_seconds: 0.25},", "") + "version: 1"
 
 
 def test_a_node_is_found_and_added_and_an_edge_shows_its_value(studio):
@@ -142,7 +143,24 @@ def test_a_built_in_graph_is_saved_as_a_copy(serve, page):
     page.locator("#new-name").fill("door")
     page.keyboard.press("Enter")
     expect(page.locator("#name")).to_have_text("door.yaml")
-    assert Path("door.yaml").read_text() == MOTION
+    assert Path("door.yaml").read_text() == installed_graphs()["motion"].read_text()
+
+
+def test_a_tracker_is_swapped_by_its_role_and_a_node_inside_it_is_changed(studio):
+    page = studio("extends: mix\nparams: {detector: parts/motion-detector}\n")
+    page.locator("[data-block=tracker]").press("Enter")
+    page.get_by_role("button", name="Replace with").click()
+    page.locator("#types").get_by_text("bytetrack", exact=True).click()
+    expect(page.locator("[data-block=tracker]")).to_contain_text("bytetrack")
+    page.get_by_role("button", name="Open", exact=True).click()
+    expect(page.locator('[data-block="tracker/matcher"]')).to_contain_text("parts/byte-matcher")
+    page.locator('[data-block="tracker/manage"]').press("Enter")
+    page.get_by_label("keep_seconds", exact=True).fill("4")
+    page.keyboard.press("Enter")
+    assert saved(page) == (
+        "extends: mix\nparams: {detector: parts/motion-detector, tracker: bytetrack}\n"
+        "nodes:\n  tracker/manage: {params: {keep_seconds: 4}}\n"
+    )
 
 
 def test_names_and_descriptions_stay_text(studio):

@@ -30,18 +30,20 @@ def source(rewiring, node, port):
 @pytest.mark.parametrize("kind", ["detect.yolo", "parts/yunet-detector", "parts/skin-detector"])
 def test_a_colour_detector_does_not_keep_the_grey_picture(editing, kind):
     _, rewiring = editing("people-live")
-    rewiring.replace("search", kind)
-    assert source(rewiring, "search", "image") == "small"
-    rewiring.replace("head_search", "detect.cascade")
-    assert source(rewiring, "head_search", "image") == "grey"
+    rewiring.replace("detector/responses/search", kind)
+    assert "grey" not in source(rewiring, "detector/responses/search", "image")
+    rewiring.replace("detector/responses/head_search", "detect.cascade")
+    assert "grey" in source(rewiring, "detector/responses/head_search", "image")
 
 
 def test_a_wire_that_closes_a_loop_reads_the_frame_before(editing):
     document, rewiring = editing("sort")
-    rewiring.disconnect("predict", "tracks")
-    assert source(rewiring, "predict", "tracks") == "None"
-    rewiring.connect("manage", "predict", "tracks")
-    assert source(rewiring, "predict", "tracks") == "previous(manage)"
+    rewiring.disconnect("motion/predict", "tracks")
+    assert source(rewiring, "motion/predict", "tracks") == "None"
+    rewiring.connect("manage", "motion/predict", "tracks")
+    assert source(rewiring, "motion/predict", "tracks") == "previous(manage)"
+    rewiring.connect("motion/tracks", "motion/predict", "tracks")
+    assert "previous(manage)" not in rewiring.text
     assert not document.build(rewiring.text).doubts
 
 
@@ -52,27 +54,28 @@ def test_what_would_not_work_is_not_offered(editing):
         wires = offers.wires_for(rewiring.graph, None, node)
         return {wire["reference"] for wire in wires if wire["input"] == port}
 
-    assert {"image", "small"} <= offered("people", "image")
-    assert not {"grey", "clean"} & offered("people", "image")
+    rewiring.replace(search := "detector/responses/search", "detect.yolo")
+    assert {"image", "small"} <= offered(search, "image")
+    assert not {"detector/responses/grey", "foreground"} & offered(search, "image")
     # A node that looks ahead cannot be in a loop.
-    assert "previous(model)" in offered("predict", "tracks")
-    assert not {"previous(fill)", "fill", "model"} & offered("predict", "tracks")
+    assert "previous(tracker)" in offered("detector", "tracks")
+    assert not {"previous(refine)", "refine", "tracker"} & offered("detector", "tracks")
     with pytest.raises(InputError, match="does not fit"):
-        rewiring.connect("grey", "people", "image")
+        rewiring.connect("detector/responses/grey", search, "image")
 
 
 def test_a_filter_on_one_wire_reaches_all_that_share_the_matches(editing):
     document, rewiring = editing("sort")
-    name = rewiring.add("detect.drop_fragments", "overlap", "detections")
-    assert {source(rewiring, node, "detections") for node in ("correct", "manage")} == {name}
-    assert name in rewiring.graph.stages["Rate the detections"]
+    name = rewiring.add("detect.drop_fragments", "matcher", "detections")
+    assert {source(rewiring, node, "detections") for node in ("motion", "manage")} == {name}
+    assert name in rewiring.graph.stages["Describe the detections"]
     assert not document.build(rewiring.text).doubts
 
 
 def test_removing_a_node_clears_the_cuts_and_whens_that_named_it(editing):
     document, rewiring = editing("track-faces")
-    rewiring.remove_all(["is_cut", "search"])
-    assert not {"is_cut", "search"} & document.build(rewiring.text).nodes.keys()
+    rewiring.remove_all(["is_cut", "pace"])
+    assert not {"is_cut", "pace"} & document.build(rewiring.text).top_blocks.keys()
 
 
 @pytest.mark.parametrize("name", ["motion", "karlsson-people", "mix"])
@@ -82,7 +85,7 @@ def test_any_run_of_actions_leaves_yaml_with_all_its_comments(editing, name):
     for _ in range(3):
         node, port, _ = chance.choice([wire for wire in wires_in(rewiring.graph) if wire[0]])
         if kinds := offers.insertions(rewiring.graph, node, port):
-            assert rewiring.add(chance.choice(kinds).name, node, port) in rewiring.graph.top_blocks
+            assert rewiring.add(chance.choice(kinds).name, node, port) in rewiring.graph.blocks
         rewiring.disconnect(node, port)
         assert source(rewiring, node, port) == "None"
         gone = chance.choice(list(rewiring.graph.top_blocks))
@@ -118,8 +121,8 @@ def test_a_cut_wire_is_mended_as_it_was_and_leaves_no_trace(editing):
     assert rewiring.text == document.text
 
 
-def test_the_comment_on_a_removed_node_does_not_pass_to_the_next(here):
-    rewiring = Rewiring(document := Document("motion"), document.text)
+def test_the_comment_on_a_removed_node_does_not_pass_to_the_next(flat):
+    rewiring = Rewiring(document := Document(flat), document.text)
     rewiring.remove_all(["whole"])
     assert "not an object.\n  # `whole` was removed.\n  # Blobs come" in rewiring.text
 
@@ -131,8 +134,8 @@ def test_a_new_detector_gets_the_whole_picture_and_models_to_choose_from(start):
     assert described["blocks"]["yunet"]["controls"][0]["suggestions"] == ["yunet"]
 
 
-def test_a_parameter_that_no_node_takes_is_hidden_and_warned_of(start, cli):
+def test_a_parameter_that_no_node_takes_is_hidden_and_refused(start, cli):
     studio = start("motion", frames=slice(2))
     assert studio.change("replace", "blobs", "parts/edgelet-detector")["controls"] == []
     Path("g.yaml").write_text(studio.text)
-    assert "no node takes 'min_area'" in cli("check", "g.yaml", "--set", "min_area=3").stderr
+    assert "takes 'min_area'" in cli("check", "g.yaml", "--set", "min_area=3").stderr

@@ -11,12 +11,12 @@ import numpy as np
 import pytest
 
 import visiongraph
-from tests.support import ROOT
 from visiongraph import InputError
 from visiongraph.studio import evaluation
 
-MOTION = (ROOT / "graphs/motion.yaml").read_text()
-KEEP = ["nodes", "tracker", "params", "manage.keep_seconds"]
+from .browsing import MOTION
+
+KEEP = ["nodes", "tracker/manage", "params", "keep_seconds"]
 COUNTED = """
 import time
 from pathlib import Path
@@ -46,7 +46,7 @@ def test_a_change_reruns_only_what_it_affects_and_gives_what_a_plain_run_gives(s
     assert {name.split("/")[0] for name in studio.finished()["milliseconds"]} == {"tracker"}
     plain = visiongraph.load("motion", {"tracker/manage.keep_seconds": 0}).run(sequence)
     assert [r["tracks"] for r in studio.session.run.results] == [r["tracks"] for r in plain]
-    studio.api["check"](MOTION + "# as it was")
+    studio.api["check"]("extends: motion  # as it was")
     assert studio.finished()["milliseconds"] == {}
 
 
@@ -88,13 +88,11 @@ def test_every_node_and_edge_has_a_view_and_every_control_can_be_set(start, data
     for port in ports | set(re.findall(r'data-port="(.*?)"', described["diagram"])):
         assert studio.api["view"](10, port)["summary"]
         assert studio.api["view"](0, port)["picture"]
-    for name, block in described["blocks"].items():
+    nodes = studio.session.graph.resolved()["nodes"]
+    for block in described["blocks"].values():
         for control in block["controls"][:2]:
             text = studio.api["set"](studio.text, control["keys"], control["text"])["text"]
-            assert (
-                studio.session.build(text).nodes[name].params
-                == studio.session.graph.nodes[name].params
-            )
+            assert studio.session.build(text).resolved()["nodes"] == nodes
             assert control.get("min", 0) <= control.get("max", 0)
 
 
@@ -111,15 +109,15 @@ def test_masks_and_particles_are_drawn_where_they_are(start):
     assert abs(dotted - bare)[y - 4 : y + 4, x - 4 : x + 4].mean() > 20
 
 
-def test_a_control_changes_the_graph_parameter_that_its_value_comes_from(start):
-    studio = start("motion")
+def test_a_control_changes_the_graph_parameter_that_its_value_comes_from(start, flat):
+    studio = start(flat)
     control = studio.api["check"](MOTION)["blocks"]["blobs"]["controls"][0]
     studio.change("set", control["keys"], "60")
     assert studio.text == MOTION.replace("140", "60")
 
 
-def test_what_is_offered_in_a_nodes_place_fits_there(start):
-    studio = start("motion", frames=slice(2))
+def test_what_is_offered_in_a_nodes_place_fits_there(start, flat):
+    studio = start(flat, frames=slice(2))
     offered = [kind["type"] for kind in studio.api["replacements"]("moving")]
     assert {"segment.skin_ellipse", "parts/change"} <= set(offered)
     assert not {"detect.blobs", "segment.morphology", "image.resize"} & set(offered)
@@ -127,7 +125,7 @@ def test_what_is_offered_in_a_nodes_place_fits_there(start):
         for kind in studio.api["replacements"](node):
             text = studio.api["replace"](MOTION, node, kind["type"])["text"]
             problems = [problem["message"] for problem in studio.api["check"](text)["problems"]]
-            assert [problem for problem in problems if "column" not in problem] == []
+            assert [problem for problem in problems if " needs " not in problem] == []
 
 
 @pytest.mark.parametrize("graph", ["motion", "count-people"])
@@ -181,7 +179,18 @@ def test_saving_overwrites_neither_an_outside_change_nor_another_file(start):
         "extends: gone\nimports: [./other.py]",
         "extends: ./other.yaml",
         "extends: mix\nparams: {detector: ./other.yaml}",
+        "extends: girondel\nparams: {reference: private.png}",
         "extends: girondel\nnodes: {reference: {params: {file: private.png}}}",
+        "extends: girondel\nnodes: {foreground/reference: {params: {file: private.png}}}",
+        "extends: girondel\nnodes: {foreground: {params: {reference.file: private.png}}}",
+        "extends: girondel\nnodes: {foreground: {params: {reference: private.png}}}",
+        "extends: girondel\nparams: {reference: private.png, min_area: -1}",
+        "extends: girondel\nparams: {reference: private.png, idle: 1}",
+        "extends: mix\nparams: {matcher: ./other.yaml}",
+        "extends: mix\nnodes: {tracker: {params: {manager: ./other.yaml}}}",
+        "extends: mix\nnodes: {tracker/motion/predict: {type: ./other.yaml}}",
+        "extends: mix\nnodes: {tracker/further: {type: ./other.yaml}}",
+        "extends: count\nparams: {tracker: motion, detector: ./other.yaml}",
     ],
 )
 def test_text_from_the_page_brings_in_no_code_and_no_file(start, typed):

@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 import visiongraph
+from visiongraph.graph.catalog import installed_graphs
 
 from .browsing import MOTION, drag, dragging, input_of, middle_of, output_of, saved, wire_to
 
@@ -36,7 +37,8 @@ def test_with_the_mouse_alone_the_detector_is_swapped_a_zone_added_and_the_file_
     expect(page.locator("#unsaved")).to_have_text("saved")
 
     assert cli("check", "my-motion.yaml").output.startswith("my-motion.yaml: ok")
-    comments = [line for line in MOTION.splitlines() if line.lstrip().startswith("#")]
+    text = installed_graphs()["motion"].read_text()
+    comments = [line for line in text.splitlines() if line.lstrip().startswith("#")]
     assert set(comments) <= set(Path("my-motion.yaml").read_text().splitlines())
     *_, last = visiongraph.load("my-motion.yaml").run(sequence, frames=slice(30))
     assert len(last["tracks"]) > 0
@@ -48,7 +50,7 @@ def test_a_wire_is_dragged_either_way_and_only_fitting_ports_are_lit(studio):
     with dragging(page, output_of(page, "moving"), input_of(page, "blobs", "mask")):
         expect(page.locator(".socket.near")).to_have_attribute("data-node", "blobs")
         lit = page.locator(".lit").evaluate_all("all => all.map(part => part.dataset.input)")
-        assert set(lit) == {"mask", "detector_mask"}
+        assert set(lit) == {"mask"}
     expect(page.locator("[data-block=clean]")).to_have_class("node unused")
     drag(page, input_of(page, "moving", "image"), output_of(page, "small"))
     expect(wire_to(page, "moving", "image")).to_have_attribute("data-port", "small")

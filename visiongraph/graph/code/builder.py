@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from ...errors import ContractError, GraphError, InputError, Place, Problem, suggest
 from ...node import Node
 from ...node.function import node_of
+from ...node.ports import OLD_LIST_PORTS
 from ...node.registry import find_node
 from ...node.spec import spec_of
 from ...node.types import alternatives, main_class
@@ -19,20 +20,24 @@ from ..build import assemble
 from ..diagram import render
 from ..doubts import warn_of_doubts
 from ..entries import NODE_KEYS
-from ..file import read_graph_file
+from ..file import FORMAT_VERSION, GraphFile, read_graph_file
+from ..located import parse
 from ..mend import Draft
+from ..moved import moved_to, recorded, recorded_for
 from ..namespace import INPUT_TYPES
+from ..upgrade import in_todays_format, new_names
 from .document import KEYWORDS, Statement, document_of, place_of
 from .files import Keys, MemoryFile, MemoryFiles, as_data, is_type
 from .saving import save_files
 
-_NODE_KEYS = set(NODE_KEYS) - {"type"}
+_NODE_KEYS = {*NODE_KEYS, "optional_inputs", "optional_params"} - {"type"}
 
 
 class Graph:
     """A graph that is built in code. `visiongraph.load` takes it as it takes a file.
 
     Nodes refer to each other by name, as in a file: "blobs", "skin.odds" or "previous(manage)".
+    A node inside a part goes by its path, such as "tracker/manage".
     """
 
     def __init__(
@@ -47,6 +52,7 @@ class Graph:
         """As the keys of a file. An input whose type is like `Image | None` is optional."""
         self._place = _caller()
         self._statements: list[Statement] = []
+        self._added: set[str] = set()
         if not isinstance(inputs or {}, Mapping):
             _refuse(
                 f"`inputs` is a dictionary. To start from a graph, write Graph(extends={inputs!r})."
@@ -56,7 +62,7 @@ class Graph:
                 "`extends` takes a graph's name, its path or a Graph, and not what `load` returns."
             )
         if isinstance(extends, Graph):
-            self._statements = list(extends._statements)
+            self._statements, self._added = [*extends._statements], {*extends._added}
         elif extends is not None:
             self._say(("extends",), extends)
         for name, kind in (inputs or {}).items():
@@ -79,9 +85,20 @@ class Graph:
         `type` is a type's or graph's name, a path, a node class, a function or another `Graph`.
         The keywords are the node's inputs and parameters, or the keys that a file has for a node.
         """
-        if name in self._node_names():
+        before, base = [*self._statements], self._base()
+        is_taken = isinstance(name, str) and self._has(name)
+        # Code for an earlier release may use a name that the extended graph has got since.
+        may_be_free = name not in self._added and recorded_for("added", base.paths).get(name)
+        if not is_taken or may_be_free:
+            self._describe(name, type, given)
+        if is_taken and not (may_be_free and self._draft()[1].get(name, name) != name):
+            self._statements = before
             _refuse(f"there is a node '{name}' already. To alter it, call change({name!r}, ...).")
-        return self._describe(name, type, given)
+        if self._is_old_name(name) and not any(s.keys[:2] == ("nodes", name) for s in before):
+            # An earlier release had a node of this name, so this code is of today.
+            self._say(("version",), FORMAT_VERSION)
+        self._added.add(name)
+        return name
 
     def change(
         self,
@@ -169,8 +186,8 @@ class Graph:
     def _check_keywords(self, name: str, kind: Any, keywords: set[str]) -> None:
         """At once, where the type is a node's: a wrong keyword could not be taken back later."""
         said = [s.value for s in self._statements if s.keys == ("nodes", name, "type")]
-        inherited = self._inherited().get("nodes", {}).get(name)
-        kind = kind or (said[-1] if said else inherited and inherited.type and inherited.type.value)
+        if keywords and not (kind := kind or next(reversed(said), None)):
+            kind = (block := self._block(name)) and block.type_name
         cls = (
             find_node(kind)
             if isinstance(kind, str)
@@ -181,30 +198,51 @@ class Graph:
         if isinstance(cls, type) and issubclass(cls, Node):
             with suppress(ContractError):
                 known = [*spec_of(cls).inputs, *spec_of(cls).params]
-                for key in sorted(keywords - set(known)):
+                old = OLD_LIST_PORTS if spec_of(cls).list_port else ()
+                for key in sorted(keywords - {*known, *old}):
                     _refuse(
                         f"node '{name}' has no input or parameter '{key}'. {suggest(key, known)}"
                     )
 
     def _require(self, name: str) -> None:
-        if name not in (names := self._node_names()):
-            _refuse(f"there is no node '{name}'. {suggest(str(name), names)}")
+        if not (self._has(name) or self._is_old_name(name)):
+            paths = [path for path in self._draft()[0] if "/" in path and "/" in str(name)]
+            alike = [path for path in self._draft()[0] if path.endswith(f"/{name}")]
+            hint = suggest(str(name), paths or self._node_names())
+            _refuse(
+                f"there is no node '{name}'. {f'Did you mean {alike[0]!r}?' if alike else hint}"
+            )
 
-    def _inherited(self) -> dict[str, Any]:
-        """The extended graph's sections, by the keys that can be dropped from them."""
+    def _has(self, name: str) -> bool:
+        return name in self._node_names() or ("/" in str(name) and name in self._draft()[0])
+
+    def _is_old_name(self, name: str) -> bool:
+        """Whether the extended graph had such a node in an earlier release."""
+        parent = next((str(s.value) for s in self._statements if s.keys == ("extends",)), "")
+        return name in recorded_for("nodes", self._base().paths) | recorded("nodes").get(parent, {})
+
+    def _block(self, name: str) -> model.Block | None:
+        blocks, moves = self._draft()[0], recorded_for("nodes", self._base().paths)
+        return blocks.get(name) or blocks.get(moved_to(moves, name) or "")
+
+    def _draft(self) -> tuple[dict[str, model.Block], dict[str, str]]:
+        files = MemoryFiles()
+        return _read(self._write(files, "graph", ()), files)
+
+    def _base(self) -> GraphFile:
+        """The graph that it extends."""
         parent = next((s for s in self._statements if s.keys == ("extends",)), None)
         if parent is None:
-            return {}
+            return GraphFile()
+        files, path = MemoryFiles(), Path("(base).yaml")
+        files.files[path] = MemoryFile({"extends": parent.value}, lambda _: parent.place)
         try:
-            file = read_graph_file(MemoryFiles().find(str(parent.value), Path()), [])
-        except GraphError:
-            raise
-        except InputError as error:
-            raise GraphError([Problem(parent.place, str(error))]) from None
-        return {"nodes": file.nodes, "inputs": file.inputs, "outputs": file.outputs}
+            return read_graph_file(path, [], (), files)
+        except GraphError as error:
+            raise files.at_their_calls(error) from None
 
     def _node_names(self) -> list[str]:
-        names = dict.fromkeys(self._inherited().get("nodes", ()), True)
+        names = dict.fromkeys(self._base().nodes, True)
         for statement in (s for s in self._statements if s.keys[0] == "nodes"):
             names[statement.keys[1]] = len(statement.keys) > 2
         return [name for name, is_there in names.items() if is_there]
@@ -229,15 +267,22 @@ class Graph:
                 _input_type(value, files) if keys[0] == "inputs" else as_data(value, files.name_of)
             )
 
+        base = self._base()
+        named = {s.keys[1] for s in self._statements if s.keys[0] == "nodes"}
+        nodes = base.nodes.keys() | (named - self._added)
+        inherited = {"nodes": nodes, "inputs": base.inputs.keys(), "outputs": base.outputs.keys()}
+
         def write(ports: Mapping[str, set[str]]) -> None:
-            document = document_of(self._statements, self._inherited(), ports)
+            document = document_of(self._statements, inherited, ports)
             files.files[path] = MemoryFile(spelled(document, ()), self._place_of)
 
-        # A first reading finds out which inputs the nodes have.
+        # A first reading finds out which inputs the nodes have. It states no version, so that
+        # the names of an earlier release are read as they are in a file.
         write({})
-        with suppress(InputError):
-            blocks = assemble(path, {}, files.classes, files)[0].top_blocks
-            write({name: set(block.inputs) for name, block in blocks.items()})
+        blocks, renamed = _read(path, files)
+        moves = recorded_for("nodes", base.paths)
+        found = {n: blocks.get(renamed.get(n, n)) or blocks.get(moves.get(n, "")) for n in named}
+        write({name: _input_names(block) for name, block in found.items() if block})
         return path
 
     def _place_of(self, keys: Keys) -> Place:
@@ -248,6 +293,24 @@ def built(graph: Graph, settings: Mapping[str, Any], classes: Mapping[str, type]
     files = MemoryFiles()
     files.types |= classes
     return files.build(graph._write(files, "graph", ()), settings, _advice)
+
+
+def _read(path: Path, files: MemoryFiles) -> tuple[dict[str, model.Block], dict[str, str]]:
+    """The nodes that can be placed so far, and today's name for each that the file has."""
+    try:
+        graph = assemble(path, {}, files.classes, files)[0]
+        roots = parse(files.text(path), path, []), in_todays_format(path, files, files.classes)
+    except InputError:
+        return {}, {}
+    names = {old: new for old, new in new_names(*roots).items() if new}
+    return graph.blocks, names
+
+
+def _input_names(block: model.Block) -> set[str]:
+    """With those that they had in an earlier release."""
+    lists = any(port.list_name for port in block.inputs.values())
+    masks = (f"detector_{name}" for name in block.inputs if isinstance(block, model.Subgraph))
+    return {*block.inputs, *masks, *OLD_LIST_PORTS * lists}
 
 
 def _input_type(kind: Any, files: MemoryFiles) -> Any:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...errors import Place
-from ..file import FORMAT_VERSION
 from .files import Keys
 
 KEYWORDS = "(keywords)"
@@ -39,8 +38,8 @@ def document_of(
     ports: Mapping[str, set[str]],
 ) -> dict[str, Any]:
     """`inherited` has the names in the parent's sections, and `ports` each node's inputs."""
-    document: dict[str, Any] = {"version": FORMAT_VERSION}
-    document |= {} if inherited else {section: {} for section in _SECTIONS}
+    is_variant = any(statement.keys == ("extends",) for statement in statements)
+    document: dict[str, Any] = {} if is_variant else {section: {} for section in _SECTIONS}
     for statement in statements:
         keys, value, holder = _sorted_in(statement, ports), statement.value, document
         for key in keys[:-1]:
@@ -48,6 +47,12 @@ def document_of(
             holder = holder[key]
         if keys[2:] == ("type",) and holder.get("type", value) != value:
             _forget_old_type(holder, ports.get(keys[1], set()))
+        if (
+            keys[0] == "nodes"
+            and keys[2:] in ((), ("type",))
+            and (not value or holder.get("type") != value)
+        ):
+            _forget_inner_nodes(document["nodes"], keys[1])
         holder[keys[-1]] = value
         is_drop = value is None and len(keys) == 2 and keys[0] in _SECTIONS
         if is_drop and keys[1] not in inherited.get(keys[0], ()):
@@ -60,11 +65,16 @@ def document_of(
 
 
 def _sorted_in(statement: Statement, ports: Mapping[str, set[str]]) -> tuple[str, ...]:
-    """Only a name can be wired, so any other value is for a parameter of the input's name."""
+    """Only names can be wired, so any other value is for a parameter of the input's name."""
     keys = statement.keys
     if KEYWORDS not in keys:
         return keys
-    is_input = keys[3] in ports.get(keys[1], ()) and isinstance(statement.value, str | None)
+    values = (
+        statement.value
+        if statement.value and isinstance(statement.value, list)
+        else [statement.value]
+    )
+    is_input = keys[3] in ports.get(keys[1], ()) and all(isinstance(v, str | None) for v in values)
     return *keys[:2], "inputs" if is_input else "params", keys[3]
 
 
@@ -72,6 +82,11 @@ def _forget_old_type(node: dict[str, Any], ports: set[str]) -> None:
     """As in a variant, only the wiring of the ports that both types have is kept."""
     node.pop("params", None)
     node["inputs"] = {port: own for port, own in node.get("inputs", {}).items() if port in ports}
+
+
+def _forget_inner_nodes(nodes: dict[str, Any], part: str) -> None:
+    for path in [path for path in nodes if path.startswith(f"{part}/")]:
+        del nodes[path]
 
 
 def _leave_other_stages(document: dict[str, Any], keys: tuple[str, ...]) -> None:

@@ -37,12 +37,15 @@ class MemoryFile:
         return document_text(self.document)
 
     def keys_at(self, place: Place) -> Keys:
-        """Of the innermost key or value that begins there."""
-        root = parse(self.text, Path(place.origin), [])
-        ways = _ways(root, ()) if place != root.place else ()
-        return max(
-            (keys for keys, item in ways if place in (item.place, item.key)), key=len, default=()
-        )
+        return keys_at(parse(self.text, Path(place.origin), []), place)
+
+
+def keys_at(root: Item, place: Place) -> Keys:
+    """Of the innermost key or value that begins there."""
+    ways = _ways(root, ()) if place != root.place else ()
+    return max(
+        (keys for keys, item in ways if place in (item.place, item.key)), key=len, default=()
+    )
 
 
 def _ways(item: Item, keys: Keys) -> Iterator[tuple[Keys, Item]]:
@@ -101,10 +104,13 @@ class MemoryFiles(Access):
         try:
             graph = build_file(path, settings, self.classes, self, advise=advise)
         except GraphError as error:
-            raise error._with(map(self._moved, error.problems)) from None
+            raise self.at_their_calls(error) from None
         graph.name, graph.doubts = "graph", [*map(self._moved, graph.doubts)]
         graph.files = [file for file in graph.files if file not in self.files]
         return graph
+
+    def at_their_calls(self, error: GraphError) -> GraphError:
+        return error._with(map(self._moved, error.problems))
 
     def _moved(self, problem: Found) -> Found:
         file = self.files.get(Path(problem.place.origin))

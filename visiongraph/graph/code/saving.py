@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +9,12 @@ from ...errors import InputError, Place
 from ...paths import expanded, seen_from
 from ...text import read_text, write_text
 from ..catalog import installed_graphs
-from ..located import Item
+from ..file import FORMAT_VERSION
+from ..located import Item, bare
 from ..model import Graph
+from ..upgrade import in_todays_format
 from ..writing import document_text
-from .files import Keys, MemoryFiles
+from .files import Keys, MemoryFiles, keys_at
 from .sources import module_text, own_file
 
 _MADE_HERE = "# Written by Graph.save, which may replace it.\n"
@@ -35,11 +36,8 @@ def save_files(files: MemoryFiles, top: Path, graph: Graph, target: Path) -> Non
     texts = {code: _MADE_HERE + module_text(copied)} if copied else {}
     imports = sorted(seen_from(target.parent, home) for home in homes)
     for path, document in _moved(files, graph, names, target).items():
-        start = {
-            key: document.pop(key)
-            for key in ("version", "description", "extends")
-            if key in document
-        }
+        first = (key for key in ("version", "description", "extends") if key in document)
+        start = {"version": FORMAT_VERSION} | {key: document.pop(key) for key in first}
         text = document_text(start | ({"imports": imports} if imports else {}) | document)
         texts[names[path]] = _MADE_HERE * (path != top) + text
     if target.resolve() in {file.resolve() for file in graph.files}:
@@ -63,13 +61,14 @@ def _moved(
     files: MemoryFiles, graph: Graph, names: dict[Path, Path], target: Path
 ) -> dict[Path, dict[str, Any]]:
     """The documents, with each relative path as it is seen from their new folder."""
-    documents = {path: deepcopy(file.document) for path, file in files.files.items()}
+    roots = {path: in_todays_format(path, files, files.classes) for path in files.files}
+    documents = {path: bare(root) for path, root in roots.items()}
     ways: set[tuple[Path, Keys]] = set()
     for path, document in documents.items():
         ways |= {(path, ("extends",))} if _is_file(document.get("extends")) else set()
     for place in _places_of_paths(graph):
         if (path := Path(place.origin)) in files.files:
-            ways.add((path, files.files[path].keys_at(place)))
+            ways.add((path, keys_at(roots[path], place)))
     for path, keys in ways:
         holder: Any = documents[path]
         for key in keys[:-1]:

@@ -16,6 +16,8 @@ const TYPING_PAUSE = 250;
 let graph = null;
 let problems = [];
 let choice = {};
+// The parts whose nodes are drawn, or true for all.
+let opened = false;
 let saving, typing, polling;
 
 const editor = new Editor(() => {
@@ -28,7 +30,7 @@ const editor = new Editor(() => {
 const check = newestOnly(async () => {
   clearTimeout(typing);
   const text = editor.text;
-  const answer = await ask("check", { text, opened: byId("open-subgraphs").ariaPressed === "true" });
+  const answer = await ask("check", { text, opened });
   problems = answer.problems;
   if (text === editor.text) editor.showProblems(problems);
   byId("stage").classList.toggle("stale", problems.length > 0);
@@ -79,6 +81,12 @@ function show(block) {
   showTab("parameters");
 }
 
+function open(parts) {
+  opened = parts;
+  byId("open-subgraphs").ariaPressed = Boolean(parts);
+  check();
+}
+
 function choose({ block, port, wire }, byUser = false) {
   const owner = port?.replace(/^(previous\()+|\)+$/g, "").split(".")[0];
   const name = block ?? owner;
@@ -88,7 +96,7 @@ function choose({ block, port, wire }, byUser = false) {
   const ports = node?.ports ?? [];
   byId("port").hidden = ports.length < 2;
   byId("port").replaceChildren(...ports.map((own) => new Option(own, own, false, own === choice.port)));
-  byId("delete").disabled = !wire && (!node || name.includes("/"));
+  byId("delete").disabled = !wire && !node;
   markChoice(choice);
   const key = JSON.stringify([name, node && { ...node, controls: null, line: null }, wire, graph.description, graph.unused, Object.keys(graph.blocks)]);
   showControls(key, () => heading(node), node?.controls ?? graph.controls, setParameter);
@@ -102,12 +110,12 @@ function heading(node) {
   const button = (label, onclick) => make("button", { onclick }, label);
   const insert = wire && button("Insert a node into this wire…", () => actions.insert(wire));
   if (!node) return make("div", { className: "heading" }, make("b", { className: "gap" }, "The graph"), insert, make("p", {}, graph.description));
-  const isOwn = !name.includes("/") && !wire;
-  const replace = isOwn && button("Replace with…", () => offerToReplace(name, (type) => actions.replace(name, type)));
+  const replace = !wire && button("Replace with…", () => offerToReplace(name, (type) => actions.replace(name, type)));
+  const inside = node.isPart && !wire && button("Open", () => open(opened === true || [...(opened || []), name]));
   const input = graph.outputs.includes("tracks") || !node.givesTracks ? name : "tracks";
-  const output = isOwn && graph.unused.includes(name) && button("Make it an output", () => actions.connect({ node: "", input, reference: choice.port }));
+  const output = !wire && graph.unused.includes(name) && button("Make it an output", () => actions.connect({ node: "", input, reference: choice.port }));
   const title = [make("b", {}, name), make("span", { className: "muted gap" }, node.type)];
-  const top = make("div", { className: "heading" }, ...title, insert, output, replace, make("p", {}, node.summary));
+  const top = make("div", { className: "heading" }, ...title, insert, output, inside, replace, make("p", {}, node.summary));
   return make("div", {}, top, inputRows(name, node.inputs, actions));
 }
 
@@ -154,7 +162,7 @@ byId("delete").onclick = deleteChoice;
 byId("message").onclick = () => say("");
 byId("port").onchange = ({ target }) => choose({ port: target.value });
 byId("show-outputs").onclick = () => graph && choose({});
-byId("open-subgraphs").onclick = ({ target }) => ((target.ariaPressed = target.ariaPressed !== "true"), check());
+byId("open-subgraphs").onclick = () => open(!opened);
 byId("theme").onclick = () => {
   const { style } = document.documentElement;
   const isDark = style.colorScheme ? style.colorScheme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
