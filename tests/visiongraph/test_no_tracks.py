@@ -128,6 +128,59 @@ def test_a_setting_that_was_given_is_not_advised(data, caplog):
     assert "--set tracker=" not in caplog.text
 
 
+def faint(image: Image) -> Detections:
+    return Detections([[10, 10, 30, 40]], 0.3)
+
+
+@pytest.mark.parametrize(
+    ("graph", "params"),
+    [
+        ("track-people", {}),
+        ("count", {}),
+        ("track-faces", {}),
+        ("track-people", {"tracker": "bytetrack"}),
+        ("track-people", {"tracker": "track-detections"}),
+    ],
+)
+def test_the_score_that_a_built_in_graph_advises_gives_tracks(caplog, graph, params):
+    params = params | {"detector": faint}
+    list(visiongraph.load(graph, params).run(FRAMES * 4))
+    # The graph's own advice is of a model, which this detector has not.
+    [(name, value)] = re.findall(r"--set (\S+)=([\w.-]*\w)", caplog.text)
+    results = visiongraph.load(graph, params | {name: float(value)}).run(FRAMES * 4)
+    assert any(len(result["tracks"]) for result in results)
+
+
+@pytest.mark.parametrize("graph", ["mix", "track-people"])
+def test_lowering_the_named_settings_gives_tracks(caplog, graph):
+    params = {"detector": faint, "tracker": "sort", "tracker/manage.confirm_hits": 99}
+    params["tracker/manage.min_score"] = 0.1
+    list(visiongraph.load(graph, params).run(FRAMES * 4))
+    lowered = dict.fromkeys(re.findall(r"(\S+) \(now ", caplog.text), 0)
+    assert "tracker/manage.confirm_hits" in lowered
+    params |= lowered | {"tracker/manage.confirm_hits": 1}
+    assert any(len(result["tracks"]) for result in visiongraph.load(graph, params).run(FRAMES * 4))
+
+
+@pytest.mark.parametrize(
+    ("graph", "params"),
+    [
+        ("track-people", {}),
+        ("count", {}),
+        ("count", {"tracker": "track-people"}),
+        ("count", {"tracker": "motion"}),
+        ("count", {"detector": "parts/motion-detector"}),
+        ("count-people", {}),
+    ],
+)
+def test_each_setting_that_is_advised_is_taken(data, caplog, graph, params):
+    list(visiongraph.load(graph, params).run(FRAMES[:2]))
+    assert "No tracks: " in caplog.text
+    advised = re.findall(r"--set (\S+)=([\w-]+)", caplog.text)
+    for name, value in advised + [(name, 0) for name in re.findall(r"(\S+) \(now ", caplog.text)]:
+        assert visiongraph.load(graph, params | {name: value})
+
+
 def test_a_batch_and_a_cached_run_tell_too(cli, monkeypatch):
     monkeypatch.setenv("VISIONGRAPH_CACHE", "cache")
     videos = [write_video(name, [90] * 12) for name in ("a.mp4", "b.mp4")]

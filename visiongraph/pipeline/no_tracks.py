@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,7 +10,9 @@ import networkx as nx
 
 from ..errors import log, with_settings
 from ..graph import Link
+from ..graph.located import Item
 from ..graph.model import PlacedNode
+from ..graph.roles import DETECTOR, TRACKER
 from ..messages import Detections, Mask, Tracks
 from ..node.params import Share
 from .census import Census, Count
@@ -148,7 +150,8 @@ class _Inquiry:
         hurdles = {
             name: value
             for name, value in node.params.items()
-            if name.startswith(("min_", "confirm_")) and type(value) in _NUMBERS and value > 0
+            if name.startswith(("min_", "confirm_")) and type(value) in _NUMBERS
+            if value > max(0, node.spec.params[name].bounds.get("ge", 0))
         }
         now = {n: repr(v) if isinstance(v, Share) else f"{v:g}" for n, v in hurdles.items()}
         if best_score is not None and 0 < best_score < hurdles.get("min_score", -math.inf):
@@ -183,8 +186,17 @@ class _Inquiry:
         """From `if_no_tracks`, of the graph and then of the subgraphs around the node."""
         parts = node.name.split("/")[:-1] if node else []
         around = (self._graph.subgraphs["/".join(parts[: n + 1])] for n in range(len(parts)))
-        inner = (with_settings(own.if_no_tracks, self._graph.settings(own)) for own in around)
-        yield from filter(None, [self._graph.if_no_tracks, *inner])
+        if not self._has_other_detector(self._graph.given, ""):
+            yield self._graph.if_no_tracks
+        for part in around:
+            if not self._has_other_detector(part.declared, f"{part.name}/"):
+                yield with_settings(part.if_no_tracks, self._graph.settings(part))
+
+    def _has_other_detector(self, params: Mapping[str, Item], prefix: str) -> bool:
+        """Whether the user chose another than the advice is about, or a whole graph as tracker."""
+        runs = bool(self._graph.nodes_in(prefix + DETECTOR.name))
+        chosen = params.get(DETECTOR.name if runs else TRACKER.name)
+        return DETECTOR.name in params and chosen is not None and not chosen.is_default
 
 
 def _named(node: PlacedNode) -> str:
