@@ -1,11 +1,14 @@
 """Fits what makes scores and confidences probabilities, on clips of training pictures."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize, minimize_scalar
+from scipy.special import expit
+from scipy.stats import mannwhitneyu
 
 import visiongraph
 from visiongraph import Detections, Status, Tracks, geometry
@@ -14,13 +17,14 @@ from visiongraph.graph import build_graph
 from visiongraph.io.labels import read_tracks
 from visiongraph.io.sequence import read_info
 from visiongraph.messages.arrays import Array
+from visiongraph_nodes.detect.blobs import blob_features
 from visiongraph_nodes.models import score_curves
 from visiongraph_nodes.models.score_curves import Curve, log_odds
 
 from ..support import pasted
 from ..support.common import Table, in_processes
-from ..support.datasets import variant
-from .mixing import CHOSEN_ON, OVERLAPS, TRACKERS, Mix
+from ..support.datasets import PEOPLE, Clip, variant
+from .mixing import CHOSEN_ON, OVERLAPS, TRACKERS
 
 _CLIPS, _BINS = 30, 10
 
@@ -30,7 +34,7 @@ class Detector(NamedTuple):
     subject: str
     raw: str
     """The changes that give all its detections, with their own scores."""
-    curve: Curve
+    curve: Curve = Curve(1, 0)
     every: int = 5
     """A detector without a memory need not see each of many like frames."""
 
@@ -45,7 +49,6 @@ _WHOLE_REGIONS = (
     "min_score: 0, model: skin, seed_threshold: 1.2, grow_threshold: 0.2, min_size: 0.1}}"
 )
 DETECTORS = {
-    "detect.blobs": Detector("motion", "people", _raw("blobs"), score_curves.BLOBS, 1),
     "detect.cascade, people": Detector(
         "cascade-people", "people", _raw("detect"), score_curves.PEOPLE_CASCADE, 1
     ),
@@ -83,14 +86,20 @@ def are_right(found: Detections | Tracks, order: Array, truth: Tracks, least: fl
     return right
 
 
+def regressed(features: Array, right: Array, bounds: Any = None) -> Array:
+    """The weights of a logistic regression."""
+    signs = 2 * right - 1
+
+    def loss(weights: Array) -> float:
+        return float(np.logaddexp(0, -signs * (features @ weights)).mean())
+
+    return np.asarray(minimize(loss, np.zeros(features.shape[1]), bounds=bounds).x)
+
+
 def fitted(scores: Array, right: Array) -> Curve:
     """The likeliest curve that does not fall."""
-    odds, signs = log_odds(scores), 2 * right - 1
-
-    def loss(line: Array) -> float:
-        return float(np.logaddexp(0, -signs * (line[0] * odds + line[1])).mean())
-
-    return Curve(*minimize(loss, [1, 0], bounds=[(0, None), (None, None)]).x)
+    features = np.column_stack([log_odds(scores), np.ones(len(scores))])
+    return Curve(*regressed(features, right, [(0, None), (None, None)]))
 
 
 def error(probabilities: Array, right: Array) -> float:
@@ -99,7 +108,13 @@ def error(probabilities: Array, right: Array) -> float:
     return 100 * float(np.mean([abs(probabilities[n].mean() - right[n].mean()) for n in bins]))
 
 
-def _judged(detector: Detector, clips: list[Any], fps: float) -> tuple[Array, Array]:
+def _judged(
+    detector: Detector,
+    clips: list[Any],
+    fps: float,
+    read: Callable[[Detections, Any], Array] = lambda found, _: found.scores,
+) -> tuple[Array, Array]:
+    """What `read` takes from each detection, given the picture's size, and whether it is right."""
     file = variant("raw", f"parts/{detector.part}-detector", detector.raw)
     graph, step = visiongraph.load("mix", {"detector": file}), detector.every
     scores, right = [], []
@@ -107,21 +122,25 @@ def _judged(detector: Detector, clips: list[Any], fps: float) -> tuple[Array, Ar
         run = graph.run(pictures[::step], fps=fps / step, taps=["detector"], workers=1)
         for result, truth in zip(run, truths[::step], strict=True):
             found = result.taps["detector"]
-            scores.append(found.scores)
+            scores.append(read(found, result.frame.size))
             right.append(
                 are_right(found, np.argsort(-found.scores), truth, OVERLAPS[detector.subject])
             )
     return np.concatenate(scores), np.concatenate(right)
 
 
+def _real(clip: Clip) -> tuple[list[Any], float]:
+    """The start of a labelled clip, in the form of the training clips, and its frame rate."""
+    clip, truth = replace(clip, most_frames=400), read_tracks(clip.folder / "gt/gt.txt")
+    pictures, truths = list(clip.pictures()), [truth.get(n, Tracks.empty()) for n in clip.frames]
+    return [(pictures, truths)], read_info(clip.folder).fps or pasted.FPS
+
+
 def _detector_row(name: str) -> tuple[str, ...]:
     detector = DETECTORS[name]
-    clip = replace(CHOSEN_ON[detector.subject], most_frames=400)
-    truth = read_tracks(clip.folder / "gt/gt.txt")
-    real = list(clip.pictures()), [truth.get(n, Tracks.empty()) for n in clip.frames]
     with muted():
         curve = fitted(*_judged(detector, _training_clips(detector.subject), pasted.FPS))
-        scores, right = _judged(detector, [real], read_info(clip.folder).fps or pasted.FPS)
+        scores, right = _judged(detector, *_real(CHOSEN_ON[detector.subject]))
     lines = (f"{own.slope:.1f}, {own.offset:.1f}" for own in (curve, detector.curve))
     errors = (f"{error(own, right):.0f}" for own in (scores, detector.curve(scores)))
     node, _, kind = name.partition(",")
@@ -133,9 +152,32 @@ def scores_table() -> Table:
     return [heading, *in_processes(_detector_row, DETECTORS)]
 
 
+def blobs_table() -> Table:
+    """The weights that are fitted, and how those in use do on real footage."""
+    detector = Detector("motion", "people", _raw("blobs"), every=1)
+    with muted():
+        judged = {"Training clips": (_training_clips("people"), pasted.FPS)}
+        judged |= {clip.folder.name: _real(clip) for clip in PEOPLE[:3]}
+        blobs = {name: _judged(detector, *clips, blob_features) for name, clips in judged.items()}
+    heading = "Clip", "Right, %", "Error of one score for all", "Calibrated", "AUC"
+    rows: Table = [(*heading, "Fitted weights")]
+    usual = blobs["Training clips"][1].mean()
+    for name, (features, right) in blobs.items():
+        said = expit(features @ score_curves.BLOB_WEIGHTS)
+        auc = mannwhitneyu(said[right], said[~right]).statistic / (right.sum() * (~right).sum())
+        figures = 100 * right.mean(), 100 * abs(usual - right.mean()), error(said, right)
+        weights = regressed(features, right) if name == "Training clips" else ()
+        cells = (f"{figure:.0f}" for figure in figures)
+        rows.append((name, *cells, f"{auc:.2f}", ", ".join(f"{w:.1f}" for w in weights)))
+    return rows
+
+
 def _carried(tracker: str, subject: str) -> tuple[Array, float]:
     """For each reported track without a detection: its last score, the wait, and if it is right."""
-    params = Mix(f"cascade-{subject}", tracker, "hits").params
+    params = {
+        "detector": f"parts/cascade-{subject}-detector",
+        "tracker": f"parts/{tracker}-tracker",
+    }
     half_life = build_graph("mix", params).nodes["tracker/believe"].params["half_life"]
     graph = visiongraph.load("mix", params | {"tracker/manage.show_share": 100})
     rows = [np.empty((0, 3))]

@@ -7,17 +7,20 @@ from typing import Annotated
 
 import cv2
 import numpy as np
+from scipy.special import expit
 
 from visiongraph import Columns, Detections, Mask, Node, Param, geometry
 from visiongraph.toolkit import Array
 
 from ..figure.qualities import CALIBRATED, OBJECTS, UNCALIBRATED
-from ..models.score_curves import BLOBS, calibrated_param
+from ..models.score_curves import BLOB_WEIGHTS, calibrated_param, log_odds
 
 # A part lower than this share of its neighbour is a limb or a bag, not someone else.
 _LEAST_PEAK = 0.5
 # Only this much of a region decides a cut, or the gap between two legs would look like one.
 _UPPER_SHARE = 0.6
+# The calibration has seen few blobs beyond these, and a car may well fill all of its box.
+_USUAL_FILL = 0.1, 0.7
 
 
 def components(pixels: Array, min_area: float) -> Iterator[tuple[int, int, Array]]:
@@ -47,11 +50,26 @@ def valleys(profile: Array, depth: float) -> list[int]:
     return [*valleys(profile[:cut], depth), cut, *(cut + x for x in valleys(profile[cut:], depth))]
 
 
+def blob_features(blobs: Detections, size: tuple[float, float]) -> Array:
+    """What tells a whole object from a scrap or a clump, in a picture of this size.
+
+    The columns are 1, the log odds of the raw score and their square, the log of the area as a
+    share of the largest blob's, and whether the box touches the edge. None depends on the
+    objects' size or outline, so that they also suit cars and animals.
+    """
+    fill, areas = log_odds(blobs.scores.clip(*_USUAL_FILL)), blobs["area"]
+    margins = np.column_stack([blobs.boxes[:, :2], size - blobs.boxes[:, 2:]])
+    shares, at_edge = np.log(areas / areas.max(initial=0)), margins.min(axis=1) < 0.5
+    return np.column_stack([np.ones(len(blobs)), fill, fill**2, shares, at_edge])
+
+
 class Blobs(Node):
     """Put a box around each connected region of a mask. Its score is the share of it that is set.
 
     `centre` is its centre of gravity and `area` its number of pixels, both as in the input.
     People side by side often touch. `split` parts them where the region's columns thin out.
+    A `calibrated` score is lower for a blob that is sparse, much smaller than the largest, or
+    cut off by the picture's edge.
     """
 
     stateless = True
@@ -84,13 +102,16 @@ class Blobs(Node):
         ]
         rows = np.array(found, float).reshape(-1, 7)
         boxes, areas = rows[:, :4], rows[:, 6]
-        scores = areas / geometry.areas(boxes)
         blobs = Detections(
             mask.to_input(boxes),
-            BLOBS(scores) if self.calibrated else scores,
+            areas / geometry.areas(boxes),
             centre=rows[:, 4:6] / mask.scale,
             area=areas / math.prod(mask.scale),
         )
+        if self.calibrated:
+            width, height = np.divide(mask.size, mask.scale)
+            odds = blob_features(blobs, (width, height)) @ BLOB_WEIGHTS
+            blobs = blobs.with_unchecked(scores=expit(odds))
         return blobs[blobs.scores >= self.min_score]
 
     def _parts(self, region: Array) -> Iterator[tuple[float, ...]]:

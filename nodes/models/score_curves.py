@@ -49,7 +49,6 @@ class CalibratedMap(ProbabilityMap):
 
 # `python -m benchmarks calibration` fits them on training pictures, and
 # benchmarks/results/models.md has them.
-BLOBS = Curve(0.0, 2.2)
 COMBINED_PARTS = Curve(0.9, -0.9)
 FACE_CASCADE = Curve(2.8, -1.8)
 PEOPLE_CASCADE = Curve(1.0, 0.6)
@@ -58,6 +57,8 @@ SKIN_OVALS = Curve(1.0, -1.5)
 WAVELETS = Curve(1.0, -1.5)
 YOLO = Curve(1.5, 0.8)
 YUNET = Curve(1.8, -0.8)
+BLOB_WEIGHTS = 3.6, 0.9, -2.6, 1.3, -0.5
+"""A blob's own score says little, so its log odds are a weighted sum of `blob_features`."""
 
 
 def calibrated_param() -> Any:
