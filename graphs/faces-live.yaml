@@ -23,7 +23,8 @@ nodes:
   detector/map:    {params: {calibrated: false}}
   # The whole picture is searched on every eighth frame only.
   detector/maxima: {params: {every: 8, min_probability: 0.3}}
-  tracker:  {type: $tracker, inputs: {detections: detector, image: small}}
+  # In between, the samples scatter widely to find the face on the map.
+  tracker:  {type: $tracker, inputs: {detections: detector, image: small}, params: {restart: 0.3, scatter: 0.1}}
   refine:   {type: $refiner, inputs: {tracks: tracker}}
   # The detector frames the inner face. This takes in the ears.
   wide:     {type: refine.scale, inputs: {tracks: refine}, params: {width: 1.2, height: 1.12}}

@@ -24,6 +24,9 @@ nodes:
   motion:
     type: parts/particle-motion
     inputs: {tracks: previous(model), detections: detector, matches: matcher, image: small}
+  # The colours are learned after the manager instead, so a new track has them from its first frame.
+  motion/colours: null
+  motion/propose: {inputs: {tracks: motion/tracks}}
   # A track ends when its colours or its shape stop being plausible, not after a fixed time.
   manage:
     type: manage.evidence

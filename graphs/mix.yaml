@@ -5,6 +5,9 @@ params:
   detector: parts/edgelet-detector
   tracker: parts/kalman-tracker
   manager: null  # null is the tracker's own. `motion` and `matcher` are set in the same way
+  # Many trackers start a track at any detection, so the neural detectors give only their sure ones.
+  as_probabilities: true
+  weakest: 0.7
 stages:
   Detect: [is_cut, detector]
   Track: [tracker]

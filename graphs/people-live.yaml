@@ -7,6 +7,7 @@ params:
   tracker: parts/body-tracker
   refiner: null
   short_side: 576  # the largest working size, at which a search finds people of 54 pixels
+  as_probabilities: true  # `fuse` needs them, and the zoom detectors give raw scores otherwise
   model: null      # from `visiongraph train edgelets`, in place of ours
 stages:
   Prepare: [is_cut, small]

@@ -8,6 +8,7 @@ params:
   refiner: parts/refine
   model: null       # a name from `visiongraph models`, or an .onnx file; null is the detector's own
   looks: 5          # detector runs a second; more is slower and more careful
+  min_score: 0.6    # to start a track; it goes to any tracker or detector that has this parameter
   look_ahead: null  # most seconds that results may lag; null is 6.4 for a file and 0 for a camera
   reid: null        # an .onnx file such as OSNet, to tell people apart by their looks
 stages:

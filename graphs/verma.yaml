@@ -26,6 +26,8 @@ nodes:
   motion:
     type: parts/condensation-motion
     inputs: {tracks: previous(manage), map: detector.map, detections: detector, matches: matcher}
+  # The detector rests on most frames, so the samples scatter widely and go by the map alone.
+  motion/condense: {params: {share: 0.3, motion: 0.1, growth: 0.35, trust_detections: false}}
   # A track is confirmed by its mean probability, and must be surer to return than to stay.
   manage:
     type: manage.probability

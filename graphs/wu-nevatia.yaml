@@ -36,6 +36,9 @@ nodes:
     inputs: {tracks: previous(model), detections: people, matches: matcher, image: small, responses: detector/detect.raw}
   motion/predict: {params: {acceleration: 0.3, growth: 0.1, initial_speed: 1}}
   motion/correct: {params: {position_error: 0.03, size_error: 0.08, doubt: 3}}
+  # The colours are learned after the manager instead, so a new track has them from its first frame.
+  motion/colours: null
+  motion/shift:   {inputs: {tracks: correct}}
   # A track starts once its detections have agreed for long enough, and ends when it stops looking right.
   manage:
     type: manage.confidence

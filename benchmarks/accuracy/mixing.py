@@ -1,14 +1,15 @@
-"""Every detector with every tracker and every manager."""
+"""Every installed detector with every tracker, and every stage of a tracker swapped."""
 
 from dataclasses import replace
-from functools import lru_cache
-from itertools import product
+from functools import cache, lru_cache
 from time import process_time
-from typing import Any, NamedTuple
+from typing import Any
 
 import visiongraph
+from visiongraph import GraphError
 from visiongraph.errors import muted
-from visiongraph.graph import build_graph
+from visiongraph.graph.kinds import Kind, types_for
+from visiongraph.graph.roles import ROLES
 from visiongraph.io.sequence import read_info
 from visiongraph.messages.arrays import Array
 
@@ -16,28 +17,32 @@ from ..support.common import Table, in_processes
 from ..support.datasets import FACES, PEOPLE, Clip, pooled
 
 TRACKERS = "kalman", "flow", "mean-shift", "pursuit", "particle", "condensation", "joint"
+"""The tracker parts that differ only in how they follow, and so can be compared by that."""
 MANAGERS = "hits", "evidence", "confidence", "probability"
-DETECTORS = dict.fromkeys(
-    ("motion", "cascade-people", "edgelet", "yolo"), "people"
-) | dict.fromkeys(("cascade-faces", "wavelet", "skin", "yunet"), "faces")
 CHOSEN_ON = {"people": PEOPLE[0], "faces": FACES[1]}
 HELD_OUT = {"people": PEOPLE[1], "faces": FACES[0]}
 OVERLAPS = {"people": 0.5, "faces": 0.3}
-SHARE = 0.8
+SHARE, FRAMES = 0.8, 100
+WORKS = 40
+"""A detector works on a clip if its best mix has this MOTA."""
+NEED_A_MODEL = "detect.hub", "detect.yolo"
+"""These do not start until they are given a model, or PyTorch."""
+_WORK_ON_HELD_OUT = "edgelet", "yolo", "cascade-faces", "wavelet", "yunet"
+_SWAPPED_WITH = "parts/motion-detector", "parts/cascade-faces-detector"
+
+Scores = dict[str, float] | None
+"""None for a mix that `check` refuses."""
 
 
-class Mix(NamedTuple):
-    detector: str
-    tracker: str
-    manager: str
+@cache
+def fitting(role: str) -> dict[str, Kind]:
+    return {kind.name: kind for kind in types_for(ROLES[role])}
 
-    @property
-    def params(self) -> dict[str, str]:
-        return {
-            "detector": f"parts/{self.detector}-detector",
-            "tracker": f"parts/{self.tracker}-tracker",
-            "manager": f"manage.{self.manager}",
-        }
+
+def subject_of(detector: str) -> str:
+    """A detector that does not say that it finds faces is tried on people."""
+    said = (gives for output in fitting("detector")[detector].gives.values() for gives in output)
+    return "faces" if any(gives.qualities.get("subject") == "faces" for gives in said) else "people"
 
 
 @lru_cache(maxsize=1)
@@ -46,67 +51,83 @@ def _frames(clip: Clip) -> list[Array]:
 
 
 @lru_cache(maxsize=1)
-def _detected(detector: str, clip: Clip) -> tuple[dict[str, list[Any]], float]:
-    """Its detections and mask, to be replayed to each tracker, and the seconds that they took."""
-    params = Mix(detector, TRACKERS[0], MANAGERS[0]).params
+def _detected(detector: str, clip: Clip) -> dict[str, list[Any]]:
+    """Its detections and mask, to be replayed to each tracker, unless it reads the tracks."""
+    kind = fitting("detector")[detector]
+    if "tracks" in kind.inputs:
+        return {}
     # A map is worked out only where a tracker asks, so it cannot be replayed.
-    taps = [f"detector.{n}" for n in build_graph(params["detector"]).outputs if n != "map"]
-    graph, fps = visiongraph.load("mix", params), read_info(clip.folder).fps
-    run = graph.run(_frames(clip), fps=fps, workers=1, taps=taps)
-    results = [result.taps for result in run]
-    seconds = sum(s for name, s in run.node_seconds.items() if name.startswith("detector"))
-    return {tap: [own[tap] for own in results] for tap in taps}, seconds
+    taps = [f"detector.{name}" for name in kind.outputs if name in ("out", "detections", "mask")]
+    graph, fps = visiongraph.load("mix", {"detector": detector}), read_info(clip.folder).fps
+    results = [result.taps for result in graph.run(_frames(clip), fps=fps, workers=1, taps=taps)]
+    return {tap: [result[tap] for result in results] for tap in taps}
 
 
-def mixed(mix: Mix, clip: Clip) -> dict[str, float]:
-    """The scores, with the tracker's and the detector's time for a frame in ms."""
+def mixed(clip: Clip, detector: str, **params: str) -> Scores:
+    """The scores of `mix`, with the time for a frame in ms, less that of a replayed detector."""
     with muted():
-        found, seconds = _detected(mix.detector, clip)
-        graph, frames = visiongraph.load("mix", mix.params), _frames(clip)
-        started = process_time()
+        try:
+            graph = visiongraph.load("mix", {"detector": detector, **params})
+        except GraphError:
+            return None
+        found, frames, started = _detected(detector, clip), _frames(clip), process_time()
         run = graph.run(frames, inputs=found, fps=read_info(clip.folder).fps, workers=1)
         tracks = {result.frame.index: result["tracks"] for result in run}
-    times = {"tracker": process_time() - started, "detector": seconds}
-    scores = pooled({clip: tracks}, OVERLAPS[DETECTORS[mix.detector]])
-    return scores | {name: 1000 * own / len(frames) for name, own in times.items()}
+    time = {"ms": 1000 * (process_time() - started) / len(frames)}
+    return pooled({clip: tracks}, OVERLAPS[subject_of(detector)]) | time
 
 
-def falling_short(motas: dict[Mix, float]) -> list[Mix]:
-    """Of one detector's mixes, those that lie more than a fifth below its best."""
-    best = max(motas.values())
-    return [mix for mix, mota in motas.items() if mota < best - (1 - SHARE) * abs(best)]
+def falling_short(mixes: dict[str, Scores]) -> list[str]:
+    """Of one detector's mixes, those under 80% of its best, if it works on the clip."""
+    motas = {name: scores["MOTA"] for name, scores in mixes.items() if scores}
+    best = max(motas.values(), default=0)
+    return [name for name, mota in motas.items() if best >= WORKS and mota < SHARE * best]
 
 
-def _all_mixes(task: tuple[str, Clip]) -> dict[Mix, dict[str, float]]:
-    mixes = (Mix(task[0], *rest) for rest in product(TRACKERS, MANAGERS))
-    return {mix: mixed(mix, task[1]) for mix in mixes}
+def _clip(clips: dict[str, Clip], detector: str) -> Clip:
+    return replace(clips[subject_of(detector)], most_frames=FRAMES)
 
 
-def _measured(clips: dict[str, Clip], frames: int | None) -> list[dict[Mix, dict[str, float]]]:
-    tasks = [(name, replace(clips[finds], most_frames=frames)) for name, finds in DETECTORS.items()]
-    return in_processes(_all_mixes, tasks)
+def _with_each_tracker(task: tuple[str, Clip]) -> dict[str, Scores]:
+    detector, clip = task
+    return {tracker: mixed(clip, detector, tracker=tracker) for tracker in fitting("tracker")}
 
 
-def _row(detector: str, scores: dict[Mix, dict[str, float]]) -> tuple[str, ...]:
-    motas = {mix: own["MOTA"] for mix, own in scores.items()}
-    spans = ([mota for mix, mota in motas.items() if mix.tracker == name] for name in TRACKERS)
-    cells = (f"{min(span):.0f} to {max(span):.0f}" for span in spans)
-    return f"`{detector}`", *cells, str(len(falling_short(motas)))
+def _label(name: str) -> str:
+    return f"`{name.removeprefix('parts/').removesuffix('-detector').removesuffix('-tracker')}`"
 
 
-_HEADING = "MOTA", *(f"`{name}`" for name in TRACKERS), "Mixes under 80%"
+def _cells(mixes: dict[str, Scores]) -> list[str]:
+    marks = dict.fromkeys(mixes, "") | dict.fromkeys(falling_short(mixes), "**")
+    return [
+        f"{marks[name]}{scores['MOTA']:.0f}{marks[name]}" if scores else "refused"
+        for name, scores in mixes.items()
+    ]
 
 
-def table() -> Table:
-    measured = dict(zip(DETECTORS, _measured(CHOSEN_ON, 300), strict=True))
-    rows: Table = [(*_HEADING, "Detector's ms")]
-    for name, scores in measured.items():
-        rows.append((*_row(name, scores), f"{next(iter(scores.values()))['detector']:.0f}"))
-    for name in ("yolo", "yunet"):
-        times = (measured[name][Mix(name, own, MANAGERS[-1])]["tracker"] for own in TRACKERS)
-        rows.append((f"Tracker's ms, {DETECTORS[name]}", *(f"{t:.1f}" for t in times), "", ""))
+def _table(clips: dict[str, Clip], detectors: list[str]) -> Table:
+    tasks = [(name, _clip(clips, name)) for name in sorted(detectors, key=subject_of, reverse=True)]
+    rows: Table = [("MOTA", *map(_label, fitting("tracker")))]
+    for (name, _), mixes in zip(tasks, in_processes(_with_each_tracker, tasks), strict=True):
+        rows.append((_label(name), *_cells(mixes)))
     return rows
 
 
+def table() -> Table:
+    return _table(CHOSEN_ON, [name for name in fitting("detector") if name not in NEED_A_MODEL])
+
+
 def held_out() -> Table:
-    return [_HEADING, *map(_row, DETECTORS, _measured(HELD_OUT, None))]
+    return _table(HELD_OUT, [f"parts/{name}-detector" for name in _WORK_ON_HELD_OUT])
+
+
+def _with_each_stage(detector: str) -> dict[str, Scores]:
+    clip, roles = _clip(CHOSEN_ON, detector), ("motion", "matcher", "manager")
+    return {name: mixed(clip, detector, **{role: name}) for role in roles for name in fitting(role)}
+
+
+def stages() -> Table:
+    columns = in_processes(_with_each_stage, _SWAPPED_WITH)
+    times = (f"{scores['ms']:.1f}" if scores else "" for scores in columns[0].values())
+    rows = zip(map(_label, columns[0]), *map(_cells, columns), times, strict=True)
+    return [("MOTA", *map(_label, _SWAPPED_WITH), "Tracker's ms, people"), *rows]

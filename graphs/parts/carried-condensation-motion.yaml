@@ -13,5 +13,5 @@ nodes:
     params: {max_unseen_seconds: 0.5, stiffness: 300}
   carry: {type: track.carry, inputs: {tracks: tracks, flow: flow}}
   # The flow has done most of the moving, so fewer samples do.
-  condense: {inputs: {tracks: carry}, params: {count: 100, trust_detections: true}}
+  condense: {inputs: {tracks: carry}, params: {count: 100, growth: 0.35}}
 outputs: {predicted: carry}

@@ -3,7 +3,5 @@ extends: parts/kalman-tracker
 params: {motion: parts/condensation-motion}
 nodes:
   matcher/overlap: {params: {buffer: 0.3}}
-  motion/chances:  {params: {spread: 0.08}}
-  motion/condense: {params: {share: 1, motion: 0.01, growth: 0.2, trust_detections: true}}
   # Without a detection, only the map keeps a track likely.
   believe: {params: {half_life: 0.1, trust_tracker: true}}

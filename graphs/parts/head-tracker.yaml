@@ -6,6 +6,8 @@ params:
   motion: parts/carried-condensation-motion
   manager: manage.probability
   keep_seconds: 4  # a head may be turned away for this long
+  restart: null    # this and `scatter` go to the Condensation part; null is that part's value
+  scatter: null
 nodes:
   # The colours of a face and of the clothes below it let the refiner know it when it returns.
   features: {params: {below: 1}}

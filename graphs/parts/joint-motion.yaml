@@ -6,5 +6,6 @@ stages:
 nodes:
   skin:    {type: segment.skin_table, inputs: {image: image}}
   lines:   {type: image.line_segments, inputs: {image: image}}
-  propose: {inputs: {segments: null}}
-  weigh:   {inputs: {odds: skin.odds}}
+  propose: {inputs: {segments: null}, params: {motion: 0.01}}
+  # Not all that is detected has skin or a face's outline.
+  weigh:   {inputs: {odds: skin.odds}, params: {trust_detections: true}}

@@ -1,6 +1,3 @@
 description: Follow any detections with the joint particle filter of Bhandarkar and Luo 2009.
 extends: parts/flow-tracker
 params: {motion: parts/joint-motion}
-nodes:
-  motion/propose: {params: {motion: 0.01}}
-  motion/weigh:   {params: {trust_detections: true}}

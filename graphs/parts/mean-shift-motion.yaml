@@ -2,8 +2,9 @@ description: A Kalman filter, with mean shift where the detector fails (Wu and N
 extends: parts/kalman-motion
 inputs: {image: Image, responses: optional(Detections)}
 stages:
-  Mean shift: [shift]
+  Mean shift: [colours, shift]
 nodes:
-  # A track without a detection climbs to where its parts are likeliest, by `track.part_model`.
-  shift: {type: track.mean_shift, inputs: {tracks: correct, image: image, matches: matches, responses: responses}}
+  colours: {type: track.part_model, inputs: {tracks: correct, detections: detections, matches: matches, image: image}}
+  # A track without a detection climbs to where its parts are likeliest.
+  shift: {type: track.mean_shift, inputs: {tracks: colours, image: image, matches: matches, responses: responses}}
 outputs: {tracks: shift}

@@ -5,4 +5,7 @@ params: {motion: parts/mean-shift-motion, appearance: track.part_model}
 nodes:
   motion/predict: {params: {calming: 0.7}}
   motion/correct: {params: {adapt: 0.5, lean: 0.5}}
+  # The colours are learned after the manager instead, so a new track has them from its first frame.
+  motion/colours: null
+  motion/shift:   {inputs: {tracks: correct}}
   believe: {params: {half_life: 0.4}}

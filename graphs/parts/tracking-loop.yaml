@@ -6,6 +6,7 @@ params:
   matcher: parts/overlap-matcher  # pairs the predicted tracks with the detections
   manager: manage.hits            # starts, confirms and ends tracks
   appearance: null                # updates what each track remembers of its looks
+  min_score: null                 # to start a track; null is the manager's own
 stages:
   Describe the detections: [features]
   Match them to tracks: [matcher]

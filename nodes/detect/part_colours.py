@@ -8,7 +8,7 @@ import numpy as np
 from visiongraph import Columns, Detections, Image, Node, Param
 
 from ..figure.body import PARTS, part_boxes, visible_parts
-from ..figure.qualities import NEEDS_COLOUR, NEEDS_PEOPLE
+from ..figure.qualities import NEEDS_COLOUR
 from ..models.part_masks import read_silhouettes
 
 
@@ -16,6 +16,7 @@ class PartColours(Node):
     """Give each detection of a person a colour histogram for each visible part of the body.
 
     A pixel counts as much as it is likely to be the person, by the mean of the learned masks.
+    Any other object gets the colours of the same places in its box.
     """
 
     stateless = True
@@ -34,7 +35,7 @@ class PartColours(Node):
         self._silhouettes = read_silhouettes(self.masks)
 
     def process(
-        self, detections: Annotated[Detections, NEEDS_PEOPLE], image: Annotated[Image, NEEDS_COLOUR]
+        self, detections: Detections, image: Annotated[Image, NEEDS_COLOUR]
     ) -> Annotated[Detections, Columns("part_colours", internal=True)]:
         rows, parts = np.nonzero(visible_parts(detections))
         boxes = part_boxes(detections.boxes)[rows, parts]

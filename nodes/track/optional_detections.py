@@ -1,6 +1,7 @@
-"""What the trackers that can do without detections share."""
+"""What the trackers that can do without detections or matches share."""
 
-from visiongraph import Detections, InputError, Matches
+from visiongraph import Detections, InputError, Matches, Tracks
+from visiongraph.toolkit import Array
 
 
 def both_or_neither(
@@ -11,3 +12,8 @@ def both_or_neither(
     if detections is None or matches is None:
         raise InputError("wire both `detections` and `matches`, or neither.")
     return detections, matches
+
+
+def taken_by(tracks: Tracks, detections: Detections, matches: Matches | None) -> Array:
+    """The row of each track's detection, or -1. After the manager, the tracks hold it."""
+    return tracks.detection if matches is None else matches.by_track(len(tracks), len(detections))

@@ -1,63 +1,94 @@
 from dataclasses import replace
-from itertools import combinations, product
+from itertools import product
 
-import numpy as np
 import pytest
 
 import visiongraph
 from benchmarks.accuracy.mixing import (
     CHOSEN_ON,
-    DETECTORS,
     MANAGERS,
     TRACKERS,
-    Mix,
+    WORKS,
     falling_short,
+    fitting,
     mixed,
+    subject_of,
 )
 from visiongraph import Detections, GraphError
 from visiongraph.graph import build_graph
 from visiongraph.scene import Scene, Walker
 from visiongraph_nodes.fuse.box_map import Bumps
 
-FRAMES = {"people": 100, "faces": 100}
 SCENE = Scene([Walker([(0.3, -20, 150), (4, 300, 150)], 90)], frames=50, size=(320, 180), fps=15)
+DETECTORS = sorted((n for n, kind in fitting("detector").items() if kind.is_graph), key=subject_of)
+ALL_TRACKERS = list(fitting("tracker"))
 
 
-def sample():
-    """A quarter of all mixes, chosen so that any two parts meet in one of them."""
-    rng = np.random.default_rng(0)
-    shifts = rng.permutation(len(DETECTORS)), rng.permutation(len(TRACKERS))
-    return [
-        Mix(detector, tracker, MANAGERS[(first + second) % len(MANAGERS)])
-        for detector, first in zip(DETECTORS, shifts[0], strict=True)
-        for tracker, second in zip(TRACKERS, shifts[1], strict=True)
-    ]
+def trackers_for(detector):
+    """A fifth of the trackers, which is another fifth for the next detector."""
+    return ALL_TRACKERS[DETECTORS.index(detector) % 5 :: 5]
 
 
-def test_the_sample_covers_every_pair():
-    roles = DETECTORS, TRACKERS, MANAGERS
-    for first, second in combinations(range(3), 2):
-        met = {(mix[first], mix[second]) for mix in sample()}
-        assert met == set(product(roles[first], roles[second]))
+def mix_of(detector, tracker):
+    params = {"detector": f"parts/{detector}-detector", "tracker": f"parts/{tracker}-tracker"}
+    return visiongraph.load("mix", params)
 
 
-def test_check_doubts_no_mix():
-    assert [mix for mix in sample() if build_graph("mix", mix.params).doubts] == []
+def ends_on_the_walker(results):
+    last = [result["tracks"] for result in results][-1]
+    return (visiongraph.geometry.iou(last.boxes, SCENE.truth(49).boxes) > 0.5).tolist() == [[True]]
+
+
+def test_the_sample_has_every_tracker_with_people_and_with_faces():
+    met = {(subject_of(name), tracker) for name in DETECTORS for tracker in trackers_for(name)}
+    assert met == set(product(("people", "faces"), ALL_TRACKERS))
+    assert {"sort", "bytetrack", "track-detections", "parts/tracker"} <= {*ALL_TRACKERS}
+
+
+@pytest.mark.parametrize("detector", DETECTORS)
+def test_check_doubts_no_mix(detector):
+    for tracker in trackers_for(detector):
+        assert build_graph("mix", {"detector": detector, "tracker": tracker}).doubts == []
+
+
+@pytest.mark.parametrize(
+    ("graph", "detector"),
+    [("people", "parts/zoom-detector"), ("track-people", "parts/yunet-detector")],
+)
+def test_check_doubts_no_detector_of_another_graph(graph, detector):
+    assert build_graph(graph, {"detector": detector}).doubts == []
 
 
 @pytest.mark.parametrize("detector", DETECTORS)
 def test_each_mix_comes_near_its_detectors_best(data, detector):
-    subject = DETECTORS[detector]
-    clip = replace(CHOSEN_ON[subject], most_frames=FRAMES[subject])
-    motas = {mix: mixed(mix, clip)["MOTA"] for mix in sample() if mix.detector == detector}
-    assert max(motas.values()) > 30
-    assert falling_short(motas) == [], motas
+    # A detector that reads the tracks runs anew for each tracker.
+    is_slow = "tracks" in fitting("detector")[detector].inputs or subject_of(detector) == "faces"
+    clip = replace(CHOSEN_ON[subject_of(detector)], most_frames=30 if is_slow else 100)
+    mixes = {tracker: mixed(clip, detector, tracker=tracker) for tracker in trackers_for(detector)}
+    assert max(scores["MOTA"] for scores in mixes.values()) >= WORKS
+    assert falling_short(mixes) == []
+
+
+@pytest.mark.parametrize("motion", fitting("motion"))
+def test_any_motion_model_fits_in_one_word(motion):
+    graph = visiongraph.load("mix", {"detector": "parts/motion-detector", "motion": motion})
+    assert build_graph("mix", {"motion": motion}).doubts == []
+    assert ends_on_the_walker(graph.run(SCENE, fps=15))
+
+
+@pytest.mark.parametrize("tracker", ["sort", "parts/kalman-tracker", "parts/head-tracker"])
+def test_track_people_starts_no_track_at_a_weak_box_whichever_the_tracker(tracker):
+    clutter = [[250, 10, 280, 70]]
+    found = [Detections([*SCENE.truth(n).boxes, *clutter], [0.9, 0.4]) for n in range(30, 50)]
+    graph = visiongraph.load("track-people", {"tracker": tracker, "look_ahead": 0})
+    pictures = [SCENE.image(n) for n in range(30, 50)]
+    assert ends_on_the_walker(graph.run(pictures, inputs={"detector": found}, fps=15))
 
 
 def test_the_pursuit_part_follows_two_who_merge_by_their_own_sides():
     pair = [Walker([(1, -20, 150), (6, 340, 150)], 90), Walker([(1, 340, 172), (6, -20, 172)], 80)]
     scene = Scene(pair, frames=80, size=(320, 180), fps=15)
-    graph = visiongraph.load("mix", Mix("motion", "pursuit", "hits").params)
+    graph = mix_of("motion", "pursuit")
     tracks = [result["tracks"] for result in graph.run(scene, fps=15)]
     assert "partial" in {mode for own in tracks if len(own) for mode in own["mode"]}
     assert {tuple(sorted(own.ids)) for own in tracks[35:]} == {(1, 2)}
@@ -65,9 +96,9 @@ def test_the_pursuit_part_follows_two_who_merge_by_their_own_sides():
 
 def test_the_condensation_part_samples_the_detectors_own_map():
     for detector, is_of_boxes in (("wavelet", False), ("cascade-faces", True)):
-        graph = visiongraph.load("mix", Mix(detector, "condensation", "hits").params)
-        [result] = graph.run(SCENE, frames=slice(1), taps=["tracker/map"])
-        assert isinstance(result.taps["tracker/map"], Bumps) == is_of_boxes
+        graph = mix_of(detector, "condensation")
+        [result] = graph.run(SCENE, frames=slice(1), taps=["tracker/motion/chances"])
+        assert isinstance(result.taps["tracker/motion/chances"], Bumps) == is_of_boxes
 
 
 @pytest.mark.parametrize("tracker", TRACKERS)
@@ -84,23 +115,23 @@ def test_a_track_that_is_missed_fades_and_soon_goes(tracker, manager):
 @pytest.mark.parametrize(
     ("graph", "detector", "searches"),
     [
-        ("people-live", "parts/motion-detector", "search"),
-        ("faces-live", "parts/motion-detector", "map"),
+        ("people-live", "parts/motion-detector", "detector/responses"),
+        ("faces-live", "parts/motion-detector", "detector/map"),
     ],
 )
 def test_one_node_swaps_the_detector_and_the_old_one_rests(graph, detector, searches):
     run = visiongraph.load(graph, {"detector": detector}).run(SCENE, fps=15)
-    last = [result["tracks"] for result in run][-1]
-    assert (visiongraph.geometry.iou(last.boxes, SCENE.truth(49).boxes) > 0.5).tolist() == [[True]]
-    assert searches not in run.node_seconds
+    assert ends_on_the_walker(run)
+    assert not any(name.startswith(searches) for name in run.node_seconds)
 
 
 @pytest.mark.parametrize(
     "swap",
     [
         "motion\nnodes: {moving: {type: parts/change, inputs: {image: small}}}",
-        "girondel\nnodes: {reference: null, difference: {type: segment.background}}",
-        "girondel\nnodes: {difference: {type: segment.change}}",
+        "girondel\nnodes:\n  foreground/reference: null\n"
+        "  foreground/difference: {type: segment.background}",
+        "girondel\nnodes: {foreground/difference: {type: segment.change}}",
         "motion\nnodes:\n  empty: {type: image.reference, inputs: {image: colour}}\n"
         "  odds: {type: segment.difference, inputs: {image: colour, reference: empty}}\n"
         "  moving: {type: segment.markov, inputs: {mask: odds}}",
@@ -109,12 +140,13 @@ def test_one_node_swaps_the_detector_and_the_old_one_rests(graph, detector, sear
             f"  detections: {{type: parts/motion-detector, inputs: {{image: image}}}}\n  {change}"
             for change in (
                 *(
-                    f"overlap: {{type: associate.{cost}}}"
+                    f"matcher/overlap: {{type: associate.{cost}}}"
                     for cost in ("distance", "mahalanobis", "affinity")
                 ),
-                "overlap: {type: associate.proximity, params: {size_change: 2}}",
-                "overlap: null\n  match: {type: associate.forward_backward, "
-                "inputs: {tracks: predict, detections: detections}}",
+                "matcher/overlap: {type: associate.proximity, params: {size_change: 2}}",
+                "matcher: {type: associate.forward_backward}\n"
+                "  motion: {inputs: {detections: matcher.people}}\n"
+                "  manage: {inputs: {detections: matcher.people}}",
             )
         ),
     ],

@@ -4,11 +4,12 @@ from typing import Annotated
 
 import numpy as np
 
-from visiongraph import Columns, Detections, Image, Node, Param, Tracks
+from visiongraph import Columns, Detections, Image, Matches, Node, Param, Tracks
 
 from ...figure.qualities import NEEDS_COLOUR, NEEDS_MANAGED
 from ...maths.pictures.colour_histograms import colour_histograms, histograms_of
 from ...maths.pictures.greyness import warn_if_grey
+from ..optional_detections import taken_by
 
 SAMPLES = 32
 """An ellipse is sampled at no more places across or down, so a near face costs no more time."""
@@ -18,7 +19,7 @@ class ColourModel(Node):
     """Give a new track the colour histogram of its ellipse, and blend in each detection's.
 
     Without a detection the model stays as it is, so that no background seeps in. It belongs after
-    the manager.
+    the manager, or with `matches`, ahead of the filter that reads the model.
     """
 
     stateless = True
@@ -42,17 +43,19 @@ class ColourModel(Node):
 
     def process(
         self,
-        tracks: Annotated[Tracks, NEEDS_MANAGED],
+        tracks: Annotated[Tracks, NEEDS_MANAGED.when(matches=False)],
         detections: Detections,
         image: Annotated[Image, NEEDS_COLOUR],
+        matches: Matches | None = None,
     ) -> Annotated[Tracks, Columns("colour_model", internal=True)]:
         if not len(tracks):
             return tracks
         warn_if_grey(self, image)
         models = tracks.column_like("colour_model", np.empty((0, self.bins**3), np.float32)).copy()
-        new, detected = np.isnan(models[:, 0]), tracks.detection >= 0
+        taken = taken_by(tracks, detections, matches)
+        new, detected = np.isnan(models[:, 0]), taken >= 0
         boxes = tracks.boxes.copy()
-        boxes[detected] = detections.boxes[tracks.detection[detected]]
+        boxes[detected] = detections.boxes[taken[detected]]
         rows = new | detected
         fresh = colour_histograms(image, boxes[rows], self.bins, ellipse=True, samples=SAMPLES)
         blended = self.update * fresh + (1 - self.update) * models[rows]  # Eq. 10.

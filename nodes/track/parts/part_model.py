@@ -5,19 +5,20 @@ from typing import Annotated
 
 import numpy as np
 
-from visiongraph import Columns, Detections, Frame, Image, Node, Param, Tracks
+from visiongraph import Columns, Detections, Frame, Image, Matches, Node, Param, Tracks
 
 from ...figure.body import PARTS, detected_parts, part_boxes
 from ...figure.qualities import NEEDS_COLOUR, NEEDS_MANAGED
 from ...maths.pictures.greyness import warn_if_grey
 from ...models.part_masks import read_silhouettes
+from ..optional_detections import taken_by
 
 
 class PartModel(Node):
     """Average the colours of each part over the frames in which it was detected and not hidden.
 
     The part's pixels are the shape, among the learned masks, that best fits the colours known so
-    far. It belongs after the manager.
+    far. It belongs after the manager, or with `matches`, ahead of the step that reads the model.
     """
 
     stateless = True
@@ -43,10 +44,11 @@ class PartModel(Node):
 
     def process(
         self,
-        tracks: Annotated[Tracks, NEEDS_MANAGED],
+        tracks: Annotated[Tracks, NEEDS_MANAGED.when(matches=False)],
         detections: Detections,
         image: Annotated[Image, NEEDS_COLOUR],
         frame: Frame | None = None,
+        matches: Matches | None = None,
     ) -> Annotated[Tracks, Columns("part_models", "part_sightings", internal=True)]:
         if not len(tracks):
             return tracks
@@ -56,8 +58,9 @@ class PartModel(Node):
         models = tracks.column_like("part_models", like).copy()
         sightings = tracks.column_like("part_sightings", np.empty((0, len(PARTS)), int)).clip(0)
         models[sightings == 0] = 0
-        matched = np.flatnonzero(tracks.detection >= 0)
-        found = tracks.detection[matched]
+        taken = taken_by(tracks, detections, matches)
+        matched = np.flatnonzero(taken >= 0)
+        found = taken[matched]
         rows, parts = np.nonzero(detected_parts(detections)[found])
         boxes, at = part_boxes(detections.boxes[found])[rows, parts], (matched[rows], parts)
         fresh = self._silhouettes.colours(image, boxes, parts, self.bins, models[at])

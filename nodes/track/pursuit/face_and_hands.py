@@ -8,7 +8,7 @@ from visiongraph import Columns, Detections, Image, Mask, Matches, Param, Tracks
 from visiongraph.toolkit import Array
 
 from ...figure.pursuit_state import FACE
-from ...figure.qualities import NEEDS_COLOUR
+from ...figure.qualities import NEEDS_COLOUR, NEEDS_SKIN
 from ...figure.skin_box import AdaptiveSkin, inside
 from ...maths.pictures.greyness import warn_if_grey
 from .skin_patches import patches, pick_face, pick_hands, usual_face_width
@@ -23,7 +23,8 @@ class FaceAndHands(AdaptiveSkin):
 
     Only pixels in the `mask` count. Left and right are the picture's. In a group, only the face is
     sought, inside the track's own box, and the skin box does not learn. A person too small for
-    a face of `min_face` gets neither face nor hands.
+    a face of `min_face` gets neither face nor hands. A `skin` mask, such as that of
+    `segment.skin_ellipse`, takes the place of the skin boxes and of `min_redness`.
     """
 
     stateless = True
@@ -53,6 +54,7 @@ class FaceAndHands(AdaptiveSkin):
         matches: Matches,
         image: Annotated[Image, NEEDS_COLOUR],
         mask: Mask | None = None,
+        skin: Annotated[Mask | None, NEEDS_SKIN] = None,
     ) -> Annotated[
         Tracks, Columns("face_box", *_HANDS), Columns("face_patch", "skin_limits", internal=True)
     ]:
@@ -71,6 +73,7 @@ class FaceAndHands(AdaptiveSkin):
                 geometry.scaled(tracks.boxes[matches.tracks], _GROUP_REACH),
             )
             pixels, allowed = image.to("ycrcb").pixels, None if mask is None else mask.like(image)
+            given = None if skin is None else skin.like(image)
             for row, window, single in zip(
                 matches.tracks, image.windows(boxes), alone, strict=True
             ):
@@ -78,13 +81,11 @@ class FaceAndHands(AdaptiveSkin):
                 height, width = pixels[window].shape[:2]
                 if min(width, height, usual_face_width(width, height)) < self.min_face:
                     continue
-                skin = inside(pixels[window], limits[row])
-                _, red, blue = np.moveaxis(pixels[window].astype(np.int16), -1, 0)
-                skin &= red - blue >= self.min_redness
-                skin &= True if allowed is None else allowed[window]
-                parts, learned = self._parts(skin, image.from_input(last[row]) - corner, single)
+                marked = self._skin(pixels[window], limits[row]) if given is None else given[window]
+                marked = marked & (True if allowed is None else allowed[window])
+                parts, learned = self._parts(marked, image.from_input(last[row]) - corner, single)
                 found[row] = image.to_input(parts + corner)
-                if single:
+                if single and given is None:
                     limits[row] = self.adapted(limits[row], pixels[window][learned])
         face, *hands = (np.ascontiguousarray(found[:, part]) for part in range(3))
         return tracks.with_unchecked(
@@ -93,6 +94,10 @@ class FaceAndHands(AdaptiveSkin):
             skin_limits=limits,
             **dict(zip(_HANDS, hands, strict=True)),
         )
+
+    def _skin(self, ycrcb: Array, limits: Array) -> Array:
+        _, red, blue = np.moveaxis(ycrcb.astype(np.int16), -1, 0)
+        return np.asarray(inside(ycrcb, limits) & (red - blue >= self.min_redness))
 
     def _parts(self, skin: Array, last: Array, alone: bool) -> tuple[Array, Array]:
         """The boxes of the face and both hands, and the pixels to learn from."""
