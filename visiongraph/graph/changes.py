@@ -1,7 +1,7 @@
 """How a variant differs from the graph that it extends."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..errors import InputError
@@ -43,13 +43,14 @@ def changes_of(graph: Graph, access: Access = ON_DISK) -> Changes:
     changes.dropped = {n: b for n, b in before.items() if n not in after and _outer(n) in kept}
     for block in after.values():
         old = before.get(block.name)
-        wires = _rewired(old.links if old else {}, block.links)
+        wires = _rewired(_sources(parent, old.links if old else {}), _sources(graph, block.links))
         changes.wires |= {(block.name, port) for port in wires}
         if old is None:
             changes.added.add(block.name)
         elif lines := _differences(old, block, wires):
             changes.changed[block.name] = lines
-    changes.wires |= {("", name) for name in _rewired(parent.outputs, graph.outputs)}
+    outputs = _rewired(_sources(parent, parent.outputs), _sources(graph, graph.outputs))
+    changes.wires |= {("", name) for name in outputs}
     marked = (*changes.added, *changes.changed, *changes.dropped)
     changes.inside = {part for part in kept if any(name.startswith(f"{part}/") for name in marked)}
     return changes
@@ -59,10 +60,19 @@ def _outer(name: str) -> str:
     return name.rpartition("/")[0]
 
 
+def _sources(graph: Graph, links: dict[str, Link]) -> dict[str, Link]:
+    """A main output is the same wire after a swap, whatever the new type calls it."""
+    return {
+        port: replace(link, port="out")
+        if link.node in graph.subgraphs and link.port == graph.output_link(link.node, None).port
+        else link
+        for port, link in links.items()
+        if not port.startswith(CUTS)
+    }
+
+
 def _rewired(old: dict[str, Link], new: dict[str, Link]) -> list[str]:
-    """An input that a node of its name has replaced is still the same wire."""
-    ports = (port for port in {**old, **new} if not port.startswith(CUTS))
-    return [port for port in ports if str(old.get(port)) != str(new.get(port))]
+    return [port for port in {**old, **new} if old.get(port) != new.get(port)]
 
 
 def _differences(old: Block, new: Block, wires: list[str]) -> list[str]:

@@ -169,7 +169,7 @@ def test_the_demo_says_where_its_video_and_diagram_are(cli):
     assert Path(face.split()[-1]).is_file()
     assert json.loads(Path("runs/demo/faces/run.json").read_text())["tracks"] == 1
     assert Path(video.split()[1]).stat().st_size > 10_000
-    assert "parts/kalman-tracker" in Path(diagram.split()[1]).read_text()
+    assert "role: tracker" in Path(diagram.split()[1]).read_text()
     assert 5 <= json.loads(Path("runs/demo/run.json").read_text())["tracks"] <= 9
 
 

@@ -83,6 +83,11 @@ def test_a_node_belongs_to_the_innermost_listing_and_is_timed_once(here):
     assert times == {"Guess": "1.00 ms, 25%", "Track them": "3.00 ms, 75%"}
 
 
+def test_a_swap_changes_no_wire(here):
+    changes = changes_of(variant("params: {refiner: refine.smooth}", "track-people"))
+    assert (changes.changed, changes.wires) == ({"refine": ["was parts/refine"]}, set())
+
+
 def test_a_change_inside_a_part_opens_it(here):
     graph = variant("nodes: {refine/smooth: null}", "track-people")
     changes = changes_of(graph)

@@ -113,12 +113,12 @@ def role_of(block: Block) -> Role:
 
 def colour_of(graph: Graph, *names: str) -> str:
     """That of the blocks' role if they have one, or else of most of their nodes."""
-    slots = {SLOT_ROLES.get(slot.name) if (slot := graph.block(n).slot) else None for n in names}
+    slots = [slot.name for name in names if (slot := graph.block(name).slot)]
     roles = [role_of(node) for node in reversed(graph.nodes_in(*names))]
     main = max(roles, key=lambda role: (roles.count(role), role not in _MINOR_ROLES), default=OTHER)
     if ROLES["manage"] in roles and ROLES["associate"] in roles:
         main = ROLES["track"]  # It is a whole tracker.
-    return (slots.pop() or main if len(slots) == 1 else main).colour
+    return (SLOT_ROLES.get(slots[0], main) if len(slots) == 1 else main).colour
 
 
 def whens_of(graph: Graph, name: str) -> list[Link]:
@@ -252,7 +252,7 @@ class _Drawer:
         notes = list(self._notes(block))
         if len(notes) > _MOST_NOTES:
             notes[_MOST_NOTES - 1 :] = [f"and {len(notes) - _MOST_NOTES + 1} more"]
-        ports = (tuple(dict.fromkeys(names)) for names in (inputs, outputs))
+        ports = tuple(dict.fromkeys(inputs)), tuple(dict.fromkeys(outputs))
         shape = Shape(id, name.rpartition("/")[2], block.type_name, colour_of(graph, name), *ports)
         return replace(shape, time=view.time(name), notes=tuple(notes), mark=view.mark(name))
 
