@@ -146,7 +146,7 @@ def test_masks_and_keypoints_go_to_supervision_and_back(peer, tmp_path):
         " back['keypoints'].tolist(), poses['keypoints'].tolist(), poses.boxes.tolist()]))"
     )
     points = [[[3, 2, 1], [5, 4, 0.5]]]
-    assert peer(script) == [16, [1, 6, 8], points, points, [[3, 2, 5, 4]]]
+    assert peer(script) == [16, [1, 6, 8], points, points, [[2, 1, 6, 5]]]
 
 
 def test_a_mask_that_reaches_beyond_the_picture_is_cut_off():

@@ -13,6 +13,7 @@ import numpy as np
 from ..errors import InputError, suggest
 from ..graph import Graph, Link
 from ..graph.model import VIDEO_OUTPUT
+from ..graph.roles import DETECTOR
 from ..io.detections_in import DetectionsFile
 from ..io.feed import Feed
 from ..io.growing_file import GrowingFile
@@ -80,6 +81,8 @@ class Recorder:
             formats = ["csv"]
         # Scores go by class, and only these two formats give scoring the classes' names.
         has_names = any("label" in port.columns_for(node.params) for port, node in ports)
+        # A user's own detector need not declare its names, masks or keypoints.
+        has_names |= any(node.slot is DETECTOR and not node.role for node in graph.nodes.values())
         if has_names and not {"csv", "jsonl"} & {*formats}:
             formats = [*formats, "csv"]
         further = [name for name in _FURTHER_FORMATS if name in formats]
