@@ -2,6 +2,7 @@ import json
 import re
 from pathlib import Path
 
+import cv2
 import numpy as np
 import pytest
 
@@ -179,6 +180,13 @@ def test_each_setting_that_is_advised_is_taken(data, caplog, graph, params):
     advised = re.findall(r"--set (\S+)=([\w-]+)", caplog.text)
     for name, value in advised + [(name, 0) for name in re.findall(r"(\S+) \(now ", caplog.text)]:
         assert visiongraph.load(graph, params | {name: value})
+
+
+def test_a_node_that_only_gathers_boxes_is_not_blamed(data, cli):
+    cv2.imwrite("wall.png", FRAMES[0])
+    assert (
+        "'faces/search' (detect.yunet_scales) detected" in cli("run", "redact", "wall.png").output
+    )
 
 
 def test_a_batch_and_a_cached_run_tell_too(cli, monkeypatch):

@@ -111,7 +111,7 @@ class _Inquiry:
         if any(source not in self._counts for source in (*sources, *masks)):
             return self._from_cache(link)
         # An optional input only adds to, or narrows, what a detector looks at.
-        only_boxes = all(port.kind is Detections for port in node.inputs.values())
+        only_boxes = all(port.kind in (Detections, Tracks) for port in node.inputs.values())
         needed = self._sources(node, Detections, needed_only=not only_boxes)
         if found := [self._counts[s] for s in sources if self._counts[s].rows and needed]:
             cause = f"{_named(node)} dropped every detection that it was given."
