@@ -42,33 +42,26 @@ def routes(session: Session) -> dict[str, Callable[..., Any]]:
         fitting = kinds.replacements(session.drawn, node) if session.drawn else []
         return [plain_kind(kind) for kind in fitting]
 
+    def edited(text: str, action: Callable[..., str | None], *arguments: Any) -> Any:
+        node = action(rewiring := Rewiring(document, text), *arguments)
+        return {"text": rewiring.text, "node": node}
+
     def set(text: str, keys: list[str], value: str) -> Any:
-        rewiring = Rewiring(document, text)
-        rewiring.set(keys or [""], value)
-        return {"text": rewiring.text}
+        return edited(text, Rewiring.set, keys or [""], value)
 
     def replace(text: str, node: str, type: str) -> Any:
-        rewiring = Rewiring(document, text)
-        rewiring.replace(node, type)
-        return {"text": rewiring.text}
+        return edited(text, Rewiring.replace, node, type)
 
     def add(text: str, type: str, node: str | None = None, input: str = "") -> Any:
-        rewiring = Rewiring(document, text)
-        name = rewiring.add(type, node, input)
-        return {"text": rewiring.text, "node": name}
+        return edited(text, Rewiring.add, type, node, input)
 
     def remove(text: str, nodes: list[str]) -> Any:
-        rewiring = Rewiring(document, text)
-        rewiring.remove_all(nodes)
-        return {"text": rewiring.text}
+        return edited(text, Rewiring.remove_all, nodes)
 
     def connect(text: str, node: str, input: str, source: str | None = None) -> Any:
-        rewiring = Rewiring(document, text)
         if source:
-            rewiring.connect(source, node, input)
-        else:
-            rewiring.disconnect(node, input)
-        return {"text": rewiring.text}
+            return edited(text, Rewiring.connect, source, node, input)
+        return edited(text, Rewiring.disconnect, node, input)
 
     def fits(
         text: str, source: str | None = None, node: str | None = None, type: str | None = None
@@ -101,24 +94,6 @@ def routes(session: Session) -> dict[str, Callable[..., Any]]:
         text = changes.change_shape(text, session.build(text), kind, name, points)
         return {"text": with_version(document, text)}
 
-    offered = (
-        file,
-        save,
-        check,
-        status,
-        view,
-        complete,
-        types,
-        replacements,
-        set,
-        replace,
-        add,
-        remove,
-        connect,
-        fits,
-        insertions,
-        override,
-        mend,
-        shape,
-    )
-    return {route.__name__: validate_call(route) for route in offered}
+    offered = file, save, check, status, view, complete, types, replacements, insertions, fits
+    editing = set, replace, add, remove, connect, override, mend, shape
+    return {route.__name__: validate_call(route) for route in offered + editing}
