@@ -49,7 +49,7 @@ scores: $(VENV)/.ready
 docs: $(VENV)/.ready
 	$(BIN)/visiongraph nodes --markdown > docs/reference/nodes.md
 	$(BIN)/python -m scripts.command_reference > docs/reference/commands.md
-	$(BIN)/visiongraph draw motion -o docs/images/motion.svg
+	$(BIN)/visiongraph draw track-people -o docs/images/track-people.svg
 	$(BIN)/visiongraph draw people --stages -o docs/images/people-stages.svg
 	$(BIN)/visiongraph draw karlsson-people-nn --stages --changes -o docs/images/karlsson-people-nn-changes.svg
 	$(BIN)/visiongraph draw examples/tracker.yaml -o docs/images/tracker.svg --collapse

@@ -156,9 +156,9 @@ class FileReader(Editor):
 def _as_set(graph: GraphFile, name: str, item: Item) -> Item:
     """A default need not take effect, but what a user's variant changes must."""
     old = graph.params.get(name)
-    is_same = old is not None and old.is_default and bare(old) == bare(item)
-    is_default = is_same or not graph.paths[1:] or is_installed(graph.paths[-1])
-    return replace(item, is_default=is_default)
+    if old is not None and old.is_default and bare(old) == bare(item):
+        return old
+    return replace(item, is_default=not graph.paths[1:] or is_installed(graph.paths[-1]))
 
 
 def _version(version: Item | None) -> int | None:
