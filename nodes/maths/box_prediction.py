@@ -156,6 +156,9 @@ class BoxPrediction(Node):
         boxes, form = tracks.boxes.copy(), FORMS.index(self.form)
         if "kalman_mean" in tracks:
             means, covariances = tracks["kalman_mean"].copy(), tracks["kalman_covariance"].copy()
+            # A detector that predicts another filter's tracks must read the state in its form.
+            if len(tracks) and "kalman_form" in tracks and tracks["kalman_form"][0] >= 0:
+                form = int(tracks["kalman_form"][0])
         else:
             means, covariances = np.full((len(boxes), 8), np.nan), np.empty((len(boxes), 8, 8))
         predict_boxes(

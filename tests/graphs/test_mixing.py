@@ -69,6 +69,15 @@ def test_each_mix_comes_near_its_detectors_best(data, detector):
     assert falling_short(mixes) == []
 
 
+@pytest.mark.parametrize("tracker", ["sort", "bytetrack"])
+def test_a_guided_detector_predicts_the_tracks_of_any_form_of_filter(tracker):
+    params = {"detector": "parts/guided-edgelet-detector", "tracker": tracker}
+    run = visiongraph.load("mix", params).run(SCENE, fps=15, taps=["detector/responses/predict"])
+    *_, last = run
+    [expected] = last.taps.values()
+    assert visiongraph.geometry.iou(expected.boxes, SCENE.truth(49).boxes).max(initial=0) > 0.5
+
+
 @pytest.mark.parametrize("motion", fitting("motion"))
 def test_any_motion_model_fits_in_one_word(motion):
     graph = visiongraph.load("mix", {"detector": "parts/motion-detector", "motion": motion})
