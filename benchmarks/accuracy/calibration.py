@@ -156,7 +156,7 @@ def blobs_table() -> Table:
     """The weights that are fitted, and how those in use do on real footage."""
     detector = Detector("motion", "people", _raw("blobs"), every=1)
     with muted():
-        judged = {"Training clips": (_training_clips("people"), pasted.FPS)}
+        judged: dict[str, Any] = {"Training clips": (_training_clips("people"), pasted.FPS)}
         judged |= {clip.folder.name: _real(clip) for clip in PEOPLE[:3]}
         blobs = {name: _judged(detector, *clips, blob_features) for name, clips in judged.items()}
     heading = "Clip", "Right, %", "Error of one score for all", "Calibrated", "AUC"

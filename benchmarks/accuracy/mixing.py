@@ -12,6 +12,8 @@ from visiongraph.graph.kinds import Kind, types_for
 from visiongraph.graph.roles import ROLES
 from visiongraph.io.sequence import read_info
 from visiongraph.messages.arrays import Array
+from visiongraph.node.registry import installed_specs
+from visiongraph_nodes.detect import neural
 
 from ..support.common import Table, in_processes
 from ..support.datasets import FACES, PEOPLE, Clip, pooled
@@ -22,11 +24,9 @@ MANAGERS = "hits", "evidence", "confidence", "probability"
 CHOSEN_ON = {"people": PEOPLE[0], "faces": FACES[1]}
 HELD_OUT = {"people": PEOPLE[1], "faces": FACES[0]}
 OVERLAPS = {"people": 0.5, "faces": 0.3}
-SHARE, FRAMES = 0.8, 100
+SHARE, FRAMES = 0.8, {"people": 100, "faces": 250}
 WORKS = 40
 """A detector works on a clip if its best mix has this MOTA."""
-NEED_A_MODEL = "detect.hub", "detect.yolo"
-"""These do not start until they are given a model, or PyTorch."""
 _WORK_ON_HELD_OUT = "edgelet", "yolo", "cascade-faces", "wavelet", "yunet"
 _SWAPPED_WITH = "parts/motion-detector", "parts/cascade-faces-detector"
 
@@ -85,7 +85,8 @@ def falling_short(mixes: dict[str, Scores]) -> list[str]:
 
 
 def _clip(clips: dict[str, Clip], detector: str) -> Clip:
-    return replace(clips[subject_of(detector)], most_frames=FRAMES)
+    subject = subject_of(detector)
+    return replace(clips[subject], most_frames=FRAMES[subject] if clips is CHOSEN_ON else None)
 
 
 def _with_each_tracker(task: tuple[str, Clip]) -> dict[str, Scores]:
@@ -113,8 +114,14 @@ def _table(clips: dict[str, Clip], detectors: list[str]) -> Table:
     return rows
 
 
+def _needs_no_more(detector: str) -> bool:
+    """A bare neural node does not start until it is given a model, and `detect.hub` PyTorch."""
+    node = installed_specs().get(detector)
+    return node is None or not node.cls.__module__.startswith(neural.__name__)
+
+
 def table() -> Table:
-    return _table(CHOSEN_ON, [name for name in fitting("detector") if name not in NEED_A_MODEL])
+    return _table(CHOSEN_ON, list(filter(_needs_no_more, fitting("detector"))))
 
 
 def held_out() -> Table:
