@@ -15,7 +15,7 @@ params:
 stages:
   Find which way is up: [upright]
   Find faces: [faces]
-  Find heads and more: [people, further, back]
+  Find heads and more: [people, further]
   Track all that may be a face: [tracker]
   Cover it: [cover]
   List what to check: [review]
@@ -27,12 +27,11 @@ nodes:
     params: {model: $model, min_score: $min_score}
   people:  {type: parts/people-to-cover, inputs: {image: upright}, params: {model: $people_model}}
   further: {type: $tracker, inputs: {image: upright}}
-  back:    {type: refine.turn_back, inputs: {tracks: further, turn: upright.turn}}
   tracker:
     type: parts/tracks-to-cover
     inputs:
       {detections: faces, faint: faces.faint, people: people, leaning: people.leaning,
-       further: back, turn: upright.turn, image: image}
+       further: further, turn: upright.turn, image: image}
   cover:
     type: image.cover
     inputs: {tracks: tracker, image: image, turn: upright.turn}

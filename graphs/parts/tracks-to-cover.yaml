@@ -9,14 +9,15 @@ inputs:
   turn: optional(Any)
 params: {look_ahead: null}
 stages:
-  Add hidden heads: [all, heads]
+  Add hidden heads: [back, all, heads]
   Match: [is_cut, overlap, match]
   Update the tracks: [follow, manage]
   Extend them: [extend]
   Tell the faces apart: [identify]
 nodes:
-  # Further tracks are covered whole.
-  all: {type: fuse.union, inputs: {detections: detections, tracks: further}, params: {min_overlap: 1}}
+  # Further tracks come from the upright picture, and are covered whole.
+  back: {type: refine.turn_back, inputs: {tracks: further, turn: turn}}
+  all: {type: fuse.union, inputs: {detections: detections, tracks: back}, params: {min_overlap: 1}}
   # Someone whose face is turned away or hidden gets a box on the head.
   heads: {type: fuse.heads, inputs: {faces: all, people: people, leaning: leaning, turn: turn}}
   # No id goes on across a cut, so leaving one face clear does not uncover the next shot's.

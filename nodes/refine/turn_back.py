@@ -13,7 +13,7 @@ class TurnBack(Node):
 
     stateless = True
 
-    def process(self, turn: Turn, tracks: Tracks | None = None) -> Tracks:
-        if tracks is None:
-            return Tracks.empty()
+    def process(self, tracks: Tracks | None = None, turn: Turn | None = None) -> Tracks:
+        if tracks is None or turn is None:
+            return Tracks.empty() if tracks is None else tracks
         return tracks.with_unchecked(boxes=turn.to_input(tracks.boxes))
