@@ -36,7 +36,8 @@ def pytest_configure():
 # They train, start further processes, wait for a network, or run many whole graphs.
 SLOW = re.compile(
     r"tests/(graphs|nodes/learn|test_(docs|fuzz|limits)|visiongraph/"
-    r"(cache|cli|jobs|kernels|models|studio/test_session|io/test_(live|real|streams)|"
+    r"(storage/test_cache|cli|runs|batch|tuning|kernels|models|studio/test_session|"
+    r"media/(live/|test_(real|streams))|"
     r"runtime/test_random|test_windows))"
     r"|.*without_byte_shuffles"
 )

@@ -12,9 +12,9 @@ import numpy as np
 from hypothesis import strategies as st
 
 from visiongraph import Node, Param, Tracks, as_node, geometry
-from visiongraph.io.labels import read_tracks
-from visiongraph.io.opening import open_footage
-from visiongraph.io.video_out import VideoWriter
+from visiongraph.labels import read_tracks
+from visiongraph.media.footage import open_footage
+from visiongraph.media.video_out import VideoWriter
 
 ROOT = Path(__file__).parents[1]
 

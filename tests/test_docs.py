@@ -15,9 +15,9 @@ from benchmarks.manual import tutorial
 from benchmarks.support.datasets import MODELS
 from scripts import command_reference
 from visiongraph import toolkit
+from visiongraph.diagram import View, render, render_stages
 from visiongraph.graph import build_graph
 from visiongraph.graph.catalog import installed_graphs
-from visiongraph.graph.diagram import View, render, render_stages
 
 from .support import ROOT, svg_texts
 

@@ -19,7 +19,7 @@ import numpy as np
 import pytest
 
 import visiongraph
-from visiongraph.jobs.interrupt import Interrupts
+from visiongraph.runs.interrupt import Interrupts
 from visiongraph.scene import random_scene
 
 from .support import ROOT, write_video

@@ -13,11 +13,11 @@ import pytest
 
 import visiongraph
 from benchmarks.robustness.fuzz import MODEL_USES
-from visiongraph.cache.store import Store
 from visiongraph.graph import build_graph
-from visiongraph.io.labels import read_tracks
-from visiongraph.io.recording import Recording
-from visiongraph.jobs.record import read_record
+from visiongraph.labels import read_tracks
+from visiongraph.runs.record import read_record
+from visiongraph.storage.cache.store import Store
+from visiongraph.storage.recording import Recording
 
 STORED = Path(__file__).with_name("stored")
 FIRST, SECOND = STORED / "1", STORED / "2"

@@ -8,9 +8,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .builder import Graph
     from .errors import GraphError, InputError, NodeError
     from .evaluate import score
-    from .graph.code import Graph
     from .messages import (
         CameraMotion,
         Costs,
@@ -78,7 +78,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     # Names load on first use, lowest floor first, so `visiongraph --help` does not import numpy.
     if name in __all__:
-        for floor in ("errors", "messages", "node", "graph.code", "pipeline", "evaluate"):
+        for floor in ("errors", "messages", "node", "builder", "pipeline", "evaluate"):
             module = import_module(f".{floor}", __name__)
             if hasattr(module, name):
                 globals()[name] = getattr(module, name)

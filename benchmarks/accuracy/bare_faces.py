@@ -8,7 +8,7 @@ import numpy as np
 
 import visiongraph
 from visiongraph import Mask, geometry
-from visiongraph.io.opening import open_footage
+from visiongraph.media.footage import open_footage
 from visiongraph.messages.arrays import Array
 from visiongraph_nodes.detect.neural.yunet_network import Network
 

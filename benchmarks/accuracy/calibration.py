@@ -14,8 +14,8 @@ import visiongraph
 from visiongraph import Detections, Status, Tracks, geometry
 from visiongraph.errors import muted
 from visiongraph.graph import build_graph
-from visiongraph.io.labels import read_tracks
-from visiongraph.io.sequence import read_info
+from visiongraph.labels import read_tracks
+from visiongraph.media.sequence import read_info
 from visiongraph.messages.arrays import Array
 from visiongraph_nodes.detect.blobs import blob_features
 from visiongraph_nodes.models import score_curves
@@ -158,7 +158,10 @@ def blobs_table() -> Table:
     with muted():
         judged: dict[str, Any] = {"Training clips": (_training_clips("people"), pasted.FPS)}
         judged |= {clip.folder.name: _real(clip) for clip in PEOPLE[:3]}
-        blobs = {name: _judged(detector, *clips, blob_features) for name, clips in judged.items()}
+        blobs = {
+            name: _judged(detector, clips, fps, blob_features)
+            for name, (clips, fps) in judged.items()
+        }
     heading = "Clip", "Right, %", "Error of one score for all", "Calibrated", "AUC"
     rows: Table = [(*heading, "Fitted weights")]
     usual = blobs["Training clips"][1].mean()

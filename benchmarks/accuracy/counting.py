@@ -11,8 +11,8 @@ import numpy as np
 
 import visiongraph
 from visiongraph import Tracks
-from visiongraph.io.labels import read_tracks
-from visiongraph.io.sequence import read_info
+from visiongraph.labels import read_tracks
+from visiongraph.media.sequence import read_info
 
 from ..support.common import Table
 from ..support.datasets import PEOPLE, Clip

@@ -13,8 +13,8 @@ import numpy as np
 
 import visiongraph
 from visiongraph import Mask, Tracks, geometry
-from visiongraph.io.labels import read_tracks
-from visiongraph.io.opening import open_footage
+from visiongraph.labels import read_tracks
+from visiongraph.media.footage import open_footage
 from visiongraph.messages.arrays import Array
 
 from ..support.common import COMMAND, PEER_PYTHON, Table, in_turns, peer, seconds_of

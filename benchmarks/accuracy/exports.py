@@ -11,7 +11,7 @@ import numpy as np
 
 import visiongraph
 from visiongraph import Detections, Image, geometry, run_node
-from visiongraph.io.opening import open_footage
+from visiongraph.media.footage import open_footage
 from visiongraph.messages.shapes import whole_masks
 from visiongraph_nodes.detect import Yolo
 

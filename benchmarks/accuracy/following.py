@@ -5,7 +5,7 @@ import numpy as np
 
 import visiongraph
 from visiongraph import Tracks, geometry
-from visiongraph.io.labels import read_tracks
+from visiongraph.labels import read_tracks
 from visiongraph.messages.arrays import Array
 
 from ..support.common import Table, in_processes

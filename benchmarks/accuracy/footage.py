@@ -12,7 +12,7 @@ import numpy as np
 
 import visiongraph
 from visiongraph import Tracks
-from visiongraph.io.opening import open_footage
+from visiongraph.media.footage import open_footage
 from visiongraph.messages.arrays import Array
 
 from ..support.common import Table

@@ -10,7 +10,7 @@ from visiongraph import GraphError
 from visiongraph.errors import muted
 from visiongraph.graph.kinds import Kind, types_for
 from visiongraph.graph.roles import ROLES
-from visiongraph.io.sequence import read_info
+from visiongraph.media.sequence import read_info
 from visiongraph.messages.arrays import Array
 from visiongraph.node.registry import installed_specs
 from visiongraph_nodes.detect import neural

@@ -3,7 +3,7 @@
 from collections import deque
 
 import visiongraph
-from visiongraph.io.sequence import read_info
+from visiongraph.media.sequence import read_info
 from visiongraph.runtime.threads import limited_libraries
 
 from ..support import mog2

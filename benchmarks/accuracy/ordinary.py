@@ -11,7 +11,7 @@ from scipy.optimize import linear_sum_assignment
 
 import visiongraph
 from visiongraph import Pipeline, Tracks, geometry
-from visiongraph.io.opening import open_footage
+from visiongraph.media.footage import open_footage
 from visiongraph.messages.arrays import Array
 
 from ..support.common import DATA, Table

@@ -14,10 +14,10 @@ import visiongraph
 from visiongraph import Tracks
 from visiongraph.errors import muted
 from visiongraph.graph import build_graph
-from visiongraph.io.detections_in import DetectionsFile
-from visiongraph.io.labels import Context, read_tracks
-from visiongraph.io.sequence import read_info, write_info
-from visiongraph.jobs.job import Job, Options
+from visiongraph.inputs.detections_in import DetectionsFile
+from visiongraph.labels import Context, read_tracks
+from visiongraph.media.sequence import read_info, write_info
+from visiongraph.runs.job import Job, Options
 from visiongraph.runtime.threads import cores
 
 from ..support.common import Table, in_turns, peer, seconds_of, speed_ratio

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 import cv2
 import PIL.Image
 
-from visiongraph.io.opening import open_footage
+from visiongraph.media.footage import open_footage
 from visiongraph.messages.arrays import Array
 from visiongraph.scene import random_scene
 

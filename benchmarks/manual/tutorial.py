@@ -10,9 +10,9 @@ import numpy as np
 
 import visiongraph
 from visiongraph import Result, Tracks, geometry
+from visiongraph.draw.overlay import Overlay, colour_of
 from visiongraph.errors import muted
-from visiongraph.io.opening import open_footage
-from visiongraph.io.overlay import Overlay, colour_of
+from visiongraph.media.footage import open_footage
 from visiongraph.messages.arrays import Array
 
 from ..support.common import ROOT, publish

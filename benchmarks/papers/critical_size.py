@@ -12,7 +12,7 @@ import numpy as np
 
 import visiongraph
 from visiongraph import Detections, Frame, Pipeline, as_node, geometry
-from visiongraph.io.labels import read_tracks
+from visiongraph.labels import read_tracks
 from visiongraph.messages.arrays import Array
 from visiongraph.scene import Scene, Walker
 

@@ -7,7 +7,7 @@ import numpy as np
 
 import visiongraph
 from visiongraph import Image, Mask
-from visiongraph.io.opening import open_footage
+from visiongraph.media.footage import open_footage
 from visiongraph.messages.arrays import Array
 
 from ..support import mog2

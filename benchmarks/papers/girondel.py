@@ -7,7 +7,7 @@ import numpy as np
 
 import visiongraph
 from visiongraph import Image, geometry
-from visiongraph.io.overlay import Overlay
+from visiongraph.draw.overlay import Overlay
 from visiongraph.scene import Scene, Walker
 
 from ..support.common import ROOT, Table

@@ -5,7 +5,7 @@ import json
 import numpy as np
 
 from visiongraph import Image, geometry
-from visiongraph.io.chart import Axis, Chart, Line, svg
+from visiongraph.draw.chart import Axis, Chart, Line, svg
 from visiongraph_nodes.detect.wavelets.face_map import FaceMap
 from visiongraph_nodes.detect.wavelets.model import read_face_model
 from visiongraph_nodes.learn.faces import read_faces

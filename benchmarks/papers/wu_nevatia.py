@@ -14,10 +14,10 @@ from scipy.optimize import linear_sum_assignment
 
 import visiongraph
 from visiongraph import Detections, Image, geometry, run_node
-from visiongraph.io.chart import Axis, Chart, Line, svg
-from visiongraph.io.labels import read_tracks
-from visiongraph.io.labels.write import mot_rows
-from visiongraph.io.sequence import read_info, write_info
+from visiongraph.draw.chart import Axis, Chart, Line, svg
+from visiongraph.labels import read_tracks
+from visiongraph.labels.write import mot_rows
+from visiongraph.media.sequence import read_info, write_info
 from visiongraph.messages.arrays import Array
 from visiongraph.runtime.threads import limited_libraries
 from visiongraph_nodes.detect import Cascade, Edgelets, VerifyParts

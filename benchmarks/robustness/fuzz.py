@@ -24,16 +24,16 @@ import numpy as np
 
 import visiongraph
 from visiongraph import Image, InputError, run_node
-from visiongraph.cache import Store
 from visiongraph.graph.catalog import installed_graphs
-from visiongraph.io import records
-from visiongraph.io.labels import Context, read_detections, read_labels
-from visiongraph.io.reading import Reading
-from visiongraph.io.recording import Recording
-from visiongraph.io.sequence import read_info
-from visiongraph.jobs.convert import FORMATS, Conversion
-from visiongraph.jobs.record import read_node_milliseconds
+from visiongraph.labels import Context, read_detections, read_labels
+from visiongraph.labels.convert import FORMATS, Conversion
+from visiongraph.media.reading import Reading
+from visiongraph.media.sequence import read_info
+from visiongraph.runs.record import read_node_milliseconds
 from visiongraph.scene import random_scene
+from visiongraph.storage import records
+from visiongraph.storage.cache import Store
+from visiongraph.storage.recording import Recording
 from visiongraph_nodes.detect import Cascade
 from visiongraph_nodes.detect.cascade.opencv_file import stock_file
 from visiongraph_nodes.models.file import SHIPPED

@@ -18,7 +18,7 @@ import cv2
 
 import visiongraph
 from visiongraph.graph import build_graph
-from visiongraph.io.labels import read_detections
+from visiongraph.labels import read_detections
 from visiongraph.runtime.threads import cores
 
 from ..support.common import ROOT, Table

@@ -8,7 +8,7 @@ from time import perf_counter, sleep
 
 import visiongraph
 from visiongraph import Image, as_node
-from visiongraph.jobs.job import Options
+from visiongraph.runs.job import Options
 from visiongraph.studio.api import routes
 from visiongraph.studio.session import Session
 

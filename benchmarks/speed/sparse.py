@@ -11,8 +11,8 @@ import cv2
 
 import visiongraph
 from visiongraph import Image
-from visiongraph.io.opening import open_footage
-from visiongraph.io.video_out import VideoWriter
+from visiongraph.media.footage import open_footage
+from visiongraph.media.video_out import VideoWriter
 from visiongraph.runtime.threads import limited_libraries
 from visiongraph_nodes.detect import Yolo
 

@@ -16,9 +16,9 @@ import visiongraph
 from visiongraph import Pipeline, Tracks
 from visiongraph.evaluate.measures import measures, sums_of
 from visiongraph.evaluate.pairing import has_mot17_classes, pair_up
-from visiongraph.io.labels import read_tracks
-from visiongraph.io.opening import open_footage
-from visiongraph.io.sequence import read_info
+from visiongraph.labels import read_tracks
+from visiongraph.media.footage import open_footage
+from visiongraph.media.sequence import read_info
 from visiongraph.messages.arrays import Array
 from visiongraph.runtime.threads import cores
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from visiongraph.io.sequence import read_info, write_info
+from visiongraph.media.sequence import read_info, write_info
 from visiongraph.messages.arrays import Array
 
 from .datasets import Clip

@@ -11,7 +11,7 @@ from benchmarks.papers import foreground
 from benchmarks.support.crossings import FPS, crossing, identities_kept
 from tests.support import first_frames, recall
 from visiongraph import Detections, Frame, Image, Matches, Tracks, geometry, run_node
-from visiongraph.io.overlay import Overlay
+from visiongraph.draw.overlay import Overlay
 from visiongraph.scene import Scene, Walker
 from visiongraph_nodes.track import FaceAndHands
 

@@ -4,7 +4,7 @@ import pytest
 
 import visiongraph
 from tests.support import first_frames, recall
-from visiongraph.io.labels import read_tracks
+from visiongraph.labels import read_tracks
 
 GRAPHS = [f"karlsson-faces{variant}" for variant in ("", "-pf", "-nn", "-paper")]
 

@@ -4,7 +4,7 @@ import pytest
 import visiongraph
 from benchmarks.support import crossings
 from visiongraph import geometry
-from visiongraph.io.labels import read_tracks
+from visiongraph.labels import read_tracks
 from visiongraph.scene import Scene, Walker
 
 

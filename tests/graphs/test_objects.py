@@ -21,8 +21,8 @@ from visiongraph import (
     geometry,
     run_node,
 )
+from visiongraph.draw.overlay import Overlay, colour_of
 from visiongraph.graph.catalog import installed_graphs
-from visiongraph.io.overlay import Overlay, colour_of
 from visiongraph.messages.shapes import whole_masks
 from visiongraph_nodes.associate import Recognise
 from visiongraph_nodes.detect import Embed

@@ -12,7 +12,7 @@ from benchmarks.accuracy.tracking import scores
 from benchmarks.support.datasets import DETECTION_GRAPHS, DETECTION_SETS, PEOPLE, pooled
 from benchmarks.support.disturbances import DISTURBANCES, EVERY_FIFTH, disturbed
 from visiongraph import Detections, Frame, InputError, as_node, geometry
-from visiongraph.io.labels import read_tracks
+from visiongraph.labels import read_tracks
 from visiongraph.scene import Scene, Walker
 
 FPS = 25

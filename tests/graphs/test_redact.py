@@ -12,7 +12,7 @@ from benchmarks.accuracy.covering import judged, labels_of, our_masks
 from benchmarks.support.datasets import FACES, MODELS
 from tests.support import film, first_frames, read_video
 from visiongraph import Detections, Tracks, geometry, run_node
-from visiongraph.io.opening import open_footage
+from visiongraph.media.footage import open_footage
 from visiongraph_nodes.analyse import Review
 
 

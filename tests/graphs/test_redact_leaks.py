@@ -14,7 +14,7 @@ from benchmarks.accuracy.covering import labels_of
 from benchmarks.support.datasets import FACES
 from tests.support import film, read_video
 from visiongraph import Image, InputError, Mask, NodeError, geometry
-from visiongraph.io.opening import open_footage
+from visiongraph.media.footage import open_footage
 from visiongraph_nodes.detect import Yunet
 from visiongraph_nodes.figure.face_identity import Identity
 

@@ -14,10 +14,10 @@ import pytest
 
 import visiongraph
 from tests.support import ROOT
-from visiongraph.cache import Store
+from visiongraph.batch.graph_source import GraphSource
+from visiongraph.batch.pools import open_pool
 from visiongraph.cli.patterns import as_a_shell_would
-from visiongraph.jobs.graph_source import GraphSource
-from visiongraph.jobs.pools import open_pool
+from visiongraph.storage.cache import Store
 
 
 def test_patterns_are_expanded_unless_they_are_of_pictures(here, monkeypatch):
@@ -98,8 +98,8 @@ def test_a_batch_and_a_failed_run_close_their_files_before_they_move_them(cli, s
 
 
 def test_a_worker_that_is_stopped_closes_its_files_without_terminate(here, monkeypatch):
-    from visiongraph.jobs.batch import _run
-    from visiongraph.jobs.job import Options
+    from visiongraph.batch.batch import _run
+    from visiongraph.runs.job import Options
 
     monkeypatch.setattr(BaseProcess, "terminate", BaseProcess.kill)
     Path("slow.py").write_text(

@@ -9,9 +9,9 @@ import typer
 from ..errors import InputError, log
 
 if TYPE_CHECKING:
+    from ..batch.graph_source import GraphSource
     from ..graph import Graph
-    from ..io.reading import Reading
-    from ..jobs.graph_source import GraphSource
+    from ..media.reading import Reading
 
 GraphName = Annotated[
     str, typer.Argument(metavar="GRAPH", help="A graph file, or the name of a built-in graph.")
@@ -141,7 +141,7 @@ def reading(
     pixel_aspect: str | None = None,
     photos: bool = False,
 ) -> "Reading":
-    from ..io.reading import Reading
+    from ..media.reading import Reading
 
     sides = re.fullmatch(r"\s*([0-9]{1,9})\s*[x\u00d7,]\s*([0-9]{1,9})\s*", (size or "").lower())
     if size is not None and not sides:
@@ -176,8 +176,8 @@ def pairs(option: str, texts: list[str] | None, form: str) -> dict[str, str]:
 
 
 def graph_source(name: str, settings: list[str] | None, device: str | None = None) -> "GraphSource":
+    from ..batch.graph_source import GraphSource
     from ..graph.settings import DEVICE
-    from ..jobs.graph_source import GraphSource
 
     changes = pairs("--set", settings, "NAME=VALUE")
     if device is not None and changes.get(DEVICE, device) != device:

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import typer
 
+from ..batch.batch import Batch, require_no_other_summary, write_summary
+from ..batch.pools import open_pool
 from ..errors import log
-from ..jobs.batch import Batch, require_no_other_summary, write_summary
-from ..jobs.earlier import Earlier, kept_in
-from ..jobs.folder import locked, require_idle, require_writable
-from ..jobs.pools import open_pool
+from ..runs.earlier import Earlier, kept_in
+from ..runs.folder import locked, require_idle, require_writable
 from ..text import columns
 from .progress import progress
 

@@ -14,7 +14,7 @@ def cache(
 
     VISIONGRAPH_CACHE sets its folder, and VISIONGRAPH_CACHE_GB its limit.
     """
-    from ..cache import Store
+    from ..storage.cache import Store
     from ..text import columns
 
     store = Store()

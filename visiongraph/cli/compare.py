@@ -49,17 +49,17 @@ def compare(
 
     --set NAME=VALUE changes every graph, and --set GRAPH:NAME=VALUE changes only one.
     """
-    from ..cache import Store
+    from ..batch.graph_source import GraphSource
+    from ..batch.pools import open_pool
     from ..graph.catalog import installed_graphs
     from ..graph.doubts import warn_of_doubts
-    from ..io.labels.write import csv_text
-    from ..jobs.folder import require_free, require_writable, unused
-    from ..jobs.graph_source import GraphSource
-    from ..jobs.per_input import require_fit_for_several_inputs
-    from ..jobs.pools import open_pool
-    from ..jobs.trials import Labelled, Trials
+    from ..labels.write import csv_text
     from ..pages.index import INDEX_FILE, write_index
+    from ..runs.folder import require_free, require_writable, unused
+    from ..runs.per_input import require_fit_for_several_inputs
+    from ..storage.cache import Store
     from ..text import columns, write_text
+    from ..tuning.trials import Labelled, Trials
     from .progress import progress
 
     # A bare word that names nothing is taken for a graph, so that it gets a "did you mean".

@@ -35,8 +35,8 @@ def convert(
     clip: Clip = False,
 ) -> None:
     """Write a file of boxes in another format."""
-    from ..io.entry import check_fps
-    from ..jobs.convert import Conversion
+    from ..inputs.entry import check_fps
+    from ..labels.convert import Conversion
     from ..paths import expanded
     from ..text import counted
 

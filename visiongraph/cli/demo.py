@@ -12,13 +12,13 @@ def demo(
     ] = None,
 ) -> None:
     """Track people in a synthetic scene, and a face in a real clip."""
+    from ..diagram import View, render
     from ..graph import build_graph
-    from ..graph.diagram import View, render
-    from ..jobs.folder import require_free, unused
-    from ..jobs.job import Job
-    from ..jobs.record import RECORD_FILE
-    from ..jobs.recorder import OVERLAY_FILE
-    from ..pages.report import REPORT_FILE
+    from ..runs.folder import require_free, unused
+    from ..runs.job import Job
+    from ..runs.record import RECORD_FILE
+    from ..runs.recorder import OVERLAY_FILE
+    from ..runs.report.page import REPORT_FILE
     from ..scene import random_scene
     from .display import run_and_report
 

@@ -3,8 +3,8 @@
 import sys
 from contextlib import ExitStack, closing, redirect_stdout
 
-from ..jobs.job import Job
-from ..jobs.record import RunRecord
+from ..runs.job import Job
+from ..runs.record import RunRecord
 from .progress import progress
 from .summary import summary
 

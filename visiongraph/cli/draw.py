@@ -10,8 +10,8 @@ from ..text import write_bytes
 from .arguments import GraphName, Inputs, Settings, graph_source, pairs
 
 if TYPE_CHECKING:
+    from ..diagram import View
     from ..graph import Graph
-    from ..graph.diagram import View
 
 
 def draw(
@@ -53,8 +53,8 @@ def draw(
     ] = False,
 ) -> None:
     """Draw a graph's diagram."""
+    from ..diagram import View, check_format, render, render_stages
     from ..graph.changes import changes_of
-    from ..graph.diagram import View, check_format, render, render_stages
     from ..graph.doubts import warn_of_doubts
 
     if run is None and (frame is not None or inputs):
@@ -93,7 +93,7 @@ def _unused(name: str) -> Path:
 
 
 def _part(graph: "Graph", name: str) -> str:
-    from ..graph.diagram.figure import ALL
+    from ..diagram.figure import ALL
 
     if name == ALL or name in graph.subgraphs:
         return name
@@ -102,7 +102,7 @@ def _part(graph: "Graph", name: str) -> str:
 
 
 def _times(graph: "Graph", name: str, profile: Path | None) -> dict[str, float]:
-    from ..jobs.record import read_node_milliseconds
+    from ..runs.record import read_node_milliseconds
 
     recorded = read_node_milliseconds(profile) if profile else {}
     times = {_name_today(graph, name, node): ms for node, ms in recorded.items()}
@@ -134,10 +134,10 @@ def _illustrated(
     inputs: list[str] | None,
     frame: int,
 ) -> bytes:
-    from ..graph.diagram import render_stages
-    from ..jobs.stage_pictures import stage_pictures
-    from ..jobs.stage_values import stage_values
+    from ..diagram import render_stages
     from ..messages import Tracks
+    from ..runs.at_work.pictures import stage_pictures
+    from ..runs.at_work.values import stage_values
 
     values = stage_values(graph, source, pairs("--input", inputs, "NAME=PATH"), frame)
     if any(isinstance(value, Tracks) and not len(value) for value in values.result.values()):

@@ -21,7 +21,7 @@ def _expanded(argument: str) -> list[str]:
     path = str(expanded(argument)) if argument.startswith("~") else argument
     if "*" not in path and "?" not in path:
         return [path]
-    from ..io.pictures import is_picture, natural_order
+    from ..media.pictures import is_picture, natural_order
 
     matches = sorted(glob.glob(path.replace("[", "[[]")), key=natural_order)  # noqa: PTH207
     return [path] if all(is_picture(Path(match)) for match in matches) else matches

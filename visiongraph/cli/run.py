@@ -134,17 +134,17 @@ def run(
     """Run a graph on footage or detections, and write its results."""
     from dataclasses import replace
 
-    from ..cache import Store
+    from ..batch.batch import Batch
     from ..graph.catalog import installed_graphs, looks_like_path
     from ..graph.checks import warn_of_unused
     from ..graph.doubts import warn_of_doubts
-    from ..jobs.batch import Batch
-    from ..jobs.earlier import Earlier
-    from ..jobs.folder import default_folder, folders_for
-    from ..jobs.job import Job, Options
-    from ..jobs.per_input import require_fit_for_several_inputs
-    from ..jobs.resume import finished_or_earlier
+    from ..runs.earlier import Earlier
+    from ..runs.folder import default_folder, folders_for
+    from ..runs.job import Job, Options
+    from ..runs.per_input import require_fit_for_several_inputs
+    from ..runs.resume import finished_or_earlier
     from ..runtime.threads import cores
+    from ..storage.cache import Store
     from .batch import run_batch, tell_what_is_kept, tell_why
     from .display import run_and_report
 

@@ -54,8 +54,8 @@ def studio(
         optional_library(library, "pip install starlette uvicorn")
     from contextlib import closing
 
-    from ..jobs.job import Options
     from ..pages.local import Gate
+    from ..runs.job import Options
     from ..studio.server import server
     from ..studio.session import Session
 

@@ -7,10 +7,10 @@ from textwrap import indent
 from typing import Any
 
 from ..evaluate.table import score_table
-from ..jobs.record import RECORD_FILE, RunRecord
 from ..node.reference import aligned
-from ..pages.findings import count_rows
-from ..pages.report import REPORT_FILE
+from ..runs.record import RECORD_FILE, RunRecord
+from ..runs.report.findings import count_rows
+from ..runs.report.page import REPORT_FILE
 from ..text import counted
 
 _OVERLAP = "A match needs an overlap of 0.5. For faces, use `visiongraph eval --iou 0.3`."

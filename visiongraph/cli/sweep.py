@@ -24,8 +24,8 @@ from .arguments import (
 )
 
 if TYPE_CHECKING:
-    from ..jobs.sweep import Row, Sweep
-    from ..jobs.trials import Labelled
+    from ..tuning.sweep import Row, Sweep
+    from ..tuning.trials import Labelled
 
 _SHOWN, _MOST_ROWS = ("HOTA", "MOTA", "IDF1"), 10
 
@@ -74,14 +74,14 @@ def sweep(
     """Try settings on labelled clips, and keep the best."""
     from tempfile import TemporaryDirectory
 
-    from ..cache import Store
-    from ..jobs.folder import require_free, require_writable, unused
-    from ..jobs.pools import open_pool
-    from ..jobs.space import dimension
-    from ..jobs.sweep import MEASURES, Sweep
-    from ..jobs.sweep_files import FILES, write_files
-    from ..jobs.trials import Trials
+    from ..batch.pools import open_pool
+    from ..runs.folder import require_free, require_writable, unused
     from ..runtime.threads import cores
+    from ..storage.cache import Store
+    from ..tuning.space import dimension
+    from ..tuning.sweep import MEASURES, Sweep
+    from ..tuning.sweep_files import FILES, write_files
+    from ..tuning.trials import Trials
     from .progress import progress
 
     if metric not in (better_higher := set(MEASURES) - {"IDSW", "FP", "FN"}):
@@ -136,7 +136,7 @@ def _split(
     names: list[str], holdout: list[str], frames: slice, fps: float | None
 ) -> tuple[list["Labelled"], list["Labelled"]]:
     """A held-out sequence is a path, or the name of a listed one."""
-    from ..jobs.trials import Labelled
+    from ..tuning.trials import Labelled
 
     listed = {s.source.resolve(): s for s in (Labelled.at(name, frames, fps) for name in names)}
     held: dict[Path, Labelled] = {}
@@ -151,8 +151,8 @@ def _split(
 
 
 def _report(plan: "Sweep", rows: list["Row"], before: "Row", folder: Path) -> None:
-    from ..jobs.sweep_files import FILES
     from ..text import columns
+    from ..tuning.sweep_files import FILES
 
     good = sorted((row for row in rows if not row.error), key=lambda row: -row.scores[plan.metric])
     for error in dict.fromkeys(row.error for row in rows if row.error):

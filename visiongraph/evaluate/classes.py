@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..errors import InputError, log, suggest
-from ..io.labels.rows import NO_CLASS_NAME
+from ..labels.rows import NO_CLASS_NAME
 from ..messages import Tracks
 from .pairing import DISTRACTOR, PEDESTRIAN, Paired, has_mot17_classes, merged, pair_up
 

@@ -7,21 +7,21 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, log
-from ..io.labels import Context
-from ..io.labels.yolo import label_files
-from ..io.opening import open_footage
-from ..io.reading import Reading
-from ..io.sequence import read_info
-from ..io.source import check_frames
+from ..labels import Context
+from ..labels.folders import EVERY_FRAME, OTB_FILE, tracks_file, truth_file
+from ..labels.yolo import label_files
+from ..media.footage import open_footage
+from ..media.reading import Reading
+from ..media.sequence import read_info
+from ..media.source import check_frames
 from ..paths import expanded
 from ..text import counted
 from .classes import ClassChoice, class_rule, names_in
 from .measures import measures, sums_of
 from .pairing import Paired
-from .sides import EVERY_FRAME, Labels, Side, read_side, tracks_file
+from .sides import Labels, Side, read_side
 
 DEFAULT_IOU = 0.5
-_OTB_FILE = "groundtruth_rect.txt"
 _UNAIDED = Context(), Context()
 _NO_CHOICE = ClassChoice()
 
@@ -85,12 +85,6 @@ def scores_of(sequences: Mapping[str, Paired], iou: float) -> dict[str, Any]:
     return measures(list(sums.values())) | {"sequences": each}
 
 
-def truth_file(folder: Path) -> Path | None:
-    """The labels of a sequence folder."""
-    names = ("gt/gt.txt", "gt.txt", _OTB_FILE)
-    return next((folder / name for name in names if (folder / name).is_file()), None)
-
-
 def _sequences(truth: Labels, result: Labels | Side) -> dict[str, tuple[Labels, Labels | Side]]:
     if not isinstance(truth, str | os.PathLike):
         return {"sequence": (truth, result)}
@@ -139,7 +133,7 @@ def pair_frames(
     name = str(truth or "the truth")
     true, found = _both_sides(true, found, contexts)
     last_true, last_found = (max(side.tracks, default=-1) for side in (true, found))
-    if truth and truth.name == _OTB_FILE and last_found > max(last_true, 0):
+    if truth and truth.name == OTB_FILE and last_found > max(last_true, 0):
         message = (
             "%s has fewer rows than the result has frames. Its first row is taken for frame 1."
         )

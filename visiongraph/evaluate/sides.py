@@ -1,22 +1,20 @@
 """The truth or the result as tracks by frame, with the frames that a run looked at."""
 
-import json
 import math
 import os
 from collections.abc import Collection, Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, cast
 
-from ..errors import InputError, log
-from ..io.labels import Context, read_labels
-from ..io.labels.rows import About, indices_of
+from ..errors import InputError
+from ..labels import Context, read_labels
+from ..labels.folders import EVERY_FRAME, frames_of_run, tracks_file
+from ..labels.rows import About, indices_of
 from ..messages import Tracks
 from ..paths import expanded
 
 Labels = str | Path | Mapping[int, Tracks] | Iterable[Any]
-EVERY_FRAME = slice(None)
 
 
 @dataclass(frozen=True)
@@ -49,12 +47,6 @@ def read_side(labels: Labels | Side, context: Context, *, with_names: bool = Tru
     return Side(labels) if isinstance(labels, Mapping) else side_of_run(labels)
 
 
-def tracks_file(folder: Path, *, with_names: bool = True) -> Path | None:
-    """The file in a run's folder that holds its tracks."""
-    names = ("tracks.csv", "tracks.jsonl", "tracks.txt") if with_names else ("tracks.txt",)
-    return next((folder / name for name in names if (folder / name).is_file()), None)
-
-
 def side_of_run(items: Iterable[Any]) -> Side:
     """From a run, its results or its `Tracks`, all of which have an item for each frame."""
     by_frame: dict[int, Tracks] = {}
@@ -74,27 +66,3 @@ def side_of_run(items: Iterable[Any]) -> Side:
     first, stop = min(by_frame), max(max(by_frame) + 1, empty_after.stop)
     step = math.gcd(*(index - first for index in [*by_frame, *empty_after[:1]]))
     return Side(by_frame, slice(first, stop, step or 1))
-
-
-def frames_of_run(path: Path) -> slice:
-    """The frames that the run which wrote this file looked at, and all for any other file."""
-    with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
-        record = json.loads(path.absolute().with_name("run.json").read_bytes())
-        if path.name in (name.rstrip("/") for name in record["files"]):
-            if not record["complete"]:
-                log.warning("%s is from a run that did not finish.", path)
-            return frames_in_record(record)
-    return EVERY_FRAME
-
-
-def frames_in_record(record: Mapping[str, Any]) -> slice:
-    """The frames that a run looked at, by its `run.json`."""
-    start, stop, step = (int(end) if end else None for end in record["frame_range"])
-    first, count = start or 0, int(record["frames"]) + int(record["dropped"])
-    # A file of detections ends with its last box, and the footage may go on without any.
-    main_input, *_ = record["inputs"]
-    main_type = record["graph"]["inputs"][main_input]
-    is_open_ended = record["complete"] and "Detections" in main_type
-    if is_open_ended or not count or first < 0:
-        return slice(start, stop, step)
-    return slice(first, first + count * (step or 1), step)

@@ -1,4 +1,4 @@
-"""From a YAML file to a checked, flat graph; and its schema and diagram."""
+"""From a YAML file to a checked, flat graph, and the file's schema."""
 
 from .loading import build_graph
 from .model import Graph, Link

@@ -19,6 +19,15 @@ from .model import Block, Graph, Link, PlacedNode
 WHEN, CUTS = "(when", "(cuts"
 
 
+def whens_of(graph: Graph, name: str) -> list[Link]:
+    """The `when`s that all of a block's nodes have."""
+    whens = [
+        [link for port, link in node.links.items() if port.startswith(WHEN)]
+        for node in graph.nodes_in(name)
+    ]
+    return [link for link in whens[0] if all(link in w for w in whens)] if whens else []
+
+
 def control(graph: Graph, kind: str, block: str, link: Link) -> None:
     """Add the link to this node or to all in this subgraph, where "" is the whole graph."""
     for name, node in graph.nodes.items():

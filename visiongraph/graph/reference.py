@@ -9,7 +9,7 @@ from ..node.ports import Port
 from ..node.qualities import Declaration
 from ..node.reference import aligned, said
 from .catalog import find_graph, installed_graphs
-from .diagram.figure import whens_of
+from .controls import whens_of
 from .file import GraphFile, read_graph_file
 from .kinds import Kind, installed_kinds, kind_of_graph, types_for
 from .loading import build_graph

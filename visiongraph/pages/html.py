@@ -8,7 +8,7 @@ from typing import Any
 from urllib.parse import quote
 from xml.etree.ElementTree import Element, tostring
 
-from ..io.pictures import encoded
+from ..media.pictures import encoded
 from ..messages.arrays import Array
 
 ASSETS = Path(__file__).with_name("assets")

@@ -5,7 +5,7 @@ from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
 
-from ..io.pictures import encoded
+from ..media.pictures import encoded
 from ..messages.arrays import Array
 from .html import document, tag
 from .local import HEADERS, REFUSAL, Gate

@@ -6,17 +6,18 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..cache import Caching, Store
+from .. import builder
+from ..diagram import render
 from ..errors import InputError
-from ..graph import Graph, build_graph, code
-from ..graph.diagram import render
+from ..graph import Graph, build_graph
 from ..graph.doubts import warn_of_doubts
-from ..io.feed import Feed
-from ..io.reading import Reading
-from ..io.stream_in import DEFAULT_RECONNECT_SECONDS
+from ..inputs.feed import Feed
+from ..media.live.stream_in import DEFAULT_RECONNECT_SECONDS
+from ..media.reading import Reading
 from ..messages.frame import DEFAULT_FPS
 from ..node import Node, as_node
 from ..runtime.threads import library_threads, worker_count
+from ..storage.cache import Caching, Store
 from .notebook import pictures_for
 from .pull import Run, Watch
 from .push import Stream
@@ -24,7 +25,7 @@ from .result import plan_results
 
 
 def load(
-    graph: str | Path | Mapping[str, Any] | code.Graph,
+    graph: str | Path | Mapping[str, Any] | builder.Graph,
     params: Mapping[str, Any] | None = None,
     *,
     nodes: Iterable[type[Node]] = (),
@@ -38,15 +39,15 @@ def load(
     """
     classes = {cls.__name__: cls for cls in nodes}
     # A parameter that stands for a type may be given the class or function itself.
-    own = {key: value for key, value in (params or {}).items() if code.is_type(value)}
+    own = {key: value for key, value in (params or {}).items() if builder.is_type(value)}
     classes |= {
         f"own-{key}": kind if isinstance(kind, type) else as_node(kind) for key, kind in own.items()
     }
     params = {**(params or {}), **{key: f"own-{key}" for key in own}}
-    if isinstance(graph, code.Graph):
-        built = code.built(graph, params, classes)
+    if isinstance(graph, builder.Graph):
+        built = builder.built(graph, params, classes)
     elif isinstance(graph, Mapping):
-        built = code.build_dict(graph, params, classes)
+        built = builder.build_dict(graph, params, classes)
     elif isinstance(graph, str | PathLike):
         built = build_graph(graph, params, classes)
     else:

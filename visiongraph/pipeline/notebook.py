@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ..draw.overlay import Overlay, backdrop
 from ..graph import Graph, Link
-from ..io.entry import as_message
-from ..io.feed import Feed, first_port
-from ..io.overlay import Overlay, backdrop
-from ..io.pictures import encoded, fitted
-from ..io.source import Source
+from ..inputs.entry import as_message
+from ..inputs.feed import Feed, first_port
+from ..media.pictures import encoded, fitted
+from ..media.source import Source
 from ..messages import Frame, Image
 from ..node.ports import Port
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from time import perf_counter
 from typing import Self
 
-from ..cache import Caching
-from ..io.detections_in import DetectionsFile
-from ..io.feed import Feed
+from ..inputs.detections_in import DetectionsFile
+from ..inputs.feed import Feed
 from ..runtime.execution import executing
 from ..runtime.plan import Plan
 from ..runtime.stations import Station
 from ..runtime.threads import frames_in_flight
+from ..storage.cache import Caching
 from .census import Census
 from .no_tracks import warn_if_no_tracks
 from .result import Result

@@ -6,8 +6,8 @@ from types import TracebackType
 from typing import Any, Self
 
 from ..errors import InputError
-from ..io.entry import Tagger, as_message, check_fps
-from ..io.feed import first_port, main_port
+from ..inputs.entry import Tagger, as_message, check_fps
+from ..inputs.feed import first_port, main_port
 from ..runtime.execution import executing
 from ..runtime.plan import Plan
 from ..runtime.scheduler import Entry

@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..cache import Caching
 from ..errors import InputError, log, suggest
 from ..graph import Graph, Link
-from ..io.source import Source
+from ..media.source import Source
 from ..messages import Frame, Image, Table, TrackNumbering, Tracks
+from ..messages.clipping import clipped
 from ..node.copies import private_copy
 from ..runtime.plan import FRAME_TAG, Plan, Step, plan_for, working_columns
+from ..storage.cache import Caching
 from .census import Census
-from .clipping import clipped
 from .notebook import annotated
 
 _OTHER_IDS = (

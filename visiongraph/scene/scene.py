@@ -8,8 +8,8 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from ..io.sequence import write_info
-from ..io.video_out import VideoWriter
+from ..media.sequence import write_info
+from ..media.video_out import VideoWriter
 from ..messages import Mask, Tracks, geometry
 from ..messages.arrays import Array
 from .walker import FACE, Look, Walker

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..errors import InputError, log
 from ..graph import Graph
-from ..io.feed import Feed
-from ..io.stream_in import is_address
-from ..jobs.job import Options
+from ..inputs.feed import Feed
+from ..media.live.stream_in import is_address
 from ..messages import Table
+from ..runs.job import Options
 from ..runtime.scheduler import Entry
 
 MOST_BYTES, MOST_FRAMES = 1.2e9, 3000

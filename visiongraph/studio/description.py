@@ -4,11 +4,11 @@ from contextlib import suppress
 from typing import Any
 from xml.etree.ElementTree import tostring
 
+from ..diagram import View, inline_svg
 from ..errors import InputError
 from ..graph import Graph, Link
 from ..graph.changes import changes_of
 from ..graph.controls import ports_of
-from ..graph.diagram import View, inline_svg
 from ..graph.model import Block, PlacedNode, Subgraph
 from ..graph.writing import reference
 from ..messages import Tracks

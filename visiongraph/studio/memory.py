@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from typing import Any
 from uuid import uuid4
 
-from ..cache.keys import units_of
 from ..graph import Graph
 from ..messages import ProbabilityMap
+from ..storage.cache.keys import units_of
 
 # For the graph as it is, and for its earlier states, to which an undo returns.
 PRESENT_BYTES, _EARLIER_BYTES = 1e9, 3e8

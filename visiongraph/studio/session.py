@@ -7,16 +7,17 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from ..batch.graph_source import GraphSource
 from ..errors import GraphError, InputError, Problem
-from ..evaluate.scoring import score, truth_file
+from ..evaluate.scoring import score
 from ..graph import Graph
 from ..graph.catalog import is_installed
 from ..graph.schema import Schema, graph_schema
-from ..io.labels import read_tracks
-from ..jobs.graph_source import GraphSource
-from ..jobs.job import Options
+from ..labels import read_tracks
+from ..labels.folders import truth_file
 from ..messages import Tracks
 from ..paths import expanded, is_file
+from ..runs.job import Options
 from ..runtime.threads import worker_count
 from .clip import Clip
 from .description import described

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from ..draw.overlay import TRAIL_SECONDS, Overlay, backdrop
+from ..draw.values import drawn, pairs_drawn, pairs_fit, pairs_in, rows_behind
 from ..graph import Link
-from ..io.drawing import drawn, pairs_drawn, pairs_fit, pairs_in, rows_behind
-from ..io.jsonl import jsonable
-from ..io.overlay import TRAIL_SECONDS, Overlay, backdrop
-from ..io.pictures import fitted
+from ..media.pictures import fitted
 from ..messages import Costs, Detections, Frame, Image, Mask, Matches, Status, Table, Tracks
 from ..messages.arrays import Array
+from ..messages.jsonl import jsonable
 from ..messages.raster import Raster
 from ..pages.html import picture_url
 from .evaluation import Evaluation, NotYetError

@@ -9,14 +9,14 @@ Timestamps are rounded, so compare a time with a limit as
 The built-in nodes import nothing else of the framework but `visiongraph` and `visiongraph.scene`.
 """
 
+from ..draw.captions import class_of
+from ..draw.chart import bar_charts
+from ..draw.overlay import draw_text
 from ..errors import optional_library, suggest
-from ..io.captions import class_of
-from ..io.chart import bar_charts
-from ..io.growing_file import GrowingFile
-from ..io.labels.write import csv_text
-from ..io.overlay import draw_text
-from ..io.pictures import read_picture, sorted_pictures
+from ..growing_file import GrowingFile
 from ..kernels import before_compiling, helper, kernel
+from ..labels.write import csv_text
+from ..media.pictures import read_picture, sorted_pictures
 from ..messages import TrackNumbering
 from ..messages.arrays import Array, freeze
 from ..models import Model, model_file

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from ..io.chart import Axis, Chart, Line, svg
-from ..io.overlay import colour_of
+from ..draw.chart import Axis, Chart, Line, svg
+from ..draw.overlay import colour_of
 from ..messages.arrays import Array
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support import svg_texts
 from visiongraph import Frame, Image, InputError, Status, Tracks, run_node
-from visiongraph.io.chart import Axis, Chart, Line, svg
+from visiongraph.draw.chart import Axis, Chart, Line, svg
 from visiongraph_nodes.analyse import Summary
 from visiongraph_nodes.analyse.pictures import trajectories
 

@@ -13,7 +13,7 @@ import visiongraph
 from benchmarks.support.ground import GROUND, pixel_of
 from tests.support import svg_texts, write_video
 from visiongraph import Frame, Image, Status, Tracks, run_node
-from visiongraph.io.opening import open_footage
+from visiongraph.media.footage import open_footage
 from visiongraph_nodes.analyse import Lines, Speed, Zones
 from visiongraph_nodes.fuse import FacesOfPeople
 

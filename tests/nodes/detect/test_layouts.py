@@ -8,7 +8,7 @@ import pytest
 
 from tests.tiny_model import constant_model, rebuilt_yolox
 from visiongraph import Image, InputError, NodeError, geometry, run_node
-from visiongraph.io.opening import open_footage
+from visiongraph.media.footage import open_footage
 from visiongraph.messages.shapes import whole_masks
 from visiongraph_nodes.detect import Yolo
 from visiongraph_nodes.detect.neural.onnx_model import Session

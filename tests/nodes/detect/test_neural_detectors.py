@@ -10,7 +10,7 @@ import visiongraph
 from tests.support import first_frames, recall
 from tests.tiny_model import tiny_model
 from visiongraph import Image, InputError, run_node
-from visiongraph.io.opening import open_footage
+from visiongraph.media.footage import open_footage
 from visiongraph_nodes.detect import Hub, Yolo, Yunet
 from visiongraph_nodes.detect.neural.yunet_network import Network
 from visiongraph_nodes.maths.overlap import suppress

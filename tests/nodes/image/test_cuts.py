@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from visiongraph import Image, run_node
-from visiongraph.io.opening import open_footage
+from visiongraph.media.footage import open_footage
 from visiongraph_nodes.image import Cuts
 
 

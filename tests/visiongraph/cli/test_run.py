@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from tests.support import read_video, write_video
-from visiongraph.jobs.recorder import Recorder
+from visiongraph.runs.recorder import Recorder
 
 TROUBLE = """
 import time

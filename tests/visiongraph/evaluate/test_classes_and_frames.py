@@ -12,7 +12,7 @@ import visiongraph
 from visiongraph import Tracks, score
 from visiongraph.evaluate.measures import measures, sums_of
 from visiongraph.evaluate.pairing import pair_up
-from visiongraph.io.labels import read_tracks
+from visiongraph.labels import read_tracks
 
 
 def named(*names):

@@ -46,7 +46,10 @@ def test_a_recommended_graph_is_a_few_nodes_and_numbers(name):
     "graph", ["track-people", "track-faces", "count", "people", "faces", "mix"]
 )
 def test_another_tracker_leaves_nothing_of_the_old_one(graph):
-    swapped, alone = build_graph(graph, {"tracker": "bytetrack"}), build_graph("bytetrack")
+    swapped = build_graph(graph, {"tracker": "bytetrack"})
+    # The graph's own `min_score` suits its detector, and goes to any tracker.
+    handed = {name: value for name, value in swapped.params.items() if name == "min_score"}
+    alone = build_graph("bytetrack", handed)
     inside = {n.name.removeprefix("tracker/"): n.params for n in swapped.nodes_in("tracker")}
     assert inside == {name: node.params for name, node in alone.nodes.items()}
 
@@ -61,7 +64,10 @@ def test_a_setting_reaches_whichever_detector_takes_it():
 
 
 def test_a_setting_goes_through_subgraphs_that_do_not_declare_it(here):
-    wrapper = "inputs: {image: Image}\nnodes: {a: {type: %s, inputs: {image: image}}}\noutputs: {tracks: a}"
+    wrapper = (
+        "inputs: {image: Image}\nnodes: {a: {type: %s, inputs: {image: image}}}\n"
+        "outputs: {tracks: a}"
+    )
     Path("middle.yaml").write_text(wrapper % "track-people")
     graph = built(
         wrapper % "./middle.yaml", return_seconds=60, looks=2, matcher="parts/byte-matcher"
@@ -140,7 +146,8 @@ def test_the_tracker_gets_the_detectors_mask_and_map_where_both_have_them():
 
 def test_a_variant_changes_rewires_replaces_adds_and_drops_inside_a_part(here):
     Path("mine.py").write_text(
-        "from visiongraph import Costs\ndef halved(costs: Costs) -> Costs:\n    return Costs(costs.matrix / 2)"
+        "from visiongraph import Costs\n"
+        "def halved(costs: Costs) -> Costs:\n    return Costs(costs.matrix / 2)"
     )
     graph = built(
         """
@@ -240,7 +247,8 @@ def test_a_new_node_may_have_a_name_that_an_old_one_had(here):
 def test_an_old_tracker_of_the_users_still_gets_the_detectors_mask(here):
     Path("old.yaml").write_text(
         "extends: parts/kalman-tracker\nparams: {manager: manage.evidence}\n"
-        "nodes: {overlap: {params: {buffer: 1}}, manage: {optional_inputs: {mask: detector_mask, no: image}}}"
+        "nodes: {overlap: {params: {buffer: 1}}, "
+        "manage: {optional_inputs: {mask: detector_mask, no: image}}}"
     )
     graph = build_graph("mix", {"detector": "parts/motion-detector", "tracker": "./old.yaml"})
     assert source(graph, "tracker/manage", "mask") == "detector/clean"

@@ -227,13 +227,13 @@ def test_a_batch_downloads_once(cli, makers, sequence):
     sources = [shutil.copy(sequence / "video.mp4", name) for name in ("a.mp4", "b.mp4")]
     with pytest.MonkeyPatch.context() as patch:
         # The processes have the real catalogue, so they must not be able to download.
-        patch.setattr("visiongraph.jobs.pools.Pool.provide", _then_offline(patch))
+        patch.setattr("visiongraph.batch.pools.Pool.provide", _then_offline(patch))
         result = cli("run", "track-people", *sources, "--frames", ":3", "--processes", 2)
     assert (result.exit_code, makers.requests) == (0, 1)
 
 
 def _then_offline(patch):
-    from visiongraph.jobs.pools import Pool
+    from visiongraph.batch.pools import Pool
 
     provide = Pool.provide
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from visiongraph.jobs.job import Options
 from visiongraph.pages.local import Gate
+from visiongraph.runs.job import Options
 from visiongraph.studio.api import routes
 from visiongraph.studio.server import server
 from visiongraph.studio.session import Session

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pytest
 
+from visiongraph.batch.graph_source import GraphSource
 from visiongraph.graph import build_graph
 from visiongraph.graph.kinds import types_for
 from visiongraph.graph.roles import ROLES
-from visiongraph.jobs.graph_source import GraphSource
 from visiongraph.studio.description import described
 from visiongraph.studio.document import Document
 from visiongraph.studio.edits import value_at

@@ -1,0 +1,1 @@
+"""Runs of one graph on many inputs, in local processes or on a cluster."""

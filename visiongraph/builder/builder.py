@@ -1,0 +1,357 @@
+"""`visiongraph.Graph`: writes what a graph file would say, one call at a time."""
+
+import builtins
+import inspect
+import os
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from ..diagram import render
+from ..errors import ContractError, GraphError, InputError, Place, Problem, suggest
+from ..graph import model
+from ..graph.build import assemble
+from ..graph.doubts import warn_of_doubts
+from ..graph.entries import NODE_KEYS
+from ..graph.file import FORMAT_VERSION, GraphFile, read_graph_file
+from ..graph.located import parse
+from ..graph.mend import Draft
+from ..graph.moved import moved_to, recorded, recorded_for
+from ..graph.namespace import INPUT_TYPES
+from ..graph.upgrade import in_todays_format, new_names
+from ..node import Node
+from ..node.function import node_of
+from ..node.ports import OLD_LIST_PORTS
+from ..node.registry import find_node
+from ..node.spec import spec_of
+from ..node.types import alternatives, main_class
+from .document import KEYWORDS, Statement, document_of, place_of
+from .files import Keys, MemoryFile, MemoryFiles, as_data, is_type
+from .saving import save_files
+
+_NODE_KEYS = {*NODE_KEYS, "optional_inputs", "optional_params"} - {"type"}
+
+
+class Graph:
+    """A graph that is built in code. `visiongraph.load` takes it as it takes a file.
+
+    Nodes refer to each other by name, as in a file: "blobs", "skin.odds" or "previous(manage)".
+    A node inside a part goes by its path, such as "tracker/manage".
+    """
+
+    def __init__(
+        self,
+        inputs: Mapping[str, Any] | None = None,
+        *,
+        extends: "str | os.PathLike[str] | Graph | None" = None,
+        params: Mapping[str, Any] | None = None,
+        description: str = "",
+        cuts: str | None = None,
+    ) -> None:
+        """As the keys of a file. An input whose type is like `Image | None` is optional."""
+        self._place = _caller()
+        self._statements: list[Statement] = []
+        self._added: set[str] = set()
+        if not isinstance(inputs or {}, Mapping):
+            _refuse(
+                f"`inputs` is a dictionary. To start from a graph, write Graph(extends={inputs!r})."
+            )
+        if not isinstance(extends, Graph | str | os.PathLike | None):
+            _refuse(
+                "`extends` takes a graph's name, its path or a Graph, and not what `load` returns."
+            )
+        if isinstance(extends, Graph):
+            self._statements, self._added = [*extends._statements], {*extends._added}
+        elif extends is not None:
+            self._say(("extends",), extends)
+        for name, kind in (inputs or {}).items():
+            self._say(("inputs", name), kind)
+        for name, value in (params or {}).items():
+            self._say(("params", name), value)
+        for key, text in (("description", description), ("cuts", cuts)):
+            if text:
+                self._say((key,), text)
+
+    def add(
+        self,
+        name: str,
+        type: "str | os.PathLike[str] | Callable[..., Any] | Graph",
+        /,
+        **given: Any,
+    ) -> str:
+        """Add a node, and return its name.
+
+        `type` is a type's or graph's name, a path, a node class, a function or another `Graph`.
+        The keywords are the node's inputs and parameters, or the keys that a file has for a node.
+        """
+        before, base = [*self._statements], self._base()
+        is_taken = isinstance(name, str) and self._has(name)
+        # Code for an earlier release may use a name that the extended graph has got since.
+        may_be_free = name not in self._added and recorded_for("added", base.paths).get(name)
+        if not is_taken or may_be_free:
+            self._describe(name, type, given)
+        if is_taken and not (may_be_free and self._draft()[1].get(name, name) != name):
+            self._statements = before
+            _refuse(f"there is a node '{name}' already. To alter it, call change({name!r}, ...).")
+        if self._is_old_name(name) and not any(s.keys[:2] == ("nodes", name) for s in before):
+            # An earlier release had a node of this name, so this code is of today.
+            self._say(("version",), FORMAT_VERSION)
+        self._added.add(name)
+        return name
+
+    def change(
+        self,
+        name: str,
+        type: "str | os.PathLike[str] | Callable[..., Any] | Graph | None" = None,
+        /,
+        **given: Any,
+    ) -> str:
+        """Rewire a node, set its parameters or give it another type, as a variant file does."""
+        self._require(name)
+        return self._describe(name, type, given)
+
+    def remove(self, name: str) -> None:
+        """Take a node out. Those that read it must be changed too."""
+        self._require(name)
+        self._say(("nodes", name), None)
+
+    def output(self, **sources: str | None) -> None:
+        """Name the results, as in `graph.output(tracks="manage")`. None drops one."""
+        for name, source in sources.items():
+            self._say(("outputs", name), source)
+
+    def stage(self, title: str, *nodes: str | Iterable[str]) -> None:
+        """Put nodes under a title, for diagrams."""
+        for node in (name for own in nodes for name in ([own] if isinstance(own, str) else own)):
+            self._say(("stages", title, node), node)
+
+    def check(self) -> None:
+        """Raise a `GraphError` that lists every mistake, each at the line that made it."""
+        warn_of_doubts(built(self, {}, {}))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Check it, and write it as YAML. Subgraphs and a script's own nodes go beside it."""
+        files = MemoryFiles()
+        top = self._write(files, "graph", ())
+        save_files(files, top, files.build(top, {}, _advice), Path(path))
+
+    def _repr_svg_(self) -> str | None:
+        """For a notebook: the diagram of as much as there is."""
+        files = MemoryFiles()
+        with suppress(InputError):
+            graph, _ = assemble(self._write(files, "graph", ()), {}, files.classes, files)
+            graph.name = ""
+            return render(graph, "svg").decode()
+        return None
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> NoReturn:
+            hint = " Load it first: visiongraph.load(graph).run(...)" * (name in ("run", "open"))
+            raise AttributeError(f"a Graph has no '{name}'.{hint}")
+
+    def __repr__(self) -> str:
+        return f"Graph({', '.join(self._node_names())})"
+
+    def _say(self, keys: tuple[str, ...], value: Any) -> None:
+        place = _caller()
+        is_code = isinstance(value, Graph) or is_type(value) or keys[0] == "inputs"
+        try:
+            # A copy, so that a list which changes later leaves the graph as it is.
+            value = value if is_code else as_data(value, _no_code)
+        except InputError as error:
+            raise GraphError([Problem(place, f"'{keys[-1]}': {error}")]) from None
+        self._statements.append(Statement(keys, value, place))
+
+    def _describe(self, name: str, kind: Any, given: Mapping[str, Any]) -> str:
+        if not isinstance(name, str):
+            _refuse('a node\'s name comes first, as in add("blobs", "detect.blobs", mask="clean").')
+        self._check_keywords(name, kind, given.keys() - _NODE_KEYS)
+        before = len(self._statements)
+        try:
+            if kind is not None:
+                self._say(("nodes", name, "type"), kind)
+            for key, value in given.items():
+                if key in _NODE_KEYS and isinstance(value, Mapping):
+                    for inner, own in value.items():
+                        self._say(("nodes", name, key, inner), own)
+                else:
+                    self._say(("nodes", name, *[KEYWORDS] * (key != "when"), key), value)
+        except GraphError:
+            del self._statements[before:]
+            raise
+        return name
+
+    def _check_keywords(self, name: str, kind: Any, keywords: set[str]) -> None:
+        """At once, where the type is a node's: a wrong keyword could not be taken back later."""
+        said = [s.value for s in self._statements if s.keys == ("nodes", name, "type")]
+        if keywords and not (kind := kind or next(reversed(said), None)):
+            kind = (block := self._block(name)) and block.type_name
+        cls = (
+            find_node(kind)
+            if isinstance(kind, str)
+            else node_of(kind)
+            if inspect.isfunction(kind)
+            else kind
+        )
+        if isinstance(cls, type) and issubclass(cls, Node):
+            with suppress(ContractError):
+                known = [*spec_of(cls).inputs, *spec_of(cls).params]
+                old = OLD_LIST_PORTS if spec_of(cls).list_port else ()
+                for key in sorted(keywords - {*known, *old}):
+                    _refuse(
+                        f"node '{name}' has no input or parameter '{key}'. {suggest(key, known)}"
+                    )
+
+    def _require(self, name: str) -> None:
+        if not (self._has(name) or self._is_old_name(name)):
+            paths = [path for path in self._draft()[0] if "/" in path and "/" in str(name)]
+            alike = [path for path in self._draft()[0] if path.endswith(f"/{name}")]
+            hint = suggest(str(name), paths or self._node_names())
+            _refuse(
+                f"there is no node '{name}'. {f'Did you mean {alike[0]!r}?' if alike else hint}"
+            )
+
+    def _has(self, name: str) -> bool:
+        return name in self._node_names() or ("/" in str(name) and name in self._draft()[0])
+
+    def _is_old_name(self, name: str) -> bool:
+        """Whether the extended graph had such a node in an earlier release."""
+        parent = next((str(s.value) for s in self._statements if s.keys == ("extends",)), "")
+        return name in recorded_for("nodes", self._base().paths) | recorded("nodes").get(parent, {})
+
+    def _block(self, name: str) -> model.Block | None:
+        blocks, moves = self._draft()[0], recorded_for("nodes", self._base().paths)
+        return blocks.get(name) or blocks.get(moved_to(moves, name) or "")
+
+    def _draft(self) -> tuple[dict[str, model.Block], dict[str, str]]:
+        files = MemoryFiles()
+        return _read(self._write(files, "graph", ()), files)
+
+    def _base(self) -> GraphFile:
+        """The graph that it extends."""
+        parent = next((s for s in self._statements if s.keys == ("extends",)), None)
+        if parent is None:
+            return GraphFile()
+        files, path = MemoryFiles(), Path("(base).yaml")
+        files.files[path] = MemoryFile({"extends": parent.value}, lambda _: parent.place)
+        try:
+            return read_graph_file(path, [], (), files)
+        except GraphError as error:
+            raise files.at_their_calls(error) from None
+
+    def _node_names(self) -> list[str]:
+        names = dict.fromkeys(self._base().nodes, True)
+        for statement in (s for s in self._statements if s.keys[0] == "nodes"):
+            names[statement.keys[1]] = len(statement.keys) > 2
+        return [name for name, is_there in names.items() if is_there]
+
+    def _write(self, files: MemoryFiles, stem: str, outer: tuple["Graph", ...]) -> Path:
+        """Put its file, and those of its subgraphs, among `files`."""
+        if self in outer:
+            raise GraphError([Problem(self._place, "this graph is its own subgraph.")])
+        path = files.free_path(stem)
+        files.files[path] = MemoryFile({}, self._place_of)
+
+        subgraphs: dict[int, str] = {}
+
+        def spelled(value: Any, keys: tuple[str, ...]) -> Any:
+            if isinstance(value, dict):
+                return {key: spelled(inner, (*keys, key)) for key, inner in value.items()}
+            if isinstance(value, Graph):
+                if id(value) not in subgraphs:
+                    subgraphs[id(value)] = f"./{value._write(files, keys[1], (*outer, self))}"
+                return subgraphs[id(value)]
+            return (
+                _input_type(value, files) if keys[0] == "inputs" else as_data(value, files.name_of)
+            )
+
+        base = self._base()
+        named = {s.keys[1] for s in self._statements if s.keys[0] == "nodes"}
+        nodes = base.nodes.keys() | (named - self._added)
+        inherited = {"nodes": nodes, "inputs": base.inputs.keys(), "outputs": base.outputs.keys()}
+
+        def write(ports: Mapping[str, set[str]]) -> None:
+            document = document_of(self._statements, inherited, ports)
+            files.files[path] = MemoryFile(spelled(document, ()), self._place_of)
+
+        # A first reading finds out which inputs the nodes have. It states no version, so that
+        # the names of an earlier release are read as they are in a file.
+        write({})
+        blocks, renamed = _read(path, files)
+        moves = recorded_for("nodes", base.paths)
+        found = {n: blocks.get(renamed.get(n, n)) or blocks.get(moves.get(n, "")) for n in named}
+        write({name: _input_names(block) for name, block in found.items() if block})
+        return path
+
+    def _place_of(self, keys: Keys) -> Place:
+        return place_of(self._statements, keys) or self._place
+
+
+def built(graph: Graph, settings: Mapping[str, Any], classes: Mapping[str, type]) -> model.Graph:
+    files = MemoryFiles()
+    files.types |= classes
+    return files.build(graph._write(files, "graph", ()), settings, _advice)
+
+
+def _read(path: Path, files: MemoryFiles) -> tuple[dict[str, model.Block], dict[str, str]]:
+    """The nodes that can be placed so far, and today's name for each that the file has."""
+    try:
+        graph = assemble(path, {}, files.classes, files)[0]
+        roots = parse(files.text(path), path, []), in_todays_format(path, files, files.classes)
+    except InputError:
+        return {}, {}
+    names = {old: new for old, new in new_names(*roots).items() if new}
+    return graph.blocks, names
+
+
+def _input_names(block: model.Block) -> set[str]:
+    """With those that they had in an earlier release."""
+    lists = any(port.list_name for port in block.inputs.values())
+    masks = (f"detector_{name}" for name in block.inputs if isinstance(block, model.Subgraph))
+    return {*block.inputs, *masks, *OLD_LIST_PORTS * lists}
+
+
+def _input_type(kind: Any, files: MemoryFiles) -> Any:
+    if kind is None or isinstance(kind, str):
+        return kind
+    cls = Any if main_class(kind) is object else main_class(kind)
+    name = cls.__name__ if INPUT_TYPES.get(cls.__name__) is cls else files.name_of(cls)
+    return f"optional({name})" if type(None) in alternatives(kind) else name
+
+
+def _no_code(value: Any) -> str:
+    raise InputError(f"a list or a dictionary cannot hold {value.__name__}.")
+
+
+def _advice(draft: Draft) -> str:
+    calls = []
+    for name, entry in draft.new_values.items():
+        if entry is None:
+            calls.append(f"graph.remove({name!r})")
+            continue
+        given = entry.get("inputs", {}) | entry.get("params", {})
+        words = [repr(name), *([repr(entry["type"])] if "type" in entry else [])]
+        words += [
+            f"{k}={v!r}" if k.isidentifier() else f"params={ {k: v}!r}" for k, v in given.items()
+        ]
+        calls.append(f"graph.{'add' if 'type' in entry else 'change'}({', '.join(words)})")
+    return "\n  ".join(["To mend it, add these calls:", *calls])
+
+
+def _refuse(message: str) -> NoReturn:
+    raise GraphError([Problem(_caller(), message)])
+
+
+def _caller() -> Place:
+    """The user's line that called into this file."""
+    frame = inspect.currentframe()
+    while frame and frame.f_back and frame.f_code.co_filename == __file__:
+        frame = frame.f_back
+    assert frame is not None
+    info = inspect.getframeinfo(frame, 0)
+    shell = getattr(builtins, "get_ipython", lambda: None)()
+    cell = shell and shell.compile.format_code_name(info.filename)
+    column = (info.positions and info.positions.col_offset) or 0
+    return Place(" ".join(cell) if cell else info.filename, info.lineno, column + 1)

@@ -1,0 +1,100 @@
+"""Writes the files of a graph that was built in code to disk, so that they load from there."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, Place
+from ..graph.catalog import installed_graphs
+from ..graph.file import FORMAT_VERSION
+from ..graph.located import Item, bare
+from ..graph.model import Graph
+from ..graph.upgrade import in_todays_format
+from ..graph.writing import document_text
+from ..paths import expanded, seen_from
+from ..text import read_text, write_text
+from .files import Keys, MemoryFiles, keys_at
+from .sources import module_text, own_file
+
+_MADE_HERE = "# Written by Graph.save, which may replace it.\n"
+
+
+def save_files(files: MemoryFiles, top: Path, graph: Graph, target: Path) -> None:
+    """`graph` is what they build. Nothing is written unless all of them can be."""
+    target = expanded(target)
+    if target.suffix.lower() not in (".yaml", ".yml"):
+        raise InputError(f"cannot save a graph as {target}. End the name in .yaml.")
+    names = {
+        path: target.with_name(f"{target.stem}-{path.stem.strip('()')}.yaml")
+        for path in files.files
+    }
+    names[top] = target
+    code = target.with_name(re.sub(r"\W", "_", target.stem) + "_nodes.py")
+    homes = {own_file(name, kind) or code for name, kind in files.types.items()}
+    copied = {name: kind for name, kind in files.types.items() if not own_file(name, kind)}
+    texts = {code: _MADE_HERE + module_text(copied)} if copied else {}
+    imports = sorted(seen_from(target.parent, home) for home in homes)
+    for path, document in _moved(files, graph, names, target).items():
+        first = (key for key in ("version", "description", "extends") if key in document)
+        start = {"version": FORMAT_VERSION} | {key: document.pop(key) for key in first}
+        text = document_text(start | ({"imports": imports} if imports else {}) | document)
+        texts[names[path]] = _MADE_HERE * (path != top) + text
+    if target.resolve() in {file.resolve() for file in graph.files}:
+        raise InputError(
+            f"the graph is built on {target}, so it cannot replace it. Choose another name."
+        )
+    try:
+        for path in texts.keys() - {target}:
+            if path.exists() and not read_text(path).startswith(_MADE_HERE):
+                raise InputError(
+                    f"saving would replace your {path}. Choose another name for the graph."
+                )
+        target.parent.mkdir(parents=True, exist_ok=True)
+        for path, text in texts.items():
+            write_text(path.resolve(), text)
+    except OSError as error:
+        raise InputError(f"cannot write {target}: {error.strerror}.") from None
+
+
+def _moved(
+    files: MemoryFiles, graph: Graph, names: dict[Path, Path], target: Path
+) -> dict[Path, dict[str, Any]]:
+    """The documents, with each relative path as it is seen from their new folder."""
+    roots = {path: in_todays_format(path, files, files.classes) for path in files.files}
+    documents = {path: bare(root) for path, root in roots.items()}
+    ways: set[tuple[Path, Keys]] = set()
+    for path, document in documents.items():
+        ways |= {(path, ("extends",))} if _is_file(document.get("extends")) else set()
+    for place in _places_of_paths(graph):
+        if (path := Path(place.origin)) in files.files:
+            ways.add((path, keys_at(roots[path], place)))
+    for path, keys in ways:
+        holder: Any = documents[path]
+        for key in keys[:-1]:
+            holder = holder[key]
+        if not expanded(own := Path(holder[keys[-1]])).is_absolute():
+            holder[keys[-1]] = seen_from(target.parent, names.get(own, own))
+    return documents
+
+
+def _is_file(name: str | None) -> bool:
+    return name is not None and name not in installed_graphs()
+
+
+def _places_of_paths(graph: Graph) -> Iterator[Place]:
+    for node in graph.nodes.values():
+        for name, item in node.given.items():
+            yield from _paths_in(item, node.params[name])
+    yield from (block.chosen_at for block in graph.subgraphs.values() if _is_file(block.type_name))
+
+
+def _paths_in(item: Item, value: Any) -> Iterator[Place]:
+    if isinstance(value, Path):
+        yield item.place
+    elif isinstance(item.value, list) and isinstance(value, list | tuple):
+        for inner, own in zip(item.value, value, strict=False):
+            yield from _paths_in(inner, own)
+    elif isinstance(item.value, dict) and isinstance(value, dict):
+        for inner, own in zip(item.value.values(), value.values(), strict=False):
+            yield from _paths_in(inner, own)

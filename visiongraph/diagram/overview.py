@@ -1,0 +1,125 @@
+"""What the overview shows: a box for each stage, and the data that pass between them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import networkx as nx
+
+from ..graph.controls import CUTS
+from ..graph.model import Graph, Link
+from ..graph.stages import lies_in, title_of
+from ..node.types import type_name
+from .figure import View, colour_of, role_of
+from .style import OTHER, Mark
+
+
+@dataclass
+class Box:
+    title: str
+    nodes: dict[str, Mark] = field(default_factory=dict)
+    colour: str | None = None
+    """None for the graph's inputs, and for its outputs."""
+    time: str = ""
+
+    @property
+    def mark(self) -> Mark:
+        marks = set(self.nodes.values())
+        return "changed" if len(marks) > 1 else next(iter(marks), "")
+
+
+@dataclass(frozen=True)
+class Flow:
+    """One type of data, from one box to some others. Boxes go by their number."""
+
+    source: int
+    targets: tuple[int, ...]
+    type: str
+    feedback: bool
+
+
+@dataclass
+class Overview:
+    title: str
+    boxes: list[Box]
+    """The inputs, then the stages in the order in which a frame passes them, then the outputs."""
+    flows: list[Flow]
+
+
+def stages_of(graph: Graph) -> dict[str, list[str]]:
+    """In the order of the data. Nodes in no stage are grouped by their role."""
+    blocks = {**graph.nodes, **graph.subgraphs}
+    stages = {title: [n for n in names if n in blocks] for title, names in graph.stages.items()}
+    split = {"", *View().open_parts(graph)}
+    for name, block in blocks.items():
+        if name.rpartition("/")[0] in split and not (name in split or title_of(name, stages)):
+            title = name if role_of(block) is OTHER else role_of(block).words
+            stages.setdefault(title, []).append(name)
+    titles = {name: title_of(name, stages) for name in graph.nodes}
+    edges: nx.DiGraph[str] = nx.DiGraph()
+    edges.add_nodes_from(titles.values())
+    for source, reader in graph.dependencies(with_previous=False).edges:
+        edges.add_edge(titles[source], titles[reader])
+    # Stages that feed each other within a frame stay in the order in which they were written.
+    place, knots = list(stages).index, nx.condensation(edges)
+    members = {knot: sorted(knots.nodes[knot]["members"], key=place) for knot in knots}
+    order = nx.lexicographical_topological_sort(knots, lambda knot: place(members[knot][0]))
+    return {title: stages[title] for knot in order for title in members[knot]}
+
+
+def overview_of(graph: Graph, view: View) -> Overview:
+    members = stages_of(graph)
+    titles = {name: title_of(name, members) for name in graph.nodes}
+    stages = [
+        Box(
+            title,
+            {name: view.mark(name) for name in names},
+            colour_of(graph, *names),
+            view.time(*(name for name in titles if titles[name] == title)),
+        )
+        for title, names in members.items()
+    ]
+    ends = (
+        Box(t, dict.fromkeys(n, ""))
+        for t, n in (("Input", graph.inputs), ("Output", graph.outputs))
+    )
+    boxes = [next(ends), *stages, *_add_dropped(stages, view), next(ends)]
+    numbers = {name: list(members).index(title) + 1 for name, title in titles.items()}
+    targets: dict[tuple[int, str, bool], set[int]] = {}
+    loops = graph.dependencies(with_previous=True)
+    for reader, link in _wires(graph):
+        source, target = numbers.get(link.node, 0), numbers.get(reader, len(boxes) - 1)
+        # To keep the last picture for a comparison makes no loop.
+        is_loop = bool(
+            link.delay and link.node and reader and nx.has_path(loops, reader, link.node)
+        )
+        if source != target or is_loop:
+            port = graph.port_at(link)
+            kind = (
+                "yes or no" if port.kind is bool else type_name(port.type).removesuffix(" | None")
+            )
+            targets.setdefault((source, kind, is_loop), set()).add(target)
+    flows = [Flow(s, tuple(sorted(to)), kind, loop) for (s, kind, loop), to in targets.items()]
+    return Overview(view.title(graph), boxes, sorted(flows, key=lambda flow: flow.source))
+
+
+def _add_dropped(stages: list[Box], view: View) -> list[Box]:
+    """Puts the dropped nodes into their stages, and gives the stages that are gone with them."""
+    if view.changes is None:
+        return []
+    boxes = {box.title: box for box in stages}
+    before = stages_of(view.changes.parent)
+    for name in view.changes.dropped:
+        # A part that several stages share leaves each of them.
+        inner = [(n, title) for title, names in before.items() for n in names if lies_in(n, name)]
+        for gone, title in inner or [(name, title_of(name, before))]:
+            boxes.setdefault(title, Box(title, colour=OTHER.colour)).nodes[gone] = "dropped"
+    return list(boxes.values())[len(stages) :]
+
+
+def _wires(graph: Graph) -> Iterator[tuple[str, Link]]:
+    """Each traced link with its reader, which is "" for an output of the graph."""
+    for name, node in graph.nodes.items():
+        # The cuts reach nearly every stage, and would hide the rest.
+        sources = graph.sources(node).items()
+        yield from ((name, link) for port, link in sources if not port.startswith(CUTS))
+    yield from (("", link) for link in filter(None, map(graph.trace, graph.outputs.values())))

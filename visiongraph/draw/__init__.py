@@ -1,0 +1,1 @@
+"""Overlays, captions and charts."""

@@ -1,1 +1,0 @@
-"""Files in and out: footage, tables of boxes, and overlay drawing."""

@@ -1,1 +1,0 @@
-"""One run to one output folder."""

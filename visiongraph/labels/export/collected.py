@@ -1,0 +1,112 @@
+"""All frames' boxes, kept until they can be written."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ...media.reading import Size
+from ...messages import Frame, geometry
+from ...messages.arrays import Array
+from ..rows import NO_CLASS_NAME, About
+from ..write import Boxes, ids_and_scores
+
+_ROW = np.dtype([("id", "i8"), ("box", "f8", 4), ("score", "f8"), ("class", "i8")])
+_NO_ROWS = np.empty(0, _ROW)
+_FINEST = 0.005
+"""In pixels. A thinner box would be written with a side of 0, which training code refuses."""
+
+
+class Shot(NamedTuple):
+    """One frame."""
+
+    number: int
+    """Counted from 0."""
+    size: Size | None
+    rows: Array
+
+
+@dataclass
+class Collected:
+    pictures: Mapping[int, str] = field(default_factory=dict)
+    """The name of each frame's file, by frame index, if the footage is pictures."""
+    fps: float | None = None
+    length: int | None = None
+    """Of the footage, if that is known."""
+    names: dict[int, str] = field(default_factory=dict)
+    """Of the classes."""
+    classes_from_one: bool = False
+    image_ids: Mapping[int, int | str] = field(default_factory=dict)
+    """By frame index, if the boxes came from a COCO file."""
+    labelled: Collection[int] | None = None
+    """As in `About`."""
+    frames: Sequence[int] = ()
+    """The indices of all frames, if `shots` leaves out empty ones."""
+    shots: list[Shot] = field(default_factory=list)
+    _by_name: dict[str, int] = field(default_factory=dict)
+    """Negative numbers, for the names that came without one."""
+
+    @classmethod
+    def like(
+        cls, about: About, pictures: Mapping[int, str], fps: float | None, length: int | None
+    ) -> "Collected":
+        """With the names and numbers of the label file that the boxes come from."""
+        pictures = pictures or {frame - 1: name for frame, name in about.pictures.items()}
+        names = {number: name for number, name in about.names.items() if number >= 0}
+        ids = {frame - 1: id for frame, id in about.image_ids.items()}
+        return cls(pictures, fps, length, names, about.classes_from_one, ids, about.labelled)
+
+    def add(self, frame: Frame, table: Boxes) -> None:
+        self.shots.append(Shot(frame.index, frame.size, self._rows(table) if table else _NO_ROWS))
+
+    def _rows(self, table: Boxes) -> Array:
+        rows = np.empty(len(table), _ROW)
+        rows["id"], rows["score"] = ids_and_scores(table)
+        rows["box"], rows["class"] = table.boxes, table.classes.clip(-1)
+        for row, name in enumerate(map(str, table["label"]) if "label" in table else ()):
+            if name and rows["class"][row] < 0:
+                rows["class"][row] = self._by_name.setdefault(name, -2 - len(self._by_name))
+            elif name:
+                self.names[int(rows["class"][row])] = name
+        rows = rows[(geometry.sizes(table.boxes) > _FINEST).all(axis=1)]
+        return rows[np.argsort(rows["id"], stable=True)]
+
+    @property
+    def with_boxes(self) -> Iterator[Shot]:
+        return (shot for shot in self.shots if len(shot.rows))
+
+    def classes(self, first: int) -> tuple[dict[int, int], dict[int, str]]:
+        """The number to write for each class, counted from `first`, and their names.
+
+        A class with only a number is named by it, which the readers know.
+        """
+        present = {own for shot in self.with_boxes for own in shot.rows["class"].tolist()}
+        known = sorted(own for own in {*present, *self.names} if own >= 0)
+        # It must not depend on which classes appear, or a truth and its results would disagree.
+        shift = max(first - self.classes_from_one, -min(known, default=1))
+        numbers = {own: own + shift for own in known}
+        names = {numbers[own]: self.names.get(own) or str(own) for own in known}
+        unnumbered = {-1: NO_CLASS_NAME} | {own: name for name, own in self._by_name.items()}
+        for own in sorted(present - {*known}, reverse=True):
+            numbers[own] = max(names, default=first - 1) + 1
+            names[numbers[own]] = unnumbered[own]
+        return numbers, names
+
+    def picture(self, shot: Shot) -> str:
+        """A video's frames are named as CVAT names them."""
+        return self.pictures.get(shot.number) or f"frame_{shot.number:06}.png"
+
+    def is_labelled(self, shot: Shot) -> bool:
+        return bool(len(shot.rows)) or self.labelled is None or shot.number + 1 in self.labelled
+
+    def image_id(self, shot: Shot) -> int | str:
+        return self.image_ids.get(shot.number, shot.number + 1)
+
+    def boxes(self, shot: Shot) -> Iterator[tuple[int, list[float], float, int]]:
+        """The id, corners, score and class of each."""
+        return zip(*(shot.rows[name].tolist() for name in _ROW.names or ()), strict=True)
+
+    @property
+    def has_scores(self) -> bool:
+        return any((shot.rows["score"] != 1).any() for shot in self.with_boxes)

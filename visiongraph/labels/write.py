@@ -1,0 +1,114 @@
+"""Tracks and detections as text. All three formats count frames and pixels from 1."""
+
+import csv
+import io
+import json
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+from ..messages import Detections, Frame, Tracks, geometry, shapes
+from ..messages.arrays import Array
+from ..messages.jsonl import jsonable
+
+Boxes = Detections | Tracks
+
+_MOT_ROW = "%d,%d,%.2f,%.2f,%.2f,%.2f,%.4g,%d,-1,-1\n"
+
+
+def ids_and_scores(table: Boxes) -> tuple[Array, Array]:
+    if isinstance(table, Tracks):
+        return table.ids, table.confidence
+    return np.full(len(table), -1), table.scores
+
+
+def mot_rows(index: int, table: Boxes, *, with_class: bool = False) -> str:
+    """One frame's MOTChallenge rows, by id."""
+    ids, scores = ids_and_scores(table)
+    classes = table.classes.tolist() if with_class else [-1] * len(table)
+    rows = zip(ids.tolist(), range(len(table)), table.boxes.tolist(), scores.tolist(), strict=True)
+    return "".join(
+        [
+            _MOT_ROW % (index + 1, id, x1 + 1, y1 + 1, x2 - x1, y2 - y1, score, classes[row])
+            for id, row, (x1, y1, x2, y2), score in sorted(rows)
+        ]
+    )
+
+
+def _box_columns(prefix: str, boxes: Array) -> dict[str, Array]:
+    xywh = (geometry.to_xywh(boxes) + np.array([1, 1, 0, 0])).round(2)
+    return {prefix + n: c for n, c in zip(("left", "top", "width", "height"), xywh.T, strict=True)}
+
+
+def _records(table: Boxes, hidden: Collection[str]) -> tuple[list[str], list[dict[str, Any]]]:
+    """The names of the columns, and a mapping for each row, by id."""
+    ids, scores = ids_and_scores(table)
+    columns: dict[str, Any] = {"id": ids, **_box_columns("", table.boxes)}
+    columns |= {"confidence": scores.round(4), "class": table.classes}
+    if isinstance(table, Tracks):
+        columns["seen"] = table.seen
+    taken = {*hidden, *columns, "frame", "time", *shapes.WORKING_COLUMNS}
+    inner = table.inner_boxes
+    for name, column in table.extras.items():
+        if name not in taken:
+            prefix = name.removesuffix("box")
+            columns |= _box_columns(prefix, column) if name in inner else {name: column}
+    if (points := shapes.keypoints_in(columns)) is not None:
+        columns["keypoints"] = (points + np.array([1, 1, 0])).round(2)
+    if shapes.has_masks(columns):
+        columns["mask"] = [
+            [(own + 1).ravel() for own in row] for row in shapes.outlines(table.columns)
+        ]
+    order = np.argsort(ids, kind="stable")
+    return list(columns), [{name: jsonable(c[row]) for name, c in columns.items()} for row in order]
+
+
+def jsonl_rows(frame: Frame, table: Boxes, hidden: Collection[str]) -> str:
+    """One line for the frame, also when it is empty."""
+    kind = "tracks" if isinstance(table, Tracks) else "detections"
+    records = _records(table, hidden)[1] if len(table) else []
+    return (
+        json.dumps({"frame": frame.index + 1, "time": round(frame.time, 6), kind: records}) + "\n"
+    )
+
+
+class CsvRows:
+    """The header comes with the first row, since only then are the extra columns known."""
+
+    def __init__(self, hidden: Collection[str]) -> None:
+        self._hidden = hidden
+        self._header = ["frame", "time", *_records(Tracks.empty(), ())[0]]
+        self._started = False
+
+    def __call__(self, frame: Frame, table: Boxes) -> str:
+        names, records = _records(table, self._hidden)
+        if not self._started:
+            self._header = ["frame", "time", *names]
+        if not records:
+            return ""
+        stamp = {"frame": frame.index + 1, "time": round(frame.time, 6)}
+        rows = [[(stamp | record).get(name) for name in self._header] for record in records]
+        return self.missing_header() + csv_text(rows)
+
+    def missing_header(self) -> str:
+        """The header line, the first time that it is asked for."""
+        text = csv_text([self._header]) if not self._started else ""
+        self._started = True
+        return text
+
+
+def csv_text(rows: list[list[Any]]) -> str:
+    """The rows as CSV, in which a spreadsheet takes no text for a formula."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([map(_cell, row) for row in rows])
+    return text.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        # A spreadsheet would run such text as a formula.
+        return "'" + value if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
+    if isinstance(value, list | dict):
+        return json.dumps(value)
+    return int(value) if isinstance(value, bool) else value

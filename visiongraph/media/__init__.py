@@ -1,0 +1,1 @@
+"""Decodes and encodes video, sound and photos."""

@@ -1,0 +1,1 @@
+"""Cameras, network streams, pipes and files on a web server."""

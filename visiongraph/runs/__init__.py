@@ -1,0 +1,1 @@
+"""One run of a graph, its output folder and its report."""

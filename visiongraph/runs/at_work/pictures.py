@@ -1,0 +1,127 @@
+"""Draws what each stage gave on one frame, small enough for its box in the overview."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import cv2
+import numpy as np
+
+from ...diagram import Picture
+from ...draw.values import drawn, pairs_drawn, pairs_fit, pairs_in
+from ...graph.writing import flow
+from ...media.pictures import encoded, fitted
+from ...messages import (
+    Costs,
+    Detections,
+    Image,
+    Mask,
+    Matches,
+    ProbabilityMap,
+    SoftMask,
+    Status,
+    Tracks,
+)
+from ...messages.arrays import Array
+from ...messages.jsonl import jsonable
+from ...node.registry import snake_case
+from ...text import counted
+from .values import Moment, StageValues
+
+_SIDE, _WEIGHT, _GREY = 520, 3, 40
+_MOST_ZOOM, _LEAST_ZOOM, _ROOM = 3, 1.4, 1.8
+_WINDOW_COLOUR = (0, 220, 255)
+
+
+def stage_pictures(values: StageValues) -> dict[str, Picture]:
+    """Where the tracks are small, all but whole pictures show a close-up of them."""
+    last = values.result.frame
+    boxes = [
+        table.boxes for table in values.result.values() if isinstance(table, Tracks | Detections)
+    ]
+    size = last.size or _extent(boxes)
+    window = _window(np.vstack([np.empty((0, 4)), *boxes]), size)
+    pictures = {}
+    for title, moment in values.moments.items():
+        grey = Image(np.full((*size[::-1], 3), _GREY, np.uint8))
+        pixels = _pixels(moment, moment.image or grey, window, values.public_ids)
+        caption = _caption(moment)
+        if moment.frame.index != last.index:
+            caption += f", on frame {moment.frame.index}"
+        pictures[title] = Picture(encoded(pixels, ".jpg"), pixels.shape[1::-1], caption)
+    return pictures
+
+
+def _extent(boxes: list[Array]) -> tuple[int, int]:
+    """For detections that come without footage."""
+    right, bottom = np.vstack([[0, 0, 640, 360], *boxes])[:, 2:].max(axis=0).clip(max=8000)
+    return int(1.1 * right), int(1.1 * bottom)
+
+
+def _window(boxes: Array, size: tuple[int, int]) -> Array:
+    """The part of the frame to show, as a box in shares of it. It has the frame's shape."""
+    shares = (boxes.reshape(-1, 2) / size).clip(0, 1)
+    side = max(_ROOM * np.ptp(shares, axis=0).max(), 1 / _MOST_ZOOM) if len(boxes) else 1
+    if side > 1 / _LEAST_ZOOM:
+        return np.array([0.0, 0, 1, 1])
+    corner = ((shares.min(axis=0) + shares.max(axis=0) - side) / 2).clip(0, 1 - side)
+    return np.array([*corner, *corner + side])
+
+
+def _pixels(moment: Moment, image: Image, window: Array, public_ids: dict[int, int]) -> Array:
+    value, zoom = moment.value, 1 / (window[2] - window[0])
+    if isinstance(value, Image):
+        pixels = fitted(value.to("bgr"), _SIDE).pixels.copy()
+        if zoom > 1:
+            left, top, right, bottom = _corners(window, pixels)
+            cv2.rectangle(pixels, (left, top), (right, bottom), _WINDOW_COLOUR, 2)
+        return pixels
+    image = fitted(image.to("bgr"), round(zoom * _SIDE))
+    tracks, found = moment.tracks, moment.detections
+    if isinstance(value, Matches | Costs) and tracks and found and pairs_fit(value, tracks, found):
+        tracks = _renumbered(tracks, public_ids)
+        pixels = pairs_drawn(value, tracks, found, moment.frame, image, _WEIGHT)
+    else:
+        shown = _renumbered(_shown(moment), public_ids) if isinstance(value, Tracks) else value
+        pixels = drawn(shown, moment.frame, image, _WEIGHT, moment.columns)
+    left, top, right, bottom = _corners(window, pixels)
+    return pixels[top:bottom, left:right]
+
+
+def _corners(window: Array, pixels: Array) -> list[int]:
+    corners: list[int] = np.rint(window * (pixels.shape[1::-1] * 2)).astype(int).tolist()
+    return corners
+
+
+def _shown(moment: Moment) -> Tracks:
+    tracks: Tracks = moment.value
+    return tracks[tracks.status == Status.CONFIRMED] if moment.is_result else tracks
+
+
+def _renumbered(tracks: Tracks, public_ids: dict[int, int]) -> Tracks:
+    """As in the results. One that was never reported gets a number beyond theirs."""
+    ids = [public_ids.setdefault(own, len(public_ids) + 1) for own in tracks.ids.tolist()]
+    return tracks.with_columns(ids=np.array(ids, np.int64))
+
+
+def _caption(moment: Moment) -> str:
+    value: Any = moment.value
+    if isinstance(value, Tracks):
+        return counted(len(_shown(moment)), "track")
+    if isinstance(value, Detections):
+        return counted(len(value), "detection")
+    if isinstance(value, Matches | Costs):
+        return counted(len(pairs_in(value)), "pair")
+    if isinstance(value, Mask):
+        return f"a mask, {value.pixels.mean():.0%} set"
+    if isinstance(value, Image):
+        return "{} \u00d7 {} pixels".format(*value.size)
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if value is None or isinstance(value, int | float | str):
+        return "nothing" if value is None else str(value)
+    if isinstance(totals := getattr(value, "totals", None), Mapping):
+        counts = (f"{name}: {flow(jsonable(own)).strip('{}')}" for name, own in totals.items())
+        return "; ".join(counts) or "nothing to count"
+    if isinstance(value, ProbabilityMap | SoftMask):
+        return "brighter is likelier"
+    return snake_case(type(value).__name__).replace("_", " ")

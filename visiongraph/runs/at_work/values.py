@@ -1,0 +1,150 @@
+"""Runs a graph as far as one frame, and keeps what each of its stages gave there."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any
+
+from ...diagram import stages_of
+from ...draw.values import rows_behind
+from ...errors import InputError
+from ...graph import Graph, Link
+from ...graph.controls import WHEN, controls_of
+from ...graph.stages import title_of
+from ...inputs.feed import Feed
+from ...media.live.stream_in import is_address
+from ...messages import CameraMotion, Costs, Detections, Frame, Image, Matches, Status, Tracks
+from ...pipeline.pull import Run, Watch
+from ...pipeline.result import Result, append_results
+from ...runtime.plan import plan_for
+from ...runtime.threads import worker_count
+
+_PLAIN_KINDS = bool, int, float, str, CameraMotion
+
+
+@dataclass
+class Moment:
+    """A stage's output on the last frame on which it ran."""
+
+    frame: Frame
+    image: Image | None
+    value: Any
+    columns: set[str]
+    """Those that the stage's own nodes write."""
+    is_result: bool
+    tracks: Tracks | None = None
+    detections: Detections | None = None
+    """With `tracks`, the rows that matches or costs count."""
+
+
+@dataclass
+class StageValues:
+    result: Result
+    moments: dict[str, Moment]
+    public_ids: dict[int, int]
+    """For a track's id inside the graph, the one that the results give it."""
+
+
+def stage_values(graph: Graph, source: str, inputs: Mapping[str, str], index: int) -> StageValues:
+    if is_address(source):
+        raise InputError("--run needs a file, since it draws one frame by its number.")
+    graph = graph.without_writers()
+    wanted = {title: _wanted(graph, link) for title, link in _shown_links(graph)}
+    stages, columns = stages_of(graph), defaultdict[str, set[str]](set)
+    for name, node in graph.nodes.items():
+        columns[title_of(name, stages)].update(*(p.columns for p in node.spec.outputs.values()))
+    results = [link for link in map(graph.trace, graph.outputs.values()) if link]
+    links = [*results, *(link for own in wanted.values() for link in own.values())]
+    tapped = {str(link): link for link in links}
+    plan = plan_for(graph, list(tapped.values()), 0, None, {})
+    append_results(plan, tapped)
+    feed = Feed(graph.inputs, source, inputs, to_edit=bool(graph.edited_input))
+    moments: dict[str, Moment] = {}
+    public_ids: dict[int, int] = {}
+    with closing(Run(plan, feed, worker_count(None), Watch())) as run:
+        _require_frame(source, index, feed.length)
+        count = 0
+        for count, result in enumerate(run, 1):
+            public_ids |= _ids_in(graph, result)
+            for title, own in wanted.items():
+                values = {role: result.taps[str(link)] for role, link in own.items()}
+                if _has_run(values):
+                    moments[title] = Moment(
+                        result.frame,
+                        values.get("image"),
+                        values["value"],
+                        columns[title],
+                        own["value"] in results,
+                        values.get("tracks"),
+                        values.get("detections"),
+                    )
+            if count > index:
+                return StageValues(result, moments, public_ids)
+    raise _no_such_frame(source, index, count)
+
+
+def _require_frame(source: str, index: int, length: int | None) -> None:
+    if length is not None and index >= length:
+        raise _no_such_frame(source, index, length)
+
+
+def _no_such_frame(source: str, index: int, length: int) -> InputError:
+    return InputError(f"--frame {index}: {source} has {length} frames, and they count from 0.")
+
+
+def _shown_links(graph: Graph) -> Iterator[tuple[str, Link]]:
+    """For each stage, the output of its last listed node that makes a picture."""
+    running = graph.needed(graph.outputs.values())
+    read = [link for name in running for link in graph.sources(graph.nodes[name]).values()]
+    used = {
+        (link.node, link.port)
+        for link in (*read, *map(graph.trace, graph.outputs.values()))
+        if link
+    }
+    for title, names in stages_of(graph).items():
+        written = (
+            Link(name, port) for name in reversed(names) for port in graph.output_names(name)
+        )
+        links = [link for link in map(graph.trace, written) if link and link.node in running]
+        links.sort(
+            key=lambda own: (
+                graph.port_at(own).kind in _PLAIN_KINDS,
+                (own.node, own.port) not in used,
+            )
+        )
+        yield from ((title, link) for link in links[:1])
+
+
+def _wanted(graph: Graph, link: Link) -> dict[str, Link]:
+    """The link, and all that it takes to draw its value."""
+    pictures = (Link("", name) for name, port in graph.inputs.items() if port.kind is Image)
+    wanted = {"value": link, "image": next(pictures, None)}
+    # What the output `video` hides must not show in a figure.
+    if edited := graph.edited_input:
+        wanted |= {"image": edited} | (
+            {"value": edited} if graph.port_at(link).kind is Image else {}
+        )
+    if graph.port_at(link).kind in (Matches, Costs):
+        wanted["tracks"] = rows_behind(graph, link, Tracks)
+        wanted["detections"] = rows_behind(graph, link, Detections)
+    # A skipped step hands its tracks on, and those are up to date.
+    if graph.port_at(link).kind is not Tracks:
+        whens = controls_of(graph, graph.nodes[link.node], WHEN)
+        wanted |= {f"{WHEN}{number}": own for number, own in enumerate(whens)}
+    return {role: own for role, own in wanted.items() if own}
+
+
+def _has_run(values: dict[str, Any]) -> bool:
+    tables = (value for value in values.values() if isinstance(value, Detections))
+    whens = (value for role, value in values.items() if role.startswith(WHEN))
+    return all(table.looked for table in tables) and all(whens)
+
+
+def _ids_in(graph: Graph, result: Result) -> dict[int, int]:
+    for name, shown in result.items():
+        if isinstance(shown, Tracks):
+            inner = result.taps[str(graph.trace(graph.outputs[name]))]
+            ids = inner.ids[inner.status == Status.CONFIRMED].tolist()
+            return dict(zip(ids, shown.ids.tolist(), strict=True))
+    return {}

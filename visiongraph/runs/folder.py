@@ -1,0 +1,157 @@
+"""Chooses output folders, and sees to it that no earlier result is overwritten."""
+
+import errno
+import re
+import shutil
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+from tempfile import TemporaryFile
+
+from filelock import FileLock, Timeout
+
+from ..errors import InputError, shown_address
+from ..media.live.stream_in import is_address, is_device
+from ..paths import is_file
+from .record import RECORD_FILE, read_record
+
+_LOCK_FILE = ".running"
+
+
+def short_name(source: str) -> str:
+    """An input's short name: `walk` for `walk.mp4`, `walk/video.mp4` and `walk/det/det.txt`."""
+    if is_device(source):
+        return re.sub(r"\W+", "_", Path(source).stem).strip("_") or "input"
+    if is_address(source):
+        host = re.search(r"://(?:\*\*\*@)?([\w.-]*)", shown_address(source))
+        return (host[1].strip(".") or "stream") if host else f"camera-{source}"
+    path = Path(source).absolute()
+    # A mistyped address is no file, and its parts may hold a password.
+    if re.search(r"[@=]", source) and not path.parent.is_dir():
+        return "input"
+    name = path.name if path.is_dir() else path.stem
+    if name in ("video", "img1", "det") or not path.exists() or path.parent.name == "det":
+        name = (path.parents[1] if path.parent.name == "det" else path.parent).name
+    return re.sub(r"[^\w.-]+", "_", name).strip("._") or "input"
+
+
+def unused(path: Path) -> Path:
+    """The path, or the first of `path-2`, `path-3`, ... that does not exist."""
+    for number in count(1):
+        candidate = path if number == 1 else path.with_name(f"{path.name}-{number}")
+        if not candidate.exists():
+            return candidate
+    raise AssertionError
+
+
+def default_folder(sources: list[str], graph: str) -> Path:
+    label = short_name(sources[0]) if len(sources) == 1 else "batch"
+    return unused(Path("runs") / f"{graph}-{label}")
+
+
+def folders_for(sources: list[str], out: Path) -> list[Path]:
+    """`out` itself for one input, and a folder inside it for each of several."""
+    if len(sources) == 1:
+        return [out]
+    folders, taken, numbers = list[Path](), {"summary.csv", "index.html"}, Counter[str]()
+    for name in map(short_name, sources):
+        chosen = name
+        while chosen.casefold() in taken:
+            numbers[name] += 1
+            chosen = f"{name}-{numbers[name] + 1}"
+        taken.add(chosen.casefold())
+        folders.append(out / chosen)
+    return folders
+
+
+def require_writable(folder: Path) -> None:
+    """Make it if need be. Said before the work, not after it."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"cannot write to the folder {folder}: {error.strerror}.") from None
+
+
+def require_free(folder: Path, files: Iterable[str]) -> None:
+    try:
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder} is a file, so it cannot be the output folder.")
+        present = [name for name in files if (folder / name).exists()]
+    except OSError as error:
+        raise InputError(f"cannot use the folder {folder}: {error.strerror}.") from None
+    if RECORD_FILE in present and _can_be_finished(folder):
+        raise InputError(
+            f"{folder} already holds a result, which is unfinished. Add --resume to run it again, "
+            "or choose another folder with --out."
+        )
+    if present:
+        raise InputError(
+            f"{folder} already holds a result ({present[0]}). "
+            "Choose another folder with --out, or remove this one."
+        )
+
+
+def _can_be_finished(folder: Path) -> bool:
+    with suppress(InputError):
+        record = read_record(folder)
+        return not record["complete"] and (record["origin"] or {}).get("repeatable", True)
+    return False
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Make the folder and keep other runs out of it. If it is left empty, it is removed again.
+
+    The system gives up the lock of a process that is killed.
+    """
+    made, lock = [], FileLock(folder / _LOCK_FILE, timeout=0)
+    try:
+        made = [path for path in (folder, *folder.parents) if not path.exists()]
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"a run is still going in {folder}. Wait for it to end, or choose another folder with "
+            "--out."
+        ) from None
+    except OSError as error:
+        # Some network drives have no locks.
+        if error.errno not in (errno.ENOLCK, errno.EOPNOTSUPP):
+            raise InputError(f"cannot write to the folder {folder}: {error.strerror}.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+        with suppress(OSError):
+            (folder / _LOCK_FILE).unlink(missing_ok=True)
+            for path in made:
+                path.rmdir()
+
+
+def require_idle(folder: Path) -> None:
+    if is_file(folder / _LOCK_FILE):
+        with locked(folder):
+            pass
+
+
+class NewFiles:
+    """What appears in a folder from now on."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._before = folder, set(folder.glob("[!.]*"))
+
+    def names(self, besides: Iterable[str] = ()) -> list[str]:
+        """Those of folders end in a slash. The folder of another run is not among them."""
+        new = set(self._folder.glob("[!.]*")) - self._before
+        folders = {path for path in new if path.is_dir()}
+        new -= {path for path in folders if (path / RECORD_FILE).exists()}
+        return sorted({path.name + "/" * (path in folders) for path in new} - {*besides})
+
+    def remove(self, known: Iterable[str]) -> None:
+        """What a node wrote can be told from the user's files only in a folder that had none."""
+        paths = {self._folder / name for name in self.names()}
+        for path in paths & {self._folder / name for name in known} if self._before else paths:
+            shutil.rmtree(path) if path.is_dir() else path.unlink()

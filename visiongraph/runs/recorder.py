@@ -1,0 +1,248 @@
+"""Writes each frame's outputs, taps and overlay into the run's folder."""
+
+from collections.abc import Callable, Collection, Iterable
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+
+from ..draw.overlay import Overlay, backdrop
+from ..errors import InputError, suggest
+from ..graph import Graph, Link
+from ..graph.model import VIDEO_OUTPUT
+from ..graph.roles import DETECTOR
+from ..growing_file import GrowingFile
+from ..inputs.detections_in import DetectionsFile
+from ..inputs.feed import Feed
+from ..labels.export import EXPORTS, Collected
+from ..labels.rows import About
+from ..labels.write import CsvRows, jsonl_rows, mot_rows
+from ..media.pictures import fitted
+from ..media.reading import Reading
+from ..media.source import picture_names
+from ..media.video_in import VideoFile
+from ..media.video_out import VideoWriter
+from ..messages import MESSAGES, Detections, Frame, Image, SoftMask, Tracks
+from ..messages.frame import DEFAULT_FPS
+from ..messages.jsonl import json_line
+from ..messages.raster import Raster
+from ..pipeline import Result
+from ..runtime.plan import working_columns
+from ..storage.recording import SUFFIX as RECORDING
+from ..storage.recording import RecordingWriter
+from .photo_files import OVERLAY_SIDE, PhotoFiles
+from .report.digest import Digest
+
+OVERLAY_FILE, _VIDEO_FILE = "overlay.mp4", f"{VIDEO_OUTPUT}.mp4"
+_FURTHER_FORMATS = ("csv", "jsonl", *EXPORTS)
+Write = Callable[[Frame, Any], None]
+
+
+@dataclass(frozen=True)
+class _File:
+    name: str
+    source: str
+    is_tap: bool
+    of_boxes: bool
+    export: str | None = None
+
+
+class Recorder:
+    """Knows its files from the start, but touches none before `open`."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        taps: Iterable[str],
+        formats: Collection[str],
+        *,
+        overlay: bool,
+        label: str | None = None,
+        photos: PhotoFiles | None = None,
+    ) -> None:
+        self.frames = 0
+        self.ids: set[int] = set()
+        """Those that the output `tracks` has had."""
+        self._photos, self._has_overlay = photos, overlay
+        self._unrelated = photos if photos and photos.unrelated else None
+        for name in set(formats) - {"mot", *_FURTHER_FORMATS}:
+            raise InputError(f"unknown format '{name}'. {suggest(name, _FURTHER_FORMATS)}")
+        ports = [(p, node) for node in graph.nodes.values() for p in node.spec.outputs.values()]
+        self._internal = working_columns(graph)
+        # What a node tells about its tracks must not be lost for want of an option.
+        told = (
+            p.columns_for(n.params) for p, n in ports if p.kind is Tracks or "label" in p.columns
+        )
+        if not formats and any({*columns} - self._internal for columns in told):
+            formats = ["csv"]
+        # Scores go by class, and only these two formats give scoring the classes' names.
+        has_names = any("label" in port.columns_for(node.params) for port, node in ports)
+        # A user's own detector need not declare its names, masks or keypoints.
+        has_names |= any(node.slot is DETECTOR and not node.role for node in graph.nodes.values())
+        if has_names and not {"csv", "jsonl"} & {*formats}:
+            formats = [*formats, "csv"]
+        further = [name for name in _FURTHER_FORMATS if name in formats]
+        self._files = [
+            f for n, link in graph.outputs.items() for f in _files(graph, n, link, further)
+        ]
+        self._files += [
+            f for n in dict.fromkeys(taps) for f in _files(graph, n, graph.tap(n), None)
+        ]
+        if photos:
+            kept = (f for f in self._files if f.name != _VIDEO_FILE or photos.gives_video)
+            self._files = [*kept, _File(photos.result, VIDEO_OUTPUT, False, False)]
+        self._overlay = Overlay(label=label)
+        self.digest = Digest()
+        self._open_files = ExitStack()
+        self.files = [file.name for file in self._files]
+        self.files += [self._unrelated.overlay if self._unrelated else OVERLAY_FILE] * overlay
+        folded = [name.casefold() for name in self.files]
+        for name in self.files:
+            if folded.count(name.casefold()) > 1:
+                raise InputError(f"two results would both go to {name}. Rename the graph's output.")
+
+    def check_size(self, feed: Feed, reading: Reading) -> None:
+        """Before the work, and not after it."""
+        needy = [f.export for f in self._files if f.export and EXPORTS[f.export].needs_size]
+        has_pixels = any(not isinstance(own, DetectionsFile) for own in feed.sources.values())
+        if needy and not (has_pixels or feed.main.size or reading.size):
+            raise InputError(
+                f"--format {needy[0]} needs the picture's size. Give it as in --size 640x480, or "
+                "give the footage too, with --input image=VIDEO."
+            )
+
+    def open(
+        self,
+        folder: Path,
+        feed: Feed,
+        threads: int,
+        *,
+        sound: VideoFile | None,
+        tags_of: Path | None,
+    ) -> None:
+        """The output `video` gets the sound of one video file, and the metadata of one."""
+        self._folder, fps, live = folder, feed.fps, feed.live
+
+        def video(name: str) -> Write:
+            taken: dict[str, Any] = (
+                {"sound": sound, "tags_of": tags_of} if name == _VIDEO_FILE else {}
+            )
+            draft = name == OVERLAY_FILE
+            # Photos are a minute apart, which suits no film.
+            rate = DEFAULT_FPS if self._unrelated else fps
+            writer = VideoWriter(folder / name, rate, threads, live=live, draft=draft, **taken)
+            self._open_files.callback(writer.close)
+            return lambda frame, value: writer.write(_picture(value), frame.time * (fps / rate))
+
+        self._write_overlay = video(OVERLAY_FILE)
+        self._writers: list[tuple[_File, Write]] = []
+        for file in self._files:
+            if file.name.endswith(RECORDING):
+                recording = RecordingWriter(folder / file.name, fps)
+                self._open_files.callback(recording.close)
+                self._writers.append((file, recording.write))
+            elif file.export:
+                footage = next((s for s in feed.sources.values() if s.is_pictures), feed.main)
+                about = feed.main.about if isinstance(feed.main, DetectionsFile) else About()
+                collected = Collected.like(about, picture_names(footage), fps, feed.main.length)
+                self._open_files.callback(EXPORTS[file.export].write, collected, folder / file.name)
+                self._writers.append((file, collected.add))
+            elif self._photos and file.name == self._photos.result:
+                self._writers.append((file, partial(self._write_photo, self._photos)))
+            else:
+                is_video = file.name.endswith(".mp4")
+                self._writers.append(
+                    (file, video(file.name) if is_video else self._text(folder, file))
+                )
+
+    def _write_photo(self, photos: PhotoFiles, frame: Frame, image: Image) -> None:
+        file = photos.write(self._folder, frame, image)
+        if frame.photo:
+            self.digest.link_photo(frame.photo, "result", file)
+
+    def _text(self, folder: Path, file: _File) -> Write:
+        path = folder / file.name
+        stream = self._open_files.enter_context(closing(GrowingFile(path)))
+        csv_rows, has_rows = CsvRows(self._internal), False
+        # The first row tells the extra columns. Until then, a table has the usual headings.
+        if is_table := path.suffix == ".csv":
+            stream.append(CsvRows(self._internal).missing_header())
+        of_boxes: dict[str, Callable[[Frame, Any], str]] = {
+            ".txt": lambda frame, table: mot_rows(frame.index, table),
+            ".jsonl": lambda frame, table: jsonl_rows(frame, table, self._internal),
+            ".csv": csv_rows,
+        }
+        # A tap is asked for in order to see a node's working state.
+        others = partial(json_line, hidden=() if file.is_tap else self._internal)
+        text_of = of_boxes[path.suffix] if file.of_boxes else others
+
+        def add(text: str) -> None:
+            nonlocal has_rows
+            if text and not has_rows:
+                stream.clear()
+                has_rows = True
+            stream.append(text)
+
+        if is_table:
+            self._open_files.callback(lambda: add(csv_rows.missing_header()))
+        return lambda frame, value: add(text_of(frame, value))
+
+    def write(self, result: Result, image: Image | None) -> Image | None:
+        """Returns the overlay's frame, if it was given an image to draw on."""
+        image = image and backdrop(image, result)
+        if image and self._unrelated:
+            image = fitted(image, min(max(image.size), OVERLAY_SIDE))
+        drawn = image and Image(self._overlay.draw(result.frame, image, result))
+        if drawn and self._has_overlay and self._unrelated:
+            overlay = self._unrelated.write_overlay(self._folder, result.frame, drawn)
+            self.digest.link_photo(result.frame.photo or "", "overlay", overlay)
+        elif drawn and self._has_overlay:
+            self._write_overlay(result.frame, drawn)
+        self.digest.add(result.frame, result, image)
+        for file, write in self._writers:
+            value = (result.taps if file.is_tap else result)[file.source]
+            if value is not None or file.name.endswith(RECORDING):
+                write(result.frame, value)
+            if file.name == "tracks.txt" and isinstance(value, Tracks):
+                self.ids.update(value.ids.tolist())
+        self.frames += 1
+        return drawn
+
+    def json_line(self, result: Result) -> str:
+        return jsonl_rows(result.frame, result["tracks"], self._internal)
+
+    def close(self) -> None:
+        self._open_files.close()
+
+
+def _files(graph: Graph, name: str, link: Link, further: list[str] | None) -> list[_File]:
+    """The files for an output, or with `further` None, for a tap."""
+    traced, is_tap = graph.trace(link), further is None
+    kind = graph.port_at(traced).kind if traced else object
+    # Tapped tracks are wanted for their status and state, which MOTChallenge rows cannot hold.
+    of_boxes = issubclass(kind, Detections) or (issubclass(kind, Tracks) and not is_tap)
+    suffixes = ["mp4" if issubclass(kind, Raster) or _draws(kind) else "jsonl"]
+    if of_boxes:
+        suffixes = ["txt", *(own for own in further or () if own not in EXPORTS)]
+    if is_tap and issubclass(kind, MESSAGES):
+        suffixes.append(RECORDING[1:])
+    stem = "tap-" + name.replace("/", ".") if is_tap else name
+    exports = [own for own in further or () if own in EXPORTS and of_boxes]
+    files = [_File(f"{stem}.{suffix}", name, is_tap, of_boxes) for suffix in suffixes]
+    return files + [_File(stem + EXPORTS[own].ending, name, is_tap, True, own) for own in exports]
+
+
+def _draws(kind: type) -> bool:
+    return callable(getattr(kind, "picture", None))
+
+
+def _picture(value: Any) -> Any:
+    raster = value.picture() if _draws(type(value)) else value
+    if isinstance(raster, Image):
+        return raster.to("bgr").pixels
+    shares = raster.probabilities if isinstance(raster, SoftMask) else raster.pixels
+    return cv2.cvtColor((255 * shares).astype(np.uint8), cv2.COLOR_GRAY2BGR)

@@ -1,0 +1,1 @@
+"""Recordings of a port's values, and the result cache."""

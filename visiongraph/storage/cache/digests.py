@@ -1,0 +1,80 @@
+"""Digests of files and of a node's code."""
+
+import ast
+import hashlib
+import inspect
+import json
+import sys
+from contextlib import suppress
+from functools import cache, lru_cache
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+from ...node import Node
+from ...node.registry import nodes_in
+from ...node.user_files import neighbours
+
+_LIBRARIES = "numpy", "scipy", "numba", "av", "onnxruntime", "torch", "transformers"
+
+
+def digest(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, default=repr).encode()).hexdigest()[:40]
+
+
+def content_digest(path: Path) -> str:
+    """Of a file, or of all the files under a folder."""
+    if path.is_dir():
+        files = (p for p in sorted(path.rglob("*")) if p.is_file() and "__pycache__" not in p.parts)
+        return digest([(p.relative_to(path), content_digest(p)) for p in files])
+    status = path.stat()
+    return _read(path.absolute(), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+
+@lru_cache(maxsize=2**16)
+def _read(path: Path, *unchanged: int) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+@cache
+def environment_digest() -> str:
+    import cv2
+
+    versions = [cv2.__version__]
+    for name in _LIBRARIES:
+        with suppress(PackageNotFoundError):
+            versions.append(version(name))
+    return digest(versions, _package_digest("visiongraph"))
+
+
+@cache
+def _package_digest(name: str) -> str:
+    """Once a process, like the import of its code."""
+    return digest([content_digest(Path(folder)) for folder in sys.modules[name].__path__])
+
+
+def code_digest(cls: type[Node]) -> str | None:
+    """None for a node without a file, or one made inside a function, whose variables it may use."""
+    module, function = sys.modules.get(cls.__module__), inspect.unwrap(cls.process)
+    file = getattr(module, "__file__", None)
+    if module is None or file is None or "<locals>" in cls.__qualname__ + function.__qualname__:
+        return None
+    if module.__package__:
+        package = _package_digest(module.__package__.partition(".")[0])
+        return digest(package, cls.__module__, cls.__qualname__)
+    source = getattr(module, "__source__", None) or Path(file).read_bytes()
+    others = {name for name, other in nodes_in(module).items() if other is not cls}
+    helpers = [content_digest(path) for path in neighbours(Path(file))]
+    return digest(_without(others, source), helpers, cls.__qualname__)
+
+
+def _without(nodes: set[str], source: bytes) -> list[str]:
+    """The file's statements, but for those of these nodes that the rest does not use."""
+    statements = ast.parse(source).body
+    while True:
+        kept = [s for s in statements if getattr(s, "name", None) not in nodes]
+        used = {n.id for s in kept for n in ast.walk(s) if isinstance(n, ast.Name)} & nodes
+        if not used:
+            return [ast.dump(statement) for statement in kept]
+        nodes = nodes - used

@@ -1,0 +1,1 @@
+"""Parameter sweeps and comparisons of graphs on labelled sequences."""
