@@ -90,6 +90,8 @@ class Session:
             raise InputError(
                 f"{path} cannot be loaded as an ONNX model: {reason}.{again}"
             ) from None
+        # onnxruntime 1.20 ignores `enable_fallback`, and would repeat a failed run on the CPU.
+        self._session.disable_fallback()
         # onnxruntime goes on with the CPU when a provider's libraries are missing.
         if provider not in self._session.get_providers():
             raise InputError(

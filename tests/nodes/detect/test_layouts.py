@@ -1,10 +1,12 @@
 """Each small model holds one box, in the form that its exporter's source gives."""
 
 import json
+from unittest.mock import Mock
 
 import numpy as np
 import onnxruntime
 import pytest
+from onnxruntime.capi.onnxruntime_pybind11_state import EPFail
 
 from tests.tiny_model import constant_model, rebuilt_yolox
 from visiongraph import Image, InputError, NodeError, geometry, run_node
@@ -235,6 +237,22 @@ def test_what_cannot_be_right_is_an_error_with_its_cause(
     model = constant_model(tmp_path / "m.onnx", outputs, **metadata)
     with pytest.raises((InputError, NodeError), match=message):
         run_node(Yolo(model=model, **options), PICTURE)
+
+
+def test_a_failed_run_is_not_repeated_by_a_runtime_that_ignores_enable_fallback(
+    tmp_path, monkeypatch
+):
+    class OldSession(onnxruntime.InferenceSession):
+        def __init__(self, path, options, providers, enable_fallback):
+            super().__init__(path, options, providers=providers)
+            self._sess = Mock(wraps=self._sess, run=Mock(side_effect=EPFail("the card is gone")))
+
+    monkeypatch.setattr(onnxruntime, "InferenceSession", OldSession)
+    path = constant_model(tmp_path / "m.onnx", LAYOUTS["yolov5"][0])
+    session = Session(path, path)
+    [port] = session.inputs
+    with pytest.raises(EPFail):
+        session.run({port.name: np.zeros(port.shape, np.float32)})
 
 
 @pytest.mark.parametrize("starts", [True, False])
