@@ -51,16 +51,15 @@ def valleys(profile: Array, depth: float) -> list[int]:
 
 
 def blob_features(blobs: Detections, size: tuple[float, float]) -> Array:
-    """What tells a whole object from a scrap or a clump, in a picture of this size.
+    """The features of the logistic regression that scores each blob, in a picture of this size.
 
-    The columns are 1, the log odds of the raw score and their square, the log of the area as a
-    share of the largest blob's, and whether the box touches the edge. None depends on the
-    objects' size or outline, so that they also suit cars and animals.
+    The columns are 1, the log odds of the raw score, their square, and whether the box touches the
+    edge. None depends on the object's size or on other blobs, so a person scores the same beside
+    a bus.
     """
-    fill, areas = log_odds(blobs.scores.clip(*_USUAL_FILL)), blobs["area"]
+    fill = log_odds(blobs.scores.clip(*_USUAL_FILL))
     margins = np.column_stack([blobs.boxes[:, :2], size - blobs.boxes[:, 2:]])
-    shares, at_edge = np.log(areas / areas.max(initial=0)), margins.min(axis=1) < 0.5
-    return np.column_stack([np.ones(len(blobs)), fill, fill**2, shares, at_edge])
+    return np.column_stack([np.ones(len(blobs)), fill, fill**2, margins.min(axis=1) < 0.5])
 
 
 class Blobs(Node):
@@ -68,8 +67,7 @@ class Blobs(Node):
 
     `centre` is its centre of gravity and `area` its number of pixels, both as in the input.
     People side by side often touch. `split` parts them where the region's columns thin out.
-    A `calibrated` score is lower for a blob that is sparse, much smaller than the largest, or
-    cut off by the picture's edge.
+    A `calibrated` score is lower for a blob that is sparse, or cut off by the picture's edge.
     """
 
     stateless = True

@@ -57,7 +57,7 @@ SKIN_OVALS = Curve(1.0, -1.5)
 WAVELETS = Curve(1.0, -1.5)
 YOLO = Curve(1.5, 0.8)
 YUNET = Curve(1.8, -0.8)
-BLOB_WEIGHTS = 3.6, 0.9, -2.6, 1.3, -0.5
+BLOB_WEIGHTS = 3.0, 0.7, -2.9, -0.6
 """A blob's own score says little, so its log odds are a weighted sum of `blob_features`."""
 
 
