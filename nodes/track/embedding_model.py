@@ -5,8 +5,10 @@ from typing import Annotated
 import numpy as np
 
 from visiongraph import Columns, Detections, Frame, Node, Param, Tracks, geometry
+from visiongraph.toolkit import Array
 
 from ..figure.qualities import NEEDS_MANAGED
+from ..maths.averaging import moving_average
 from ..maths.embeddings import has_numbers, unit_rows
 
 
@@ -28,31 +30,26 @@ class EmbeddingModel(Node):
     def process(
         self, tracks: Annotated[Tracks, NEEDS_MANAGED], detections: Detections, frame: Frame
     ) -> Annotated[Tracks, Columns("embedding_model", "embedded_at", internal=True)]:
+        models = tracks.column_like("embedding_model", np.empty((0, 0), np.float32))
+        times = tracks.column_like("embedded_at", tracks.confidence)
         if not (len(tracks) and has_numbers(detections, "embedding")):
-            none = np.empty((len(tracks), 0), np.float32)
-            return tracks.with_unchecked(
-                embedding_model=tracks.column_like("embedding_model", none),
-                embedded_at=tracks.column_like("embedded_at", tracks.confidence),
-            )
-        fresh, matched = detections["embedding"], np.flatnonzero(tracks.detection >= 0)
-        known = np.isfinite(fresh[tracks.detection[matched]]).all(axis=1)
-        rows, boxes = matched[known], tracks.boxes[matched]
-        shared = geometry.intersections(boxes, boxes) * (1 - np.eye(len(boxes)))
-        covered = (shared.max(axis=1, initial=0) / geometry.areas(boxes).clip(1e-9))[known]
-        trust = (
-            detections.scores[tracks.detection[rows]].clip(0.05, 1) * (1 - covered).clip(0.1) ** 2
-        )
-        # A sum that fades: its direction is the mean, and its length says on how much that rests.
-        if not has_numbers(tracks, "embedding_model"):
-            tracks = tracks.with_unchecked(
-                embedding_model=np.full((len(tracks), fresh.shape[1]), np.nan, np.float32)
-            )
-        looks, times = (
-            tracks.column_like(n, like).copy()
-            for n, like in (("embedding_model", fresh), ("embedded_at", trust))
-        )
-        faded = np.nan_to_num(looks[rows]) * (1 - trust / self.memory)[:, None]
-        if len(rows):
-            looks[rows] = faded + trust[:, None] * unit_rows(fresh[tracks.detection[rows]])
-        times[rows] = frame.time
-        return tracks.with_unchecked(embedding_model=looks, embedded_at=times)
+            return tracks.with_unchecked(embedding_model=models, embedded_at=times)
+        embeddings, matched = detections["embedding"], np.flatnonzero(tracks.detection >= 0)
+        if not models.size:
+            models = np.full((len(tracks), embeddings.shape[1]), np.nan, np.float32)
+        models, times = models.copy(), times.copy()
+        known = np.isfinite(embeddings[tracks.detection[matched]]).all(axis=1)
+        if known.any():
+            rows = matched[known]
+            taken, visible = tracks.detection[rows], 1 - _occlusion(tracks.boxes[matched])[known]
+            rates = detections.scores[taken].clip(0.05, 1) * visible.clip(0.1) ** 2 / self.memory
+            # Scaled so that a model's length says how many detections it rests on.
+            samples = self.memory * unit_rows(embeddings[taken])
+            models[rows], times[rows] = moving_average(models[rows], samples, rates), frame.time
+        return tracks.with_unchecked(embedding_model=models, embedded_at=times)
+
+
+def _occlusion(boxes: Array) -> Array:
+    """Return the largest share of each box that any other box covers."""
+    shared = geometry.intersections(boxes, boxes) * (1 - np.eye(len(boxes)))
+    return np.asarray(shared.max(axis=1) / geometry.areas(boxes).clip(1e-9))

@@ -7,6 +7,7 @@ import numpy as np
 from visiongraph import Columns, Detections, Image, Matches, Node, Param, Tracks
 
 from ...figure.qualities import NEEDS_COLOUR, NEEDS_MANAGED
+from ...maths.averaging import moving_average
 from ...maths.pictures.colour_histograms import colour_histograms, histograms_of
 from ...maths.pictures.greyness import warn_if_grey
 from ..optional_detections import taken_by
@@ -58,6 +59,6 @@ class ColourModel(Node):
         boxes[detected] = detections.boxes[taken[detected]]
         rows = new | detected
         fresh = colour_histograms(image, boxes[rows], self.bins, ellipse=True, samples=SAMPLES)
-        blended = self.update * fresh + (1 - self.update) * models[rows]  # Eq. 10.
-        models[rows] = np.where(new[rows, None], fresh, blended)
+        rates = np.where(new[rows], 1, self.update)
+        models[rows] = moving_average(models[rows], fresh, rates)  # Eq. 10.
         return tracks.with_unchecked(colour_model=models)

@@ -9,6 +9,7 @@ from visiongraph import Columns, Detections, Frame, Image, Matches, Node, Param,
 
 from ...figure.body import PARTS, detected_parts, part_boxes
 from ...figure.qualities import NEEDS_COLOUR, NEEDS_MANAGED
+from ...maths.averaging import moving_average
 from ...maths.pictures.greyness import warn_if_grey
 from ...models.part_masks import read_silhouettes
 from ..optional_detections import taken_by
@@ -66,5 +67,5 @@ class PartModel(Node):
         fresh = self._silhouettes.colours(image, boxes, parts, self.bins, models[at])
         in_view = fresh.sum(axis=1) > 0
         sightings[at] = np.minimum(sightings[at] + in_view, self.memory)
-        models[at] += (in_view / sightings[at].clip(1))[:, None] * (fresh - models[at])
+        models[at] = moving_average(models[at], fresh, in_view / sightings[at].clip(1))
         return tracks.with_unchecked(part_models=models, part_sightings=sightings)
