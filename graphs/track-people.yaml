@@ -6,6 +6,7 @@ params:
   detector: parts/zoom-detector
   tracker: parts/tracker
   refiner: parts/refine
+  classes: [person]
   model: null       # a name from `visiongraph models`, or an .onnx file; null is the detector's own
   looks: 5          # detector runs a second; more is slower and more careful
   min_score: 0.6    # to start a track; it goes to any tracker or detector that has this parameter

@@ -18,6 +18,7 @@ from .entries import PATH, Change, Editor, NodeEntry, NoSuchNode, parameter_chan
 from .file import GraphFile, find_included, read_graph_file
 from .located import Item, bare
 from .model import Graph, Link, PlacedNode, Subgraph
+from .moved import why_gone
 from .namespace import Namespace
 from .scope import Scope, at_home
 from .settings import Settings
@@ -87,6 +88,7 @@ class _Builder:
     ) -> Scope:
         names = Namespace(file.imports, self.graph.classes, self._problems, self._access)
         self.graph.files += [*file.paths, *names.files]
+        self.graph.migration_notes += file.migration_notes
         inputs = {name: names.input_port(name, item) for name, item in file.inputs.items()}
         declared = {name: item for name, item in given.items() if name in file.params}
         swapped = {
@@ -138,7 +140,10 @@ class _Builder:
                 return cls
             if looks_like_path(kind) or kind in installed_graphs():
                 return self._read(find_included(chosen, scope.chain, self._access), scope.chain)
-            names.report_unknown_type(chosen, role)
+            if message := why_gone(kind):
+                self._editor.report(chosen.place, message)
+            else:
+                names.report_unknown_type(chosen, role)
         except ContractError as error:
             self._editor.report(chosen.place, f"{kind} is not a valid node: {error}")
         except TooManyError:
@@ -234,7 +239,7 @@ class _Builder:
             stop_if_hopeless(self._problems, entry.place)
             wiring.connect(scope, local)
             if needs_every_frame(graph, scope, entry):
-                self._settings.note_idle(scope.prefix + source_name(entry.when))
+                self._settings.note_unpaced(scope.prefix + source_name(entry.when))
             else:
                 controls.append((WHEN, scope.prefix + local, entry.when))
         controls.append((CUTS, outer, scope.file.cuts))

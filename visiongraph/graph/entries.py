@@ -78,6 +78,7 @@ class Entries:
     nodes: dict[str, NodeEntry] = field(default_factory=dict)
     dropped: dict[str, NodeEntry | None] = field(default_factory=dict)
     """The nodes that were taken away, and the inputs, as None."""
+    migration_notes: list[Problem] = field(default_factory=list)
 
     def drop(self, name: str, place: Place | None = None) -> None:
         entry = self.nodes.pop(name)

@@ -89,7 +89,9 @@ class FileReader(Editor):
             raise GraphError([Problem(root.place, message)])
         version = _version(root.value.get("version"))
         is_current = version == FORMAT_VERSION
-        top = self.known(root.value if is_current else with_new_keys(root.value), _KEYS, "key")
+        notes: list[Problem] = []
+        keys = root.value if is_current else with_new_keys(root.value, notes)
+        top = self.known(keys, _KEYS, "key")
         if "extends" in top:
             base = find_included(top["extends"], chain, self._access)
             graph = self.read(base, (*chain, base))
@@ -97,6 +99,7 @@ class FileReader(Editor):
             graph = GraphFile()
             for key in (key for key in ("inputs", "nodes", "outputs") if key not in top):
                 self.report(root.place, f"the key `{key}` is missing. Add it.")
+        graph.migration_notes += notes
         return top if is_current else with_new_names(top, graph, version), graph
 
     def read(self, path: Path, chain: tuple[Path, ...]) -> GraphFile:

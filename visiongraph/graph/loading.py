@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..errors import GraphError, Problem
+from ..errors import GraphError, InputError, Problem
 from .access import ON_DISK, Access
 from .blame import at_users_change
 from .build import assemble
@@ -13,6 +13,7 @@ from .checks import bypassed_trackers, check_graph
 from .doubts import find_doubts, one_for_each_cause
 from .mend import Draft, find_mend
 from .model import Graph
+from .moved import why_gone
 
 
 def build_graph(
@@ -26,6 +27,8 @@ def build_graph(
 
     One that cannot work is refused, unless it is only to be looked at.
     """
+    if message := why_gone(name):
+        raise InputError(message)
     path = find_graph(name)
     return build_file(path, settings, classes, advise=lambda draft: draft.advice, to_run=to_run)
 
@@ -40,7 +43,12 @@ def examine(
         return graph, [at_users_change(graph, problem) for problem in problems]
     doubts = find_doubts(graph)
     placed = (at_users_change(graph, doubt) for doubt in one_for_each_cause(doubts))
-    graph.doubts = [*graph.idle_settings, *placed, *bypassed_trackers(graph)]
+    graph.doubts = [
+        *graph.migration_notes,
+        *graph.idle_settings,
+        *placed,
+        *bypassed_trackers(graph),
+    ]
     graph.cannot_work = bool(graph.idle_settings) or any(doubt.is_strict for doubt in doubts)
     return graph, [*graph.idle_settings, *doubts]
 

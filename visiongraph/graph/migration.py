@@ -7,8 +7,11 @@ import re
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
+from ..errors import Problem
 from ..node.ports import OLD_LIST_PORTS
-from .catalog import installed_graphs, looks_like_path
+from ..node.registry import find_node
+from ..node.spec import spec_of
+from .catalog import installed_graphs, is_installed, looks_like_path
 from .entries import NOW_LISTS, PATH, Entries, items_in, listed, source_name
 from .located import Item
 from .moved import moved_to, recorded, recorded_for
@@ -17,7 +20,7 @@ Keys = dict[str, Item]
 _TRACKER_PORTS = {"detector_mask": "mask", "detector_map": "map"}
 
 
-def with_new_keys(top: Keys) -> Keys:
+def with_new_keys(top: Keys, notes: list[Problem]) -> Keys:
     """Without the keys, graphs and ports that format 3 has dropped."""
     top, nodes = dict(top), _entries(top.get("nodes"))
     if offers := top.pop("offers", None):
@@ -27,8 +30,8 @@ def with_new_keys(top: Keys) -> Keys:
         top["params"] = _each(top["params"], lambda _, value: _new_graph(value))
     if nodes:
         top["nodes"] = _each(top["nodes"], lambda _, entry: _new_entry(entry))
-    if "extends" in top and (old := top["extends"].text or "") in recorded("graphs"):
-        top = _on_its_successor(top, recorded("nodes")[old])
+    if "extends" in top and recorded("graphs").get(old := top["extends"].text or ""):
+        top = _on_its_successor(top, recorded("nodes")[old], notes)
     return top
 
 
@@ -40,6 +43,8 @@ def with_new_names(top: Keys, base: Entries, version: int | None) -> Keys:
     if nodes:
         top = top | {"nodes": replace(top["nodes"], value=_without(nodes, inner))}
     added = {name for name, entry in nodes.items() if "type" in _entries(entry)}
+    # The entries that `_on_its_successor` has renamed mean the base's nodes.
+    added -= {name for name, entry in nodes.items() if entry.is_default}
     read = set(map(source_name, _references(top)))
     named = {*_without(nodes, inner), *read}
     fresh = {name for name, is_new in recorded_for("added", base.paths).items() if is_new}
@@ -48,26 +53,116 @@ def with_new_names(top: Keys, base: Entries, version: int | None) -> Keys:
     users = {
         name for name in added if new_names and (name in read or fresh & _read_by(nodes[name]))
     }
-    is_old = bool(version or old_names - users)
+    # A tracker that has one of the old ports must not confuse it with a node of the new name.
+    shadows = {new for old, new in _TRACKER_PORTS.items() if old in read and new in added}
+    shadows -= moves.keys()
+    is_old = bool(version or old_names - users or shadows)
+    if not (is_old or inner or new_names or added & fresh - read):
+        is_old = _seems_old(top, base, added & fresh, read)
     if is_old:
         # The user's own node must not take the place of one that has come since.
-        moves |= {name: f"my-{name}" for name in added & fresh if not (inner or new_names)}
+        clashes = shadows if inner or new_names else shadows | added & fresh
+        moves |= {name: f"my-{name}" for name in clashes}
         moves = {old: new for old, new in moves.items() if version or old not in users}
         reads = moves | recorded_for("references", base.paths)
         top = _with_references(top, lambda name: moved_to(reads, name))
         top = _rewritten(top, lambda item: replace(item, is_first=True))
+        top = _with_users_params_renamed(top, base)
+    top = _with_old_defaults(top, base, is_old=is_old)
+    if is_old and _changes_whole_tracker(top, base):
+        top = _with_whole_tracker(top, base)
     if nodes:
         renamed = _renamed(top["nodes"], lambda name: moved_to(moves, name) if is_old else None)
         both = {
             name: _combined(_entries(renamed).get(name), entry) for name, entry in inner.items()
         }
         top["nodes"] = replace(renamed, value=_entries(renamed) | both)
-    ports = {
-        old: new for old, new in _TRACKER_PORTS.items() if new not in _entries(top.get("nodes"))
-    }
-    top = _with_references(top, lambda name: None if name in nodes else ports.get(name))
-    top |= {"inputs": _renamed(top["inputs"], ports.get)} if "inputs" in top else {}
-    return _with_old_defaults(top, base, is_old=is_old)
+    top = _with_references(top, lambda name: None if name in nodes else _TRACKER_PORTS.get(name))
+    if "inputs" in top:
+        top["inputs"] = _renamed(top["inputs"], _TRACKER_PORTS.get)
+    return top
+
+
+def _seems_old(top: Keys, base: Entries, clashes: set[str], read: set[str]) -> bool:
+    """Whether a file that both formats could mean is taken for an older one.
+
+    It is wherever the two meanings differ, since a stored file must go on meaning the same.
+    """
+    nodes = _entries(top.get("nodes"))
+    for name in sorted(clashes):
+        keys = _entries(nodes[name])
+        cls = find_node(keys["type"].text or "")
+        # One that lacks the inputs that it needs can only be meant to replace a node.
+        if "inputs" in keys or (cls and not spec_of(cls).main_inputs):
+            message = (
+                f"'{name}' is taken for a node of your own, as in format 2. To replace the "
+                "built-in one, add `version: 3`. To keep it so, add `version: 2`."
+            )
+            base.migration_notes.append(Problem(nodes[name].key, message))
+            return True
+    has_moved = bool(read & recorded_for("references", base.paths).keys() - clashes)
+    return has_moved or bool(_users_params(top, base)) or _changes_whole_tracker(top, base)
+
+
+def _users_params(top: Keys, base: Entries) -> set[str]:
+    """The parameters that the file declares and reads, and that its base has gained since."""
+    names = {path: name for name, path in installed_graphs().items()}
+    had = [recorded("declared").get(names[path]) for path in base.paths if path in names]
+    if not had or had[-1] is None:
+        return set()
+    gained = {n for n, item in base.params.items() if is_installed(item.place.origin)} - {*had[-1]}
+    return gained & _entries(top.get("params")).keys() & _params_read(top)
+
+
+def _with_users_params_renamed(top: Keys, base: Entries) -> Keys:
+    def rewritten(item: Item) -> Item:
+        if isinstance(item.value, list):
+            return replace(item, value=[rewritten(inner) for inner in item.value])
+        if (text := item.text or "").startswith("$") and text[1:] in names:
+            return replace(item, value=f"${names[text[1:]]}", text=f"${names[text[1:]]}")
+        return _each(item, lambda _, inner: rewritten(inner))
+
+    if not (names := {name: f"my-{name}" for name in sorted(_users_params(top, base))}):
+        return top
+    for old, new in names.items():
+        message = (
+            f"your parameter '{old}' is now '{new}', since {top['extends'].text} has gained one "
+            "of that name. Rename yours. If you mean that one, add `version: 3`."
+        )
+        base.migration_notes.append(Problem(top["params"].value[old].key, message))
+    return top | {"params": _renamed(top["params"], names.get), "nodes": rewritten(top["nodes"])}
+
+
+def _changes_whole_tracker(top: Keys, base: Entries) -> bool:
+    """Whether the file treats `tracker` as the whole graph that it was, detector included."""
+    entry = _entries(_entries(top.get("nodes")).get("tracker"))
+    old_defaults = recorded_for("params", base.paths)
+    chosen = _entries(top.get("params")).get("tracker") or base.params.get("tracker")
+    if "type" in entry or "tracker" not in old_defaults or not chosen:
+        return False
+    settings = {*base.params, *old_defaults} & _entries(entry.get("params")).keys()
+    is_rewired = _entries(entry.get("inputs")).keys() == {"image"} or "when" in entry
+    return chosen.value == "parts/tracker" and bool(settings or is_rewired)
+
+
+def _with_whole_tracker(top: Keys, base: Entries) -> Keys:
+    """With that graph as its tracker again, whose nodes have the paths that the base's have."""
+
+    def inside(key: str) -> str | None:
+        node, dot, name = key.rpartition(".")
+        return dot and f"{moved_to(moves, f'tracker/{node}') or f'tracker/{node}'}.{name}"
+
+    moves, entry = recorded_for("nodes", base.paths), top["nodes"].value["tracker"]
+    whole, place = recorded_for("params", base.paths)["tracker"], entry.place
+    params = _entries(top.get("params")) | {"tracker": Item(whole, place, place, whole)}
+    entry = _each(entry, lambda key, item: _renamed(item, inside) if key == "params" else item)
+    nodes = replace(top["nodes"], value=top["nodes"].value | {"tracker": entry})
+    return top | {"params": Item(params, place, place), "nodes": nodes}
+
+
+def _params_read(top: Keys) -> set[str]:
+    texts = (item.text or "" for item in items_in(top["nodes"])) if "nodes" in top else ()
+    return {text[1:] for text in texts if text.startswith("$")}
 
 
 def _read_by(entry: Item) -> set[str]:
@@ -98,7 +193,7 @@ def with_old_ports_listed(wiring: Keys, port: str, others: Collection[str]) -> K
     return _without(wiring, old) | {port: replace(wiring[old[0]], value=items, home=None)}
 
 
-def _on_its_successor(top: Keys, moves: dict[str, str]) -> Keys:
+def _on_its_successor(top: Keys, moves: dict[str, str], notes: list[Problem]) -> Keys:
     """A variant of a graph that is gone. A node that has moved to "" has no counterpart."""
 
     def without_lost(_: str, item: Item) -> Item:
@@ -106,8 +201,15 @@ def _on_its_successor(top: Keys, moves: dict[str, str]) -> Keys:
         return replace(item, value=kept) if _entries(item) else item
 
     top = top | {"extends": _new_graph(top["extends"])}
+    for name, entry in _entries(top.get("nodes")).items():
+        if moves.get(name) == "":
+            message = f"this has no effect, since {top['extends'].text} has no node like '{name}'."
+            notes.append(Problem(entry.key, f"{message} Remove it."))
     if nodes := {k: v for k, v in _entries(top.get("nodes")).items() if moves.get(k) != ""}:
-        rewired = {name: _each(entry, without_lost) for name, entry in nodes.items()}
+        rewired = {
+            name: replace(_each(entry, without_lost), is_default=name in moves)
+            for name, entry in nodes.items()
+        }
         top["nodes"] = _renamed(replace(top["nodes"], value=rewired), moves.get)
     else:
         top.pop("nodes", None)
@@ -116,11 +218,10 @@ def _on_its_successor(top: Keys, moves: dict[str, str]) -> Keys:
 
 def _with_old_defaults(top: Keys, base: Entries, *, is_old: bool) -> Keys:
     """A parameter that the file names keeps its value, and one at its old default gets today's."""
-    params = _entries(top.get("params"))
-    read = {item.text for item in items_in(top["nodes"])} if "nodes" in top else set()
+    params, read = _entries(top.get("params")), _params_read(top)
     for name, value in recorded_for("params", base.paths).items():
         place = top["extends"].place
-        if f"${name}" in read and (name not in base.params or base.params[name].value is None):
+        if name in read and (name not in base.params or base.params[name].value is None):
             params = {name: Item(value, place, place, str(value))} | params
         elif is_old and name in params and params[name].value == value:
             params = _without(params, [name])

@@ -108,6 +108,8 @@ class Graph:
     """The graph files and the imports that it was built from."""
     replayed: dict[Link, str] = field(default_factory=dict)
     """The nodes' ports that an input has taken the place of."""
+    migration_notes: list[Problem] = field(default_factory=list)
+    """Where an older file had to be guessed at, or has lost something."""
     idle_settings: list[Problem] = field(default_factory=list)
     """What the user has set, and no node takes."""
     doubts: list[Problem] = field(default_factory=list)

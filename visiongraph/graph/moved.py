@@ -1,11 +1,13 @@
 """The record of what has moved in installed graphs: `moved.json` in the package that has them.
 
-Each section but `graphs` is by graph, and holds for that graph's variants too.
+Each section but `graphs` and `declared` is by graph, and holds for that graph's variants too.
 
-- `graphs`: the successor of each graph that is gone.
+- `graphs`: the successor of each graph that is gone, or null.
 - `nodes`: the new path of each node that has moved.
 - `references`: the node to read in place of one that is still there, but gives something else.
 - `added`: the names that have come since, which a user's own node may have had.
+- `outputs`: the node to read in place of an output that is gone.
+- `declared`: the parameters that a graph had in format 2.
 - `params`: the old default of each parameter whose default has changed or gone.
 """
 
@@ -40,6 +42,15 @@ def recorded_for(section: str, paths: Sequence[Path]) -> dict[str, Any]:
     """What a section says of a graph, given its file and those that it extends."""
     by_path = {installed_graphs().get(name): value for name, value in recorded(section).items()}
     return {key: value for path in paths for key, value in by_path.get(path, {}).items()}
+
+
+def why_gone(name: object) -> str:
+    """The message for a graph that no longer exists. It is empty for any other name."""
+    if name not in recorded("graphs"):
+        return ""
+    successor = recorded("graphs")[name]
+    advice = f"Use '{successor}'." if successor else "Remove its node, and read that node's input."
+    return f"the graph '{name}' is gone. {advice}"
 
 
 def moved_to(moves: dict[str, str], path: str) -> str | None:

@@ -4,10 +4,12 @@ from collections.abc import Collection, Iterator
 from difflib import get_close_matches
 
 from ..errors import Place, Problem, suggest
+from .blame import is_users
 from .catalog import is_installed
 from .entries import NoSuchNode, items_in
 from .located import Item
 from .model import Block, Graph, Subgraph
+from .roles import DETECTOR, TRACKER
 from .scope import Scope
 from .values import names_read
 
@@ -24,6 +26,7 @@ class Settings:
         self._expected: dict[Place, tuple[str, str, Item, bool]] = {}
         """For each setting: the block that it is for, its name, and whether that declares it."""
         self._idle: list[Problem] = []
+        self._unpaced: set[Place] = set()
 
     def expect(self, scope: Scope) -> None:
         """Note the settings with which a graph is opened. Each must reach a node."""
@@ -40,10 +43,13 @@ class Settings:
         for inner in (inner for item in items for inner in items_in(item)):
             self._takers.setdefault(inner.place, set()).add(node)
 
-    def note_idle(self, block: str) -> None:
-        """What only this block takes has no effect."""
-        for takers in self._takers.values():
-            takers -= {node.name for node in self._graph.nodes_in(block)}
+    def note_unpaced(self, pace: str) -> None:
+        """The detector runs on every frame, so what only its pace takes has no effect."""
+        nodes = {node.name for node in self._graph.nodes_in(pace)}
+        for place, takers in self._takers.items():
+            if takers & nodes:
+                takers -= nodes
+                self._unpaced.add(place)
 
     def note_dropped(self, scope: Scope, local: str, cause: Item | None) -> None:
         """A node is left out, because `cause` is null or is a whole graph that stands in for it."""
@@ -63,6 +69,9 @@ class Settings:
     ) -> dict[str, Item]:
         """Of a graph's parameters, only a node with a role gets those that it does not name."""
         offered, entry = _handed_down(scope), scope.file.nodes[name.rpartition("/")[2]]
+        if entry.role not in (DETECTOR, TRACKER) and not entry.type_parameter:
+            # A stage that a variant has replaced starts with its own defaults.
+            offered = {k: v for k, v in offered.items() if not _is_built_in(v)}
         taken = {k: v for k, v in offered.items() if k in known and (entry.role or k == DEVICE)}
         taken |= {k: v for k, v in written.items() if k in known or not v.is_optional}
         # A node that is given no model runs nothing on a device.
@@ -76,6 +85,9 @@ class Settings:
         """A built-in default goes to the subgraphs that declare it, and all else to any depth."""
         offered = _handed_down(scope)
         given = {k: v for k, v in offered.items() if k in declared or not _is_built_in(v)}
+        if scope.file.nodes[name.rpartition("/")[2]].role is TRACKER:
+            # A whole graph keeps its own classes, unless some are asked for.
+            given = {k: v for k, v in given.items() if not (_is_built_in(v) and v.value == [])}
         for key, item in written.items():
             # What a `$name` gives is expected here, even if it is the graph's default.
             if key not in declared and not item.is_optional:
@@ -91,7 +103,7 @@ class Settings:
                 continue
             who = str(self._graph.block(block)) if block else "the graph"
             if is_declared:
-                self._idle.append(Problem(item.place, self._why_idle(block, who, name)))
+                self._idle.append(Problem(item.place, self._why_idle(block, who, name, item)))
             elif name == DEVICE:
                 message = (
                     f"{who} runs no neural model, so a device would change nothing. Remove it."
@@ -115,7 +127,15 @@ class Settings:
         blocks = (*self._graph.nodes.values(), *self._graph.subgraphs.values())
         return (block for block in blocks if not outer or block.name.startswith(f"{outer}/"))
 
-    def _why_idle(self, block: str, who: str, name: str) -> str:
+    def _why_idle(self, block: str, who: str, name: str, item: Item) -> str:
+        idle = f"'{name}' would change nothing, since"
+        if item.place in self._unpaced:
+            return f"{idle} the tracker needs its detector on every frame. Remove it."
+        for part in self._blocks(block):
+            is_role = part.slot and part.slot.name == name
+            pinned = part.chosen_at if is_role else name in part.given and part.given[name].place
+            if pinned and pinned != item.place and is_users(pinned):
+                return f"{idle} {pinned} sets it for node '{part.name}'. Change it there."
         depth = block.count("/") + bool(block)
         slots = (
             part for part in self._blocks(block) if part.slot and part.name.count("/") == depth
@@ -133,6 +153,8 @@ class Settings:
         return f"Did you mean '{alike[0]}'?" if alike else ""
 
     def _hint(self, block: str, name: str) -> str:
+        if block and name in self._graph.params:
+            return f"It is a parameter of the whole graph, so set '{name}'."
         declared = self._graph.block(block).params if block else self._graph.params
         inner = [f"{b.name}.{parameter}" for b in self._blocks(block) for parameter in b.params]
         knobs = [*declared, *(knob.removeprefix(f"{block}/") for knob in inner)]

@@ -20,7 +20,7 @@ def in_todays_format(path: Path, access: Access, classes: Mapping[str, type]) ->
     root = parse(access.text(path), path, [])
     top, _ = FileReader([], access, Budget(path)).document(path, (path,))
     # A misspelled key stays, for the user to mend.
-    top |= {key: item for key, item in with_new_keys(root.value).items() if key not in top}
+    top |= {key: item for key, item in with_new_keys(root.value, []).items() if key not in top}
     root = replace(root, value=top)
     nodes = _entries(top.get("nodes"))
     if nodes and any(item.is_optional or item.is_first for item in items_in(root)):

@@ -14,6 +14,7 @@ from .faults import BadInput
 from .located import Item
 from .migration import with_old_ports_listed
 from .model import Block, Graph, Link, PlacedNode
+from .moved import recorded_for
 from .scope import Scope
 from .slots import wired_by_role
 
@@ -117,12 +118,15 @@ class Wiring:
             # To name a node that the same file drops is a slip.
             home = item.home or scope
             is_own = item.place.origin == str(home.file.paths[-1])
+            entry = home.file.dropped.get(source_name(item))
             is_dropped = source_name(item) in home.file.dropped
+            is_dropped &= not (entry and entry.type_parameter)
             return (
                 item.is_optional or is_installed(item.place.origin) or not (is_own and is_dropped)
             )
         except InputError:
-            return item.is_optional
+            # An installed graph's optional input also does without a port that a swap took away.
+            return item.is_optional or is_installed(item.place.origin)
         return False
 
     def link(self, scope: Scope, item: Item, port: str = "", reader: str = "") -> Link | None:
@@ -199,11 +203,16 @@ class Wiring:
             return None
         if name in file.nodes:
             entry, outputs = file.nodes[name], self._graph.output_names(full)
+            inner = self._scopes.get(f"{full}/")
+            gone = recorded_for("outputs", inner.file.paths) if inner and output else {}
+            if output in gone and output not in outputs:
+                link = self._graph.output_link(f"{full}/{gone[output]}", None)
+                return replace(link, delay=delay, place=item.place)
             if entry.role and output in entry.role.may_give and output not in outputs:
                 raise _AbsentError(f"{self._graph.block(full)} has no output '{output}'.")
             if not (entry.role and output in entry.role.hands_on and output not in outputs):
                 link = self._graph.output_link(full, output)
-                if inner := self._scopes.get(f"{full}/"):
+                if inner:
                     self._require_output(inner, link.port, depth)
                 return replace(link, delay=delay, place=item.place)
             given = entry.wiring.get(entry.role.hands_on[output or ""])

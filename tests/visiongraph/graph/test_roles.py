@@ -85,7 +85,7 @@ def test_a_setting_goes_through_subgraphs_that_do_not_declare_it(here):
         ("count", {"tracker": "motion", "detector": "parts/yolo-detector"}, "takes 'detector'"),
         ("count", {"tracker": "motion", "refine/fill.max_way": 1}, "'motion' stands in for it"),
         ("track-people", {"tracker": "sort", "reid": "a.onnx"}, "takes 'reid'"),
-        ("track-people", {"tracker": "parts/condensation-tracker", "looks": 3}, "takes 'looks'"),
+        ("track-people", {"tracker": "parts/condensation-tracker", "looks": 3}, "every frame"),
         ("track-people", {"tracker": "parts/yolo-detector"}, "does not fit the role `tracker`"),
         ("track-people", {"clases": ["car"]}, "'clases'.* Did you mean '(detector.)?classes'"),
         ("track-people", {"tracker/manag.keep_seconds": 1}, "Did you mean 'tracker/manage'"),
@@ -98,6 +98,23 @@ def test_a_setting_that_would_change_nothing_is_refused(graph, settings, words, 
     if not any("." in name for name in settings):
         with pytest.raises(GraphError, match=words):
             visiongraph.load({"extends": graph, "params": settings})
+
+
+@pytest.mark.parametrize(
+    ("entry", "settings"),
+    [
+        ("tracker/manage: {params: {min_score: 0.9}}", {"min_score": 0.3}),
+        ("tracker: {type: bytetrack}", {"tracker": "sort"}),
+    ],
+)
+def test_a_setting_that_a_variant_overrides_is_refused_with_that_line(entry, settings, here):
+    with pytest.raises(GraphError, match=r"graph.yaml:3:\d+ sets it for node 'tracker"):
+        built(f"extends: track-people\nnodes:\n  {entry}", **settings)
+
+
+def test_track_people_asks_any_detector_for_people_only():
+    graph = build_graph("track-people", {"detector": "detect.yolo", "model": "yolox-nano"})
+    assert graph.nodes["detector"].params["classes"] == ["person"]
 
 
 def test_a_whole_graph_stands_in_for_detector_pace_and_refiner():
