@@ -14,7 +14,7 @@ nodes:
   # At a cut, the tracks end.
   is_cut: {type: image.cuts, inputs: {image: image}}
   given:  {type: detect.given, params: {boxes: $boxes, frame: $frame}}
-  # Finds each object again by its looks, since not every tracker reads the picture itself.
+  # Finds each object again by its appearance, since not every tracker reads the picture itself.
   again:
     type: detect.by_correlation
     inputs: {given: given, image: image, tracks: previous(tracker)}

@@ -11,7 +11,7 @@ params:
   looks: 5          # detector runs a second; more is slower and more careful
   min_score: 0.6    # to start a track; it goes to any tracker or detector that has this parameter
   look_ahead: null  # most seconds that results may lag; null is 6.4 for a file and 0 for a camera
-  reid: null        # an .onnx file such as OSNet, to tell people apart by their looks
+  reid: null        # an .onnx file such as OSNet, to tell people apart by appearance (re-identification)
 stages:
   Decide when to detect: [is_cut, pace]
   Detect: [detector]

@@ -5,7 +5,7 @@ params:
   motion: parts/kalman-motion     # predicts the tracks, and corrects them by their detections
   matcher: parts/overlap-matcher  # pairs the predicted tracks with the detections
   manager: manage.hits            # starts, confirms and ends tracks
-  appearance: null                # updates what each track remembers of its looks
+  appearance: null                # updates each track's appearance model
   min_score: null                 # to start a track; null is the manager's own
 stages:
   Describe the detections: [features]

@@ -8,7 +8,7 @@ from .located import MOST_BYTES, Item
 
 
 class Access:
-    """As they are on disk, and all of them. The studio has a stricter one."""
+    """Reads any file from disk. The studio has a stricter subclass."""
 
     def find(self, name: str, folder: Path) -> Path:
         return find_graph(name, folder)

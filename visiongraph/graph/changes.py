@@ -21,7 +21,7 @@ class Changes:
     changed: dict[str, list[str]] = field(default_factory=dict)
     """For a node or subgraph, a line on each thing that differs."""
     dropped: dict[str, Block] = field(default_factory=dict)
-    """Without those inside a part that was dropped or replaced."""
+    """The dropped blocks, leaving out those inside a part that was dropped or replaced."""
     inside: set[str] = field(default_factory=set)
     """The parts that have kept their type, and in which something differs."""
     wires: set[tuple[str, str]] = field(default_factory=set)
@@ -33,9 +33,7 @@ def changes_of(graph: Graph, access: Access = ON_DISK) -> Changes:
         raise InputError(f"{graph.name} has no `extends`, so it has no changes to mark.")
     # It may have mistakes that only the variant mends, such as a parameter without a value.
     parent, _ = assemble(graph.parent, {}, graph.classes, access)
-    before: dict[str, Block] = {**parent.nodes, **parent.subgraphs}
-    changes = Changes(parent)
-    after: dict[str, Block] = {**graph.nodes, **graph.subgraphs}
+    before, after, changes = parent.blocks, graph.blocks, Changes(parent)
     kept = {""}
     for name, part in graph.subgraphs.items():
         if _outer(name) in kept and name in before and before[name].type_name == part.type_name:

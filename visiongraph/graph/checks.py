@@ -29,7 +29,7 @@ def check_graph(graph: Graph, problems: list[Problem]) -> None:
         return
     for block in graph.blocks.values():
         for name, link in block.links.items():
-            if message := _misfit(graph, block, block.inputs[name], link):
+            if message := _type_mismatch(graph, block, block.inputs[name], link):
                 problems.append(
                     BadInput(link.place, message, block.name, name, _others(graph, link))
                 )
@@ -43,7 +43,7 @@ def check_graph(graph: Graph, problems: list[Problem]) -> None:
 
 
 def warn_of_unused(graph: Graph, taps: Iterable[str] = ()) -> None:
-    """In a variant, a misspelt name adds a node where it was meant to change one."""
+    """Warn of nodes that nothing reads. A misspelt name in a variant adds such a node."""
     needed = graph.needed([*graph.outputs.values(), *map(graph.tap, taps)])
     used = {block.name: block for name in needed for block in graph.with_outer(name)}
     rivals = {block.name for _, _, added in _rivals(graph) for block in added}
@@ -62,7 +62,7 @@ def warn_of_unused(graph: Graph, taps: Iterable[str] = ()) -> None:
 
 
 def bypassed_trackers(graph: Graph) -> Iterator[Problem]:
-    """Where a node was added to take the tracker's place, and the tracker runs on beside it."""
+    """Warn where a node was added to replace the tracker, which still runs beside it."""
     for detector, tracker, added in _rivals(graph):
         running, shown = (
             {
@@ -125,7 +125,7 @@ def _fully_wired(node: PlacedNode) -> bool:
     return all(port.optional or name in node.links for name, port in node.inputs.items())
 
 
-def _misfit(graph: Graph, block: Block, port: Port, link: Link) -> str | None:
+def _type_mismatch(graph: Graph, block: Block, port: Port, link: Link) -> str | None:
     who = f"input '{port.name}' of node '{block.name}'"
     traced = graph.trace(link)
     if link.node.endswith("/"):
@@ -173,8 +173,7 @@ def _loops(edges: "nx.DiGraph[str]") -> Iterator[set[str]]:
             yield members
 
 
-def _way_round(edges: "nx.DiGraph[str]", start: str) -> list[str]:
-    """The shortest loop from a node back to itself."""
+def _shortest_cycle(edges: "nx.DiGraph[str]", start: str) -> list[str]:
     paths = nx.single_source_shortest_path(edges, start)
     return [*min((paths[n] for n in edges.predecessors(start) if n in paths), key=len), start]
 
@@ -184,7 +183,7 @@ def _loops_without_previous(graph: Graph) -> Iterator[Problem]:
     for members in _loops(edges):
         nodes = [node for name, node in graph.nodes.items() if name in members]
         first = min(nodes, key=lambda n: not any(is_users(link.place) for link in n.links.values()))
-        loop = _way_round(edges, first.name)
+        loop = _shortest_cycle(edges, first.name)
         closing = next(
             first.links[port]
             for port, link in graph.sources(first).items()
@@ -205,7 +204,7 @@ def _holding_inside_loops(graph: Graph) -> Iterator[Problem]:
                 yield Problem(
                     graph.nodes[name].place,
                     f"node '{name}' holds results back, so it cannot be inside a loop: "
-                    f"{' -> '.join(_way_round(edges, name))}. Move it after the loop.",
+                    f"{' -> '.join(_shortest_cycle(edges, name))}. Move it after the loop.",
                 )
 
 

@@ -15,7 +15,7 @@ _FILLED = Needs("a column that is filled", strict=True)
 
 
 def missing_columns(graph: Graph) -> Iterator[BadInput]:
-    """Those that no node before it writes."""
+    """Report each needed column that no node upstream writes."""
     for node in graph.nodes.values():
         for name, link, missing in _lacking(graph, node, surely=False):
             message = _message(node, name, missing, "no node before it writes")
@@ -23,7 +23,7 @@ def missing_columns(graph: Graph) -> Iterator[BadInput]:
 
 
 def unfilled_columns(graph: Graph, node: PlacedNode) -> Iterator[BadInput]:
-    """Those that are written before it, but into another table, or too late for a new track."""
+    """Report each needed column that is written into another table, or too late for a new track."""
     for name, link, missing in _lacking(graph, node, surely=True):
         message = _message(node, name, missing, "is not written in time, or not into that table")
         yield BadInput(link.place, message, node.name, name, column=missing[0], need=_FILLED)
@@ -35,7 +35,9 @@ def _lacking(
     for name, link in graph.sources(node).items():
         port = node.inputs[name]
         needed = port.columns_for(node.params)
-        if missing := [own for own in needed if not _carries(graph, link, own, port, surely)]:
+        if missing := [
+            column for column in needed if not _carries(graph, link, column, port, surely)
+        ]:
             yield name, link, missing
 
 
@@ -58,9 +60,9 @@ def _carries(graph: Graph, start: Link, column: str, needed_by: Port, surely: bo
             blocked = _not_passed_on(graph, link, is_delayed) if surely else None
             sources = graph.sources(node).values()
             pending += [
-                (own, is_delayed or bool(own.delay))
-                for own in sources
-                if graph.port_at(own).kind is not blocked
+                (source, is_delayed or bool(source.delay))
+                for source in sources
+                if graph.port_at(source).kind is not blocked
             ]
         # The user's own table may hold any column, but not the state of a tracker further on.
         elif fits(port.type, needed_by.type) or column not in needed_by.columns:

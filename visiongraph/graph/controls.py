@@ -30,20 +30,19 @@ def whens_of(graph: Graph, name: str) -> list[Link]:
 
 def control(graph: Graph, kind: str, block: str, link: Link) -> None:
     """Add the link to this node or to all in this subgraph, where "" is the whole graph."""
-    for name, node in graph.nodes.items():
-        if f"{name}/".startswith(f"{block}/") or not block:
-            ports = (f"{kind} {n})" if n > 1 else f"{kind})" for n in count(1))
-            port = next(port for port in ports if port not in node.inputs)
-            node.inputs[port], node.links[port] = Port(port, object, optional=True), link
+    for node in graph.nodes_in(block) if block else graph.nodes.values():
+        ports = (f"{kind} {n})" if n > 1 else f"{kind})" for n in count(1))
+        port = next(port for port in ports if port not in node.inputs)
+        node.inputs[port], node.links[port] = Port(port, object, optional=True), link
 
 
 def ports_of(block: Block) -> list[str]:
-    """Its own inputs, without those for `when` and `cuts`."""
+    """The block's inputs, without those for `when` and `cuts`."""
     return [port for port in block.inputs if not port.startswith((WHEN, CUTS))]
 
 
 def controls_of(graph: Graph, node: PlacedNode, kind: str) -> list[Link]:
-    """The traced links of that kind. One from an input that is not connected has no say."""
+    """The node's traced `when` or `cuts` links, but for those from an unconnected input."""
     return [link for port, link in graph.sources(node).items() if port.startswith(kind)]
 
 
@@ -52,7 +51,7 @@ def is_controlled(node: PlacedNode) -> bool:
 
 
 def drop_needless_cuts(graph: Graph) -> None:
-    """Only a node that remembers something needs them, and none that helps to find them."""
+    """Keep the `cuts` link only on nodes that have state and are not upstream of it."""
     cuts = {
         (name, port): node.links.pop(port)
         for name, node in graph.nodes.items()
@@ -86,17 +85,17 @@ def misfit(graph: Graph, key: str, link: Link) -> Iterator[Problem]:
 
 def cannot_be_skipped(graph: Graph) -> Iterator[Problem]:
     for node in graph.nodes.values():
-        own = controls_of(graph, node, WHEN)
-        if own and node.spec.holds_back:
+        whens = controls_of(graph, node, WHEN)
+        if whens and node.spec.holds_back:
             yield Problem(
-                own[0].place,
+                whens[0].place,
                 f"node '{node.name}' holds results back, so it must see every frame. "
                 "Put it after the nodes that have `when`.",
             )
         for link in graph.sources(node).values():
             if link.node and graph.port_at(link).kind is Costs:
                 theirs = controls_of(graph, graph.nodes[link.node], WHEN)
-                if missing := [other for other in theirs if other not in own]:
+                if missing := [other for other in theirs if other not in whens]:
                     yield Problem(
                         link.place,
                         f"'{link}' has no costs on the frames that it skips. "

@@ -14,7 +14,7 @@ _SAME_ROWS = Needs("the detections that were matched", strict=True)
 
 
 def find_doubts(graph: Graph) -> list[BadInput]:
-    """Of the nodes that run. Those that cannot work come first."""
+    """The unmet needs of the nodes that run, with the strict ones first."""
     running = graph.needed(graph.outputs.values())
     found = [
         doubt
@@ -30,7 +30,7 @@ def find_doubts(graph: Graph) -> list[BadInput]:
 
 
 def one_for_each_cause(doubts: list[BadInput]) -> list[BadInput]:
-    """Many nodes may mind the same thing, such as one grey picture."""
+    """Keep one warning for each cause, since one grey picture may trouble many nodes."""
     firsts: dict[object, BadInput] = {}
     for doubt in doubts:
         qualities = tuple(doubt.need.qualities) if doubt.need else ()
@@ -66,7 +66,7 @@ def sources_of_quality(
         if quality == FRAME and link.delay:
             # Tracks may have passed a manager since, if that one does not say what it is.
             behind = (graph.trace(wire.link) for wire in upstream(graph, node, port))
-            is_known = any(own and given_at(graph, own, FRAME) for own in behind)
+            is_known = any(source and given_at(graph, source, FRAME) for source in behind)
             if is_known or not of_tracks:
                 yield link, "previous", "the previous frame's"
         elif said := given_at(graph, link, quality):
@@ -92,10 +92,10 @@ def unmet_needs(graph: Graph, node: PlacedNode) -> Iterator[BadInput]:
 
 def _other_rows(graph: Graph, node: PlacedNode) -> Iterator[BadInput]:
     """Matches and costs go by rows, so all that read them must have the same detections."""
-    own = _detections_of(graph, node)
-    for matcher, theirs in _matchers(graph, node) if own else ():
-        assert own is not None
-        ours, others = _rows(graph, own), _rows(graph, theirs)
+    read = _detections_of(graph, node)
+    for matcher, theirs in _matchers(graph, node) if read else ():
+        assert read is not None
+        ours, others = _rows(graph, read), _rows(graph, theirs)
         if None in (ours, others) or ours == others:
             continue
         # The filter between the two was put there to be used, so the other end must change.
@@ -103,10 +103,10 @@ def _other_rows(graph: Graph, node: PlacedNode) -> Iterator[BadInput]:
             graph.trace(wire.link) == theirs for wire in upstream(graph, node, "detections")
         )
         stale, fresh = (
-            (matcher, own) if is_filtered and not _gives_rows(matcher) else (node, theirs)
+            (matcher, read) if is_filtered and not _gives_rows(matcher) else (node, theirs)
         )
         message = (
-            f"{node} reads the detections of '{own}', but {matcher} matched those of '{theirs}'. "
+            f"{node} reads the detections of '{read}', but {matcher} matched those of '{theirs}'. "
             "Both must have the same ones."
         )
         place = _place(stale, "detections")

@@ -58,7 +58,7 @@ class NodeEntry:
 
     @property
     def settings(self) -> list[Item]:
-        """Its parameters' values, and the changes inside it."""
+        """The node's parameter values, and the changes inside it."""
         return [*self.params.values(), *(change.entry for change in self.inner)]
 
     @property
@@ -73,7 +73,7 @@ class Entries:
     """A graph's nodes and parameters."""
 
     paths: list[Path] = field(default_factory=list)
-    """Its own file, after those that it extends."""
+    """The files that the graph extends, and then its own."""
     params: dict[str, Item] = field(default_factory=dict)
     nodes: dict[str, NodeEntry] = field(default_factory=dict)
     dropped: dict[str, NodeEntry | None] = field(default_factory=dict)
@@ -85,7 +85,7 @@ class Entries:
         self.dropped[name] = replace(entry, place=place or entry.place)
 
     def set_params(self, values: Mapping[str, Item]) -> list[str]:
-        """Gives the nodes with a role whose type this swaps.
+        """Set the parameters, and return the nodes with a role whose type this swaps.
 
         What an installed graph sets for a role's usual type is not meant for another type.
         """
@@ -223,7 +223,7 @@ class Editor:
 
 @dataclass(frozen=True, slots=True)
 class NoSuchNode(Problem):
-    """Its message is written once all nodes are known, so that it can name the one meant."""
+    """An unknown node. The message is written once all nodes are known, to suggest one."""
 
     path: str
 
@@ -233,5 +233,5 @@ def _is_setting(entry: Item) -> bool:
 
 
 def _spellings(entry: NodeEntry, graph: Entries) -> list[object]:
-    """Its type as it is written, and as its parameter has it."""
+    """The node's type as it is written, and as the graph parameter gives it."""
     return [item.value for item in (entry.type, graph.params.get(entry.type_parameter)) if item]

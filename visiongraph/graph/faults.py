@@ -14,11 +14,11 @@ class BadInput(Problem):
     block: str
     port: str
     near: tuple[Link, ...] = field(default=(), compare=False)
-    """What its author may have meant, the likeliest first."""
+    """The sources that the author may have meant, the likeliest first."""
     column: str = ""
-    """One that it lacks."""
+    """The column that the input lacks, if that is the fault."""
     need: Needs | None = field(default=None, compare=False)
-    """One that is not met."""
+    """The need that is not met, if that is the fault."""
     giver: Link | None = None
     """The output from which the wrong quality comes."""
 

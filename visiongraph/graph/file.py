@@ -10,7 +10,8 @@ from .budget import Budget
 from .catalog import is_installed
 from .entries import NAME, PATH, Change, Editor, Entries, source_name
 from .located import Item, bare, parse
-from .migration import with_new_keys, with_new_names
+from .migration.keys import with_new_keys
+from .migration.names import with_new_names
 from .stages import merged_stages
 from .values import names_read
 
@@ -25,7 +26,7 @@ _KEYS = ("version", *_TEXTS, "extends", *_SECTIONS)
 class GraphFile(Entries):
     description: str = ""
     group: str = ""
-    """Where `visiongraph graphs` lists it. It is not inherited."""
+    """The heading under which `visiongraph graphs` lists the graph. It is not inherited."""
     if_no_tracks: str = ""
     imports: list[Item] = field(default_factory=list)
     inputs: dict[str, Item] = field(default_factory=dict)

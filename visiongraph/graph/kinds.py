@@ -29,9 +29,9 @@ class Kind:
     outputs: dict[str, Port]
     params: tuple[str, ...]
     needs: dict[str, list[Needs]]
-    """Of each input, at the default parameters."""
+    """What each input needs, at the default parameters."""
     gives: dict[str, list[Gives]]
-    """Likewise of each output."""
+    """What each output gives, at the default parameters."""
     is_graph: bool = False
     holds_back: bool = False
 
@@ -45,7 +45,7 @@ class Kind:
         predicts = "filter" not in gives or "predicted" in self.outputs
         # These find regions to search, and no objects.
         finds_regions = self.name.startswith(("image.", "schedule."))
-        sees_looks = "image" in takes or takes == {"tracks", "detections"}
+        sees_appearance = "image" in takes or takes == {"tracks", "detections"}
         rules = {
             "detector": gives.get("boxes", "objects") == "objects" and not finds_regions,
             "tracker": "detections" in takes,
@@ -53,7 +53,7 @@ class Kind:
             "features": "rows" not in gives,
             "motion": "matches" in takes and "step" in gives and FRAME not in gives and predicts,
             "manager": gives.get(FRAME) == "this",
-            "appearance": "detections" in takes and sees_looks and not gives,
+            "appearance": "detections" in takes and sees_appearance and not gives,
         }
         # Every other role lies on a loop, which cannot wait for later frames.
         return rules.get(role.name, True) and (role is REFINER or not self.holds_back)
@@ -64,12 +64,12 @@ class Kind:
         }
 
     def suits(self, output: str, other: "Kind", port: str) -> bool:
-        """Whether this one's output can go into the other's input, by type and by what both say."""
+        """Whether an output of this type fits an input of the other, by type and by quality."""
         given = self._qualities(output)
         wanted = [pair for need in other.needs[port] for pair in need.qualities.items()]
         fitting = feeds(self.outputs[output], other.inputs[port])
         # A column that neither declares may still be handed on, but not by a detector.
-        is_first = not any(issubclass(own.kind, Table) for own in self.inputs.values())
+        is_first = not any(issubclass(p.kind, Table) for p in self.inputs.values())
         lacking = set(other.inputs[port].columns) - set(self.outputs[output].columns)
         fitting &= not (is_first and lacking)
         return fitting and all(given.get(name, value) == value for name, value in wanted)
@@ -107,10 +107,11 @@ def kinds_of_classes(classes: Mapping[str, type[Node]]) -> Iterator[Kind]:
                 n: p.default for n, p in spec.params.items()
             }
             needs = {
-                n: [own for own in p.needs if holds(own, values)] for n, p in spec.inputs.items()
+                n: [need for need in p.needs if holds(need, values)] for n, p in spec.inputs.items()
             }
             gives = {
-                n: [own for own in p.gives if holds(own, values)] for n, p in spec.outputs.items()
+                n: [said for said in p.gives if holds(said, values)]
+                for n, p in spec.outputs.items()
             }
             ports = spec.inputs, spec.outputs, tuple(spec.params), needs, gives
             yield Kind(name, spec.summary, *ports, holds_back=spec.holds_back)
@@ -146,7 +147,7 @@ def _given_by(graph: Graph, output: Link) -> list[Gives]:
     before = (w.link for port in handed_on(node, traced.port) for w in upstream(graph, node, port))
     found: dict[str, Gives] = {}
     for link in filter(None, map(graph.trace, (traced, *before))):
-        for quality in (name for own in graph.port_at(link).gives for name in own.qualities):
+        for quality in (name for said in graph.port_at(link).gives for name in said.qualities):
             if said := given_at(graph, link, quality):
                 found.setdefault(quality, said)
     return list(dict.fromkeys(found.values()))

@@ -62,7 +62,7 @@ def build_file(
     advise: Callable[[Draft], str] | None = None,
     to_run: bool = True,
 ) -> Graph:
-    """With `advise`, it seeks the changes that would mend it, and has them put into words."""
+    """Load and check a file. With `advise`, search for a mend and put it into words."""
 
     def build(path: Path, access: Access) -> tuple[Graph, Sequence[Problem]]:
         return examine(path, settings or {}, classes or {}, access)

@@ -57,7 +57,7 @@ class Item:
     value: Any
     place: Place
     key: Place
-    """Where its key was written; its own place if it has none."""
+    """Where the item's key was written, or the item's own place if it has no key."""
     text: str | None = None
     """A scalar as it was typed, for a parameter that takes text."""
     is_default: bool = False
@@ -101,7 +101,7 @@ def parse(text: str, path: Path, problems: list[Problem]) -> Item:
 
 @lru_cache(maxsize=64)
 def _composed(text: str) -> yaml.Node | None:
-    """A subgraph may be used thousands of times."""
+    """The parsed text is cached, since a subgraph may be used thousands of times."""
     root: yaml.Node | None = yaml.compose(text, _Loader)
     return root
 
@@ -120,6 +120,11 @@ def parse_option(text: str, origin: str, folder: Path = Path()) -> Item:
     for problem in problems:
         log.warning("%s: %s", origin, problem.message)
     return Item(bare(item), place, place, item.text)
+
+
+def entries_of(item: Item | None) -> dict[str, Item]:
+    """The entries of a mapping, and none for any other item."""
+    return item.value if item and isinstance(item.value, dict) else {}
 
 
 def bare(item: Item) -> Any:

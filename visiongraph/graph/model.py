@@ -1,4 +1,4 @@
-"""A graph after loading: every node of every subgraph under one roof."""
+"""A graph after loading: the nodes of all its subgraphs in one flat mapping."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -53,7 +53,7 @@ class Block:
     given: dict[str, Item] = field(default_factory=dict)
     """The parameters that were written, with their places."""
     slot: Role | None = None
-    """The role that it has in its graph."""
+    """The block's role in its graph."""
     chosen_at: Place = field(default=Place(""))
     """Where its type was written."""
     lost_at: list[Place] = field(default_factory=list)
@@ -80,7 +80,7 @@ class Subgraph(Block):
     if_no_tracks: str = ""
     description: str = ""
     declared: dict[str, Item] = field(default_factory=dict)
-    """All its parameters, with the places that their values come from."""
+    """All of the subgraph's parameters, with the places that their values come from."""
 
 
 @dataclass
@@ -88,22 +88,22 @@ class Graph:
     name: str
     description: str = ""
     if_no_tracks: str = ""
-    """Its author's advice, for a run that ends without any."""
+    """The author's advice for a run that ends without tracks."""
     inputs: dict[str, Port] = field(default_factory=dict)
     params: dict[str, Any] = field(default_factory=dict)
     given: dict[str, Item] = field(default_factory=dict)
-    """Its parameters, with their places."""
+    """The graph's parameters, with the places where they were written."""
     unread: set[str] = field(default_factory=set)
-    """Those of its parameters that no node takes."""
+    """The graph's parameters that no node takes."""
     nodes: dict[str, PlacedNode] = field(default_factory=dict)
     subgraphs: dict[str, Subgraph] = field(default_factory=dict)
     outputs: dict[str, Link] = field(default_factory=dict)
     stages: dict[str, list[str]] = field(default_factory=dict)
     """For each title, some of the top graph's nodes and subgraphs."""
     parent: Path | None = None
-    """The file that it extends."""
+    """The file that the graph extends."""
     classes: Mapping[str, type] = field(default_factory=dict)
-    """The types that it was offered from Python."""
+    """The node types that were passed in from Python."""
     files: list[Path] = field(default_factory=list)
     """The graph files and the imports that it was built from."""
     replayed: dict[Link, str] = field(default_factory=dict)
@@ -113,11 +113,11 @@ class Graph:
     idle_settings: list[Problem] = field(default_factory=list)
     """What the user has set, and no node takes."""
     doubts: list[Problem] = field(default_factory=list)
-    """The needs of its nodes that it does not meet."""
+    """The warnings, such as needs of nodes that the graph does not meet."""
     cannot_work: bool = False
-    """Whether one of them is strict."""
+    """Whether one of the `doubts` is grave enough to refuse a run."""
     mend: str = ""
-    """Advice that does away with them."""
+    """The proposed change that removes the `doubts`."""
 
     @property
     def blocks(self) -> dict[str, Block]:
@@ -140,7 +140,7 @@ class Graph:
         return [node for name, node in self.nodes.items() if f"{name}/".startswith(inside)]
 
     def without_writers(self) -> "Graph":
-        """Without the nodes that have no output, and so only write files."""
+        """A copy without the nodes that have no output, and so only write files."""
         return replace(self, nodes={n: v for n, v in self.nodes.items() if v.spec.outputs})
 
     def block(self, name: str) -> Block:
@@ -153,7 +153,7 @@ class Graph:
             name = name.rpartition("/")[0]
 
     def setting(self, block: Block, parameter: str) -> str:
-        """What `--set` takes for it: the outermost graph's parameter that its value comes from."""
+        """The name for `--set`: the outermost graph parameter that the value comes from."""
         item = (block.declared if isinstance(block, Subgraph) else block.given).get(parameter)
         steps = block.name.split("/")
         for outer in ("/".join(steps[:depth]) for depth in range(len(steps) if item else 0)):
@@ -167,7 +167,7 @@ class Graph:
         return {parameter: self.setting(block, parameter) for parameter in block.params}
 
     def with_replays(self, names: Iterable[str]) -> "Graph":
-        """With a further input in place of each port, `NODE` or `NODE.PORT`, among these names."""
+        """A copy with a further input in place of each `NODE` or `NODE.PORT` in `names`."""
         links = {
             self.tap(n): n
             for n in names
@@ -232,7 +232,7 @@ class Graph:
         return {name for layer in nx.bfs_layers(readers.reverse(), list(ends)) for name in layer}
 
     def named_models(self, taps: Iterable[str] = ()) -> list[ModelName]:
-        """Those that a run needs and that go by a name, and so may have to be downloaded."""
+        """The models that a run needs and that go by a name, and so may need a download."""
         running = self.needed([*self.outputs.values(), *map(self.tap, taps)])
         return names_among(v for name in running for v in self.nodes[name].params.values())
 
@@ -280,7 +280,7 @@ class Graph:
         return link
 
     def referenced(self, reference: str) -> Link:
-        """As `tap`, but it may stand in `previous()`."""
+        """Like `tap`, but the reference may be wrapped in `previous()`."""
         link = self.tap(re.sub(r"^(previous\()+", "", reference).rstrip(")"))
         return replace(link, delay=link.delay + reference.count("previous("))
 

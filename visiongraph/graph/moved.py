@@ -25,7 +25,7 @@ _RECORD = "moved.json"
 
 @cache
 def _records() -> dict[str, dict[str, Any]]:
-    """Its sections, with those of all packages together."""
+    """The record's sections, merged over all packages."""
     packages = {path.parents[name.count("/")] for name, path in installed_graphs().items()}
     sections: dict[str, dict[str, Any]] = {}
     for record in sorted(path for package in packages if (path := package / _RECORD).is_file()):

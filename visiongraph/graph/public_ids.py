@@ -14,7 +14,7 @@ from .model import Graph, Link, PlacedNode
 
 
 def id_link_name(port: str) -> str:
-    """No port can have it."""
+    """The name of the extra link, which no real port can have."""
     return f"(ids of {port})"
 
 
@@ -58,7 +58,7 @@ def _showing(graph: Graph, read: Link) -> Link | None:
     outputs = [link for link in _outputs(graph) if graph.port_at(link).kind is Tracks]
     lineage = list(_lineage(graph, read))
     # First the outputs that these tracks came from, then those that are made of the same tracks.
-    sources = [link for own in lineage for link in outputs if (link.node, link.port) == own]
+    sources = [link for step in lineage for link in outputs if (link.node, link.port) == step]
     kin = [link for link in outputs if {*lineage} & {*_lineage(graph, link)}]
     return next(iter(sources or kin), None)
 

@@ -91,7 +91,7 @@ def _port_row(
 
 
 def what_fits(kind: Kind) -> str:
-    """Its roles, the types that can feed its inputs, and those that go on from its outputs."""
+    """List a type's roles, the types that can feed its inputs, and those that it can feed."""
     others = [other for other in installed_kinds(whole_graphs=False) if other.name != kind.name]
     before = {
         name: [o.name for o in others if any(o.suits(output, kind, name) for output in o.outputs)]
@@ -121,7 +121,7 @@ def _wrapped(start: str, names: Iterable[str]) -> str:
 
 
 def _inner_settings(graph: Graph) -> dict[str, object]:
-    """What its parts declare and it does not, by the names that `--set` takes."""
+    """The parameters that only the graph's parts declare, by their names for `--set`."""
     used = {item.place for node in graph.nodes.values() for item in node.given.values()}
     settings: dict[str, object] = {}
     for part in graph.subgraphs.values():
@@ -146,7 +146,7 @@ def _choices(graph: Graph, file: GraphFile, settings: list[str]) -> Iterator[str
 
 
 def _parameters(graph: Graph, values: dict[str, object]) -> Iterator[str]:
-    """Each with the meaning of the first node's parameter that it is handed to."""
+    """List the parameters, each with the text of the first node parameter that takes it."""
     for setting, value in values.items():
         yield f"  {setting} = {flow(value)}"
         name = setting.rpartition(".")[2]

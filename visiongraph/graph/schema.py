@@ -22,10 +22,10 @@ _REFERENCE: Schema = {
 _REFERENCES = _REFERENCE | {"type": ["string", "null", "array"], "items": _REFERENCE}
 
 
-def graph_schema(own: Mapping[str, type[Node]] | None = None) -> Schema:
+def graph_schema(users: Mapping[str, type[Node]] | None = None) -> Schema:
     """The schema (draft 7), with the ports and parameters of these and all installed node types."""
     specs = {}
-    for name, cls in {**(own or {}), **installed_nodes()}.items():
+    for name, cls in {**(users or {}), **installed_nodes()}.items():
         with suppress(ContractError):
             specs[name] = spec_of(cls)
     input_types = [*INPUT_TYPES, *(f"optional({name})" for name in INPUT_TYPES)]

@@ -18,7 +18,7 @@ class Scope:
     inputs: dict[str, Port]
     params: dict[str, Item] = field(default_factory=dict)
     passing: dict[str, Item] = field(default_factory=dict)
-    """The settings that it does not declare, which are on their way to a part inside it."""
+    """The settings that the file does not declare, on their way to a part inside it."""
 
     def params_for(self, item: Item) -> dict[str, Item]:
         """What `$name` means in an item. In a change to an inner node, the writer's come first."""

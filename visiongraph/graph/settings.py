@@ -124,7 +124,7 @@ class Settings:
         return Problem(problem.place, f"the graph has no node '{problem.path}'. {hint}")
 
     def _blocks(self, outer: str = "") -> Iterator[Block]:
-        blocks = (*self._graph.nodes.values(), *self._graph.subgraphs.values())
+        blocks = self._graph.blocks.values()
         return (block for block in blocks if not outer or block.name.startswith(f"{outer}/"))
 
     def _why_idle(self, block: str, who: str, name: str, item: Item) -> str:
@@ -173,7 +173,7 @@ def _is_built_in(item: Item) -> bool:
 
 
 def _handed_down(scope: Scope) -> dict[str, Item]:
-    """Its parameters that its nodes do not name, and what it was given but does not declare."""
+    """The graph parameters that no node names, and the settings that only pass through."""
     file = scope.file
     read = names_read(file.nodes.values())
     return scope.passing | {

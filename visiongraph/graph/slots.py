@@ -62,10 +62,10 @@ def needs_every_frame(graph: Graph, scope: Scope, entry: NodeEntry) -> bool:
 
 def misfits(graph: Graph) -> Iterator[Problem]:
     """The types that a parameter has chosen for a role whose result they do not give."""
-    for block in (*graph.nodes.values(), *graph.subgraphs.values()):
+    for block in graph.blocks.values():
         ports = graph.output_names(block.name)
         main = Link(block.name, "out" if "out" in ports else next(iter(ports), ""))
         traced = graph.trace(main) if ports and block.slot else None
         if block.slot and traced and not issubclass(graph.port_at(traced).kind, block.slot.gives):
             message = f"{block} does not fit the role `{block.slot.name}`, which {block.slot}."
-            yield Problem(getattr(block, "chosen_at", block.place), message)
+            yield Problem(block.chosen_at, message)

@@ -55,8 +55,8 @@ def placed_stages(
     settings: Mapping[str, Item],
     problems: list[Problem],
 ) -> dict[str, list[str]]:
-    """Without the paths that a drop or a swap of a part has ended. Any other is misspelt."""
-    file, blocks = scopes[""].file, {**graph.nodes, **graph.subgraphs}
+    """The stages, without nodes that were dropped or swapped out. Other unknown ones are errors."""
+    file, blocks = scopes[""].file, graph.blocks
     chosen = [item.value for item in settings.values()]
     ended = [name for name, block in blocks.items() if block.type_name in chosen]
     for prefix, scope in scopes.items():
@@ -74,7 +74,7 @@ def placed_stages(
 
 
 def lies_in(name: str, *blocks: str) -> bool:
-    """Whether it is one of these blocks, or inside one."""
+    """Whether `name` is one of these blocks, or lies inside one."""
     return f"{name}/".startswith(tuple(f"{block}/" for block in blocks))
 
 

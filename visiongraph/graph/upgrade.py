@@ -9,20 +9,20 @@ from .budget import Budget
 from .build import assemble
 from .entries import items_in
 from .file import FileReader
-from .located import Item, parse
-from .migration import with_new_keys
+from .located import Item, entries_of, parse
+from .migration.keys import with_new_keys
 from .model import Graph, Subgraph
 from .writing import reference
 
 
 def in_todays_format(path: Path, access: Access, classes: Mapping[str, type]) -> Item:
-    """Each value keeps the place at which it was written."""
+    """The file in today's format. Each value keeps the place at which it was written."""
     root = parse(access.text(path), path, [])
     top, _ = FileReader([], access, Budget(path)).document(path, (path,))
     # A misspelled key stays, for the user to mend.
     top |= {key: item for key, item in with_new_keys(root.value, []).items() if key not in top}
     root = replace(root, value=top)
-    nodes = _entries(top.get("nodes"))
+    nodes = entries_of(top.get("nodes"))
     if nodes and any(item.is_optional or item.is_first for item in items_in(root)):
         # These marks have no spelling today, and only the nodes' types tell what they come to.
         graph = assemble(path, {}, classes, access)[0]
@@ -33,17 +33,13 @@ def in_todays_format(path: Path, access: Access, classes: Mapping[str, type]) ->
 
 def new_names(old: Item, new: Item) -> dict[str, str | None]:
     """For each node in a file, its name in today's format. None means that it is gone."""
-    before, after = (_entries(_entries(root).get("nodes")) for root in (old, new))
+    before, after = (entries_of(entries_of(root).get("nodes")) for root in (old, new))
     names = {entry.key: name for name, entry in after.items()}
     return {name: names.get(entry.key) for name, entry in before.items()}
 
 
-def _entries(item: Item | None) -> dict[str, Item]:
-    return item.value if item and isinstance(item.value, dict) else {}
-
-
 def _spelled_out(graph: Graph, name: str, entry: Item) -> Item:
-    """Without the optional values that its type lacks, and with the whole of a list of sources."""
+    """The entry without optional values that its type lacks, and with its lists written out."""
     blocks = graph.blocks
     if name not in blocks or not isinstance(entry.value, dict):
         return entry
@@ -55,7 +51,7 @@ def _spelled_out(graph: Graph, name: str, entry: Item) -> Item:
         for item in (inner.declared if isinstance(inner, Subgraph) else inner.given).values()
     }
     for key in ("inputs", "params"):
-        if written := _entries(keys.get(key)):
+        if written := entries_of(keys.get(key)):
             kept = {
                 n: item
                 for n, item in written.items()

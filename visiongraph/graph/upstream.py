@@ -27,7 +27,7 @@ class Wire(NamedTuple):
 def upstream(
     graph: Graph, block: Block, port: str, ends: Callable[[Link], object] = lambda link: False
 ) -> Iterator[Wire]:
-    """The wires by which a value reaches an input, the nearest first. None lies behind an end."""
+    """The wires by which a value reaches an input, nearest first, up to where `ends` holds."""
     pending, visited = deque([(block, port)]), set()
     while pending:
         block, port = pending.popleft()
@@ -52,7 +52,7 @@ def handed_on(node: PlacedNode, output: str) -> list[str]:
     kind = node.spec.outputs[output].kind
     family = next((family for family in _FAMILIES if issubclass(kind, family)), kind)
     ports = [node.inputs[name] for name in ports_of(node)]
-    # An optional input only aids a node, as the regions do in which a detector looks.
+    # An optional input only aids a node, as the regions do in which a detector searches.
     ports = [port for port in ports if not port.optional] or ports
     ports = [port for port in ports if issubclass(port.kind, family)] or ports
     # Tracks take on what their detections are, but detections nothing from tracks that guide them.
@@ -66,7 +66,7 @@ def given_at(graph: Graph, link: Link, quality: str) -> Gives | None:
     node = graph.nodes[link.node]
     values = _values(graph, node)
     said = reversed(node.spec.outputs[link.port].gives)
-    return next((own for own in said if quality in own.qualities and holds(own, values)), None)
+    return next((g for g in said if quality in g.qualities and holds(g, values)), None)
 
 
 def needs_of(graph: Graph, node: PlacedNode, port: str) -> list[Needs]:

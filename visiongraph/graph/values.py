@@ -72,7 +72,7 @@ def set_params(node: PlacedNode, given: dict[str, Item], problems: list[Problem]
 
 
 def _to_blame(node: PlacedNode, given: dict[str, Item]) -> Place:
-    """For values that do not fit together: one that the user set from elsewhere, or the node."""
+    """Where to report values that do not fit together: at the user's setting, or the node."""
     outside = {
         name: item.place
         for name, item in given.items()

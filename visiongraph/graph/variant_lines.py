@@ -14,10 +14,9 @@ from .writing import flow
 
 
 def variant_lines(source: Path) -> dict[str, list[str]]:
-    """For `params`, for `nodes`, and for an `example` of a change inside a part."""
+    """The lines for `params`, for `nodes`, and for an `example` of a change inside a part."""
     file, graph = read_graph_file(source, []), assemble(source, {}, {}, ON_DISK)[0]
-    blocks = {**graph.nodes, **graph.subgraphs}
-    lines = {}
+    blocks, lines = graph.blocks, {}
     for name, entry in file.nodes.items():
         changes = _changes(name, entry)
         dropped = ", ".join(path for path, keys in changes.items() if not keys)

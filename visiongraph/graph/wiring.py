@@ -12,7 +12,7 @@ from .catalog import is_installed
 from .entries import NAME, PATH, NodeEntry, listed, source_name
 from .faults import BadInput
 from .located import Item
-from .migration import with_old_ports_listed
+from .migration.keys import with_old_ports_listed
 from .model import Block, Graph, Link, PlacedNode
 from .moved import recorded_for
 from .scope import Scope
@@ -44,7 +44,7 @@ class Wiring:
         """The nodes that could not be placed. Reading one is no further mistake."""
 
     def entry_of(self, name: str, building: Scope) -> NodeEntry | None:
-        """For a node's full name. `building` is the scope whose nodes are being added."""
+        """The entry for a node's full name. `building` is the scope whose nodes are being added."""
         outer, slash, local = name.rpartition("/")
         return self._scopes.get(outer + slash, building).file.nodes.get(local)
 
@@ -73,7 +73,7 @@ class Wiring:
                     self.link(scope, inner)
                 hint = suggest(port, block.inputs)
                 self._problems.append(Problem(item.key, f"{block} has no input '{port}'. {hint}"))
-                # One slip of the keyboard is one mistake, not two.
+                # One typing error is one mistake, not two.
                 missing = [name for name in missing if f"'{name}'" not in hint]
             elif isinstance(item.value, list) and not block.inputs[port].list_name:
                 message = f"input '{port}' of {block} takes one source, and not a list."
@@ -92,7 +92,7 @@ class Wiring:
             self._problems.append(BadInput(entry.place, message, block.name, port))
 
     def _with_lists_spread(self, scope: Scope, block: Block, entry: NodeEntry) -> dict[str, Item]:
-        """Its wiring. The node gets a port for each source in its list that is there."""
+        """The node's wiring, with a port of its own for each source in its list."""
         wiring = entry.wiring
         port = block.spec.list_port if isinstance(block, PlacedNode) else ""
         for name, item in entry.wiring.items():
@@ -115,14 +115,14 @@ class Wiring:
         try:
             self._resolved(scope, item, port)
         except _AbsentError:
-            # To name a node that the same file drops is a slip.
+            # To name a node that the same file drops is a mistake.
             home = item.home or scope
-            is_own = item.place.origin == str(home.file.paths[-1])
+            is_local = item.place.origin == str(home.file.paths[-1])
             entry = home.file.dropped.get(source_name(item))
             is_dropped = source_name(item) in home.file.dropped
             is_dropped &= not (entry and entry.type_parameter)
             return (
-                item.is_optional or is_installed(item.place.origin) or not (is_own and is_dropped)
+                item.is_optional or is_installed(item.place.origin) or not (is_local and is_dropped)
             )
         except InputError:
             # An installed graph's optional input also does without a port that a swap took away.
@@ -177,7 +177,7 @@ class Wiring:
         return [entry.place] if (entry := scope.file.dropped.get(name)) else []
 
     def _place_of(self, scope: Scope, item: Item) -> Place:
-        """Of a wrong reference, or of the user's line that made an installed one wrong."""
+        """The place of a wrong reference, or of the user's line that made a built-in one wrong."""
         places = (item.place, *self._dropped_at(scope, item))
         return next((place for place in places if not is_installed(place.origin)), item.place)
 
@@ -193,7 +193,7 @@ class Wiring:
         return item.home or scope, path
 
     def _resolved(self, scope: Scope, item: Item, port: str = "", depth: int = 0) -> Link | None:
-        """`port` is the name under which the value is read."""
+        """The link for a reference that is read into the input or output `port`."""
         path, output, delay = _parsed(item)
         scope, name = self._found(scope, item, path)
         full, file = scope.prefix + name, scope.file
@@ -239,7 +239,7 @@ class Wiring:
                 raise
 
     def _meant(self, scope: Scope, item: Item, depth: int = 0) -> tuple[Link, ...] | None:
-        """For a port that is gone, its node's others. For a dropped node, what that one read."""
+        """The likely sources: the node's other ports, or what a dropped node read."""
         delay = (item.text or "").count("(")
         if self._dropped_at(scope, item):
             scope, item = self._origin(scope, item)

@@ -17,7 +17,7 @@ _ALWAYS_OPEN = "nodes", "stages"
 
 
 def flow(value: Any) -> str:
-    """On one line. A number that was read from a file stays as it was typed."""
+    """The value in YAML's flow style. A number from a file stays as it was typed."""
     if isinstance(value, Item):
         return value.text if value.text and not isinstance(value.value, str) else flow(value.value)
     if isinstance(value, dict):
@@ -37,7 +37,7 @@ def flow(value: Any) -> str:
 
 
 def reference(graph: Graph, link: Link) -> str:
-    """As short as it can be written. A part's input, as its nodes read it, is `part/input`."""
+    """The shortest spelling of a link. A part's input, seen from inside, is `part/input`."""
     if link.node.endswith("/"):
         return str(replace(link, node=link.node + link.port, port="out"))
     is_plain = link.node and len(graph.output_names(link.node)) == 1

@@ -50,11 +50,11 @@ def _setting(node: str, name: str, value: object) -> Edit:
 
 
 def _flipped(node: str, condition: dict[str, object]) -> Iterator[Edit]:
-    return (_setting(node, name, not own) for name, own in condition.items() if type(own) is bool)
+    return (_setting(node, name, not on) for name, on in condition.items() if type(on) is bool)
 
 
 def _meets(output: Port, need: Needs) -> bool:
-    return any(need.qualities.items() <= own.qualities.items() for own in output.gives)
+    return any(need.qualities.items() <= said.qualities.items() for said in output.gives)
 
 
 def _writes(column: str, wire: Wire, kind: str, port: Port, output: Port) -> bool:
@@ -85,7 +85,7 @@ class _Editor:
         return self._all_rewired([(block, port, link)])
 
     def counterparts(self, node: PlacedNode, port: str) -> Iterator[Edit]:
-        """Other types for it, which read what the user's nodes write, as a filter's other half."""
+        """Swap the node for one that reads the user's columns, such as a filter's other half."""
         chosen = [other for other in self._graph.nodes.values() if is_users(other.chosen_at)]
         written = {
             c for other in chosen for out in other.spec.outputs.values() for c in out.columns
@@ -98,7 +98,7 @@ class _Editor:
                 yield {node.name: {"type": kind}}
 
     def for_source(self, block: Block, name: str, fault: BadInput) -> Iterator[Edit]:
-        """The input is not connected, or to what does not exist or does not fit."""
+        """Edits for an input whose source is missing, unknown or of the wrong type."""
         port, needs = block.inputs[name], self._graph.block(fault.block).inputs[fault.port].needs
         near = list(fault.near)
         if any(need.qualities.get(FRAME) == "previous" for need in needs):
@@ -120,9 +120,9 @@ class _Editor:
         if _is_users_wire(block, name):
             return  # All that follows would put another source in the place of the user's.
         yield from (
-            self.rewired(block, name, own)
-            for own in self._loose_ends(block)
-            if self._fits(own, port)
+            self.rewired(block, name, link)
+            for link in self._loose_ends(block)
+            if self._fits(link, port)
         )
         alike = (wire.link for wire in self._by_likeness(block, name))
         used = (self._outside(link) for link in alike if self._fits(link, port))
@@ -153,10 +153,10 @@ class _Editor:
 
     def for_quality(self, wires: list[Wire], need: Needs, giver: Link) -> Iterator[Edit]:
         node = self._graph.nodes.get(giver.node)
-        for own in node.spec.outputs[giver.port].gives if node else ():
+        for said in node.spec.outputs[giver.port].gives if node else ():
             # A switch or a number, and no choice of what the node is for.
-            if need.qualities.items() <= own.qualities.items() and len(own.condition) == 1:
-                [(name, value)] = own.condition.items()
+            if need.qualities.items() <= said.qualities.items() and len(said.condition) == 1:
+                [(name, value)] = said.condition.items()
                 yield from [_setting(giver.node, name, value)] * isinstance(value, int | float)
         if wires and need.qualities.get(FRAME) == "previous":
             yield self.rewired(wires[0].block, wires[0].port, replace(wires[0].link, delay=1))
@@ -184,7 +184,7 @@ class _Editor:
             yield from self._inserted([wire], is_remedy, after_delay=True)
 
     def without(self, block: Block, port: str) -> Iterator[Edit]:
-        """Its readers read what it was given."""
+        """Drop the block, and wire its readers to its own source."""
         readers = [wire for wire in self._wires if wire.link.node == block.name]
         if given := block.links.get(port):
             wires = [
@@ -251,7 +251,7 @@ class _Editor:
         return sorted(others, key=lambda w: (w.port != port, steps.get(w.block.name, len(edges))))
 
     def _outside(self, link: Link | None) -> Link | None:
-        """As the top graph can write it, which has no name for a subgraph's input."""
+        """The link as the top graph can write it, which has no name for a subgraph's input."""
         while link and link.node.endswith("/"):
             outer = self._graph.across_border(link)
             link = outer and replace(outer, delay=outer.delay + link.delay)

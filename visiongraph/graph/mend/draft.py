@@ -33,14 +33,14 @@ class Draft:
     def edited(self, edit: Edit) -> Self:
         changes = dict(self.changes)
         for name, change in edit.items():
-            entry = dict(changes.get(name) or self._own_nodes.get(name) or {})
+            entry = dict(changes.get(name) or self._written_nodes.get(name) or {})
             for key, value in (change or {}).items():
                 entry[key] = _entries(entry.get(key)) | value if isinstance(value, dict) else value
             changes[name] = None if change is None else entry
         return replace(self, changes=changes)
 
     @property
-    def _own_nodes(self) -> dict[str, Any]:
+    def _written_nodes(self) -> dict[str, Any]:
         nodes = _entries(self.document.get("nodes"))
         return {name: item.value and _entries(item) for name, item in nodes.items()}
 
@@ -51,7 +51,7 @@ class Draft:
 
     @property
     def text(self) -> str:
-        return flow(self.document | {"nodes": self._own_nodes | self.changes})
+        return flow(self.document | {"nodes": self._written_nodes | self.changes})
 
     @property
     def advice(self) -> str:
@@ -99,4 +99,6 @@ def _entries(value: Any) -> dict[str, Any]:
 
 def _new_in(entry: dict[str, Any]) -> dict[str, Any]:
     fresh = {key: value for key, value in entry.items() if not isinstance(value, Item)}
-    return {key: _new_in(own) if isinstance(own, dict) else own for key, own in fresh.items()}
+    return {
+        key: _new_in(value) if isinstance(value, dict) else value for key, value in fresh.items()
+    }

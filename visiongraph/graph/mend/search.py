@@ -57,7 +57,7 @@ class _Search:
     def mended(
         self, draft: Draft, graph: Graph, faults: Sequence[Problem], done: tuple[object, ...]
     ) -> Draft | None:
-        """Depth first. What was mended once must not come back."""
+        """Search depth first. A fault that was mended once must not come back."""
         if not faults:
             keeps = all(was <= _chosen(graph, running=how) for how, was in self._chosen.items())
             return draft if keeps else None
