@@ -1,4 +1,4 @@
-"""Nodes that decide which detection belongs to which track: costs, gates and assignment."""
+"""Data association: the cost matrices, gates and assignment that pair tracks and detections."""
 
 from .affinity import Affinity
 from .appearance import Embedding, Histogram, Recognise

@@ -6,9 +6,9 @@ from ..figure.affinity import PartAffinity
 
 
 class Affinity(PartAffinity):
-    """Price each track and detection by how unlike they are in position, size and colour.
+    """Build a cost matrix from the affinity of people in position, size and colour.
 
-    The cost is 1 minus their affinity, which is taken over the visible parts of the body. Colour
+    The cost is 1 minus the affinity, which is taken over the visible parts of the body. Colour
     counts where tracks have been through `track.part_model`, and detections through
     `detect.part_colours`.
     """

@@ -1,4 +1,4 @@
-"""The cost of a pair, from how alike it looks. A track has its latest detection's column."""
+"""Costs from appearance. A track has its latest detection's column."""
 
 from typing import Annotated
 
@@ -12,11 +12,11 @@ from ..maths.pictures.colour_histograms import bhattacharyya
 
 
 class Embedding(Node):
-    """Price each track and detection by the cosine distance of their appearance features."""
+    """Build a cost matrix from the cosine distance of re-identification (ReID) embeddings."""
 
     stateless = True
 
-    column: str = Param("embedding", doc="The name of the column that holds the features.")
+    column: str = Param("embedding", doc="The name of the column that holds the embeddings.")
     max_distance: float = Param(
         0.4, ge=0, le=2, doc="A pair whose cosine distance is above this cannot match."
     )
@@ -37,11 +37,10 @@ class Embedding(Node):
 
 
 class Recognise(Node):
-    """Lower the cost of a pair that looks alike, and raise that of one that does not.
+    """Fuse re-identification (ReID) embeddings into a cost matrix, so that similar pairs cost less.
 
-    A cost is taken for 1 less a likeness, and that likeness is multiplied.
-    It compares a detection's `embedding` with what `track.embedding_model` has kept of the track.
-    A pair that lacks one of the two keeps its cost.
+    A cost is read as 1 minus a similarity, which is scaled by how close a detection's `embedding`
+    is to the track's from `track.embedding_model`. A pair that lacks either keeps its cost.
     """
 
     stateless = True
@@ -56,15 +55,13 @@ class Recognise(Node):
         4.0,
         ge=0,
         le=100,
-        doc="How fast the likeness falls beyond `usual_distance`. Raise it to give looks more "
-        "weight.",
+        doc="The weight of appearance: how fast the similarity falls beyond `usual_distance`.",
     )
     max_distance: float = Param(
         0.4,
         ge=0,
         le=2,
-        doc="A lost track cannot take a detection whose cosine distance is above this. Raise it "
-        "to find more tracks again.",
+        doc="The gate for lost tracks: none takes a detection at a cosine distance above this.",
     )
 
     def process(self, costs: Costs, tracks: Tracks, detections: Detections) -> Costs:
@@ -73,13 +70,13 @@ class Recognise(Node):
         distances = cosine_distances(tracks["embedding_model"], detections["embedding"])
         factors = np.exp(-self.weight * np.nan_to_num(distances - self.usual_distance))
         plain = matrix_of(costs, distances.shape)
-        # One in view may be half hidden, and so look unlike itself. It is never cut off for that.
+        # Partial occlusion changes the appearance of a track in view, so only lost ones are gated.
         is_stranger = (tracks.status == Status.LOST)[:, None] & (distances > self.max_distance)
         return allowing(~is_stranger, np.where(plain < 1, 1 - (1 - plain) * factors, plain))
 
 
 class Histogram(Node):
-    """Price each track and detection by the Bhattacharyya distance of their colours."""
+    """Build a cost matrix from the Bhattacharyya distance of colour histograms."""
 
     stateless = True
 

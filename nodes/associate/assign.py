@@ -4,16 +4,13 @@ from typing import Literal
 
 from visiongraph import Costs, Matches, Node, Param
 
-from ..maths.assignment import (
-    assign,
-    load_assignment,
-)
+from ..maths.assignment import assign, load_assignment
 
 
 class Assign(Node):
-    """Match tracks and detections one to one.
+    """Match tracks and detections one to one, by the Hungarian method or greedily.
 
-    Given `earlier` matches, it is a further pass: it keeps those, and matches what they left.
+    Given `earlier` matches, it keeps those and matches what is left, as in a matching cascade.
     """
 
     stateless = True
@@ -26,11 +23,12 @@ class Assign(Node):
     )
     method: Literal["optimal", "greedy"] = Param(
         "optimal",
-        doc="`optimal` finds the least total cost, and `greedy` takes the cheapest pair first.",
+        doc="`optimal` solves the linear assignment problem for the least total cost, as the "
+        "Hungarian method does. `greedy` takes the cheapest pair first.",
     )
 
     def start(self) -> None:
-        load_assignment()
+        load_assignment(greedy=self.method == "greedy")
 
     def process(self, costs: Costs, earlier: Matches | None = None) -> Matches:
         return assign(costs.matrix, self.max_cost, greedy=self.method == "greedy", earlier=earlier)

@@ -1,4 +1,4 @@
-"""The cost of a pair, from how far apart its boxes are. 1 is the gate."""
+"""Costs from the distance between boxes, scaled so that the gate lies at 1."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ..maths.costs import gated
 
 
 class Distance(Node):
-    """Price each track and detection by the distance between their centres.
+    """Build a cost matrix from the Euclidean distance between box centres.
 
     The cost is that distance divided by `max_distance`.
     """
@@ -18,7 +18,7 @@ class Distance(Node):
     stateless = True
 
     max_distance: float = Param(
-        1.0, gt=0, doc="The largest distance of a pair, in heights of the track's box."
+        1.0, gt=0, doc="The gate: the largest distance of a pair, in heights of the track's box."
     )
 
     def process(self, tracks: Tracks, detections: Detections) -> Costs:
@@ -65,10 +65,10 @@ def mahalanobis_costs(
 
 
 class Mahalanobis(Node):
-    """Price each track and detection by their distance, given how unsure the Kalman filter is.
+    """Build a cost matrix from the Mahalanobis distance to the Kalman filter's prediction.
 
-    The cost is the squared Mahalanobis distance divided by `gate`. It reaches further for a track
-    that is new or has been unseen, and at a low frame rate.
+    The cost is the squared distance divided by `gate`. The gating follows the filter's covariance,
+    so it reaches further for a track that is new or has been unseen, and at a low frame rate.
     """
 
     stateless = True
@@ -76,14 +76,13 @@ class Mahalanobis(Node):
     gate: float = Param(
         9.49,
         gt=0,
-        doc="The largest squared distance of a pair. The default lets 95% of true pairs through.",
+        doc="The chi-square gate on the squared distance. The default passes 95% of true pairs.",
     )
     error: float = Param(
         0.05,
         gt=0,
         le=1000,
-        doc="The expected error of a detection, in box heights. Raise it to allow pairs that "
-        "are further apart.",
+        doc="The measurement noise, as a standard deviation in box heights. It widens the gate.",
     )
 
     def start(self) -> None:

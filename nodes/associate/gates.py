@@ -13,7 +13,7 @@ from ..maths.scores import relative, scores_for
 
 
 class Combine(Node):
-    """Add two costs, each with its weight. A pair that either forbids stays forbidden."""
+    """Take the weighted sum of two cost matrices. A pair that either forbids stays forbidden."""
 
     stateless = True
 
@@ -21,8 +21,7 @@ class Combine(Node):
         0.5,
         ge=0,
         le=1,
-        doc="The weight of the second cost; the first gets the rest of 1. At 0, the second cost "
-        "only forbids pairs.",
+        doc="The weight of `second`; `first` gets 1 minus this. At 0, `second` is only a gate.",
     )
 
     def process(self, first: Costs, second: Costs) -> Costs:
@@ -33,7 +32,7 @@ class Combine(Node):
 
 
 class SameClass(Node):
-    """Forbid pairs of different classes. A row without a class goes with any."""
+    """Forbid pairs of different classes (class gating). A row without a class pairs with any."""
 
     stateless = True
 
@@ -57,24 +56,18 @@ class SameClass(Node):
     *["float64"] * 2,
 )
 def _keeping(
-    costs: Array,
-    wanted: Array,
-    status: Array,
-    lower: Array,
-    upper: Array,
-    least: float,
-    below: float,
+    costs: Array, wanted: Array, status: Array, lower: Array, upper: Array, low: float, high: float
 ) -> Array:
     kept = np.empty_like(costs)
     for i in range(len(status)):
         for j in range(len(lower)):
-            is_allowed = wanted[status[i]] and lower[j] >= least and upper[j] < below
+            is_allowed = wanted[status[i]] and lower[j] >= low and upper[j] < high
             kept[i, j] = costs[i, j] if is_allowed else np.inf
     return kept
 
 
 class Only(Node):
-    """Forbid all pairs but those of some tracks and some detections, for matching in passes."""
+    """Gate pairs by track status and detection score, for matching in passes as ByteTrack does."""
 
     stateless = True
 
@@ -90,9 +83,9 @@ class Only(Node):
 
     def process(self, costs: Costs, tracks: Tracks, detections: Detections) -> Costs:
         matrix = matrix_of(costs, (len(tracks), len(detections)))
-        least, below = self.min_score, self.below_score
-        scores = scores_for(least, detections), scores_for(below, detections)
-        return Costs(freeze(_keeping(matrix, self._wanted, tracks.status, *scores, least, below)))
+        low, high = self.min_score, self.below_score
+        scores = scores_for(low, detections), scores_for(high, detections)
+        return Costs(freeze(_keeping(matrix, self._wanted, tracks.status, *scores, low, high)))
 
 
 @kernel("const float64[:, ::1]", *["const float64[::1]"] * 3, "float64", "float64")
@@ -109,31 +102,25 @@ def _preferring(
 
 
 class Prefer(Node):
-    """Add to the costs of weak detections and of doubtful tracks, so that sure ones pair first.
+    """Penalise low-score detections and tentative or lost tracks, so that the others pair first.
 
-    It does in one assignment, and by degrees, what passes do by thresholds.
+    It is a soft matching cascade: one assignment does by degrees what passes do by thresholds.
     """
 
     stateless = True
 
     weak: float = Param(
-        0.3,
-        ge=0,
-        le=1000,
-        doc="The cost that is added for a weak detection, multiplied by 1 minus its score.",
+        0.3, ge=0, le=1000, doc="The penalty for a weak detection, times 1 minus its score."
     )
     changed: float = Param(
         0.0,
         ge=0,
         le=1000,
-        doc="The cost that is added for a change of score, multiplied by the difference from "
-        "the track's confidence. Raise it to keep a half-hidden track with its weak "
-        "detections.",
+        doc="The penalty for a score that differs from the track's confidence, times the "
+        "difference. Raise it to keep a partly occluded track with its weak detections.",
     )
-    tentative: float = Param(
-        0.2, ge=0, le=1000, doc="The cost that is added for a tentative track."
-    )
-    lost: float = Param(0.1, ge=0, le=1000, doc="The cost that is added for a lost track.")
+    tentative: float = Param(0.2, ge=0, le=1000, doc="The penalty for a tentative track.")
+    lost: float = Param(0.1, ge=0, le=1000, doc="The penalty for a lost track.")
 
     def start(self) -> None:
         _preferring.load()

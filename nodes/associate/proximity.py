@@ -8,7 +8,7 @@ from ..maths.costs import gated
 
 
 class Proximity(Node):
-    """Price each track and detection by their distance, if they are near and of a like size.
+    """Build a cost matrix from centre distances, with gating on position and size.
 
     Costs are below 1. With a greedy `associate.assign`, each track takes its nearest neighbour.
     """
@@ -16,9 +16,7 @@ class Proximity(Node):
     stateless = True
 
     reach: float = Param(
-        0.25,
-        gt=0,
-        doc="The largest shift of a pair, in widths or heights of the track's box.",
+        0.25, gt=0, doc="The largest shift of a pair, in widths or heights of the track's box."
     )
     mix: float = Param(
         1.0,

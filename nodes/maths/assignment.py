@@ -1,4 +1,7 @@
-"""One-to-one assignment, optimal or greedy."""
+"""One-to-one assignment: optimal (the Hungarian method's result) or greedy."""
+
+from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -7,10 +10,10 @@ from visiongraph.toolkit import Array, freeze, kernel
 
 
 @kernel("const float64[:, ::1]", "float64", "int64[::1]")
-def settle_uncontested(costs: Array, limit: float, taken: Array) -> tuple[Array, Array, Array]:
-    """Enter into `taken` the free pairs that have no rival, which are most.
+def _settle_uncontested(costs: Array, limit: float, taken: Array) -> tuple[Array, Array, Array]:
+    """Enter into `taken` the pairs that have no rival, which spares the solver most of its work.
 
-    Returns the rows and columns that are still contested, and their costs cut at the limit.
+    Return the rows and columns that are still contested, and their costs capped at the limit.
     """
     height, width = costs.shape
     free = np.ones(width, np.bool_)
@@ -33,54 +36,21 @@ def settle_uncontested(costs: Array, limit: float, taken: Array) -> tuple[Array,
     contested = np.empty((len(rows), len(columns)))
     for i in range(len(rows)):
         for j in range(len(columns)):
-            contested[i, j] = min(costs[rows[i], columns[j]], limit)
+            cost = costs[rows[i], columns[j]]
+            contested[i, j] = cost if cost < limit else limit  # This also caps NaN.
     return rows, columns, contested
 
 
-@kernel("const float64[:, ::1]")
-def cheapest_columns(costs: Array) -> Array:
-    """Each row's column, by shortest augmenting paths (Crouse 2016). Columns must not be fewer.
+@cache
+def _solver() -> Callable[[Array], tuple[Array, Array]]:
+    # Importing scipy.optimize is slow, so only a run that assigns does it.
+    from scipy.optimize import linear_sum_assignment
 
-    SciPy has the same method, but importing it takes a fifth of a run's start.
-    """
-    height, width = costs.shape
-    row_price, column_price = np.zeros(height), np.zeros(width)
-    column_of, row_of = np.full(height, -1), np.full(width, -1)
-    came_from, distance, reached = np.full(width, -1), np.zeros(width), np.zeros(width, np.bool_)
-    for start in range(height):
-        for j in range(width):
-            distance[j], reached[j] = np.inf, False
-        row, column, length = start, -1, 0.0
-        while row >= 0:
-            least = np.inf
-            for j in range(width):
-                if reached[j]:
-                    continue
-                way = length + costs[row, j] - row_price[row] - column_price[j]
-                if way < distance[j]:
-                    distance[j], came_from[j] = way, row
-                if distance[j] < least or (
-                    distance[j] == least and row_of[j] < 0 <= row_of[column]
-                ):
-                    least, column = distance[j], j
-            length, reached[column], row = least, True, row_of[column]
-        row_price[start] += length
-        for j in range(width):
-            if reached[j] and row_of[j] >= 0:
-                row_price[row_of[j]] += length - distance[j]
-                column_price[j] -= length - distance[j]
-        while column >= 0:
-            row = came_from[column]
-            row_of[column] = row
-            column_of[row], column = column, column_of[row]
-    return column_of
+    return linear_sum_assignment
 
 
 def _optimal(costs: Array, limit: float) -> tuple[Array, Array]:
-    if len(costs) <= costs.shape[1]:
-        rows, columns = np.arange(len(costs)), cheapest_columns(costs)
-    else:
-        rows, columns = cheapest_columns(costs.T.copy()), np.arange(costs.shape[1])
+    rows, columns = _solver()(costs)
     # A pair at the limit gains nothing, so it stands for leaving both of its ends unmatched.
     allowed = costs[rows, columns] < limit
     return rows[allowed], columns[allowed]
@@ -98,20 +68,26 @@ def _greedy(costs: Array, limit: float) -> tuple[Array, Array]:
     return np.array(list(pairs), int), np.array(list(pairs.values()), int)
 
 
-def load_assignment() -> None:
-    """For the `start` of a node that assigns."""
-    cheapest_columns.load()
-    settle_uncontested.load()
+def load_assignment(*, greedy: bool = False) -> None:
+    """Load what `assign` needs. Call it in a node's `start`, so that no frame waits for it."""
+    _settle_uncontested.load()
+    if not greedy:
+        _solver()
 
 
 def assign(
     costs: Array, limit: float, *, greedy: bool = False, earlier: Matches | None = None
 ) -> Matches:
-    """The pairs that together fall furthest below `limit`, or with `greedy`, the cheapest first."""
+    """Choose the pairs whose costs fall furthest below `limit` in sum, or the cheapest first."""
     taken = earlier.by_track(*costs.shape).copy() if earlier else np.full(len(costs), -1)
-    rows, columns, contested = settle_uncontested(costs, limit, taken)
+    rows, columns, contested = _settle_uncontested(costs, limit, taken)
     if len(rows):
         chosen_rows, chosen_columns = (_greedy if greedy else _optimal)(contested, limit)
         taken[rows[chosen_rows]] = columns[chosen_columns]
+    return to_matches(taken)
+
+
+def to_matches(taken: Array) -> Matches:
+    """Turn each track's detection row, or -1, into matches."""
     matched = (taken >= 0).nonzero()[0]
     return Matches(freeze(matched), freeze(taken[matched]))

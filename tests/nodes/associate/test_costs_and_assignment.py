@@ -24,7 +24,7 @@ from visiongraph_nodes.associate import (
     SameClass,
 )
 from visiongraph_nodes.detect import Histograms
-from visiongraph_nodes.maths.assignment import cheapest_columns
+from visiongraph_nodes.maths.assignment import assign
 
 BOX = [0, 0, 4, 10]
 MATRICES = arrays(
@@ -189,11 +189,16 @@ def test_appearance_keeps_ids_where_two_people_turn_back_while_hidden(load):
 
 
 @given(st.integers(0, 10**6), st.integers(1, 25), st.integers(0, 10), st.booleans())
-def test_the_assignment_kernel_is_as_cheap_as_scipys(seed, rows, spare, with_ties):
-    costs = np.random.default_rng(seed).random((rows, rows + spare))
-    costs = (4 * costs).round() if with_ties else costs
-    columns = cheapest_columns(costs)
-    assert len(set(columns.tolist())) == rows
-    assert costs[range(rows), columns].sum() == pytest.approx(
-        costs[linear_sum_assignment(costs)].sum()
+def test_settling_uncontested_pairs_first_costs_nothing(seed, rows, spare, with_ties):
+    costs = 8 * np.random.default_rng(seed).random((rows, rows + spare))
+    costs = (4 * costs).round() / 4 if with_ties else costs
+    matches, gains = assign(costs, 1.0), (1 - costs).clip(0)
+    assert len(set(matches.detections.tolist())) == len(matches)
+    assert gains[matches.tracks, matches.detections].sum() == pytest.approx(
+        gains[linear_sum_assignment(gains, maximize=True)].sum()
     )
+
+
+def test_a_cost_that_is_not_a_number_forbids_its_pair():
+    costs = np.array([[0.1, 0.2], [0.3, np.nan]])
+    assert pairs_of(assign(costs, 1.0)) == [(0, 1), (1, 0)]
