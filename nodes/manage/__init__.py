@@ -1,9 +1,13 @@
-"""Nodes that give birth to, confirm and end tracks."""
+"""Nodes that start, confirm and end tracks, and the base class for a manager of your own."""
 
 from .confidence import Confidence
 from .evidence import Evidence
 from .given import Given
 from .hits import Hits
+from .manager import ENDED as ENDED
+from .manager import Manager as Manager
+from .manager import Step as Step
 from .probability import Probability
 
+# Only these are node types.
 __all__ = ["Confidence", "Evidence", "Given", "Hits", "Probability"]

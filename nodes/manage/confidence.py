@@ -1,16 +1,13 @@
 """A track manager by confidences of start and end (Wu and Nevatia 2007, 6.2 and 6.4)."""
 
 import math
-from typing import Annotated
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 
-from visiongraph import Columns, Costs, Detections, Frame, Matches, Node, Param, Status, Tracks
-from visiongraph.toolkit import TIME_SLACK
+from visiongraph import Columns, Costs, Detections, Frame, Matches, Param, Status, Tracks
+from visiongraph.toolkit import TIME_SLACK, Array
 
-from ..figure.qualities import MANAGED, NEEDS_OBJECTS, NEEDS_UNTILED
-from ..maths.costs import matrix_of
-from ..maths.inheritance import VOTE_COLUMNS, inherited, vote
 from ..maths.track_confidence import (
     END_RATE,
     END_THRESHOLD,
@@ -19,58 +16,39 @@ from ..maths.track_confidence import (
     start_confidence,
     ways,
 )
-from .births import Births, max_overlap_param, min_score_param
-from .looks import LOOK_COLUMNS, Looks, checked, is_overdue, min_inside_param, show_share_param
+from .manager import ENDED, Counted, Managed, Manager, Objects, Step
+from .overdue import is_overdue, show_share_param
 
-_OWN = Columns(
-    "hits",
-    "hit_affinity",
-    "misses",
-    "miss_affinity",
-    "seen_seconds",
-    "unseen_seconds",
-    internal=True,
-)
-"""The length of the current run of hits or misses, and the sum of the affinities in it."""
+_RUNS = Columns("hit_affinity", "misses", "miss_affinity", internal=True)
+"""With `hits`: the length of the current run of hits or misses, and the sum of its affinities."""
 
 
-class Confidence(Node):
-    """Confirm a track whose detections agree for long enough, and end one that stops looking right.
+class Confidence(Manager):
+    """Confirm and end tracks by initiation and termination confidences, built from affinities.
 
-    A match's affinity is 1 less its cost in `costs`, or 1 without those. An unmatched track's is
-    its column `affinity`, or 0. `carried_by` says what placed each track in this frame: a
-    "combined" response or any whole detection, a lone "part", "mean shift", or the "prediction".
+    A match's affinity is 1 less its cost, or 1 without `costs`. An unmatched track's is its column
+    `affinity`, or 0. `carried_by` says what placed each track in this frame: a "combined" response
+    or any whole detection, a lone "part", "mean shift", or the "prediction".
     """
 
-    min_score: float = min_score_param()
-    max_overlap: float = max_overlap_param()
     start_rate: float = Param(
-        1.2,
-        gt=0,
-        doc="How fast matches add to a new track's confidence. Raise it to confirm tracks sooner.",
+        1.2, gt=0, doc="How fast hits add to the initiation confidence. Raise it to confirm sooner."
     )
     start_threshold: float = Param(
-        0.83,
-        ge=0,
-        lt=1,
-        doc="The confidence at which a track is confirmed. Raise it to wait longer.",
+        0.83, ge=0, lt=1, doc="The initiation confidence above which a track is confirmed."
     )
     end_rate: float = Param(
         END_RATE,
         gt=0,
-        doc="How fast misses add to the doubt about a track. Raise it to end tracks sooner.",
+        doc="How fast misses add to the termination confidence. Raise it to end tracks sooner.",
     )
     end_threshold: float = Param(
-        END_THRESHOLD,
-        ge=0,
-        le=1,
-        doc="The doubt at which a track ends. Raise it to keep tracks longer.",
+        END_THRESHOLD, ge=0, le=1, doc="The termination confidence above which a track ends."
     )
     max_unseen_seconds: float = Param(
         2.0,
         ge=0,
-        doc="A track ends after this long without a detection, whatever its confidence. Raise "
-        "it to bridge longer gaps.",
+        doc="A track ends after this long without a detection (max age), whatever its confidence.",
     )
     keep_seconds: float = Param(
         0.0,
@@ -78,72 +56,63 @@ class Confidence(Node):
         doc="For this long after its last detection, a track that would end is only lost, and "
         "can be found again.",
     )
-    min_inside: float = min_inside_param()
     min_part_score: float = Param(
         math.inf,
         doc="The least score of a lone body part that starts a track and helps to confirm it. "
         "Raise it to rely more on the combined responses.",
     )
-
     show_share: float | None = show_share_param()
 
-    def start(self) -> None:
-        vote.load()
-        own = dict.fromkeys(_OWN.names, 0.0)
-        self._births = Births(self.min_score, self.max_overlap, **own)
-        self._looks = Looks(max(self.keep_seconds, self.max_unseen_seconds))
+    initial: ClassVar[dict[str, Any]] = dict.fromkeys(_RUNS.names, 0.0)
+
+    def memory_seconds(self) -> float:
+        return max(self.keep_seconds, self.max_unseen_seconds)
 
     def process(
         self,
-        tracks: Annotated[Tracks, _OWN],
-        detections: Annotated[Detections, NEEDS_OBJECTS, NEEDS_UNTILED],
+        tracks: Annotated[Counted, _RUNS],
+        detections: Objects,
         matches: Matches,
         frame: Frame,
         costs: Costs | None = None,
-    ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS, LOOK_COLUMNS, Columns("carried_by"), MANAGED]:
-        if not detections.looked:
-            tracks = self._looks.skip(tracks, frame)
-            return tracks.with_unchecked(carried_by=ways(tracks, detections, tracks.detection))
-        frame = self._looks.look(frame, detections)
-        taken = matches.by_track(len(tracks), len(detections))
-        shape = len(tracks), len(detections)
-        sure_parts = ~are_combined(detections) & (detections.scores >= self.min_part_score)
-        tracks, taken = self._births.add(tracks, detections, taken, sure_parts)
-        if not len(tracks):
+    ) -> Annotated[Managed, _RUNS, Columns("carried_by")]:
+        tracks = self.manage(tracks, detections, matches, frame, costs)
+        if detections.looked:
             return tracks
-        affinity = np.nan_to_num(tracks.column_like("affinity", np.empty(0)))
-        paired = 0 if costs is None else matrix_of(costs, shape)[matches.tracks, matches.detections]
-        affinity[matches.tracks] = np.clip(1 - paired, 0, 1)
-        seen, way = taken >= 0, ways(tracks, detections, taken)
-        # By Fig. 17, a lone part keeps a track alive, but does not help to confirm it.
-        hit = (way == "combined") | np.append(sure_parts, False)[taken]
-        hits = seen * (tracks["hits"] + hit)
-        hit_affinity = seen * (tracks["hit_affinity"] + hit * (hits > 1) * affinity)
-        misses = ~seen * (tracks["misses"] + 1)
-        miss_affinity = ~seen * (tracks["miss_affinity"] + affinity)
-        unseen_seconds = ~seen * (tracks["unseen_seconds"] + frame.dt)
-        waited = unseen_seconds + TIME_SLACK * frame.dt
+        return tracks.with_unchecked(carried_by=ways(tracks, detections, tracks.detection))
 
-        starts = start_confidence(hit_affinity, hits, self.start_rate) > self.start_threshold
-        potential = (tracks.status == Status.TENTATIVE) & ~starts
-        over = end_confidence(miss_affinity, misses, self.end_rate) > self.end_threshold
-        seen_seconds = tracks["seen_seconds"] + seen * frame.dt
-        over |= is_overdue(unseen_seconds - TIME_SLACK * frame.dt, seen_seconds, self.show_share)
-        over = ~seen & (over | (waited >= self.max_unseen_seconds) | (tracks.status == Status.LOST))
-        dropped = over & (potential | (waited > self.keep_seconds))
-        dropped |= ~seen & self._looks.have_left(tracks.boxes, self.min_inside)
-        tracks = tracks.with_unchecked(
-            **inherited(tracks, detections, taken, (*_OWN.names, "carried_by")),
-            **checked(tracks),
-            hits=hits,
-            hit_affinity=hit_affinity,
-            misses=misses,
-            miss_affinity=miss_affinity,
-            seen_seconds=seen_seconds,
-            unseen_seconds=unseen_seconds,
-            carried_by=way,
-            status=np.select([potential, over], [Status.TENTATIVE, Status.LOST], Status.CONFIRMED),
-            seen=seen,
-            detection=taken,
-        )
-        return tracks[np.flatnonzero(~dropped)]
+    def count(self, tracks: Tracks, step: Step) -> dict[str, Array]:
+        matches, seen = step.matches, step.taken >= 0
+        affinity = np.nan_to_num(tracks.column_like("affinity", np.empty(0)))
+        costs = 0 if step.costs is None else step.costs[matches.tracks, matches.detections]
+        affinity[matches.tracks] = np.clip(1 - costs, 0, 1)
+        carried_by = ways(tracks, step.detections, step.taken)
+        # By Fig. 17, a lone part keeps a track alive, but does not help to confirm it.
+        sure_part = np.append(self._sure_parts(step.detections), False)[step.taken]
+        hit = (carried_by == "combined") | sure_part
+        hits = seen * (tracks["hits"] + hit)
+        return super().count(tracks, step) | {
+            "hits": hits,
+            "hit_affinity": seen * (tracks["hit_affinity"] + hit * (hits > 1) * affinity),
+            "misses": ~seen * (tracks["misses"] + 1),
+            "miss_affinity": ~seen * (tracks["miss_affinity"] + affinity),
+            "carried_by": carried_by,
+        }
+
+    def decide(self, tracks: Tracks, step: Step) -> Array:
+        unseen_seconds, slack = tracks["unseen_seconds"], TIME_SLACK * step.frame.dt
+        start = start_confidence(tracks["hit_affinity"], tracks["hits"], self.start_rate)
+        end = end_confidence(tracks["miss_affinity"], tracks["misses"], self.end_rate)
+        tentative = (tracks.status == Status.TENTATIVE) & (start <= self.start_threshold)
+        lost = (end > self.end_threshold) | (unseen_seconds + slack >= self.max_unseen_seconds)
+        lost |= is_overdue(unseen_seconds - slack, tracks["seen_seconds"], self.show_share)
+        lost = ~tracks.seen & (lost | (tracks.status == Status.LOST))
+        ended = lost & (tentative | (unseen_seconds + slack > self.keep_seconds))
+        statuses = [ENDED, Status.TENTATIVE, Status.LOST]
+        return np.select([ended, tentative, lost], statuses, Status.CONFIRMED)
+
+    def _sure_parts(self, detections: Detections) -> Array:
+        return np.asarray(~are_combined(detections) & (detections.scores >= self.min_part_score))
+
+    def _birth_scores(self, detections: Detections) -> Array:
+        return np.where(self._sure_parts(detections), np.inf, super()._birth_scores(detections))

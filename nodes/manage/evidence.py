@@ -1,62 +1,42 @@
 """A track manager with a sleeping mode and rules of plausibility (Karlsson et al. 2008, III-D)."""
 
 import math
-from typing import Annotated
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 
-from visiongraph import (
-    Columns,
-    Detections,
-    Frame,
-    Mask,
-    Matches,
-    Node,
-    Param,
-    Status,
-    Tracks,
-    geometry,
-)
+from visiongraph import Columns, Frame, Mask, Matches, Param, Status, Tracks, geometry
 from visiongraph.toolkit import TIME_SLACK, Array
 
-from ..figure.qualities import MANAGED, NEEDS_OBJECTS, NEEDS_UNTILED
-from ..maths.inheritance import VOTE_COLUMNS, inherited, vote
-from .births import Births, max_overlap_param, min_score_param
-from .looks import LOOK_COLUMNS, Looks, checked, is_overdue, show_share_param
+from .manager import ENDED, Counted, Managed, Manager, Objects, Step
+from .overdue import is_overdue, show_share_param
 
-_OWN = Columns("hits", "age", "seen_seconds", "unseen_seconds", internal=True)
-_MOST_HITS = 9
-_LEAST_FREQUENCY = 9 / 20
+_AGE = Columns("age", internal=True)
+_MAX_HITS = 9
+_MIN_FREQUENCY = 9 / 20
 
 
 def awake(hits: Array, age: Array) -> Array:
-    """Eq. 11: whether so many detections in so many frames are enough.
+    """Mark the tracks that have enough hits for their age in frames to be confirmed (Eq. 11).
 
     With f = hits / age, hits >= 3 f / (2 - 1 / f) is this in whole numbers.
     """
-    return np.asarray((age * (2 * hits - age) >= 3 * hits) | (hits >= _MOST_HITS))
+    return np.asarray((age * (2 * hits - age) >= 3 * hits) | (hits >= _MAX_HITS))
 
 
-class Evidence(Node):
+class Evidence(Manager):
     """Confirm a new track once it is detected often enough, and end it when it becomes implausible.
 
-    It needs three detections in a row, or up to nine if they come less often; below 9 in 20 frames
-    it is dropped. Without a `mask`, or a column `divergence`, the rule on that is skipped. A track
-    has the extra columns of its latest detection, and the class that most of them had.
+    A track needs three detections in a row, or up to nine if they come less often; below 9 in 20
+    frames it is dropped. The rules on the `mask` and on the column `divergence` apply where those
+    are given. A track has the extra columns of its latest detection, and a class by majority vote.
     """
 
-    min_score: float = min_score_param()
-    max_overlap: float = max_overlap_param()
     min_coverage: float = Param(
-        0.1,
-        ge=0,
-        le=1,
-        doc="A track ends if the mask covers less than this share of its box.",
+        0.1, ge=0, le=1, doc="A track ends if the mask covers less than this share of its box."
     )
     max_unseen_seconds: float = Param(
-        1.0,
-        ge=0,
-        doc="A track ends after this long without a detection. Raise it to bridge longer gaps.",
+        1.0, ge=0, doc="A track ends after this long without a detection (the max age)."
     )
     max_divergence: float = Param(
         math.inf,
@@ -64,7 +44,7 @@ class Evidence(Node):
         doc="A track ends if its colours differ from its colour model by more than this.",
     )
     max_aspect: float = Param(
-        math.inf, gt=0, doc="A track ends if the ratio of its width to its height is above this."
+        math.inf, gt=0, doc="A track ends if its aspect ratio, width over height, is above this."
     )
     size_deviations: float = Param(
         math.inf,
@@ -73,13 +53,10 @@ class Evidence(Node):
         "standard deviations.",
     )
     size_samples: int = Param(
-        300,
-        ge=2,
-        doc="The usual size is learned from the first tracked boxes, and this is their number.",
+        300, ge=2, doc="The usual size is learned from this many of the first tracked boxes."
     )
     trust_detections: bool = Param(
-        False,
-        doc="With true, these rules do not apply to a track that has a detection in this frame.",
+        False, doc="With true, no rule ends a track that has a detection in this frame."
     )
     keep_seconds: float = Param(
         0.0,
@@ -87,15 +64,15 @@ class Evidence(Node):
         doc="For this long after its last detection, a track that breaks a rule is only lost, "
         "and can be found again.",
     )
-
     show_share: float | None = show_share_param()
 
+    initial: ClassVar[dict[str, Any]] = {"age": 0}
+
+    def memory_seconds(self) -> float:
+        return max(self.keep_seconds, self.max_unseen_seconds)
+
     def start(self) -> None:
-        vote.load()
-        self._births = Births(
-            self.min_score, self.max_overlap, hits=0, age=0, seen_seconds=0.0, unseen_seconds=0.0
-        )
-        self._looks = Looks(max(self.keep_seconds, self.max_unseen_seconds))
+        super().start()
         self.after_cut()
 
     def after_cut(self) -> None:
@@ -104,55 +81,33 @@ class Evidence(Node):
 
     def process(
         self,
-        tracks: Annotated[Tracks, _OWN],
-        detections: Annotated[Detections, NEEDS_OBJECTS, NEEDS_UNTILED],
+        tracks: Annotated[Counted, _AGE],
+        detections: Objects,
         matches: Matches,
         frame: Frame,
         mask: Mask | None = None,
-    ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS, LOOK_COLUMNS, MANAGED]:
-        if not detections.looked:
-            return self._looks.skip(tracks, frame)
-        frame = self._looks.look(frame, detections)
-        taken = matches.by_track(len(tracks), len(detections))
-        tracks, taken = self._births.add(tracks, detections, taken)
-        if not len(tracks):
-            return tracks
-        seen = taken >= 0
-        hits, age = tracks["hits"] + seen, tracks["age"] + 1
-        unseen_seconds = np.where(seen, 0, tracks["unseen_seconds"] + frame.dt)
-        waited = unseen_seconds + TIME_SLACK * frame.dt
-        seen_seconds = tracks["seen_seconds"] + seen * frame.dt
-        # A sleeping track has its own rule for misses.
-        overdue = is_overdue(unseen_seconds - TIME_SLACK * frame.dt, seen_seconds, self.show_share)
-        overdue &= tracks.status != Status.TENTATIVE
+    ) -> Annotated[Managed, _AGE]:
+        return self.manage(tracks, detections, matches, frame, mask=mask)
 
-        broken = (
-            self._implausible(tracks, mask, frame)
-            | (overdue | (waited >= self.max_unseen_seconds)) & ~seen
+    def count(self, tracks: Tracks, step: Step) -> dict[str, Array]:
+        return super().count(tracks, step) | {"age": tracks["age"] + 1}
+
+    def decide(self, tracks: Tracks, step: Step) -> Array:
+        seen, hits, age = tracks.seen, tracks["hits"], tracks["age"]
+        unseen_seconds, slack = tracks["unseen_seconds"], TIME_SLACK * step.frame.dt
+        tentative, waited = tracks.status == Status.TENTATIVE, unseen_seconds + slack
+        # A sleeping (tentative) track has its own rule for misses.
+        expired = is_overdue(unseen_seconds - slack, tracks["seen_seconds"], self.show_share)
+        expired = expired & ~tentative | (waited >= self.max_unseen_seconds)
+        broken = self._implausible(tracks, step.mask, step.frame) & ~(seen & self.trust_detections)
+        broken |= ~seen & (expired | (tracks.status == Status.LOST))
+        asleep = tentative & (broken | ~awake(hits, age))
+        ended = np.where(
+            asleep, broken | (hits < _MIN_FREQUENCY * age), broken & (waited > self.keep_seconds)
         )
-        broken = broken & ~(seen & self.trust_detections) | (tracks.status == Status.LOST) & ~seen
-        asleep = (tracks.status == Status.TENTATIVE) & (broken | ~awake(hits, age))
-        dropped = np.where(
-            asleep,
-            broken | (hits < _LEAST_FREQUENCY * age),
-            broken & (waited > self.keep_seconds),
-        )
-        # One that has left is not kept, or the next to come in there would get its id.
-        dropped |= ~seen & self._looks.have_left(tracks.boxes)
         status = np.where(asleep, Status.TENTATIVE, np.where(broken, Status.LOST, Status.CONFIRMED))
         self._learn_size(tracks.boxes[status == Status.CONFIRMED])
-        tracks = tracks.with_unchecked(
-            **inherited(tracks, detections, taken, _OWN.names),
-            **checked(tracks),
-            hits=hits,
-            age=age,
-            seen_seconds=seen_seconds,
-            unseen_seconds=unseen_seconds,
-            status=status,
-            seen=seen,
-            detection=taken,
-        )
-        return tracks[np.flatnonzero(~dropped)]
+        return np.where(ended, ENDED, status)
 
     def _implausible(self, tracks: Tracks, mask: Mask | None, frame: Frame) -> Array:
         width, height = geometry.sizes(tracks.boxes).T

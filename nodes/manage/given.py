@@ -7,7 +7,7 @@ import numpy as np
 from visiongraph import Columns, Detections, Frame, Matches, Node, Tracks
 
 from ..figure.qualities import MANAGED
-from .looks import Looks
+from .view import View
 
 _GIVEN = Columns("given", internal=True)
 
@@ -15,12 +15,12 @@ _GIVEN = Columns("given", internal=True)
 class Given(Node):
     """Keep one track for each of the boxes of `detect.given`, from its first frame on.
 
-    A track ends only when it has left the picture. One that has strayed from its own detection
-    starts afresh there, under the same id.
+    A track ends only when it has left the picture. A track that has drifted from its detection is
+    re-initialised there, under the same id.
     """
 
     def start(self) -> None:
-        self._looks = Looks(np.inf)
+        self._view = View()
 
     def process(
         self,
@@ -29,15 +29,17 @@ class Given(Node):
         matches: Matches,
         frame: Frame,
     ) -> Annotated[Tracks, _GIVEN, MANAGED]:
-        self._looks.look(frame, detections)
+        self._view.update(frame, detections)
         numbers = detections.column_like("given", detections.classes)
         taken = matches.by_track(len(tracks), len(detections))
-        is_own = np.append(numbers, 0)[taken] == tracks.ids
+        is_matched = np.append(numbers, 0)[taken] == tracks.ids
         tracks = tracks.with_unchecked(
-            seen=tracks.seen | is_own, detection=np.where(is_own, taken, -1), given=tracks.ids
+            seen=tracks.seen | is_matched,
+            detection=np.where(is_matched, taken, -1),
+            given=tracks.ids,
         )
-        is_gone = np.isin(tracks.ids, numbers) | self._looks.have_left(tracks.boxes, 0.1)
-        kept = tracks[np.flatnonzero(is_own | ~is_gone)]
+        is_gone = np.isin(tracks.ids, numbers) | self._view.outside(tracks.boxes, 0.1)
+        kept = tracks[np.flatnonzero(is_matched | ~is_gone)]
         rows = np.flatnonzero(~np.isin(numbers, kept.ids))
         if not len(rows):
             return kept

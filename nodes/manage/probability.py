@@ -1,36 +1,34 @@
 """Appearance and disappearance (Verma et al. 2003, 4.2; Bhandarkar and Luo 2009, section 8)."""
 
 import math
-from typing import Annotated
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 
-from visiongraph import Columns, Detections, Frame, Matches, Node, Param, Status, Tracks
+from visiongraph import Columns, Detections, Frame, Matches, Param, Status, Tracks
 from visiongraph.toolkit import TIME_SLACK, Array
 
-from ..figure.qualities import MANAGED, NEEDS_OBJECTS, NEEDS_RENEWED, NEEDS_UNTILED
-from ..maths.inheritance import VOTE_COLUMNS, inherited, vote
+from ..figure.qualities import NEEDS_RENEWED
 from ..maths.overlap import outranked
-from .births import Births, min_score_param
-from .looks import LOOK_COLUMNS, Looks, checked, is_overdue, show_share_param
+from .manager import ENDED, Counted, Managed, Manager, Objects, Step
+from .overdue import is_overdue, show_share_param
 
-_CLOCKS = "unseen_seconds", "undetected_seconds", "spread_seconds", "overlap_seconds"
-_OWN = Columns("hits", "evidence", "seen_seconds", *_CLOCKS, internal=True)
-# The most overlap of a new track with one that has a detection.
-_APART = 0.3
-_CLINGING = 0.2
+_STATE = Columns(
+    "evidence", "undetected_seconds", "spread_seconds", "overlap_seconds", internal=True
+)
+_NEEDS_RENEWED = NEEDS_RENEWED.when(max_undetected_seconds=math.inf, show_share=None)
 
 
-class Probability(Node):
+class Probability(Manager):
     """Start a track at each new detection, and keep it while its tracker's confidence holds up.
 
-    A track is seen if that is high enough, with or without a detection, so the detector need not
-    search every frame. A hidden track is remembered, but not shown. Of two seen tracks on one
-    object, the older goes on. Without a column `spread`, the rule on it is skipped. With a
-    `show_share`, a track that is only predicted is judged by its confidence too.
+    A track is seen if that confidence is high enough, with or without a detection, so the detector
+    need not search every frame. An occluded track is remembered, but not shown. Of two seen tracks
+    on one object, the older goes on. The rule on the column `spread` applies where there is one.
+    With a `show_share`, a track that is only predicted is judged by its confidence too.
     """
 
-    min_score: float = min_score_param()
+    max_overlap = 0.3
     min_probability: float = Param(
         0.05, ge=0, le=1, doc="A track counts as seen while its confidence is at least this."
     )
@@ -42,27 +40,18 @@ class Probability(Node):
         "tracks come back on strangers.",
     )
     confirm_probability: float = Param(
-        0.0,
-        ge=0,
-        le=1,
-        doc="The mean confidence that confirms a track. Raise it to drop more clutter.",
+        0.0, ge=0, le=1, doc="The mean confidence that a track needs before it is confirmed."
     )
     confirm_seconds: float = Param(
-        0.2,
-        ge=0,
-        doc="How long a track must be seen before it is confirmed. Raise it to drop more clutter.",
+        0.2, ge=0, doc="How long a track must be seen before it is confirmed."
     )
     confirm_hits: int = Param(
-        1,
-        ge=1,
-        doc="How many detections a track must have had before it is confirmed. Raise it to drop "
-        "more clutter.",
+        1, ge=1, doc="How many detections (hits) a track needs before it is confirmed."
     )
     keep_seconds: float = Param(
         0.2,
         ge=0,
-        doc="How long a hidden track is remembered. Raise it to keep the id of a face that is "
-        "hidden for longer.",
+        doc="How long a hidden track is remembered. Raise it to keep ids through more occlusion.",
     )
     max_undetected_seconds: float = Param(
         math.inf,
@@ -71,113 +60,102 @@ class Probability(Node):
         "than a quarter of a second for each detection that it has had.",
     )
     max_spread: float = Param(
-        1.0,
-        gt=0,
-        doc="A track whose `spread` is above this has gone astray. Raise it to keep vaguer tracks.",
+        1.0, gt=0, doc="A track has diverged while the `spread` of its samples is above this."
     )
     spread_seconds: float = Param(
-        0.4, ge=0, doc="How long a track may be astray. Raise it to give it more time to recover."
+        0.4, ge=0, doc="How long a diverged track is given to recover before it ends."
     )
     max_shared: float = Param(
-        0.6,
-        gt=0,
-        le=1,
-        doc="Two tracks count as one if they share this much of the smaller box. Raise it to "
-        "keep more tracks.",
+        0.6, gt=0, le=1, doc="Two tracks are duplicates if they share this much of the smaller box."
     )
     overlap_seconds: float = Param(
         0.0,
         ge=0,
-        doc="How long two tracks may overlap by `max_shared`. Raise it to let faces pass each "
-        "other.",
+        doc="How long two tracks may overlap by `max_shared`. Raise it to let objects cross.",
     )
-
     show_share: float | None = show_share_param()
 
+    initial: ClassVar[dict[str, Any]] = dict.fromkeys(_STATE.names, 0.0)
+
+    def memory_seconds(self) -> float:
+        return max(self.keep_seconds, 1)
+
     def start(self) -> None:
-        vote.load()
-        self._births = Births(
-            self.min_score, _APART, **dict.fromkeys(_OWN.names, 0.0) | {"hits": 0}
-        )
-        self._limits = self.keep_seconds, math.inf, self.spread_seconds, self.overlap_seconds
-        self._looks, self._reads_the_picture = Looks(max(self.keep_seconds, 1)), False
+        super().start()
+        self._tracker_sees = False
 
     def process(
         self,
-        tracks: Annotated[
-            Tracks, _OWN, NEEDS_RENEWED.when(max_undetected_seconds=math.inf, show_share=None)
-        ],
-        detections: Annotated[Detections, NEEDS_OBJECTS, NEEDS_UNTILED],
+        tracks: Annotated[Counted, _STATE, _NEEDS_RENEWED],
+        detections: Objects,
         matches: Matches,
         frame: Frame,
-    ) -> Annotated[Tracks, _OWN, VOTE_COLUMNS, LOOK_COLUMNS, MANAGED]:
-        # A tracker that reads the picture itself has looked, whether the detector has or not.
-        if len(tracks) and not (detections.looked or tracks.seen.any() or self._reads_the_picture):
-            return self._looks.skip(tracks, frame)
-        self._reads_the_picture |= bool(not detections.looked and tracks.seen.any())
-        frame = self._looks.look(frame, detections)
-        tracks, taken = self._births.add(
-            tracks, detections, matches.by_track(len(tracks), len(detections))
-        )
-        if not len(tracks):
-            return tracks
-        slack, new = TIME_SLACK * frame.dt, tracks.status == Status.TENTATIVE
-        seen, counts = self._counts(tracks, taken >= 0, new, frame.dt, looked=detections.looked)
-        proven = (
-            (counts["seen_seconds"] + slack >= self.confirm_seconds)
-            & (counts["evidence"] >= self.confirm_probability)
-            & (counts["hits"] >= self.confirm_hits)
-        )
-        # A tracker may cling to the edge of the picture, and drift on outside it.
-        inside = self._looks.share_inside(tracks.boxes)
-        ended = (taken < 0) & (inside <= np.where(seen, _CLINGING, 0.5))
-        ended |= ~seen & new & (counts["unseen_seconds"] + slack >= self.confirm_seconds)
-        for clock, limit in zip(_CLOCKS, self._limits, strict=True):
-            ended |= (counts[clock] > 0) & (counts[clock] + slack >= limit)
-        shown = np.where(seen, Status.CONFIRMED, Status.LOST)
-        changed = inherited(tracks, detections, taken, _OWN.names)
-        if "samples" in tracks and "pose" in changed:
-            # Condensation's pose is better than that of one detection.
-            changed["pose"] = np.where(np.isnan(tracks["pose"]), changed["pose"], tracks["pose"])
-        tracks = tracks.with_unchecked(
-            **changed,
-            **counts,
-            **checked(tracks),
-            status=np.where(new & ~(proven & seen), Status.TENTATIVE, shown),
-            seen=seen & tracks.seen,
-            detection=taken,
-        )
-        return tracks[np.flatnonzero(~ended)]
+    ) -> Annotated[Managed, _STATE]:
+        return self.manage(tracks, detections, matches, frame)
 
-    def _counts(
-        self, tracks: Tracks, detected: Array, new: Array, dt: float, *, looked: bool
-    ) -> tuple[Array, dict[str, Array]]:
-        """Which tracks are seen, and the manager's own columns."""
+    def count(self, tracks: Tracks, step: Step) -> dict[str, Array]:
+        detected, dt = step.taken >= 0, step.frame.dt
 
-        def clock(name: str, running: Array) -> dict[str, Array]:
-            return {name: np.where(running, tracks[name] + dt, 0)}
+        def timer(name: str, running: Array) -> Array:
+            return np.where(running, tracks[name] + dt, 0)
 
-        counts = {"hits": tracks["hits"] + detected} | clock("undetected_seconds", ~detected)
-        lost = tracks.status == Status.LOST
-        least = np.maximum(self.min_probability, lost * self.return_probability)
-        seen = (tracks.seen | (self.show_share is not None) & ~new & ~lost) & (
-            tracks.confidence >= least
+        hits, undetected = tracks["hits"] + detected, timer("undetected_seconds", ~detected)
+        new, lost = tracks.status == Status.TENTATIVE, tracks.status == Status.LOST
+        seen = tracks.seen | (self.show_share is not None) & ~new & ~lost
+        seen &= tracks.confidence >= np.maximum(
+            self.min_probability, lost * self.return_probability
         )
-        undetected = counts["undetected_seconds"] - TIME_SLACK * dt
-        if looked:
-            seen &= ~is_overdue(undetected, counts["hits"] * dt, self.show_share)
+        waited = undetected - TIME_SLACK * dt
+        if step.detections.looked:
+            seen &= ~is_overdue(waited, hits * dt, self.show_share)
         if self.max_undetected_seconds < math.inf:
-            trusted = np.minimum(self.max_undetected_seconds, counts["hits"] / 4)
-            seen &= undetected <= trusted
-        seconds, double = tracks["seen_seconds"] + dt * seen, np.zeros(len(tracks), bool)
+            seen &= waited <= np.minimum(self.max_undetected_seconds, hits / 4)
+        seconds, duplicate = tracks["seen_seconds"] + dt * seen, np.zeros(len(tracks), bool)
         ranks = seconds - 1e6 * (2 * new + lost)
-        double[seen] = outranked(tracks.boxes[seen], ranks[seen], self.max_shared)
-        # A plain mean at first, then a running one over twice the time to confirm.
+        duplicate[seen] = outranked(tracks.boxes[seen], ranks[seen], self.max_shared)
+        diverged = tracks.column_like("spread", seconds) > self.max_spread
+        # A plain mean at first, then an exponential moving average over twice the time to confirm.
         rate = dt / np.clip(seconds, dt, max(2 * self.confirm_seconds, dt))
-        return seen, counts | {
+        return {
+            "seen": seen & tracks.seen,
+            "hits": hits,
             "evidence": tracks["evidence"] + rate * (tracks.confidence * seen - tracks["evidence"]),
             "seen_seconds": seconds,
-            **clock("unseen_seconds", ~seen),
-            **clock("spread_seconds", tracks.column_like("spread", seconds) > self.max_spread),
-            **clock("overlap_seconds", double),
+            "unseen_seconds": timer("unseen_seconds", ~seen),
+            "undetected_seconds": undetected,
+            "spread_seconds": timer("spread_seconds", diverged),
+            "overlap_seconds": timer("overlap_seconds", duplicate),
         }
+
+    def decide(self, tracks: Tracks, step: Step) -> Array:
+        slack, new = TIME_SLACK * step.frame.dt, tracks.status == Status.TENTATIVE
+
+        def expired(timer: str, limit: Array | float) -> Array:
+            return np.asarray((tracks[timer] > 0) & (tracks[timer] + slack >= limit))
+
+        seen = tracks["unseen_seconds"] == 0
+        proven = seen & (tracks["seen_seconds"] + slack >= self.confirm_seconds)
+        proven &= tracks["evidence"] >= self.confirm_probability
+        proven &= tracks["hits"] >= self.confirm_hits
+        keep = np.where(new, min(self.confirm_seconds, self.keep_seconds), self.keep_seconds)
+        ended = expired("unseen_seconds", keep) | expired("spread_seconds", self.spread_seconds)
+        ended |= expired("overlap_seconds", self.overlap_seconds)
+        shown = np.where(seen, Status.CONFIRMED, Status.LOST)
+        return np.where(ended, ENDED, np.where(new & ~proven, Status.TENTATIVE, shown))
+
+    def _is_skipped(self, tracks: Tracks, detections: Detections) -> bool:
+        # A tracker that reads the picture itself measures every frame, with or without a detector.
+        self._tracker_sees |= bool(not detections.looked and tracks.seen.any())
+        return bool(len(tracks)) and not (detections.looked or self._tracker_sees)
+
+    def _inherited(self, tracks: Tracks, step: Step) -> dict[str, Array]:
+        changed = super()._inherited(tracks, step)
+        if "samples" in tracks and "pose" in tracks and "pose" in changed:
+            # Condensation's pose is better than that of one detection.
+            changed["pose"] = np.where(np.isnan(tracks["pose"]), changed["pose"], tracks["pose"])
+        return changed
+
+    def _have_left(self, tracks: Tracks, step: Step) -> Array:
+        # A tracker may cling to the border and drift on outside, so even a seen track ends there.
+        gone = (tracks["unseen_seconds"] > 0) | self._view.outside(tracks.boxes, 0.2)
+        return np.asarray(super()._have_left(tracks, step) & gone)

@@ -1,4 +1,4 @@
-"""Matrices of costs, in which infinity forbids a pair."""
+"""Cost matrices, in which infinity forbids a pair."""
 
 import numpy as np
 
@@ -7,13 +7,13 @@ from visiongraph.toolkit import Array, freeze
 
 
 def gated(costs: Array, limit: float) -> Costs:
-    """The costs, with every pair above the limit forbidden."""
+    """Apply a gate: forbid every pair whose cost is above the limit."""
     return allowing(costs <= limit, costs)
 
 
-def same_class(ours: Array, theirs: Array) -> Array:
-    """Which pairs agree in class. A row without one goes with any."""
-    return np.asarray((ours[:, None] == theirs) | (ours[:, None] < 0) | (theirs < 0))
+def same_class(first: Array, second: Array) -> Array:
+    """Mark the pairs of the same class. A row without a class (-1) pairs with any."""
+    return np.asarray((first[:, None] == second) | (first[:, None] < 0) | (second < 0))
 
 
 def allowing(allowed: Array, costs: Array) -> Costs:
@@ -21,6 +21,7 @@ def allowing(allowed: Array, costs: Array) -> Costs:
 
 
 def matrix_of(costs: Costs, shape: tuple[int, ...]) -> Array:
+    """Return the cost matrix, and refuse one that is not of this shape."""
     if costs.matrix.shape != shape:
         raise ValueError(
             f"the costs are for {costs.matrix.shape} tracks and detections, not {shape}. "

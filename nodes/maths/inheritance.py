@@ -1,4 +1,4 @@
-"""What a track takes from its detections, under any manager: extra columns, and a class by vote."""
+"""What a track inherits from its detections: extra columns, and a class by majority vote."""
 
 from collections.abc import Collection
 
@@ -7,7 +7,7 @@ import numpy as np
 from visiongraph import Columns, Detections, Tracks
 from visiongraph.toolkit import Array, kernel
 
-from .riders import carried
+from .attachments import moved_with_boxes
 
 VOTE_COLUMNS = Columns("class_votes", internal=True)
 _CANDIDATES = 4
@@ -17,9 +17,9 @@ _NEVER_INHERITED = frozenset([*Tracks.empty().columns, "unchecked"])
 
 @kernel("int64[:, :, ::1]", "int64[::1]", "const int64[::1]", "const int64[::1]")
 def vote(ballots: Array, classes: Array, taken: Array, found: Array) -> None:
-    """Count each taken detection's class. A ballot holds a few classes and their counts.
+    """Add a vote for the class of each track's detection. On a tie, a track keeps its class.
 
-    A further class takes the place of the rarest. On a tie, a track keeps its class.
+    A ballot holds a few classes and their counts. A further class replaces the rarest.
     """
     for n in range(len(classes)):
         if taken[n] < 0 or found[taken[n]] < 0:
@@ -36,11 +36,11 @@ def vote(ballots: Array, classes: Array, taken: Array, found: Array) -> None:
 
 
 def inherited(
-    tracks: Tracks, detections: Detections, taken: Array, own: Collection[str]
+    tracks: Tracks, detections: Detections, taken: Array, protected: Collection[str]
 ) -> dict[str, Array]:
-    """The tracks' changed columns, where each took the detection in `taken`, or -1 for none.
+    """Return the columns that change when each track takes its detection in `taken` (-1: none).
 
-    No detection overwrites one of the manager's `own` columns.
+    No detection overwrites a `protected` column.
     """
     classes = tracks.classes.copy()
     if "class_votes" in tracks:
@@ -49,20 +49,16 @@ def inherited(
         ballots = np.full((len(tracks), 2, _CANDIDATES), -1)
     vote(ballots, classes, taken, detections.classes)
     changed = {"classes": classes, "class_votes": ballots}
-    for name, theirs in detections.extras.items():
-        if name in own or name in _NEVER_INHERITED or name in changed or not len(theirs):
+    for name, values in detections.extras.items():
+        if name in protected or name in _NEVER_INHERITED or name in changed or not len(values):
             continue
         rows = taken >= 0
         if name == "label":
             # A label names the class, so it follows the vote.
             rows &= detections.classes[taken] == classes
-        ours = tracks.column_like(name, theirs)
-        changed[name] = ours.astype(np.result_type(ours, theirs))
-        changed[name][rows] = theirs[taken[rows]]
-    if (
-        "keypoints" in tracks
-        or "mask_place" in tracks
-        or {"keypoints", "mask_place"} & changed.keys()
-    ):
-        changed |= carried(tracks.with_unchecked(**changed), taken < 0)
+        column = tracks.column_like(name, values)
+        changed[name] = column.astype(np.result_type(column, values))
+        changed[name][rows] = values[taken[rows]]
+    if any(name in tracks or name in changed for name in ("keypoints", "mask_place")):
+        changed |= moved_with_boxes(tracks.with_unchecked(**changed), taken < 0)
     return changed

@@ -1,10 +1,9 @@
-"""Nodes that improve tracks after the loop, by looking a bounded number of frames ahead."""
+"""Nodes that post-process tracks after the loop, looking a bounded number of frames ahead."""
 
 from .backward import Backward
 from .clip import Clip
-from .confirm import Confirm
+from .confirm import Confirm, DropShort
 from .drop_doubles import DropDoubles
-from .drop_short import DropShort
 from .extend import Extend
 from .fill_gaps import FillGaps
 from .identify_faces import IdentifyFaces

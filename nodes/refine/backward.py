@@ -18,7 +18,7 @@ from ..maths.overlap import has_left
 from ..maths.track_confidence import END_RATE, END_THRESHOLD, end_confidence, ways
 from ..models.part_masks import read_silhouettes
 
-# Time runs the other way if the rates change sign.
+# Time runs the other way if the velocities change sign.
 _REVERSED = np.repeat([1.0, -1.0], 4)
 
 
@@ -40,10 +40,7 @@ class Backward(Node):
     """
 
     seconds: float = Param(
-        1.0,
-        ge=0,
-        le=600,
-        doc="How far back a track is followed. The results are delayed by as much.",
+        1.0, ge=0, le=600, doc="How far back a track is followed. It delays the results as much."
     )
     hold_back: int = hold_back_param(60)
     predict: dict[str, Any] = Param({}, doc="The parameters of `track.kalman_predict`.")
@@ -53,19 +50,16 @@ class Backward(Node):
     end_rate: float = Param(
         END_RATE,
         gt=0,
-        doc="How fast misses add to the doubt, as in `manage.confidence`. Raise it to give up "
-        "sooner.",
+        doc="How fast misses add to the termination confidence, as in `manage.confidence`.",
     )
     end_threshold: float = Param(
-        END_THRESHOLD, ge=0, le=1, doc="The doubt at which it gives up, as in `manage.confidence`."
+        END_THRESHOLD, ge=0, le=1, doc="The termination confidence above which the search stops."
     )
 
     def check_params(self) -> None:
         try:
-            self._predict, self._correct = (
-                BoxPrediction(**self.predict),
-                BoxCorrection(**self.correct),
-            )
+            self._predict = BoxPrediction(**self.predict)
+            self._correct = BoxCorrection(**self.correct)
             self._affinity, self._shift = PartAffinity(**self.affinity), PartShift(**self.shift)
         except TypeError as error:
             raise ValueError(str(error).rstrip(".")) from None
@@ -102,36 +96,33 @@ class Backward(Node):
 
     def _extend(self, track: Tracks, later: Frame) -> None:
         # A track that was confirmed at birth has no state until it is predicted.
-        track = track.with_columns(
-            kalman_mean=track.column_like("kalman_mean", np.empty((0, 8))) * _REVERSED,
-            kalman_covariance=track.column_like("kalman_covariance", np.empty((0, 8, 8)))
-            * np.outer(_REVERSED, _REVERSED),
-        )
-        unsure: list[tuple[_Held, Tracks]] = []
+        mean = track.column_like("kalman_mean", np.empty((0, 8))) * _REVERSED
+        covariance = track.column_like("kalman_covariance", np.empty((0, 8, 8)))
+        covariance = covariance * np.outer(_REVERSED, _REVERSED)
+        track = track.with_columns(kalman_mean=mean, kalman_covariance=covariance)
+        pending: list[tuple[_Held, Tracks]] = []
         affinities = np.zeros(1)
         for _, held in reversed(self._waiting.held):
             if held.is_before_a_cut:
                 return
             track = self._step(self._predict.predicted(track, later.dt), held)
-            unsure.append((held, track))
+            pending.append((held, track))
             later = held.frame
             if track.seen[0]:
-                for earlier, row in unsure:
+                for earlier, row in pending:
                     rest = earlier.tracks[earlier.tracks.ids != row.ids[0]]
                     earlier.tracks = Tracks.concatenate([rest, row])
-                unsure, affinities = [], np.zeros(1)
+                pending, affinities = [], np.zeros(1)
                 continue
             affinities += np.nan_to_num(track["affinity"])
-            doubt = end_confidence(affinities, np.array(len(unsure)), self.end_rate)
-            if doubt[0] > self.end_threshold or has_left(track.boxes, held.frame)[0]:
+            termination = end_confidence(affinities, np.array(len(pending)), self.end_rate)
+            if termination[0] > self.end_threshold or has_left(track.boxes, held.frame)[0]:
                 return
 
     def _step(self, track: Tracks, held: _Held) -> Tracks:
-        """Steps 2 and 3 of Fig. 17, for one predicted track."""
-        others = held.tracks[
-            (held.tracks.status == Status.CONFIRMED) & (held.tracks.ids != track.ids[0])
-        ]
-        found = held.detections
+        """Match one predicted track, or else follow it by mean shift (Fig. 17, steps 2 and 3)."""
+        tracks, found = held.tracks, held.detections
+        others = tracks[(tracks.status == Status.CONFIRMED) & (tracks.ids != track.ids[0])]
         costs = self._affinity.costs(track, found).matrix[0].copy()
         costs[others.detection[others.detection >= 0]] = np.inf
         # No cost is above 1, so this puts every lone part after the combined responses.

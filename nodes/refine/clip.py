@@ -4,7 +4,7 @@ from visiongraph import Frame, Node, Tracks, geometry
 
 
 class Clip(Node):
-    """Cut each box to the part of it that is in the picture, and drop those that have none."""
+    """Clip each box to the picture, and drop those that lie wholly outside it."""
 
     stateless = True
 

@@ -1,16 +1,22 @@
-"""Confirmation with hindsight."""
+"""Confirmation with hindsight: tracks that do not prove real are never reported."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
-from visiongraph import Frame, Param, Status, Tracks, geometry
-from visiongraph.toolkit import TIME_SLACK, Array
+from visiongraph import Frame, Node, Param, Status, Tracks, geometry
+from visiongraph.toolkit import TIME_SLACK, Array, LookAhead
 
 from .window import Refiner, Sightings, fit_lines, unchecked
 
 # A track moves if a line through its sightings covers this many heights.
-_LEAST_WAY = 0.2
+_MIN_DISTANCE = 0.2
+
+
+def _only_real(tracks: Tracks, real: Array, status: Array) -> Tracks:
+    """Give the real tracks their `status`, and hide the others by making them tentative."""
+    return tracks.with_unchecked(status=np.where(real, status, Status.TENTATIVE.value))
 
 
 def _moves(around: Sightings, mine: Array, rows: Array, count: int) -> Array:
@@ -18,34 +24,25 @@ def _moves(around: Sightings, mine: Array, rows: Array, count: int) -> Array:
     first, last = np.full(count, np.inf), np.full(count, -np.inf)
     np.minimum.at(first, rows, times)
     np.maximum.at(last, rows, times)
-    middle, speed = fit_lines(
-        rows, count, times - times.mean() if len(times) else times, states, np.ones(len(rows))
-    )
-    way = np.linalg.norm(speed[:, [0, 1, 3]], axis=1) * (last - first).clip(0)
-    return np.asarray(way > _LEAST_WAY * abs(middle[:, 3]))
+    centred = times - times.mean() if len(times) else times
+    middle, velocity = fit_lines(rows, count, centred, states, np.ones(len(rows)))
+    distance = np.linalg.norm(velocity[:, [0, 1, 3]], axis=1) * (last - first).clip(0)
+    return np.asarray(distance > _MIN_DISTANCE * abs(middle[:, 3]))
 
 
 class Confirm(Refiner):
     """Report a track from its first frame if it proves real soon after, and otherwise not at all.
 
-    That restores the frames before the manager confirmed it, and drops clutter. A track that a
-    cut or the end of the input stops need not last `min_seconds`.
+    That restores the frames before the manager confirmed it, and drops false positives. A track
+    that a cut or the end of the input stops need not last `min_seconds`.
     """
 
     seconds: float = Param(
         1.0, ge=0, le=600, doc="How far it looks ahead. The results are delayed by as much."
     )
-    min_hits: int = Param(
-        3, ge=1, doc="The fewest sightings that a real track has. Raise it to drop more tracks."
-    )
-    min_seconds: float = Param(
-        0.6,
-        ge=0,
-        doc="The least time that those sightings must cover. Raise it to drop more tracks.",
-    )
-    min_confidence: float = Param(
-        0.0, doc="The least mean confidence of those sightings. Raise it to drop more tracks."
-    )
+    min_hits: int = Param(3, ge=1, doc="The fewest sightings (hits) that a real track has.")
+    min_seconds: float = Param(0.6, ge=0, doc="The least time that a track's sightings must cover.")
+    min_confidence: float = Param(0.0, doc="The least mean confidence of a track's sightings.")
     still_confidence: float = Param(
         0.0, doc="The least mean confidence of a track that does not move, such as one on a poster."
     )
@@ -78,10 +75,9 @@ class Confirm(Refiner):
                 for column in (around.periods, around.confirmed, around.confidence)
             )
             # At a very high frame rate, `hold_back` ends the window before the time is up.
-            lasting = (seconds + TIME_SLACK * frame.dt >= self.min_seconds) | (
-                hits > self.hold_back
-            )
-            # A track that was cut short could not help the frames that the detector skipped.
+            lasting = seconds + TIME_SLACK * frame.dt >= self.min_seconds
+            lasting |= hits > self.hold_back
+            # For a track that was cut short, the frames that the detector skipped count too.
             frames = np.maximum(hits, np.rint(seconds / frame.dt))
             enough = (hits >= self.min_hits) & lasting
             enough |= (frames >= self.min_hits) & np.isin(tracks.ids, self._cut_short)
@@ -93,5 +89,38 @@ class Confirm(Refiner):
                 least[~_moves(around, mine, rows, len(tracks))] = self.still_confidence
             real |= enough & (confirmed > 0) & (confidence >= least * hits)
         self._real = set(tracks.ids[real].tolist())
-        restored = np.maximum(tracks.status, Status.CONFIRMED.value)
-        return tracks.with_unchecked(status=np.where(real, restored, Status.TENTATIVE.value))
+        return _only_real(tracks, real, np.maximum(tracks.status, Status.CONFIRMED.value))
+
+
+class DropShort(Node):
+    """Remove the tracks that are shorter than a minimum length in frames.
+
+    Only frames in which a track is reported count, whether it was detected there or not
+    (Karlsson et al. 2008, III-E).
+    """
+
+    min_frames: int = Param(
+        15, ge=1, le=10_000, doc="The minimum track length. It delays the results by as much."
+    )
+
+    @property
+    def hold_back(self) -> int:
+        return self.min_frames - 1
+
+    def start(self) -> None:
+        self._waiting = LookAhead[Tracks](self.hold_back)
+        self._lengths: Counter[int] = Counter()
+
+    def process(self, tracks: Tracks, frame: Frame) -> Iterator[Tracks]:
+        self._lengths.update(tracks.ids[tracks.status == Status.CONFIRMED].tolist())
+        return (self._judged(due) for _, due in self._waiting.due(frame, tracks, np.inf))
+
+    def flush(self) -> Iterator[Tracks]:
+        return (self._judged(due) for _, due in self._waiting.rest())
+
+    def _judged(self, tracks: Tracks) -> Tracks:
+        keys = tracks.ids.tolist()
+        real = np.array([self._lengths[key] >= self.min_frames for key in keys], bool)
+        present = {*keys, *(key for _, held in self._waiting.held for key in held.ids.tolist())}
+        self._lengths = Counter({key: self._lengths[key] for key in present})
+        return _only_real(tracks, real, tracks.status)

@@ -10,17 +10,14 @@ from ..maths.overlap import outranked
 
 
 class DropDoubles(Node):
-    """Of tracks that overlap, report only the one with the best record. It does not look ahead.
+    """Suppress duplicate tracks, as non-maximum suppression (NMS) does, by their recent record.
 
-    The record is a mix of the share of the recent frames in which it was tracked, and the share of
-    those in which it was detected. On a tie, the older track stays.
+    The record mixes the share of the recent frames in which a track was tracked with the share of
+    those in which it was detected. On a tie, the older track stays. The node does not look ahead.
     """
 
     max_shared: float = Param(
-        0.5,
-        ge=0,
-        le=1,
-        doc="Two tracks are doubles if they share more than this much of the smaller box.",
+        0.5, ge=0, le=1, doc="Duplicates share more than this much of the smaller box."
     )
     frames: int = Param(50, ge=1, le=10_000, doc="The number of frames that count as recent.")
     history_weight: float = Param(
@@ -39,10 +36,9 @@ class DropDoubles(Node):
             key: self._records.get(key) or deque(maxlen=self.frames) for key in tracks.ids.tolist()
         }
         tracked = tracks.status != Status.LOST
-        for record, *entry in zip(
-            self._records.values(), tracked, tracks.seen & tracked, strict=True
-        ):
-            record.append((entry[0], entry[1]))
+        entries = zip(tracked, tracks.seen & tracked, strict=True)
+        for record, entry in zip(self._records.values(), entries, strict=True):
+            record.append(entry)
         shown = np.flatnonzero(tracks.status == Status.CONFIRMED)
         if len(shown) < 2:
             return tracks

@@ -12,11 +12,12 @@ from visiongraph import Columns, Frame, Node, Param, Tracks, geometry
 from visiongraph.toolkit import TIME_SLACK, Array, LookAhead, hold_back_param
 
 from ..maths.hulls import hull
+from .window import delay
 
-# A speed is taken over so many seconds, and is trusted for so many.
-_SPEED_SECONDS, _STEADY_SECONDS = 0.2, 0.4
-# In the box's sizes a second, and at most.
-_FASTEST, _MOST_GROWTH = 6, 0.4
+# A velocity is measured over the first time, and extrapolated for at most the second.
+_VELOCITY_SECONDS, _STEADY_SECONDS = 0.2, 0.4
+# The greatest velocity, in box sizes a second, and the greatest growth, as a share of the size.
+_MAX_VELOCITY, _MAX_GROWTH = 6, 0.4
 _GUESS_SECONDS = 0.3
 
 
@@ -31,8 +32,8 @@ class _Sighting(NamedTuple):
 class Extend(Node):
     """Report each track in its gaps, and for a while before its first sighting and after its last.
 
-    The box then takes in where the object was seen and where it was heading, and grows with the
-    time since. It is for covering: a box may be too large, and should never be too small.
+    The box is interpolated or extrapolated, takes in the nearest sighting, and grows with the time
+    since. It is meant for redaction: a box may be too large, and should never be too small.
     """
 
     seconds: float = Param(
@@ -44,11 +45,7 @@ class Extend(Node):
     weak_seconds: float = Param(
         0.12, ge=0, le=600, doc="How long a track that is not sure is reported before and after."
     )
-    sure_score: float = Param(
-        0.6,
-        doc="A track is sure near a sighting that scores at least this. Raise it to extend "
-        "fewer tracks.",
-    )
+    sure_score: float = Param(0.6, doc="A track is sure near a sighting that scores at least this.")
     max_gap_seconds: float = Param(
         2.0,
         ge=0,
@@ -71,16 +68,13 @@ class Extend(Node):
         doc="A seen box is made at least as large as it usually is within this time.",
     )
     look_ahead: float | None = Param(
-        None,
-        ge=0,
-        doc="The most seconds by which it may delay the results. With null, it takes all that "
-        "it needs.",
+        None, ge=0, doc="The most seconds by which it may delay the results. null is no limit."
     )
     hold_back: int = hold_back_param(120)
 
     def start(self) -> None:
-        self._span = max(self.max_gap_seconds, self.guessed_gap_seconds, self.size_seconds)
-        self._span = max(self._span, self.seconds, self.weak_seconds)
+        gaps = self.max_gap_seconds, self.guessed_gap_seconds
+        self._span = max(*gaps, self.size_seconds, self.seconds, self.weak_seconds)
         self._waiting = LookAhead[int](self.hold_back)
         self._sightings: dict[int, deque[_Sighting]] = defaultdict(deque)
         self._shot = 0
@@ -97,44 +91,44 @@ class Extend(Node):
         rows = zip(seen.ids.tolist(), seen.boxes, seen.confidence.tolist(), guessed, strict=True)
         for key, box, score, is_guess in rows:
             self._sightings[key].append(_Sighting(frame.time, box, score, is_guess, self._shot))
-        ahead = 0 if frame.photo else min(self._span, self._allowed)
+        ahead = delay(frame, self._span, self.look_ahead)
         return starmap(self._extended, self._waiting.due(frame, self._shot, ahead))
 
     def flush(self) -> Iterator[Tracks]:
         return starmap(self._extended, self._waiting.rest())
 
-    @property
-    def _allowed(self) -> float:
-        return self._span if self.look_ahead is None else self.look_ahead
-
     def _extended(self, frame: Frame, shot: int) -> Tracks:
         rows = []
-        for key, own in list(self._sightings.items()):
-            while own and own[0].time < frame.time - self._span - _SPEED_SECONDS:
-                own.popleft()
-            if not own:
+        for key, history in list(self._sightings.items()):
+            while history and history[0].time < frame.time - self._span - _VELOCITY_SECONDS:
+                history.popleft()
+            if not history:
                 del self._sightings[key]
-            elif found := self._place(list(own), frame, shot):
+            elif found := self._place(list(history), frame, shot):
                 rows.append((key, *found))
         keys, boxes, scores, seen, guessed = zip(*rows, strict=True) if rows else [()] * 5
         return Tracks(boxes, keys, confidence=scores, seen=seen, guessed=np.array(guessed, bool))
 
     def _place(
-        self, own: list[_Sighting], frame: Frame, shot: int
+        self, history: list[_Sighting], frame: Frame, shot: int
     ) -> tuple[Array, float, bool, bool] | None:
-        """The box, its score, and whether it is seen and guessed. None if it is not reported."""
+        """Return the box, its score, and whether it is seen and guessed; None if not reported."""
         now, slack = frame.time, TIME_SLACK * frame.dt * (not frame.photo)
-        split = bisect_left(own, now, key=lambda sighting: sighting.time)
-        before, after = own[:split][::-1], own[split:]
+        split = bisect_left(history, now, key=lambda sighting: sighting.time)
+        before, after = history[:split][::-1], history[split:]
         if after and after[0].time == now:
             here = after[0]
-            box = _with_neighbours(here, own) if here.guessed else self._at_usual_size(here, own)
+            box = (
+                _with_neighbours(here, history)
+                if here.guessed
+                else self._at_usual_size(here, history)
+            )
             return box, here.score, not here.guessed, here.guessed
         if frame.photo:
             return None
-        is_sure = any(sighting.score >= self.sure_score for sighting in own)
+        is_sure = any(sighting.score >= self.sure_score for sighting in history)
         # A cut may be a false alarm, so a track reaches a little way across it.
-        is_this_shot = own[0].shot <= shot <= own[-1].shot
+        is_this_shot = history[0].shot <= shot <= history[-1].shot
 
         def reach(end: _Sighting) -> float:
             goes_far = is_sure and is_this_shot and not end.guessed
@@ -151,16 +145,16 @@ class Extend(Node):
             boxes += [s[0].box for s in sides if abs(s[0].time - now) <= reach(s[0])]
         else:
             near = (side for side in sides if abs(side[0].time - now) <= reach(side[0]))
-            boxes = [box for side in near for box in (side[0].box, _heading(side, now))]
+            boxes = [box for side in near for box in (side[0].box, _extrapolated(side, now))]
         if not boxes:
             return None
-        factor = 1 + min(self.growth * abs(nearest.time - now), _MOST_GROWTH)
+        factor = 1 + min(self.growth * abs(nearest.time - now), _MAX_GROWTH)
         return hull(geometry.scaled(np.array(boxes), factor)), nearest.score, False, nearest.guessed
 
-    def _at_usual_size(self, here: _Sighting, own: list[_Sighting]) -> Array:
-        """A detector's box shrinks to what it sees of a face that is turned or half hidden."""
+    def _at_usual_size(self, here: _Sighting, history: list[_Sighting]) -> Array:
+        """Pad a box to the track's median size, since it shrinks on a turned or occluded face."""
         near = [
-            s.box for s in own if abs(s.time - here.time) <= self.size_seconds and not s.guessed
+            s.box for s in history if abs(s.time - here.time) <= self.size_seconds and not s.guessed
         ]
         if len(near) < 2:
             return here.box
@@ -171,20 +165,20 @@ class Extend(Node):
 
 
 def _with_neighbours(guess: _Sighting, sightings: list[_Sighting]) -> Array:
-    """One guess can be far off, so it takes in the median of those just before and after it."""
+    """Widen a guessed box, which can be far off, to the median of those just around it."""
     reach = min(guess.time - sightings[0].time, sightings[-1].time - guess.time, _GUESS_SECONDS)
     near = [s.box for s in sightings if abs(s.time - guess.time) <= reach]
     return hull(np.array([guess.box, np.median(near, axis=0)]))
 
 
-def _heading(sightings: list[_Sighting], now: float) -> Array:
-    """Where the box would be by now. The nearest sighting comes first."""
+def _extrapolated(sightings: list[_Sighting], now: float) -> Array:
+    """Extrapolate the box to `now` at constant velocity. The nearest sighting comes first."""
     last = sightings[0]
     if len(sightings) == 1:
         return last.box
-    other = min(sightings[1:], key=lambda own: abs(abs(own.time - last.time) - _SPEED_SECONDS))
+    other = min(sightings[1:], key=lambda s: abs(abs(s.time - last.time) - _VELOCITY_SECONDS))
     start, end = geometry.centres(np.array([other.box, last.box]))
-    limit = _FASTEST * geometry.sizes(last.box[None])[0]
-    speed = ((end - start) / (last.time - other.time)).clip(-limit, limit)
+    limit = _MAX_VELOCITY * geometry.sizes(last.box[None])[0]
+    velocity = ((end - start) / (last.time - other.time)).clip(-limit, limit)
     seconds = np.clip(now - last.time, -_STEADY_SECONDS, _STEADY_SECONDS)
-    return np.asarray(last.box + np.tile(speed * seconds, 2))
+    return np.asarray(last.box + np.tile(velocity * seconds, 2))

@@ -11,12 +11,13 @@ from visiongraph.toolkit import LookAhead, hold_back_param
 
 from ..figure.face_identity import MEMORY_SECONDS, Identity
 from ..maths.assignment import assign, load_assignment
+from .window import delay
 
-# These are no parameters, since the ids would change with them.
+# These are not parameters, since the ids would change with them.
 _START_SCORE, _CONTINUE_SCORE = 0.7, 0.6
 # Lasting ids are 1 to 999, 2000 to 2999 and so on. The others fill the thousands in between.
 _BLOCK = 1000
-_LEAST_IOU = 0.1
+_MIN_IOU = 0.1
 
 _Waiting = tuple[Tracks, dict[int, Identity]]
 """A frame's tracks, and the identity of each whose face is plainly seen, by the track's key."""
@@ -72,21 +73,17 @@ class IdentifyFaces(Node):
             faces = Detections.concatenate([faces, faint] if faint else [faces])
             found, seen = self._identify(faces, image, frame), tracks[tracks.seen]
             boxes = image.to_input(np.reshape([identity.box for identity in found], (-1, 4)))
-            pairs = assign(1 - geometry.iou(seen.boxes, boxes), 1 - _LEAST_IOU)
+            pairs = assign(1 - geometry.iou(seen.boxes, boxes), 1 - _MIN_IOU)
             keys = seen.ids[pairs.tracks].tolist()
             by_key = {key: found[row] for key, row in zip(keys, pairs.detections, strict=True)}
-        ahead = (
-            0
-            if frame.photo
-            else min(self.seconds, np.inf if self.look_ahead is None else self.look_ahead)
-        )
+        ahead = delay(frame, self.seconds, self.look_ahead)
         return starmap(self._renumbered, self._waiting.due(frame, (tracks, by_key), ahead))
 
     def flush(self) -> Iterator[Tracks]:
         return starmap(self._renumbered, self._waiting.rest())
 
     def _identify(self, faces: Detections, image: Image, frame: Frame) -> list[Identity]:
-        """The identities that are seen in this frame. The oldest have the first choice."""
+        """Return the identities that are seen in this frame. The oldest choose a face first."""
         faces = faces[(faces.scores >= _CONTINUE_SCORE) & (geometry.areas(faces.boxes) > 0)]
         faces = faces[np.argsort(-faces.scores, kind="stable")]
         boxes, free = image.from_input(faces.boxes), list(range(len(faces)))

@@ -5,35 +5,28 @@ import numpy as np
 from visiongraph import Frame, Param, Tracks, geometry
 from visiongraph.toolkit import Array
 
-from ..maths.riders import from_shares, has_poses
-from .window import Refiner, Sightings, fit_lines
+from ..maths.attachments import from_relative, has_poses
+from .window import Refiner, Sightings, fit_lines, gaussian
 
 
 class Smooth(Refiner):
-    """Put each seen box on a straight line fitted to its track's sightings around that time.
+    """Smooth the jitter out of boxes, by local linear regression with Gaussian weights.
 
-    Steady motion passes unchanged, so there is no lag, not even at a track's ends. Keypoints are
-    smoothed likewise.
+    Each seen box is put on a straight line fitted to the sightings around it. Constant velocity
+    passes unchanged, so there is no lag, not even at a track's ends. Keypoints are smoothed too.
     """
 
     position_seconds: float = Param(
-        0.2,
-        gt=0,
-        le=60,
-        doc="The time over which the centre is smoothed, as the standard deviation of the weights.",
+        0.2, gt=0, le=60, doc="The standard deviation in time of the weights for the centre."
     )
     size_seconds: float = Param(
-        0.6,
-        gt=0,
-        le=60,
-        doc="The time over which the size is smoothed, as the standard deviation of the weights.",
+        0.6, gt=0, le=60, doc="The standard deviation in time of the weights for the size."
     )
     keypoint_seconds: float = Param(
         0.06,
         gt=0,
         le=60,
-        doc="The time over which keypoints are smoothed. It is short, because they move faster "
-        "than the box.",
+        doc="The time over which keypoints are smoothed. It is short, because they move fast.",
     )
 
     def span(self, frame: Frame) -> float:
@@ -46,34 +39,28 @@ class Smooth(Refiner):
         mine, rows = around.rows_in(tracks.ids)
         times, boxes = around.times[mine] - frame.time, around.boxes[mine]
         trust = np.maximum(around.confidence[mine], 0.05)
-        fitted = [
-            fit_lines(
-                rows, len(tracks), times, values, trust * np.exp(-0.5 * (times / deviation) ** 2)
-            )[0]
-            for values, deviation in (
-                (geometry.centres(boxes), self.position_seconds),
-                (geometry.sizes(boxes), self.size_seconds),
-            )
-        ]
-        fitted[1] = np.maximum(fitted[1], geometry.sizes(tracks.boxes) / 2)
-        smooth = geometry.from_cxcywh(np.hstack(fitted))
+
+        def fitted(values: Array, deviation: float) -> Array:
+            weights = trust * gaussian(times, deviation)
+            return fit_lines(rows, len(tracks), times, values, weights)[0]
+
+        centres = fitted(geometry.centres(boxes), self.position_seconds)
+        sizes = fitted(geometry.sizes(boxes), self.size_seconds)
+        sizes = np.maximum(sizes, geometry.sizes(tracks.boxes) / 2)
+        smooth = geometry.from_cxcywh(np.hstack([centres, sizes]))
         tracks = tracks.with_columns(boxes=np.where(tracks.seen[:, None], smooth, tracks.boxes))
         if around.poses is None or not has_poses(tracks):
             return tracks
-        poses = np.nan_to_num(from_shares(around.poses[mine], boxes))
+        poses = np.nan_to_num(from_relative(around.poses[mine], boxes))
         return tracks.with_columns(keypoints=self._fitted(tracks, poses, rows, times))
 
     def _fitted(self, tracks: Tracks, poses: Array, rows: Array, times: Array) -> Array:
-        """Each point has its own line, on which a sighting counts by that point's score."""
-        own, count = tracks["keypoints"].astype(float), poses.shape[1]
-        weights = (
-            poses[..., 2].clip(0) * np.exp(-0.5 * (times / self.keypoint_seconds) ** 2)[:, None]
-        )
+        """Fit a line to each keypoint, weighting each sighting by that keypoint's score."""
+        keypoints, count = tracks["keypoints"].astype(float), poses.shape[1]
+        weights = (poses[..., 2].clip(0) * gaussian(times, self.keypoint_seconds)[:, None]).ravel()
         owners = (count * rows[:, None] + np.arange(count)).ravel()
         points = poses[..., :2].reshape(-1, 2)
-        fitted, _ = fit_lines(
-            owners, count * len(tracks), times.repeat(count), points, weights.ravel()
-        )
-        is_known = tracks.seen[:, None] & (own[..., 2] > 0)
-        own[is_known, :2] = fitted.reshape(-1, count, 2)[is_known]
-        return own
+        fitted, _ = fit_lines(owners, count * len(tracks), times.repeat(count), points, weights)
+        is_known = tracks.seen[:, None] & (keypoints[..., 2] > 0)
+        keypoints[is_known, :2] = fitted.reshape(-1, count, 2)[is_known]
+        return keypoints

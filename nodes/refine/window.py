@@ -11,7 +11,7 @@ import numpy as np
 from visiongraph import Frame, Node, Param, Status, Tracks
 from visiongraph.toolkit import TIME_SLACK, Array, LookAhead, hold_back_param
 
-from ..maths.riders import has_poses, to_shares
+from ..maths.attachments import has_poses, to_relative
 from ..maths.view_steps import STILL, moved, moved_back, step_of
 
 
@@ -22,16 +22,16 @@ class Sightings:
     ids: Array
     times: Array
     periods: Array
-    """Each one's time since the look before."""
+    """For each sighting, the time since the detector's previous run."""
     boxes: Array
-    """Where they lie in the frame that is being refined, if the camera's motion is known."""
+    """The boxes, moved into the frame that is being refined if the camera's motion is known."""
     confidence: Array
     confirmed: Array
     poses: Array | None = None
-    """The keypoints, as shares of the boxes."""
+    """The keypoints, relative to their boxes."""
 
     def rows_in(self, ids: Array) -> tuple[Array, Array]:
-        """Which sightings are of these ids, and for each of those, its place among them."""
+        """Return the sightings that belong to these ids, and for each its row in `ids`."""
         order = np.argsort(ids)
         places = order[np.searchsorted(ids, self.ids, sorter=order).clip(max=len(ids) - 1)]
         mine = np.flatnonzero(ids[places] == self.ids)
@@ -39,12 +39,17 @@ class Sightings:
 
 
 def unchecked(tracks: Tracks) -> Array:
-    """Which were seen at the last look, on a frame that the detector skipped."""
+    """On a frame that the detector skipped, mark the tracks that its last run saw."""
     return tracks.column_like("unchecked", tracks.seen)
 
 
+def delay(frame: Frame, needed: float, allowed: float | None) -> float:
+    """Return the seconds to hold a frame back. A photo has no later frames to wait for."""
+    return 0 if frame.photo else min(needed, math.inf if allowed is None else allowed)
+
+
 class Refiner(Node):
-    """Gives `refine` each frame's tracks once `span` seconds after it are known."""
+    """A node whose `refine` gets a frame's tracks once `span` seconds after it are known."""
 
     hold_back: int = hold_back_param(120)
     look_ahead: float | None = Param(
@@ -56,41 +61,41 @@ class Refiner(Node):
     share: float = Param(1.0, gt=0, le=1, doc="The share of `look_ahead` that this node may use.")
 
     def span(self, frame: Frame) -> float:
-        """Seconds to look ahead, and back."""
+        """Return the seconds that the node needs before and after a frame."""
         raise NotImplementedError
 
     def refine(self, frame: Frame, tracks: Tracks, around: Sightings) -> Tracks:
         raise NotImplementedError
 
     def ahead(self, frame: Frame) -> float:
-        """Seconds that it does look ahead: its span, or the whole frames that it is allowed."""
+        """Return the seconds of look-ahead: the span, or the whole frames that are allowed."""
         span = self.span(frame)
         if self._allowed >= span + frame.dt:
             return span
         return min(span, math.floor(self._allowed / frame.dt + 1e-6) * frame.dt)
 
     def start(self) -> None:
-        unless_told = 0.0 if self.input_is_live else math.inf
-        self._allowed = self.share * (unless_told if self.look_ahead is None else self.look_ahead)
+        default = 0.0 if self.input_is_live else math.inf
+        self._allowed = self.share * (default if self.look_ahead is None else self.look_ahead)
         self._waiting = LookAhead[Tracks](self.hold_back)
         self._window: deque[tuple[float, int]] = deque()
-        self._seen = np.empty((0, 8))
+        self._seen = np.empty((0, 8))  # Time, period, box, confidence and whether confirmed.
         self._ids = np.empty(0, np.int64)
         self._poses: Array | None = None
         self._views = np.empty((0, 3))
-        """For each frame that waits, the step from its view to the newest, which `_seen` is in."""
-        self._unlooked, self._camera_moves = 0, False
-        self._skipped = self._pace = 0.0
-        """The time since the detector last looked, and between its last two looks."""
+        """The camera's motion from each waiting frame to the newest, in which `_seen` lies."""
+        self._skipped_frames, self._camera_moves = 0, False
+        self._skipped_seconds = self._pace = 0.0
+        """The time since the detector last ran, and between its last two runs."""
 
     def process(self, tracks: Tracks, frame: Frame) -> Iterator[Tracks]:
         if not self._allowed:
             return iter([tracks])
-        self._skipped += frame.dt
-        looked = not np.count_nonzero(unchecked(tracks))
-        if looked:
-            self._pace, self._skipped = self._skipped, 0.0
-        self._follow_camera(tracks, looked)
+        self._skipped_seconds += frame.dt
+        has_run = not np.count_nonzero(unchecked(tracks))
+        if has_run:
+            self._pace, self._skipped_seconds = self._skipped_seconds, 0.0
+        self._follow_camera(tracks, has_run)
         seen = tracks.seen.nonzero()[0]
         if len(seen):
             rows = np.empty((len(tracks), 8))
@@ -109,21 +114,21 @@ class Refiner(Node):
         if self._poses is None and has_poses(tracks):
             self._poses = np.full((len(self._seen), *tracks["keypoints"].shape[1:]), np.nan)
         if self._poses is not None:
-            poses = to_shares(tracks.column_like("keypoints", self._poses), tracks.boxes)
+            poses = to_relative(tracks.column_like("keypoints", self._poses), tracks.boxes)
             self._poses = np.concatenate([self._poses, poses[seen]])
 
-    def _follow_camera(self, tracks: Tracks, looked: bool) -> None:
+    def _follow_camera(self, tracks: Tracks, has_run: bool) -> None:
         views = self._views
         if (step := step_of(tracks)) is not None:
             self._camera_moves = True
             self._seen[:, 2:6] = moved(self._seen[:, 2:6], step)
             views = step[0] * views + (0, *step[1:])
         views = self._views = np.concatenate([views, [STILL]])
-        if looked and self._camera_moves and 0 < self._unlooked < len(views) - 1:
-            # Between two looks the motion was only guessed. Now it is known, and is spread evenly.
-            count = self._unlooked + 2
+        if has_run and self._camera_moves and 0 < self._skipped_frames < len(views) - 1:
+            # Between two detector runs the motion was a guess, so spread the measured one evenly.
+            count = self._skipped_frames + 2
             views[-count:] = np.linspace(views[-count], STILL, count)
-        self._unlooked = 0 if looked else self._unlooked + 1
+        self._skipped_frames = 0 if has_run else self._skipped_frames + 1
 
     def _refined(self, frame: Frame, tracks: Tracks) -> Tracks:
         view, self._views = self._views[0], self._views[1:]
@@ -140,15 +145,17 @@ class Refiner(Node):
         return self.refine(frame, tracks, around)
 
 
+def gaussian(times: Array, deviation: float) -> Array:
+    return np.asarray(np.exp(-0.5 * (times / deviation) ** 2))
+
+
 def fit_lines(
     owners: Array, count: int, times: Array, values: Array, weights: Array
 ) -> tuple[Array, Array]:
-    """For each owner, the value at time 0 and the slope of the weighted least-squares line."""
+    """Fit each owner's line by weighted least squares. Return its value at time 0 and its slope."""
 
     def sums(terms: Array) -> Array:
-        return np.stack(
-            [np.bincount(owners, weights * column, count) for column in terms.T], axis=1
-        )
+        return np.column_stack([np.bincount(owners, weights * term, count) for term in terms.T])
 
     time = times[:, None]
     total = np.maximum(sums(np.ones_like(time)), 1e-300)

@@ -1,11 +1,7 @@
-"""Nodes that say when, and where, it is worth running others."""
+"""Nodes that decide on which frames, and in which regions, a detector runs."""
 
 from .closer_looks import CloserLooks
 from .doubt import Doubt
 from .every import Every
 
-__all__ = [
-    "CloserLooks",
-    "Doubt",
-    "Every",
-]
+__all__ = ["CloserLooks", "Doubt", "Every"]

@@ -1,4 +1,4 @@
-"""Where a detector should look more closely."""
+"""Regions of interest for a detector to zoom into."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _STEPS = 8
 
 
 def covering(boxes: Array, weights: Array, size: Array, view: Array, most: int) -> Array:
-    """Windows of this size inside the view, each around as much as it can of what is left."""
+    """Place windows of this size in the view, each greedily around the most weight that is left."""
     step = size.min() / _STEPS
     windows: list[list[float]] = []
     while len(boxes) and len(windows) < most:
@@ -31,9 +31,9 @@ def covering(boxes: Array, weights: Array, size: Array, view: Array, most: int) 
 
 
 class CloserLooks(Node):
-    """Give the regions in which small things are, as the `regions` of a detector.
+    """Choose regions of interest (ROI) around small objects, as the `regions` of a detector.
 
-    Those are the small tracks, and any small `hints`, such as the weak detections of the last look.
+    It covers small tracks and `hints`, such as the weak detections of the last detector run.
     Lengths are shares of the picture's longer side. The default region is a strip that just fills
     what a 16:9 picture leaves free of a square input.
     """
@@ -44,8 +44,7 @@ class CloserLooks(Node):
         0.12,
         ge=0,
         le=1,
-        doc="The greatest height of a box that counts as small. Raising it looks at more boxes, "
-        "and is slower.",
+        doc="The greatest height of a box that counts as small. Raising it is slower.",
     )
     size: tuple[float, float] = Param(
         (0.5625, 0.232),
@@ -57,8 +56,7 @@ class CloserLooks(Node):
     min_pixels: int = Param(
         0,
         ge=0,
-        doc="A picture gets no regions if its longer side has fewer pixels than this, since "
-        "they would show no more detail.",
+        doc="With fewer pixels on its longer side, a picture has no more detail, so no regions.",
     )
     min_score: float = Param(0.25, doc="The least score of a hint that is followed up.")
 
@@ -88,12 +86,9 @@ class CloserLooks(Node):
         heights = geometry.sizes(boxes)[:, 1:]
         small = np.flatnonzero(heights < self.max_height * sides.max())
         small = small[np.argsort(-weights[small], kind="stable")][:40]
-        boxes = (boxes + _ROOM * heights * (-1, -1, 1, 1))[small].clip(
-            np.tile(view[:2], 2), np.tile(view[2:], 2)
-        )
-        size = np.minimum(
-            sides.max() * np.array(self.size)[:: 1 if sides[0] >= sides[1] else -1], sides
-        )
-        return Detections(
-            image.to_input(covering(boxes, weights[small], size, view, self.max_count))
-        )
+        padded = (boxes + _ROOM * heights * (-1, -1, 1, 1))[small]
+        padded = padded.clip(np.tile(view[:2], 2), np.tile(view[2:], 2))
+        shares = self.size if sides[0] >= sides[1] else self.size[::-1]
+        size = np.minimum(sides.max() * np.array(shares), sides)
+        regions = covering(padded, weights[small], size, view, self.max_count)
+        return Detections(image.to_input(regions))

@@ -1,4 +1,4 @@
-"""When the tracks need the detector."""
+"""Early detector runs for tracks that need them."""
 
 import numpy as np
 
@@ -6,19 +6,16 @@ from visiongraph import Node, Param, Status, Tracks, geometry
 
 
 class Doubt(Node):
-    """Ask for an early look while a track is new, or so fast that the next look may miss it.
+    """Ask for an early detector run while a track is new, or so fast that it may be lost.
 
     It is meant for the `sooner` of `schedule.every`, and takes the manager's tracks of the frame
-    before. It needs a Kalman filter to tell the speed.
+    before. It needs a Kalman filter for the velocity.
     """
 
     stateless = True
 
     max_speed: float = Param(
-        2.5,
-        gt=0,
-        doc="A track is in doubt if it moves faster than this, in its own widths and heights a "
-        "second.",
+        2.5, gt=0, doc="The velocity that asks for a run, in box widths or heights a second."
     )
 
     def process(self, tracks: Tracks) -> bool:

@@ -1,4 +1,4 @@
-"""Running by the clock."""
+"""Frame skipping by the clock."""
 
 import math
 
@@ -6,21 +6,19 @@ from visiongraph import Frame, Node, Param
 
 # The frame nearest to the due time is taken. Round rates would fall exactly on a half.
 _NEAREST = 0.45
-# So many early turns can be saved up.
+# This many early runs can be saved up.
 _MOST_SAVED = 3
 
 
 class Every(Node):
-    """Let another node run only a few times in each second of footage, through its `when`.
+    """Skip frames: let another node run only a few times a second, through its `when`.
 
-    It is also true on the first frame and after a cut. While `sooner` is true it waits only half as
-    long, as far as `extra` allows.
+    The seconds are those of the footage. The result is also true on the first frame and after a
+    cut. While `sooner` is true it waits only half as long, as far as `extra` allows.
     """
 
     rate: float = Param(
-        5.0,
-        gt=0,
-        doc="How many times a second the result is true. With .inf, it is true on every frame.",
+        5.0, gt=0, doc="How many times a second the result is true. .inf means every frame."
     )
     extra: float = Param(
         0.25, ge=0, le=1, doc="The most that `sooner` may add to the rate, as a share of the rate."

@@ -47,3 +47,9 @@ def test_of_two_tracks_on_one_face_the_older_goes_on(seconds, left):
     frame = {"tracks": tracks, "detections": Detections.empty(), "matches": Matches.empty()}
     [after] = run_node(Probability(overlap_seconds=seconds), [frame])
     assert after.ids[after.status == Status.CONFIRMED].tolist() == left
+
+
+def test_a_tracker_with_samples_but_no_pose_takes_the_detections():
+    tracks, found = Tracks.empty().with_columns(samples=0.0), Detections(BOX, pose=30.0)
+    frame = {"tracks": tracks, "detections": found, "matches": Matches.empty()}
+    assert run_node(Probability(), [frame])[0]["pose"].tolist() == [30]

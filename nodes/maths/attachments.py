@@ -5,7 +5,7 @@ import numpy as np
 from visiongraph import Tracks, geometry
 from visiongraph.toolkit import Array
 
-ANCHOR = "placed_for"
+_ANCHOR = "placed_for"
 """The column that holds the box for which a track's keypoints and mask are right."""
 
 
@@ -13,16 +13,16 @@ def has_poses(tracks: Tracks) -> bool:
     return "keypoints" in tracks and tracks["keypoints"].shape[2:] == (3,)
 
 
-def to_shares(points: Array, boxes: Array) -> Array:
-    """Rows x points x 2 or more, as seen from the middle of each row's box, in its heights."""
-    shares = points.astype(float)
-    shares[..., :2] = (shares[..., :2] - geometry.centres(boxes)[:, None]) / _heights(boxes)
-    return shares
+def to_relative(points: Array, boxes: Array) -> Array:
+    """Express points (rows x points x 2 or more) from their box's centre, in box heights."""
+    relative = points.astype(float)
+    relative[..., :2] = (relative[..., :2] - geometry.centres(boxes)[:, None]) / _heights(boxes)
+    return relative
 
 
-def from_shares(shares: Array, boxes: Array) -> Array:
-    points = shares.copy()
-    points[..., :2] = shares[..., :2] * _heights(boxes) + geometry.centres(boxes)[:, None]
+def from_relative(relative: Array, boxes: Array) -> Array:
+    points = relative.copy()
+    points[..., :2] = relative[..., :2] * _heights(boxes) + geometry.centres(boxes)[:, None]
     return points
 
 
@@ -30,17 +30,17 @@ def _heights(boxes: Array) -> Array:
     return np.asarray(geometry.sizes(boxes)[:, None, 1:].clip(1e-9))
 
 
-def carried(tracks: Tracks, rows: Array) -> dict[str, Array]:
-    """The changed columns, once the riders of the marked rows have followed their boxes."""
+def moved_with_boxes(tracks: Tracks, rows: Array) -> dict[str, Array]:
+    """Move the keypoints and masks of the marked rows to their boxes. Return changed columns."""
     if not (has_poses(tracks) or "mask_place" in tracks):
         return {}
-    old, new = tracks.column_like(ANCHOR, tracks.boxes), tracks.boxes
+    old, new = tracks.column_like(_ANCHOR, tracks.boxes), tracks.boxes
     rows = np.flatnonzero(rows & np.isfinite(old).all(axis=1))
 
     def moved(points: Array) -> Array:
-        return from_shares(to_shares(points, old[rows]), new[rows])
+        return from_relative(to_relative(points, old[rows]), new[rows])
 
-    changed = {ANCHOR: new}
+    changed = {_ANCHOR: new}
     if has_poses(tracks):
         poses = changed["keypoints"] = tracks["keypoints"].astype(float)
         poses[rows] = moved(poses[rows])
