@@ -189,7 +189,8 @@ class Manager(Node):
         if not gone.any():
             return coasting
         kept = ~gone | tracks.column_like("swept", gone) & (tracks.status != Status.TENTATIVE)
-        return coasting.with_unchecked(status=np.where(gone, Status.LOST, tracks.status))[kept]
+        status = np.where(gone, Status.LOST, tracks.status)
+        return coasting.with_unchecked(status=status)[np.flatnonzero(kept)]
 
     def _with_births(
         self, tracks: Tracks, detections: Detections, matches: Matches
