@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 import av
 import cv2
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 
 from visiongraph import Node, Param, Tracks, as_node, geometry
@@ -17,6 +18,11 @@ from visiongraph.media.footage import open_footage
 from visiongraph.media.video_out import VideoWriter
 
 ROOT = Path(__file__).parents[1]
+
+
+def before_release(*values):
+    """A case of a parametrized test that only `make release-check` runs."""
+    return pytest.param(*values, marks=pytest.mark.release)
 
 
 @as_node

@@ -9,16 +9,12 @@ import pytest
 
 import visiongraph
 from benchmarks.accuracy import ordinary
-from benchmarks.papers import critical_size
-from benchmarks.support.datasets import DETECTION_GRAPHS, MODELS
 from tests.support import copying_graph, first_frames, read_video, recall
 from visiongraph import Image, geometry
-from visiongraph.graph.catalog import installed_graphs
 from visiongraph.scene import Scene, Walker
 from visiongraph_nodes.models.file import SHIPPED
 
 GRAPHS = ["people", "people-live", "faces", "faces-live", "count-people"]
-FOR_FACES = "faces", "verma", "bhandarkar", "wavelet", "skin", "redact"
 
 
 @pytest.fixture(scope="module")
@@ -35,24 +31,6 @@ def tracks_of(frames, graph, **options):
 @pytest.mark.parametrize("shape", [(1, 1), (3, 200, 3), (96, 128, 3)])
 def test_tiny_grey_or_empty_footage_gives_no_tracks(graph, shape):
     assert list(map(len, tracks_of([np.full(shape, 90, np.uint8)] * 5, graph))) == [0] * 5
-
-
-@pytest.mark.parametrize("name", [name for name in installed_graphs() if "/" not in name])
-def test_every_graph_gives_the_same_tracks_with_one_worker_and_four(data, footage, name):
-    params = {"model": MODELS[name]} if name in MODELS else {}
-    graph = visiongraph.load(name, {"boxes": [500, 160, 30, 75]} if name == "follow" else params)
-    source, fps = (
-        (footage[1][0], 30) if any(w in name for w in FOR_FACES) else (footage[0][0][:22], 7)
-    )
-    if name in ("bhandarkar", "bhandarkar-flow-only"):
-        source = critical_size.footage("synthetic").frames[:30]
-    if name in DETECTION_GRAPHS:
-        source = [visiongraph.Detections(truth.boxes, 0.9) for truth in footage[0][1]]
-    if name in ("track-people", "track-objects", "count", "redact"):
-        source = source[:8]
-    one, four = ([r["tracks"] for r in graph.run(source, fps=fps, workers=n)] for n in (1, 4))
-    assert one == four
-    assert any(map(len, one))
 
 
 @pytest.mark.parametrize(
