@@ -4,20 +4,27 @@ BIN := $(VENV)/bin
 # uv compiles no bytecode as it installs, so with this set every start would take twice as long.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test quick kernels lint wheel-test oldest-test hub-test peers docs site figures editor scores models benchmarks
+.PHONY: demo test quick release-check kernels lint wheel-test oldest-test hub-test peers docs site figures editor scores models benchmarks
 
 demo: $(VENV)/.ready
 	$(BIN)/visiongraph demo
 
 # Many tests wait for a stream or a browser, so three processes suit two cores.
 PROCESSES ?= 3
+# `make hub-test` runs the file that is ignored here.
+PYTEST := $(BIN)/pytest -q --dist worksteal --ignore tests/nodes/detect/test_hub.py
 
 test: kernels
-	$(BIN)/pytest -q -n $(PROCESSES) --dist worksteal
+	$(PYTEST) -n $(PROCESSES) -m "not release"
 
 # For the edit loop: the framework's core and the nodes, without footage, training or processes.
 quick: $(VENV)/.ready
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m "not slow"
+	$(PYTEST) -n auto --maxprocesses 4 -m "not slow and not release"
+
+# What CI leaves out. As in CI, a test that would skip fails.
+release-check: kernels peers oldest-test
+	PYTHON=$(PYTHON) sh .ci/try-wheel --with-tests
+	VISIONGRAPH_NO_SKIPS=1 $(PYTEST) -n $(PROCESSES) -m release
 
 kernels: $(VENV)/.ready
 	$(BIN)/python -m tests.compile_kernels
@@ -40,7 +47,7 @@ oldest-test:
 hub-test: .venv-hub/.ready
 	VISIONGRAPH_NO_SKIPS=1 .venv-hub/bin/pytest -q tests/nodes/detect/test_hub.py
 
-# With these installed, `make test` also compares with TrackEval, supervision and pandas.
+# TrackEval, supervision and pandas, which `make release-check` and the benchmarks compare with.
 peers: .venv-peers/.ready
 
 scores: $(VENV)/.ready

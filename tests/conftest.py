@@ -1,3 +1,4 @@
+import gc
 import os
 import re
 import shutil
@@ -25,7 +26,24 @@ settings.load_profile("seeded")
 
 def require(present, reason):
     if not present:
-        (pytest.fail if os.environ.get("VISIONGRAPH_NO_SKIPS") else pytest.skip)(reason)
+        pytest.skip(reason)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return failed_if_skipped((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return failed_if_skipped((yield))
+
+
+def failed_if_skipped(report):
+    """With VISIONGRAPH_NO_SKIPS, as in CI, a test or module that skips for any reason fails."""
+    if report.skipped and os.environ.get("VISIONGRAPH_NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", f"Nothing may skip here: {report.longrepr}"
+    return report
 
 
 def pytest_configure():
@@ -47,6 +65,13 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if SLOW.match(item.nodeid) or {"data", "peer", "browser"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
+        if "peer" in item.fixturenames:
+            item.add_marker(pytest.mark.release)
+
+
+def pytest_collection_finish():
+    # Or each full garbage collection walks through all the tests and libraries again.
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

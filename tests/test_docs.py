@@ -19,7 +19,7 @@ from visiongraph.diagram import View, render, render_stages
 from visiongraph.graph import build_graph
 from visiongraph.graph.catalog import installed_graphs
 
-from .support import ROOT, svg_texts
+from .support import ROOT, before_release, svg_texts
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*/*.md"))]
 OTHER_PAGES = [
@@ -46,7 +46,9 @@ RELEASED = [
 ]
 
 
-@pytest.mark.parametrize("page", [*PAGES, *RELEASED], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [*PAGES, *map(before_release, RELEASED)], ids=lambda page: page.name
+)
 def test_the_examples_work(page, cli, here, sequence, monkeypatch, request):
     monkeypatch.syspath_prepend(here)
     shutil.copytree(sequence, "walk")

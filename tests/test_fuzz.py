@@ -21,6 +21,13 @@ def test_a_damaged_cache_entry_changes_nothing():
     assert set(islice(rounds("cache_entries"), 15)) == {"read"}
 
 
+@pytest.mark.parametrize("parser", ["cascades", "models"])
+def test_a_damaged_cascade_or_model_is_used_or_refused(parser):
+    assert set(islice(rounds(parser), 80)) == {"read", "refused"}
+
+
+# It compiles the kernels a second time, with bounds checks.
+@pytest.mark.release
 def test_no_damaged_cascade_or_model_leads_a_kernel_out_of_bounds():
     script = """
 import numpy, pytest

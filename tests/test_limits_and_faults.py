@@ -22,7 +22,7 @@ import visiongraph
 from visiongraph.runs.interrupt import Interrupts
 from visiongraph.scene import random_scene
 
-from .support import ROOT, write_video
+from .support import ROOT, before_release, write_video
 
 COMMAND = [sys.executable, "-m", "visiongraph"]
 
@@ -49,6 +49,11 @@ def doubling():
         nodes = f"nodes: {{a: {inner}, b: {inner}}}"
         Path(f"{number}.yaml").write_text(f"inputs: {{tracks: Tracks}}\n{nodes}\noutputs: {{}}")
     return "check", "0.yaml"
+
+
+def mistakes(count):
+    wrong = (f"  n{n}: {{type: refine.clip, inputs: {{tracks: m{n}}}}}\n" for n in range(count))
+    return graph(f"extends: sort\nnodes:\n{''.join(wrong)}")
 
 
 def chained():
@@ -115,9 +120,6 @@ def entities():
 ALIASES = "".join(
     f"  {b}: &{b} [{', '.join(9 * ['*' + a])}]\n" for a, b in pairwise("abcdefghijkl")
 )
-STRANGERS = "".join(
-    f"  n{n}: {{type: refine.clip, inputs: {{tracks: m{n}}}}}\n" for n in range(3000)
-)
 PAST_A_LIMIT = {
     "graph bytes": (lambda: ("check", sparse("g.yaml", 10**10)), "over the limit"),
     "values": (lambda: graph(f"params: {{a: [{'1,' * 900_000}]}}"), "100,000 values"),
@@ -125,7 +127,8 @@ PAST_A_LIMIT = {
     "aliases": (lambda: graph(f"params:\n  a: &a 1\n{ALIASES}"), "aliases included"),
     "nodes": (doubling, "over 10,000 nodes"),
     "files": (chained, "more than 30 deep"),
-    "mistakes": (lambda: graph(f"extends: sort\nnodes:\n{STRANGERS}"), "too many mistakes"),
+    "mistakes": (lambda: mistakes(120), "too many mistakes"),
+    "thousands of mistakes": (lambda: mistakes(3000), "too many mistakes"),
     "previous": (
         lambda: graph(f"extends: sort\noutputs:\n  a: {'previous(' * 99_999}"),
         "1,000 deep",
@@ -142,15 +145,23 @@ PAST_A_LIMIT = {
     ),
     "entities": (entities, "entities are not allowed"),
 }
+# Each takes many seconds. Cheaper cases reach the same limits.
+LONG = "values", "nodes", "thousands of mistakes"
 
 
-@pytest.mark.parametrize("case", PAST_A_LIMIT)
+@pytest.mark.parametrize("case", [before_release(c) if c in LONG else c for c in PAST_A_LIMIT])
 def test_past_a_limit_the_refusal_needs_little_memory_or_time(here, case):
     make, messages = PAST_A_LIMIT[case]
     done = capped(*make(), DATA=1500 * 2**20, CPU=90)
     assert done.returncode == 2, done.stderr[-1000:]
     assert any(message in done.stderr for message in messages.split("|"))
     assert not Path("runs").exists()
+
+
+def test_parts_that_multiply_are_refused_at_the_limit_on_nodes(cli, monkeypatch):
+    monkeypatch.setattr("visiongraph.graph.build.MOST_NODES", 200)
+    done = cli(*doubling())
+    assert (done.exit_code, "over 200 nodes" in done.stderr) == (2, True)
 
 
 def contents(folder):
@@ -253,9 +264,15 @@ def test_two_runs_in_one_process_share_nothing(name):
     assert [seen(results) for results in together] == alone
 
 
+def sleep_interruptibly(seconds):
+    """A simulated signal does not end a sleep. It is noticed between two lines of Python."""
+    for _ in range(100 * seconds):
+        time.sleep(0.01)
+
+
 def test_ctrl_c_inside_a_callback_from_c_is_not_lost():
     callback = ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGINT))
     with Interrupts():
         callback()
         with pytest.raises(KeyboardInterrupt):
-            list(map(time.sleep, [0.01] * 1000))
+            sleep_interruptibly(10)

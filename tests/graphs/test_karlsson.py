@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import visiongraph
-from tests.support import first_frames, recall
+from tests.support import before_release, first_frames, recall
 from visiongraph.labels import read_tracks
 
 GRAPHS = [f"karlsson-faces{variant}" for variant in ("", "-pf", "-nn", "-paper")]
@@ -35,7 +35,7 @@ def test_a_face_in_grey_footage_is_tracked_after_one_warning(girl, channels, cap
     assert ["no colour" in record.getMessage() for record in caplog.records] == [True]
 
 
-@pytest.mark.parametrize("graph", GRAPHS)
+@pytest.mark.parametrize("graph", [GRAPHS[0], *map(before_release, GRAPHS[1:])])
 def test_a_face_that_slides_out_of_the_picture_ends_its_track(girl, graph):
     shifts = [0] * 25 + list(range(0, 130, 2))
     frames = [

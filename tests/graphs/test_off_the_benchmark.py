@@ -16,6 +16,7 @@ from visiongraph.labels import read_tracks
 from visiongraph.scene import Scene, Walker
 
 FPS = 25
+HELD_OUT = DETECTION_SETS["MOT17"][2]
 SCENE = Scene([Walker([(0, 60, 175), (4, 220, 175)], 160)], frames=48, size=(320, 180), fps=15)
 
 
@@ -228,10 +229,12 @@ def test_a_stray_timestamp_ends_no_track(data):
 
 
 def test_the_lead_holds_on_a_disturbed_sequence_that_was_held_out(data, peer, here):
-    clip = DETECTION_SETS["MOT17"][2]
-    copies = {n: disturbed(clip, DISTURBANCES[n], here / n) for n in ("A pan", "A quarter of it")}
-    for copy in copies.values():
+    for name in ("A pan", "A quarter of it"):
+        copy = disturbed(HELD_OUT, DISTURBANCES[name], here / name)
         assert scores("track-detections", [copy])["HOTA"] > scores("BoT-SORT", [copy])["HOTA"]
-    sparse = disturbed(clip, EVERY_FIFTH, here / "sparse")
-    whole, kept = (scores("track-detections-smooth", [own])["HOTA"] for own in (clip, sparse))
+
+
+def test_detections_on_every_fifth_frame_keep_most_of_the_score(data, here):
+    sparse = disturbed(HELD_OUT, EVERY_FIFTH, here / "sparse")
+    whole, kept = (scores("track-detections-smooth", [clip])["HOTA"] for clip in (HELD_OUT, sparse))
     assert kept > 0.85 * whole

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 import visiongraph
 from benchmarks.accuracy.covering import labels_of
 from benchmarks.support.datasets import FACES
-from tests.support import film, read_video
+from tests.support import before_release, film, read_video
 from visiongraph import Image, InputError, Mask, NodeError, geometry
 from visiongraph.media.footage import open_footage
 from visiongraph_nodes.detect import Yunet
@@ -52,7 +52,7 @@ def is_clear(masks, picture):
 
 
 @pytest.mark.parametrize(
-    "turns", [[1] * 12, [2] * 12, [3] * 12, [0] * 3 + [2] * 5 + [0] * 4], ids=str
+    "turns", [[1] * 12, before_release([2] * 12), [3] * 12, [0] * 3 + [2] * 5 + [0] * 4], ids=str
 )
 def test_turned_video_is_covered_as_upright_video_is(data, turns):
     pictures, truth = pictures_of(FACES[0].folder, 180, 192), labels_of(FACES[0])
