@@ -6,6 +6,7 @@ params:
   motion: parts/carried-condensation-motion
   manager: manage.probability
   keep_seconds: 4  # a head may be turned away for this long
+  start_threshold: 0.4
   restart: null    # this and `scatter` go to the Condensation part; null is that part's value
   scatter: null
 nodes:

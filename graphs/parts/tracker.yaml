@@ -10,6 +10,7 @@ params:
   min_score: 0.6    # to start a track; posts and tripods score up to about this
   max_overlap: 0.3  # a second box on a tracked object starts no track
   keep_seconds: 3   # for how long an unseen track is remembered
+  start_threshold: 0.4
 nodes:
   motion/camera:  {params: {short_side: 240, corners: 150}}
   motion/predict: {params: {acceleration: 0.3, growth: 0.2}}

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from ..messages import Detections, Table, Tracks
-from ..node.ports import Port
 from ..node.qualities import Needs
 from ..node.registry import installed_specs
 from ..node.types import fits
@@ -33,16 +32,14 @@ def _lacking(
     graph: Graph, node: PlacedNode, *, surely: bool
 ) -> Iterator[tuple[str, Link, list[str]]]:
     for name, link in graph.sources(node).items():
-        port = node.inputs[name]
-        needed = port.columns_for(node.params)
-        if missing := [
-            column for column in needed if not _carries(graph, link, column, port, surely)
-        ]:
+        needed = node.inputs[name].columns_for(node.params)
+        if missing := [c for c in needed if not _carries(graph, node, name, c, surely)]:
             yield name, link, missing
 
 
-def _carries(graph: Graph, start: Link, column: str, needed_by: Port, surely: bool) -> bool:
-    """Whether a column can reach a link. Nodes pass on the columns of their input tables."""
+def _carries(graph: Graph, reader: PlacedNode, name: str, column: str, surely: bool) -> bool:
+    """Whether a column can reach an input. Nodes pass on the columns of their input tables."""
+    start, needed_by = graph.sources(reader)[name], reader.inputs[name]
     pending, visited = [(start, bool(start.delay))], set()
     while pending:
         link, is_delayed = pending.pop()
@@ -55,7 +52,9 @@ def _carries(graph: Graph, start: Link, column: str, needed_by: Port, surely: bo
             return True
         if link.node:
             node = graph.nodes[link.node]
-            if column in port.columns_for(node.params):
+            # A node's own tracks cannot supply, round the loop, what its detections must bring.
+            is_circular = node is reader and kind is not needed_by.kind
+            if column in port.columns_for(node.params) and not is_circular:
                 return True
             blocked = _not_passed_on(graph, link, is_delayed) if surely else None
             sources = graph.sources(node).values()

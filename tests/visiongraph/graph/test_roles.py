@@ -87,6 +87,7 @@ def test_a_setting_goes_through_subgraphs_that_do_not_declare_it(here):
         ("track-people", {"tracker": "sort", "reid": "a.onnx"}, "takes 'reid'"),
         ("track-people", {"tracker": "parts/condensation-tracker", "looks": 3}, "every frame"),
         ("track-people", {"tracker": "parts/yolo-detector"}, "does not fit the role `tracker`"),
+        ("track-people", {"manager": "manage.given"}, "needs the column 'given'"),
         ("track-people", {"clases": ["car"]}, "'clases'.* Did you mean '(detector.)?classes'"),
         ("track-people", {"tracker/manag.keep_seconds": 1}, "Did you mean 'tracker/manage'"),
         ("track-people", {"in_view.layout": "yolov5"}, "is now 'detector/in_view'"),
@@ -270,3 +271,10 @@ def test_an_old_tracker_of_the_users_still_gets_the_detectors_mask(here):
     graph = build_graph("mix", {"detector": "parts/motion-detector", "tracker": "./old.yaml"})
     assert source(graph, "tracker/manage", "mask") == "detector/clean"
     assert graph.nodes["tracker/matcher/overlap"].params["buffer"] == 1
+
+
+@pytest.mark.parametrize("manager", ["hits", "evidence", "confidence", "probability"])
+def test_every_manager_gives_tracks_in_track_people(manager):
+    settings = {"detector": Finder, "manager": f"manage.{manager}", "look_ahead": 0}
+    *_, last = visiongraph.load("track-people", settings).run(SCENE, fps=15)
+    assert len(last["tracks"]) == 1
