@@ -7,6 +7,7 @@ from typing import Any
 from typer.main import get_command
 
 from visiongraph.cli.app import app
+from visiongraph.cli.panels import panels_of
 from visiongraph.node.reference import markdown_table
 
 
@@ -21,8 +22,8 @@ def _row(param: Any) -> tuple[str, str]:
 def _sections(name: str, command: Any) -> Iterator[str]:
     yield f"## {name}"
     yield inspect.cleandoc(command.help)
-    if command.params:
-        yield markdown_table([("Argument", "Meaning"), *map(_row, command.params)])
+    for title, params in panels_of(command.params).items():
+        yield markdown_table([(title, "Meaning"), *map(_row, params)])
     yield from _subcommands(f"{name} ", command)
 
 

@@ -8,6 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .batch.api import run_to_folder
+    from .batch.outcomes import Outcome
     from .builder import Graph
     from .errors import GraphError, InputError, NodeError
     from .evaluate import score
@@ -57,6 +59,7 @@ __all__ = [
     "Node",
     "NodeError",
     "NumberedTracks",
+    "Outcome",
     "Param",
     "Pipeline",
     "ProbabilityMap",
@@ -71,6 +74,7 @@ __all__ = [
     "geometry",
     "load",
     "run_node",
+    "run_to_folder",
     "score",
 ]
 
@@ -78,7 +82,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     # Names load on first use, lowest floor first, so `visiongraph --help` does not import numpy.
     if name in __all__:
-        for floor in ("errors", "messages", "node", "builder", "pipeline", "evaluate"):
+        for floor in ("errors", "messages", "node", "builder", "pipeline", "evaluate", "batch.api"):
             module = import_module(f".{floor}", __name__)
             if hasattr(module, name):
                 globals()[name] = getattr(module, name)

@@ -1,116 +1,158 @@
-"""Runs one graph on many inputs, each into a folder of its own."""
+"""Plans and runs what `visiongraph run` is asked for: the folders, what to resume, the cores."""
 
 import shutil
-from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext, suppress
+from dataclasses import replace
 from functools import partial
 from glob import escape
 from pathlib import Path
 from secrets import token_hex
 from typing import Any
 
-from ..errors import InputError, NodeError, shown_address, without_passwords
-from ..graph import Graph
-from ..labels.write import csv_text
+from ..errors import InputError, NodeError, log, without_passwords
+from ..graph.checks import warn_of_unused
+from ..graph.doubts import warn_of_doubts
 from ..media.live.stream_in import is_device
-from ..pages.html import link
-from ..pages.index import INDEX_FILE, write_index
-from ..paths import is_file
-from ..runs.earlier import Earlier, is_made_again_by, move_contents, remove_what_was_made_again
-from ..runs.folder import locked, require_free, unused
+from ..runs.earlier import (
+    Earlier,
+    is_made_again_by,
+    kept_in,
+    move_contents,
+    remove_what_was_made_again,
+)
+from ..runs.execution import Progress, no_progress
+from ..runs.folder import (
+    default_folder,
+    folders_for,
+    locked,
+    require_idle,
+    require_writable,
+    unused,
+)
 from ..runs.job import Job, Options
 from ..runs.origin import absolute
+from ..runs.per_input import require_fit_for_several_inputs
 from ..runs.record import RECORD_FILE, read_record
-from ..runs.report.findings import count_rows
-from ..runs.report.page import REPORT_FILE
 from ..runs.resume import finished_or_earlier
-from ..text import write_text
+from ..runtime.threads import cores, worker_count
 from .graph_source import GraphSource
-from .pools import Died, Pool
+from .outcomes import Outcome, outcome_of, require_no_other_summary, write_summary
+from .pools import Died, Pool, open_pool
 
-SUMMARY_FILE = "summary.csv"
 _DRAFT = ".unfinished-"
-_SCORES = "HOTA", "MOTA", "IDF1"
 
 
-@dataclass(frozen=True)
-class Outcome:
-    source: str
-    """As it may be shown."""
-    folder: Path
-    record: dict[str, Any] = field(default_factory=dict)
-    error: str | None = None
-    skipped: bool = False
-
-    def row(self) -> dict[str, Any]:
-        status = "failed" if self.error else "skipped" if self.skipped else "complete"
-        counts = {name: self.record.get(name) for name in ("frames", "tracks", "seconds")}
-        numbers = counts | {name: (self.record.get("scores") or {}).get(name) for name in _SCORES}
-        return {
-            "input": self.source,
-            "folder": self.folder.name,
-            "status": status,
-            **{name: round(n, 2) if isinstance(n, float) else n for name, n in numbers.items()},
-            "warnings": " ".join(self.record.get("warnings", ())),
-            "error": self.error,
-            **{f"{name}: {what}": n for name, what, n in count_rows(self.record.get("counts", {}))},
-        }
+def share_cores(inputs: int, processes: int | None, workers: int | None) -> tuple[int, int]:
+    """Return how many processes a batch uses, and how many worker threads each of them has."""
+    # `--workers 1` alone means one thread in all.
+    count = min(processes or (1 if workers == 1 else max(cores() // (workers or 1), 1)), inputs)
+    return count, workers or min(max(cores() // count, 1), worker_count(None))
 
 
-@dataclass
 class Batch:
-    source: GraphSource
-    graph: Graph
-    folders: dict[Path, str]
-    """The input for each."""
-    options: Options
-    earlier: dict[Path, Earlier] = field(default_factory=dict, init=False)
-    """The results that `--resume` replaces."""
+    """The runs of one graph on one or more inputs. Planning them changes nothing on disk."""
 
-    def sort_out(self, *, resume: bool) -> list[Outcome]:
-        """Those that are done already. Raises before any work if a folder is taken."""
-        done = []
-        for folder, source in self.folders.items():
-            job = Job(self.graph, source, folder, self.options, in_batch=True)
-            found = finished_or_earlier(job) if resume else None
-            if isinstance(found, Earlier):
-                self.earlier[folder] = found
-            elif found:
-                done.append(Outcome(shown_address(source), folder, found, skipped=True))
-            elif folder.exists() and (folder.is_file() or any(folder.iterdir())):
-                has_record = (folder / RECORD_FILE).exists()
-                hint = (
-                    "Add --resume to go on with that batch, or choose" if has_record else "Choose"
-                )
-                raise InputError(
-                    f"{folder} already holds a result. {hint} another folder with --out."
-                )
-        for outcome in done:
-            del self.folders[outcome.folder]
-        return done
+    def __init__(
+        self,
+        source: GraphSource,
+        inputs: Sequence[str],
+        out: Path | None,
+        options: Options,
+        *,
+        resume: bool = False,
+        processes: int | None = None,
+        cluster: str | None = None,
+    ) -> None:
+        if resume and out is None:
+            raise InputError("--resume needs --out, with the folder of the earlier run.")
+        self.graph = source.build()
+        warn_of_unused(self.graph, options.taps)
+        warn_of_doubts(self.graph)
+        self.out = out or default_folder(inputs, self.graph.name)
+        self.is_single = len(inputs) == 1 and not cluster
+        """Whether there is just one job, which runs in this process and writes into `out`."""
+        self.jobs: list[Job] = []
+        self.skipped: list[Outcome] = []
+        self._folders, self._cluster = folders_for(inputs, self.out), cluster
+        if len(inputs) > 1:
+            require_fit_for_several_inputs(self.graph)
+            require_idle(self.out)
+            require_no_other_summary(self.out)
+        if not self.is_single:
+            Job(self.graph, inputs[0], self._folders[0], options).check()
+            self._source = source.packed()
+            self._processes, workers = share_cores(len(inputs), processes, options.workers)
+            options = replace(options, workers=(options.workers or 1) if cluster else workers)
+        for given, folder in zip(inputs, self._folders, strict=True):
+            self._add(Job(self.graph, given, folder, options, not self.is_single), resume=resume)
 
-    def run(self, pool: Pool) -> Iterator[Outcome]:
-        """Each outcome as it comes."""
-        jobs = list(self.folders.items())
-        options = replace(
-            self.options, inputs={n: absolute(p) for n, p in self.options.inputs.items()}
-        )
-        tasks = [
-            partial(_run, self.source, absolute(s), f.absolute(), options, self.earlier.get(f))
-            for f, s in jobs
-        ]
-        for number, result in pool.run(tasks):
-            folder, source = jobs[number]
-            _clear_drafts(folder)
+    def _add(self, job: Job, *, resume: bool) -> None:
+        """Skip the job or queue it, or raise if its folder is taken."""
+        found, folder = finished_or_earlier(job) if resume else None, job.folder
+        if isinstance(found, dict):
+            self.skipped.append(outcome_of(job, found, skipped=True))
+            return
+        job.replaces = found
+        self.jobs.append(job)
+        if job.in_batch and not found and folder.exists():
+            can_resume = (folder / RECORD_FILE).exists()
+            hint = "Add --resume to go on with that batch, or choose" if can_resume else "Choose"
+            if folder.is_file() or any(folder.iterdir()):
+                message = f"{folder} already holds a result. {hint} another folder with --out."
+                raise InputError(message)
+
+    def kept_results(self) -> list[Path]:
+        """List the subfolders in which replaced results are still kept."""
+        return [aside for job in self.jobs if job.replaces for aside in kept_in(job.folder)]
+
+    def run(
+        self, progress: Progress = no_progress, on_failure: Callable[[Outcome], None] | None = None
+    ) -> list[Outcome]:
+        """Run the jobs in a pool, and return every input's outcome in the order of the inputs."""
+        outcomes = {outcome.folder: outcome for outcome in self.skipped}
+        has_summary = len(self._folders) > 1
+        with open_pool(self._processes, self._cluster) as pool:
+            if self.jobs:
+                pool.provide(self.graph.named_models(self.jobs[0].options.taps))
+            require_writable(self._folders[0].parent)
+            with locked(self.out) if has_summary else nullcontext():
+                try:
+                    progress(len(outcomes), len(self._folders))
+                    for outcome in self._finished(pool):
+                        outcomes[outcome.folder] = outcome
+                        if outcome.error and on_failure:
+                            on_failure(outcome)
+                        progress(len(outcomes), len(self._folders))
+                finally:
+                    ordered = [outcomes[folder] for folder in self._folders if folder in outcomes]
+                    if ordered and has_summary:
+                        write_summary(self.out, self.graph.name, ordered)
+        return ordered
+
+    def _finished(self, pool: Pool) -> Iterator[Outcome]:
+        """Yield each job's outcome as it finishes, and pass its warnings on."""
+        for number, result in pool.run(list(map(self._task, self.jobs))):
+            _clear_drafts(self.jobs[number].folder)
             record, error = ({}, result.reason) if isinstance(result, Died) else result
-            yield Outcome(shown_address(source), folder, record, error)
+            outcome = outcome_of(self.jobs[number], record, error)
+            for warning in record.get("warnings", ()):
+                # A run in this process has logged the other warnings itself.
+                if pool.size > 1 or self._cluster or warning.startswith("No tracks:"):
+                    log.warning("%s: %s", outcome.source, warning)
+            yield outcome
+
+    def _task(self, job: Job) -> Callable[[], tuple[dict[str, Any], str | None]]:
+        """Make a task whose paths are absolute, since a worker may start in another folder."""
+        inputs = {name: absolute(path) for name, path in job.options.inputs.items()}
+        options, folder = replace(job.options, inputs=inputs), job.folder.absolute()
+        return partial(_run, self._source, absolute(job.source), folder, options, job.replaces)
 
 
 def _run(
     graph: GraphSource, source: str, folder: Path, options: Options, earlier: Earlier | None = None
 ) -> tuple[dict[str, Any], str | None]:
-    """The results get into the folder only at the end, so a killed worker leaves none there."""
+    """Run one input into a draft folder, so that a killed worker leaves no result in `folder`."""
     draft, error, is_moved = folder.with_name(f".{folder.name}{_DRAFT}{token_hex(4)}"), None, False
     if is_device(source) and _drafts(folder):
         return {}, "its process was killed, and a pipe cannot be read again."
@@ -120,12 +162,12 @@ def _run(
     except (InputError, NodeError, OSError) as fault:
         error = without_passwords(str(fault))
     finally:
-        # It fails if there is no draft, or if a worker that was taken for dead has finished first.
+        # The move fails if there is no draft, or if a worker presumed dead has finished first.
         with suppress(InputError, OSError):
             _move_in(draft, folder, earlier)
             is_moved = True
     if (is_moved or not earlier) and (folder / RECORD_FILE).is_file():
-        return {n: value for n, value in read_record(folder).items() if n != "graph"}, error
+        return read_record(folder), error
     return {}, error or f"its results could not be moved to {folder}"
 
 
@@ -148,7 +190,7 @@ def _drafts(folder: Path) -> list[Path]:
 
 
 def _clear_drafts(folder: Path) -> None:
-    """What killed attempts left. Unless it was just made again, it is kept where it is seen."""
+    """Remove the drafts of killed attempts. One that no run has redone becomes NAME.unfinished."""
     for draft in _drafts(folder):
         try:
             is_made_again = is_made_again_by(read_record(folder), read_record(draft))
@@ -159,22 +201,3 @@ def _clear_drafts(folder: Path) -> None:
         else:
             with suppress(OSError):
                 draft.rename(unused(folder.with_name(f"{folder.name}.unfinished")))
-
-
-def require_no_other_summary(folder: Path) -> None:
-    """A batch writes its summary anew, but not over the user's own files or those of a sweep."""
-    summary = folder / SUMMARY_FILE
-    if not (is_file(summary) and summary.read_bytes().startswith(b"input,folder,status,")):
-        require_free(folder, [SUMMARY_FILE, INDEX_FILE])
-
-
-def write_summary(folder: Path, graph: str, outcomes: list[Outcome]) -> None:
-    rows = [outcome.row() for outcome in outcomes]
-    header = list(dict.fromkeys(name for row in rows for name in row))
-    table: list[list[Any]] = [header, *([row.get(name) for name in header] for row in rows)]
-    write_text(folder / SUMMARY_FILE, csv_text(table))
-    for row, outcome in zip(rows, outcomes, strict=True):
-        if (outcome.folder / REPORT_FILE).is_file():
-            row["folder"] = link(f"{outcome.folder.name}/{REPORT_FILE}", outcome.folder.name)
-    complete = sum(not outcome.error for outcome in outcomes)
-    write_index(folder, graph, f"{complete} of {len(rows)} inputs complete", rows, [SUMMARY_FILE])

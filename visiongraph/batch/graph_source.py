@@ -7,9 +7,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from ..errors import Place
 from ..graph import Graph, build_graph
 from ..graph.catalog import installed_graphs, looks_like_path
-from ..graph.located import parse_option
+from ..graph.located import Item, parse_option
 from ..graph.settings import DEVICE
 from ..node.user_files import forget_imports, neighbours
 from ..paths import expanded
@@ -19,13 +20,14 @@ from ..paths import expanded
 class GraphSource:
     name: str
     settings: Mapping[str, str] = field(default_factory=dict)
-    """As typed after `--set`."""
+    """The settings as typed after `--set`."""
     folder: Path = field(default_factory=Path.cwd)
-    """Where relative paths in both start."""
+    """The folder that relative paths in the name and the settings start from."""
     files: Mapping[Path, bytes] = field(default_factory=dict, repr=False)
     """The user's own graph files and code."""
     device: str | None = None
-    """As typed after `--device`."""
+    params: Mapping[str, Any] = field(default_factory=dict)
+    """Further settings, as Python values."""
 
     def build(
         self, option: str = "--set", copied_to: Path | None = None, *, to_run: bool = True
@@ -37,6 +39,8 @@ class GraphSource:
             n: parse_option(text, f"{option} {n}={text}", folder)
             for n, text in self.settings.items()
         }
+        place = Place("params", start=folder)
+        items |= {name: Item(value, place, place) for name, value in self.params.items()}
         if self.device is not None:
             items[DEVICE] = parse_option(self.device, f"--device {self.device}", folder)
         name: str | Path = self.name
@@ -49,18 +53,16 @@ class GraphSource:
         return replace(self, settings={**self.settings, **settings})
 
     def packed(self, option: str = "--set") -> "GraphSource":
-        """Checked, and with its files as they are now, so that a later edit changes nothing."""
-        own = {p.resolve() for p in self.build(option).files} - {
-            p.resolve() for p in installed_graphs().values()
-        }
-        own |= {other for path in own if path.suffix == ".py" for other in neighbours(path)}
-        return replace(
-            self, folder=self.folder.resolve(), files={path: path.read_bytes() for path in own}
-        )
+        """Check the graph and take a snapshot of its files, so a later edit changes nothing."""
+        installed = {path.resolve() for path in installed_graphs().values()}
+        paths = {path.resolve() for path in self.build(option).files} - installed
+        paths |= {other for path in paths if path.suffix == ".py" for other in neighbours(path)}
+        files = {path: path.read_bytes() for path in paths}
+        return replace(self, folder=self.folder.resolve(), files=files)
 
     @contextmanager
     def unpacked(self) -> Iterator[Graph]:
-        """From the files themselves where they are still the same, or else from a copy."""
+        """Build the graph from its files if they are unchanged, or else from the snapshot."""
         # What a user's file has stored in its globals must not reach the next input.
         forget_imports()
         if all(path.is_file() and path.read_bytes() == data for path, data in self.files.items()):
@@ -79,17 +81,17 @@ class GraphSource:
 
 
 def _under(root: Path, path: Path) -> Path:
-    """The first folder stands for the path's anchor, which on Windows names a drive."""
+    """Map an absolute path into `root`. Its anchor, a drive on Windows, becomes a folder."""
     return root / path.anchor.encode().hex() / path.relative_to(path.anchor)
 
 
 def _outside(root: Path, value: Any) -> Any:
-    """Models and other files that parameters name are not copied: they stay where they were."""
+    """Map paths under `root` back, since models and other data files are not in the snapshot."""
     if isinstance(value, Path) and value.is_relative_to(root):
         anchor, *rest = value.resolve().relative_to(root.resolve()).parts
         return Path(bytes.fromhex(anchor).decode(), *rest)
     if type(value) in (list, tuple):
         return type(value)(_outside(root, inner) for inner in value)
-    return (
-        {k: _outside(root, inner) for k, inner in value.items()} if type(value) is dict else value
-    )
+    if type(value) is dict:
+        return {key: _outside(root, inner) for key, inner in value.items()}
+    return value

@@ -2,6 +2,7 @@
 
 import logging
 import multiprocessing
+import operator
 import os
 import signal
 from abc import ABC, abstractmethod
@@ -9,9 +10,10 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from secrets import token_hex
+from threading import Thread
 from time import monotonic, sleep
 from typing import Any, TypeVar
 
@@ -25,7 +27,7 @@ _CONNECT_SECONDS, _PATIENCE_SECONDS = 5, 10
 
 @dataclass(frozen=True)
 class Died:
-    """In place of the result of a task that took its process down on every attempt."""
+    """The result of a task that crashed its process on every attempt."""
 
     reason: str = "its process died, on every attempt (out of memory?)"
 
@@ -37,10 +39,10 @@ class Pool(ABC):
 
     @abstractmethod
     def run(self, tasks: Sequence[Callable[[], T]]) -> Iterator[tuple[int, T | Died]]:
-        """Each task's number and result, as they finish."""
+        """Yield each task's index and result as it finishes."""
 
     def provide(self, models: Iterable[ModelName]) -> None:
-        """Download these now, once, and see to it that the tasks find them."""
+        """Download the models once, and make them available to the tasks."""
         for name in models:
             model_file(name)
 
@@ -53,11 +55,11 @@ class _Here(Pool):
 
 
 class _Processes(Pool):
-    """An executor for each process, so that one that dies takes no other's task with it."""
+    """Local processes. Each has its executor, so that a crash loses only that process's task."""
 
     def __init__(self, size: int) -> None:
         self.size = size
-        # To close the second tells the workers to stop. On Windows, `terminate` would kill them.
+        # Closing the pipe tells the workers to stop. On Windows, `terminate` would kill them.
         self._stop_signal, self._going_on = multiprocessing.Pipe(duplex=False)
         self._idle = [self._executor() for _ in range(size)]
         self._busy: dict[Future[Any], tuple[int, ProcessPoolExecutor]] = {}
@@ -97,8 +99,6 @@ class _Processes(Pool):
 
 
 def _set_up_process(stop_signal: Any) -> None:
-    from threading import Thread
-
     def end_with_parent() -> None:
         parent = multiprocessing.parent_process()
         assert parent is not None
@@ -125,14 +125,11 @@ class _Cluster(Pool):
         self._dask = optional_library("distributed", "pip install 'dask[distributed]'")
         target: Any = address
         if address == "local":
-            options = {
-                "host": "127.0.0.1",
-                "dashboard_address": None,
-                "silence_logs": logging.ERROR,
-            }
-            target = stack.enter_context(
-                self._dask.LocalCluster(n_workers=size, threads_per_worker=1, **options)
+            private = {"host": "127.0.0.1", "dashboard_address": None}
+            cluster = self._dask.LocalCluster(
+                n_workers=size, threads_per_worker=1, silence_logs=logging.ERROR, **private
             )
+            target = stack.enter_context(cluster)
         try:
             self._client = stack.enter_context(
                 self._dask.Client(target, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -181,7 +178,9 @@ class _Cluster(Pool):
             yield from self._sent({number: tasks[number]})
 
     def _sent(self, tasks: Mapping[int, Callable[[], T]]) -> Iterator[tuple[int, T | Died]]:
-        numbers = {self._client.submit(_call, task, pure=False): n for n, task in tasks.items()}
+        numbers = {
+            self._client.submit(operator.call, task, pure=False): n for n, task in tasks.items()
+        }
         for future in self._dask.as_completed(numbers, loop=self._client.loop):
             try:
                 result = future.result()
@@ -194,18 +193,12 @@ class _Cluster(Pool):
                 future.release()
 
 
-def _call(task: Callable[[], T]) -> T:
-    return task()
-
-
 @contextmanager
 def open_pool(processes: int, cluster: str | None) -> Iterator[Pool]:
     with ExitStack() as stack:
         if cluster:
             yield _Cluster(cluster, processes, stack)
         elif processes > 1:
-            pool = _Processes(processes)
-            stack.callback(pool.close)
-            yield pool
+            yield stack.enter_context(closing(_Processes(processes)))
         else:
             yield _Here()

@@ -10,7 +10,7 @@ from ..models import borrow
 
 
 class LentModel(WorkerPlugin):
-    """Dask also sets it up on a worker that joins, or starts again, later."""
+    """Sends a model to every worker, also to one that joins or restarts later."""
 
     def __init__(self, model: str, file: Path) -> None:
         self._model, self._file_name, self._content = model, file.name, file.read_bytes()

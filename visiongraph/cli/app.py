@@ -25,6 +25,7 @@ from . import (
     train,
 )
 from .exits import with_exit_codes
+from .panels import PanelledCommand
 
 
 class _Commands(TyperGroup):
@@ -62,7 +63,7 @@ for command in (
     schema.schema,
     demo.demo,
 ):
-    app.command()(with_exit_codes(command))
+    app.command(cls=PanelledCommand)(with_exit_codes(command))
 
 new_app = typer.Typer(help="Start a node or a graph of your own.", no_args_is_help=True)
 new_app.command()(with_exit_codes(new.node))

@@ -7,9 +7,7 @@ from typer import Option
 _MOST_ROWS = 20
 
 
-def cache(
-    clear: Annotated[bool, Option("--clear", help="Remove every entry.")] = False,
-) -> None:
+def cache(clear: Annotated[bool, Option("--clear", help="Remove every entry.")] = False) -> None:
     """Show or clear what --cache has stored.
 
     VISIONGRAPH_CACHE sets its folder, and VISIONGRAPH_CACHE_GB its limit.

@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
-from .arguments import Settings, load_graph
+from ..text import counted
+from .arguments import Settings, graph_source
 from .exits import report_mistake
 
 
@@ -22,15 +23,14 @@ def check(
     failed = False
     for name in graphs:
         try:
-            graph = load_graph(name, settings)
+            graph = graph_source(name, settings).build()
         except InputError as error:
             report_mistake(error)
             failed = True
         else:
             warn_of_unused(graph)
             warn_of_doubts(graph)
-            count = len(graph.nodes)
             verdict = "loads, but see the warning" if graph.doubts else "ok"
-            print(f"{name}: {verdict}, {count} node{'s' * (count != 1)}")
+            print(f"{name}: {verdict}, {counted(len(graph.nodes), 'node')}")
     if failed:
         raise typer.Exit(2)

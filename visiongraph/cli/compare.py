@@ -2,29 +2,13 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from typer import Argument
 
 from ..errors import InputError
-from .arguments import (
-    Cache,
-    Cluster,
-    Fps,
-    FrameRange,
-    Iou,
-    Out,
-    Processes,
-    Seeds,
-    Settings,
-    frame_range,
-    pairs,
-)
-
-TABLE_FILE = "comparison.csv"
-_SHOWN = "sequence", "graph", "HOTA", "MOTA", "IDF1", "IDSW", "ms"
-_ALSO_ON_THE_PAGE = "FP", "FN", "precision", "recall"
+from . import arguments as args
 
 
 def compare(
@@ -32,15 +16,15 @@ def compare(
         list[str],
         Argument(metavar="GRAPH... SEQUENCE...", help="The graphs, and then the labelled clips."),
     ],
-    out: Out = None,
-    settings: Settings = None,
-    seeds: Seeds = 1,
-    iou: Iou = 0.5,
-    frames: FrameRange = None,
-    fps: Fps = None,
-    cache: Cache = False,
-    processes: Processes = None,
-    cluster: Cluster = None,
+    out: args.Out = None,
+    settings: args.Settings = None,
+    seeds: args.Seeds = 1,
+    iou: args.Iou = 0.5,
+    frames: args.FrameRange = None,
+    fps: args.Fps = None,
+    cache: args.Cache = False,
+    processes: args.Processes = None,
+    cluster: args.Cluster = None,
 ) -> None:
     """Score several graphs on the same sequences, and time them.
 
@@ -50,16 +34,11 @@ def compare(
     --set NAME=VALUE changes every graph, and --set GRAPH:NAME=VALUE changes only one.
     """
     from ..batch.graph_source import GraphSource
-    from ..batch.pools import open_pool
     from ..graph.catalog import installed_graphs
-    from ..graph.doubts import warn_of_doubts
-    from ..labels.write import csv_text
-    from ..pages.index import INDEX_FILE, write_index
-    from ..runs.folder import require_free, require_writable, unused
-    from ..runs.per_input import require_fit_for_several_inputs
-    from ..storage.cache import Store
-    from ..text import columns, write_text
-    from ..tuning.trials import Labelled, Trials
+    from ..pipeline.loaded import cache_folder
+    from ..text import columns
+    from ..tuning.comparison import FILES, MAIN_COLUMNS, compare_graphs
+    from ..tuning.trials import Labelled, TrialOptions
     from .progress import progress
 
     # A bare word that names nothing is taken for a graph, so that it gets a "did you mean".
@@ -70,57 +49,24 @@ def compare(
         or name.lower().endswith((".yaml", ".yml"))
         or not ("/" in name or Path(name).exists())
     ]
-    sequences = [
-        Labelled.at(n, frame_range(frames), fps) for n in dict.fromkeys(names) if n not in graphs
-    ]
-    own: dict[str, dict[str, str]] = {name: {} for name in graphs}
-    for key, value in pairs("--set", settings, "NAME=VALUE").items():
+    wanted = args.frame_range(frames)
+    sequences = [Labelled.at(n, wanted, fps) for n in dict.fromkeys(names) if n not in graphs]
+    changes: dict[str, dict[str, str]] = {name: {} for name in graphs}
+    for key, value in args.pairs("--set", settings, "NAME=VALUE").items():
         graph, _, name = key.rpartition(":")
-        if graph and graph not in own:
+        if graph and graph not in changes:
             raise InputError(f"--set {key}={value}: '{graph}' is not among the graphs.")
         for chosen in [graph] if graph else graphs:
-            own[chosen][name] = value
-    sources = [GraphSource(name, own[name]).packed() for name in graphs]
-    if not (graphs and sequences):
-        raise InputError("name at least one graph, and at least one labelled sequence folder.")
-    for built in (source.build() for source in sources):
-        warn_of_doubts(built)
-        if len(sequences) > 1:
-            require_fit_for_several_inputs(built)
-        ranges = [sequence.check(built) for sequence in sequences]
-    for sequence, wanted in zip(sequences, ranges, strict=True):
-        sequence.warn_if_labels_end_early(wanted)
-    out = out or unused(Path("runs/comparison"))
-    require_free(out, [TABLE_FILE, INDEX_FILE])
-    require_writable(out)
-
-    total, done = len(graphs) * len(sequences) * seeds, 0
-    with open_pool(processes or 1, cluster) as pool, progress("compare", "runs") as show:
-
-        def count(runs: int) -> None:
-            nonlocal done
-            show(done := done + runs, total)
-
-        results = Trials(
-            sequences, pool, seeds, iou, Store().folder if cache else None, count
-        ).score(sources)
-    rows: list[dict[str, Any]] = []
-    groups = [(s.name, [s]) for s in sequences] + [("pooled", sequences)] * (len(sequences) > 1)
-    for label, some in groups:
-        for name, result in zip(graphs, results, strict=True):
-            if not result.error:
-                rows.append({"sequence": label, "graph": name, **result.summary(some)})
+            changes[chosen][name] = value
+    sources = [GraphSource(name, changes[name]) for name in graphs]
+    options = TrialOptions(seeds, iou, cache_folder(cache), processes, cluster)
+    with progress("compare", "runs") as show:
+        out, rows, errors = compare_graphs(sources, sequences, options, out, show)
     if rows:
-        names = [name for name in rows[0] if not (cache and name.startswith("ms"))]
-        table = [names, *([row[name] for name in names] for row in rows)]
-        shown = [name for name in _SHOWN if name in names]
+        shown = [name for name in MAIN_COLUMNS if name in rows[0]]
         print(columns([shown, *([row[name] for name in shown] for row in rows)], left=2))
-        write_text(out / TABLE_FILE, csv_text(table))
-        listed = [{n: row[n] for n in (*shown, *_ALSO_ON_THE_PAGE)} for row in rows]
-        write_index(out, "Comparison", ", ".join(graphs), listed, [TABLE_FILE])
-        print(f"Wrote {TABLE_FILE}, {INDEX_FILE} in {out}")
-    for name, result in zip(graphs, results, strict=True):
-        if result.error:
-            print(f"error: {name}: {result.error}", file=sys.stderr)
-    if any(result.error for result in results):
+        print(f"Wrote {', '.join(FILES)} in {out}")
+    for name, error in errors.items():
+        print(f"error: {name}: {error}", file=sys.stderr)
+    if errors:
         raise typer.Exit(1)

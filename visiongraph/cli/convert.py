@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from .arguments import Clip, Columns, FirstFrame, Footage, Fps, Size, reading
+from .arguments import Clip, Columns, FirstFrame, Footage, Fps, OutputOption, Size, picture_size
 
 
 def convert(
@@ -26,22 +26,25 @@ def convert(
     first_frame: FirstFrame = None,
     columns: Columns = None,
     class_name: Annotated[
-        str | None, Option(metavar="NAME", help="Give every box this class, such as person.")
+        str | None, OutputOption(metavar="NAME", help="Give every box this class, such as person.")
     ] = None,
     boxes_only: Annotated[
         bool,
-        Option("--boxes-only", help="Leave out the ids and scores, as for training a detector."),
+        OutputOption(
+            "--boxes-only", help="Leave out the ids and scores, as for training a detector."
+        ),
     ] = False,
     clip: Clip = False,
 ) -> None:
     """Write a file of boxes in another format."""
     from ..inputs.entry import check_fps
     from ..labels.convert import Conversion
+    from ..media.reading import Reading
     from ..paths import expanded
     from ..text import counted
 
     check_fps(fps)
-    how = reading(size=size, first_frame=first_frame, columns=columns)
+    how = Reading(picture_size(size), first_frame, columns.split(",") if columns else None)
     read = Conversion(
         expanded(labels), expanded(out), to, how, footage, fps, class_name, boxes_only, clip
     ).run()

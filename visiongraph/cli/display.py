@@ -1,15 +1,54 @@
-"""Runs one job, with its progress and its summary."""
+"""Shows the progress and the summary of a run or a batch."""
 
 import sys
 from contextlib import ExitStack, closing, redirect_stdout
 
+import typer
+
+from ..batch.batch import Batch
+from ..batch.outcomes import Outcome, summary_row
 from ..runs.job import Job
-from ..runs.record import RunRecord
+from ..text import columns
 from .progress import progress
 from .summary import summary
 
+_COLUMNS = "folder", "status", "frames", "tracks", "seconds", "HOTA", "MOTA", "IDF1"
+_MOST_ROWS = 30
 
-def run_and_report(job: Job, *, show: bool = False, stdout: bool = False) -> RunRecord:
+
+def run_and_report_all(batch: Batch, *, show: bool, stdout: bool) -> None:
+    for job in batch.jobs:
+        if job.replaces and job.replaces.change:
+            print(f"{job.folder} is out of date: {job.replaces.change}.", file=sys.stderr)
+    try:
+        if not batch.is_single:
+            _run_batch(batch)
+        elif batch.jobs:
+            run_and_report(batch.jobs[0], show=show, stdout=stdout)
+        else:
+            print(f"{batch.out} is complete already.")
+    finally:
+        for aside in batch.kept_results():
+            print(f"An earlier result is kept in {aside}", file=sys.stderr)
+
+
+def _run_batch(batch: Batch) -> None:
+    def report(outcome: Outcome) -> None:
+        print(f"error: {outcome.source}: {outcome.error}", file=sys.stderr)
+
+    with progress(batch.graph.name, "inputs") as show:
+        rows = list(map(summary_row, batch.run(show, report)))
+    complete = sum(not row["error"] for row in rows)
+    names = [name for name in _COLUMNS if any(row[name] is not None for row in rows)]
+    print(columns([names, *([row[name] for name in names] for row in rows[:_MOST_ROWS])]))
+    print(
+        "...\n" * (len(rows) > _MOST_ROWS) + f"{complete} of {len(rows)} complete, in {batch.out}"
+    )
+    if complete < len(rows):
+        raise typer.Exit(1)
+
+
+def run_and_report(job: Job, *, show: bool = False, stdout: bool = False) -> None:
     with ExitStack() as stack:
         if stdout:
             # Nothing else may get between the lines, whatever a node prints.
@@ -25,10 +64,10 @@ def run_and_report(job: Job, *, show: bool = False, stdout: bool = False) -> Run
         if show:
             print(f"Watch it at {preview.gate.url}", file=sys.stderr, flush=True)
             preview.gate.open_in_browser()
-        return _run(job)
+        _run(job)
 
 
-def _run(job: Job) -> RunRecord:
+def _run(job: Job) -> None:
     try:
         with progress(job.graph.name, "frames") as show:
             record = job.run(show)
@@ -45,4 +84,3 @@ def _run(job: Job) -> RunRecord:
             print("The run stopped before its first result.", file=sys.stderr)
         raise
     print(summary(job.folder, record))
-    return record

@@ -6,7 +6,15 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from .arguments import Footage, FrameRange, Size, frame_range, reading
+from .arguments import (
+    Footage,
+    FrameRange,
+    InputOption,
+    ScoreOption,
+    Size,
+    frame_range,
+    picture_size,
+)
 
 
 def eval(
@@ -18,32 +26,35 @@ def eval(
         Path, Argument(metavar="RESULT", help="A tracks file, a run's folder, or a folder of them.")
     ],
     iou: Annotated[
-        float, Option(metavar="X", help="A box matches a label if they overlap by this much (IoU).")
+        float, ScoreOption(metavar="X", help="A box matches a label if their IoU is at least this.")
     ] = 0.5,
     frames: FrameRange = None,
     all_classes: Annotated[
-        bool, Option("--all-classes", help="Score every class, and not only the people.")
+        bool, ScoreOption("--all-classes", help="Score every class, and not only the people.")
     ] = False,
     classes: Annotated[
-        str | None, Option(metavar="NAMES", help="Score only these classes, such as car,bus.")
+        str | None, ScoreOption(metavar="NAMES", help="Score only these classes, such as car,bus.")
     ] = None,
     class_agnostic: Annotated[
-        bool, Option("--class-agnostic", help="Let a box match a label of another class.")
+        bool, ScoreOption("--class-agnostic", help="Let a box match a label of another class.")
     ] = False,
     footage: Footage = None,
     size: Size = None,
     first_frame: Annotated[
         int | None,
-        Option(min=0, metavar="N", help="The truth's number for the first frame, if it is not 1."),
+        InputOption(
+            min=0, metavar="N", help="The truth's number for the first frame, if it is not 1."
+        ),
     ] = None,
     result_first_frame: Annotated[
-        int | None, Option(min=0, metavar="N", help="The result's number for the first frame.")
+        int | None, InputOption(min=0, metavar="N", help="The result's number for the first frame.")
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON in place of tables.")] = False,
 ) -> None:
     """Score tracks against labels."""
     from ..evaluate import score
     from ..evaluate.table import score_table
+    from ..media.reading import Reading
 
     scores = score(
         truth,
@@ -54,7 +65,7 @@ def eval(
         classes=[name.strip() for name in classes.split(",")] if classes else None,
         class_agnostic=class_agnostic,
         footage=footage,
-        size=reading(size=size).size,
+        size=Reading(picture_size(size)).size,
         first_frame=first_frame,
         result_first_frame=result_first_frame,
     )

@@ -31,7 +31,7 @@ def with_exit_codes(command: Callable[..., None]) -> Callable[..., None]:
             report_mistake(error)
             raise typer.Exit(2) from None
         except NodeError as error:
-            print(f"{_own_traceback(error.__cause__)}error: {error}", file=sys.stderr)
+            print(f"{_node_traceback(error.__cause__)}error: {error}", file=sys.stderr)
             raise typer.Exit(1) from None
         except BrokenPipeError:
             raise
@@ -51,10 +51,10 @@ def report_mistake(error: InputError) -> None:
     print(error if isinstance(error, GraphError) else f"error: {error}", file=sys.stderr)
 
 
-def _own_traceback(cause: BaseException | None) -> str:
-    """Where in the node it failed, without the scheduler's frames."""
+def _node_traceback(cause: BaseException | None) -> str:
+    """Format the traceback of a node's failure, without the framework's frames."""
     if cause is None or isinstance(cause, ContractError | InputError):
         return ""
     frames = traceback.extract_tb(cause.__traceback__)
-    own = [frame for frame in frames if not Path(frame.filename).is_relative_to(_FRAMEWORK)]
-    return "".join(traceback.format_list(own))
+    outside = [frame for frame in frames if not Path(frame.filename).is_relative_to(_FRAMEWORK)]
+    return "".join(traceback.format_list(outside))

@@ -19,6 +19,6 @@ def graphs(
     if name is None:
         print(graph_list(in_full=in_full))
     elif find_node(name):
-        nodes(name)
+        nodes([name])
     else:
         print(graph_description(name))

@@ -11,16 +11,17 @@ if TYPE_CHECKING:
 
 
 def nodes(
-    name: Annotated[
-        str | None,
+    words: Annotated[
+        list[str] | None,
         Argument(
-            metavar="[TYPE]",
-            help="A node type, a part or graph, a family such as `track`, or your .py file.",
+            metavar="[TYPE or WORDS]",
+            help="A node type, a part or graph, a family such as `track`, your .py file, or a word "
+            "or phrase to search for, such as NMS or process noise.",
         ),
     ] = None,
     markdown: Annotated[bool, Option("--markdown", help="Print a full reference page.")] = False,
 ) -> None:
-    """List the node types, or describe one."""
+    """List the node types, describe one, or search their texts."""
     from ..graph.catalog import installed_graphs, looks_like_path
     from ..graph.kinds import kinds_of_classes
     from ..graph.reference import graph_description, what_fits
@@ -28,24 +29,33 @@ def nodes(
     from ..node.registry import installed_nodes
     from ..node.spec import spec_of
 
-    installed = installed_nodes()
-    specs = {n: spec_of(c) for n, c in installed.items() if name in (None, n, n.partition(".")[0])}
+    name, installed = " ".join(words) if words else None, installed_nodes()
     if name and name.endswith(".py"):
         specs = _specs_in(name)
-        if not markdown:
-            print("\n\n".join(reference.description(n, spec) for n, spec in specs.items()))
-            return
-    if name is not None and not specs:
-        if name not in installed_graphs() and not looks_like_path(name):
-            hint = suggest(name, [*installed, *installed_graphs()])
-            raise InputError(f"unknown node type '{name}'. {hint}")
-        print(graph_description(name))
+        texts = (reference.description(*item) for item in specs.items())
+        print(reference.markdown_page(specs).rstrip() if markdown else "\n\n".join(texts))
         return
+    every = {n: spec_of(cls) for n, cls in installed.items()}
+    specs = {n: spec for n, spec in every.items() if name in (None, n, n.partition(".")[0])}
+    excerpts: dict[str, list[str]] = {}
+    if name is not None and not specs:
+        if name in installed_graphs() or looks_like_path(name):
+            print(graph_description(name))
+            return
+        is_misspelt_type = any(name.startswith(n.partition(".")[0] + ".") for n in every)
+        excerpts = {} if is_misspelt_type else reference.search(every, name)
+        if not excerpts:
+            hint = suggest(name, [*installed, *installed_graphs()])
+            raise InputError(f"no node has the type or the words '{name}'. {hint}")
+        specs = {n: every[n] for n in excerpts}
     if markdown:
         print(reference.markdown_page(specs), end="")
     elif name in specs:
         [kind] = kinds_of_classes({name: installed[name]})
         print(f"{reference.description(name, specs[name])}\n\n{what_fits(kind)}".rstrip())
+    elif excerpts:
+        for found, lines in excerpts.items():
+            print("\n    ".join([f"{found}: {specs[found].summary}", *lines]))
     else:
         print(reference.aligned([(n, spec.summary) for n, spec in specs.items()]))
         if name in installed_graphs():

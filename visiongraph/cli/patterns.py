@@ -8,11 +8,11 @@ from ..paths import expanded
 
 
 def as_a_shell_would(arguments: Sequence[str]) -> list[str]:
-    """But a pattern of pictures stays whole: it is one input, and they are its frames.
+    """Expand patterns, except a pattern of pictures, which is one input and stays whole.
 
     Typer would expand those too, and take the brackets in a file's name for a pattern.
     """
-    return [own for argument in arguments for own in _expanded(argument)]
+    return [match for argument in arguments for match in _expanded(argument)]
 
 
 def _expanded(argument: str) -> list[str]:

@@ -44,7 +44,7 @@ class _Display:
             self._print(f"{self._label}: {done}/{total or '?'} {self._unit}")
 
     def prepare(self, doing: str, done: int, total: int) -> None:
-        """For the work before the first frame. Each new kind of it is shown at once."""
+        """Show the work before the first frame. Each new kind of work is shown at once."""
         doing, share = f"{self._label}: {doing}", f"{done / total:.0%}"
         if self._is_due() or doing != self._doing:
             self._draw(doing, done, total, share)
@@ -68,7 +68,7 @@ class _Display:
 
 @contextmanager
 def progress(label: str, unit: str) -> Iterator[Callable[[int, int | None], None]]:
-    """Gives a function to tell how many are done, and of how many."""
+    """Show progress, and yield a function that takes how many are done, and of how many."""
     display = _Display(label, unit)
     with display.bar if display.is_terminal else nullcontext(), listening(display.prepare):
         yield display.count

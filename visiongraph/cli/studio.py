@@ -5,34 +5,19 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..errors import optional_library
-from .arguments import (
-    Columns,
-    FirstFrame,
-    Fps,
-    FrameRange,
-    GraphName,
-    Inputs,
-    PixelAspect,
-    Seed,
-    Settings,
-    Size,
-    StreamNumber,
-    frame_range,
-    pairs,
-    reading,
-)
+from . import arguments as args
 
 
 def studio(
-    graph: GraphName,
+    graph: args.GraphName,
     source: Annotated[
         str, Argument(metavar="INPUT", help="A video, pictures, a sequence folder, or detections.")
     ],
-    settings: Settings = None,
-    frames: FrameRange = None,
-    fps: Fps = None,
-    seed: Seed = 0,
-    inputs: Inputs = None,
+    settings: args.Settings = None,
+    frames: args.FrameRange = None,
+    fps: args.Fps = None,
+    seed: args.Seed = 0,
+    inputs: args.Inputs = None,
     port: Annotated[
         int,
         Option(
@@ -43,11 +28,11 @@ def studio(
         ),
     ] = 0,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
-    size: Size = None,
-    first_frame: FirstFrame = None,
-    columns: Columns = None,
-    stream: StreamNumber = None,
-    pixel_aspect: PixelAspect = None,
+    size: args.Size = None,
+    first_frame: args.FirstFrame = None,
+    columns: args.Columns = None,
+    stream: args.StreamNumber = None,
+    pixel_aspect: args.PixelAspect = None,
 ) -> None:
     """Edit a graph in a browser, beside what each of its nodes does."""
     for library in ("starlette", "uvicorn"):
@@ -59,16 +44,18 @@ def studio(
     from ..studio.server import server
     from ..studio.session import Session
 
-    others = pairs("--input", inputs, "NAME=PATH")
-    how = reading(
-        size=size,
+    options = Options.of(
+        inputs=args.pairs("--input", inputs, "NAME=PATH"),
+        frames=args.frame_range(frames),
+        fps=fps,
+        seed=seed,
+        size=args.picture_size(size),
         first_frame=first_frame,
-        columns=columns,
+        columns=columns or None,
         stream=stream,
-        pixel_aspect=pixel_aspect,
+        pixel_aspect=args.aspect_ratio(pixel_aspect),
     )
-    options = Options(inputs=others, frames=frame_range(frames), fps=fps, seed=seed, reading=how)
-    gate, changes = Gate(port), pairs("--set", settings, "NAME=VALUE")
+    gate, changes = Gate(port), args.pairs("--set", settings, "NAME=VALUE")
     with gate.socket, closing(Session(graph, source, changes, options)) as session:
         print(f"The studio is at {gate.url}\nCtrl-C ends it.", flush=True)
         if not no_browser:

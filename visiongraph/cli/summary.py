@@ -18,13 +18,13 @@ _MOST_TIMES, _MOST_ROWS = 5, 12
 
 
 def summary(folder: Path, record: RunRecord) -> str:
-    answers = [*_counts(record), *(line for own in record.findings for line in _finding(own))]
+    answers = [*_counts(record), *(line for found in record.findings for line in _finding(found))]
     files = ", ".join([*record.files, *record.node_files, RECORD_FILE])
     return "\n".join(
         [
             *answers,
             _headline(record),
-            # They would push the answers off the screen, and the report has them.
+            # The times would push the answers off the screen, and the report has them.
             *(() if answers else _times(record)),
             *([f"From the cache: {', '.join(record.cached)}"] if record.cached else []),
             *([score_table(record.scores, brief=True), _OVERLAP] if record.scores else []),
@@ -36,8 +36,8 @@ def summary(folder: Path, record: RunRecord) -> str:
 
 def _counts(record: RunRecord) -> Iterator[str]:
     rows = [
-        (name, ", ".join(f"{measure} {total}".strip() for _, measure, total in own))
-        for name, own in groupby(count_rows(record.counts), lambda row: row[0])
+        (name, ", ".join(f"{measure} {total}".strip() for _, measure, total in group))
+        for name, group in groupby(count_rows(record.counts), lambda row: row[0])
     ]
     yield from ("Counts", aligned(rows, "  "), "") if rows else ()
 

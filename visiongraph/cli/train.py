@@ -7,6 +7,7 @@ from typer.core import TyperGroup
 from typer.main import get_command
 
 from .exits import with_exit_codes
+from .panels import PanelledCommand
 
 
 class _Recipes(TyperGroup):
@@ -21,7 +22,7 @@ class _Recipes(TyperGroup):
                 f"There is no recipe '{cmd_name}'. Choose from: {', '.join(sorted(_entries()))}."
             )
         alone = typer.Typer(add_completion=False, rich_markup_mode=None)
-        alone.command(cmd_name)(with_exit_codes(_entries()[cmd_name].load()))
+        alone.command(cmd_name, cls=PanelledCommand)(with_exit_codes(_entries()[cmd_name].load()))
         return get_command(alone)
 
 

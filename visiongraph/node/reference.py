@@ -1,6 +1,7 @@
-"""Describes node types, for the terminal and for the reference page."""
+"""Describes and searches node types, for the terminal and for the reference page."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from .params import Parameter, plain
@@ -8,9 +9,11 @@ from .ports import Port
 from .qualities import Declaration
 from .spec import NodeSpec
 
+_CONTEXT = 40
+
 
 def aligned(rows: Sequence[Sequence[str]], indent: str = "") -> str:
-    """Rows of text in columns."""
+    """Lay out rows of text in left-aligned columns."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join((indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows)
 
@@ -20,15 +23,15 @@ def _default(parameter: Parameter) -> str:
 
 
 def said(verb: str, declarations: Iterable[Declaration]) -> str:
-    words = dict.fromkeys(own.words for own in declarations if own.words)
+    words = dict.fromkeys(one.words for one in declarations if one.words)
     return f"{verb} {', '.join(words)}" if words else ""
 
 
 def _notes(port: Port, verb: str) -> str:
-    """Its columns, and what it declares whatever the node's parameters are."""
+    """Describe a port's columns, and those of its declarations that always hold."""
     columns = f"{verb} {', '.join(port.columns)}" if port.columns else ""
-    needs = said("needs", (own for own in port.needs if not own.condition))
-    gives = said("gives", (own for own in port.gives if not own.condition))
+    needs = said("needs", (one for one in port.needs if not one.condition))
+    gives = said("gives", (one for one in port.gives if not one.condition))
     return "; ".join(filter(None, [columns, needs, gives]))
 
 
@@ -58,6 +61,38 @@ def description(name: str, spec: NodeSpec) -> str:
         )
         parts.append("Parameters:\n" + "\n".join(rows))
     return "\n\n".join(filter(None, parts))
+
+
+def search(specs: Mapping[str, NodeSpec], phrase: str) -> dict[str, list[str]]:
+    """Find the nodes whose name, text or parameters have the phrase, each with its excerpts.
+
+    Letter case, hyphens and underscores do not matter. The phrase must start where a word does, so
+    `track` finds `tracking`, and `iou` does not find `previous`. Hits in a summary come first.
+    """
+    words = map(re.escape, re.findall(r"[^\s_-]+", phrase))
+    pattern = re.compile(r"(?<![^\W_])" + (r"[\s_-]+".join(words) or "(?!)"), re.IGNORECASE)
+    in_summary = {name for name, spec in specs.items() if pattern.search(f"{name} {spec.summary}")}
+    found = {}
+    for name, spec in specs.items():
+        texts = {"": spec.doc.partition("\n\n")[2]}
+        texts |= {f"{key}: ": parameter.doc for key, parameter in spec.params.items()}
+        excerpts = [
+            label + _excerpt(text, pattern)
+            for label, text in texts.items()
+            if pattern.search(label + text)
+        ]
+        if excerpts or name in in_summary:
+            found[name] = excerpts
+    return dict(sorted(found.items(), key=lambda item: (item[0] not in in_summary, -len(item[1]))))
+
+
+def _excerpt(text: str, pattern: re.Pattern[str]) -> str:
+    """Cut the text down to the whole words around the first match, or else to its start."""
+    text = " ".join(text.split())
+    start, end = match.span() if (match := pattern.search(text)) else (0, _CONTEXT)
+    first = text.rfind(" ", 0, max(start - _CONTEXT, 0)) + 1
+    last = f"{text} ".find(" ", min(end + _CONTEXT, len(text)))
+    return "..." * (first > 0) + text[first:last] + "..." * (last < len(text))
 
 
 def markdown_table(rows: Sequence[Sequence[str]]) -> str:

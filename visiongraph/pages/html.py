@@ -17,7 +17,7 @@ Child = Element | str | None
 
 
 def tag(name: str, /, *children: Child, **attributes: object) -> Element:
-    """`kind` is the attribute `class`. A child that is None is left out."""
+    """Make an element. `kind` sets the attribute `class`, and a child that is None is left out."""
     named = {"class" if k == "kind" else k.replace("_", "-"): v for k, v in attributes.items()}
     element = Element(name, {key: str(value) for key, value in named.items()})
     for child in children:
@@ -35,7 +35,7 @@ def section(title: str, *children: Child, **attributes: object) -> Element:
 
 
 def link(path: str, text: str | None = None) -> Element:
-    """To a file beside the page."""
+    """Make a link to a file beside the page."""
     return tag("a", text or path, href=beside(path))
 
 
@@ -53,7 +53,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], **attributes: ob
 
 def _cell(value: Any) -> Element:
     if isinstance(value, int | float):
-        # No thousands are set apart, since a number may be an id or a frame, to be typed again.
+        # No thousands separator, since the number may be an id or a frame that the user copies.
         text = f"{value:.1f}" if isinstance(value, float) else f"{value:d}"
         return tag("td", text, kind="number", data_value=value)
     return tag("td", value if isinstance(value, Element | None) else str(value))
@@ -65,7 +65,7 @@ def picture_url(bgr: Array, suffix: str = ".jpg") -> str:
 
 
 def document(title: str, *body: Child, script: str | None = None, data: Any = None) -> str:
-    """A page that needs no other file. `script` names one of the assets, which may read `data`."""
+    """Return a self-contained page. `script` names one of the assets, which may read `data`."""
     styles = "".join((ASSETS / name).read_text("utf-8") for name in ("theme.css", "report.css"))
     head = tag(
         "head",

@@ -14,7 +14,7 @@ _MOST_ROWS = 5000
 def write_index(
     folder: Path, title: str, summary: str, rows: Sequence[Mapping[str, Any]], files: Sequence[str]
 ) -> None:
-    """`files` lie beside it, the whole table first. Those that are charts are shown."""
+    """Write the page. `files` lie beside it, with the full table first, and SVG files are shown."""
     present = dict.fromkeys(name for row in rows for name, v in row.items() if v not in (None, ""))
     names = [name for name in dict.fromkeys(n for row in rows for n in row) if name in present]
     charts = [tag("img", src=beside(n), alt=n, kind="chart") for n in files if n.endswith(".svg")]

@@ -33,7 +33,7 @@ class Gate:
         self.url = f"http://127.0.0.1:{self._port}{self.prefix}/"
 
     def admits(self, path: str, host: str | None, origin: str | None) -> bool:
-        """The Host tells a name that was pointed at this machine, and the Origin another site."""
+        """Check a request: its token, its Host against DNS rebinding, its Origin against CSRF."""
         token = path[: len(self.prefix) + 1].encode(errors="replace")
         return (
             host in (f"127.0.0.1:{self._port}", f"localhost:{self._port}")

@@ -15,7 +15,7 @@ _NOTE = "Without a moving picture, the run is starting, reconnecting or over. Se
 
 
 class Preview:
-    """A slow viewer misses frames, and never holds up the run."""
+    """Serves the overlay as MJPEG. A slow viewer misses frames, and never holds up the run."""
 
     def __init__(self, title: str) -> None:
         self.gate = Gate()
@@ -74,6 +74,6 @@ class Preview:
                     self.wfile.write(head + data + b"\r\n--frame")
 
             def log_message(self, format: str, *args: Any) -> None:
-                """The path holds the token."""
+                """Log nothing, because the path holds the token."""
 
         return Handler

@@ -15,7 +15,7 @@ _COUNTED = Detections, Tracks, Mask
 
 @dataclass
 class Count:
-    """Of one port, over the whole run."""
+    """What one port carried over the whole run."""
 
     rows: int = 0
     """For a mask, 1 if any pixel was ever set."""
@@ -55,7 +55,7 @@ class Census:
         return ()
 
     def join(self, plan: Plan) -> None:
-        """Add the steps that count. They rest once the output has had a track."""
+        """Add the counting steps to the plan. They stop once the output has had a track."""
         if self.output is None:
             return
         for link in self.count_inputs_of([step.name for step in plan.steps if step.node]):
@@ -69,7 +69,7 @@ class Census:
 
 
 def _tracks_output(graph: Graph) -> Link | None:
-    """The output `tracks`, or else the first of that type."""
+    """Return the output `tracks`, or else the first output of that type."""
     names = sorted(graph.outputs, key=lambda name: name != "tracks")
     links = filter(None, (graph.trace(graph.outputs[name]) for name in names))
     return next((link for link in links if issubclass(graph.port_at(link).kind, Tracks)), None)

@@ -39,11 +39,12 @@ def load(
     """
     classes = {cls.__name__: cls for cls in nodes}
     # A parameter that stands for a type may be given the class or function itself.
-    own = {key: value for key, value in (params or {}).items() if builder.is_type(value)}
+    types = {key: value for key, value in (params or {}).items() if builder.is_type(value)}
     classes |= {
-        f"own-{key}": kind if isinstance(kind, type) else as_node(kind) for key, kind in own.items()
+        f"own-{key}": kind if isinstance(kind, type) else as_node(kind)
+        for key, kind in types.items()
     }
-    params = {**(params or {}), **{key: f"own-{key}" for key in own}}
+    params = {**(params or {}), **{key: f"own-{key}" for key in types}}
     if isinstance(graph, builder.Graph):
         built = builder.built(graph, params, classes)
     elif isinstance(graph, Mapping):
@@ -57,8 +58,13 @@ def load(
     return Pipeline(built)
 
 
+def cache_folder(cache: bool | str | Path) -> Path | None:
+    """Return the folder of the result cache: the usual one for True, and none for False."""
+    return Store(None if cache is True else cache).folder if cache else None
+
+
 class Pipeline:
-    """What `load` returns. Every run has nodes of its own, so runs share no state."""
+    """What `load` returns. Each run makes fresh nodes, so runs share no state."""
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
@@ -113,11 +119,7 @@ class Pipeline:
         )
         with ExitStack() as on_error:
             on_error.callback(feed.close)
-            caching = (
-                Caching(Store(None if cache is True else cache), graph, feed, seed)
-                if cache
-                else None
-            )
+            caching = Caching(Store(cache_folder(cache)), graph, feed, seed) if cache else None
             pictures = pictures_for(graph, feed)
             plan, census = plan_results(
                 graph, taps, seed, folder, caching, pictures, live=feed.live, clip=clip
@@ -141,7 +143,7 @@ class Pipeline:
         return Stream(plan, census, fps, worker_count(workers))
 
     def _repr_svg_(self) -> str:
-        """For a notebook: the diagram."""
+        """Draw the graph's diagram for a notebook."""
         return render(self._graph, "svg").decode()
 
     def __repr__(self) -> str:

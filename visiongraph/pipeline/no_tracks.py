@@ -15,6 +15,7 @@ from ..graph.model import PlacedNode
 from ..graph.roles import DETECTOR, TRACKER
 from ..messages import Detections, Mask, Tracks
 from ..node.params import Share
+from ..text import counted
 from .census import Census, Count
 
 Stage = Literal["no detections", "none confirmed", "all withheld", "unknown"]
@@ -36,12 +37,12 @@ class NoTracks:
 
 
 def explain(census: Census) -> NoTracks | None:
-    """None if the run had tracks."""
+    """Explain why the run had no tracks, or return None if it had some."""
     if census.found_tracks or census.output is None:
         return None
     if not census.frames:
         return NoTracks("no detections", None, "the input is empty.", [])
-    return _Inquiry(census).from_tracks(census.output)
+    return _Diagnosis(census).from_tracks(census.output)
 
 
 def warn_if_no_tracks(census: Census) -> None:
@@ -49,7 +50,7 @@ def warn_if_no_tracks(census: Census) -> None:
         log.warning("%s", finding)
 
 
-class _Inquiry:
+class _Diagnosis:
     """Walks from the output towards the input, to the first stage that was given something."""
 
     def __init__(self, census: Census) -> None:
@@ -110,7 +111,7 @@ class _Inquiry:
         masks = self._sources(node, Mask)
         if any(source not in self._counts for source in (*sources, *masks)):
             return self._from_cache(link)
-        # An optional input only adds to, or narrows, what a detector looks at.
+        # An optional input only adds to, or narrows, what a detector searches.
         only_boxes = all(port.kind in (Detections, Tracks) for port in node.inputs.values())
         needed = self._sources(node, Detections, needed_only=not only_boxes)
         if found := [self._counts[s] for s in sources if self._counts[s].rows and needed]:
@@ -121,9 +122,9 @@ class _Inquiry:
             return self._from_detections(earlier[0], visited | {link.node})
         cause = f"{_named(node)} detected nothing"
         if blank := [mask for mask in masks if not self._counts[mask].rows]:
-            look = f"To see it, add --tap {blank[0]}."
+            hint = f"To see it, add --tap {blank[0]}."
             return self._finding(
-                "no detections", node, f"{cause}, since its mask '{blank[0]}' was empty.", [look]
+                "no detections", node, f"{cause}, since its mask '{blank[0]}' was empty.", [hint]
             )
         doubt = "If the footage shows what it looks for, lower"
         return self._finding("no detections", node, f"{cause}.", self._to_lower(node, None, doubt))
@@ -146,19 +147,19 @@ class _Inquiry:
     def _to_lower(
         self, node: PlacedNode, best_score: float | None = None, lead: str = "Lower"
     ) -> list[str]:
-        """By convention, a parameter that starts with `min_` or `confirm_` is a hurdle."""
-        hurdles = {
+        """Suggest lower thresholds. By convention, their names start with `min_` or `confirm_`."""
+        thresholds = {
             name: value
             for name, value in node.params.items()
             if name.startswith(("min_", "confirm_")) and type(value) in _NUMBERS
             if value > max(0, node.spec.params[name].bounds.get("ge", 0))
         }
-        now = {n: repr(v) if isinstance(v, Share) else f"{v:g}" for n, v in hurdles.items()}
-        if best_score is not None and 0 < best_score < hurdles.get("min_score", -math.inf):
+        now = {n: repr(v) if isinstance(v, Share) else f"{v:g}" for n, v in thresholds.items()}
+        if best_score is not None and 0 < best_score < thresholds.get("min_score", -math.inf):
             key, lower = self._graph.setting(node, "min_score"), _BELOW_THE_BEST * best_score
             return [f"Lower {key} (now {now['min_score']}): --set {key}={lower:.2g}."]
         listed = " or ".join(f"{self._graph.setting(node, n)} (now {v})" for n, v in now.items())
-        advice = [f"{lead} {listed} with --set."] if hurdles else []
+        advice = [f"{lead} {listed} with --set."] if thresholds else []
         if "." in node.type_name:
             advice.append(f"`visiongraph nodes {node.type_name}` explains its parameters.")
         return advice or [f"To see what it gives, add --tap {node.name}."]
@@ -168,12 +169,12 @@ class _Inquiry:
     ) -> NoTracks:
         more = [*filter(None, map(self._not_yet_tried, self._authors_advice(node)))][:1]
         if self._frames < _FEW_FRAMES and stage in ("none confirmed", "all withheld"):
-            frames = f"{self._frames} frame{'s' * (self._frames > 1)}"
+            frames = counted(self._frames, "frame")
             more.insert(0, f"The run had only {frames}, which may be too few for a track.")
         return NoTracks(stage, node.name if node else None, cause, [*more, *(advice or [])])
 
     def _not_yet_tried(self, advice: str) -> str:
-        """Without the sentences that suggest a setting which the run had already."""
+        """Drop the sentences that suggest a setting which the run had already."""
         given = {f"{name}={value}" for name, value in self._graph.params.items()}
         for block in self._graph.subgraphs.values():
             given |= {f"{block.name}.{name}={value}" for name, value in block.params.items()}
@@ -183,7 +184,7 @@ class _Inquiry:
         )
 
     def _authors_advice(self, node: PlacedNode | None) -> Iterator[str]:
-        """From `if_no_tracks`, of the graph and then of the subgraphs around the node."""
+        """Yield the `if_no_tracks` text of the graph, and then of the subgraphs around the node."""
         parts = node.name.split("/")[:-1] if node else []
         around = (self._graph.subgraphs["/".join(parts[: n + 1])] for n in range(len(parts)))
         if not self._has_other_detector(self._graph.given, ""):
@@ -193,7 +194,7 @@ class _Inquiry:
                 yield with_settings(part.if_no_tracks, self._graph.settings(part))
 
     def _has_other_detector(self, params: Mapping[str, Item], prefix: str) -> bool:
-        """Whether the user chose another than the advice is about, or a whole graph as tracker."""
+        """Tell whether the user replaced the detector, or the tracker with a whole graph."""
         runs = bool(self._graph.nodes_in(prefix + DETECTOR.name))
         chosen = params.get(DETECTOR.name if runs else TRACKER.name)
         return DETECTOR.name in params and chosen is not None and not chosen.is_default

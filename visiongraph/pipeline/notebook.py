@@ -19,7 +19,7 @@ _LARGEST_SIDE, _GREY = 960, 48
 
 
 def pictures_for(graph: Graph, feed: Feed | None) -> Link | Source | None:
-    """Where a result finds its frame.
+    """Return where a result finds its picture: in the source, on a link, or nowhere.
 
     Results that held their frames would make a list of them as large as the decoded video. So the
     frame is read again, and where it cannot be, it is kept only under IPython.
@@ -35,7 +35,7 @@ def pictures_for(graph: Graph, feed: Feed | None) -> Link | Source | None:
 def annotated(
     frame: Frame, picture: Image | Source | None, outputs: Mapping[str, Any]
 ) -> bytes | None:
-    """A PNG file. Without a picture it is drawn on grey, and without a size not at all."""
+    """Draw the outputs as a PNG, on grey if there is no picture. Return None without a size."""
     if isinstance(picture, Source):
         [sample] = picture.samples(range(frame.index, frame.index + 1))
         picture = as_message(sample.value, Port("image", Image))

@@ -23,7 +23,7 @@ class Watch:
     """The times of a run, kept apart from it so that a dropped run is collected at once."""
 
     census: Census | None = None
-    """With one, a run that ends without tracks gives a warning."""
+    """If this is given, a run that ends without tracks logs a warning."""
     started: bool = False
     seconds: float = 0.0
     stations: list[Station] = field(default_factory=list)
@@ -45,7 +45,7 @@ class Run:
 
     @property
     def seconds(self) -> float:
-        """From the first frame in to the latest result out. Starting the nodes comes before."""
+        """The time from the first frame in to the latest result out, without the start-up."""
         return self._watch.seconds
 
     @property

@@ -28,7 +28,7 @@ class Result(Mapping[str, Any]):
     taps: dict[str, Any]
     """The tapped values, exactly as they travel inside the graph."""
     _empty_after = range(0)
-    """For scoring: the later frames, if the input ends here only because it has no more boxes."""
+    """The frames after the last box of a file of detections, which scoring counts as empty."""
 
     def __init__(
         self,
@@ -57,7 +57,7 @@ class Result(Mapping[str, Any]):
         return vars(self) | {"_picture": None}
 
     def _repr_png_(self) -> bytes | None:
-        """For a notebook: the frame, with the outputs drawn on it."""
+        """Draw the outputs on the frame for a notebook."""
         return annotated(self.frame, self._picture, self)
 
 
@@ -72,7 +72,7 @@ def plan_results(
     live: bool = False,
     clip: bool = False,
 ) -> tuple[Plan, Census]:
-    """A plan whose last step gives each frame's `Result`, which shows itself on `pictures`."""
+    """Make a plan whose last step gives each frame's `Result`. `pictures` is for notebooks."""
     if seed < 0:
         raise InputError(f"the seed must be 0 or more, not {seed}.")
     tapped = {name: graph.tap(name) for name in ([taps] if isinstance(taps, str) else taps)}

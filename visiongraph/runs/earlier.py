@@ -15,7 +15,7 @@ from .record import RECORD_FILE, read_record, settings_in
 
 _ASIDE = "replaced"
 _HALF_WRITTEN = ".*.[0-9]*.new", ".*.mp4.part"
-"""What `write_bytes` and the video writer leave behind when they are killed."""
+"""The temporary files that `write_bytes` and the video writer leave when they are killed."""
 
 
 @dataclass(frozen=True)
@@ -24,13 +24,13 @@ class Earlier:
 
     folder: Path
     names: frozenset[str]
-    """Of its files and subfolders, but for its record."""
+    """The names of its files and subfolders, except `run.json`."""
     record: bytes
     change: str | None = None
-    """Why it is out of date."""
+    """Why the result is out of date."""
 
     def move_aside(self) -> Path:
-        """Gives the subfolder. The caller holds the folder's lock."""
+        """Move the result into a new subfolder, and return that. The caller must hold the lock."""
         record = self.folder / RECORD_FILE
         if not record.is_file() or record.read_bytes() != self.record:
             raise InputError(f"another run has written into {self.folder} meanwhile. Try again.")
@@ -57,7 +57,7 @@ def move_contents(source: Path, folder: Path) -> None:
 
 
 def kept_in(folder: Path) -> list[Path]:
-    """The subfolders that hold earlier results."""
+    """List the subfolders that hold earlier results."""
     asides = (*folder.glob(_ASIDE), *folder.glob(f"{_ASIDE}-[0-9]*"))
     return sorted(aside for aside in asides if (aside / RECORD_FILE).is_file())
 
@@ -75,7 +75,7 @@ def remove_what_was_made_again(folder: Path) -> None:
 
 
 def is_made_again_by(new: dict[str, Any], old: dict[str, Any]) -> bool:
-    """Whether the first record is that of a complete run of all that the second had."""
+    """Tell whether `new` records a complete run of the inputs and settings of `old`."""
     before, now = old["origin"], new["origin"]
     return bool(
         new["complete"]
@@ -94,15 +94,15 @@ def _clear(aside: Path, old: dict[str, Any], folder: Path) -> None:
     has_ended = old["complete"] or old["error"] is not None
     unfinished = () if old["complete"] else {name.rstrip("/") for name in old["files"]}
     for path in [path for path in aside.rglob("*") if path.is_file() and path != record]:
-        way = path.relative_to(aside)
-        if (folder / way).exists():
+        relative = path.relative_to(aside)
+        if (folder / relative).exists():
             is_edited = has_ended and path.stat().st_mtime_ns > record.stat().st_mtime_ns
             if not is_edited or not path.stat().st_size:
                 path.unlink()
-        elif way.parts[0] not in unfinished:
+        elif relative.parts[0] not in unfinished:
             # It is the user's own, or a result that is still right but was not asked for again.
-            (folder / way).parent.mkdir(parents=True, exist_ok=True)
-            path.rename(folder / way)
+            (folder / relative).parent.mkdir(parents=True, exist_ok=True)
+            path.rename(folder / relative)
     if not any(path != record and not path.is_dir() for path in aside.rglob("*")):
         record.unlink()
     _remove_empty_folders(aside)

@@ -4,9 +4,9 @@ import errno
 import re
 import shutil
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 from tempfile import TemporaryFile
 
@@ -21,7 +21,7 @@ _LOCK_FILE = ".running"
 
 
 def short_name(source: str) -> str:
-    """An input's short name: `walk` for `walk.mp4`, `walk/video.mp4` and `walk/det/det.txt`."""
+    """Name an input: `walk` for `walk.mp4`, `walk/video.mp4` and `walk/det/det.txt`."""
     if is_device(source):
         return re.sub(r"\W+", "_", Path(source).stem).strip("_") or "input"
     if is_address(source):
@@ -38,21 +38,18 @@ def short_name(source: str) -> str:
 
 
 def unused(path: Path) -> Path:
-    """The path, or the first of `path-2`, `path-3`, ... that does not exist."""
-    for number in count(1):
-        candidate = path if number == 1 else path.with_name(f"{path.name}-{number}")
-        if not candidate.exists():
-            return candidate
-    raise AssertionError
+    """Return the path, or the first of `path-2`, `path-3`, ... that does not exist."""
+    numbered = (path.with_name(f"{path.name}-{number}") for number in count(2))
+    return next(candidate for candidate in chain([path], numbered) if not candidate.exists())
 
 
-def default_folder(sources: list[str], graph: str) -> Path:
+def default_folder(sources: Sequence[str], graph: str) -> Path:
     label = short_name(sources[0]) if len(sources) == 1 else "batch"
     return unused(Path("runs") / f"{graph}-{label}")
 
 
-def folders_for(sources: list[str], out: Path) -> list[Path]:
-    """`out` itself for one input, and a folder inside it for each of several."""
+def folders_for(sources: Sequence[str], out: Path) -> list[Path]:
+    """Return `out` itself for one input, and a subfolder for each of several."""
     if len(sources) == 1:
         return [out]
     folders, taken, numbers = list[Path](), {"summary.csv", "index.html"}, Counter[str]()
@@ -67,7 +64,7 @@ def folders_for(sources: list[str], out: Path) -> list[Path]:
 
 
 def require_writable(folder: Path) -> None:
-    """Make it if need be. Said before the work, not after it."""
+    """Create the folder if needed, and raise before any work if it cannot be written to."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         TemporaryFile(dir=folder).close()
@@ -103,9 +100,9 @@ def _can_be_finished(folder: Path) -> bool:
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Make the folder and keep other runs out of it. If it is left empty, it is removed again.
+    """Create the folder and lock other runs out. A folder that is left empty is removed again.
 
-    The system gives up the lock of a process that is killed.
+    The system releases the lock of a process that is killed.
     """
     made, lock = [], FileLock(folder / _LOCK_FILE, timeout=0)
     try:
@@ -138,20 +135,20 @@ def require_idle(folder: Path) -> None:
 
 
 class NewFiles:
-    """What appears in a folder from now on."""
+    """Tracks the files that appear in a folder after this object is made."""
 
     def __init__(self, folder: Path) -> None:
         self._folder, self._before = folder, set(folder.glob("[!.]*"))
 
     def names(self, besides: Iterable[str] = ()) -> list[str]:
-        """Those of folders end in a slash. The folder of another run is not among them."""
+        """List the new names, with a slash after a folder's. Other runs' folders are left out."""
         new = set(self._folder.glob("[!.]*")) - self._before
         folders = {path for path in new if path.is_dir()}
         new -= {path for path in folders if (path / RECORD_FILE).exists()}
         return sorted({path.name + "/" * (path in folders) for path in new} - {*besides})
 
     def remove(self, known: Iterable[str]) -> None:
-        """What a node wrote can be told from the user's files only in a folder that had none."""
+        """Remove the known new files, or all new files if the folder was empty before."""
         paths = {self._folder / name for name in self.names()}
         for path in paths & {self._folder / name for name in known} if self._before else paths:
             shutil.rmtree(path) if path.is_dir() else path.unlink()

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-# The last is Ctrl-Break on Windows, and the one way for another program to ask there.
+# SIGBREAK is Ctrl-Break on Windows, the only signal that another program can send there.
 _SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, n)]
 
 
@@ -19,7 +19,7 @@ def _on_main_thread() -> bool:
 class Interrupts:
     """While entered, SIGINT and SIGTERM both raise KeyboardInterrupt, but never in `held`.
 
-    Where there is a `wind_down`, the first of them calls that instead.
+    If `wind_down` is given, the first signal calls that instead.
     """
 
     def __init__(self, wind_down: Callable[[], None] | None = None) -> None:
@@ -43,7 +43,7 @@ class Interrupts:
             sys.unraisablehook = self._hook
 
     def _raise_again(self, lost: Any) -> None:
-        """One that is raised in a callback from C, as while a kernel compiles, would be lost."""
+        """Repeat an interrupt that was lost in a callback from C, as while a kernel compiles."""
         if lost.exc_type is KeyboardInterrupt:
             threading.Timer(0.05, interrupt_main, [signal.SIGTERM]).start()
         else:

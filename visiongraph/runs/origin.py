@@ -17,7 +17,7 @@ from ..models import ModelName, catalogue, local_file
 from ..paths import expanded, is_file
 from ..storage.cache.digests import code_digest, content_digest, digest
 
-# To read larger files through would hold up a short run, and the start of a resumed batch.
+# Hashing larger files would hold up a short run, and the start of a resumed batch.
 _MOST_BYTES_READ = 16_000_000
 
 
@@ -29,11 +29,11 @@ class Origin:
     places: dict[str, str] = field(default_factory=dict)
     """Where each input is, as `place_of` gives it."""
     hidden_params: str | None = None
-    """As `hidden_params_of` gives it."""
+    """The digest from `hidden_params_of`."""
     contents: dict[str, str | None] = field(default_factory=dict)
     """A digest of each input, model, other file and node's code. None where it is not known."""
     options: dict[str, Any] = field(default_factory=dict)
-    """Those that change the results, and that the rest of the record does not hold."""
+    """The options that change the results and are not in the rest of the record."""
 
 
 def absolute(source: str) -> str:
@@ -41,20 +41,20 @@ def absolute(source: str) -> str:
 
 
 def place_of(source: str, salt: str) -> str:
-    """Its absolute path or its address. One that may hold a secret becomes a slow digest."""
+    """Return an input's absolute path or address, or a slow digest if it may hold a secret."""
     if shown_address(source := absolute(source)) == source:
         return source
     return _slow_digest(source, salt)
 
 
 def hidden_params_of(graph: Graph, salt: str) -> str | None:
-    """A slow digest of its parameters, if the record shows one of them only in part."""
+    """Return a slow digest of the graph's parameters, if the record hides part of one."""
     resolved = graph.resolved()
     return None if shown(resolved) == resolved else _slow_digest(json.dumps(resolved), salt)
 
 
 def shown(value: Any) -> Any:
-    """Plain data, without the passwords and query values of any address in it."""
+    """Copy plain data, without the passwords and query values of any address in it."""
     if isinstance(value, dict):
         return {key: shown(inner) for key, inner in value.items()}
     if isinstance(value, list):
@@ -68,7 +68,7 @@ def _slow_digest(text: str, salt: str) -> str:
 
 
 def input_contents(feed: Feed, main: str, opened_at: int) -> dict[str, str | None]:
-    """`opened_at` is the time, in nanoseconds, just before the feed was made."""
+    """Fingerprint each input. `opened_at` is `time_ns()` just before the feed was opened."""
     contents: dict[str, str | None] = {}
     for name, source in feed.sources.items():
         files = source.files or []
@@ -77,43 +77,43 @@ def input_contents(feed: Feed, main: str, opened_at: int) -> dict[str, str | Non
             opened_at <= file.stat().st_mtime_ns <= time_ns() for file in files
         )
         names = [file.name for file in files]
-        known = digest(_stamp(files), names, repr(source.facts), source.fps)
+        known = digest(_fingerprint(files), names, repr(source.facts), source.fps)
         contents[f"the input '{name}'"] = known if is_known else None
     if not is_address(main) and feed.main.files and (truth := truth_file(expanded(main))):
-        contents["the file of labels"] = _stamp([truth])
+        contents["the file of labels"] = _fingerprint([truth])
     return contents
 
 
 def graph_contents(graph: Graph) -> dict[str, str | None]:
-    """Of the files that parameters name, and of the code of nodes that are not built in."""
+    """Fingerprint the files that parameters name, and the code of nodes that are not built in."""
     contents: dict[str, str | None] = {}
     for node in graph.nodes.values():
         # A new release is no reason to do a finished batch again.
         if not node.spec.cls.__module__.startswith("visiongraph_nodes."):
             contents[f"the code of node '{node.name}'"] = code_digest(node.spec.cls)
         for name, value in node.params.items():
-            if stamps := list(_stamps_in(value, with_folders=name == "model")):
-                contents[f"the file of {node.name}.{name}"] = digest(stamps)
+            if found := list(_fingerprints_in(value, with_folders=name == "model")):
+                contents[f"the file of {node.name}.{name}"] = digest(found)
     return contents
 
 
-def _stamps_in(value: Any, *, with_folders: bool) -> Iterator[str]:
-    """Any folder but a model's may well be one that the node writes into."""
+def _fingerprints_in(value: Any, *, with_folders: bool) -> Iterator[str]:
+    """Fingerprint the files in a value. Only a model's folder counts: nodes write into others."""
     if isinstance(value, ModelName):
         file = local_file(value)
         # An absent one will have this digest once it is downloaded.
         yield content_digest(file) if is_file(file) else catalogue()[value].sha256
     elif isinstance(value, Path | str) and is_file(Path(value)):
-        yield _stamp([Path(value)])
+        yield _fingerprint([Path(value)])
     elif isinstance(value, Path) and with_folders:
-        yield _stamp(sorted(filter(is_file, value.rglob("*"))))
+        yield _fingerprint(sorted(filter(is_file, value.rglob("*"))))
     elif isinstance(value, Mapping | list | tuple):
         for inner in value.values() if isinstance(value, Mapping) else value:
-            yield from _stamps_in(inner, with_folders=with_folders)
+            yield from _fingerprints_in(inner, with_folders=with_folders)
 
 
-def _stamp(files: Sequence[Path]) -> str:
-    """Small files go by their content, and large ones by their size and time of change."""
+def _fingerprint(files: Sequence[Path]) -> str:
+    """Fingerprint small files by content, and large ones by size and modification time."""
     statuses = [file.stat() for file in files]
     if sum(status.st_size for status in statuses) <= _MOST_BYTES_READ:
         return digest([content_digest(file) for file in files])

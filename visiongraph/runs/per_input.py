@@ -1,24 +1,23 @@
 """Keeps a parameter that refers to one input from being used on several."""
 
-from collections.abc import Iterator
-
 from ..errors import InputError
 from ..graph import Graph
 from ..node.params import plain
 
 
-def per_input_settings(graph: Graph) -> Iterator[str]:
-    """The names of those that have been given a value."""
+def per_input_setting(graph: Graph) -> str | None:
+    """Return the name of the first `per_input` parameter that has been given a value."""
     for node in graph.nodes.values():
         for name, parameter in node.spec.params.items():
             if parameter.per_input and (
                 parameter.required or plain(node.params[name]) != plain(parameter.default)
             ):
-                yield graph.setting(node, name)
+                return graph.setting(node, name)
+    return None
 
 
 def require_fit_for_several_inputs(graph: Graph) -> None:
-    for setting in per_input_settings(graph):
+    if setting := per_input_setting(graph):
         raise InputError(
             f"`{setting}` refers to one particular input, and would mean something else in each "
             "of the others. Leave it out, or run each input with a command of its own."

@@ -14,7 +14,7 @@ OVERLAY_SIDE = 1280
 
 
 class PhotoFiles:
-    """A photo gives a photo, and several give a folder in which each has its old name."""
+    """Writes one edited photo as a file, and several into a folder under their old names."""
 
     def __init__(self, source: Source, *, keep_metadata: bool) -> None:
         self._originals = list((source.pictures or {}).items())
@@ -28,7 +28,7 @@ class PhotoFiles:
         self.overlay = "overlay.jpg" if self._has_one_overlay else OVERLAYS_FOLDER
 
     def write(self, folder: Path, frame: Frame, image: Image) -> str:
-        """Gives the file's path from the folder."""
+        """Write the edited photo, and return its path relative to the folder."""
         name, original = self._originals[frame.index]
         name = name.removesuffix(f"#{original.number + 1}")
         file = self.result + name * (not self._is_alone)

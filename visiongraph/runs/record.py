@@ -42,7 +42,7 @@ def _versions() -> dict[str, str]:
         with suppress(PackageNotFoundError):
             found[package.removesuffix("-dataflow")] = version(package)
     plug_ins = (entry.dist for entry in entry_points(group="visiongraph.nodes"))
-    return found | {own.name.removesuffix("-dataflow"): own.version for own in plug_ins if own}
+    return found | {dist.name.removesuffix("-dataflow"): dist.version for dist in plug_ins if dist}
 
 
 @dataclass(kw_only=True)
@@ -84,7 +84,7 @@ class RunRecord:
 
 
 def settings_in(record: Mapping[str, Any]) -> dict[str, Any]:
-    """What makes a run another run, under the words that a message has for it."""
+    """Return the settings that define a run, each under the words that messages use for it."""
     return {what: shown(json.loads(json.dumps(record[name]))) for name, what in _SETTINGS.items()}
 
 
@@ -93,7 +93,7 @@ def given_in(reading: Reading) -> dict[str, Any]:
 
 
 def plain_finding(finding: Finding, folder: Path) -> dict[str, Any]:
-    """Moments become text such as 1:05.2, and paths start from the run's folder."""
+    """Convert a finding for JSON, with times such as 1:05.2 and paths relative to the folder."""
 
     def cell(value: object) -> Any:
         if isinstance(value, Path):
@@ -106,7 +106,7 @@ def plain_finding(finding: Finding, folder: Path) -> dict[str, Any]:
 
 
 def models_used(graph: Graph, nodes: Iterable[str] | None = None) -> dict[str, dict[str, str]]:
-    """The file and digest behind each name, and behind each path in a parameter `model`."""
+    """Return the file and SHA-256 of each named model, and of each path in a parameter `model`."""
     files = {}
     for node in graph.nodes if nodes is None else nodes:
         for name, value in graph.nodes[node].params.items():
@@ -122,7 +122,7 @@ def models_used(graph: Graph, nodes: Iterable[str] | None = None) -> dict[str, d
 
 
 def read_record(path: Path) -> dict[str, Any]:
-    """From a `run.json` or its folder."""
+    """Read and validate a `run.json`, given the file or its folder."""
     path = path / RECORD_FILE if path.is_dir() else path
     try:
         record = json.loads(read_text(path))
@@ -134,7 +134,7 @@ def read_record(path: Path) -> dict[str, Any]:
 
 
 def read_node_milliseconds(path: Path) -> dict[str, float]:
-    """Each node's time per frame."""
+    """Read each node's time per frame from a run's record."""
     record = read_record(path)
     frames = max(record["frames"], 1)
     return {name: 1000 * seconds / frames for name, seconds in record["node_seconds"].items()}

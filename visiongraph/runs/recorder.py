@@ -52,7 +52,7 @@ class _File:
 
 
 class Recorder:
-    """Knows its files from the start, but touches none before `open`."""
+    """Writes a run's files. It lists them when it is made, and touches none before `open`."""
 
     def __init__(
         self,
@@ -66,18 +66,18 @@ class Recorder:
     ) -> None:
         self.frames = 0
         self.ids: set[int] = set()
-        """Those that the output `tracks` has had."""
+        """Every track id seen on the output `tracks`."""
         self._photos, self._has_overlay = photos, overlay
         self._unrelated = photos if photos and photos.unrelated else None
         for name in set(formats) - {"mot", *_FURTHER_FORMATS}:
             raise InputError(f"unknown format '{name}'. {suggest(name, _FURTHER_FORMATS)}")
         ports = [(p, node) for node in graph.nodes.values() for p in node.spec.outputs.values()]
         self._internal = working_columns(graph)
-        # What a node tells about its tracks must not be lost for want of an option.
-        told = (
+        # The extra columns of tracks must not be lost just because no --format was given.
+        extra = (
             p.columns_for(n.params) for p, n in ports if p.kind is Tracks or "label" in p.columns
         )
-        if not formats and any({*columns} - self._internal for columns in told):
+        if not formats and any({*columns} - self._internal for columns in extra):
             formats = ["csv"]
         # Scores go by class, and only these two formats give scoring the classes' names.
         has_names = any("label" in port.columns_for(node.params) for port, node in ports)
@@ -106,9 +106,9 @@ class Recorder:
                 raise InputError(f"two results would both go to {name}. Rename the graph's output.")
 
     def check_size(self, feed: Feed, reading: Reading) -> None:
-        """Before the work, and not after it."""
+        """Raise before the run if an export format needs a picture size that is unknown."""
         needy = [f.export for f in self._files if f.export and EXPORTS[f.export].needs_size]
-        has_pixels = any(not isinstance(own, DetectionsFile) for own in feed.sources.values())
+        has_pixels = any(not isinstance(s, DetectionsFile) for s in feed.sources.values())
         if needy and not (has_pixels or feed.main.size or reading.size):
             raise InputError(
                 f"--format {needy[0]} needs the picture's size. Give it as in --size 640x480, or "
@@ -124,7 +124,7 @@ class Recorder:
         sound: VideoFile | None,
         tags_of: Path | None,
     ) -> None:
-        """The output `video` gets the sound of one video file, and the metadata of one."""
+        """Open the files. The output `video` copies `sound`, and the metadata of `tags_of`."""
         self._folder, fps, live = folder, feed.fps, feed.live
 
         def video(name: str) -> Write:
@@ -192,7 +192,7 @@ class Recorder:
         return lambda frame, value: add(text_of(frame, value))
 
     def write(self, result: Result, image: Image | None) -> Image | None:
-        """Returns the overlay's frame, if it was given an image to draw on."""
+        """Write one frame's results, and return the overlay if there is an image to draw on."""
         image = image and backdrop(image, result)
         if image and self._unrelated:
             image = fitted(image, min(max(image.size), OVERLAY_SIDE))
@@ -220,20 +220,22 @@ class Recorder:
 
 
 def _files(graph: Graph, name: str, link: Link, further: list[str] | None) -> list[_File]:
-    """The files for an output, or with `further` None, for a tap."""
+    """List the files of an output in the `further` formats, or of a tap if `further` is None."""
     traced, is_tap = graph.trace(link), further is None
     kind = graph.port_at(traced).kind if traced else object
     # Tapped tracks are wanted for their status and state, which MOTChallenge rows cannot hold.
     of_boxes = issubclass(kind, Detections) or (issubclass(kind, Tracks) and not is_tap)
     suffixes = ["mp4" if issubclass(kind, Raster) or _draws(kind) else "jsonl"]
     if of_boxes:
-        suffixes = ["txt", *(own for own in further or () if own not in EXPORTS)]
+        suffixes = ["txt", *(form for form in further or () if form not in EXPORTS)]
     if is_tap and issubclass(kind, MESSAGES):
         suffixes.append(RECORDING[1:])
     stem = "tap-" + name.replace("/", ".") if is_tap else name
-    exports = [own for own in further or () if own in EXPORTS and of_boxes]
+    exports = [form for form in further or () if form in EXPORTS and of_boxes]
     files = [_File(f"{stem}.{suffix}", name, is_tap, of_boxes) for suffix in suffixes]
-    return files + [_File(stem + EXPORTS[own].ending, name, is_tap, True, own) for own in exports]
+    return files + [
+        _File(stem + EXPORTS[form].ending, name, is_tap, True, form) for form in exports
+    ]
 
 
 def _draws(kind: type) -> bool:

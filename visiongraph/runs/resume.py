@@ -17,7 +17,7 @@ from .earlier import Earlier
 from .folder import require_free, require_idle
 from .job import Job
 from .origin import absolute, hidden_params_of, place_of
-from .per_input import per_input_settings
+from .per_input import per_input_setting
 from .photo_files import OVERLAYS_FOLDER, PICTURES_FOLDER
 from .record import RECORD_FILE, models_used, read_record, settings_in
 
@@ -26,8 +26,10 @@ _ONLY_OF_THE_OUTPUT = "--label", "--keep-metadata", "the file of labels"
 
 
 def finished_or_earlier(job: Job) -> Record | Earlier | None:
-    """The record of a complete and current result, or the result to replace, or None if it has
-    none. Raises if the folder holds what this job must not replace. Nothing is changed."""
+    """Return the record of an up-to-date result in the job's folder, or the result to replace.
+
+    Return None if there is no result, and raise if it must not be replaced. Nothing is changed.
+    """
     require_idle(job.folder)
     if not (job.folder / RECORD_FILE).is_file():
         return None
@@ -64,7 +66,7 @@ def _other_setting(job: Job, old: Record) -> str | None:
 
 
 def _require_repeatable(job: Job, old: Record) -> None:
-    """Before any input is opened, since that would use up a pipe."""
+    """Refuse the result of a live input before any input is opened, which would use up a pipe."""
     if old["origin"]:
         is_repeatable = old["origin"]["repeatable"]
     else:
@@ -84,7 +86,7 @@ def _refuse_input(job: Job, old: Record) -> NoReturn:
 
 
 def _moved_inputs(job: Job, old: Record) -> list[str]:
-    """Those that are named as before, but from another folder. Raises for any other input."""
+    """List the inputs with the same name but in another folder. Raise for any other change."""
     origin, moved = old["origin"], []
     for name, source in job.inputs.items():
         if origin and origin["places"].get(name) == place_of(source, origin["salt"]):
@@ -98,7 +100,7 @@ def _moved_inputs(job: Job, old: Record) -> list[str]:
 
 
 def _change(job: Job, old: Record, names: set[str]) -> str | None:
-    """Why the job would not write what is there, if that can be told."""
+    """Say why the folder's result is out of date, or return None if no reason is found."""
     moved = _moved_inputs(job, old)
     opened_at = time_ns()
     try:
@@ -107,7 +109,7 @@ def _change(job: Job, old: Record, names: set[str]) -> str | None:
     except InputError as error:
         if moved:
             raise
-        # What was made of an input that is gone stays. Any other fault is the run's to report.
+        # The result of an input that is gone stays. Any other fault is the run's to report.
         paths = (expanded(source) for source in job.inputs.values() if not is_address(source))
         return str(error).rstrip(".") if all(map(os.path.exists, paths)) else None
     with closing(feed):
@@ -136,9 +138,9 @@ def _change(job: Job, old: Record, names: set[str]) -> str | None:
 
 
 def _require_same_meaning(job: Job, changed: list[str]) -> None:
-    """An id that was read off one result can mean someone else in the next."""
+    """Refuse to redo a result if a parameter holds track ids, which could then mean others."""
     causes = [what for what in changed if what not in _ONLY_OF_THE_OUTPUT]
-    if causes and (setting := next(per_input_settings(job.graph), None)):
+    if causes and (setting := per_input_setting(job.graph)):
         raise InputError(
             f"{causes[0]} has changed since {job.folder} was made, so `{setting}` may now mean "
             f"something else. Run without `{setting}` into another folder, and choose again from "
@@ -147,7 +149,7 @@ def _require_same_meaning(job: Job, changed: list[str]) -> None:
 
 
 def _lost_files(job: Job, old: Record, wanted: list[str], source: Source) -> Iterator[str]:
-    """What has become of the files that a complete run wrote, and that are still asked for."""
+    """Describe each file of a complete run that is still wanted but is missing or empty."""
     later_pages = sum(page.number > 0 for page in (source.pictures or {}).values())
     least_files = {PICTURES_FOLDER: old["frames"] - later_pages, OVERLAYS_FOLDER: old["frames"]}
     for name in (name for name in wanted if name in old["files"] and old["frames"]):
@@ -166,12 +168,12 @@ def _lost_files(job: Job, old: Record, wanted: list[str], source: Source) -> Ite
 
 
 def _may_be_empty(path: Path, old: Record) -> bool:
-    """A file of rows is empty where there were none."""
+    """Tell whether the file holds rows, of which the run may have had none."""
     return path.suffix in (".txt", ".jsonl") and not (path.stem == "tracks" and old["tracks"])
 
 
 def _changed_since(job: Job, old: Record, files: list[Path]) -> list[str]:
-    """What can be told from a record of 0.2.0 or earlier, which has no `origin`."""
+    """List what has changed since a record of 0.2.0 or earlier, which has no `origin`."""
     ended = (job.folder / RECORD_FILE).stat().st_mtime_ns
     changed = [str(file) for file in files if file.stat().st_mtime_ns > ended]
     models = models_used(job.graph)

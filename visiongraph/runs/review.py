@@ -33,7 +33,7 @@ def review(
 
 
 def _score(folder: Path, source: Path, record: RunRecord) -> list[Mistake]:
-    """If the source is a labelled sequence folder."""
+    """Score the run if its source is a labelled sequence folder, and return its mistakes."""
     if "tracks.txt" not in record.files or not truth_file(source):
         return []
     frames = slice(*record.frame_range)

@@ -12,7 +12,7 @@ from ..graph import Graph
 from ..node.params import Parameter
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
-# A declared range that is wider than this many defaults only rules out nonsense.
+# A declared range that is wider than this many times the default is too wide to search.
 _WIDEST = 10
 
 
@@ -20,24 +20,23 @@ _WIDEST = 10
 class Dimension:
     name: str
     values: tuple[str, ...]
-    """As typed. A range has its two ends."""
+    """The values as typed, or the two ends of a range."""
     is_range: bool = False
 
     def suggest(self, trial: Any) -> str:
-        """From an Optuna trial."""
+        """Ask an Optuna trial for a value."""
         if not self.is_range:
             return str(trial.suggest_categorical(self.name, self.values))
         low, high = map(float, self.values)
         wide = low > 0 and high / low > _WIDEST
         if all(re.fullmatch(r"[-+]?\d+", end) for end in self.values):
             return str(trial.suggest_int(self.name, int(low), int(high), log=wide))
-        return repr(
-            min(max(float(f"{trial.suggest_float(self.name, low, high, log=wide):.4g}"), low), high)
-        )
+        rounded = float(f"{trial.suggest_float(self.name, low, high, log=wide):.4g}")
+        return repr(min(max(rounded, low), high))
 
 
 def dimension(text: str, graph: Graph | None, *, searching: bool) -> Dimension:
-    """From `NAME=A,B,C`; or when searching, `NAME=LOW:HIGH` or a bare `NAME` of this graph."""
+    """Parse `NAME=A,B,C`, or with `searching` also `NAME=LOW:HIGH` or a bare `NAME`."""
     name, equals, listed = (part.strip() for part in text.partition("="))
     ends = re.fullmatch(rf"({_NUMBER}):({_NUMBER})", listed)
     if (ends or not equals) and not searching:
@@ -49,9 +48,8 @@ def dimension(text: str, graph: Graph | None, *, searching: bool) -> Dimension:
         if not float(ends[1]) < float(ends[2]):
             raise InputError(f"--grid {text}: the lower end comes first.")
         real = parameter is not None and float in parameter.kinds
-        return Dimension(
-            name, tuple(repr(float(end)) if real else end for end in ends.groups()), True
-        )
+        limits = (repr(float(end)) if real else end for end in ends.groups())
+        return Dimension(name, tuple(limits), True)
     if not equals and graph:
         return _declared(name, parameter, graph)
     values = _split(listed)
@@ -61,7 +59,7 @@ def dimension(text: str, graph: Graph | None, *, searching: bool) -> Dimension:
 
 
 def _split(listed: str) -> list[str]:
-    """At the commas that are outside brackets and quotes."""
+    """Split at the commas that are outside brackets and quotes."""
     try:
         root = yaml.compose(text := f"[{listed}]", yaml.BaseLoader)
     except yaml.YAMLError:
@@ -90,10 +88,8 @@ def _declared(name: str, parameter: Parameter | None, graph: Graph) -> Dimension
         raise refusal
     bounds, whole = parameter.bounds, parameter.kinds == {int}
     now = graph.nodes[name.rpartition(".")[0]].params[parameter.name] or 0
-    low, high = (
-        bounds.get("ge", bounds.get("gt", -math.inf)),
-        bounds.get("le", bounds.get("lt", math.inf)),
-    )
+    low = bounds.get("ge", bounds.get("gt", -math.inf))
+    high = bounds.get("le", bounds.get("lt", math.inf))
     if 0 < now < math.inf and high - low > max(_WIDEST * now, 1):
         low, high = max(low, now / _WIDEST), min(high, now * _WIDEST)
     if not math.isfinite(high - low):

@@ -64,14 +64,14 @@ class Sweep:
         return rows
 
     def best(self, rows: Sequence[Row]) -> Row | None:
-        """The first of those that score highest on the sequences that are not held out."""
+        """Return the first row with the best score on the sequences that are not held out."""
         scored = (row for row in rows if not row.error)
         return max(scored, key=lambda row: row.scores[self.metric], default=None)
 
     def tried(
         self, trials: Trials, settings: list[Setting], checked: Sequence[GraphSource] = ()
     ) -> list[Row]:
-        """`checked` are the graphs of the first settings, if those are at hand."""
+        """Score the settings. `checked` holds the graphs of the first ones, if already built."""
         graphs: list[GraphSource | str] = list(checked)
         for setting in settings[len(checked) :]:
             try:
@@ -88,7 +88,6 @@ class Sweep:
             return Row(setting, {}, result.error)
         scores = result.summary(self.choosing, MEASURES)
         if self.held_out:
-            scores |= {
-                f"holdout_{n}": s for n, s in result.summary(self.held_out, MEASURES).items()
-            }
+            held_out = result.summary(self.held_out, MEASURES)
+            scores |= {f"holdout_{name}": score for name, score in held_out.items()}
         return Row(setting, scores, None)

@@ -28,9 +28,8 @@ def write_files(folder: Path, sweep: Sweep, rows: Sequence[Row]) -> None:
     measures = list(dict.fromkeys(name for row in rows for name in row.scores))
     table: list[list[Any]] = [[*(d.name for d in sweep.space), *measures, "error"]]
     for row in rows:
-        table.append(
-            [*map(_typed, row.setting.values()), *map(row.scores.get, measures), row.error]
-        )
+        values = map(_typed, row.setting.values())
+        table.append([*values, *map(row.scores.get, measures), row.error])
     write_text(folder / TABLE_FILE, csv_text(table))
     if best := sweep.best(rows):
         scored = [row for row in rows if not row.error]
@@ -47,13 +46,13 @@ def write_files(folder: Path, sweep: Sweep, rows: Sequence[Row]) -> None:
 
 
 def _typed(text: str) -> Any:
-    """A negative number must not be taken for a formula."""
+    """Turn a number's text into a number, so that CSV does not escape a minus as a formula."""
     value = bare(parse_option(text, ""))
     return value if type(value) in (int, float) else text
 
 
 def _chart(dimension: Dimension, rows: Sequence[Row], metric: str) -> Chart:
-    """For each of its values, the best setting that has it."""
+    """Chart the best score that each value of the dimension reached."""
     values = list(dict.fromkeys(row.setting[dimension.name] for row in rows))
     numbers, title = [_typed(value) for value in values], dimension.name
     if not all(isinstance(n, int | float) and np.isfinite(n) for n in numbers):
@@ -74,12 +73,8 @@ def _chart(dimension: Dimension, rows: Sequence[Row], metric: str) -> Chart:
             lines.append(Line(label, colour, points[order], chosen))
     scores = np.concatenate([line.points[:, 1] for line in lines])
     across = Axis(title, min(numbers), max(numbers))
-    return Chart(
-        dimension.name,
-        across,
-        Axis(f"best {metric}", scores.min() - 0.5, scores.max() + 0.5),
-        lines,
-    )
+    up = Axis(f"best {metric}", scores.min() - 0.5, scores.max() + 0.5)
+    return Chart(dimension.name, across, up, lines)
 
 
 def _best_graph(folder: Path, sweep: Sweep, best: Row) -> str:
@@ -102,7 +97,7 @@ def _best_graph(folder: Path, sweep: Sweep, best: Row) -> str:
 
 
 def _portable(item: Any, graph: Graph, start: Path, folder: Path) -> Any:
-    """A value that means the same in a file in the folder as it did on the command line."""
+    """Return a value that means the same in a file in `folder` as it did on the command line."""
     value = bare(item)
     if not isinstance(value, str):
         return value

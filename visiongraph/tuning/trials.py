@@ -1,9 +1,11 @@
 """Runs graphs on labelled sequences and scores them, for sweeps and comparisons."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 from pathlib import Path
 from statistics import mean, stdev
 from typing import Any
@@ -24,9 +26,10 @@ from ..messages import Tracks, geometry
 from ..models import ModelName
 from ..paths import expanded
 from ..pipeline import Pipeline
+from ..runs.execution import Progress, no_progress
 from ..runtime.threads import cores
 
-# A scene may well be empty at its end, but seldom for longer than the rest of this.
+# Labels that end before this share of a sequence were probably left unfinished.
 _LABELLED_SHARE = 0.75
 
 
@@ -37,13 +40,11 @@ class Labelled:
     source: Path
     truth: Path
     name: str
-    frames: slice = field(default_factory=lambda: slice(None))
-    fps: float | None = None
+    frames: slice
+    fps: float | None
 
     @classmethod
-    def at(
-        cls, given: str | Path, frames: slice = slice(None), fps: float | None = None
-    ) -> "Labelled":
+    def at(cls, given: str | Path, frames: slice, fps: float | None) -> "Labelled":
         path = expanded(given).absolute()
         if not path.exists():
             raise InputError(f"there is no sequence folder {given}.")
@@ -56,11 +57,9 @@ class Labelled:
         )
 
     def check(self, graph: Graph) -> range:
-        """Gives the frames that a run will have."""
-        if not (
-            (link := graph.trace(graph.outputs.get("tracks")))
-            and graph.port_at(link).kind is Tracks
-        ):
+        """Raise if the graph cannot be scored here, or else return the frames that it will get."""
+        link = graph.trace(graph.outputs.get("tracks"))
+        if not (link and graph.port_at(link).kind is Tracks):
             raise InputError(f"the graph '{graph.name}' has no output `tracks` to score.")
         with closing(Feed(graph.inputs, self.source, {}, frames=self.frames, fps=self.fps)) as feed:
             return feed.wanted[: feed.length or 0]
@@ -77,31 +76,30 @@ class Labelled:
 
 @dataclass(frozen=True)
 class Scored:
-    """One graph, on one sequence, with one seed."""
+    """The result of one graph on one sequence with one seed."""
 
     sums: Sums
     frames: int
-    seconds: float
-    """In the nodes."""
+    node_seconds: float
 
 
 @dataclass(frozen=True)
 class Scores:
-    """One graph's, by sequence and seed; or why it has none."""
+    """One graph's results by sequence and seed, or the error that left it without any."""
 
     runs: dict[Path, list[Scored]]
     error: str | None = None
 
     def by_seed(self, sequences: Sequence[Labelled]) -> list[dict[str, Any]]:
-        """Pooled over these, with `ms` for the time a frame."""
+        """Return the measures of each seed, pooled over the sequences, with `ms` per frame."""
         return [
             measures([run.sums for run in runs])
-            | {"ms": 1000 * sum(r.seconds for r in runs) / max(sum(r.frames for r in runs), 1)}
+            | {"ms": 1000 * sum(r.node_seconds for r in runs) / max(sum(r.frames for r in runs), 1)}
             for runs in zip(*(self.runs[sequence.source] for sequence in sequences), strict=True)
         ]
 
     def summary(self, sequences: Sequence[Labelled], names: Sequence[str] = ()) -> dict[str, Any]:
-        """The mean of each measure over the seeds, and with several, its deviation as NAME_sd."""
+        """Average each measure over the seeds. With several, NAME_sd is its standard deviation."""
         seeds, found = self.by_seed(sequences), dict[str, Any]()
         for name in names or seeds[0]:
             values = [scores[name] for scores in seeds if scores[name] is not None]
@@ -111,55 +109,57 @@ class Scores:
         return found
 
 
+@dataclass(frozen=True)
+class TrialOptions:
+    seeds: int = 1
+    iou: float = 0.5
+    cache: Path | None = None
+    """With a cache, work that graphs share is done once, so their times mean nothing."""
+    processes: int | None = None
+    cluster: str | None = None
+
+
 @dataclass
 class Trials:
     sequences: Sequence[Labelled]
     pool: Pool
-    seeds: int = 1
-    iou: float = 0.5
-    cache: Path | None = None
-    """With one, work that graphs share is done once. Their times then mean nothing."""
-    progress: Callable[[int], None] = lambda runs: None
-    _warm: bool = False
+    options: TrialOptions
+    graphs_expected: int
+    progress: Progress = no_progress
+    _runs_done: int = 0
 
     def score(self, graphs: Sequence[GraphSource]) -> list[Scores]:
         self.pool.provide(name for source in graphs for name in _named_models(source))
-        runs = [(number, seed) for number in range(len(graphs)) for seed in range(self.seeds)]
+        seeds, cache, pool = range(self.options.seeds), self.options.cache, self.pool
+        total = self.graphs_expected * len(seeds) * len(self.sequences)
+        self.progress(self._runs_done, total)
+        runs = list(product(range(len(graphs)), seeds))
         # One run of each sequence fills the cache for the others.
-        rounds = [runs[:1], runs[1:]] if self.cache and not self._warm else [runs]
-        self._warm = True
+        rounds = [runs[:1], runs[1:]] if cache and not self._runs_done else [runs]
         results: dict[tuple[int, Path, int], Scored | str] = {}
         for some in filter(None, rounds):
-            pieces = (
-                min(-(-self.pool.size // len(self.sequences)), len(some))
-                if self.cache
-                else len(some)
-            )
+            per_sequence = math.ceil(pool.size / len(self.sequences))
+            pieces = min(per_sequence, len(some)) if cache else len(some)
             jobs = [(s, some[k::pieces]) for s in self.sequences for k in range(pieces)]
-            spare = self.cache and self.pool.is_local and len(jobs) < self.pool.size
-            workers = max(min(self.pool.size, cores()) // len(jobs), 1) if spare else 1
-            tasks = [
-                partial(
-                    _score, [(graphs[n], seed) for n, seed in own], s, self.iou, self.cache, workers
-                )
-                for s, own in jobs
-            ]
-            for task, outcome in self.pool.run(tasks):
-                sequence, own = jobs[task]
-                found = [outcome.reason] * len(own) if isinstance(outcome, Died) else outcome
-                results |= {
-                    (n, sequence.source, seed): f for (n, seed), f in zip(own, found, strict=True)
-                }
-                self.progress(len(own))
+            has_spare_cores = cache and pool.is_local and len(jobs) < pool.size
+            workers = max(min(pool.size, cores()) // len(jobs), 1) if has_spare_cores else 1
+            score = partial(_score, iou=self.options.iou, cache=cache, workers=workers)
+            tasks = [partial(score, [(graphs[n], seed) for n, seed in part], s) for s, part in jobs]
+            for task, outcome in pool.run(tasks):
+                sequence, part = jobs[task]
+                found = [outcome.reason] * len(part) if isinstance(outcome, Died) else outcome
+                for (number, seed), scored in zip(part, found, strict=True):
+                    results[number, sequence.source, seed] = scored
+                self._runs_done += len(part)
+                self.progress(self._runs_done, total)
         return [self._gathered(results, number) for number in range(len(graphs))]
 
     def _gathered(self, results: dict[tuple[int, Path, int], Scored | str], number: int) -> Scores:
         runs: dict[Path, list[Scored]] = {}
-        for sequence in self.sequences:
-            for seed in range(self.seeds):
-                if isinstance(run := results[number, sequence.source, seed], str):
-                    return Scores({}, f"{sequence.name}: {run}")
-                runs.setdefault(sequence.source, []).append(run)
+        for sequence, seed in product(self.sequences, range(self.options.seeds)):
+            if isinstance(run := results[number, sequence.source, seed], str):
+                return Scores({}, f"{sequence.name}: {run}")
+            runs.setdefault(sequence.source, []).append(run)
         return Scores(runs)
 
 
@@ -204,7 +204,7 @@ def _score(
 
 
 def _as_written(tracks: Tracks) -> Tracks:
-    """As `tracks.txt` would have them, so that the scores are those of `eval`."""
+    """Round the tracks as `tracks.txt` does, so that the scores equal those of `eval`."""
     boxes = geometry.from_xywh(geometry.to_xywh(tracks.boxes).round(2))
     rows = np.argsort(tracks.ids)
     rows = rows[geometry.areas(boxes)[rows] > 0]

@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.support.common import COMMAND
+from visiongraph.batch import pools
 from visiongraph.batch.graph_source import GraphSource
 
 # It kills its own process in mid-video, for as long as a file `fuse-*` can be burnt.
@@ -145,22 +146,23 @@ def cluster(tmp_path_factory):
         yield address
 
 
-def test_a_cluster_gives_the_same_bytes_with_a_worker_killed(expected, cluster, sequence):
+def test_a_cluster_gives_the_same_bytes_with_a_worker_killed(cli, expected, cluster, sequence):
     Path("fuse-1").touch()
     done = command(*RUN, "--out", "out", "--cluster", cluster)
     assert (done.returncode, Path("fuse-1").exists()) == (0, False), done.stderr
     assert_whole(expected)
     sweep = "sweep", "mine/g.yaml", sequence, "--grid", "min_area=50,900"
-    for out, *where in (("here", "--processes", 1), ("there", "--cluster", cluster)):
-        assert command(*sweep, "--out", out, *where).returncode == 0
+    assert cli(*sweep, "--out", "here", "--processes", 1).exit_code == 0
+    assert command(*sweep, "--out", "there", "--cluster", cluster).returncode == 0
     assert Path("here/results.csv").read_bytes() == Path("there/results.csv").read_bytes()
 
 
-def test_a_local_cluster_and_an_unreachable_one(expected):
+def test_a_local_cluster_and_an_unreachable_one(cli, expected, monkeypatch):
+    monkeypatch.setattr(pools, "_CONNECT_SECONDS", 0.5)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
-        done = command(*RUN, "--out", "out", "--cluster", f"127.0.0.1:{deaf.getsockname()[1]}")
-    assert (done.returncode, "no Dask scheduler answers" in done.stderr) == (2, True), done.stderr
+        done = cli(*RUN, "--out", "out", "--cluster", f"127.0.0.1:{deaf.getsockname()[1]}")
+    assert (done.exit_code, "no Dask scheduler answers" in done.stderr) == (2, True), done.stderr
     assert not Path("out").exists()
     done = command(*RUN, "--out", "out", "--cluster", "local")
     assert done.returncode == 0, done.stderr

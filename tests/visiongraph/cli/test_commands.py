@@ -7,9 +7,12 @@ from pathlib import Path
 
 import pytest
 
+from visiongraph import Param, Tracks, as_node
 from visiongraph.graph import build_graph
 from visiongraph.graph.catalog import installed_graphs
 from visiongraph.graph.located import parse_option
+from visiongraph.node.reference import search
+from visiongraph.node.spec import spec_of
 
 
 def imported_by(*arguments):
@@ -40,6 +43,34 @@ def test_nodes_graphs_and_schema_describe_what_is_installed(cli):
     assert "Did you mean 'detect.blobs'" in cli("nodes", "detect.blob").stderr
     assert "min_area=" in cli("graphs").stdout
     assert "nodes" in json.loads(cli("schema").stdout)["properties"]
+
+
+def test_a_search_goes_by_whole_phrases_and_shows_where_they_are(cli):
+    @as_node
+    def smooth(tracks: Tracks, max_jerk: float = Param(1.0, doc="The Process-Noise.")) -> Tracks:
+        """Smooth the previous tracks.
+
+        One two three four five six seven eight nine ten eleven twelve. It copes with
+        occlusions too.
+        """
+
+    specs = {"my.smooth": spec_of(smooth)}
+    assert search(specs, "process noise") == {"my.smooth": ["max_jerk: The Process-Noise."]}
+    assert search(specs, "MAX JERK") == search(specs, "process_noise")
+    assert search(specs, "with occlusion") == {
+        "my.smooth": ["...seven eight nine ten eleven twelve. It copes with occlusions too."]
+    }
+    assert search(specs, "previous") == {"my.smooth": []}
+    assert [search(specs, phrase) for phrase in ("iou", "noise process", " ", "(")] == [{}] * 4
+    assert cli("nodes", "kalman", "FILTER").stdout == cli("nodes", "Kalman filter").stdout != ""
+    assert cli("nodes", "xylophone").exit_code == 2
+
+
+def test_the_help_of_a_long_command_is_in_sections(cli):
+    text = cli("run", "--help").stdout
+    titles = re.findall(r"(?m)^(\w+):$", text)
+    assert titles == ["Arguments", "Options", "Input", "Output", "Speed"]
+    assert "--processes" in text.partition("Speed:")[2]
 
 
 def test_draw_shows_the_times_of_a_run(cli, sequence):

@@ -19,9 +19,9 @@ def pictures_in(path):
 
 def test_each_stage_shows_what_it_gave_on_that_frame(cli, here, sequence):
     *_, last = visiongraph.load("motion").run(sequence, frames=slice(31), taps=["clean", "whole"])
-    moments = stage_values(build_graph("motion"), str(sequence), {}, 30).moments
-    assert (moments["Find what moves"].value.pixels == last.taps["clean"].pixels).all()
-    assert moments["Cut it into objects"].value == last.taps["whole"]
+    outputs = stage_values(build_graph("motion"), str(sequence), {}, 30).outputs
+    assert (outputs["Find what moves"].value.pixels == last.taps["clean"].pixels).all()
+    assert outputs["Cut it into objects"].value == last.taps["whole"]
 
     assert cli("draw", "motion", "--run", sequence, "--frame", "30").exit_code == 0
     frame, mask, found, tracks = pictures_in("motion.svg")
@@ -37,9 +37,9 @@ def test_a_stage_that_skipped_the_frame_shows_its_last_one(here, sequence):
         "extends: motion\nnodes: {look: {type: schedule.every, params: {rate: 1}},"
         " blobs: {when: look}, whole: {when: look}}"
     )
-    moments = stage_values(build_graph("g.yaml"), str(sequence), {}, 33).moments
-    assert moments["Cut it into objects"].frame.index == 30
-    assert moments["Track them"].frame.index == 33
+    outputs = stage_values(build_graph("g.yaml"), str(sequence), {}, 33).outputs
+    assert outputs["Cut it into objects"].frame.index == 30
+    assert outputs["Track them"].frame.index == 33
 
 
 @pytest.mark.parametrize("ending", ["png", "pdf"])
@@ -83,17 +83,17 @@ def test_a_graph_that_covers_faces_is_drawn_on_the_covered_video(here, sequence)
         "nodes: {cover: {type: image.cover, inputs: {tracks: tracker, image: image}}}"
     )
     values = stage_values(build_graph("g.yaml"), str(sequence), {}, 30)
-    assert len(values.moments) == 5
-    assert all(moment.image is values.result["video"] for moment in values.moments.values())
+    assert len(values.outputs) == 5
+    assert all(moment.image is values.result["video"] for moment in values.outputs.values())
 
 
 def test_a_stage_inside_a_part_shows_what_its_node_gave(sequence):
     source = sequence / "gt/gt.txt"
     *_, last = visiongraph.load("sort").run(source, frames=slice(21), taps=["predict", "correct"])
-    moments = stage_values(build_graph("sort"), str(source), {}, 20).moments
+    outputs = stage_values(build_graph("sort"), str(source), {}, 20).outputs
     assert last.taps["predict"] != last.taps["correct"]
-    assert moments["Estimation model"].value == last.taps["predict"]
-    assert moments["Update the tracks"].value == last.taps["correct"]
+    assert outputs["Estimation model"].value == last.taps["predict"]
+    assert outputs["Update the tracks"].value == last.taps["correct"]
 
 
 def test_a_part_is_opened_by_its_name(cli):

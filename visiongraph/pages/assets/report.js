@@ -27,7 +27,7 @@ function clock(time) {
 
 function timeOf(index) {
   const known = [...run.moments, [lastIndex, lastTime]];
-  const after = known.findIndex(([own]) => own >= index);
+  const after = known.findIndex(([frame]) => frame >= index);
   if (after < 1) return after ? lastTime : begin;
   const [[i, t], [j, u]] = [known[after - 1], known[after]];
   return t + ((index - i) / (j - i)) * (u - t);

@@ -25,7 +25,7 @@ from ...messages.arrays import Array
 from ...messages.jsonl import jsonable
 from ...node.registry import snake_case
 from ...text import counted
-from .values import Moment, StageValues
+from .values import StageOutput, StageValues
 
 _SIDE, _WEIGHT, _GREY = 520, 3, 40
 _MOST_ZOOM, _LEAST_ZOOM, _ROOM = 3, 1.4, 1.8
@@ -33,7 +33,7 @@ _WINDOW_COLOUR = (0, 220, 255)
 
 
 def stage_pictures(values: StageValues) -> dict[str, Picture]:
-    """Where the tracks are small, all but whole pictures show a close-up of them."""
+    """Draw each stage. If the tracks are small, all but image stages show a close-up of them."""
     last = values.result.frame
     boxes = [
         table.boxes for table in values.result.values() if isinstance(table, Tracks | Detections)
@@ -41,24 +41,24 @@ def stage_pictures(values: StageValues) -> dict[str, Picture]:
     size = last.size or _extent(boxes)
     window = _window(np.vstack([np.empty((0, 4)), *boxes]), size)
     pictures = {}
-    for title, moment in values.moments.items():
+    for title, output in values.outputs.items():
         grey = Image(np.full((*size[::-1], 3), _GREY, np.uint8))
-        pixels = _pixels(moment, moment.image or grey, window, values.public_ids)
-        caption = _caption(moment)
-        if moment.frame.index != last.index:
-            caption += f", on frame {moment.frame.index}"
+        pixels = _pixels(output, output.image or grey, window, values.public_ids)
+        caption = _caption(output)
+        if output.frame.index != last.index:
+            caption += f", on frame {output.frame.index}"
         pictures[title] = Picture(encoded(pixels, ".jpg"), pixels.shape[1::-1], caption)
     return pictures
 
 
 def _extent(boxes: list[Array]) -> tuple[int, int]:
-    """For detections that come without footage."""
+    """Estimate the frame size for detections that come without footage."""
     right, bottom = np.vstack([[0, 0, 640, 360], *boxes])[:, 2:].max(axis=0).clip(max=8000)
     return int(1.1 * right), int(1.1 * bottom)
 
 
 def _window(boxes: Array, size: tuple[int, int]) -> Array:
-    """The part of the frame to show, as a box in shares of it. It has the frame's shape."""
+    """Return the part of the frame to show, in normalised coordinates, with the frame's shape."""
     shares = (boxes.reshape(-1, 2) / size).clip(0, 1)
     side = max(_ROOM * np.ptp(shares, axis=0).max(), 1 / _MOST_ZOOM) if len(boxes) else 1
     if side > 1 / _LEAST_ZOOM:
@@ -67,8 +67,8 @@ def _window(boxes: Array, size: tuple[int, int]) -> Array:
     return np.array([*corner, *corner + side])
 
 
-def _pixels(moment: Moment, image: Image, window: Array, public_ids: dict[int, int]) -> Array:
-    value, zoom = moment.value, 1 / (window[2] - window[0])
+def _pixels(output: StageOutput, image: Image, window: Array, public_ids: dict[int, int]) -> Array:
+    value, zoom = output.value, 1 / (window[2] - window[0])
     if isinstance(value, Image):
         pixels = fitted(value.to("bgr"), _SIDE).pixels.copy()
         if zoom > 1:
@@ -76,13 +76,13 @@ def _pixels(moment: Moment, image: Image, window: Array, public_ids: dict[int, i
             cv2.rectangle(pixels, (left, top), (right, bottom), _WINDOW_COLOUR, 2)
         return pixels
     image = fitted(image.to("bgr"), round(zoom * _SIDE))
-    tracks, found = moment.tracks, moment.detections
+    tracks, found = output.tracks, output.detections
     if isinstance(value, Matches | Costs) and tracks and found and pairs_fit(value, tracks, found):
         tracks = _renumbered(tracks, public_ids)
-        pixels = pairs_drawn(value, tracks, found, moment.frame, image, _WEIGHT)
+        pixels = pairs_drawn(value, tracks, found, output.frame, image, _WEIGHT)
     else:
-        shown = _renumbered(_shown(moment), public_ids) if isinstance(value, Tracks) else value
-        pixels = drawn(shown, moment.frame, image, _WEIGHT, moment.columns)
+        shown = _renumbered(_shown(output), public_ids) if isinstance(value, Tracks) else value
+        pixels = drawn(shown, output.frame, image, _WEIGHT, output.columns)
     left, top, right, bottom = _corners(window, pixels)
     return pixels[top:bottom, left:right]
 
@@ -92,21 +92,21 @@ def _corners(window: Array, pixels: Array) -> list[int]:
     return corners
 
 
-def _shown(moment: Moment) -> Tracks:
-    tracks: Tracks = moment.value
-    return tracks[tracks.status == Status.CONFIRMED] if moment.is_result else tracks
+def _shown(output: StageOutput) -> Tracks:
+    tracks: Tracks = output.value
+    return tracks[tracks.status == Status.CONFIRMED] if output.is_result else tracks
 
 
 def _renumbered(tracks: Tracks, public_ids: dict[int, int]) -> Tracks:
-    """As in the results. One that was never reported gets a number beyond theirs."""
-    ids = [public_ids.setdefault(own, len(public_ids) + 1) for own in tracks.ids.tolist()]
+    """Give the tracks their public ids. A track that was never reported gets a higher one."""
+    ids = [public_ids.setdefault(inner, len(public_ids) + 1) for inner in tracks.ids.tolist()]
     return tracks.with_columns(ids=np.array(ids, np.int64))
 
 
-def _caption(moment: Moment) -> str:
-    value: Any = moment.value
+def _caption(output: StageOutput) -> str:
+    value: Any = output.value
     if isinstance(value, Tracks):
-        return counted(len(_shown(moment)), "track")
+        return counted(len(_shown(output)), "track")
     if isinstance(value, Detections):
         return counted(len(value), "detection")
     if isinstance(value, Matches | Costs):
@@ -120,7 +120,7 @@ def _caption(moment: Moment) -> str:
     if value is None or isinstance(value, int | float | str):
         return "nothing" if value is None else str(value)
     if isinstance(totals := getattr(value, "totals", None), Mapping):
-        counts = (f"{name}: {flow(jsonable(own)).strip('{}')}" for name, own in totals.items())
+        counts = (f"{name}: {flow(jsonable(n)).strip('{}')}" for name, n in totals.items())
         return "; ".join(counts) or "nothing to count"
     if isinstance(value, ProbabilityMap | SoftMask):
         return "brighter is likelier"

@@ -24,26 +24,26 @@ _PLAIN_KINDS = bool, int, float, str, CameraMotion
 
 
 @dataclass
-class Moment:
+class StageOutput:
     """A stage's output on the last frame on which it ran."""
 
     frame: Frame
     image: Image | None
     value: Any
     columns: set[str]
-    """Those that the stage's own nodes write."""
+    """The columns that the stage's nodes write."""
     is_result: bool
     tracks: Tracks | None = None
     detections: Detections | None = None
-    """With `tracks`, the rows that matches or costs count."""
+    """With `tracks`, the tables that a value of matches or costs indexes."""
 
 
 @dataclass
 class StageValues:
     result: Result
-    moments: dict[str, Moment]
+    outputs: dict[str, StageOutput]
     public_ids: dict[int, int]
-    """For a track's id inside the graph, the one that the results give it."""
+    """The id in the results for each internal track id."""
 
 
 def stage_values(graph: Graph, source: str, inputs: Mapping[str, str], index: int) -> StageValues:
@@ -55,38 +55,34 @@ def stage_values(graph: Graph, source: str, inputs: Mapping[str, str], index: in
     for name, node in graph.nodes.items():
         columns[title_of(name, stages)].update(*(p.columns for p in node.spec.outputs.values()))
     results = [link for link in map(graph.trace, graph.outputs.values()) if link]
-    links = [*results, *(link for own in wanted.values() for link in own.values())]
+    links = [*results, *(link for roles in wanted.values() for link in roles.values())]
     tapped = {str(link): link for link in links}
     plan = plan_for(graph, list(tapped.values()), 0, None, {})
     append_results(plan, tapped)
     feed = Feed(graph.inputs, source, inputs, to_edit=bool(graph.edited_input))
-    moments: dict[str, Moment] = {}
+    outputs: dict[str, StageOutput] = {}
     public_ids: dict[int, int] = {}
     with closing(Run(plan, feed, worker_count(None), Watch())) as run:
-        _require_frame(source, index, feed.length)
+        if feed.length is not None and index >= feed.length:
+            raise _no_such_frame(source, index, feed.length)
         count = 0
         for count, result in enumerate(run, 1):
             public_ids |= _ids_in(graph, result)
-            for title, own in wanted.items():
-                values = {role: result.taps[str(link)] for role, link in own.items()}
+            for title, roles in wanted.items():
+                values = {role: result.taps[str(link)] for role, link in roles.items()}
                 if _has_run(values):
-                    moments[title] = Moment(
+                    outputs[title] = StageOutput(
                         result.frame,
                         values.get("image"),
                         values["value"],
                         columns[title],
-                        own["value"] in results,
+                        roles["value"] in results,
                         values.get("tracks"),
                         values.get("detections"),
                     )
             if count > index:
-                return StageValues(result, moments, public_ids)
+                return StageValues(result, outputs, public_ids)
     raise _no_such_frame(source, index, count)
-
-
-def _require_frame(source: str, index: int, length: int | None) -> None:
-    if length is not None and index >= length:
-        raise _no_such_frame(source, index, length)
 
 
 def _no_such_frame(source: str, index: int, length: int) -> InputError:
@@ -94,7 +90,7 @@ def _no_such_frame(source: str, index: int, length: int) -> InputError:
 
 
 def _shown_links(graph: Graph) -> Iterator[tuple[str, Link]]:
-    """For each stage, the output of its last listed node that makes a picture."""
+    """Yield each stage's title with the output to draw: that of its last node that has one."""
     running = graph.needed(graph.outputs.values())
     read = [link for name in running for link in graph.sources(graph.nodes[name]).values()]
     used = {
@@ -108,16 +104,13 @@ def _shown_links(graph: Graph) -> Iterator[tuple[str, Link]]:
         )
         links = [link for link in map(graph.trace, written) if link and link.node in running]
         links.sort(
-            key=lambda own: (
-                graph.port_at(own).kind in _PLAIN_KINDS,
-                (own.node, own.port) not in used,
-            )
+            key=lambda k: (graph.port_at(k).kind in _PLAIN_KINDS, (k.node, k.port) not in used)
         )
         yield from ((title, link) for link in links[:1])
 
 
 def _wanted(graph: Graph, link: Link) -> dict[str, Link]:
-    """The link, and all that it takes to draw its value."""
+    """Return the link and the other links needed to draw its value, by role."""
     pictures = (Link("", name) for name, port in graph.inputs.items() if port.kind is Image)
     wanted = {"value": link, "image": next(pictures, None)}
     # What the output `video` hides must not show in a figure.
@@ -131,8 +124,8 @@ def _wanted(graph: Graph, link: Link) -> dict[str, Link]:
     # A skipped step hands its tracks on, and those are up to date.
     if graph.port_at(link).kind is not Tracks:
         whens = controls_of(graph, graph.nodes[link.node], WHEN)
-        wanted |= {f"{WHEN}{number}": own for number, own in enumerate(whens)}
-    return {role: own for role, own in wanted.items() if own}
+        wanted |= {f"{WHEN}{number}": when for number, when in enumerate(whens)}
+    return {role: source for role, source in wanted.items() if source}
 
 
 def _has_run(values: dict[str, Any]) -> bool:

@@ -12,21 +12,21 @@ from ...messages import Frame, Image, Tracks
 from ...pages.html import picture_url
 
 MOST_TRACKS, MOST_PHOTOS = 5000, 2000
-_MOST_POINTS, _MOST_SPANS, _MOST_MOMENTS = 32, 24, 2000
+_MOST_POINTS, _MOST_SPANS, _MOST_SAMPLES = 32, 24, 2000
 _THUMBNAIL, _BACKDROP_SIDE = 56, 960
 # A new thumbnail is taken only for a view that is this much larger or surer.
 _BETTER = 1.4
 
 
 @dataclass(slots=True)
-class _Life:
+class _History:
     spans: list[list[float]]
-    """The first and last time of each stretch in which it is shown."""
-    turn: int = -2
+    """The first and last time of each stretch in which the track is shown."""
+    last_step: int = -2
     frames: int = 0
     stride: int = 1
     path: list[tuple[float, float]] = field(default_factory=list)
-    """Where its feet were in every `stride`th frame."""
+    """The bottom centre of the track's box in every `stride`th frame."""
     end: tuple[float, float] = (0, 0)
     thumbnail: str | None = None
     quality: float = 0
@@ -37,15 +37,15 @@ class Digest:
         self.totals: dict[str, Mapping[str, Mapping[str, float]]] = {}
         """The last `totals` of each output that has them."""
         self.photos: dict[str, dict[str, str]] = {}
-        """For each of the first, its `result` and `overlay` files."""
+        """The `result` and `overlay` files of each photo, up to `MOST_PHOTOS`."""
         self.start = 0.0
         """The time in the input of the run's first frame."""
         self._classes: dict[int, str] = {}
-        """Each track's last, which has had the most votes."""
-        self._lives: dict[int, _Life] = {}
-        self._moments: list[list[float]] = []
+        """Each track's latest class, which is the one with the most votes."""
+        self._histories: dict[int, _History] = {}
+        self._samples: list[list[float]] = []
         """The index and time of every `_stride`th frame, and the most tracks until the next."""
-        self._stride, self._turn = 1, 0
+        self._stride, self._step = 1, 0
         self._last: Frame | None = None
         self._backdrop: str | None = None
 
@@ -62,22 +62,22 @@ class Digest:
         self._count(frame, len(tracks or ()))
         if tracks:
             self._follow(frame, tracks, image)
-        self._turn, self._last = self._turn + 1, frame
+        self._step, self._last = self._step + 1, frame
 
     def link_photo(self, name: str, kind: str, file: str) -> None:
         if name in self.photos or len(self.photos) < MOST_PHOTOS:
             self.photos.setdefault(name, {})[kind] = file
 
     def classes(self) -> dict[str, int]:
-        """How many tracks each has, the commonest first."""
+        """Count the tracks of each class, the commonest first."""
         return dict(Counter(self._classes.values()).most_common())
 
     def plain(self) -> dict[str, Any]:
-        """For the page's script. Times are the input's."""
+        """Return the data for the page's script. Times are those of the input."""
         last = self._last or Frame(0, 0, 1)
         self._keep_longest()
         return {
-            "moments": self._moments or [[0, 0, 0]],
+            "moments": self._samples or [[0, 0, 0]],
             "last": [last.index, last.time, last.dt],
             "size": last.size,
             "backdrop": self._backdrop,
@@ -85,52 +85,58 @@ class Digest:
                 {
                     "id": id,
                     "label": self._classes.get(id, ""),
-                    "spans": [[round(time, 3) for time in span] for span in life.spans],
-                    "path": [round(value) for point in (*life.path, life.end) for value in point],
-                    "thumbnail": life.thumbnail,
+                    "spans": [[round(time, 3) for time in span] for span in history.spans],
+                    "path": [
+                        round(value) for point in (*history.path, history.end) for value in point
+                    ],
+                    "thumbnail": history.thumbnail,
                 }
-                for id, life in sorted(self._lives.items())
+                for id, history in sorted(self._histories.items())
             ],
         }
 
     def _count(self, frame: Frame, count: int) -> None:
-        moments = self._moments
-        if self._turn % self._stride:
-            moments[-1][2] = max(moments[-1][2], count)
+        samples = self._samples
+        if self._step % self._stride:
+            samples[-1][2] = max(samples[-1][2], count)
             return
-        if len(moments) == _MOST_MOMENTS:
-            pairs = zip(moments[::2], moments[1::2], strict=True)
-            moments[:] = [[*first[:2], max(first[2], second[2])] for first, second in pairs]
+        if len(samples) == _MOST_SAMPLES:
+            pairs = zip(samples[::2], samples[1::2], strict=True)
+            samples[:] = [[*first[:2], max(first[2], second[2])] for first, second in pairs]
             self._stride *= 2
-        moments.append([frame.index, round(frame.time, 3), count])
+        samples.append([frame.index, round(frame.time, 3), count])
 
     def _follow(self, frame: Frame, tracks: Tracks, image: Image | None) -> None:
         columns = tracks.ids, tracks.boxes, tracks.confidence * tracks.seen
         rows = zip(*(column.tolist() for column in columns), strict=True)
         for row, (id, (x1, y1, x2, y2), confidence) in enumerate(rows):
-            life = self._lives.get(id) or self._lives.setdefault(id, _Life([]))
+            history = self._histories.get(id) or self._histories.setdefault(id, _History([]))
             if name := class_of(tracks, row):
                 self._classes[id] = intern(name)
-            if life.turn != self._turn - 1:
-                _add_span(life.spans, frame.time)
-            life.spans[-1][1], life.turn, life.end = frame.time, self._turn, ((x1 + x2) / 2, y2)
-            if life.frames % life.stride == 0:
-                if len(life.path) == _MOST_POINTS:
-                    life.path, life.stride = life.path[::2], 2 * life.stride
-                life.path.append(life.end)
-            life.frames += 1
+            if history.last_step != self._step - 1:
+                _add_span(history.spans, frame.time)
+            history.spans[-1][1], history.last_step, history.end = (
+                frame.time,
+                self._step,
+                ((x1 + x2) / 2, y2),
+            )
+            if history.frames % history.stride == 0:
+                if len(history.path) == _MOST_POINTS:
+                    history.path, history.stride = history.path[::2], 2 * history.stride
+                history.path.append(history.end)
+            history.frames += 1
             quality = (x2 - x1) * (y2 - y1) * (0.05 + max(confidence, 0))
-            if image is not None and quality > _BETTER * life.quality:
-                life.thumbnail = _thumbnail(image, tracks[row]) or life.thumbnail
-                life.quality = quality
-        if len(self._lives) > 2 * MOST_TRACKS + len(tracks):
+            if image is not None and quality > _BETTER * history.quality:
+                history.thumbnail = _thumbnail(image, tracks[row]) or history.thumbnail
+                history.quality = quality
+        if len(self._histories) > 2 * MOST_TRACKS + len(tracks):
             self._keep_longest()
 
     def _keep_longest(self) -> None:
-        """A track that is still going on may yet become long."""
-        ended = [id for id, life in self._lives.items() if life.turn != self._turn]
-        for id in sorted(ended, key=lambda id: -self._lives[id].frames)[MOST_TRACKS:]:
-            del self._lives[id]
+        """Drop the shortest of the ended tracks. One that is still active may yet become long."""
+        ended = [id for id, history in self._histories.items() if history.last_step != self._step]
+        for id in sorted(ended, key=lambda id: -self._histories[id].frames)[MOST_TRACKS:]:
+            del self._histories[id]
 
 
 def _add_span(spans: list[list[float]], time: float) -> None:

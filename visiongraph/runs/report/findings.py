@@ -17,10 +17,12 @@ MOST_ROWS = 2000
 
 
 def count_rows(counts: Mapping[str, Mapping[str, Any]]) -> Iterator[tuple[str, str, Any]]:
-    """From the `totals` of each output: the name of a line or zone, a measure and its total."""
+    """Yield each line's or zone's name with a measure and its total, from the outputs' `totals`."""
     for totals in counts.values():
-        for name, own in totals.items():
-            for measure, total in own.items() if isinstance(own, Mapping) else [("", own)]:
+        for name, measures in totals.items():
+            for measure, total in (
+                measures.items() if isinstance(measures, Mapping) else [("", measures)]
+            ):
                 yield name, measure, round(total, 1) if isinstance(total, float) else total
 
 
@@ -30,7 +32,7 @@ def counts_section(counts: Mapping[str, Mapping[str, Any]]) -> Element | None:
 
 
 def in_video_time(finding: Finding, start: float) -> Finding:
-    """With its moments counted from the run's first frame, as in the videos that the run writes."""
+    """Count a finding's times from the run's first frame, as the run's videos do."""
 
     def shifted(value: object) -> object:
         return value - timedelta(seconds=start) if isinstance(value, timedelta) else value

@@ -30,7 +30,7 @@ def report_page(
     mistakes: Sequence[Mistake],
     findings: Sequence[Finding] = (),
 ) -> str:
-    """`record` is what `run.json` holds."""
+    """Return the report's HTML. `record` is what `run.json` holds."""
     source = next(iter(record["inputs"].values()))
     longest = sorted(mistakes, key=lambda m: (m.kind != "switch", -m.frames))[:_MOST_MISTAKES]
     data = digest.plain() | {
@@ -159,7 +159,7 @@ def _times(graph: Graph, record: Mapping[str, Any]) -> Element:
 
 
 def _files(folder: Path, shown: Collection[Path | None], *, pictures: bool) -> Element:
-    """With the pictures that the nodes have written, unless they are shown already."""
+    """Link to the folder's files, and show the nodes' pictures that are not shown already."""
     names = sorted(p.name + "/" * p.is_dir() for p in folder.iterdir() if p.name[0] != ".")
     names = [name for name in names if name != REPORT_FILE][:_MOST_FILES]
     new = (n for n in names if pictures and n.endswith(_PICTURES) and folder / n not in shown)

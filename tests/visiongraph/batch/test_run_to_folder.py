@@ -1,0 +1,104 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from visiongraph import InputError, run_to_folder
+from visiongraph.batch import batch
+
+TIMES = "seconds", "node_seconds", "io_seconds", "origin"
+TYPED = "--frames", ":12", "--set", "min_area=99", "--format", "csv", "--tap", "blobs", "--clip"
+KEYWORDS = {"frames": slice(12), "params": {"min_area": 99}, "formats": "csv", "taps": ["blobs"]}
+
+
+def contents(top):
+    """Each file's bytes. The pages and the summary hold times, so only their names count."""
+    found = {}
+    for path in (path for path in Path(top).rglob("*") if path.is_file()):
+        content = None if path.suffix == ".html" or path.stem == "summary" else path.read_bytes()
+        if path.name == "run.json":
+            content = {key: value for key, value in json.loads(content).items() if key not in TIMES}
+        found[path.relative_to(top).as_posix()] = content
+    return found
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_it_writes_the_commands_files_and_each_resumes_the_other(cli, sequence, count):
+    sources = [sequence] * count
+    command = "run", "motion", *sources, *TYPED, "--workers", 1, "--out"
+    keywords = KEYWORDS | {"clip": True, "workers": 1}
+    assert cli(*command, "typed").exit_code == 0
+    outcomes = run_to_folder("motion", sources, "called", **keywords)
+    assert [(o.status, o.record["frames"]) for o in outcomes] == [("complete", 12)] * count
+    expected = contents("typed")
+    assert contents("called") == expected
+    assert any(name.endswith("tracks.txt") and rows for name, rows in expected.items())
+
+    assert ("complete already", "skipped")[count - 1] in cli(*command, "called", "--resume").stdout
+    with pytest.raises(InputError, match="already holds a result"):
+        run_to_folder("motion", sources, "typed", **keywords)
+    skipped = run_to_folder("motion", sources, "typed", resume=True, **keywords)
+    assert [outcome.status for outcome in skipped] == ["skipped"] * count
+    (skipped[-1].folder / "tracks.txt").unlink()
+    resumed = run_to_folder("motion", sources, "typed", resume=True, **keywords)
+    assert [outcome.status for outcome in resumed] == ["skipped"] * (count - 1) + ["complete"]
+    assert contents("typed") == expected
+
+
+def test_a_bad_input_raises_alone_and_is_an_outcome_in_a_batch(here, sequence):
+    with pytest.raises(InputError, match=r"gone\.mp4"):
+        run_to_folder("motion", "gone.mp4")
+    bad, good = run_to_folder("motion", ["gone.mp4", sequence], frames=slice(2), processes=1)
+    assert (bad.status, "gone.mp4" in bad.error) == ("failed", True)
+    assert (good.status, good.folder) == ("complete", Path("runs/motion-batch/walk"))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"format": "csv"}, "Did you mean 'formats'"),
+        ({"params": {"min_aera": 1}}, "Did you mean 'min_area'"),
+        ({"params": {"tracker": lambda tracks: tracks}}, "Graph.save"),
+        ({"graph": {"extends": "motion"}}, "Graph.save"),
+        ({"sources": []}, "at least one source"),
+        ({"processes": 0}, "1 or more"),
+        ({"resume": True}, "needs --out"),
+    ],
+)
+def test_a_mistake_is_refused_before_anything_is_written(here, sequence, arguments, message):
+    with pytest.raises(InputError, match=message):
+        run_to_folder(**{"graph": "motion", "sources": sequence} | arguments)
+    assert not list(here.iterdir())
+
+
+def test_a_script_that_starts_processes_is_told_to_guard_its_call(here, sequence):
+    # A worker that imports an unguarded script would start the batch again.
+    Path("script.py").write_text(
+        "import multiprocessing\n"
+        "if __name__ == '__main__':\n"
+        "    multiprocessing.get_context('spawn').Process().start()\n"
+        "else:\n"
+        "    import visiongraph\n"
+        f"    visiongraph.run_to_folder('motion', {str(sequence)!r})\n"
+    )
+    done = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True)
+    assert 'under `if __name__ == "__main__":`' in done.stderr
+    assert not Path("runs").exists()
+
+
+@pytest.mark.parametrize(
+    ("inputs", "processes", "workers", "shared"),
+    [
+        (20, None, None, (8, 1)),
+        (3, None, None, (3, 2)),
+        (20, 1, None, (1, 4)),
+        (20, None, 2, (4, 2)),
+        (20, None, 1, (1, 1)),
+    ],
+)
+def test_the_cores_are_shared_out(monkeypatch, inputs, processes, workers, shared):
+    for module in ("batch.batch", "runtime.threads"):
+        monkeypatch.setattr(f"visiongraph.{module}.cores", lambda: 8)
+    assert batch.share_cores(inputs, processes, workers) == shared

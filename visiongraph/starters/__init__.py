@@ -1,0 +1,1 @@
+"""What a newcomer starts from: the demo, and templates of a node and a graph."""
