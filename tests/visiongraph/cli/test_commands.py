@@ -165,7 +165,7 @@ def test_a_description_has_the_roles_and_each_when(cli):
     text = cli("graphs", "track-people").stdout
     assert re.search(r"detector +parts/zoom-detector +when pace", text)
     assert "parts/byte-matcher" in section(text, "What fits its roles")
-    assert {"classes", "motion", "return_seconds"} <= set(section(text, "Parameters of").split())
+    assert {"weakest", "motion", "return_seconds"} <= set(section(text, "Parameters of").split())
     assert "bytetrack" not in section(cli("graphs", "redact").stdout, "What fits its roles")
 
 

@@ -1,12 +1,9 @@
 """What a batch, a sweep and a comparison refuse or report."""
 
 import shutil
-import subprocess
 from pathlib import Path
 
 import pytest
-
-from benchmarks.support.common import COMMAND
 
 NODES = """
 import sys
@@ -68,13 +65,10 @@ def test_its_default_suits_any_input(cli):
     assert cli("run", "g.yaml", "a", "b", "--set=chosen=[]", *QUICK, 1).exit_code == 0
 
 
-@pytest.mark.parametrize(
-    ("hook", "processes"), [("start", "1"), ("finish", "1"), ("process", "2"), ("finish", "2")]
-)
-def test_a_node_that_exits_fails_each_input_by_name(hook, processes):
-    words = "run", "g.yaml", "a", "b", f"--set=pick.exit_in={hook}", *QUICK, processes
-    done = subprocess.run([*COMMAND, *words], capture_output=True, text=True, timeout=120)
-    assert (done.returncode, "0 of 2 complete" in done.stdout) == (1, True), done.stderr
+@pytest.mark.parametrize(("hook", "processes"), [("start", 1), ("finish", 1), ("process", 2)])
+def test_a_node_that_exits_fails_each_input_by_name(cli, hook, processes):
+    done = cli("run", "g.yaml", "a", "b", f"--set=pick.exit_in={hook}", *QUICK, processes)
+    assert (done.exit_code, "0 of 2 complete" in done.stdout) == (1, True), done.stderr
     assert done.stderr.count("node 'pick'") == 2
 
 

@@ -89,7 +89,7 @@ def test_processes_and_seeds(cli, sequence):
     for processes in (1, 2):
         grid = "--grid", "tracker=parts/kalman-tracker,parts/condensation-tracker"
         where = "--processes", processes, "--out", processes
-        assert cli(*sweep, *grid, "--frames", ":25", *where).exit_code == 0
+        assert cli(*sweep, *grid, "--frames", ":35", *where).exit_code == 0
     assert rows_of("1/results.csv") == rows_of("2/results.csv")
     assert [float(row["HOTA_sd"]) > 0 for row in rows_of("1/results.csv")] == [False, True]
     visiongraph.load("1/best.yaml")
