@@ -33,10 +33,10 @@ class Detector(NamedTuple):
     part: str
     subject: str
     raw: str
-    """The changes that give all its detections, with their own scores."""
+    """The changes that give all its detections, with their raw scores."""
     curve: Curve = Curve(1, 0)
     every: int = 5
-    """A detector without a memory need not see each of many like frames."""
+    """The stride in frames. A stateless detector gains little from nearly equal frames."""
 
 
 def _raw(node: str, more: str = "") -> str:
@@ -78,7 +78,7 @@ def _training_clips(subject: str) -> list[tuple[list[Array], list[Tracks]]]:
 
 
 def are_right(found: Detections | Tracks, order: Array, truth: Tracks, least: float) -> Array:
-    """Each true box goes to the first in this order that overlaps it enough."""
+    """Mark the true positives. Each true box goes to the first in this order with enough IoU."""
     overlaps, right = geometry.iou(found.boxes, truth.boxes), np.zeros(len(found), bool)
     for row in order:
         if overlaps[row].max(initial=0) >= least:
@@ -87,7 +87,7 @@ def are_right(found: Detections | Tracks, order: Array, truth: Tracks, least: fl
 
 
 def regressed(features: Array, right: Array, bounds: Any = None) -> Array:
-    """The weights of a logistic regression."""
+    """Fit a logistic regression, and return its weights."""
     signs = 2 * right - 1
 
     def loss(weights: Array) -> float:
@@ -97,13 +97,13 @@ def regressed(features: Array, right: Array, bounds: Any = None) -> Array:
 
 
 def fitted(scores: Array, right: Array) -> Curve:
-    """The likeliest curve that does not fall."""
+    """Fit Platt scaling by maximum likelihood, with a slope of at least 0."""
     features = np.column_stack([log_odds(scores), np.ones(len(scores))])
     return Curve(*regressed(features, right, [(0, None), (None, None)]))
 
 
 def error(probabilities: Array, right: Array) -> float:
-    """The mean gap between what is said and what is so, over tenths of the boxes, in per cent."""
+    """Return the expected calibration error (ECE) over ten bins of equal size, in per cent."""
     bins = np.array_split(np.argsort(probabilities, kind="stable"), _BINS)
     return 100 * float(np.mean([abs(probabilities[n].mean() - right[n].mean()) for n in bins]))
 
@@ -114,7 +114,7 @@ def _judged(
     fps: float,
     read: Callable[[Detections, Any], Array] = lambda found, _: found.scores,
 ) -> tuple[Array, Array]:
-    """What `read` takes from each detection, given the picture's size, and whether it is right."""
+    """Run a detector. Return what `read` takes from each detection, and whether it is right."""
     file = variant("raw", f"parts/{detector.part}-detector", detector.raw)
     graph, step = visiongraph.load("mix", {"detector": file}), detector.every
     scores, right = [], []
@@ -141,14 +141,14 @@ def _detector_row(name: str) -> tuple[str, ...]:
     with muted():
         curve = fitted(*_judged(detector, _training_clips(detector.subject), pasted.FPS))
         scores, right = _judged(detector, *_real(CHOSEN_ON[detector.subject]))
-    lines = (f"{own.slope:.1f}, {own.offset:.1f}" for own in (curve, detector.curve))
-    errors = (f"{error(own, right):.0f}" for own in (scores, detector.curve(scores)))
+    lines = (f"{line.slope:.1f}, {line.offset:.1f}" for line in (curve, detector.curve))
+    errors = (f"{error(values, right):.0f}" for values in (scores, detector.curve(scores)))
     node, _, kind = name.partition(",")
     return f"`{node}`{',' * bool(kind)}{kind}", *lines, *errors
 
 
 def scores_table() -> Table:
-    heading = "Node", "Fitted slope, offset", "In use", "Error of its own scores", "Calibrated"
+    heading = "Node", "Fitted slope, offset", "In use", "Error of raw scores", "Calibrated"
     return [heading, *in_processes(_detector_row, DETECTORS)]
 
 
@@ -166,9 +166,11 @@ def blobs_table() -> Table:
     rows: Table = [(*heading, "Fitted weights")]
     usual = blobs["Training clips"][1].mean()
     for name, (features, right) in blobs.items():
-        said = expit(features @ score_curves.BLOB_WEIGHTS)
-        auc = mannwhitneyu(said[right], said[~right]).statistic / (right.sum() * (~right).sum())
-        figures = 100 * right.mean(), 100 * abs(usual - right.mean()), error(said, right)
+        predicted = expit(features @ score_curves.BLOB_WEIGHTS)
+        auc = mannwhitneyu(predicted[right], predicted[~right]).statistic / (
+            right.sum() * (~right).sum()
+        )
+        figures = 100 * right.mean(), 100 * abs(usual - right.mean()), error(predicted, right)
         weights = regressed(features, right) if name == "Training clips" else ()
         cells = (f"{figure:.0f}" for figure in figures)
         rows.append((name, *cells, f"{auc:.2f}", ", ".join(f"{w:.1f}" for w in weights)))
@@ -202,8 +204,8 @@ def _tracker_row(tracker: str) -> tuple[str, ...]:
     last, waits, right = np.concatenate([rows for rows, _ in carried]).T
 
     def loss(half_life: float) -> float:
-        said = (last * 0.5 ** (waits / half_life)).clip(1e-3, 1 - 1e-3)
-        return float(-np.log(np.where(right, said, 1 - said)).mean())
+        predicted = (last * 0.5 ** (waits / half_life)).clip(1e-3, 1 - 1e-3)
+        return float(-np.log(np.where(right, predicted, 1 - predicted)).mean())
 
     best = minimize_scalar(loss, bounds=(0.02, 5)).x
     return f"`{tracker}`", f"{best:.2f}", f"{carried[0][1]:g}"

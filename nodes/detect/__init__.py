@@ -1,8 +1,8 @@
 """Nodes that find objects in one frame, or work on what was found."""
 
 from .blobs import Blobs
-from .box_colours import Histograms
 from .cascade.node import Cascade
+from .colours import Histograms, PartColours
 from .edgelets.node import Edgelets
 from .fragments import DropFragments
 from .given.boxes import Given
@@ -16,7 +16,6 @@ from .neural.upright import Upright
 from .neural.yolo import Yolo
 from .neural.yunet import Yunet
 from .neural.yunet_scales import YunetScales
-from .part_colours import PartColours
 from .relative_scores import RelativeScores
 from .skin.node import SkinRegions
 from .untile import Untile

@@ -14,6 +14,7 @@ from visiongraph.toolkit import Array
 
 from ..figure.qualities import CALIBRATED, OBJECTS, UNCALIBRATED
 from ..models.score_curves import BLOB_WEIGHTS, calibrated_param, log_odds
+from .params import min_score_param
 
 # A part lower than this share of its neighbour is a limb or a bag, not someone else.
 _LEAST_PEAK = 0.5
@@ -24,15 +25,15 @@ _USUAL_FILL = 0.1, 0.7
 
 
 def components(pixels: Array, min_area: float) -> Iterator[tuple[int, int, Array]]:
-    """The left, top and own pixels of each 8-connected region, from the top of the mask down."""
+    """Yield the left, top and cropped mask of each 8-connected component, from the top down."""
     _, labels = cv2.connectedComponents(pixels, connectivity=8)
-    # Outlines give the boxes several times faster than connectedComponentsWithStats does.
-    outlines, _ = cv2.findContours(pixels, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)
+    # Contours give the boxes several times faster than connectedComponentsWithStats does.
+    contours, _ = cv2.findContours(pixels, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)
     boxes: dict[int, tuple[int, ...]] = {}
-    for outline in outlines:
-        x, y = outline[0, 0]
-        left, top, width, height = cv2.boundingRect(outline)
-        # A hole's outline has the label of the region around it, and a box inside that region's.
+    for contour in contours:
+        x, y = contour[0, 0]
+        left, top, width, height = cv2.boundingRect(contour)
+        # A hole's contour has the label of the region around it, and a box inside that region's.
         boxes[labels[y, x]] = max(boxes.get(labels[y, x], ()), (width, height, left, top))
     for label, (width, height, left, top) in sorted(boxes.items(), key=lambda b: b[1][::-1]):
         if width * height >= min_area:
@@ -40,7 +41,7 @@ def components(pixels: Array, min_area: float) -> Iterator[tuple[int, int, Array
 
 
 def valleys(profile: Array, depth: float) -> list[int]:
-    """Where to cut a column profile: at dips below `depth` times the peaks on both sides."""
+    """Find the dips of a vertical projection that are below `depth` times both sides' peaks."""
     left, right = np.maximum.accumulate(profile), np.maximum.accumulate(profile[::-1])[::-1]
     lower_peak = np.minimum(left, right)
     dip = np.where(lower_peak > _LEAST_PEAK * left[-1], profile / np.maximum(lower_peak, 1), 1)
@@ -63,20 +64,17 @@ def blob_features(blobs: Detections, size: tuple[float, float]) -> Array:
 
 
 class Blobs(Node):
-    """Put a box around each connected region of a mask. Its score is the share of it that is set.
+    """Put a box around each connected component (blob) of a mask, such as of the foreground.
 
-    `centre` is its centre of gravity and `area` its number of pixels, both as in the input.
-    People side by side often touch. `split` parts them where the region's columns thin out.
-    A `calibrated` score is lower for a blob that is sparse, or cut off by the picture's edge.
+    The raw score is the share of the box that the blob fills. A `calibrated` score is lower for a
+    blob that is sparse, or cut off by the picture's edge. `centre` is the centroid and `area` the
+    number of pixels, both in the input's pixels. `split` separates people who touch side by side.
     """
 
     stateless = True
 
     min_area: float = Param(
-        100,
-        ge=0,
-        doc="The fewest mask pixels that make a blob. Raising it drops noise, and distant "
-        "people too.",
+        100, ge=0, doc="The fewest mask pixels in a blob. Raising it drops noise and far objects."
     )
     split: float = Param(
         0.0,
@@ -86,9 +84,7 @@ class Blobs(Node):
         "sides. Raise it to part people who are closer together. At 0, nothing is cut.",
     )
     calibrated: bool = calibrated_param()
-    min_score: float = Param(
-        0.0, ge=0, le=1, doc="The least score of a blob. Raise it to get fewer and surer ones."
-    )
+    min_score: float = min_score_param(0.0)
 
     def process(
         self, mask: Mask

@@ -1,4 +1,4 @@
-"""Removes the scraps that lie around a larger detection."""
+"""Removes the fragments that lie around a larger detection."""
 
 import math
 from typing import Annotated
@@ -16,11 +16,7 @@ class DropFragments(Node):
     stateless = True
 
     max_share: float = Param(
-        0.4,
-        ge=0,
-        lt=1,
-        doc="The largest area of a fragment, as a share of the larger box's area. Raise it to "
-        "drop more.",
+        0.4, ge=0, lt=1, doc="The largest area of a fragment, as a share of the larger box's area."
     )
     reach: float = Param(
         0.2, ge=0, le=10, doc="How far beside a box a fragment may lie, in heights of that box."
@@ -34,7 +30,6 @@ class DropFragments(Node):
         areas = geometry.areas(boxes)
         around = boxes + self.reach * geometry.sizes(boxes)[:, 1:] * np.array([-1, -1, 1, 1])
         near = geometry.intersections(boxes, around) > areas[:, None] / 2
-        fragments = (
-            near & (areas[:, None] < self.max_share * areas) & (detections.scores >= self.min_score)
-        ).any(axis=1)
+        smaller = areas[:, None] < self.max_share * areas
+        fragments = (near & smaller & (detections.scores >= self.min_score)).any(axis=1)
         return detections[np.flatnonzero(~fragments)]

@@ -6,24 +6,21 @@ from visiongraph import Detections, Frame, Gives, Node, Param, ProbabilityMap
 from visiongraph.toolkit import is_due
 
 from ..figure.qualities import NEW_ROWS
+from .params import every_param
 
 
 class Maxima(Node):
-    """Search a whole probability map for its local maxima, merged over scale.
+    """Detect the local maxima (peaks) of a probability map, with NMS over position and scale.
 
-    A map that knows views gives each a column `pose`, in degrees, negative towards the picture's
-    left.
+    A map with several views adds the column `pose`: the yaw in degrees, negative to the left.
     """
 
     stateless = True
 
     min_probability: float = Param(
-        0.5,
-        gt=0,
-        le=1,
-        doc="The least probability of a maximum. Raise it to get fewer and surer ones.",
+        0.5, gt=0, le=1, doc="The least probability of a maximum. Raise it to get fewer."
     )
-    every: int = Param(1, ge=1, doc="Only one frame in this many is searched, which saves time.")
+    every: int = every_param()
 
     def process(
         self, probabilities: ProbabilityMap, frame: Frame

@@ -1,21 +1,23 @@
-"""One set of detections from several looks at the same picture."""
+"""One set of detections from several detector runs on the same picture."""
 
 from typing import Annotated
+
+import numpy as np
 
 from visiongraph import Detections, Node, Param
 
 from ..figure.qualities import NEW_ROWS
 from ..maths.assignment import load_assignment
-from ..maths.merging import PAIR_OVERLAP, merged
-from ..maths.overlap import suppress
+from ..maths.merging import PAIR_OVERLAP, merged, nms
+from .params import max_overlap_param
 
 
 class Merge(Node):
-    """Put several detectors' boxes together, so that an object that two of them found has one box.
+    """Merge the boxes of several detectors by weighted box fusion and NMS, one for each object.
 
-    That box is the mean of the two, weighted by their squared scores, and it has the surer one's
-    score and other columns. Two neighbours that one detector told apart stay apart. Each further
-    detector in the list is merged with the result of those before it.
+    Two detectors' boxes are paired by IoU. A pair becomes its mean, weighted by the squared scores,
+    with the score and other columns of the more confident box. Two neighbours that one detector
+    told apart stay apart. Each further detector is merged with the result of those before it.
     """
 
     stateless = True
@@ -24,21 +26,15 @@ class Merge(Node):
         PAIR_OVERLAP,
         ge=0,
         le=1,
-        doc="The least overlap at which two detectors' boxes count as one object. Raising it "
-        "leaves more doubles.",
+        doc="The least IoU at which two detectors' boxes are paired. Raise it to pair fewer.",
     )
-    max_overlap: float = Param(
-        0.5,
-        ge=0,
-        le=1,
-        doc="If two boxes overlap by more than this, only one is kept. Raise it for crowds.",
-    )
+    max_overlap: float = max_overlap_param(0.5)
     max_class_overlap: float = Param(
         1.0,
         ge=0,
         le=1,
-        doc="Like `max_overlap`, for boxes of different classes. Lower it to keep one box where "
-        "a van is called both a car and a truck.",
+        doc="The IoU threshold of class-agnostic NMS. Lower it to keep one box where a van is "
+        "called both a car and a truck.",
     )
 
     def start(self) -> None:
@@ -50,4 +46,4 @@ class Merge(Node):
             both = merged(both, more, self.pair_overlap, self.max_overlap)
         if self.max_class_overlap == 1:
             return both
-        return both[suppress(both.boxes, both.scores, 0 * both.classes, self.max_class_overlap)]
+        return nms(both, self.max_class_overlap, np.zeros(len(both)))

@@ -1,4 +1,4 @@
-"""Which windows of a pyramid a detector tries: by size, by a mask and by regions."""
+"""Limits a sliding-window search by size, by a mask and by regions of interest."""
 
 import math
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from ..maths.pictures.pyramid import Level
 
 @kernel("const int32[:, ::1]", *["const int64[:, ::1]"] * 2, "float64", "boolean[:, ::1]")
 def keep_covered(sums: Array, across: Array, down: Array, least: float, tried: Array) -> None:
-    """Untick the windows, each given by its span across and down, that a mask covers too little."""
+    """Clear `tried` for each window that a mask covers too little. `sums` is its integral."""
     band = np.empty(sums.shape[1], np.int32)
     for y in range(len(tried)):
         top, bottom = sums[down[0, y]], sums[down[1, y]]
@@ -45,7 +45,7 @@ class Search:
         return cv2.integral(self.mask.uint8)
 
     def windows(self, level: Level, size: tuple[int, int], step: int) -> Array | None:
-        """Rows x columns: whether to try each window of this size and spacing. None for none."""
+        """Return a grid of whether to try each window of this size and stride, or None if none."""
         if not self.min_height <= round(size[1] * level.factor) <= self.max_height:
             return None
         counts = [max((side - n) // step + 1, 0) for side, n in zip(level.size, size, strict=True)]
@@ -59,20 +59,11 @@ class Search:
         for x1, y1, x2, y2 in () if self.regions is None else self.regions.tolist():
             tried[_within(down, y1, y2), _within(across, x1, x2)] = True
         if self.mask is not None:
-            spans = (
-                np.rint(span * scale).clip(0, side).astype(np.int64)
-                for span, scale, side in zip(
-                    (across, down), self.mask.scale, self.mask.size, strict=True
-                )
-            )
+            axes = zip((across, down), self.mask.scale, self.mask.size, strict=True)
+            spans = (np.rint(span * scale).clip(0, n).astype(np.int64) for span, scale, n in axes)
             keep_covered(self._mask_sums, *spans, self.min_coverage, tried)
         return tried if tried.any() else None
 
 
 def _within(spans: Array, start: float, end: float) -> slice:
     return slice(np.searchsorted(spans[0], start), np.searchsorted(spans[1], end, "right"))
-
-
-def check_sizes(least: float, most: float) -> None:
-    if least > most:
-        raise ValueError(f"min_size {least:g} is above max_size {most:g}")

@@ -1,29 +1,24 @@
-"""From boxes on tiles back to the input."""
+"""Maps the boxes of tiled inference back to the input."""
 
 from typing import Annotated
 
-from visiongraph import Detections, Node, Param
+from visiongraph import Detections, Node
 
 from ..figure.qualities import NEW_ROWS, UNTILED
-from ..maths.overlap import suppress
+from ..maths.merging import nms
 from ..maths.pictures.tile_layout import Layout
+from .params import max_overlap_param
 
 
 class Untile(Node):
-    """Bring detections on the picture of `image.tiles` back to the input, and add any `more`.
+    """Map detections on the mosaic of `image.tiles` back to the input, and add any `more`.
 
-    Of boxes that overlap, only the surest stays, since tiles may show the same object.
+    NMS then removes the duplicates, since several tiles may show the same object.
     """
 
     stateless = True
 
-    max_overlap: float = Param(
-        0.4,
-        ge=0,
-        le=1,
-        doc="If two boxes overlap by more than this, only one is kept. Raising it leaves more "
-        "doubles.",
-    )
+    max_overlap: float = max_overlap_param(0.4)
 
     def process(
         self, detections: Detections, layout: Layout, more: Detections | None = None
@@ -34,5 +29,4 @@ class Untile(Node):
         else:
             found = detections[:0]
         found = Detections.concatenate([found, more]) if more else found
-        kinds = found.columns.get("part", found.classes)
-        return found[suppress(found.boxes, found.scores, kinds, self.max_overlap)]
+        return nms(found, self.max_overlap, found.columns.get("part"))

@@ -1,14 +1,15 @@
-"""What the nodes that slide a window over a pyramid share: the ways to limit the search."""
+"""Base classes with the parameters that limit a detector's search."""
 
 import numpy as np
 
-from visiongraph import Detections, Frame, Image, Mask, Node, Param, Tracks, geometry
-from visiongraph.toolkit import inside_bars, is_due
+from visiongraph import Detections, Frame, Image, Mask, Node, Param, SoftMask, Tracks, geometry
+from visiongraph.toolkit import inside_bars
 
-from .search import Search, check_sizes
+from .params import every_param
+from .search import Search
 
 
-class WindowDetector(Node):
+class SizedDetector(Node):
     stateless = True
 
     min_size: float = Param(
@@ -16,14 +17,23 @@ class WindowDetector(Node):
         ge=0,
         le=1,
         doc="The least height of a detection, as a share of the picture's height. Raise it to "
-        "save time.",
+        "ignore distant objects and save time.",
     )
     max_size: float = Param(
-        1.0,
-        gt=0,
-        le=1,
-        doc="The greatest height of a detection, as a share of the picture's height.",
+        1.0, gt=0, le=1, doc="The greatest height of a detection, as a share of the picture's."
     )
+
+    def check_params(self) -> None:
+        if self.min_size > self.max_size:
+            raise ValueError(f"min_size {self.min_size:g} is above max_size {self.max_size:g}")
+
+    def heights(self, image: Image | SoftMask, frame: Frame | None) -> tuple[float, float]:
+        """Return `min_size` and `max_size` in the image's pixels. Letterbox bars do not count."""
+        rows = len(image.pixels[inside_bars(image, frame)])
+        return self.min_size * rows, self.max_size * rows
+
+
+class WindowDetector(SizedDetector):
     min_coverage: float = Param(
         0.05,
         ge=0,
@@ -32,19 +42,9 @@ class WindowDetector(Node):
         "save time.",
     )
     margin: float = Param(
-        0.5,
-        ge=0,
-        le=100,
-        doc="The share of a region's size that is added on each side. Raise it to try more "
-        "windows.",
+        0.5, ge=0, le=100, doc="The padding on each side of a region, as a share of its size."
     )
-    every: int = Param(1, ge=1, doc="Only one frame in this many is searched, which saves time.")
-
-    def check_params(self) -> None:
-        check_sizes(self.min_size, self.max_size)
-
-    def skips(self, frame: Frame) -> bool:
-        return not is_due(frame, self.every)
+    every: int = every_param()
 
     def search(
         self, image: Image, frame: Frame, mask: Mask | None, regions: Detections | Tracks | None
@@ -55,7 +55,4 @@ class WindowDetector(Node):
         boxes = None
         if regions is not None:
             boxes = image.from_input(geometry.scaled(regions.boxes, 1 + 2 * self.margin))
-        height = len(image.pixels[inside_bars(image, frame)])
-        return Search(
-            self.min_size * height, self.max_size * height, mask, self.min_coverage, boxes
-        )
+        return Search(*self.heights(image, frame), mask, self.min_coverage, boxes)

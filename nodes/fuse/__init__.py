@@ -1,10 +1,9 @@
 """Nodes that weigh detections against other evidence."""
 
 from .box_map import BoxMap
-from .coverage import Coverage
-from .evidence import Evidence
 from .faces_of_people import FacesOfPeople
 from .heads import Heads
+from .masks import Coverage, Evidence
 from .near_people import NearPeople
 from .parts.node import Parts
 from .union import Union

@@ -14,7 +14,7 @@ _NEEDS_BOXES = Needs("detections to make the map of", strict=True).when(probabil
 
 
 class Bumps(ProbabilityMap):
-    """A Gaussian bump over position and size on each detection, as high as its score."""
+    """A Gaussian over position and log size for each detection, whose peak is its score."""
 
     def __init__(self, found: Detections, spread: float, size: tuple[int, int]) -> None:
         self._found, self._spread, self._size = found, spread, size
@@ -47,10 +47,10 @@ class Bumps(ProbabilityMap):
 
 
 class BoxMap(Node):
-    """Turn detections into a probability map, for a tracker that needs one.
+    """Turn detections into a probability map (a heat map), for a tracker that needs one.
 
-    Scores count as probabilities, cut to 0 to 1. A column `pose` sets the views. Where the detector
-    has a map of its own, wire that into `probabilities`, and it is handed on instead.
+    Scores count as probabilities, clipped to 0 to 1. A column `pose` sets the views. If the
+    detector has a map of its own, wire that into `probabilities`, and it is passed on instead.
     """
 
     stateless = True
@@ -59,7 +59,7 @@ class BoxMap(Node):
         0.15,
         gt=0,
         le=10,
-        doc="The width of the bump that a detection makes in the map, as a share of its box. "
+        doc="The standard deviation of each detection's Gaussian, as a share of its box. "
         "Raising it reaches further, and is less exact.",
     )
 

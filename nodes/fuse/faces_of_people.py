@@ -1,11 +1,10 @@
-"""Ties each face to its person."""
+"""Associates each face with its person."""
 
 from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from visiongraph import Columns, Frame, Node, NumberedTracks, Param, Status, Tracks
-from visiongraph.toolkit import Array
 
 from ..figure.heads import as_shown, face_costs
 from ..figure.qualities import FACES, NEEDS_FACES, NEEDS_PEOPLE, PEOPLE
@@ -18,7 +17,7 @@ class Tied(NamedTuple):
 
 
 class FacesOfPeople(Node):
-    """Tie each tracked face to the tracked person whose head it is, so that both carry one id.
+    """Match tracked faces to tracked people by the Hungarian method, so that both carry one id.
 
     `out` is the people, each with a `face_box`, which is NaN where they have no face. `faces` is
     the faces under their people's ids; a face that belongs to nobody is left out of it.
@@ -28,14 +27,13 @@ class FacesOfPeople(Node):
         0.3,
         ge=0,
         le=1,
-        doc="How much a face prefers the person that it had last. Raise it for fewer swaps "
-        "where heads meet.",
+        doc="The extra cost of a new pairing. Raise it for fewer ID switches where heads meet.",
     )
 
     def start(self) -> None:
         load_assignment()
         self._owners: dict[int, int] = {}
-        """For each face's key, that of its last person."""
+        """For each face's track id, the id of the person that it was last matched to."""
         self._faces = self._tied = 0
 
     def process(
@@ -48,7 +46,8 @@ class FacesOfPeople(Node):
         self._owners = {face: owner for face, owner in self._owners.items() if face in present}
         faces = faces[faces.status == Status.CONFIRMED]
         costs = face_costs(people.boxes * as_shown(frame), faces.boxes * as_shown(frame))
-        costs += self.loyalty * ~self._were_tied(people, faces)
+        last_owners = [self._owners.get(face, np.nan) for face in faces.ids.tolist()]
+        costs += self.loyalty * (people.ids[:, None] != np.array(last_owners))
         costs[people.status != Status.CONFIRMED] = np.inf
         pairs = assign(costs, 2.0)
         owners, tied = people[pairs.tracks], faces[pairs.detections]
@@ -64,8 +63,3 @@ class FacesOfPeople(Node):
     def finish(self) -> None:
         if self._faces and not self._tied:
             self.warn("no face lay at the top of a person's box. Are `people` and `faces` swapped?")
-
-    def _were_tied(self, people: Tracks, faces: Tracks) -> Array:
-        owners = [self._owners.get(face) for face in faces.ids.tolist()]
-        same = [[person == owner for owner in owners] for person in people.ids.tolist()]
-        return np.array(same, bool).reshape(len(people), len(faces))

@@ -1,4 +1,4 @@
-"""Heads where no face was found."""
+"""Estimates the head of a person whose face was not detected."""
 
 from typing import Annotated
 
@@ -13,8 +13,6 @@ from ..maths.assignment import assign, load_assignment
 from ..maths.hulls import hull
 from ..maths.pictures.turning import Turn
 
-# Of a guessed box, over its height.
-_WIDTH = 1.0
 _MEMORY_SECONDS = 0.7
 _ON_THE_HEAD = 0.5
 # In heights of a face: its head reaches this far to each side of the face's middle.
@@ -26,19 +24,17 @@ _SAME_BODY = 0.6
 
 
 class Heads(Node):
-    """Add a box on the head of each tracked person whose face is turned away, hidden or missed.
+    """Add a box on the head of each tracked person whose face is turned away, occluded or missed.
 
     If the person's face has been seen, the head is where the face then was in their box. Otherwise
-    it is at the top of the box. A face counts as the person's own only if it lies over the middle
+    it is at the top of the box. A face counts as the person's only if it lies over the middle
     of their box, since a stranger's face can show beside their head. `leaning` comes from
     `detect.leaning_people`. With `turn`, it and `people` were found on the picture of
     `detect.upright`. The column `guessed` marks the added boxes.
     """
 
     min_score: float = Param(
-        0.6,
-        doc="No head is added for a person who has a face with at least this score. Raise it to "
-        "add more heads.",
+        0.6, doc="A person whose face has at least this score gets no head. Raise it to add more."
     )
     score: float = Param(0.5, doc="The score of an added head.")
 
@@ -47,8 +43,8 @@ class Heads(Node):
         self._leaned: dict[int, float] = {}
         """For each person, when they were last seen to lean."""
         self._faces: dict[int, Array] = {}
-        """For each person, their recent face: its middle as a share of their width, its depth
-        below their top and its height, and then the height that their box suggested for it."""
+        """For each person, a moving average of the face's centre as a share of their width, its
+        depth below their top, its height, and the head height that their box suggested."""
 
     def process(
         self,
@@ -67,22 +63,19 @@ class Heads(Node):
         heads = self._upright_heads(people, seen[~is_weak], frame)
         for head in leaning_heads:
             known = np.vstack([seen[~is_weak], *heads])
-            if not _is_inside(head, geometry.scaled(known, 2 * _HEAD_REACH)):
+            shared = geometry.intersections(head[None], geometry.scaled(known, 2 * _HEAD_REACH))
+            if shared.max(initial=0) < _ON_THE_HEAD * geometry.areas(head[None])[0]:
                 heads.append(head)
-        left = np.ones(len(faces), bool)
+        remaining = np.ones(len(faces), bool)
         for row, head in enumerate(heads):
             # A weak face there is part of this head, and needs no id of its own.
             shared = geometry.intersections(head[None], seen)[0]
-            on_it = left & is_weak & (shared >= _ON_THE_HEAD * geometry.areas(seen))
+            on_it = remaining & is_weak & (shared >= _ON_THE_HEAD * geometry.areas(seen))
             heads[row] = hull(np.vstack([head, seen[on_it]]))
-            left &= ~on_it
+            remaining &= ~on_it
         guessed = turn.to_input(np.reshape(heads, (-1, 4)) / widen)
-        return Detections.concatenate(
-            [
-                Detections(faces.boxes[left], faces.scores[left], guessed=False),
-                Detections(guessed, self.score, guessed=True),
-            ]
-        )
+        kept = Detections(faces.boxes[remaining], faces.scores[remaining], guessed=False)
+        return Detections.concatenate([kept, Detections(guessed, self.score, guessed=True)])
 
     def _forget_all_but(self, people: Tracks) -> None:
         present = set(people.ids.tolist())
@@ -90,7 +83,7 @@ class Heads(Node):
         self._leaned = {key: time for key, time in self._leaned.items() if key in present}
 
     def _leaning_heads(self, leaning: Detections, people: Tracks, frame: Frame) -> list[Array]:
-        """The heads of those who really lean. It notes which of the tracked people they are."""
+        """Return the heads of the people who really lean, and record which tracks they are."""
         widths, heights = geometry.sizes(people.boxes).T
         shared = geometry.intersections(leaning.boxes, people.boxes)
         is_same = shared >= _SAME_BODY * geometry.areas(people.boxes)
@@ -102,7 +95,7 @@ class Heads(Node):
         return list(leaning["head"][leans] * as_shown(frame))
 
     def _upright_heads(self, people: Tracks, faces: Array, frame: Frame) -> list[Array]:
-        """The heads of those who stand upright and have none of these faces."""
+        """Return a head for each upright person who is matched to none of these faces."""
         bodies = people.boxes * as_shown(frame)
         costs = face_costs(bodies, faces)
         aside = abs(geometry.centres(faces)[:, 0] - geometry.centres(bodies)[:, :1])
@@ -125,19 +118,15 @@ class Heads(Node):
         self._faces[key] = known + min(dt / _MEMORY_SECONDS, 1) * (now - known)
 
     def _head(self, key: int, person: Array) -> Array:
-        """A box as a detector would give it for the face there, but wider, since it is a guess."""
+        """Estimate the person's face box, widened towards the body's axis since it is a guess."""
         left, top, right, _ = person
         usual = head_heights(person[None])[0]
-        across, depth, height, then = self._faces.get(key, (0.5, 0.55 * usual, 0.85 * usual, usual))
-        depth, height = np.multiply((depth, height), np.clip(usual / max(then, 1e-9), 0.7, 1.4))
-        xs = left + np.array([across, 0.5]) * (right - left)
-        half = min(_WIDTH * height, right - left) / 2
-        return np.array(
-            [xs.min() - half, top + depth - height / 2, xs.max() + half, top + depth + height / 2]
+        across, depth, height, remembered = self._faces.get(
+            key, (0.5, 0.55 * usual, 0.85 * usual, usual)
         )
-
-
-def _is_inside(box: Array, others: Array) -> bool:
-    """Whether most of the box lies in one of the others."""
-    shared = geometry.intersections(box[None], others).max(initial=0)
-    return bool(shared >= _ON_THE_HEAD * geometry.areas(box[None])[0])
+        depth, height = np.multiply(
+            (depth, height), np.clip(usual / max(remembered, 1e-9), 0.7, 1.4)
+        )
+        xs = left + np.array([across, 0.5]) * (right - left)
+        half, y = min(height, right - left) / 2, top + depth
+        return np.array([xs.min() - half, y - height / 2, xs.max() + half, y + height / 2])

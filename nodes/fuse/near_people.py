@@ -10,7 +10,7 @@ from ..figure.body import ASPECT, HEAD_SHOULDERS, PARTS, part_boxes
 from ..figure.qualities import NEEDS_FACES, NEEDS_PEOPLE, NEW_ROWS, PEOPLE
 from ..maths.overlap import picture_box
 
-# In the heights of a face: the hair above it.
+# The height of the hair above a face, in face heights.
 _HAIR = 0.25
 _EXPLAINED = 0.7
 
@@ -19,7 +19,7 @@ class NearPeople(Node):
     """Add a person for each tracked face whose body would reach out of the picture's bottom.
 
     The box is that of the whole body, so end the graph with `refine.clip`. A face that lies in the
-    head of a sure detection adds nothing.
+    head of a confident detection adds nothing.
     """
 
     stateless = True
@@ -28,9 +28,7 @@ class NearPeople(Node):
         7.0, gt=1, le=20, doc="The height of a person, as a multiple of the height of their face."
     )
     min_score: float = Param(
-        0.5,
-        doc="No person is added for a face that lies in a detection with at least this score. "
-        "Raise it to add more people.",
+        0.5, doc="The least score of a detection that explains a face. Raise it to add more people."
     )
     score: float = Param(
         0.9, doc="The score of an added person. Raise it to make a track manager trust it more."
@@ -54,7 +52,7 @@ class NearPeople(Node):
         new = (bodies[:, 3] > picture_box(frame)[3]) & (shared < _EXPLAINED * geometry.areas(found))
         if not new.any():
             return detections
-        added = Detections(bodies[new], np.full(new.sum(), self.score))
+        added = Detections(bodies[new], self.score)
         if "part_visibility" in detections:
             seen = np.tile(np.arange(len(PARTS)) == HEAD_SHOULDERS, (len(added), 1))
             added = added.with_columns(combined=True, parts_found=seen, part_visibility=1.0 * seen)

@@ -1,29 +1,25 @@
-"""All that any detector or tracker has found."""
+"""The union of the boxes of several detectors and a tracker."""
 
 from typing import Annotated
 
 from visiongraph import Detections, Node, Param, Status, Tracks
 
 from ..figure.qualities import NEW_ROWS
-from ..maths.hulls import absorbed
+from ..maths.merging import enclosed
 
 
 class Union(Node):
-    """Put together the boxes of several detectors and a tracker, and lose none of their area.
+    """Take the union of the boxes of several detectors and a tracker, losing none of their area.
 
-    Boxes on one object become the box around them, with the highest score. A track counts while it
-    is reported or seen, also if it is never confirmed. With only `tracks`, it makes detections of
-    them, as for a detector's `regions`.
+    It works as NMS does, but a kept box grows to enclose its duplicates. A track counts while it is
+    confirmed or matched to a detection. With only `tracks`, it turns them into detections, as for
+    a detector's `regions`.
     """
 
     stateless = True
 
     min_overlap: float = Param(
-        0.3,
-        gt=0,
-        le=1,
-        doc="The least overlap at which two boxes count as one object. Raising it leaves more "
-        "doubles.",
+        0.3, gt=0, le=1, doc="The least IoU of two boxes on one object. Raise it to join fewer."
     )
 
     def process(
@@ -33,4 +29,4 @@ class Union(Node):
         if tracks is not None:
             tracks = tracks[tracks.seen | (tracks.status == Status.CONFIRMED)]
             parts.append(Detections(tracks.boxes, tracks.confidence))
-        return absorbed(Detections.concatenate(parts), self.min_overlap)
+        return enclosed(Detections.concatenate(parts), self.min_overlap)

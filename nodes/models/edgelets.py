@@ -1,4 +1,4 @@
-"""A tree of nested layers for each part, and what is known of its mistakes, as plain arrays."""
+"""The edgelet model: for each part, a tree of nested cascade layers and its error rates."""
 
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -13,18 +13,18 @@ from .file import SHIPPED, Arrays, checked, load_model
 
 KIND = "edgelet parts"
 ORIENTATIONS = 6
-"""Of an edge's normal: 0, 30, ... 150 degrees, clockwise from the right."""
+"""The orientations of an edge's normal: 0, 30, ... 150 degrees, clockwise from the right."""
 STRONGEST = 21
-"""So that the twelve points of the longest edgelet add up to a byte."""
+"""The largest edge strength, so that the sum over an edgelet's twelve points fits a byte."""
 VIEWS = ("frontal", "left", "right")
 ROOT = -1
 BINS = 16
 LONGEST = 12
 UNIT = 64
-"""Scores are whole numbers, of which so many make one unit of Eq. 5."""
+"""Scores are fixed-point numbers, and this is 1.0 in Eq. 5."""
 
 WIDTH, HEIGHT, BODY_HEIGHT = 28, 62, 54
-"""Of the full body's window, and of the person in the middle of it."""
+"""The size of the full body's window, and the height of the person in the middle of it."""
 ROWS = ((0, 62), (0, 24), (10, 40), (30, 62))
 """Each part's window, as rows of the full body's."""
 OVERHANG = 8
@@ -56,7 +56,7 @@ class Tree:
 
     @classmethod
     def of(cls, arrays: Arrays, part: int) -> "Tree":
-        """The scan checks no index, so this is what keeps it inside the picture."""
+        """Read a part's tree and check its ranges, since the scan checks no index."""
         name, (top, bottom), views = PARTS[part], ROWS[part], len(VIEWS)
         most = ORIENTATIONS - 1, WIDTH - 1, bottom - top - 1
         points = checked(arrays, f"{name}.points", np.int8, (None, 2, LONGEST, 3), -1, most)
@@ -77,12 +77,12 @@ class Tree:
 
 
 class Rates(NamedTuple):
-    """What the verification set showed, a row for each part."""
+    """The error statistics on the verification set, with a row for each part."""
 
     counts: Array
     """N_G, N_SD and N_FA of Eq. 14 and 15."""
     deviations: Array
-    """Of a response's x, y and size from the truth, in body heights."""
+    """The standard deviations of a response's x, y and size from the truth, in body heights."""
     calibration: Array
     """The weights of a merged response's best score, log of windows, and 1, in its log odds."""
 

@@ -20,13 +20,13 @@ Arrays = Mapping[str, Array]
 
 VERSION = 1
 LARGEST = 1e12
-"""No model needs more, and the square of such a value is still finite."""
+"""The largest magnitude in a model's arrays. Its square is still finite."""
 SHIPPED = Path(__file__).parent
 _MOST_BYTES = 2**28
 
 
 def save_model(path: Path, kind: str, arrays: Arrays, about: Mapping[str, Any]) -> None:
-    """The file is replaced in one step, so it is always the old model or the new one."""
+    """Write a model atomically, so that the file is always the old model or the new one."""
     named: dict[str, Any] = {"kind": kind, "version": VERSION, "about": json.dumps(about), **arrays}
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
@@ -40,7 +40,7 @@ def save_model(path: Path, kind: str, arrays: Arrays, about: Mapping[str, Any]) 
 
 
 def load_model(path: Path, kind: str, build: Callable[[Arrays], T]) -> T:
-    """What `build` makes of the file's arrays. It raises ValueError where they do not fit."""
+    """Read a model's arrays and pass them to `build`, which raises ValueError for invalid ones."""
     if path.suffix == ".onnx" or (path.name in MODELS and not path.exists()):
         raise InputError(
             f"{path.name} is a neural model, and this needs one from `visiongraph train`. "
@@ -86,7 +86,7 @@ def checked(
     low: Any = -LARGEST,
     high: Any = LARGEST,
 ) -> Array:
-    """The array, if it has this shape (None is any length) and finite values from low to high."""
+    """Return the named array after checking its type, range and shape. None is any length."""
     array = arrays[name]
     sides = zip(shape, array.shape, strict=False)
     if array.ndim != len(shape) or any(side not in (None, found) for side, found in sides):

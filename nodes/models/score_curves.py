@@ -1,4 +1,4 @@
-"""From a detector's own scores to the probability that a box is on a real object."""
+"""Score calibration: from a detector's raw score to the probability that its box is right."""
 
 from typing import Any, NamedTuple
 
@@ -8,15 +8,15 @@ from scipy.special import expit, logit
 from visiongraph import Detections, Image, Param, ProbabilityMap
 from visiongraph.toolkit import Array
 
-_SUREST = 1e-3
+_EPSILON = 1e-3
 
 
 def log_odds(scores: Array | float) -> Array:
-    return np.asarray(logit(np.clip(scores, _SUREST, 1 - _SUREST)))
+    return np.asarray(logit(np.clip(scores, _EPSILON, 1 - _EPSILON)))
 
 
 class Curve(NamedTuple):
-    """A straight line from one log odds to the other (Platt 1999)."""
+    """Platt scaling (Platt 1999): a linear map from the raw log odds to the calibrated ones."""
 
     slope: float
     offset: float
@@ -35,7 +35,7 @@ class CalibratedMap(ProbabilityMap):
     def at(self, boxes: Array) -> Array:
         # All views shrink alike, so that the pose stays.
         views = self._raw.at(boxes)
-        best = views.max(axis=1, keepdims=True).clip(_SUREST)
+        best = views.max(axis=1, keepdims=True).clip(_EPSILON)
         return np.asarray(views * self._curve(best) / best)
 
     def maxima(self, min_probability: float) -> Detections:
@@ -58,10 +58,9 @@ WAVELETS = Curve(1.0, -1.5)
 YOLO = Curve(1.5, 0.8)
 YUNET = Curve(1.8, -0.8)
 BLOB_WEIGHTS = 3.0, 0.7, -2.9, -0.6
-"""A blob's own score says little, so its log odds are a weighted sum of `blob_features`."""
+"""The weights of a logistic regression on `blob_features`, since a blob's raw score says little."""
 
 
 def calibrated_param() -> Any:
-    return Param(
-        False, doc="With true, each score is turned into the probability that the box is right."
-    )
+    doc = "With true, each score is calibrated: it becomes the probability that the box is right."
+    return Param(False, doc=doc)

@@ -1,4 +1,4 @@
-"""The log odds of each colour, and which share of the skin lies above which odds."""
+"""The skin colour model: each colour's log odds, and the threshold for each detection rate."""
 
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -11,7 +11,7 @@ from .file import SHIPPED, Arrays, checked, load_model
 
 KIND = "skin table"
 WIDTHS = 2, 16, 2
-"""Of a bin, in OpenCV's hue (to 180), saturation and value (to 256)."""
+"""The widths of a bin, in OpenCV's hue (to 180), saturation and value (to 256)."""
 BINS = 90, 16, 128
 RATES = np.linspace(0, 1, 21)
 """The detection rates whose thresholds a table holds."""
@@ -23,7 +23,7 @@ _FILES = {"skin": "skin-table.npz", "faces": "face-colours.npz"}
 class Table(NamedTuple):
     ratios: Array
     thresholds: Array | None
-    """For each of `RATES`. A file need not have them."""
+    """The threshold for each of `RATES`, or None if the file has none."""
 
 
 def read_table(model: TableName | None) -> Table:

@@ -1,4 +1,4 @@
-"""A small convolutional network that judges a crop of a person, part by part, as plain arrays."""
+"""A small convolutional network that scores a crop of a person, part by part, as plain arrays."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -12,13 +12,13 @@ from .file import SHIPPED, Arrays, checked, load_model
 
 KIND = "part verifier"
 WIDTH, HEIGHT, BODY_HEIGHT = 40, 80, 64
-"""Of a crop, and of the person in the middle of it."""
+"""The size of a crop, and the height of the person in the middle of it."""
 CONVOLUTIONS = ((5, 2, 12), (3, 2, 24), (3, 2, 40), (3, 1, 40))
-"""Each one's side, stride and channels. They leave a map of 10 rows and 5 columns."""
+"""Each convolution's kernel size, stride and channels. The last map has 10 rows and 5 columns."""
 ROWS = ((0, 10), (0, 4), (1, 7), (5, 10))
-"""The rows of that map that each part is judged by."""
+"""The rows of that map that each part's dense layers read."""
 OFFSET_UNITS = np.array([0.03, 0.04, 0.11])
-"""Of a part's outputs after its log odds: the body's x and y in heights, and its log height."""
+"""The units of the box regression: the body's x and y in heights, and its log height."""
 
 _MAP_COLUMNS, _HIDDEN = 5, 32
 # Larger weights could overflow on their way through the layers.
@@ -26,7 +26,7 @@ _LARGEST = 1000
 
 
 def layer_shapes() -> list[tuple[int, int]]:
-    """Inputs x outputs of the convolutions, and then of each part's two dense layers."""
+    """List the inputs and outputs of the convolutions, then of each part's two dense layers."""
     shapes, channels = [], 1
     for side, _, outputs in CONVOLUTIONS:
         shapes.append((side * side * channels, outputs))
@@ -42,19 +42,16 @@ def weight_count() -> int:
 
 
 def layers_of(weights: Array) -> list[Array]:
-    """Views of all the weights, one for each layer. Its last row holds the biases."""
-    layers, start = [], 0
-    for inputs, outputs in layer_shapes():
-        end = start + (inputs + 1) * outputs
-        layers.append(weights[start:end].reshape(inputs + 1, outputs))
-        start = end
-    return layers
+    """Split the weights into a matrix view for each layer, whose last row holds the biases."""
+    shapes = [(inputs + 1, outputs) for inputs, outputs in layer_shapes()]
+    pieces = np.split(weights, np.prod(shapes, axis=1).cumsum()[:-1])
+    return [piece.reshape(shape) for piece, shape in zip(pieces, shapes, strict=True)]
 
 
 class Verifier(NamedTuple):
     weights: Array
     calibration: Array
-    """For each part, the factor and the constant that make its output true log odds."""
+    """For each part, the slope and intercept that calibrate its log odds (Platt scaling)."""
 
 
 def read_verifier(path: Path | None) -> Verifier:

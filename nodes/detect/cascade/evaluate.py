@@ -1,4 +1,4 @@
-"""Runs a cascade on the windows of one level.
+"""Runs a cascade on the windows of one pyramid level.
 
 Neighbouring windows form a run. Each stage treats several runs with one vector instruction, and
 passes on only those runs that still have a window alive. Reading the cells is what takes the time.
@@ -37,10 +37,8 @@ _SIDE_FIRST = ((0, 1, 2, 3), 1), ((2, 3, 0, 1), -1), ((0, 2, 1, 3), 1), ((1, 3, 
 def tables(cascade: HaarCascade, layout: Layout) -> tuple[Array, Array]:
     """The rows of indices and of numbers that `accept` reads."""
     planes = np.where(cascade.tilted, TILTED, SUMS)[:, None, None]
-    corners, weights = (
-        layout.offsets(planes, *model.corners(cascade.rectangles, cascade.tilted)),
-        cascade.weights.copy(),
-    )
+    corners = layout.offsets(planes, *model.corners(cascade.rectangles, cascade.tilted))
+    weights = cascade.weights.copy()
     # Where the first two rectangles have a side in common, it comes first and is read once.
     shares = np.zeros(len(corners), bool)
     for order, sign in _SIDE_FIRST:
@@ -111,7 +109,7 @@ def _stage_sum(
 
 @helper
 def _after_skipping(alive: int, passed: int, skips_first: bool) -> tuple[int, bool]:
-    """Take out each window after one that was tried and failed; say if that hits the next run."""
+    """Skip each window that follows a rejected one, and say whether that reaches the next run."""
     skipped = int(skips_first)
     for lane in range(RUN):
         skipped |= (alive & ~passed & ~skipped & 1 << lane) << 1
@@ -144,7 +142,7 @@ def accept(
 ) -> Array:
     """The column and row of each window that has a norm and passes every stage."""
     runs, count = _runs_with_norms(norms, shape[0], shape[1], row_step)
-    # What each split of the current tree comes to. A leaf points at place 0, which stays zero.
+    # The value of each split of the current tree. A leaf points at place 0, which stays zero.
     below = np.zeros(largest_tree * LANES, np.float32)
     for stage in range(len(stage_ends)):
         splits = (stage_ends[stage - 1] if stage else 0), stage_ends[stage]

@@ -11,7 +11,7 @@ _FEW = 3
 
 @kernel("const float64[:, ::1]")
 def clusters(boxes: Array) -> Array:
-    """For each box, the first of those that a chain of nearly equal boxes joins it to."""
+    """Label each box with the first row of its cluster, by single linkage of similar boxes."""
     first = np.full(len(boxes), -1)
     for seed in range(len(boxes)):
         if first[seed] >= 0:
@@ -32,17 +32,15 @@ def clusters(boxes: Array) -> Array:
 def grouped(windows: Array, min_neighbours: int) -> tuple[Array, Array]:
     """Each cluster's mean box and its number of windows, by the rules of OpenCV's cascades.
 
-    A cluster goes if it is too small, or lies inside a better one. At 0, nothing is merged.
+    A cluster is dropped if it is too small, or inside a better one. At 0, nothing is merged.
     """
     if not min_neighbours:
         return windows, np.ones(len(windows), np.int64)
     _, cluster, counts = np.unique(clusters(windows), return_inverse=True, return_counts=True)
     sums = np.zeros((len(counts), 4))
     np.add.at(sums, cluster, windows)
-    boxes, counts = (
-        (sums / counts[:, None])[counts > min_neighbours],
-        counts[counts > min_neighbours],
-    )
+    large = counts > min_neighbours
+    boxes, counts = sums[large] / counts[large, None], counts[large]
     outer = geometry.scaled(boxes, 1 + 2 * _TOLERANCE)
     inside = ((boxes[:, None, :2] >= outer[:, :2]) & (boxes[:, None, 2:] <= outer[:, 2:])).all(2)
     beaten = (counts > np.maximum(counts, _FEW)[:, None]) | (counts < _FEW)[:, None]

@@ -13,7 +13,7 @@ SUMS, SQUARES, TILTED = range(3)
 
 
 class Layout(NamedTuple):
-    """A row holds that of each integral image in turn, and each of those has two halves.
+    """The memory layout: a row holds one row of each integral image in turn, in two halves.
 
     Where windows are two pixels apart, the halves are the even and the odd columns. Neighbouring
     windows then find any one corner in neighbouring cells.
@@ -32,7 +32,7 @@ class Layout(NamedTuple):
         return 2 * self.half * self.planes
 
     def cells(self, height: int) -> int:
-        """How many a picture needs, with room for the lanes that reach past its last window."""
+        """Count the cells of a picture, with room for the lanes that pass its last window."""
         return (height + 1) * self.row + LANES
 
     def offsets(self, plane: Array | int, columns: Array, rows: Array) -> Array:
@@ -53,7 +53,7 @@ def _store(values: Array, row: Array, half: int, step: int) -> None:
 
 @kernel("const uint8[:, :]", "int32[::1]", "int64", "int64", "int64")
 def integrate(pixels: Array, cells: Array, half: int, planes: int, step: int) -> None:
-    """Fill the cells. Sums may wrap around, since only their differences are used."""
+    """Compute the integral images. Sums may wrap around, since only their differences are used."""
     height, width = pixels.shape
     # A mirrored tilted feature reaches one column further than an upright one.
     columns = (width + 3) // 2 * 2
@@ -85,14 +85,9 @@ def integrate(pixels: Array, cells: Array, half: int, planes: int, step: int) ->
 
 
 @kernel(
-    "const int32[::1]",
-    "const int32[:, ::1]",
-    "int64",
-    "int64",
-    "float64",
-    "const boolean[:, ::1]",
+    "const int32[::1]", "const int32[:, ::1]", "int64", "int64", "float64", "const boolean[:, ::1]"
 )
-def _norms(
+def inverse_norms(
     cells: Array, corners: Array, row_step: int, area: int, least: float, tried: Array
 ) -> Array:
     norms, floor = np.empty(tried.size + LANES, np.float32), (least * area) ** 2
@@ -120,14 +115,10 @@ def _inner_corners(layout: Layout, width: int, height: int) -> Array:
 def window_norms(
     cells: Array, layout: Layout, size: tuple[int, int], tried: Array, min_contrast: float
 ) -> Array:
-    """For each window in turn, 1 / (area * deviation); 0 if it is not tried or deviates too little.
+    """Return each window's variance normalisation, 1 / (area * deviation), or 0 to skip it.
 
-    Both are those of the window less its border, as in training.
+    The area and the standard deviation leave out the window's border, as in training.
     """
     corners, area = _inner_corners(layout, *size), (size[0] - 2) * (size[1] - 2)
-    return np.asarray(_norms(cells, corners, layout.step * layout.row, area, min_contrast, tried))
-
-
-def load_integrals() -> None:
-    integrate.load()
-    _norms.load()
+    row_step = layout.step * layout.row
+    return np.asarray(inverse_norms(cells, corners, row_step, area, min_contrast, tried))

@@ -8,7 +8,7 @@ import numpy as np
 from visiongraph.toolkit import Array
 
 RECTANGLES = 3
-"""The most that a feature has. An unused one has the weight 0."""
+"""The most rectangles in a feature. An unused one has the weight 0."""
 MOST_PIXELS = 2**31 // 255**2
 """The sum of a window's squared pixels must fit 31 bits."""
 
@@ -43,7 +43,7 @@ class HaarCascade:
         return int(self.places.max()) + 1
 
     def check(self) -> None:
-        """Raise ValueError unless it fits. The scan checks no index, so this keeps it inside."""
+        """Raise ValueError unless all features lie in the window. The scan checks no index."""
         width, height = self.size
         if min(width, height) < 3 or width * height > MOST_PIXELS:
             raise ValueError(f"its window is {width}x{height}, not 3x3 to {MOST_PIXELS:,} pixels")
@@ -60,7 +60,7 @@ class HaarCascade:
 
 
 def corners(rectangles: Array, tilted: Array) -> tuple[Array, Array]:
-    """Features x 3 x 4 columns and rows. A rectangle's sum is a - b - c + d of the integral."""
+    """Return the columns and rows of each rectangle's corners. Its sum is a - b - c + d."""
     x, y, w, h = np.moveaxis(rectangles, 2, 0)
     columns = np.stack([x, x - h, x + w, x + w - h], 2), np.stack([x, x + w, x, x + w], 2)
     rows = np.stack([y, y + h, y + w, y + w + h], 2), np.stack([y, y, y + h, y + h], 2)

@@ -8,10 +8,12 @@ import numpy as np
 from pydantic import StringConstraints
 
 from visiongraph import Columns, Detections, Frame, Image, Mask, Param, Tracks, geometry
+from visiongraph.toolkit import is_due
 
 from ...figure.qualities import CALIBRATED, FACES, PEOPLE, UNCALIBRATED, WINDOWS
-from ...maths.overlap import suppress
+from ...maths.merging import nms
 from ...models.score_curves import FACE_CASCADE, PEOPLE_CASCADE, calibrated_param
+from ..params import max_overlap_param, min_score_param, scale_step_param
 from ..window_detector import WindowDetector
 from .grouping import clusters, grouped
 from .model import HaarCascade
@@ -23,8 +25,8 @@ from .stored import read_trained
 # One word names a cascade of ours or of OpenCV's. Anything with a dot or a slash is a path.
 Model = Annotated[str, StringConstraints(pattern=r"^\w+$")] | Path
 
-# So many windows give a score of one half.
-_HALF_SURE = 2
+# This many windows give a score of one half.
+_HALF_SCORE = 2
 
 _FRONTAL = tuple(f"frontalface_{kind}" for kind in ("default", "alt", "alt2", "alt_tree"))
 _FACES = FACES.when(model=(*_FRONTAL, "profileface"))
@@ -35,13 +37,12 @@ _WINDOWS = WINDOWS.when(min_neighbours=0)
 def _load(model: str | Path) -> HaarCascade:
     if isinstance(model, str):
         return read_trained(PEOPLE_FILE) if model == "people" else read_cascade(stock_file(model))
-    return (
-        read_trained(model) if is_zipfile(model) or model.suffix == ".npz" else read_cascade(model)
-    )
+    is_trained = is_zipfile(model) or model.suffix == ".npz"
+    return read_trained(model) if is_trained else read_cascade(model)
 
 
 class Cascade(WindowDetector):
-    """Detect with Haar cascades in OpenCV's format: faces from the front and from both sides.
+    """Detect faces or people with Viola-Jones Haar cascades, in a sliding-window search.
 
     A detection is the mean of n accepted windows, and scores n / (n + 2). Its `view` is "frontal",
     or the side of the picture that it faces, "left" or "right". With a `mask` or `regions`, only
@@ -58,12 +59,7 @@ class Cascade(WindowDetector):
         doc="A cascade for faces that look left, such as profileface. Its mirror image finds "
         "the other side.",
     )
-    scale_step: float = Param(
-        1.1,
-        ge=1.01,
-        le=4,
-        doc="The ratio between one window size and the next. Raising it is faster and finds less.",
-    )
+    scale_step: float = scale_step_param(1.1)
     min_neighbours: int = Param(
         3,
         ge=0,
@@ -71,9 +67,7 @@ class Cascade(WindowDetector):
         "every window is a detection.",
     )
     profile_neighbours: int | None = Param(
-        None,
-        ge=0,
-        doc="A separate `min_neighbours` for the two profiles, which are wrong more often.",
+        None, ge=0, doc="A separate `min_neighbours` for the profiles, which are wrong more often."
     )
     min_contrast: float = Param(
         10.0,
@@ -82,16 +76,9 @@ class Cascade(WindowDetector):
         doc="The least standard deviation of a window, in grey levels. Raising it is faster and "
         "misses dim faces.",
     )
-    max_overlap: float = Param(
-        0.2,
-        ge=0,
-        le=1,
-        doc="If two detections overlap by more than this, only one is kept, whatever their views.",
-    )
+    max_overlap: float = max_overlap_param(0.2, "boxes of any views")
     calibrated: bool = calibrated_param()
-    min_score: float = Param(
-        0.0, ge=0, le=1, doc="The least score of a detection. Raise it to get fewer and surer ones."
-    )
+    min_score: float = min_score_param(0.0)
 
     def check_params(self) -> None:
         if self.model is None and self.profile is None:
@@ -119,18 +106,16 @@ class Cascade(WindowDetector):
     ) -> Annotated[
         Detections, Columns("view"), _FACES, _PEOPLE, _WINDOWS, UNCALIBRATED, CALIBRATED
     ]:
-        if self.skips(frame):
+        if not is_due(frame, self.every):
             return Detections.skipped()
         search = self.search(image, frame, mask, regions)
         windows = self._scanner.windows(image.to("grey").pixels, search)
         groups = list(map(grouped, windows, self._neighbours))
         boxes, counts = (np.concatenate(column) for column in zip(*groups, strict=True))
         view = self._views.repeat([len(counts) for _, counts in groups])
-        scores = counts / (counts + _HALF_SURE)
+        scores = counts / (counts + _HALF_SCORE)
         if self.calibrated:
             scores = (PEOPLE_CASCADE if self.model == "people" else FACE_CASCADE)(scores)
         found = Detections(image.to_input(geometry.scaled(boxes, self._inset)), scores, view=view)
-        found = found[np.flatnonzero(scores >= self.min_score)]
-        if not any(self._neighbours):
-            return found
-        return found[suppress(found.boxes, found.scores, found.classes, self.max_overlap)]
+        found = found[scores >= self.min_score]
+        return nms(found, self.max_overlap) if any(self._neighbours) else found

@@ -21,15 +21,10 @@ _MOST_BYTES = 50_000_000
 _THRESHOLD_SLACK = np.float32(1e-5)
 
 
-def stock_folder() -> Path | None:
-    folder = getattr(getattr(cv2, "data", None), "haarcascades", None)
-    return None if folder is None else Path(folder)
-
-
 def stock_file(name: str) -> Path:
     """The file of a cascade that comes with OpenCV, such as "frontalface_alt2"."""
-    folder = stock_folder()
-    files = sorted(folder.glob(f"{_PREFIX}*.xml")) if folder else []
+    folder = getattr(getattr(cv2, "data", None), "haarcascades", None)
+    files = sorted(Path(folder).glob(f"{_PREFIX}*.xml")) if folder else []
     by_name = {file.stem.removeprefix(_PREFIX): file for file in files}
     name = name.removeprefix(_PREFIX)
     if not by_name:

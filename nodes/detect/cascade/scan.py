@@ -10,16 +10,16 @@ from visiongraph.toolkit import Array
 from ...maths.pictures.pyramid import Level, pyramid
 from ..search import Search, keep_covered
 from .evaluate import accept, tables
-from .integrals import Layout, integrate, load_integrals, window_norms
+from .integrals import Layout, integrate, inverse_norms, window_norms
 from .model import HaarCascade
 
 _EVERYWHERE = Search()
-# From this factor on, windows are one pixel of the level apart, and before it two.
+# From this factor on, the stride is one pixel of the pyramid level. Below it, it is two.
 _FINE_FROM = 2
 
 
 class Scanner:
-    """At its defaults, it accepts the same windows as OpenCV's `CascadeClassifier`."""
+    """A sliding-window search. By default it accepts what OpenCV's `CascadeClassifier` does."""
 
     def __init__(
         self,
@@ -29,9 +29,8 @@ class Scanner:
         skip: bool = True,
     ) -> None:
         """With `skip`, the window after one that fails the first stage is not tried."""
-        load_integrals()
-        accept.load()
-        keep_covered.load()
+        for step in (integrate, inverse_norms, accept, keep_covered):
+            step.load()
         self._cascades, self._scale_step = cascades, scale_step
         self._min_contrast, self._skip = min_contrast, skip
         self._tilted = any(cascade.tilted.any() for cascade in cascades)
@@ -56,9 +55,8 @@ class Scanner:
                 for size, grid in grids.items()
                 if grid is not None
             }
-            for cascade, rows, boxes in zip(
-                self._cascades, self._tables_for(layout), found, strict=True
-            ):
+            all_rows = self._tables_for(layout)
+            for cascade, rows, boxes in zip(self._cascades, all_rows, found, strict=True):
                 if (grid := grids[cascade.size]) is None:
                     continue
                 windows = cells, step * layout.row, norms[cascade.size], grid.shape

@@ -1,4 +1,4 @@
-"""What one point of an edgelet adds to Eq. 3, at every pixel and for each of its orientations."""
+"""The edge planes: an edgelet point's term of Eq. 3, at every pixel and for each orientation."""
 
 import cv2
 import numpy as np
@@ -9,13 +9,13 @@ from ...maths.simd import LANES
 from ...models.edgelets import ORIENTATIONS, STRONGEST
 
 REACH = 6
-"""How far away a pixel can be and still count."""
+"""The radius, in pixels, of the neighbourhood that affects a value of the planes."""
 
 _SURROUNDINGS = 7, 7
 _TYPICAL = np.float32(11)
-# Four of them fit a byte.
+# The sum of four such values fits a byte.
 _STRONGEST_PIXEL = np.float32(63)
-# Sobel's answer to an edge of one grey level. It keeps noise on a flat wall from being stretched.
+# Sobel's response to an edge of one grey level. It keeps noise on a flat wall from being stretched.
 _NOISE = np.float32(2)
 
 
@@ -40,19 +40,19 @@ def _even_then_odd(line: Array, out: Array) -> None:
 
 @helper
 def _along(normals: Array, weighted: Array, plane: int, out: Array) -> None:
-    """Eq. 2: of the strength times 1, 4/5 and 1/2, that for each normal's angle to the plane's."""
-    own, across = np.uint8(plane), np.uint8((plane + 3) % ORIENTATIONS)
+    """Eq. 2: weight each gradient by 1, 4/5, 1/2 or 0, by its angle to the plane's orientation."""
+    parallel, across = np.uint8(plane), np.uint8((plane + 3) % ORIENTATIONS)
     after, before = np.uint8((plane + 1) % ORIENTATIONS), np.uint8((plane + 5) % ORIENTATIONS)
     whole, most, some = weighted[0], weighted[1], weighted[2]
     for x in range(len(normals)):
         normal, same, near, far = normals[x], whole[x], most[x], some[x]
         value = near if (normal == after) | (normal == before) else far
-        out[x] = same if normal == own else np.uint8(0) if normal == across else value
+        out[x] = same if normal == parallel else np.uint8(0) if normal == across else value
 
 
 @helper
 def _blur_across(values: Array, out: Array) -> None:
-    """By 1, 2, 1. The values are the even columns and then the odd, with a cell at each end."""
+    """Convolve with 1, 2, 1. The values are the even columns, then the odd, padded by a cell."""
     half = len(out) // 2
     even, odd, left, right = values[1:], values[1 + half :], values[half:], values[2:]
     second = out[half:]
@@ -79,11 +79,8 @@ def _spread_out(strengths: Array, means: Array, normals: Array, planes: Array) -
     along, recent = np.zeros(2 * half + 2, np.uint8), np.zeros((3, ORIENTATIONS, 2, half), np.uint8)
     whole, most, some = weighted[0], weighted[1], weighted[2]
     for y in range(height + 1):
-        strength, mean, normal = (
-            strengths[min(y, height - 1)],
-            means[min(y, height - 1)],
-            normals[min(y, height - 1)],
-        )
+        row = min(y, height - 1)
+        strength, mean, normal = strengths[row], means[row], normals[row]
         for x in range(width):
             ratio = _TYPICAL * np.float32(strength[x]) / (np.float32(mean[x]) + _NOISE)
             relative[x] = np.int32(min(ratio + np.float32(0.5), _STRONGEST_PIXEL))
@@ -108,7 +105,7 @@ def load_edges() -> None:
 
 
 def empty_planes(width: int, height: int) -> Array:
-    """Rows x orientations x (even, odd) x columns, for a picture of up to this size.
+    """Allocate rows x orientations x (even, odd) x columns, for a picture of up to this size.
 
     Windows are two pixels apart, so neighbours find any one point in neighbouring cells. The
     spare room is for the lanes that reach past the last window.
@@ -117,7 +114,7 @@ def empty_planes(width: int, height: int) -> Array:
 
 
 def fill_planes(grey: Array, planes: Array) -> None:
-    """A strength is relative to the mean around it, so dim people count like bright ones.
+    """Compute the edge planes, with each gradient's magnitude divided by its local mean.
 
     Each plane is blurred by a pixel, so an edgelet still finds an outline that is a little off.
     """

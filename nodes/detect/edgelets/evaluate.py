@@ -1,4 +1,4 @@
-"""Runs a part's tree on the windows of one level, two runs of 16 neighbours at a time."""
+"""Runs a part's tree on the windows of a pyramid level, two runs of 16 neighbours at a time."""
 
 from functools import lru_cache, partial
 
@@ -32,7 +32,7 @@ _FIRST_END, _SECOND_END, _FACTOR, _POINTS = range(4)
 
 
 def edgelet_rows(tree: Tree, strides: tuple[int, ...]) -> Array:
-    """What `accept` reads for each edgelet, on planes of these strides."""
+    """Build the row that `accept` reads for each edgelet, on planes of these strides."""
     plane, x, y = np.moveaxis(tree.points.reshape(-1, 2 * LONGEST, 3).astype(np.int32), 2, 0)
     offsets = np.stack([y, plane, x % 2, x // 2], axis=2) @ strides
     packed = np.take_along_axis(offsets, np.argsort(plane < 0, axis=1, kind="stable"), axis=1)
@@ -53,13 +53,13 @@ def _bins(cells: Array, at: tuple[int, int], rows: Array, n: int) -> Array:
 
 @helper
 def _nested(scores: Array, slots: tuple[int, int]) -> Array:
-    """The layer before, as this one's first weak classifier."""
+    """Read the previous layer's score, which is a nested layer's first weak classifier."""
     score, most = read_runs(scores, slots, 0), spread(np.int16(MOST_CARRIED))
     return where(score < most, score, most)
 
 
 @helper
-def _judge(
+def _apply_threshold(
     total: Array, threshold: int, scores: Array, alive: Array, runs: tuple[int, int]
 ) -> None:
     write_runs(scores, (runs[0] * _RUN, runs[1] * _RUN), total)
@@ -70,7 +70,7 @@ def _judge(
 
 @kernel("const uint8[::1]", "int64", "int64", "int64[::1]", "int32[:, ::1]")
 def list_runs(tried: Array, width: int, row_step: int, starts: Array, alive: Array) -> int:
-    """Enter where each run with a window to try starts, and a bit for each such window in it."""
+    """List the runs that have a window to try: each one's start, and a bit for each such window."""
     count = 0
     for y in range(len(tried) // max(width, 1)):
         for x in range(0, width, _RUN):
@@ -129,19 +129,19 @@ def accept(
         listed = lists[view]
         for k in range(lengths[view]):
             run = listed[length] = listed[k]
-            left = (
-                alive[0, run] | alive[1, run] | alive[2, run] if view == ROOT else alive[view, run]
-            )
-            length += left != 0
+            if view == ROOT:
+                length += (alive[0, run] | alive[1, run] | alive[2, run]) != 0
+            else:
+                length += alive[view, run] != 0
         listed[length], lengths[view] = count, length
         first, last = np.uint64(layer_ends[layer - 1] if layer else 0), np.uint64(layer_ends[layer])
-        own, own_alive = scores[max(view, 0)], alive[max(view, 0)]
+        current, current_alive = scores[max(view, 0)], alive[max(view, 0)]
         second, second_alive, third, third_alive = scores[1], alive[1], scores[2], alive[2]
         threshold = thresholds[layer]
         for k in range(0, length, 2):
             runs = listed[k], listed[k + 1]
             at, slots = (starts[runs[0]], starts[runs[1]]), (runs[0] * _RUN, runs[1] * _RUN)
-            a = _nested(own, slots)
+            a = _nested(current, slots)
             if view == ROOT:
                 b, c = _nested(second, slots), _nested(third, slots)
                 for n in range(first, last):
@@ -149,18 +149,18 @@ def accept(
                     a = a + widen(look_up(tables, table, bins))
                     b = b + widen(look_up(tables, table + BINS, bins))
                     c = c + widen(look_up(tables, table + 2 * BINS, bins))
-                _judge(b, threshold[1], second, second_alive, runs)
-                _judge(c, threshold[2], third, third_alive, runs)
+                _apply_threshold(b, threshold[1], second, second_alive, runs)
+                _apply_threshold(c, threshold[2], third, third_alive, runs)
             else:
                 for n in range(first, last):
                     table = (np.int64(n) * _VIEWS + view) * BINS
                     a = a + widen(look_up(tables, table, _bins(cells, at, rows, n)))
-            _judge(a, threshold[max(view, 0)], own, own_alive, runs)
+            _apply_threshold(a, threshold[max(view, 0)], current, current_alive, runs)
 
 
 @kernel("const int64[::1]", "const int32[:, ::1]", "const int16[:, ::1]", "int64", "int64[:, ::1]")
 def list_windows(starts: Array, alive: Array, scores: Array, row_step: int, found: Array) -> None:
-    """Enter x, y, view and score for each window that is alive in each leaf."""
+    """Write x, y, view and score into `found` for each window that has passed a leaf."""
     total = 0
     for view in range(_VIEWS):
         for run in range(len(starts)):
@@ -180,7 +180,7 @@ class Evaluator:
         self._rows = lru_cache(_KEPT_SHAPES)(partial(edgelet_rows, tree))
 
     def windows(self, planes: Array, tried: Array) -> Array:
-        """Rows of x, y, view and score. `tried` has a cell for each window, two pixels apart."""
+        """Return x, y, view and score of the accepted windows. `tried` has a stride of 2."""
         tree, rows, row_step = self._tree, self._rows(planes.strides), 2 * planes.strides[0]
         height, width = tried.shape
         most = height * (width // _RUN + 1) + 1

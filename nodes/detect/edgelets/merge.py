@@ -1,6 +1,7 @@
-"""From a detector's many raw responses to one for each object, with a probability."""
+"""Clusters a detector's raw responses into one for each object, and calibrates its score."""
 
 import numpy as np
+from scipy.special import expit
 
 from visiongraph.toolkit import Array, kernel
 
@@ -47,25 +48,20 @@ def gather(
     return total
 
 
-def cluster(boxes: Array, parts: Array, scores: Array, limit: float) -> tuple[Array, Array, Array]:
-    """Each cluster's best box, its weighted mean box, and its size."""
-    seeds, sums = np.zeros((len(boxes), 2), np.int64), np.zeros((len(boxes), 5))
-    total = gather(boxes, parts, scores, np.argsort(-scores, kind="stable"), limit, seeds, sums)
-    return seeds[:total, 0], sums[:total, :4] / sums[:total, 4:], seeds[:total, 1]
-
-
 def merged(raw: Responses, max_overlap: float = MAX_OVERLAP) -> Responses:
-    seeds, bodies, counts = cluster(raw.bodies, raw.parts, raw.scores, max_overlap)
-    return Responses(bodies, raw.parts[seeds], raw.views[seeds], raw.scores[seeds], counts)
+    """Give each cluster its weighted mean box, and the part, view and score of its best window."""
+    order = np.argsort(-raw.scores, kind="stable")
+    seeds, sums = np.zeros((len(order), 2), np.int64), np.zeros((len(order), 5))
+    total = gather(raw.bodies, raw.parts, raw.scores, order, max_overlap, seeds, sums)
+    (best, counts), bodies = seeds[:total].T, sums[:total, :4] / sums[:total, 4:]
+    return Responses(bodies, raw.parts[best], raw.views[best], raw.scores[best], counts)
 
 
 def evidence(responses: Responses) -> Array:
-    """The terms that a part's calibration weighs."""
-    return np.column_stack(
-        [responses.scores, np.log(responses.windows), np.ones(len(responses.parts))]
-    )
+    """Return the features of the logistic regression that calibrates a part's scores."""
+    scores = responses.scores
+    return np.column_stack([scores, np.log(responses.windows), np.ones(len(scores))])
 
 
 def probabilities(responses: Responses, calibration: Array) -> Array:
-    log_odds = (evidence(responses) * calibration[responses.parts]).sum(axis=1)
-    return np.asarray(0.5 + 0.5 * np.tanh(log_odds / 2))
+    return np.asarray(expit((evidence(responses) * calibration[responses.parts]).sum(axis=1)))

@@ -8,10 +8,12 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from visiongraph import Columns, Detections, Frame, Image, InputError, Mask, Param, Tracks
+from visiongraph.toolkit import is_due
 
 from ...figure.body import PARTS, Part, part_boxes
 from ...figure.qualities import BODY_PARTS, NEEDS_SIZE, OBJECTS, PEOPLE, WINDOWS
 from ...models.edgelets import VIEWS, read_part_model
+from ..params import min_score_param, scale_step_param
 from ..search import keep_covered
 from ..window_detector import WindowDetector
 from .merge import MAX_OVERLAP, gather, merged, probabilities
@@ -29,9 +31,9 @@ class Found(NamedTuple):
 
 
 class Edgelets(WindowDetector):
-    """Detect standing people of 54 pixels or more, and their parts, by the shapes of their edges.
+    """Detect standing people of 54 pixels or more, and their parts, with boosted edgelet cascades.
 
-    `raw` holds every accepted window, and `out` one merged response for each object. A box is that
+    `raw` holds every accepted sliding window, and `out` one response for each object. A box is that
     of its `part`, and a score is the probability that the model's validation gave such a response.
     Torso and legs are sought only near the other two parts. Sizes are those of the whole person.
     """
@@ -40,30 +42,15 @@ class Edgelets(WindowDetector):
         None, doc="A model from `visiongraph train edgelets`, in place of the built-in one."
     )
     parts: list[Part] | None = Param(
-        None, doc="The body parts to look for. By default, it looks for all that the model has."
+        None, doc="The body parts to detect. By default, these are all that the model has."
     )
-    scale_step: float = Param(
-        SCALE_STEP,
-        ge=1.01,
-        le=4,
-        doc="The ratio between one window size and the next. Raising it is faster and finds less.",
-    )
-    min_score: float = Param(
-        0.05,
-        ge=0,
-        le=1,
-        doc="The least score of a merged response. Raise it to get fewer and surer ones.",
-    )
+    scale_step: float = scale_step_param(SCALE_STEP)
+    min_score: float = min_score_param(0.05)
     max_overlap: float = Param(
-        MAX_OVERLAP,
-        ge=0,
-        le=1,
-        doc="Two bodies that overlap by more than this are merged. Raise it for crowds.",
+        MAX_OVERLAP, ge=0, le=1, doc="Bodies with a higher IoU are merged. Raise it for crowds."
     )
     near: bool = Param(
-        False,
-        doc="With true, it also looks for people who are taller than the picture, if `max_size` "
-        "is 1.",
+        False, doc="With true and a `max_size` of 1, it also finds people taller than the picture."
     )
 
     def check_params(self) -> None:
@@ -88,7 +75,7 @@ class Edgelets(WindowDetector):
         mask: Mask | None = None,
         regions: Detections | Tracks | None = None,
     ) -> Found:
-        if self.skips(frame):
+        if not is_due(frame, self.every):
             return Found(Detections.skipped(), Detections.skipped())
         search = self.search(image, frame, mask, regions)
         if self.near and self.max_size == 1:

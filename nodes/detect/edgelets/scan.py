@@ -21,7 +21,7 @@ from .evaluate import Evaluator
 SCALE_STEP = 1.15
 
 _EVERYWHERE = Search()
-# The other parts are sought within so many windows, down and across, of where these put them.
+# The other parts are sought only in the neighbourhood _NEAR of a window that these parts accept.
 _PROPOSERS = FULL_BODY, HEAD_SHOULDERS
 _NEAR = np.ones((5, 3), np.uint8)
 
@@ -34,7 +34,7 @@ class Responses(NamedTuple):
     scores: Array
     """Eq. 9 of the last layer, before its threshold."""
     windows: Array
-    """How many each stands for."""
+    """The number of windows that were merged into each response."""
 
 
 class PartScanner:
@@ -62,7 +62,7 @@ class PartScanner:
         )
 
     def _scan(self, level: Level, planes: Array, search: Search) -> list[Array]:
-        """Rows of the body's window's x and y, part, view, score, and the level's two factors."""
+        """Return rows of the body window's x and y, part, view, score, and the two scales."""
         width, height = level.size
         factors = np.divide(level.source.shape[::-1], (width - 2 * OVERHANG, height - 2 * OVERHANG))
         found: list[Array] = []

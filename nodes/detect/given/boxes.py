@@ -17,7 +17,7 @@ GivenBoxes = Annotated[Detections, Columns("given", internal=True)]
 
 Box = tuple[float, float, float, float]
 Numbers = Annotated[str, StringConstraints(pattern=r"^[-\d.\s,;]+$")]
-_LEAST_SIDE = 4
+LEAST_SIDE = 4
 
 
 def _numbers(text: str, origin: str) -> Array:
@@ -44,7 +44,7 @@ def _read(boxes: list[Box] | Box | str | Path) -> Array:
 
 
 class Given(Node):
-    """Give your own boxes on one frame, and skip all other frames."""
+    """Give your own boxes on one frame, to initialise tracking, and skip all other frames."""
 
     boxes: list[Box] | Box | Numbers | Path | None = Param(
         None,
@@ -60,9 +60,9 @@ class Given(Node):
                 "pixels, as in --set boxes=120,80,60,70."
             )
         sides = _read(self.boxes).astype(float)
-        if not np.isfinite(sides).all() or sides[:, 2:].min() < _LEAST_SIDE:
+        if not np.isfinite(sides).all() or sides[:, 2:].min() < LEAST_SIDE:
             raise InputError(
-                f"a box must be finite, and at least {_LEAST_SIDE} pixels wide and high. Give its "
+                f"a box must be finite, and at least {LEAST_SIDE} pixels wide and high. Give its "
                 "left, top, width and height in pixels, and not in shares of the picture."
             )
         self._boxes, self._is_due = geometry.from_xywh(sides), True

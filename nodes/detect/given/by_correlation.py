@@ -1,4 +1,4 @@
-"""Finds the given objects again by their looks."""
+"""Finds the given objects again by their appearance."""
 
 from typing import Annotated
 
@@ -8,31 +8,29 @@ from visiongraph import Detections, Image, Node, Param, Tracks, geometry
 from visiongraph.toolkit import Array
 
 from ...figure.qualities import NEW_ROWS, RAW_SCORES
-from .boxes import GivenBoxes
+from .boxes import LEAST_SIDE, GivenBoxes
 from .filter import CorrelationFilter
-
-_LEAST_SIDE = 4
 
 
 class ByCorrelation(Node):
-    """Learn what each given box looks like, and find it again near where it last was.
+    """Find each given box again near its last position, with a discriminative correlation filter.
 
-    A score is the answer of a correlation filter: 1 for the same picture, and about 0.1 for any
-    other. After a frame without a find, it searches where `tracks` has the object.
+    The filter is KCF's with a linear kernel. A score is its peak response: 1 for the same patch,
+    and about 0.1 for any other. After a miss, it searches where `tracks` has the object.
     """
 
     min_score: float = Param(
         0.15,
         ge=0,
         le=1,
-        doc="The least score of a find. Raise it to leave more to the tracker; at 1, the "
+        doc="The least score of a detection. Raise it to leave more to the tracker; at 1, the "
         "tracker does it all.",
     )
     memory: float = Param(
         50.0,
         ge=1,
-        doc="The number of frames over which the object's looks are averaged. Raise it to adapt "
-        "more slowly.",
+        doc="The time constant, in frames, of the filter's exponential moving average. The "
+        "learning rate is its inverse, so raise it to adapt more slowly.",
     )
 
     def start(self) -> None:
@@ -48,12 +46,12 @@ class ByCorrelation(Node):
         grey = image.to("grey").pixels
         expected = self._by_number(tracks, image) if tracks else {}
         last, self._states, scores = self._states, {}, []
-        for number, own in self._filters.items() if self.min_score < 1 else ():
+        for number, model in self._filters.items() if self.min_score < 1 else ():
             if (around := last.get(number, expected.get(number))) is None:
                 continue
-            state, score = own.find(grey, np.append(around[:2], around[2:].clip(_LEAST_SIDE)))
+            state, score = model.find(grey, np.append(around[:2], around[2:].clip(LEAST_SIDE)))
             if score >= self.min_score:
-                own.learn(grey, state, 1 / self.memory)
+                model.learn(grey, state, 1 / self.memory)
                 self._states[number] = state
                 scores.append(min(score, 1))
         boxes = geometry.from_cxcywh(np.reshape(list(self._states.values()), (-1, 4)))

@@ -1,4 +1,4 @@
-"""A detector's ONNX file: what it takes and gives, found out once and then checked on every run."""
+"""Infers the input and output format of a detector's ONNX file, and checks its outputs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -38,29 +38,27 @@ _EXPECTED = (
     "`detect.hub` runs other DETRs"
 )
 _TASKS = {"classify": "classifies whole pictures", "obb": "gives turned boxes"}
-_SIZE_INPUT, _INTEGER_TYPES = (
-    "orig_target_sizes",
-    {"tensor(int64)": np.int64, "tensor(int32)": np.int32},
-)
+_SIZE_INPUT = "orig_target_sizes"
+_INTEGER_TYPES = {"tensor(int64)": np.int64, "tensor(int32)": np.int32}
 _STRIDE, _USUAL_SIDE = 32, 640
 # A box may reach beyond the picture, but is never this many times as large.
 _MOST_SIDES = 8
-# A score may be on a scale of its own, but one like this is a length in pixels.
+# Scores may exceed 1, but a value above this is a length in pixels, from a wrong layout.
 _MOST_SCORE = 10
 _COCO_POSE = 17, 3
 
 
 @dataclass(frozen=True)
 class Found:
-    """The candidates that score enough, in the pixels of the model's input."""
+    """The candidates above the confidence threshold, in the pixels of the model's input."""
 
     boxes: Array
     scores: Array
     classes: Array
-    keypoints: Array | None
-    mask_weights: Array | None
-    mask_planes: Array | None
-    """A mask's log odds are the sum of these planes, by its weights. They span the input."""
+    keypoints: Array | None = None
+    mask_weights: Array | None = None
+    mask_planes: Array | None = None
+    """The prototype masks, which span the input. A mask's log odds are their weighted sum."""
 
 
 class DetectorModel:
@@ -72,7 +70,7 @@ class DetectorModel:
         side: int | None,
         names: Sequence[str],
     ) -> None:
-        """What is None or empty is taken from the file."""
+        """An argument that is None or empty is read from the file or inferred."""
         self._session, metadata = session, session.metadata
         if (task := metadata.get("task", "detect")) not in ("detect", "pose", "segment"):
             does = _TASKS.get(task, f"has the task '{task}'")
@@ -80,8 +78,8 @@ class DetectorModel:
         self._read_input(side)
         self.names = list(names) or stored_names(metadata)
         """An empty name marks an output that is no class, such as the background."""
-        self.doubts: list[str] = []
-        """Of what the user has stated, or of what had to be guessed."""
+        self.warnings: list[str] = []
+        """Warnings about settings that seem wrong, and about what had to be guessed."""
         self._normalisation: Normalisation = "rgb-1"
         try:
             outputs = self._run(trial_picture(self.size))
@@ -90,21 +88,17 @@ class DetectorModel:
             self._pose: tuple[int, ...] | None = None
             self._head = self._head_of(outputs)
             rows = self.layout.decode(outputs, self._head)
-            self.class_count = (
-                None if rows.classes is not None else rows.scores.shape[1] or _no_layout()
-            )
+            has_chosen = rows.classes is not None
+            self.class_count = None if has_chosen else rows.scores.shape[1] or _no_layout()
         except InputError:
             raise
         except Exception:
             raise session.unexpected(f"the layout '{layout}'" if layout else _EXPECTED) from None
-        self._require_sense(rows, np.arange(len(rows.scores)), "", is_trial=True)
+        self._check_outputs(rows, np.arange(len(rows.scores)), is_trial=True)
         self._normalisation = normalisation or self.layout.normalisation
-        if (
-            "logits" in outputs
-            and not (layout or normalisation or self.layout_name == "rf-detr")
-            and self.class_count not in (80, 91)
-        ):
-            self.doubts.append(
+        is_settled = layout or normalisation or self.layout_name == "rf-detr"
+        if "logits" in outputs and not is_settled and self.class_count not in (80, 91):
+            self.warnings.append(
                 f"{session.path} is taken for RT-DETR. If it is RF-DETR, set layout=rf-detr."
             )
         if self.layout.fit == "corner":
@@ -118,7 +112,7 @@ class DetectorModel:
         guess: Normalisation = "imagenet" if wants_normalised(boxes_for, self.size) else "bgr-255"
         self._normalisation = stated or guess
         if self._normalisation.endswith("255") != guess.endswith("255"):
-            self.doubts.append(
+            self.warnings.append(
                 f"{self._session.path} seems to want normalisation={guess}, and may find nothing."
             )
 
@@ -130,9 +124,7 @@ class DetectorModel:
         if others:
             others.see(rows)
         kept, scores, classes = rows.best(wanted, least)
-        self._require_sense(
-            rows, kept, f" or normalisation ({self._normalisation})", is_trial=False
-        )
+        self._check_outputs(rows, kept, is_trial=False)
         boxes = geometry.from_cxcywh(rows.centre_boxes[kept].astype(float))
         extras = rows.extras[kept, classes] if self._head.keypoints else rows.extras[kept]
         planes = mask_planes(outputs)
@@ -140,7 +132,7 @@ class DetectorModel:
             return Found(boxes, scores, classes, None, np.eye(len(kept)), planes[kept])
         if planes is not None:
             return Found(boxes, scores, classes, None, extras, planes)
-        return Found(boxes, scores, classes, self._keypoints(extras), None, None)
+        return Found(boxes, scores, classes, self._keypoints(extras))
 
     def _keypoints(self, extras: Array) -> Array | None:
         if self._pose is None:
@@ -154,8 +146,10 @@ class DetectorModel:
         is_known = all(port.name == _SIZE_INPUT for port in others)
         if not first or len(first.shape) != 4 or first.type not in FLOAT_TYPES or not is_known:
             raise session.unexpected(_EXPECTED)
-        said = stored(session.metadata, "imgsz")
-        usual = np.resize(said if isinstance(said, int | list | tuple) else _USUAL_SIDE, 2).tolist()
+        stated = stored(session.metadata, "imgsz")
+        usual = np.resize(
+            stated if isinstance(stated, int | list | tuple) else _USUAL_SIDE, 2
+        ).tolist()
         stride = stored(session.metadata, "stride")
         stride = stride if isinstance(stride, int) and stride > 0 else _STRIDE
         free = [max(side // stride, 1) * stride] * 2 if side else usual
@@ -167,13 +161,12 @@ class DetectorModel:
         pictures = np.broadcast_to(canvas, (self._batch, *canvas.shape))
         inputs = {picture.name: as_batch(pictures, self._normalisation, FLOAT_TYPES[picture.type])}
         for port in others:
-            inputs[port.name] = np.array(
-                [self.size] * self._batch, _INTEGER_TYPES.get(port.type, np.float32)
-            )
+            dtype = _INTEGER_TYPES.get(port.type, np.float32)
+            inputs[port.name] = np.array([self.size] * self._batch, dtype)
         return self._session.run(inputs)
 
     def _head_of(self, outputs: Outputs) -> Head:
-        """Also sets the shape of the keypoints."""
+        """Infer the detection head from a trial run, and set the shape of the keypoints."""
         head = Head(self.size, names=len(self.names))
         if self.layout.fit == "corner":
             strides = strides_for(self.size, len(main_output(outputs))) or _no_layout()
@@ -184,23 +177,26 @@ class DetectorModel:
             return head
         if (planes := mask_planes(outputs)) is not None:
             return replace(head, extras=len(planes))
-        rows, said = self.layout.decode(outputs, head), stored(self._session.metadata, "kpt_shape")
+        rows, stated = (
+            self.layout.decode(outputs, head),
+            stored(self._session.metadata, "kpt_shape"),
+        )
         spare = rows.extras.shape[1] or rows.scores[:1].size - (len(self.names) or 1)
         # Without metadata, COCO's keypoints are told from classes by being in pixels.
         is_coco_pose = spare == np.prod(_COCO_POSE) and (
             rows.classes is not None or rows.scores.max() > 1
         )
-        if isinstance(said, list | tuple) or is_coco_pose:
-            self._pose = tuple(said or _COCO_POSE)
+        if isinstance(stated, list | tuple) or is_coco_pose:
+            self._pose = tuple(stated or _COCO_POSE)
             return replace(head, extras=int(np.prod(self._pose)))
         return head
 
     def _read_rf_detr(self, outputs: Outputs, head: Head) -> Keypoints | None:
-        """Also sets the names of the classes and the shape of the keypoints."""
+        """Return RF-DETR's keypoint decoder, and set the class names and the keypoints' shape."""
         path, description = self._session.path, described(self._session.metadata)
         slots = self.layout.decode(outputs, head).scores.shape[1]
         if not description and len(self.names) == slots - 1:
-            self.doubts.append(
+            self.warnings.append(
                 f"{path} has one output more than `names`, and its last is taken for the "
                 "background. If its classes count from 1, as they did in RF-DETR's early "
                 "releases, begin `names` with ''."
@@ -211,41 +207,37 @@ class DetectorModel:
         if keypoints := Keypoints.of(description, outputs["keypoints"].shape[2], slots):
             self._pose = keypoints.count, 3
         else:
-            self.doubts.append(
+            self.warnings.append(
                 f"{path} does not say how many keypoints each class has, so its keypoints are left "
                 "out. Export it again with a newer RF-DETR."
             )
         return keypoints
 
-    def _require_sense(self, rows: Rows, kept: Array, other_cause: str, *, is_trial: bool) -> None:
+    def _check_outputs(self, rows: Rows, kept: Array, *, is_trial: bool) -> None:
         if not len(kept):
             return
-        cause = f"a wrong layout ({self.layout_name}){other_cause}"
+        cause = f"a wrong layout ({self.layout_name})"
+        cause += "" if is_trial else f" or normalisation ({self._normalisation})"
         scores, sides = rows.scores[kept], rows.centre_boxes[kept, 2:]
         if not np.isfinite(scores).all():
-            raise self._absurd(
-                "its scores are no numbers", "a damaged export, or float16 on this device"
-            )
-        if scores.min() < -0.01 or scores.max() > _MOST_SCORE:
-            raise self._absurd(
-                f"its scores run from {scores.min():.3g} to {scores.max():.3g}", cause
-            )
+            cause = "a damaged export, or float16 on this device"
+            raise self._implausible("its scores are no numbers", cause)
+        if (low := scores.min()) < -0.01 or scores.max() > _MOST_SCORE:
+            raise self._implausible(f"its scores run from {low:.3g} to {scores.max():.3g}", cause)
         if rows.classes is not None and not are_whole(rows.classes[kept]):
-            raise self._absurd("its classes are no whole numbers", cause)
+            raise self._implausible("its classes are no whole numbers", cause)
         if (side := np.median(sides.max(axis=1))) > _MOST_SIDES * max(self.size):
-            raise self._absurd(f"its boxes are {side:.3g} pixels wide", cause)
-        if 0 < abs(rows.centre_boxes[kept]).max() <= 1.5 or (
-            is_trial and self._is_in_a_corner(rows)
-        ):
-            raise self._absurd("its boxes all lie in one corner", cause)
+            raise self._implausible(f"its boxes are {side:.3g} pixels wide", cause)
+        are_shares = 0 < abs(rows.centre_boxes[kept]).max() <= 1.5
+        if are_shares or (is_trial and self._is_in_a_corner(rows)):
+            raise self._implausible("its boxes all lie in one corner", cause)
 
     def _is_in_a_corner(self, rows: Rows) -> bool:
-        """A grid's boxes cover the picture, whatever it shows."""
-        centres = rows.centre_boxes[:, :2]
-        is_grid = self.layout.has_doubles and bool(np.median(abs(centres)))
-        return is_grid and bool(np.median(abs(centres)) < 0.02 * min(self.size))
+        """Detect undecoded offsets. A grid's decoded boxes cover the input, whatever it shows."""
+        middle = np.median(abs(rows.centre_boxes[:, :2]))
+        return self.layout.needs_nms and bool(0 < middle < 0.02 * min(self.size))
 
-    def _absurd(self, symptom: str, cause: str) -> InputError:
+    def _implausible(self, symptom: str, cause: str) -> InputError:
         return InputError(
             f"{self._session.path} gives nonsense: {symptom}. The likely cause is {cause}. "
             "The parameters `layout` and `normalisation` say what it is."

@@ -1,4 +1,4 @@
-"""What each detection looks like, by a re-identification model."""
+"""Appearance embeddings of detections, from a re-identification model."""
 
 from pathlib import Path
 from typing import Annotated
@@ -19,7 +19,7 @@ _USUAL_SHAPE, _BATCH = (256, 128), 16
 
 
 def in_doubt(costs: Array, margin: float) -> tuple[Array, Array]:
-    """For each detection, its cheapest track, and whether another pair comes near to that one."""
+    """Return each detection's cheapest track, and whether a rival pair is within the margin."""
     padded = np.pad(costs, (0, 2), constant_values=np.inf)
     columns = np.arange(costs.shape[1])
     tracks = padded.argmin(axis=0)[columns]
@@ -30,17 +30,17 @@ def in_doubt(costs: Array, margin: float) -> tuple[Array, Array]:
 
 
 class Embed(Node):
-    """Give detections an `embedding` by your re-identification model, such as OSNet.
+    """Give detections an appearance `embedding` from your re-identification (ReID) model.
 
     With `tracks` and `costs`, it saves time: a detection that clearly belongs to one track gets
-    none (NaN), unless that track is lost or its last one is old.
-    Without a model, the rows are empty.
+    none (NaN), unless that track is lost or its last embedding is old. Without a model, the rows
+    are empty.
     """
 
     stateless = True
 
     model: Path | None = Param(
-        None, doc="An .onnx file that turns each picture into a row of numbers."
+        None, doc="An .onnx file, such as OSNet, that turns each crop into a feature vector."
     )
     normalisation: Normalisation = Param(
         "imagenet", doc="The order and the scale of the colours that the model takes."
@@ -52,13 +52,11 @@ class Embed(Node):
     margin: float = Param(
         0.2,
         ge=0,
-        doc="A match is in doubt, and gets an embedding, if another match costs less than this "
+        doc="A match is ambiguous, and gets an embedding, if another match costs less than this "
         "much more. Raising it is slower.",
     )
     refresh_seconds: float = Param(
-        1.0,
-        ge=0,
-        doc="A track gets a new embedding when its last one is this old. Raise it to save time.",
+        1.0, ge=0, doc="The age at which a track's embedding is renewed. Raise it to save time."
     )
 
     def start(self) -> None:
@@ -85,24 +83,26 @@ class Embed(Node):
             return detections.with_unchecked(embedding=np.empty((len(detections), 0), np.float32))
         wanted = detections.scores >= self.min_score
         if tracks and costs is not None:
-            nearest, doubt = in_doubt(matrix_of(costs, (len(tracks), len(detections))), self.margin)
-            own = tracks[nearest.clip(max=len(tracks) - 1)]
-            age = frame.time - own.column_like("embedded_at", detections.scores)
-            wanted &= doubt | (own.status == Status.LOST) | ~(age < self.refresh_seconds)
+            nearest, ambiguous = in_doubt(
+                matrix_of(costs, (len(tracks), len(detections))), self.margin
+            )
+            matched = tracks[nearest.clip(max=len(tracks) - 1)]
+            age = frame.time - matched.column_like("embedded_at", detections.scores)
+            wanted &= ambiguous | (matched.status == Status.LOST) | ~(age < self.refresh_seconds)
         embeddings = np.full((len(detections), self._length), np.nan, np.float32)
         pixels = image.to("bgr").pixels if wanted.any() else image.pixels
         crops = {row: pixels[window] for row, window in enumerate(image.windows(detections.boxes))}
         rows = [row for row, crop in crops.items() if wanted[row] and crop.size]
         step = self._batch or _BATCH
-        for some in (rows[start : start + step] for start in range(0, len(rows), step)):
-            embeddings[some] = self._run(
-                np.stack([resized_pixels(crops[n], self._size) for n in some])
-            )
+        for start in range(0, len(rows), step):
+            batch = rows[start : start + step]
+            resized = [resized_pixels(crops[row], self._size) for row in batch]
+            embeddings[batch] = self._run(np.stack(resized))
         return detections.with_unchecked(embedding=embeddings)
 
     def _run(self, pictures: Array) -> Array:
         full = np.resize(pictures, (self._batch, *pictures.shape[1:])) if self._batch else pictures
         batch = as_batch(full, self.normalisation, FLOAT_TYPES[self._input.type])
         rows = next(iter(self._session.run({self._input.name: batch}).values()))
-        # Some exports keep two dimensions of length 1. A detector's table is no row.
+        # Some exports keep two dimensions of length 1. A detector's output fails to reshape.
         return unit_rows(rows.reshape(len(full), max(rows.shape[1:])))[: len(pictures)]

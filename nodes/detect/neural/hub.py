@@ -6,11 +6,13 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from visiongraph import Image, InputError, Node, Param
+from visiongraph import Detections, Image, InputError, Node, Param
 from visiongraph.toolkit import optional_library
 
 from ...figure.qualities import NEEDS_COLOUR, PEOPLE
-from .candidates import Labelled, labelled, wanted_classes
+from ...maths.merging import nms
+from ..params import classes_param, max_overlap_param, min_score_param
+from .candidates import Labelled, are_valid, wanted_classes
 
 _INSTALL = "pip install torch torchvision timm transformers (the extra `hub`)"
 _STRIDE = 32
@@ -28,25 +30,11 @@ class Hub(Node):
     model_folder: Path | None = Param(
         None, doc="A folder that is relative to the graph file, in place of `model`."
     )
-    classes: list[str | int] = Param(
-        [], doc="The names or numbers of the classes to keep. An empty list keeps all."
-    )
-    min_score: float = Param(
-        0.5, ge=0, le=1, doc="The least score of a detection. Raise it to get fewer and surer ones."
-    )
-    max_overlap: float = Param(
-        0.6,
-        ge=0,
-        le=1,
-        doc="If two boxes of one class overlap by more than this, only one is kept. Raise it "
-        "for crowds.",
-    )
+    classes: list[str | int] = classes_param()
+    min_score: float = min_score_param(0.5)
+    max_overlap: float = max_overlap_param(0.6)
     short_side: int | None = Param(
-        None,
-        ge=32,
-        le=4096,
-        doc="The shorter side of the model's input, in place of its own size. Lower it to save "
-        "time.",
+        None, ge=32, le=4096, doc="The shorter side of the model's input. Lower it to save time."
     )
     device: str = Param("cpu", doc="The torch device that runs the model, such as cuda or mps.")
 
@@ -94,22 +82,25 @@ class Hub(Node):
         [found] = self._processor.post_process_object_detection(
             outputs, threshold=self.min_score, target_sizes=[rgb.shape[:2]]
         )
-        boxes, scores, classes = (
-            np.array(found[key].tolist()) for key in ("boxes", "scores", "labels")
+        boxes = np.reshape(found["boxes"].tolist(), (-1, 4))
+        scores, classes = (
+            np.array(found["scores"].tolist()),
+            np.array(found["labels"].tolist(), int),
         )
-        keep = np.isin(classes, self._wanted)
-        boxes, classes = boxes.reshape(-1, 4)[keep], classes[keep].astype(int)
-        return labelled(image, boxes, scores[keep], classes, self._names, self.max_overlap)
+        keep = np.isin(classes, self._wanted) & are_valid(boxes)
+        label = np.array(self._names)[classes[keep]]
+        kept = Detections(image.to_input(boxes[keep]), scores[keep], classes[keep], label=label)
+        return nms(kept, self.max_overlap)
 
     def _size(self, side: int) -> dict[str, int]:
-        own = dict(self._processor.size)
-        if not (own.get("height") and own.get("width")):
+        size = dict(self._processor.size)
+        if not (size.get("height") and size.get("width")):
             return {"shortest_edge": side, "longest_edge": 4 * side}
         # A model that stretches every picture to one shape needs whole cells of its coarsest layer.
         backbone = getattr(self._model.config, "backbone_config", None)
         step = getattr(backbone, "patch_size", 0) * getattr(backbone, "num_windows", 0) or _STRIDE
-        scale = side / min(own["height"], own["width"]) / step
-        return {key: max(round(own[key] * scale), 1) * step for key in ("height", "width")}
+        scale = side / min(size["height"], size["width"]) / step
+        return {key: max(round(size[key] * scale), 1) * step for key in ("height", "width")}
 
 
 def _torch_device(torch: Any, name: str) -> Any:

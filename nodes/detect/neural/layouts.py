@@ -21,16 +21,16 @@ Outputs = dict[str, Array]
 
 @dataclass(frozen=True)
 class Head:
-    """What decoding must know of a model beside its layout."""
+    """The properties of a model's detection head that decoding needs beside the layout."""
 
     size: tuple[int, int]
     extras: int = 0
     """How many numbers follow a row's classes: its keypoints, or the weights of the masks."""
     cells: Array = field(default_factory=lambda: np.empty((0, 3)))
     names: int = 0
-    """How many classes it has names for."""
+    """The number of classes that the model has names for."""
     keypoints: Keypoints | None = None
-    """RF-DETR's, which are an output of their own."""
+    """The decoder of RF-DETR's keypoints, which are a separate output."""
 
 
 @dataclass(frozen=True)
@@ -39,18 +39,17 @@ class Rows:
 
     centre_boxes: Array
     scores: Array
-    """For each row and class; or for each row, where the model has chosen the `classes`."""
+    """A score for each row and class, or for each row if the model has chosen the `classes`."""
     extras: Array
-    """For each row; or as RF-DETR's keypoints, for each row, class and point."""
+    """Each row's keypoints or mask coefficients. RF-DETR has keypoints for each class too."""
     classes: Array | None = None
     objectness: Array | None = None
 
     def best(self, wanted: Array, least: float) -> tuple[Array, Array, Array]:
-        """The rows in which a wanted class scores enough, with that score and class."""
+        """Return the rows in which a wanted class scores enough, with that score and class."""
         if self.classes is not None:
-            rows = np.flatnonzero(
-                (self.scores >= least) & (self.scores > 0) & np.isin(self.classes, wanted)
-            )
+            enough = (self.scores >= least) & (self.scores > 0)
+            rows = np.flatnonzero(enough & np.isin(self.classes, wanted))
             return rows, self.scores[rows], self.classes[rows].astype(int)
         scores = self.scores[:, wanted]
         scores = scores if self.objectness is None else self.objectness * scores
@@ -63,12 +62,12 @@ class Layout:
     decode: Callable[[Outputs, Head], Rows]
     normalisation: Normalisation
     fit: Literal["corner", "middle", "stretch"]
-    """How a picture of another shape is laid on the input."""
-    has_doubles: bool = True
+    """How a picture is resized: letterboxed into the corner or the middle, or stretched."""
+    needs_nms: bool = True
 
 
 def grid_shape(size: tuple[int, int], stride: int) -> tuple[int, int]:
-    """Rows and columns. A layer that halves an odd number of cells rounds up."""
+    """Count a grid's rows and columns. A layer that halves an odd number of cells rounds up."""
     return -(-size[1] // stride), -(-size[0] // stride)
 
 
@@ -78,12 +77,12 @@ def grid_cells(size: tuple[int, int], strides: tuple[int, ...]) -> Array:
 
 
 def main_output(outputs: Outputs) -> Array:
-    """The table of the first picture. Masks have a dimension more."""
-    return np.asarray(next(own for own in outputs.values() if own.ndim == 3)[0])
+    """Return the table of candidates for the batch's first picture."""
+    return np.asarray(next(array for array in outputs.values() if array.ndim == 3)[0])
 
 
 def mask_planes(outputs: Outputs) -> Array | None:
-    """Those of the first picture. RF-DETR's keypoints have as many dimensions."""
+    """Return the first picture's prototype masks, if any. RF-DETR's keypoints are 4-D too."""
     planes = (array for name, array in outputs.items() if array.ndim == 4 and name != "keypoints")
     return next((array[0] for array in planes), None)
 
@@ -126,12 +125,10 @@ def _chosen(corners: Array, scores: Array, classes: Array, extras: Array | None 
 def _end_to_end(outputs: Outputs, head: Head) -> Rows:
     if "det_boxes" in outputs:  # YOLOv6
         count = int(outputs["num_dets"].ravel()[0])
-        return _chosen(
-            *(outputs[f"det_{own}"][0, :count] for own in ("boxes", "scores", "classes"))
-        )
-    if (
-        first := next(iter(outputs.values()))
-    ).ndim == 2:  # YOLOv7, whose rows begin with the picture.
+        boxes, scores, classes = (outputs[f"det_{n}"][0] for n in ("boxes", "scores", "classes"))
+        return _chosen(boxes[:count], scores[:count], classes[:count])
+    first = next(iter(outputs.values()))
+    if first.ndim == 2:  # YOLOv7, whose rows begin with the index in the batch.
         table = first[first[:, 0] == 0]
         return _chosen(table[:, 1:5], table[:, 6], table[:, 5])
     table = main_output(outputs)
@@ -140,8 +137,8 @@ def _end_to_end(outputs: Outputs, head: Head) -> Rows:
 
 def _of_queries(outputs: Outputs, head: Head) -> Rows:
     pixels = np.tile(head.size, 2)
-    if "scores" in outputs:  # RT-DETR's own export, which was told the size.
-        return _chosen(*(outputs[own][0] for own in ("boxes", "scores", "labels")))
+    if "scores" in outputs:  # RT-DETR's official export, which was told the size.
+        return _chosen(*(outputs[name][0] for name in ("boxes", "scores", "labels")))
     for boxes, logits in (("dets", "labels"), ("pred_boxes", "logits")):
         if boxes in outputs:
             scores = expit(outputs[logits][0].astype(np.float32))
@@ -164,7 +161,7 @@ LAYOUTS: dict[LayoutName, Layout] = {
     "yolox-decoded": Layout(_with_objectness, "bgr-255", "corner"),
     "yolov5": Layout(_of_yolov5, "rgb-1", "middle"),
     "yolov8": Layout(_in_columns, "rgb-1", "middle"),
-    "end-to-end": Layout(_end_to_end, "rgb-1", "middle", has_doubles=False),
-    "rt-detr": Layout(_of_queries, "rgb-1", "stretch", has_doubles=False),
-    "rf-detr": Layout(_of_queries, "imagenet", "stretch", has_doubles=False),
+    "end-to-end": Layout(_end_to_end, "rgb-1", "middle", needs_nms=False),
+    "rt-detr": Layout(_of_queries, "rgb-1", "stretch", needs_nms=False),
+    "rf-detr": Layout(_of_queries, "imagenet", "stretch", needs_nms=False),
 }

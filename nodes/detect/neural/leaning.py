@@ -12,14 +12,15 @@ from ...figure.heads import head_heights
 from ...figure.qualities import PEOPLE
 from ...maths.pictures.resizing import resized
 from ...models.catalogue import OBJECTS, check_task
+from ..params import min_score_param
 from .onnx_model import device_param
-from .yolo import Yolo
+from .yolo import person_detector
 
 # No model's input is much larger, and a small picture is quickly tilted.
 _SHORT_SIDE = 416
 # The least height over width. Someone who is upright gets a wide box on the tilted picture.
 _SLENDER = 1.8
-# In heads, from the top of a box to the middle of the head. These boxes often end at the brow.
+# The depth of the head's centre below the box's top, in heads. The boxes often end at the brow.
 _HEAD_DEPTH = 0.25
 
 
@@ -27,24 +28,21 @@ class LeaningPeople(Node):
     """Detect people on the picture tilted to each side, for `fuse.heads`.
 
     People lean when they bend over, and at the sides of a wide-angle picture. The column `head` is
-    a box on each one's head, and `width` is the width of the body across its own axis.
+    a box on each one's head, and `width` is the width of the body across its axis.
     """
 
     stateless = True
 
     model: Model = Param("yolox-nano", doc="A model of `detect.yolo` that knows people.")
     degrees: float = Param(30, gt=0, le=90, doc="The angle by which the picture is tilted.")
-    min_score: float = Param(0.25, ge=0, le=1, doc="The least score of a person.")
+    min_score: float = min_score_param(0.25)
     device: str = device_param()
 
     def check_params(self) -> None:
         check_task(self.model, OBJECTS)
 
     def start(self) -> None:
-        self._people = Yolo(
-            model=self.model, classes=["person"], min_score=self.min_score, device=self.device
-        )
-        self._people.start()
+        self._people = person_detector(self.model, self.min_score, self.device)
 
     def process(self, image: Image) -> Annotated[Detections, Columns("head", "width"), PEOPLE]:
         image = resized(image.to("bgr"), min(_SHORT_SIDE, *image.size))
@@ -56,24 +54,20 @@ class LeaningPeople(Node):
 
 
 def _placed(found: Detections, back: Array, image: Image) -> Detections:
-    """From the tilted picture to the input, with the head at the top of each tilted box."""
+    """Map boxes from the tilted picture to the input, with a head at the top of each."""
     widths, heights = geometry.sizes(found.boxes).T
     sides = head_heights(found.boxes)
-    middles = np.column_stack(
-        [geometry.centres(found.boxes)[:, 0], found.boxes[:, 1] + _HEAD_DEPTH * sides]
-    )
+    xs, ys = geometry.centres(found.boxes)[:, 0], found.boxes[:, 1] + _HEAD_DEPTH * sides
+    middles = np.column_stack([xs, ys])
     heads = np.column_stack([middles @ back[:, :2].T + back[:, 2], sides, sides])
-    people: Detections = Detections(
-        image.to_input(_around(found.boxes, back)),
-        found.scores,
-        head=image.to_input(geometry.from_cxcywh(heads)),
-        width=widths / image.scale[0],
-    )[heights >= _SLENDER * widths]
-    return people
+    boxes = image.to_input(_around(found.boxes, back))
+    head, width = image.to_input(geometry.from_cxcywh(heads)), widths / image.scale[0]
+    people = Detections(boxes, found.scores, head=head, width=width)
+    return people[np.flatnonzero(heights >= _SLENDER * widths)]
 
 
 def _tilted(pixels: Array, degrees: float) -> tuple[Array, Array]:
-    """All of the picture, turned by this angle, and the affine map from it back to the picture."""
+    """Rotate the picture without cropping it. Return it with the affine map back."""
     height, width = pixels.shape[:2]
     matrix = cv2.getRotationMatrix2D((0, 0), degrees, 1)
     [extent] = _around(np.array([[0, 0, width, height]]), matrix)

@@ -19,7 +19,7 @@ FLOAT_TYPES = {"tensor(float)": np.float32, "tensor(float16)": np.float16}
 
 _MEAN, _DEVIATION = np.array([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]], np.float32)
 _CPU, _DIRECTML = "CPUExecutionProvider", "DmlExecutionProvider"
-# It calls a web service, and runs no model.
+# This provider calls a web service, and runs no model.
 _NO_DEVICE = "AzureExecutionProvider"
 
 
@@ -28,7 +28,7 @@ def device_param() -> Any:
 
 
 def as_batch(pictures: Array, normalisation: Normalisation, dtype: type) -> Array:
-    """From pictures x rows x columns x BGR bytes, to what a model takes."""
+    """Convert a batch of BGR bytes in NHWC order into a model's normalised NCHW input."""
     planes = pictures.transpose(0, 3, 1, 2)
     if normalisation != "bgr-255":
         planes = planes[:, ::-1]
@@ -40,9 +40,9 @@ def as_batch(pictures: Array, normalisation: Normalisation, dtype: type) -> Arra
 
 
 def input_shape(port: Any, usual: Sequence[int]) -> tuple[int | None, tuple[int, int]]:
-    """Its batch size, if fixed, and its width and height. `usual` is a height and a width."""
+    """Return a port's batch size, if fixed, and its (width, height). `usual` is (height, width)."""
     batch, _, *fixed = (n if isinstance(n, int) and n > 0 else None for n in port.shape)
-    height, width = (own or other for own, other in zip(fixed, usual, strict=True))
+    height, width = (side or other for side, other in zip(fixed, usual, strict=True))
     return batch, (width, height)
 
 
@@ -64,7 +64,7 @@ class Session:
     def __init__(
         self, path: Path, model: Model | None, device: str = "cpu", *, content: bytes | None = None
     ) -> None:
-        # It would otherwise report its use to its maker. That must be said before it loads.
+        # Telemetry can only be turned off before onnxruntime loads.
         os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
         runtime = optional_library("onnxruntime", INSTALL)
         provider, settings = _provider(device, runtime.get_available_providers())
@@ -74,7 +74,7 @@ class Session:
         options.log_severity_level = 4
         # DirectML takes neither memory patterns nor two calls at once.
         options.enable_mem_pattern = provider != _DIRECTML
-        self._turn = threading.Lock() if provider == _DIRECTML else nullcontext()
+        self._lock = threading.Lock() if provider == _DIRECTML else nullcontext()
         providers = [(provider, settings), *[(_CPU, {})] * (provider != _CPU)]
         try:
             self._session = runtime.InferenceSession(
@@ -98,15 +98,12 @@ class Session:
                 f"the device '{device}' is installed but did not start. Check its driver and "
                 "libraries, or use --device cpu."
             )
-        self.path, self.inputs, self.outputs = (
-            path,
-            self._session.get_inputs(),
-            self._session.get_outputs(),
-        )
+        self.path = path
+        self.inputs, self.outputs = self._session.get_inputs(), self._session.get_outputs()
         self.metadata: dict[str, str] = self._session.get_modelmeta().custom_metadata_map
 
     def run(self, inputs: dict[str, Array]) -> dict[str, Array]:
-        with self._turn:
+        with self._lock:
             values = self._session.run(None, inputs)
         return {port.name: value for port, value in zip(self.outputs, values, strict=True)}
 
@@ -121,7 +118,7 @@ class Session:
 
 
 def _provider(device: str, available: list[str]) -> tuple[str, dict[str, str]]:
-    """For `cuda:1`, the provider's own name and its settings."""
+    """Translate a device such as `cuda:1` into an execution provider and its options."""
 
     def short(name: str) -> str:
         return name.lower().removesuffix("executionprovider").replace("dml", "directml")

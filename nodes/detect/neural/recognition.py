@@ -1,4 +1,4 @@
-"""Tells a detector's layout: by its metadata, then by its outputs' shapes, then by their values."""
+"""Infers a detector's layout from its metadata, then its outputs' shapes, then their values."""
 
 import ast
 from collections.abc import Callable, Mapping
@@ -20,13 +20,13 @@ _ANCHORS, _COCO_IDS = 3, 91
 _USUAL_ROWS = 300
 # Offsets in cells and logarithms of sizes stay far below this, and pixels do not.
 _LARGEST_RAW = 12
-# YOLOX-Nano's answer to a faint picture is 0.01 of that to a strong one. Rebuilt to take
+# YOLOX-Nano's response to a faint picture is 0.01 of that to a strong one. Rebuilt to take
 # normalised values, it is 0.8.
-_SEES_IT, _GREY, _FAINTER = 0.2, 114, 24
+_RESPONSE_RATIO, _GREY, _FAINTER = 0.2, 114, 24
 
 
 def stored(metadata: Mapping[str, str], key: str) -> Any:
-    """Ultralytics writes each value as Python does."""
+    """Read a value of the metadata, which Ultralytics writes as a Python literal."""
     with suppress(KeyError, ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
         return ast.literal_eval(metadata[key])
     return metadata.get(key)
@@ -40,31 +40,30 @@ def stored_names(metadata: Mapping[str, str]) -> list[str]:
 
 
 def trial_picture(size: tuple[int, int]) -> Array:
-    """Soft patches of colour, from black to white."""
+    """Make a test picture of smooth colour patches that span the whole range."""
     patches = np.random.default_rng(0).integers(0, 256, (12, 12, 3), np.uint8)
     return cv2.resize(patches, size, interpolation=cv2.INTER_CUBIC)
 
 
 def strides_for(size: tuple[int, int], count: int) -> tuple[int, ...] | None:
-    """Those of the grid that has so many cells."""
-    return next(
-        (own for own in _STRIDES if sum(prod(grid_shape(size, s)) for s in own) == count), None
-    )
+    """Find the strides whose grids have `count` cells in all."""
+    cells = {strides: sum(prod(grid_shape(size, s)) for s in strides) for strides in _STRIDES}
+    return next((strides for strides in _STRIDES if cells[strides] == count), None)
 
 
 def layout_of(
     metadata: Mapping[str, str], outputs: Outputs, size: tuple[int, int]
 ) -> LayoutName | None:
-    """`outputs` are those for the trial picture, in values small enough to upset no model."""
-    if said := _by_metadata(metadata, outputs, size):
-        return said
+    """Infer the layout from the outputs for the trial picture, scaled to 0 to 1 to be safe."""
+    if stated := _by_metadata(metadata, outputs, size):
+        return stated
     if "logits" in outputs and np.median(outputs["logits"][..., -1]) > 0:
         return None  # The first DETR or YOLOS, whose last class is "nothing" and mostly wins.
     if by_names := _by_names(outputs):
         return by_names
-    if [own.shape[1:] for own in outputs.values()] == [(7,)]:
+    if [array.shape[1:] for array in outputs.values()] == [(7,)]:
         return "end-to-end"
-    if not any(own.ndim == 3 for own in outputs.values()):
+    if not any(array.ndim == 3 for array in outputs.values()):
         return None
     table = main_output(outputs)
     if "task" in metadata:  # Ultralytics, which exports no layout with a row for each cell.
@@ -110,7 +109,7 @@ def _by_names(outputs: Outputs) -> LayoutName | None:
 
 
 def _by_table(table: Array, size: tuple[int, int]) -> LayoutName | None:
-    """For the layouts that have a row or a column for each cell of a grid."""
+    """Recognise the layouts that have a row or a column for each cell of a grid."""
     rows, columns = table.shape
     in_rows = any(rows % n == 0 and strides_for(size, rows // n) is not None for n in (1, _ANCHORS))
     if _has_a_column_per_cell(table, size) and not in_rows:
@@ -140,10 +139,10 @@ def wants_normalised(boxes_for: Callable[[Array], Array], size: tuple[int, int])
     """Whether a YOLOX expects values near 1, as ByteTrack's does. Its file does not say.
 
     `boxes_for` gives its boxes for a picture, normalised. A faint pattern is then a twentieth of
-    a grey level to a model that expects values up to 255, which hardly stirs it.
+    a grey level to a model that expects values up to 255, which hardly responds.
     """
     strong = trial_picture(size)
     faint = np.rint(_GREY + (strong - float(_GREY)) / _FAINTER).astype(np.uint8)
     at_rest = boxes_for(np.full_like(strong, _GREY))
     little, much = (abs(boxes_for(picture) - at_rest).mean() for picture in (faint, strong))
-    return bool(little > _SEES_IT * much)
+    return bool(little > _RESPONSE_RATIO * much)

@@ -1,4 +1,4 @@
-"""Runs a detector on parts of a picture, several to one input where they fit."""
+"""Packs regions of interest onto a detector's input, several to one input where they fit."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from visiongraph import Detections, Frame, Image
+from visiongraph import Detections, Frame, Image, geometry
 from visiongraph.toolkit import Array, inside_bars
 
 from ...maths.pictures.resizing import resized_pixels
@@ -15,7 +15,7 @@ from ...maths.pictures.resizing import resized_pixels
 _MARGIN = 0.01
 # Pixels between two views on one input, so that no object seems to reach from one into the other.
 _GAP = 8
-# Bars that are brighter than this on average show something now.
+# Letterbox bars that are brighter than this on average have become part of the picture.
 _BLACK = 32
 
 
@@ -26,14 +26,14 @@ class View:
     pixels: Array
     corner: tuple[int, int]
     is_cut: tuple[bool, bool, bool, bool]
-    """At its left, top, right and bottom: whether the picture goes on there."""
+    """Whether the picture continues beyond the view's left, top, right and bottom edge."""
 
     @property
     def size(self) -> tuple[int, int]:
         return self.pixels.shape[1], self.pixels.shape[0]
 
     def whole(self, boxes: Array) -> Array:
-        """Which boxes, in the view's own pixels, stay clear of the edges at which it was cut."""
+        """Say which boxes, in the view's pixels, are not truncated by an edge of the crop."""
         size = np.array(self.size)
         near = np.hstack([boxes[:, :2] < _MARGIN * size, boxes[:, 2:] > (1 - _MARGIN) * size])
         return np.asarray(~(near & self.is_cut).any(axis=1))
@@ -53,20 +53,18 @@ class Placed:
         canvas[top : top + height, left : left + width] = resize(self.view.pixels, self.size)
 
     def holds(self, boxes: Array) -> Array:
-        """Which boxes on the input have their middle on it."""
-        middles = (boxes[:, :2] + boxes[:, 2:]) / 2 - self.corner
-        return np.asarray(
-            ((middles >= -_GAP / 2) & (middles < np.add(self.size, _GAP / 2))).all(axis=1)
-        )
+        """Say which boxes on the input have their centre on this view."""
+        centres = geometry.centres(boxes) - self.corner
+        inside = (centres >= -_GAP / 2) & (centres < np.add(self.size, _GAP / 2))
+        return np.asarray(inside.all(axis=1))
 
     def to_view(self, boxes: Array) -> Array:
-        return np.asarray(
-            (boxes - self.corner * 2) * np.tile(np.divide(self.view.size, self.size), 2)
-        )
+        factors = np.tile(np.divide(self.view.size, self.size), 2)
+        return np.asarray((boxes - self.corner * 2) * factors)
 
 
 def whole_view(image: Image, frame: Frame | None) -> View:
-    """Without the bars, for as long as they are black."""
+    """View the whole picture, without its letterbox bars while those are black."""
     pixels, (rows, columns) = image.to("bgr").pixels, inside_bars(image, frame)
     bars = pixels[: rows.start : 8, ::8], pixels[::8, : columns.start : 8]
     if any(bar.size and bar.mean() > _BLACK for bar in bars):
@@ -84,7 +82,7 @@ def views_of(image: Image, regions: Detections, frame: Frame | None) -> Iterator
 
 
 def packed(views: Iterable[View], size: tuple[int, int]) -> list[list[Placed]]:
-    """Inputs of this size. Each view is as large as fits one, and takes the first free room."""
+    """Pack the views onto inputs of this size by first fit, each scaled as large as fits one."""
     inputs: list[list[Placed]] = []
     for view in views:
         factor = min(size[0] / view.size[0], size[1] / view.size[1])
@@ -101,7 +99,7 @@ def packed(views: Iterable[View], size: tuple[int, int]) -> list[list[Placed]]:
 
 
 def in_a_row(views: Iterable[View], factor: float) -> list[Placed]:
-    """All at one scale, for a model that takes an input of any size."""
+    """Place the views side by side at one scale, for a model that takes an input of any size."""
     places, left = [], 0
     for view in views:
         width, height = (max(round(side * factor), 1) for side in view.size)

@@ -14,15 +14,14 @@ _DEFAULT_TRACE_ALPHA = 0.2
 
 
 def described(metadata: Mapping[str, str]) -> dict[str, Any]:
-    """Empty for an export from before RF-DETR wrote metadata."""
+    """Parse RF-DETR's metadata. The result is empty for an early export, which has none."""
     return dict(json.loads(metadata.get(METADATA_KEY, "{}")))
 
 
 def slot_names(description: Mapping[str, Any], given: Sequence[str], slots: int) -> list[str]:
     """A name for each logit, which is empty for the background and for an id that no class has."""
-    stored = description.get("class_id_to_name") or dict(
-        enumerate(description.get("class_names", ()))
-    )
+    listed = dict(enumerate(description.get("class_names", ())))
+    stored = description.get("class_id_to_name") or listed
     by_slot = {int(slot): str(name) for slot, name in stored.items()}
     if given:
         named = sorted(by_slot) or range(slots - 1)
@@ -46,7 +45,7 @@ class Keypoints:
 
     @classmethod
     def of(cls, description: Mapping[str, Any], points: int, slots: int) -> "Keypoints | None":
-        """None if the shapes leave open which of a query's points belong to which class."""
+        """Build the decoder, or None if it is unclear which points belong to which class."""
         counts = description.get("num_keypoints_per_class")
         if not counts and slots > 1 and points % (slots - 1) == 0 and points % slots:
             counts = [points // (slots - 1)] * (slots - 1)

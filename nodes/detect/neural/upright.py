@@ -1,4 +1,4 @@
-"""Which way is up, in footage that does not say so."""
+"""Detects the orientation of footage that has no rotation tag."""
 
 from bisect import bisect_left
 from collections.abc import Iterator
@@ -12,13 +12,13 @@ from visiongraph.toolkit import Array, Model, hold_back_param
 from ...maths.pictures.turning import Turn, turned_pixels
 from ...models.catalogue import FACES, OBJECTS, check_task
 from .onnx_model import device_param
-from .yolo import Yolo
-from .yunet_network import Network
-from .yunet_scales import MAX_OVERLAP, faces_on, pyramid
+from .yolo import person_detector
+from .yunet_network import MAX_OVERLAP, Network
+from .yunet_scales import faces_on, pyramid
 
-# A high power lets one sure detection outweigh many doubtful ones.
+# A high power lets one confident detection outweigh many weak ones.
 _POWER, _LEAST_FACE, _LEAST_PERSON = 4, 0.5, 0.2
-# Another direction takes over where its evidence is so many times as strong, and this much more.
+# Hysteresis: another direction takes over if its evidence exceeds the ratio plus the margin.
 _RATIO, _MARGIN = 1.2, 0.05
 
 
@@ -28,7 +28,7 @@ class Turned(NamedTuple):
 
 
 class Upright(Node):
-    """Turn the picture by quarter turns, so that the faces and people in it are upright.
+    """Rotate the picture by quarter turns, so that the faces and people in it are upright.
 
     It is for footage that is sideways or upside down and has no rotation tag. It detects faces and
     people in all four directions now and then, and after a cut. Where the direction has changed, it
@@ -50,10 +50,7 @@ class Upright(Node):
 
     def start(self) -> None:
         self._faces = Network(self.model, _LEAST_FACE, MAX_OVERLAP, self.device)
-        self._people = Yolo(
-            model=self.people_model, classes=["person"], min_score=_LEAST_PERSON, device=self.device
-        )
-        self._people.start()
+        self._people = person_detector(self.people_model, _LEAST_PERSON, self.device)
         self._held: list[Image] = []
         self._quarters, self._tested = 0, -np.inf
 
@@ -88,7 +85,7 @@ class Upright(Node):
             yield Turned(turn.applied_to(image), turn)
 
     def _evidence(self, image: Image, quarters: int, *, closely: bool = False) -> float:
-        """How clearly it shows faces and people after so many turns. `closely` seeks tiny faces."""
+        """Score the faces and people found after these turns. `closely` seeks tiny faces."""
         levels = pyramid(image, 1)
         faces = faces_on(self._faces, image, levels[:1] if closely else levels[1:], quarters)
         scores: Array = (faces.scores - _LEAST_FACE) / (1 - _LEAST_FACE)

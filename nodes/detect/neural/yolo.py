@@ -12,11 +12,12 @@ from visiongraph.toolkit import Array, Model
 
 from ...figure.qualities import CALIBRATED, NEEDS_COLOUR, PEOPLE, UNCALIBRATED
 from ...maths.assignment import load_assignment
-from ...maths.merging import PAIR_OVERLAP, merged
+from ...maths.merging import PAIR_OVERLAP, merged, nms
 from ...maths.overlap import suppress
 from ...models.catalogue import OBJECTS, check_task
 from ...models.score_curves import YOLO, calibrated_param
-from .candidates import Labelled, are_proper, class_names, wanted_classes
+from ..params import classes_param, max_overlap_param, min_score_param
+from .candidates import Labelled, are_valid, class_names, wanted_classes
 from .detector_model import DetectorModel, Found
 from .layouts import LayoutName
 from .masks import box_masks
@@ -30,8 +31,9 @@ _PADDING = 114
 class Yolo(Node):
     """Detect objects with an ONNX model: YOLOX, YOLOv5 to YOLO26, RT-DETR or RF-DETR.
 
-    A model for poses adds the column `keypoints`, and one for masks the column `mask`. The layout
-    and the class names come from the file, unless you state them. With `regions`, it looks at each
+    A model for pose estimation adds the column `keypoints`, and one for instance segmentation the
+    column `mask`. The layout and the class names come from the file, unless you state them. The
+    picture is letterboxed or stretched as in the model's training. With `regions`, it runs on each
     of those boxes in place of the whole picture, and leaves out what a region's edge cuts through.
     Regions that fit side by side on the model's input, or beside the whole picture, share one run.
     """
@@ -41,31 +43,17 @@ class Yolo(Node):
     model: Model | None = Param(
         None, doc="An .onnx file, or a name that `visiongraph models` lists."
     )
-    classes: list[str | int] = Param(
-        [], doc="The names or numbers of the classes to keep. An empty list keeps all."
-    )
+    classes: list[str | int] = classes_param()
     names: list[str] = Param(
         [], doc="The names of the model's classes, in order. An empty one leaves its class out."
     )
-    min_score: float = Param(
-        0.1, ge=0, le=1, doc="The least score of a detection. Raise it to get fewer and surer ones."
-    )
-    max_overlap: float = Param(
-        0.5,
-        ge=0,
-        le=1,
-        doc="If two boxes of one class overlap by more than this, only one is kept. Raise it "
-        "for crowds.",
-    )
+    min_score: float = min_score_param(0.1)
+    max_overlap: float = max_overlap_param(0.5)
     max_size: float = Param(
-        math.inf,
-        gt=0,
-        doc="The greatest height of a box, as a share of the longer side of its region.",
+        math.inf, gt=0, doc="The greatest height of a box, as a share of its region's longer side."
     )
     whole: bool = Param(
-        False,
-        doc="With true, it looks at the whole picture as well as at `regions`, and merges the "
-        "boxes.",
+        False, doc="With true, it runs on the whole picture as well as `regions`, and merges them."
     )
     input_side: int | None = Param(
         None,
@@ -76,7 +64,7 @@ class Yolo(Node):
     )
     calibrated: bool = calibrated_param()
     layout: Literal["auto", LayoutName] = Param(
-        "auto", doc="The way in which the model's output is arranged."
+        "auto", doc="The format of the model's output tensors."
     )
     normalisation: Literal["auto", Normalisation] = Param(
         "auto", doc="The order and the scale of the colours that the model takes."
@@ -89,16 +77,14 @@ class Yolo(Node):
     def start(self) -> None:
         load_assignment()
         self._least_score = YOLO.inverse(self.min_score) if self.calibrated else self.min_score
-        session = Session(
-            require_model(self.model, "detector", "yolox-nano"), self.model, self.device
-        )
+        path = require_model(self.model, "detector", "yolox-nano")
+        session = Session(path, self.model, self.device)
         layout = None if self.layout == "auto" else self.layout
         normalisation = None if self.normalisation == "auto" else self.normalisation
-        model = self._model = DetectorModel(
-            session, layout, normalisation, self.input_side, self.names
-        )
-        for doubt in model.doubts:
-            self.warn(doubt)
+        model = DetectorModel(session, layout, normalisation, self.input_side, self.names)
+        self._model = model
+        for warning in model.warnings:
+            self.warn(warning)
         if model.names and model.class_count not in (None, len(model.names)):
             raise InputError(
                 f"{self.model} has outputs for {model.class_count} classes, but there are "
@@ -131,7 +117,7 @@ class Yolo(Node):
     ) -> Annotated[Labelled, PEOPLE.when(classes=["person"]), UNCALIBRATED, CALIBRATED]:
         whole = [whole_view(image, frame)] if regions is None or self.whole else []
         views = [*whole, *(() if regions is None else views_of(image, regions, frame))]
-        overlap = self.max_overlap if self._model.layout.has_doubles or regions is not None else 1
+        overlap = self.max_overlap if self._model.layout.needs_nms or regions is not None else 1
         parts: list[list[Detections]] = [[], []]
         for places in self._placed(views):
             found = self._find(places, self._others if whole else None)
@@ -140,12 +126,13 @@ class Yolo(Node):
                 most = math.inf if is_whole and regions is not None else self.max_size
                 rows = self._rows_on(found, place, most, overlap, is_alone=len(places) == 1)
                 parts[not is_whole].append(self._detections(found, rows, place, image, frame))
-        first, more = (self._together(own, overlap) for own in parts)
+        nothing = [Detections((), label=self._names[:0])]
+        first, more = (nms(Detections.concatenate(part or nothing), overlap) for part in parts)
         both = merged(first, more, PAIR_OVERLAP, overlap)
         return both.with_unchecked(scores=YOLO(both.scores)) if self.calibrated else both
 
     def _placed(self, views: list[View]) -> Iterator[list[Placed]]:
-        """Each family gets its pictures as it did in training."""
+        """Letterbox or stretch the views onto inputs, as the model's family was trained."""
         size, fit = self._model.size, self._model.layout.fit
         if fit == "stretch":
             yield from ([Placed(view, (0, 0), size)] for view in views)
@@ -166,14 +153,13 @@ class Yolo(Node):
         self, found: Found, place: Placed, most: float, overlap: float, *, is_alone: bool
     ) -> Array:
         boxes, view = place.to_view(found.boxes), place.view
-        fitting = (place.holds(found.boxes) | is_alone) & view.whole(boxes) & are_proper(boxes)
+        fitting = (place.holds(found.boxes) | is_alone) & view.whole(boxes) & are_valid(boxes)
         rows = np.flatnonzero(fitting & (boxes[:, 3] - boxes[:, 1] <= most * max(view.size)))
         if found.mask_planes is None:
             return rows
-        # A mask takes time, so none is made for a double.
-        return np.asarray(
-            rows[suppress(boxes[rows], found.scores[rows], found.classes[rows], overlap)]
-        )
+        # Masks are slow to compute, so NMS comes first.
+        kept = suppress(boxes[rows], found.scores[rows], found.classes[rows], overlap)
+        return np.asarray(rows[kept])
 
     def _detections(
         self, found: Found, rows: Array, place: Placed, image: Image, frame: Frame | None
@@ -196,10 +182,12 @@ class Yolo(Node):
             )
             size = (frame and frame.size) or np.divide(image.size, image.scale)
             columns["mask_place"] = np.hstack([in_input(boxes), np.tile(size, (len(rows), 1))])
-        return Detections(in_input(boxes), found.scores[rows], classes, **columns)[
-            are_proper(boxes)
-        ]
+        detections = Detections(in_input(boxes), found.scores[rows], classes, **columns)
+        return detections[are_valid(boxes)]
 
-    def _together(self, parts: list[Detections], overlap: float) -> Detections:
-        found = Detections.concatenate(parts or [Detections((), label=self._names[:0])])
-        return found[suppress(found.boxes, found.scores, found.classes, overlap)]
+
+def person_detector(model: Model, min_score: float, device: str) -> Yolo:
+    """Start a detector of people, for use inside another node."""
+    node = Yolo(model=model, classes=["person"], min_score=min_score, device=device)
+    node.start()
+    return node

@@ -11,6 +11,8 @@ from visiongraph.toolkit import Array, Model, optional_library
 from ...maths.overlap import suppress
 from .onnx_model import Session, require_model
 
+MAX_OVERLAP = 0.3
+
 _STRIDES = 8, 16, 32
 _OUTPUTS = {f"{kind}_{stride}" for kind in ("cls", "obj", "bbox", "kps") for stride in _STRIDES}
 _EXPECTED = (
@@ -27,7 +29,7 @@ class Network:
         self, model: Model | None, min_score: float, max_overlap: float, device: str = "cpu"
     ) -> None:
         path = require_model(model, "YuNet", "yunet")
-        # This one only checks the file, and runs nothing.
+        # This session only checks the file, and runs nothing.
         as_stored = Session(path, model)
         if {port.name for port in as_stored.outputs} != _OUTPUTS:
             raise as_stored.unexpected(_EXPECTED)
@@ -35,7 +37,7 @@ class Network:
         self._min_score, self._max_overlap = min_score, max_overlap
 
     def faces(self, bgr: Array) -> Array:
-        """A row for each face, best first: its xywh box, five landmarks and its score."""
+        """Return a row for each face, best first: its xywh box, five landmarks and its score."""
         height, width = bgr.shape[:2]
         inputs = np.zeros((1, 3, height + -height % 32, width + -width % 32), np.float32)
         inputs[0, :, :height, :width] = bgr.transpose(2, 0, 1)
@@ -60,7 +62,7 @@ class Network:
         return geometry.from_xywh(faces[:, :4]), faces[:, 14]
 
     def _decoded(self, outputs: dict[str, Array], stride: int, columns: int) -> Array:
-        """Offsets are in cells of the grid, and sizes are the logarithms of lengths in cells."""
+        """Decode one stride's outputs: offsets in grid cells, and log sizes in cells."""
         is_face, is_object, boxes, points = (
             outputs[f"{kind}_{stride}"][0] for kind in ("cls", "obj", "bbox", "kps")
         )
@@ -80,7 +82,7 @@ def _spans(length: int) -> list[slice]:
 
 
 def _for_any_size(path: Path) -> bytes:
-    """The makers' file states one input size, although the network is fully convolutional."""
+    """Make the input size dynamic. The makers' file fixes it, although no layer needs that."""
     onnx = optional_library("onnx", "pip install onnx")
     model = onnx.load_model_from_string(path.read_bytes())
     *_, height, width = model.graph.input[0].type.tensor_type.shape.dim

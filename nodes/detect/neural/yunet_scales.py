@@ -1,33 +1,30 @@
-"""A search for faces that would rather be wrong than miss one."""
+"""A multi-scale search for faces that favours recall over precision."""
 
 from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from visiongraph import Detections, Frame, Image, Node, Param, geometry
+from visiongraph import Detections, Frame, Image, Param, geometry
 from visiongraph.toolkit import Array, Model
 
 from ...figure.qualities import FACES, RAW_SCORES
-from ...maths.overlap import suppress
+from ...maths.merging import nms
 from ...maths.pictures.resizing import resized_pixels
 from ...maths.pictures.turning import Turn, turned_boxes, turned_pixels
-from ...models.catalogue import FACES as FACE_TASK
-from ...models.catalogue import check_task
-from .onnx_model import device_param
-from .yunet_network import Network
+from .yunet import YunetDetector
+from .yunet_network import MAX_OVERLAP, Network
 
 # YuNet finds faces of about 10 to 300 pixels, so these steps leave no size out.
 _STEP, _SMALLEST_SIDE = 2.5, 90
-MAX_OVERLAP = 0.3
-# A strip of a picture is enlarged to no more pixels than one of this shape.
+# A picture with a larger aspect ratio than this gets no more pixels than one with this ratio.
 _WIDEST = 2.4
 _PHOTO_ZOOM = 2
-# An upright face also scores in a turned picture, with a poor box. Only sure ones count there.
+# An upright face also scores in a turned picture, with a poor box. Only high scores count there.
 _TURNED_SCORE = 0.8
 _FAINT_SHARE = 0.6
-# Enlarged, any speck is a little like a face, so only the sure and tiny ones count there.
+# Enlarged, any speck is a little like a face, so only tiny, high-scoring ones count there.
 _TINY_ZOOM, _TINY_SCORE, _TINY_HEIGHT = 2, 0.65, 20
-# A frame of at most so many pixels is quickly searched at twice its size, and so always is.
+# A frame of at most this many pixels is always searched at twice its size too, which is cheap.
 _FEW_PIXELS = 640 * 360
 
 
@@ -36,8 +33,8 @@ class Found(NamedTuple):
     faint: Annotated[Detections, FACES, RAW_SCORES]
 
 
-class YunetScales(Node):
-    """Detect faces with YuNet at several scales, from the smallest to those that fill the picture.
+class YunetScales(YunetDetector):
+    """Detect faces with YuNet on an image pyramid, from tiny ones to those that fill the picture.
 
     It searches the picture as it is, or as `turn` sets it upright, and also finds clear faces that
     lie on their side or upside down. Where `enlarge` is true, and on small frames, it also searches
@@ -47,9 +44,6 @@ class YunetScales(Node):
     stateless = True
 
     model: Model = Param("yunet", doc="An .onnx file of YuNet, or the name `yunet`.")
-    min_score: float = Param(
-        0.4, ge=0, le=1, doc="The least score of a face. Raise it to get fewer and surer ones."
-    )
     short_side: int | None = Param(
         None,
         ge=32,
@@ -70,10 +64,6 @@ class YunetScales(Node):
         le=8192,
         doc="A smaller photo is enlarged up to twice, until its shorter side has this many pixels.",
     )
-    device: str = device_param()
-
-    def check_params(self) -> None:
-        check_task(self.model, FACE_TASK)
 
     def start(self) -> None:
         self._network = Network(self.model, _FAINT_SHARE * self.min_score, MAX_OVERLAP, self.device)
@@ -94,8 +84,7 @@ class YunetScales(Node):
         for quarters in sorted({0, 1, 2, 3} - {upright}):
             faces = faces_on(self._network, image, levels[1:] or levels, quarters)
             found.append(faces[faces.scores >= _TURNED_SCORE])
-        every = Detections.concatenate(found)
-        every = every[suppress(every.boxes, every.scores, every.classes, MAX_OVERLAP)]
+        every = nms(Detections.concatenate(found), MAX_OVERLAP)
         return Found(every[every.scores >= self.min_score], every[every.scores < self.min_score])
 
     def _zoom(self, size: tuple[int, int], is_photo: bool) -> float:
@@ -106,7 +95,7 @@ class YunetScales(Node):
 
 
 def pyramid(image: Image, zoom: float) -> list[Array]:
-    """Ever smaller BGR copies of the picture, of which the first is enlarged by `zoom`."""
+    """Build a BGR image pyramid whose first level is the picture scaled by `zoom`."""
     pixels, levels = image.to("bgr").pixels, list[Array]()
     while not levels or zoom * min(image.size) >= _SMALLEST_SIDE:
         width, height = (max(round(side * zoom), 1) for side in image.size)
@@ -116,7 +105,7 @@ def pyramid(image: Image, zoom: float) -> list[Array]:
 
 
 def faces_on(network: Network, image: Image, levels: list[Array], quarters: int) -> Detections:
-    """The faces that are upright after so many quarter turns, in the input's pixels."""
+    """Detect the faces that are upright after these quarter turns, in the input's pixels."""
     found = [Detections.empty()]
     for level in levels:
         turned = turned_pixels(level, quarters)

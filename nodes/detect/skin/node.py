@@ -5,18 +5,9 @@ from pathlib import Path
 from typing import Annotated
 
 import numpy as np
+from scipy.special import expit
 
-from visiongraph import (
-    Detections,
-    Frame,
-    InputError,
-    Node,
-    Param,
-    SoftMask,
-    Status,
-    Tracks,
-    geometry,
-)
+from visiongraph import Detections, Frame, InputError, Param, SoftMask, Status, Tracks, geometry
 from visiongraph.toolkit import Array, Share, inside_bars
 
 from ...figure.qualities import CALIBRATED, FACES, NEEDS_SKIN, UNCALIBRATED
@@ -24,27 +15,28 @@ from ...maths.pictures.line_index import Segments, best_matches
 from ...models.face_contours import read_templates
 from ...models.score_curves import SKIN_OVALS, SKIN_REGIONS, calibrated_param
 from ...models.skin_table import RATES, TableName, read_table
-from ..search import check_sizes
+from ..params import min_score_param
+from ..window_detector import SizedDetector
 from .ovals import on_bodies, outlined, ovals
 from .regions import grown, regions
 
 # An oval's contrast and outline add up to this where it is as likely a face as not.
 _EVEN, _STEEPNESS = 2.5, 2.0
-# An oval with the first score has a body. One with the second is a face, even on a track's body.
-_LEAST_FACE, _SURE_FACE = 0.5, 0.93
+# Above the first score an oval suppresses those on its body. Above the second, no track can do so.
+_LEAST_FACE, _CERTAIN_FACE = 0.5, 0.93
 
 
-class SkinRegions(Node):
-    """Grow seeds of sure skin under a looser threshold, and keep the regions of a face's size.
+class SkinRegions(SizedDetector):
+    """Detect faces as regions of skin colour, by hysteresis thresholding (region growing).
 
     It finds hands and wood too. A score is the share of the box's ellipse that the region fills.
-    Given `segments`, it seeks the faces within the regions instead, and scores each by how it
-    stands out and by its outline; those must be 12 pixels high. Given `tracks`, it looks only
+    Given `segments`, it searches for ovals within the regions instead, and scores each by its
+    contrast and its outline; those must be 12 pixels high. Given `tracks`, it searches only
     outside them, or with `segments` not on their bodies.
     """
 
-    stateless = True
-
+    min_size = 0.1
+    max_size = 0.8
     seed_threshold: float = Param(
         1.2,
         doc="The least log odds of a seed pixel. Raise it to find fewer regions. A percentage "
@@ -57,30 +49,12 @@ class SkinRegions(Node):
     )
     reach: float = Param(math.inf, ge=0, doc="How far a seed may grow, as a multiple of its size.")
     min_seed_share: float = Param(
-        0.1,
-        ge=0,
-        le=1,
-        doc="The share of a region that must be seed. Raise it to find fewer regions.",
-    )
-    min_size: float = Param(
-        0.1,
-        ge=0,
-        le=1,
-        doc="The least height of a region, as a share of the picture's height. Raising it drops "
-        "distant faces.",
-    )
-    max_size: float = Param(
-        0.8,
-        gt=0,
-        le=1,
-        doc="The greatest height of a region, as a share of the picture's height. Raise it to "
-        "keep nearer faces.",
+        0.1, ge=0, le=1, doc="The least share of seed pixels in a region. Raise it to find fewer."
     )
     max_aspect: float = Param(
         1.2,
         gt=0,
-        doc="The greatest ratio of a region's width to its height. Raising it keeps more arms "
-        "and furniture.",
+        doc="A region's greatest aspect ratio, width over height. Raising it keeps more arms.",
     )
     model: TableName | None = Param(
         None, doc="The model that `segment.skin_table` uses, which holds the detection rates."
@@ -89,12 +63,10 @@ class SkinRegions(Node):
         None, doc="Outlines from `visiongraph train contours`, in place of the built-in ones."
     )
     calibrated: bool = calibrated_param()
-    min_score: float = Param(
-        0.0, ge=0, le=1, doc="The least score of a region. Raise it to get fewer and surer ones."
-    )
+    min_score: float = min_score_param(0.0)
 
     def check_params(self) -> None:
-        check_sizes(self.min_size, self.max_size)
+        super().check_params()
         seed, grow = self.seed_threshold, self.grow_threshold
         rates = [threshold for threshold in (seed, grow) if isinstance(threshold, Share)]
         if not all(0 <= rate <= 1 for rate in rates):
@@ -127,7 +99,7 @@ class SkinRegions(Node):
         segments: Segments | None = None,
     ) -> Annotated[Detections, FACES, UNCALIBRATED, CALIBRATED]:
         rows = len(odds.pixels[inside_bars(odds, frame)])
-        least, most = self.min_size * rows, self.max_size * rows
+        least, most = self.heights(odds, frame)
         seeds = odds.pixels > self._seed
         loose = grown(odds.pixels > self._grow, seeds, self.reach, least)
         shown = tracks.boxes[tracks.status != Status.LOST] if tracks else np.empty((0, 4))
@@ -153,10 +125,10 @@ class SkinRegions(Node):
     ) -> tuple[Array, Array]:
         boxes, contrasts = ovals(odds.pixels, loose, *heights)
         boxes, outlines = outlined(odds.to_input(boxes), segments, self._templates)
-        scores = 1 / (1 + np.exp(_STEEPNESS * (_EVEN - contrasts - outlines)))
+        scores = expit(_STEEPNESS * (contrasts + outlines - _EVEN))
         likelier = scores > np.maximum(scores[:, None] / 2, _LEAST_FACE)
         limbs = (on_bodies(boxes, boxes) & likelier).any(axis=1)
-        limbs |= on_bodies(boxes, tracked).any(axis=1) & (scores < _SURE_FACE)
+        limbs |= on_bodies(boxes, tracked).any(axis=1) & (scores < _CERTAIN_FACE)
         return odds.from_input(boxes[~limbs]), scores[~limbs]
 
     def _is_seeded(self, box: Array, loose: Array, seeds: Array) -> bool:

@@ -16,21 +16,21 @@ from ...maths.pictures.line_index import Segments
 from ...maths.resampling import normalised
 
 ASPECT = 0.78
-# The odds are shrunk until a face has so many rows, and one very sure pixel counts no more.
+# The log odds are downscaled until a face has _ROWS rows, and clipped so that no pixel dominates.
 _ROWS, _STEP, _ODDS = 12, 1.15, (-2.5, 4)
 _LEAST_CONTRAST, _MOST_PEAKS, _MOST_OVALS = 1.0, 150, 10
 # Specks of any colour are far more common than large patches, so a small oval must stand out more.
 _FOR_SIZE, _USUAL_SIZE = 0.3, 0.25
-# In a face's widths to either side, and in its heights. What is larger is another face.
+# How far a neck and an arm reach, in face widths; the largest chest and hand, in face heights.
 _NECK, _ARM, _LARGEST_CHEST, _LARGEST_HAND = 0.7, 2.5, 1.1, 0.9
 # The outlines that are tried around an oval: deviations of their middle and size, in heights.
 _TRIES, _SHIFT, _ZOOM = 60, 0.05, 0.1
-# In their mean, the 16 segments of an outline count as so many independent ones.
+# In their mean, the 16 segments of an outline count as this many independent ones.
 _INDEPENDENT = 8
 
 
 def _contrast_kernel() -> Array:
-    """The mean over the oval, less that over a ring around it that leaves out the neck."""
+    """A centre-surround filter: the mean of the oval minus that of a ring without the neck."""
     down, across = np.mgrid[-9:10, -8:9] / _ROWS
     radius = 2 * np.hypot(across / ASPECT, down)
     inside = radius <= 1
@@ -45,7 +45,7 @@ _AROUND = np.random.default_rng(0).standard_normal((_TRIES, 3)) * (_SHIFT, _SHIF
 def ovals(
     odds: Array, allowed: Array, least: float, most: float, picture: int
 ) -> tuple[Array, Array]:
-    """The boxes around allowed pixels whose odds exceed those around them, and by how much.
+    """Return the boxes and contrasts of the centre-surround peaks that lie on allowed pixels.
 
     `least` and `most` are heights, and `picture` is that of the picture between any bars.
     """
@@ -67,7 +67,7 @@ def ovals(
 
 
 def on_bodies(boxes: Array, faces: Array) -> Array:
-    """Boxes x faces: whether the box lies where that face's neck, chest or hands would be."""
+    """For each box and face, say whether the box lies where the neck, chest or hands would be."""
     x, y, _, height = geometry.to_cxcywh(boxes).T[..., None]
     across, down, width, size = geometry.to_cxcywh(faces).T
     aside = abs(x - across) / width
@@ -76,7 +76,7 @@ def on_bodies(boxes: Array, faces: Array) -> Array:
 
 
 def outlined(boxes: Array, segments: Segments, templates: Templates) -> tuple[Array, Array]:
-    """The box of the outlines that fit best near each box, and the best one's mean log odds."""
+    """Fit outlines near each box. Return their weighted mean box and the best mean log odds."""
     scores, instances = np.zeros(len(boxes)), np.zeros((_TRIES, 6))
     instances[:, TEMPLATE] = np.arange(_TRIES) % len(templates.priors)
     instances[:, STRETCH] = 1 / segments.pixel_aspect
@@ -85,8 +85,6 @@ def outlined(boxes: Array, segments: Segments, templates: Templates) -> tuple[Ar
         instances[:, :2] = (x, y) + height * _AROUND[:, :2]
         instances[:, HEIGHT] = height * np.exp(_AROUND[:, 2])
         each = outline_scores(instances, templates, segments, POSITION, ANGLE).mean(axis=1)
-        scores[n], fitted[n] = (
-            each.max(),
-            normalised(_INDEPENDENT * each) @ templates.boxes(instances),
-        )
+        scores[n] = each.max()
+        fitted[n] = normalised(_INDEPENDENT * each) @ templates.boxes(instances)
     return fitted, scores

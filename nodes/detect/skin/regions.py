@@ -1,4 +1,4 @@
-"""Seeds of sure skin, grown under a looser threshold (Bhandarkar and Luo 2009, 5.1)."""
+"""Hysteresis thresholding of the skin's log odds (Bhandarkar and Luo 2009, 5.1)."""
 
 from collections.abc import Iterable
 
@@ -18,7 +18,7 @@ _LEAST_SEED = 0.1
 
 
 def grown(loose: Array, seeds: Array, reach: float, least_height: float) -> Array:
-    """The loose pixels that lie near a seed, by `reach` of that seed's size."""
+    """Keep the pixels above the low threshold that lie within `reach` seed sizes of a seed."""
     loose = cv2.morphologyEx(loose.view(np.uint8), cv2.MORPH_OPEN, _SPECK)
     if np.isinf(reach):
         return loose
@@ -39,7 +39,7 @@ def regions(
         tracked[window] = True
     rows = []
     for left, top, whole in components(loose, least_height**2 / 2):
-        # What only reaches into a track is its neck.
+        # A region that touches a track is taken for the neck of that face.
         if not (whole & tracked[top : top + len(whole), left : left + whole.shape[1]]).any():
             region = whole[: round(_TALLEST * whole.shape[1])]
             fill = min(region.mean() * 4 / np.pi, 1)

@@ -1,1 +1,1 @@
-"""A second opinion on where people are, from a small network."""
+"""A second stage for detectors of people: a small network that rescores and refines boxes."""

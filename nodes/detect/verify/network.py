@@ -1,4 +1,4 @@
-"""The network's way from crops to its outputs."""
+"""The verifier's forward pass, from crops to scores and boxes."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -21,7 +21,7 @@ from ...models.verifier import (
     layers_of,
 )
 
-# So many crops keep the patches in the processor's cache.
+# This many crops keep the patches in the processor's cache.
 _BATCH = 8
 # In grey levels. It keeps noise on a flat wall from being stretched.
 _NOISE = 3
@@ -29,7 +29,7 @@ _NOISE = 3
 
 @kernel("const float32[:, :, ::1]", "int64", "int64", "int64", "float32[:, :, :, ::1]")
 def fill_patches(padded: Array, side: int, stride: int, channels: int, out: Array) -> None:
-    """Each place's surroundings in a row, so that a convolution is a product of matrices."""
+    """Unroll each patch into a row (im2col), so that a convolution is a matrix product."""
     run = np.uint64(side * channels)
     for n in range(len(out)):
         for y in range(out.shape[1]):
@@ -42,51 +42,51 @@ def fill_patches(padded: Array, side: int, stride: int, channels: int, out: Arra
 
 
 class Passage(NamedTuple):
-    """What went into a layer, a row at a time, and what came out before its activation."""
+    """A layer's inputs, as rows, and its pre-activations. Backpropagation needs both."""
 
     inputs: Array
     sums: Array
 
 
-def _through(layer: Array, inputs: Array) -> Passage:
+def _forward(layer: Array, inputs: Array) -> Passage:
     sums = inputs @ layer[:-1]
     sums += layer[-1]
     return Passage(inputs, sums)
 
 
-def _evened(crop: Array) -> Array:
-    """Contrast relative to that around it, so that dim people count like bright ones."""
+def _contrast_normalised(crop: Array) -> Array:
+    """Apply local contrast normalisation, so that dim people count like bright ones."""
     detail = cv2.subtract(crop, cv2.blur(crop, (9, 9)))
     return cv2.divide(detail, cv2.blur(np.abs(detail), (13, 13)) + _NOISE)
 
 
 def features(layers: Sequence[Array], crops: Array) -> tuple[Array, list[Passage]]:
-    """Crops x rows x columns x channels, after the convolutions."""
-    maps, passages = np.array([*map(_evened, crops.astype(np.float32))])[..., None], []
+    """Run the convolutions. The feature maps are crops x rows x columns x channels."""
+    maps, records = np.array([*map(_contrast_normalised, crops.astype(np.float32))])[..., None], []
     for layer, (side, stride, _) in zip(layers, CONVOLUTIONS, strict=False):
         (count, rows, columns, channels), edge = maps.shape, side // 2
         padded = np.zeros((count, rows + 2 * edge, columns + 2 * edge, channels), np.float32)
         padded[:, edge:-edge, edge:-edge] = maps
         patches = np.empty((count, rows // stride, columns // stride, len(layer) - 1), np.float32)
         fill_patches(padded.reshape(*padded.shape[:2], -1), side, stride, channels, patches)
-        passages.append(_through(layer, patches.reshape(-1, len(layer) - 1)))
-        sums = passages[-1].sums.reshape(*patches.shape[:3], -1)
+        records.append(_forward(layer, patches.reshape(-1, len(layer) - 1)))
+        sums = records[-1].sums.reshape(*patches.shape[:3], -1)
         # An outline is the same whether the person is darker or lighter than the ground.
-        maps = np.abs(sums) if len(passages) == 1 else np.maximum(sums, 0)
-    return maps, passages
+        maps = np.abs(sums) if len(records) == 1 else np.maximum(sums, 0)
+    return maps, records
 
 
 def verdicts(layers: Sequence[Array], maps: Array) -> tuple[Array, list[Passage]]:
-    """Crops x parts x (log odds and the three offsets)."""
-    passages, dense = [], iter(layers[len(CONVOLUTIONS) :])
+    """Run each part's dense layers. The outputs are crops x parts x (log odds, three offsets)."""
+    records, dense = [], iter(layers[len(CONVOLUTIONS) :])
     for top, bottom in ROWS:
-        hidden = _through(next(dense), maps[:, top:bottom].reshape(len(maps), -1))
-        passages += [hidden, _through(next(dense), np.maximum(hidden.sums, 0))]
-    return np.stack([last.sums for last in passages[1::2]], axis=1), passages
+        hidden = _forward(next(dense), maps[:, top:bottom].reshape(len(maps), -1))
+        records += [hidden, _forward(next(dense), np.maximum(hidden.sums, 0))]
+    return np.stack([last.sums for last in records[1::2]], axis=1), records
 
 
 def crops_of(grey: Array, bodies: Array) -> Array:
-    """From the picture, halved as often as keeps it from aliasing. Its edge is repeated."""
+    """Crop each body from a pyramid level that avoids aliasing, replicating the border."""
     halves, crops = [grey], np.empty((len(bodies), HEIGHT, WIDTH), np.uint8)
     for crop, (x, y, _, height) in zip(crops, geometry.to_cxcywh(bodies).tolist(), strict=True):
         step = max(height, 1) / BODY_HEIGHT
@@ -102,16 +102,16 @@ def crops_of(grey: Array, bodies: Array) -> Array:
 
 
 def judged(model: Verifier, grey: Array, bodies: Array) -> tuple[Array, Array]:
-    """For each body and part: the log odds that it is there, and where it puts the body."""
+    """For each body and part, return the log odds of that part and the regressed body box."""
     layers, crops = layers_of(model.weights), crops_of(grey, bodies)
     outputs = np.empty((len(bodies), len(PARTS), 1 + len(OFFSET_UNITS)))
     for start in range(0, len(crops), _BATCH):
         batch = slice(start, start + _BATCH)
         outputs[batch] = verdicts(layers, features(layers, crops[batch])[0])[0]
-    # It has learned no larger corrections.
+    # The network was trained on no larger offsets.
     offsets, before = outputs[..., 1:].clip(-3, 3) * OFFSET_UNITS, geometry.to_cxcywh(bodies)
     centres = before[:, None, :2] + offsets[..., :2] * before[:, None, 3:]
     after = np.dstack([centres, before[:, None, 2:] * np.exp(offsets[..., 2:])])
-    factors, constants = model.calibration.T
+    slopes, intercepts = model.calibration.T
     moved = geometry.from_cxcywh(after.reshape(-1, 4)).reshape(after.shape)
-    return outputs[..., 0] * factors + constants, moved
+    return outputs[..., 0] * slopes + intercepts, moved

@@ -13,15 +13,16 @@ from ...figure.qualities import BODY_PARTS, NEEDS_PEOPLE, NEW_ROWS, PROBABILITIE
 from ...maths.overlap import suppress
 from ...maths.scores import RELATIVE, relative
 from ...models.verifier import read_verifier
+from ..params import max_overlap_param, min_score_param
 from .network import fill_patches, judged
 
-_SUREST = 1e-4
-# In log odds, off a part that no detector proposed. The network was calibrated on proposed ones.
+_EPSILON = 1e-4
+# The penalty in log odds for a part that no detector proposed. Calibration saw only proposed ones.
 _UNPROPOSED = 1.0
 
 
 class VerifyParts(Node):
-    """Have a small network look again at each detected person or part, and mend its score and box.
+    """Rescore each detected person or part with a small CNN, and refine its box by regression.
 
     It knows people from the side, from above, in crowds and cut off by the picture's edge. A
     detection without a column `part` is a whole body. `more` is treated alike, and every part is
@@ -34,26 +35,13 @@ class VerifyParts(Node):
         None, doc="A model from `visiongraph train verifier`, in place of the built-in one."
     )
     weight: float = Param(
-        0.5,
-        ge=0,
-        le=1,
-        doc="The network's share in the new log odds. At 0, a detection stays as it is.",
+        0.5, ge=0, le=1, doc="The network's share in the new log odds. At 0, nothing changes."
     )
     all_parts: bool = Param(
-        False,
-        doc="With true, it also gives the other parts of each detection's body, as the network "
-        "alone sees them.",
+        False, doc="With true, it adds each body's other parts, scored by the network alone."
     )
-    min_score: float = Param(
-        0.05, ge=0, le=1, doc="A detection whose new score is below this is dropped."
-    )
-    max_overlap: float = Param(
-        0.5,
-        ge=0,
-        le=1,
-        doc="If two parts of one kind have bodies that overlap by more than this, only one is "
-        "kept.",
-    )
+    min_score: float = min_score_param(0.05)
+    max_overlap: float = max_overlap_param(0.5, "bodies found by the same part")
 
     def start(self) -> None:
         fill_patches.load()
@@ -71,16 +59,16 @@ class VerifyParts(Node):
         if not responses.looked:
             return responses
         found = Detections.concatenate([responses, more]) if more else responses
-        own, theirs, count = part_numbers(found), relative(found), len(found)
-        if theirs.max(initial=0) > 1:
+        given_parts, prior, count = part_numbers(found), relative(found), len(found)
+        if prior.max(initial=0) > 1:
             self.warn("it takes scores above 1 as certain. Put detect.relative_scores before it.")
         if tracks:
             found = Detections.concatenate([found, Detections(tracks.boxes)])
         bodies = image.from_input(body_boxes(found.boxes, part_numbers(found)))
         odds, moved = judged(self._model, image.to("grey").pixels, bodies)
-        proposed = np.arange(count), own
+        proposed = np.arange(count), given_parts
         mixed = self.weight * odds[proposed]
-        mixed += (1 - self.weight) * logit(theirs.clip(_SUREST, 1 - _SUREST))
+        mixed += (1 - self.weight) * logit(prior.clip(_EPSILON, 1 - _EPSILON))
         odds -= _UNPROPOSED
         odds[proposed] = mixed
         if not self.weight:

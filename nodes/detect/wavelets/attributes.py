@@ -17,37 +17,39 @@ CODES = 3**8
 DIGITS = np.arange(CODES)[:, None] // 3 ** np.arange(8) % 3
 """Code x coefficient: 0 for a negative one, 1 for a small one, 2 for a positive one."""
 
-# H answers to change across, V to change down, and D to both.
+# The subbands of each level: H responds to horizontal change, V to vertical, and D to both.
 H1, V1, H2, V2, D2, H3, V3, D3 = range(8)
-# A coefficient counts if it exceeds so many 64ths of the mean one around it, and a floor.
+# A coefficient is significant above this many 64ths of the local mean magnitude, plus a floor.
 _SHARES = np.array([20, 20, 32, 32, 20, 32, 32, 20])
 _FLOOR = 3
-_BEND = 700
+_TONE_CURVE = 700
 
 _RING = [(x, y) for y in (-1, 0, 1) for x in (-1, 0, 1) if x or y]
 _CORNERS, _CROSS = [(-1, -1), (1, -1), (-1, 1), (1, 1)], [(0, -1), (-1, 0), (1, 0), (0, 1)]
 
 
-def _taken(band: int, places: list[tuple[int, int]], spacing: int) -> list[tuple[int, int, int]]:
+def _coefficients(
+    band: int, places: list[tuple[int, int]], spacing: int
+) -> list[tuple[int, int, int]]:
     return [(band, spacing * x, spacing * y) for x, y in places]
 
 
 ATTRIBUTES = np.array(
     [
         # Across orientations.
-        _taken(H2, _CORNERS, 1) + _taken(V2, _CORNERS, 1),
-        _taken(H3, _CORNERS, 2) + _taken(V3, _CORNERS, 2),
-        _taken(H1, _CROSS, 1) + _taken(V1, _CROSS, 1),
+        _coefficients(H2, _CORNERS, 1) + _coefficients(V2, _CORNERS, 1),
+        _coefficients(H3, _CORNERS, 2) + _coefficients(V3, _CORNERS, 2),
+        _coefficients(H1, _CROSS, 1) + _coefficients(V1, _CROSS, 1),
         # Across levels.
-        _taken(V2, _CROSS, 1) + _taken(V3, _CROSS, 2),
-        _taken(H2, _CROSS, 1) + _taken(H3, _CROSS, 2),
-        _taken(D2, _CORNERS, 1) + _taken(D3, _CORNERS, 2),
+        _coefficients(V2, _CROSS, 1) + _coefficients(V3, _CROSS, 2),
+        _coefficients(H2, _CROSS, 1) + _coefficients(H3, _CROSS, 2),
+        _coefficients(D2, _CORNERS, 1) + _coefficients(D3, _CORNERS, 2),
         # Within a band.
-        _taken(V2, _RING, 2),
-        _taken(H2, _RING, 2),
-        _taken(V3, _RING, 3),
-        _taken(H3, _RING, 3),
-        _taken(V1, _RING, 1),
+        _coefficients(V2, _RING, 2),
+        _coefficients(H2, _RING, 2),
+        _coefficients(V3, _RING, 3),
+        _coefficients(H3, _RING, 3),
+        _coefficients(V1, _RING, 1),
     ]
 )
 """Attribute x coefficient x (band, grid points across, down)."""
@@ -57,22 +59,17 @@ REACH = 14
 
 
 def mirrored_codes() -> Array:
-    """Attribute x code: the code that the mirror image has there."""
+    """For each attribute and code, return the code that the mirror image has there."""
     twins = [[rows.index([band, -x, y]) for band, x, y in rows] for rows in ATTRIBUTES.tolist()]
     return np.array([DIGITS @ 3 ** np.array(twin) for twin in twins])
 
 
-# These work on flat arrays. What wraps around an edge stays within REACH of it.
+# The filters work on flat arrays. What wraps around an edge stays within REACH of it.
 @helper
 def _low(values: Array, step: Any) -> Array:
     out, n = np.zeros(len(values), np.int16), len(values) - 4 * step
-    a, b, c, d, e = (
-        values,
-        values[step:],
-        values[2 * step :],
-        values[3 * step :],
-        values[4 * step :],
-    )
+    a, b, c = values, values[step:], values[2 * step :]
+    d, e = values[3 * step :], values[4 * step :]
     middle = out[2 * step :]
     for i in range(n):
         middle[i] = np.int32(6 * c[i] + 2 * (b[i] + d[i]) - a[i] - e[i] + 4) >> 3
@@ -118,12 +115,12 @@ def _even(values: Array) -> Array:
 
 @helper
 def bands_of(pixels: Array) -> tuple[Array, ...]:
-    """In the order of their numbers, flat, for a picture of even width and height."""
+    """Return the flattened subbands H1 to D3 of a picture of even width and height."""
     width, flat = pixels.shape[1] // 2, pixels.ravel()
     scaled = np.empty(len(flat), np.int16)
     for i in range(len(flat)):
         # A curve that lifts the shadows, so that a bright edge does not drown a dark face.
-        scaled[i] = np.int32(flat[i] * (_BEND - flat[i])) >> 6
+        scaled[i] = np.int32(flat[i] * (_TONE_CURVE - flat[i])) >> 6
     low, high = _even(_low(scaled, 1)), _even(_high(scaled, 1))
     h1, v1 = _even_rows(_low(high, width), width), _even_rows(_high(low, width), width)
     smooth = _even_rows(_low(low, width), width)
@@ -136,20 +133,20 @@ def bands_of(pixels: Array) -> tuple[Array, ...]:
 
 @kernel("const uint8[:, ::1]")
 def codes_of(pixels: Array) -> Array:
-    """Attribute x rows x columns of the grid, for a picture of even width and height."""
+    """Return the codes, as attributes x rows x columns, of a picture of even width and height."""
     height, width = pixels.shape[0] // 2, pixels.shape[1] // 2
     bands, size = bands_of(pixels), height * width
     h2, v2, h3, v3 = bands[H2], bands[V2], bands[H3], bands[V3]
-    usual = np.empty(size, np.int16)
+    local_mean = np.empty(size, np.int16)
     for i in range(size):
-        usual[i] = (abs(h2[i]) + abs(v2[i]) + abs(h3[i]) + abs(v3[i])) >> 2
-    usual = _mean(_mean(_mean(_mean(usual, 1), 3), width), 3 * width)
+        local_mean[i] = (abs(h2[i]) + abs(v2[i]) + abs(h3[i]) + abs(v3[i])) >> 2
+    local_mean = _mean(_mean(_mean(_mean(local_mean, 1), 3), width), 3 * width)
 
     digits = np.empty((len(bands), size), np.uint8)
     for band in range(len(bands)):
         values, share, row = bands[band], np.int32(_SHARES[band]), digits[band]
         for i in range(size):
-            limit = np.int16((np.int32(share * usual[i]) >> 6) + _FLOOR)
+            limit = np.int16((np.int32(share * local_mean[i]) >> 6) + _FLOOR)
             row[i] = np.uint8(values[i] > limit) + np.uint8(values[i] >= -limit)
 
     codes, margin = np.zeros((len(ATTRIBUTES), size), np.uint16), 3 * width + 3

@@ -36,7 +36,7 @@ def probabilities(log_odds: Array) -> Array:
 
 
 def grid_of(level: Level) -> Array:
-    """Its number of grid points across and down."""
+    """Return the level's number of grid points across and down."""
     return np.asarray(np.add(level.size, 1) // STEP)
 
 
@@ -50,7 +50,7 @@ def codes_around(level: Level, first: Array, last: Array) -> Array:
 
 
 def centres_of(points: Array, codes: Array) -> Array:
-    """Grid points, counted from the first that `codes_around` was given, as indices into it."""
+    """Turn grid points, counted from the `first` of `codes_around`, into indices of its codes."""
     return np.asarray((points + _PAD) @ (1, codes.shape[2]))
 
 
@@ -61,7 +61,7 @@ def coarse_points(level: Level) -> Array:
 
 class FaceMap(ProbabilityMap):
     def __init__(self, image: Image, model: FaceModel, heights: tuple[float, float]) -> None:
-        """Faces are sought between these heights, in the image's own pixels."""
+        """Faces are sought between these heights, in the image's pixels."""
         self._image, self._model = image, model
         window = round(FACE_ASPECT * FACE_HEIGHT), round(FACE_HEIGHT)
         self.levels = [
@@ -88,10 +88,11 @@ class FaceMap(ProbabilityMap):
 
     def maxima(self, min_probability: float) -> Detections:
         found = self.windows()
-        views = probabilities(self._model.log_odds(found.scores))
+        log_odds = self._model.log_odds(found.scores)
+        views = probabilities(log_odds)
         boxes, likely = found.boxes, np.flatnonzero(views.max(axis=1) >= min_probability)
-        best = likely[peaks(boxes[likely], self._model.log_odds(found.scores[likely]).max(axis=1))]
-        # Each view's own best among the windows on that face, since their peaks lie a little apart.
+        best = likely[peaks(boxes[likely], log_odds[likely].max(axis=1))]
+        # Each view takes its best window on that face, since the views' peaks lie a little apart.
         same = geometry.iou(boxes[best], boxes) > 0.5
         around = (same[..., None] * views).max(axis=1, initial=0)
         weights = same * views.max(axis=1) ** 2
@@ -102,9 +103,8 @@ class FaceMap(ProbabilityMap):
         heat = np.zeros(self._image.size[::-1], np.uint8)
         found = self.windows()
         levels = 255 * probabilities(self._model.log_odds(found.scores)).max(axis=1)
-        cells = geometry.scaled(
-            found.boxes, (2 * STEP / FACE_HEIGHT / FACE_ASPECT, 2 * STEP / FACE_HEIGHT)
-        )
+        stride = 2 * STEP / FACE_HEIGHT
+        cells = geometry.scaled(found.boxes, (stride / FACE_ASPECT, stride))
         for window, level in zip(self._image.windows(cells), levels.round().tolist(), strict=True):
             np.maximum(heat[window], int(level), out=heat[window])
         return Image(heat, self._image.scale)
@@ -142,7 +142,7 @@ class FaceMap(ProbabilityMap):
 
 
 def peaks(boxes: Array, strengths: Array) -> Array:
-    """The rows that are strongest in their neighbourhood of position and scale, best first."""
+    """Return the rows that survive NMS over position and scale, best first."""
     best = suppress(boxes, strengths, np.zeros(len(boxes)), _MOST_OVERLAP)
     # A small box inside a stronger, large one overlaps it little, but is a part of that face.
     areas = geometry.areas(boxes[best])

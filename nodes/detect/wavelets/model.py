@@ -32,20 +32,19 @@ class FaceModel:
     calibration: Array
     """2 x (slope, offset), from a window's score to its log odds."""
     floors: Array
-    """Stages x 2: the sums below which a search gives up a window."""
+    """Stages x 2: the partial sums below which a search rejects a window early."""
 
     @cached_property
     def _packed(self) -> Array:
-        """The profile model, mirrored, finds the faces that look left."""
+        """The three views' tables, a byte each. The left one is the right one mirrored."""
         frontal, right = (self.tables.astype(np.int32) + ZERO).astype(np.uint32)
         return np.asarray(frontal | mirrored(right) << 8 | right << 16).ravel()
 
     def scores(self, codes: Array, centres: Array, *, search: bool = False) -> Array:
-        """Windows x views. A search gives REJECTED where it gave up."""
+        """Score windows x views. With `search`, a window that is rejected early gets REJECTED."""
         floors = self.floors if search else NO_FLOORS
-        return np.asarray(
-            score_windows(codes.ravel(), self._packed, offsets_in(codes), centres, floors)
-        )
+        scores = score_windows(codes.ravel(), self._packed, offsets_in(codes), centres, floors)
+        return np.asarray(scores)
 
     def log_odds(self, scores: Array) -> Array:
         slopes, offsets = self.calibration[_MODEL_OF_VIEW].T

@@ -28,13 +28,13 @@ REJECTED = -(2**30)
 
 
 def offsets_in(codes: Array) -> Array:
-    """Stage x region: where in the flattened codes it reads, from the window's centre."""
+    """For each stage and region, return its offset from a window's centre in the flat codes."""
     _, height, width = codes.shape
     return np.asarray(STAGE_ATTRIBUTES[:, None] * height * width + _PLACES @ (1, width))
 
 
 def window_codes(codes: Array, centres: Array) -> Array:
-    """Windows x stages x regions. A centre is an index into one attribute's flattened grid."""
+    """Read the codes as windows x stages x regions. A centre indexes one attribute's flat grid."""
     return codes.ravel().take(centres[:, None, None] + offsets_in(codes))
 
 
@@ -59,7 +59,7 @@ def _stage_sums(codes: Array, table: Array, offsets: Array, centre: int, stage: 
 def score_windows(
     codes: Array, table: Array, offsets: Array, centres: Array, floors: Array
 ) -> Array:
-    """Windows x views. An entry of the table holds a byte for each view.
+    """Score windows x views. An entry of the table holds a byte for each view.
 
     A window is REJECTED as soon as every view's sum is below its floor for that stage.
     """

@@ -11,7 +11,7 @@ from ...figure.body import FULL_BODY, VISIBLE
 from ...figure.occupancy import Occupancy
 from ...models.edgelets import Rates
 
-# A response that is further than so many deviations from a part is no match for it.
+# The gate on the Mahalanobis distance between a response and a hypothesis's part.
 _GATE = 3.5
 
 
@@ -19,15 +19,15 @@ class Evidence(NamedTuple):
     """The logarithms of Eq. 13's factors, relative to calling every response a false alarm."""
 
     hits: Array
-    """For each response, of P_SD / P_FA."""
+    """log(P_SD / P_FA) for each response."""
     misses: Array
-    """For each part, of P_FN."""
+    """log(P_FN) for each part."""
     weights: Array | float = 1.0
     """For each part, or each hypothesis and part, the power to which its factors are raised."""
 
 
 def evidence_of(rates: Rates, parts: Array, beta: float, scores: Array | None = None) -> Evidence:
-    """Eq. 14 and 15. With `scores`, each response's own odds stand for N_SD / N_FA."""
+    """Eq. 14 and 15. With `scores`, each response's odds stand for N_SD / N_FA."""
     truths, hits, alarms = rates.counts.T
     odds = ((hits + 0.5) / (alarms + 0.5))[parts]
     if scores is not None:
@@ -38,8 +38,8 @@ def evidence_of(rates: Rates, parts: Array, beta: float, scores: Array | None = 
 
 
 @kernel("const int64[:, ::1]", "const boolean[:, ::1]", "int64")
-def _match(pairs: Array, open_parts: Array, responses: int) -> Array:
-    """For each hypothesis and part, its response or -1. The pairs come nearest first."""
+def match_parts(pairs: Array, open_parts: Array, responses: int) -> Array:
+    """Greedily give each hypothesis and part a response, or -1. The pairs come nearest first."""
     taken, free = np.full(open_parts.shape, -1), np.ones(responses, np.bool_)
     for hypothesis, part, response in pairs:
         if open_parts[hypothesis, part] and taken[hypothesis, part] < 0 and free[response]:
@@ -47,17 +47,17 @@ def _match(pairs: Array, open_parts: Array, responses: int) -> Array:
     return taken
 
 
-class Reading(NamedTuple):
+class Interpretation(NamedTuple):
     """One interpretation of the frame, with a row for each hypothesis."""
 
     taken: Array
     visibility: Array
     support: Array
-    """What each adds to the log likelihood."""
+    """Each hypothesis's term of the log likelihood."""
 
 
 class Hypotheses:
-    """A person for each of the proposing responses."""
+    """The candidate people: one hypothesis for each proposing response."""
 
     def __init__(
         self,
@@ -67,7 +67,6 @@ class Hypotheses:
         evidence: Evidence,
         deviations: Array,
         size: tuple[int, int] | None,
-        *,
         match_hidden: bool,
     ) -> None:
         self.bodies = bodies[proposing]
@@ -76,54 +75,49 @@ class Hypotheses:
         self._match_hidden = match_hidden
         ours, theirs = (geometry.to_cxcywh(boxes)[:, [0, 1, 3]] for boxes in (self.bodies, bodies))
         offsets = (theirs - ours[:, None]) / ours[:, None, 2:].clip(1e-9)
-        # The hypothesis is a response too, so both err.
+        # The hypothesis is a response too, so the variance is doubled.
         distances = ((offsets / deviations[parts]) ** 2).sum(axis=2) / 2
         self._gains = np.column_stack([evidence.hits - distances / 2, np.zeros(len(ours))])
         hypothesis, response = np.nonzero(distances <= _GATE**2)
         pairs = np.column_stack([hypothesis, parts[response], response])
         self._pairs = pairs[np.argsort(distances[hypothesis, response], kind="stable")]
 
-    def read(self, present: Array) -> Reading:
-        """Eq. 10 to 13."""
+    def interpret(self, present: Array) -> Interpretation:
+        """Match responses to the visible parts of the present hypotheses (Eq. 10 to 13)."""
         visibility = self._occupancy.visibility(present)
         visible = (visibility > VISIBLE) & present[:, None]
         open_parts = visible | (self._match_hidden & present[:, None] & (visibility > 1 - VISIBLE))
-        taken = _match(self._pairs, open_parts, self._gains.shape[1])
-        gains, misses = (
-            np.take_along_axis(self._gains, taken, axis=1),
-            visible * self._evidence.misses,
-        )
-        # A response that speaks against a part more than none would is a false alarm.
+        taken = match_parts(self._pairs, open_parts, self._gains.shape[1])
+        gains = np.take_along_axis(self._gains, taken, axis=1)
+        misses = visible * self._evidence.misses
+        # A response that is less likely than a miss counts as a false alarm.
         taken[gains < misses] = -1
         terms = np.where(taken >= 0, gains, misses) * self._evidence.weights
-        return Reading(taken, visibility, terms.sum(axis=1))
+        return Interpretation(taken, visibility, terms.sum(axis=1))
 
-    def thinned(self) -> Array:
-        """Which of them stay, by Fig. 13: all are assumed, and the nearest is doubted first."""
+    def by_elimination(self) -> Array:
+        """Choose hypotheses as in Fig. 13: start with all, and try to drop the nearest first."""
         return self._improved(np.ones(len(self.bodies), bool), self._occupancy.order)
 
-    def gathered(self) -> Array:
-        """Which of them stay if none is assumed, and the strongest is tried first.
+    def by_selection(self) -> Array:
+        """Choose hypotheses by forward selection: start with none, and try the strongest first.
 
-        By Fig. 13, two false people in front of a real one both stay, since each hides that person
-        while the other is doubted.
+        By Fig. 13, two false people in front of a real one both stay, since each occludes that
+        person while the other is tested.
         """
         order = np.lexsort(self._strengths)[::-1]
         present = self._improved(np.zeros(len(self.bodies), bool), order)
         return self._improved(present, order[present[order]][::-1])
 
     def _improved(self, present: Array, order: Array) -> Array:
-        """Each in turn comes or goes, if that raises the likelihood."""
-        best = self.read(present).support.sum()
+        """Toggle each hypothesis in this order, and keep the change if the likelihood rises."""
+        best = self.interpret(present).support.sum()
         for n in order:
             present[n] ^= True
-            # On a tie it goes, since a person who is wholly hidden explains nothing.
-            if (new := self.read(present).support.sum()) > best + (1e-9 if present[n] else -1e-9):
+            # A tie drops the hypothesis, since a fully occluded person explains nothing.
+            new = self.interpret(present).support.sum()
+            if new > best + (1e-9 if present[n] else -1e-9):
                 best = new
             else:
                 present[n] ^= True
         return present
-
-
-def load_matching() -> None:
-    _match.load()

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
+from scipy.special import expit
 
 from visiongraph import Columns, Detections, Frame, Node, Param, geometry
 from visiongraph.toolkit import Array
@@ -12,7 +13,7 @@ from ...figure.body import FULL_BODY, HEAD_SHOULDERS, PARTS, VISIBLE, Part, body
 from ...figure.qualities import NEW_ROWS, OBJECTS
 from ...models.edgelets import read_part_model
 from ...models.score_curves import COMBINED_PARTS, calibrated_param
-from .likelihood import Hypotheses, evidence_of, load_matching
+from .likelihood import Hypotheses, evidence_of, match_parts
 
 People = Annotated[
     Detections, Columns("combined"), Columns("parts_found", "part_visibility", internal=True)
@@ -28,7 +29,7 @@ class Combined(NamedTuple):
 
 
 class Parts(Node):
-    """Combine responses of body parts into people, allowing for who hides whom.
+    """Combine responses of body parts into people, with occlusion reasoning.
 
     `out` holds the people that raise the joint likelihood; a score is at least 0.5, and is
     r / (1 + r) for a ratio r. `with_parts` adds the whole body of each response that none of them
@@ -40,15 +41,10 @@ class Parts(Node):
     model: Path | None = Param(None, doc="The detector's model, which holds its error rates.")
     parts: list[Part] | None = Param(
         None,
-        doc="The body parts that the detector looked for. By default, these are all that the "
-        "model has.",
+        doc="The body parts that the detector searched for. By default, all that the model has.",
     )
     beta: float = Param(
-        1.0,
-        ge=-20,
-        le=20,
-        doc="How much true detections are favoured over false alarms. Raise it to find more "
-        "people.",
+        1.0, ge=-20, le=20, doc="The prior in favour of true detections. Raise it to find more."
     )
     part_weight: float = Param(
         0.35,
@@ -65,24 +61,17 @@ class Parts(Node):
         "to find more such people.",
     )
     min_head_score: float = Param(
-        0.5,
-        ge=0,
-        le=1,
-        doc="The least score of a head that proposes a person. Raise it to rely more on the "
-        "full body.",
+        0.5, ge=0, le=1, doc="The least score at which a head proposes a person."
     )
     min_lone_score: float = Param(
-        0.8,
-        ge=0,
-        le=1,
-        doc="The least score of a response that is given on its own. Raise it to get fewer.",
+        0.8, ge=0, le=1, doc="The least score at which an unmatched response joins `with_parts`."
     )
     max_lone_cover: float = Param(
         1.0,
         ge=0,
         le=1,
         doc="The greatest share of a lone part that may lie on someone else. Raising it gives "
-        "more doubles.",
+        "more duplicates.",
     )
     use_scores: bool = Param(
         True,
@@ -92,57 +81,45 @@ class Parts(Node):
     order: Literal["depth", "score"] = Param(
         "score",
         doc="The order of the search. `score` starts with nobody and tries the strongest first. "
-        "`depth` starts with everybody and doubts the nearest first.",
+        "`depth` starts with everybody and tries to drop the nearest first.",
     )
     match_hidden: bool = Param(
-        True, doc="With true, a half-hidden part may take a response if it has one."
+        True, doc="With true, a partly occluded part may still be matched to a response."
     )
     calibrated: bool = calibrated_param()
 
     def start(self) -> None:
-        load_matching()
+        match_parts.load()
         trees, self._rates = read_part_model(self.model)
         self._sought = np.isin(PARTS, self.parts or [PARTS[part] for part in trees])
 
     def _weights(self, bodies: Array, frame: Frame) -> Array:
         inside = bodies if frame.size is None else geometry.clip(bodies, frame.size)
         is_cut_off = geometry.areas(inside) < VISIBLE * geometry.areas(bodies)
-        of_parts = np.where(
-            is_cut_off, max(self.cut_off_weight, self.part_weight), self.part_weight
-        )
+        of_parts = np.maximum(is_cut_off * self.cut_off_weight, self.part_weight)
         is_full_body = np.arange(len(PARTS)) == FULL_BODY
         return np.asarray(self._sought * np.where(is_full_body, 1, of_parts[:, None]))
 
     def process(self, responses: Annotated[Detections, Columns("part")], frame: Frame) -> Combined:
         parts = part_numbers(responses)
         bodies = body_boxes(responses.boxes, parts)
-        evidence = evidence_of(
-            self._rates, parts, self.beta, responses.scores if self.use_scores else None
-        )
+        scores = responses.scores if self.use_scores else None
+        evidence = evidence_of(self._rates, parts, self.beta, scores)
         deviations = self._rates.deviations
-        proposing = (parts == FULL_BODY) | (parts == HEAD_SHOULDERS) & (
-            responses.scores >= self.min_head_score
-        )
+        is_clear_head = (parts == HEAD_SHOULDERS) & (responses.scores >= self.min_head_score)
+        proposing = (parts == FULL_BODY) | is_clear_head
         evidence = evidence._replace(weights=self._weights(bodies[proposing], frame))
-        hypotheses = Hypotheses(
-            bodies,
-            parts,
-            proposing,
-            evidence,
-            deviations,
-            frame.size,
-            match_hidden=self.match_hidden,
+        search = Hypotheses(
+            bodies, parts, proposing, evidence, deviations, frame.size, self.match_hidden
         )
-        present = hypotheses.thinned() if self.order == "depth" else hypotheses.gathered()
-        reading = hypotheses.read(present)
-        support = reading.support
-        kept = present & (support > 0) & (reading.taken >= 0).any(axis=1)
-        taken = reading.taken[kept]
+        present = search.by_elimination() if self.order == "depth" else search.by_selection()
+        taken, visibility, support = search.interpret(present)
+        kept = present & (support > 0) & (taken >= 0).any(axis=1)
+        taken = taken[kept]
         weights = (taken >= 0) * responses.scores[taken].clip(1e-6) / deviations[:, 2] ** 2
         boxes = np.einsum("np,npk->nk", weights / weights.sum(axis=1, keepdims=True), bodies[taken])
-        scores = 1 / (1 + np.exp(-support[kept]))
-        scores = COMBINED_PARTS(scores) if self.calibrated else scores
-        people = _people(boxes, scores, True, taken >= 0, reading.visibility[kept])
+        scores = COMBINED_PARTS(expit(support[kept])) if self.calibrated else expit(support[kept])
+        people = _people(boxes, scores, True, taken >= 0, visibility[kept])
         lone = np.setdiff1d(np.flatnonzero(responses.scores >= self.min_lone_score), taken)
         if self.max_lone_cover < 1:
             lone = _apart(lone, responses, boxes, self.max_lone_cover)
@@ -152,7 +129,7 @@ class Parts(Node):
 
 
 def _apart(lone: Array, responses: Detections, people: Array, most: float) -> Array:
-    """Those lone responses that lie neither on the people nor on the body of a surer one."""
+    """Keep the lone responses that lie neither on a person nor on the body of a better response."""
     lone = lone[np.argsort(-responses.scores[lone], kind="stable")]
     boxes = responses.boxes[lone]
     bodies = np.vstack([people, body_boxes(boxes, part_numbers(responses)[lone])])

@@ -10,7 +10,6 @@ from tests.conftest import require
 from tests.support import first_frames, recall
 from visiongraph import Detections, Image, InputError, Mask, geometry, run_node
 from visiongraph_nodes.detect import Cascade
-from visiongraph_nodes.detect.cascade import opencv_file
 from visiongraph_nodes.detect.cascade.grouping import grouped
 from visiongraph_nodes.detect.cascade.opencv_file import read_cascade, stock_file
 from visiongraph_nodes.detect.cascade.scan import Scanner
@@ -190,7 +189,7 @@ def test_a_bad_file_is_refused_with_its_fault(here, old, new, reason):
 
 
 def test_a_missing_stock_file_says_how_to_get_it(here, monkeypatch):
-    monkeypatch.setattr(opencv_file, "stock_folder", lambda: here)
+    monkeypatch.setattr(cv2.data, "haarcascades", str(here))
     with pytest.raises(InputError, match=r"pip install .*opencv-contrib-python-headless"):
         detect(Image(STEP))
     (here / "haarcascade_eye.xml").write_text(EDGE)

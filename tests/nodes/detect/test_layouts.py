@@ -309,9 +309,9 @@ def test_a_stated_normalisation_that_seems_wrong_is_warned_of(data, caplog):
 def test_real_exports_find_the_people_that_yolox_is_sure_of(data, backlit, name):
     sure, found = (
         run_node(
-            Yolo(model=data / f"models/{own}.onnx", classes=["person"], min_score=least), backlit
+            Yolo(model=data / f"models/{file}.onnx", classes=["person"], min_score=least), backlit
         )[0]
-        for own, least in (("yolox_nano", 0.7), (name, 0.3))
+        for file, least in (("yolox_nano", 0.7), (name, 0.3))
     )
     overlaps = geometry.iou(sure.boxes, found.boxes)
     assert len(sure) >= 3

@@ -30,7 +30,7 @@ def verified(image, responses, tracks=None, **params):
 
 def test_the_convolutions_are_those_of_scipy():
     layers = verifier.layers_of(verifier.read_verifier(None).weights)
-    maps = [network._evened(NOISE[1].astype(np.float32))]
+    maps = [network._contrast_normalised(NOISE[1].astype(np.float32))]
     for n, (side, stride, count) in enumerate(verifier.CONVOLUTIONS):
         filters = layers[n][:-1].reshape(side, side, len(maps), count)
         sums = [
