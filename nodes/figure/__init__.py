@@ -1,1 +1,1 @@
-"""What a person or a face looks like, and how one is known again."""
+"""Models of people and faces that several roles share."""

@@ -2,58 +2,61 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Annotated
 
 import numpy as np
 
-from visiongraph import geometry
+from visiongraph import Columns, Tracks, geometry
 from visiongraph.toolkit import Array
 
 CONTROL_POINTS, SEGMENTS = 10, 16
 X, Y, ROLL, HEIGHT, TEMPLATE, STRETCH = range(6)
 """The entries of an instance. Its roll is in radians, clockwise. Its stretch is a factor across."""
+JointTracks = Annotated[Tracks, Columns("instances", internal=True)]
+"""Each track has an instance for every particle; index k across all rows is one particle."""
 _FINE = 400
 
 
 def spline_basis(count: int) -> Array:
-    """Points x control points: the closed cubic B-spline, at even steps of its parameter."""
+    """Return the points x control points basis of a closed, uniform cubic B-spline."""
     places = np.arange(count)[:, None] * CONTROL_POINTS / count - np.arange(CONTROL_POINTS)
     apart = abs((places + CONTROL_POINTS / 2) % CONTROL_POINTS - CONTROL_POINTS / 2)
     return np.asarray(((2 - apart).clip(0) ** 3 - 4 * (1 - apart).clip(0) ** 3) / 6)
 
 
 def equalised(outline: Array, count: int) -> Array:
-    """So many points at even distances along a closed outline, from its first."""
+    """Return `count` points at even distances along a closed outline, from its first point."""
     closed = np.vstack([outline, outline[:1]])
-    way = np.append(0, np.linalg.norm(np.diff(closed, axis=0), axis=1).cumsum())
-    steps = np.arange(count) * way[-1] / count
-    return np.column_stack([np.interp(steps, way, values) for values in closed.T])
+    lengths = np.append(0, np.linalg.norm(np.diff(closed, axis=0), axis=1).cumsum())
+    steps = np.arange(count) * lengths[-1] / count
+    return np.column_stack([np.interp(steps, lengths, values) for values in closed.T])
 
 
 @dataclass(frozen=True)
 class Templates:
-    """Each is 1 high, with the middle of its box at 0."""
+    """Outlines of faces. Each is 1 high, with the centre of its box at 0."""
 
     control_points: Array
     """Templates x control points x 2."""
     priors: Array
     transitions: Array
-    """From x to."""
+    """The probability of a change from the row's template to the column's."""
 
     @cached_property
     def _corners(self) -> Array:
-        """Of each one's segments, which are equally long, as complex numbers."""
+        """The ends of each template's equally long segments, as complex numbers."""
         outlines = spline_basis(_FINE) @ self.control_points
         return np.array([equalised(outline, SEGMENTS) @ (1, 1j) for outline in outlines])
 
     def corners(self, instances: Array) -> Array:
-        """... x SEGMENTS complex points, for an array of instances."""
+        """Return ... x SEGMENTS complex points for an array of instances."""
         turn = instances[..., HEIGHT] * np.exp(1j * instances[..., ROLL])
-        own = self._corners[instances[..., TEMPLATE].astype(int)]
-        own = own.real * instances[..., STRETCH, None] + 1j * own.imag
-        return np.asarray((instances[..., :2] @ (1, 1j))[..., None] + turn[..., None] * own)
+        outlines = self._corners[instances[..., TEMPLATE].astype(int)]
+        outlines = outlines.real * instances[..., STRETCH, None] + 1j * outlines.imag
+        return np.asarray((instances[..., :2] @ (1, 1j))[..., None] + turn[..., None] * outlines)
 
-    def segments(self, instances: Array, scale: tuple[float, float], aspect: float = 1) -> Array:
-        """... x SEGMENTS x (x, y, angle), in the pixels of a picture of this scale."""
+    def segments(self, instances: Array, scale: tuple[float, float], aspect: float) -> Array:
+        """Return ... x SEGMENTS x (x, y, angle), in the pixels of a picture of this scale."""
         starts = self.corners(instances)
         ends = np.roll(starts, -1, axis=-1)
         middles, steps = (starts + ends) / 2, ends - starts
@@ -61,7 +64,7 @@ class Templates:
         return np.stack([scale[0] * middles.real, scale[1] * middles.imag, angles], -1)
 
     def boxes(self, instances: Array) -> Array:
-        """Upright, whatever the roll."""
+        """Return each instance's box, ignoring its roll."""
         widths = np.ptp(self._corners.real, axis=1)[instances[..., TEMPLATE].astype(int)]
         widths, heights = widths * instances[..., STRETCH], instances[..., HEIGHT]
         states = np.stack([instances[..., X], instances[..., Y], widths * heights, heights], -1)

@@ -1,4 +1,4 @@
-"""Where a head is in a person's box, whether that shows all of them or only their upper part."""
+"""Where the head is in the box of a whole person, or of an upper body."""
 
 import numpy as np
 
@@ -7,30 +7,27 @@ from visiongraph.toolkit import Array
 
 # A head's height, as a share of the height of a whole body and of the width of the shoulders.
 _OF_THE_HEIGHT, _OF_THE_WIDTH = 0.16, 0.45
-_LEAST_INSIDE = 0.6
+_MIN_INSIDE = 0.6
 
 
 def as_shown(frame: Frame) -> Array:
-    """The factors from a box in the input's pixels to one in square pixels."""
+    """Return the factors that convert a box from the input's pixels to square pixels."""
     return np.array([frame.pixel_aspect, 1] * 2)
 
 
 def head_heights(people: Array) -> Array:
     width, height = geometry.sizes(people).T
-    return np.asarray(
-        np.minimum(np.maximum(_OF_THE_HEIGHT * height, _OF_THE_WIDTH * width), 0.6 * height)
-    )
+    heights = np.maximum(_OF_THE_HEIGHT * height, _OF_THE_WIDTH * width)
+    return np.asarray(np.minimum(heights, 0.6 * height))
 
 
 def face_costs(people: Array, faces: Array) -> Array:
-    """For each person and face, from 0 for a good fit to about 1. Infinity rules a pair out."""
+    """Return people x faces costs, from 0 for a good fit to about 1. Infinity forbids a pair."""
     heads, sizes = head_heights(people)[:, None].clip(1e-9), geometry.sizes(faces)[:, 1].clip(1e-9)
     across = abs(geometry.centres(faces)[:, 0] - geometry.centres(people)[:, :1])
     across = across / geometry.sizes(people)[:, :1].clip(1e-9)
-    below, unlike = (
-        abs(faces[:, 1] - people[:, 1:2]) / np.maximum(heads, sizes),
-        abs(np.log(sizes / heads)),
-    )
-    inside = geometry.intersections(people, faces) >= _LEAST_INSIDE * geometry.areas(faces)
-    fits = inside & (below <= 1) & (unlike <= np.log(4))
-    return np.where(fits, (2 * across + below + unlike / np.log(4)) / 3, np.inf)
+    below = abs(faces[:, 1] - people[:, 1:2]) / np.maximum(heads, sizes)
+    log_ratio = abs(np.log(sizes / heads))
+    inside = geometry.intersections(people, faces) >= _MIN_INSIDE * geometry.areas(faces)
+    fits = inside & (below <= 1) & (log_ratio <= np.log(4))
+    return np.where(fits, (2 * across + below + log_ratio / np.log(4)) / 3, np.inf)

@@ -1,4 +1,4 @@
-"""The faces that are left clear, and how the user chooses them."""
+"""The faces that redaction leaves uncovered, and how the user chooses them."""
 
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -40,7 +40,7 @@ class Place:
             raise ValueError("`at` mixes a share of the picture with pixels")
 
     def is_due(self, frame: Frame, elapsed: float) -> bool:
-        """Whether its moment has come. Without a moment, it means the first frame."""
+        """Say whether the place's moment has come. Without a moment, that is the first frame."""
         if self.photo is not None:
             return self.photo == frame.photo
         if self.frame is not None:
@@ -66,12 +66,12 @@ def keep_param() -> Any:
 
 
 def plainly_seen(tracks: Tracks) -> Array:
-    """Which tracks show their own face. Without `refine.identify_faces`, all that are seen."""
+    """Return which tracks surely show their face. Without `refine.identify_faces`, all seen do."""
     return np.asarray(tracks.columns.get("identified", tracks.seen))
 
 
 def doubles_of(kept: Array, boxes: Array, scores: Array) -> Array:
-    """Which boxes are most likely a second, doubtful box on one of the kept faces."""
+    """Return which boxes are most likely a doubtful duplicate of one of the kept faces."""
     overlaps = geometry.iou(boxes, kept).max(axis=1, initial=0)
     return np.asarray((overlaps >= _SAME_FACE) & (scores < SURE))
 
@@ -86,7 +86,7 @@ class Choice:
         self._start: float | None = None
 
     def clear(self, tracks: Tracks, frame: Frame) -> Array:
-        """Which of this frame's tracks are left clear. They need their `public_ids`."""
+        """Return which of this frame's tracks stay uncovered. They need their `public_ids`."""
         self._start = frame.time if self._start is None else self._start
         ids, is_plain = tracks.public_ids, plainly_seen(tracks)
         for place in [p for p in self._places if p.is_due(frame, frame.time - self._start)]:
@@ -103,7 +103,7 @@ class Choice:
         return np.asarray(np.isin(ids, [*self.ids]) & is_plain)
 
     def complaints(self) -> list[str]:
-        """What chose no face, once the input has ended."""
+        """Return a message for each item of `keep` that chose no face in the whole input."""
         return [
             f"`keep` names {item}, but no face is plainly seen there at that moment, so it left "
             "nobody clear."
@@ -116,7 +116,7 @@ class Choice:
 
 
 def _row_at(place: Place, tracks: Tracks, frame: Frame) -> int | None:
-    """Of the tracks whose box holds the point, the one whose middle is nearest to it."""
+    """Return the row of the track whose box holds the point most centrally, or None."""
     [point] = in_pixels("keep", [place.at], frame)
     holds = ((tracks.boxes[:, :2] <= point) & (point <= tracks.boxes[:, 2:])).all(axis=1)
     distances = np.hypot(*(geometry.centres(tracks.boxes) - point).T)

@@ -1,4 +1,4 @@
-"""Who hides whom (Wu and Nevatia 2007, section 5).
+"""Occlusion reasoning among people (Wu and Nevatia 2007, section 5).
 
 A person is an ellipse, and the one whose feet are lower in the picture is in front. The occupancy
 map is sampled at a grid of points in each ellipse.
@@ -23,7 +23,7 @@ class Occupancy:
         centres, radii = geometry.centres(bodies), geometry.sizes(bodies).clip(1e-9) / 2
         points = centres[:, None] + radii[:, None] * _POINTS
         self.order = np.argsort(-bodies[:, 3], kind="stable")
-        """From the front to the back."""
+        """The bodies' rows, from the front to the back."""
         depths = np.argsort(self.order)
         touching = geometry.intersections(bodies, bodies) > 0
         self._front, self._back = np.nonzero(touching & (depths[:, None] < depths))
@@ -34,10 +34,9 @@ class Occupancy:
             self._outside = ((points < 0) | (points >= size)).any(axis=2)
 
     def visibility(self, present: Array | None = None) -> Array:
-        """Bodies x parts: the share that none of the present ones hides."""
+        """Return bodies x parts: the share that none of the `present` bodies occludes."""
         hidden = self._outside.copy()
-        for pair in (
-            range(len(self._front)) if present is None else np.flatnonzero(present[self._front])
-        ):
+        pairs = range(len(self._front)) if present is None else np.flatnonzero(present[self._front])
+        for pair in pairs:
             hidden[self._back[pair]] |= self._covers[pair]
         return np.asarray(~hidden @ _SHARES)

@@ -13,21 +13,21 @@ from ..maths.pictures.colour_histograms import bins_of, colour_grids
 from .affinity import PartAffinity, position_variances
 from .body import VISIBLE, detected_parts, part_boxes, part_numbers
 from .occupancy import Occupancy
-from .silhouettes import Silhouettes, colour_chances
+from .silhouettes import Silhouettes, back_projection
 
-# A part is sought in a region of so many times its size, sampled at so many rows and columns.
+# A part is sought in a region this many times its size, sampled at these rows and columns.
 _REGION, _SAMPLES = 2.5, (30, 30)
 _PLACES = ((np.arange(_SAMPLES[0]) + 0.5) / _SAMPLES[0] - 0.5) * _REGION
-"""Of those samples along either axis, in sizes of the part from its predicted centre."""
-_MOST_STEPS, _SETTLED = 20, 0.005
+"""The samples' offsets from the part's predicted centre along either axis, in part sizes."""
+_MAX_STEPS, _TOLERANCE = 20, 0.005
 
 
 @kernel("const float64[:, :, ::1]", "const float64[::1]")
 def climb(maps: Array, places: Array) -> Array:
-    """From the middle of each map, move an ellipse of diameter 1 to its mean until it settles."""
+    """Return the mode that mean shift finds from each map's centre, with a disc of diameter 1."""
     modes = np.zeros((len(maps), 2))
     for n in range(len(maps)):
-        for _ in range(_MOST_STEPS):
+        for _ in range(_MAX_STEPS):
             total = across = down = 0.0
             for row in range(len(places)):
                 for column in range(len(places)):
@@ -39,26 +39,26 @@ def climb(maps: Array, places: Array) -> Array:
                 break
             modes[n, 0] += across / total
             modes[n, 1] += down / total
-            if abs(across) + abs(down) < _SETTLED * total:
+            if abs(across) + abs(down) < _TOLERANCE * total:
                 break
     return modes
 
 
 def detection_maps(boxes: Array, parts: Array, responses: Detections) -> Array:
-    """Eq. 21 without its constant: around each box, the scores of its part's responses there."""
+    """Return the scores of its part's responses around each box: Eq. 21 without its constant."""
     maps, kinds = np.zeros((len(boxes), *_SAMPLES)), part_numbers(responses)
     near = geometry.intersections(geometry.scaled(boxes, _REGION), responses.boxes) > 0
     for n, (x, y, width, height) in enumerate(geometry.to_cxcywh(boxes)):
-        own = near[n] & (kinds == parts[n])
-        left, top, right, bottom = responses.boxes[own].T[..., None]
+        chosen = near[n] & (kinds == parts[n])
+        left, top, right, bottom = responses.boxes[chosen].T[..., None]
         columns, rows = x + width * _PLACES, y + height * _PLACES
-        in_rows = ((top <= rows) & (rows < bottom)) * responses.scores[own, None].clip(0)
+        in_rows = ((top <= rows) & (rows < bottom)) * responses.scores[chosen, None].clip(0)
         maps[n] = in_rows.T @ ((left <= columns) & (columns < right))
     return maps
 
 
 class PartShift(Node):
-    """The step with its parameters, for the nodes that run it."""
+    """The mean shift step and its parameters, for the nodes that run it."""
 
     reach: float = Param(
         0.25,
@@ -69,14 +69,14 @@ class PartShift(Node):
     missing_rate: float = Param(
         0.2,
         gt=0,
-        doc="The value of the detection map where there is no response. Raise it to give "
-        "responses less weight.",
+        doc="The detection map's value where there is no response. Raise it to weigh responses "
+        "less.",
     )
     error: float | None = Param(
         0.3,
         gt=0,
         le=1000,
-        doc="The expected error of the result, in box heights. A higher value moves a Kalman "
+        doc="The measurement noise of the result, in box heights. A higher value moves a Kalman "
         "state less, and null does not move it at all.",
     )
     masks: Path | None = Param(
@@ -98,19 +98,19 @@ class PartShift(Node):
     def shifted(
         self,
         tracks: Tracks,
-        waiting: Array,
+        unmatched: Array,
         others: Array,
         image: Image,
         responses: Detections | None,
     ) -> Tracks:
-        """With the waiting rows moved. `others` are boxes of further people who may hide them."""
+        """Move the `unmatched` tracks. `others` are further people's boxes, which may occlude."""
         affinity = np.full(len(tracks), np.nan)
-        if not waiting.any():
+        if not unmatched.any():
             return tracks.with_unchecked(affinity=affinity)
         image, models = image.to("bgr"), tracks["part_models"]
         present = np.append(tracks.status == Status.CONFIRMED, np.ones(len(others), bool))
         visibility = Occupancy(np.concatenate([tracks.boxes, others])).visibility(present)
-        followed = waiting[:, None] & detected_parts(tracks) & (models.sum(axis=2) > 0)
+        followed = unmatched[:, None] & detected_parts(tracks) & (models.sum(axis=2) > 0)
         followed &= visibility[: len(tracks)] > VISIBLE
         rows, parts = np.nonzero(followed)
         boxes, moved = part_boxes(tracks.boxes)[rows, parts], np.unique(rows)
@@ -130,20 +130,18 @@ class PartShift(Node):
     def _likelihoods(
         self, tracks: Tracks, boxes: Array, parts: Array, image: Image, responses: Detections | None
     ) -> Array:
-        """Eq. 22, around each box of a part. The tracks are those that the boxes belong to."""
+        """Return the map of Eq. 22 around each box of a part. `tracks` has a row for each box."""
         models = tracks["part_models"][np.arange(len(parts)), parts]
         regions = image.from_input(geometry.scaled(boxes, _REGION))
         grids = colour_grids(image.pixels, regions, bins_of(models), _SAMPLES)
-        appearance = colour_chances(models, grids)
-        variances = (self.reach * geometry.sizes(tracks.boxes)[:, 1:]) ** 2 + position_variances(
-            tracks
-        )
+        appearance = back_projection(models, grids)
+        heights = geometry.sizes(tracks.boxes)[:, 1:]
+        variances = (self.reach * heights) ** 2 + position_variances(tracks)
         offsets = geometry.sizes(boxes)[..., None] * _PLACES
         across, down = np.exp(-0.5 * offsets**2 / variances[..., None].clip(1e-9)).swapaxes(0, 1)
         detection = 0 if responses is None else detection_maps(boxes, parts, responses)
-        return np.asarray(
-            appearance * down[..., None] * across[:, None] * (detection + self.missing_rate)
-        )
+        maps = appearance * down[..., None] * across[:, None]
+        return np.asarray(maps * (detection + self.missing_rate))
 
     def _filtered(self, tracks: Tracks, moved: Array, bodies: Array) -> Tracks:
         if self.error is None or "kalman_mean" not in tracks:
@@ -152,6 +150,6 @@ class PartShift(Node):
         taken = np.full(len(tracks), -1)
         taken[moved] = moved
         state = bodies.copy(), means, covariances, np.empty((0, 8)), tracks["kalman_form"]
-        # It measures no size.
+        # Mean shift does not measure the size, so that gets a huge measurement noise.
         correct_boxes(*state, taken, bodies, tracks.confidence, self.error, 1e6, 0.0, 0.0, 0.0)
         return tracks.with_unchecked(kalman_mean=means, kalman_covariance=covariances)

@@ -7,7 +7,7 @@ import numpy as np
 from visiongraph.toolkit import Array
 
 # Near the horizon the line gives no size at all.
-_LEAST_HEIGHT = 4.0
+_MIN_HEIGHT = 4.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,8 +20,8 @@ class SizeByRow:
     """Width over height."""
 
     def heights(self, feet: Array) -> Array:
-        return np.maximum(self.at_top + self.slope * feet, _LEAST_HEIGHT)
+        return np.maximum(self.at_top + self.slope * feet, _MIN_HEIGHT)
 
     def areas(self, feet: Array) -> Array:
-        """Of a person's box."""
+        """Return the area of a person's box for each row of the feet."""
         return np.asarray(self.aspect * self.heights(feet) ** 2)

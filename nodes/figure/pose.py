@@ -8,7 +8,7 @@ FRONTAL, LEFT, RIGHT = range(3)
 
 
 def poses(probabilities: Array) -> Array:
-    """90 Pp / (Pf + Pp) degrees for each row of views; negative towards the picture's left."""
+    """Return each row's yaw, 90 Pp / (Pf + Pp) degrees, negative towards the picture's left."""
     frontal, left, right = np.moveaxis(probabilities, -1, 0)
     profile = np.maximum(left, right)
     return np.asarray(np.where(left > right, -90, 90) * profile / (frontal + profile + 1e-300))

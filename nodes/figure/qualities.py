@@ -1,6 +1,8 @@
 """What the built-in nodes declare about their ports; see docs/reference/node-interface.md."""
 
-from visiongraph import Gives, Needs
+from typing import Annotated
+
+from visiongraph import Gives, Image, Needs
 
 PEOPLE = Gives("people", subject="people")
 FACES = Gives("faces", subject="faces")
@@ -42,8 +44,12 @@ BOX_MAP = Gives("a map that is made of boxes", map="boxes")
 
 MANAGED = Gives("", frame="this", step="managed")
 NEEDS_MANAGED = Needs("this frame's tracks from the manager", strict=True, frame="this")
-NEEDS_LAST_PICTURE = Needs("the picture of the frame before", strict=True, frame="previous")
-NEEDS_A_LAST_PICTURE = Needs("the picture of the frame before", strict=True)
+LastPicture = Annotated[
+    Image | None,
+    # The first refuses a port that is not wired, and the second one that has this frame's picture.
+    Needs("the picture of the frame before", strict=True),
+    Needs("the picture of the frame before", strict=True, frame="previous"),
+]
 
 NEEDS_DETECTIONS = Needs("the detections of its matches", strict=True).when(matches=True)
 NEEDS_MATCHES = Needs("the matches of its detections", strict=True).when(detections=True)
@@ -69,5 +75,5 @@ NEEDS_PLACED = Needs(
 
 
 def needs_correction(by: str) -> Needs:
-    """A filter whose state only ever goes round the loop never moves."""
+    """Require the update step `by` in the loop, since without it a filter never moves."""
     return Needs("tracks that its filter has corrected", insert=by, filter="corrected")

@@ -11,7 +11,7 @@ _ROUNDING = 1e-9
 
 
 def in_pixels(name: str, points: Sequence[Sequence[float]] | Array, frame: Frame) -> Array:
-    """A shape whose numbers all lie from 0 to 1 is in shares of the picture."""
+    """Return the points in pixels. If all lie from 0 to 1, they are shares of the picture."""
     outline = np.array(points, float)
     if outline.min() < 0 or outline.max() > 1:
         return outline
@@ -28,13 +28,13 @@ def how_to_place(size: tuple[int, int]) -> str:
 
 
 def mixes_units(points: Array) -> bool:
-    """Whether it is in shares along one axis, and in pixels along the other."""
+    """Say whether the points are in shares along one axis, and in pixels along the other."""
     is_share = (points >= 0).all(axis=0) & (points <= 1).all(axis=0) & (points % 1 > 0).any(axis=0)
     return bool(is_share.any() and points.max() > 1)
 
 
 def outline_fault(corners: Array) -> str | None:
-    """What is wrong with a closed outline, as the end of a sentence that begins with its name."""
+    """Return what is wrong with a polygon, as the rest of a sentence that starts with its name."""
     if not _windings(corners):
         return "has no area, since its corners lie on one line"
     if not _crosses_itself(corners):
@@ -49,7 +49,7 @@ def outline_fault(corners: Array) -> str | None:
 
 
 def _crosses_itself(corners: Array) -> bool:
-    """An outline may touch itself, as one does that goes around a hole."""
+    """Say whether the polygon crosses itself. It may touch itself, as one around a hole does."""
     starts = _in_unit_square(corners) @ (1, 1j)
     sides = np.roll(starts, -1) - starts
     # Two sides cross if each has the other's ends on both sides of it.
@@ -61,7 +61,7 @@ def _crosses_itself(corners: Array) -> bool:
 
 
 def _windings(corners: Array) -> set[int]:
-    """The winding numbers other than 0, along two rows between each two heights of corners."""
+    """Return the winding numbers other than 0, on two rows between each two corners' heights."""
     starts = _in_unit_square(corners)
     ends, found = np.roll(starts, -1, axis=0), set[int]()
     heights = np.unique(starts[:, 1])

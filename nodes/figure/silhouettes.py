@@ -22,7 +22,7 @@ class Silhouettes(NamedTuple):
     """Parts x components x rows x columns, orthonormal."""
 
     def reconstructed(self, maps: Array, parts: Array) -> Array:
-        """For each map of a part, the nearest shape that the components can make (Fig. 16e)."""
+        """Project each map of a part onto that part's principal components (Fig. 16e)."""
         means, components = self.means[parts], self.components[parts]
         amounts = np.einsum("nkyx,nyx->nk", components, maps - means)
         return np.asarray(means + np.einsum("nkyx,nk->nyx", components, amounts))
@@ -30,23 +30,21 @@ class Silhouettes(NamedTuple):
     def colours(
         self, image: Image, boxes: Array, parts: Array, bins: int, known: Array | None = None
     ) -> Array:
-        """Each part's histogram, under the mean mask or the shape that known colours suggest."""
+        """Return each part's histogram, under the mean mask or the shape that `known` suggests."""
         grids = colour_grids(image.to("bgr").pixels, image.from_input(boxes), bins, GRID)
         masks = self.means[parts]
         if known is not None:
-            likely = colour_chances(known, grids)
+            likely = back_projection(known, grids)
             # The map is scaled so that its typical value on the person is that of a mask.
             typical = (likely * masks).sum(axis=(1, 2)) / masks.sum(axis=(1, 2))
-            shapes = (
-                self.reconstructed((likely / typical.clip(1e-9)[:, None, None]).clip(0, 1), parts)
-                > 0.5
-            )
+            scaled = (likely / typical.clip(1e-9)[:, None, None]).clip(0, 1)
+            shapes = self.reconstructed(scaled, parts) > 0.5
             usable = shapes.any(axis=(1, 2)) & (typical > 0)
             masks = np.where(usable[:, None, None], shapes, masks)
         return masked_histograms(grids, masks, bins)
 
 
-def colour_chances(histograms: Array, grids: Array) -> Array:
-    """For each grid, the share that each place's colour has in that grid's histogram."""
+def back_projection(histograms: Array, grids: Array) -> Array:
+    """Return for each grid the share that each point's colour has in that grid's histogram."""
     rows = np.arange(len(grids))[:, None, None]
     return np.asarray(histograms[rows, grids] * (grids >= 0))

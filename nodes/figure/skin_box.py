@@ -1,4 +1,4 @@
-"""A box in the CbCr plane that closes in on skin (Girondel et al. 2004, 2.3)."""
+"""An adaptive range of skin colours: a box in the CbCr plane (Girondel et al. 2004, 2.3)."""
 
 import cv2
 import numpy as np
@@ -8,14 +8,14 @@ from visiongraph.toolkit import Array
 
 
 def inside(ycrcb: Array, limits: Array) -> Array:
-    """Which pixels lie within the limits: the lowest Cb and Cr, then the highest."""
+    """Return which pixels lie within the limits: the lowest Cb and Cr, then the highest."""
     low_cb, low_cr, high_cb, high_cr = limits.tolist()
     bounds = np.array([0, low_cr, low_cb]), np.array([255, high_cr, high_cb])
     return np.asarray(cv2.inRange(ycrcb, *bounds) > 0)
 
 
 class AdaptiveSkin(Node):
-    """What the nodes with a skin box share."""
+    """The skin box's adaptation and its parameters, for the nodes that use it."""
 
     cb: tuple[int, int] = Param(
         (90, 130), doc="The first limits of the colour channel Cb. The skin box never leaves them."
@@ -33,8 +33,7 @@ class AdaptiveSkin(Node):
         1,
         ge=0,
         le=255,
-        doc="How far a limit moves in one frame. Raise it to adapt sooner. At 0, the box does "
-        "not adapt.",
+        doc="How far a limit moves in one frame. Raise it to adapt sooner; 0 turns that off.",
     )
 
     def check_params(self) -> None:
@@ -46,7 +45,7 @@ class AdaptiveSkin(Node):
         return np.array([self.cb, self.cr]).T.ravel()
 
     def adapted(self, limits: Array, skin: Array) -> Array:
-        """A step towards the smallest box around the mean of these N x 3 pixels of skin."""
+        """Move the limits a step towards the smallest box around these N x 3 pixels' mean."""
         if not len(skin):
             # The box has lost the skin, as when the light changes, so it opens again.
             goal = self.first_limits()

@@ -1,1 +1,1 @@
-"""Methods with no node and no person in them."""
+"""General methods, which know nothing of people or faces."""

@@ -1,4 +1,4 @@
-"""The correction step of a Kalman filter on boxes."""
+"""The update (correction) step of a Kalman filter on boxes."""
 
 import math
 
@@ -9,21 +9,21 @@ from visiongraph.toolkit import Array, helper, kernel
 
 from . import kalman
 from .box_state import AGILITY, decode, encode, units
-from .scores import relative
+from .scores import match_columns, relative
 
-# A detector's own errors last for some frames, so surprises agree this much without any lag.
-_USUAL_AGREEMENT, _MOST_AGREEMENT, _MOST_AGILITY = 0.8, 4.0, 10.0
+# A detector's errors last for some frames, so innovations correlate this much without any lag.
+_USUAL_CORRELATION, _MAX_CORRELATION, _MAX_FACTOR = 0.8, 4.0, 10.0
 _NO_AGILITY = np.empty((0, 8))
 
 
 @helper
-def _adapted(factor: float, agreement: float, rate: float) -> float:
-    """A filter's surprises are unrelated unless it lags, so a run of like ones raises its noise."""
-    if math.isnan(agreement):
+def _adapted(factor: float, correlation: float, rate: float) -> float:
+    """Return the new factor on the process noise. Correlated innovations show lag, and raise it."""
+    if math.isnan(correlation):
         return factor
-    excess = min(max(agreement, -_MOST_AGREEMENT), _MOST_AGREEMENT) - _USUAL_AGREEMENT
+    excess = min(max(correlation, -_MAX_CORRELATION), _MAX_CORRELATION) - _USUAL_CORRELATION
     raised = (1 if math.isnan(factor) else factor) * math.exp(rate * excess)
-    return min(max(raised, 1), _MOST_AGILITY)
+    return min(max(raised, 1), _MAX_FACTOR)
 
 
 @kernel(
@@ -59,14 +59,15 @@ def correct_boxes(
                 agility[n, i + 4] = np.nan
             continue
         box, unit = encode(found[taken[n]], forms[n]), units(means[n], forms[n])
-        widening = 1 + doubt * min(max(1 - scores[taken[n]], 0), 1)
+        inflation = 1 + doubt * min(max(1 - scores[taken[n]], 0), 1)
         for i in range(4):
             measured[i] = box[i]
-            variances[i] = ((position_error if i < 2 else size_error) * widening * unit[i]) ** 2
+            variances[i] = ((position_error if i < 2 else size_error) * inflation * unit[i]) ** 2
             if adapt:
-                surprise = (box[i] - means[n, i]) / math.sqrt(covariances[n, i, i] + variances[i])
-                agility[n, i] = _adapted(agility[n, i], agility[n, i + 4] * surprise, adapt)
-                agility[n, i + 4] = surprise
+                deviation = math.sqrt(covariances[n, i, i] + variances[i])
+                innovation = (box[i] - means[n, i]) / deviation
+                agility[n, i] = _adapted(agility[n, i], agility[n, i + 4] * innovation, adapt)
+                agility[n, i + 4] = innovation
         kalman.correct(means[n], covariances[n], measured, variances)
         decode(means[n], forms[n], boxes[n])
         share = lean * min(max(scores[taken[n]], 0), 1) ** 3
@@ -75,43 +76,42 @@ def correct_boxes(
 
 
 class BoxCorrection(Node):
-    """The step with its parameters, for the nodes that run it."""
+    """The update step and its parameters, for the nodes that run it."""
 
     position_error: float = Param(
         0.05,
         gt=0,
         le=1000,
-        doc="The expected error of a detection's centre, in box heights. Raise it to smooth more.",
+        doc="The measurement noise of the centre: its standard deviation in box heights. Raise it "
+        "to smooth more.",
     )
     size_error: float = Param(
         0.1,
         gt=0,
         le=1000,
-        doc="The expected error of a detection's size, in box heights. Raise it to smooth more.",
+        doc="The measurement noise of the size, in box heights. Raise it to smooth more.",
     )
     doubt: float = Param(
         0.0,
         ge=0,
         le=1000,
-        doc="Both errors grow by this much, multiplied by 1 minus the score. Raise it to trust "
-        "weak detections less.",
+        doc="Both errors are multiplied by 1 + doubt x (1 - score). Raise it to trust weak "
+        "detections less.",
     )
-
     adapt: float = Param(
         0.0,
         ge=0,
         le=1,
-        doc="How fast a track becomes more agile, by up to ten times, when it keeps lagging "
+        doc="How fast the process noise adapts, by up to ten times, when a track keeps lagging "
         "behind its detections. Raise it to follow turns sooner.",
     )
-
     lean: float = Param(
         0.0,
         ge=0,
         le=1,
-        doc="How far the reported box moves on from the filter's estimate towards a sure "
-        "detection. The filter itself stays calm, which predicts better. Raise it to follow "
-        "a stride or a turn more closely.",
+        doc="How far the reported box moves from the filter's estimate towards a confident "
+        "detection. The filter's state stays smooth, which predicts better. Raise it to "
+        "follow a stride or a turn more closely.",
     )
 
     def start(self) -> None:
@@ -121,17 +121,16 @@ class BoxCorrection(Node):
         agility = tracks.column_like(AGILITY, _NO_AGILITY)
         if not len(matches):
             return tracks if AGILITY in tracks else tracks.with_unchecked(**{AGILITY: agility})
-        taken = matches.by_track(len(tracks), len(detections))
-        boxes, confidence = tracks.boxes.copy(), tracks.confidence.copy()
+        matched = match_columns(tracks, detections, matches)
+        boxes, agility = tracks.boxes.copy(), agility.copy()
         means, covariances = tracks["kalman_mean"].copy(), tracks["kalman_covariance"].copy()
-        agility = agility.copy()
         correct_boxes(
             boxes,
             means,
             covariances,
             agility,
             tracks["kalman_form"],
-            taken,
+            matched["detection"],
             detections.boxes,
             relative(detections),
             self.position_error,
@@ -140,13 +139,5 @@ class BoxCorrection(Node):
             self.adapt,
             self.lean,
         )
-        confidence[matches.tracks] = detections.scores[matches.detections]
-        return tracks.with_unchecked(
-            boxes=boxes,
-            confidence=confidence,
-            seen=taken >= 0,
-            detection=taken,
-            kalman_mean=means,
-            kalman_covariance=covariances,
-            **{AGILITY: agility},
-        )
+        state = {"kalman_mean": means, "kalman_covariance": covariances, AGILITY: agility}
+        return tracks.with_unchecked(boxes=boxes, **state, **matched)

@@ -1,6 +1,7 @@
 """The prediction step of a constant-velocity Kalman filter on boxes."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from visiongraph import CameraMotion, Node, Param, Tracks
 from visiongraph.toolkit import Array, helper, kernel
 
 from . import kalman
-from .box_state import AGILITY, AREA_ASPECT, ASPECT_HEIGHT, FORMS, Form, decode, encode, units
+from .box_state import AGILITY, AREA_ASPECT, FORMS, Form, decode, encode, size_factors, units
 
 _STILL = CameraMotion.empty()
 _NO_AGILITY = np.empty((0, 8))
@@ -16,15 +17,14 @@ _NO_AGILITY = np.empty((0, 8))
 
 @helper
 def _camera_transition(camera: Array, form: int) -> Array:
-    """The state's share of the camera's turn and zoom (after Aharon et al. 2022, BoT-SORT)."""
+    """Return the camera's rotation and zoom as a transition (Aharon et al. 2022, BoT-SORT)."""
     zoom = math.sqrt(abs(camera[0, 0] * camera[1, 1] - camera[0, 1] * camera[1, 0]))
     matrix = np.zeros((8, 8))
     for at in (0, 4):
         for i in range(2):
             for j in range(2):
                 matrix[at + i, at + j] = camera[i, j]
-        powers = (2, 0) if form == AREA_ASPECT else (0, 1) if form == ASPECT_HEIGHT else (1, 1)
-        matrix[at + 2, at + 2], matrix[at + 3, at + 3] = zoom ** powers[0], zoom ** powers[1]
+        matrix[at + 2, at + 2], matrix[at + 3, at + 3] = size_factors(zoom, form)
     return matrix
 
 
@@ -52,101 +52,106 @@ def predict_boxes(
     growth_change: float,
     initial_speed: float,
     initial_error: float,
-    kept: float,
+    damping: float,
     calming: float,
 ) -> None:
     transition, noise = np.zeros((8, 8)), np.zeros((8, 8))
     for i in range(4):
         transition[i, i], transition[i, i + 4] = 1, dt
-    turn = _camera_transition(camera, form)
+    camera_transition = _camera_transition(camera, form)
     changes = acceleration, acceleration, growth_change, growth_change * (form != AREA_ASPECT)
     for n in range(len(boxes)):
         mean, covariance = means[n], covariances[n]
         new = np.isnan(mean[0])
         if new:
             mean[0], mean[1], mean[2], mean[3] = encode(boxes[n], form)
-            mean[4] = mean[5] = mean[6] = mean[7] = 0
-            for i in range(8):
-                for j in range(8):
-                    covariance[i, j] = 0
+            mean[4:] = 0
+            covariance[:] = 0
         unit = units(mean, form)
         for i in range(4):
             if new:
                 covariance[i, i] = (initial_error * unit[i]) ** 2
-                covariance[i + 4, i + 4] = (
-                    initial_speed * changes[i] / acceleration * unit[i]
-                ) ** 2
+                speed = initial_speed * changes[i] / acceleration
+                covariance[i + 4, i + 4] = (speed * unit[i]) ** 2
             factor = agility[n, i] if len(agility) and agility[n, i] > 0 else 1
-            transition[i + 4, i + 4] = kept * math.exp(-dt * calming * (factor - 1))
+            transition[i + 4, i + 4] = damping * math.exp(-dt * calming * (factor - 1))
             # White-noise acceleration, whose sum over a second is the same at every frame rate.
-            pace = unit[i] * factor
-            wander = (changes[i] * pace) ** 2
-            noise[i, i] = wander * dt**3 / 3 + (i >= 2) * (growth * pace) ** 2 * dt
-            noise[i, i + 4] = noise[i + 4, i] = wander * dt**2 / 2
-            noise[i + 4, i + 4] = wander * dt
+            scale = unit[i] * factor
+            density = (changes[i] * scale) ** 2
+            noise[i, i] = density * dt**3 / 3 + (i >= 2) * (growth * scale) ** 2 * dt
+            noise[i, i + 4] = noise[i + 4, i] = density * dt**2 / 2
+            noise[i + 4, i + 4] = density * dt
             if i >= 2 and mean[i] + dt * mean[i + 4] < mean[i] / 2:
                 mean[i + 4] = 0  # A box that is long unseen must not shrink to nothing.
         kalman.predict(mean, covariance, transition, noise)
         if camera_moved:
-            kalman.transform(mean, covariance, turn)
+            kalman.transform(mean, covariance, camera_transition)
             mean[0] += camera[0, 2]
             mean[1] += camera[1, 2]
         decode(mean, form, boxes[n])
 
 
+def initial_speed_param() -> Any:
+    return Param(
+        1.0,
+        gt=0,
+        le=1000,
+        doc="The standard deviation of a new track's velocity, in box heights a second. Raise it "
+        "to lock on to fast objects sooner.",
+    )
+
+
+def initial_error_param() -> Any:
+    return Param(
+        0.1,
+        gt=0,
+        le=1000,
+        doc="The standard deviation of a track's first box, in box heights. Raise it to forget "
+        "that box sooner.",
+    )
+
+
 class BoxPrediction(Node):
-    """The step with its parameters, for the nodes that run it."""
+    """The prediction step and its parameters, for the nodes that run it."""
 
     acceleration: float = Param(
         0.2,
         gt=0,
         le=1000,
-        doc="How much the speed may change in a second, in box heights a second. Raise it to "
-        "follow sharper turns.",
+        doc="The process noise of the velocity: its change in a second, in box heights a second. "
+        "Raise it to follow sharper turns.",
     )
     growth: float = Param(
         0.15,
         ge=0,
         le=1000,
-        doc="How much the size may change in a second, in box heights. Raise it to adapt sooner.",
+        doc="The process noise of the size, in box heights over a second. Raise it to adapt "
+        "sooner.",
     )
     growth_change: float = Param(
         0.0,
         ge=0,
         le=1000,
-        doc="How much the rate of growth may change in a second. At 0, the size has no rate.",
+        doc="The process noise of the size's velocity. At 0, the size has no velocity.",
     )
-    initial_speed: float = Param(
-        1.0,
-        gt=0,
-        le=1000,
-        doc="The likely speed of a new track, in box heights a second. Raise it to lock on to "
-        "fast objects sooner.",
-    )
-    initial_error: float = Param(
-        0.1,
-        gt=0,
-        le=1000,
-        doc="The expected error of a track's first box, in box heights. Raise it to forget that "
-        "box sooner.",
-    )
+    initial_speed: float = initial_speed_param()
+    initial_error: float = initial_error_param()
     steady_seconds: float = Param(
         math.inf,
         gt=0,
-        doc="The time in which a speed fades. Raise it to carry an unseen track further.",
+        doc="The time in which the velocity decays. Raise it to coast further through occlusion.",
     )
     calming: float = Param(
         0.0,
         ge=0,
         le=1000,
-        doc="How much faster the speed fades, in a second, for each step of agility that "
-        "`adapt` gave the track. Raise it to keep a jerky object near to where it was last "
+        doc="The extra decay of the velocity in a second, for each unit by which `adapt` raised "
+        "its factor on the process noise. Raise it to keep a jerky object where it was last "
         "seen.",
     )
     form: Form = Param(
         "width_height",
-        doc="The way in which the filter's state holds the size. With area_aspect, the aspect "
-        "has no rate.",
+        doc="How the state holds the size. With area_aspect, the aspect has no velocity.",
     )
 
     def start(self) -> None:

@@ -1,4 +1,4 @@
-"""Rows of numbers that describe a look. NaN stands for none."""
+"""Appearance embeddings, one to a row. A row of NaN is unknown."""
 
 import numpy as np
 
@@ -12,10 +12,10 @@ def unit_rows(rows: Array) -> Array:
 
 
 def cosine_distances(ours: Array, theirs: Array) -> Array:
-    """From 0 for the same look to 2; NaN where one is not known."""
+    """Return the N x M distances, from 0 for the same direction to 2; NaN for an unknown row."""
     return np.asarray(1 - unit_rows(ours) @ unit_rows(theirs).T, float)
 
 
 def has_numbers(table: Tracks | Detections, column: str) -> bool:
-    """Without a model, the column has rows of length 0."""
+    """Say whether the column holds any values. Without a model, its rows have length 0."""
     return column in table and table[column].size > 0

@@ -1,4 +1,4 @@
-"""Boxes around boxes, for where nothing may be left out."""
+"""Bounding boxes of several boxes, for uses in which nothing may be left out."""
 
 import numpy as np
 
@@ -7,12 +7,12 @@ from visiongraph.toolkit import Array
 
 
 def hull(boxes: Array) -> Array:
-    """The one box around all of them."""
+    """Return the smallest box that contains all the boxes."""
     return np.concatenate([boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)])
 
 
 def absorbed(found: Detections, min_overlap: float) -> Detections:
-    """Surest first, each detection grows to take in those that overlap it by so much."""
+    """Merge by greedy NMS in which each kept box grows to contain the boxes that it suppresses."""
     found = found[np.argsort(-found.scores, kind="stable")]
     close = geometry.iou(found.boxes, found.boxes) >= min_overlap
     np.fill_diagonal(close, True)

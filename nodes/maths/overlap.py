@@ -1,4 +1,4 @@
-"""How boxes overlap each other and the picture, and which of several on one object stays."""
+"""Overlap among boxes and with the picture, and non-maximum suppression (NMS)."""
 
 import numpy as np
 
@@ -8,14 +8,13 @@ from visiongraph.toolkit import Array, helper
 
 @helper
 def overlap_of(a: Array, b: Array, buffer: float) -> tuple[float, float]:
-    """Intersection over union, and over `a`, with both boxes grown on each side by a share.
+    """Return the IoU and the intersection over `a`, with each side of both moved out by `buffer`.
 
-    It is the counterpart of `geometry.iou` for kernels.
+    The buffer is a share of the box's size. This is the counterpart of `geometry.iou` for kernels.
     """
     aw, ah, bw, bh = a[2] - a[0], a[3] - a[1], b[2] - b[0], b[3] - b[1]
-    across = min(a[2] + buffer * aw, b[2] + buffer * bw) - max(
-        a[0] - buffer * aw, b[0] - buffer * bw
-    )
+    left = max(a[0] - buffer * aw, b[0] - buffer * bw)
+    across = min(a[2] + buffer * aw, b[2] + buffer * bw) - left
     if across <= 0:
         return 0.0, 0.0
     down = min(a[3] + buffer * ah, b[3] + buffer * bh) - max(a[1] - buffer * ah, b[1] - buffer * bh)
@@ -27,14 +26,14 @@ def overlap_of(a: Array, b: Array, buffer: float) -> tuple[float, float]:
 
 @helper
 def share_inside(box: Array, view: Array) -> float:
-    """The view may be endless on any side."""
+    """Return the share of the box's area inside the view, whose sides may be infinite."""
     across = max(min(box[2], view[2]) - max(box[0], view[0]), 0)
     down = max(min(box[3], view[3]) - max(box[1], view[1]), 0)
     return float(across * down / max((box[2] - box[0]) * (box[3] - box[1]), 1e-12))
 
 
 def outranked(boxes: Array, ranks: Array, share: float) -> Array:
-    """Which boxes share more than this of the smaller with one of a higher rank, or an earlier."""
+    """Return which boxes are suppressed by NMS on the intersection over the smaller box."""
     areas, order = geometry.areas(boxes), np.argsort(-ranks, kind="stable")
     same = geometry.intersections(boxes, boxes) > share * np.minimum.outer(areas, areas)
     double = np.zeros(len(boxes), bool)
@@ -44,13 +43,13 @@ def outranked(boxes: Array, ranks: Array, share: float) -> Array:
 
 
 def picture_box(frame: Frame) -> Array:
-    """What lies between the bars of a frame whose size is known."""
+    """Return the box between the letterbox bars of a frame whose size is known."""
     assert frame.size
     return np.array([*frame.bars, *np.subtract(frame.size, frame.bars)], float)
 
 
 def has_left(boxes: Array, frame: Frame) -> Array:
-    """Which boxes are half outside it, or more."""
+    """Return which boxes are at least half outside the picture."""
     if frame.size is None:
         return np.zeros(len(boxes), bool)
     inside = geometry.intersections(boxes, picture_box(frame)[None])[:, 0]
@@ -58,7 +57,7 @@ def has_left(boxes: Array, frame: Frame) -> Array:
 
 
 def suppress(boxes: Array, scores: Array, classes: Array, max_overlap: float) -> Array:
-    """The rows, best first, that overlap no better kept row of their class by more than this."""
+    """Return the rows that greedy NMS by IoU keeps within each class, best first."""
     waiting = np.argsort(-scores, kind="stable")
     kept = []
     while len(waiting):

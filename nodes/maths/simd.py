@@ -13,7 +13,7 @@ import numpy as np
 from visiongraph.toolkit import Array, before_compiling
 
 RUN = 8
-"""Neighbours that are read at once."""
+"""The number of neighbouring values that are read at once."""
 RUNS = 4
 LANES = RUNS * RUN
 
@@ -26,12 +26,12 @@ def _teach_numba() -> None:
 
 
 def read(array: Array, at: Any) -> Array:
-    """The values from this index on. In a kernel, nothing checks that the array is long enough."""
+    """Return `LANES` values from this index on. In a kernel, the bounds are not checked."""
     return array[at : at + LANES].copy()
 
 
 def read_runs(array: Array, starts: tuple[int, ...], offset: Any) -> Array:
-    """An equal share of the lanes from each start plus the offset. It checks nothing either."""
+    """Read an equal share of the lanes from each start plus the offset, with no bounds check."""
     return np.concatenate([array[at + offset :][: LANES // len(starts)] for at in starts])
 
 
@@ -45,27 +45,27 @@ def write_runs(array: Array, starts: tuple[int, ...], values: Array) -> None:
 
 
 def look_up(array: Array, at: Any, indices: Array) -> Array:
-    """From the table of 16 bytes that starts at this index. The indices are bytes below 16."""
+    """Index the table of 16 bytes that starts at `at`. The indices are bytes below 16."""
     return array[at : at + 16].take(indices)
 
 
 def spread(value: Any) -> Array:
-    """The value in every lane."""
+    """Broadcast the value to every lane."""
     return np.full(LANES, value)
 
 
 def floats(values: Array) -> Array:
-    """Signed integers as float32."""
+    """Convert signed integers to float32."""
     return values.astype(np.float32)
 
 
 def widen(values: Array) -> Array:
-    """Bytes as int16."""
+    """Convert bytes to int16."""
     return values.astype(np.int16)
 
 
 def narrow(values: Array) -> Array:
-    """The low bytes."""
+    """Keep the low byte of each lane."""
     return values.astype(np.uint8)
 
 
@@ -74,5 +74,5 @@ def where(condition: Array, yes: Array, no: Array) -> Array:
 
 
 def bits(condition: Array) -> int:
-    """A number whose bit k says whether the condition holds in lane k."""
+    """Return a number whose bit k says whether the condition holds in lane k."""
     return int(condition @ (1 << np.arange(LANES)))

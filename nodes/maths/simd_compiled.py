@@ -32,7 +32,7 @@ _CONDITION = _Lanes(types.boolean)
 
 
 def _teach(function: Any, *takes: Any, gives: Callable[..., Any]) -> Callable[[_Emit], None]:
-    """Compile calls of the function on such arguments with the decorated one."""
+    """Register the decorated function as the code generator for `function` on these types."""
 
     def register(emit: _Emit) -> None:
         def typer(*given: Any) -> Any:
@@ -48,7 +48,7 @@ def _teach(function: Any, *takes: Any, gives: Callable[..., Any]) -> Callable[[_
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any, cell: Any, run: int) -> Any:
-    """Of a run of cells in the call's first argument. NUMBA_BOUNDSCHECK=1 checks both its ends."""
+    """Return the address of a run in the first argument. NUMBA_BOUNDSCHECK=1 checks both ends."""
     array = context.make_array(signature.args[0])(context, builder, values[0])
     for end in (cell, builder.add(cell, cell.type(run - 1))) if context.enable_boundscheck else ():
         cgutils.do_boundscheck(context, builder, end, array.nitems)
@@ -60,7 +60,7 @@ def _cell(context: Any, builder: Any, signature: Any, values: Any, index: int) -
 
 
 def _starts(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
-    """The cells in the call's second argument."""
+    """Return the indices in the call's second argument."""
     cells = cgutils.unpack_tuple(builder, values[1])
     return [context.cast(builder, cell, signature.args[1].dtype, types.intp) for cell in cells]
 
@@ -75,12 +75,15 @@ def _load(builder: Any, address: Any, element: Any, count: int) -> Any:
     return builder.load(builder.bitcast(address, vector.as_pointer()), align=1, typ=vector)
 
 
+def _store(builder: Any, address: Any, vector: Any) -> None:
+    builder.store(vector, builder.bitcast(address, vector.type.as_pointer()), align=1)
+
+
 def _joined(builder: Any, parts: list[Any]) -> Any:
     if len(parts) == 1:
         return parts[0]
-    halves = [
-        _joined(builder, half) for half in (parts[: len(parts) // 2], parts[len(parts) // 2 :])
-    ]
+    middle = len(parts) // 2
+    halves = _joined(builder, parts[:middle]), _joined(builder, parts[middle:])
     count = 2 * halves[0].type.count
     return builder.shuffle_vector(*halves, ir.VectorType(_INDEX, count)(list(range(count))))
 
@@ -118,8 +121,7 @@ def _write_runs(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     starts = _starts(context, builder, signature, values)
     length = simd.LANES // len(starts)
     for at, run in zip(starts, _runs_of(builder, values[2], length), strict=True):
-        address = _address(context, builder, signature, values, at, length)
-        builder.store(run, builder.bitcast(address, run.type.as_pointer()), align=1)
+        _store(builder, _address(context, builder, signature, values, at, length), run)
     return context.get_dummy_value()
 
 
@@ -163,8 +165,7 @@ def _narrow(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 @_teach(simd.write, types.Array, types.Integer, _Lanes, gives=lambda *_: types.none)
 def _write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    address = _at_second(context, builder, signature, values, simd.LANES)
-    builder.store(values[2], builder.bitcast(address, values[2].type.as_pointer()), align=1)
+    _store(builder, _at_second(context, builder, signature, values, simd.LANES), values[2])
     return context.get_dummy_value()
 
 
@@ -190,28 +191,21 @@ def _bits(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.zext(builder.bitcast(values[0], ir.IntType(simd.LANES)), ir.IntType(64))
 
 
-def _teach_operator(function: Any, on_integers: _Emit, on_floats: _Emit, compares: bool) -> None:
+def _teach_operator(function: Any, on_integers: _Emit, on_floats: _Emit, *sign: str) -> None:
+    """Register a binary operator. One with a `sign` is a comparison."""
+
     def gives(left: _Lanes, right: _Lanes) -> _Lanes | None:
-        return None if left != right else _CONDITION if compares else left
+        return None if left != right else _CONDITION if sign else left
 
     @_teach(function, _Lanes, _Lanes, gives=gives)
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         is_float = isinstance(signature.args[0].element, types.Float)
-        return (on_floats if is_float else on_integers)(builder, *values)
+        return (on_floats if is_float else on_integers)(builder, *sign, *values)
 
 
-def _teach_comparison(function: Any, sign: str) -> None:
-    _teach_operator(
-        function,
-        lambda builder, a, b: builder.icmp_signed(sign, a, b),
-        lambda builder, a, b: builder.fcmp_ordered(sign, a, b),
-        compares=True,
-    )
-
-
-_teach_operator(operator.add, ir.IRBuilder.add, ir.IRBuilder.fadd, compares=False)
-_teach_operator(operator.sub, ir.IRBuilder.sub, ir.IRBuilder.fsub, compares=False)
-_teach_operator(operator.mul, ir.IRBuilder.mul, ir.IRBuilder.fmul, compares=False)
-_teach_operator(operator.rshift, ir.IRBuilder.ashr, ir.IRBuilder.ashr, compares=False)
-_teach_comparison(operator.lt, "<")
-_teach_comparison(operator.ge, ">=")
+_teach_operator(operator.add, ir.IRBuilder.add, ir.IRBuilder.fadd)
+_teach_operator(operator.sub, ir.IRBuilder.sub, ir.IRBuilder.fsub)
+_teach_operator(operator.mul, ir.IRBuilder.mul, ir.IRBuilder.fmul)
+_teach_operator(operator.rshift, ir.IRBuilder.ashr, ir.IRBuilder.ashr)
+_teach_operator(operator.lt, ir.IRBuilder.icmp_signed, ir.IRBuilder.fcmp_ordered, "<")
+_teach_operator(operator.ge, ir.IRBuilder.icmp_signed, ir.IRBuilder.fcmp_ordered, ">=")

@@ -9,23 +9,23 @@ END_RATE, END_THRESHOLD = 0.5, 0.8
 
 
 def start_confidence(affinity_sum: Array, hits: Array, rate: float) -> Array:
-    """Eq. 20. One hit has no affinity, and so no confidence."""
+    """Return Eq. 20. A single hit has no affinity, and so no confidence."""
     return np.asarray(affinity_sum / np.maximum(hits - 1, 1) * (1 - np.exp(-rate * np.sqrt(hits))))
 
 
 def end_confidence(affinity_sum: Array, misses: Array, rate: float) -> Array:
-    """Eq. 23, with the mean over all the missed frames."""
+    """Return Eq. 23, with the mean affinity over all the missed frames."""
     mean = affinity_sum / np.maximum(misses, 1)
     return np.asarray((1 - mean) * (1 - np.exp(-rate * np.sqrt(misses))))
 
 
 def are_combined(detections: Detections) -> Array:
-    """False for a lone part. A detector that knows no parts gives none."""
+    """Return which detections are not a lone body part. Without parts, that is all of them."""
     return detections["combined"] if "combined" in detections else np.ones(len(detections), bool)
 
 
 def ways(tracks: Tracks, detections: Detections, taken: Array) -> Array:
-    """What placed each track in this frame."""
+    """Return the name of the method that placed each track in this frame."""
     shifted = ~np.isnan(tracks.column_like("affinity", np.empty(0)))
     cases = [np.append(are_combined(detections), False)[taken], taken >= 0, shifted]
     return np.select(cases, ["combined", "part", "mean shift"], "prediction")

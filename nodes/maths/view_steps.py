@@ -1,4 +1,4 @@
-"""How the camera's view moved from one frame to the next, as it rides on the tracks."""
+"""The camera's motion from one frame to the next, as a column of the tracks."""
 
 import numpy as np
 
@@ -17,12 +17,8 @@ def followed_by(first: Step, second: Step) -> Step:
     return zoom * first[0], zoom * first[1] + second[1], zoom * first[2] + second[2]
 
 
-def step_column(step: Step, rows: int) -> dict[str, Array]:
-    return {VIEW_STEP: np.full((rows, 3), step)}
-
-
 def step_of(tracks: Tracks) -> Array | None:
-    """A track that was born in this frame has none, but comes after the older ones."""
+    """Return the frame's step, or None. The first row is read, since a newborn track has none."""
     if VIEW_STEP not in tracks or not len(tracks) or np.isnan(tracks[VIEW_STEP][0, 0]):
         return None
     return np.asarray(tracks[VIEW_STEP][0])

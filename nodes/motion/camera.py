@@ -10,50 +10,50 @@ from visiongraph.toolkit import Array
 
 from ..maths.pictures.resizing import resized
 
-_LEAST_POINTS = 12
+_MIN_POINTS = 12
 _STILL_PIXELS = 0.1
 
 
 def similarity_between(
     before: Array, after: Array, allowed: Array | None, corners: int
 ) -> Array | None:
-    """The 2 x 3 shift, turn and zoom between two grey pictures; None if still or unknown."""
+    """Return the 2 x 3 similarity transform between two grey pictures; None if still or unknown."""
     no_guess: Any = None
     points = cv2.goodFeaturesToTrack(
         before, corners, 0.01, max(min(before.shape) // 30, 1), mask=allowed
     )
-    if points is None or len(points) < _LEAST_POINTS:
+    if points is None or len(points) < _MIN_POINTS:
         return None
     moved, found, _ = cv2.calcOpticalFlowPyrLK(before, after, points, no_guess, winSize=(15, 15))
     points, moved = (both.reshape(-1, 2)[found.ravel() == 1] for both in (points, moved))
-    if len(points) < _LEAST_POINTS or np.median(abs(moved - points).max(axis=1)) < _STILL_PIXELS:
+    if len(points) < _MIN_POINTS or np.median(abs(moved - points).max(axis=1)) < _STILL_PIXELS:
         return None
-    matrix, agree = cv2.estimateAffinePartial2D(points, moved, ransacReprojThreshold=1.0)
+    matrix, inliers = cv2.estimateAffinePartial2D(points, moved, ransacReprojThreshold=1.0)
     # After a cut, few points agree on anything.
-    trusted = matrix is not None and agree.sum() >= max(_LEAST_POINTS, len(points) / 3)
+    trusted = matrix is not None and inliers.sum() >= max(_MIN_POINTS, len(points) / 3)
     return matrix if trusted else None
 
 
 class Camera(Node):
-    """Measure how the background shifted, turned and zoomed since the last frame.
+    """Estimate the camera's motion since the last frame, for camera motion compensation (CMC).
 
-    Corners inside `detections` are left out. Without an image, or when the camera is still or the
-    picture is cut, the result is None. So it is on a frame that the detector skipped, and the next
-    result then spans that frame too.
+    It follows corners by Lucas-Kanade sparse optical flow, and fits a similarity transform (shift,
+    rotation and zoom) with RANSAC. Corners inside `detections` are left out. The result is None
+    without an image, for a still camera, and at a cut. It is also None on a frame that the detector
+    skipped, and the next result then spans that frame too.
     """
 
     short_side: int = Param(
         240,
         ge=32,
         le=4096,
-        doc="The number of pixels along the shorter side of the working picture. Raising it is "
-        "more exact, and slower.",
+        doc="The working picture's shorter side, in pixels. Raising it is more exact, and slower.",
     )
     corners: int = Param(
         150,
-        ge=_LEAST_POINTS,
+        ge=_MIN_POINTS,
         le=10_000,
-        doc="The number of corners that are followed. More corners are steadier, and slower.",
+        doc="The number of corners that are followed. More are steadier, and slower.",
     )
 
     def start(self) -> None:

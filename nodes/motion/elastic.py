@@ -7,21 +7,21 @@ import numpy as np
 
 from visiongraph.toolkit import Array, helper, kernel
 
-_MOST_STEPS, _TOLERANCE = 200, 1e-6
+_MAX_STEPS, _TOLERANCE = 200, 1e-6
 # Keeps the system solvable where the whole net lies on a flat patch.
 RIDGE = 1e-3
 # A window is an outlier once its residual is well above this, in grey levels, and the net's best.
-_LEAST_RESIDUAL = 3.0
+_MIN_RESIDUAL = 3.0
 
 
 @kernel(
     *["const uint8[:, :, ::1]"] * 2, "const int64[:, :, ::1]", "const float64[:, :, ::1]", "int64"
 )
 def window_terms(before: Array, now: Array, points: Array, shifts: Array, radius: int) -> Array:
-    """For each point, the sums over its window and the channels that Eq. 16 and 17 need.
+    """Return for each point the means over its window and the channels that Eq. 16 and 17 need.
 
-    They are IxIx, IxIy, IyIy, then the right side for x and y, then the mean squared residual.
-    The shift is rounded to read the picture, and the right side is for the whole shift.
+    They are IxIx, IxIy, IyIy, then the right side for x and y, then the mean squared residual. The
+    shift is rounded to read the picture, and the right side is for the whole shift.
     """
     height, width, channels = before.shape
     terms = np.zeros((points.shape[0], points.shape[1], 6))
@@ -30,10 +30,8 @@ def window_terms(before: Array, now: Array, points: Array, shifts: Array, radius
             px, py = points[row, column, 0], points[row, column, 1]
             u, v = int(np.rint(shifts[row, column, 0])), int(np.rint(shifts[row, column, 1]))
             xx = xy = yy = xt = yt = tt = count = 0
-            top, bottom = (
-                max(py - radius, 1, 1 - v),
-                min(py + radius + 1, height - 1, height - 1 - v),
-            )
+            top = max(py - radius, 1, 1 - v)
+            bottom = min(py + radius + 1, height - 1, height - 1 - v)
             left, right = max(px - radius, 1, 1 - u), min(px + radius + 1, width - 1, width - 1 - u)
             for y in range(top, bottom):
                 for x in range(left, right):
@@ -47,10 +45,10 @@ def window_terms(before: Array, now: Array, points: Array, shifts: Array, radius
                         xx, xy, yy = xx + gx * gx, xy + gx * gy, yy + gy * gy
                         xt, yt, tt, count = xt + gx * gt, yt + gy * gt, tt + gt * gt, count + 1
             a, b, d, n = xx / 16, xy / 16, yy / 16, max(count, 1)
-            # What would be left after the rest of the shift, which the rounding dropped.
+            # The residual allows for the fraction of the shift that the rounding dropped.
             du, dv = shifts[row, column, 0] - u, shifts[row, column, 1] - v
-            left_over = tt - (du * xt + dv * yt) / 2 + a * du * du + 2 * b * du * dv + d * dv * dv
-            sums = a, b, d, xt / 4 + a * u + b * v, yt / 4 + b * u + d * v, left_over
+            residual = tt - (du * xt + dv * yt) / 2 + a * du * du + 2 * b * du * dv + d * dv * dv
+            sums = a, b, d, xt / 4 + a * u + b * v, yt / 4 + b * u + d * v, residual
             for k in range(6):
                 terms[row, column, k] = sums[k] / n
     return terms
@@ -58,62 +56,62 @@ def window_terms(before: Array, now: Array, points: Array, shifts: Array, radius
 
 @helper
 def _times_matrix(terms: Array, beta: float, field: Array, out: Array) -> None:
-    """The matrix of Eq. 18 times a field."""
+    """Multiply a flow field by the matrix of Eq. 18, into `out`."""
     rows, columns, _ = field.shape
     for y in range(rows):
         for x in range(columns):
+            up, down = max(y - 1, 0), min(y + 1, rows - 1)
+            left, right = max(x - 1, 0), min(x + 1, columns - 1)
             for k in range(2):
-                own, pull = field[y, x, k], 0.0
-                pull += own - field[max(y - 1, 0), x, k] + own - field[min(y + 1, rows - 1), x, k]
-                pull += (
-                    own - field[y, max(x - 1, 0), k] + own - field[y, min(x + 1, columns - 1), k]
-                )
+                value = field[y, x, k]
+                pull = value - field[up, x, k] + value - field[down, x, k]
+                pull += value - field[y, left, k] + value - field[y, right, k]
                 data = terms[y, x, k] * field[y, x, 0] + terms[y, x, k + 1] * field[y, x, 1]
-                out[y, x, k] = data + RIDGE * own + 2 * beta * pull
+                out[y, x, k] = data + RIDGE * value + 2 * beta * pull
 
 
 @kernel("const float64[:, :, ::1]", "float64", "const float64[:, :, ::1]")
 def solve(terms: Array, beta: float, start: Array) -> Array:
-    """The sparse system of Eq. 18 and 19, by conjugate gradients with its diagonal as a scale."""
+    """Solve the sparse system of Eq. 18 and 19 by conjugate gradients, Jacobi-preconditioned."""
     columns = start.shape[1]
     field, product, direction = np.empty(start.shape), np.empty(start.shape), np.empty(start.shape)
     residual, scale = np.empty(start.size), np.empty(start.size)
-    flat, pushed, way = field.ravel(), product.ravel(), direction.ravel()
+    x, ap, p = field.ravel(), product.ravel(), direction.ravel()
     for i, value in enumerate(start.ravel()):
-        flat[i] = value
+        x[i] = value
     _times_matrix(terms, beta, field, product)
-    size = 0.0
-    for i in range(len(flat)):
-        own, k = terms[i // 2 // columns, i // 2 % columns], i % 2
-        residual[i] = own[3 + k] + RIDGE * flat[i] - pushed[i]
-        scale[i] = 1 / (own[2 * k] + RIDGE + 8 * beta)
-        way[i] = scale[i] * residual[i]
-        size += residual[i] * way[i]
-    first = size
-    for _ in range(_MOST_STEPS):
-        if size <= _TOLERANCE * first:
+    norm = 0.0
+    for i in range(len(x)):
+        point, k = terms[i // 2 // columns, i // 2 % columns], i % 2
+        residual[i] = point[3 + k] + RIDGE * x[i] - ap[i]
+        scale[i] = 1 / (point[2 * k] + RIDGE + 8 * beta)
+        p[i] = scale[i] * residual[i]
+        norm += residual[i] * p[i]
+    first = norm
+    for _ in range(_MAX_STEPS):
+        if norm <= _TOLERANCE * first:
             break
         _times_matrix(terms, beta, direction, product)
         curvature = 0.0
-        for i in range(len(flat)):
-            curvature += way[i] * pushed[i]
-        step, last, size = size / curvature, size, 0.0
-        for i in range(len(flat)):
-            flat[i] += step * way[i]
-            residual[i] -= step * pushed[i]
-            size += residual[i] * residual[i] * scale[i]
-        for i in range(len(flat)):
-            way[i] = scale[i] * residual[i] + size / last * way[i]
+        for i in range(len(x)):
+            curvature += p[i] * ap[i]
+        step, last, norm = norm / curvature, norm, 0.0
+        for i in range(len(x)):
+            x[i] += step * p[i]
+            residual[i] -= step * ap[i]
+            norm += residual[i] * residual[i] * scale[i]
+        for i in range(len(x)):
+            p[i] = scale[i] * residual[i] + norm / last * p[i]
     return field
 
 
 def refined(
     before: Array, now: Array, points: Array, shifts: Array, radius: int, beta: float, robust: bool
 ) -> Array:
-    """The net's shifts after one more linearisation."""
+    """Return the net's shifts after one more linearisation."""
     terms = window_terms(before, now, points, shifts, radius)
     if robust:
         residuals = terms[..., 5].clip(0)
         usual = np.partition(residuals.ravel(), residuals.size // 3)[residuals.size // 3]
-        terms /= (1 + residuals / (4 * usual + _LEAST_RESIDUAL**2))[..., None] ** 2
+        terms /= (1 + residuals / (4 * usual + _MIN_RESIDUAL**2))[..., None] ** 2
     return np.asarray(solve(terms, beta, shifts))

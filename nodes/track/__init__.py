@@ -1,4 +1,4 @@
-"""Nodes that move tracks on from frame to frame."""
+"""Trackers: motion models and appearance models that carry tracks from frame to frame."""
 
 from .condensation import Condensation
 from .confidence import Confidence

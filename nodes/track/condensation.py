@@ -4,46 +4,28 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from visiongraph import (
-    Columns,
-    Detections,
-    Frame,
-    Matches,
-    Node,
-    Param,
-    ProbabilityMap,
-    Status,
-    Tracks,
-    geometry,
-)
+from visiongraph import Columns, Frame, Node, Param, ProbabilityMap, Status, Tracks, geometry
 from visiongraph.toolkit import Array
 
 from ..figure.pose import FRONTAL, poses
-from ..figure.qualities import (
-    NEEDS_DETECTIONS,
-    NEEDS_MATCHES,
-    NEEDS_PICTURE_MAP,
-    NEEDS_UNSHARED,
-    PLACED,
-    RENEWED,
-)
+from ..figure.qualities import NEEDS_PICTURE_MAP, PLACED, RENEWED
 from ..maths.resampling import REFERENCE_FPS, normalised, resample
-from .optional_detections import both_or_neither
+from .optional_detections import OptionalDetections, OptionalMatches, both_or_neither
 
 _SCALE_STEP = 1.2
-# A waiting track moves once it has found this probability.
-_FOUND = 0.2
+# A lost track stays where it is until its samples reach this probability.
+_MIN_PROBABILITY = 0.2
 _X, _Y, _HEIGHT, _POSE = range(4)
-_OWN = Columns("samples", "sample_weights", "spread", internal=True)
+_STATE = Columns("samples", "sample_weights", "spread", internal=True)
 
 
 def first_likelihoods(views: Array, pose: Array) -> Array:
-    """Step 1: the probability of the view that the pose lies in."""
+    """Return the probability of the view that each pose lies in (step 1)."""
     return np.where(abs(pose) <= 45, views[:, FRONTAL], views[:, FRONTAL + 1 :].max(axis=1))
 
 
 def likelihoods(views: Array, pose: Array) -> Array:
-    """Step 4: the likelier view's probability, less as the pose seen differs from the predicted."""
+    """Return the best view's probability, lowered by the error of the predicted pose (step 4)."""
     return np.asarray((1 - abs(pose - poses(views)) / 180) * views.max(axis=1))
 
 
@@ -53,12 +35,13 @@ def _boxes(samples: Array, aspects: Array | float) -> Array:
 
 
 class Condensation(Node):
-    """Carry each track's samples over a probability map: select, scatter and weigh them.
+    """Track over a probability map with the Condensation particle filter.
 
-    The track goes to their weighted mean, and its confidence is their weighted mean probability.
-    `pose` is in degrees, negative towards the picture's left. `spread` is the variance of their
-    position over that of one step, so it grows past 1 while the map says nothing. Given `matches`,
-    some of a track's samples start afresh on its detection.
+    Each track's samples are resampled, diffused by a random walk, and weighed by the map. The track
+    moves to their weighted mean, and its confidence is their weighted mean probability. `pose` is
+    the head's yaw in degrees, negative towards the picture's left. `spread` is the variance of the
+    samples' position divided by that of one step, so it grows past 1 while the map is flat. With
+    `matches`, some of a track's samples restart on its detection.
     """
 
     stateless = True
@@ -68,14 +51,14 @@ class Condensation(Node):
         300,
         ge=1,
         le=100_000,
-        doc="The number of samples for each track. More samples are steadier, and slower.",
+        doc="The number of samples (particles) for each track. More are steadier, and slower.",
     )
     motion: float = Param(
         0.1,
         gt=0,
         le=1000,
-        doc="The standard deviation of the centre's step in 1/25 s. Raise it to follow sudden "
-        "moves.",
+        doc="The process noise of the centre: its standard deviation in 1/25 s. Raise it to "
+        "follow sudden moves.",
     )
     unit: Literal["box", "pixel"] = Param(
         "box", doc="The unit of `motion`: the box's own height, or a pixel of the input."
@@ -84,22 +67,22 @@ class Condensation(Node):
         0.35,
         ge=0,
         le=10,
-        doc="The standard deviation of the scale's change in 1/25 s, in steps of 1.2. Raise it "
-        "to adapt sooner.",
+        doc="The process noise of the scale: its standard deviation in 1/25 s, in steps of 1.2. "
+        "Raise it to adapt sooner.",
     )
     turn: float = Param(
         8.0,
         ge=0,
         le=180,
-        doc="The standard deviation of the pose's change in 1/25 s, in degrees. Raise it to "
-        "follow quick turns.",
+        doc="The process noise of the pose: its standard deviation in 1/25 s, in degrees. Raise "
+        "it to follow quick turns.",
     )
     use_pose: bool = Param(True, doc="With false, a sample is weighed by its likeliest view alone.")
     floor: float = Param(
         1e-5,
         gt=0,
         le=1,
-        doc="A small value that is added to every likelihood. Raise it to keep a hidden face "
+        doc="A small value that is added to every likelihood. Raise it to keep an occluded face "
         "from chasing faint responses.",
     )
     wait: bool = Param(
@@ -109,8 +92,7 @@ class Condensation(Node):
         0.3,
         ge=0,
         le=1,
-        doc="The share of the samples that are put on a detection. Raise it to rely more on the "
-        "detector.",
+        doc="The share of samples that restart on a detection. Raise it to trust the detector.",
     )
     trust_detections: bool = Param(
         False,
@@ -124,9 +106,9 @@ class Condensation(Node):
         probabilities: Annotated[ProbabilityMap, NEEDS_PICTURE_MAP.when(trust_detections=False)],
         frame: Frame,
         rng: np.random.Generator,
-        detections: Annotated[Detections | None, NEEDS_DETECTIONS] = None,
-        matches: Annotated[Matches | None, NEEDS_MATCHES, NEEDS_UNSHARED] = None,
-    ) -> Annotated[Tracks, Columns("pose"), _OWN, RENEWED, PLACED]:
+        detections: OptionalDetections = None,
+        matches: OptionalMatches = None,
+    ) -> Annotated[Tracks, Columns("pose"), _STATE, RENEWED, PLACED]:
         detections, matches = both_or_neither(detections, matches)
         taken = matches.by_track(len(tracks), len(detections))
         samples = tracks.column_like("samples", np.empty((0, self.count, 4))).copy()
@@ -139,22 +121,20 @@ class Condensation(Node):
         for n, state in enumerate(states):
             step = steps * self.motion * (max(state[3], 1) if self.unit == "box" else 1)
             # Steps 2 and 3, or step 1 for those that start afresh.
-            fresh, origin = np.ones(self.count, bool), state
+            fresh = np.ones(self.count, bool)
             if not (np.isnan(weights[n, 0]) or waiting[n]):
-                samples[n] = self._scattered(
-                    samples[n, resample(weights[n], rng)], step, steps, rng
-                )
+                samples[n] = self._diffused(samples[n, resample(weights[n], rng)], step, steps, rng)
                 fresh = rng.random(self.count) < self.share * (taken[n] >= 0)
-            origin = found[taken[n]] if taken[n] >= 0 else origin
+            origin = found[taken[n]] if taken[n] >= 0 else state
             samples[n, fresh, :2] = rng.normal(origin[:2], step, (fresh.sum(), 2))
             samples[n, fresh, _HEIGHT] = origin[3]
 
             views = probabilities.at(_boxes(samples[n], aspects[n]))
-            chances = self._chances(samples[n], fresh, views)
-            weights[n] = normalised(np.log(chances + self.floor))  # Eq. 1.
+            likelihood = self._likelihoods(samples[n], fresh, views)
+            weights[n] = normalised(np.log(likelihood + self.floor))  # Eq. 1.
             means[n], confidence[n] = weights[n] @ samples[n], weights[n] @ views.max(axis=1)
             spread[n] = (weights[n] @ (samples[n, :, :2] - means[n, :2]) ** 2).min() / step**2
-        stays = waiting & (taken < 0) & (confidence < _FOUND)
+        stays = waiting & (taken < 0) & (confidence < _MIN_PROBABILITY)
         boxes = np.where(stays[:, None], tracks.boxes, _boxes(means, aspects))
         if self.trust_detections and len(tracks):
             scores = np.append(detections.scores, 0)[taken]
@@ -170,7 +150,7 @@ class Condensation(Node):
             spread=spread,
         )
 
-    def _scattered(
+    def _diffused(
         self, samples: Array, step: float, steps: float, rng: np.random.Generator
     ) -> Array:
         noise = rng.standard_normal(samples.shape)
@@ -181,8 +161,8 @@ class Condensation(Node):
         samples[:, _POSE] = (samples[:, _POSE] + steps * self.turn * noise[:, _POSE]).clip(-90, 90)
         return samples
 
-    def _chances(self, samples: Array, fresh: Array, views: Array) -> Array:
-        """It also gives the fresh samples the pose that is seen, and without `use_pose`, all."""
+    def _likelihoods(self, samples: Array, fresh: Array, views: Array) -> Array:
+        """Return each sample's likelihood, and set the pose of those that have no predicted one."""
         seen = fresh | (not self.use_pose)
         samples[seen, _POSE] = poses(views[seen])
         if not self.use_pose:

@@ -1,4 +1,4 @@
-"""What each track looks like, from its detections' embeddings."""
+"""Each track's appearance model for re-identification."""
 
 from typing import Annotated
 
@@ -13,10 +13,11 @@ from ..maths.embeddings import has_numbers, unit_rows
 
 
 class EmbeddingModel(Node):
-    """Keep in `embedding_model` the mean of the embeddings of each track's detections.
+    """Keep a moving average of each track's embeddings, for re-identification (ReID).
 
-    A detection that another track covers shows two objects, and counts for less. It belongs after
-    the manager.
+    The column `embedding_model` is an exponential moving average (EMA). A detection counts for less
+    if its score is low, or under occlusion by another track, when it shows two objects. Put this
+    node after the manager.
     """
 
     stateless = True
@@ -24,7 +25,7 @@ class EmbeddingModel(Node):
     memory: float = Param(
         10.0,
         ge=1,
-        doc="The greatest number of sightings in the mean. Raise it to follow changes more slowly.",
+        doc="About how many detections the average spans. Raise it to adapt more slowly.",
     )
 
     def process(

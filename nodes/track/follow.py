@@ -1,10 +1,11 @@
-"""The simplest tracker: no filter at all."""
+"""The simplest tracker, which has no motion model."""
 
 from typing import Annotated
 
 from visiongraph import Detections, Matches, Node, Tracks
 
 from ..figure.qualities import NEEDS_UNSHARED, PLACED
+from ..maths.scores import match_columns
 
 
 class Follow(Node):
@@ -15,10 +16,6 @@ class Follow(Node):
     def process(
         self, tracks: Tracks, detections: Detections, matches: Annotated[Matches, NEEDS_UNSHARED]
     ) -> Annotated[Tracks, PLACED]:
-        taken = matches.by_track(len(tracks), len(detections))
-        boxes, confidence = tracks.boxes.copy(), tracks.confidence.copy()
+        matched, boxes = match_columns(tracks, detections, matches), tracks.boxes.copy()
         boxes[matches.tracks] = detections.boxes[matches.detections]
-        confidence[matches.tracks] = detections.scores[matches.detections]
-        return tracks.with_unchecked(
-            boxes=boxes, confidence=confidence, seen=taken >= 0, detection=taken
-        )
+        return tracks.with_unchecked(boxes=boxes, **matched)

@@ -1,4 +1,4 @@
-"""Moves tracks with the picture."""
+"""Moves tracks with the optical flow."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ _SAMPLED = np.array([(x, y) for x in (-0.3, 0, 0.3) for y in (-0.3, 0, 0.3)])
 
 
 class Carry(Node):
-    """Move each track by the median flow in its box. One whose middle has no flow stays."""
+    """Move each track by the median optical flow in its box, if there is flow at its centre."""
 
     stateless = True
 

@@ -1,7 +1,14 @@
-"""What the trackers that can do without detections or matches share."""
+"""The optional inputs `detections` and `matches`, which several trackers share."""
+
+from typing import Annotated
 
 from visiongraph import Detections, InputError, Matches, Tracks
 from visiongraph.toolkit import Array
+
+from ..figure.qualities import NEEDS_DETECTIONS, NEEDS_MATCHES, NEEDS_UNSHARED
+
+OptionalDetections = Annotated[Detections | None, NEEDS_DETECTIONS]
+OptionalMatches = Annotated[Matches | None, NEEDS_MATCHES, NEEDS_UNSHARED]
 
 
 def both_or_neither(
@@ -15,5 +22,5 @@ def both_or_neither(
 
 
 def taken_by(tracks: Tracks, detections: Detections, matches: Matches | None) -> Array:
-    """The row of each track's detection, or -1. After the manager, the tracks hold it."""
+    """Return the row of each track's detection, or -1. After the manager, the tracks hold it."""
     return tracks.detection if matches is None else matches.by_track(len(tracks), len(detections))

@@ -1,1 +1,1 @@
-"""Methods on pixels."""
+"""Image processing that several roles share."""

@@ -1,4 +1,4 @@
-"""An adaptive background model for a fixed camera."""
+"""An adaptive background model, for background subtraction with a fixed camera."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,8 @@ from visiongraph.toolkit import Array, kernel
 
 THRESHOLD, NOISE = 3.5, 4.0
 
-# The rows of the model. A colour's support is the time for which a pixel has shown it.
+# The rows of the model. A pixel has a background colour and a rival, which may replace it.
+# A colour's support is the time for which the pixel has shown it.
 _Y, _CR, _CB, _SUPPORT, _RIVAL_Y, _RIVAL_CR, _RIVAL_CB, _RIVAL_SUPPORT, _VARIANCE = range(9)
 
 # Chroma is less noisy than luma and shadows leave it alone, so a change in it counts for more.
@@ -35,30 +36,27 @@ def update_model(
     gain: np.float32,
     dt: np.float32,
     rate: np.float32,
-    most_support: np.float32,
+    max_support: np.float32,
     threshold_squared: np.float32,
-    least_variance: np.float32,
+    min_variance: np.float32,
     darkest_shadow: np.float32,
 ) -> None:
-    """Mark the moving pixels among Y, Cr and Cb planes, and learn from all of them.
+    """Mark the foreground among Y, Cr and Cb planes in `moving`, and update the model in place.
 
-    Those that come marked are known to show an object, so no rival takes over there.
+    Pixels that come marked are known to show an object, so no rival takes over there.
     """
     for i in range(planes.shape[1]):
         y, cr, cb = np.float32(planes[0, i]), planes[1, i] - NEUTRAL, planes[2, i] - NEUTRAL
         by, bcr, bcb = gain * model[_Y, i], gain * model[_CR, i], gain * model[_CB, i]
-        ry, rcr, rcb = (
-            gain * model[_RIVAL_Y, i],
-            gain * model[_RIVAL_CR, i],
-            gain * model[_RIVAL_CB, i],
-        )
+        ry, rcr, rcb = model[_RIVAL_Y, i], model[_RIVAL_CR, i], model[_RIVAL_CB, i]
+        ry, rcr, rcb = gain * ry, gain * rcr, gain * rcb
         support, rival, variance = model[_SUPPORT, i], model[_RIVAL_SUPPORT, i], model[_VARIANCE, i]
-        limit = threshold_squared * max(variance, least_variance)
+        limit = threshold_squared * max(variance, min_variance)
         distance = (y - by) ** 2 + CHROMA_WEIGHT * ((cr - bcr) ** 2 + (cb - bcb) ** 2)
 
         if distance < limit:
             moving[i] = False
-            support, rival = min(support + dt, most_support), max(rival - dt, _ZERO)
+            support, rival = min(support + dt, max_support), max(rival - dt, _ZERO)
             # A plain average while the colour is new, then a running one.
             step = max(rate, dt / support)
             by, bcr, bcb = by + step * (y - by), bcr + step * (cr - bcr), bcb + step * (cb - bcb)
@@ -71,27 +69,17 @@ def update_model(
             if (y - ry) ** 2 + CHROMA_WEIGHT * ((cr - rcr) ** 2 + (cb - rcb) ** 2) < limit:
                 rival += dt
                 step = min(dt / rival, _ONE)
-                ry, rcr, rcb = (
-                    ry + step * (y - ry),
-                    rcr + step * (cr - rcr),
-                    rcb + step * (cb - rcb),
-                )
+                ry += step * (y - ry)
+                rcr += step * (cr - rcr)
+                rcb += step * (cb - rcb)
             elif rival > dt:
                 rival -= dt
             else:
                 ry, rcr, rcb, rival = y, cr, cb, dt
             rival = min(rival, _HELD_SHARE * support) if held else rival
             if rival > _CLEAR_LEAD * support:
-                by, bcr, bcb, support, ry, rcr, rcb, rival = (
-                    ry,
-                    rcr,
-                    rcb,
-                    rival,
-                    by,
-                    bcr,
-                    bcb,
-                    support,
-                )
+                by, bcr, bcb, ry, rcr, rcb = ry, rcr, rcb, by, bcr, bcb
+                support, rival = rival, support
 
         model[_Y, i], model[_CR, i], model[_CB, i] = by, bcr, bcb
         model[_RIVAL_Y, i], model[_RIVAL_CR, i], model[_RIVAL_CB, i] = ry, rcr, rcb
@@ -100,7 +88,7 @@ def update_model(
 
 @dataclass
 class BackgroundModel:
-    """See `segment.background` for how it works, and for its settings."""
+    """The model of `segment.background`, which describes the method and these settings."""
 
     adapt_seconds: float
     absorb_seconds: float
@@ -113,7 +101,7 @@ class BackgroundModel:
         self._size: tuple[int, int] | None = None
 
     def update(self, image: Image, dt: float, held: Array | None = None) -> Mask:
-        """Learn from the picture, and mark what moves in it. `held` boxes are not absorbed."""
+        """Learn from the picture, and return its foreground. `held` boxes are not absorbed."""
         planes = np.stack(cv2.split(image.to("ycrcb").pixels)).reshape(3, -1)
         if image.size != self._size:
             self._restart(image, planes)
@@ -139,7 +127,7 @@ class BackgroundModel:
         return Mask(moving, image.scale)
 
     def behind(self, image: Image) -> Image:
-        """The background of the picture that was learned last."""
+        """Return the background, as of the last picture that was learned."""
         if self._size is None:
             return image
         planes = self._model[:3].reshape(3, *self._size[::-1])
@@ -157,6 +145,6 @@ class BackgroundModel:
         self._model[:3] = planes - _OFFSETS
 
     def _light_gain(self, luma: Array) -> float:
-        """How much brighter than the model the picture is, as a whole."""
+        """Return the factor by which the whole picture is brighter than the model."""
         ratios = (luma[::_LIGHT_SAMPLE_STEP] + 1.0) / (self._model[_Y, ::_LIGHT_SAMPLE_STEP] + 1)
         return min(max(float(np.median(ratios)), 0.5), 2.0)

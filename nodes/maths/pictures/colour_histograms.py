@@ -8,8 +8,8 @@ import numpy as np
 from visiongraph import Image
 from visiongraph.toolkit import Array, helper, kernel
 
-MOST_DIVERGENCE = 2 * math.log(2)
-"""Between histograms that have no colour in common."""
+MAX_DIVERGENCE = 2 * math.log(2)
+"""The Jeffrey divergence between histograms that have no colour in common."""
 EVERY_PIXEL = 2**30
 
 
@@ -28,10 +28,10 @@ def _colour(line: Array, x: Any, bins: int) -> Any:
 def fill_histogram(
     histogram: Array, pixels: Array, box: Array, bins: int, ellipse: bool, samples: int
 ) -> None:
-    """The share of each of bins^3 colours among the pixels whose centres lie in the region.
+    """Write the share of each of bins^3 colours among the pixels whose centres lie in the region.
 
-    A region of more than `samples` pixels across or down is sampled on an even grid. One without
-    pixels gets zeros.
+    A region of more than `samples` pixels across or down is sampled on an even grid. A region
+    without pixels gets zeros.
     """
     histogram[:] = 0
     height, width = pixels.shape[:2]
@@ -60,12 +60,12 @@ def fill_histogram(
 
 @helper
 def jeffrey(first: Array, second: Array) -> float:
-    """The sum of p log(p / m) + q log(q / m), with m their mean (Rubner et al. 2001).
+    """Return the sum of p log(p / m) + q log(q / m), with m their mean (Rubner et al. 2001).
 
     A colour that only one has adds its share times log 2, so only the common ones need logarithms.
-    An empty histogram is as far from any other as can be.
+    An empty histogram has the greatest divergence from any other.
     """
-    divergence = MOST_DIVERGENCE
+    divergence = MAX_DIVERGENCE
     for colour in range(len(first)):
         p, q = first[colour], second[colour]
         if p * q > 0:
@@ -84,13 +84,13 @@ def histograms_of(pixels: Array, boxes: Array, bins: int, ellipse: bool, samples
 def colour_histograms(
     image: Image, boxes: Array, bins: int, *, ellipse: bool = False, samples: int = EVERY_PIXEL
 ) -> Array:
-    """A histogram for each box, given in the input's pixels; see `fill_histogram`."""
+    """Return a histogram for each box, given in the input's pixels; see `fill_histogram`."""
     pixels = image.to("bgr").pixels
     return np.asarray(histograms_of(pixels, image.from_input(boxes), bins, ellipse, samples))
 
 
 def bhattacharyya(first: Array, second: Array) -> Array:
-    """The N x M distances, from 0 for the same colours to 1 for none in common."""
+    """Return the N x M distances, from 0 for the same colours to 1 for none in common."""
     coefficients = np.sqrt(np.nan_to_num(first)) @ np.sqrt(np.nan_to_num(second)).T
     return np.asarray(np.sqrt(np.maximum(1 - coefficients, 0)))
 
@@ -101,7 +101,7 @@ def bins_of(histograms: Array) -> int:
 
 @kernel("const uint8[:, :, ::1]", "const float64[:, ::1]", "int64", "UniTuple(int64, 2)")
 def colour_grids(pixels: Array, boxes: Array, bins: int, shape: tuple[int, int]) -> Array:
-    """For each box, the colour's bin at each place of an even grid; -1 outside the picture."""
+    """Return for each box the colour bin at each point of an even grid; -1 outside the picture."""
     height, width = pixels.shape[:2]
     grids = np.full((len(boxes), *shape), -1, np.int32)
     for n in range(len(boxes)):
@@ -116,7 +116,7 @@ def colour_grids(pixels: Array, boxes: Array, bins: int, shape: tuple[int, int])
 
 
 def masked_histograms(grids: Array, masks: Array, bins: int) -> Array:
-    """The histogram of each grid's places, each weighted by its mask. An empty one has zeros."""
+    """Return each grid's histogram, weighted by its mask. An empty mask gives zeros."""
     size = bins**3
     slots = grids.clip(0) + size * np.arange(len(grids))[:, None, None]
     sums = np.bincount(slots.ravel(), (masks * (grids >= 0)).ravel(), len(grids) * size)

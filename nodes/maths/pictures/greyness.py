@@ -1,4 +1,4 @@
-"""Tells footage without colour, which is often stored as colour all the same."""
+"""Detects greyscale footage, which is often stored as colour all the same."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ _SAMPLES_ACROSS = 32
 # Compression leaves a grey picture with this much colour, in levels between its channels.
 _RESIDUE = 3
 # Night cameras tint the whole picture, and stamp a coloured caption on it.
-_MOST_TINT, _CAPTION_SHARE = 6, 0.01
+_MAX_TINT, _CAPTION_SHARE = 6, 0.01
 # A frame of less contrast is blank, as in a fade, and says nothing about the footage.
 _BLANK = 32
 
@@ -20,12 +20,12 @@ def is_grey(image: Image) -> bool:
     samples = Image(image.pixels[::step, ::step], space=image.space).to("bgr").pixels
     colours = samples.reshape(-1, 3).astype(np.int16)
     chroma = colours[:, ::2] - colours[:, 1:2]
-    tint = np.median(chroma, axis=0).clip(-_MOST_TINT, _MOST_TINT)
+    tint = np.median(chroma, axis=0).clip(-_MAX_TINT, _MAX_TINT)
     return bool((abs(chroma - tint) > _RESIDUE).any(axis=1).mean() <= _CAPTION_SHARE)
 
 
 def warn_if_grey(node: Node, image: Image) -> bool:
-    """For a node that relies on colour. All say the same, so the user hears it once."""
+    """Return whether the image is grey, and warn. All nodes share the text, so it shows once."""
     grey = is_grey(image)
     if grey and (image.space == "grey" or np.ptp(image.to("grey").pixels) > _BLANK):
         node.warn("the footage has no colour, which this graph relies on. Expect more mistakes.")

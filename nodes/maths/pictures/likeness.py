@@ -1,4 +1,4 @@
-"""Whether two frames show one scene, whatever the light and the camera did in between."""
+"""The similarity of two frames, whatever the light and the camera did in between."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,16 +12,16 @@ _SIZE, _SAMPLES = (64, 48), 2
 _BLOCK, _SLACK = 12, 2
 # In grey levels: a block with less contrast tells nothing, nor does a blown-out pixel.
 _FLAT, _BLOWN_OUT = 3.0, 250
-_FEWEST_BLOCKS = 3
+_MIN_BLOCKS = 3
 # The views that a pan leaves in common are at least this share of the width and of the height.
-_LEAST_COMMON = 0.45
+_MIN_OVERLAP = 0.45
 
 
 @dataclass
 class Thumbnail:
     grey: Array
     sampled: Array
-    """The same, larger and sharper."""
+    """The grey picture before it was averaged, at twice the size."""
 
     @classmethod
     def of(cls, pixels: Array) -> "Thumbnail":
@@ -33,29 +33,29 @@ class Thumbnail:
 
     @cached_property
     def blown_out(self) -> float:
-        """The share of it that is white."""
+        """The share of the pixels that are overexposed."""
         return np.count_nonzero(self.grey > _BLOWN_OUT) / self.grey.size
 
     @cached_property
     def grain(self) -> float:
-        """How much sharper it is across than down. A pan blurs it in one direction only."""
+        """The ratio of horizontal to vertical gradients. A pan blurs one direction only."""
         across, down = (abs(np.diff(self.sampled.astype(np.int16), axis=a)).mean() for a in (1, 0))
         return float((across + 0.1) / (down + 0.1))
 
     @cached_property
     def is_blank(self) -> bool:
-        """Black, white or otherwise too plain to be told from anything."""
+        """Whether the picture is black, white or otherwise too plain to compare."""
         deviation = cv2.meanStdDev(self.grey)[1].item()
         return bool(deviation < _FLAT or self.blown_out > 0.85)
 
     @cached_property
     def detail(self) -> Array:
-        """Without the broad shades, which many scenes share."""
+        """The high-pass picture, without the broad shades that many scenes share."""
         return np.asarray(self.grey - cv2.blur(self.grey, (9, 9)))
 
 
 def likeness(before: Thumbnail, after: Thumbnail, enough: float) -> float:
-    """Up to 1: how well the two correlate as they are, or else their parts after the best shift."""
+    """Return the thumbnails' correlation, or if under `enough`, that of their aligned blocks."""
     whole = cv2.matchTemplate(before.detail, after.detail, cv2.TM_CCOEFF_NORMED).item()
     if whole >= enough:
         return float(whole)
@@ -64,8 +64,8 @@ def likeness(before: Thumbnail, after: Thumbnail, enough: float) -> float:
 
 
 def _best_shift(before: Array, after: Array) -> tuple[int, int]:
-    """Across and down, by the correlation over what the two then have in common."""
-    across, down = (round((1 - _LEAST_COMMON) * side) for side in _SIZE)
+    """Return the shift along x and y with the best correlation over the overlapping part."""
+    across, down = (round((1 - _MIN_OVERLAP) * side) for side in _SIZE)
 
     def sums(first: Array, second: Array) -> Array:
         padded = cv2.copyMakeBorder(first, down, down, across, across, cv2.BORDER_CONSTANT)
@@ -88,13 +88,9 @@ def _by_blocks(before: Thumbnail, after: Thumbnail, shift: tuple[int, int]) -> f
     for x in spans[0]:
         for y in spans[1]:
             left, top, side = x + shift[0] - _SLACK, y + shift[1] - _SLACK, _BLOCK + 2 * _SLACK
-            here, there = (
-                np.s_[y : y + _BLOCK, x : x + _BLOCK],
-                np.s_[top : top + side, left : left + side],
-            )
+            here = np.s_[y : y + _BLOCK, x : x + _BLOCK]
+            there = np.s_[top : top + side, left : left + side]
             if min(before.grey[here].std(), after.grey[there].std()) >= _FLAT:
-                found = cv2.matchTemplate(
-                    after.detail[there], before.detail[here], cv2.TM_CCOEFF_NORMED
-                )
-                scores.append(found.max())
-    return float(np.quantile(scores, 0.6)) if len(scores) >= _FEWEST_BLOCKS else 0.0
+                region, block = after.detail[there], before.detail[here]
+                scores.append(cv2.matchTemplate(region, block, cv2.TM_CCOEFF_NORMED).max())
+    return float(np.quantile(scores, 0.6)) if len(scores) >= _MIN_BLOCKS else 0.0

@@ -12,7 +12,7 @@ from visiongraph.toolkit import Array, freeze, helper, kernel
 CELL = 4
 """The side of a cell of the index, in pixels."""
 SEARCH = 3.5
-"""Deviations within which a match is sought."""
+"""The number of standard deviations within which a match is sought."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +23,7 @@ class Segments:
     """Rows x (columns + 1): where each cell's lines start, and where the row's end."""
     scale: tuple[float, float]
     pixel_aspect: float = 1.0
-    """That of the input."""
+    """The pixel aspect ratio of the input."""
 
     @classmethod
     def indexed(cls, lines: Array, image: Image, aspect: float = 1) -> "Segments":
@@ -31,12 +31,11 @@ class Segments:
         cells = (lines[:, :2] // CELL).astype(np.int64) @ (1, columns + 1)
         counts = np.bincount(cells, minlength=rows * (columns + 1))
         starts = (np.cumsum(counts) - counts).reshape(rows, columns + 1)
-        return cls(
-            freeze(lines[np.argsort(cells, kind="stable")]), freeze(starts), image.scale, aspect
-        )
+        by_cell = lines[np.argsort(cells, kind="stable")]
+        return cls(freeze(by_cell), freeze(starts), image.scale, aspect)
 
     def picture(self) -> Image:
-        """For a tap."""
+        """Draw the segments, so that a tap can show them."""
         canvas = np.zeros((CELL * len(self.starts), CELL * (self.starts.shape[1] - 1)), np.uint8)
         arms = 2 * np.column_stack([np.cos(self.lines[:, 2]), np.sin(self.lines[:, 2])])
         ends = np.stack([self.lines[:, :2] - arms, self.lines[:, :2] + arms], axis=1)
@@ -46,7 +45,7 @@ class Segments:
 
 @helper
 def _angle(sums: Array, count: int) -> float:
-    """Of the least-squares line, from the sums of x, y, xx, xy and yy. Upright lines fit too."""
+    """Return the angle of the total least-squares line, from the sums of x, y, xx, xy and yy."""
     x, y, xx, xy, yy = sums[0], sums[1], sums[2], sums[3], sums[4]
     return 0.5 * math.atan2(2 * (count * xy - x * y), count * (xx - yy) - x * x + y * y)
 
@@ -59,7 +58,7 @@ def _add(sums: Array, x: int, y: int, sign: int) -> None:
 
 @kernel("const uint8[:, ::1]", "int64")
 def follow(edges: Array, length: int) -> Array:
-    """A line for each run of so many pixels along each chain of edge pixels.
+    """Return a line (x, y, angle) for each run of `length` pixels along each chain of edge pixels.
 
     At a fork, a chain takes the pixel nearest its line, and leaves the fork for one other chain.
     """
@@ -84,21 +83,18 @@ def follow(edges: Array, length: int) -> Array:
             count = min(taken, length)
             angle, mean_x, mean_y = _angle(sums, count), sums[0] / count, sums[1] / count
             if taken >= length:
-                lines[found, 0], lines[found, 1], lines[found, 2] = (
-                    mean_x - 0.5,
-                    mean_y - 0.5,
-                    angle,
-                )
+                lines[found, 0], lines[found, 1] = mean_x - 0.5, mean_y - 0.5
+                lines[found, 2] = angle
                 found += 1
-            ways, least, next_x, next_y = 0, np.inf, x, y
+            branches, least, next_x, next_y = 0, np.inf, x, y
             for ny in range(y - 1, y + 2):
                 for nx in range(x - 1, x + 2):
                     if 0 <= owner[ny, nx] < chain and (nx != x or ny != y):
-                        ways += owner[ny, nx] == 0
+                        branches += owner[ny, nx] == 0
                         off = abs((ny - mean_y) * math.cos(angle) - (nx - mean_x) * math.sin(angle))
                         if off < least:
                             least, next_x, next_y = off, nx, ny
-            owner[y, x] = chain if ways > 1 and owner[y, x] == 0 else -1
+            owner[y, x] = chain if branches > 1 and owner[y, x] == 0 else -1
             x, y, going = next_x, next_y, least < np.inf
     return lines[:found]
 
@@ -107,9 +103,10 @@ def follow(edges: Array, length: int) -> Array:
 def best_matches(
     wanted: Array, lines: Array, starts: Array, position: float, angle: float
 ) -> Array:
-    """For each wanted x, y and angle: the log of its best match's Gaussian, and the way to it.
+    """Return for each wanted x, y and angle its best match's log likelihood, and the offset to it.
 
-    The Gaussian has these deviations, and peaks at 1. Without a match, its log is minus infinity.
+    The likelihood is a Gaussian with these standard deviations that peaks at 1. Without a match,
+    its log is minus infinity.
     """
     matches, reach = np.zeros((len(wanted), 3)), SEARCH * position
     rows, columns = starts.shape[0], starts.shape[1] - 1

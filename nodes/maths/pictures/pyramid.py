@@ -21,7 +21,7 @@ class Level:
     smooth: bool = False
     """Whether it is shrunk without aliasing, or as OpenCV's cascades are."""
     border: int = 0
-    """Its outermost pixels are repeated this often, so that a window can hang over the edge."""
+    """The width of a replicated border, which lets a window hang over the edge."""
 
     @cached_property
     def size(self) -> tuple[int, int]:
@@ -43,10 +43,8 @@ class Level:
 def pyramid(
     pixels: Array, step: float, window: tuple[int, int], *, smooth: bool = False, border: int = 0
 ) -> Iterator[Level]:
-    """The levels, each `step` times smaller than the last, for as long as the window fits."""
-    factor = 1.0
-    while all(
-        round(w * factor) <= side for w, side in zip(window, pixels.shape[1::-1], strict=True)
-    ):
+    """Yield levels, each `step` times smaller than the last, for as long as the window fits."""
+    factor, size = 1.0, pixels.shape[1::-1]
+    while all(round(w * factor) <= side for w, side in zip(window, size, strict=True)):
         yield Level(pixels, float(np.float32(factor)), smooth, border)
         factor *= step

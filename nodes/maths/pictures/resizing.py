@@ -7,7 +7,7 @@ from visiongraph.toolkit import Array
 
 
 def resized_pixels(pixels: Array, size: tuple[int, int]) -> Array:
-    """The pixels at this width and height, without aliasing."""
+    """Return the pixels at this width and height, without aliasing."""
     # OpenCV's area filter is quick only at whole ratios, so halve first and interpolate the rest.
     while pixels.shape[1] >= 2 * size[0] and pixels.shape[0] >= 2 * size[1]:
         half = pixels.shape[1] // 2, pixels.shape[0] // 2
@@ -16,7 +16,7 @@ def resized_pixels(pixels: Array, size: tuple[int, int]) -> Array:
 
 
 def resized(image: Image, short_side: int) -> Image:
-    """The picture with its shorter side this long."""
+    """Return the picture with its shorter side this long."""
     width, height = image.size
     factor = short_side / min(width, height)
     size = round(width * factor), round(height * factor)

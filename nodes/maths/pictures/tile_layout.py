@@ -13,14 +13,14 @@ class Layout:
     """Tiles of one size, side by side."""
 
     sources: Array
-    """The box in the input that each shows."""
+    """The box in the input that each tile shows."""
     size: tuple[int, int]
 
     def to_input(self, boxes: Array) -> tuple[Array, Array]:
-        """Boxes on the tiles as boxes in the input, and which of them keep to one tile."""
+        """Return the boxes in the input's pixels, and which of them lie within one tile."""
         width = self.size[0]
         tiles = (geometry.centres(boxes)[:, 0] // width).clip(0, len(self.sources) - 1).astype(int)
-        own = boxes - width * tiles[:, None] * (1, 0, 1, 0)
+        local = boxes - width * tiles[:, None] * (1, 0, 1, 0)
         zooms = geometry.sizes(self.sources)[tiles] / self.size
-        placed = np.tile(self.sources[tiles, :2], 2) + own * np.tile(zooms, 2)
-        return placed, (own[:, 0] >= 0) & (own[:, 2] <= width)
+        placed = np.tile(self.sources[tiles, :2], 2) + local * np.tile(zooms, 2)
+        return placed, (local[:, 0] >= 0) & (local[:, 2] <= width)

@@ -1,4 +1,4 @@
-"""Quarter turns of a picture, and the way between its boxes and those of the input."""
+"""Rotation of a picture by quarter turns, and of its boxes to and from the input."""
 
 from dataclasses import dataclass
 
@@ -12,13 +12,13 @@ _ROTATIONS = None, cv2.ROTATE_90_COUNTERCLOCKWISE, cv2.ROTATE_180, cv2.ROTATE_90
 
 
 def turned_pixels(pixels: Array, quarters: int) -> Array:
-    """The pixels, turned counter-clockwise by so many quarter turns."""
+    """Return the pixels, rotated counter-clockwise by this many quarter turns."""
     rotation = _ROTATIONS[quarters % 4]
     return pixels if rotation is None else cv2.rotate(pixels, rotation)
 
 
 def turned_boxes(boxes: Array, quarters: int, size: tuple[int, ...]) -> Array:
-    """Boxes on a picture of this width and height, after `turned_pixels` has turned it."""
+    """Return boxes on a picture of this width and height, as `turned_pixels` moves them."""
     for turn in range(quarters % 4):
         x1, y1, x2, y2 = boxes.T
         boxes = np.column_stack([y1, size[turn % 2] - x2, y2, size[turn % 2] - x1])
@@ -46,14 +46,14 @@ class Turn:
         return Image(turned_pixels(image.pixels, self.quarters), self._upright_scale, image.space)
 
     def to_upright(self, boxes: Array) -> Array:
-        """Boxes in the input as boxes in the upright picture's coordinates."""
+        """Convert boxes in the input to the upright picture's coordinates."""
         if not self.quarters:
             return boxes
         turned = turned_boxes(boxes * np.tile(self.scale, 2), self.quarters, self.size)
         return np.asarray(turned / np.tile(self._upright_scale, 2))
 
     def to_input(self, boxes: Array) -> Array:
-        """The inverse of `to_upright`."""
+        """Convert boxes in the upright picture's coordinates to the input."""
         if not self.quarters:
             return boxes
         size = self.size[:: -1 if self.quarters % 2 else 1]

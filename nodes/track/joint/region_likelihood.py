@@ -4,65 +4,51 @@ import cv2
 import numpy as np
 
 from visiongraph import SoftMask, geometry
-from visiongraph.toolkit import Array, helper, kernel
+from visiongraph.toolkit import Array, kernel
 
-# A face is three rectangles, one above the other, in shares of its box. They come near its ellipse.
+# A face's ellipse is approximated by three stacked rectangles, in shares of its box.
 _RECTANGLES = np.array([(0.21, 0, 0.79, 0.2), (0.035, 0.2, 0.965, 0.8), (0.21, 0.8, 0.79, 1)])
-
-
-@helper
-def _sum(integral: Array, left: int, top: int, right: int, bottom: int) -> float:
-    return float(
-        integral[bottom, right]
-        - integral[bottom, left]
-        - integral[top, right]
-        + integral[top, left]
-    )
 
 
 @kernel("const float64[:, ::1]", "const int64[:, :, ::1]", "const int64[:, ::1]", "float64[::1]")
 def add_strips(integral: Array, groups: Array, cuts: Array, sums: Array) -> None:
-    """A group's rectangles are in order of their tops, and its cuts are their sides, in order."""
+    """Add the sum over each group's union to `sums`, one vertical strip at a time.
+
+    A group's rectangles are sorted by their tops. Its cuts are their left and right sides, sorted.
+    """
     for n in range(len(groups)):
         for k in range(cuts.shape[1] - 1):
-            start, end, done = cuts[n, k], cuts[n, k + 1], 0
-            for m in range(groups.shape[1] if start < end else 0):
-                if groups[n, m, 0] <= start < groups[n, m, 2] and groups[n, m, 3] > done:
-                    sums[n] += _sum(
-                        integral, start, max(groups[n, m, 1], done), end, groups[n, m, 3]
-                    )
-                    done = groups[n, m, 3]
-
-
-def union_sums(integral: Array, groups: Array) -> Array:
-    """Eq. 3: for each group of rectangles, the sum over their union.
-
-    Inclusion and exclusion would take 2^n terms. Cutting the union into strips gives the same.
-    """
-    sums = np.zeros(len(groups))
-    by_top = np.take_along_axis(groups, np.argsort(groups[..., 1:2], axis=1, stable=True), axis=1)
-    cuts = np.sort(np.concatenate([groups[..., 0], groups[..., 2]], axis=1))
-    add_strips(integral, by_top, cuts, sums)
-    return sums
+            left, right, done = cuts[n, k], cuts[n, k + 1], 0
+            for m in range(groups.shape[1] if left < right else 0):
+                top, bottom = max(groups[n, m, 1], done), groups[n, m, 3]
+                if groups[n, m, 0] <= left < groups[n, m, 2] and bottom > done:
+                    above_bottom = integral[bottom, right] - integral[bottom, left]
+                    sums[n] += above_bottom - integral[top, right] + integral[top, left]
+                    done = bottom
 
 
 class Regions:
-    """Faces are boxes in the input's pixels, and sums are over the input's pixels too."""
+    """Sums log odds over faces with an integral image. Boxes and sums are in input pixels."""
 
     def __init__(self, odds: SoftMask, threshold: float = 0) -> None:
         self._odds = odds
         self._integral = cv2.integral(odds.pixels - np.float32(threshold), sdepth=cv2.CV_64F)
 
     def rectangles(self, faces: Array) -> Array:
-        """... x 3 x 4, in whole pixels of the mask."""
+        """Return the three rectangles of each face's box, in whole pixels of the mask."""
         boxes = self._odds.from_input(faces)[..., None, :]
-        corners = (
-            np.tile(boxes[..., :2], 2) + np.tile(boxes[..., 2:] - boxes[..., :2], 2) * _RECTANGLES
-        )
+        origins, sizes = boxes[..., :2], boxes[..., 2:] - boxes[..., :2]
+        corners = np.tile(origins, 2) + np.tile(sizes, 2) * _RECTANGLES
         return geometry.clip(np.rint(corners), self._odds.size).astype(np.int64)
 
     def sums(self, groups: Array) -> Array:
-        """Over the union of the rectangles along the last axis but one."""
+        """Return the sum over the union of each group of rectangles (Eq. 3).
+
+        Inclusion and exclusion would take 2^n terms. Cutting the union into strips gives the same.
+        """
         flat = np.ascontiguousarray(groups).reshape(-1, *groups.shape[-2:])
-        totals = union_sums(self._integral, flat).reshape(groups.shape[:-2])
-        return np.asarray(totals / np.prod(self._odds.scale))
+        by_top = np.take_along_axis(flat, np.argsort(flat[..., 1:2], axis=1, stable=True), axis=1)
+        cuts = np.sort(np.concatenate([flat[..., 0], flat[..., 2]], axis=1))
+        totals = np.zeros(len(flat))
+        add_strips(self._integral, by_top, cuts, totals)
+        return np.asarray(totals.reshape(groups.shape[:-2]) / np.prod(self._odds.scale))

@@ -8,25 +8,24 @@ import numpy as np
 from visiongraph import Columns, Frame, InputError, Needs, Node, Param, SoftMask, Tracks, geometry
 from visiongraph.toolkit import Array
 
-from ...figure.contours import ROLL, SEGMENTS, TEMPLATE
+from ...figure.contours import ROLL, SEGMENTS, TEMPLATE, JointTracks
 from ...figure.outline_match import ANGLE, POSITION, outline_scores
 from ...figure.qualities import NEEDS_FACES, NEEDS_SKIN, PLACED, RENEWED
 from ...maths.pictures.line_index import Segments, best_matches
 from ...maths.resampling import normalised, resample
 from ...models.face_contours import read_templates
 from .crossover import crossed
-from .propose import JointTracks
 from .region_likelihood import Regions, add_strips
 
 _NEEDS_SEGMENTS = Needs("line segments for the shape", strict=True).when(likelihood="region+shape")
 
 
 class JointWeigh(Node):
-    """Weigh each particle by the skin in all its faces and by the edges along their outlines.
+    """Weigh a joint particle filter's particles by the skin in their faces and the edges around.
 
-    Particles then trade faces, the tracks go to the weighted mean, and all rows resample together.
-    `confidence` rises from 0 to 1 with a face's own log likelihood, and is 0.5 where neither skin
-    nor outline says anything. `roll` is in degrees, clockwise.
+    Particles then trade faces by genetic crossover, the tracks move to the weighted mean, and all
+    tracks are resampled together. `confidence` rises from 0 to 1 with a face's log likelihood, and
+    is 0.5 where neither skin nor outline gives any evidence. `roll` is in degrees, clockwise.
     """
 
     stateless = True
@@ -37,8 +36,7 @@ class JointWeigh(Node):
     )
     sampling: Literal["genetic", "condensation"] = Param(
         "genetic",
-        doc="With `genetic`, particles trade faces before the resampling. With "
-        "`condensation`, they do not.",
+        doc="With `genetic`, particles trade faces (crossover) before they are resampled.",
     )
     crossover: float = Param(
         1.0, ge=0, le=1, doc="The share of the particles that are paired to trade faces."
@@ -51,7 +49,7 @@ class JointWeigh(Node):
     )
     threshold: float = Param(
         0.0,
-        doc="A pixel speaks for a face if its log odds are above this. Raise it for tighter boxes.",
+        doc="A pixel counts as skin if its log odds are above this. Raise it for tighter boxes.",
     )
     position: float = Param(
         POSITION,
@@ -94,13 +92,10 @@ class JointWeigh(Node):
             raise InputError("give track.joint_propose and track.joint_weigh the same `templates`.")
         means, confidence = instances[:, 0].copy(), np.zeros(len(tracks))
         if len(rows):
-            chosen, weights, likelihoods = self._weighed(
-                instances[rows], Regions(odds, self.threshold), segments, rng
-            )
-            means[rows], confidence[rows] = (
-                self._mean(chosen, weights),
-                0.5 + np.tanh(likelihoods / 2) / 2,
-            )
+            regions = Regions(odds, self.threshold)
+            chosen, weights, likelihoods = self._weighed(instances[rows], regions, segments, rng)
+            means[rows] = self._mean(chosen, weights)
+            confidence[rows] = 0.5 + np.tanh(likelihoods / 2) / 2
             instances[rows] = chosen[:, resample(weights, rng)]
         boxes = np.where(tracks.seen[:, None], self._templates.boxes(means), tracks.boxes)
         moved = (geometry.centres(boxes) - geometry.centres(tracks.boxes)) / frame.dt
@@ -121,18 +116,18 @@ class JointWeigh(Node):
         segments: Segments | None,
         rng: np.random.Generator,
     ) -> tuple[Array, Array, Array]:
-        """The instances after crossover, the particles' weights, and each face's log likelihood."""
+        """Return the instances after crossover, their weights, and each face's log likelihood."""
         boxes, faces = self._templates.boxes(instances), np.arange(len(instances))
         rectangles = regions.rectangles(boxes)
         skin, shape = regions.sums(rectangles), self._shape(instances, segments)
         areas = np.pi / 4 * (boxes[..., 2:] - boxes[..., :2]).prod(axis=2).mean(axis=1)
-        reached = np.hstack([boxes[..., :2].min(axis=1), boxes[..., 2:].max(axis=1)])
-        crowded = (geometry.intersections(reached, reached) > 0).sum(axis=1) > 1
-        own = shape + np.where(crowded, 0, self._pixel_weight(areas))[:, None] * skin
+        extents = np.hstack([boxes[..., :2].min(axis=1), boxes[..., 2:].max(axis=1)])
+        crowded = (geometry.intersections(extents, extents) > 0).sum(axis=1) > 1
+        separate = shape + np.where(crowded, 0, self._pixel_weight(areas))[:, None] * skin
 
         def score(particles: Array) -> Array:
-            """Eq. 10, in logarithms. Only faces that may overlap have their skin summed anew."""
-            total = own[faces, particles].sum(axis=1)
+            """Return the log of Eq. 10. Only faces that may overlap have their skin summed anew."""
+            total = separate[faces, particles].sum(axis=1)
             if crowded.any():
                 together = rectangles[faces[crowded], particles[:, crowded]]
                 union = regions.sums(together.reshape(len(particles), -1, 4))
@@ -149,16 +144,16 @@ class JointWeigh(Node):
         return np.ones_like(areas) if np.isinf(self.region_pixels) else self.region_pixels / areas
 
     def _shape(self, instances: Array, segments: Segments | None) -> Array:
-        """Eq. 9 for each instance, up to a constant."""
+        """Return the log of Eq. 9 for each instance, up to a constant."""
         scores = np.zeros(instances.shape[:2])
         if segments is not None and self.likelihood != "region":
-            for n, own in enumerate(instances):
-                each = outline_scores(own, self._templates, segments, self.position, self.angle)
+            for n, face in enumerate(instances):
+                each = outline_scores(face, self._templates, segments, self.position, self.angle)
                 scores[n] = each.sum(axis=1)
         return scores
 
     def _mean(self, instances: Array, weights: Array) -> Array:
-        """Section 5.2.2: the template is the one with the most weight."""
+        """Return each face's weighted mean, with the template that has the most weight (5.2.2)."""
         means = weights @ instances
         kinds = instances[..., TEMPLATE, None] == np.arange(len(self._templates.priors))
         means[:, TEMPLATE] = (weights @ kinds).argmax(axis=1)

@@ -8,11 +8,9 @@ from ...figure.qualities import CORRECTED, NEEDS_UNSHARED
 from ...maths.box_correction import BoxCorrection
 from ...maths.box_state import AGILITY, KalmanTracks
 
-_OWN = Columns(AGILITY, internal=True)
-
 
 class KalmanCorrect(BoxCorrection):
-    """Pull each matched track towards its detection, and give it that detection's score."""
+    """Update each matched track's Kalman filter with its detection, and take over its score."""
 
     stateless = True
 
@@ -21,5 +19,5 @@ class KalmanCorrect(BoxCorrection):
         tracks: KalmanTracks,
         detections: Detections,
         matches: Annotated[Matches, NEEDS_UNSHARED],
-    ) -> Annotated[Tracks, _OWN, CORRECTED]:
+    ) -> Annotated[Tracks, Columns(AGILITY, internal=True), CORRECTED]:
         return self.corrected(tracks, detections, matches)

@@ -10,9 +10,9 @@ from ...maths.box_state import KalmanTracks
 
 
 class KalmanPredict(BoxPrediction):
-    """Move each track to where its speed, and the camera's motion, take it by this frame.
+    """Predict each track's box with a constant-velocity Kalman filter.
 
-    A new track starts at rest.
+    With `camera`, it applies camera motion compensation. A new track starts with zero velocity.
     """
 
     stateless = True

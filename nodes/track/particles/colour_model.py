@@ -1,4 +1,4 @@
-"""Each track's model of its own colours (Karlsson et al. 2008, III-C)."""
+"""Each track's colour histogram (Karlsson et al. 2008, III-C)."""
 
 from typing import Annotated
 
@@ -13,14 +13,15 @@ from ...maths.pictures.greyness import warn_if_grey
 from ..optional_detections import taken_by
 
 SAMPLES = 32
-"""An ellipse is sampled at no more places across or down, so a near face costs no more time."""
+"""The most pixels that are sampled across or down an ellipse, so that large ones stay cheap."""
 
 
 class ColourModel(Node):
-    """Give a new track the colour histogram of its ellipse, and blend in each detection's.
+    """Keep each track's colour histogram as an appearance model.
 
-    Without a detection the model stays as it is, so that no background seeps in. It belongs after
-    the manager, or with `matches`, ahead of the filter that reads the model.
+    The model is an exponential moving average (EMA) of the ellipses in the track's detections.
+    Without a detection it stays as it is, so that it does not drift to the background. Put this
+    node after the manager, or with `matches`, ahead of the filter that reads the model.
     """
 
     stateless = True
@@ -29,14 +30,13 @@ class ColourModel(Node):
         10,
         ge=2,
         le=32,
-        doc="The number of bins for each colour channel. More bins tell closer shades apart.",
+        doc="The histogram bins for each channel. More bins tell closer shades apart.",
     )
     update: float = Param(
         0.35,
         ge=0,
         le=1,
-        doc="The share that each detection has in the new model. Raise it to forget old colours "
-        "sooner.",
+        doc="The learning rate of the moving average. Raise it to forget old colours sooner.",
     )
 
     def start(self) -> None:

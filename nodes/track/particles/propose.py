@@ -1,25 +1,15 @@
-"""The proposal of a particle filter that knows detections (Karlsson et al. 2008, III-B)."""
+"""A particle filter's proposal, guided by detections (Karlsson et al. 2008, III-B)."""
 
 from typing import Annotated, Literal
 
 import numpy as np
 
-from visiongraph import (
-    Columns,
-    Detections,
-    Frame,
-    Matches,
-    Node,
-    Param,
-    Status,
-    Tracks,
-    geometry,
-)
+from visiongraph import Columns, Frame, Node, Param, Status, Tracks, geometry
 from visiongraph.toolkit import Array
 
-from ...figure.qualities import NEEDS_DETECTIONS, NEEDS_MATCHES, NEEDS_UNSHARED
 from ...maths.resampling import REFERENCE_FPS
-from ..optional_detections import both_or_neither
+from ...maths.scores import match_columns
+from ..optional_detections import OptionalDetections, OptionalMatches, both_or_neither
 
 ParticleTracks = Annotated[Tracks, Columns("particles", "log_weights", internal=True)]
 """Each particle is a centre x and y, a width and a height."""
@@ -27,29 +17,27 @@ ParticleTracks = Annotated[Tracks, Columns("particles", "log_weights", internal=
 
 def propose(
     parents: Array,
-    wander: Array,
+    step: Array,
     detection: Array | None,
     error: Array,
     share: float,
     evidence: bool,
     rng: np.random.Generator,
 ) -> tuple[Array, Array]:
-    """Draw one track's particles from Eq. 9, each with the log of its prior over that proposal.
+    """Draw one track's particles from Eq. 9, and return them with their log importance weights.
 
-    `wander` and `error` are the deviations of the motion model and around the detection. With
-    `evidence`, the weight includes the detection's own likelihood.
+    `step` and `error` are the standard deviations of the random walk and around the detection. With
+    `evidence`, the weight includes the detection's likelihood.
     """
     noise = rng.standard_normal(parents.shape)
-    particles = parents + wander * noise
+    particles = parents + step * noise
     if detection is None:
         return particles, np.zeros(len(parents))
     # Resampling leaves copies side by side, so the first few would be no fair sample.
     chosen = rng.permutation(len(parents))[: round(share * len(parents))]
     particles[chosen] = detection + error * noise[chosen]
-    prior, near = (
-        _log_normal(particles - parents, wander),
-        _log_normal(particles - detection, error),
-    )
+    prior = _log_normal(particles - parents, step)
+    near = _log_normal(particles - detection, error)
     share = len(chosen) / len(parents)
     with np.errstate(divide="ignore"):
         proposal = np.logaddexp(np.log(share) + near, np.log1p(-share) + prior)
@@ -57,15 +45,15 @@ def propose(
 
 
 def _log_normal(offsets: Array, deviations: Array) -> Array:
-    """Up to a constant."""
+    """Return the log density of a Gaussian, up to a constant."""
     return np.asarray(-0.5 * ((offsets / deviations) ** 2).sum(axis=1) - np.log(deviations).sum())
 
 
 class ParticlePropose(Node):
-    """Scatter each track's particles: some by a random walk, and the rest around its detection.
+    """Draw a particle filter's proposal: some by a random walk, the rest around the detection.
 
-    Their importance weights make up for that. A new track's particles start on its box. A lost
-    track waits where it is, and starts afresh on its next detection.
+    Importance weights correct for this mixture. A new track's particles start on its box. A lost
+    track waits where it is, and restarts on its next detection.
     """
 
     stateless = True
@@ -80,21 +68,21 @@ class ParticlePropose(Node):
         0.9,
         ge=0,
         le=1,
-        doc="The share of the particles that are put around the detection. Raise it to rely "
-        "more on the detector.",
+        doc="The share of particles drawn around the detection. Raise it to trust the detector.",
     )
     motion: float = Param(
         0.15,
         gt=0,
         le=1000,
-        doc="The standard deviation of the centre's step in 1/25 s. Raise it to follow faster "
-        "objects.",
+        doc="The process noise of the centre: its standard deviation in 1/25 s. Raise it to "
+        "follow faster objects.",
     )
     growth: float = Param(
         0.03,
         gt=0,
         le=1000,
-        doc="The standard deviation of the size's change in 1/25 s. Raise it to adapt sooner.",
+        doc="The process noise of the size: its standard deviation in 1/25 s. Raise it to adapt "
+        "sooner.",
     )
     error: float = Param(
         0.03,
@@ -119,39 +107,26 @@ class ParticlePropose(Node):
         tracks: Tracks,
         frame: Frame,
         rng: np.random.Generator,
-        detections: Annotated[Detections | None, NEEDS_DETECTIONS] = None,
-        matches: Annotated[Matches | None, NEEDS_MATCHES, NEEDS_UNSHARED] = None,
+        detections: OptionalDetections = None,
+        matches: OptionalMatches = None,
     ) -> ParticleTracks:
         detections, matches = both_or_neither(detections, matches)
-        taken = matches.by_track(len(tracks), len(detections))
+        matched = match_columns(tracks, detections, matches)
         states, found = geometry.to_cxcywh(tracks.boxes), geometry.to_cxcywh(detections.boxes)
         particles = tracks.column_like("particles", np.empty((0, self.count, 4))).copy()
         log_weights = np.zeros((len(tracks), self.count))
         steps = np.repeat([self.motion, self.growth], 2) * np.sqrt(frame.dt * REFERENCE_FPS)
-        for n, state in enumerate(states):
-            detection = found[taken[n]] if taken[n] >= 0 else None
+        for n, (state, row) in enumerate(zip(states, matched["detection"], strict=True)):
+            detection = found[row] if row >= 0 else None
             lost = tracks.status[n] == Status.LOST
             if lost or np.isnan(particles[n, 0, 0]):
                 particles[n] = detection if lost and detection is not None else state
             if lost and detection is None:
                 continue
             unit = np.tile(state[2:], 2).clip(1) if self.unit == "box" else np.ones(4)
+            step, error = steps * unit, self.error * unit
             particles[n], log_weights[n] = propose(
-                particles[n],
-                steps * unit,
-                detection,
-                self.error * unit,
-                self.share,
-                self.evidence,
-                rng,
+                particles[n], step, detection, error, self.share, self.evidence, rng
             )
         particles[..., 2:] = particles[..., 2:].clip(1)
-        confidence = tracks.confidence.copy()
-        confidence[matches.tracks] = detections.scores[matches.detections]
-        return tracks.with_unchecked(
-            particles=particles,
-            log_weights=log_weights,
-            confidence=confidence,
-            seen=taken >= 0,
-            detection=taken,
-        )
+        return tracks.with_unchecked(particles=particles, log_weights=log_weights, **matched)

@@ -8,14 +8,14 @@ from visiongraph import Columns, Image, Node, Param, Status, Tracks, geometry
 from visiongraph.toolkit import Array, kernel
 
 from ...figure.qualities import NEEDS_COLOUR, PLACED
-from ...maths.pictures.colour_histograms import MOST_DIVERGENCE, bins_of, fill_histogram, jeffrey
+from ...maths.pictures.colour_histograms import MAX_DIVERGENCE, bins_of, fill_histogram, jeffrey
 from ...maths.resampling import normalised, resample
 from .colour_model import SAMPLES
 
 
 @kernel("const uint8[:, :, ::1]", "const float64[:, ::1]", "const float32[::1]", "int64")
 def divergences(pixels: Array, boxes: Array, model: Array, bins: int) -> Array:
-    """From the model to the colours of the ellipse in each box."""
+    """Return the Jeffrey divergence between the model and the ellipse in each box."""
     histogram, found = np.empty(len(model), np.float32), np.empty(len(boxes))
     for n in range(len(boxes)):
         fill_histogram(histogram, pixels, boxes[n], bins, True, SAMPLES)
@@ -24,10 +24,11 @@ def divergences(pixels: Array, boxes: Array, model: Array, bins: int) -> Array:
 
 
 class ParticleWeigh(Node):
-    """Weigh each particle by its ellipse's colours, move the track to their mean, and resample.
+    """Weigh a particle filter's particles by their colour histograms, and resample them.
 
-    `divergence` is the Jeffrey divergence of the new box from the model: 0 for the same colours,
-    1.39 for none in common. Without a detection, confidence falls to at most 1 - divergence / 1.39.
+    The track moves to their weighted mean. `divergence` is the Jeffrey divergence of the new box
+    from the model: 0 for the same colours, and 1.39 for none in common. Without a detection, the
+    confidence falls to at most 1 - divergence / 1.39.
     """
 
     stateless = True
@@ -61,10 +62,10 @@ class ParticleWeigh(Node):
             states[n] = weights @ particles[n]
             divergence[n] = _divergences(image, states[n, None], model)[0]
             particles[n] = particles[n, resample(weights, rng)]
-        doubted = np.fmin(tracks.confidence, 1 - divergence / MOST_DIVERGENCE)
+        lowered = np.fmin(tracks.confidence, 1 - divergence / MAX_DIVERGENCE)
         return tracks.with_unchecked(
             boxes=geometry.from_cxcywh(states),
-            confidence=np.where(tracks.seen, tracks.confidence, doubted),
+            confidence=np.where(tracks.seen, tracks.confidence, lowered),
             particles=particles,
             log_weights=np.zeros(particles.shape[:2]),
             divergence=divergence,

@@ -1,1 +1,1 @@
-"""Following people by the colours of their parts (Wu and Nevatia 2007)."""
+"""Tracking people by the colours of their body parts (Wu and Nevatia 2007)."""

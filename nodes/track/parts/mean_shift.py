@@ -10,11 +10,12 @@ from ...models.part_masks import read_silhouettes
 
 
 class MeanShift(PartShift):
-    """Move each confirmed track that took no detection to where its parts are likeliest.
+    """Move each confirmed track that has no detection by mean shift on its body parts.
 
-    Each visible part that was detected last time climbs the product of three maps: its colours,
-    the predicted position, and the raw `responses` of any detector, if they are wired. The track
-    moves by their mean. `affinity` says how like itself it looks there, and is NaN if it stayed.
+    Each visible part that was detected last time climbs the product of three likelihood maps: its
+    colours, the predicted position, and the raw `responses` of any detector, if they are wired. The
+    track moves by the parts' mean shift. `affinity` is the similarity between the track and its new
+    box, and is NaN if the track stayed.
     """
 
     stateless = True
@@ -29,7 +30,7 @@ class MeanShift(PartShift):
         matches: Matches | None = None,
         responses: Detections | None = None,
     ) -> Annotated[Tracks, Columns("affinity", internal=True), UNRENEWED]:
-        waiting = tracks.status == Status.CONFIRMED
+        unmatched = tracks.status == Status.CONFIRMED
         if matches is not None:
-            waiting[matches.tracks] = False
-        return self.shifted(tracks, waiting, tracks.boxes[:0], image, responses)
+            unmatched[matches.tracks] = False
+        return self.shifted(tracks, unmatched, tracks.boxes[:0], image, responses)

@@ -16,10 +16,11 @@ from ..optional_detections import taken_by
 
 
 class PartModel(Node):
-    """Average the colours of each part over the frames in which it was detected and not hidden.
+    """Keep a colour histogram of each body part, as an appearance model that survives occlusion.
 
-    The part's pixels are the shape, among the learned masks, that best fits the colours known so
-    far. It belongs after the manager, or with `matches`, ahead of the step that reads the model.
+    Each is a moving average over the frames in which the part was detected and not occluded. The
+    part's pixels are the shape, among the learned masks, that best fits the colours known so far.
+    Put this node after the manager, or with `matches`, ahead of the step that reads the model.
     """
 
     stateless = True
@@ -28,13 +29,10 @@ class PartModel(Node):
         8,
         ge=2,
         le=32,
-        doc="The number of bins for each colour channel. More bins tell closer shades apart.",
+        doc="The histogram bins for each channel. More bins tell closer shades apart.",
     )
     memory: int = Param(
-        20,
-        ge=1,
-        doc="The greatest number of sightings in the average. Raise it to follow changes more "
-        "slowly.",
+        20, ge=1, doc="The most detections that the average spans. Raise it to adapt more slowly."
     )
     masks: Path | None = Param(
         None, doc="Masks from `visiongraph train part-masks`, in place of the built-in ones."

@@ -13,18 +13,19 @@ from ...figure.skin_box import AdaptiveSkin, inside
 from ...maths.pictures.greyness import warn_if_grey
 from .skin_patches import patches, pick_face, pick_hands, usual_face_width
 
-_HANDS = "left_hand_box", "right_hand_box"
-# In a group, a person is sought in so many times their predicted box.
+_PARTS = "face_box", "left_hand_box", "right_hand_box"
+# In a group, a person is sought in their predicted box, enlarged by this factor.
 _GROUP_REACH = 1.1
 
 
 class FaceAndHands(AdaptiveSkin):
-    """Find each person's face and hands among the skin in their box, with a skin box of their own.
+    """Find each person's face and hands by skin colour segmentation inside their box.
 
-    Only pixels in the `mask` count. Left and right are the picture's. In a group, only the face is
-    sought, inside the track's own box, and the skin box does not learn. A person too small for
-    a face of `min_face` gets neither face nor hands. A `skin` mask, such as that of
-    `segment.skin_ellipse`, takes the place of the skin boxes and of `min_redness`.
+    Each person has an adaptive skin box: a range of the colour channels Cb and Cr. Only pixels in
+    the `mask` count. Left and right are the picture's. In a group, only the face is sought, inside
+    the track's box, and the skin box does not adapt. A person too small for a face of `min_face`
+    gets neither face nor hands. A `skin` mask, such as that of `segment.skin_ellipse`, takes the
+    place of the skin boxes and of `min_redness`.
     """
 
     stateless = True
@@ -55,14 +56,12 @@ class FaceAndHands(AdaptiveSkin):
         image: Annotated[Image, NEEDS_COLOUR],
         mask: Mask | None = None,
         skin: Annotated[Mask | None, NEEDS_SKIN] = None,
-    ) -> Annotated[
-        Tracks, Columns("face_box", *_HANDS), Columns("face_patch", "skin_limits", internal=True)
-    ]:
+    ) -> Annotated[Tracks, Columns(*_PARTS), Columns("face_patch", "skin_limits", internal=True)]:
         limits = tracks.column_like("skin_limits", np.empty((0, 4), int)).copy()
         limits[limits[:, 0] < 0] = self.first_limits()
         found = np.full((len(tracks), 3, 4), np.nan)
         if len(matches) and not warn_if_grey(self, image):
-            last = np.stack([tracks.column_like(n, tracks.boxes) for n in ("face_box", *_HANDS)], 1)
+            last = np.stack([tracks.column_like(n, tracks.boxes) for n in _PARTS], 1)
             if "pursuit_mean" in tracks:
                 known = ~np.isnan(last[:, 0, 0])
                 last[known, 0] = tracks["pursuit_mean"][known, FACE]
@@ -74,9 +73,8 @@ class FaceAndHands(AdaptiveSkin):
             )
             pixels, allowed = image.to("ycrcb").pixels, None if mask is None else mask.like(image)
             given = None if skin is None else skin.like(image)
-            for row, window, single in zip(
-                matches.tracks, image.windows(boxes), alone, strict=True
-            ):
+            windows = image.windows(boxes)
+            for row, window, single in zip(matches.tracks, windows, alone, strict=True):
                 corner = np.tile([window[1].start, window[0].start], 2)
                 height, width = pixels[window].shape[:2]
                 if min(width, height, usual_face_width(width, height)) < self.min_face:
@@ -87,28 +85,19 @@ class FaceAndHands(AdaptiveSkin):
                 found[row] = image.to_input(parts + corner)
                 if single and given is None:
                     limits[row] = self.adapted(limits[row], pixels[window][learned])
-        face, *hands = (np.ascontiguousarray(found[:, part]) for part in range(3))
-        return tracks.with_unchecked(
-            face_patch=face,
-            face_box=face,
-            skin_limits=limits,
-            **dict(zip(_HANDS, hands, strict=True)),
-        )
+        columns = dict(zip(_PARTS, found.swapaxes(0, 1).copy(), strict=True))
+        return tracks.with_unchecked(**columns, face_patch=columns["face_box"], skin_limits=limits)
 
     def _skin(self, ycrcb: Array, limits: Array) -> Array:
         _, red, blue = np.moveaxis(ycrcb.astype(np.int16), -1, 0)
         return np.asarray(inside(ycrcb, limits) & (red - blue >= self.min_redness))
 
     def _parts(self, skin: Array, last: Array, alone: bool) -> tuple[Array, Array]:
-        """The boxes of the face and both hands, and the pixels to learn from."""
+        """Return the boxes of the face and both hands, and the pixels to learn from."""
         labels, boxes, areas = patches(skin)
         person, parts = np.array([0, 0, *skin.shape[::-1]]), np.full((3, 4), np.nan)
         face, parts[0] = pick_face(boxes, areas, person, last[0], self.min_face)
         if alone and len(boxes):
             others = np.arange(len(boxes)) != face
             parts[1:] = pick_hands(boxes[others], areas[others], person, parts[0], last[1:])
-        if not self.learn_from_face:
-            return parts, skin
-        if face >= 0:
-            return parts, skin & (labels == face)
-        return parts, np.zeros_like(skin)
+        return parts, skin & (labels == face) & (face >= 0) if self.learn_from_face else skin

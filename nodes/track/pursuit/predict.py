@@ -10,6 +10,7 @@ from visiongraph.toolkit import Array, kernel
 from ...figure.pursuit_state import ENTRIES, PERSON, SPEED, PursuedTracks
 from ...figure.qualities import PREDICTED, needs_correction
 from ...maths import kalman
+from ...maths.box_prediction import initial_error_param, initial_speed_param
 
 # 1 where two of the boxes' eight sides lie along the same axis.
 _SAME_AXIS = np.tile(np.eye(2), (4, 4))
@@ -24,7 +25,10 @@ def predict_states(means: Array, covariances: Array, transition: Array, noises: 
 
 
 class PursuitPredict(Node):
-    """Move each person's box and face box at one common speed. A new track starts at rest."""
+    """Predict each person's box and face with a Kalman filter in which both share one velocity.
+
+    A new track starts with zero velocity.
+    """
 
     stateless = True
 
@@ -32,37 +36,25 @@ class PursuitPredict(Node):
         0.3,
         gt=0,
         le=1000,
-        doc="How much the speed may change in a second, in box heights a second. Raise it to "
-        "follow sharper turns.",
+        doc="The process noise of the velocity: its change in a second, in box heights a second. "
+        "Raise it to follow sharper turns.",
     )
     growth: float = Param(
         0.05,
         gt=0,
         le=1000,
-        doc="How much each side may move by itself in a second, in box heights. Raise it to "
+        doc="The process noise of each side by itself, in box heights over a second. Raise it to "
         "adapt sooner.",
     )
     sway: float = Param(
         0.2,
         ge=0,
         le=1000,
-        doc="How much all sides may move together in a second, in box heights. Raise it to let "
-        "one side pull the others.",
+        doc="The process noise that all sides share, in box heights over a second. Raise it to "
+        "let one side pull the others.",
     )
-    initial_speed: float = Param(
-        1.0,
-        gt=0,
-        le=1000,
-        doc="The likely speed of a new track, in box heights a second. Raise it to lock on to "
-        "fast people sooner.",
-    )
-    initial_error: float = Param(
-        0.1,
-        gt=0,
-        le=1000,
-        doc="The expected error of a track's first box, in box heights. Raise it to forget that "
-        "box sooner.",
-    )
+    initial_speed: float = initial_speed_param()
+    initial_error: float = initial_error_param()
 
     def start(self) -> None:
         predict_states.load()
@@ -71,9 +63,8 @@ class PursuitPredict(Node):
         self, tracks: Annotated[Tracks, needs_correction("track.pursuit_correct")], frame: Frame
     ) -> Annotated[PursuedTracks, PREDICTED]:
         means = tracks.column_like("pursuit_mean", np.empty((0, ENTRIES))).copy()
-        covariances = tracks.column_like(
-            "pursuit_covariance", np.empty((0, ENTRIES, ENTRIES))
-        ).copy()
+        like = np.empty((0, ENTRIES, ENTRIES))
+        covariances = tracks.column_like("pursuit_covariance", like).copy()
         squared_heights = geometry.sizes(tracks.boxes)[:, 1, None, None].clip(1) ** 2
         new = np.isnan(means[:, 0])
         # Until a face is found, its entries are never measured, and affect no other.
@@ -87,7 +78,7 @@ class PursuitPredict(Node):
         noise[:8, :8] += self.sway**2 * _SAME_AXIS
         predict_states(means, covariances, transition, frame.dt * noise * squared_heights)
         if "event" in tracks:
-            # It was last frame's, and a track without a detection would repeat it.
+            # A track without a detection would otherwise repeat the last frame's event.
             tracks = tracks.with_columns(event="")
         return tracks.with_unchecked(
             boxes=means[:, PERSON].copy(),

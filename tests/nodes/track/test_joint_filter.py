@@ -138,6 +138,22 @@ def test_the_kalman_transition_keeps_up_where_noise_alone_does_not():
     assert ends[1] < 140
 
 
+def test_the_kalman_transition_allows_for_pixels_that_are_not_square():
+    lines = LineSegments().process(Image(ellipse(103))).lines
+    shifts = []
+    for aspect in (1, 3):
+        shown = Image(ellipse(103), (aspect, 1))
+        tracks = Tracks(shown.to_input([[77, 30, 123, 90]]), [1])
+        frame = Frame(1, 0.04, 0.04, (200 // aspect, 120), pixel_aspect=aspect)
+        node = JointPropose(transition="kalman", motion=0, growth=0, turn=0)
+        node.start()
+        segments = Segments.indexed(lines, shown, aspect)
+        moved = node.process(tracks, frame, np.random.default_rng(0), segments=segments)
+        shifts.append(moved["instances"][0, :, :2] * shown.scale - (100, 60))
+    assert shifts[0][:, 0].mean() > 1
+    assert shifts[1] == pytest.approx(shifts[0])
+
+
 def test_the_flow_moves_every_instance_and_a_missing_input_is_named():
     flow = Flow(np.array([[0, 0, 200, 120]]), [np.full((1, 1, 2), (5, -2))], (200, 120))
     frame = {"tracks": Tracks([[0, 0, 40, 50]], [1])}

@@ -10,7 +10,7 @@ from tests.support import box_arrays
 from visiongraph import Detections, Image, InputError, Matches, Status, Tracks, geometry, run_node
 from visiongraph_nodes.associate import Assign, Proximity
 from visiongraph_nodes.maths.pictures.colour_histograms import (
-    MOST_DIVERGENCE,
+    MAX_DIVERGENCE,
     colour_histograms,
     jeffrey,
 )
@@ -42,7 +42,7 @@ def test_a_histogram_counts_the_pixels_of_its_region(boxes, ellipse):
 @given(SHARES, SHARES)
 def test_the_jeffrey_divergence_is_twice_the_jensen_shannon_divergence(p, q):
     assert jeffrey(p, q) == pytest.approx(2 * np.nan_to_num(jensenshannon(p, q)) ** 2, abs=1e-9)
-    assert jeffrey(p, 0 * q) == MOST_DIVERGENCE
+    assert jeffrey(p, 0 * q) == MAX_DIVERGENCE
 
 
 @given(SHARES, st.integers(0, 99))

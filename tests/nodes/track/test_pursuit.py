@@ -7,7 +7,7 @@ from visiongraph.scene import Scene, Walker
 from visiongraph_nodes.motion import FaceSpeed
 from visiongraph_nodes.segment import SkinBox
 from visiongraph_nodes.track import FaceAndHands, PursuitCorrect, PursuitPredict
-from visiongraph_nodes.track.pursuit.correct import own_sides
+from visiongraph_nodes.track.pursuit.correct import claimed_sides
 
 FRAME = Frame(1, 1, 1, (1000, 1000))
 NONE = [np.nan] * 4
@@ -51,8 +51,8 @@ def test_the_filter_is_equations_1_to_5(face_found):
 
 def test_the_sides_go_as_in_the_papers_example():
     members = np.array([[0.0, 0, 40, 100], [38, 20, 70, 100]])
-    own = own_sides(members, np.array([1, 1, 71, 101]), 0.03, 0.3)
-    assert own.tolist() == [[True, True, False, True], [False, False, True, True]]
+    claimed = claimed_sides(members, np.array([1, 1, 71, 101]), 0.03, 0.3)
+    assert claimed.tolist() == [[True, True, False, True], [False, False, True, True]]
 
 
 @pytest.mark.parametrize(("gap", "mode"), [(38, "partial"), (15, "predictive")])
