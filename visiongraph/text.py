@@ -1,21 +1,31 @@
-"""Text in and out: the one place where a user's file becomes a string, and the way back."""
+"""Reads and writes text files, and formats tables and counts for a terminal."""
 
+import codecs
+import logging
 import os
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from .errors import InputError, log
 
 MOST_BYTES = 10**9
-# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
-_MARKED = "utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"
+# Beautiful Soup takes a file without text for a damaged one.
+_EMPTY = (
+    b"",
+    codecs.BOM_UTF8,
+    codecs.BOM_UTF16_LE,
+    codecs.BOM_UTF16_BE,
+    codecs.BOM_UTF32_LE,
+    codecs.BOM_UTF32_BE,
+)
+# It also logs each file that it cannot decode, which we report as an error.
+logging.getLogger("bs4.dammit").addHandler(logging.NullHandler())
 
 
 class Style(NamedTuple):
-    """How a text lies on disk."""
+    """The encoding, byte order mark and line ending of a text file."""
 
     encoding: str = "utf-8"
     mark: str = ""
@@ -31,6 +41,10 @@ def read_text(path: Path, most_bytes: int = MOST_BYTES) -> str:
 
 
 def text_and_style(path: Path, most_bytes: int = MOST_BYTES) -> tuple[str, Style]:
+    """The file's text, and the style in which `write_text` saves it unchanged."""
+    # Importing it takes 40 ms, which a command that reads no file is spared.
+    from bs4 import UnicodeDammit
+
     try:
         if path.stat().st_size > most_bytes:
             limit = f"{most_bytes / 1e6:,.0f} MB"
@@ -38,35 +52,24 @@ def text_and_style(path: Path, most_bytes: int = MOST_BYTES) -> tuple[str, Style
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}.") from None
-    try:
-        text, encoding = _decoded(data, path)
-    except UnicodeDecodeError:
-        raise InputError(f"{path} is not a text file, or not in UTF-8 or UTF-16.") from None
+    if data in _EMPTY:
+        return "", _PLAIN
+    # A byte order mark decides first. Statistical detection would misread short files.
+    decoded = UnicodeDammit(data, user_encodings=["utf-8", "windows-1252"])
+    text, encoding = decoded.unicode_markup or "", decoded.original_encoding or "utf-8"
+    # A stray NUL further down a UTF-8 file is left to the parser, which can name the line.
+    has_nul = "\0" in (text[:2] if encoding == "utf-8" else text)
+    if has_nul or decoded.contains_replacement_characters:
+        raise InputError(
+            f"{path} is not a text file, or is UTF-16 or UTF-32 without a byte order mark. "
+            "If it is text, save it as UTF-8."
+        )
+    if not encoding.startswith("utf"):
+        log.warning("%s is not in UTF-8, so it was read as %s.", path, encoding.title())
     end = re.search(r"\r\n?|\n", text)
-    style = Style(encoding, "\ufeff" * text.startswith("\ufeff"), end[0] if end else "\n")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), style
-
-
-def _decoded(data: bytes, path: Path) -> tuple[str, str]:
-    """The text, and its encoding."""
-    for encoding in _MARKED:
-        if data.startswith("\ufeff".encode(encoding)):
-            return data.decode(encoding), encoding
-    if b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-        return data.decode(encoding), encoding
-    try:
-        return data.decode("utf-8"), "utf-8"
-    except UnicodeDecodeError:
-        if b"\0" in data:
-            raise
-    if declared := re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", data):
-        with suppress(LookupError):
-            encoding = declared[1].decode()
-            return data.decode(encoding), encoding
-    text = data.decode("cp1252")
-    log.warning("%s is not in UTF-8, so it was read as Windows-1252.", path)
-    return text, "cp1252"
+    mark = "\ufeff" if decoded.detector.sniffed_encoding else ""
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return text, Style(encoding, mark, end[0] if end else "\n")
 
 
 def write_text(path: Path, text: str, style: Style = _PLAIN) -> None:
@@ -79,7 +82,7 @@ def write_text(path: Path, text: str, style: Style = _PLAIN) -> None:
 
 
 def write_bytes(path: Path, data: bytes) -> None:
-    """Replace the file in one step, so that it is always the old one or the new."""
+    """Replace the file atomically, so that a reader never sees a partial one."""
     draft = path.with_name(f".{path.name}.{os.getpid()}.new")
     try:
         draft.write_bytes(data)
@@ -101,6 +104,15 @@ def columns(rows: Sequence[Sequence[object]], left: int = 1) -> str:
         "  ".join((c.ljust if n < left else c.rjust)(widths[n]) for n, c in enumerate(row))
         for row in cells
     )
+
+
+def abridged(items: Sequence[str], most: int) -> str:
+    """The first `most` items with commas between them, and "..." for the rest."""
+    return ", ".join(items[:most]) + ", ..." * (len(items) > most)
+
+
+def size_text(size: tuple[int, int]) -> str:
+    return f"{size[0]}x{size[1]}"
 
 
 def counted(number: int, noun: str) -> str:

@@ -1,0 +1,42 @@
+import pytest
+
+from visiongraph.errors import InputError
+from visiongraph.text import read_text, text_and_style, write_text
+
+MARKED = "utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"
+STYLES = [("utf-8", ""), ("cp1252", ""), *((encoding, "\ufeff") for encoding in MARKED)]
+SHORT = "é", "Süd\n", "5 €\n", "car\nbœuf\n", "text: café\n", '<a label="niño"/>'
+
+
+@pytest.mark.parametrize(("encoding", "mark"), STYLES)
+def test_a_short_file_with_one_accent_is_read_and_saved_unchanged(tmp_path, caplog, encoding, mark):
+    path = tmp_path / "short.txt"
+    for text in SHORT:
+        path.write_bytes(data := (mark + text).replace("\n", "\r\n").encode(encoding))
+        read, style = text_and_style(path)
+        write_text(path, read, style)
+        assert (read, path.read_bytes()) == (text, data)
+    assert ("read as Windows-1252" in caplog.text) == (encoding == "cp1252")
+
+
+@pytest.mark.parametrize(("encoding", "mark"), STYLES)
+def test_an_empty_file_is_read_without_a_warning(tmp_path, caplog, encoding, mark):
+    (path := tmp_path / "empty.txt").write_bytes(mark.encode(encoding))
+    assert (read_text(path), caplog.text) == ("", "")
+
+
+@pytest.mark.parametrize(
+    "text", ["Ã©", "人", "+AGE-\n", "ID3\nGolf\n", '<?xml version="1.0" encoding="latin-1"?>é']
+)
+def test_valid_utf8_is_never_taken_for_anything_else(tmp_path, text):
+    (path := tmp_path / "classes.txt").write_bytes(text.encode())
+    assert read_text(path) == text
+
+
+@pytest.mark.parametrize(
+    "data", [bytes(range(256)), "car".encode("utf-16-le"), "café".encode("utf-16-be")]
+)
+def test_binary_data_and_unmarked_utf16_are_refused(tmp_path, data):
+    (path := tmp_path / "labels.txt").write_bytes(data)
+    with pytest.raises(InputError, match=r"not a text file.*byte order mark"):
+        read_text(path)
