@@ -4,7 +4,7 @@ from pathlib import Path
 
 
 class GrowingFile:
-    """Appends to a file. Each text is in the file at once, or after a failed write not at all."""
+    """Appends text to a file without buffering. A write that fails is rolled back."""
 
     def __init__(self, path: Path) -> None:
         self._stream = path.open("ab", buffering=0)

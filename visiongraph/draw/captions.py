@@ -13,13 +13,13 @@ _FORMAT = re.compile(r"[<>^]?\+?\d{0,2}(\.\d)?[dfeg%s]?")
 
 
 def class_of(tracks: Tracks, row: int) -> str:
-    """Its name, or else its number; "" if it has none."""
+    """A track's class name, or else its class number, or "" if it has neither."""
     label = str(tracks["label"][row]) if "label" in tracks else ""
     return label or (str(tracks.classes[row]) if tracks.classes[row] >= 0 else "")
 
 
 class Captions:
-    """A template names columns in braces, as in "{id} {label} {confidence:.2f}"."""
+    """Formats captions by a template that names columns, as in "{id} {confidence:.2f}"."""
 
     def __init__(self, template: str | None = None) -> None:
         self._missed: set[str] = set()
@@ -39,7 +39,7 @@ class Captions:
 
     def __call__(self, tracks: Tracks, row: int) -> str:
         if self._parts is None:
-            return _usual(tracks, row)
+            return _default_caption(tracks, row)
         words = (
             text + (self._value(tracks, row, name, spec or "") if name else "")
             for text, name, spec, _ in self._parts
@@ -50,9 +50,8 @@ class Captions:
         known = {"id": tracks.ids, "class": tracks.classes, **tracks.columns}
         if name not in known:
             if name not in self._missed:
-                log.warning(
-                    "--label: the tracks have no column '%s'. %s", name, suggest(name, known)
-                )
+                message = "--label: the tracks have no column '%s'. %s"
+                log.warning(message, name, suggest(name, known))
             self._missed.add(name)
             return ""
         value: Any = known[name][row]
@@ -69,7 +68,7 @@ def pose_of(tracks: Tracks, row: int) -> float | None:
     return float(pose) if isinstance(pose, np.floating | np.integer) and np.isfinite(pose) else None
 
 
-def _usual(tracks: Tracks, row: int) -> str:
+def _default_caption(tracks: Tracks, row: int) -> str:
     words = [str(tracks.ids[row]), *(str(tracks[n][row]) for n in ("label", "mode") if n in tracks)]
     if (pose := pose_of(tracks, row)) is not None:
         words.append(f"{pose:+.0f}")

@@ -37,10 +37,10 @@ class Axis:
     logarithmic: bool = False
 
     def shares(self, values: Array) -> Array:
+        """Each value's position along the axis, from 0 to 1."""
         if self.logarithmic:
-            return np.asarray(
-                np.log(values.clip(1e-300) / self.start) / np.log(self.end / self.start)
-            )
+            span = np.log(self.end / self.start)
+            return np.asarray(np.log(values.clip(1e-300) / self.start) / span)
         return np.asarray((values - self.start) / (self.end - self.start or 1))
 
     def ticks(self) -> Array:
@@ -71,13 +71,9 @@ def svg(charts: Sequence[Chart], *, legend: bool = False) -> str:
     root = _sheet(width, _HEIGHT)
     for number, chart in enumerate(charts):
         panel = _panel(root, chart, f"translate({number * _WIDTH})")
+        labelled = not legend and len(chart.lines) <= _MOST_LABELS
         for line in chart.lines:
-            _draw_line(
-                panel,
-                line,
-                chart.places(line.points),
-                not legend and len(chart.lines) <= _MOST_LABELS,
-            )
+            _draw_line(panel, line, chart.places(line.points), labelled)
     for row, line in enumerate(charts[-1].lines if legend else (), 1):
         _add(panel, "text", line.label, x=_WIDTH - 10, y=_TOP + 18 * row, fill=line.colour)
     return tostring(root, "unicode") + "\n"
@@ -106,7 +102,7 @@ def bar_charts(
 
 
 def _draw_bars(bars: Element, chart: Chart, counts: Sequence[int], *shares: float) -> None:
-    """Each fills these shares of its step, less a gap between the steps."""
+    """Draw one series. `shares` are the start and end of its bar within each bin."""
     step = (chart.x.end - chart.x.start) / len(counts)
     for number, count in enumerate(counts):
         if count:
@@ -163,13 +159,5 @@ def _draw_line(panel: Element, line: Line, places: Array, labelled: bool) -> Non
     _add(panel, "circle", cx=x, cy=y, r=2.5, fill=line.colour)
     if labelled:
         side = "end" if x > _WIDTH - _RIGHT - 7 * len(line.label) + 14 else "start"
-        beside = round(x + (4 if side == "start" else -4), 1)
-        _add(
-            panel,
-            "text",
-            line.label,
-            x=beside,
-            y=round(y - 4, 1),
-            fill=line.colour,
-            text_anchor=side,
-        )
+        x, y = round(x + (4 if side == "start" else -4), 1), round(y - 4, 1)
+        _add(panel, "text", line.label, x=x, y=y, fill=line.colour, text_anchor=side)

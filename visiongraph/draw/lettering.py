@@ -25,20 +25,20 @@ _FONT_FOLDERS = (
     "~/Library/Fonts",
     "C:/Windows/Fonts",
 )
-_NO_LETTER = "\U0010ffff"
+_UNASSIGNED = "\U0010ffff"
 _TRIAL_SIZE = 16
 
 
 @lru_cache(maxsize=1024)
 def lettering(text: str, size: int) -> Array:
-    """How much ink each pixel of one line of text has, from 0 to 255. `size` is in pixels."""
+    """Render one line of text as an alpha mask from 0 to 255. `size` is in pixels."""
     text = unicodedata.normalize("NFC", " ".join(text.splitlines()) or " ")
     if not features.check("raqm") and {"R", "AL"} & {*map(unicodedata.bidirectional, text)}:
         _warn_once("install the library FriBiDi, or the overlay draws Arabic and Hebrew backwards.")
     text = "".join(letter if _font_for(letter) else _spelled(letter) for letter in text)
     # One font for all of it joins Arabic letters, and keeps words in their order.
     files = dict.fromkeys(map(_font_for, text))
-    whole = next((f for f in files if f and all(_has(f, letter) for letter in text)), None)
+    whole = next((f for f in files if f and all(_has_glyph(f, letter) for letter in text)), None)
     runs = [
         (_font(file, size), "".join(letters))
         for file, letters in groupby(text, lambda letter: whole or _font_for(letter))
@@ -67,32 +67,32 @@ def _warn_once(message: str) -> None:
 
 @cache
 def _font_for(letter: str) -> str | None:
-    return next((file for file in _font_files() if _has(file, letter)), None)
+    return next((file for file in _font_files() if _has_glyph(file, letter)), None)
 
 
 @lru_cache(maxsize=2**16)
-def _has(file: str, letter: str) -> bool:
+def _has_glyph(file: str, letter: str) -> bool:
     try:
         font = ImageFont.truetype(file, _TRIAL_SIZE, layout_engine=ImageFont.Layout.BASIC)
-        return letter == " " or _looks(font, letter) != _looks(font, _NO_LETTER)
+        return letter == " " or _glyph(font, letter) != _glyph(font, _UNASSIGNED)
     except OSError:
         # Pillow refuses a damaged font, and one that comes in fixed sizes only.
         return False
 
 
-def _looks(font: ImageFont.FreeTypeFont, letter: str) -> tuple[float, bytes]:
+def _glyph(font: ImageFont.FreeTypeFont, letter: str) -> tuple[float, bytes]:
     return font.getlength(letter), bytes(font.getmask(letter))
 
 
 def _font_files() -> Iterator[str]:
-    """First the one that is installed with visiongraph, so that all machines draw alike."""
+    """The font files to try. The bundled one is first, so that all machines draw alike."""
     yield str(FONT_PATH)
     yield from _machine_fonts()
 
 
 @cache
 def _machine_fonts() -> list[str]:
-    """Plain sans-serif fonts come first. They have the shortest names of their families."""
+    """The installed fonts, regular sans-serif ones first: those have the shortest names."""
     files = (file for folder in _FONT_FOLDERS for file in expanded(folder).rglob("*"))
     fonts = [file for file in files if file.suffix.lower() in (".ttf", ".ttc", ".otf")]
     return [str(file) for file in sorted(fonts, key=_plainness)]

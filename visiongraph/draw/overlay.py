@@ -29,7 +29,7 @@ def colour_of(track_id: int) -> Colour:
 
 
 def backdrop(image: Image, outputs: Mapping[str, Any]) -> Image:
-    """What to draw on. What the output `video` hides must not show in a picture beside it."""
+    """The image to draw on: the output `video` if there is one, so that redactions stay hidden."""
     edited = outputs.get(VIDEO_OUTPUT, image)
     if edited is None:
         return Image(np.zeros_like(image.pixels), image.scale)
@@ -37,14 +37,14 @@ def backdrop(image: Image, outputs: Mapping[str, Any]) -> Image:
 
 
 class Overlay:
-    """A seen track has a solid box, one that was missed a dashed box; detections are white.
+    """Draws a solid box for a seen track, a dashed box for a missed one, and detections in white.
 
     Inner boxes, masks and keypoints are drawn too. `label` is a template for the captions. A value
     of another type may draw itself, with a method `draw(canvas, image)`.
     """
 
     def __init__(self, weight: int | None = None, label: str | None = None) -> None:
-        """`weight` is the width of its lines, if that is not to go by the picture's size."""
+        """`weight` is the line thickness in pixels. By default it grows with the picture."""
         self._weight, self._captions = weight, Captions(label)
         self._trails: dict[tuple[str, int], deque[tuple[float, int, int]]] = {}
 
@@ -107,7 +107,7 @@ def _draw_tracks(
 
 
 def _draw_pose(canvas: Array, box: list[int], pose: float, colour: Colour, weight: int) -> None:
-    """A needle from the middle of the face, as if it stuck out of the nose."""
+    """Draw the head's yaw as a line from the centre of the face."""
     x, y = (box[0] + box[2]) // 2, (box[1] + box[3]) // 2
     tip = round(x + (box[2] - box[0]) * np.sin(np.radians(pose))), y
     cv2.line(canvas, (x, y), tip, colour, weight, cv2.LINE_AA)
@@ -117,10 +117,8 @@ def _draw_pose(canvas: Array, box: list[int], pose: float, colour: Colour, weigh
 def pixel_boxes(image: Image, boxes: Array) -> list[list[int]]:
     # A runaway prediction must not overflow OpenCV's integers, or take for ever to dash.
     reach = 2 * max(image.size)
-    rows: list[list[int]] = (
-        np.rint(image.from_input(boxes)).clip(-reach, reach).astype(int).tolist()
-    )
-    return rows
+    corners = np.rint(image.from_input(boxes)).clip(-reach, reach)
+    return list(corners.astype(int).tolist())
 
 
 def _draw_box(canvas: Array, box: list[int], colour: Colour, weight: int, *, solid: bool) -> None:
@@ -138,7 +136,7 @@ def _draw_box(canvas: Array, box: list[int], colour: Colour, weight: int, *, sol
 
 
 def draw_text(canvas: Array, text: str, at: tuple[int, int], colour: Colour, weight: int) -> None:
-    """Black on a colour, above and to the right of a point, but inside the picture."""
+    """Draw black text on a colour, above and to the right of a point but inside the picture."""
     scale, stroke = 0.2 + 0.15 * weight, (weight + 1) // 2
     if text.isascii():
         ink, ((width, height), _) = None, cv2.getTextSize(text, _FONT, scale, stroke)
@@ -150,9 +148,8 @@ def draw_text(canvas: Array, text: str, at: tuple[int, int], colour: Colour, wei
         height, width = ink.shape
     left = max(min(at[0], canvas.shape[1] - width - 3), 0)
     bottom = max(min(at[1], len(canvas) - 1), height + 4)
-    cv2.rectangle(
-        canvas, (left, bottom - height - 4), (left + width + 3, bottom), colour, cv2.FILLED
-    )
+    top, right = bottom - height - 4, left + width + 3
+    cv2.rectangle(canvas, (left, top), (right, bottom), colour, cv2.FILLED)
     x, y = left + 2, bottom - 2
     if ink is None:
         cv2.putText(canvas, text, (x, y), _FONT, scale, (0, 0, 0), stroke, cv2.LINE_AA)

@@ -29,13 +29,12 @@ def _draw_pose(
     canvas: Array, pose: Array, image: Image, colour: tuple[int, int, int], weight: int
 ) -> None:
     reach = 2 * max(image.size)
-    is_sure = (pose[:, 2] >= _LEAST_SCORE) & np.isfinite(pose).all(axis=1)
-    points = (
-        np.rint(np.nan_to_num(pose[:, :2]) * image.scale).clip(-reach, reach).astype(int).tolist()
-    )
+    is_confident = (pose[:, 2] >= _LEAST_SCORE) & np.isfinite(pose).all(axis=1)
+    scaled = np.nan_to_num(pose[:, :2]) * image.scale
+    points = np.rint(scaled).clip(-reach, reach).astype(int).tolist()
     for chain in _COCO_CHAINS if len(pose) == _COCO_POINTS else ():
         for a, b in pairwise(chain):
-            if is_sure[a] and is_sure[b]:
+            if is_confident[a] and is_confident[b]:
                 cv2.line(canvas, points[a], points[b], colour, weight, cv2.LINE_AA)
-    for number in np.flatnonzero(is_sure):
+    for number in np.flatnonzero(is_confident):
         cv2.circle(canvas, points[number], weight + 1, colour, cv2.FILLED, cv2.LINE_AA)

@@ -38,7 +38,7 @@ def drawn(
     weight: int | None = None,
     columns: Collection[str] = _PARTICLES,
 ) -> Array:
-    """`image` is in BGR, at the size that is wanted. `weight` is as for the overlay.
+    """Draw a value on a BGR image of the wanted size. `weight` is the line thickness.
 
     Particles are drawn only if their column is among `columns`.
     """
@@ -53,16 +53,16 @@ def drawn(
         return cv2.addWeighted(image.pixels, 0.35, layer, 0.8, 0)
     canvas = Overlay(weight).draw(frame, image, {"": value})
     if isinstance(value, Detections):
-        _scores(canvas, value, image, weight or 2)
+        _draw_scores(canvas, value, image, weight or 2)
     elif isinstance(value, Tracks):
-        _particles(canvas, value, image, [name for name in _PARTICLES if name in columns])
+        _draw_particles(canvas, value, image, [name for name in _PARTICLES if name in columns])
     elif isinstance(value, CameraMotion):
-        _arrows(canvas, value, image)
+        _draw_arrows(canvas, value, image)
     return canvas
 
 
 def rows_behind(graph: Graph, start: Link, kind: type) -> Link | None:
-    """The table whose rows the costs or matches on this link count."""
+    """The link of the table whose rows the costs or matches on `start` refer to."""
     links, visited = [start], set()
     for link in links:
         if graph.port_at(link).kind is kind:
@@ -70,10 +70,10 @@ def rows_behind(graph: Graph, start: Link, kind: type) -> Link | None:
         if link.node and link.node not in visited:
             visited.add(link.node)
             node = graph.nodes[link.node]
-            # A matcher that makes detections of its own counts those.
+            # A matcher that outputs detections refers to those.
             links += [replace(link, port=port) for port in node.spec.outputs]
             sources = graph.sources(node).values()
-            links += [replace(own, delay=own.delay + link.delay) for own in sources]
+            links += [replace(source, delay=source.delay + link.delay) for source in sources]
     return None
 
 
@@ -91,7 +91,7 @@ def pairs_drawn(
     image: Image,
     weight: int | None = None,
 ) -> Array:
-    """A line from each track to the detection that it takes, or to those that it may take."""
+    """Draw a line from each track to its matched detection, or to each one within its gate."""
     canvas = Overlay(weight).draw(frame, image, {"detections": detections, "tracks": tracks})
     starts, ends = (
         geometry.centres(np.reshape(pixel_boxes(image, table.boxes), (-1, 4))).astype(int).tolist()
@@ -108,7 +108,7 @@ def pairs_drawn(
 
 
 def pairs_in(value: Matches | Costs) -> list[tuple[int, int, float | None]]:
-    """The row of the track, that of the detection, and the cost."""
+    """Each pair's track row, detection row and cost. Matches have no cost."""
     if isinstance(value, Matches):
         rows = zip(value.tracks.tolist(), value.detections.tolist(), strict=True)
         return [(track, detection, None) for track, detection in rows]
@@ -116,25 +116,24 @@ def pairs_in(value: Matches | Costs) -> list[tuple[int, int, float | None]]:
     return [(row, column, float(value.matrix[row, column])) for row, column in allowed]
 
 
-def _scores(canvas: Array, detections: Detections, image: Image, weight: int) -> None:
+def _draw_scores(canvas: Array, detections: Detections, image: Image, weight: int) -> None:
     # Larger letters leave room for fewer.
     best = detections[np.argsort(-detections.scores)[: _MOST_LABELS if weight <= 2 else 4]]
     for (x, y, _, _), score in zip(pixel_boxes(image, best.boxes), best.scores, strict=True):
         draw_text(canvas, f"{score:.2f}", (x, y), _WHITE, weight)
 
 
-def _particles(canvas: Array, tracks: Tracks, image: Image, names: list[str]) -> None:
-    for column in (tracks[name] for name in names if name in tracks):
-        for id, states in zip(
-            tracks.ids.tolist(), column if column.ndim == 3 else (), strict=False
-        ):
+def _draw_particles(canvas: Array, tracks: Tracks, image: Image, names: list[str]) -> None:
+    columns = [tracks[name] for name in names if name in tracks and tracks[name].ndim == 3]
+    for column in columns:
+        for id, states in zip(tracks.ids.tolist(), column, strict=True):
             points = states[np.isfinite(states[:, :2]).all(axis=1), :2] * image.scale
             for point in points.clip(-max(image.size), 2 * max(image.size)).astype(int).tolist():
                 cv2.circle(canvas, point, 2, colour_of(id), cv2.FILLED, cv2.LINE_AA)
 
 
-def _arrows(canvas: Array, motion: CameraMotion, image: Image) -> None:
-    """Five times as long as the motion."""
+def _draw_arrows(canvas: Array, motion: CameraMotion, image: Image) -> None:
+    """Draw the camera's motion as a grid of arrows, five times as long as the true shift."""
     shares = np.mgrid[0.1:1:0.2, 0.1:1:0.2].reshape(2, -1).T
     starts = shares * image.size
     points = starts / image.scale

@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import InputError, log, suggest
 from ..labels.rows import NO_CLASS_NAME
 from ..messages import Tracks
+from ..text import abridged
 from .pairing import DISTRACTOR, PEDESTRIAN, Paired, has_mot17_classes, merged, pair_up
 
 ByFrame = Mapping[int, Tracks]
@@ -35,7 +36,7 @@ class ClassRule:
     """How the classes of one sequence are scored."""
 
     scored: Collection[str] = ()
-    """Empty for all of them."""
+    """The names of the classes to score. Empty means all."""
     by_class: bool = False
     mot17: bool = False
 
@@ -50,46 +51,49 @@ class ClassRule:
         return pair_up(_others_as_distractors(self.scored, true), found, mot17=True)
 
     def _pair_each_class(self, true: ByFrame, found: ByFrame) -> Paired:
-        theirs, ours = _frames_of_each_class(true), _frames_of_each_class(found)
-        names = sorted(self.scored or theirs.keys() | ours.keys())
-        distractors = (_LIKE_PEOPLE & theirs.keys()) - {*names}
+        true_classes, found_classes = _frames_of_each_class(true), _frames_of_each_class(found)
+        names = sorted(self.scored or true_classes.keys() | found_classes.keys())
+        distractors = (_LIKE_PEOPLE & true_classes.keys()) - {*names}
 
         def paired(name: str) -> Paired:
-            boxes = _only({name}, {index: found[index] for index in ours[name]})
+            boxes = _only({name}, {index: found[index] for index in found_classes[name]})
             if name == _PERSON and distractors:
                 people = _only({name, *distractors}, true)
                 return pair_up(_others_as_distractors({name}, people), boxes, mot17=True)
-            labels = _only({name}, {index: true[index] for index in theirs[name]})
+            labels = _only({name}, {index: true[index] for index in true_classes[name]})
             return pair_up(labels, boxes, mot17=False)
 
         return merged(map(paired, names))
 
 
 def class_rule(true: ByFrame, found: ByFrame, choice: ClassChoice, name: str) -> ClassRule:
-    """`name` is that of the truth, for messages."""
-    theirs, ours = names_in(true), names_in(found)
-    theirs, ours = theirs or _numbers_among(ours, true), ours or _numbers_among(theirs, found)
-    scored = {_plain(str(wanted)) for wanted in choice.wanted}
+    """Decide how a sequence's classes are scored. Messages call the ground truth `name`."""
+    true_classes, found_classes = names_in(true), names_in(found)
+    if not true_classes:
+        true_classes = _numbers_among(found_classes, true)
+    elif not found_classes:
+        found_classes = _numbers_among(true_classes, found)
+    scored = {_normalised(str(wanted)) for wanted in choice.wanted}
     if scored:
         known = {kind for tracks in true.values() for kind in _classes(tracks)}
         for unknown in scored - known:
             raise InputError(f"{name} has no class '{unknown}'. {suggest(unknown, known)}")
-    elif not theirs:
+    elif not true_classes:
         return ClassRule(mot17=not choice.all_classes and has_mot17_classes(true, name))
-    elif not choice.all_classes and ours <= {_PERSON} < theirs:
+    elif not choice.all_classes and found_classes <= {_PERSON} < true_classes:
         scored = {_PERSON}
         log.warning(
             "%s has several classes and the result does not, so only person is scored, and not %s. "
             "See --classes and --all-classes.",
-            *(name, _listed(theirs - scored)),
+            *(name, _listed(true_classes - scored)),
         )
-    by_class = bool(theirs and ours) and not choice.agnostic
-    lacking = {*(scored or theirs)} - ours
-    if by_class and lacking and ours - theirs:
+    by_class = bool(true_classes and found_classes) and not choice.agnostic
+    lacking = {*(scored or true_classes)} - found_classes
+    if by_class and lacking and found_classes - true_classes:
         log.warning(
             "%s has %s and the result has %s, and a box only matches one of its own class. If "
             "those are names for the same things, give --class-agnostic.",
-            *(name, _listed(lacking), _listed(ours - theirs)),
+            *(name, _listed(lacking), _listed(found_classes - true_classes)),
         )
     elif by_class and lacking and not scored and not choice.all_classes:
         message = "%s also has %s, which the result never has. To leave that out, see --classes."
@@ -103,7 +107,7 @@ def names_in(side: ByFrame) -> set[str]:
 
 
 def _numbers_among(names: set[str], side: ByFrame) -> set[str]:
-    """Its class numbers, if they are all names on the other side, as `50` is beside `stop`."""
+    """A side's class numbers, if the other side has all of them as names, such as `50`."""
     if not any(map(str.isdecimal, names)):
         return set()
     numbers = {kind for tracks in side.values() for kind in _classes(tracks)}
@@ -112,11 +116,11 @@ def _numbers_among(names: set[str], side: ByFrame) -> set[str]:
 
 def _classes(tracks: Tracks) -> list[str]:
     """The class of each row, by name or else by number."""
-    return [_plain(str(kind)) for kind in tracks.columns.get("label", tracks.classes).tolist()]
+    return [_normalised(str(kind)) for kind in tracks.columns.get("label", tracks.classes).tolist()]
 
 
 @lru_cache(maxsize=4096)
-def _plain(name: str) -> str:
+def _normalised(name: str) -> str:
     """One spelling for `Traffic_Light` and `traffic light`, and one word for people."""
     name = re.sub(r"[\s_]+|(?<=\w)-", " ", name).strip().casefold()
     return _PERSON if name in _PEOPLE else "" if name == NO_CLASS_NAME else name
@@ -142,7 +146,7 @@ def _only(names: Collection[str], side: ByFrame) -> ByFrame:
 
 
 def _others_as_distractors(names: Collection[str], true: ByFrame) -> ByFrame:
-    """To find a distractor is neither right nor wrong."""
+    """Mark all other classes as distractors, which are neither true nor false positives."""
     return {
         i: tracks.with_columns(classes=np.where(_is_among(names, tracks), PEDESTRIAN, DISTRACTOR))
         for i, tracks in true.items()
@@ -150,4 +154,4 @@ def _others_as_distractors(names: Collection[str], true: ByFrame) -> ByFrame:
 
 
 def _listed(names: Collection[str]) -> str:
-    return ", ".join(sorted(names)[:_MOST_NAMED]) + ", ..." * (len(names) > _MOST_NAMED)
+    return abridged(sorted(names), _MOST_NAMED)

@@ -1,4 +1,4 @@
-"""The measures that rest on one overlap threshold."""
+"""The measures that rest on one IoU threshold: CLEAR MOT, IDF1 and those of the papers."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -14,7 +14,7 @@ _MOSTLY, _HARDLY = 0.8, 0.2
 
 
 def matchings(paired: Paired, threshold: float) -> Iterator[tuple[Pair, Array, Array, Array]]:
-    """Each frame, its matched rows of truth and of results, and which of those are switches.
+    """Each frame, its matched rows of truth and of results, and which of those are ID switches.
 
     This is CLEAR MOT (Bernardin and Stiefelhagen 2008).
     """
@@ -63,7 +63,7 @@ def _box_sums(true: Array, found: Array) -> dict[str, float]:
 
 
 def _trajectory_counts(paired: Paired, matched: Array) -> dict[str, int]:
-    """Wu and Nevatia 2007, section 7.2.1. `matched` has the cell of each match."""
+    """Count as Wu and Nevatia 2007 do (section 7.2.1). `matched` has the cell of each match."""
     cells, shared = np.unique(matched, return_counts=True)
     (true, found), lengths = paired.ids_of(cells), paired.true_lengths
     tracked = np.bincount(true, shared, len(lengths)) / lengths
@@ -89,8 +89,8 @@ def identity_hits(paired: Paired, threshold: float) -> int:
     if not len(cells):
         return 0
     true, found = paired.ids_of(cells)
-    # The solver matches every row, so each gets a column of its own to stay alone in. It takes a
-    # weight of 0 for no edge, so all are 1 more.
+    # The solver matches every row, so each gets a dummy column for staying unmatched. It takes a
+    # weight of 0 for no edge, so 1 is added to every weight.
     alone = np.arange(len(paired.true_lengths))
     places = np.append(true, alone), np.append(found, alone + len(paired.found_lengths))
     weights = csr_matrix((np.append(counts + 1, np.ones_like(alone)), places))

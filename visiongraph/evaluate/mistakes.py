@@ -10,25 +10,25 @@ from .pairing import Paired
 
 
 class Mistake(NamedTuple):
-    """One object's, over frames that follow each other."""
+    """A miss, false alarm or ID switch of one object, over consecutive frames."""
 
     kind: str
     id: int
-    """Of the track for a false alarm, and else of the labelled object."""
+    """The track's id for a false alarm, and else the labelled object's."""
     first: int
-    """The index of the frame."""
+    """The index of the first frame."""
     box: list[float]
-    """In that frame."""
+    """The box in the first frame."""
     other: int | None = None
     """For a switch, the track that takes over."""
     frames: int = 1
 
 
 def mistakes_in(paired: Paired, threshold: float, step: int = 1) -> list[Mistake]:
-    """In order of their first frames, which are `step` apart."""
+    """All mistakes, sorted by first frame. Frames that are `step` apart count as consecutive."""
     found: list[Mistake] = []
     latest: dict[tuple[str, int], int] = {}
-    for new in sorted(_single(paired, threshold), key=lambda mistake: mistake.first):
+    for new in sorted(_per_frame(paired, threshold), key=lambda mistake: mistake.first):
         number = latest.get((new.kind, new.id))
         old = None if number is None or new.kind == "switch" else found[number]
         if number is not None and old and old.first + step * old.frames == new.first:
@@ -39,12 +39,12 @@ def mistakes_in(paired: Paired, threshold: float, step: int = 1) -> list[Mistake
     return found
 
 
-def _single(paired: Paired, threshold: float) -> Iterator[Mistake]:
+def _per_frame(paired: Paired, threshold: float) -> Iterator[Mistake]:
     none = np.empty(0, np.int64)
     unmatched = ((frame, none, none, none > 0) for frame in paired.one_sided)
     for frame, rows, columns, switched in (*matchings(paired, threshold), *unmatched):
-        true = paired.true_names[frame.true_ids].tolist()
-        found = paired.found_names[frame.found_ids].tolist()
+        true = paired.true_given_ids[frame.true_ids].tolist()
+        found = paired.found_given_ids[frame.found_ids].tolist()
         for kind, ids, boxes, matched in (
             ("miss", true, frame.true_boxes, rows),
             ("false alarm", found, frame.found_boxes, columns),

@@ -21,7 +21,7 @@ _DISTRACTOR_OVERLAP = 0.5
 
 @dataclass(frozen=True, slots=True)
 class Pair:
-    """One frame. Ids count from 0 over the sequence."""
+    """One frame's truth, results and their IoU matrix. Ids count from 0 over the sequence."""
 
     index: int
     true_ids: Array
@@ -34,15 +34,15 @@ class Pair:
 @dataclass(frozen=True)
 class Paired:
     frames: list[Pair]
-    """Only those with both truth and results, in order, and class by class where that counts."""
+    """The frames with both truth and results, in order, and class by class where that counts."""
     true_lengths: Array
     """The number of boxes of each id, over all frames."""
     found_lengths: Array
     one_sided: list[Pair]
     """The other frames."""
-    true_names: Array
+    true_given_ids: Array
     """The ids as they were given."""
-    found_names: Array
+    found_given_ids: Array
 
     def cells(self, true_ids: Array, found_ids: Array) -> Array:
         """A number for each pair of ids. A matrix of all pairs would grow with the square."""
@@ -53,7 +53,7 @@ class Paired:
 
 
 def best_pairs(gain: Array) -> tuple[Array, Array]:
-    """The one-to-one pairs with the highest total gain, without those that gain nothing."""
+    """The assignment with the highest total gain (the Hungarian problem), without zero gains."""
     from scipy.optimize import linear_sum_assignment
 
     rows, columns = linear_sum_assignment(-gain)
@@ -99,10 +99,10 @@ def pair_up(truth: Mapping[int, Tracks], result: Mapping[int, Tracks], mot17: bo
 
 
 def merged(classes: Iterable[Paired]) -> Paired:
-    """Classes that were paired apart, as one. An id that is in two of them counts as two."""
+    """Merge classes that were paired separately. An id that is in two classes counts as two."""
     whole = pair_up({}, {}, mot17=False)
     for part in classes:
-        true_start, found_start = len(whole.true_names), len(whole.found_names)
+        true_start, found_start = len(whole.true_given_ids), len(whole.found_given_ids)
         for target, pairs in ((whole.frames, part.frames), (whole.one_sided, part.one_sided)):
             target.extend(
                 replace(p, true_ids=p.true_ids + true_start, found_ids=p.found_ids + found_start)
@@ -112,8 +112,8 @@ def merged(classes: Iterable[Paired]) -> Paired:
             whole,
             true_lengths=joined([whole.true_lengths, part.true_lengths]),
             found_lengths=joined([whole.found_lengths, part.found_lengths]),
-            true_names=joined([whole.true_names, part.true_names]),
-            found_names=joined([whole.found_names, part.found_names]),
+            true_given_ids=joined([whole.true_given_ids, part.true_given_ids]),
+            found_given_ids=joined([whole.found_given_ids, part.found_given_ids]),
         )
     return whole
 

@@ -22,7 +22,7 @@ from .pairing import Paired
 from .sides import Labels, Side, read_side
 
 DEFAULT_IOU = 0.5
-_UNAIDED = Context(), Context()
+_NO_CONTEXTS = Context(), Context()
 _NO_CHOICE = ClassChoice()
 
 
@@ -43,8 +43,8 @@ def score(
     """The pooled scores by name, and under "sequences" those of each sequence.
 
     Either side is a file, a folder, a mapping from frame index to `Tracks`, or an iterable of
-    `Tracks` or of a run's results. A run is scored on the frames that it looked at. `iou` is the
-    least overlap of a match; HOTA does not use it. `all_classes` scores every row, even if the
+    `Tracks` or of a run's results. A run is scored on the frames that it processed. `iou` is the
+    IoU threshold of a match; HOTA does not use it. `all_classes` scores every row, even if the
     classes look like MOT17's, and `classes` only those. Where both sides name their classes, a box
     only matches one of its own class, unless `class_agnostic` is set. `footage` or `size` tells the
     size of the picture, for files that need it. `first_frame` and `result_first_frame` are the
@@ -69,7 +69,7 @@ def pair_sequences(
     result: Labels | Side,
     frames: slice | None,
     choice: ClassChoice = _NO_CHOICE,
-    contexts: tuple[Context, Context] = _UNAIDED,
+    contexts: tuple[Context, Context] = _NO_CONTEXTS,
 ) -> dict[str, Paired]:
     return {
         name: pair_frames(
@@ -127,9 +127,9 @@ def pair_frames(
     truth: Path | None,
     frames: slice | None,
     choice: ClassChoice = _NO_CHOICE,
-    contexts: tuple[Context, Context] = _UNAIDED,
+    contexts: tuple[Context, Context] = _NO_CONTEXTS,
 ) -> Paired:
-    """`truth` is the file that the true tracks came from."""
+    """Pair one sequence's frames. `truth` is the file that the true tracks came from."""
     name = str(truth or "the truth")
     true, found = _both_sides(true, found, contexts)
     last_true, last_found = (max(side.tracks, default=-1) for side in (true, found))
@@ -141,20 +141,20 @@ def pair_frames(
     check_frames(frames := frames or EVERY_FRAME)
     stated = read_info(truth.absolute().parent.parent).length if truth else None
     sequence = range(max(stated or 0, last_true + 1, last_found + 1))
-    wanted, ours = sequence[frames], sequence[found.covered]
+    wanted, covered = sequence[frames], sequence[found.covered]
     labelled = true.labelled(sequence)
 
     true_tracks = {i: t for i, t in true.tracks.items() if i in wanted}
-    if unseen := sum(bool(len(t)) for i, t in true_tracks.items() if i not in ours):
+    if unseen := sum(bool(len(t)) for i, t in true_tracks.items() if i not in covered):
         message = "the result covers only %s, so the boxes that %s has in %s are not scored."
-        log.warning(message, counted(len(ours), "frame"), name, counted(unseen, "other"))
+        log.warning(message, counted(len(covered), "frame"), name, counted(unseen, "other"))
     found_tracks = {i: t for i, t in found.tracks.items() if i in wanted}
     if unlabelled := sum(bool(len(t)) for i, t in found_tracks.items() if i not in labelled):
         message = "%s labels only %s, so the result's boxes in %s are not scored."
         log.warning(message, name, counted(len(labelled), "frame"), counted(unlabelled, "other"))
 
     paired = class_rule(true.tracks, found.tracks, choice, name).pair_up(
-        {i: t for i, t in true_tracks.items() if i in ours},
+        {i: t for i, t in true_tracks.items() if i in covered},
         {i: t for i, t in found_tracks.items() if i in labelled},
     )
     if not len(paired.true_lengths):

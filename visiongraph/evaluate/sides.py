@@ -1,4 +1,4 @@
-"""The truth or the result as tracks by frame, with the frames that a run looked at."""
+"""The truth or the result as tracks by frame, with the frames that a run processed."""
 
 import math
 import os
@@ -22,13 +22,13 @@ class Side:
     """One side of a comparison."""
 
     tracks: Mapping[int, Tracks]
-    """By frame index."""
+    """The tracks by frame index."""
     covered: slice = field(default_factory=lambda: EVERY_FRAME)
-    """The frames that were looked at. Among these, a frame without tracks is an empty one."""
+    """The frames that were processed. Among these, a frame without tracks is an empty one."""
     about: About = field(default_factory=About)
 
     def labelled(self, sequence: range) -> Collection[int]:
-        """The indices of the frames that it is the truth for."""
+        """The indices of the frames for which this side is ground truth."""
         if self.about.labelled is None:
             return sequence[self.covered]
         indices = indices_of(self.about.labelled)
@@ -36,7 +36,7 @@ class Side:
 
 
 def read_side(labels: Labels | Side, context: Context, *, with_names: bool = True) -> Side:
-    """`with_names` prefers those files of a run's folder that have the names of the classes."""
+    """Read one side. In a run's folder, `with_names` prefers a file that has class names."""
     if isinstance(labels, Side):
         return labels
     if isinstance(labels, str | os.PathLike):
@@ -48,7 +48,7 @@ def read_side(labels: Labels | Side, context: Context, *, with_names: bool = Tru
 
 
 def side_of_run(items: Iterable[Any]) -> Side:
-    """From a run, its results or its `Tracks`, all of which have an item for each frame."""
+    """Collect a run, its results or its `Tracks`, each of which has an item for every frame."""
     by_frame: dict[int, Tracks] = {}
     empty_after = range(0)
     for index, item in enumerate(items):

@@ -26,9 +26,9 @@ class DetectionsFile(Source):
         # A pipe cannot be read again.
         self.files = labels.files if all(file.is_file() for file in labels.files) else None
         self.facts = about.names, about.size, about.sizes, about.length, about.listed
-        self._looked_at = sorted({*self._frames, *(frame - 1 for frame in about.listed)})
+        self._detector_frames = sorted({*self._frames, *(frame - 1 for frame in about.listed)})
         self.after_end = Detections.empty()
-        self._step = detectors_step(self._looked_at)
+        self._step = _detector_interval(self._detector_frames)
         if self._step > 1:
             log.warning(
                 "%s has boxes on about one frame in %d, so the frames between are taken as not "
@@ -36,7 +36,7 @@ class DetectionsFile(Source):
                 *(path, self._step),
             )
         if self.fps is None:
-            self.doubt = (
+            self.fps_warning = (
                 f"{path} has no frame rate, so {DEFAULT_FPS:g} a second is assumed. "
                 f"Give --fps, or put a {INFO_FILE} beside it."
             )
@@ -44,8 +44,8 @@ class DetectionsFile(Source):
     def samples(self, wanted: range) -> Samples:
         for index in range(wanted.start, min(wanted.stop, self.count()), wanted.step):
             if (found := self._frames.get(index)) is None:
-                looked = self._step == 1 or _was_looked_at(index, self._looked_at, self._step)
-                found = self.after_end if looked else Detections.skipped()
+                ran = self._step == 1 or _detector_ran(index, self._detector_frames, self._step)
+                found = self.after_end if ran else Detections.skipped()
             yield Sample(index, None, found)
 
     def empty_after(self, index: int, wanted: range) -> range:
@@ -54,10 +54,10 @@ class DetectionsFile(Source):
         return range(0) if self.about.states_length or rest.start < self.about.length else rest
 
 
-def detectors_step(with_boxes: list[int]) -> int:
+def _detector_interval(with_boxes: list[int]) -> int:
     """On one in how many frames the detector ran, to judge by the frames that have boxes.
 
-    One that looks at every frame finds things in neighbouring ones, however often it misses.
+    A detector that runs on every frame has boxes in consecutive ones, however often it misses.
     """
     gaps = Counter(later - earlier for earlier, later in pairwise(with_boxes))
     if gaps.total() < _FEWEST_GAPS or gaps[1] > _MOST_NEIGHBOURS * gaps.total():
@@ -68,7 +68,7 @@ def detectors_step(with_boxes: list[int]) -> int:
     return usual + (gaps[usual + 1] > 0) if alike >= max(gaps.total() / 2, _FEWEST_GAPS) else 1
 
 
-def _was_looked_at(index: int, with_boxes: list[int], step: int) -> bool:
-    """In a longer gap, the detector kept its pace and found nothing."""
+def _detector_ran(index: int, with_boxes: list[int], step: int) -> bool:
+    """Whether the detector ran on a frame without boxes, if it kept its interval in a long gap."""
     nearest = with_boxes[max(bisect(with_boxes, index) - 1, 0)]
     return (index - nearest) % step == 0

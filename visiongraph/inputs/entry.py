@@ -15,6 +15,7 @@ from ..messages import Detections, Frame, Image, Mask
 from ..messages.arrays import Array, frozen_copy
 from ..messages.raster import Raster, pixel_aspect
 from ..node.ports import Port
+from ..text import size_text
 
 
 def check_fps(fps: float | None) -> None:
@@ -61,7 +62,7 @@ def _bgr_copy(array: Array) -> Array:
 
 
 class Tagger:
-    """Gives each frame that enters its tag, and its inputs their place."""
+    """Makes the `Frame` tag of each incoming frame, and puts its inputs in port order."""
 
     def __init__(
         self,
@@ -69,15 +70,15 @@ class Tagger:
         main: str,
         fps: float,
         size: tuple[int, int] | None = None,
-        glimpses: Callable[[], Iterable[Any]] = tuple,
+        previews: Callable[[], Iterable[Any]] = tuple,
         photos: Sequence[str] = (),
     ) -> None:
-        """`glimpses` gives further frames of the main input, by which to judge its bars.
+        """`previews` gives further frames of the main input, by which to judge its bars.
 
         `photos` names the frames, if each stands alone.
         """
         self._photos = photos
-        self._glimpses, self._bars = glimpses, NO_BARS
+        self._previews, self._bars = previews, NO_BARS
         self._names, self._fps, self._size = list(ports), fps, size
         self._main_first = list(dict.fromkeys([main, *ports]))
         self._last_time: float | None = None
@@ -110,10 +111,10 @@ class Tagger:
         return frame, *map(values.get, self._names)
 
     def _find_bars(self, image: Any, size: tuple[int, int]) -> None:
-        """Once for the whole run, since working sizes depend on them."""
+        """Detect letterbox bars once for the whole run, since working sizes depend on them."""
         if not isinstance(image, Image) or not may_have_bars(image):
             return
-        more = (m for m in self._glimpses() if isinstance(m, Image) and m.size == image.size)
+        more = (m for m in self._previews() if isinstance(m, Image) and m.size == image.size)
         across, down = self._bars = bars_in(chain([image], more))
         if across or down:
             log.warning(
@@ -125,8 +126,8 @@ class Tagger:
     def _check_size(self, index: int, size: tuple[int, int]) -> None:
         check_frame_size(f"frame {index}", size)
         if self._first_size:
-            sizes = ("{}x{}".format(*own) for own in (size, self._first_size))
+            this, first = size_text(size), size_text(self._first_size)
             raise InputError(
-                "frame {} is {}, but the first is {}. All need one size.".format(index, *sizes)
+                f"frame {index} is {this}, but the first is {first}. All need one size."
             )
         self._first_size = size

@@ -76,11 +76,11 @@ class Feed:
             for name, given in others.items()
             if ports[name].kind is not Detections
         }
-        pictured = (own for port, own in rest.items() if port.kind is Image and own.files)
+        pictured = (other for port, other in rest.items() if port.kind is Image and other.files)
         context = replace(context, footage=next(pictured, None))
         first = _open_main(source, main, threads, reconnect, context, to_edit and not others)
         self.main = first = _as_frames(first) if first.unrelated and fps else first
-        # A live one is being read already, and must not outlast a feed that was never used.
+        # A live source is being read already, and must not outlast a feed that was never used.
         weakref.finalize(self, first.close)
         if main.kind is Image and first.files:
             context = replace(context, footage=first)
@@ -92,8 +92,8 @@ class Feed:
         self.wanted = wanted = _wanted(frames or slice(None), first)
         self.live = live = live or first.live
         known_fps = fps or next((s.fps for s in (first, *rest.values()) if s.fps), None)
-        if first.doubt and first.length != 0 and fps is None and known_fps == first.fps:
-            log.warning("%s", first.doubt)
+        if first.fps_warning and first.length != 0 and fps is None and known_fps == first.fps:
+            log.warning("%s", first.fps_warning)
         self.fps = known_fps or DEFAULT_FPS
         self.sources = {main.name: first} | {port.name: source for port, source in rest.items()}
         photos = list(first.pictures or ["the picture"]) if first.unrelated else []
@@ -106,12 +106,12 @@ class Feed:
             reading,
             *photos,
         )
-        """With the content of `tagging`, all that the frame tags depend on."""
+        """All that the frame tags depend on, besides the content of the inputs in `tagging`."""
         self.length = None
         if first.length is not None:
             self.length = len(range(wanted.start, min(wanted.stop, first.length), wanted.step))
         self._tag = Tagger(
-            ports, main.name, self.fps, first.size or reading.size, first.glimpses, photos
+            ports, main.name, self.fps, first.size or reading.size, first.previews, photos
         )
         clock = choose_pairing(first, rest.values(), fps, self.fps)
         tags_itself = clock in (None, first) and not isinstance(first, DetectionsFile | Recording)
@@ -139,7 +139,7 @@ class Feed:
         return None if row is None else self._tag(*row)
 
     def raise_failure(self) -> None:
-        """Of a live input. It ends as a file does, so that no result that is held back is lost."""
+        """Raise a live input's error. The input first ends normally, so no result is lost."""
         if self._newest and self._newest.error:
             raise self._newest.error
 
@@ -154,7 +154,7 @@ class Feed:
 
 
 def _as_frames(photos: Source) -> Source:
-    """A frame rate says that the pictures are a video."""
+    """Treat photos as the frames of a video, as when the user gives a frame rate."""
     paths = photos.files or []
     return Pictures(photos.name, paths) if len(paths) > 1 else photos
 
@@ -164,11 +164,8 @@ def _open_main(
 ) -> Source:
     if not reconnect >= 0:
         raise InputError(f"reconnect must be 0 or more seconds, not {reconnect}.")
-    address = (
-        str(given)
-        if type(given) is int or (isinstance(given, Path) and is_device(str(given)))
-        else given
-    )
+    is_live = type(given) is int or (isinstance(given, Path) and is_device(str(given)))
+    address = str(given) if is_live else given
     if isinstance(address, str) and is_address(address) and fits(Image, port.type):
         return Stream(address, reconnect, context.reading)
     return open_source(given, port, threads, context, to_edit=to_edit)
@@ -179,9 +176,8 @@ def _wanted(frames: slice, source: Source) -> range:
     start, stop, step = frames.start or 0, frames.stop, frames.step or 1
     if start < 0 or (stop or 0) < 0:
         return range(source.count())[frames]
-    return range(
-        min(start, sys.maxsize), sys.maxsize if stop is None else min(stop, sys.maxsize), step
-    )
+    stop = sys.maxsize if stop is None else min(stop, sys.maxsize)
+    return range(min(start, sys.maxsize), stop, step)
 
 
 def _rows(
@@ -194,7 +190,7 @@ def _rows(
     *,
     live: bool,
 ) -> Generator[Row, None, None]:
-    """`clock` is the input whose timestamps are the run's. Without one, `fps` spaces the frames."""
+    """Each frame's index, time and values. Times come from the input `clock`, or else `fps`."""
     with ExitStack() as opened:
         # The clock comes first, since the others are paired by its time.
         further = {}

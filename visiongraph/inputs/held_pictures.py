@@ -18,7 +18,7 @@ _JPEG = cv2.IMWRITE_JPEG_QUALITY, 95
 
 @dataclass(frozen=True)
 class Ticket:
-    """Stands for a picture that was let go. Without `jpeg`, it is read from its file again."""
+    """Stands for a picture that was released. Without `jpeg`, it is read from its file again."""
 
     scale: tuple[float, float]
     jpeg: bytes | None = None
@@ -72,7 +72,7 @@ class HeldPictures:
         rest = range(frame.index, self._wanted.stop, self._wanted.step)
         self._again = self._again or pairing(self._source, rest, self._source.name)
         value = None
-        # The first reading has told of whatever is odd about the file.
+        # The first pass over the file has given its warnings.
         with muted(), suppress(InputError):
             value = self._again.at(frame.index, frame.time)
         if not isinstance(value, Image):

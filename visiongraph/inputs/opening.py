@@ -27,11 +27,8 @@ def open_source(
 
     With `to_edit`, pictures need not be the frames of one video.
     """
-    if (
-        isinstance(given, str)
-        and is_address(given)
-        and not (port.kind is Detections and is_pipe(given))
-    ):
+    is_live = isinstance(given, str) and is_address(given)
+    if is_live and not (port.kind is Detections and is_pipe(given)):
         raise InputError(
             f"input '{port.name}' cannot be {shown_address(given)}: a camera, a pipe or a "
             "stream can feed only the main input, which must take an Image."

@@ -58,13 +58,13 @@ def _is_same_rate(one: float | None, other: float | None) -> bool:
 
 
 class ByNumber:
-    """Is asked for frames in their order, as `ByTime` is."""
+    """Pairs a further input by frame number. Frames must be asked for in order."""
 
     def __init__(self, source: Source, name: str, wanted: range) -> None:
         self._source, self._name = source, name
         self._samples = source.samples(wanted)
         self.time: float | None = None
-        """Of the last value, in its own input."""
+        """The timestamp of the last value in its input."""
 
     def at(self, index: int, time: float) -> Any:
         # A recording may hold other frames than those of the run.
@@ -85,7 +85,7 @@ class ByNumber:
 
 
 class ByTime:
-    """Gives the frame that a player would show: the last one that is not later."""
+    """Pairs a further input by time, giving the last frame that is not later, as a player does."""
 
     def __init__(self, source: Source, name: str, run_fps: float) -> None:
         self._name, self._moments = name, source.moments()
@@ -121,7 +121,7 @@ class ByTime:
 
 
 class Still:
-    """A single picture goes with every frame."""
+    """Pairs a single picture with every frame."""
 
     def __init__(self, source: Source) -> None:
         with closing(source.samples(range(1))) as samples:
@@ -138,7 +138,7 @@ Pairing = ByNumber | ByTime | Still
 
 
 def pairing(source: Source, wanted: range, name: str) -> Pairing:
-    """`name` is what errors call the input."""
+    """The reader that pairs a further input with the main one. Errors call the input `name`."""
     if source.still:
         return Still(source)
     if source.paired_at:

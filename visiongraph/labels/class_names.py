@@ -14,12 +14,12 @@ _MOST_BYTES = 2 * 10**6
 
 
 def names_beside_mot(path: Path) -> dict[int, str]:
-    """CVAT writes `labels.txt` beside `gt.txt`. Its first line is class 1."""
+    """The class names in the `labels.txt` that CVAT writes beside `gt.txt`, counted from 1."""
     listing = path.with_name("labels.txt")
     if listing == path or not listing.is_file() or listing.stat().st_size > _MOST_BYTES:
         return {}
     names = _lines(listing)
-    # Under so plain a name, it may be another file of boxes.
+    # A file called labels.txt may also hold boxes.
     is_boxes = any(sum(map(str.isdigit, name)) > len(name) / 2 > 3 for name in names)
     return {} if is_boxes else dict(enumerate(names, 1))
 
@@ -40,9 +40,11 @@ def _lines(path: Path) -> list[str]:
 
 
 def _in_yaml(path: Path) -> dict[int, str]:
+    # Text copied from a web page has no-break spaces, which YAML does not take for spaces.
+    text = read_text(path, _MOST_BYTES).replace("\xa0", " ")
     try:
-        # Without types, so that a class called `no` stays that.
-        content = yaml.load(read_text(path, _MOST_BYTES), yaml.BaseLoader)
+        # BaseLoader keeps every value a string, so a class called `no` does not become False.
+        content = yaml.load(text, yaml.BaseLoader)
         names = content.get("names", [])
         pairs = names.items() if isinstance(names, dict) else enumerate(names)
         found = {int(number): name for number, name in pairs}

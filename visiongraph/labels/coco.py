@@ -70,25 +70,29 @@ def read_coco(content: Any, path: Path, context: Context) -> Rows:
     ]
     frames = dict(zip((p.id for p in pictures), _frames(pictures, path, context), strict=True))
     found, ids = [], []
-    for number, own in enumerate(data.annotations):
-        if own.image_id not in frames:
+    for number, annotation in enumerate(data.annotations):
+        if annotation.image_id not in frames:
             raise InputError(
-                f"{path}: {listing}[{number}] is of the image {own.image_id!r:.40}, which "
+                f"{path}: {listing}[{number}] is of the image {annotation.image_id!r:.40}, which "
                 f"`images` lacks."
             )
-        if own.bbox:
-            more = own.attributes if isinstance(own.attributes, _Attributes) else _Attributes()
-            score = next(value for value in (own.score, more.score, 1) if value is not None)
-            (x, y, width, height), counts = own.bbox, not (own.iscrowd or own.ignore)
+        if annotation.bbox:
+            attributes = annotation.attributes
+            if not isinstance(attributes, _Attributes):
+                attributes = _Attributes()
+            score = next(s for s in (annotation.score, attributes.score, 1) if s is not None)
+            score *= not (annotation.iscrowd or annotation.ignore)
+            x, y, width, height = annotation.bbox
             corners = [x, y, x + width, y + height]
-            if more.rotation:
+            if attributes.rotation:
                 centre = np.array([[x + width / 2, y + height / 2]])
-                corners = upright(np.array([corners]), np.array([more.rotation]), centre)[0]
-            found.append((number, frames[own.image_id], *corners, score * counts, own.category_id))
-            given = own.track_id, own.instance_id, more.track_id, NO_ID
+                corners = upright(np.array([corners]), np.array([attributes.rotation]), centre)[0]
+            frame = frames[annotation.image_id]
+            found.append((number, frame, *corners, score, annotation.category_id))
+            given = annotation.track_id, annotation.instance_id, attributes.track_id, NO_ID
             ids.append(next(id for id in given if id is not None))
-    if lacking := len(data.annotations) - len(found):
-        log.warning("%s: %d annotations have no `bbox`, and are left out.", path, lacking)
+    if without_box := len(data.annotations) - len(found):
+        log.warning("%s: %d annotations have no `bbox`, and are left out.", path, without_box)
     rows = Rows.of(path, found, ids)
     rows.place = lambda number: f"{path}: {listing}[{number}]"
     rows.about = About(
@@ -112,7 +116,7 @@ def read_coco(content: Any, path: Path, context: Context) -> Rows:
 
 
 def _frames(pictures: list[_Picture], path: Path, context: Context) -> list[int]:
-    """By what the file says of a video, or else by the pictures' names, or else by their ids."""
+    """Each image's frame number, from its `frame_id`, or else its file name, or else its id."""
     stated = [picture.frame_id for picture in pictures if picture.frame_id is not None]
     if len({*stated}) == len(pictures):
         return context.frames_of(list(map(str, stated)), path)

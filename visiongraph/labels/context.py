@@ -1,4 +1,4 @@
-"""What is known about a label file from outside it."""
+"""What the user's options and the footage tell about a label file."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -22,12 +22,17 @@ class Context:
     reading: Reading = AS_IT_IS
     footage: Source | None = None
     first_frame_option: str = "--first-frame"
-    """What a message tells the user to give."""
+    """This and `footage_option` are the options that error messages suggest."""
     footage_option: str = "--footage VIDEO"
     image_frames: Mapping[int | str, int] = field(default_factory=dict)
-    """The frame of each image's id in the COCO data set that these are results for."""
+    """For COCO results, the frame of each image id in the data set that they refer to."""
     categories: Mapping[int, str] = field(default_factory=dict)
     """The names of the classes in that data set."""
+
+    @property
+    def first_frame(self) -> int:
+        """The number that a file's rows give to the first frame."""
+        return 1 if self.reading.first_frame is None else self.reading.first_frame
 
     @cached_property
     def _footage_size(self) -> Size | None:
@@ -84,12 +89,12 @@ class Context:
 
 
 def stem_of(name: str) -> str:
-    """Of a picture's file name or path, from any system. A dot need not start a suffix."""
+    """The stem of a POSIX or Windows path. Only an ending like `.jpg` counts as a suffix."""
     last = PurePosixPath(name.replace("\\", "/")).name
     return re.sub(r"\.[A-Za-z][A-Za-z0-9]{1,3}$", "", last)
 
 
 def info_beside(path: Path) -> SequenceInfo:
-    """From a `seqinfo.ini` in the labels' own folder, or in the one above."""
+    """Read the `seqinfo.ini` in the labels' folder, or else in its parent."""
     folder = path.absolute() if path.is_dir() else path.absolute().parent
     return read_info(folder if info_file(folder) else folder.parent)

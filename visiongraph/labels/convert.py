@@ -1,4 +1,4 @@
-"""Turns a label file of one format into one of another."""
+"""Converts a label file from one format to another."""
 
 import shutil
 from collections.abc import Iterator, Sequence
@@ -22,7 +22,7 @@ from .write import Boxes, CsvRows, jsonl_rows, mot_rows
 
 FORMATS = "mot", "csv", "jsonl", *EXPORTS
 MOST_EMPTY_FRAMES = 500_000
-"""In the formats that list every frame, since three rows can stand for millions of frames."""
+"""The limit for formats that list every frame, since a few rows can span millions of frames."""
 _LIST_EVERY_FRAME = "jsonl", "yolo", "coco"
 
 
@@ -39,7 +39,7 @@ class Conversion:
     clip: bool = False
 
     def run(self) -> Labels:
-        """It writes all or nothing, and over nothing."""
+        """Write the target. Nothing is left behind on failure, and no existing file is replaced."""
         if self.format not in FORMATS:
             raise InputError(f"unknown format '{self.format}'. {suggest(self.format, FORMATS)}")
         if self.target.is_file() or (
@@ -48,18 +48,16 @@ class Conversion:
             raise InputError(f"{self.target} exists already. Choose another name, or remove it.")
         self._footage = open_footage(self.footage, reading=self.reading) if self.footage else None
         self._context = Context(self.reading, self._footage)
-        labels = read_labels(file := _file_in(self.source), self._context)
+        # A run's folder stands for its tracks, and a sequence's folder for its ground truth.
+        file = tracks_file(self.source) or truth_file(self.source) or self.source
+        labels = read_labels(file, self._context)
         if not labels.tables:
             log.warning("%s holds no boxes.", self.source)
         self._fps = self.fps or (self._footage and self._footage.fps) or labels.about.fps
         self._length = self._footage.count() if self._footage else labels.about.length
         if (last := max(labels.tables, default=-1) + 1) > self._length:
-            log.warning(
-                "%s goes on to frame %d, but the footage has only %d.",
-                self.source,
-                last,
-                self._length,
-            )
+            message = "%s goes on to frame %d, but the footage has only %d."
+            log.warning(message, self.source, last, self._length)
             self._length = last
         if len(part := range(1, self._length + 1)[frames_of_run(file)]) < self._length:
             labels.about.labelled = part
@@ -76,7 +74,7 @@ class Conversion:
         return labels
 
     def _all_indices(self, labels: Labels) -> Sequence[int]:
-        """Those of the frames that the labels are about, in order."""
+        """The indices of the frames that the labels cover, in order."""
         return indices_of(labels.about.labelled or labels.about.sizes or range(1, self._length + 1))
 
     def _written_indices(self, labels: Labels) -> Sequence[int]:
@@ -114,10 +112,10 @@ class Conversion:
             table = table.with_columns(classes=0, label=self.class_name)
         if not self.boxes_only:
             return table
-        # In truth, a confidence of 0 marks what is not to count.
-        counted = table[table.confidence != 0] if isinstance(table, Tracks) else table
-        named = {"label": counted["label"]} if "label" in counted else {}
-        return Detections(counted.boxes, 1.0, counted.classes, **named)
+        # In ground truth, a confidence of 0 marks a box to ignore.
+        kept = table[table.confidence != 0] if isinstance(table, Tracks) else table
+        named = {"label": kept["label"]} if "label" in kept else {}
+        return Detections(kept.boxes, 1.0, kept.classes, **named)
 
     def _export(self, labels: Labels) -> None:
         about = labels.about
@@ -145,21 +143,14 @@ class Conversion:
             if len(names) > 1:
                 log.warning("MOTChallenge rows have no class names. To keep those, use --to csv.")
             text = "".join(mot_rows(f.index, table, with_class=not names) for f, table in frames)
+        elif self.format == "csv":
+            rows = CsvRows(())
+            text = "".join(rows(frame, table) for frame, table in frames) + rows.missing_header()
         else:
-            if not self._fps:
-                message = (
-                    "%s has no frame rate, so the times are for %g a second. Give "
-                    "--fps or --footage."
-                )
-                log.warning(message, self.source, DEFAULT_FPS)
-            csv_rows = CsvRows(())
-            lines = (
-                csv_rows(*own) if self.format == "csv" else jsonl_rows(*own, ()) for own in frames
+            text = "".join(jsonl_rows(frame, table, ()) for frame, table in frames)
+        if self.format != "mot" and not self._fps:
+            log.warning(
+                "%s has no frame rate, so the times are for %g a second. Give --fps or --footage.",
+                *(self.source, DEFAULT_FPS),
             )
-            text = "".join(lines) + (csv_rows.missing_header() if self.format == "csv" else "")
         write_text(self.target, text)
-
-
-def _file_in(path: Path) -> Path:
-    """A run's folder stands for its tracks, and a sequence's for its truth."""
-    return tracks_file(path) or truth_file(path) or path

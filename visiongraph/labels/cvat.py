@@ -29,32 +29,32 @@ class _Reader:
         self._path, self._about = path, About()
         self._meta: dict[str, float] = {}
         self._classes: dict[str, int] = {}
-        self._notes: dict[str, Element] = {}
+        self._attributes: dict[str, Element] = {}
         """The attributes of the box that is being read."""
         self._boxes: list[tuple[float, ...]] = []
-        """Of one track: the frame, corners, rotation, score, line, and whether it is outside."""
+        """The current track's boxes: frame, corners, rotation, score, line and `outside` flag."""
         self._is_filled = False
         """Whether that track lists the frames between its key frames too, as an export does."""
         self._tracks: list[tuple[int, int, Array, bool]] = []
-        """Each with its id and class, and whether it is filled."""
-        self._lone: list[tuple[int, int, tuple[float, ...]]] = []
+        """Each finished track's id, class, boxes and `_is_filled`."""
+        self._image_boxes: list[tuple[int, int, tuple[float, ...]]] = []
         self._tasks = 0
         self._skipped = Counter[str]()
 
     def ended(self, inside: list[Element]) -> None:
-        element, tags = inside[-1], [own.tag for own in inside[1:]]
+        element, tags = inside[-1], [outer.tag for outer in inside[1:]]
         if tags[:1] == ["meta"]:
             self._read_meta(element, tags)
         elif tags[1:] == ["box", "attribute"]:
-            self._notes[element.attributes.get("name", "")] = element
+            self._attributes[element.attributes.get("name", "")] = element
         elif tags == ["track", "box"]:
             self._boxes.append(self._box(element, element.number("frame")))
             self._is_filled |= not (element.number("keyframe", 1) or element.number("outside", 0))
         elif tags == ["image", "box"]:
-            given = self._notes.get("track_id")
+            given = self._attributes.get("track_id")
             id = int(given.number(default=-2)) + 1 if given else NO_ID
             box = self._box(element, inside[1].number("id"))
-            self._lone.append((id, self._class_of(element), box))
+            self._image_boxes.append((id, self._class_of(element), box))
         elif len(tags) == 2 and tags[1] in _OTHER_SHAPES:
             self._skipped[tags[1]] += 1
         elif tags == ["track"] and self._boxes:
@@ -72,23 +72,20 @@ class _Reader:
 
     def rows(self) -> Rows:
         if self._skipped:
-            shapes = ", ".join(
-                f"{count} of the kind {kind}" for kind, count in self._skipped.items()
-            )
-            log.warning(
-                "%s: only boxes are read, and other shapes are left out (%s).", self._path, shapes
-            )
+            shapes = ", ".join(f"{n} of the kind {kind}" for kind, n in self._skipped.items())
+            message = "%s: only boxes are read, and other shapes are left out (%s)."
+            log.warning(message, self._path, shapes)
         ends = (keys[-1, 0] for _, _, keys, _ in self._tracks)
-        last, between = self._meta.get("stop_frame", max(ends, default=-1)), KeyFrames(self._path)
-        step = int(self._meta.get("step", 1))
-        parts = [np.array([(*box, kind) for _, kind, box in self._lone]).reshape(-1, 10)]
-        ids = [np.array([id for id, _, _ in self._lone], np.int64)]
+        last = self._meta.get("stop_frame", max(ends, default=-1))
+        interpolator, step = KeyFrames(self._path), int(self._meta.get("step", 1))
+        parts = [np.array([(*box, kind) for _, kind, box in self._image_boxes]).reshape(-1, 10)]
+        ids = [np.array([id for id, _, _ in self._image_boxes], np.int64)]
         for id, kind, keys, is_filled in self._tracks:
-            is_there = keys[:, 8] == 0
-            filled = between.filled(keys, is_there & (not is_filled), last, step)
-            own = np.vstack([keys[is_there], filled])
-            parts.append(np.column_stack([own, np.full(len(own), kind)]))
-            ids.append(np.full(len(own), id))
+            is_visible = keys[:, 8] == 0
+            filled = interpolator.filled(keys, is_visible & (not is_filled), last, step)
+            track = np.vstack([keys[is_visible], filled])
+            parts.append(np.column_stack([track, np.full(len(track), kind)]))
+            ids.append(np.full(len(track), id))
         table = np.vstack(parts)
         boxes = upright(table[:, 1:5], table[:, 5], geometry.centres(table[:, 1:5]))
         found = np.column_stack([table[:, 7], table[:, 0] + 1, boxes, table[:, 6], table[:, 9]])
@@ -124,9 +121,9 @@ class _Reader:
         return self._classes.setdefault(name, len(self._classes))
 
     def _box(self, box: Element, frame: float) -> tuple[float, ...]:
-        notes, self._notes = self._notes, {}
-        score = notes["confidence"].number(default=1) if "confidence" in notes else 1
-        if "ignored" in notes and notes["ignored"].text.lower() == "true":
+        attributes, self._attributes = self._attributes, {}
+        score = attributes["confidence"].number(default=1) if "confidence" in attributes else 1
+        if "ignored" in attributes and attributes["ignored"].text.lower() == "true":
             score = 0
         corners = map(box.number, ("xtl", "ytl", "xbr", "ybr"))
         return frame, *corners, box.number("rotation", 0), score, box.line, box.number("outside", 0)

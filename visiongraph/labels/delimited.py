@@ -17,14 +17,14 @@ _ORDER = ("frame", "id", "left", "top", "width", "height", "score")
 _CLASS, _MOT_FIELDS = 7, 10
 _NOT_EXTRAS = {"", "time", "seen", "boxes", "scores", "classes", "self"}
 _OUR_HEADER = ["frame", "time", "id", "left"]
-_NAME_THEM = "--columns frame,id,x1,y1,x2,y2,score"
+_COLUMNS_EXAMPLE = "--columns frame,id,x1,y1,x2,y2,score"
 # A box in shares may reach a little beyond the picture.
 _LARGEST_SHARE = 1.5
-_ROWS_FOR_A_DOUBT, _ALIKE = 20, 0.9
+_MIN_ROWS, _MIN_CORRELATION = 20, 0.9
 
 
 def read_delimited(text: str, path: Path, context: Context, *, as_tracks: bool | None) -> Rows:
-    """With `as_tracks` None, they are tracks if they have ids."""
+    """Read a table of boxes. If `as_tracks` is None, they are tracks if they have ids."""
     table = split(text, path)
     if context.reading.columns:
         table.header = table.header[0] or 1, list(context.reading.columns)
@@ -37,10 +37,8 @@ def read_delimited(text: str, path: Path, context: Context, *, as_tracks: bool |
     if as_tracks and "id" not in where:
         raise refusal(path, table.header[0], "the header has no `id`, so these are not tracks")
 
-    first = 1 if context.reading.first_frame is None else context.reading.first_frame
-    frames, listed = (
-        own.numbers(where["frame"], "frame number") + 1 - first for own in (table, empty)
-    )
+    shift = 1 - context.first_frame
+    frames, listed = (t.numbers(where["frame"], "frame number") + shift for t in (table, empty))
     count, ids = len(frames), np.full(len(frames), NO_ID)
     if as_tracks or (
         as_tracks is None and "id" in where and (table.lenient(where["id"]) >= 0).any()
@@ -57,9 +55,8 @@ def read_delimited(text: str, path: Path, context: Context, *, as_tracks: bool |
         # CVAT gives this id to the plain boxes beside its tracks.
         rows.lacks_ids = ids == NO_ID
     blank = np.zeros(len(listed))
-    empty_rows = Rows(
-        path, empty.line_numbers, listed, blank, np.zeros((len(listed), 4)), blank, blank
-    )
+    no_boxes = np.zeros((len(listed), 4))
+    empty_rows = Rows(path, empty.line_numbers, listed, blank, no_boxes, blank, blank)
     empty_rows.check(context.first_frame_option)
     rows.about.listed = listed.astype(int).tolist()
     if table.header[1][:4] == _OUR_HEADER:
@@ -69,7 +66,7 @@ def read_delimited(text: str, path: Path, context: Context, *, as_tracks: bool |
 
 
 def _as_otb(table: Fields, text: str) -> Fields:
-    """One object, a line a frame."""
+    """Add frame numbers and an id to OTB's rectangles, which are one object's, a line a frame."""
     number, header = table.header
     between = text.split("\n")[table.lines[0][0] : table.lines[-1][0]]
     if any(re.fullmatch(r"\s*[,;][\s,;]*", line) for line in between):
@@ -83,7 +80,7 @@ def _as_otb(table: Fields, text: str) -> Fields:
 
 
 def _columns(table: Fields, *, is_given: bool) -> dict[str, int]:
-    """Where each field is: by its heading, or else by MOTChallenge's order."""
+    """The column of each field, by its heading or else by MOTChallenge's order."""
     number, header = table.header
     where = fields_in(header)
     is_named = "frame" in where and has_box(where)
@@ -101,45 +98,38 @@ def _columns(table: Fields, *, is_given: bool) -> dict[str, int]:
         placed = by_order | {f: c for f, c in where.items() if f in ("score", "class", "label")}
         guessed = {f: c for f, c in by_order.items() if f not in where and c < len(header)}
         if guessed and table.lines:
+            taken = (f"'{header[c].strip()}' is taken for the {f}" for f, c in guessed.items())
             log.warning(
                 "%s: not every heading is known, so %s, as in MOTChallenge's order. If that is "
                 "wrong, name the columns as in %s.",
-                table.path,
-                ", ".join(
-                    f"'{header[c].strip()}' is taken for the {f}" for f, c in guessed.items()
-                ),
-                _NAME_THEM,
+                *(table.path, ", ".join(taken), _COLUMNS_EXAMPLE),
             )
         return placed
     if is_named:
         return where
     if is_given:
-        raise InputError(f"--columns must name a frame and a box, as in {_NAME_THEM}.")
+        raise InputError(f"--columns must name a frame and a box, as in {_COLUMNS_EXAMPLE}.")
     cause = (
         f"this is not a row of {', '.join(_ORDER)}, nor a header that names a frame and a box. "
-        f"Name its columns, as in {_NAME_THEM}"
+        f"Name its columns, as in {_COLUMNS_EXAMPLE}"
     )
     raise refusal(table.path, number, cause)
 
 
 def _form(where: dict[str, int]) -> tuple[str, ...]:
-    # Of two complete forms the first in the file counts, and so a position in the world does not.
+    """The box format of the columns. The leftmost wins, so MOT's world coordinates do not."""
     return min((form for form in BOX_FORMS if where.keys() >= {*form}), key=lambda f: where[f[0]])
 
 
 def _without_empty_frames(table: Fields, where: dict[str, int]) -> tuple[Fields, Fields]:
     """The rows that have a box, and those that have only a frame."""
     columns = [where[name] for name in _form(where)]
-    lacking = np.isnan([table.lenient(column) for column in columns]).all(axis=0)
+    lacking = np.asarray(np.isnan([table.lenient(column) for column in columns]).all(axis=0))
     if lacking.any():
         texts = np.char.lower([table.texts(column) for column in columns])
         lacking &= np.isin(texts, ("", "nan", "na", "none", "null")).all(axis=0)
-    lines = [table.lines[row] for row in np.flatnonzero(lacking).tolist()]
-    if lines:
-        table = Fields(
-            table.path, table.header, [table.lines[n] for n in np.flatnonzero(~lacking).tolist()]
-        )
-    return table, Fields(table.path, table.header, lines)
+    empty = table.subset(lacking)
+    return table.subset(~lacking) if empty.lines else table, empty
 
 
 def _boxes(table: Fields, where: dict[str, int], context: Context) -> Array:
@@ -156,16 +146,17 @@ def _boxes(table: Fields, where: dict[str, int], context: Context) -> Array:
         log.warning(
             "%s is read as left, top, width and height, but its last two look like the right and "
             "the bottom. If they are, give %s.",
-            *(table.path, _NAME_THEM),
+            *(table.path, _COLUMNS_EXAMPLE),
         )
     return values
 
 
 def _are_corners(xywh: Array) -> bool:
-    """No box's width grows with its distance from the left edge."""
-    if len(xywh) < _ROWS_FOR_A_DOUBT or not (xywh[:, 2:] > xywh[:, :2]).all():
+    """Whether the sizes are really x2 and y2: a true width does not correlate with x1."""
+    if len(xywh) < _MIN_ROWS or not (xywh[:, 2:] > xywh[:, :2]).all():
         return False
-    return bool(xywh[:, 0].std() * xywh[:, 2].std() and np.corrcoef(*xywh[:, ::2].T)[0, 1] > _ALIKE)
+    left, width = xywh[:, ::2].T
+    return bool(left.std() * width.std() and np.corrcoef(left, width)[0, 1] > _MIN_CORRELATION)
 
 
 def _add_classes(rows: Rows, table: Fields, where: dict[str, int], in_mot_order: bool) -> None:
@@ -177,7 +168,7 @@ def _add_classes(rows: Rows, table: Fields, where: dict[str, int], in_mot_order:
         label = _CLASS
     elif column is None and label is not None and (table.lenient(label) % 1 == 0).all():
         column, label = label, None
-    # One word among them makes them all names, as `50` is beside `stop`.
+    # One word in the column makes every value a name, such as `50` beside `stop`.
     if column is not None and table.has_words(column):
         column, label = None, column
     if column is not None:
@@ -200,12 +191,11 @@ def _name_in_cell(text: str) -> str:
 
 
 def _eighth_is_class(table: Fields) -> bool:
-    """It may instead start a position in the world, as in MOT15."""
+    """Whether the eighth column is a class, and not a world coordinate as in MOT15."""
     if table.width <= _CLASS:
         return False
-    values, heights = (
-        v[np.isfinite(v)] for v in (table.lenient(_CLASS), table.lenient(_CLASS + 2))
-    )
+    values, heights = table.lenient(_CLASS), table.lenient(_CLASS + 2)
+    values, heights = values[np.isfinite(values)], heights[np.isfinite(heights)]
     whole = (values % 1 == 0) & (values >= -1) & (values < 2**31)
     return bool(whole.all() and (values >= 0).any() and (heights == -1).all())
 

@@ -21,7 +21,8 @@ Line = tuple[int, list[str]]
 
 # A spreadsheet's #DIV/0! or #N/A is a bad value, not a comment.
 _COMMENT = re.compile(r"\s*(sep=|#(?![A-Z/0]+[!?]|N/A))")
-_NO_VALUE = re.compile(r"(?i)|na|n/a|none|null|#[A-Z/0]+[!?]?")
+# A spreadsheet may write the placeholder -1 as (1) or 1-.
+_NO_VALUE = re.compile(r"(?i)|na|n/a|none|null|#[A-Z/0]+[!?]?|\(1\)|1-")
 _SEPARATORS = ";\t|, "
 # As in RFC 4180, a quote only counts where it begins and ends a cell.
 _QUOTED = r'(?<![^\n,;\t| ])"(?:[^"]++|"")*+"(?![^\n,;\t| ])'
@@ -33,7 +34,7 @@ _DECIMAL_COMMA = re.compile(r"\s*[-+]?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?\s*")
 class Fields:
     path: Path
     header: Line
-    """Line 0 without fields, if there is none."""
+    """This is `(0, [])` for a table without a header."""
     lines: Sequence[Line]
 
     @property
@@ -44,6 +45,10 @@ class Fields:
     def width(self) -> int:
         """How many fields most rows have."""
         return _usual_width(self.lines)
+
+    def subset(self, chosen: Array) -> "Fields":
+        rows = np.flatnonzero(chosen).tolist()
+        return Fields(self.path, self.header, [self.lines[row] for row in rows])
 
     def texts(self, column: int) -> list[str]:
         return ["".join(fields[column : column + 1]).strip() for _, fields in self.lines]
@@ -86,7 +91,7 @@ class Fields:
 
 
 class _PlainLines(Sequence[Line]):
-    """Split only when they are asked for."""
+    """Comma-separated lines that are split lazily."""
 
     def __init__(self, texts: list[str]) -> None:
         self._texts = texts
@@ -100,7 +105,7 @@ class _PlainLines(Sequence[Line]):
 
 @dataclass
 class _PlainFields(Fields):
-    """Nothing but rows of numbers between commas, which numpy reads five times as fast."""
+    """The fast path for a table of only numbers and commas, which NumPy reads five times faster."""
 
     values: Array
 
@@ -166,7 +171,7 @@ def _records(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _separator(sample: str) -> str:
-    """The one that parts the row into the most numbers, since a cell of text may hold any other."""
+    """The delimiter that splits the row into the most numbers. A text cell may hold the others."""
     sample = re.sub(_QUOTED, lambda cell: "0" if _is_any_number(cell[0][1:-1]) else "text", sample)
     present = [mark for mark in _SEPARATORS if mark in sample]
     return max(present, key=lambda mark: sum(map(_is_any_number, sample.split(mark))), default=" ")

@@ -25,7 +25,7 @@ def tracks_file(folder: Path, *, with_names: bool = True) -> Path | None:
 
 
 def frames_of_run(path: Path) -> slice:
-    """The frames that the run which wrote this file looked at, and all for any other file."""
+    """The frames processed by the run that wrote this file, or all frames if no run wrote it."""
     with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
         record = json.loads(path.absolute().with_name("run.json").read_bytes())
         if path.name in (name.rstrip("/") for name in record["files"]):
@@ -36,7 +36,7 @@ def frames_of_run(path: Path) -> slice:
 
 
 def frames_in_record(record: Mapping[str, Any]) -> slice:
-    """The frames that a run looked at, by its `run.json`."""
+    """The frames that a run processed, according to its `run.json`."""
     start, stop, step = (int(end) if end else None for end in record["frame_range"])
     first, count = start or 0, int(record["frames"]) + int(record["dropped"])
     # A file of detections ends with its last box, and the footage may go on without any.

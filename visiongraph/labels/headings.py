@@ -4,8 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
-# The likeliest come first. A plain x and y are last, since MOTChallenge's place in the world is
-# too.
+# The likeliest come first. Plain x and y are last, since they may be world coordinates.
 _HEADINGS = {
     "frame": "frame frameid frameidx frameindex frameno framenr framenum framenumber",
     "id": "trackid trackerid trackingid tracknumber trackletid id identity track tid instanceid",
@@ -27,21 +26,11 @@ BOX_FORMS = (
     ("centre x", "centre y", "width", "height"),
     ("left", "top", "width", "height"),
 )
-_OF_A_BOX = {field for form in BOX_FORMS for field in form}
-_SAY_NOTHING = {
+_BOX_FIELDS = {field for form in BOX_FORMS for field in form}
+_FILLER_WORDS = {
     *("bb", "bbox", "box", "boundingbox", "bounding", "rect", "det", "detection", "obj", "object"),
-    *(
-        "px",
-        "pixel",
-        "pixels",
-        "norm",
-        "normalized",
-        "normalised",
-        "rel",
-        "relative",
-        "coord",
-        "pos",
-    ),
+    *("px", "pixel", "pixels", "coord", "pos"),
+    *("norm", "normalized", "normalised", "rel", "relative"),
 }
 _JOINED_PREFIX = re.compile(r"^(boundingbox|bbox|box|bb|object)(?=.)")
 
@@ -49,19 +38,19 @@ _JOINED_PREFIX = re.compile(r"^(boundingbox|bbox|box|bb|object)(?=.)")
 def fields_in(header: Sequence[str]) -> dict[str, int]:
     """The column of each field that a heading names."""
     words = [_words(heading) for heading in header]
-    where = _named({n: _JOINED_PREFIX.sub("", "".join(own)) for n, own in enumerate(words)})
+    where = _named({n: _JOINED_PREFIX.sub("", "".join(parts)) for n, parts in enumerate(words)})
     if has_box(where):
         return where
-    # A box may have a prefix or a suffix of its own, as in person_x1.
+    # A box may have a prefix or a suffix, as in person_x1.
     groups: dict[str, dict[int, str]] = defaultdict(dict)
-    for column, own in enumerate(words):
-        for cut in range(1, len(own)):
-            groups["".join(own[:cut])][column] = "".join(own[cut:])
-            groups["-" + "".join(own[cut:])][column] = "".join(own[:cut])
+    for column, parts in enumerate(words):
+        for cut in range(1, len(parts)):
+            groups["".join(parts[:cut])][column] = "".join(parts[cut:])
+            groups["-" + "".join(parts[cut:])][column] = "".join(parts[:cut])
     boxes = [box for group in groups.values() if has_box(box := _named(group))]
     if len(boxes) != 1:
         return where
-    rest = {field: column for field, column in where.items() if field not in _OF_A_BOX}
+    rest = {field: column for field, column in where.items() if field not in _BOX_FIELDS}
     return boxes[0] | rest
 
 
@@ -71,14 +60,15 @@ def has_box(where: dict[str, int]) -> bool:
 
 def _words(heading: str) -> list[str]:
     apart = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower()
-    return [word for word in re.findall(r"[^\W_]+", apart) if word not in _SAY_NOTHING]
+    return [word for word in re.findall(r"[^\W_]+", apart) if word not in _FILLER_WORDS]
 
 
 def _named(headings: dict[int, str]) -> dict[str, int]:
     columns = {name: column for column, name in reversed(headings.items())}
     if {"x0", "y0", "x1", "y1"} <= columns.keys():
         columns["x2"], columns["y2"] = columns.pop("x1"), columns.pop("y1")
-    found = {
-        field: [columns[n] for n in own.split() if n in columns] for field, own in _HEADINGS.items()
+    return {
+        field: columns[present[0]]
+        for field, synonyms in _HEADINGS.items()
+        if (present := [name for name in synonyms.split() if name in columns])
     }
-    return {field: own[0] for field, own in found.items() if own}

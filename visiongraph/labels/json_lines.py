@@ -34,7 +34,6 @@ class _Line:
 
 
 def read_json_lines(text: str, path: Path, context: Context) -> Rows:
-    first = 1 if context.reading.first_frame is None else context.reading.first_frame
     found, boxes, stamps = [], list[_Box](), []
     for number, written in enumerate(text.split("\n"), 1):
         if not written.strip():
@@ -43,7 +42,7 @@ def read_json_lines(text: str, path: Path, context: Context) -> Rows:
         if not isinstance(content, dict) or not {"tracks", "detections"} & content.keys():
             raise refusal(path, number, "a line must have `frame`, and `tracks` or `detections`")
         line = shaped(content, _Line, f"{path}:{number}")
-        stamps.append((frame := line.frame + 1 - first, line.time))
+        stamps.append((frame := line.frame + 1 - context.first_frame, line.time))
         for box in (*line.tracks, *line.detections):
             x, y, score = box.left - 1, box.top - 1, 1 if box.confidence is None else box.confidence
             found.append((number, frame, x, y, x + box.width, y + box.height, score, box.kind))

@@ -1,4 +1,4 @@
-"""Parses JSON, and holds it to the shape that a format has."""
+"""Parses JSON, and validates it against a format's schema."""
 
 import json
 import re
@@ -12,14 +12,14 @@ from ..errors import InputError
 from .rows import refusal
 
 T = TypeVar("T")
-_TYPE = re.compile(r"^_|[-\[]")
+_TYPE = re.compile(r"^_|[-\[]|^(str|int)$")
 Number = Annotated[float, Field(allow_inf_nan=False, gt=-1e15, lt=1e15)]
 Count = Annotated[int, Field(gt=-(2**53), lt=2**53)]
 Id = Annotated[int, Field(gt=-(2**63), lt=2**63 - 1)]
 
 
 def parsed(text: str, path: Path, line: int = 1) -> Any:
-    """`line` is the one on which the text starts."""
+    """Parse JSON that starts on this line of the file. An error names its line and column."""
     try:
         return json.loads(text, strict=False)
     except json.JSONDecodeError as error:
@@ -34,7 +34,7 @@ def shaped(content: Any, kind: type[T], where: str) -> T:
         checked: T = _adapter(kind).validate_python(content)  # type: ignore[arg-type]
     except ValidationError as error:
         first = error.errors()[0]
-        # For a field of several types, pydantic names the one that it tried.
+        # For a union, pydantic's location includes the member type that it tried.
         path = [s for s in first["loc"] if not _TYPE.search(str(s))]
         steps = (f"[{s}]" if isinstance(s, int) else f".{s}" for s in path)
         place = "".join(steps).lstrip(".")

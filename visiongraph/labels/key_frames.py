@@ -1,4 +1,4 @@
-"""The boxes between a track's key frames, as labelling tools show them."""
+"""Linear interpolation between a track's key frames, as labelling tools do it."""
 
 from pathlib import Path
 
@@ -12,17 +12,16 @@ MOST_BOXES, MOST_FRAMES = 500_000, 100_000
 
 
 class KeyFrames:
-    """Counts what it has made, since a small file can stand for any number of boxes."""
+    """Interpolates tracks up to a limit, since a small file can stand for any number of boxes."""
 
     def __init__(self, path: Path) -> None:
         self._path, self._made = path, 0
         self._frames: set[float] = set()
 
     def filled(self, keys: Array, goes_on: Array, last: float, step: float = 1) -> Array:
-        """Each row is a frame and its values. `keys` are in order, and their frames are whole.
+        """The rows between the keys. A row is a frame number and its values, and `keys` are sorted.
 
-        After a key that `goes_on`, the values go straight to the next key's, or stay until `last`.
-        The keys themselves are not among the rows.
+        After a key that `goes_on`, values are interpolated to the next key, or held until `last`.
         """
         following = np.vstack([keys[1:], [max(last, keys[-1, 0]) + 1, *keys[-1, 1:]]])
         spans = following[:, 0] - keys[:, 0]
@@ -46,7 +45,7 @@ class KeyFrames:
 
 
 def upright(boxes: Array, degrees: Array, pivots: Array) -> Array:
-    """The upright box around each one that is turned clockwise about its pivot."""
+    """The axis-aligned bounding box of each box after a clockwise rotation about its pivot."""
     if not degrees.any():
         return boxes
     corners = boxes[:, [0, 2, 2, 0]] + 1j * boxes[:, [1, 1, 3, 3]]

@@ -3,7 +3,6 @@
 Its frames count from 1, and its boxes are in per cent of the picture.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -18,8 +17,8 @@ from .json_shapes import Count, Number, shaped
 from .key_frames import KeyFrames, upright
 from .rows import Rows, class_name, numbered
 
-# What it counts frames at, whatever the video's rate is, unless its `frameRate` is set.
-_DEFAULT_RATE, _SAME_RATE = 24, 0.02
+# Label Studio assumes this frame rate for every video, unless its `frameRate` is set.
+_DEFAULT_RATE, _RATE_TOLERANCE = 24, 0.02
 
 
 @dataclass(slots=True)
@@ -43,18 +42,18 @@ class _Region:
 
 
 def regions_in(task: Any) -> list[Any]:
-    """Of its last annotation that was not skipped, or else of its last prediction."""
+    """The regions of a task's last annotation that was not skipped, or of its last prediction."""
     if not isinstance(task, dict):
         return []
     for kind in ("annotations", "completions", "predictions"):
-        if kept := [own for own in _mappings(task.get(kind)) if not own.get("was_cancelled")]:
+        if kept := [entry for entry in _mappings(task.get(kind)) if not entry.get("was_cancelled")]:
             values = [result.get("value") for result in _mappings(kept[-1].get("result"))]
-            return _each_once(values)
-    return _each_once([own for value in task.values() for own in _mappings(value)])
+            return _deduplicated(values)
+    return _deduplicated([entry for value in task.values() for entry in _mappings(value)])
 
 
-def _each_once(values: list[Any]) -> list[Any]:
-    """Every further question about a region repeats its key frames."""
+def _deduplicated(values: list[Any]) -> list[Any]:
+    """Merge the entries of each region, which the export repeats for every attribute."""
     regions: dict[str, dict[str, Any]] = {}
     for value in _mappings(values):
         if "sequence" in value:
@@ -62,10 +61,8 @@ def _each_once(values: list[Any]) -> list[Any]:
     return list(regions.values())
 
 
-def _mappings(listed: Any) -> Iterator[dict[str, Any]]:
-    return (
-        (own for own in listed if isinstance(own, dict)) if isinstance(listed, list) else iter(())
-    )
+def _mappings(listed: Any) -> list[dict[str, Any]]:
+    return [item for item in listed if isinstance(item, dict)] if isinstance(listed, list) else []
 
 
 def read_label_studio(tasks: list[Any], path: Path, context: Context) -> Rows:
@@ -74,26 +71,23 @@ def read_label_studio(tasks: list[Any], path: Path, context: Context) -> Rows:
     size = context.required_size(path, "is from Label Studio, whose boxes are in per cent")
     count = max((region.framesCount for region in regions), default=0)
     seconds = max((region.duration for region in regions), default=0)
-    theirs = count / seconds if count > 0 and seconds > 1e-3 else None
-    ratio = _rate_ratio(theirs, count, path, context)
+    file_fps = count / seconds if count > 0 and seconds > 1e-3 else None
+    ratio = _rate_ratio(file_fps, count, path, context)
     last = count or max((key.frame for region in regions for key in region.sequence), default=0)
     length = round(last * ratio)
     classes, names = numbered([class_name(next(iter(region.labels), "")) for region in regions])
-    parts, between = [np.empty((0, 8))], KeyFrames(path)
+    parts, interpolator = [np.empty((0, 8))], KeyFrames(path)
     for number, region in enumerate(regions):
-        table = _every_frame(region, ratio, length, between)
+        table = _every_frame(region, ratio, length, interpolator)
         boxes = geometry.from_xywh(table[:, 1:5]) * np.tile(size, 2) / 100
         boxes, ones = upright(boxes, table[:, 5], boxes[:, :2]), np.ones(len(table))
-        parts.append(
-            np.column_stack(
-                [number * ones, table[:, 0], boxes, table[:, 6], classes[number] * ones]
-            )
-        )
+        columns = [number * ones, table[:, 0], boxes, table[:, 6], classes[number] * ones]
+        parts.append(np.column_stack(columns))
     found = np.vstack(parts)
     rows = Rows.of(path, found, found[:, 0] + 1)
     rows.place = lambda number: f"{path}: regions[{number}]"
     rows.about.size, rows.about.length = size, length
-    rows.about.fps = theirs and round(theirs * ratio, 3)
+    rows.about.fps = file_fps and round(file_fps * ratio, 3)
     rows.name_classes(names)
     return rows
 
@@ -115,23 +109,22 @@ def _the_task(tasks: list[Any], path: Path, context: Context) -> Any:
 def _is_about(task: dict[str, Any], name: str) -> bool:
     data = task["data"] if isinstance(task.get("data"), dict) else task
     texts = (value for value in data.values() if isinstance(value, str))
-    return any(
-        text == name or text.endswith((f"/{name}", f"-{name}", f"={name}")) for text in texts
-    )
+    endings = f"/{name}", f"-{name}", f"={name}"
+    return any(text == name or text.endswith(endings) for text in texts)
 
 
-def _rate_ratio(theirs: float | None, count: int, path: Path, context: Context) -> float:
-    """How many of the video's frames go to one of the file's."""
-    true = (context.footage and context.footage.fps) or info_beside(path).fps
-    if theirs is None:
+def _rate_ratio(file_fps: float | None, count: int, path: Path, context: Context) -> float:
+    """The video's frame rate over the file's, or 1 if they agree or one is unknown."""
+    video_fps = (context.footage and context.footage.fps) or info_beside(path).fps
+    if file_fps is None:
         return 1
-    # The count is rounded, which tells on a short video.
-    slack = _SAME_RATE + 1 / count
-    if true and abs(true / theirs - 1) > slack:
+    # The count is rounded, which matters for a short video.
+    slack = _RATE_TOLERANCE + 1 / count
+    if video_fps and abs(video_fps / file_fps - 1) > slack:
         message = "%s counts %.3g frames a second and the video has %.3g, so its boxes are retimed."
-        log.warning(message, path, theirs, true)
-        return true / theirs
-    if not true and abs(_DEFAULT_RATE / theirs - 1) <= slack:
+        log.warning(message, path, file_fps, video_fps)
+        return video_fps / file_fps
+    if not video_fps and abs(_DEFAULT_RATE / file_fps - 1) <= slack:
         log.warning(
             "%s counts %d frames a second, as Label Studio does for any video unless it is told "
             "otherwise. If the video has another rate, give %s.",
@@ -140,15 +133,12 @@ def _rate_ratio(theirs: float | None, count: int, path: Path, context: Context) 
     return 1
 
 
-def _every_frame(region: _Region, ratio: float, length: int, between: KeyFrames) -> Array:
-    """A key that is not enabled has its box, and is the last before a gap."""
+def _every_frame(region: _Region, ratio: float, length: int, interpolator: KeyFrames) -> Array:
+    """A region's key frames and interpolated rows. A disabled key is the last box before a gap."""
     by_frame = {round((key.frame - 1) * ratio) + 1: key for key in region.sequence}
     ordered = sorted(by_frame.items())
-    keys = np.array(
-        [(n, k.x, k.y, k.width, k.height, k.rotation, k.score) for n, k in ordered], float
-    )
+    rows = [(n, k.x, k.y, k.width, k.height, k.rotation, k.score) for n, k in ordered]
+    keys, enabled = np.array(rows, float), np.array([key.enabled for _, key in ordered])
     # A box turns the short way round.
     keys[:, 5] = np.unwrap(keys[:, 5], period=360)
-    return np.vstack(
-        [keys, between.filled(keys, np.array([k.enabled for _, k in ordered]), length)]
-    )
+    return np.vstack([keys, interpolator.filled(keys, enabled, length)])

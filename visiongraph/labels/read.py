@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError, log
 from ..messages import Detections, Tracks, geometry
-from ..text import read_text
+from ..text import read_text, size_text
 from . import unread
 from .caviar import read_caviar
 from .context import Context, info_beside
@@ -18,56 +18,51 @@ from .delimited import read_delimited
 from .rows import NO_ID, About, Rows
 from .xml_events import root_tag
 
-_UNAIDED = Context()
+_NO_CONTEXT = Context()
 
 
 @dataclass
 class Labels:
     tables: Mapping[int, Detections] | Mapping[int, Tracks]
-    """By frame index. A frame without boxes has no entry."""
+    """The boxes by frame index. A frame without boxes has no entry."""
     about: About
     files: list[Path]
 
 
 def read_labels(
-    path: Path, context: Context = _UNAIDED, *, as_tracks: bool | None = None
+    path: Path, context: Context = _NO_CONTEXT, *, as_tracks: bool | None = None
 ) -> Labels:
-    """With `as_tracks` None, they are tracks if they have ids."""
+    """Read a label file or folder. If `as_tracks` is None, boxes with ids are read as tracks."""
     rows, files = _rows(path, context, as_tracks)
     rows.check(context.first_frame_option)
     about, info = rows.about, info_beside(path)
     if len({*about.sizes.values()}) == 1:
         about.size, about.sizes = next(iter(about.sizes.values())), {}
     if about.size and (known := context.size(path)) and known != about.size:
-        sizes = ("{}x{}".format(*size) for size in (about.size, known))
-        log.warning(
-            "%s is for pictures of %s, but these are %s, so its boxes will not fit.", path, *sizes
-        )
+        message = "%s is for pictures of %s, but these are %s, so its boxes will not fit."
+        log.warning(message, path, size_text(about.size), size_text(known))
     about.size, about.fps = about.size or context.reading.size or info.size, info.fps or about.fps
     last = int(rows.frames.max(initial=0))
     if info.length and last > info.length:
         log.warning("%s goes on to frame %d, past the %d of its sequence.", path, last, info.length)
     about.states_length = bool(about.length or about.listed or info.length)
-    if about.labelled is not None and not all(map(about.labelled.__contains__, _frames(rows))):
+    frames = map(int, np.unique(rows.frames))
+    if about.labelled is not None and not all(frame in about.labelled for frame in frames):
         about.labelled = None
     about.length = max([about.length, last, info.length or 0, *about.listed])
     are_tracks = bool((rows.ids != NO_ID).any()) if as_tracks is None else as_tracks
     return Labels(_tracks(rows) if are_tracks else _detections(rows), about, files)
 
 
-def read_detections(path: Path, context: Context = _UNAIDED) -> dict[int, Detections]:
+def read_detections(path: Path, context: Context = _NO_CONTEXT) -> dict[int, Detections]:
     tables: Any = read_labels(path, context, as_tracks=False).tables
     return dict(tables)
 
 
-def read_tracks(path: Path, context: Context = _UNAIDED) -> dict[int, Tracks]:
-    """Tracks or truth. In truth, a confidence of 0 marks a row that is to be ignored."""
+def read_tracks(path: Path, context: Context = _NO_CONTEXT) -> dict[int, Tracks]:
+    """Read tracks or ground truth. In ground truth, a confidence of 0 marks a row to ignore."""
     tables: Any = read_labels(path, context, as_tracks=True).tables
     return dict(tables)
-
-
-def _frames(rows: Rows) -> list[int]:
-    return list(map(int, np.unique(rows.frames)))
 
 
 def _rows(path: Path, context: Context, as_tracks: bool | None) -> tuple[Rows, list[Path]]:
@@ -109,11 +104,8 @@ def _from_json(text: str, path: Path, context: Context) -> Rows:
     from .label_studio import read_label_studio, regions_in
 
     first_line = text.lstrip().partition("\n")[0]
-    if (
-        first_line.startswith("{")
-        and re.search(r'"(tracks|detections)"\s*:', first_line)
-        and '"frame"' in first_line
-    ):
+    has_boxes = re.search(r'"(tracks|detections)"\s*:', first_line)
+    if first_line.startswith("{") and has_boxes and '"frame"' in first_line:
         return read_json_lines(text, path, context)
     is_lines = path.suffix.lower() in (".jsonl", ".ndjson") and first_line.strip() != "["
     content = parsed(first_line if is_lines else text, path)
@@ -123,9 +115,8 @@ def _from_json(text: str, path: Path, context: Context) -> Rows:
     is_results = isinstance(content, list) and all(
         isinstance(e, dict) and "image_id" in e for e in entries[:1]
     )
-    if not is_lines and (
-        is_results or (isinstance(content, dict) and {"images", "annotations"} <= content.keys())
-    ):
+    is_data_set = isinstance(content, dict) and {"images", "annotations"} <= content.keys()
+    if not is_lines and (is_results or is_data_set):
         return read_coco(content, path, context)
     raise unread.unknown_json(content, path)
 
@@ -146,13 +137,13 @@ def _tracks(rows: Rows) -> dict[int, Tracks]:
     names = rows.extras.get("label")
     tables = {}
     for index, r in rows.by_frame().items():
-        own = Tracks(boxes[r], rows.ids[r], confidence=rows.scores[r], classes=rows.classes[r])
-        tables[index] = own if names is None else own.with_columns(label=names[r])
+        tracks = Tracks(boxes[r], rows.ids[r], confidence=rows.scores[r], classes=rows.classes[r])
+        tables[index] = tracks if names is None else tracks.with_columns(label=names[r])
     return tables
 
 
 def _give_ids(rows: Rows) -> None:
-    """A box without an id is a track of one frame."""
+    """Give each box without an id a new one, which makes it a track of one frame."""
     lone = rows.lacks_ids
     if rows.ids.max() > np.iinfo(np.int64).max - lone.sum():
         raise InputError(f"{rows.path} has boxes without ids beside ids that are too large.")

@@ -1,5 +1,6 @@
 """The rows of a label file, whatever its format, and the checks that all formats share."""
 
+import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -24,10 +25,10 @@ def refusal(path: Path, line: int, cause: str) -> InputError:
 
 @dataclass
 class About:
-    """What a file says besides its boxes. Frames count from 1."""
+    """The metadata of a label file. Frames count from 1."""
 
     names: dict[int, str] = field(default_factory=dict)
-    """Of the classes."""
+    """The name of each class number."""
     classes_from_one: bool = False
     """COCO counts its classes from 1, as MOTChallenge does, and YOLO and our nodes from 0."""
     size: Size | None = None
@@ -36,19 +37,19 @@ class About:
     states_length: bool = False
     """False if `length` is just the last frame that has a box."""
     listed: Sequence[int] = ()
-    """Frames that it mentions, though they may have no box."""
+    """The frames that the file mentions, though they may have no box."""
     labelled: Collection[int] | None = None
-    """The frames that it is about, where it says so. The others may show anything."""
+    """The frames that were labelled, if the file says so. The others may show anything."""
     image_ids: dict[int, int | str] = field(default_factory=dict)
-    """What COCO's results call each frame."""
+    """The COCO image id of each frame."""
     pictures: dict[int, str] = field(default_factory=dict)
     """The name of each frame's file."""
     sizes: dict[int, Size] = field(default_factory=dict)
-    """Of each frame, where the file gives them one by one."""
+    """The size of each frame, where the file gives them one by one."""
 
 
 def indices_of(frames: Collection[int]) -> Sequence[int]:
-    """Frame numbers counted from 0, in order. A range stays one, since it may be very long."""
+    """The frame numbers as sorted indices from 0. A range stays a range, since it may be huge."""
     if isinstance(frames, range):
         return range(frames.start - 1, frames.stop - 1, frames.step)
     return sorted(frame - 1 for frame in frames)
@@ -68,32 +69,20 @@ class Rows:
     extras: dict[str, Array] = field(default_factory=dict)
     about: About = field(default_factory=About)
     place: Callable[[int], str] | None = None
-    """Says where a row is, if `lines` are not the lines of `path`."""
+    """Describes a row's place for error messages, if `lines` are not line numbers in `path`."""
     lacks_ids: Array = field(default_factory=lambda: np.zeros(0, bool))
-    """Which rows have none, in a format in which they are optional."""
+    """Marks the rows without an id, in a format where ids are optional."""
 
     @classmethod
     def of(
         cls, path: Path, found: Sequence[Sequence[float]] | Array, ids: Sequence[int] | Array
     ) -> "Rows":
-        """Each row is a line, a frame, x1, y1, x2 and y2 counted from 0, a score and a class."""
+        """Build from rows of line, frame, x1, y1, x2, y2 (pixels from 0), score and class."""
         table = np.array(found, float).reshape(-1, 8)
         xywh = np.hstack([table[:, 2:4] + 1, table[:, 4:6] - table[:, 2:4]])
-        lines, classes, numbers = (
-            table[:, 0].astype(int),
-            table[:, 7].astype(int),
-            np.array(ids, np.int64),
-        )
-        return cls(
-            path,
-            lines,
-            table[:, 1],
-            numbers,
-            xywh,
-            table[:, 6],
-            classes,
-            lacks_ids=numbers == NO_ID,
-        )
+        lines, frames, scores = table[:, 0].astype(int), table[:, 1], table[:, 6]
+        classes, ids = table[:, 7].astype(int), np.array(ids, np.int64)
+        return cls(path, lines, frames, ids, xywh, scores, classes, lacks_ids=ids == NO_ID)
 
     def where(self, row: int) -> str:
         line = int(self.lines[row])
@@ -111,9 +100,8 @@ class Rows:
         self.refuse(self.frames < 0, "the frame number lies before the first frame")
         self.refuse(self.frames > LAST_FRAME, f"the frame number is over the limit, {LAST_FRAME:,}")
         self.refuse(np.min(self.xywh[:, 2:], axis=1) < 0, "the width or height is negative")
-        self.refuse(
-            ~(np.max(abs(self.xywh), axis=1) <= LARGEST_COORDINATE), "the box is absurdly large"
-        )
+        largest = np.max(abs(self.xywh), axis=1)
+        self.refuse(~(largest <= LARGEST_COORDINATE), "the box is absurdly large")
         if min(self.about.listed, default=1) < 1:
             raise InputError(f"{self.path}: {from_zero}.")
         if max([self.about.length, *self.about.listed]) > LAST_FRAME:
@@ -131,7 +119,7 @@ class Rows:
             raise InputError(f"{self.where(order[first + 1])}: {cause}{hint}.")
 
     def name_classes(self, names: Mapping[int, str]) -> None:
-        """If all names are numbers, they are just those classes."""
+        """Add the column `label`. If all names are numbers, they become the class numbers."""
         self.about.names = {n: class_name(name) for n, name in names.items()}
         present, rows = np.unique(self.classes, return_inverse=True)
         named = [self.about.names.get(number, "") for number in present.tolist()]
@@ -153,14 +141,14 @@ class Rows:
         kept = np.flatnonzero(~flat)
         order = kept[np.argsort(self.frames[kept], kind="stable")]
         frames, starts = np.unique(self.frames[order], return_index=True)
-        return dict(
-            zip((frames.astype(int) - 1).tolist(), np.split(order, starts)[1:], strict=True)
-        )
+        indices = (frames.astype(int) - 1).tolist()
+        return dict(zip(indices, np.split(order, starts)[1:], strict=True))
 
 
 def class_name(text: str) -> str:
-    """Without the invisible characters that would make two classes of one."""
-    return text.replace("\xa0", " ").replace("\0", "").strip()[:_LONGEST_NAME]
+    """Normalise a name, so that invisible differences do not make two classes of one."""
+    visible = text.replace("\xa0", " ").replace("\0", "").strip()
+    return unicodedata.normalize("NFC", visible)[:_LONGEST_NAME]
 
 
 def numbered(names: Sequence[str]) -> tuple[Array, dict[int, str]]:
@@ -171,10 +159,6 @@ def numbered(names: Sequence[str]) -> tuple[Array, dict[int, str]]:
 
 
 def rate_of(frames: Array, times: Array) -> float | None:
-    """The mean rate, if the times tell one."""
-    if (
-        not len(frames)
-        or not 1e-6 < (seconds := times[frames.argmax()] - times[frames.argmin()]) < 1e9
-    ):
-        return None
-    return round(float(np.ptp(frames) / seconds), 3) or None
+    """The mean frame rate, or None if the times do not give one."""
+    seconds = times[frames.argmax()] - times[frames.argmin()] if len(frames) else 0
+    return (round(float(np.ptp(frames) / seconds), 3) or None) if 1e-6 < seconds < 1e9 else None

@@ -1,24 +1,24 @@
 """Formats that we know but do not read, so that the error can name them."""
 
 import re
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 
 _READ = "MOTChallenge, CSV, YOLO, COCO, CVAT's XML, Label Studio's video export and our JSON Lines"
+_ARCHIVES = ".zip", ".gz", ".tar", ".tgz", ".7z"
 _BY_SUFFIX = {
     **dict.fromkeys([".xlsx", ".xls", ".ods"], ("a spreadsheet", "Save it as CSV.")),
-    **dict.fromkeys(
-        [".zip", ".gz", ".tar", ".tgz", ".7z"],
-        ("an archive", "Unpack it, and name the labels in it."),
-    ),
+    **dict.fromkeys(_ARCHIVES, ("an archive", "Unpack it, and name the labels in it.")),
     **dict.fromkeys([".parquet", ".feather"], ("a binary table", "Save it as CSV.")),
     **dict.fromkeys([".npy", ".npz"], ("a NumPy file", "Save it as CSV.")),
     **dict.fromkeys([".pkl", ".pickle", ".pt"], ("a pickle", "Save it as CSV.")),
     ".mat": ("a MATLAB file", "Save it as CSV."),
     ".tfrecord": ("a TFRecord", ""),
 }
+_BY_CONTENTS = {"**/*.xml": "Pascal VOC", "**/*.json": "a JSON file for each picture"}
 _BY_ROOT = {"annotation": "Pascal VOC", "sequence": "UA-DETRAC", "viper": "ViPER"}
 # Keys that all stand in the top object, or in the first of a list.
 _BY_KEYS = {
@@ -41,9 +41,8 @@ _ONE_YOLO_ROW = r"\d+( [01]?\.\d+(e-\d+)?){4}( [\d.e-]+){0,2}"
 
 
 def not_read(path: Path, kind: str, advice: str = "") -> InputError:
-    return InputError(
-        f"{path} looks like {kind}, which is not read. {advice or f'Use one of {_READ}.'}"
-    )
+    advice = advice or f"Use one of {_READ}."
+    return InputError(f"{path} looks like {kind}, which is not read. {advice}")
 
 
 def refuse_by_suffix(path: Path) -> None:
@@ -67,16 +66,13 @@ def unknown_xml(root: str, path: Path) -> InputError:
 def unknown_json(content: Any, path: Path) -> InputError:
     first = content[0] if isinstance(content, list) else content
     keys = set(first) if isinstance(first, dict) else set()
-    kinds = (kind for kind, own in _BY_KEYS.items() if own <= keys)
+    kinds = (kind for kind, required in _BY_KEYS.items() if required <= keys)
     return not_read(path, next(kinds, "JSON of some other kind"))
 
 
 def unknown_folder(folder: Path) -> InputError:
-    for pattern, kind in (
-        ("**/*.xml", "Pascal VOC"),
-        ("**/*.json", "a JSON file for each picture"),
-    ):
-        files = [path for path, _ in zip(folder.glob(pattern), range(9), strict=False)]
+    for pattern, kind in _BY_CONTENTS.items():
+        files = list(islice(folder.glob(pattern), 4))
         if len(files) > 3:
             return not_read(folder, kind)
         if files:

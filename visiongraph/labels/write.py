@@ -58,23 +58,22 @@ def _records(table: Boxes, hidden: Collection[str]) -> tuple[list[str], list[dic
         columns["keypoints"] = (points + np.array([1, 1, 0])).round(2)
     if shapes.has_masks(columns):
         columns["mask"] = [
-            [(own + 1).ravel() for own in row] for row in shapes.outlines(table.columns)
+            [(outline + 1).ravel() for outline in row] for row in shapes.outlines(table.columns)
         ]
     order = np.argsort(ids, kind="stable")
     return list(columns), [{name: jsonable(c[row]) for name, c in columns.items()} for row in order]
 
 
 def jsonl_rows(frame: Frame, table: Boxes, hidden: Collection[str]) -> str:
-    """One line for the frame, also when it is empty."""
+    """The frame's line of JSON. A frame without boxes gets one too."""
     kind = "tracks" if isinstance(table, Tracks) else "detections"
     records = _records(table, hidden)[1] if len(table) else []
-    return (
-        json.dumps({"frame": frame.index + 1, "time": round(frame.time, 6), kind: records}) + "\n"
-    )
+    line = {"frame": frame.index + 1, "time": round(frame.time, 6), kind: records}
+    return json.dumps(line) + "\n"
 
 
 class CsvRows:
-    """The header comes with the first row, since only then are the extra columns known."""
+    """Formats frames as CSV. The header waits for the first row, which tells the extra columns."""
 
     def __init__(self, hidden: Collection[str]) -> None:
         self._hidden = hidden
@@ -99,7 +98,7 @@ class CsvRows:
 
 
 def csv_text(rows: list[list[Any]]) -> str:
-    """The rows as CSV, in which a spreadsheet takes no text for a formula."""
+    """The rows as CSV, with text escaped so that a spreadsheet does not run it as a formula."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([map(_cell, row) for row in rows])
     return text.getvalue()
@@ -107,7 +106,6 @@ def csv_text(rows: list[list[Any]]) -> str:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, str):
-        # A spreadsheet would run such text as a formula.
         return "'" + value if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
     if isinstance(value, list | dict):
         return json.dumps(value)

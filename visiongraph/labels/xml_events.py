@@ -1,4 +1,4 @@
-"""Walks through an XML file without holding its tree, and with the line of each element."""
+"""A streaming (SAX-style) XML parser that keeps the line number of each element."""
 
 import math
 import re
@@ -25,7 +25,7 @@ class Element:
         return "".join(self.pieces).strip()
 
     def number(self, name: str | None = None, default: float | None = None) -> float:
-        """Of an attribute, or else of the text."""
+        """The number in the named attribute, or without a name in the element's text."""
         text = self.attributes.get(name) if name else self.text
         if not text and default is not None:
             return default
@@ -40,13 +40,13 @@ class Element:
 
 
 def root_tag(text: str) -> str:
-    """That of the first element, or "" if there is none."""
+    """The tag of the first element, or "" if there is none."""
     start = re.sub(r"<!--.*?-->", "", text[:10_000], flags=re.DOTALL)
     return found[1] if (found := re.search(r"<(?:\w+:)?([A-Za-z_][\w.-]*)(?![\w:])", start)) else ""
 
 
 def walk(text: str, path: Path, ended: Callable[[list[Element]], None]) -> None:
-    """As each element ends, `ended` is given it and those around it, the outermost first."""
+    """Call `ended` at each end tag with the stack of open elements, the outermost first."""
     parser, inside = expat.ParserCreate("utf-8"), list[Element]()
     body = text.lstrip()
     skipped = text[: len(text) - len(body)].count("\n")

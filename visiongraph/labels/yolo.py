@@ -6,7 +6,6 @@ writes them, a score or an id or both.
 
 import math
 import re
-from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -27,7 +26,7 @@ _LARGEST_SHARE, _MOST_FIELDS = 3, 7
 
 
 def label_files(folder: Path) -> list[Path]:
-    """In the folder, or in the one below it where a data set keeps them."""
+    """The YOLO label files in the folder, or in a subfolder where data sets keep them."""
     patterns = "*", "labels/*", "obj_*_data/*", "labels/*/*", "*/labels/*"
     for pattern in patterns:
         files = [
@@ -52,21 +51,19 @@ def read_yolo(folder: Path, files: list[Path], context: Context) -> Rows:
     pictures = _pictures_beside(files[0].parent)
     # A picture without a label file has no boxes, and is a frame all the same.
     stems = list(dict.fromkeys([*(path.stem for path in files), *pictures]))
-    frames = dict(
-        zip(stems, context.frames_of([f"{stem}.txt" for stem in stems], folder), strict=True)
-    )
+    numbers = context.frames_of([f"{stem}.txt" for stem in stems], folder)
+    frames = dict(zip(stems, numbers, strict=True))
     places = [(p, n, line) for p in files for n, line in enumerate(read_text(p).split("\n"), 1)]
     places = [(path, n, line) for path, n, line in places if line.strip()[:1] not in ("", "#")]
     values = np.array([_numbers(*place) for place in places]).reshape(-1, _MOST_FIELDS)
-    of_rows = np.array([frames[path.stem] for path, _, _ in places], float)
+    row_frames = np.array([frames[path.stem] for path, _, _ in places], float)
     sizes = _sizes(stems, pictures, folder, context)
     scale = np.array([sizes[path.stem] * 2 for path, _, _ in places]).reshape(-1, 4)
-    is_sure = all(re.search(r"\b[01][.,]0+\s*$", line) for _, _, line in places)
-    scores, ids = _scores_and_ids(values[:, 5:], of_rows, may_be_ids=not is_sure)
+    ends_in_score = all(re.search(r"\b[01][.,]0+\s*$", line) for _, _, line in places)
+    scores, ids = _scores_and_ids(values[:, 5:], row_frames, may_be_ids=not ends_in_score)
     boxes = geometry.from_cxcywh(values[:, 1:5]) * scale
-    rows = Rows.of(
-        folder, np.column_stack([range(len(ids)), of_rows, boxes, scores, values[:, 0]]), ids
-    )
+    found = np.column_stack([range(len(ids)), row_frames, boxes, scores, values[:, 0]])
+    rows = Rows.of(folder, found, ids)
     rows.place = lambda row: f"{places[row][0]}:{places[row][1]}"
     rows.about = About(
         listed=list(frames.values()),
@@ -82,10 +79,10 @@ def read_yolo(folder: Path, files: list[Path], context: Context) -> Rows:
 
 
 def _numbers(path: Path, number: int, line: str) -> list[float]:
-    """Filled up with NaN."""
+    """The numbers of one line, padded with NaN to seven fields."""
     fields = line.replace(";", " ").split()
     # Where the comma does not separate fields, it is a decimal point.
-    is_decimal = len(fields) >= 5 and not any(own.endswith(",") for own in fields)
+    is_decimal = len(fields) >= 5 and not any(field.endswith(",") for field in fields)
     fields = [f.replace(",", ".") for f in fields] if is_decimal else line.replace(",", " ").split()
     if len(fields) > _MOST_FIELDS:
         cause = (
@@ -94,42 +91,40 @@ def _numbers(path: Path, number: int, line: str) -> list[float]:
         )
         raise refusal(path, number, cause)
     try:
-        values = [float(own) for own in fields]
+        values = [float(field) for field in fields]
     except ValueError:
         values = []
     if len(values) < 5 or not all(abs(value) < 2**53 for value in values) or values[0] % 1:
         cause = f"a YOLO label is a class's number, a centre and a size, not '{line.strip()[:50]}'"
         raise refusal(path, number, cause)
     if max(map(abs, values[1:5])) > _LARGEST_SHARE:
-        raise refusal(
-            path, number, "a YOLO box is in shares of the picture, from 0 to 1, and not in pixels"
-        )
+        cause = "a YOLO box is in shares of the picture, from 0 to 1, and not in pixels"
+        raise refusal(path, number, cause)
     if len(values) == _MOST_FIELDS and values[-1] % 1:
-        raise refusal(
-            path, number, "the seventh field is no id. Of YOLO's labels, outlines are not read"
-        )
+        cause = "the seventh field is no id. Of YOLO's labels, outlines are not read"
+        raise refusal(path, number, cause)
     return values + [math.nan] * (_MOST_FIELDS - len(values))
 
 
 def _scores_and_ids(more: Array, frames: Array, *, may_be_ids: bool) -> tuple[Array, Array]:
-    """A sixth field alone is an id if all are whole, and none stands twice in a frame."""
+    """Tell scores from ids. A lone sixth field is an id if it is whole and unique in its frame."""
     scores, ids = more.T
     given = ~np.isnan(scores)
     if may_be_ids and np.isnan(ids).all() and not (scores[given] % 1).any():
-        pairs = Counter(zip(frames[given].tolist(), scores[given].tolist(), strict=True))
-        if max(pairs.values(), default=1) == 1:
+        pairs = np.column_stack([frames, scores])[given]
+        if len(np.unique(pairs, axis=0)) == len(pairs):
             scores, ids = ids, scores
     return np.nan_to_num(scores, nan=1), np.nan_to_num(ids, nan=NO_ID).astype(np.int64)
 
 
 def _pictures_beside(labels: Path) -> dict[str, Path]:
-    """In the same folder, or where `images` stands for `labels` in its path."""
+    """The pictures by stem, in the labels' folder or in the matching `images` folder."""
     whole = labels.absolute()
     places = [labels]
-    places += [whole.with_name("images")] if whole.name == "labels" else []
-    places += (
-        [whole.parent.with_name("images") / whole.name] if whole.parent.name == "labels" else []
-    )
+    if whole.name == "labels":
+        places.append(whole.with_name("images"))
+    if whole.parent.name == "labels":
+        places.append(whole.parent.with_name("images") / whole.name)
     found = (sorted_pictures(place.iterdir()) for place in places if place.is_dir())
     return {path.stem: path for path in next(filter(None, found), [])}
 
@@ -139,11 +134,8 @@ def _sizes(
 ) -> dict[str, Size]:
     if not pictures and context.footage and context.footage.is_pictures:
         pictures = {path.stem: path for path in context.footage.files or ()}
-    sizes = {
-        stem: shown_size(pictures[stem])
-        for stem in stems
-        if stem in pictures and not context.reading.size
-    }
+    measured = () if context.reading.size else stems
+    sizes = {stem: shown_size(pictures[stem]) for stem in measured if stem in pictures}
     if all(map(sizes.get, stems)):
         return {stem: size for stem, size in sizes.items() if size}
     size = context.required_size(folder, "holds YOLO labels, which are in shares of the picture")

@@ -1,4 +1,4 @@
-"""Finds the black bars that fit a picture into a frame of another shape."""
+"""Detects letterbox and pillarbox bars: the black borders around a picture of another shape."""
 
 from collections.abc import Iterable
 
@@ -13,15 +13,15 @@ NO_BARS: Bars = 0, 0
 # Compression, and black at level 16, leave a bar this bright.
 _BLACK = 24
 _SAMPLES = 64
-# As shares of the frame's side: the thinnest bar that matters, and how unlike the two may be.
-_THINNEST, _UNLIKE = 0.04, 0.02
+# As shares of the frame's side: the thinnest bar that matters, and how much the two may differ.
+_THINNEST, _ASYMMETRY = 0.04, 0.02
 # A dark scene fades out, but a picture between bars is lit right up to them.
 _LIT_AT_THE_EDGE, _EDGE_LINES = 0.4, 4
 _SMALLEST_PICTURE = 0.2
 
 
 def may_have_bars(image: Image) -> bool:
-    """A quick test, which most footage fails."""
+    """Whether the top row or left column is dark. This cheap test rules out most footage."""
     pixels = image.pixels
     return bool(min(pixels[0].mean(), pixels[:, 0].mean()) <= _BLACK)
 
@@ -29,7 +29,7 @@ def may_have_bars(image: Image) -> bool:
 def bars_in(images: Iterable[Image]) -> Bars:
     """The width of the bar at each side and the height of that above and below, in input pixels.
 
-    A place counts as lit if it is so in any of the pictures, which must be of one size.
+    A pixel counts as lit if it is lit in any of the images, which must be of one size.
     """
     columns, rows, scale = np.zeros(1, bool), np.zeros(1, bool), (1.0, 1.0)
     for image in images:
@@ -44,7 +44,7 @@ def bars_in(images: Iterable[Image]) -> Bars:
 
 
 def _lit(pixels: Array) -> Array:
-    """For each row, some places along it."""
+    """Whether each of some pixels, sampled evenly along every row, is brighter than black."""
     return np.asarray(pixels[:, :: max(pixels.shape[1] // _SAMPLES, 1)].max(axis=2) > _BLACK)
 
 
@@ -56,7 +56,9 @@ def _bar(lit: Array) -> int:
         return 0
     first, last = int(wide[0]), len(lit) - 1 - int(wide[-1])
     bar = min(first, last)
-    if bar < max(_THINNEST * len(lit), 2 * _EDGE_LINES) or abs(first - last) > _UNLIKE * len(lit):
+    if bar < max(_THINNEST * len(lit), 2 * _EDGE_LINES) or abs(first - last) > _ASYMMETRY * len(
+        lit
+    ):
         return 0
     just_outside = shares[[first - _EDGE_LINES, len(lit) - 1 - last + _EDGE_LINES]]
     return 0 if just_outside.any() else bar

@@ -1,4 +1,4 @@
-"""Times for a video's frames that always advance, whatever its timestamps do."""
+"""Monotonic times for a video's frames, whatever its timestamps (PTS) do."""
 
 import math
 from collections import deque
@@ -9,10 +9,10 @@ from typing import TypeVar
 T = TypeVar("T")
 
 _GAP_SECONDS, _GAP_FRAMES = 1.0, 8
-# As in FFmpeg: in a broadcast format, a longer step is a new clock and no pause.
+# As in FFmpeg: in a broadcast format, a longer step is a discontinuity and not a pause.
 _NEW_CLOCK_SECONDS = 10.0
-# A step of so many periods is in doubt until so many further frames have borne it out.
-_LEAP_FRAMES, _WITNESSES = 2.5, 6
+# A jump of this many frame periods is an outlier unless the following frames confirm it.
+_LEAP_FRAMES, _CONFIRMING_FRAMES = 2.5, 6
 
 
 class Clock:
@@ -23,17 +23,17 @@ class Clock:
         self._offset: float | None = None
         self._offset_before: float | None = None
         self.gap: tuple[float, float] | None = None
-        """The first long one."""
+        """The start and end of the first long gap between frames."""
         self.stray: float | None = None
         """The time of the first frame whose stamp was out of line with those on both sides."""
 
     def timed(self, stamped: Iterable[tuple[float | None, T]]) -> Iterator[tuple[float, T]]:
-        """Each value with its time from 0, in place of its stamp."""
+        """Replace each value's timestamp with its time from 0."""
         coming, ahead = iter(stamped), deque[tuple[float | None, T]]()
         while item := ahead.popleft() if ahead else next(coming, None):
             stamp, value = item
             if stamp is not None and self._step(stamp, self._offset) > _LEAP_FRAMES * self._period:
-                ahead.extend(islice(coming, _WITNESSES - len(ahead)))
+                ahead.extend(islice(coming, _CONFIRMING_FRAMES - len(ahead)))
                 later = (other for other, _ in ahead if other is not None and other < stamp)
                 if any(self._step(other, self._offset) > 0 for other in later):
                     stamp = None
@@ -45,13 +45,9 @@ class Clock:
         time = 0.0 if last is None else last + self._period
         if stamp is not None:
             leap = _LEAP_FRAMES * self._period
-            if (
-                0
-                < self._step(stamp, self._offset_before)
-                < leap
-                < abs(self._step(stamp, self._offset))
-            ):
-                # The stamps are back on the clock that they had left.
+            step_before = self._step(stamp, self._offset_before)
+            if 0 < step_before < leap < abs(self._step(stamp, self._offset)):
+                # The timestamps have returned to the offset that they had before a jump.
                 self._offset, self._offset_before = self._offset_before, None
                 self.stray = self.stray or last
             step = self._step(stamp, self._offset)
@@ -60,9 +56,8 @@ class Clock:
                 if not self.gap and step > max(_GAP_SECONDS, _GAP_FRAMES * self._period):
                     self.gap = last, time
             else:
-                self._offset_before = (
-                    self._offset if self._offset_before is None else self._offset_before
-                )
+                if self._offset_before is None:
+                    self._offset_before = self._offset
                 self._offset = stamp - time
         self._last = time
         return time

@@ -26,7 +26,7 @@ _ANY_TAGS = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) 
 
 
 def open_container(address: str, **options: Any) -> InputContainer:
-    """For reading. A file's address starts with `file:`, or a colon in its name would mislead."""
+    """Open for reading. Prefix a path with `file:`, or a colon in it is taken for a protocol."""
     options.update(_ANY_TAGS)
     container: InputContainer = av.open(address, "r", **options)
     return container
@@ -37,14 +37,21 @@ def has_flag(container: InputContainer, flag: Any) -> bool:
 
 
 def packets_of(container: InputContainer, *streams: Any) -> Iterator[Any]:
-    """Of these streams, or of all."""
+    """Demux the packets of these streams, or of all streams if none is given."""
     # PyAV fails after the last packet if a further stream has appeared on the way.
     with suppress(IndexError):
         yield from container.demux(*streams)
 
 
+def end_time(packet: Any) -> float:
+    """The time in seconds at which a packet ends, or 0 if it has no timestamp."""
+    if packet.pts is None or not packet.time_base:
+        return 0.0
+    return float((packet.pts + (packet.duration or 0)) * packet.time_base)
+
+
 class Converter:
-    """A stream that changes size is held to that of its first frame, so boxes stay comparable."""
+    """Converts frames to upright BGR, all at the first frame's size so that boxes compare."""
 
     def __init__(
         self,
@@ -54,11 +61,11 @@ class Converter:
         given: float | None,
         threads: int,
     ) -> None:
-        """`stated` and `given` are the pixel aspects that the file and the user say."""
+        """`stated` is the file's pixel aspect ratio, and `given` the user's."""
         self._name, self._threads, self._reformatter = name, threads, VideoReformatter()
         self._stored = first.width, first.height
         self._is_resized = False
-        aspect = given or _believed(name, stated, self._stored)
+        aspect = given or _trusted_aspect(name, stated, self._stored)
         self._size = max(round(first.width * aspect), 1), first.height
         check_frame_size(name, self._size)
         self._is_transposed, self._steps = _orientation(first)
@@ -82,7 +89,7 @@ class Converter:
                 f"FFmpeg cannot convert the colours of {self._name} ({colours})."
             ) from None
         if layout == "bgra":
-            # What was erased must not show. Some recorders leave the whole channel at 0.
+            # Transparent pixels must not show. Some recorders leave the whole channel at 0.
             is_shown = pixels[..., 3:] > 0
             pixels = pixels[..., :3] * (is_shown if is_shown.any() else True)
         if is_hdr:
@@ -99,16 +106,13 @@ def _usual_matrix(frame: av.VideoFrame) -> Colorspace:
     return Colorspace.ITU709 if is_hd else Colorspace.ITU601
 
 
-def _believed(name: str, stated: Fraction | None, stored: tuple[int, int]) -> float:
+def _trusted_aspect(name: str, stated: Fraction | None, stored: tuple[int, int]) -> float:
     aspect = float(stated or 1)
     if (stretch := max(aspect, 1 / aspect)) <= NEARLY_SQUARE:
         return 1
     if stretch > _MOST_STRETCH:
-        message = (
-            "%s claims pixels of the shape %s, which is ignored. If it is true, "
-            "give --pixel-aspect %s."
-        )
-        log.warning(message, name, stated, stated)
+        message = "%s claims pixels of the shape %s, which is ignored. If it is true, give %s."
+        log.warning(message, name, stated, f"--pixel-aspect {stated}")
         return 1
     log.warning(
         "%s has pixels that are not square (%s). It is shown as a player would, and boxes are in "

@@ -1,4 +1,4 @@
-"""Makes whole pictures of interlaced video, in which every other line is half a frame later."""
+"""Deinterlaces video with FFmpeg's bwdif filter."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -13,7 +13,7 @@ _LEAST_SIDE = 16
 
 
 def deinterlaced(frames: Iterable[av.VideoFrame], threads: int = 1) -> Iterator[av.VideoFrame]:
-    """One frame for each, with its timestamps. An interlaced one shows its first field's moment.
+    """Deinterlace the frames, keeping their number and timestamps. Each shows its first field.
 
     From the first frame that is flagged as interlaced, each waits for the one after it.
     """
@@ -22,15 +22,15 @@ def deinterlaced(frames: Iterable[av.VideoFrame], threads: int = 1) -> Iterator[
         if not frame.interlaced_frame:
             yield frame
             continue
-        for (size, settings), alike in groupby(chain([frame], coming), _described):
+        for (size, settings), alike in groupby(chain([frame], coming), _buffer_settings):
             if min(size) < _LEAST_SIDE:
                 yield from alike
             else:
                 yield from _filtered(alike, _bwdif(settings, threads))
 
 
-def _described(frame: av.VideoFrame) -> tuple[tuple[int, int], str]:
-    """Its size, and the settings of a filter's input. Without the colours, a conversion errs."""
+def _buffer_settings(frame: av.VideoFrame) -> tuple[tuple[int, int], str]:
+    """A frame's size, and the arguments of a buffer source. Conversion needs the colour tags."""
     layout = f"video_size={frame.width}x{frame.height}:pix_fmt={frame.format.name}"
     colours = f"colorspace={int(frame.colorspace)}:range={int(frame.color_range)}"
     return (frame.width, frame.height), f"{layout}:{colours}:time_base=1/1"

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..errors import InputError, log
 from ..paths import expanded
-from ..text import counted
+from ..text import abridged, counted
 from .photos import LONGEST_BURST, Photos, are_frames, by_name
 from .pictures import Pictures, is_still, matching, sorted_pictures
 from .reading import AS_IT_IS, Reading
@@ -28,11 +28,9 @@ def open_footage(
         if path.is_file():
             if path.stat().st_size == 0:
                 raise InputError(f"{path} is empty (0 bytes).")
-            return (
-                _pictures(name, [path], to_edit, reading)
-                if is_still(path)
-                else VideoFile(path, threads, reading)
-            )
+            if is_still(path):
+                return _pictures(name, [path], to_edit, reading)
+            return VideoFile(path, threads, reading)
         pictures = matching(path)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}.") from None
@@ -60,13 +58,12 @@ def _pictures(name: str, paths: list[Path], to_edit: bool, reading: Reading) -> 
 
 
 def _warn_of_the_rest(folder: Path, pictures: list[Path]) -> None:
-    """Whoever edits a folder expects all of it back."""
+    """Name the other files in a folder that is edited, since the output will lack them."""
     taken = set(pictures)
     rest = sorted(p.name for p in folder.iterdir() if p not in taken and p.name[0] != ".")
     if rest:
-        names = ", ".join(rest[:_MOST_NAMED]) + ", ..." * (len(rest) > _MOST_NAMED)
         message = "only the pictures in %s are used. That leaves out %s: %s"
-        log.warning(message, folder, counted(len(rest), "other item"), names)
+        log.warning(message, folder, counted(len(rest), "other item"), abridged(rest, _MOST_NAMED))
 
 
 def _open_folder(folder: Path, threads: int, to_edit: bool, reading: Reading) -> Source:
@@ -91,7 +88,7 @@ def _open_folder(folder: Path, threads: int, to_edit: bool, reading: Reading) ->
 
 
 class _AtRate(Source):
-    """A sequence's frames are evenly spaced, whatever its video file says."""
+    """A source at the constant frame rate of its `seqinfo.ini`, whatever its timestamps say."""
 
     def __init__(self, source: Source, fps: float) -> None:
         self._source, self.files, self.is_pictures = source, source.files, source.is_pictures
@@ -101,8 +98,8 @@ class _AtRate(Source):
         for index, _, value in self._source.samples(wanted):
             yield Sample(index, None, value)
 
-    def glimpses(self) -> Iterator[Any]:
-        return self._source.glimpses()
+    def previews(self) -> Iterator[Any]:
+        return self._source.previews()
 
     def count(self) -> int:
         return self._source.count()

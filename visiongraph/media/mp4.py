@@ -35,7 +35,7 @@ _BOX = struct.Struct(">I4s")
 
 
 class Mp4File:
-    """Written in fragments. Closing makes it an ordinary file, unless writing has failed."""
+    """A fragmented MP4 file. Closing makes it an ordinary one, unless writing has failed."""
 
     def __init__(self, path: Path, tags: dict[str, str], *, live: bool) -> None:
         self._path, self._tags, self._live = path, tags, live
@@ -111,7 +111,7 @@ class Mp4File:
 
 
 def _keep_whole_fragments(path: Path) -> None:
-    """A player may refuse a file that ends within a fragment. One without a picture is removed."""
+    """Cut off a partial fragment, which players may refuse. Remove a file that has no picture."""
     if not path.is_file():
         return
     position, whole, size = 0, 0, path.stat().st_size

@@ -26,7 +26,7 @@ _LONGEST_TAG = 256
 
 
 def write_photo(path: Path, image: Image, original: Page, *, keep_metadata: bool) -> None:
-    """Keep the original's transparency and colour profile. A later page is added to the file."""
+    """Save with the original's transparency and colour profile. A later page is appended."""
     options: dict[str, Any] = {}
     with opened(original.path) as before:
         if before and original.number:
@@ -54,7 +54,7 @@ def write_photo(path: Path, image: Image, original: Page, *, keep_metadata: bool
 
 
 def _evened_under_covers(alpha: Array, image: Image) -> Array:
-    """Alpha can hold a picture by itself, so each cover is as opaque as its most opaque pixel."""
+    """Give each redacted region its highest alpha, since the alpha channel could show a face."""
     if image.covered is None:
         return alpha
     is_covered = image.covered.like(image)
@@ -65,7 +65,7 @@ def _evened_under_covers(alpha: Array, image: Image) -> Array:
 
 
 def _without_previews(exif: PIL.Image.Exif) -> PIL.Image.Exif:
-    """The thumbnail and the maker's notes show the picture as it was before the edit."""
+    """Copy the EXIF data without the thumbnail and maker notes, which show the unedited photo."""
     kept = PIL.Image.Exif()
     kept.update({tag: value for tag, value in exif.items() if tag in _DESCRIPTIONS})
     for group in (IFD.Exif, IFD.GPSInfo):

@@ -1,4 +1,4 @@
-"""Pictures that have nothing to do with each other, as the input of a graph that edits them."""
+"""Unrelated photos, as the input of a graph that edits them."""
 
 import os
 import re
@@ -16,14 +16,14 @@ from .source import Sample, Samples, Source
 
 # Far longer than any tracker remembers.
 _SECONDS_APART = 60.0
-_PAIRS, _THUMBNAIL, _ALIKE = 7, (24, 24), 0.7
+_PAIRS, _THUMBNAIL, _MIN_CORRELATION = 7, (24, 24), 0.7
 LONGEST_BURST = 24
-"""So few pictures are searched as photos, even if they look like frames."""
+"""Up to this many pictures are treated as photos, even if they look like frames."""
 _TURNED = 5, 6, 7, 8
 
 
 class Photos(Source):
-    """They may differ in size. One that cannot be read is left out, and the others are done."""
+    """Unrelated photos of any size. One that cannot be read is skipped with a warning."""
 
     is_pictures = True
 
@@ -48,7 +48,7 @@ class Photos(Source):
 
 
 def by_name(paths: list[Path]) -> dict[str, Page]:
-    """Each under its path from the folder that holds them all. A second page adds `#2` to that."""
+    """The pages by their path from the common folder. A file's second page has the suffix `#2`."""
     whole = [Path(os.path.normpath(path.absolute())) for path in paths]
     top = os.path.commonpath([path.parent for path in whole])
     return {
@@ -59,13 +59,15 @@ def by_name(paths: list[Path]) -> dict[str, Page]:
 
 
 def are_frames(paths: list[Path]) -> bool:
-    """Whether they are numbered, have one size, and each looks like the next."""
+    """Whether the pictures are a video's frames: numbered, of one size, and each like the next."""
     if len(paths) < 2 or len({re.sub(r"[0-9]+", "", path.name) for path in paths}) > 1:
         return False
     if len({shown_size(path) for path in paths} - {None}) > 1:
         return False
     firsts = np.unique(np.linspace(0, len(paths) - 2, _PAIRS).astype(int))
-    return bool(np.median([_likeness(paths[n], paths[n + 1]) for n in firsts]) >= _ALIKE)
+    return bool(
+        np.median([_correlation(paths[n], paths[n + 1]) for n in firsts]) >= _MIN_CORRELATION
+    )
 
 
 def shown_size(path: Path) -> tuple[int, int] | None:
@@ -77,10 +79,10 @@ def shown_size(path: Path) -> tuple[int, int] | None:
         return (picture.height, picture.width) if is_turned else picture.size
 
 
-def _likeness(first: Path, second: Path) -> float:
-    """The correlation of two thumbnails. Two blank ones are alike."""
+def _correlation(first: Path, second: Path) -> float:
+    """The normalised cross-correlation of two pictures' thumbnails. It is 1 if both are blank."""
     try:
-        one, other = (own - own.mean() for own in map(_thumbnail, (first, second)))
+        one, other = (grey - grey.mean() for grey in map(_thumbnail, (first, second)))
     except InputError:
         return 0
     return float(((one * other).mean() + 1) / (one.std() * other.std() + 1))

@@ -10,17 +10,18 @@ import cv2
 import numpy as np
 
 from ..errors import InputError, log
-from ..limits import FRAME_LIMIT, check_frame_size
+from ..limits import check_frame_size
 from ..messages import Image
 from ..messages.arrays import Array
-from .pillow import HEIF_SUFFIXES, Page, opened, pages_of, read_with_pillow
+from ..text import size_text
+from .pillow import HEIF_SUFFIXES, Page, damaged, opened, pages_of, read_with_pillow, too_large
 from .source import Sample, Samples, Source
 
 _SUFFIXES = {".bmp", ".jfif", ".jpeg", ".jpg", ".pgm", ".png", ".ppm", ".tif", ".tiff", ".webp"}
 _SUFFIXES |= HEIF_SUFFIXES
 _HEIF_STILLS = {b"ftyp" + brand for brand in (b"heic", b"heix", b"heim", b"heis", b"mif1", b"avif")}
 _ANIMATED = "PNG", "WEBP", "AVIF"
-_DARK, _GLIMPSES = 32, 5
+_DARK, _PREVIEWS = 32, 5
 
 
 def is_picture(path: Path) -> bool:
@@ -28,7 +29,7 @@ def is_picture(path: Path) -> bool:
 
 
 def is_still(path: Path) -> bool:
-    """For one file, whose content can be asked: an AVIF or PNG file may be an animation."""
+    """Whether the file is one picture, by its content: an AVIF or PNG may be an animation."""
     if path.suffix.lower() == ".png":
         with opened(path) as picture:
             return not getattr(picture, "is_animated", False)
@@ -92,9 +93,9 @@ def _decoded(page: Page) -> Array:
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}.") from None
     except cv2.error:
-        raise InputError(f"{path} is too large: a frame may have {FRAME_LIMIT}.") from None
+        raise too_large(path) from None
     if pixels is None:
-        raise InputError(f"{path} cannot be read as a picture. Is it damaged?")
+        raise damaged(path)
     if pixels.dtype not in (np.uint8, np.uint16):
         raise InputError(f"{path} holds {pixels.dtype} values. Save it with 8 or 16 bits.")
     check_frame_size(str(path), (pixels.shape[1], pixels.shape[0]))
@@ -102,7 +103,7 @@ def _decoded(page: Page) -> Array:
 
 
 def _first_gap(paths: list[Path]) -> Path | None:
-    """The picture after it, where the names count frames."""
+    """The first picture after a gap in the numbering, if the names count frames."""
     numbers = [re.fullmatch(r"(.*?)([0-9]{1,9})\D*", path.stem) for path in paths]
     if len({number and number[1] for number in numbers}) > 1 or not numbers[0]:
         return None
@@ -112,14 +113,14 @@ def _first_gap(paths: list[Path]) -> Path | None:
 
 
 def encoded(bgr: Array, suffix: str) -> bytes:
-    """As a .jpg or .png file would hold it."""
+    """The pixels as the bytes of a .jpg or .png file."""
     options = [cv2.IMWRITE_JPEG_QUALITY, 85] if suffix == ".jpg" else []
     return cv2.imencode(suffix, bgr, options)[1].tobytes()
 
 
 def fitted(image: Image, side: int) -> Image:
-    """At the size at which its longer side has so many pixels."""
-    size = [max(round(own * side / max(image.size)), 1) for own in image.size]
+    """Resize the image so that its longer side has `side` pixels."""
+    size = [max(round(length * side / max(image.size)), 1) for length in image.size]
     method = cv2.INTER_AREA if side < max(image.size) else cv2.INTER_LINEAR
     sx, sy = (s * new / old for s, new, old in zip(image.scale, size, image.size, strict=True))
     return Image(cv2.resize(image.pixels, size, interpolation=method), (sx, sy), image.space)
@@ -142,8 +143,8 @@ class Pictures(Source):
             message = "the numbers skip before %s. Frames are counted as if they did not."
             log.warning(message, after)
 
-    def glimpses(self) -> Iterator[Image]:
-        for page in self._pages[:: len(self._pages) // _GLIMPSES + 1]:
+    def previews(self) -> Iterator[Image]:
+        for page in self._pages[:: len(self._pages) // _PREVIEWS + 1]:
             # A bad picture is reported when its turn comes.
             with suppress(InputError):
                 yield read_page(page)
@@ -152,11 +153,8 @@ class Pictures(Source):
         for index in range(wanted.start, min(wanted.stop, len(self._pages)), wanted.step):
             image = read_page(self._pages[index])
             if image.size != self._size:
-                sizes = ("{}x{}".format(*size) for size in (image.size, self._size))
                 raise InputError(
-                    "{} is {}, but the first picture is {}. ".format(
-                        self._pages[index].path, *sizes
-                    )
-                    + "All frames need one size."
+                    f"{self._pages[index].path} is {size_text(image.size)}, but the first picture "
+                    f"is {size_text(self._size)}. All frames need one size."
                 )
             yield Sample(index, None, image)

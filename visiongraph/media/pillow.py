@@ -29,8 +29,16 @@ class Page(NamedTuple):
     number: int = 0
 
 
+def too_large(path: Path) -> InputError:
+    return InputError(f"{path} is too large: a frame may have {FRAME_LIMIT}.")
+
+
+def damaged(path: Path) -> InputError:
+    return InputError(f"{path} cannot be read as a picture. Is it damaged?")
+
+
 @cache
-def teach_pillow() -> None:
+def register_heif() -> None:
     import pillow_heif
 
     pillow_heif.register_heif_opener(thumbnails=False, depth_images=False, aux_images=False)
@@ -38,9 +46,9 @@ def teach_pillow() -> None:
 
 @contextmanager
 def opened(path: Path) -> Iterator[PIL.Image.Image | None]:
-    """For its header and metadata. None if Pillow cannot read those."""
+    """Open a picture for its header and metadata. Gives None if Pillow cannot read them."""
     if path.suffix.lower() in HEIF_SUFFIXES:
-        teach_pillow()
+        register_heif()
     # Pillow warns of large pictures and odd tags. Our own limits hold for the pixels.
     with warnings.catch_warnings(action="ignore"):
         try:
@@ -75,7 +83,7 @@ def _page_numbers(path: Path) -> list[int]:
 
 def read_with_pillow(page: Page) -> tuple[Array, Array | None]:
     """The upright picture as BGR, which is black where it is transparent, and its alpha channel."""
-    teach_pillow()
+    register_heif()
     path = page.path
     try:
         # Given a path, Pillow maps an uncompressed TIFF into memory, and scrambles a turned one.
@@ -94,6 +102,6 @@ def read_with_pillow(page: Page) -> tuple[Array, Array | None]:
             rgba = np.asarray(upright.convert("RGBA"))
             return rgba[..., 2::-1] * (rgba[..., 3:] > 0), rgba[..., 3]
     except (PIL.Image.DecompressionBombError, PIL.Image.DecompressionBombWarning):
-        raise InputError(f"{path} is too large: a frame may have {FRAME_LIMIT}.") from None
+        raise too_large(path) from None
     except (*_FAULTS, TypeError):
-        raise InputError(f"{path} cannot be read as a picture. Is it damaged?") from None
+        raise damaged(path) from None

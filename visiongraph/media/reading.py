@@ -1,4 +1,4 @@
-"""What a user may say about an input that its file does not say, or says wrongly."""
+"""The user's options for reading an input, which add to or override what its file says."""
 
 import math
 from collections.abc import Sequence
@@ -14,11 +14,11 @@ WIDEST_PIXEL = 10
 @dataclass(frozen=True)
 class Reading:
     size: Size | None = None
-    """Of the picture that a label file is about."""
+    """The size of the picture that a label file describes."""
     first_frame: int | None = None
     """The number that a label file gives to the first frame."""
     columns: Sequence[str] | None = None
-    """The headings of a table of boxes, in place of its own."""
+    """The headings of a table of boxes, in place of those in the file."""
     stream: int | None = None
     """Which of a file's video streams to take, counted from 0."""
     pixel_aspect: float | None = None

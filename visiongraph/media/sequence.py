@@ -29,7 +29,7 @@ def read_info(folder: Path) -> SequenceInfo:
     path = info_file(folder)
     if path is None:
         return SequenceInfo()
-    # Not configparser: it reads an indented key as more of the value above, without a word.
+    # Not configparser: it reads an indented key as a continuation of the value above.
     entries: dict[str, tuple[int, str, str]] = {}
     for number, line in enumerate(read_text(path).split("\n"), 1):
         if entry := re.fullmatch(r"\s*(\w+)\s*[=:]\s*(.*?)(\s+[;#].*)?\s*", line):
@@ -65,11 +65,7 @@ def footage_in(folder: Path, info: SequenceInfo) -> Path | None:
 
 
 def write_info(folder: Path, fps: float | None, length: int, size: tuple[int, int]) -> None:
-    keys = {
-        "frameRate": fps and f"{fps:g}",
-        "seqLength": length,
-        "imWidth": size[0],
-        "imHeight": size[1],
-    }
+    rate = fps and f"{fps:g}"
+    keys = {"frameRate": rate, "seqLength": length, "imWidth": size[0], "imHeight": size[1]}
     lines = ["[Sequence]", *(f"{key}={value}" for key, value in keys.items() if value)]
     (folder / INFO_FILE).write_text("\n".join(lines) + "\n", encoding="utf-8")

@@ -1,4 +1,4 @@
-"""Carries a video's sound into a new file."""
+"""Copies or transcodes a video's audio tracks into a new file."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -30,15 +30,14 @@ def sounds_of(video: VideoFile, into: OutputContainer, start: float) -> list["So
         tracks = sound_tracks(container, video.stream_in(container))
         known = [n for n in tracks if container.streams.audio[n].codec_context is not None]
     if known != tracks:
-        log.warning(
-            "%s has sound in a format that FFmpeg cannot decode. It is left out.", video.name
-        )
+        message = "%s has sound in a format that FFmpeg cannot decode. It is left out."
+        log.warning(message, video.name)
     pieces = [(time - start, stamp) for time, stamp in video.clocks()] if known else []
     return [Sound(video, track, into, pieces) for track in known]
 
 
 def copy_labels(old: av.stream.Stream, new: av.stream.Stream) -> None:
-    """What a player chooses a track by: its language, and flags such as "default"."""
+    """Copy what a player chooses a track by: its language, and flags such as "default"."""
     new.disposition = old.disposition
     if old.language:
         # A broadcast lists a language for each channel.
@@ -67,7 +66,7 @@ class Sound:
 
     @property
     def next_time(self) -> Fraction | float:
-        """Of the packet that is written next, in seconds of the new file."""
+        """The time of the packet that is written next, in seconds of the new file."""
         return math.inf if self._next is None else self._next.pts * self._next.time_base
 
     def write_until(self, seconds: float, mux: Callable[[Any], None]) -> None:
@@ -79,9 +78,8 @@ class Sound:
         try:
             return next(self._packets, None)
         except av.FFmpegError as error:
-            log.warning(
-                "the sound is damaged at %.1f s, and ends there: %s", seconds, error.strerror
-            )
+            message = "the sound is damaged at %.1f s, and ends there: %s"
+            log.warning(message, seconds, error.strerror)
             return None
 
     def close(self) -> None:
@@ -92,12 +90,10 @@ class Sound:
         shift, last = round((stamp - time) / sound.time_base), -math.inf
         packets = packets_of(self._source, sound)
         for packet in _as_in_mp4(packets, sound, stream) if sound.name == "aac" else packets:
+            if not packet.size or packet.pts is None:
+                continue
             # The packet before the start is kept, since the decoder needs it for the first.
-            if (
-                packet.size
-                and packet.pts is not None
-                and shift - packet.duration <= packet.pts > last
-            ):
+            if shift - packet.duration <= packet.pts > last:
                 # MP4 counts in samples, and two packets may not start at the same one.
                 last = packet.pts + 1 // (sound.rate * sound.time_base)
                 packet.pts = packet.dts = packet.pts - shift
@@ -128,7 +124,7 @@ class Sound:
         yield from stream.encode(None)
 
     def _with_offsets(self, frames: Iterable[Any]) -> Iterator[tuple[float, Any]]:
-        """Each with how far the timestamps of its piece are ahead of the new file's time."""
+        """Pair each frame with the offset of its piece's timestamps from the new file's time."""
         offsets = [stamp - time for time, stamp in self._pieces]
         starts = [time for time, _ in self._pieces]
         ends, piece, last = [*starts[1:], math.inf], 0, -math.inf
@@ -147,7 +143,7 @@ class Sound:
 
 
 def _as_in_mp4(packets: Iterable[Any], sound: Any, stream: Any) -> Iterator[Any]:
-    """Broadcast AAC describes itself in every packet (ADTS), and MP4 once, ahead of the first."""
+    """Strip the ADTS headers of broadcast AAC. MP4 stores that configuration once, up front."""
     strip = BitStreamFilterContext("aac_adtstoasc", sound)
     for bare in chain.from_iterable(strip.filter(packet) for packet in packets if packet.size):
         if bare.has_sidedata("new_extradata"):

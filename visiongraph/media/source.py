@@ -1,4 +1,4 @@
-"""What every kind of input offers."""
+"""The base class of all inputs."""
 
 import sys
 from abc import ABC, abstractmethod
@@ -24,7 +24,7 @@ class Sample(NamedTuple):
 class Moment(NamedTuple):
     time: float
     value: Callable[[], Any]
-    """A frame that is passed over need not be converted."""
+    """Converts the frame on demand, so that a skipped frame costs nothing."""
 
 
 Samples = Generator[Sample, None, None]
@@ -41,20 +41,20 @@ def check_frames(frames: slice) -> None:
 class Source(ABC):
     name: str
     files: list[Path] | None = None
-    """All that its frames come from, if those are files."""
+    """The files that the frames come from, or None if they do not come from files."""
     fps: float | None = None
     length: int | None = None
     """The number of frames that the input claims; only for showing progress."""
     live: bool = False
-    """It does not wait for its reader."""
+    """Whether frames arrive in real time, without waiting for the reader."""
     still: bool = False
-    """A single picture. As a further input, it goes with every frame."""
+    """Whether this is a single picture. As a further input, that goes with every frame."""
     pictures: dict[str, Page] | None = None
     """For a graph that edits its input, the picture files by name, if the frames are such."""
     is_pictures: bool = False
-    """Each of `files` is one frame."""
+    """Whether each of `files` is one frame."""
     unrelated: bool = False
-    """Each frame is a photo on its own."""
+    """Whether each frame is a photo that has nothing to do with the others."""
     size: tuple[int, int] | None = None
     """The frames' width and height, for an input that has no pixels to tell them."""
     after_end: Any = None
@@ -62,9 +62,9 @@ class Source(ABC):
     paired_at: float | None = None
     """As a further input that is paired by time and not by frame number, the run's frame rate."""
     facts: Any = None
-    """Whatever its frames depend on besides `files`, for the cache."""
-    doubt: str | None = None
-    """A warning about its rate, unless the run has one from somewhere else."""
+    """Whatever the frames depend on besides `files`. It goes into the cache key."""
+    fps_warning: str | None = None
+    """A warning that the frame rate is unreliable, shown unless the run has another rate."""
 
     @abstractmethod
     def samples(self, wanted: range) -> Samples:
@@ -77,7 +77,7 @@ class Source(ABC):
                 even = sample.index / (self.fps or DEFAULT_FPS)
                 yield Moment(even if sample.time is None else sample.time, partial(_value, sample))
 
-    def glimpses(self) -> Iterator[Any]:
+    def previews(self) -> Iterator[Any]:
         """A few frames from all over the input, where they can be had ahead of time."""
         return iter(())
 

@@ -1,7 +1,7 @@
-"""From HDR video to an ordinary picture.
+"""Tone mapping from HDR video (PQ or HLG) to SDR.
 
-FFmpeg's own takes seconds to start and several times as long for a frame, and either clips the
-highlights or darkens everything.
+FFmpeg's tone mapper takes seconds to start and several times as long for a frame, and either clips
+the highlights or darkens everything.
 """
 
 from functools import cache
@@ -15,11 +15,11 @@ PQ, HLG = 16, 18
 _BT_709 = 1
 # White paper is shown at 203 nits, and a phone's highlights at up to 1000 (ITU-R BT.2408).
 _WHITE, _PEAK = 203, 1000
-# Light up to this share of white is left as it is, and the rest is squeezed in above it.
+# Light up to this share of white is left as it is, and the rest is compressed above it.
 _KNEE = 0.6
 _SIGNAL_STEPS, _LIGHT_STEPS = 4096, 65_536
 # From the primaries of BT.2020 to those of BT.709, in BGR order (ITU-R BT.2407, equation 1).
-_NARROWER = np.array(
+_BT_2020_TO_709 = np.array(
     [[1.1187, -0.1006, -0.0182], [-0.0083, 1.1329, -0.1246], [-0.0728, -0.5876, 1.6605]], np.float32
 )
 
@@ -56,7 +56,7 @@ def _map(signal: Array, light: Array, gains: Array, mix: Array, codes: Array, sh
 
 def tone_mapped(bgr48: Array, transfer: int, primaries: int) -> Array:
     light, gains, codes = _tables(transfer)
-    mix = np.eye(3, dtype=np.float32) if primaries == _BT_709 else _NARROWER
+    mix = np.eye(3, dtype=np.float32) if primaries == _BT_709 else _BT_2020_TO_709
     shown = np.empty(bgr48.shape, np.uint8)
     _map(np.ascontiguousarray(bgr48).reshape(-1, 3), light, gains, mix, codes, shown.reshape(-1, 3))
     return shown
@@ -64,8 +64,10 @@ def tone_mapped(bgr48: Array, transfer: int, primaries: int) -> Array:
 
 @cache
 def _tables(transfer: int) -> tuple[Array, Array, Array]:
-    """The light of each signal, from 0 to 1; the factor from that to shares of white, by luminance;
-    and the code of each such share. The formulas are those of ITU-R BT.2100, tables 4 and 5."""
+    """Look-up tables from signal to linear light, from luminance to gain, and from light to 8 bits.
+
+    The transfer functions are those of ITU-R BT.2100, tables 4 and 5.
+    """
     signal, steps = np.linspace(0, 1, _SIGNAL_STEPS), (np.arange(_LIGHT_STEPS) + 0.5) / _LIGHT_STEPS
     if transfer == PQ:
         root = signal ** (32 / 2523)

@@ -17,18 +17,18 @@ from ..limits import FRAME_LIMIT
 from ..messages import Image
 from ..messages.frame import DEFAULT_FPS
 from .clock import Clock
-from .conversion import Converter, has_flag, open_container, packets_of
+from .conversion import Converter, end_time, has_flag, open_container, packets_of
 from .deinterlacing import deinterlaced
 from .reading import AS_IT_IS, Reading
 from .source import Moment, Moments, Sample, Samples, Source
-from .video_streams import DECODER_OPTIONS, picture_stream, tell_of_others
+from .video_streams import DECODER_OPTIONS, picture_stream, warn_of_other_streams
 
 _PLAYLISTS = {"hls", "dash", "concat"}
 # A playlist that lacks its end mark would be joined near its end, and then waited on for hours.
 _WHOLE_PLAYLIST = {"live_start_index": "0", "m3u8_hold_counters": "2"}
 _FASTEST_FPS, _PACKETS_FOR_A_RATE = 500, 24
 _SAME_CLOCK_SECONDS = 0.15
-_GLIMPSES_AT = 0.1, 0.3, 0.5, 0.7, 0.9
+_PREVIEWS_AT = 0.1, 0.3, 0.5, 0.7, 0.9
 
 
 class VideoFile(Source):
@@ -40,7 +40,7 @@ class VideoFile(Source):
             self.files = None if container.format.name in _PLAYLISTS else [path]
             self.length = self.stream_in(container).frames or None
             if reading.stream is None:
-                tell_of_others(container, self.name, self.stream_in(container))
+                warn_of_other_streams(container, self.name, self.stream_in(container))
             if next(self._decoded(container, []), None) is None:
                 raise InputError(
                     f"{path} holds no frame that can be decoded. It is damaged, or its frames "
@@ -50,7 +50,9 @@ class VideoFile(Source):
             self.fps = self._rate(container)
         if self.fps is None or self.fps > _FASTEST_FPS:
             found = f"claims {self.fps:g} frames a second" if self.fps else "has no timestamps"
-            self.doubt = f"{path} {found}. If {self.fps or DEFAULT_FPS:g} is wrong, give --fps."
+            self.fps_warning = (
+                f"{path} {found}. If {self.fps or DEFAULT_FPS:g} is wrong, give --fps."
+            )
 
     def open(self) -> InputContainer:
         options = DECODER_OPTIONS | _WHOLE_PLAYLIST
@@ -77,21 +79,20 @@ class VideoFile(Source):
             if not has_flag(container, Flags.ts_discont):
                 return pieces
             clock = Clock(1 / (self.fps or DEFAULT_FPS), restarts=True)
+            stamps = _stamps_in_order(container, stream)
             with suppress(av.FFmpegError):
-                for time, stamp in clock.timed(
-                    (own, own) for own in _stamps_in_order(container, stream)
-                ):
+                for time, stamp in clock.timed((stamp, stamp) for stamp in stamps):
                     if abs(stamp - time - (pieces[-1][1] - pieces[-1][0])) > _SAME_CLOCK_SECONDS:
                         pieces.append((time, stamp))
             return pieces
 
     def _rate(self, container: InputContainer) -> float | None:
-        """The stated one, unless the first timestamps say otherwise. One long gap spoils a mean."""
+        """The stated frame rate, unless the median step of the first timestamps contradicts it."""
         stream = self.stream_in(container)
         stated = stream.average_rate or stream.guessed_rate
         if has_flag(container, Flags.no_timestamps):
-            own = stream.codec_context.framerate
-            return float(own) if own and own != DEFAULT_FPS else None
+            rate = stream.codec_context.framerate
+            return float(rate) if rate and rate != DEFAULT_FPS else None
         try:
             packets = islice(packets_of(container, stream), _PACKETS_FOR_A_RATE)
             stamps = sorted({packet.pts for packet in packets if packet.pts is not None})
@@ -113,8 +114,7 @@ class VideoFile(Source):
         try:
             # The length that a file states may be that of its sound.
             for packet in packets_of(container):
-                if packet.pts is not None and packet.time_base:
-                    end = max(end, float((packet.pts + (packet.duration or 0)) * packet.time_base))
+                end = max(end, end_time(packet))
                 if packet.stream is stream:
                     packets += packet.size > 0
                     # Where broadcast pieces were joined, a whole packet is marked too.
@@ -156,30 +156,25 @@ class VideoFile(Source):
                 convert = convert or self._converter(container, frame)
                 yield Moment(time, partial(convert, frame))
         if faults:
-            log.warning(
-                "%s is damaged (%s). Every frame that decodes was used.", self.name, faults[0]
-            )
+            message = "%s is damaged (%s). Every frame that decodes was used."
+            log.warning(message, self.name, faults[0])
         elif clock.gap:
             log.warning("%s has no frame from %.1f s to %.1f s.", self.name, *clock.gap)
         if clock.stray is not None:
-            log.warning(
-                "%s has a wrong timestamp at %.1f s, which is ignored.", self.name, clock.stray
-            )
+            message = "%s has a wrong timestamp at %.1f s, which is ignored."
+            log.warning(message, self.name, clock.stray)
 
-    def glimpses(self) -> Iterator[Image]:
+    def previews(self) -> Iterator[Image]:
         with self.open() as container, suppress(av.FFmpegError):
-            convert = None
-            for share in (0, *(_GLIMPSES_AT if container.duration else ())):
+            convert, start, duration = None, container.start_time or 0, container.duration or 0
+            for share in (0, *(_PREVIEWS_AT if duration else ())):
                 if share:
-                    container.seek(
-                        (container.start_time or 0) + round(share * (container.duration or 0))
-                    )
+                    container.seek(start + round(share * duration))
                 stream = self.stream_in(container)
-                frames = (
-                    f for p in packets_of(container, stream) for f in _frames_in(stream, p, [])
-                )
+                packets = packets_of(container, stream)
+                frames = (frame for packet in packets for frame in _frames_in(stream, packet, []))
                 for frame in deinterlaced(islice(frames, 1)):
-                    # The reading itself tells of whatever is odd about the file.
+                    # The main pass over the file gives these warnings.
                     with muted():
                         convert = convert or self._converter(container, frame)
                         image = convert(frame)
@@ -187,7 +182,7 @@ class VideoFile(Source):
 
 
 def _stamps_in_order(container: InputContainer, stream: av.VideoStream) -> Iterator[float]:
-    """Those of the frames, without decoding any: when each is decoded, and the usual delay."""
+    """The frames' timestamps without decoding: each packet's DTS plus the key frame's delay."""
     delay = 0
     for packet in packets_of(container, stream):
         if packet.dts is not None and packet.pts is not None and packet.time_base:

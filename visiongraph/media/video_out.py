@@ -18,17 +18,18 @@ _TICKS_PER_SECOND = 90_000
 # A fixed quantiser spares the encoder its look ahead.
 _DRAFT = {"preset": "ultrafast", "qp": "27"}
 
-# They describe the old file, and not what it shows.
-_OF_THE_FILE = {"major_brand", "minor_version", "compatible_brands", "encoder"}
+# These tags describe the old container, and not what it shows.
+_CONTAINER_TAGS = {"major_brand", "minor_version", "compatible_brands", "encoder"}
 
 
 def _tags(video: Path) -> dict[str, str]:
     with open_container(f"file:{video}") as container:
-        return {n: text for n, text in container.metadata.items() if n.lower() not in _OF_THE_FILE}
+        tags = container.metadata.items()
+        return {name: text for name, text in tags if name.lower() not in _CONTAINER_TAGS}
 
 
 class VideoWriter:
-    """The file appears with the first frame, and is playable from then on."""
+    """Encodes frames to an MP4 file, which appears with the first and plays from then on."""
 
     def __init__(
         self,
@@ -43,7 +44,7 @@ class VideoWriter:
     ) -> None:
         """`sound` is the video that the frames' times refer to, if its sound is to be kept.
 
-        A `live` one reaches the disk every half second, and any other with every frame. A `draft`
+        A `live` video reaches the disk every half second, and any other with every frame. A `draft`
         is only for looking at: it is a little coarser, and takes well under half of the time. The
         file gets no metadata, unless `tags_of` names a video to take it from.
         """
@@ -97,10 +98,9 @@ class VideoWriter:
         frame.pts = self._last_tick = max(tick, self._last_tick + 1)
         frame.time_base = Fraction(1, _TICKS_PER_SECOND)
         self._encode(self._stream, frame)
+        frame_end = self._last_tick / _TICKS_PER_SECOND + float(1 / self._rate)
         for sound in self._sounds:
-            sound.write_until(
-                self._last_tick / _TICKS_PER_SECOND + float(1 / self._rate), self._file.mux
-            )
+            sound.write_until(frame_end, self._file.mux)
 
     def _encode(self, stream: av.VideoStream, frame: av.VideoFrame | None) -> None:
         for packet in stream.encode(frame):

@@ -6,6 +6,7 @@ from av.stream import Discard, Disposition
 
 from ..errors import InputError, log
 from ..limits import MOST_PIXELS, check_frame_size
+from ..text import abridged
 
 DECODER_OPTIONS = {"max_pixels": str(MOST_PIXELS)}
 # FFmpeg would gladly show a text file as a film of scrolling letters.
@@ -14,7 +15,7 @@ _MOST_LISTED = 8
 
 
 def picture_stream(container: InputContainer, name: str, choice: int | None) -> av.VideoStream:
-    """The chosen one, or else the default one, or else the largest. The others are not fetched."""
+    """The chosen video stream, or else the default or the largest. The others are discarded."""
     streams = _moving_pictures(container)
     if not streams:
         if any(stream.codec_context is None for stream in container.streams.video):
@@ -22,7 +23,7 @@ def picture_stream(container: InputContainer, name: str, choice: int | None) -> 
         raise InputError(f"{name} is not a video: it holds no moving picture.")
     if choice is not None and choice >= len(streams):
         raise InputError(f"{name} has no video stream {choice}. It has {_listed(streams)}.")
-    chosen = max(streams, key=_merit) if choice is None else streams[choice]
+    chosen = max(streams, key=_preference) if choice is None else streams[choice]
     check_frame_size(name, (chosen.codec_context.width, chosen.codec_context.height))
     chosen.codec_context.options = dict(DECODER_OPTIONS)
     for other in (*container.streams.video, *container.streams.audio):
@@ -31,7 +32,7 @@ def picture_stream(container: InputContainer, name: str, choice: int | None) -> 
     return chosen
 
 
-def tell_of_others(container: InputContainer, name: str, chosen: av.VideoStream) -> None:
+def warn_of_other_streams(container: InputContainer, name: str, chosen: av.VideoStream) -> None:
     streams = _moving_pictures(container)
     if len(streams) > 1:
         message = (
@@ -41,8 +42,8 @@ def tell_of_others(container: InputContainer, name: str, chosen: av.VideoStream)
 
 
 def sound_tracks(container: InputContainer, picture: av.VideoStream) -> list[int]:
-    """The places among the sound streams of those that go with this picture."""
-    return [n for n, own in enumerate(container.streams.audio) if _go_together(own, picture)]
+    """The indices of the audio streams that belong to this video stream."""
+    return [n for n, sound in enumerate(container.streams.audio) if _go_together(sound, picture)]
 
 
 def _moving_pictures(container: InputContainer) -> list[av.VideoStream]:
@@ -55,7 +56,7 @@ def _moving_pictures(container: InputContainer) -> list[av.VideoStream]:
     ]
 
 
-def _merit(stream: av.VideoStream) -> tuple[bool, bool, int, int]:
+def _preference(stream: av.VideoStream) -> tuple[bool, bool, int, int]:
     codec, rate = stream.codec_context, _variant(stream)
     is_default, moves = bool(stream.disposition & Disposition.default), stream.frames != 1
     return moves, is_default, codec.width * codec.height, int(rate) if rate.isdecimal() else 0
@@ -71,8 +72,5 @@ def _go_together(sound: av.stream.Stream, picture: av.VideoStream) -> bool:
 
 
 def _listed(streams: list[av.VideoStream]) -> str:
-    sizes = (
-        f"{n} ({s.codec_context.width}x{s.codec_context.height})"
-        for n, s in enumerate(streams[:_MOST_LISTED])
-    )
-    return ", ".join(sizes) + ", ..." * (len(streams) > _MOST_LISTED)
+    codecs = (stream.codec_context for stream in streams)
+    return abridged([f"{n} ({c.width}x{c.height})" for n, c in enumerate(codecs)], _MOST_LISTED)

@@ -25,8 +25,8 @@ class NotStorableError(TypeError):
     pass
 
 
-def encode(value: Any, own: type | None = None) -> tuple[Any, list[Array]]:
-    """Plain data, and the arrays that it refers to. `own` is a further dataclass that may occur."""
+def encode(value: Any, custom: type | None = None) -> tuple[Any, list[Array]]:
+    """Split a value into JSON data and arrays. `custom` is a user's dataclass that may occur."""
     arrays: list[Array] = []
 
     def array(values: Array) -> list[Any]:
@@ -47,19 +47,20 @@ def encode(value: Any, own: type | None = None) -> tuple[Any, list[Array]]:
             return {kind.__name__: [plain(inner) for inner in value]}
         if kind is dict:
             return {"dict": [[plain(key), plain(inner)] for key, inner in value.items()]}
-        if _KNOWN.get(kind.__name__) is kind and isinstance(value, Table):
+        is_known = _KNOWN.get(kind.__name__) is kind
+        if is_known and isinstance(value, Table):
             return {kind.__name__: {name: array(column) for name, column in value.columns.items()}}
-        if _KNOWN.get(kind.__name__) is kind or (kind is own and _is_its_fields(value)):
+        if is_known or (kind is custom and _is_plain_dataclass(value)):
             # A message is made again by its constructor, which works out its other fields.
-            kept = (f for f in fields(value) if f.init or _KNOWN.get(kind.__name__) is not kind)
+            kept = (field for field in fields(value) if field.init or not is_known)
             parts = {field.name: plain(getattr(value, field.name)) for field in kept}
-            return {"own" if _KNOWN.get(kind.__name__) is not kind else kind.__name__: parts}
+            return {kind.__name__ if is_known else "own": parts}
         raise NotStorableError(f"a {kind.__name__}")
 
     return plain(value), arrays
 
 
-def _is_its_fields(value: Any) -> bool:
+def _is_plain_dataclass(value: Any) -> bool:
     if not is_dataclass(value) or isinstance(value, ProbabilityMap):
         return False
     return getattr(value, "__dict__", {}).keys() <= {field.name for field in fields(value)}
@@ -69,8 +70,8 @@ def packed(arrays: list[Array]) -> bytes:
     return b"".join(array.tobytes() + bytes(-array.nbytes % _ALIGNMENT) for array in arrays)
 
 
-def decode(plain: Any, data: bytes, own: Any = None, *, trusted: bool = False) -> Any:
-    """The value again. Only a table from a `trusted` source skips its checks."""
+def decode(plain: Any, data: bytes, custom: Any = None, *, trusted: bool = False) -> Any:
+    """Rebuild an encoded value. Only a table from a `trusted` source skips validation."""
     position = 0
 
     def array(name: str, shape: list[int]) -> Array:
@@ -79,9 +80,8 @@ def decode(plain: Any, data: bytes, own: Any = None, *, trusted: bool = False) -
             raise ValueError(f"an array of {name:.20} and shape {shape}")
         dtype, count = np.dtype(name), math.prod(shape)
         bits = dtype == np.bool_
-        raw = np.frombuffer(
-            data, *((np.uint8, -(-count // 8)) if bits else (dtype, count)), position
-        )  # type: ignore[call-overload]
+        stored, length = (np.dtype(np.uint8), -(-count // 8)) if bits else (dtype, count)
+        raw = np.frombuffer(data, stored, length, position)
         position += raw.nbytes + -raw.nbytes % _ALIGNMENT
         return freeze((np.unpackbits(raw, count=count).view(dtype) if bits else raw).reshape(shape))
 
@@ -97,7 +97,7 @@ def decode(plain: Any, data: bytes, own: Any = None, *, trusted: bool = False) -
             return {value(key): value(inner) for key, inner in parts}
         if kind == "own":
             # Not through its constructor, which may change what it is given.
-            made = object.__new__(own)
+            made = object.__new__(custom)
             for name, part in parts.items():
                 object.__setattr__(made, name, value(part))
             return made

@@ -27,10 +27,9 @@ class RecordingWriter:
     def write(self, frame: Frame, value: Any) -> None:
         if self._failed:
             return
+        value = value._sampled() if isinstance(value, ProbabilityMap) else value
         try:
-            plain, arrays = encode(
-                (frame, value._sampled() if isinstance(value, ProbabilityMap) else value)
-            )
+            plain, arrays = encode((frame, value))
         except NotStorableError as error:
             log.warning("%s ends before frame %d, which holds %s.", self._path, frame.index, error)
             self._failed = True
@@ -48,7 +47,7 @@ class RecordingWriter:
 
 
 def recording_at(path: Path) -> Path | None:
-    """The recording, also if a tap's other file is named, which is only for looking at."""
+    """The recording that a path names, if any. A tap's .jsonl or .mp4 stands for its .vgr."""
     beside = path.name.startswith("tap-") and path.suffix in (".jsonl", ".mp4")
     if beside and path.with_suffix(SUFFIX).is_file():
         return path.with_suffix(SUFFIX)

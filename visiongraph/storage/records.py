@@ -24,7 +24,7 @@ class DamagedError(Exception):
 
 
 class CutOffError(DamagedError):
-    """Its writing stopped early. The records so far are whole."""
+    """The file ends early, but the records so far are whole."""
 
 
 def begin(stream: IO[bytes], about: dict[str, Any]) -> None:
@@ -48,7 +48,7 @@ def write_raw(stream: IO[bytes], text: bytes, data: bytes) -> None:
 
 
 def _shrinks_well(data: bytes) -> bool:
-    """Masks do. Inflating a table of floats would take longer than tracking with it."""
+    """Whether deflating pays, as for masks. Floats take longer to inflate than to track with."""
     sample = data[len(data) // 2 :][:_SAMPLE] if len(data) > 2 * _SAMPLE else b""
     return bool(sample) and len(zlib.compress(sample, 1)) < _SAMPLE / 8
 
@@ -80,7 +80,5 @@ def raw_records(stream: IO[bytes], name: str) -> Iterator[tuple[bytes, bytes, in
 
 def records(stream: IO[bytes], name: str) -> Iterator[tuple[Any, bytes]]:
     for text, data, deflated in raw_records(stream, name):
-        yield (
-            json.loads(text),
-            zlib.decompressobj().decompress(data, _MOST_BYTES) if deflated else data,
-        )
+        raw = zlib.decompressobj().decompress(data, _MOST_BYTES) if deflated else data
+        yield json.loads(text), raw

@@ -574,3 +574,28 @@ def test_frames_that_a_run_left_out_do_not_become_empty_labels(cli, sequence):
     for folder in ("labels", "images"):
         stems = sorted(path.stem for path in Path("y", folder).iterdir())
         assert stems == [f"frame_{n:06}" for n in range(20, 40, 5)]
+
+
+@pytest.mark.parametrize("kind", ["coco", "csv", "cvat", "jsonl", "yolo"])
+def test_a_decomposed_accent_gives_the_same_class_name(here, kind):
+    paths = [file(name, text.replace("ü", "u\u0308")) for name, text in ONE_TRACK[kind].items()]
+    tracks = read_tracks(Path("y") if kind == "yolo" else paths[0], SIZED)
+    assert {row[2] for row in listed(tracks)} == {"Süd"}
+
+
+def test_no_break_spaces_in_data_yaml_are_spaces(here):
+    file("y/data.yaml", "path:\xa0x\nnames:\n\xa0 0:\xa0car\n")
+    file("y/labels/1.txt", "0 0.5 0.5 0.2 0.2\n")
+    assert listed(read_detections(Path("y"), SIZED))[0][2] == "car"
+
+
+@pytest.mark.parametrize("minus_one", ["(1)", "1-"])
+def test_a_spreadsheets_minus_one_is_no_class_name(here, minus_one):
+    tracks = read_tracks(file("a.csv", "1,7,11,21,40,50,1" + f",{minus_one}" * 3))
+    assert listed(tracks) == [(0, 7, "", 10, 20, 50, 70)]
+
+
+def test_a_bad_name_in_coco_is_reported_at_its_key(here):
+    path = file("a.json", COCO | {"categories": [{"id": 3, "name": None}]})
+    with pytest.raises(InputError, match=r"categories\[0\]\.name should be"):
+        read_tracks(path)

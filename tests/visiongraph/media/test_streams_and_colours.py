@@ -26,7 +26,7 @@ from benchmarks.support.hdr import TRANSFERS, write_hdr
 from tests.support import chain, read_video
 from tests.visiongraph.media.test_real_files import cells_of, joined, pattern, sound, video
 from visiongraph import InputError
-from visiongraph.media.pillow import teach_pillow
+from visiongraph.media.pillow import register_heif
 
 PASSING = "inputs: {x: Image}\nnodes: {}\noutputs: {video: x}\n"
 
@@ -94,7 +94,7 @@ def test_a_master_playlist_gives_its_best_variant_with_that_ones_sound(copy):
 def test_a_tiled_photo_is_read_whole(read, name):
     import pillow_heif
 
-    teach_pillow()
+    register_heif()
     picture = PIL.Image.fromarray(pattern(3, (384, 256))[..., ::-1])
     if name.endswith("avif"):
         picture.save(name, quality=95)

@@ -12,7 +12,7 @@ from .yolo import write_yolo
 
 class Export(NamedTuple):
     ending: str
-    """What follows an output's name in that of its file. A folder's ends in a slash."""
+    """The suffix that is added to an output's name. It ends in a slash for a folder."""
     write: Callable[[Collected, Path], None]
     needs_size: bool
 

@@ -21,7 +21,7 @@ def write_coco(collected: Collected, path: Path) -> None:
     )
     annotations = (
         {"id": id, **box, "area": round(box["bbox"][2] * box["bbox"][3], 2)}
-        # In truth, a score of 0 marks what is not to count.
+        # In ground truth, a score of 0 marks a box to ignore.
         | {"iscrowd": int(box.get("score") == 0), "segmentation": []}
         | ({"attributes": {"track_id": box["track_id"]}} if "track_id" in box else {})
         for id, box in enumerate(_results(collected, numbers, collected.has_scores), 1)
@@ -29,9 +29,8 @@ def write_coco(collected: Collected, path: Path) -> None:
     categories = [{"id": id, "name": name, "supercategory": ""} for id, name in names.items()]
     about = {"info": {"description": "Written by visiongraph"}, "licenses": []}
     start = json.dumps(about | {"categories": categories}).removesuffix("}")
-    write_text(
-        path, f'{start}, "images": {_listed(images)}, "annotations": {_listed(annotations)}}}\n'
-    )
+    rest = f'"images": {_listed(images)}, "annotations": {_listed(annotations)}'
+    write_text(path, f"{start}, {rest}}}\n")
 
 
 def write_coco_results(collected: Collected, path: Path) -> None:
@@ -50,10 +49,10 @@ def _results(
     for shot in collected.with_boxes:
         for id, (x1, y1, x2, y2), score, kind in collected.boxes(shot):
             box = [round(value, 2) for value in (x1, y1, x2 - x1, y2 - y1)]
-            own: dict[str, Any] = {
+            result: dict[str, Any] = {
                 "image_id": collected.image_id(shot),
                 "category_id": numbers[kind],
                 "bbox": box,
             }
-            own |= {"score": round(score, 4)} if with_scores else {}
-            yield own | ({"track_id": id} if id != -1 else {})
+            result |= {"score": round(score, 4)} if with_scores else {}
+            yield result | ({"track_id": id} if id != -1 else {})

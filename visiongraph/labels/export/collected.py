@@ -15,14 +15,14 @@ from ..write import Boxes, ids_and_scores
 _ROW = np.dtype([("id", "i8"), ("box", "f8", 4), ("score", "f8"), ("class", "i8")])
 _NO_ROWS = np.empty(0, _ROW)
 _FINEST = 0.005
-"""In pixels. A thinner box would be written with a side of 0, which training code refuses."""
+"""The least side in pixels. A thinner box would round to 0, which training code refuses."""
 
 
 class Shot(NamedTuple):
-    """One frame."""
+    """The boxes of one frame."""
 
     number: int
-    """Counted from 0."""
+    """The frame's index, from 0."""
     size: Size | None
     rows: Array
 
@@ -33,25 +33,25 @@ class Collected:
     """The name of each frame's file, by frame index, if the footage is pictures."""
     fps: float | None = None
     length: int | None = None
-    """Of the footage, if that is known."""
+    """The number of frames in the footage, if known."""
     names: dict[int, str] = field(default_factory=dict)
-    """Of the classes."""
+    """The name of each class number."""
     classes_from_one: bool = False
     image_ids: Mapping[int, int | str] = field(default_factory=dict)
-    """By frame index, if the boxes came from a COCO file."""
+    """The image id by frame index, if the boxes came from a COCO file."""
     labelled: Collection[int] | None = None
-    """As in `About`."""
+    """The frames that were labelled, counted from 1, if not all were."""
     frames: Sequence[int] = ()
     """The indices of all frames, if `shots` leaves out empty ones."""
     shots: list[Shot] = field(default_factory=list)
     _by_name: dict[str, int] = field(default_factory=dict)
-    """Negative numbers, for the names that came without one."""
+    """Negative class numbers for the names that came without a number."""
 
     @classmethod
     def like(
         cls, about: About, pictures: Mapping[int, str], fps: float | None, length: int | None
     ) -> "Collected":
-        """With the names and numbers of the label file that the boxes come from."""
+        """An empty collection that keeps the source file's class names and image ids."""
         pictures = pictures or {frame - 1: name for frame, name in about.pictures.items()}
         names = {number: name for number, name in about.names.items() if number >= 0}
         ids = {frame - 1: id for frame, id in about.image_ids.items()}
@@ -81,20 +81,20 @@ class Collected:
 
         A class with only a number is named by it, which the readers know.
         """
-        present = {own for shot in self.with_boxes for own in shot.rows["class"].tolist()}
-        known = sorted(own for own in {*present, *self.names} if own >= 0)
-        # It must not depend on which classes appear, or a truth and its results would disagree.
+        present = {kind for shot in self.with_boxes for kind in shot.rows["class"].tolist()}
+        known = sorted(kind for kind in {*present, *self.names} if kind >= 0)
+        # The shift must not depend on which classes appear, or truth and results would disagree.
         shift = max(first - self.classes_from_one, -min(known, default=1))
-        numbers = {own: own + shift for own in known}
-        names = {numbers[own]: self.names.get(own) or str(own) for own in known}
-        unnumbered = {-1: NO_CLASS_NAME} | {own: name for name, own in self._by_name.items()}
-        for own in sorted(present - {*known}, reverse=True):
-            numbers[own] = max(names, default=first - 1) + 1
-            names[numbers[own]] = unnumbered[own]
+        numbers = {kind: kind + shift for kind in known}
+        names = {numbers[kind]: self.names.get(kind) or str(kind) for kind in known}
+        unnumbered = {-1: NO_CLASS_NAME} | {kind: name for name, kind in self._by_name.items()}
+        for kind in sorted(present - {*known}, reverse=True):
+            numbers[kind] = max(names, default=first - 1) + 1
+            names[numbers[kind]] = unnumbered[kind]
         return numbers, names
 
     def picture(self, shot: Shot) -> str:
-        """A video's frames are named as CVAT names them."""
+        """The frame's file name. A video's frames are named as CVAT names them."""
         return self.pictures.get(shot.number) or f"frame_{shot.number:06}.png"
 
     def is_labelled(self, shot: Shot) -> bool:
@@ -104,7 +104,7 @@ class Collected:
         return self.image_ids.get(shot.number, shot.number + 1)
 
     def boxes(self, shot: Shot) -> Iterator[tuple[int, list[float], float, int]]:
-        """The id, corners, score and class of each."""
+        """The id, corners, score and class of each box."""
         return zip(*(shot.rows[name].tolist() for name in _ROW.names or ()), strict=True)
 
     @property

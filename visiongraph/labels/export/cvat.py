@@ -25,11 +25,8 @@ def write_cvat(collected: Collected, path: Path) -> None:
     lines = ['<?xml version="1.0" encoding="utf-8"?>', "<annotations>", "  <version>1.1</version>"]
     lines += _meta(collected, list(names.values()), frames, last)
     for id, (kind, boxes) in _tracks(collected, frames, last).items():
-        lines += [
-            f'  <track id="{id}" label={quoteattr(names[numbers[kind]])} source="auto">',
-            *boxes,
-            "  </track>",
-        ]
+        label = quoteattr(names[numbers[kind]])
+        lines += [f'  <track id="{id}" label={label} source="auto">', *boxes, "  </track>"]
     write_text(path, "\n".join([*lines, "</annotations>", ""]))
 
 
@@ -45,22 +42,19 @@ def _meta(
     if len(steps) == 1 and (step := steps.pop()) > 1:
         yield f"    <frame_filter>step={step}</frame_filter>"
     yield "    <labels>"
-    for name in names:
-        yield (
-            f"      <label><name>{escape(name)}</name><attributes>{attributes}</attributes></label>"
-        )
+    for name in map(escape, names):
+        yield f"      <label><name>{name}</name><attributes>{attributes}</attributes></label>"
     yield "    </labels>"
     if size := next((shot.size for shot in collected.shots), None):
-        yield (
-            f"    <original_size><width>{size[0]}</width><height>{size[1]}</height></original_size>"
-        )
+        sides = f"<width>{size[0]}</width><height>{size[1]}</height>"
+        yield f"    <original_size>{sides}</original_size>"
     yield "  </task></meta>"
 
 
 def _tracks(
     collected: Collected, frames: Sequence[int], last: int
 ) -> dict[int, tuple[int, list[str]]]:
-    """The last class of each, and its boxes. CVAT goes on showing a track until it is `outside`."""
+    """Each track's last class and its <box> lines. CVAT shows a track until it is `outside`."""
     tracks: dict[int, tuple[int, list[str]]] = {}
     shots, has_scores = list(collected.with_boxes), collected.has_scores
     unused = count(max((int(shot.rows["id"].max(initial=0)) for shot in shots), default=0))
@@ -76,11 +70,11 @@ def _tracks(
         following = frames[place] if place < len(frames) else shot.number + 1
         staying = {*later.rows["id"].tolist()} if later and later.number == following else set()
         for given, corners, score, kind in collected.boxes(shot):
-            # Its ids count from 0. A detection is a track of one frame.
+            # CVAT's ids count from 0. A detection is a track of one frame.
             id = next(unused) if given == -1 else given - 1
             tracks[id] = kind, tracks.get(id, (kind, []))[1]
             add(id, shot.number, corners, score, outside=False)
-            # It refuses a frame beyond the video's end.
+            # CVAT refuses a frame beyond the video's end.
             if (given == -1 or given not in staying) and following <= last:
                 add(id, following, corners, score, outside=True)
     return dict(sorted(tracks.items()))

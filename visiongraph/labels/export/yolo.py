@@ -42,10 +42,8 @@ def write_yolo(collected: Collected, folder: Path) -> None:
             lines.append(" ".join([str(numbers[kind]), *shares, *more]) + "\n")
         write_text(folder / "labels" / f"{stem}.txt", "".join(lines))
     listed = {n: names.get(n, str(n)) for n in range(max(names, default=-1) + 1)}
-    is_plain = not has_scores and all(
-        (shot.rows["id"] == -1).all() for shot in collected.with_boxes
-    )
-    text = _FOR_TRAINING if is_plain else _NOT_FOR_TRAINING
+    has_ids = any((shot.rows["id"] != -1).any() for shot in collected.with_boxes)
+    text = _NOT_FOR_TRAINING if has_scores or has_ids else _FOR_TRAINING
     text += yaml.safe_dump({"names": listed}, allow_unicode=True)
     write_text(folder / "data.yaml", text)
     # The labels themselves do not say how large the picture is.
@@ -65,7 +63,7 @@ def _shares(corners: list[float], size: Size) -> list[str]:
 
 
 def write_pictures(collected: Collected, footage: Source, folder: Path) -> None:
-    """The frames that have a label file, which makes the folder a set to train on."""
+    """Save the frames that have a label file, which makes the folder a training set."""
     shots = {shot.number: shot for shot in collected.shots if collected.is_labelled(shot)}
     (folder / "images").mkdir()
     for index, _, image in footage.samples(range(max(shots, default=-1) + 1)):

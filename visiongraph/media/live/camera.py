@@ -6,6 +6,7 @@ from typing import Any
 import cv2
 
 from ...messages import Image
+from ...text import size_text
 from ..reading import Size
 
 # A driver answers a request for a size or a rate with the nearest that it has.
@@ -19,7 +20,7 @@ class CameraConnection:
 
     def __init__(self, device: int | str, size: Size | None) -> None:
         """`device` is a number, or a path such as /dev/video0."""
-        # OpenCV would report each of the systems that it has tried.
+        # OpenCV would log each backend that it tries.
         logging: Any = getattr(cv2.utils, "logging", cv2)
         level = logging.getLogLevel()
         logging.setLogLevel(0)
@@ -30,23 +31,23 @@ class CameraConnection:
         if not self._capture.isOpened():
             raise ConnectionError("it is not there, is in use, or this user may not use it")
         self.fps = self._rate()
-        given = self._ask_for(size) if size else self._choose_size()
+        given = self._request(size) if size else self._choose_size()
         if size and given != tuple(size):
             self.close()
             raise ConnectionError(
-                f"it has no size {size[0]}x{size[1]}. Its nearest is {given[0]}x{given[1]}"
+                f"it has no size {size_text(size)}. Its nearest is {size_text(given)}"
             )
 
     def _choose_size(self) -> Size:
-        """The largest that is quick enough to track in, or no slower than the camera's default."""
+        """Set the largest size that gives 15 frames a second, or the camera's default rate."""
         least = min(self.fps or 0, _LEAST_FPS)
         for size in _SIZES:
-            given = self._ask_for(size)
+            given = self._request(size)
             if self.fps is None or self.fps >= least:
                 break
         return given
 
-    def _ask_for(self, size: Size) -> Size:
+    def _request(self, size: Size) -> Size:
         # USB 2 carries large frames quickly only if they are compressed. A camera that has no
         # MJPEG keeps its format.
         self._capture.set(cv2.CAP_PROP_FOURCC, cv2.VideoWriter.fourcc(*"MJPG"))
@@ -55,10 +56,8 @@ class CameraConnection:
         # OpenCV would keep the low rate of a size that was tried before.
         self._capture.set(cv2.CAP_PROP_FPS, _FPS)
         self.fps = self._rate()
-        width, height = map(
-            self._capture.get, (cv2.CAP_PROP_FRAME_WIDTH, cv2.CAP_PROP_FRAME_HEIGHT)
-        )
-        return round(width), round(height)
+        width = self._capture.get(cv2.CAP_PROP_FRAME_WIDTH)
+        return round(width), round(self._capture.get(cv2.CAP_PROP_FRAME_HEIGHT))
 
     def _rate(self) -> float | None:
         rate = self._capture.get(cv2.CAP_PROP_FPS)

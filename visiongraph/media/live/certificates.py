@@ -7,14 +7,17 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-ADVICE = "To trust a certificate of your own, set SSL_CERT_FILE to its file"
+UNTRUSTED = (
+    "no secure connection was made. Is its host right, and its certificate trusted? "
+    "To trust a certificate of your own, set SSL_CERT_FILE to its file"
+)
 # OpenSSL reads only those files of its folder that are named by a hash.
 _HASHED = "[0-9a-f]" * 8 + ".[0-9]*"
 
 
 @contextmanager
 def trusted_certificates() -> Iterator[str | bool]:
-    """A file of all of them, or True for the library's defaults, or False to accept any.
+    """Give a file of the trusted certificates, or True for the defaults, or False to accept any.
 
     Python has a file, a folder or both, and FFmpeg takes only a file.
     """
@@ -34,6 +37,6 @@ def trusted_certificates() -> Iterator[str | bool]:
 
 
 def tls_options(trusted: str | bool) -> dict[str, str]:
-    """By itself, FFmpeg accepts any certificate."""
+    """The options that make FFmpeg verify certificates, which by default it does not."""
     options = {"tls_verify": "1" if trusted else "0"}
     return options | {"ca_file": trusted} if isinstance(trusted, str) else options

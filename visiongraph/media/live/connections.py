@@ -18,14 +18,11 @@ from ...messages.frame import DEFAULT_FPS
 from ..conversion import Converter, has_flag, open_container, packets_of
 from ..deinterlacing import deinterlaced
 from ..reading import Reading
-from ..video_streams import DECODER_OPTIONS, picture_stream, tell_of_others
-from .certificates import ADVICE, tls_options, trusted_certificates
+from ..video_streams import DECODER_OPTIONS, picture_stream, warn_of_other_streams
+from .certificates import UNTRUSTED, tls_options, trusted_certificates
 from .web_file import whole_packets
 
 TIMEOUT_SECONDS = 5.0
-_DISTRUST = (
-    f"no secure connection was made. Is its host right, and its certificate trusted? {ADVICE}"
-)
 _SCHEMES = "rtsp", "rtsps", "http", "https"
 # FFmpeg makes up the timestamps of these formats.
 _UNTIMED = re.compile(r"m?p?jpeg|h264|hevc|.*_pipe")
@@ -52,21 +49,21 @@ _FOR_A_PIPE = "A pipe needs a format that is read from front to back, such as Ma
 class Connection(Protocol):
     fps: float | None
     is_finite: bool
-    """A pipe, or a file on a web server, which waits for its reader."""
+    """Whether this is a pipe or a file on a web server, which waits for its reader."""
     has_sound: bool
     restarts: bool
-    """Its timestamps may begin anew."""
+    """Whether the format allows discontinuities in its timestamps."""
     facts: tuple[int | None, int | None] | None
-    """Of a file, its length in bytes and in time."""
+    """For a file, its length in bytes and its duration."""
 
     def frames(self) -> Iterator[tuple[float | None, Image]]:
-        """Each with its timestamp, where there is a true one."""
+        """Each frame with its timestamp, or with None if the format has no real ones."""
 
     def close(self) -> None: ...
 
 
 class StreamConnection:
-    """To an address, or without a scheme to a pipe."""
+    """A connection through FFmpeg to a URL, or to a pipe if the address has no scheme."""
 
     def __init__(self, address: str, name: str, reading: Reading, *, is_first: bool) -> None:
         self._name, self._reading, self._is_pipe = name, reading, "://" not in address
@@ -78,7 +75,7 @@ class StreamConnection:
             self._stream = picture_stream(self._container, name, reading.stream)
             self._opened = opened.pop_all()
         if is_first and reading.stream is None:
-            tell_of_others(self._container, name, self._stream)
+            warn_of_other_streams(self._container, name, self._stream)
         self.has_sound = bool(self._container.streams.audio)
         self.restarts = has_flag(self._container, Flags.ts_discont)
         # Decoding several frames at once would deliver each of them late.
@@ -94,10 +91,9 @@ class StreamConnection:
         self.is_finite |= self._is_pipe
 
     def _open_pipe(self, path: str) -> InputContainer:
+        address = "pipe:0" if path == "-" else f"file:{path}"
         try:
-            return open_container(
-                "pipe:0" if path == "-" else f"file:{path}", options=DECODER_OPTIONS
-            )
+            return open_container(address, options=DECODER_OPTIONS)
         except av.FFmpegError as error:
             reason = str(error.strerror).rstrip(".")
             raise ConnectionError(f"{reason}. {_FOR_A_PIPE}") from None
@@ -110,36 +106,32 @@ class StreamConnection:
             )
         address, options = f"{scheme}://{_with_escaped_login(rest)}", _OPTIONS | DECODER_OPTIONS
         trusted = opened.enter_context(trusted_certificates())
+        is_playlist = re.search(r"(?i)\.m3u8?$", address.partition("?")[0])
         try:
-            if not (
-                scheme.startswith("http") and re.search(r"(?i)\.m3u8?$", address.partition("?")[0])
-            ):
-                container = open_container(
-                    address, options=options | tls_options(trusted), timeout=TIMEOUT_SECONDS
-                )
+            if not (scheme.startswith("http") and is_playlist):
+                verified = options | tls_options(trusted)
+                container = open_container(address, options=verified, timeout=TIMEOUT_SECONDS)
                 if container.format.name != "hls":
                     return container
                 container.close()
             from .hls import Fetcher
 
-            fetch = Fetcher(self._name, trusted, TIMEOUT_SECONDS, _DISTRUST)
+            fetch = Fetcher(self._name, trusted, TIMEOUT_SECONDS)
             opened.callback(fetch.close)
             return open_container(address, format="hls", options=options | _FETCHED, io_open=fetch)
         except av.FFmpegError as error:
             # Windows' TLS library gives no reason for a failed handshake.
             is_unknown = isinstance(error, av.error.UnknownError)
             if scheme.endswith("s") and (error.errno == errno.EIO or is_unknown):
-                raise ConnectionError(_DISTRUST) from None
+                raise ConnectionError(UNTRUSTED) from None
             raise _fault(error) from None
 
     def frames(self) -> Iterator[tuple[float | None, Image]]:
         convert, origin = None, None
-        aspect = self._stream.sample_aspect_ratio
+        stated, given = self._stream.sample_aspect_ratio, self._reading.pixel_aspect
         try:
             for frame in deinterlaced(self._decoded()):
-                convert = convert or Converter(
-                    self._name, frame, aspect, self._reading.pixel_aspect, 1
-                )
+                convert = convert or Converter(self._name, frame, stated, given, threads=1)
                 stamp = frame.time if self._is_timed else None
                 if stamp is not None and self._format in _SEGMENTED and not self.is_finite:
                     origin = origin or monotonic() - stamp
@@ -175,7 +167,7 @@ class StreamConnection:
 
 
 def _with_escaped_login(address: str) -> str:
-    """An address without its scheme, in which FFmpeg and Requests find the host that we show."""
+    """Percent-encode the login, so that FFmpeg and Requests find the same host as we show."""
     login, rest = split_login(address)
     if re.search("[/?#]", login):
         raise ConnectionError(_ESCAPES)
@@ -184,7 +176,7 @@ def _with_escaped_login(address: str) -> str:
 
 
 def _fault(error: av.FFmpegError, *, is_video: bool = False) -> ConnectionError:
-    """Not in FFmpeg's whole words, which repeat the address and its password."""
+    """Reword an FFmpeg error, whose full text repeats the address and its password."""
     if isinstance(error, av.ExitError | TimeoutError):
         return ConnectionError(f"no answer for {TIMEOUT_SECONDS:g} s")
     reason = str(error.strerror).rstrip(".")

@@ -7,7 +7,6 @@ import io
 import re
 import warnings
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.parse import urljoin
@@ -16,6 +15,7 @@ import requests
 
 from ...errors import log
 from ..conversion import open_container
+from .certificates import UNTRUSTED
 
 _PLAYLIST, _ENCRYPTED = b"#EXTM3U", re.compile(r"crypto[+:]")
 _MOST_BYTES, _CHUNK = 500 * 10**6, 2**16
@@ -23,31 +23,28 @@ _GONE = 404, 410
 
 
 class Fetcher:
-    """For PyAV's `io_open`. `verify` is a file of certificates, or whether to check at all."""
+    """A callback for PyAV's `io_open`. `verify` is a certificate file, or whether to check."""
 
-    def __init__(self, name: str, verify: str | bool, timeout: float, distrust: str) -> None:
-        self._name, self._verify, self._timeout, self._distrust = name, verify, timeout, distrust
+    def __init__(self, name: str, verify: str | bool, timeout: float) -> None:
+        self._name, self._verify, self._timeout = name, verify, timeout
         self._session = requests.Session()
         self._has_warned = False
 
     def __call__(self, address: str, flags: int, options: Mapping[str, str]) -> io.BytesIO:
         plain = _ENCRYPTED.sub("", address, count=1) if _ENCRYPTED.match(address) else address
-        data, found_at = self._fetched_again_if_cut(
-            plain, int(options.get("offset", 0)), int(options.get("end_offset", 0))
-        )
+        start, end = int(options.get("offset", 0)), int(options.get("end_offset", 0))
+        try:
+            data, found_at = self._fetched(plain, start, end)
+        except ConnectionResetError:
+            data, found_at = self._fetched(plain, start, end)
         if plain != address and data:
             data = _decrypted(data, options["key"], options["iv"])
         elif data.startswith(_PLAYLIST) and found_at != plain:
-            data = _with_whole_addresses(data, found_at)
-        return _Piece(data, int(options.get("offset", 0)))
+            data = _with_absolute_urls(data, found_at)
+        return _Piece(data, start)
 
     def close(self) -> None:
         self._session.close()
-
-    def _fetched_again_if_cut(self, address: str, start: int, end: int) -> tuple[bytes, str]:
-        with suppress(ConnectionResetError):
-            return self._fetched(address, start, end)
-        return self._fetched(address, start, end)
 
     def _fetched(self, address: str, start: int, end: int) -> tuple[bytes, str]:
         if not re.match(r"https?://", address):
@@ -55,7 +52,7 @@ class Fetcher:
         headers = {"Range": f"bytes={start}-{end - 1 if end else ''}"} if start or end else {}
         try:
             with warnings.catch_warnings():
-                # The user has asked for it.
+                # Only the user can turn verification off.
                 warnings.filterwarnings("ignore", "Unverified HTTPS")
                 reply = self._session.get(
                     address,
@@ -71,11 +68,11 @@ class Fetcher:
                     if len(data) > _MOST_BYTES:
                         raise ConnectionError("one of its segments has no end")
         except requests.exceptions.SSLError:
-            raise ConnectionError(self._distrust) from None
+            raise ConnectionError(UNTRUSTED) from None
         except requests.Timeout:
             raise ConnectionError(f"no answer for {self._timeout:g} s") from None
         except requests.RequestException:
-            # Its own words repeat the address, with any token in it.
+            # Requests' message repeats the address, with any token in it.
             raise ConnectionResetError("the connection failed") from None
         if reply.status_code in _GONE and not re.search(r"\.m3u8?\b", address):
             if not self._has_warned:
@@ -95,26 +92,24 @@ class _Piece(io.BytesIO):
         self._start = start
 
     def seek(self, offset: int, whence: int = 0) -> int:
-        return (
-            super().seek(max(offset - self._start, 0) if whence == 0 else offset, whence)
-            + self._start
-        )
+        local = max(offset - self._start, 0) if whence == io.SEEK_SET else offset
+        return super().seek(local, whence) + self._start
 
     def tell(self) -> int:
         return super().tell() + self._start
 
 
-def _with_whole_addresses(playlist: bytes, base: str) -> bytes:
-    """After a redirection, of which FFmpeg knows nothing."""
+def _with_absolute_urls(playlist: bytes, base: str) -> bytes:
+    """Make a playlist's URLs absolute after a redirect, of which FFmpeg knows nothing."""
     text = playlist.decode(errors="replace")
     named = r'(?m)^[^#\s][^\r\n]*|(?<=URI=")[^"\r\n]*'
     return re.sub(named, lambda address: urljoin(base, address[0].strip()), text).encode()
 
 
-def _decrypted(data: bytes, key: str, start: str) -> bytes:
-    """By FFmpeg's own AES, which reads only from a file."""
+def _decrypted(data: bytes, key: str, iv: str) -> bytes:
+    """Decrypt a segment with FFmpeg's AES, which reads only from a file."""
     with TemporaryDirectory() as folder:
         Path(folder, "segment").write_bytes(data)
-        address, options = f"crypto:file:{Path(folder, 'segment')}", {"key": key, "iv": start}
+        address, options = f"crypto:file:{Path(folder, 'segment')}", {"key": key, "iv": iv}
         with open_container(address, format="data", options=options) as container:
             return b"".join(map(bytes, container.demux()))

@@ -1,4 +1,4 @@
-"""The entry for an input that does not wait: keep the newest frame and count the rest."""
+"""A one-frame buffer for a live input, which keeps the newest frame and counts those dropped."""
 
 import threading
 from collections.abc import Iterator

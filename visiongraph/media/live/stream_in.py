@@ -28,19 +28,20 @@ _JUMP_SECONDS = 5.0
 
 
 def is_address(name: str) -> bool:
-    """Whatever is read as it comes: a URL, a pipe, or a camera by its path or its number."""
+    """Whether the name is a URL, a pipe, or a camera's path or number."""
     is_number = name.isascii() and name.isdigit() and len(name) < 4
     return "://" in name or (is_number and not Path(name).exists()) or is_device(name)
 
 
 def is_device(name: str) -> bool:
-    return (
-        is_pipe(name) or stat.S_ISCHR(_mode(name)) or bool(re.fullmatch(r"/dev/video[0-9]+", name))
-    )
+    if is_pipe(name):
+        return True
+    return stat.S_ISCHR(_mode(name)) or bool(re.fullmatch(r"/dev/video[0-9]+", name))
 
 
 def is_pipe(name: str) -> bool:
-    """`-` is standard input. To look at a pipe of Windows would use up its one connection."""
+    """Whether the name is a pipe, or `-` for standard input."""
+    # Calling stat on a Windows pipe would use up its one connection.
     return name == "-" or name.startswith("\\\\.\\pipe\\") or stat.S_ISFIFO(_mode(name))
 
 
@@ -72,7 +73,7 @@ class Stream(Source):
             self._waiting.start()
 
     def samples(self, wanted: range) -> Samples:
-        """Counted from now: what came while the nodes were starting is not part of the run."""
+        """Frames count from this call. Those that came while the nodes started are dropped."""
         self._begun.set()
         if self.live:
             self._waiting.join()
@@ -96,7 +97,7 @@ class Stream(Source):
         return StreamConnection(self._address, self.name, self._reading, is_first=is_first)
 
     def _skip(self) -> None:
-        """Frames that were left unread would queue up, and all later ones would be late."""
+        """Drop frames until the run begins. Unread ones would queue up and delay all others."""
         try:
             while not self._begun.is_set() and next(self._frames, None):
                 pass
@@ -104,11 +105,11 @@ class Stream(Source):
             self._failure = error
 
     def _timed(self, first: Connection) -> Generator[tuple[float, Image], None, None]:
-        """By their timestamps while those can be believed, and else by when they came."""
+        """Time the frames by their timestamps while those are plausible, and else by arrival."""
         last, offset, period = None, None, 1 / (self.fps or DEFAULT_FPS)
         with closing(self._reconnecting(first)) as frames:
             if not self.live:
-                yield from Clock(period, first.restarts).timed(own[:2] for own in frames)
+                yield from Clock(period, first.restarts).timed(frame[:2] for frame in frames)
                 return
             for stamp, image, follows in frames:
                 time = monotonic()
@@ -158,6 +159,6 @@ class Stream(Source):
 
 
 def _resized(image: Image, first: Image) -> Image:
-    """A camera may come back at another size."""
+    """Resize to the first frame's size, since a camera may reconnect at another resolution."""
     same = image.size == first.size
     return image if same else Image(cv2.resize(image.pixels, first.size), first.scale)

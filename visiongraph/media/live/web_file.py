@@ -1,4 +1,4 @@
-"""What makes a file on a web server safe to read: only whole frames, each once, and to its end."""
+"""Reads a file on a web server across lost connections: only whole frames, and each once."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -9,7 +9,7 @@ from av.container import InputContainer
 from av.format import Flags
 
 from ...messages import Image
-from ..conversion import has_flag, packets_of
+from ..conversion import end_time, has_flag, packets_of
 
 Frames = Iterator[tuple[float | None, Image]]
 _CHANGED = "changed on the server while it was read"
@@ -32,8 +32,7 @@ def whole_packets(container: InputContainer, stream: av.VideoStream, fps: float)
         for packet in packets_of(container):
             if packet.size:
                 is_cut = packet.is_corrupt and not is_guessed
-            if packet.pts is not None and packet.time_base:
-                end = max(end, float((packet.pts + (packet.duration or 0)) * packet.time_base))
+            end = max(end, end_time(packet))
             if packet.stream is stream:
                 if packet.size:
                     yield from held
@@ -43,7 +42,7 @@ def whole_packets(container: InputContainer, stream: av.VideoStream, fps: float)
         # Where a server states no length in bytes, FFmpeg takes the true end for a fault too.
         if size or not stated or end < stated - 0.5 / fps:
             raise
-        held.append(_last_packet(stream))
+        held.append(_flush_packet(stream))
     if container.size != size:
         raise BadFileError(_CHANGED)
     is_short = 0 < end < stated - max(_SLACK_SECONDS, _SLACK_FRAMES / fps)
@@ -54,8 +53,8 @@ def whole_packets(container: InputContainer, stream: av.VideoStream, fps: float)
     yield from held
 
 
-def _last_packet(stream: av.VideoStream) -> Any:
-    """An empty one, for which a decoder gives up the frames that it still holds."""
+def _flush_packet(stream: av.VideoStream) -> Any:
+    """An empty packet, which flushes the frames that a decoder still holds."""
     packet: Any = av.Packet()
     packet.stream, packet.time_base = stream, stream.time_base
     return packet

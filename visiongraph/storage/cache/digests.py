@@ -23,7 +23,7 @@ def digest(*parts: Any) -> str:
 
 
 def content_digest(path: Path) -> str:
-    """Of a file, or of all the files under a folder."""
+    """The digest of a file, or of all the files under a folder."""
     if path.is_dir():
         files = (p for p in sorted(path.rglob("*")) if p.is_file() and "__pycache__" not in p.parts)
         return digest([(p.relative_to(path), content_digest(p)) for p in files])
@@ -50,12 +50,12 @@ def environment_digest() -> str:
 
 @cache
 def _package_digest(name: str) -> str:
-    """Once a process, like the import of its code."""
+    """The digest of a package's files, taken once in a process, as its code is imported once."""
     return digest([content_digest(Path(folder)) for folder in sys.modules[name].__path__])
 
 
 def code_digest(cls: type[Node]) -> str | None:
-    """None for a node without a file, or one made inside a function, whose variables it may use."""
+    """The digest of a node's code, or None if it has no file or may be a closure."""
     module, function = sys.modules.get(cls.__module__), inspect.unwrap(cls.process)
     file = getattr(module, "__file__", None)
     if module is None or file is None or "<locals>" in cls.__qualname__ + function.__qualname__:
@@ -70,7 +70,7 @@ def code_digest(cls: type[Node]) -> str | None:
 
 
 def _without(nodes: set[str], source: bytes) -> list[str]:
-    """The file's statements, but for those of these nodes that the rest does not use."""
+    """The file's statements, without the definitions of `nodes` that nothing else uses."""
     statements = ast.parse(source).body
     while True:
         kept = [s for s in statements if getattr(s, "name", None) not in nodes]

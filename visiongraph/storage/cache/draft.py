@@ -11,7 +11,7 @@ from .store import Store
 
 # About what it costs to store a value.
 _SECONDS_A_VALUE, _BYTES_A_SECOND = 60e-6, 1e8
-# A few frames tell little about a node's cost, but a large value is dear to try out.
+# A few frames tell little about a node's cost, but a large value is too costly to try.
 _TRIAL_FRAMES, _LARGE = 8, 100_000
 
 
@@ -22,17 +22,13 @@ class Entry(NamedTuple):
 
 
 class Draft:
-    """`allowance` gives the seconds that storing so many frames may have taken."""
+    """Entries being written. `allowance` gives the time budget for storing a number of frames."""
 
     def __init__(
         self, store: Store, entries: Sequence[Entry], source: str, allowance: Callable[[int], float]
     ) -> None:
-        self._store, self._entries, self._source, self._allowance = (
-            store,
-            entries,
-            source,
-            allowance,
-        )
+        self._store, self._entries = store, entries
+        self._source, self._allowance = source, allowance
         self._files: list[tuple[Path, IO[bytes]]] = []
         self._frames, self._seconds, self._given_up = 0, 0.0, False
         self.warnings: list[tuple[str, str]] = []
@@ -56,7 +52,7 @@ class Draft:
                 path.unlink(missing_ok=True)
 
     def _guarded(self, work: Callable[[], None]) -> None:
-        """A run never fails for the sake of its cache."""
+        """Do the work, and discard the draft if it fails, so that the cache never fails a run."""
         try:
             work()
         except NotStorableError:

@@ -31,13 +31,13 @@ class Feed(Protocol):
 class Unit:
     nodes: tuple[str, ...]
     reads: tuple[Link, ...]
-    """From outside it."""
+    """The links that enter the unit from outside."""
     key: str | None
-    """It changes with all that the unit's outputs depend on. None if that is not known."""
+    """A digest of all that the unit's outputs depend on, or None if that is not known."""
 
 
 def input_keys(feed: Feed) -> dict[str | None, str] | None:
-    """For each input, and under None for the frame tags. None unless all come from files."""
+    """The key of each input, and under None that of the frame tags. None unless all are files."""
     if feed.live or any(source.files is None for source in feed.sources.values()):
         return None
     contents = {
@@ -48,11 +48,11 @@ def input_keys(feed: Feed) -> dict[str | None, str] | None:
         for name, source in feed.sources.items()
     }
     tags = digest(environment_digest(), [contents[name] for name in feed.tagging], feed.timing)
-    return {None: tags} | {name: digest(tags, name, own) for name, own in contents.items()}
+    return {None: tags} | {name: digest(tags, name, content) for name, content in contents.items()}
 
 
 def units_of(graph: Graph, inputs: Mapping[str | None, str], seed: int) -> list[Unit]:
-    """Each after those that it reads."""
+    """The graph's strongly connected components with their keys, in topological order."""
     graph = with_id_links(graph)
     loops = nx.condensation(graph.dependencies(with_previous=True))
     keys: dict[str, str | None] = {}
@@ -76,13 +76,10 @@ def units_of(graph: Graph, inputs: Mapping[str | None, str], seed: int) -> list[
 
 
 def _described(node: PlacedNode, seed: int) -> list[Any] | None:
-    code = code_digest(node.spec.cls)
+    if (code := code_digest(node.spec.cls)) is None:
+        return None
     random = any(port.kind is np.random.Generator for port in node.spec.arguments)
-    return (
-        None
-        if code is None
-        else [code, _by_content(node.params), sorted(node.links), random and [seed]]
-    )
+    return [code, _by_content(node.params), sorted(node.links), random and [seed]]
 
 
 def _by_content(value: Any) -> Any:
@@ -93,7 +90,7 @@ def _by_content(value: Any) -> Any:
         return [_by_content(inner) for inner in value]
     try:
         if isinstance(value, ModelName):
-            # An absent one will have this digest once it is downloaded.
+            # A missing model will have this digest once it is downloaded.
             file = local_file(value)
             return file.suffix, content_digest(file) if file.exists() else catalogue()[value].sha256
         if isinstance(value, Path) and value.exists():

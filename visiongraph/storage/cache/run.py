@@ -50,7 +50,7 @@ class Caching:
         """The nodes that need not run."""
 
     def stand_ins(self, wanted: Iterable[Link]) -> dict[str, StandIn]:
-        """For the stored units that lie nearest to what is wanted."""
+        """Readers that replace the cached units nearest to the wanted outputs, by node name."""
         demanded: dict[str, set[str]] = defaultdict(set)
         for link in filter(None, map(self._graph.trace, wanted)):
             demanded[link.node].add(link.port)
@@ -59,17 +59,15 @@ class Caching:
             ports = [Link(name, port) for name in unit.nodes for port in sorted(demanded[name])]
             if not ports and self._graph.nodes[unit.nodes[0]].spec.outputs:
                 continue
-            stored = (
-                self._opened([self._entry(unit, p) for p in ports]) if ports and unit.key else None
-            )
-            if stored:
+            is_keyed = ports and unit.key
+            if is_keyed and (stored := self._opened([self._entry(unit, p) for p in ports])):
                 values = dict(zip(ports, stored, strict=True))
                 for name in {port.node for port in ports}:
                     outputs = [values.get(Link(name, p)) for p in self._graph.output_names(name)]
                     found[name] = partial(_next_of, outputs)
                 self.replaced += unit.nodes
                 continue
-            if ports and unit.key and not any(self._is_lazy(port) for port in ports):
+            if is_keyed and not any(self._is_lazy(port) for port in ports):
                 self._missing.append((unit, ports))
             for link in unit.reads:
                 demanded[link.node].add(link.port)
@@ -90,14 +88,13 @@ class Caching:
         if self._tags:
             self._stored_tags = self._opened([self._tags])
             if not self._stored_tags:
-                self._drafts.append(
-                    Draft(self._store, [self._tags], self._source, lambda _: math.inf)
-                )
-                plan.append(Step("cache", self._drafts[-1].add, (FRAME_TAG,)))
+                draft = Draft(self._store, [self._tags], self._source, lambda _: math.inf)
+                self._drafts.append(draft)
+                plan.append(Step("cache", draft.add, (FRAME_TAG,)))
 
     @contextmanager
     def running(self, plan: Plan) -> Iterator[Read]:
-        """How to read the input. The drafts become entries only if the run reaches its end."""
+        """Give the function that reads a frame. Drafts are committed only if the run finishes."""
         wires = (wire for step in plan.steps for wire in step.wires if wire)
         read: Read = self._feed.read
         if self._tags and self._stored_tags and not any(w.step == ENTRY and w.port for w in wires):
@@ -130,9 +127,8 @@ class Caching:
             self._store.trim()
 
     def _entry(self, unit: Unit, port: Link) -> Entry:
-        return Entry(
-            digest(unit.key, port.node, port.port), str(port), self._graph.port_at(port).kind
-        )
+        key = digest(unit.key, port.node, port.port)
+        return Entry(key, str(port), self._graph.port_at(port).kind)
 
     def _is_lazy(self, port: Link) -> bool:
         return issubclass(self._graph.port_at(port).kind, ProbabilityMap)
@@ -152,17 +148,19 @@ class Caching:
         warn(message)
 
     def _warnings_behind(self, unit: Unit) -> list[tuple[str, str]]:
-        """Its own and those of all that feeds it, since its entry spares those nodes too."""
+        """The warnings of a unit and of all nodes upstream, since a cache hit skips those too."""
         earlier = nx.ancestors(self._graph.dependencies(with_previous=True), unit.nodes[0])
         spared = {*unit.nodes, *earlier}
         return [said for said in self._stored_warnings | self._new_warnings if said[0] in spared]
 
     def _is_last_with_pixels(self, unit: Unit) -> bool:
-        """Whether it reads pixels, and feeds some part of the graph that reads none any more."""
+        """Whether the unit reads pixels, and feeds a part of the graph that reads none."""
         if not self._reads_pixels(unit):
             return False
         wiring = self._graph.dependencies(with_previous=True)
-        readers = {name for own in self._units if self._reads_pixels(own) for name in own.nodes}
+        readers = {
+            name for other in self._units if self._reads_pixels(other) for name in other.nodes
+        }
         fed = {later for name in unit.nodes for later in wiring[name]} - {*unit.nodes}
         return not fed or any(readers.isdisjoint({n, *nx.descendants(wiring, n)}) for n in fed)
 

@@ -22,7 +22,7 @@ _STALE_SECONDS = 24 * 3600
 
 
 class Store:
-    """Entries appear in one step and are never changed, so runs can share it without a lock."""
+    """The cache's folder. Entries are atomic and immutable, so runs share it without a lock."""
 
     def __init__(self, folder: str | Path | None = None) -> None:
         folder = folder or os.environ.get("VISIONGRAPH_CACHE") or user_cache()
@@ -38,7 +38,7 @@ class Store:
             raise InputError(f"VISIONGRAPH_CACHE_GB must be a positive number, not '{text}'.")
 
     def open(self, key: str) -> tuple[IO[bytes], dict[str, Any]] | None:
-        """A whole entry and its last record. It stays readable if another run removes it."""
+        """Open an intact entry, with its last record. It stays readable if a run evicts it."""
         path = self.folder / f"{key}{_SUFFIX}"
         try:
             stream = path.open("rb")
@@ -85,7 +85,7 @@ class Store:
             self.failed = True
 
     def entries(self) -> list[tuple[Path, int]]:
-        """With their sizes, the last used first."""
+        """The entries with their sizes, the most recently used first."""
         found = sorted(self._files(_SUFFIX), key=lambda file: -file[1].st_mtime_ns)
         return [(path, status.st_size) for path, status in found]
 
@@ -98,7 +98,7 @@ class Store:
         return {}
 
     def trim(self, limit: float | None = None) -> None:
-        """Remove the entries that were used longest ago, down to the limit."""
+        """Evict the least recently used (LRU) entries, down to the limit."""
         room = self.limit if limit is None else limit
         stale = [p for p, s in self._files(_DRAFT) if s.st_mtime < time.time() - _STALE_SECONDS]
         for path, size in self.entries():
