@@ -390,8 +390,8 @@ def test_a_gap_in_the_numbers_and_unused_bits_are_said(read, caplog):
     ["two words", "é 人", "100%d", "http:a", "~clip", "[a]*?", "it's & more", os.fsdecode(b"\xe9")],
 )
 def test_any_name_will_do_for_footage_graphs_models_and_results(cli, name):
-    pictures("webp", range(3), f"{name}/{name}")
-    Path(video("v.mp4", count=3)).rename(f"{name}/{name}.mp4")
+    pictures("webp", range(2), f"{name}/{name}")
+    Path(video("v.mp4", count=2)).rename(f"{name}/{name}.mp4")
     Path(name, f"{name}.npz").write_bytes((SHIPPED / "people-edgelets.npz").read_bytes())
     Path(name, f"{name}.yaml").write_text("extends: people-live")
     sources = [
@@ -405,7 +405,7 @@ def test_any_name_will_do_for_footage_graphs_models_and_results(cli, name):
         out = f"{name}/{name}{number}"
         result = cli("run", f"{name}/{name}.yaml", source, "--set", model, "--out", out, "--stdout")
         assert result.exit_code == 0, result.output
-        assert len(read_video(f"{out}/overlay.mp4")) == 3
+        assert len(read_video(f"{out}/overlay.mp4")) == 2
 
 
 def reusing(frames):

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import visiongraph
+from tests.support import write_video
 from visiongraph.errors import log
 from visiongraph.media.video_in import VideoFile
 from visiongraph.storage.cache.draft import Draft, Entry
@@ -41,14 +42,14 @@ outputs: {tracks: track}
 
 
 @pytest.fixture
-def run(here, sequence, monkeypatch):
+def run(here, monkeypatch):
     monkeypatch.setenv("VISIONGRAPH_CACHE", str(here / "cache"))
     # Only the detector is stored, however slow a busy machine makes the rest.
     monkeypatch.setattr("visiongraph.storage.cache.run._SHARE", 0)
     files = {"nodes.py": NODES, "helper.py": "SHIFT = 1", "g.yaml": GRAPH, "size.txt": "30"}
     for name, text in files.items():
         Path(name).write_text(text, "utf-8")
-    shutil.copy(sequence / "video.mp4", "a.mp4")
+    write_video("a.mp4", range(100, 120))
 
     def ran(params=None, source="a.mp4", **options):
         """Whether the detector ran. The tracks must be those of a run without the cache."""
@@ -83,7 +84,7 @@ def test_what_lies_downstream_leaves_the_detector_cached(run):
         lambda: edit("helper.py", "1", "2"),
         lambda: edit("size.txt", "30", "40"),
         lambda: {"seed": 1},
-        lambda: {"frames": slice(5, 40)},
+        lambda: {"frames": slice(5, 20)},
         lambda: {"fps": 12},
         lambda: Path("a.mp4").write_bytes(Path("a.mp4").read_bytes() + bytes(8)) and None,
     ],
@@ -103,7 +104,10 @@ def decoded(monkeypatch):
     return decoded
 
 
-def test_the_search_for_cuts_is_stored_too_so_that_nothing_is_decoded(run, decoded, monkeypatch):
+def test_the_search_for_cuts_is_stored_too_so_that_nothing_is_decoded(
+    run, decoded, monkeypatch, sequence
+):
+    shutil.copy(sequence / "video.mp4", "a.mp4")
     monkeypatch.setattr("visiongraph.storage.cache.run._FOR_PIXELS", 1)
     list(visiongraph.load("motion").run("a.mp4", cache=True))
     changed = visiongraph.load("motion", {"tracker/manage.keep_seconds": 4})
@@ -117,7 +121,7 @@ def test_the_search_for_cuts_is_stored_too_so_that_nothing_is_decoded(run, decod
 def test_a_cached_run_decodes_nothing_and_still_warns(run, decoded, caplog):
     decoded.clear()
     caplog.clear()
-    assert len(list(visiongraph.load("g.yaml").run("a.mp4", cache=True))) == 50
+    assert len(list(visiongraph.load("g.yaml").run("a.mp4", cache=True))) == 20
     assert len(decoded) == 1
     assert [record.getMessage() for record in caplog.records] == [
         "node 'find': it is only a guess."
@@ -134,7 +138,7 @@ def test_a_stored_tracker_repeats_the_warnings_of_its_detector(
     run()
     caplog.clear()
     cached = visiongraph.load("g.yaml").run("a.mp4", cache=True)
-    assert len(list(cached)) == 50
+    assert len(list(cached)) == 20
     assert not any(name.startswith("track/") for name in cached.node_seconds)
     assert caplog.messages == ["node 'find': it is only a guess."]
 
@@ -196,7 +200,8 @@ def test_threads_that_fail_to_write_together_warn_once(tmp_path, monkeypatch, ca
 def test_real_graphs_write_the_same_bytes(cli, here, sequence, monkeypatch, graph):
     monkeypatch.setenv("VISIONGRAPH_CACHE", str(here / "cache"))
     for out, *options in (("plain",), ("cold", "--cache"), ("warm", "--cache")):
-        assert cli("run", graph, sequence, "--no-video", "--out", out, *options).exit_code == 0
+        options += "--no-video", "--frames", ":16"
+        assert cli("run", graph, sequence, "--out", out, *options).exit_code == 0
     for file in (path.relative_to("plain") for path in Path("plain").rglob("*.*")):
         if file.name not in ("run.json", "report.html"):
             assert (

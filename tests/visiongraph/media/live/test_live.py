@@ -94,6 +94,8 @@ def test_a_stream_that_is_interrupted_is_taken_up_again(
     camera, through, fault, caplog, monkeypatch
 ):
     monkeypatch.setattr(connections, "TIMEOUT_SECONDS", 1.5)
+    # The fourth try then comes just after the camera is back.
+    monkeypatch.setattr("visiongraph.media.live.stream_in._FIRST_PAUSE", 0.14)
     with through.run(camera.url) as run:
         before = next(run)
         camera.state = fault
@@ -103,8 +105,8 @@ def test_a_stream_that_is_interrupted_is_taken_up_again(
     assert re.search(r"was lost.*\n.*is back", caplog.text)
     if fault == "off":
         pauses = np.diff(camera.calls[1:4])
-        assert pauses[0] >= 0.5
-        assert pauses[1] >= 1
+        assert pauses[0] >= 0.28
+        assert pauses[1] >= 0.56
 
 
 def test_a_stream_that_stays_away_ends_the_run_with_all_that_was_held_back(camera, here):

@@ -72,7 +72,10 @@ def test_a_playlist_loses_no_segment(read, times):
 
 @pytest.mark.parametrize("name", ["v.mp4", "v.mkv", "v.ts", "v.avi"])
 @pytest.mark.parametrize("ranges", [True, False])
-def test_a_server_that_never_sends_the_rest_fails_after_whole_frames(read, name, ranges):
+def test_a_server_that_never_sends_the_rest_fails_after_whole_frames(
+    read, name, ranges, monkeypatch
+):
+    monkeypatch.setitem(connections._OPTIONS, "reconnect_delay_max", "0")
     drops, frames = [write_noise(name) * 6 // 10] * 1000, []
     with (
         WebServer(ranges=ranges, drops={name: drops}) as server,
