@@ -125,8 +125,7 @@ class Wiring:
                 item.is_optional or is_installed(item.place.origin) or not (is_local and is_dropped)
             )
         except InputError:
-            # An installed graph's optional input also does without a port that a swap took away.
-            return item.is_optional or is_installed(item.place.origin)
+            return item.is_optional
         return False
 
     def link(self, scope: Scope, item: Item, port: str = "", reader: str = "") -> Link | None:

@@ -72,6 +72,12 @@ def test_a_users_node_does_not_replace_one_that_the_base_has_gained(version, bas
     assert len(graph.doubts) == (not version)
 
 
+@EITHER
+def test_a_node_that_now_lies_in_a_part_of_its_name_is_replaced_there(version, here):
+    graph = built(f"{version}extends: redact\nnodes: {{people: {{type: people-live}}}}")
+    assert graph.block("people/standing").type_name == "people-live"
+
+
 def test_a_replaced_manager_starts_with_its_own_defaults(here):
     graph = built("version: 2\nextends: track-people\nnodes: {manage: {type: manage.evidence}}")
     assert graph.nodes["tracker/manage"].params["min_score"] == float("-inf")

@@ -29,6 +29,11 @@ def seems_old(top: Keys, base: Entries, clashes: set[str], read: set[str]) -> bo
             )
             base.migration_notes.append(Problem(nodes[name].key, message))
             return True
+    # A node that has been wrapped in a part of the same name is replaced inside that part.
+    for name in nodes.keys() & base.nodes.keys() & recorded_for("nodes", base.paths).keys():
+        chosen, usual = entries_of(nodes[name]).get("type"), base.nodes[name].type
+        if chosen and usual and chosen.value != usual.value:
+            return True
     has_moved = bool(read & recorded_for("references", base.paths).keys() - clashes)
     return has_moved or bool(_users_params(top, base)) or changes_whole_tracker(top, base)
 
