@@ -1,16 +1,16 @@
-"""What slow work is going on before the first frame, for whoever shows progress."""
+"""Progress reports from slow work before the first frame, such as downloading or compiling."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 Listener = Callable[[str, int, int], None]
-"""Told what is being done, how much of it is done, and how much there is."""
+"""A callback that gets the task's description, the amount done and the total."""
 
 _listeners: list[Listener] = []
 
 
 def announce(doing: str, done: int, total: int) -> bool:
-    """Returns whether anyone was listening."""
+    """Report progress to the newest listener. Return whether there is one."""
     for listener in (latest := _listeners[-1:]):
         listener(doing, done, total)
     return bool(latest)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from importlib import import_module
 from pathlib import Path
-from traceback import walk_tb
+from traceback import extract_tb, walk_tb
 from typing import Any
 
 log = logging.getLogger("visiongraph")
@@ -26,10 +26,10 @@ _UP_TO_A_VALUE = re.compile(r"(?:[^/?#]*@)?(?:[\w.-]+|\[[\w:.%]+\])(?::\d+)?/[^?
 
 
 class InputError(Exception):
-    """A mistake that the user can mend: a bad file, option or value."""
+    """A mistake that the user can fix: a bad file, option or value."""
 
     def __str__(self) -> str:
-        # It may repeat an address that was given in the wrong place.
+        # The message may quote a URL that was given in the wrong place.
         return without_passwords(super().__str__())
 
 
@@ -102,7 +102,8 @@ class NodeError(Exception):
 
 
 def node_failure(node: str, when: int | str, cause: BaseException, hint: str = "") -> NodeError:
-    """Blame a node for `cause`. `when` is a frame index, or words such as "while starting"."""
+    """Wrap a node's exception. `when` is a frame index, or words such as "while starting"."""
+    cause = as_failure(cause)
     frame = when if isinstance(when, int) else None
     moment = when if frame is None else f"on frame {frame}"
     plain = isinstance(cause, ContractError | InputError)
@@ -116,8 +117,23 @@ def node_failure(node: str, when: int | str, cause: BaseException, hint: str = "
     return error
 
 
+def as_failure(error: BaseException) -> BaseException:
+    """Turn a node's `sys.exit()`, which would end the program as a success, into an error."""
+    if not isinstance(error, SystemExit):
+        return error
+    # The built-in `exit()` adds a frame of its own.
+    place = [f for f in extract_tb(error.__traceback__) if "_sitebuiltins" not in f.filename][-1]
+    code = "" if error.code is None else repr(error.code)
+    failure = ContractError(
+        f"it called sys.exit({code}) in `{place.name}` ({place.filename}:{place.lineno}), "
+        "which would leave the run's work undone."
+    )
+    failure.__cause__ = error
+    return failure
+
+
 def _is_a_neighbour(error: ModuleNotFoundError) -> bool:
-    """Whether the module lies beside one of the files that asked for it."""
+    """Whether the missing module lies beside one of the files that tried to import it."""
     folders = (Path(frame.f_code.co_filename).parent for frame, _ in walk_tb(error.__traceback__))
     return any(
         (folder / f"{error.name}.py").is_file() or any((folder / f"{error.name}").glob("*.py"))
@@ -128,7 +144,7 @@ def _is_a_neighbour(error: ModuleNotFoundError) -> bool:
 
 @contextmanager
 def collecting(warnings: list[str]) -> Iterator[None]:
-    """Keep the first warnings that are given meanwhile."""
+    """Append the warnings logged inside the block to `warnings`, up to a limit."""
 
     def keep(entry: logging.LogRecord) -> bool:
         if len(warnings) < _MOST_WARNINGS:
@@ -144,7 +160,7 @@ def collecting(warnings: list[str]) -> Iterator[None]:
 
 @contextmanager
 def muted() -> Iterator[None]:
-    """Drop the warnings that this thread gives meanwhile."""
+    """Drop the warnings that this thread logs inside the block."""
     token = _is_muted.set(True)
     try:
         yield
@@ -153,7 +169,7 @@ def muted() -> Iterator[None]:
 
 
 def split_login(address: str) -> tuple[str, str]:
-    """An address without its scheme, as `user:password` and all from the host on.
+    """Split a URL without its scheme into `user:password` and everything from the host on.
 
     A password that was typed with a /, ? or # is kept whole, although a URL's host ends there.
     """
@@ -165,7 +181,7 @@ def split_login(address: str) -> tuple[str, str]:
 
 
 def shown_address(address: str) -> str:
-    """One input's address or path, with *** for its login and for every value in it."""
+    """Redact an input's URL or path: the login and every query value become ***."""
     if not (scheme := re.search(_SCHEME, address)):
         # A drive's colon is followed by a slash, and a password's is not.
         address = re.sub(r"^[^/\\:]+:(?![\\/]).*@", "***@", address)
@@ -180,7 +196,7 @@ def shown_address(address: str) -> str:
 
 
 def _hidden(rest: str) -> str:
-    """No list of the names of secrets is complete, and some cameras put them in the path."""
+    """Redact every value: secrets have no fixed names, and some cameras put them in the path."""
     path, mark, query = re.split(r"([?#]|$)", rest, maxsplit=1)
     names = (re.match(r"[\w.-]+=(?!=*$)", item) for item in query.split("&") if query)
     items = (f"{name[0] if name else ''}***" for name in names)
@@ -188,7 +204,7 @@ def _hidden(rest: str) -> str:
 
 
 def without_passwords(text: str) -> str:
-    """A message, with each address in it as `shown_address` gives it."""
+    """Redact each URL in a message, as `shown_address` does."""
 
     def hidden(found: re.Match[str]) -> str:
         end = after.start() if (after := _PUNCTUATION.search(found[0])) else len(found[0])
@@ -206,7 +222,7 @@ log.addFilter(_hide_passwords)
 
 
 def with_settings(text: str, settings: Mapping[str, str]) -> str:
-    """Advice that says `--set NAME=`, with each name as the graph around it needs it."""
+    """Replace the name in each `--set NAME=` of a message with the one that the top graph takes."""
     return re.sub(r"(?<=--set )\w+(?==)", lambda name: settings.get(name[0], name[0]), text)
 
 
@@ -221,10 +237,10 @@ def optional_library(name: str, remedy: str) -> Any:
 
 
 def suggest(name: str, known: Iterable[str], *, most: int = 12) -> str:
-    """A sentence that helps someone who wrote `name` where one of `known` was needed."""
+    """Suggest which of `known` was meant by `name`, or else list the choices."""
     choices = sorted(known)
     by_lower_case = {choice.lower(): choice for choice in choices}
-    # A slip of the keyboard, or else a whole word of a longer name, or else anything alike.
+    # Prefer a typo, then a whole word of a longer name, then anything similar.
     has_word = [choice for choice in by_lower_case if name.lower() in re.split(r"[./-]", choice)]
     close = get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.8)
     if close := close or has_word or get_close_matches(name.lower(), by_lower_case, n=1):

@@ -1,9 +1,9 @@
-"""Limits on what users give that several floors share. docs/reference/limits.md lists all."""
+"""The limit on the size of a frame. docs/reference/limits.md lists all limits on input."""
 
 from .errors import InputError
 
 MOST_PIXELS, LONGEST_SIDE = 2**26, 16_384
-"""Of a frame. 8K has half as many pixels."""
+"""The largest frame allowed. 8K has half as many pixels."""
 FRAME_LIMIT = f"{MOST_PIXELS:,} pixels and {LONGEST_SIDE:,} on a side"
 
 

@@ -1,4 +1,4 @@
-"""Graphs that are written in Python. Each becomes the text of a file, which is then read as any."""
+"""Graphs that are written in Python. Each becomes YAML text, which is then read like a file."""
 
 from .builder import Graph, built
 from .files import build_dict, is_type

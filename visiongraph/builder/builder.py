@@ -49,7 +49,7 @@ class Graph:
         description: str = "",
         cuts: str | None = None,
     ) -> None:
-        """As the keys of a file. An input whose type is like `Image | None` is optional."""
+        """The arguments are a graph file's keys. An input typed like `Image | None` is optional."""
         self._place = _caller()
         self._statements: list[Statement] = []
         self._added: set[str] = set()
@@ -64,14 +64,14 @@ class Graph:
         if isinstance(extends, Graph):
             self._statements, self._added = [*extends._statements], {*extends._added}
         elif extends is not None:
-            self._say(("extends",), extends)
+            self._record(("extends",), extends)
         for name, kind in (inputs or {}).items():
-            self._say(("inputs", name), kind)
+            self._record(("inputs", name), kind)
         for name, value in (params or {}).items():
-            self._say(("params", name), value)
+            self._record(("params", name), value)
         for key, text in (("description", description), ("cuts", cuts)):
             if text:
-                self._say((key,), text)
+                self._record((key,), text)
 
     def add(
         self,
@@ -90,13 +90,13 @@ class Graph:
         # Code for an earlier release may use a name that the extended graph has got since.
         may_be_free = name not in self._added and recorded_for("added", base.paths).get(name)
         if not is_taken or may_be_free:
-            self._describe(name, type, given)
+            self._record_node(name, type, given)
         if is_taken and not (may_be_free and self._draft()[1].get(name, name) != name):
             self._statements = before
             _refuse(f"there is a node '{name}' already. To alter it, call change({name!r}, ...).")
         if self._is_old_name(name) and not any(s.keys[:2] == ("nodes", name) for s in before):
-            # An earlier release had a node of this name, so this code is of today.
-            self._say(("version",), FORMAT_VERSION)
+            # An earlier release had a node of this name, so rule out a migration.
+            self._record(("version",), FORMAT_VERSION)
         self._added.add(name)
         return name
 
@@ -109,22 +109,22 @@ class Graph:
     ) -> str:
         """Rewire a node, set its parameters or give it another type, as a variant file does."""
         self._require(name)
-        return self._describe(name, type, given)
+        return self._record_node(name, type, given)
 
     def remove(self, name: str) -> None:
         """Take a node out. Those that read it must be changed too."""
         self._require(name)
-        self._say(("nodes", name), None)
+        self._record(("nodes", name), None)
 
     def output(self, **sources: str | None) -> None:
         """Name the results, as in `graph.output(tracks="manage")`. None drops one."""
         for name, source in sources.items():
-            self._say(("outputs", name), source)
+            self._record(("outputs", name), source)
 
     def stage(self, title: str, *nodes: str | Iterable[str]) -> None:
         """Put nodes under a title, for diagrams."""
-        for node in (name for own in nodes for name in ([own] if isinstance(own, str) else own)):
-            self._say(("stages", title, node), node)
+        for node in (name for n in nodes for name in ([n] if isinstance(n, str) else n)):
+            self._record(("stages", title, node), node)
 
     def check(self) -> None:
         """Raise a `GraphError` that lists every mistake, each at the line that made it."""
@@ -137,7 +137,7 @@ class Graph:
         save_files(files, top, files.build(top, {}, _advice), Path(path))
 
     def _repr_svg_(self) -> str | None:
-        """For a notebook: the diagram of as much as there is."""
+        """Draw the graph for a notebook, even while it is incomplete."""
         files = MemoryFiles()
         with suppress(InputError):
             graph, _ = assemble(self._write(files, "graph", ()), {}, files.classes, files)
@@ -154,7 +154,7 @@ class Graph:
     def __repr__(self) -> str:
         return f"Graph({', '.join(self._node_names())})"
 
-    def _say(self, keys: tuple[str, ...], value: Any) -> None:
+    def _record(self, keys: tuple[str, ...], value: Any) -> None:
         place = _caller()
         is_code = isinstance(value, Graph) or is_type(value) or keys[0] == "inputs"
         try:
@@ -164,54 +164,47 @@ class Graph:
             raise GraphError([Problem(place, f"'{keys[-1]}': {error}")]) from None
         self._statements.append(Statement(keys, value, place))
 
-    def _describe(self, name: str, kind: Any, given: Mapping[str, Any]) -> str:
+    def _record_node(self, name: str, kind: Any, given: Mapping[str, Any]) -> str:
         if not isinstance(name, str):
             _refuse('a node\'s name comes first, as in add("blobs", "detect.blobs", mask="clean").')
         self._check_keywords(name, kind, given.keys() - _NODE_KEYS)
         before = len(self._statements)
         try:
             if kind is not None:
-                self._say(("nodes", name, "type"), kind)
+                self._record(("nodes", name, "type"), kind)
             for key, value in given.items():
                 if key in _NODE_KEYS and isinstance(value, Mapping):
-                    for inner, own in value.items():
-                        self._say(("nodes", name, key, inner), own)
+                    for inner, entry in value.items():
+                        self._record(("nodes", name, key, inner), entry)
                 else:
-                    self._say(("nodes", name, *[KEYWORDS] * (key != "when"), key), value)
+                    self._record(("nodes", name, *[KEYWORDS] * (key != "when"), key), value)
         except GraphError:
             del self._statements[before:]
             raise
         return name
 
     def _check_keywords(self, name: str, kind: Any, keywords: set[str]) -> None:
-        """At once, where the type is a node's: a wrong keyword could not be taken back later."""
-        said = [s.value for s in self._statements if s.keys == ("nodes", name, "type")]
-        if keywords and not (kind := kind or next(reversed(said), None)):
+        """Refuse an unknown keyword of a node at once, since it could not be taken back later."""
+        stated = [s.value for s in self._statements if s.keys == ("nodes", name, "type")]
+        if keywords and not (kind := kind or next(reversed(stated), None)):
             kind = (block := self._block(name)) and block.type_name
-        cls = (
-            find_node(kind)
-            if isinstance(kind, str)
-            else node_of(kind)
-            if inspect.isfunction(kind)
-            else kind
-        )
+        cls = find_node(kind) if isinstance(kind, str) else kind
+        cls = node_of(cls) if inspect.isfunction(cls) else cls
         if isinstance(cls, type) and issubclass(cls, Node):
             with suppress(ContractError):
-                known = [*spec_of(cls).inputs, *spec_of(cls).params]
-                old = OLD_LIST_PORTS if spec_of(cls).list_port else ()
+                spec = spec_of(cls)
+                known, old = [*spec.inputs, *spec.params], OLD_LIST_PORTS if spec.list_port else ()
                 for key in sorted(keywords - {*known, *old}):
-                    _refuse(
-                        f"node '{name}' has no input or parameter '{key}'. {suggest(key, known)}"
-                    )
+                    hint = suggest(key, known)
+                    _refuse(f"node '{name}' has no input or parameter '{key}'. {hint}")
 
     def _require(self, name: str) -> None:
         if not (self._has(name) or self._is_old_name(name)):
             paths = [path for path in self._draft()[0] if "/" in path and "/" in str(name)]
             alike = [path for path in self._draft()[0] if path.endswith(f"/{name}")]
             hint = suggest(str(name), paths or self._node_names())
-            _refuse(
-                f"there is no node '{name}'. {f'Did you mean {alike[0]!r}?' if alike else hint}"
-            )
+            hint = f"Did you mean {alike[0]!r}?" if alike else hint
+            _refuse(f"there is no node '{name}'. {hint}")
 
     def _has(self, name: str) -> bool:
         return name in self._node_names() or ("/" in str(name) and name in self._draft()[0])
@@ -230,7 +223,7 @@ class Graph:
         return _read(self._write(files, "graph", ()), files)
 
     def _base(self) -> GraphFile:
-        """The graph that it extends."""
+        """Read the graph that this one extends."""
         parent = next((s for s in self._statements if s.keys == ("extends",)), None)
         if parent is None:
             return GraphFile()
@@ -248,24 +241,23 @@ class Graph:
         return [name for name, is_there in names.items() if is_there]
 
     def _write(self, files: MemoryFiles, stem: str, outer: tuple["Graph", ...]) -> Path:
-        """Put its file, and those of its subgraphs, among `files`."""
+        """Add this graph's file and those of its subgraphs to `files`, and return its path."""
         if self in outer:
             raise GraphError([Problem(self._place, "this graph is its own subgraph.")])
         path = files.free_path(stem)
         files.files[path] = MemoryFile({}, self._place_of)
-
         subgraphs: dict[int, str] = {}
 
-        def spelled(value: Any, keys: tuple[str, ...]) -> Any:
+        def to_data(value: Any, keys: tuple[str, ...]) -> Any:
             if isinstance(value, dict):
-                return {key: spelled(inner, (*keys, key)) for key, inner in value.items()}
+                return {key: to_data(inner, (*keys, key)) for key, inner in value.items()}
             if isinstance(value, Graph):
                 if id(value) not in subgraphs:
                     subgraphs[id(value)] = f"./{value._write(files, keys[1], (*outer, self))}"
                 return subgraphs[id(value)]
-            return (
-                _input_type(value, files) if keys[0] == "inputs" else as_data(value, files.name_of)
-            )
+            if keys[0] == "inputs":
+                return _input_type(value, files)
+            return as_data(value, files.name_of)
 
         base = self._base()
         named = {s.keys[1] for s in self._statements if s.keys[0] == "nodes"}
@@ -274,7 +266,7 @@ class Graph:
 
         def write(ports: Mapping[str, set[str]]) -> None:
             document = document_of(self._statements, inherited, ports)
-            files.files[path] = MemoryFile(spelled(document, ()), self._place_of)
+            files.files[path] = MemoryFile(to_data(document, ()), self._place_of)
 
         # A first reading finds out which inputs the nodes have. It states no version, so that
         # the names of an earlier release are read as they are in a file.
@@ -290,13 +282,12 @@ class Graph:
 
 
 def built(graph: Graph, settings: Mapping[str, Any], classes: Mapping[str, type]) -> model.Graph:
-    files = MemoryFiles()
-    files.types |= classes
+    files = MemoryFiles(classes)
     return files.build(graph._write(files, "graph", ()), settings, _advice)
 
 
 def _read(path: Path, files: MemoryFiles) -> tuple[dict[str, model.Block], dict[str, str]]:
-    """The nodes that can be placed so far, and today's name for each that the file has."""
+    """Return the blocks that can be built so far, and the current name of each node in the file."""
     try:
         graph = assemble(path, {}, files.classes, files)[0]
         roots = parse(files.text(path), path, []), in_todays_format(path, files, files.classes)
@@ -307,7 +298,7 @@ def _read(path: Path, files: MemoryFiles) -> tuple[dict[str, model.Block], dict[
 
 
 def _input_names(block: model.Block) -> set[str]:
-    """With those that they had in an earlier release."""
+    """Return a block's input names, including those of earlier releases."""
     lists = any(port.list_name for port in block.inputs.values())
     masks = (f"detector_{name}" for name in block.inputs if isinstance(block, model.Subgraph))
     return {*block.inputs, *masks, *OLD_LIST_PORTS * lists}

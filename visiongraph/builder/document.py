@@ -2,13 +2,14 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any
 
 from ..errors import Place
 from .files import Keys
 
 KEYWORDS = "(keywords)"
-"""Holds a node's keyword arguments until its type tells which are inputs and which parameters."""
+"""The key of a node's keyword arguments, until its type tells inputs from parameters."""
 _ORDER = (
     "version",
     "description",
@@ -37,21 +38,18 @@ def document_of(
     inherited: Mapping[str, Collection[str]],
     ports: Mapping[str, set[str]],
 ) -> dict[str, Any]:
-    """`inherited` has the names in the parent's sections, and `ports` each node's inputs."""
+    """Build the document. `inherited` has the parent's names, and `ports` each node's inputs."""
     is_variant = any(statement.keys == ("extends",) for statement in statements)
     document: dict[str, Any] = {} if is_variant else {section: {} for section in _SECTIONS}
     for statement in statements:
-        keys, value, holder = _sorted_in(statement, ports), statement.value, document
+        keys, value, holder = _resolved_keys(statement, ports), statement.value, document
         for key in keys[:-1]:
             holder[key] = holder.get(key) or {}
             holder = holder[key]
         if keys[2:] == ("type",) and holder.get("type", value) != value:
             _forget_old_type(holder, ports.get(keys[1], set()))
-        if (
-            keys[0] == "nodes"
-            and keys[2:] in ((), ("type",))
-            and (not value or holder.get("type") != value)
-        ):
+        is_node_or_type = keys[0] == "nodes" and keys[2:] in ((), ("type",))
+        if is_node_or_type and (not value or holder.get("type") != value):
             _forget_inner_nodes(document["nodes"], keys[1])
         holder[keys[-1]] = value
         is_drop = value is None and len(keys) == 2 and keys[0] in _SECTIONS
@@ -60,28 +58,25 @@ def document_of(
         if keys[0] == "stages" or (is_drop and keys[0] == "nodes"):
             _leave_other_stages(document, keys)
     if "stages" in document:
-        document["stages"] = {title: list(own) for title, own in document["stages"].items() if own}
+        stages = document["stages"]
+        document["stages"] = {title: list(names) for title, names in stages.items() if names}
     return {key: document[key] for key in _ORDER if key in document}
 
 
-def _sorted_in(statement: Statement, ports: Mapping[str, set[str]]) -> tuple[str, ...]:
-    """Only names can be wired, so any other value is for a parameter of the input's name."""
-    keys = statement.keys
+def _resolved_keys(statement: Statement, ports: Mapping[str, set[str]]) -> tuple[str, ...]:
+    """File a keyword under `inputs` or `params`. Only names can be wired to an input."""
+    keys, value = statement.keys, statement.value
     if KEYWORDS not in keys:
         return keys
-    values = (
-        statement.value
-        if statement.value and isinstance(statement.value, list)
-        else [statement.value]
-    )
+    values = value if value and isinstance(value, list) else [value]
     is_input = keys[3] in ports.get(keys[1], ()) and all(isinstance(v, str | None) for v in values)
     return *keys[:2], "inputs" if is_input else "params", keys[3]
 
 
 def _forget_old_type(node: dict[str, Any], ports: set[str]) -> None:
-    """As in a variant, only the wiring of the ports that both types have is kept."""
+    """Drop the parameters, and the wiring of ports that the new type lacks, as a variant does."""
     node.pop("params", None)
-    node["inputs"] = {port: own for port, own in node.get("inputs", {}).items() if port in ports}
+    node["inputs"] = {port: wire for port, wire in node.get("inputs", {}).items() if port in ports}
 
 
 def _forget_inner_nodes(nodes: dict[str, Any], part: str) -> None:
@@ -96,15 +91,15 @@ def _leave_other_stages(document: dict[str, Any], keys: tuple[str, ...]) -> None
 
 
 def place_of(statements: list[Statement], keys: Keys) -> Place | None:
-    """The last line that said something about these keys, or else about the nearest ones."""
+    """Find the last line of Python that set these keys, or else the most similar ones."""
 
-    def likeness(statement: Statement) -> tuple[int, bool]:
-        own = statement.keys
-        if KEYWORDS in own and len(keys) > 2 and keys[2] in ("inputs", "params"):
-            own = (*own[:2], str(keys[2]), *own[3:])
-        pairs = zip(own, keys, strict=False)
-        shared = next((n for n, (a, b) in enumerate(pairs) if a != b), min(len(own), len(keys)))
-        return shared, own[-1] == "type"
+    def similarity(statement: Statement) -> tuple[int, bool]:
+        stated = statement.keys
+        if KEYWORDS in stated and len(keys) > 2 and keys[2] in ("inputs", "params"):
+            stated = (*stated[:2], str(keys[2]), *stated[3:])
+        pairs = zip(stated, keys, strict=False)
+        shared = sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
+        return shared, stated[-1] == "type"
 
-    best = max(reversed(statements), key=likeness, default=None)
-    return best.place if best and likeness(best)[0] >= min(len(keys) or 1, 2) else None
+    best = max(reversed(statements), key=similarity, default=None)
+    return best.place if best and similarity(best)[0] >= min(len(keys) or 1, 2) else None

@@ -1,4 +1,4 @@
-"""Graph files that exist only in memory, and whose mistakes are told at their place in Python."""
+"""Graph files that exist only in memory, whose errors are reported at their lines of Python."""
 
 import os
 from collections.abc import Callable, Iterator, Mapping
@@ -23,7 +23,7 @@ from ..node.params import Share
 from ..node.registry import installed_nodes
 
 Keys = tuple[str | int, ...]
-"""The way to a value in a document."""
+"""The path of keys to a value in a document."""
 Found = TypeVar("Found", bound=Problem)
 
 
@@ -41,39 +41,32 @@ class MemoryFile:
 
 
 def keys_at(root: Item, place: Place) -> Keys:
-    """Of the innermost key or value that begins there."""
-    ways = _ways(root, ()) if place != root.place else ()
-    return max(
-        (keys for keys, item in ways if place in (item.place, item.key)), key=len, default=()
-    )
+    """Return the path to the innermost key or value that begins at `place`."""
+    items = _walk(root, ()) if place != root.place else ()
+    paths = (keys for keys, item in items if place in (item.place, item.key))
+    return max(paths, key=len, default=())
 
 
-def _ways(item: Item, keys: Keys) -> Iterator[tuple[Keys, Item]]:
-    if (
-        isinstance(item.value, dict)
-        and item.value
-        and next(iter(item.value.values())).key == item.place
-    ):
-        # A block begins with its first key, but a mistake there is the block's own.
+def _walk(item: Item, keys: Keys) -> Iterator[tuple[Keys, Item]]:
+    entries = item.value if isinstance(item.value, dict) else {}
+    if entries and next(iter(entries.values())).key == item.place:
+        # A block mapping begins at its first key, but an error there is about the mapping.
         item = replace(item, place=item.key)
     yield keys, item
-    if isinstance(item.value, dict | list):
-        for key, inner in (
-            item.value.items() if isinstance(item.value, dict) else enumerate(item.value)
-        ):
-            yield from _ways(inner, (*keys, key))
+    for key, inner in enumerate(item.value) if isinstance(item.value, list) else entries.items():
+        yield from _walk(inner, (*keys, key))
 
 
 class MemoryFiles(Access):
-    """They lie in the current folder, so their relative paths start there."""
+    """In-memory graph files. Their relative paths start from the current folder."""
 
-    def __init__(self) -> None:
+    def __init__(self, classes: Mapping[str, type] | None = None) -> None:
         self.files: dict[Path, MemoryFile] = {}
-        self.types: dict[str, Any] = {}
-        """The classes and functions that they name, under those names."""
+        self.types: dict[str, Any] = dict(classes or {})
+        """The classes and functions that the files refer to, by name."""
 
     def free_path(self, stem: str) -> Path:
-        """The brackets keep it apart from the user's real files."""
+        """Make an unused file name. Its brackets keep it apart from the user's real files."""
         names = (f"({stem}{f'-{n}' if n > 1 else ''}).yaml" for n in range(1, len(self.files) + 2))
         return next(Path(name) for name in names if Path(name) not in self.files)
 
@@ -85,11 +78,12 @@ class MemoryFiles(Access):
 
     @property
     def classes(self) -> dict[str, type]:
-        return {n: own if isinstance(own, type) else node_of(own) for n, own in self.types.items()}
+        return {n: t if isinstance(t, type) else node_of(t) for n, t in self.types.items()}
 
     def name_of(self, kind: Any) -> str:
-        """What a file calls this class or function."""
-        known = installed_nodes() if kind.__module__ != "__main__" and _is_node(kind) else {}
+        """Return the name of a class or function in the files, registering it if it is new."""
+        is_node = isinstance(kind, type) and issubclass(kind, Node)
+        known = installed_nodes() if is_node and kind.__module__ != "__main__" else {}
         for name, other in (*self.types.items(), *known.items()):
             if other is kind:
                 return name
@@ -105,22 +99,17 @@ class MemoryFiles(Access):
             graph = build_file(path, settings, self.classes, self, advise=advise)
         except GraphError as error:
             raise self.at_their_calls(error) from None
-        graph.name, graph.doubts = "graph", [*map(self._moved, graph.doubts)]
+        graph.name, graph.doubts = "graph", [*map(self._relocated, graph.doubts)]
         graph.files = [file for file in graph.files if file not in self.files]
         return graph
 
     def at_their_calls(self, error: GraphError) -> GraphError:
-        return error._with(map(self._moved, error.problems))
+        return error._with(map(self._relocated, error.problems))
 
-    def _moved(self, problem: Found) -> Found:
-        file = self.files.get(Path(problem.place.origin))
-        return (
-            replace(problem, place=file.place_of(file.keys_at(problem.place))) if file else problem
-        )
-
-
-def _is_node(kind: Any) -> bool:
-    return isinstance(kind, type) and issubclass(kind, Node)
+    def _relocated(self, problem: Found) -> Found:
+        if file := self.files.get(Path(problem.place.origin)):
+            return replace(problem, place=file.place_of(file.keys_at(problem.place)))
+        return problem
 
 
 def is_type(value: Any) -> bool:
@@ -129,15 +118,15 @@ def is_type(value: Any) -> bool:
 
 
 def as_data(value: Any, name_of: Callable[[Any], str], depth: int = 0) -> Any:
-    """A Python value as a file can hold it. Raises InputError for one that it cannot."""
+    """Convert a Python value to what a graph file can hold, or raise InputError."""
     if depth > DEEPEST:
         raise InputError(f"this nests more than {DEEPEST} deep. Does it hold itself?")
     if isinstance(value, Enum | np.ndarray | np.generic):
         value = value.value if isinstance(value, Enum) else value.tolist()
     if isinstance(value, Mapping):
-        return {str(key): as_data(own, name_of, depth + 1) for key, own in value.items()}
+        return {str(key): as_data(inner, name_of, depth + 1) for key, inner in value.items()}
     if isinstance(value, list | tuple | range | set | frozenset):
-        return [as_data(own, name_of, depth + 1) for own in value]
+        return [as_data(inner, name_of, depth + 1) for inner in value]
     if isinstance(value, os.PathLike):
         # Without a folder, it could pass for the name of a graph or a model.
         path = Path(value)
@@ -157,7 +146,7 @@ def as_data(value: Any, name_of: Callable[[Any], str], depth: int = 0) -> Any:
 def build_dict(
     document: Mapping[str, Any], settings: Mapping[str, Any], classes: Mapping[str, type]
 ) -> Graph:
-    """The dictionary holds what a file would. A mistake is told by the keys that lead to it."""
+    """Build a graph from a dictionary shaped like a file. Errors are located by their keys."""
 
     def place_of(keys: Keys) -> Place:
         return Place("graph" + "".join(f"[{key!r}]" for key in keys))
@@ -166,8 +155,7 @@ def build_dict(
         lines = "".join(f"\n  {name!r}: {entry!r}," for name, entry in draft.new_values.items())
         return f"To mend it, merge these entries into graph['nodes']:{lines}"
 
-    files = MemoryFiles()
-    files.types |= classes
+    files = MemoryFiles(classes)
     data = as_data(document, files.name_of)
     if not data:
         raise InputError("the dictionary is empty. A graph has `inputs`, `nodes` and `outputs`.")

@@ -15,13 +15,13 @@ from ..graph.writing import document_text
 from ..paths import expanded, seen_from
 from ..text import read_text, write_text
 from .files import Keys, MemoryFiles, keys_at
-from .sources import module_text, own_file
+from .sources import importable_file, module_text
 
 _MADE_HERE = "# Written by Graph.save, which may replace it.\n"
 
 
 def save_files(files: MemoryFiles, top: Path, graph: Graph, target: Path) -> None:
-    """`graph` is what they build. Nothing is written unless all of them can be."""
+    """Write the files that build `graph`. Every check is made before anything is written."""
     target = expanded(target)
     if target.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(f"cannot save a graph as {target}. End the name in .yaml.")
@@ -31,11 +31,11 @@ def save_files(files: MemoryFiles, top: Path, graph: Graph, target: Path) -> Non
     }
     names[top] = target
     code = target.with_name(re.sub(r"\W", "_", target.stem) + "_nodes.py")
-    homes = {own_file(name, kind) or code for name, kind in files.types.items()}
-    copied = {name: kind for name, kind in files.types.items() if not own_file(name, kind)}
+    modules = {importable_file(name, kind) or code for name, kind in files.types.items()}
+    copied = {name: kind for name, kind in files.types.items() if not importable_file(name, kind)}
     texts = {code: _MADE_HERE + module_text(copied)} if copied else {}
-    imports = sorted(seen_from(target.parent, home) for home in homes)
-    for path, document in _moved(files, graph, names, target).items():
+    imports = sorted(seen_from(target.parent, module) for module in modules)
+    for path, document in _rebased(files, graph, names, target).items():
         first = (key for key in ("version", "description", "extends") if key in document)
         start = {"version": FORMAT_VERSION} | {key: document.pop(key) for key in first}
         text = document_text(start | ({"imports": imports} if imports else {}) | document)
@@ -57,24 +57,24 @@ def save_files(files: MemoryFiles, top: Path, graph: Graph, target: Path) -> Non
         raise InputError(f"cannot write {target}: {error.strerror}.") from None
 
 
-def _moved(
+def _rebased(
     files: MemoryFiles, graph: Graph, names: dict[Path, Path], target: Path
 ) -> dict[Path, dict[str, Any]]:
     """The documents, with each relative path as it is seen from their new folder."""
     roots = {path: in_todays_format(path, files, files.classes) for path in files.files}
     documents = {path: bare(root) for path, root in roots.items()}
-    ways: set[tuple[Path, Keys]] = set()
+    locations: set[tuple[Path, Keys]] = set()
     for path, document in documents.items():
-        ways |= {(path, ("extends",))} if _is_file(document.get("extends")) else set()
+        locations |= {(path, ("extends",))} if _is_file(document.get("extends")) else set()
     for place in _places_of_paths(graph):
         if (path := Path(place.origin)) in files.files:
-            ways.add((path, keys_at(roots[path], place)))
-    for path, keys in ways:
+            locations.add((path, keys_at(roots[path], place)))
+    for path, keys in locations:
         holder: Any = documents[path]
         for key in keys[:-1]:
             holder = holder[key]
-        if not expanded(own := Path(holder[keys[-1]])).is_absolute():
-            holder[keys[-1]] = seen_from(target.parent, names.get(own, own))
+        if not expanded(written := Path(holder[keys[-1]])).is_absolute():
+            holder[keys[-1]] = seen_from(target.parent, names.get(written, written))
     return documents
 
 
@@ -93,8 +93,8 @@ def _paths_in(item: Item, value: Any) -> Iterator[Place]:
     if isinstance(value, Path):
         yield item.place
     elif isinstance(item.value, list) and isinstance(value, list | tuple):
-        for inner, own in zip(item.value, value, strict=False):
-            yield from _paths_in(inner, own)
+        for inner, element in zip(item.value, value, strict=False):
+            yield from _paths_in(inner, element)
     elif isinstance(item.value, dict) and isinstance(value, dict):
-        for inner, own in zip(item.value.values(), value.values(), strict=False):
-            yield from _paths_in(inner, own)
+        for inner, element in zip(item.value.values(), value.values(), strict=False):
+            yield from _paths_in(inner, element)

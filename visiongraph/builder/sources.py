@@ -23,8 +23,8 @@ _REMEDY = "Move the node into a .py file of its own, and import it from there."
 _Definition = ast.FunctionDef | ast.ClassDef
 
 
-def own_file(name: str, kind: Any) -> Path | None:
-    """The lone module that offers it under this name, which a graph can then import as it is."""
+def importable_file(name: str, kind: Any) -> Path | None:
+    """Return the file of the top-level module that exports `kind` as `name`, if there is one."""
     module = _module_offering(kind, name)
     return Path(module.__file__) if module and module.__file__ and not module.__package__ else None
 
@@ -33,21 +33,17 @@ def module_text(kinds: Mapping[str, Any]) -> str:
     copier = _Copier()
     for name, kind in kinds.items():
         copier.bind(name, kind)
-    head = "\n".join(
-        sorted(copier.imports, key=lambda line: ("__future__" not in line, line[0] != "i", line))
-    )
-    return "\n\n\n".join(filter(None, [head, *copier.statements])) + "\n"
+    imports = sorted(copier.imports, key=lambda s: ("__future__" not in s, s[0] != "i", s))
+    return "\n\n\n".join(filter(None, ["\n".join(imports), *copier.statements])) + "\n"
 
 
 def _module_offering(value: Any, name: str) -> ModuleType | None:
-    """The outermost package that has it, or else its own module. Never the running script."""
+    """Find the outermost package or module that exports a value, other than the running script."""
     steps = str(getattr(value, "__module__", None) or "__main__").split(".")
     modules = (sys.modules.get(".".join(steps[:n])) for n in range(1, len(steps) + 1))
     offering = (module for module in modules if module and getattr(module, name, None) is value)
-    return next(
-        (own for own in offering if getattr(own, "__spec__", None) and own.__name__ != "__main__"),
-        None,
-    )
+    importable = (module for module in offering if getattr(module, "__spec__", None))
+    return next((module for module in importable if module.__name__ != "__main__"), None)
 
 
 class _Copier:
@@ -65,12 +61,12 @@ class _Copier:
                 )
             return
         self._bound[name] = value
-        own_name = getattr(value, "__name__", name)
+        real_name = getattr(value, "__name__", name)
         if isinstance(value, ModuleType):
-            self.imports.add(f"import {own_name}{f' as {name}' * (own_name != name)}")
-        elif module := _module_offering(value, own_name):
-            alias = f" as {name}" * (own_name != name)
-            self.imports.add(f"from {module.__name__} import {own_name}{alias}")
+            self.imports.add(f"import {real_name}{f' as {name}' * (real_name != name)}")
+        elif module := _module_offering(value, real_name):
+            alias = f" as {name}" * (real_name != name)
+            self.imports.add(f"from {module.__name__} import {real_name}{alias}")
         elif inspect.isclass(value) or inspect.isfunction(inspect.unwrap(value)):
             self._copy(name, value)
         else:
@@ -115,15 +111,11 @@ class _Copier:
 
 
 def _functions_of(defined: Any) -> list[Any]:
-    """Those that were written in its source."""
+    """List the functions in a definition's source, which leaves out generated methods."""
     members = vars(defined).values() if isinstance(defined, type) else [defined]
     plain = (inspect.unwrap(getattr(member, "__func__", member)) for member in members)
-    own = (member for member in plain if inspect.isfunction(member))
-    return [
-        f
-        for f in own
-        if f.__module__ == defined.__module__ and linecache.getlines(f.__code__.co_filename)
-    ]
+    local = (f for f in plain if inspect.isfunction(f) and f.__module__ == defined.__module__)
+    return [function for function in local if linecache.getlines(function.__code__.co_filename)]
 
 
 def _scope_of(defined: Any) -> dict[str, Any]:
@@ -135,30 +127,24 @@ def _scope_of(defined: Any) -> dict[str, Any]:
 
 
 def _source_of(defined: Any) -> tuple[str, bool]:
-    """Its text, and whether its annotations are postponed. `inspect` finds no notebook's class."""
+    """Return a definition's source, and whether its annotations are postponed.
+
+    `inspect.getsource` would not find a class that a notebook defines.
+    """
     codes = [function.__code__ for function in _functions_of(defined)]
     module_file = getattr(sys.modules.get(defined.__module__), "__file__", None)
     # A notebook's cells are in the cache, the newest last.
-    files = (
-        [code.co_filename for code in codes[:1]]
-        or [module_file] * bool(module_file)
-        or [*reversed(linecache.cache)]
-    )
-    for file in files:
+    known = [code.co_filename for code in codes[:1]] or [module_file] * bool(module_file)
+    for file in known or [*reversed(linecache.cache)]:
         lines = linecache.getlines(str(file))
         with suppress(SyntaxError):
             tree = ast.parse("".join(lines))
-            for found in reversed([own for own in ast.walk(tree) if isinstance(own, _Definition)]):
-                first, last = (
-                    min(own.lineno for own in (found, *found.decorator_list)),
-                    found.end_lineno or 0,
-                )
-                if found.name == defined.__name__ and all(
-                    first <= c.co_firstlineno <= last for c in codes
-                ):
-                    is_postponed = any(
-                        getattr(own, "module", "") == "__future__" for own in tree.body
-                    )
+            is_postponed = any(getattr(part, "module", "") == "__future__" for part in tree.body)
+            for found in reversed([n for n in ast.walk(tree) if isinstance(n, _Definition)]):
+                first = min(part.lineno for part in (found, *found.decorator_list))
+                last = found.end_lineno or 0
+                has_codes = all(first <= code.co_firstlineno <= last for code in codes)
+                if found.name == defined.__name__ and has_codes:
                     return textwrap.dedent("".join(lines[first - 1 : last])).rstrip(), is_postponed
     raise InputError(
         f"cannot save the graph: the source of `{defined.__name__}` cannot be found. {_REMEDY}"
@@ -166,7 +152,7 @@ def _source_of(defined: Any) -> tuple[str, bool]:
 
 
 def _names_used(source: str) -> Iterator[str]:
-    """Those that it takes from outside."""
+    """Yield the global names that the source reads."""
     tables = [symtable.symtable(source, "node", "exec")]
     for table in tables:
         tables += table.get_children()
@@ -177,9 +163,7 @@ def _names_used(source: str) -> Iterator[str]:
 
 
 def _submodules(source: str, scope: Mapping[str, Any]) -> Iterator[str]:
-    """`scipy.ndimage.label` works only if something has imported `scipy.ndimage`."""
-    for part in ast.walk(ast.parse(source)):
-        if isinstance(part, ast.Attribute) and (dotted := ast.unparse(part)) in sys.modules:
-            yield from [f"import {dotted}"] * isinstance(
-                scope.get(dotted.partition(".")[0]), ModuleType
-            )
+    """Yield the imports of submodules: `scipy.ndimage.label` needs `import scipy.ndimage`."""
+    for dotted in (ast.unparse(n) for n in ast.walk(ast.parse(source)) if type(n) is ast.Attribute):
+        if dotted in sys.modules and isinstance(scope.get(dotted.partition(".")[0]), ModuleType):
+            yield f"import {dotted}"

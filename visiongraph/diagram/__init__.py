@@ -34,7 +34,7 @@ def check_format(file_format: str, *, has_pictures: bool = False) -> None:
 
 
 def render(graph: Graph, file_format: str, view: View = _PLAIN) -> bytes:
-    """The diagram of the wiring."""
+    """Draw the graph's nodes and wires."""
     check_format(file_format)
     figure = figure_of(graph, view)
     if file_format == "mmd":
@@ -49,7 +49,7 @@ def render_stages(
     pictures: Mapping[str, Picture] | None = None,
     title: str = "",
 ) -> bytes:
-    """The overview. `pictures` go by the stages' titles."""
+    """Draw the overview of the graph's stages. `pictures` is keyed by the stages' titles."""
     check_format(file_format, has_pictures=bool(pictures))
     overview = overview_of(graph, view)
     overview.title = title or overview.title
@@ -61,7 +61,7 @@ def render_stages(
 def _illustrated(overview: Overview, file_format: str, pictures: Mapping[str, Picture]) -> bytes:
     # Graphviz reads pictures only from files, and an SVG of its making only refers to them.
     with TemporaryDirectory() as folder:
-        saved = {t: (own, Path(folder, f"{n}.jpg")) for n, (t, own) in enumerate(pictures.items())}
+        saved = {t: (p, Path(folder, f"{n}.jpg")) for n, (t, p) in enumerate(pictures.items())}
         for picture, path in saved.values():
             path.write_bytes(picture.jpeg)
         drawing = _finished(overview_dot(overview, saved), file_format, "nop2")

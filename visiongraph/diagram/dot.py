@@ -62,9 +62,9 @@ def _shape(shape: Shape, sockets: bool) -> str:
         title = f"<b>{lettered(shape.title, 11, ink)}</b>"
         title = f"<s>{title}</s>" if shape.mark else title
         label = f"{title}<br/>{lettered(shape.subtitle, 9, style.PAGE_MUTED)}"
-        look = f'style="rounded,dashed", color="{ink}"' if shape.mark else "style=rounded"
-        look += ', class=terminal, shape=box, margin="0.15,0.05"'
-        return f"{shape.id} [id={shape.id}, {look}, label=<{label}>];"
+        attrs = f'style="rounded,dashed", color="{ink}"' if shape.mark else "style=rounded"
+        attrs += ', class=terminal, shape=box, margin="0.15,0.05"'
+        return f"{shape.id} [id={shape.id}, {attrs}, label=<{label}>];"
     lines = [f"<b>{escaped(shape.title)}</b>", lettered(shape.subtitle)]
     lines += [f"<i>{lettered(note)}</i>" for note in shape.notes]
     lines += [f'<font point-size="9"><b>{shape.time}</b></font>'] * bool(shape.time)
@@ -74,9 +74,8 @@ def _shape(shape: Shape, sockets: bool) -> str:
         _ports(shape, "o", _shown_outputs(shape, sockets), sockets),
     ]
     border = f' border="3" color="{style.MARK_COLOURS[shape.mark]}"' if shape.mark else ""
-    table = (
-        f'<table style="rounded" bgcolor="{shape.colour}"{border} cellspacing="0" cellborder="0"'
-    )
+    table = f'<table style="rounded" bgcolor="{shape.colour}"{border} cellspacing="0"'
+    table += ' cellborder="0"'
     return f'{shape.id} [id={shape.id}, label=<{table} cellpadding="0">{"".join(rows)}</table>>];'
 
 
@@ -100,16 +99,16 @@ def _arrow(arrow: Arrow, sockets: bool) -> str:
         source += f":o{arrow.source.outputs.index(arrow.source_port)}:s"
     if arrow.target_port:
         target += f":i{arrow.target.inputs.index(arrow.target_port)}:n"
-    looks = [f"id={arrow.id}"]
+    attrs = [f"id={arrow.id}"]
     if not sockets:
-        looks += [f"label=< {'previous<br/> ' * arrow.feedback}{escaped(arrow.type)}>"]
+        attrs += [f"label=< {'previous<br/> ' * arrow.feedback}{escaped(arrow.type)}>"]
     if arrow.feedback:
-        looks += ["style=dashed, class=feedback, constraint=false"]
-        looks += [f'color="{style.FEEDBACK}", fontcolor="{style.FEEDBACK}"']
+        attrs += ["style=dashed, class=feedback, constraint=false"]
+        attrs += [f'color="{style.FEEDBACK}", fontcolor="{style.FEEDBACK}"']
     elif arrow.is_new:
-        looks += [f'color="{style.MARK_COLOURS["added"]}"']
+        attrs += [f'color="{style.MARK_COLOURS["added"]}"']
     elif arrow.type == "Image":
         # Most nodes read a picture, which would hide the rest.
-        looks += [f'color="{style.FAINT_LINE}"']
-    looks += ["penwidth=2"] * arrow.is_new
-    return f"{source} -> {target} [{', '.join(looks)}];"
+        attrs += [f'color="{style.FAINT_LINE}"']
+    attrs += ["penwidth=2"] * arrow.is_new
+    return f"{source} -> {target} [{', '.join(attrs)}];"

@@ -1,4 +1,4 @@
-"""What the full diagram shows, whatever draws it."""
+"""The content of the full diagram, independent of the output format."""
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -20,7 +20,7 @@ _MINOR_ROLES = ROLES["image"], ROLES["refine"]
 
 @dataclass(frozen=True)
 class View:
-    """What is asked of a diagram."""
+    """The options of a diagram."""
 
     collapse: bool = False
     milliseconds: Mapping[str, float] = field(default_factory=dict)
@@ -32,7 +32,7 @@ class View:
     """The parts whose nodes are drawn, or `ALL`."""
 
     def open_parts(self, graph: Graph) -> set[str]:
-        """Unless `collapse` is set, also those that a stage or a change reaches into."""
+        """List the parts to open. Without `collapse`, add those that a stage or change is in."""
         if ALL in self.opened or (self.sockets and not (self.collapse or self.opened)):
             return set(graph.subgraphs)
         shown = list(self.opened)
@@ -56,10 +56,9 @@ class View:
         return f"{sum(times):.2f} ms, {sum(times) / total:.0%}" if times and total else ""
 
     def title(self, graph: Graph) -> str:
-        title = graph.description or graph.name
         if self.changes:
             return f"{graph.name}, with its changes from {self.changes.parent.name} marked"
-        return title
+        return graph.description or graph.name
 
 
 @dataclass(frozen=True)
@@ -68,7 +67,7 @@ class Shape:
     title: str
     subtitle: str
     colour: str | None = None
-    """None for an input or output of the graph."""
+    """The fill colour, or None for an input or output of the graph."""
     inputs: tuple[str, ...] = ()
     outputs: tuple[str, ...] = ()
     time: str = ""
@@ -102,7 +101,7 @@ class Figure:
     root: Cluster
     shapes: list[Shape] = field(default_factory=list)
     arrows: list[Arrow] = field(default_factory=list)
-    meanings: dict[str, dict[str, str]] = field(default_factory=dict)
+    data_attributes: dict[str, dict[str, str]] = field(default_factory=dict)
     """For each id, the attributes by which a page tells what was clicked."""
     sockets: bool = False
 
@@ -112,7 +111,7 @@ def role_of(block: Block) -> Role:
 
 
 def colour_of(graph: Graph, *names: str) -> str:
-    """That of the blocks' role if they have one, or else of most of their nodes."""
+    """Return the colour of the blocks' role if they have one, or else of most of their nodes."""
     slots = [slot.name for name in names if (slot := graph.block(name).slot)]
     roles = [role_of(node) for node in reversed(graph.nodes_in(*names))]
     main = max(roles, key=lambda role: (roles.count(role), role not in _MINOR_ROLES), default=OTHER)
@@ -126,7 +125,7 @@ def figure_of(graph: Graph, view: View) -> Figure:
 
 
 class _Wire(NamedTuple):
-    """What a shape reads. An end inside a closed part is a further port of that part's shape."""
+    """A wire into a shape. An end inside a closed part becomes a further port of its shape."""
 
     source: str
     source_port: str
@@ -142,7 +141,7 @@ class _Drawer:
         self.figure = Figure(Cluster(view.title(graph)), sockets=view.sockets)
         self._clusters = {("", ""): self.figure.root}
         self._shapes: dict[tuple[str, str], Shape] = {}
-        self._blocks: dict[str, Block] = {**graph.nodes, **graph.subgraphs}
+        self._blocks = graph.blocks
         shown = [n for n in self._blocks if self._shown_as(n) == n and n not in self._open]
         # Frames help only where most stages have several shapes.
         self._stages = graph.stages if len(shown) >= 1.5 * len(graph.stages) else {}
@@ -153,7 +152,7 @@ class _Drawer:
             shape = Shape(self._id("in", port=name, source=name), name, given.declaration)
             self._shapes["", name] = self._placed(shape, self.figure.root)
         for name in shown:
-            self._shapes[name, ""] = self._placed(self._shape(name), self._home(name))
+            self._shapes[name, ""] = self._placed(self._shape(name), self._cluster_of(name))
         for name in shown:
             for wire in self._wires[name]:
                 self._add_arrow(wire, name, self._shapes[name, ""])
@@ -172,7 +171,7 @@ class _Drawer:
         return next((path for path in paths if path not in self._open), name)
 
     def _is_arrow(self, when: Link) -> bool:
-        """As arrows, a `when` that many have would hide the flow of the data."""
+        """Whether to draw a `when` as an arrow. A shared one would hide the flow of the data."""
         return not self._view.sockets and sum(when in w for w in self._whens.values()) == 1
 
     def _wires_into(self, name: str) -> Iterator[_Wire]:
@@ -185,7 +184,7 @@ class _Drawer:
             yield from self._wire(link, name, "when")
 
     def _wire(self, link: Link, reader: str, port: str, label: str = "") -> Iterator[_Wire]:
-        """The link, followed through the borders of open parts; nothing if it is unconnected."""
+        """Follow a link through the borders of open parts. Yield nothing if it is unconnected."""
         if (traced := self._graph.trace(link)) is None:
             return
         ends, delay = {(reader, port)}, link.delay
@@ -200,9 +199,9 @@ class _Drawer:
         yield _Wire(source, source_port, label or port, traced, delay > 0, is_new)
 
     def _id(self, prefix: str, **meaning: str) -> str:
-        """Ids are numbered, so that no text of the user's is ever syntax."""
-        id = f"{prefix}{len(self.figure.meanings)}"
-        self.figure.meanings[id] = {f"data-{key}": value for key, value in meaning.items()}
+        """Make an element's id. Ids are numbered, so that no text of the user's is ever syntax."""
+        id = f"{prefix}{len(self.figure.data_attributes)}"
+        self.figure.data_attributes[id] = {f"data-{key}": value for key, value in meaning.items()}
         return id
 
     def _placed(self, shape: Shape, cluster: Cluster) -> Shape:
@@ -210,14 +209,14 @@ class _Drawer:
         self.figure.shapes.append(shape)
         return shape
 
-    def _home(self, name: str) -> Cluster:
-        """A closed part that several stages share is drawn in the first of them."""
+    def _cluster_of(self, name: str) -> Cluster:
+        """Return a block's cluster. A closed part in several stages is drawn in the first."""
         stages = self._stages
         inner = (title for title, names in stages.items() if any(lies_in(n, name) for n in names))
         return self._cluster(title_of(name, stages) or next(inner, ""), name.rpartition("/")[0])
 
     def _cluster(self, stage: str, part: str) -> Cluster:
-        """An open part has a cluster in each stage in which it has nodes."""
+        """Find or make a cluster. An open part has one in each stage in which it has nodes."""
         if (stage, part) not in self._clusters:
             outer, _, local = part.rpartition("/")
             if part:
@@ -234,10 +233,11 @@ class _Drawer:
         graph, view, block = self._graph, self._view, self._blocks[name]
         is_editable, id = view.sockets and "/" not in name, self._id("n", block=name)
         inputs, outputs = ports_of(block) if is_editable else [], graph.output_names(name)
+        attributes = self.figure.data_attributes
         for number, port in enumerate(inputs):
-            self.figure.meanings[f"a_{id}i{number}"] = {"data-node": name, "data-input": port}
+            attributes[f"a_{id}i{number}"] = {"data-node": name, "data-input": port}
         for number, port in enumerate(outputs if is_editable else ()):
-            self.figure.meanings[f"a_{id}o{number}"] = {"data-source": str(Link(name, port))}
+            attributes[f"a_{id}o{number}"] = {"data-source": str(Link(name, port))}
         inputs += [wire.port for wire in self._wires[name]]
         outputs += [w.source_port for ws in self._wires.values() for w in ws if w.source == name]
         notes = list(self._notes(block))
@@ -252,13 +252,13 @@ class _Drawer:
             yield f"role: {block.slot.name}"
         yield from (f"when {link}" for link in self._whens[block.name] if not self._is_arrow(link))
         # The cuts reach most nodes, so they have no arrows.
-        if block.name in self._finders_of_cuts:
+        if block.name in self._cut_detectors:
             yield "marks the cuts"
         if not self._view.sockets:
             yield from self._view.differences(block.name)
 
     @cached_property
-    def _finders_of_cuts(self) -> set[str]:
+    def _cut_detectors(self) -> set[str]:
         links = (pair for node in self._graph.nodes.values() for pair in node.links.items())
         return {link.node for port, link in links if port.startswith(CUTS)}
 

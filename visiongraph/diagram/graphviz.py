@@ -19,7 +19,7 @@ def drawn(dot: str, file_format: str, layout: str = "dot") -> bytes:
 
 @cache
 def _library() -> Any:
-    """Its Fontconfig may be older than the system's settings, and says so when it first draws."""
+    """Import pygraphviz, and hide the warnings of its bundled Fontconfig on the first drawing."""
     import pygraphviz
 
     with open(os.devnull, "wb") as nowhere:  # noqa: PTH123

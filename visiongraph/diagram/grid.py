@@ -52,7 +52,7 @@ class _Bus:
 
     @property
     def span(self) -> tuple[float, float]:
-        """With room for its label."""
+        """The range of x that the bus and its label take up."""
         left, right = min(self.pins), max(self.pins)
         room = max(label_width(self.flow) - (right - left), 0) / 2 + 8
         return left - room, right + room
@@ -78,12 +78,11 @@ class Grid:
         self._xs = [END_WIDTH / 2]
         for number in range(1, count + 2):
             before = number - 1 if self._rows[number] == self._rows[number - 1] else 0
-            self._xs.append(
-                self._xs[before] + GAP + (self._widths[before] + self._widths[number]) / 2
-            )
+            between_centres = (self._widths[before] + self._widths[number]) / 2
+            self._xs.append(self._xs[before] + GAP + between_centres)
 
     def layout(self, heights: list[float]) -> Layout:
-        """`heights` holds each box's."""
+        """Place the boxes, which have these heights, and route the flows."""
         direct = [flow for flow in self._flows if self._is_direct(flow, flow.source + 1)]
         rests = (
             replace(flow, targets=tuple(t for t in flow.targets if not self._is_direct(flow, t)))
@@ -103,7 +102,7 @@ class Grid:
         for bus in buses:
             bus.label_x = self._label_place(bus, buses)
             routes += _branches(bus, tallest + _LANE * (bus.lane + 1.3), sides)
-        width = max(x + own / 2 for x, own in zip(self._xs, self._widths, strict=True))
+        width = max(x + w / 2 for x, w in zip(self._xs, self._widths, strict=True))
         height = (self._rows[-1] + 1) * tallest + channel
         return Layout(list(zip(self._xs, ys, strict=True)), routes, width, height)
 
@@ -120,7 +119,7 @@ class Grid:
         return Route(flow, flow.source + 1, points, (left + GAP / 2, y - _ABOVE_LINE - 1))
 
     def _place_pins(self, buses: list[_Bus]) -> None:
-        """Boxes above each other share their places, so that no two stubs run into each other."""
+        """Spread the stubs of each column of boxes, so that no two run into each other."""
         columns: dict[float, list[tuple[float, _Bus, int]]] = {}
         for bus in buses:
             bus.pins = [0.0] * len(bus.boxes)
@@ -135,7 +134,7 @@ class Grid:
                 bus.pins[end] = x + width * (number / (len(pins) + 1) - 0.5)
 
     def _choose_lanes(self, buses: list[_Bus]) -> int:
-        """Orders the buses for few crossings, and counts the lanes. Those apart share one."""
+        """Assign lanes with few crossings, and count them. Buses that do not overlap share one."""
         costs = {(id(a), id(b)): self._crossings(a, b) for a in buses for b in buses}
 
         def total(order: list[_Bus]) -> int:
@@ -162,7 +161,7 @@ class Grid:
         return [x for x, box in zip(bus.pins, bus.boxes, strict=True) if self._rows[box] == row]
 
     def _label_place(self, bus: _Bus, buses: list[_Bus]) -> float:
-        """Clear of all stubs and other labels; if it can, above its line and near its source."""
+        """Find a label's x: clear of stubs and labels, ideally over its line near the source."""
         taken = [(x, x) for o in buses for x in self._stubs(o, int(o.lane < bus.lane))]
         for other in (o for o in buses if o.lane == bus.lane and o is not bus):
             half = label_width(other.flow) / 2

@@ -14,7 +14,7 @@ _MOST_NODES = 150
 
 
 def inline_svg(graph: Graph, view: View) -> ElementTree.Element:
-    """A node or subgraph has its name in `data-block`, and an edge its source in `data-port`.
+    """Draw an SVG in which a block has its name in `data-block`, an edge its source in `data-port`.
 
     Where a wire can start, there is `data-source`; where one ends, `data-node` and `data-input`.
     """
@@ -33,6 +33,6 @@ def inline_svg(graph: Graph, view: View) -> ElementTree.Element:
         # A port was a link only so that it got an element.
         element.tag = "g" if element.tag == "a" else element.tag
         element[:] = [child for child in element if not child.tag.endswith("title")]
-        element.attrib |= figure.meanings.get(element.attrib.pop("id", ""), {})
+        element.attrib |= figure.data_attributes.get(element.attrib.pop("id", ""), {})
     ElementTree.SubElement(root, "style").text = theme_css(".diagram", "light-dark({light},{dark})")
     return root

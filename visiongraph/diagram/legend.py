@@ -3,49 +3,41 @@
 import textwrap
 from collections.abc import Collection
 
-from .style import (
-    FEEDBACK,
-    LINE,
-    MARK_COLOURS,
-    MARK_SIGNS,
-    OTHER,
-    PAGE_INK,
-    PAGE_MUTED,
-    ROLES,
-    Mark,
-    lettered,
-)
+from . import style
+from .style import Mark, lettered
 
 
 def heading(title: str, width: int, size: int) -> str:
-    """An HTML label's text, in lines of so many characters."""
-    return "<br/>".join(lettered(line, size, PAGE_INK) for line in textwrap.wrap(title, width))
+    """Wrap a title to `width` characters, as the text of an HTML label."""
+    return "<br/>".join(
+        lettered(line, size, style.PAGE_INK) for line in textwrap.wrap(title, width)
+    )
 
 
 def legend(
     colours: Collection[str | None], marks: Collection[Mark], *, dashes: str, columns: int
 ) -> str:
-    """An HTML label's table, of only what the diagram uses. `dashes` says what those mean."""
+    """Make an HTML table of the styles that the diagram uses. `dashes` explains dashed lines."""
     entries = [
-        (_swatch(f'bgcolor="{role.colour}" color="{LINE}" border="1"'), role.words)
-        for role in (*ROLES.values(), OTHER)
+        (_swatch(f'bgcolor="{role.colour}" color="{style.LINE}" border="1"'), role.words)
+        for role in (*style.ROLES.values(), style.OTHER)
         if role.colour in colours
     ]
-    entries += [(lettered("\u2192", 13, LINE), "Data of this frame")]
-    entries += [(lettered("- - -", 11, FEEDBACK), dashes)] * bool(dashes)
+    entries += [(lettered("\u2192", 13, style.LINE), "Data of this frame")]
+    entries += [(lettered("- - -", 11, style.FEEDBACK), dashes)] * bool(dashes)
     entries += [
-        (_swatch(f'color="{colour}" border="2"'), f"{MARK_SIGNS[mark]} {mark}")
-        for mark, colour in MARK_COLOURS.items()
+        (_swatch(f'color="{colour}" border="2"'), f"{style.MARK_SIGNS[mark]} {mark}")
+        for mark, colour in style.MARK_COLOURS.items()
         if mark in marks
     ]
     cells = [
-        f'<td>{sign}</td><td align="left">{lettered(words + "   ", 10, PAGE_MUTED)}</td>'
+        f'<td>{sign}</td><td align="left">{lettered(words + "   ", 10, style.PAGE_MUTED)}</td>'
         for sign, words in entries
     ]
     rows = (f"<tr>{''.join(cells[n : n + columns])}</tr>" for n in range(0, len(cells), columns))
     return f'<table border="0" cellspacing="2" cellpadding="1">{"".join(rows)}</table>'
 
 
-def _swatch(look: str) -> str:
+def _swatch(attrs: str) -> str:
     size = 'fixedsize="true" width="16" height="11" cellspacing="0" cellpadding="0" cellborder="0"'
-    return f"<table {look} {size}><tr><td></td></tr></table>"
+    return f"<table {attrs} {size}><tr><td></td></tr></table>"

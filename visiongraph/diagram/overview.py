@@ -18,7 +18,7 @@ class Box:
     title: str
     nodes: dict[str, Mark] = field(default_factory=dict)
     colour: str | None = None
-    """None for the graph's inputs, and for its outputs."""
+    """The fill colour, or None for the box of the graph's inputs or outputs."""
     time: str = ""
 
     @property
@@ -29,7 +29,7 @@ class Box:
 
 @dataclass(frozen=True)
 class Flow:
-    """One type of data, from one box to some others. Boxes go by their number."""
+    """One type of data that passes from one box to others. Boxes are given by their index."""
 
     source: int
     targets: tuple[int, ...]
@@ -46,8 +46,8 @@ class Overview:
 
 
 def stages_of(graph: Graph) -> dict[str, list[str]]:
-    """In the order of the data. Nodes in no stage are grouped by their role."""
-    blocks = {**graph.nodes, **graph.subgraphs}
+    """List each stage's blocks, in topological order. Nodes in no stage are grouped by role."""
+    blocks = graph.blocks
     stages = {title: [n for n in names if n in blocks] for title, names in graph.stages.items()}
     split = {"", *View().open_parts(graph)}
     for name, block in blocks.items():
@@ -60,10 +60,10 @@ def stages_of(graph: Graph) -> dict[str, list[str]]:
     for source, reader in graph.dependencies(with_previous=False).edges:
         edges.add_edge(titles[source], titles[reader])
     # Stages that feed each other within a frame stay in the order in which they were written.
-    place, knots = list(stages).index, nx.condensation(edges)
-    members = {knot: sorted(knots.nodes[knot]["members"], key=place) for knot in knots}
-    order = nx.lexicographical_topological_sort(knots, lambda knot: place(members[knot][0]))
-    return {title: stages[title] for knot in order for title in members[knot]}
+    place, components = list(stages).index, nx.condensation(edges)
+    members = {group: sorted(components.nodes[group]["members"], key=place) for group in components}
+    order = nx.lexicographical_topological_sort(components, lambda group: place(members[group][0]))
+    return {title: stages[title] for group in order for title in members[group]}
 
 
 def overview_of(graph: Graph, view: View) -> Overview:
@@ -78,32 +78,28 @@ def overview_of(graph: Graph, view: View) -> Overview:
         )
         for title, names in members.items()
     ]
-    ends = (
-        Box(t, dict.fromkeys(n, ""))
-        for t, n in (("Input", graph.inputs), ("Output", graph.outputs))
-    )
-    boxes = [next(ends), *stages, *_add_dropped(stages, view), next(ends)]
+    inputs = Box("Input", dict.fromkeys(graph.inputs, ""))
+    outputs = Box("Output", dict.fromkeys(graph.outputs, ""))
+    boxes = [inputs, *stages, *_add_dropped(stages, view), outputs]
     numbers = {name: list(members).index(title) + 1 for name, title in titles.items()}
     targets: dict[tuple[int, str, bool], set[int]] = {}
     loops = graph.dependencies(with_previous=True)
     for reader, link in _wires(graph):
         source, target = numbers.get(link.node, 0), numbers.get(reader, len(boxes) - 1)
-        # To keep the last picture for a comparison makes no loop.
-        is_loop = bool(
-            link.delay and link.node and reader and nx.has_path(loops, reader, link.node)
-        )
+        # Keeping the previous picture for a comparison makes no loop.
+        is_delayed = bool(link.delay and link.node and reader)
+        is_loop = is_delayed and nx.has_path(loops, reader, link.node)
         if source != target or is_loop:
             port = graph.port_at(link)
-            kind = (
-                "yes or no" if port.kind is bool else type_name(port.type).removesuffix(" | None")
-            )
+            name = type_name(port.type).removesuffix(" | None")
+            kind = "yes or no" if port.kind is bool else name
             targets.setdefault((source, kind, is_loop), set()).add(target)
     flows = [Flow(s, tuple(sorted(to)), kind, loop) for (s, kind, loop), to in targets.items()]
     return Overview(view.title(graph), boxes, sorted(flows, key=lambda flow: flow.source))
 
 
 def _add_dropped(stages: list[Box], view: View) -> list[Box]:
-    """Puts the dropped nodes into their stages, and gives the stages that are gone with them."""
+    """Put the dropped nodes into their stages, and return the stages that were dropped whole."""
     if view.changes is None:
         return []
     boxes = {box.title: box for box in stages}

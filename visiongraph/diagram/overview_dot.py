@@ -20,7 +20,7 @@ _MOST_NAME_LINES, _TALLEST_PICTURE, _LOWEST_BOX = 4, 170, 76
 
 @dataclass(frozen=True)
 class Picture:
-    """Of what a stage gave."""
+    """A picture of a stage's output."""
 
     jpeg: bytes
     size: tuple[int, int]
@@ -47,7 +47,7 @@ def overview_dot(overview: Overview, pictures: Mapping[str, tuple[Picture, Path]
         width = END_WIDTH if box.colour is None else grid.box_width
         size = f"width={width / 72:.3f}, height={heights[number] / 72:.3f}"
         place = f'pos="{_at(layout.centres[number])}"'
-        lines.append(f"s{number} [{place}, {size}, {_look(box)}, label=<{label}>];")
+        lines.append(f"s{number} [{place}, {size}, {_box_style(box)}, label=<{label}>];")
     lines += map(_route, layout.routes)
     title = heading(overview.title, int(layout.width / 9), 17) or " "
     key = legend(
@@ -73,7 +73,7 @@ def _at(point: Point) -> str:
     return f"{point[0]:.1f},{-point[1]:.1f}"
 
 
-def _look(box: Box) -> str:
+def _box_style(box: Box) -> str:
     if box.colour is None:
         return "style=rounded"
     if box.mark == "dropped":
@@ -92,7 +92,7 @@ def _wrapped(text: str, width: float, size: int, most: int) -> list[str]:
 def _end(box: Box) -> tuple[str, float]:
     """The label of the inputs or the outputs, and its height."""
     wrapped = (_wrapped(name.replace("_", "_ "), END_WIDTH, 10, 3) for name in box.nodes)
-    names = [line.replace(" ", "") for own in wrapped for line in own]
+    names = [line.replace(" ", "") for part in wrapped for line in part]
     lines = [f"<b>{lettered(name, 11, style.PAGE_INK)}</b>" for name in names]
     label = "<br/>".join([lettered(box.title, 9, style.PAGE_MUTED), *lines])
     return label, 14 * len(lines) + 32
@@ -117,9 +117,8 @@ def _card(
         image = f'<img scale="true" src="{html.escape(str(path))}"/>'
         caption = _wrapped(shown.caption, inner, _NAME_SIZE, 2)
         lines = "<br/>".join(lettered(line, _NAME_SIZE, "black") for line in caption)
-        frame = (
-            f'<td fixedsize="true" cellpadding="0" width="{across}" height="{down}">{image}</td>'
-        )
+        size = f'width="{across}" height="{down}"'
+        frame = f'<td fixedsize="true" cellpadding="0" {size}>{image}</td>'
         cells = [frame, '<td height="3"></td>', *cells, f"<td><i>{lines}</i></td>"]
         height += down + _LINE_HEIGHT * _NAME_SIZE * len(caption) + 9
     return cells, height
@@ -135,10 +134,10 @@ def _route(route: Route) -> str:
     flow, (*way, tip) = route.flow, route.points
     spline = rounded([*way, towards(tip, way[-1], _ARROW_HEAD)])
     colour = style.FAINT_LINE if flow.type == "Image" else style.LINE
-    looks = [f'pos="e,{_at(tip)} {" ".join(map(_at, spline))}"']
-    looks += [f'color="{style.FEEDBACK if flow.feedback else colour}"']
-    looks += ["style=dashed, class=feedback"] * flow.feedback
+    attrs = [f'pos="e,{_at(tip)} {" ".join(map(_at, spline))}"']
+    attrs += [f'color="{style.FEEDBACK if flow.feedback else colour}"']
+    attrs += ["style=dashed, class=feedback"] * flow.feedback
     if route.label_at:
         words = lettered(label_of(flow), 10, style.FEEDBACK if flow.feedback else style.PAGE_INK)
-        looks += [f'label=<{words}>, lp="{_at(route.label_at)}"']
-    return f"s{flow.source} -> s{route.target} [{', '.join(looks)}];"
+        attrs += [f'label=<{words}>, lp="{_at(route.label_at)}"']
+    return f"s{flow.source} -> s{route.target} [{', '.join(attrs)}];"

@@ -24,10 +24,10 @@ ROLES = {
 }
 OTHER = Role("Your own node", "#e2e8f0")
 SLOT_ROLES = {"detector": ROLES["detect"], "matcher": ROLES["associate"]}
-"""A detector is mostly made of other kinds of node, and a matcher may be."""
+"""The roles that set a part's colour, whatever kinds of node it is made of."""
 
 Mark = Literal["", "added", "changed", "dropped"]
-"""How something stands to the graph that a variant extends."""
+"""How a block differs from the graph that a variant extends."""
 MARK_COLOURS: dict[Mark, str] = {"added": "#15a34a", "changed": "#9333ea", "dropped": "#8793a6"}
 MARK_SIGNS: dict[Mark, str] = {"": "", "added": "+", "changed": "~", "dropped": "\u2212"}
 
@@ -51,7 +51,7 @@ _IN_THE_DARK = {
 
 
 def theme_css(scope: str, colour: str) -> str:
-    """For an SVG diagram under this selector. `colour` is a template of `light` and `dark`."""
+    """Make the dark theme's CSS for a selector. `colour` is a template of `light` and `dark`."""
     return "".join(
         f'{scope} [{paint}="{light}"]{{{paint}:{colour.format(light=light, dark=dark)}}}'
         for light, dark in _IN_THE_DARK.items()
@@ -60,7 +60,7 @@ def theme_css(scope: str, colour: str) -> str:
 
 
 def escaped(text: str) -> str:
-    """For one of Graphviz's HTML labels, in which it would even expand \\N."""
+    """Escape text for a Graphviz HTML label, where even \\\\N would be expanded."""
     printable = "".join(c if c.isprintable() else " " for c in text)
     return html.escape(printable).replace("\\", "\\\\") or " "
 

@@ -1,4 +1,4 @@
-"""Which source files a Python file depends on. Whatever must notice an edit asks here."""
+"""Finds the source files that a Python file depends on, so that caches notice edits to them."""
 
 import ast
 from collections.abc import Iterator
@@ -41,7 +41,7 @@ def _relative(base: Path, names: tuple[str, ...]) -> Iterator[Path]:
 
 
 def _absolute(name: str, path: Path, top: Path) -> Iterator[Path]:
-    """A script imports from its own folder, and a module from the one that holds its package."""
+    """List an import's candidate files: beside the script, or beside the top package."""
     if name == "visiongraph":
         return
     for folder in dict.fromkeys((path.parent, top.parent)):

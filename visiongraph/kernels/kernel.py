@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from inspect import isfunction
 from pathlib import Path
@@ -24,7 +24,7 @@ _postponed = ContextVar["list[Kernel] | None"]("postponed", default=None)
 
 
 def before_compiling(prepare: Callable[[], object]) -> None:
-    """Have this called before the next kernel loads, as to import what extends numba."""
+    """Call `prepare` before the next kernel loads, for example to import a numba extension."""
     _preparations.append(prepare)
 
 
@@ -42,7 +42,7 @@ def helper(function: F) -> F:
 
 @contextmanager
 def postponed() -> Iterator[list["Kernel"]]:
-    """Meanwhile, `load` only enters its kernel into this list."""
+    """Collect the kernels whose `load` is called inside the block, instead of loading them."""
     asked: list[Kernel] = []
     token = _postponed.set(asked)
     try:
@@ -112,7 +112,6 @@ def _compiled(function: Callable[..., Any], types: tuple[Any, ...]) -> Any:
     options: dict[str, Any] = {"nogil": True, **_OPTIONS}
     try:
         compiled = numba.njit(cache=True, **options)(function)
-        _read_cache_quickly(compiled)
         try:
             compiled.compile(types)
         except (EOFError, UnpicklingError, ImportError):
@@ -128,22 +127,8 @@ def _compiled(function: Callable[..., Any], types: tuple[Any, ...]) -> Any:
     return compiled
 
 
-def _read_cache_quickly(dispatcher: Any) -> None:
-    """numba readies all of its compiler before it looks in its cache, which takes 0.4 seconds.
-
-    Cached code needs only the runtime and the symbols of `hash`. A numba that is built otherwise
-    just goes its own way.
-    """
-    with suppress(ImportError, AttributeError):
-        import numba.cpython.hashing  # noqa: F401
-        from numba.core.runtime import rtsys
-
-        rtsys.initialize(dispatcher.targetctx)
-        dispatcher._cache.load_overload = dispatcher._cache._load_overload
-
-
 def _digest_of_sources(function: Callable[..., Any]) -> str:
-    """Of its constants, its helpers' files and its own, and all that those files import."""
+    """Hash a kernel's constants, its file, its helpers' files and all that those files import."""
     used = [function.__globals__.get(name) for name in function.__code__.co_names]
     functions: list[Any] = [function, *filter(isfunction, used)]
     # numba's cache imports these modules by name, and a graph's files have no lasting one.

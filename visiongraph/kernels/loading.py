@@ -17,10 +17,10 @@ _COMPILE_BY_NAME = (
 
 
 def load_all(kernels: Mapping[Kernel, str], *, spare_core: bool) -> None:
-    """`kernels` has the name of the node that asked for each.
+    """Load the kernels, each of which maps to the name of the node that uses it.
 
-    The second process starts from the other end, and hands its work over through numba's cache.
-    So nothing depends on it: what it has not finished is compiled here.
+    The second process starts from the other end, and hands its work over through numba's cache. It
+    may fail without harm: whatever it has not finished is compiled here.
     """
     if not kernels:
         return
@@ -46,7 +46,7 @@ def load_all(kernels: Mapping[Kernel, str], *, spare_core: bool) -> None:
 
 @contextmanager
 def _on_compiling(action: Callable[[], None]) -> Iterator[None]:
-    """numba compiles only what its cache lacks."""
+    """Call `action` whenever numba starts to compile, which means a miss in its cache."""
     from numba.core import event
 
     class Listener(event.Listener):  # type: ignore[misc]
@@ -63,7 +63,7 @@ def _on_compiling(action: Callable[[], None]) -> Iterator[None]:
 @contextmanager
 def _compiling_elsewhere(kernels: Sequence[Kernel]) -> Iterator[None]:
     names, process = [name for kernel in kernels if (name := _importable_name(kernel))], None
-    # In a frozen or embedding program, this is not Python.
+    # In a frozen or embedding program, `sys.executable` is not Python.
     if names and Path(sys.executable or "").name.lower().startswith("python"):
         with suppress(OSError):
             process = subprocess.Popen(
@@ -82,7 +82,7 @@ def _compiling_elsewhere(kernels: Sequence[Kernel]) -> Iterator[None]:
 
 
 def _importable_name(kernel: Kernel) -> str | None:
-    """Only in a package: a script must not be run a second time."""
+    """Return `module:name` for a kernel in a package. A script must not be run a second time."""
     module, name = sys.modules.get(kernel.function.__module__), kernel.function.__name__
     if module and module.__package__ and module.__name__ != "__main__":
         return f"{module.__name__}:{name}" if getattr(module, name, None) is kernel else None

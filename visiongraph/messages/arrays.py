@@ -12,14 +12,14 @@ Bools = NDArray[np.bool_]
 
 
 def freeze(array: Array) -> Array:
-    """Make the array itself read-only, so that its maker cannot change it later either."""
-    # `write=False`, which by position takes a third of the time.
+    """Make the array read-only in place, so that its producer cannot change it later either."""
+    # `write=False` is three times as fast when passed by position.
     array.setflags(False)  # type: ignore[call-arg,unused-ignore]
     return array
 
 
 def take_over(array: Array) -> Array:
-    """Freeze the array and, if it is a view, the array that it shows."""
+    """Freeze the array and, if it is a view, its base arrays."""
     base = array.base
     while base is not None:
         if isinstance(base, np.ndarray):
@@ -29,7 +29,7 @@ def take_over(array: Array) -> Array:
 
 
 def can_change(array: Array) -> bool:
-    """A read-only view, as `np.broadcast_to` gives, still changes with the memory that it shows."""
+    """Whether the memory is writable, which it can be behind a read-only view."""
     holder: Any = array
     while holder is not None:
         if isinstance(holder, np.ndarray):
@@ -42,7 +42,7 @@ def can_change(array: Array) -> bool:
 
 
 def frozen_copy(values: ArrayLike, dtype: DTypeLike | None = None) -> Array:
-    """The values as a read-only, contiguous array. One that already is, is not copied."""
+    """Return the values as a read-only, contiguous array, copying only if necessary."""
     array = np.asarray(values, dtype, order="C")
     if (array is values or array.base is not None) and can_change(array):
         array = array.copy()
@@ -50,7 +50,7 @@ def frozen_copy(values: ArrayLike, dtype: DTypeLike | None = None) -> Array:
 
 
 def whole_numbers(values: ArrayLike, what: str) -> Ints:
-    """`frozen_copy` as integers, for values that a cast would change in silence."""
+    """Return a read-only int64 array. Raise ValueError where a cast would truncate."""
     array = np.asarray(values)
     if array.dtype.kind == "f":
         is_whole = np.isfinite(array) & (array == np.rint(array))

@@ -1,4 +1,4 @@
-"""How tracks and detections relate: what each pairing would cost, and which were chosen."""
+"""The messages of data association: the cost matrix, and the assignment made from it."""
 
 from dataclasses import dataclass, field
 
@@ -10,7 +10,7 @@ from .arrays import Floats, Ints, freeze, frozen_copy, whole_numbers
 
 @dataclass(frozen=True, slots=True, eq=False, init=False)
 class Costs:
-    """A tracks x detections matrix. Lower is better, and infinity forbids the pair."""
+    """A tracks x detections cost matrix. Lower is better, and infinity forbids (gates) the pair."""
 
     matrix: Floats
 
@@ -38,7 +38,7 @@ class Matches:
     tracks: Ints
     detections: Ints
     _last_rows: tuple[int, int] = field(init=False, repr=False, metadata={"internal": True})
-    """The highest row of a track and of a detection, or -1."""
+    """The highest track row and the highest detection row, or -1 without any match."""
 
     def __init__(self, tracks: ArrayLike, detections: ArrayLike) -> None:
         track_rows, detection_rows = _rows(tracks), _rows(detections)
@@ -62,7 +62,7 @@ class Matches:
         return cls((), ())
 
     def by_track(self, tracks: int, detections: int) -> Ints:
-        """For each of this many tracks, the row of its detection, or -1."""
+        """Return each track's detection row, or -1, given the numbers of tracks and detections."""
         if self._last_rows[0] >= tracks or self._last_rows[1] >= detections:
             raise ValueError(
                 f"the matches are not for these {tracks} tracks and {detections} detections. "

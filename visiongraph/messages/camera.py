@@ -1,4 +1,4 @@
-"""How the whole picture moved."""
+"""The camera's motion between two frames, for camera motion compensation."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Cuts a result's boxes off at the edges of the picture."""
+"""Clips a result's boxes to the picture."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from . import Detections, Frame, Tracks, geometry
 
 
 def clipped(value: Any, frame: Frame) -> Any:
-    """A box that is wholly outside is dropped. Anything but a table of boxes stays as it is."""
+    """Clip a table's boxes and drop those wholly outside. Any other value is returned as it is."""
     if not isinstance(value, Detections | Tracks) or not len(value):
         return value
     if frame.size is None:

@@ -30,29 +30,29 @@ class Detections(Table):
 
     @staticmethod
     def skipped() -> "Detections":
-        """For a frame that the detector did not look at. No track counts it as a miss."""
+        """The result of a frame on which the detector did not run. It is no miss for any track."""
         return _SKIPPED
 
     @property
     def looked(self) -> bool:
-        """False for `skipped()`: there are no rows because nobody looked."""
+        """Whether the detector ran on this frame. It is False only for `skipped()`."""
         return not isinstance(self, SkippedDetections)
 
     @classmethod
     def from_supervision(cls, detections: Any) -> Self:
-        """From a `supervision.Detections` or `KeyPoints`. Its `data` become extra columns."""
+        """Convert a `supervision.Detections` or `KeyPoints`. Its `data` become extra columns."""
         columns = interop.from_supervision(detections, cls._SCORE)
         columns.pop("ids", None)
         return cls(**columns)
 
     @property
     def scores(self) -> Floats:
-        """How sure the detector is; higher is surer."""
+        """The detector's confidence in each box."""
         return self._columns["scores"]
 
 
 class SkippedDetections(Detections):
-    """A class of its own, so that it stays what it is through `with_columns` and a selection."""
+    """The type of `Detections.skipped()`, which survives `with_columns` and row selection."""
 
     __slots__ = ()
 

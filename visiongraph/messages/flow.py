@@ -1,4 +1,4 @@
-"""How the picture moved since the frame before."""
+"""Optical flow from the previous frame."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,16 +9,16 @@ from .arrays import Array, Floats, frozen_copy
 from .raster import Image
 
 _PICTURE_SIDE = 360
-# In the picture, a shift of this share of its shorter side has the full colour.
+# A displacement of this fraction of the shorter side is drawn at full brightness.
 _FULL_SHIFT = 0.02
 
 
 @dataclass(frozen=True, slots=True, eq=False, init=False)
 class Flow:
-    """Shifts in the input's pixels, on an even grid over each of some boxes of the frame before.
+    """Optical flow in the input's pixels, on a regular grid over each box of the previous frame.
 
-    A field is rows x columns x (across, down), with a value for the middle of each cell. Dense flow
-    is one field whose box is the whole picture. `size` is the input's width and height.
+    A field is rows x columns x (dx, dy), sampled at the centre of each cell. Dense flow is one
+    field whose box is the whole picture. `size` is the input's width and height.
     """
 
     boxes: Floats
@@ -36,30 +36,27 @@ class Flow:
             raise ValueError("Flow needs finite boxes and shifts; give 0 where a shift is unknown")
 
     def at(self, points: Array, near: Array | None = None) -> Floats:
-        """The shift of each x and y: that of the nearest cell of the nearest box. 0 without any.
+        """Return the flow at each (x, y), from the nearest cell of the nearest box, or 0 if none.
 
-        Where boxes overlap, `near` gives for each point another, which chooses the box.
+        Where boxes overlap, `near` gives for each point a second point that selects the box.
         """
         flat = np.reshape(points, (-1, 2))
         shifts = np.zeros(flat.shape)
         if self.fields:
             sizes = (self.boxes[:, 2:] - self.boxes[:, :2]).clip(1e-9)
             shares = (flat[:, None] - self.boxes[:, :2]) / sizes
-            choosing = np.broadcast_to(points if near is None else near, np.shape(points))
-            nearest = (
-                abs((choosing.reshape(-1, 1, 2) - self.boxes[:, :2]) / sizes - 0.5)
-                .max(axis=2)
-                .argmin(axis=1)
-            )
+            anchors = np.broadcast_to(points if near is None else near, np.shape(points))
+            off_centre = (anchors.reshape(-1, 1, 2) - self.boxes[:, :2]) / sizes - 0.5
+            nearest = abs(off_centre).max(axis=2).argmin(axis=1)
             for number in np.unique(nearest):
-                own, field = nearest == number, self.fields[number]
+                in_box, field = nearest == number, self.fields[number]
                 cells = np.array(field.shape[1::-1])
-                x, y = (shares[own, number] * cells).clip(0, cells - 1).astype(int).T
-                shifts[own] = field[y, x]
+                x, y = (shares[in_box, number] * cells).clip(0, cells - 1).astype(int).T
+                shifts[in_box] = field[y, x]
         return shifts.reshape(np.shape(points))
 
     def picture(self) -> Image:
-        """As a tap draws it: the hue is the direction, and the brightness the length."""
+        """Draw the flow for a tap: hue shows the direction, and brightness the magnitude."""
         import cv2
 
         scale = min(_PICTURE_SIDE / min(self.size), 1.0)

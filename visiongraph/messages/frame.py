@@ -18,10 +18,10 @@ class Frame:
     size: tuple[int, int] | None = None
     """Width and height of the input in pixels, where they are known."""
     bars: tuple[int, int] = (0, 0)
-    """The width of the black bar on each side, and the height of that above and below."""
+    """The letterbox: the width of the left and right bars, and the height of the top and bottom."""
     photo: str | None = None
-    """The file's name, if this is a photo that has nothing to do with the frames around it."""
+    """The file name, if the frame is a still photo unrelated to the frames around it."""
     pixel_aspect: float = 1.0
-    """The width of an input pixel over its height. A box looks so many times as wide as it is."""
+    """The pixel aspect ratio: the displayed width of an input pixel over its height."""
     photos: int = 0
-    """How many such photos the input holds, if this is one."""
+    """The number of photos in the input, if this frame is one."""

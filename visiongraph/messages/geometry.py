@@ -59,12 +59,12 @@ def from_cxcywh(rows: Array) -> Floats:
 
 
 def scaled(boxes: Array, factor: float | tuple[float, float]) -> Floats:
-    """The boxes about their centres, with width and height times one factor, or times two."""
+    """Scale boxes about their centres, by one factor or by one each for width and height."""
     return from_cxcywh(np.concatenate((centres(boxes), sizes(boxes) * factor), axis=1))
 
 
 def clip(boxes: Array, size: tuple[int, int]) -> Array:
-    """The part of each box inside a frame of this width and height."""
+    """Clip boxes to a frame of this width and height."""
     return np.minimum(np.maximum(boxes, 0), (*size, *size))
 
 
@@ -76,16 +76,13 @@ def intersections(first: Array, second: Array) -> Array:
 
 
 def iou(first: Array, second: Array) -> Floats:
-    """The N x M intersections over unions; 0 between boxes without area."""
+    """The N x M matrix of intersection over union (IoU). It is 0 between boxes without area."""
     shared = intersections(first, second)
-    return _share(shared, areas(first)[:, None] + areas(second) - shared)
+    union = areas(first)[:, None] + areas(second) - shared
+    return np.asarray(np.divide(shared, union, out=np.zeros(union.shape), where=union > 0))
 
 
 def mask_coverage(mask: Mask, boxes: Array) -> Floats:
-    """The share of each box's pixels that the mask sets, counting those inside the frame."""
+    """The fraction of each box's pixels that are set in the mask, of those inside the frame."""
     parts = [mask.pixels[window] for window in mask.windows(boxes)]
     return np.array([np.count_nonzero(part) / max(part.size, 1) for part in parts], float)
-
-
-def _share(part: Array, whole: Array) -> Floats:
-    return np.asarray(np.divide(part, whole, out=np.zeros(whole.shape), where=whole > 0))

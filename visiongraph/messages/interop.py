@@ -1,4 +1,4 @@
-"""Tables to and from other libraries, which are imported only here and only when asked for."""
+"""Converts tables to and from pandas and supervision, which are imported only when needed."""
 
 from typing import Any
 
@@ -46,7 +46,7 @@ def to_supervision_keypoints(columns: dict[str, Array], score_column: str) -> An
     is_there = np.isfinite(points).all(axis=2, keepdims=True)
     points = np.where(is_there, points, 0).astype(np.float32)
     data = _under_their_names({n: c for n, c in columns.items() if n not in ("keypoints", "mask")})
-    # Its older versions name the third argument otherwise, and take no score or visibility.
+    # Older versions name the third argument differently, and take no score or visibility.
     theirs = supervision.KeyPoints(points[..., :2], data.pop("class_id"), points[..., 2])
     theirs.detection_confidence = data.pop(score_column).astype(np.float32)
     theirs.visible, theirs.data = points[..., 2] > 0, data
@@ -57,14 +57,14 @@ def _under_their_names(columns: dict[str, Array]) -> dict[str, Array]:
     data = {
         _THEIR_NAMES.get(n, n): c.copy() for n, c in columns.items() if n not in WORKING_COLUMNS
     }
-    # Its annotators colour by class, and take neither a missing nor a negative one.
+    # supervision's annotators colour by class, and refuse a missing or negative one.
     if (no_class := columns["classes"] < 0).any():
         data["no_class"], data["class_id"] = no_class, columns["classes"].clip(0)
     return data
 
 
 def from_supervision(theirs: Any, score_column: str) -> dict[str, Array]:
-    """Keyword arguments for a table; `ids` is among them if they have tracker ids."""
+    """Return a table's constructor arguments, with `ids` if there are tracker ids."""
     if hasattr(theirs, "xy"):
         fields = _keypoint_fields(theirs, score_column)
     else:
@@ -79,7 +79,7 @@ def from_supervision(theirs: Any, score_column: str) -> dict[str, Array]:
 
 
 def _keypoint_fields(theirs: Any, score_column: str) -> dict[str, Any]:
-    """A hidden or missing point gets the score 0. supervision puts a missing one at 0, 0."""
+    """Convert `KeyPoints`. A hidden point, or a missing one (at 0, 0), gets the score 0."""
     if not len(theirs):
         return {"xyxy": (), "class_id": None}
     xy = theirs.xy[..., :2]

@@ -19,7 +19,7 @@ def json_line(frame: Frame, value: Any, hidden: Collection[str] = ()) -> str:
 
 
 def jsonable(value: Any, hidden: Collection[str] = ()) -> Any:
-    """Plain data. NaN and infinity become null, and what has no such form becomes its repr.
+    """Convert to JSON data. NaN and infinity become null, and an unknown type becomes its repr.
 
     Working state is left out: the `hidden` columns of tables, and the fields of a dataclass whose
     metadata has `internal`.

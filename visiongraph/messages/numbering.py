@@ -24,7 +24,7 @@ class TrackNumbering:
         """Whether a track was shown under another id than the one that it came with."""
 
     def __call__(self, tracks: Tracks) -> Tracks:
-        """The confirmed tracks, under their public ids."""
+        """Return the confirmed tracks under their public ids."""
         shown: Tracks = tracks[tracks.status == _CONFIRMED]
         known, keys = self._public_ids, shown.ids.tolist()
         columns = dict(shown.columns)
@@ -37,9 +37,9 @@ class TrackNumbering:
         return Tracks._of(columns | {"ids": freeze(np.array(ids, np.int64))})
 
     def marked(self, tracks: Tracks, shown: Tracks | None = None) -> Tracks:
-        """All the tracks, with `public_ids`. `shown` is what gets numbered, if that is not they.
+        """Add the column `public_ids`, after numbering `shown`, which defaults to `tracks`.
 
-        A tentative track that has no id gets 0, and any other a negative number of its own.
+        A track that was never shown gets 0 while tentative, and a unique negative id after that.
         """
         self(tracks if shown is None else shown)
         known, others = self._public_ids, self._never_shown

@@ -1,4 +1,4 @@
-"""A detector's answer for every position and size, worked out only where it is asked."""
+"""A detector's response at every position and scale, evaluated lazily."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -10,11 +10,11 @@ from .arrays import Array, Floats
 from .detections import Detections
 from .raster import Image
 
-_FAINT = 0.01
-# Shifts across and down, in heights, and a factor for the size.
+_MIN_STORED_PROBABILITY = 0.01
+# Offsets in x and y, in box heights, and a scale factor.
 _SHIFTS = np.linspace(-0.42, 0.42, 13)
 _GRID = np.array([(x, y, 1.2**k) for x in _SHIFTS for y in _SHIFTS for k in range(-2, 3)])
-_NEAR = 0.7
+_MIN_IOU = 0.7
 
 
 class ProbabilityMap(ABC):
@@ -34,22 +34,21 @@ class ProbabilityMap(ABC):
 
     @abstractmethod
     def heat(self) -> Image:
-        """In grey, from 0 to 255: at each centre, the highest probability of any size and view."""
+        """A grey map, 0 to 255, of the highest probability of any size and view at each centre."""
 
     def _sampled(self) -> "SampledMap":
-        """Its maxima, its heat, and its answers around each maximum, as a tap stores it."""
-        found = self.maxima(_FAINT)
+        """Sample the map for a tap: its maxima, its heat map and a grid around each maximum."""
+        found = self.maxima(_MIN_STORED_PROBABILITY)
         states = geometry.to_cxcywh(found.boxes)[:, None]
         around = np.dstack(
             [states[..., :2] + states[..., 3:] * _GRID[:, :2], states[..., 2:] * _GRID[:, 2:]]
         )
         boxes = geometry.from_cxcywh(around.reshape(-1, 4))
-        return SampledMap(
-            found, self.heat(), boxes.astype(np.float32), self.at(boxes).astype(np.float32)
-        )
+        probabilities = self.at(boxes).astype(np.float32)
+        return SampledMap(found, self.heat(), boxes.astype(np.float32), probabilities)
 
     def picture(self) -> Image:
-        """The heat in colour, from black through red to yellow, as a tap draws it."""
+        """Draw the heat map for a tap, from black through red to yellow."""
         import cv2
 
         heat = self.heat()
@@ -58,7 +57,7 @@ class ProbabilityMap(ABC):
 
 @dataclass(frozen=True, eq=False)
 class SampledMap(ProbabilityMap):
-    """It answers as the nearest stored box, and with 0 where none is near."""
+    """A recorded map. A query gets the probabilities of the stored box with the best IoU, or 0."""
 
     found: Detections
     warmth: Image
@@ -73,9 +72,8 @@ class SampledMap(ProbabilityMap):
         if not len(self.boxes):
             return np.zeros((len(boxes), 3))
         overlaps = geometry.iou(boxes, self.boxes)
-        return np.asarray(
-            self.answers[overlaps.argmax(axis=1)] * (overlaps.max(axis=1) > _NEAR)[:, None], float
-        )
+        is_near = overlaps.max(axis=1, keepdims=True) > _MIN_IOU
+        return np.asarray(self.answers[overlaps.argmax(axis=1)] * is_near, float)
 
     def maxima(self, min_probability: float) -> Detections:
         return self.found[self.found.scores >= min_probability]

@@ -76,7 +76,7 @@ class Image(Raster):
 
     space: ColourSpace = _ASSUMED_BGR
     covered: "Mask | None" = field(default=None, kw_only=True, metadata={"internal": True})
-    """What has been painted over to hide it. A photo is written with even transparency there."""
+    """The pixels that were redacted. A photo is written with uniform transparency there."""
     _space_is_assumed: bool = field(default=False, init=False, metadata={"internal": True})
 
     def __post_init__(self) -> None:
@@ -131,7 +131,7 @@ class Mask(Raster):
         return self.pixels.view(np.uint8)
 
     def like(self, other: Raster) -> Array:
-        """Its pixels at the size of another raster of the same view."""
+        """Return the pixels resized to another raster of the same view, by nearest neighbour."""
         if other.size == self.size:
             return self.pixels
         import cv2
@@ -153,11 +153,11 @@ class SoftMask(Raster):
 
     @property
     def probabilities(self) -> Array:
-        """From 0 to 1."""
+        """The sigmoid of the log odds, from 0 to 1."""
         return np.asarray(0.5 + 0.5 * np.tanh(self.pixels / 2))
 
 
 def pixel_aspect(scale: tuple[float, float]) -> float:
-    """Of the input behind a picture of this scale. Resizing rounds each side, and is no stretch."""
+    """Infer the input's pixel aspect ratio from a scale, ignoring the rounding of a resize."""
     aspect = scale[0] / scale[1]
     return aspect if max(aspect, 1 / aspect) > NEARLY_SQUARE else 1.0

@@ -8,13 +8,13 @@ import numpy as np
 from .arrays import Array
 
 WORKING_COLUMNS = "mask_place", "placed_for"
-"""They only say where a mask or a pose lies, and mean nothing to a reader."""
+"""The columns that only locate a mask or a pose, and are left out of exports."""
 
 _LONGEST_SIDE = 8192
 
 
 def keypoints_in(columns: Mapping[str, Array]) -> Array | None:
-    """Rows x points x (x, y, score)."""
+    """Return the keypoints as rows x points x (x, y, score), or None if there are none."""
     points = columns.get("keypoints")
     return points if points is not None and points.shape[2:] == (3,) else None
 
@@ -26,7 +26,7 @@ def has_masks(columns: Mapping[str, Array]) -> bool:
 def patches(
     columns: Mapping[str, Array], scale: tuple[float, float] = (1, 1)
 ) -> Iterator[tuple[Array, tuple[int, int]]]:
-    """Each row's mask at this scale, as bytes of 0 or 1, with the corner at which it lies."""
+    """Yield each row's mask at this scale, as uint8 zeros and ones, with its top left corner."""
     for row, mask in enumerate(columns["mask"]):
         whole = [0, 0, *mask.shape[::-1]]
         place = columns["mask_place"][row, :4] if "mask_place" in columns else np.array(whole)
@@ -51,12 +51,11 @@ def on_picture(
 
 
 def whole_masks(columns: Mapping[str, Array]) -> Array:
-    """Rows x the picture's height x its width, as booleans."""
+    """Return full-frame boolean masks, as rows x height x width."""
     if "mask_place" not in columns:
         return columns["mask"].copy()
-    width, height = (
-        np.nan_to_num(columns["mask_place"][:, 4:]).max(axis=0, initial=0).round().astype(int)
-    )
+    sizes = np.nan_to_num(columns["mask_place"][:, 4:])
+    width, height = sizes.max(axis=0, initial=0).round().astype(int)
     masks = np.zeros((len(columns["mask"]), height, width), bool)
     for mask, (patch, corner) in zip(masks, patches(columns), strict=True):
         window, inside = on_picture(patch, corner, mask.shape)
@@ -65,16 +64,10 @@ def whole_masks(columns: Mapping[str, Array]) -> Array:
 
 
 def outlines(columns: Mapping[str, Array]) -> list[list[Array]]:
-    """For each row, the corners of a polygon around each piece of its mask. Holes are left out."""
-    return [
-        [
-            cv2.approxPolyDP(contour, 0.7, closed=True)[:, 0]
-            for contour in cv2.findContours(
-                patch, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE, offset=corner
-            )[0]
-            if len(contour) > 2
-        ]
-        if patch.size
-        else []
-        for patch, corner in patches(columns)
-    ]
+    """Return for each row a polygon around each connected part of its mask, without holes."""
+    return [_polygons(patch, corner) if patch.size else [] for patch, corner in patches(columns)]
+
+
+def _polygons(patch: Array, corner: tuple[int, int]) -> list[Array]:
+    contours, _ = cv2.findContours(patch, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE, offset=corner)
+    return [cv2.approxPolyDP(c, 0.7, closed=True)[:, 0] for c in contours if len(c) > 2]

@@ -1,4 +1,4 @@
-"""Read-only columns of equal length: the common ground of detections and tracks."""
+"""Read-only columns of equal length: the base class of detections and tracks."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -13,7 +13,7 @@ from ..errors import suggest
 from . import interop
 from .arrays import Array, Floats, Ints, freeze, frozen_copy, whole_numbers
 
-# What a row holds in a column that nobody has filled for it, by kind of dtype.
+# The fill value of a missing column, by kind of dtype.
 _UNFILLED: dict[str, Any] = {"f": np.nan, "i": -1, "O": None}
 _NONE: frozenset[str] = frozenset()
 
@@ -148,7 +148,7 @@ class Table:
         return interop.to_supervision_keypoints(self.public()._columns, self._SCORE)
 
     def column_like(self, name: str, like: Array) -> Array:
-        """The column, or if there is none, an unfilled one whose rows are like those of `like`."""
+        """Return the column, or else fill values with the dtype and row shape of `like`."""
         if name in self._columns:
             return self._columns[name]
         column = np.zeros((len(self), *like.shape[1:]), like.dtype)

@@ -14,10 +14,10 @@ from .table import Table
 
 
 class Status(IntEnum):
-    """Where a track stands. Only confirmed tracks leave the top graph."""
+    """A track's stage in its life cycle. Only confirmed tracks leave the top graph."""
 
     TENTATIVE = 0
-    """New, and perhaps clutter."""
+    """New, and perhaps a false positive."""
     CONFIRMED = 1
     """Reported in this frame, whether seen or only predicted."""
     LOST = 2
@@ -79,7 +79,7 @@ class Tracks(Table):
 
     @classmethod
     def from_supervision(cls, detections: Any) -> Self:
-        """From a tracked `supervision.Detections`. Rows with a negative id have no track yet."""
+        """Convert a tracked `supervision.Detections`, without the rows whose id is negative."""
         if not len(detections):
             return cls.empty()
         columns = interop.from_supervision(detections, cls._SCORE)
@@ -115,7 +115,7 @@ class Tracks(Table):
 
     @property
     def confidence(self) -> Floats:
-        """How sure the tracker is of the box; higher is surer."""
+        """The tracker's confidence in each box."""
         return self._columns["confidence"]
 
     @property

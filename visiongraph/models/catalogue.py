@@ -22,7 +22,7 @@ class Published:
     graph_without_it: str
     """A graph for the same job that needs no download."""
     mirrors: tuple[str, ...] = ()
-    """Further addresses of the same bytes, under any file name."""
+    """Further URLs of the same file, under any name."""
 
     @property
     def file_name(self) -> str:
@@ -31,7 +31,7 @@ class Published:
 
 @cache
 def catalogue() -> dict[str, Published]:
-    """From the entry points `visiongraph.models`, each of which maps names to those fields."""
+    """Read the entry points `visiongraph.models`, each a map from names to `Published` fields."""
     tables = (entry.load() for entry in entry_points(group="visiongraph.models"))
     return {name: Published(**facts) for table in tables for name, facts in table.items()}
 

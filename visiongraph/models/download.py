@@ -1,4 +1,4 @@
-"""Downloads a model. The file gets its name only once it is whole and right."""
+"""Downloads a model. The file appears only once it is complete and its SHA-256 matches."""
 
 import logging
 import sys
@@ -8,27 +8,27 @@ from time import sleep
 from ..activity import announce
 from .catalogue import Published
 
-# To connect, and then between two pieces of the answer.
+# The connect timeout and the read timeout.
 TIMEOUT_SECONDS = 4, 20
 PAUSE_SECONDS = 1.0
-_PIECE_BYTES = 2**16
+_CHUNK_BYTES = 2**16
 _REFUSALS = 401, 403, 404, 410
 
 
 class DownloadError(Exception):
-    """Its text says why, in a few words."""
+    """A download failed. The message gives the reason in a few words."""
 
 
 class _AddressError(Exception):
-    """A fault of one address, which another may not have."""
+    """One URL failed, and a mirror may still work."""
 
-    def __init__(self, reason: str, *, may_pass: bool) -> None:
+    def __init__(self, reason: str, *, is_transient: bool) -> None:
         super().__init__(reason)
-        self.may_pass = may_pass
+        self.is_transient = is_transient
 
 
 class _Progress:
-    """What pooch expects of a progress bar."""
+    """Adapts `announce` to pooch's progress bar interface."""
 
     total = 0
 
@@ -47,7 +47,7 @@ class _Progress:
 
 
 def download(name: str, known: Published, path: Path) -> None:
-    """Tries each address in turn, and after a pause those whose fault may have passed."""
+    """Try each URL in turn, then retry after a pause those whose error may be transient."""
     doing = f"downloading {name} ({known.size / 1e6:.1f} MB, {known.licence})"
     if not announce(doing, 0, known.size):
         print(f"visiongraph: {doing}", file=sys.stderr)
@@ -60,7 +60,7 @@ def download(name: str, known: Published, path: Path) -> None:
                 return _retrieve(address, known.sha256, path, _Progress(doing, known.size))
             except _AddressError as fault:
                 faults[address] = fault
-        addresses = [address for address in addresses if faults[address].may_pass]
+        addresses = [address for address in addresses if faults[address].is_transient]
     raise DownloadError("; ".join(dict.fromkeys(map(str, faults.values()))))
 
 
@@ -68,10 +68,10 @@ def _retrieve(address: str, sha256: str, path: Path, progress: _Progress) -> Non
     import pooch
     import requests
 
-    downloader = pooch.HTTPDownloader(progress, _PIECE_BYTES, timeout=TIMEOUT_SECONDS)
-    chatter = pooch.get_logger()
-    level = chatter.level
-    chatter.setLevel(logging.ERROR)
+    downloader = pooch.HTTPDownloader(progress, _CHUNK_BYTES, timeout=TIMEOUT_SECONDS)
+    logger = pooch.get_logger()
+    level = logger.level
+    logger.setLevel(logging.ERROR)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         pooch.retrieve(address, sha256, path.name, path.parent, downloader=downloader)
@@ -82,15 +82,15 @@ def _retrieve(address: str, sha256: str, path: Path, progress: _Progress) -> Non
         if error.response is not None:
             is_refusal = error.response.status_code in _REFUSALS
             error.response.close()
-        raise _AddressError(_network_fault(error), may_pass=not is_refusal) from None
+        raise _AddressError(_network_fault(error), is_transient=not is_refusal) from None
     except ValueError:
         reason = "what arrived is cut off, or is another file (wrong SHA-256)"
-        raise _AddressError(reason, may_pass=True) from None
+        raise _AddressError(reason, is_transient=True) from None
     except OSError as error:
         reason = error.strerror or "Permission denied"
         raise DownloadError(f"cannot write to {path.parent} ({reason})") from None
     finally:
-        chatter.setLevel(level)
+        logger.setLevel(level)
 
 
 def _network_fault(error: Exception) -> str:

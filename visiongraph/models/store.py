@@ -23,7 +23,7 @@ def local_file(name: str) -> Path:
 
 
 def borrow(name: str, path: Path | None) -> None:
-    """Use this file for the name, in this process, until it is called again with None."""
+    """Use this file for the named model in this process. None undoes that."""
     if path:
         _borrowed[name] = path
     else:
@@ -31,7 +31,7 @@ def borrow(name: str, path: Path | None) -> None:
 
 
 def model_file(model: Model) -> Path:
-    """The file for a name or a path. One that is in the folder already is used as it is."""
+    """Return the file for a model's name or path, downloading a named model if it is absent."""
     if isinstance(model, Path) or model not in catalogue():
         return _existing(Path(model))
     with _downloading:

@@ -1,4 +1,4 @@
-"""Holds what a node returns against what it was given: the two must be about the same things."""
+"""Checks that a node's outputs agree with its inputs in shape, scale and colour space."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -9,39 +9,40 @@ from ..messages.raster import Raster
 from .ports import Port
 
 Check = Callable[[Any, Sequence[Any]], None]
-"""Takes one output, and all the values that the node was given or has returned in that call."""
+"""A check takes one output, and all the inputs and outputs of the same call."""
 
 # Resizing rounds each side to whole pixels.
 _SIZE_SLACK = 1.5
 
 
 def check_for(port: Port, ports: Sequence[Port], is_read: bool) -> Check | None:
-    """`ports` are the node's arguments and outputs, in the order of the values.
+    """Return the check for an output port, if it needs one.
 
-    `is_read` says whether another node reads this one, and so relies on a picture's scale.
+    `ports` are the node's arguments and outputs, in the order of the values. `is_read` says whether
+    another node reads this one, and so relies on a picture's scale.
     """
     if issubclass(port.kind, Raster):
         return _PictureCheck(port, is_read).check
     if port.kind not in (Costs, Matches):
         return None
     pairs = _PairCheck(port, ports)
-    if not pairs.can_tell:
+    if not pairs.has_shapes:
         return None
     return pairs.check_costs if port.kind is Costs else pairs.check_matches
 
 
 class _PairCheck:
-    """Costs and matches are about the node's own tracks and detections, or those of its costs."""
+    """Checks costs and matches against the node's tracks and detections, or its cost matrix."""
 
     def __init__(self, port: Port, ports: Sequence[Port]) -> None:
         self._tracks, self._detections, self._costs = (
             [n for n, other in enumerate(ports) if other.kind is kind and other is not port]
             for kind in (Tracks, Detections, Costs)
         )
-        self.can_tell = bool(self._costs or (self._tracks and self._detections))
+        self.has_shapes = bool(self._costs or (self._tracks and self._detections))
 
     def _shapes(self, values: Sequence[Any]) -> list[tuple[int, int]]:
-        """Each number of tracks and of detections that the output may be about."""
+        """List each (tracks, detections) shape that the output may refer to."""
         shapes = [values[n].matrix.shape for n in self._costs if values[n] is not None]
         return shapes + [
             (len(values[track]), len(values[detection]))
@@ -51,7 +52,7 @@ class _PairCheck:
         ]
 
     def _usual_shape(self, values: Sequence[Any]) -> tuple[int, int]:
-        """The first of those, which is quicker to get. Without one, a shape that fits nothing."""
+        """Return the first of `_shapes` quickly, or (-1, -1) if its inputs are None."""
         if self._costs:
             costs = values[self._costs[0]]
             return (-1, -1) if costs is None else costs.matrix.shape
@@ -63,7 +64,7 @@ class _PairCheck:
         if shape == self._usual_shape(values):
             return
         shapes = self._shapes(values)
-        # Where there is no pair, `Costs.empty()` loses none.
+        # `Costs.empty()` is right wherever there is no pair.
         if not shapes or shape in shapes or (0 in shape and any(0 in other for other in shapes)):
             return
         raise ContractError(

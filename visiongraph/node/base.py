@@ -9,9 +9,8 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, ClassVar, ForwardRef, Self, get_args
 
-from ..errors import ContractError, InputError, log, suggest, with_settings
+from ..errors import ContractError, InputError, as_failure, log, suggest, with_settings
 from .copies import private_copy
-from .exits import as_failure
 from .findings import Finding
 from .params import Declared, Parameter
 
@@ -39,7 +38,7 @@ class Node:
     _run_is_live: bool = False
     _run_settings: Mapping[str, str] = MappingProxyType({})
     _warnings_given: dict[str, object]
-    """In a graph, all nodes share one."""
+    """The warnings given so far. All nodes of a graph share this dictionary."""
     _run_findings: tuple[Finding, ...] = ()
 
     def __init_subclass__(cls) -> None:
@@ -80,11 +79,11 @@ class Node:
 
     @cached_property
     def hold_back(self) -> int:
-        """How many frames' results the node may owe at a time. See `flush`."""
+        """The most frames whose results the node may delay at a time. See `flush`."""
         return 0
 
     def flush(self) -> Iterable[Any]:
-        """Yield the results still owed when the input ends.
+        """Yield the results that are still delayed when the input ends.
 
         A node that defines this holds results back. Its `process` yields none or more results
         on each call, always for the oldest frames that have none yet.
@@ -110,8 +109,8 @@ class Node:
         return self._run_folder
 
     def warn(self, message: str) -> None:
-        """Tell the user something, once in a run however often and by whichever node it is said."""
-        # One step, since nodes on several threads may say it at the same time.
+        """Log a warning. Each message appears once in a run, however often nodes repeat it."""
+        # `setdefault` is atomic, and nodes on several threads may warn at the same time.
         first = object()
         if self._warnings_given.setdefault(message, first) is first:
             message = with_settings(message, self._run_settings)
@@ -139,7 +138,7 @@ _BOOKKEEPING = {*vars(Node), "_parameters", "_spec"}
 
 
 def create(cls: type[Node], params: dict[str, Any]) -> Node:
-    """A fresh node. Unlike `cls(**params)`, this lets `__init__` take only some, or none."""
+    """Create a node. Unlike `cls(**params)`, this passes `__init__` only what it names."""
     named = inspect.signature(cls.__init__).parameters
     try:
         node = cls.__new__(cls, **params)
@@ -150,7 +149,7 @@ def create(cls: type[Node], params: dict[str, Any]) -> Node:
 
 
 def _class_data(cls: type[Node]) -> dict[str, Any]:
-    """Copies of the class attributes that can change, which else would outlast the run."""
+    """Copy the mutable class attributes, so that changes to them do not outlast the run."""
     attributes = {n: v for owner in reversed(cls.__mro__) for n, v in vars(owner).items()}
     return {
         name: copy
@@ -174,21 +173,13 @@ def _read_parameters(cls: type[Node]) -> dict[str, Parameter]:
         for name in found.keys() & vars(owner).keys():
             if owner is not Node and not callable(vars(owner)[name]):
                 found[name] = replace(found[name], default=vars(owner)[name])
-        for name, annotation in _own_annotations(owner).items():
+        for name, annotation in _class_annotations(owner).items():
             if any(isinstance(part, Declared) for part in get_args(annotation)):
                 raise ContractError(f"write parameter '{name}' as `{name}: TYPE = Param(...)`.")
         # A mixin that is no node still has its declarations in place.
         declarations = {n: v for n, v in vars(owner).items() if isinstance(v, Declared)}
         for name, declared in (declarations | vars(owner).get("_declared", {})).items():
-            annotation = _annotation(owner, name)
-            found[name] = Parameter(
-                name,
-                annotation,
-                declared.default,
-                declared.bounds,
-                declared.doc,
-                declared.per_input,
-            )
+            found[name] = Parameter(name, _annotation(owner, name), **vars(declared))
     for parameter in found.values():
         try:
             if not parameter.required:
@@ -198,7 +189,7 @@ def _read_parameters(cls: type[Node]) -> dict[str, Parameter]:
     return found
 
 
-def _own_annotations(owner: type) -> dict[str, Any]:
+def _class_annotations(owner: type) -> dict[str, Any]:
     if sys.version_info >= (3, 14):
         import annotationlib
 
@@ -208,7 +199,7 @@ def _own_annotations(owner: type) -> dict[str, Any]:
 
 
 def _annotation(owner: type, name: str) -> Any:
-    annotation = _own_annotations(owner).get(name)
+    annotation = _class_annotations(owner).get(name)
     if annotation is None:
         raise ContractError(f"parameter '{name}' needs a type, as in `{name}: float = Param(...)`.")
     if isinstance(annotation, ForwardRef):

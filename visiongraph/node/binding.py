@@ -1,4 +1,4 @@
-"""A node bound to one run: started, seeded, called and held to what it declares."""
+"""A node bound to one run: started, seeded, called and checked against its declaration."""
 
 import hashlib
 from collections.abc import Callable, Iterable
@@ -14,12 +14,12 @@ from ..messages.raster import Raster
 from .agreement import check_for
 from .base import Node
 from .copies import READ_ONLY, private_copy
-from .exits import as_failure
 from .ports import Port
 from .spec import NodeSpec, spec_of
 from .types import type_name
 
 Outputs = tuple[Any, ...]
+_Call = Callable[..., Outputs]
 
 
 class BoundNode:
@@ -47,8 +47,8 @@ class BoundNode:
         self.spec = spec or spec_of(type(node))
         node._run_name, node._run_folder = name, folder
         self.arguments = list(map(self.spec.inputs.get, (p.name for p in self.spec.arguments)))
-        self._owed = 0
-        self._settings: list[tuple[str, Any]] = []
+        self._pending = 0
+        self._initial_params: list[tuple[str, Any]] = []
         ports = [*self.spec.arguments, *self.spec.outputs.values()]
         self._checks = [
             (place, check)
@@ -57,9 +57,9 @@ class BoundNode:
         ]
         self._process = self._on_copies(self._with_supplied_arguments(seed))
         self._unpack = self._unpacker()
-        # Each of these adds nothing to the call of a node that it does not concern.
-        call = self._keeping_settings(self._checked(self._direct_call()))
-        call = self._passing_on_skips(self._leaving_behind(tracker_state, call))
+        # Each wrapper returns the call unchanged for a node that does not need it.
+        call = self._guarding_params(self._checked(self._direct_call()))
+        call = self._passing_on_skips(self._stripping_state(tracker_state, call))
         self.call: Callable[..., Any] = self._call_holding if self.spec.holds_back else call
 
     def start(self) -> None:
@@ -69,19 +69,20 @@ class BoundNode:
             cause = with_settings(str(error), self.node._run_settings)
             raise InputError(f"node '{self.name}' cannot start: {cause}") from error
         except (Exception, SystemExit) as error:
-            raise node_failure(self.name, "while starting", as_failure(error)) from error
-        self._settings[:] = [(n, private_copy(vars(self.node)[n])) for n in self._containers()]
+            raise node_failure(self.name, "while starting", error) from error
+        values = vars(self.node)
+        self._initial_params[:] = [(n, private_copy(values[n])) for n in self._mutable_params()]
 
     def finish(self) -> None:
         try:
             type(self.node).finish(self.node)
         except (Exception, SystemExit) as error:
-            raise node_failure(self.name, "while finishing", as_failure(error)) from error
+            raise node_failure(self.name, "while finishing", error) from error
 
     def flush(self) -> list[Outputs]:
         results = self._collect(type(self.node).flush(self.node))
-        if self._owed:
-            raise ContractError(f"`flush` left {self._owed} frame(s) without a result.")
+        if self._pending:
+            raise ContractError(f"`flush` left {self._pending} frame(s) without a result.")
         return results
 
     def _direct_call(self) -> Callable[..., Any]:
@@ -99,7 +100,7 @@ class BoundNode:
         return call
 
     def _on_copies(self, process: Callable[..., Any]) -> Callable[..., Any]:
-        """What a node changes in a value that it was given, no other reader sees."""
+        """Pass copies of mutable inputs, so that no other reader sees what the node changes."""
         kinds = [kind for port in self.arguments if port for kind in port.accepted]
         if all(issubclass(kind, READ_ONLY) for kind in kinds):
             return process
@@ -117,18 +118,19 @@ class BoundNode:
 
         return checked if checks else call
 
-    def _containers(self) -> list[str]:
+    def _mutable_params(self) -> list[str]:
         """The parameters that a stateless node could keep state in, as in `def f(x, seen=[])`."""
         values = vars(self.node)
         names = self.spec.params if self.node.stateless else ()
         return [name for name in names if type(values[name]) in (list, dict, set)]
 
-    def _keeping_settings(self, call: Callable[..., Outputs]) -> Callable[..., Outputs]:
-        settings, current = self._settings, vars(self.node)
+    def _guarding_params(self, call: Callable[..., Outputs]) -> Callable[..., Outputs]:
+        """Raise if a stateless node changes one of its parameters."""
+        initial, current = self._initial_params, vars(self.node)
 
-        def keeping(*values: Any) -> Outputs:
+        def guarding(*values: Any) -> Outputs:
             outputs = call(*values)
-            for name, value in settings:
+            for name, value in initial:
                 # A NaN differs from its own copy.
                 if current[name] != value and repr(current[name]) != repr(value):
                     raise ContractError(
@@ -137,17 +139,15 @@ class BoundNode:
                     )
             return outputs
 
-        return keeping if self._containers() else call
+        return guarding if self._mutable_params() else call
 
-    def _leaving_behind(
-        self, state: frozenset[str], call: Callable[..., Outputs]
-    ) -> Callable[..., Outputs]:
-        """Detections made of tracks lose the tracker's state, which a later one would inherit."""
+    def _stripping_state(self, state: frozenset[str], call: _Call) -> _Call:
+        """Strip a tracker's state from detections made of tracks, or the next would inherit it."""
         taken = [n for n, port in enumerate(self.arguments) if port and port.kind is Tracks]
         if not taken or not any(port.kind is Detections for port in self.spec.outputs.values()):
             return call
 
-        def leaving(*values: Any) -> Outputs:
+        def stripping(*values: Any) -> Outputs:
             outputs = list(call(*values))
             for place, found in enumerate(outputs):
                 if type(found) is Detections and (names := state.intersection(found.columns)):
@@ -155,15 +155,15 @@ class BoundNode:
                     outputs[place] = found._without(names.intersection(given))
             return tuple(outputs)
 
-        return leaving
+        return stripping
 
     def _passing_on_skips(self, call: Callable[..., Outputs]) -> Callable[..., Outputs]:
-        """No detections, made from some that were skipped, are skipped too. No node has to know."""
+        """Mark empty output detections as skipped if all input detections were skipped."""
         taken = [n for n, port in enumerate(self.arguments) if port and port.kind is Detections]
         given = [port.kind is Detections for port in self.spec.outputs.values()]
         if not taken or not any(given):
             return call
-        # What is only an optional aid, as `regions` are, may be absent without stopping the search.
+        # An optional aid, such as `regions`, may be skipped while the detector still runs.
         needed = [
             n for n in taken if not (port := self.spec.arguments[n]).optional or port.list_name
         ]
@@ -182,16 +182,16 @@ class BoundNode:
         return passing
 
     def _call_holding(self, *values: Any) -> list[Outputs]:
-        self._owed += 1
+        self._pending += 1
         results = self._collect(self._process(*values))
-        # Its results are for earlier frames, so only pictures can be held against this one's.
+        # The results are for earlier frames, so only pictures can be checked against these inputs.
         for outputs in results:
             for place, check in self._checks:
                 if isinstance(outputs[place], Raster):
                     check(outputs[place], values + outputs)
-        if self._owed > self.node.hold_back:
+        if self._pending > self.node.hold_back:
             raise ContractError(
-                f"it owes results for {self._owed} frame(s), "
+                f"it owes results for {self._pending} frame(s), "
                 f"but declares hold_back = {self.node.hold_back}."
             )
         return results
@@ -201,9 +201,9 @@ class BoundNode:
             raise ContractError("a node that holds results back must yield them, not return them.")
         results = []
         for result in yielded:
-            if not self._owed:
+            if not self._pending:
                 raise ContractError("it yielded more results than it was given frames.")
-            self._owed -= 1
+            self._pending -= 1
             results.append(self._unpack(result))
         return results
 
@@ -217,19 +217,18 @@ class BoundNode:
         # A node draws the same numbers inside a part as outside it.
         local_name = self.name.rpartition("/")[2]
         entropy = [seed, int.from_bytes(hashlib.sha256(local_name.encode()).digest()[:8])]
-        own = np.random.default_rng(entropy)
+        shared, stateless = np.random.default_rng(entropy), self.node.stateless
 
         def generator(frame: Frame) -> np.random.Generator:
             # Frames of a stateless node run in any order, so they cannot share a sequence.
-            return np.random.default_rng([*entropy, frame.index]) if self.node.stateless else own
+            return np.random.default_rng([*entropy, frame.index]) if stateless else shared
 
         def call(*values: Any) -> Any:
             given, first_named = list(values), len(values) - len(keywords)
             for place in random:
                 given[place] = generator(values[place])
-            placed = (
-                v for n, v in enumerate(given[:first_named]) if not in_list[n] or v is not None
-            )
+            positional = enumerate(given[:first_named])
+            placed = (value for n, value in positional if not in_list[n] or value is not None)
             return process(*placed, **dict(zip(keywords, given[first_named:], strict=True)))
 
         return call

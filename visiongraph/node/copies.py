@@ -1,21 +1,14 @@
-"""Copies of values that can change, so that no two nodes or frames ever share one."""
+"""Copies of mutable values, so that no two nodes or frames ever share one."""
 
 import pickle
 import threading
+import types
 from collections.abc import MappingView
 from contextlib import suppress
 from copy import deepcopy
 from enum import Enum
 from io import BytesIO
 from pathlib import PurePath
-from types import (
-    BuiltinFunctionType,
-    FunctionType,
-    GeneratorType,
-    MappingProxyType,
-    ModuleType,
-    NoneType,
-)
 from typing import Any
 
 import numpy as np
@@ -26,8 +19,8 @@ from ..messages.arrays import can_change, freeze
 
 READ_ONLY = (
     *MESSAGES,
-    *(Frame, NoneType, int, float, str, bytes, Enum, PurePath, np.number, np.bool_),
-    *(type, FunctionType, BuiltinFunctionType, ModuleType),
+    *(Frame, types.NoneType, int, float, str, bytes, Enum, PurePath, np.number, np.bool_),
+    *(type, types.FunctionType, types.BuiltinFunctionType, types.ModuleType),
 )
 _USUAL = frozenset((*READ_ONLY, bool))
 _LOCKS = type(threading.Lock()), type(threading.RLock()), threading.Condition
@@ -35,7 +28,7 @@ _PROTOCOL = 4
 
 
 def private_copy(value: Any) -> Any:
-    """A deep copy. What is read-only is shared, and so is what cannot be copied, such as a lock."""
+    """Deep-copy a value, sharing what is read-only or cannot be copied, such as a lock."""
     if type(value) in _USUAL or _is_read_only(value):
         return value
     # For lists of numbers, this is many times as fast as `deepcopy`, and it can leave parts out.
@@ -59,7 +52,7 @@ def _is_read_only(value: Any) -> bool:
 
 
 def _kept(number: int) -> Any:
-    """Stands in the stream for the lookup of an object that went around it."""
+    """Stand in the pickle for an object that bypasses it. `_Reader` resolves the number."""
 
 
 class _Writer(pickle.Pickler):
@@ -70,10 +63,10 @@ class _Writer(pickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
         if value is _kept:
             return NotImplemented
-        if isinstance(value, GeneratorType | MappingView):
+        if isinstance(value, types.GeneratorType | MappingView):
             raise ContractError(f"a {type(value).__name__} cannot be passed on. Make a list of it.")
-        if isinstance(value, MappingProxyType):
-            return MappingProxyType, (dict(value),)
+        if isinstance(value, types.MappingProxyType):
+            return types.MappingProxyType, (dict(value),)
         # Each library has an exception of its own for what cannot be copied.
         with suppress(Exception):
             if _is_read_only(value):
@@ -82,7 +75,7 @@ class _Writer(pickle.Pickler):
                 value = freeze(deepcopy(value))
             elif hasattr(type(value), "__deepcopy__"):
                 value = deepcopy(value)
-            elif not _is_one_of_a_kind(value):
+            elif not _must_be_shared(value):
                 parts = value.__reduce_ex__(_PROTOCOL)
                 if not isinstance(parts, str):
                     return parts
@@ -90,8 +83,8 @@ class _Writer(pickle.Pickler):
         return _kept, (len(self.kept) - 1,)
 
 
-def _is_one_of_a_kind(value: Any) -> bool:
-    """A sentinel, the owner of a resource, or what is made to be shared, as a queue is."""
+def _must_be_shared(value: Any) -> bool:
+    """Whether a value is a sentinel, holds a resource or is meant to be shared, as a queue is."""
     if type(value) is object or hasattr(type(value), "__del__"):
         return True
     return any(isinstance(part, _LOCKS) for part in getattr(value, "__dict__", {}).values())
@@ -103,5 +96,5 @@ class _Reader(pickle.Unpickler):
         self._kept = kept
 
     def find_class(self, module: str, name: str) -> Any:
-        # Every class and function went around the stream, so its only name is `_kept`.
+        # Every class and function bypassed the pickle, so `_kept` is the only name in it.
         return self._kept.__getitem__

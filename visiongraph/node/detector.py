@@ -1,4 +1,4 @@
-"""A detector made from any callable, whatever form its answer has."""
+"""Wraps any callable as a detector node, whatever the format of its output."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -36,12 +36,12 @@ def as_detector(detect: Callable[[Any], Any], *, rgb: bool = False) -> type[Node
                 raise InputError(
                     "the detector's boxes run from 0 to 1. Multiply them by the picture's size."
                 )
-            return _in_input(found, image)
+            return _to_input_pixels(found, image)
 
     return Detector
 
 
-def _in_input(found: Detections, image: Image) -> Detections:
+def _to_input_pixels(found: Detections, image: Image) -> Detections:
     columns = {"boxes": image.to_input(found.boxes)}
     if "keypoints" in found:
         columns["keypoints"] = found["keypoints"] / (*image.scale, 1)
@@ -54,18 +54,18 @@ def _in_input(found: Detections, image: Image) -> Detections:
 
 
 def _as_detections(answer: Any, numbers: dict[str, int]) -> Detections:
-    """`numbers` gives out class numbers, for an answer that has only names."""
+    """Convert a detector's output. `numbers` assigns class numbers where it gives only labels."""
     if isinstance(answer, Detections):
         return answer
     if isinstance(answer, list) and len(answer) == 1 and hasattr(answer[0], "orig_shape"):
         answer = answer[0]
     if hasattr(answer, "orig_shape"):
-        return _of_ultralytics(answer)
+        return _from_ultralytics(answer)
     if hasattr(answer, "tracker_id") or hasattr(answer, "xy"):
         return Detections.from_supervision(answer)
     try:
         if answer is not None and len(answer) and isinstance(answer[0], Mapping):
-            return _of_pipeline(answer, numbers)
+            return _from_transformers(answer, numbers)
         rows = _array(() if answer is None else answer)
         if rows.size and not (rows.ndim == 2 and 4 <= rows.shape[1] <= 6):
             raise ValueError(f"its shape is {rows.shape}")
@@ -78,18 +78,18 @@ def _as_detections(answer: Any, numbers: dict[str, int]) -> Detections:
 
 
 def _array(values: Any) -> Any:
-    """A tensor may be on another device."""
+    """Convert to a float array, also from a tensor on another device."""
     return np.asarray(values.tolist() if hasattr(values, "detach") else values, float)
 
 
-def _of_pipeline(answer: list[Mapping[str, Any]], numbers: dict[str, int]) -> Detections:
+def _from_transformers(answer: list[Mapping[str, Any]], numbers: dict[str, int]) -> Detections:
     boxes = [[one["box"][side] for side in ("xmin", "ymin", "xmax", "ymax")] for one in answer]
     labels = [str(one["label"]) for one in answer]
     classes = [numbers.setdefault(label, len(numbers)) for label in labels]
     return Detections(boxes, [one["score"] for one in answer], classes, label=labels)
 
 
-def _of_ultralytics(result: Any) -> Detections:
+def _from_ultralytics(result: Any) -> Detections:
     if result.boxes is None:
         raise InputError(
             "this Ultralytics model gives no upright boxes. Use one for detect, pose or segment."
@@ -100,11 +100,10 @@ def _of_ultralytics(result: Any) -> Detections:
     columns: dict[str, Any] = {"label": [result.names[number] for number in classes.tolist()]}
     if result.keypoints is not None:
         points = _array(result.keypoints.data)
-        columns["keypoints"] = np.pad(
-            points, [(0, 0), (0, 0), (0, 3 - points.shape[2])], constant_values=1
-        )
+        padding = (0, 0), (0, 0), (0, 3 - points.shape[2])
+        columns["keypoints"] = np.pad(points, padding, constant_values=1)
     if result.masks is not None:
-        # They span the model's input, on which the picture is centred.
+        # The masks cover the model's letterboxed input, on which the picture is centred.
         masks = columns["mask"] = result.masks.data.cpu().numpy() > 0.5
         size, padded = np.array(result.orig_shape[::-1]), np.array(masks.shape[:0:-1])
         margin = (padded * (size / padded).max() - size) / 2

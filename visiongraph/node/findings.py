@@ -7,7 +7,7 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class Finding:
-    """`Node.add_to_report` explains the fields."""
+    """One section of the report. `Node.add_to_report` explains the fields."""
 
     title: str
     text: str

@@ -34,16 +34,14 @@ def as_node(function: Callable[..., Any]) -> type[Node]:
         "_from_function": True,
         "stateless": True,
         "process": process,
-        **{
-            p.name: p.default if isinstance(p.default, Declared) else Param(p.default)
-            for p in params
-        },
     }
+    for p in params:
+        namespace[p.name] = p.default if isinstance(p.default, Declared) else Param(p.default)
     return type(function.__name__, (Node,), namespace)
 
 
 node_of = lru_cache(maxsize=1024)(as_node)
-"""The same class each time, for a plain function that a graph names as a type."""
+"""A cached `as_node`, so that a function that a graph names always gives the same class."""
 
 
 def is_parameter(argument: inspect.Parameter) -> bool:

@@ -85,12 +85,10 @@ class Parameter:
 
     @property
     def choices(self) -> tuple[Any, ...]:
-        """All its values, where it has just a few."""
-        return (
-            (False, True)
-            if self.type is bool
-            else get_args(self.type) * (get_origin(self.type) is Literal)
-        )
+        """The allowed values of a bool or Literal parameter; empty for any other type."""
+        if self.type is bool:
+            return False, True
+        return get_args(self.type) if get_origin(self.type) is Literal else ()
 
     @cached_property
     def adapter(self) -> TypeAdapter[Any]:
@@ -117,7 +115,7 @@ class Parameter:
         return ", ".join([type_name(self.type), *limits])
 
     def validate(self, value: Any) -> Any:
-        """The value in the parameter's type. The ValueError names the range and the value."""
+        """Convert a value to the parameter's type, or raise a ValueError that names the range."""
         refusal = f"parameter '{self.name}' cannot be {value!r}: it takes {self.allowed}"
         if isinstance(value, bool) and self.kinds <= {int, float}:
             raise ValueError(refusal)
@@ -132,7 +130,7 @@ class Parameter:
             checked = self.adapter.validate_python(deepcopy(value))
         except ValidationError as error:
             if self.doc and "tuple" in self.allowed and "[" in self.allowed.partition("[")[2]:
-                # Such a type says less than the words do.
+                # For nested tuples, the doc explains more than the type does.
                 raise ValueError(
                     f"parameter '{self.name}' cannot be {value!r}. It takes this: "
                     f"{self.doc.rstrip('.')}"

@@ -29,7 +29,7 @@ class _Numbered:
 
 
 OLD_LIST_PORTS = "more", "further"
-"""Before a port could take a list, these held its second and third value."""
+"""The ports that held the second and third value of a list in older graph formats."""
 
 NumberedTracks = Annotated[Tracks, _Numbered()]
 """For an input: tracks that also have `public_ids`, the ids that the user sees in the results."""
@@ -41,7 +41,7 @@ class Port:
     type: Any
     optional: bool = False
     list_name: str = ""
-    """If it is a place in an input that takes a list, the name of that input."""
+    """The name of the list input that this port is an element of, if any."""
 
     @cached_property
     def kind(self) -> type:
@@ -64,7 +64,7 @@ class Port:
     @property
     def columns(self) -> tuple[str, ...]:
         """The extra columns as declared, "$name" included."""
-        return tuple(name for own in _marks(self.type, Columns) for name in own.names)
+        return tuple(name for mark in _marks(self.type, Columns) for name in mark.names)
 
     @property
     def internal_columns(self) -> set[str]:
@@ -85,13 +85,13 @@ class Port:
     def columns_for(self, params: Mapping[str, Any]) -> list[str]:
         """The extra columns of a node with these parameter values."""
         present = (c for c in _marks(self.type, Columns) if not c.if_set or params.get(c.if_set))
-        names = (name for own in present for name in own.names)
+        names = (name for mark in present for name in mark.names)
         named = [params.get(name[1:]) if name.startswith("$") else name for name in names]
         return [column for column in named if column]
 
 
 def main_ports(ports: Iterable[Port]) -> list[Port]:
-    """The required ones, or else the first."""
+    """Return the required ports, or the first port if none is required."""
     listed = list(ports)
     return [port for port in listed if not port.optional] or listed[:1]
 

@@ -11,7 +11,7 @@ class Declaration:
         self.condition: dict[str, Any] = {}
 
     def when(self, /, **values: Any) -> Self:
-        """The same, but only while the node's parameters have these values.
+        """Return a copy that applies only while the node's parameters have these values.
 
         A tuple or range lists several. The name of an input stands for whether it is connected.
         """
@@ -21,10 +21,10 @@ class Declaration:
 
 
 def holds(declaration: Declaration, values: Mapping[str, Any]) -> bool:
-    """Whether its condition is met by these values of the node's parameters."""
+    """Whether a declaration applies to a node with these parameter values."""
     return all(
-        name in values and values[name] in (own if isinstance(own, tuple | range) else [own])
-        for name, own in declaration.condition.items()
+        name in values and values[name] in (value if isinstance(value, tuple | range) else [value])
+        for name, value in declaration.condition.items()
     )
 
 

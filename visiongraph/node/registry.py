@@ -17,7 +17,7 @@ def _entry_points() -> tuple[EntryPoint, ...]:
 
 
 def nodes_in(module: ModuleType) -> dict[str, type[Node]]:
-    """The node classes that a module offers, under its names for them."""
+    """Return the node classes that a module exports, by name."""
     names = getattr(module, "__all__", None) or [n for n in vars(module) if not n.startswith("_")]
     offered = {name: getattr(module, name) for name in names}
     return {
@@ -50,7 +50,7 @@ def _role(role: str) -> dict[str, type[Node]]:
 
 
 def find_node(name: str) -> type[Node] | None:
-    """An installed node type. Only the packages of its role are imported."""
+    """Find an installed node type, importing only the packages of its role."""
     return _role(name.partition(".")[0]).get(name)
 
 
@@ -61,7 +61,7 @@ def installed_nodes() -> dict[str, type[Node]]:
 
 
 def installed_specs() -> dict[str, NodeSpec]:
-    """The same as specs, without those that are declared wrongly."""
+    """Return the spec of every installed node type that is declared correctly."""
     specs = {}
     for name, cls in installed_nodes().items():
         with suppress(ContractError):

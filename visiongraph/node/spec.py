@@ -41,7 +41,7 @@ class NodeSpec:
 
     @property
     def lone_inputs(self) -> list[Port]:
-        """Those with which it needs no other."""
+        """The inputs that each suffice to run the node."""
         required = [port for port in self.inputs.values() if not port.optional]
         return [] if required[1:] else required or list(self.inputs.values())
 
@@ -51,7 +51,7 @@ class NodeSpec:
         return next((port.list_name for port in self.arguments if port.list_name), "")
 
     def with_list_of(self, length: int) -> "NodeSpec":
-        """With a port for each place in the list: `name`, `name 2`, `name 3` and so on."""
+        """Return the spec with a port for each element of the list: `name`, `name 2` and so on."""
         arguments = [
             replace(port, name=f"{port.name} {number}") if number > 1 else port
             for port in self.arguments
@@ -69,7 +69,7 @@ class NodeSpec:
 
 
 def spec_of(cls: type[Node]) -> NodeSpec:
-    """The class's ports and parameters. A ContractError says what to mend in it."""
+    """Read a class's ports and parameters. A ContractError says what to fix in it."""
     if "_spec" not in vars(cls):
         cls._spec = _read_spec(cls)
     spec: NodeSpec = cls._spec
@@ -96,7 +96,7 @@ def _read_spec(cls: type[Node]) -> NodeSpec:
     result = _held_result(cls, hints["return"]) if holds_back else hints["return"]
     if not holds_back and inspect.isgeneratorfunction(function):
         raise ContractError("`process` yields, so the node needs `hold_back` and `flush` too.")
-    bundle = result if isinstance(result, type) and _is_named_tuple(result) else None
+    bundle = result if _is_named_tuple(result) else None
     return NodeSpec(
         cls=cls,
         arguments=tuple(_input_port(argument, hints) for argument in arguments),
@@ -141,8 +141,8 @@ def _held_result(cls: type[Node], annotation: Any) -> Any:
     return get_args(annotation)[0]
 
 
-def _is_named_tuple(cls: type) -> bool:
-    return issubclass(cls, tuple) and hasattr(cls, "_fields")
+def _is_named_tuple(cls: Any) -> bool:
+    return isinstance(cls, type) and issubclass(cls, tuple) and hasattr(cls, "_fields")
 
 
 def _output_ports(result: Any, bundle: type | None) -> dict[str, Port]:

@@ -1,4 +1,4 @@
-"""What annotations mean for ports: their names, what fits what, and their empty values."""
+"""Port annotations: their names, which are compatible, and their empty values."""
 
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin, is_typeddict

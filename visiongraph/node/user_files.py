@@ -13,28 +13,27 @@ from ..kernels.imports import neighbours
 __all__ = ["forget_imports", "import_file", "neighbours"]
 
 _loaded: dict[Path, tuple[dict[Path, bytes], ModuleType]] = {}
-"""With each module, the text of its file and of the neighbours that it imports."""
+"""For each file, its text and that of the neighbours that it imports, and its module."""
 _folders: set[Path] = set()
 
 
 def import_file(path: Path) -> ModuleType:
-    """The file as a module: run once, and again when it or a neighbour that it imports changes."""
+    """Import a file. It runs again only when it or a neighbour that it imports has changed."""
     path = path.resolve()
     texts = {file: file.read_bytes() for file in (path, *neighbours(path))}
     # If a neighbour or the user's script has imported it, its classes must stay the same ones.
     if path not in _loaded and _file_of(sys.modules.get(path.stem)) == path:
         _loaded[path] = texts, sys.modules[path.stem]
     if path not in _loaded or _loaded[path][0] != texts:
-        if path in _loaded and any(
-            texts.get(f) != t for f, t in _loaded[path][0].items() if f != path
-        ):
+        before = _loaded[path][0] if path in _loaded else {}
+        if any(texts.get(file) != text for file, text in before.items() if file != path):
             _forget(texts.keys() - {path})
         _drop_bytecode(texts.keys() - {path})
-        # Not under its own name, where a `coverage.py` would stand in for the library.
+        # Under its file's name, a user's `coverage.py` would shadow the library.
         digest = hashlib.sha256(b"".join((bytes(path), *texts.values()))).hexdigest()
         name = f"visiongraph_import_{digest[:16]}"
         module = sys.modules[name] = ModuleType(name)
-        # The cache goes by the text that ran, whatever has become of the file since.
+        # The result cache hashes the text that ran, even if the file has changed since.
         vars(module).update(__file__=str(path), __source__=texts[path])
         with _neighbours_of(path):
             exec(compile(texts[path], path, "exec"), vars(module))
@@ -43,12 +42,12 @@ def import_file(path: Path) -> ModuleType:
 
 
 def forget_imports() -> None:
-    """Have every file run afresh, so that nothing that one has stored reaches the next run."""
+    """Make every file run again on its next import, so that no state reaches the next run."""
     _forget({file for texts, _ in _loaded.values() for file in texts})
 
 
 def _forget(files: set[Path]) -> None:
-    """So that the next import runs them again."""
+    """Unload these files, so that the next import runs them again."""
     stems = {file.parent.name if file.stem == "__init__" else file.stem for file in files}
     for name, module in list(sys.modules.items()):
         if name.rpartition(".")[2] in stems and _file_of(module) in files:
@@ -58,7 +57,7 @@ def _forget(files: set[Path]) -> None:
 
 
 def _drop_bytecode(files: set[Path]) -> None:
-    """Python takes its compiled copy for current if the size and the second are the same."""
+    """Delete cached bytecode, which Python trusts if a file's size and second are unchanged."""
     for file in files:
         with suppress(OSError):
             Path(cache_from_source(str(file))).unlink()

@@ -4,8 +4,9 @@ The scheduler still gives it every frame, so all of its guarantees hold as they 
 """
 
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import repeat
 from types import NoneType
 from typing import Any
 
@@ -27,22 +28,24 @@ _NOTHING_FOUND: dict[type, Any] = {
 
 @dataclass(frozen=True)
 class _PassOn:
+    """On a skipped frame, the output is this argument."""
+
     argument: int
 
 
 @dataclass
-class _Past:
+class _History:
     """The earlier values of a `previous()` link."""
 
     argument: int
     initial: Any
     values: deque[Any]
     counts_if: list[int]
-    """The `when`s that the link's two ends share. A frame that both skipped is no frame."""
+    """The `when` conditions that both ends share. A frame that both ends skipped does not count."""
 
 
 class Controlled:
-    """Takes the frame tag, then the values of `links`: the `when`s, the cuts and the arguments."""
+    """Wraps a node. A call takes the frame tag, then the values of `links`: whens, cuts, inputs."""
 
     def __init__(self, graph: Graph, placed: PlacedNode, bound: BoundNode) -> None:
         self._bound = bound
@@ -51,10 +54,10 @@ class Controlled:
         sources = graph.sources(placed)
         given = [sources.get(port.name) if port else None for port in bound.arguments]
         self._tags = [n for n, port in enumerate(bound.arguments) if port is None]
-        self._pasts = [
-            _past(graph, n, link, whens) for n, link in enumerate(given) if link and link.delay
+        self._histories = [
+            _history(graph, n, link, whens) for n, link in enumerate(given) if link and link.delay
         ]
-        # Each past is kept here, so its link need reach back only one frame.
+        # The history is kept here, so a link need reach back only one frame.
         self.links: list[Link | None] = [
             *whens,
             *cuts,
@@ -69,11 +72,11 @@ class Controlled:
             idle is _AS_BEFORE and last is None
             for idle, last in zip(self._idle, self._last, strict=True)
         )
-        self._said_before: Sequence[Any] | None = None
+        self._previous_whens: Sequence[Any] | None = None
         self._skipped_seconds = 0.0
         self.ordered = bool(
             not placed.spec.cls.stateless
-            or self._pasts
+            or self._histories
             or self._tags
             or any(idle is _AS_BEFORE for idle in self._idle)
         )
@@ -86,12 +89,12 @@ class Controlled:
         frame: Frame = values[0]
         arguments = list(values[1 + self._controls :])
         is_cut = any(values[1 + self._whens : 1 + self._controls])
-        if self._pasts:
+        if self._histories:
             self._recall(arguments, is_cut)
-            self._said_before = [is_cut or said for said in values[1 : 1 + self._whens]]
+            self._previous_whens = [is_cut or ran for ran in values[1 : 1 + self._whens]]
         if self.skips(values):
             self._skipped_seconds += frame.dt * self.ordered
-            return tuple(map(_chooser(arguments), self._idle, self._last))
+            return tuple(map(_skipped_output, self._idle, self._last, repeat(arguments)))
         if self._skipped_seconds:
             frame, self._skipped_seconds = replace(frame, dt=frame.dt + self._skipped_seconds), 0.0
         for place in self._tags:
@@ -104,29 +107,26 @@ class Controlled:
         return outputs
 
     def _recall(self, arguments: list[Any], is_cut: bool) -> None:
-        said = self._said_before
-        for past in self._pasts:
+        ran = self._previous_whens
+        for history in self._histories:
             if is_cut:
-                past.values.extend([past.initial] * len(past.values))
-            elif said is not None and all(said[n] for n in past.counts_if):
-                past.values.append(arguments[past.argument])
-            arguments[past.argument] = past.values[0]
+                history.values.extend([history.initial] * len(history.values))
+            elif ran is not None and all(ran[n] for n in history.counts_if):
+                history.values.append(arguments[history.argument])
+            arguments[history.argument] = history.values[0]
 
 
-def _chooser(arguments: list[Any]) -> Callable[[Any, Any], Any]:
-    def choose(idle: Any, last: Any) -> Any:
-        if isinstance(idle, _PassOn):
-            return arguments[idle.argument]
-        return last if idle is _AS_BEFORE else idle
-
-    return choose
+def _skipped_output(idle: Any, last: Any, arguments: list[Any]) -> Any:
+    if isinstance(idle, _PassOn):
+        return arguments[idle.argument]
+    return last if idle is _AS_BEFORE else idle
 
 
-def _past(graph: Graph, argument: int, link: Link, whens: list[Link]) -> _Past:
+def _history(graph: Graph, argument: int, link: Link, whens: list[Link]) -> _History:
     initial = empty_value(graph.port_at(link).type)
     theirs = controls_of(graph, graph.nodes[link.node], WHEN) if link.node else []
     shared = [n for n, when in enumerate(whens) if when in theirs]
-    return _Past(argument, initial, deque([initial] * link.delay, link.delay), shared)
+    return _History(argument, initial, deque([initial] * link.delay, link.delay), shared)
 
 
 def _when_skipped(port: Port, passing: list[int]) -> Any:
@@ -138,7 +138,7 @@ def _when_skipped(port: Port, passing: list[int]) -> Any:
 
 
 def _passed_on(graph: Graph, start: PlacedNode, whens: list[Link]) -> str | None:
-    """The input whose tracks come from nodes that go on running. A whole tracker has none."""
+    """Find the input whose tracks pass through on a skipped frame. A whole tracker has none."""
     node, first, visited = start, None, set()
     while node.name not in visited:
         visited.add(node.name)

@@ -16,7 +16,7 @@ _LARGEST_REUSED = 30_000_000
 
 @contextmanager
 def executing(plan: Plan, workers: int) -> Iterator[Scheduler]:
-    """A scheduler whose nodes have started. They finish after its threads have stopped."""
+    """Start the nodes and yield a scheduler. The nodes finish after its threads have stopped."""
     _keep_freed_frames()
     with ExitStack() as stack:
         limits = stack.enter_context(ExitStack())
@@ -35,8 +35,10 @@ def executing(plan: Plan, workers: int) -> Iterator[Scheduler]:
 
 
 def _keep_freed_frames() -> None:
-    """glibc maps each large block anew, which takes longer than to fill a frame, until it has seen
-    a larger one freed. From then on it reuses them."""
+    """Raise glibc's mmap threshold by freeing one large block, so that frame buffers are reused.
+
+    Otherwise it maps each frame anew, which takes longer than filling it.
+    """
     np.empty(_LARGEST_REUSED, np.uint8)
 
 

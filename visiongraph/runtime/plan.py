@@ -36,19 +36,19 @@ class Wire:
 FRAME_TAG = Wire(ENTRY, 0)
 
 StandIn = Callable[[Frame], tuple[Any, ...]]
-"""Gives a node's outputs, frame after frame, without its inputs."""
+"""A replacement for a node, which gives its outputs for each frame without its inputs."""
 
 
 @dataclass(frozen=True)
 class Step:
     name: str
     call: Callable[..., Any]
-    """Takes a value for each wire and gives a tuple with a value for each output port."""
+    """The function from a value for each wire to a tuple with a value for each output port."""
     wires: tuple[Wire | None, ...]
     ordered: bool = True
     node: BoundNode | None = None
     skips: Callable[[Sequence[Any]], bool] | None = None
-    """Tells from the values whether a call will do next to nothing."""
+    """A test of whether the node will be skipped for these values, so that its call is cheap."""
 
 
 @dataclass
@@ -58,7 +58,7 @@ class Plan:
     graph: Graph
     steps: list[Step] = field(default_factory=list)
     warnings: dict[str, object] = field(default_factory=dict)
-    """What its nodes have said already."""
+    """The warnings that the nodes have given already."""
     _numbers: dict[str, int] = field(default_factory=dict)
 
     def wire(self, link: Link | None) -> Wire | None:
@@ -81,10 +81,10 @@ class Plan:
     @property
     def findings(self) -> list[Finding]:
         """What its nodes have added to the report, in their order."""
-        return [own for step in self.steps if step.node for own in step.node.node._run_findings]
+        return [found for step in self.steps if step.node for found in step.node.node._run_findings]
 
     def append(self, step: Step) -> Wire:
-        """Add a step of the runner's own. Returns the wire from its first output."""
+        """Add a step that is no node, and return the wire from its first output."""
         self.steps.append(step)
         return Wire(len(self.steps) - 1, 0)
 
@@ -98,7 +98,7 @@ def plan_for(
     *,
     live: bool = False,
 ) -> Plan:
-    """The steps that the wanted links need, on fresh nodes. A node with no outputs always runs."""
+    """Plan the steps that the wanted links need, on new nodes. One with no outputs always runs."""
     linked = with_id_links(graph)
     needed = linked.needed(wanted, stand_ins)
     position = {name: number for number, name in enumerate(graph.nodes)}
@@ -152,7 +152,7 @@ def working_columns(graph: Graph) -> frozenset[str]:
 
 
 def _tracker_state(graph: Graph) -> frozenset[str]:
-    """Those of them that no node expects on detections."""
+    """Return the internal columns that no node declares on detections."""
     specs = [node.spec for node in graph.nodes.values()]
     ports = (port for spec in specs for port in (*spec.arguments, *spec.outputs.values()))
     return working_columns(graph) - {c for p in ports if p.kind is Detections for c in p.columns}

@@ -62,7 +62,7 @@ class Pool:
         return True
 
     def close(self) -> None:
-        """Wait for the nodes' calls under way, but not for an input that may never answer."""
+        """Wait for running nodes, but not for a read of the input, which may block for ever."""
         self.limit = _STOP
         for number in range(len(self._threads)):
             self._calls.put((_STOP, number, None, None))

@@ -13,13 +13,12 @@ from typing import Any
 
 from ..errors import node_failure
 from ..node.copies import private_copy
-from ..node.exits import as_failure
 from .plan import ENTRY, Step
 from .pool import Pool
 from .stations import Delivery, FrameState, Layout, Station
 
 HEAVY_SECONDS = 250e-6
-"""Handing a call to another thread and back costs a good part of this."""
+"""Slower calls go to the pool. Handing a call to a thread and back costs a good part of this."""
 
 Entry = tuple[Any, ...]
 """A frame tag, then a value for each input of the graph."""
@@ -42,9 +41,6 @@ class Scheduler:
         self._limit: float = math.inf
         """The turn of the earliest failure. Earlier frames are still finished."""
         self._failure: BaseException | None = None
-        for station in self.stations:
-            # Until it is measured, a step may be heavy.
-            station.cost = math.inf
 
     def run(self, read: Callable[[], Entry | None], window: int) -> Iterator[Any]:
         """Yield each frame's result, calling `read` for more frames until it gives None.
@@ -69,7 +65,7 @@ class Scheduler:
         self._raise_failure()
 
     def push(self, entry: Entry | None) -> list[Any]:
-        """Take one frame, or None for the end, and give every result that can be had by now."""
+        """Take one frame, or None at the end, and return every result that is ready."""
         turn = self.stations[ENTRY].turn
         self._frame(turn)
         self._complete(turn, ENTRY, entry, 0.0)
@@ -189,7 +185,7 @@ class Scheduler:
             self._deliver(delivery, turn + delay, self._frame(turn + delay), outputs)
 
     def _release(self, turn: int, number: int, results: list[Any]) -> None:
-        """Send on what a node that holds back has yielded, each under its own frame."""
+        """Deliver the delayed results that a node has yielded, each to the frame that it is for."""
         station = self.stations[number]
         self._held += (turn != self._total) - len(results)
         for outputs in results:
@@ -216,10 +212,10 @@ class Scheduler:
             when = "at the end of the input" if turn == self._total else self._frames[turn].index
             unfilled = any(w and turn < w.delay and w.initial is None for w in station.step.wires)
             hint = " (previous() gives None on the first frame)" if unfilled else ""
-            error = node_failure(station.step.name, when, as_failure(error), hint)
+            error = node_failure(station.step.name, when, error, hint)
         elif isinstance(error, SystemExit) and station is not self.stations[ENTRY]:
             # The runner's steps call a user's code too, such as the `draw` of a message.
-            error = node_failure(station.step.name, self._frames[turn].index, as_failure(error))
+            error = node_failure(station.step.name, self._frames[turn].index, error)
         self._limit, self._failure = turn, error
         if self._pool:
             self._pool.limit = turn

@@ -1,5 +1,6 @@
 """The scheduler's bookkeeping, laid out so that little is left to do on each call."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -18,7 +19,7 @@ class Delivery:
 
 @dataclass(slots=True)
 class Station:
-    """One step during one run."""
+    """The state of one step during a run."""
 
     step: Step
     call: Callable[..., Any]
@@ -36,8 +37,8 @@ class Station:
     answered: int = 0
     """How many frames a step that holds back has given results for."""
     seconds: float = 0.0
-    cost: float = 0.0
-    """Recent seconds a call."""
+    cost: float = math.inf
+    """The exponential moving average of seconds per call. An untimed step counts as heavy."""
 
 
 @dataclass(slots=True)
@@ -45,7 +46,7 @@ class FrameState:
     """One frame in flight."""
 
     values: list[Any]
-    """Each reader has its own slot and clears it, so a value goes with its last reader."""
+    """The argument slots. Each reader clears its slot, so a value is freed after its last reader."""
     waiting: list[int]
     """For each step, how many deliveries it still waits for."""
     index: int = -1

@@ -12,7 +12,7 @@ from ..errors import InputError
 
 _MOST_WORKERS = 256
 _MOST_DEFAULT_WORKERS = 4
-_BETWEEN_LOOKS = 8
+_BETWEEN_DETECTOR_RUNS = 8
 
 _lock = threading.Lock()
 _runs = 0
@@ -27,18 +27,19 @@ def cores() -> int:
 
 
 def worker_count(asked: int | None) -> int:
-    """The number asked for, or one a core up to a few."""
+    """Validate the number of workers. The default is one per core, up to four."""
     if asked is not None and not 1 <= asked <= _MOST_WORKERS:
         raise InputError(f"workers must be from 1 to {_MOST_WORKERS}, not {asked}.")
     return asked or min(cores(), _MOST_DEFAULT_WORKERS)
 
 
 def frames_in_flight(workers: int, sparse: bool = False) -> int:
-    """How many keep the workers busy, besides those that nodes hold back.
+    """Return how many frames keep the workers busy, besides those that nodes hold back.
 
-    In a `sparse` graph, the frames up to the next costly one are read while it works on the last.
+    A `sparse` graph runs its detector on only some frames, and reads up to the next of them while
+    the detector is busy.
     """
-    return 1 if workers == 1 else 2 * workers + _BETWEEN_LOOKS * sparse
+    return 1 if workers == 1 else 2 * workers + _BETWEEN_DETECTOR_RUNS * sparse
 
 
 def library_threads(workers: int) -> int:
@@ -48,7 +49,7 @@ def library_threads(workers: int) -> int:
 
 @contextmanager
 def limited_libraries(workers: int) -> Iterator[None]:
-    """Hold OpenCV and BLAS to their share. The limits are the process's, so runs share them."""
+    """Limit the threads of OpenCV and BLAS. Concurrent runs share these process-wide limits."""
     global _runs
     with _lock:
         if not _runs:

@@ -12,17 +12,17 @@ from ..media.sequence import write_info
 from ..media.video_out import VideoWriter
 from ..messages import Mask, Tracks, geometry
 from ..messages.arrays import Array
-from .walker import FACE, Look, Walker
+from .walker import FACE, Appearance, Walker
 
 _HORIZON = 0.3
 _LIGHT_PERIOD_SECONDS = 14.0
 
 
 class Scene:
-    """A sequence of BGR frames that a graph can run on. Any frame can be had at any time.
+    """A sequence of BGR frames that a graph can run on, with random access.
 
-    `noise` is the deviation of the pixel noise, in grey levels. `light` is the share by which
-    the brightness slowly swings. A walker's id is their place in `walkers`, from 1.
+    `noise` is the standard deviation of the pixel noise, in grey levels. `light` is the fraction by
+    which the brightness slowly swings. A walker's id is their place in `walkers`, from 1.
     """
 
     walkers: tuple[Walker, ...]
@@ -46,7 +46,7 @@ class Scene:
         self._backdrop = _backdrop(size, rng)
         # Each frame takes another window of this, which is much quicker than fresh noise.
         self._grain = noise * rng.standard_normal((2 * size[1], 2 * size[0], 3), np.float32)
-        self._looks = [Look(rng) for _ in self.walkers]
+        self._appearances = [Appearance(rng) for _ in self.walkers]
 
     def __len__(self) -> int:
         return self._frames
@@ -70,15 +70,15 @@ class Scene:
     def truth(self, index: int) -> Tracks:
         """Everyone in the frame, hidden or not, with boxes cut to the frame.
 
-        The column `visible` is the share of the person that shows, and `face_box` their face.
+        The column `visible` is the unoccluded fraction of a person, and `face_box` their face.
         """
-        _, owners, people = self._paint(index)
+        _, id_map, people = self._paint(index)
         ids = sorted(people)
         boxes = np.array([people[id][0] for id in ids], float).reshape(-1, 4)
         return Tracks(
             geometry.clip(boxes, self.size),
             ids,
-            visible=[np.count_nonzero(owners == id) / people[id][1] for id in ids],
+            visible=[np.count_nonzero(id_map == id) / people[id][1] for id in ids],
             face_box=np.tile(boxes[:, :2], 2) + np.tile(geometry.sizes(boxes), 2) * FACE,
         )
 
@@ -92,10 +92,8 @@ class Scene:
             for index, image in enumerate(self):
                 video.write(image, index / self.fps)
                 truth = self.truth(index)
-                people = zip(
-                    truth.ids, geometry.to_xywh(truth.boxes), truth["visible"], strict=True
-                )
-                for id, (x, y, width, height), visible in people:
+                boxes, shown = geometry.to_xywh(truth.boxes), truth["visible"]
+                for id, (x, y, width, height), visible in zip(truth.ids, boxes, shown, strict=True):
                     box = f"{x + 1:g},{y + 1:g},{width:g},{height:g}"
                     rows.append(f"{index + 1},{id},{box},1,1,{visible:.3f}\n")
         (folder / "gt" / "gt.txt").write_text("".join(rows), encoding="utf-8", newline="\n")
@@ -104,7 +102,7 @@ class Scene:
         """The clean picture, the id at each pixel, and each person's box and number of pixels."""
         time = index / self.fps
         canvas = self._backdrop.copy()
-        owners = np.zeros(canvas.shape[:2], np.int32)
+        id_map = np.zeros(canvas.shape[:2], np.int32)
         boxes = {id: walker.box(time) for id, walker in enumerate(self.walkers, 1)}
         present = {id: box for id, box in boxes.items() if box is not None}
         people = {}
@@ -115,12 +113,12 @@ class Scene:
             if x1 == x2 or y1 == y2:
                 continue
             swing = self.walkers[id - 1]._swing(time)
-            pixels, shape = self._looks[id - 1].sprite((right - left, bottom - top), swing)
+            pixels, shape = self._appearances[id - 1].sprite((right - left, bottom - top), swing)
             inside = np.s_[y1 - top : y2 - top, x1 - left : x2 - left]
             canvas[y1:y2, x1:x2][shape[inside]] = pixels[inside][shape[inside]]
-            owners[y1:y2, x1:x2][shape[inside]] = id
+            id_map[y1:y2, x1:x2][shape[inside]] = id
             people[id] = box, max(int(shape.sum()), 1)
-        return canvas, owners, people
+        return canvas, id_map, people
 
 
 def _backdrop(size: tuple[int, int], rng: np.random.Generator) -> Array:

@@ -13,7 +13,7 @@ from ..messages.arrays import Array
 ASPECT = 0.38
 """A walker's width over their height."""
 FACE = (0.30, 0.02, 0.70, 0.19)
-"""The face's box, in shares of the walker's."""
+"""The face's box, as fractions of the walker's box."""
 
 _SKIN_TONES = ((140, 170, 225), (120, 155, 215), (100, 135, 195), (75, 105, 160))
 _SPRITE = (76, 200)
@@ -27,7 +27,7 @@ class Walker:
     path: Sequence[tuple[float, float, float]]
     """Waypoints in order: seconds, then the x and y of the feet in pixels."""
     height: float
-    """In pixels."""
+    """The height in pixels."""
 
     def __post_init__(self) -> None:
         times = [point[0] for point in self.path]
@@ -35,7 +35,7 @@ class Walker:
             raise ValueError("a walker needs a height, and two or more waypoints in order of time")
 
     def box(self, time: float) -> Array | None:
-        """x1, y1, x2, y2 in whole pixels, not cut to the frame. None if absent."""
+        """Return x1, y1, x2, y2 in whole pixels, not clipped, or None if the walker is absent."""
         times, xs, ys = np.array(self.path, float).T
         if not times[0] <= time <= times[-1]:
             return None
@@ -52,25 +52,21 @@ class Walker:
         return abs(math.sin(2 * math.pi * strides))
 
 
-class Look:
+class Appearance:
     """A walker's clothes and skin."""
 
     def __init__(self, rng: np.random.Generator) -> None:
         self._skin = _SKIN_TONES[rng.integers(len(_SKIN_TONES))]
         # Hues stay away from those of skin.
-        self._shirt = _colour(
-            rng.uniform(0.2, 0.85), rng.uniform(0.55, 0.9), rng.uniform(0.55, 0.95)
-        )
-        self._trousers = _colour(
-            rng.uniform(0.5, 0.75), rng.uniform(0.3, 0.8), rng.uniform(0.15, 0.35)
-        )
+        self._shirt = _random_colour(rng, (0.2, 0.85), (0.55, 0.9), (0.55, 0.95))
+        self._trousers = _random_colour(rng, (0.5, 0.75), (0.3, 0.8), (0.15, 0.35))
         rows, columns = np.mgrid[: _SPRITE[1], : _SPRITE[0]]
         stripes = np.sin(rows * rng.uniform(0.2, 0.5) + columns * rng.uniform(-0.3, 0.3))
         weave = cv2.resize(rng.normal(0, 1, (40, 15)), _SPRITE)
         self._cloth = (1 + 0.14 * stripes + 0.07 * weave)[..., None]
 
     def sprite(self, size: tuple[int, int], swing: float) -> tuple[Array, Array]:
-        """BGR pixels, and which of them are the person. These touch all four sides."""
+        """Return BGR pixels and the person's mask, which touches all four sides."""
         width, height = _SPRITE
         body = np.zeros((height, width, 3), np.uint8)
         for side in (-1, 1):
@@ -98,5 +94,6 @@ class Look:
         return pixels / np.maximum(cover, 1e-3)[..., None], cover > 0.2
 
 
-def _colour(hue: float, saturation: float, value: float) -> tuple[int, ...]:
-    return tuple(round(255 * c) for c in reversed(colorsys.hsv_to_rgb(hue, saturation, value)))
+def _random_colour(rng: np.random.Generator, *hsv_ranges: tuple[float, float]) -> tuple[int, ...]:
+    rgb = colorsys.hsv_to_rgb(*(rng.uniform(low, high) for low, high in hsv_ranges))
+    return tuple(round(255 * channel) for channel in reversed(rgb))

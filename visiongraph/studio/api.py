@@ -1,4 +1,4 @@
-"""What the page can ask. Each function is a route, and its arguments are the request's JSON."""
+"""The studio's HTTP routes. Each function is one, and its arguments are the request's JSON."""
 
 from collections.abc import Callable
 from typing import Any, Literal
@@ -16,18 +16,6 @@ from .upgrading import upgraded, with_version
 
 def routes(session: Session) -> dict[str, Callable[..., Any]]:
     document = session.document
-
-    def file() -> Any:
-        return session.file()
-
-    def save(text: str, revision: int, name: str | None = None) -> Any:
-        return session.save(text, revision, name)
-
-    def check(text: str, opened: bool | list[str] = False) -> Any:
-        return session.check(text, opened=opened)
-
-    def status() -> Any:
-        return session.status()
 
     def view(turn: int, port: str | None = None) -> Any:
         return views.view(session.run, turn, port) if session.run else {"pending": True}
@@ -75,11 +63,8 @@ def routes(session: Session) -> dict[str, Callable[..., Any]]:
         return [plain_kind(kind) for kind in fitting]
 
     def override(text: str, node: str, typed: str) -> Any:
-        return {
-            "text": with_version(
-                document, with_override(document, upgraded(document, text), node, typed)
-            )
-        }
+        text = with_override(document, upgraded(document, text), node, typed)
+        return {"text": with_version(document, text)}
 
     def mend(text: str) -> Any:
         return offers.mend_for(document, text)
@@ -94,6 +79,7 @@ def routes(session: Session) -> dict[str, Callable[..., Any]]:
         text = changes.change_shape(text, session.build(text), kind, name, points)
         return {"text": with_version(document, text)}
 
-    offered = file, save, check, status, view, complete, types, replacements, insertions, fits
+    of_session = session.file, session.save, session.check, session.status
+    queries = view, complete, types, replacements, insertions, fits
     editing = set, replace, add, remove, connect, override, mend, shape
-    return {route.__name__: validate_call(route) for route in offered + editing}
+    return {route.__name__: validate_call(route) for route in (*of_session, *queries, *editing)}

@@ -1,4 +1,4 @@
-"""What the page's controls do, each as a change to the text."""
+"""Edits of a graph's text that set node entries, and add or remove lines and zones."""
 
 from collections.abc import Iterator, Mapping
 from itertools import count
@@ -13,11 +13,11 @@ from .kinds import kinds_for
 from .parameters import keys_of
 
 SHAPES = "lines", "zones"
-"""A parameter of such a name holds outlines by name, which can be drawn on the frame."""
+"""The parameters that hold named shapes, which can be drawn on the frame."""
 
 
 def with_entries(text: str, entries: Mapping[str, Any]) -> str:
-    """For some nodes, what a variant would say of them."""
+    """Merge entries into the text's nodes, as a variant's entries would be merged."""
     for name, entry in entries.items():
         for keys, value in _leaves(entry, ["nodes", name]):
             text = with_value(text, keys, value)
@@ -46,7 +46,7 @@ def _holder(graph: Graph, kind: str) -> str | None:
 
 
 def change_shape(text: str, graph: Graph, kind: str, name: str | None, points: Any) -> str:
-    """Add a line or a zone, or without `points` remove one. A node to count at it is added too."""
+    """Add a line or zone, with a counting node if there is none. Without `points`, remove one."""
     shapes = shapes_in(graph)[kind]
     if points is None:
         shapes.pop(name or "", None)

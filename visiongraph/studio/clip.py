@@ -18,7 +18,7 @@ MOST_BYTES, MOST_FRAMES = 1.2e9, 3000
 
 
 def size_of(value: Any) -> int:
-    """Roughly, in bytes."""
+    """Estimate a value's size in bytes."""
     if isinstance(value, np.ndarray):
         return value.nbytes + 100
     if isinstance(value, Table):
@@ -50,7 +50,7 @@ class Clip:
 
     @property
     def length(self) -> int:
-        """As far as it is known."""
+        """The number of frames, which is an estimate until the input has ended."""
         expected = 0 if self.ended else min(self._feed.length or 0, self._most)
         return max(len(self.entries), expected)
 

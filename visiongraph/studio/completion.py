@@ -1,4 +1,4 @@
-"""What can be typed at the cursor, by the schema of graph files."""
+"""Autocompletion at the cursor, from the schema of graph files."""
 
 import re
 from contextlib import suppress
@@ -17,26 +17,26 @@ _CLOSING = yaml.BlockEndToken, yaml.FlowMappingEndToken, yaml.FlowSequenceEndTok
 
 
 def completions(schema: Schema, before: str, graph: Graph | None) -> list[dict[str, str]]:
-    """`before` is the text up to the word that is being typed, and `graph` the last sound one."""
+    """List completions. `before` is the text before the word, and `graph` the last valid graph."""
     is_value = bool(re.search(r":[ ]+(previous\()*$", before))
-    keys, types = _way_to(before + _CURSOR + ("" if is_value else ": x"))
+    keys, types = _keys_at_cursor(before + _CURSOR + ("" if is_value else ": x"))
     if keys is None or (keys[:1] == ["nodes"] and len(keys) == 1 and not is_value):
         return []
     for depth, key in enumerate(keys):
         schema = _inside(schema, key)
         if depth == 1 and keys[0] == "nodes":
-            block = graph and (graph.nodes.get(key) or graph.subgraphs.get(key))
+            block = graph and graph.blocks.get(key)
             schema = _for_type(schema, types.get(key) or (block.type_name if block else ""))
     if not is_value:
         options = schema.get("properties", {}).items()
         return [_option(name, inner.get("description"), f"{name}: ") for name, inner in options]
     if graph and (keys[:1] == ["outputs"] or keys[2:3] == ["inputs"]):
         return _references(graph)
-    own = [_option(f"${name}") for name in graph.params] if graph and keys[0] == "nodes" else []
-    return _values(schema) + own
+    params = graph.params if graph and keys[0] == "nodes" else ()
+    return _values(schema) + [_option(f"${name}") for name in params]
 
 
-def _way_to(text: str) -> tuple[list[str] | None, dict[str, str]]:
+def _keys_at_cursor(text: str) -> tuple[list[str] | None, dict[str, str]]:
     """The keys that lead to the cursor, and the nodes' types so far. The rest may be broken."""
     keys: list[str] = []
     types, is_key = dict[str, str](), False

@@ -1,4 +1,4 @@
-"""What the page is told about a graph, which may be one with mistakes."""
+"""The JSON description of a graph for the page. The graph may have errors."""
 
 from contextlib import suppress
 from typing import Any
@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..graph import Graph, Link
 from ..graph.changes import changes_of
 from ..graph.controls import ports_of
-from ..graph.model import Block, PlacedNode, Subgraph
+from ..graph.model import Block
 from ..graph.writing import reference
 from ..messages import Tracks
 from .changes import shapes_in
@@ -21,17 +21,15 @@ from .parameters import block_controls, graph_controls
 def described(
     document: Document, text: str, graph: Graph, *, opened: bool | list[str]
 ) -> dict[str, Any]:
-    """`opened` names the subgraphs whose nodes the diagram shows. True stands for all."""
+    """Describe a graph. `opened` names the subgraphs to draw open, or is True for all."""
     changes = None
     with suppress(InputError):
         changes = changes_of(graph, document.access(text))
     parts = [name for name in graph.subgraphs if opened is True or name in (opened or ())]
-    diagram = inline_svg(
-        graph, View(collapse=not parts, opened=parts, changes=changes, sockets=True)
-    )
+    view = View(collapse=not parts, opened=parts, changes=changes, sockets=True)
     used = {name.partition("/")[0] for name in graph.needed(graph.outputs.values())}
     return {
-        "diagram": tostring(diagram, "unicode", method="html"),
+        "diagram": tostring(inline_svg(graph, view), "unicode", method="html"),
         "description": graph.description,
         "inputs": list(graph.inputs),
         "outputs": list(graph.outputs),
@@ -46,6 +44,8 @@ def described(
 def _block(document: Document, graph: Graph, block: Block) -> dict[str, Any]:
     name, path = block.name, document.path
     first = [graph.trace(Link(name, port)) for port in graph.output_names(name)[:1]]
+    part = graph.subgraphs.get(name)
+    summary = (part.description or "A subgraph.") if part else graph.nodes[name].spec.summary
     inputs = [
         {
             "name": port,
@@ -57,10 +57,8 @@ def _block(document: Document, graph: Graph, block: Block) -> dict[str, Any]:
     ]
     return {
         "type": block.type_name,
-        "summary": block.spec.summary
-        if isinstance(block, PlacedNode)
-        else graph.subgraphs[name].description or "A subgraph.",
-        "isPart": isinstance(block, Subgraph),
+        "summary": summary,
+        "isPart": part is not None,
         "inputs": inputs,
         "ports": [str(graph.output_link(name, port)) for port in graph.output_names(name)],
         "givesTracks": any(graph.port_at(link).kind is Tracks for link in first if link),

@@ -1,4 +1,4 @@
-"""The graph file that is being edited, and what text from the page may do with it."""
+"""The graph file that is being edited, and which other files text from the page may use."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -12,6 +12,7 @@ from ..graph.access import Access
 from ..graph.build import assemble
 from ..graph.catalog import find_graph, is_installed
 from ..graph.entries import items_in
+from ..graph.file import GraphFile, read_graph_file
 from ..graph.loading import build_file, examine
 from ..graph.located import MOST_BYTES, Item, parse
 from ..graph.mend import Draft, find_mend
@@ -19,16 +20,16 @@ from ..node.user_files import neighbours
 from ..paths import expanded
 from ..text import Style, text_and_style, write_text
 
-# A node does not show what is in these, so the page may choose any.
+# Nodes do not reveal the content of these files, so the page may name any of them.
 _MODELS = ".onnx", ".npz", ".xml"
 
 
 class ChangedOutsideError(InputError):
-    pass
+    """The file was changed on disk since the page loaded it."""
 
 
-class _Typed(Access):
-    """Text for the file at `path`. It may name only the `trusted` files; with None, any."""
+class _PageAccess(Access):
+    """Serves `text` as the file at `path`. It may name only `trusted` files, or any if None."""
 
     def __init__(self, path: Path, text: str, trusted: set[Path] | None) -> None:
         self._path, self._text, self._trusted = path, text, trusted
@@ -51,7 +52,7 @@ class _Typed(Access):
             raise GraphError(self.refused[-1:])
 
     def admit_all(self) -> None:
-        """Each file that the text names, also in a graph that has mistakes or cannot work."""
+        """Check each file that the text names, also in a graph that has errors."""
         with suppress(InputError):
             self.with_files_admitted(assemble(self._path, {}, {}, self)[0])
 
@@ -59,11 +60,15 @@ class _Typed(Access):
         for node in graph.nodes.values():
             for name, item in node.given.items():
                 # A `$name` in a built-in graph's list may be filled in from the page.
-                typed = (i for i in items_in(item) if i.place.origin == str(self._path))
-                for path in _paths(node.params.get(name)) if (first := next(typed, None)) else ():
-                    if first and path.suffix.lower() not in _MODELS:
-                        self.admit(first, path)
+                typed = next((i for i in items_in(item) if i.place.origin == str(self._path)), None)
+                for path in _paths(node.params.get(name)):
+                    if typed and path.suffix.lower() not in _MODELS:
+                        self.admit(typed, path)
         return graph
+
+
+def _examine(path: Path, access: Access) -> tuple[Graph, Sequence[Problem]]:
+    return examine(path, {}, {}, access)
 
 
 def _paths(value: Any) -> Iterator[Path]:
@@ -78,68 +83,69 @@ class Document:
     def __init__(self, name: str) -> None:
         source = find_graph(name)
         self.is_copy = is_installed(source)
-        """Of a built-in graph, and not saved yet."""
+        """Whether this is an unsaved copy of a built-in graph."""
         self.path = Path(f"my-{source.name}") if self.is_copy else source
         self.revision = 0
-        """It counts the changes of the file."""
+        """The number of times that the file was loaded or saved."""
         self._trusted: set[Path] = set()
         self._watched: set[Path] = set()
         self._style = Style()
         self._load(source)
 
     def trust(self, text: str) -> None:
-        """The text comes from the user's file or command, and not from the page."""
-        access = _Typed(self.path, text, None)
+        """Allow the files that `text` names. It must come from the user's file or command line."""
+        access = _PageAccess(self.path, text, None)
         access.admit_all()
         self._trusted |= access.named
         try:
             self._trusted |= {path.resolve() for _, path in self._imports(text)}
         except GraphError:
-            # Its entries cannot be told, but mending its syntax must not count as adding them.
+            # The text does not parse, and fixing its syntax must not count as adding files.
             names = re.findall(r"[^\s\[\]{},'\"]+\.(?:py|ya?ml)\b", re.sub(r"#.*", "", text))
             self._trusted |= {self._beside(name).resolve() for name in names}
 
     def build(self, text: str) -> Graph:
-        access = _Typed(self.path, text, self._trusted)
+        access = self.access(text)
         return access.with_files_admitted(build_file(self.path, access=access))
 
     def draft(self, text: str) -> Graph:
-        """As much of the graph as can be built, whatever its mistakes. It is never run."""
-        return examine(self.path, {}, {}, self.access(text))[0]
+        """Build as much of the graph as its errors allow. The result is never run."""
+        return _examine(self.path, self.access(text))[0]
 
     def mend(self, text: str) -> Draft | None:
-        def build(path: Path, access: Access) -> tuple[Graph, Sequence[Problem]]:
-            return examine(path, {}, {}, access)
+        graph, found = _examine(self.path, access := self.access(text))
+        return find_mend(_examine, self.path, access, graph, found) if found else None
 
-        graph, found = build(self.path, access := self.access(text))
-        return find_mend(build, self.path, access, graph, found) if found else None
+    def entries(self, text: str) -> GraphFile:
+        """Read the text's entries, merged with those of the graph that it extends."""
+        return read_graph_file(self.path, [], (), self.access(text))
 
-    def access(self, text: str) -> Access:
-        return _Typed(self.path, text, self._trusted)
+    def access(self, text: str) -> _PageAccess:
+        return _PageAccess(self.path, text, self._trusted)
 
-    def stamps(self) -> dict[Path, int | None]:
-        """They change when a file that the graph includes or imports does."""
-        stamps: dict[Path, int | None] = {}
+    def modification_times(self) -> dict[Path, int | None]:
+        """Return the modification time of each file that the graph includes or imports."""
+        mtimes: dict[Path, int | None] = {}
         for path in self._watched | self._trusted:
-            stamps[path] = None
+            mtimes[path] = None
             with suppress(OSError):
                 helpers = neighbours(path) if path.suffix == ".py" else []
-                stamps |= {file: file.stat().st_mtime_ns for file in (path, *helpers)}
-        return stamps
+                mtimes |= {file: file.stat().st_mtime_ns for file in (path, *helpers)}
+        return mtimes
 
     def watch(self, graph: Graph) -> None:
-        own = {path.resolve() for path in graph.files if not is_installed(path)}
-        self._watched |= own - {self.path.resolve()}
+        users_files = {path.resolve() for path in graph.files if not is_installed(path)}
+        self._watched |= users_files - {self.path.resolve()}
 
-    def look_at_disk(self) -> None:
-        """Take over a change that was made outside."""
+    def reload_if_changed(self) -> None:
+        """Load the file again if it was changed outside the studio."""
         # An editor may remove the file for a moment as it saves.
         with suppress(OSError, InputError):
             if not self.is_copy and self.path.read_bytes() != self._bytes:
                 self._load(self.path)
 
     def save(self, text: str, revision: int, name: str | None) -> None:
-        """Over the file as it was at that revision, or under a new name beside it."""
+        """Overwrite the file if it is still at `revision`, or save it beside it as `name`."""
         self._require_admitted(text)
         target = self.path
         if name is not None:
@@ -147,13 +153,13 @@ class Document:
                 raise InputError("give a plain name. It is saved beside the graph.")
             target = target.with_name(name if name.endswith((".yaml", ".yml")) else f"{name}.yaml")
         is_new = self.is_copy or target != self.path
-        self.look_at_disk()
+        self.reload_if_changed()
         if is_new and (target.exists() or target.is_symlink()):
             raise InputError(f"{target.name} exists already. Choose another name.")
         if not is_new and revision != self.revision:
             raise ChangedOutsideError(f"{target.name} was changed outside the studio.")
         try:
-            # Through a link, to the file that it stands for.
+            # Write through a symbolic link.
             write_text(target.resolve(), text, self._style)
         except OSError as error:
             raise InputError(f"cannot write {target}: {error.strerror}.") from None
@@ -166,8 +172,8 @@ class Document:
         self.trust(self.text)
 
     def _require_admitted(self, text: str) -> None:
-        """What is saved is trusted at the next start."""
-        access = _Typed(self.path, text, self._trusted)
+        """Refuse a text that names an untrusted file, which the next start would trust."""
+        access = self.access(text)
         try:
             imports = self._imports(text)
         except GraphError as error:
@@ -180,7 +186,7 @@ class Document:
             raise InputError(f"not saved: {access.refused[0].message}")
 
     def _imports(self, text: str) -> list[tuple[Item, Path]]:
-        """Also of a graph that is too broken for them to be reached."""
+        """List the text's imports, also where the graph is too broken to load them."""
         top = parse(text, self.path, []).value
         entry = top.get("imports") if isinstance(top, dict) else None
         items = [] if entry is None else entry.value if isinstance(entry.value, list) else [entry]

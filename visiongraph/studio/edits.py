@@ -12,7 +12,7 @@ from ..graph.writing import flow
 from .spans import Span, comments_in, spans_of
 
 Keys = Sequence[str]
-"""The way to a value, through mappings."""
+"""The path of keys to a value."""
 
 MISSING: Any = object()
 _SECTIONS = "nodes", "stages"
@@ -26,7 +26,7 @@ def value_at(text: str, keys: Keys) -> Any:
 
 
 def with_value(text: str, keys: Keys, value: Any) -> str:
-    """Mappings on the way are made. `MISSING` removes the entry."""
+    """Set a value, creating the mappings on its path. `MISSING` removes the entry."""
     old = value_at(text, keys)
     if old == value and isinstance(old, bool) == isinstance(value, bool):
         return text
@@ -35,11 +35,11 @@ def with_value(text: str, keys: Keys, value: Any) -> str:
             text = with_value(text, [*keys, key], value.get(key, MISSING))
         return text
     is_node_gone = value is MISSING and len(keys) == 2 and keys[0] == "nodes"
-    epitaph = f"# `{keys[-1]}` was removed." * is_node_gone
-    changed = _with_comments_of(text, _changed(text, spans_of(text), keys, value), epitaph)
+    note = f"# `{keys[-1]}` was removed." * is_node_gone
+    changed = _with_comments_of(text, _changed(text, spans_of(text), keys, value), note)
     try:
-        around = {way for way in _ways(_data(text)) if way[: len(keys)] != tuple(keys)}
-        kept = value is MISSING or around <= set(_ways(_data(changed)))
+        around = {path for path in _key_paths(_data(text)) if path[: len(keys)] != tuple(keys)}
+        kept = value is MISSING or around <= set(_key_paths(_data(changed)))
         if kept and value_at(changed, keys) == value:
             return changed
     except GraphError:
@@ -48,7 +48,7 @@ def with_value(text: str, keys: Keys, value: Any) -> str:
 
 
 def with_keys_renamed(text: str, section: str, names: Mapping[str, str]) -> str:
-    """All at once, since one entry may take the name that another gives up."""
+    """Rename a section's keys in one pass, since one may take the name that another gives up."""
     sections = spans_of(text).entries
     for name, (key, _) in reversed(sections[section][1].entries.items()) if names else ():
         if names.get(name, name) != name:
@@ -56,17 +56,28 @@ def with_keys_renamed(text: str, section: str, names: Mapping[str, str]) -> str:
     return text
 
 
-def _with_comments_of(old: str, new: str, epitaph: str) -> str:
-    """Those that stood inside a value that is gone get lines of their own, where it was.
+def with_aliases_expanded(text: str, keys: Keys = (), span: Span | None = None) -> str:
+    """Replace each alias that is a mapping's value with a copy of what it stands for."""
+    span = span or spans_of(text)
+    if span.target:
+        return _spliced(text, span.start, span.end, flow(value_at(text, keys)))
+    for key, (_, inner) in reversed(span.entries.items()):
+        text = with_aliases_expanded(text, [*keys, key], inner)
+    return text
 
-    The epitaph follows them and any just above, or they would seem to describe the next entry.
+
+def _with_comments_of(old: str, new: str, note: str) -> str:
+    """Restore the comments from inside a removed value, on separate lines where it stood.
+
+    `note` follows them and any comment just above, which would else seem to describe the next
+    entry.
     """
     lost = list((Counter(comments_in(old)) - Counter(comments_in(new))).elements())
-    differs = next((n for n, own in enumerate(new) if old[n : n + 1] != own), len(new))
+    differs = next((n for n, char in enumerate(new) if old[n : n + 1] != char), len(new))
     start = old.rfind("\n", 0, differs) + 1
     indent = " " * (len(old[start:]) - len(old[start:].lstrip(" ")))
     above = old[:start].rstrip("\n").rpartition("\n")[2].lstrip()
-    lost += [epitaph] if epitaph and (lost or above.startswith("#")) else []
+    lost += [note] if note and (lost or above.startswith("#")) else []
     return _spliced(new, start, start, "".join(f"{indent}{comment}\n" for comment in lost))
 
 
@@ -74,10 +85,10 @@ def _data(text: str) -> Any:
     return bare(parse(text, Path("graph"), []))
 
 
-def _ways(value: Any, way: tuple[str, ...] = ()) -> Iterator[tuple[str, ...]]:
-    yield way
+def _key_paths(value: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[str, ...]]:
+    yield path
     for key, inner in value.items() if isinstance(value, dict) else ():
-        yield from _ways(inner, (*way, key))
+        yield from _key_paths(inner, (*path, key))
 
 
 def _changed(text: str, mapping: Span, keys: Keys, value: Any) -> str:
@@ -92,9 +103,8 @@ def _changed(text: str, mapping: Span, keys: Keys, value: Any) -> str:
         value = {key: value}
     if name not in mapping.entries:
         # A new section gets a line for each entry, as more will follow.
-        is_section = (
-            name in _SECTIONS and rest and mapping.is_block and not _column(text, mapping.start)
-        )
+        is_top = mapping.is_block and not _column(text, mapping.start)
+        is_section = name in _SECTIONS and rest and is_top
         entry = f"\n  {flow(value)[1:-1]}" if is_section else f" {flow(value)}"
         return _added(text, mapping, f"{flow(name)}:{entry}")
     key_span, old = mapping.entries[name]

@@ -1,4 +1,4 @@
-"""One state of the graph, run on the clip. Only the nodes whose outputs are not known run."""
+"""Runs one version of the graph on the clip. Only nodes whose outputs are not cached run."""
 
 import threading
 from collections.abc import Callable
@@ -26,13 +26,13 @@ from ..runtime.plan import FRAME_TAG, Plan, Step, plan_for
 from ..runtime.scheduler import Entry
 from ..runtime.threads import frames_in_flight
 from .clip import Clip, size_of
-from .memory import PRESENT_BYTES, Kept
+from .memory import PRESENT_BYTES, Cached
 
 _ALWAYS_KEPT_BYTES = 2e7
 
 
 class NotYetError(Exception):
-    """The run has not come to this frame."""
+    """The run has not reached this frame yet."""
 
 
 class _CancelledError(Exception):
@@ -40,16 +40,16 @@ class _CancelledError(Exception):
 
 
 class Evaluation:
-    def __init__(self, graph: Graph, clip: Clip, kept: dict[str, Kept], seed: int) -> None:
-        """`graph` is without the nodes that only write files."""
-        self.graph, self.clip, self._kept, self._seed = graph, clip, kept, seed
+    def __init__(self, graph: Graph, clip: Clip, cache: dict[str, Cached], seed: int) -> None:
+        """`graph` must not contain the nodes that only write files."""
+        self.graph, self.clip, self._cache, self._seed = graph, clip, cache, seed
         self.results: list[Result] = []
         self.warnings: list[str] = []
         self.error: str | None = None
         self.seconds: float | None = None
-        """Once it has ended."""
+        """The duration of the run, once it has ended."""
         self.milliseconds: dict[str, float] = {}
-        """For a frame, in each node that had to run."""
+        """The time per frame of each node that had to run."""
         self.cancelled = False
         self._on_demand: dict[str, BoundNode] = {}
         self._lock = threading.RLock()
@@ -74,7 +74,7 @@ class Evaluation:
                 self._on_demand.popitem()[1].finish()
 
     def value(self, link: Link, turn: int) -> Any:
-        """On a traced link."""
+        """Return the value of a traced link on a frame."""
         if turn < link.delay:
             return empty_value(self.graph.port_at(link).type)
         if (turn := turn - link.delay) >= len(self.clip.entries):
@@ -82,14 +82,14 @@ class Evaluation:
         frame, *inputs = self.clip.entries[turn]
         if not link.node:
             return inputs[list(self.graph.inputs).index(link.port)]
-        kept = self._kept[link.node]
-        outputs = kept.outputs.get(frame.index)
-        if outputs is None and not kept.on_demand:
+        cached = self._cache[link.node]
+        outputs = cached.outputs.get(frame.index)
+        if outputs is None and not cached.on_demand:
             raise NotYetError
-        outputs = outputs or self._worked_out(link.node, frame, turn)
+        outputs = outputs or self._recomputed(link.node, frame, turn)
         return outputs[self.graph.output_names(link.node).index(link.port)]
 
-    def _worked_out(self, name: str, frame: Frame, turn: int) -> tuple[Any, ...]:
+    def _recomputed(self, name: str, frame: Frame, turn: int) -> tuple[Any, ...]:
         placed = self.graph.nodes[name]
         values = {port: self.value(link, turn) for port, link in self.graph.sources(placed).items()}
         with self._lock:
@@ -99,48 +99,47 @@ class Evaluation:
                 self._on_demand[name] = bound
             bound = self._on_demand[name]
             try:
-                return tuple(
-                    bound.call(*(values.get(p.name) if p else frame for p in bound.arguments))
-                )
+                arguments = (values.get(p.name) if p else frame for p in bound.arguments)
+                return tuple(bound.call(*arguments))
             except Exception as error:
                 raise node_failure(name, frame.index, error) from error
 
     def _plan(self, folder: Path) -> Plan:
         graph, clip = self.graph, self.clip
-        whole = {
-            name: partial(_recalled, kept)
-            for name, kept in self._kept.items()
-            if clip.ended and len(kept.outputs) == len(clip.entries)
+        complete = {
+            name: partial(_from_cache, cached)
+            for name, cached in self._cache.items()
+            if clip.ended and len(cached.outputs) == len(clip.entries)
         }
-        wanted = [n for n, kept in self._kept.items() if n not in whole and not kept.on_demand]
+        wanted = [n for n, c in self._cache.items() if n not in complete and not c.on_demand]
         ports = {n: [Link(n, port) for port in graph.output_names(n)] for n in wanted}
-        links = [*graph.outputs.values(), *(own[0] for own in ports.values())]
-        plan = plan_for(graph, links, self._seed, folder, whole)
+        links = [*graph.outputs.values(), *(outputs[0] for outputs in ports.values())]
+        plan = plan_for(graph, links, self._seed, folder, complete)
         for number, step in enumerate(plan.steps):
-            # A detector goes on from where an edit stopped it.
-            if step.node and not step.ordered and self._kept[step.name].outputs:
-                call = partial(_recalled_or_made, self._kept[step.name], step.call)
-                plan.steps[number] = replace(
-                    step, call=call, wires=(FRAME_TAG, *step.wires), skips=None
-                )
-        for name, own in ports.items():
-            plan.append(Step("keep", partial(self._keep, name), (FRAME_TAG, *map(plan.wire, own))))
+            # A stateless node resumes where an edit interrupted it.
+            if step.node and not step.ordered and self._cache[step.name].outputs:
+                call = partial(_from_cache_or_call, self._cache[step.name], step.call)
+                wires = FRAME_TAG, *step.wires
+                plan.steps[number] = replace(step, call=call, wires=wires, skips=None)
+        for name, outputs in ports.items():
+            wires = FRAME_TAG, *map(plan.wire, outputs)
+            plan.append(Step("keep", partial(self._keep, name), wires))
         append_results(plan, {})
         return plan
 
     def _keep(self, name: str, frame: Frame, *outputs: Any) -> tuple[()]:
-        kept = self._kept[name]
-        if kept.on_demand:
+        cached = self._cache[name]
+        if cached.on_demand:
             return ()
-        if not kept.outputs:
+        if not cached.outputs:
             size = size_of(outputs) * self.clip.length
-            room = PRESENT_BYTES - sum(other.size for other in self._kept.values())
+            room = PRESENT_BYTES - sum(other.size for other in self._cache.values())
             node = self.graph.nodes[name]
             repeatable = node.spec.cls.stateless and not is_controlled(node)
-            kept.on_demand = repeatable and size > max(room, _ALWAYS_KEPT_BYTES)
-            kept.size = 0 if kept.on_demand else size
-        if not kept.on_demand:
-            kept.outputs[frame.index] = outputs
+            cached.on_demand = repeatable and size > max(room, _ALWAYS_KEPT_BYTES)
+            cached.size = 0 if cached.on_demand else size
+        if not cached.on_demand:
+            cached.outputs[frame.index] = outputs
         return ()
 
     def _run(self, plan: Plan, workers: int) -> None:
@@ -161,7 +160,7 @@ class Evaluation:
         self.milliseconds = {s.step.name: 1000 * s.seconds / max(s.turn, 1) for s in ran}
 
     def _census(self) -> Census:
-        """From what was kept, since the nodes that were known already did not run."""
+        """Count what each stage gave, from the cache, since the cached nodes did not run."""
         census = Census(self.graph)
         if census.output is None:
             return census
@@ -175,9 +174,11 @@ class Evaluation:
         return census
 
 
-def _recalled(kept: Kept, frame: Frame) -> tuple[Any, ...]:
-    return kept.outputs[frame.index]
+def _from_cache(cached: Cached, frame: Frame) -> tuple[Any, ...]:
+    return cached.outputs[frame.index]
 
 
-def _recalled_or_made(kept: Kept, call: Callable[..., Any], frame: Frame, *values: Any) -> Any:
-    return kept.outputs.get(frame.index) or call(*values)
+def _from_cache_or_call(
+    cached: Cached, call: Callable[..., Any], frame: Frame, *values: Any
+) -> Any:
+    return cached.outputs.get(frame.index) or call(*values)

@@ -1,4 +1,4 @@
-"""Which wires would fit: by type, by what the reader needs, and without a loop that cannot run."""
+"""Finds the valid wires: those that fit by type and by needs, and make no loop that cannot run."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,9 +16,9 @@ from ..graph.model import Block
 
 
 def sources_in(graph: Graph, reader: str = "") -> list[Link]:
-    """All that the top graph and the reader's own part offer, in the order of the data."""
+    """List the sources in the top graph and in the reader's part, in topological order."""
     order = nx.condensation(graph.dependencies(with_previous=False))
-    inner = (sorted(order.nodes[knot]["members"]) for knot in nx.topological_sort(order))
+    inner = (sorted(order.nodes[group]["members"]) for group in nx.topological_sort(order))
     last = {name: n for n, names in enumerate(inner) for name in names}
     links = []
     for outer in dict.fromkeys(["", reader.rpartition("/")[0]]):
@@ -42,14 +42,11 @@ def wire_for(graph: Graph, source: Link, node: str, port: str) -> Link | None:
     if not feeds(graph.port_at(traced), block.inputs[port]):
         return None
     with _wired(block, port, None):
-        anyway = _unmet(graph, node)
+        already_unmet = _unmet(graph, node)
     for link in source, replace(source, delay=source.delay or 1):
         with _wired(block, port, link):
-            if (
-                _can_run(graph)
-                and _unmet(graph, node) <= anyway
-                and not _lacks_column(graph, node, port)
-            ):
+            is_valid = _can_run(graph) and _unmet(graph, node) <= already_unmet
+            if is_valid and not _lacks_column(graph, node, port):
                 return link
     return None
 
@@ -57,7 +54,7 @@ def wire_for(graph: Graph, source: Link, node: str, port: str) -> Link | None:
 @contextmanager
 def _wired(block: Block, port: str, link: Link | None) -> Iterator[None]:
     links = block.links
-    block.links = {p: own for p, own in (links | {port: link}).items() if own}
+    block.links = {p: source for p, source in (links | {port: link}).items() if source}
     try:
         yield
     finally:
@@ -65,16 +62,15 @@ def _wired(block: Block, port: str, link: Link | None) -> Iterator[None]:
 
 
 def _unmet(graph: Graph, block: str) -> set[tuple[str, str, str]]:
-    """Without the needs for other inputs to be wired, which can follow."""
+    """Return a block's unmet needs, except those for inputs that can be wired later."""
     faults = (fault for node in graph.nodes_in(block) for fault in unmet_needs(graph, node))
     return {(f.block, f.port, f.need.words) for f in faults if f.need and f.need.qualities}
 
 
 def _can_run(graph: Graph) -> bool:
     loops = nx.strongly_connected_components(graph.dependencies(with_previous=True))
-    holds_back = any(
-        graph.nodes[n].spec.holds_back for loop in loops if len(loop) > 1 for n in loop
-    )
+    in_loops = (graph.nodes[name] for loop in loops if len(loop) > 1 for name in loop)
+    holds_back = any(node.spec.holds_back for node in in_loops)
     return not holds_back and nx.is_directed_acyclic_graph(graph.dependencies(with_previous=False))
 
 

@@ -14,19 +14,18 @@ from .edits import MISSING, value_at, with_value
 
 
 def inherited_nodes(document: Document, text: str, graph: Graph) -> dict[str, Any] | None:
-    """Each as a line of YAML, with the variant's changes merged in."""
+    """Return each inherited node as a line of YAML, with the variant's changes merged in."""
     if graph.parent is None:
         return None
-    access = document.access(text)
-    now = read_graph_file(document.path, [], (), access).nodes
-    names = (name for name in read_graph_file(graph.parent, [], (), access).nodes if name in now)
+    now = document.entries(text).nodes
+    inherited = read_graph_file(graph.parent, [], (), document.access(text)).nodes
+    names = (name for name in inherited if name in now)
     return {"from": graph.parent.stem, "nodes": {name: flow(_written(now[name])) for name in names}}
 
 
 def with_override(document: Document, text: str, name: str, typed: str) -> str:
-    """Writes only what differs between the typed line and the node as it is."""
-    access = document.access(text)
-    entry = read_graph_file(document.path, [], (), access).nodes.get(name)
+    """Write an override of only what differs between the typed line and the node."""
+    entry = document.entries(text).nodes.get(name)
     new = bare(parse_option(typed, name))
     if entry is None or not isinstance(new, dict):
         raise InputError(f"write '{name}' as {{type: ..., inputs: {{...}}, params: {{...}}}}.")
@@ -41,7 +40,7 @@ def with_override(document: Document, text: str, name: str, typed: str) -> str:
             text = with_entries(text, {name: {key: after}}) if before != after else text
             continue
         before, after = before or {}, after or {}
-        changed = {own: value for own, value in after.items() if before.get(own, MISSING) != value}
+        changed = {k: value for k, value in after.items() if before.get(k, MISSING) != value}
         text = with_entries(text, {name: {key: changed}})
         for gone in before.keys() - after.keys():
             text = _without(text, name, key, gone)

@@ -18,7 +18,7 @@ def plain_kind(kind: Kind) -> dict[str, Any]:
     return {"type": kind.name, "summary": kind.summary, "ports": " → ".join(sides)}
 
 
-def own_classes(graph: Graph) -> dict[str, type[Node]]:
+def imported_classes(graph: Graph) -> dict[str, type[Node]]:
     classes: dict[str, type[Node]] = {}
     for path in (path for path in graph.files if path.suffix == ".py"):
         # It may have been broken since, which the next check reports.
@@ -28,12 +28,12 @@ def own_classes(graph: Graph) -> dict[str, type[Node]]:
 
 
 def kinds_for(graph: Graph | None) -> dict[str, Kind]:
-    own = kinds_of_classes(own_classes(graph)) if graph else ()
-    return {kind.name: kind for kind in (*own, *installed_kinds())}
+    imported = kinds_of_classes(imported_classes(graph)) if graph else ()
+    return {kind.name: kind for kind in (*imported, *installed_kinds())}
 
 
 def wiring_in_place_of(graph: Graph, name: str, kind: Kind) -> dict[str, Link] | None:
-    """Its inputs, if it can stand where that node stands."""
+    """Return the wiring with which `kind` can replace that node, or None if it cannot."""
     block = graph.block(name)
     links = [
         *graph.outputs.values(),
@@ -47,22 +47,19 @@ def wiring_in_place_of(graph: Graph, name: str, kind: Kind) -> dict[str, Link] |
     if bool(old) != bool(kind.outputs):
         return None
     for output, given in ports_at(graph, used).items():
-        unnamed = (
-            _unnamed(list(kind.outputs), kind.is_graph)
-            if output == _unnamed(old, name in graph.subgraphs)
-            else None
-        )
-        new = kind.outputs.get(unnamed or output)
+        is_default = output == _default_output(old, name in graph.subgraphs)
+        default = _default_output(list(kind.outputs), kind.is_graph) if is_default else None
+        new = kind.outputs.get(default or output)
         if new is None or not feeds(new, given):
             return None
     sources, wiring = ports_at(graph, block.links), {}
     for port in kind.inputs.values():
-        fitting = [own for own, source in sources.items() if feeds(source, port)]
-        free = [own for own in fitting if own not in kind.inputs and not port.optional]
+        fitting = [old_port for old_port, source in sources.items() if feeds(source, port)]
+        free = [n for n in fitting if n not in kind.inputs and not port.optional]
         if chosen := [port.name] * (port.name in fitting) + free:
             wiring[port.name] = block.links[chosen[0]]
         elif not port.optional:
-            # A tracker that looks at the picture can replace one that does not.
+            # A tracker that reads the picture can replace one that does not.
             inputs = [n for n, given in graph.inputs.items() if feeds(given, port)]
             if not inputs:
                 return None
@@ -70,11 +67,11 @@ def wiring_in_place_of(graph: Graph, name: str, kind: Kind) -> dict[str, Link] |
     return wiring
 
 
-def _unnamed(ports: list[str], is_graph: bool) -> str | None:
+def _default_output(ports: list[str], is_graph: bool) -> str | None:
     """The port that a reference to the bare node means."""
-    return (
-        "out" if "out" in ports else ports[0] if len(ports) == 1 or (is_graph and ports) else None
-    )
+    if "out" in ports:
+        return "out"
+    return ports[0] if len(ports) == 1 or (is_graph and ports) else None
 
 
 def can_replace(graph: Graph, name: str, kind: Kind) -> bool:
@@ -92,7 +89,7 @@ def is_for_parameter(graph: Graph, name: str, kind: Kind) -> bool:
 
 
 def replacements(graph: Graph, name: str) -> list[Kind]:
-    """Those that fit its role come first, then those of its family, and among both the parts."""
+    """List the types that can replace a node: its role first, then its family, then parts."""
     if (block := graph.blocks.get(name)) is None:
         return []
     kinds = (kind for kind in kinds_for(graph).values() if kind.name != block.type_name)
@@ -108,11 +105,11 @@ def replacements(graph: Graph, name: str) -> list[Kind]:
 def way_through(
     graph: Graph, kind: Kind, link: Link, node: str, port: str
 ) -> tuple[str, str] | None:
-    """The input and the output by which it can go into the wire that ends at this port."""
+    """Return the input and output by which `kind` can be inserted into the wire to this port."""
     if (traced := graph.trace(link)) is None:
         return None
     given = graph.port_at(traced)
     wanted = graph.block(node).inputs[port] if node else given
-    into = [own.name for own in main_ports(kind.inputs.values()) if feeds(given, own)]
-    out = [name for name, own in kind.outputs.items() if feeds(own, wanted)]
+    into = [p.name for p in main_ports(kind.inputs.values()) if feeds(given, p)]
+    out = [name for name, p in kind.outputs.items() if feeds(p, wanted)]
     return (into[0], out[0]) if into and out else None

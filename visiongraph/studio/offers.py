@@ -16,7 +16,7 @@ from .upgrading import upgraded, with_version
 
 
 def wires_for(graph: Graph, source: str | None, node: str | None) -> list[dict[str, str]]:
-    """From this source, or to this node. The graph's outputs are the inputs of node ""."""
+    """List the valid wires from a source or to a node. Node "" reads the graph's outputs."""
     blocks = graph.blocks if node else graph.top_blocks
     ends = [(name, port) for name, block in blocks.items() for port in ports_of(block)]
     ends += [("", name) for name in graph.outputs]
@@ -33,9 +33,7 @@ def places_for(graph: Graph, type_name: str) -> list[dict[str, str]]:
     """The wires that a type can go into, and the nodes that it can replace."""
     if (kind := kinds_for(graph).get(type_name)) is None:
         return []
-    wires = [
-        (n, port) for n, port, link in wires_in(graph) if way_through(graph, kind, link, n, port)
-    ]
+    wires = [(n, p) for n, p, link in wires_in(graph) if way_through(graph, kind, link, n, p)]
     blocks = [n for n in graph.blocks if can_replace(graph, n, kind)]
     return [*({"node": n, "input": port} for n, port in wires), *({"block": n} for n in blocks)]
 
@@ -47,7 +45,7 @@ def insertions(graph: Graph, node: str, port: str) -> list[Kind]:
 
 
 def mend_for(document: Document, text: str) -> dict[str, str] | None:
-    """The mended text, and what was done to it."""
+    """Return the text with its errors fixed, and a description of the fix."""
     if (draft := document.mend(text := upgraded(document, text))) is None:
         return None
     steps = (step for name, entry in draft.new_values.items() for step in _steps(name, entry))
@@ -63,6 +61,5 @@ def _steps(name: str, entry: dict[str, Any] | None) -> Iterator[str]:
     else:
         for port, source in entry.get("inputs", {}).items():
             yield f"wire {source} to {name}" if source else f"disconnect {name}.{port}"
-        yield from (
-            f"set {name}.{key} to {value}" for key, value in entry.get("params", {}).items()
-        )
+        for key, value in entry.get("params", {}).items():
+            yield f"set {name}.{key} to {value}"

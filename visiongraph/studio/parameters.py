@@ -8,7 +8,7 @@ from typing import Any
 
 from ..errors import InputError, Place
 from ..graph import Graph
-from ..graph.located import Item, bare
+from ..graph.located import bare
 from ..graph.model import Block, PlacedNode, Subgraph
 from ..graph.writing import flow
 from ..models import ModelName, catalogue
@@ -20,18 +20,18 @@ _REACH, _STEPS = 4, 100
 
 
 def setting_keys(setting: str) -> list[str]:
-    """Where a file says what `--set` would."""
+    """Return the keys under which a file holds what `--set` calls `setting`."""
     block, _, name = setting.rpartition(".")
     return ["nodes", block, "params", name] if block else ["params", name]
 
 
 def keys_of(graph: Graph, block: Block, name: str) -> list[str]:
-    """Of the outermost parameter that its value comes from."""
+    """Return the keys of the outermost parameter that this parameter's value comes from."""
     return setting_keys(graph.setting(block, name))
 
 
 def type_keys(graph: Graph, block: Block) -> list[str] | None:
-    """Of the parameter that chooses its type, as `$tracker` does."""
+    """Return the keys of the parameter that selects a block's type, such as `$tracker`."""
     outer, role = block.name.rpartition("/")[0], block.slot.name if block.slot else ""
     if (graph.block(outer) if outer else graph).params.get(role) != block.type_name:
         return None
@@ -52,8 +52,9 @@ def block_controls(graph: Graph, block: Block) -> list[dict[str, Any]]:
     for name, parameter in block.spec.params.items():
         item = block.given.get(name)
         # A value that is wrong or missing can be mended here too.
-        given = _as_written(item, block.params.get(name, item and item.text))
-        control = _control(name, parameter, given, keys_of(graph, block, name))
+        value = block.params.get(name, item and item.text)
+        value = item.text if item and isinstance(value, Path) else value
+        control = _control(name, parameter, value, keys_of(graph, block, name))
         controls.append(control | {"suggestions": list(_models_for(block, name))})
     return controls
 
@@ -68,7 +69,7 @@ def _models_for(node: PlacedNode, name: str) -> Iterator[str]:
 
 
 def graph_controls(graph: Graph) -> list[dict[str, Any]]:
-    """One that is null reaches no part until it has a value."""
+    """List the graph's controls. A null parameter is shown although no node reads it yet."""
     declared = _declared(graph)
     return [
         _control(name, declared.get(item.place), graph.params[name], ["params", name])
@@ -78,7 +79,7 @@ def graph_controls(graph: Graph) -> list[dict[str, Any]]:
 
 
 def _declared(graph: Graph) -> dict[Place, Parameter]:
-    """For where a value is written, the parameter of the first node that takes it."""
+    """Map each place where a value is written to the first node parameter that takes it."""
     return {
         item.place: node.spec.params[name]
         for node in reversed(graph.nodes.values())
@@ -87,20 +88,18 @@ def _declared(graph: Graph) -> dict[Place, Parameter]:
     }
 
 
-def _as_written(item: Item | None, value: Any) -> Any:
-    return item.text if item and isinstance(value, Path) else value
+def _as_yaml(value: Any) -> str:
+    return flow(value if isinstance(value, float) else plain(value))
 
 
 def _control(name: str, parameter: Parameter | None, value: Any, keys: list[str]) -> dict[str, Any]:
-    """Values are YAML text, which is also what the page sends back."""
-    text = flow(value if isinstance(value, float) else plain(value))
-    control: dict[str, Any] = {"name": name, "keys": keys, "text": text, "kind": "text"}
+    """Describe one control. Its values are YAML text, which is also what the page sends back."""
+    control: dict[str, Any] = {"name": name, "keys": keys, "text": _as_yaml(value), "kind": "text"}
     if parameter is None:
         return control
     control |= {"doc": parameter.doc, "allowed": parameter.allowed}
     if not parameter.required:
-        default = parameter.default
-        control["default"] = flow(default if isinstance(default, float) else plain(default))
+        control["default"] = _as_yaml(parameter.default)
     if parameter.choices:
         kind = "switch" if parameter.type is bool else "choice"
         return control | {"kind": kind, "choices": list(map(flow, parameter.choices))}

@@ -1,7 +1,7 @@
 """Changes to a graph's wiring, each as a few small edits of its text."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -9,10 +9,10 @@ from ..errors import InputError
 from ..graph import Graph, Link
 from ..graph.controls import ports_of
 from ..graph.entries import source_name
-from ..graph.file import GraphFile, read_graph_file
 from ..graph.kinds import Kind, feeds
 from ..graph.located import bare, parse_option
 from ..graph.roles import ROLES
+from ..graph.stages import lies_in
 from ..graph.upstream import upstream
 from ..graph.writing import reference
 from ..messages import Image
@@ -27,16 +27,14 @@ from .upgrading import upgraded, with_version
 
 
 def wires_in(graph: Graph) -> Iterator[tuple[str, str, Link]]:
-    """Each with its reader's name and port. Node "" reads the outputs."""
+    """Yield each wire with its reader's name and port. Node "" reads the outputs."""
     for name, block in graph.blocks.items():
-        yield from (
-            (name, port, block.links[port]) for port in ports_of(block) if port in block.links
-        )
+        yield from ((name, p, block.links[p]) for p in ports_of(block) if p in block.links)
     yield from (("", name, link) for name, link in graph.outputs.items())
 
 
 class Rewiring:
-    """The graph may have mistakes before and after, as it has while it is being wired."""
+    """Edits the wiring in a graph's text. The graph may have errors before and after an edit."""
 
     def __init__(self, document: Document, text: str) -> None:
         self._document, self.text = document, upgraded(document, text)
@@ -48,12 +46,8 @@ class Rewiring:
             self._drafted = self.text, self._document.draft(self.text)
         return self._drafted[1]
 
-    @property
-    def _file(self) -> GraphFile:
-        return read_graph_file(self._document.path, [], (), self._document.access(self.text))
-
     def set(self, keys: Keys, typed: str) -> None:
-        """A parameter. If it chooses a node's type, what the text sets for the old type goes."""
+        """Set a parameter. If it selects a node's type, drop the settings for the old type."""
         value = bare(parse_option(typed, ""))
         for name, block in self.graph.blocks.items() if keys[-1] in ROLES else ():
             if value != block.type_name and type_keys(self.graph, block) == list(keys):
@@ -66,12 +60,12 @@ class Rewiring:
     def connect(self, source: str, node: str, port: str) -> None:
         self._require_port(node, port)
         graph, wanted = self.graph, re.sub(r"^previous\((.*)\)$", r"\1", source)
-        links = (
-            wire_for(graph, replace(link, delay=int(wanted != source)), node, port)
+        sources = (
+            replace(link, delay=int(wanted != source))
             for link in reversed(sources_in(graph, node))
             if wanted == reference(graph, link) or (wanted == str(link) and "/" not in wanted)
         )
-        if (link := next(filter(None, links), None)) is None:
+        if (link := self._first_valid(sources, node, port)) is None:
             raise InputError(f"'{source}' does not fit into '{f'{node}.{port}'.lstrip('.')}'.")
         self._wire(node, port, link)
 
@@ -79,11 +73,12 @@ class Rewiring:
         self._require_port(node, port)
         if not self._rewrite_list(node, port, None):
             self._take_out(keys := _keys(node, port))
-            if port in (self.graph.block(node).links if node else self._file.outputs):
+            outputs = () if node else self._document.entries(self.text).outputs
+            if port in (self.graph.block(node).links if node else outputs):
                 self._write(keys, None)
 
     def add(self, type_name: str, node: str | None = None, port: str = "") -> str:
-        """A new node, perhaps into the wire that ends at this port. Gives its name."""
+        """Add a node, inserted into the wire to this port if one is given. Return its name."""
         kind, graph = self._kind(type_name), self.graph
         outer = "".join((node or "").rpartition("/")[:2])
         taken = {*graph.blocks, *graph.inputs}
@@ -106,8 +101,8 @@ class Rewiring:
         self._join_stage(name, old.node, node)
         if self.graph.cannot_work and not graph.cannot_work:
             # All that share matches must go on reading the same detections.
-            for other, own, _ in (wire for wire in wires_in(graph) if wire[2] == old):
-                self._wire(other, own, new)
+            for other, other_port, _ in (wire for wire in wires_in(graph) if wire[2] == old):
+                self._wire(other, other_port, new)
         return name
 
     def replace(self, name: str, type_name: str) -> None:
@@ -132,7 +127,7 @@ class Rewiring:
         self._write(["nodes", name, "inputs"], inputs or MISSING)
         block = self.graph.blocks.get(name)
         for port in [port for port in ports_of(block) if port in block.links] if block else ():
-            self._make_it_suit(name, port)
+            self._find_suitable_source(name, port)
 
     def remove_all(self, names: list[str]) -> None:
         for name in names:
@@ -152,7 +147,7 @@ class Rewiring:
         }
 
     def _forget_settings(self, name: str, known: Collection[str] = ()) -> None:
-        """For a node and all inside it. A `$name` stays where the new type knows the parameter."""
+        """Remove the settings of a node and all inside it, except a `$name` for a `known` one."""
         for path in (path for path in self._entries("nodes") if path.startswith(f"{name}/")):
             self._take_out(["nodes", path])
         for setting, keys in self._settings().items():
@@ -161,28 +156,22 @@ class Rewiring:
                 self._take_out(keys)
 
     def _remove(self, name: str) -> None:
-        """Its readers get what it read, where that fits."""
+        """Remove a node, and connect its readers to its sources where the types fit."""
         graph = self.graph
         given = [link for node, _, link in wires_in(graph) if node == name and link.node != name]
+        ports = [(link, graph.port_at(traced)) for link in given if (traced := graph.trace(link))]
         # From the back, so that a list's places keep their numbers.
         for node, port, old in reversed([*wires_in(graph)]):
-            if not _is_in(old.node, name) or _is_in(node, name):
+            if not lies_in(old.node, name) or lies_in(node, name):
                 continue
-            kind = graph.trace(old)
-            like = (
-                own
-                for own in given
-                if kind and (t := graph.trace(own)) and feeds(graph.port_at(t), graph.port_at(kind))
-            )
-            links = (
-                wire_for(self.graph, replace(own, delay=own.delay + old.delay), node, port)
-                for own in like
-            )
-            if link := next(filter(None, links), None):
+            wanted = (traced := graph.trace(old)) and graph.port_at(traced)
+            fitting = (s for s, offered in ports if wanted and feeds(offered, wanted))
+            delayed = (replace(source, delay=source.delay + old.delay) for source in fitting)
+            if link := self._first_valid(delayed, node, port):
                 self._wire(node, port, link)
             else:
                 self.disconnect(node, port)
-        file = self._file
+        file = self._document.entries(self.text)
         for other in (n for n, entry in file.nodes.items() if source_name(entry.when) == name):
             self._clear(["nodes", other, "when"])
         if source_name(file.cuts) == name:
@@ -193,46 +182,44 @@ class Rewiring:
         if name in self.graph.blocks:
             self._write(["nodes", name], None)
 
-    def _make_it_suit(self, name: str, port: str) -> None:
-        """If the new type minds what it gets, such as a grey picture, look further up."""
+    def _find_suitable_source(self, name: str, port: str) -> None:
+        """Rewire an input further upstream if the node refuses what it gets, such as grey."""
         graph, block = self.graph, self.graph.block(name)
         offered = sources_in(graph, name)
         wires = upstream(graph, block, port)
         before = (w.link for w in wires if w.block is block or replace(w.link, delay=0) in offered)
-        links = (
-            wire_for(graph, own, name, port)
-            for own in (*before, *(Link("", n) for n in graph.inputs))
-        )
-        link = next(filter(None, links), None)
+        link = self._first_valid([*before, *(Link("", n) for n in graph.inputs)], name, port)
         if link is None and block.inputs[port].optional:
             self.disconnect(name, port)
         elif link and link != block.links[port]:
             self._wire(name, port, link)
 
+    def _first_valid(self, sources: Iterable[Link], node: str, port: str) -> Link | None:
+        return next(filter(None, (wire_for(self.graph, s, node, port) for s in sources)), None)
+
     def _guess_inputs(self, name: str) -> None:
-        """Each required one, or else the first, from the last source that fits."""
+        """Wire each required input, or else the first input, to the last source that fits."""
         if (block := self.graph.blocks.get(name)) is None:
             return
         main = main_ports(block.inputs[port] for port in ports_of(block))
-        for port in (own.name for own in main if own.name not in block.links):
+        for port in (p.name for p in main if p.name not in block.links):
             graph = self.graph
-            others = (own for own in reversed(sources_in(graph, name)) if own.node != name)
-            links = [link for own in others if (link := wire_for(graph, own, name, port))]
+            others = (s for s in reversed(sources_in(graph, name)) if s.node != name)
+            links = [link for s in others if (link := wire_for(graph, s, name, port))]
             if links:
                 # Any picture fits, but most were made for one purpose.
-                whole = [own for own in links if not own.node and block.inputs[port].kind is Image]
+                whole = [s for s in links if not s.node and block.inputs[port].kind is Image]
                 self._wire(name, port, min(whole or links, key=lambda link: link.delay))
 
     def _join_stage(self, name: str, *neighbours: str) -> None:
         stages = self.graph.stages
-        if title := next((t for own in neighbours for t in stages if own in stages[t]), None):
+        if title := next((t for n in neighbours for t in stages if n in stages[t]), None):
             self._write(["stages", title], [*self._listed(title), name])
 
     def _leave_stage(self, name: str) -> None:
         for title in self._entries("stages"):
-            if (left := [n for n in self._listed(title) if not _is_in(n, name)]) != self._listed(
-                title
-            ):
+            listed = self._listed(title)
+            if (left := [n for n in listed if not lies_in(n, name)]) != listed:
                 self._write(["stages", title], left or MISSING)
 
     def _listed(self, title: str) -> list[str]:
@@ -244,7 +231,7 @@ class Rewiring:
         return written if isinstance(written, dict) else {}
 
     def _is_inherited(self, node: str) -> bool:
-        """Whether another file may say something of it."""
+        """Whether another file may also have an entry for this node."""
         return "/" in node or self.graph.parent is not None
 
     def _wire(self, node: str, port: str, link: Link) -> None:
@@ -259,7 +246,7 @@ class Rewiring:
         self._write(keys, written)
 
     def _rewrite_list(self, node: str, port: str, link: Link | None) -> bool:
-        """Changes one of an input's several sources. False if it has not several."""
+        """Change one source of a list input. Return False if the input has only one source."""
         block = self.graph.block(node) if node else None
         name = block.inputs[port].list_name if block else ""
         if not block or f"{name} 2" not in block.inputs:
@@ -272,7 +259,7 @@ class Rewiring:
         return True
 
     def _take_out(self, keys: Keys) -> None:
-        """With the mappings that it leaves empty, unless the graph needs them."""
+        """Remove an entry, and the mappings that it leaves empty unless the graph needs them."""
         is_needed = self._entries().get("extends") is None
         self._write(keys, MISSING)
         for outer in (keys[:n] for n in range(len(keys) - 1, is_needed, -1)):
@@ -300,10 +287,6 @@ class Rewiring:
             self._require_node(node)
             if port not in ports_of(self.graph.block(node)):
                 raise InputError(f"node '{node}' has no input '{port}'.")
-
-
-def _is_in(path: str, block: str) -> bool:
-    return f"{path}/".startswith(f"{block}/")
 
 
 def _keys(node: str, port: str) -> Keys:

@@ -26,8 +26,8 @@ _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".
 
 
 def application(session: Session, gate: Gate) -> Starlette:
-    own = Path(__file__).with_name("assets")
-    files = {path.name: path for path in (*own.iterdir(), SHARED_ASSETS / "theme.css")}
+    assets = Path(__file__).with_name("assets")
+    files = {path.name: path for path in (*assets.iterdir(), SHARED_ASSETS / "theme.css")}
     api = {f"api/{name}": route for name, route in routes(session).items()}
 
     async def answer(request: Request) -> Response:
@@ -67,7 +67,7 @@ def _called(route: Callable[..., Any], body: bytes) -> tuple[int, Any]:
 
 
 def server(session: Session, gate: Gate) -> uvicorn.Server:
-    """Run it on `gate.socket`."""
+    """Make the server, which the caller runs on `gate.socket`."""
     # An access log would hold the token.
     options: dict[str, Any] = {"log_config": None, "access_log": False, "proxy_headers": False}
     app = application(session, gate)

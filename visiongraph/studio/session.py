@@ -1,4 +1,4 @@
-"""One start of the studio: its file, its clip, and the run of the text in the page."""
+"""One running studio: its file, its clip, and the run of the text in the page."""
 
 import threading
 from collections.abc import Mapping
@@ -23,7 +23,7 @@ from .clip import Clip
 from .description import described
 from .document import Document
 from .evaluation import Evaluation
-from .kinds import own_classes
+from .kinds import imported_classes
 from .memory import Memory
 from .parameters import setting_keys
 from .rewiring import Rewiring
@@ -36,29 +36,29 @@ class Session:
         self.document, self.source, self._options = Document(name), source, options
         self._workers = worker_count(options.workers)
         self.graph: Graph | None = None
-        """The last one without a mistake."""
+        """The last graph that had no error."""
         self.drawn: Graph | None = None
-        """The one that the page shows, perhaps with mistakes."""
-        self._stamps: dict[Path, int | None] = {}
+        """The graph that the page shows, which may have errors."""
+        self._mtimes: dict[Path, int | None] = {}
         self.run: Evaluation | None = None
         self._number, self._scores = 0, dict[int, dict[str, float]]()
         self._thread: threading.Thread | None = None
         self._clip: tuple[list[str], Clip, Memory] | None = None
         self._lock = threading.Lock()
-        if settings and self._is_sound(self.document.text):
+        if settings and self._is_valid(self.document.text):
             GraphSource(name, settings).build()
-        self._first = self.document.revision, self._with(settings)
-        # A mistake in the graph is mended in the page, but one in the command is said at once.
+        self._first = self.document.revision, self._text_with(settings)
+        # An error in the graph is fixed in the page, but one in the command is raised at once.
         with suppress(GraphError):
             self._start(self.document.build(self._first[1]))
 
-    def _is_sound(self, text: str) -> bool:
+    def _is_valid(self, text: str) -> bool:
         with suppress(GraphError):
             return bool(self.document.build(text))
         return False
 
-    def _with(self, settings: Mapping[str, str]) -> str:
-        """`--set` goes into the text, since that is all there is to a graph here."""
+    def _text_with(self, settings: Mapping[str, str]) -> str:
+        """Write the `--set` values into the text, which is the studio's only state."""
         document, text = self.document, self.document.text
         for key, typed in settings.items():
             if document.path.parent != Path() and is_file(Path(typed)):
@@ -71,7 +71,7 @@ class Session:
     def file(self) -> dict[str, Any]:
         with self._lock:
             document = self.document
-            document.look_at_disk()
+            document.reload_if_changed()
             revision, text = self._first
             return {
                 "name": document.path.name,
@@ -82,7 +82,7 @@ class Session:
                 "input": self.source,
             }
 
-    def save(self, text: str, revision: int, name: str | None) -> dict[str, Any]:
+    def save(self, text: str, revision: int, name: str | None = None) -> dict[str, Any]:
         with self._lock:
             self.document.save(text, revision, name)
         return self.file()
@@ -91,11 +91,11 @@ class Session:
         with self._lock:
             return self.document.build(text)
 
-    def check(self, text: str, *, opened: bool | list[str]) -> dict[str, Any]:
-        """A graph without a mistake also starts to run, in place of the one before."""
+    def check(self, text: str, opened: bool | list[str] = False) -> dict[str, Any]:
+        """Check and describe a text. If it has no error, run it in place of the previous graph."""
         with self._lock:
             answer: dict[str, Any] = {"problems": []}
-            stamps, graph = self.document.stamps(), None
+            mtimes, graph = self.document.modification_times(), None
             try:
                 self._start(graph := self.document.build(text))
                 answer["run"] = self._number
@@ -106,16 +106,15 @@ class Session:
                 self.document.watch(drawn)
                 answer |= described(self.document, text, drawn, opened=opened)
                 answer["doubts"] = [doubt.message for doubt in drawn.doubts]
-            self._stamps = self.document.stamps() | stamps
+            self._mtimes = self.document.modification_times() | mtimes
         return answer
 
     def status(self) -> dict[str, Any]:
         with self._lock:
-            self.document.look_at_disk()
+            self.document.reload_if_changed()
             status, run = {"revision": self.document.revision, "run": self._number}, self.run
-            status["isStale"] = any(
-                self._stamps.get(p, now) != now for p, now in self.document.stamps().items()
-            )
+            mtimes = self.document.modification_times()
+            status["isStale"] = any(self._mtimes.get(p, now) != now for p, now in mtimes.items())
         if run is None:
             return status
         return status | {
@@ -132,8 +131,8 @@ class Session:
         }
 
     def schema(self) -> Schema:
-        own = own_classes(self.graph) if self.graph else {}
-        return graph_schema(own) if own else self._schema
+        classes = imported_classes(self.graph) if self.graph else {}
+        return graph_schema(classes) if classes else self._schema
 
     def close(self) -> None:
         if self.run and self._thread:
@@ -155,7 +154,7 @@ class Session:
         return [
             {"line": problem.place.line, "column": problem.place.column, "message": problem.message}
             if problem.place.origin == str(self.document.path)
-            else {"line": 1, "column": 1, "message": _told_of_another_file(problem)}
+            else {"line": 1, "column": 1, "message": _message_for_other_file(problem)}
             for problem in error.problems
         ]
 
@@ -188,6 +187,6 @@ class Session:
                 self._scores = {number: {n: scores[n] for n in ("HOTA", "MOTA", "IDF1")}}
 
 
-def _told_of_another_file(problem: Problem) -> str:
-    """A built-in graph is not at fault, and cannot be changed, so its place is no help."""
+def _message_for_other_file(problem: Problem) -> str:
+    """Word a problem in another file. A built-in graph cannot be edited, so omit its place."""
     return problem.message if is_installed(problem.place.origin) else str(problem)

@@ -1,4 +1,4 @@
-"""Where each value of a YAML text stands."""
+"""The character range of each value in a YAML text."""
 
 import re
 from collections.abc import Iterator
@@ -16,13 +16,13 @@ class Span:
     is_mapping: bool = False
     is_block: bool = False
     entries: dict[str, tuple["Span", "Span"]] = field(default_factory=dict)
-    """Of a mapping: the key and the value."""
+    """For a mapping, the spans of each key and its value."""
     target: "Span | None" = None
-    """Of an alias."""
+    """For an alias, the span of the anchored value."""
 
 
 def spans_of(text: str) -> Span:
-    """From events: a composed tree puts an alias where its anchor is."""
+    """Find the spans from parser events, since a composed tree puts an alias at its anchor."""
     try:
         events = iter(list(yaml.parse(text, yaml.BaseLoader))[2:])
     except yaml.YAMLError:
@@ -31,7 +31,7 @@ def spans_of(text: str) -> Span:
 
 
 def comments_in(text: str) -> list[str]:
-    """A `#` inside a value begins none. Text that is no YAML has none."""
+    """List the comments in a YAML text. Text that is not valid YAML has none."""
     between, end = [], 0
     try:
         for token in yaml.scan(text, yaml.BaseLoader):

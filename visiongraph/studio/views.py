@@ -1,4 +1,4 @@
-"""What the page shows of one port on one frame: a picture, a line of words and a table."""
+"""What the page shows of one port on one frame: a picture, a summary and a table."""
 
 import json
 from typing import Any
@@ -22,7 +22,7 @@ _GREY, _UNKNOWN_SIZE = 40, (1920, 1080)
 
 
 def view(run: Evaluation, turn: int, port: str | None) -> dict[str, Any]:
-    """Without a port, the graph's outputs. Where the run has not come yet, the bare frame."""
+    """Render a port, or the graph's outputs. A frame that the run has not reached is shown bare."""
     if not 0 <= turn < len(run.clip.entries):
         return {"pending": True}
     frame, *inputs = run.clip.entries[turn]
@@ -32,12 +32,12 @@ def view(run: Evaluation, turn: int, port: str | None) -> dict[str, Any]:
     about = {"index": frame.index, "time": frame.time, "size": frame.size or _UNKNOWN_SIZE}
     try:
         if port is None:
-            canvas, words = _outputs(run, turn, image)
+            canvas, details = _outputs(run, turn, image)
         else:
-            canvas, words = _value(run, run.graph.referenced(port), turn, frame, shown)
+            canvas, details = _value(run, run.graph.referenced(port), turn, frame, shown)
     except NotYetError:
-        canvas, words = shown.pixels, {"pending": True}
-    return about | words | {"picture": picture_url(canvas)}
+        canvas, details = shown.pixels, {"pending": True}
+    return about | details | {"picture": picture_url(canvas)}
 
 
 def _outputs(run: Evaluation, turn: int, image: Image) -> tuple[Array, dict[str, Any]]:
@@ -48,7 +48,7 @@ def _outputs(run: Evaluation, turn: int, image: Image) -> tuple[Array, dict[str,
     for earlier in run.results[max(turn - round(TRAIL_SECONDS * run.clip.fps), 0) : turn]:
         overlay.follow(earlier.frame, shown, earlier)
     first = result.get("tracks", next(iter(result.values()), None))
-    return overlay.draw(result.frame, shown, result), _words(first)
+    return overlay.draw(result.frame, shown, result), _details(first)
 
 
 def _value(
@@ -63,28 +63,24 @@ def _value(
             rows = [[int(tracks.ids[t]), d, "" if c is None else f"{c:.3f}"] for t, d, c in pairs]
             summary = f"{len(pairs)} pairs, of {len(tracks)} tracks and {len(found)} detections"
             header = ["track", "detection", "cost" * isinstance(value, Costs)]
-            words = {"summary": summary, "table": [header, *rows[:_MOST_ROWS]]}
-            return pairs_drawn(value, tracks, found, frame, image), words
-    return drawn(value, frame, image), _words(value)
+            details = {"summary": summary, "table": [header, *rows[:_MOST_ROWS]]}
+            return pairs_drawn(value, tracks, found, frame, image), details
+    return drawn(value, frame, image), _details(value)
 
 
-def _words(value: Any) -> dict[str, Any]:
+def _details(value: Any) -> dict[str, Any]:
     kind = type(value).__name__
     if isinstance(value, Table):
-        return {
-            "summary": f"{kind}, {len(value)} on this frame",
-            "table": _table(value[:_MOST_ROWS]),
-        }
+        rows = _table(value[:_MOST_ROWS])
+        return {"summary": f"{kind}, {len(value)} on this frame", "table": rows}
     if isinstance(value, Raster):
         more = f", {value.pixels.mean():.1%} set" if isinstance(value, Mask) else ""
         more += f", {value.space}" if isinstance(value, Image) else ""
         return {"summary": "{}, {} x {}{}".format(kind, *value.size, more)}
     if value is None or hasattr(value, "picture"):
         return {"summary": "nothing on this frame" if value is None else kind}
-    return {
-        "summary": kind,
-        "text": json.dumps(jsonable(value), ensure_ascii=False)[:_MOST_CHARACTERS],
-    }
+    text = json.dumps(jsonable(value), ensure_ascii=False)
+    return {"summary": kind, "text": text[:_MOST_CHARACTERS]}
 
 
 def _table(table: Table) -> list[list[str]]:

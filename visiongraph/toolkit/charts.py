@@ -18,14 +18,8 @@ def line_charts(
     breaks it. An axis is a title, a start and an end. A view is a title and its two columns.
     """
     colours = {key: "#" + bytes(colour_of(key)[::-1]).hex() for key in lines}
-    return svg(
-        [
-            Chart(
-                title,
-                Axis(*axes[x]),
-                Axis(*axes[y]),
-                [Line(str(key), colours[key], rows[:, [x, y]]) for key, rows in lines.items()],
-            )
-            for title, (x, y) in views.items()
-        ]
-    )
+    charts = []
+    for title, (x, y) in views.items():
+        curves = [Line(str(key), colours[key], rows[:, [x, y]]) for key, rows in lines.items()]
+        charts.append(Chart(title, Axis(*axes[x]), Axis(*axes[y]), curves))
+    return svg(charts)

@@ -12,16 +12,16 @@ T = TypeVar("T")
 
 
 def hold_back_param(default: int) -> Any:
-    """Declares `hold_back`, the most frames that a node may owe results for.
+    """Declare `hold_back`, the most frames whose results a node may delay.
 
     Pass its value to `LookAhead` as `most`.
     """
-    doc = "The most frames that it looks ahead, whatever the frame rate."
+    doc = "The most frames of look-ahead, whatever the frame rate."
     return Param(default, ge=0, le=10_000, doc=doc)
 
 
 class LookAhead(Generic[T]):
-    """A queue that lets each frame go once enough time after it is known, or `most` are waiting."""
+    """A queue that releases a frame once enough later time is known, or over `most` are waiting."""
 
     def __init__(self, most: int) -> None:
         self._most = most
@@ -29,13 +29,13 @@ class LookAhead(Generic[T]):
         """The frames that are waiting, oldest first, each with its value."""
 
     def due(self, frame: Frame, value: T, seconds: float) -> Iterator[tuple[Frame, T]]:
-        """Take a frame, and give those that have so many seconds after them now."""
+        """Queue a frame, and yield the queued frames that are at least `seconds` older."""
         held, until = self.held, frame.time - seconds + TIME_SLACK * frame.dt
         held.append((frame, value))
         while held and (len(held) > self._most or held[0][0].time <= until):
             yield held.popleft()
 
     def rest(self) -> Iterator[tuple[Frame, T]]:
-        """For `flush`: let all go."""
+        """Yield all queued frames. Call it in `flush`."""
         while self.held:
             yield self.held.popleft()

@@ -9,7 +9,7 @@ from ..runtime.threads import limited_libraries, worker_count
 
 @contextmanager
 def thread_pool(workers: int | None = None) -> Iterator[Executor]:
-    """As many threads as a run would have.
+    """Yield a thread pool with as many threads as a run would have.
 
     OpenCV and BLAS keep to one thread each meanwhile, so results do not depend on the number.
     """

@@ -1,16 +1,16 @@
-"""How a time is compared with a limit, and which frames are one in so many."""
+"""Tolerant comparison of times, and running on every n-th frame."""
 
 from ..messages import Frame
 
 TIME_SLACK = 0.27
-"""This share of a frame's period is forgiven, so that rounded timestamps never decide a case.
+"""The tolerance in comparing times, in frame periods, so that rounded timestamps never decide.
 
-It is no round number, since round limits at round frame rates would fall exactly on it.
+It is not a round number, since round limits at round frame rates would fall exactly on it.
 """
 
 
 def is_due(frame: Frame, every: int) -> bool:
-    """True for one in so many frames, also if the graph sees only one in several of the input's.
+    """Whether this is one of every `every` frames that the graph sees, also at a frame stride.
 
     Every photo is due, since no other frame shows the same.
     """

@@ -116,7 +116,7 @@ def test_a_link_into_a_closed_part_is_a_port_of_that_part():
 def test_every_wire_between_two_shapes_has_an_arrow(name, view):
     graph = build_graph(name)
     figure = figure_of(graph, view)
-    blocks = {id: meaning.get("data-block") for id, meaning in figure.meanings.items()}
+    blocks = {id: data.get("data-block") for id, data in figure.data_attributes.items()}
     shape_of = {n.name: s.id for s in figure.shapes for n in graph.nodes_in(blocks[s.id] or "?")}
     assert shape_of.keys() == graph.nodes.keys()
     wanted = {

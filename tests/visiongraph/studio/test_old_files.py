@@ -32,6 +32,20 @@ def test_an_old_file_is_the_same_graph_in_todays_format(path):
     assert upgraded(document, text) == text
 
 
+def test_an_alias_of_an_entry_that_todays_format_drops_is_expanded(here):
+    Path("g.yaml").write_text(
+        "inputs: {image: Image}\nnodes:\n"
+        "  a: {type: detect.yolo, inputs: {image: image}, optional_params: &o {model: yolox-nano}}\n"
+        "  b: {type: detect.yolo, inputs: {image: image}, optional_params: *o}  # the same\n"
+        "outputs: {a: a, b: b}\n"
+    )
+    document = Document("g.yaml")
+    text = upgraded(document, document.text)
+    assert "optional_params" not in text
+    assert "# the same" in text
+    assert document.build(text).resolved() == build_graph("g.yaml").resolved()
+
+
 def test_the_first_change_brings_the_text_up_to_date_and_only_saving_the_file(start):
     Path("g.yaml").write_text(OLD)
     studio = start("g.yaml", frames=slice(2))

@@ -72,7 +72,7 @@ def test_pictures_that_do_not_fit_in_memory_are_worked_out_when_looked_at(start,
     monkeypatch.setattr(evaluation, "_ALWAYS_KEPT_BYTES", 0)
     tight = start("motion")
     tight.finished()
-    assert tight.session.run._kept["colour"].on_demand
+    assert tight.session.run._cache["colour"].on_demand
     for port in ("colour", "blobs", None):
         assert tight.api["view"](30, port) == kept.api["view"](30, port)
 

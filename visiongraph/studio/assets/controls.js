@@ -2,7 +2,7 @@
 import { byId, make } from "./page.js";
 
 let shown = { shape: null, updates: [] };
-// What each parameter was when it was first shown.
+// Each parameter's value when it was first shown, for its reset button.
 const opening = new Map();
 
 export function showControls(key, heading, controls, set) {

@@ -46,7 +46,7 @@ function drag(start, { from, label = "", find, under, elsewhere }) {
   whileDragging(start, { begin, move, end });
 }
 
-// The nearest port, or else the nearest of the node under the pointer.
+// Find the nearest port in reach, or on the node under the pointer.
 function socketAt(sockets, x, y) {
   const distance = (socket) => Math.hypot(middleOf(socket)[0] - x, middleOf(socket)[1] - y);
   const node = document.elementFromPoint(x, y)?.closest(".node");

@@ -50,8 +50,8 @@ export class Editor {
     return this.view.state.doc.toString();
   }
 
-  // As one small change, so that the cursor stays and undo takes it back.
-  // Unless it stands alone, it is undone together with those just before it, as a slider's are.
+  // Replace the text with one minimal change, so that the cursor stays and undo reverts it.
+  // Unless `alone`, it is undone together with the changes just before it, as a slider's are.
   replaceText(text, { alone = true } = {}) {
     const old = this.text;
     let [from, same] = [0, 0];

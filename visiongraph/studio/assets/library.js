@@ -21,10 +21,10 @@ export async function offerToReplace(node, replace) {
 }
 
 async function load(placeholder, answer, choose, drag) {
-  const own = (offer = { kinds: null, choose, drag });
+  const current = (offer = { kinds: null, choose, drag });
   Object.assign(search, { placeholder, value: "" });
   list();
-  own.kinds = await answer;
+  current.kinds = await answer;
   list();
 }
 

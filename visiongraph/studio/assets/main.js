@@ -55,7 +55,7 @@ async function change(route, body) {
   return answer;
 }
 
-// A slider sends many values. Each parameter's newest is all that counts.
+// A slider sends many values, and only the newest for each parameter counts.
 const unsent = new Map();
 const send = newestOnly(async () => {
   for (const [name, body] of unsent) unsent.delete(name), await change("set", body);
@@ -91,11 +91,11 @@ function choose({ block, port, wire }, byUser = false) {
   const owner = port?.replace(/^(previous\()+|\)+$/g, "").split(".")[0];
   const name = block ?? owner;
   const node = Object.hasOwn(graph.blocks, name) ? graph.blocks[name] : null;
-  const exists = node ? node.ports.some((own) => port?.includes(own)) : graph.inputs.includes(owner);
+  const exists = node ? node.ports.some((output) => port?.includes(output)) : graph.inputs.includes(owner);
   choice = { block: node ? name : undefined, port: exists ? port : node?.ports[0], wire };
   const ports = node?.ports ?? [];
   byId("port").hidden = ports.length < 2;
-  byId("port").replaceChildren(...ports.map((own) => new Option(own, own, false, own === choice.port)));
+  byId("port").replaceChildren(...ports.map((output) => new Option(output, output, false, output === choice.port)));
   byId("delete").disabled = !wire && !node;
   markChoice(choice);
   const key = JSON.stringify([name, node && { ...node, controls: null, line: null }, wire, graph.description, graph.unused, Object.keys(graph.blocks)]);
@@ -125,7 +125,7 @@ function deleteChoice() {
   return wire ? actions.connect(wire) : change("remove", { nodes: [block] });
 }
 
-// What one click could do for the graph as it is.
+// Show the one-click fixes for the current graph.
 async function showOffers({ diagram, unused, doubts }, text) {
   const offer = (words, label, onclick) => make("div", { className: "bar" }, make("span", {}, words), make("button", { onclick }, label));
   const offers = byId("offers");

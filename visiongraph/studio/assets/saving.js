@@ -1,4 +1,4 @@
-// The file on disk, and how the page's text stands to it.
+// Saving, and noticing changes to the file on disk.
 import { ask, byId, say } from "./page.js";
 
 export class Saving {

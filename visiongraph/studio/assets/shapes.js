@@ -1,4 +1,4 @@
-// Lines and zones, drawn on the frame in shares of its size.
+// Lines and zones, drawn on the frame in fractions of its size.
 import { byId, make } from "./page.js";
 
 const sketch = byId("sketch");
@@ -30,7 +30,7 @@ export function listShapes(shapes) {
 function begin(kind) {
   const button = byId(`draw-${state.kind}`);
   state = { kind, points: [], at: [0.5, 0.5] };
-  for (const own in HINTS) byId(`draw-${own}`).ariaPressed = own === kind;
+  for (const other in HINTS) byId(`draw-${other}`).ariaPressed = other === kind;
   sketch.toggleAttribute("hidden", !kind);
   byId("hint").hidden = !kind;
   byId("hint").textContent = `${HINTS[kind]} A track counts where its feet are. Arrows, Space and Enter work too. Esc gives up.`;

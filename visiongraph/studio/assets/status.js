@@ -1,4 +1,4 @@
-// The line that says how the run stands.
+// The status line, with the progress of the run.
 import { byId } from "./page.js";
 
 function progress({ seconds, done, length, isCut, milliseconds, nodes }) {
@@ -15,7 +15,7 @@ export function showStatus(status, problems) {
   const mistakes = `${problems.length} mistake${problems.length > 1 ? "s" : ""} in the text`;
   const warning = warnings?.length ? `. Warning: ${warnings[0]}` : "";
   const text = problems.length ? mistakes : (error ?? progress(status) + warning);
-  const times = Object.entries(milliseconds ?? {}).map(([name, own]) => `${name}: ${own.toFixed(2)} ms a frame`);
+  const times = Object.entries(milliseconds ?? {}).map(([name, ms]) => `${name}: ${ms.toFixed(2)} ms a frame`);
   const line = byId("status");
   if (line.textContent !== text) line.textContent = text;
   line.title = [text, ...times].join("\n");

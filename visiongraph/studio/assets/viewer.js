@@ -49,17 +49,17 @@ function step(frames) {
   refresh();
 }
 
-// By the clock: where drawing is slower than the footage, frames are skipped.
+// Playback follows the clock: where drawing is slower than the footage, frames are skipped.
 async function play(playing) {
   const wasPlaying = state.playing;
-  const own = (state.playing = playing && (wasPlaying || {}));
+  const playback = (state.playing = playing && (wasPlaying || {}));
   byId("play").textContent = playing ? "Pause" : "Play";
   if (wasPlaying || !playing) return;
   if (slider.value === slider.max) slider.value = 0;
   let [position, time] = [slider.valueAsNumber, performance.now()];
-  while (state.playing === own) {
+  while (state.playing === playback) {
     await Promise.all([refresh(), new Promise((done) => setTimeout(done, 1000 / state.fps))]);
-    if (state.playing !== own) return;
+    if (state.playing !== playback) return;
     if (slider.value === slider.max) return play(false);
     const now = performance.now();
     if (!state.pending) position += ((now - time) / 1000) * state.fps;
