@@ -131,7 +131,7 @@ class Graph:
         warn_of_doubts(built(self, {}, {}))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Check it, and write it as YAML. Subgraphs and a script's own nodes go beside it."""
+        """Check the graph and write it as YAML. Subgraphs and a script's nodes go beside it."""
         files = MemoryFiles()
         top = self._write(files, "graph", ())
         save_files(files, top, files.build(top, {}, _advice), Path(path))

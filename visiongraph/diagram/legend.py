@@ -9,9 +9,8 @@ from .style import Mark, lettered
 
 def heading(title: str, width: int, size: int) -> str:
     """Wrap a title to `width` characters, as the text of an HTML label."""
-    return "<br/>".join(
-        lettered(line, size, style.PAGE_INK) for line in textwrap.wrap(title, width)
-    )
+    lines = textwrap.wrap(title, width)
+    return "<br/>".join(lettered(line, size, style.PAGE_INK) for line in lines)
 
 
 def legend(

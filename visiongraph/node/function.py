@@ -27,7 +27,7 @@ def as_node(function: Callable[..., Any]) -> type[Node]:
 
     # `spec_of` follows this to read the ports from the function itself.
     process.__wrapped__ = function  # type: ignore[attr-defined]
-    namespace = {
+    namespace: dict[str, Any] = {
         "__doc__": function.__doc__,
         "__module__": function.__module__,
         "__annotations__": {p.name: _type_of(p) for p in params if _type_of(p) is not p.empty},

@@ -38,7 +38,7 @@ class Station:
     """How many frames a step that holds back has given results for."""
     seconds: float = 0.0
     cost: float = math.inf
-    """The exponential moving average of seconds per call. An untimed step counts as heavy."""
+    """An exponential moving average of seconds per call. Infinite before the first."""
 
 
 @dataclass(slots=True)
@@ -46,7 +46,7 @@ class FrameState:
     """One frame in flight."""
 
     values: list[Any]
-    """The argument slots. Each reader clears its slot, so a value is freed after its last reader."""
+    """The argument slots. Each reader clears its own, so the last reader frees a value."""
     waiting: list[int]
     """For each step, how many deliveries it still waits for."""
     index: int = -1

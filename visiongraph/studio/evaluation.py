@@ -118,7 +118,7 @@ class Evaluation:
         for number, step in enumerate(plan.steps):
             # A stateless node resumes where an edit interrupted it.
             if step.node and not step.ordered and self._cache[step.name].outputs:
-                call = partial(_from_cache_or_call, self._cache[step.name], step.call)
+                call = partial(_cached_or_call, self._cache[step.name], step.call)
                 wires = FRAME_TAG, *step.wires
                 plan.steps[number] = replace(step, call=call, wires=wires, skips=None)
         for name, outputs in ports.items():
@@ -178,7 +178,5 @@ def _from_cache(cached: Cached, frame: Frame) -> tuple[Any, ...]:
     return cached.outputs[frame.index]
 
 
-def _from_cache_or_call(
-    cached: Cached, call: Callable[..., Any], frame: Frame, *values: Any
-) -> Any:
+def _cached_or_call(cached: Cached, call: Callable[..., Any], frame: Frame, *values: Any) -> Any:
     return cached.outputs.get(frame.index) or call(*values)

@@ -252,7 +252,7 @@ def test_a_mistake_in_a_subgraph_or_a_function_is_told_there():
 )
 def test_a_wrong_call_fails_at_once_and_changes_nothing(call, message):
     graph = Graph(extends="motion")
-    with pytest.raises(GraphError, match=f"test_code.py:.*{message}"):
+    with pytest.raises(GraphError, match=f"test_builder.py:.*{message}"):
         call(graph)
     assert resolved(graph) == resolved("motion")
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from tests.support import chain
+from visiongraph.kernels.kernel import _digest_of_sources
 from visiongraph.toolkit import freeze, kernel
 
 # The first kernel is slow to compile, which gives the second process time to start.
@@ -43,19 +44,21 @@ class Both(Node):
 """
 
 
-def test_a_cached_kernel_follows_an_edit_to_what_it_imports(here):
+def test_a_kernels_cache_key_follows_an_edit_to_what_it_imports(here):
     (here / "mine/inner").mkdir(parents=True)
     (here / "mine/inner/spare.py").touch()
-    (here / "mine/main.py").write_text(
-        "from visiongraph.toolkit import kernel\nfrom .near import A\n"
-        "from .inner import spare, deep\nfrom elsewhere import C\n"
-        "@kernel('int64')\ndef add(x): return x + A[0] + deep.B + C\nprint(add(0))\n"
-    )
-    for a, b, c in ((1, 1, 1), (20, 1, 1), (20, 300, 1), (20, 300, 4000)):
-        (here / "mine/near.py").write_text(f"A = ({a},)\n")
-        (here / "mine/inner/deep.py").write_text(f"B = {b}\n")
-        (here / "elsewhere.py").write_text(f"C = {c}\n")
-        assert int(subprocess.check_output([sys.executable, "-m", "mine.main"])) == a + b + c
+    main = here / "mine/main.py"
+    main.write_text("from .near import A\nfrom .inner import spare, deep\nimport elsewhere\n")
+    function = eval(compile("lambda x: x", main, "eval"))
+    imported = [here / name for name in ("mine/near.py", "mine/inner/deep.py", "elsewhere.py")]
+    (here / "mine/__init__.py").touch()
+    for path in imported:
+        path.write_text("A = 1\n")
+    keys = {_digest_of_sources(function), _digest_of_sources(function)}
+    for path in imported:
+        path.write_text("A = 2\n")
+        keys.add(_digest_of_sources(function))
+    assert len(keys) == 1 + len(imported)
 
 
 @pytest.mark.parametrize("as_graph", [True, False])

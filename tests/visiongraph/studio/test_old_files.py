@@ -35,8 +35,8 @@ def test_an_old_file_is_the_same_graph_in_todays_format(path):
 def test_an_alias_of_an_entry_that_todays_format_drops_is_expanded(here):
     Path("g.yaml").write_text(
         "inputs: {image: Image}\nnodes:\n"
-        "  a: {type: detect.yolo, inputs: {image: image}, optional_params: &o {model: yolox-nano}}\n"
-        "  b: {type: detect.yolo, inputs: {image: image}, optional_params: *o}  # the same\n"
+        "  a: {type: image.resize, inputs: {image: image}, optional_params: &o {max_zoom: 2}}\n"
+        "  b: {type: image.resize, inputs: {image: image}, optional_params: *o}  # the same\n"
         "outputs: {a: a, b: b}\n"
     )
     document = Document("g.yaml")
