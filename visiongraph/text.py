@@ -1,6 +1,7 @@
 """Reads and writes text files, and formats tables and counts for a terminal."""
 
 import codecs
+import json
 import logging
 import os
 import re
@@ -43,7 +44,7 @@ def read_text(path: Path, most_bytes: int = MOST_BYTES) -> str:
 def text_and_style(path: Path, most_bytes: int = MOST_BYTES) -> tuple[str, Style]:
     """The file's text, and the style in which `write_text` saves it unchanged."""
     # Importing it takes 40 ms, which a command that reads no file is spared.
-    from bs4 import UnicodeDammit
+    from bs4.dammit import EncodingDetector, UnicodeDammit
 
     try:
         if path.stat().st_size > most_bytes:
@@ -55,15 +56,13 @@ def text_and_style(path: Path, most_bytes: int = MOST_BYTES) -> tuple[str, Style
     if data in _EMPTY:
         return "", _PLAIN
     # A byte order mark decides first. Statistical detection would misread short files.
-    decoded = UnicodeDammit(data, user_encodings=["utf-8", "windows-1252"])
+    named = json.detect_encoding(data), EncodingDetector.find_declared_encoding(data)
+    decoded = UnicodeDammit(data, user_encodings=[*filter(None, named), "windows-1252"])
     text, encoding = decoded.unicode_markup or "", decoded.original_encoding or "utf-8"
     # A stray NUL further down a UTF-8 file is left to the parser, which can name the line.
     has_nul = "\0" in (text[:2] if encoding == "utf-8" else text)
     if has_nul or decoded.contains_replacement_characters:
-        raise InputError(
-            f"{path} is not a text file, or is UTF-16 or UTF-32 without a byte order mark. "
-            "If it is text, save it as UTF-8."
-        )
+        raise InputError(f"{path} is not a text file. If it is meant as one, save it as UTF-8.")
     if not encoding.startswith("utf"):
         log.warning("%s is not in UTF-8, so it was read as %s.", path, encoding.title())
     end = re.search(r"\r\n?|\n", text)

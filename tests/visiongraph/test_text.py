@@ -33,10 +33,21 @@ def test_valid_utf8_is_never_taken_for_anything_else(tmp_path, text):
     assert read_text(path) == text
 
 
-@pytest.mark.parametrize(
-    "data", [bytes(range(256)), "car".encode("utf-16-le"), "café".encode("utf-16-be")]
-)
-def test_binary_data_and_unmarked_utf16_are_refused(tmp_path, data):
+@pytest.mark.parametrize("encoding", MARKED)
+def test_unicode_needs_no_byte_order_mark(tmp_path, encoding):
+    (path := tmp_path / "classes.txt").write_bytes("café\n".encode(encoding))
+    assert read_text(path) == "café\n"
+
+
+@pytest.mark.parametrize(("encoding", "word"), [("windows-1251", "человек"), ("gbk", "汽车")])
+def test_xml_is_read_in_the_encoding_that_it_declares(tmp_path, encoding, word):
+    text = f'<?xml version="1.0" encoding="{encoding}"?><a label="{word}"/>'
+    (path := tmp_path / "labels.xml").write_bytes(text.encode(encoding))
+    assert read_text(path) == text
+
+
+@pytest.mark.parametrize("data", [bytes(range(256)), b"\0\0\0 ftypisom\0\0\2\0", bytes(100)])
+def test_binary_data_is_refused(tmp_path, data):
     (path := tmp_path / "labels.txt").write_bytes(data)
-    with pytest.raises(InputError, match=r"not a text file.*byte order mark"):
+    with pytest.raises(InputError, match="not a text file"):
         read_text(path)

@@ -53,7 +53,7 @@ class Mp4File:
         last, self._held[track] = self._held.get(track), packet
         if last is not None:
             step = packet.pts - last.pts
-            last.duration = min(step, _LONGEST_PAUSE // packet.time_base)
+            last.duration = min(step, int(_LONGEST_PAUSE / packet.time_base))
             self._cut[track] += step - last.duration
             packet.pts = packet.dts = last.pts + last.duration
             try:
