@@ -66,6 +66,24 @@ def test_a_search_goes_by_whole_phrases_and_shows_where_they_are(cli):
     assert cli("nodes", "xylophone").exit_code == 2
 
 
+@pytest.mark.parametrize(
+    ("term", "node"),
+    [
+        ("NMS", "detect.merge"),
+        ("NMS", "detect.yolo"),
+        ("IoU", "associate.overlap"),
+        ("Hungarian", "associate.assign"),
+        ("occlusion", "manage.hits"),
+        ("velocity", "track.kalman_predict"),
+        ("process noise", "track.kalman_predict"),
+        ("letterbox", "detect.yolo"),
+    ],
+)
+def test_the_fields_term_finds_its_node_and_says_why(cli, term, node):
+    entry = re.search(rf"(?m)^{node}: .*\n(    .*\n)*", cli("nodes", *term.lower().split()).stdout)
+    assert term.lower() in entry[0].lower()
+
+
 def test_the_help_of_a_long_command_is_in_sections(cli):
     text = cli("run", "--help").stdout
     titles = re.findall(r"(?m)^(\w+):$", text)
