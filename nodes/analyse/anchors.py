@@ -1,4 +1,4 @@
-"""The one point that stands for a box."""
+"""The anchor point of a box: the middle of its bottom edge, or its centre."""
 
 from typing import Any, Literal
 
@@ -10,13 +10,12 @@ from visiongraph.toolkit import Array
 from ..maths.overlap import picture_box
 
 Anchor = Literal["feet", "centre"]
-# In pixels: a box that ends this near to the picture's edge may go on beyond it.
+# A box that ends within so many pixels of the picture's edge may go on beyond it.
 _AT_THE_EDGE = 2
 
 
 def anchor_param() -> Any:
-    doc = "The point of a box that counts: the middle of its bottom edge, or its centre."
-    return Param("feet", doc=doc)
+    return Param("feet", doc="A box's anchor point: the middle of its bottom edge, or its centre.")
 
 
 def anchors(boxes: Array, anchor: Anchor) -> Array:
@@ -25,9 +24,9 @@ def anchors(boxes: Array, anchor: Anchor) -> Array:
 
 
 def are_cut_off(boxes: Array, frame: Frame, anchor: Anchor, share: float = 0) -> Array:
-    """Which boxes reach the picture's edge on a side that moves their anchor.
+    """Tell which boxes are truncated by the picture's edge, on a side that moves their anchor.
 
-    So does one that ends within this share of the picture's shorter side from it.
+    A box that ends within `share` of the picture's shorter side from the edge counts too.
     """
     if frame.size is None:
         return np.zeros(len(boxes), bool)

@@ -16,15 +16,15 @@ _FEWEST_PLACES = 5
 _UPRIGHT = 0.2, 0.7
 _MARGIN = 0.005
 _REFIT_SECONDS = 0.5
-# People differ in height by about this share, and a box further off counts for less and less.
+# People differ in height by about this share. A box that is further off is weighted down.
 _SPREAD = 0.1
-# Draws the slope to 0 until the feet have been seen over this share of a person's height.
+# Shrinks the slope towards 0 until the feet have been seen over this share of a person's height.
 _SLOPE_PRIOR = 0.1
 
 
 def fit_heights(feet: Array, heights: Array) -> tuple[float, float]:
-    """The height at row 0 and its slope, by least squares reweighted against outliers."""
-    # Scraps may outnumber the people, but are small.
+    """Return the height at row 0 and its slope, by iteratively reweighted least squares."""
+    # Fragments may outnumber the people, but are small, so the median is weighted by area.
     sizes = heights**2 / (heights**2).sum()
     order = np.argsort(heights)
     usual = heights[order][np.searchsorted(np.cumsum(sizes[order]), 0.5)]
@@ -40,10 +40,10 @@ def fit_heights(feet: Array, heights: Array) -> tuple[float, float]:
 
 
 class PersonSize(Node):
-    """Learn how large a person is at each row of the picture, from boxes that are mostly people.
+    """Learn the scene's perspective: how large a person is at each row of the picture.
 
-    Only upright boxes clear of the picture's sides count, and each place on the ground counts once,
-    however long someone stands there. Until five places are known, there is no result.
+    The boxes must be mostly people. Only upright ones clear of the picture's sides count, and each
+    place counts once, however long someone stands there. The result needs five such places.
     """
 
     height: float | tuple[float, float] | None = Param(
@@ -78,16 +78,15 @@ class PersonSize(Node):
         if self.height is not None:
             top, bottom = np.broadcast_to(self.height, 2).tolist()
             return SizeByRow(top * frame.size[1], bottom - top, ASPECT)
-        self._note(
-            boxes.boxes[boxes.seen] if isinstance(boxes, Tracks) else boxes.boxes, frame.size
-        )
+        seen = boxes.boxes[boxes.seen] if isinstance(boxes, Tracks) else boxes.boxes
+        self._add_places(seen, frame.size)
         if len(self._places) >= _FEWEST_PLACES and frame.time >= self._fitted_at + _REFIT_SECONDS:
             feet, heights, aspects = np.array(list(self._places.values())).T
             self._size = SizeByRow(*fit_heights(feet, heights), float(np.median(aspects)))
             self._fitted_at = frame.time
         return self._size
 
-    def _note(self, boxes: Array, size: tuple[int, int]) -> None:
+    def _add_places(self, boxes: Array, size: tuple[int, int]) -> None:
         clear = (abs(boxes[:, ::2] / size[0] - 0.5) < 0.5 - _MARGIN).all(axis=1)
         for x, y, width, height in geometry.to_cxcywh(boxes[clear]).tolist():
             if _UPRIGHT[0] * height < width < _UPRIGHT[1] * height:

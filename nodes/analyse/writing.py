@@ -2,37 +2,38 @@
 
 import re
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from time import monotonic
+from typing import Any
 
 import cv2
 import numpy as np
 
-from visiongraph import Image, InputError, Node
+from visiongraph import Image, InputError, Node, Param
 from visiongraph.toolkit import Array, csv_text, write_bytes
 
 _SECONDS_BETWEEN_SAVES = 1.0
 _MOST_TIME_SAVING = 0.02
-"""As a share of the run's time, since the tables of a long run grow."""
+"""Saving takes at most this share of the run's time, although the tables of a long run grow."""
 _claiming = threading.Lock()
 
 
 class Writing(Node):
-    """It has a parameter `name`. A run without a folder writes nothing.
+    """The base of nodes that write files called `name`. A run without a folder writes nothing.
 
-    Its files are saved again and again during the run, so that one that is killed has them.
+    The files are saved repeatedly during the run, so that a run that is killed leaves them behind.
     """
 
     name: str
 
     def written_files(self) -> list[str]:
-        """What it puts in the folder. The name of a subfolder ends in a slash."""
+        """List what the node puts in the run's folder. The name of a subfolder ends in a slash."""
         return [f"{self.name}/"]
 
     def save(self) -> None:
-        """Write what is known so far. It must not change what is written later."""
+        """Write what is known so far, without changing what is written later."""
 
     def check_params(self) -> None:
         if not re.fullmatch(r"[\w-]+", self.name):
@@ -44,7 +45,7 @@ class Writing(Node):
             raise InputError(f"{path} exists already. Choose another folder, or remove it.")
 
     def claim(self) -> bool:
-        """Make its subfolders and save its files, once. False without a folder."""
+        """Create the node's subfolders and files, once. Return False if the run has no folder."""
         if self.has_folder and not self._claimed:
             with _claiming:
                 if path := self._taken():
@@ -73,15 +74,15 @@ class Writing(Node):
         return next((path for path in paths if path.exists()), None)
 
 
-def save_table(path: Path, header: Sequence[str], rows: Sequence[Mapping[str, object]]) -> None:
-    lines: list[list[object]] = [
-        list(header),
-        *([row.get(name) for name in header] for row in rows),
-    ]
-    write_bytes(path, csv_text(lines).encode())
+def margin_param(default: float) -> Any:
+    return Param(default, ge=0, le=100, doc="The share of a box's size that is added on each side.")
+
+
+def save_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    write_bytes(path, csv_text([list(row) for row in (header, *rows)]).encode())
 
 
 def save_picture(path: Path, pixels: Array, like: Image) -> None:
-    """OpenCV's own writer does not take every path."""
+    """Write pixels in the colour space of `like`. `cv2.imwrite` does not take every path."""
     bgr = Image(np.array(pixels), space=like.space).to("bgr").pixels
     write_bytes(path, cv2.imencode(path.suffix, bgr)[1].tobytes())

@@ -8,9 +8,9 @@ from ..figure.qualities import GREY
 
 
 class Colour(Node):
-    """Convert to another colour space.
+    """Convert the picture to another colour space.
 
-    A node that needs some space converts by itself. This one does it once for all that follow.
+    Each node converts to the space that it needs. This one does it once for all that follow.
     """
 
     stateless = True

@@ -28,14 +28,14 @@ from ..maths.hulls import hull
 from ..maths.pictures.turning import Turn
 from .hand_boxes import Corners, HandBox
 
-# Smaller cells would keep most of a small face.
+# The least side of a cell, in pixels. Smaller cells would keep most of a small face.
 _SMALLEST_CELL = 12
-# In pixels. Shares of the picture with one number over 1 come to less.
+# The least side of a user's box, in pixels. Shares with one number over 1 come to less.
 _SMALLEST_BY_HAND = 3
 
 
 class Cover(Node):
-    """Cover every place where a track is, has just been, or is about to be.
+    """Anonymise: blur, pixelate or black out where a track is, has just been, or is about to be.
 
     It covers the box around all of a track's boxes within `seconds`, so it holds its results back.
     All that is left of a covered box is the mean colour of each of a few cells, and of a small box
@@ -44,8 +44,7 @@ class Cover(Node):
 
     style: Literal["blur", "mosaic", "black"] = Param(
         "blur",
-        doc="The kind of cover. `blur` and `mosaic` keep a few coarse cells of colour, and "
-        "`black` keeps nothing.",
+        doc="`blur` and `mosaic` keep a few coarse cells of colour, and `black` keeps nothing.",
     )
     cells: int = Param(
         4, ge=1, le=100, doc="The number of cells along a box's longer side. More cells hide less."
@@ -54,17 +53,13 @@ class Cover(Node):
         0.2, ge=0, le=100, doc="The share of a box's size that is added on each side."
     )
     above: float = Param(
-        0.0,
-        ge=0,
-        le=100,
-        doc="A further share of a box's height that is added at the top, for the hair.",
+        0.0, ge=0, le=100, doc="A further share of a box's height added at the top, for the hair."
     )
     min_aspect: float = Param(
         0.0,
         ge=0,
         le=100,
-        doc="The least ratio of a box's width to its height. It widens the narrow box of a face "
-        "in profile.",
+        doc="The least aspect ratio (width to height) of a box. It widens a face in profile.",
     )
     seconds: float = Param(
         0.4,
@@ -103,8 +98,8 @@ class Cover(Node):
         self._start = frame.time if self._start is None else self._start
         tracks = tracks[(tracks.status == Status.CONFIRMED) | (tracks.seen & self.tentative)]
         is_kept = self._choice.clear(tracks, frame)
-        self._around.append((frame.time, _bare(tracks[~is_kept])))
-        waiting = image, _bare(tracks[is_kept]), turn or Turn()
+        self._around.append((frame.time, _without_state(tracks[~is_kept])))
+        waiting = image, _without_state(tracks[is_kept]), turn or Turn()
         return starmap(self._covered, self._waiting.due(frame, waiting, self._reach(frame)))
 
     def flush(self) -> Iterator[Image]:
@@ -164,16 +159,16 @@ class Cover(Node):
 
     def _placed_by_hand(self, frame: Frame, image: Image) -> list[Array]:
         elapsed = frame.time - (self._start or 0)
-        placed = {own: box for own in self._by_hand if (box := own.at(frame, elapsed)) is not None}
+        placed = {b: box for b in self._by_hand if (box := b.at(frame, elapsed)) is not None}
         self._advice = how_to_place(frame.size or image.size)
-        for own, box in placed.items():
+        for given, box in placed.items():
             inside = image.pixels[image.windows(box[None])[0]]
             if min(inside.shape[:2]) >= _SMALLEST_BY_HAND:
-                self._unused.discard(own)
+                self._unused.discard(given)
             # A moving box may pass the edge, and a box for all photos may miss a small one.
-            elif not own.moves_to and own.photo == frame.photo:
+            elif not given.moves_to and given.photo == frame.photo:
                 where = frame.photo or "the picture"
-                raise InputError(f"the box {own} covers nothing of {where}. {self._advice}")
+                raise InputError(f"the box {given} covers nothing of {where}. {self._advice}")
         return list(placed.values())
 
     def _paint(self, part: Array) -> None:
@@ -187,6 +182,6 @@ class Cover(Node):
         part[:] = cv2.resize(cells, size, interpolation=smooth)
 
 
-def _bare(tracks: Tracks) -> Tracks:
-    """Without the tracker's state. A box that is only predicted has no score."""
+def _without_state(tracks: Tracks) -> Tracks:
+    """Keep only the boxes, ids and confidence, which is 0 for a box that is only predicted."""
     return Tracks(tracks.boxes, tracks.ids, confidence=tracks.confidence * tracks.seen)

@@ -1,4 +1,4 @@
-"""Where one shot ends and the next begins."""
+"""Shot boundary detection."""
 
 from collections import deque
 from itertools import pairwise
@@ -8,15 +8,15 @@ from visiongraph.toolkit import inside_bars
 
 from ..maths.pictures.likeness import Thumbnail, likeness
 
-# A cut is less alike than each of the last few steps by this much.
+# Across a cut, the similarity is this much lower than between each of the last few pairs of frames.
 _STEPS, _SUDDEN = 3, 0.25
-# Glare or blur can bring the likeness down to this, but hardly lower.
+# Glare or blur can bring the similarity down to this, but hardly lower.
 _EXCUSED = 0.38
 _GLARE, _BLUR = 0.15, 2.0
 
 
 class Cuts(Node):
-    """Detect cuts: the result is true on the first frame of each shot, for a graph's `cuts`.
+    """Detect scene cuts (shot boundaries): true on a shot's first frame, for a graph's `cuts`.
 
     It compares the detail in small copies of two frames, at the shift that suits them best, so a
     flash or a fast pan is no cut. A black or white frame is passed over. It does not find a slow
@@ -27,8 +27,7 @@ class Cuts(Node):
         0.6,
         ge=0,
         le=1,
-        doc="There is a cut where two frames are less alike than this. Raise it to find more "
-        "cuts. At 0, it finds none.",
+        doc="A similarity under this is a cut. Raise it to find more cuts. At 0, it finds none.",
     )
 
     def start(self) -> None:

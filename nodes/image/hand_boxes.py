@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from pydantic import ConfigDict, with_config
@@ -21,11 +20,11 @@ Corners = tuple[float, float, float, float]
 class HandBox:
     box: Corners
     seconds: tuple[Seconds, Seconds] = (0, math.inf)
-    """From when and until when, counted from the first frame of the run."""
+    """The start and the end of the covering, counted from the first frame of the run."""
     moves_to: Corners | None = None
-    """Where it is at the end of that time. It goes there in a straight line."""
+    """Where the box is at the end of that time. Its position is interpolated linearly."""
     photo: str | None = None
-    """In a folder, the one that it is for."""
+    """The photo that the box is for, if the input is a folder of photos."""
 
     def check(self) -> None:
         for x1, y1, x2, y2 in filter(None, (self.box, self.moves_to)):
@@ -41,7 +40,7 @@ class HandBox:
             raise ValueError(f"the box {self} needs `seconds` as [start, end]")
 
     def at(self, frame: Frame, elapsed: float) -> Array | None:
-        """In pixels, if it is for this frame. A frame that is partly in its time counts."""
+        """Return the box in pixels, or None unless its time overlaps this frame's."""
         start, end = self.seconds
         if self.photo is not None and self.photo != frame.photo:
             return None
@@ -49,8 +48,8 @@ class HandBox:
         if not frame.photo and not start - frame.dt + slack < elapsed <= end + slack:
             return None
         first, last = (
-            in_pixels("boxes", np.reshape(own, (2, 2)), frame).ravel()
-            for own in (self.box, self.moves_to or self.box)
+            in_pixels("boxes", np.reshape(corners, (2, 2)), frame).ravel()
+            for corners in (self.box, self.moves_to or self.box)
         )
         share = np.clip((elapsed - start) / (end - start), 0, 1) if end > start else 0
         return np.asarray(first + share * (last - first))
@@ -59,5 +58,5 @@ class HandBox:
         return _listed(*self.box) + f" of {self.photo}" * bool(self.photo)
 
 
-def _listed(*values: Any) -> str:
+def _listed(*values: float) -> str:
     return f"[{', '.join(f'{value:g}' for value in values)}]"

@@ -8,7 +8,7 @@ from ..maths.pictures.line_index import Segments, follow
 
 
 class LineSegments(Node):
-    """Follow Canny's edges, and fit a line to every run of a few pixels along them."""
+    """Find Canny edges, and fit a line segment to every run of a few pixels along them."""
 
     stateless = True
 
@@ -19,7 +19,7 @@ class LineSegments(Node):
         20.0,
         gt=0,
         le=255,
-        doc="The step in grey levels that starts an edge. Raise it to find fewer edges.",
+        doc="The step in grey levels that starts an edge. Raise it to find fewer.",
     )
 
     def start(self) -> None:
@@ -29,6 +29,5 @@ class LineSegments(Node):
         # After this blur, Sobel's filter answers a step with three times its height.
         smooth, high = cv2.GaussianBlur(image.to("bgr").pixels, (3, 3), 0), 3 * self.contrast
         edges = cv2.Canny(smooth, high / 2, high, L2gradient=True)
-        return Segments.indexed(
-            follow(edges, self.length), image, frame.pixel_aspect if frame else 1
-        )
+        segments = follow(edges, self.length)
+        return Segments.indexed(segments, image, frame.pixel_aspect if frame else 1)

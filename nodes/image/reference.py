@@ -16,7 +16,7 @@ _SHAPE_SLACK = 0.03
 
 
 class Reference(Node):
-    """Give the scene without what moves in it: a picture of yours, or one learned as it goes.
+    """Give the background picture for background subtraction: a file of yours, or a learned one.
 
     It learns as `segment.background` does, and needs a fixed camera. The result has the size and
     colour space of `image`, but a grey picture stays grey. Given last frame's `tracks`, it does not
@@ -24,7 +24,7 @@ class Reference(Node):
     """
 
     file: Path | None = Param(
-        None, doc="A picture of the empty scene. If you give it, nothing is learned."
+        None, doc="A picture of the empty scene. With it, nothing is learned."
     )
     adapt_seconds: float = Param(
         5.0,
@@ -72,7 +72,7 @@ class Reference(Node):
                 )
             pixels = resized_pixels(self._given.pixels, image.size)
             fitted = Image(pixels, image.scale, self._given.space)
-            # Exactly grey: a neutral room in colour can still be told from someone in colour.
+            # The test is strict, since a neutral room can still be told from someone in colour.
             grey = np.ptp(self._given.to("bgr").pixels, axis=2).max() <= 1
             self._fitted = fitted.to("grey" if grey else image.space)
         return self._fitted

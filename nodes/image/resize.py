@@ -9,15 +9,15 @@ from visiongraph.toolkit import inside_bars
 from ..figure.qualities import SMALL
 from ..maths.pictures.resizing import resized
 
-# That of an input frame.
+# This is the limit on an input frame too.
 _LONGEST_SIDE = 16_384
 
 
 class Resize(Node):
-    """Scale the picture to a fixed working size, keeping its proportions.
+    """Scale the picture to a fixed working size, keeping its aspect ratio.
 
-    Boxes found in the result are still in the input's pixels. Black bars stay, and do not count
-    towards the size.
+    Boxes found in the result are still in the input's pixels. Black letterbox bars stay, and do not
+    count towards the size.
     """
 
     stateless = True
@@ -26,17 +26,13 @@ class Resize(Node):
         288,
         ge=8,
         le=8192,
-        doc="The number of pixels along the shorter side. Raising it finds smaller things, and "
-        "is slower.",
+        doc="The shorter side, in pixels. Raising it finds smaller things, and is slower.",
     )
     max_zoom: float = Param(
         math.inf, ge=1, doc="The largest factor by which a small picture is enlarged."
     )
     photo_side: int | None = Param(
-        None,
-        ge=8,
-        le=8192,
-        doc="A separate `short_side` for photos, on which more time can be spent.",
+        None, ge=8, le=8192, doc="A separate `short_side` for photos, which may take more time."
     )
 
     def process(self, image: Image, frame: Frame | None = None) -> Annotated[Image, SMALL]:

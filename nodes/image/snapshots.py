@@ -9,22 +9,16 @@ from ..maths.pictures.resizing import resized
 
 
 class Snapshots(Node):
-    """Pass the picture on only a few times a second, and None in between.
+    """Subsample the video: pass the picture on a few times a second, and None in between.
 
     While a tracker reads ahead, every picture that a later node needs waits in memory.
     """
 
     rate: float = Param(
-        4.0,
-        gt=0,
-        doc="The number of pictures that are passed on in a second. More pictures take more "
-        "memory.",
+        4.0, gt=0, doc="The number of pictures passed on in a second. More take more memory."
     )
     short_side: int = Param(
-        720,
-        ge=8,
-        le=16_384,
-        doc="A larger picture is shrunk until its shorter side has this many pixels.",
+        720, ge=8, le=16_384, doc="A larger picture is shrunk to this shorter side, in pixels."
     )
 
     def start(self) -> None:

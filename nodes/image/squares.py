@@ -12,7 +12,7 @@ _LEAST_GAIN = 1.15
 
 
 def squares_over(size: tuple[int, int], overlap: float, most: int) -> Array:
-    """Boxes along the longer side. If `most` squares do not reach, they are made longer."""
+    """Return squares along the longer side. If `most` of them do not reach, they are stretched."""
     short, long = sorted(size)
     if long < _LEAST_GAIN * short:
         return np.empty((0, 4))
@@ -24,7 +24,7 @@ def squares_over(size: tuple[int, int], overlap: float, most: int) -> Array:
 
 
 class Squares(Node):
-    """Cover a wide or tall picture with overlapping squares, as the `regions` of a detector.
+    """Tile a wide or tall picture with overlapping squares, as `regions` for sliced inference.
 
     A model with a square input sees things in them larger than in the whole picture: 1.8 times
     at 16:9. A picture that is square already gets none.
@@ -33,10 +33,7 @@ class Squares(Node):
     stateless = True
 
     overlap: float = Param(
-        0.2,
-        ge=0,
-        le=0.9,
-        doc="The least share that two neighbouring squares have in common. Raising it is slower.",
+        0.2, ge=0, le=0.9, doc="The least overlap of neighbouring squares. Raising it is slower."
     )
     max_count: int = Param(
         6, ge=2, le=100, doc="The greatest number of squares, which a panorama would exceed."

@@ -14,8 +14,8 @@ _STEP = 0.3
 _NEIGHBOURS = np.ones((3, 3), np.uint8)
 
 
-def is_trace(picture: Array, background: Array, marked: Array) -> bool:
-    """Whether the marked region's outline is no sharper now than in the background, or absent."""
+def is_ghost(picture: Array, background: Array, marked: Array) -> bool:
+    """Tell whether the marked region's outline is no sharper now than in the background."""
     outline, now, then = (
         cv2.morphologyEx(pixels, cv2.MORPH_GRADIENT, _NEIGHBOURS)
         for pixels in (marked, picture, background)
@@ -31,19 +31,19 @@ class Standing:
     def boxes(
         self, tracks: Tracks, time: float, image: Image, background: Image, moving: Mask
     ) -> Array:
-        """Of the confirmed tracks that have moved within the time, and are no mere trace."""
+        """Return the boxes of confirmed tracks that stopped within the time, and are no ghosts."""
         rests = {}
         for key, box in zip(tracks.ids.tolist(), tracks.boxes.tolist(), strict=True):
             at, since = self._rests.get(key, (box, -math.inf))
-            way = min(math.dist(at[:2], box[:2]), math.dist(at[2:], box[2:]))
-            rests[key] = (box, time) if way > _STEP * (box[2] - box[0]) else (at, since)
+            moved = min(math.dist(at[:2], box[:2]), math.dist(at[2:], box[2:]))
+            rests[key] = (box, time) if moved > _STEP * (box[2] - box[0]) else (at, since)
         self._rests = rests
         rested = time - np.array([since for _, since in rests.values()])
         waiting = (rested > 0) & (rested < self._seconds) & (tracks.status == Status.CONFIRMED)
         boxes = geometry.scaled(tracks.boxes[waiting], _MARGIN)
         layers = image.pixels, background.pixels, moving.uint8
         real = [
-            moving.pixels[window].any() and not is_trace(*(layer[window] for layer in layers))
+            moving.pixels[window].any() and not is_ghost(*(layer[window] for layer in layers))
             for window in image.windows(boxes)
         ]
         return boxes.compress(np.array(real, bool), axis=0)

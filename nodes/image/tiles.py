@@ -1,4 +1,4 @@
-"""Cuts out the places that are worth a detector's time, all at one scale, and maps boxes back."""
+"""Cuts out the regions that are worth a detector's time, all at one scale."""
 
 from typing import Annotated, NamedTuple
 
@@ -11,7 +11,7 @@ from visiongraph.toolkit import Array, inside_bars
 from ..figure.qualities import ANY_SIZE, TILES
 from ..maths.pictures.tile_layout import Layout
 
-# A further box gets no tile if an earlier one overlaps it this much.
+# A further box gets no tile if its IoU with a track is this high.
 _COVERED = 0.4
 
 
@@ -21,7 +21,7 @@ class Tiled(NamedTuple):
 
 
 class Tiles(Node):
-    """Put the surroundings of each track, and of each further box, side by side at one scale.
+    """Crop a region of interest around each track and each further box, side by side at one scale.
 
     A detector then has only a few small places and sizes to try, and finds there what would be too
     small for it, or cut off by the picture's edge. `detect.untile` brings its boxes back.
@@ -33,16 +33,13 @@ class Tiles(Node):
         70, ge=8, le=1000, doc="The height of a box on its tile, in pixels. Raising it is slower."
     )
     room: tuple[float, float] = Param(
-        (1.1, 1.5),
-        doc="The width and the height of a tile, in heights of its box. Raise them to search "
-        "further.",
+        (1.1, 1.5), doc="A tile's width and height, in box heights. Raise them to search further."
     )
     min_size: float = Param(
         0.0,
         ge=0,
         le=1,
-        doc="A box that is lower than this share of the picture gets no tile. Raise it to save "
-        "time.",
+        doc="A box under this share of the picture's height gets no tile. Raise it to save time.",
     )
     max_more_tiles: int = Param(
         16,
@@ -65,9 +62,8 @@ class Tiles(Node):
         boxes = tracks.boxes
         if more is not None:
             free = more.boxes[(geometry.iou(more.boxes, boxes) < _COVERED).all(axis=1)]
-            boxes = np.vstack(
-                [boxes, free[np.argsort(-geometry.areas(free))[: self.max_more_tiles]]]
-            )
+            largest = free[np.argsort(-geometry.areas(free))[: self.max_more_tiles]]
+            boxes = np.vstack([boxes, largest])
         least = self.min_size * len(image.pixels[inside_bars(image, frame)])
         boxes = boxes[geometry.sizes(image.from_input(boxes))[:, 1] >= least]
         width, height = (round(self.height * side) for side in self.room)
@@ -75,20 +71,20 @@ class Tiles(Node):
         states[:, 2:] = states[:, 3:].clip(1) * (width, height) / self.height
         states[:, 2] *= image.scale[1] / image.scale[0]  # The input's pixels may not be square.
         layout = Layout(geometry.from_cxcywh(states), (width, height))
-        halves = [image.pixels]
-        tiles = [_tile(halves, source, layout.size) for source in image.from_input(layout.sources)]
+        levels = [image.pixels]
+        tiles = [_tile(levels, source, layout.size) for source in image.from_input(layout.sources)]
         return Tiled(Image(np.hstack(tiles or [image.pixels[:1, :1]]), space=image.space), layout)
 
 
-def _tile(halves: list[Array], source: Array, size: tuple[int, int]) -> Array:
-    """From the picture, halved as often as keeps it from aliasing. `halves` grows as needed."""
+def _tile(levels: list[Array], source: Array, size: tuple[int, int]) -> Array:
+    """Cut a tile from the pyramid level that avoids aliasing. `levels` grows as needed."""
     level = max(int(np.log2((source[3] - source[1]) / size[1])), 0)
-    while len(halves) <= level and min(halves[-1].shape[:2]) > 1:
-        last = halves[-1][: len(halves[-1]) // 2 * 2, : halves[-1].shape[1] // 2 * 2]
-        halves.append(cv2.resize(last, None, fx=0.5, fy=0.5))
-    level = min(level, len(halves) - 1)
+    while len(levels) <= level and min(levels[-1].shape[:2]) > 1:
+        last = levels[-1][: len(levels[-1]) // 2 * 2, : levels[-1].shape[1] // 2 * 2]
+        levels.append(cv2.resize(last, None, fx=0.5, fy=0.5))
+    level = min(level, len(levels) - 1)
     left, top, right, bottom = source / 2**level
     across, down = (right - left) / size[0], (bottom - top) / size[1]
     matrix = np.array([[across, 0, left + across / 2 - 0.5], [0, down, top + down / 2 - 0.5]])
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-    return cv2.warpAffine(halves[level], matrix, size, None, flags, cv2.BORDER_REPLICATE)
+    return cv2.warpAffine(levels[level], matrix, size, None, flags, cv2.BORDER_REPLICATE)

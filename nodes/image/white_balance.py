@@ -20,15 +20,15 @@ _FACE_CORE = 0.6
 
 
 def _log_colour(pixels: Array) -> Array:
-    """The logarithm of the mean blue, green and red, less that of the brightness."""
+    """Return the logarithms of the mean blue, green and red, relative to the brightness."""
     mean = np.add(cv2.mean(pixels)[:3], 1)
     return np.asarray(np.log(mean / (_LUMA @ mean)))
 
 
 class WhiteBalance(Node):
-    """Scale blue, green and red so that the picture is grey on average, and faces look like skin.
+    """Correct the white balance, so that the picture is grey on average and faces look like skin.
 
-    Until `faces` has held a sure one, only the first applies. The brightness stays as it is.
+    Until `faces` has held a confident face, only the grey-world rule applies. Brightness is kept.
     """
 
     face_weight: float = Param(
@@ -38,16 +38,14 @@ class WhiteBalance(Node):
     seconds: float = Param(
         1.0,
         gt=0,
-        doc="The time over which the faces' colour is averaged. Raise it to follow changes of "
-        "light more slowly.",
+        doc="The time constant of the exponential moving average of the faces' colour. Raise it to "
+        "follow changes of light more slowly.",
     )
-
     strength: float = Param(
         1.0,
         ge=0,
         le=1,
-        doc="The share of the colour cast that is taken out. Lower it for a scene that really "
-        "is coloured.",
+        doc="The share of the colour cast to remove. Lower it for a scene that really is coloured.",
     )
 
     def start(self) -> None:

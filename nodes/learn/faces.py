@@ -1,6 +1,5 @@
 """Reads a user's folder of faces, and aligns each by its landmarks or its box."""
 
-import hashlib
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,8 +11,8 @@ import numpy as np
 from visiongraph import Image, InputError
 from visiongraph.toolkit import Array
 
-from .label_table import picture_rows, refusal
-from .pictures import HELD_OUT_EVERY, LABELS_FILE, pictures_in, read_all
+from .label_table import Row, picture_rows, plain_number
+from .pictures import HELD_OUT_EVERY, LABELS_FILE, pictures_in, read_all, shrunk
 
 FEWEST_FACES = 20
 _PANS = {"": 0, "frontal": 0, "front": 0, "left": -90, "right": 90}
@@ -31,13 +30,13 @@ _FEW_GROUPS, _EVERY_OF_FEW = 40, 4
 class Face:
     file: Path
     pixels: Array
-    """Grey, and shrunk if the face was large."""
+    """The grey picture, shrunk if the face was large."""
     centre: tuple[float, float]
     height: float
     roll: float
-    """In radians, clockwise."""
+    """The roll in radians, clockwise."""
     pan: float
-    """In degrees, negative towards the picture's left."""
+    """The pan (yaw) in degrees, negative towards the picture's left."""
     landmarks: Array
 
     @property
@@ -46,37 +45,22 @@ class Face:
         return bool(self.pixels.shape[0] < 1.6 * self.height)
 
     def cut_out(self, height: float) -> tuple[tuple[Array, Array], float]:
-        """Its pixels and a soft-edged cover, at a scale that suits this height; and that scale."""
-        return self._small if height < _SMALL else (_with_cover(self.pixels), 1.0)
+        """Return the pixels and an alpha mask at a scale that suits this height, and that scale."""
+        return self._small if height < _SMALL else (_with_alpha(self.pixels), 1.0)
 
     @cached_property
     def _small(self) -> tuple[tuple[Array, Array], float]:
         factor = min(_SMALL / self.height, 1.0)
-        pixels = cv2.resize(self.pixels, None, fx=factor, fy=factor, interpolation=cv2.INTER_AREA)
-        return _with_cover(pixels), factor
+        return _with_alpha(shrunk(self.pixels, factor)), factor
 
 
-def _with_cover(pixels: Array) -> tuple[Array, Array]:
-    cover = np.pad(np.full_like(pixels[1:-1, 1:-1], 255), 1)
-    return pixels, cv2.blur(cover, (3, 3), borderType=cv2.BORDER_CONSTANT)
-
-
-@dataclass(frozen=True)
-class _Row:
-    table: Path
-    line: int
-    fields: dict[str, str]
-
-
-def digest_of(faces: list[Face], backgrounds: list[Array]) -> str:
-    digest = hashlib.sha256(repr([(f.centre, f.height, f.roll, f.pan) for f in faces]).encode())
-    for pixels in (*(face.pixels for face in faces), *backgrounds):
-        digest.update(pixels.tobytes())
-    return digest.hexdigest()[:32]
+def _with_alpha(pixels: Array) -> tuple[Array, Array]:
+    alpha = np.pad(np.full_like(pixels[1:-1, 1:-1], 255), 1)
+    return pixels, cv2.blur(alpha, (3, 3), borderType=cv2.BORDER_CONSTANT)
 
 
 def read_faces(folder: Path) -> tuple[list[Face], list[Face]]:
-    """The faces to train on, and those that are held out. Any subfolder may have its own table."""
+    """Return the faces to train on, and the held-out ones. Any subfolder may have its own table."""
     files = pictures_in(folder, FEWEST_FACES)
     rows = _rows(folder, set(files))
     faces = read_all(files, lambda file, image: _face(file, image, rows.get(file)))
@@ -90,33 +74,33 @@ def read_faces(folder: Path) -> tuple[list[Face], list[Face]]:
 
 
 def _held_out(groups: list[str | Path], tables: list[Path | None]) -> set[str | Path]:
-    """Some groups of each table, so that every source is tried. Small tables count as one."""
+    """Choose some groups of each table, so that every source is tried. Small tables are pooled."""
     by_table: dict[Path | None, dict[str | Path, None]] = {None: {}}
     for group, table in zip(groups, tables, strict=True):
         by_table.setdefault(table, {})[group] = None
-    for table in [t for t, own in by_table.items() if t and len(own) < _EVERY_OF_FEW]:
+    for table in [t for t, members in by_table.items() if t and len(members) < _EVERY_OF_FEW]:
         by_table[None] |= by_table.pop(table)
     return {
         group
-        for own in by_table.values()
-        for group in list(own)[1 :: HELD_OUT_EVERY if len(own) >= _FEW_GROUPS else _EVERY_OF_FEW]
+        for some in by_table.values()
+        for group in list(some)[1 :: HELD_OUT_EVERY if len(some) >= _FEW_GROUPS else _EVERY_OF_FEW]
     }
 
 
-def _rows(folder: Path, files: set[Path]) -> dict[Path, _Row]:
+def _rows(folder: Path, files: set[Path]) -> dict[Path, Row]:
     rows = {}
     for table in sorted(folder.rglob(LABELS_FILE)):
-        for file, (line, fields) in picture_rows(table, files, ("pan", *_BOX), _PANS).items():
+        for file, row in picture_rows(table, files, ("pan", *_BOX), _PANS).items():
             if file in rows:
-                raise refusal(table, line, f"'{fields['file']}' has a row in another table")
-            rows[file] = _Row(table, line, fields)
+                raise row.error(f"'{row.fields['file']}' has a row in another table")
+            rows[file] = row
     return rows
 
 
-def _face(file: Path, image: Image, row: _Row | None) -> Face:
+def _face(file: Path, image: Image, row: Row | None) -> Face:
     fields, pixels = row.fields if row else {}, image.to("grey").pixels
     # Pointing'04 counts pan the other way.
-    pan = -float(fields["pan"]) if fields.get("pan") else _PANS[fields.get("view", "").lower()]
+    pan = -float(fields["pan"]) if fields.get("pan") else _PANS[fields.get("view", "")]
     points = _landmarks(row) if row else np.empty((0, 2))
     if len(points):
         centre, height, roll = _aligned(points, pan)
@@ -131,27 +115,25 @@ def _face(file: Path, image: Image, row: _Row | None) -> Face:
             f"must lie in the picture, and be {_LEAST_HEIGHT} or more."
         )
     if (factor := _TALLEST / height) < 0.75:
-        pixels = cv2.resize(pixels, None, fx=factor, fy=factor, interpolation=cv2.INTER_AREA)
+        pixels = shrunk(pixels, factor)
         centre, height, points = centre * factor, height * factor, points * factor
-    return Face(
-        file, pixels, (float(centre[0]), float(centre[1])), float(height), roll, pan, points
-    )
+    return Face(file, pixels, tuple(centre.tolist()), float(height), roll, pan, points)
 
 
-def _landmarks(row: _Row) -> Array:
+def _landmarks(row: Row) -> Array:
     try:
-        text = row.fields.get("landmarks_xy", "").replace(",", ".").replace("\u2212", "-")
-        numbers = np.array(text.split(), float)
+        numbers = np.array(plain_number(row.fields.get("landmarks_xy", "")).split(), float)
     except ValueError:
         numbers = np.array([np.nan])
     if len(numbers) not in (0, 60, 136) or not np.isfinite(numbers).all():
-        reason = "landmarks_xy needs the x and y of 30 or 68 points, with spaces between them"
-        raise refusal(row.table, row.line, reason)
+        raise row.error(
+            "landmarks_xy needs the x and y of 30 or 68 points, with spaces between them"
+        )
     return numbers.reshape(-1, 2)
 
 
 def _aligned(points: Array, pan: float) -> tuple[Array, float, float]:
-    """The centre, height and roll, from the middle of the eyes and that of the mouth."""
+    """Return the centre, height and roll, from the middle of the eyes and that of the mouth."""
     if len(points) == 68:
         eyes, mouth = points[36:48].mean(axis=0), points[[48, 51, 54]].mean(axis=0)
         across = points[42:48].mean(axis=0) - points[36:42].mean(axis=0)
@@ -159,7 +141,7 @@ def _aligned(points: Array, pan: float) -> tuple[Array, float, float]:
     else:
         eyes, mouth, roll = points[12:18].mean(axis=0), points[[25, 25, 26]].mean(axis=0), 0.0
     if len(points) == 30 and not pan:
-        # These show half of the face: move both onto its middle line.
+        # These landmarks cover half of the face, so project the eyes and mouth onto its midline.
         down = points[27] - points[18]
         down /= max(float(np.linalg.norm(down)), 1e-9)
         eyes, mouth = (points[18] + (point - points[18]) @ down * down for point in (eyes, mouth))

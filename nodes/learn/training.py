@@ -1,24 +1,45 @@
-"""One run of a recipe: its output file, its progress, and its way back after an interruption."""
+"""One run of a recipe: its output file, its progress, its checkpoints and its parallel jobs."""
 
 import json
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
 from pathlib import Path
 from tempfile import TemporaryFile
 from time import monotonic
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from visiongraph import InputError
+from visiongraph.toolkit import Array
 
 from ..models.file import Arrays, load_model, save_model
+from .validation import Curve, curve_table
+
+T = TypeVar("T")
+Columns = TypeVar("Columns", bound=tuple[Array, ...])
 
 _UNFINISHED = "unfinished training"
 
 
+def seeded_map(
+    threads: Executor,
+    job: Callable[[int, np.random.Generator], T],
+    count: int,
+    rng: np.random.Generator,
+) -> list[T]:
+    """Run numbered jobs, each with its own generator, so the number of threads changes nothing."""
+    return list(threads.map(job, range(count), rng.spawn(count)))
+
+
+def joined(parts: Sequence[Columns]) -> Columns:
+    """Concatenate named tuples of arrays, field by field."""
+    return type(parts[0])(*map(np.concatenate, zip(*parts, strict=True)))
+
+
 def require_writable(out: Path, replace: bool) -> None:
-    """Said before the training, not after it."""
+    """Refuse an output file that cannot be written, before any time is spent on training."""
     if out.is_dir():
         raise InputError(f"{out} is a folder. Give the model's file name, such as {out}/model.npz.")
     if out.exists() and not replace:
@@ -31,7 +52,7 @@ def require_writable(out: Path, replace: bool) -> None:
 
 
 class Training:
-    """Every stage has a seed of its own and is saved, so a resumed run gives the same model."""
+    """Checkpoints every step, each with its own seed, so a resumed run gives the same model."""
 
     def __init__(self, out: Path, settings: Mapping[str, Any]) -> None:
         self._out, self._settings = out, dict(settings)
@@ -50,10 +71,10 @@ class Training:
         return np.random.default_rng([self._settings["seed"], *step.encode()])
 
     def step(self, name: str, work: Callable[[np.random.Generator], tuple[Arrays, str]]) -> Arrays:
-        """The work's arrays, from now or before an interruption. It also says what it did."""
+        """Return a step's arrays from the checkpoint, or from `work`, which also gives a report."""
         if name not in self._steps:
             self._steps[name], outcome = work(self.generator(name))
-            arrays = {f"{s}/{n}": a for s, own in self._steps.items() for n, a in own.items()}
+            arrays = {f"{s}/{n}": a for s, saved in self._steps.items() for n, a in saved.items()}
             about = {"settings": self._settings, "steps": list(self._steps)}
             save_model(self._file, _UNFINISHED, arrays, about)
             self.report(name + outcome)
@@ -62,9 +83,14 @@ class Training:
     def abandon(self) -> None:
         self._file.unlink()
 
-    def finish(self, kind: str, arrays: Arrays, **about: Any) -> None:
-        save_model(self._out, kind, arrays, self._settings | about)
+    def start_validation(self) -> np.random.Generator:
+        self.report("trying it on the held-out pictures")
+        return self.generator("verification")
+
+    def finish(self, kind: str, arrays: Arrays, curves: dict[str, Curve], **about: Any) -> None:
+        save_model(self._out, kind, arrays, self._settings | about | {"curves": curves})
         self._file.unlink(missing_ok=True)
+        print(f"{curve_table(curves)}\nWrote {self._out}")
 
     def _resume(self, arrays: Arrays) -> None:
         about = json.loads(str(arrays["about"]))
@@ -74,5 +100,5 @@ class Training:
                 "command to resume it, or remove the file to start afresh."
             )
         for step in about["steps"]:
-            own = (name for name in arrays if name.startswith(f"{step}/"))
-            self._steps[step] = {name.removeprefix(f"{step}/"): arrays[name] for name in own}
+            names = (name for name in arrays if name.startswith(f"{step}/"))
+            self._steps[step] = {name.removeprefix(f"{step}/"): arrays[name] for name in names}

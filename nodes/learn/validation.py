@@ -1,4 +1,4 @@
-"""What held-out pictures show of a detector: its curve, and what its scores mean."""
+"""Validation on held-out pictures: a detector's ROC curve, and the calibration of its scores."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,10 +7,10 @@ import numpy as np
 from visiongraph.toolkit import Array
 
 FALSE_ALARMS = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0)
-"""For each picture."""
+"""The false positives per image (FPPI) at which a curve is given."""
 
 Curve = list[float]
-"""The percentage of objects that are found, at no more than each of those."""
+"""The recall in percent, at no more than each of `FALSE_ALARMS`."""
 
 
 def curve(true_scores: Array, false_scores: Array, objects: int, pictures: int) -> Curve:
@@ -20,7 +20,7 @@ def curve(true_scores: Array, false_scores: Array, objects: int, pictures: int) 
 
 
 def table_text(rows: Sequence[Sequence[str]]) -> str:
-    """In Markdown, which reads well on a terminal too."""
+    """Format a table in Markdown, which reads well on a terminal too."""
     heading, *rest = (f"| {' | '.join(row)} |" for row in rows)
     return "\n".join([heading, "|---" * len(rows[0]) + "|", *rest])
 
@@ -31,14 +31,13 @@ def curve_table(curves: Mapping[str, Curve]) -> str:
 
 
 def logistic_fit(true: Array, false: Array, false_weight: float = 1.0) -> Array:
-    """The weights of the rows' columns in their log odds, by Newton's method with a weak prior."""
+    """Return the weights of a logistic regression, by Newton's method with a weak L2 prior."""
     rows, labels = np.concatenate([true, false]), np.repeat([1, 0], [len(true), len(false)])
     counts = np.where(labels, 1, false_weight)
     weights, prior = np.zeros(rows.shape[1]), 0.1 * np.eye(rows.shape[1])
     for _ in range(30):
         chances = 0.5 + 0.5 * np.tanh(rows @ weights / 2)
         curvature = rows.T * (counts * chances * (1 - chances)) @ rows + prior
-        weights += np.linalg.solve(
-            curvature, rows.T @ (counts * (labels - chances)) - prior @ weights
-        )
+        gradient = rows.T @ (counts * (labels - chances)) - prior @ weights
+        weights += np.linalg.solve(curvature, gradient)
     return weights

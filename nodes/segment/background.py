@@ -1,6 +1,6 @@
 """Background subtraction as a node."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from visiongraph import Frame, Image, Mask, Node, Param
 
@@ -8,8 +8,16 @@ from ..figure.qualities import MOTION
 from ..maths.pictures.background_model import NOISE, THRESHOLD, BackgroundModel
 
 
+def shadow_param() -> Any:
+    doc = (
+        "The share of the light that is left in the darkest shadow. Raise it to mark more. At 1, "
+        "all shadows are marked."
+    )
+    return Param(0.55, ge=0, le=1, doc=doc)
+
+
 class Background(Node):
-    """Mark the pixels that differ from the background, but not shadows.
+    """Subtract the background: mark the foreground pixels that differ from it, but not shadows.
 
     Each pixel keeps a background colour with its variance, and one rival colour. The rival takes
     over once it has been seen for longer, so people in the first frame leave no lasting trace.
@@ -21,7 +29,7 @@ class Background(Node):
         THRESHOLD,
         gt=0,
         le=100,
-        doc="A pixel is marked if it is this many standard deviations from the background. "
+        doc="A pixel is foreground if it is this many standard deviations from the background. "
         "Raise it to mark less.",
     )
     noise: float = Param(
@@ -30,13 +38,7 @@ class Background(Node):
         le=255,
         doc="The least standard deviation of any pixel, in grey levels. Raise it to mark less.",
     )
-    shadow: float = Param(
-        0.55,
-        ge=0,
-        le=1,
-        doc="The share of the light that is left in the darkest shadow. Raise it to mark more. "
-        "At 1, all shadows are marked.",
-    )
+    shadow: float = shadow_param()
     adapt_seconds: float = Param(
         5.0,
         ge=0.01,

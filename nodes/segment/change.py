@@ -12,8 +12,15 @@ from ..figure.qualities import MOTION
 from ..maths.pictures.greyness import is_grey
 
 
+def require_same_size(image: Image, reference: Image) -> None:
+    if reference.size != image.size:
+        raise InputError(
+            f"the reference is {reference} and the picture {image}: resize one of them."
+        )
+
+
 def difference_energy(pixels: Array, reference: Array, window: int) -> Array:
-    """The squared differences, summed over the channels and over a window around each pixel."""
+    """Sum the squared differences over the channels and over a window around each pixel."""
     squares = np.square(cv2.absdiff(pixels, reference), dtype=np.float32)
     if squares.ndim == 3:
         squares = cv2.transform(squares, np.ones((1, 3), np.float32))
@@ -21,7 +28,7 @@ def difference_energy(pixels: Array, reference: Array, window: int) -> Array:
 
 
 class Change(Node):
-    """Mark the pixels that differ from a reference picture by more than noise explains.
+    """Detect change: mark the pixels that differ from a reference by more than noise explains.
 
     Where nothing changed, the squared differences in a window, over the noise's variance, add up
     to a chi-square variable. A pixel is marked if its sum is too unlikely for that.
@@ -33,17 +40,16 @@ class Change(Node):
         12.0,
         gt=0,
         le=255,
-        doc="The standard deviation of the difference at a pixel that has not changed. Raise it "
-        "to mark less.",
+        doc="The standard deviation of an unchanged pixel's difference. Raise it to mark less.",
     )
     window: int = Param(
         3,
         ge=1,
         le=99,
-        doc="The side of the window, which is an odd number. Raising it gives rounder shapes.",
+        doc="The side of the window, an odd number. Raising it gives rounder shapes.",
     )
     significance: float = Param(
-        1e-6, gt=0, lt=1, doc="The chance that pure noise is marked. Raise it to mark more."
+        1e-6, gt=0, lt=1, doc="The false alarm probability at each pixel. Raise it to mark more."
     )
 
     def check_params(self) -> None:
@@ -61,10 +67,7 @@ class Change(Node):
         }
 
     def process(self, image: Image, reference: Image) -> Annotated[Mask, MOTION]:
-        if reference.size != image.size:
-            raise InputError(
-                f"the reference is {reference} and the picture {image}: resize one of them."
-            )
+        require_same_size(image, reference)
         # Three copies of one channel are not three measurements.
         grey = is_grey(image) or reference.space == "grey"
         image = image.to("grey") if grey else image

@@ -4,12 +4,14 @@ from typing import Annotated
 
 import numpy as np
 
-from visiongraph import Image, InputError, Node, Param, SoftMask
+from visiongraph import Image, Node, Param, SoftMask
 from visiongraph.toolkit import Array, kernel
 
 from ..figure.qualities import MOTION
 from ..maths.pictures.background_model import CHROMA_WEIGHT, NEUTRAL, SHADOW_TINT
 from ..maths.pictures.greyness import is_grey
+from .background import shadow_param
+from .change import require_same_size
 
 _SAMPLE_STEP = 61
 # The mean of the smaller half of a normal variable's sizes. People are in the larger half.
@@ -21,7 +23,7 @@ _ONE, _HALF = np.float32(1), np.float32(0.5)
 def log_odds(
     now: Array, then: Array, odds: Array, variance: np.float32, limit: np.float32, dark: np.float32
 ) -> None:
-    """Of a flat density against a normal one around the reference. Pixels are Y, Cr, Cb."""
+    """Fill `odds` with the log ratio of a flat density to a Gaussian at the reference, in YCrCb."""
     for i in range(len(odds)):
         y, cr, cb = np.float32(now[3 * i]), now[3 * i + 1] - NEUTRAL, now[3 * i + 2] - NEUTRAL
         by, bcr, bcb = np.float32(then[3 * i]), then[3 * i + 1] - NEUTRAL, then[3 * i + 2] - NEUTRAL
@@ -33,10 +35,10 @@ def log_odds(
 
 
 class Difference(Node):
-    """Give each pixel the odds that it is not the reference's, from their difference in YCrCb.
+    """Subtract a reference picture: give each pixel its log odds of foreground, in YCrCb.
 
-    The noise is measured in each frame. The odds for a pixel are never stronger than the strongest
-    against one, so that `segment.markov` can outvote either.
+    The noise is measured in each frame. The odds for foreground are never stronger than the
+    strongest for background, so that `segment.markov` can outvote either.
     """
 
     stateless = True
@@ -45,8 +47,7 @@ class Difference(Node):
         3.5,
         gt=0,
         le=100,
-        doc="The difference, in standard deviations, at which the odds are even. Raise it to "
-        "mark less.",
+        doc="The difference, in standard deviations, that gives even odds. Raise it to mark less.",
     )
     noise: float = Param(
         5.0,
@@ -54,22 +55,13 @@ class Difference(Node):
         le=255,
         doc="The least standard deviation of a pixel, in grey levels. Raise it to mark less.",
     )
-    shadow: float = Param(
-        0.55,
-        ge=0,
-        le=1,
-        doc="The share of the light that is left in the darkest shadow. Raise it to mark more. "
-        "At 1, all shadows are marked.",
-    )
+    shadow: float = shadow_param()
 
     def start(self) -> None:
         log_odds.load()
 
     def process(self, image: Image, reference: Image) -> Annotated[SoftMask, MOTION]:
-        if reference.size != image.size:
-            raise InputError(
-                f"the reference is {reference} and the picture {image}: resize one of them."
-            )
+        require_same_size(image, reference)
         grey = is_grey(image) or reference.space == "grey"
         if reference.space == "grey" or (grey and not is_grey(reference)):
             image, reference = image.to("grey"), reference.to("grey")

@@ -8,7 +8,7 @@ from visiongraph.toolkit import Array, kernel
 
 @kernel("const float32[:, ::1]", "float64", "int64")
 def relax(odds: Array, coupling: float, sweeps: int) -> Array:
-    """Lowers E = coupling x (neighbours that disagree) - (sum of the set pixels' log odds)."""
+    """Lower E = coupling x (neighbours that disagree) - (sum of the set pixels' log odds)."""
     height, width = odds.shape
     # Both have a border. A pixel's vote is 1 or -1, and the border abstains.
     votes = np.zeros((height + 2, width + 2), np.int8)
@@ -25,11 +25,11 @@ def relax(odds: Array, coupling: float, sweeps: int) -> Array:
             for x in range(width):
                 if not due[y + 1, x + 1]:
                     continue
-                own, around = votes[y + 1, x + 1], 0
+                vote, around = votes[y + 1, x + 1], 0
                 for row in range(y, y + 3):
                     around += votes[row, x] + votes[row, x + 1] + votes[row, x + 2]
-                if own * (odds[y, x] + coupling * (around - own)) < 0:
-                    votes[y + 1, x + 1], changed = -own, True
+                if vote * (odds[y, x] + coupling * (around - vote)) < 0:
+                    votes[y + 1, x + 1], changed = -vote, True
                     due[y : y + 3, x : x + 3] = True
                 due[y + 1, x + 1] = False
         if not changed:
@@ -38,10 +38,10 @@ def relax(odds: Array, coupling: float, sweeps: int) -> Array:
 
 
 class Markov(Node):
-    """Decide each pixel by its own odds and by its eight neighbours, until none changes.
+    """Smooth a mask as a Markov random field (MRF), by iterated conditional modes (ICM).
 
-    That removes specks and fills holes where the evidence is weak, and keeps a sharp outline where
-    it is strong.
+    Each pixel is decided by its odds and its eight neighbours, until none changes. That removes
+    specks and fills holes where the evidence is weak, and keeps outlines where it is strong.
     """
 
     stateless = True
@@ -59,11 +59,7 @@ class Markov(Node):
         doc="The log odds that a plain mask stands for. Raise it to change the mask less.",
     )
     sweeps: int = Param(
-        5,
-        ge=0,
-        le=1000,
-        doc="The greatest number of passes over the picture. At 0, each pixel is decided by its "
-        "own odds alone.",
+        5, ge=0, le=1000, doc="The greatest number of iterations. At 0, only a pixel's odds count."
     )
 
     def start(self) -> None:

@@ -7,7 +7,7 @@ from visiongraph import Mask, Node, Param
 
 
 class Morphology(Node):
-    """Remove specks from a mask by opening it, then fill its gaps by closing it."""
+    """Remove specks from a mask by morphological opening, then fill its gaps by closing."""
 
     stateless = True
 
@@ -15,22 +15,19 @@ class Morphology(Node):
         1,
         ge=0,
         le=100,
-        doc="The radius of the opening, in mask pixels. Raising it removes larger specks, and "
-        "thin limbs too.",
+        doc="The opening's radius, in mask pixels. Raising it removes more specks and thin limbs.",
     )
     close_x: int = Param(
         0,
         ge=0,
         le=100,
-        doc="The horizontal radius of the closing, in mask pixels. Raising it joins people who "
-        "are side by side.",
+        doc="The closing's radius across, in mask pixels. Raising it joins people side by side.",
     )
     close_y: int = Param(
         3,
         ge=0,
         le=100,
-        doc="The vertical radius of the closing, in mask pixels. Raise it to rejoin a body that "
-        "is split.",
+        doc="The closing's vertical radius, in mask pixels. Raise it to rejoin a split body.",
     )
 
     def process(self, mask: Mask) -> Mask:

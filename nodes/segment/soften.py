@@ -7,7 +7,7 @@ from visiongraph import Mask, Node, Param, SoftMask
 
 
 class Soften(Node):
-    """Turn a mask into log odds, for a node that needs those. Its edges become less sure."""
+    """Turn a binary mask into log odds, for a node that needs those, with its edges blurred."""
 
     stateless = True
 

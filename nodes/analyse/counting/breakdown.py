@@ -1,7 +1,6 @@
 """Splits the counts of lines and zones by class and by interval of time."""
 
 from collections import Counter, defaultdict
-from copy import copy, deepcopy
 from typing import Any
 
 from visiongraph import Frame, NumberedTracks, Param, Status
@@ -17,7 +16,11 @@ _UNITS = {"hours": 3600, "minutes": 60, "seconds": 1}
 _EVERYWHERE = "whole picture"
 
 _Entry = tuple[float, str, str, float]
-"""A time, a line or zone, a measure, and what is added to it."""
+"""A time, a line or zone, a measure, and the amount to add to that measure."""
+_Cell = tuple[str, str, str]
+"""A line or zone, a class and a measure."""
+_Totals = dict[tuple[int, str, str, str], float]
+"""The total for each interval and cell."""
 
 
 def unnamed_class_param() -> Any:
@@ -28,8 +31,8 @@ class Breakdown(Writing):
     """Write the counts by class to `NAME-classes.csv`, and by time to `NAME-intervals.csv`.
 
     The report gets the first as a table and the second as a chart, `NAME-chart.svg`. A track counts
-    under the class that it had last, which has had the most votes. A stay in a zone counts in the
-    interval in which it began, with all its seconds. The row `whole picture` counts the tracks.
+    under its last class, which has had the most votes. A stay in a zone counts in the interval in
+    which it began, with its whole dwell time. The row `whole picture` counts the tracks.
     """
 
     name: str = Param("count", doc="The first part of the files' names.")
@@ -48,11 +51,10 @@ class Breakdown(Writing):
     def start(self) -> None:
         super().start()
         self._length = self.interval or _ROUND_SECONDS[0]
-        self._totals: dict[tuple[int, str, str, str], float] = defaultdict(int)
-        """For each interval, line or zone, class and measure."""
+        self._totals: _Totals = defaultdict(int)
         self._classes: dict[int, str] = {}
-        self._open: dict[int, list[_Entry]] = defaultdict(list)
-        """Of the tracks that go on, whose class may yet change."""
+        self._pending: dict[int, list[_Entry]] = defaultdict(list)
+        """The entries of live tracks, which wait here because a track's class may yet change."""
         self._entered: dict[tuple[int, str], float] = {}
         self._counted: set[int] = set()
         self._last: list[Tally] = []
@@ -70,46 +72,34 @@ class Breakdown(Writing):
             self._classes[number] = class_of(shown, row) or self.unnamed_class
             if number not in self._counted:
                 self._counted.add(number)
-                self._open[number].append((self._now, _EVERYWHERE, "tracks", 1))
-        for event in (event for own in self._last for event in own.events):
-            self._note(event)
-        for number in self._open.keys() - {*tracks.public_ids.tolist()}:
-            self._book(number)
+                self._pending[number].append((self._now, _EVERYWHERE, "tracks", 1))
+        for event in (event for counts in self._last for event in counts.events):
+            self._pending[event.track].append(self._entry(event))
+            if event.kind == "enter":
+                self._entered[event.track, event.name] = self._now
+            elif event.seconds is not None:
+                self._entered.pop((event.track, event.name), None)
+        for number in self._pending.keys() - {*tracks.public_ids.tolist()}:
+            self._add(self._totals, number, self._pending.pop(number))
         for longer in () if self.interval else _ROUND_SECONDS:
             if longer > self._length and len(self._intervals()) > _MOST_INTERVALS:
                 self._lengthen(longer)
         self.save_if_due()
 
-    def save(self) -> None:
-        """As if the input ended here. The tracks and stays go on, so their state is put back."""
-        state = self._totals, self._entered, self._open
-        self._totals, self._entered, self._open = copy(state[0]), copy(state[1]), deepcopy(state[2])
-        try:
-            self._write_all()
-        finally:
-            self._totals, self._entered, self._open = state
-
-    def finish(self) -> None:
-        if self._claimed:
-            self._write_all(to_report=True)
-
-    def _write_all(self, *, to_report: bool = False) -> None:
-        for event in (event for own in self._last for event in own.staying):
-            self._note(event)
-        for number in list(self._open):
-            self._book(number)
+    def save(self, *, to_report: bool = False) -> None:
+        totals = self._totals_so_far()
         # A line and a zone may have one name.
         measures = defaultdict(list, {_EVERYWHERE: ["tracks"]})
-        for name, totals in (item for own in self._last for item in own.totals.items()):
-            measures[name] += ["entered", "seconds"] if "entered" in totals else list(totals)
+        for name, counts in (item for tally in self._last for item in tally.totals.items()):
+            measures[name] += ["entered", "seconds"] if "entered" in counts else list(counts)
         tracks: Counter[str] = Counter()
-        for (_, _, kind, measure), total in self._totals.items():
+        for (_, _, kind, measure), total in totals.items():
             tracks[kind] += int(total) * (measure == "tracks")
         classes = [kind for kind, _ in tracks.most_common()]
-        cells = [(n, kind, m) for n, own in measures.items() for kind in classes for m in own]
-        by_class = self._write_classes(cells, classes)
-        self._write_intervals(cells)
-        self._write_chart(measures, classes)
+        cells = [(name, kind, m) for name in measures for kind in classes for m in measures[name]]
+        by_class = self._write_classes(totals, cells, classes)
+        self._write_intervals(totals, cells)
+        self._write_chart(totals, measures, classes)
         if to_report:
             if by_class:
                 self.add_to_report("Counts by class", rows=by_class, in_summary=len(by_class) > 1)
@@ -117,22 +107,29 @@ class Breakdown(Writing):
             text = f"Each bar counts {self._length:g} s. {table} has the numbers, by class."
             self.add_to_report("Counts over time", text, picture=self.folder / chart)
 
-    def _note(self, event: Event) -> None:
-        entries, stay = self._open[event.track], (event.track, event.name)
-        if event.kind == "enter":
-            self._entered[stay] = self._now
-            entries.append((self._now, event.name, "entered", 1))
-        elif event.seconds is not None:
-            entries.append(
-                (self._entered.pop(stay, self._now), event.name, "seconds", event.seconds)
-            )
-        else:
-            entries.append((self._now, event.name, event.kind, 1))
+    def finish(self) -> None:
+        if self._claimed:
+            self.save(to_report=True)
 
-    def _book(self, number: int) -> None:
+    def _totals_so_far(self) -> _Totals:
+        """Return the totals as they would be if the input ended here."""
+        totals, pending = self._totals.copy(), self._pending.copy()
+        for event in (event for tally in self._last for event in tally.staying):
+            pending[event.track] = [*pending[event.track], self._entry(event)]
+        for number, entries in pending.items():
+            self._add(totals, number, entries)
+        return totals
+
+    def _entry(self, event: Event) -> _Entry:
+        if event.seconds is None:
+            return self._now, event.name, "entered" if event.kind == "enter" else event.kind, 1
+        began = self._entered.get((event.track, event.name), self._now)
+        return began, event.name, "seconds", event.seconds
+
+    def _add(self, totals: _Totals, number: int, entries: list[_Entry]) -> None:
         kind = self._classes.get(number, self.unnamed_class)
-        for time, name, measure, amount in self._open.pop(number):
-            self._totals[int(time // self._length), name, kind, measure] += amount
+        for time, name, measure, amount in entries:
+            totals[int(time // self._length), name, kind, measure] += amount
 
     def _intervals(self) -> range:
         return range(int((self._begin or 0) // self._length), int(self._now // self._length) + 1)
@@ -144,14 +141,13 @@ class Breakdown(Writing):
         self._length = length
 
     def _write_classes(
-        self, cells: list[tuple[str, str, str]], classes: list[str]
+        self, totals: _Totals, cells: list[_Cell], classes: list[str]
     ) -> list[dict[str, object]]:
-        """Gives the same numbers with a row for each class."""
-        sums: dict[tuple[str, str, str], float] = dict.fromkeys(cells, 0)
-        for key, total in self._totals.items():
+        """Write the totals by class, and return them with a row for each class, for the report."""
+        sums: dict[_Cell, float] = dict.fromkeys(cells, 0)
+        for key, total in totals.items():
             sums[key[1:]] = round(sums.get(key[1:], 0) + total, 3)
-        header = "name", "class", "measure", "total"
-        rows = [dict(zip(header, (*cell, total), strict=True)) for cell, total in sums.items()]
+        header, rows = ("name", "class", "measure", "total"), [(*c, n) for c, n in sums.items()]
         save_table(self.folder / self.written_files()[0], header, rows)
         wide: dict[str, dict[str, object]] = {kind: {"class": kind} for kind in classes}
         for (name, kind, measure), total in sums.items():
@@ -159,24 +155,24 @@ class Breakdown(Writing):
             wide[kind][heading] = round(total, 1)
         return list(wide.values())
 
-    def _write_intervals(self, cells: list[tuple[str, str, str]]) -> None:
+    def _write_intervals(self, totals: _Totals, cells: list[_Cell]) -> None:
         header, length = ("start", "end", "name", "class", "measure", "total"), self._length
         rows = (
-            (n * length, min((n + 1) * length, self._end), *cell, self._totals.get((n, *cell), 0))
+            (n * length, min((n + 1) * length, self._end), *cell, totals.get((n, *cell), 0))
             for n in self._intervals()
             for cell in cells
         )
         rounded = [[round(v, 3) if isinstance(v, float) else v for v in row] for row in rows]
-        named = [dict(zip(header, row, strict=True)) for row in rounded]
-        save_table(self.folder / self.written_files()[1], header, named)
+        save_table(self.folder / self.written_files()[1], header, rounded)
 
-    def _write_chart(self, measures: dict[str, list[str]], classes: list[str]) -> None:
+    def _write_chart(
+        self, totals: _Totals, measures: dict[str, list[str]], classes: list[str]
+    ) -> None:
         intervals, path = self._intervals()[:_MOST_BARS], self.folder / self.written_files()[2]
 
         def counts(name: str, measure: str) -> list[int]:
             return [
-                int(sum(self._totals.get((n, name, kind, measure), 0) for kind in classes))
-                for n in intervals
+                int(sum(totals.get((n, name, c, measure), 0) for c in classes)) for n in intervals
             ]
 
         shapes = [name for name in measures if name != _EVERYWHERE] or [_EVERYWHERE]

@@ -10,8 +10,8 @@ from visiongraph.toolkit import Array
 from .tally import Counting, Event, Shape, Tally
 
 
-def _bearings(line: Array) -> tuple[Array, tuple[str, str]]:
-    """The line's normal, and the names of crossing against it and along it."""
+def _normal_and_directions(line: Array) -> tuple[Array, tuple[str, str]]:
+    """Return the line's normal, and the names for crossing against it and along it."""
     along = (line[1] - line[0]) / np.linalg.norm(line[1] - line[0])
     normal = np.array([along[1], -along[0]])
     if abs(normal[0]) >= abs(normal[1]):
@@ -21,21 +21,21 @@ def _bearings(line: Array) -> tuple[Array, tuple[str, str]]:
 
 @dataclass
 class _Passage:
-    """One track at one line."""
+    """The state of one track at one line."""
 
     point: Array
     side: bool
-    """The side that it was last clearly on, or started on."""
+    """The side that the track was last clearly on, or started on."""
     through: bool = False
-    """Whether it last changed sides between the line's ends."""
+    """Whether the track last changed sides between the line's ends."""
 
 
 class Lines(Counting):
-    """Count the tracks that cross each line, by direction.
+    """Count the tracks that cross each line (a tripwire), by direction.
 
     A line is `[x1, y1, x2, y2]`, in pixels, or in shares of the picture if all lie from 0 to 1. The
     directions are leftward and rightward, or for a flat line upward and downward. A crossing counts
-    once the track is clear of the line, so jitter on it counts once.
+    once the track is clear of the line (hysteresis), so jitter on it counts once.
     """
 
     lines: dict[str, Shape] = Param(
@@ -59,12 +59,12 @@ class Lines(Counting):
         present, sightings, events = set(tracks.ids.tolist()), self.sightings(tracks, frame), []
         self._passages = {at: p for at, p in self._passages.items() if at[1] in present}
         for name, line in lines.items():
-            normal, directions = _bearings(line)
+            normal, directions = _normal_and_directions(line)
             totals = self._totals.setdefault(name, dict.fromkeys(directions, 0))
             for key, number, point, margin, is_doubtful in sightings:
                 now = float((point - line[0]) @ normal)
                 if is_doubtful and abs(now) < margin and (name, key) not in self._passages:
-                    # It is not known yet on which side this one starts.
+                    # The side on which this track starts is not known yet.
                     continue
                 passage = self._passages.setdefault((name, key), _Passage(point, now > 0))
                 before = float((passage.point - line[0]) @ normal)

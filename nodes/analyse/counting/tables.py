@@ -8,9 +8,6 @@ from visiongraph.toolkit import GrowingFile, csv_text
 from ..writing import Writing, save_table
 from .tally import Event, Tally
 
-_EVENT_COLUMNS = "frame", "time", "id", "name", "event", "seconds"
-_TOTAL_COLUMNS = "name", "measure", "total"
-
 
 class Tables(Writing):
     """Write the results of counting nodes to `NAME-events.csv` and `NAME-totals.csv`.
@@ -37,14 +34,14 @@ class Tables(Writing):
     def save(self) -> None:
         events, totals = (self.folder / name for name in self.written_files())
         if not self._claimed:
-            save_table(events, _EVENT_COLUMNS, [])
+            save_table(events, ("frame", "time", "id", "name", "event", "seconds"), [])
         rows = [
-            dict(zip(_TOTAL_COLUMNS, (name, measure, round(total, 3)), strict=True))
+            (name, measure, round(total, 3))
             for tally in self._last
             for name, measures in tally.totals.items()
             for measure, total in measures.items()
         ]
-        save_table(totals, _TOTAL_COLUMNS, rows)
+        save_table(totals, ("name", "measure", "total"), rows)
 
     def finish(self) -> None:
         super().finish()

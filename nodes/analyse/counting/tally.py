@@ -7,12 +7,11 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from visiongraph import Frame, Image, Node, Param, Tracks, geometry
+from visiongraph import Frame, Image, Node, Param, Status, Tracks, geometry
 from visiongraph.toolkit import Array, draw_text, freeze
 
 from ...figure.shapes import how_to_place, in_pixels, mixes_units
 from ..anchors import Anchor, anchor_param, anchors, are_cut_off
-from ..numbering import PublicIds
 
 Shape = tuple[float, float, float, float] | list[tuple[float, float]]
 _FEWEST_PIXELS = 4
@@ -25,43 +24,42 @@ _WHITE, _YELLOW = (255, 255, 255), (0, 220, 255)
 class Event:
     track: int
     name: str
-    """Of the line or zone."""
+    """The name of the line or zone."""
     kind: str
     seconds: float | None = None
-    """Where a stay in a zone ends, its length."""
+    """The dwell time, for an event that ends a stay in a zone."""
     frame: Frame | None = None
-    """Where a stay ends, the last in which the track was shown. That may be some time ago."""
+    """For such an event, the last frame that showed the track. That may be some time ago."""
 
 
 @dataclass(frozen=True)
 class Tally:
     events: tuple[Event, ...]
-    """Of this frame."""
+    """The events of this frame."""
     totals: Mapping[str, Mapping[str, float]]
-    """So far, for each line or zone."""
+    """The totals so far, for each line or zone."""
     outlines: Mapping[str, Array] = field(metadata=_INTERNAL)
     staying: tuple[Event, ...] = field(default=(), metadata=_INTERNAL)
-    """How each stay that goes on would end if the input ended here."""
+    """The events that would end the current stays if the input ended here."""
 
     def __deepcopy__(self, memo: object) -> "Tally":
-        """Its node makes a new one for each frame, so its readers can share it."""
+        """Share the tally among its readers, since each frame gets a new one."""
         return self
 
     def draw(self, canvas: Array, image: Image) -> None:
-        """For the overlay. A shape lights up in the frame of an event."""
+        """Draw the shapes and totals on the overlay. A shape lights up in the frame of an event."""
         weight = max(1, round(min(image.size) / 320))
         for number, (name, outline) in enumerate(self.outlines.items()):
             points = np.rint(outline * image.scale).clip(-(2**14), 2**14).astype(np.int32)
             colour = _YELLOW if any(event.name == name for event in self.events) else _WHITE
-            # The dark rim shows it on a bright floor.
-            for own, width in (((0, 0, 0), weight + 3), (colour, weight + 1)):
-                cv2.polylines(canvas, [points], len(points) > 2, own, width, cv2.LINE_AA)
+            # The dark rim shows the shape on a bright floor.
+            for ink, width in (((0, 0, 0), weight + 3), (colour, weight + 1)):
+                cv2.polylines(canvas, [points], len(points) > 2, ink, width, cv2.LINE_AA)
             counts = ", ".join(f"{kind} {value:.0f}" for kind, value in self.totals[name].items())
             x, y = points[0].tolist()
-            # Those that start at one edge of the picture would cover each other.
-            draw_text(
-                canvas, f"{name}: {counts}", (x, max(y, 18 * weight * (number + 1))), colour, weight
-            )
+            # Staggered, or the captions of shapes that start at the top would cover each other.
+            y = max(y, 18 * weight * (number + 1))
+            draw_text(canvas, f"{name}: {counts}", (x, y), colour, weight)
 
 
 class Sighting(NamedTuple):
@@ -74,15 +72,15 @@ class Sighting(NamedTuple):
 
 
 class Counting(Node):
-    """What lines and zones share."""
+    """The base of the nodes that count at lines and in zones."""
 
     anchor: Anchor = anchor_param()
     clearance: float = Param(
         0.05,
         ge=0,
         le=100,
-        doc="How far a track must get past a border to count, in heights of its box. Raise it "
-        "to ignore more jitter.",
+        doc="The hysteresis: how far a track must get past a border to count, in heights of its "
+        "box. Raise it to ignore more jitter.",
     )
     doubtful_clearance: float = Param(
         0.0,
@@ -94,12 +92,11 @@ class Counting(Node):
     sure_confidence: float = Param(0.7, doc="A box whose confidence is below this counts as weak.")
 
     def start(self) -> None:
-        self._ids = PublicIds()
         self._outlines: dict[str, Array] = {}
         self._size: tuple[int, int] | None = None
 
     def outlines(self, shapes: Mapping[str, Array], frame: Frame) -> dict[str, Array]:
-        """In pixels. It warns of those at which nothing can be counted."""
+        """Return the shapes in pixels, and warn of any at which nothing can be counted."""
         if len(self._outlines) != len(shapes) or frame.size != self._size:
             self._size = size = frame.size
             self._outlines = {name: freeze(in_pixels(name, s, frame)) for name, s in shapes.items()}
@@ -112,19 +109,16 @@ class Counting(Node):
         return self._outlines
 
     def sightings(self, tracks: Tracks, frame: Frame) -> list[Sighting]:
-        """Of the confirmed tracks."""
-        shown = self._ids.confirmed(tracks)
-        doubtful = (shown.confidence < self.sure_confidence) | are_cut_off(
-            shown.boxes, frame, self.anchor
-        )
+        """Return the anchor point and the margin of each confirmed track."""
+        shown = tracks[tracks.status == Status.CONFIRMED]
+        doubtful = are_cut_off(shown.boxes, frame, self.anchor)
+        doubtful |= shown.confidence < self.sure_confidence
         doubtful &= self.doubtful_clearance > self.clearance
         shares = np.where(doubtful, self.doubtful_clearance, self.clearance)
         margins = shares * geometry.sizes(shown.boxes)[:, 1]
-        ids, points = (
-            (shown.ids.tolist(), shown.public_ids.tolist()),
-            anchors(shown.boxes, self.anchor),
-        )
-        return list(map(Sighting, *ids, points, margins, doubtful))
+        keys, numbers = shown.ids.tolist(), shown.public_ids.tolist()
+        points = anchors(shown.boxes, self.anchor)
+        return list(map(Sighting, keys, numbers, points, margins, doubtful))
 
 
 def _fault(given: Array, outline: Array, size: tuple[int, int]) -> str | None:
@@ -132,7 +126,7 @@ def _fault(given: Array, outline: Array, size: tuple[int, int]) -> str | None:
         return f"is under {_FEWEST_PIXELS} pixels long"
     if mixes_units(given):
         return "mixes shares with pixels"
-    # Without the outermost pixels, since nothing in the picture can cross its edge.
+    # The outermost pixels are left out, since nothing in the picture can cross its edge.
     inner = np.zeros(np.maximum(np.subtract(size[::-1], 2), 1), np.uint8)
     corners = np.rint(outline - 1).clip(-(2**20), 2**20).astype(np.int32)
     cv2.fillPoly(inner, [corners], (1,))

@@ -1,4 +1,4 @@
-"""A row for each track."""
+"""A table with a row for each track."""
 
 import math
 from collections import defaultdict
@@ -16,7 +16,7 @@ from ..pictures.best_pictures import BestPictures
 from ..travel.odometer import Odometer
 from ..writing import Writing, save_table
 from .breakdown import unnamed_class_param
-from .tally import Event, Tally
+from .tally import Tally
 
 _SPEED_SECONDS, _KM_H = 1.0, 3.6
 _ALWAYS = "id", "class", "first_time", "last_time", "seconds", "distance_px"
@@ -24,34 +24,32 @@ _ON_THE_GROUND = "distance_m", "mean_speed_m_s", "mean_speed_km_h", "top_speed_m
 
 
 @dataclass(slots=True)
-class _Life:
+class _Record:
     first: float
     last: float = 0.0
     kind: str = ""
     pixels: float = 0.0
     metres: float | None = None
-    speeds: tuple[float, float, float] = (0.0, 0.0, 0.0)
-    """Their sum over time, that time, and the highest."""
+    speed_integral: float = 0.0
+    timed_seconds: float = 0.0
+    top_speed: float = 0.0
     stays: dict[str, float] = field(default_factory=lambda: defaultdict(float))
 
     @property
     def mean_speed(self) -> float | None:
-        """In metres a second."""
-        total, seconds, _ = self.speeds
-        return total / seconds if seconds else None
+        """The mean speed, in metres a second."""
+        return self.speed_integral / self.timed_seconds if self.timed_seconds else None
 
 
 class TrackTable(Writing):
-    """Write `NAME.csv`, with a row for each track: its class, its times, its way and its picture.
+    """Write `NAME.csv`, with each track's class, times, distance travelled and picture.
 
     Times are in seconds from the start of the input. After `analyse.speed` the row also has metres
-    and speeds, and with `zones` the seconds in each zone. With `image`, the best picture of each
+    and speeds, and with `zones` the dwell time in each zone. With `image`, the best picture of each
     track goes to `NAME/ID.jpg`. The report shows the table too.
     """
 
-    name: str = Param(
-        "track-table", doc="The name of the file, and of the subfolder for the pictures."
-    )
+    name: str = Param("track-table", doc="The name of the file and of the pictures' subfolder.")
     unnamed_class: str = unnamed_class_param()
 
     def written_files(self) -> list[str]:
@@ -59,7 +57,7 @@ class TrackTable(Writing):
 
     def start(self) -> None:
         super().start()
-        self._lives: dict[int, _Life] = {}
+        self._records: dict[int, _Record] = {}
         self._odometers: dict[int, Odometer] = {}
         self._pictures: BestPictures | None = None
         self._zones: Tally | None = None
@@ -77,49 +75,52 @@ class TrackTable(Writing):
         for number in self._odometers.keys() - {*tracks.public_ids.tolist()}:
             del self._odometers[number]
         shown = tracks[(tracks.status == Status.CONFIRMED) & (tracks.public_ids > 0)]
-        self._follow(shown, frame)
+        self._update_records(shown, frame)
         if image is not None and len(shown):
             self._pictures.offer(shown, image)
         self._zones = zones
-        self._add_stays(zones.events if zones else ())
+        for event in zones.events if zones else ():
+            if event.seconds is not None and event.track in self._records:
+                self._records[event.track].stays[event.name] += event.seconds
         self.save_if_due()
 
     def save(self) -> None:
-        rows = [
-            row | {"picture": file and f"{self.name}/{file.name}"} for _, row, file in self._rows()
-        ]
         ground = _ON_THE_GROUND if self._has_ground() else ()
-        header = [*_ALWAYS, *ground, *self._zone_columns().values(), "picture"]
-        save_table(self.folder / self.written_files()[0], header, rows)
+        header = [*_ALWAYS, *ground, *self._zone_columns().values()]
+        rows = [
+            [*map(row.get, header), file and f"{self.name}/{file.name}"]
+            for _, row, file in self._rows()
+        ]
+        save_table(self.folder / self.written_files()[0], [*header, "picture"], rows)
 
     def _has_ground(self) -> bool:
-        return any(life.metres is not None for life in self._lives.values())
+        return any(record.metres is not None for record in self._records.values())
 
     def _zone_columns(self) -> dict[str, str]:
         return {name: f"seconds_in_{name}" for name in (self._zones.totals if self._zones else ())}
 
-    def _rows(self) -> Iterator[tuple[_Life, dict[str, object], Path | None]]:
-        """Each track with its row and its picture. A stay that goes on counts up to now."""
+    def _rows(self) -> Iterator[tuple[_Record, dict[str, object], Path | None]]:
+        """Yield each track's record, row and picture. A stay that goes on counts up to now."""
         staying = self._zones.staying if self._zones else ()
         so_far = {(event.track, event.name): event.seconds or 0 for event in staying}
         columns = self._zone_columns()
-        for number, life in sorted(self._lives.items()):
+        for number, record in sorted(self._records.items()):
             stays = {
-                column: round(life.stays[zone] + so_far.get((number, zone), 0), 3)
+                column: round(record.stays[zone] + so_far.get((number, zone), 0), 3)
                 for zone, column in columns.items()
             }
             picture = self._pictures.file(number) if self._pictures else None
-            yield life, _row(number, life) | stays, picture
+            yield record, _row(number, record) | stays, picture
 
     def finish(self) -> None:
         super().finish()
         shown = []
-        for life, row, file in self._rows():
-            times = {"first_time": timedelta(0, life.first), "last_time": timedelta(0, life.last)}
-            shown.append({_heading(n): v for n, v in ({"picture": file} | row | times).items()})
+        for record, row, file in self._rows():
+            row.update(first_time=timedelta(0, record.first), last_time=timedelta(0, record.last))
+            shown.append({_heading(n): v for n, v in ({"picture": file} | row).items()})
         if self._has_ground():
             text = "These are the mean speeds of the tracks, in km/h."
-            if without := sum(life.mean_speed is None for life in self._lives.values()):
+            if without := sum(record.mean_speed is None for record in self._records.values()):
                 text += (
                     f" Tracks without a speed: {without}. They were too short, or stayed at the "
                     "picture's edge or above the horizon."
@@ -130,33 +131,29 @@ class TrackTable(Writing):
 
     def _speeds_by_class(self) -> Iterator[dict[str, object]]:
         by_class: dict[str, list[float]] = defaultdict(list)
-        for life in self._lives.values():
-            if life.mean_speed is not None:
-                by_class[life.kind].append(_KM_H * life.mean_speed)
+        for record in self._records.values():
+            if record.mean_speed is not None:
+                by_class[record.kind].append(_KM_H * record.mean_speed)
         for kind, speeds in sorted(by_class.items()):
             figures = {"slowest": min(speeds), "median": median(speeds), "fastest": max(speeds)}
             rounded = {name: round(speed, 1) for name, speed in figures.items()}
             yield {"class": kind, "tracks": len(speeds), **rounded}
 
-    def _follow(self, tracks: Tracks, frame: Frame) -> None:
+    def _update_records(self, tracks: Tracks, frame: Frame) -> None:
         feet, heights = anchors(tracks.boxes, "feet"), geometry.sizes(tracks.boxes)[:, 1]
         for row, number in enumerate(tracks.public_ids.tolist()):
-            life = self._lives.setdefault(number, _Life(frame.time))
-            life.last, life.kind = frame.time, class_of(tracks, row) or self.unnamed_class
+            record = self._records.setdefault(number, _Record(frame.time))
+            record.last, record.kind = frame.time, class_of(tracks, row) or self.unnamed_class
             meter = self._odometers.setdefault(number, Odometer(_SPEED_SECONDS))
             before = meter.distance
             meter.add(frame.time, feet[row], feet[row], heights[row])
-            life.pixels += meter.distance - before
+            record.pixels += meter.distance - before
             if "distance_m" in tracks and "speed_m_s" in tracks:
-                life.metres = float(tracks["distance_m"][row])
-                (total, seconds, top), speed = life.speeds, float(tracks["speed_m_s"][row])
-                if math.isfinite(speed):
-                    life.speeds = total + speed * frame.dt, seconds + frame.dt, max(top, speed)
-
-    def _add_stays(self, events: tuple[Event, ...]) -> None:
-        for event in events:
-            if event.seconds is not None and event.track in self._lives:
-                self._lives[event.track].stays[event.name] += event.seconds
+                record.metres = float(tracks["distance_m"][row])
+                if math.isfinite(speed := float(tracks["speed_m_s"][row])):
+                    record.speed_integral += speed * frame.dt
+                    record.timed_seconds += frame.dt
+                    record.top_speed = max(record.top_speed, speed)
 
 
 def _heading(column: str) -> str:
@@ -166,10 +163,10 @@ def _heading(column: str) -> str:
     return column.replace("_", " ")
 
 
-def _row(number: int, life: _Life) -> dict[str, object]:
-    times = (round(time, 3) for time in (life.first, life.last, life.last - life.first))
-    row = dict(zip(_ALWAYS, (number, life.kind, *times, round(life.pixels)), strict=True))
-    if life.metres is not None and (mean := life.mean_speed) is not None:
-        measured = life.metres, mean, _KM_H * mean, life.speeds[2]
+def _row(number: int, record: _Record) -> dict[str, object]:
+    times = (round(time, 3) for time in (record.first, record.last, record.last - record.first))
+    row = dict(zip(_ALWAYS, (number, record.kind, *times, round(record.pixels)), strict=True))
+    if record.metres is not None and (mean := record.mean_speed) is not None:
+        measured = record.metres, mean, _KM_H * mean, record.top_speed
         row |= {name: round(value, 2) for name, value in zip(_ON_THE_GROUND, measured, strict=True)}
     return row

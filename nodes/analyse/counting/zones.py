@@ -18,18 +18,17 @@ def _corners(zone: Shape) -> Array:
 
 
 class Zones(Counting):
-    """Say who enters and leaves each zone, and after how many seconds.
+    """Count who enters and leaves each zone, with its occupancy and each track's dwell time.
 
-    A zone is a box `[x1, y1, x2, y2]` or a list of corners `[x, y]`, in pixels, or in shares of the
-    picture if all lie from 0 to 1. Its totals are the tracks in view `inside` now, how many have
-    `entered`, the `most` at once, and the `seconds` that all have spent there. A track that is
-    hidden in a zone stays there, and one that ends there leaves it when it was last shown.
+    A zone is a box `[x1, y1, x2, y2]` or a polygon of corners `[x, y]`, in pixels, or in shares of
+    the picture if all lie from 0 to 1. Its totals are the tracks in view `inside` now, how many
+    have `entered`, the `most` at once, and the `seconds` that all have spent there. A track that is
+    occluded in a zone stays there, and one that ends there leaves it when it was last shown.
     """
 
     zones: dict[str, Shape] = Param(
         {},
-        doc="The zones, each with a name and a box or a list of corners, as in {till: [0.5, "
-        "0.5, 1, 1]}.",
+        doc="The zones, each with a name and a box or a polygon, as in {till: [0.5, 0.5, 1, 1]}.",
     )
 
     def check_params(self) -> None:
@@ -52,10 +51,8 @@ class Zones(Counting):
                     "as a corner and a size."
                 )
         self._visits: dict[str, dict[int, tuple[int, float, Frame]]] = {n: {} for n in self.zones}
-        """For each zone and key: the id, the first time there, and the last frame."""
-        self._totals: dict[str, dict[str, float]] = {
-            name: dict.fromkeys(_MEASURES, 0) for name in self.zones
-        }
+        """For each zone and track: the public id, the time of entry, and the last frame there."""
+        self._totals = {name: dict[str, float].fromkeys(_MEASURES, 0) for name in self.zones}
 
     def process(self, tracks: NumberedTracks, frame: Frame) -> Tally:
         zones = self.outlines(self._corners, frame)
@@ -74,14 +71,15 @@ class Zones(Counting):
                     visits[key] = number, visits[key][1], frame
                     leaving += [key] * bool(depth < -margin)
                 inside += key in visits and key not in leaving
-            for number, first, last in map(visits.pop, leaving):
-                events.append(Event(number, name, "leave", round(last.time - first, 3), last))
+            events += [_exit(name, "leave", *visits.pop(key)) for key in leaving]
             totals["inside"], totals["most"] = inside, max(totals["most"], inside)
         staying = tuple(
-            Event(
-                number, name, "end" if last is frame else "leave", round(last.time - first, 3), last
-            )
+            _exit(name, "end" if last is frame else "leave", number, first, last)
             for name, visits in self._visits.items()
             for number, first, last in visits.values()
         )
         return Tally(tuple(events), {n: dict(t) for n, t in self._totals.items()}, zones, staying)
+
+
+def _exit(zone: str, kind: str, number: int, entered: float, last: Frame) -> Event:
+    return Event(number, zone, kind, round(last.time - entered, 3), last)

@@ -12,28 +12,28 @@ _BETTER = 1.1
 
 
 class BestPictures:
-    """The best view is large, sure, and clear of the other tracks and of the picture's edge.
+    """Keeps each track's best view: large, confident, and neither occluded nor truncated.
 
-    Each is written at once, so that no pixels are held and an interrupted run has them.
+    Each picture is written at once, so that no pixels are held and an interrupted run has it.
     """
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._merits: dict[int, float] = {}
+        self._qualities: dict[int, float] = {}
 
     def file(self, number: int) -> Path | None:
-        return self._folder / f"{number}.jpg" if number in self._merits else None
+        return self._folder / f"{number}.jpg" if number in self._qualities else None
 
     def offer(self, tracks: Tracks, image: Image) -> None:
-        """The tracks have `public_ids`."""
+        """Write the picture of each track whose view has improved. The tracks need `public_ids`."""
         boxes, areas = tracks.boxes, geometry.areas(tracks.boxes).clip(1e-9)
         inside = geometry.areas(image.to_input(geometry.clip(image.from_input(boxes), image.size)))
         hidden = (geometry.intersections(boxes, boxes).sum(axis=1) / areas - 1).clip(0, 0.9)
         trust = (0.05 + tracks.confidence.clip(0)) ** 2 * (0.5 + 0.5 * tracks.seen)
-        merits = inside**0.5 * (inside / areas) ** 4 * (1 - hidden) ** 2 * trust
+        qualities = inside**0.5 * (inside / areas) ** 4 * (1 - hidden) ** 2 * trust
         windows = image.windows(geometry.scaled(boxes, 1 + 2 * _MARGIN))
-        for number, merit, window in zip(tracks.public_ids.tolist(), merits, windows, strict=True):
-            if merit > _BETTER * self._merits.get(number, -1) and image.pixels[window].size:
-                self._merits[number] = merit
+        for number, quality, window in zip(tracks.public_ids, qualities, windows, strict=True):
+            if quality > _BETTER * self._qualities.get(number, -1) and image.pixels[window].size:
+                self._qualities[number] = quality
                 self._folder.mkdir(exist_ok=True)
                 save_picture(self._folder / f"{number}.jpg", image.pixels[window], image)

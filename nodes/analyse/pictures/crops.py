@@ -2,32 +2,28 @@
 
 import math
 
-from visiongraph import Frame, Image, NumberedTracks, Param, geometry
+from visiongraph import Frame, Image, NumberedTracks, Param, Status, geometry
 from visiongraph.toolkit import TIME_SLACK
 
-from ..numbering import PublicIds
-from ..writing import Writing, save_picture
+from ..writing import Writing, margin_param, save_picture
 
 
 class Crops(Writing):
-    """Write each seen track's box now and then, as `NAME/ID/FRAME.jpg`. Frames count from 1."""
+    """Write a crop of each detected track at intervals, as `NAME/ID/FRAME.jpg`, from frame 1."""
 
     name: str = Param("crops", doc="The name of the subfolder.")
     every_seconds: float = Param(1.0, ge=0, doc="The time between two pictures of a track.")
-    margin: float = Param(
-        0.1, ge=0, le=100, doc="The share of a box's size that is added on each side."
-    )
+    margin: float = margin_param(0.1)
 
     def start(self) -> None:
         super().start()
-        self._ids = PublicIds()
         self._written: dict[int, float] = {}
 
     def process(self, tracks: NumberedTracks, image: Image, frame: Frame) -> None:
         if not self.claim():
             return
         self._written = {key: self._written.get(key, -math.inf) for key in tracks.ids.tolist()}
-        shown = self._ids.confirmed(tracks)
+        shown = tracks[tracks.status == Status.CONFIRMED]
         windows = image.windows(geometry.scaled(shown.boxes, 1 + 2 * self.margin))
         rows = zip(shown.ids.tolist(), shown.public_ids, shown.seen, windows, strict=True)
         for key, number, seen, window in rows:

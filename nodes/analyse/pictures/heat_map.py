@@ -13,9 +13,9 @@ _CELLS, _LARGEST = 120, 720
 
 
 class HeatMap(Writing):
-    """Write `NAME.png`: the mean picture, coloured by the time that tracks spent at each place.
+    """Write a heat map, `NAME.png`: the mean picture, coloured by the time spent at each place.
 
-    The colour rises with the root of that time, from dark red to yellow at the busiest place.
+    The colour rises with the square root of that time, from dark red to yellow at the peak.
     """
 
     name: str = Param("heat-map", doc="The name of the file.")
@@ -24,8 +24,7 @@ class HeatMap(Writing):
         0.015,
         gt=0,
         le=1,
-        doc="How far each point is spread out, as a share of the picture's height. Raise it for "
-        "a smoother map.",
+        doc="The blur's sigma, as a share of the picture's height. Raise it for a smoother map.",
     )
 
     def written_files(self) -> list[str]:

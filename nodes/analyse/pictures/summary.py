@@ -4,38 +4,35 @@ import re
 
 import numpy as np
 
-from visiongraph import Frame, Image, NumberedTracks, Param, Tracks, geometry
+from visiongraph import Frame, Image, NumberedTracks, Param, Status, Tracks, geometry
 from visiongraph.toolkit import write_bytes
 
-from ..numbering import PublicIds
-from ..writing import Writing, save_picture
+from ..writing import Writing, margin_param, save_picture
 from .trajectories import Trajectories
 
 
 class Summary(Writing):
-    """Write a picture of each track in each view, and a plot of the latest tracks' ways.
+    """Write a key picture of each track in each view, and a plot of the latest trajectories.
 
     They go to a subfolder of the run's, as `track-ID-VIEW.jpg` and `trajectories.svg`; a run
-    without a folder writes nothing. The picture is that of the surest sighting, or of the largest
-    among equals. The ids are those of the results.
+    without a folder writes nothing. The picture is that of the most confident detection, or of the
+    largest among equals. The ids are those of the results.
     """
 
     name: str = Param("summary", doc="The name of the subfolder.")
-    margin: float = Param(
-        0.15, ge=0, le=100, doc="The share of a box's size that is added on each side."
-    )
+    margin: float = margin_param(0.15)
     pictures: bool = Param(True, doc="With false, only the plot is written, so nobody is shown.")
 
     def start(self) -> None:
         super().start()
-        self._ids, self._trajectories = PublicIds(), Trajectories()
+        self._trajectories = Trajectories()
         self._best: dict[int, dict[str, tuple[float, float]]] = {}
-        """For each track that the plot still holds, the merit of each of its files."""
+        """The confidence and area behind each file, for each track that the plot still holds."""
 
     def process(self, tracks: NumberedTracks, image: Image, frame: Frame) -> None:
         if not self.has_folder:
             return
-        tracks = self._ids.confirmed(tracks)
+        tracks = tracks[tracks.status == Status.CONFIRMED]
         tracks = tracks.with_columns(ids=tracks.public_ids)
         width, height = np.divide(image.size, image.scale).tolist()
         self._trajectories.add(frame, tracks, (width, height))
@@ -47,19 +44,18 @@ class Summary(Writing):
         self.save_if_due()
 
     def save(self) -> None:
-        write_bytes(
-            self.folder / self.name / "trajectories.svg", self._trajectories.plot().encode()
-        )
+        plot = self._trajectories.plot()
+        write_bytes(self.folder / self.name / "trajectories.svg", plot.encode())
 
     def _keep_key_objects(self, tracks: Tracks, image: Image) -> None:
-        wider = image.from_input(geometry.scaled(tracks.boxes, 1 + 2 * self.margin))
-        boxes = geometry.clip(np.rint(wider), image.size).astype(int)
-        for n, (x1, y1, x2, y2) in enumerate(boxes.tolist()):
+        for n, window in enumerate(
+            image.windows(geometry.scaled(tracks.boxes, 1 + 2 * self.margin))
+        ):
             view = re.sub(r"\W+", "_", str(tracks["view"][n]))[:40] if "view" in tracks else ""
-            file = f"track-{tracks.ids[n]}-{view}".rstrip("-") + ".jpg"
-            merit = float(tracks.confidence[n]), (x2 - x1) * (y2 - y1)
+            file, crop = f"track-{tracks.ids[n]}-{view}".rstrip("-") + ".jpg", image.pixels[window]
+            quality = float(tracks.confidence[n]), crop.shape[0] * crop.shape[1]
             best = self._best.setdefault(int(tracks.ids[n]), {})
-            if x2 > x1 and y2 > y1 and (file not in best or merit > best[file]):
-                best[file] = merit
-                # Written at once, so that no pixels are held and an interrupted run has them.
-                save_picture(self.folder / self.name / file, image.pixels[y1:y2, x1:x2], image)
+            if crop.size and (file not in best or quality > best[file]):
+                best[file] = quality
+                # Written at once, so that no pixels are held and an interrupted run keeps it.
+                save_picture(self.folder / self.name / file, crop, image)

@@ -1,4 +1,4 @@
-"""Where each track went, thinned as it grows, and the plot of it."""
+"""The trajectory of each track, thinned as it grows, and a plot of them all."""
 
 import math
 
@@ -8,12 +8,12 @@ from visiongraph import Frame, Tracks, geometry
 from visiongraph.toolkit import line_charts
 
 MOST_POINTS = 20_000
-"""Past this, every other point goes, apart from the two ends of each stretch."""
+"""Past this count, every other point is dropped, apart from the two ends of each stretch."""
 MOST_TRACKS = 4000
-"""Past this, the half that were shown longest ago go."""
+"""Past this count, the half of the tracks that were shown longest ago are dropped."""
 
 _Stretch = list[tuple[float, float, float]]
-"""Time and centre, through frames in a row."""
+"""The time and the centre of a track, in consecutive frames."""
 
 
 class Trajectories:
@@ -45,9 +45,8 @@ class Trajectories:
         if self._inner_points > MOST_POINTS:
             self._thin()
         if len(self.stretches) > MOST_TRACKS + len(keys):
-            for key in sorted(self.stretches, key=self._last_frames.__getitem__)[
-                : MOST_TRACKS // 2
-            ]:
+            oldest_first = sorted(self.stretches, key=self._last_frames.__getitem__)
+            for key in oldest_first[: MOST_TRACKS // 2]:
                 del self.stretches[key], self._last_frames[key]
 
     def _thin(self) -> None:
@@ -58,7 +57,7 @@ class Trajectories:
                 self._inner_points += max(len(stretch) - 2, 0)
 
     def plot(self) -> str:
-        """SVG, in the overlay's colours: the paths in the picture, and x and y over time."""
+        """Return an SVG of the paths in the picture, and of x and y over time."""
         paths = {
             key: np.array([point for part in parts for point in (*part, (np.nan,) * 3)])
             for key, parts in self.stretches.items()

@@ -39,14 +39,14 @@ class _Place:
 class KeptFaces:
     moments: list[Moment] = field(default_factory=list)
     stretches: dict[int, list[Stretch]] = field(default_factory=dict)
-    """By id. The list is empty for a kept face that was always hidden."""
+    """The stretches of each id. The list is empty for a kept face that was always hidden."""
     _places: dict[int, _Place] = field(default_factory=dict)
     _followers: set[int] = field(default_factory=set)
     _hidden: set[int] = field(default_factory=set)
     _clear_before: set[int] = field(default_factory=set)
 
     def see(self, tracks: Tracks, covered: Mask | None, frame: Frame) -> None:
-        """`tracks` have their public ids, and a column `kept`. `covered` is what was painted."""
+        """Take in a frame's tracks, with public ids and a column `kept`, and the painted mask."""
         kept = tracks[tracks["kept"]]
         shares = geometry.mask_coverage(covered, kept.boxes) if covered else np.zeros(len(kept))
         clear = set()

@@ -15,19 +15,19 @@ _FOLDER, _MOST_NAMED = "uncovered-faces", 5
 
 
 @dataclass(slots=True)
-class _Life:
+class _Record:
     first: Frame
     last: Frame
     box: Array
-    """Where it was best seen."""
+    """The box of the most confident detection."""
     score: float | None = None
-    """The best, if a face was ever seen."""
+    """The highest confidence, if a face was ever detected."""
     place: Place | None = None
-    """Where its face was first plainly seen."""
+    """Where the face was first plainly seen."""
 
 
 class Review(Node):
-    """Tell the report which moments most likely hold an uncovered face, and list every track.
+    """Report the moments at which a redaction most likely missed a face, and list every track.
 
     It takes the tracks that are covered, and any `faint` detections that were not. It warns of each
     photo in which nothing was found. With the `result` of `image.cover`, it also tells where
@@ -42,7 +42,7 @@ class Review(Node):
     def start(self) -> None:
         self._choice, self._moments = Choice(self.keep), Moments()
         self._kept = KeptFaces()
-        self._lives: dict[int, _Life] = {}
+        self._records: dict[int, _Record] = {}
         self._bare_photos: list[str] = []
         self._pictures: BestPictures | None = None
 
@@ -65,13 +65,13 @@ class Review(Node):
         is_plain, middles = plainly_seen(tracks), geometry.centres(tracks.boxes).round().tolist()
         for row, id in enumerate(tracks.ids.tolist()):
             box, score = tracks.boxes[row], float(tracks.confidence[row])
-            life = self._lives.setdefault(id, _Life(frame, frame, box))
-            life.last = frame
-            if tracks.seen[row] and (life.score is None or score > life.score):
-                life.box, life.score = box, score
-            if is_plain[row] and not life.place:
+            record = self._records.setdefault(id, _Record(frame, frame, box))
+            record.last = frame
+            if tracks.seen[row] and (record.score is None or score > record.score):
+                record.box, record.score = box, score
+            if is_plain[row] and not record.place:
                 index = None if frame.photo else frame.index
-                life.place = Place(tuple(middles[row]), frame=index, photo=frame.photo)
+                record.place = Place(tuple(middles[row]), frame=index, photo=frame.photo)
         if frame.photo and not len(tracks):
             self._bare_photos.append(frame.photo)
         if self.show_faces and self.has_folder and image is not None and len(tracks):
@@ -84,7 +84,7 @@ class Review(Node):
             names = ", ".join(bare[:_MOST_NAMED]) + more
             self.warn(f"NO FACE WAS FOUND in {names}. Look for faces there before you share it.")
         kept = sorted(id for id, stretches in self._kept.stretches.items() if stretches)
-        text = f"Tracks covered: {len(self._lives) - len(kept)}."
+        text = f"Tracks covered: {len(self._records) - len(kept)}."
         if kept:
             faces = "1 face, with the id" if len(kept) == 1 else f"{len(kept)} faces, with the ids"
             text += f" Left clear: {faces} {', '.join(map(str, kept))}."
@@ -93,12 +93,12 @@ class Review(Node):
         moments.sort(key=lambda moment: -moment.risk)
         text += " Look at these moments, the riskiest first." * bool(moments)
         self.add_to_report("Check before you share", text, rows=map(_row, moments), in_summary=True)
-        if self._lives:
+        if self._records:
             self.add_to_report(
                 "Every track",
                 'To leave faces clear, run it again with --set "keep=[...]", and list in the '
                 "brackets what the last column says of each.",
-                rows=(self._track_row(id, life) for id, life in sorted(self._lives.items())),
+                rows=(self._track_row(id, record) for id, record in sorted(self._records.items())),
             )
         if any(len(self._kept.stretches[id]) > 1 for id in kept):
             self.add_to_report(
@@ -112,18 +112,18 @@ class Review(Node):
                 ),
             )
 
-    def _track_row(self, id: int, life: _Life) -> dict[str, object]:
+    def _track_row(self, id: int, record: _Record) -> dict[str, object]:
         row: dict[str, object] = {"id": id}
         if self._pictures:
             row["picture"] = self._pictures.file(id)
-        first, last, state = life.first, life.last, "covered"
+        first, last, state = record.first, record.last, "covered"
         if stretches := self._kept.stretches.get(id):
             first, last = stretches[0].first, stretches[-1].last
             state = "left clear" + f", in {len(stretches)} stretches" * (len(stretches) > 1)
         row |= {"photo": first.photo} if first.photo else _times(first, last)
-        found = "a head" if life.score is None else f"a face, score {life.score:.2f}"
-        row |= {"box": _corners(life.box), "found as": found, "is": state}
-        return row | {"to keep it": life.place and str(life.place)}
+        found = "a head" if record.score is None else f"a face, score {record.score:.2f}"
+        row |= {"box": _corners(record.box), "found as": found, "is": state}
+        return row | {"to keep it": record.place and str(record.place)}
 
 
 def _times(first: Frame, last: Frame) -> dict[str, object]:
@@ -138,5 +138,5 @@ def _row(moment: Moment) -> dict[str, object]:
 
 
 def _corners(box: Array) -> list[int]:
-    """As the parameter `boxes` takes them."""
+    """Round a box to the form that the parameter `boxes` of `image.cover` takes."""
     return [round(value) for value in box.tolist()]

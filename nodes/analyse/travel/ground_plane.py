@@ -1,4 +1,4 @@
-"""The mapping from a picture to flat ground (Hartley and Zisserman 2004, section 4.1)."""
+"""The homography from a picture to flat ground (Hartley and Zisserman 2004, section 4.1)."""
 
 from itertools import combinations
 
@@ -7,14 +7,14 @@ import numpy as np
 
 from visiongraph.toolkit import Array
 
-# Three points whose triangle fills less of the box around all four are as good as on a line.
+# Three of four points count as collinear if their triangle is under this share of the largest.
 _THINNEST = 0.01
 _FAR_OFF = 1.5
 
 
 class GroundPlane:
     def __init__(self, pixels: Array, metres: Array) -> None:
-        """From four or more pairs of points. A ValueError says what is wrong with them."""
+        """Fit four or more pairs of points. A ValueError says what is wrong with them."""
         for where, points in (("in the picture", pixels), ("on the ground", metres)):
             if not any(_span_a_plane(np.array(four)) for four in combinations(points, 4)):
                 raise ValueError(
@@ -36,13 +36,13 @@ class GroundPlane:
         """The largest error at the given points, in metres. Four always fit."""
 
     def __call__(self, pixels: Array) -> Array:
-        """The places on the ground. What lies at or above the horizon is NaN."""
+        """Map pixels to places on the ground. A pixel at or above the horizon gives NaN."""
         mapped = pixels @ self._matrix[:, :2].T + self._matrix[:, 2]
         depths = np.where(mapped[:, 2:] > 1e-3, mapped[:, 2:], np.nan)
         return np.asarray(mapped[:, :2] / depths + self._origin)
 
     def are_far_off(self, places: Array) -> Array:
-        """Which places on the ground are much further from the given points' middle than those."""
+        """Tell which places lie far outside the given points, where the homography extrapolates."""
         return np.asarray(np.linalg.norm(places - self._origin, axis=1) > _FAR_OFF * self._radius)
 
 

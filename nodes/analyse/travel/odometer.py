@@ -1,4 +1,4 @@
-"""Speed and distance from places that jitter."""
+"""Speed and distance from noisy positions."""
 
 import math
 from collections import deque
@@ -7,27 +7,27 @@ import numpy as np
 
 from visiongraph.toolkit import Array
 
-# A shorter span of places gives no speed worth telling.
+# Positions that span less than this share of the time window give no speed.
 _LEAST_SHARE = 0.4
-# In the box's heights a second. What moves less in the picture is standing.
+# A box that moves by less than so many of its heights a second is standing.
 _STANDING = 0.06
 
 
 class Odometer:
-    """The speed is the slope of a line through the last places, and the distance is its sum.
+    """Fits a velocity to the latest positions by least squares, and integrates the speed.
 
-    To add up the steps themselves would count all their jitter as a way.
+    Adding up the steps themselves would count all their jitter as distance.
     """
 
     def __init__(self, seconds: float) -> None:
         self._seconds = seconds
         self._recent = deque[tuple[float, ...]]()
         self._is_filling = True
-        """Whether the recent places are all that there have been."""
+        """Whether no position has left the time window yet."""
         self.speed, self.distance = math.nan, 0.0
 
     def add(self, time: float, place: Array, pixel: Array, height: float) -> None:
-        """`place` is in the unit to measure in. `pixel` and `height` are in the picture."""
+        """Add a `place`, in the unit to measure in. `pixel` and `height` are in the picture."""
         recent = self._recent
         recent.append((time, *place.tolist(), *pixel.tolist()))
         while len(recent) > 2 and recent[1][0] <= time - self._seconds:
@@ -37,9 +37,9 @@ class Odometer:
             return
         rows = np.array(recent)
         offsets = rows[:, 0] - rows[:, 0].mean()
-        slopes = offsets @ (rows[:, 1:] - rows[:, 1:].mean(axis=0)) / (offsets @ offsets)
-        is_moving = math.hypot(*slopes[2:]) >= _STANDING * height
-        speed, span = math.hypot(*slopes[:2]) * is_moving, time - recent[0][0]
+        velocity = offsets @ (rows[:, 1:] - rows[:, 1:].mean(axis=0)) / (offsets @ offsets)
+        is_moving = math.hypot(*velocity[2:]) >= _STANDING * height
+        speed, span = math.hypot(*velocity[:2]) * is_moving, time - recent[0][0]
         if self._is_filling:
             self.distance = speed * span
         else:

@@ -16,31 +16,30 @@ _COLUMNS = Columns("x_m", "y_m", "speed_m_s", "distance_m", if_set="ground")
 _MOST_POINTS = 16
 # The box of something that is coming in ends a little short of the edge, and seems to stand still.
 _NEAR_THE_EDGE = 0.02
-# In metres a second, and as a share of the ground that the points span.
+# The speed is in metres a second, and the misfit a share of the ground that the points span.
 _ABSURD_SPEED, _ABSURD_MISFIT = 100, 0.1
 
 
 class Speed(Node):
-    """Give each track its place on the ground, its speed and the distance that it has come.
+    """Give each track its position on the ground plane, its speed and its distance travelled.
 
-    The ground must be flat and the camera fixed. The columns `x_m`, `y_m` and `distance_m` are in
-    metres, and `speed_m_s` in metres a second. While the picture's edge cuts a box off, its place
-    and speed are not known. Without `ground`, the tracks pass unchanged. With `image`, the
-    node warns if the camera moves.
+    It fits a homography to `ground`, so the ground must be flat and the camera fixed. The columns
+    `x_m`, `y_m` and `distance_m` are in metres, and `speed_m_s` in metres a second. While the
+    picture's edge cuts a box off, its position and speed are not known. Without `ground`, the
+    tracks pass unchanged. With `image`, the node warns if the camera moves.
     """
 
     ground: list[tuple[float, float, float, float]] = Param(
         [],
-        doc="Four or more points [x, y, X, Y]. x and y are a place in the picture, in pixels or "
-        "in shares. X and Y are the same place on the ground, in metres.",
+        doc="Four or more calibration points [x, y, X, Y]. x and y are a place in the picture, in "
+        "pixels or in shares. X and Y are the same place on the ground, in metres.",
     )
     anchor: Anchor = anchor_param()
     seconds: float = Param(
         1.0,
         gt=0,
         le=60,
-        doc="The time over which a speed is measured. A longer time gives a steadier speed, "
-        "which lags more.",
+        doc="The time over which a velocity is fitted. A longer time is steadier, and lags more.",
     )
 
     def check_params(self) -> None:

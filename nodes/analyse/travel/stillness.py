@@ -1,4 +1,4 @@
-"""Notices a camera that is not fixed, by how few corners of the picture stay in their places."""
+"""Detects camera motion, by how few corners stay in place under Lucas-Kanade optical flow."""
 
 from typing import Any
 
@@ -10,26 +10,26 @@ from visiongraph.toolkit import Array
 
 from ...maths.pictures.resizing import resized
 
-_SHORT_SIDE, _LOOK_SECONDS = 240, 0.2
+_SHORT_SIDE, _CHECK_SECONDS = 240, 0.2
 # Faint corners count too, and all keep apart, or one car would hold most of them.
 _CORNERS, _QUALITY, _APART = 300, 0.001, 16
 _STILL_PIXELS, _STILL_SHARE = 0.5, 0.2
-_LEAST_LOOKS, _LEAST_CORNERS = 4, 20
+_LEAST_CHECKS, _LEAST_CORNERS = 4, 20
 
 
 class Stillness:
     def __init__(self) -> None:
         self._before: Array | None = None
         self._time = -np.inf
-        self._looks = self._moves = 0
+        self._checks = self._moves = 0
 
     @property
     def camera_moves(self) -> bool:
-        """A lorry that fills the view looks like a pan, but not for most of the time."""
-        return self._looks >= _LEAST_LOOKS and self._moves > self._looks / 2
+        """Whether most checks found motion. A lorry that fills the view fools only a few."""
+        return self._checks >= _LEAST_CHECKS and self._moves > self._checks / 2
 
     def see(self, image: Image, time: float) -> None:
-        if time - self._time < _LOOK_SECONDS:
+        if time - self._time < _CHECK_SECONDS:
             return
         detail = _detail(image)
         before, self._before, self._time = self._before, detail, time
@@ -43,11 +43,11 @@ class Stillness:
             before, detail, points, no_guess, winSize=(15, 15)
         )
         stay = (abs(moved - points).max(axis=2) < _STILL_PIXELS) & (found == 1)
-        self._looks += 1
+        self._checks += 1
         self._moves += int(stay.mean() < _STILL_SHARE)
 
 
 def _detail(image: Image) -> Array:
-    """Without the brightness, which an automatic exposure changes."""
+    """High-pass filter the picture, since an automatic exposure changes its brightness."""
     grey = resized(image, min(_SHORT_SIDE, *image.size)).to("grey").pixels
     return cv2.addWeighted(grey, 2, cv2.blur(grey, (9, 9)), -2, 128)

@@ -20,20 +20,20 @@ from .samples import Family, Layer, Samples, negatives, positives
 
 _LEAST_FALSE_ALARMS = 1e-6
 _FEWEST_SAMPLES = 30
-# How often one picture is used in a layer, each time a little changed.
+# How often one picture is used in a layer, each time with another augmentation.
 _MOST_COPIES, _MOST_SEARCHES = 20, 4
 _FEATURES_A_JOB = 700
 
 
 class Stage(NamedTuple):
-    """What to add to the detector next."""
+    """The settings for the next layer of a detector."""
 
     rounds: int
     is_root: bool
     pictures: int
-    """How many to search for false alarms."""
+    """How many pictures to search for hard negatives."""
     given_up: float
-    """See `sample_weights`."""
+    """The share of positives that count as outliers in `sample_weights`."""
 
 
 @dataclass(frozen=True)
@@ -43,15 +43,15 @@ class LayerTrainer:
     held_out: Pictures
     threads: Executor
     samples: int
-    """Of each class, in each layer. As many features are drawn to choose from."""
+    """The samples of each class in each layer. As many candidate features are drawn."""
     detection_rate: float
 
     def next_layers(
         self, layers: Sequence[Layer], stage: Stage, rng: np.random.Generator
     ) -> tuple[list[Layer], float]:
-        """A layer for the root or one for each leaf, and the rate of false alarms before them.
+        """Return a layer for the root or one for each leaf, and the false alarm rate before them.
 
-        A leaf that is good enough, or that has run out of samples, gets none.
+        A leaf that is good enough, or that has run out of samples, gets no layer.
         """
         family = self.family
         miner = Miner(self.training, family.window, family.views, family.booster.unit, self.threads)
@@ -73,9 +73,8 @@ class LayerTrainer:
             self._boosted(layers, stage, people, {v: alarms[v] for v in views}, rng)
             for views in groups
         ]
-        return [self._with_thresholds(layer, people, checks) for layer in new], max(
-            found.passed for found in alarms
-        )
+        passed = max(found.passed for found in alarms)
+        return [self._with_thresholds(layer, people, checks) for layer in new], passed
 
     def people(self, layers: Sequence[Layer], rng: np.random.Generator) -> Samples:
         return positives(self.family, layers, self.training, self._count, rng, self.threads)
@@ -110,7 +109,7 @@ class LayerTrainer:
         return Layer(ROOT if stage.is_root else views[0], features[chosen], tables, thresholds)
 
     def _with_thresholds(self, layer: Layer, *people: Samples) -> Layer:
-        """Eq. 9's b. The people that it learned from score too well, so held-out ones count too."""
+        """Set Eq. 9's b. The training people score too well, so held-out ones count too."""
         thresholds = layer.thresholds.copy()
         for samples in people:
             scores = samples.after(self.family, layer).scores

@@ -16,7 +16,7 @@ from visiongraph.toolkit import Array, kernel
 from ...maths.resampling import resample
 
 Spread = Callable[[Callable[[Array], Array], Array], Array]
-"""Applies a function to the rows of an array, perhaps in pieces on several threads."""
+"""A map of a function over the rows of an array, perhaps in pieces on several threads."""
 
 _FINALISTS = 24
 
@@ -25,16 +25,16 @@ _FINALISTS = 24
 class Booster:
     bins: int
     unit: int
-    """Tables hold whole numbers, of which so many make one."""
+    """Tables are in fixed point, and this integer stands for 1."""
     stumps: bool = False
     """Whether a table has only two values, one on each side of a split."""
     shrinkage: float = 0.7
     smoothing: float = 0.02
     """Eq. 5's epsilon, as a share of an average bin's weight."""
     tried: int = 1500
-    """How many features a round looks at."""
+    """How many features a round tries."""
     drawn: int = 3000
-    """How many samples it ranks them on, before it measures the best on all."""
+    """How many samples a round ranks the features on, before it measures the best on all."""
 
     def boost(
         self,
@@ -47,7 +47,7 @@ class Booster:
         rng: np.random.Generator,
         spread: Spread = lambda function, rows: function(rows),
     ) -> tuple[Array, Array]:
-        """The chosen features, and for each its channels x bins table.
+        """Return the chosen features, and a channels x bins table for each.
 
         `values` holds a bin for each feature and sample. `labels` (1, -1, or 0 for none) and the
         `scores` to go on from are channels x samples. A sample counts as exp(`log_counts`) of them.
@@ -76,7 +76,7 @@ class Booster:
         return self._losses(_sums(values, features, *few))[0]
 
     def _losses(self, sums: Array) -> tuple[Array, Array]:
-        """Each feature's Z, and its weights as channels x (negative, positive) x bins."""
+        """Return each feature's Z, and its weights as channels x (negative, positive) x bins."""
         sums = sums.reshape(len(sums), -1, 2, self.bins)
         if not self.stumps:
             return np.sqrt(sums[:, :, 0] * sums[:, :, 1]).sum(axis=(1, 2)), sums
@@ -94,7 +94,7 @@ class Booster:
 
 
 def sample_weights(scores: Array, log_counts: Array, classes: Array, given_up: float) -> Array:
-    """exp(-y h) for each sample, scaled so that each class of each channel weighs 1.
+    """Return exp(-y h) for each sample, scaled so that each class of each channel weighs 1.
 
     A weight stops growing at the score that the share `given_up` of the positives fall below.
     Otherwise all the effort would go to a few hopeless or mislabelled samples.
@@ -108,8 +108,8 @@ def sample_weights(scores: Array, log_counts: Array, classes: Array, given_up: f
             (positive, -np.maximum(scores[positive], bar)),
             (negative, np.minimum(scores[negative], bar) + log_counts[negative]),
         ):
-            own = np.exp(exponents - exponents.max(initial=-np.inf))
-            weights[members] = own / own.sum()
+            scaled = np.exp(exponents - exponents.max(initial=-np.inf))
+            weights[members] = scaled / scaled.sum()
     return weights
 
 
@@ -117,7 +117,7 @@ def sample_weights(scores: Array, log_counts: Array, classes: Array, given_up: f
 def _sums(
     values: Array, features: Array, samples: Array, slots: Array, weights: Array, size: int
 ) -> Array:
-    """Eq. 6: for each feature, the weight in each bin of each class."""
+    """Sum the weight in each bin of each class, for each feature (Eq. 6)."""
     sums = np.zeros((len(features), size))
     columns, firsts, weights = samples.astype(np.uint32), slots.astype(np.uint32), weights.copy()
     for n in range(len(features)):

@@ -1,28 +1,21 @@
 """Reads a user's folders of people and of backgrounds."""
 
-import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
-from visiongraph import InputError
+import cv2
+
+from visiongraph import Image, InputError
 from visiongraph.toolkit import Array
 
 from ..label_table import picture_rows
-from ..pictures import (
-    FEWEST_BACKGROUNDS,
-    HELD_OUT_EVERY,
-    LABELS_FILE,
-    background,
-    pictures_in,
-    read_all,
-    shrunk,
-)
+from ..pictures import LABELS_FILE, digest, pictures_in, read_all, read_backgrounds, shrunk, split
 
 FEWEST_PEOPLE = 20
 # A taller person is shrunk on reading, which bounds memory.
 _LEAST_HEIGHT, _TALLEST_PERSON = 16, 160
 
-# Whether a view is frontal or rear, facing left, and facing right. Without one, it may be any.
+# Whether a label allows the views front or rear, left, and right. No label allows all three.
 _VIEWS = {
     "": (True, True, True),
     "oblique": (True, True, True),
@@ -41,6 +34,14 @@ class Person:
     feet: float
     views: tuple[bool, bool, bool]
 
+    @property
+    def height(self) -> float:
+        return self.feet - self.head
+
+    def antialiased(self, zoom: float) -> Array:
+        """Return the pixels, blurred if they are about to be shrunk by half or more."""
+        return cv2.GaussianBlur(self.pixels, (0, 0), 0.3 / zoom) if zoom < 0.48 else self.pixels
+
 
 @dataclass(frozen=True)
 class Pictures:
@@ -48,34 +49,28 @@ class Pictures:
     backgrounds: list[Array]
 
     def digest(self) -> str:
-        digest = hashlib.sha256(repr([(p.head, p.feet, p.views) for p in self.people]).encode())
-        for pixels in (*(person.pixels for person in self.people), *self.backgrounds):
-            digest.update(pixels.tobytes())
-        return digest.hexdigest()
+        labels = [(person.head, person.feet, person.views) for person in self.people]
+        return digest(labels, [*(person.pixels for person in self.people), *self.backgrounds])
 
 
 def read_folders(positives: Path, backgrounds: Path) -> tuple[Pictures, Pictures]:
-    """What to train on, and the tenth that is held out. No group has pictures in both."""
-    files = pictures_in(positives, FEWEST_PEOPLE)
-    others = pictures_in(backgrounds, FEWEST_BACKGROUNDS)
-    labels = _labels(positives, files)
-    people = read_all(
-        files, lambda f, image: _person(f, image.to("grey").pixels, labels.get(f, {}))
-    )
-    scenes = read_all(others, background)
-    groups = [labels.get(file, {}).get("group") or str(n) for n, file in enumerate(files)]
-    if len(set(groups)) < 2:
-        raise InputError(f"{positives / LABELS_FILE} has only one group, so none can be held out.")
-    numbers = {group: n for n, group in enumerate(dict.fromkeys(groups))}
-    training, held_out = Pictures([], []), Pictures([], [])
+    """Return the pictures to train on, and the held-out tenth. No group has pictures in both."""
+    files, table = pictures_in(positives, FEWEST_PEOPLE), positives / LABELS_FILE
+    rows = picture_rows(table, set(files), ("head_y", "feet_y"), _VIEWS) if table.exists() else {}
+    labels = {file: rows[file].fields if file in rows else {} for file in files}
+    people = read_all(files, lambda file, image: _person(file, image, labels[file]))
+    scenes, held_out_scenes = split(read_backgrounds(backgrounds))
+    groups = [labels[file].get("group") or str(n) for n, file in enumerate(files)]
+    if not (held := set(split(list(dict.fromkeys(groups)))[1])):
+        raise InputError(f"{table} has only one group, so none can be held out.")
+    training, held_out = Pictures([], scenes), Pictures([], held_out_scenes)
     for person, group in zip(people, groups, strict=True):
-        (training if numbers[group] % HELD_OUT_EVERY != 1 else held_out).people.append(person)
-    for n, scene in enumerate(scenes):
-        (training if n % HELD_OUT_EVERY != 1 else held_out).backgrounds.append(scene)
+        (held_out if group in held else training).people.append(person)
     return training, held_out
 
 
-def _person(file: Path, pixels: Array, label: dict[str, str]) -> Person:
+def _person(file: Path, image: Image, label: dict[str, str]) -> Person:
+    pixels, views = image.to("grey").pixels, _VIEWS[label.get("view", "")]
     head, feet = float(label.get("head_y") or 0), float(label.get("feet_y") or len(pixels))
     if not (0 <= head <= feet - _LEAST_HEIGHT and feet <= len(pixels)):
         raise InputError(
@@ -83,14 +78,4 @@ def _person(file: Path, pixels: Array, label: dict[str, str]) -> Person:
             f"That must lie inside the picture, and span {_LEAST_HEIGHT} rows or more."
         )
     factor = min(_TALLEST_PERSON / (feet - head), 1)
-    return Person(
-        shrunk(pixels, factor), head * factor, feet * factor, _VIEWS[label.get("view", "")]
-    )
-
-
-def _labels(folder: Path, files: list[Path]) -> dict[Path, dict[str, str]]:
-    path = folder / LABELS_FILE
-    if not path.exists():
-        return {}
-    rows = picture_rows(path, set(files), ("head_y", "feet_y"), _VIEWS)
-    return {file: fields for file, (_, fields) in rows.items()}
+    return Person(shrunk(pixels, factor), head * factor, feet * factor, views)

@@ -10,6 +10,7 @@ from visiongraph.toolkit import Array
 
 from ...detect.edgelets.evaluate import MOST_CARRIED
 from ...models.edgelets import ROOT
+from ..training import seeded_map
 from .crops import Window, person_crops
 from .loop import Booster
 from .mining import Scan
@@ -21,7 +22,7 @@ _CROPS_A_JOB = 3000
 
 class Layer(NamedTuple):
     view: int
-    """The one that it scores, or ROOT for all."""
+    """The view that the layer scores, or ROOT for all views."""
     features: Array
     tables: Array
     """Features x views x bins."""
@@ -42,13 +43,13 @@ class Family(Protocol):
     """Whether a layer goes on from the score of the one before."""
 
     def cells(self, crops: Array) -> Array:
-        """What features are sums of: a row for each cell, and a column for each crop."""
+        """Return the values that features are sums of, as cells x crops."""
 
     def draw(self, cells: Array, count: int, rng: np.random.Generator) -> Array:
-        """So many random features."""
+        """Draw `count` random features."""
 
     def bins(self, features: Array, cells: Array) -> Array:
-        """Features x crops."""
+        """Return the bin of each feature's value, as features x crops."""
 
     def scan(self, layers: Sequence[Layer]) -> Scan: ...
 
@@ -56,7 +57,7 @@ class Family(Protocol):
 class Samples(NamedTuple):
     cells: Array
     scores: Array
-    """Views x crops, as the scan would have them."""
+    """Views x crops: the scores that the scan would give."""
     alive: Array
     """Views x crops: whether the crop belongs to that view, and has passed all of its layers."""
 
@@ -73,10 +74,9 @@ class Samples(NamedTuple):
     def after(self, family: Family, layer: Layer) -> "Samples":
         views, scores, alive = layer.views, self.scores.copy(), self.alive.copy()
         total = self.carried(family)[views]
-        for table, bins in zip(
-            layer.tables[:, views], family.bins(layer.features, self.cells), strict=True
-        ):
-            total += table.take(bins, axis=1)
+        bins = family.bins(layer.features, self.cells)
+        for table, row in zip(layer.tables[:, views], bins, strict=True):
+            total += table.take(row, axis=1)
         scores[views] = total
         alive[views] &= total >= layer.thresholds[views, None]
         return Samples(self.cells, scores, alive)
@@ -94,13 +94,11 @@ def negatives(
     family: Family, layers: Sequence[Layer], crops: Array, view: int, threads: Executor
 ) -> Samples:
     def job(some: Array) -> Samples:
-        return _scored(
-            family, layers, some, np.tile(np.arange(family.views)[:, None] == view, len(some))
-        )
+        alive = np.tile(np.arange(family.views)[:, None] == view, len(some))
+        return _scored(family, layers, some, alive)
 
-    return Samples.joined(
-        list(threads.map(job, np.array_split(crops, len(crops) // _CROPS_A_JOB + 1)))
-    )
+    jobs = np.array_split(crops, len(crops) // _CROPS_A_JOB + 1)
+    return Samples.joined(list(threads.map(job, jobs)))
 
 
 def positives(
@@ -111,20 +109,20 @@ def positives(
     rng: np.random.Generator,
     threads: Executor,
 ) -> Samples:
-    """The scan needs only one of its windows on a person, so the best cut of a few counts.
+    """Return scored crops of people, each the best of a few jittered cuts.
 
-    That also mends labels that are a little off.
+    The scan needs only one of its windows on a person. This also mends labels that are a bit off.
     """
     jobs = min(count * _CUTS // _CROPS_A_JOB + 1, len(pictures.people))
     front, left, right = np.any([person.views for person in pictures.people], axis=0)
     # A view that no picture is labelled with learns from all of them.
     unknown = ~np.array([[front], [left | right], [left | right]]) | (family.views == 1)
 
-    def job(number: int, own: np.random.Generator) -> Samples:
+    def job(number: int, rng: np.random.Generator) -> Samples:
         some = Pictures(pictures.people[number::jobs], pictures.backgrounds)
-        crops, views = person_crops(some, family.window, count // jobs, own, _CUTS)
+        crops, views = person_crops(some, family.window, count // jobs, rng, _CUTS)
         samples = _scored(family, layers, crops, (views | unknown)[: family.views])
-        merits = np.where(samples.alive, samples.scores, -(2**30)).max(axis=0).reshape(-1, _CUTS)
-        return samples.taken(np.arange(len(merits)) * _CUTS + merits.argmax(axis=1))
+        scores = np.where(samples.alive, samples.scores, -(2**30)).max(axis=0).reshape(-1, _CUTS)
+        return samples.taken(np.arange(len(scores)) * _CUTS + scores.argmax(axis=1))
 
-    return Samples.joined(list(threads.map(job, range(jobs), rng.spawn(jobs))))
+    return Samples.joined(seeded_map(threads, job, jobs, rng))

@@ -1,12 +1,9 @@
-"""What the commands that train people detectors share: their arguments, and resumable layers."""
+"""What the commands that train people detectors share: their settings, and resumable layers."""
 
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
-from typing import Annotated
 
 import numpy as np
-from typer import Argument
 
 from visiongraph import InputError
 
@@ -16,18 +13,11 @@ from .layers import LayerTrainer, Stage
 from .people import Pictures
 from .samples import Layer
 
-Positives = Annotated[
-    Path, Argument(metavar="POSITIVES", help="A folder of crops of one person each, head to feet.")
-]
-Backgrounds = Annotated[
-    Path, Argument(metavar="BACKGROUNDS", help="A folder of pictures without people.")
-]
-
 
 def settings_of(
     recipe: str, training: Pictures, held_out: Pictures, samples: int, seed: int
 ) -> dict[str, object]:
-    """What a resumed training must have in common with the interrupted one."""
+    """Return the settings that a resumed training must share with the interrupted one."""
     pictures = training.digest()[:16] + held_out.digest()[:16]
     return {"recipe": recipe, "pictures": pictures, "samples": samples, "seed": seed}
 

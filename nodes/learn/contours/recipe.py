@@ -1,4 +1,4 @@
-"""The command. Its function's arguments are its options."""
+"""The command `train contours`, whose options are the function's arguments."""
 
 from dataclasses import asdict
 from typing import Annotated
@@ -8,10 +8,10 @@ from typer import Option
 
 from visiongraph import InputError
 
-from ...models.face_contours import KIND as CONTOURS_KIND
+from ...models.face_contours import KIND
 from ...models.file import save_model
 from ..faces import read_faces
-from ..options import Credit, Faces, Out, Replace, Seed
+from ..options import Credit, Faces, Out, Replace, Seed, count_option
 from ..training import require_writable
 from .templates import learn_templates, mean_error
 
@@ -19,9 +19,7 @@ from .templates import learn_templates, mean_error
 def contours(
     faces: Faces,
     out: Out,
-    templates: Annotated[
-        int, Option(min=1, max=20, metavar="N", help="How many outlines to learn.")
-    ] = 3,
+    templates: Annotated[int, count_option(1, 20, "How many outlines to learn.")] = 3,
     stay: Annotated[
         float, Option(min=0, max=1, metavar="P", help="The chance that a face keeps its shape.")
     ] = 0.9,
@@ -29,7 +27,7 @@ def contours(
     credit: Credit = "",
     replace: Replace = False,
 ) -> None:
-    """Learn the outlines of faces, for the joint particle filter.
+    """Learn the outlines of faces by k-means, for the joint particle filter.
 
     Each face needs 68 landmarks. track.joint_propose and track.joint_weigh use the model.
     """
@@ -43,6 +41,6 @@ def contours(
     learned = learn_templates(training, templates, stay, np.random.default_rng(seed))
     error = round(mean_error(learned, held_out), 1)
     about = {"recipe": "contours", "faces": len(training), "credit": credit, "error": error}
-    save_model(out, CONTOURS_KIND, asdict(learned), about | {"seed": seed})
+    save_model(out, KIND, asdict(learned), about | {"seed": seed})
     print(f"From {len(training)} faces, with priors {learned.priors.round(2).tolist()}.")
     print(f"A held-out outline lies {error}% of its height from its template.\nWrote {out}")

@@ -12,9 +12,9 @@ _TRIES = 10
 
 
 def outline_of(face: Face) -> Array:
-    """The jaw, closed by half an ellipse up to the top of the face's box: upright, and 1 high.
+    """Return the jaw, closed by half an ellipse up to the top of the box, upright and 1 high.
 
-    It starts straight above its centroid, and runs clockwise.
+    The outline starts straight above its centroid, and runs clockwise.
     """
     turned = ((face.landmarks[:_JAW] - face.centre) @ (1, 1j)) * np.exp(-1j * face.roll)
     middle, arm = (turned[0] + turned[-1]) / 2, (turned[-1] - turned[0]) / 2
@@ -28,17 +28,14 @@ def outline_of(face: Face) -> Array:
     return np.asarray((np.roll(outline, -start, axis=0)[::10] - (low + high) / 2) / (high - low)[1])
 
 
-def control_points(outlines: Array) -> Array:
-    """Of the B-splines that come nearest, by least squares."""
-    return np.asarray(np.linalg.pinv(spline_basis(_POINTS)) @ outlines)
-
-
 def learn_templates(
     faces: list[Face], count: int, stay: float, rng: np.random.Generator
 ) -> Templates:
     from scipy.cluster.vq import kmeans, vq
 
-    vectors = control_points(np.array([outline_of(f) for f in faces])).reshape(len(faces), -1)
+    # These are the control points of the B-splines that fit the outlines by least squares.
+    points = np.linalg.pinv(spline_basis(_POINTS)) @ np.array([outline_of(f) for f in faces])
+    vectors = points.reshape(len(faces), -1)
     centres, _ = kmeans(vectors, count, _TRIES, seed=rng)
     priors = np.bincount(vq(vectors, centres)[0], minlength=len(centres)) / len(faces)
     # Stills show no change over time: a template stays, or is drawn anew from the priors.
@@ -47,7 +44,7 @@ def learn_templates(
 
 
 def mean_error(templates: Templates, faces: list[Face]) -> float:
-    """From each outline to its nearest template, in percent of its height."""
+    """Return the mean distance from an outline to its nearest template, in % of its height."""
     outlines = np.array([outline_of(face) for face in faces])[:, None]
     apart = np.linalg.norm(outlines - spline_basis(_POINTS) @ templates.control_points, axis=3)
     return float(100 * apart.mean(axis=2).min(axis=1).mean())

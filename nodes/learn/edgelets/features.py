@@ -19,7 +19,7 @@ from ..boosting.samples import Layer
 
 _SHORTEST = 4
 _TURNS = 0, 1 / 8, 1 / 4, 1 / 2
-"""Of a full circle: a line and the three arcs."""
+"""The shares of a full circle that a line and the three arcs turn through."""
 _PAIR_SHARE = 0.4
 # A pair's axis lies within so many pixels of the window's, since a side view is not symmetric.
 _AXIS_SLACK = 3
@@ -27,7 +27,7 @@ _AXIS_SLACK = 3
 
 @cache
 def shapes() -> Array:
-    """Shapes x 12 x (orientation, x, y), each touching the top and the left. -1 is unused."""
+    """Return shapes x 12 x (orientation, x, y), each touching the top and left. -1 is unused."""
     found = set()
     for turn, degrees, length in product(_TURNS, range(0, 360, 15), range(3, 18)):
         along = np.linspace(-0.5, 0.5, 20 * length)
@@ -49,10 +49,8 @@ def shapes() -> Array:
 
 @kernel("const uint8[:, ::1]", "const int64[:, ::1]", "const int16[::1]")
 def _bins(cells: Array, rows: Array, factors: Array) -> Array:
-    bins, total = (
-        np.empty((len(rows), cells.shape[1]), np.uint8),
-        np.empty(cells.shape[1], np.uint16),
-    )
+    bins = np.empty((len(rows), cells.shape[1]), np.uint8)
+    total = np.empty(cells.shape[1], np.uint16)
     for n in range(len(rows)):
         total[:] = 0
         for row in rows[n]:
@@ -73,17 +71,15 @@ class Edgelets:
         load_edges()
         _bins.load()
         top, bottom = model.ROWS[part]
-        head = (model.HEIGHT - model.BODY_HEIGHT) / 2 - top
-        self.window = Window(
-            (model.WIDTH, bottom - top), model.BODY_HEIGHT, head, REACH, model.OVERHANG
-        )
+        size, head = (model.WIDTH, bottom - top), (model.HEIGHT - model.BODY_HEIGHT) / 2 - top
+        self.window = Window(size, model.BODY_HEIGHT, head, REACH, model.OVERHANG)
         self.booster = Booster(model.BINS, model.UNIT)
 
     def cells(self, crops: Array) -> Array:
         count, height, width = crops.shape
         cells = np.empty((height - 2 * REACH, ORIENTATIONS, width - 2 * REACH, count), np.uint8)
         for first in range(0, count, 256):
-            # Side by side, they make one picture, and the margins keep them apart.
+            # Side by side, the crops make one picture, and their margins keep them apart.
             picture = np.hstack(list(crops[first : first + 256]))
             planes = empty_planes(*picture.shape[::-1])
             fill_planes(picture, planes)
@@ -126,11 +122,10 @@ class Edgelets:
 
 def tree_of(layers: Sequence[Layer]) -> Tree:
     views = len(model.VIEWS)
+    no_points, no_tables = np.empty((0, 2, LONGEST, 3)), np.empty((0, views, model.BINS))
     return Tree(
-        np.concatenate([np.empty((0, 2, LONGEST, 3), np.int8), *(one.features for one in layers)]),
-        np.concatenate(
-            [np.empty((0, views, model.BINS), np.int8), *(one.tables for one in layers)]
-        ),
+        np.concatenate([no_points, *(layer.features for layer in layers)]).astype(np.int8),
+        np.concatenate([no_tables, *(layer.tables for layer in layers)]).astype(np.int8),
         np.cumsum([len(layer.features) for layer in layers], dtype=np.int32),
         np.array([layer.view for layer in layers], np.int32),
         np.array([layer.thresholds for layer in layers], np.int16).reshape(-1, views),

@@ -1,4 +1,4 @@
-"""Makes a finished nested detector give up sooner, on windows that would fail in the end anyway."""
+"""Turns a finished nested detector into a soft cascade, which rejects hopeless windows sooner."""
 
 from collections.abc import Sequence
 
@@ -18,7 +18,7 @@ def pruned(
     loss: float,
     rng: np.random.Generator,
 ) -> list[Layer]:
-    """The same features, in short layers.
+    """Return the same features in short layers, each with a rejection threshold.
 
     The share `dropped` of each view's people, those with the lowest final scores, is given up.
     Each threshold then loses the share `loss` of the others.

@@ -1,4 +1,4 @@
-"""The command. Its function's arguments are its options."""
+"""The command `train edgelets`, whose options are the function's arguments."""
 
 from typing import Annotated
 
@@ -8,18 +8,27 @@ from visiongraph import InputError
 from visiongraph.toolkit import suggest, thread_pool
 
 from ...figure.body import PARTS
-from ...models import edgelets as edgelet_model
+from ...models.edgelets import KIND
 from ..boosting.layers import LayerTrainer, Stage
 from ..boosting.people import read_folders
-from ..boosting.stages import Backgrounds, Positives, settings_of, train_layers
-from ..options import Credit, Out, Replace, Samples, Seed, Workers
+from ..boosting.stages import settings_of, train_layers
+from ..options import (
+    Backgrounds,
+    Credit,
+    Out,
+    Positives,
+    Replace,
+    Samples,
+    Seed,
+    Workers,
+    count_option,
+)
 from ..training import Training, require_writable
-from ..validation import curve_table
 from .features import Edgelets, tree_of
 from .pruning import pruned
 from .verification import verify
 
-_EDGELET_STAGES = [
+_STAGES = [
     Stage(8, True, 200, 0.03),
     Stage(16, True, 200, 0.05),
     Stage(32, True, 300, 0.08),
@@ -42,21 +51,15 @@ def edgelets(
         str, Option(metavar="A,B", help="The parts to train. The full body is always trained.")
     ] = ",".join(PARTS),
     layers: Annotated[
-        int,
-        Option(
-            min=1,
-            max=len(_EDGELET_STAGES),
-            metavar="N",
-            help="How many layers each branch of the tree gets.",
-        ),
-    ] = len(_EDGELET_STAGES),
+        int, count_option(1, len(_STAGES), "How many layers each branch of the tree gets.")
+    ] = len(_STAGES),
     samples: Samples = 12_000,
     seed: Seed = 0,
     workers: Workers = None,
     credit: Credit = "",
     replace: Replace = False,
 ) -> None:
-    """Train detectors of body parts, for detect.edgelets.
+    """Train detectors of body parts by AdaBoost, for detect.edgelets.
 
     The same command resumes an interrupted training.
     """
@@ -70,13 +73,9 @@ def edgelets(
     with thread_pool(workers) as threads:
         for part in sorted(map(PARTS.index, names)):
             trainer = LayerTrainer(Edgelets(part), training, held_out, threads, samples, 0.99)
-            found = train_layers(run, PARTS[part], trainer, _EDGELET_STAGES[:layers])
+            found = train_layers(run, PARTS[part], trainer, _STAGES[:layers])
             rng = run.generator(f"{PARTS[part]}, pruning")
             trees[part] = tree_of(pruned(trainer, found, *_PRUNING[part], rng))
-        run.report("trying it on the held-out pictures")
-        rates, curves = verify(trees, held_out, run.generator("verification"), threads)
+        rates, curves = verify(trees, held_out, run.start_validation(), threads)
     arrays = {n: a for part, tree in trees.items() for n, a in tree.arrays(PARTS[part]).items()}
-    run.finish(
-        edgelet_model.KIND, arrays | rates._asdict(), layers=layers, credit=credit, curves=curves
-    )
-    print(f"{curve_table(curves)}\nWrote {out}")
+    run.finish(KIND, arrays | rates._asdict(), curves, layers=layers, credit=credit)

@@ -26,7 +26,7 @@ _WIDTH, _HEIGHT, _BODY_HEIGHT = 16, 32, 27
 _BINS, _UNIT = 32, 64
 # Each pattern is a row of equal cells, and a stretch of them that counts against the whole.
 _PATTERNS = np.array([(2, 1, 1), (3, 1, 1), (4, 1, 2)])
-"""The number of cells, the first of that stretch, and its length: an edge and two lines."""
+"""Each row has the number of cells, and that stretch's start and length: an edge and two lines."""
 _LEAST_CONTRAST = 3.0
 _PROBES, _SPAN_DEVIATIONS = 500, 2.0
 
@@ -39,7 +39,7 @@ FEATURE = np.dtype(
         ("step", "f4"),
     ]
 )
-"""Its bins begin at `low`, and are `step` wide."""
+"""A feature's bins begin at `low`, and are `step` wide."""
 
 
 @kernel("const float32[:, ::1]", "const int64[:, ::1]", "const float32[:, ::1]")
@@ -59,7 +59,7 @@ class HaarFeatures:
     booster = Booster(_BINS, _UNIT, stumps=True, shrinkage=0.8, tried=1000)
 
     def cells(self, crops: Array) -> Array:
-        """The upright and the tilted integral image, over the window's area and deviation."""
+        """Return the upright and the tilted integral image, normalised by area and deviation."""
         integrals = np.array([cv2.integral3(crop)[::2] for crop in crops], np.float32)
         inner = crops[:, 1:-1, 1:-1]
         norms = inner[0].size * inner.std(axis=(1, 2), dtype=np.float32).clip(_LEAST_CONTRAST)
@@ -83,10 +83,8 @@ class HaarFeatures:
         features["rectangles"][:, 2] = whole
         features["weights"][:, 0], features["weights"][:, 1] = -1, total / length
         columns, rows = corners(features["rectangles"], tilted)
-        features = features[
-            ((columns >= 0) & (columns <= _WIDTH) & (rows <= _HEIGHT)).all(axis=(1, 2))
-        ]
-        features = features[:count]
+        fits = ((columns >= 0) & (columns <= _WIDTH) & (rows <= _HEIGHT)).all(axis=(1, 2))
+        features = features[fits][:count]
         probes = _values_of(features, cells.take(rng.integers(cells.shape[1], size=_PROBES), 1))
         reach = _SPAN_DEVIATIONS * probes.std(axis=1).clip(1e-4)
         features["low"], features["step"] = probes.mean(axis=1) - reach, 2 * reach / _BINS
@@ -145,7 +143,7 @@ def cascade_of(layers: Sequence[Layer]) -> HaarCascade:
 def cascade_curve(
     cascade: HaarCascade, pictures: Pictures, rng: np.random.Generator, threads: Executor
 ) -> Curve:
-    """On the scenes that the part detectors are tried on, halved, as this window is."""
+    """Validate a cascade on the part detectors' scenes, halved to suit its smaller window."""
     scanner = Scanner([cascade], min_contrast=_LEAST_CONTRAST)
 
     def found(pixels: Array) -> tuple[Array, Array]:

@@ -1,4 +1,4 @@
-"""Learns the shapes of body parts from masks of people (Wu and Nevatia 2007, Fig. 16)."""
+"""Learns the shapes of body parts from masks of people, by PCA (Wu and Nevatia 2007, Fig. 16)."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -19,7 +19,7 @@ _LEAST_HEIGHT = 32
 
 
 def learn_silhouettes(folder: Path) -> tuple[Silhouettes, int, dict[str, float]]:
-    """The model, the number of people, and for each part how well it redraws held-out masks."""
+    """Return the model, the number of people, and each part's IoU on held-out masks, in percent."""
     files = [file for file in pictures_in(folder, 0) if file.stem.lower().endswith("_mask")]
     masks = np.array([parts for file in files for parts in _part_masks(file)], np.float32)
     if len(masks) < FEWEST_PEOPLE:
@@ -38,14 +38,13 @@ def learn_silhouettes(folder: Path) -> tuple[Silhouettes, int, dict[str, float]]
     for part, name in enumerate(PARTS):
         true = held_out[:, part] > 0.5
         drawn = model.reconstructed(held_out[:, part], np.full(len(true), part)) > 0.5
-        overlaps[name] = round(
-            100 * int((true & drawn).sum()) / max(int((true | drawn).sum()), 1), 1
-        )
+        shared, either = int((true & drawn).sum()), int((true | drawn).sum())
+        overlaps[name] = round(100 * shared / max(either, 1), 1)
     return model, len(masks), overlaps
 
 
 def _part_masks(file: Path) -> Iterator[list[Array]]:
-    """For each person, a mask of each part, in the box that a detector would give."""
+    """Yield each person's masks of the parts, cut from the boxes that a detector would give."""
     values = read_picture(file).pixels.astype(np.int32) @ (1, 256, 65536)
     for value in np.unique(values[values > 0]):
         person = values == value
@@ -57,9 +56,5 @@ def _part_masks(file: Path) -> Iterator[list[Array]]:
         margin = int(height)
         padded = np.pad(person.astype(np.float32), ((0, 0), (margin, margin)))
         boxes = np.rint(part_boxes(geometry.from_cxcywh(np.array(body)))[0]).astype(int)
-        yield [
-            cv2.resize(
-                padded[y1:y2, margin + x1 : margin + x2], GRID[::-1], interpolation=cv2.INTER_AREA
-            )
-            for x1, y1, x2, y2 in boxes.tolist()
-        ]
+        crops = (padded[y1:y2, margin + x1 : margin + x2] for x1, y1, x2, y2 in boxes.tolist())
+        yield [cv2.resize(crop, GRID[::-1], interpolation=cv2.INTER_AREA) for crop in crops]

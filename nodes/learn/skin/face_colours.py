@@ -12,9 +12,9 @@ from ...maths.pictures.greyness import is_grey
 from ..faces import Face
 from ..pictures import FEWEST_BACKGROUNDS, pictures_in, read_all
 
-# From each picture, and how many times it is shown in another light.
+# How many pixels are drawn from each picture, under each of how many random lights.
 _PIXELS, _LIGHTS = 1000, 4
-# The ellipse that holds no hair or background, in a face's heights.
+# The axes of the ellipse that holds no hair or background, in heights of the face.
 _CORE = 0.68, 0.9
 # Video is paler and darker than photos are. These are logarithms of factors.
 _MOST_PALE, _MOST_DARK, _CAST = 0.6, 1.0, 0.03
@@ -22,7 +22,7 @@ EVEN_SHARES = 0.005, 0.1
 
 
 def face_colours_of(faces: list[Face], rng: np.random.Generator, what: str = "faces") -> Array:
-    """N x 3, in HSV."""
+    """Return N x 3 HSV colours, drawn from the faces under random lights."""
 
     def inside(face: Face) -> Array | None:
         if is_grey(image := read_picture(face.file)):
@@ -39,9 +39,8 @@ def background_colours(folder: Path, rng: np.random.Generator) -> Array:
     def some(_: Path, image: Image) -> Array | None:
         return None if is_grey(image) else _drawn(image.to("bgr").pixels.reshape(-1, 3), rng)
 
-    return _in_other_lights(
-        read_all(pictures_in(folder, FEWEST_BACKGROUNDS), some), "backgrounds", rng
-    )
+    pictures = read_all(pictures_in(folder, FEWEST_BACKGROUNDS), some)
+    return _in_other_lights(pictures, "backgrounds", rng)
 
 
 def _drawn(pixels: Array, rng: np.random.Generator) -> Array:

@@ -11,14 +11,14 @@ from visiongraph.toolkit import Array, read_picture
 
 from ...models.skin_table import BINS, RATES, WIDTHS
 from ...segment.skin.table import ratios_of
-from ..pictures import pictures_in, read_all
+from ..pictures import pictures_in, read_all, split
 
 _MASK_ENDING = "_mask"
 _FEWEST_PHOTOS, _HELD_OUT_EVERY = 4, 4
 _MOST_PIXELS = 200_000
-# Deviations, in bins.
+# The Gaussian's sigmas along hue, saturation and value, in bins.
 _SMOOTHING = 1.0, 0.5, 4.0
-# Of skin and of the rest, spread over all colours: one that no photo has is unlikely to be skin.
+# The uniform priors of skin and of the rest. A colour that no photo has is unlikely to be skin.
 _EVEN_SHARES = 0.005, 0.2
 # Each photo is also counted at these exposures, since few are as dim as video.
 _GAINS = 1.0, 0.6
@@ -30,7 +30,7 @@ class Photo(NamedTuple):
 
 
 def read_photos(folder: Path) -> tuple[list[Photo], list[Photo]]:
-    """Those to learn from, and those that are held out. `a.jpg` has its mask in `a_mask.png`."""
+    """Return the training and the held-out photos. `a.jpg` has its mask in `a_mask.png`."""
     files = pictures_in(folder, 2 * _FEWEST_PHOTOS)
     masks = {f.with_name(f.stem.removesuffix(_MASK_ENDING)): f for f in files if _is_mask(f)}
 
@@ -45,10 +45,10 @@ def read_photos(folder: Path) -> tuple[list[Photo], list[Photo]]:
         return Photo(Image(image.to("bgr").pixels[::step, ::step].copy()), skin)
 
     photos = read_all([file for file in files if not _is_mask(file)], photo)
-    training = [photo for n, photo in enumerate(photos) if n % _HELD_OUT_EVERY != 1]
+    training, held_out = split(photos, _HELD_OUT_EVERY)
     if not (any(p.skin.any() for p in training) and any(not p.skin.all() for p in training)):
         raise InputError(f"the masks in {folder} must show skin in white, and the rest in black.")
-    return training, photos[1::_HELD_OUT_EVERY]
+    return training, held_out
 
 
 def _is_mask(file: Path) -> bool:
@@ -56,7 +56,7 @@ def _is_mask(file: Path) -> bool:
 
 
 def linear_bins(colours: Array) -> Array:
-    """Each HSV colour is shared among the eight bins whose middles lie around it."""
+    """Return a histogram of HSV colours, each shared among eight bins by trilinear weights."""
     places = (colours + 0.5) / WIDTHS - 0.5
     low, counts = np.floor(places).astype(int), np.zeros(np.prod(BINS))
     for corner in itertools.product((0, 1), repeat=3):
@@ -67,17 +67,17 @@ def linear_bins(colours: Array) -> Array:
 
 
 def learn_ratios(photos: list[Photo]) -> Array:
-    """The log of p(colour | skin) / p(colour | no skin). Every photo counts the same."""
+    """Return the log of p(colour | skin) / p(colour | no skin). Every photo counts the same."""
     counts = np.zeros((2, *BINS))
     for (image, skin), gain in itertools.product(photos, _GAINS):
         colours = Image((image.pixels * gain).round().astype(np.uint8)).to("hsv").pixels
-        for histogram, own in zip(counts, (skin, ~skin), strict=True):
-            histogram += linear_bins(colours[own]) / max(own.sum(), 1)
+        for histogram, mask in zip(counts, (skin, ~skin), strict=True):
+            histogram += linear_bins(colours[mask]) / max(mask.sum(), 1)
     return ratios_from(counts)
 
 
 def ratios_from(counts: Array, even_shares: tuple[float, float] = _EVEN_SHARES) -> Array:
-    """From the histograms of the skin and of the rest."""
+    """Return the log ratios of the smoothed histograms of the skin and of the rest."""
     from scipy.ndimage import gaussian_filter
 
     on_skin, elsewhere = (
@@ -90,15 +90,14 @@ def ratios_from(counts: Array, even_shares: tuple[float, float] = _EVEN_SHARES) 
 
 
 def thresholds_of(odds_on_skin: Array) -> Array:
-    """For each detection rate, the odds that this share of the skin exceeds."""
+    """Return, for each detection rate, the log odds that this share of the skin exceeds."""
     return np.asarray(np.quantile(odds_on_skin, 1 - RATES), np.float32)
 
 
 def rates(marked: list[Array], photos: list[Photo]) -> tuple[float, float]:
-    """The percentages of the skin, and of the rest, that these masks mark."""
-    found, skin = (
-        np.concatenate([m.ravel() for m in masks]) for masks in (marked, [p.skin for p in photos])
-    )
+    """Return the percentages of the skin, and of the rest, that these masks mark."""
+    found = np.concatenate([mask.ravel() for mask in marked])
+    skin = np.concatenate([photo.skin.ravel() for photo in photos])
     return (
         100 * int(found[skin].sum()) / max(int(skin.sum()), 1),
         100 * int(found[~skin].sum()) / max(int((~skin).sum()), 1),

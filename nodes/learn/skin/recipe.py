@@ -1,4 +1,4 @@
-"""The commands. Their functions' arguments are their options."""
+"""The commands `train skin` and `face-colours`, whose options are the functions' arguments."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,7 +7,7 @@ import numpy as np
 from typer import Argument
 
 from ...models.file import save_model
-from ...models.skin_table import KIND as SKIN_KIND
+from ...models.skin_table import KIND
 from ...segment.skin.table import ratios_of
 from ..faces import read_faces
 from ..options import Credit, FacelessBackgrounds, Faces, Out, Replace, Seed
@@ -24,16 +24,13 @@ from .ratios import (
     thresholds_of,
 )
 
+Photos = Annotated[
+    Path,
+    Argument(metavar="PHOTOS", help="A folder of photos, each with its skin in NAME_mask.png."),
+]
 
-def skin(
-    photos: Annotated[
-        Path,
-        Argument(metavar="PHOTOS", help="A folder of photos, each with its skin in NAME_mask.png."),
-    ],
-    out: Out,
-    credit: Credit = "",
-    replace: Replace = False,
-) -> None:
+
+def skin(photos: Photos, out: Out, credit: Credit = "", replace: Replace = False) -> None:
     """Learn the colours of skin, for segment.skin_table."""
     require_writable(out, replace)
     training, held_out = read_photos(photos)
@@ -42,7 +39,7 @@ def skin(
     curve = {t: rates([o > t for o in odds], held_out) for t in (-1, 0, 1, 2)}
     about = {"recipe": "skin", "photos": len(training), "credit": credit, "curve": curve}
     on_skin = np.concatenate([odds_in(ratios, photo)[photo.skin.ravel()] for photo in training])
-    save_model(out, SKIN_KIND, {"ratios": ratios, "thresholds": thresholds_of(on_skin)}, about)
+    save_model(out, KIND, {"ratios": ratios, "thresholds": thresholds_of(on_skin)}, about)
     rows = [(str(t), *(f"{share:.1f}" for share in both)) for t, both in curve.items()]
     print(table_text([("Threshold", "% of held-out skin marked", "% of the rest"), *rows]))
     print(f"Wrote {out}")
@@ -70,7 +67,7 @@ def face_colours(
     tried = [ratios_of(ratios, colours) for colours in (unseen, elsewhere)]
     curve = {t: [round(100 * float((odds > t).mean()), 1) for odds in tried] for t in (0, 1, 2, 3)}
     about = {"recipe": "face-colours", "faces": len(training), "credit": credit, "curve": curve}
-    save_model(out, SKIN_KIND, {"ratios": ratios, "thresholds": thresholds}, about | {"seed": seed})
+    save_model(out, KIND, {"ratios": ratios, "thresholds": thresholds}, about | {"seed": seed})
     rows = [(str(t), *map(str, both)) for t, both in curve.items()]
     print(table_text([("Threshold", "% of held-out faces marked", "% of the backgrounds"), *rows]))
     print(f"Wrote {out}")

@@ -1,4 +1,4 @@
-"""Fits the verifier's weights by gradient descent: Adam, with a rate that falls as a cosine."""
+"""Fits the verifier's weights by backpropagation: AdamW, with a cosine learning rate schedule."""
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
@@ -17,7 +17,7 @@ from .samples import Samples
 _SHARDS, _PEOPLE, _OTHERS = 2, 12, 20
 _RATE, _WARM_UP, _DECAY, _DROPOUT = 2e-3, 200, 0.05, 0.25
 _OFFSET_WEIGHT = 0.15
-# A negative is drawn by the probability that it last got, plus this. The odds are renewed so often.
+# A negative is drawn by its last probability plus `_EASY`, as renewed every `_RENEWAL` steps.
 _EASY, _RENEWAL = 0.07, 200
 _CUT_SHARE = 0.25
 
@@ -25,10 +25,10 @@ _CUT_SHARE = 0.25
 class State(NamedTuple):
     weights: Array
     means: Array
-    """Of the recent gradients."""
+    """Adam's moving averages of the gradients, and in `squares` of their squares."""
     squares: Array
     hardness: Array
-    """For each negative."""
+    """The probability that each negative last got."""
 
     @classmethod
     def first(cls, samples: Samples, rng: np.random.Generator) -> "State":
@@ -54,35 +54,35 @@ def descended(
     rng: np.random.Generator,
     threads: Executor,
 ) -> tuple[State, float]:
-    """After these steps of the total, and the mean error of the last probabilities."""
+    """Return the state after these steps of the total, and the last probabilities' mean error."""
     state, errors = State(*map(np.array, state)), []
     generators = rng.spawn(_SHARDS)
 
-    def shard(others: Array, own: np.random.Generator) -> tuple[Array, Array]:
-        return gradient(state.weights, _batch(samples, others, own), own)
+    def shard(others: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+        return gradient(state.weights, _batch(samples, others, rng), rng)
 
     for step in steps:
         if (step - steps.start) % _RENEWAL == 0:
             odds = np.cumsum(state.hardness + _EASY, dtype=float)
         drawn = np.searchsorted(odds, rng.random((_SHARDS, _OTHERS)) * odds[-1])
-        slopes, misses = map(np.array, zip(*threads.map(shard, drawn, generators), strict=True))
+        gradients, misses = map(np.array, zip(*threads.map(shard, drawn, generators), strict=True))
         state.hardness[drawn] = misses[:, _PEOPLE:].max(axis=2)
         errors.append(abs(misses).mean())
         rate = _RATE * min((step + 1) / _WARM_UP, 1) * (1 + np.cos(np.pi * step / total)) / 2
-        _adam(state.weights, state.means, state.squares, slopes, rate)
+        _adam(state.weights, state.means, state.squares, gradients, rate)
     return state, float(np.mean(errors[-_RENEWAL:]))
 
 
 @kernel(*["float32[::1]"] * 3, "const float32[:, ::1]", "float64")
-def _adam(weights: Array, means: Array, squares: Array, slopes: Array, rate: float) -> None:
+def _adam(weights: Array, means: Array, squares: Array, gradients: Array, rate: float) -> None:
     kept, step = np.float32(1 - _DECAY * rate), np.float32(rate)
     for n in range(len(weights)):
         # The tiny term keeps a dead unit's moments from becoming denormal, which is slow.
-        slope = np.float32(1e-15)
+        total = np.float32(1e-15)
         for shard in range(_SHARDS):
-            slope += slopes[shard, n]
-        means[n] += np.float32(0.1) * (slope - means[n])
-        squares[n] += np.float32(0.01) * (slope * slope - squares[n])
+            total += gradients[shard, n]
+        means[n] += np.float32(0.1) * (total - means[n])
+        squares[n] += np.float32(0.01) * (total * total - squares[n])
         weights[n] = kept * weights[n] - step * means[n] / (np.sqrt(squares[n]) + np.float32(2e-6))
 
 
@@ -93,12 +93,12 @@ def _batch(samples: Samples, others: Array, rng: np.random.Generator) -> Batch:
     labels[:_PEOPLE], offsets[:_PEOPLE] = 1, samples.offsets[people]
     crops[::2], offsets[::2, 0] = crops[::2, :, ::-1], -offsets[::2, 0]
     for n in np.flatnonzero(rng.random(len(crops)) < _CUT_SHARE):
-        _cut(crops[n], labels[n], samples.others[rng.integers(len(samples.others))], rng)
+        _occlude(crops[n], labels[n], samples.others[rng.integers(len(samples.others))], rng)
     return Batch(crops, labels, offsets)
 
 
-def _cut(crop: Array, labels: Array, cover: Array, rng: np.random.Generator) -> None:
-    """As by an edge of the picture, which is repeated, or by something that stands in front."""
+def _occlude(crop: Array, labels: Array, cover: Array, rng: np.random.Generator) -> None:
+    """Simulate truncation by the picture's replicated edge, or occlusion by something in front."""
     kind, row = rng.random(), int(rng.integers(28, 70))
     if kind < 0.15:
         column = rng.integers(WIDTH // 5, WIDTH // 2 - 2)
@@ -116,63 +116,61 @@ def _cut(crop: Array, labels: Array, cover: Array, rng: np.random.Generator) -> 
 def gradient(
     weights: Array, batch: Batch, rng: np.random.Generator | None = None
 ) -> tuple[Array, Array]:
-    """Of the mean loss, and each probability less its label. With `rng`, there is dropout.
+    """Return the mean loss's gradient, and each probability less its label. `rng` adds dropout.
 
-    The loss is the cross entropy of the parts, plus Huber's of the offsets of those that are there.
+    The loss is the parts' cross-entropy, plus the Huber loss of the offsets of those present.
     """
-    layers, slopes = layers_of(weights), np.empty_like(weights)
+    layers, gradients = layers_of(weights), np.empty_like(weights)
     maps, passages = features(layers, batch.crops)
     kept: Array = np.ones(1, np.float32)
     if rng:
         kept = (rng.random(maps.shape, np.float32) > _DROPOUT) / np.float32(1 - _DROPOUT)
     outputs, dense = verdicts(layers, maps * kept)
     misses = np.nan_to_num(0.5 + 0.5 * np.tanh(outputs[..., 0] / 2) - batch.labels)
-    slips = (outputs[..., 1:] - batch.offsets[:, None]).clip(-1, 1) * (batch.labels == 1)[..., None]
-    by_output = (np.dstack([misses, _OFFSET_WEIGHT * slips]) / len(maps)).astype(np.float32)
+    residuals = (outputs[..., 1:] - batch.offsets[:, None]).clip(-1, 1)
+    residuals *= (batch.labels == 1)[..., None]
+    by_output = (np.dstack([misses, _OFFSET_WEIGHT * residuals]) / len(maps)).astype(np.float32)
 
-    steps = list(zip(layers, [*passages, *dense], layers_of(slopes), strict=True))
+    steps = list(zip(layers, [*passages, *dense], layers_of(gradients), strict=True))
     by_map = np.zeros_like(maps)
     for part, (top, bottom) in enumerate(ROWS):
         hidden, last = steps[len(CONVOLUTIONS) + 2 * part :][:2]
         by_hidden = _back(*last, by_output[:, part]) * (hidden[1].sums > 0)
         by_map[:, top:bottom] += _back(*hidden, by_hidden).reshape(by_map[:, top:bottom].shape)
     _back_through_convolutions(steps, by_map * kept)
-    return slopes, misses
+    return gradients, misses
 
 
-def _back(layer: Array, passage: Passage, slopes: Array, by_sums: Array) -> Array:
-    """Enters the layer's slopes, and gives those by its inputs."""
-    _enter(passage, slopes, by_sums)
+def _back(layer: Array, passage: Passage, gradients: Array, by_sums: Array) -> Array:
+    """Fill in the gradients of the layer's weights, and return those of its inputs."""
+    _fill_gradients(passage, gradients, by_sums)
     return np.asarray(by_sums @ layer[:-1].T)
 
 
-def _enter(passage: Passage, slopes: Array, by_sums: Array) -> None:
-    slopes[:-1] = passage.inputs.T @ by_sums
-    slopes[-1] = np.ones(len(by_sums), np.float32) @ by_sums
+def _fill_gradients(passage: Passage, gradients: Array, by_sums: Array) -> None:
+    gradients[:-1] = passage.inputs.T @ by_sums
+    gradients[-1] = np.ones(len(by_sums), np.float32) @ by_sums
 
 
 def _back_through_convolutions(
     steps: Sequence[tuple[Array, Passage, Array]], by_map: Array
 ) -> None:
     for n in range(len(CONVOLUTIONS) - 1, 0, -1):
-        (side, stride, _), channels, sums = (
-            CONVOLUTIONS[n],
-            CONVOLUTIONS[n - 1][2],
-            steps[n][1].sums,
-        )
+        side, stride, _ = CONVOLUTIONS[n]
+        channels, sums = CONVOLUTIONS[n - 1][2], steps[n][1].sums
         (count, rows, columns, _), edge = by_map.shape, side // 2
         by_patch = _back(*steps[n], by_map.reshape(sums.shape) * (sums > 0))
         shape = count, rows * stride + 2 * edge, (columns * stride + 2 * edge) * channels
         padded = np.zeros(shape, np.float32)
         _add_patches(by_patch.reshape(count, rows, columns, -1), side, stride, channels, padded)
         by_map = padded.reshape(*shape[:2], -1, channels)[:, edge:-edge, edge:-edge]
-    _, first, slopes = steps[0]
-    _enter(first, slopes, by_map.reshape(first.sums.shape) * np.sign(first.sums))
+    _, first, gradients = steps[0]
+    _fill_gradients(first, gradients, by_map.reshape(first.sums.shape) * np.sign(first.sums))
 
 
 @kernel("const float32[:, :, :, ::1]", "int64", "int64", "int64", "float32[:, :, ::1]")
 def _add_patches(patches: Array, side: int, stride: int, channels: int, padded: Array) -> None:
-    """The transpose of `fill_patches`."""
+    """Add each patch back where it came from (col2im), the transpose of `fill_patches`."""
     run = np.uint64(side * channels)
     for n in range(len(patches)):
         for y in range(patches.shape[1]):

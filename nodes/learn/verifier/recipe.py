@@ -1,4 +1,4 @@
-"""The command. Its function's arguments are its options."""
+"""The command `train verifier`, whose options are the function's arguments."""
 
 from concurrent.futures import Executor
 from functools import partial
@@ -20,10 +20,10 @@ from ...models.file import Arrays
 from ...models.verifier import KIND, Verifier
 from ..boosting.held_out import PEOPLE_FOR_EACH_EMPTY, held_out_scenes, on_the_person
 from ..boosting.people import Pictures, read_folders
-from ..boosting.stages import Backgrounds, Positives, settings_of
-from ..options import Credit, Out, Replace, Seed, Workers
+from ..boosting.stages import settings_of
+from ..options import Backgrounds, Credit, Out, Positives, Replace, Seed, Workers, count_option
 from ..training import Training, require_writable
-from ..validation import Curve, curve, curve_table, logistic_fit
+from ..validation import Curve, curve, logistic_fit
 from .descent import State, descended
 from .samples import samples_of
 
@@ -41,20 +41,17 @@ def verifier(
         ),
     ] = None,
     passes: Annotated[
-        int,
-        Option(
-            min=1, max=100, metavar="N", help="How often to go over the pictures to make samples."
-        ),
+        int, count_option(1, 100, "How often to go over the pictures to make samples.")
     ] = 4,
     steps: Annotated[
-        int, Option(min=_STAGES, metavar="N", help="How many steps to train, of 64 samples each.")
+        int, count_option(_STAGES, None, "How many steps to train, of 64 samples each.")
     ] = 60_000,
     seed: Seed = 0,
     workers: Workers = None,
     credit: Credit = "",
     replace: Replace = False,
 ) -> None:
-    """Train the small network of detect.verify_parts.
+    """Train the small convolutional network (CNN) of detect.verify_parts.
 
     The same command resumes an interrupted training.
     """
@@ -63,10 +60,8 @@ def verifier(
     training, held_out = read_folders(positives, backgrounds)
     detector = [int(tree.tables.sum()) for tree in trees.values()]
     settings = settings_of("verifier", training, held_out, passes, seed)
-    run, scanner = (
-        Training(out, settings | {"steps": steps, "edgelets": detector}),
-        PartScanner(trees),
-    )
+    run = Training(out, settings | {"steps": steps, "edgelets": detector})
+    scanner = PartScanner(trees)
     with thread_pool(workers) as threads:
         samples = samples_of(training, scanner, passes, run.generator("samples"), threads)
         run.report(f"made {len(samples.people)} crops of people, and {len(samples.others)} others")
@@ -78,11 +73,10 @@ def verifier(
         state = State.first(samples, run.generator("weights"))
         for start, end in pairwise(steps * n // _STAGES for n in range(_STAGES + 1)):
             state = State(**run.step(f"step {end}", partial(stage, state, range(start, end))))
-        run.report("trying it on the held-out pictures")
-        rng = run.generator("verification")
-        model, curves = _calibrated(state.weights, scanner, held_out, rng, threads)
-    run.finish(KIND, model._asdict(), credit=credit, curves=curves)
-    print(f"{curve_table(curves)}\nWrote {out}")
+        model, curves = _calibrated(
+            state.weights, scanner, held_out, run.start_validation(), threads
+        )
+    run.finish(KIND, model._asdict(), curves, credit=credit)
 
 
 def _calibrated(
@@ -92,11 +86,11 @@ def _calibrated(
     rng: np.random.Generator,
     threads: Executor,
 ) -> tuple[Verifier, dict[str, Curve]]:
-    """On the detector's responses, in the same mix of scenes as the detector itself."""
+    """Calibrate on the detector's responses, in the same mix of scenes as the detector itself."""
     model = Verifier(weights, np.tile([1.0, 0.0], (len(PARTS), 1)))
 
-    def opinions(has_person: bool, pixels: Array) -> Array:
-        """Rows of a response's part and its log odds. On a person, each part's best counts."""
+    def scored(has_person: bool, pixels: Array) -> Array:
+        """Return each response's part and log odds. On a person, only each part's best counts."""
         found = merged(scanner.responses(pixels))
         rows = np.arange(len(found.parts))
         if has_person:
@@ -105,8 +99,8 @@ def _calibrated(
         return np.column_stack([parts, odds[np.arange(len(rows)), parts], np.ones(len(rows))])
 
     people, empty = held_out_scenes(pictures, rng)
-    hits = np.concatenate(list(threads.map(partial(opinions, True), people)))
-    alarms = np.concatenate(list(threads.map(partial(opinions, False), empty)))
+    hits = np.concatenate(list(threads.map(partial(scored, True), people)))
+    alarms = np.concatenate(list(threads.map(partial(scored, False), empty)))
     weight, curves = len(people) / (PEOPLE_FOR_EACH_EMPTY * len(empty)), {}
     for part, name in enumerate(PARTS):
         true, false = (rows[rows[:, 0] == part, 1:] for rows in (hits, alarms))

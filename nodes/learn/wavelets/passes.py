@@ -1,4 +1,4 @@
-"""The steps of training the frontal and the profile model, and of trying them out."""
+"""The passes that train the frontal and the profile model, and their validation."""
 
 from dataclasses import replace
 
@@ -11,14 +11,15 @@ from ...detect.wavelets.face_map import FaceMap, Found, peaks
 from ...detect.wavelets.model import NO_FLOORS, TABLE, FaceModel, mirrored
 from ...detect.wavelets.window import FACE_ASPECT, FACE_HEIGHT
 from ...models.file import Arrays
+from ..training import seeded_map
 from ..validation import Curve, curve, logistic_fit
 from .crops import MARGIN, face_crop
-from .samples import VIEWS, FaceSampler, Windows, own_faces, whole_heads
+from .samples import PANS, VIEWS, FaceSampler, Windows, facing, whole_heads
 from .tables import improved, stage_sums
 
 MODELS = "frontal", "profile"
 _ROUNDS = 12
-# A pass starts from this share of the last one's tables, so that it can undo their accidents.
+# A pass starts from this share of the last one's tables, so that it can undo their overfitting.
 _KEPT = 0.6
 # A search may lose this share of the windows on faces at each stage, among those not hopeless.
 _LOST_A_STAGE, _HOPELESS = 0.004, -5.0
@@ -34,13 +35,9 @@ def untrained() -> Arrays:
 
 
 def model_of(state: Arrays) -> FaceModel:
-    units = _units(state["tables"])
+    units = np.maximum(abs(state["tables"]).max(axis=(1, 2, 3)) / 160, 1e-6).astype(float)
     tables = np.rint(state["tables"] / units[:, None, None, None]).clip(-127, 127).astype(np.int8)
     return FaceModel(tables, np.column_stack([units, state["biases"]]), state["floors"])
-
-
-def _units(tables: Array) -> Array:
-    return np.asarray(np.maximum(abs(tables).max(axis=(1, 2, 3)) / 160, 1e-6), float)
 
 
 def next_pass(
@@ -63,9 +60,9 @@ def next_pass(
 
 
 def with_floors(state: Arrays, faces: list[Windows], boldness: float) -> Arrays:
-    """With the floors that nearly all of these faces stay above, stage by stage.
+    """Set the rejection thresholds (floors) that nearly all of these faces pass, stage by stage.
 
-    A view without any keeps those that it has.
+    A view without any faces keeps its floors.
     """
     model, floors = model_of(state), state["floors"].copy()
     for n, windows in enumerate(faces):
@@ -79,12 +76,13 @@ def with_floors(state: Arrays, faces: list[Windows], boldness: float) -> Arrays:
 def finished(
     state: Arrays, held_out: FaceSampler, rng: np.random.Generator
 ) -> tuple[FaceModel, dict[str, Curve]]:
-    """The model with its floors and its calibration from pictures that it has not learned from."""
+    """Return the model, with floors and a calibration from held-out pictures, and its curves."""
     faces = [held_out.positives(n, 4 * _MOST_FACES, rng) for n in range(2)]
     model = model_of(with_floors(state, faces, 1))
 
     pictures = min(3 * len(held_out.backgrounds), _MOST_EMPTY)
-    alarms = held_out.each(lambda own: _search(model, held_out.scene(own)), pictures, rng)
+    threads, scene = held_out.threads, held_out.scene
+    alarms = seeded_map(threads, lambda _, rng: _search(model, scene(rng)), pictures, rng)
     calibration, curves = model.calibration.copy(), {}
     for n, view in enumerate(VIEWS):
         true = _best_odds(model, n, held_out, rng)
@@ -101,17 +99,17 @@ def finished(
 
 
 def _best_odds(model: FaceModel, n: int, held_out: FaceSampler, rng: np.random.Generator) -> Array:
-    """What a search gives each of some faces in this model's view."""
-    views = own_faces(held_out.faces, n)
+    """Return the best log odds that a search gives each of some faces in view `n`."""
+    views = facing(held_out.faces, PANS[n])
     heads = whole_heads(views)
 
-    def best(own: np.random.Generator) -> float:
-        crop = face_crop(views[own.integers(len(views))], held_out.backgrounds, own, heads, _ZOOM)
+    def best(_: int, rng: np.random.Generator) -> float:
+        crop = face_crop(views[rng.integers(len(views))], held_out.backgrounds, rng, heads, _ZOOM)
         found = _search(model, crop)
         on_it = found.scores[geometry.iou(found.boxes, _FACE)[:, 0] > 0.4]
         return float(model.log_odds(on_it)[:, VIEWS[n]].max(initial=-np.inf))
 
-    return np.array(held_out.each(best, min(4 * len(views), _MOST_FACES), rng))
+    return np.array(seeded_map(held_out.threads, best, min(4 * len(views), _MOST_FACES), rng))
 
 
 def _search(model: FaceModel, pixels: Array) -> Found:

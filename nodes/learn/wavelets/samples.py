@@ -1,9 +1,8 @@
 """Draws fresh windows for one pass of training a face model: faces, and hard negatives."""
 
-from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -24,14 +23,14 @@ from ...detect.wavelets.model import FaceModel
 from ...detect.wavelets.window import window_codes
 from ...figure.pose import FRONTAL, RIGHT
 from ..faces import Face
+from ..training import joined, seeded_map
 from .crops import MARGIN, SIDE, View, degraded, face_crop
 
-T = TypeVar("T")
-
 VIEWS = FRONTAL, RIGHT
-# For each model, the pans of its faces, and of those that it must not take for its own.
-_OWN = (-30, 30), (45, 180)
-_OTHER = [(-180, -75), (75, 180)], [(-180, 0)]
+# For each model, the range of pans of its faces, and the ranges that it must reject.
+PANS = (-30, 30), (45, 180)
+_OTHER_PANS = [(-180, -75), (75, 180)], [(-180, 0)]
+_ANY_PAN = -180, 180
 _BATCH = 250
 _KEPT_A_PICTURE = 120
 _FACES_A_PICTURE = 40
@@ -41,26 +40,13 @@ class Windows(NamedTuple):
     codes: Array
     """Windows x stages x regions."""
     weights: Array
-    """How many windows each stands for."""
+    """How many windows each of these stands for."""
 
 
-def joined(parts: list[Windows]) -> Windows:
-    return Windows(*map(np.concatenate, zip(*parts, strict=True)))
-
-
-def facing(faces: list[Face], pans: tuple[float, float]) -> list[View]:
-    """Each face whose pan, or whose mirror image's, lies in this range; and if it is mirrored."""
-    return [
-        (f, m) for f in faces for m in (False, True) if pans[0] <= f.pan * (1 - 2 * m) <= pans[1]
-    ]
-
-
-def own_faces(faces: list[Face], model: int) -> list[View]:
-    return facing(faces, _OWN[model])
-
-
-def other_faces(faces: list[Face], model: int) -> list[View]:
-    return [view for pans in _OTHER[model] for view in facing(faces, pans)]
+def facing(faces: list[Face], *ranges: tuple[float, float]) -> list[View]:
+    """Return the faces, plain or mirrored, whose pan lies in one of these ranges."""
+    views = [(face, is_mirrored) for face in faces for is_mirrored in (False, True)]
+    return [(f, m) for low, high in ranges for f, m in views if low <= f.pan * (1 - 2 * m) <= high]
 
 
 def whole_heads(views: list[View]) -> list[View]:
@@ -73,31 +59,24 @@ class FaceSampler:
     backgrounds: list[Array]
     threads: Executor
 
-    def each(
-        self, work: Callable[[np.random.Generator], T], count: int, rng: np.random.Generator
-    ) -> list[T]:
-        """Every job has a generator of its own, so the number of threads changes nothing."""
-        return list(self.threads.map(work, rng.spawn(count)))
-
     def positives(self, model: int, count: int, rng: np.random.Generator) -> Windows:
-        return self._crops(own_faces(self.faces, model), count, rng)
+        return self._crops(facing(self.faces, PANS[model]), count, rng)
 
     def negatives(self, model: FaceModel, faces: int, rng: np.random.Generator) -> list[Windows]:
-        """For each model, to go with this many faces: backgrounds, other views, and near misses."""
+        """Return each model's negatives for so many faces: backgrounds, other views, misses."""
         pictures = max(faces // _FACES_A_PICTURE, 1)
-        mined = self.each(lambda own: self._mined(model, own), pictures, rng)
-        misses = self._crops(facing(self.faces, (-180, 180)), faces // 8, rng, misplaced=True)
-        others = [self._crops(other_faces(self.faces, n), faces // 10, rng) for n in range(2)]
-        decoys = self._crops(facing(self.faces, (-180, 180)), faces // 4, rng, decoy=True)
+        mined = seeded_map(self.threads, lambda _, rng: self._mined(model, rng), pictures, rng)
+        misses = self._crops(facing(self.faces, _ANY_PAN), faces // 8, rng, misplaced=True)
+        others = [self._crops(facing(self.faces, *pans), faces // 10, rng) for pans in _OTHER_PANS]
+        decoys = self._crops(facing(self.faces, _ANY_PAN), faces // 4, rng, decoy=True)
         return [joined([*(both[n] for both in mined), misses, decoys, others[n]]) for n in range(2)]
 
     def scene(self, rng: np.random.Generator) -> Array:
-        """A background, perhaps flipped, turned or enlarged."""
+        """Return a random background, perhaps flipped, rotated or enlarged."""
         pixels = self.backgrounds[rng.integers(len(self.backgrounds))]
-        turn = cv2.getRotationMatrix2D(
-            np.array(pixels.shape[::-1]) / 2, rng.normal(0, 10), rng.uniform(1, 1.6)
-        )
-        pixels = cv2.warpAffine(pixels, turn, pixels.shape[::-1], borderMode=cv2.BORDER_REFLECT)
+        size = pixels.shape[::-1]
+        turn = cv2.getRotationMatrix2D(np.array(size) / 2, rng.normal(0, 10), rng.uniform(1, 1.6))
+        pixels = cv2.warpAffine(pixels, turn, size, borderMode=cv2.BORDER_REFLECT)
         return degraded(pixels[:: rng.choice([1, 1, 1, -1]), :: rng.choice([1, -1])], rng)
 
     def _crops(
@@ -110,27 +89,23 @@ class FaceSampler:
     ) -> Windows:
         heads = [] if misplaced else whole_heads(chosen)
 
-        def batch(own: np.random.Generator) -> Windows:
+        def batch(_: int, rng: np.random.Generator) -> Windows:
             crops = []
-            for number in own.integers(len(chosen) or 1, size=min(_BATCH, count) if chosen else 0):
-                zoom = own.uniform(1.8, 3.2) if misplaced else 1.0
-                shift = own.uniform(-10, 10, 2) * zoom * misplaced
-                crops.append(
-                    face_crop(
-                        chosen[number], self.backgrounds, own, heads, zoom, tuple(shift), decoy
-                    )
-                )
+            for n in rng.integers(len(chosen) or 1, size=min(_BATCH, count) if chosen else 0):
+                zoom = rng.uniform(1.8, 3.2) if misplaced else 1.0
+                shift = tuple(rng.uniform(-10, 10, 2) * zoom * misplaced)
+                crops.append(face_crop(chosen[n], self.backgrounds, rng, heads, zoom, shift, decoy))
             codes = codes_of(np.concatenate(crops or [np.zeros((SIDE, SIDE), np.uint8)]))
             rows = (np.arange(len(crops)) * SIDE + MARGIN) // STEP
             centres = rows * codes.shape[2] + MARGIN // STEP
             return Windows(window_codes(codes, centres), np.ones(len(crops)))
 
-        return joined(self.each(batch, -(-count // _BATCH), rng))
+        return joined(seeded_map(self.threads, batch, -(-count // _BATCH), rng))
 
     def _mined(self, model: FaceModel, rng: np.random.Generator) -> list[Windows]:
-        """A sample of one picture's windows that favours the likeliest, with unbiased weights.
+        """Mine hard negatives in one picture, with weights that keep the sample unbiased.
 
-        That is the priority sampling of Duffield, Lund and Thorup 2007.
+        This is the priority sampling of Duffield, Lund and Thorup 2007.
         """
         planes, centres, scores = [], [], []
         for level in FaceMap(Image(self.scene(rng)), model, (0, np.inf)).levels:

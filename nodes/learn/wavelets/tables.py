@@ -19,7 +19,7 @@ from .samples import Windows
 
 # Most of the 6561 patterns are rare, so a ratio also draws on those of four of the eight digits.
 _QUARTETS = (0, 1, 2, 3), (4, 5, 6, 7), (0, 1, 4, 5), (2, 3, 6, 7), (0, 2, 5, 7), (1, 3, 4, 6)
-# Added to every bin, in windows, so that a rare pattern is not learned by heart.
+# Added to every bin, in windows, so that the ratio of a rare pattern does not overfit.
 _SMOOTHING, _QUARTET_SMOOTHING = 150.0, 50.0
 _SHRINKAGE = 0.8
 
@@ -35,7 +35,7 @@ def count(codes: Array, weights: Array, histograms: Array) -> None:
 
 @kernel("const uint16[:, :, ::1]", "const float32[:, :, ::1]")
 def stage_sums(codes: Array, table: Array) -> Array:
-    """Windows x stages."""
+    """Return the sum of the table's entries over the regions, as windows x stages."""
     sums = np.empty((len(codes), STAGES), np.float32)
     for attribute in range(len(table)):
         for n in range(len(codes)):
@@ -58,7 +58,7 @@ def log_ratio(faces: Windows, others: Windows) -> Array:
 
 @cache
 def _quartet_bins() -> Array:
-    """Codes x bins: 1 where a code falls in a bin of one of the quartets' histograms."""
+    """Return codes x bins, with 1 where a code falls in a bin of one of the quartets."""
     bins = (DIGITS[:, quartet] @ 3 ** np.arange(4) for quartet in _QUARTETS)
     return np.hstack([np.eye(3**4, dtype=np.float32)[numbers] for numbers in bins])
 
@@ -66,13 +66,12 @@ def _quartet_bins() -> Array:
 def improved(
     table: Array, bias: float, faces: Windows, others: Windows, rounds: int
 ) -> tuple[Array, float]:
-    """The table and bias after some more rounds. Their sum over a window is its log odds."""
+    """Return the table and bias after more rounds. Their sum over a window is its log odds."""
     both, by_attribute = (faces, others), np.eye(len(table), dtype=np.float32)[STAGE_ATTRIBUTES]
     labels = np.repeat([1, 0], [len(faces.codes), len(others.codes)])
     counts = np.concatenate([faces.weights, others.weights])
-    odds = bias + np.concatenate([stage_sums(w.codes, table).sum(axis=1) for w in both]).astype(
-        float
-    )
+    totals = np.concatenate([stage_sums(w.codes, table).sum(axis=1) for w in both])
+    odds = bias + totals.astype(float)
     for _ in range(rounds):
         wrong = np.split(counts * abs(labels - probabilities(odds)) + 1e-12, [len(faces.codes)])
         ratio = log_ratio(*(Windows(w.codes, e) for w, e in zip(both, wrong, strict=True)))
@@ -88,7 +87,7 @@ def improved(
 
 
 def _weights(rows: Array, labels: Array, counts: Array, odds: Array) -> Array:
-    """The weights of the columns that, added to the odds, give the least logistic loss."""
+    """Fit a logistic regression on top of `odds`, by Newton's method with a line search."""
 
     def loss(weights: Array) -> float:
         margins = (1 - 2 * labels) * (odds + rows @ weights)

@@ -14,12 +14,12 @@ from ...figure.qualities import NEEDS_COLOUR, NEEDS_FACES, NEEDS_SKIN
 # Bins of luma, Cr and Cb, as the bits that are dropped from each.
 _SHIFTS, _BINS = (5, 2, 2), (8, 64, 64)
 _SAMPLE_STEP, _MOST_ODDS = 3, 4.0
-# Added to each bin's share, so that a colour that neither has shown says nothing.
+# Added to each bin's share, so that a colour on neither faces nor background gets even odds.
 _EVEN = 2e-4
 
 
 class AdaptOdds(Node):
-    """Blend a table's log odds with those of the tracked faces' colours against the picture's.
+    """Adapt skin log odds to the video, by colour histograms of the tracked faces and the rest.
 
     That takes in a face under odd light, and leaves out a wall or a shirt that the table takes for
     skin. It learns only from confirmed tracks that have a detection, and is idle until then.
@@ -34,7 +34,8 @@ class AdaptOdds(Node):
     seconds: float = Param(
         1.0,
         gt=0,
-        doc="The time over which the faces' colours are averaged. Raise it to forget more slowly.",
+        doc="The time constant of the exponential moving average of the faces' colours. Raise it "
+        "to forget more slowly.",
     )
     core: float = Param(
         0.9,

@@ -14,7 +14,7 @@ _SAMPLE_STEP = 4
 
 
 class SkinBox(AdaptiveSkin):
-    """Mark the pixels whose Cb and Cr lie in a box, which closes in on the skin that it finds.
+    """Mark skin: the pixels whose Cb and Cr lie in a box, which adapts to the skin that it finds.
 
     One box serves the whole picture, so tell it where skin is likely: it marks only within a
     mask, and learns only from the middles of `faces`. A picture without colour holds no evidence

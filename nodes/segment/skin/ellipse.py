@@ -12,8 +12,6 @@ from visiongraph.toolkit import Array, kernel
 from ...figure.qualities import NEEDS_COLOUR, SKIN
 from ...maths.pictures.greyness import warn_if_grey
 
-CENTRE = (110.0, 152.0)
-"""The published ellipse's Cb and Cr."""
 # ITU-R BT.601: luma from 16 to 235, and chroma from 16 to 240.
 TO_YCBCR = (
     np.array([[24.966, 128.553, 65.481], [112, -74.203, -37.797], [-18.214, -93.786, 112]]) / 255
@@ -27,7 +25,7 @@ _WIDTHS = (23, 46.97, 46.97, 14), (20, 38.76, 38.76, 10)
 
 
 def compensation() -> Array:
-    """Luma x (Cb, Cr) x (gain, offset): what moves each luma's cluster onto that of mid-tones."""
+    """Return luma x (Cb, Cr) x (gain, offset), to map each luma's skin cluster to mid-tones."""
     lines = np.empty((256, 2, 2))
     for chroma, (centres, widths) in enumerate(zip(_CENTRES, _WIDTHS, strict=True)):
         centre, width = (np.interp(range(256), _LUMAS, knots) for knots in (centres, widths))
@@ -38,20 +36,16 @@ def compensation() -> Array:
 
 @kernel("const float64[:, ::1]", "const float64[:, :, ::1]", "float64")
 def _tabulate(to_ycbcr: Array, to_circle: Array, grey: float) -> Array:
-    """A bit for each colour. `to_circle` maps each luma's chroma to where skin is the unit disc."""
+    """Return a bit for each colour. `to_circle` maps each luma's skin ellipse to the unit disc."""
     table = np.zeros(1 << 21, np.uint8)
     for colour in range(1 << 24):
         b, g, r = colour >> 16, colour >> 8 & 255, colour & 255
         y, cb, cr = to_ycbcr[0], to_ycbcr[1], to_ycbcr[2]
         to = to_circle[int(y[0] * b + y[1] * g + y[2] * r + y[3] + 0.5)]
-        blue, red = (
-            cb[0] * b + cb[1] * g + cb[2] * r + cb[3],
-            cr[0] * b + cr[1] * g + cr[2] * r + cr[3],
-        )
-        u, v = (
-            to[0, 0] * blue + to[0, 1] * red + to[0, 2],
-            to[1, 0] * blue + to[1, 1] * red + to[1, 2],
-        )
+        blue = cb[0] * b + cb[1] * g + cb[2] * r + cb[3]
+        red = cr[0] * b + cr[1] * g + cr[2] * r + cr[3]
+        u = to[0, 0] * blue + to[0, 1] * red + to[0, 2]
+        v = to[1, 0] * blue + to[1, 1] * red + to[1, 2]
         if u * u + v * v <= 1 and max(abs(r - b), abs(g - b)) >= grey * max(b, 1):
             table[colour >> 3] |= 1 << (colour & 7)
     return table
@@ -68,7 +62,7 @@ def look_up(table: Array, colours: Array, skin: Array) -> None:
 def skin_table(
     cb: float, cr: float, major: float, minor: float, angle: float, grey: float
 ) -> Array:
-    """Eq. 1 and 2 and the grey test, for every 8-bit colour."""
+    """Tabulate Eq. 1 and 2 and the grey test, for every 8-bit colour."""
     cos, sin = math.cos(angle), math.sin(angle)
     turn = np.array([[cos, sin], [-sin, cos]]) / [[major], [minor]]
     gains, offsets = np.moveaxis(compensation(), 2, 0)
@@ -78,32 +72,18 @@ def skin_table(
 
 
 class SkinEllipse(Node):
-    """Mark the pixels whose colour lies in a fixed ellipse of skin tones, and is not grey.
+    """Mark skin: the pixels whose CbCr colour lies in a fixed ellipse, and is not grey.
 
-    It expects white light: put `image.white_balance` before it. A picture without colour holds no
-    evidence against skin, so all of it is marked.
+    The defaults are the published ellipse. It expects white light: put `image.white_balance` before
+    it. A picture without colour holds no evidence against skin, so all of it is marked.
     """
 
     stateless = True
 
-    cb: float = Param(
-        CENTRE[0],
-        ge=16,
-        le=240,
-        doc="The Cb value of the ellipse's centre. A higher value is bluer.",
-    )
-    cr: float = Param(
-        CENTRE[1],
-        ge=16,
-        le=240,
-        doc="The Cr value of the ellipse's centre. A higher value is redder.",
-    )
-    major: float = Param(
-        25.0, gt=0, le=255, doc="Half of the ellipse's long axis. Raise it to mark more."
-    )
-    minor: float = Param(
-        15.0, gt=0, le=255, doc="Half of the ellipse's short axis. Raise it to mark more."
-    )
+    cb: float = Param(110.0, ge=16, le=240, doc="The Cb of the ellipse's centre. Higher is bluer.")
+    cr: float = Param(152.0, ge=16, le=240, doc="The Cr of the ellipse's centre. Higher is redder.")
+    major: float = Param(25.0, gt=0, le=255, doc="The semi-major axis. Raise it to mark more.")
+    minor: float = Param(15.0, gt=0, le=255, doc="The semi-minor axis. Raise it to mark more.")
     angle: float = Param(
         2.53, ge=-7, le=7, doc="The angle between the long axis and the Cb axis, in radians."
     )

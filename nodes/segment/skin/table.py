@@ -27,9 +27,9 @@ class Skin(NamedTuple):
 
 
 class SkinTable(Node):
-    """Look up how much likelier each pixel's colour is on skin than elsewhere.
+    """Mark skin by a lookup table of likelihood ratios, skin to non-skin, for each HSV colour.
 
-    `odds` is the logarithm of that, and `out` is where it exceeds the threshold. It expects white
+    `odds` is the ratio's logarithm, and `out` is where that exceeds the threshold. It expects white
     light. A picture without colour holds no evidence: its odds are 0, and all of it is marked.
     """
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from visiongraph import Frame, Image, InputError, Status, Tracks, run_node
+from visiongraph import Image, InputError, Status, Tracks, run_node
 from visiongraph_nodes.analyse import Lines, Zones
 from visiongraph_nodes.image import Cover
 
@@ -17,11 +17,8 @@ def standing_at(x, y, key=7, **columns):
 
 
 def tallies(node, path):
-    node.start()
     steps = (standing_at(*step) if isinstance(step, tuple) else step for step in path)
-    return [
-        node.process(tracks, Frame(n, n / 2, 0.5, (400, 300))) for n, tracks in enumerate(steps)
-    ]
+    return run_node(node, [{"tracks": tracks} for tracks in steps], fps=2, size=(400, 300))
 
 
 def events(node, path):

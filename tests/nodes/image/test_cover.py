@@ -17,7 +17,7 @@ NOISE = np.random.default_rng(0).integers(1, 256, (100, 200, 3), np.uint8)
 
 def black(node, tracks, fps=10):
     """For each frame, which pixels are covered."""
-    frames = [{"image": Image(NOISE), "tracks": own} for own in tracks]
+    frames = [{"image": Image(NOISE), "tracks": some} for some in tracks]
     return [~i.pixels.any(axis=2) for i in run_node(node, frames, fps=fps, size=(200, 100))]
 
 
@@ -109,9 +109,9 @@ def test_a_box_that_would_cover_nothing_is_refused():
 def test_every_detection_is_inside_a_track(frames, score):
     found = [Detections(boxes[geometry.areas(boxes) > 0], score) for boxes in frames]
     run = visiongraph.load("parts/tracks-to-cover").run(found, fps=10, workers=1)
-    for own, result in zip(found, run, strict=True):
-        shared = geometry.intersections(own.boxes, result["tracks"].boxes)
-        assert shared.max(axis=1, initial=0) == pytest.approx(geometry.areas(own.boxes))
+    for some, result in zip(found, run, strict=True):
+        shared = geometry.intersections(some.boxes, result["tracks"].boxes)
+        assert shared.max(axis=1, initial=0) == pytest.approx(geometry.areas(some.boxes))
 
 
 @given(box_arrays(), box_arrays())
@@ -133,9 +133,9 @@ def test_a_track_is_extended_both_ways_and_through_its_gap(score, expected):
     tracks = [
         Tracks(box(n), [4], confidence=score) if n in seen else Tracks.empty() for n in range(40)
     ]
-    found = run_node(Extend(), [{"tracks": own} for own in tracks], fps=10)
-    assert [n for n, own in enumerate(found) if len(own)] == list(expected)
-    assert [n for n, own in enumerate(found) if own.seen.any()] == list(seen)
+    found = run_node(Extend(), [{"tracks": some} for some in tracks], fps=10)
+    assert [n for n, some in enumerate(found) if len(some)] == list(expected)
+    assert [n for n, some in enumerate(found) if some.seen.any()] == list(seen)
     assert all(geometry.intersections(box(n), found[n].boxes)[0, 0] > 0.99 * 900 for n in expected)
 
 
@@ -145,7 +145,7 @@ def test_a_head_is_added_where_the_face_was_and_only_while_it_is_missing():
         return {"faces": faces, "people": Tracks([[x, 10, x + 60, 190]], [1])}
 
     never, seen, away = run_node(Heads(), [frame(0, False), frame(0, True), frame(100, False)])
-    assert [own["guessed"].tolist() for own in (never, seen, away)] == [[True], [False], [True]]
+    assert [some["guessed"].tolist() for some in (never, seen, away)] == [[True], [False], [True]]
     assert geometry.centres(never.boxes)[0] == pytest.approx((30, 26), abs=1)
     assert geometry.intersections(away.boxes, np.array([[105.0, 14, 129, 44]])) == pytest.approx(
         720

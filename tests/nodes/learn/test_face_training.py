@@ -8,7 +8,7 @@ from visiongraph import Image, geometry, run_node
 from visiongraph_nodes.detect import Wavelets
 from visiongraph_nodes.learn.faces import read_faces
 from visiongraph_nodes.learn.skin.ratios import linear_bins
-from visiongraph_nodes.learn.wavelets import recipe
+from visiongraph_nodes.learn.wavelets import passes, recipe
 from visiongraph_nodes.models.face_contours import read_templates
 from visiongraph_nodes.segment import SkinTable
 
@@ -47,6 +47,8 @@ def train(cli):
 
 
 def test_a_trained_model_finds_its_faces_and_a_resumed_one_is_the_same(train, monkeypatch):
+    monkeypatch.setattr(passes, "_ROUNDS", 3)
+    monkeypatch.setattr(passes, "_MOST_FACES", 50)
     done = train("wavelets", "faces", "empty", *QUICK, "--workers", 1)
     assert (done.exit_code, "| frontal |" in done.stdout) == (0, True), done.output
     scene = clutter(99, 200)

@@ -10,11 +10,12 @@ from visiongraph import Detections, Image, InputError, geometry, run_node
 from visiongraph_nodes.detect import Cascade, Edgelets, VerifyParts
 from visiongraph_nodes.learn.boosting.layers import LayerTrainer
 from visiongraph_nodes.learn.boosting.people import read_folders
+from visiongraph_nodes.learn.verifier import descent
 from visiongraph_nodes.learn.verifier import recipe as verifier_recipe
 from visiongraph_nodes.models import file as model_file
 from visiongraph_nodes.models.part_masks import read_silhouettes
 
-QUICK = ("--samples", 400, "--layers", 4)
+QUICK = "--samples", 300, "--layers", 4, "--credit", "drawn"
 
 
 def wall(rng, size):
@@ -52,6 +53,7 @@ def pictures(tmp_path_factory):
         (root / folder).mkdir()
     for n in range(40):
         cv2.imwrite(str(root / f"people/{n}.png"), figure(wall(rng, (60, 110)), 30, 15, 80, n))
+    for n in range(12):
         cv2.imwrite(str(root / f"empty/{n}.png"), wall(rng, (160, 120)))
     rows = (f"{n}.png,g{n // 2},15,95,{['left', 'front', ''][n % 3]}\n" for n in range(40))
     (root / "people/labels.csv").write_text("file,group,head_y,feet_y,view\n" + "".join(rows))
@@ -66,9 +68,13 @@ def train(cli, here, pictures):
     )
 
 
-@pytest.mark.parametrize(("recipe", "node"), [("edgelets", Edgelets), ("haar", Cascade)])
-def test_a_trained_model_finds_a_new_figure(train, recipe, node):
-    done = train(recipe, *QUICK, "--credit", "drawn")
+@pytest.mark.parametrize(
+    ("recipe", "node"), [(("edgelets", "--parts", "legs"), Edgelets), (("haar",), Cascade)]
+)
+def test_a_trained_model_finds_a_new_figure_and_a_resumed_one_has_the_same_bytes(
+    train, monkeypatch, recipe, node
+):
+    done = train(*recipe, *QUICK, "--workers", 1)
     assert done.exit_code == 0, done.output
     assert "layer 1 of 4" in done.stderr
     assert "false alarms a picture" in done.stdout
@@ -83,12 +89,6 @@ def test_a_trained_model_finds_a_new_figure(train, recipe, node):
     )
     assert not list(Path().glob("*unfinished"))
 
-
-@pytest.mark.parametrize("recipe", [("edgelets", "--parts", "legs"), ("haar",)])
-def test_an_interrupted_training_keeps_the_old_model_and_resumes_to_the_same_bytes(
-    train, monkeypatch, recipe
-):
-    train(*recipe, *QUICK, "--workers", 1)
     whole = Path("m.npz").read_bytes()
     Path("m.npz").write_bytes(b"a good model")
     assert "add --replace" in train(*recipe, *QUICK).stderr
@@ -113,7 +113,8 @@ def test_an_interrupted_training_keeps_the_old_model_and_resumes_to_the_same_byt
 def test_a_trained_verifier_tells_a_new_figure_from_the_wall_whatever_interrupts_it(
     train, monkeypatch
 ):
-    options = "verifier", "--passes", 1, "--steps", 150, "--replace"
+    monkeypatch.setattr(descent, "_WARM_UP", 10)
+    options = "verifier", "--passes", 1, "--steps", 50, "--replace"
     done = train(*options, "--workers", 1)
     assert done.exit_code == 0, done.output
     whole = Path("m.npz").read_bytes()
@@ -125,14 +126,14 @@ def test_a_trained_verifier_tells_a_new_figure_from_the_wall_whatever_interrupts
     real = verifier_recipe.descended
 
     def interrupted(state, samples, steps, *rest):
-        if steps.start > 100:
+        if steps.start > 30:
             raise KeyboardInterrupt
         return real(state, samples, steps, *rest)
 
     with monkeypatch.context() as patch:
         patch.setattr(verifier_recipe, "descended", interrupted)
         assert train(*options, "--workers", 2).exit_code == 130
-    assert "step 30 of" not in train(*options).stderr
+    assert "step 10 of" not in train(*options).stderr
     assert Path("m.npz").read_bytes() == whole
 
 

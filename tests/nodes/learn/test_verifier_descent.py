@@ -20,10 +20,12 @@ def test_the_gradient_is_the_slope_of_the_loss(layer):
         layers = layers_of(weights)
         outputs = verdicts(layers, features(layers, crops)[0])[0].astype(float)
         entropy = np.nansum(np.logaddexp(0, outputs[..., 0]) - labels * outputs[..., 0])
-        slips = huber(1, outputs[..., 1:] - offsets[:, None])[labels == 1].sum()
-        return (entropy + 0.15 * slips) / len(crops)
+        offset_loss = huber(1, outputs[..., 1:] - offsets[:, None])[labels == 1].sum()
+        return (entropy + 0.15 * offset_loss) / len(crops)
 
-    slopes, step = gradient(weights, Batch(crops, labels, offsets))[0], np.zeros_like(weights)
-    layers_of(step)[layer][:] = layers_of(slopes)[layer]
+    gradients, step = gradient(weights, Batch(crops, labels, offsets))[0], np.zeros_like(weights)
+    layers_of(step)[layer][:] = layers_of(gradients)[layer]
     step *= 1e-3 / np.linalg.norm(step)
-    assert loss(weights + step) - loss(weights - step) == pytest.approx(2 * slopes @ step, rel=0.03)
+    assert loss(weights + step) - loss(weights - step) == pytest.approx(
+        2 * gradients @ step, rel=0.03
+    )

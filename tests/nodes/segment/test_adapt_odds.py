@@ -11,7 +11,7 @@ ODDS = SoftMask(np.where(PIXELS[..., 0] == 150, -1, 2).astype(np.float32))
 
 
 def face_and_wall(*tracks, **params):
-    frames = [{"odds": ODDS, "image": Image(PIXELS), "tracks": own} for own in tracks]
+    frames = [{"odds": ODDS, "image": Image(PIXELS), "tracks": some} for some in tracks]
     return run_node(AdaptOdds(**params), frames)[-1].pixels[[30, 5], [42, 5]].tolist()
 
 
