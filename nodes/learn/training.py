@@ -15,7 +15,6 @@ from visiongraph import InputError
 from visiongraph.toolkit import Array
 
 from ..models.file import Arrays, load_model, save_model
-from .validation import Curve, curve_table
 
 T = TypeVar("T")
 Columns = TypeVar("Columns", bound=tuple[Array, ...])
@@ -87,10 +86,9 @@ class Training:
         self.report("trying it on the held-out pictures")
         return self.generator("verification")
 
-    def finish(self, kind: str, arrays: Arrays, curves: dict[str, Curve], **about: Any) -> None:
-        save_model(self._out, kind, arrays, self._settings | about | {"curves": curves})
+    def finish(self, kind: str, arrays: Arrays, **about: Any) -> None:
+        save_model(self._out, kind, arrays, self._settings | about)
         self._file.unlink(missing_ok=True)
-        print(f"{curve_table(curves)}\nWrote {self._out}")
 
     def _resume(self, arrays: Arrays) -> None:
         about = json.loads(str(arrays["about"]))

@@ -52,7 +52,9 @@ class Zones(Counting):
                 )
         self._visits: dict[str, dict[int, tuple[int, float, Frame]]] = {n: {} for n in self.zones}
         """For each zone and track: the public id, the time of entry, and the last frame there."""
-        self._totals = {name: dict[str, float].fromkeys(_MEASURES, 0) for name in self.zones}
+        self._totals: dict[str, dict[str, float]] = {
+            name: dict.fromkeys(_MEASURES, 0) for name in self.zones
+        }
 
     def process(self, tracks: NumberedTracks, frame: Frame) -> Tally:
         zones = self.outlines(self._corners, frame)

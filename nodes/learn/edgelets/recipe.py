@@ -24,6 +24,7 @@ from ..options import (
     count_option,
 )
 from ..training import Training, require_writable
+from ..validation import curve_table
 from .features import Edgelets, tree_of
 from .pruning import pruned
 from .verification import verify
@@ -78,4 +79,5 @@ def edgelets(
             trees[part] = tree_of(pruned(trainer, found, *_PRUNING[part], rng))
         rates, curves = verify(trees, held_out, run.start_validation(), threads)
     arrays = {n: a for part, tree in trees.items() for n, a in tree.arrays(PARTS[part]).items()}
-    run.finish(KIND, arrays | rates._asdict(), curves, layers=layers, credit=credit)
+    run.finish(KIND, arrays | rates._asdict(), layers=layers, credit=credit, curves=curves)
+    print(f"{curve_table(curves)}\nWrote {out}")

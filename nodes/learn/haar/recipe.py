@@ -20,6 +20,7 @@ from ..options import (
     count_option,
 )
 from ..training import Training, require_writable
+from ..validation import curve_table
 from .features import HaarFeatures, cascade_curve, cascade_of
 
 _STAGES = [Stage(min(15 * n + n * n, 300), True, 120 * n, 0.05) for n in range(1, 15)]
@@ -48,5 +49,6 @@ def haar(
     with thread_pool(workers) as threads:
         trainer = LayerTrainer(HaarFeatures(), training, held_out, threads, samples, 0.97)
         cascade = cascade_of(train_layers(run, "full_body", trainer, _STAGES[:layers]))
-        curve = cascade_curve(cascade, held_out, run.start_validation(), threads)
-    run.finish(KIND, arrays_of(cascade), {"full_body": curve}, layers=layers, credit=credit)
+        curves = {"full_body": cascade_curve(cascade, held_out, run.start_validation(), threads)}
+    run.finish(KIND, arrays_of(cascade), layers=layers, credit=credit, curves=curves)
+    print(f"{curve_table(curves)}\nWrote {out}")

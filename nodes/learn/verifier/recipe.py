@@ -23,7 +23,7 @@ from ..boosting.people import Pictures, read_folders
 from ..boosting.stages import settings_of
 from ..options import Backgrounds, Credit, Out, Positives, Replace, Seed, Workers, count_option
 from ..training import Training, require_writable
-from ..validation import Curve, curve, logistic_fit
+from ..validation import Curve, curve, curve_table, logistic_fit
 from .descent import State, descended
 from .samples import samples_of
 
@@ -76,7 +76,8 @@ def verifier(
         model, curves = _calibrated(
             state.weights, scanner, held_out, run.start_validation(), threads
         )
-    run.finish(KIND, model._asdict(), curves, credit=credit)
+    run.finish(KIND, model._asdict(), credit=credit, curves=curves)
+    print(f"{curve_table(curves)}\nWrote {out}")
 
 
 def _calibrated(

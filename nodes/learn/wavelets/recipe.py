@@ -23,6 +23,7 @@ from ..options import (
 )
 from ..pictures import digest, read_backgrounds, split
 from ..training import Training, require_writable
+from ..validation import curve_table
 from .passes import finished, next_pass, untrained
 from .samples import FaceSampler
 
@@ -64,4 +65,5 @@ def wavelets(
             state = run.step(f"pass {number}", partial(train, state, round(share * samples)))
         sampler = FaceSampler(held_out, held_out_scenes, threads)
         model, curves = finished(state, sampler, run.start_validation())
-    run.finish(KIND, model.arrays(), curves, passes=passes, credit=credit)
+    run.finish(KIND, model.arrays(), passes=passes, credit=credit, curves=curves)
+    print(f"{curve_table(curves)}\nWrote {out}")

@@ -15,7 +15,7 @@ from visiongraph_nodes.learn.verifier import recipe as verifier_recipe
 from visiongraph_nodes.models import file as model_file
 from visiongraph_nodes.models.part_masks import read_silhouettes
 
-QUICK = "--samples", 300, "--layers", 4, "--credit", "drawn"
+QUICK = "--samples", 400, "--layers", 4, "--credit", "drawn"
 
 
 def wall(rng, size):
