@@ -21,10 +21,10 @@ from visiongraph.media.sequence import read_info, write_info
 from visiongraph.messages.arrays import Array
 from visiongraph.runtime.threads import limited_libraries
 from visiongraph_nodes.detect import Cascade, Edgelets, VerifyParts
-from visiongraph_nodes.figure.body import ASPECT, PARTS, body_boxes, part_numbers
 from visiongraph_nodes.fuse import Parts
 from visiongraph_nodes.learn.validation import FALSE_ALARMS, curve
 from visiongraph_nodes.models.file import SHIPPED
+from visiongraph_nodes.people.body import ASPECT, PARTS, body_boxes, part_numbers
 
 from ..accuracy.tracking import PEERS, peer_tracks
 from ..support.boxes import judged

@@ -7,9 +7,9 @@ import numpy as np
 from visiongraph import Detections, Frame, InputError, Node, Param, Tracks, geometry
 from visiongraph.toolkit import Array
 
-from ..figure.body import ASPECT
-from ..figure.person_size import SizeByRow
-from ..figure.qualities import NEEDS_PEOPLE
+from ..declarations.qualities import NEEDS_PEOPLE
+from ..people.body import ASPECT
+from ..people.person_size import SizeByRow
 
 _CELLS = 40
 _FEWEST_PLACES = 5

@@ -2,7 +2,7 @@
 
 from visiongraph import Costs, Detections, Tracks
 
-from ..figure.affinity import PartAffinity
+from ..people.affinity import PartAffinity
 
 
 class Affinity(PartAffinity):

@@ -7,11 +7,11 @@ import numpy as np
 from visiongraph import Columns, Detections, Frame, Matches, Node, Param, Status, Tracks, geometry
 from visiongraph.toolkit import Array
 
-from ..figure.body import ASPECT
-from ..figure.person_size import SizeByRow
-from ..figure.qualities import NEEDS_PEOPLE, NEW_ROWS, SHARED, UNSHARED
+from ..declarations.qualities import NEEDS_PEOPLE, NEW_ROWS, SHARED, UNSHARED
 from ..maths.assignment import assign, load_assignment, to_matches
 from ..maths.hulls import hull
+from ..people.body import ASPECT
+from ..people.person_size import SizeByRow
 from .groups import shares_inside, with_members
 
 _SMALL_PERSON = 1 / 8

@@ -7,7 +7,7 @@ import numpy as np
 from visiongraph import Detections, Matches, Node, Param, Status, Tracks, geometry
 from visiongraph.toolkit import Array
 
-from ..figure.qualities import SHARED
+from ..declarations.qualities import SHARED
 from ..maths.assignment import to_matches
 
 

@@ -12,7 +12,7 @@ from scipy.special import expit
 from visiongraph import Columns, Detections, Mask, Node, Param, geometry
 from visiongraph.toolkit import Array
 
-from ..figure.qualities import CALIBRATED, OBJECTS, UNCALIBRATED
+from ..declarations.qualities import CALIBRATED, OBJECTS, UNCALIBRATED
 from ..models.score_curves import BLOB_WEIGHTS, calibrated_param, log_odds
 from .params import min_score_param
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from visiongraph import Columns, Detections, Image, Node, Param
 
-from ..figure.body import PARTS, part_boxes, visible_parts
-from ..figure.qualities import NEEDS_COLOUR
+from ..declarations.qualities import NEEDS_COLOUR
 from ..maths.pictures.colour_histograms import colour_histograms, histograms_of
 from ..models.part_masks import read_silhouettes
+from ..people.body import PARTS, part_boxes, visible_parts
 
 
 class _ColourFeatures(Node):

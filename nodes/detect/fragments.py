@@ -7,7 +7,7 @@ import numpy as np
 
 from visiongraph import Detections, Node, Param, geometry
 
-from ..figure.qualities import NEW_ROWS
+from ..declarations.qualities import NEW_ROWS
 
 
 class DropFragments(Node):

@@ -5,7 +5,7 @@ from typing import Annotated
 from visiongraph import Detections, Frame, Gives, Node, Param, ProbabilityMap
 from visiongraph.toolkit import is_due
 
-from ..figure.qualities import NEW_ROWS
+from ..declarations.qualities import NEW_ROWS
 from .params import every_param
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from visiongraph import Detections, Node, Param
 
-from ..figure.qualities import NEW_ROWS
+from ..declarations.qualities import NEW_ROWS
 from ..maths.assignment import load_assignment
 from ..maths.merging import PAIR_OVERLAP, merged, nms
 from .params import max_overlap_param

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from visiongraph import Detections, Node
 
-from ..figure.qualities import NEW_ROWS, UNTILED
+from ..declarations.qualities import NEW_ROWS, UNTILED
 from ..maths.merging import nms
 from ..maths.pictures.tile_layout import Layout
 from .params import max_overlap_param

@@ -7,7 +7,7 @@ import numpy as np
 from visiongraph import Detections, Frame, Image, Needs, Node, Param, ProbabilityMap, geometry
 from visiongraph.toolkit import Array
 
-from ..figure.qualities import BOX_MAP, PICTURE_MAP
+from ..declarations.qualities import BOX_MAP, PICTURE_MAP
 
 _HEAT_SIDE = 360
 _NEEDS_BOXES = Needs("detections to make the map of", strict=True).when(probabilities=False)

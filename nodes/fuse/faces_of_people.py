@@ -6,9 +6,9 @@ import numpy as np
 
 from visiongraph import Columns, Frame, Node, NumberedTracks, Param, Status, Tracks
 
-from ..figure.heads import as_shown, face_costs
-from ..figure.qualities import FACES, NEEDS_FACES, NEEDS_PEOPLE, PEOPLE
+from ..declarations.qualities import FACES, NEEDS_FACES, NEEDS_PEOPLE, PEOPLE
 from ..maths.assignment import assign, load_assignment
+from ..people.heads import face_costs, square_pixel_factors
 
 
 class Tied(NamedTuple):
@@ -45,7 +45,9 @@ class FacesOfPeople(Node):
         present = set(faces.ids.tolist())
         self._owners = {face: owner for face, owner in self._owners.items() if face in present}
         faces = faces[faces.status == Status.CONFIRMED]
-        costs = face_costs(people.boxes * as_shown(frame), faces.boxes * as_shown(frame))
+        costs = face_costs(
+            people.boxes * square_pixel_factors(frame), faces.boxes * square_pixel_factors(frame)
+        )
         last_owners = [self._owners.get(face, np.nan) for face in faces.ids.tolist()]
         costs += self.loyalty * (people.ids[:, None] != np.array(last_owners))
         costs[people.status != Status.CONFIRMED] = np.inf

@@ -7,11 +7,11 @@ import numpy as np
 from visiongraph import Columns, Detections, Frame, Node, Param, Status, Tracks, geometry
 from visiongraph.toolkit import Array
 
-from ..figure.heads import as_shown, face_costs, head_heights
-from ..figure.qualities import NEEDS_PEOPLE, NEW_ROWS
+from ..declarations.qualities import NEEDS_PEOPLE, NEW_ROWS
 from ..maths.assignment import assign, load_assignment
 from ..maths.hulls import hull
 from ..maths.pictures.turning import Turn
+from ..people.heads import face_costs, head_heights, square_pixel_factors
 
 _MEMORY_SECONDS = 0.7
 _ON_THE_HEAD = 0.5
@@ -54,7 +54,7 @@ class Heads(Node):
         leaning: Annotated[Detections | None, Columns("head", "width")] = None,
         turn: Turn | None = None,
     ) -> Annotated[Detections, Columns("guessed", internal=True), NEW_ROWS]:
-        turn, widen = turn or Turn(), as_shown(frame)
+        turn, widen = turn or Turn(), square_pixel_factors(frame)
         seen, is_weak = turn.to_upright(faces.boxes) * widen, faces.scores < self.min_score
         people = people or Tracks.empty()
         self._forget_all_but(people)
@@ -92,11 +92,11 @@ class Heads(Node):
         leans = ~(is_same & (ratios <= _UPRIGHT_RATIO)).any(axis=1)
         leaners = (is_same & (ratios >= _LEANING_RATIO))[leans].any(axis=0)
         self._leaned |= dict.fromkeys(people.ids[leaners].tolist(), frame.time)
-        return list(leaning["head"][leans] * as_shown(frame))
+        return list(leaning["head"][leans] * square_pixel_factors(frame))
 
     def _upright_heads(self, people: Tracks, faces: Array, frame: Frame) -> list[Array]:
         """Return a head for each upright person who is matched to none of these faces."""
-        bodies = people.boxes * as_shown(frame)
+        bodies = people.boxes * square_pixel_factors(frame)
         costs = face_costs(bodies, faces)
         aside = abs(geometry.centres(faces)[:, 0] - geometry.centres(bodies)[:, :1])
         costs[aside > _HEAD_REACH * geometry.sizes(faces)[:, 1]] = np.inf

@@ -6,7 +6,7 @@ import numpy as np
 
 from visiongraph import Detections, Mask, Node, Param, geometry
 
-from ..figure.qualities import NEEDS_PROBABILITIES, NEW_ROWS
+from ..declarations.qualities import NEEDS_PROBABILITIES, NEW_ROWS
 
 
 class Coverage(Node):

@@ -6,9 +6,9 @@ import numpy as np
 
 from visiongraph import Detections, Frame, Node, Param, Status, Tracks, geometry
 
-from ..figure.body import ASPECT, HEAD_SHOULDERS, PARTS, part_boxes
-from ..figure.qualities import NEEDS_FACES, NEEDS_PEOPLE, NEW_ROWS, PEOPLE
+from ..declarations.qualities import NEEDS_FACES, NEEDS_PEOPLE, NEW_ROWS, PEOPLE
 from ..maths.overlap import picture_box
+from ..people.body import ASPECT, HEAD_SHOULDERS, PARTS, part_boxes
 
 # The height of the hair above a face, in face heights.
 _HAIR = 0.25

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from visiongraph import Detections, Node, Param, Status, Tracks
 
-from ..figure.qualities import NEW_ROWS
+from ..declarations.qualities import NEW_ROWS
 from ..maths.merging import enclosed
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from visiongraph import Image, Node, Param
 
-from ..figure.qualities import GREY
+from ..declarations.qualities import GREY
 
 
 class Colour(Node):

@@ -22,10 +22,10 @@ from visiongraph import (
 )
 from visiongraph.toolkit import TIME_SLACK, Array, LookAhead, hold_back_param
 
-from ..figure.kept import SURE, Choice, Kept, keep_param
-from ..figure.shapes import how_to_place
+from ..declarations.places import how_to_place
 from ..maths.hulls import hull
 from ..maths.pictures.turning import Turn
+from ..people.kept_faces import SURE, Choice, Kept, keep_param
 from .hand_boxes import Corners, HandBox
 
 # The least side of a cell, in pixels. Smaller cells would keep most of a small face.

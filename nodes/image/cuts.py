@@ -6,7 +6,7 @@ from itertools import pairwise
 from visiongraph import Frame, Image, Node, Param
 from visiongraph.toolkit import inside_bars
 
-from ..maths.pictures.likeness import Thumbnail, likeness
+from ..maths.pictures.similarity import Thumbnail, likeness
 
 # Across a cut, the similarity is this much lower than between each of the last few pairs of frames.
 _STEPS, _SUDDEN = 3, 0.25

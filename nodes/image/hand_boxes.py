@@ -9,8 +9,8 @@ from pydantic import ConfigDict, with_config
 from visiongraph import Frame
 from visiongraph.toolkit import TIME_SLACK, Array
 
-from ..figure.clock import Seconds
-from ..figure.shapes import in_pixels, mixes_units
+from ..declarations.places import in_pixels, mixes_units
+from ..declarations.times import Seconds
 
 Corners = tuple[float, float, float, float]
 

@@ -6,7 +6,7 @@ from typing import Annotated
 from visiongraph import Frame, Image, Node, Param
 from visiongraph.toolkit import inside_bars
 
-from ..figure.qualities import SMALL
+from ..declarations.qualities import SMALL
 from ..maths.pictures.resizing import resized
 
 # This is the limit on an input frame too.

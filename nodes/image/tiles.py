@@ -8,7 +8,7 @@ import numpy as np
 from visiongraph import Detections, Frame, Image, Node, Param, Tracks, geometry
 from visiongraph.toolkit import Array, inside_bars
 
-from ..figure.qualities import ANY_SIZE, TILES
+from ..declarations.qualities import ANY_SIZE, TILES
 from ..maths.pictures.tile_layout import Layout
 
 # A further box gets no tile if its IoU with a track is this high.

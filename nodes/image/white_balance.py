@@ -9,7 +9,7 @@ import numpy as np
 from visiongraph import Detections, Frame, Image, Node, Param, geometry
 from visiongraph.toolkit import Array
 
-from ..figure.qualities import NEEDS_FACES
+from ..declarations.qualities import NEEDS_FACES
 from ..maths.pictures.greyness import is_grey
 
 # Blue, green and red of skin under white light: the median of the Pratheepan photos' mid-tones.

@@ -6,7 +6,7 @@ import numpy as np
 
 from visiongraph import Columns, Detections, Frame, Matches, Node, Tracks
 
-from ..figure.qualities import MANAGED
+from ..declarations.qualities import MANAGED
 from .view import View
 
 _GIVEN = Columns("given", internal=True)

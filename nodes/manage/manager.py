@@ -20,7 +20,7 @@ from visiongraph import (
 )
 from visiongraph.toolkit import Array, freeze, kernel
 
-from ..figure.qualities import MANAGED, NEEDS_OBJECTS, NEEDS_UNTILED
+from ..declarations.qualities import MANAGED, NEEDS_OBJECTS, NEEDS_UNTILED
 from ..maths.attachments import moved_with_boxes
 from ..maths.costs import matrix_of
 from ..maths.inheritance import VOTE_COLUMNS, inherited, vote

@@ -8,8 +8,8 @@ import numpy as np
 from visiongraph import Columns, Detections, Frame, Matches, Param, Status, Tracks
 from visiongraph.toolkit import TIME_SLACK, Array
 
-from ..figure.qualities import NEEDS_RENEWED
-from ..maths.overlap import outranked
+from ..declarations.qualities import NEEDS_RENEWED
+from ..maths.overlap import suppressed_by_containment
 from .manager import ENDED, Counted, Managed, Manager, Objects, Step
 from .overdue import is_overdue, show_share_param
 
@@ -112,7 +112,9 @@ class Probability(Manager):
             seen &= waited <= np.minimum(self.max_undetected_seconds, hits / 4)
         seconds, duplicate = tracks["seen_seconds"] + dt * seen, np.zeros(len(tracks), bool)
         ranks = seconds - 1e6 * (2 * new + lost)
-        duplicate[seen] = outranked(tracks.boxes[seen], ranks[seen], self.max_shared)
+        duplicate[seen] = suppressed_by_containment(
+            tracks.boxes[seen], ranks[seen], self.max_shared
+        )
         diverged = tracks.column_like("spread", seconds) > self.max_spread
         # A plain mean at first, then an exponential moving average over twice the time to confirm.
         rate = dt / np.clip(seconds, dt, max(2 * self.confirm_seconds, dt))

@@ -32,7 +32,7 @@ def share_inside(box: Array, view: Array) -> float:
     return float(across * down / max((box[2] - box[0]) * (box[3] - box[1]), 1e-12))
 
 
-def outranked(boxes: Array, ranks: Array, share: float) -> Array:
+def suppressed_by_containment(boxes: Array, ranks: Array, share: float) -> Array:
     """Return which boxes are suppressed by NMS on the intersection over the smaller box."""
     areas, order = geometry.areas(boxes), np.argsort(-ranks, kind="stable")
     same = geometry.intersections(boxes, boxes) > share * np.minimum.outer(areas, areas)

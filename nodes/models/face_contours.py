@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..figure.contours import CONTROL_POINTS, Templates
+from ..people.contours import CONTROL_POINTS, Templates
 from .file import SHIPPED, Arrays, checked, load_model
 
 KIND = "contour templates"

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..figure.body import PARTS
-from ..figure.silhouettes import GRID, Silhouettes
 from ..maths.pictures.colour_histograms import colour_grids
+from ..people.body import PARTS
+from ..people.silhouettes import GRID, Silhouettes
 from .file import SHIPPED, Arrays, checked, load_model
 
 KIND = "part masks"

@@ -7,7 +7,7 @@ import numpy as np
 
 from visiongraph.toolkit import Array
 
-from ..figure.body import PARTS
+from ..people.body import PARTS
 from .file import SHIPPED, Arrays, checked, load_model
 
 KIND = "part verifier"

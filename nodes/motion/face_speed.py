@@ -8,9 +8,9 @@ import numpy as np
 from visiongraph import Columns, Frame, Image, Node, Param, Tracks, geometry
 from visiongraph.toolkit import Array
 
-from ..figure.pursuit_state import SPEED
-from ..figure.qualities import LastPicture
+from ..declarations.qualities import LastPicture
 from ..maths.parabola import vertex
+from ..people.pursuit_state import SPEED
 
 _MIN_SIDE = 4
 

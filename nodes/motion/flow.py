@@ -8,7 +8,7 @@ import numpy as np
 from visiongraph import Flow, Frame, Image, Node, Param, Tracks, geometry
 from visiongraph.toolkit import Array
 
-from ..figure.qualities import LastPicture
+from ..declarations.qualities import LastPicture
 from .elastic import refined, solve, window_terms
 
 # A net's shorter side, in pixels of its coarsest level, and at most of a track's finest.

@@ -9,14 +9,14 @@ import numpy as np
 from visiongraph import Columns, Detections, Frame, Image, Matches, Node, Param, Status, Tracks
 from visiongraph.toolkit import LookAhead, hold_back_param
 
-from ..figure.affinity import PartAffinity
-from ..figure.part_shift import PartShift
 from ..maths.box_correction import BoxCorrection
 from ..maths.box_prediction import BoxPrediction
 from ..maths.inheritance import inherited, vote
 from ..maths.overlap import has_left
 from ..maths.track_confidence import END_RATE, END_THRESHOLD, end_confidence, ways
 from ..models.part_masks import read_silhouettes
+from ..people.affinity import PartAffinity
+from ..people.part_shift import PartShift
 
 # Time runs the other way if the velocities change sign.
 _REVERSED = np.repeat([1.0, -1.0], 4)

@@ -6,7 +6,7 @@ import numpy as np
 
 from visiongraph import Node, Param, Status, Tracks
 
-from ..maths.overlap import outranked
+from ..maths.overlap import suppressed_by_containment
 
 
 class DropDoubles(Node):
@@ -45,7 +45,9 @@ class DropDoubles(Node):
         shown = shown[np.argsort(tracks.ids[shown])]
         scores = np.array([self._score(key) for key in tracks.ids[shown].tolist()])
         status = tracks.status.copy()
-        status[shown[outranked(tracks.boxes[shown], scores, self.max_shared)]] = Status.LOST
+        status[shown[suppressed_by_containment(tracks.boxes[shown], scores, self.max_shared)]] = (
+            Status.LOST
+        )
         return tracks.with_columns(status=status)
 
     def _score(self, key: int) -> float:

@@ -9,8 +9,8 @@ import numpy as np
 from visiongraph import Columns, Detections, Frame, Image, Node, Param, Tracks, geometry
 from visiongraph.toolkit import LookAhead, hold_back_param
 
-from ..figure.face_identity import MEMORY_SECONDS, Identity
 from ..maths.assignment import assign, load_assignment
+from ..people.face_identity import MEMORY_SECONDS, Identity
 from .window import delay
 
 # These are not parameters, since the ids would change with them.

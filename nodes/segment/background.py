@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from visiongraph import Frame, Image, Mask, Node, Param
 
-from ..figure.qualities import MOTION
+from ..declarations.qualities import MOTION
 from ..maths.pictures.background_model import NOISE, THRESHOLD, BackgroundModel
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from visiongraph import Image, InputError, Mask, Node, Param
 from visiongraph.toolkit import Array
 
-from ..figure.qualities import MOTION
+from ..declarations.qualities import MOTION
 from ..maths.pictures.greyness import is_grey
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from visiongraph import Image, Node, Param, SoftMask
 from visiongraph.toolkit import Array, kernel
 
-from ..figure.qualities import MOTION
+from ..declarations.qualities import MOTION
 from ..maths.pictures.background_model import CHROMA_WEIGHT, NEUTRAL, SHADOW_TINT
 from ..maths.pictures.greyness import is_grey
 from .background import shadow_param

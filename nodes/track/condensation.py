@@ -7,9 +7,9 @@ import numpy as np
 from visiongraph import Columns, Frame, Node, Param, ProbabilityMap, Status, Tracks, geometry
 from visiongraph.toolkit import Array
 
-from ..figure.pose import FRONTAL, poses
-from ..figure.qualities import NEEDS_PICTURE_MAP, PLACED, RENEWED
+from ..declarations.qualities import NEEDS_PICTURE_MAP, PLACED, RENEWED
 from ..maths.resampling import REFERENCE_FPS, normalised, resample
+from ..people.pose import FRONTAL, poses
 from .optional_detections import OptionalDetections, OptionalMatches, both_or_neither
 
 _SCALE_STEP = 1.2

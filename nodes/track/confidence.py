@@ -6,7 +6,7 @@ import numpy as np
 
 from visiongraph import Columns, Detections, Frame, Node, Param, Tracks
 
-from ..figure.qualities import RENEWED
+from ..declarations.qualities import RENEWED
 
 _STATE = Columns("carried_confidence", internal=True)
 

@@ -7,7 +7,7 @@ import numpy as np
 from visiongraph import Columns, Detections, Frame, Node, Param, Tracks, geometry
 from visiongraph.toolkit import Array
 
-from ..figure.qualities import NEEDS_MANAGED
+from ..declarations.qualities import NEEDS_MANAGED
 from ..maths.averaging import moving_average
 from ..maths.embeddings import has_numbers, unit_rows
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from visiongraph import Detections, Matches, Node, Tracks
 
-from ..figure.qualities import NEEDS_UNSHARED, PLACED
+from ..declarations.qualities import NEEDS_UNSHARED, PLACED
 from ..maths.scores import match_columns
 
 

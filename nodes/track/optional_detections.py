@@ -5,7 +5,7 @@ from typing import Annotated
 from visiongraph import Detections, InputError, Matches, Tracks
 from visiongraph.toolkit import Array
 
-from ..figure.qualities import NEEDS_DETECTIONS, NEEDS_MATCHES, NEEDS_UNSHARED
+from ..declarations.qualities import NEEDS_DETECTIONS, NEEDS_MATCHES, NEEDS_UNSHARED
 
 OptionalDetections = Annotated[Detections | None, NEEDS_DETECTIONS]
 OptionalMatches = Annotated[Matches | None, NEEDS_MATCHES, NEEDS_UNSHARED]

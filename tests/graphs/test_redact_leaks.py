@@ -16,7 +16,7 @@ from tests.support import before_release, film, read_video
 from visiongraph import Image, InputError, Mask, NodeError, geometry
 from visiongraph.media.footage import open_footage
 from visiongraph_nodes.detect import Yunet
-from visiongraph_nodes.figure.face_identity import Identity
+from visiongraph_nodes.people.face_identity import Identity
 
 
 def pictures_of(path, start, stop):

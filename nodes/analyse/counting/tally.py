@@ -10,7 +10,7 @@ import numpy as np
 from visiongraph import Frame, Image, Node, Param, Status, Tracks, geometry
 from visiongraph.toolkit import Array, draw_text, freeze
 
-from ...figure.shapes import how_to_place, in_pixels, mixes_units
+from ...declarations.places import how_to_place, in_pixels, mixes_units
 from ..anchors import Anchor, anchor_param, anchors, are_cut_off
 
 Shape = tuple[float, float, float, float] | list[tuple[float, float]]

@@ -6,7 +6,7 @@ import numpy as np
 from visiongraph import Frame, NumberedTracks, Param
 from visiongraph.toolkit import Array
 
-from ...figure.shapes import outline_fault
+from ...declarations.places import outline_fault
 from .tally import Counting, Event, Shape, Tally
 
 _MEASURES = "inside", "entered", "most", "seconds"

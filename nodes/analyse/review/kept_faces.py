@@ -7,8 +7,8 @@ import numpy as np
 from visiongraph import Frame, Mask, Tracks, geometry
 from visiongraph.toolkit import Array
 
-from ...figure.face_identity import MEMORY_SECONDS
-from ...figure.kept import plainly_seen
+from ...people.face_identity import MEMORY_SECONDS
+from ...people.kept_faces import plainly_seen
 from .moments import Moment
 
 # A face is not clear if another cover hides this share of its box.

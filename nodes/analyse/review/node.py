@@ -6,7 +6,7 @@ from datetime import timedelta
 from visiongraph import Detections, Frame, Image, Node, NumberedTracks, Param, Status, geometry
 from visiongraph.toolkit import Array
 
-from ...figure.kept import Choice, Kept, Place, doubles_of, keep_param, plainly_seen
+from ...people.kept_faces import Choice, Kept, Place, duplicates_of, keep_param, plainly_seen
 from ..pictures.best_pictures import BestPictures
 from .kept_faces import KeptFaces
 from .moments import Moment, Moments
@@ -58,7 +58,9 @@ class Review(Node):
         tracks = tracks[tracks.status == Status.CONFIRMED]
         is_kept = self._choice.clear(tracks, frame)
         tracks = tracks.with_columns(ids=tracks.public_ids, kept=is_kept)
-        doubles = doubles_of(tracks.boxes[is_kept], tracks.boxes, tracks.confidence * tracks.seen)
+        doubles = duplicates_of(
+            tracks.boxes[is_kept], tracks.boxes, tracks.confidence * tracks.seen
+        )
         tracks = tracks[is_kept | ~doubles]
         self._kept.see(tracks, result.covered if result else None, frame)
         self._moments.see(tracks, faint, frame, is_cut=bool(is_cut))

@@ -6,7 +6,7 @@ import numpy as np
 
 from visiongraph import Columns, Frame, Image, Node, Param, Status, Tracks, geometry
 
-from ...figure.shapes import how_to_place, in_pixels
+from ...declarations.places import how_to_place, in_pixels
 from ..anchors import Anchor, anchor_param, anchors, are_cut_off
 from .ground_plane import GroundPlane
 from .odometer import Odometer

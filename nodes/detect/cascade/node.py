@@ -10,7 +10,7 @@ from pydantic import StringConstraints
 from visiongraph import Columns, Detections, Frame, Image, Mask, Param, Tracks, geometry
 from visiongraph.toolkit import is_due
 
-from ...figure.qualities import CALIBRATED, FACES, PEOPLE, UNCALIBRATED, WINDOWS
+from ...declarations.qualities import CALIBRATED, FACES, PEOPLE, UNCALIBRATED, WINDOWS
 from ...maths.merging import nms
 from ...models.score_curves import FACE_CASCADE, PEOPLE_CASCADE, calibrated_param
 from ..params import max_overlap_param, min_score_param, scale_step_param

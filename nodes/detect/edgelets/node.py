@@ -10,9 +10,9 @@ import numpy as np
 from visiongraph import Columns, Detections, Frame, Image, InputError, Mask, Param, Tracks
 from visiongraph.toolkit import is_due
 
-from ...figure.body import PARTS, Part, part_boxes
-from ...figure.qualities import BODY_PARTS, NEEDS_SIZE, OBJECTS, PEOPLE, WINDOWS
+from ...declarations.qualities import BODY_PARTS, NEEDS_SIZE, OBJECTS, PEOPLE, WINDOWS
 from ...models.edgelets import VIEWS, read_part_model
+from ...people.body import PARTS, Part, part_boxes
 from ..params import min_score_param, scale_step_param
 from ..search import keep_covered
 from ..window_detector import WindowDetector

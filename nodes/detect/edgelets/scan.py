@@ -11,9 +11,9 @@ import numpy as np
 from visiongraph import geometry
 from visiongraph.toolkit import Array
 
-from ...figure.body import ASPECT, FULL_BODY, HEAD_SHOULDERS
 from ...maths.pictures.pyramid import Level, pyramid
 from ...models.edgelets import BODY_HEIGHT, HEIGHT, OVERHANG, ROWS, UNIT, WIDTH, Tree
+from ...people.body import ASPECT, FULL_BODY, HEAD_SHOULDERS
 from ..search import Search
 from .edges import empty_planes, fill_planes, load_edges
 from .evaluate import Evaluator

@@ -10,7 +10,7 @@ from pydantic import StringConstraints
 from visiongraph import Columns, Detections, Frame, InputError, Node, Param, geometry
 from visiongraph.toolkit import Array, read_text
 
-from ...figure.qualities import OBJECTS, PROBABILITIES
+from ...declarations.qualities import OBJECTS, PROBABILITIES
 
 GivenBoxes = Annotated[Detections, Columns("given", internal=True)]
 """`given` counts the user's boxes from 1."""

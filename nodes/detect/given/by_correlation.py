@@ -7,7 +7,7 @@ import numpy as np
 from visiongraph import Detections, Image, Node, Param, Tracks, geometry
 from visiongraph.toolkit import Array
 
-from ...figure.qualities import NEW_ROWS, RAW_SCORES
+from ...declarations.qualities import NEW_ROWS, RAW_SCORES
 from .boxes import LEAST_SIDE, GivenBoxes
 from .filter import CorrelationFilter
 

@@ -8,7 +8,7 @@ import numpy as np
 from visiongraph import Columns, Costs, Detections, Frame, Image, Node, Param, Status, Tracks
 from visiongraph.toolkit import Array, model_file
 
-from ...figure.qualities import NEEDS_COLOUR
+from ...declarations.qualities import NEEDS_COLOUR
 from ...maths.costs import matrix_of
 from ...maths.embeddings import unit_rows
 from ...maths.pictures.resizing import resized_pixels

@@ -9,7 +9,7 @@ import numpy as np
 from visiongraph import Detections, Image, InputError, Node, Param
 from visiongraph.toolkit import optional_library
 
-from ...figure.qualities import NEEDS_COLOUR, PEOPLE
+from ...declarations.qualities import NEEDS_COLOUR, PEOPLE
 from ...maths.merging import nms
 from ..params import classes_param, max_overlap_param, min_score_param
 from .candidates import Labelled, are_valid, wanted_classes

@@ -8,10 +8,10 @@ import numpy as np
 from visiongraph import Columns, Detections, Image, Node, Param, geometry
 from visiongraph.toolkit import Array, Model
 
-from ...figure.heads import head_heights
-from ...figure.qualities import PEOPLE
+from ...declarations.qualities import PEOPLE
 from ...maths.pictures.resizing import resized
 from ...models.catalogue import OBJECTS, check_task
+from ...people.heads import head_heights
 from ..params import min_score_param
 from .onnx_model import device_param
 from .yolo import person_detector

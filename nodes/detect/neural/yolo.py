@@ -10,7 +10,7 @@ import numpy as np
 from visiongraph import Detections, Frame, Image, InputError, Node, Param, geometry
 from visiongraph.toolkit import Array, Model
 
-from ...figure.qualities import CALIBRATED, NEEDS_COLOUR, PEOPLE, UNCALIBRATED
+from ...declarations.qualities import CALIBRATED, NEEDS_COLOUR, PEOPLE, UNCALIBRATED
 from ...maths.assignment import load_assignment
 from ...maths.merging import PAIR_OVERLAP, merged, nms
 from ...maths.overlap import suppress

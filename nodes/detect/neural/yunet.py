@@ -7,7 +7,7 @@ import numpy as np
 from visiongraph import Columns, Detections, Frame, Image, Node, Param, geometry
 from visiongraph.toolkit import Array, Model
 
-from ...figure.qualities import CALIBRATED, FACES, NEEDS_COLOUR, UNCALIBRATED
+from ...declarations.qualities import CALIBRATED, FACES, NEEDS_COLOUR, UNCALIBRATED
 from ...maths.merging import nms
 from ...models.catalogue import FACES as FACE_TASK
 from ...models.catalogue import check_task

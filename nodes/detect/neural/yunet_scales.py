@@ -7,7 +7,7 @@ import numpy as np
 from visiongraph import Detections, Frame, Image, Param, geometry
 from visiongraph.toolkit import Array, Model
 
-from ...figure.qualities import FACES, RAW_SCORES
+from ...declarations.qualities import FACES, RAW_SCORES
 from ...maths.merging import nms
 from ...maths.pictures.resizing import resized_pixels
 from ...maths.pictures.turning import Turn, turned_boxes, turned_pixels

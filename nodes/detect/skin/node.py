@@ -10,7 +10,7 @@ from scipy.special import expit
 from visiongraph import Detections, Frame, InputError, Param, SoftMask, Status, Tracks, geometry
 from visiongraph.toolkit import Array, Share, inside_bars
 
-from ...figure.qualities import CALIBRATED, FACES, NEEDS_SKIN, UNCALIBRATED
+from ...declarations.qualities import CALIBRATED, FACES, NEEDS_SKIN, UNCALIBRATED
 from ...maths.pictures.line_index import Segments, best_matches
 from ...models.face_contours import read_templates
 from ...models.score_curves import SKIN_OVALS, SKIN_REGIONS, calibrated_param

@@ -9,11 +9,11 @@ import numpy as np
 from visiongraph import geometry
 from visiongraph.toolkit import Array
 
-from ...figure.contours import HEIGHT, STRETCH, TEMPLATE, Templates
-from ...figure.outline_match import ANGLE, POSITION, outline_scores
-from ...maths.overlap import outranked
+from ...maths.overlap import suppressed_by_containment
 from ...maths.pictures.line_index import Segments
 from ...maths.resampling import normalised
+from ...people.contours import HEIGHT, STRETCH, TEMPLATE, Templates
+from ...people.outline_match import ANGLE, POSITION, outline_scores
 
 ASPECT = 0.78
 # The log odds are downscaled until a face has _ROWS rows, and clipped so that no pixel dominates.
@@ -62,7 +62,9 @@ def ovals(
     rows = np.concatenate(found)
     rows = rows[allowed[rows[:, 1].astype(int), rows[:, 0].astype(int)] > 0]
     rows = rows[np.argsort(-rows[:, 4], kind="stable")[:_MOST_PEAKS]]
-    rows = rows[~outranked(geometry.from_cxcywh(rows[:, :4]), rows[:, 4], 0.5)][:_MOST_OVALS]
+    rows = rows[~suppressed_by_containment(geometry.from_cxcywh(rows[:, :4]), rows[:, 4], 0.5)][
+        :_MOST_OVALS
+    ]
     return geometry.from_cxcywh(rows[:, :4]), rows[:, 4]
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from visiongraph import geometry
 from visiongraph.toolkit import Array, kernel
 
-from ...figure.body import PARTS
 from ...models.verifier import (
     BODY_HEIGHT,
     CONVOLUTIONS,
@@ -20,6 +19,7 @@ from ...models.verifier import (
     Verifier,
     layers_of,
 )
+from ...people.body import PARTS
 
 # This many crops keep the patches in the processor's cache.
 _BATCH = 8
@@ -41,17 +41,17 @@ def fill_patches(padded: Array, side: int, stride: int, channels: int, out: Arra
                         out[n, y, x, at + k] = row[start + k]
 
 
-class Passage(NamedTuple):
+class LayerRecord(NamedTuple):
     """A layer's inputs, as rows, and its pre-activations. Backpropagation needs both."""
 
     inputs: Array
     sums: Array
 
 
-def _forward(layer: Array, inputs: Array) -> Passage:
+def _forward(layer: Array, inputs: Array) -> LayerRecord:
     sums = inputs @ layer[:-1]
     sums += layer[-1]
-    return Passage(inputs, sums)
+    return LayerRecord(inputs, sums)
 
 
 def _contrast_normalised(crop: Array) -> Array:
@@ -60,7 +60,7 @@ def _contrast_normalised(crop: Array) -> Array:
     return cv2.divide(detail, cv2.blur(np.abs(detail), (13, 13)) + _NOISE)
 
 
-def features(layers: Sequence[Array], crops: Array) -> tuple[Array, list[Passage]]:
+def features(layers: Sequence[Array], crops: Array) -> tuple[Array, list[LayerRecord]]:
     """Run the convolutions. The feature maps are crops x rows x columns x channels."""
     maps, records = np.array([*map(_contrast_normalised, crops.astype(np.float32))])[..., None], []
     for layer, (side, stride, _) in zip(layers, CONVOLUTIONS, strict=False):
@@ -76,7 +76,7 @@ def features(layers: Sequence[Array], crops: Array) -> tuple[Array, list[Passage
     return maps, records
 
 
-def verdicts(layers: Sequence[Array], maps: Array) -> tuple[Array, list[Passage]]:
+def part_outputs(layers: Sequence[Array], maps: Array) -> tuple[Array, list[LayerRecord]]:
     """Run each part's dense layers. The outputs are crops x parts x (log odds, three offsets)."""
     records, dense = [], iter(layers[len(CONVOLUTIONS) :])
     for top, bottom in ROWS:
@@ -107,7 +107,7 @@ def judged(model: Verifier, grey: Array, bodies: Array) -> tuple[Array, Array]:
     outputs = np.empty((len(bodies), len(PARTS), 1 + len(OFFSET_UNITS)))
     for start in range(0, len(crops), _BATCH):
         batch = slice(start, start + _BATCH)
-        outputs[batch] = verdicts(layers, features(layers, crops[batch])[0])[0]
+        outputs[batch] = part_outputs(layers, features(layers, crops[batch])[0])[0]
     # The network was trained on no larger offsets.
     offsets, before = outputs[..., 1:].clip(-3, 3) * OFFSET_UNITS, geometry.to_cxcywh(bodies)
     centres = before[:, None, :2] + offsets[..., :2] * before[:, None, 3:]

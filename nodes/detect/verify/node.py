@@ -8,11 +8,11 @@ from scipy.special import expit, logit
 
 from visiongraph import Columns, Detections, Image, Node, Param, Tracks
 
-from ...figure.body import PARTS, body_boxes, part_boxes, part_numbers
-from ...figure.qualities import BODY_PARTS, NEEDS_PEOPLE, NEW_ROWS, PROBABILITIES
+from ...declarations.qualities import BODY_PARTS, NEEDS_PEOPLE, NEW_ROWS, PROBABILITIES
 from ...maths.overlap import suppress
 from ...maths.scores import RELATIVE, relative
 from ...models.verifier import read_verifier
+from ...people.body import PARTS, body_boxes, part_boxes, part_numbers
 from ..params import max_overlap_param, min_score_param
 from .network import fill_patches, judged
 

@@ -8,9 +8,9 @@ import numpy as np
 from visiongraph import Detections, Image, ProbabilityMap, geometry
 from visiongraph.toolkit import Array
 
-from ...figure.pose import poses
 from ...maths.overlap import suppress
 from ...maths.pictures.pyramid import Level, pyramid
+from ...people.pose import poses
 from .attributes import STEP, codes_of
 from .model import FaceModel
 from .window import FACE_ASPECT, FACE_HEIGHT, MARGIN, REJECTED

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from visiongraph import Frame, Image, Param, ProbabilityMap
 
-from ...figure.qualities import CALIBRATED, FACES, PICTURE_MAP, UNCALIBRATED
+from ...declarations.qualities import CALIBRATED, FACES, PICTURE_MAP, UNCALIBRATED
 from ...models.score_curves import WAVELETS, CalibratedMap, calibrated_param
 from ..window_detector import SizedDetector
 from .attributes import codes_of

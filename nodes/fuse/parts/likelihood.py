@@ -7,9 +7,9 @@ import numpy as np
 from visiongraph import geometry
 from visiongraph.toolkit import Array, kernel
 
-from ...figure.body import FULL_BODY, VISIBLE
-from ...figure.occupancy import Occupancy
 from ...models.edgelets import Rates
+from ...people.body import FULL_BODY, VISIBLE
+from ...people.occupancy import Occupancy
 
 # The gate on the Mahalanobis distance between a response and a hypothesis's part.
 _GATE = 3.5

@@ -9,10 +9,10 @@ from scipy.special import expit
 from visiongraph import Columns, Detections, Frame, Node, Param, geometry
 from visiongraph.toolkit import Array
 
-from ...figure.body import FULL_BODY, HEAD_SHOULDERS, PARTS, VISIBLE, Part, body_boxes, part_numbers
-from ...figure.qualities import NEW_ROWS, OBJECTS
+from ...declarations.qualities import NEW_ROWS, OBJECTS
 from ...models.edgelets import read_part_model
 from ...models.score_curves import COMBINED_PARTS, calibrated_param
+from ...people.body import FULL_BODY, HEAD_SHOULDERS, PARTS, VISIBLE, Part, body_boxes, part_numbers
 from .likelihood import Hypotheses, evidence_of, match_parts
 
 People = Annotated[

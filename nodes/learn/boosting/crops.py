@@ -8,7 +8,7 @@ import numpy as np
 
 from visiongraph.toolkit import Array
 
-from ...figure.body import ASPECT
+from ...people.body import ASPECT
 from .people import Person, Pictures
 
 # These are half a step of the scan's pyramid, and half a step of its grid.

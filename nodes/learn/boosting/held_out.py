@@ -5,8 +5,8 @@ import numpy as np
 from visiongraph import geometry
 from visiongraph.toolkit import Array
 
-from ...figure.body import ASPECT
 from ...models.edgelets import BODY_HEIGHT
+from ...people.body import ASPECT
 from .crops import Window, empty_picture, person_crops
 from .people import Pictures
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from visiongraph.toolkit import Array
 
-from ...figure.contours import CONTROL_POINTS, Templates, equalised, spline_basis
+from ...people.contours import CONTROL_POINTS, Templates, evenly_spaced, spline_basis
 from ..faces import Face
 
 _POINTS, _JAW = 100, 17
@@ -21,7 +21,7 @@ def outline_of(face: Face) -> Array:
     rise = max(middle.imag + face.height / 2, face.height / 10)
     angles = np.linspace(0, np.pi, _JAW)[1:-1]
     points = np.append(turned, middle + arm * np.cos(angles) - 1j * rise * np.sin(angles))[::-1]
-    outline = equalised(np.column_stack([points.real, points.imag]), 10 * _POINTS)
+    outline = evenly_spaced(np.column_stack([points.real, points.imag]), 10 * _POINTS)
     across, down = (outline - outline.mean(axis=0)).T
     start = int(np.where(down < 0, abs(across), np.inf).argmin())
     low, high = outline.min(axis=0), outline.max(axis=0)

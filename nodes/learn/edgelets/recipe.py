@@ -7,8 +7,8 @@ from typer import Option
 from visiongraph import InputError
 from visiongraph.toolkit import suggest, thread_pool
 
-from ...figure.body import PARTS
 from ...models.edgelets import KIND
+from ...people.body import PARTS
 from ..boosting.layers import LayerTrainer, Stage
 from ..boosting.people import read_folders
 from ..boosting.stages import settings_of, train_layers

@@ -11,8 +11,8 @@ from visiongraph.toolkit import Array
 
 from ...detect.edgelets.merge import evidence, merged, probabilities
 from ...detect.edgelets.scan import PartScanner, Responses
-from ...figure.body import PARTS
 from ...models.edgelets import Rates, Tree
+from ...people.body import PARTS
 from ..boosting.held_out import BODY, HEIGHT, PEOPLE_FOR_EACH_EMPTY, held_out_scenes, on_the_person
 from ..boosting.people import Pictures
 from ..training import joined

@@ -13,7 +13,7 @@ from ...detect.cascade.grouping import grouped
 from ...detect.cascade.model import HaarCascade, corners
 from ...detect.cascade.scan import Scanner
 from ...detect.cascade.stored import cascade_from
-from ...figure.body import ASPECT
+from ...people.body import ASPECT
 from ..boosting.crops import Window
 from ..boosting.held_out import BODY, held_out_scenes
 from ..boosting.loop import Booster

@@ -9,8 +9,8 @@ import numpy as np
 from visiongraph import InputError, geometry
 from visiongraph.toolkit import Array, read_picture
 
-from ...figure.body import ASPECT, PARTS, part_boxes
-from ...figure.silhouettes import GRID, Silhouettes
+from ...people.body import ASPECT, PARTS, part_boxes
+from ...people.silhouettes import GRID, Silhouettes
 from ..boosting.people import FEWEST_PEOPLE
 from ..pictures import HELD_OUT_EVERY, pictures_in
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from visiongraph.toolkit import Array, kernel
 
-from ...detect.verify.network import Passage, features, verdicts
-from ...figure.body import FULL_BODY, LEGS, PARTS, TORSO
+from ...detect.verify.network import LayerRecord, features, part_outputs
 from ...models.verifier import CONVOLUTIONS, HEIGHT, ROWS, WIDTH, layers_of, weight_count
+from ...people.body import FULL_BODY, LEGS, PARTS, TORSO
 from .samples import Samples
 
 # A step's crops come in shards, one for a thread. Each has so many people, and so many others.
@@ -125,7 +125,7 @@ def gradient(
     kept: Array = np.ones(1, np.float32)
     if rng:
         kept = (rng.random(maps.shape, np.float32) > _DROPOUT) / np.float32(1 - _DROPOUT)
-    outputs, dense = verdicts(layers, maps * kept)
+    outputs, dense = part_outputs(layers, maps * kept)
     misses = np.nan_to_num(0.5 + 0.5 * np.tanh(outputs[..., 0] / 2) - batch.labels)
     residuals = (outputs[..., 1:] - batch.offsets[:, None]).clip(-1, 1)
     residuals *= (batch.labels == 1)[..., None]
@@ -141,19 +141,19 @@ def gradient(
     return gradients, misses
 
 
-def _back(layer: Array, passage: Passage, gradients: Array, by_sums: Array) -> Array:
+def _back(layer: Array, passage: LayerRecord, gradients: Array, by_sums: Array) -> Array:
     """Fill in the gradients of the layer's weights, and return those of its inputs."""
     _fill_gradients(passage, gradients, by_sums)
     return np.asarray(by_sums @ layer[:-1].T)
 
 
-def _fill_gradients(passage: Passage, gradients: Array, by_sums: Array) -> None:
+def _fill_gradients(passage: LayerRecord, gradients: Array, by_sums: Array) -> None:
     gradients[:-1] = passage.inputs.T @ by_sums
     gradients[-1] = np.ones(len(by_sums), np.float32) @ by_sums
 
 
 def _back_through_convolutions(
-    steps: Sequence[tuple[Array, Passage, Array]], by_map: Array
+    steps: Sequence[tuple[Array, LayerRecord, Array]], by_map: Array
 ) -> None:
     for n in range(len(CONVOLUTIONS) - 1, 0, -1):
         side, stride, _ = CONVOLUTIONS[n]

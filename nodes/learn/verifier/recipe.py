@@ -14,10 +14,10 @@ from visiongraph.toolkit import Array, thread_pool
 from ...detect.edgelets.merge import merged
 from ...detect.edgelets.scan import PartScanner
 from ...detect.verify.network import judged
-from ...figure.body import PARTS
 from ...models.edgelets import read_part_model
 from ...models.file import Arrays
 from ...models.verifier import KIND, Verifier
+from ...people.body import PARTS
 from ..boosting.held_out import PEOPLE_FOR_EACH_EMPTY, held_out_scenes, on_the_person
 from ..boosting.people import Pictures, read_folders
 from ..boosting.stages import settings_of

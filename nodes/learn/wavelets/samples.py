@@ -21,7 +21,7 @@ from ...detect.wavelets.face_map import (
 )
 from ...detect.wavelets.model import FaceModel
 from ...detect.wavelets.window import window_codes
-from ...figure.pose import FRONTAL, RIGHT
+from ...people.pose import FRONTAL, RIGHT
 from ..faces import Face
 from ..training import joined, seeded_map
 from .crops import MARGIN, SIDE, View, degraded, face_crop

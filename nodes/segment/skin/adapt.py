@@ -9,7 +9,7 @@ import numpy as np
 from visiongraph import Frame, Image, Node, Param, SoftMask, Status, Tracks, geometry
 from visiongraph.toolkit import Array
 
-from ...figure.qualities import NEEDS_COLOUR, NEEDS_FACES, NEEDS_SKIN
+from ...declarations.qualities import NEEDS_COLOUR, NEEDS_FACES, NEEDS_SKIN
 
 # Bins of luma, Cr and Cb, as the bits that are dropped from each.
 _SHIFTS, _BINS = (5, 2, 2), (8, 64, 64)

@@ -6,9 +6,9 @@ import numpy as np
 
 from visiongraph import Detections, Image, Mask, Param, geometry
 
-from ...figure.qualities import NEEDS_COLOUR, SKIN
-from ...figure.skin_box import AdaptiveSkin, inside
+from ...declarations.qualities import NEEDS_COLOUR, SKIN
 from ...maths.pictures.greyness import warn_if_grey
+from ...people.skin_box import AdaptiveSkin, inside
 
 _SAMPLE_STEP = 4
 

@@ -9,7 +9,7 @@ import numpy as np
 from visiongraph import Image, Mask, Node, Param
 from visiongraph.toolkit import Array, kernel
 
-from ...figure.qualities import NEEDS_COLOUR, SKIN
+from ...declarations.qualities import NEEDS_COLOUR, SKIN
 from ...maths.pictures.greyness import warn_if_grey
 
 # ITU-R BT.601: luma from 16 to 235, and chroma from 16 to 240.

@@ -7,7 +7,7 @@ import numpy as np
 from visiongraph import Image, Mask, Node, Param, SoftMask
 from visiongraph.toolkit import Array, kernel
 
-from ...figure.qualities import NEEDS_COLOUR, SKIN
+from ...declarations.qualities import NEEDS_COLOUR, SKIN
 from ...maths.pictures.greyness import warn_if_grey
 from ...models.skin_table import BINS, WIDTHS, TableName, read_table
 

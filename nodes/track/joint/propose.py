@@ -9,12 +9,12 @@ import numpy as np
 from visiongraph import Flow, Frame, InputError, Needs, Node, Param, Status, Tracks, geometry
 from visiongraph.toolkit import Array
 
-from ...figure.contours import HEIGHT, ROLL, STRETCH, TEMPLATE, JointTracks
-from ...figure.outline_match import outline_matches
 from ...maths.pictures.line_index import Segments, best_matches
 from ...maths.resampling import REFERENCE_FPS
 from ...maths.scores import match_columns
 from ...models.face_contours import read_templates
+from ...people.contours import HEIGHT, ROLL, STRETCH, TEMPLATE, JointTracks
+from ...people.outline_match import outline_matches
 from ..optional_detections import OptionalDetections, OptionalMatches, both_or_neither
 
 _NEEDS_FLOW = Needs("the flow for this transition", strict=True).when(transition="flow")

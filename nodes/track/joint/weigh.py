@@ -8,12 +8,12 @@ import numpy as np
 from visiongraph import Columns, Frame, InputError, Needs, Node, Param, SoftMask, Tracks, geometry
 from visiongraph.toolkit import Array
 
-from ...figure.contours import ROLL, SEGMENTS, TEMPLATE, JointTracks
-from ...figure.outline_match import ANGLE, POSITION, outline_scores
-from ...figure.qualities import NEEDS_FACES, NEEDS_SKIN, PLACED, RENEWED
+from ...declarations.qualities import NEEDS_FACES, NEEDS_SKIN, PLACED, RENEWED
 from ...maths.pictures.line_index import Segments, best_matches
 from ...maths.resampling import normalised, resample
 from ...models.face_contours import read_templates
+from ...people.contours import ROLL, SEGMENTS, TEMPLATE, JointTracks
+from ...people.outline_match import ANGLE, POSITION, outline_scores
 from .crossover import crossed
 from .region_likelihood import Regions, add_strips
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from visiongraph import Columns, Detections, Matches, Tracks
 
-from ...figure.qualities import CORRECTED, NEEDS_UNSHARED
+from ...declarations.qualities import CORRECTED, NEEDS_UNSHARED
 from ...maths.box_correction import BoxCorrection
 from ...maths.box_state import AGILITY, KalmanTracks
 

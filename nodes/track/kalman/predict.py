@@ -4,7 +4,7 @@ from typing import Annotated
 
 from visiongraph import CameraMotion, Frame, Tracks
 
-from ...figure.qualities import PREDICTED, needs_correction
+from ...declarations.qualities import PREDICTED, needs_correction
 from ...maths.box_prediction import BoxPrediction
 from ...maths.box_state import KalmanTracks
 

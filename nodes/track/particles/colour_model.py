@@ -6,7 +6,7 @@ import numpy as np
 
 from visiongraph import Columns, Detections, Image, Matches, Node, Param, Tracks
 
-from ...figure.qualities import NEEDS_COLOUR, NEEDS_MANAGED
+from ...declarations.qualities import NEEDS_COLOUR, NEEDS_MANAGED
 from ...maths.averaging import moving_average
 from ...maths.pictures.colour_histograms import colour_histograms, histograms_of
 from ...maths.pictures.greyness import warn_if_grey

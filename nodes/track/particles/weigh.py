@@ -7,7 +7,7 @@ import numpy as np
 from visiongraph import Columns, Image, Node, Param, Status, Tracks, geometry
 from visiongraph.toolkit import Array, kernel
 
-from ...figure.qualities import NEEDS_COLOUR, PLACED
+from ...declarations.qualities import NEEDS_COLOUR, PLACED
 from ...maths.pictures.colour_histograms import MAX_DIVERGENCE, bins_of, fill_histogram, jeffrey
 from ...maths.resampling import normalised, resample
 from .colour_model import SAMPLES

@@ -4,9 +4,9 @@ from typing import Annotated
 
 from visiongraph import Columns, Detections, Image, Matches, Status, Tracks
 
-from ...figure.part_shift import PartShift
-from ...figure.qualities import NEEDS_PLACED, UNRENEWED
+from ...declarations.qualities import NEEDS_PLACED, UNRENEWED
 from ...models.part_masks import read_silhouettes
+from ...people.part_shift import PartShift
 
 
 class MeanShift(PartShift):

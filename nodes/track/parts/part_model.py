@@ -7,11 +7,11 @@ import numpy as np
 
 from visiongraph import Columns, Detections, Frame, Image, Matches, Node, Param, Tracks
 
-from ...figure.body import PARTS, detected_parts, part_boxes
-from ...figure.qualities import NEEDS_COLOUR, NEEDS_MANAGED
+from ...declarations.qualities import NEEDS_COLOUR, NEEDS_MANAGED
 from ...maths.averaging import moving_average
 from ...maths.pictures.greyness import warn_if_grey
 from ...models.part_masks import read_silhouettes
+from ...people.body import PARTS, detected_parts, part_boxes
 from ..optional_detections import taken_by
 
 

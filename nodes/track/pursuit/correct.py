@@ -7,10 +7,10 @@ import numpy as np
 from visiongraph import Columns, Detections, Frame, Matches, Node, Param, Status, Tracks, geometry
 from visiongraph.toolkit import Array, kernel
 
-from ...figure.pursuit_state import ENTRIES, FACE, PERSON, SPEED, PursuedTracks
-from ...figure.qualities import CORRECTED
+from ...declarations.qualities import CORRECTED
 from ...maths import kalman
 from ...maths.scores import match_columns
+from ...people.pursuit_state import ENTRIES, FACE, PERSON, SPEED, PursuedTracks
 
 _OUTWARDS = np.array([-1, -1, 1, 1])
 _MIN_SIDE = 1.0

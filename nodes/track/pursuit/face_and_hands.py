@@ -7,10 +7,10 @@ import numpy as np
 from visiongraph import Columns, Detections, Image, Mask, Matches, Param, Tracks, geometry
 from visiongraph.toolkit import Array
 
-from ...figure.pursuit_state import FACE
-from ...figure.qualities import NEEDS_COLOUR, NEEDS_SKIN
-from ...figure.skin_box import AdaptiveSkin, inside
+from ...declarations.qualities import NEEDS_COLOUR, NEEDS_SKIN
 from ...maths.pictures.greyness import warn_if_grey
+from ...people.pursuit_state import FACE
+from ...people.skin_box import AdaptiveSkin, inside
 from .skin_patches import patches, pick_face, pick_hands, usual_face_width
 
 _PARTS = "face_box", "left_hand_box", "right_hand_box"

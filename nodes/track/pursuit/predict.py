@@ -7,10 +7,10 @@ import numpy as np
 from visiongraph import Frame, Node, Param, Tracks, geometry
 from visiongraph.toolkit import Array, kernel
 
-from ...figure.pursuit_state import ENTRIES, PERSON, SPEED, PursuedTracks
-from ...figure.qualities import PREDICTED, needs_correction
+from ...declarations.qualities import PREDICTED, needs_correction
 from ...maths import kalman
 from ...maths.box_prediction import initial_error_param, initial_speed_param
+from ...people.pursuit_state import ENTRIES, PERSON, SPEED, PursuedTracks
 
 # 1 where two of the boxes' eight sides lie along the same axis.
 _SAME_AXIS = np.tile(np.eye(2), (4, 4))

@@ -7,7 +7,7 @@ from visiongraph import Detections, Frame, Status, Tracks, run_node
 from visiongraph_nodes.analyse import PersonSize
 from visiongraph_nodes.associate import ForwardBackward
 from visiongraph_nodes.associate.forward_backward import mutual_best
-from visiongraph_nodes.figure.person_size import SizeByRow
+from visiongraph_nodes.people.person_size import SizeByRow
 
 SIZE = SizeByRow(100, 0, 0.4)
 

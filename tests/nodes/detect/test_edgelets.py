@@ -11,9 +11,9 @@ from visiongraph import Detections, Image, Mask, geometry, run_node
 from visiongraph_nodes.detect import Edgelets
 from visiongraph_nodes.detect.edgelets import edges
 from visiongraph_nodes.detect.edgelets.evaluate import Evaluator
-from visiongraph_nodes.figure.body import body_boxes, part_boxes, part_numbers
 from visiongraph_nodes.learn.edgelets import features as edgelet_features
 from visiongraph_nodes.models import edgelets as model
+from visiongraph_nodes.people.body import body_boxes, part_boxes, part_numbers
 
 BLOTCHES = cv2.resize(np.random.default_rng(0).integers(0, 256, (20, 30), np.uint8), (135, 90))
 

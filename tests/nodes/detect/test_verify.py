@@ -7,9 +7,9 @@ from tests.support import first_frames
 from visiongraph import Detections, Image, InputError, Tracks, geometry, run_node
 from visiongraph_nodes.detect import Edgelets, VerifyParts
 from visiongraph_nodes.detect.verify import network
-from visiongraph_nodes.figure.body import ASPECT, PARTS, body_boxes, part_numbers
 from visiongraph_nodes.models import verifier
 from visiongraph_nodes.models.file import SHIPPED
+from visiongraph_nodes.people.body import ASPECT, PARTS, body_boxes, part_numbers
 
 NOISE = np.random.default_rng(0).integers(0, 256, (3, 80, 40), np.uint8)
 

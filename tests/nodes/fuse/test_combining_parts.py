@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from visiongraph import Detections, Frame, Tracks, run_node
-from visiongraph_nodes.figure.body import PARTS, part_boxes
 from visiongraph_nodes.fuse import NearPeople, Parts
 from visiongraph_nodes.fuse.parts.likelihood import evidence_of
 from visiongraph_nodes.models.edgelets import Rates
+from visiongraph_nodes.people.body import PARTS, part_boxes
 
 
 def one(node, **inputs):

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from visiongraph import Detections, run_node
-from visiongraph_nodes.figure.body import PARTS, part_boxes
 from visiongraph_nodes.fuse import Parts
 from visiongraph_nodes.fuse.parts.likelihood import Evidence, Hypotheses
 from visiongraph_nodes.models.edgelets import read_part_model
+from visiongraph_nodes.people.body import PARTS, part_boxes
 
 
 @pytest.mark.parametrize("found", [[0], [0, 1], [0, 2, 3], [0, 1, 2, 3]])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.special import huber
 
-from visiongraph_nodes.detect.verify.network import features, verdicts
+from visiongraph_nodes.detect.verify.network import features, part_outputs
 from visiongraph_nodes.learn.verifier.descent import Batch, State, gradient
 from visiongraph_nodes.learn.verifier.samples import Samples
 from visiongraph_nodes.models.verifier import layer_shapes, layers_of
@@ -18,7 +18,7 @@ def test_the_gradient_is_the_slope_of_the_loss(layer):
 
     def loss(weights):
         layers = layers_of(weights)
-        outputs = verdicts(layers, features(layers, crops)[0])[0].astype(float)
+        outputs = part_outputs(layers, features(layers, crops)[0])[0].astype(float)
         entropy = np.nansum(np.logaddexp(0, outputs[..., 0]) - labels * outputs[..., 0])
         offset_loss = huber(1, outputs[..., 1:] - offsets[:, None])[labels == 1].sum()
         return (entropy + 0.15 * offset_loss) / len(crops)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from visiongraph import Detections, Frame, Tracks, geometry
-from visiongraph_nodes.figure.pose import poses
 from visiongraph_nodes.fuse import BoxMap
+from visiongraph_nodes.people.pose import poses
 from visiongraph_nodes.track import Condensation
 from visiongraph_nodes.track.condensation import first_likelihoods, likelihoods
 

@@ -19,10 +19,10 @@ from visiongraph import (
     run_node,
 )
 from visiongraph_nodes.detect import SkinRegions
-from visiongraph_nodes.figure.contours import spline_basis
 from visiongraph_nodes.image import LineSegments
 from visiongraph_nodes.maths.pictures.line_index import Segments, best_matches, follow
 from visiongraph_nodes.models.face_contours import read_templates
+from visiongraph_nodes.people.contours import spline_basis
 from visiongraph_nodes.track import JointPropose, JointWeigh
 from visiongraph_nodes.track.joint.crossover import crossed
 from visiongraph_nodes.track.joint.region_likelihood import Regions

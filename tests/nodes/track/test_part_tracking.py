@@ -7,9 +7,9 @@ from tests.support import box_arrays
 from visiongraph import Detections, Image, Matches, Tracks, geometry, run_node
 from visiongraph_nodes.associate import Affinity
 from visiongraph_nodes.detect import PartColours
-from visiongraph_nodes.figure.body import PARTS, SPANS, part_boxes
-from visiongraph_nodes.figure.occupancy import Occupancy
-from visiongraph_nodes.figure.part_shift import detection_maps
+from visiongraph_nodes.people.body import PARTS, SPANS, part_boxes
+from visiongraph_nodes.people.occupancy import Occupancy
+from visiongraph_nodes.people.part_shift import detection_maps
 from visiongraph_nodes.track import KalmanPredict, MeanShift, PartModel
 
 RED, BLUE, GRASS = (30, 30, 220), (220, 60, 30), (60, 150, 60)

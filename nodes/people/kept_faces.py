@@ -9,8 +9,8 @@ from pydantic import ConfigDict, Field, with_config
 from visiongraph import Frame, InputError, Param, Tracks, geometry
 from visiongraph.toolkit import Array
 
-from .clock import Seconds
-from .shapes import in_pixels, mixes_units
+from ..declarations.places import in_pixels, mixes_units
+from ..declarations.times import Seconds
 
 # Strict, so that `true` is not taken for the id 1.
 _Id = Annotated[int, Field(strict=True, gt=0, lt=2**53)]
@@ -70,7 +70,7 @@ def plainly_seen(tracks: Tracks) -> Array:
     return np.asarray(tracks.columns.get("identified", tracks.seen))
 
 
-def doubles_of(kept: Array, boxes: Array, scores: Array) -> Array:
+def duplicates_of(kept: Array, boxes: Array, scores: Array) -> Array:
     """Return which boxes are most likely a doubtful duplicate of one of the kept faces."""
     overlaps = geometry.iou(boxes, kept).max(axis=1, initial=0)
     return np.asarray((overlaps >= _SAME_FACE) & (scores < SURE))

@@ -10,7 +10,7 @@ _OF_THE_HEIGHT, _OF_THE_WIDTH = 0.16, 0.45
 _MIN_INSIDE = 0.6
 
 
-def as_shown(frame: Frame) -> Array:
+def square_pixel_factors(frame: Frame) -> Array:
     """Return the factors that convert a box from the input's pixels to square pixels."""
     return np.array([frame.pixel_aspect, 1] * 2)
 

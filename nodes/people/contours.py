@@ -24,7 +24,7 @@ def spline_basis(count: int) -> Array:
     return np.asarray(((2 - apart).clip(0) ** 3 - 4 * (1 - apart).clip(0) ** 3) / 6)
 
 
-def equalised(outline: Array, count: int) -> Array:
+def evenly_spaced(outline: Array, count: int) -> Array:
     """Return `count` points at even distances along a closed outline, from its first point."""
     closed = np.vstack([outline, outline[:1]])
     lengths = np.append(0, np.linalg.norm(np.diff(closed, axis=0), axis=1).cumsum())
@@ -46,7 +46,7 @@ class Templates:
     def _corners(self) -> Array:
         """The ends of each template's equally long segments, as complex numbers."""
         outlines = spline_basis(_FINE) @ self.control_points
-        return np.array([equalised(outline, SEGMENTS) @ (1, 1j) for outline in outlines])
+        return np.array([evenly_spaced(outline, SEGMENTS) @ (1, 1j) for outline in outlines])
 
     def corners(self, instances: Array) -> Array:
         """Return ... x SEGMENTS complex points for an array of instances."""
