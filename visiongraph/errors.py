@@ -72,14 +72,11 @@ class GraphError(InputError):
         # A subgraph that is used twice reports its mistakes twice.
         unique = dict.fromkeys(problems)
         self.problems = sorted(unique, key=lambda p: (p.place.origin, p.place.line, p.place.column))
-        self._mend = mend
+        self.mend = mend
         super().__init__(self.problems, mend)
 
-    def _with(self, problems: Iterable[Problem]) -> "GraphError":
-        return GraphError(problems, self._mend)
-
     def __str__(self) -> str:
-        return "\n".join(filter(None, [*map(str, self.problems), self._mend]))
+        return "\n".join(filter(None, [*map(str, self.problems), self.mend]))
 
 
 class ContractError(TypeError):

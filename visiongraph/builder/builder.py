@@ -3,7 +3,7 @@
 import builtins
 import inspect
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -14,15 +14,11 @@ from ..graph import model
 from ..graph.build import assemble
 from ..graph.doubts import warn_of_doubts
 from ..graph.entries import NODE_KEYS
-from ..graph.file import FORMAT_VERSION, GraphFile, read_graph_file
-from ..graph.located import parse
+from ..graph.file import GraphFile, read_graph_file
 from ..graph.mend import Draft
-from ..graph.moved import moved_to, recorded, recorded_for
 from ..graph.namespace import INPUT_TYPES
-from ..graph.upgrade import in_todays_format, new_names
 from ..node import Node
 from ..node.function import node_of
-from ..node.ports import OLD_LIST_PORTS
 from ..node.registry import find_node
 from ..node.spec import spec_of
 from ..node.types import alternatives, main_class
@@ -30,7 +26,7 @@ from .document import KEYWORDS, Statement, document_of, place_of
 from .files import Keys, MemoryFile, MemoryFiles, as_data, is_type
 from .saving import save_files
 
-_NODE_KEYS = {*NODE_KEYS, "optional_inputs", "optional_params"} - {"type"}
+_NODE_KEYS = {*NODE_KEYS} - {"type"}
 
 
 class Graph:
@@ -85,19 +81,9 @@ class Graph:
         `type` is a type's or graph's name, a path, a node class, a function or another `Graph`.
         The keywords are the node's inputs and parameters, or the keys that a file has for a node.
         """
-        before, base = [*self._statements], self._base()
-        is_taken = isinstance(name, str) and self._has(name)
-        # Code for an earlier release may use a name that the extended graph has got since.
-        may_be_free = name not in self._added and recorded_for("added", base.paths).get(name)
-        if not is_taken or may_be_free:
-            self._record_node(name, type, given)
-        if is_taken and not (may_be_free and self._draft()[1].get(name, name) != name):
-            self._statements = before
+        if isinstance(name, str) and self._has(name):
             _refuse(f"there is a node '{name}' already. To alter it, call change({name!r}, ...).")
-        if self._is_old_name(name) and not any(s.keys[:2] == ("nodes", name) for s in before):
-            # An earlier release had a node of this name, so rule out a migration.
-            self._record(("version",), FORMAT_VERSION)
-        self._added.add(name)
+        self._added.add(self._record_node(name, type, given))
         return name
 
     def change(
@@ -133,14 +119,14 @@ class Graph:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Check the graph and write it as YAML. Subgraphs and a script's nodes go beside it."""
         files = MemoryFiles()
-        top = self._write(files, "graph", ())
+        top = self._write(files)
         save_files(files, top, files.build(top, {}, _advice), Path(path))
 
     def _repr_svg_(self) -> str | None:
         """Draw the graph for a notebook, even while it is incomplete."""
         files = MemoryFiles()
         with suppress(InputError):
-            graph, _ = assemble(self._write(files, "graph", ()), {}, files.classes, files)
+            graph, _ = assemble(self._write(files), {}, files.classes, files)
             graph.name = ""
             return render(graph, "svg").decode()
         return None
@@ -187,40 +173,32 @@ class Graph:
         """Refuse an unknown keyword of a node at once, since it could not be taken back later."""
         stated = [s.value for s in self._statements if s.keys == ("nodes", name, "type")]
         if keywords and not (kind := kind or next(reversed(stated), None)):
-            kind = (block := self._block(name)) and block.type_name
+            kind = (block := self._blocks().get(name)) and block.type_name
         cls = find_node(kind) if isinstance(kind, str) else kind
         cls = node_of(cls) if inspect.isfunction(cls) else cls
         if isinstance(cls, type) and issubclass(cls, Node):
             with suppress(ContractError):
                 spec = spec_of(cls)
-                known, old = [*spec.inputs, *spec.params], OLD_LIST_PORTS if spec.list_port else ()
-                for key in sorted(keywords - {*known, *old}):
+                known = [*spec.inputs, *spec.params]
+                for key in sorted(keywords.difference(known)):
                     hint = suggest(key, known)
                     _refuse(f"node '{name}' has no input or parameter '{key}'. {hint}")
 
     def _require(self, name: str) -> None:
-        if not (self._has(name) or self._is_old_name(name)):
-            paths = [path for path in self._draft()[0] if "/" in path and "/" in str(name)]
-            alike = [path for path in self._draft()[0] if path.endswith(f"/{name}")]
+        if not self._has(name):
+            blocks = self._blocks()
+            paths = [path for path in blocks if "/" in path and "/" in str(name)]
+            alike = [path for path in blocks if path.endswith(f"/{name}")]
             hint = suggest(str(name), paths or self._node_names())
             hint = f"Did you mean {alike[0]!r}?" if alike else hint
             _refuse(f"there is no node '{name}'. {hint}")
 
     def _has(self, name: str) -> bool:
-        return name in self._node_names() or ("/" in str(name) and name in self._draft()[0])
+        return name in self._node_names() or ("/" in str(name) and name in self._blocks())
 
-    def _is_old_name(self, name: str) -> bool:
-        """Whether the extended graph had such a node in an earlier release."""
-        parent = next((str(s.value) for s in self._statements if s.keys == ("extends",)), "")
-        return name in recorded_for("nodes", self._base().paths) | recorded("nodes").get(parent, {})
-
-    def _block(self, name: str) -> model.Block | None:
-        blocks, moves = self._draft()[0], recorded_for("nodes", self._base().paths)
-        return blocks.get(name) or blocks.get(moved_to(moves, name) or "")
-
-    def _draft(self) -> tuple[dict[str, model.Block], dict[str, str]]:
+    def _blocks(self) -> dict[str, model.Block]:
         files = MemoryFiles()
-        return _read(self._write(files, "graph", ()), files)
+        return files.blocks(self._write(files))
 
     def _base(self) -> GraphFile:
         """Read the graph that this one extends."""
@@ -228,7 +206,7 @@ class Graph:
         if parent is None:
             return GraphFile()
         files, path = MemoryFiles(), Path("(base).yaml")
-        files.files[path] = MemoryFile({"extends": parent.value}, lambda _: parent.place)
+        files.files[path] = MemoryFile(document_of([parent], {}, {}), lambda _: parent.place)
         try:
             return read_graph_file(path, [], (), files)
         except GraphError as error:
@@ -240,7 +218,9 @@ class Graph:
             names[statement.keys[1]] = len(statement.keys) > 2
         return [name for name, is_there in names.items() if is_there]
 
-    def _write(self, files: MemoryFiles, stem: str, outer: tuple["Graph", ...]) -> Path:
+    def _write(
+        self, files: MemoryFiles, stem: str = "graph", outer: Sequence["Graph"] = ()
+    ) -> Path:
         """Add this graph's file and those of its subgraphs to `files`, and return its path."""
         if self in outer:
             raise GraphError([Problem(self._place, "this graph is its own subgraph.")])
@@ -268,13 +248,9 @@ class Graph:
             document = document_of(self._statements, inherited, ports)
             files.files[path] = MemoryFile(to_data(document, ()), self._place_of)
 
-        # A first reading finds out which inputs the nodes have. It states no version, so that
-        # the names of an earlier release are read as they are in a file.
+        # A first reading finds out which inputs the nodes have.
         write({})
-        blocks, renamed = _read(path, files)
-        moves = recorded_for("nodes", base.paths)
-        found = {n: blocks.get(renamed.get(n, n)) or blocks.get(moves.get(n, "")) for n in named}
-        write({name: _input_names(block) for name, block in found.items() if block})
+        write({name: set(block.inputs) for name, block in files.blocks(path).items()})
         return path
 
     def _place_of(self, keys: Keys) -> Place:
@@ -283,25 +259,7 @@ class Graph:
 
 def built(graph: Graph, settings: Mapping[str, Any], classes: Mapping[str, type]) -> model.Graph:
     files = MemoryFiles(classes)
-    return files.build(graph._write(files, "graph", ()), settings, _advice)
-
-
-def _read(path: Path, files: MemoryFiles) -> tuple[dict[str, model.Block], dict[str, str]]:
-    """Return the blocks that can be built so far, and the current name of each node in the file."""
-    try:
-        graph = assemble(path, {}, files.classes, files)[0]
-        roots = parse(files.text(path), path, []), in_todays_format(path, files, files.classes)
-    except InputError:
-        return {}, {}
-    names = {old: new for old, new in new_names(*roots).items() if new}
-    return graph.blocks, names
-
-
-def _input_names(block: model.Block) -> set[str]:
-    """Return a block's input names, including those of earlier releases."""
-    lists = any(port.list_name for port in block.inputs.values())
-    masks = (f"detector_{name}" for name in block.inputs if isinstance(block, model.Subgraph))
-    return {*block.inputs, *masks, *OLD_LIST_PORTS * lists}
+    return files.build(graph._write(files), settings, _advice)
 
 
 def _input_type(kind: Any, files: MemoryFiles) -> Any:

@@ -6,21 +6,12 @@ from itertools import takewhile
 from typing import Any
 
 from ..errors import Place
+from ..graph.file import FORMAT_VERSION
 from .files import Keys
 
 KEYWORDS = "(keywords)"
 """The key of a node's keyword arguments, until its type tells inputs from parameters."""
-_ORDER = (
-    "version",
-    "description",
-    "extends",
-    "inputs",
-    "params",
-    "stages",
-    "nodes",
-    "cuts",
-    "outputs",
-)
+_ORDER = "description", "extends", "inputs", "params", "stages", "nodes", "cuts", "outputs"
 _SECTIONS = "inputs", "nodes", "outputs"
 
 
@@ -60,7 +51,7 @@ def document_of(
     if "stages" in document:
         stages = document["stages"]
         document["stages"] = {title: list(names) for title, names in stages.items() if names}
-    return {key: document[key] for key in _ORDER if key in document}
+    return {"version": FORMAT_VERSION} | {key: document[key] for key in _ORDER if key in document}
 
 
 def _resolved_keys(statement: Statement, ports: Mapping[str, set[str]]) -> tuple[str, ...]:

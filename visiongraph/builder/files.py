@@ -12,10 +12,11 @@ import numpy as np
 
 from ..errors import GraphError, InputError, Place, Problem
 from ..graph.access import Access
+from ..graph.build import assemble
 from ..graph.loading import build_file
 from ..graph.located import DEEPEST, Item, parse
 from ..graph.mend import Draft
-from ..graph.model import Graph
+from ..graph.model import Block, Graph
 from ..graph.writing import document_text
 from ..node import Node
 from ..node.function import node_of
@@ -37,14 +38,11 @@ class MemoryFile:
         return document_text(self.document)
 
     def keys_at(self, place: Place) -> Keys:
-        return keys_at(parse(self.text, Path(place.origin), []), place)
-
-
-def keys_at(root: Item, place: Place) -> Keys:
-    """Return the path to the innermost key or value that begins at `place`."""
-    items = _walk(root, ()) if place != root.place else ()
-    paths = (keys for keys, item in items if place in (item.place, item.key))
-    return max(paths, key=len, default=())
+        """Return the path to the innermost key or value that begins at `place`."""
+        root = parse(self.text, Path(place.origin), [])
+        items = _walk(root, ()) if place != root.place else ()
+        paths = (keys for keys, item in items if place in (item.place, item.key))
+        return max(paths, key=len, default=())
 
 
 def _walk(item: Item, keys: Keys) -> Iterator[tuple[Keys, Item]]:
@@ -92,6 +90,13 @@ class MemoryFiles(Access):
         self.types[name := next(name for name in names if name not in self.types)] = kind
         return name
 
+    def blocks(self, path: Path) -> dict[str, Block]:
+        """Return the nodes and subgraphs that can be built so far."""
+        try:
+            return assemble(path, {}, self.classes, self)[0].blocks
+        except InputError:
+            return {}
+
     def build(
         self, path: Path, settings: Mapping[str, Any], advise: Callable[[Draft], str]
     ) -> Graph:
@@ -104,7 +109,7 @@ class MemoryFiles(Access):
         return graph
 
     def at_their_calls(self, error: GraphError) -> GraphError:
-        return error._with(map(self._relocated, error.problems))
+        return GraphError(map(self._relocated, error.problems), error.mend)
 
     def _relocated(self, problem: Found) -> Found:
         if file := self.files.get(Path(problem.place.origin)):

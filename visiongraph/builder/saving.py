@@ -2,19 +2,18 @@
 
 import re
 from collections.abc import Iterator
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, Place
 from ..graph.catalog import installed_graphs
-from ..graph.file import FORMAT_VERSION
-from ..graph.located import Item, bare
+from ..graph.located import Item
 from ..graph.model import Graph
-from ..graph.upgrade import in_todays_format
 from ..graph.writing import document_text
 from ..paths import expanded, seen_from
 from ..text import read_text, write_text
-from .files import Keys, MemoryFiles, keys_at
+from .files import Keys, MemoryFiles
 from .sources import importable_file, module_text
 
 _MADE_HERE = "# Written by Graph.save, which may replace it.\n"
@@ -36,8 +35,7 @@ def save_files(files: MemoryFiles, top: Path, graph: Graph, target: Path) -> Non
     texts = {code: _MADE_HERE + module_text(copied)} if copied else {}
     imports = sorted(seen_from(target.parent, module) for module in modules)
     for path, document in _rebased(files, graph, names, target).items():
-        first = (key for key in ("version", "description", "extends") if key in document)
-        start = {"version": FORMAT_VERSION} | {key: document.pop(key) for key in first}
+        start = {k: v for k, v in document.items() if k in ("version", "description", "extends")}
         text = document_text(start | ({"imports": imports} if imports else {}) | document)
         texts[names[path]] = _MADE_HERE * (path != top) + text
     if target.resolve() in {file.resolve() for file in graph.files}:
@@ -61,14 +59,13 @@ def _rebased(
     files: MemoryFiles, graph: Graph, names: dict[Path, Path], target: Path
 ) -> dict[Path, dict[str, Any]]:
     """The documents, with each relative path as it is seen from their new folder."""
-    roots = {path: in_todays_format(path, files, files.classes) for path in files.files}
-    documents = {path: bare(root) for path, root in roots.items()}
-    locations: set[tuple[Path, Keys]] = set()
-    for path, document in documents.items():
-        locations |= {(path, ("extends",))} if _is_file(document.get("extends")) else set()
+    documents = {path: deepcopy(file.document) for path, file in files.files.items()}
+    locations: set[tuple[Path, Keys]] = {
+        (path, ("extends",)) for path in documents if _is_file(documents[path].get("extends"))
+    }
     for place in _places_of_paths(graph):
         if (path := Path(place.origin)) in files.files:
-            locations.add((path, keys_at(roots[path], place)))
+            locations.add((path, files.files[path].keys_at(place)))
     for path, keys in locations:
         holder: Any = documents[path]
         for key in keys[:-1]:

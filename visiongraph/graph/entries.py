@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import Place, Problem, suggest
-from ..node.ports import OLD_LIST_PORTS
 from .catalog import is_installed
 from .located import Item
 from .moved import new_path
@@ -16,6 +15,8 @@ from .roles import Role, role_of
 NAME = r"\w[\w-]*"
 PATH = rf"{NAME}(?:/{NAME})*"
 NODE_KEYS = ("type", "inputs", "params", "when")
+OLD_LIST_PORTS = "more", "further"
+"""The ports that held the second and third value of a list in older graph formats."""
 NOW_LISTS = "detections", "tally"
 """The inputs whose lists have taken the place of `more` and `further`."""
 

@@ -1,6 +1,5 @@
 """What an older graph file says, as a file of today's format must say it."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,7 +14,7 @@ from .model import Graph, Subgraph
 from .writing import reference
 
 
-def in_todays_format(path: Path, access: Access, classes: Mapping[str, type]) -> Item:
+def in_todays_format(path: Path, access: Access) -> Item:
     """The file in today's format. Each value keeps the place at which it was written."""
     root = parse(access.text(path), path, [])
     top, _ = FileReader([], access, Budget(path)).document(path, (path,))
@@ -25,7 +24,7 @@ def in_todays_format(path: Path, access: Access, classes: Mapping[str, type]) ->
     nodes = entries_of(top.get("nodes"))
     if nodes and any(item.is_optional or item.is_first for item in items_in(root)):
         # These marks have no spelling today, and only the nodes' types tell what they come to.
-        graph = assemble(path, {}, classes, access)[0]
+        graph = assemble(path, {}, {}, access)[0]
         nodes = {name: _spelled_out(graph, name, entry) for name, entry in nodes.items()}
         top["nodes"] = replace(top["nodes"], value=nodes)
     return root

@@ -7,9 +7,8 @@ from dataclasses import replace
 from itertools import chain
 
 from ..errors import GraphError, InputError, Place, Problem, suggest
-from ..node.ports import OLD_LIST_PORTS
 from .catalog import is_installed
-from .entries import NAME, PATH, NodeEntry, listed, source_name
+from .entries import NAME, OLD_LIST_PORTS, PATH, NodeEntry, listed, source_name
 from .faults import BadInput
 from .located import Item
 from .migration.keys import with_old_ports_listed

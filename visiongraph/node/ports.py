@@ -28,9 +28,6 @@ class _Numbered:
     pass
 
 
-OLD_LIST_PORTS = "more", "further"
-"""The ports that held the second and third value of a list in older graph formats."""
-
 NumberedTracks = Annotated[Tracks, _Numbered()]
 """For an input: tracks that also have `public_ids`, the ids that the user sees in the results."""
 

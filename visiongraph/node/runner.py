@@ -13,7 +13,7 @@ from ..messages.arrays import frozen_copy
 from ..messages.frame import DEFAULT_FPS
 from .base import Node
 from .binding import BoundNode, Outputs
-from .ports import OLD_LIST_PORTS, Port
+from .ports import Port
 from .spec import NodeSpec, spec_of
 from .types import type_name
 
@@ -67,12 +67,9 @@ def run_node(
 def _with_list_spread(
     spec: NodeSpec, frames: Iterable[Mapping[str, Any]]
 ) -> tuple[NodeSpec, list[dict[str, Any]]]:
-    spread, lists = [dict(given) for given in frames], []
-    old_ports = [name for name in OLD_LIST_PORTS if name not in spec.inputs]
-    for given in spread:
-        listed = given.get(spec.list_port)
-        values = listed if isinstance(listed, list) else [listed]
-        lists.append([*values, *(given.pop(name) for name in old_ports if name in given)])
+    spread = [dict(given) for given in frames]
+    listed = (given.get(spec.list_port) for given in spread)
+    lists = [values if isinstance(values, list) else [values] for values in listed]
     spec = spec.with_list_of(max(map(len, lists), default=0))
     places = [name for name, port in spec.inputs.items() if port.list_name]
     for given, values in zip(spread, lists, strict=True):

@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import InputError
 from ..graph import Graph, Link
 from ..graph.controls import ports_of
-from ..graph.entries import source_name
+from ..graph.entries import OLD_LIST_PORTS, source_name
 from ..graph.kinds import Kind, feeds
 from ..graph.located import bare, parse_option
 from ..graph.roles import ROLES
@@ -16,7 +16,7 @@ from ..graph.stages import lies_in
 from ..graph.upstream import upstream
 from ..graph.writing import reference
 from ..messages import Image
-from ..node.ports import OLD_LIST_PORTS, main_ports
+from ..node.ports import main_ports
 from .changes import unused_name
 from .document import Document
 from .edits import MISSING, Keys, value_at, with_value

@@ -42,7 +42,7 @@ def with_version(document: Document, text: str) -> str:
 def _migration(document: Document, text: str) -> tuple[Item, Item] | None:
     """Return the text as written and as migrated, or None if the two are equal."""
     try:
-        new = in_todays_format(document.path, document.access(text), {})
+        new = in_todays_format(document.path, document.access(text))
     except GraphError:
         return None
     old = parse(text, document.path, [])

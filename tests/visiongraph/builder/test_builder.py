@@ -157,45 +157,19 @@ def test_a_node_inside_a_part_is_changed_rewired_replaced_added_and_removed(here
     assert [name for name in resolved(graph)["nodes"] if "refine" in name] == ["refine"]
 
 
-def test_code_with_the_names_of_an_earlier_release_is_read_as_its_file_is(here):
+def test_code_is_never_migrated_as_an_older_file_is(here):
     graph = Graph(extends="track-people")
-    graph.change("manage", keep_seconds=4)
-    graph.change("fill", tracks="confirm")
-    graph.remove("smooth")
-    graph.output(tracks=graph.add("refine", "refine.clip", tracks="fill"))
+    with pytest.raises(GraphError, match="Did you mean 'tracker/manage'"):
+        graph.change("manage", keep_seconds=4)
+    with pytest.raises(GraphError, match="already"):
+        graph.add("refine", "refine.clip", tracks="tracker")
+    with pytest.raises(GraphError, match="no input or parameter 'more'"):
+        graph.add("both", "fuse.union", detections="detector", more="detector")
+    graph.change("refine", "refine.clip")
     graph.save("g.yaml")
-    old = {
-        "extends": "track-people",
-        "nodes": {
-            "manage": {"params": {"keep_seconds": 4}},
-            "fill": {"inputs": {"tracks": "confirm"}},
-            "smooth": None,
-            "refine": {"type": "refine.clip", "inputs": {"tracks": "fill"}},
-        },
-        "outputs": {"tracks": "refine"},
-    }
-    assert resolved(graph) == resolved(old) == resolved(old | {"version": 2}) == resolved("g.yaml")
-    assert yaml.safe_load(Path("g.yaml").read_text())["nodes"] == {
-        "tracker/manage": {"params": {"keep_seconds": 4}},
-        "refine/fill": {"inputs": {"tracks": "refine/confirm"}},
-        "refine/smooth": None,
-        "my-refine": {"type": "refine.clip", "inputs": {"tracks": "refine/fill"}},
-    }
-
-
-def test_code_with_the_keys_ports_and_graphs_of_an_earlier_release_still_works(here):
-    graph = Graph(extends="motion")
-    graph.add("both", "fuse.union", detections="whole", more="blobs")
-    optional = {"keep_seconds": 9, "unheard_of": 1}
-    graph.change("tracker", detections="both", detector_mask="clean", optional_params=optional)
-    graph.save("g.yaml")
+    assert yaml.safe_load(Path("g.yaml").read_text())["version"] == 3
     assert resolved("g.yaml") == resolved(graph)
-    assert resolved(graph)["nodes"]["tracker/manage"]["params"]["keep_seconds"] == 9
-    assert build_graph("g.yaml").block("tracker").links["mask"].node == "clean"
-    blurring = Graph(extends="blur-faces")
-    blurring.change("cover", cells=5)
-    blurring.save("h.yaml")
-    assert "extends: redact" in Path("h.yaml").read_text()
+    assert resolved(graph)["nodes"]["refine"]["type"] == "refine.clip"
 
 
 def test_a_new_node_may_have_a_name_that_the_graph_has_given_up():

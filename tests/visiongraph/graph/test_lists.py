@@ -96,7 +96,7 @@ def test_a_node_alone_takes_a_list_or_one_value():
 
 def test_three_detectors_are_merged():
     found = [Detections([[x, 0, x + 10, 10]], 0.5) for x in (0, 2, 50)]
-    frames = [{"detections": found}, {"detections": found[0], "more": found[1]}]
+    frames = [{"detections": found}, {"detections": found[:2]}]
     three, two = (merged.boxes[:, 0].tolist() for merged in run_node(Merge(), frames))
     assert (sorted(three), two) == ([1, 50], [1])
 

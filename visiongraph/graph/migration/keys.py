@@ -4,9 +4,8 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from ...errors import Problem
-from ...node.ports import OLD_LIST_PORTS
 from ..catalog import installed_graphs, looks_like_path
-from ..entries import NOW_LISTS, listed, source_name
+from ..entries import NOW_LISTS, OLD_LIST_PORTS, listed, source_name
 from ..located import Item, entries_of
 from ..moved import recorded
 from .rewriting import Keys, each_entry, with_keys_renamed, with_sources_renamed, without_keys
