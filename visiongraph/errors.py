@@ -165,6 +165,15 @@ def muted() -> Iterator[None]:
         _is_muted.reset(token)
 
 
+@contextmanager
+def file_errors(failure: str) -> Iterator[None]:
+    """Turn an OSError inside the block into an InputError that begins with `failure`."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{failure}: {error.strerror}.") from None
+
+
 def split_login(address: str) -> tuple[str, str]:
     """Split a URL without its scheme into `user:password` and everything from the host on.
 

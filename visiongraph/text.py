@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from .errors import InputError, log
+from .errors import InputError, file_errors, log
 
 MOST_BYTES = 10**9
 # Beautiful Soup takes a file without text for a damaged one.
@@ -46,13 +46,11 @@ def text_and_style(path: Path, most_bytes: int = MOST_BYTES) -> tuple[str, Style
     # Importing it takes 40 ms, which a command that reads no file is spared.
     from bs4.dammit import EncodingDetector, UnicodeDammit
 
-    try:
+    with file_errors(f"cannot read {path}"):
         if path.stat().st_size > most_bytes:
             limit = f"{most_bytes / 1e6:,.0f} MB"
             raise InputError(f"{path} is over the limit for a file of its kind, {limit}.")
         data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}.") from None
     if data in _EMPTY:
         return "", _PLAIN
     # A byte order mark decides first. Statistical detection would misread short files.

@@ -121,12 +121,10 @@ class Heads(Node):
         """Estimate the person's face box, widened towards the body's axis since it is a guess."""
         left, top, right, _ = person
         usual = head_heights(person[None])[0]
-        across, depth, height, remembered = self._faces.get(
-            key, (0.5, 0.55 * usual, 0.85 * usual, usual)
-        )
-        depth, height = np.multiply(
-            (depth, height), np.clip(usual / max(remembered, 1e-9), 0.7, 1.4)
-        )
+        default = 0.5, 0.55 * usual, 0.85 * usual, usual
+        across, depth, height, remembered = self._faces.get(key, default)
+        growth = np.clip(usual / max(remembered, 1e-9), 0.7, 1.4)
+        depth, height = depth * growth, height * growth
         xs = left + np.array([across, 0.5]) * (right - left)
         half, y = min(height, right - left) / 2, top + depth
         return np.array([xs.min() - half, y - height / 2, xs.max() + half, y + height / 2])

@@ -12,6 +12,7 @@ from ..graph import Graph, build_graph
 from ..graph.catalog import installed_graphs, looks_like_path
 from ..graph.located import Item, parse_option
 from ..graph.settings import DEVICE
+from ..node.params import map_leaves
 from ..node.user_files import forget_imports, neighbours
 from ..paths import expanded
 
@@ -76,7 +77,7 @@ class GraphSource:
                 _under(root, path).write_bytes(data)
             graph = self.build(copied_to=root)
             for node in graph.nodes.values():
-                node.params = _outside(root, node.params)
+                node.params = map_leaves(node.params, Path, lambda path: _outside(root, path))
             yield graph
 
 
@@ -85,13 +86,9 @@ def _under(root: Path, path: Path) -> Path:
     return root / path.anchor.encode().hex() / path.relative_to(path.anchor)
 
 
-def _outside(root: Path, value: Any) -> Any:
-    """Map paths under `root` back, since models and other data files are not in the snapshot."""
-    if isinstance(value, Path) and value.is_relative_to(root):
-        anchor, *rest = value.resolve().relative_to(root.resolve()).parts
-        return Path(bytes.fromhex(anchor).decode(), *rest)
-    if type(value) in (list, tuple):
-        return type(value)(_outside(root, inner) for inner in value)
-    if type(value) is dict:
-        return {key: _outside(root, inner) for key, inner in value.items()}
-    return value
+def _outside(root: Path, path: Path) -> Path:
+    """Map a path under `root` back, since models and other data files are not in the snapshot."""
+    if not path.is_relative_to(root):
+        return path
+    anchor, *rest = path.resolve().relative_to(root.resolve()).parts
+    return Path(bytes.fromhex(anchor).decode(), *rest)

@@ -5,7 +5,6 @@ import multiprocessing
 import operator
 import os
 import signal
-from abc import ABC, abstractmethod
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
@@ -32,26 +31,21 @@ class Died:
     reason: str = "its process died, on every attempt (out of memory?)"
 
 
-class Pool(ABC):
-    size: int
+class Pool:
+    """Runs tasks in this process, one after another. The subclasses run them elsewhere."""
+
+    size = 1
     """How many tasks run at once."""
     is_local = True
 
-    @abstractmethod
     def run(self, tasks: Sequence[Callable[[], T]]) -> Iterator[tuple[int, T | Died]]:
         """Yield each task's index and result as it finishes."""
+        return ((number, task()) for number, task in enumerate(tasks))
 
     def provide(self, models: Iterable[ModelName]) -> None:
         """Download the models once, and make them available to the tasks."""
         for name in models:
             model_file(name)
-
-
-class _Here(Pool):
-    size = 1
-
-    def run(self, tasks: Sequence[Callable[[], T]]) -> Iterator[tuple[int, T | Died]]:
-        return ((number, task()) for number, task in enumerate(tasks))
 
 
 class _Processes(Pool):
@@ -201,4 +195,4 @@ def open_pool(processes: int, cluster: str | None) -> Iterator[Pool]:
         elif processes > 1:
             yield stack.enter_context(closing(_Processes(processes)))
         else:
-            yield _Here()
+            yield Pool()

@@ -6,7 +6,7 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, Place
+from ..errors import InputError, Place, file_errors
 from ..graph.catalog import installed_graphs
 from ..graph.located import Item
 from ..graph.model import Graph
@@ -42,7 +42,7 @@ def save_files(files: MemoryFiles, top: Path, graph: Graph, target: Path) -> Non
         raise InputError(
             f"the graph is built on {target}, so it cannot replace it. Choose another name."
         )
-    try:
+    with file_errors(f"cannot write {target}"):
         for path in texts.keys() - {target}:
             if path.exists() and not read_text(path).startswith(_MADE_HERE):
                 raise InputError(
@@ -51,8 +51,6 @@ def save_files(files: MemoryFiles, top: Path, graph: Graph, target: Path) -> Non
         target.parent.mkdir(parents=True, exist_ok=True)
         for path, text in texts.items():
             write_text(path.resolve(), text)
-    except OSError as error:
-        raise InputError(f"cannot write {target}: {error.strerror}.") from None
 
 
 def _rebased(

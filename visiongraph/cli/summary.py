@@ -11,7 +11,7 @@ from ..node.reference import aligned
 from ..runs.record import RECORD_FILE, RunRecord
 from ..runs.report.findings import count_rows
 from ..runs.report.page import REPORT_FILE
-from ..text import counted
+from ..text import columns, counted
 
 _OVERLAP = "A match needs an overlap of 0.5. For faces, use `visiongraph eval --iou 0.3`."
 _MOST_TIMES, _MOST_ROWS = 5, 12
@@ -25,7 +25,7 @@ def summary(folder: Path, record: RunRecord) -> str:
             *answers,
             _headline(record),
             # The times would push the answers off the screen, and the report has them.
-            *(() if answers else _times(record)),
+            *([] if answers else [_times(record)]),
             *([f"From the cache: {', '.join(record.cached)}"] if record.cached else []),
             *([score_table(record.scores, brief=True), _OVERLAP] if record.scores else []),
             f"Wrote {files} in {folder}",
@@ -69,15 +69,12 @@ def _headline(record: RunRecord) -> str:
     return f"{frames} in {record.seconds:.1f} s ({speed:.0f} a second){tracks}"
 
 
-def _times(record: RunRecord) -> Iterator[str]:
+def _times(record: RunRecord) -> str:
     times = record.node_seconds | {f"({name})": s for name, s in record.io_seconds.items()}
-    slowest = sorted(times, key=times.__getitem__, reverse=True)[:_MOST_TIMES]
-    heading = "slowest steps"
-    width, total = max(map(len, [heading, *slowest])), sum(times.values())
-    yield f"  {heading:{width}}  ms/frame  share"
-    for name in slowest:
-        each = 1000 * times[name] / max(record.frames, 1)
-        yield f"  {name:{width}}  {each:8.2f}  {times[name] / total:5.0%}"
+    slowest = sorted(times.items(), key=lambda item: -item[1])[:_MOST_TIMES]
+    frames, total = max(record.frames, 1), sum(times.values())
+    rows = [(name, f"{1000 * s / frames:.2f}", f"{s / total:.0%}") for name, s in slowest]
+    return indent(columns([("slowest steps", "ms/frame", "share"), *rows]), "  ")
 
 
 def _no_tracks(finding: dict[str, Any]) -> list[str]:

@@ -77,10 +77,8 @@ def rows_behind(graph: Graph, start: Link, kind: type) -> Link | None:
     return None
 
 
-def pairs_fit(value: Matches | Costs, tracks: Tracks | None, found: Detections | None) -> bool:
-    return bool(
-        tracks and found and all(t < len(tracks) and d < len(found) for t, d, _ in pairs_in(value))
-    )
+def pairs_fit(value: Matches | Costs, tracks: Tracks, found: Detections) -> bool:
+    return all(t < len(tracks) and d < len(found) for t, d, _ in pairs_in(value))
 
 
 def pairs_drawn(

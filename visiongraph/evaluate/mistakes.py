@@ -1,4 +1,4 @@
-"""Where the misses, false alarms and switches are that the scores count."""
+"""Locates each miss, false alarm and ID switch that the scores count."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

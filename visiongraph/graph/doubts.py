@@ -46,7 +46,7 @@ def warn_of_doubts(graph: Graph) -> None:
 def sources_of_quality(
     graph: Graph, node: PlacedNode, port: str, quality: str
 ) -> Iterator[tuple[Link, str, str]]:
-    """Where a quality of an input is decided, with its value and the words for it."""
+    """Yield each link that decides a quality of an input, with its value and description."""
     ends: list[Link] = []
 
     of_tracks = issubclass(node.inputs[port].kind, Tracks)

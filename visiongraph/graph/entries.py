@@ -22,13 +22,13 @@ NOW_LISTS = "detections", "tally"
 
 
 class Change(NamedTuple):
-    """What is said of one node inside a subgraph."""
+    """A change to one node inside a subgraph."""
 
     path: str
     entry: Item
 
     def lapses_with(self, swapped: Collection[str]) -> bool:
-        """Whether an installed graph meant it for the type that one of these nodes had."""
+        """Whether an installed graph wrote this change for the former type of a swapped node."""
         name, _, inner = self.path.partition("/")
         is_constant = not any((item.text or "").startswith("$") for item in items_in(self.entry))
         return (

@@ -5,13 +5,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 
-from ..errors import ContractError, InputError
+from ..errors import InputError
 from ..messages import Table
 from ..node import Node
 from ..node.ports import Port
 from ..node.qualities import Gives, Needs, holds
-from ..node.registry import installed_nodes
-from ..node.spec import spec_of
+from ..node.registry import installed_nodes, specs_of
 from ..node.types import fits, main_class
 from .catalog import installed_graphs
 from .file import GraphFile, read_graph_file
@@ -81,7 +80,7 @@ def feeds(given: Port, wanted: Port) -> bool:
 
 @cache
 def installed_kinds(*, whole_graphs: bool = True) -> list[Kind]:
-    """All node types and graphs. Those that turn footage into tracks are slow to open."""
+    """All node types and graphs. Whole graphs, from footage to tracks, are slow to open."""
     kinds = list(kinds_of_classes(installed_nodes()))
     for name, path in installed_graphs().items():
         with suppress(InputError):
@@ -100,21 +99,12 @@ def types_for(role: Role) -> list[Kind]:
 
 
 def kinds_of_classes(classes: Mapping[str, type[Node]]) -> Iterator[Kind]:
-    for name, cls in classes.items():
-        with suppress(ContractError):
-            spec = spec_of(cls)
-            values = dict.fromkeys(spec.inputs, False) | {
-                n: p.default for n, p in spec.params.items()
-            }
-            needs = {
-                n: [need for need in p.needs if holds(need, values)] for n, p in spec.inputs.items()
-            }
-            gives = {
-                n: [said for said in p.gives if holds(said, values)]
-                for n, p in spec.outputs.items()
-            }
-            ports = spec.inputs, spec.outputs, tuple(spec.params), needs, gives
-            yield Kind(name, spec.summary, *ports, holds_back=spec.holds_back)
+    for name, spec in specs_of(classes).items():
+        values = dict.fromkeys(spec.inputs, False) | {n: p.default for n, p in spec.params.items()}
+        needs = {n: [one for one in p.needs if holds(one, values)] for n, p in spec.inputs.items()}
+        gives = {n: [one for one in p.gives if holds(one, values)] for n, p in spec.outputs.items()}
+        ports = spec.inputs, spec.outputs, tuple(spec.params), needs, gives
+        yield Kind(name, spec.summary, *ports, holds_back=spec.holds_back)
 
 
 def kind_of_graph(name: str, graph: Graph) -> Kind:

@@ -1,6 +1,7 @@
 """From a graph's name to the checked graph, or to its mistakes and the lines that mend them."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -34,10 +35,13 @@ def build_graph(
 
 
 def examine(
-    path: Path, settings: Mapping[str, Any], classes: Mapping[str, type], access: Access
+    path: Path,
+    access: Access,
+    settings: Mapping[str, Any] | None = None,
+    classes: Mapping[str, type] | None = None,
 ) -> tuple[Graph, Sequence[Problem]]:
     """The graph as far as it can be built, with its mistakes, or else its doubts."""
-    graph, problems = assemble(path, settings, classes, access)
+    graph, problems = assemble(path, settings or {}, classes or {}, access)
     check_graph(graph, problems)
     if problems:
         return graph, [at_users_change(graph, problem) for problem in problems]
@@ -63,10 +67,7 @@ def build_file(
     to_run: bool = True,
 ) -> Graph:
     """Load and check a file. With `advise`, search for a mend and put it into words."""
-
-    def build(path: Path, access: Access) -> tuple[Graph, Sequence[Problem]]:
-        return examine(path, settings or {}, classes or {}, access)
-
+    build = partial(examine, settings=settings, classes=classes)
     graph, found = build(path, access)
     if found and advise and (draft := find_mend(build, path, access, graph, found)):
         graph.mend = advise(draft)

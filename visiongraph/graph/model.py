@@ -9,8 +9,8 @@ from typing import Any
 import networkx as nx
 
 from ..errors import InputError, Place, Problem, suggest
-from ..messages import Image
-from ..models import ModelName, names_among
+from ..messages import Image, Tracks
+from ..models import ModelName
 from ..node.params import plain
 from ..node.ports import Port
 from ..node.spec import NodeSpec
@@ -125,7 +125,7 @@ class Graph:
 
     @property
     def top_blocks(self) -> dict[str, Block]:
-        """The nodes and subgraphs that its own file names or inherits."""
+        """The nodes and subgraphs that the top graph's file names or inherits."""
         return {name: block for name, block in self.blocks.items() if "/" not in name}
 
     @property
@@ -134,8 +134,15 @@ class Graph:
         link = self.trace(self.outputs.get(VIDEO_OUTPUT))
         return link if link and self.port_at(link).kind is Image else None
 
+    @property
+    def track_outputs(self) -> list[Link]:
+        """The traced links of the outputs that give tracks, with the output `tracks` first."""
+        names = sorted(self.outputs, key=lambda name: name != "tracks")
+        links = filter(None, (self.trace(self.outputs[name]) for name in names))
+        return [link for link in links if issubclass(self.port_at(link).kind, Tracks)]
+
     def nodes_in(self, *blocks: str) -> list[PlacedNode]:
-        """Those of these names, and all inside the subgraphs of these names."""
+        """The nodes with these names, and all nodes inside the subgraphs with these names."""
         inside = tuple(f"{block}/" for block in blocks)
         return [node for name, node in self.nodes.items() if f"{name}/".startswith(inside)]
 
@@ -234,7 +241,8 @@ class Graph:
     def named_models(self, taps: Iterable[str] = ()) -> list[ModelName]:
         """The models that a run needs and that go by a name, and so may need a download."""
         running = self.needed([*self.outputs.values(), *map(self.tap, taps)])
-        return names_among(v for name in running for v in self.nodes[name].params.values())
+        values = (value for name in running for value in self.nodes[name].params.values())
+        return sorted({value for value in values if isinstance(value, ModelName)})
 
     def output_names(self, block: str) -> list[str]:
         if block in self.nodes:

@@ -39,8 +39,7 @@ def with_id_links(graph: Graph) -> Graph:
 
 def is_unshown(graph: Graph, read: Link) -> bool:
     """Whether the graph has outputs of tracks, but none of these tracks."""
-    has_tracks = any(graph.port_at(link).kind is Tracks for link in _outputs(graph))
-    return has_tracks and _showing(graph, read) is None
+    return bool(graph.track_outputs) and _showing(graph, read) is None
 
 
 def _output_for(graph: Graph, reader: str, read: Link) -> Link | None:
@@ -49,14 +48,8 @@ def _output_for(graph: Graph, reader: str, read: Link) -> Link | None:
     return None if chosen is None or chosen == read or chosen.node in later else chosen
 
 
-def _outputs(graph: Graph) -> list[Link]:
-    names = sorted(graph.outputs, key=lambda name: name != "tracks")
-    return [link for name in names if (link := graph.trace(graph.outputs[name]))]
-
-
 def _showing(graph: Graph, read: Link) -> Link | None:
-    outputs = [link for link in _outputs(graph) if graph.port_at(link).kind is Tracks]
-    lineage = list(_lineage(graph, read))
+    outputs, lineage = graph.track_outputs, list(_lineage(graph, read))
     # First the outputs that these tracks came from, then those that are made of the same tracks.
     sources = [link for step in lineage for link in outputs if (link.node, link.port) == step]
     kin = [link for link in outputs if {*lineage} & {*_lineage(graph, link)}]

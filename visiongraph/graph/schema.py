@@ -1,14 +1,12 @@
 """A JSON Schema of graph files, for completion and checks in an editor."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
 
-from ..errors import ContractError
 from ..node import Node
 from ..node.params import Parameter, plain
-from ..node.registry import installed_nodes
-from ..node.spec import NodeSpec, spec_of
+from ..node.registry import installed_nodes, specs_of
+from ..node.spec import NodeSpec
 from .catalog import installed_graphs
 from .file import FORMAT_VERSION
 from .namespace import INPUT_TYPES
@@ -24,10 +22,7 @@ _REFERENCES = _REFERENCE | {"type": ["string", "null", "array"], "items": _REFER
 
 def graph_schema(users: Mapping[str, type[Node]] | None = None) -> Schema:
     """The schema (draft 7), with the ports and parameters of these and all installed node types."""
-    specs = {}
-    for name, cls in {**(users or {}), **installed_nodes()}.items():
-        with suppress(ContractError):
-            specs[name] = spec_of(cls)
+    specs = specs_of({**(users or {}), **installed_nodes()})
     input_types = [*INPUT_TYPES, *(f"optional({name})" for name in INPUT_TYPES)]
     types = [{"const": name, "description": spec.summary} for name, spec in specs.items()]
     node = _object(

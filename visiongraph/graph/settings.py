@@ -44,7 +44,7 @@ class Settings:
             self._takers.setdefault(inner.place, set()).add(node)
 
     def note_unpaced(self, pace: str) -> None:
-        """The detector runs on every frame, so what only its pace takes has no effect."""
+        """The detector runs on every frame, so a setting of only its `when` node has no effect."""
         nodes = {node.name for node in self._graph.nodes_in(pace)}
         for place, takers in self._takers.items():
             if takers & nodes:

@@ -1,4 +1,4 @@
-"""What a detector and a tracker in one graph mean for each other."""
+"""The wiring and the checks that follow from the roles of a graph's detector and tracker."""
 
 from collections.abc import Iterator, Mapping
 
@@ -35,7 +35,7 @@ def stand_in_for_the_rest(
 ) -> Iterator[tuple[str, str]]:
     """A tracker that takes no detections is a whole graph, and stands in for the nodes around it.
 
-    Gives the detector, its pace, all that reads it and the refiner, each with the tracker's name.
+    Yields the detector, its `when`, its readers and the refiner, each with the tracker's name.
     """
     detector, tracker = with_role(file, DETECTOR), with_role(file, TRACKER)
     if not (detector and tracker and (found := types[tracker])):

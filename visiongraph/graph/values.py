@@ -7,7 +7,7 @@ from typing import Any
 
 from ..errors import Place, Problem, suggest
 from ..node.base import create
-from ..node.params import Parameter
+from ..node.params import Parameter, leaves, map_leaves
 from ..paths import expanded
 from .catalog import is_installed
 from .entries import NodeEntry, items_in
@@ -49,18 +49,17 @@ def names_read(entries: Iterable[NodeEntry]) -> set[str]:
 def set_params(node: PlacedNode, given: dict[str, Item], problems: list[Problem]) -> None:
     """Give the node every parameter's checked value, and report those that are wrong."""
     known = node.spec.params
-    who = f"node '{node.name}' ({node.type_name})"
     for name, item in given.items():
         if name not in known:
             hint = suggest(name, known)
             if name in vars(node.spec.cls):
                 hint = f"To make it one, declare `{name}: TYPE = Param(DEFAULT)`."
-            problems.append(Problem(item.key, f"{who} has no parameter '{name}'. {hint}"))
+            problems.append(Problem(item.key, f"{node} has no parameter '{name}'. {hint}"))
     for name, parameter in known.items():
         if name in given:
             _set_given(node, parameter, given[name], problems)
         elif parameter.required:
-            message = f"{who} needs parameter '{name}' ({parameter.allowed}). Add it to `params`."
+            message = f"{node} needs parameter '{name}' ({parameter.allowed}). Add it to `params`."
             problems.append(Problem(node.place, message))
         else:
             node.params[name] = _anchor(parameter.validate(parameter.default), Place(""))
@@ -68,7 +67,7 @@ def set_params(node: PlacedNode, given: dict[str, Item], problems: list[Problem]
         try:
             create(node.spec.cls, node.params)
         except Exception as error:
-            problems.append(Problem(_to_blame(node, given), f"{who}: {error}"))
+            problems.append(Problem(_to_blame(node, given), f"{node}: {error}"))
 
 
 def _to_blame(node: PlacedNode, given: dict[str, Item]) -> Place:
@@ -93,7 +92,7 @@ def _works_without(node: PlacedNode, name: str) -> bool:
 
 def _set_given(node: PlacedNode, parameter: Parameter, item: Item, problems: list[Problem]) -> None:
     value = bare(item)
-    if _is_unknown(value):
+    if any(leaf is UNKNOWN for leaf in leaves(value)):
         return
     # A label `010` or a file named `2024` is text, although YAML reads it as a number.
     if value is not None and item.text is not None and parameter.kinds <= {str, Path}:
@@ -107,18 +106,6 @@ def _set_given(node: PlacedNode, parameter: Parameter, item: Item, problems: lis
         problems.append(Problem(item.place, message.rstrip()))
 
 
-def _is_unknown(value: Any) -> bool:
-    if isinstance(value, dict | list):
-        return any(map(_is_unknown, value.values() if isinstance(value, dict) else value))
-    return value is UNKNOWN
-
-
 def _anchor(value: Any, place: Place) -> Any:
     """Make paths relative to the file that names them."""
-    if isinstance(value, Path):
-        return (place.folder / expanded(value)).absolute()
-    if type(value) in (list, tuple):
-        return type(value)(_anchor(inner, place) for inner in value)
-    if type(value) is dict:
-        return {key: _anchor(inner, place) for key, inner in value.items()}
-    return value
+    return map_leaves(value, Path, lambda path: (place.folder / expanded(path)).absolute())

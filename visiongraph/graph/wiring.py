@@ -18,7 +18,7 @@ from .scope import Scope
 from .slots import wired_by_role
 
 MOST_DELAY = 1000
-# Each one searches all names for one that is alike.
+# Each mistake costs a search of all names for a similar one.
 MOST_PROBLEMS = 100
 _MOST_DROPPED_IN_A_ROW, _MOST_HANDED_ON = 4, 20
 
@@ -229,7 +229,7 @@ class Wiring:
         return handed and replace(handed, delay=handed.delay + delay)
 
     def _require_output(self, scope: Scope, name: str, depth: int) -> None:
-        """Raises if its node was dropped. Any other mistake is reported where it is written."""
+        """Raise if the output's node was dropped. Other mistakes are reported at the output."""
         try:
             self._resolved(scope, scope.file.outputs[name], name, depth)
         except InputError as error:

@@ -13,6 +13,7 @@ from .rows import refusal
 
 T = TypeVar("T")
 _TYPE = re.compile(r"^_|[-\[]|^(str|int)$")
+_adapter = cache(TypeAdapter[Any])
 Number = Annotated[float, Field(allow_inf_nan=False, gt=-1e15, lt=1e15)]
 Count = Annotated[int, Field(gt=-(2**53), lt=2**53)]
 Id = Annotated[int, Field(gt=-(2**63), lt=2**63 - 1)]
@@ -42,8 +43,3 @@ def shaped(content: Any, kind: type[T], where: str) -> T:
         cause = "is missing" if first["type"] == "missing" else first["msg"].removeprefix("Input ")
         raise InputError(f"{where}: {place or 'it'} {cause}{found}.") from None
     return checked
-
-
-@cache
-def _adapter(kind: Any) -> TypeAdapter[Any]:
-    return TypeAdapter(kind)

@@ -56,9 +56,8 @@ def _bar(lit: Array) -> int:
         return 0
     first, last = int(wide[0]), len(lit) - 1 - int(wide[-1])
     bar = min(first, last)
-    if bar < max(_THINNEST * len(lit), 2 * _EDGE_LINES) or abs(first - last) > _ASYMMETRY * len(
-        lit
-    ):
+    is_thin = bar < max(_THINNEST * len(lit), 2 * _EDGE_LINES)
+    if is_thin or abs(first - last) > _ASYMMETRY * len(lit):
         return 0
     just_outside = shares[[first - _EDGE_LINES, len(lit) - 1 - last + _EDGE_LINES]]
     return 0 if just_outside.any() else bar

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, log
+from ..errors import InputError, file_errors, log
 from ..paths import expanded
 from ..text import abridged, counted
 from .photos import LONGEST_BURST, Photos, are_frames, by_name
@@ -22,7 +22,7 @@ def open_footage(
     name: str, threads: int = 1, *, to_edit: bool = False, reading: Reading = AS_IT_IS
 ) -> Source:
     path = expanded(name)
-    try:
+    with file_errors(f"cannot read {path}"):
         if path.is_dir():
             return _open_folder(path, threads, to_edit, reading)
         if path.is_file():
@@ -32,8 +32,6 @@ def open_footage(
                 return _pictures(name, [path], to_edit, reading)
             return VideoFile(path, threads, reading)
         pictures = matching(path)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}.") from None
     if pictures is None:
         is_host = re.match(r"(\S+@)?(\d+(\.\d+){3}|localhost)\b|[^/\\:]{2,}:.*@", name)
         if is_host:

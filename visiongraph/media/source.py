@@ -75,7 +75,8 @@ class Source(ABC):
         with closing(self.samples(range(sys.maxsize))) as samples:
             for sample in samples:
                 even = sample.index / (self.fps or DEFAULT_FPS)
-                yield Moment(even if sample.time is None else sample.time, partial(_value, sample))
+                time = even if sample.time is None else sample.time
+                yield Moment(time, partial(getattr, sample, "value"))
 
     def previews(self) -> Iterator[Any]:
         """A few frames from all over the input, where they can be had ahead of time."""
@@ -94,10 +95,6 @@ class Source(ABC):
     def repeatable(self) -> bool:
         """Whether `samples` can be asked again."""
         return self.files is not None
-
-
-def _value(sample: Sample) -> Any:
-    return sample.value
 
 
 class Values(Source):

@@ -1,15 +1,6 @@
 """Models that a graph asks for by name: the catalogue, and the folder that they are kept in."""
 
-from .catalogue import Model, ModelName, catalogue, names_among
+from .catalogue import Model, ModelName, catalogue
 from .store import borrow, local_file, model_file, models_folder
 
-__all__ = [
-    "Model",
-    "ModelName",
-    "borrow",
-    "catalogue",
-    "local_file",
-    "model_file",
-    "models_folder",
-    "names_among",
-]
+__all__ = ["Model", "ModelName", "borrow", "catalogue", "local_file", "model_file", "models_folder"]

@@ -1,11 +1,10 @@
 """The names that a parameter accepts in place of a model's path."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import entry_points
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import AfterValidator
 
@@ -48,7 +47,3 @@ def _name_or_path(value: str | Path) -> ModelName | Path:
 
 Model = Annotated[str | Path, AfterValidator(_name_or_path)]
 """The type of a parameter that takes a name or a path. `model_file` gives its file."""
-
-
-def names_among(values: Iterable[Any]) -> list[ModelName]:
-    return sorted({value for value in values if isinstance(value, ModelName)})

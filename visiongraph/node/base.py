@@ -179,7 +179,7 @@ def _read_parameters(cls: type[Node]) -> dict[str, Parameter]:
         # A mixin that is no node still has its declarations in place.
         declarations = {n: v for n, v in vars(owner).items() if isinstance(v, Declared)}
         for name, declared in (declarations | vars(owner).get("_declared", {})).items():
-            found[name] = Parameter(name, _annotation(owner, name), **vars(declared))
+            found[name] = Parameter(**vars(declared), name=name, type=_annotation(owner, name))
     for parameter in found.values():
         try:
             if not parameter.required:

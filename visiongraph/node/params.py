@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable, Iterator
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
@@ -25,6 +26,7 @@ class Declared:
     bounds: dict[str, Any]
     doc: str
     per_input: bool
+    """Whether the value refers to one particular input, as a track's id does."""
 
 
 class Share(float):
@@ -63,16 +65,11 @@ def Param(
 
 
 @dataclass(frozen=True)
-class Parameter:
+class Parameter(Declared):
     """A declared parameter joined with its name and type."""
 
     name: str
     type: Any
-    default: Any
-    bounds: dict[str, Any]
-    doc: str
-    per_input: bool = False
-    """Whether its value refers to one particular input, as a track's id does."""
 
     @property
     def required(self) -> bool:
@@ -149,3 +146,21 @@ def plain(value: Any) -> Any:
     if isinstance(value, float) and (isinstance(value, Share) or not math.isfinite(value)):
         return repr(value) if isinstance(value, Share) else str(value)
     return to_jsonable_python(value, inf_nan_mode="strings", fallback=repr)
+
+
+def leaves(value: Any) -> Iterator[Any]:
+    """Yield each element of a value's nested collections, or else the value itself."""
+    if isinstance(value, dict | list | tuple | set | frozenset):
+        for inner in value.values() if isinstance(value, dict) else value:
+            yield from leaves(inner)
+    else:
+        yield value
+
+
+def map_leaves(value: Any, kind: type, change: Callable[[Any], Any]) -> Any:
+    """Copy nested lists, tuples and dictionaries, and change each element of this kind."""
+    if type(value) in (list, tuple):
+        return type(value)(map_leaves(inner, kind, change) for inner in value)
+    if type(value) is dict:
+        return {key: map_leaves(inner, kind, change) for key, inner in value.items()}
+    return change(value) if isinstance(value, kind) else value

@@ -1,6 +1,7 @@
 """Finds the node types of installed packages, through their entry points."""
 
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
@@ -61,9 +62,13 @@ def installed_nodes() -> dict[str, type[Node]]:
 
 
 def installed_specs() -> dict[str, NodeSpec]:
-    """Return the spec of every installed node type that is declared correctly."""
+    return specs_of(installed_nodes())
+
+
+def specs_of(classes: Mapping[str, type[Node]]) -> dict[str, NodeSpec]:
+    """Return the spec of each node class, and leave out those that are declared wrongly."""
     specs = {}
-    for name, cls in installed_nodes().items():
+    for name, cls in classes.items():
         with suppress(ContractError):
             specs[name] = spec_of(cls)
     return specs

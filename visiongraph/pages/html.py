@@ -59,9 +59,8 @@ def _cell(value: Any) -> Element:
     return tag("td", value if isinstance(value, Element | None) else str(value))
 
 
-def picture_url(bgr: Array, suffix: str = ".jpg") -> str:
-    kind = "jpeg" if suffix == ".jpg" else suffix[1:]
-    return f"data:image/{kind};base64,{b64encode(encoded(bgr, suffix)).decode()}"
+def picture_url(bgr: Array) -> str:
+    return f"data:image/jpeg;base64,{b64encode(encoded(bgr, '.jpg')).decode()}"
 
 
 def document(title: str, *body: Child, script: str | None = None, data: Any = None) -> str:

@@ -1,4 +1,4 @@
-"""What every page that is served on this machine shares: its address, and who may ask for it."""
+"""The address and the access check of every page that is served on this machine."""
 
 import os
 import secrets

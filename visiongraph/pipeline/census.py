@@ -36,7 +36,7 @@ class Count:
 class Census:
     def __init__(self, graph: Graph) -> None:
         self.graph, self.frames = graph, 0
-        self.output = _tracks_output(graph)
+        self.output = next(iter(graph.track_outputs), None)
         self.counts: dict[Link, Count] = {}
         self.found_tracks = False
 
@@ -66,10 +66,3 @@ class Census:
         if not self.found_tracks:
             self.counts[link].add(value)
         return ()
-
-
-def _tracks_output(graph: Graph) -> Link | None:
-    """Return the output `tracks`, or else the first output of that type."""
-    names = sorted(graph.outputs, key=lambda name: name != "tracks")
-    links = filter(None, (graph.trace(graph.outputs[name]) for name in names))
-    return next((link for link in links if issubclass(graph.port_at(link).kind, Tracks)), None)

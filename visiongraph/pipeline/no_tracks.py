@@ -72,7 +72,7 @@ class _Diagnosis:
             return self._from_cache(link)
         last = self._graph.nodes[link.node]
         if any(self._counts[source].confirmed for source in given):
-            cause = f"the tracker had tracks, but {_named(last)} withheld them all."
+            cause = f"the tracker had tracks, but {last} withheld them all."
             return self._finding("all withheld", last, cause, self._to_lower(last))
         if earlier := [s for s in given if s.node not in self._loops[link.node]]:
             return self.from_tracks(earlier[0])
@@ -96,12 +96,12 @@ class _Diagnosis:
             if port.node in self._loops[link.node]
         )
         outcome = "confirmed none of the tracks that it began" if began else "began no track"
-        cause = f"{_named(manager)} {outcome}."
+        cause = f"{manager} {outcome}."
         if sources:
-            amount = f"{found.rows:,} detection{'s' * (found.rows != 1)}"
-            cause = f"there were {amount}, the best scoring {found.best_score:.3g}, but {cause}"
+            amount = "was 1 detection" if found.rows == 1 else f"were {found.rows:,} detections"
+            cause = f"there {amount}, the best scoring {found.best_score:.3g}, but {cause}"
         advice = self._to_lower(manager, None if began else found.best_score)
-        return self._finding("none confirmed", manager, cause.replace("were 1 ", "was 1 "), advice)
+        return self._finding("none confirmed", manager, cause, advice)
 
     def _from_detections(self, link: Link, visited: set[str]) -> NoTracks:
         if not link.node:
@@ -115,12 +115,12 @@ class _Diagnosis:
         only_boxes = all(port.kind in (Detections, Tracks) for port in node.inputs.values())
         needed = self._sources(node, Detections, needed_only=not only_boxes)
         if found := [self._counts[s] for s in sources if self._counts[s].rows and needed]:
-            cause = f"{_named(node)} dropped every detection that it was given."
+            cause = f"{node} dropped every detection that it was given."
             best = max(count.best_score for count in found)
             return self._finding("no detections", node, cause, self._to_lower(node, best))
         if earlier := [source for source in sources if source in needed]:
             return self._from_detections(earlier[0], visited | {link.node})
-        cause = f"{_named(node)} detected nothing"
+        cause = f"{node} detected nothing"
         if blank := [mask for mask in masks if not self._counts[mask].rows]:
             hint = f"To see it, add --tap {blank[0]}."
             return self._finding(
@@ -198,7 +198,3 @@ class _Diagnosis:
         runs = bool(self._graph.nodes_in(prefix + DETECTOR.name))
         chosen = params.get(DETECTOR.name if runs else TRACKER.name)
         return DETECTOR.name in params and chosen is not None and not chosen.is_default
-
-
-def _named(node: PlacedNode) -> str:
-    return f"node '{node.name}' ({node.type_name})"

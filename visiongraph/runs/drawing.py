@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..diagram import View, check_format, render, render_stages
 from ..diagram.figure import ALL
-from ..errors import InputError, log, suggest
+from ..errors import InputError, file_errors, log, suggest
 from ..graph import Graph
 from ..graph.catalog import find_graph
 from ..graph.changes import changes_of
@@ -49,7 +49,7 @@ def draw_graph(
     view = View(collapse, times, changes_of(graph) if changes else None, opened=list(opened))
     if (stages or footage) and not graph.stages:
         log.warning("%s has no `stages`, so its nodes are grouped by their roles.", name)
-    try:
+    with file_errors(f"cannot write {output}"):
         # Graphviz writes a temporary file, so a full disk can stop the rendering too.
         if footage:
             picture = _illustrated(graph, file_format, view, footage)
@@ -57,8 +57,6 @@ def draw_graph(
             picture = (render_stages if stages else render)(graph, file_format, view)
         output.parent.mkdir(parents=True, exist_ok=True)
         write_bytes(output.resolve(), picture)
-    except OSError as error:
-        raise InputError(f"cannot write {output}: {error.strerror}.") from None
     return output
 
 

@@ -21,14 +21,15 @@ from ..pipeline.result import plan_results
 from ..runtime.plan import ENTRY, Step, Wire
 from ..runtime.threads import library_threads, worker_count
 from ..storage.cache import Caching, Store
+from ..text import write_text
 from .earlier import move_contents, remove_what_was_made_again
 from .folder import NewFiles, locked
 from .interrupt import Interrupts
 from .origin import Origin
 from .record import RECORD_FILE, RunRecord, models_used, plain_finding
 from .report.findings import in_video_time
-from .report.page import REPORT_FILE
-from .review import review
+from .report.page import REPORT_FILE, report_page
+from .scoring import score_run
 
 if TYPE_CHECKING:
     from .job import Job
@@ -182,7 +183,9 @@ class Execution:
         findings = [in_video_time(finding, digest.start) for finding in self._plan.findings]
         record.findings = [plain_finding(finding, job.folder) for finding in findings]
         try:
-            review(job.folder, job.graph, expanded(job.source), record, digest, findings)
+            mistakes = score_run(job.folder, expanded(job.source), record)
+            page = report_page(job.folder, job.graph, asdict(record), digest, mistakes, findings)
+            write_text(job.folder / REPORT_FILE, page)
         except OSError as error:
             # The first failure is the one to report.
             if record.error is None:

@@ -12,7 +12,7 @@ from tempfile import TemporaryFile
 
 from filelock import FileLock, Timeout
 
-from ..errors import InputError, shown_address
+from ..errors import InputError, file_errors, shown_address
 from ..media.live.stream_in import is_address, is_device
 from ..paths import is_file
 from .record import RECORD_FILE, read_record
@@ -65,20 +65,16 @@ def folders_for(sources: Sequence[str], out: Path) -> list[Path]:
 
 def require_writable(folder: Path) -> None:
     """Create the folder if needed, and raise before any work if it cannot be written to."""
-    try:
+    with file_errors(f"cannot write to the folder {folder}"):
         folder.mkdir(parents=True, exist_ok=True)
         TemporaryFile(dir=folder).close()
-    except OSError as error:
-        raise InputError(f"cannot write to the folder {folder}: {error.strerror}.") from None
 
 
 def require_free(folder: Path, files: Iterable[str]) -> None:
-    try:
+    with file_errors(f"cannot use the folder {folder}"):
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder} is a file, so it cannot be the output folder.")
         present = [name for name in files if (folder / name).exists()]
-    except OSError as error:
-        raise InputError(f"cannot use the folder {folder}: {error.strerror}.") from None
     if RECORD_FILE in present and _can_be_finished(folder):
         raise InputError(
             f"{folder} already holds a result, which is unfinished. Add --resume to run it again, "

@@ -19,6 +19,7 @@ from ..media.reading import AS_IT_IS, Reading
 from ..media.source import check_frames
 from ..messages import Image, Tracks
 from ..messages.arrays import Array
+from ..messages.jsonl import jsonable
 from ..node.base import create
 from ..pipeline.loaded import cache_folder
 from ..pipeline.result import plan_results
@@ -28,7 +29,7 @@ from .execution import Execution, Progress, no_progress
 from .folder import require_free, require_idle
 from .origin import Origin, graph_contents, hidden_params_of, input_contents, place_of, shown
 from .photo_files import PhotoFiles
-from .record import RECORD_FILE, RunRecord, given_in
+from .record import RECORD_FILE, RunRecord
 from .recorder import Recorder
 from .report.page import REPORT_FILE
 
@@ -64,6 +65,20 @@ class Options:
         given["inputs"] = {name: str(path) for name, path in given.get("inputs", {}).items()}
         reading = Reading(**{name: given.pop(name) for name in reading_names & given.keys()})
         return cls(**given, reading=reading, cache=cache_folder(cache))
+
+    def feed(self, graph: Graph, source: str, threads: int = 1) -> Feed:
+        """Open the graph's inputs, with `source` as the main one."""
+        return Feed(
+            graph.inputs,
+            source,
+            self.inputs,
+            frames=self.frames,
+            fps=self.fps,
+            threads=threads,
+            reconnect=self.reconnect,
+            reading=self.reading,
+            to_edit=bool(graph.edited_input),
+        )
 
 
 @dataclass
@@ -133,18 +148,8 @@ class Job:
         require_free(self.folder, wanted)
 
     def open_feed(self) -> Feed:
-        options = self.options
-        feed = Feed(
-            self.graph.inputs,
-            self.source,
-            options.inputs,
-            frames=options.frames,
-            fps=options.fps,
-            threads=library_threads(worker_count(options.workers)),
-            reconnect=options.reconnect,
-            reading=options.reading,
-            to_edit=bool(self.graph.edited_input),
-        )
+        threads = library_threads(worker_count(self.options.workers))
+        feed = self.options.feed(self.graph, self.source, threads)
         if feed.live and self.in_batch:
             raise InputError("a live source never ends, so it needs a command of its own.")
         return feed
@@ -199,7 +204,7 @@ class Job:
             "graph": shown(self.graph.resolved()),
             "seed": options.seed,
             "clip": options.clip,
-            "reading": given_in(options.reading),
+            "reading": {n: v for n, v in jsonable(options.reading).items() if v is not None},
             "frame_range": [frames.start, frames.stop, frames.step],
         }
 

@@ -14,6 +14,7 @@ from ..inputs.feed import Feed
 from ..labels.folders import truth_file
 from ..media.live.stream_in import is_address
 from ..models import ModelName, catalogue, local_file
+from ..node.params import map_leaves
 from ..paths import expanded, is_file
 from ..storage.cache.digests import code_digest, content_digest, digest
 
@@ -55,11 +56,7 @@ def hidden_params_of(graph: Graph, salt: str) -> str | None:
 
 def shown(value: Any) -> Any:
     """Copy plain data, without the passwords and query values of any address in it."""
-    if isinstance(value, dict):
-        return {key: shown(inner) for key, inner in value.items()}
-    if isinstance(value, list):
-        return [shown(inner) for inner in value]
-    return shown_address(value) if isinstance(value, str) else value
+    return map_leaves(value, str, shown_address)
 
 
 def _slow_digest(text: str, salt: str) -> str:

@@ -15,7 +15,6 @@ from pydantic import TypeAdapter
 
 from ..errors import InputError
 from ..graph import Graph
-from ..media.reading import Reading
 from ..messages.jsonl import jsonable
 from ..models import ModelName, local_file
 from ..node.findings import Finding
@@ -86,10 +85,6 @@ class RunRecord:
 def settings_in(record: Mapping[str, Any]) -> dict[str, Any]:
     """Return the settings that define a run, each under the words that messages use for it."""
     return {what: shown(json.loads(json.dumps(record[name]))) for name, what in _SETTINGS.items()}
-
-
-def given_in(reading: Reading) -> dict[str, Any]:
-    return {name: value for name, value in jsonable(reading).items() if value is not None}
 
 
 def plain_finding(finding: Finding, folder: Path) -> dict[str, Any]:

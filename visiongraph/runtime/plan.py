@@ -80,7 +80,7 @@ class Plan:
 
     @property
     def findings(self) -> list[Finding]:
-        """What its nodes have added to the report, in their order."""
+        """The sections that the nodes have added to the report, in running order."""
         return [found for step in self.steps if step.node for found in step.node.node._run_findings]
 
     def append(self, step: Step) -> Wire:

@@ -9,7 +9,7 @@ from string import Template
 
 import visiongraph
 
-from ..errors import InputError
+from ..errors import InputError, file_errors
 from ..graph.catalog import find_graph, installed_graphs
 from ..graph.variant_lines import variant_lines
 from ..graph.writing import flow
@@ -66,8 +66,6 @@ def _write(files: dict[Path, str]) -> None:
         if path.exists():
             raise InputError(f"{path} exists already. Choose another name, or remove it.")
     for path, text in files.items():
-        try:
+        with file_errors(f"cannot write {path}"):
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(text, encoding="utf-8")
-        except OSError as error:
-            raise InputError(f"cannot write {path}: {error.strerror}.") from None

@@ -8,7 +8,6 @@ import numpy as np
 
 from ..errors import InputError, log
 from ..graph import Graph
-from ..inputs.feed import Feed
 from ..media.live.stream_in import is_address
 from ..messages import Table
 from ..runs.job import Options
@@ -32,15 +31,7 @@ class Clip:
     def __init__(self, graph: Graph, source: str, options: Options) -> None:
         if is_address(source):
             raise InputError("the studio needs a file, since it runs the same frames many times.")
-        self._feed = Feed(
-            graph.inputs,
-            source,
-            options.inputs,
-            frames=options.frames,
-            fps=options.fps,
-            to_edit=bool(graph.edited_input),
-            reading=options.reading,
-        )
+        self._feed = options.feed(graph, source)
         self.entries: list[Entry] = []
         self.ended = False
         self.is_cut = False

@@ -1,12 +1,10 @@
 """The graph file that is being edited, and which other files text from the page may use."""
 
 import re
-from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
-from ..errors import GraphError, InputError, Problem
+from ..errors import GraphError, InputError, Problem, file_errors
 from ..graph import Graph
 from ..graph.access import Access
 from ..graph.build import assemble
@@ -16,6 +14,7 @@ from ..graph.file import GraphFile, read_graph_file
 from ..graph.loading import build_file, examine
 from ..graph.located import MOST_BYTES, Item, parse
 from ..graph.mend import Draft, find_mend
+from ..node.params import leaves
 from ..node.user_files import neighbours
 from ..paths import expanded
 from ..text import Style, text_and_style, write_text
@@ -61,22 +60,10 @@ class _PageAccess(Access):
             for name, item in node.given.items():
                 # A `$name` in a built-in graph's list may be filled in from the page.
                 typed = next((i for i in items_in(item) if i.place.origin == str(self._path)), None)
-                for path in _paths(node.params.get(name)):
-                    if typed and path.suffix.lower() not in _MODELS:
+                for path in leaves(node.params.get(name)):
+                    if typed and isinstance(path, Path) and path.suffix.lower() not in _MODELS:
                         self.admit(typed, path)
         return graph
-
-
-def _examine(path: Path, access: Access) -> tuple[Graph, Sequence[Problem]]:
-    return examine(path, {}, {}, access)
-
-
-def _paths(value: Any) -> Iterator[Path]:
-    if isinstance(value, Path):
-        yield value
-    elif isinstance(value, dict | list | tuple | set | frozenset):
-        for inner in value.values() if isinstance(value, dict) else value:
-            yield from _paths(inner)
 
 
 class Document:
@@ -110,11 +97,11 @@ class Document:
 
     def draft(self, text: str) -> Graph:
         """Build as much of the graph as its errors allow. The result is never run."""
-        return _examine(self.path, self.access(text))[0]
+        return examine(self.path, self.access(text))[0]
 
     def mend(self, text: str) -> Draft | None:
-        graph, found = _examine(self.path, access := self.access(text))
-        return find_mend(_examine, self.path, access, graph, found) if found else None
+        graph, found = examine(self.path, access := self.access(text))
+        return find_mend(examine, self.path, access, graph, found) if found else None
 
     def entries(self, text: str) -> GraphFile:
         """Read the text's entries, merged with those of the graph that it extends."""
@@ -158,11 +145,9 @@ class Document:
             raise InputError(f"{target.name} exists already. Choose another name.")
         if not is_new and revision != self.revision:
             raise ChangedOutsideError(f"{target.name} was changed outside the studio.")
-        try:
+        with file_errors(f"cannot write {target}"):
             # Write through a symbolic link.
             write_text(target.resolve(), text, self._style)
-        except OSError as error:
-            raise InputError(f"cannot write {target}: {error.strerror}.") from None
         self.path, self.is_copy = target, False
         self.text, self._bytes, self.revision = text, target.read_bytes(), self.revision + 1
 

@@ -10,7 +10,6 @@ from ..graph import Graph, Link
 from ..graph.columns import missing_columns
 from ..graph.controls import ports_of
 from ..graph.doubts import unmet_needs
-from ..graph.faults import BadInput
 from ..graph.kinds import feeds
 from ..graph.model import Block
 
@@ -77,5 +76,4 @@ def _can_run(graph: Graph) -> bool:
 def _lacks_column(graph: Graph, node: str, port: str) -> bool:
     if not graph.block(node).inputs[port].columns:
         return False
-    faults = (fault for fault in missing_columns(graph) if isinstance(fault, BadInput))
-    return any((fault.block, fault.port) == (node, port) for fault in faults)
+    return any((fault.block, fault.port) == (node, port) for fault in missing_columns(graph))

@@ -147,12 +147,10 @@ class DetectorModel:
         if not first or len(first.shape) != 4 or first.type not in FLOAT_TYPES or not is_known:
             raise session.unexpected(_EXPECTED)
         stated = stored(session.metadata, "imgsz")
-        usual = np.resize(
-            stated if isinstance(stated, int | list | tuple) else _USUAL_SIDE, 2
-        ).tolist()
+        sides = stated if isinstance(stated, int | list | tuple) else _USUAL_SIDE
         stride = stored(session.metadata, "stride")
         stride = stride if isinstance(stride, int) and stride > 0 else _STRIDE
-        free = [max(side // stride, 1) * stride] * 2 if side else usual
+        free = [max(side // stride, 1) * stride] * 2 if side else np.resize(sides, 2).tolist()
         batch, self.size = input_shape(first, free)
         self._batch = batch or 1
 
@@ -177,10 +175,8 @@ class DetectorModel:
             return head
         if (planes := mask_planes(outputs)) is not None:
             return replace(head, extras=len(planes))
-        rows, stated = (
-            self.layout.decode(outputs, head),
-            stored(self._session.metadata, "kpt_shape"),
-        )
+        rows = self.layout.decode(outputs, head)
+        stated = stored(self._session.metadata, "kpt_shape")
         spare = rows.extras.shape[1] or rows.scores[:1].size - (len(self.names) or 1)
         # Without metadata, COCO's keypoints are told from classes by being in pixels.
         is_coco_pose = spare == np.prod(_COCO_POSE) and (

@@ -83,10 +83,8 @@ class Hub(Node):
             outputs, threshold=self.min_score, target_sizes=[rgb.shape[:2]]
         )
         boxes = np.reshape(found["boxes"].tolist(), (-1, 4))
-        scores, classes = (
-            np.array(found["scores"].tolist()),
-            np.array(found["labels"].tolist(), int),
-        )
+        scores = np.array(found["scores"].tolist())
+        classes = np.array(found["labels"].tolist(), int)
         keep = np.isin(classes, self._wanted) & are_valid(boxes)
         label = np.array(self._names)[classes[keep]]
         kept = Detections(image.to_input(boxes[keep]), scores[keep], classes[keep], label=label)

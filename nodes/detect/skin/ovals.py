@@ -62,9 +62,8 @@ def ovals(
     rows = np.concatenate(found)
     rows = rows[allowed[rows[:, 1].astype(int), rows[:, 0].astype(int)] > 0]
     rows = rows[np.argsort(-rows[:, 4], kind="stable")[:_MOST_PEAKS]]
-    rows = rows[~suppressed_by_containment(geometry.from_cxcywh(rows[:, :4]), rows[:, 4], 0.5)][
-        :_MOST_OVALS
-    ]
+    is_inside = suppressed_by_containment(geometry.from_cxcywh(rows[:, :4]), rows[:, 4], 0.5)
+    rows = rows[~is_inside][:_MOST_OVALS]
     return geometry.from_cxcywh(rows[:, :4]), rows[:, 4]
 
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
-from visiongraph import Detections, Image, Mask, Param, geometry
+from visiongraph import Detections, Image, Mask, geometry
 
 from ...declarations.qualities import NEEDS_COLOUR, SKIN
 from ...maths.pictures.greyness import warn_if_grey
@@ -21,12 +21,7 @@ class SkinBox(AdaptiveSkin):
     against skin, so all of it is marked.
     """
 
-    min_side: int = Param(
-        25,
-        ge=1,
-        le=255,
-        doc="The side to which the skin box shrinks. Raise it to mark more pixels.",
-    )
+    min_side = 25
 
     def start(self) -> None:
         self._limits = self.first_limits()

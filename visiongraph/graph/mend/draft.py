@@ -11,7 +11,7 @@ from ..located import Item, parse
 from ..writing import flow
 
 Edit = Mapping[str, dict[str, Any] | None]
-"""For some nodes, what a variant would say of them."""
+"""The entries that a variant would have for the changed nodes, by name."""
 
 
 @dataclass(frozen=True)

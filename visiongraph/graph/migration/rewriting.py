@@ -46,13 +46,9 @@ def with_each_reference(top: Keys, rewrite: Callable[[Item], Item]) -> Keys:
     def in_entry(key: str, item: Item) -> Item:
         if key == "params":
             return each_entry(item, lambda _, value: _copied_from(value, rewrite))
-        return (
-            rewrite(item)
-            if key == "when"
-            else each_entry(item, each_in)
-            if key == "inputs"
-            else item
-        )
+        if key == "inputs":
+            return each_entry(item, each_in)
+        return rewrite(item) if key == "when" else item
 
     def in_section(key: str, item: Item) -> Item:
         if key == "nodes":

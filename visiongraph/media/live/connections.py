@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from time import monotonic, sleep
-from typing import Protocol
 from urllib.parse import quote
 
 import av
@@ -46,24 +45,15 @@ _ESCAPES = (
 _FOR_A_PIPE = "A pipe needs a format that is read from front to back, such as Matroska or MPEG-TS"
 
 
-class Connection(Protocol):
-    fps: float | None
+class StreamConnection:
+    """A connection through FFmpeg to a URL, or to a pipe if the address has no scheme."""
+
     is_finite: bool
     """Whether this is a pipe or a file on a web server, which waits for its reader."""
-    has_sound: bool
     restarts: bool
     """Whether the format allows discontinuities in its timestamps."""
     facts: tuple[int | None, int | None] | None
     """For a file, its length in bytes and its duration."""
-
-    def frames(self) -> Iterator[tuple[float | None, Image]]:
-        """Each frame with its timestamp, or with None if the format has no real ones."""
-
-    def close(self) -> None: ...
-
-
-class StreamConnection:
-    """A connection through FFmpeg to a URL, or to a pipe if the address has no scheme."""
 
     def __init__(self, address: str, name: str, reading: Reading, *, is_first: bool) -> None:
         self._name, self._reading, self._is_pipe = name, reading, "://" not in address
@@ -127,6 +117,7 @@ class StreamConnection:
             raise _fault(error) from None
 
     def frames(self) -> Iterator[tuple[float | None, Image]]:
+        """Yield each frame with its timestamp, or with None if the format has no real ones."""
         convert, origin = None, None
         stated, given = self._stream.sample_aspect_ratio, self._reading.pixel_aspect
         try:

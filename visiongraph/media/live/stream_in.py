@@ -17,10 +17,11 @@ from ..clock import Clock
 from ..reading import AS_IT_IS, Reading
 from ..source import Sample, Samples, Source
 from .camera import CameraConnection
-from .connections import Connection, StreamConnection
+from .connections import StreamConnection
 from .newest_frame import wait_for
 from .web_file import BadFileError, Bookmark
 
+Connection = CameraConnection | StreamConnection
 DEFAULT_RECONNECT_SECONDS = 30.0
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.25, 8.0
 # A timestamp that is further than this from the clock here has jumped.

@@ -28,11 +28,11 @@ class StageOutput:
     """A stage's output on the last frame on which it ran."""
 
     frame: Frame
-    image: Image | None
-    value: Any
     columns: set[str]
     """The columns that the stage's nodes write."""
     is_result: bool
+    value: Any
+    image: Image | None = None
     tracks: Tracks | None = None
     detections: Detections | None = None
     """With `tracks`, the tables that a value of matches or costs indexes."""
@@ -71,15 +71,9 @@ def stage_values(graph: Graph, source: str, inputs: Mapping[str, str], index: in
             for title, roles in wanted.items():
                 values = {role: result.taps[str(link)] for role, link in roles.items()}
                 if _has_run(values):
-                    outputs[title] = StageOutput(
-                        result.frame,
-                        values.get("image"),
-                        values["value"],
-                        columns[title],
-                        roles["value"] in results,
-                        values.get("tracks"),
-                        values.get("detections"),
-                    )
+                    shown = {role: v for role, v in values.items() if not role.startswith(WHEN)}
+                    is_result = roles["value"] in results
+                    outputs[title] = StageOutput(result.frame, columns[title], is_result, **shown)
             if count > index:
                 return StageValues(result, outputs, public_ids)
     raise _no_such_frame(source, index, count)

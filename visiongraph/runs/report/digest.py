@@ -115,11 +115,8 @@ class Digest:
                 self._classes[id] = intern(name)
             if history.last_step != self._step - 1:
                 _add_span(history.spans, frame.time)
-            history.spans[-1][1], history.last_step, history.end = (
-                frame.time,
-                self._step,
-                ((x1 + x2) / 2, y2),
-            )
+            history.spans[-1][1], history.last_step = frame.time, self._step
+            history.end = (x1 + x2) / 2, y2
             if history.frames % history.stride == 0:
                 if len(history.path) == _MOST_POINTS:
                     history.path, history.stride = history.path[::2], 2 * history.stride

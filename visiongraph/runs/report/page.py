@@ -12,6 +12,7 @@ from ...evaluate.mistakes import Mistake
 from ...graph import Graph
 from ...node.findings import Finding
 from ...pages.html import beside, document, link, section, table, tag
+from ..recorder import OVERLAY_FILE
 from .digest import Digest
 from .findings import counts_section, finding_section
 
@@ -26,7 +27,6 @@ def report_page(
     graph: Graph,
     record: Mapping[str, Any],
     digest: Digest,
-    video: str | None,
     mistakes: Sequence[Mistake],
     findings: Sequence[Finding] = (),
 ) -> str:
@@ -39,7 +39,7 @@ def report_page(
         "mistakes": [m._asdict() for m in sorted(longest, key=lambda m: m.first)],
     }
     header = tag("header", tag("h1", graph.name), tag("p", source), _facts(record))
-    footage = [tag("div", _player(video), _trajectories(), kind="pair"), _timeline()]
+    footage = [tag("div", _player(folder), _trajectories(), kind="pair"), _timeline()]
     main = tag(
         "main",
         *_notices(record),
@@ -81,10 +81,10 @@ def _notices(record: Mapping[str, Any]) -> Iterator[Element]:
         yield tag("p", warning, kind="notice")
 
 
-def _player(video: str | None) -> Element:
-    if video is None:
+def _player(folder: Path) -> Element:
+    if not (folder / OVERLAY_FILE).is_file():
         return section("Video", tag("p", "This run wrote no overlay.", kind="muted"))
-    player = tag("video", src=beside(video), controls="", muted="", preload="auto")
+    player = tag("video", src=beside(OVERLAY_FILE), controls="", muted="", preload="auto")
     return section("Video", tag("div", player, tag("div", id="marker", hidden=""), id="player"))
 
 
