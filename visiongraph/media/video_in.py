@@ -158,11 +158,7 @@ class VideoFile(Source):
         if faults:
             message = "%s is damaged (%s). Every frame that decodes was used."
             log.warning(message, self.name, faults[0])
-        elif clock.gap:
-            log.warning("%s has no frame from %.1f s to %.1f s.", self.name, *clock.gap)
-        if clock.stray is not None:
-            message = "%s has a wrong timestamp at %.1f s, which is ignored."
-            log.warning(message, self.name, clock.stray)
+        clock.warn(self.name)
 
     def previews(self) -> Iterator[Image]:
         with self.open() as container, suppress(av.FFmpegError):

@@ -146,9 +146,6 @@ HALF = {"count": COUNT // 2}
 LIKE_THEIR_TWIN = {
     "clean": lambda: video("v.mp4"),
     "starts late": lambda: video("v.mkv", stamps=[86_400_000 + 100 * n for n in range(COUNT)]),
-    "clock jumps on": lambda: video(
-        "v.ts", stamps=[100 * n + 3_600_000 * (n > 9) for n in range(COUNT)]
-    ),
     "clock jumps back": lambda: joined(
         video("a.ts", **HALF), video("b.ts", **HALF, first=15, stamps=range(0, 1500, 100))
     ),
@@ -193,6 +190,17 @@ def test_a_video_is_like_its_twin_whole_or_in_part_and_so_is_its_overlay(read, c
     assert cli("run", "graph.yaml", path, "--out", "out").exit_code == 0
     with av.open("out/overlay.mp4") as overlay:
         assert overlay.duration / 1e6 == pytest.approx(COUNT / 10, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("hole", "kept", "warning"),
+    [(60, 60, "no frame from 0.9 s to 61.0 s"), (7200, 0, "jump ahead by 7200 s at 1.0 s")],
+)
+def test_a_hole_in_a_broadcast_is_never_closed_in_silence(read, caplog, hole, kept, warning):
+    results = read(video("v.ts", stamps=[100 * n + 1000 * hole * (n > 9) for n in range(COUNT)]))
+    times = [n / 10 + kept * (n > 9) for n in range(COUNT)]
+    assert [result.frame.time for result in results] == pytest.approx(times, abs=2e-3)
+    assert warning in caplog.text
 
 
 def test_a_grey_video_and_a_gif(read):

@@ -110,7 +110,9 @@ class Stream(Source):
         last, offset, period = None, None, 1 / (self.fps or DEFAULT_FPS)
         with closing(self._reconnecting(first)) as frames:
             if not self.live:
-                yield from Clock(period, first.restarts).timed(frame[:2] for frame in frames)
+                clock = Clock(period, first.restarts)
+                yield from clock.timed(frame[:2] for frame in frames)
+                clock.warn(self.name)
                 return
             for stamp, image, follows in frames:
                 time = monotonic()
