@@ -1,4 +1,4 @@
-description: Counts people, cars or any other class across lines and in zones.
+description: Counts people, vehicles, animals or any other class across lines and in zones.
 group: start here
 if_no_tracks: If the objects were too small or dark to be detected, try a larger model, as with --set model=yolox-s. With a fixed camera, count anything that moves with --set tracker=motion.
 extends: track-objects
@@ -7,6 +7,7 @@ params:
   zones: {}
   interval: null  # seconds for each bar of the chart; null takes a round length
   ground: []      # for metres: four points [x, y, X, Y], in the picture and on the ground
+  classes: auto   # people, vehicles and animals; or names such as [car, bus]; [] is all
   looks: 10       # fewer are faster, and miss more crossings
 stages:
   Count at lines: [lines]

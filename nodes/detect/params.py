@@ -1,8 +1,10 @@
 """The parameters that several detectors share."""
 
-from typing import Any
+from typing import Any, Literal
 
 from visiongraph import Param
+
+Classes = list[str | int] | Literal["auto"]
 
 
 def min_score_param(default: float) -> Any:
@@ -27,7 +29,11 @@ def scale_step_param(default: float) -> Any:
 
 
 def classes_param() -> Any:
-    return Param([], doc="The names or numbers of the classes to keep. An empty list keeps all.")
+    doc = (
+        "The names or numbers of the classes to keep. An empty list keeps all. `auto` keeps "
+        "people, vehicles and animals, or all if the model knows none of these."
+    )
+    return Param([], doc=doc)
 
 
 def every_param() -> Any:

@@ -1,9 +1,11 @@
 """Hands each setting down to the parts that take it, and refuses one that takes no effect."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from difflib import get_close_matches
 
 from ..errors import Place, Problem, suggest
+from ..node.params import Parameter
 from .blame import is_users
 from .catalog import is_installed
 from .entries import NoSuchNode, items_in
@@ -15,6 +17,7 @@ from .values import names_read
 
 DEVICE = "device"
 """The one setting that reaches every node that has a parameter of its name."""
+_CLASSES = "classes"
 
 
 class Settings:
@@ -65,7 +68,7 @@ class Settings:
                 self._idle.append(Problem(item.key, f"{message}: {why}. Remove it."))
 
     def for_node(
-        self, scope: Scope, name: str, known: Collection[str], written: dict[str, Item]
+        self, scope: Scope, name: str, known: Mapping[str, Parameter], written: dict[str, Item]
     ) -> dict[str, Item]:
         """Of a graph's parameters, only a node with a role gets those that it does not name."""
         offered, entry = _handed_down(scope), scope.file.nodes[name.rpartition("/")[2]]
@@ -74,6 +77,10 @@ class Settings:
             offered = {k: v for k, v in offered.items() if not _is_built_in(v)}
         taken = {k: v for k, v in offered.items() if k in known and (entry.role or k == DEVICE)}
         taken |= {k: v for k, v in written.items() if k in known or not v.is_optional}
+        classes = taken.get(_CLASSES) if _CLASSES in known else None
+        if classes and _asks_for_no_class(classes) and classes.value not in known[_CLASSES].words:
+            # A detector that does not know `auto` gives all its classes.
+            taken[_CLASSES] = replace(classes, value=[], text=None)
         # A node that is given no model runs nothing on a device.
         is_idle = "model" in taken and taken["model"].value is None
         self.note_used(name, *(v for k, v in taken.items() if not (is_idle and k == DEVICE)))
@@ -87,7 +94,7 @@ class Settings:
         given = {k: v for k, v in offered.items() if k in declared or not _is_built_in(v)}
         if scope.file.nodes[name.rpartition("/")[2]].role is TRACKER:
             # A whole graph keeps its own classes, unless some are asked for.
-            given = {k: v for k, v in given.items() if not (_is_built_in(v) and v.value == [])}
+            given = {k: v for k, v in given.items() if not _asks_for_no_class(v)}
         for key, item in written.items():
             # What a `$name` gives is expected here, even if it is the graph's default.
             if key not in declared and not item.is_optional:
@@ -170,6 +177,10 @@ class Settings:
 
 def _is_built_in(item: Item) -> bool:
     return item.is_default and is_installed(item.place.origin)
+
+
+def _asks_for_no_class(item: Item) -> bool:
+    return _is_built_in(item) and item.value in ([], "auto")
 
 
 def _handed_down(scope: Scope) -> dict[str, Item]:

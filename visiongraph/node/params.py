@@ -87,6 +87,11 @@ class Parameter(Declared):
             return False, True
         return get_args(self.type) if get_origin(self.type) is Literal else ()
 
+    @property
+    def words(self) -> list[Any]:
+        """The Literal values that the parameter takes, perhaps beside other types."""
+        return [w for kind in self.kinds if get_origin(kind) is Literal for w in get_args(kind)]
+
     @cached_property
     def adapter(self) -> TypeAdapter[Any]:
         if self.bounds and not self.kinds <= {int, float}:
@@ -120,7 +125,8 @@ class Parameter(Declared):
         if share is not None:
             self.validate(float(share))
             return share
-        if type(value) in (str, int) and {get_origin(kind) for kind in self.kinds} == {list}:
+        is_list = {get_origin(kind) for kind in self.kinds} - {Literal} == {list}
+        if is_list and type(value) in (str, int) and value not in self.words:
             # As in classes=person.
             value = [value]
         try:

@@ -11,7 +11,7 @@ from visiongraph.toolkit import optional_library
 
 from ...declarations.qualities import NEEDS_COLOUR, PEOPLE
 from ...maths.merging import nms
-from ..params import classes_param, max_overlap_param, min_score_param
+from ..params import Classes, classes_param, max_overlap_param, min_score_param
 from .candidates import Labelled, are_valid, wanted_classes
 
 _INSTALL = "pip install torch torchvision timm transformers (the extra `hub`)"
@@ -30,7 +30,7 @@ class Hub(Node):
     model_folder: Path | None = Param(
         None, doc="A folder that is relative to the graph file, in place of `model`."
     )
-    classes: list[str | int] = classes_param()
+    classes: Classes = classes_param()
     min_score: float = min_score_param(0.5)
     max_overlap: float = max_overlap_param(0.6)
     short_side: int | None = Param(

@@ -16,8 +16,8 @@ from ...maths.merging import PAIR_OVERLAP, merged, nms
 from ...maths.overlap import suppress
 from ...models.catalogue import OBJECTS, check_task
 from ...models.score_curves import YOLO, calibrated_param
-from ..params import classes_param, max_overlap_param, min_score_param
-from .candidates import Labelled, are_valid, class_names, wanted_classes
+from ..params import Classes, classes_param, max_overlap_param, min_score_param
+from .candidates import Labelled, are_valid, class_names, unusual_names, wanted_classes
 from .detector_model import DetectorModel, Found
 from .layouts import LayoutName
 from .masks import box_masks
@@ -43,7 +43,7 @@ class Yolo(Node):
     model: Model | None = Param(
         None, doc="An .onnx file, or a name that `visiongraph models` lists."
     )
-    classes: list[str | int] = classes_param()
+    classes: Classes = classes_param()
     names: list[str] = Param(
         [], doc="The names of the model's classes, in order. An empty one leaves its class out."
     )
@@ -99,6 +99,12 @@ class Yolo(Node):
         # A scene without people is common, and a person is seldom taken for anything else.
         is_watched = self.classes not in ([], ["person"])
         every = wanted_classes([], self._names.tolist())
+        left_out = self._names[np.setdiff1d(every, self._wanted)].tolist()
+        if self.classes == "auto" and model.names and (unusual := unusual_names(left_out)):
+            self.warn(
+                f"only people, vehicles and animals are detected, and not: {unusual}. "
+                "Name the classes that you want in `classes`, or give [] for all."
+            )
         self._others = OtherClasses(self._wanted, every) if is_watched else None
 
     def finish(self) -> None:
