@@ -19,7 +19,7 @@ stages:
   Refine with hindsight: [refine]
 nodes:
   is_cut:   {type: image.cuts, inputs: {image: image}}
-  pace:     {type: parts/pace, inputs: {tracks: previous(tracker)}}
+  pace:     {type: parts/pace, inputs: {tracks: previous(tracker), image: image}}
   detector: {type: $detector, inputs: {image: image}, when: pace}
   tracker:  {type: $tracker, inputs: {detections: detector, image: image}}
   refine:   {type: $refiner, inputs: {tracks: tracker}, params: {look_ahead: $look_ahead}}

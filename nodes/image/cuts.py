@@ -6,6 +6,7 @@ from itertools import pairwise
 from visiongraph import Frame, Image, Node, Param
 from visiongraph.toolkit import inside_bars
 
+from ..maths.pictures.jumps import Jumps
 from ..maths.pictures.similarity import Thumbnail, likeness
 
 # Across a cut, the similarity is this much lower than between each of the last few pairs of frames.
@@ -20,7 +21,8 @@ class Cuts(Node):
 
     It compares the detail in small copies of two frames, at the shift that suits them best, so a
     flash or a fast pan is no cut. A black or white frame is passed over. It does not find a slow
-    dissolve, or a jump in time with a fixed camera. Each of several photos is a new shot.
+    dissolve. Each of several photos is a new shot. So is a jump in time with a fixed camera (a jump
+    cut), which shows when what was moving is suddenly gone.
     """
 
     max_likeness: float = Param(
@@ -30,7 +32,10 @@ class Cuts(Node):
         doc="A similarity under this is a cut. Raise it to find more cuts. At 0, it finds none.",
     )
 
+    jumps: bool = Param(True, doc="With false, a jump in time with a fixed camera is no cut.")
+
     def start(self) -> None:
+        self._jumps = Jumps()
         self._recent = deque[Thumbnail](maxlen=_STEPS + 1)
 
     def process(self, image: Image | None = None, frame: Frame | None = None) -> bool:
@@ -39,12 +44,16 @@ class Cuts(Node):
         if image is None or not self.max_likeness:
             return False
         pixels = (image if image.space == "grey" else image.to("bgr")).pixels
-        now, recent = Thumbnail.of(pixels[inside_bars(image, frame)]), self._recent
+        pixels = pixels[inside_bars(image, frame)]
+        now, recent = Thumbnail.of(pixels), self._recent
         if now.is_blank:
             return False
         is_cut = bool(recent) and self._is_cut(recent[-1], now)
+        if self.jumps and frame:
+            is_cut |= self._jumps.see(pixels, frame.time)
         if is_cut:
             recent.clear()
+            self._jumps.restart()
         recent.append(now)
         return is_cut
 

@@ -3,5 +3,6 @@
 from .closer_looks import CloserLooks
 from .doubt import Doubt
 from .every import Every
+from .fast_motion import FastMotion
 
-__all__ = ["CloserLooks", "Doubt", "Every"]
+__all__ = ["CloserLooks", "Doubt", "Every", "FastMotion"]

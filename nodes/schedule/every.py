@@ -14,7 +14,8 @@ class Every(Node):
     """Skip frames: let another node run only a few times a second, through its `when`.
 
     The seconds are those of the footage. The result is also true on the first frame and after a
-    cut. While `sooner` is true it waits only half as long, as far as `extra` allows.
+    cut. While `sooner` is true it waits only half as long, as far as `extra` allows. While `now` is
+    true it does not wait at all.
     """
 
     rate: float = Param(
@@ -30,13 +31,13 @@ class Every(Node):
     def after_cut(self) -> None:
         self._last = -math.inf
 
-    def process(self, frame: Frame, sooner: bool | None = None) -> bool:
+    def process(self, frame: Frame, sooner: bool | None = None, now: bool | None = None) -> bool:
         periods = (frame.time - self._last + _NEAREST * frame.dt) * self.rate
         if periods >= 1:
             self._saved = min(self._saved + 2 * self.extra / max(1 - self.extra, 1e-9), _MOST_SAVED)
         elif sooner and self.extra and periods >= 0.5 and self._saved >= 1:
             self._saved -= 1
-        else:
+        elif not now:
             return False
         self._last = frame.time
         return True

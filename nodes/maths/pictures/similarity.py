@@ -17,6 +17,19 @@ _MIN_BLOCKS = 3
 _MIN_OVERLAP = 0.45
 
 
+def sampled_grey(pixels: Array, size: tuple[int, int]) -> Array:
+    """Shrink a picture to grey by sampling, which takes a small part of the time of averaging."""
+    sampled = cv2.resize(pixels, size, interpolation=cv2.INTER_NEAREST)
+    return cv2.cvtColor(sampled, cv2.COLOR_BGR2GRAY) if sampled.ndim == 3 else sampled
+
+
+def local_range(grey: Array, tolerance: int) -> tuple[Array, Array]:
+    """Return the bounds within which each pixel stays if the picture moves by at most a pixel."""
+    around = np.ones((3, 3), np.uint8)
+    low, high = cv2.erode(grey, around), cv2.dilate(grey, around)
+    return np.maximum(low, tolerance) - tolerance, np.minimum(high, 255 - tolerance) + tolerance
+
+
 @dataclass
 class Thumbnail:
     grey: Array
@@ -25,10 +38,7 @@ class Thumbnail:
 
     @classmethod
     def of(cls, pixels: Array) -> "Thumbnail":
-        # Averaging a few samples takes a small part of the time that all pixels would.
-        size = _SAMPLES * _SIZE[0], _SAMPLES * _SIZE[1]
-        sampled = cv2.resize(pixels, size, interpolation=cv2.INTER_NEAREST)
-        grey = cv2.cvtColor(sampled, cv2.COLOR_BGR2GRAY) if sampled.ndim == 3 else sampled
+        grey = sampled_grey(pixels, (_SAMPLES * _SIZE[0], _SAMPLES * _SIZE[1]))
         return cls(cv2.resize(grey, _SIZE, interpolation=cv2.INTER_AREA).astype(np.float32), grey)
 
     @cached_property
