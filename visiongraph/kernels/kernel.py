@@ -4,11 +4,14 @@ import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from inspect import isfunction
+from inspect import iscode, isfunction, ismodule
 from pathlib import Path
 from pickle import UnpicklingError
 from threading import RLock
+from types import CodeType
 from typing import Any, TypeVar
+
+import numpy as np
 
 from ..errors import ContractError
 from .imports import neighbours
@@ -19,6 +22,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 _preparations: list[Callable[[], object]] = []
+_helpers: set[Callable[..., Any]] = set()
 _preparing = RLock()
 _postponed = ContextVar["list[Kernel] | None"]("postponed", default=None)
 
@@ -37,6 +41,7 @@ def helper(function: F) -> F:
         register_jitable(**_OPTIONS, forceinline=True)(function)
 
     before_compiling(register)
+    _helpers.add(function)
     return function
 
 
@@ -129,16 +134,36 @@ def _compiled(function: Callable[..., Any], types: tuple[Any, ...]) -> Any:
 
 def _digest_of_sources(function: Callable[..., Any]) -> str:
     """Hash a kernel's constants, its file, its helpers' files and all that those files import."""
-    used = [function.__globals__.get(name) for name in function.__code__.co_names]
-    functions: list[Any] = [function, *filter(isfunction, used)]
+    functions: list[Any] = [function]
+    constants = []
+    for each in functions:
+        names = _names_in(each.__code__)
+        used = [each.__globals__.get(name) for name in names]
+        used += [vars(module).get(name) for module in filter(ismodule, used) for name in names]
+        functions += [f for f in filter(isfunction, used) if f in _helpers and f not in functions]
+        constants += map(_constant, used)
     # numba's cache imports these modules by name, and a graph's files have no lasting one.
     modules = [each.__module__ for each in functions]
-    digest = hashlib.sha256(repr([modules, [n for n in used if type(n) in (int, float)]]).encode())
+    digest = hashlib.sha256(repr([modules, constants]).encode())
     files = dict.fromkeys(Path(each.__code__.co_filename) for each in functions)
     imported = [other for file in files for other in neighbours(file)]
     for path in dict.fromkeys([Path(__file__), *files, *imported]):
         digest.update(path.read_bytes() if path.is_file() else b"")
     return digest.hexdigest()[:8]
+
+
+def _names_in(code: CodeType) -> list[str]:
+    """List the globals and attributes that code names, also in its inner functions."""
+    return [*code.co_names, *(n for c in filter(iscode, code.co_consts) for n in _names_in(c))]
+
+
+def _constant(value: object) -> object:
+    """Describe a global that numba freezes into the compiled code, or return None for another."""
+    if isinstance(value, tuple):
+        return list(map(_constant, value))
+    if isinstance(value, np.ndarray | np.generic):
+        return value.dtype, value.shape, value.tobytes()
+    return value if isinstance(value, int | float | complex | str | bytes | type) else None
 
 
 def _numba_type(text: str, names: dict[str, Any], who: str) -> Any:

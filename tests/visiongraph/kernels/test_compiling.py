@@ -1,13 +1,15 @@
 import os
 import subprocess
 import sys
+from copy import deepcopy
+from types import ModuleType
 
 import numpy as np
 import pytest
 
 from tests.support import chain
 from visiongraph.kernels.kernel import _digest_of_sources
-from visiongraph.toolkit import freeze, kernel
+from visiongraph.toolkit import freeze, helper, kernel
 
 # The first kernel is slow to compile, which gives the second process time to start.
 TWO_KERNELS = """
@@ -59,6 +61,19 @@ def test_a_kernels_cache_key_follows_an_edit_to_what_it_imports(here):
         path.write_text("A = 2\n")
         keys.add(_digest_of_sources(function))
     assert len(keys) == 1 + len(imported)
+
+
+@pytest.mark.parametrize("body", ["X", "[X for _ in 'a']", "inner()", "settings.Y"])
+def test_a_kernels_cache_key_follows_the_globals_that_it_reads(body):
+    values = [1, 1.0, True, "a", "b", (1, 2), (1, (3,)), np.float32(1), np.float32(2), np.int32]
+    values += [np.zeros(2000), np.eye(1, 2000, 1000)[0], np.zeros((2, 1000)), (np.ones(1),)]
+    scope = {"settings": ModuleType("settings")}
+    scope["inner"] = helper(eval("lambda: X", scope))
+    function, keys = eval(f"lambda: {body}", scope), set()
+    for value in values + deepcopy(values):
+        scope["X"] = scope["settings"].Y = value
+        keys.add(_digest_of_sources(function))
+    assert len(keys) == len(values)
 
 
 @pytest.mark.parametrize("as_graph", [True, False])
