@@ -24,8 +24,8 @@ Crossings = Counter[tuple[str, str]]
 _DIRECTIONS = ("leftward", "rightward"), ("upward", "downward")
 _PETS_ACROSS, _PETS_DOWN = (200, 384, 560), (250, 350)
 _GRAPHS: dict[str, tuple[str, dict[str, Any]]] = {
-    "`count`, of people": ("count", {"classes": ["person"]}),
-    "`count`, of all classes": ("count", {}),
+    "`count`": ("count", {}),
+    "with `classes=[person]`": ("count", {"classes": ["person"]}),
     "`count-people`": ("count-people", {}),
 }
 
@@ -57,17 +57,21 @@ def counted(graph: str, clip: Clip, params: Mapping[str, Any], **options: Any) -
     loaded = visiongraph.load(graph, {"lines": lines_of(clip), **params})
     [last] = deque(loaded.run(clip.source, **options), 1)
     totals = last["lines"].totals.items()
-    return Counter({(name, way): int(n) for name, own in totals for way, n in own.items()})
+    return Counter({(name, way): int(n) for name, ways in totals for way, n in ways.items()})
 
 
 def table() -> Table:
-    rows: Table = [("Errors by line and direction", "Labelled crossings", *_GRAPHS)]
+    """A row for each clip, and one for the errors of all clips together."""
+    counts = {}
     for clip in PEOPLE:
         truth = labelled_crossings(read_tracks(clip.folder / "gt/gt.txt"), lines_of(clip))
         found = (counted(graph, clip, params) for graph, params in _GRAPHS.values())
-        errors = [(truth - own).total() + (own - truth).total() for own in found]
-        shares = (f"{n} ({100 * n / truth.total():.1f}%)" for n in errors)
-        rows.append((clip.folder.name, str(truth.total()), *shares))
+        errors = [(truth - ours).total() + (ours - truth).total() for ours in found]
+        counts[clip.folder.name] = [truth.total(), *errors]
+    counts["pooled"] = [sum(column) for column in zip(*counts.values(), strict=True)]
+    rows: Table = [("Errors by line and direction", "Labelled crossings", *_GRAPHS)]
+    for name, (labelled, *errors) in counts.items():
+        rows.append((name, str(labelled), *(f"{n} ({n / labelled:.1%})" for n in errors)))
     return rows
 
 
