@@ -15,4 +15,4 @@ nodes:
   confirm: {params: {share: 0.1, min_seconds: 0.3}}
   smooth:  {params: {share: 0.12, position_seconds: 0.05, size_seconds: 0.5}}
   # A gap is filled unless the face went far, was seen only briefly, or is behind another.
-  fill: {params: {share: 0.38, max_gap_seconds: 4, hold_back: 150, max_way: 2, max_share: 0.8, max_hidden: 0.3}}
+  fill: {params: {share: 0.38, max_gap_seconds: 4, hold_back: 150, max_way: 2, max_share: 0.8, max_hidden: 0.1}}
