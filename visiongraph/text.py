@@ -53,18 +53,21 @@ def text_and_style(path: Path, most_bytes: int = MOST_BYTES) -> tuple[str, Style
         data = path.read_bytes()
     if data in _EMPTY:
         return "", _PLAIN
-    # A byte order mark decides first. Statistical detection would misread short files.
-    named = json.detect_encoding(data), EncodingDetector.find_declared_encoding(data)
-    decoded = UnicodeDammit(data, user_encodings=[*filter(None, named), "windows-1252"])
+    # A byte order mark alone decides. Statistical detection would misread short files.
+    declared = EncodingDetector.find_declared_encoding(data)
+    named = [json.detect_encoding(data), *filter(None, [declared]), "windows-1252"]
+    decoded = UnicodeDammit(data, user_encodings=named)
+    marked = decoded.detector.sniffed_encoding
     text, encoding = decoded.unicode_markup or "", decoded.original_encoding or "utf-8"
     # A stray NUL further down a UTF-8 file is left to the parser, which can name the line.
     has_nul = "\0" in (text[:2] if encoding == "utf-8" else text)
-    if has_nul or decoded.contains_replacement_characters:
+    is_guessed = encoding not in map(decoded.find_codec, [marked] if marked else named)
+    if has_nul or is_guessed or decoded.contains_replacement_characters:
         raise InputError(f"{path} is not a text file. If it is meant as one, save it as UTF-8.")
     if not encoding.startswith("utf"):
         log.warning("%s is not in UTF-8, so it was read as %s.", path, encoding.title())
     end = re.search(r"\r\n?|\n", text)
-    mark = "\ufeff" if decoded.detector.sniffed_encoding else ""
+    mark = "\ufeff" if marked else ""
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     return text, Style(encoding, mark, end[0] if end else "\n")
 

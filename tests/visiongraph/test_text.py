@@ -51,3 +51,13 @@ def test_binary_data_is_refused(tmp_path, data):
     (path := tmp_path / "labels.txt").write_bytes(data)
     with pytest.raises(InputError, match="not a text file"):
         read_text(path)
+
+
+@pytest.mark.parametrize(
+    "data",
+    ["Müller\nTür\n".encode("cp850"), b"\xef\xbb\xbfZo\xc3\xab caf\xe9\n", b"\xff\xfea\1b"],
+)
+def test_no_encoding_is_guessed_and_a_byte_order_mark_is_binding(tmp_path, data):
+    (path := tmp_path / "classes.txt").write_bytes(data)
+    with pytest.raises(InputError, match="save it as UTF-8"):
+        read_text(path)

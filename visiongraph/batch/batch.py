@@ -14,6 +14,8 @@ from ..errors import InputError, NodeError, log, without_passwords
 from ..graph.checks import warn_of_unused
 from ..graph.doubts import warn_of_doubts
 from ..media.live.stream_in import is_device
+from ..pages.index import INDEX_FILE
+from ..paths import is_file
 from ..runs.earlier import (
     Earlier,
     is_made_again_by,
@@ -26,8 +28,10 @@ from ..runs.folder import (
     default_folder,
     folders_for,
     locked,
+    require_free,
     require_idle,
     require_writable,
+    short_name,
     unused,
 )
 from ..runs.job import Job, Options
@@ -37,7 +41,7 @@ from ..runs.record import RECORD_FILE, read_record
 from ..runs.resume import finished_or_earlier
 from ..runtime.threads import cores, worker_count
 from .graph_source import GraphSource
-from .outcomes import Outcome, outcome_of, require_no_other_summary, write_summary
+from .outcomes import SUMMARY_FILE, Outcome, outcome_of, read_summary, write_summary
 from .pools import Died, Pool, open_pool
 
 _DRAFT = ".unfinished-"
@@ -60,6 +64,7 @@ class Batch:
         out: Path | None,
         options: Options,
         *,
+        is_list: bool = False,
         resume: bool = False,
         processes: int | None = None,
         cluster: str | None = None,
@@ -69,16 +74,26 @@ class Batch:
         self.graph = source.build()
         warn_of_unused(self.graph, options.taps)
         warn_of_doubts(self.graph)
-        self.out = out or default_folder(inputs, self.graph.name)
-        self.is_single = len(inputs) == 1 and not cluster
+        is_list |= len(inputs) > 1
+        self.out = out or default_folder(self.graph.name, None if is_list else inputs[0])
+        rows = read_summary(self.out)
+        self._earlier = rows if resume else {}
+        if resume and not (is_list or is_file(self.out / RECORD_FILE)):
+            # A batch that was killed has no summary.
+            is_list = bool(rows) or is_file(self.out / short_name(inputs[0]) / RECORD_FILE)
+        self._has_summary = is_list
+        self.is_single = not (is_list or cluster)
         """Whether there is just one job, which runs in this process and writes into `out`."""
         self.jobs: list[Job] = []
         self.skipped: list[Outcome] = []
-        self._folders, self._cluster = folders_for(inputs, self.out), cluster
+        self._folders, self._cluster = [self.out], cluster
         if len(inputs) > 1:
             require_fit_for_several_inputs(self.graph)
+        if is_list:
+            earlier = {folder: row["input"] for folder, row in self._earlier.items()}
+            self._folders = folders_for(inputs, self.out, earlier)
             require_idle(self.out)
-            require_no_other_summary(self.out)
+            require_free(self.out, () if rows else (SUMMARY_FILE, INDEX_FILE))
         if not self.is_single:
             Job(self.graph, inputs[0], self._folders[0], options).check()
             self._source = source.packed()
@@ -111,12 +126,11 @@ class Batch:
     ) -> list[Outcome]:
         """Run the jobs in a pool, and return every input's outcome in the order of the inputs."""
         outcomes = {outcome.folder: outcome for outcome in self.skipped}
-        has_summary = len(self._folders) > 1
         with open_pool(self._processes, self._cluster) as pool:
             if self.jobs:
                 pool.provide(self.graph.named_models(self.jobs[0].options.taps))
             require_writable(self._folders[0].parent)
-            with locked(self.out) if has_summary else nullcontext():
+            with locked(self.out) if self._has_summary else nullcontext():
                 try:
                     progress(len(outcomes), len(self._folders))
                     for outcome in self._finished(pool):
@@ -126,8 +140,8 @@ class Batch:
                         progress(len(outcomes), len(self._folders))
                 finally:
                     ordered = [outcomes[folder] for folder in self._folders if folder in outcomes]
-                    if ordered and has_summary:
-                        write_summary(self.out, self.graph.name, ordered)
+                    if ordered and self._has_summary:
+                        write_summary(self.out, self.graph.name, ordered, self._earlier)
         return ordered
 
     def _finished(self, pool: Pool) -> Iterator[Outcome]:

@@ -22,6 +22,10 @@ from ..models import ModelName, model_file
 T = TypeVar("T")
 _ATTEMPTS = 3
 _CONNECT_SECONDS, _PATIENCE_SECONDS = 5, 10
+_CANNOT_START = (
+    "a worker process could not start. Each imports your script, so put the call under "
+    '`if __name__ == "__main__":`, or give `processes=1` and no `cluster`.'
+)
 
 
 @dataclass(frozen=True)
@@ -76,11 +80,19 @@ class _Processes(Pool):
                 number, executor = self._busy.pop(future)
                 died = isinstance(future.exception(), BrokenProcessPool | KeyboardInterrupt)
                 self._idle.append(executor)
+                if died:
+                    self._require_start()
                 attempts[number] += 1
                 if died and attempts[number] < _ATTEMPTS:
                     waiting.appendleft(number)
                 else:
                     yield number, Died() if died else future.result()
+
+    def _require_start(self) -> None:
+        """Raise if a new process dies without any work, in which case no task is to blame."""
+        with self._executor() as executor:
+            if executor.submit(int).exception():
+                raise InputError(_CANNOT_START)
 
     def close(self) -> None:
         if self._busy:
@@ -120,9 +132,12 @@ class _Cluster(Pool):
         target: Any = address
         if address == "local":
             private = {"host": "127.0.0.1", "dashboard_address": None}
-            cluster = self._dask.LocalCluster(
-                n_workers=size, threads_per_worker=1, silence_logs=logging.ERROR, **private
-            )
+            try:
+                cluster = self._dask.LocalCluster(
+                    n_workers=size, threads_per_worker=1, silence_logs=logging.ERROR, **private
+                )
+            except RuntimeError as error:
+                raise InputError(_CANNOT_START) from error
             target = stack.enter_context(cluster)
         try:
             self._client = stack.enter_context(

@@ -136,17 +136,6 @@ def picture_size(text: str | None) -> tuple[int, int] | None:
     return int(sides[1]), int(sides[2])
 
 
-def aspect_ratio(text: str | None) -> float | None:
-    if text is None:
-        return None
-    try:
-        width, height = (*re.split("[:/]", text, maxsplit=1), 1)[:2]
-        return float(width) / float(height)
-    except (ValueError, ZeroDivisionError):
-        message = f"--pixel-aspect {text}: write it as a number or a ratio, such as 16:11."
-        raise InputError(message) from None
-
-
 def pairs(option: str, texts: list[str] | None, form: str) -> dict[str, str]:
     """Parse `NAME=VALUE` options. Of two with the same name, the later counts."""
     found: dict[str, str] = {}

@@ -45,7 +45,8 @@ def nodes(
         is_misspelt_type = any(name.startswith(n.partition(".")[0] + ".") for n in every)
         excerpts = {} if is_misspelt_type else reference.search(every, name)
         if not excerpts:
-            hint = suggest(name, [*installed, *installed_graphs()])
+            similar = None if is_misspelt_type else reference.similar_phrase(every, name)
+            hint = suggest(name, [*installed, *installed_graphs(), *filter(None, [similar])])
             raise InputError(f"no node has the type or the words '{name}'. {hint}")
         specs = {n: every[n] for n in excerpts}
     if markdown:

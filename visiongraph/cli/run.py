@@ -133,16 +133,16 @@ def run(
         first_frame=first_frame,
         columns=columns or None,
         stream=stream,
-        pixel_aspect=args.aspect_ratio(pixel_aspect),
+        pixel_aspect=pixel_aspect,
         photos=photos,
     )
     source = args.graph_source(graph, settings, device)
     is_graph = graph in installed_graphs() or looks_like_path(graph)
     if sources[-1] in installed_graphs() and not is_graph:
         raise InputError(f"the graph comes first: visiongraph run {sources[-1]} {graph}")
-    if (show or stdout) and (len(sources) > 1 or cluster):
-        raise InputError("--show and --stdout take one input, run on this machine.")
     batch = Batch(
         source, sources, out, options, resume=resume, processes=processes, cluster=cluster
     )
+    if (show or stdout) and not batch.is_single:
+        raise InputError("--show and --stdout take one input, run on this machine and in no batch.")
     run_and_report_all(batch, show=show, stdout=stdout)

@@ -53,7 +53,7 @@ def studio(
         first_frame=first_frame,
         columns=columns or None,
         stream=stream,
-        pixel_aspect=args.aspect_ratio(pixel_aspect),
+        pixel_aspect=pixel_aspect,
     )
     gate, changes = Gate(port), args.pairs("--set", settings, "NAME=VALUE")
     with gate.socket, closing(Session(graph, source, changes, options)) as session:

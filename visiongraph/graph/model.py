@@ -93,8 +93,8 @@ class Graph:
     params: dict[str, Any] = field(default_factory=dict)
     given: dict[str, Item] = field(default_factory=dict)
     """The graph's parameters, with the places where they were written."""
-    unread: set[str] = field(default_factory=set)
-    """The graph's parameters that no node takes."""
+    used: set[Place] = field(default_factory=set)
+    """Where the values that nodes take were written."""
     nodes: dict[str, PlacedNode] = field(default_factory=dict)
     subgraphs: dict[str, Subgraph] = field(default_factory=dict)
     outputs: dict[str, Link] = field(default_factory=dict)
@@ -122,6 +122,11 @@ class Graph:
     @property
     def blocks(self) -> dict[str, Block]:
         return {**self.nodes, **self.subgraphs}
+
+    @property
+    def unread(self) -> set[str]:
+        """The graph's parameters whose values no node takes."""
+        return {name for name, item in self.given.items() if item.place not in self.used}
 
     @property
     def top_blocks(self) -> dict[str, Block]:
@@ -169,6 +174,15 @@ class Graph:
                 if item and other.place == item.place:
                     return f"{outer}.{name}".lstrip(".")
         return f"{block.name}.{parameter}"
+
+    def takes(self, block: str, name: str) -> bool:
+        """Whether a node would take this parameter of a block, or of the graph if that is ""."""
+        inner = [b for b in self.blocks.values() if not block or b.name.startswith(f"{block}/")]
+        declared = [b.declared for b in (*inner, self.blocks.get(block)) if isinstance(b, Subgraph)]
+        scopes = declared if block else [self.given, *declared]
+        is_read = any(name in scope and scope[name].place in self.used for scope in scopes)
+        nodes = (b for b in inner if isinstance(b, PlacedNode) and (b.slot or name == "device"))
+        return is_read or block in self.nodes or any(name in node.params for node in nodes)
 
     def settings(self, block: Block) -> dict[str, str]:
         return {parameter: self.setting(block, parameter) for parameter in block.params}

@@ -4,10 +4,12 @@ import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
 from ..errors import InputError
+from ..messages import Detections
 from ..messages.raster import Raster
 from ..node.ports import Port
 from ..node.qualities import Declaration
 from ..node.reference import aligned, said
+from ..node.registry import installed_nodes, specs_of
 from .catalog import find_graph, installed_graphs
 from .controls import whens_of
 from .file import GraphFile, read_graph_file
@@ -62,10 +64,11 @@ def graph_description(name: str) -> str:
         if node in graph.top_blocks
     ]
     inner = _inner_settings(graph)
+    params = {key: value for key, value in graph.params.items() if graph.takes("", key)}
     sections = {
         "Inputs": aligned(inputs, "  "),
         "Outputs": aligned(outputs, "  "),
-        "Parameters": "\n".join(_parameters(graph, graph.params)),
+        "Parameters": "\n".join(_parameters(graph, params)),
         "Parameters of its parts, which are set in the same way": "\n".join(
             _parameters(graph, inner)
         ),
@@ -87,6 +90,13 @@ def _port_row(
     ports = [p for spec in specs for p in (*spec.inputs.values(), *spec.outputs.values())]
     alike = [p for p in ports if issubclass(p.kind, Raster) == issubclass(port.kind, Raster)]
     words = {one.words for p in alike for one in (*p.needs, *p.gives)}
+    if port.kind is Detections:
+        # A need of the tracks or matches that are made from them says nothing about detections.
+        specs += specs_of(installed_nodes()).values()
+        sides = (p for spec in specs for p in (*spec.inputs.values(), *spec.outputs.values()))
+        stated = (one for p in sides if p.kind is Detections for one in (*p.needs, *p.gives))
+        qualities = {quality for one in stated for quality in one.qualities}
+        declared = [one for one in declared if qualities & one.qualities.keys()]
     return name, port.declaration, said(verb, (one for one in declared if one.words in words))
 
 
@@ -128,7 +138,7 @@ def _inner_settings(graph: Graph) -> dict[str, object]:
         for name, value in part.params.items():
             setting, has_effect = f"{part.name}.{name}", part.declared[name].place in used
             if graph.setting(part, name) == setting and (
-                has_effect or name in ROLES or value is None
+                has_effect or ((name in ROLES or value is None) and graph.takes(part.name, name))
             ):
                 # A value that a graph writes for its part holds against one that is handed down.
                 settings.setdefault(setting if name in part.given else name, value)

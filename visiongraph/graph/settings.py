@@ -103,7 +103,8 @@ class Settings:
 
     def conclude(self) -> list[Problem]:
         """The settings that nothing knows. Those that only take no effect go to the graph."""
-        unknown, used = [], {place for place, takers in self._takers.items() if takers}
+        unknown = []
+        used = self._graph.used = {place for place, takers in self._takers.items() if takers}
         for block, name, item, is_declared in self._expected.values():
             is_unset = is_declared and item.value in (None, [])
             if is_unset or item.place in used | self._declared:
@@ -117,11 +118,9 @@ class Settings:
                 )
                 unknown.append(Problem(item.key, message))
             else:
-                message = f"{who} has no parameter '{name}'. {self._hint(block, name)}"
+                message = f"{who} has no parameter '{name}'. {self._hint(block, name, item)}"
                 unknown.append(Problem(item.key, message))
         self._graph.idle_settings = self._idle
-        given = self._graph.given
-        self._graph.unread = {name for name in given if given[name].place not in used}
         return unknown
 
     def no_such_node(self, problem: NoSuchNode) -> Problem:
@@ -159,7 +158,7 @@ class Settings:
         alike = get_close_matches(name, sorted(declared - {name}), 1, 0.85)
         return f"Did you mean '{alike[0]}'?" if alike else ""
 
-    def _hint(self, block: str, name: str) -> str:
+    def _hint(self, block: str, name: str, item: Item) -> str:
         if block and name in self._graph.params:
             return f"It is a parameter of the whole graph, so set '{name}'."
         declared = self._graph.block(block).params if block else self._graph.params
@@ -167,9 +166,14 @@ class Settings:
         knobs = [*declared, *(knob.removeprefix(f"{block}/") for knob in inner)]
         knobs = [knob for knob in knobs if knob != name]
         # The outermost one, since it may stand for several inside.
-        exact = sorted((k for k in knobs if k.endswith(f".{name}")), key=lambda k: k.count("/"))
-        hint = f"Did you mean '{exact[0]}'?" if exact else self._misspelt(block, name)
-        hint = hint or suggest(name, knobs)
+        owners = [b for b in self._blocks(block) if name in b.params]
+        owners.sort(key=lambda b: b.name.count("/"))
+        if owner := next((b.name for b in owners if self._graph.takes(b.name, name)), None):
+            path = owner.removeprefix(f"{block}/")
+            return f"Did you mean '{path}.{name}'?"
+        if owners:
+            return f"Also, {self._why_idle(owners[0].name, str(owners[0]), name, item)}"
+        hint = self._misspelt(block, name) or suggest(name, knobs)
         if hint.startswith("Did"):
             return hint
         return f"{suggest(name, {*declared} - {name})} Set a node's parameter as NODE.PARAMETER."

@@ -135,7 +135,7 @@ def _compiled(function: Callable[..., Any], types: tuple[Any, ...]) -> Any:
 def _digest_of_sources(function: Callable[..., Any]) -> str:
     """Hash a kernel's constants, its file, its helpers' files and all that those files import."""
     functions: list[Any] = [function]
-    constants = []
+    constants: list[object] = []
     for each in functions:
         names = _names_in(each.__code__)
         used = [each.__globals__.get(name) for name in names]

@@ -32,8 +32,6 @@ Moments = Generator[Moment, None, None]
 
 
 def check_frames(frames: slice) -> None:
-    if not isinstance(frames, slice):
-        raise InputError(f"frames must be a slice, such as slice(0, 100), not {frames!r}.")
     if frames.step is not None and frames.step < 1:
         raise InputError(f"the step between frames must be 1 or more, not {frames.step}.")
 

@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterator
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
-from types import NoneType
+from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, get_args, get_origin
 
+import numpy as np
 from pydantic import Field, PydanticUserError, TypeAdapter, ValidationError
 from pydantic_core import to_jsonable_python
 
@@ -163,10 +164,15 @@ def leaves(value: Any) -> Iterator[Any]:
         yield value
 
 
-def map_leaves(value: Any, kind: type, change: Callable[[Any], Any]) -> Any:
+def map_leaves(value: Any, kind: type | UnionType, change: Callable[[Any], Any]) -> Any:
     """Copy nested lists, tuples and dictionaries, and change each element of this kind."""
     if type(value) in (list, tuple):
         return type(value)(map_leaves(inner, kind, change) for inner in value)
     if type(value) is dict:
         return {key: map_leaves(inner, kind, change) for key, inner in value.items()}
     return change(value) if isinstance(value, kind) else value
+
+
+def without_numpy(value: Any) -> Any:
+    """Replace NumPy's numbers and arrays, also nested ones, with Python's numbers and lists."""
+    return map_leaves(value, np.generic | np.ndarray, lambda array: array.tolist())

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from difflib import get_close_matches
 
 from .params import Parameter, plain
 from .ports import Port
@@ -84,6 +85,19 @@ def search(specs: Mapping[str, NodeSpec], phrase: str) -> dict[str, list[str]]:
         if excerpts or name in in_summary:
             found[name] = excerpts
     return dict(sorted(found.items(), key=lambda item: (item[0] not in in_summary, -len(item[1]))))
+
+
+def similar_phrase(specs: Mapping[str, NodeSpec], phrase: str) -> str | None:
+    """Find the words in the nodes' texts that are most like a phrase for which `search` fails."""
+    count, phrases = len(re.findall(r"[^\s_-]+", phrase)), set[str]()
+    for name, spec in specs.items():
+        texts = name, spec.doc, *(f"{key} {p.doc}" for key, p in spec.params.items())
+        for clause in re.split(r"[^\w\s-]", ".".join(texts).lower()):
+            words = re.findall(r"[^\s_-]+", clause)
+            # One word more, since `reidentification` is also written as two.
+            for size in (count, count + 1):
+                phrases |= {" ".join(words[n : n + size]) for n in range(len(words) - size + 1)}
+    return next(iter(get_close_matches(phrase.lower(), phrases, 1, 0.8)), None)
 
 
 def _excerpt(text: str, pattern: re.Pattern[str]) -> str:

@@ -19,6 +19,7 @@ from ..node import Node, as_node
 from ..runtime.threads import library_threads, worker_count
 from ..storage.cache import Caching, Store
 from .notebook import pictures_for
+from .options import checked, checking_options
 from .pull import Run, Watch
 from .push import Stream
 from .result import plan_results
@@ -37,14 +38,14 @@ def load(
     `params` sets graph parameters, or a node's as `"node.parameter"`. `nodes` offers classes
     that the file may name as types, as if it had imported them.
     """
-    classes = {cls.__name__: cls for cls in nodes}
+    classes, params = {cls.__name__: cls for cls in nodes}, checked("params", params) or {}
     # A parameter that stands for a type may be given the class or function itself.
-    types = {key: value for key, value in (params or {}).items() if builder.is_type(value)}
+    types = {key: value for key, value in params.items() if builder.is_type(value)}
     classes |= {
         f"own-{key}": kind if isinstance(kind, type) else as_node(kind)
         for key, kind in types.items()
     }
-    params = {**(params or {}), **{key: f"own-{key}" for key in types}}
+    params = {**params, **{key: f"own-{key}" for key in types}}
     if isinstance(graph, builder.Graph):
         built = builder.built(graph, params, classes)
     elif isinstance(graph, Mapping):
@@ -69,6 +70,7 @@ class Pipeline:
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
 
+    @checking_options
     def run(
         self,
         source: str | Path | int | Iterable[Any],
@@ -127,6 +129,7 @@ class Pipeline:
             on_error.pop_all()
         return Run(plan, feed, workers, Watch(census), caching)
 
+    @checking_options
     def open(
         self,
         *,

@@ -3,8 +3,8 @@
 import errno
 import re
 import shutil
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from itertools import chain, count
 from pathlib import Path
@@ -15,6 +15,7 @@ from filelock import FileLock, Timeout
 from ..errors import InputError, file_errors, shown_address
 from ..media.live.stream_in import is_address, is_device
 from ..paths import is_file
+from .origin import absolute
 from .record import RECORD_FILE, read_record
 
 _LOCK_FILE = ".running"
@@ -32,7 +33,8 @@ def short_name(source: str) -> str:
     if re.search(r"[@=]", source) and not path.parent.is_dir():
         return "input"
     name = path.name if path.is_dir() else path.stem
-    if name in ("video", "img1", "det") or not path.exists() or path.parent.name == "det":
+    is_pattern = re.search(r"[*?[]|%\d*d", path.name) and not path.exists()
+    if name in ("video", "img1", "det") or is_pattern or path.parent.name == "det":
         name = (path.parents[1] if path.parent.name == "det" else path.parent).name
     return re.sub(r"[^\w.-]+", "_", name).strip("._") or "input"
 
@@ -43,19 +45,23 @@ def unused(path: Path) -> Path:
     return next(candidate for candidate in chain([path], numbered) if not candidate.exists())
 
 
-def default_folder(sources: Sequence[str], graph: str) -> Path:
-    label = short_name(sources[0]) if len(sources) == 1 else "batch"
-    return unused(Path("runs") / f"{graph}-{label}")
+def default_folder(graph: str, source: str | None) -> Path:
+    """Choose a new folder for the run of one input, or for a batch if `source` is None."""
+    return unused(Path("runs", f"{graph}-{'batch' if source is None else short_name(source)}"))
 
 
-def folders_for(sources: Sequence[str], out: Path) -> list[Path]:
-    """Return `out` itself for one input, and a subfolder for each of several."""
-    if len(sources) == 1:
-        return [out]
-    folders, taken, numbers = list[Path](), {"summary.csv", "index.html"}, Counter[str]()
-    for name in map(short_name, sources):
-        chosen = name
-        while chosen.casefold() in taken:
+def folders_for(sources: Sequence[str], out: Path, earlier: Mapping[str, str]) -> list[Path]:
+    """Give each input of a batch a subfolder. `earlier` has the input of each one already given."""
+    kept = defaultdict[str, list[str]](list)
+    for name, source in earlier.items():
+        kept[absolute(source)].append(name)
+    found = (kept[absolute(shown_address(source))] for source in sources)
+    known = [names.pop(0) if names else "" for names in found]
+    taken = {"summary.csv", "index.html", *map(str.casefold, known)}
+    folders, numbers = list[Path](), Counter[str]()
+    for name, old in zip(map(short_name, sources), known, strict=True):
+        chosen = old or name
+        while not old and chosen.casefold() in taken:
             numbers[name] += 1
             chosen = f"{name}-{numbers[name] + 1}"
         taken.add(chosen.casefold())

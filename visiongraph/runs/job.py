@@ -22,6 +22,7 @@ from ..messages.arrays import Array
 from ..messages.jsonl import jsonable
 from ..node.base import create
 from ..pipeline.loaded import cache_folder
+from ..pipeline.options import checking_options
 from ..pipeline.result import plan_results
 from ..runtime.threads import frames_in_flight, library_threads, worker_count
 from .earlier import Earlier
@@ -52,6 +53,7 @@ class Options:
     reading: Reading = AS_IT_IS
 
     @classmethod
+    @checking_options
     def of(cls, *, cache: bool | str | Path = False, **keywords: Any) -> Self:
         """Make the options from keywords as `Pipeline.run` has them. None stands for a default."""
         reading_names = {entry.name for entry in fields(Reading)}
@@ -60,8 +62,6 @@ class Options:
             raise InputError(f"there is no option '{name}'. {suggest(name, known)}")
         keywords["photos"] = keywords.get("photos") or None
         given = {name: value for name, value in keywords.items() if value is not None}
-        for name in given.keys() & {"taps", "formats"}:
-            given[name] = [given[name]] if isinstance(given[name], str) else list(given[name])
         given["inputs"] = {name: str(path) for name, path in given.get("inputs", {}).items()}
         reading = Reading(**{name: given.pop(name) for name in reading_names & given.keys()})
         return cls(**given, reading=reading, cache=cache_folder(cache))

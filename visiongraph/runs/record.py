@@ -84,6 +84,8 @@ class RunRecord:
 
 def settings_in(record: Mapping[str, Any]) -> dict[str, Any]:
     """Return the settings that define a run, each under the words that messages use for it."""
+    ends = zip(record["frame_range"], (0, None, 1), strict=False)
+    record = {**record, "frame_range": [usual if end is None else end for end, usual in ends]}
     return {what: shown(json.loads(json.dumps(record[name]))) for name, what in _SETTINGS.items()}
 
 

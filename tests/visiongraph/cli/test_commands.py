@@ -84,6 +84,39 @@ def test_the_fields_term_finds_its_node_and_says_why(cli, term, node):
     assert term.lower() in entry[0].lower()
 
 
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("kalmann", "kalman"),
+        ("oclusion", "occlusion"),
+        ("reidentification", "re identification"),
+        ("letterboxing", "letterbox"),
+        ("non-max suppression", "non maximum suppression"),
+    ],
+)
+def test_a_search_that_nearly_hits_suggests_one_that_does(cli, typed, meant):
+    assert f"Did you mean '{meant}'?" in cli("nodes", typed).stderr
+    assert cli("nodes", meant).exit_code == 0
+
+
+@pytest.mark.parametrize("graph", ["motion", "track-detections"])
+def test_a_setting_that_the_chosen_manager_lacks_is_not_offered(cli, graph):
+    Path("mine.py").write_text(
+        "import visiongraph_nodes.manage as manage\nclass Mine(manage.Manager):\n"
+        "    def decide(self, tracks, step): ...\n"
+    )
+    Path("g.yaml").write_text(f"extends: {graph}\nimports: [./mine.py]\nparams: {{manager: Mine}}")
+    refusal = cli("check", "g.yaml", "--set", "keep_seconds=5").stderr
+    assert ("the manager Mine" in refusal, "Did you mean" in refusal) == (True, False)
+    text = cli("graphs", "g.yaml").stdout
+    assert ("min_score =" in text, "keep_seconds" in text) == (True, False)
+
+
+def test_detections_are_not_said_to_need_what_only_tracks_have(cli):
+    text = cli("graphs", "track-detections").stdout
+    assert "needs one box for each object, places in the input\n" in text
+
+
 def test_the_help_of_a_long_command_is_in_sections(cli):
     text = cli("run", "--help").stdout
     titles = re.findall(r"(?m)^(\w+):$", text)

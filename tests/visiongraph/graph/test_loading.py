@@ -211,3 +211,9 @@ def test_encodings_and_line_ends_give_the_same_graph(here, encoding, newline):
     text = "inputs: {}\nnodes:\n\xa0 e:\xa0{type: Echo, params: {text: café}}\noutputs: {y: e}\n"
     Path("g.yaml").write_bytes(text.replace("\n", newline).encode(encoding))
     assert ys(visiongraph.load("g.yaml", nodes=[Echo]).run([None])) == [(0, "café", [])]
+
+
+@pytest.mark.parametrize("area", [np.int64(99), np.float32(99), np.array(99)])
+def test_a_parameter_may_come_from_numpy(area):
+    graph = visiongraph.load("motion", {"min_area": area})._graph
+    assert graph.resolved() == visiongraph.load("motion", {"min_area": 99})._graph.resolved()
