@@ -5,4 +5,5 @@ stages:
 nodes:
   # With hindsight: joins broken tracks, drops brief ones, steadies boxes and fills gaps.
   refine: {type: parts/refine, inputs: {tracks: appearance}}
+  refine/confirm: {params: {sure_confidence: 0.9}}
 outputs: {tracks: refine}

@@ -23,6 +23,7 @@ nodes:
   detector: {type: $detector, inputs: {image: image}, when: pace}
   tracker:  {type: $tracker, inputs: {detections: detector, image: image}}
   refine:   {type: $refiner, inputs: {tracks: tracker}, params: {look_ahead: $look_ahead}}
+  tracker/motion/camera: {params: {short_side: 240, corners: 150}}
   refine/join:    {params: {max_gap_seconds: 3}}
   refine/confirm: {params: {min_seconds: 0.3}}
   refine/smooth:  {params: {position_seconds: 0.12, size_seconds: 0.2}}

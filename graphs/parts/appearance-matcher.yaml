@@ -2,7 +2,7 @@ description: Match by position, size, colour and class, and by a re-identificati
 inputs: {tracks: Tracks, detections: Detections, image: Image}
 params: {reid: null}  # an .onnx file such as OSNet
 stages:
-  Cost: [likeness, same_class]
+  Cost: [likeness, learned, same_class]
   Re-identify: [embedded, recognised]
   Match the sure detections: [sure_pairs, sure_matches]
   Match the weak ones: [weak_pairs, matches]
@@ -11,10 +11,15 @@ nodes:
     type: associate.affinity
     inputs: {tracks: tracks, detections: detections}
     params: {position: 0.35, size: 0.45, colour: 6, min_affinity: 0.04}
+  # The learned matcher has the more say, the less steadily things move.
+  learned:
+    type: associate.learned
+    inputs: {tracks: tracks, detections: detections, costs: likeness}
+    params: {weight: 0.85, lively_weight: 0.4}
   # A track prefers its own class, but takes another where nothing else fits.
   same_class:
     type: associate.same_class
-    inputs: {costs: likeness, tracks: tracks, detections: detections}
+    inputs: {costs: learned, tracks: tracks, detections: detections}
     params: {penalty: 0.2}
   # With `reid`, its model embeds the detections whose match is in doubt.
   embedded:

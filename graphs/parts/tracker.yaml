@@ -3,7 +3,7 @@ extends: parts/tracking-loop
 inputs: {image: Image}
 params:
   features: detect.part_colours
-  motion: parts/aligned-motion
+  motion: parts/adaptive-motion
   matcher: parts/appearance-matcher
   appearance: parts/appearance-model
   # Any manager that has one of these parameters takes it.
@@ -12,14 +12,12 @@ params:
   keep_seconds: 3   # for how long an unseen track is remembered
   start_threshold: 0.4
 nodes:
-  motion/camera:  {params: {short_side: 240, corners: 150}}
-  motion/predict: {params: {acceleration: 0.3, growth: 0.2}}
-  # The lower a detection's score, the less it moves its track.
-  motion/correct: {params: {position_error: 0.025, size_error: 0.04, doubt: 3, adapt: 0.15, lean: 0.6}}
   manage:
     params:
       confirm_hits: 1
       confirm_seconds: 0.2
       confirm_first: true
+      min_trust: 0.5
+      roaming_factor: 3
       sure_score: 0.8     # a detection this sure is reported at once
       show_seconds: 0.05  # an unseen track is soon no longer reported

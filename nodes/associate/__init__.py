@@ -7,6 +7,7 @@ from .distance import Distance, Mahalanobis
 from .forward_backward import ForwardBackward
 from .gates import Combine, Only, Prefer, SameClass
 from .groups import Groups
+from .learned import Learned
 from .overlap import Overlap
 from .proximity import Proximity
 
@@ -19,6 +20,7 @@ __all__ = [
     "ForwardBackward",
     "Groups",
     "Histogram",
+    "Learned",
     "Mahalanobis",
     "Only",
     "Overlap",

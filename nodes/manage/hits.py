@@ -7,21 +7,24 @@ import numpy as np
 from visiongraph import Detections, Matches, Param, Status, Tracks
 from visiongraph.toolkit import TIME_SLACK, Array, kernel
 
+from ..maths.adaptive.scene import motion_of
 from ..maths.overlap import overlap_of
 from ..maths.scores import scores_for
 from .manager import ENDED, Manager, Step
 
 _TENTATIVE, _CONFIRMED, _LOST = (int(status) for status in Status)
 _OCCLUDED_SHARE = 0.5
+_SURVIVING_HITS, _REMEMBERED_BIRTHS = 3, 40
 
 
 @kernel(
     *["const int64[::1]"] * 3,
-    *["const float64[::1]"] * 3,
+    *["const float64[::1]"] * 4,
+    "float64[::1]",
     "const float64[:, ::1]",
-    "const boolean[::1]",
+    *["const boolean[::1]"] * 2,
     "float64",
-    "UniTuple(float64, 7)",
+    "UniTuple(float64, 9)",
 )
 def _next_status(
     before: Array,
@@ -30,27 +33,40 @@ def _next_status(
     seen_seconds: Array,
     unseen_seconds: Array,
     scores: Array,
+    trust: Array,
+    births: Array,
     boxes: Array,
     outside: Array,
+    held: Array,
     slack: float,
     rules: tuple[float, ...],
 ) -> Array:
-    confirm_hits, confirm_seconds, sure_score, show, show_hidden, show_share, keep = rules
+    confirm_hits, confirm_seconds, sure_score, show, show_hidden, show_share = rules[:6]
+    min_trust, min_survival, keep = rules[6:]
+    is_birth_sure = min(births[1] / births[0], 1) > min_survival
     status = before.copy()
     for n in range(len(status)):
         if taken[n] >= 0:
             long_enough = seen_seconds[n] + slack >= confirm_seconds
             proven = hits[n] >= confirm_hits and (long_enough or scores[taken[n]] >= sure_score)
-            if proven or status[n] != _TENTATIVE:
+            if hits[n] == 1:
+                births *= 1 - 1 / _REMEMBERED_BIRTHS
+                births[0] += 1
+            births[1] += hits[n] == _SURVIVING_HITS
+            if proven or is_birth_sure or status[n] != _TENTATIVE:
                 status[n] = _CONFIRMED
             continue
         waited, limit = unseen_seconds[n] - slack, show
         for other in range(len(status) if show < waited <= show_hidden else 0):
             if taken[other] >= 0 and overlap_of(boxes[n], boxes[other], 0.0)[1] > _OCCLUDED_SHARE:
                 limit = show_hidden
-        if status[n] == _TENTATIVE or waited > keep:
+        if held[n] and status[n] != _TENTATIVE:
+            status[n] = _CONFIRMED
+        elif status[n] == _TENTATIVE or waited > keep:
             status[n] = ENDED
-        elif outside[n] or waited > min(limit, show_share * seen_seconds[n]):
+        elif outside[n] or trust[n] < min_trust:
+            status[n] = _LOST
+        elif waited > min(limit, show_share * seen_seconds[n]):
             status[n] = _LOST
     return status
 
@@ -98,6 +114,26 @@ class Hits(Manager):
         doc="How long an unseen track is remembered (the max age, or track buffer). Raise it to "
         "keep an id through a longer occlusion.",
     )
+    roaming_factor: float = Param(
+        1.0,
+        ge=1,
+        le=1000,
+        doc="The factor on `keep_seconds` where `track.adaptive_predict` finds that things move "
+        "abruptly and tend to come back, as dancers and players do.",
+    )
+    min_trust: float = Param(
+        0.0,
+        ge=0,
+        le=1,
+        doc="An unseen track is no longer reported once its `trust`, which "
+        "`track.adaptive_correct` gives, falls below this.",
+    )
+    min_survival: float = Param(
+        math.inf,
+        ge=0,
+        doc="A new track is confirmed at once while more than this share of the recent new "
+        "tracks have reached three hits. So a detector that gives no clutter costs no delay.",
+    )
 
     def memory_seconds(self) -> float:
         return self.keep_seconds
@@ -108,7 +144,9 @@ class Hits(Manager):
         self._is_first = True
         confirm = float(self.confirm_hits), self.confirm_seconds, self.sure_score
         show = self.show_seconds, self.show_hidden_seconds, self.show_share
-        self._rules = *confirm, *show, self.keep_seconds
+        self._rules = *confirm, *show, self.min_trust, self.min_survival
+        self._births = np.ones(2)
+        """How many tracks began of late, and how many of them lasted."""
 
     def after_cut(self) -> None:
         self._is_first = True
@@ -116,8 +154,10 @@ class Hits(Manager):
     def decide(self, tracks: Tracks, step: Step) -> Array:
         counts = tracks["hits"], tracks["seen_seconds"], tracks["unseen_seconds"]
         scores, slack = scores_for(self.sure_score, step.detections), TIME_SLACK * step.frame.dt
-        state = tracks.status, step.taken, *counts, scores, tracks.boxes, step.outside
-        return np.asarray(_next_status(*state, slack, self._rules))
+        state = tracks.status, step.taken, *counts, scores, tracks.column_like("trust", scores), self._births, tracks.boxes, step.outside
+        held = tracks.column_like("held", step.outside)
+        keep = self.keep_seconds * (1 + (self.roaming_factor - 1) * motion_of(tracks).roaming)
+        return np.asarray(_next_status(*state, held, slack, (*self._rules, keep)))
 
     def _with_births(
         self, tracks: Tracks, detections: Detections, matches: Matches

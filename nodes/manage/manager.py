@@ -33,6 +33,7 @@ ENDED = -1
 _STATUSES = frozenset([ENDED, *map(int, Status)])
 # A wait of this many times the previous one is a hole in the input, and not a low detection rate.
 _STALL = 5
+_SAME_OBJECT = 0.7
 
 _COUNTS = Columns("hits", "seen_seconds", "unseen_seconds", internal=True)
 # True on a frame that the detector skipped, for a track that its last run saw.
@@ -55,6 +56,13 @@ def _births(
         free[m] = found[m, 2] > found[m, 0] and found[m, 3] > found[m, 1]
         for n in range(len(boxes)):
             if taken[n] >= 0 and overlap_of(found[m], boxes[n], 0.0)[0] > max_overlap:
+                free[m] = False
+    # Of two new boxes on one object, as a car's and a truck's, only the better starts a track.
+    new, same = np.nonzero(free)[0], max(max_overlap, _SAME_OBJECT)
+    for m in new:
+        for other in new[: len(new) * (same < 1)]:
+            is_better = scores[other] > scores[m] or (scores[other] == scores[m] and other < m)
+            if is_better and overlap_of(found[m], found[other], 0.0)[0] > same:
                 free[m] = False
     return np.nonzero(free)[0]
 

@@ -43,8 +43,9 @@ def suppressed_by_containment(boxes: Array, ranks: Array, share: float) -> Array
 
 
 def picture_box(frame: Frame) -> Array:
-    """Return the box between the letterbox bars of a frame whose size is known."""
-    assert frame.size
+    """Return the box between the letterbox bars. It is infinite if the size is unknown."""
+    if frame.size is None:
+        return np.array([-np.inf, -np.inf, np.inf, np.inf])
     return np.array([*frame.bars, *np.subtract(frame.size, frame.bars)], float)
 
 

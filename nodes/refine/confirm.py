@@ -1,5 +1,6 @@
 """Confirmation with hindsight: tracks that do not prove real are never reported."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 
@@ -42,6 +43,10 @@ class Confirm(Refiner):
     )
     min_hits: int = Param(3, ge=1, doc="The fewest sightings (hits) that a real track has.")
     min_seconds: float = Param(0.6, ge=0, doc="The least time that a track's sightings must cover.")
+    sure_confidence: float = Param(
+        math.inf,
+        doc="A track whose sightings have this mean confidence needs only half of `min_seconds`.",
+    )
     min_confidence: float = Param(0.0, doc="The least mean confidence of a track's sightings.")
     still_confidence: float = Param(
         0.0, doc="The least mean confidence of a track that does not move, such as one on a poster."
@@ -75,7 +80,8 @@ class Confirm(Refiner):
                 for column in (around.periods, around.confirmed, around.confidence)
             )
             # At a very high frame rate, `hold_back` ends the window before the time is up.
-            lasting = seconds + TIME_SLACK * frame.dt >= self.min_seconds
+            is_sure = confidence / np.maximum(hits, 1) >= self.sure_confidence
+            lasting = seconds + TIME_SLACK * frame.dt >= self.min_seconds / (1 + is_sure)
             lasting |= hits > self.hold_back
             # For a track that was cut short, the frames that the detector skipped count too.
             frames = np.maximum(hits, np.rint(seconds / frame.dt))

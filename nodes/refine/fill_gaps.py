@@ -99,8 +99,8 @@ class FillGaps(Refiner):
             shown = (tracks.seen | unchecked(tracks)) & (tracks.status == Status.CONFIRMED)
             covered = geometry.intersections(boxes, boxes[shown]).max(axis=1, initial=0)
             short &= covered <= self.max_hidden * geometry.areas(boxes)
-        # A frame that the detector skipped is no gap.
-        missed = unseen & ~unchecked(tracks)
+        # A frame that the detector skipped is no gap, and neither is a wait behind an occluder.
+        missed = unseen & ~unchecked(tracks) & ~tracks.column_like("held", unseen)
         status[missed & bridged if self.keep_ends else missed] = Status.LOST.value
         status[short] = Status.CONFIRMED.value
         tracks = tracks.with_unchecked(boxes=boxes, status=status)

@@ -18,6 +18,7 @@ _FIT_SECONDS = 0.4
 _MIN_SIGHTINGS = 3
 # Motion joins no two tracks whose embeddings differ by this many times the limit.
 _UNLIKE = 1.6
+_ROAMING_REACH = 3
 
 
 class Join(Refiner):
@@ -84,7 +85,7 @@ class Join(Refiner):
             new &= np.isin(tracks.ids, around.ids[around.confirmed])
         if new.any() and (gone := self._gone(tracks)).any():
             ends, starts = tracks.ids[gone], tracks.ids[new]
-            costs = self._costs(ends, starts, around, frame)
+            costs = self._costs(ends, starts, around, frame, self.scene_motion(tracks).roaming)
             costs[~same_class(tracks.classes[gone], tracks.classes[new])] = np.inf
             if "histogram" in tracks:
                 distances = bhattacharyya(tracks["histogram"][gone], tracks["histogram"][new])
@@ -130,20 +131,21 @@ class Join(Refiner):
         live = np.array([key not in self._replaced for key in tracks.ids.tolist()])
         return np.asarray(live & ~tracks.seen & (tracks.status != Status.TENTATIVE))
 
-    def _costs(self, ends: Array, starts: Array, around: Sightings, frame: Frame) -> Array:
+    def _costs(self, ends: Array, starts: Array, around: Sightings, frame: Frame, roaming: float) -> Array:
         end_time, end, end_velocity, end_valid = _edge(ends, around, np.maximum)
         _, start, start_velocity, start_valid = _edge(starts, around, np.minimum)
         gap = (frame.time - end_time)[:, None]
         step = start[:, :2] - end[:, None, :2]
         misses = [
-            np.linalg.norm(step - self.steady * gap[..., None] * velocity, axis=2)
+            np.linalg.norm(step - self.steady * (1 - roaming) * gap[..., None] * velocity, axis=2)
             for velocity in (end_velocity[:, None, :2], start_velocity[:, :2])
         ]
         heights = np.maximum(end[:, None, 3], 1e-9), np.maximum(start[:, 3], 1e-9)
         miss = sum(misses) / sum(heights) + abs(np.log(heights[0] / heights[1]))
         is_short = (gap > 0) & (gap <= self.max_gap_seconds + TIME_SLACK * frame.dt)
         allowed = end_valid[:, None] & start_valid & is_short
-        return np.where(allowed, miss / (self.reach + self.drift * abs(gap) + 1e-9), np.inf)
+        reach = (self.reach + self.drift * abs(gap) + 1e-9) * (1 + _ROAMING_REACH * roaming)
+        return np.where(allowed, miss / reach, np.inf)
 
 
 def _edge(ids: Array, around: Sightings, pick: np.ufunc) -> tuple[Array, Array, Array, Array]:

@@ -14,6 +14,7 @@ class Smooth(Refiner):
 
     Each seen box is put on a straight line fitted to the sightings around it. Constant velocity
     passes unchanged, so there is no lag, not even at a track's ends. Keypoints are smoothed too.
+    Boxes stay as they are where `track.adaptive_predict` finds that things move abruptly.
     """
 
     position_seconds: float = Param(
@@ -48,6 +49,8 @@ class Smooth(Refiner):
         sizes = fitted(geometry.sizes(boxes), self.size_seconds)
         sizes = np.maximum(sizes, geometry.sizes(tracks.boxes) / 2)
         smooth = geometry.from_cxcywh(np.hstack([centres, sizes]))
+        # Where things move abruptly, a straight line would cut their corners.
+        smooth += min(2 * self.scene_motion(tracks).agility, 1) * (tracks.boxes - smooth)
         tracks = tracks.with_columns(boxes=np.where(tracks.seen[:, None], smooth, tracks.boxes))
         if around.poses is None or not has_poses(tracks):
             return tracks

@@ -11,6 +11,7 @@ import numpy as np
 from visiongraph import Frame, Node, Param, Status, Tracks
 from visiongraph.toolkit import TIME_SLACK, Array, LookAhead, hold_back_param
 
+from ..maths.adaptive.scene import Motion, motion_of
 from ..maths.attachments import has_poses, to_relative
 from ..maths.view_steps import STILL, moved, moved_back, step_of
 
@@ -74,7 +75,12 @@ class Refiner(Node):
             return span
         return min(span, math.floor(self._allowed / frame.dt + 1e-6) * frame.dt)
 
+    def scene_motion(self, tracks: Tracks) -> Motion:
+        """Return the livelier of the estimates at these tracks' frame and at the newest one."""
+        return max(motion_of(tracks), self._newest_motion)
+
     def start(self) -> None:
+        self._newest_motion = Motion()
         default = 0.0 if self.input_is_live else math.inf
         self._allowed = self.share * (default if self.look_ahead is None else self.look_ahead)
         self._waiting = LookAhead[Tracks](self.hold_back)
@@ -92,6 +98,7 @@ class Refiner(Node):
         if not self._allowed:
             return iter([tracks])
         self._skipped_seconds += frame.dt
+        self._newest_motion = motion_of(tracks)
         has_run = not np.count_nonzero(unchecked(tracks))
         if has_run:
             self._pace, self._skipped_seconds = self._skipped_seconds, 0.0

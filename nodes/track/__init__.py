@@ -1,9 +1,12 @@
 """Trackers: motion models and appearance models that carry tracks from frame to frame."""
 
+from .adaptive.correct import AdaptiveCorrect
+from .adaptive.predict import AdaptivePredict
 from .condensation import Condensation
 from .confidence import Confidence
 from .embedding_model import EmbeddingModel
 from .follow import Follow
+from .hold_still import HoldStill
 from .joint.propose import JointPropose
 from .joint.weigh import JointWeigh
 from .kalman.align import Align
@@ -20,6 +23,8 @@ from .pursuit.face_and_hands import FaceAndHands
 from .pursuit.predict import PursuitPredict
 
 __all__ = [
+    "AdaptiveCorrect",
+    "AdaptivePredict",
     "Align",
     "Carry",
     "ColourModel",
@@ -28,6 +33,7 @@ __all__ = [
     "EmbeddingModel",
     "FaceAndHands",
     "Follow",
+    "HoldStill",
     "JointPropose",
     "JointWeigh",
     "KalmanCorrect",

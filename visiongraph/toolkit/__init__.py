@@ -12,9 +12,10 @@ The built-in nodes import nothing else of the framework but `visiongraph` and `v
 from ..draw.captions import class_of
 from ..draw.chart import bar_charts
 from ..draw.overlay import draw_text
-from ..errors import optional_library, suggest
+from ..errors import muted, optional_library, suggest
 from ..growing_file import GrowingFile
 from ..kernels import before_compiling, helper, kernel
+from ..labels import read_tracks
 from ..labels.write import csv_text
 from ..media.pictures import read_picture, sorted_pictures
 from ..messages import TrackNumbering
@@ -49,9 +50,11 @@ __all__ = [
     "kernel",
     "line_charts",
     "model_file",
+    "muted",
     "optional_library",
     "read_picture",
     "read_text",
+    "read_tracks",
     "sorted_pictures",
     "suggest",
     "thread_pool",

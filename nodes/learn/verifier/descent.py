@@ -11,11 +11,12 @@ from visiongraph.toolkit import Array, kernel
 from ...detect.verify.network import LayerRecord, features, part_outputs
 from ...models.verifier import CONVOLUTIONS, HEIGHT, ROWS, WIDTH, layers_of, weight_count
 from ...people.body import FULL_BODY, LEGS, PARTS, TORSO
+from ..adam import adam, scheduled
 from .samples import Samples
 
 # A step's crops come in shards, one for a thread. Each has so many people, and so many others.
 _SHARDS, _PEOPLE, _OTHERS = 2, 12, 20
-_RATE, _WARM_UP, _DECAY, _DROPOUT = 2e-3, 200, 0.05, 0.25
+_RATE, _DECAY, _DROPOUT = 2e-3, 0.05, 0.25
 _OFFSET_WEIGHT = 0.15
 # A negative is drawn by its last probability plus `_EASY`, as renewed every `_RENEWAL` steps.
 _EASY, _RENEWAL = 0.07, 200
@@ -68,22 +69,9 @@ def descended(
         gradients, misses = map(np.array, zip(*threads.map(shard, drawn, generators), strict=True))
         state.hardness[drawn] = misses[:, _PEOPLE:].max(axis=2)
         errors.append(abs(misses).mean())
-        rate = _RATE * min((step + 1) / _WARM_UP, 1) * (1 + np.cos(np.pi * step / total)) / 2
-        _adam(state.weights, state.means, state.squares, gradients, rate)
+        rate = _RATE * scheduled(step, total)
+        adam(state.weights, state.means, state.squares, gradients, rate, _DECAY)
     return state, float(np.mean(errors[-_RENEWAL:]))
-
-
-@kernel(*["float32[::1]"] * 3, "const float32[:, ::1]", "float64")
-def _adam(weights: Array, means: Array, squares: Array, gradients: Array, rate: float) -> None:
-    kept, step = np.float32(1 - _DECAY * rate), np.float32(rate)
-    for n in range(len(weights)):
-        # The tiny term keeps a dead unit's moments from becoming denormal, which is slow.
-        total = np.float32(1e-15)
-        for shard in range(_SHARDS):
-            total += gradients[shard, n]
-        means[n] += np.float32(0.1) * (total - means[n])
-        squares[n] += np.float32(0.01) * (total * total - squares[n])
-        weights[n] = kept * weights[n] - step * means[n] / (np.sqrt(squares[n]) + np.float32(2e-6))
 
 
 def _batch(samples: Samples, others: Array, rng: np.random.Generator) -> Batch:

@@ -1,0 +1,1 @@
+"""A motion model that learns from the footage how things move there."""
