@@ -28,5 +28,5 @@ nodes:
       show_seconds: 0.1       # an unseen object is soon no longer reported,
       show_hidden_seconds: 1  # unless another is in front of it,
       show_share: 1           # and never for longer than it has been seen
-      min_survival: 0.8
+      min_survival: 0.8       # where new tracks seldom prove false, they are reported at once
 cuts: is_cut

@@ -23,11 +23,10 @@ nodes:
   detector: {type: $detector, inputs: {image: image}, when: pace}
   tracker:  {type: $tracker, inputs: {detections: detector, image: image}}
   refine:   {type: $refiner, inputs: {tracks: tracker}, params: {look_ahead: $look_ahead}}
-  tracker/motion/camera: {params: {short_side: 240, corners: 150}}
-  refine/join:    {params: {max_gap_seconds: 3}}
+  refine/join:    {params: {max_gap_seconds: 3, reach: 0.2}}
   refine/confirm: {params: {min_seconds: 0.3}}
   refine/smooth:  {params: {position_seconds: 0.12, size_seconds: 0.2}}
-  # A long gap is filled only in a track that had been seen for much longer.
-  refine/fill:    {params: {max_share: 0.4}}
+  # A long gap is filled only in a track that had been seen for longer.
+  refine/fill:    {params: {max_share: 1}}
 cuts: is_cut
 outputs: {tracks: refine}

@@ -10,7 +10,7 @@ nodes:
   likeness:
     type: associate.affinity
     inputs: {tracks: tracks, detections: detections}
-    params: {position: 0.35, size: 0.45, colour: 6, min_affinity: 0.04}
+    params: {position: 0.35, size: 0.45, colour: 6, min_affinity: 0.015}
   # The learned matcher has the more say, the less steadily things move.
   learned:
     type: associate.learned

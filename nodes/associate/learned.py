@@ -48,8 +48,9 @@ def _cost_matrix(
         score = min(max(scores[m], 0), 1)
         cost = 1 - logits[p, 0] / _LOGITS_A_COST - bonus * score**2 + weak * (1 - score) ** 4
         if len(others):
-            # A young track may be far faster than the other costs expect.
+            # The other costs go by the outer model's box, which lags behind a new or fast object.
             proof = min((banks[n, bank.COUNTS, bank.HITS] - 1) / (_PROVEN_HITS - 1), 1)
+            proof *= min(max(3 - 5 * banks[n, bank.OUTER, bank.ERROR], 0), 1)
             share = weight if others[n, m] < np.inf else weight * proof
             cost += share * (min(others[n, m], _FORBIDDEN) - cost)
         costs[n, m] = cost

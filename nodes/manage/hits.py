@@ -64,9 +64,9 @@ def _next_status(
             status[n] = _CONFIRMED
         elif status[n] == _TENTATIVE or waited > keep:
             status[n] = ENDED
-        elif outside[n] or trust[n] < min_trust:
-            status[n] = _LOST
-        elif waited > min(limit, show_share * seen_seconds[n]):
+        elif (
+            outside[n] or trust[n] < min_trust or waited > min(limit, show_share * seen_seconds[n])
+        ):
             status[n] = _LOST
     return status
 
@@ -154,7 +154,16 @@ class Hits(Manager):
     def decide(self, tracks: Tracks, step: Step) -> Array:
         counts = tracks["hits"], tracks["seen_seconds"], tracks["unseen_seconds"]
         scores, slack = scores_for(self.sure_score, step.detections), TIME_SLACK * step.frame.dt
-        state = tracks.status, step.taken, *counts, scores, tracks.column_like("trust", scores), self._births, tracks.boxes, step.outside
+        state = (
+            tracks.status,
+            step.taken,
+            *counts,
+            scores,
+            tracks.column_like("trust", scores),
+            self._births,
+            tracks.boxes,
+            step.outside,
+        )
         held = tracks.column_like("held", step.outside)
         keep = self.keep_seconds * (1 + (self.roaming_factor - 1) * motion_of(tracks).roaming)
         return np.asarray(_next_status(*state, held, slack, (*self._rules, keep)))

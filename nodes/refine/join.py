@@ -131,7 +131,9 @@ class Join(Refiner):
         live = np.array([key not in self._replaced for key in tracks.ids.tolist()])
         return np.asarray(live & ~tracks.seen & (tracks.status != Status.TENTATIVE))
 
-    def _costs(self, ends: Array, starts: Array, around: Sightings, frame: Frame, roaming: float) -> Array:
+    def _costs(
+        self, ends: Array, starts: Array, around: Sightings, frame: Frame, roaming: float
+    ) -> Array:
         end_time, end, end_velocity, end_valid = _edge(ends, around, np.maximum)
         _, start, start_velocity, start_valid = _edge(starts, around, np.minimum)
         gap = (frame.time - end_time)[:, None]

@@ -90,8 +90,8 @@ def pair_batch(frames: Sequence[Pairs], rng: np.random.Generator) -> Batch:
         surprise = -np.log(np.where(is_right, chances, 1 - chances).clip(1e-9))
         return surprise.sum() / count, (chances - is_right)[:, None] / count
 
-    tracks = np.concatenate([frame.tracks[frame.rows] for frame in chosen])
-    return tracks, np.concatenate([frame.features for frame in chosen]), loss
+    tracks = np.concatenate([frame.tracks[frame.rows] for frame in chosen], dtype=np.float32)
+    return tracks, np.concatenate([frame.features for frame in chosen], dtype=np.float32), loss
 
 
 def overlaps_of(errors: Array) -> Array:

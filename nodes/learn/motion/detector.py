@@ -41,7 +41,7 @@ def _in_picture(rng: np.random.Generator, world: World) -> tuple[Array, Array]:
 
 def _errors(rng: np.random.Generator, shape: tuple[int, ...], fps: float, is_plain: bool) -> Array:
     """Return each side's error in box sizes: white noise, drift and a lasting bias."""
-    white, drift, bias = (1, 0, 0) if is_plain else np.sqrt(rng.dirichlet([4, 3, 2]))
+    white, drift, bias = (1, 0, 0) if is_plain else np.sqrt(rng.dirichlet([2, 2, 1.5]))
     errors = white * (rng.standard_normal(shape) if is_plain else 0.8 * rng.standard_t(4, shape))
     errors += drift * wander(rng, shape, rng.uniform(0.1, 0.4) * fps)
     errors += bias * wander(rng, shape, rng.uniform(1, 4) * fps)

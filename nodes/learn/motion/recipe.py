@@ -34,8 +34,12 @@ def motion(
     out: Out,
     labels: Labels = None,
     fps: Annotated[float, Option(metavar="RATE", min=0.1, help="The labels' frame rate.")] = 25,
-    sequences: Annotated[int, count_option(1, 10_000, "How many each of three rounds makes.")] = 500,
-    steps: Annotated[int, count_option(1, 10**6, "How many steps of descent a round has.")] = 25_000,
+    sequences: Annotated[
+        int, count_option(1, 10_000, "How many each of three rounds makes.")
+    ] = 500,
+    steps: Annotated[
+        int, count_option(1, 10**6, "How many steps of descent a round has.")
+    ] = 25_000,
     seed: Seed = 0,
     credit: Credit = "",
     replace: Replace = False,

@@ -21,7 +21,7 @@ from .worlds import World, spread
 
 # For each kind: its share of the samples, and the least and most error of its detector.
 _KINDS = (
-    (worlds.walkers, 0.42, 0.025, 0.11),
+    (worlds.walkers, 0.48, 0.025, 0.11),
     (worlds.runners, 0.13, 0.012, 0.07),
     (worlds.cars, 0.13, 0.01, 0.06),
     (worlds.heads, 0.06, 0.02, 0.09),
@@ -69,12 +69,13 @@ def _drawn(rng: np.random.Generator, labels: Sequence[World]) -> tuple[World, Sa
     make, _, least, most = kinds[rng.choice(len(kinds), p=shares / shares.sum())]
     fps = float(rng.choice(_RATES))
     fps = 10 if make is worlds.cars and rng.random() < 0.4 else fps
-    world = worlds.filmed(rng, make(rng, _FRAMES, fps) if make else _from_labels(rng, labels))
-    if rng.random() < 0.06:
-        # A time-lapse: things move faster than the frame rate lets one think.
-        world = world._replace(fps=world.fps * rng.uniform(2, 6))
+    # In a time-lapse, things move far faster than the frame rate lets one think.
+    is_lapse = make is worlds.walkers and rng.random() < 0.15
+    rate = float(spread(rng, 0.8, 6)) if is_lapse else fps
+    world = make(rng, _FRAMES // (1 + 2 * is_lapse), rate) if make else _from_labels(rng, labels)
+    world = world._replace(fps=fps) if is_lapse else worlds.filmed(rng, world)
     sample = detected(rng, world, float(spread(rng, least, most)))
-    if rng.random() < 0.2 and (pace := round(world.fps / rng.uniform(4, 10))) > 1:
+    if not is_lapse and rng.random() < 0.25 and (pace := round(world.fps / rng.uniform(4, 10))) > 1:
         for index in np.flatnonzero(np.arange(len(world.boxes)) % pace):
             sample.detections[index] = Detections.skipped()
     return world, sample
@@ -89,7 +90,7 @@ class Rollouts:
         self._labels, self._rng, rollouts = labels, rng, self
 
         class Matcher(Learned):
-            def logits(self, tracks: Tracks, detections: Detections, *pairs: Array) -> Array:  # type: ignore[override]
+            def logits(self, tracks: Tracks, detections: Detections, *pairs: Array) -> Array:
                 taught = rollouts.note_pairs(tracks, detections, *pairs)
                 return super().logits(tracks, detections, *pairs) if taught is None else taught
 
@@ -128,7 +129,10 @@ class Rollouts:
 
     def _identities(self, tracks: Tracks) -> Array:
         """Return the object that most of each track's recent detections were of."""
-        votes = (self._votes[key] or [last] for key, last in zip(tracks.ids, tracks[IDENTITY], strict=True))
+        votes = (
+            self._votes[key] or [last]
+            for key, last in zip(tracks.ids, tracks[IDENTITY], strict=True)
+        )
         return np.array([Counter(reversed(cast)).most_common(1)[0][0] for cast in votes])
 
     def note_pairs(
@@ -150,8 +154,8 @@ class Rollouts:
         is_right = np.zeros(len(rows), bool)
         is_right[same[np.unique(columns[same], return_index=True)[1]]] = True
         if (kept := is_right | is_near | ~is_same).any():
-            pairs = rows[kept], columns[kept], of_pairs[kept], is_right[kept]
-            self.pairs.append(Pairs(of_tracks, *pairs))
+            pairs = rows[kept], columns[kept], of_pairs[kept].astype(np.float16), is_right[kept]
+            self.pairs.append(Pairs(of_tracks.astype(np.float16), *pairs))
         logits = np.where(is_right, _SURE_LOGIT, -_SURE_LOGIT).astype(np.float32)
         return logits[:, None] if self._is_taught else None
 

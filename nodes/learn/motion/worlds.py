@@ -66,7 +66,9 @@ def _places(rng: np.random.Generator, count: int, near: float, far: float, focal
     return np.column_stack([ahead * rng.uniform(-0.5, 0.5, count) / focal, ahead])
 
 
-def _driven(rng: np.random.Generator, ground: Array, speed: float, turn: float, fps: float) -> Array:
+def _driven(
+    rng: np.random.Generator, ground: Array, speed: float, turn: float, fps: float
+) -> Array:
     """Return the places as a camera sees them that moves forward and turns, in radians a second."""
     frames = len(ground)
     heading = np.cumsum(turn * sway(rng, (frames,), 3 * fps)) / fps
@@ -78,9 +80,9 @@ def _driven(rng: np.random.Generator, ground: Array, speed: float, turn: float, 
 
 
 def walkers(rng: np.random.Generator, frames: int, fps: float) -> World:
-    count, focal = int(spread(rng, 5, 45)), rng.uniform(0.7, 1.5)
+    count, focal = int(spread(rng, 5, 45) * max(3 / fps, 1)), rng.uniform(0.7, 1.5)
     height = rng.uniform(1, 2) if rng.random() < 0.6 else rng.uniform(3, 9)
-    speed = 0 if height > 2 or rng.random() < 0.6 else rng.choice([1.2, 1.2, 6])
+    speed = 0 if height > 2 or fps < 7 or rng.random() < 0.6 else rng.choice([1.2, 1.2, 6])
     near = rng.uniform(3, 8) + 1.5 * max(height - 2, 0)
     places = _places(rng, count, near, near * rng.uniform(1.6, 4), focal)
     places[:, 1] += speed * frames / fps * rng.random(count)
@@ -104,7 +106,7 @@ def walkers(rng: np.random.Generator, frames: int, fps: float) -> World:
 
 
 def runners(rng: np.random.Generator, frames: int, fps: float) -> World:
-    count, focal, near = rng.integers(6, 22), rng.uniform(1, 2), rng.uniform(10, 40)
+    count, focal, near = int(rng.integers(6, 22)), rng.uniform(1, 2), rng.uniform(10, 40)
     shape = frames, count, 2
     places = _places(rng, count, near, near * rng.uniform(1.3, 1.8), focal) * [0.6, 1]
     darting = rng.uniform(1, 3) * sway(rng, shape, rng.uniform(0.7, 2) * fps)
@@ -133,7 +135,7 @@ def cars(rng: np.random.Generator, frames: int, fps: float) -> World:
     places[kinds == 1, 1] = rng.uniform(10, 50, count)[kinds == 1]
     ground = _paths(rng, velocity, places, fps)
     ground[:, kinds == 1] += (places - ground[0])[kinds == 1]
-    ground = _driven(rng, ground, speed, spread(rng, 0.005, 0.12) * bool(speed), fps)
+    ground = _driven(rng, ground, speed, float(spread(rng, 0.005, 0.12)) * bool(speed), fps)
     # A car shows more of its side the further off the axis it is.
     angle = np.arctan2(abs(ground[..., 0]), ground[..., 1].clip(1)) + (kinds == 3) * 1.3
     width = 1.8 * abs(np.cos(angle)) + 4.2 * abs(np.sin(angle))
@@ -144,7 +146,7 @@ def cars(rng: np.random.Generator, frames: int, fps: float) -> World:
 
 def heads(rng: np.random.Generator, frames: int, fps: float) -> World:
     """Things near the camera that move by fits and starts, such as faces, hands and animals."""
-    count, size = rng.integers(1, 7), (960, 720)
+    count, size = int(rng.integers(1, 7)), (960, 720)
     shape = frames, count, 2
     sizes = spread(rng, 40, 200) * rng.normal(1, 0.15, (count, 1)) * [rng.uniform(0.7, 1.5), 1]
     sizes = sizes * np.exp(0.2 * sway(rng, (frames, count, 1), 3 * fps))

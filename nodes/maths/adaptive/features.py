@@ -71,7 +71,7 @@ def track_features(banks: Array) -> Array:
     "const float64[:, :, ::1]", "const int64[::1]", "const float64[:, ::1]", "const float64[::1]"
 )
 def box_features(banks: Array, taken: Array, found: Array, view: Array) -> Array:
-    """Describe how the experts' boxes differ, and whether the track is seen, occluded or outside."""
+    """Describe how the experts' boxes differ, and if the track is seen, occluded or outside."""
     features, box = np.empty((len(banks), BOX_FEATURES), np.float32), np.empty(4)
     for n in range(len(banks)):
         bank, row = banks[n], features[n]
@@ -97,7 +97,9 @@ def _candidates(bank: Array, states: Array, rows: Array, nearest: Array, distanc
     for m in rows:
         squared = np.inf
         for k in _OVERLAPPED:
-            squared = min(squared, (states[m, 0] - bank[k, 0]) ** 2 + (states[m, 1] - bank[k, 1]) ** 2)
+            squared = min(
+                squared, (states[m, 0] - bank[k, 0]) ** 2 + (states[m, 1] - bank[k, 1]) ** 2
+            )
         if not squared < (reach * size) ** 2:
             continue
         growth = abs(states[m, 3] - bank[b.MEDIUM, 3])

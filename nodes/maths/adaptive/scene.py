@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from visiongraph import Tracks
-from visiongraph.toolkit import Array, helper, kernel
+from visiongraph.toolkit import Array, kernel
 
 from . import bank as b
 
@@ -34,7 +34,6 @@ class Motion(NamedTuple):
     def roaming(self) -> float:
         """Near 1 where a lost object is likely to come back, but not where it was heading."""
         return self.agility**6 * self.returns**2
-
 
 
 @kernel("float64[:, ::1]", "float64[::1]", "const float64[:, :, ::1]", "float64")
@@ -80,8 +79,8 @@ def motion_of(tracks: Tracks) -> Motion:
 class SceneEstimates:
     """Running means over all tracks, in the layout of one track's bank.
 
-    They are each filter's error, the usual score, how often a track is missed, and how often it then
-    returns.
+    They are each filter's error, the usual score, how often a track is missed, and how often it
+    then returns.
     """
 
     def __init__(self) -> None:

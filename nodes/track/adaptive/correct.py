@@ -16,7 +16,6 @@ from ...maths.scores import relative
 from ...models.motion import motion_model_param, read_motion_model
 
 
-
 class AdaptiveCorrect(Node):
     """Update each track's bank of filters, and blend their boxes by how well each has predicted.
 

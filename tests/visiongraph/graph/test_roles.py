@@ -185,7 +185,7 @@ def test_a_variant_changes_rewires_replaces_adds_and_drops_inside_a_part(here):
     assert graph.nodes["tracker/manage"].params["keep_seconds"] == 7
     assert graph.nodes["tracker/manage"].params["sure_score"] == 0.8
     assert source(graph, "tracker/motion/camera", "image") == "grey"
-    assert source(graph, "tracker/matcher/likeness", "tracks") == "tracker/motion/aligned"
+    assert source(graph, "tracker/matcher/likeness", "tracks") == "tracker/motion/bank"
     assert source(graph, "tracker/matcher/half", "costs") == "tracker/matcher/likeness"
     assert source(graph, "refine/fill", "tracks") == "refine/confirm"
 

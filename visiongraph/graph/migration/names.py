@@ -53,6 +53,7 @@ def with_new_names(top: Keys, base: Entries, version: int | None) -> Keys:
         moves |= {name: f"my-{name}" for name in clashes}
         moves = {old: new for old, new in moves.items() if version or old not in users}
         reads = moves | recorded_for("references", base.paths)
+        reads = {old: new for old, new in reads.items() if version or old not in users}
         top = with_sources_renamed(top, lambda name: moved_to(reads, name))
         top = with_each_reference(top, lambda item: replace(item, is_first=True))
         top = with_users_params_renamed(top, base)
