@@ -38,6 +38,7 @@ BENCHMARKS = {
     "trackers-accuracy": tracking.accuracy,
     "trackers-held-out": tracking.held_out,
     "trackers-every-fifth": tracking.every_fifth,
+    "other-motion": tracking.other_motion,
     "trackers-speed": tracking.speed,
     "detectors": detectors.accuracy,
     "cascade": cascade.table,

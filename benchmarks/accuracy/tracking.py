@@ -20,7 +20,7 @@ from visiongraph.media.sequence import read_info, write_info
 from visiongraph.runs.job import Job, Options
 from visiongraph.runtime.threads import cores
 
-from ..support.common import Table, in_turns, peer, seconds_of, speed_ratio
+from ..support.common import DATA, Table, in_turns, peer, seconds_of, speed_ratio
 from ..support.datasets import DETECTION_GRAPHS, DETECTION_SETS, Clip, headline, pooled
 from ..support.disturbances import DISTURBANCES, EVERY_FIFTH, Disturbance, disturbed
 
@@ -75,6 +75,27 @@ def accuracy() -> Table:
         own = (headline(scores(name, clips)) for clips in DETECTION_SETS.values())
         rows.append((name if name in PEERS else f"`{name}`", *own))
     return rows
+
+
+def other_motion() -> Table:
+    """Every second sequence is held out. The others had a say in the settings."""
+    sets = {
+        kind.title(): [
+            Clip(info.parent, "det.txt")
+            for info in sorted((DATA / "other-motion" / kind).glob("*/seqinfo.ini"))
+        ]
+        for kind in ("cars", "dancers", "players")
+    }
+
+    def row(label: str, tracker: str, part: slice = slice(None)) -> tuple[str, ...]:
+        return label, *(f"{scores(tracker, clips[part])['HOTA']:.1f}" for clips in sets.values())
+
+    return [
+        ("HOTA", *sets),
+        *(row(name, name) for name in PEERS),
+        *(row(f"`{name}`", name) for name in (_ONLINE, _SMOOTH)),
+        *(row(f"`{name}`, held out", name, slice(1, None, 2)) for name in (_ONLINE, _SMOOTH)),
+    ]
 
 
 def _hotas(clips: list[Clip], disturbance: Disturbance, trackers: list[str]) -> list[float]:
