@@ -17,6 +17,7 @@ nodes:
   matcher/learned:
     type: associate.learned
     inputs: {tracks: matcher/tracks, detections: matcher/detections, costs: prefer}
+    params: {motion_model: $motion_model}
   matcher/first: {inputs: {costs: learned}}
   # Only a detection that could start a track may be matched far away.
   matcher/sure: {params: {min_score: $min_score}}

@@ -1,6 +1,8 @@
 description: Match by position, size, colour and class, and by a re-identification model if given one.
 inputs: {tracks: Tracks, detections: Detections, image: Image}
-params: {reid: null}  # an .onnx file such as OSNet
+params:
+  reid: null          # an .onnx file such as OSNet
+  motion_model: null  # from `visiongraph train motion`, in place of ours
 stages:
   Cost: [likeness, learned, same_class]
   Re-identify: [embedded, recognised]
@@ -15,7 +17,7 @@ nodes:
   learned:
     type: associate.learned
     inputs: {tracks: tracks, detections: detections, costs: likeness}
-    params: {weight: 0.85, lively_weight: 0.4}
+    params: {motion_model: $motion_model, weight: 0.85, lively_weight: 0.4}
   # A track prefers its own class, but takes another where nothing else fits.
   same_class:
     type: associate.same_class

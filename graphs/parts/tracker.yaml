@@ -6,6 +6,7 @@ params:
   motion: parts/adaptive-motion
   matcher: parts/appearance-matcher
   appearance: parts/appearance-model
+  motion_model: null  # from `visiongraph train motion`, in place of ours
   # Any manager that has one of these parameters takes it.
   min_score: 0.6    # to start a track; posts and tripods score up to about this
   max_overlap: 0.3  # a second box on a tracked object starts no track
