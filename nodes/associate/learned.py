@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from visiongraph import Costs, Detections, Frame, Node, Param, Tracks
-from visiongraph.toolkit import Array, freeze, kernel
+from visiongraph.toolkit import Array, freeze, helper, kernel
 
 from ..maths.adaptive import bank
 from ..maths.adaptive.features import pair_features, track_features
@@ -20,7 +20,26 @@ from ..models.motion import motion_model_param, read_motion_model
 _LOGITS_A_COST = 10
 # A pair that the other costs forbid counts as this, in full from so many hits on.
 _FORBIDDEN, _PROVEN_HITS = 1.2, 6
+_LEAST_SCORE, _HOPELESS = 0.1, 1.05
 _NO_COSTS = np.empty((0, 0))
+
+
+@helper
+def _proof(state: Array) -> float:
+    """Return how far the other costs may forbid. Their box lags behind a new or fast object."""
+    age = min((state[bank.COUNTS, bank.HITS] - 1) / (_PROVEN_HITS - 1), 1)
+    return float(age * min(max(3 - 5 * state[bank.OUTER, bank.ERROR], 0), 1))
+
+
+@kernel("const float64[:, :, ::1]", "const float64[::1]", "const float64[:, ::1]", "float64")
+def _hopeful(banks: Array, scores: Array, others: Array, weight: float) -> Array:
+    """Return the pairs that can cost less than 1, which spares the network most of its work."""
+    hopeful = np.empty((len(banks), len(scores)), np.bool_)
+    for n in range(len(banks)):
+        is_bound = len(others) > 0 and weight * _proof(banks[n]) * _FORBIDDEN >= _HOPELESS
+        for m in range(len(scores)):
+            hopeful[n, m] = scores[m] >= _LEAST_SCORE and not (is_bound and others[n, m] == np.inf)
+    return hopeful
 
 
 @kernel(
@@ -48,10 +67,7 @@ def _cost_matrix(
         score = min(max(scores[m], 0), 1)
         cost = 1 - logits[p, 0] / _LOGITS_A_COST - bonus * score**2 + weak * (1 - score) ** 4
         if len(others):
-            # The other costs go by the outer model's box, which lags behind a new or fast object.
-            proof = min((banks[n, bank.COUNTS, bank.HITS] - 1) / (_PROVEN_HITS - 1), 1)
-            proof *= min(max(3 - 5 * banks[n, bank.OUTER, bank.ERROR], 0), 1)
-            share = weight if others[n, m] < np.inf else weight * proof
+            share = weight if others[n, m] < np.inf else weight * _proof(banks[n])
             cost += share * (min(others[n, m], _FORBIDDEN) - cost)
         costs[n, m] = cost
     return costs
@@ -85,7 +101,7 @@ class Learned(Node):
     )
 
     def start(self) -> None:
-        for step in (bank.predict_banks, track_features, pair_features, _cost_matrix):
+        for step in (bank.predict_banks, track_features, pair_features, _hopeful, _cost_matrix):
             step.load()
         self._network = read_motion_model(self.motion_model).pairs
         self._no_estimates = SceneEstimates().bank
@@ -97,12 +113,12 @@ class Learned(Node):
         if not all(shape):
             return Costs(np.empty(shape))
         banks = tracks[bank.BANK] if bank.BANK in tracks else self._fresh_banks(tracks, frame)
-        scores, view = relative(detections), picture_box(frame)
-        rows, columns, features = pair_features(banks, detections.boxes, scores, view)
-        logits = self.logits(tracks, detections, track_features(banks), rows, columns, features)
+        scores, motion = relative(detections), motion_of(tracks)
         others = _NO_COSTS if costs is None else matrix_of(costs, shape)
-        motion = motion_of(tracks)
         weight = self.weight + motion.agility * (self.lively_weight - self.weight)
+        wanted, view = _hopeful(banks, scores, others, weight), picture_box(frame)
+        rows, columns, features = pair_features(banks, detections.boxes, scores, view, wanted)
+        logits = self.logits(tracks, detections, track_features(banks), rows, columns, features)
         mixing = weight, self.bonus * motion.roaming, self.weak
         return Costs(freeze(_cost_matrix(rows, columns, logits, banks, scores, others, *mixing)))
 
@@ -115,6 +131,7 @@ class Learned(Node):
         columns: Array,
         of_pairs: Array,
     ) -> Array:
+        """Return each pair's logit. The trainer extends this, and reads the tables."""
         return self._network(of_tracks, rows, of_pairs)
 
     def _fresh_banks(self, tracks: Tracks, frame: Frame) -> Array:

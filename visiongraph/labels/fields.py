@@ -128,7 +128,11 @@ class _PlainFields(Fields):
         return int(self.values.shape[1])
 
     def lenient(self, column: int) -> Array:
-        return self.values[:, column].copy() if column < self.width else super().lenient(column)
+        is_there = column < self.width
+        return self.values[:, column].copy() if is_there else np.full(len(self.values), np.nan)
+
+    def has_words(self, column: int) -> bool:
+        return False
 
 
 def split(text: str, path: Path) -> Fields:

@@ -167,7 +167,8 @@ class Table:
                 hint = suggest(key, self._columns)
                 raise KeyError(f"these {type(self).__name__} have no column '{key}'. {hint}")
             return self._columns[key]
-        rows = np.arange(len(self))[key]
+        is_slice = isinstance(key, slice)
+        rows = np.arange(*key.indices(len(self))) if is_slice else np.arange(len(self))[key]
         if rows.ndim > 1:
             raise IndexError("select rows with one boolean or one index a row")
         rows = rows.ravel()

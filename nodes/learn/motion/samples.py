@@ -96,10 +96,10 @@ class Rollouts:
 
         class Blend(AdaptiveCorrect):
             def estimate(
-                self, tracks: Tracks, banks: Array, features: Array
+                self, tracks: Tracks, rows: Array, banks: Array, features: Array
             ) -> tuple[Array, Array]:
-                rollouts.note_boxes(tracks, banks, features)
-                return super().estimate(tracks, banks, features)
+                rollouts.note_boxes(tracks[rows], banks, features)
+                return super().estimate(tracks, rows, banks, features)
 
         nodes: dict[str, dict[str, Any]] = {
             name: {"type": kind, "params": {"motion_model": model}}

@@ -14,7 +14,7 @@ BOX_FEATURES = 4 * b.OUTER + 3
 PAIR_FEATURES = 5 * b.EXPERTS + 19
 
 _MOST_CANDIDATES = 6
-_MOST_LOG_RATIO, _LEAST_SCORE = 0.9, 0.1
+_MOST_LOG_RATIO = 0.9
 _OVERLAPPED = b.LAST, b.MEDIUM, b.OUTER, b.HIDDEN
 
 
@@ -88,13 +88,15 @@ def box_features(banks: Array, taken: Array, found: Array, view: Array) -> Array
 
 
 @helper
-def _candidates(bank: Array, states: Array, rows: Array, nearest: Array, distances: Array) -> int:
+def _candidates(bank: Array, states: Array, wanted: Array, nearest: Array, distances: Array) -> int:
     """Gate the detections, and keep the nearest ones in order. Return their number."""
     counts, last, count = bank[b.COUNTS], bank[b.LAST], 0
     size = math.exp(max(last[2], last[3]))
     # A track with one hit has no velocity yet, so it may have gone far.
     reach = min(0.7 + counts[b.GAP] * (2 + 20 / counts[b.HITS]), 3) + 2 * last[b.ERROR]
-    for m in rows:
+    for m in range(len(states)):
+        if not wanted[m]:
+            continue
         squared = np.inf
         for k in _OVERLAPPED:
             squared = min(
@@ -144,11 +146,16 @@ def _inwardness(box: Array, view: Array) -> float:
     return _squashed(max(margin, 0), 0.3) - 1 if margin < np.inf else 0.0
 
 
-@kernel("const float64[:, :, ::1]", "const float64[:, ::1]", *["const float64[::1]"] * 2)
+@kernel(
+    "const float64[:, :, ::1]",
+    "const float64[:, ::1]",
+    *["const float64[::1]"] * 2,
+    "const boolean[:, ::1]",
+)
 def pair_features(
-    banks: Array, found: Array, scores: Array, view: Array
+    banks: Array, found: Array, scores: Array, view: Array, wanted: Array
 ) -> tuple[Array, Array, Array]:
-    """Return the track, the detection and the features of each pair that passes the gate."""
+    """Return the track, the detection and the features of each wanted pair inside the gate."""
     most = len(banks) * _MOST_CANDIDATES
     tracks, detections = np.empty(most, np.int64), np.empty(most, np.int64)
     features, distances = np.empty((most, PAIR_FEATURES), np.float32), np.empty(most)
@@ -156,7 +163,6 @@ def pair_features(
     for m in range(len(found)):
         b.encode(found[m], states[m])
         occlusions[m] = b.occlusion_of(found[m], found)
-    usable = np.nonzero(scores >= _LEAST_SCORE)[0]
     nearest, gated = np.empty(_MOST_CANDIDATES + 1, np.int64), np.empty(_MOST_CANDIDATES + 1)
     # For each track and then each detection, the least distance and the second least.
     best, expected, count = np.full((len(banks) + len(found), 2), 1e3), np.empty((4, 4)), 0
@@ -164,7 +170,7 @@ def pair_features(
         bank = banks[n]
         for i in range(4):
             b.decode(bank[_OVERLAPPED[i]], expected[i])
-        for m in nearest[: _candidates(bank, states, usable, nearest, gated)]:
+        for m in nearest[: _candidates(bank, states, wanted[n], nearest, gated)]:
             row, score = features[count], min(max(scores[m], 0), 1)
             distance = min(_describe(bank, states[m], found[m], expected, row), 1e3)
             row[-7], row[-6] = 4 * score - 3, 4 * abs(score - bank[b.COUNTS, b.SCORE])

@@ -18,6 +18,8 @@ _PROVEN_HITS = 3
 _WEIGHT, _MISSED, _RETURNED = range(3)
 # The steady filter's error over an agile one's, in a calm scene and in a lively one.
 _CALM, _LIVELY = 1.2, 1.5
+# The outer model's error across, in box widths, where it lags and where it has lost the objects.
+_LAGGING, _LOST = 0.25, 0.4
 _USUAL_PERIOD, _PER_SECOND_OF_PERIOD = 0.1, 4.0
 
 SCENE = "scene_motion"
@@ -66,7 +68,9 @@ def _learn(scene: Array, sums: Array, banks: Array, dt: float) -> float:
     ratio = errors[b.STEADY] / min(errors[b.AGILE], errors[b.MEDIUM])
     # Between rare detections, even a walker strays from a straight line.
     ratio -= _PER_SECOND_OF_PERIOD * max(estimates[b.PERIOD] - _USUAL_PERIOD, 0)
-    return float(min(max((ratio - _CALM) / (_LIVELY - _CALM), 0), 1))
+    # In a time-lapse, no filter can smooth anything, and the outer one is far behind.
+    lag = (scene[b.OUTER, b.SCENE_ERROR] - _LAGGING) / (_LOST - _LAGGING)
+    return float(min(max((ratio - _CALM) / (_LIVELY - _CALM), lag, 0), 1))
 
 
 def motion_of(tracks: Tracks) -> Motion:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
-from visiongraph import Columns, Detections, Frame, Node, Tracks
+from visiongraph import Columns, Detections, Frame, Node, Status, Tracks
 from visiongraph.toolkit import Array
 
 from ...maths.adaptive.bank import BANK, BANK_COLUMN, correct_banks
@@ -38,11 +38,17 @@ class AdaptiveCorrect(Node):
     ) -> Annotated[Tracks, Columns("trust", internal=True)]:
         banks, taken, found = tracks[BANK].copy(), tracks.detection, detections.boxes
         correct_banks(banks, tracks.boxes, taken, found, relative(detections), detections.looked)
-        view = picture_box(frame)
-        boxes, trust = self.estimate(tracks, banks, box_features(banks, taken, found, view))
+        # Nobody reports a lost track, so it keeps the box that it came with.
+        rows = (tracks.seen | (tracks.status != Status.LOST.value)).nonzero()[0]
+        shown, boxes, trust = banks[rows], tracks.boxes.copy(), np.zeros(len(banks))
+        features = box_features(shown, taken[rows], found, picture_box(frame))
+        boxes[rows], trust[rows] = self.estimate(tracks, rows, shown, features)
         return tracks.with_unchecked(boxes=boxes, trust=trust, **{BANK: banks})
 
-    def estimate(self, tracks: Tracks, banks: Array, features: Array) -> tuple[Array, Array]:
+    def estimate(
+        self, tracks: Tracks, rows: Array, banks: Array, features: Array
+    ) -> tuple[Array, Array]:
+        """Return the boxes and the trust for these rows. The trainer extends this."""
         outputs = self._network(track_features(banks), np.arange(len(banks)), features)
         boxes, trust = blended(banks, outputs)
         return boxes, trust
