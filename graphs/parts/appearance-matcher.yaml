@@ -4,7 +4,7 @@ params:
   reid: null          # an .onnx file such as OSNet
   motion_model: null  # from `visiongraph train motion`, in place of ours
 stages:
-  Cost: [likeness, learned, same_class]
+  Cost: [likeness, colours, learned, same_class]
   Re-identify: [embedded, recognised]
   Match the sure detections: [sure_pairs, sure_matches]
   Match the weak ones: [weak_pairs, matches]
@@ -13,10 +13,15 @@ nodes:
     type: associate.affinity
     inputs: {tracks: tracks, detections: detections}
     params: {position: 0.35, size: 0.45, colour: 6, min_affinity: 0.015}
+  # The colours alone still tell an object that is far from where it was expected.
+  colours:
+    type: associate.affinity
+    inputs: {tracks: tracks, detections: detections}
+    params: {position: 1000, size: 1000, colour: 6, min_affinity: 0}
   # The learned matcher has the more say, the less steadily things move.
   learned:
     type: associate.learned
-    inputs: {tracks: tracks, detections: detections, costs: likeness}
+    inputs: {tracks: tracks, detections: detections, costs: likeness, appearance: colours}
     params: {motion_model: $motion_model, weight: 0.85, lively_weight: 0.4}
   # A track prefers its own class, but takes another where nothing else fits.
   same_class:

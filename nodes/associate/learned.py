@@ -21,6 +21,8 @@ _LOGITS_A_COST = 10
 # A pair that the other costs forbid counts as this, in full from so many hits on.
 _FORBIDDEN, _PROVEN_HITS = 1.2, 6
 _LEAST_SCORE, _HOPELESS = 0.1, 1.05
+# An `appearance` cost that speaks neither for a pair nor against it.
+_USUAL_UNLIKENESS = 0.6
 _NO_COSTS = np.empty((0, 0))
 
 
@@ -80,6 +82,7 @@ class Learned(Node):
     far the detection lies from each prediction of `track.adaptive_predict`, how exact each has
     been, and the pair's rivals. After any other motion model, it has only that model's box to go
     by. Other `costs`, such as IoU or colour, are mixed in, the more so the steadier the scene.
+    `appearance` is a cost from 0 to 1 that ignores position, and always counts.
     """
 
     stateless = True
@@ -88,6 +91,9 @@ class Learned(Node):
     weight: float = Param(0.9, ge=0, le=1, doc="The weight of `costs` in a calm scene.")
     lively_weight: float = Param(
         0.0, ge=0, le=1, doc="The weight of `costs` in a scene where things move abruptly."
+    )
+    appearance_odds: float = Param(
+        8.0, ge=0, le=1000, doc="What an `appearance` cost of 1 takes off a pair's log odds."
     )
     bonus: float = Param(
         0.35,
@@ -107,7 +113,12 @@ class Learned(Node):
         self._no_estimates = SceneEstimates().bank
 
     def process(
-        self, tracks: Tracks, detections: Detections, frame: Frame, costs: Costs | None = None
+        self,
+        tracks: Tracks,
+        detections: Detections,
+        frame: Frame,
+        costs: Costs | None = None,
+        appearance: Costs | None = None,
     ) -> Costs:
         shape = len(tracks), len(detections)
         if not all(shape):
@@ -119,6 +130,11 @@ class Learned(Node):
         wanted, view = _hopeful(banks, scores, others, weight), picture_box(frame)
         rows, columns, features = pair_features(banks, detections.boxes, scores, view, wanted)
         logits = self.logits(tracks, detections, track_features(banks), rows, columns, features)
+        if appearance is not None:
+            unlike = matrix_of(appearance, shape)[rows, columns, None].clip(0, 1)
+            logits = logits - (self.appearance_odds * (unlike - _USUAL_UNLIKENESS)).astype(
+                np.float32
+            )
         mixing = weight, self.bonus * motion.roaming, self.weak
         return Costs(freeze(_cost_matrix(rows, columns, logits, banks, scores, others, *mixing)))
 

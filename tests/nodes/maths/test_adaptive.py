@@ -58,7 +58,9 @@ def test_the_features_do_not_depend_on_the_pictures_scale_or_origin():
 
     def features(frames):
         banks, _ = followed(frames[:-1])
-        return track_features(banks), *pair_features(banks, frames[-1], np.ones(5), EVERYWHERE, np.ones((5, 5), bool))
+        return track_features(banks), *pair_features(
+            banks, frames[-1], np.ones(5), EVERYWHERE, np.ones((5, 5), bool)
+        )
 
     for plain, moved in zip(features(frames), features(7 * frames + 1000), strict=True):
         assert plain.size
@@ -69,7 +71,9 @@ def test_the_gate_passes_every_pair_that_overlaps_well():
     rng = np.random.default_rng(2)
     frames = boxes_at(rng.uniform(0, 900, (40, 2)) + rng.normal(0, 4, (6, 40, 2)))
     banks, _ = followed(frames[:-1])
-    rows, columns, _ = pair_features(banks, frames[-1], np.ones(40), EVERYWHERE, np.ones((40, 40), bool))
+    rows, columns, _ = pair_features(
+        banks, frames[-1], np.ones(40), EVERYWHERE, np.ones((40, 40), bool)
+    )
     overlapping = np.argwhere(geometry.iou(frames[-2], frames[-1]) > 0.3).tolist()
     assert {*map(tuple, overlapping)} <= {*zip(rows.tolist(), columns.tolist(), strict=True)}
 
