@@ -20,7 +20,7 @@ from ..models.motion import motion_model_param, read_motion_model
 _LOGITS_A_COST = 10
 # A pair that the other costs forbid counts as this, in full from so many hits on.
 _FORBIDDEN, _PROVEN_HITS = 1.2, 6
-_LEAST_SCORE, _HOPELESS = 0.1, 1.05
+_LEAST_SCORE, _SURE_SCORE, _HOPELESS, _RECENT_MISSES = 0.1, 0.7, 1.05, 1
 # An `appearance` cost that speaks neither for a pair nor against it.
 _USUAL_UNLIKENESS = 0.6
 _NO_COSTS = np.empty((0, 0))
@@ -33,14 +33,28 @@ def _proof(state: Array) -> float:
     return float(age * min(max(3 - 5 * state[bank.OUTER, bank.ERROR], 0), 1))
 
 
+@helper
+def _unplaced(others: Array, scores: Array) -> tuple[Array, Array]:
+    """Mark the tracks, and the sure detections, for which the other costs have no partner."""
+    tracks, detections = np.ones(len(others), np.bool_), scores >= _SURE_SCORE
+    for n in range(len(others)):
+        for m in range(len(scores)):
+            if others[n, m] < 1:
+                tracks[n] = detections[m] = False
+    return tracks, detections
+
+
 @kernel("const float64[:, :, ::1]", "const float64[::1]", "const float64[:, ::1]", "float64")
 def _hopeful(banks: Array, scores: Array, others: Array, weight: float) -> Array:
     """Return the pairs that can cost less than 1, which spares the network most of its work."""
     hopeful = np.empty((len(banks), len(scores)), np.bool_)
+    free_tracks, free_detections = _unplaced(others, scores)
     for n in range(len(banks)):
         is_bound = len(others) > 0 and weight * _proof(banks[n]) * _FORBIDDEN >= _HOPELESS
         for m in range(len(scores)):
-            hopeful[n, m] = scores[m] >= _LEAST_SCORE and not (is_bound and others[n, m] == np.inf)
+            is_out = is_bound and others[n, m] == np.inf
+            is_out = is_out and not (free_tracks[n] and free_detections[m])
+            hopeful[n, m] = scores[m] >= _LEAST_SCORE and not is_out
     return hopeful
 
 
@@ -64,13 +78,18 @@ def _cost_matrix(
     weak: float,
 ) -> Array:
     costs = np.full((len(banks), len(scores)), np.inf)
+    free_tracks, free_detections = _unplaced(others, scores)
     for p in range(len(rows)):
         n, m = rows[p], columns[p]
         score = min(max(scores[m], 0), 1)
         cost = 1 - logits[p, 0] / _LOGITS_A_COST - bonus * score**2 + weak * (1 - score) ** 4
         if len(others):
             share = weight if others[n, m] < np.inf else weight * _proof(banks[n])
-            cost += share * (min(others[n, m], _FORBIDDEN) - cost)
+            mixed = cost + share * (min(others[n, m], _FORBIDDEN) - cost)
+            # A track that was just seen and a detection that are both left over mark a sharp turn.
+            has_turned = free_tracks[n] and free_detections[m]
+            has_turned = has_turned and banks[n, bank.COUNTS, bank.MISSES] <= _RECENT_MISSES
+            cost = min(mixed, cost) if has_turned else mixed
         costs[n, m] = cost
     return costs
 

@@ -69,6 +69,8 @@ NEEDS_RENEWED = Needs(
 PREDICTED = Gives("its own predictions", filter="predicted")
 CORRECTED = Gives("", filter="corrected", step="placed")
 PLACED = Gives("", step="placed")
+# A node that belongs inside a motion model, and so fits no role by itself.
+BETWEEN_STEPS = Gives("", stage="motion")
 NEEDS_PLACED = Needs(
     "tracks that were put on their detections", insert="track.follow", step="placed"
 )

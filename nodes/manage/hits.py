@@ -60,9 +60,11 @@ def _next_status(
         for other in range(len(status) if show < waited <= show_hidden else 0):
             if taken[other] >= 0 and overlap_of(boxes[n], boxes[other], 0.0)[1] > _OCCLUDED_SHARE:
                 limit = show_hidden
+        # A track that was confirmed on trust ends at its first miss too.
+        is_unproven = status[n] == _TENTATIVE or (min_survival < 1 and hits[n] < confirm_hits)
         if held[n] and status[n] != _TENTATIVE:
             status[n] = _CONFIRMED
-        elif status[n] == _TENTATIVE or waited > keep:
+        elif is_unproven or waited > keep:
             status[n] = ENDED
         elif (
             outside[n] or trust[n] < min_trust or waited > min(limit, show_share * seen_seconds[n])

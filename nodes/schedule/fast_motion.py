@@ -44,7 +44,8 @@ class FastMotion(Node):
     """Ask for a detector run on every frame while something moves fast, as in a time-lapse.
 
     It is meant for the `now` of `schedule.every`. It uses frame differencing on small copies of
-    the pictures, so it needs no track, but a camera that stands nearly still.
+    the pictures, so it needs no track, but a camera that stands nearly still. It needs more
+    frames a second than `max_speed`; at fewer, `looks` of 10 runs the detector on each anyway.
     """
 
     max_speed: float = Param(
@@ -65,7 +66,7 @@ class FastMotion(Node):
         self._until = -math.inf
 
     def after_cut(self) -> None:
-        self._recent.clear()
+        self.start()
 
     def process(self, frame: Frame, image: Image | None = None) -> bool:
         if image is None or math.isinf(self.max_speed):

@@ -7,6 +7,7 @@ import numpy as np
 from visiongraph import Columns, Detections, Frame, Node, Param, Tracks
 from visiongraph.toolkit import Array, kernel
 
+from ..declarations.qualities import BETWEEN_STEPS
 from ..maths.adaptive.bank import BANK
 from ..maths.overlap import overlap_of
 
@@ -75,6 +76,7 @@ class HoldStill(Node):
 
     Someone who waits behind another, or a parked car behind a passing one, then keeps one id and
     one stay in a zone. `manage.hits` and `refine.fill_gaps` go on reporting a track that is `held`.
+    An object that slips away behind one that stays is reported there until `max_seconds` are up.
     Put this node after the motion model's correction.
     """
 
@@ -89,7 +91,7 @@ class HoldStill(Node):
 
     def process(
         self, tracks: Tracks, detections: Detections, frame: Frame
-    ) -> Annotated[Tracks, Columns(_REST, "held", internal=True)]:
+    ) -> Annotated[Tracks, Columns(_REST, "held", internal=True), BETWEEN_STEPS]:
         self._waited += frame.dt
         rests, boxes = tracks.column_like(_REST, _NO_REST).copy(), tracks.boxes.copy()
         seconds = self._waited, self.still_seconds, self.max_seconds

@@ -4,11 +4,21 @@ import numpy as np
 import pytest
 
 import visiongraph
-from visiongraph import Detections, Tracks
+from visiongraph import Detections, Frame, Node, NodeError, Tracks
 from visiongraph.scene import Scene, Walker
 
 FIXED = {"motion": "parts/calm-motion", "matcher": "parts/distance-matcher"}
 BOTH = pytest.mark.parametrize("name", ["track-detections", "track-detections-smooth"])
+
+
+class CutAt100(Node):
+    def process(self, frame: Frame) -> bool:
+        return frame.index == 100
+
+
+class First(Node):
+    def process(self, detections: Detections) -> Detections:
+        return detections[:1]
 
 
 def tracked(name, frames, fps=25, params=None):
@@ -74,6 +84,39 @@ def test_a_second_box_of_another_class_gets_no_id(name):
         for n, x in enumerate(range(50, 400, 6))
     ]
     assert ids_in(tracked(name, found)) == [1]
+
+
+def test_what_was_learned_of_the_motion_is_forgotten_at_a_cut(load):
+    text = "extends: track-detections\nversion: 3\nnodes: {is_cut: {type: CutAt100}}"
+    run = load(text, CutAt100).run(darting(0)[1][:103], fps=25, taps=["motion/bank"], workers=1)
+    banks = [result.taps["motion/bank"] for result in run]
+    assert [banks[n]["scene_motion"][0, 0] for n in (99, 102)] == [1, 0]
+
+
+def test_the_blend_refuses_other_detections_than_were_matched(load):
+    text = (
+        "extends: track-detections\nnodes:\n  few: {type: First, inputs: {detections: features}}\n"
+        "  motion/blend: {inputs: {detections: few}}"
+    )
+    with pytest.raises(NodeError, match="must be those that the tracks were matched with"):
+        list(load(text, First).run(darting(0)[1][:5]))
+
+
+@BOTH
+@pytest.mark.parametrize("step", [5, 15, 22])
+def test_a_lone_object_keeps_its_id_through_sharp_turns(name, step):
+    places = (
+        100 + step * abs(np.arange(200) % 50 - 25) + np.random.default_rng(0).normal(0, 0.5, 200)
+    )
+    assert ids_in(tracked(name, [Detections([[x, 100, x + 40, 200]], 0.9) for x in places])) == [1]
+
+
+@BOTH
+def test_sure_clutter_makes_no_lasting_tracks(name):
+    corners = np.random.default_rng(0).uniform((0, 250), (1200, 620), (150, 2, 2))
+    clutter = np.concatenate([corners, corners + np.array([40, 100])], axis=2)
+    found = [Detections([[n, 50, n + 40, 150], *clutter[n]], 0.9) for n in range(150)]
+    assert 150 <= sum(map(len, tracked(name, found))) < 190
 
 
 def passing(hidden_seconds, *, returns=True):

@@ -12,6 +12,8 @@ from .worlds import World, spread, wander
 IDENTITY = "identity"
 """The column that says which object a detection is of. A false box has a negative number."""
 
+_HAZE, _FLICKER = -100_000, -100_001
+
 
 class Sample(NamedTuple):
     truth: Array
@@ -92,7 +94,9 @@ def detected(rng: np.random.Generator, world: World, level: float) -> Sample:
         haze = truth + 0.22 * sizes * rng.standard_normal(truth.shape)
         haze[rng.random(shape) > rng.uniform(0.2, 0.9)] = np.nan
         faint = spread(rng, 0.01, 0.25, haze[..., 0].size).reshape(shape)
-        false.append((haze, faint, np.full(shape[1], -1000)))
+        false.append((haze, faint, np.full(shape[1], _HAZE)))
+    if rng.random() < 0.15:
+        false.append(_flickers(rng, truth, world.size))
     return Sample(truth, _tables(rng, [found, *false], 1 if is_plain else rng.uniform(0.4, 0.75)))
 
 
@@ -111,20 +115,35 @@ def _false_boxes(rng: np.random.Generator, truth: Array, fps: float) -> tuple[Ar
     return boxes, scores, -1 - np.arange(shape[1])
 
 
+def _flickers(
+    rng: np.random.Generator, truth: Array, size: tuple[int, int]
+) -> tuple[Array, Array, Array]:
+    """Return sure boxes of the objects' sizes that show for one frame, anywhere."""
+    shape = len(truth), int(rng.integers(1, 5))
+    sizes = (truth[..., 2:] - truth[..., :2])[~np.isnan(truth[..., 0])]
+    sizes = np.concatenate([sizes, [[40, 100]]])[rng.integers(len(sizes) + 1, size=shape[1])]
+    sizes = sizes[rng.integers(1 if rng.random() < 0.5 else shape[1], size=shape)]
+    sizes = sizes * np.exp(spread(rng, 0.005, 0.1) * rng.standard_normal(sizes.shape))
+    corners = rng.random(sizes.shape) * (size - sizes)
+    identities = _FLICKER - np.arange(np.prod(shape)).reshape(shape)
+    boxes = np.concatenate([corners, corners + sizes], axis=2)
+    return boxes, rng.uniform(0.8, 1, shape), identities
+
+
 def _tables(
     rng: np.random.Generator, parts: list[tuple[Array, Array, Array]], max_overlap: float
 ) -> list[Detections]:
     boxes, scores = (np.concatenate([part[n] for part in parts], axis=1) for n in range(2))
-    identities = np.concatenate([part[2] for part in parts])
+    identities = np.concatenate([np.broadcast_to(p[2], p[1].shape) for p in parts], axis=1)
     is_valid = (geometry.sizes(boxes.reshape(-1, 4)) > 2).all(axis=1).reshape(scores.shape)
     is_valid &= scores > rng.choice([0.01, 0.01, 0.1, 0.4])
-    for frame_boxes, frame_scores, valid in zip(boxes, scores, is_valid, strict=True):
+    tables = []
+    for index, rows in enumerate(map(np.flatnonzero, is_valid)):
+        found = Detections(
+            boxes[index, rows], scores[index, rows], **{IDENTITY: identities[index, rows]}
+        )
         # NMS, in which a false box never beats a true one.
-        rows = np.flatnonzero(valid)
-        ranks = frame_scores[rows] + (identities[rows] >= 0)
-        is_double = geometry.iou(frame_boxes[rows], frame_boxes[rows]) > max_overlap
-        valid[rows] = ~(is_double & (ranks > ranks[:, None])).any(axis=1)
-    return [
-        Detections(frame_boxes[rows], frame_scores[rows], **{IDENTITY: identities[rows]})
-        for frame_boxes, frame_scores, rows in zip(boxes, scores, is_valid, strict=True)
-    ]
+        ranks = found.scores + (found[IDENTITY] >= 0)
+        is_double = geometry.iou(found.boxes, found.boxes) > max_overlap
+        tables.append(found[~(is_double & (ranks > ranks[:, None])).any(axis=1)])
+    return tables

@@ -33,7 +33,9 @@ _ROUNDS, _LEAST_FRAMES, _MOST_CELLS = 3, 20, 10**7
 def motion(
     out: Out,
     labels: Labels = None,
-    fps: Annotated[float, Option(metavar="RATE", min=0.1, help="The labels' frame rate.")] = 25,
+    fps: Annotated[
+        float | None, Option(metavar="RATE", min=0.1, help="The labels' frame rate.")
+    ] = None,
     sequences: Annotated[
         int, count_option(1, 10_000, "How many each of three rounds makes.")
     ] = 500,
@@ -46,7 +48,9 @@ def motion(
 ) -> None:
     """Learn how things move, for associate.learned and track.adaptive_correct."""
     require_writable(out, replace)
-    worlds = [_read_world(file, fps) for path in labels or () for file in _files_at(path)]
+    if labels and not fps:
+        raise InputError("give the frame rate of the labels, as in --fps 25.")
+    worlds = [_read_world(file, fps or 0) for path in labels or () for file in _files_at(path)]
     digest = hashlib.sha256(b"".join(world.boxes.tobytes() for world in worlds)).hexdigest()[:12]
     settings = {"recipe": "motion", "labels": digest, "fps": fps, "sequences": sequences}
     training = Training(out, settings | {"steps": steps, "seed": seed})
@@ -95,6 +99,8 @@ def _read_world(path: Path, fps: float) -> World:
     if len(tables) < _LEAST_FRAMES:
         raise InputError(f"{path} has boxes on fewer than {_LEAST_FRAMES} frames. Leave it out.")
     ids, first = np.unique(np.concatenate([table.ids for table in tables.values()])), min(tables)
+    if ids[0] < 0:
+        raise InputError(f"{path} has boxes without an id. Give labels, and not detections.")
     if (length := max(tables) - first + 1) * len(ids) > _MOST_CELLS:
         raise InputError(f"{path} has over {_MOST_CELLS:,} frames times tracks. Split it up.")
     boxes = np.full((length, len(ids), 4), np.nan)

@@ -56,6 +56,8 @@ def _from_labels(rng: np.random.Generator, labels: Sequence[World]) -> World:
     boxes, fps, size = labels[rng.choice(len(labels), p=lengths / lengths.sum())]
     step = rng.choice([1, 1, 1, 2, 3])
     start = rng.integers(max(len(boxes) - step * _FRAMES, 0) + 1)
+    # A stretch begins on a frame with boxes, or a long gap could leave it empty.
+    start += (~np.isnan(boxes[start:]).all(axis=(1, 2))).argmax()
     boxes = boxes[start::step][:_FRAMES][:: rng.choice([1, -1])]
     boxes = boxes[:, ~np.isnan(boxes).all(axis=(0, 2))]
     if rng.random() < 0.5:

@@ -8,6 +8,7 @@ import numpy as np
 from visiongraph import Columns, Detections, Frame, Node, Status, Tracks
 from visiongraph.toolkit import Array
 
+from ...declarations.qualities import BETWEEN_STEPS
 from ...maths.adaptive.bank import BANK, BANK_COLUMN, correct_banks
 from ...maths.adaptive.features import box_features, track_features
 from ...maths.adaptive.network import blended
@@ -35,11 +36,14 @@ class AdaptiveCorrect(Node):
 
     def process(
         self, tracks: Annotated[Tracks, BANK_COLUMN], detections: Detections, frame: Frame
-    ) -> Annotated[Tracks, Columns("trust", internal=True)]:
+    ) -> Annotated[Tracks, Columns("trust", internal=True), BETWEEN_STEPS]:
         banks, taken, found = tracks[BANK].copy(), tracks.detection, detections.boxes
+        if taken.max(initial=-1) >= len(found):
+            raise ValueError("`detections` must be those that the tracks were matched with")
         correct_banks(banks, tracks.boxes, taken, found, relative(detections), detections.looked)
         # Nobody reports a lost track, so it keeps the box that it came with.
-        rows = (tracks.seen | (tracks.status != Status.LOST.value)).nonzero()[0]
+        is_shown = tracks.seen | (tracks.status != Status.LOST.value)
+        rows = (is_shown & ~np.isnan(banks[:, 0, 0])).nonzero()[0]
         shown, boxes, trust = banks[rows], tracks.boxes.copy(), np.zeros(len(banks))
         features = box_features(shown, taken[rows], found, picture_box(frame))
         boxes[rows], trust[rows] = self.estimate(tracks, rows, shown, features)

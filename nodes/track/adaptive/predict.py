@@ -6,6 +6,7 @@ import numpy as np
 
 from visiongraph import Columns, Detections, Frame, Node, Tracks
 
+from ...declarations.qualities import BETWEEN_STEPS
 from ...maths.adaptive.bank import BANK, BANK_COLUMN, SHAPE, predict_banks
 from ...maths.adaptive.scene import SCENE, SceneEstimates
 from ...maths.scores import relative
@@ -28,9 +29,12 @@ class AdaptivePredict(Node):
         self._scene = SceneEstimates()
         self._waited = self._period = 0.0
 
+    def after_cut(self) -> None:
+        self.start()
+
     def process(
         self, tracks: Tracks, detections: Detections, frame: Frame
-    ) -> Annotated[Tracks, BANK_COLUMN, Columns(SCENE, internal=True)]:
+    ) -> Annotated[Tracks, BANK_COLUMN, Columns(SCENE, internal=True), BETWEEN_STEPS]:
         self._waited += frame.dt
         if detections.looked or not self._period:
             self._period, self._waited = self._waited, 0.0

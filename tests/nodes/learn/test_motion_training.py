@@ -7,7 +7,8 @@ import pytest
 from visiongraph import geometry
 from visiongraph.graph import build_graph
 from visiongraph_nodes.learn.motion import descent
-from visiongraph_nodes.learn.motion.samples import Boxes
+from visiongraph_nodes.learn.motion.samples import Boxes, _from_labels
+from visiongraph_nodes.learn.motion.worlds import World
 from visiongraph_nodes.maths.adaptive.bank import EXPERTS
 from visiongraph_nodes.maths.adaptive.network import Network
 from visiongraph_nodes.models.motion import read_motion_model
@@ -58,8 +59,22 @@ def test_a_model_from_a_users_labels_repeats_and_reaches_both_nodes(cli, sequenc
         assert files == ["a.npz", "a.npz"]
 
 
-def test_labels_that_are_too_short_are_refused_by_name(cli):
-    Path("short.txt").write_text("1,1,10,10,20,40,1\n2,1,11,10,20,40,1\n")
-    done = cli("train", "motion", "short.txt", "--out", "a.npz", *TINY)
+def test_no_stretch_of_labels_with_a_long_gap_is_empty():
+    boxes, rng = np.full((3000, 1, 4), np.nan), np.random.default_rng(0)
+    boxes[:20] = boxes[-20:] = 10, 10, 50, 90
+    assert all(_from_labels(rng, [World(boxes, 25, (640, 360))]).boxes.size for _ in range(50))
+
+
+@pytest.mark.parametrize(
+    ("key", "frames", "options", "words"),
+    [
+        (1, 2, ["--fps", 25], "bad.txt has boxes on fewer than 20 frames"),
+        (-1, 30, ["--fps", 25], "bad.txt has boxes without an id"),
+        (1, 30, [], "give the frame rate"),
+    ],
+)
+def test_labels_that_teach_nothing_are_refused(cli, key, frames, options, words):
+    Path("bad.txt").write_text("".join(f"{n + 1},{key},10,10,20,40,1\n" for n in range(frames)))
+    done = cli("train", "motion", "bad.txt", "--out", "a.npz", *options, *TINY)
     assert done.exit_code == 2
-    assert "short.txt has boxes on fewer than 20 frames" in done.output
+    assert words in done.output
