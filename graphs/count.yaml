@@ -18,4 +18,6 @@ nodes:
   lines: {type: analyse.lines, inputs: {tracks: refine}, params: {lines: $lines, doubtful_clearance: 0.15}}
   zones: {type: analyse.zones, inputs: {tracks: refine}, params: {zones: $zones, doubtful_clearance: 0.15}}
   write: {type: parts/count-tables, inputs: {tracks: refine, image: image, lines: lines, zones: zones}}
+  # A crossing behind someone else is lost unless the broken track is joined.
+  refine/join: {params: {reach: 0.6, drift: 0.6}}
 outputs: {tracks: write, lines: lines, zones: zones}
