@@ -1,4 +1,4 @@
-description: Counts people, vehicles, animals or any other class across lines and in zones.
+description: Counts people, vehicles or any class at lines and in zones.
 group: start here
 if_no_tracks: If the objects were too small or dark to be detected, try a larger model, as with --set model=yolox-s. With a fixed camera, count anything that moves with --set tracker=motion.
 extends: track-objects

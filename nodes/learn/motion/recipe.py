@@ -84,6 +84,8 @@ def motion(
 
 def _files_at(path: Path) -> list[Path]:
     """A sequence folder stands for its truth, and any other folder for all that is in it."""
+    if not path.exists():
+        raise InputError(f"{path} is not a folder or a file.")
     if (truth := path / "gt/gt.txt").is_file() or not path.is_dir():
         return [truth if path.is_dir() else path]
     inside = sorted(inner for inner in path.iterdir() if not inner.name.startswith("."))

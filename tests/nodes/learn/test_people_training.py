@@ -8,9 +8,9 @@ import pytest
 
 from visiongraph import Detections, Image, InputError, geometry, run_node
 from visiongraph_nodes.detect import Cascade, Edgelets, VerifyParts
+from visiongraph_nodes.learn import adam
 from visiongraph_nodes.learn.boosting.layers import LayerTrainer
 from visiongraph_nodes.learn.boosting.people import read_folders
-from visiongraph_nodes.learn.verifier import descent
 from visiongraph_nodes.learn.verifier import recipe as verifier_recipe
 from visiongraph_nodes.models import file as model_file
 from visiongraph_nodes.models.part_masks import read_silhouettes
@@ -113,7 +113,7 @@ def test_a_trained_model_finds_a_new_figure_and_a_resumed_one_has_the_same_bytes
 def test_a_trained_verifier_tells_a_new_figure_from_the_wall_whatever_interrupts_it(
     train, monkeypatch
 ):
-    monkeypatch.setattr(descent, "_WARM_UP", 10)
+    monkeypatch.setattr(adam, "_WARM_UP", 10)
     options = "verifier", "--passes", 1, "--steps", 50, "--replace"
     done = train(*options, "--workers", 1)
     assert done.exit_code == 0, done.output

@@ -183,7 +183,7 @@ def test_a_new_variant_shows_when_and_the_changes_inside_parts(cli):
     text = Path("mine.yaml").read_text()
     assert "version: 3" in text
     assert re.search(r"# detector: .*when: pace}", text)
-    assert "# refine/join: {params: {max_gap_seconds: 3}}" in text
+    assert "# refine/join: {params: {max_gap_seconds: 3, reach: 0.2}}" in text
     assert re.fullmatch(r"  # tracker/\w+: {params: {\w+: [\d.]+}}", text.splitlines()[-1])
 
 
