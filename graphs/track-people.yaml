@@ -23,9 +23,8 @@ nodes:
   detector: {type: $detector, inputs: {image: image}, when: pace}
   tracker:  {type: $tracker, inputs: {detections: detector, image: image}}
   refine:   {type: $refiner, inputs: {tracks: tracker}, params: {look_ahead: $look_ahead}}
-  # A small model's boxes change their size quickly, and its weak ones are still good.
-  tracker/motion/predict: {params: {growth: 0.2}}
-  tracker/motion/correct: {params: {doubt: 4}}
+  # The first two detections lie far apart in time, so a new track's velocity is taken with care.
+  tracker/motion/predict: {params: {initial_speed: 1}}
   refine/join:    {params: {max_gap_seconds: 3, reach: 0.2}}
   refine/confirm: {params: {min_seconds: 0.3}}
   refine/smooth:  {params: {position_seconds: 0.12, size_seconds: 0.2}}

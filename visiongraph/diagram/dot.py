@@ -12,7 +12,7 @@ _LEGEND_COLUMNS = 4
 
 def to_dot(figure: Figure) -> str:
     # A wire without a label must still be long enough to drop a node on.
-    rank_gap = 0.36 if figure.sockets else 0.22
+    rank_gap = 0.36 if figure.sockets else 0.19
     lines = [
         "digraph visiongraph {",
         f'graph [fontname="{style.FONT}", label=<{_caption(figure)}>, labelloc=t, pad=0.2,'
