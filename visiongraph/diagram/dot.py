@@ -12,10 +12,10 @@ _LEGEND_COLUMNS = 4
 
 def to_dot(figure: Figure) -> str:
     # A wire without a label must still be long enough to drop a node on.
-    rank_gap = 0.36 if figure.sockets else 0.19
+    rank_gap = 0.36 if figure.sockets else 0.22
     lines = [
         "digraph visiongraph {",
-        f'graph [fontname="{style.FONT}", label=<{_caption(figure)}>, labelloc=t, pad=0.2,'
+        f'graph [fontname="{style.FONT}", label=<{_caption(figure)}>, labelloc=t, pad=0.12,'
         f' bgcolor="{style.PAGE}", newrank=true, nodesep=0.3, ranksep={rank_gap}];',
         f'node [fontname="{style.FONT}", fontsize=11, shape=plain, color="{style.LINE}"];',
         f'edge [fontname="{style.FONT}", fontsize=8, arrowsize=0.6, color="{style.LINE}",'

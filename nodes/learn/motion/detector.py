@@ -145,5 +145,5 @@ def _tables(
         # NMS, in which a false box never beats a true one.
         ranks = found.scores + (found[IDENTITY] >= 0)
         is_double = geometry.iou(found.boxes, found.boxes) > max_overlap
-        tables.append(found[~(is_double & (ranks > ranks[:, None])).any(axis=1)])
+        tables.append(found[np.flatnonzero(~(is_double & (ranks > ranks[:, None])).any(axis=1))])
     return tables
