@@ -107,7 +107,7 @@ class Learned(Node):
     stateless = True
 
     motion_model: Path | None = motion_model_param()
-    weight: float = Param(0.9, ge=0, le=1, doc="The weight of `costs` in a calm scene.")
+    weight: float = Param(0.95, ge=0, le=1, doc="The weight of `costs` in a calm scene.")
     lively_weight: float = Param(
         0.0, ge=0, le=1, doc="The weight of `costs` in a scene where things move abruptly."
     )

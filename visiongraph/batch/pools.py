@@ -131,7 +131,9 @@ class _Cluster(Pool):
         self._dask = optional_library("distributed", "pip install 'dask[distributed]'")
         target: Any = address
         if address == "local":
-            private = {"host": "127.0.0.1", "dashboard_address": None}
+            # Without an address, the scheduler would serve HTTP on port 8787 of every interface.
+            private: dict[str, Any] = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+            private["scheduler_kwargs"] = {"dashboard": False}
             try:
                 cluster = self._dask.LocalCluster(
                     n_workers=size, threads_per_worker=1, silence_logs=logging.ERROR, **private

@@ -250,7 +250,8 @@ def test_a_worker_with_no_network_and_another_folder_gets_the_model(cli, makers,
     from distributed import LocalCluster
 
     away = {"VISIONGRAPH_OFFLINE": "1", "VISIONGRAPH_MODELS": str(Path("away").absolute())}
-    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    options["scheduler_kwargs"] = {"dashboard": False}
     with LocalCluster(n_workers=1, env=away, **options) as cluster:
         where = "--cluster", cluster.scheduler_address, "--out", "out"
         result = cli("run", "track-people", sequence, "--frames", ":3", *where)
