@@ -11,6 +11,7 @@ from .probability_map import ProbabilityMap
 from .raster import Image, Mask, SoftMask
 from .table import Table
 from .tracks import Status, Tracks
+from .view import View
 
 MESSAGES = (
     Image,
@@ -42,5 +43,6 @@ __all__ = [
     "Table",
     "TrackNumbering",
     "Tracks",
+    "View",
     "geometry",
 ]

@@ -1,16 +1,20 @@
 """Images and masks: grids of pixels that know how they relate to the input."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .arrays import Array, take_over
+from .slices import slice_matrix
+from .view import View, moved_boxes
 
 ColourSpace = Literal["bgr", "grey", "ycrcb", "hsv", "lab"]
 # Each with OpenCV's spelling.
 _SPACES = {"bgr": "BGR", "grey": "GRAY", "ycrcb": "YCrCb", "hsv": "HSV", "lab": "Lab"}
 NEARLY_SQUARE = 1.02
+_SURELY_NOT = -20.0
 
 
 class _Assumed(str):
@@ -22,17 +26,24 @@ _ASSUMED_BGR = cast("ColourSpace", _Assumed("bgr"))
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Raster:
-    """Pixels and their scale. The array is taken over, not copied, and becomes read-only."""
+    """Pixels and their place. The array is taken over, not copied, and becomes read-only."""
 
     pixels: Array
     scale: tuple[float, float] = (1.0, 1.0)
     """These pixels per input pixel, along x and y: (0.5, 0.5) at half size."""
+    view: View | None = field(default=None, kw_only=True)
+    """The way back to the input from a crop, turn or warp. `scale` then counts from the view."""
+    _slice: Array | None = field(default=None, init=False, metadata={"internal": True})
+    """The array as it was given, if that is part of another, whose memory tells where it lies."""
 
     def _adopt(self, pixels: Array) -> None:
         if pixels.size == 0:
             raise ValueError(f"{type(self).__name__} needs pixels, got shape {pixels.shape}")
         if np.shape(self.scale) != (2,) or not min(self.scale) > 0:
             raise ValueError(f"scale must be two positive numbers, got {self.scale!r}")
+        given = self.pixels
+        if isinstance(given, np.ndarray) and given.base is not None and self.view is None:
+            object.__setattr__(self, "_slice", given)
         object.__setattr__(self, "pixels", take_over(np.ascontiguousarray(pixels)))
 
     @property
@@ -41,8 +52,66 @@ class Raster:
         return self.pixels.shape[1], self.pixels.shape[0]
 
     def with_pixels(self, pixels: Array) -> Self:
-        """The same view with other pixels. If their size differs, the scale follows."""
-        return type(self)(pixels, self._scale_for(pixels))
+        """Other pixels for this picture. A slice of it keeps its place; any other is a resize."""
+        scale, view = self._place_of(pixels)
+        return type(self)(pixels, scale, view=view)
+
+    def crop(self, box: ArrayLike) -> Self:
+        """The whole pixels that a box in input pixels covers, as a view."""
+        window = self.windows(np.reshape(box, (1, 4)))[0]
+        part = self.pixels[window]
+        if not part.size:
+            raise ValueError(f"the box {np.ravel(box).tolist()} covers no pixel of {self}")
+        corner = [[1, 0, window[1].start], [0, 1, window[0].start], [0, 0, 1]]
+        return self._cut(part, *self._place_at(np.array(corner), part))
+
+    def warped(self, view: View) -> Self:
+        """This picture as a further view shows it, at the same scale. Beyond its edge is black."""
+        width, height = np.rint(np.multiply(view.size, self.scale)).clip(1).astype(int).tolist()
+        return self.alone()._resampled(view, self.scale, (width, height)).within(self.view)
+
+    def alone(self) -> Self:
+        """The same pixels without their view, as if the view were the input."""
+        return self._in_view(None) if self.view else self
+
+    def within(self, view: View | None) -> Self:
+        """The inverse of `alone`: the same pixels, where what they took for the input is a view."""
+        return self._in_view(self.view.within(view) if self.view else view) if view else self
+
+    def _in_view(self, view: View | None) -> Self:
+        return replace(self, view=view)
+
+    def _cut(self, pixels: Array, scale: tuple[float, float], view: View | None) -> Self:
+        return replace(self, pixels=pixels, scale=scale, view=view)
+
+    def _resampled(
+        self, view: View | None, scale: tuple[float, float], size: tuple[int, int]
+    ) -> Self:
+        from .resampling import Grid, resampled
+
+        source = Grid(self.view, (self.scale[0], self.scale[1]), self.size)
+        outside = _SURELY_NOT if isinstance(self, SoftMask) else 0
+        target = Grid(view, (scale[0], scale[1]), size)
+        return self._cut(resampled(self.pixels, source, target, outside), scale, view)
+
+    def _place_of(self, pixels: Array) -> tuple[tuple[float, float], View | None]:
+        """The scale and view of pixels that were made of these."""
+        matrix = slice_matrix(np.asarray(pixels), self.pixels)
+        if matrix is not None:
+            steps = matrix.diagonal()[:2]
+            reaches_the_end = (steps * np.shape(pixels)[1::-1] >= self.size).all()
+            if matrix[:2, 2].any() or not reaches_the_end:
+                return self._place_at(matrix, pixels)
+        return self._scale_for(pixels), self.view
+
+    def _place_at(self, matrix: Array, pixels: Array) -> tuple[tuple[float, float], View]:
+        """The scale and view of a slice. The view only shifts, flips and turns."""
+        back = np.diag([1 / self.scale[0], 1 / self.scale[1], 1]) @ matrix
+        across, down = (1 / abs(back[:2, :2]).sum(axis=0)).tolist()
+        back[:2, :2] = np.sign(back[:2, :2])
+        size = np.divide(np.shape(pixels)[1::-1], (across, down))
+        view = View.of(back, size, np.divide(self.size, self.scale))
+        return (across, down), view.within(self.view)
 
     def _scale_for(self, pixels: Array) -> tuple[float, float]:
         if np.ndim(pixels) < 2 or np.shape(pixels)[1::-1] == self.size:
@@ -52,11 +121,13 @@ class Raster:
 
     def from_input(self, boxes: Array) -> Array:
         """Boxes in input pixels, converted to these pixels."""
+        boxes = moved_boxes(boxes, None, self.view) if self.view else boxes
         return np.asarray(np.multiply(boxes, (*self.scale, *self.scale)))
 
     def to_input(self, boxes: Array) -> Array:
         """Boxes in these pixels, converted to input pixels."""
-        return np.asarray(np.divide(boxes, (*self.scale, *self.scale)))
+        boxes = np.asarray(np.divide(boxes, (*self.scale, *self.scale)))
+        return moved_boxes(boxes, self.view, None) if self.view else boxes
 
     def windows(self, boxes: Array) -> list[tuple[slice, slice]]:
         """For each box in input pixels, the rows and columns of these pixels that it covers."""
@@ -94,12 +165,19 @@ class Image(Raster):
         self._adopt(pixels)
 
     def with_pixels(self, pixels: Array) -> Self:
-        """The same view with other pixels, in this colour space. The scale follows their size.
+        """Other pixels, in this colour space. A slice keeps its place; any other is a resize.
 
         One channel is grey, and three channels made from a grey picture are BGR.
         """
         space = "bgr" if self.space == "grey" else self.space
-        return type(self)(pixels, self._scale_for(pixels), space, covered=self.covered)
+        scale, view = self._place_of(pixels)
+        return type(self)(pixels, scale, space, view=view, covered=self.covered)
+
+    def _in_view(self, view: View | None) -> Self:
+        covered = self.covered
+        if covered is not None:
+            covered = Mask(covered.like(self), self.scale, view=view)
+        return replace(self, view=view, covered=covered)
 
     def to(self, space: ColourSpace) -> "Image":
         """This picture in another colour space, with OpenCV's 8-bit ranges."""
@@ -112,7 +190,7 @@ class Image(Raster):
             if source != target:
                 code = f"COLOR_{_SPACES[source]}2{_SPACES[target]}"
                 pixels = cv2.cvtColor(pixels, getattr(cv2, code))
-        return Image(pixels, self.scale, space, covered=self.covered)
+        return Image(pixels, self.scale, space, view=self.view, covered=self.covered)
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -131,7 +209,9 @@ class Mask(Raster):
         return self.pixels.view(np.uint8)
 
     def like(self, other: Raster) -> Array:
-        """Return the pixels resized to another raster of the same view, by nearest neighbour."""
+        """Return the pixels as they lie on another raster, by nearest neighbour."""
+        if other.view != self.view:
+            return self._resampled(other.view, other.scale, other.size).pixels
         if other.size == self.size:
             return self.pixels
         import cv2

@@ -11,9 +11,10 @@ from ..messages import MESSAGES, Frame, ProbabilityMap, Table
 from ..messages.arrays import Array, freeze
 from ..messages.detections import SkippedDetections
 from ..messages.probability_map import SampledMap
+from ..messages.view import View, Viewed
 
 _KNOWN: dict[str, Any] = {
-    kind.__name__: kind for kind in (*MESSAGES, Frame, SampledMap, SkippedDetections)
+    kind.__name__: kind for kind in (*MESSAGES, Frame, SampledMap, SkippedDetections, View, Viewed)
 }
 _PLAIN = type(None), bool, int, float, str
 _ALIGNMENT = 8
