@@ -13,6 +13,7 @@ from visiongraph.runtime.threads import cores
 from .accuracy import (
     bare_faces,
     calibration,
+    classifiers,
     counting,
     covering,
     detectors,
@@ -94,6 +95,7 @@ BENCHMARKS = {
     "faces": lambda: score_table(["faces", "faces-live"], FACES, 0.3),
     "track-people": lambda: recommended.neural("track-people", PEOPLE, 0.5),
     "exports": exports.agreement,
+    "classifiers": classifiers.agreement,
     "appearance": exports.appearance,
     "track-faces": lambda: recommended.neural("track-faces", FACES, 0.3),
     "ordinary-people": lambda: ordinary.table("person", "track-people", "people"),

@@ -1,5 +1,6 @@
 """`--device` reaches every model, and is refused where there is none."""
 
+import gc
 import json
 from pathlib import Path
 
@@ -18,6 +19,7 @@ SECOND_CARD = CUDA, {"device_id": "1"}
 def providers(monkeypatch):
     """Pretends that there is a card. Holds the provider of each session that is asked to run."""
     used = {}
+    gc.collect()  # An earlier test's sessions would be shared with this one.
 
     class Session(onnxruntime.InferenceSession):
         def __init__(self, path, options, providers, enable_fallback):
@@ -38,7 +40,7 @@ def providers(monkeypatch):
 
 @pytest.mark.parametrize(
     ("graph", "least"),
-    [("track-people", 2), ("track-objects", 2), ("count", 2), ("track-faces", 2), ("redact", 6)],
+    [("track-people", 1), ("track-objects", 1), ("count", 1), ("track-faces", 1), ("redact", 2)],
 )
 def test_every_model_of_a_recommended_graph_runs_on_the_device(cli, data, providers, graph, least):
     done = cli("run", graph, write_video("a.mp4", [90] * 2), "--device", "cuda:1", "--out", "out")
@@ -50,7 +52,7 @@ def test_every_model_of_a_recommended_graph_runs_on_the_device(cli, data, provid
 def test_python_sets_it_as_a_parameter_and_it_reaches_re_identification(data, providers):
     params = {"device": "cuda:1", "reid": data / "models/osnet_x0_25_msmt17.onnx"}
     list(visiongraph.load("track-people", params).run([np.zeros((48, 64, 3), np.uint8)]))
-    assert [*providers.values()] == [SECOND_CARD] * 3
+    assert [*providers.values()] == [SECOND_CARD] * 2
 
 
 @pytest.mark.parametrize("words", [("--device", "cuda:1"), ("--set", "device=cuda:1")])
@@ -75,6 +77,7 @@ def test_a_batch_takes_it(cli, data, providers, words):
     ],
 )
 def test_a_device_that_cannot_be_used_is_refused(cli, data, monkeypatch, words, message):
+    gc.collect()
     monkeypatch.setattr(onnxruntime, "get_available_providers", lambda: [CPU])
     done = cli("run", *words.split(), write_video("a.mp4", [90]), "--device", "cuda")
     assert (done.exit_code, message in done.stderr) == (2, True), done.output

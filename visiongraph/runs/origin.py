@@ -13,7 +13,7 @@ from ..graph import Graph
 from ..inputs.feed import Feed
 from ..labels.folders import truth_file
 from ..media.live.stream_in import is_address
-from ..models import ModelName, catalogue, local_file
+from ..models import ModelName, catalogue, companions, local_file
 from ..node.params import map_leaves
 from ..paths import expanded, is_file
 from ..storage.cache.digests import code_digest, content_digest, digest
@@ -101,7 +101,7 @@ def _fingerprints_in(value: Any, *, with_folders: bool) -> Iterator[str]:
         # An absent one will have this digest once it is downloaded.
         yield content_digest(file) if is_file(file) else catalogue()[value].sha256
     elif isinstance(value, Path | str) and is_file(Path(value)):
-        yield _fingerprint([Path(value)])
+        yield _fingerprint([Path(value), *companions(Path(value))])
     elif isinstance(value, Path) and with_folders:
         yield _fingerprint(sorted(filter(is_file, value.rglob("*"))))
     elif isinstance(value, Mapping | list | tuple):

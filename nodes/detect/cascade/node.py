@@ -13,6 +13,7 @@ from visiongraph.toolkit import is_due
 from ...declarations.qualities import CALIBRATED, FACES, PEOPLE, UNCALIBRATED, WINDOWS
 from ...maths.merging import nms
 from ...models.score_curves import FACE_CASCADE, PEOPLE_CASCADE, calibrated_param
+from ...models.sharing import shared
 from ..params import max_overlap_param, min_score_param, scale_step_param
 from ..window_detector import WindowDetector
 from .grouping import clusters, grouped
@@ -87,9 +88,9 @@ class Cascade(WindowDetector):
 
     def start(self) -> None:
         clusters.load()
-        views = {} if self.model is None else {"frontal": _load(self.model)}
+        views = {} if self.model is None else {"frontal": shared(_load, self.model)}
         if self.profile is not None:
-            views["left"] = _load(self.profile)
+            views["left"] = shared(_load, self.profile)
             views["right"] = views["left"].mirrored()
         self._inset = next(iter(views.values())).object_share
         self._views = np.array(list(views))

@@ -5,9 +5,10 @@ from typing import Annotated
 
 import numpy as np
 
-from visiongraph import Columns, Detections, InputError
-from visiongraph.toolkit import Array, suggest
+from visiongraph import Columns, Detections
+from visiongraph.toolkit import Array
 
+from ...models.class_names import class_numbers
 from ..params import Classes
 from .coco import COCO_BY_ID, COCO_CLASSES
 
@@ -53,14 +54,4 @@ def wanted_classes(wanted: Classes, names: Sequence[str]) -> Array:
         plain = (name.casefold().replace("_", " ").replace("-", " ") for name in names)
         moving = [number for number, name in enumerate(plain) if name in _MOVING_NAMES]
         return np.array(moving) if moving else wanted_classes([], names)
-    named = [number for number, name in enumerate(names) if name]
-    by_name = {names[number].casefold(): number for number in named}
-    by_name |= {str(number): number for number in named}
-    for name in map(str, wanted):
-        if name.casefold() not in by_name:
-            hint = suggest("person" if name.casefold() == "people" else name, filter(None, names))
-            raise InputError(f"the model has no class '{name}'. {hint}")
-    if not named:
-        raise InputError("every name of a class is empty, so there is nothing to detect.")
-    chosen = [by_name[str(name).casefold()] for name in wanted]
-    return np.unique(chosen or named)
+    return class_numbers(wanted, names)

@@ -9,6 +9,9 @@ import numpy as np
 from visiongraph import InputError, geometry
 from visiongraph.toolkit import Array
 
+from ...models.onnx.description import stored, stored_names
+from ...models.onnx.preprocessing import NORMALISATIONS, Normalisation
+from ...models.onnx.session import FLOAT_TYPES, Session, fixed_sides, trial_picture
 from .layouts import (
     LAYOUTS,
     Head,
@@ -20,16 +23,8 @@ from .layouts import (
     main_output,
     mask_planes,
 )
-from .onnx_model import FLOAT_TYPES, Normalisation, Session, as_batch, input_shape
 from .other_classes import OtherClasses
-from .recognition import (
-    layout_of,
-    stored,
-    stored_names,
-    strides_for,
-    trial_picture,
-    wants_normalised,
-)
+from .recognition import layout_of, strides_for, wants_normalised
 from .rf_detr import Keypoints, described, slot_names
 
 _EXPECTED = (
@@ -37,7 +32,10 @@ _EXPECTED = (
     "RF-DETR. If it is one of those, name it with the parameter `layout`. "
     "`detect.hub` runs other DETRs"
 )
-_TASKS = {"classify": "classifies whole pictures", "obb": "gives turned boxes"}
+_TASKS = {
+    "classify": "classifies whole pictures, which `classify.onnx` does",
+    "obb": "gives turned boxes",
+}
 _SIZE_INPUT = "orig_target_sizes"
 _INTEGER_TYPES = {"tensor(int64)": np.int64, "tensor(int32)": np.int32}
 _STRIDE, _USUAL_SIDE = 32, 640
@@ -151,13 +149,14 @@ class DetectorModel:
         stride = stored(session.metadata, "stride")
         stride = stride if isinstance(stride, int) and stride > 0 else _STRIDE
         free = [max(side // stride, 1) * stride] * 2 if side else np.resize(sides, 2).tolist()
-        batch, self.size = input_shape(first, free)
-        self._batch = batch or 1
+        batch, _, height, width = fixed_sides(first)
+        self._batch, self.size = batch or 1, (width or free[1], height or free[0])
 
     def _run(self, canvas: Array) -> Outputs:
         picture, *others = self._session.inputs
         pictures = np.broadcast_to(canvas, (self._batch, *canvas.shape))
-        inputs = {picture.name: as_batch(pictures, self._normalisation, FLOAT_TYPES[picture.type])}
+        steps = NORMALISATIONS[self._normalisation]
+        inputs = {picture.name: steps.batch(pictures, FLOAT_TYPES[picture.type])}
         for port in others:
             dtype = _INTEGER_TYPES.get(port.type, np.float32)
             inputs[port.name] = np.array([self.size] * self._batch, dtype)

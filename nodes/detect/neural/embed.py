@@ -1,5 +1,6 @@
 """Appearance embeddings of detections, from a re-identification model."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -11,11 +12,12 @@ from visiongraph.toolkit import Array, model_file
 from ...declarations.qualities import NEEDS_COLOUR
 from ...maths.costs import matrix_of
 from ...maths.embeddings import unit_rows
-from ...maths.pictures.resizing import resized_pixels
-from .onnx_model import FLOAT_TYPES, Normalisation, Session, as_batch, device_param, input_shape
+from ...models.onnx.picture_model import PictureModel
+from ...models.onnx.preprocessing import NORMALISATIONS, Normalisation
+from ...models.onnx.session import device_param, open_session
+from ...models.sharing import shared
 
 _EXPECTED = "a re-identification model, from [batch, 3, height, width] to [batch, numbers]"
-_USUAL_SHAPE, _BATCH = (256, 128), 16
 
 
 def in_doubt(costs: Array, margin: float) -> tuple[Array, Array]:
@@ -62,14 +64,13 @@ class Embed(Node):
     def start(self) -> None:
         if self.model is None:
             return
-        session = self._session = Session(model_file(self.model), self.model, self.device)
-        try:
-            [self._input] = session.inputs
-            self._batch, self._size = input_shape(self._input, _USUAL_SHAPE)
-            trial = self._run(np.zeros((1, *self._size[::-1], 3), np.uint8))
-        except Exception:
-            raise session.unexpected(_EXPECTED) from None
-        self._length = trial.shape[1]
+        session = open_session(model_file(self.model), self.model, self.device)
+        steps = replace(NORMALISATIONS[self.normalisation], size=(128, 256), interpolation="opencv")
+        self._output = session.outputs[0].name
+        self._model = shared(PictureModel, session, steps, self._output)
+        self._length = (trial := self._model.trial[self._output]).size
+        if trial.squeeze().ndim != 1:
+            raise session.unexpected(_EXPECTED)
 
     def process(
         self,
@@ -93,16 +94,6 @@ class Embed(Node):
         pixels = image.to("bgr").pixels if wanted.any() else image.pixels
         crops = {row: pixels[window] for row, window in enumerate(image.windows(detections.boxes))}
         rows = [row for row, crop in crops.items() if wanted[row] and crop.size]
-        step = self._batch or _BATCH
-        for start in range(0, len(rows), step):
-            batch = rows[start : start + step]
-            resized = [resized_pixels(crops[row], self._size) for row in batch]
-            embeddings[batch] = self._run(np.stack(resized))
+        for row, outputs in zip(rows, self._model.run([crops[row] for row in rows]), strict=True):
+            embeddings[row] = unit_rows(outputs[self._output].reshape(1, -1))
         return detections.with_unchecked(embedding=embeddings)
-
-    def _run(self, pictures: Array) -> Array:
-        full = np.resize(pictures, (self._batch, *pictures.shape[1:])) if self._batch else pictures
-        batch = as_batch(full, self.normalisation, FLOAT_TYPES[self._input.type])
-        rows = next(iter(self._session.run({self._input.name: batch}).values()))
-        # Some exports keep two dimensions of length 1. A detector's output fails to reshape.
-        return unit_rows(rows.reshape(len(full), max(rows.shape[1:])))[: len(pictures)]

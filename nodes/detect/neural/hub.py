@@ -11,6 +11,7 @@ from visiongraph.toolkit import optional_library
 
 from ...declarations.qualities import NEEDS_COLOUR, PEOPLE
 from ...maths.merging import nms
+from ...models.sharing import shared
 from ..params import Classes, classes_param, max_overlap_param, min_score_param
 from .candidates import Labelled, are_valid, wanted_classes
 
@@ -40,22 +41,13 @@ class Hub(Node):
 
     def start(self) -> None:
         self._torch = optional_library("torch", _INSTALL)
-        transformers = optional_library("transformers", _INSTALL)
         self._device = _torch_device(self._torch, self.device)
         source = self.model_folder or Path(os.path.expanduser(self.model))  # noqa: PTH111
         if not source.is_dir() and (self.model_folder or self.model.startswith((".", "/", "~"))):
             raise InputError(f"there is no model folder {source}.")
         name = str(source) if source.is_dir() else self.model
-        safe = {"trust_remote_code": False}
-        try:
-            self._processor = transformers.AutoImageProcessor.from_pretrained(name, **safe)
-            self._model = transformers.AutoModelForObjectDetection.from_pretrained(
-                name, dtype=self._torch.float32, **safe
-            ).eval()
-        except (OSError, ValueError, ImportError) as error:
-            reason = str(error).strip().split("\n")[0]
-            raise InputError(f"cannot load '{name}' as an object detector: {reason}") from None
-        self._model.to(self._device)
+        self._loaded = shared(_Loaded, source if source.is_dir() else name, self._device)
+        self._processor, self._model = self._loaded.processor, self._loaded.model
         labels = self._model.config.id2label
         self._names = [labels.get(number, str(number)) for number in range(max(labels) + 1)]
         self._wanted = wanted_classes(self.classes, self._names)
@@ -99,6 +91,23 @@ class Hub(Node):
         step = getattr(backbone, "patch_size", 0) * getattr(backbone, "num_windows", 0) or _STRIDE
         scale = side / min(size["height"], size["width"]) / step
         return {key: max(round(size[key] * scale), 1) * step for key in ("height", "width")}
+
+
+class _Loaded:
+    """A model with its preprocessor."""
+
+    def __init__(self, source: Path | str, device: Any) -> None:
+        torch, transformers = (optional_library(n, _INSTALL) for n in ("torch", "transformers"))
+        name, safe = str(source), {"trust_remote_code": False}
+        try:
+            self.processor = transformers.AutoImageProcessor.from_pretrained(name, **safe)
+            self.model = transformers.AutoModelForObjectDetection.from_pretrained(
+                name, dtype=torch.float32, **safe
+            ).eval()
+        except (OSError, ValueError, ImportError) as error:
+            reason = str(error).strip().split("\n")[0]
+            raise InputError(f"cannot load '{name}' as an object detector: {reason}") from None
+        self.model.to(device)
 
 
 def _torch_device(torch: Any, name: str) -> Any:

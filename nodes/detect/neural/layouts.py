@@ -10,7 +10,7 @@ from scipy.special import expit
 from visiongraph import geometry
 from visiongraph.toolkit import Array
 
-from .onnx_model import Normalisation
+from ...models.onnx.preprocessing import Normalisation
 from .rf_detr import Keypoints
 
 LayoutName = Literal[

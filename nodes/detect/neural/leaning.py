@@ -11,9 +11,9 @@ from visiongraph.toolkit import Array, Model
 from ...declarations.qualities import PEOPLE
 from ...maths.pictures.resizing import resized
 from ...models.catalogue import OBJECTS, check_task
+from ...models.onnx.session import device_param
 from ...people.heads import head_heights
 from ..params import min_score_param
-from .onnx_model import device_param
 from .yolo import person_detector
 
 # No model's input is much larger, and a small picture is quickly tilted.

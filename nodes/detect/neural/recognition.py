@@ -1,16 +1,14 @@
 """Infers a detector's layout from its metadata, then its outputs' shapes, then their values."""
 
-import ast
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from math import prod
-from typing import Any
 
-import cv2
 import numpy as np
 
 from visiongraph.toolkit import Array
 
+from ...models.onnx.description import stored
+from ...models.onnx.session import trial_picture
 from .layouts import LayoutName, Outputs, are_whole, grid_shape, main_output, mask_planes
 from .rf_detr import METADATA_KEY
 
@@ -23,26 +21,6 @@ _LARGEST_RAW = 12
 # YOLOX-Nano's response to a faint picture is 0.01 of that to a strong one. Rebuilt to take
 # normalised values, it is 0.8.
 _RESPONSE_RATIO, _GREY, _FAINTER = 0.2, 114, 24
-
-
-def stored(metadata: Mapping[str, str], key: str) -> Any:
-    """Read a value of the metadata, which Ultralytics writes as a Python literal."""
-    with suppress(KeyError, ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
-        return ast.literal_eval(metadata[key])
-    return metadata.get(key)
-
-
-def stored_names(metadata: Mapping[str, str]) -> list[str]:
-    with suppress(KeyError, TypeError):
-        if isinstance(names := stored(metadata, "names"), dict | list):
-            return [str(names[number]) for number in range(len(names))]
-    return []
-
-
-def trial_picture(size: tuple[int, int]) -> Array:
-    """Make a test picture of smooth colour patches that span the whole range."""
-    patches = np.random.default_rng(0).integers(0, 256, (12, 12, 3), np.uint8)
-    return cv2.resize(patches, size, interpolation=cv2.INTER_CUBIC)
 
 
 def strides_for(size: tuple[int, int], count: int) -> tuple[int, ...] | None:

@@ -11,7 +11,7 @@ from visiongraph.toolkit import Array, Model, hold_back_param
 
 from ...maths.pictures.turning import Turn, turned_pixels
 from ...models.catalogue import FACES, OBJECTS, check_task
-from .onnx_model import device_param
+from ...models.onnx.session import device_param
 from .yolo import person_detector
 from .yunet_network import MAX_OVERLAP, Network
 from .yunet_scales import faces_on, pyramid

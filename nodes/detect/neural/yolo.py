@@ -15,13 +15,15 @@ from ...maths.assignment import load_assignment
 from ...maths.merging import PAIR_OVERLAP, merged, nms
 from ...maths.overlap import suppress
 from ...models.catalogue import OBJECTS, check_task
+from ...models.onnx.preprocessing import Normalisation
+from ...models.onnx.session import device_param, open_session, require_model
 from ...models.score_curves import YOLO, calibrated_param
+from ...models.sharing import shared
 from ..params import Classes, classes_param, max_overlap_param, min_score_param
 from .candidates import Labelled, are_valid, class_names, unusual_names, wanted_classes
 from .detector_model import DetectorModel, Found
 from .layouts import LayoutName
 from .masks import box_masks
-from .onnx_model import Normalisation, Session, device_param, require_model
 from .other_classes import OtherClasses
 from .regions import Placed, View, packed, views_of, whole_view
 
@@ -78,10 +80,12 @@ class Yolo(Node):
         load_assignment()
         self._least_score = YOLO.inverse(self.min_score) if self.calibrated else self.min_score
         path = require_model(self.model, "detector", "yolox-nano")
-        session = Session(path, self.model, self.device)
+        session = open_session(path, self.model, self.device)
         layout = None if self.layout == "auto" else self.layout
         normalisation = None if self.normalisation == "auto" else self.normalisation
-        model = DetectorModel(session, layout, normalisation, self.input_side, self.names)
+        model = shared(
+            DetectorModel, session, layout, normalisation, self.input_side, (*self.names,)
+        )
         self._model = model
         for warning in model.warnings:
             self.warn(warning)

@@ -11,15 +11,17 @@ from ...declarations.qualities import CALIBRATED, FACES, NEEDS_COLOUR, UNCALIBRA
 from ...maths.merging import nms
 from ...models.catalogue import FACES as FACE_TASK
 from ...models.catalogue import check_task
+from ...models.onnx.session import device_param
 from ...models.score_curves import YUNET, calibrated_param
 from ..params import max_overlap_param, min_score_param
-from .onnx_model import device_param
 from .regions import Placed, in_a_row, views_of, whole_view
 from .yunet_network import MAX_OVERLAP, Network
 
 
 class YunetDetector(Node):
     """The parameters and the check that every YuNet node has."""
+
+    stateless = True
 
     model: Model | None = Param(None, doc="An .onnx file of YuNet, or the name `yunet`.")
     min_score: float = min_score_param(0.4)

@@ -9,7 +9,8 @@ from visiongraph import geometry
 from visiongraph.toolkit import Array, Model, optional_library
 
 from ...maths.overlap import suppress
-from .onnx_model import Session, require_model
+from ...models.onnx.session import Session, open_session, require_model
+from ...models.sharing import shared
 
 MAX_OVERLAP = 0.3
 
@@ -29,11 +30,7 @@ class Network:
         self, model: Model | None, min_score: float, max_overlap: float, device: str = "cpu"
     ) -> None:
         path = require_model(model, "YuNet", "yunet")
-        # This session only checks the file, and runs nothing.
-        as_stored = Session(path, model)
-        if {port.name for port in as_stored.outputs} != _OUTPUTS:
-            raise as_stored.unexpected(_EXPECTED)
-        self._session = Session(path, model, device, content=_for_any_size(path))
+        self._session = shared(_checked_session, path, model, device)
         self._min_score, self._max_overlap = min_score, max_overlap
 
     def faces(self, bgr: Array) -> Array:
@@ -73,6 +70,14 @@ class Network:
         corners = stride * (cells + boxes[kept, :2]) - sizes / 2
         landmarks = stride * (np.tile(cells, 5) + points[kept])
         return np.column_stack([corners, sizes, landmarks, scores[kept]])
+
+
+def _checked_session(path: Path, model: Model, device: str) -> Session:
+    # This session only checks the file, and runs nothing.
+    as_stored = open_session(path, model)
+    if {port.name for port in as_stored.outputs} != _OUTPUTS:
+        raise as_stored.unexpected(_EXPECTED)
+    return open_session(path, model, device, _for_any_size)
 
 
 def _spans(length: int) -> list[slice]:

@@ -41,8 +41,6 @@ class YunetScales(YunetDetector):
     at twice the size, for faces under 15 pixels. `faint` holds what nearly reached `min_score`.
     """
 
-    stateless = True
-
     model: Model = Param("yunet", doc="An .onnx file of YuNet, or the name `yunet`.")
     short_side: int | None = Param(
         None,

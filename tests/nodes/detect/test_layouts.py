@@ -13,7 +13,7 @@ from visiongraph import Image, InputError, NodeError, geometry, run_node
 from visiongraph.media.footage import open_footage
 from visiongraph.messages.shapes import whole_masks
 from visiongraph_nodes.detect import Yolo
-from visiongraph_nodes.detect.neural.onnx_model import Session
+from visiongraph_nodes.models.onnx.session import Session, open_session
 
 # On the input of 64 pixels, the box is 16 x 8 around (32, 24). It is a car, and scores 0.9.
 CENTRED, CORNERS, SHARES = (32, 24, 16, 8), (24, 20, 40, 28), (0.5, 0.375, 0.25, 0.125)
@@ -249,7 +249,7 @@ def test_a_failed_run_is_not_repeated_by_a_runtime_that_ignores_enable_fallback(
 
     monkeypatch.setattr(onnxruntime, "InferenceSession", OldSession)
     path = constant_model(tmp_path / "m.onnx", LAYOUTS["yolov5"][0])
-    session = Session(path, path)
+    session = open_session(path, path)
     [port] = session.inputs
     with pytest.raises(EPFail):
         session.run({port.name: np.zeros(port.shape, np.float32)})

@@ -11,7 +11,7 @@ import numpy as np
 from ...graph.model import Graph, Link, PlacedNode
 from ...graph.public_ids import with_id_links
 from ...media.source import Source
-from ...models import ModelName, catalogue, local_file
+from ...models import ModelName, catalogue, companions, local_file
 from ...node.params import plain
 from .digests import code_digest, content_digest, digest, environment_digest
 
@@ -94,7 +94,7 @@ def _by_content(value: Any) -> Any:
             file = local_file(value)
             return file.suffix, content_digest(file) if file.exists() else catalogue()[value].sha256
         if isinstance(value, Path) and value.exists():
-            return value.suffix, content_digest(value)
+            return value.suffix, *map(content_digest, (value, *companions(value)))
         if isinstance(value, str) and Path(value).is_file():
             return value, content_digest(Path(value))
     except (OSError, ValueError):

@@ -2,22 +2,24 @@
 
 import os
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
+import cv2
 import numpy as np
 
 from visiongraph import InputError, Param
 from visiongraph.toolkit import Array, Model, model_file, optional_library
 
+from ..sharing import shared
+
 INSTALL = "pip install onnxruntime. If it has no build for this Python yet, use Python 3.14"
 
-Normalisation = Literal["bgr-255", "rgb-255", "rgb-1", "imagenet"]
+Edit = Callable[[Path], bytes]
 FLOAT_TYPES = {"tensor(float)": np.float32, "tensor(float16)": np.float16}
 
-_MEAN, _DEVIATION = np.array([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]], np.float32)
 _CPU, _DIRECTML = "CPUExecutionProvider", "DmlExecutionProvider"
 # This provider calls a web service, and runs no model.
 _NO_DEVICE = "AzureExecutionProvider"
@@ -27,23 +29,20 @@ def device_param() -> Any:
     return Param("cpu", doc="The onnxruntime provider that runs the model, such as cuda or cuda:1.")
 
 
-def as_batch(pictures: Array, normalisation: Normalisation, dtype: type) -> Array:
-    """Convert a batch of BGR bytes in NHWC order into a model's normalised NCHW input."""
-    planes = pictures.transpose(0, 3, 1, 2)
-    if normalisation != "bgr-255":
-        planes = planes[:, ::-1]
-    if normalisation in ("rgb-1", "imagenet"):
-        planes = planes / np.float32(255)
-    if normalisation == "imagenet":
-        planes = (planes - _MEAN[:, None, None]) / _DEVIATION[:, None, None]
-    return np.ascontiguousarray(planes, dtype)
+def fixed_sides(port: Any) -> list[int | None]:
+    """Return a port's shape, with None for each dynamic axis."""
+    return [side if isinstance(side, int) and side > 0 else None for side in port.shape]
 
 
-def input_shape(port: Any, usual: Sequence[int]) -> tuple[int | None, tuple[int, int]]:
-    """Return a port's batch size, if fixed, and its (width, height). `usual` is (height, width)."""
-    batch, _, *fixed = (n if isinstance(n, int) and n > 0 else None for n in port.shape)
-    height, width = (side or other for side, other in zip(fixed, usual, strict=True))
-    return batch, (width, height)
+def trial_picture(size: tuple[int, int]) -> Array:
+    """Make a test picture of smooth colour patches that span the whole range."""
+    patches = np.random.default_rng(0).integers(0, 256, (12, 12, 3), np.uint8)
+    return cv2.resize(patches, size, interpolation=cv2.INTER_CUBIC)
+
+
+def reason_of(error: Exception) -> str:
+    """Return an error of onnxruntime without its codes and its places in the source."""
+    return str(error).strip().rsplit(":", 1)[-1].strip().rstrip(".")
 
 
 def require_model(model: Model | None, kind: str, example: str) -> Path:
@@ -55,15 +54,20 @@ def require_model(model: Model | None, kind: str, example: str) -> Path:
     return model_file(model)
 
 
-class Session:
-    """An ONNX model on one device.
+def open_session(
+    path: Path, model: Model | None, device: str = "cpu", edit: Edit | None = None
+) -> "Session":
+    """Return the process's one session for this file and device, loading it if none is in use.
 
-    `model` is what the user gave for the file. `content` is a changed copy to run in its place.
+    `model` is what the user gave for the file. `edit` makes a changed copy to run in its place.
     """
+    return shared(Session, path, isinstance(model, str), device, edit)
 
-    def __init__(
-        self, path: Path, model: Model | None, device: str = "cpu", *, content: bytes | None = None
-    ) -> None:
+
+class Session:
+    """An ONNX model on one device. Several threads may call it at once."""
+
+    def __init__(self, path: Path, is_download: bool, device: str, edit: Edit | None) -> None:
         # Telemetry can only be turned off before onnxruntime loads.
         os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
         runtime = optional_library("onnxruntime", INSTALL)
@@ -78,15 +82,15 @@ class Session:
         providers = [(provider, settings), *[(_CPU, {})] * (provider != _CPU)]
         try:
             self._session = runtime.InferenceSession(
-                content or path, options, providers=providers, enable_fallback=False
+                edit(path) if edit else path, options, providers=providers, enable_fallback=False
             )
         except Exception as error:
-            reason = str(error).strip().rsplit(":", 1)[-1].strip().rstrip(".")
+            reason = reason_of(error)
             if provider != _CPU:
                 raise InputError(
                     f"{path} does not load on the device '{device}': {reason}."
                 ) from None
-            again = " Remove it, and it is downloaded again." * isinstance(model, str)
+            again = " Remove it, and it is downloaded again." * is_download
             raise InputError(
                 f"{path} cannot be loaded as an ONNX model: {reason}.{again}"
             ) from None

@@ -1,0 +1,1 @@
+"""Runs ONNX files: sessions, preprocessing, batches, and what a file says about itself."""
