@@ -2,12 +2,15 @@
 
 import csv
 import math
+import re
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from visiongraph import InputError
 from visiongraph.toolkit import read_text, suggest
+
+_TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sum|average|mean|count)\b", re.IGNORECASE)
 
 
 class Row(NamedTuple):
@@ -30,11 +33,13 @@ def picture_rows(
     rows: dict[Path, Row] = {}
     for row in _read_rows(table):
         fields = row.fields
+        file = table.parent / fields["file"].replace("\\", "/")
+        if file not in files and _is_summary(fields):
+            continue
         for name in fields.keys() & set(numeric):
             text, fields[name] = fields[name], plain_number(fields[name])
             if text and not _is_finite(fields[name]):
                 raise row.error(f"the {name} is '{text}', not a number")
-        file = table.parent / fields["file"].replace("\\", "/")
         view = fields["view"] = fields.get("view", "").lower()
         if file not in files:
             raise row.error(f"there is no picture '{fields['file']}'")
@@ -74,6 +79,12 @@ def _read_rows(path: Path) -> Iterator[Row]:
             if any(fields[len(names) :]):
                 raise row.error("the row has more fields than there are headings")
             yield row
+
+
+def _is_summary(fields: dict[str, str]) -> bool:
+    """Whether this is a spreadsheet's row of totals. A missing `total.jpg` is still a mistake."""
+    first = next(filter(None, fields.values()), "")
+    return bool(_TOTAL.match(first)) and not re.search(r"\.[A-Za-z]+$", fields["file"])
 
 
 def _is_finite(text: str) -> bool:

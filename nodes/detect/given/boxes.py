@@ -18,11 +18,16 @@ GivenBoxes = Annotated[Detections, Columns("given", internal=True)]
 Box = tuple[float, float, float, float]
 Numbers = Annotated[str, StringConstraints(pattern=r"^[-\d.\s,;]+$")]
 LEAST_SIDE = 4
+_FIELD = re.compile(r'[^\s,;"]+')
+# A row with a bad value must not pass for a title, or the next frame's box would be taken.
+_VALUE = re.compile(r"[-+\u2212]?[\d.]+(e[-+]?\d+)?|nan|#N/A|#[A-Z/0]+[!?]", re.IGNORECASE)
+_HEADINGS = "x[01]?|x_?min|left", "y[01]?|y_?min|top", "w|width", "h|height"
+_OTHER_HEADINGS = "[xy]2|[xy]_?max|right|bottom|c[xy]|[xy]c|.*cent(er|re).*"
 
 
 def _numbers(text: str, origin: str) -> Array:
     try:
-        boxes = np.array(re.findall(r'[^\s,;"]+', text), float).reshape(-1, 4)
+        boxes = np.array(_FIELD.findall(text), float).reshape(-1, 4)
     except ValueError:
         boxes = np.empty((0, 4))
     if not len(boxes):
@@ -32,13 +37,34 @@ def _numbers(text: str, origin: str) -> Array:
     return boxes
 
 
+def _first_row(path: Path) -> tuple[str, str]:
+    """Return the first row of numbers, below any titles, comments and headings, and its place."""
+    for number, line in enumerate(read_text(path).split("\n"), 1):
+        fields, place = _FIELD.findall(line), f"line {number} of {path}"
+        values = [field for field in fields if _VALUE.fullmatch(field)]
+        is_comment = line.lstrip(' \t"').startswith("#") and fields[:1] != values[:1]
+        if not is_comment and len(values) >= max(2, len(fields) / 2):
+            return line.strip(), place
+        if len(fields) == 4 and _names_another_box(fields):
+            raise InputError(f"{place} must name left, top, width and height, in that order.")
+    raise InputError(f"{path} has no line with a box's left, top, width and height.")
+
+
+def _names_another_box(headings: list[str]) -> bool:
+    def means(pattern: str, heading: str) -> bool:
+        return bool(re.fullmatch(f"(b?box_?)?({pattern})", heading, re.IGNORECASE))
+
+    is_header = all(means("|".join([*_HEADINGS, _OTHER_HEADINGS]), name) for name in headings)
+    return is_header and not all(map(means, _HEADINGS, headings))
+
+
 def _read(boxes: list[Box] | Box | str | Path) -> Array:
     if isinstance(boxes, Path):
-        first = read_text(boxes).strip().partition("\n")[0].strip()
-        # OTB counts pixels from 1.
-        found = _numbers(first, f"the first line of {boxes}")
+        first, place = _first_row(boxes)
+        found = _numbers(first, place)
         if len(found) > 1:
-            raise InputError(f"the first line of {boxes} must be one box, of four numbers.")
+            raise InputError(f"{place} must be one box, of four numbers.")
+        # OTB counts pixels from 1.
         return np.asarray(found - (1, 1, 0, 0))
     return _numbers(boxes, "`boxes`") if isinstance(boxes, str) else np.reshape(boxes, (-1, 4))
 
@@ -49,7 +75,7 @@ class Given(Node):
     boxes: list[Box] | Box | Numbers | Path | None = Param(
         None,
         doc="One box or several, each as left, top, width and height in pixels. You may also "
-        "name a file, such as OTB's groundtruth_rect.txt, whose first line is read.",
+        "name a file, such as OTB's groundtruth_rect.txt, whose first box is read.",
     )
     frame: int = Param(0, ge=0, doc="The frame that the boxes are on, counted from 0.")
 
