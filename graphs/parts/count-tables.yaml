@@ -12,7 +12,7 @@ nodes:
   few_pictures: {type: image.snapshots, inputs: {image: image}}
   # Without `ground`, the tracks pass unchanged.
   on_the_ground: {type: analyse.speed, inputs: {tracks: tracks, image: few_pictures}, params: {ground: $ground}}
-  # Writes count-events.csv and count-totals.csv.
+  # Writes count-events.csv, count-totals.csv and, where a count is split, count-by.csv.
   totals: {type: analyse.tables, inputs: {tally: [lines, zones]}}
   # Writes count-classes.csv, count-intervals.csv and the report's chart.
   by_class_and_time:

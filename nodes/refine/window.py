@@ -57,7 +57,7 @@ class Refiner(Node):
         math.inf,
         ge=0,
         doc="The most seconds by which a chain of refiners may delay the results. At 0, this "
-        "node does nothing. null means 0 on a live input, and otherwise no limit.",
+        "node does nothing. null means 0 for live or pushed frames, and otherwise no limit.",
     )
     share: float = Param(1.0, gt=0, le=1, doc="The share of `look_ahead` that this node may use.")
 

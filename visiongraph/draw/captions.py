@@ -1,4 +1,4 @@
-"""The words above a track's box."""
+"""The words above a box."""
 
 import re
 from string import Formatter
@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, log, suggest
-from ..messages import Tracks
+from ..messages import Detections, Table, Tracks
+from ..messages.cells import known_value
 
 _FORMAT = re.compile(r"[<>^]?\+?\d{0,2}(\.\d)?[dfeg%s]?")
 
@@ -16,6 +17,27 @@ def class_of(tracks: Tracks, row: int) -> str:
     """A track's class name, or else its class number, or "" if it has neither."""
     label = str(tracks["label"][row]) if "label" in tracks else ""
     return label or (str(tracks.classes[row]) if tracks.classes[row] >= 0 else "")
+
+
+def as_text(value: Any, spec: str = "") -> str:
+    """A cell in few letters, by a format such as ".2f" where that fits it, or "" for no value."""
+    if known_value(value) is None:
+        return ""
+    if isinstance(value, np.ndarray | list):
+        row = np.asarray(value, None if isinstance(value, np.ndarray) else object)
+        short: Any = {"object": as_text}
+        text = np.array2string(row, precision=1, threshold=6, edgeitems=2, formatter=short)
+        return text.replace("\n", "")
+    try:
+        return format(value, spec or ".3g" * isinstance(value, float | np.floating))
+    except (ValueError, TypeError):
+        return str(value)
+
+
+def _named_columns(table: Table) -> dict[str, Any]:
+    """The columns by the names that a template may use."""
+    own = {"id": table.ids} if isinstance(table, Tracks) else {"confidence": table["scores"]}
+    return {**own, "class": table.classes, **table.columns}
 
 
 class Captions:
@@ -37,30 +59,28 @@ class Captions:
                     f"--label {template}: braces take a column's name, as in {{confidence:.2f}}."
                 )
 
-    def __call__(self, tracks: Tracks, row: int) -> str:
+    def fit(self, detections: Detections) -> bool:
+        """Whether the detections have every column that the template names."""
+        return all(name in _named_columns(detections) for _, name, *_ in self._parts or () if name)
+
+    def __call__(self, tracks: Table, row: int) -> str:
         if self._parts is None:
-            return _default_caption(tracks, row)
+            return _default_caption(tracks, row) if isinstance(tracks, Tracks) else ""
         words = (
             text + (self._value(tracks, row, name, spec or "") if name else "")
             for text, name, spec, _ in self._parts
         )
         return "".join(words).strip()
 
-    def _value(self, tracks: Tracks, row: int, name: str, spec: str) -> str:
-        known = {"id": tracks.ids, "class": tracks.classes, **tracks.columns}
+    def _value(self, tracks: Table, row: int, name: str, spec: str) -> str:
+        known = _named_columns(tracks)
         if name not in known:
             if name not in self._missed:
-                message = "--label: the tracks have no column '%s'. %s"
-                log.warning(message, name, suggest(name, known))
+                message = "--label: the %s have no column '%s'. %s"
+                log.warning(message, type(tracks).__name__.lower(), name, suggest(name, known))
             self._missed.add(name)
             return ""
-        value: Any = known[name][row]
-        if isinstance(value, np.ndarray):
-            return np.array2string(value, precision=1, threshold=6, edgeitems=2).replace("\n", "")
-        try:
-            return format(value, spec or ".3g" * isinstance(value, np.floating))
-        except (ValueError, TypeError):
-            return str(value)
+        return as_text(known[name][row], spec)
 
 
 def pose_of(tracks: Tracks, row: int) -> float | None:

@@ -19,6 +19,7 @@ Colour = tuple[int, int, int]
 TRAIL_SECONDS = 1.5
 _MOST_TRAIL_POINTS = 120
 _GOLDEN_RATIO = 0.618033988749895
+_WHITE = 255, 255, 255
 _FONT = cv2.FONT_HERSHEY_SIMPLEX
 
 
@@ -39,8 +40,9 @@ def backdrop(image: Image, outputs: Mapping[str, Any]) -> Image:
 class Overlay:
     """Draws a solid box for a seen track, a dashed box for a missed one, and detections in white.
 
-    Inner boxes, masks and keypoints are drawn too. `label` is a template for the captions. A value
-    of another type may draw itself, with a method `draw(canvas, image)`.
+    A detection with a `parent` has that track's colour. Inner boxes, masks and keypoints are drawn
+    too. `label` is a template for the captions. A value of another type may draw itself, with a
+    method `draw(canvas, image)`.
     """
 
     def __init__(self, weight: int | None = None, label: str | None = None) -> None:
@@ -52,11 +54,10 @@ class Overlay:
         canvas = image.to("bgr").pixels.copy()
         weight = self._weight or max(1, round(min(image.size) / 320))
         self.follow(frame, image, values)
+        has_tracks = any(isinstance(value, Tracks) for value in values.values())
         for name, table in values.items():
             if isinstance(table, Detections):
-                draw_shapes(canvas, table, image, [(255, 255, 255)] * len(table), weight)
-                for x1, y1, x2, y2 in pixel_boxes(image, table.boxes):
-                    cv2.rectangle(canvas, (x1, y1), (x2, y2), (255, 255, 255), self._weight or 1)
+                self._draw_detections(canvas, table, image, weight, has_tracks=has_tracks)
             elif isinstance(table, Tracks):
                 self._draw_trails(canvas, name, table, weight)
                 _draw_tracks(canvas, table, image, weight, self._captions)
@@ -73,6 +74,19 @@ class Overlay:
                 for id, (x1, _, x2, y2) in zip(tracks.ids.tolist(), boxes, strict=True):
                     trail = self._trails.setdefault((name, id), deque(maxlen=_MOST_TRAIL_POINTS))
                     trail.append((frame.time, (x1 + x2) // 2, y2))
+
+    def _draw_detections(
+        self, canvas: Array, found: Detections, image: Image, weight: int, *, has_tracks: bool
+    ) -> None:
+        parents = found["parent"].tolist() if has_tracks and "parent" in found else [0] * len(found)
+        colours = [colour_of(id) if isinstance(id, int) and id > 0 else _WHITE for id in parents]
+        draw_shapes(canvas, found, image, colours, weight)
+        # Beside tracks, the template is meant for those.
+        has_captions = not has_tracks or self._captions.fit(found)
+        for row, (x1, y1, x2, y2) in enumerate(pixel_boxes(image, found.boxes)):
+            cv2.rectangle(canvas, (x1, y1), (x2, y2), colours[row], self._weight or 1)
+            if has_captions and (caption := self._captions(found, row)):
+                draw_text(canvas, caption, (x1, y1), colours[row], weight)
 
     def _draw_trails(self, canvas: Array, name: str, tracks: Tracks, weight: int) -> None:
         for track_id in tracks.ids.tolist():

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..messages import Detections, Frame, Tracks, geometry, shapes
 from ..messages.arrays import Array
+from ..messages.cells import unused_name
 from ..messages.jsonl import jsonable
 
 Boxes = Detections | Tracks
@@ -48,12 +49,13 @@ def _records(table: Boxes, hidden: Collection[str]) -> tuple[list[str], list[dic
     columns |= {"confidence": scores.round(4), "class": table.classes}
     if isinstance(table, Tracks):
         columns["seen"] = table.seen
-    taken = {*hidden, *columns, "frame", "time", *shapes.WORKING_COLUMNS}
+    skipped, taken = {*hidden, *shapes.WORKING_COLUMNS}, {*columns, "frame", "time"}
     inner = table.inner_boxes
     for name, column in table.extras.items():
-        if name not in taken:
-            prefix = name.removesuffix("box")
-            columns |= _box_columns(prefix, column) if name in inner else {name: column}
+        if name in inner and name not in skipped:
+            columns |= _box_columns(name.removesuffix("box"), column)
+        elif name not in skipped:
+            columns[unused_name(name, {*taken, *columns})] = column
     if (points := shapes.keypoints_in(columns)) is not None:
         columns["keypoints"] = (points + np.array([1, 1, 0])).round(2)
     if shapes.has_masks(columns):
@@ -64,31 +66,48 @@ def _records(table: Boxes, hidden: Collection[str]) -> tuple[list[str], list[dic
     return list(columns), [{name: jsonable(c[row]) for name, c in columns.items()} for row in order]
 
 
-def jsonl_rows(frame: Frame, table: Boxes, hidden: Collection[str]) -> str:
+def jsonl_rows(
+    frame: Frame, table: Boxes, hidden: Collection[str], photo: str | None = None
+) -> str:
     """The frame's line of JSON. A frame without boxes gets one too."""
     kind = "tracks" if isinstance(table, Tracks) else "detections"
     records = _records(table, hidden)[1] if len(table) else []
-    line = {"frame": frame.index + 1, "time": round(frame.time, 6), kind: records}
-    return json.dumps(line) + "\n"
+    return json.dumps(stamp_of(frame, photo) | {kind: records}) + "\n"
+
+
+def stamp_of(frame: Frame, photo: str | None = None) -> dict[str, Any]:
+    """The fields that say which frame a row is of."""
+    return {"frame": frame.index + 1, "time": round(frame.time, 6)} | (
+        {"photo": photo} if photo else {}
+    )
+
+
+def box_header() -> list[str]:
+    """The headings of a table without rows."""
+    return ["frame", "time", *_records(Tracks.empty(), ())[0]]
+
+
+def box_rows(
+    frame: Frame, table: Boxes, hidden: Collection[str], photo: str | None = None
+) -> list[dict[str, Any]]:
+    """A row of a table for each box. The photo's name comes last, so no other column moves."""
+    named = {unused_name("photo", table.columns): photo} if photo else {}
+    records = _records(table, hidden)[1] if len(table) else []
+    return [stamp_of(frame) | record | named for record in records]
 
 
 class CsvRows:
-    """Formats frames as CSV. The header waits for the first row, which tells the extra columns."""
+    """Formats frames as CSV, where all have the columns of the first row."""
 
     def __init__(self, hidden: Collection[str]) -> None:
-        self._hidden = hidden
-        self._header = ["frame", "time", *_records(Tracks.empty(), ())[0]]
-        self._started = False
+        self._hidden, self._header, self._started = hidden, box_header(), False
 
     def __call__(self, frame: Frame, table: Boxes) -> str:
-        names, records = _records(table, self._hidden)
-        if not self._started:
-            self._header = ["frame", "time", *names]
-        if not records:
+        if not (rows := box_rows(frame, table, self._hidden)):
             return ""
-        stamp = {"frame": frame.index + 1, "time": round(frame.time, 6)}
-        rows = [[(stamp | record).get(name) for name in self._header] for record in records]
-        return self.missing_header() + csv_text(rows)
+        if not self._started:
+            self._header = list(rows[0])
+        return self.missing_header() + csv_text([[*map(row.get, self._header)] for row in rows])
 
     def missing_header(self) -> str:
         """The header line, the first time that it is asked for."""

@@ -36,6 +36,7 @@ class Node:
     _run_name: str | None = None
     _run_folder: Path | None = None
     _run_is_live: bool = False
+    _run_tracker_columns: frozenset[str] = frozenset()
     _run_settings: Mapping[str, str] = MappingProxyType({})
     _warnings_given: dict[str, object]
     """The warnings given so far. All nodes of a graph share this dictionary."""
@@ -99,6 +100,11 @@ class Node:
     def input_is_live(self) -> bool:
         """Whether the frames come from a camera or stream, where late results are of little use."""
         return self._run_is_live
+
+    @property
+    def tracker_columns(self) -> frozenset[str]:
+        """The columns that are working state, or come from the installed detector and tracker."""
+        return self._run_tracker_columns
 
     @cached_property
     def folder(self) -> Path:

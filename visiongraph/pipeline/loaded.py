@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..graph import Graph, build_graph
 from ..graph.doubts import warn_of_doubts
 from ..inputs.feed import Feed
+from ..inputs.stills import may_take_photos
 from ..media.live.stream_in import DEFAULT_RECONNECT_SECONDS
 from ..media.reading import Reading
 from ..messages.frame import DEFAULT_FPS
@@ -104,7 +105,7 @@ class Pipeline:
         For a label file, `size` is that of its pictures, `first_frame` its number for the first,
         and `columns` its headings. For a video, `stream` picks one of several, from 0, and
         `pixel_aspect` is the width of its pixels over their height. With `photos`, a graph that
-        edits pictures takes each on its own, also if they look like the frames of a video.
+        edits pictures or gives no tracks takes each on its own, also if they look like frames.
         """
         workers, graph = worker_count(workers), self._graph.with_replays(inputs or ())
         feed = Feed(
@@ -117,7 +118,7 @@ class Pipeline:
             threads=library_threads(workers),
             reconnect=reconnect,
             reading=Reading(size, first_frame, columns, stream, pixel_aspect, photos or None),
-            to_edit=bool(graph.edited_input),
+            to_edit=may_take_photos(graph, source, is_asked=photos),
         )
         with ExitStack() as on_error:
             on_error.callback(feed.close)
@@ -140,9 +141,16 @@ class Pipeline:
         folder: str | Path | None = None,
         clip: bool = False,
     ) -> Stream:
-        """Start the graph for a caller who pushes frames into it. The options are as in `run`."""
+        """Start the graph for a caller who pushes frames into it. The options are as in `run`.
+
+        Where `look_ahead` is left to the graph, it is 0, so that each frame's result comes at once.
+        """
         pictures = pictures_for(self._graph, None)
         plan, census = plan_results(self._graph, taps, seed, folder, None, pictures, clip=clip)
+        # Whoever pushes a frame waits for its result, as the viewer of a camera does.
+        for step in plan.steps:
+            if step.node and "look_ahead" in self._graph.nodes[step.name].params:
+                step.node.node._run_is_live = True
         return Stream(plan, census, fps, worker_count(workers))
 
     def _repr_svg_(self) -> str:

@@ -14,6 +14,7 @@ from ..graph import Graph, Link
 from ..inputs.entry import check_fps
 from ..inputs.feed import Feed, first_port, main_port
 from ..inputs.held_pictures import HeldPictures
+from ..inputs.stills import may_take_photos
 from ..media.live.stream_in import DEFAULT_RECONNECT_SECONDS, Stream, is_device
 from ..media.reading import AS_IT_IS, Reading
 from ..media.source import check_frames
@@ -77,7 +78,7 @@ class Options:
             threads=threads,
             reconnect=self.reconnect,
             reading=self.reading,
-            to_edit=bool(graph.edited_input),
+            to_edit=may_take_photos(graph, source, is_asked=self.reading.photos),
         )
 
 

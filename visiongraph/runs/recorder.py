@@ -20,22 +20,24 @@ from ..inputs.detections_in import DetectionsFile
 from ..inputs.feed import Feed
 from ..labels.export import EXPORTS, Collected
 from ..labels.rows import About
-from ..labels.write import CsvRows, jsonl_rows, mot_rows
+from ..labels.write import box_header, box_rows, jsonl_rows, mot_rows, stamp_of
 from ..media.pictures import fitted
 from ..media.reading import Reading
 from ..media.source import picture_names
 from ..media.video_in import VideoFile
 from ..media.video_out import VideoWriter
-from ..messages import MESSAGES, Detections, Frame, Image, SoftMask, Tracks
+from ..messages import MESSAGES, Detections, Frame, Image, SoftMask, Table, Tracks
 from ..messages.frame import DEFAULT_FPS
 from ..messages.jsonl import json_line
 from ..messages.raster import Raster
 from ..pipeline import Result
-from ..runtime.plan import working_columns
+from ..runtime.plan import tracker_columns, working_columns
 from ..storage.recording import SUFFIX as RECORDING
 from ..storage.recording import RecordingWriter
+from .growing_table import GrowingTable
 from .photo_files import OVERLAY_SIDE, PhotoFiles
 from .report.digest import Digest
+from .value_rows import gives_rows, value_row
 
 OVERLAY_FILE, _VIDEO_FILE = "overlay.mp4", f"{VIDEO_OUTPUT}.mp4"
 _FURTHER_FORMATS = ("csv", "jsonl", *EXPORTS)
@@ -71,19 +73,9 @@ class Recorder:
         self._unrelated = photos if photos and photos.unrelated else None
         for name in set(formats) - {"mot", *_FURTHER_FORMATS}:
             raise InputError(f"unknown format '{name}'. {suggest(name, _FURTHER_FORMATS)}")
-        ports = [(p, node) for node in graph.nodes.values() for p in node.spec.outputs.values()]
         self._internal = working_columns(graph)
-        # The extra columns of tracks must not be lost just because no --format was given.
-        extra = (
-            p.columns_for(n.params) for p, n in ports if p.kind is Tracks or "label" in p.columns
-        )
-        if not formats and any({*columns} - self._internal for columns in extra):
-            formats = ["csv"]
-        # Scores go by class, and only these two formats give scoring the classes' names.
-        has_names = any("label" in port.columns_for(node.params) for port, node in ports)
-        # A user's own detector need not declare its names, masks or keypoints.
-        has_names |= any(node.slot is DETECTOR and not node.role for node in graph.nodes.values())
-        if has_names and not {"csv", "jsonl"} & {*formats}:
+        self._has_tracks = bool(graph.track_outputs)
+        if _needs_csv(graph, formats, self._internal):
             formats = [*formats, "csv"]
         further = [name for name in _FURTHER_FORMATS if name in formats]
         self._files = [
@@ -92,11 +84,11 @@ class Recorder:
         self._files += [
             f for n in dict.fromkeys(taps) for f in _files(graph, n, graph.tap(n), None)
         ]
-        if photos:
+        if photos and graph.edited_input:
             kept = (f for f in self._files if f.name != _VIDEO_FILE or photos.gives_video)
             self._files = [*kept, _File(photos.result, VIDEO_OUTPUT, False, False)]
         self._overlay = Overlay(label=label)
-        self.digest = Digest()
+        self.digest = Digest(tracker_columns(graph))
         self._open_files = ExitStack()
         self.files = [file.name for file in self._files]
         self.files += [self._unrelated.overlay if self._unrelated else OVERLAY_FILE] * overlay
@@ -126,6 +118,9 @@ class Recorder:
     ) -> None:
         """Open the files. The output `video` copies `sound`, and the metadata of `tags_of`."""
         self._folder, fps, live = folder, feed.fps, feed.live
+        footage = next((s for s in feed.sources.values() if s.is_pictures), feed.main)
+        # Pictures that are tracked are the frames of a video, and their numbers name them.
+        self._picture_names = {} if self._has_tracks else picture_names(footage)
 
         def video(name: str) -> Write:
             taken: dict[str, Any] = (
@@ -146,50 +141,51 @@ class Recorder:
                 self._open_files.callback(recording.close)
                 self._writers.append((file, recording.write))
             elif file.export:
-                footage = next((s for s in feed.sources.values() if s.is_pictures), feed.main)
                 about = feed.main.about if isinstance(feed.main, DetectionsFile) else About()
                 collected = Collected.like(about, picture_names(footage), fps, feed.main.length)
                 self._open_files.callback(EXPORTS[file.export].write, collected, folder / file.name)
                 self._writers.append((file, collected.add))
             elif self._photos and file.name == self._photos.result:
                 self._writers.append((file, partial(self._write_photo, self._photos)))
+            elif file.name.endswith(".mp4"):
+                self._writers.append((file, video(file.name)))
             else:
-                is_video = file.name.endswith(".mp4")
-                self._writers.append(
-                    (file, video(file.name) if is_video else self._text(folder, file))
-                )
+                opener = self._table if file.name.endswith(".csv") else self._lines
+                self._writers.append((file, opener(folder, file)))
 
     def _write_photo(self, photos: PhotoFiles, frame: Frame, image: Image) -> None:
         file = photos.write(self._folder, frame, image)
         if frame.photo:
             self.digest.link_photo(frame.photo, "result", file)
 
-    def _text(self, folder: Path, file: _File) -> Write:
-        path = folder / file.name
-        stream = self._open_files.enter_context(closing(GrowingFile(path)))
-        csv_rows, has_rows = CsvRows(self._internal), False
-        # The first row tells the extra columns. Until then, a table has the usual headings.
-        if is_table := path.suffix == ".csv":
-            stream.append(CsvRows(self._internal).missing_header())
-        of_boxes: dict[str, Callable[[Frame, Any], str]] = {
-            ".txt": lambda frame, table: mot_rows(frame.index, table),
-            ".jsonl": lambda frame, table: jsonl_rows(frame, table, self._internal),
-            ".csv": csv_rows,
-        }
-        # A tap is asked for in order to see a node's working state.
-        others = partial(json_line, hidden=() if file.is_tap else self._internal)
-        text_of = of_boxes[path.suffix] if file.of_boxes else others
+    def _photo(self, frame: Frame) -> str | None:
+        return frame.photo or self._picture_names.get(frame.index)
 
-        def add(text: str) -> None:
-            nonlocal has_rows
-            if text and not has_rows:
-                stream.clear()
-                has_rows = True
-            stream.append(text)
+    def _table(self, folder: Path, file: _File) -> Write:
+        header = box_header() if file.of_boxes else ["frame", "time"]
+        table = self._open_files.enter_context(closing(GrowingTable(folder / file.name, header)))
 
-        if is_table:
-            self._open_files.callback(lambda: add(csv_rows.missing_header()))
-        return lambda frame, value: add(text_of(frame, value))
+        def write(frame: Frame, value: Any) -> None:
+            photo, hidden = self._photo(frame), self._internal
+            if file.of_boxes:
+                table.append(box_rows(frame, value, hidden, photo))
+            else:
+                table.append([value_row(stamp_of(frame, photo), file.source, value, hidden)])
+
+        return write
+
+    def _lines(self, folder: Path, file: _File) -> Write:
+        stream = self._open_files.enter_context(closing(GrowingFile(folder / file.name)))
+
+        def text_of(frame: Frame, value: Any) -> str:
+            if not file.of_boxes:
+                # A tap is asked for in order to see a node's working state.
+                return json_line(frame, value, () if file.is_tap else self._internal)
+            if file.name.endswith(".txt"):
+                return mot_rows(frame.index, value)
+            return jsonl_rows(frame, value, self._internal, self._photo(frame))
+
+        return lambda frame, value: stream.append(text_of(frame, value))
 
     def write(self, result: Result, image: Image | None) -> Image | None:
         """Write one frame's results, and return the overlay if there is an image to draw on."""
@@ -219,6 +215,25 @@ class Recorder:
         self._open_files.close()
 
 
+def _needs_csv(graph: Graph, formats: Collection[str], internal: Collection[str]) -> bool:
+    """Whether the boxes may have columns that would be lost in the formats that were asked for."""
+    ports = [(p, node) for node in graph.nodes.values() for p in node.spec.outputs.values()]
+    # Scores go by class, and only two formats give scoring the classes' names.
+    has_names = any("label" in port.columns_for(node.params) for port, node in ports)
+    # A user's own detector need not declare its names, masks or keypoints.
+    has_names |= any(node.slot is DETECTOR and not node.role for node in graph.nodes.values())
+    if formats or has_names:
+        return has_names and not {"csv", "jsonl"} & {*formats}
+    links = filter(None, map(graph.trace, graph.outputs.values()))
+    kinds = Table if any(graph.port_at(link).kind is Detections for link in links) else Tracks
+    # Nor need any other node of the user's declare what it adds.
+    return any(
+        not node.role or {*port.columns_for(node.params)}.difference(internal)
+        for port, node in ports
+        if issubclass(port.kind, kinds)
+    )
+
+
 def _files(graph: Graph, name: str, link: Link, further: list[str] | None) -> list[_File]:
     """List the files of an output in the `further` formats, or of a tap if `further` is None."""
     traced, is_tap = graph.trace(link), further is None
@@ -228,6 +243,8 @@ def _files(graph: Graph, name: str, link: Link, further: list[str] | None) -> li
     suffixes = ["mp4" if issubclass(kind, Raster) or _draws(kind) else "jsonl"]
     if of_boxes:
         suffixes = ["txt", *(form for form in further or () if form not in EXPORTS)]
+    if traced and not is_tap and suffixes == ["jsonl"] and gives_rows(graph.port_at(traced)):
+        suffixes.append("csv")
     if is_tap and issubclass(kind, MESSAGES):
         suffixes.append(RECORDING[1:])
     stem = "tap-" + name.replace("/", ".") if is_tap else name

@@ -112,6 +112,7 @@ def plan_for(
     numbers = accumulate(1 + len(numbered[name]) for name in order)
     plan = Plan(graph, _numbers=dict(zip(order, numbers, strict=True)))
     readers, state = graph.dependencies(with_previous=True), _tracker_state(graph)
+    of_the_tracker = tracker_columns(graph)
     plan.append(Step("input", tuple, ()))
     for name in order:
         if name in stand_ins:
@@ -120,7 +121,7 @@ def plan_for(
         placed = graph.nodes[name]
         node = create(placed.spec.cls, placed.params)
         node._warnings_given, node._run_is_live = plan.warnings, live
-        node._run_settings = graph.settings(placed)
+        node._run_settings, node._run_tracker_columns = graph.settings(placed), of_the_tracker
         is_read = not needed.isdisjoint(readers[name])
         bound = BoundNode(
             node, name, seed, folder, spec=placed.spec, is_read=is_read, tracker_state=state
@@ -149,6 +150,16 @@ def working_columns(graph: Graph) -> frozenset[str]:
     """The columns that the graph's nodes declare as their working state."""
     ports = (port for node in graph.nodes.values() for port in node.spec.outputs.values())
     return frozenset(column for port in ports for column in port.internal_columns)
+
+
+def tracker_columns(graph: Graph) -> frozenset[str]:
+    """The working state, and the columns that installed nodes write in or before a tracker."""
+    links = (link for node in graph.nodes.values() for link in graph.sources(node).values())
+    loops = [link for link in links if link.delay and graph.port_at(link).kind is Tracks]
+    nodes = (graph.nodes[name] for name in graph.without_writers().needed(loops))
+    return working_columns(graph).union(
+        *(port.columns_for(n.params) for n in nodes if n.role for port in n.spec.outputs.values())
+    )
 
 
 def _tracker_state(graph: Graph) -> frozenset[str]:

@@ -9,7 +9,7 @@ Timestamps are rounded, so compare a time with a limit as
 The built-in nodes import nothing else of the framework but `visiongraph` and `visiongraph.scene`.
 """
 
-from ..draw.captions import class_of
+from ..draw.captions import as_text, class_of
 from ..draw.chart import bar_charts
 from ..draw.overlay import draw_text
 from ..errors import muted, optional_library, suggest
@@ -20,6 +20,7 @@ from ..labels.write import csv_text
 from ..media.pictures import read_picture, sorted_pictures
 from ..messages import TrackNumbering
 from ..messages.arrays import Array, freeze
+from ..messages.cells import attribute_columns, known_value, known_values, unused_name
 from ..models import Model, model_file
 from ..node.params import Share
 from ..text import read_text, write_bytes
@@ -37,6 +38,8 @@ __all__ = [
     "Model",
     "Share",
     "TrackNumbering",
+    "as_text",
+    "attribute_columns",
     "bar_charts",
     "before_compiling",
     "class_of",
@@ -48,6 +51,8 @@ __all__ = [
     "inside_bars",
     "is_due",
     "kernel",
+    "known_value",
+    "known_values",
     "line_charts",
     "model_file",
     "muted",
@@ -58,5 +63,6 @@ __all__ = [
     "sorted_pictures",
     "suggest",
     "thread_pool",
+    "unused_name",
     "write_bytes",
 ]

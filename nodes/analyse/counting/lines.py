@@ -7,7 +7,8 @@ import numpy as np
 from visiongraph import Frame, NumberedTracks, Param
 from visiongraph.toolkit import Array
 
-from .tally import Counting, Event, Shape, Tally
+from .counter import Counting, Shape
+from .tally import Event, Tally
 
 
 def _normal_and_directions(line: Array) -> tuple[Array, tuple[str, str]]:
@@ -77,4 +78,5 @@ class Lines(Counting):
                     if passage.through:
                         totals[directions[passage.side]] += 1
                         events.append(Event(number, name, directions[passage.side]))
-        return Tally(tuple(events), {name: dict(t) for name, t in self._totals.items()}, lines)
+        tally = Tally(tuple(events), {name: dict(t) for name, t in self._totals.items()}, lines)
+        return self.with_split(tally, tracks, frame)

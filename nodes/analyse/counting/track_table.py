@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import median
 
 from visiongraph import Frame, Image, NumberedTracks, Param, Status, Tracks, geometry
-from visiongraph.toolkit import class_of
+from visiongraph.toolkit import as_text, attribute_columns, class_of, known_values, unused_name
 
 from ..anchors import anchors
 from ..pictures.best_pictures import BestPictures
@@ -21,6 +21,7 @@ from .tally import Tally
 _SPEED_SECONDS, _KM_H = 1.0, 3.6
 _ALWAYS = "id", "class", "first_time", "last_time", "seconds", "distance_px"
 _ON_THE_GROUND = "distance_m", "mean_speed_m_s", "mean_speed_km_h", "top_speed_m_s"
+_OF_THE_SPEED = "x_m", "y_m", "distance_m", "speed_m_s"
 
 
 @dataclass(slots=True)
@@ -34,6 +35,8 @@ class _Record:
     timed_seconds: float = 0.0
     top_speed: float = 0.0
     stays: dict[str, float] = field(default_factory=lambda: defaultdict(float))
+    values: dict[str, object] = field(default_factory=dict)
+    """The last value of each column that was added to describe the track."""
 
     @property
     def mean_speed(self) -> float | None:
@@ -46,7 +49,8 @@ class TrackTable(Writing):
 
     Times are in seconds from the start of the input. After `analyse.speed` the row also has metres
     and speeds, and with `zones` the dwell time in each zone. With `image`, the best picture of each
-    track goes to `NAME/ID.jpg`. The report shows the table too.
+    track goes to `NAME/ID.jpg`. Each column that a node has added to the tracks follows, with its
+    last value. The report shows the table too.
     """
 
     name: str = Param("track-table", doc="The name of the file and of the pictures' subfolder.")
@@ -61,6 +65,8 @@ class TrackTable(Writing):
         self._odometers: dict[int, Odometer] = {}
         self._pictures: BestPictures | None = None
         self._zones: Tally | None = None
+        self._added: dict[str, None] = {}
+        """The names of the added columns, in the order in which they appeared."""
 
     def process(
         self,
@@ -87,11 +93,18 @@ class TrackTable(Writing):
     def save(self) -> None:
         ground = _ON_THE_GROUND if self._has_ground() else ()
         header = [*_ALWAYS, *ground, *self._zone_columns().values()]
+        added = self._added_columns()
         rows = [
-            [*map(row.get, header), file and f"{self.name}/{file.name}"]
-            for _, row, file in self._rows()
+            [*map(row.get, header), file and f"{self.name}/{file.name}", *map(r.values.get, added)]
+            for r, row, file in self._rows()
         ]
-        save_table(self.folder / self.written_files()[0], [*header, "picture"], rows)
+        header += ["picture", *added.values()]
+        save_table(self.folder / self.written_files()[0], header, rows)
+
+    def _added_columns(self) -> dict[str, str]:
+        """Return the heading of each added column."""
+        taken = {*_ALWAYS, *_ON_THE_GROUND, *self._zone_columns().values(), "picture"}
+        return {name: unused_name(name, taken) for name in self._added}
 
     def _has_ground(self) -> bool:
         return any(record.metres is not None for record in self._records.values())
@@ -114,9 +127,10 @@ class TrackTable(Writing):
 
     def finish(self) -> None:
         super().finish()
-        shown = []
+        shown, added = [], self._added_columns()
         for record, row, file in self._rows():
             row.update(first_time=timedelta(0, record.first), last_time=timedelta(0, record.last))
+            row |= {heading: as_text(record.values.get(name)) for name, heading in added.items()}
             shown.append({_heading(n): v for n, v in ({"picture": file} | row).items()})
         if self._has_ground():
             text = "These are the mean speeds of the tracks, in km/h."
@@ -141,8 +155,11 @@ class TrackTable(Writing):
 
     def _update_records(self, tracks: Tracks, frame: Frame) -> None:
         feet, heights = anchors(tracks.boxes, "feet"), geometry.sizes(tracks.boxes)[:, 1]
+        attributes = attribute_columns(tracks, {*self.tracker_columns, *_OF_THE_SPEED})
+        self._added |= dict.fromkeys(attributes if len(tracks) else ())
         for row, number in enumerate(tracks.public_ids.tolist()):
             record = self._records.setdefault(number, _Record(frame.time))
+            record.values |= known_values(attributes, row)
             record.last, record.kind = frame.time, class_of(tracks, row) or self.unnamed_class
             meter = self._odometers.setdefault(number, Odometer(_SPEED_SECONDS))
             before = meter.distance

@@ -7,7 +7,8 @@ from visiongraph import Frame, NumberedTracks, Param
 from visiongraph.toolkit import Array
 
 from ...declarations.places import outline_fault
-from .tally import Counting, Event, Shape, Tally
+from .counter import Counting, Shape
+from .tally import Event, Tally
 
 _MEASURES = "inside", "entered", "most", "seconds"
 
@@ -80,7 +81,8 @@ class Zones(Counting):
             for name, visits in self._visits.items()
             for number, first, last in visits.values()
         )
-        return Tally(tuple(events), {n: dict(t) for n, t in self._totals.items()}, zones, staying)
+        tally = Tally(tuple(events), {n: dict(t) for n, t in self._totals.items()}, zones, staying)
+        return self.with_split(tally, tracks, frame)
 
 
 def _exit(zone: str, kind: str, number: int, entered: float, last: Frame) -> Event:

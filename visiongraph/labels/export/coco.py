@@ -19,12 +19,14 @@ def write_coco(collected: Collected, path: Path) -> None:
         for shot in collected.shots
         if collected.is_labelled(shot)
     )
+    attributes = (row for shot in collected.with_boxes for row in collected.attributes(shot))
+    boxes = zip(_results(collected, numbers, collected.has_scores), attributes, strict=True)
     annotations = (
         {"id": id, **box, "area": round(box["bbox"][2] * box["bbox"][3], 2)}
         # In ground truth, a score of 0 marks a box to ignore.
         | {"iscrowd": int(box.get("score") == 0), "segmentation": []}
-        | ({"attributes": {"track_id": box["track_id"]}} if "track_id" in box else {})
-        for id, box in enumerate(_results(collected, numbers, collected.has_scores), 1)
+        | _attributes(box, values)
+        for id, (box, values) in enumerate(boxes, 1)
     )
     categories = [{"id": id, "name": name, "supercategory": ""} for id, name in names.items()]
     about = {"info": {"description": "Written by visiongraph"}, "licenses": []}
@@ -36,6 +38,12 @@ def write_coco(collected: Collected, path: Path) -> None:
 def write_coco_results(collected: Collected, path: Path) -> None:
     results = _results(collected, collected.classes(first=1)[0], with_scores=True)
     write_text(path, _listed(results) + "\n")
+
+
+def _attributes(box: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
+    """The field in which CVAT looks for a track's id and for attributes."""
+    attributes = ({"track_id": box["track_id"]} if "track_id" in box else {}) | values
+    return {"attributes": attributes} if attributes else {}
 
 
 def _listed(entries: Iterable[Any]) -> str:

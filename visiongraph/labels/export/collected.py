@@ -2,18 +2,22 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...media.reading import Size
 from ...messages import Frame, geometry
 from ...messages.arrays import Array
+from ...messages.cells import attribute_columns, known_values, unused_name
 from ..rows import NO_CLASS_NAME, About
 from ..write import Boxes, ids_and_scores
 
 _ROW = np.dtype([("id", "i8"), ("box", "f8", 4), ("score", "f8"), ("class", "i8")])
 _NO_ROWS = np.empty(0, _ROW)
+_RESERVED = "track_id", "score", "confidence", "rotation", "ignored", "occluded", "keyframe"
+"""The attributes that CVAT, or our own readers, give a meaning."""
 _FINEST = 0.005
 """The least side in pixels. A thinner box would round to 0, which training code refuses."""
 
@@ -25,6 +29,8 @@ class Shot(NamedTuple):
     """The frame's index, from 0."""
     size: Size | None
     rows: Array
+    attributes: Mapping[str, Array] = MappingProxyType({})
+    """The extra columns that describe the objects, in the order of `rows`."""
 
 
 @dataclass
@@ -58,7 +64,15 @@ class Collected:
         return cls(pictures, fps, length, names, about.classes_from_one, ids, about.labelled)
 
     def add(self, frame: Frame, table: Boxes) -> None:
-        self.shots.append(Shot(frame.index, frame.size, self._rows(table) if table else _NO_ROWS))
+        if not table:
+            self.shots.append(Shot(frame.index, frame.size, _NO_ROWS))
+            return
+        rows = self._rows(table)
+        kept = np.flatnonzero((geometry.sizes(table.boxes) > _FINEST).all(axis=1))
+        kept = kept[np.argsort(rows["id"][kept], stable=True)]
+        columns = attribute_columns(table.public()).items()
+        attributes = {unused_name(name, _RESERVED): column[kept] for name, column in columns}
+        self.shots.append(Shot(frame.index, frame.size, rows[kept], attributes))
 
     def _rows(self, table: Boxes) -> Array:
         rows = np.empty(len(table), _ROW)
@@ -69,8 +83,7 @@ class Collected:
                 rows["class"][row] = self._by_name.setdefault(name, -2 - len(self._by_name))
             elif name:
                 self.names[int(rows["class"][row])] = name
-        rows = rows[(geometry.sizes(table.boxes) > _FINEST).all(axis=1)]
-        return rows[np.argsort(rows["id"], stable=True)]
+        return rows
 
     @property
     def with_boxes(self) -> Iterator[Shot]:
@@ -106,6 +119,10 @@ class Collected:
     def boxes(self, shot: Shot) -> Iterator[tuple[int, list[float], float, int]]:
         """The id, corners, score and class of each box."""
         return zip(*(shot.rows[name].tolist() for name in _ROW.names or ()), strict=True)
+
+    def attributes(self, shot: Shot) -> Iterator[dict[str, Any]]:
+        """The attributes of each box that have a value."""
+        return (known_values(shot.attributes, row) for row in range(len(shot.rows)))
 
     @property
     def has_scores(self) -> bool:

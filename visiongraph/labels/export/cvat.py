@@ -1,5 +1,6 @@
 """Writes "CVAT for video 1.1". Every box is a key frame, so none moves."""
 
+import json
 import re
 from bisect import bisect
 from collections.abc import Iterator, Sequence
@@ -11,15 +12,15 @@ from ...text import write_text
 from .collected import Collected
 
 _NOT_IN_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
-_CONFIDENCE = (
-    "<attribute><name>confidence</name><mutable>True</mutable><input_type>text</input_type>"
-    "<default_value>1</default_value><values>1</values></attribute>"
+_ATTRIBUTE = (
+    "<attribute><name>{0}</name><mutable>True</mutable><input_type>text</input_type>"
+    "<default_value>{1}</default_value><values>{1}</values></attribute>"
 )
 
 
 def write_cvat(collected: Collected, path: Path) -> None:
     numbers, names = collected.classes(first=0)
-    names = {number: _NOT_IN_XML.sub("?", name) for number, name in names.items()}
+    names = {number: _as_text(name) for number, name in names.items()}
     frames = collected.frames or [shot.number for shot in collected.shots]
     last = max([collected.length or 0, *(index + 1 for index in frames[-1:])]) - 1
     lines = ['<?xml version="1.0" encoding="utf-8"?>', "<annotations>", "  <version>1.1</version>"]
@@ -30,10 +31,23 @@ def write_cvat(collected: Collected, path: Path) -> None:
     write_text(path, "\n".join([*lines, "</annotations>", ""]))
 
 
+def _as_text(value: object) -> str:
+    return _NOT_IN_XML.sub("?", value if isinstance(value, str) else json.dumps(value))
+
+
+def _note(values: dict[str, object]) -> str:
+    return "".join(
+        f"<attribute name={quoteattr(_as_text(name))}>{escape(_as_text(value))}</attribute>"
+        for name, value in values.items()
+    )
+
+
 def _meta(
     collected: Collected, names: list[str], frames: Sequence[int], last: int
 ) -> Iterator[str]:
-    attributes = _CONFIDENCE * collected.has_scores
+    attributes = _ATTRIBUTE.format("confidence", 1) * collected.has_scores
+    for name in dict.fromkeys(name for shot in collected.shots for name in shot.attributes):
+        attributes += _ATTRIBUTE.format(escape(_as_text(name)), "")
     yield f"  <meta><task><size>{last + 1}</size><mode>interpolation</mode>"
     start, stop = (frames[0], frames[-1]) if frames else (0, last)
     yield f"    <start_frame>{start}</start_frame><stop_frame>{stop}</stop_frame>"
@@ -59,22 +73,25 @@ def _tracks(
     shots, has_scores = list(collected.with_boxes), collected.has_scores
     unused = count(max((int(shot.rows["id"].max(initial=0)) for shot in shots), default=0))
 
-    def add(id: int, frame: int, corners: list[float], score: float, *, outside: bool) -> None:
+    def add(id: int, frame: int, corners: list[float], note: str, *, outside: bool) -> None:
         place = 'xtl="{:.2f}" ytl="{:.2f}" xbr="{:.2f}" ybr="{:.2f}"'.format(*corners)
         state = f'frame="{frame}" keyframe="1" outside="{outside:d}" occluded="0"'
-        note = f'<attribute name="confidence">{score:.4g}</attribute>' * has_scores
         tracks[id][1].append(f'    <box {state} {place} z_order="0">{note}</box>')
 
     for shot, later in zip_longest(shots, shots[1:]):
         place = bisect(frames, shot.number)
         following = frames[place] if place < len(frames) else shot.number + 1
         staying = {*later.rows["id"].tolist()} if later and later.number == following else set()
-        for given, corners, score, kind in collected.boxes(shot):
+        boxes = zip(collected.boxes(shot), collected.attributes(shot), strict=True)
+        for (given, corners, score, kind), values in boxes:
+            # CVAT would carry an attribute that is left out over from the frame before.
+            values = dict.fromkeys(shot.attributes, "") | values
+            note = _note(({"confidence": f"{score:.4g}"} if has_scores else {}) | values)
             # CVAT's ids count from 0. A detection is a track of one frame.
             id = next(unused) if given == -1 else given - 1
             tracks[id] = kind, tracks.get(id, (kind, []))[1]
-            add(id, shot.number, corners, score, outside=False)
+            add(id, shot.number, corners, note, outside=False)
             # CVAT refuses a frame beyond the video's end.
             if (given == -1 or given not in staying) and following <= last:
-                add(id, following, corners, score, outside=True)
+                add(id, following, corners, note, outside=True)
     return dict(sorted(tracks.items()))

@@ -101,7 +101,8 @@ function trackRow(track) {
   }
   const picture = track.thumbnail ? [make("img", { src: track.thumbnail, alt: "" })] : [];
   const times = make("small", {}, `${clock(startOf(track))} to ${clock(endOf(track))}`);
-  const label = make("span", {}, ...picture, make("span", {}, make("b", {}, `${track.id} ${track.label}`.trim()), times));
+  const about = track.about ? [make("small", { className: "about", title: track.about }, track.about)] : [];
+  const label = make("span", {}, ...picture, make("span", {}, make("b", {}, `${track.id} ${track.label}`.trim()), times, ...about));
   const row = make("button", { className: "row" }, label, lane);
   row.onclick = (event) => {
     const time = event.target.matches("i") ? timeAt(event, lane) : startOf(track);

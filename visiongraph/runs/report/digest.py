@@ -1,19 +1,20 @@
 """What a report shows of a run's frames. Its size is bounded, however long the run is."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from sys import intern
 from typing import Any
 
-from ...draw.captions import class_of
+from ...draw.captions import as_text, class_of
 from ...media.pictures import fitted
 from ...messages import Frame, Image, Tracks
+from ...messages.cells import attribute_columns, known_values
 from ...pages.html import picture_url
 
 MOST_TRACKS, MOST_PHOTOS = 5000, 2000
 _MOST_POINTS, _MOST_SPANS, _MOST_SAMPLES = 32, 24, 2000
-_THUMBNAIL, _BACKDROP_SIDE = 56, 960
+_THUMBNAIL, _BACKDROP_SIDE, _MOST_LETTERS = 56, 960, 60
 # A new thumbnail is taken only for a view that is this much larger or surer.
 _BETTER = 1.4
 
@@ -30,10 +31,13 @@ class _History:
     end: tuple[float, float] = (0, 0)
     thumbnail: str | None = None
     quality: float = 0
+    values: dict[str, Any] = field(default_factory=dict)
+    """The last value of each column that was added to describe the track."""
 
 
 class Digest:
-    def __init__(self) -> None:
+    def __init__(self, tracker_columns: Collection[str] = ()) -> None:
+        self._tracker_columns = tracker_columns
         self.totals: dict[str, Mapping[str, Mapping[str, float]]] = {}
         """The last `totals` of each output that has them."""
         self.photos: dict[str, dict[str, str]] = {}
@@ -85,6 +89,10 @@ class Digest:
                 {
                     "id": id,
                     "label": self._classes.get(id, ""),
+                    "about": ", ".join(
+                        f"{name}: {as_text(value):.{_MOST_LETTERS}}"
+                        for name, value in history.values.items()
+                    ),
                     "spans": [[round(time, 3) for time in span] for span in history.spans],
                     "path": [
                         round(value) for point in (*history.path, history.end) for value in point
@@ -109,10 +117,12 @@ class Digest:
     def _follow(self, frame: Frame, tracks: Tracks, image: Image | None) -> None:
         columns = tracks.ids, tracks.boxes, tracks.confidence * tracks.seen
         rows = zip(*(column.tolist() for column in columns), strict=True)
+        attributes = attribute_columns(tracks, self._tracker_columns)
         for row, (id, (x1, y1, x2, y2), confidence) in enumerate(rows):
             history = self._histories.get(id) or self._histories.setdefault(id, _History([]))
             if name := class_of(tracks, row):
                 self._classes[id] = intern(name)
+            history.values |= known_values(attributes, row)
             if history.last_step != self._step - 1:
                 _add_span(history.spans, frame.time)
             history.spans[-1][1], history.last_step = frame.time, self._step

@@ -131,10 +131,9 @@ def _photos(digest: Digest, count: int) -> Element:
             "a",
             tag("img", src=beside(files.get("overlay") or files["result"]), alt="", loading="lazy"),
             name,
-            href=beside(files["result"]),
+            href=beside(files.get("result") or files["overlay"]),
         )
         for name, files in digest.photos.items()
-        if "result" in files
     )
     cut = f"These are the first {len(digest.photos):,}." if count > len(digest.photos) else None
     return section(
