@@ -20,6 +20,7 @@ from visiongraph.graph import build_graph
 from visiongraph.graph.catalog import installed_graphs
 
 from .support import ROOT, before_release, svg_texts
+from .tiny_model import constant_model
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*/*.md"))]
 OTHER_PAGES = [
@@ -62,6 +63,9 @@ def test_the_examples_work(page, cli, here, sequence, monkeypatch, request):
     if any(re.search(with_models, code) for _, code in blocks):
         request.getfixturevalue("data")
         shutil.copy(MODELS["people-onnx"], "my-model.onnx")
+    if any(re.search(r"(classify|infer)\.onnx", code) for _, code in blocks):
+        constant_model(Path("model.onnx"), {"logits": [[0.0] * 1000]})
+        constant_model(Path("age.onnx"), {"age": [[30.0]]})
     for language, code in blocks:
         named = re.match(r"# (\S+\.(py|yaml))\n", code)
         path = Path(named[1] if named else f"example.{language}")

@@ -19,6 +19,8 @@ def class_numbers(wanted: Sequence[str | int], names: Sequence[str]) -> Array:
         by_number = [number for number in named if str(number) == key]
         if not (found := (by_name or by_number) if isinstance(word, str) else by_number or by_name):
             hint = suggest("person" if key == "people" else str(word), filter(None, names))
+            if len(longer := [name for name in names if key in name.casefold().split()]) > 1:
+                hint = f"These have that word: {', '.join(longer[:12])}."
             raise InputError(f"the model has no class '{word}'. {hint}")
         chosen += found
     if not named:

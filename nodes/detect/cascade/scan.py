@@ -16,6 +16,8 @@ from .model import HaarCascade
 _EVERYWHERE = Search()
 # From this factor on, the stride is one pixel of the pyramid level. Below it, it is two.
 _FINE_FROM = 2
+# All narrower pictures share one memory layout, so that crops of any size share its tables.
+_LEAST_ROOM = 512
 
 
 class Scanner:
@@ -40,7 +42,8 @@ class Scanner:
     def windows(self, grey: Array, search: Search = _EVERYWHERE) -> list[Array]:
         """For each cascade, the boxes that it accepts."""
         height, width = grey.shape
-        cells = np.empty(Layout.of(width, self._tilted, 1).cells(height), np.int32)
+        room = max(width, _LEAST_ROOM)
+        cells = np.empty(Layout.of(room, self._tilted, 1).cells(height), np.int32)
         found: list[list[Array]] = [[np.empty((0, 4))] for _ in self._cascades]
         smallest = min(w for w, _ in self._sizes), min(h for _, h in self._sizes)
         for level in pyramid(grey, self._scale_step, smallest):
@@ -48,7 +51,7 @@ class Scanner:
             grids = {size: search.windows(level, size, step) for size in self._sizes}
             if all(grid is None for grid in grids.values()):
                 continue
-            layout = Layout.of(width, self._tilted, step)
+            layout = Layout.of(room, self._tilted, step)
             integrate(level.pixels, cells, *layout)
             norms = {
                 size: window_norms(cells, layout, size, grid, self._min_contrast)
@@ -66,7 +69,7 @@ class Scanner:
         return [geometry.clip(np.concatenate(boxes), (width, height)) for boxes in found]
 
     def _tables_for(self, layout: Layout) -> list[tuple[Array, Array]]:
-        """Each cascade's rows of indices and of numbers, kept until the picture's width changes."""
+        """Each cascade's rows of indices and of numbers, kept until the layout changes."""
         known = self._tables.get(layout.step)
         if known is None or known[0] != layout:
             known = self._tables[layout.step] = layout, [tables(c, layout) for c in self._cascades]

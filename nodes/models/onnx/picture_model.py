@@ -41,6 +41,8 @@ class PictureModel:
     def __init__(self, session: Session, steps: Preprocessing, output: str | None = None) -> None:
         """A size that the file fixes replaces that of `steps`. `output` leaves out all others."""
         self._session, self._port = session, picture_port(session)
+        if self._port.type == "tensor(uint8)" and (steps.scale != 255 or steps.is_standardised):
+            raise InputError(f"{session.path} takes bytes from 0 to 255, which are not normalised.")
         _, width, height = input_format(session, steps.layout)
         usual = steps.size or (None, None)
         width, height = width or usual[0], height or usual[1]

@@ -92,7 +92,7 @@ class PictureNode(Node):
             steps = replace(steps, crop_share=1)
         steps = replace(steps, channels="grey") if channels == 1 else steps
         steps = replace(steps, **self._stated())
-        self._check(session, steps, channels, sides, takes_bytes)
+        self._check(session, steps, channels, sides)
         is_stated = self.normalisation or self.scale or self.mean or self.deviation
         if not (about.steps or is_stated or takes_bytes):
             guess = "imagenet" if any(steps.mean) else "rgb-1"
@@ -109,12 +109,7 @@ class PictureNode(Node):
         }
 
     def _check(
-        self,
-        session: Session,
-        steps: Preprocessing,
-        channels: int | None,
-        sides: list[int | None],
-        takes_bytes: bool,
+        self, session: Session, steps: Preprocessing, channels: int | None, sides: list[int | None]
     ) -> None:
         count = 1 if steps.channels == "grey" else 3
         if channels not in (None, count):
@@ -127,5 +122,3 @@ class PictureNode(Node):
             raise InputError(
                 f"`mean` and `deviation` need one number, or one for each of {count} channel(s)."
             )
-        if takes_bytes and (steps.scale != 255 or any(steps.mean) or set(steps.deviation) != {1}):
-            raise InputError(f"{self.model} takes bytes from 0 to 255, which are not normalised.")

@@ -37,6 +37,10 @@ class Preprocessing:
     deviation: tuple[float, ...] = (1.0,)
     layout: AxisOrder = "nchw"
 
+    @property
+    def is_standardised(self) -> bool:
+        return any(self.mean) or set(self.deviation) != {1}
+
     def fitted(self, bgr: Array) -> Array:
         """Bring a picture to the input's size, with the rounding of torchvision and timm."""
         if self.size is None:
@@ -71,7 +75,7 @@ class Preprocessing:
         values = np.array(planes, np.float32, order="C")
         if self.scale != 255:
             values /= np.float32(255 / self.scale)
-        if any(self.mean) or set(self.deviation) != {1}:
+        if self.is_standardised:
             values -= np.array(self.mean, np.float32)[:, None, None]
             values /= np.array(self.deviation, np.float32)[:, None, None]
         ordered = values if self.layout == "nchw" else values.transpose(0, 2, 3, 1)

@@ -217,6 +217,7 @@ def test_outputs_without_a_batch_axis_come_whole():
         (lambda: chain(*MEANS), {"labels": ["a"]}, "3 classes, but there are 1 names"),
         (lambda: chain(*MEANS), {"labels": "absent.txt"}, "cannot read"),
         (lambda: chain(*MEANS, **ULTRALYTICS), {"classes": ["gren"]}, "Did you mean 'green'"),
+        (lambda: chain(*MEANS), {"labels": ["a car", "b car", "c"], "classes": ["car"]}, "b car"),
         (lambda: chain(*MEANS), {"size": (9, 9)}, "since `size` is set"),
         (lambda: chain(*MEANS), {"mean": [1, 2]}, "one for each of 3"),
         (lambda: chain(*MEANS), {"channels": "grey"}, "channels=grey"),
