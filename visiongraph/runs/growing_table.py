@@ -1,10 +1,11 @@
 """A CSV file that grows during a run, by rows and by columns."""
 
+import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from ..errors import log
+from ..errors import InputError, log
 from ..growing_file import GrowingFile
 from ..labels.write import csv_text
 from ..text import write_bytes
@@ -57,6 +58,30 @@ class GrowingTable:
             text = b"".join([csv_text([header]).encode(), *(row + padding for row in rows)])
             write_bytes(self._path, text)
             self._header, self._file = header, GrowingFile(self._path)
+
+
+class StandbyTable(GrowingTable):
+    """A table that stays hidden until it has more than the usual columns, and else is removed."""
+
+    def __init__(self, path: Path, header: list[str]) -> None:
+        self._target, self._usual = path, {*header}
+        super().__init__(path.with_name(f".{path.name}.{os.getpid()}.new"), header)
+
+    def append(self, rows: list[dict[str, Any]]) -> None:
+        super().append(rows)
+        if self._path != self._target and not self._usual.issuperset(self._header):
+            if self._target.exists():
+                raise InputError(
+                    f"{self._target} exists already. Choose another folder with --out."
+                )
+            self._file.close()
+            self._path = self._path.rename(self._target)
+            self._file = GrowingFile(self._path)
+
+    def close(self) -> None:
+        super().close()
+        if self._path != self._target:
+            self._path.unlink(missing_ok=True)
 
 
 def _rows_in(path: Path) -> Iterator[bytes]:

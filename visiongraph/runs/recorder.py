@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ import numpy as np
 from ..draw.overlay import Overlay, backdrop
 from ..errors import InputError, suggest
 from ..graph import Graph, Link
-from ..graph.model import VIDEO_OUTPUT
+from ..graph.model import VIDEO_OUTPUT, PlacedNode
 from ..graph.roles import DETECTOR
 from ..growing_file import GrowingFile
 from ..inputs.detections_in import DetectionsFile
@@ -34,7 +34,7 @@ from ..pipeline import Result
 from ..runtime.plan import tracker_columns, working_columns
 from ..storage.recording import SUFFIX as RECORDING
 from ..storage.recording import RecordingWriter
-from .growing_table import GrowingTable
+from .growing_table import GrowingTable, StandbyTable
 from .photo_files import OVERLAY_SIDE, PhotoFiles
 from .report.digest import Digest
 from .value_rows import gives_rows, value_row
@@ -87,6 +87,10 @@ class Recorder:
         if photos and graph.edited_input:
             kept = (f for f in self._files if f.name != _VIDEO_FILE or photos.gives_video)
             self._files = [*kept, _File(photos.result, VIDEO_OUTPUT, False, False)]
+        # The user's own nodes need not declare the columns that they add, so only the run can tell.
+        may_add = not formats and any(map(_gives_own_table, graph.nodes.values()))
+        boxes = (f for f in self._files if f.of_boxes and not f.is_tap and may_add)
+        self._standby = [replace(file, name=f"{file.source}.csv") for file in boxes]
         self._overlay = Overlay(label=label)
         self.digest = Digest(tracker_columns(graph))
         self._open_files = ExitStack()
@@ -135,7 +139,7 @@ class Recorder:
 
         self._write_overlay = video(OVERLAY_FILE)
         self._writers: list[tuple[_File, Write]] = []
-        for file in self._files:
+        for file in (*self._files, *self._standby):
             if file.name.endswith(RECORDING):
                 recording = RecordingWriter(folder / file.name, fps)
                 self._open_files.callback(recording.close)
@@ -163,7 +167,8 @@ class Recorder:
 
     def _table(self, folder: Path, file: _File) -> Write:
         header = box_header() if file.of_boxes else ["frame", "time"]
-        table = self._open_files.enter_context(closing(GrowingTable(folder / file.name, header)))
+        kind = StandbyTable if file in self._standby else GrowingTable
+        table = self._open_files.enter_context(closing(kind(folder / file.name, header)))
 
         def write(frame: Frame, value: Any) -> None:
             photo, hidden = self._photo(frame), self._internal
@@ -226,12 +231,15 @@ def _needs_csv(graph: Graph, formats: Collection[str], internal: Collection[str]
         return has_names and not {"csv", "jsonl"} & {*formats}
     links = filter(None, map(graph.trace, graph.outputs.values()))
     kinds = Table if any(graph.port_at(link).kind is Detections for link in links) else Tracks
-    # Nor need any other node of the user's declare what it adds.
     return any(
-        not node.role or {*port.columns_for(node.params)}.difference(internal)
+        {*port.columns_for(node.params)}.difference(internal)
         for port, node in ports
         if issubclass(port.kind, kinds)
     )
+
+
+def _gives_own_table(node: PlacedNode) -> bool:
+    return not node.role and any(issubclass(p.kind, Table) for p in node.spec.outputs.values())
 
 
 def _files(graph: Graph, name: str, link: Link, further: list[str] | None) -> list[_File]:
