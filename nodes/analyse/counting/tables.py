@@ -63,7 +63,9 @@ class Tables(Writing):
             row = tables[by].setdefault(value, {by: value})
             row |= {f"{name}: {measure}": round(total, 1) for measure, total in part.items()}
         for by, rows in tables.items():
-            self.add_to_report(f"Counts by {by}", rows=rows.values(), in_summary=True)
+            zeros = {heading: 0 for row in rows.values() for heading in row}
+            filled = [zeros | row for row in rows.values()]
+            self.add_to_report(f"Counts by {by}", rows=filled, in_summary=True)
         self._append([event for tally in self._last for event in tally.staying])
 
     def _row(self, event: Event) -> list[object]:
