@@ -7,7 +7,15 @@ import numpy as np
 from visiongraph import Frame, InputError
 from visiongraph.toolkit import Array
 
+Shape = tuple[float, float, float, float] | list[tuple[float, float]]
+"""A box, or the corners of a polygon."""
+
 _ROUNDING = 1e-9
+
+
+def corners_of(shape: Shape) -> Array:
+    points = np.array(shape, float)
+    return points[[[0, 1], [2, 1], [2, 3], [0, 3]]] if points.shape == (4,) else points
 
 
 def in_pixels(name: str, points: Sequence[Sequence[float]] | Array, frame: Frame) -> Array:
@@ -31,6 +39,13 @@ def mixes_units(points: Array) -> bool:
     """Say whether the points are in shares along one axis, and in pixels along the other."""
     is_share = (points >= 0).all(axis=0) & (points <= 1).all(axis=0) & (points % 1 > 0).any(axis=0)
     return bool(is_share.any() and points.max() > 1)
+
+
+def area_fault(corners: Array) -> str | None:
+    """Return what is wrong with a zone, as the rest of a sentence that starts with its name."""
+    if len(corners) < 3 or not np.isfinite(corners).all() or not np.ptp(corners, 0).all():
+        return "needs an area: a box, or three or more corners"
+    return outline_fault(corners)
 
 
 def outline_fault(corners: Array) -> str | None:

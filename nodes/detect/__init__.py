@@ -3,10 +3,12 @@
 from .blobs import Blobs
 from .cascade.node import Cascade
 from .colours import Histograms, PartColours
+from .contours import Contours
 from .edgelets.node import Edgelets
 from .fragments import DropFragments
 from .given.boxes import Given
 from .given.by_correlation import ByCorrelation
+from .ignore import Ignore
 from .maxima import Maxima
 from .merge import Merge
 from .neural.embed import Embed
@@ -26,12 +28,14 @@ __all__ = [
     "Blobs",
     "ByCorrelation",
     "Cascade",
+    "Contours",
     "DropFragments",
     "Edgelets",
     "Embed",
     "Given",
     "Histograms",
     "Hub",
+    "Ignore",
     "LeaningPeople",
     "Maxima",
     "Merge",

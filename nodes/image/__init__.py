@@ -1,5 +1,6 @@
 """Nodes that prepare the picture."""
 
+from .blur import Blur
 from .colour import Colour
 from .cover import Cover
 from .cuts import Cuts
@@ -12,6 +13,7 @@ from .tiles import Tiles
 from .white_balance import WhiteBalance
 
 __all__ = [
+    "Blur",
     "Colour",
     "Cover",
     "Cuts",

@@ -3,6 +3,8 @@
 from .background import Background
 from .change import Change
 from .difference import Difference
+from .ignore import Ignore
+from .logic import Logic
 from .markov import Markov
 from .morphology import Morphology
 from .skin.adapt import AdaptOdds
@@ -10,16 +12,21 @@ from .skin.box import SkinBox
 from .skin.ellipse import SkinEllipse
 from .skin.table import SkinTable
 from .soften import Soften
+from .threshold import ColourRange, Threshold
 
 __all__ = [
     "AdaptOdds",
     "Background",
     "Change",
+    "ColourRange",
     "Difference",
+    "Ignore",
+    "Logic",
     "Markov",
     "Morphology",
     "SkinBox",
     "SkinEllipse",
     "SkinTable",
     "Soften",
+    "Threshold",
 ]

@@ -8,10 +8,13 @@ from typing import Any
 import networkx as nx
 
 from ..errors import Problem, log, suggest
+from ..messages import Image, Mask
+from ..messages.raster import Raster
 from ..node.ports import Port
 from ..node.registry import installed_specs
 from ..node.spec import NodeSpec
 from ..node.types import alternatives, fits, type_name
+from .array_ports import type_array_ports
 from .blame import is_users
 from .catalog import installed_graphs
 from .columns import missing_columns
@@ -23,6 +26,7 @@ from .slots import misfits
 
 
 def check_graph(graph: Graph, problems: list[Problem]) -> None:
+    type_array_ports(graph)
     # What is wired to the wrong type for a role is wrong too, and need not be said.
     if wrong_types := list(misfits(graph)):
         problems[:] = [p for p in problems if not isinstance(p, BadInput)] + wrong_types
@@ -144,6 +148,11 @@ def _type_mismatch(graph: Graph, block: Block, port: Port, link: Link) -> str | 
     given = [kind for kind in alternatives(source.type) if not (takes_none and kind is NoneType)]
     if all(fits(kind, port.type) for kind in given):
         return None
+    if source.is_array and issubclass(source.kind, Raster) and port.kind in (Image, Mask):
+        return (
+            f"{who} takes {port.kind.__name__}, but another node reads the array of '{link}' as "
+            f"{source.kind.__name__}. Give each an output of its own."
+        )
     wanted = type_name(port.type).removesuffix(" | None")
     mismatch = f"{who} takes {wanted}, but '{link}' gives {type_name(source.type)}."
     converters = [

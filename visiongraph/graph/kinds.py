@@ -5,8 +5,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 
+import numpy as np
+
 from ..errors import InputError
-from ..messages import Table
+from ..messages import Image, Mask, Table
 from ..node import Node
 from ..node.ports import Port
 from ..node.qualities import Gives, Needs, holds
@@ -75,6 +77,9 @@ class Kind:
 
 
 def feeds(given: Port, wanted: Port) -> bool:
+    kinds = {np.ndarray if port.is_array else port.kind for port in (given, wanted)}
+    if np.ndarray in kinds and kinds <= {np.ndarray, Image, Mask}:
+        return True
     return fits(main_class(given.type), wanted.type)
 
 

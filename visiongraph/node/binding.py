@@ -12,6 +12,7 @@ from ..messages import Detections, Frame, Table, Tracks
 from ..messages.arrays import take_over
 from ..messages.raster import Raster
 from .agreement import check_for
+from .arrays import ArrayPorts
 from .base import Node
 from .copies import READ_ONLY, private_copy
 from .ports import Port
@@ -55,7 +56,8 @@ class BoundNode:
             for place, port in enumerate(self.spec.outputs.values())
             if (check := check_for(port, ports, is_read))
         ]
-        self._process = self._on_copies(self._with_supplied_arguments(seed))
+        self._arrays = ArrayPorts(node, self.spec, is_read)
+        self._process = self._on_copies(self._arrays.around(self._with_supplied_arguments(seed)))
         self._unpack = self._unpacker()
         # Each wrapper returns the call unchanged for a node that does not need it.
         call = self._guarding_params(self._checked(self._direct_call()))
@@ -80,7 +82,7 @@ class BoundNode:
             raise node_failure(self.name, "while finishing", error) from error
 
     def flush(self) -> list[Outputs]:
-        results = self._collect(type(self.node).flush(self.node))
+        results = self._collect(self._arrays.held(type(self.node).flush(self.node)))
         if self._pending:
             raise ContractError(f"`flush` left {self._pending} frame(s) without a result.")
         return results

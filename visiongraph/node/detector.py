@@ -1,13 +1,17 @@
 """Wraps any callable as a detector node, whatever the format of its output."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..errors import InputError
-from ..messages import Detections, Image
+from ..messages import Detections, Image, Table
+from ..messages.conversion import _POINT_COLUMNS as POINT_COLUMNS
+from ..messages.raster import Raster
 from .base import Node
+
+Boxes = TypeVar("Boxes", bound=Table)
 
 _FORMS = (
     "rows of x1, y1, x2, y2 and perhaps a score and a class; Detections, ours or supervision's; "
@@ -36,15 +40,20 @@ def as_detector(detect: Callable[[Any], Any], *, rgb: bool = False) -> type[Node
                 raise InputError(
                     "the detector's boxes run from 0 to 1. Multiply them by the picture's size."
                 )
-            return _to_input_pixels(found, image)
+            return to_input_pixels(found, image)
 
     return Detector
 
 
-def _to_input_pixels(found: Detections, image: Image) -> Detections:
-    columns = {"boxes": image.to_input(found.boxes)}
-    if "keypoints" in found:
-        columns["keypoints"] = found["keypoints"] / (*image.scale, 1)
+def to_input_pixels(found: Boxes, image: Raster) -> Boxes:
+    """Convert a table that counts in a picture's own pixels, for its scale."""
+    if not len(found):
+        return found
+    boxes = {"boxes": found.boxes, **found.inner_boxes}
+    columns = {name: image.to_input(column) for name, column in boxes.items()}
+    for name in POINT_COLUMNS:
+        if name in found and (depth := found[name].shape[1:][-1:]) in ((2,), (3,)):
+            columns[name] = found[name] / (*image.scale, 1)[: depth[0]]
     if "mask" in found and "mask_place" not in found:
         size = np.divide(image.size, image.scale)
         columns["mask_place"] = np.tile([0, 0, *size, *size], (len(found), 1))

@@ -28,6 +28,10 @@ class _Numbered:
     pass
 
 
+class AsArray:
+    """Marks a port that the node annotates `np.ndarray`, and whose values need converting."""
+
+
 NumberedTracks = Annotated[Tracks, _Numbered()]
 """For an input: tracks that also have `public_ids`, the ids that the user sees in the results."""
 
@@ -70,6 +74,10 @@ class Port:
     @cached_property
     def is_numbered(self) -> bool:
         return bool(_marks(self.type, _Numbered))
+
+    @cached_property
+    def is_array(self) -> bool:
+        return bool(_marks(self.type, AsArray))
 
     @cached_property
     def gives(self) -> list[Gives]:

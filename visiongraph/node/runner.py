@@ -11,6 +11,8 @@ from ..errors import InputError, suggest
 from ..messages import Frame, Table, TrackNumbering
 from ..messages.arrays import frozen_copy
 from ..messages.frame import DEFAULT_FPS
+from ..messages.raster import Raster
+from .arrays import taking
 from .base import Node
 from .binding import BoundNode, Outputs
 from .ports import Port
@@ -36,6 +38,10 @@ def run_node(
     spec, folder = spec_of(type(node)), None if folder is None else Path(folder)
     if spec.list_port:
         spec, frames = _with_list_spread(spec, frames)
+    if arrays := [name for name, port in spec.inputs.items() if port.kind is np.ndarray]:
+        frames = list(frames)
+        pictures = ((name, given.get(name)) for given in frames for name in arrays)
+        spec = taking(spec, {n: type(value) for n, value in pictures if isinstance(value, Raster)})
     bound = BoundNode(node, type(node).__name__, seed, folder, spec=spec)
     results: list[Outputs] = []
     numberings = {n: TrackNumbering() for n, port in spec.inputs.items() if port.is_numbered}

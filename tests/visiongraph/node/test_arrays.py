@@ -1,0 +1,190 @@
+"""Functions of plain arrays, between nodes that take and give pictures."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+import pytest
+
+import visiongraph
+from visiongraph import Detections, Graph, Image, Mask, Node, as_node, run_node
+from visiongraph.errors import VisionGraphError
+
+BOX = [120, 80, 200, 160]
+
+
+def photo(shift=0):
+    pixels = np.zeros((240, 320, 3), np.uint8)
+    pixels[80:160, 120 + shift : 200 + shift] = 200
+    return pixels
+
+
+def bright(image: np.ndarray) -> np.ndarray:
+    return cv2.inRange(image, (100, 100, 100), (255, 255, 255))
+
+
+def halve(image: np.ndarray) -> np.ndarray:
+    return cv2.resize(image, None, fx=0.5, fy=0.5)
+
+
+def fractions(image: np.ndarray) -> np.ndarray:
+    return image.mean(axis=2) / 255
+
+
+def above(image: np.ndarray) -> np.ndarray:
+    return image > 0.5
+
+
+def cut(image: np.ndarray) -> np.ndarray:
+    return image[40:200, 100:220]
+
+
+def turn(image: np.ndarray) -> np.ndarray:
+    return np.rot90(image)
+
+
+def cut_and_copy(image: np.ndarray) -> np.ndarray:
+    return bright(image[40:200, 100:220])
+
+
+def scribble(image: np.ndarray) -> np.ndarray:
+    return cv2.rectangle(image, (0, 0), (50, 50), (255, 255, 255), -1)
+
+
+def find(image: np.ndarray) -> Detections:
+    x, y, width, height = cv2.boundingRect(image)
+    return Detections([[x, y, x + width, y + height]], centre=[[x + width / 2, y + height / 2]])
+
+
+def histogram(image: np.ndarray) -> np.ndarray:
+    return np.bincount(image.ravel(), minlength=256)
+
+
+def chart(image: np.ndarray) -> np.ndarray:
+    return np.tile(image > 0, (16, 1))
+
+
+def largest(image: np.ndarray) -> int:
+    image[0, 0] = 0
+    return int(image.max())
+
+
+def declared(image: np.ndarray) -> Mask:
+    return bright(image)
+
+
+class Late(Node):
+    hold_back = 1
+
+    def start(self) -> None:
+        self.kept = []
+
+    def process(self, image: np.ndarray) -> Iterator[np.ndarray]:
+        self.kept.append(bright(image))
+        if len(self.kept) > 1:
+            yield self.kept.pop(0)
+
+    def flush(self) -> Iterator[np.ndarray]:
+        yield from self.kept
+
+
+class Reusing(Node):
+    def start(self) -> None:
+        self.buffer = None
+
+    def process(self, image: np.ndarray) -> np.ndarray:
+        self.buffer = cv2.inRange(image, (100, 100, 100), (255, 255, 255), self.buffer)
+        return self.buffer
+
+
+class Both(NamedTuple):
+    out: np.ndarray
+    counts: np.ndarray
+
+
+def both(image: np.ndarray) -> Both:
+    return Both(bright(image), histogram(image))
+
+
+def chain(*steps, output="out"):
+    graph, last = Graph(inputs={"image": Image}, outputs={output: f"n{len(steps) - 1}"}), "image"
+    for number, step in enumerate(steps):
+        port = "mask" if step == "detect.contours" else "image"
+        params = {"short_side": 120} if step == "image.resize" else {}
+        graph.add(f"n{number}", step, inputs={port: last}, params=params)
+        last = f"n{number}"
+    return graph
+
+
+def results(graph, name="out", frames=1):
+    return [r[name] for r in visiongraph.load(graph).run([photo(8 * n) for n in range(frames)])]
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        [bright, "detect.contours"],
+        ["image.resize", bright, "detect.contours"],
+        [halve, "segment.threshold", "detect.contours"],
+        [halve, fractions, above, "detect.contours"],
+        [cut, halve, bright, "detect.contours"],
+        [turn, bright, "detect.contours"],
+        ["image.resize", Late, "detect.contours"],
+        [Reusing, "detect.contours"],
+        [halve, both, "detect.contours"],
+        [halve, declared, "detect.contours"],
+        ["image.resize", "segment.threshold", find],
+        [cut, halve, bright, find],
+    ],
+)
+def test_boxes_come_back_in_the_inputs_pixels(steps):
+    for number, found in enumerate(results(chain(*steps), frames=3)):
+        assert found.boxes.tolist() == [np.add(BOX, [8 * number, 0] * 2).tolist()]
+        assert found["centre"][0] == pytest.approx([160 + 8 * number, 120])
+
+
+def test_a_mask_arrives_as_opencv_makes_it():
+    assert results(chain("segment.threshold", largest)) == [255]
+    assert run_node(as_node(largest)(), [{"image": Mask(np.eye(3))}]) == [255]
+
+
+def test_drawing_in_place_reaches_the_video_and_no_other_reader():
+    graph = chain(scribble, output="video")
+    graph.add("other", largest, inputs={"image": "image"})
+    graph.outputs["other"] = "other"
+    [result] = visiongraph.load(graph).run([photo()], workers=1)
+    assert (result["video"].pixels[0, 0, 0], result["other"]) == (255, 200)
+    assert results(chain(halve, scribble, largest)) == [255]
+
+
+def test_arrays_that_are_no_pictures_stay_arrays():
+    [counts] = results(chain(histogram))
+    assert type(counts) is np.ndarray
+    assert counts[200] == 80 * 80 * 3
+    [drawn] = results(chain(histogram, chart, output="video"), "video")
+    assert np.flatnonzero(drawn.pixels[0]).tolist() == [0, 200]
+
+
+@pytest.mark.parametrize(
+    ("steps", "cause"),
+    [
+        ([cut_and_copy, "detect.contours"], "other proportions"),
+        ([fractions, "detect.contours"], "holds fractions"),
+        ([fractions, "segment.threshold"], "is not uint8"),
+        ([halve, "detect.contours"], "not height x width"),
+        ([histogram, "segment.threshold"], "is no picture"),
+    ],
+)
+def test_an_array_that_would_mislead_stops_the_run(steps, cause):
+    with pytest.raises(VisionGraphError, match=f"(?s)n0.*{cause}"):
+        results(chain(*steps))
+
+
+def test_boxes_beside_a_resized_array_get_a_warning(caplog):
+    def count(image: np.ndarray, boxes: Detections) -> int:
+        return len(boxes)
+
+    given = {"image": Image(photo(), (0.5, 0.5)), "boxes": Detections([BOX])}
+    assert run_node(as_node(count)(), [given]) == [1]
+    assert "its array is resized" in caplog.text
