@@ -9,7 +9,7 @@ import pytest
 
 import visiongraph
 from visiongraph import Detections, Graph, Image, Mask, Node, as_node, run_node
-from visiongraph.errors import VisionGraphError
+from visiongraph.errors import NodeError
 
 BOX = [120, 80, 200, 160]
 
@@ -177,7 +177,7 @@ def test_arrays_that_are_no_pictures_stay_arrays():
     ],
 )
 def test_an_array_that_would_mislead_stops_the_run(steps, cause):
-    with pytest.raises(VisionGraphError, match=f"(?s)n0.*{cause}"):
+    with pytest.raises(NodeError, match=f"(?s)n0.*{cause}"):
         results(chain(*steps))
 
 
