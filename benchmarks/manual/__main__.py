@@ -14,6 +14,7 @@ from visiongraph.scene import random_scene
 
 from ..support.common import COMMAND, DATA, ROOT
 from ..support.ground import GROUND, walkers_on_the_ground
+from .parts import save_photos
 from .tutorial import publish_steps
 
 IMAGES = ROOT / "docs/images"
@@ -71,8 +72,17 @@ def _on_synthetic_footage(folder: Path) -> None:
     shutil.copy(folder / "sweep/results.svg", IMAGES / "sweep.chart.svg")
 
 
+def _on_drawn_parts(folder: Path) -> None:
+    save_photos(folder / "photos")
+    label = "--label", "{length:.1f} x {breadth:.1f} mm"
+    run = [*COMMAND, "run", str(ROOT / "examples/measure.yaml"), "photos", *label, "--out", "sizes"]
+    subprocess.run(run, check=True, cwd=folder)
+    shutil.copy(folder / "sizes/overlay/first.png.jpg", IMAGES / "measuring.jpg")
+
+
 if __name__ == "__main__":
     publish_steps()
     _on_real_footage()
     with TemporaryDirectory() as scratch:
         _on_synthetic_footage(Path(scratch))
+        _on_drawn_parts(Path(scratch))

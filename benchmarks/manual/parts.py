@@ -26,7 +26,9 @@ class Part(NamedTuple):
         place = (x - self.x + 1j * (self.y - y)) * np.exp(-1j * np.radians(self.angle))
         if self.hole is not None:
             return np.asarray((self.hole <= 2 * abs(place)) & (2 * abs(place) < self.length))
-        return np.asarray((2 * abs(place.real) < self.length) & (2 * abs(place.imag) < self.breadth))
+        return np.asarray(
+            (2 * abs(place.real) < self.length) & (2 * abs(place.imag) < self.breadth)
+        )
 
 
 PARTS = (

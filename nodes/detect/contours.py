@@ -36,9 +36,11 @@ def measures(region: Array, step: Array) -> dict[str, Any]:
     sides = np.ptp(points @ axes.T, axis=0) * rim + (abs(axes) @ step if is_upright else rim / 3)
     x, y = axes[sides.argmax()]
     count = np.count_nonzero(region)
-    convex = np.count_nonzero(cv2.fillConvexPoly(pixels.copy(), hull, (1,)))
+    # Pick's theorem counts the pixels in the hull.
+    on_hull = np.gcd(*(hull - np.roll(hull, 1, axis=0)).T).sum()
+    convex = cv2.contourArea(hull) + on_hull / 2 + 1
     area = count * step.prod()
-    return {
+    found = {
         "area": area,
         "perimeter": perimeter,
         "length": sides.max(),
@@ -46,7 +48,9 @@ def measures(region: Array, step: Array) -> dict[str, Any]:
         "angle": round(math.degrees(math.atan2(-y, x)), 2) % 180,
         "circularity": min(4 * math.pi * area / perimeter**2, 1),
         "solidity": count / convex,
-        "holes": len(contours) - 1,
+    }
+    return {name: float(f"{value:.7g}") for name, value in found.items()} | {
+        "holes": len(contours) - 1
     }
 
 
@@ -111,7 +115,7 @@ class Contours(Node):
         middle = np.array([moments["m10"], moments["m01"]]) / moments["m00"] + 0.5
         row = {
             "boxes": mask.to_input(box),
-            "centre": (box[:2] + middle) / mask.scale,
+            "centre": ((box[:2] + middle) / mask.scale).round(3),
             "cut_off": bool((box == (0, 0, *mask.size)).any()),
         }
         if self.outlines:

@@ -43,7 +43,7 @@ def test_bars_and_discs_measure_as_they_were_drawn(scale):
             assert found["circularity"] == pytest.approx(1 - (20 / length) ** 2, abs=0.03)
         else:
             assert abs((found["angle"][0] - part.angle + 90) % 180 - 90) < 1
-            assert found["solidity"] > 0.95
+            assert found["solidity"] == 1
 
 
 def test_an_upright_box_is_exact_and_in_real_units():

@@ -96,7 +96,11 @@ def test_a_region_off_the_picture_gets_a_warning(caplog):
         (Threshold, {"method": "otsu", "level": 3}, "only with `method: fixed`"),
         (Threshold, {"radius": 3}, "only with `method: adaptive`"),
         (ColourRange, {"low": (200, 0, 0)}, "halve a value in degrees"),
-        (ColourRange, {"space": "bgr", "low": (9, 0, 0), "high": (3, 9, 9)}, "only a range of hues"),
+        (
+            ColourRange,
+            {"space": "bgr", "low": (9, 0, 0), "high": (3, 9, 9)},
+            "only a range of hues",
+        ),
         (Ignore, {"outside": True}, "needs `regions`"),
         (Ignore, {"regions": {"a": [0, 0, 0, 1]}}, "needs an area"),
         (Ignore, {"regions": {"a": [0.2, 10, 0.7, 90]}}, "mixes shares with pixels"),

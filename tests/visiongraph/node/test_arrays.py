@@ -108,12 +108,13 @@ def both(image: np.ndarray) -> Both:
 
 
 def chain(*steps, output="out"):
-    graph, last = Graph(inputs={"image": Image}, outputs={output: f"n{len(steps) - 1}"}), "image"
+    graph, last = Graph(inputs={"image": Image}), "image"
     for number, step in enumerate(steps):
         port = "mask" if step == "detect.contours" else "image"
         params = {"short_side": 120} if step == "image.resize" else {}
         graph.add(f"n{number}", step, inputs={port: last}, params=params)
         last = f"n{number}"
+    graph.output(**{output: last})
     return graph
 
 
@@ -152,7 +153,7 @@ def test_a_mask_arrives_as_opencv_makes_it():
 def test_drawing_in_place_reaches_the_video_and_no_other_reader():
     graph = chain(scribble, output="video")
     graph.add("other", largest, inputs={"image": "image"})
-    graph.outputs["other"] = "other"
+    graph.output(other="other")
     [result] = visiongraph.load(graph).run([photo()], workers=1)
     assert (result["video"].pixels[0, 0, 0], result["other"]) == (255, 200)
     assert results(chain(halve, scribble, largest)) == [255]
