@@ -70,7 +70,9 @@ class ArrayPorts:
         self._node, self._spec, self._is_read = node, spec, is_read
         self._taken = [n for n, port in enumerate(spec.arguments) if port.is_array]
         self._is_needed = bool(self._taken) or any(p.is_array for p in spec.outputs.values())
-        self._takes_boxes = any(issubclass(port.kind, Table) for port in spec.arguments)
+        typed = [port.kind for port in spec.arguments if not port.is_array]
+        self._takes_boxes = any(issubclass(kind, Table) for kind in typed)
+        self._lacks_scale = not any(issubclass(kind, Raster) for kind in typed)
         self._waiting: deque[list[Raster]] = deque()
         """For a node that holds results back, the pictures of the frames that have none yet."""
 
@@ -79,7 +81,7 @@ class ArrayPorts:
             # Those that the node sees as arrays come first.
             ordered = (*(values[n] for n in self._taken), *values)
             sources = [value for value in ordered if isinstance(value, Raster)]
-            if self._takes_boxes and self._taken and sources and sources[0].scale != (1, 1):
+            if self._takes_boxes and self._lacks_scale and sources and sources[0].scale != (1, 1):
                 Node.warn(
                     self._node,
                     "its array is resized, but boxes are in the input's pixels. To convert them, "
@@ -114,7 +116,7 @@ class ArrayPorts:
         return tuple(self._output(p, v, sources) for p, v in zip(ports, result, strict=True))
 
     def _output(self, port: Port, value: Any, sources: list[Raster]) -> Any:
-        if isinstance(value, Table) and self._taken and sources and not self._takes_boxes:
+        if isinstance(value, Table) and self._lacks_scale and sources and not self._takes_boxes:
             return to_input_pixels(value, sources[0])
         if not isinstance(value, np.ndarray) or port.kind not in (Image, Mask, Derived):
             return value

@@ -42,7 +42,7 @@ def test_bars_and_discs_measure_as_they_were_drawn(scale):
             assert found["holes"] == 1
             assert found["circularity"] == pytest.approx(1 - (20 / length) ** 2, abs=0.03)
         else:
-            assert abs((found["angle"][0] - part.angle + 90) % 180 - 90) < 1
+            assert abs((found["angle"][0] - part.angle + 90) % 180 - 90) < 1 / min(scale)
             assert found["solidity"] == 1
 
 

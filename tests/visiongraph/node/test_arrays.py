@@ -189,3 +189,12 @@ def test_boxes_beside_a_resized_array_get_a_warning(caplog):
     given = {"image": Image(photo(), (0.5, 0.5)), "boxes": Detections([BOX])}
     assert run_node(as_node(count)(), [given]) == [1]
     assert "its array is resized" in caplog.text
+
+
+def test_a_node_that_knows_the_scale_converts_its_own_boxes():
+    def knowing(array: np.ndarray, image: Image) -> Detections:
+        return Detections(image.to_input(find(array).boxes))
+
+    half = Image(halve(photo()), (0.5, 0.5))
+    [found] = run_node(as_node(knowing)(), [{"array": half.to("grey"), "image": half}])
+    assert found.boxes.tolist() == [BOX]
