@@ -22,4 +22,4 @@ class Ignore(Ignoring):
             any(cv2.pointPolygonTest(corners, centre, False) >= 0 for corners in outlines)
             for centre in geometry.centres(detections.boxes).tolist()
         ]
-        return detections[np.array(inside, bool) == self.outside]
+        return detections[[is_inside == self.outside for is_inside in inside]]

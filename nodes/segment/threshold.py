@@ -62,7 +62,7 @@ class Threshold(Node):
             kind |= cv2.THRESH_OTSU if self.method == "otsu" else 0
             _, marked = cv2.threshold(grey, 127 if self.level is None else self.level, 1, kind)
         if self.method == "otsu":
-            inside, outside = (cv2.mean(grey, part)[0] for part in (marked, marked ^ 1))
+            inside, outside = (cv2.mean(grey, part)[0] for part in (marked, 1 - marked))
             if marked.min() == marked.max() or abs(inside - outside) < _LEAST_CONTRAST:
                 self.warn("a picture is almost blank, so Otsu's method finds no objects in it.")
                 marked = np.zeros_like(marked)

@@ -94,7 +94,8 @@ class Evaluation:
         values = {port: self.value(link, turn) for port, link in self.graph.sources(placed).items()}
         with self._lock:
             if name not in self._on_demand:
-                bound = BoundNode(create(placed.spec.cls, placed.params), name, self._seed, None)
+                node = create(placed.spec.cls, placed.params)
+                bound = BoundNode(node, name, self._seed, None, spec=placed.spec)
                 bound.start()
                 self._on_demand[name] = bound
             bound = self._on_demand[name]

@@ -110,3 +110,10 @@ def test_a_region_off_the_picture_gets_a_warning(caplog):
 def test_a_setting_without_effect_is_refused(node, params, cause):
     with pytest.raises(ValueError, match=cause):
         node(**params)
+
+
+def test_no_detections_stay_none_and_skipped_ones_skipped():
+    node = detect.Ignore(regions={"box": [0, 0, 9, 9]})
+    for given in (Detections.empty(), Detections.skipped()):
+        kept = result(node, detections=given)
+        assert (len(kept), kept.looked) == (0, given.looked)
