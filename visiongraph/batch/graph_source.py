@@ -76,7 +76,7 @@ class GraphSource:
                 _under(root, path).parent.mkdir(parents=True, exist_ok=True)
                 _under(root, path).write_bytes(data)
             graph = self.build(copied_to=root)
-            for node in graph.nodes.values():
+            for node in graph.at_work():
                 node.params = map_leaves(node.params, Path, lambda path: _outside(root, path))
             yield graph
 

@@ -14,6 +14,7 @@ from .blame import is_users
 from .budget import Budget
 from .catalog import installed_graphs, looks_like_path
 from .controls import CUTS, WHEN, control, drop_needless_cuts, misfit
+from .each import Written, fold
 from .entries import PATH, Change, Editor, NodeEntry, NoSuchNode, parameter_change, source_name
 from .file import GraphFile, find_included, read_graph_file
 from .located import Item, bare
@@ -49,6 +50,7 @@ class _Builder:
         self._editor, self._settings = Editor(self._problems), Settings(graph)
         self._scopes: dict[str, Scope] = {}
         """By prefix, each after those inside it."""
+        self._each: dict[str, Written] = {}
         self._wiring = Wiring(graph, self._scopes, self._problems)
 
     def explained(self) -> list[Problem]:
@@ -74,6 +76,7 @@ class _Builder:
             self._problems += misfit(graph, key, link)
         if not self._wiring.broken:
             self._problems += self._settings.conclude()
+        fold(graph, self._each, self._problems)
 
     def _read(self, path: Path, chain: tuple[Path, ...]) -> GraphFile:
         return read_graph_file(path, self._problems, chain, self._access, self._budget)
@@ -174,6 +177,7 @@ class _Builder:
             self._add_subgraph(scope, name, entry, chosen, found, params)
         else:
             self._add_node(scope, name, entry, chosen, found, params)
+        self.graph.block(name).has_each = bool(entry.each)
 
     def _filled_in(self, scope: Scope, item: Item) -> Item:
         filled = substitute(item, scope.params_for(item), self._problems)
@@ -238,6 +242,8 @@ class _Builder:
         for local, entry in scope.file.nodes.items():
             stop_if_hopeless(self._problems, entry.place)
             wiring.connect(scope, local)
+            if entry.each:
+                self._note_each(scope, scope.prefix + local, entry.each)
             if needs_every_frame(graph, scope, entry):
                 self._settings.note_unpaced(scope.prefix + source_name(entry.when))
             else:
@@ -255,6 +261,12 @@ class _Builder:
         else:
             graph.outputs = {name: link for name, link in outputs.items() if link}
         return links
+
+    def _note_each(self, scope: Scope, name: str, written: dict[str, Item]) -> None:
+        keys = {k: self._filled_in(scope, item) for k, item in written.items() if k != "of"}
+        self._settings.note_used(name, *keys.values())
+        if (of := self._wiring.link(scope, written["of"])) and name not in self._wiring.broken:
+            self._each[name] = Written(of, keys)
 
 
 def _from(scope: Scope, item: Item) -> Item:

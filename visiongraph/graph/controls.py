@@ -36,9 +36,13 @@ def control(graph: Graph, kind: str, block: str, link: Link) -> None:
         node.inputs[port], node.links[port] = Port(port, object, optional=True), link
 
 
+def is_control(port: str) -> bool:
+    return port.startswith((WHEN, CUTS))
+
+
 def ports_of(block: Block) -> list[str]:
     """The block's inputs, without those for `when` and `cuts`."""
-    return [port for port in block.inputs if not port.startswith((WHEN, CUTS))]
+    return [port for port in block.inputs if not is_control(port)]
 
 
 def controls_of(graph: Graph, node: PlacedNode, kind: str) -> list[Link]:
@@ -47,7 +51,7 @@ def controls_of(graph: Graph, node: PlacedNode, kind: str) -> list[Link]:
 
 
 def is_controlled(node: PlacedNode) -> bool:
-    return any(port.startswith((WHEN, CUTS)) for port in node.links)
+    return any(map(is_control, node.links))
 
 
 def drop_needless_cuts(graph: Graph) -> None:
@@ -86,7 +90,7 @@ def misfit(graph: Graph, key: str, link: Link) -> Iterator[Problem]:
 def cannot_be_skipped(graph: Graph) -> Iterator[Problem]:
     for node in graph.nodes.values():
         whens = controls_of(graph, node, WHEN)
-        if whens and node.spec.holds_back:
+        if whens and node.spec.holds_back and not node.each:
             yield Problem(
                 whens[0].place,
                 f"node '{node.name}' holds results back, so it must see every frame. "

@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 from ..errors import Place, Problem, suggest
 from .catalog import is_installed
-from .located import Item
+from .located import Item, entries_of
 from .moved import new_path
 from .roles import Role, role_of
 
 NAME = r"\w[\w-]*"
 PATH = rf"{NAME}(?:/{NAME})*"
-NODE_KEYS = ("type", "inputs", "params", "when")
+NODE_KEYS = ("type", "inputs", "params", "when", "each")
+EACH_KEYS = ("of", "seconds", "keep")
 OLD_LIST_PORTS = "more", "further"
 """The ports that held the second and third value of a list in older graph formats."""
 NOW_LISTS = "detections", "tally"
@@ -47,6 +48,7 @@ class NodeEntry:
     when: Item | None = None
     role: Role | None = None
     inner: tuple[Change, ...] = ()
+    each: dict[str, Item] = field(default_factory=dict)
 
     @property
     def wiring(self) -> dict[str, Item]:
@@ -54,13 +56,14 @@ class NodeEntry:
 
     @property
     def references(self) -> list[Item]:
-        written = (*self.wiring.values(), *filter(None, [self.when]))
+        written = (*self.wiring.values(), *filter(None, [self.when, self.each.get("of")]))
         return [reference for item in written for reference in listed(item)]
 
     @property
     def settings(self) -> list[Item]:
         """The node's parameter values, and the changes inside it."""
-        return [*self.params.values(), *(change.entry for change in self.inner)]
+        keys = (item for key, item in self.each.items() if key != "of")
+        return [*self.params.values(), *keys, *(change.entry for change in self.inner)]
 
     @property
     def type_parameter(self) -> str:
@@ -145,10 +148,12 @@ def items_in(item: Item) -> Iterator[Item]:
 
 
 def parameter_change(key: str, value: Item) -> Change:
-    """The change that `node.parameter` stands for."""
+    """The change that `node.parameter` or `node.each.key` stands for."""
     path, _, name = key.rpartition(".")
-    params = Item({name: value}, value.place, value.key)
-    return Change(path, replace(params, value={"params": params}, is_optional=value.is_optional))
+    section = "each" if path.endswith(".each") else "params"
+    values = Item({name: value}, value.place, value.key)
+    entry = replace(values, value={section: values}, is_optional=value.is_optional)
+    return Change(path.removesuffix(".each"), entry)
 
 
 class Editor:
@@ -217,9 +222,21 @@ class Editor:
             new = replace(old, inputs=_rewired(old.inputs, inputs), params=old.params | params)
         else:
             new = NodeEntry(item.key, kind, inputs, params, old.wiring, old.when, old.role)
-        graph.nodes[name] = replace(new, when=keys.get("when", new.when))
+        each = self._each(old.each if old else {}, keys.get("each"))
+        graph.nodes[name] = replace(new, when=keys.get("when", new.when), each=each)
         for key in (key for key in written if "." in key):
             self.change(graph, parameter_change(f"{name}/{key}", written[key]), prefix)
+
+    def _each(self, old: dict[str, Item], item: Item | None) -> dict[str, Item]:
+        """A variant changes the keys that it names, and removes all with `each: null`."""
+        if item is None or item.value is None:
+            return {} if item else old
+        keys = old | self.known(entries_of(item), EACH_KEYS, "key of `each`")
+        if "of" in keys and isinstance(item.value, dict):
+            return keys
+        example = f"`each: {{of: {item.text or 'people'}}}`"
+        self.report(item.key, f"`each` must name its tracks or detections, as in {example}.")
+        return old
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,7 +13,7 @@ from .catalog import find_graph
 from .checks import bypassed_trackers, check_graph
 from .doubts import find_doubts, one_for_each_cause
 from .mend import Draft, find_mend
-from .model import Graph
+from .model import Graph, PlacedNode
 from .moved import why_gone
 
 
@@ -42,7 +42,10 @@ def examine(
 ) -> tuple[Graph, Sequence[Problem]]:
     """The graph as far as it can be built, with its mistakes, or else its doubts."""
     graph, problems = assemble(path, settings or {}, classes or {}, access)
-    check_graph(graph, problems)
+    # Until `each` has found its objects, its block gives what it gives for one crop.
+    if all(isinstance(b, PlacedNode) and b.each for b in graph.blocks.values() if b.has_each):
+        check_graph(graph, problems)
+    problems += _faults_on_crops(graph)
     if problems:
         return graph, [at_users_change(graph, problem) for problem in problems]
     doubts = find_doubts(graph)
@@ -55,6 +58,16 @@ def examine(
     ]
     graph.cannot_work = bool(graph.idle_settings) or any(doubt.is_strict for doubt in doubts)
     return graph, [*graph.idle_settings, *doubts]
+
+
+def _faults_on_crops(graph: Graph) -> list[Problem]:
+    """What is wrong inside the bodies of `each`. No mend is sought for it."""
+    found: list[Problem] = []
+    for body in (node.each.body for node in graph.nodes.values() if node.each):
+        check_graph(body, found)
+        found += [] if found else [doubt for doubt in find_doubts(body) if doubt.is_strict]
+        found += _faults_on_crops(body)
+    return [Problem(problem.place, problem.message) for problem in found]
 
 
 def build_file(

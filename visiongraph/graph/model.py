@@ -19,6 +19,8 @@ from .moved import new_path
 from .roles import Role
 
 VIDEO_OUTPUT = "video"
+OF, CROPS = "of", "crops"
+"""The further ports of a node with `each`: the input for its objects, and the crops that it saw."""
 
 
 @dataclass(frozen=True)
@@ -58,14 +60,39 @@ class Block:
     """Where its type was written."""
     lost_at: list[Place] = field(default_factory=list)
     """Where its wires were cut, or the nodes that it was to read were dropped."""
+    has_each: bool = False
 
     def __str__(self) -> str:
         return f"node '{self.name}' ({self.type_name})"
 
 
+@dataclass(frozen=True)
+class Each:
+    """What a node with `each` runs on every crop, and how."""
+
+    body: "Graph"
+    ports: dict[str, Port]
+    """The outputs of the body."""
+    columns: dict[str, str]
+    """The column for each of these that gives plain values, the main one first."""
+    seconds: float | None
+    keep: str
+
+    def __str__(self) -> str:
+        every = "" if self.seconds is None else f"every {self.seconds:g} s"
+        return ", ".join(filter(None, [every, self.keep * (self.keep != "latest")]))
+
+
 @dataclass(kw_only=True)
 class PlacedNode(Block):
     spec: NodeSpec
+    each: Each | None = None
+
+    @property
+    def at_work(self) -> list["PlacedNode"]:
+        """The nodes whose code runs: this one, or with `each` those of its body."""
+        inner = self.each.body.nodes.values() if self.each else ()
+        return [node for placed in inner for node in placed.at_work] if self.each else [self]
 
     @property
     def role(self) -> str:
@@ -122,6 +149,11 @@ class Graph:
     @property
     def blocks(self) -> dict[str, Block]:
         return {**self.nodes, **self.subgraphs}
+
+    def at_work(self, names: Iterable[str] | None = None) -> list[PlacedNode]:
+        """These nodes, or all, with the bodies of those that have `each` in their place."""
+        names = self.nodes if names is None else names
+        return [node for name in names for node in self.nodes[name].at_work]
 
     @property
     def unread(self) -> set[str]:
@@ -255,7 +287,7 @@ class Graph:
     def named_models(self, taps: Iterable[str] = ()) -> list[ModelName]:
         """The models that a run needs and that go by a name, and so may need a download."""
         running = self.needed([*self.outputs.values(), *map(self.tap, taps)])
-        values = (value for name in running for value in self.nodes[name].params.values())
+        values = (value for node in self.at_work(running) for value in node.params.values())
         return sorted({value for value in values if isinstance(value, ModelName)})
 
     def output_names(self, block: str) -> list[str]:
@@ -268,7 +300,8 @@ class Graph:
         ports = self.output_names(block)
         if not ports:
             raise InputError(f"node '{block}' has no output.")
-        if port is None and len(ports) > 1 and "out" not in ports and block in self.nodes:
+        is_plain = block in self.nodes and not self.nodes[block].has_each
+        if port is None and len(ports) > 1 and "out" not in ports and is_plain:
             choices = ", ".join(f"{block}.{name}" for name in ports)
             raise InputError(f"node '{block}' has several outputs. Choose one: {choices}.")
         if port is not None and port not in ports:
@@ -318,7 +351,16 @@ class Graph:
                     "inputs": {port: str(link) for port, link in self.sources(node).items()},
                     "params": {key: plain(value) for key, value in node.params.items()},
                 }
+                | ({"each": _resolved_each(node.each)} if node.each else {})
                 for name, node in self.nodes.items()
             },
             "outputs": {name: str(self.trace(link)) for name, link in self.outputs.items()},
         }
+
+
+def _resolved_each(each: Each) -> dict[str, Any]:
+    return {
+        "seconds": plain(each.seconds),
+        "keep": each.keep,
+        "runs": each.body.resolved()["nodes"],
+    }

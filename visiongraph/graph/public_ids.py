@@ -39,16 +39,17 @@ def with_id_links(graph: Graph) -> Graph:
 
 def is_unshown(graph: Graph, read: Link) -> bool:
     """Whether the graph has outputs of tracks, but none of these tracks."""
-    return bool(graph.track_outputs) and _showing(graph, read) is None
+    return bool(graph.track_outputs) and showing(graph, read) is None
 
 
 def _output_for(graph: Graph, reader: str, read: Link) -> Link | None:
     later = {reader, *nx.descendants(graph.dependencies(with_previous=True), reader)}
-    chosen = _showing(graph, read)
+    chosen = showing(graph, read)
     return None if chosen is None or chosen == read or chosen.node in later else chosen
 
 
-def _showing(graph: Graph, read: Link) -> Link | None:
+def showing(graph: Graph, read: Link) -> Link | None:
+    """The output that shows these tracks, if one does."""
     outputs, lineage = graph.track_outputs, list(_lineage(graph, read))
     # First the outputs that these tracks came from, then those that are made of the same tracks.
     sources = [link for step in lineage for link in outputs if (link.node, link.port) == step]

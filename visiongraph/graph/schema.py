@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..node import Node
+from ..node.base import parameters_of
 from ..node.params import Parameter, plain
 from ..node.registry import installed_nodes, specs_of
 from ..node.spec import NodeSpec
 from .catalog import installed_graphs
+from .each import EachKeys
 from .file import FORMAT_VERSION
 from .namespace import INPUT_TYPES
 
@@ -25,6 +27,7 @@ def graph_schema(users: Mapping[str, type[Node]] | None = None) -> Schema:
     specs = specs_of({**(users or {}), **installed_nodes()})
     input_types = [*INPUT_TYPES, *(f"optional({name})" for name in INPUT_TYPES)]
     types = [{"const": name, "description": spec.summary} for name, spec in specs.items()]
+    each = {name: _parameter(key) for name, key in parameters_of(EachKeys).items()}
     node = _object(
         {
             "type": {
@@ -34,6 +37,8 @@ def graph_schema(users: Mapping[str, type[Node]] | None = None) -> Schema:
             "inputs": {"type": "object", "additionalProperties": _REFERENCES},
             "params": {"type": "object"},
             "when": _REFERENCE | {"description": "It runs only on frames where this is true."},
+            "each": _object({"of": _REFERENCE} | each)
+            | {"type": ["object", "null"], "description": "It runs on the crop of each object."},
         }
     )
     node |= {"type": ["object", "null"], "allOf": [_when_type(*item) for item in specs.items()]}

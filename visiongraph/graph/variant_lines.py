@@ -33,7 +33,7 @@ def variant_lines(source: Path) -> dict[str, list[str]]:
 def _changes(name: str, entry: NodeEntry) -> dict[str, dict[str, Any]]:
     """The keys of a node and of those changed inside it, by path. A dropped one has none."""
     keys = {"type": entry.type, "inputs": entry.wiring, "params": _required(entry.params)}
-    changes: dict[str, dict[str, Any]] = {name: keys | {"when": entry.when}}
+    changes: dict[str, dict[str, Any]] = {name: keys | {"when": entry.when, "each": entry.each}}
     for inner, change in entry.inner:
         path, written = f"{name}/{inner}", change.value or {}
         old = changes.get(path, {}) if written and "type" not in written else {}

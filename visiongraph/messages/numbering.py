@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import freeze
+from .arrays import Ints, freeze
 from .tracks import PUBLIC_IDS, Status, Tracks
 
 _CONFIRMED = int(Status.CONFIRMED)
@@ -48,6 +48,10 @@ class TrackNumbering:
             for key, status in zip(tracks.ids.tolist(), tracks.status.tolist(), strict=True)
         ]
         return tracks.with_unchecked(**{PUBLIC_IDS: np.array(ids, np.int64)})
+
+    def public(self, keys: Ints) -> Ints:
+        """The public ids of the tracks that have these ids inside the graph, or else 0."""
+        return np.array([self._public_ids.get(key, 0) for key in keys.tolist()], np.int64)
 
     def _free_id(self, wanted: int) -> int:
         number = wanted if wanted > 0 and wanted not in self._given else self._highest + 1

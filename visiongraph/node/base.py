@@ -10,12 +10,12 @@ from types import MappingProxyType
 from typing import Any, ClassVar, ForwardRef, Self, get_args
 
 from ..errors import ContractError, InputError, as_failure, log, suggest, with_settings
-from .copies import private_copy
+from .copies import Shared, private_copy
 from .findings import Finding
 from .params import Declared, Parameter
 
 
-class Node:
+class Node(Shared):
     """One step of a pipeline. Subclass it and write `process`.
 
     The arguments of `process` are the input ports and its return annotation is the output.

@@ -87,6 +87,19 @@ class BoundNode:
             raise ContractError(f"`flush` left {self._pending} frame(s) without a result.")
         return results
 
+    @property
+    def takes_batches(self) -> bool:
+        takes_inputs = None not in self.arguments and not self.spec.list_port
+        return self.node.stateless and takes_inputs and hasattr(self.node, "process_batch")
+
+    def call_batch(self, calls: list[list[Any]]) -> list[Outputs]:
+        """Make several calls at once. `process_batch` takes a list for each input."""
+        lists = (list(map(private_copy, values)) for values in zip(*calls, strict=True))
+        results = list(self.node.process_batch(*lists))  # type: ignore[attr-defined]
+        if len(results) != len(calls):
+            raise ContractError(f"`process_batch` gave {len(results)} results for {len(calls)}.")
+        return list(map(self._unpack, results))
+
     def _direct_call(self) -> Callable[..., Any]:
         process, unpack = self._process, self._unpack
         port = self.spec.outputs.get("out")

@@ -27,6 +27,10 @@ _LOCKS = type(threading.Lock()), type(threading.RLock()), threading.Condition
 _PROTOCOL = 4
 
 
+class Shared:
+    """The base of objects that are never copied. A node's class may list its own instances."""
+
+
 def private_copy(value: Any) -> Any:
     """Deep-copy a value, sharing what is read-only or cannot be copied, such as a lock."""
     if type(value) in _USUAL or _is_read_only(value):
@@ -85,7 +89,7 @@ class _Writer(pickle.Pickler):
 
 def _must_be_shared(value: Any) -> bool:
     """Whether a value is a sentinel, holds a resource or is meant to be shared, as a queue is."""
-    if type(value) is object or hasattr(type(value), "__del__"):
+    if type(value) is object or isinstance(value, Shared) or hasattr(type(value), "__del__"):
         return True
     return any(isinstance(part, _LOCKS) for part in getattr(value, "__dict__", {}).values())
 

@@ -6,11 +6,13 @@ from typing import Any
 
 from ..errors import InputError, log, suggest
 from ..graph import Graph, Link
+from ..graph.each import PARENT, parents_of
+from ..graph.public_ids import showing
 from ..media.source import Source
 from ..messages import Frame, Image, Table, TrackNumbering, Tracks
 from ..messages.clipping import clipped
 from ..node.copies import private_copy
-from ..runtime.plan import FRAME_TAG, Plan, Step, plan_for, working_columns
+from ..runtime.plan import FRAME_TAG, Plan, Step, Wire, plan_for, working_columns
 from ..storage.cache import Caching
 from .census import Census
 from .notebook import annotated
@@ -76,7 +78,8 @@ def plan_results(
     if seed < 0:
         raise InputError(f"the seed must be 0 or more, not {seed}.")
     tapped = {name: graph.tap(name) for name in ([taps] if isinstance(taps, str) else taps)}
-    links = [*graph.outputs.values(), *tapped.values()]
+    parents = (parents_of(graph, link) for link in graph.outputs.values())
+    links = [*graph.outputs.values(), *tapped.values(), *filter(None, parents)]
     stand_ins = caching.stand_ins(links) if caching else {}
     folder = None if folder is None else Path(folder)
     plan = plan_for(graph, links, seed, folder, stand_ins, live=live)
@@ -122,5 +125,22 @@ def append_results(
         taps = dict(zip(tapped, map(handed_out, values[len(outputs) :]), strict=True))
         return (Result(frame, outputs, taps, image or source),)
 
-    links = kept, *plan.graph.outputs.values(), *tapped.values()
-    plan.append(Step("results", publish, (FRAME_TAG, *map(plan.wire, links))))
+    shown = (_with_public_parents(plan, link) for link in plan.graph.outputs.values())
+    wires = FRAME_TAG, plan.wire(kept), *shown, *map(plan.wire, tapped.values())
+    plan.append(Step("results", publish, wires))
+
+
+def _with_public_parents(plan: Plan, link: Link) -> Wire | None:
+    """The wire of an output, on which the column `parent` has the ids that the user sees."""
+    if not (parents := parents_of(plan.graph, link)):
+        return plan.wire(link)
+    numbering = TrackNumbering()
+
+    def renumbered(table: Table | None, tracks: Tracks | None) -> tuple[Table | None]:
+        numbering(tracks or Tracks.empty())
+        if table is None or PARENT not in table:
+            return (table,)
+        return (table.with_columns(**{PARENT: numbering.public(table[PARENT])}),)
+
+    shown = plan.wire(showing(plan.graph, parents) or parents)
+    return plan.append(Step("ids", renumbered, (plan.wire(link), shown)))

@@ -190,7 +190,7 @@ class Job:
     def node_files(self) -> list[str]:
         """List the files that the nodes declare through `written_files`."""
         wanted = [*self.graph.outputs.values(), *map(self.graph.tap, self.options.taps)]
-        placed = (self.graph.nodes[name] for name in self.graph.needed(wanted))
+        placed = self.graph.at_work(self.graph.needed(wanted))
         writers: list[Any] = [
             create(node.spec.cls, node.params)
             for node in placed

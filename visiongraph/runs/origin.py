@@ -84,7 +84,7 @@ def input_contents(feed: Feed, main: str, opened_at: int) -> dict[str, str | Non
 def graph_contents(graph: Graph) -> dict[str, str | None]:
     """Fingerprint the files that parameters name, and the code of nodes that are not built in."""
     contents: dict[str, str | None] = {}
-    for node in graph.nodes.values():
+    for node in graph.at_work():
         # A new release is no reason to do a finished batch again.
         if not node.spec.cls.__module__.startswith("visiongraph_nodes."):
             contents[f"the code of node '{node.name}'"] = code_digest(node.spec.cls)

@@ -7,7 +7,7 @@ from ..node.params import plain
 
 def per_input_setting(graph: Graph) -> str | None:
     """Return the name of the first `per_input` parameter that has been given a value."""
-    for node in graph.nodes.values():
+    for node in graph.at_work():
         for name, parameter in node.spec.params.items():
             if parameter.per_input and (
                 parameter.required or plain(node.params[name]) != plain(parameter.default)

@@ -105,8 +105,8 @@ def plain_finding(finding: Finding, folder: Path) -> dict[str, Any]:
 def models_used(graph: Graph, nodes: Iterable[str] | None = None) -> dict[str, dict[str, str]]:
     """Return the file and SHA-256 of each named model, and of each path in a parameter `model`."""
     files = {}
-    for node in graph.nodes if nodes is None else nodes:
-        for name, value in graph.nodes[node].params.items():
+    for node in graph.at_work(nodes):
+        for name, value in node.params.items():
             if isinstance(value, ModelName):
                 files[str(value)] = local_file(value)
             elif name == "model" and isinstance(value, Path):

@@ -13,11 +13,13 @@ from ..graph import Graph, Link
 from ..graph.controls import WHEN, controls_of, is_controlled
 from ..graph.public_ids import id_link_name, is_unshown, numbered_ports, with_id_links
 from ..messages import Detections, Frame, TrackNumbering, Tracks
-from ..node.base import create
+from ..node.base import Node, create
 from ..node.binding import BoundNode
 from ..node.findings import Finding
 from ..node.types import empty_value
 from .controlled import Controlled
+from .each.node import EachNode, waiting_ports
+from .each.waiting import Waiting
 
 ENTRY = 0
 """The step that stands for the input. Its port 0 is the frame tag; the graph's inputs follow."""
@@ -97,9 +99,15 @@ def plan_for(
     stand_ins: Mapping[str, StandIn],
     *,
     live: bool = False,
+    within: Plan | None = None,
+    shared: Mapping[str, BoundNode] | None = None,
 ) -> Plan:
-    """Plan the steps that the wanted links need, on new nodes. One with no outputs always runs."""
-    linked = with_id_links(graph)
+    """Plan the steps that the wanted links need, on new nodes. One with no outputs always runs.
+
+    The body of `each` is planned `within` the graph around it, and for every track `shared` has
+    the stateless nodes.
+    """
+    linked, wanted = with_id_links(graph), list(wanted)
     needed = linked.needed(wanted, stand_ins)
     position = {name: number for number, name in enumerate(graph.nodes)}
     same_frame = linked.dependencies(with_previous=False)
@@ -109,8 +117,12 @@ def plan_for(
 
     # Each of these inputs has a step of its own, just before the node's.
     numbered = {n: [] if n in stand_ins else numbered_ports(graph, graph.nodes[n]) for n in order}
-    numbers = accumulate(1 + len(numbered[name]) for name in order)
+    waiting = {
+        n: [] if n in stand_ins else waiting_ports(graph, graph.nodes[n], live=live) for n in order
+    }
+    numbers = accumulate(1 + len(numbered[name]) + len(waiting[name]) for name in order)
     plan = Plan(graph, _numbers=dict(zip(order, numbers, strict=True)))
+    plan.warnings = within.warnings if within else plan.warnings
     readers, state = graph.dependencies(with_previous=True), _tracker_state(graph)
     of_the_tracker = tracker_columns(graph)
     plan.append(Step("input", tuple, ()))
@@ -119,14 +131,23 @@ def plan_for(
             plan.append(Step(name, stand_ins[name], (FRAME_TAG,)))
             continue
         placed = graph.nodes[name]
-        node = create(placed.spec.cls, placed.params)
+        known = (shared or {}).get(name)
+        if placed.each:
+            body = placed.each.body
+            planner = partial(plan_for, body, body.outputs.values(), seed, folder, {}, live=live)
+            node: Node = EachNode(graph, placed, partial(planner, within=plan), wanted, live=live)
+        else:
+            node = known.node if known else create(placed.spec.cls, placed.params)
         node._warnings_given, node._run_is_live = plan.warnings, live
         node._run_settings, node._run_tracker_columns = graph.settings(placed), of_the_tracker
         is_read = not needed.isdisjoint(readers[name])
-        bound = BoundNode(
+        bound = known or BoundNode(
             node, name, seed, folder, spec=placed.spec, is_read=is_read, tracker_state=state
         )
-        if is_controlled(placed):
+        if isinstance(node, EachNode):
+            wires = [FRAME_TAG, *(plan.wire(placed.links.get(port)) for port in placed.spec.inputs)]
+            step = Step(name, bound.call, (), node.ordered, bound)
+        elif is_controlled(placed):
             call = Controlled(graph, placed, bound)
             wires = [FRAME_TAG, *map(plan.wire, call.links)]
             step = Step(name, call, (), call.ordered, bound, call.skips)
@@ -135,6 +156,9 @@ def plan_for(
             wires = [plan.wire(links.get(p.name)) if p else FRAME_TAG for p in bound.arguments]
             step = Step(name, bound.call, (), not placed.spec.cls.stateless, bound)
         for place, port in enumerate(bound.arguments, len(wires) - len(bound.arguments)):
+            if port and placed.each and port.name in waiting[name]:
+                hold = Waiting(placed.each.seconds).hold
+                wires[place] = plan.append(Step("hold", hold, (FRAME_TAG, wires[place])))
             if port and port.name in numbered[name]:
                 output = plan.wire(linked.nodes[name].links.get(id_link_name(port.name)))
                 # Inside a subgraph, the user could do nothing about it.

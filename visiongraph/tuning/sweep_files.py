@@ -102,7 +102,7 @@ def _portable(item: Any, graph: Graph, start: Path, folder: Path) -> Any:
     if not isinstance(value, str):
         return value
     path = (start / expanded(value)).absolute()
-    used = [*graph.files, *(v for node in graph.nodes.values() for v in node.params.values())]
+    used = [*graph.files, *(v for node in graph.at_work() for v in node.params.values())]
     if any(isinstance(other, Path) and other.absolute() == path for other in used):
         return seen_from(folder, path)
     return "$" + value if value.startswith("$") else value

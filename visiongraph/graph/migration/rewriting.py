@@ -48,6 +48,8 @@ def with_each_reference(top: Keys, rewrite: Callable[[Item], Item]) -> Keys:
             return each_entry(item, lambda _, value: _copied_from(value, rewrite))
         if key == "inputs":
             return each_entry(item, each_in)
+        if key == "each":
+            return each_entry(item, lambda name, value: rewrite(value) if name == "of" else value)
         return rewrite(item) if key == "when" else item
 
     def in_section(key: str, item: Item) -> Item:

@@ -76,6 +76,11 @@ def units_of(graph: Graph, inputs: Mapping[str | None, str], seed: int) -> list[
 
 
 def _described(node: PlacedNode, seed: int) -> list[Any] | None:
+    if each := node.each:
+        inner = [_described(placed, seed) for placed in each.body.nodes.values()]
+        wiring = each.body.resolved()
+        keys = [each.seconds, each.keep, node.spec.holds_back, sorted(node.links)]
+        return None if None in inner else [inner, wiring, keys]
     if (code := code_digest(node.spec.cls)) is None:
         return None
     random = any(port.kind is np.random.Generator for port in node.spec.arguments)

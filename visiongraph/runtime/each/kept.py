@@ -1,0 +1,107 @@
+"""`keep`: from the values of a track's sightings to the one in its column."""
+
+from collections import Counter
+from collections.abc import Hashable, Mapping, Sequence
+from numbers import Real
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from ...errors import ContractError
+from ...messages.arrays import Array
+
+Values = Mapping[str, Any]
+"""One crop's values by column, the main one first."""
+
+
+class Latest:
+    """`values` is replaced and never changed, so frames that wait can share it."""
+
+    values: Values = MappingProxyType({})
+
+    def add(self, values: Values, quality: float) -> None:
+        self.values = values
+
+
+class Best(Latest):
+    _quality = -np.inf
+
+    def add(self, values: Values, quality: float) -> None:
+        if quality > self._quality:
+            self.values, self._quality = values, quality
+
+
+class Vote(Latest):
+    """The most frequent main value. A tie leaves the leader in place.
+
+    The other columns, such as a score, are those of the latest sighting that agreed with it.
+    """
+
+    def __init__(self) -> None:
+        self._votes: Counter[Hashable] = Counter()
+        self._leader: Hashable = None
+
+    def add(self, values: Values, quality: float) -> None:
+        choice = _hashable(next(iter(values.values())))
+        self._votes[choice] += 1
+        if choice == self._leader or self._votes[choice] > self._votes[self._leader]:
+            self.values, self._leader = values, choice
+
+
+class Mean(Latest):
+    """The mean of each column of numbers. Any other column but the main one has its latest."""
+
+    def __init__(self) -> None:
+        self._sums: dict[str, tuple[Array, int]] = {}
+
+    def add(self, values: Values, quality: float) -> None:
+        means = dict(values)
+        for place, (column, value) in enumerate(values.items()):
+            numbers = _numbers(value)
+            if numbers is None and not place:
+                raise ContractError(f"`keep: mean` needs numbers, but it gave {value!r}.")
+            if numbers is not None and not np.isnan(numbers).any():
+                total, count = self._sums.get(column, (0.0, 0))
+                self._sums[column] = np.add(total, numbers), count + 1
+            if column in self._sums:
+                means[column] = np.divide(*self._sums[column])
+        self.values = means
+
+
+KEEPERS: dict[str, type[Latest]] = {"latest": Latest, "best": Best, "vote": Vote, "mean": Mean}
+
+
+def column_of(cells: Sequence[Any], kind: type) -> Array:
+    """Make a column of these values, where None stands for none yet. `kind` is the declared one.
+
+    Text is then "" and a float NaN. Whole numbers and booleans have no blank, so None stays.
+    """
+    known = [cell for cell in cells if cell is not None]
+    if kind is str or (known and all(isinstance(cell, str) for cell in known)):
+        return np.array([cell or "" for cell in cells], str)
+    if kind is float or (known and all(isinstance(cell, float | np.floating) for cell in known)):
+        return np.array(cells, float)
+    if len(known) == len(cells) and all(isinstance(cell, Real | np.bool_) for cell in known):
+        return np.array(cells, None if cells or kind not in (int, bool) else kind)
+    rows = [_numbers(cell) for cell in known]
+    if len(shapes := {getattr(row, "shape", ()) for row in rows}) == 1 and shapes != {()}:
+        blank = np.full(shapes.pop(), np.nan)
+        return np.array([blank if cell is None else cell for cell in cells], float)
+    return np.fromiter(cells, object, len(cells))
+
+
+def _numbers(value: Any) -> Array | None:
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        return None
+    return array if array.dtype.kind in "biuf" else None
+
+
+def _hashable(value: Any) -> Hashable:
+    if isinstance(value, np.ndarray | list | tuple):
+        return tuple(map(_hashable, value))
+    if not isinstance(value, Hashable):
+        raise ContractError(f"`keep: vote` cannot compare values such as {value!r}.")
+    return value

@@ -1,0 +1,35 @@
+"""Which sightings show a whole object, and so are worth a crop."""
+
+import numpy as np
+
+from ...messages import Frame, Image
+from ...messages.arrays import Bools, Floats
+
+_MOST_HIDDEN = 0.5
+# Shares of a box's size. A smoothed box stops a little short of the edge that cuts it.
+_NEAR_THE_EDGE, _CLEARLY_IN_FRONT = 0.02, 0.05
+
+
+def are_whole(boxes: Floats, frame: Frame, image: Image) -> Bools:
+    """Whether each box is neither cut off by the edge of the picture nor mostly occluded."""
+    return ~_are_cut_off(boxes, frame, image) & ~_are_occluded(boxes)
+
+
+def _are_cut_off(boxes: Floats, frame: Frame, image: Image) -> Bools:
+    low, high = np.zeros(2), np.array(image.size, float)
+    if frame.size and any(frame.bars):
+        [inside] = image.from_input(np.array([[*frame.bars, *np.subtract(frame.size, frame.bars)]]))
+        low, high = np.maximum(low, inside[:2]), np.minimum(high, inside[2:])
+    placed = image.from_input(boxes)
+    margin = np.maximum(_NEAR_THE_EDGE * (placed[:, 2:] - placed[:, :2]), 1)
+    return np.asarray(((placed[:, :2] < low + margin) | (placed[:, 2:] > high - margin)).any(1))
+
+
+def _are_occluded(boxes: Floats) -> Bools:
+    """Of two boxes that overlap, the one that ends lower in the picture is the nearer."""
+    starts, ends = boxes[:, :2], boxes[:, 2:]
+    shared = (np.minimum(ends[:, None], ends) - np.maximum(starts[:, None], starts)).clip(0).prod(2)
+    sizes = ends - starts
+    may_hide = ends[:, 1] >= (ends[:, 1] - _CLEARLY_IN_FRONT * sizes[:, 1])[:, None]
+    np.fill_diagonal(may_hide, val=False)
+    return np.asarray((may_hide & (shared > _MOST_HIDDEN * sizes.prod(1)[:, None])).any(1))

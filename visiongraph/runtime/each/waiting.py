@@ -1,0 +1,81 @@
+"""The pictures that wait for a tracker's hindsight, without loss and in bounded memory."""
+
+import math
+import pickle
+import weakref
+from collections import defaultdict
+from tempfile import TemporaryFile
+from threading import RLock
+from typing import IO
+
+from ...messages import Frame
+from ...messages.raster import Raster
+
+MOST_BYTES = 165_000_000
+"""Further pictures wait in a temporary file."""
+_BYTES_A_SECOND, _LONGEST_GAP = 24e6, 0.25
+
+
+class Ticket:
+    """Stands for a picture. Its room is free again once nothing refers to the ticket."""
+
+    def __init__(self, waiting: "Waiting", held: Raster | tuple[int, int]) -> None:
+        self._waiting, self._held = waiting, held
+
+    def take(self) -> Raster:
+        return self._held if isinstance(self._held, Raster) else self._waiting.read(*self._held)
+
+
+class Waiting:
+    """Holds the pictures of one wire.
+
+    A node that runs only every so many `seconds` can do without most frames. Of large pictures it
+    is offered a few a second, and which ones depends on their times alone.
+    """
+
+    def __init__(self, seconds: float | None) -> None:
+        self._longest_gap, self._period = min(seconds or 0, _LONGEST_GAP), -1.0
+        self._bytes, self._lock = 0, RLock()
+        self._file: IO[bytes] | None = None
+        self._free: dict[int, list[int]] = defaultdict(list)
+
+    def hold(self, frame: Frame, picture: Raster | None) -> tuple[Ticket | None]:
+        if picture is None:
+            return (None,)
+        width, height = frame.size or picture.size
+        if (gap := min(3 * width * height / _BYTES_A_SECOND, self._longest_gap)) > frame.dt:
+            last, self._period = self._period, math.floor(frame.time / gap)
+            if self._period == last:
+                return (None,)
+        size = picture.pixels.nbytes
+        with self._lock:
+            if self._bytes + size > MOST_BYTES:
+                return (self._spilled(picture),)
+            self._add(size)
+        ticket = Ticket(self, picture)
+        weakref.finalize(ticket, self._add, -size)
+        return (ticket,)
+
+    def read(self, offset: int, length: int) -> Raster:
+        assert self._file is not None
+        with self._lock:
+            self._file.seek(offset)
+            data = self._file.read(length)
+        picture: Raster = pickle.loads(data)
+        return picture
+
+    def _add(self, size: int) -> None:
+        with self._lock:
+            self._bytes += size
+
+    def _spilled(self, picture: Raster) -> Ticket:
+        if self._file is None:
+            self._file = TemporaryFile()  # noqa: SIM115
+            weakref.finalize(self, self._file.close)
+        data = pickle.dumps(picture, protocol=5)
+        free = self._free[len(data)]
+        offset = self._file.seek(free.pop()) if free else self._file.seek(0, 2)
+        self._file.write(data)
+        ticket = Ticket(self, (offset, len(data)))
+        weakref.finalize(ticket, free.append, offset)
+        return ticket
