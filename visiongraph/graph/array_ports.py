@@ -6,7 +6,7 @@ import numpy as np
 
 from ..messages import Image, Mask, Table
 from ..messages.raster import Raster
-from ..node.arrays import Derived, carrying, taking
+from ..node.arrays import Pixels, carrying, taking
 from ..node.ports import Port
 from .model import VIDEO_OUTPUT, Graph, Link, PlacedNode
 
@@ -74,7 +74,7 @@ def _trace_back(graph: Graph, node: PlacedNode) -> None:
         gives_picture = any(port.is_array for port in outputs)
         # Where a node that knows the scale makes an array, the boxes made of that need no help.
         for link in _way_to_picture(graph, node, set(), any_port=gives_picture) or ():
-            _retype_output(graph, link, Derived)
+            _retype_output(graph, link, Pixels)
 
 
 def _way_to_picture(

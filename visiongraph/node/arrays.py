@@ -23,7 +23,7 @@ _SMALLEST_PICTURE = 8
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
-class Derived(Raster):
+class Pixels(Raster):
     """An array of any type between two functions, with the place of the picture it was made of."""
 
     space: ColourSpace = "bgr"
@@ -58,7 +58,7 @@ def as_array(value: Any) -> Any:
     """A copy to draw on. A mask is 0 and 255, as OpenCV makes it."""
     if isinstance(value, Mask):
         return value.uint8 * np.uint8(255)
-    if isinstance(value, Derived) and value.other is not None:
+    if isinstance(value, Pixels) and value.other is not None:
         return value.other.copy()
     return None if value is None else np.array(value, copy=True)
 
@@ -70,6 +70,8 @@ class ArrayPorts:
         self._node, self._spec, self._is_read = node, spec, is_read
         self._taken = [n for n, port in enumerate(spec.arguments) if port.is_array]
         self._is_needed = bool(self._taken) or any(p.is_array for p in spec.outputs.values())
+        # The node that stands for a block with `each` has its ports, and hands pictures on.
+        self._is_needed &= isinstance(node, spec.cls)
         typed = [port.kind for port in spec.arguments if not port.is_array]
         self._takes_boxes = any(issubclass(kind, Table) for kind in typed)
         self._lacks_scale = not any(issubclass(kind, Raster) for kind in typed)
@@ -118,11 +120,11 @@ class ArrayPorts:
     def _output(self, port: Port, value: Any, sources: list[Raster]) -> Any:
         if isinstance(value, Table) and self._lacks_scale and sources and not self._takes_boxes:
             return to_input_pixels(value, sources[0])
-        if not isinstance(value, np.ndarray) or port.kind not in (Image, Mask, Derived):
+        if not isinstance(value, np.ndarray) or port.kind not in (Image, Mask, Pixels):
             return value
         try:
-            if port.kind is Derived:
-                return _derived(value, sources)
+            if port.kind is Pixels:
+                return _handed_on(value, sources)
             return as_picture(value, port.kind, sources, must_fit=self._is_read)
         except ValueError as error:
             raise ContractError(
@@ -158,14 +160,14 @@ def as_picture(array: Array, kind: type, sources: Sequence[Raster], *, must_fit:
     return Image(pixels, place.scale, _space_of(source), view=place.view, covered=covered)
 
 
-def _derived(array: Array, sources: Sequence[Raster]) -> Derived:
+def _handed_on(array: Array, sources: Sequence[Raster]) -> Pixels:
     if array.ndim in (2, 3) and array.size:
         source, place = _placed(array, sources)
         is_large = min(place.size) >= _SMALLEST_PICTURE
         if not source or place.size == source.size or (is_large and _fits(place, source)):
-            return Derived(frozen_copy(array), place.scale, _space_of(source), view=place.view)
+            return Pixels(frozen_copy(array), place.scale, _space_of(source), view=place.view)
     source = sources[0] if sources else Mask(np.ones((1, 1)))
-    return Derived(source.pixels, source.scale, _space_of(source), frozen_copy(array))
+    return Pixels(source.pixels, source.scale, _space_of(source), frozen_copy(array))
 
 
 def _placed(array: Array, sources: Sequence[Raster]) -> tuple[Raster | None, Raster]:
@@ -183,4 +185,4 @@ def _fits(made: Raster, source: Raster) -> bool:
 
 
 def _space_of(source: Raster | None) -> ColourSpace:
-    return source.space if isinstance(source, Image | Derived) and source.space != "grey" else "bgr"
+    return source.space if isinstance(source, Image | Pixels) and source.space != "grey" else "bgr"

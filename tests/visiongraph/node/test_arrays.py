@@ -10,6 +10,7 @@ import pytest
 import visiongraph
 from visiongraph import Detections, Graph, Image, Mask, Node, as_node, run_node
 from visiongraph.errors import NodeError
+from visiongraph.messages.shapes import whole_masks
 
 BOX = [120, 80, 200, 160]
 
@@ -198,3 +199,27 @@ def test_a_node_that_knows_the_scale_converts_its_own_boxes():
     half = Image(halve(photo()), (0.5, 0.5))
     [found] = run_node(as_node(knowing)(), [{"array": half.to("grey"), "image": half}])
     assert found.boxes.tolist() == [BOX]
+
+
+def spot(image: Image) -> Detections:
+    return Detections([[100, 60, 220, 180]])
+
+
+def on_each(function, output="out"):
+    graph = chain(spot)
+    graph.add("own", function, inputs={"image": "image"}, each={"of": "n0"})
+    graph.output(**{output: "own"})
+    return results(graph, output)[0]
+
+
+def test_a_function_of_arrays_runs_on_each_crop():
+    def width(image: np.ndarray) -> int:
+        return scribble(image).shape[1]
+
+    def found(image: np.ndarray) -> Detections:
+        return find(bright(image))
+
+    assert on_each(width)["own"].tolist() == [120]
+    assert on_each(found).boxes.tolist() == [BOX]
+    assert whole_masks(on_each(declared).columns).sum() == 80 * 80
+    assert on_each(scribble, "video").pixels[60:111, 100:151].min() == 255
