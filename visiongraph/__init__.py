@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         SoftMask,
         Status,
         Tracks,
+        View,
         geometry,
     )
     from .node import (
@@ -69,6 +70,7 @@ __all__ = [
     "Status",
     "Stream",
     "Tracks",
+    "View",
     "as_detector",
     "as_node",
     "geometry",

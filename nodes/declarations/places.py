@@ -19,9 +19,17 @@ def corners_of(shape: Shape) -> Array:
 
 
 def in_pixels(name: str, points: Sequence[Sequence[float]] | Array, frame: Frame) -> Array:
-    """Return the points in pixels. If all lie from 0 to 1, they are shares of the picture."""
+    """Return the points in pixels. If all lie from 0 to 1, they are shares of the picture.
+
+    They are places in the input, so behind a crop, turn or warp they are converted to its pixels.
+    """
     outline = np.array(points, float)
-    if outline.min() < 0 or outline.max() > 1:
+    is_in_pixels = outline.min() < 0 or outline.max() > 1
+    if frame.view:
+        return frame.view.points_from_input(
+            outline * (1 if is_in_pixels else frame.view.input_size)
+        )
+    if is_in_pixels:
         return outline
     if frame.size is None:
         raise InputError(f"'{name}' is in shares of the picture, whose size is not known here.")

@@ -1,6 +1,7 @@
 """Boxes that the user gives, to cover what the detectors miss."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,14 +49,19 @@ class HandBox:
         if not frame.photo and not start - frame.dt + slack < elapsed <= end + slack:
             return None
         first, last = (
-            in_pixels("boxes", np.reshape(corners, (2, 2)), frame).ravel()
-            for corners in (self.box, self.moves_to or self.box)
+            _box_in_pixels(corners, frame) for corners in (self.box, self.moves_to or self.box)
         )
         share = np.clip((elapsed - start) / (end - start), 0, 1) if end > start else 0
         return np.asarray(first + share * (last - first))
 
     def __str__(self) -> str:
         return _listed(*self.box) + f" of {self.photo}" * bool(self.photo)
+
+
+def _box_in_pixels(box: Sequence[float], frame: Frame) -> Array:
+    # Behind a turn or warp, any corner may be the top left one.
+    corners = in_pixels("boxes", np.take(box, [(0, 1), (2, 1), (2, 3), (0, 3)]), frame)
+    return np.concatenate([corners.min(axis=0), corners.max(axis=0)])
 
 
 def _listed(*values: float) -> str:

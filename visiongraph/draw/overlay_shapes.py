@@ -16,6 +16,7 @@ _COCO_CHAINS = (3, 1, 0, 2, 4), (9, 7, 5, 6, 8, 10), (15, 13, 11, 12, 14, 16), (
 def draw_shapes(
     canvas: Array, table: Table, image: Image, colours: list[tuple[int, int, int]], weight: int
 ) -> None:
+    table = image.view.from_input(table) if image.view else table
     if shapes.has_masks(table.columns):
         for colour, patch in zip(colours, shapes.patches(table.columns, image.scale), strict=True):
             window, inside = shapes.on_picture(*patch, canvas.shape)

@@ -22,6 +22,7 @@ from ..messages import (
     geometry,
 )
 from ..messages.arrays import Array
+from ..messages.conversion import converted
 from .overlay import Overlay, colour_of, draw_text, pixel_boxes
 
 _PARTICLES = "particles", "samples", "instances"
@@ -45,6 +46,7 @@ def drawn(
     if isinstance(value, Image):
         return fitted(value.to("bgr"), max(image.size)).pixels
     if isinstance(value, Mask | SoftMask):
+        value = converted(value.alone(), value.view, image.view)
         shares = value.probabilities if isinstance(value, SoftMask) else value.uint8
         shares = cv2.resize(shares.astype(np.float32), image.size, interpolation=cv2.INTER_NEAREST)
         return np.asarray(0.35 * image.pixels + 0.65 * shares[..., None] * _TINT, np.uint8)

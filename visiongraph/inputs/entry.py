@@ -28,6 +28,9 @@ def as_message(value: Any, port: Port) -> Any:
     kind = port.kind
     if value is None and port.optional:
         return None
+    if isinstance(value, Raster) and value.view:
+        # A recorded crop, say, goes back to its place in the input.
+        value = value.view.to_input(value.alone())
     try:
         if kind is Image and isinstance(value, np.ndarray):
             return Image(_bgr_copy(value))

@@ -123,7 +123,8 @@ def fitted(image: Image, side: int) -> Image:
     size = [max(round(length * side / max(image.size)), 1) for length in image.size]
     method = cv2.INTER_AREA if side < max(image.size) else cv2.INTER_LINEAR
     sx, sy = (s * new / old for s, new, old in zip(image.scale, size, image.size, strict=True))
-    return Image(cv2.resize(image.pixels, size, interpolation=method), (sx, sy), image.space)
+    pixels = cv2.resize(image.pixels, size, interpolation=method)
+    return Image(pixels, (sx, sy), image.space, view=image.view)
 
 
 class Pictures(Source):

@@ -126,9 +126,8 @@ def _flow(flow: Flow, change: _Change) -> Flow:
     for old, new, field in zip(flow.boxes, boxes, flow.fields, strict=True):
         starts = cell_centres(new, field.shape[1::-1] if change.swaps_axes else field.shape)
         before = change.back.points(starts)
-        fields.append(
-            change.points(before + Flow(old[None], [field], flow.size).at(before)) - starts
-        )
+        after = before + Flow(old[None], [field], flow.size).at(before)
+        fields.append(change.points(after) - starts)
     return Flow(boxes, fields, change.size)
 
 

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from .view import View
+
 DEFAULT_FPS = 25.0
 
 
@@ -25,3 +27,5 @@ class Frame:
     """The pixel aspect ratio: the displayed width of an input pixel over its height."""
     photos: int = 0
     """The number of photos in the input, if this frame is one."""
+    view: View | None = None
+    """The crop, turn or warp that this node runs behind, whose `size` and `bars` these then are."""

@@ -104,6 +104,17 @@ class Raster:
                 return self._place_at(matrix, pixels)
         return self._scale_for(pixels), self.view
 
+    def _settle_as_slice_of(self, others: "list[Raster]") -> None:
+        """If it was made of a slice of another's pixels, take the place of that slice."""
+        given = self._slice
+        object.__setattr__(self, "_slice", None)
+        for other in others if given is not None else ():
+            scale, view = other._place_of(cast("Array", given))
+            if view != other.view:
+                object.__setattr__(self, "scale", scale)
+                object.__setattr__(self, "view", view)
+                return
+
     def _place_at(self, matrix: Array, pixels: Array) -> tuple[tuple[float, float], View]:
         """The scale and view of a slice. The view only shifts, flips and turns."""
         back = np.diag([1 / self.scale[0], 1 / self.scale[1], 1]) @ matrix

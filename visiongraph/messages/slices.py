@@ -18,6 +18,8 @@ def slice_matrix(part: Array, whole: Array) -> Floats | None:
             return None
         whole = part.base
     row, column = whole.strides[:2]
+    if not row or not column:
+        return None
     top, rest = divmod(part.ctypes.data - whole.ctypes.data, row)
     steps = []
     for stride in part.strides[1::-1]:

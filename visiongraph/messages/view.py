@@ -34,12 +34,14 @@ class View:
     outer: "View | None" = None
 
     @classmethod
-    def of(cls, matrix: ArrayLike, size: ArrayLike, outer_size: ArrayLike) -> "View":
+    def of(
+        cls, matrix: ArrayLike, size: ArrayLike, outer_size: ArrayLike, lens: tuple[float, ...] = ()
+    ) -> "View":
         """The view whose points a 3 x 3 matrix takes to those of the outer picture."""
         (width, height), (across, down) = np.array([size, outer_size], float).tolist()
         values = np.asarray(matrix, float)
         values = values / (values[2] @ (width / 2, height / 2, 1))
-        return cls((width, height), (across, down), tuple(values.ravel().tolist()))
+        return cls((width, height), (across, down), tuple(values.ravel().tolist()), lens)
 
     def within(self, outer: "View | None") -> "View":
         """This view, where what it took for the input is itself a view."""
@@ -83,12 +85,14 @@ class View:
         return _projected(moved, np.linalg.inv(np.reshape(self.matrix, (3, 3))))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Viewed:
     """A value in a view's pixels, on its way between two nodes. No node sees this wrapper."""
 
     value: Any
     view: View
+    input_boxes: Array | None = None
+    """A table's boxes in the input's pixels, where they are known better than by converting."""
 
 
 def moved_points(points: ArrayLike, source: View | None, target: View | None) -> Floats:

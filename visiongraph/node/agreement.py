@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
+
 from ..errors import ContractError
 from ..messages import Costs, Detections, Image, Matches, Tracks
 from ..messages.raster import Raster
@@ -13,6 +15,13 @@ Check = Callable[[Any, Sequence[Any]], None]
 
 # Resizing rounds each side to whole pixels.
 _SIZE_SLACK = 1.5
+_GLANCE = 8
+_HOW_TO_CROP = (
+    "For a crop, a flip or a quarter turn, return `image.crop(box)` or `image.with_pixels` of a "
+    "NumPy slice that is not copied, and resize or filter that with its own `with_pixels`. For a "
+    "warp, use the node image.warp. If the picture shows something else, annotate the output with "
+    'Gives("a chart", place="chart"): boxes in it are then not converted.'
+)
 
 
 def check_for(port: Port, ports: Sequence[Port], is_read: bool) -> Check | None:
@@ -92,12 +101,14 @@ def _in_words(shape: tuple[int, int]) -> str:
 class _PictureCheck:
     def __init__(self, port: Port, is_read: bool) -> None:
         self._is_read = is_read
+        self._has_own_place = any("place" in gives.qualities for gives in port.gives)
         # Only the first picture is measured: a later crop may have the view's shape by chance.
-        self._scale_is_due = not any("place" in gives.qualities for gives in port.gives)
+        self._scale_is_due = not self._has_own_place
 
     def check(self, made: Raster, values: Sequence[Any]) -> None:
         is_assumed = isinstance(made, Image) and made._space_is_assumed and made.space == "bgr"
-        if not is_assumed and not self._scale_is_due:
+        may_be_slice = made._slice is not None and not self._has_own_place
+        if not is_assumed and not self._scale_is_due and not may_be_slice:
             return
         others = [value for value in values if isinstance(value, Raster)]
         others.remove(made)
@@ -105,9 +116,11 @@ class _PictureCheck:
             return  # It has only passed the picture on.
         if is_assumed:
             _check_space(others)
-        if self._scale_is_due:
+        if may_be_slice:
+            made._settle_as_slice_of(others)
+        if self._scale_is_due and all(made.view == other.view for other in others):
             self._check_scale(made, others)
-            self._scale_is_due = False
+            self._scale_is_due = self._is_read and self._check_way_back(made, others)
 
     def _check_scale(self, made: Raster, others: list[Raster]) -> None:
         alike = [
@@ -119,9 +132,26 @@ class _PictureCheck:
             right = tuple(round(factor, 4) for factor in alike[0]._scale_for(made.pixels))
             raise ContractError(
                 f"it made {made} from {alike[0]}, so boxes would not fit it. The same view at that "
-                f"size has the scale {right}, which `with_pixels` works out. If it shows another "
-                'view, such as a crop, annotate the output with Gives("a crop", place="crop").'
+                f"size has the scale {right}, which `with_pixels` works out. {_HOW_TO_CROP}"
             )
+
+    def _check_way_back(self, made: Raster, others: list[Raster]) -> bool:
+        """Raise unless a picture of another size is a resize. Return whether it is yet to tell."""
+        if not others or any(other.size == made.size for other in others):
+            return False
+        given = next((other for other in others if _spans_the_same(made, other)), None)
+        if isinstance(made, Image) and isinstance(given, Image):
+            if not np.ptp(given.pixels[::_GLANCE, ::_GLANCE], axis=(0, 1)).any():
+                return True  # Footage may begin with blank frames.
+            from .likeness import is_other_view
+
+            given = None if is_other_view(made, given) else given
+        if given is None:
+            raise ContractError(
+                f"it made {made} from {others[0]}, and where that lies in the input is not known, "
+                f"so boxes found in it would be wrong. {_HOW_TO_CROP}"
+            )
+        return False
 
 
 def _check_space(given: list[Raster]) -> None:

@@ -13,6 +13,7 @@ from ..graph import Graph, Link
 from ..graph.controls import WHEN, controls_of, is_controlled
 from ..graph.public_ids import id_link_name, is_unshown, numbered_ports, with_id_links
 from ..messages import Detections, Frame, TrackNumbering, Tracks
+from ..messages.view import Viewed
 from ..node.base import Node, create
 from ..node.binding import BoundNode
 from ..node.findings import Finding
@@ -20,6 +21,8 @@ from ..node.types import empty_value
 from .controlled import Controlled
 from .each.node import EachNode, waiting_ports
 from .each.waiting import Waiting
+from .spaces import Spaces, is_built_in
+from .views import bare, bordered, published
 
 ENTRY = 0
 """The step that stands for the input. Its port 0 is the frame tag; the graph's inputs follow."""
@@ -62,9 +65,21 @@ class Plan:
     warnings: dict[str, object] = field(default_factory=dict)
     """The warnings that the nodes have given already."""
     _numbers: dict[str, int] = field(default_factory=dict)
+    _spaces: Spaces | None = None
+    """It is set once the nodes are planned. Until then, `wire` is `edge`."""
+    _published: dict[Link, Wire] = field(default_factory=dict)
 
     def wire(self, link: Link | None) -> Wire | None:
-        """The wire for a link, or None if nothing is connected to it."""
+        """The wire for a link's values in the input's pixels, or None if nothing is connected."""
+        edge, traced = self.edge(link), self.graph.trace(link)
+        if not (traced and self._spaces and self._spaces.of(traced)):
+            return edge
+        if traced not in self._published:
+            self._published[traced] = self.append(Step("views", published, (edge,), ordered=False))
+        return self._published[traced]
+
+    def edge(self, link: Link | None) -> Wire | None:
+        """The wire for a link's values as they travel between nodes, which a stand-in must give."""
         link = self.graph.trace(link)
         if link is None:
             return None
@@ -140,7 +155,8 @@ def plan_for(
             node = known.node if known else create(placed.spec.cls, placed.params)
         node._warnings_given, node._run_is_live = plan.warnings, live
         node._run_settings, node._run_tracker_columns = graph.settings(placed), of_the_tracker
-        is_read = not needed.isdisjoint(readers[name])
+        # The pictures of built-in nodes need no measuring.
+        is_read = not needed.isdisjoint(readers[name]) and not is_built_in(placed)
         bound = known or BoundNode(
             node, name, seed, folder, spec=placed.spec, is_read=is_read, tracker_state=state
         )
@@ -167,6 +183,10 @@ def plan_for(
                 marking = partial(_marked, TrackNumbering())
                 wires[place] = plan.append(Step("ids", marking, (wires[place], output)))
         plan.append(replace(step, wires=tuple(wires)))
+    plan._spaces = spaces = Spaces(graph)
+    for number, step in enumerate(plan.steps):
+        if step.node and spaces.seats:
+            plan.steps[number] = bordered(step, plan, spaces, working_columns(graph))
     return plan
 
 
@@ -194,7 +214,9 @@ def _tracker_state(graph: Graph) -> frozenset[str]:
 
 
 def _marked(
-    numbering: TrackNumbering, tracks: Tracks | None, output: Tracks | None
-) -> tuple[Tracks | None]:
-    marked = numbering.marked(Tracks.empty() if tracks is None else tracks, output)
+    numbering: TrackNumbering, tracks: Tracks | Viewed | None, output: Tracks | Viewed | None
+) -> tuple[Tracks | Viewed | None]:
+    if isinstance(tracks, Viewed):
+        return (replace(tracks, value=_marked(numbering, tracks.value, output)[0]),)
+    marked = numbering.marked(Tracks.empty() if tracks is None else tracks, bare(output))
     return (None if tracks is None else marked,)

@@ -48,7 +48,8 @@ class Tally:
         weight = max(1, round(min(image.size) / 320))
         line_height, lines = 18 * weight, 0
         for name, outline in self.outlines.items():
-            points = np.rint(outline * image.scale).clip(-(2**14), 2**14).astype(np.int32)
+            placed = image.from_input(np.tile(outline, 2))[:, :2]
+            points = np.rint(placed).clip(-(2**14), 2**14).astype(np.int32)
             colour = _YELLOW if any(event.name == name for event in self.events) else _WHITE
             # The dark rim shows the shape on a bright floor.
             for ink, width in (((0, 0, 0), weight + 3), (colour, weight + 1)):
