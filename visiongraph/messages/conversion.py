@@ -18,7 +18,7 @@ from .resampling import cell_centres
 from .table import Table
 from .view import Message, View, homography_between, moved_boxes, moved_points
 
-_POINT_COLUMNS = "keypoints", "landmarks", "centre"
+POINT_COLUMNS = "keypoints", "landmarks", "centre"
 
 
 def converted(message: Message, source: View | None, target: View | None) -> Message:
@@ -74,7 +74,7 @@ def _table(table: Table, change: _Change) -> Table:
     if "placed_for" in table:
         boxes["placed_for"] = table["placed_for"]
     columns = {name: change.boxes(column) for name, column in boxes.items()}
-    for name in _POINT_COLUMNS:
+    for name in POINT_COLUMNS:
         if name in table and table[name].shape[1:][-1:] in ((2,), (3,)):
             points = columns[name] = table[name].astype(np.result_type(table[name], np.float32))
             points[..., :2] = change.points(points[..., :2])

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..messages import Detections, Image, Table
-from ..messages.conversion import _POINT_COLUMNS as POINT_COLUMNS
+from ..messages.conversion import POINT_COLUMNS as POINT_COLUMNS
 from ..messages.raster import Raster
 from .base import Node
 

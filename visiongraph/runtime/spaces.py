@@ -95,7 +95,7 @@ class Spaces:
     def _reports(self, node: PlacedNode) -> bool:
         """Whether a node speaks to the user, in the input's pixels, and not to a tracker."""
         if not is_built_in(node):
-            return not node.spec.outputs
+            return takes_views(node)
         return node.role == _REPORTING_ROLE and not any(
             link.node == node.name and not issubclass(kind, MESSAGES)
             for other in self._graph.nodes.values()
@@ -110,6 +110,11 @@ def is_built_in(node: PlacedNode) -> bool:
 
 def is_built_in_type(kind: type) -> bool:
     return kind.__module__.startswith("visiongraph_nodes.")
+
+
+def takes_views(node: PlacedNode) -> bool:
+    """Whether a node gets boxes in the input's pixels, and pictures with their views."""
+    return bool(node.each) or not (is_built_in(node) or node.spec.outputs)
 
 
 def has_places(port: Port) -> bool:

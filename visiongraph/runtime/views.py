@@ -10,12 +10,15 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from ..errors import ContractError
 from ..messages import Frame, Image, ProbabilityMap, Table, View
 from ..messages.conversion import converted
 from ..messages.raster import Raster
 from ..messages.view import Viewed
-from .spaces import Seat, Spaces, has_places, is_built_in, is_built_in_type
+from ..node.ports import Port
+from .spaces import Seat, Spaces, has_places, is_built_in_type, takes_views
 
 if TYPE_CHECKING:
     from .plan import Plan, Step
@@ -32,8 +35,10 @@ class Crossing:
     """It comes through `previous()` from the same space, and so needs no conversion."""
     keeps_view: bool = False
     """A raster is handed over as it is."""
-    state: Collection[str] = ()
-    """The columns of a tracker's working state that the node needs, which cannot be converted."""
+    state: Collection[str] | None = None
+    """If it comes from another space, the columns of a tracker's state that the node needs."""
+    warn: Callable[[str], None] | None = None
+    """How to warn a node that takes the bottom of a box for its feet."""
 
 
 class Border:
@@ -85,16 +90,25 @@ def bordered(step: "Step", plan: "Plan", spaces: Spaces, state: frozenset[str]) 
     seat = spaces.seats.get(step.name, Seat())
     if node is None or not (seat.space or any(map(spaces.of, sources.values()))):
         return step
-    past = {n for n, link in sources.items() if link.delay and spaces.of(link) == seat.space}
-    is_own_writer = not is_built_in(placed) and not placed.spec.outputs
+
+    def crossing(port: Port | None) -> Crossing:
+        link = sources.get(port.name) if port else None
+        if port is None or link is None:
+            return Crossing()
+        if spaces.of(link) == seat.space:
+            return Crossing(is_own_past=bool(link.delay), keeps_view=takes_views(placed))
+        return Crossing(
+            keeps_view=takes_views(placed),
+            state=state & {*port.columns},
+            warn=node.node.warn if placed.params.get("anchor") == "feet" else None,
+        )
+
     controls = [None] * (len(step.wires) - len(node.arguments))
-    crossings = [
-        Crossing(port.name in past, is_own_writer, state & {*port.columns}) if port else Crossing()
-        for port in [*controls, *node.arguments]
-    ]
+    crossings = list(map(crossing, [*controls, *node.arguments]))
     flags = [has_places(port) for port in node.spec.outputs.values()]
     border = Border(step.call, crossings, flags, node.flush if node.spec.holds_back else None)
-    vars(node)["flush"] = border.flush
+    if node.spec.holds_back:
+        vars(node)["flush"] = border.flush
     skips = step.skips and partial(_skips, step.skips)
     return replace(step, call=border, wires=(*step.wires, plan.edge(seat.lead)), skips=skips)
 
@@ -135,8 +149,20 @@ def _entered(value: Any, view: View | None, crossing: Crossing) -> Any:
         return value.alone() if crossing.is_own_past else _in_view(value, view)
     if crossing.is_own_past or _view_of(value) == view:
         return bare(value)
-    _require_convertible(bare(value), crossing)
+    if crossing.state is not None:
+        _require_convertible(bare(value), crossing)
+    if crossing.warn and isinstance(value, Viewed) and not _is_upright(value.view):
+        crossing.warn(
+            "its tracks were found in a turned picture, so the bottom of a box in the input is not "
+            "at the feet. Set `anchor` to centre in the nodes for lines, zones and speeds."
+        )
     return _in_view(value, view)
+
+
+def _is_upright(view: View) -> bool:
+    """Whether down in the view is within 45 degrees of down in the input."""
+    top, bottom = view.points_to_input(np.multiply([(0.5, 0), (0.5, 1)], view.size))
+    return bool(bottom[1] - top[1] > abs(bottom[0] - top[0]))
 
 
 def _require_convertible(value: Any, crossing: Crossing) -> None:

@@ -1,11 +1,13 @@
 """A graph behind a crop or a turn gives what it gives on the cropped or turned footage."""
 
+from typing import Annotated
+
 import cv2
 import numpy as np
 import pytest
 
 import visiongraph
-from visiongraph import Detections, Image, Mask, NodeError, Tracks, as_node
+from visiongraph import Columns, Detections, Image, Mask, NodeError, Tracks, as_node
 from visiongraph.scene import random_scene
 
 WIDTH, HEIGHT = 320, 180
@@ -191,12 +193,13 @@ def test_boxes_that_only_pass_through_a_warp_do_not_grow():
     assert result["shade"]["top"].tolist() == [255]
 
 
-def test_lines_and_their_files_are_in_the_inputs_pixels(frames, tmp_path):
+def test_lines_and_their_files_are_in_the_inputs_pixels(frames, tmp_path, caplog):
     def counted(view, footage, line):
         params = {"tracker": "motion", "lines": {"gate": line}}
         nodes = {
             "view": view | {"inputs": {"image": "image"}},
             "count": {"type": "count", "inputs": {"image": "view"}, "params": params},
+            "count/lines": {"params": {"anchor": "centre"}},
         }
         run = graph(nodes, {"tracks": "count", "lines": "count.lines"}).run(
             footage, folder=tmp_path / str(view["params"]["degrees"])
@@ -208,6 +211,7 @@ def test_lines_and_their_files_are_in_the_inputs_pixels(frames, tmp_path):
     assert sum(plain)
     turned = [np.rot90(frame) for frame in frames]
     assert counted(TURN, turned, [0, WIDTH - x, HEIGHT, WIDTH - x]) == plain
+    assert "its tracks were found in a turned picture" in caplog.text
 
 
 def test_a_box_to_cover_is_in_the_inputs_pixels():
@@ -227,3 +231,31 @@ def test_a_box_to_cover_is_in_the_inputs_pixels():
     [result] = graph(nodes, {"video": "cover", "tracks": "nobody"}, nobody).run([SQUARE | 100])
     assert np.array_equal(result["video"], np.rot90(~SQUARE & 100, -1))
     assert np.array_equal(result["video"].covered.like(Image(SQUARE)), SQUARE[..., 0] > 0)
+
+
+def test_each_behind_a_turn_gets_upright_crops_and_gives_the_inputs_pixels():
+    def height(image: Image) -> int:
+        return image.size[1]
+
+    nodes = {
+        "view": TURN | {"inputs": {"image": "image"}},
+        "mask": {"type": "bright", "inputs": {"image": "view"}},
+        "found": {"type": "around", "inputs": {"mask": "mask"}},
+        "tall": {"type": "height", "each": {"of": "found"}, "inputs": {"image": "view"}},
+    }
+    [result] = graph(nodes, {"tall": "tall"}, bright, around, height).run([SQUARE])
+    assert result["tall"].boxes.tolist() == [[120, 60, 180, 100]]
+    assert result["tall"]["tall"].tolist() == [60]
+
+
+def test_a_trackers_state_does_not_cross_into_another_view(frames):
+    def mine(image: Image, tracks: Annotated[Tracks, Columns("kalman_mean")]) -> int:
+        return len(tracks)
+
+    nodes = {
+        "view": CROP | {"inputs": {"image": "image"}},
+        "tracker": {"type": "motion", "inputs": {"image": "view"}},
+        "mine": {"type": "mine", "inputs": {"image": "image", "tracks": "tracker"}},
+    }
+    with pytest.raises(NodeError, match="needs the column 'kalman_mean', which was made for"):
+        list(graph(nodes, {"mine": "mine"}, mine).run(frames))
