@@ -14,7 +14,7 @@ class Ignoring(Node):
     regions: dict[str, Shape] = Param(
         {},
         doc="The regions, each with a name and a box or a polygon, as in {sky: [0, 0, 1, 0.3]}. "
-        "They are in pixels, or in shares of the picture if all lie from 0 to 1.",
+        "They are in the input's pixels, or in shares of it if all lie from 0 to 1.",
     )
     outside: bool = Param(False, doc="Ignore all that is outside the regions instead.")
 
@@ -30,7 +30,8 @@ class Ignoring(Node):
     def outlines(self, frame: Frame) -> list[Array]:
         """Return each region's corners in the input's pixels."""
         outlines = {n: in_pixels(n, corners_of(shape), frame) for n, shape in self.regions.items()}
-        for name, corners in outlines.items():
+        # A crop may well leave a region out.
+        for name, corners in () if frame.view else outlines.items():
             if frame.size and ((corners >= frame.size).all(0) | (corners <= 0).all(0)).any():
                 self.warn(f"the region '{name}' lies off the picture. {how_to_place(frame.size)}")
         return list(outlines.values())

@@ -27,7 +27,7 @@ class Ignore(Ignoring):
 
     def process(self, mask: Mask, frame: Frame) -> Mask:
         grid, kept = self._last
-        if grid != (wanted := (mask.size, mask.scale, frame.size)):
+        if grid != (wanted := (mask.size, mask.scale, frame.size, frame.view)):
             inside = np.zeros_like(mask.pixels)
             for corners in self.outlines(frame):
                 inside |= filled(corners * mask.scale, mask.size)

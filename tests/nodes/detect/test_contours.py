@@ -4,11 +4,12 @@ import csv
 import math
 from pathlib import Path
 
+import cv2
 import numpy as np
 import pytest
 
 from benchmarks.manual.parts import PARTS, WIDTHS, Part, save_photos
-from visiongraph import Mask, run_node
+from visiongraph import Graph, Image, Mask, load, run_node
 from visiongraph_nodes.detect import Contours
 
 from ...support import ROOT
@@ -77,3 +78,25 @@ def test_the_manuals_graph_measures_a_folder_of_photos(cli, here):
             sides = float(row["length"]), float(row["breadth"])
             assert sides == pytest.approx((part.length, part.breadth), abs=0.25)
             assert (float(row["area"]), float(row["perimeter"])) == pytest.approx(truth(part), 0.02)
+
+
+def test_a_tray_seen_at_an_angle_is_measured_behind_a_warp():
+    corners = np.float32([[150, 60], [560, 90], [620, 420], [40, 380]])
+    to_tray = cv2.getPerspectiveTransform(
+        corners, np.float32([[0, 0], [200, 0], [200, 125], [0, 125]])
+    )
+    pixels = np.moveaxis(np.indices((480, 640))[::-1] + 0.5, 0, 2).copy()
+    part = Part(112, 60, 70, 30, 25)
+    covered = part.covers(*np.moveaxis(cv2.perspectiveTransform(pixels, to_tray), 2, 0))
+    graph = Graph(inputs={"image": Image})
+    graph.add("flat", "image.warp", image="image", corners=corners.tolist(), size=[800, 500])
+    graph.add("mask", "segment.threshold", image="flat")
+    graph.output(found=graph.add("parts", "detect.contours", mask="mask", picture_width=200))
+    [result] = load(graph).run([covered * np.uint8(255)])
+    found = result["found"]
+    measures = [found[name][0] for name in ("length", "breadth", "angle")]
+    assert measures == pytest.approx([70, 30, 25], abs=0.6)
+    x, y = found["centre"][0].astype(int)
+    assert cv2.perspectiveTransform(pixels[y, x][None, None], to_tray)[0, 0] == pytest.approx(
+        [112, 60], abs=0.6
+    )

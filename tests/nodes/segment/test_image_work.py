@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from visiongraph import Detections, Image, Mask, run_node
+from visiongraph import Detections, Graph, Image, Mask, load, run_node
 from visiongraph_nodes import detect
 from visiongraph_nodes.image import Blur
 from visiongraph_nodes.segment import ColourRange, Ignore, Logic, Threshold
@@ -117,3 +117,15 @@ def test_no_detections_stay_none_and_skipped_ones_skipped():
     for given in (Detections.empty(), Detections.skipped()):
         kept = result(node, detections=given)
         assert (len(kept), kept.looked) == (0, given.looked)
+
+
+def test_regions_are_places_in_the_input_also_behind_a_crop(caplog):
+    graph = Graph(inputs={"image": Image})
+    graph.add("part", "image.crop", image="image", box=[20, 10, 60, 40])
+    graph.add("mask", "segment.threshold", image="part")
+    regions = {"left": [0, 0, 0.5, 1], "beyond": [0, 0, 5, 5]}
+    graph.add("kept", "segment.ignore", mask="mask", regions=regions)
+    graph.output(found=graph.add("parts", "detect.contours", mask="kept"))
+    [first] = load(graph).run([np.full_like(COLOURS, 255)])
+    assert first["found"].boxes.tolist() == [[30, 10, 60, 40]]
+    assert not caplog.text
