@@ -20,6 +20,7 @@ from ..node.base import parameters_of
 from ..node.ports import Port
 from ..node.spec import NodeSpec
 from ..node.types import type_name
+from .array_ports import type_array_ports
 from .controls import WHEN, is_control
 from .located import Item, bare
 from .model import CROPS, OF, Block, Each, Graph, Link, PlacedNode, Subgraph
@@ -48,6 +49,9 @@ class Written:
 
 def fold(graph: Graph, written: Mapping[str, Written], problems: list[Problem]) -> None:
     """Replace each of these blocks by one node. Inner ones go first, and then those upstream."""
+    if not written:
+        return
+    type_array_ports(graph)
     edges = graph.dependencies(with_previous=False)
     for name, each in written.items():
         source = graph.trace(each.of)
@@ -97,7 +101,12 @@ class _Folding:
     ) -> None:
         self._graph, self._block, self._written = graph, block, written
         self._name, self._problems = block.name, problems
-        self._inputs = {n: port for n, port in block.inputs.items() if not is_control(n)}
+        # Only the body's node gets a picture as a bare array.
+        self._inputs = {
+            name: Port(name, port.kind, port.optional) if port.is_array else port
+            for name, port in block.inputs.items()
+            if not is_control(name)
+        }
 
     def fold(self) -> None:
         graph, block = self._graph, self._block

@@ -169,6 +169,25 @@ def test_a_mask_comes_back_as_an_instance_mask_and_a_picture_is_pasted():
     assert (result["picture"].pixels == painted(Detections([LEFT]), [200])).all()
 
 
+def test_functions_of_arrays_give_values_boxes_and_pictures():
+    @as_node
+    def colour(image: np.ndarray) -> np.ndarray:
+        return image.mean(axis=(0, 1))
+
+    @as_node
+    def middle(image: np.ndarray) -> Detections:
+        return Detections([[0, 0, image.shape[1] / 2, image.shape[0] / 2]])
+
+    @as_node
+    def inverted(image: np.ndarray) -> np.ndarray:
+        return 255 - image
+
+    assert column(run(graph("colour", keep="mean"), one([10, 20]), colour))[1] == [15] * 3
+    assert run(graph("middle"), one([9]), middle)[0]["out"].boxes.tolist() == [[10, 10, 25, 35]]
+    [result] = run(graph("inverted", outputs={"video": "it"}), one([55]), inverted)
+    assert (result["video"].pixels == painted(Detections([LEFT]), [200])).all()
+
+
 def test_several_values_and_a_mapping_become_columns():
     class Answer(NamedTuple):
         name: str
