@@ -28,7 +28,7 @@ from .accuracy import (
 )
 from .papers import critical_size, flow, foreground, girondel, karlsson, skin, verma, wu_nevatia
 from .robustness import growth, soak
-from .speed import cascade, experiments, face_speed, first_run, framework, looking, sparse
+from .speed import cascade, each, experiments, face_speed, first_run, framework, looking, sparse
 from .support.common import DATA, publish
 from .support.datasets import FACES, PEOPLE, score_table
 
@@ -103,6 +103,7 @@ BENCHMARKS = {
     "ordinary-papers": ordinary.papers,
     "footage": footage.table,
     "sparse": sparse.table,
+    "each": each.table,
     "overlay": sparse.overlay,
     "first-run": first_run.table,
     "recommended-speed": recommended.speed,

@@ -1,5 +1,6 @@
 """`python -m benchmarks.manual` makes the pictures again, each from the command's own output."""
 
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -17,7 +18,7 @@ from ..support.ground import GROUND, walkers_on_the_ground
 from .parts import save_photos
 from .tutorial import publish_steps
 
-IMAGES = ROOT / "docs/images"
+IMAGES, EACH = ROOT / "docs/images", ROOT / "docs/tasks/each.md"
 # Intel's sample videos are the only footage whose licence lets the manual show it.
 ROOM, HALLWAY = DATA / "unlabelled/room.mp4", DATA / "unlabelled/hallway-faces.gif"
 _WIDTH = 640
@@ -60,6 +61,16 @@ def _on_real_footage() -> None:
     _save("own-model.jpg", _frames("track-people", *walking, "--set", pose)[-1])
 
 
+def _of_each_object(folder: Path) -> None:
+    for name, code in re.findall(r"^# (\S+)\n(.*?)^```", EACH.read_text(), re.S | re.M):
+        (folder / name).write_text(code)
+    label = "--label", "{id} {shirt}"
+    _save("each-shirt.jpg", _frames(folder / "shirts.yaml", HALLWAY, *label)[-5])
+    _save("each-face.jpg", _frames(folder / "faces.yaml", HALLWAY)[-5])
+    draw = "draw", folder / "vehicles.yaml", "-o", IMAGES / "each-vehicle.svg"
+    subprocess.run([*COMMAND, *map(str, draw)], check=True)
+
+
 def _on_synthetic_footage(folder: Path) -> None:
     walkers_on_the_ground().save(folder / "ground")
     settings = f"ground={GROUND}", "tracker=motion", "lines={}"
@@ -86,3 +97,4 @@ if __name__ == "__main__":
     with TemporaryDirectory() as scratch:
         _on_synthetic_footage(Path(scratch))
         _on_drawn_parts(Path(scratch))
+        _of_each_object(Path(scratch))

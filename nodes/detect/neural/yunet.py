@@ -23,7 +23,7 @@ class YunetDetector(Node):
 
     stateless = True
 
-    model: Model | None = Param(None, doc="An .onnx file of YuNet, or the name `yunet`.")
+    model: Model | None = Param("yunet", doc="An .onnx file of YuNet, or the name `yunet`.")
     min_score: float = min_score_param(0.4)
     device: str = device_param()
 

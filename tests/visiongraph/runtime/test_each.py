@@ -301,6 +301,18 @@ def test_large_pictures_wait_a_few_a_second_and_the_file_is_reused(monkeypatch):
     assert sum(map(len, store._free.values())) <= 1
 
 
+def test_a_detector_that_never_runs_on_a_waiting_picture_still_gives_sightings(monkeypatch):
+    monkeypatch.setattr(waiting, "_BYTES_A_SECOND", 1)
+    scene = one(range(1, 31), seen=[n % 5 == 1 for n in range(30)])
+    assert set(column(run(graph("level", seconds=1, late=True), scene))) == {4, 14, 24}
+
+
+def test_a_node_that_cannot_start_is_named_once():
+    document = graph("detect.yolo")
+    with pytest.raises(vg.InputError, match=r"^node 'it' cannot start: it needs a detector"):
+        run(document, one([1]))
+
+
 @pytest.mark.parametrize(
     ("document", "message"),
     [

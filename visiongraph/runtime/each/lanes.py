@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
-from ...errors import node_failure
+from ...errors import InputError, NodeError, node_failure
 from ...node.binding import BoundNode, Outputs
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ class Lane:
 
     def __init__(self, planner: Planner, shared: dict[str, BoundNode]) -> None:
         plan = planner(shared=shared)
-        self.steps = plan.steps
+        self.steps, self._name = plan.steps, plan.graph.name
         self.outputs = [plan.wire(link) for link in plan.graph.outputs.values()]
         wires = (*self.outputs, *(wire for step in self.steps for wire in step.wires))
         self._earlier = {
@@ -37,9 +37,18 @@ class Lane:
     def start(self) -> None:
         with ExitStack() as started:
             for node in self.nodes:
-                node.start()
-                started.callback(node.finish)
+                self._hook(node, node.start)
+                started.callback(self._hook, node, node.finish)
             self.finish = started.pop_all().close
+
+    def _hook(self, node: BoundNode, hook: Callable[[], None]) -> None:
+        try:
+            hook()
+        except (InputError, NodeError) as error:
+            # The block is named by the node that stands for it, and once is enough.
+            if node.name == self._name and (cause := error.__cause__):
+                raise cause from cause.__cause__
+            raise
 
     def read(self, wires: Sequence["Wire | None"], given: list[Outputs]) -> list[Any]:
         """The values on these wires, where `given` has the outputs of the steps so far."""

@@ -22,7 +22,7 @@ from .gathering import pasted, with_parent
 from .kept import KEEPERS, Latest, Values, column_of
 from .lanes import Lane, Planner, run_lanes
 from .sightings import are_whole
-from .waiting import Ticket
+from .waiting import Ticket, gap_between_pictures
 
 PATIENCE = 2.0
 """After so many seconds without a whole sighting, a track's other sightings will do."""
@@ -38,6 +38,7 @@ class _Object:
     kept: Latest
     began: float = math.inf
     present: float = 0.0
+    seen: float = -math.inf
     due: float = -math.inf
     ran: float | None = None
     was_whole: bool = False
@@ -141,8 +142,8 @@ class EachNode(Node):
         objects = [
             known.get(k) or known.setdefault(k, _Object(keeper())) for k in table.ids.tolist()
         ]
-        for thing in objects:
-            thing.present = frame.time
+        for thing, is_seen in zip(objects, table.seen.tolist(), strict=True):
+            thing.present, thing.seen = frame.time, frame.time if is_seen else thing.seen
         for key in known.keys() - table.ids.tolist() if len(known) > len(objects) else ():
             is_over = frame.time - known[key].present > _MEMORY
             if is_over or not self._is_refined:
@@ -167,18 +168,21 @@ class EachNode(Node):
         shown = table.status == _CONFIRMED
         if self._each.seconds is None:
             return list(np.flatnonzero(shown).tolist())
-        now = frame.time + frame.dt / 2
+        # The frames whose pictures wait need not be those on which the detector ran.
+        gap = gap_between_pictures(frame, self._each.seconds) if self._delay else 0
+        now, lately = frame.time + frame.dt / 2, frame.time - gap
         return [
             row
-            for row in np.flatnonzero(shown & table.seen).tolist()
-            if objects[row].due <= now or not objects[row].was_whole
+            for row in np.flatnonzero(shown).tolist()
+            if (thing := objects[row]).seen >= lately and (thing.due <= now or not thing.was_whole)
         ]
 
     def _worth_a_crop(
         self, frame: Frame, table: Tracks, objects: list[_Object], rows: list[int], picture: Image
     ) -> tuple[list[int], list[bool]]:
         """Return the rows to run on, and for every row whether it is a whole sighting."""
-        whole, shown = table.seen.copy(), table.status == _CONFIRMED
+        shown = table.status == _CONFIRMED
+        whole = shown & (table.seen | (self._each.seconds is not None))
         whole[shown] &= are_whole(table.boxes[shown], frame, picture)
         is_whole, now = whole.tolist(), frame.time + frame.dt / 2
         if self._each.seconds is None:

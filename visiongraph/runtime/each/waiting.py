@@ -16,6 +16,16 @@ MOST_BYTES = 165_000_000
 _BYTES_A_SECOND, _LONGEST_GAP = 24e6, 0.25
 
 
+def gap_between_pictures(frame: Frame, seconds: float | None) -> float:
+    """The seconds from one picture that waits to the next, or 0 if all do.
+
+    A node that runs only every so many `seconds` can do without most large pictures.
+    """
+    width, height = frame.size or (0, 0)
+    gap = min(3 * width * height / _BYTES_A_SECOND, seconds or 0, _LONGEST_GAP)
+    return gap if gap > frame.dt else 0.0
+
+
 class Ticket:
     """Stands for a picture. Its room is free again once nothing refers to the ticket."""
 
@@ -27,14 +37,10 @@ class Ticket:
 
 
 class Waiting:
-    """Holds the pictures of one wire.
-
-    A node that runs only every so many `seconds` can do without most frames. Of large pictures it
-    is offered a few a second, and which ones depends on their times alone.
-    """
+    """Holds the pictures of one wire. Which ones it leaves out depends on their times alone."""
 
     def __init__(self, seconds: float | None) -> None:
-        self._longest_gap, self._period = min(seconds or 0, _LONGEST_GAP), -1.0
+        self._seconds, self._period = seconds, -1
         self._bytes, self._lock = 0, RLock()
         self._file: IO[bytes] | None = None
         self._free: dict[int, list[int]] = defaultdict(list)
@@ -42,8 +48,7 @@ class Waiting:
     def hold(self, frame: Frame, picture: Raster | None) -> tuple[Ticket | None]:
         if picture is None:
             return (None,)
-        width, height = frame.size or picture.size
-        if (gap := min(3 * width * height / _BYTES_A_SECOND, self._longest_gap)) > frame.dt:
+        if gap := gap_between_pictures(frame, self._seconds):
             last, self._period = self._period, math.floor(frame.time / gap)
             if self._period == last:
                 return (None,)
