@@ -55,6 +55,8 @@ def encode(value: Any, custom: type | None = None) -> tuple[Any, list[Array]]:
             # A message is made again by its constructor, which works out its other fields.
             kept = (field for field in fields(value) if field.init or not is_known)
             parts = {field.name: plain(getattr(value, field.name)) for field in kept}
+            if is_known and parts.get("view") is None:
+                parts.pop("view", None)
             return {kind.__name__ if is_known else "own": parts}
         raise NotStorableError(f"a {kind.__name__}")
 
