@@ -154,6 +154,9 @@ class Graph:
         if not isinstance(name, str):
             _refuse('a node\'s name comes first, as in add("blobs", "detect.blobs", mask="clean").')
         self._check_keywords(name, kind, given.keys() - _NODE_KEYS)
+        if (each := given.get("each")) is not None and not (each and isinstance(each, Mapping)):
+            example = {"of": each if each and isinstance(each, str) else "people"}
+            _refuse(f"`each` must name its tracks or detections, as in each={example}.")
         before = len(self._statements)
         try:
             if kind is not None:
@@ -163,7 +166,8 @@ class Graph:
                     for inner, entry in value.items():
                         self._record(("nodes", name, key, inner), entry)
                 else:
-                    self._record(("nodes", name, *[KEYWORDS] * (key != "when"), key), value)
+                    is_keyword = key not in ("when", "each")
+                    self._record(("nodes", name, *[KEYWORDS] * is_keyword, key), value)
         except GraphError:
             del self._statements[before:]
             raise
@@ -281,6 +285,7 @@ def _advice(draft: Draft) -> str:
             calls.append(f"graph.remove({name!r})")
             continue
         given = entry.get("inputs", {}) | entry.get("params", {})
+        given |= {"each": entry["each"]} if "each" in entry else {}
         words = [repr(name), *([repr(entry["type"])] if "type" in entry else [])]
         words += [
             f"{k}={v!r}" if k.isidentifier() else f"params={ {k: v}!r}" for k, v in given.items()

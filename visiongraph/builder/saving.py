@@ -79,6 +79,9 @@ def _is_file(name: str | None) -> bool:
 
 def _places_of_paths(graph: Graph) -> Iterator[Place]:
     for node in graph.nodes.values():
+        if node.each:
+            yield from _places_of_paths(node.each.body)
+            continue
         for name, item in node.given.items():
             yield from _paths_in(item, node.params[name])
     yield from (block.chosen_at for block in graph.subgraphs.values() if _is_file(block.type_name))

@@ -4,17 +4,19 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate
+from textwrap import shorten
 from typing import NamedTuple
 
 from ..graph.changes import Changes
 from ..graph.controls import CUTS, ports_of, whens_of
-from ..graph.model import Block, Graph, Link, PlacedNode
+from ..graph.model import CROPS, OF, Block, Graph, Link, PlacedNode
 from ..graph.stages import lies_in, title_of
+from ..messages import Tracks
 from ..node.types import type_name
 from .style import OTHER, ROLES, SLOT_ROLES, Mark, Role
 
 ALL = "all"
-_MOST_NOTES = 5
+_MOST_NOTES, _LONGEST_NOTE = 5, 40
 _MINOR_ROLES = ROLES["image"], ROLES["refine"]
 
 
@@ -113,11 +115,21 @@ def role_of(block: Block) -> Role:
 def colour_of(graph: Graph, *names: str) -> str:
     """Return the colour of the blocks' role if they have one, or else of most of their nodes."""
     slots = [slot.name for name in names if (slot := graph.block(name).slot)]
-    roles = [role_of(node) for node in reversed(graph.nodes_in(*names))]
+    roles = [
+        role_of(node) for node in reversed(graph.at_work(n.name for n in graph.nodes_in(*names)))
+    ]
     main = max(roles, key=lambda role: (roles.count(role), role not in _MINOR_ROLES), default=OTHER)
     if ROLES["manage"] in roles and ROLES["associate"] in roles:
         main = ROLES["track"]  # It is a whole tracker.
     return (SLOT_ROLES.get(slots[0], main) if len(slots) == 1 else main).colour
+
+
+def each_note(block: Block) -> str:
+    """Say that a block runs on the crop of each object, and how. It is "" for any other."""
+    if not (isinstance(block, PlacedNode) and block.each):
+        return ""
+    objects = "track" if block.inputs[OF].kind is Tracks else "detection"
+    return f"for each {objects}, {block.each}".removesuffix(", ")
 
 
 def figure_of(graph: Graph, view: View) -> Figure:
@@ -233,6 +245,8 @@ class _Drawer:
         graph, view, block = self._graph, self._view, self._blocks[name]
         is_editable, id = view.sockets and "/" not in name, self._id("n", block=name)
         inputs, outputs = ports_of(block) if is_editable else [], graph.output_names(name)
+        if each_note(block) and not is_editable:
+            outputs = [port for port in outputs if port != CROPS]
         attributes = self.figure.data_attributes
         for number, port in enumerate(inputs):
             attributes[f"a_{id}i{number}"] = {"data-node": name, "data-input": port}
@@ -248,6 +262,14 @@ class _Drawer:
         return replace(shape, time=view.time(name), notes=tuple(notes), mark=view.mark(name))
 
     def _notes(self, block: Block) -> Iterator[str]:
+        if isinstance(block, PlacedNode) and block.each:
+            yield each_note(block)
+            paths = (name.split("/")[block.name.count("/") + 1 :] for name in block.each.body.nodes)
+            if inner := ", ".join(dict.fromkeys(path[0] for path in paths if path)):
+                yield shorten(f"runs {inner}", _LONGEST_NOTE, placeholder=" \u2026")
+        elif block.name in self._graph.subgraphs:
+            nodes = (node for node in self._graph.nodes_in(block.name) if node.each)
+            yield from (f"{n.name.removeprefix(block.name + '/')}: {each_note(n)}" for n in nodes)
         if block.slot:
             yield f"role: {block.slot.name}"
         yield from (f"when {link}" for link in self._whens[block.name] if not self._is_arrow(link))

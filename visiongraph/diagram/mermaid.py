@@ -16,7 +16,7 @@ def to_mermaid(figure: Figure) -> str:
 def overview_mermaid(overview: Overview) -> str:
     lines = ["flowchart LR"]
     for number, box in enumerate(overview.boxes):
-        words = box.title, ", ".join(box.nodes), box.time
+        words = box.title, ", ".join(box.nodes), *box.notes, box.time
         lines += _box(f"s{number}", words, box.colour, box.mark)
     for flow in overview.flows:
         line = _line(label_of(flow), feedback=flow.feedback)

@@ -9,7 +9,7 @@ from ..graph.controls import CUTS
 from ..graph.model import Graph, Link
 from ..graph.stages import lies_in, title_of
 from ..node.types import type_name
-from .figure import View, colour_of, role_of
+from .figure import View, colour_of, each_note, role_of
 from .style import OTHER, Mark
 
 
@@ -20,6 +20,7 @@ class Box:
     colour: str | None = None
     """The fill colour, or None for the box of the graph's inputs or outputs."""
     time: str = ""
+    notes: tuple[str, ...] = ()
 
     @property
     def mark(self) -> Mark:
@@ -75,6 +76,7 @@ def overview_of(graph: Graph, view: View) -> Overview:
             {name: view.mark(name) for name in names},
             colour_of(graph, *names),
             view.time(*(name for name in titles if titles[name] == title)),
+            _notes(graph, [name for name in titles if titles[name] == title]),
         )
         for title, names in members.items()
     ]
@@ -96,6 +98,12 @@ def overview_of(graph: Graph, view: View) -> Overview:
             targets.setdefault((source, kind, is_loop), set()).add(target)
     flows = [Flow(s, tuple(sorted(to)), kind, loop) for (s, kind, loop), to in targets.items()]
     return Overview(view.title(graph), boxes, sorted(flows, key=lambda flow: flow.source))
+
+
+def _notes(graph: Graph, nodes: list[str]) -> tuple[str, ...]:
+    """Say which of a stage's nodes run for each object."""
+    notes = {name: note for name in nodes if (note := each_note(graph.nodes[name]))}
+    return tuple(f"{name}: {note}" if nodes[1:] else note for name, note in notes.items())
 
 
 def _add_dropped(stages: list[Box], view: View) -> list[Box]:

@@ -105,7 +105,9 @@ def _card(
     inner = width - 2 * _PADDING
     title = _wrapped(number + box.title, inner, _TITLE_SIZE, 3)
     names = ", ".join(style.MARK_SIGNS[mark] + name for name, mark in box.nodes.items())
-    small = _wrapped(names, inner, _NAME_SIZE, _MOST_NAME_LINES) + [box.time] * bool(box.time)
+    small = _wrapped(names, inner, _NAME_SIZE, _MOST_NAME_LINES)
+    small += [line for note in box.notes for line in _wrapped(note, inner, _NAME_SIZE, 3)]
+    small += [box.time] * bool(box.time)
     rows = ["<br/>".join(f"<b>{lettered(line, _TITLE_SIZE, 'black')}</b>" for line in title)]
     rows += ["<br/>".join(lettered(line, _NAME_SIZE) for line in small)]
     cells = [f"<td>{row}</td>" for row in rows]

@@ -11,7 +11,7 @@ import networkx as nx
 from ..errors import log, with_settings
 from ..graph import Link
 from ..graph.located import Item
-from ..graph.model import PlacedNode
+from ..graph.model import CROPS, OF, PlacedNode
 from ..graph.roles import DETECTOR, TRACKER
 from ..messages import Detections, Mask, Tracks
 from ..node.params import Share
@@ -62,6 +62,8 @@ class _Diagnosis:
     def from_tracks(self, link: Link) -> NoTracks:
         if not link.node:
             return self._finding("no detections", None, f"the input '{link.port}' holds none.")
+        if (node := self._graph.nodes[link.node]).each and link.port not in node.each.columns:
+            return self._from_crops(node)
         loop = [self._graph.nodes[name] for name in self._order if name in self._loops[link.node]]
         # Tracks that only guide a detector, such as those of faces, are not those that were lost.
         passing = [
@@ -107,6 +109,8 @@ class _Diagnosis:
         if not link.node:
             return self._finding("no detections", None, f"the input '{link.port}' holds no boxes.")
         node = self._graph.nodes[link.node]
+        if node.each and link.port not in node.each.columns:
+            return self._from_crops(node)
         sources = [s for s in self._sources(node, Detections) if s.node not in visited]
         masks = self._sources(node, Mask)
         if any(source not in self._counts for source in (*sources, *masks)):
@@ -129,6 +133,20 @@ class _Diagnosis:
         doubt = "If the footage shows what it looks for, lower"
         return self._finding("no detections", node, f"{cause}.", self._to_lower(node, None, doubt))
 
+    def _from_crops(self, node: PlacedNode) -> NoTracks:
+        """A node with `each` found nothing, perhaps because it had no objects to look at."""
+        source = self._graph.sources(node).get(OF)
+        link = source and Link(source.node, source.port)
+        if link and link not in self._counts:
+            return self._from_cache(Link(node.name, OF))
+        if link and link.node not in self._loops[node.name]:
+            if node.inputs[OF].kind is Tracks and not self._counts[link].confirmed:
+                return self.from_tracks(link)
+            if not self._counts[link].rows:
+                return self._from_detections(link, {node.name})
+        cause = f"{node} found nothing in its crops."
+        return self._finding("no detections", node, cause, self._to_lower(node))
+
     def _from_cache(self, link: Link) -> NoTracks:
         cause = f"the result of '{link.node}' came from the cache, and is empty."
         advice = ["To learn which stage lost them, run once without the cache."]
@@ -148,6 +166,8 @@ class _Diagnosis:
         self, node: PlacedNode, best_score: float | None = None, lead: str = "Lower"
     ) -> list[str]:
         """Suggest lower thresholds. By convention, their names start with `min_` or `confirm_`."""
+        if node.each:
+            return [f"To see the crops that it gets, add --tap {node.name}.{CROPS}."]
         thresholds = {
             name: value
             for name, value in node.params.items()

@@ -54,7 +54,7 @@ class Execution:
         cache = options.cache
         caching = Caching(Store(cache), job.graph, feed, options.seed) if cache else None
         self._plan, self._census = plan_results(
-            *(job.graph, options.taps, options.seed, job.folder, caching),
+            *(job.graph, self._recorder.taps, options.seed, job.folder, caching),
             live=feed.live,
             clip=options.clip,
         )

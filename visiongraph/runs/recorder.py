@@ -1,6 +1,6 @@
 """Writes each frame's outputs, taps and overlay into the run's folder."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,6 +11,7 @@ import cv2
 import numpy as np
 
 from ..draw.overlay import Overlay, backdrop
+from ..draw.sheet import crop_ids, ids_behind, sheet
 from ..errors import InputError, suggest
 from ..graph import Graph, Link
 from ..graph.model import VIDEO_OUTPUT, PlacedNode
@@ -26,7 +27,8 @@ from ..media.reading import Reading
 from ..media.source import picture_names
 from ..media.video_in import VideoFile
 from ..media.video_out import VideoWriter
-from ..messages import MESSAGES, Detections, Frame, Image, SoftMask, Table, Tracks
+from ..messages import MESSAGES, Detections, Frame, Image, SoftMask, Table, TrackNumbering, Tracks
+from ..messages.crops import Crops
 from ..messages.frame import DEFAULT_FPS
 from ..messages.jsonl import json_line
 from ..messages.raster import Raster
@@ -59,7 +61,7 @@ class Recorder:
     def __init__(
         self,
         graph: Graph,
-        taps: Iterable[str],
+        taps: Collection[str],
         formats: Collection[str],
         *,
         overlay: bool,
@@ -84,6 +86,13 @@ class Recorder:
         self._files += [
             f for n in dict.fromkeys(taps) for f in _files(graph, n, graph.tap(n), None)
         ]
+        links = {
+            f: graph.tap(f.source) if f.is_tap else graph.outputs[f.source] for f in self._files
+        }
+        behind = {f: tracks for f, link in links.items() if (tracks := ids_behind(graph, link))}
+        self._crop_ids = {f: (str(tracks), TrackNumbering()) for f, tracks in behind.items()}
+        self.taps = [*taps, *map(str, behind.values())]
+        """What the results must have: the user's taps, and the tracks that number their crops."""
         if photos and graph.edited_input:
             kept = (f for f in self._files if f.name != _VIDEO_FILE or photos.gives_video)
             self._files = [*kept, _File(photos.result, VIDEO_OUTPUT, False, False)]
@@ -206,12 +215,21 @@ class Recorder:
         self.digest.add(result.frame, result, image)
         for file, write in self._writers:
             value = (result.taps if file.is_tap else result)[file.source]
+            if isinstance(value, Crops):
+                value = self._sheet(file, value, result)
             if value is not None or file.name.endswith(RECORDING):
                 write(result.frame, value)
             if file.name == "tracks.txt" and isinstance(value, Tracks):
                 self.ids.update(value.ids.tolist())
         self.frames += 1
         return drawn
+
+    def _sheet(self, file: _File, crops: Crops, result: Result) -> Image:
+        if file not in self._crop_ids:
+            return Image(sheet(crops))
+        tap, numbering = self._crop_ids[file]
+        numbering(result.taps[tap] or Tracks.empty())
+        return Image(sheet(crops, crop_ids(crops, numbering)))
 
     def json_line(self, result: Result) -> str:
         return jsonl_rows(result.frame, result["tracks"], self._internal)
@@ -248,7 +266,7 @@ def _files(graph: Graph, name: str, link: Link, further: list[str] | None) -> li
     kind = graph.port_at(traced).kind if traced else object
     # Tapped tracks are wanted for their status and state, which MOTChallenge rows cannot hold.
     of_boxes = issubclass(kind, Detections) or (issubclass(kind, Tracks) and not is_tap)
-    suffixes = ["mp4" if issubclass(kind, Raster) or _draws(kind) else "jsonl"]
+    suffixes = ["mp4" if issubclass(kind, Raster | Crops) or _draws(kind) else "jsonl"]
     if of_boxes:
         suffixes = ["txt", *(form for form in further or () if form not in EXPORTS)]
     if traced and not is_tap and suffixes == ["jsonl"] and gives_rows(graph.port_at(traced)):

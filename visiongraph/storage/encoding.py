@@ -36,6 +36,10 @@ def encode(value: Any, custom: type | None = None) -> tuple[Any, list[Array]]:
         arrays.append(np.packbits(values) if values.dtype == np.bool_ else values)
         return [values.dtype.str, values.shape]
 
+    def column(cells: Array) -> Any:
+        """A column with None among its values has no array type."""
+        return plain(list(cells)) if cells.dtype == object and cells.ndim == 1 else array(cells)
+
     def plain(value: Any) -> Any:
         kind = type(value)
         if kind in _PLAIN:
@@ -50,7 +54,7 @@ def encode(value: Any, custom: type | None = None) -> tuple[Any, list[Array]]:
             return {"dict": [[plain(key), plain(inner)] for key, inner in value.items()]}
         is_known = _KNOWN.get(kind.__name__) is kind
         if is_known and isinstance(value, Table):
-            return {kind.__name__: {name: array(column) for name, column in value.columns.items()}}
+            return {kind.__name__: {name: column(cells) for name, cells in value.columns.items()}}
         if is_known or (kind is custom and _is_plain_dataclass(value)):
             # A message is made again by its constructor, which works out its other fields.
             kept = (field for field in fields(value) if field.init or not is_known)
@@ -88,6 +92,10 @@ def decode(plain: Any, data: bytes, custom: Any = None, *, trusted: bool = False
         position += raw.nbytes + -raw.nbytes % _ALIGNMENT
         return freeze((np.unpackbits(raw, count=count).view(dtype) if bits else raw).reshape(shape))
 
+    def column(plain: Any) -> Array:
+        is_list = isinstance(plain, dict)
+        return freeze(np.fromiter(map(value, plain["list"]), object)) if is_list else array(*plain)
+
     def value(plain: Any) -> Any:
         if not isinstance(plain, dict):
             return plain
@@ -105,7 +113,7 @@ def decode(plain: Any, data: bytes, custom: Any = None, *, trusted: bool = False
                 object.__setattr__(made, name, value(part))
             return made
         if issubclass(_KNOWN[kind], Table):
-            columns = {name: array(*column) for name, column in parts.items()}
+            columns = {name: column(cells) for name, cells in parts.items()}
             return _KNOWN[kind]._of(columns) if trusted else _KNOWN[kind](**columns)
         return _KNOWN[kind](**{name: value(part) for name, part in parts.items()})
 

@@ -30,7 +30,7 @@ def completions(schema: Schema, before: str, graph: Graph | None) -> list[dict[s
     if not is_value:
         options = schema.get("properties", {}).items()
         return [_option(name, inner.get("description"), f"{name}: ") for name, inner in options]
-    if graph and (keys[:1] == ["outputs"] or keys[2:3] == ["inputs"]):
+    if graph and (keys[:1] == ["outputs"] or keys[2:3] == ["inputs"] or keys[2:] == ["each", "of"]):
         return _references(graph)
     params = graph.params if graph and keys[0] == "nodes" else ()
     return _values(schema) + [_option(f"${name}") for name in params]

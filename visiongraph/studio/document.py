@@ -56,7 +56,7 @@ class _PageAccess(Access):
             self.with_files_admitted(assemble(self._path, {}, {}, self)[0])
 
     def with_files_admitted(self, graph: Graph) -> Graph:
-        for node in graph.nodes.values():
+        for node in graph.at_work():
             for name, item in node.given.items():
                 # A `$name` in a built-in graph's list may be filled in from the page.
                 typed = next((i for i in items_in(item) if i.place.origin == str(self._path)), None)

@@ -114,7 +114,7 @@ class Evaluation:
         }
         wanted = [n for n, c in self._cache.items() if n not in complete and not c.on_demand]
         ports = {n: [Link(n, port) for port in graph.output_names(n)] for n in wanted}
-        links = [*graph.outputs.values(), *(outputs[0] for outputs in ports.values())]
+        links = [*graph.outputs.values(), *(link for outputs in ports.values() for link in outputs)]
         plan = plan_for(graph, links, self._seed, folder, complete)
         for number, step in enumerate(plan.steps):
             # A stateless node resumes where an edit interrupted it.
@@ -136,7 +136,7 @@ class Evaluation:
             size = size_of(outputs) * self.clip.length
             room = PRESENT_BYTES - sum(other.size for other in self._cache.values())
             node = self.graph.nodes[name]
-            repeatable = node.spec.cls.stateless and not is_controlled(node)
+            repeatable = node.spec.cls.stateless and not (is_controlled(node) or node.each)
             cached.on_demand = repeatable and size > max(room, _ALWAYS_KEPT_BYTES)
             cached.size = 0 if cached.on_demand else size
         if not cached.on_demand:

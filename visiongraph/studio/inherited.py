@@ -36,7 +36,8 @@ def with_override(document: Document, text: str, name: str, typed: str) -> str:
         old.pop("params", None)
     for key in {**old, **new}:
         before, after = old.get(key), new.get(key)
-        if not isinstance(before or after, dict) or not isinstance(after or {}, dict):
+        is_mapping = isinstance(before or after, dict) and isinstance(after or {}, dict)
+        if not is_mapping or (key == "each" and not after):
             text = with_entries(text, {name: {key: after}}) if before != after else text
             continue
         before, after = before or {}, after or {}
@@ -49,7 +50,7 @@ def with_override(document: Document, text: str, name: str, typed: str) -> str:
 
 def _without(text: str, name: str, key: str, gone: str) -> str:
     keys = ["nodes", name, key, gone]
-    if key.endswith("inputs"):
+    if key.endswith("inputs") or key == "each":
         return with_value(text, keys, None)
     if value_at(text, keys) is MISSING:
         raise InputError(
@@ -66,5 +67,6 @@ def _written(entry: NodeEntry) -> dict[str, Any]:
         "inputs": wired,
         "params": entry.params,
         "when": entry.when,
+        "each": entry.each,
     }
     return {key: part for key, part in parts.items() if part}

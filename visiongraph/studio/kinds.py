@@ -4,10 +4,13 @@ from contextlib import suppress
 from typing import Any
 
 from ..graph import Graph, Link
+from ..graph.each import is_found
 from ..graph.kinds import Kind, feeds, installed_kinds, kinds_of_classes, ports_at
+from ..graph.model import CROPS, OF
 from ..graph.roles import TRACKER
+from ..messages import Image, Tracks
 from ..node import Node
-from ..node.ports import main_ports
+from ..node.ports import Port, main_ports
 from ..node.registry import nodes_in
 from ..node.user_files import import_file
 from .parameters import type_keys
@@ -40,19 +43,23 @@ def wiring_in_place_of(graph: Graph, name: str, kind: Kind) -> dict[str, Link] |
         *(link for other in graph.blocks.values() for link in other.links.values()),
         *(link for part in graph.subgraphs.values() for link in part.outputs.values() if link),
     ]
-    used = {link.port: link for link in links if link.node == name}
+    each = graph.nodes[name].each if name in graph.nodes else None
+    used = {k.port: k for k in links if k.node == name and not (each and k.port == CROPS)}
     old = graph.output_names(name)
     if not used and old:
         used = {port: Link(name, port) for port in old[:1]}
     if bool(old) != bool(kind.outputs):
         return None
     for output, given in ports_at(graph, used).items():
-        is_default = output == _default_output(old, name in graph.subgraphs)
-        default = _default_output(list(kind.outputs), kind.is_graph) if is_default else None
+        is_default = output == _default_output(old, name in graph.subgraphs or bool(each))
+        default = (
+            _default_output(list(kind.outputs), kind.is_graph or bool(each)) if is_default else None
+        )
         new = kind.outputs.get(default or output)
-        if new is None or not feeds(new, given):
+        if not (new and (_are_alike(new, each.ports[output]) if each else feeds(new, given))):
             return None
-    sources, wiring = ports_at(graph, block.links), {}
+    own = {port: link for port, link in block.links.items() if not (each and port == OF)}
+    sources, wiring = ports_at(graph, own), {}
     for port in kind.inputs.values():
         fitting = [old_port for old_port, source in sources.items() if feeds(source, port)]
         free = [n for n in fitting if n not in kind.inputs and not port.optional]
@@ -64,7 +71,12 @@ def wiring_in_place_of(graph: Graph, name: str, kind: Kind) -> dict[str, Link] |
             if not inputs:
                 return None
             wiring[port.name] = Link("", inputs[0])
-    return wiring
+    return None if each and all(kind.inputs[p].kind is not Image for p in wiring) else wiring
+
+
+def _are_alike(*ports: Port) -> bool:
+    """Whether `each` makes the same of these outputs: a column, detections, tracks or a picture."""
+    return len({(is_found(port), port.kind is Tracks, port.kind is Image) for port in ports}) == 1
 
 
 def _default_output(ports: list[str], is_graph: bool) -> str | None:

@@ -61,5 +61,7 @@ def _steps(name: str, entry: dict[str, Any] | None) -> Iterator[str]:
     else:
         for port, source in entry.get("inputs", {}).items():
             yield f"wire {source} to {name}" if source else f"disconnect {name}.{port}"
+        if "each" in entry:
+            yield f"run {name} on each of {entry['each']['of']}"
         for key, value in entry.get("params", {}).items():
             yield f"set {name}.{key} to {value}"

@@ -8,21 +8,18 @@ from typing import Any
 
 from ..errors import InputError, Place
 from ..graph import Graph
+from ..graph.each import EachKeys
 from ..graph.located import bare
-from ..graph.model import Block, PlacedNode, Subgraph
+from ..graph.model import OF, Block, PlacedNode, Subgraph
+from ..graph.setting_keys import setting_keys
 from ..graph.writing import flow
+from ..messages import Tracks
 from ..models import ModelName, catalogue
-from ..node.base import create
+from ..node.base import create, parameters_of
 from ..node.params import Parameter, plain
 
 # A slider for an open range reaches this many times the default.
 _REACH, _STEPS = 4, 100
-
-
-def setting_keys(setting: str) -> list[str]:
-    """Return the keys under which a file holds what `--set` calls `setting`."""
-    block, _, name = setting.rpartition(".")
-    return ["nodes", block, "params", name] if block else ["params", name]
 
 
 def keys_of(graph: Graph, block: Block, name: str) -> list[str]:
@@ -48,6 +45,12 @@ def block_controls(graph: Graph, block: Block) -> list[dict[str, Any]]:
             if item.place in declared or not isinstance(item.value, int | float)
         ]
     assert isinstance(block, PlacedNode)
+    if each := block.each:
+        keys = parameters_of(EachKeys).items() if block.inputs[OF].kind is Tracks else ()
+        return block_controls(each.body, each.body.block(block.name)) + [
+            _control(f"each.{key}", known, getattr(each, key), ["nodes", block.name, "each", key])
+            for key, known in keys
+        ]
     controls = []
     for name, parameter in block.spec.params.items():
         item = block.given.get(name)
@@ -82,7 +85,7 @@ def _declared(graph: Graph) -> dict[Place, Parameter]:
     """Map each place where a value is written to the first node parameter that takes it."""
     return {
         item.place: node.spec.params[name]
-        for node in reversed(graph.nodes.values())
+        for node in reversed(graph.at_work())
         for name, item in node.given.items()
         if name in node.spec.params
     }

@@ -11,6 +11,7 @@ from ..graph.controls import ports_of
 from ..graph.entries import OLD_LIST_PORTS, source_name
 from ..graph.kinds import Kind, feeds
 from ..graph.located import bare, parse_option
+from ..graph.model import OF
 from ..graph.roles import ROLES
 from ..graph.stages import lies_in
 from ..graph.upstream import upstream
@@ -53,7 +54,7 @@ class Rewiring:
             if value != block.type_name and type_keys(self.graph, block) == list(keys):
                 kind = kinds_for(self.graph).get(str(value))
                 self._forget_settings(name, kind.params if kind else block.given)
-        is_for_node = len(keys) == 4
+        is_for_node = len(keys) == 4 and keys[2] == "params"
         spelled = self._settings().get(f"{keys[1]}.{keys[3]}") if is_for_node else None
         self._write(spelled or keys, value)
 
@@ -71,6 +72,8 @@ class Rewiring:
 
     def disconnect(self, node: str, port: str) -> None:
         self._require_port(node, port)
+        if self._is_of(node, port):
+            raise InputError(f"'{node}' needs objects to crop. Wire others, or delete its `each`.")
         if not self._rewrite_list(node, port, None):
             self._take_out(keys := _keys(node, port))
             outputs = () if node else self._document.entries(self.text).outputs
@@ -127,7 +130,8 @@ class Rewiring:
         self._write(["nodes", name, "inputs"], inputs or MISSING)
         block = self.graph.blocks.get(name)
         for port in [port for port in ports_of(block) if port in block.links] if block else ():
-            self._find_suitable_source(name, port)
+            if not self._is_of(name, port):
+                self._find_suitable_source(name, port)
 
     def remove_all(self, names: list[str]) -> None:
         for name in names:
@@ -169,7 +173,7 @@ class Rewiring:
             delayed = (replace(source, delay=source.delay + old.delay) for source in fitting)
             if link := self._first_valid(delayed, node, port):
                 self._wire(node, port, link)
-            else:
+            elif not self._is_of(node, port):
                 self.disconnect(node, port)
         file = self._document.entries(self.text)
         for other in (n for n, entry in file.nodes.items() if source_name(entry.when) == name):
@@ -234,10 +238,15 @@ class Rewiring:
         """Whether another file may also have an entry for this node."""
         return "/" in node or self.graph.parent is not None
 
+    def _is_of(self, node: str, port: str) -> bool:
+        """Whether this is the input for the objects of `each`, which is written there."""
+        return bool(node) and port == OF and self.graph.block(node).has_each
+
     def _wire(self, node: str, port: str, link: Link) -> None:
         if self._rewrite_list(node, port, link):
             return
-        keys, written = _keys(node, port), reference(self.graph, link)
+        keys = ["nodes", node, "each", OF] if self._is_of(node, port) else _keys(node, port)
+        written = reference(self.graph, link)
         if self._is_inherited(node):
             # No override is needed for what the other file says anyway.
             self._take_out(keys)

@@ -13,6 +13,7 @@ from ..evaluate.scoring import score
 from ..graph import Graph
 from ..graph.catalog import is_installed
 from ..graph.schema import Schema, graph_schema
+from ..graph.setting_keys import setting_keys
 from ..labels import read_tracks
 from ..labels.folders import truth_file
 from ..messages import Tracks
@@ -25,7 +26,6 @@ from .document import Document
 from .evaluation import Evaluation
 from .kinds import imported_classes
 from .memory import Memory
-from .parameters import setting_keys
 from .rewiring import Rewiring
 
 

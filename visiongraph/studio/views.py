@@ -5,15 +5,30 @@ from typing import Any
 
 import numpy as np
 
+from ..draw.captions import as_text
 from ..draw.overlay import TRAIL_SECONDS, Overlay, backdrop
+from ..draw.sheet import crop_ids, ids_behind, sheet
 from ..draw.values import drawn, pairs_drawn, pairs_fit, pairs_in, rows_behind
 from ..graph import Link
 from ..media.pictures import fitted
-from ..messages import Costs, Detections, Frame, Image, Mask, Matches, Status, Table, Tracks
+from ..messages import (
+    Costs,
+    Detections,
+    Frame,
+    Image,
+    Mask,
+    Matches,
+    Status,
+    Table,
+    TrackNumbering,
+    Tracks,
+)
 from ..messages.arrays import Array
+from ..messages.crops import Crops
 from ..messages.jsonl import jsonable
 from ..messages.raster import Raster
 from ..pages.html import picture_url
+from ..text import counted
 from .evaluation import Evaluation, NotYetError
 
 SIDE = 960
@@ -55,6 +70,8 @@ def _value(
     run: Evaluation, link: Link, turn: int, frame: Frame, image: Image
 ) -> tuple[Array, dict[str, Any]]:
     value = run.value(link, turn)
+    if isinstance(value, Crops):
+        return _sheet(run, link, turn, value, image)
     if isinstance(value, Matches | Costs):
         sides = (rows_behind(run.graph, link, kind) for kind in (Tracks, Detections))
         tracks, found = (side and run.value(side, turn) for side in sides)
@@ -68,6 +85,24 @@ def _value(
     return drawn(value, frame, image), _details(value)
 
 
+def _sheet(
+    run: Evaluation, link: Link, turn: int, crops: Crops, image: Image
+) -> tuple[Array, dict[str, Any]]:
+    ids = None
+    if tracks := ids_behind(run.graph, link):
+        numbering = TrackNumbering()
+        for earlier in range(turn + 1):
+            numbering(run.value(tracks, earlier) or Tracks.empty())
+        ids = crop_ids(crops, numbering)
+    names = list(dict.fromkeys(name for crop in crops.crops for name in crop.values))
+    rows = [
+        [key or "" if ids else key, *(as_text(crop.values.get(name)) for name in names)]
+        for key, crop in zip(ids or [crop.key for crop in crops.crops], crops.crops, strict=True)
+    ]
+    table = [["id" if tracks else "row", *names], *rows[:_MOST_ROWS]]
+    return sheet(crops, ids, image.size), {"summary": counted(len(rows), "crop"), "table": table}
+
+
 def _details(value: Any) -> dict[str, Any]:
     kind = type(value).__name__
     if isinstance(value, Table):
@@ -79,6 +114,8 @@ def _details(value: Any) -> dict[str, Any]:
         return {"summary": "{}, {} x {}{}".format(kind, *value.size, more)}
     if value is None or hasattr(value, "picture"):
         return {"summary": "nothing on this frame" if value is None else kind}
+    if isinstance(value, Crops):
+        return {"summary": counted(len(value.crops), "crop")}
     text = json.dumps(jsonable(value), ensure_ascii=False)
     return {"summary": kind, "text": text[:_MOST_CHARACTERS]}
 

@@ -9,6 +9,8 @@ import yaml
 
 from ..errors import InputError
 from ..graph import Graph
+from ..graph.each import EachKeys
+from ..node.base import parameters_of
 from ..node.params import Parameter
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
@@ -70,8 +72,21 @@ def _split(listed: str) -> list[str]:
 
 
 def _parameter(name: str, graph: Graph) -> Parameter | None:
-    node, _, key = name.rpartition(".")
-    return graph.nodes[node].spec.params.get(key) if node in graph.nodes else None
+    return _parameters(graph).get(name, (None,))[0]
+
+
+def _parameters(graph: Graph) -> dict[str, tuple[Parameter, Any]]:
+    """The nodes' parameters and keys of `each` with their values, by their names for `--set`."""
+    return {
+        f"{node.name}.{key}": (parameter, node.params.get(key))
+        for node in graph.at_work()
+        for key, parameter in node.spec.params.items()
+    } | {
+        f"{node.name}.each.{key}": (parameter, getattr(node.each, key))
+        for node in graph.nodes.values()
+        for key, parameter in parameters_of(EachKeys).items()
+        if node.each
+    }
 
 
 def _declared(name: str, parameter: Parameter | None, graph: Graph) -> Dimension:
@@ -87,7 +102,7 @@ def _declared(name: str, parameter: Parameter | None, graph: Graph) -> Dimension
     if not parameter.kinds <= {int, float}:
         raise refusal
     bounds, whole = parameter.bounds, parameter.kinds == {int}
-    now = graph.nodes[name.rpartition(".")[0]].params[parameter.name] or 0
+    now = _parameters(graph)[name][1] or 0
     low = bounds.get("ge", bounds.get("gt", -math.inf))
     high = bounds.get("le", bounds.get("lt", math.inf))
     if 0 < now < math.inf and high - low > max(_WIDEST * now, 1):

@@ -1,6 +1,7 @@
 """What a sweep writes: its table, its plot and its best graph."""
 
 from collections.abc import Sequence
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from ..graph import Graph
 from ..graph.catalog import find_graph, installed_graphs, looks_like_path
 from ..graph.file import FORMAT_VERSION
 from ..graph.located import bare, parse_option
+from ..graph.setting_keys import setting_keys
 from ..labels.write import csv_text
 from ..pages.index import INDEX_FILE, write_index
 from ..paths import expanded, seen_from
@@ -90,9 +92,8 @@ def _best_graph(folder: Path, sweep: Sweep, best: Row) -> str:
     }
     for name, text in source.settings.items():
         value = _portable(parse_option(text, name), built, source.folder, folder)
-        block, _, parameter = name.rpartition(".")
-        owner = graph.setdefault("nodes", {}).setdefault(block, {}) if block else graph
-        owner.setdefault("params", {})[parameter] = value
+        *outer, key = setting_keys(name)
+        reduce(lambda holder, step: holder.setdefault(step, {}), outer, graph)[key] = value
     return yaml.safe_dump(graph, sort_keys=False, allow_unicode=True)
 
 

@@ -15,7 +15,7 @@ from ...node.registry import installed_specs
 from ...node.types import fits
 from ..blame import is_users
 from ..faults import BadInput
-from ..model import Block, Graph, Link, PlacedNode
+from ..model import OF, Block, Graph, Link, PlacedNode
 from ..upstream import FRAME, Wire, given_at, upstream
 from .draft import Edit
 
@@ -270,12 +270,13 @@ class _Editor:
         return next(path for path in paths if path not in self._blocks)
 
     def _all_rewired(self, wires: Iterable[tuple[Block, str, Link | None]]) -> Edit:
-        inputs: dict[str, dict[str, Any]] = {}
+        edit: dict[str, dict[str, Any]] = {}
         for block, port, link in wires:
             listed = block.inputs[port].list_name
             places = [name for name, other in block.inputs.items() if listed and other.list_name]
             links = (link if name == port else block.links.get(name) for name in places or [port])
             texts = [str(outer) for outer in map(self._outside, links) if outer]
             written = texts if listed else next(iter(texts), None)
-            inputs.setdefault(block.name, {})[listed or port] = written
-        return {name: {"inputs": ports} for name, ports in inputs.items()}
+            section = "each" if block.has_each and port == OF else "inputs"
+            edit.setdefault(block.name, {}).setdefault(section, {})[listed or port] = written
+        return edit

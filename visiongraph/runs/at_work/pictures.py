@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from ...diagram import Picture
+from ...draw.sheet import sheet
 from ...draw.values import drawn, pairs_drawn, pairs_fit, pairs_in
 from ...graph.writing import flow
 from ...media.pictures import encoded, fitted
@@ -22,6 +23,7 @@ from ...messages import (
     Tracks,
 )
 from ...messages.arrays import Array
+from ...messages.crops import Crops
 from ...messages.jsonl import jsonable
 from ...node.registry import snake_case
 from ...text import counted
@@ -75,6 +77,8 @@ def _pixels(output: StageOutput, image: Image, window: Array, public_ids: dict[i
             left, top, right, bottom = _corners(window, pixels)
             cv2.rectangle(pixels, (left, top), (right, bottom), _WINDOW_COLOUR, 2)
         return pixels
+    if isinstance(value, Crops):
+        return sheet(value, output.ids, fitted(image, _SIDE).size, _WEIGHT)
     image = fitted(image.to("bgr"), round(zoom * _SIDE))
     tracks, found = output.tracks, output.detections
     if isinstance(value, Matches | Costs) and tracks and found and pairs_fit(value, tracks, found):
@@ -111,6 +115,8 @@ def _caption(output: StageOutput) -> str:
         return counted(len(value), "detection")
     if isinstance(value, Matches | Costs):
         return counted(len(pairs_in(value)), "pair")
+    if isinstance(value, Crops):
+        return counted(len(value.crops), "crop")
     if isinstance(value, Mask):
         return f"a mask, {value.pixels.mean():.0%} set"
     if isinstance(value, Image):

@@ -7,14 +7,27 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...diagram import stages_of
+from ...draw.sheet import crop_ids, ids_behind
 from ...draw.values import rows_behind
 from ...errors import InputError
 from ...graph import Graph, Link
 from ...graph.controls import WHEN, controls_of
+from ...graph.model import CROPS
 from ...graph.stages import title_of
 from ...inputs.feed import Feed
 from ...media.live.stream_in import is_address
-from ...messages import CameraMotion, Costs, Detections, Frame, Image, Matches, Status, Tracks
+from ...messages import (
+    CameraMotion,
+    Costs,
+    Detections,
+    Frame,
+    Image,
+    Matches,
+    Status,
+    TrackNumbering,
+    Tracks,
+)
+from ...messages.crops import Crops
 from ...pipeline.pull import Run, Watch
 from ...pipeline.result import Result, append_results
 from ...runtime.plan import plan_for
@@ -36,6 +49,8 @@ class StageOutput:
     tracks: Tracks | None = None
     detections: Detections | None = None
     """With `tracks`, the tables that a value of matches or costs indexes."""
+    ids: list[int] | None = None
+    """For crops of tracks, their ids in the results."""
 
 
 @dataclass
@@ -62,6 +77,7 @@ def stage_values(graph: Graph, source: str, inputs: Mapping[str, str], index: in
     feed = Feed(graph.inputs, source, inputs, to_edit=bool(graph.edited_input))
     outputs: dict[str, StageOutput] = {}
     public_ids: dict[int, int] = {}
+    numberings = {title: TrackNumbering() for title in wanted}
     with closing(Run(plan, feed, worker_count(None), Watch())) as run:
         if feed.length is not None and index >= feed.length:
             raise _no_such_frame(source, index, feed.length)
@@ -70,6 +86,9 @@ def stage_values(graph: Graph, source: str, inputs: Mapping[str, str], index: in
             public_ids |= _ids_in(graph, result)
             for title, roles in wanted.items():
                 values = {role: result.taps[str(link)] for role, link in roles.items()}
+                if "ids" in values:
+                    numberings[title](values["ids"] or Tracks.empty())
+                    values["ids"] = crop_ids(values["value"], numberings[title])
                 if _has_run(values):
                     shown = {role: v for role, v in values.items() if not role.startswith(WHEN)}
                     is_result = roles["value"] in results
@@ -97,16 +116,20 @@ def _shown_links(graph: Graph) -> Iterator[tuple[str, Link]]:
             Link(name, port) for name in reversed(names) for port in graph.output_names(name)
         )
         links = [link for link in map(graph.trace, written) if link and link.node in running]
+        links = [link for link in links if graph.port_at(link).kind is not Crops]
         links.sort(
             key=lambda k: (graph.port_at(k).kind in _PLAIN_KINDS, (k.node, k.port) not in used)
         )
-        yield from ((title, link) for link in links[:1])
+        for link in links[:1]:
+            # Crops would show what the output `video` hides.
+            has_sheet = graph.nodes[link.node].each and not graph.edited_input
+            yield title, Link(link.node, CROPS) if has_sheet else link
 
 
 def _wanted(graph: Graph, link: Link) -> dict[str, Link]:
     """Return the link and the other links needed to draw its value, by role."""
     pictures = (Link("", name) for name, port in graph.inputs.items() if port.kind is Image)
-    wanted = {"value": link, "image": next(pictures, None)}
+    wanted = {"value": link, "image": next(pictures, None), "ids": ids_behind(graph, link)}
     # What the output `video` hides must not show in a figure.
     if edited := graph.edited_input:
         wanted |= {"image": edited} | (
@@ -116,7 +139,7 @@ def _wanted(graph: Graph, link: Link) -> dict[str, Link]:
         wanted["tracks"] = rows_behind(graph, link, Tracks)
         wanted["detections"] = rows_behind(graph, link, Detections)
     # A skipped step hands its tracks on, and those are up to date.
-    if graph.port_at(link).kind is not Tracks:
+    if graph.port_at(link).kind not in (Tracks, Crops):
         whens = controls_of(graph, graph.nodes[link.node], WHEN)
         wanted |= {f"{WHEN}{number}": when for number, when in enumerate(whens)}
     return {role: source for role, source in wanted.items() if source}
