@@ -109,7 +109,7 @@ class Caching:
                 unit_draft.warnings = self._warnings_behind(unit)
                 nodes = (self._stations[name].step.node for name in unit.nodes)
                 # What a node puts into the run's folder or its report would be missing next time.
-                if any(b and {"folder", "_run_findings"} & {*vars(b.node)} for b in nodes):
+                if any(b and ("folder" in vars(b.node) or b.node._run_findings) for b in nodes):
                     unit_draft.discard()
             for draft in self._drafts:
                 draft.commit()
