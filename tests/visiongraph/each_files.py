@@ -17,7 +17,12 @@ nodes:
 outputs: {value: inner}
 """
 _NODES = """\
-from visiongraph import Detections, Image, as_node
+from visiongraph import Detections, Image, Node, as_node
+
+class Worried(Node):
+    def process(self, image: Image) -> int:
+        self.warn("too dark")
+        return 0
 
 @as_node
 def level(image: Image, add: int = 0) -> int:

@@ -154,6 +154,15 @@ def test_the_cache_misses_when_anything_under_each_changes(cli, sequence, monkey
     assert calls()[0]
 
 
+def test_the_cache_repeats_a_warning_from_under_each(cli, sequence, monkeypatch):
+    monkeypatch.setattr("visiongraph.storage.cache.run.Caching._allowance", lambda *_: np.inf)
+    monkeypatch.setenv("VISIONGRAPH_CACHE", str(Path("cache").absolute()))
+    Path("g.yaml").write_text(GRAPH.replace("type: level", "type: Worried"))
+    for out in "ab":
+        succeeds(cli("run", "g.yaml", sequence, "--out", out, "--cache", "--no-video"))
+        assert "node 'shade': too dark" in Path(out, "run.json").read_text()
+
+
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [

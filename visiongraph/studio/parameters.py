@@ -117,7 +117,8 @@ def _range(parameter: Parameter, value: float) -> dict[str, float]:
     # A power of two, so that the range does not creep while the slider moves.
     needed = 2 ** math.ceil(math.log2(abs(value))) if value else 0
     reach = max(_REACH * abs(usual) or (10 if whole else 1), needed, 1)
-    reach = max(reach, 10) if whole else reach
+    # A time without a default has no scale of its own.
+    reach = max(reach, 10) if whole or (parameter.name == "seconds" and not usual) else reach
     low = max(bounds.get("ge", bounds.get("gt", -math.inf)), -reach)
     high = min(bounds.get("le", bounds.get("lt", math.inf)), max(reach, low + 1))
     step = 1 if whole else 10 ** math.floor(math.log10((high - low or 1) / _STEPS))

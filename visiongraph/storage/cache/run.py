@@ -103,8 +103,10 @@ class Caching:
         for name, message in self._stored_warnings:
             if plan.warnings.setdefault(message, self) is self:
                 log.warning("node '%s': %s", name, message)
+        earlier = {*plan.warnings}
         try:
             yield read
+            self._note_inner_warnings([said for said in plan.warnings if said not in earlier])
             for unit_draft, (unit, _) in zip(self._drafts, self._missing, strict=False):
                 unit_draft.warnings = self._warnings_behind(unit)
                 nodes = (self._stations[name].step.node for name in unit.nodes)
@@ -146,6 +148,12 @@ class Caching:
     def _warn(self, warn: Callable[[str], None], name: str, message: str) -> None:
         self._new_warnings[name, message] = None
         warn(message)
+
+    def _note_inner_warnings(self, messages: list[str]) -> None:
+        """What no step of the plan has said came from under an `each`, so keep it with those."""
+        known = {message for _, message in self._new_warnings}
+        for name in (name for name in self._stations if self._graph.nodes[name].each):
+            self._new_warnings |= {(name, said): None for said in messages if said not in known}
 
     def _warnings_behind(self, unit: Unit) -> list[tuple[str, str]]:
         """The warnings of a unit and of all nodes upstream, since a cache hit skips those too."""
