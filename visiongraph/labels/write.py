@@ -1,9 +1,9 @@
 """Tracks and detections as text. All three formats count frames and pixels from 1."""
 
 import csv
-import io
 import json
 from collections.abc import Collection
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -118,9 +118,10 @@ class CsvRows:
 
 def csv_text(rows: list[list[Any]]) -> str:
     """The rows as CSV, with text escaped so that a spreadsheet does not run it as a formula."""
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([map(_cell, row) for row in rows])
-    return text.getvalue()
+    lines: list[str] = []
+    # Early Python 3.11 quotes a carriage return only if the line end has one, as the default does.
+    csv.writer(SimpleNamespace(write=lines.append)).writerows(map(_cell, row) for row in rows)
+    return "".join(line.removesuffix("\r\n") + "\n" for line in lines)
 
 
 def _cell(value: Any) -> Any:
