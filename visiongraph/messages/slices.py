@@ -16,6 +16,8 @@ def slice_matrix(part: Array, whole: Array) -> Floats | None:
     if not np.may_share_memory(part, whole):
         if part.base.shape[:2] != whole.shape[:2] or not part.base.flags.c_contiguous:
             return None
+        if 0 < part.strides[0] < part.strides[1] and _is_stored_transposed(part.base, whole):
+            return None
         whole = part.base
     row, column = whole.strides[:2]
     if not row or not column:
@@ -35,3 +37,15 @@ def slice_matrix(part: Array, whole: Array) -> Floats | None:
     # Along a flipped axis, the slice begins at the far edge of its first pixel.
     corner = first + (linear.sum(axis=1) < 0)
     return np.vstack([np.column_stack([linear, corner]), (0.0, 0.0, 1.0)])
+
+
+def _is_stored_transposed(copy: Array, whole: Array) -> bool:
+    """Whether a square copy holds the picture column by column, as `np.apply_along_axis` makes it.
+
+    Its strides are those of a picture that was really transposed, so only the pixels can tell.
+    """
+    if copy.shape[0] != copy.shape[1]:
+        return False
+    own, theirs = (one.mean(axis=tuple(range(2, one.ndim))) for one in (copy, whole))
+    theirs = theirs - theirs.mean()
+    return bool(abs((own.T * theirs).sum()) > abs((own * theirs).sum()))

@@ -81,7 +81,9 @@ class View:
     def points_from_input(self, points: ArrayLike) -> Floats:
         """The inverse of `points_to_input`."""
         moved = self.outer.points_from_input(points) if self.outer else np.asarray(points, float)
-        moved = _undistorted(moved, self.lens) if self.lens and moved.size else moved
+        moved = (
+            _undistorted(moved, self.lens, self.outer_size) if self.lens and moved.size else moved
+        )
         return _projected(moved, np.linalg.inv(np.reshape(self.matrix, (3, 3))))
 
 
@@ -130,7 +132,7 @@ def _distorted(points: Array, lens: tuple[float, ...]) -> Floats:
     return np.stack([across * fx + cx + 0.5, down * fy + cy + 0.5], axis=-1)
 
 
-def _undistorted(points: Array, lens: tuple[float, ...]) -> Floats:
+def _undistorted(points: Array, lens: tuple[float, ...], size: Size) -> Floats:
     import cv2
 
     fx, fy, cx, cy, *coefficients = lens
@@ -140,4 +142,10 @@ def _undistorted(points: Array, lens: tuple[float, ...]) -> Floats:
     until = cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 100, 1e-6
     flat = np.ascontiguousarray(points).reshape(-1, 1, 2)
     moved = undistort(flat, camera, np.array(coefficients), R=np.eye(3), P=camera, criteria=until)
+    # A wide lens's model may never reach the picture's corners, and OpenCV then gives any point.
+    # Those go just outside the view, in their own direction.
+    lost = ~(abs(_distorted(moved, lens) - flat).max(axis=-1) < 0.5)
+    centre = camera[:2, 2]
+    rays, reach = flat[lost] - centre, np.hypot(*np.maximum(centre, size - centre)) + 1
+    moved[lost] = centre + rays * np.maximum(reach / np.linalg.norm(rays, axis=1)[:, None], 1)
     return np.asarray(moved).reshape(points.shape)

@@ -52,6 +52,19 @@ def test_a_slice_of_every_other_pixel_is_a_resize():
     assert (half.view, half.scale) == (None, (0.5, 0.5))
 
 
+def test_a_square_copy_in_column_order_is_not_taken_for_a_transposition():
+    image = Image(np.random.default_rng(0).integers(0, 256, (32, 32, 3), np.uint8))
+    grey = image.to("grey").pixels
+    for made in (
+        np.apply_along_axis(np.invert, 0, grey),
+        image.pixels[:, np.arange(32)],
+        cv2.blur(grey.T, (3, 1)).T,
+    ):
+        assert image.with_pixels(made).view is None
+    for made in (grey.T, (grey < 128).T.view(np.uint8)):
+        assert image.with_pixels(made).view.points_to_input([3, 20]).tolist() == [20, 3]
+
+
 def test_crop_resize_rotate_and_crop_compose():
     image = through(Crop(box=(10, 20, 110, 80)))
     image = image.with_pixels(cv2.resize(image.pixels, (200, 180)))
@@ -103,6 +116,17 @@ def test_undistorting_agrees_with_opencv():
     rays = np.column_stack([np.random.default_rng(0).uniform(-0.4, 0.4, (50, 2)), np.ones(50)])
     seen, _ = cv2.projectPoints(rays, np.zeros(3), np.zeros(3), camera, np.array(LENS))
     assert np.allclose(image.view.points_to_input((rays @ camera.T)[:, :2] + 0.5), seen[:, 0] + 0.5)
+
+
+@pytest.mark.parametrize("lens", [[-0.4, 0, 0, 0], [-0.35, 0.15, 0, 0, -0.035]])
+def test_corners_that_a_wide_lens_never_shows_stay_out_of_its_view(lens):
+    image = through(Undistort(camera_matrix=((60, 0, 60), (0, 60, 45), (0, 0, 1)), distortion=lens))
+    back = Mask(np.ones((HEIGHT, WIDTH)), view=image.view).like(PLACES)
+    radii = np.linalg.norm(PLACES.pixels[..., :2] - (60, 45), axis=2)
+    farthest = np.linalg.norm(claimed_places(image) - (60, 45), axis=2).max()
+    assert (radii > farthest + 1).any()
+    assert not back[radii > farthest + 1].any()
+    assert back[radii < 30].all()
 
 
 @pytest.mark.parametrize(
