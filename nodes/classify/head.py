@@ -8,6 +8,8 @@ _RESHAPING = {
     *("Identity", "Reshape", "Flatten", "Squeeze", "Unsqueeze"),
     *("Cast", "QuantizeLinear", "DequantizeLinear"),
 }
+# onnxruntime's quantiser has operators of its own, whose rounded results need not add up to 1.
+_PROBABILITIES = "Softmax", "Sigmoid", "QLinearSoftmax", "QLinearSigmoid"
 
 
 class Head:
@@ -23,4 +25,4 @@ class Head:
                 if operator not in _RESHAPING:
                     break
                 output = node.input[0]
-        self.gives_probabilities = operator in ("Softmax", "Sigmoid")
+        self.gives_probabilities = operator in _PROBABILITIES

@@ -80,6 +80,27 @@ def test_softmax_is_applied_only_where_the_model_has_none(caplog, head, params, 
     assert not caplog.records
 
 
+@pytest.mark.parametrize("head", ["Softmax", "Sigmoid"])
+def test_a_quantised_model_keeps_its_probabilities(head):
+    from onnxruntime import quantization
+
+    class Samples(quantization.CalibrationDataReader):
+        batches = iter([{"x": np.linspace(0, 1, 192, dtype=np.float32).reshape(1, 3, 8, 8)}])
+
+        def get_next(self):
+            return next(self.batches, None)
+
+    # With this many classes, the rounded probabilities are far from adding up to 1.
+    model = chain("Flatten", head)
+    expected = answer(model, normalisation="rgb-1").probabilities
+    form, kind = quantization.QuantFormat.QOperator, quantization.QuantType.QUInt8
+    quantization.quantize_static(model, "q.onnx", Samples(), form, activation_type=kind)
+    assert f"QLinear{head}" in [node.op_type for node in onnx.load("q.onnx").graph.node]
+    found = answer(Path("q.onnx").absolute(), normalisation="rgb-1").probabilities
+    assert found == pytest.approx(expected, abs=0.004)
+    assert found.max() / found.min() > 1.4
+
+
 def test_one_logit_is_a_choice_of_two():
     result = answer(constant_model(Path("m.onnx"), {"o": [[-np.log(3)]]}), labels=["no", "yes"])
     assert result[:2] == ("no", pytest.approx(0.75))
