@@ -269,5 +269,5 @@ def test_the_cache_knows_the_config_beside_the_model(cli):
         config({"label_names": [name] * 3})
         done = cli("run", "g.yaml", video, "--cache", "--out", name)
         assert done.exit_code == 0, done.output
-        [written] = Path(name).glob("kind.*")
+        [written] = Path(name).glob("kind.csv")
         assert name in written.read_text()
