@@ -57,7 +57,7 @@ def _megabytes(each: dict[str, object] | None, video: Path) -> float:
 def _kilobytes_for(tracks: int) -> float:
     ask = {"type": "Constant", "inputs": {"image": "image"}, "each": {"of": "tracks", "seconds": 1}}
     inputs = {"image": "Image", "tracks": "Tracks"}
-    graph = {"inputs": inputs, "nodes": {"ask": ask}, "outputs": {"seen": "ask.crops"}}
+    graph = {"inputs": inputs, "nodes": {"ask": ask}, "outputs": {"tracks": "ask"}}
     boxes = [[10 + 30 * n, 10, 30 + 30 * n, 50] for n in range(20)]
     frames = range(tracks // 10)
     tables = (Tracks(boxes, np.arange(20) + 20 * (n // 2)) for n in frames)
