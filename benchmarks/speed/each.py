@@ -22,7 +22,7 @@ class Constant(Node):
         return 1
 
 
-def _graph(folder: Path, each: dict[str, object] | None) -> Path:
+def _graph(folder: Path, each: dict[str, int] | None) -> Path:
     (folder / "mine.py").write_text(
         "from visiongraph import Image\ndef constant(image: Image) -> int:\n    return 1\n"
     )
@@ -46,7 +46,7 @@ def _share_and_tracks(graph: Path, video: Path) -> tuple[float, float]:
     return seconds / (run.seconds - seconds), float(tracks)
 
 
-def _megabytes(each: dict[str, object] | None, video: Path) -> float:
+def _megabytes(each: dict[str, int] | None, video: Path) -> float:
     with TemporaryDirectory() as name:
         folder = Path(name)
         return peak_megabytes(
@@ -75,7 +75,7 @@ def table() -> Table:
     for name, place in _CLIPS.items():
         video = next((DATA / place).glob("video.*"))
         without = _megabytes(None, video)
-        for each in ({"seconds": 1}, dict[str, object]()):
+        for each in ({"seconds": 1}, {}):
             with TemporaryDirectory() as folder:
                 share, tracks = _share_and_tracks(_graph(Path(folder), each), video)
             more = f"{_megabytes(each, video) - without:.0f} MB"

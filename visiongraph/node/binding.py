@@ -12,7 +12,7 @@ from ..messages import Detections, Frame, Table, Tracks
 from ..messages.arrays import take_over
 from ..messages.raster import Raster
 from .agreement import check_for
-from .arrays import ArrayPorts
+from .arrays import ArrayPorts, as_array
 from .base import Node
 from .copies import READ_ONLY, private_copy
 from .ports import Port
@@ -89,12 +89,12 @@ class BoundNode:
 
     @property
     def takes_batches(self) -> bool:
-        takes_inputs = None not in self.arguments and not self.spec.list_port
-        return self.node.stateless and takes_inputs and hasattr(self.node, "process_batch")
+        return self.node.stateless and hasattr(self.node, "process_batch")
 
     def call_batch(self, calls: list[list[Any]]) -> list[Outputs]:
         """Make several calls at once. `process_batch` takes a list for each input."""
-        lists = (list(map(private_copy, values)) for values in zip(*calls, strict=True))
+        columns = zip(self.spec.arguments, zip(*calls, strict=True), strict=True)
+        lists = ([(as_array if p.is_array else private_copy)(v) for v in c] for p, c in columns)
         results = list(self.node.process_batch(*lists))  # type: ignore[attr-defined]
         if len(results) != len(calls):
             raise ContractError(f"`process_batch` gave {len(results)} results for {len(calls)}.")

@@ -11,6 +11,7 @@ import networkx as nx
 
 from ..graph import Graph, Link
 from ..graph.controls import WHEN, controls_of, is_controlled
+from ..graph.model import PlacedNode
 from ..graph.public_ids import id_link_name, is_unshown, numbered_ports, with_id_links
 from ..messages import Detections, Frame, TrackNumbering, Tracks
 from ..messages.view import Viewed
@@ -122,72 +123,104 @@ def plan_for(
     The body of `each` is planned `within` the graph around it, and for every track `shared` has
     the stateless nodes.
     """
-    linked, wanted = with_id_links(graph), list(wanted)
-    needed = linked.needed(wanted, stand_ins)
-    position = {name: number for number, name in enumerate(graph.nodes)}
-    same_frame = linked.dependencies(with_previous=False)
-    order = [
-        n for n in nx.lexicographical_topological_sort(same_frame, position.get) if n in needed
-    ]
+    planning = _Planning(graph, list(wanted), seed, folder, stand_ins, live, shared or {})
+    return planning.planned(within.warnings if within else {})
 
-    # Each of these inputs has a step of its own, just before the node's.
-    numbered = {n: [] if n in stand_ins else numbered_ports(graph, graph.nodes[n]) for n in order}
-    waiting = {
-        n: [] if n in stand_ins else waiting_ports(graph, graph.nodes[n], live=live) for n in order
-    }
-    numbers = accumulate(1 + len(numbered[name]) + len(waiting[name]) for name in order)
-    plan = Plan(graph, _numbers=dict(zip(order, numbers, strict=True)))
-    plan.warnings = within.warnings if within else plan.warnings
-    readers, state = graph.dependencies(with_previous=True), _tracker_state(graph)
-    of_the_tracker = tracker_columns(graph)
-    plan.append(Step("input", tuple, ()))
-    for name in order:
-        if name in stand_ins:
-            plan.append(Step(name, stand_ins[name], (FRAME_TAG,)))
-            continue
-        placed = graph.nodes[name]
-        known = (shared or {}).get(name)
+
+@dataclass
+class _Planning:
+    graph: Graph
+    wanted: list[Link]
+    seed: int
+    folder: Path | None
+    stand_ins: Mapping[str, StandIn]
+    live: bool
+    shared: Mapping[str, BoundNode]
+
+    def planned(self, warnings: dict[str, object]) -> Plan:
+        graph = self.graph
+        self._linked = with_id_links(graph)
+        self._needed = self._linked.needed(self.wanted, self.stand_ins)
+        self._readers = graph.dependencies(with_previous=True)
+        self._state, self._tracker_columns = _tracker_state(graph), tracker_columns(graph)
+        position = {name: number for number, name in enumerate(graph.nodes)}
+        same_frame = self._linked.dependencies(with_previous=False)
+        ordered = nx.lexicographical_topological_sort(same_frame, position.get)
+        # Each of these inputs has a step of its own, just before the node's.
+        prepared = {name: self._prepared_ports(name) for name in ordered if name in self._needed}
+        numbers = accumulate(1 + len(ports) for ports in prepared.values())
+        plan = Plan(graph, warnings=warnings, _numbers=dict(zip(prepared, numbers, strict=True)))
+        plan.append(Step("input", tuple, ()))
+        for name, ports in prepared.items():
+            if name in self.stand_ins:
+                plan.append(Step(name, self.stand_ins[name], (FRAME_TAG,)))
+            else:
+                plan.append(self._with_prepared(plan, self._step(plan, graph.nodes[name]), ports))
+        plan._spaces = spaces = Spaces(graph)
+        for number, step in enumerate(plan.steps):
+            if step.node and spaces.seats:
+                plan.steps[number] = bordered(step, plan, spaces, working_columns(graph))
+        return plan
+
+    def _prepared_ports(self, name: str) -> list[str]:
+        """The inputs of tracks that get their public ids, and of pictures that must wait."""
+        graph, node = self.graph, self.graph.nodes[name]
+        if name in self.stand_ins:
+            return []
+        return numbered_ports(graph, node) + waiting_ports(graph, node, live=self.live)
+
+    def _bound(self, plan: Plan, placed: PlacedNode) -> BoundNode:
+        node: Node
         if placed.each:
             body = placed.each.body
-            planner = partial(plan_for, body, body.outputs.values(), seed, folder, {}, live=live)
-            node: Node = EachNode(graph, placed, partial(planner, within=plan), wanted, live=live)
+            given = body, body.outputs.values(), self.seed, self.folder
+            planner = partial(plan_for, *given, {}, live=self.live, within=plan)
+            node = EachNode(self.graph, placed, planner, self.wanted, live=self.live)
         else:
-            node = known.node if known else create(placed.spec.cls, placed.params)
-        node._warnings_given, node._run_is_live = plan.warnings, live
-        node._run_settings, node._run_tracker_columns = graph.settings(placed), of_the_tracker
-        # The pictures of built-in nodes need no measuring.
-        is_read = not needed.isdisjoint(readers[name]) and not is_built_in(placed)
-        bound = known or BoundNode(
-            node, name, seed, folder, spec=placed.spec, is_read=is_read, tracker_state=state
+            node = create(placed.spec.cls, placed.params)
+        node._warnings_given, node._run_is_live = plan.warnings, self.live
+        node._run_settings = self.graph.settings(placed)
+        node._run_tracker_columns = self._tracker_columns
+        is_read = not self._needed.isdisjoint(self._readers[placed.name])
+        return BoundNode(
+            *(node, placed.name, self.seed, self.folder),
+            spec=placed.spec,
+            # The pictures of built-in nodes need no measuring.
+            is_read=is_read and not is_built_in(placed),
+            tracker_state=self._state,
         )
-        if isinstance(node, EachNode):
-            wires = [FRAME_TAG, *(plan.wire(placed.links.get(port)) for port in placed.spec.inputs)]
-            step = Step(name, bound.call, (), node.ordered, bound)
-        elif is_controlled(placed):
-            call = Controlled(graph, placed, bound)
-            wires = [FRAME_TAG, *map(plan.wire, call.links)]
-            step = Step(name, call, (), call.ordered, bound, call.skips)
-        else:
-            links = placed.links
-            wires = [plan.wire(links.get(p.name)) if p else FRAME_TAG for p in bound.arguments]
-            step = Step(name, bound.call, (), not placed.spec.cls.stateless, bound)
-        for place, port in enumerate(bound.arguments, len(wires) - len(bound.arguments)):
-            if port and placed.each and port.name in waiting[name]:
+
+    def _step(self, plan: Plan, placed: PlacedNode) -> Step:
+        name, links = placed.name, placed.links
+        bound = self.shared.get(name) or self._bound(plan, placed)
+        if is_controlled(placed) and not placed.each:
+            call = Controlled(self.graph, placed, bound)
+            wires = FRAME_TAG, *map(plan.wire, call.links)
+            return Step(name, call, wires, call.ordered, bound, call.skips)
+        node = bound.node
+        ordered = node.ordered if isinstance(node, EachNode) else not node.stateless
+        read = (plan.wire(links.get(port.name)) if port else FRAME_TAG for port in bound.arguments)
+        return Step(name, bound.call, tuple(read), ordered, bound)
+
+    def _with_prepared(self, plan: Plan, step: Step, ports: list[str]) -> Step:
+        assert step.node is not None
+        placed, wires, arguments = self.graph.nodes[step.name], [*step.wires], step.node.arguments
+        for place, port in enumerate(arguments, len(wires) - len(arguments)):
+            if not port or port.name not in ports:
+                continue
+            if placed.each and not port.is_numbered:
                 hold = Waiting(placed.each.seconds).hold
                 wires[place] = plan.append(Step("hold", hold, (FRAME_TAG, wires[place])))
-            if port and port.name in numbered[name]:
-                output = plan.wire(linked.nodes[name].links.get(id_link_name(port.name)))
-                # Inside a subgraph, the user could do nothing about it.
-                if "/" not in name and is_unshown(graph, graph.sources(placed)[port.name]):
-                    node.warn(f"no output shows its input '{port.name}', so its ids match none.")
-                marking = partial(_marked, TrackNumbering())
-                wires[place] = plan.append(Step("ids", marking, (wires[place], output)))
-        plan.append(replace(step, wires=tuple(wires)))
-    plan._spaces = spaces = Spaces(graph)
-    for number, step in enumerate(plan.steps):
-        if step.node and spaces.seats:
-            plan.steps[number] = bordered(step, plan, spaces, working_columns(graph))
-    return plan
+                continue
+            output = plan.wire(self._linked.nodes[step.name].links.get(id_link_name(port.name)))
+            # Inside a subgraph, the user could do nothing about it.
+            is_on_top = "/" not in step.name
+            if is_on_top and is_unshown(self.graph, self.graph.sources(placed)[port.name]):
+                message = f"no output shows its input '{port.name}', so its ids match none."
+                step.node.node.warn(message)
+            marking = partial(_marked, TrackNumbering())
+            wires[place] = plan.append(Step("ids", marking, (wires[place], output)))
+        return replace(step, wires=tuple(wires))
 
 
 def working_columns(graph: Graph) -> frozenset[str]:

@@ -14,7 +14,6 @@ from ..anchors import Anchor, anchor_param, anchors, are_cut_off
 from .split import Split
 from .tally import SplitTally, Tally
 
-Shape = tuple[float, float, float, float] | list[tuple[float, float]]
 _FEWEST_PIXELS = 4
 
 

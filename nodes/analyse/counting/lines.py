@@ -7,7 +7,8 @@ import numpy as np
 from visiongraph import Frame, NumberedTracks, Param
 from visiongraph.toolkit import Array
 
-from .counter import Counting, Shape
+from ...declarations.places import Shape
+from .counter import Counting
 from .tally import Event, Tally
 
 

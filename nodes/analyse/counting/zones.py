@@ -4,18 +4,12 @@ import cv2
 import numpy as np
 
 from visiongraph import Frame, NumberedTracks, Param
-from visiongraph.toolkit import Array
 
-from ...declarations.places import outline_fault
-from .counter import Counting, Shape
+from ...declarations.places import Shape, area_fault, corners_of
+from .counter import Counting
 from .tally import Event, Tally
 
 _MEASURES = "inside", "entered", "most", "seconds"
-
-
-def _corners(zone: Shape) -> Array:
-    points = np.array(zone, float)
-    return points[[[0, 1], [2, 1], [2, 3], [0, 3]]] if points.shape == (4,) else points
 
 
 class Zones(Counting):
@@ -34,17 +28,12 @@ class Zones(Counting):
 
     def check_params(self) -> None:
         for name, zone in self.zones.items():
-            corners = _corners(zone)
-            if len(corners) < 3 or not np.isfinite(corners).all() or not np.ptp(corners, 0).all():
-                raise ValueError(
-                    f"the zone '{name}' needs an area: a box, or three or more corners"
-                )
-            if fault := outline_fault(corners):
+            if fault := area_fault(corners_of(zone)):
                 raise ValueError(f"the zone '{name}' {fault}")
 
     def start(self) -> None:
         super().start()
-        self._corners = {name: _corners(zone) for name, zone in self.zones.items()}
+        self._corners = {name: corners_of(zone) for name, zone in self.zones.items()}
         for name, corners in self._corners.items():
             if np.ndim(self.zones[name]) == 1 and (corners[2] < corners[0]).any():
                 self.warn(

@@ -256,7 +256,8 @@ class EachNode(Node):
                 value = crop.view.from_input(value)
             values.append(value)
         dt = frame.dt if thing.ran is None else frame.time - thing.ran
-        return replace(crop.view.from_input(frame), dt=dt), *values
+        width, height = map(round, crop.view.size)
+        return replace(frame, dt=dt, size=(width, height), bars=(0, 0), view=crop.view), *values
 
     def _lane(self, thing: _Object) -> Lane:
         if self._has_lanes and thing.lane is None:

@@ -1,17 +1,21 @@
 """The pictures that wait for a tracker's hindsight, without loss and in bounded memory."""
 
 import math
-import pickle
+import os
 import weakref
 from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+from io import BufferedRandom
 from tempfile import TemporaryFile
 from threading import RLock
-from typing import IO
+
+import numpy as np
 
 from ...messages import Frame
 from ...messages.raster import Raster
 
-MOST_BYTES = 165_000_000
+MOST_BYTES = 100_000_000
 """Further pictures wait in a temporary file."""
 _BYTES_A_SECOND, _LONGEST_GAP = 24e6, 0.25
 
@@ -29,11 +33,8 @@ def gap_between_pictures(frame: Frame, seconds: float | None) -> float:
 class Ticket:
     """Stands for a picture. Its room is free again once nothing refers to the ticket."""
 
-    def __init__(self, waiting: "Waiting", held: Raster | tuple[int, int]) -> None:
-        self._waiting, self._held = waiting, held
-
-    def take(self) -> Raster:
-        return self._held if isinstance(self._held, Raster) else self._waiting.read(*self._held)
+    def __init__(self, take: Callable[[], Raster]) -> None:
+        self.take = take
 
 
 class Waiting:
@@ -42,7 +43,7 @@ class Waiting:
     def __init__(self, seconds: float | None) -> None:
         self._seconds, self._period = seconds, -1
         self._bytes, self._lock = 0, RLock()
-        self._file: IO[bytes] | None = None
+        self._file: BufferedRandom | None = None
         self._free: dict[int, list[int]] = defaultdict(list)
 
     def hold(self, frame: Frame, picture: Raster | None) -> tuple[Ticket | None]:
@@ -57,17 +58,9 @@ class Waiting:
             if self._bytes + size > MOST_BYTES:
                 return (self._spilled(picture),)
             self._add(size)
-        ticket = Ticket(self, picture)
+        ticket = Ticket(lambda: picture)
         weakref.finalize(ticket, self._add, -size)
         return (ticket,)
-
-    def read(self, offset: int, length: int) -> Raster:
-        assert self._file is not None
-        with self._lock:
-            self._file.seek(offset)
-            data = self._file.read(length)
-        picture: Raster = pickle.loads(data)
-        return picture
 
     def _add(self, size: int) -> None:
         with self._lock:
@@ -77,10 +70,19 @@ class Waiting:
         if self._file is None:
             self._file = TemporaryFile()  # noqa: SIM115
             weakref.finalize(self, self._file.close)
-        data = pickle.dumps(picture, protocol=5)
-        free = self._free[len(data)]
-        offset = self._file.seek(free.pop()) if free else self._file.seek(0, 2)
-        self._file.write(data)
-        ticket = Ticket(self, (offset, len(data)))
+        file, shape, dtype = self._file, picture.pixels.shape, picture.pixels.dtype
+        free = self._free[picture.pixels.nbytes]
+        offset = file.seek(free.pop()) if free else file.seek(0, os.SEEK_END)
+        file.write(picture.pixels.data)
+        without_pixels = replace(picture, pixels=picture.pixels[:1, :1].copy())
+
+        def take() -> Raster:
+            pixels = np.empty(shape, dtype)
+            with self._lock:
+                file.seek(offset)
+                file.readinto(pixels.data)
+            return replace(without_pixels, pixels=pixels)
+
+        ticket = Ticket(take)
         weakref.finalize(ticket, free.append, offset)
         return ticket

@@ -84,7 +84,9 @@ def _described(node: PlacedNode, seed: int) -> list[Any] | None:
     if (code := code_digest(node.spec.cls)) is None:
         return None
     random = any(port.kind is np.random.Generator for port in node.spec.arguments)
-    return [code, _by_content(node.params), sorted(node.links), random and [seed]]
+    # What a function's array is stored as depends on its readers.
+    arrays = [port.kind.__name__ for port in node.spec.outputs.values() if port.is_array]
+    return [code, _by_content(node.params), sorted(node.links), random and [seed], *arrays]
 
 
 def _by_content(value: Any) -> Any:

@@ -84,7 +84,7 @@ class Caching:
             allowance = partial(self._allowance, unit, self._is_last_with_pixels(unit))
             draft = Draft(self._store, entries, self._source, allowance)
             self._drafts.append(draft)
-            plan.append(Step("cache", draft.add, tuple(map(plan.wire, ports))))
+            plan.append(Step("cache", draft.add, tuple(map(plan.edge, ports))))
         if self._tags:
             self._stored_tags = self._opened([self._tags])
             if not self._stored_tags:
