@@ -10,6 +10,7 @@ import pytest
 
 import visiongraph as vg
 from visiongraph.draw.sheet import sheet
+from visiongraph.graph.changes import changes_of
 from visiongraph.graph.loading import build_graph
 from visiongraph.graph.mend.candidates import _Editor
 from visiongraph.messages.crops import Crop, Crops
@@ -48,6 +49,15 @@ def test_a_graph_under_each_names_its_nodes(cli):
     Path("g.yaml").write_text(GRAPH.replace("type: level", "type: ./part.yaml"))
     succeeds(cli("draw", "g.yaml", "-o", "g.dot"))
     assert "runs inner" in Path("g.dot").read_text()
+
+
+@pytest.mark.parametrize("kind", ["level", "./part.yaml"])
+def test_changes_name_the_key_of_each_that_differs(kind):
+    Path("g.yaml").write_text(GRAPH.replace("type: level", f"type: {kind}"))
+    Path("v.yaml").write_text("extends: g.yaml")
+    assert not changes_of(build_graph("v.yaml")).changed
+    changes = changes_of(build_graph("v.yaml", {"shade.each.seconds": 2}))
+    assert changes.changed == {"shade": ["each.seconds: 1 \u2192 2"]}
 
 
 @pytest.mark.parametrize("count", [0, 1, 7, 200])

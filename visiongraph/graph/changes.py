@@ -76,16 +76,32 @@ def _rewired(old: dict[str, Link], new: dict[str, Link]) -> list[str]:
 def _differences(old: Block, new: Block, wires: list[str]) -> list[str]:
     if old.type_name != new.type_name:
         return [f"was {old.type_name}"]
-    if isinstance(old, PlacedNode) and isinstance(new, PlacedNode) and old.spec != new.spec:
+    if old.has_each != new.has_each:
+        return ["each is new" if new.has_each else "each is gone"]
+    code = [[n.spec for n in b.at_work] for b in (old, new) if isinstance(b, PlacedNode)]
+    if code and code[0] != code[-1]:
         return ["has other code"]
+    before = _settings(old)
     values = [
-        f"{name}: {_shown(old.params.get(name))} \u2192 {_shown(value)}"
-        for name, value in new.params.items()
-        if plain(old.params.get(name)) != plain(value)
+        f"{name}: {_shown(before.get(name))} \u2192 {_shown(value)}"
+        for name, value in _settings(new).items()
+        if plain(before.get(name)) != plain(value)
     ]
     return values + [
         f"{port.strip('()')} \u2190 {new.links.get(port, 'nothing')}" for port in wires
     ]
+
+
+def _settings(block: Block) -> dict[str, Any]:
+    """The block's parameters, and with `each` also its keys and the parameters inside it."""
+    if not (isinstance(block, PlacedNode) and block.each):
+        return block.params
+    inner = {
+        f"{node.name}.{name}"[len(block.name) + 1 :]: value
+        for node in block.each.body.nodes.values()
+        for name, value in _settings(node).items()
+    }
+    return inner | {"each.seconds": block.each.seconds, "each.keep": block.each.keep}
 
 
 def _shown(value: Any) -> str:

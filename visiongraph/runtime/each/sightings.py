@@ -21,7 +21,7 @@ def _are_cut_off(boxes: Floats, frame: Frame, image: Image) -> Bools:
         [inside] = image.from_input(np.array([[*frame.bars, *np.subtract(frame.size, frame.bars)]]))
         low, high = np.maximum(low, inside[:2]), np.minimum(high, inside[2:])
     placed = image.from_input(boxes)
-    margin = np.maximum(_NEAR_THE_EDGE * (placed[:, 2:] - placed[:, :2]), 1)
+    margin = (_NEAR_THE_EDGE * (placed[:, 2:] - placed[:, :2]).max(1, keepdims=True)).clip(1)
     return np.asarray(((placed[:, :2] < low + margin) | (placed[:, 2:] > high - margin)).any(1))
 
 
