@@ -109,6 +109,7 @@ def node_failure(node: str, when: int | str, cause: BaseException, hint: str = "
         hint += " (messages never change: work on a .copy(), and return a new one or with_columns)"
     if isinstance(cause, ModuleNotFoundError) and _is_a_neighbour(cause):
         hint += " (a file beside yours is found only while yours loads, so import it at the top)"
+    hint += "".join(f" ({note})" for note in getattr(cause, "__notes__", ()))
     error = NodeError(node, frame, f"node '{node}' failed {moment}: {reason}{hint}")
     error.__cause__ = cause
     return error

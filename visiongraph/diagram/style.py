@@ -14,6 +14,8 @@ ROLES = {
     "image": Role("Picture", "#dbeafe"),
     "segment": Role("Segment", "#cffafe"),
     "detect": Role("Detect", "#d1fae5"),
+    "classify": Role("Run a model", "#e0e7ff"),
+    "infer": Role("Run a model", "#e0e7ff"),
     "fuse": Role("Fuse evidence", "#ecfccb"),
     "motion": Role("Measure motion", "#ccfbf1"),
     "associate": Role("Match", "#fef3c7"),

@@ -1,6 +1,7 @@
 """The words above a box."""
 
 import re
+from collections.abc import Collection
 from string import Formatter
 from typing import Any
 
@@ -44,7 +45,8 @@ class Captions:
     """Formats captions by a template that names columns, as in "{id} {confidence:.2f}"."""
 
     def __init__(self, template: str | None = None) -> None:
-        self._missed: set[str] = set()
+        self._known: dict[str, None] = {}
+        """The columns of all tables that got a caption."""
         try:
             self._parts = None if template is None else list(Formatter().parse(template))
         except ValueError as error:
@@ -74,13 +76,16 @@ class Captions:
 
     def _value(self, tracks: Table, row: int, name: str, spec: str) -> str:
         known = _named_columns(tracks)
-        if name not in known:
-            if name not in self._missed:
-                message = "--label: the %s have no column '%s'. %s"
-                log.warning(message, type(tracks).__name__.lower(), name, suggest(name, known))
-            self._missed.add(name)
-            return ""
-        return as_text(known[name][row], spec)
+        self._known |= dict.fromkeys(known)
+        return as_text(known[name][row], spec) if name in known else ""
+
+    def warn_of_unknown(self, hidden: Collection[str]) -> None:
+        """Call it at the end, since a column may first appear late, or in only one output."""
+        known = [name for name in self._known if name not in hidden]
+        for name in dict.fromkeys(name for _, name, *_ in self._parts or () if name and known):
+            if name not in self._known:
+                log.warning("--label: no output has a column '%s'. %s", name, suggest(name, known))
+        self._known = {}
 
 
 def pose_of(tracks: Tracks, row: int) -> float | None:

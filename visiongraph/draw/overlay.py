@@ -47,7 +47,7 @@ class Overlay:
 
     def __init__(self, weight: int | None = None, label: str | None = None) -> None:
         """`weight` is the line thickness in pixels. By default it grows with the picture."""
-        self._weight, self._captions = weight, Captions(label)
+        self._weight, self.captions = weight, Captions(label)
         self._trails: dict[tuple[str, int], deque[tuple[float, int, int]]] = {}
 
     def draw(self, frame: Frame, image: Image, values: Mapping[str, Any]) -> Array:
@@ -60,7 +60,7 @@ class Overlay:
                 self._draw_detections(canvas, table, image, weight, has_tracks=has_tracks)
             elif isinstance(table, Tracks):
                 self._draw_trails(canvas, name, table, weight)
-                _draw_tracks(canvas, table, image, weight, self._captions)
+                _draw_tracks(canvas, table, image, weight, self.captions)
             elif callable(draw := getattr(table, "draw", None)):
                 draw(canvas, image)
         return canvas
@@ -82,10 +82,10 @@ class Overlay:
         colours = [colour_of(id) if isinstance(id, int) and id > 0 else _WHITE for id in parents]
         draw_shapes(canvas, found, image, colours, weight)
         # Beside tracks, the template is meant for those.
-        has_captions = not has_tracks or self._captions.fit(found)
+        has_captions = not has_tracks or self.captions.fit(found)
         for row, (x1, y1, x2, y2) in enumerate(pixel_boxes(image, found.boxes)):
             cv2.rectangle(canvas, (x1, y1), (x2, y2), colours[row], self._weight or 1)
-            if has_captions and (caption := self._captions(found, row)):
+            if has_captions and (caption := self.captions(found, row)):
                 draw_text(canvas, caption, (x1, y1), colours[row], weight)
 
     def _draw_trails(self, canvas: Array, name: str, tracks: Tracks, weight: int) -> None:

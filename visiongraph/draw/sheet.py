@@ -50,7 +50,7 @@ def sheet(
         return size[0] // columns, size[1] // math.ceil(cells / columns)
 
     # Narrow crops still need room for their words.
-    shape[0] = max(shape[0], 0.6 * shape[1])
+    shape[0] = max(shape[0], 0.8 * shape[1])
     columns = max(range(1, cells + 1), key=lambda n: min(np.divide(cell_size(n), shape)))
     width, height = cell_size(columns)
     for place, (id, crop) in enumerate(shown):

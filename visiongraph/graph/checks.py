@@ -117,6 +117,10 @@ def _main_output(graph: Graph, block: Block) -> Link | None:
 
 def _how_to_use(graph: Graph, block: Block) -> str:
     link = _main_output(graph, block)
+    nodes = graph.nodes.values()
+    asking = [node.name for node in nodes if node.each and node.each.columns and node is not block]
+    if block.has_each and asking:
+        return f"To have its column too, write `of: {block.name}` in the `each` of '{asking[-1]}'."
     for name, output in graph.outputs.items():
         traced = graph.trace(output)
         if link and traced and graph.port_at(link).kind is graph.port_at(traced).kind:

@@ -15,6 +15,7 @@ import numpy as np
 from ..errors import Place, Problem
 from ..messages import Detections, Frame, Image, Mask, Table, Tracks
 from ..messages.crops import Crops
+from ..messages.raster import Raster
 from ..node import Columns, Node, Param
 from ..node.base import parameters_of
 from ..node.ports import Port
@@ -245,7 +246,7 @@ class _Folding:
 
     def _faults(self, each: Each, objects: type) -> Iterator[tuple[Place, str]]:
         place, nodes = self._written.of.place, each.body.nodes.values()
-        if not any(self._inputs[name].kind is Image for name in self._own_links()):
+        if not any(issubclass(self._inputs[name].kind, Raster) for name in self._own_links()):
             yield place, "has nothing to crop. Wire an image to one of its inputs."
         if OF in self._inputs or CROPS in each.ports:
             yield place, f"needs the names '{OF}' and '{CROPS}'. Give that port another name."
@@ -268,7 +269,7 @@ class _Folding:
             yield self._place("keep"), "gives no value to keep. Remove `keep`."
         elif main and each.keep == "mean" and issubclass(main.kind, str):
             yield self._place("keep"), "cannot take the mean of text. Use `keep: vote`."
-        elif main and each.keep == "vote" and main.kind is float:
+        elif each.keep == "vote" and all(each.ports[port].kind is float for port in each.columns):
             yield self._place("keep"), "cannot vote on fractions. Use `keep: mean`."
 
     def _faults_without_ids(self, each: Each) -> Iterator[tuple[Place, str]]:

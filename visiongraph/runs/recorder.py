@@ -236,6 +236,7 @@ class Recorder:
 
     def close(self) -> None:
         self._open_files.close()
+        self._overlay.captions.warn_of_unknown(self._internal)
 
 
 def _needs_csv(graph: Graph, formats: Collection[str], internal: Collection[str]) -> bool:

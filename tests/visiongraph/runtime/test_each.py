@@ -142,6 +142,37 @@ def test_a_track_that_is_never_whole_gets_a_value_until_it_is():
     assert column(results) == [""] * 20 + ["dark"] * 20 + ["light"]
 
 
+def test_with_hindsight_a_brief_track_at_the_edge_gets_the_value_of_its_largest_sighting():
+    boxes = [[0, 10, width, 60] for width in (5, 20, 10)]
+    for after in (0, 40):
+        scene = [*one([1, 2, 3], boxes), *[(Tracks.empty(), [])] * after]
+        assert column(run(graph("level", seconds=1, late=True), scene)[:3]) == [2, 2, 2]
+
+
+def test_a_vote_is_on_the_name_and_never_on_its_score():
+    @as_node
+    def scored(image: Image) -> dict:
+        return {"score": float(image.pixels.mean()), "name": "ab"[int(image.pixels.max() > 9)]}
+
+    @as_node
+    def pair(image: Image) -> tuple[str, float]:
+        return "a", 0.5
+
+    results = run(graph("scored", keep="vote"), one([1, 11, 12]), scored)
+    assert column(results, "it_name") == ["a", "a", "b"]
+    with pytest.raises(vg.NodeError, match="cannot vote on fractions"):
+        run(graph("pair", keep="vote"), one([1]), pair)
+
+
+def test_a_failure_names_the_crop():
+    @as_node
+    def broken(image: Image) -> int:
+        return 1 // 0
+
+    with pytest.raises(vg.NodeError, match=r"on the crop \[10, 10, 40, 60\]"):
+        run(graph("broken"), one([1]), broken)
+
+
 def test_boxes_and_keypoints_come_back_with_the_id_that_the_user_sees():
     tracks = Tracks([LEFT, RIGHT, LEFT], [9, 4, 5], status=[1, 1, Status.LOST])
     for outputs in ({"found": "it"}, {"tracks": "things", "found": "it"}):

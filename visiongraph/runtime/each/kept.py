@@ -33,7 +33,7 @@ class Best(Latest):
 
 
 class Vote(Latest):
-    """The most frequent main value. A tie leaves the leader in place.
+    """The most frequent value of the first column without fractions. A tie leaves the leader.
 
     The other columns, such as a score, are those of the latest sighting that agreed with it.
     """
@@ -43,7 +43,12 @@ class Vote(Latest):
         self._leader: Hashable = None
 
     def add(self, values: Values, quality: float) -> None:
-        choice = _hashable(next(iter(values.values())))
+        choice = next((_hashable(v) for v in values.values() if not _has_fractions(v)), None)
+        if choice is None:
+            raise ContractError(
+                f"`keep: vote` cannot vote on fractions, as in {next(iter(values.values()))!r}. "
+                "Use `keep: mean`, or return a name and its score as a NamedTuple or a dict."
+            )
         self._votes[choice] += 1
         if choice == self._leader or self._votes[choice] > self._votes[self._leader]:
             self.values, self._leader = values, choice
@@ -87,7 +92,7 @@ def column_of(cells: Sequence[Any], kind: type) -> Array:
     rows = [_numbers(cell) for cell in known]
     if len(shapes := {getattr(row, "shape", ()) for row in rows}) == 1 and shapes != {()}:
         blank = np.full(shapes.pop(), np.nan)
-        return np.array([blank if cell is None else cell for cell in cells], float)
+        return np.array([blank if cell is None else cell for cell in cells])
     return np.fromiter(cells, object, len(cells))
 
 
@@ -97,6 +102,12 @@ def _numbers(value: Any) -> Array | None:
     except ValueError:
         return None
     return array if array.dtype.kind in "biuf" else None
+
+
+def _has_fractions(value: Any) -> bool:
+    if isinstance(value, np.ndarray | list | tuple):
+        return any(map(_has_fractions, value))
+    return isinstance(value, float | np.floating)
 
 
 def _hashable(value: Any) -> Hashable:

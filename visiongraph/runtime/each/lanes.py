@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
 from ...errors import InputError, NodeError, node_failure
+from ...messages import Frame
 from ...node.binding import BoundNode, Outputs
 
 if TYPE_CHECKING:
@@ -70,7 +71,7 @@ def run_lanes(lanes: Sequence[Lane], entries: Sequence[Outputs], name: str) -> l
         steps = [lane.steps[number] for lane in lanes]
         calls = [lane.read(steps[0].wires, given) for lane, given in pairs]
         try:
-            results = _called(steps, calls)
+            results = _called(steps, calls, [entry[0] for entry in entries])
         except Exception as error:
             if steps[0].name == name:
                 raise
@@ -83,9 +84,18 @@ def run_lanes(lanes: Sequence[Lane], entries: Sequence[Outputs], name: str) -> l
     return outputs
 
 
-def _called(steps: list["Step"], calls: list[list[Any]]) -> list[Outputs]:
+def _called(steps: list["Step"], calls: list[list[Any]], frames: list[Frame]) -> list[Outputs]:
     node = steps[0].node
     # A step with `when` or `cuts` calls its node through a wrapper, crop by crop.
     if node and node.takes_batches and steps[0].call is node.call:
         return node.call_batch(calls)
-    return [step.call(*values) for step, values in zip(steps, calls, strict=True)]
+    results = []
+    for step, values, frame in zip(steps, calls, frames, strict=True):
+        try:
+            results.append(step.call(*values))
+        except Exception as error:
+            if frame.view:
+                box = frame.view.points_to_input([(0, 0), frame.view.size]).round().astype(int)
+                error.add_note(f"on the crop {box.ravel().tolist()}")
+            raise
+    return results

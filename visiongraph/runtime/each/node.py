@@ -9,6 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from ...errors import ContractError
 from ...graph import Graph
 from ...graph.controls import is_control
 from ...graph.each import PARENT, hindsight, is_found, refiners
@@ -28,6 +29,7 @@ PATIENCE = 2.0
 """After so many seconds without a whole sighting, a track's other sightings will do."""
 _MEMORY = 5.0
 """The seconds for which a track may be absent. A refiner gives an id again after a gap."""
+_LARGEST_CELL = 1024
 _CONFIRMED = int(Status.CONFIRMED)
 
 
@@ -43,6 +45,8 @@ class _Object:
     ran: float | None = None
     was_whole: bool = False
     first: Values | None = None
+    spare: tuple[float, Outputs] | None = None
+    """The area and the body's inputs of its largest sighting, while none has been good enough."""
     lane: Lane | None = None
     crop: Image | None = None
     inner_ids: dict[tuple[str, int], int] = field(default_factory=dict)
@@ -68,6 +72,12 @@ def waiting_ports(graph: Graph, placed: PlacedNode, *, live: bool) -> list[str]:
     return [port for port, link in sources if issubclass(graph.port_at(link).kind, Raster)]
 
 
+def _crops_of(picture: Image, table: Table, rows: list[int]) -> dict[int, Image]:
+    """The crop of each of these rows whose box covers a pixel."""
+    windows = zip(rows, picture.windows(table.boxes[rows]), strict=True) if rows else ()
+    return {row: picture.crop(table.boxes[row]) for row, at in windows if picture.pixels[at].size}
+
+
 class EachNode(Node):
     """A call takes the frame tag, the objects, the block's inputs and then its `when`s.
 
@@ -90,7 +100,9 @@ class EachNode(Node):
         sources, names = graph.sources(placed), list(placed.each.body.inputs)
         given = [sources.get(name) for name in names]
         kinds = [link and graph.port_at(link).kind for link in given]
-        self._picture, self._inputs = kinds.index(Image), len(names)
+        rasters = [n for n, kind in enumerate(kinds) if kind and issubclass(kind, Raster)]
+        self._picture = min(rasters, key=lambda n: kinds[n] is not Image)
+        self._inputs = len(names)
         self._whens = [n for n, port in enumerate(placed.spec.inputs) if port in whens]
         self._is_own_row = [link == sources.get(OF) for link in given]
         self._delay = hindsight(graph, placed, live=live)
@@ -210,10 +222,13 @@ class EachNode(Node):
         crops: dict[int, Image] = {}
         if rows and picture is not None:
             if isinstance(table, Tracks) and (each.seconds is not None or each.keep == "best"):
-                rows, is_whole = self._worth_a_crop(frame, table, objects, rows, picture)
-            windows = picture.windows(table.boxes[rows])
-            inside = (r for r, w in zip(rows, windows, strict=True) if picture.pixels[w].size)
-            crops = {row: picture.crop(table.boxes[row]) for row in inside}
+                due, (rows, is_whole) = (
+                    rows,
+                    self._worth_a_crop(frame, table, objects, rows, picture),
+                )
+                waiting = [row for row in due if row not in rows and not objects[row].first]
+                self._keep_spares(frame, table, objects, waiting * self._holds, inputs)
+            crops = _crops_of(picture, table, rows)
         entries = [
             self._entry(frame, table, row, objects[row], crop, inputs)
             for row, crop in crops.items()
@@ -235,6 +250,28 @@ class EachNode(Node):
             elif port.kind is Image:
                 others[name] = pasted(picture, table.boxes[list(made)], list(made.values()))
         return others
+
+    def _keep_spares(
+        self,
+        frame: Frame,
+        table: Table,
+        objects: list[_Object],
+        rows: list[int],
+        inputs: Sequence[Any],
+    ) -> None:
+        for row, crop in _crops_of(inputs[self._picture], table, rows).items():
+            thing, area = objects[row], math.prod(crop.size)
+            if not thing.spare or area > thing.spare[0]:
+                thing.spare = area, self._entry(frame, table, row, thing, crop, inputs)
+
+    def _use_spare(self, thing: _Object) -> None:
+        """A track that has ended without a whole sighting gets the value of its largest."""
+        if thing.spare and not thing.first:
+            [result] = run_lanes([self._lane(thing)], [thing.spare[1]], self._name)
+            if values := self._values(dict(zip(self._each.body.outputs, result, strict=True))):
+                thing.kept.add(values, 0)
+                thing.first = thing.kept.values
+        thing.spare = None
 
     def _entry(
         self,
@@ -283,16 +320,26 @@ class EachNode(Node):
         is_on_time = frame.time - thing.due < (each.seconds or 0) / 2
         thing.due = (thing.due if is_on_time else frame.time) + (each.seconds or 0)
         thing.ran = frame.time
+        if (values := self._values(outputs)) and (is_whole or not thing.was_whole):
+            left, top, right, bottom = table.boxes[row].tolist()
+            thing.kept.add(values, (right - left) * (bottom - top) * table[table._SCORE][row])
+            thing.first, thing.spare = thing.first or thing.kept.values, None
+
+    def _values(self, outputs: Mapping[str, Any]) -> Values:
+        """One crop's values by column, or none if the main one is None."""
         values: dict[str, Any] = {}
-        for port, column in each.columns.items():
+        for port, column in self._each.columns.items():
             if isinstance(value := outputs[port], Mapping):
                 values |= {f"{column}_{key}": inner for key, inner in value.items()}
             else:
                 values[column] = value
-        if next(iter(values.values()), None) is not None and (is_whole or not thing.was_whole):
-            left, top, right, bottom = table.boxes[row].tolist()
-            thing.kept.add(values, (right - left) * (bottom - top) * table[table._SCORE][row])
-            thing.first = thing.first or thing.kept.values
+        main = next(iter(values.values()), None)
+        if isinstance(main, np.ndarray) and main.ndim > 1 and main.size > _LARGEST_CELL:
+            raise ContractError(
+                f"its array of shape {main.shape} is too large for a column. If it is a picture "
+                "or a mask, annotate the result as `Image` or `Mask`."
+            )
+        return {} if main is None else values
 
     def _found(
         self,
@@ -331,6 +378,8 @@ class EachNode(Node):
         """Yield the frames in which every track has its value, or that can wait no longer."""
         while self._answers:
             answer = self._answers[0]
+            for thing in answer.objects if answer.time <= until else ():
+                self._use_spare(thing)
             pairs = zip(answer.values, answer.objects, strict=True)
             answer.values = [values or thing.first or {} for values, thing in pairs]
             if answer.time > until and not all(answer.values):
