@@ -1,7 +1,9 @@
 """The pictures that wait for a tracker's hindsight, without loss and in bounded memory."""
 
+import ctypes
 import math
 import os
+import sys
 import weakref
 from collections import defaultdict
 from collections.abc import Callable
@@ -18,6 +20,7 @@ from ...messages.raster import Raster
 MOST_BYTES = 100_000_000
 """Further pictures wait in a temporary file."""
 _BYTES_A_SECOND, _LONGEST_GAP = 24e6, 0.25
+_SPILLS_BETWEEN_TRIMS = 8
 
 
 def gap_between_pictures(frame: Frame, seconds: float | None) -> float:
@@ -28,6 +31,12 @@ def gap_between_pictures(frame: Frame, seconds: float | None) -> float:
     width, height = frame.size or (0, 0)
     gap = min(3 * width * height / _BYTES_A_SECOND, seconds or 0, _LONGEST_GAP)
     return gap if gap > frame.dt else 0.0
+
+
+def _trim_heap() -> None:
+    """glibc reuses the room of a decoder's aligned frames so badly that it would keep 500 MB."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 class Ticket:
@@ -42,7 +51,7 @@ class Waiting:
 
     def __init__(self, seconds: float | None) -> None:
         self._seconds, self._period = seconds, -1
-        self._bytes, self._lock = 0, RLock()
+        self._bytes, self._spills, self._lock = 0, 0, RLock()
         self._file: BufferedRandom | None = None
         self._free: dict[int, list[int]] = defaultdict(list)
 
@@ -71,6 +80,9 @@ class Waiting:
             self._file = TemporaryFile()  # noqa: SIM115
             weakref.finalize(self, self._file.close)
         file, shape, dtype = self._file, picture.pixels.shape, picture.pixels.dtype
+        self._spills += 1
+        if self._spills % _SPILLS_BETWEEN_TRIMS == 0:
+            _trim_heap()
         free = self._free[picture.pixels.nbytes]
         offset = file.seek(free.pop()) if free else file.seek(0, os.SEEK_END)
         file.write(picture.pixels.data)
