@@ -100,7 +100,8 @@ class Batch:
             self._processes, workers = share_cores(len(inputs), processes, options.workers)
             options = replace(options, workers=(options.workers or 1) if cluster else workers)
         for given, folder in zip(inputs, self._folders, strict=True):
-            self._add(Job(self.graph, given, folder, options, not self.is_single), resume=resume)
+            job = Job(self.graph, given, folder, options, not self.is_single, asked=source.asked())
+            self._add(job, resume=resume)
 
     def _add(self, job: Job, *, resume: bool) -> None:
         """Skip the job or queue it, or raise if its folder is taken."""
@@ -172,7 +173,7 @@ def _run(
         return {}, "its process was killed, and a pipe cannot be read again."
     try:
         with graph.unpacked() as built:
-            Job(built, source, draft, options, in_batch=True).run()
+            Job(built, source, draft, options, in_batch=True, asked=graph.asked()).run()
     except (InputError, NodeError, OSError) as fault:
         error = without_passwords(str(fault))
     finally:

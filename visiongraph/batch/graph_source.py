@@ -1,5 +1,6 @@
 """A graph as it was asked for, in a form that can go to another process or machine."""
 
+import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -7,14 +8,16 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from ..errors import Place
+from ..errors import Place, without_passwords
 from ..graph import Graph, build_graph
 from ..graph.catalog import installed_graphs, looks_like_path
 from ..graph.located import Item, parse_option
 from ..graph.settings import DEVICE
-from ..node.params import map_leaves
+from ..messages.jsonl import jsonable
+from ..node.params import map_leaves, plain
 from ..node.user_files import forget_imports, neighbours
 from ..paths import expanded
+from ..runs.command import Asked
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,14 @@ class GraphSource:
             path = expanded(name)
             name = _under(copied_to, path) if copied_to and path.is_absolute() else folder / path
         return build_graph(name, items, to_run=to_run)
+
+    def asked(self) -> Asked:
+        """Return the name and settings as they would be typed, without any password."""
+        typed = {name: json.dumps(jsonable(plain(value))) for name, value in self.params.items()}
+        device = {} if self.device is None else {DEVICE: self.device}
+        settings = {**self.settings, **typed, **device}
+        hidden = {name: without_passwords(text) for name, text in settings.items()}
+        return Asked(self.name, hidden, str(self.folder))
 
     def with_settings(self, settings: Mapping[str, str]) -> "GraphSource":
         return replace(self, settings={**self.settings, **settings})

@@ -51,10 +51,11 @@ def eval(
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON in place of tables.")] = False,
 ) -> None:
-    """Score tracks against labels."""
+    """Score tracks against labels, and list the ID switches."""
     from ..evaluate import score
-    from ..evaluate.table import score_table
+    from ..evaluate.table import score_table, switch_table
     from ..media.reading import Reading
+    from ..runs.scoring import how_to_explain
 
     scores = score(
         truth,
@@ -70,3 +71,5 @@ def eval(
         result_first_frame=result_first_frame,
     )
     print(json.dumps(scores, indent=2) if as_json else score_table(scores))
+    if scores["switches"] and not as_json:
+        print("", switch_table(scores), *how_to_explain(result, scores["switches"][0]), sep="\n")

@@ -1,7 +1,7 @@
 """Locates each miss, false alarm and ID switch that the scores count."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,10 @@ class Mistake(NamedTuple):
     other: int | None = None
     """For a switch, the track that takes over."""
     frames: int = 1
+    before: int | None = None
+    """For a switch, the track that followed the object until then."""
+    before_until: int | None = None
+    """The index of the last frame in which that track matched the object."""
 
 
 def mistakes_in(paired: Paired, threshold: float, step: int = 1) -> list[Mistake]:
@@ -39,10 +43,42 @@ def mistakes_in(paired: Paired, threshold: float, step: int = 1) -> list[Mistake
     return found
 
 
+def switches_in(paired: Paired, threshold: float) -> list[dict[str, Any]]:
+    """Each ID switch as plain data. Frames count from 1, as they do in `tracks.txt`."""
+    found = sorted(_switches(paired, threshold), key=lambda switch: (switch.first, switch.id))
+    return [
+        {
+            "frame": switch.first + 1,
+            "object": switch.id,
+            "old_track": switch.before,
+            "new_track": switch.other,
+            "old_last_frame": (switch.before_until or 0) + 1,
+        }
+        for switch in found
+    ]
+
+
+def _switches(paired: Paired, threshold: float) -> Iterator[Mistake]:
+    last_track, last_frame = np.zeros((2, len(paired.true_lengths)), np.int64)
+    for frame, rows, columns, switched in matchings(paired, threshold):
+        true, found = frame.true_ids[rows], paired.found_given_ids[frame.found_ids[columns]]
+        for row, which, track in zip(rows[switched], true[switched], found[switched], strict=True):
+            yield Mistake(
+                kind="switch",
+                id=int(paired.true_given_ids[which]),
+                first=frame.index,
+                box=frame.true_boxes[row].round().tolist(),
+                other=int(track),
+                before=int(last_track[which]),
+                before_until=int(last_frame[which]),
+            )
+        last_track[true], last_frame[true] = found, frame.index
+
+
 def _per_frame(paired: Paired, threshold: float) -> Iterator[Mistake]:
     none = np.empty(0, np.int64)
     unmatched = ((frame, none, none, none > 0) for frame in paired.one_sided)
-    for frame, rows, columns, switched in (*matchings(paired, threshold), *unmatched):
+    for frame, rows, columns, _ in (*matchings(paired, threshold), *unmatched):
         true = paired.true_given_ids[frame.true_ids].tolist()
         found = paired.found_given_ids[frame.found_ids].tolist()
         for kind, ids, boxes, matched in (
@@ -51,6 +87,4 @@ def _per_frame(paired: Paired, threshold: float) -> Iterator[Mistake]:
         ):
             for row in sorted(set(range(len(ids))) - set(matched.tolist())):
                 yield Mistake(kind, ids[row], frame.index, boxes[row].round().tolist())
-        for row, column in zip(rows[switched], columns[switched], strict=True):
-            box = frame.true_boxes[row].round().tolist()
-            yield Mistake("switch", true[row], frame.index, box, found[column])
+    yield from _switches(paired, threshold)

@@ -18,6 +18,7 @@ from ..paths import expanded
 from ..text import counted
 from .classes import ClassChoice, class_rule, names_in
 from .measures import measures, sums_of
+from .mistakes import switches_in
 from .pairing import Paired
 from .sides import Labels, Side, read_side
 
@@ -40,7 +41,7 @@ def score(
     first_frame: int | None = None,
     result_first_frame: int | None = None,
 ) -> dict[str, Any]:
-    """The pooled scores by name, and under "sequences" those of each sequence.
+    """The pooled scores by name, those of each of the "sequences", and a list of the "switches".
 
     Either side is a file, a folder, a mapping from frame index to `Tracks`, or an iterable of
     `Tracks` or of a run's results. A run is scored on the frames that it processed. `iou` is the
@@ -82,7 +83,12 @@ def pair_sequences(
 def scores_of(sequences: Mapping[str, Paired], iou: float) -> dict[str, Any]:
     sums = {name: sums_of(paired, iou) for name, paired in sequences.items()}
     each = {name: measures([one]) for name, one in sums.items()}
-    return measures(list(sums.values())) | {"sequences": each}
+    switches = [
+        {"sequence": name} | switch
+        for name, paired in sequences.items()
+        for switch in switches_in(paired, iou)
+    ]
+    return measures(list(sums.values())) | {"sequences": each, "switches": switches}
 
 
 def _sequences(truth: Labels, result: Labels | Side) -> dict[str, tuple[Labels, Labels | Side]]:

@@ -24,6 +24,15 @@ def score_table(scores: dict[str, Any], *, brief: bool = False) -> str:
     return "\n\n".join(tables)
 
 
+def switch_table(scores: dict[str, Any]) -> str:
+    """A row for each ID switch, with its sequence if there are several."""
+    several = len(scores["sequences"]) > 1
+    names = ["sequence"] * several + ["frame", "object", "old_track", "new_track", "old_last_frame"]
+    rows = [[switch[name] for name in names] for switch in scores["switches"]]
+    table = columns([[name.replace("_", " ") for name in names], *rows], left=several)
+    return f"ID switches:\n{table}"
+
+
 def _cell(value: float | None, digits: int) -> str:
     if value is None:
         return "-"

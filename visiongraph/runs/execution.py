@@ -69,6 +69,7 @@ class Execution:
             files=[*self._recorder.files, REPORT_FILE],
             node_files=job.node_files(),
             origin=origin,
+            asked=job.asked,
             warnings=warnings,
         )
 

@@ -26,6 +26,7 @@ from ..pipeline.loaded import cache_folder
 from ..pipeline.options import checking_options
 from ..pipeline.result import plan_results
 from ..runtime.threads import frames_in_flight, library_threads, worker_count
+from .command import Asked
 from .earlier import Earlier
 from .execution import Execution, Progress, no_progress
 from .folder import require_free, require_idle
@@ -95,6 +96,8 @@ class Job:
     """A stream for each frame's tracks, as JSON Lines."""
     replaces: Earlier | None = None
     """What `--resume` found in the folder. Any other result there is refused."""
+    asked: Asked | None = None
+    """How the graph was named, for the commands that explain the run's mistakes."""
     saved: RunRecord | None = field(default=None, init=False)
     """The record that the run left in its folder, also where it ended with an error."""
 

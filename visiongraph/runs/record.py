@@ -21,6 +21,7 @@ from ..node.findings import Finding
 from ..paths import is_file
 from ..storage.cache.digests import content_digest
 from ..text import read_text, write_text
+from .command import Asked
 from .origin import Origin, shown
 from .report.findings import MOST_ROWS, clock, from_folder
 
@@ -76,6 +77,7 @@ class RunRecord:
     versions: dict[str, str] = field(default_factory=_versions)
     models: dict[str, dict[str, str]] = field(default_factory=dict)
     origin: Origin | None = None
+    asked: Asked | None = None
     graph: dict[str, Any]
 
     def save(self, folder: Path) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..diagram import View, render
 from ..graph import build_graph
+from ..runs.command import Asked
 from ..runs.folder import require_free, unused
 from ..runs.job import Job
 from ..runs.record import RECORD_FILE, read_node_milliseconds
@@ -19,7 +20,7 @@ def scene_job(out: Path | None) -> Job:
     folder = out or unused(Path("runs/demo"))
     require_free(folder, [RECORD_FILE, _SCENE, _DIAGRAM, _FACES])
     random_scene().save(folder / _SCENE)
-    return Job(build_graph("motion"), str(folder / _SCENE), folder)
+    return Job(build_graph("motion"), str(folder / _SCENE), folder, asked=Asked("motion"))
 
 
 def write_diagram(job: Job) -> Path:
