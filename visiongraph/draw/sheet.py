@@ -5,10 +5,6 @@ import math
 import cv2
 import numpy as np
 
-from ..graph import Graph, Link
-from ..graph.model import OF
-from ..graph.public_ids import showing
-from ..messages import TrackNumbering, Tracks
 from ..messages.arrays import Array
 from ..messages.crops import Crop, Crops
 from .captions import as_text
@@ -19,28 +15,13 @@ _SIZE, _GREY, _WHITE, _GAP = (960, 540), 40, (255, 255, 255), 3
 _MOST_VALUES, _FEWEST_CELLS = 2, 3
 
 
-def ids_behind(graph: Graph, link: Link | None) -> Link | None:
-    """If this link has crops of tracks, the tracks that give them their public ids."""
-    link = graph.trace(link)
-    node = graph.nodes.get(link.node) if link and graph.port_at(link).kind is Crops else None
-    if not (node and node.each and node.inputs[OF].kind is Tracks):
-        return None
-    objects = graph.sources(node).get(OF)
-    return objects and (showing(graph, objects) or objects)
-
-
-def crop_ids(crops: Crops, numbering: TrackNumbering) -> list[int]:
-    ids: list[int] = numbering.public(np.array([crop.key for crop in crops.crops])).tolist()
-    return ids
-
-
 def sheet(
     crops: Crops, ids: list[int] | None = None, size: tuple[int, int] = _SIZE, weight: int = 3
 ) -> Array:
-    """Draw the crops as large as fits. An id of 0 is that of a track which no output shows."""
+    """Draw the crops as large as fits. Tracks that no output shows come last."""
     canvas = np.full((*size[::-1], 3), _GREY, np.uint8)
     pairs = zip(ids or [0] * len(crops.crops), crops.crops, strict=True)
-    shown = sorted(pairs, key=lambda pair: pair[0])[:MOST_CROPS]
+    shown = sorted(pairs, key=lambda pair: (pair[0] < 0, abs(pair[0])))[:MOST_CROPS]
     if not shown:
         return canvas
     shape = np.median([crop.image.size for _, crop in shown], axis=0)

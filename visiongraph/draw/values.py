@@ -1,13 +1,11 @@
 """Any value, drawn on the frame that it belongs to."""
 
 from collections.abc import Collection
-from dataclasses import replace
 from typing import Any
 
 import cv2
 import numpy as np
 
-from ..graph import Graph, Link
 from ..media.pictures import fitted
 from ..messages import (
     CameraMotion,
@@ -61,22 +59,6 @@ def drawn(
     elif isinstance(value, CameraMotion):
         _draw_arrows(canvas, value, image)
     return canvas
-
-
-def rows_behind(graph: Graph, start: Link, kind: type) -> Link | None:
-    """The link of the table whose rows the costs or matches on `start` refer to."""
-    links, visited = [start], set()
-    for link in links:
-        if graph.port_at(link).kind is kind:
-            return link
-        if link.node and link.node not in visited:
-            visited.add(link.node)
-            node = graph.nodes[link.node]
-            # A matcher that outputs detections refers to those.
-            links += [replace(link, port=port) for port in node.spec.outputs]
-            sources = graph.sources(node).values()
-            links += [replace(source, delay=source.delay + link.delay) for source in sources]
-    return None
 
 
 def pairs_fit(value: Matches | Costs, tracks: Tracks, found: Detections) -> bool:

@@ -77,6 +77,39 @@ class Matches:
         return len(self.tracks)
 
 
+@dataclass(frozen=True, slots=True, eq=False, init=False)
+class LabelledCosts(Costs):
+    """Tapped costs, with the id of each row's track and each column's row in the detections."""
+
+    track_ids: Ints
+    detection_rows: Ints
+
+    def __init__(self, matrix: ArrayLike, track_ids: ArrayLike) -> None:
+        Costs.__init__(self, matrix)
+        object.__setattr__(self, "track_ids", frozen_copy(track_ids, np.int64))
+        object.__setattr__(self, "detection_rows", freeze(np.arange(self.matrix.shape[1])))
+
+
+@dataclass(frozen=True, slots=True, eq=False, init=False)
+class LabelledMatches(Matches):
+    """Tapped matches, with the id of each pair's track."""
+
+    track_ids: Ints
+
+    def __init__(self, tracks: ArrayLike, detections: ArrayLike, track_ids: ArrayLike) -> None:
+        Matches.__init__(self, tracks, detections)
+        object.__setattr__(self, "track_ids", frozen_copy(track_ids, np.int64))
+
+
+def labelled(value: Costs | Matches, ids: Ints) -> Costs | Matches:
+    """Add the ids of the table of tracks, unless the value cannot have been made from it."""
+    if isinstance(value, Costs):
+        return LabelledCosts(value.matrix, ids) if len(value.matrix) == len(ids) else value
+    if (value.tracks >= len(ids)).any():
+        return value
+    return LabelledMatches(value.tracks, value.detections, ids[value.tracks])
+
+
 def _rows(values: ArrayLike) -> Ints:
     array = np.asarray(values)
     if array.dtype.kind == "i":

@@ -1,13 +1,14 @@
 """What a graph gives for one frame, and the step that puts it together."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
 from ..errors import InputError, log, suggest
 from ..graph import Graph, Link
 from ..graph.each import PARENT, parents_of
-from ..graph.public_ids import showing
 from ..media.source import Source
 from ..messages import Frame, Image, Table, TrackNumbering, Tracks
 from ..messages.clipping import clipped
@@ -16,6 +17,7 @@ from ..runtime.plan import FRAME_TAG, Plan, Step, Wire, plan_for, working_column
 from ..storage.cache import Caching
 from .census import Census
 from .notebook import annotated
+from .track_ids import FrameIds, TrackIds
 
 _OTHER_IDS = (
     "the output '%s' shows a track under another id than a node before it was given, since a later "
@@ -28,7 +30,10 @@ class Result(Mapping[str, Any]):
 
     frame: Frame
     taps: dict[str, Any]
+    """The tapped values. Tracks have the outputs' ids, or a negative one until they are shown."""
+    inner_taps: Mapping[str, Any] = MappingProxyType({})
     """The tapped values, exactly as they travel inside the graph."""
+    _ids: tuple[FrameIds, Mapping[str, Link]] | None = None
     _empty_after = range(0)
     """The frames after the last box of a file of detections, which scoring counts as empty."""
 
@@ -56,7 +61,18 @@ class Result(Mapping[str, Any]):
         return f"Result(frame={self.frame.index}, {self._outputs})"
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_picture": None}
+        return vars(self) | {"_picture": None, "_ids": None}
+
+    def tap_with_hindsight(self, name: str, frames: int) -> Any:
+        """A tap whose tracks also have the ids that they got in up to `frames` later results."""
+        return self._later(name)(frames)
+
+    def _later(self, name: str) -> Callable[[int], Any]:
+        """`tap_with_hindsight` for one tap, which does not keep the other values alive."""
+        if self._ids is None:
+            return lambda frames: self.taps[name]
+        ids, links = self._ids
+        return partial(ids.shown, links[name], self.inner_taps[name])
 
     def _repr_png_(self) -> bytes | None:
         """Draw the outputs on the frame for a notebook."""
@@ -78,8 +94,7 @@ def plan_results(
     if seed < 0:
         raise InputError(f"the seed must be 0 or more, not {seed}.")
     tapped = {name: graph.tap(name) for name in ([taps] if isinstance(taps, str) else taps)}
-    parents = (parents_of(graph, link) for link in graph.outputs.values())
-    links = [*graph.outputs.values(), *tapped.values(), *filter(None, parents)]
+    links = links_read(graph, tapped.values())
     stand_ins = caching.stand_ins(links) if caching else {}
     folder = None if folder is None else Path(folder)
     plan = plan_for(graph, links, seed, folder, stand_ins, live=live)
@@ -89,6 +104,13 @@ def plan_results(
         caching.record(plan)
     append_results(plan, tapped, pictures, clip=clip)
     return plan, census
+
+
+def links_read(graph: Graph, tapped: Collection[Link]) -> list[Link]:
+    """The links that a plan must have for `append_results`."""
+    parents = filter(None, (parents_of(graph, link) for link in graph.outputs.values()))
+    followed = TrackIds(graph, [*filter(None, map(graph.trace, tapped)), *parents]).links
+    return [*graph.outputs.values(), *tapped, *followed]
 
 
 def append_results(
@@ -102,6 +124,8 @@ def append_results(
     kept, source = (pictures, None) if isinstance(pictures, Link) else (None, pictures)
 
     warned: set[str] = set()
+    traced = {name: plan.graph.trace(link) or link for name, link in tapped.items()}
+    track_ids = TrackIds(plan.graph, traced.values())
     working = working_columns(plan.graph)
 
     def handed_out(value: Any) -> Any:
@@ -122,11 +146,22 @@ def append_results(
         if clip:
             outputs = {name: clipped(value, frame) for name, value in outputs.items()}
         outputs = {name: handed_out(value) for name, value in outputs.items()}
-        taps = dict(zip(tapped, map(handed_out, values[len(outputs) :]), strict=True))
-        return (Result(frame, outputs, taps, image or source),)
+        result = Result(frame, outputs, {}, image or source)
+        if tapped:
+            inner = dict(zip(tapped, map(handed_out, values[len(outputs) :]), strict=False))
+            followed = values[len(outputs) + len(tapped) :]
+            ids = track_ids.see(dict(zip(track_ids.links, followed, strict=True)))
+            result.taps.update((name, ids.shown(traced[name], inner[name])) for name in inner)
+            result.inner_taps, result._ids = inner, (ids, traced)
+        return (result,)
 
     shown = (_with_public_parents(plan, link) for link in plan.graph.outputs.values())
-    wires = FRAME_TAG, plan.wire(kept), *shown, *map(plan.wire, tapped.values())
+    wires = (
+        FRAME_TAG,
+        plan.wire(kept),
+        *shown,
+        *map(plan.wire, [*tapped.values(), *track_ids.links]),
+    )
     plan.append(Step("results", publish, wires))
 
 
@@ -134,13 +169,14 @@ def _with_public_parents(plan: Plan, link: Link) -> Wire | None:
     """The wire of an output, on which the column `parent` has the ids that the user sees."""
     if not (parents := parents_of(plan.graph, link)):
         return plan.wire(link)
-    numbering = TrackNumbering()
+    track_ids = TrackIds(plan.graph, [parents], count_unshown=True)
 
-    def renumbered(table: Table | None, tracks: Tracks | None) -> tuple[Table | None]:
-        numbering(tracks or Tracks.empty())
+    def renumbered(table: Table | None, *followed: Tracks | None) -> tuple[Table | None]:
+        ids = track_ids.see(dict(zip(track_ids.links, followed, strict=True)))
         if table is None or PARENT not in table:
             return (table,)
-        return (table.with_columns(**{PARENT: numbering.public(table[PARENT])}),)
+        # Outputs do not wait for hindsight, and a negative id would pass for a track never shown.
+        return (table.with_columns(**{PARENT: ids.of(parents, table[PARENT]).clip(min=0)}),)
 
-    shown = plan.wire(showing(plan.graph, parents) or parents)
-    return plan.append(Step("ids", renumbered, (plan.wire(link), shown)))
+    wires = map(plan.wire, [link, *track_ids.links])
+    return plan.append(Step("ids", renumbered, tuple(wires)))

@@ -1,5 +1,6 @@
 """Writes each frame's outputs, taps and overlay into the run's folder."""
 
+from collections import deque
 from collections.abc import Callable, Collection
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
@@ -11,9 +12,11 @@ import cv2
 import numpy as np
 
 from ..draw.overlay import Overlay, backdrop
-from ..draw.sheet import crop_ids, ids_behind, sheet
+from ..draw.sheet import sheet
 from ..errors import InputError, suggest
 from ..graph import Graph, Link
+from ..graph.descent import tracks_behind
+from ..graph.each import parents_of
 from ..graph.model import VIDEO_OUTPUT, PlacedNode
 from ..graph.roles import DETECTOR
 from ..growing_file import GrowingFile
@@ -27,7 +30,7 @@ from ..media.reading import Reading
 from ..media.source import picture_names
 from ..media.video_in import VideoFile
 from ..media.video_out import VideoWriter
-from ..messages import MESSAGES, Detections, Frame, Image, SoftMask, Table, TrackNumbering, Tracks
+from ..messages import MESSAGES, Detections, Frame, Image, SoftMask, Table, Tracks
 from ..messages.crops import Crops
 from ..messages.frame import DEFAULT_FPS
 from ..messages.jsonl import json_line
@@ -43,6 +46,8 @@ from .value_rows import gives_rows, value_row
 
 OVERLAY_FILE, _VIDEO_FILE = "overlay.mp4", f"{VIDEO_OUTPUT}.mp4"
 _FURTHER_FORMATS = ("csv", "jsonl", *EXPORTS)
+_HINDSIGHT_FRAMES = 60
+"""How long a tap waits for its tentative tracks to be given their ids."""
 Write = Callable[[Frame, Any], None]
 
 
@@ -86,13 +91,10 @@ class Recorder:
         self._files += [
             f for n in dict.fromkeys(taps) for f in _files(graph, n, graph.tap(n), None)
         ]
-        links = {
-            f: graph.tap(f.source) if f.is_tap else graph.outputs[f.source] for f in self._files
-        }
-        behind = {f: tracks for f, link in links.items() if (tracks := ids_behind(graph, link))}
-        self._crop_ids = {f: (str(tracks), TrackNumbering()) for f, tracks in behind.items()}
-        self.taps = [*taps, *map(str, behind.values())]
-        """What the results must have: the user's taps, and the tracks that number their crops."""
+        self._named = {f: tap for f in self._files if (tap := _tap_naming_tracks(graph, f))}
+        self._waiting: deque[list[Callable[[], None]]] = deque()
+        self.taps = list(dict.fromkeys([*taps, *self._named.values()]))
+        """What the results must have: the user's taps, and the outputs that are crops of tracks."""
         if photos and graph.edited_input:
             kept = (f for f in self._files if f.name != _VIDEO_FILE or photos.gives_video)
             self._files = [*kept, _File(photos.result, VIDEO_OUTPUT, False, False)]
@@ -165,6 +167,7 @@ class Recorder:
             else:
                 opener = self._table if file.name.endswith(".csv") else self._lines
                 self._writers.append((file, opener(folder, file)))
+        self._open_files.callback(self._write_waiting, 0)
 
     def _write_photo(self, photos: PhotoFiles, frame: Frame, image: Image) -> None:
         file = photos.write(self._folder, frame, image)
@@ -213,23 +216,30 @@ class Recorder:
         elif drawn and self._has_overlay:
             self._write_overlay(result.frame, drawn)
         self.digest.add(result.frame, result, image)
+        self._waiting.append([])
         for file, write in self._writers:
-            value = (result.taps if file.is_tap else result)[file.source]
+            if file in self._named:
+                later = result._later(self._named[file])
+                self._waiting[-1].append(partial(_write_named, write, result.frame, later))
+                continue
+            is_recording = file.name.endswith(RECORDING)
+            # A replay needs the ids that the nodes had.
+            taps = result.inner_taps if is_recording else result.taps
+            value = (taps if file.is_tap else result)[file.source]
             if isinstance(value, Crops):
-                value = self._sheet(file, value, result)
-            if value is not None or file.name.endswith(RECORDING):
+                value = Image(sheet(value))
+            if value is not None or is_recording:
                 write(result.frame, value)
             if file.name == "tracks.txt" and isinstance(value, Tracks):
                 self.ids.update(value.ids.tolist())
+        self._write_waiting(_HINDSIGHT_FRAMES)
         self.frames += 1
         return drawn
 
-    def _sheet(self, file: _File, crops: Crops, result: Result) -> Image:
-        if file not in self._crop_ids:
-            return Image(sheet(crops))
-        tap, numbering = self._crop_ids[file]
-        numbering(result.taps[tap] or Tracks.empty())
-        return Image(sheet(crops, crop_ids(crops, numbering)))
+    def _write_waiting(self, frames_left: int) -> None:
+        while len(self._waiting) > frames_left:
+            for write in self._waiting.popleft():
+                write()
 
     def json_line(self, result: Result) -> str:
         return jsonl_rows(result.frame, result["tracks"], self._internal)
@@ -237,6 +247,26 @@ class Recorder:
     def close(self) -> None:
         self._open_files.close()
         self._overlay.captions.warn_of_unknown(self._internal)
+
+
+def _tap_naming_tracks(graph: Graph, file: _File) -> str | None:
+    """The tap that a file is written from, if it holds ids that hindsight may settle."""
+    link = graph.tap(file.source) if file.is_tap else graph.trace(graph.outputs[file.source])
+    if link is None or file.name.endswith(RECORDING):
+        return None
+    kind = graph.port_at(link).kind
+    if not file.is_tap:
+        return str(link) if kind is Crops and tracks_behind(graph, link) else None
+    names_tracks = kind is Tracks or tracks_behind(graph, link) or parents_of(graph, link)
+    return file.source if names_tracks else None
+
+
+def _write_named(write: Write, frame: Frame, later: Callable[[int], Any]) -> None:
+    value = later(_HINDSIGHT_FRAMES)
+    if isinstance(value, Crops):
+        value = Image(sheet(value, [crop.key for crop in value.crops]))
+    if value is not None:
+        write(frame, value)
 
 
 def _needs_csv(graph: Graph, formats: Collection[str], internal: Collection[str]) -> bool:

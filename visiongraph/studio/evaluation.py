@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import count
@@ -14,17 +15,19 @@ from ..errors import InputError, NodeError, collecting, node_failure
 from ..graph import Graph, Link
 from ..graph.controls import is_controlled
 from ..graph.doubts import warn_of_doubts
+from ..graph.public_ids import numbered_ports
 from ..messages import Frame
-from ..node.base import create
 from ..node.binding import BoundNode
 from ..node.types import empty_value
 from ..pipeline.census import Census
 from ..pipeline.no_tracks import warn_if_no_tracks
-from ..pipeline.result import Result, append_results
+from ..pipeline.result import Result, append_results, links_read
+from ..pipeline.track_ids import FrameIds, TrackIds
 from ..runtime.execution import executing
-from ..runtime.plan import FRAME_TAG, Plan, Step, plan_for
+from ..runtime.plan import ENTRY, FRAME_TAG, Plan, Step, Wire, plan_for
 from ..runtime.scheduler import Entry
 from ..runtime.threads import frames_in_flight
+from ..runtime.views import published
 from .clip import Clip, size_of
 from .memory import PRESENT_BYTES, Cached
 
@@ -51,7 +54,8 @@ class Evaluation:
         self.milliseconds: dict[str, float] = {}
         """The time per frame of each node that had to run."""
         self.cancelled = False
-        self._on_demand: dict[str, BoundNode] = {}
+        self._on_demand: dict[str, tuple[Plan, Step, BoundNode]] = {}
+        self._ids: dict[Link, tuple[TrackIds, list[FrameIds]]] = {}
         self._lock = threading.RLock()
 
     def run(self, workers: int) -> None:
@@ -71,39 +75,71 @@ class Evaluation:
         self.cancelled = True
         with self._lock:
             while self._on_demand:
-                self._on_demand.popitem()[1].finish()
+                self._on_demand.popitem()[1][-1].finish()
 
     def value(self, link: Link, turn: int) -> Any:
-        """Return the value of a traced link on a frame."""
+        """Return the value of a traced link on a frame, in the input's pixels."""
         if turn < link.delay:
             return empty_value(self.graph.port_at(link).type)
-        if (turn := turn - link.delay) >= len(self.clip.entries):
-            raise NotYetError
-        frame, *inputs = self.clip.entries[turn]
+        outputs = self._outputs(link.node, turn - link.delay)
         if not link.node:
-            return inputs[list(self.graph.inputs).index(link.port)]
-        cached = self._cache[link.node]
-        outputs = cached.outputs.get(frame.index)
+            return outputs[1 + list(self.graph.inputs).index(link.port)]
+        return published(outputs[self.graph.output_names(link.node).index(link.port)])[0]
+
+    def shown(self, link: Link, turn: int) -> Any:
+        """Return `value` with the ids of the results, as far as the run has given them."""
+        value = self.value(link, turn)
+        with self._lock:
+            if link not in self._ids:
+                self._ids[link] = TrackIds(self.graph, [link]), []
+            ids, frames = self._ids[link]
+            if not ids.links:
+                return value
+            with suppress(NotYetError):
+                for unseen in range(len(frames), len(self.clip.entries)):
+                    frames.append(ids.see({read: self.value(read, unseen) for read in ids.links}))
+            if turn >= len(frames):
+                raise NotYetError
+            return frames[turn].shown(link, value, len(frames))
+
+    def _outputs(self, name: str, turn: int) -> tuple[Any, ...]:
+        """What a node gave, as it travels between nodes. The name "" is for the clip's entry."""
+        if turn >= len(self.clip.entries):
+            raise NotYetError
+        entry = self.clip.entries[turn]
+        if not name:
+            return entry
+        cached = self._cache[name]
+        outputs = cached.outputs.get(entry[0].index)
         if outputs is None and not cached.on_demand:
             raise NotYetError
-        outputs = outputs or self._recomputed(link.node, frame, turn)
-        return outputs[self.graph.output_names(link.node).index(link.port)]
+        return outputs or self._recomputed(name, entry[0], turn)
 
     def _recomputed(self, name: str, frame: Frame, turn: int) -> tuple[Any, ...]:
-        placed = self.graph.nodes[name]
-        values = {port: self.value(link, turn) for port, link in self.graph.sources(placed).items()}
+        def given(wire: Wire) -> Any:
+            if turn < wire.delay:
+                return wire.initial
+            source = "" if wire.step == ENTRY else plan.steps[wire.step].name
+            return self._outputs(source, turn - wire.delay)[wire.port]
+
         with self._lock:
             if name not in self._on_demand:
-                node = create(placed.spec.cls, placed.params)
-                bound = BoundNode(node, name, self._seed, None, spec=placed.spec)
-                bound.start()
-                self._on_demand[name] = bound
-            bound = self._on_demand[name]
+                self._on_demand[name] = self._started(name)
+            plan, step, _ = self._on_demand[name]
+            values = [wire and given(wire) for wire in step.wires]
             try:
-                arguments = (values.get(p.name) if p else frame for p in bound.arguments)
-                return tuple(bound.call(*arguments))
+                return tuple(step.call(*values))
             except Exception as error:
                 raise node_failure(name, frame.index, error) from error
+
+    def _started(self, name: str) -> tuple[Plan, Step, BoundNode]:
+        """Plan one node as a run would, so that it works in the same pixels."""
+        others = {n: partial(_from_cache, c) for n, c in self._cache.items() if n != name}
+        links = [Link(n, port) for n in self._cache for port in self.graph.output_names(n)]
+        plan = plan_for(self.graph, links, self._seed, None, others)
+        step, node = next((step, step.node) for step in plan.steps if step.node)
+        node.start()
+        return plan, step, node
 
     def _plan(self, folder: Path) -> Plan:
         graph, clip = self.graph, self.clip
@@ -114,7 +150,7 @@ class Evaluation:
         }
         wanted = [n for n, c in self._cache.items() if n not in complete and not c.on_demand]
         ports = {n: [Link(n, port) for port in graph.output_names(n)] for n in wanted}
-        links = [*graph.outputs.values(), *(link for outputs in ports.values() for link in outputs)]
+        links = [*links_read(graph, []), *(link for outputs in ports.values() for link in outputs)]
         plan = plan_for(graph, links, self._seed, folder, complete)
         for number, step in enumerate(plan.steps):
             # A stateless node resumes where an edit interrupted it.
@@ -123,7 +159,7 @@ class Evaluation:
                 wires = FRAME_TAG, *step.wires
                 plan.steps[number] = replace(step, call=call, wires=wires, skips=None)
         for name, outputs in ports.items():
-            wires = FRAME_TAG, *map(plan.wire, outputs)
+            wires = FRAME_TAG, *map(plan.edge, outputs)
             plan.append(Step("keep", partial(self._keep, name), wires))
         append_results(plan, {})
         return plan
@@ -136,7 +172,8 @@ class Evaluation:
             size = size_of(outputs) * self.clip.length
             room = PRESENT_BYTES - sum(other.size for other in self._cache.values())
             node = self.graph.nodes[name]
-            repeatable = node.spec.cls.stateless and not (is_controlled(node) or node.each)
+            has_past = is_controlled(node) or node.each or numbered_ports(self.graph, node)
+            repeatable = node.spec.cls.stateless and not has_past
             cached.on_demand = repeatable and size > max(room, _ALWAYS_KEPT_BYTES)
             cached.size = 0 if cached.on_demand else size
         if not cached.on_demand:

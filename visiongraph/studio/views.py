@@ -7,9 +7,10 @@ import numpy as np
 
 from ..draw.captions import as_text
 from ..draw.overlay import TRAIL_SECONDS, Overlay, backdrop
-from ..draw.sheet import crop_ids, ids_behind, sheet
-from ..draw.values import drawn, pairs_drawn, pairs_fit, pairs_in, rows_behind
+from ..draw.sheet import sheet
+from ..draw.values import drawn, pairs_drawn, pairs_fit, pairs_in
 from ..graph import Link
+from ..graph.descent import rows_behind, tracks_behind
 from ..media.pictures import fitted
 from ..messages import (
     Costs,
@@ -20,7 +21,6 @@ from ..messages import (
     Matches,
     Status,
     Table,
-    TrackNumbering,
     Tracks,
 )
 from ..messages.arrays import Array
@@ -69,12 +69,12 @@ def _outputs(run: Evaluation, turn: int, image: Image) -> tuple[Array, dict[str,
 def _value(
     run: Evaluation, link: Link, turn: int, frame: Frame, image: Image
 ) -> tuple[Array, dict[str, Any]]:
-    value = run.value(link, turn)
+    value = run.shown(link, turn)
     if isinstance(value, Crops):
-        return _sheet(run, link, turn, value, image)
+        return _sheet(value, bool(tracks_behind(run.graph, link)), image)
     if isinstance(value, Matches | Costs):
         sides = (rows_behind(run.graph, link, kind) for kind in (Tracks, Detections))
-        tracks, found = (side and run.value(side, turn) for side in sides)
+        tracks, found = (side and run.shown(side, turn) for side in sides)
         pairs = pairs_in(value)
         if tracks and found and pairs_fit(value, tracks, found):
             rows = [[int(tracks.ids[t]), d, "" if c is None else f"{c:.3f}"] for t, d, c in pairs]
@@ -85,21 +85,11 @@ def _value(
     return drawn(value, frame, image), _details(value)
 
 
-def _sheet(
-    run: Evaluation, link: Link, turn: int, crops: Crops, image: Image
-) -> tuple[Array, dict[str, Any]]:
-    ids = None
-    if tracks := ids_behind(run.graph, link):
-        numbering = TrackNumbering()
-        for earlier in range(turn + 1):
-            numbering(run.value(tracks, earlier) or Tracks.empty())
-        ids = crop_ids(crops, numbering)
+def _sheet(crops: Crops, of_tracks: bool, image: Image) -> tuple[Array, dict[str, Any]]:
     names = list(dict.fromkeys(name for crop in crops.crops for name in crop.values))
-    rows = [
-        [key or "" if ids else key, *(as_text(crop.values.get(name)) for name in names)]
-        for key, crop in zip(ids or [crop.key for crop in crops.crops], crops.crops, strict=True)
-    ]
-    table = [["id" if tracks else "row", *names], *rows[:_MOST_ROWS]]
+    rows = [[crop.key, *(as_text(crop.values.get(name)) for name in names)] for crop in crops.crops]
+    ids = [crop.key for crop in crops.crops] if of_tracks else None
+    table = [["id" if of_tracks else "row", *names], *rows[:_MOST_ROWS]]
     return sheet(crops, ids, image.size), {"summary": counted(len(rows), "crop"), "table": table}
 
 

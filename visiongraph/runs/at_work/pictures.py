@@ -45,7 +45,7 @@ def stage_pictures(values: StageValues) -> dict[str, Picture]:
     pictures = {}
     for title, output in values.outputs.items():
         grey = Image(np.full((*size[::-1], 3), _GREY, np.uint8))
-        pixels = _pixels(output, output.image or grey, window, values.public_ids)
+        pixels = _pixels(output, output.image or grey, window)
         caption = _caption(output)
         if output.frame.index != last.index:
             caption += f", on frame {output.frame.index}"
@@ -69,7 +69,7 @@ def _window(boxes: Array, size: tuple[int, int]) -> Array:
     return np.array([*corner, *corner + side])
 
 
-def _pixels(output: StageOutput, image: Image, window: Array, public_ids: dict[int, int]) -> Array:
+def _pixels(output: StageOutput, image: Image, window: Array) -> Array:
     value, zoom = output.value, 1 / (window[2] - window[0])
     if isinstance(value, Image):
         pixels = fitted(value.to("bgr"), _SIDE).pixels.copy()
@@ -82,10 +82,9 @@ def _pixels(output: StageOutput, image: Image, window: Array, public_ids: dict[i
     image = fitted(image.to("bgr"), round(zoom * _SIDE))
     tracks, found = output.tracks, output.detections
     if isinstance(value, Matches | Costs) and tracks and found and pairs_fit(value, tracks, found):
-        tracks = _renumbered(tracks, public_ids)
         pixels = pairs_drawn(value, tracks, found, output.frame, image, _WEIGHT)
     else:
-        shown = _renumbered(_shown(output), public_ids) if isinstance(value, Tracks) else value
+        shown = _shown(output) if isinstance(value, Tracks) else value
         pixels = drawn(shown, output.frame, image, _WEIGHT, output.columns)
     left, top, right, bottom = _corners(window, pixels)
     return pixels[top:bottom, left:right]
@@ -99,12 +98,6 @@ def _corners(window: Array, pixels: Array) -> list[int]:
 def _shown(output: StageOutput) -> Tracks:
     tracks: Tracks = output.value
     return tracks[tracks.status == Status.CONFIRMED] if output.is_result else tracks
-
-
-def _renumbered(tracks: Tracks, public_ids: dict[int, int]) -> Tracks:
-    """Give the tracks their public ids. A track that was never reported gets a higher one."""
-    ids = [public_ids.setdefault(inner, len(public_ids) + 1) for inner in tracks.ids.tolist()]
-    return tracks.with_columns(ids=np.array(ids, np.int64))
 
 
 def _caption(output: StageOutput) -> str:

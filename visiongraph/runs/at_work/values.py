@@ -7,11 +7,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...diagram import stages_of
-from ...draw.sheet import crop_ids, ids_behind
-from ...draw.values import rows_behind
 from ...errors import InputError
 from ...graph import Graph, Link
 from ...graph.controls import WHEN, controls_of
+from ...graph.descent import rows_behind, tracks_behind
 from ...graph.model import CROPS
 from ...graph.stages import title_of
 from ...inputs.feed import Feed
@@ -23,13 +22,11 @@ from ...messages import (
     Frame,
     Image,
     Matches,
-    Status,
-    TrackNumbering,
     Tracks,
 )
 from ...messages.crops import Crops
 from ...pipeline.pull import Run, Watch
-from ...pipeline.result import Result, append_results
+from ...pipeline.result import Result, append_results, links_read
 from ...runtime.plan import plan_for
 from ...runtime.threads import worker_count
 
@@ -57,8 +54,6 @@ class StageOutput:
 class StageValues:
     result: Result
     outputs: dict[str, StageOutput]
-    public_ids: dict[int, int]
-    """The id in the results for each internal track id."""
 
 
 def stage_values(graph: Graph, source: str, inputs: Mapping[str, str], index: int) -> StageValues:
@@ -72,30 +67,30 @@ def stage_values(graph: Graph, source: str, inputs: Mapping[str, str], index: in
     results = [link for link in map(graph.trace, graph.outputs.values()) if link]
     links = [*results, *(link for roles in wanted.values() for link in roles.values())]
     tapped = {str(link): link for link in links}
-    plan = plan_for(graph, list(tapped.values()), 0, None, {})
+    plan = plan_for(graph, links_read(graph, tapped.values()), 0, None, {})
     append_results(plan, tapped)
     feed = Feed(graph.inputs, source, inputs, to_edit=bool(graph.edited_input))
-    outputs: dict[str, StageOutput] = {}
-    public_ids: dict[int, int] = {}
-    numberings = {title: TrackNumbering() for title in wanted}
+    latest: dict[str, Result] = {}
     with closing(Run(plan, feed, worker_count(None), Watch())) as run:
         if feed.length is not None and index >= feed.length:
             raise _no_such_frame(source, index, feed.length)
         count = 0
         for count, result in enumerate(run, 1):
-            public_ids |= _ids_in(graph, result)
             for title, roles in wanted.items():
-                values = {role: result.taps[str(link)] for role, link in roles.items()}
-                if "ids" in values:
-                    numberings[title](values["ids"] or Tracks.empty())
-                    values["ids"] = crop_ids(values["value"], numberings[title])
-                if _has_run(values):
-                    shown = {role: v for role, v in values.items() if not role.startswith(WHEN)}
-                    is_result = roles["value"] in results
-                    outputs[title] = StageOutput(result.frame, columns[title], is_result, **shown)
+                if _has_run({role: result.taps[str(link)] for role, link in roles.items()}):
+                    latest[title] = result
             if count > index:
-                return StageValues(result, outputs, public_ids)
-    raise _no_such_frame(source, index, count)
+                break
+        else:
+            raise _no_such_frame(source, index, count)
+    outputs = {}
+    for title in (title for title in wanted if title in latest):
+        roles, last = wanted[title], latest[title]
+        shown = {r: last.taps[str(link)] for r, link in roles.items() if not r.startswith(WHEN)}
+        if isinstance(shown["value"], Crops) and tracks_behind(graph, roles["value"]):
+            shown["ids"] = [crop.key for crop in shown["value"].crops]
+        outputs[title] = StageOutput(last.frame, columns[title], roles["value"] in results, **shown)
+    return StageValues(result, outputs)
 
 
 def _no_such_frame(source: str, index: int, length: int) -> InputError:
@@ -129,7 +124,7 @@ def _shown_links(graph: Graph) -> Iterator[tuple[str, Link]]:
 def _wanted(graph: Graph, link: Link) -> dict[str, Link]:
     """Return the link and the other links needed to draw its value, by role."""
     pictures = (Link("", name) for name, port in graph.inputs.items() if port.kind is Image)
-    wanted = {"value": link, "image": next(pictures, None), "ids": ids_behind(graph, link)}
+    wanted = {"value": link, "image": next(pictures, None)}
     # What the output `video` hides must not show in a figure.
     if edited := graph.edited_input:
         wanted |= {"image": edited} | (
@@ -149,12 +144,3 @@ def _has_run(values: dict[str, Any]) -> bool:
     tables = (value for value in values.values() if isinstance(value, Detections))
     whens = (value for role, value in values.items() if role.startswith(WHEN))
     return all(table.looked for table in tables) and all(whens)
-
-
-def _ids_in(graph: Graph, result: Result) -> dict[int, int]:
-    for name, shown in result.items():
-        if isinstance(shown, Tracks):
-            inner = result.taps[str(graph.trace(graph.outputs[name]))]
-            ids = inner.ids[inner.status == Status.CONFIRMED].tolist()
-            return dict(zip(ids, shown.ids.tolist(), strict=True))
-    return {}
