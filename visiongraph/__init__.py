@@ -41,6 +41,7 @@ if TYPE_CHECKING:
         run_node,
     )
     from .pipeline import Pipeline, Result, Run, Stream, load
+    from .tuning.api import compare, sweep
 
 __all__ = [
     "CameraMotion",
@@ -73,18 +74,29 @@ __all__ = [
     "View",
     "as_detector",
     "as_node",
+    "compare",
     "geometry",
     "load",
     "run_node",
     "run_to_folder",
     "score",
+    "sweep",
 ]
 
 
 def __getattr__(name: str) -> Any:
     # Names load on first use, lowest floor first, so `visiongraph --help` does not import numpy.
     if name in __all__:
-        for floor in ("errors", "messages", "node", "builder", "pipeline", "evaluate", "batch.api"):
+        for floor in (
+            "errors",
+            "messages",
+            "node",
+            "builder",
+            "pipeline",
+            "evaluate",
+            "batch.api",
+            "tuning.api",
+        ):
             module = import_module(f".{floor}", __name__)
             if hasattr(module, name):
                 globals()[name] = getattr(module, name)

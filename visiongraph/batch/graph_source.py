@@ -10,6 +10,7 @@ from typing import Any
 
 from ..errors import Place, without_passwords
 from ..graph import Graph, build_graph
+from ..graph.bypass import without
 from ..graph.catalog import installed_graphs, looks_like_path
 from ..graph.located import Item, parse_option
 from ..graph.settings import DEVICE
@@ -32,6 +33,12 @@ class GraphSource:
     device: str | None = None
     params: Mapping[str, Any] = field(default_factory=dict)
     """Further settings, as Python values."""
+    without: tuple[str, ...] = ()
+    """The nodes and parts that are bypassed."""
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} without {', '.join(self.without)}" if self.without else self.name
 
     def build(
         self, option: str = "--set", copied_to: Path | None = None, *, to_run: bool = True
@@ -51,7 +58,8 @@ class GraphSource:
         if folder != Path() and (looks_like_path(self.name) or name not in installed_graphs()):
             path = expanded(name)
             name = _under(copied_to, path) if copied_to and path.is_absolute() else folder / path
-        return build_graph(name, items, to_run=to_run)
+        graph = build_graph(name, items, to_run=to_run)
+        return without(graph, self.without) if self.without else graph
 
     def asked(self) -> Asked:
         """Return the name and settings as they would be typed, without any password."""

@@ -5,19 +5,29 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from typer import Argument
+from typer import Argument, Option
 
-from ..errors import InputError
 from . import arguments as args
 
 
 def compare(
     names: Annotated[
         list[str],
-        Argument(metavar="GRAPH... SEQUENCE...", help="The graphs, and then the labelled clips."),
+        Argument(
+            metavar="GRAPH... SEQUENCE...",
+            help="The graphs, and then the labelled clips or folders of them.",
+        ),
     ],
     out: args.Out = None,
     settings: args.Settings = None,
+    without: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NODE",
+            help="Also score the graph with this node or part bypassed, and show the difference. "
+            "A,B leaves out both at once. Repeatable.",
+        ),
+    ] = None,
     seeds: args.Seeds = 1,
     iou: args.Iou = 0.5,
     frames: args.FrameRange = None,
@@ -32,13 +42,14 @@ def compare(
     with --cache. The runs go one after another, unless you give --processes.
 
     --set NAME=VALUE changes every graph, and --set GRAPH:NAME=VALUE changes only one.
+    --without GRAPH:NODE works in the same way.
     """
-    from ..batch.graph_source import GraphSource
     from ..graph.catalog import installed_graphs
     from ..pipeline.loaded import cache_folder
-    from ..text import columns
-    from ..tuning.comparison import FILES, MAIN_COLUMNS, compare_graphs
-    from ..tuning.trials import Labelled, TrialOptions
+    from ..tuning.comparison import FILES, compare_graphs, variants
+    from ..tuning.sequences import sequences_at
+    from ..tuning.tables import for_terminal
+    from ..tuning.trials import TrialOptions
     from .progress import progress
 
     # A bare word that names nothing is taken for a graph, so that it gets a "did you mean".
@@ -50,21 +61,13 @@ def compare(
         or not ("/" in name or Path(name).exists())
     ]
     wanted = args.frame_range(frames)
-    sequences = [Labelled.at(n, wanted, fps) for n in dict.fromkeys(names) if n not in graphs]
-    changes: dict[str, dict[str, str]] = {name: {} for name in graphs}
-    for key, value in args.pairs("--set", settings, "NAME=VALUE").items():
-        graph, _, name = key.rpartition(":")
-        if graph and graph not in changes:
-            raise InputError(f"--set {key}={value}: '{graph}' is not among the graphs.")
-        for chosen in [graph] if graph else graphs:
-            changes[chosen][name] = value
-    sources = [GraphSource(name, changes[name]) for name in graphs]
+    sequences = sequences_at((name for name in names if name not in graphs), wanted, fps)
+    sources = variants(graphs, args.pairs("--set", settings, "NAME=VALUE"), without or ())
     options = TrialOptions(seeds, iou, cache_folder(cache), processes, cluster)
     with progress("compare", "runs") as show:
         out, rows, errors = compare_graphs(sources, sequences, options, out, show)
     if rows:
-        shown = [name for name in MAIN_COLUMNS if name in rows[0]]
-        print(columns([shown, *([row[name] for name in shown] for row in rows)], left=2))
+        print(for_terminal(rows))
         print(f"Wrote {', '.join(FILES)} in {out}")
     for name, error in errors.items():
         print(f"error: {name}: {error}", file=sys.stderr)

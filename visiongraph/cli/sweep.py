@@ -20,7 +20,8 @@ def sweep(
     sequences: Annotated[
         list[str],
         Argument(
-            metavar="SEQUENCE...", help="Labelled sequence folders, or files of detections in them."
+            metavar="SEQUENCE...",
+            help="Labelled sequence folders, folders of them, or files of detections in them.",
         ),
     ],
     grids: Annotated[
@@ -38,7 +39,8 @@ def sweep(
         list[str] | None,
         args.ScoreOption(
             metavar="SEQUENCE",
-            help="Score this clip too, but do not choose settings by it. Repeatable.",
+            help="Score this clip or folder of clips too, but do not choose settings by it. "
+            "Repeatable.",
         ),
     ] = None,
     seeds: args.Seeds = 1,
@@ -90,6 +92,17 @@ def _report(plan: "Sweep", rows: list["Row"], before: "Row", folder: Path) -> No
         if not before.error:
             table.append([*("as it is" for _ in plan.space), *map(before.scores.get, names)])
         print(columns([[*good[0].setting, *names], *table]))
+        if len(good[0].by_sequence) > 1 and not before.error:
+            print(f"\n{columns(_gains(plan.metric, good[0], before))}")
     print(f"Wrote {', '.join(FILES[: None if good else 2])} in {folder}")
     if len(good) < len(rows):
         raise typer.Exit(1)
+
+
+def _gains(metric: str, best: "Row", before: "Row") -> list[list[object]]:
+    """What the best setting gains or loses on each sequence, which a pooled score can hide."""
+    table: list[list[object]] = [[metric, "as it is", "best", "diff"]]
+    for name, scores in best.by_sequence.items():
+        old, new = before.by_sequence[name][metric], scores[metric]
+        table.append([name, old, new, None if None in (old, new) else f"{new - old:+z.1f}"])
+    return table

@@ -1,6 +1,7 @@
 """Scores and times several graphs on the same labelled sequences."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +15,40 @@ from ..runs.execution import Progress, no_progress
 from ..runs.folder import require_free, require_writable, unused
 from ..runs.per_input import require_fit_for_several_inputs
 from ..text import write_text
-from .trials import Labelled, TrialOptions, Trials
+from .sequences import told_apart
+from .sweep import MEASURES
+from .tables import DIFFERENCE, MAIN_COLUMNS, latex, markdown
+from .trials import Labelled, Scores, TrialOptions, Trials
 
 TABLE_FILE = "comparison.csv"
-FILES = TABLE_FILE, INDEX_FILE
-MAIN_COLUMNS = "sequence", "graph", "HOTA", "MOTA", "IDF1", "IDSW", "ms"
+_TEXT_TABLES = {"comparison.md": markdown, "comparison.tex": latex}
+FILES = TABLE_FILE, *_TEXT_TABLES, INDEX_FILE
 _PAGE_COLUMNS = *MAIN_COLUMNS, "FP", "FN", "precision", "recall"
+
+
+def variants(
+    names: Sequence[str], settings: Mapping[str, str], without: Sequence[str]
+) -> list[GraphSource]:
+    """Each graph with its settings, followed by itself without each list of nodes."""
+
+    def addressed(text: str, option: str) -> tuple[Sequence[str], str]:
+        graph, _, rest = text.rpartition(":")
+        if graph and graph not in names:
+            raise InputError(f"{option}: '{graph}' is not among the graphs.")
+        return [graph] if graph else names, rest
+
+    sources = {name: [GraphSource(name)] for name in names}
+    for key, value in settings.items():
+        graphs, name = addressed(key, f"--set {key}={value}")
+        sources |= {graph: [sources[graph][0].with_settings({name: value})] for graph in graphs}
+    for text in without:
+        graphs, listed = addressed(text, f"--without {text}")
+        nodes = tuple(dict.fromkeys(node.strip() for node in listed.split(",")))
+        if not all(nodes):
+            raise InputError(f"--without {text}: a name is empty. Write NODE, or NODE,NODE.")
+        for graph in graphs:
+            sources[graph].append(replace(sources[graph][0], without=nodes))
+    return list({source.label: source for some in sources.values() for source in some}.values())
 
 
 def compare_graphs(
@@ -30,7 +59,7 @@ def compare_graphs(
     progress: Progress = no_progress,
 ) -> tuple[Path, list[dict[str, Any]], dict[str, str]]:
     """Write the comparison. Return its folder, its rows, and each failed graph's error."""
-    graphs = [graph.packed() for graph in graphs]
+    graphs, sequences = [graph.packed() for graph in graphs], told_apart(sequences)
     if not (graphs and sequences):
         raise InputError("name at least one graph, and at least one labelled sequence folder.")
     for built in (graph.build() for graph in graphs):
@@ -45,18 +74,34 @@ def compare_graphs(
     require_writable(out)
     with open_pool(options.processes or 1, options.cluster) as pool:
         scores = Trials(sequences, pool, options, len(graphs), progress).score(graphs)
-    results = {graph.name: result for graph, result in zip(graphs, scores, strict=True)}
+    results = {graph.label: result for graph, result in zip(graphs, scores, strict=True)}
     groups = [(s.name, [s]) for s in sequences] + [("pooled", [*sequences])] * (len(sequences) > 1)
-    rows = [
-        {"sequence": label, "graph": name, **result.summary(group)}
-        for label, group in groups
-        for name, result in results.items()
-        if not result.error
-    ]
+    rows = [row for name, group in groups for row in _rows(name, group, graphs, results)]
     if options.cache:
         rows = [{n: value for n, value in row.items() if not n.startswith("ms")} for row in rows]
     if rows:
         write_text(out / TABLE_FILE, csv_text([[*rows[0]], *([*row.values()] for row in rows)]))
         listed = [{name: row.get(name) for name in _PAGE_COLUMNS} for row in rows]
-        write_index(out, "Comparison", ", ".join(results), listed, [TABLE_FILE])
+        for file, written in _TEXT_TABLES.items():
+            write_text(out / file, written(rows))
+        write_index(out, "Comparison", "; ".join(results), listed, [TABLE_FILE, *_TEXT_TABLES])
     return out, rows, {name: result.error for name, result in results.items() if result.error}
+
+
+def _rows(
+    name: str,
+    sequences: Sequence[Labelled],
+    graphs: Sequence[GraphSource],
+    results: Mapping[str, Scores],
+) -> list[dict[str, Any]]:
+    """A row for each graph that ran. In an ablation, it has the differences from the whole one."""
+    scores = {label: r.summary(sequences) for label, r in results.items() if not r.error}
+    rows, is_ablation = [], any(graph.without for graph in graphs)
+    for graph in (graph for graph in graphs if graph.label in scores):
+        row = {"sequence": name, "graph": graph.label, **scores[graph.label]}
+        whole = scores.get(graph.name, {}) if graph.without else {}
+        for measure in MEASURES if is_ablation else ():
+            own, other = row[measure], whole.get(measure)
+            row[measure + DIFFERENCE] = None if None in (own, other) else round(own - other, 4)
+        rows.append(row)
+    return rows

@@ -11,6 +11,7 @@ from ..errors import InputError, optional_library, suggest
 from ..runs.execution import Progress, no_progress
 from ..runs.folder import require_free, require_writable, unused
 from ..runtime.threads import cores
+from .sequences import sequences_at, told_apart
 from .space import dimension
 from .sweep import MEASURES, Row, Sweep
 from .sweep_files import FILES, write_files
@@ -78,13 +79,14 @@ def _split(
     names: Sequence[str], holdout: Sequence[str], frames: slice, fps: float | None
 ) -> tuple[list[Labelled], list[Labelled]]:
     """Return the sequences to choose on, and those held out by a path or by a listed one's name."""
-    listed = {s.source.resolve(): s for s in (Labelled.at(name, frames, fps) for name in names)}
+    listed = {s.source.resolve(): s for s in sequences_at(names, frames, fps)}
     held: dict[Path, Labelled] = {}
     for name in holdout:
-        named = [s for s in listed.values() if s.name == name] or [Labelled.at(name, frames, fps)]
-        held |= {s.source.resolve(): s for s in named}
+        named = [s for s in listed.values() if s.name == name]
+        held |= {s.source.resolve(): s for s in named or sequences_at([name], frames, fps)}
     truths = {sequence.truth.resolve() for sequence in held.values()}
     choosing = [s for s in listed.values() if s.truth.resolve() not in truths]
     if not choosing:
         raise InputError("every sequence is held out, so there is none to choose on.")
-    return choosing, list(held.values())
+    both = told_apart([*choosing, *held.values()])
+    return both[: len(choosing)], both[len(choosing) :]

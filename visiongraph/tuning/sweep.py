@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..batch.graph_source import GraphSource
 from ..errors import InputError, optional_library
@@ -24,6 +24,8 @@ class Row:
     setting: Setting
     scores: dict[str, float]
     error: str | None
+    by_sequence: dict[str, dict[str, float]] = field(default_factory=dict)
+    """The scores on each sequence alone, held out or not."""
 
 
 @dataclass
@@ -90,4 +92,5 @@ class Sweep:
         if self.held_out:
             held_out = result.summary(self.held_out, MEASURES)
             scores |= {f"holdout_{name}": score for name, score in held_out.items()}
-        return Row(setting, scores, None)
+        each = {s.name: result.summary([s], MEASURES) for s in (*self.choosing, *self.held_out)}
+        return Row(setting, scores, None, each)

@@ -22,7 +22,8 @@ from .space import Dimension
 from .sweep import Row, Sweep
 
 TABLE_FILE, PLOT_FILE, BEST_FILE = "results.csv", "results.svg", "best.yaml"
-FILES = TABLE_FILE, INDEX_FILE, PLOT_FILE, BEST_FILE
+SEQUENCES_FILE = "sequences.csv"
+FILES = TABLE_FILE, INDEX_FILE, SEQUENCES_FILE, PLOT_FILE, BEST_FILE
 
 
 def write_files(folder: Path, sweep: Sweep, rows: Sequence[Row]) -> None:
@@ -38,13 +39,33 @@ def write_files(folder: Path, sweep: Sweep, rows: Sequence[Row]) -> None:
         charts = [_chart(dimension, scored, sweep.metric) for dimension in sweep.space]
         write_text(folder / PLOT_FILE, svg(charts, legend=True))
         write_text(folder / BEST_FILE, _best_graph(folder, sweep, best))
-        files += [PLOT_FILE, BEST_FILE]
+        write_text(folder / SEQUENCES_FILE, csv_text(_by_sequence(sweep, scored)))
+        files += [SEQUENCES_FILE, PLOT_FILE, BEST_FILE]
         setting = ", ".join(f"{name}={value}" for name, value in best.setting.items())
         score = f"{sweep.metric} {best.scores[sweep.metric]:.1f}"
         summary = f"The best of {len(rows)} is {setting}, with {score}."
     ranked = sorted(rows, key=lambda row: -row.scores.get(sweep.metric, -np.inf))
-    shown = [row.setting | row.scores | {"error": row.error} for row in ranked]
+    shown = [row.setting | _on_page(row, sweep.metric) | {"error": row.error} for row in ranked]
     write_index(folder, f"Sweep of {sweep.graph.name}", summary, shown, files)
+
+
+def _by_sequence(sweep: Sweep, rows: Sequence[Row]) -> list[list[Any]]:
+    held_out = {sequence.name for sequence in sweep.held_out}
+    scored = [(row, name, scores) for row in rows for name, scores in row.by_sequence.items()]
+    measures = list(dict.fromkeys(measure for *_, scores in scored for measure in scores))
+    return [
+        [*(d.name for d in sweep.space), "sequence", "held_out", *measures],
+        *(
+            [*map(_typed, row.setting.values()), name, name in held_out, *map(scores.get, measures)]
+            for row, name, scores in scored
+        ),
+    ]
+
+
+def _on_page(row: Row, metric: str) -> dict[str, Any]:
+    """The row's scores, with the metric on each sequence beside the pooled one."""
+    each = {f"{metric} on {name}": scores[metric] for name, scores in row.by_sequence.items()}
+    return {metric: row.scores.get(metric)} | (each if len(each) > 1 else {}) | row.scores
 
 
 def _typed(text: str) -> Any:

@@ -53,7 +53,7 @@ class Labelled:
                 return cls(path, truth, folder.resolve().name, frames, fps)
         raise InputError(
             f"{given} has no labels to score against. Give a folder that holds the footage as "
-            "video.mp4, and its labels as gt/gt.txt."
+            "video.mp4, and its labels as gt/gt.txt, or a folder of such folders."
         )
 
     def check(self, graph: Graph) -> range:
@@ -117,6 +117,13 @@ class TrialOptions:
     """With a cache, work that graphs share is done once, so their times mean nothing."""
     processes: int | None = None
     cluster: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, count in (("seeds", self.seeds), ("processes", self.processes)):
+            if count is not None and not (isinstance(count, int) and count >= 1):
+                raise InputError(f"{name} must be a whole number of 1 or more, not {count!r}.")
+        if not 0 < self.iou <= 1:
+            raise InputError(f"iou must be above 0 and at most 1, not {self.iou}.")
 
 
 @dataclass

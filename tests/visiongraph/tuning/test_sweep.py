@@ -76,6 +76,7 @@ def test_a_grid_shares_its_upstream_and_its_best_graph_scores_what_it_says(cli, 
         "index.html",
         "results.csv",
         "results.svg",
+        "sequences.csv",
     ]
     for folder, column in ((sequence, "HOTA"), (other, "holdout_HOTA")):
         cli("run", "s/best.yaml", folder, "--no-video", "--out", column)
