@@ -8,6 +8,7 @@ from .manager import ENDED as ENDED
 from .manager import Manager as Manager
 from .manager import Step as Step
 from .probability import Probability
+from .rules import Rule as Rule
 
 # Only these are node types.
 __all__ = ["Confidence", "Evidence", "Given", "Hits", "Probability"]

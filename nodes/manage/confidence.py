@@ -1,6 +1,7 @@
 """A track manager by confidences of start and end (Wu and Nevatia 2007, 6.2 and 6.4)."""
 
 import math
+from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
@@ -17,7 +18,8 @@ from ..maths.track_confidence import (
     ways,
 )
 from .manager import ENDED, Counted, Managed, Manager, Objects, Step
-from .overdue import is_overdue, show_share_param
+from .overdue import is_overdue, overdue_rule, show_share_param
+from .rules import Rule
 
 _RUNS = Columns("hit_affinity", "misses", "miss_affinity", internal=True)
 """With `hits`: the length of the current run of hits or misses, and the sum of its affinities."""
@@ -79,7 +81,8 @@ class Confidence(Manager):
         tracks = self.manage(tracks, detections, matches, frame, costs)
         if detections.looked:
             return tracks
-        return tracks.with_unchecked(carried_by=ways(tracks, detections, tracks.detection))
+        carried = tracks.with_unchecked(carried_by=ways(tracks, detections, tracks.detection))
+        return carried.with_reasons(tracks.reasons)
 
     def count(self, tracks: Tracks, step: Step) -> dict[str, Array]:
         matches, seen = step.matches, step.taken >= 0
@@ -110,6 +113,24 @@ class Confidence(Manager):
         ended = lost & (tentative | (unseen_seconds + slack > self.keep_seconds))
         statuses = [ENDED, Status.TENTATIVE, Status.LOST]
         return np.select([ended, tentative, lost], statuses, Status.CONFIRMED)
+
+    def rules(self, tracks: Tracks, step: Step) -> Iterator[Rule]:
+        waited, slack = tracks["unseen_seconds"], TIME_SLACK * step.frame.dt
+        end = end_confidence(tracks["miss_affinity"], tracks["misses"], self.end_rate)
+        start = "after {hits} hit(s), its initiation confidence is"
+        ending = "after {misses:.0f} miss(es), its termination confidence is"
+        low, high = self.setting("start_threshold"), self.setting("end_threshold")
+        yield Rule(Status.TENTATIVE, True, f"{start} not above {low}")
+        yield Rule(Status.CONFIRMED, tracks.status == Status.TENTATIVE, f"{start} above {low}")
+        yield Rule(Status.CONFIRMED, tracks.seen, "it is detected again")
+        yield Rule(Status.CONFIRMED, True, f"{ending} not above {high}")
+        unseen, was_lost = "unseen for {unseen_seconds:.2f} s", tracks.status == Status.LOST
+        yield Rule(ENDED, was_lost, f"{unseen}, longer than {self.setting('keep_seconds')}")
+        yield Rule(Status.LOST, was_lost, f"{unseen}, and a lost track needs a detection to return")
+        for status in (ENDED, Status.LOST):
+            yield Rule(status, end > self.end_threshold, f"{ending} above {high}")
+            yield overdue_rule(status, waited - slack, tracks["seen_seconds"], self.show_share)
+            yield Rule(status, True, f"{unseen}, which reaches {self.setting('max_unseen_seconds')}")
 
     def _sure_parts(self, detections: Detections) -> Array:
         return np.asarray(~are_combined(detections) & (detections.scores >= self.min_part_score))

@@ -1,6 +1,7 @@
 """A track manager with a sleeping mode and rules of plausibility (Karlsson et al. 2008, III-D)."""
 
 import math
+from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
@@ -9,7 +10,8 @@ from visiongraph import Columns, Frame, Mask, Matches, Param, Status, Tracks, ge
 from visiongraph.toolkit import TIME_SLACK, Array
 
 from .manager import ENDED, Counted, Managed, Manager, Objects, Step
-from .overdue import is_overdue, show_share_param
+from .overdue import is_overdue, overdue_rule, show_share_param
+from .rules import Rule
 
 _AGE = Columns("age", internal=True)
 _MAX_HITS = 9
@@ -109,16 +111,44 @@ class Evidence(Manager):
         self._learn_size(tracks.boxes[status == Status.CONFIRMED])
         return np.where(ended, ENDED, status)
 
-    def _implausible(self, tracks: Tracks, mask: Mask | None, frame: Frame) -> Array:
+    def rules(self, tracks: Tracks, step: Step) -> Iterator[Rule]:
+        waited, slack = tracks["unseen_seconds"], TIME_SLACK * step.frame.dt
+        new, was_lost = tracks.status == Status.TENTATIVE, tracks.status == Status.LOST
+        record, unseen = "{hits} hit(s) in {age} frame(s)", "unseen for {unseen_seconds:.2f} s"
+        yield Rule(Status.TENTATIVE, True, f"{record} are too few to confirm it")
+        yield Rule(Status.CONFIRMED, new, f"{record} are enough")
+        yield Rule(Status.CONFIRMED, tracks.seen, "it is detected again, and plausible")
+        yield Rule(Status.CONFIRMED, True, f"{unseen}, within {self.setting('max_unseen_seconds')}")
+        rare = new & (tracks["hits"] < _MIN_FREQUENCY * tracks["age"])
+        yield Rule(ENDED, rare & ~awake(tracks["hits"], tracks["age"]), f"{record} are under 9 in 20")
+        stays = was_lost & ~tracks.seen
+        yield Rule(ENDED, stays, f"{unseen}, longer than {self.setting('keep_seconds')}")
+        yield Rule(Status.LOST, stays, f"{unseen}, and a lost track needs a detection to return")
+        for status in (ENDED, Status.LOST):
+            for name, broken in self._breaches(tracks, step.mask, step.frame):
+                yield Rule(status, broken, f"it is implausible by {self.setting(name)}")
+            expired = ~tracks.seen & (waited + slack >= self.max_unseen_seconds)
+            yield Rule(status, expired, f"{unseen}, which reaches {self.setting('max_unseen_seconds')}")
+            yield overdue_rule(status, (waited - slack) * ~new, tracks["seen_seconds"], self.show_share)
+            # The usual size may have changed by the time that anyone asks.
+            yield Rule(status, True, f"it is implausible by {self.setting('size_deviations')}")
+
+    def _breaches(self, tracks: Tracks, mask: Mask | None, frame: Frame) -> Iterator[tuple[str, Array]]:
+        """The parameters of the rules that need no memory, each with the tracks that break it."""
         width, height = geometry.sizes(tracks.boxes).T
-        broken: Array = frame.pixel_aspect * width / self.max_aspect > height
+        yield "max_aspect", frame.pixel_aspect * width / self.max_aspect > height
         if mask is not None:
-            broken |= geometry.mask_coverage(mask, tracks.boxes) < self.min_coverage  # Eq. 12.
+            coverage = geometry.mask_coverage(mask, tracks.boxes)
+            yield "min_coverage", coverage < self.min_coverage  # Eq. 12.
         if "divergence" in tracks:
-            broken |= tracks["divergence"] > self.max_divergence
+            yield "max_divergence", tracks["divergence"] > self.max_divergence
+
+    def _implausible(self, tracks: Tracks, mask: Mask | None, frame: Frame) -> Array:
+        broken: Array = np.any([marks for _, marks in self._breaches(tracks, mask, frame)], axis=0)
         if self._usual_size is not None:
             mean, deviation = self._usual_size
-            broken |= abs(np.sqrt(width * height) - mean) > self.size_deviations * deviation
+            sizes = np.sqrt(geometry.areas(tracks.boxes))
+            broken |= abs(sizes - mean) > self.size_deviations * deviation
         return broken
 
     def _learn_size(self, boxes: Array) -> None:

@@ -1,6 +1,7 @@
 """A track manager that counts detections and the time without one."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from ..maths.adaptive.scene import motion_of
 from ..maths.overlap import overlap_of
 from ..maths.scores import scores_for
 from .manager import ENDED, Manager, Step
+from .overdue import overdue_rule
+from .rules import Rule
 
 _TENTATIVE, _CONFIRMED, _LOST = (int(status) for status in Status)
 _OCCLUDED_SHARE = 0.5
@@ -167,8 +170,39 @@ class Hits(Manager):
             step.outside,
         )
         held = tracks.column_like("held", step.outside)
-        keep = self.keep_seconds * (1 + (self.roaming_factor - 1) * motion_of(tracks).roaming)
-        return np.asarray(_next_status(*state, held, slack, (*self._rules, keep)))
+        return np.asarray(_next_status(*state, held, slack, (*self._rules, self._keep(tracks))))
+
+    def rules(self, tracks: Tracks, step: Step) -> Iterator[Rule]:
+        seen, hits, slack = step.taken >= 0, tracks["hits"], TIME_SLACK * step.frame.dt
+        new, waited = tracks.status == _TENTATIVE, tracks["unseen_seconds"] - slack
+        enough, lasted = hits >= self.confirm_hits, tracks["seen_seconds"] + slack
+        scores = np.append(scores_for(self.sure_score, step.detections), 0)[step.taken]
+        record, needed = "{hits} hit(s) in {seen_seconds:.2f} s", ("confirm_hits", "confirm_seconds")
+        unseen, setting = "unseen for {unseen_seconds:.2f} s", self.setting
+        yield Rule(_TENTATIVE, True, f"{record}, and it needs {setting(*needed)}")
+        proven = new & enough & (lasted >= self.confirm_seconds)
+        yield Rule(_CONFIRMED, proven, f"{record} reach {setting(*needed)}")
+        sure = new & enough & (scores >= self.sure_score)
+        yield Rule(_CONFIRMED, sure, f"its detection reaches {setting('sure_score')}")
+        yield Rule(_CONFIRMED, new, f"most new tracks have lasted ({setting('min_survival')})")
+        yield Rule(_CONFIRMED, seen, "it is detected again")
+        yield Rule(_CONFIRMED, tracks.column_like("held", seen), f"{unseen}, but marked as `held`")
+        shown = setting("show_seconds", "show_share")
+        yield Rule(_CONFIRMED, waited <= self.show_seconds, f"{unseen}, within {shown}")
+        yield Rule(_CONFIRMED, True, f"{unseen} and occluded ({setting('show_hidden_seconds')})")
+        unproven = new | (self.min_survival < 1) & ~enough
+        yield Rule(ENDED, unproven, f"it was missed after only {record} ({setting(*needed)})")
+        keep = ["keep_seconds", *["roaming_factor"] * (self._keep(tracks) != self.keep_seconds)]
+        yield Rule(ENDED, True, f"{unseen}, longer than {setting(*keep)}")
+        yield Rule(_LOST, step.outside, f"{unseen}, and out of view ({setting('min_inside')})")
+        distrusted = tracks.column_like("trust", waited) < self.min_trust
+        yield Rule(_LOST, distrusted, f"its trust of {{trust:.2f}} is below {setting('min_trust')}")
+        yield overdue_rule(_LOST, waited, tracks["seen_seconds"], self.show_share)
+        yield Rule(_LOST, waited > self.show_seconds, f"{unseen}, over {setting('show_seconds')}")
+        yield Rule(_LOST, True, f"{unseen}, and a lost track needs a detection to return")
+
+    def _keep(self, tracks: Tracks) -> float:
+        return self.keep_seconds * (1 + (self.roaming_factor - 1) * motion_of(tracks).roaming)
 
     def _with_births(
         self, tracks: Tracks, detections: Detections, matches: Matches

@@ -1,7 +1,9 @@
 """The skeleton of a track manager: everything but the rule that confirms and ends tracks."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -15,8 +17,10 @@ from visiongraph import (
     Matches,
     Node,
     Param,
+    Reasons,
     Status,
     Tracks,
+    geometry,
 )
 from visiongraph.toolkit import Array, freeze, kernel
 
@@ -26,6 +30,7 @@ from ..maths.costs import matrix_of
 from ..maths.inheritance import VOTE_COLUMNS, inherited, vote
 from ..maths.overlap import overlap_of
 from ..maths.scores import scores_for
+from .rules import Rule, in_words
 from .view import View
 
 ENDED = -1
@@ -108,6 +113,14 @@ class Manager(Node):
         """Return each track's new `Status`, or `ENDED`. The columns of `count` are up to date."""
         raise NotImplementedError(f"{type(self).__name__} needs a method `decide(tracks, step)`")
 
+    def rules(self, tracks: Tracks, step: Step) -> Iterable[Rule]:
+        """Put what `decide` did with these arguments into words. Only `explain` asks, and later."""
+        return ()
+
+    def setting(self, *names: str) -> str:
+        """Return parameters with their values, for the words of a rule."""
+        return " and ".join(f"{name} {getattr(self, name):g}" for name in names)
+
     def count(self, tracks: Tracks, step: Step) -> dict[str, Array]:
         """Return the new values of the manager's columns."""
         seen, dt = step.taken >= 0, step.frame.dt
@@ -151,10 +164,10 @@ class Manager(Node):
             frame, self._skipped_seconds = replace(frame, dt=frame.dt + self._skipped_seconds), 0.0
         self._stalled, self._period = self._is_stall(frame.dt), frame.dt
         self._view.update(frame, detections)
-        shape = len(tracks), len(detections)
+        shape, last_id = (len(tracks), len(detections)), self._last_id
         tracks, taken = self._with_births(tracks, detections, matches)
         if not len(tracks):
-            return tracks
+            return tracks.with_reasons(partial(self._unborn, tracks[:0], detections, taken))
         outside = self._view.outside(tracks.boxes, self.min_inside)
         matrix = None if costs is None else matrix_of(costs, shape)
         step = Step(detections, taken, outside, frame, matches, matrix, mask)
@@ -169,11 +182,48 @@ class Manager(Node):
         tracks = tracks.with_unchecked(
             **changed | counts, status=status.astype(np.int64), detection=taken
         )
-        if ENDED not in values and not np.count_nonzero(outside):
-            return tracks
-        # A track that has left is not kept, or the next object to enter there would get its id.
-        kept = (status != ENDED) & ~self._have_left(counted, step)
-        return tracks if kept.all() else tracks[kept]
+        left = None
+        if ENDED in values or np.count_nonzero(outside):
+            # A track that has left is not kept, or the next to enter there would get its id.
+            left = self._have_left(counted, step)
+            kept = (status != ENDED) & ~left
+            tracks = tracks if kept.all() else tracks[kept]
+        return tracks.with_reasons(partial(self._reasons, counted, step, status, left, last_id))
+
+    def _reasons(
+        self, tracks: Tracks, step: Step, status: Array, left: Array | None, last_id: int
+    ) -> Reasons:
+        rules = []
+        if left is not None:
+            words = f"it is unseen, and has left the picture ({self.setting('min_inside')})"
+            rules.append(Rule(ENDED, left & (status != ENDED), words))
+            status = np.where(left, ENDED, status)
+        # The rules of a class say nothing about the `decide` of its subclass.
+        owner = next(cls for cls in type(self).__mro__ if {"rules", "decide"} & {*vars(cls)})
+        if "rules" in vars(owner):
+            rules += self.rules(tracks, step)
+        reasons = in_words(rules, tracks, status)
+        passed = f" and passes {self.setting('min_score')}" * (self.min_score > -math.inf)
+        for row in np.flatnonzero(tracks.ids > last_id):
+            id, words = int(tracks.ids[row]), f"detection {step.taken[row]} is unmatched{passed}"
+            reasons[id] = "; ".join(filter(None, [words, reasons.get(id)]))
+        return Reasons(reasons, self._unborn(tracks, step.detections, step.taken).detections)
+
+    def _unborn(self, tracks: Tracks, detections: Detections, taken: Array) -> Reasons:
+        """Say why each free detection started no track."""
+        overlaps = geometry.iou(detections.boxes, tracks.boxes[taken >= 0]).max(axis=1, initial=0)
+        causes = {
+            f"its score is below {self.setting('min_score')}": (
+                ~(self._birth_scores(detections) >= self.min_score)
+            ),
+            "its box is empty": geometry.areas(detections.boxes) <= 0,
+            f"its IoU with a seen track is above {self.setting('max_overlap')}": (
+                overlaps > self.max_overlap
+            ),
+        }
+        words = np.select([*causes.values()], [*causes], "a better detection is on the same object")
+        free = np.setdiff1d(np.arange(len(detections)), taken)
+        return Reasons(detections=dict(zip(free.tolist(), words[free].tolist(), strict=True)))
 
     def _is_skipped(self, tracks: Tracks, detections: Detections) -> bool:
         return not detections.looked
@@ -185,7 +235,8 @@ class Manager(Node):
         """Carry the tracks over a frame that the detector skipped, which counts as no miss."""
         self._skipped_seconds += frame.dt
         if not len(tracks) or self._is_stall(self._skipped_seconds):
-            return tracks[:0]
+            words = f"the detector has not run for {self._skipped_seconds:.2f} s"
+            return tracks[:0].with_reasons(Reasons(dict.fromkeys(tracks.ids.tolist(), words)))
         coasting = tracks.with_unchecked(
             **moved_with_boxes(tracks, np.ones(len(tracks), bool)),
             seen=np.zeros(len(tracks), bool),
@@ -198,7 +249,9 @@ class Manager(Node):
             return coasting
         kept = ~gone | tracks.column_like("swept", gone) & (tracks.status != Status.TENTATIVE)
         status = np.where(gone, Status.LOST, tracks.status)
-        return coasting.with_unchecked(status=status)[np.flatnonzero(kept)]
+        reasons = dict.fromkeys(tracks.ids[gone].tolist(), "its prediction has left the picture")
+        coasting = coasting.with_unchecked(status=status)[np.flatnonzero(kept)]
+        return coasting.with_reasons(Reasons(reasons))
 
     def _with_births(
         self, tracks: Tracks, detections: Detections, matches: Matches

@@ -7,6 +7,8 @@ import numpy as np
 from visiongraph import Param
 from visiongraph.toolkit import Array
 
+from .rules import Rule
+
 
 def show_share_param() -> Any:
     doc = (
@@ -19,3 +21,8 @@ def show_share_param() -> Any:
 def is_overdue(waited: Array, seen_seconds: Array, share: float | None) -> Array:
     """Mark the tracks that have been undetected for more than a share of their seen time."""
     return np.zeros(len(waited), bool) if share is None else waited > share * seen_seconds
+
+
+def overdue_rule(status: int, waited: Array, seen_seconds: Array, share: float | None) -> Rule:
+    words = "unseen for {unseen_seconds:.2f} s, over show_share %g of its {seen_seconds:.2f} s seen"
+    return Rule(status, is_overdue(waited, seen_seconds, share), words % (share or 0))

@@ -1,6 +1,8 @@
 """Appearance and disappearance (Verma et al. 2003, 4.2; Bhandarkar and Luo 2009, section 8)."""
 
 import math
+from collections.abc import Iterator
+from functools import partial
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
@@ -12,11 +14,16 @@ from ..declarations.qualities import NEEDS_RENEWED
 from ..maths.overlap import suppressed_by_containment
 from .manager import ENDED, Counted, Managed, Manager, Objects, Step
 from .overdue import is_overdue, show_share_param
+from .rules import Rule
 
 _STATE = Columns(
     "evidence", "undetected_seconds", "spread_seconds", "overlap_seconds", internal=True
 )
 _NEEDS_RENEWED = NEEDS_RENEWED.when(max_undetected_seconds=math.inf, show_share=None)
+
+
+def _has_expired(tracks: Tracks, slack: float, timer: str, limit: Array | float) -> Array:
+    return np.asarray((tracks[timer] > 0) & (tracks[timer] + slack >= limit))
 
 
 class Probability(Manager):
@@ -131,10 +138,7 @@ class Probability(Manager):
 
     def decide(self, tracks: Tracks, step: Step) -> Array:
         slack, new = TIME_SLACK * step.frame.dt, tracks.status == Status.TENTATIVE
-
-        def expired(timer: str, limit: Array | float) -> Array:
-            return np.asarray((tracks[timer] > 0) & (tracks[timer] + slack >= limit))
-
+        expired = partial(_has_expired, tracks, slack)
         seen = tracks["unseen_seconds"] == 0
         proven = seen & (tracks["seen_seconds"] + slack >= self.confirm_seconds)
         proven &= tracks["evidence"] >= self.confirm_probability
@@ -144,6 +148,40 @@ class Probability(Manager):
         ended |= expired("overlap_seconds", self.overlap_seconds)
         shown = np.where(seen, Status.CONFIRMED, Status.LOST)
         return np.where(ended, ENDED, np.where(new & ~proven, Status.TENTATIVE, shown))
+
+    def rules(self, tracks: Tracks, step: Step) -> Iterator[Rule]:
+        slack, setting = TIME_SLACK * step.frame.dt, self.setting
+        new, lost = tracks.status == Status.TENTATIVE, tracks.status == Status.LOST
+        record = "{hits} hit(s) and {seen_seconds:.2f} s at a mean confidence of {evidence:.2f}"
+        needed = setting("confirm_hits", "confirm_seconds", "confirm_probability")
+        confidence = "its confidence of {confidence:.2f}"
+        yield Rule(Status.TENTATIVE, True, f"{record}, and it needs {needed}")
+        yield Rule(Status.CONFIRMED, new, f"{record} reach {needed}")
+        back = "return_probability" if self.return_probability > self.min_probability else "min_probability"
+        yield Rule(Status.CONFIRMED, lost, f"{confidence} reaches {setting(back)}")
+        yield Rule(Status.CONFIRMED, True, f"{confidence} reaches {setting('min_probability')}")
+        for timer, words in (
+            ("spread_seconds", f"its samples have spread beyond {setting('max_spread')}"),
+            ("overlap_seconds", f"it has duplicated an older track by {setting('max_shared')}"),
+        ):
+            expired = _has_expired(tracks, slack, timer, getattr(self, timer))
+            yield Rule(ENDED, expired, f"{words}, for {setting(timer)}")
+        unseen = "unseen for {unseen_seconds:.2f} s"
+        short = new & (self.confirm_seconds < self.keep_seconds)
+        yield Rule(ENDED, short, f"tentative, and {unseen}, which reaches {setting('confirm_seconds')}")
+        yield Rule(ENDED, True, f"{unseen}, which reaches {setting('keep_seconds')}")
+        for name, applies in (("min_probability", True), ("return_probability", lost)):
+            weak = applies & (tracks.confidence < getattr(self, name))
+            yield Rule(Status.LOST, weak, f"{confidence} is below {setting(name)}")
+        waited, hits = tracks["undetected_seconds"] - slack, tracks["hits"]
+        undetected = "undetected for {undetected_seconds:.2f} s after {hits} hit(s)"
+        if self.show_share is not None:
+            overdue = is_overdue(waited, hits * step.frame.dt, self.show_share)
+            yield Rule(Status.LOST, overdue, f"{undetected} ({setting('show_share')})")
+        if self.max_undetected_seconds < math.inf:
+            overdue = waited > np.minimum(self.max_undetected_seconds, hits / 4)
+            yield Rule(Status.LOST, overdue, f"{undetected} ({setting('max_undetected_seconds')})")
+        yield Rule(Status.LOST, True, f"the tracker marks it as {unseen}")
 
     def _is_skipped(self, tracks: Tracks, detections: Detections) -> bool:
         # A tracker that reads the picture itself measures every frame, with or without a detector.

@@ -109,11 +109,11 @@ def _draw_tracks(
     solid = tracks.seen | tracks.column_like("unchecked", tracks.seen)
     for row, box in enumerate(pixel_boxes(image, tracks.boxes)):
         colour = colours[row]
-        _draw_box(canvas, box, colour, weight, solid=solid[row])
+        draw_box(canvas, box, colour, weight, solid=solid[row])
         for inner in tracks.inner_boxes.values():
             if np.isfinite(inner[row]).all():
                 [part] = pixel_boxes(image, inner[row : row + 1])
-                _draw_box(canvas, part, colour, (weight + 1) // 2, solid=solid[row])
+                draw_box(canvas, part, colour, (weight + 1) // 2, solid=solid[row])
         if (pose := pose_of(tracks, row)) is not None:
             _draw_pose(canvas, box, pose, colour, weight)
         if caption := captions(tracks, row):
@@ -135,7 +135,7 @@ def pixel_boxes(image: Image, boxes: Array) -> list[list[int]]:
     return list(corners.astype(int).tolist())
 
 
-def _draw_box(canvas: Array, box: list[int], colour: Colour, weight: int, *, solid: bool) -> None:
+def draw_box(canvas: Array, box: list[int], colour: Colour, weight: int, *, solid: bool) -> None:
     x1, y1, x2, y2 = box
     if solid:
         cv2.rectangle(canvas, (x1, y1), (x2, y2), colour, weight)

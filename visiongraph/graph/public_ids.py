@@ -50,14 +50,14 @@ def _output_for(graph: Graph, reader: str, read: Link) -> Link | None:
 
 def showing(graph: Graph, read: Link) -> Link | None:
     """The output that shows these tracks, if one does."""
-    outputs, lineage = graph.track_outputs, list(_lineage(graph, read))
+    outputs, passed = graph.track_outputs, list(lineage(graph, read))
     # First the outputs that these tracks came from, then those that are made of the same tracks.
-    sources = [link for step in lineage for link in outputs if (link.node, link.port) == step]
-    kin = [link for link in outputs if {*lineage} & {*_lineage(graph, link)}]
+    sources = [link for step in passed for link in outputs if (link.node, link.port) == step]
+    kin = [link for link in outputs if {*passed} & {*lineage(graph, link)}]
     return next(iter(sources or kin), None)
 
 
-def _lineage(graph: Graph, link: Link | None) -> Iterator[tuple[str, str]]:
+def lineage(graph: Graph, link: Link | None) -> Iterator[tuple[str, str]]:
     """The ports that these tracks have passed, nearest first. A node passes on its first tracks."""
     passed = set()
     while link and (link.node, link.port) not in passed:

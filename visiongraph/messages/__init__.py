@@ -9,6 +9,7 @@ from .frame import Frame
 from .numbering import TrackNumbering
 from .probability_map import ProbabilityMap
 from .raster import Image, Mask, SoftMask
+from .reasons import Reasons
 from .table import Table
 from .tracks import Status, Tracks
 from .view import View
@@ -38,6 +39,7 @@ __all__ = [
     "Mask",
     "Matches",
     "ProbabilityMap",
+    "Reasons",
     "SoftMask",
     "Status",
     "Table",

@@ -1,6 +1,6 @@
 """The objects being followed in one frame, with their trackers' state."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from enum import IntEnum
 from types import MappingProxyType
 from typing import Any, Self
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import interop
 from .arrays import Array, Bools, Floats, Ints
+from .reasons import Reasons
 from .table import Table
 
 
@@ -30,7 +31,8 @@ PUBLIC_IDS = "public_ids"
 class Tracks(Table):
     """Boxes under stable ids. A tracker keeps its state in extra columns."""
 
-    __slots__ = ()
+    __slots__ = ("_reasons",)
+    _reasons: Reasons | Callable[[], Reasons]
     _STANDARD = MappingProxyType(
         {
             "ids": np.int64,
@@ -132,6 +134,21 @@ class Tracks(Table):
     def detection(self) -> Ints:
         """The row of this frame's detections that each track took, or -1."""
         return self._columns["detection"]
+
+    @property
+    def reasons(self) -> Reasons:
+        """What the node that gave this very table says about its decisions, if anything."""
+        given = getattr(self, "_reasons", Reasons)
+        return given if isinstance(given, Reasons) else given()
+
+    def with_reasons(self, reasons: Reasons | Callable[[], Reasons]) -> Self:
+        """The same tracks, with words for `explain`. No table that is made from them has those.
+
+        A function is called only if someone asks, which may be many frames later.
+        """
+        tracks = self._of(self._columns, self._working)
+        tracks._reasons = reasons
+        return tracks
 
 
 def _require_unique(ids: Array) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 from .. import builder
 from ..diagram import render
 from ..errors import InputError
+from ..explain import Explanation
 from ..graph import Graph, build_graph
 from ..graph.doubts import warn_of_doubts
 from ..inputs.feed import Feed
@@ -19,6 +20,7 @@ from ..messages.frame import DEFAULT_FPS
 from ..node import Node, as_node
 from ..runtime.threads import library_threads, worker_count
 from ..storage.cache import Caching, Store
+from .explaining import explain_frame
 from .notebook import pictures_for
 from .options import checked, checking_options
 from .pull import Run, Watch
@@ -152,6 +154,35 @@ class Pipeline:
             if step.node and "look_ahead" in self._graph.nodes[step.name].params:
                 step.node.node._run_is_live = True
         return Stream(plan, census, fps, worker_count(workers))
+
+    @checking_options
+    def explain(
+        self,
+        source: str | Path | Iterable[Any],
+        frame: int,
+        track: int | None = None,
+        *,
+        labels: str | Path | None = None,
+        inputs: Mapping[str, Any] | None = None,
+        frames: slice | None = None,
+        fps: float | None = None,
+        seed: int = 0,
+        workers: int | None = None,
+        size: tuple[int, int] | None = None,
+        first_frame: int | None = None,
+        columns: Sequence[str] | None = None,
+        stream: int | None = None,
+        pixel_aspect: float | None = None,
+    ) -> Explanation:
+        """Tell what happened to one track, or to all, on a frame. It writes nothing.
+
+        `frame` and `track` count as in `tracks.txt`, so from 1. `labels` is a file of ground truth,
+        by default that of a sequence folder. The other options are as in `run`.
+        """
+        reading = Reading(size, first_frame, columns, stream, pixel_aspect)
+        given = inputs or {}, frames, fps, reading
+        found = explain_frame(self._graph, source, frame, labels, *given, seed, workers)
+        return found if track is None else found.only(track)
 
     def _repr_svg_(self) -> str:
         """Draw the graph's diagram for a notebook."""

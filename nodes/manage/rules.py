@@ -1,0 +1,31 @@
+"""A manager's rules in words, which `visiongraph explain` prints."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from visiongraph import Status, Tracks
+from visiongraph.toolkit import Array
+
+
+class Rule(NamedTuple):
+    """One cause of a status."""
+
+    status: int
+    """The `Status` that the rule gives, or `ENDED`."""
+    applies: Array | bool
+    """For each track, whether the rule's condition holds."""
+    words: str
+    """The reason. A column's name in braces, as in `{hits}`, stands for the track's value."""
+
+
+def in_words(rules: Iterable[Rule], tracks: Tracks, status: Array) -> dict[int, str]:
+    """For each track that was not simply confirmed and stays so, the first rule that fits it."""
+    words: dict[int, str] = {}
+    is_news = (status != Status.CONFIRMED) | (tracks.status != status) | ~tracks.seen
+    for rule in rules:
+        for row in np.flatnonzero(is_news & (status == rule.status) & rule.applies):
+            values = {name: column[row] for name, column in tracks.columns.items()}
+            words.setdefault(int(tracks.ids[row]), rule.words.format_map(values))
+    return words
