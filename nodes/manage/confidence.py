@@ -130,7 +130,9 @@ class Confidence(Manager):
         for status in (ENDED, Status.LOST):
             yield Rule(status, end > self.end_threshold, f"{ending} above {high}")
             yield overdue_rule(status, waited - slack, tracks["seen_seconds"], self.show_share)
-            yield Rule(status, True, f"{unseen}, which reaches {self.setting('max_unseen_seconds')}")
+            yield Rule(
+                status, True, f"{unseen}, which reaches {self.setting('max_unseen_seconds')}"
+            )
 
     def _sure_parts(self, detections: Detections) -> Array:
         return np.asarray(~are_combined(detections) & (detections.scores >= self.min_part_score))

@@ -120,7 +120,9 @@ class Evidence(Manager):
         yield Rule(Status.CONFIRMED, tracks.seen, "it is detected again, and plausible")
         yield Rule(Status.CONFIRMED, True, f"{unseen}, within {self.setting('max_unseen_seconds')}")
         rare = new & (tracks["hits"] < _MIN_FREQUENCY * tracks["age"])
-        yield Rule(ENDED, rare & ~awake(tracks["hits"], tracks["age"]), f"{record} are under 9 in 20")
+        yield Rule(
+            ENDED, rare & ~awake(tracks["hits"], tracks["age"]), f"{record} are under 9 in 20"
+        )
         stays = was_lost & ~tracks.seen
         yield Rule(ENDED, stays, f"{unseen}, longer than {self.setting('keep_seconds')}")
         yield Rule(Status.LOST, stays, f"{unseen}, and a lost track needs a detection to return")
@@ -128,12 +130,18 @@ class Evidence(Manager):
             for name, broken in self._breaches(tracks, step.mask, step.frame):
                 yield Rule(status, broken, f"it is implausible by {self.setting(name)}")
             expired = ~tracks.seen & (waited + slack >= self.max_unseen_seconds)
-            yield Rule(status, expired, f"{unseen}, which reaches {self.setting('max_unseen_seconds')}")
-            yield overdue_rule(status, (waited - slack) * ~new, tracks["seen_seconds"], self.show_share)
+            yield Rule(
+                status, expired, f"{unseen}, which reaches {self.setting('max_unseen_seconds')}"
+            )
+            yield overdue_rule(
+                status, (waited - slack) * ~new, tracks["seen_seconds"], self.show_share
+            )
             # The usual size may have changed by the time that anyone asks.
             yield Rule(status, True, f"it is implausible by {self.setting('size_deviations')}")
 
-    def _breaches(self, tracks: Tracks, mask: Mask | None, frame: Frame) -> Iterator[tuple[str, Array]]:
+    def _breaches(
+        self, tracks: Tracks, mask: Mask | None, frame: Frame
+    ) -> Iterator[tuple[str, Array]]:
         """The parameters of the rules that need no memory, each with the tracks that break it."""
         width, height = geometry.sizes(tracks.boxes).T
         yield "max_aspect", frame.pixel_aspect * width / self.max_aspect > height

@@ -177,7 +177,10 @@ class Hits(Manager):
         new, waited = tracks.status == _TENTATIVE, tracks["unseen_seconds"] - slack
         enough, lasted = hits >= self.confirm_hits, tracks["seen_seconds"] + slack
         scores = np.append(scores_for(self.sure_score, step.detections), 0)[step.taken]
-        record, needed = "{hits} hit(s) in {seen_seconds:.2f} s", ("confirm_hits", "confirm_seconds")
+        record, needed = (
+            "{hits} hit(s) in {seen_seconds:.2f} s",
+            ("confirm_hits", "confirm_seconds"),
+        )
         unseen, setting = "unseen for {unseen_seconds:.2f} s", self.setting
         yield Rule(_TENTATIVE, True, f"{record}, and it needs {setting(*needed)}")
         proven = new & enough & (lasted >= self.confirm_seconds)

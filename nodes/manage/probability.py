@@ -157,7 +157,11 @@ class Probability(Manager):
         confidence = "its confidence of {confidence:.2f}"
         yield Rule(Status.TENTATIVE, True, f"{record}, and it needs {needed}")
         yield Rule(Status.CONFIRMED, new, f"{record} reach {needed}")
-        back = "return_probability" if self.return_probability > self.min_probability else "min_probability"
+        back = (
+            "return_probability"
+            if self.return_probability > self.min_probability
+            else "min_probability"
+        )
         yield Rule(Status.CONFIRMED, lost, f"{confidence} reaches {setting(back)}")
         yield Rule(Status.CONFIRMED, True, f"{confidence} reaches {setting('min_probability')}")
         for timer, words in (
@@ -168,7 +172,9 @@ class Probability(Manager):
             yield Rule(ENDED, expired, f"{words}, for {setting(timer)}")
         unseen = "unseen for {unseen_seconds:.2f} s"
         short = new & (self.confirm_seconds < self.keep_seconds)
-        yield Rule(ENDED, short, f"tentative, and {unseen}, which reaches {setting('confirm_seconds')}")
+        yield Rule(
+            ENDED, short, f"tentative, and {unseen}, which reaches {setting('confirm_seconds')}"
+        )
         yield Rule(ENDED, True, f"{unseen}, which reaches {setting('keep_seconds')}")
         for name, applies in (("min_probability", True), ("return_probability", lost)):
             weak = applies & (tracks.confidence < getattr(self, name))

@@ -74,6 +74,10 @@ class Association:
                 earlier = (self._costs.get(k, {}) for k in self._wiring.reads(link.node, Costs))
                 if costs[pair] == math.inf and all(c.get(pair) != math.inf for c in earlier):
                     found.forbidden_by.append(str(link))
+        offers = {link: self._cost_at(link, pair) for link in self._pairs}
+        offers = {link: cost for link, cost in offers.items() if cost < math.inf}
+        if offers:
+            found.cost = offers.get(self._matcher_of(pair) or next(iter(offers)))
         if self.taken.get(track) == number:
             found.matched_by = str(self._matcher_of(pair) or self._wiring.manager)
         rivals = [other for other, n in self.taken.items() if n == number and other != track]
@@ -82,8 +86,7 @@ class Association:
             cost = self._cost_at(matcher, (rivals[0], number))
             found.rival_cost = cost if cost < math.inf else None
         if not rivals and track not in self.taken:
-            allowed = (link for link in self._pairs if self._cost_at(link, pair) < math.inf)
-            found.passed_over_by = list(map(self._with_params, allowed))
+            found.passed_over_by = list(map(self._with_params, offers))
         return found
 
     def _with_params(self, link: Link) -> str:
@@ -100,7 +103,9 @@ class Association:
 
     def _given(self, links: list[Link]) -> list[Link]:
         now = self._messages.now
-        return [link for link in links if now.get(link) is not None and self._messages.ran(link.node)]
+        return [
+            link for link in links if now.get(link) is not None and self._messages.ran(link.node)
+        ]
 
     def _numbered(self, detections: Detections) -> list[int]:
         """Each row's number. A detection is known by its box and class, which a filter keeps."""
@@ -108,7 +113,9 @@ class Association:
         columns = (c.tolist() for c in (detections.boxes, detections.classes, detections.scores))
         for box, kind, score in zip(*columns, strict=True):
             repeats[*box, kind] += 1
-            numbers.append(self._numbers.setdefault((*box, kind, repeats[*box, kind]), len(self.boxes)))
+            numbers.append(
+                self._numbers.setdefault((*box, kind, repeats[*box, kind]), len(self.boxes))
+            )
             if numbers[-1] == len(self.boxes):
                 self.boxes.append(box)
                 self.scores.append(score)
@@ -119,7 +126,10 @@ class Association:
         links, kept = self._wiring.reads(self._wiring.manager, Detections), self.detections
         while kept is not None and links and not links[0].delay:
             node = links[0].node
-            links, read = self._wiring.reads(node, Detections), self._messages.read(node, Detections)
+            links, read = (
+                self._wiring.reads(node, Detections),
+                self._messages.read(node, Detections),
+            )
             # A node that reads tracks or has only optional detections is a detector, and no filter.
             if len(read) != 1 or not _boxes(kept) <= _boxes(read[0]) or self._detects(node):
                 return

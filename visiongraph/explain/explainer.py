@@ -25,9 +25,7 @@ class Explainer:
         self.detections = next(iter(self._wiring.reads(self._wiring.manager, Detections)), None)
         """The link of the detections that the tracker is given."""
 
-    def explain(
-        self, frame: Frame, now: Values, before: Values, ids: Ids
-    ) -> Explanation:
+    def explain(self, frame: Frame, now: Values, before: Values, ids: Ids) -> Explanation:
         """Explain a frame from its values and those of the frame before, as they are on the wires.
 
         `ids` is asked about the links in `tracks`.
@@ -40,7 +38,7 @@ class Explainer:
         is_cut = any(messages.is_cut(link.node) for link in self._wiring.loop)
         notes = ["The camera cut to another shot, so the tracker starts afresh."] * is_cut
         notes += [
-            f"{link} is left out: its rows fit no tracks and detections that its node reads or gives."
+            f"{link} is left out: its rows fit none of the tracks and detections around it."
             for link in association.unreadable
         ]
         return Explanation(
@@ -59,13 +57,13 @@ class Explainer:
         reasons = {} if tracks is None else tracks.reasons.detections
         # A tracker that reads no matches need not tell which detections it took.
         is_known = self._wiring.matches or association.taken
+        free = {*range(len(association.detections or ()))} - {*association.taken.values()}
         for number, box in enumerate(association.boxes):
             if node := association.dropped_by.get(number):
                 yield Unused(number, box, association.scores[number], Event(node, "dropped"))
-            elif is_known and number < len(association.detections or ()):
-                if number not in association.taken.values():
-                    event = Event(manager, "started no track", reasons.get(number, ""))
-                    yield Unused(number, box, association.scores[number], event)
+            elif is_known and number in free:
+                event = Event(manager, "started no track", reasons.get(number, ""))
+                yield Unused(number, box, association.scores[number], event)
 
 
 def _story(life: Life, association: Association, ids: Mapping[int, int]) -> TrackStory:

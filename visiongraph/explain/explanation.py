@@ -44,7 +44,9 @@ class Explanation:
         """The explanation of those of these tracks that are there."""
         tracks = [story for story in self.tracks if story.id in ids]
         wanted = {found.detection for story in tracks for found in story.candidates}
-        return replace(self, tracks=tracks, unused=[u for u in self.unused if u.detection in wanted])
+        return replace(
+            self, tracks=tracks, unused=[u for u in self.unused if u.detection in wanted]
+        )
 
     def near(self, box: Box) -> Self:
         """The explanation of the tracks and unused detections around a box."""

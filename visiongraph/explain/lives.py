@@ -68,7 +68,7 @@ def _through(
         if now.status != story.status:
             story.events.append(Event(node, _verb(story.status, now.status, in_loop=in_loop), why))
         elif why:
-            story.events.append(Event(node, "kept", why))
+            story.events.append(Event(node, "kept hidden" if now.status == "lost" else "kept", why))
         elif not in_loop and shift >= 1:
             story.events.append(Event(node, "moved", f"by {shift:.0f} px"))
         life.name, story.id, story.box, story.status = name, now.id, now.box, now.status

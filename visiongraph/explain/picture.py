@@ -60,12 +60,10 @@ def picture_of(explanation: "Explanation", image: Image | None) -> Array:
 
 
 def _caption(story: TrackStory, found: Candidate, *, is_close: bool) -> str:
-    costs = [cost for cost in found.costs.values() if cost is not None]
-    is_allowed = found.detection in (story.winner, story.runner_up) or not found.forbidden_by
-    price = f"{costs[-1]:.2f}" if costs and is_allowed else "forbidden" * bool(found.costs)
-    if not is_close:
-        return f"{story.id}: {price}" if price else str(story.id)
-    return f"d{found.detection} for {story.id}: {price or 'dropped' * bool(found.dropped_by)}".rstrip(": ")
+    price = "" if found.cost is None else f": {found.cost:.2f}"
+    if not price and found.detection != story.winner:
+        price = ": dropped" if found.dropped_by else ": forbidden" * bool(found.forbidden_by)
+    return f"d{found.detection} for " * is_close + f"{story.id}{price}"
 
 
 def _backdrop(

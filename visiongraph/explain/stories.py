@@ -25,6 +25,8 @@ class Candidate:
     score: float
     costs: dict[str, float | None] = field(default_factory=dict)
     """The pair's cost at each node that priced it, in running order. None forbids the pair."""
+    cost: float | None = None
+    """The cost at which a matcher was offered the pair, or None if none was allowed to take it."""
     forbidden_by: list[str] = field(default_factory=list)
     """The nodes that forbade the pair, without those that only passed that on."""
     dropped_by: str | None = None

@@ -15,6 +15,12 @@ _STATUSES = {
     "ended": "has ended",
     "dropped": "is dropped",
 }
+_DEEDS = {
+    "started no track": "started no track",
+    "held back": "held it back",
+    "kept hidden": "kept it hidden",
+    "filled": "filled it in",
+}
 
 
 def text_of(explanation: "Explanation") -> str:
@@ -78,7 +84,7 @@ def _outcome(story: TrackStory, found: Candidate) -> list[str]:
         parts.append("the cheapest" if story.winner is None else "the runner-up")
     if found.dropped_by:
         parts.append(f"dropped by {found.dropped_by}")
-    if found.forbidden_by and found.detection != story.runner_up and not found.passed_over_by:
+    if found.forbidden_by and found.cost is None:
         parts.append(f"forbidden by {', '.join(found.forbidden_by)}")
     cost = "" if found.rival_cost is None else f" at a cost of {found.rival_cost:.3f}"
     parts += [f"taken by track {id}{cost}" for id in found.taken_by]
@@ -88,8 +94,7 @@ def _outcome(story: TrackStory, found: Candidate) -> list[str]:
 
 
 def _event(event: Event) -> str:
-    done = event.what if event.what == "started no track" else f"{event.what} it"
-    done = {"held back it": "held it back", "filled it": "filled it in"}.get(done, done)
+    done = _DEEDS.get(event.what, f"{event.what} it")
     return f"{event.node} {done}" + (f": {event.why}" if event.why else "")
 
 

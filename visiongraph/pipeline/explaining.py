@@ -27,8 +27,8 @@ from .pull import Run, Watch
 from .result import Result
 from .track_ids import FrameIds, TrackIds
 
-# How long the run goes on for a new track to get its id, or for the detector to run again.
-_WAIT_SECONDS = 2.0
+# How long the run goes on for a new track to get its id, as for the files of taps.
+_HINDSIGHT_FRAMES = 60
 
 
 class _Seen(NamedTuple):
@@ -74,7 +74,9 @@ def explain_frame(
     labels = labels or (folder and truth_file(folder))
     truth = read_tracks(expanded(labels), Context(Reading(size=reading.size))) if labels else {}
     threads = library_threads(worker_count(workers))
-    feed = Feed(graph.inputs, source, inputs, frames=frames, fps=fps, threads=threads, reading=reading)
+    feed = Feed(
+        graph.inputs, source, inputs, frames=frames, fps=fps, threads=threads, reading=reading
+    )
     found = explain_frames(graph, feed, [frame], seed, workers, with_pictures=True)[frame]
     if found.image is None and folder and folder.is_dir():
         # A sequence's folder may have pictures, although the graph reads only its detections.
@@ -102,7 +104,9 @@ def explain_frames(
         backdrop = _backdrop(graph, feed) if with_pictures else None
         ids = TrackIds(graph, explainer.tracks)
         links = list(dict.fromkeys([*explainer.links, *ids.links]))
-        plan = plan_for(graph.without_writers(), [*links, *filter(None, [backdrop])], seed, None, {})
+        plan = plan_for(
+            graph.without_writers(), [*links, *filter(None, [backdrop])], seed, None, {}
+        )
 
         def keep_picture(frame: Frame, image: Image | None) -> tuple[None]:
             if frame.index + 1 in wanted and image is not None:
@@ -124,7 +128,9 @@ def explain_frames(
             held = _watch((result["seen"] for result in run), wanted)
     return {
         number: replace(
-            explainer.explain(kept.now.frame, _by_link(links, kept.now), _by_link(links, kept.before), kept.ids),
+            explainer.explain(
+                kept.now.frame, _by_link(links, kept.now), _by_link(links, kept.before), kept.ids
+            ),
             detector_frames=kept.detector_frames,
             image=pictures.get(number),
         )
@@ -169,7 +175,7 @@ def _watch(run: Iterable[_Seen], wanted: set[int]) -> dict[int, _Held]:
             is_skipped = not now.detector_ran
             held[number] = _Held(now, before, ran * is_skipped, is_skipped)
             waiting.append(held[number])
-        waiting = [kept for kept in waiting if now.frame.time - kept.now.frame.time < _WAIT_SECONDS]
+        waiting = [kept for kept in waiting if kept.ahead < _HINDSIGHT_FRAMES]
         if len(held) == len(wanted) and not waiting:
             break
         before, ran = now, [number] if now.detector_ran else ran
