@@ -1,6 +1,7 @@
 """The node contract: how a node is declared, found and called."""
 
 from .base import Node
+from .calling import NodeFunction, as_function
 from .detector import as_detector
 from .function import as_node
 from .params import Param
@@ -13,9 +14,11 @@ __all__ = [
     "Gives",
     "Needs",
     "Node",
+    "NodeFunction",
     "NumberedTracks",
     "Param",
     "as_detector",
+    "as_function",
     "as_node",
     "run_node",
 ]

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Iterable
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from ..messages.raster import Raster
 from .agreement import check_for
 from .arrays import ArrayPorts, as_array
 from .base import Node
+from .caller import Caller
 from .copies import READ_ONLY, private_copy
 from .ports import Port
 from .spec import NodeSpec, spec_of
@@ -49,6 +51,7 @@ class BoundNode:
         node._run_name, node._run_folder = name, folder
         self.arguments = list(map(self.spec.inputs.get, (p.name for p in self.spec.arguments)))
         self._pending = 0
+        self._caller = Caller(node, seed)
         self._initial_params: list[tuple[str, Any]] = []
         ports = [*self.spec.arguments, *self.spec.outputs.values()]
         self._checks = [
@@ -62,11 +65,14 @@ class BoundNode:
         # Each wrapper returns the call unchanged for a node that does not need it.
         call = self._guarding_params(self._checked(self._direct_call()))
         call = self._passing_on_skips(self._stripping_state(tracker_state, call))
-        self.call: Callable[..., Any] = self._call_holding if self.spec.holds_back else call
+        self.call = self._caller.around(self._call_holding if self.spec.holds_back else call)
 
     def start(self) -> None:
         try:
-            type(self.node).start(self.node)
+            with ExitStack() as on_failure:
+                on_failure.callback(self._finish_called)
+                self._hook("start")
+                on_failure.pop_all()
         except InputError as error:
             cause = with_settings(str(error), self.node._run_settings)
             raise InputError(f"node '{self.name}' cannot start: {cause}") from error
@@ -75,17 +81,36 @@ class BoundNode:
         values = vars(self.node)
         self._initial_params[:] = [(n, private_copy(values[n])) for n in self._mutable_params()]
 
+    def after_cut(self) -> None:
+        self._hook("after_cut")
+        for called in list(self._caller.called.values()):
+            called.after_cut()
+
     def finish(self) -> None:
         try:
-            type(self.node).finish(self.node)
+            try:
+                self._hook("finish")
+            finally:
+                self._finish_called()
         except (Exception, SystemExit) as error:
             raise node_failure(self.name, "while finishing", error) from error
 
     def flush(self) -> list[Outputs]:
-        results = self._collect(self._arrays.held(type(self.node).flush(self.node)))
+        results: list[Outputs] = self._caller.around(self._collect)(
+            self._arrays.held(self._hook("flush"))
+        )
         if self._pending:
             raise ContractError(f"`flush` left {self._pending} frame(s) without a result.")
         return results
+
+    def _hook(self, name: str) -> Any:
+        # A parameter may have a hook's name, so the hook is looked up on the class.
+        return self._caller.around(getattr(type(self.node), name))(self.node)
+
+    def _finish_called(self) -> None:
+        with ExitStack() as finishing:
+            while self._caller.called:
+                finishing.callback(self._caller.called.popitem()[1].finish, self.node)
 
     @property
     def takes_batches(self) -> bool:
@@ -95,7 +120,8 @@ class BoundNode:
         """Make several calls at once. `process_batch` takes a list for each input."""
         columns = zip(self.spec.arguments, zip(*calls, strict=True), strict=True)
         lists = ([(as_array if p.is_array else private_copy)(v) for v in c] for p, c in columns)
-        results = list(self.node.process_batch(*lists))  # type: ignore[attr-defined]
+        batch = self.node.process_batch  # type: ignore[attr-defined]
+        results = self._caller.around(lambda: list(batch(*lists)))()
         if len(results) != len(calls):
             raise ContractError(f"`process_batch` gave {len(results)} results for {len(calls)}.")
         return list(map(self._unpack, results))

@@ -16,7 +16,7 @@ class Columns:
     """Extra columns that an input port needs, or that an output port writes.
 
     `Annotated[Tracks, Columns("kalman_mean")]`. "$name" stands for that parameter's value.
-    `internal` marks a node's working state, which CSV and JSON results leave out. With
+    `internal` marks a node's working state, which tables and exports leave out. With
     `if_set`, they are there only if the parameter of that name is neither empty nor false.
     """
 
@@ -67,9 +67,9 @@ class Port:
         """The extra columns as declared, "$name" included."""
         return tuple(name for mark in _marks(self.type, Columns) for name in mark.names)
 
-    @property
-    def internal_columns(self) -> set[str]:
-        return {name for c in _marks(self.type, Columns) if c.internal for name in c.names}
+    def internal_columns(self, params: Mapping[str, Any]) -> list[str]:
+        """The working state of a node with these parameter values."""
+        return _named((c for c in _marks(self.type, Columns) if c.internal), params)
 
     @cached_property
     def is_numbered(self) -> bool:
@@ -90,9 +90,13 @@ class Port:
     def columns_for(self, params: Mapping[str, Any]) -> list[str]:
         """The extra columns of a node with these parameter values."""
         present = (c for c in _marks(self.type, Columns) if not c.if_set or params.get(c.if_set))
-        names = (name for mark in present for name in mark.names)
-        named = [params.get(name[1:]) if name.startswith("$") else name for name in names]
-        return [column for column in named if column]
+        return _named(present, params)
+
+
+def _named(marks: Iterable[Columns], params: Mapping[str, Any]) -> list[str]:
+    names = (name for mark in marks for name in mark.names)
+    named = [params.get(name[1:]) if name.startswith("$") else name for name in names]
+    return [column for column in named if column]
 
 
 def main_ports(ports: Iterable[Port]) -> list[Port]:

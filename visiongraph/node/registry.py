@@ -17,6 +17,11 @@ def _entry_points() -> tuple[EntryPoint, ...]:
     return tuple(entry_points(group="visiongraph.nodes"))
 
 
+def node_packages() -> list[str]:
+    """The top-level packages that offer node types. None of them is imported."""
+    return sorted({entry.module.partition(".")[0] for entry in _entry_points()})
+
+
 def nodes_in(module: ModuleType) -> dict[str, type[Node]]:
     """Return the node classes that a module exports, by name."""
     names = getattr(module, "__all__", None) or [n for n in vars(module) if not n.startswith("_")]

@@ -100,7 +100,7 @@ class Controlled:
         for place in self._tags:
             arguments[place] = frame
         if is_cut:
-            type(self._bound.node).after_cut(self._bound.node)
+            self._bound.after_cut()
         outputs = self._bound.call(*arguments)
         if self._whens and self.ordered:
             self._last, self._may_skip = outputs, True

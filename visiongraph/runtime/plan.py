@@ -225,8 +225,10 @@ class _Planning:
 
 def working_columns(graph: Graph) -> frozenset[str]:
     """The columns that the graph's nodes declare as their working state."""
-    ports = (port for node in graph.nodes.values() for port in node.spec.outputs.values())
-    return frozenset(column for port in ports for column in port.internal_columns)
+    nodes = *graph.nodes.values(), *graph.at_work()
+    return frozenset().union(
+        *(port.internal_columns(n.params) for n in nodes for port in n.spec.outputs.values())
+    )
 
 
 def tracker_columns(graph: Graph) -> frozenset[str]:

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from visiongraph import CameraMotion, Detections, Matches, Tracks, run_node
+from visiongraph import CameraMotion, Detections, Matches, Tracks, as_function, run_node
 from visiongraph_nodes.maths import kalman
 from visiongraph_nodes.track import KalmanCorrect, KalmanPredict
 
@@ -90,3 +90,37 @@ def test_a_new_track_beside_an_old_one_starts_at_rest():
     both = predicted(Tracks.concatenate([followed(10, 1), Tracks([[5, 5, 9, 9]], [2])]), fps=1)
     assert both.boxes[1].tolist() == [5, 5, 9, 9]
     assert both.boxes[0, 0] == pytest.approx(100, abs=2)
+
+
+@pytest.mark.parametrize("form", ["width_height", "area_aspect", "aspect_height"])
+def test_the_steps_follow_the_equations_in_the_manual(form):
+    def numbers(box):
+        (x, y), (w, h) = (box[:2] + box[2:]) / 2, box[2:] - box[:2]
+        size = {"width_height": (w, h), "area_aspect": (w * h, w / h), "aspect_height": (w / h, h)}
+        return np.array([x, y, *size[form]])
+
+    def unit(x):
+        a, b = x[2:4]
+        h = np.sqrt(a / b) if form == "area_aspect" else b
+        size = {"width_height": (h, h), "area_aspect": (2 * a, b), "aspect_height": (a, h)}
+        return np.array([h, h, *size[form]])
+
+    predict = as_function("track.kalman_predict", form=form, acceleration=0.5, growth_change=0.3)
+    correct = as_function("track.kalman_correct", position_error=0.02, size_error=0.07)
+    rng, box = np.random.default_rng(0), np.array([10.0, 20, 50, 120])
+    tracks, x = Tracks([box], [1]), np.r_[numbers(box), np.zeros(4)]
+    change, h = np.array([0.5, 0.5, 0.3, 0.3 * (form != "area_aspect")]), np.eye(4, 8)
+    p = np.diag(np.r_[0.1 * unit(x), change / 0.5 * unit(x)] ** 2)
+    for dt in rng.uniform(0.02, 0.2, 12):
+        f = np.kron([[1, dt], [0, 1]], np.eye(4))
+        q = np.kron([[dt**3 / 3, dt**2 / 2], [dt**2 / 2, dt]], np.diag((change * unit(x)) ** 2))
+        q[[2, 3], [2, 3]] += (0.15 * unit(x)[2:]) ** 2 * dt
+        x, p = f @ x, f @ p @ f.T + q
+        box = box + 50 * dt + rng.normal(size=4)
+        r = np.diag((np.array([0.02, 0.02, 0.07, 0.07]) * unit(x)) ** 2)
+        gain = p @ h.T @ np.linalg.inv(h @ p @ h.T + r)
+        x, p = x + gain @ (numbers(box) - h @ x), p - gain @ h @ p
+        tracks = correct(predict(tracks, dt=dt), Detections([box]), Matches([0], [0]))
+        assert tracks["kalman_mean"][0] == pytest.approx(x)
+        assert tracks["kalman_covariance"][0] == pytest.approx(p, abs=1e-8)
+        assert numbers(tracks.boxes[0]) == pytest.approx(x[:4])

@@ -5,14 +5,16 @@ import hashlib
 import inspect
 import json
 import sys
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache, lru_cache
 from importlib.metadata import PackageNotFoundError, version
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from ...node import Node
-from ...node.registry import nodes_in
+from ...node.registry import node_packages, nodes_in
 from ...node.user_files import neighbours
 
 _LIBRARIES = "numpy", "scipy", "numba", "av", "onnxruntime", "torch", "transformers"
@@ -51,7 +53,28 @@ def environment_digest() -> str:
 @cache
 def _package_digest(name: str) -> str:
     """The digest of a package's files, taken once in a process, as its code is imported once."""
-    return digest([content_digest(Path(folder)) for folder in sys.modules[name].__path__])
+    return digest([content_digest(place) for place in _places(name)])
+
+
+def _places(package: str) -> list[Path]:
+    """The folders of a package, or the file of a module, found without importing it."""
+    if folders := getattr(sys.modules.get(package), "__path__", None):
+        return list(map(Path, folders))
+    spec = find_spec(package)
+    places = (spec.submodule_search_locations or [spec.origin]) if spec else []
+    return [Path(place) for place in places if place]
+
+
+def _called_digests(sources: Iterable[bytes]) -> list[str]:
+    """Code that uses `as_function` may call any installed node, with no import to show which."""
+    calls_nodes = any(b"as_function" in source for source in sources)
+    return list(map(_package_digest, node_packages())) if calls_nodes else []
+
+
+@cache
+def _called_by_package(name: str) -> list[str]:
+    files = (file for folder in _places(name) for file in folder.rglob("*.py"))
+    return _called_digests(map(Path.read_bytes, files))
 
 
 def code_digest(cls: type[Node]) -> str | None:
@@ -61,11 +84,14 @@ def code_digest(cls: type[Node]) -> str | None:
     if module is None or file is None or "<locals>" in cls.__qualname__ + function.__qualname__:
         return None
     if module.__package__:
-        package = _package_digest(module.__package__.partition(".")[0])
-        return digest(package, cls.__module__, cls.__qualname__)
+        top = module.__package__.partition(".")[0]
+        called = _called_by_package(top)
+        return digest(_package_digest(top), cls.__module__, cls.__qualname__, *called)
     source = getattr(module, "__source__", None) or Path(file).read_bytes()
     others = {name for name, other in nodes_in(module).items() if other is not cls}
-    helpers = [content_digest(path) for path in neighbours(Path(file))]
+    beside = neighbours(Path(file))
+    called = _called_digests([source, *map(Path.read_bytes, beside)])
+    helpers = [*map(content_digest, beside), *called]
     return digest(_without(others, source), helpers, cls.__qualname__)
 
 
