@@ -112,6 +112,9 @@ class _Running:
         self._varies = any(p.list_name or p.kind is np.ndarray for p in self._ports.values())
         self._is_timed = None in self._first.bound.arguments
         self._pictures = {n: p.kind for n, p in self._ports.items() if p.kind in (Image, Mask)}
+        self._required = {
+            n for n, p in self._ports.items() if not (p.optional or isinstance(None, p.accepted))
+        }
         outputs = self._spec.outputs.values()
         self._working = frozenset(c for p in outputs for c in p.internal_columns(function._params))
         self._last: Frame | None = None
@@ -128,9 +131,8 @@ class _Running:
         for name, value in given.items():
             if name in self._pictures:
                 given[name] = self._picture(name, value)
-            elif value is None and (port := self._ports.get(name)) and not port.optional:
-                if not isinstance(None, port.accepted):
-                    raise InputError(f"{self._name} needs a value for input '{name}', not None.")
+            if value is None and name in self._required:
+                raise InputError(f"{self._name} needs a value for input '{name}', not None.")
         if frame is not None and (dt is not None or not isinstance(frame, Frame)):
             raise InputError(f"give {self._name} either a Frame as `frame=`, or seconds as `dt=`.")
         if frame is None and self._is_timed:
@@ -166,7 +168,7 @@ class _Running:
         if len(values) > len(self._ports):
             raise InputError(
                 f"{self._name} was given {len(values)} values for its inputs "
-                f"{', '.join(self._ports)}. Pass `frame=` or `dt=` by name, and a list as one value."
+                f"{', '.join(self._ports)}. Name `frame=` or `dt=`, and pass a list as one value."
             )
         for name, value in zip(self._ports, values, strict=False):
             if isinstance(value, Frame):

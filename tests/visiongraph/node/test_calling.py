@@ -76,7 +76,7 @@ def pushed(nodes, classes, frames=3, workers=1, extra=""):
     text = f"inputs: {{detections: Detections}}\nnodes: {nodes}\noutputs: {{a: a, b: b}}\n{extra}"
     Path("calls.yaml").write_text(text)
     with visiongraph.load("calls.yaml", nodes=classes).open(workers=workers) as stream:
-        return [r for _ in range(frames) for r in stream.push(detections=Detections.empty())]
+        return [r for _ in range(frames) for r in stream.push(Detections.empty())]
 
 
 def both(kind, more=""):
@@ -109,7 +109,10 @@ def test_every_installed_node_becomes_a_function():
         (lambda f: as_function("track.kalman_predikt"), "Did you mean 'track.kalman_predict'"),
         (lambda f: as_function("bytetrack"), "visiongraph.load"),
         (lambda f: as_function(KalmanPredict()), "name of a node type or a node's class"),
-        (lambda f: as_function("track.kalman_predict", accel=1), "Did you mean 'acceleration'"),
+        (
+            lambda f: as_function("track.kalman_predict", accelration=1),
+            "Did you mean 'acceleration'",
+        ),
         (lambda f: as_function("track.kalman_predict", acceleration=0), "takes float, > 0"),
         (lambda f: f(track=TRACK), "Did you mean 'tracks'"),
         (lambda f: f(TRACK, acceleration=1), "It is a parameter"),
