@@ -1,6 +1,5 @@
 """`visiongraph.Graph`: writes what a graph file would say, one call at a time."""
 
-import builtins
 import inspect
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -22,6 +21,7 @@ from ..node.function import node_of
 from ..node.registry import find_node
 from ..node.spec import spec_of
 from ..node.types import alternatives, main_class
+from .cells import Cell, running_shell, warn_of_redefined
 from .document import KEYWORDS, Statement, document_of, place_of
 from .files import Keys, MemoryFile, MemoryFiles, as_data, is_type
 from .saving import save_files
@@ -49,6 +49,8 @@ class Graph:
         self._place = _caller()
         self._statements: list[Statement] = []
         self._added: set[str] = set()
+        self._cells: dict[str, Cell | None] = {}
+        """Where each node was last added or removed."""
         if not isinstance(inputs or {}, Mapping):
             _refuse(
                 f"`inputs` is a dictionary. To start from a graph, write Graph(extends={inputs!r})."
@@ -80,10 +82,16 @@ class Graph:
 
         `type` is a type's or graph's name, a path, a node class, a function or another `Graph`.
         The keywords are the node's inputs and parameters, or the keys that a file has for a node.
+        In a notebook, it replaces a node of this name that an earlier run of a cell has added.
         """
-        if isinstance(name, str) and self._has(name):
+        is_there = isinstance(name, str) and self._has(name)
+        if is_there and not self._is_from_earlier_cell(name):
             _refuse(f"there is a node '{name}' already. To alter it, call change({name!r}, ...).")
+        before = len(self._statements)
         self._added.add(self._record_node(name, type, given))
+        if is_there:
+            self._replace_node(name, before)
+        self._cells[name] = Cell.running()
         return name
 
     def change(
@@ -99,8 +107,10 @@ class Graph:
 
     def remove(self, name: str) -> None:
         """Take a node out. Those that read it must be changed too."""
-        self._require(name)
-        self._record(("nodes", name), None)
+        if self._has(name) or not self._is_from_earlier_cell(name):
+            self._require(name)
+            self._record(("nodes", name), None)
+        self._cells[name] = Cell.running()
 
     def output(self, **sources: str | None) -> None:
         """Name the results, as in `graph.output(tracks="manage")`. None drops one."""
@@ -120,6 +130,7 @@ class Graph:
         """Check the graph and write it as YAML. Subgraphs and a script's nodes go beside it."""
         files = MemoryFiles()
         top = self._write(files)
+        warn_of_redefined(files.types.values())
         save_files(files, top, files.build(top, {}, _advice), Path(path))
 
     def _repr_svg_(self) -> str | None:
@@ -172,6 +183,23 @@ class Graph:
             del self._statements[before:]
             raise
         return name
+
+    def _is_from_earlier_cell(self, name: str) -> bool:
+        cell = self._cells.get(name)
+        return cell is not None and cell.is_over()
+
+    def _replace_node(self, name: str, first_new: int) -> None:
+        """Put the newest statements in place of those that added this node and changed it."""
+        old, new = self._statements[:first_new], self._statements[first_new:]
+        start = max((n + 1 for n, s in enumerate(old) if s.keys == ("nodes", name)), default=0)
+        own = [
+            n
+            for n, s in enumerate(old[start:], start)
+            if s.keys[0] == "nodes" and f"{s.keys[1]}/".startswith(f"{name}/")
+        ]
+        place = min(own, default=first_new)
+        later = [s for n, s in enumerate(old[place:], place) if n not in own]
+        self._statements = [*old[:place], *new, *later]
 
     def _check_keywords(self, name: str, kind: Any, keywords: set[str]) -> None:
         """Refuse an unknown keyword of a node at once, since it could not be taken back later."""
@@ -263,7 +291,9 @@ class Graph:
 
 def built(graph: Graph, settings: Mapping[str, Any], classes: Mapping[str, type]) -> model.Graph:
     files = MemoryFiles(classes)
-    return files.build(graph._write(files), settings, _advice)
+    top = graph._write(files)
+    warn_of_redefined(files.types.values())
+    return files.build(top, settings, _advice)
 
 
 def _input_type(kind: Any, files: MemoryFiles) -> Any:
@@ -305,7 +335,7 @@ def _caller() -> Place:
         frame = frame.f_back
     assert frame is not None
     info = inspect.getframeinfo(frame, 0)
-    shell = getattr(builtins, "get_ipython", lambda: None)()
+    shell = running_shell()
     cell = shell and shell.compile.format_code_name(info.filename)
     column = (info.positions and info.positions.col_offset) or 0
     return Place(" ".join(cell) if cell else info.filename, info.lineno, column + 1)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats, Ints, freeze, frozen_copy, whole_numbers
+from .display import counted, matrix_html, table_html
 
 
 @dataclass(frozen=True, slots=True, eq=False, init=False)
@@ -26,6 +27,15 @@ class Costs:
     def empty(cls) -> "Costs":
         """The costs between no tracks and no detections."""
         return cls(np.empty((0, 0)))
+
+    def _repr_html_(self) -> str:
+        tracks, detections = self.matrix.shape
+        ids = getattr(self, "track_ids", None)
+        rows = [f"row {n}" for n in range(tracks)] if ids is None else [f"track {n}" for n in ids]
+        columns = [f"detection {n}" for n in range(detections)]
+        title = f"Costs: {counted(tracks, 'track')} x {counted(detections, 'detection')}"
+        note = "Lower is better, and ∞ forbids a pair."
+        return matrix_html(title, self.matrix, rows, columns, note)
 
 
 @dataclass(frozen=True, slots=True, eq=False, init=False)
@@ -75,6 +85,12 @@ class Matches:
 
     def __len__(self) -> int:
         return len(self.tracks)
+
+    def _repr_html_(self) -> str:
+        ids = getattr(self, "track_ids", None)
+        columns = {} if ids is None else {"track": ids}
+        columns |= {"track row": self.tracks, "detection": self.detections}
+        return table_html(f"Matches: {counted(len(self), 'pair')}", columns)
 
 
 @dataclass(frozen=True, slots=True, eq=False, init=False)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats, frozen_copy
+from .display import matrix_html
 
 
 @dataclass(frozen=True, slots=True, eq=False, init=False)
@@ -24,3 +25,7 @@ class CameraMotion:
     def empty(cls) -> "CameraMotion":
         """No motion."""
         return cls(np.eye(2, 3))
+
+    def _repr_html_(self) -> str:
+        columns = "previous x", "previous y", "shift"
+        return matrix_html("CameraMotion", self.matrix, ("x", "y"), columns)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Array, Floats, frozen_copy
+from .display import counted
 from .raster import Image
 
 _PICTURE_SIDE = 360
@@ -70,3 +71,9 @@ class Flow:
         value = 255 * np.linalg.norm(shifts, axis=2) / (_FULL_SHIFT * min(self.size))
         pixels = np.dstack([hue.clip(max=179), np.full_like(hue, 255), value.clip(max=255)])
         return Image(pixels.astype(np.uint8), (scale, scale), "hsv").to("bgr")
+
+    def _repr_png_(self) -> bytes:
+        return self.picture()._repr_png_()
+
+    def __repr__(self) -> str:
+        return f"Flow({self.size[0]}x{self.size[1]}, {counted(len(self.fields), 'field')})"

@@ -1,7 +1,8 @@
 """The tag that all messages of one frame share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
+from .display import table_html
 from .view import View
 
 DEFAULT_FPS = 25.0
@@ -29,3 +30,7 @@ class Frame:
     """The number of photos in the input, if this frame is one."""
     view: View | None = None
     """The crop, turn or warp that this node runs behind, whose `size` and `bars` these then are."""
+
+    def _repr_html_(self) -> str:
+        names = [field.name for field in fields(self)]
+        return table_html("Frame", {"field": names, "value": [getattr(self, n) for n in names]})

@@ -54,6 +54,9 @@ class ProbabilityMap(ABC):
         heat = self.heat()
         return Image(cv2.applyColorMap(np.asarray(heat), cv2.COLORMAP_INFERNO), heat.scale)
 
+    def _repr_png_(self) -> bytes:
+        return self.picture()._repr_png_()
+
 
 @dataclass(frozen=True, eq=False)
 class SampledMap(ProbabilityMap):

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Array, take_over
+from .display import png
 from .slices import slice_matrix
 from .view import View, moved_boxes
 
@@ -203,6 +204,9 @@ class Image(Raster):
                 pixels = cv2.cvtColor(pixels, getattr(cv2, code))
         return Image(pixels, self.scale, space, view=self.view, covered=self.covered)
 
+    def _repr_png_(self) -> bytes:
+        return png(self.to("bgr").pixels)
+
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Mask(Raster):
@@ -229,6 +233,9 @@ class Mask(Raster):
 
         return cv2.resize(self.uint8, other.size, interpolation=cv2.INTER_NEAREST_EXACT) > 0
 
+    def _repr_png_(self) -> bytes:
+        return png(self.pixels * np.uint8(255))
+
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class SoftMask(Raster):
@@ -246,6 +253,9 @@ class SoftMask(Raster):
     def probabilities(self) -> Array:
         """The sigmoid of the log odds, from 0 to 1."""
         return np.asarray(0.5 + 0.5 * np.tanh(self.pixels / 2))
+
+    def _repr_png_(self) -> bytes:
+        return png(np.rint(255 * self.probabilities).astype(np.uint8))
 
 
 def pixel_aspect(scale: tuple[float, float]) -> float:

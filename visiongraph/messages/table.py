@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ..errors import suggest
 from . import interop
 from .arrays import Array, Floats, Ints, freeze, frozen_copy, whole_numbers
+from .display import counted, shortened, table_html
 
 # The fill value of a missing column, by kind of dtype.
 _UNFILLED: dict[str, Any] = {"f": np.nan, "i": -1, "O": None}
@@ -198,6 +199,16 @@ class Table:
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({len(self)} rows: {', '.join(self._columns)})"
+
+    def _shown_columns(self) -> dict[str, Any]:
+        """The columns for a notebook, after one that labels the rows."""
+        return {"(row)": range(len(self)), **self.public()._columns}
+
+    def _repr_html_(self) -> str:
+        working = shortened(", ".join(n for n in self._columns if n in self._working), 300)
+        title = f"{type(self).__name__}: {counted(len(self), 'row')}"
+        note = f"Working state: {working}." if working else ""
+        return table_html(title, self._shown_columns(), note=note)
 
 
 def _rebuild(kind: type[Table], columns: dict[str, Array]) -> Table:

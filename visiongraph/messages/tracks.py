@@ -150,6 +150,11 @@ class Tracks(Table):
         tracks._reasons = reasons
         return tracks
 
+    def _shown_columns(self) -> dict[str, Any]:
+        names = {status.value: status.name.lower() for status in Status}
+        status = [names.get(number, number) for number in self.status.tolist()]
+        return {"(row)": (), "ids": ()} | super()._shown_columns() | {"status": status}
+
 
 def _require_unique(ids: Array) -> None:
     if len(set(ids.tolist())) != len(ids):

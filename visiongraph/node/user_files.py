@@ -1,6 +1,7 @@
 """Runs the Python files that a graph imports."""
 
 import hashlib
+import marshal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -15,6 +16,7 @@ __all__ = ["forget_imports", "import_file", "neighbours"]
 _loaded: dict[Path, tuple[dict[Path, bytes], ModuleType]] = {}
 """For each file, its text and that of the neighbours that it imports, and its module."""
 _folders: set[Path] = set()
+_BYTECODE_HEADER = 16
 
 
 def import_file(path: Path) -> ModuleType:
@@ -22,8 +24,11 @@ def import_file(path: Path) -> ModuleType:
     path = path.resolve()
     texts = {file: file.read_bytes() for file in (path, *neighbours(path))}
     # If a neighbour or the user's script has imported it, its classes must stay the same ones.
-    if path not in _loaded and _file_of(sys.modules.get(path.stem)) == path:
-        _loaded[path] = texts, sys.modules[path.stem]
+    if path not in _loaded:
+        if any(_is_edited_since_import(file, text) for file, text in texts.items()):
+            _forget(texts.keys() - {path})
+        elif _file_of(sys.modules.get(path.stem)) == path:
+            _loaded[path] = texts, sys.modules[path.stem]
     if path not in _loaded or _loaded[path][0] != texts:
         before = _loaded[path][0] if path in _loaded else {}
         if any(texts.get(file) != text for file, text in before.items() if file != path):
@@ -44,6 +49,16 @@ def import_file(path: Path) -> ModuleType:
 def forget_imports() -> None:
     """Make every file run again on its next import, so that no state reaches the next run."""
     _forget({file for texts, _ in _loaded.values() for file in texts})
+
+
+def _is_edited_since_import(file: Path, text: bytes) -> bool:
+    """Whether Python has imported the file, and the bytecode that it left is of another text."""
+    if sys.dont_write_bytecode or _file_of(sys.modules.get(file.stem)) != file:
+        return False
+    with suppress(OSError, ValueError, EOFError):
+        ran = marshal.loads(Path(cache_from_source(str(file))).read_bytes()[_BYTECODE_HEADER:])
+        return bool(ran != compile(text, file, "exec"))
+    return False
 
 
 def _forget(files: set[Path]) -> None:

@@ -26,6 +26,7 @@ from .options import checked, checking_options
 from .pull import Run, Watch
 from .push import Stream
 from .result import plan_results
+from .taps import expanded_taps
 
 
 def load(
@@ -100,9 +101,10 @@ class Pipeline:
 
         `source` feeds the first required input, and `inputs` the others. `fps` replaces the
         input's own timing. With `live`, frames are dropped while the graph is busy. `taps` names
-        ports whose values go into `Result.taps`. `folder` is for nodes that write files. `cache`
-        is True for the usual result cache, or a folder for one. A camera or stream that is lost is
-        tried again for `reconnect` seconds. With `clip`, boxes end at the edge of the picture.
+        ports whose values go into `Result.taps`: "*" keeps every node's, and "tracker/*" those of
+        one part. `folder` is for nodes that write files. `cache` is True for the usual result
+        cache, or a folder for one. A camera or stream that is lost is tried again for `reconnect`
+        seconds. With `clip`, boxes end at the edge of the picture.
 
         For a label file, `size` is that of its pictures, `first_frame` its number for the first,
         and `columns` its headings. For a video, `stream` picks one of several, from 0, and
@@ -110,6 +112,7 @@ class Pipeline:
         edits pictures or gives no tracks takes each on its own, also if they look like frames.
         """
         workers, graph = worker_count(workers), self._graph.with_replays(inputs or ())
+        taps = expanded_taps(graph, taps)
         feed = Feed(
             graph.inputs,
             source,
@@ -147,7 +150,7 @@ class Pipeline:
 
         Where `look_ahead` is left to the graph, it is 0, so that each frame's result comes at once.
         """
-        pictures = pictures_for(self._graph, None)
+        pictures, taps = pictures_for(self._graph, None), expanded_taps(self._graph, taps)
         plan, census = plan_results(self._graph, taps, seed, folder, None, pictures, clip=clip)
         # Whoever pushes a frame waits for its result, as the viewer of a camera does.
         for step in plan.steps:

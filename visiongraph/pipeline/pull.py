@@ -15,6 +15,7 @@ from ..runtime.threads import frames_in_flight
 from ..storage.cache import Caching
 from .census import Census
 from .no_tracks import warn_if_no_tracks
+from .rerun import replacing_own_files
 from .result import Result
 
 
@@ -84,7 +85,12 @@ def _results(
     # A live frame that is taken early goes stale while it waits.
     window = 1 if feed.live else frames_in_flight(workers, plan.is_sparse)
     reading = caching.running(plan) if caching else nullcontext(feed.read)
-    with closing(feed), reading as read, executing(plan, workers) as scheduler:
+    with (
+        closing(feed),
+        reading as read,
+        replacing_own_files(plan),
+        executing(plan, workers) as scheduler,
+    ):
         if caching:
             caching.watch(scheduler.stations)
         watch.stations = scheduler.stations

@@ -12,6 +12,7 @@ from ..runtime.plan import Plan
 from ..runtime.scheduler import Entry
 from .census import Census
 from .no_tracks import warn_if_no_tracks
+from .rerun import replacing_own_files
 from .result import Result
 
 
@@ -24,8 +25,10 @@ class Stream:
         self._tag = Tagger(self._ports, first_port(self._ports).name, fps)
         self._count = 0
         self._closed = False
-        self._running = ExitStack()
-        self._scheduler = self._running.enter_context(executing(plan, workers))
+        with ExitStack() as running:
+            running.enter_context(replacing_own_files(plan))
+            self._scheduler = running.enter_context(executing(plan, workers))
+            self._running = running.pop_all()
 
     def push(
         self, value: Any, *, time: float | None = None, inputs: Mapping[str, Any] | None = None

@@ -6,7 +6,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
-from ..errors import InputError, log, suggest
+from ..errors import InputError, log
 from ..graph import Graph, Link
 from ..graph.each import PARENT, parents_of
 from ..media.source import Source
@@ -17,6 +17,7 @@ from ..runtime.plan import FRAME_TAG, Plan, Step, Wire, plan_for, working_column
 from ..storage.cache import Caching
 from .census import Census
 from .notebook import annotated
+from .taps import Taps, no_output
 from .track_ids import FrameIds, TrackIds
 
 _OTHER_IDS = (
@@ -48,8 +49,11 @@ class Result(Mapping[str, Any]):
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._outputs:
-            raise KeyError(f"the graph has no output '{name}'. {suggest(name, self._outputs)}")
+            raise KeyError(no_output(name, self._outputs, self.taps))
         return self._outputs[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._outputs
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._outputs)
@@ -146,7 +150,7 @@ def append_results(
         if clip:
             outputs = {name: clipped(value, frame) for name, value in outputs.items()}
         outputs = {name: handed_out(value) for name, value in outputs.items()}
-        result = Result(frame, outputs, {}, image or source)
+        result = Result(frame, outputs, Taps(plan.graph, tapped), image or source)
         if tapped:
             inner = dict(zip(tapped, map(handed_out, values[len(outputs) :]), strict=False))
             followed = values[len(outputs) + len(tapped) :]
