@@ -194,8 +194,12 @@ def test_a_called_node_hears_of_cuts(here):
     def third(detections: Detections, frame: Frame) -> bool:
         return frame.index == 2
 
-    nodes = both("Counting", ", cut: {type: third, inputs: {detections: detections}}")
-    results = pushed(nodes, [Counting, third], frames=4, extra="cuts: cut")
+    class Forgetting(Counting):
+        def after_cut(self):
+            pass
+
+    nodes = both("Forgetting", ", cut: {type: third, inputs: {detections: detections}}")
+    results = pushed(nodes, [Forgetting, third], frames=4, extra="cuts: cut")
     assert [r["a"] for r in results] == [1, 2, 1, 2]
 
 
