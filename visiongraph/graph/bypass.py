@@ -84,7 +84,7 @@ def _bypassed(graph: Graph, names: Sequence[str], *, is_body: bool = False) -> G
     for node in copy.nodes.values():
         if node.each and (inner := [n for n in names if n.startswith(f"{node.name}/")]):
             node.each = replace(node.each, body=_bypassed(node.each.body, inner, is_body=True))
-    _require_inputs(copy, gaps, results)
+    _require_inputs(copy, names, gaps, results)
     copy.outputs = {name: link for name, link in copy.outputs.items() if copy.trace(link)}
     _require_columns(graph, copy)
     if not is_body:
@@ -154,10 +154,10 @@ def _hollow_out(
         fitting = _fitting(graph, block, end.port, kind, readers[end])
         if len(fitting) == 1:
             hollow.outputs[output] = _handed_on(copy, graph, block, fitting[0], kind)
+        elif fitting and not all(is_control(reader.name) for reader in readers[end]):
+            raise InputError(f"'{end}' could hand on {' or '.join(map(repr, fitting))}.")
         else:
-            several = f"could hand on {' or '.join(map(repr, fitting))}"
-            takes = several if fitting else "takes none"
-            gaps[Link(name, output)] = f"'{end}' gives {kind.__name__} but {takes}"
+            gaps[Link(name, output)] = f"'{end}' gives {kind.__name__} but takes none"
     return gaps
 
 
@@ -210,20 +210,25 @@ def _handed_on(copy: Graph, graph: Graph, block: Block, port: str, kind: type) -
     return Link(name, "out")
 
 
-def _require_inputs(graph: Graph, gaps: dict[Link, str], results: Sequence[str]) -> None:
+def _require_inputs(
+    graph: Graph, bypassed: Sequence[str], gaps: dict[Link, str], results: Sequence[str]
+) -> None:
     wanted = [(f"the output '{name}'", graph.outputs[name]) for name in results]
     running = graph.needed(graph.outputs.values())
-    for node in (node for node in graph.nodes.values() if node.name in running):
-        lists = {node.inputs[name].list_name for name in graph.sources(node)} - {""}
+    nodes = [node for node in graph.nodes.values() if node.name in running]
+    read = {step for node in nodes for link in node.links.values() for step in _path(graph, link)}
+    parts = [part for name, part in graph.subgraphs.items() if name not in bypassed]
+    for block in (*parts, *nodes):
+        ports = [(block.inputs[name], link) for name, link in block.links.items()]
+        lists = {port.list_name for port, link in ports if graph.trace(link)} - {""}
         wanted += [
-            (f"input '{port.list_name or name}' of node '{node.name}'", node.links.get(name))  # type: ignore[misc]
-            for name, port in node.inputs.items()
-            if not (port.optional or is_control(name) or port.list_name in lists)
+            (f"input '{port.list_name or port.name}' of node '{block.name}'", link)
+            for port, link in ports
+            if not (port.optional or port.list_name in lists)
+            and (block.name in running or Link(f"{block.name}/", port.name) in read)
         ]
     for reader, link in wanted:
-        path = list(_path(graph, link))
-        if path and not graph.trace(link):
-            why = gaps.get(path[-1], f"nothing is left to give '{path[0]}'")
+        if why := gaps.get([*_path(graph, link)][-1]):
             raise InputError(f"{why}, and {reader} needs it.")
 
 
