@@ -1,10 +1,11 @@
 """Locates each miss, false alarm and ID switch that the scores count."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..text import counted
 from .matched import matchings
 from .pairing import Paired
 
@@ -27,6 +28,16 @@ class Mistake(NamedTuple):
     before_until: int | None = None
     """The index of the last frame in which that track matched the object."""
 
+    def plain(self) -> dict[str, Any]:
+        """The fields, and under "words" a sentence that tells the mistake."""
+        length, labelled = counted(self.frames, "frame"), f"labelled object {self.id}"
+        words = {
+            "miss": f"{labelled} has no track for {length}",
+            "false alarm": f"track {self.id} follows nothing that is labelled, for {length}",
+            "switch": f"{labelled} passes from track {self.before} to track {self.other}",
+        }
+        return self._asdict() | {"words": words[self.kind]}
+
 
 def mistakes_in(paired: Paired, threshold: float, step: int = 1) -> list[Mistake]:
     """All mistakes, sorted by first frame. Frames that are `step` apart count as consecutive."""
@@ -41,6 +52,11 @@ def mistakes_in(paired: Paired, threshold: float, step: int = 1) -> list[Mistake
             latest[new.kind, new.id] = len(found)
             found.append(new)
     return found
+
+
+def worst_first(mistakes: Iterable[Mistake]) -> list[Mistake]:
+    """The switches in the order of time, and then the other mistakes from the longest on."""
+    return sorted(mistakes, key=lambda m: (m.kind != "switch", -m.frames, m.first))
 
 
 def switches_in(paired: Paired, threshold: float) -> list[dict[str, Any]]:

@@ -8,8 +8,10 @@ from time import monotonic
 from typing import TYPE_CHECKING
 
 from ..errors import collecting, log, shown_address
+from ..graph.model import VIDEO_OUTPUT
 from ..inputs.feed import Feed
 from ..inputs.held_pictures import Ticket
+from ..media.source import Source
 from ..media.video_in import VideoFile
 from ..messages import Image
 from ..messages.jsonl import jsonable
@@ -23,11 +25,13 @@ from ..runtime.threads import library_threads, worker_count
 from ..storage.cache import Caching, Store
 from ..text import write_text
 from .earlier import move_contents, remove_what_was_made_again
+from .evidence import Evidence
 from .folder import NewFiles, locked
 from .interrupt import Interrupts
 from .origin import Origin
 from .record import RECORD_FILE, RunRecord, models_used, plain_finding
 from .report.findings import in_video_time
+from .report.mistakes import listed_mistakes
 from .report.page import REPORT_FILE, report_page
 from .scoring import score_run
 
@@ -76,6 +80,7 @@ class Execution:
     def _add_writing_steps(self) -> None:
         job, plan = self._job, self._plan
         results, picture = Wire(len(plan.steps) - 1, 0), None
+        self._evidence = Evidence.joining(plan, expanded(job.source), job.options.frames.step or 1)
         backdrop = job.backdrop() if job.options.video or job.show else None
         self._pictures = job.held_pictures(self._feed, backdrop, plan.is_sparse)
         if backdrop:
@@ -170,6 +175,14 @@ class Execution:
         if aside:
             move_contents(aside, self._folder)
 
+    def _footage_to_show(self) -> Source | None:
+        """Return the input's pictures, unless none are wanted or the graph edits them."""
+        job = self._job
+        if not job.options.video or VIDEO_OUTPUT in job.graph.outputs:
+            return None
+        source = self._feed.sources[backdrop.port] if (backdrop := job.backdrop()) else None
+        return source if source and source.repeatable else None
+
     def _finish(self) -> None:
         """Write the report and then the record, which is what marks the folder as complete."""
         job, record, run, digest = self._job, self._record, self._run, self._recorder.digest
@@ -185,7 +198,9 @@ class Execution:
         record.findings = [plain_finding(finding, job.folder) for finding in findings]
         try:
             mistakes = score_run(job.folder, expanded(job.source), record)
-            page = report_page(job.folder, job.graph, asdict(record), digest, mistakes, findings)
+            plain = asdict(record)
+            listed = listed_mistakes(mistakes, plain, self._evidence, self._footage_to_show())
+            page = report_page(job.folder, job.graph, plain, digest, listed, findings)
             write_text(job.folder / REPORT_FILE, page)
         except OSError as error:
             # The first failure is the one to report.

@@ -5,6 +5,8 @@ from typing import Any, Literal
 
 from pydantic import validate_call
 
+from ..errors import InputError
+from ..evaluate.mistakes import Mistake
 from . import changes, kinds, offers, views
 from .completion import completions
 from .inherited import with_override
@@ -13,12 +15,30 @@ from .rewiring import Rewiring
 from .session import Session
 from .upgrading import upgraded, with_version
 
+Box = tuple[float, float, float, float]
+
 
 def routes(session: Session) -> dict[str, Callable[..., Any]]:
     document = session.document
 
     def view(turn: int, port: str | None = None) -> Any:
-        return views.view(session.run, turn, port) if session.run else {"pending": True}
+        if not (inquiry := session.inquiry):
+            return {"pending": True}
+        return views.view(inquiry.run, turn, port) | inquiry.boxes(turn)
+
+    def explain(turn: int, tracks: list[int], box: Box | None = None) -> Any:
+        if not (inquiry := session.inquiry):
+            return {"pending": True}
+        try:
+            return inquiry.view(turn, tracks, box) | inquiry.boxes(turn)
+        except InputError as error:
+            return view(turn) | {"explanation": str(error)}
+
+    def mistakes() -> Any:
+        return session.inquiry.mistakes() if session.inquiry else {"listed": [], "all": 0}
+
+    def clues(mistake: Mistake) -> Any:
+        return session.inquiry.clues(mistake) if session.inquiry else []
 
     def complete(before: str) -> Any:
         return completions(session.schema(), before, session.graph)
@@ -80,6 +100,6 @@ def routes(session: Session) -> dict[str, Callable[..., Any]]:
         return {"text": with_version(document, text)}
 
     of_session = session.file, session.save, session.check, session.status
-    queries = view, complete, types, replacements, insertions, fits
+    queries = view, explain, mistakes, clues, complete, types, replacements, insertions, fits
     editing = set, replace, add, remove, connect, override, mend, shape
     return {route.__name__: validate_call(route) for route in (*of_session, *queries, *editing)}

@@ -1,30 +1,15 @@
 """The frames that the studio works on. They are decoded once, and kept."""
 
 import threading
-from dataclasses import fields, is_dataclass
-from typing import Any
-
-import numpy as np
 
 from ..errors import InputError, log
 from ..graph import Graph
 from ..media.live.stream_in import is_address
-from ..messages import Table
+from ..messages.sizes import size_of
 from ..runs.job import Options
 from ..runtime.scheduler import Entry
 
 MOST_BYTES, MOST_FRAMES = 1.2e9, 3000
-
-
-def size_of(value: Any) -> int:
-    """Estimate a value's size in bytes."""
-    if isinstance(value, np.ndarray):
-        return value.nbytes + 100
-    if isinstance(value, Table):
-        value = tuple(value.columns.values())
-    elif is_dataclass(value):
-        value = tuple(getattr(value, field.name) for field in fields(value))
-    return sum(map(size_of, value)) if isinstance(value, tuple | list) else 50
 
 
 class Clip:

@@ -17,6 +17,7 @@ from ..graph.controls import is_controlled
 from ..graph.doubts import warn_of_doubts
 from ..graph.public_ids import numbered_ports
 from ..messages import Frame
+from ..messages.sizes import size_of
 from ..node.binding import BoundNode
 from ..node.types import empty_value
 from ..pipeline.census import Census
@@ -28,7 +29,7 @@ from ..runtime.plan import ENTRY, FRAME_TAG, Plan, Step, Wire, plan_for
 from ..runtime.scheduler import Entry
 from ..runtime.threads import frames_in_flight
 from ..runtime.views import published
-from .clip import Clip, size_of
+from .clip import Clip
 from .memory import PRESENT_BYTES, Cached
 
 _ALWAYS_KEPT_BYTES = 2e7

@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..batch.graph_source import GraphSource
-from ..errors import GraphError, InputError, Problem
-from ..evaluate.scoring import score
+from ..errors import GraphError, InputError, Problem, log
 from ..graph import Graph
 from ..graph.catalog import is_installed
 from ..graph.schema import Schema, graph_schema
@@ -24,6 +23,7 @@ from .clip import Clip
 from .description import described
 from .document import Document
 from .evaluation import Evaluation
+from .explaining import Inquiry
 from .kinds import imported_classes
 from .memory import Memory
 from .rewiring import Rewiring
@@ -41,7 +41,8 @@ class Session:
         """The graph that the page shows, which may have errors."""
         self._mtimes: dict[Path, int | None] = {}
         self.run: Evaluation | None = None
-        self._number, self._scores = 0, dict[int, dict[str, float]]()
+        self.inquiry: Inquiry | None = None
+        self._number = 0
         self._thread: threading.Thread | None = None
         self._clip: tuple[list[str], Clip, Memory] | None = None
         self._lock = threading.Lock()
@@ -112,7 +113,8 @@ class Session:
     def status(self) -> dict[str, Any]:
         with self._lock:
             self.document.reload_if_changed()
-            status, run = {"revision": self.document.revision, "run": self._number}, self.run
+            status = {"revision": self.document.revision, "run": self._number}
+            run, inquiry = self.run, self.inquiry
             mtimes = self.document.modification_times()
             status["isStale"] = any(self._mtimes.get(p, now) != now for p, now in mtimes.items())
         if run is None:
@@ -127,7 +129,8 @@ class Session:
             "milliseconds": run.milliseconds,
             "error": run.error,
             "warnings": run.warnings,
-            "scores": self._scores.get(status["run"]),
+            "scores": inquiry and inquiry.scores,
+            "isLabelled": bool(self._truth),
         }
 
     def schema(self) -> Schema:
@@ -144,9 +147,12 @@ class Session:
         return graph_schema()
 
     @cached_property
-    def _truth(self) -> dict[int, Tracks] | None:
-        labels = truth_file(expanded(self.source))
-        return read_tracks(labels) if labels else None
+    def _truth(self) -> dict[int, Tracks]:
+        try:
+            return read_tracks(labels) if (labels := truth_file(expanded(self.source))) else {}
+        except InputError as error:
+            log.warning("the labels could not be read, so nothing is scored: %s", error)
+            return {}
 
     def _problems(self, error: InputError) -> list[dict[str, Any]]:
         if not isinstance(error, GraphError):
@@ -169,22 +175,18 @@ class Session:
         self.graph = self.drawn = graph
         self._number += 1
         self.run = Evaluation(quiet, clip, memory.of(quiet, self._options.seed), self._options.seed)
-        arguments = self.run, self._number, self._thread
+        self.inquiry = Inquiry(self.run, self._truth)
+        arguments = self.inquiry, self._thread
         self._thread = threading.Thread(target=self._work, args=arguments, daemon=True)
         self._thread.start()
 
-    def _work(self, run: Evaluation, number: int, before: threading.Thread | None) -> None:
+    def _work(self, inquiry: Inquiry, before: threading.Thread | None) -> None:
         if before:
             before.join()
-        run.run(self._workers)
-        if run.cancelled or run.error or not run.results:
-            return
-        with suppress(InputError):
-            if isinstance(run.results[0].get("tracks"), Tracks) and self._truth:
-                shown = {result.frame.index for result in run.results}
-                truth = {index: true for index, true in self._truth.items() if index in shown}
-                scores = score(truth, run.results)
-                self._scores = {number: {n: scores[n] for n in ("HOTA", "MOTA", "IDF1")}}
+        (run := inquiry.run).run(self._workers)
+        if run.results and not (run.cancelled or run.error):
+            with suppress(InputError):
+                inquiry.score()
 
 
 def _message_for_other_file(problem: Problem) -> str:

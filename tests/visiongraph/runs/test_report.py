@@ -95,7 +95,7 @@ def test_an_hour_stays_small_and_usable(page, here):
     graph = build_graph("motion")
     how = {"frame_range": [], "fps": 10, "seed": 0, "workers": 1, "files": []}
     record = RunRecord(inputs={"image": "day"}, graph=graph.resolved(), tracks=12_004, **how)
-    text = report_page(here, graph, asdict(record), digest, [])
+    text = report_page(here, graph, asdict(record), digest, {})
     assert len(text) < 15e6
     Path("report.html").write_text(text)
     page.goto((here / "report.html").as_uri())

@@ -54,9 +54,9 @@ def serve(start):
     """Gives the address of a studio on this graph."""
     with ExitStack() as stack:
 
-        def served(graph):
+        def served(graph, *source):
             gate = Gate()
-            running = server(start(graph).session, gate)
+            running = server(start(graph, *source).session, gate)
             thread = threading.Thread(target=running.run, args=([gate.socket],))
             thread.start()
             stack.callback(thread.join)

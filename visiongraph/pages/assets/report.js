@@ -62,14 +62,14 @@ function rowList(container, height, build) {
   };
 }
 
-function seek(time, box = null) {
+function seek(time, box = null, { scroll = true } = {}) {
   if (video) {
     video.pause();
     // A little into the frame, since times are rounded.
     video.currentTime = time - begin + Math.min(period / 4, 0.01);
     mark(box);
     const { top, bottom } = video.getBoundingClientRect();
-    if (top < 0 || bottom > innerHeight) video.scrollIntoView({ block: "nearest" });
+    if (scroll && (top < 0 || bottom > innerHeight)) video.scrollIntoView({ block: "nearest" });
   }
   moveTo(time);
 }
@@ -113,17 +113,28 @@ function trackRow(track) {
   return row;
 }
 
-function mistakeRow({ kind, id, other, first, frames, box }) {
-  const length = `${frames} frame${frames === 1 ? "" : "s"}`;
-  const words = {
-    miss: `labelled object ${id} has no track for ${length}`,
-    "false alarm": `track ${id} follows nothing that is labelled, for ${length}`,
-    switch: `labelled object ${id} passes to track ${other}`,
-  };
+function mistakeRow(mistake) {
+  const { kind, first, box, words, clues } = mistake;
   const when = make("small", {}, `${clock(timeOf(first))}, frame ${first + 1}`);
-  const row = make("button", { className: "mistake" }, when, make("b", {}, kind), words[kind]);
-  row.onclick = () => seek(timeOf(first), box);
+  const hint = make("small", {}, clues.some((clue) => clue.text) ? "explained here" : "");
+  const row = make("button", { className: "mistake" }, when, make("b", {}, kind), make("span", {}, words), hint);
+  row.onclick = () => {
+    seek(timeOf(first), box, { scroll: false });
+    explain(mistake);
+  };
   return row;
+}
+
+function explain({ kind, first, box, words, clues }) {
+  const watch = make("button", { className: "moment", onclick: () => seek(timeOf(first), box) }, "See it in the video");
+  const parts = clues.map(({ title, frame, text, picture, command }) => {
+    const heading = make("h4", {}, `Frame ${frame}: ${title}`);
+    const drawn = text ? [make("img", { src: picture, alt: `Frame ${frame}, with its labels` }), make("pre", {}, text)] : [];
+    return make("div", { className: "clue" }, heading, ...drawn, command ? make("code", {}, command) : "");
+  });
+  const heading = make("h3", {}, `${kind}: ${words} `, video ? watch : "");
+  byId("explanation").replaceChildren(heading, ...parts);
+  (parts[0] ?? heading).scrollIntoView({ block: "nearest" });
 }
 
 function sharpCanvas(canvas) {
@@ -202,7 +213,7 @@ if (byId("mistakes")) {
   const cut = run.mistakes.length < run.allMistakes ? ", among the longest" : "";
   byId("kind").onchange = () => {
     const some = run.mistakes.filter(({ kind }) => kind.includes(byId("kind").value));
-    const hint = some.length ? " Click one to see it." : "";
+    const hint = some.length ? " Click one for its explanation." : "";
     byId("listed").textContent = `Stretches: ${some.length}${cut}.${hint}`;
     list(some);
   };

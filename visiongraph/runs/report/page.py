@@ -8,17 +8,17 @@ from xml.etree.ElementTree import Element
 import yaml
 
 from ...diagram import View, inline_svg
-from ...evaluate.mistakes import Mistake
 from ...graph import Graph
 from ...node.findings import Finding
 from ...pages.html import beside, document, link, section, table, tag
+from ..evidence import MOST_OTHERS, MOST_SWITCHES
 from ..recorder import OVERLAY_FILE
 from .digest import Digest
 from .findings import counts_section, finding_section
 
 REPORT_FILE = "report.html"
 _SCORES = "HOTA", "MOTA", "IDF1", "precision", "recall"
-_MOST_MISTAKES, _MOST_FILES, _MOST_WARNINGS, _MOST_CLASSES = 5000, 60, 20, 8
+_MOST_FILES, _MOST_WARNINGS, _MOST_CLASSES = 60, 20, 8
 _PICTURES = ".png", ".jpg", ".svg"
 
 
@@ -27,17 +27,15 @@ def report_page(
     graph: Graph,
     record: Mapping[str, Any],
     digest: Digest,
-    mistakes: Sequence[Mistake],
+    mistakes: Mapping[str, Any],
     findings: Sequence[Finding] = (),
 ) -> str:
-    """Return the report's HTML. `record` is what `run.json` holds."""
+    """Return the report's HTML. `record` is what `run.json` holds.
+
+    `mistakes` is what `listed_mistakes` gives.
+    """
     source = next(iter(record["inputs"].values()))
-    longest = sorted(mistakes, key=lambda m: (m.kind != "switch", -m.frames))[:_MOST_MISTAKES]
-    data = digest.plain() | {
-        "allTracks": record["tracks"],
-        "allMistakes": len(mistakes),
-        "mistakes": [m._asdict() for m in sorted(longest, key=lambda m: m.first)],
-    }
+    data = {**digest.plain(), **mistakes, "allTracks": record["tracks"]}
     header = tag("header", tag("h1", graph.name), tag("p", source), _facts(record))
     footage = [tag("div", _player(folder), _trajectories(), kind="pair"), _timeline()]
     main = tag(
@@ -46,7 +44,7 @@ def report_page(
         counts_section(record["counts"]),
         *(finding_section(finding, folder) for finding in findings),
         *([_photos(digest, record["frames"])] if digest.photos else footage),
-        _scores(record["scores"]) if record["scores"] else None,
+        _scores(record) if record["scores"] else None,
         _times(graph, record),
         _files(folder, {finding.picture for finding in findings}, pictures=not digest.photos),
         section("The resolved graph", _resolved(record)),
@@ -112,7 +110,8 @@ def _timeline() -> Element:
     return section("Timeline", controls, strip, tag("div", id="tracks", kind="rows"))
 
 
-def _scores(scores: Mapping[str, Any]) -> Element:
+def _scores(record: Mapping[str, Any]) -> Element:
+    scores = record["scores"]
     counts = {"misses": scores["FN"], "false alarms": scores["FP"], "switches": scores["IDSW"]}
     figures = {n: f"{scores[n]:.1f}" for n in _SCORES} | {n: f"{c:,}" for n, c in counts.items()}
     kinds = {"": "all", "miss": "misses", "false alarm": "false alarms", "switch": "switches"}
@@ -122,7 +121,17 @@ def _scores(scores: Mapping[str, Any]) -> Element:
         tag("span", id="listed", kind="muted"),
         kind="controls",
     )
-    return section("Scores", _figures(figures), controls, tag("div", id="mistakes", kind="rows"))
+    limit = (
+        f"This page explains up to {MOST_SWITCHES} switches, the first ones, and up to "
+        f"{MOST_OTHERS} other mistakes, the longest ones."
+    )
+    if record["asked"]:
+        limit += f" Every mistake has commands to run in {record['asked']['folder']}."
+    return section(
+        *("Scores", _figures(figures), controls, tag("div", id="mistakes", kind="rows")),
+        tag("p", limit, kind="muted"),
+        tag("div", id="explanation", aria_live="polite"),
+    )
 
 
 def _photos(digest: Digest, count: int) -> Element:

@@ -3,6 +3,7 @@ import { showControls } from "./controls.js";
 import { markChoice, showDiagram } from "./diagram.js";
 import { allowWiring, dragType } from "./dragging.js";
 import { Editor } from "./editor.js";
+import { listMistakes } from "./explaining.js";
 import { showInherited } from "./inherited.js";
 import { inputRows } from "./inputs.js";
 import { offerToAdd, offerToInsert, offerToReplace } from "./library.js";
@@ -149,6 +150,7 @@ const poll = newestOnly(async () => {
   if (status.isStale) check();
   if (status.length) showProgress(status);
   showStatus(status, problems);
+  listMistakes(status);
   polling = setTimeout(poll, status.seconds === null ? 80 : 500);
 });
 

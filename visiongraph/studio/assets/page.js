@@ -54,11 +54,12 @@ export function showTab(id, { unless } = {}) {
   }
 }
 
-for (const [number, tab] of tabs.entries()) {
+for (const tab of tabs) {
   tab.addEventListener("click", () => showTab(tab.getAttribute("aria-controls")));
   tab.onkeydown = ({ key }) => {
     const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
-    const next = step && tabs.at((number + step) % tabs.length);
+    const shown = tabs.filter(({ hidden }) => !hidden);
+    const next = step && shown.at((shown.indexOf(tab) + step) % shown.length);
     if (next) next.focus(), next.click();
   };
 }

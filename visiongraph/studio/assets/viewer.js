@@ -2,10 +2,14 @@
 import { ask, byId, make, newestOnly } from "./page.js";
 
 const slider = byId("turn");
-const state = { port: null, fps: 25, playing: false, pending: true };
+const state = { port: null, fps: 25, playing: false, pending: true, focus: null };
+let notify = () => {};
+export const onView = (callback) => (notify = callback);
 
 export const refresh = newestOnly(async () => {
-  const view = await ask("view", { turn: slider.valueAsNumber, port: state.port });
+  const { focus, port } = state;
+  const view = await ask(focus ? "explain" : "view", { turn: slider.valueAsNumber, ...(focus ?? { port }) });
+  byId("showing").textContent = focus ? "Explanation" : (port ?? "Outputs");
   state.pending = Boolean(view.pending);
   const picture = byId("picture");
   byId("frame").classList.toggle("waiting", state.pending);
@@ -19,8 +23,17 @@ export const refresh = newestOnly(async () => {
     byId("where").textContent = `frame ${view.index + 1}, ${view.time.toFixed(2)} s`;
   }
   byId("summary").textContent = view.summary ?? "not there yet";
-  if (!state.pending) byId("value").replaceChildren(details(view));
+  if (state.pending) return;
+  if (!focus) byId("value").replaceChildren(details(view));
+  notify(view);
 });
+
+// Shows the explanation of some tracks in place of the chosen value, or with null that value again.
+export function explain(focus, turn) {
+  state.focus = focus;
+  if (turn !== undefined) play(false), (slider.value = turn);
+  refresh();
+}
 
 function details({ table, text, summary }) {
   if (!table) return make("pre", {}, text ?? summary);
@@ -32,7 +45,6 @@ export function showPort(port, { isRunning }) {
   // While the graph has a mistake, the last run may not have this port.
   if (!isRunning) return;
   state.port = port;
-  byId("showing").textContent = port ?? "Outputs";
   return refresh();
 }
 
