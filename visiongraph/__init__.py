@@ -44,6 +44,7 @@ if TYPE_CHECKING:
         run_node,
     )
     from .pipeline import Pipeline, Result, Run, Stream, load
+    from .runs.drawing import save_diagram
     from .tuning.api import compare, sweep
 
 __all__ = [
@@ -85,6 +86,7 @@ __all__ = [
     "load",
     "run_node",
     "run_to_folder",
+    "save_diagram",
     "score",
     "sweep",
 ]
@@ -100,6 +102,7 @@ def __getattr__(name: str) -> Any:
             "builder",
             "pipeline",
             "evaluate",
+            "runs.drawing",
             "batch.api",
             "tuning.api",
         ):

@@ -47,8 +47,15 @@ def draw(
     ] = None,
     inputs: Inputs = None,
     changes: Annotated[
-        bool, Option("--changes", help="Mark what differs from the graph that this one extends.")
-    ] = False,
+        bool | None,
+        Option(
+            "--changes/--no-changes",
+            help="Mark all that differs from the graph that this one extends, or nothing. "
+            "Default: mark the nodes that your own variant adds.",
+        ),
+    ] = None,
+    no_title: Annotated[bool, Option("--no-title", help="Leave the title off.")] = False,
+    no_legend: Annotated[bool, Option("--no-legend", help="Leave the legend off.")] = False,
 ) -> None:
     """Draw a graph's diagram."""
     from ..runs.drawing import draw_graph
@@ -57,8 +64,6 @@ def draw(
         raise InputError("--frame and --input need --run VIDEO, the footage to take them from.")
     if run is not None and frame is None:
         raise InputError("--run needs --frame N. Choose a frame in which something is tracked.")
-    if opened and (stages or run):
-        raise InputError("the overview has no parts to open. Leave out --open.")
     written = draw_graph(
         graph_source(graph, settings).build(to_run=run is not None),
         graph,
@@ -68,6 +73,8 @@ def draw(
         profile=profile,
         changes=changes,
         stages=stages,
+        title=not no_title,
+        legend=not no_legend,
         footage=None if run is None else (run, pairs("--input", inputs, "NAME=PATH"), frame or 0),
     )
     print(f"Wrote {written}")

@@ -39,7 +39,7 @@ def render(graph: Graph, file_format: str, view: View = _PLAIN) -> bytes:
     figure = figure_of(graph, view)
     if file_format == "mmd":
         return to_mermaid(figure).encode()
-    return _finished(to_dot(figure), file_format, "dot")
+    return _finished(to_dot(figure), file_format)
 
 
 def render_stages(
@@ -52,7 +52,7 @@ def render_stages(
     """Draw the overview of the graph's stages. `pictures` is keyed by the stages' titles."""
     check_format(file_format, has_pictures=bool(pictures))
     overview = overview_of(graph, view)
-    overview.title = title or overview.title
+    overview.title = title if title and view.has_title else overview.title
     if file_format == "mmd":
         return overview_mermaid(overview).encode()
     return _illustrated(overview, file_format, pictures or {})
@@ -64,7 +64,7 @@ def _illustrated(overview: Overview, file_format: str, pictures: Mapping[str, Pi
         saved = {t: (p, Path(folder, f"{n}.jpg")) for n, (t, p) in enumerate(pictures.items())}
         for picture, path in saved.values():
             path.write_bytes(picture.jpeg)
-        drawing = _finished(overview_dot(overview, saved), file_format, "nop2")
+        drawing = _finished(overview_dot(overview, saved), file_format, is_placed=True)
     jpegs = [b64encode(picture.jpeg) for picture in pictures.values()]
 
     def embedded(file: re.Match[bytes]) -> bytes:
@@ -74,10 +74,10 @@ def _illustrated(overview: Overview, file_format: str, pictures: Mapping[str, Pi
     return re.sub(reference, embedded, drawing) if file_format == "svg" else drawing
 
 
-def _finished(dot: str, file_format: str, layout: str) -> bytes:
+def _finished(dot: str, file_format: str, *, is_placed: bool = False) -> bytes:
     if file_format == "dot":
         return dot.encode()
-    drawing = drawn(dot, file_format, layout)
+    drawing = drawn(dot, file_format, is_placed=is_placed)
     if file_format != "svg":
         return drawing
     # A notebook puts the drawing into its own page, so the rules name it by a class.

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from . import style
+from .detours import TITLE_GAP
 from .figure import Arrow, Cluster, Figure, Shape
 from .legend import heading, legend
 from .style import escaped, lettered
@@ -15,7 +16,7 @@ def to_dot(figure: Figure) -> str:
     rank_gap = 0.36 if figure.sockets else 0.22
     lines = [
         "digraph visiongraph {",
-        f'graph [fontname="{style.FONT}", label=<{_caption(figure)}>, labelloc=t, pad=0.12,'
+        f'graph [fontname="{style.FONT}", {_caption(figure)}labelloc=t, pad=0.12,'
         f' bgcolor="{style.PAGE}", newrank=true, nodesep=0.3, ranksep={rank_gap}];',
         f'node [fontname="{style.FONT}", fontsize=11, shape=plain, color="{style.LINE}"];',
         f'edge [fontname="{style.FONT}", fontsize=8, arrowsize=0.6, color="{style.LINE}",'
@@ -29,16 +30,16 @@ def to_dot(figure: Figure) -> str:
 
 def _caption(figure: Figure) -> str:
     if figure.sockets:
-        return " "
+        return "label=< >, "
     key = legend(
         {shape.colour for shape in figure.shapes},
         {shape.mark for shape in figure.shapes},
         dashes="From the frame before" * any(arrow.feedback for arrow in figure.arrows),
         columns=_LEGEND_COLUMNS,
     )
-    parts = filter(None, [heading(figure.root.title, 70, 14), key])
+    parts = filter(None, [heading(figure.root.title, 70, 14), key * figure.has_legend])
     rows = "".join(f"<tr><td>{part}</td></tr>" for part in parts)
-    return f'<table border="0" cellpadding="4">{rows}</table>'
+    return f'label=<<table border="0" cellpadding="4">{rows}</table>>, ' if rows else ""
 
 
 def _contents(cluster: Cluster, sockets: bool) -> Iterator[str]:
@@ -46,10 +47,13 @@ def _contents(cluster: Cluster, sockets: bool) -> Iterator[str]:
     for inner in cluster.clusters:
         title = lettered(inner.title, 12 if inner.is_stage else 10, style.PAGE_INK)
         title = f"<b>{title}</b>" if inner.is_stage else title
+        # The title is at the bottom, since the wires come in to the ports at the top.
+        rows = f'<tr><td height="{TITLE_GAP}"></td></tr><tr><td>{title}</td></tr>'
+        title = f'<table border="0" cellspacing="0" cellpadding="0">{rows}</table>'
         fill = style.STAGE_FILL if inner.is_stage else style.SUBGRAPH_FILL
         yield f"subgraph {inner.id} {{"
         yield (
-            f"graph [id={inner.id}, label=<{title}>, labeljust=l, margin=10,"
+            f"graph [id={inner.id}, label=<{title}>, labeljust=l, labelloc=b, margin=10,"
             f' style="rounded,filled", color="{style.CLUSTER_LINE}", fillcolor="{fill}"];'
         )
         yield from _contents(inner, sockets)
@@ -68,12 +72,17 @@ def _shape(shape: Shape, sockets: bool) -> str:
     lines = [f"<b>{escaped(shape.title)}</b>", lettered(shape.subtitle)]
     lines += [f"<i>{lettered(note)}</i>" for note in shape.notes]
     lines += [f'<font point-size="9"><b>{shape.time}</b></font>'] * bool(shape.time)
+    has_banner = shape.mark == "added" and not sockets
     rows = [
         _ports(shape, "i", shape.inputs, sockets),
-        f'<tr><td cellpadding="3">{"<br/>".join(lines)}</td></tr>',
+        f"<tr>{style.addition(f'+ {shape.title}', 12)}</tr>" * has_banner,
+        f'<tr><td cellpadding="3">{"<br/>".join(lines[has_banner:])}</td></tr>',
         _ports(shape, "o", _shown_outputs(shape, sockets), sockets),
     ]
-    border = f' border="3" color="{style.MARK_COLOURS[shape.mark]}"' if shape.mark else ""
+    border = ""
+    if shape.mark:
+        border = f' border="{style.MARK_WIDTHS[shape.mark]}"'
+        border += f' color="{style.MARK_COLOURS[shape.mark]}"'
     table = f'<table style="rounded" bgcolor="{shape.colour}"{border} cellspacing="0"'
     table += ' cellborder="0"'
     return f'{shape.id} [id={shape.id}, label=<{table} cellpadding="0">{"".join(rows)}</table>>];'

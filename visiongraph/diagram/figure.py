@@ -32,6 +32,8 @@ class View:
     """Whether to show every port, wired or not, for a page in which they can be dragged."""
     opened: Collection[str] = ()
     """The parts whose nodes are drawn, or `ALL`."""
+    has_title: bool = True
+    has_legend: bool = True
 
     def open_parts(self, graph: Graph) -> set[str]:
         """List the parts to open. Without `collapse`, add those that a stage or change is in."""
@@ -49,8 +51,15 @@ class View:
         return "changed" if self.differences(block) else ""
 
     def differences(self, block: str) -> list[str]:
-        changed, inside = (self.changes.changed, self.changes.inside) if self.changes else ({}, ())
-        return changed.get(block, ["changed inside"] * (block in inside))
+        if self.changes is None or self.changes.only_additions:
+            return []
+        return self.changes.changed.get(block, ["changed inside"] * (block in self.changes.inside))
+
+    def added_inside(self, *parts: str) -> list[str]:
+        """List the blocks that were added to these parts, without the nodes in those blocks."""
+        added = self.changes.added if self.changes else set()
+        outer = {name: name.rpartition("/")[0] for name in sorted(added)}
+        return [n for n, part in outer.items() if part not in added and lies_in(part, *parts)]
 
     def time(self, *blocks: str) -> str:
         times = [ms for name, ms in self.milliseconds.items() if lies_in(name, *blocks)]
@@ -58,8 +67,11 @@ class View:
         return f"{sum(times):.2f} ms, {sum(times) / total:.0%}" if times and total else ""
 
     def title(self, graph: Graph) -> str:
+        if not self.has_title:
+            return ""
         if self.changes:
-            return f"{graph.name}, with its changes from {self.changes.parent.name} marked"
+            what = "additions to" if self.changes.only_additions else "changes from"
+            return f"{graph.name}, with its {what} {self.changes.parent.name} marked"
         return graph.description or graph.name
 
 
@@ -106,6 +118,7 @@ class Figure:
     data_attributes: dict[str, dict[str, str]] = field(default_factory=dict)
     """For each id, the attributes by which a page tells what was clicked."""
     sockets: bool = False
+    has_legend: bool = True
 
 
 def role_of(block: Block) -> Role:
@@ -150,7 +163,9 @@ class _Wire(NamedTuple):
 class _Drawer:
     def __init__(self, graph: Graph, view: View) -> None:
         self._graph, self._view, self._open = graph, view, view.open_parts(graph)
-        self.figure = Figure(Cluster(view.title(graph)), sockets=view.sockets)
+        self.figure = Figure(
+            Cluster(view.title(graph)), sockets=view.sockets, has_legend=view.has_legend
+        )
         self._clusters = {("", ""): self.figure.root}
         self._shapes: dict[tuple[str, str], Shape] = {}
         self._blocks = graph.blocks
@@ -160,7 +175,10 @@ class _Drawer:
         self._whens = {name: whens_of(graph, name) for name in shown}
         self._wires = {name: list(self._wires_into(name)) for name in shown}
         self._wires[""] = [w for n, link in graph.outputs.items() for w in self._wire(link, "", n)]
+        read = {w.source_port for ws in self._wires.values() for w in ws if not w.source}
         for name, given in graph.inputs.items():
+            if given.optional and name not in read and not view.sockets:
+                continue
             shape = Shape(self._id("in", port=name, source=name), name, given.declaration)
             self._shapes["", name] = self._placed(shape, self.figure.root)
         for name in shown:
@@ -182,18 +200,22 @@ class _Drawer:
         paths = accumulate(name.split("/"), "{}/{}".format)
         return next((path for path in paths if path not in self._open), name)
 
-    def _is_arrow(self, when: Link) -> bool:
-        """Whether to draw a `when` as an arrow. A shared one would hide the flow of the data."""
-        return not self._view.sockets and sum(when in w for w in self._whens.values()) == 1
+    def _sharing(self, when: Link) -> list[str]:
+        return [name for name, whens in self._whens.items() if when in whens]
 
     def _wires_into(self, name: str) -> Iterator[_Wire]:
+        yield from (data := list(self._data_into(name)))
+        # Arrows to all that share a `when` would hide the flow of the data.
+        for link in () if self._view.sockets else self._whens[name]:
+            if not data or name == self._sharing(link)[0]:
+                yield from self._wire(link, name, "when")
+
+    def _data_into(self, name: str) -> Iterator[_Wire]:
         for block in (b for b in self._blocks.values() if lies_in(b.name, name)):
             for port in (port for port in ports_of(block) if port in block.links):
                 if block.name == name or not block.links[port].node.startswith(f"{name}/"):
                     label = f"{block.name[len(name) + 1 :]}.{port}".lstrip(".")
                     yield from self._wire(block.links[port], block.name, port, label)
-        for link in filter(self._is_arrow, self._whens[name]):
-            yield from self._wire(link, name, "when")
 
     def _wire(self, link: Link, reader: str, port: str, label: str = "") -> Iterator[_Wire]:
         """Follow a link through the borders of open parts. Yield nothing if it is unconnected."""
@@ -246,7 +268,7 @@ class _Drawer:
         is_editable, id = view.sockets and "/" not in name, self._id("n", block=name)
         inputs, outputs = ports_of(block) if is_editable else [], graph.output_names(name)
         if each_note(block) and not is_editable:
-            outputs = [port for port in outputs if port != CROPS]
+            outputs = [port for port in outputs if port != CROPS][:1]
         attributes = self.figure.data_attributes
         for number, port in enumerate(inputs):
             attributes[f"a_{id}i{number}"] = {"data-node": name, "data-input": port}
@@ -272,11 +294,15 @@ class _Drawer:
             yield from (f"{n.name.removeprefix(block.name + '/')}: {each_note(n)}" for n in nodes)
         if block.slot:
             yield f"role: {block.slot.name}"
-        yield from (f"when {link}" for link in self._whens[block.name] if not self._is_arrow(link))
+        for link in self._whens[block.name]:
+            if self._view.sockets or self._sharing(link)[1:]:
+                yield f"when {link}"
         # The cuts reach most nodes, so they have no arrows.
         if block.name in self._cut_detectors:
             yield "marks the cuts"
         if not self._view.sockets:
+            added = self._view.added_inside(block.name)
+            yield from (f"+ {name.removeprefix(block.name + '/')}" for name in added)
             yield from self._view.differences(block.name)
 
     @cached_property

@@ -5,16 +5,22 @@ import threading
 from functools import cache
 from typing import Any
 
+from .detours import clear_wires
+
 # Graphviz keeps its state in globals.
 _lock = threading.Lock()
 
 
-def drawn(dot: str, file_format: str, layout: str = "dot") -> bytes:
+def drawn(dot: str, file_format: str, *, is_placed: bool = False) -> bytes:
+    """Draw a graph, and first lay it out unless all its positions are given."""
     with _lock:
         drawing = _library().AGraph(string=dot)
+        if not is_placed:
+            drawing.layout("dot")
+            clear_wires(drawing)
         if file_format == "png":
             drawing.graph_attr["dpi"] = "120"
-        return bytes(drawing.draw(format=file_format, prog=layout))
+        return bytes(drawing.draw(format=file_format, prog="nop2"))
 
 
 @cache

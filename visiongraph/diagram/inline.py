@@ -24,8 +24,7 @@ def inline_svg(graph: Graph, view: View) -> ElementTree.Element:
         note = ElementTree.Element("p")
         note.text = "The graph is too large to draw here. `visiongraph draw` takes the time."
         return note
-    figure = figure_of(graph, view)
-    figure.root.title = ""
+    figure = figure_of(graph, replace(view, has_title=False))
     root = ElementTree.fromstring(drawn(to_dot(figure), "svg"))
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]

@@ -19,14 +19,14 @@ def legend(
     """Make an HTML table of the styles that the diagram uses. `dashes` explains dashed lines."""
     entries = [
         (_swatch(f'bgcolor="{role.colour}" color="{style.LINE}" border="1"'), role.words)
-        for role in (*style.ROLES.values(), style.OTHER)
+        for role in dict.fromkeys([*style.ROLES.values(), style.OTHER])
         if role.colour in colours
     ]
     entries += [(lettered("\u2192", 13, style.LINE), "Data of this frame")]
     entries += [(lettered("- - -", 11, style.FEEDBACK), dashes)] * bool(dashes)
     entries += [
-        (_swatch(f'color="{colour}" border="2"'), f"{style.MARK_SIGNS[mark]} {mark}")
-        for mark, colour in style.MARK_COLOURS.items()
+        (_marked(mark), f"{style.MARK_SIGNS[mark]} {mark}")
+        for mark in style.MARK_COLOURS
         if mark in marks
     ]
     cells = [
@@ -35,6 +35,12 @@ def legend(
     ]
     rows = (f"<tr>{''.join(cells[n : n + columns])}</tr>" for n in range(0, len(cells), columns))
     return f'<table border="0" cellspacing="2" cellpadding="1">{"".join(rows)}</table>'
+
+
+def _marked(mark: Mark) -> str:
+    fill = f' bgcolor="{style.ADDED_FILL}"' * (mark == "added")
+    border = min(style.MARK_WIDTHS[mark], 2)
+    return _swatch(f'color="{style.MARK_COLOURS[mark]}" border="{border}"{fill}')
 
 
 def _swatch(attrs: str) -> str:

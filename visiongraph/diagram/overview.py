@@ -25,6 +25,8 @@ class Box:
     @property
     def mark(self) -> Mark:
         marks = set(self.nodes.values())
+        if marks == {"", "added"}:
+            return "added"
         return "changed" if len(marks) > 1 else next(iter(marks), "")
 
 
@@ -44,6 +46,7 @@ class Overview:
     boxes: list[Box]
     """The inputs, then the stages in the order in which a frame passes them, then the outputs."""
     flows: list[Flow]
+    has_legend: bool = True
 
 
 def stages_of(graph: Graph) -> dict[str, list[str]]:
@@ -70,10 +73,14 @@ def stages_of(graph: Graph) -> dict[str, list[str]]:
 def overview_of(graph: Graph, view: View) -> Overview:
     members = stages_of(graph)
     titles = {name: title_of(name, members) for name in graph.nodes}
+    added = {
+        title: [name for name in view.added_inside(*names) if title_of(name, members) == title]
+        for title, names in members.items()
+    }
     stages = [
         Box(
             title,
-            {name: view.mark(name) for name in names},
+            {name: view.mark(name) for name in (*names, *added[title])},
             colour_of(graph, *names),
             view.time(*(name for name in titles if titles[name] == title)),
             _notes(graph, [name for name in titles if titles[name] == title]),
@@ -97,7 +104,8 @@ def overview_of(graph: Graph, view: View) -> Overview:
             kind = "yes or no" if port.kind is bool else name
             targets.setdefault((source, kind, is_loop), set()).add(target)
     flows = [Flow(s, tuple(sorted(to)), kind, loop) for (s, kind, loop), to in targets.items()]
-    return Overview(view.title(graph), boxes, sorted(flows, key=lambda flow: flow.source))
+    flows.sort(key=lambda flow: flow.source)
+    return Overview(view.title(graph), boxes, flows, view.has_legend)
 
 
 def _notes(graph: Graph, nodes: list[str]) -> tuple[str, ...]:

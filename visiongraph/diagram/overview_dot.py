@@ -49,7 +49,7 @@ def overview_dot(overview: Overview, pictures: Mapping[str, tuple[Picture, Path]
         place = f'pos="{_at(layout.centres[number])}"'
         lines.append(f"s{number} [{place}, {size}, {_box_style(box)}, label=<{label}>];")
     lines += map(_route, layout.routes)
-    title = heading(overview.title, int(layout.width / 9), 17) or " "
+    title = heading(overview.title, int(layout.width / 9), 17)
     key = legend(
         {box.colour for box in stages if box.mark != "dropped"},
         {mark for box in stages for mark in box.nodes.values()},
@@ -57,9 +57,10 @@ def overview_dot(overview: Overview, pictures: Mapping[str, tuple[Picture, Path]
         columns=max(int(layout.width / 130), 1),
     )
     above, below = -22 - 10 * title.count("<br/>"), layout.height + 34
-    for id, label, y in (("title", title, above), ("legend", key, below)):
+    for id, label, y in (("title", title, above), ("legend", key * overview.has_legend, below)):
         free = "shape=plain, style=solid, fixedsize=false"
-        lines.append(f'{id} [pos="{_at((layout.width / 2, y))}", {free}, label=<{label}>];')
+        if label:
+            lines.append(f'{id} [pos="{_at((layout.width / 2, y))}", {free}, label=<{label}>];')
     header = [
         "digraph visiongraph {",
         f'graph [layout=nop2, pad=0.2, bgcolor="{style.PAGE}"];',
@@ -78,7 +79,9 @@ def _box_style(box: Box) -> str:
         return "style=rounded"
     if box.mark == "dropped":
         return f'style="rounded,filled,dashed", fillcolor="{box.colour}"'
-    border = f', penwidth=3, color="{style.MARK_COLOURS[box.mark]}"' if box.mark else ""
+    border = ""
+    if box.mark:
+        border = f', penwidth={style.MARK_WIDTHS[box.mark]}, color="{style.MARK_COLOURS[box.mark]}"'
     return f'style="rounded,filled", fillcolor="{box.colour}"{border}'
 
 
@@ -104,14 +107,19 @@ def _card(
     """The cells of a stage's label, and their height."""
     inner = width - 2 * _PADDING
     title = _wrapped(number + box.title, inner, _TITLE_SIZE, 3)
-    names = ", ".join(style.MARK_SIGNS[mark] + name for name, mark in box.nodes.items())
+    marked = {style.MARK_SIGNS[mark] + name: mark for name, mark in box.nodes.items()}
+    names = ", ".join(name for name, mark in marked.items() if mark != "added")
+    additions = ", ".join(name for name, mark in marked.items() if mark == "added")
+    added = _wrapped(additions, inner - _PADDING, _NAME_SIZE, 2 * _MOST_NAME_LINES)
     small = _wrapped(names, inner, _NAME_SIZE, _MOST_NAME_LINES)
     small += [line for note in box.notes for line in _wrapped(note, inner, _NAME_SIZE, 3)]
     small += [box.time] * bool(box.time)
     rows = ["<br/>".join(f"<b>{lettered(line, _TITLE_SIZE, 'black')}</b>" for line in title)]
-    rows += ["<br/>".join(lettered(line, _NAME_SIZE) for line in small)]
+    rows += ["<br/>".join(lettered(line, _NAME_SIZE) for line in small)] * bool(small)
     cells = [f"<td>{row}</td>" for row in rows]
     height = _LINE_HEIGHT * (_TITLE_SIZE * len(title) + _NAME_SIZE * len(small)) + 2.5 * _PADDING
+    cells += [style.addition(line, _NAME_SIZE) for line in added]
+    height += (_NAME_SIZE + 6) * len(added)
     if picture:
         shown, path = picture
         scale = min(inner / shown.size[0], _TALLEST_PICTURE / shown.size[1])

@@ -31,6 +31,9 @@ SLOT_ROLES = {"detector": ROLES["detect"], "matcher": ROLES["associate"]}
 Mark = Literal["", "added", "changed", "dropped"]
 """How a block differs from the graph that a variant extends."""
 MARK_COLOURS: dict[Mark, str] = {"added": "#15a34a", "changed": "#9333ea", "dropped": "#8793a6"}
+MARK_WIDTHS: dict[Mark, int] = {"added": 4, "changed": 2, "dropped": 1}
+ADDED_FILL = "#14532d"
+"""The ground of an addition's name. No other is dark, so it stands out in greyscale too."""
 MARK_SIGNS: dict[Mark, str] = {"": "", "added": "+", "changed": "~", "dropped": "\u2212"}
 
 FONT = "Arial,Liberation Sans,Helvetica,sans-serif"
@@ -69,3 +72,9 @@ def escaped(text: str) -> str:
 
 def lettered(text: str, size: float = 9, colour: str = MUTED) -> str:
     return f'<font point-size="{size}" color="{colour}">{escaped(text)}</font>'
+
+
+def addition(name: str, size: float) -> str:
+    """Make the cell of a table that names an added node."""
+    words = lettered(name, size, "white")
+    return f'<td bgcolor="{ADDED_FILL}" cellpadding="2"><b>{words}</b></td>'

@@ -26,6 +26,13 @@ class Changes:
     """The parts that have kept their type, and in which something differs."""
     wires: set[tuple[str, str]] = field(default_factory=set)
     """The inputs, as node and port, that read something new. The graph's outputs have node ""."""
+    only_additions: bool = False
+
+    def additions(self) -> "Changes | None":
+        """Keep the added blocks and the new wires alone. Return None if no block was added."""
+        inside = {p for p in self.inside if any(name.startswith(f"{p}/") for name in self.added)}
+        kept = replace(self, changed={}, dropped={}, inside=inside, only_additions=True)
+        return kept if self.added else None
 
 
 def changes_of(graph: Graph, access: Access = ON_DISK) -> Changes:

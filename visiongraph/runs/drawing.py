@@ -2,17 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
+from .. import builder
 from ..diagram import View, check_format, render, render_stages
 from ..diagram.figure import ALL
 from ..errors import InputError, file_errors, log, suggest
 from ..graph import Graph
-from ..graph.catalog import find_graph
+from ..graph.catalog import find_graph, installed_graphs
 from ..graph.changes import changes_of
 from ..graph.doubts import warn_of_doubts
 from ..graph.file import read_graph_file
 from ..graph.moved import new_path
 from ..messages import Tracks
+from ..pipeline.loaded import Pipeline, load
 from ..text import write_bytes
 from .at_work.pictures import stage_pictures
 from .at_work.values import stage_values
@@ -20,6 +23,31 @@ from .record import read_node_milliseconds
 
 Footage = tuple[str, Mapping[str, str], int]
 """The main input, the further inputs, and the index of the frame to show."""
+
+
+def save_diagram(
+    graph: str | Path | Mapping[str, Any] | builder.Graph | Pipeline,
+    path: str | Path,
+    *,
+    stages: bool = False,
+    opened: str | Sequence[str] = (),
+    collapse: bool = False,
+    changes: bool | None = None,
+    title: bool = True,
+    legend: bool = True,
+) -> Path:
+    """Write the diagram of a pipeline, or of anything that `load` takes, as `draw` does."""
+    return draw_graph(
+        (graph if isinstance(graph, Pipeline) else load(graph))._graph,
+        graph if isinstance(graph, str) else "",
+        Path(path),
+        stages=stages,
+        opened=[opened] if isinstance(opened, str) else opened,
+        collapse=collapse,
+        changes=changes,
+        title=title,
+        legend=legend,
+    )
 
 
 def draw_graph(
@@ -30,11 +58,15 @@ def draw_graph(
     opened: Sequence[str] = (),
     collapse: bool = False,
     profile: Path | None = None,
-    changes: bool = False,
+    changes: bool | None = None,
     stages: bool = False,
+    title: bool = True,
+    legend: bool = True,
     footage: Footage | None = None,
 ) -> Path:
     """Write the diagram of the graph that was loaded from `name`, and return its path."""
+    if opened and (stages or footage):
+        raise InputError("the overview has no parts to open. Leave out --open.")
     warn_of_doubts(graph)
     if output is None:
         output = Path(f"{graph.name}.svg")
@@ -46,7 +78,11 @@ def draw_graph(
     for part in (part for part in opened if part not in (ALL, *graph.subgraphs)):
         hint = suggest(part, [*graph.subgraphs, ALL])
         raise InputError(f"--open {part}: the graph has no such part. {hint}")
-    view = View(collapse, times, changes_of(graph) if changes else None, opened=list(opened))
+    marks = changes_of(graph) if changes else None
+    # Most built-in graphs extend another only to share its wiring.
+    if changes is None and graph.parent is not None and name not in installed_graphs():
+        marks = changes_of(graph).additions()
+    view = View(collapse, times, marks, opened=list(opened), has_title=title, has_legend=legend)
     if (stages or footage) and not graph.stages:
         log.warning("%s has no `stages`, so its nodes are grouped by their roles.", name)
     with file_errors(f"cannot write {output}"):
