@@ -105,5 +105,6 @@ def _text(value: Any) -> str:
             return f"{' x '.join(map(str, value.shape))} {value.dtype}"
         return ", ".join(map(_text, value))
     if isinstance(value, float | np.floating):
+        value = float(value)
         return f"{value:.1f}" if 1000 <= abs(value) < 1e9 else f"{value:.4g}".replace("inf", "∞")
     return str(value) if isinstance(value, str | int | np.generic) else reprlib.repr(value)
