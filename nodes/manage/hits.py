@@ -188,6 +188,8 @@ class Hits(Manager):
         sure = new & enough & (scores >= self.sure_score)
         yield Rule(_CONFIRMED, sure, f"its detection reaches {setting('sure_score')}")
         yield Rule(_CONFIRMED, new, f"most new tracks have lasted ({setting('min_survival')})")
+        first = seen & (hits == 1)
+        yield Rule(_CONFIRMED, first, "confirm_first confirms it on a shot's first frame")
         yield Rule(_CONFIRMED, seen, "it is detected again")
         yield Rule(_CONFIRMED, tracks.column_like("held", seen), f"{unseen}, but marked as `held`")
         shown = setting("show_seconds", "show_share")

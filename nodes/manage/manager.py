@@ -202,9 +202,9 @@ class Manager(Node):
         owner = next(cls for cls in type(self).__mro__ if {"rules", "decide"} & {*vars(cls)})
         if "rules" in vars(owner):
             rules += self.rules(tracks, step)
-        reasons = in_words(rules, tracks, status)
+        reasons = in_words(rules, tracks, status, born := tracks.ids > last_id)
         passed = f" and passes {self.setting('min_score')}" * (self.min_score > -math.inf)
-        for row in np.flatnonzero(tracks.ids > last_id):
+        for row in np.flatnonzero(born):
             id, words = int(tracks.ids[row]), f"detection {step.taken[row]} is unmatched{passed}"
             reasons[id] = "; ".join(filter(None, [words, reasons.get(id)]))
         return Reasons(reasons, self._unborn(tracks, step.detections, step.taken).detections)

@@ -20,10 +20,10 @@ class Rule(NamedTuple):
     """The reason. A column's name in braces, as in `{hits}`, stands for the track's value."""
 
 
-def in_words(rules: Iterable[Rule], tracks: Tracks, status: Array) -> dict[int, str]:
+def in_words(rules: Iterable[Rule], tracks: Tracks, status: Array, born: Array) -> dict[int, str]:
     """For each track that was not simply confirmed and stays so, the first rule that fits it."""
     words: dict[int, str] = {}
-    is_news = (status != Status.CONFIRMED) | (tracks.status != status) | ~tracks.seen
+    is_news = born | (status != Status.CONFIRMED) | (tracks.status != status) | ~tracks.seen
     for rule in rules:
         for row in np.flatnonzero(is_news & (status == rule.status) & rule.applies):
             values = {name: column[row] for name, column in tracks.columns.items()}

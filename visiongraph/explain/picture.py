@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .explanation import Explanation
 
 _SIDE, _GREY, _LINE = 1100, 48, 20
-_WHITE, _LABEL = (255, 255, 255), (150, 150, 150)
+_WHITE, _LABEL = (255, 255, 255), (175, 175, 175)
 _LEGEND = "dashed: prediction   thick: winner   white: other detection   grey: label"
 # With so few tracks, the picture zooms in on them, and has room for every candidate's cost.
 _FEW = 2
@@ -37,7 +37,7 @@ def picture_of(explanation: "Explanation", image: Image | None) -> Array:
             captions.append((text, x1, y2 if colour == _LABEL else y1, colour))
 
     for label in explanation.labels:
-        draw(label.box, _LABEL, f"label {label.id}", 1)
+        draw(label.box, _LABEL, f"label {label.id}", 2)
     named = {story.winner for story in stories}
     for story in stories:
         colour = colour_of(story.id)
