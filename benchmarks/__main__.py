@@ -28,12 +28,23 @@ from .accuracy import (
 )
 from .papers import critical_size, flow, foreground, girondel, karlsson, skin, verma, wu_nevatia
 from .robustness import growth, soak
-from .speed import cascade, each, experiments, face_speed, first_run, framework, looking, sparse
+from .speed import (
+    cascade,
+    each,
+    experiments,
+    explaining,
+    face_speed,
+    first_run,
+    framework,
+    looking,
+    sparse,
+)
 from .support.common import DATA, publish
 from .support.datasets import FACES, PEOPLE, score_table
 
 BENCHMARKS = {
     "framework": framework.table,
+    "explaining": explaining.table,
     "motion-speed": motion.speed,
     "motion-accuracy": motion.accuracy,
     "trackers-accuracy": tracking.accuracy,

@@ -33,6 +33,8 @@ class Association:
         """The costs and matches whose rows fit none of the tables around them."""
         self._costs = {link: self._priced(link) for link in self._given(self._wiring.costs)}
         self._pairs = {link: self._paired(link) for link in self._given(self._wiring.matches)}
+        earlier = None if messages.is_cut(manager) else messages.before.get(self._wiring.start)
+        self._old = set(earlier.ids.tolist() if earlier else ())
         self.taken = self._taken()
         """For each matched track, its detection."""
 
@@ -81,6 +83,8 @@ class Association:
         if self.taken.get(track) == number:
             found.matched_by = str(self._matcher_of(pair) or self._wiring.manager)
         rivals = [other for other, n in self.taken.items() if n == number and other != track]
+        found.started = next((ids.get(other) for other in rivals if other not in self._old), None)
+        rivals = [other for other in rivals if other in self._old]
         found.taken_by = [ids[other] for other in rivals if other in ids]
         if rivals and (matcher := self._matcher_of((rivals[0], number))):
             cost = self._cost_at(matcher, (rivals[0], number))
@@ -189,8 +193,9 @@ class Association:
         if tracks is not None and self.detections is not None and self._messages.ran(link.node):
             rows = zip(tracks.ids.tolist(), tracks.detection.tolist(), strict=True)
             taken = {track: row for track, row in rows if 0 <= row < len(self.detections)}
-        for read in wiring.reads(wiring.manager, Matches):
-            taken |= dict(self._pairs.get(read, ()))
+        for read in wiring.reads(wiring.manager, Matches)[:1]:
+            new = {track: number for track, number in taken.items() if track not in self._old}
+            taken = new | dict(self._pairs.get(read, ()))
         return taken
 
 

@@ -37,6 +37,8 @@ class Candidate:
     """The other tracks that took it."""
     rival_cost: float | None = None
     """What the first of those paid, at the costs that it was matched on."""
+    started: int | None = None
+    """The other track that it started, since no track took it."""
     passed_over_by: list[str] = field(default_factory=list)
     """For an unmatched track and a free detection, the matchers that were allowed to pair them."""
 

@@ -90,6 +90,8 @@ def _outcome(story: TrackStory, found: Candidate) -> list[str]:
     parts += [f"taken by track {id}{cost}" for id in found.taken_by]
     if found.passed_over_by:
         parts.append(f"left unmatched by {' and '.join(found.passed_over_by)}")
+    if found.started is not None:
+        parts.append(f"it started track {found.started}")
     return parts or ["not chosen"]
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
+from numbers import Integral
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -144,9 +145,11 @@ def _check(feed: Feed, wanted: set[int], seed: int) -> None:
     if seed < 0:
         raise InputError(f"the seed must be 0 or more, not {seed}.")
     for number in wanted:
+        if not isinstance(number, Integral):
+            raise InputError(f"the frame must be a whole number, not {number!r}.")
         if number < 1:
             raise InputError(f"there is no frame {number}: they count from 1, as in tracks.txt.")
-        if number - 1 not in feed.wanted:
+        if int(number) - 1 not in feed.wanted:
             raise InputError(
                 f"frame {number} is not among the frames that are run. It counts from 1, as in "
                 f"tracks.txt, so it is {number - 1} in a range of frames."
