@@ -7,6 +7,7 @@ readers keep their links, with their delays.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 from ..errors import InputError, suggest
 from ..node import Node
@@ -138,7 +139,7 @@ def _hollow_out(
     copy.subgraphs[name] = hollow
     # A variant may read a node inside a part. That becomes one more output.
     ends = {port: Link(name, port) for port in graph.output_names(name)}
-    wired = [copy.outputs, *(other.links for other in copy.blocks.values())]
+    wired: list[dict[str, Any]] = [copy.outputs, *(other.links for other in copy.blocks.values())]
     for table in (*wired, *(part.outputs for part in copy.subgraphs.values())):
         for key, inner in list(table.items()):
             if inner and inner.node != name and _leads_into(inner, name):

@@ -89,10 +89,9 @@ def sweep(
         for name, values in grid.items()
     ]
     [name] = _names([graph])
-    search = Search(
-        *(GraphSource(name, _settings(params)), grids, _names(sequences), _names(holdout)),
-        *(frames or slice(None), fps, metric, trials, _folder(out)),
-    )
+    source, wanted = GraphSource(name, _settings(params)), frames or slice(None)
+    listed, held = _names(sequences), _names(holdout)
+    search = Search(source, grids, listed, held, wanted, fps, metric, trials, _folder(out))
     rows, _ = search.run(options)
     for error in dict.fromkeys(row.error for row in rows if row.error):
         log.warning("%s", error)
