@@ -55,7 +55,7 @@ def _points(text: str) -> Array:
 
 
 def _box(centre: str, *inches: str) -> Array:
-    return _points(centre) + _OUTWARDS * 36 * np.array(inches, float)
+    return np.asarray(_points(centre) + _OUTWARDS * 36 * np.array(inches, float))
 
 
 def _clusters(drawing: Any) -> Iterator[Any]:
@@ -155,14 +155,14 @@ class _Wire:
         # A detour starts early and ends late, so that it bends gently.
         is_replaced = np.convolve(is_hit, np.ones(2 * _EARLY + 1))[_EARLY:-_EARLY] > 0
         spline, tip = [self.start], self._tip
-        for replaced, group in groupby(range(len(is_hit)), is_replaced.__getitem__):
+        for replaced, group in groupby(range(len(self._pieces)), is_replaced.__getitem__):
             stretch = list(group)
             if not replaced:
                 spline += list(self._pieces[stretch, 1:].reshape(-1, 2))
                 continue
             first, last = self._pieces[stretch[0]], self._pieces[stretch[-1]]
             starts, end = [list(first[:2])] if stretch[0] else exits, list(last[2:])
-            if stretch[-1] == len(is_hit) - 1:
+            if stretch[-1] == len(self._pieces) - 1:
                 tip, away = _port(tip, target)
                 end = [tip + away * (_LEAD + berth / 2), tip + away * _ARROW_HEAD]
             ways = ([a, *_shortest(b, end[0], walls, berth), end[1]] for a, b in starts)
