@@ -85,8 +85,9 @@ class Causes:
                 title = f"The detector's {'next' if index > first else 'last'} run"
                 clues.setdefault(index, self._clue(mistake, title, index))
                 break
-        if (lost := self._loss(mistake)) is not None and lost != first:
-            clues[lost] = self._clue(mistake, f"Track {mistake.before} loses the object", lost)
+        old, lost = mistake.before, self._loss(mistake)
+        if old is not None and lost is not None and lost != first:
+            clues[lost] = Clue(f"Track {old} loses the object", lost, (old,))
         return [clues[index] for index in sorted(clues)]
 
     def explanation(self, clue: Clue) -> Explanation | None:

@@ -18,13 +18,13 @@ from ..explain import Explanation
 from ..labels import read_tracks
 from ..labels.folders import truth_file
 from ..messages import Detections, Frame, TrackNumbering, Tracks
-from ..messages.sizes import size_of
+from ..messages.sizes import parts_of
 from ..runtime.plan import FRAME_TAG, Plan, Step
 from .causes import Causes, Clue, Seen, Witness
 
 MOST_SWITCHES, MOST_OTHERS = 30, 10
 """How many of the first switches, and of the longest other mistakes, a report explains."""
-MOST_BYTES = 100_000_000
+MOST_BYTES, _BYTES_PER_LINK = 100_000_000, 1000
 # A part of a run is scored by simpler rules, so some of its mistakes do not count in the end.
 _SPARE = 2
 
@@ -54,6 +54,7 @@ class Evidence:
         if any(plan.graph.port_at(link).kind is not Detections for link in absent):
             raise InputError("a part of the tracker does not run.")
         self._kept: dict[int, _Kept] = {}
+        self._parts: dict[int, int] = {}
         self._size, self._numbering = 0, TrackNumbering()
         self._has_let_go = self._has_failed = False
         self._cases: dict[tuple[str, int, int], Case] = {}
@@ -93,7 +94,11 @@ class Evidence:
 
     def _add(self, frame: Frame, tracks: Tracks | None, values: tuple[Any, ...]) -> None:
         seen = self._witness.see(frame, dict(zip(self._links, values, strict=True)))
-        kept = _Kept(seen, self._numbering(tracks or Tracks.empty()), size_of((tracks, *values)))
+        earlier, self._parts = self._parts, parts_of((tracks, *values))
+        size = sum(size for key, size in self._parts.items() if key not in earlier)
+        # The ids of each link's tracks and the messages themselves are small, but many.
+        size += _BYTES_PER_LINK * len(values)
+        kept = _Kept(seen, self._numbering(tracks or Tracks.empty()), size)
         self._kept[frame.index] = kept
         self._size += kept.size
         if self._size > MOST_BYTES:

@@ -30,7 +30,7 @@ def routes(session: Session) -> dict[str, Callable[..., Any]]:
         if not (inquiry := session.inquiry):
             return {"pending": True}
         try:
-            return inquiry.view(turn, tracks, box) | inquiry.boxes(turn)
+            return inquiry.explained(turn, tracks, box)
         except InputError as error:
             return view(turn) | {"explanation": str(error)}
 

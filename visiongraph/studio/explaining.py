@@ -15,7 +15,7 @@ from ..messages import Image, Tracks
 from ..pages.html import picture_url
 from ..runs.causes import Causes, Clue, Seen, Witness
 from .evaluation import Evaluation, NotYetError
-from .views import SIDE
+from .views import SIDE, view
 
 _MOST_LISTED = 1000
 
@@ -67,7 +67,9 @@ class Inquiry:
             if isinstance(side, Tracks)
         }
 
-    def view(self, turn: int, tracks: list[int], box: Sequence[float] | None) -> dict[str, Any]:
+    def explained(
+        self, turn: int, tracks: list[int], box: Sequence[float] | None
+    ) -> dict[str, Any]:
         """Explain these tracks on a frame, or what is near a box, or else everything."""
         if not 0 <= turn < len(self.run.results):
             return {"pending": True}
@@ -77,14 +79,13 @@ class Inquiry:
         found = causes.explanation(Clue("", frame.index, tuple(tracks), list(box) if box else None))
         if whole is None or found is None:
             return {"pending": True}
-        image = next((value for value in inputs if isinstance(value, Image)), None)
-        drawn = Image(found.picture(image))
-        return {
-            "index": frame.index,
-            "time": frame.time,
-            "size": frame.size or drawn.size,
-            "picture": picture_url(fitted(drawn, SIDE).pixels),
-            "summary": "",
+        # With nothing chosen, the whole frame stays, so that a track can be clicked on it.
+        shown = view(self.run, turn, None) | self.boxes(turn) if not (tracks or box) else None
+        if shown is None:
+            image = next((value for value in inputs if isinstance(value, Image)), None)
+            picture = picture_url(fitted(Image(found.picture(image)), SIDE).pixels)
+            shown = {"index": frame.index, "time": frame.time, "picture": picture, "summary": ""}
+        return shown | {
             "explanation": str(found),
             "ids": sorted({story.id for story in whole.tracks}, key=lambda id: (id < 0, abs(id))),
         }
@@ -100,9 +101,9 @@ class Inquiry:
                 frame = run.results[turn].frame
                 values = {link: run.value(link, turn) for link in self._witness.links}
                 self._seen[frame.index] = self._witness.see(frame, values)
-        return Causes(cache(self._explained), self._witness.looks, self._truth)
+        return Causes(cache(self._explanation), self._witness.looks, self._truth)
 
-    def _explained(self, index: int) -> Explanation | None:
+    def _explanation(self, index: int) -> Explanation | None:
         with self._lock:
             if (now := self._seen.get(index)) is None:
                 return None

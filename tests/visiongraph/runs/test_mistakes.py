@@ -65,23 +65,22 @@ def test_a_mistake_in_the_report_leads_to_its_explanation(cli, page, here):
     assert {m["kind"] for m in listed()} == {"switch", "miss", "false alarm"}
     for clue in (clue for mistake in listed() for clue in mistake["clues"]):
         assert clue["text"]
-        assert (
-            clue["text"] in cli(*shlex.split(clue["command"])[1:]).stdout
-            or "--track" not in clue["command"]
-        )
+        told = cli(*shlex.split(clue["command"])[1:])
+        assert told.exit_code == 0
+        assert clue["text"] in told.stdout or clue["title"] in ("The miss", "The switch")
     page.goto((here / "out/report.html").as_uri())
     page.locator("#mistakes button", has_text="from track 1 to track 3").click()
     cause = page.locator(".clue").first
     expect(cause.locator("h4")).to_have_text("Frame 21: Track 1 loses the object")
     expect(cause.locator("img")).to_be_visible()
-    expect(cause.locator("code")).to_contain_text(f"{shlex.quote(NAME)} --frame 21")
+    expect(cause.locator("code")).to_contain_text(f"{shlex.quote(NAME)} --frame 21 --track 1")
     assert page.locator("#marked").count() == 0
 
 
 def test_a_run_that_outgrows_its_room_gives_the_same_explanations(cli, here, monkeypatch):
     write_mistakes("s", frames=200)
     cli("run", "sort", "s", *FORGETFUL, "--out", "whole")
-    monkeypatch.setattr(evidence, "size_of", lambda values: evidence.MOST_BYTES / 60)
+    monkeypatch.setattr(evidence, "parts_of", lambda values: {object(): evidence.MOST_BYTES / 60})
     made, keep = [], evidence.Evidence._keep
     monkeypatch.setattr(
         evidence.Evidence, "_keep", lambda self, *a: made.append(len(self._kept)) or keep(self, *a)

@@ -20,6 +20,8 @@ def test_a_mistake_or_a_track_is_explained_on_a_click(here, serve, page):
     expect(page.locator("#explanation")).to_contain_text("track 1", ignore_case=True)
     expect(page.locator("#explanation")).not_to_contain_text("track 2", ignore_case=True)
 
+    page.locator("#picture").click()
+    expect(page.locator("#explained")).to_have_value("all")
     size = page.locator("#picture").bounding_box()
     page.locator("#picture").click(position={"x": size["width"] / 8, "y": size["height"] * 0.73})
     expect(page.locator("#explained")).to_have_value("2")
@@ -33,5 +35,5 @@ def test_tracks_are_explained_without_labels_too(here, start):
     studio = start("sort", "s/det/det.txt", fps=10, frames=slice(10, None, 2))
     assert not studio.finished()["isLabelled"]
     answer = studio.api["explain"](4, [2])
-    assert (answer["index"], answer["ids"], answer["labels"]) == (18, [1, 2], [])
+    assert (answer["index"], answer["ids"]) == (18, [1, 2])
     assert studio.api["explain"](999, [2]) == {"pending": True}

@@ -33,7 +33,7 @@ def listed_mistakes(
     shown: dict[int, list[tuple[Any, dict[str, Any]]]] = {}
     explained = {}
     for mistake, clues, explanations in cases:
-        rows = explained[id(mistake)] = [_plain(clue, record) for clue in clues]
+        rows = explained[id(mistake)] = [_plain(mistake, clue, record) for clue in clues]
         for clue, row in zip(clues, rows, strict=True):
             if clue.at in explanations:
                 shown.setdefault(clue.at, []).append((explanations[clue.at], row))
@@ -46,15 +46,16 @@ def listed_mistakes(
     longest = worst_first(mistakes)[:_MOST_LISTED]
     listed = [
         m.plain()
-        | {"clues": explained.get(id(m)) or [_plain(clue, record) for clue in unseen.clues(m)]}
+        | {"clues": explained.get(id(m)) or [_plain(m, c, record) for c in unseen.clues(m)]}
         for m in sorted(longest, key=lambda m: m.first)
     ]
     return {"mistakes": listed, "allMistakes": len(mistakes)}
 
 
-def _plain(clue: Clue, record: Mapping[str, Any]) -> dict[str, Any]:
-    # Of a switch's two tracks, one may not exist on that frame, and `--track` would refuse it.
-    track = clue.tracks[0] if len(clue.tracks) == 1 else None
+def _plain(mistake: Mistake, clue: Clue, record: Mapping[str, Any]) -> dict[str, Any]:
+    # `--track` refuses a track that is not there, and of a switch's two only the new one surely is.
+    is_sure = len(clue.tracks) == 1 or clue.at == mistake.first
+    track = clue.tracks[-1] if clue.tracks and is_sure else None
     command = explain_command(record, clue.at + 1, track)
     return {"title": clue.title, "frame": clue.at + 1, "command": command}
 

@@ -47,7 +47,7 @@ export const listMistakes = newestOnly(async ({ run, scores, isLabelled }) => {
 });
 
 function showLabels() {
-  const isWanted = byId("show-labels").ariaPressed === "true" && !view.explanation;
+  const isWanted = byId("show-labels").ariaPressed === "true";
   const boxes = ((isWanted && view.labels) || []).map(([id, box]) => {
     const [x1, y1, x2, y2] = box.map((value, n) => (100 * value) / view.size[n % 2]);
     const mark = make("span", {}, `L${id}`);
@@ -71,7 +71,8 @@ onView((newView) => {
 
 // Of the boxes under the pointer, the smallest is meant.
 byId("picture").onclick = ({ offsetX, offsetY, target }) => {
-  if (!view.tracks) return;
+  // An explanation's picture is zoomed, so a click first goes back to the whole frame.
+  if (!view.tracks) return view.explanation && lookAtTrack();
   const [x, y] = [(offsetX / target.width) * view.size[0], (offsetY / target.height) * view.size[1]];
   const area = ([, [x1, y1, x2, y2]]) => (x2 - x1) * (y2 - y1);
   const under = view.tracks.filter(([, [x1, y1, x2, y2]]) => x1 <= x && x <= x2 && y1 <= y && y <= y2);
@@ -79,5 +80,7 @@ byId("picture").onclick = ({ offsetX, offsetY, target }) => {
 };
 byId("explained").onchange = ({ target }) => lookAtTrack(target.value === "all" ? undefined : Number(target.value));
 byId("show-labels").onclick = ({ target }) => ((target.ariaPressed = target.ariaPressed !== "true"), showLabels());
+// Lines and zones are drawn on the whole frame.
+for (const kind of ["lines", "zones"]) byId(`draw-${kind}`).addEventListener("click", () => panel.hidden || showTab("shapes"));
 // The frame shows the explanation for as long as its tab is open.
 new MutationObserver(() => explain(panel.hidden ? null : focus)).observe(panel, { attributeFilter: ["hidden"] });
