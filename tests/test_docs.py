@@ -79,7 +79,8 @@ def test_the_examples_work(page, cli, here, sequence, monkeypatch, request):
             graph = visiongraph.load(path)
             # That node needs gigabytes, and has a test of its own. A part runs in a later block.
             if "detect.hub" not in code and "inputs: {tracks: Tracks" not in code:
-                assert len(list(graph.run("walk.mp4", frames=slice(20)))) == 20
+                source = "det.txt" if "extends: bytetrack" in code else "walk.mp4"
+                assert len(list(graph.run(source, frames=slice(20)))) == 20
         elif language == "sh":
             for line in re.findall(r"^visiongraph .*", code, re.M):
                 assert cli(*arguments_of(line)).exit_code == 0, line

@@ -61,8 +61,9 @@ def _places(package: str) -> list[Path]:
     if folders := getattr(sys.modules.get(package), "__path__", None):
         return list(map(Path, folders))
     spec = find_spec(package)
-    places = (spec.submodule_search_locations or [spec.origin]) if spec else []
-    return [Path(place) for place in places if place]
+    if spec and spec.submodule_search_locations:
+        return list(map(Path, spec.submodule_search_locations))
+    return [Path(spec.origin)] if spec and spec.origin else []
 
 
 def _called_digests(sources: Iterable[bytes]) -> list[str]:
