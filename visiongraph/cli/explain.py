@@ -58,6 +58,7 @@ def explain(
     from ..media.pictures import encoded
     from ..paths import expanded
     from ..pipeline.loaded import Pipeline
+    from ..pipeline.options import checked
 
     if out and out.suffix.lower() not in (".png", ".jpg", ".jpeg"):
         raise InputError(f"--out {out}: the picture's name must end in .png or .jpg.")
@@ -79,7 +80,7 @@ def explain(
         first_frame=first_frame,
         columns=columns or None,
         stream=stream,
-        pixel_aspect=pixel_aspect,
+        pixel_aspect=checked("pixel_aspect", pixel_aspect),
     )
     if out:
         expanded(out).write_bytes(encoded(explanation.picture(), out.suffix.lower()))

@@ -70,7 +70,7 @@ def _backdrop(
     image: Image | None, size: tuple[int, int] | None, boxes: list[Box], *, is_close: bool
 ) -> tuple[Array, Array, float]:
     """The enlarged part of the picture, its top left corner in the input, and the enlargement."""
-    corners = np.reshape(boxes or [0, 0, 640, 480], (-1, 2))
+    corners = np.reshape(boxes or [[0, 0, 640, 480]], (-1, 2))
     whole = np.divide(image.size, image.scale) if image else np.array(size or corners.max(0) * 1.05)
     whole = whole.clip(16, 1e5)
     shown, corner = whole, np.zeros(2)
