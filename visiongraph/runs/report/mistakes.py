@@ -1,7 +1,7 @@
 """The mistakes that a report lists, each with its explanation or the commands that give it."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, suppress
 from typing import Any
 
 from ...errors import InputError, muted
@@ -9,7 +9,6 @@ from ...evaluate.mistakes import Mistake, worst_first
 from ...inputs.entry import as_message
 from ...media.pictures import fitted
 from ...media.source import Source
-from ...media.video_in import VideoFile
 from ...messages import Image
 from ...node.ports import Port
 from ...pages.html import picture_url
@@ -18,8 +17,6 @@ from ..command import explain_command
 from ..evidence import Evidence
 
 _MOST_LISTED, _SIDE = 5000, 800
-# Up to this many frames are decoded in passing, which is quicker than seeking.
-_NEAR = 100
 
 
 def listed_mistakes(
@@ -61,21 +58,12 @@ def _plain(mistake: Mistake, clue: Clue, record: Mapping[str, Any]) -> dict[str,
 
 
 def _pictures(footage: Source | None, indices: list[int]) -> Iterator[tuple[int, Image | None]]:
-    """Read these frames again. One that cannot be read comes without a picture."""
+    """Read these frames again, in one pass. One that cannot be read comes without a picture."""
     left = set(indices)
-    if footage:
-        with muted(), suppress(InputError):
-            for stretch in _stretches(indices, _NEAR if isinstance(footage, VideoFile) else 1):
-                for index, sample in zip(stretch, footage.samples(stretch), strict=False):
-                    if index in left:
-                        yield index, as_message(sample.value, Port("image", Image))
-                        left.remove(index)
+    if footage and left:
+        with muted(), suppress(InputError), closing(footage.moments()) as moments:
+            for index, moment in zip(range(max(left) + 1), moments, strict=False):
+                if index in left:
+                    yield index, as_message(moment.value(), Port("image", Image))
+                    left.remove(index)
     yield from ((index, None) for index in sorted(left))
-
-
-def _stretches(indices: Iterable[int], gap: int) -> list[range]:
-    found: list[range] = []
-    for index in indices:
-        start = found.pop().start if found and index - found[-1][-1] <= gap else index
-        found.append(range(start, index + 1))
-    return found
