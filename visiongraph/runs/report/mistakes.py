@@ -1,7 +1,7 @@
 """The mistakes that a report lists, each with its explanation or the commands that give it."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, suppress
+from contextlib import suppress
 from typing import Any
 
 from ...errors import InputError, muted
@@ -58,12 +58,15 @@ def _plain(mistake: Mistake, clue: Clue, record: Mapping[str, Any]) -> dict[str,
 
 
 def _pictures(footage: Source | None, indices: list[int]) -> Iterator[tuple[int, Image | None]]:
-    """Read these frames again, in one pass. One that cannot be read comes without a picture."""
+    """Read these frames again. One that cannot be read comes without a picture."""
     left = set(indices)
-    if footage and left:
-        with muted(), suppress(InputError), closing(footage.moments()) as moments:
-            for index, moment in zip(range(max(left) + 1), moments, strict=False):
-                if index in left:
-                    yield index, as_message(moment.value(), Port("image", Image))
-                    left.remove(index)
+    if footage and indices:
+        # A video is decoded from its start for every range.
+        ends = [(i, i) for i in indices] if footage.is_pictures else [(indices[0], indices[-1])]
+        with muted(), suppress(InputError):
+            for first, last in ends:
+                for sample in footage.samples(range(first, last + 1)):
+                    if sample.index in left:
+                        yield sample.index, as_message(sample.value, Port("image", Image))
+                        left.remove(sample.index)
     yield from ((index, None) for index in sorted(left))
