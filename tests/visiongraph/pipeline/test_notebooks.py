@@ -3,6 +3,7 @@
 import builtins
 import pickle
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import cv2
@@ -191,13 +192,52 @@ def test_a_cell_replaces_only_the_files_that_a_cell_wrote(cell):
     cell(run.format(12))
     assert list(Path("out").rglob("*.jpg"))
     cell(run.format(1))
-    assert not list(Path("out").rglob("*.jpg"))
+    assert not list(Path("out/crops").rglob("*.jpg"))
     with pytest.raises(InputError, match="exists already"):
         cell(run.format(1) * 2)
     Path("out/crops/notes.txt").write_text("mine")
     with pytest.raises(InputError, match="exists already"):
         cell(run.format(1))
     assert Path("out/crops/notes.txt").exists()
+
+
+WRITERS = """graph.add('crops', 'analyse.crops', image='image', tracks='tracker')
+graph.add('heat', 'analyse.heat_map', image='image', tracks='tracker')
+stream = load(graph).open(folder='out')
+pushed = [stream.push(frame) for frame in frames[:12]]"""
+FAILING = """class Failing(Node):
+    def start(self): raise ValueError('no licence')
+    def process(self, tracks: Tracks) -> Tracks: return tracks
+graph.output(tracks=graph.add('failing', Failing, tracks='tracker'))
+"""
+AGAIN = "list(load(graph).run(frames[:1], folder='out'))"
+
+
+def files_in(folder):
+    return {file: file.read_bytes() for file in Path(folder).rglob("*") if file.is_file()}
+
+
+@pytest.mark.parametrize("fails", [False, True])
+def test_no_file_is_lost_when_a_later_cell_uses_the_folder(cell, caplog, fails):
+    cell(WRITERS)
+    Path("out/crops").mkdir(parents=True, exist_ok=True)
+    Path("out/crops/notes.txt").write_text("written while the run was open")
+    cell("stream.close()")
+    before = files_in("out")
+    for _ in range(2):
+        with pytest.raises(visiongraph.NodeError) if fails else nullcontext():
+            cell(FAILING * fails + AGAIN)
+    assert set(before.values()) <= set(files_in("out").values())
+    assert "earlier.1" in caplog.text
+
+
+def test_a_refused_run_leaves_the_folder_as_it_is(cell):
+    cell(WRITERS + "\nstream.close()")
+    Path("out/crops/notes.txt").write_text("mine")
+    before = files_in("out")
+    with pytest.raises(InputError, match="exists already"):
+        cell(AGAIN)
+    assert files_in("out") == before
 
 
 @pytest.mark.parametrize("limit", [1, 2])
