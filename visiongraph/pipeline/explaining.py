@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import closing, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..errors import InputError
-from ..explain import Explainer, Explanation
+from ..explain import Explanation
 from ..graph import Graph, Link
 from ..inputs.entry import as_message
 from ..inputs.feed import Feed
@@ -17,44 +17,15 @@ from ..inputs.opening import open_source
 from ..labels import Context, read_tracks
 from ..labels.folders import truth_file
 from ..media.reading import Reading
-from ..messages import Frame, Image, Tracks
-from ..messages.arrays import Ints
+from ..messages import Frame, Image
 from ..node.ports import Port
 from ..paths import expanded
 from ..runtime.plan import FRAME_TAG, Step, plan_for
 from ..runtime.threads import library_threads, worker_count
-from ..runtime.views import bare
 from .pull import Run, Watch
 from .result import Result
-from .track_ids import FrameIds, TrackIds
-
-# How long the run goes on for a new track to get its id, as for the files of taps.
-_HINDSIGHT_FRAMES = 60
-
-
-class _Seen(NamedTuple):
-    frame: Frame
-    values: tuple[Any, ...]
-    """The value on each link's wire, and then that on its edge."""
-    ids: FrameIds
-    detector_ran: bool
-
-
-@dataclass
-class _Held:
-    """A frame that is to be explained, while the run finds out what came of it."""
-
-    now: _Seen
-    before: _Seen | None
-    detector_frames: list[int]
-    """If the detector skipped it, the nearest frames on which it ran."""
-    awaits_detector: bool
-    ahead: int = 0
-    """How many of the later frames have been seen."""
-
-    def ids(self, link: Link, inner: Iterable[int]) -> Ints:
-        seen = self.before if link.delay and self.before else self.now
-        return seen.ids.of(replace(link, delay=0), inner, self.ahead + link.delay)
+from .track_ids import HINDSIGHT_FRAMES
+from .witness import Seen, Witness
 
 
 def explain_frame(
@@ -100,11 +71,10 @@ def explain_frames(
     """Explain these frames, which count from 1, in one run that stops soon after the last."""
     wanted, pictures = set(frames), dict[int, Image]()
     with closing(feed):
-        explainer = Explainer(graph)
+        witness = Witness(graph)
         _check(feed, wanted, seed)
         backdrop = _backdrop(graph, feed) if with_pictures else None
-        ids = TrackIds(graph, explainer.tracks)
-        links = list(dict.fromkeys([*explainer.links, *ids.links]))
+        links = witness.links
         plan = plan_for(
             graph.without_writers(), [*links, *filter(None, [backdrop])], seed, None, {}
         )
@@ -115,28 +85,15 @@ def explain_frames(
             return (None,)
 
         def gather(frame: Frame, *values: Any) -> tuple[Result]:
-            by_link = dict(zip(links, values, strict=False))
-            found = by_link.get(explainer.detections) if explainer.detections else None
-            seen = _Seen(frame, values, ids.see(by_link), found is None or found.looked)
+            seen = witness.see(frame, dict(zip(links, values, strict=True)))
             return (Result(frame, {"seen": seen}, {}),)
 
         if backdrop:
             plan.append(Step("picture", keep_picture, (FRAME_TAG, plan.wire(backdrop))))
-        # Behind a crop, the wire has the boxes in the input's pixels, and the edge the reasons.
-        wires = FRAME_TAG, *map(plan.wire, links), *map(plan.edge, links)
-        plan.append(Step("results", gather, wires))
+        plan.append(Step("results", gather, (FRAME_TAG, *map(plan.wire, links))))
         with Run(plan, feed, worker_count(workers), Watch()) as run:
             held = _watch((result["seen"] for result in run), wanted)
-    return {
-        number: replace(
-            explainer.explain(
-                kept.now.frame, _by_link(links, kept.now), _by_link(links, kept.before), kept.ids
-            ),
-            detector_frames=kept.detector_frames,
-            image=pictures.get(number),
-        )
-        for number, kept in held.items()
-    }
+    return {n: replace(witness.explain(*pair), image=pictures.get(n)) for n, pair in held.items()}
 
 
 def _check(feed: Feed, wanted: set[int], seed: int) -> None:
@@ -162,34 +119,16 @@ def _backdrop(graph: Graph, feed: Feed) -> Link | None:
     return graph.edited_input or next((Link("", name) for name in fed), None)
 
 
-def _watch(run: Iterable[_Seen], wanted: set[int]) -> dict[int, _Held]:
-    """Collect the wanted frames, and go on until it is known what came of them."""
-    held: dict[int, _Held] = {}
-    waiting: list[_Held] = []
-    before, ran, number = None, list[int](), 0
+def _watch(run: Iterable[Seen], wanted: set[int]) -> dict[int, tuple[Seen, Seen | None]]:
+    """Collect each wanted frame and the one before, and go on until their ids are known."""
+    held: dict[int, tuple[Seen, Seen | None]] = {}
+    before, number = None, 0
     for now in run:
-        number = now.frame.index + 1
-        for kept in waiting:
-            kept.ahead += 1
-            if now.detector_ran and kept.awaits_detector:
-                kept.detector_frames.append(number)
-                kept.awaits_detector = False
-        if number in wanted:
-            is_skipped = not now.detector_ran
-            held[number] = _Held(now, before, ran * is_skipped, is_skipped)
-            waiting.append(held[number])
-        waiting = [kept for kept in waiting if kept.ahead < _HINDSIGHT_FRAMES]
-        if len(held) == len(wanted) and not waiting:
+        if (number := now.frame.index + 1) in wanted:
+            held[number] = now, before
+        if len(held) == len(wanted) and now.turn >= held[max(held)][0].turn + HINDSIGHT_FRAMES:
             break
-        before, ran = now, [number] if now.detector_ran else ran
+        before = now
     for missing in sorted(wanted - held.keys()):
         raise InputError(f"there is no frame {missing}: the run ends with frame {number}.")
     return held
-
-
-def _by_link(links: list[Link], seen: _Seen | None) -> dict[Link, Any]:
-    by_link, values = {}, seen.values if seen else ()
-    for link, value, sent in zip(links, values, map(bare, values[len(links) :]), strict=False):
-        is_converted = isinstance(value, Tracks) and value is not sent
-        by_link[link] = value.with_reasons(sent.reasons) if is_converted else value
-    return by_link

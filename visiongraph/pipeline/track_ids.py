@@ -21,6 +21,9 @@ from ..messages.association import labelled
 from ..messages.crops import Crops
 from ..messages.tracks import PUBLIC_IDS
 
+HINDSIGHT_FRAMES = 60
+"""For how many frames taps and explanations wait for a new track to get its id."""
+
 _Origin = tuple[str, int]
 """The place where a track began, and its id there."""
 _SAME_PLACE_IOU = 0.5

@@ -1,19 +1,16 @@
 """From a mistake to the frames that explain it, for the report and the studio."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..evaluate.mistakes import Mistake
-from ..explain import Explainer, Explanation
+from ..explain import Explanation
 from ..explain.stories import TrackStory
-from ..graph import Graph, Link
-from ..messages import Frame, Tracks
-from ..messages.arrays import Ints
-from ..pipeline.track_ids import FrameIds, TrackIds
+from ..messages import Tracks
 
-_MOST_LOOKS_BACK, _HINDSIGHT_FRAMES = 30, 60
+_MOST_LOOKS_BACK = 30
 
 
 class Clue(NamedTuple):
@@ -25,44 +22,6 @@ class Clue(NamedTuple):
     tracks: tuple[int, ...] = ()
     box: list[float] | None = None
     """The place to look at, where no track is known."""
-
-
-class Seen(NamedTuple):
-    frame: Frame
-    values: Mapping[Link, Any]
-    ids: FrameIds
-    turn: int
-
-
-class Witness:
-    """Follows a run from its first frame, and can then explain any frame that was kept."""
-
-    def __init__(self, graph: Graph) -> None:
-        self._explainer = Explainer(graph)
-        self._ids, self._turns = TrackIds(graph, self._explainer.tracks), 0
-        self.links = list(dict.fromkeys([*self._explainer.links, *self._ids.links]))
-        self.looks: list[int] = []
-        """The indices of the frames on which the detector ran."""
-
-    def see(self, frame: Frame, values: Mapping[Link, Any]) -> Seen:
-        """Take the next frame's value on each of `links`."""
-        link = self._explainer.detections
-        if (found := values.get(link) if link else None) is None or found.looked:
-            self.looks.append(frame.index)
-        self._turns += 1
-        return Seen(frame, values, self._ids.see(values), self._turns - 1)
-
-    def explain(self, now: Seen, before: Seen | None) -> Explanation:
-        def ids(link: Link, inner: Iterable[int]) -> Ints:
-            seen = before if link.delay and before else now
-            ahead = min(self._turns - 1 - now.turn, _HINDSIGHT_FRAMES) + link.delay
-            return seen.ids.of(replace(link, delay=0), inner, ahead)
-
-        found = self._explainer.explain(now.frame, now.values, before.values if before else {}, ids)
-        if not found.detector_ran:
-            after = bisect_left(self.looks, now.frame.index)
-            found.detector_frames = [i + 1 for i in self.looks[max(after - 1, 0) : after + 1]]
-        return found
 
 
 @dataclass(frozen=True)

@@ -66,4 +66,6 @@ def _quoted(word: str) -> str:
     if os.name != "nt":
         return shlex.quote(word)
     # Windows's shells do not both know single quotes.
-    return word if re.fullmatch(r"[\w.:/\\=-]+", word) else '"' + word.replace('"', '""') + '"'
+    if re.fullmatch(r"[\w.:/\\=-]+", word):
+        return word
+    return '"' + re.sub(r'(\\+)(?="|$)', r"\1\1", word).replace('"', '""') + '"'

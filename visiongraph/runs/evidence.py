@@ -19,8 +19,9 @@ from ..labels import read_tracks
 from ..labels.folders import truth_file
 from ..messages import Detections, Frame, TrackNumbering, Tracks
 from ..messages.sizes import parts_of
+from ..pipeline.witness import Seen, Witness
 from ..runtime.plan import FRAME_TAG, Plan, Step
-from .causes import Causes, Clue, Seen, Witness
+from .causes import Causes, Clue
 
 MOST_SWITCHES, MOST_OTHERS = 30, 10
 """How many of the first switches, and of the longest other mistakes, a report explains."""

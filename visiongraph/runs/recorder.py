@@ -36,6 +36,7 @@ from ..messages.frame import DEFAULT_FPS
 from ..messages.jsonl import json_line
 from ..messages.raster import Raster
 from ..pipeline import Result
+from ..pipeline.track_ids import HINDSIGHT_FRAMES
 from ..runtime.plan import tracker_columns, working_columns
 from ..storage.recording import SUFFIX as RECORDING
 from ..storage.recording import RecordingWriter
@@ -46,7 +47,6 @@ from .value_rows import gives_rows, value_row
 
 OVERLAY_FILE, _VIDEO_FILE = "overlay.mp4", f"{VIDEO_OUTPUT}.mp4"
 _FURTHER_FORMATS = ("csv", "jsonl", *EXPORTS)
-_HINDSIGHT_FRAMES = 60
 """How long a tap waits for its tentative tracks to be given their ids."""
 Write = Callable[[Frame, Any], None]
 
@@ -232,7 +232,7 @@ class Recorder:
                 write(result.frame, value)
             if file.name == "tracks.txt" and isinstance(value, Tracks):
                 self.ids.update(value.ids.tolist())
-        self._write_waiting(_HINDSIGHT_FRAMES)
+        self._write_waiting(HINDSIGHT_FRAMES)
         self.frames += 1
         return drawn
 
@@ -262,7 +262,7 @@ def _tap_naming_tracks(graph: Graph, file: _File) -> str | None:
 
 
 def _write_named(write: Write, frame: Frame, later: Callable[[int], Any]) -> None:
-    value = later(_HINDSIGHT_FRAMES)
+    value = later(HINDSIGHT_FRAMES)
     if isinstance(value, Crops):
         value = Image(sheet(value, [crop.key for crop in value.crops]))
     if value is not None:

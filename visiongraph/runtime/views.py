@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..errors import ContractError
-from ..messages import Frame, Image, ProbabilityMap, Table, View
+from ..messages import Frame, Image, ProbabilityMap, Table, Tracks, View
 from ..messages.conversion import converted
 from ..messages.raster import Raster
 from ..messages.view import Viewed
@@ -124,7 +124,10 @@ def bare(value: Any) -> Any:
 
 def published(value: Any) -> tuple[Any]:
     """A value in the input's pixels. An image stays what it shows, and keeps its view."""
-    return (value if isinstance(value, Image) else _in_view(value, None),)
+    shown: Any = value if isinstance(value, Image) else _in_view(value, None)
+    if isinstance(sent := bare(value), Tracks) and shown is not sent:
+        shown = shown.with_reasons(lambda: sent.reasons)
+    return (shown,)
 
 
 def _view_of(value: Any) -> View | None:

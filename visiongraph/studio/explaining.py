@@ -13,7 +13,8 @@ from ..explain import Explanation
 from ..media.pictures import fitted
 from ..messages import Image, Tracks
 from ..pages.html import picture_url
-from ..runs.causes import Causes, Clue, Seen, Witness
+from ..pipeline.witness import Seen, Witness
+from ..runs.causes import Causes, Clue
 from .evaluation import Evaluation, NotYetError
 from .views import SIDE, view
 
