@@ -1,6 +1,7 @@
-description: bhandarkar with no added node but the working size and the cuts, and the paper's plain sums.
+description: bhandarkar with no added node but the working size, and the paper's plain sums.
 extends: bhandarkar
 nodes:
+  is_cut: null
   # The paper has one fixed table, and no white balance.
   detector/balance: null
   adapted: null
@@ -27,3 +28,4 @@ nodes:
       max_undetected_seconds: .inf
       keep_seconds: 0.12
   head: null
+cuts: null

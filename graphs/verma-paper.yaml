@@ -1,6 +1,7 @@
 description: verma with the published values, and no added node but the working size.
 extends: verma
 nodes:
+  is_cut: null
   detector/maxima: {params: {min_probability: 0.05}}
   # The published noise, in pixels. No detection guides the samples.
   motion/condense:
@@ -9,3 +10,4 @@ nodes:
   # A track is confirmed without a test of its probability, and soon forgotten.
   manage: {params: {return_probability: 0, confirm_probability: 0, keep_seconds: 0.2, max_spread: 1}}
   refine: null
+cuts: null
