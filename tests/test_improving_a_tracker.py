@@ -7,6 +7,8 @@ import pytest
 
 import visiongraph
 from visiongraph import Costs, Detections, Tracks, geometry, run_node
+from visiongraph.graph import build_graph
+from visiongraph.graph.bypass import without
 from visiongraph.node.user_files import import_file
 
 from .support import ROOT
@@ -68,6 +70,16 @@ def test_reupdate_gives_the_state_of_a_tracker_that_saw_the_straight_line(params
     for name in ("ids", "boxes", "kalman_mean", "kalman_covariance"):
         assert found[name] == pytest.approx(expected[name])
     assert last_track("bytetrack", hidden)["kalman_mean"] != pytest.approx(expected["kalman_mean"])
+
+
+def test_on_the_toy_dances_reupdate_moves_boxes_by_less_than_a_pixel():
+    exec(blocks_of(PAGE)[0][1], {})
+    graph = build_graph("ocsort.yaml")
+    for dance in Path("dances").iterdir():
+        runs = (visiongraph.Pipeline(g).run(dance) for g in (graph, without(graph, ["reupdate"])))
+        pairs = [(one["tracks"], other["tracks"]) for one, other in zip(*runs, strict=True)]
+        assert all(one.ids.tolist() == other.ids.tolist() for one, other in pairs)
+        assert 0 < max(abs(one.boxes - other.boxes).max(initial=0) for one, other in pairs) < 1
 
 
 def test_the_switch_is_as_the_tutorial_tells_it(cli):

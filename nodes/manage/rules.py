@@ -26,6 +26,16 @@ def in_words(rules: Iterable[Rule], tracks: Tracks, status: Array, born: Array) 
     is_news = born | (status != Status.CONFIRMED) | (tracks.status != status) | ~tracks.seen
     for rule in rules:
         for row in np.flatnonzero(is_news & (status == rule.status) & rule.applies):
-            values = {name: column[row] for name, column in tracks.columns.items()}
-            words.setdefault(int(tracks.ids[row]), rule.words.format_map(values))
+            words.setdefault(int(tracks.ids[row]), _filled_in(rule.words, tracks, int(row)))
     return words
+
+
+def _filled_in(words: str, tracks: Tracks, row: int) -> str:
+    """A typo is told in the reason's place, so that it costs no other explanation."""
+    try:
+        return words.format_map({name: column[row] for name, column in tracks.columns.items()})
+    except KeyError as error:
+        fault = f"names {error}, which is no column. The columns are {', '.join(tracks.columns)}"
+    except (AttributeError, IndexError, TypeError, ValueError) as error:
+        fault = f"cannot be filled in: {error}"
+    return f'its rule "{words}" {fault}'

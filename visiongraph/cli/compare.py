@@ -28,6 +28,12 @@ def compare(
             "A,B leaves out both at once. Repeatable.",
         ),
     ] = None,
+    footage: Annotated[
+        bool,
+        Option(
+            "--footage", help="Also give each sequence's pictures to a graph that takes detections."
+        ),
+    ] = False,
     seeds: args.Seeds = 1,
     iou: args.Iou = 0.5,
     frames: args.FrameRange = None,
@@ -65,7 +71,7 @@ def compare(
     sources = variants(graphs, args.pairs("--set", settings, "NAME=VALUE"), without or ())
     options = TrialOptions(seeds, iou, cache_folder(cache), processes, cluster)
     with progress("compare", "runs") as show:
-        out, rows, errors = compare_graphs(sources, sequences, options, out, show)
+        out, rows, errors = compare_graphs(sources, sequences, options, out, show, footage=footage)
     if rows:
         print(for_terminal(rows))
         print(f"Wrote {', '.join(FILES)} in {out}")

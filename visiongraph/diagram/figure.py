@@ -223,7 +223,9 @@ class _Drawer:
             return
         ends, delay = {(reader, port)}, link.delay
         while link.node in self._open or link.node.endswith("/"):
-            ends.add((link.node.removesuffix("/"), link.port))
+            # Only inputs are rewired, and a part's output may have the name of one.
+            if link.node.endswith("/"):
+                ends.add((link.node.removesuffix("/"), link.port))
             link = self._graph.across_border(link) or traced
             delay += link.delay
         source, changes = self._shown_as(link.node), self._view.changes

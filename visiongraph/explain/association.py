@@ -10,7 +10,7 @@ import numpy as np
 from ..graph import Link
 from ..messages import Costs, Detections, Matches, Tracks, geometry
 from ..messages.arrays import Array
-from .stories import Candidate
+from .stories import Candidate, Rival
 from .wiring import Messages
 
 _MOST_CANDIDATES = 4
@@ -33,6 +33,7 @@ class Association:
         """The costs and matches whose rows fit none of the tables around them."""
         self._costs = {link: self._priced(link) for link in self._given(self._wiring.costs)}
         self._pairs = {link: self._paired(link) for link in self._given(self._wiring.matches)}
+        self._picking: dict[Link, bool] = {}
         earlier = None if messages.is_cut(manager) else messages.before.get(self._wiring.start)
         self._old = set(earlier.ids.tolist() if earlier else ())
         self.taken = self._taken()
@@ -48,7 +49,7 @@ class Association:
     def runner_up(self, track: int) -> int | None:
         """The cheapest other detection. Rounds may differ in scale, so the winner's comes first."""
         winner = self.taken.get(track)
-        decider = self._matcher_of((track, winner)) if winner is not None else None
+        decider = self._decider(track)
         for matcher in sorted(self._pairs, key=lambda link: link != decider):
             others = [n for n in range(len(self.boxes)) if n != winner]
             costs = {n: self._cost_at(matcher, (track, n)) for n in others}
@@ -73,15 +74,19 @@ class Association:
         for link, costs in self._costs.items():
             if pair in costs:
                 found.costs[str(link)] = costs[pair] if costs[pair] < math.inf else None
-                earlier = (self._costs.get(k, {}) for k in self._wiring.reads(link.node, Costs))
-                if costs[pair] == math.inf and all(c.get(pair) != math.inf for c in earlier):
-                    found.forbidden_by.append(str(link))
-        offers = {link: self._cost_at(link, pair) for link in self._pairs}
-        offers = {link: cost for link, cost in offers.items() if cost < math.inf}
-        if offers:
+        gates = [link for link in self._costs if self._forbids(link, pair)]
+        found.forbidden_by = list(map(str, gates))
+        if len(picking := [*filter(self._picks_detections, gates)]) < len(gates):
+            found.other_rounds = list(map(str, picking))
+        if offers := self._offers(pair):
             found.cost = offers.get(self._matcher_of(pair) or next(iter(offers)))
         if self.taken.get(track) == number:
             found.matched_by = str(self._matcher_of(pair) or self._wiring.manager)
+            found.wanted_by = sorted(self._losers(pair, ids), key=lambda rival: rival.cost)
+        elif offers and (decider := self._decider(track)):
+            rounds = list(self._pairs)
+            if rounds.index(decider) < min(map(rounds.index, offers)):
+                found.preempted_by = str(decider)
         rivals = [other for other, n in self.taken.items() if n == number and other != track]
         found.started = next((ids.get(other) for other in rivals if other not in self._old), None)
         rivals = [other for other in rivals if other in self._old]
@@ -92,6 +97,44 @@ class Association:
         if not rivals and track not in self.taken:
             found.passed_over_by = list(map(self._with_params, offers))
         return found
+
+    def _losers(self, won: Pair, ids: Mapping[int, int]) -> Iterator[Rival]:
+        winner, number = won
+        for track in ids.keys() - {winner}:
+            own, decider = self.taken.get(track), self._decider(track)
+            offers = self._offers((track, number)) if own != number else {}
+            for matcher in self._pairs:
+                is_last = own is not None and matcher == decider
+                paid = self._cost_at(matcher, (track, own or 0)) if is_last else math.inf
+                if offers.get(matcher, math.inf) < paid:
+                    yield Rival(ids[track], offers[matcher], str(matcher))
+                    break
+                if is_last:
+                    break
+
+    def _offers(self, pair: Pair) -> dict[Link, float]:
+        """The pair's cost at each matcher that was allowed to take it."""
+        costs = {link: self._cost_at(link, pair) for link in self._pairs}
+        return {link: cost for link, cost in costs.items() if cost < math.inf}
+
+    def _forbids(self, link: Link, pair: Pair) -> bool:
+        """Whether the node gated the pair, and was not handed it gated already."""
+        earlier = (self._costs.get(k, {}) for k in self._wiring.reads(link.node, Costs))
+        is_gated = self._costs[link].get(pair) == math.inf
+        return is_gated and all(costs.get(pair) != math.inf for costs in earlier)
+
+    def _picks_detections(self, link: Link) -> bool:
+        """Whether the node only forbade detections as a whole, as one does that sets up a round."""
+        if link not in self._picking:
+            costs = self._costs[link]
+            allowed = {number for (_, number), cost in costs.items() if cost < math.inf}
+            self._picking[link] = bool(self._wiring.reads(link.node, Costs)) and not any(
+                self._forbids(link, pair) for pair in costs if pair[1] in allowed
+            )
+        return self._picking[link]
+
+    def _decider(self, track: int) -> Link | None:
+        return self._matcher_of((track, self.taken[track])) if track in self.taken else None
 
     def _with_params(self, link: Link) -> str:
         params = self._wiring.graph.nodes[link.node].params.items()
@@ -134,16 +177,19 @@ class Association:
                 self._wiring.reads(node, Detections),
                 self._messages.read(node, Detections),
             )
-            # A node that reads tracks or has only optional detections is a detector, and no filter.
-            if len(read) != 1 or not _boxes(kept) <= _boxes(read[0]) or self._detects(node):
+            if len(read) != 1 or not _boxes(kept) <= _boxes(read[0]):
                 return
             gone = read[0][[box not in _boxes(kept) for box in map(bytes, read[0].boxes)]]
+            if len(gone) and self._may_detect(node):
+                return
             yield from ((number, node) for number in self._numbered(gone))
             kept = read[0]
 
-    def _detects(self, node: str) -> bool:
+    def _may_detect(self, node: str) -> bool:
+        """Whether the node could work from other inputs, so that detections only guide it."""
         ports = self._wiring.graph.nodes[node].inputs.values()
-        return all(port.optional for port in ports if port.kind is Detections)
+        has_others = any(port.kind is not Detections for port in ports)
+        return has_others and all(port.optional for port in ports if port.kind is Detections)
 
     def _tables(self, link: Link, kind: type) -> Iterator[Any]:
         """The tables that a link's rows or columns may stand for, the likeliest first."""

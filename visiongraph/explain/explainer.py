@@ -20,6 +20,7 @@ class Explainer:
     def __init__(self, graph: Graph) -> None:
         self._wiring = Wiring(graph)
         self.links = self._wiring.links
+        self.output = self._wiring.chain[-1]
         self.tracks = list(dict.fromkeys([self._wiring.start, *self._wiring.chain]))
         """The links that the tracks pass, up to the output."""
         self.detections = next(iter(self._wiring.reads(self._wiring.manager, Detections)), None)

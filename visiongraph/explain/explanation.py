@@ -1,5 +1,6 @@
 """The explanation of one frame, and the forms in which it is shown."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
 
@@ -32,11 +33,19 @@ class Explanation:
     """If the detector skipped this frame, the nearest ones before and after on which it ran."""
     labels: list[Label] = field(default_factory=list)
     image: Image | None = field(default=None, compare=False)
+    shown_on: Mapping[int, Sequence[int]] = field(default_factory=dict, compare=False)
+    """For each id, the frames on which the output shows it, as far as the graph has run."""
 
     def only(self, track: int) -> Self:
         """The explanation of one track, which must be there."""
         if track not in (ids := [story.id for story in self.tracks]):
             there = f"Its tracks are {', '.join(map(str, ids))}." if ids else "It has none at all."
+            if frames := self.shown_on.get(track):
+                last = max((n for n in frames if n < self.frame), default=None)
+                when = (
+                    f"last shown on frame {last}" if last else f"first shown on frame {frames[0]}"
+                )
+                there += f" Track {track} is {when}."
             raise InputError(f"frame {self.frame} has no track {track}. {there}")
         return self.about(track)
 
@@ -72,8 +81,9 @@ class Explanation:
         return replace(self, tracks=tracks, labels=labels)
 
     def to_dict(self) -> dict[str, Any]:
-        """Everything but the picture, ready for JSON."""
-        return {k: v for k, v in asdict(replace(self, image=None)).items() if k != "image"}
+        """Everything about this frame but the picture, ready for JSON."""
+        fields = asdict(replace(self, image=None, shown_on={}))
+        return {name: value for name, value in fields.items() if name not in ("image", "shown_on")}
 
     def picture(self, image: Image | None = None) -> Array:
         """Draw on `image`, or the frame's own picture, or grey. Return BGR pixels."""

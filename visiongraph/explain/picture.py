@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from .explanation import Explanation
 
 _SIDE, _GREY, _LINE = 1100, 48, 20
-_WHITE, _LABEL = (255, 255, 255), (175, 175, 175)
-_LEGEND = "dashed: prediction   thick: winner   white: other detection   grey: label"
+_WHITE, _LABEL = (255, 255, 255), (255, 0, 255)
+_LEGEND = "dashed: prediction   thick: winner   white: other detection   magenta: label"
 # With so few tracks, the picture zooms in on them, and has room for every candidate's cost.
 _FEW = 2
 

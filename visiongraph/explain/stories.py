@@ -16,6 +16,15 @@ class Event:
 
 
 @dataclass
+class Rival:
+    """Another track for which a detection was cheaper than what it got, if it got any."""
+
+    track: int
+    cost: float
+    matcher: str
+
+
+@dataclass
 class Candidate:
     """A detection that a track might have taken."""
 
@@ -24,15 +33,21 @@ class Candidate:
     box: Box
     score: float
     costs: dict[str, float | None] = field(default_factory=dict)
-    """The pair's cost at each node that priced it, in running order. None forbids the pair."""
+    """The pair's cost at each node that priced it, round by round. None forbids the pair."""
     cost: float | None = None
     """The cost at which a matcher was offered the pair, or None if none was allowed to take it."""
     forbidden_by: list[str] = field(default_factory=list)
     """The nodes that forbade the pair, without those that only passed that on."""
+    other_rounds: list[str] = field(default_factory=list)
+    """Those of them that only pick whole detections, if another node has judged this very pair."""
     dropped_by: str | None = None
     """The node that filtered the detection out before the manager."""
     matched_by: str | None = None
     """The node that gave the detection to this track."""
+    wanted_by: list[Rival] = field(default_factory=list)
+    """For the winner, the tracks that lost it to this one."""
+    preempted_by: str | None = None
+    """The matcher that had matched the track before the round in which this pair was allowed."""
     taken_by: list[int] = field(default_factory=list)
     """The other tracks that took it."""
     rival_cost: float | None = None

@@ -62,10 +62,19 @@ def _table(candidates: list[Candidate]) -> Iterator[str]:
         ["score", *(f"{found.score:.3g}" for found in candidates)],
     ]
     nodes = dict.fromkeys(node for found in candidates for node in found.costs)
-    rows += [[node, *(_cost(found, node) for found in candidates)] for node in nodes]
+    repeats: dict[str, list[str]] = {}
+    for node in nodes:
+        cells, (above, *theirs) = [_cost(found, node) for found in candidates], rows[-1]
+        if above in repeats and cells == [cell.replace("forbids", "-") for cell in theirs]:
+            repeats[above].append(node)
+        else:
+            rows.append([node, *cells])
+            repeats[node] = []
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     for name, *cells in rows:
         yield "  ".join(["", name.ljust(first), *map(str.rjust, cells, widths)]).rstrip()
+        if repeats.get(name):
+            yield f"    the same at {', '.join(repeats[name])}"
 
 
 def _cost(found: Candidate, node: str) -> str:
@@ -78,14 +87,23 @@ def _cost(found: Candidate, node: str) -> str:
 def _outcome(story: TrackStory, found: Candidate) -> list[str]:
     if found.detection == story.winner:
         won = f"the winner, matched by {found.matched_by}" if story.prediction else "its first"
-        return [won, *(f"shared with track {id}" for id in found.taken_by)]
+        rivals = ", ".join(
+            f"track {rival.track} at a cost of {rival.cost:.3f}"
+            + f" in {rival.matcher}" * (rival.matcher != found.matched_by)
+            for rival in found.wanted_by
+        )
+        shared = (f"shared with track {id}" for id in found.taken_by)
+        return [won, *shared, *[f"also wanted by {rivals}"] * bool(rivals)]
     parts = []
     if found.detection == story.runner_up:
         parts.append("the cheapest" if story.winner is None else "the runner-up")
     if found.dropped_by:
         parts.append(f"dropped by {found.dropped_by}")
     if found.forbidden_by and found.cost is None:
-        parts.append(f"forbidden by {', '.join(found.forbidden_by)}")
+        gates = (node for node in found.forbidden_by if node not in found.other_rounds)
+        parts.append(f"forbidden by {', '.join(gates)}")
+    if found.preempted_by and not found.taken_by:
+        parts.append(f"an earlier round ({found.preempted_by}) had matched the track already")
     cost = "" if found.rival_cost is None else f" at a cost of {found.rival_cost:.3f}"
     parts += [f"taken by track {id}{cost}" for id in found.taken_by]
     if found.passed_over_by:

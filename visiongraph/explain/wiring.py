@@ -30,10 +30,13 @@ class Wiring:
             graph.dependencies(with_previous=False), list(graph.nodes).index
         )
         self._nodes = [name for name in order if name in needed]
-        self.costs, self.matches = (
+        costs, self.matches = (
             [link for name in self._nodes for link in self.gives(name, kind)]
             for kind in (Costs, Matches)
         )
+        rounds = (link for matcher in self.matches for link in self._costs_behind(matcher.node))
+        self.costs = [link for link in dict.fromkeys([*rounds, *costs]) if link in costs]
+        """Each matcher's chain of costs in turn, and then those that no matcher reads."""
         readers = [link.node for link in self.chain if self.reads(link.node, Matches)]
         readers = readers or [link.node for link in self.chain if self.reads(link.node, Detections)]
         self.manager = readers[-1] if readers else self.chain[0].node
@@ -67,6 +70,11 @@ class Wiring:
 
     def controls(self, node: str, kind: str) -> list[Link]:
         return controls_of(self.graph, self.graph.nodes[node], kind) if node else []
+
+    def _costs_behind(self, node: str) -> Iterator[Link]:
+        for link in self.reads(node, Costs):
+            if not link.delay:
+                yield from (*self._costs_behind(link.node), link)
 
     def _read(self) -> Iterator[Link]:
         return (link for n in self._nodes for kind in _KINDS for link in self.reads(n, kind))

@@ -88,6 +88,8 @@ def _bypassed(graph: Graph, names: Sequence[str], *, is_body: bool = False) -> G
     _require_inputs(copy, names, gaps, results)
     copy.outputs = {name: link for name, link in copy.outputs.items() if copy.trace(link)}
     _require_columns(graph, copy)
+    if (managers := _managers(graph)) and not _managers(copy):
+        raise InputError(f"no node would start tracks, as '{managers[0]}' does.")
     if not is_body:
         _check(graph, copy)
     return copy
@@ -252,6 +254,16 @@ def _require_columns(whole: Graph, graph: Graph) -> None:
                 raise InputError(
                     f"node '{name}' needs the column '{column}', which '{before[column]}' writes."
                 )
+
+
+def _managers(graph: Graph) -> list[str]:
+    """The running nodes that declare that they start and end tracks."""
+    return [
+        name
+        for name in sorted(graph.needed(graph.outputs.values()))
+        for port in graph.nodes[name].spec.outputs.values()
+        if any(gives.qualities.get("step") == "managed" for gives in port.gives)
+    ]
 
 
 def _check(whole: Graph, graph: Graph) -> None:

@@ -1,6 +1,6 @@
 """Runs a graph just far enough to explain some of its frames, and writes nothing."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, suppress
 from dataclasses import replace
 from numbers import Integral
@@ -17,7 +17,8 @@ from ..inputs.opening import open_source
 from ..labels import Context, read_tracks
 from ..labels.folders import truth_file
 from ..media.reading import Reading
-from ..messages import Frame, Image
+from ..media.source import Source
+from ..messages import Frame, Image, TrackNumbering, Tracks
 from ..node.ports import Port
 from ..paths import expanded
 from ..runtime.plan import FRAME_TAG, Step, plan_for
@@ -26,6 +27,8 @@ from .pull import Run, Watch
 from .result import Result
 from .track_ids import HINDSIGHT_FRAMES
 from .witness import Seen, Witness
+
+_IMAGE = Port("image", Image)
 
 
 def explain_frame(
@@ -50,13 +53,18 @@ def explain_frame(
         graph.inputs, source, inputs, frames=frames, fps=fps, threads=threads, reading=reading
     )
     found = explain_frames(graph, feed, [frame], seed, workers, with_pictures=True)[frame]
-    if found.image is None and folder and folder.is_dir():
-        # A sequence's folder may have pictures, although the graph reads only its detections.
-        port = Port("image", Image)
-        with suppress(InputError), closing(open_source(source, port, 1, Context())) as pictures:
+    if found.image is None and folder and (pictures := footage_in(folder)):
+        with suppress(InputError), closing(pictures):
             for sample in pictures.samples(range(frame - 1, frame)):
-                found.image = as_message(sample.value, port)
+                found.image = as_message(sample.value, _IMAGE)
     return found.with_labels(truth.get(frame - 1))
+
+
+def footage_in(folder: Path) -> Source | None:
+    """A sequence's folder may have pictures, although the graph reads only its detections."""
+    with suppress(InputError):
+        return open_source(folder, _IMAGE, 1, Context()) if folder.is_dir() else None
+    return None
 
 
 def explain_frames(
@@ -70,6 +78,7 @@ def explain_frames(
 ) -> dict[int, Explanation]:
     """Explain these frames, which count from 1, in one run that stops soon after the last."""
     wanted, pictures = set(frames), dict[int, Image]()
+    shown_on: dict[int, list[int]] = {}
     with closing(feed):
         witness = Witness(graph)
         _check(feed, wanted, seed)
@@ -92,8 +101,20 @@ def explain_frames(
             plan.append(Step("picture", keep_picture, (FRAME_TAG, plan.wire(backdrop))))
         plan.append(Step("results", gather, (FRAME_TAG, *map(plan.wire, links))))
         with Run(plan, feed, worker_count(workers), Watch()) as run:
-            held = _watch((result["seen"] for result in run), wanted)
-    return {n: replace(witness.explain(*pair), image=pictures.get(n)) for n, pair in held.items()}
+            held = _watch(_noting(run, witness.output, shown_on), wanted)
+    return {
+        number: replace(witness.explain(*pair), image=pictures.get(number), shown_on=shown_on)
+        for number, pair in held.items()
+    }
+
+
+def _noting(run: Run, output: Link, shown_on: dict[int, list[int]]) -> Iterator[Seen]:
+    """Hand on what was seen, and note the frames on which the output shows each id."""
+    numbering = TrackNumbering()
+    for seen in (result["seen"] for result in run):
+        for id in numbering(seen.values[output] or Tracks.empty()).ids.tolist():
+            shown_on.setdefault(id, []).append(seen.frame.index + 1)
+        yield seen
 
 
 def _check(feed: Feed, wanted: set[int], seed: int) -> None:

@@ -133,7 +133,9 @@ class Pipeline:
                 graph, taps, seed, folder, caching, pictures, live=feed.live, clip=clip
             )
             on_error.pop_all()
-        return Run(plan, feed, workers, Watch(census), caching)
+        return Run(
+            plan, feed, workers, Watch(census), caching, hindsight=bool(taps) and not feed.live
+        )
 
     @checking_options
     def open(

@@ -17,7 +17,9 @@ T = TypeVar("T")
 _TYPES: dict[str, Any] = {
     **dict.fromkeys(("fps", "reconnect", "pixel_aspect"), float),
     **dict.fromkeys(("seed", "workers", "processes", "first_frame", "stream"), int),
-    **dict.fromkeys(("clip", "photos", "live", "video", "keep_metadata", "resume"), bool),
+    **dict.fromkeys(
+        ("clip", "photos", "live", "video", "keep_metadata", "resume", "footage"), bool
+    ),
     **dict.fromkeys(("label", "cluster"), str),
     **dict.fromkeys(("taps", "formats", "columns"), list[str]),
     **dict.fromkeys(("params", "inputs"), dict[str, Any]),

@@ -16,7 +16,7 @@ from ..storage.cache import Caching
 from .census import Census
 from .no_tracks import warn_if_no_tracks
 from .rerun import replacing_own_files
-from .result import Result
+from .result import Result, with_hindsight
 
 
 @dataclass
@@ -34,10 +34,17 @@ class Run:
     """An iterator over the results, in frame order. Dropping or closing it stops the run."""
 
     def __init__(
-        self, plan: Plan, feed: Feed, workers: int, watch: Watch, caching: Caching | None = None
+        self,
+        plan: Plan,
+        feed: Feed,
+        workers: int,
+        watch: Watch,
+        caching: Caching | None = None,
+        *,
+        hindsight: bool = False,
     ) -> None:
         self._feed, self._watch, self._caching = feed, watch, caching
-        self._results = _results(plan, feed, workers, watch, caching)
+        self._results = _results(plan, feed, workers, watch, caching, hindsight=hindsight)
 
     @property
     def dropped(self) -> int:
@@ -80,7 +87,7 @@ class Run:
 
 
 def _results(
-    plan: Plan, feed: Feed, workers: int, watch: Watch, caching: Caching | None
+    plan: Plan, feed: Feed, workers: int, watch: Watch, caching: Caching | None, *, hindsight: bool
 ) -> Generator[Result, None, None]:
     # A live frame that is taken early goes stale while it waits.
     window = 1 if feed.live else frames_in_flight(workers, plan.is_sparse)
@@ -95,7 +102,8 @@ def _results(
             caching.watch(scheduler.stations)
         watch.stations = scheduler.stations
         watch.started, began = True, perf_counter()
-        for result in scheduler.run(read, window):
+        results = scheduler.run(read, window)
+        for result in with_hindsight(results) if hindsight else results:
             watch.seconds = perf_counter() - began
             if isinstance(feed.main, DetectionsFile):
                 result._empty_after = feed.main.empty_after(result.frame.index, feed.wanted)

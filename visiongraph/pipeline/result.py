@@ -1,5 +1,6 @@
 """What a graph gives for one frame, and the step that puts it together."""
 
+from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
@@ -18,7 +19,7 @@ from ..storage.cache import Caching
 from .census import Census
 from .notebook import annotated
 from .taps import Taps, no_output
-from .track_ids import FrameIds, TrackIds
+from .track_ids import HINDSIGHT_FRAMES, FrameIds, TrackIds
 
 _OTHER_IDS = (
     "the output '%s' shows a track under another id than a node before it was given, since a later "
@@ -31,7 +32,7 @@ class Result(Mapping[str, Any]):
 
     frame: Frame
     taps: dict[str, Any]
-    """The tapped values. Tracks have the outputs' ids, or a negative one until they are shown."""
+    """The tapped values. Tracks have the outputs' ids, or else a negative one."""
     inner_taps: Mapping[str, Any] = MappingProxyType({})
     """The tapped values, exactly as they travel inside the graph."""
     _ids: tuple[FrameIds, Mapping[str, Link]] | None = None
@@ -67,12 +68,8 @@ class Result(Mapping[str, Any]):
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_picture": None, "_ids": None}
 
-    def tap_with_hindsight(self, name: str, frames: int) -> Any:
-        """A tap whose tracks also have the ids that they got in up to `frames` later results."""
-        return self._later(name)(frames)
-
     def _later(self, name: str) -> Callable[[int], Any]:
-        """`tap_with_hindsight` for one tap, which does not keep the other values alive."""
+        """Gives a tap with the ids of so many later frames, and keeps no other value alive."""
         if self._ids is None:
             return lambda frames: self.taps[name]
         ids, links = self._ids
@@ -81,6 +78,30 @@ class Result(Mapping[str, Any]):
     def _repr_png_(self) -> bytes | None:
         """Draw the outputs on the frame for a notebook."""
         return annotated(self.frame, self._picture, self)
+
+
+def with_hindsight(results: Iterable[Result]) -> Iterator[Result]:
+    """Hold each result back until its tapped tracks have the ids that they get later."""
+    waiting = deque[Result]()
+
+    def settled() -> Result:
+        result = waiting.popleft()
+        result.taps.update({name: result._later(name)(HINDSIGHT_FRAMES) for name in result.taps})
+        return result
+
+    try:
+        for result in results:
+            waiting.append(result)
+            while waiting:
+                ids = waiting[0]._ids
+                if len(waiting) <= HINDSIGHT_FRAMES and ids and ids[0].awaits_ids():
+                    break
+                yield settled()
+    except Exception:
+        # The frames before a failure are good.
+        yield from (settled() for _ in range(len(waiting)))
+        raise
+    yield from (settled() for _ in range(len(waiting)))
 
 
 def plan_results(

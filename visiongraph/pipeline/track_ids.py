@@ -113,6 +113,7 @@ class TrackIds:
         self._outputs: dict[Link, Link | None] = {}
         self._negative: dict[_Origin, int] = {}
         self._used: set[int] = set()
+        self._latest: Mapping[Link, Mapping[int, _Origin]] = {}
         self._referred = {
             link: (tracks_behind(graph, link), parents_of(graph, link)) for link in links
         }
@@ -157,6 +158,7 @@ class TrackIds:
             shown.see(self._turn, *rows[output])
         self._turn += 1
         origins = {k: dict(zip(rows[k][0].ids.tolist(), rows[k][1], strict=True)) for k in rows}
+        self._latest = origins
         for link in self._outputs:
             for origin in origins[link].values():
                 self._negative_id(origin)
@@ -194,6 +196,17 @@ class FrameIds:
                 ids[key] = 0 if later in ids.values() else later
         ids = {key: ids.get(key) or self._run._negative[origin] for key, origin in origins.items()}
         return np.array([ids.get(int(key), 0) for key in inner], np.int64)
+
+    def awaits_ids(self) -> bool:
+        """Whether a track of this frame has got no id since, and still lives."""
+        run = self._run
+        return any(
+            not run._shown[output].id_of(origin, self._turn, HINDSIGHT_FRAMES)
+            and any(origin in living.values() for living in run._latest.values())
+            for link, origins in self._origins.items()
+            if (output := run._outputs[link])
+            for origin in origins.values()
+        )
 
     def shown(self, link: Link, value: Any, ahead: int = 0) -> Any:
         """A link's value, with these ids wherever it names a track."""

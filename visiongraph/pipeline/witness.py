@@ -26,6 +26,7 @@ class Witness:
         self._explainer = Explainer(graph)
         self._ids, self._turns = TrackIds(graph, self._explainer.tracks), 0
         self.links = list(dict.fromkeys([*self._explainer.links, *self._ids.links]))
+        self.output = self._explainer.output
         self.looks: list[int] = []
         """The indices of the frames on which the detector ran."""
 

@@ -17,6 +17,7 @@ from ..messages import Image
 from ..messages.jsonl import jsonable
 from ..paths import expanded
 from ..pipeline import Result, Run
+from ..pipeline.explaining import footage_in
 from ..pipeline.no_tracks import explain
 from ..pipeline.pull import Watch
 from ..pipeline.result import plan_results
@@ -180,8 +181,9 @@ class Execution:
         job = self._job
         if not job.options.video or VIDEO_OUTPUT in job.graph.outputs:
             return None
-        source = self._feed.sources[backdrop.port] if (backdrop := job.backdrop()) else None
-        return source if source and source.repeatable else None
+        if not (backdrop := job.backdrop()):
+            return footage_in(expanded(job.source)) if self._evidence else None
+        return source if (source := self._feed.sources[backdrop.port]).repeatable else None
 
     def _finish(self) -> None:
         """Write the report and then the record, which is what marks the folder as complete."""

@@ -31,6 +31,7 @@ def compare(
     out: str | Path | None = None,
     *,
     without: str | Iterable[str] = (),
+    footage: bool = False,
     params: Mapping[str, Any] | None = None,
     seeds: int = 1,
     iou: float = 0.5,
@@ -44,12 +45,12 @@ def compare(
 
     Each of `without` is a node or part to bypass, or several with commas between them. It and a
     name in `params` may start with `GRAPH:`. If a graph fails, the others are written, and then
-    an InputError is raised.
+    an InputError is raised. With `footage`, a graph on detections also gets the pictures.
     """
     options = TrialOptions(seeds, iou, cache_folder(cache), processes, cluster)
     sources = variants(_names(graphs), _settings(params), _names(without))
     labelled = sequences_at(_names(sequences), frames or slice(None), fps)
-    _, rows, errors = compare_graphs(sources, labelled, options, _folder(out))
+    _, rows, errors = compare_graphs(sources, labelled, options, _folder(out), footage=footage)
     if errors:
         raise InputError("\n".join(f"{name}: {error}" for name, error in errors.items()))
     return rows

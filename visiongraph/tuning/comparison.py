@@ -7,8 +7,10 @@ from typing import Any
 
 from ..batch.graph_source import GraphSource
 from ..batch.pools import open_pool
-from ..errors import InputError
+from ..errors import InputError, log
+from ..graph import Graph
 from ..graph.doubts import warn_of_doubts
+from ..inputs.feed import first_port
 from ..labels.write import csv_text
 from ..pages.index import INDEX_FILE, write_index
 from ..runs.execution import Progress, no_progress
@@ -18,7 +20,7 @@ from ..text import write_text
 from .sequences import told_apart
 from .sweep import MEASURES
 from .tables import DIFFERENCE, MAIN_COLUMNS, latex, markdown
-from .trials import Labelled, Scores, TrialOptions, Trials
+from .trials import Labelled, Scores, TrialOptions, Trials, footage_input
 
 TABLE_FILE = "comparison.csv"
 _TEXT_TABLES = {"comparison.md": markdown, "comparison.tex": latex}
@@ -57,12 +59,20 @@ def compare_graphs(
     options: TrialOptions,
     out: Path | None = None,
     progress: Progress = no_progress,
+    *,
+    footage: bool = False,
 ) -> tuple[Path, list[dict[str, Any]], dict[str, str]]:
     """Write the comparison. Return its folder, its rows, and each failed graph's error."""
     graphs, sequences = [graph.packed() for graph in graphs], told_apart(sequences)
     if not (graphs and sequences):
         raise InputError("name at least one graph, and at least one labelled sequence folder.")
-    for built in (graph.build() for graph in graphs):
+    sequences = [replace(sequence, with_footage=footage) for sequence in sequences]
+    builds = [graph.build() for graph in graphs]
+    if footage and not any(map(footage_input, builds)):
+        raise InputError(
+            "--footage is for a graph that takes an image beside its main input, and none does."
+        )
+    for built in builds:
         warn_of_doubts(built)
         if len(sequences) > 1:
             require_fit_for_several_inputs(built)
@@ -75,6 +85,11 @@ def compare_graphs(
     with open_pool(options.processes or 1, options.cluster) as pool:
         scores = Trials(sequences, pool, options, len(graphs), progress).score(graphs)
     results = {graph.label: result for graph, result in zip(graphs, scores, strict=True)}
+    wholes = {graph.label: built for graph, built in zip(graphs, builds, strict=True)}
+    for graph in graphs:
+        if graph.without and _are_alike(results[graph.label], results.get(graph.name)):
+            unfed = _unfed(wholes[graph.name], wholes[graph.label], sequences[0])
+            log.warning("%s changes no box on any sequence.%s", graph.label, unfed)
     groups = [(s.name, [s]) for s in sequences] + [("pooled", [*sequences])] * (len(sequences) > 1)
     rows = [row for name, group in groups for row in _rows(name, group, graphs, results)]
     if options.cache:
@@ -86,6 +101,29 @@ def compare_graphs(
             write_text(out / file, written(rows))
         write_index(out, "Comparison", "; ".join(results), listed, [TABLE_FILE, *_TEXT_TABLES])
     return out, rows, {name: result.error for name, result in results.items() if result.error}
+
+
+def _are_alike(one: Scores, other: Scores | None) -> bool:
+    def digests(scores: Scores) -> list[bytes]:
+        return [run.digest for runs in scores.runs.values() for run in runs]
+
+    return other is not None and not one.error and digests(one) == digests(other)
+
+
+def _unfed(whole: Graph, bypassed: Graph, sequence: Labelled) -> str:
+    """Name the graph's inputs that the bypassed nodes read, and that nothing feeds."""
+    fed = {first_port(whole.inputs).name, *sequence.inputs_for(whole)}
+    readers = {
+        link.port: name
+        for name in sorted(whole.nodes.keys() - bypassed.nodes.keys(), reverse=True)
+        for link in whole.sources(whole.nodes[name]).values()
+        if not link.node and link.port in whole.inputs.keys() - fed
+    }
+    return "".join(
+        f" Node '{name}' reads the input '{port}', which was never fed."
+        + " Add --footage to feed it each sequence's pictures." * (port == footage_input(whole))
+        for port, name in readers.items()
+    )
 
 
 def _rows(

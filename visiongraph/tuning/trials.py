@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
+from hashlib import sha256
 from itertools import product
 from pathlib import Path
 from statistics import mean, stdev
@@ -19,10 +20,10 @@ from ..evaluate.measures import Sums, measures, sums_of
 from ..evaluate.scoring import pair_frames
 from ..evaluate.sides import side_of_run
 from ..graph import Graph
-from ..inputs.feed import Feed
+from ..inputs.feed import Feed, first_port
 from ..labels import read_tracks
 from ..labels.folders import truth_file
-from ..messages import Tracks, geometry
+from ..messages import Image, Tracks, geometry
 from ..models import ModelName
 from ..paths import expanded
 from ..pipeline import Pipeline
@@ -42,6 +43,9 @@ class Labelled:
     name: str
     frames: slice
     fps: float | None
+    folder: Path
+    with_footage: bool = False
+    """Whether the folder's pictures also feed an image input that is not the graph's main one."""
 
     @classmethod
     def at(cls, given: str | Path, frames: slice, fps: float | None) -> "Labelled":
@@ -50,18 +54,26 @@ class Labelled:
             raise InputError(f"there is no sequence folder {given}.")
         for folder in (path,) if path.is_dir() else path.parents[:2]:
             if truth := truth_file(folder):
-                return cls(path, truth, folder.resolve().name, frames, fps)
+                return cls(path, truth, folder.resolve().name, frames, fps, folder)
         raise InputError(
             f"{given} has no labels to score against. Give a folder that holds the footage as "
             "video.mp4, and its labels as gt/gt.txt, or a folder of such folders."
         )
+
+    def inputs_for(self, graph: Graph) -> dict[str, Path]:
+        """What feeds the graph's other inputs."""
+        name = footage_input(graph) if self.with_footage else None
+        return {name: self.folder} if name else {}
 
     def check(self, graph: Graph) -> range:
         """Raise if the graph cannot be scored here, or else return the frames that it will get."""
         link = graph.trace(graph.outputs.get("tracks"))
         if not (link and graph.port_at(link).kind is Tracks):
             raise InputError(f"the graph '{graph.name}' has no output `tracks` to score.")
-        with closing(Feed(graph.inputs, self.source, {}, frames=self.frames, fps=self.fps)) as feed:
+        inputs = self.inputs_for(graph)
+        with closing(
+            Feed(graph.inputs, self.source, inputs, frames=self.frames, fps=self.fps)
+        ) as feed:
             return feed.wanted[: feed.length or 0]
 
     def warn_if_labels_end_early(self, wanted: range) -> None:
@@ -74,6 +86,12 @@ class Labelled:
             )
 
 
+def footage_input(graph: Graph) -> str | None:
+    """The input for pictures of a graph whose main input takes something else."""
+    images = [port.name for port in graph.inputs.values() if port.kind is Image]
+    return images[0] if images and first_port(graph.inputs).kind is not Image else None
+
+
 @dataclass(frozen=True)
 class Scored:
     """The result of one graph on one sequence with one seed."""
@@ -81,6 +99,8 @@ class Scored:
     sums: Sums
     frames: int
     node_seconds: float
+    digest: bytes
+    """Equal for runs that give the same ids and boxes."""
 
 
 @dataclass(frozen=True)
@@ -192,6 +212,7 @@ def _score(
             with source.unpacked() as graph:
                 run = Pipeline(graph).run(
                     sequence.source,
+                    inputs=sequence.inputs_for(graph),
                     frames=sequence.frames,
                     fps=sequence.fps,
                     seed=seed,
@@ -204,10 +225,17 @@ def _score(
                 truth, replace(side, tracks=found), sequence.truth, sequence.frames
             )
             sums = sums_of(paired, iou)
-            results.append(Scored(sums, len(found), sum(run.node_seconds.values())))
+            results.append(Scored(sums, len(found), sum(run.node_seconds.values()), _digest(found)))
         except (InputError, NodeError) as error:
             results.append(str(error))
     return results
+
+
+def _digest(frames: dict[int, Tracks]) -> bytes:
+    digest = sha256()
+    for index, tracks in sorted(frames.items()):
+        digest.update(np.c_[np.full(len(tracks), index), tracks.ids, tracks.boxes].tobytes())
+    return digest.digest()
 
 
 def _as_written(tracks: Tracks) -> Tracks:

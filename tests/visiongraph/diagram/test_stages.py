@@ -9,6 +9,7 @@ import visiongraph
 from tests.support import ROOT, svg_texts
 from visiongraph import GraphError
 from visiongraph.diagram import View, render, render_stages, stages_of
+from visiongraph.diagram.figure import figure_of
 from visiongraph.diagram.grid import Grid
 from visiongraph.diagram.overview import overview_of
 from visiongraph.graph import build_graph
@@ -86,6 +87,18 @@ def test_a_node_belongs_to_the_innermost_listing_and_is_timed_once(here):
 def test_a_swap_changes_no_wire(here):
     changes = changes_of(variant("params: {refiner: refine.smooth}", "track-people"))
     assert (changes.changed, changes.wires) == ({"refine": ["was parts/refine"]}, set())
+
+
+def test_a_rewired_input_does_not_mark_the_output_of_the_same_name(here):
+    Path("same.py").write_text(
+        "from visiongraph import Tracks\ndef same(tracks: Tracks) -> Tracks: return tracks\n"
+        "__all__ = ['same']"
+    )
+    nodes = "same: {type: same, inputs: {tracks: manage}}, "
+    nodes += "motion: {inputs: {tracks: previous(same)}}"
+    graph = variant(f"imports: [./same.py]\nnodes: {{{nodes}}}", "bytetrack")
+    arrows = figure_of(graph, View(changes=changes_of(graph))).arrows
+    assert sorted(arrow.feedback for arrow in arrows if arrow.is_new) == [False, True]
 
 
 def test_a_change_inside_a_part_opens_it(here):

@@ -13,7 +13,7 @@ from visiongraph import Costs, Detections, Matches, Node, Reasons, Status, Track
 from visiongraph.errors import InputError
 from visiongraph.inputs.feed import Feed
 from visiongraph.pipeline.explaining import explain_frames
-from visiongraph_nodes.manage import ENDED, Hits
+from visiongraph_nodes.manage import ENDED, Hits, Rule
 
 
 def found(*lefts, scores=0.9):
@@ -168,6 +168,61 @@ def test_a_subclass_is_not_given_the_rules_of_the_decision_that_it_replaced():
     assert [(event.what, event.why) for event in story.events] == [("ended", "")]
 
 
+class Misspelt(Strict):
+    def rules(self, tracks, step):
+        yield Rule(ENDED, True, "unseen for {unseen:.2f} s")
+
+
+def test_a_typo_in_a_rule_is_told_with_the_node_and_the_columns():
+    pipeline = visiongraph.load(loop("Misspelt"), nodes=[Misspelt])
+    last = str(pipeline.explain([found(100)] * 5 + [found()], 6)).splitlines()[-1]
+    assert last.startswith("  manage ended it: its rule")
+    assert "names 'unseen', which is no column" in last
+    assert "unseen_seconds" in last
+
+
+def test_a_cheaper_detection_of_a_later_round_came_too_late():
+    frames = [found(100)] * 5 + [found(115, 100, scores=[0.9, 0.3])]
+    told = str(visiongraph.load("bytetrack").explain(frames, 6, 1))
+    assert "Detection 1: the runner-up; an earlier round (matcher/first) had matched" in told
+
+
+def test_the_winner_names_only_the_tracks_that_would_rather_have_had_it():
+    frames = [found(100, 110, 80)] * 5 + [found(100, 80)]
+    explanation = visiongraph.load("bytetrack").explain(frames, 6, 1)
+    assert "matcher/first; also wanted by track 2 at a cost of 0.400\n" in str(explanation)
+
+
+def test_a_gate_is_blamed_and_a_filter_named_inside_a_built_in_tracker():
+    nodes = {
+        "sure": {"type": "sure", "inputs": {"detections": "detections"}},
+        "features": {"inputs": {"detections": "sure"}},
+        "shut": {"type": "shut", "inputs": {"costs": "matcher/overlap"}},
+        "matcher/high": {"inputs": {"costs": "shut"}},
+    }
+
+    def shut(costs: Costs) -> Costs:
+        return Costs(np.where(costs.matrix > 0.5, np.inf, costs.matrix))
+
+    graph = {"extends": "bytetrack", "nodes": nodes}
+    frames = [found(100, 120)] * 5 + [found(120, 101, scores=[0.9, 0.2])]
+    pipeline = visiongraph.load(graph, nodes=[as_node(sure), as_node(shut)])
+    explanation = pipeline.explain(frames, 6, 1)
+    costs = explanation.tracks[0].candidates[-1].costs
+    assert list(costs) == ["matcher/overlap", "shut", "matcher/high", "matcher/low"]
+    for words in ("forbidden by shut;", "dropped by sure", "the same at matcher/high"):
+        assert words in str(explanation)
+
+
+@pytest.mark.parametrize(
+    ("frame", "words"), [(2, "first shown on frame 7"), (40, "last shown on frame 10")]
+)
+def test_an_absent_track_is_placed_in_time(frame, words):
+    frames = [found()] * 4 + [found(100)] * 6 + [found()] * 30
+    with pytest.raises(InputError, match=words):
+        visiongraph.load("sort").explain(frames, frame, 1)
+
+
 def test_a_skipped_frame_names_the_nearest_runs_of_the_detector():
     frames = [found(100)] * 4 + [Detections.skipped()] * 3 + [found(100)] * 2
     explanation = visiongraph.load("sort").explain(frames, 6)
@@ -240,4 +295,4 @@ def test_the_command_draws_the_labels_and_writes_nothing_else(cli, sequence):
     assert named
     for story in named:
         assert geometry.iou(np.array([story["box"]]), np.array([labels[story["label"]]])) >= 0.5
-    assert (cv2.imread("why.png") == 175).all(axis=2).sum() > 500
+    assert (cv2.imread("why.png") == (255, 0, 255)).all(axis=2).sum() > 500

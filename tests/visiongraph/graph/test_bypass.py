@@ -166,6 +166,11 @@ def test_a_part_needs_its_required_input_though_its_nodes_could_do_without():
         without(build_graph("track-people", {"tracker": "bytetrack"}), ["detector"])
 
 
+def test_the_only_manager_cannot_go():
+    with pytest.raises(InputError, match="no node would start tracks, as 'manage' does"):
+        without(build_graph("bytetrack"), ["manage"])
+
+
 def test_all_that_is_offered_runs():
     graph = build_graph("bytetrack")
     for name in bypassable(graph):

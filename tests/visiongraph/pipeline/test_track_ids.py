@@ -9,6 +9,7 @@ import pytest
 
 import visiongraph as vg
 from visiongraph import Detections, Image, Status, Tracks
+from visiongraph.pipeline.result import with_hindsight
 
 GRAPH = """
 inputs: {detections: Detections}
@@ -76,18 +77,42 @@ def test_files_name_a_track_from_its_first_frame_and_a_recording_replays(scene, 
         assert Path(f"b/{name[-4:]}/tracks.txt").read_text() == Path("a/tracks.txt").read_text()
 
 
-def test_a_result_knows_the_ids_so_far_and_later_ones_on_request(scene):
+def test_a_run_waits_for_the_ids_and_a_stream_has_those_so_far(scene):
     frames = [Detections(boxes_on(frame)) for frame in range(30)]
     results = list(vg.load("g.yaml").run(frames, fps=10, taps=["tracker"]))
     early = results[6]
-    for tracks, second in (
-        (early.taps["tracker"], -1),
-        (early.tap_with_hindsight("tracker", 9), 2),
-    ):
+    with vg.load("g.yaml").open(fps=10, taps=["tracker"]) as stream:
+        pushed = [result for found in frames * 3 for result in stream.push(found)]
+    for tracks, second in ((pushed[6].taps["tracker"], -1), (early.taps["tracker"], 2)):
         ids = by_top(tracks.boxes.tolist(), tracks.ids.clip(min=-1).tolist())
         assert (ids[FIRST], ids[SECOND]) == (1, second)
     assert early.inner_taps["tracker"].ids.min() >= 0
     assert pickle.loads(pickle.dumps(early)).taps == early.taps
+
+
+@pytest.mark.parametrize(
+    ("hits", "life", "wait"), [(1, 99, 0), (4, 99, 3), (4, 2, 2), (90, 99, 60)]
+)
+def test_a_result_waits_only_while_a_track_lives_without_an_id(hits, life, wait):
+    params = {"manage.confirm_hits": hits, "manage.confirm_first": False}
+    frames = [Detections([[0, 0, 40, 99]] * (n < life)) for n in range(70)]
+    with vg.load("sort", params).open(taps=["manage"], workers=1) as stream:
+        taken = []
+        results = (r for found in frames for r in taken.append(found) or stream.push(found))
+        first = next(with_hindsight(results))
+    assert len(taken) == wait + 1
+    assert (first.taps["manage"].ids[0] == 1) == (hits <= min(life, 60))
+
+
+def test_the_results_that_wait_come_before_a_failure():
+    def failing():
+        yield from vg.load("sort").run([Detections([[0, 0, 40, 99]])] * 2, taps=["manage"])
+        raise OSError("gone")
+
+    results = with_hindsight(failing())
+    assert [next(results).frame.index for _ in range(2)] == [0, 1]
+    with pytest.raises(OSError, match="gone"):
+        next(results)
 
 
 @pytest.mark.parametrize("keeps", ["boxes", "detection", "neither"])

@@ -1,10 +1,12 @@
 """A scene with one known switch, miss and false alarm, from `eval` to the report's page."""
 
+import base64
 import json
 import re
 import shlex
 from pathlib import Path
 
+import cv2
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -112,6 +114,22 @@ outputs: {tracks: tracker}
 """)
     cli("run", "g.yaml", "s", "--frames", "2:", "--out", "out")
     assert switch_in(listed())["clues"][0]["frame"] == 23
+
+
+def test_the_explanations_have_the_folders_footage_and_fit_the_page(cli, page, here):
+    write_mistakes("s")
+    Path("s/img1").mkdir()
+    for n in range(60):
+        cv2.imwrite(f"s/img1/{n + 1:06}.png", np.full((260, 400, 3), (0, 200, 0), np.uint8))
+    cli("run", "sort", "s", *FORGETFUL, "--out", "out")
+    data = base64.b64decode(switch_in(listed())["clues"][0]["picture"].split(",")[1])
+    pixels = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_COLOR)
+    assert np.median(pixels, axis=(0, 1)) == pytest.approx([0, 200, 0], abs=5)
+    page.set_viewport_size({"width": 1300, "height": 900})
+    page.goto((here / "out/report.html").as_uri())
+    page.locator("#mistakes button", has_text="from track 1 to track 3").click()
+    widen = "e => { e.append('word '.repeat(60)); return e.scrollWidth - e.clientWidth }"
+    assert page.locator(".clue pre").first.evaluate(widen) == 0
 
 
 def test_an_unlabelled_run_keeps_nothing(cli, here, monkeypatch):

@@ -4,6 +4,8 @@ import csv
 import shutil
 from pathlib import Path
 
+import cv2
+import numpy as np
 import pytest
 
 import visiongraph
@@ -60,6 +62,21 @@ def test_an_ablation_shows_the_difference_by_sequence_and_pooled(cli, clips):
     for text in (done.stdout, *(Path(f"c/comparison.{e}").read_text() for e in ("md", "tex"))):
         assert f"+{gain:.1f}" in text
     assert "HOTA_diff" in Path("c/index.html").read_text()
+
+
+def test_a_bypass_that_changes_nothing_is_told_and_footage_mends_it(cli, clips):
+    Path("clips/one/img1").mkdir()
+    noise = np.random.default_rng(0).integers(0, 255, (60, 100), np.uint8)
+    scene = cv2.resize(noise, (600, 360))
+    for n in range(20):
+        cv2.imwrite(f"clips/one/img1/{n + 1:06}.png", np.roll(scene, n % 2 * 6, axis=1))
+    command = "compare", "bytetrack", "clips/one", "--without", "camera"
+    told = cli(*command).stderr
+    assert "bytetrack without camera changes no box on any sequence" in told
+    assert "'motion/camera' reads the input 'image', which was never fed" in told
+    fed = cli(*command, "--footage")
+    assert (fed.exit_code, "changes no box" in fed.stderr) == (0, False)
+    assert "none does" in cli("compare", "motion", "clips/one", "--footage").stderr
 
 
 def test_the_cache_and_processes_change_no_score(clips):
