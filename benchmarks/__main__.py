@@ -26,7 +26,17 @@ from .accuracy import (
     recommended,
     tracking,
 )
-from .papers import critical_size, flow, foreground, girondel, karlsson, skin, verma, wu_nevatia
+from .papers import (
+    critical_size,
+    flow,
+    foreground,
+    girondel,
+    karlsson,
+    learned_skin,
+    skin,
+    verma,
+    wu_nevatia,
+)
 from .robustness import growth, soak
 from .speed import (
     cascade,
@@ -84,6 +94,8 @@ BENCHMARKS = {
         [f"bhandarkar{variant}" for variant in ("-cascade", "", "-flow-only", "-paper")], FACES, 0.3
     ),
     "bhandarkar-speed": lambda: face_speed.table("bhandarkar", FACES[1]),
+    "bhandarkar-everyday": learned_skin.everyday,
+    "bhandarkar-disturbed": learned_skin.disturbed,
     "critical-size-synthetic": critical_size.synthetic,
     "critical-size-girl": critical_size.girl,
     "flow": flow.table,

@@ -12,6 +12,7 @@ nodes:
     params: {model: frontalface_alt2, profile: profileface, profile_neighbours: 4}
   # The faces that were found show what the light does to skin, so the table need not adapt.
   detector/balance: {inputs: {faces: detect}, params: {strength: 1}}
+  detector/skin:    {type: segment.skin_table, inputs: {image: balance}, params: {model: $model}}
   adapted: null
   # The cascade finds whole faces and little else, so one pass matches them, and any may shrink a track.
   matcher: {type: parts/overlap-matcher}
@@ -19,7 +20,8 @@ nodes:
   motion/propose:  {params: {growth: 0.006, shrink_score: -.inf, stretch: true}}
   motion/weigh:    {params: {threshold: 0}}
   # The cascade's scores are no probabilities, so hits confirm a track instead.
-  manage: {params: {min_score: 0, min_probability: 0.35, return_probability: 0, confirm_probability: 0.35}}
+  manage:
+    params: {min_score: 0, min_probability: 0.35, return_probability: 0, confirm_probability: 0.35, max_undetected_seconds: 3}
   head:   null
   # With hindsight, mend broken tracks, drop brief ones and fill the gaps.
   refine: {type: parts/refine, inputs: {tracks: manage}}

@@ -3,6 +3,7 @@ extends: bhandarkar
 nodes:
   is_cut: null
   # The paper has one fixed table, and no white balance.
+  detector/skin: {type: segment.skin_table, inputs: {image: small}, params: {model: $model}}
   detector/balance: null
   adapted: null
   # It keeps every window of the flow, outliers too.
@@ -10,7 +11,7 @@ nodes:
   # A whole region is a face. Its seeds take in 30% of all face colours, and its growth 60%.
   detector/detect:
     inputs: {segments: null, tracks: motion}
-    params: {seed_threshold: 30%, grow_threshold: 60%, reach: 0.25, min_size: 0.2}
+    params: {seed_threshold: 30%, grow_threshold: 60%, reach: 0.25, min_size: 0.2, max_size: 0.8}
   # Regions are sought only outside the tracks, so they start tracks and guide none.
   matcher: {type: parts/overlap-matcher, inputs: {tracks: motion}}
   matcher/overlap: {params: {min_overlap: 0.35}}

@@ -1,5 +1,6 @@
 description: Faces by OpenCV's cascades, where enough of them is skin (Karlsson et al. 2008).
 inputs: {image: Image}
+params: {skin_model: segment.skin_ellipse}  # or any skin mask, such as parts/learned-skin
 stages:
   Prepare: [small]
   Object detection: [detect]
@@ -14,6 +15,6 @@ nodes:
     params: {model: frontalface_alt2, profile: profileface, profile_neighbours: 4, calibrated: true}
   # The skin model expects white light. The faces that were found show what the light does.
   balance: {type: image.white_balance, inputs: {image: small, faces: detect}}
-  skin:    {type: segment.skin_ellipse, inputs: {image: balance}}
+  skin:    {type: $skin_model, inputs: {image: balance}}
   fuse:    {type: fuse.coverage, inputs: {detections: detect, mask: skin}}
 outputs: {detections: fuse, mask: skin}

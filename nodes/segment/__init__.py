@@ -10,6 +10,7 @@ from .morphology import Morphology
 from .skin.adapt import AdaptOdds
 from .skin.box import SkinBox
 from .skin.ellipse import SkinEllipse
+from .skin.learned import LearnedSkin
 from .skin.table import SkinTable
 from .soften import Soften
 from .threshold import ColourRange, Threshold
@@ -21,6 +22,7 @@ __all__ = [
     "ColourRange",
     "Difference",
     "Ignore",
+    "LearnedSkin",
     "Logic",
     "Markov",
     "Morphology",

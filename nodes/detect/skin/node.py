@@ -21,7 +21,7 @@ from .ovals import on_bodies, outlined, ovals
 from .regions import grown, regions
 
 # An oval's contrast and outline add up to this where it is as likely a face as not.
-_EVEN, _STEEPNESS = 2.5, 2.0
+_EVEN, _STEEPNESS = 2.2, 2.0
 # Above the first score an oval suppresses those on its body. Above the second, no track can do so.
 _LEAST_FACE, _CERTAIN_FACE = 0.5, 0.93
 

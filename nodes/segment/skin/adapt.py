@@ -6,10 +6,11 @@ from typing import Annotated
 import cv2
 import numpy as np
 
-from visiongraph import Frame, Image, Node, Param, SoftMask, Status, Tracks, geometry
+from visiongraph import Frame, Image, Node, Param, SoftMask, Status, Tracks
 from visiongraph.toolkit import Array
 
 from ...declarations.qualities import NEEDS_COLOUR, NEEDS_FACES, NEEDS_SKIN
+from .colour_counts import ellipses
 
 # Bins of luma, Cr and Cb, as the bits that are dropped from each.
 _SHIFTS, _BINS = (5, 2, 2), (8, 64, 64)
@@ -66,23 +67,17 @@ class AdaptOdds(Node):
         luma, red, blue = (colours[..., n] >> bits for n, bits in enumerate(_SHIFTS))
         bins = (luma.astype(np.int16) * _BINS[1] + red) * _BINS[2] + blue
         some = bins[::_SAMPLE_STEP, ::_SAMPLE_STEP]
-        on_faces = self._ellipses(odds, shown.boxes[shown.detection >= 0], some.shape, self.core)
+        boxes = odds.from_input(shown.boxes) / _SAMPLE_STEP
+        on_faces = ellipses(boxes[shown.detection >= 0], some.shape, self.core)
         if on_faces.any():
             fresh, kept = _shares(some[on_faces]), math.exp(-frame.dt / self.seconds)
             self._faces = fresh if self._faces is None else kept * self._faces + (1 - kept) * fresh
         if self._faces is None:
             return odds
-        rest = _shares(some[~self._ellipses(odds, shown.boxes, some.shape, 1)])
+        rest = _shares(some[~ellipses(boxes, some.shape, 1)])
         learned = np.log((self._faces + _EVEN) / (rest + _EVEN)).clip(-_MOST_ODDS, _MOST_ODDS)
         blended = cv2.addWeighted(odds.pixels, 1 - self.weight, learned.take(bins), self.weight, 0)
         return SoftMask(blended, odds.scale)
-
-    @staticmethod
-    def _ellipses(odds: SoftMask, boxes: Array, shape: tuple[int, ...], share: float) -> Array:
-        inside = np.zeros(shape, np.uint8)
-        for x, y, width, height in geometry.to_cxcywh(odds.from_input(boxes)) / _SAMPLE_STEP:
-            cv2.ellipse(inside, ((x, y), (share * width, share * height), 0), (1,), -1)
-        return inside.view(bool)
 
 
 def _shares(bins: Array) -> Array:
