@@ -59,6 +59,6 @@ def inherited(
         column = tracks.column_like(name, values)
         changed[name] = column.astype(np.result_type(column, values))
         changed[name][rows] = values[taken[rows]]
-    if any(name in tracks or name in changed for name in ("keypoints", "mask_place")):
+    if any(name in tracks or name in changed for name in ("keypoints", "contour", "mask_place")):
         changed |= moved_with_boxes(tracks.with_unchecked(**changed), taken < 0)
     return changed

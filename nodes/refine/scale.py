@@ -2,9 +2,11 @@
 
 from visiongraph import Node, Param, Tracks, geometry
 
+from ..maths.attachments import ANCHOR
+
 
 class Scale(Node):
-    """Widen or narrow every box about its centre."""
+    """Widen or narrow every box about its centre. Keypoints, contours and masks stay put."""
 
     stateless = True
 
@@ -12,4 +14,6 @@ class Scale(Node):
     height: float = Param(1.0, gt=0, le=100, doc="The factor by which the height is multiplied.")
 
     def process(self, tracks: Tracks) -> Tracks:
-        return tracks.with_unchecked(boxes=geometry.scaled(tracks.boxes, (self.width, self.height)))
+        # Without its anchor, a later node would take the new size for growth of the object.
+        names, factors = {"boxes", ANCHOR} & tracks.columns.keys(), (self.width, self.height)
+        return tracks.with_unchecked(**{n: geometry.scaled(tracks[n], factors) for n in names})

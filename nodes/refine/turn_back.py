@@ -8,7 +8,7 @@ from ..maths.pictures.turning import Turn
 class TurnBack(Node):
     """Move boxes that were tracked on the picture of `detect.upright` to their place in the input.
 
-    Keypoints, masks and a tracker's state are not moved. Without `tracks`, it gives none.
+    Keypoints, contours, masks and a tracker's state are not moved. Without `tracks`, it gives none.
     """
 
     stateless = True

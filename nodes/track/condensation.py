@@ -17,6 +17,7 @@ _SCALE_STEP = 1.2
 _MIN_PROBABILITY = 0.2
 _X, _Y, _HEIGHT, _POSE = range(4)
 _STATE = Columns("samples", "sample_weights", "spread", internal=True)
+_VARIANCES = "x_variance", "y_variance", "height_variance"
 
 
 def first_likelihoods(views: Array, pose: Array) -> Array:
@@ -39,9 +40,10 @@ class Condensation(Node):
 
     Each track's samples are resampled, diffused by a random walk, and weighed by the map. The track
     moves to their weighted mean, and its confidence is their weighted mean probability. `pose` is
-    the head's yaw in degrees, negative towards the picture's left. `spread` is the variance of the
-    samples' position divided by that of one step, so it grows past 1 while the map is flat. With
-    `matches`, some of a track's samples restart on its detection.
+    the head's yaw in degrees, negative towards the picture's left. `x_variance`, `y_variance` and
+    `height_variance` are the samples' weighted variances, in square pixels of the input. `spread`
+    is the lesser of the first two divided by that of one step, so it grows past 1 while the map is
+    flat. With `matches`, some of a track's samples restart on its detection.
     """
 
     stateless = True
@@ -108,7 +110,7 @@ class Condensation(Node):
         rng: np.random.Generator,
         detections: OptionalDetections = None,
         matches: OptionalMatches = None,
-    ) -> Annotated[Tracks, Columns("pose"), _STATE, RENEWED, PLACED]:
+    ) -> Annotated[Tracks, Columns("pose", *_VARIANCES), _STATE, RENEWED, PLACED]:
         detections, matches = both_or_neither(detections, matches)
         taken = matches.by_track(len(tracks), len(detections))
         samples = tracks.column_like("samples", np.empty((0, self.count, 4))).copy()
@@ -117,6 +119,7 @@ class Condensation(Node):
         states[matches.tracks, 2] = states[matches.tracks, 3] * _aspects(found)[matches.detections]
         aspects, steps = _aspects(states), np.sqrt(frame.dt * REFERENCE_FPS)
         means, confidence, spread = np.empty((len(tracks), 4)), *np.empty((2, len(tracks)))
+        variances = np.empty((len(tracks), len(_VARIANCES)))
         waiting = self.wait & (tracks.status == Status.LOST)
         for n, state in enumerate(states):
             step = steps * self.motion * (max(state[3], 1) if self.unit == "box" else 1)
@@ -133,7 +136,8 @@ class Condensation(Node):
             likelihood = self._likelihoods(samples[n], fresh, views)
             weights[n] = normalised(np.log(likelihood + self.floor))  # Eq. 1.
             means[n], confidence[n] = weights[n] @ samples[n], weights[n] @ views.max(axis=1)
-            spread[n] = (weights[n] @ (samples[n, :, :2] - means[n, :2]) ** 2).min() / step**2
+            variances[n] = weights[n] @ (samples[n, :, :_POSE] - means[n, :_POSE]) ** 2
+            spread[n] = variances[n, :_HEIGHT].min() / step**2
         stays = waiting & (taken < 0) & (confidence < _MIN_PROBABILITY)
         boxes = np.where(stays[:, None], tracks.boxes, _boxes(means, aspects))
         if self.trust_detections and len(tracks):
@@ -145,6 +149,7 @@ class Condensation(Node):
             seen=confidence > self.floor,
             detection=taken,
             pose=means[:, _POSE].round(1),
+            **dict(zip(_VARIANCES, variances.T.round(3), strict=True)),
             samples=samples,
             sample_weights=weights,
             spread=spread,

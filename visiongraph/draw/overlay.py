@@ -40,9 +40,9 @@ def backdrop(image: Image, outputs: Mapping[str, Any]) -> Image:
 class Overlay:
     """Draws a solid box for a seen track, a dashed box for a missed one, and detections in white.
 
-    A detection with a `parent` has that track's colour. Inner boxes, masks and keypoints are drawn
-    too. `label` is a template for the captions. A value of another type may draw itself, with a
-    method `draw(canvas, image)`.
+    A detection with a `parent` has that track's colour. Inner boxes, masks, contours, keypoints
+    and variances are drawn too. `label` is a template for the captions. A value of another type may
+    draw itself, with a method `draw(canvas, image)`.
     """
 
     def __init__(self, weight: int | None = None, label: str | None = None) -> None:

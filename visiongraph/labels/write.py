@@ -58,6 +58,8 @@ def _records(table: Boxes, hidden: Collection[str]) -> tuple[list[str], list[dic
             columns[unused_name(name, {*taken, *columns})] = column
     if (points := shapes.keypoints_in(columns)) is not None:
         columns["keypoints"] = (points + np.array([1, 1, 0])).round(2)
+    if (contours := shapes.contours_in(columns)) is not None:
+        columns["contour"] = [(c + 1).round(2) if np.isfinite(c).all() else None for c in contours]
     if shapes.has_masks(columns):
         columns["mask"] = [
             [(outline + 1).ravel() for outline in row] for row in shapes.outlines(table.columns)

@@ -6,7 +6,7 @@ from typing import Any, cast
 import cv2
 import numpy as np
 
-from . import shapes
+from . import geometry, shapes
 from .arrays import Array, Floats
 from .camera import CameraMotion
 from .detections import Detections
@@ -18,7 +18,7 @@ from .resampling import cell_centres
 from .table import Table
 from .view import Message, View, homography_between, moved_boxes, moved_points
 
-POINT_COLUMNS = "keypoints", "landmarks", "centre"
+POINT_COLUMNS = "keypoints", "landmarks", "centre", "contour"
 
 
 def converted(message: Message, source: View | None, target: View | None) -> Message:
@@ -80,7 +80,20 @@ def _table(table: Table, change: _Change) -> Table:
             points[..., :2] = change.points(points[..., :2])
     if shapes.has_masks(table.columns):
         columns |= _masks(table, change)
+    if (variances := shapes.variances_in(table.columns)) is not None:
+        moved = zip(shapes.VARIANCES, _variances(variances, table.boxes, change).T, strict=True)
+        columns |= {name: column for name, column in moved if name in table}
     return table.with_unchecked(**columns)
+
+
+def _variances(variances: Floats, boxes: Floats, change: _Change) -> Floats:
+    """Propagate to first order. The errors of x and y count as independent."""
+    centres, heights = geometry.centres(boxes)[:, None], geometry.sizes(boxes)[:, 1]
+    slopes = change.points(centres + np.eye(2) / 2) - change.points(centres - np.eye(2) / 2)
+    growth = geometry.sizes(change.boxes(boxes))[:, 1] / heights.clip(1e-9)
+    # An unknown variance must not spoil an axis that does not depend on it.
+    parts = np.where(abs(slopes) > 1e-9, slopes**2 * variances[:, :2, None], 0)
+    return np.column_stack([parts.sum(axis=1), growth**2 * variances[:, 2]])
 
 
 def _masks(table: Table, change: _Change) -> dict[str, Array]:

@@ -1,4 +1,4 @@
-"""The columns `keypoints` and `mask` of a table, in the forms that files and pictures need."""
+"""The columns `keypoints`, `contour` and `mask`, in the forms that files and pictures need."""
 
 from collections.abc import Iterator, Mapping
 
@@ -8,7 +8,9 @@ import numpy as np
 from .arrays import Array
 
 WORKING_COLUMNS = "mask_place", "placed_for"
-"""The columns that only locate a mask or a pose, and are left out of exports."""
+"""The columns that only locate a mask, a contour or a pose, and are left out of exports."""
+VARIANCES = "x_variance", "y_variance", "height_variance"
+"""The columns that say how uncertain a box's centre and height are, in square pixels."""
 
 _LONGEST_SIDE = 8192
 
@@ -17,6 +19,21 @@ def keypoints_in(columns: Mapping[str, Array]) -> Array | None:
     """Return the keypoints as rows x points x (x, y, score), or None if there are none."""
     points = columns.get("keypoints")
     return points if points is not None and points.shape[2:] == (3,) else None
+
+
+def contours_in(columns: Mapping[str, Array]) -> Array | None:
+    """Return the closed contours as rows x points x (x, y), or None if there are none."""
+    points = columns.get("contour")
+    return points if points is not None and points.shape[2:] == (2,) else None
+
+
+def variances_in(columns: Mapping[str, Array]) -> Array | None:
+    """Return `VARIANCES` as rows x 3, with NaN for one that is absent, or None if all are."""
+    given = {n: c for n in VARIANCES if (c := columns.get(n)) is not None}
+    if not given or any(c.ndim != 1 or c.dtype.kind not in "fiu" for c in given.values()):
+        return None
+    absent = np.full(len(columns["boxes"]), np.nan)
+    return np.column_stack([given.get(name, absent) for name in VARIANCES]).astype(float)
 
 
 def has_masks(columns: Mapping[str, Array]) -> bool:

@@ -9,6 +9,7 @@ from visiongraph import Columns, Frame, InputError, Needs, Node, Param, SoftMask
 from visiongraph.toolkit import Array
 
 from ...declarations.qualities import NEEDS_FACES, NEEDS_SKIN, PLACED, RENEWED
+from ...maths.attachments import ANCHOR, moved_with_boxes
 from ...maths.pictures.line_index import Segments, best_matches
 from ...maths.resampling import normalised, resample
 from ...models.face_contours import read_templates
@@ -18,6 +19,7 @@ from .crossover import crossed
 from .region_likelihood import Regions, add_strips
 
 _NEEDS_SEGMENTS = Needs("line segments for the shape", strict=True).when(likelihood="region+shape")
+_STATE = Columns("speed_guess", ANCHOR, internal=True)
 
 
 class JointWeigh(Node):
@@ -26,6 +28,7 @@ class JointWeigh(Node):
     Particles then trade faces by genetic crossover, the tracks move to the weighted mean, and all
     tracks are resampled together. `confidence` rises from 0 to 1 with a face's log likelihood, and
     is 0.5 where neither skin nor outline gives any evidence. `roll` is in degrees, clockwise.
+    `contour` is the outline of the weighted mean: 16 points, in the input's pixels.
     """
 
     stateless = True
@@ -84,7 +87,7 @@ class JointWeigh(Node):
         frame: Frame,
         rng: np.random.Generator,
         segments: Annotated[Segments | None, _NEEDS_SEGMENTS] = None,
-    ) -> Annotated[Tracks, Columns("roll"), Columns("speed_guess", internal=True), RENEWED, PLACED]:
+    ) -> Annotated[Tracks, Columns("roll", "contour"), _STATE, RENEWED, PLACED]:
         if segments is None and self.likelihood != "region":
             raise InputError("the shape model needs the input `segments`.")
         instances, rows = tracks["instances"].copy(), np.flatnonzero(tracks.seen)
@@ -100,8 +103,14 @@ class JointWeigh(Node):
         boxes = np.where(tracks.seen[:, None], self._templates.boxes(means), tracks.boxes)
         moved = (geometry.centres(boxes) - geometry.centres(tracks.boxes)) / frame.dt
         trusted = (tracks.detection >= 0) & self.trust_detections
-        return tracks.with_unchecked(
-            boxes=boxes,
+        corners = self._templates.corners(means)
+        # A face that waits was not fitted, but its instances still hold its shape.
+        corners += ((geometry.centres(boxes) - means[:, :2]) @ (1, 1j))[:, None]
+        contours = np.stack([corners.real, corners.imag], axis=-1)
+        placed = tracks.with_unchecked(boxes=boxes)
+        attached = moved_with_boxes(placed, tracks.seen) | {"contour": contours, ANCHOR: boxes}
+        return placed.with_unchecked(
+            **attached,
             confidence=np.maximum(confidence, tracks.confidence * trusted),
             roll=np.degrees(means[:, ROLL]).round(1),
             # Halved, and not after a jump to a detection: a wrong guess harms more than none.
