@@ -26,7 +26,17 @@ from .accuracy import (
     recommended,
     tracking,
 )
-from .papers import critical_size, flow, foreground, girondel, karlsson, skin, verma, wu_nevatia
+from .papers import (
+    bhandarkar,
+    critical_size,
+    flow,
+    foreground,
+    girondel,
+    karlsson,
+    skin,
+    verma,
+    wu_nevatia,
+)
 from .robustness import growth, soak
 from .speed import (
     cascade,
@@ -77,6 +87,7 @@ BENCHMARKS = {
     "foreground": foreground.table,
     "verma": verma.accuracy,
     "verma-errors": verma.errors,
+    "verma-variance": verma.variance,
     "verma-pose": verma.pose,
     "verma-speed": lambda: face_speed.table("verma", FACES[0]),
     "faces-validation": verma.validation,
@@ -84,6 +95,8 @@ BENCHMARKS = {
         [f"bhandarkar{variant}" for variant in ("-cascade", "", "-flow-only", "-paper")], FACES, 0.3
     ),
     "bhandarkar-speed": lambda: face_speed.table("bhandarkar", FACES[1]),
+    "bhandarkar-outline": bhandarkar.outline,
+    "total-occlusion": bhandarkar.total_occlusion,
     "critical-size-synthetic": critical_size.synthetic,
     "critical-size-girl": critical_size.girl,
     "flow": flow.table,

@@ -1,12 +1,9 @@
 """Tables 1 and 2 of Bhandarkar and Luo 2009: the fewest particles that never lose a face."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -16,43 +13,34 @@ from visiongraph.labels import read_tracks
 from visiongraph.messages.arrays import Array
 from visiongraph.scene import Scene, Walker
 
-from ..support.common import Table, seconds_of
-from ..support.datasets import FACES
+from ..support.common import Table, in_processes
+from ..support.datasets import FACES, variant
 
 _LEAST_TRUE, _MOST_FALSE = 0.6, 0.2
-_SIZES = 1, 2, 3, 5, 8, 12, 15, 20, 30, 45, 60, 100, 200, 400
+_SIZES = 3, 5, 8, 12, 20, 60, 100
 _SEEDS, _MAY_FAIL = 8, 1
-_TIMED_SIZE = 60
-# On Girl: the overlap that counts as following, the share of frames, and the frame from which
-# another face covers hers.
-_FOLLOWED, _MOSTLY, _COVERED_FROM = 0.3, 0.9, 420
+_AMPLE, _FEW, _SHARE_SEEDS = 60, 5, 3
+# On Girl: the overlap that counts as following, and the frame from which a face covers hers.
+_FOLLOWED, _COVERED_FROM = 0.3, 420
 # A walker's head is their face and this much more, in its sizes. Girl's labels are heads too.
 _HAIR = -1 / 30, -4 / 34, 1 / 30, 0
 Setup = tuple[str, str, str]
+# The whole method comes last. Each of the others lacks one of its parts.
 SETUPS: list[Setup] = [
-    (sampling, transition, model)
-    for transition, model, sampling in itertools.product(
-        ("kalman", "flow"), ("region", "region+shape"), ("condensation", "genetic")
-    )
+    ("genetic", "kalman", "region+shape"),
+    ("genetic", "flow", "region"),
+    ("condensation", "flow", "region+shape"),
+    ("genetic", "flow", "region+shape"),
 ]
+_NAMES = "Kalman in place of flow", "No outline", "No crossover", "The whole method"
+GRAPHS = "bhandarkar-paper", "bhandarkar"
 # The faces start on their labels, and are never ended. Nodes that a setup does not read are cut.
 _VARIANT = """
-version: 3
-extends: bhandarkar
-nodes:
-  detector/detect: {{type: labels, inputs: {{odds: null, tracks: null, segments: null}}}}
-  motion/propose:  {{inputs: {{{propose}: null}}, params: {{growth: 0.006}}}}
-  motion/weigh:    {{inputs: {{segments: {weigh}}}}}
-  manage:
-    params:
-      min_probability: 0
-      confirm_probability: 0
-      confirm_seconds: 0
-      confirm_hits: 1
-      max_undetected_seconds: .inf
-      max_shared: 1
-  head: null
-outputs: {{tracks: manage}}
+  detector/detect: {{type: labels, inputs: {{odds: null, tracks: null, segments: null}}}},
+  motion/propose:  {{inputs: {{{propose}: null}}, params: {{growth: 0.006, scatter: 0}}}},
+  motion/weigh:    {{inputs: {{segments: {weigh}}}}},
+  manage: {{params: {{min_probability: 0, confirm_probability: 0, confirm_seconds: 0,
+    confirm_hits: 1, max_undetected_seconds: .inf, max_shared: 1}}}}
 """
 
 
@@ -78,19 +66,17 @@ def footage(name: str) -> Footage:
     return Footage(list(scene), heads, scene.fps)
 
 
-def graph_for(name: str, setup: Setup, particles: int, adapt: bool = True) -> Pipeline:
+def graph_for(name: str, setup: Setup, particles: int, base: str = "bhandarkar") -> Pipeline:
     @as_node
     def labels(frame: Frame) -> Detections:
         return Detections.empty() if frame.index else Detections(footage(name).faces[0])
 
     params = dict(zip(("sampling", "transition", "likelihood"), setup, strict=True))
     unread = "segments" if params["transition"] == "flow" else "flow"
-    with TemporaryDirectory() as folder:
-        file = Path(folder) / "variant.yaml"
-        shape = "null" if params["likelihood"] == "region" else "lines"
-        file.write_text(_VARIANT.format(propose=unread, weigh=shape))
-        more = {"particles": particles} | ({} if adapt else {"adapted.weight": 0})
-        return visiongraph.load(file, params | more, nodes=[labels])
+    shape = "null" if params["likelihood"] == "region" else "lines"
+    nodes = _VARIANT.format(propose=unread, weigh=shape)
+    file = variant("critical-size", base, nodes, "manage")
+    return visiongraph.load(file, params | {"particles": particles}, nodes=[labels])
 
 
 def passes(name: str, graph: Pipeline, seed: int) -> Iterator[bool]:
@@ -108,35 +94,10 @@ def passes(name: str, graph: Pipeline, seed: int) -> Iterator[bool]:
             yield bool(((shared > _LEAST_TRUE * areas) & (false < _MOST_FALSE * areas)).all())
 
 
-def is_enough(name: str, setup: Setup, particles: int, adapt: bool = True) -> bool:
-    graph = graph_for(name, setup, particles, adapt)
-    return _with_most_seeds(lambda seed: all(passes(name, graph, seed)))
-
-
-def _with_most_seeds(succeeds: Callable[[int], bool]) -> bool:
-    failures = (seed for seed in range(_SEEDS) if not succeeds(seed))
+def is_enough(name: str, setup: Setup, particles: int, base: str = "bhandarkar") -> bool:
+    graph = graph_for(name, setup, particles, base)
+    failures = (seed for seed in range(_SEEDS) if not all(passes(name, graph, seed)))
     return len(list(itertools.islice(failures, _MAY_FAIL + 1))) <= _MAY_FAIL
-
-
-def _synthetic_row(setup: Setup) -> tuple[str, ...]:
-    name = "synthetic"
-    size = next((str(n) for n in _SIZES if is_enough(name, setup, n)), "none")
-    graph, passed = graph_for(name, setup, _TIMED_SIZE), list[bool]()
-    seconds = seconds_of(lambda: passed.extend([*passes(name, graph, 0), *passes(name, graph, 1)]))
-    return (*setup, size, f"{100 * sum(passed) / len(passed):.0f}", f"{len(passed) / seconds:.0f}")
-
-
-def synthetic() -> Table:
-    heading = (
-        "Sampling",
-        "Transition",
-        "Model",
-        "Critical size",
-        "Frames passed, %",
-        "Frames a second",
-    )
-    with ProcessPoolExecutor() as processes:
-        return [heading, *processes.map(_synthetic_row, SETUPS)]
 
 
 def followed(graph: Pipeline, seed: int, frames: int | None = None) -> float:
@@ -147,22 +108,31 @@ def followed(graph: Pipeline, seed: int, frames: int | None = None) -> float:
     return float(np.mean([own.max(initial=0) >= _FOLLOWED for own in overlaps]))
 
 
-def _girl_row(setup: Setup, adapt: bool) -> tuple[str, ...]:
-    def follows(particles: int) -> bool:
-        graph = graph_for("Girl", setup, particles, adapt)
-        return _with_most_seeds(lambda seed: followed(graph, seed, _COVERED_FROM) >= _MOSTLY)
+def _cells(task: tuple[str, Setup, str]) -> tuple[str, str]:
+    """The critical size, and a measure that still tells the setups apart where there is none."""
+    name, setup, base = task
+    size = next((str(n) for n in _SIZES if is_enough(name, setup, n, base)), "none")
+    if name == "Girl":
+        graph = graph_for(name, setup, _FEW, base)
+        shares = [followed(graph, seed, _COVERED_FROM) for seed in range(_SHARE_SEEDS)]
+    else:
+        graph = graph_for(name, setup, _AMPLE, base)
+        shares = [np.mean([*passes(name, graph, seed)]) for seed in range(_SHARE_SEEDS)]
+    return size, f"{100 * np.mean(shares):.0f} ({100 * min(shares):.0f} to {100 * max(shares):.0f})"
 
-    sizes = [n for n in _SIZES if 3 <= n <= 100]
-    critical = next((str(n) for n in sizes if is_enough("Girl", setup, n, adapt)), "none")
-    graph = graph_for("Girl", setup, 30, adapt)
-    share = np.mean([followed(graph, seed) for seed in range(_SEEDS // 2)])
-    fewest = next((str(n) for n in sizes if follows(n)), "none")
-    return (*setup[1:], "adapted" if adapt else "fixed", critical, fewest, f"{100 * share:.0f}")
+
+def _table(name: str, share: str, published: dict[int, str]) -> Table:
+    tasks = [(name, SETUPS[row], base) for row in published for base in GRAPHS]
+    cells = iter(in_processes(_cells, tasks))
+    heading = "", "In the paper", *(text for base in GRAPHS for text in (f"`{base}`", share))
+    rows = ((_NAMES[row], size, *next(cells), *next(cells)) for row, size in published.items())
+    return [heading, *rows]
+
+
+def synthetic() -> Table:
+    return _table("synthetic", "Frames passed, %", {3: "12", 0: "none", 1: "80", 2: "20"})
 
 
 def girl() -> Table:
-    """With one face, crossover has nothing to trade, so one sampling stands for both."""
-    heading = "Transition", "Model", "Table", "Critical size", "Fewest that follow", "Followed, %"
-    setups = [*SETUPS[1::2], SETUPS[-1]]
-    with ProcessPoolExecutor() as processes:
-        return [heading, *processes.map(_girl_row, setups, [True] * 4 + [False])]
+    """With one face, crossover has nothing to trade."""
+    return _table("Girl", "Followed, %", {3: "5", 0: "none", 1: "60"})

@@ -4,7 +4,8 @@ import json
 
 import numpy as np
 
-from visiongraph import Image, geometry
+import visiongraph
+from visiongraph import Image, Status, geometry
 from visiongraph.draw.chart import Axis, Chart, Line, svg
 from visiongraph_nodes.detect.wavelets.face_map import FaceMap
 from visiongraph_nodes.detect.wavelets.model import read_face_model
@@ -34,11 +35,21 @@ def errors() -> Table:
     frame_based = "verma-frame-based", variant("refined", "verma-frame-based", refiners, "refine")
     rows: Table = [("Errors (missed + false)", "Without refiners", "With the same refiners")]
     rows.append(("`verma-frame-based`", *map(_at_the_best_threshold, frame_based)))
+    unposed = variant("unposed", "verma-paper", "motion/condense: {params: {use_pose: false}}")
+    confirm = "refine: {type: refine.confirm, inputs: {tracks: manage}, params: {min_seconds: 0}}"
+    narrowed = variant("narrowed", "verma-paper", "motion/condense: {params: {motion: 3.87}}")
+    graphs = "verma-paper", unposed, narrowed, variant("early", "verma-paper", confirm, "refine")
+    published, no_pose, narrow, early = compared(graphs, FACES, 0.3)["pooled"].values()
+    # Section 5.3: a face is shown from its first frame, and a false one counts from its sixth.
+    lenient = {"FN": early["FN"], "FP": published["FP"]}
+    rows.append(("`verma-paper`, counted as in the paper", _errors(lenient), ""))
+    rows.append(("`verma-paper`", _errors(published), ""))
+    rows.append(("`verma-paper` without the pose", _errors(no_pose), ""))
+    rows.append(("`verma-paper` with 15 as the step's variance", _errors(narrow), ""))
     for name in ("verma", "verma-no-pose"):
         pair = variant(f"{name}-bare", name, "", "manage"), name
         rows.append((f"`{name}`", *map(_errors, compared(pair, FACES, 0.3)["pooled"].values())))
-    [published] = compared(["verma-paper"], FACES, 0.3)["pooled"].values()
-    return [*rows, ("`verma-paper`", _errors(published), "")]
+    return rows
 
 
 def _at_the_best_threshold(graph: str) -> str:
@@ -50,6 +61,32 @@ def _at_the_best_threshold(graph: str) -> str:
 
 def _errors(scores: dict[str, int]) -> str:
     return f"{scores['FN'] + scores['FP']} ({scores['FN']} + {scores['FP']})"
+
+
+def variance() -> Table:
+    """Fig. 3, on a girl who turns her back twice. It also draws it."""
+    rows: Table = [("Median variance in x and y, square pixels", "While shown", "While lost")]
+    charts, clip = [], FACES[2]
+    axes = Axis("frame", 0, 300), Axis("variance, square pixels", 0.1, 1000, logarithmic=True)
+    for name in ("verma-paper", "verma"):
+        history = []
+        for result in visiongraph.load(name).run(clip.source, frames=slice(300), taps=["manage"]):
+            tracks = result.taps["manage"]
+            oldest = tracks[tracks.status != Status.TENTATIVE][:1]
+            names = "status", "x_variance", "y_variance", "spread"
+            values = (oldest[name][0] if len(oldest) else np.nan for name in names)
+            history.append((result.frame.index + 1, *values))
+        frames, status, x, y, spread = np.array(history).T
+        groups = status == Status.CONFIRMED, status == Status.LOST
+        medians = (f"{np.median(x[own]):.1f} and {np.median(y[own]):.1f}" for own in groups)
+        rows.append((f"`{name}`", *medians))
+        # `spread` is in units of the base value. A rounded variance near 0 cannot tell that value.
+        least = np.minimum(x, y)
+        base = np.c_[frames, least / spread.clip(1e-12)][least > 0.1]
+        lines = [Line("x", "#ffd54a", np.c_[frames, x]), Line("y", "#5aa9ff", np.c_[frames, y])]
+        charts.append(Chart(name, *axes, [*lines, Line("base", "#9aa4b2", base)]))
+    (ROOT / "docs/images/variance.chart.svg").write_text(svg(charts))
+    return rows
 
 
 def held_out_poses() -> np.ndarray:

@@ -37,7 +37,8 @@ def test_the_contour_lies_on_a_drawn_head_and_no_wider_box_moves_it(load):
 
 def test_a_contour_moves_through_a_filled_gap_behind_a_scaled_box(load):
     def at(n):
-        return Detections([[2 * n, 0, 2 * n + 40, 60]], 0.9, contour=[DIAMOND + (2 * n, 0)])
+        contour = np.add(DIAMOND, (2 * n, 0))
+        return Detections([[2 * n, 0, 2 * n + 40, 60]], 0.9, contour=[contour])
 
     graph = load(
         "extends: track-detections\nnodes:\n"
