@@ -117,7 +117,7 @@ def _cells(task: tuple[str, Setup, str]) -> tuple[str, str]:
         shares = [followed(graph, seed, _COVERED_FROM) for seed in range(_SHARE_SEEDS)]
     else:
         graph = graph_for(name, setup, _AMPLE, base)
-        shares = [np.mean([*passes(name, graph, seed)]) for seed in range(_SHARE_SEEDS)]
+        shares = [float(np.mean([*passes(name, graph, seed)])) for seed in range(_SHARE_SEEDS)]
     return size, f"{100 * np.mean(shares):.0f} ({100 * min(shares):.0f} to {100 * max(shares):.0f})"
 
 
