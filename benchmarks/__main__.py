@@ -27,6 +27,7 @@ from .accuracy import (
     tracking,
 )
 from .papers import (
+    bhandarkar,
     critical_size,
     flow,
     foreground,
@@ -87,6 +88,7 @@ BENCHMARKS = {
     "foreground": foreground.table,
     "verma": verma.accuracy,
     "verma-errors": verma.errors,
+    "verma-variance": verma.variance,
     "verma-pose": verma.pose,
     "verma-speed": lambda: face_speed.table("verma", FACES[0]),
     "faces-validation": verma.validation,
@@ -96,6 +98,8 @@ BENCHMARKS = {
     "bhandarkar-speed": lambda: face_speed.table("bhandarkar", FACES[1]),
     "bhandarkar-everyday": learned_skin.everyday,
     "bhandarkar-disturbed": learned_skin.disturbed,
+    "bhandarkar-outline": bhandarkar.outline,
+    "total-occlusion": bhandarkar.total_occlusion,
     "critical-size-synthetic": critical_size.synthetic,
     "critical-size-girl": critical_size.girl,
     "flow": flow.table,
