@@ -35,7 +35,9 @@ from .papers import (
     karlsson,
     skin,
     verma,
+    wu_moving_camera,
     wu_nevatia,
+    wu_occlusion,
 )
 from .robustness import growth, soak
 from .speed import (
@@ -76,6 +78,11 @@ BENCHMARKS = {
     "wu-nevatia-speed": wu_nevatia.speed,
     "wu-nevatia-side-views": wu_nevatia.side_views,
     "wu-nevatia-curves": wu_nevatia.curves,
+    "wu-nevatia-combining": wu_nevatia.combining,
+    "wu-nevatia-degrees": wu_occlusion.degrees,
+    "wu-nevatia-events": wu_occlusion.events,
+    "wu-nevatia-moving-camera": wu_moving_camera.table,
+    "wu-nevatia-cut-off": wu_nevatia.cut_off,
     "wu-nevatia-before-after": wu_nevatia.before_and_after,
     "wu-nevatia-single-part": wu_nevatia.single_part,
     "wu-nevatia-ways": wu_nevatia.ways,

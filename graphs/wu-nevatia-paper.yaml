@@ -1,6 +1,7 @@
 description: wu-nevatia with the published values, and no added node but the working size.
 extends: wu-nevatia
 nodes:
+  is_cut: null
   detector/detect: {params: {scale_step: 1.2, min_score: 0.3}}
   # The paper's joint likelihood, without our use of the responses' scores.
   detector/second_look: null
@@ -15,6 +16,7 @@ nodes:
       use_scores: false
       order: depth
       match_hidden: false
+      variance_factor: 1
   detector/whole: null
   matcher/first: {params: {method: greedy}}
   matcher/match: {params: {method: greedy, max_cost: 1}}

@@ -2,11 +2,12 @@
 
 import json
 from collections import Counter, deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import cv2
 import numpy as np
@@ -15,6 +16,7 @@ from scipy.optimize import linear_sum_assignment
 import visiongraph
 from visiongraph import Detections, Image, geometry, run_node
 from visiongraph.draw.chart import Axis, Chart, Line, svg
+from visiongraph.graph import build_graph
 from visiongraph.labels import read_tracks
 from visiongraph.labels.write import mot_rows
 from visiongraph.media.sequence import read_info, write_info
@@ -26,6 +28,7 @@ from visiongraph_nodes.learn.validation import FALSE_ALARMS, curve
 from visiongraph_nodes.models.file import SHIPPED
 from visiongraph_nodes.people.body import ASPECT, PARTS, body_boxes, part_numbers
 
+from ..accuracy.ordinary import run_clip
 from ..accuracy.tracking import PEERS, peer_tracks
 from ..support.boxes import judged
 from ..support.common import DATA, ROOT, Table, in_turns, seconds_of, speed_ratio
@@ -42,7 +45,18 @@ from ..support.datasets import (
 from ..support.people_peers import Hog, StockCascade
 
 _PETS, _CAVIAR, _TUD, _ = PEOPLE
+GRAPHS = "wu-nevatia-paper", "wu-nevatia"
+COUNTS = {
+    "People": "trajectories",
+    "Mostly tracked": "mostly_tracked",
+    "Mostly lost": "mostly_lost",
+    "Fragments": "fragments",
+    "False tracks": "false_trajectories",
+    "Switches": "IDSW",
+}
+"""The paper's five criteria, after the number of people."""
 _LEAST_WIDTH = 24
+_THRESHOLDS = np.arange(1, 20) / 20
 _COLOURS = [
     "#4de3e3",
     "#ffffff",
@@ -122,36 +136,42 @@ def detection_rates(clip: Clip, found: Mapping[int, Array]) -> tuple[float, floa
 def before_and_after() -> Table:
     """Table 4."""
     detect, combine = taps = "detector/detect", "detector/combine"
-    results = list(visiongraph.load("wu-nevatia").run(_CAVIAR.source, taps=taps))
     stages: dict[str, Callable[[visiongraph.Result], Array]] = {
         "Full-body detector, at a score of 0.5": lambda r: (
-            _bodies(r.taps[detect], PARTS[0], 0.5).boxes
+            bodies_of(r.taps[detect], PARTS[0], 0.5).boxes
         ),
         "Combined detector": lambda r: r.taps[combine].boxes,
         "After tracking": lambda r: r["tracks"].boxes,
     }
-    rows: Table = [("CAVIAR-OneLeaveShop1cor", "Detected, %", "False alarms a frame")]
+    size = read_info(_CAVIAR.folder).size
+    assert size
+    runs = [list(visiongraph.load(graph).run(_CAVIAR.source, taps=taps)) for graph in GRAPHS]
+    rows: Table = [("% detected, at false alarms a frame", *(f"`{graph}`" for graph in GRAPHS))]
     for name, boxes in stages.items():
-        rate, alarms = detection_rates(_CAVIAR, {r.frame.index: boxes(r) for r in results})
-        rows.append((name, f"{rate:.1f}", f"{alarms:.2f}"))
+        found = ({r.frame.index: geometry.clip(boxes(r), size) for r in run} for run in runs)
+        rates = (detection_rates(_CAVIAR, own) for own in found)
+        rows.append((name, *(f"{rate:.1f} at {alarms:.2f}" for rate, alarms in rates)))
     return rows
 
 
 def single_part() -> Table:
     """Table 6."""
-    counts = (
-        "trajectories",
-        "mostly_tracked",
-        "mostly_lost",
-        "fragments",
-        "false_trajectories",
-        "IDSW",
-    )
-    rows: Table = [
-        ("", "People", "Mostly tracked", "Mostly lost", "Fragments", "False tracks", "Switches")
-    ]
-    for name, scores in compared(["wu-nevatia-full-body", "wu-nevatia"], PEOPLE)["pooled"].items():
-        rows.append((f"`{name}`", *(str(scores[count]) for count in counts)))
+    alone = variant("paper-full-body", GRAPHS[0], "detector: {params: {parts: [full_body]}}")
+    graphs = {"`wu-nevatia-paper`, full body alone": alone}
+    graphs |= {f"`{name}`": name for name in (GRAPHS[0], "wu-nevatia-full-body", GRAPHS[1])}
+    rows: Table = [("", *COUNTS)]
+    for title, graph in graphs.items():
+        scores = pooled({clip: tracks_of(graph, clip) for clip in PEOPLE})
+        rows.append((title, *(str(scores[count]) for count in COUNTS.values())))
+    return rows
+
+
+def cut_off() -> Table:
+    """The everyday clips whose people are cut off by the picture's edge, a table or a counter."""
+    rows: Table = [("People found", *(f"`{graph}`" for graph in GRAPHS))]
+    for clip in ("meeting", "checkouts"):
+        outcomes = (run_clip(visiongraph.load(graph), clip, "person") for graph in GRAPHS)
+        rows.append((clip, *(f"{own.found} of {own.found + own.missed}" for own in outcomes)))
     return rows
 
 
@@ -194,16 +214,12 @@ def curves() -> Table:
     rows: Table = [
         ("% found, at false alarms a picture", "Penn-Fudan, 0.1", "1", "CAVIAR, 0.1", "1")
     ]
-    truth = read_tracks(_CAVIAR.folder / "gt/gt.txt")
-    corridor = [
-        (p, truth[i].boxes) for i, p in enumerate(_CAVIAR.pictures()) if i % 5 == 0 and i in truth
-    ]
-    sets = {"Penn-Fudan": (_penn_fudan(), 1.0, 0), "CAVIAR": (corridor, 1.5, _LEAST_WIDTH)}
-    charts, measured = [], {}
+    sets, charts, measured = _still_sets(), [], {}
     for title, (labelled, zoom, least_width) in sets.items():
         pictures, boxes = zip(*labelled, strict=True)
         for name, found in _detections(list(pictures), zoom).items():
-            measured[title, name] = curve(*judged(found, boxes, least_width), len(pictures))
+            outcome = judged(_cut(found, pictures), boxes, least_width)
+            measured[title, name] = curve(*outcome, len(pictures))
         names = [name for of_set, name in measured if of_set == title]
         lines = [
             Line(name, colour, np.column_stack([FALSE_ALARMS, measured[title, name]]))
@@ -216,10 +232,86 @@ def curves() -> Table:
     return rows + [(n, *(str(measured[title, n][k]) for title in sets for k in at)) for n in names]
 
 
-def _detections(pictures: list[Array], zoom: float) -> dict[str, list[Detections]]:
-    images = [
-        {"image": Image(cv2.resize(p, None, fx=zoom, fy=zoom), (zoom, zoom))} for p in pictures
+def _still_sets() -> dict[str, tuple[list[tuple[Array, Array]], float, int]]:
+    """Each set's pictures with their boxes, its zoom, and the least width of a person."""
+    truth = read_tracks(_CAVIAR.folder / "gt/gt.txt")
+    corridor = [
+        (p, truth[i].boxes) for i, p in enumerate(_CAVIAR.pictures()) if i % 5 == 0 and i in truth
     ]
+    return {"Penn-Fudan": (_penn_fudan(), 1.0, 0), "CAVIAR": (corridor, 1.5, _LEAST_WIDTH)}
+
+
+def combining() -> Table:
+    """Fig. 19 and 23 with each graph's own values: the full body alone, and all parts."""
+    rates = 0.1, 0.3, 1.0
+    cells: dict[str, list[str]] = {}
+    for labelled, zoom, least_width in _still_sets().values():
+        pictures, boxes = zip(*labelled, strict=True)
+        for name, settings in _operating_points(list(pictures), zoom).items():
+            outcomes = [judged(_cut(found, pictures), boxes, least_width) for found in settings]
+            if len(outcomes) == 1:
+                shares = [curve(*outcomes[0], len(boxes))[FALSE_ALARMS.index(r)] for r in rates]
+            else:
+                shares = [best_share(outcomes, rate * len(boxes)) for rate in rates]
+            cells.setdefault(name, []).extend(f"{share:.1f}" for share in shares)
+    heading = "Penn-Fudan, 0.1", "0.3", "1", "CAVIAR, 0.1", "0.3", "1"
+    rows: Table = [("% found, at false alarms a picture", *heading)]
+    return rows + [(name, *own) for name, own in cells.items()]
+
+
+def _cut(found: Sequence[Detections], pictures: Sequence[Array]) -> list[Detections]:
+    """The labels end at the picture's edge, so a whole body would miss someone who is cut off."""
+    return [
+        Detections(geometry.clip(own.boxes, (p.shape[1], p.shape[0])), own.scores)
+        for own, p in zip(found, pictures, strict=True)
+    ]
+
+
+def best_share(outcomes: Sequence[tuple[Array, Array, int]], most_alarms: float) -> float:
+    """The most that any setting finds within so many false alarms, in percent."""
+    allowed = (
+        len(hits) / people for hits, alarms, people in outcomes if len(alarms) <= most_alarms
+    )
+    return 100 * max(allowed, default=0)
+
+
+def _operating_points(pictures: list[Array], zoom: float) -> dict[str, list[Sequence[Detections]]]:
+    """For each row of the table, the detections in all pictures at each of its settings."""
+    paper, ours = (build_graph(graph).nodes for graph in GRAPHS)
+    images, sizes = _images(pictures, zoom), [(p.shape[1], p.shape[0]) for p in pictures]
+
+    def combined(
+        params: Any, responses: list[Detections], limits: Array, output: str = "out"
+    ) -> list[Any]:
+        each = (
+            run_node(Parts(**params), ({"responses": r[r.scores >= x]} for x in limits), size=size)
+            for r, size in zip(responses, sizes, strict=True)
+        )
+        return [[getattr(one, output) for one in setting] for setting in zip(*each, strict=True)]
+
+    published = dict(paper["detector/detect"].params)
+    least = np.array([published.pop("min_score")])
+    theirs = [found.out for found in run_node(Edgelets(**published), images)]
+    raw = run_node(Edgelets(**ours["detector/detect"].params), images)
+    again = (one | {"responses": found.out} for one, found in zip(images, raw, strict=True))
+    verified = run_node(VerifyParts(**ours["detector/second_look"].params), again)
+    by_paper, by_us = paper["detector/combine"].params, ours["detector/combine"].params
+    return {
+        "`wu-nevatia-paper`, full body": [[bodies_of(r, "full_body") for r in theirs]],
+        "combined, ranked by likelihood": combined(by_paper, theirs, least),
+        "combined, by the detectors' threshold": combined(by_paper, theirs, _THRESHOLDS),
+        "`wu-nevatia`, full body": [[bodies_of(r, "full_body") for r in verified]],
+        "combined": combined(by_us, verified, np.zeros(1)),
+        "combined, with the lone parts": combined(by_us, verified, np.zeros(1), "with_parts"),
+    }
+
+
+def _images(pictures: list[Array], zoom: float) -> list[dict[str, Any]]:
+    return [{"image": Image(cv2.resize(p, None, fx=zoom, fy=zoom), (zoom, zoom))} for p in pictures]
+
+
+def _detections(pictures: list[Array], zoom: float) -> dict[str, list[Detections]]:
+    images = _images(pictures, zoom)
     responses = [found.out for found in run_node(Edgelets(), images)]
     combined = run_node(Parts(), ({"responses": found} for found in responses))
     again = (one | {"responses": found} for one, found in zip(images, responses, strict=True))
@@ -227,7 +319,7 @@ def _detections(pictures: list[Array], zoom: float) -> dict[str, list[Detections
     return {
         "verified, then combined": [found.out for found in verified],
         "combined": [found.out for found in combined],
-        **{part: [_bodies(found, part) for found in responses] for part in PARTS},
+        **{part: [bodies_of(found, part) for found in responses] for part in PARTS},
         "our Haar cascade": run_node(
             Cascade(model="people", min_neighbours=1, min_size=0.1), images
         ),
@@ -236,7 +328,7 @@ def _detections(pictures: list[Array], zoom: float) -> dict[str, list[Detections
     }
 
 
-def _bodies(responses: Detections, part: str, least: float = 0) -> Detections:
+def bodies_of(responses: Detections, part: str, least: float = 0) -> Detections:
     own = responses[(responses["part"] == part) & (responses.scores >= least)]
     return Detections(body_boxes(own.boxes, part_numbers(own)), own.scores)
 

@@ -68,6 +68,7 @@ class Hypotheses:
         deviations: Array,
         size: tuple[int, int] | None,
         match_hidden: bool,
+        variance_factor: float,
     ) -> None:
         self.bodies = bodies[proposing]
         self._strengths = evidence.hits[proposing], parts[proposing] == FULL_BODY
@@ -75,8 +76,7 @@ class Hypotheses:
         self._match_hidden = match_hidden
         ours, theirs = (geometry.to_cxcywh(boxes)[:, [0, 1, 3]] for boxes in (self.bodies, bodies))
         offsets = (theirs - ours[:, None]) / ours[:, None, 2:].clip(1e-9)
-        # The hypothesis is a response too, so the variance is doubled.
-        distances = ((offsets / deviations[parts]) ** 2).sum(axis=2) / 2
+        distances = ((offsets / deviations[parts]) ** 2).sum(axis=2) / variance_factor
         self._gains = np.column_stack([evidence.hits - distances / 2, np.zeros(len(ours))])
         hypothesis, response = np.nonzero(distances <= _GATE**2)
         pairs = np.column_stack([hypothesis, parts[response], response])

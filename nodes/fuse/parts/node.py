@@ -86,6 +86,13 @@ class Parts(Node):
     match_hidden: bool = Param(
         True, doc="With true, a partly occluded part may still be matched to a response."
     )
+    variance_factor: float = Param(
+        2.0,
+        ge=0.01,
+        le=100,
+        doc="The factor on the model's variances of a response's position and size. At 2, it "
+        "allows for a hypothesis being as inexact as the response that proposed it.",
+    )
     calibrated: bool = calibrated_param()
 
     def start(self) -> None:
@@ -109,9 +116,8 @@ class Parts(Node):
         is_clear_head = (parts == HEAD_SHOULDERS) & (responses.scores >= self.min_head_score)
         proposing = (parts == FULL_BODY) | is_clear_head
         evidence = evidence._replace(weights=self._weights(bodies[proposing], frame))
-        search = Hypotheses(
-            bodies, parts, proposing, evidence, deviations, frame.size, self.match_hidden
-        )
+        matching = self.match_hidden, self.variance_factor
+        search = Hypotheses(bodies, parts, proposing, evidence, deviations, frame.size, *matching)
         present = search.by_elimination() if self.order == "depth" else search.by_selection()
         taken, visibility, support = search.interpret(present)
         kept = present & (support > 0) & (taken >= 0).any(axis=1)
