@@ -121,7 +121,16 @@ def test_the_overlay_draws_masks_keypoints_and_any_column(caplog):
     assert (drawn(None) == drawn("1 car")).all()
     assert (drawn("{label} {speed:.1f}") == drawn("car 3.1")).all()
     assert (drawn("{sped}") == drawn("")).all()
-    assert "Did you mean 'speed'" in caplog.text
+    assert not caplog.text
+
+
+def test_a_label_warns_once_of_a_column_that_no_table_has_had(caplog):
+    overlay, boxes = Overlay(label="{sped} {late}"), walker(0).boxes
+    for columns in ({"speed": 1}, {"late": 2}):
+        overlay.draw(Frame(0, 0, 1), Image(BLANK), {"tracks": Tracks(boxes, [1], **columns)})
+    for _ in range(2):
+        overlay.captions.warn_of_unknown(hidden=())
+    assert caplog.messages == ["--label: no output has a column 'sped'. Did you mean 'speed'?"]
 
 
 @pytest.mark.parametrize("label", ["{id", "{id.real}", "{0}", "{id:999999999}"])

@@ -45,6 +45,7 @@ class Captions:
     """Formats captions by a template that names columns, as in "{id} {confidence:.2f}"."""
 
     def __init__(self, template: str | None = None) -> None:
+        self._missed: set[str] = set()
         self._known: dict[str, None] = {}
         """The columns of all tables that got a caption."""
         try:
@@ -80,12 +81,12 @@ class Captions:
         return as_text(known[name][row], spec) if name in known else ""
 
     def warn_of_unknown(self, hidden: Collection[str]) -> None:
-        """Call it at the end, since a column may first appear late, or in only one output."""
+        """Call it late, since a column may be missing at first, or be in only one output."""
         known = [name for name in self._known if name not in hidden]
         for name in dict.fromkeys(name for _, name, *_ in self._parts or () if name and known):
-            if name not in self._known:
+            if name not in self._known and name not in self._missed:
+                self._missed.add(name)
                 log.warning("--label: no output has a column '%s'. %s", name, suggest(name, known))
-        self._known = {}
 
 
 def pose_of(tracks: Tracks, row: int) -> float | None:

@@ -48,6 +48,7 @@ from .value_rows import gives_rows, value_row
 OVERLAY_FILE, _VIDEO_FILE = "overlay.mp4", f"{VIDEO_OUTPUT}.mp4"
 _FURTHER_FORMATS = ("csv", "jsonl", *EXPORTS)
 """How long a tap waits for its tentative tracks to be given their ids."""
+_FRAMES_BEFORE_LABEL_CHECK = 100
 Write = Callable[[Frame, Any], None]
 
 
@@ -133,6 +134,7 @@ class Recorder:
     ) -> None:
         """Open the files. The output `video` copies `sound`, and the metadata of `tags_of`."""
         self._folder, fps, live = folder, feed.fps, feed.live
+        self._is_live = live
         footage = next((s for s in feed.sources.values() if s.is_pictures), feed.main)
         # Pictures that are tracked are the frames of a video, and their numbers name them.
         self._picture_names = {} if self._has_tracks else picture_names(footage)
@@ -234,6 +236,8 @@ class Recorder:
                 self.ids.update(value.ids.tolist())
         self._write_waiting(HINDSIGHT_FRAMES)
         self.frames += 1
+        if self._is_live and self.frames % _FRAMES_BEFORE_LABEL_CHECK == 0:
+            self._overlay.captions.warn_of_unknown(self._internal)
         return drawn
 
     def _write_waiting(self, frames_left: int) -> None:
