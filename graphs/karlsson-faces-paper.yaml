@@ -1,6 +1,8 @@
 description: karlsson-faces with the published values, and no added node but the working size.
 extends: karlsson-faces
 nodes:
+  # The paper does not look for cuts.
+  is_cut: null
   # The paper has no white balance.
   detector/balance: null
   # The paper gives only the first of these deviations.

@@ -1,6 +1,8 @@
 description: karlsson-people with the published values, and no added node but the working size.
 extends: karlsson-people
 nodes:
+  # The paper does not look for cuts.
+  is_cut: null
   # The published noise level, which marks much more of the picture.
   detector/change: {params: {noise: 1.8}}
   # The cascade searches everywhere, not only where something changed.

@@ -133,4 +133,6 @@ def test_a_variant_that_restates_its_graph_adds_no_node_to_it(path):
     """A node whose old name was not understood would stand beside the one that has moved."""
     variant = build_graph(path)
     base = build_graph(variant.parent)
-    assert {n for n in variant.nodes if not n.startswith("further/")} <= base.nodes.keys()
+    # The published methods do not look for cuts. Such a variant is told that nothing uses its node.
+    gone = {"is_cut"} if path.stem.endswith("-paper") else set()
+    assert {n for n in variant.nodes if not n.startswith("further/")} - gone <= base.nodes.keys()

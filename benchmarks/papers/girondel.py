@@ -1,6 +1,7 @@
 """The graphs after Girondel et al. 2004."""
 
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Sequence
+from functools import partial
 
 import cv2
 import numpy as np
@@ -10,12 +11,13 @@ from visiongraph import Image, geometry
 from visiongraph.draw.overlay import Overlay
 from visiongraph.scene import Scene, Walker
 
-from ..support.common import ROOT, Table
+from ..support.common import ROOT, Table, in_processes
 from ..support.crossings import FPS, crossing, identities_kept
 from ..support.datasets import PEOPLE, compared, headline, pooled, score_table
 
 _COMPARED = "girondel", "girondel-overlap", "motion"
-_CROSSINGS = 100
+_CROSSINGS, _FACE_CROSSINGS = 100, 60
+_NO_FACES = {"motion/skin.min_face": 10_000}
 
 
 def accuracy() -> Table:
@@ -29,7 +31,7 @@ def faces() -> Table:
     rows: Table = [("PETS09-S2L1", "HOTA / MOTA / IDF1", "Boxes with a face", "Its median height")]
     for name, params in {
         "`girondel`": {},
-        "Without faces": {"motion/skin.min_face": 10_000},
+        "Without faces": _NO_FACES,
     }.items():
         found = PEOPLE[0].tracks(visiongraph.load("girondel", params))
         shares = np.concatenate(
@@ -46,22 +48,43 @@ def faces() -> Table:
     return rows
 
 
-def _kept(seed: int) -> list[bool]:
+def kept(graphs: Sequence[tuple[str, dict[str, int]]], seed: int) -> list[bool]:
+    """Whether each graph, with its parameters, keeps every identity in this crossing."""
     scene = crossing(seed)
     frames, truth = list(scene), [scene.truth(index) for index in range(len(scene))]
-    runs = (visiongraph.load(name).run(frames, fps=FPS, workers=1) for name in _COMPARED)
+    runs = (visiongraph.load(*graph).run(frames, fps=FPS, workers=1) for graph in graphs)
     return [identities_kept(truth, [result["tracks"] for result in run]) for run in runs]
 
 
 def crossings() -> Table:
     """It also draws the strip of modes."""
     _draw_modes()
-    with ProcessPoolExecutor() as processes:
-        kept = np.sum(list(processes.map(_kept, range(_CROSSINGS))), axis=0)
+    graphs: list[tuple[str, dict[str, int]]] = [(name, {}) for name in _COMPARED]
+    counts = np.sum(in_processes(partial(kept, graphs), range(_CROSSINGS)), axis=0)
     return [
         (f"Of {_CROSSINGS} crossings", *(f"`{name}`" for name in _COMPARED)),
-        ("Every identity kept", *map(str, kept)),
+        ("Every identity kept", *map(str, counts)),
     ]
+
+
+def face_crossings() -> Table:
+    """What the faces add where they are large enough, by the number of people who meet."""
+    graphs = [
+        (name, params) for name in ("girondel-paper", "girondel") for params in ({}, _NO_FACES)
+    ]
+    seeds = range(_FACE_CROSSINGS)
+    results = np.array(in_processes(partial(kept, graphs), seeds))
+    people = np.array([len(crossing(seed).walkers) for seed in seeds])
+    rows: Table = [
+        (
+            "Every identity kept",
+            *("Without faces" if params else f"`{name}`" for name, params in graphs),
+        )
+    ]
+    for count in (2, 3):
+        own = results[people == count]
+        rows.append((f"{len(own)} crossings of {count} people", *map(str, own.sum(axis=0))))
+    return rows
 
 
 def _draw_modes() -> None:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import visiongraph
-from benchmarks.papers import foreground
+from benchmarks.papers import foreground, girondel, hands
 from benchmarks.support.crossings import FPS, crossing, identities_kept
 from tests.support import before_release, first_frames, recall
 from visiongraph import Detections, Frame, Image, Matches, Tracks, geometry, run_node
@@ -39,6 +39,40 @@ def test_identities_survive_a_crossing_which_overlap_alone_loses(seed):
     frames, truth = list(scene), truth_of(scene)
     assert identities_kept(truth, tracks_of(frames, fps=FPS))
     assert not identities_kept(truth, tracks_of(frames, "girondel-overlap", FPS))
+
+
+def test_the_published_filter_needs_the_faces_to_keep_identities():
+    graphs = [("girondel-paper", {}), ("girondel-paper", {"motion/skin.min_face": 10_000})]
+    assert girondel.kept(graphs, seed=1) == [True, False]
+
+
+def test_the_published_filter_never_forgets_a_face():
+    # From frame 25 on, nothing has the colour of skin.
+    frames = [PAIR.image(index) for index in range(40)]
+    for index in range(25, 40):
+        for x1, y1, x2, y2 in PAIR.truth(index)["face_box"].astype(int):
+            frames[index][y1 - 2 : y2 + 8, x1 - 2 : x2 + 2] = 200, 60, 30
+    assert np.isnan(tracks_of(frames)[-1]["face_box"]).all()
+    faces = tracks_of(frames, "girondel-paper")[-1]["face_box"]
+    assert np.isfinite(faces).all(axis=1).tolist() == [True, True]
+
+
+def test_waving_hands_are_found_before_a_wall_of_the_colour_of_skin():
+    setting = hands.SETTINGS["Before a yellow-brown wall"]
+    [shares] = hands.shares_found([visiongraph.load("girondel-paper")], setting, [1])
+    assert shares.min() > 80
+
+
+def test_a_hand_counts_only_on_its_own_side_and_where_it_is_scored():
+    face, left, right = boxes = np.array([[[x, 0, x + 9, 9] for x in (20, 0, 40)]], float)[0]
+    for given, scored, expected in [
+        ((left, right), [1, 1, 1], [[1, 1], [2, 2]]),
+        ((right, left), [1, 1, 1], [[1, 1], [0, 2]]),
+        ((left, [np.nan] * 4), [0, 0, 1], [[0, 0], [0, 1]]),
+    ]:
+        parts = {"face_box": [face], "left_hand_box": [given[0]], "right_hand_box": [given[1]]}
+        tracks = Tracks([[0, 0, 50, 90]], [1], **parts)
+        assert hands.tally(boxes[None], np.array([scored], bool), tracks).tolist() == expected
 
 
 def test_a_crossing_goes_through_the_modes_of_figure_3_whatever_the_workers():

@@ -4,6 +4,7 @@ import pytest
 
 import visiongraph
 from tests.support import before_release, first_frames, recall
+from visiongraph.graph import build_graph
 from visiongraph.labels import read_tracks
 
 GRAPHS = [f"karlsson-faces{variant}" for variant in ("", "-pf", "-nn", "-paper")]
@@ -43,6 +44,14 @@ def test_a_face_that_slides_out_of_the_picture_ends_its_track(girl, graph):
     ]
     tracks = tracks_of(frames, graph)
     assert (len(tracks[20]), len(tracks[-1])) == (1, 0)
+
+
+@pytest.mark.parametrize("graph", ["karlsson-faces", "karlsson-people", "girondel"])
+def test_only_our_graphs_look_for_cuts(graph):
+    def finders(name):
+        return [node for node in build_graph(name).nodes if node.endswith("is_cut")]
+
+    assert (finders(graph), finders(f"{graph}-paper")) == (["is_cut"], [])
 
 
 def test_the_seed_decides_the_tracks_and_the_workers_do_not(girl):
