@@ -61,7 +61,8 @@ def _figure(x: float, feet: float, height: float, arms: Array) -> Array:
 
 
 def _box(pixels: Array) -> Array:
-    return geometry.from_xywh(np.array([cv2.boundingRect(pixels.view(np.uint8))], float))[0]
+    left, top, width, height = cv2.boundingRect(pixels.view(np.uint8))
+    return np.array([left, top, left + width, top + height], float)
 
 
 def waving(setting: Setting, seed: int) -> Iterator[tuple[Array, Array, Array]]:

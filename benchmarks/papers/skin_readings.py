@@ -63,7 +63,7 @@ def table() -> Table:
         row("As we read the paper", published),
         row("YCbCr from 0 to 255, not from 16", masks(_full_range)),
         row("The ellipse turned the other way", masks(angle=-2.53)),
-        row("The ellipse of Hsu et al.", masks(**_HSU)),
+        row("The ellipse of Hsu et al.", masks(np.asarray, **_HSU)),
         row("No test for grey", masks(grey=0)),
         row("A tenth of the oval in the box", published, _MIN_COVERAGE * np.pi / 4),
         row("After the reference white of Hsu et al.", masks(_reference_white)),
