@@ -135,4 +135,6 @@ def test_a_variant_that_restates_its_graph_adds_no_node_to_it(path):
     base = build_graph(variant.parent)
     # The published methods do not look for cuts. Such a variant is told that nothing uses its node.
     gone = {"is_cut"} if path.stem.endswith("-paper") else set()
-    assert {n for n in variant.nodes if not n.startswith("further/")} - gone <= base.nodes.keys()
+    # A node that it restates may take the place of a part, as a fixed table does of a learned one.
+    places = {*base.nodes, *(name.rpartition("/")[0] for name in base.nodes)}
+    assert {n for n in variant.nodes if not n.startswith("further/")} - gone <= places

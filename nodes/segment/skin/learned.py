@@ -42,7 +42,7 @@ class LearnedSkin(Node):
     threshold: float = Param(
         0.0, doc="The least log odds of a pixel in the mask. Raise it to mark less."
     )
-    min_score: float = Param(0.9, doc="The least score of a face that it learns from.")
+    min_score: float = Param(0.8, doc="The least score of a face that it learns from.")
     weight: float = Param(
         0.9, ge=0, le=1, doc="The weight of the learned table against the input `odds`."
     )

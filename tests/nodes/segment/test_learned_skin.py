@@ -25,7 +25,7 @@ def marked(*frames, **params):
 
 
 def test_the_fixed_table_serves_until_a_sure_face_is_given():
-    first, doubtful, sure = run_node(LearnedSkin(), [frame(), frame(LEFT, score=0.8), frame(LEFT)])
+    first, doubtful, sure = run_node(LearnedSkin(), [frame(), frame(LEFT, score=0.7), frame(LEFT)])
     assert [first.untaught, doubtful.untaught, sure.untaught] == [True, True, False]
     assert doubtful.odds.pixels == pytest.approx(0.75 * ODDS.pixels)
     assert marked(frame(LEFT)) == [True, False, False]
