@@ -133,6 +133,18 @@ def test_a_variant_that_restates_its_graph_adds_no_node_to_it(path):
     """A node whose old name was not understood would stand beside the one that has moved."""
     variant = build_graph(path)
     base = build_graph(variant.parent)
-    # The published methods do not look for cuts. Such a variant is told that nothing uses its node.
-    gone = {"is_cut"} if path.stem.endswith("-paper") else set()
-    assert {n for n in variant.nodes if not n.startswith("further/")} - gone <= base.nodes.keys()
+    added = {n for n in variant.nodes if not n.startswith("further/")} - base.nodes.keys()
+    # The published methods do not look for cuts, and such a variant goes on doing so.
+    assert added == ({"is_cut"} if path.stem.endswith("-paper") else set())
+    assert added <= variant.needed(variant.outputs.values())
+
+
+@pytest.mark.parametrize(
+    ("entry", "likeness"), [("{params: {max_likeness: 0.2}}", 0.2), ("null\ncuts: null", None)]
+)
+def test_a_variant_of_a_paper_keeps_what_it_says_of_cuts(tmp_path, entry, likeness):
+    path = tmp_path / "mine.yaml"
+    path.write_text(f"extends: verma-paper\nnodes:\n  is_cut: {entry}\n")
+    graph = build_graph(path)
+    running = (graph.nodes[name] for name in graph.needed(graph.outputs.values()))
+    assert next((n.params["max_likeness"] for n in running if n.name == "is_cut"), None) == likeness

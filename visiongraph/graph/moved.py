@@ -7,6 +7,7 @@ Each section but `graphs` and `declared` is by graph, and holds for that graph's
 - `references`: the node to read in place of one that is still there, but gives something else.
 - `added`: the names that have come since, which a user's own node may have had.
 - `outputs`: the node to read in place of an output that is gone.
+- `cuts`: the name and type of the node that found the cuts, in a graph that no longer does.
 - `declared`: the parameters that a graph had in format 2.
 - `params`: the old default of each parameter whose default has changed or gone.
 """

@@ -25,6 +25,7 @@ from .rewriting import (
 
 def with_new_names(top: Keys, base: Entries, version: int | None) -> Keys:
     """Rename the nodes and ports that have moved. `base` is the graph that the file extends."""
+    top = _with_former_cuts(top, base)
     moves, nodes = recorded_for("nodes", base.paths), entries_of(top.get("nodes"))
     # No earlier format could name a node inside a part, so such an entry is of today.
     inner = {name: entry for name, entry in nodes.items() if "/" in name}
@@ -71,6 +72,25 @@ def with_new_names(top: Keys, base: Entries, version: int | None) -> Keys:
     top = with_sources_renamed(top, lambda name: None if name in nodes else TRACKER_PORTS.get(name))
     if "inputs" in top:
         top["inputs"] = with_keys_renamed(top["inputs"], TRACKER_PORTS.get)
+    return top
+
+
+def _with_former_cuts(top: Keys, base: Entries) -> Keys:
+    """A file that names a finder of cuts which its base has lost gets it back, with its `cuts`."""
+    nodes, place = entries_of(top.get("nodes")), top["extends"].place if "extends" in top else None
+    for name, kind in recorded_for("cuts", base.paths).items():
+        is_named = name in nodes or name in map(source_name, references_in(top))
+        if not place or name in base.nodes or not is_named:
+            continue
+        if name in nodes and nodes[name].value is None:
+            nodes = without_keys(nodes, [name])
+        else:
+            typed = {text: Item(text, place, place, text) for text in (kind, "image", name)}
+            former = {"type": typed[kind], "inputs": Item({"image": typed["image"]}, place, place)}
+            entry = nodes.get(name) or Item({}, place, place)
+            nodes = nodes | {name: replace(entry, value=former | entries_of(entry))}
+            top = {"cuts": typed[name]} | top
+        top = top | {"nodes": Item(nodes, place, place)}
     return top
 
 
