@@ -1,4 +1,4 @@
-description: Skin by a table of colours that is learned from the video, under the faces that a teacher finds now and then.
+description: Skin by a table of colours that is learned from the video, under a teacher's faces (for Bhandarkar and Luo 2009).
 inputs: {image: Image}
 params:
   model: faces  # the fixed table, which serves until the teacher has found a face

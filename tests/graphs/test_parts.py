@@ -33,7 +33,9 @@ def test_no_part_has_more_than_ten_nodes():
 @pytest.mark.parametrize("paper", PAPERS)
 def test_each_part_of_a_paper_says_which(paper):
     [citation] = CITATION.findall(FILES[paper]["description"])
-    used = {part.type_name for part in build_graph(paper).subgraphs.values()} - OF_NO_PAPER
+    # The teacher of a learned table is borrowed from another paper.
+    parts = (p for name, p in build_graph(paper).subgraphs.items() if not name.endswith("/teacher"))
+    used = {part.type_name for part in parts} - OF_NO_PAPER
     assert [name for name in used if citation not in FILES[name]["description"]] == []
 
 
