@@ -50,9 +50,10 @@ from .speed import (
     explaining,
     face_speed,
     first_run,
+    footage_speed,
     framework,
     looking,
-    sparse,
+    overlay,
 )
 from .support.common import DATA, publish
 from .support.datasets import FACES, PEOPLE, score_table
@@ -142,9 +143,9 @@ BENCHMARKS = {
     "ordinary-faces": lambda: ordinary.table("face", "track-faces", "faces"),
     "ordinary-papers": ordinary.papers,
     "footage": footage.table,
-    "sparse": sparse.table,
+    "footage-speed": footage_speed.table,
     "each": each.table,
-    "overlay": sparse.overlay,
+    "overlay": overlay.table,
     "first-run": first_run.table,
     "recommended-speed": recommended.speed,
     "counting": counting.table,
