@@ -14,7 +14,8 @@ BODY_PARTS = Gives("a box for each head, torso and pair of legs", boxes="parts")
 WINDOWS = Gives("many windows around each object", boxes="windows")
 NEEDS_OBJECTS = Needs("one box for each object", strict=True, insert="fuse.parts", boxes="objects")
 
-TILES = Gives("places on a picture of tiles", place="tiles")
+TILES = Gives("places on a picture of tiles", place="tiles", shows="tiles")
+NEEDS_SCENE = Needs("a picture of the whole scene", strict=True, shows="scene")
 UNTILED = Gives("places in the input", place="input")
 NEEDS_UNTILED = Needs("places in the input", strict=True, insert="detect.untile", place="input")
 

@@ -8,7 +8,7 @@ import numpy as np
 from visiongraph import Image, InputError, Mask, Node, Param
 from visiongraph.toolkit import Array
 
-from ..declarations.qualities import MOTION
+from ..declarations.qualities import MOTION, NEEDS_SCENE
 from ..maths.pictures.greyness import is_grey
 
 
@@ -66,7 +66,9 @@ class Change(Node):
             for channels in (1, 3)
         }
 
-    def process(self, image: Image, reference: Image) -> Annotated[Mask, MOTION]:
+    def process(
+        self, image: Image, reference: Annotated[Image, NEEDS_SCENE]
+    ) -> Annotated[Mask, MOTION]:
         require_same_size(image, reference)
         # Three copies of one channel are not three measurements.
         grey = is_grey(image) or reference.space == "grey"

@@ -7,7 +7,7 @@ import numpy as np
 from visiongraph import Image, Node, Param, SoftMask
 from visiongraph.toolkit import Array, kernel
 
-from ..declarations.qualities import MOTION
+from ..declarations.qualities import MOTION, NEEDS_SCENE
 from ..maths.pictures.background_model import CHROMA_WEIGHT, NEUTRAL, SHADOW_TINT
 from ..maths.pictures.greyness import is_grey
 from .background import shadow_param
@@ -60,7 +60,9 @@ class Difference(Node):
     def start(self) -> None:
         log_odds.load()
 
-    def process(self, image: Image, reference: Image) -> Annotated[SoftMask, MOTION]:
+    def process(
+        self, image: Image, reference: Annotated[Image, NEEDS_SCENE]
+    ) -> Annotated[SoftMask, MOTION]:
         require_same_size(image, reference)
         grey = is_grey(image) or reference.space == "grey"
         if reference.space == "grey" or (grey and not is_grey(reference)):

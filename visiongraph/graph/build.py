@@ -265,7 +265,9 @@ class _Builder:
     def _note_each(self, scope: Scope, name: str, written: dict[str, Item]) -> None:
         keys = {k: self._filled_in(scope, item) for k, item in written.items() if k != "of"}
         self._settings.note_used(name, *keys.values())
-        if (of := self._wiring.link(scope, written["of"])) and name not in self._wiring.broken:
+        # A refiner that was left out hands on its tracks.
+        of = self._wiring.link(scope, written["of"], "tracks")
+        if of and name not in self._wiring.broken:
             self._each[name] = Written(of, keys)
 
 

@@ -67,7 +67,7 @@ def test_the_scores_are_those_of_each_class_alone_pooled(seed):
         for name in names
     ]
     scores = score(*sides)
-    del scores["sequences"]
+    del scores["sequences"], scores["switches"]
     assert 20 < scores["HOTA"] < 90
     assert scores == pytest.approx(measures([sums_of(one, 0.5) for one in apart]))
 
@@ -120,8 +120,7 @@ def test_a_sweep_scores_by_class(cli):
     cars()
     done = cli("sweep", "g.yaml", "s", "--grid", "name.word=dog,car", "--out", "out")
     assert done.exit_code == 0, done.stderr
-    [table] = Path("out").glob("*.csv")
-    rows = csv.DictReader(table.read_text().splitlines())
+    rows = csv.DictReader(Path("out/results.csv").read_text().splitlines())
     assert {row["name.word"]: float(row["HOTA"]) for row in rows} == {"dog": 0, "car": 100}
 
 

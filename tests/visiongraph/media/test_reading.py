@@ -5,6 +5,7 @@ import cv2
 import numpy as np
 import pytest
 
+import visiongraph
 from tests.support import chain, write_video
 from visiongraph import InputError
 
@@ -109,7 +110,7 @@ def test_pictures_of_another_size_or_damaged_are_named(read):
     write_pictures("p", ["1.png"])
     cv2.imwrite("p/2.png", np.zeros((5, 5), np.uint8))
     with pytest.raises(InputError, match=r"2.png is 5x5, but the first picture is 40x30"):
-        read("p")
+        list(visiongraph.load("motion").run("p"))
     Path("p/2.png").write_text("no picture")
     with pytest.raises(InputError, match=r"2.png cannot be read"):
         read("p")
