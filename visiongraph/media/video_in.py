@@ -1,9 +1,11 @@
 """Reads video files through PyAV, with their own timestamps."""
 
+import sys
 from collections.abc import Generator, Iterator
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
+from fractions import Fraction
 from functools import partial
-from itertools import islice, pairwise
+from itertools import chain, dropwhile, islice, pairwise
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -20,6 +22,7 @@ from .clock import Clock
 from .conversion import Converter, end_time, has_flag, open_container, packets_of
 from .deinterlacing import deinterlaced
 from .reading import AS_IT_IS, Reading
+from .seeking import HEAD, find_shortcut, pass_over, ticks_of
 from .source import Moment, Moments, Sample, Samples, Source
 from .video_streams import DECODER_OPTIONS, picture_stream, warn_of_other_streams
 
@@ -28,6 +31,7 @@ _PLAYLISTS = {"hls", "dash", "concat"}
 _WHOLE_PLAYLIST = {"live_start_index": "0", "m3u8_hold_counters": "2"}
 _FASTEST_FPS, _PACKETS_FOR_A_RATE = 500, 24
 _SAME_CLOCK_SECONDS = 0.15
+_WORTH_SEEKING = 4 * HEAD
 _PREVIEWS_AT = 0.1, 0.3, 0.5, 0.7, 0.9
 
 
@@ -105,7 +109,7 @@ class VideoFile(Source):
         return float(stated) if stated else None
 
     def _decoded(
-        self, container: InputContainer, faults: list[str]
+        self, container: InputContainer, faults: list[str], skipped: int = 0
     ) -> Generator[av.VideoFrame, None, None]:
         stream = self.stream_in(container)
         stream.codec_context.thread_count = self._threads
@@ -115,7 +119,10 @@ class VideoFile(Source):
             # The length that a file states may be that of its sound.
             for packet in packets_of(container):
                 end = max(end, end_time(packet))
-                if packet.stream is stream:
+                if packet.stream is stream and packets < skipped:
+                    pass_over(stream, packet, packets, skipped)
+                    packets += 1
+                elif packet.stream is stream:
                     packets += packet.size > 0
                     # Where broadcast pieces were joined, a whole packet is marked too.
                     if packet.is_corrupt and not has_flag(container, Flags.ts_discont):
@@ -133,32 +140,68 @@ class VideoFile(Source):
             faults.append(f"it ends after {end:.1f} of its {stated:.1f} s")
 
     def count(self) -> int:
-        with self.open() as container:
-            return sum(1 for _ in self._decoded(container, []))
+        with ExitStack() as opened:
+            _, skipped, frames = self._frames_from(sys.maxsize, opened, [])
+            return len(skipped) + sum(1 for _ in frames)
 
     def samples(self, wanted: range) -> Samples:
-        with closing(self._moments(wanted.stop)) as moments:
-            for index, moment in enumerate(moments):
+        with closing(self._moments(wanted.start, wanted.stop)) as moments:
+            for index, moment in enumerate(moments, wanted.start):
                 if index in wanted:
                     yield Sample(index, moment.time, moment.value())
 
     def moments(self) -> Moments:
-        return self._moments(None)
+        return self._moments(0, None)
 
-    def _moments(self, count: int | None) -> Moments:
+    def _moments(self, start: int, stop: int | None) -> Moments:
         convert, faults = None, list[str]()
-        with self.open() as container, closing(self._decoded(container, faults)) as stored:
+        with ExitStack() as opened:
+            container, skipped, stored = self._frames_from(start, opened, faults)
+            if skipped:
+                convert = self._converter(container, self._head(1)[0])
             restarts = has_flag(container, Flags.ts_discont)
             clock = Clock(1 / (self.fps or DEFAULT_FPS), restarts)
             frames = deinterlaced(stored, self._threads)
-            timed = clock.timed((_stamp(f, container.format.name), f) for f in frames)
-            for time, frame in islice(timed, count):
+            unit = self.stream_in(container).time_base
+            ticked: Iterator[tuple[int | None, Any]] = chain(
+                ((ticks, None) for ticks in skipped), ((ticks_of(f, container), f) for f in frames)
+            )
+            timed = clock.timed((_seconds(ticks, unit), frame) for ticks, frame in ticked)
+            for index, (time, frame) in enumerate(islice(timed, stop)):
                 convert = convert or self._converter(container, frame)
-                yield Moment(time, partial(convert, frame))
+                if index >= start:
+                    yield Moment(time, partial(convert, frame))
         if faults:
             message = "%s is damaged (%s). Every frame that decodes was used."
             log.warning(message, self.name, faults[0])
         clock.warn(self.name)
+
+    def _head(self, count: int) -> list[av.VideoFrame]:
+        with self.open() as container, closing(self._decoded(container, [])) as frames:
+            return list(islice(frames, count))
+
+    def _frames_from(
+        self, index: int, opened: ExitStack, faults: list[str]
+    ) -> tuple[InputContainer, list[int], Iterator[av.VideoFrame]]:
+        """The open file, the timestamps of some frames before `index`, and all later frames."""
+        shortcut = None
+        if index >= _WORTH_SEEKING and (head := self._head(HEAD)):
+            with self.open() as container:
+                shortcut = find_shortcut(container, self.stream_in(container), head, index)
+        if shortcut:
+            container = opened.enter_context(self.open())
+            stored = opened.enter_context(
+                closing(self._decoded(container, faults, shortcut.packets))
+            )
+            key = next(dropwhile(lambda frame: not frame.key_frame, stored), None)
+            if key and (skipped := shortcut.skipped(key, ticks_of(key, container))):
+                # The frames that are shown before the key frame lack what they refer to.
+                faults.clear()
+                return container, skipped, chain([key], stored)
+            opened.close()
+            faults.clear()
+        container = opened.enter_context(self.open())
+        return container, [], opened.enter_context(closing(self._decoded(container, faults)))
 
     def previews(self) -> Iterator[Image]:
         with self.open() as container, suppress(av.FFmpegError):
@@ -197,7 +240,5 @@ def _frames_in(stream: av.VideoStream, packet: Any, faults: list[str]) -> list[a
     return frames
 
 
-def _stamp(frame: av.VideoFrame, file_format: str) -> float | None:
-    # AVI stores only the order of decoding, so with B-frames its "pts" come out shuffled.
-    ticks = frame.dts if file_format == "avi" else frame.pts
-    return None if ticks is None or not frame.time_base else float(ticks * frame.time_base)
+def _seconds(ticks: int | None, unit: Fraction | None) -> float | None:
+    return None if ticks is None or not unit else ticks * unit.numerator / unit.denominator

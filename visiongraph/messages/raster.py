@@ -204,6 +204,13 @@ class Image(Raster):
                 pixels = cv2.cvtColor(pixels, getattr(cv2, code))
         return Image(pixels, self.scale, space, view=self.view, covered=self.covered)
 
+    def small_grey(self, size: tuple[int, int]) -> "Image":
+        """This picture in grey at a smaller width and height, averaged over areas."""
+        import cv2
+
+        grey = self.to("grey")
+        return grey.with_pixels(cv2.resize(grey.pixels, size, interpolation=cv2.INTER_AREA))
+
     def _repr_png_(self) -> bytes:
         return png(self.to("bgr").pixels)
 

@@ -1,0 +1,145 @@
+"""A read that begins late gives what a read from the start gives, and decodes less."""
+
+import random
+import sys
+from fractions import Fraction
+
+import av
+import numpy as np
+import pytest
+
+from visiongraph.media import video_in
+from visiongraph.media.video_in import VideoFile
+
+COUNT = 120
+TEXTURE = np.random.default_rng(0).integers(0, 256, (16, 80, 3), np.uint8).repeat(4, 0).repeat(4, 1)
+X264 = "keyint=12:min-keyint=12:scenecut=0:bframes=3:b-adapt=0"
+X265 = "keyint=12:min-keyint=12:scenecut=0:bframes=3:b-adapt=0:log-level=none:pools=none"
+MPEG = {"g": "12", "bf": "2"}
+
+
+def write(path, codec="libx264", options=None, stamps=range(COUNT), width=64, turn=0):
+    with av.open(str(path), "w") as file:
+        stream = file.add_stream(codec, 25, options or {"x264-params": X264})
+        stream.width, stream.height, stream.thread_count = width, 48, 1
+        stream.pix_fmt = "yuvj420p" if codec == "mjpeg" else "yuv420p"
+        if turn:
+            stream.set_display_rotation(turn)
+        for number, stamp in enumerate(stamps):
+            frame = av.VideoFrame.from_ndarray(TEXTURE[:48, number : number + width].copy())
+            frame.pts, frame.time_base = stamp, Fraction(1, 25)
+            file.mux(stream.encode(frame))
+        file.mux(stream.encode(None))
+    return path
+
+
+def x264(more):
+    return {"options": {"x264-params": f"{X264}:{more}"}}
+
+
+def joined(path, *pieces):
+    path.write_bytes(b"".join(pieces))
+    return path
+
+
+def piece(path, **how):
+    return write(path, **{"stamps": range(50)} | how).read_bytes()
+
+
+def cut(data, share):
+    return data[int(len(data) // 188 * share) * 188 :]
+
+
+def read(video, start):
+    samples = video.samples(range(start, sys.maxsize))
+    return [(s.index, s.time, s.value.size, s.value.pixels.tobytes()) for s in samples]
+
+
+@pytest.fixture
+def decoded(monkeypatch):
+    frames, decode = [], video_in._frames_in
+    monkeypatch.setattr(
+        video_in, "_frames_in", lambda *given: (frames.extend(new := decode(*given)), new)[1]
+    )
+    return frames
+
+
+def check(path, starts=(33, 47, 48, 49, 50, 62, 85, 109, COUNT + 99), threads=1):
+    video = VideoFile(path, threads)
+    whole = read(video, 0)
+    for start in starts:
+        assert read(video, start) == whole[start:], start
+    assert video.count() == len(whole)
+    return video, len(whole)
+
+
+UNEVEN = np.cumsum(np.random.default_rng(1).choice([1, 1, 2, 7], COUNT)).tolist()
+KINDS = {
+    "b-frames.mp4": {},
+    "uneven.mp4": {"stamps": UNEVEN},
+    "uneven.mkv": {"stamps": UNEVEN},
+    "open.mp4": x264("open-gop=1"),
+    "open.ts": x264("open-gop=1"),
+    "edited.mp4": {"stamps": range(-17, COUNT - 17)},
+    "turned.mp4": {"turn": 90},
+    "interlaced.ts": x264("tff=1"),
+    "h264.avi": {},
+    "open.avi": x264("open-gop=1"),
+    "hevc.mp4": {"codec": "libx265", "options": {"x265-params": X265, "preset": "ultrafast"}},
+    "mpeg2.ts": {"codec": "mpeg2video", "options": MPEG | {"flags": "+ildct+ilme"}},
+    "mpeg4.avi": {"codec": "mpeg4", "options": MPEG},
+    "gaps.avi": {"codec": "mpeg4", "options": {"g": "12"}, "stamps": UNEVEN},
+    "mjpeg.avi": {"codec": "mjpeg", "options": {"g": "1"}},
+    "vp8.webm": {"codec": "libvpx", "options": {"g": "12", "deadline": "realtime"}},
+    "vp9.webm": {"codec": "libvpx-vp9", "options": {"g": "12", "deadline": "realtime"}},
+}
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_a_late_start_is_exact_and_skips_the_decoding(name, tmp_path, decoded, caplog):
+    video, count = check(write(tmp_path / name, **KINDS[name]), threads=1 + len(name) % 2)
+    decoded.clear()
+    assert len(read(video, count - 5)) == 5
+    assert len(decoded) < 50
+    assert "damaged" not in caplog.text
+
+
+def test_joined_pieces_are_skipped_too(tmp_path, decoded):
+    path = tmp_path / "joined.ts"
+    pieces = cut(piece(path), 0.3), piece(path, stamps=range(9000, 9050)), piece(path, width=80)
+    video, count = check(joined(path, *pieces))
+    decoded.clear()
+    assert len(read(video, count - 5)) == 5
+    assert len(decoded) < 50
+
+
+@pytest.mark.parametrize("name", ["b-frames.mp4", "open.ts", "mpeg2.ts", "mpeg4.avi", "hevc.mp4"])
+def test_pieces_that_were_cut_anywhere_or_differ_in_size(name, tmp_path):
+    path, how = tmp_path / "joined.ts", KINDS[name]
+    one, wider = piece(path, **how), piece(path, width=80, **how)
+    later = piece(path, stamps=range(900, 950), **how)
+    for second in (wider, cut(one, 0.2), cut(one, 0.5), cut(later, 0.25), cut(later, 0.5)):
+        check(joined(path, one, second, one), starts=[70, 110])
+
+
+@pytest.mark.parametrize(
+    ("name", "how"),
+    [
+        ("bare.h264", {}),
+        ("refreshed.mp4", x264("intra-refresh=1:bframes=0")),
+        ("program.mpg", {"codec": "mpeg2video", "options": MPEG}),
+    ],
+)
+def test_without_timestamps_or_whole_key_frames_it_is_still_exact(name, how, tmp_path):
+    check(write(tmp_path / name, **how), starts=[50, 109])
+
+
+@pytest.mark.parametrize("name", ["b-frames.mp4", "open.ts", "mpeg4.avi", "hevc.mp4", "mjpeg.avi"])
+def test_damage_before_the_start_does_not_shift_the_frames(name, tmp_path):
+    path, chance = write(tmp_path / name, **KINDS[name]), random.Random(0)
+    data = path.read_bytes()
+    with av.open(str(path)) as file:
+        places = [packet.pos for packet in file.demux() if packet.pos]
+    for place in chance.sample(places[12:70], 4):
+        path.write_bytes(data[:place] + bytes(200) + data[place + 200 :])
+        check(path, starts=[109])
