@@ -45,7 +45,8 @@ def _raw(node: str, more: str = "") -> str:
 
 _FAINT_MAXIMA = "maxima: {params: {min_probability: 0.1}}"
 _WHOLE_REGIONS = (
-    "skin: {params: {model: skin}}, detect: {inputs: {segments: null}, params: {calibrated: false, "
+    "skin: {type: segment.skin_table, inputs: {image: balance}, params: {model: skin}}, "
+    "detect: {inputs: {segments: null}, params: {calibrated: false, "
     "min_score: 0, model: skin, seed_threshold: 1.2, grow_threshold: 0.2, min_size: 0.1}}"
 )
 DETECTORS = {

@@ -42,6 +42,10 @@ _VARIANT = """
   manage: {{params: {{min_probability: 0, confirm_probability: 0, confirm_seconds: 0,
     confirm_hits: 1, max_undetected_seconds: .inf, max_shared: 1}}}}
 """
+# The experiment is about the filter, so no teacher has a say. `bhandarkar-paper` has none anyway.
+_FIXED_TABLE = (
+    "detector/skin: {type: segment.skin_table, inputs: {image: balance}, params: {model: $model}},"
+)
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,7 @@ def graph_for(name: str, setup: Setup, particles: int, base: str = "bhandarkar")
     params = dict(zip(("sampling", "transition", "likelihood"), setup, strict=True))
     unread = "segments" if params["transition"] == "flow" else "flow"
     shape = "null" if params["likelihood"] == "region" else "lines"
-    nodes = _VARIANT.format(propose=unread, weigh=shape)
+    nodes = _FIXED_TABLE * (base == "bhandarkar") + _VARIANT.format(propose=unread, weigh=shape)
     file = variant("critical-size", base, nodes, "manage")
     return visiongraph.load(file, params | {"particles": particles}, nodes=[labels])
 

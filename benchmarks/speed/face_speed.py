@@ -1,6 +1,7 @@
-"""A graph's time beside that of OpenCV's frontal cascade."""
+"""A graph's CPU time beside that of OpenCV's frontal cascade."""
 
 from collections import deque
+from time import process_time
 
 import cv2
 
@@ -25,13 +26,14 @@ def table(name: str, clip: Clip) -> Table:
         for frame in frames[::_SAMPLED]:
             frontal.detectMultiScale(cv2.cvtColor(frame, cv2.COLOR_BGR2GRAY), 1.1, 3)
 
+    def track() -> None:
+        deque(graph.run(frames, fps=30, workers=1), 0)
+
     with limited_libraries(workers=1):
         ours, theirs = in_turns(
             2,
-            lambda: (
-                seconds_of(lambda: deque(graph.run(frames, fps=30, workers=1), 0)) / len(frames)
-            ),
-            lambda: seconds_of(detect) / len(frames[::_SAMPLED]),
+            lambda: seconds_of(track, process_time) / len(frames),
+            lambda: seconds_of(detect, process_time) / len(frames[::_SAMPLED]),
         )
     return [
         (f"`{name}`, tracking included", "OpenCV's frontal cascade alone", "Ratio"),

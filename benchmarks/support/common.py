@@ -34,10 +34,10 @@ def peer(script: str | Path, *arguments: object) -> Any:
     return json.loads(subprocess.check_output(list(map(str, command))).splitlines()[-1])
 
 
-def seconds_of(work: Callable[[], object]) -> float:
-    started = perf_counter()
+def seconds_of(work: Callable[[], object], clock: Callable[[], float] = perf_counter) -> float:
+    started = clock()
     work()
-    return perf_counter() - started
+    return clock() - started
 
 
 def in_processes(work: Callable[[Task], Done], tasks: Iterable[Task]) -> list[Done]:

@@ -97,7 +97,7 @@ def pose_of(tracks: Tracks, row: int) -> float | None:
 def _default_caption(tracks: Tracks, row: int) -> str:
     words = [str(tracks.ids[row]), *(str(tracks[n][row]) for n in ("label", "mode") if n in tracks)]
     if (pose := pose_of(tracks, row)) is not None:
-        words.append(f"{pose:+.0f}")
+        words.append(f"{pose:+z.0f}")
     speed = tracks["speed_m_s"][row] if "speed_m_s" in tracks else None
     if isinstance(speed, np.floating) and np.isfinite(speed):
         # Without a word between them, id 1 at 1.4 reads as 11.4.

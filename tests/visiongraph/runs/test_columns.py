@@ -143,6 +143,11 @@ def test_a_caption_leaves_out_what_has_no_value():
     assert [captions(tracks, row) for row in (0, 1)] == ["1 x 0.123 False [1. 2.]", "2"]
 
 
+def test_a_pose_that_rounds_to_zero_has_no_minus():
+    tracks = Tracks([[0, 0, 9, 9]] * 2, [1, 2], pose=[-0.3, -0.7])
+    assert [Captions()(tracks, row) for row in (0, 1)] == ["1 +0", "2 -1"]
+
+
 def test_a_detection_has_its_parents_colour_and_the_caption_that_fits_it():
     faces = Detections([[40, 40, 60, 60]], parent=[3], age=[30])
     values = {"tracks": Tracks([[100, 100, 120, 150]], [3], shirt=["red"]), "faces": faces}
