@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from math import prod
 from threading import Lock
 
 import cv2
@@ -41,7 +42,7 @@ class HeldPictures:
         if image is None or self._source.still:
             return (image,)
         with self._counting:
-            fits = self._held < max(self._least, MOST_BYTES // image.pixels.nbytes)
+            fits = self._held < max(self._least, MOST_BYTES // (3 * prod(image.size)))
             # A second reader goes through every frame once it has begun.
             if fits and not self._overflowed:
                 self._held += 1

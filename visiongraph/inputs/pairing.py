@@ -6,7 +6,7 @@ from contextlib import closing
 from typing import Any
 
 from ..errors import InputError, log
-from ..media.source import Moment, Source
+from ..media.source import Moment, Moments, Source
 from ..messages.frame import DEFAULT_FPS
 from ..storage.recording import Recording
 from .detections_in import DetectionsFile
@@ -88,7 +88,8 @@ class ByTime:
     """Pairs a further input by time, giving the last frame that is not later, as a player does."""
 
     def __init__(self, source: Source, name: str, run_fps: float) -> None:
-        self._name, self._moments = name, source.moments()
+        self._name, self._source = name, source
+        self._moments: Moments | None = None
         self._period = 1 / (source.fps or DEFAULT_FPS)
         self._slack = min(_ROUNDING_SECONDS, self._period / 4)
         # Two copies of a film at different rates end a little apart.
@@ -100,6 +101,7 @@ class ByTime:
 
     def at(self, index: int, time: float) -> Any:
         reached, before = time + self._slack, self._shown
+        self._moments = self._moments or self._source.moments(time)
         self._next = self._next or next(self._moments, None)
         while self._next and self._next.time <= reached:
             step = self._next.time - self._shown.time if self._shown else 0
@@ -117,7 +119,8 @@ class ByTime:
         return self._value
 
     def close(self) -> None:
-        self._moments.close()
+        if self._moments:
+            self._moments.close()
 
 
 class Still:

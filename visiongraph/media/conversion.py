@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
+from threading import Lock
 from typing import Any
 
 import av
@@ -14,7 +15,10 @@ from av.video.reformatter import Colorspace, VideoReformatter
 from ..errors import InputError, log
 from ..limits import check_frame_size
 from ..messages import Image
+from ..messages.arrays import Array
 from ..messages.raster import NEARLY_SQUARE
+from ..messages.stored import Stored
+from .luma import Weights, grey_of, weights_of
 from .tone_mapping import HLG, PQ, tone_mapped
 
 _MOST_STRETCH = 4
@@ -51,7 +55,10 @@ def end_time(packet: Any) -> float:
 
 
 class Converter:
-    """Converts frames to upright BGR, all at the first frame's size so that boxes compare."""
+    """Converts frames to upright BGR, all at the first frame's size so that boxes compare.
+
+    An image's pixels are converted when they are first read, on whichever thread reads them.
+    """
 
     def __init__(
         self,
@@ -64,7 +71,7 @@ class Converter:
         """`stated` is the file's pixel aspect ratio, and `given` the user's."""
         self._name, self._threads, self._reformatter = name, threads, VideoReformatter()
         self._stored = first.width, first.height
-        self._is_resized = False
+        self._is_resized, self._lock, self._tried = False, Lock(), set[tuple[str, int, int]]()
         aspect = given or _trusted_aspect(name, stated, self._stored)
         self._size = max(round(first.width * aspect), 1), first.height
         check_frame_size(name, self._size)
@@ -75,6 +82,19 @@ class Converter:
             self._is_resized = True
             message = "%s changes its size to %dx%d. Every frame is scaled to the first, %dx%d."
             log.warning(message, self._name, frame.width, frame.height, *self._stored)
+        scale = self._size[0] / self._stored[0], 1.0
+        image = Image._of_stored(_Frame(self, frame), scale[::-1] if self._is_transposed else scale)
+        # Colours that cannot be converted are the input's error, and not that of some node.
+        if (colours := (frame.format.name, frame.colorspace, frame.color_trc)) not in self._tried:
+            _ = image.pixels
+            self._tried.add(colours)
+        return image
+
+    @property
+    def upright_size(self) -> tuple[int, int]:
+        return self._size[::-1] if self._is_transposed else self._size
+
+    def bgr(self, frame: av.VideoFrame) -> Array:
         options: dict[str, Any] = {"src_color_range": frame.color_range, "threads": self._threads}
         is_hdr = frame.color_trc in (PQ, HLG)
         if frame.colorspace == _UNSPECIFIED:
@@ -82,7 +102,9 @@ class Converter:
         try:
             has_alpha = any(component.is_alpha for component in frame.format.components)
             layout = "bgr48le" if is_hdr else "bgra" if has_alpha else "bgr24"
-            pixels = self._reformatter.reformat(frame, *self._size, layout, **options).to_ndarray()
+            with self._lock:
+                converted = self._reformatter.reformat(frame, *self._size, layout, **options)
+            pixels = converted.to_ndarray()
         except av.FFmpegError:
             colours = f"{frame.format.name}, with colour matrix {frame.colorspace}"
             raise InputError(
@@ -94,10 +116,31 @@ class Converter:
             pixels = pixels[..., :3] * (is_shown if is_shown.any() else True)
         if is_hdr:
             pixels = tone_mapped(pixels, frame.color_trc, frame.color_primaries)
-        scale = self._size[0] / self._stored[0], 1.0
-        if self._is_transposed:
-            pixels, scale = pixels.swapaxes(0, 1), (scale[1], scale[0])
-        return Image(pixels[:: self._steps[1], :: self._steps[0]], scale)
+        return self._upright(pixels)
+
+    def half_grey(self, frame: av.VideoFrame, weights: Weights) -> Array | None:
+        size = self._size[0] // 2, self._size[1] // 2
+        return self._upright(grey_of(frame, weights, size)) if min(size) else None
+
+    def _upright(self, pixels: Array) -> Array:
+        pixels = pixels.swapaxes(0, 1) if self._is_transposed else pixels
+        return pixels[:: self._steps[1], :: self._steps[0]]
+
+
+class _Frame(Stored):
+    def __init__(self, converter: Converter, frame: av.VideoFrame) -> None:
+        planes = frame.planes
+        super().__init__(converter.upright_size, sum(plane.buffer_size for plane in planes))
+        self._converter, self._frame = converter, frame
+        matrix = _usual_matrix(frame) if frame.colorspace == _UNSPECIFIED else frame.colorspace
+        is_plain = frame.color_trc not in (PQ, HLG) and planes[0].line_size > 0
+        self._weights = weights_of(frame, matrix) if is_plain else None
+
+    def bgr(self) -> Array:
+        return self._converter.bgr(self._frame)
+
+    def half_grey(self) -> Array | None:
+        return self._converter.half_grey(self._frame, self._weights) if self._weights else None
 
 
 def _usual_matrix(frame: av.VideoFrame) -> Colorspace:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from itertools import chain, groupby
+from itertools import chain, dropwhile, groupby
 from typing import Any
 
 import av
@@ -11,7 +11,7 @@ from av.bitstream import BitStreamFilterContext
 from av.container import OutputContainer
 
 from ..errors import log
-from .conversion import packets_of
+from .conversion import end_time, packets_of
 from .video_in import VideoFile
 from .video_streams import sound_tracks
 
@@ -101,11 +101,12 @@ class Sound:
                 yield packet
 
     def _encoded(self, sound: Any, stream: Any) -> Iterator[Any]:
-        frames = (frame for packet in packets_of(self._source, sound) for frame in _decoded(packet))
+        packets = dropwhile(_is_early, self._with_offsets(packets_of(self._source, sound)))
+        frames = ((offset, frame) for offset, packet in packets for frame in _decoded(packet))
         written, layout = None, stream.codec_context.layout
         # A broadcast changes between stereo and surround, and a resampler takes only one.
         for (offset, *_), alike in groupby(
-            self._with_offsets(frames),
+            frames,
             lambda o: (o[0], o[1].format.name, o[1].layout.name, o[1].rate),
         ):
             # Short blocks, so that the start falls close to one's beginning.
@@ -123,8 +124,8 @@ class Sound:
                 yield from stream.encode(block) if written >= block.samples else ()
         yield from stream.encode(None)
 
-    def _with_offsets(self, frames: Iterable[Any]) -> Iterator[tuple[float, Any]]:
-        """Pair each frame with the offset of its piece's timestamps from the new file's time."""
+    def _with_offsets(self, packets: Iterable[Any]) -> Iterator[tuple[float, Any]]:
+        """Pair each packet with the offset of its piece's timestamps from the new file's time."""
         offsets = [stamp - time for time, stamp in self._pieces]
         starts = [time for time, _ in self._pieces]
         ends, piece, last = [*starts[1:], math.inf], 0, -math.inf
@@ -133,13 +134,19 @@ class Sound:
             time = stamp - offsets[number]
             return starts[number] - _OVERHANG_SECONDS <= time <= ends[number] + _OVERHANG_SECONDS
 
-        for frame in frames:
-            stamp = last if frame.time is None else frame.time
+        for packet in packets:
+            stamp = last if packet.pts is None else float(packet.pts * packet.time_base)
             if stamp < last - _JITTER_SECONDS or not holds(piece, stamp):
                 later = (n for n in range(piece + 1, len(offsets)) if holds(n, stamp))
                 piece = next(later, piece)
             last = stamp
-            yield offsets[piece], frame
+            yield offsets[piece], packet
+
+
+def _is_early(placed: tuple[float, Any]) -> bool:
+    """Whether a packet ends so long before the new file that the decoder can do without it."""
+    offset, packet = placed
+    return packet.pts is not None and end_time(packet) - offset < -_OVERHANG_SECONDS
 
 
 def _as_in_mp4(packets: Iterable[Any], sound: Any, stream: Any) -> Iterator[Any]:

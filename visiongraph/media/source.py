@@ -68,8 +68,8 @@ class Source(ABC):
     def samples(self, wanted: range) -> Samples:
         """The frames with these indices, up to the end of the input."""
 
-    def moments(self) -> Moments:
-        """Every frame with its time."""
+    def moments(self, since: float = 0.0) -> Moments:
+        """Every frame with its time. Those well before the time `since` may be left out."""
         with closing(self.samples(range(sys.maxsize))) as samples:
             for sample in samples:
                 even = sample.index / (self.fps or DEFAULT_FPS)

@@ -22,7 +22,7 @@ from .clock import Clock
 from .conversion import Converter, end_time, has_flag, open_container, packets_of
 from .deinterlacing import deinterlaced
 from .reading import AS_IT_IS, Reading
-from .seeking import HEAD, find_shortcut, pass_over, ticks_of
+from .seeking import HEAD, Shortcut, find_shortcut, pass_over, ticks_of
 from .source import Moment, Moments, Sample, Samples, Source
 from .video_streams import DECODER_OPTIONS, picture_stream, warn_of_other_streams
 
@@ -82,7 +82,7 @@ class VideoFile(Source):
             pieces = [(0.0, float((stream.start_time or 0) * (stream.time_base or 0)))]
             if not has_flag(container, Flags.ts_discont):
                 return pieces
-            clock = Clock(1 / (self.fps or DEFAULT_FPS), restarts=True)
+            clock = self._clock(container)
             stamps = _stamps_in_order(container, stream)
             with suppress(av.FFmpegError):
                 for time, stamp in clock.timed((stamp, stamp) for stamp in stamps):
@@ -150,8 +150,19 @@ class VideoFile(Source):
                 if index in wanted:
                     yield Sample(index, moment.time, moment.value())
 
-    def moments(self) -> Moments:
-        return self._moments(0, None)
+    def moments(self, since: float = 0.0) -> Moments:
+        with self.open() as container:
+            # At a varying rate, more frames may lie before it than the average says.
+            most = round(2 * since * (self.fps or DEFAULT_FPS))
+            shortcut, unit = self._shortcut(most), self.stream_in(container).time_base
+            stamped = (
+                (_seconds(ticks, unit), None) for ticks in (shortcut.before if shortcut else ())
+            )
+            passed = sum(time <= since for time, _ in self._clock(container).timed(stamped))
+        return self._moments(max(passed - HEAD, 0), None)
+
+    def _clock(self, container: InputContainer) -> Clock:
+        return Clock(1 / (self.fps or DEFAULT_FPS), has_flag(container, Flags.ts_discont))
 
     def _moments(self, start: int, stop: int | None) -> Moments:
         convert, faults = None, list[str]()
@@ -159,8 +170,7 @@ class VideoFile(Source):
             container, skipped, stored = self._frames_from(start, opened, faults)
             if skipped:
                 convert = self._converter(container, self._head(1)[0])
-            restarts = has_flag(container, Flags.ts_discont)
-            clock = Clock(1 / (self.fps or DEFAULT_FPS), restarts)
+            clock = self._clock(container)
             frames = deinterlaced(stored, self._threads)
             unit = self.stream_in(container).time_base
             ticked: Iterator[tuple[int | None, Any]] = chain(
@@ -180,15 +190,17 @@ class VideoFile(Source):
         with self.open() as container, closing(self._decoded(container, [])) as frames:
             return list(islice(frames, count))
 
+    def _shortcut(self, index: int) -> Shortcut | None:
+        if index < _WORTH_SEEKING or not (head := self._head(HEAD)):
+            return None
+        with self.open() as container:
+            return find_shortcut(container, self.stream_in(container), head, index)
+
     def _frames_from(
         self, index: int, opened: ExitStack, faults: list[str]
     ) -> tuple[InputContainer, list[int], Iterator[av.VideoFrame]]:
         """The open file, the timestamps of some frames before `index`, and all later frames."""
-        shortcut = None
-        if index >= _WORTH_SEEKING and (head := self._head(HEAD)):
-            with self.open() as container:
-                shortcut = find_shortcut(container, self.stream_in(container), head, index)
-        if shortcut:
+        if shortcut := self._shortcut(index):
             container = opened.enter_context(self.open())
             stored = opened.enter_context(
                 closing(self._decoded(container, faults, shortcut.packets))

@@ -1,7 +1,7 @@
 """Images and masks: grids of pixels that know how they relate to the input."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, Self, cast
+from typing import TYPE_CHECKING, Any, Literal, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .arrays import Array, take_over
 from .display import png
 from .slices import slice_matrix
+from .stored import Stored
 from .view import View, moved_boxes
 
 ColourSpace = Literal["bgr", "grey", "ycrcb", "hsv", "lab"]
@@ -16,6 +17,7 @@ ColourSpace = Literal["bgr", "grey", "ycrcb", "hsv", "lab"]
 _SPACES = {"bgr": "BGR", "grey": "GRAY", "ycrcb": "YCrCb", "hsv": "HSV", "lab": "Lab"}
 NEARLY_SQUARE = 1.02
 _SURELY_NOT = -20.0
+_PLACEHOLDER = np.zeros((1, 1, 3), np.uint8)
 
 
 class _Assumed(str):
@@ -161,6 +163,42 @@ class Image(Raster):
     covered: "Mask | None" = field(default=None, kw_only=True, metadata={"internal": True})
     """The pixels that were redacted. A photo is written with uniform transparency there."""
     _space_is_assumed: bool = field(default=False, init=False, metadata={"internal": True})
+    _stored: Stored | None = field(default=None, init=False, metadata={"internal": True})
+    """A video's frame, until `pixels` is first read."""
+    _half: Array | None = field(default=None, init=False, metadata={"internal": True})
+    """That frame's grey, kept so that `small_grey` is the same before and after the conversion."""
+    _greys: "dict[tuple[int, int], Image] | None" = field(
+        default=None, init=False, metadata={"internal": True}
+    )
+
+    @classmethod
+    def _of_stored(cls, stored: Stored, scale: tuple[float, float]) -> Self:
+        image = cls(_PLACEHOLDER, scale)
+        object.__delattr__(image, "pixels")
+        object.__setattr__(image, "_stored", stored)
+        return image
+
+    def _convert(self, stored: Stored) -> None:
+        with stored.lock:
+            if self._stored:
+                half = (self._greys or {}).get((stored.size[0] // 2, stored.size[1] // 2))
+                object.__setattr__(self, "_half", half.pixels if half else stored.half_grey())
+                object.__setattr__(self, "pixels", take_over(np.ascontiguousarray(stored.bgr())))
+                object.__setattr__(self, "_stored", None)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            # Python only comes here for what is not set.
+            if name == "pixels" and (stored := self._stored):
+                self._convert(stored)
+            return object.__getattribute__(self, name)
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """Width and height."""
+        stored = self._stored
+        return stored.size if stored else (self.pixels.shape[1], self.pixels.shape[0])
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "_space_is_assumed", isinstance(self.space, _Assumed))
@@ -205,11 +243,35 @@ class Image(Raster):
         return Image(pixels, self.scale, space, view=self.view, covered=self.covered)
 
     def small_grey(self, size: tuple[int, int]) -> "Image":
-        """This picture in grey at a smaller width and height, averaged over areas."""
+        """This picture in grey at another width and height, averaged over areas.
+
+        Each size is computed once. Up to half its size, a video's frame needs no BGR for it.
+        """
+        size = int(size[0]), int(size[1])
+        if min(size) < 1:
+            raise ValueError(f"the size must be a width and a height of 1 or more, got {size}")
+        if not self._greys or (small := self._greys.get(size)) is None:
+            scale = self.scale[0] * size[0] / self.size[0], self.scale[1] * size[1] / self.size[1]
+            small = Image(self._grey_at(size), scale, view=self.view, covered=self.covered)
+            # Another thread may be reading the old dictionary.
+            object.__setattr__(self, "_greys", (self._greys or {}) | {size: small})
+        return small
+
+    def _grey_at(self, size: tuple[int, int]) -> Array:
         import cv2
 
-        grey = self.to("grey")
-        return grey.with_pixels(cv2.resize(grey.pixels, size, interpolation=cv2.INTER_AREA))
+        # Halving is much faster than any other resize, and all sizes share the halves.
+        larger = whole = self.size
+        while (half := (larger[0] // 2, larger[1] // 2)) != size and min(
+            np.subtract(half, size)
+        ) >= 0:
+            larger = half
+        if larger == whole and half == size:
+            stored = self._stored
+            if (grey := stored.half_grey() if stored else self._half) is not None:
+                return grey
+        source = self.to("grey") if larger == whole else self.small_grey(larger)
+        return cv2.resize(source.pixels, size, interpolation=cv2.INTER_AREA)
 
     def _repr_png_(self) -> bytes:
         return png(self.to("bgr").pixels)

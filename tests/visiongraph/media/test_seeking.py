@@ -2,12 +2,14 @@
 
 import random
 import sys
+from contextlib import closing
 from fractions import Fraction
 
 import av
 import numpy as np
 import pytest
 
+from visiongraph.inputs.pairing import ByTime
 from visiongraph.media import video_in
 from visiongraph.media.video_in import VideoFile
 
@@ -143,3 +145,13 @@ def test_damage_before_the_start_does_not_shift_the_frames(name, tmp_path):
     for place in chance.sample(places[12:70], 4):
         path.write_bytes(data[:place] + bytes(200) + data[place + 200 :])
         check(path, starts=[109])
+
+
+def test_an_input_that_is_paired_by_time_seeks_too(tmp_path, decoded):
+    video = VideoFile(write(tmp_path / "v.mp4", stamps=UNEVEN))
+    whole = read(video, 0)
+    for index in (60, 110):
+        decoded.clear()
+        with closing(ByTime(video, "v", 25)) as paired:
+            assert paired.at(0, whole[index][1] + 0.01).pixels.tobytes() == whole[index][3]
+    assert len(decoded) < 70

@@ -14,7 +14,7 @@ from threading import RLock
 
 import numpy as np
 
-from ...messages import Frame
+from ...messages import Frame, Image
 from ...messages.raster import Raster
 
 MOST_BYTES = 100_000_000
@@ -62,12 +62,16 @@ class Waiting:
             last, self._period = self._period, math.floor(frame.time / gap)
             if self._period == last:
                 return (None,)
-        size = picture.pixels.nbytes
+        stored = picture._stored if isinstance(picture, Image) else None
+        size = stored.nbytes if stored else picture.pixels.nbytes
+        # A video's frame waits as it was decoded, in half the room, whoever else converts it.
+        kept = Image._of_stored(stored, picture.scale) if stored else picture
         with self._lock:
             if self._bytes + size > MOST_BYTES:
                 return (self._spilled(picture),)
             self._add(size)
-        ticket = Ticket(lambda: picture)
+        # Like a picture from the file, it comes back as its pixels alone.
+        ticket = Ticket(lambda: replace(kept))
         weakref.finalize(ticket, self._add, -size)
         return (ticket,)
 
