@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from ...errors import ContractError
+from ...graph.model import Each
 from ...messages.arrays import Array
 
+_LARGEST_CELL = 1024
 Values = Mapping[str, Any]
 """One crop's values by column, the main one first."""
 
@@ -77,7 +79,34 @@ class Mean(Latest):
 KEEPERS: dict[str, type[Latest]] = {"latest": Latest, "best": Best, "vote": Vote, "mean": Mean}
 
 
-def column_of(cells: Sequence[Any], kind: type) -> Array:
+def values_of(each: Each, outputs: Mapping[str, Any]) -> Values:
+    """One crop's values by column, or none if the main one is None."""
+    values: dict[str, Any] = {}
+    for port, column in each.columns.items():
+        if isinstance(value := outputs[port], Mapping):
+            values |= {f"{column}_{key}": inner for key, inner in value.items()}
+        else:
+            values[column] = value
+    main = next(iter(values.values()), None)
+    if isinstance(main, np.ndarray) and main.ndim > 1 and main.size > _LARGEST_CELL:
+        raise ContractError(
+            f"its array of shape {main.shape} is too large for a column. If it is a picture "
+            "or a mask, annotate the result as `Image` or `Mask`."
+        )
+    return {} if main is None else values
+
+
+def columns_of(each: Each, rows: Sequence[Values]) -> dict[str, Array]:
+    kinds = {
+        column: float if each.keep == "mean" and kind in (int, bool) else kind
+        for port, column in each.columns.items()
+        if not issubclass(kind := each.ports[port].kind, Mapping)
+    }
+    kinds |= {name: object for row in rows for name in row if name not in kinds}
+    return {name: _column([row.get(name) for row in rows], kind) for name, kind in kinds.items()}
+
+
+def _column(cells: Sequence[Any], kind: type) -> Array:
     """Make a column of these values, where None stands for none yet. `kind` is the declared one.
 
     Text is then "" and a float NaN. Whole numbers and booleans have no blank, so None stays.

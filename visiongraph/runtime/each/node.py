@@ -3,53 +3,26 @@
 import math
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any, Self
 
 import numpy as np
 
-from ...errors import ContractError
 from ...graph import Graph
 from ...graph.controls import is_control
 from ...graph.each import PARENT, hindsight, is_found, refiners
 from ...graph.model import CROPS, OF, Link, PlacedNode
-from ...messages import Detections, Frame, Image, Status, Table, Tracks
+from ...messages import Detections, Frame, Image, Table, Tracks
 from ...messages.crops import Crop, Crops
 from ...messages.raster import Raster
 from ...node import Node
 from ...node.binding import BoundNode, Outputs
 from .gathering import pasted, with_parent
-from .kept import KEEPERS, Latest, Values, column_of
+from .kept import Values, columns_of, values_of
 from .lanes import Lane, Planner, run_lanes
-from .sightings import are_whole
-from .waiting import Ticket, gap_between_pictures
-
-PATIENCE = 2.0
-"""After so many seconds without a whole sighting, a track's other sightings will do."""
-_MEMORY = 5.0
-"""The seconds for which a track may be absent. A refiner gives an id again after a gap."""
-_LARGEST_CELL = 1024
-_CONFIRMED = int(Status.CONFIRMED)
-
-
-@dataclass(slots=True)
-class _Object:
-    """What is remembered of one track."""
-
-    kept: Latest
-    began: float = math.inf
-    present: float = 0.0
-    seen: float = -math.inf
-    due: float = -math.inf
-    ran: float | None = None
-    was_whole: bool = False
-    first: Values | None = None
-    spare: tuple[float, Outputs] | None = None
-    """The area and the body's inputs of its largest sighting, while none has been good enough."""
-    lane: Lane | None = None
-    crop: Image | None = None
-    inner_ids: dict[tuple[str, int], int] = field(default_factory=dict)
+from .timetable import PATIENCE, Subject, Timetable
+from .waiting import Ticket
 
 
 @dataclass(slots=True)
@@ -58,7 +31,7 @@ class _Answer:
 
     time: float
     table: Table
-    objects: list[_Object]
+    subjects: list[Subject]
     values: list[Values]
     others: dict[str, Any]
     crops: Crops
@@ -106,8 +79,8 @@ class EachNode(Node):
         self._whens = [n for n, port in enumerate(placed.spec.inputs) if port in whens]
         self._is_own_row = [link == sources.get(OF) for link in given]
         self._delay = hindsight(graph, placed, live=live)
-        self._is_refined = bool(refiners(graph, placed))
-        self._objects: dict[int, _Object] = {}
+        is_refined = bool(refiners(graph, placed))
+        self._timetable = Timetable(placed.each, self._free, is_refined, bool(self._delay))
         self._answers: deque[_Answer] = deque()
         self._inner_ids = count(1)
         self._main = Lane(planner, {})
@@ -124,8 +97,8 @@ class EachNode(Node):
 
     def finish(self) -> None:
         try:
-            for thing in self._objects.values():
-                self._free(thing)
+            for subject in self._timetable.known.values():
+                self._free(subject)
         finally:
             self._main.finish()
         self._note_effects(self._main)
@@ -133,11 +106,11 @@ class EachNode(Node):
     def process(self, frame: Frame, table: Table | None, *values: Any) -> Any:
         table = (Tracks if self._of_tracks else Detections).empty() if table is None else table
         inputs, may_run = values[: self._inputs], all(values[n - 1] for n in self._whens)
-        objects = self._met(frame, table)
-        rows = self._due(frame, table, objects) if may_run else []
-        others = self._run(frame, table, objects, rows, inputs)
-        kept = [thing.kept.values for thing in objects]
-        answer = _Answer(frame.time, table, objects, kept, others, self._crops(table, objects))
+        subjects = self._timetable.meet(frame, table)
+        rows = self._timetable.due(frame, table, subjects) if may_run else []
+        others = self._run(frame, table, subjects, rows, inputs)
+        kept = [subject.kept.values for subject in subjects]
+        answer = _Answer(frame.time, table, subjects, kept, others, self._crops(table, subjects))
         if not self._holds:
             return self._outputs(answer)
         self._answers.append(answer)
@@ -146,24 +119,8 @@ class EachNode(Node):
     def flush(self) -> Iterator[Outputs]:
         return self._released(math.inf)
 
-    def _met(self, frame: Frame, table: Table) -> list[_Object]:
-        """Return what is known of each row's object, and forget the tracks that have ended."""
-        keeper, known = KEEPERS[self._each.keep], self._objects
-        if not isinstance(table, Tracks):
-            return [_Object(keeper()) for _ in range(len(table))]
-        objects = [
-            known.get(k) or known.setdefault(k, _Object(keeper())) for k in table.ids.tolist()
-        ]
-        for thing, is_seen in zip(objects, table.seen.tolist(), strict=True):
-            thing.present, thing.seen = frame.time, frame.time if is_seen else thing.seen
-        for key in known.keys() - table.ids.tolist() if len(known) > len(objects) else ():
-            is_over = frame.time - known[key].present > _MEMORY
-            if is_over or not self._is_refined:
-                self._free(known.pop(key) if is_over else known[key])
-        return objects
-
-    def _free(self, thing: _Object) -> None:
-        lane, thing.lane, thing.crop, thing.inner_ids = thing.lane, None, None, {}
+    def _free(self, subject: Subject) -> None:
+        lane, subject.lane, subject.crop, subject.inner_ids = subject.lane, None, None, {}
         if lane:
             lane.finish()
             self._note_effects(lane)
@@ -174,43 +131,11 @@ class EachNode(Node):
             self._run_findings += node._run_findings
             vars(self).update({"folder": node.folder} if "folder" in vars(node) else {})
 
-    def _due(self, frame: Frame, table: Table, objects: list[_Object]) -> list[int]:
-        if not isinstance(table, Tracks):
-            return list(range(len(table)))
-        shown = table.status == _CONFIRMED
-        if self._each.seconds is None:
-            return list(np.flatnonzero(shown).tolist())
-        # The frames whose pictures wait need not be those on which the detector ran.
-        gap = gap_between_pictures(frame, self._each.seconds) if self._delay else 0
-        now, lately = frame.time + frame.dt / 2, frame.time - gap
-        return [
-            row
-            for row in np.flatnonzero(shown).tolist()
-            if (thing := objects[row]).seen >= lately and (thing.due <= now or not thing.was_whole)
-        ]
-
-    def _worth_a_crop(
-        self, frame: Frame, table: Tracks, objects: list[_Object], rows: list[int], picture: Image
-    ) -> tuple[list[int], list[bool]]:
-        """Return the rows to run on, and for every row whether it is a whole sighting."""
-        shown = table.status == _CONFIRMED
-        whole = shown & (table.seen | (self._each.seconds is not None))
-        whole[shown] &= are_whole(table.boxes[shown], frame, picture)
-        is_whole, now = whole.tolist(), frame.time + frame.dt / 2
-        if self._each.seconds is None:
-            return rows, is_whole
-
-        def will_do(thing: _Object) -> bool:
-            thing.began = min(thing.began, frame.time)
-            return not thing.was_whole and now >= max(thing.due, thing.began + PATIENCE)
-
-        return [row for row in rows if is_whole[row] or will_do(objects[row])], is_whole
-
     def _run(
         self,
         frame: Frame,
         table: Table,
-        objects: list[_Object],
+        subjects: list[Subject],
         rows: list[int],
         inputs: Sequence[Any],
     ) -> dict[str, Any]:
@@ -222,31 +147,32 @@ class EachNode(Node):
         crops: dict[int, Image] = {}
         if rows and picture is not None:
             if isinstance(table, Tracks) and (each.seconds is not None or each.keep == "best"):
-                due, (rows, is_whole) = (
-                    rows,
-                    self._worth_a_crop(frame, table, objects, rows, picture),
-                )
-                waiting = [row for row in due if row not in rows and not objects[row].first]
-                self._keep_spares(frame, table, objects, waiting * self._holds, inputs)
+                due = rows
+                rows, is_whole = self._timetable.worth_a_crop(frame, table, subjects, due, picture)
+                waiting = [row for row in due if row not in rows and not subjects[row].first]
+                self._keep_spares(frame, table, subjects, waiting * self._holds, inputs)
             crops = _crops_of(picture, table, rows)
         entries = [
-            self._entry(frame, table, row, objects[row], crop, inputs)
+            self._entry(frame, table, row, subjects[row], crop, inputs)
             for row, crop in crops.items()
         ]
-        lanes = [self._lane(objects[row]) for row in crops]
+        lanes = [self._lane(subjects[row]) for row in crops]
         results = run_lanes(lanes, entries, self._name) if crops else []
         given = {
             row: dict(zip(each.body.outputs, result, strict=True))
             for row, result in zip(crops, results, strict=True)
         }
         for row, outputs in given.items():
-            objects[row].crop = crops[row] if self._shows_crops else None
-            self._keep(frame, table, row, objects[row], outputs, is_whole=is_whole[row])
+            subjects[row].crop = crops[row] if self._shows_crops else None
+            left, top, right, bottom = table.boxes[row].tolist()
+            quality = (right - left) * (bottom - top) * table[table._SCORE][row]
+            values = values_of(each, outputs)
+            self._timetable.note_run(frame, subjects[row], values, quality, is_whole=is_whole[row])
         others: dict[str, Any] = {}
         for name, port in each.ports.items():
             made = {row: outputs[name] for row, outputs in given.items()}
             if is_found(port):
-                others[name] = self._found(frame, table, objects, name, made, crops)
+                others[name] = self._found(frame, table, subjects, name, made, crops)
             elif port.kind is Image:
                 others[name] = pasted(picture, table.boxes[list(made)], list(made.values()))
         return others
@@ -255,30 +181,30 @@ class EachNode(Node):
         self,
         frame: Frame,
         table: Table,
-        objects: list[_Object],
+        subjects: list[Subject],
         rows: list[int],
         inputs: Sequence[Any],
     ) -> None:
         for row, crop in _crops_of(inputs[self._picture], table, rows).items():
-            thing, area = objects[row], math.prod(crop.size)
-            if not thing.spare or area > thing.spare[0]:
-                thing.spare = area, self._entry(frame, table, row, thing, crop, inputs)
+            subject, area = subjects[row], math.prod(crop.size)
+            if not subject.spare or area > subject.spare[0]:
+                subject.spare = area, self._entry(frame, table, row, subject, crop, inputs)
 
-    def _use_spare(self, thing: _Object) -> None:
+    def _use_spare(self, subject: Subject) -> None:
         """A track that has ended without a whole sighting gets the value of its largest."""
-        if thing.spare and not thing.first:
-            [result] = run_lanes([self._lane(thing)], [thing.spare[1]], self._name)
-            if values := self._values(dict(zip(self._each.body.outputs, result, strict=True))):
-                thing.kept.add(values, 0)
-                thing.first = thing.kept.values
-        thing.spare = None
+        if subject.spare and not subject.first:
+            [result] = run_lanes([self._lane(subject)], [subject.spare[1]], self._name)
+            outputs = dict(zip(self._each.body.outputs, result, strict=True))
+            if values := values_of(self._each, outputs):
+                subject.keep(values, 0)
+        subject.spare = None
 
     def _entry(
         self,
         frame: Frame,
         table: Table,
         row: int,
-        thing: _Object,
+        subject: Subject,
         crop: Image,
         inputs: Sequence[Any],
     ) -> Outputs:
@@ -292,60 +218,22 @@ class EachNode(Node):
             elif isinstance(value, Raster | Table):
                 value = crop.view.from_input(value)
             values.append(value)
-        dt = frame.dt if thing.ran is None else frame.time - thing.ran
+        dt = frame.dt if subject.ran is None else frame.time - subject.ran
         width, height = map(round, crop.view.size)
         return replace(frame, dt=dt, size=(width, height), bars=(0, 0), view=crop.view), *values
 
-    def _lane(self, thing: _Object) -> Lane:
-        if self._has_lanes and thing.lane is None:
+    def _lane(self, subject: Subject) -> Lane:
+        if self._has_lanes and subject.lane is None:
             lane = Lane(self._planner, self._shared)
             lane.start()
-            thing.lane = lane
-        return thing.lane or self._main
-
-    def _keep(
-        self,
-        frame: Frame,
-        table: Table,
-        row: int,
-        thing: _Object,
-        outputs: Mapping[str, Any],
-        *,
-        is_whole: bool,
-    ) -> None:
-        each = self._each
-        if is_whole and not thing.was_whole:
-            thing.kept, thing.was_whole, thing.due = KEEPERS[each.keep](), True, -math.inf
-        # Counting from when it was due keeps the rate, although only some frames are offered.
-        is_on_time = frame.time - thing.due < (each.seconds or 0) / 2
-        thing.due = (thing.due if is_on_time else frame.time) + (each.seconds or 0)
-        thing.ran = frame.time
-        if (values := self._values(outputs)) and (is_whole or not thing.was_whole):
-            left, top, right, bottom = table.boxes[row].tolist()
-            thing.kept.add(values, (right - left) * (bottom - top) * table[table._SCORE][row])
-            thing.first, thing.spare = thing.first or thing.kept.values, None
-
-    def _values(self, outputs: Mapping[str, Any]) -> Values:
-        """One crop's values by column, or none if the main one is None."""
-        values: dict[str, Any] = {}
-        for port, column in self._each.columns.items():
-            if isinstance(value := outputs[port], Mapping):
-                values |= {f"{column}_{key}": inner for key, inner in value.items()}
-            else:
-                values[column] = value
-        main = next(iter(values.values()), None)
-        if isinstance(main, np.ndarray) and main.ndim > 1 and main.size > _LARGEST_CELL:
-            raise ContractError(
-                f"its array of shape {main.shape} is too large for a column. If it is a picture "
-                "or a mask, annotate the result as `Image` or `Mask`."
-            )
-        return {} if main is None else values
+            subject.lane = lane
+        return subject.lane or self._main
 
     def _found(
         self,
         frame: Frame,
         table: Table,
-        objects: list[_Object],
+        subjects: list[Subject],
         port: str,
         made: Mapping[int, Any],
         crops: Mapping[int, Image],
@@ -359,7 +247,7 @@ class EachNode(Node):
         for row, found in made.items():
             if isinstance(found, Tracks):
                 # The trackers of different crops give the same ids.
-                ids, before = [(port, key) for key in found.ids.tolist()], objects[row].inner_ids
+                ids, before = [(port, key) for key in found.ids.tolist()], subjects[row].inner_ids
                 before |= {key: next(self._inner_ids) for key in ids if key not in before}
                 found = found.with_columns(ids=[before[key] for key in ids])
             if found is not None:
@@ -367,38 +255,27 @@ class EachNode(Node):
                 parts.append(with_parent(found, crops[row], parents[row], size))
         return kind.concatenate(parts)  # type: ignore[arg-type]
 
-    def _crops(self, table: Table, objects: list[_Object]) -> Crops:
+    def _crops(self, table: Table, subjects: list[Subject]) -> Crops:
         if not self._shows_crops:
             return Crops()
         keys = table.ids.tolist() if isinstance(table, Tracks) else range(len(table))
-        pairs = zip(keys, objects, strict=True)
+        pairs = zip(keys, subjects, strict=True)
         return Crops(tuple(Crop(k, it.crop, it.kept.values) for k, it in pairs if it.crop))
 
     def _released(self, until: float) -> Iterator[Outputs]:
         """Yield the frames in which every track has its value, or that can wait no longer."""
         while self._answers:
             answer = self._answers[0]
-            for thing in answer.objects if answer.time <= until else ():
-                self._use_spare(thing)
-            pairs = zip(answer.values, answer.objects, strict=True)
-            answer.values = [values or thing.first or {} for values, thing in pairs]
+            for subject in answer.subjects if answer.time <= until else ():
+                self._use_spare(subject)
+            pairs = zip(answer.values, answer.subjects, strict=True)
+            answer.values = [values or subject.first or {} for values, subject in pairs]
             if answer.time > until and not all(answer.values):
                 return
             yield self._outputs(self._answers.popleft())
 
     def _outputs(self, answer: _Answer) -> Any:
-        each = self._each
-        if not each.ports:
+        if not self._each.ports:
             return ()
-        kinds = {
-            column: float if each.keep == "mean" and kind in (int, bool) else kind
-            for port, column in each.columns.items()
-            if not issubclass(kind := each.ports[port].kind, Mapping)
-        }
-        kinds |= {name: object for row in answer.values for name in row if name not in kinds}
-        columns = {
-            name: column_of([row.get(name) for row in answer.values], kind)
-            for name, kind in kinds.items()
-        }
-        table = answer.table.with_unchecked(**columns)
-        return *(answer.others.get(name, table) for name in each.ports), answer.crops
+        table = answer.table.with_unchecked(**columns_of(self._each, answer.values))
+        return *(answer.others.get(name, table) for name in self._each.ports), answer.crops
