@@ -54,6 +54,7 @@ from .speed import (
     framework,
     looking,
     overlay,
+    seeking,
 )
 from .support.common import DATA, publish
 from .support.datasets import FACES, PEOPLE, score_table
@@ -144,6 +145,7 @@ BENCHMARKS = {
     "ordinary-papers": ordinary.papers,
     "footage": footage.table,
     "footage-speed": footage_speed.table,
+    "seeking": seeking.table,
     "each": each.table,
     "overlay": overlay.table,
     "first-run": first_run.table,

@@ -1,7 +1,8 @@
 """Counts a video's frames without decoding them, so that reading can begin at a late key frame.
 
 A frame's index and time depend on all frames before it. Their packets tell both, as long as each
-holds one frame. The count ends at the first packet of which that is in doubt.
+holds one frame. The count ends at the first packet of which that is in doubt. Damage that only
+decoding would find goes unnoticed, so a frame that it costs is counted.
 """
 
 import math
@@ -22,13 +23,15 @@ from .conversion import has_flag, packets_of
 HEAD = 8
 """The count is checked against so many decoded frames at the start."""
 _MOST_REORDERED = 32
-_SEAM_STEPS = 2.5
+# One lost packet doubles the step, and 3:2 pulldown makes it half as long again.
+_SEAM_STEPS = 1.75
 # The bytes of a key frame that state the picture's size.
 _SEQUENCE_HEADER = dict.fromkeys(("mpeg1video", "mpeg2video"), rb"\0\0\x01\xb3.{3}") | {
     "mpeg4": rb"\0\0\x01[\x20-\x2f].{10}"
 }
 # These decoders can read a frame's headers alone, and may need those of an earlier key frame.
 _WITH_HEADERS = {"h264", "hevc", *_SEQUENCE_HEADER}
+_CHECKED = _WITH_HEADERS | {"mjpeg", "vp8"}
 _ONE_FRAME_A_PACKET = _WITH_HEADERS | {"av1", "ffv1", "msmpeg4v2", "msmpeg4v3", "vp8", "vp9"}
 _EMPTY_MPEG4_BYTES, _VP8_IS_SHOWN = 8, 0x10
 
@@ -171,6 +174,8 @@ def _whole_packets(container: InputContainer, stream: av.VideoStream) -> Iterato
     # Where broadcast pieces were joined, a whole packet just before the key frame is marked.
     grace = 2 if has_flag(container, Flags.ts_discont) else 0
     sequence, deadline = None, math.inf
+    # An AVI's demuxer passes over a damaged chunk in silence, but its index still lists that.
+    listed = stream.index_entries if container.format.name == "avi" else ()
     with suppress(av.FFmpegError):
         for number, packet in enumerate(packets_of(container, stream)):
             if packet.is_keyframe:
@@ -183,7 +188,9 @@ def _whole_packets(container: InputContainer, stream: av.VideoStream) -> Iterato
                 deadline = min(deadline, number + grace)
             if number >= deadline or _is_empty(packet, name):
                 return
-            if sequence is not None and name in _WITH_HEADERS:
+            if number < len(listed) and listed[number].size != packet.size:
+                return
+            if sequence is not None and name in _CHECKED:
                 decoder.decode(packet)
             yield number, packet
 

@@ -147,6 +147,15 @@ def test_damage_before_the_start_does_not_shift_the_frames(name, tmp_path):
         check(path, starts=[109])
 
 
+def test_damage_that_only_decoding_finds_shifts_no_time_or_picture(tmp_path):
+    path = write(tmp_path / "v.webm", **KINDS["vp9.webm"])
+    whole, data = read(VideoFile(path), 109), path.read_bytes()
+    with av.open(str(path)) as file:
+        packet = bytes(list(file.demux())[30])
+    path.write_bytes(data.replace(packet, bytes(len(packet))))
+    assert read(VideoFile(path), 109) == whole
+
+
 def test_an_input_that_is_paired_by_time_seeks_too(tmp_path, decoded):
     video = VideoFile(write(tmp_path / "v.mp4", stamps=UNEVEN))
     whole = read(video, 0)
