@@ -60,8 +60,9 @@ class PartColours(_ColourFeatures):
     def process(
         self, detections: Detections, image: Annotated[Image, NEEDS_COLOUR]
     ) -> Annotated[Detections, Columns("part_colours", internal=True)]:
-        rows, parts = np.nonzero(visible_parts(detections))
-        boxes = part_boxes(detections.boxes)[rows, parts]
         colours = np.zeros((len(detections), len(PARTS), self.bins**3), np.float32)
-        colours[rows, parts] = self._silhouettes.colours(image, boxes, parts, self.bins)
+        if len(detections):
+            rows, parts = np.nonzero(visible_parts(detections))
+            boxes = part_boxes(detections.boxes)[rows, parts]
+            colours[rows, parts] = self._silhouettes.colours(image, boxes, parts, self.bins)
         return detections.with_unchecked(part_colours=colours)

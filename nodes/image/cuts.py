@@ -4,10 +4,10 @@ from collections import deque
 from itertools import pairwise
 
 from visiongraph import Frame, Image, Node, Param
-from visiongraph.toolkit import inside_bars
 
-from ..maths.pictures.jumps import Jumps
+from ..maths.pictures.jumps import SIZE, Jumps
 from ..maths.pictures.similarity import Thumbnail, likeness
+from ..maths.pictures.small import sampled_grey
 
 # Across a cut, the similarity is this much lower than between each of the last few pairs of frames.
 _STEPS, _SUDDEN = 3, 0.25
@@ -43,14 +43,13 @@ class Cuts(Node):
             return True
         if image is None or not self.max_likeness:
             return False
-        pixels = (image if image.space == "grey" else image.to("bgr")).pixels
-        pixels = pixels[inside_bars(image, frame)]
-        now, recent = Thumbnail.of(pixels), self._recent
+        grey = sampled_grey(image, frame, SIZE)
+        now, recent = Thumbnail.of(grey[::2, ::2].copy()), self._recent
         if now.is_blank:
             return False
         is_cut = bool(recent) and self._is_cut(recent[-1], now)
         if self.jumps and frame:
-            is_cut |= self._jumps.see(pixels, frame.time)
+            is_cut |= self._jumps.see(grey, frame.time)
         if is_cut:
             recent.clear()
             self._jumps.restart()

@@ -9,23 +9,33 @@ from visiongraph import CameraMotion, Detections, Image, Node, Param
 from visiongraph.toolkit import Array
 
 from ..maths.pictures.resizing import resized
+from ..maths.pictures.small import halved_grey
 
 _MIN_POINTS = 12
 _STILL_PIXELS = 0.1
+_LANDMARKS, _MOST_STAY = 24, 0.6
 
 
-def similarity_between(
-    before: Array, after: Array, allowed: Array | None, corners: int
-) -> Array | None:
-    """Return the 2 x 3 similarity transform between two grey pictures; None if still or unknown."""
+def followed(before: Array, after: Array, points: Array, levels: int = 3) -> tuple[Array, Array]:
+    """Return the points that optical flow finds again, and where it finds them."""
     no_guess: Any = None
-    points = cv2.goodFeaturesToTrack(
-        before, corners, 0.01, max(min(before.shape) // 30, 1), mask=allowed
+    moved, found, _ = cv2.calcOpticalFlowPyrLK(
+        before, after, points, no_guess, winSize=(15, 15), maxLevel=levels
     )
-    if points is None or len(points) < _MIN_POINTS:
-        return None
-    moved, found, _ = cv2.calcOpticalFlowPyrLK(before, after, points, no_guess, winSize=(15, 15))
     points, moved = (both.reshape(-1, 2)[found.ravel() == 1] for both in (points, moved))
+    return points, moved
+
+
+def stands_still(before: Array, after: Array, landmarks: Array) -> bool:
+    """Whether most of a few points are where they were, which is far quicker to tell."""
+    points, moved = followed(before, after, landmarks, levels=0)
+    stayed = abs(moved - points).max(axis=1) < _STILL_PIXELS
+    return bool(np.count_nonzero(stayed) > _MOST_STAY * len(landmarks))
+
+
+def similarity_between(before: Array, after: Array, points: Array) -> Array | None:
+    """Return the 2 x 3 similarity transform between two grey pictures; None if still or unknown."""
+    points, moved = followed(before, after, points)
     if len(points) < _MIN_POINTS or np.median(abs(moved - points).max(axis=1)) < _STILL_PIXELS:
         return None
     matrix, inliers = cv2.estimateAffinePartial2D(points, moved, ransacReprojThreshold=1.0)
@@ -59,6 +69,8 @@ class Camera(Node):
     def start(self) -> None:
         self._before: Array | None = None
         self._allowed: Array | None = None
+        self._landmarks: Array | None = None
+        """Some of the last corners, while the camera has not moved."""
 
     def after_cut(self) -> None:
         self.start()
@@ -71,13 +83,20 @@ class Camera(Node):
             return None
         if detections is not None and not detections.looked:
             return None
-        small = resized(image, min(self.short_side, *image.size)).to("grey")
+        small = resized(halved_grey(image, self.short_side), min(self.short_side, *image.size))
         before, allowed = self._before, self._allowed
         self._before, self._allowed = small.pixels, _outside(small, detections)
         if before is None or before.shape != small.pixels.shape:
             return None
-        matrix = similarity_between(before, small.pixels, allowed, self.corners)
+        if self._landmarks is not None and stands_still(before, small.pixels, self._landmarks):
+            return None
+        self._landmarks, apart = None, max(min(before.shape) // 30, 1)
+        points = cv2.goodFeaturesToTrack(before, self.corners, 0.01, apart, mask=allowed)
+        if points is None or len(points) < _MIN_POINTS:
+            return None
+        matrix = similarity_between(before, small.pixels, points)
         if matrix is None:
+            self._landmarks = points[:: max(len(points) // _LANDMARKS, 1)].copy()
             return None
         scale = np.array(small.scale)
         return CameraMotion(matrix * np.append(scale, 1) / scale[:, None])

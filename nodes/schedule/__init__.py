@@ -4,5 +4,6 @@ from .closer_looks import CloserLooks
 from .doubt import Doubt
 from .every import Every
 from .fast_motion import FastMotion
+from .rest import Rest
 
-__all__ = ["CloserLooks", "Doubt", "Every", "FastMotion"]
+__all__ = ["CloserLooks", "Doubt", "Every", "FastMotion", "Rest"]

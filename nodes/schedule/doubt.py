@@ -21,7 +21,7 @@ class Doubt(Node):
     def process(self, tracks: Tracks) -> bool:
         if Status.TENTATIVE in tracks.status.tolist():
             return True
-        if "kalman_mean" not in tracks:
+        if not len(tracks) or "kalman_mean" not in tracks:
             return False
         fast = abs(tracks["kalman_mean"][:, 4:6]) > self.max_speed * geometry.sizes(tracks.boxes)
         return bool(np.any(fast[tracks.status == Status.CONFIRMED.value]))

@@ -7,9 +7,10 @@ import cv2
 import numpy as np
 
 from visiongraph import Frame, Image, Node, Param
-from visiongraph.toolkit import Array, inside_bars
+from visiongraph.toolkit import Array
 
-from ..maths.pictures.similarity import local_range, sampled_grey
+from ..maths.pictures.similarity import local_range
+from ..maths.pictures.small import differ, sampled_grey
 
 _SIZE = 128, 96
 # A pixel has changed if it differs by more than this many grey levels.
@@ -23,6 +24,8 @@ _MOST_FRAMES, _MOST_HOLDS = 17, 5
 
 def has_fast_object(first: Array, middle: Array, last: Array) -> bool:
     """Whether an object covers a place in the middle frame only (three-frame differencing)."""
+    if not differ(middle, last, _CHANGE):
+        return False
     arrived, left = cv2.absdiff(first, middle), cv2.absdiff(middle, last)
     brief = (left > _CHANGE) & (cv2.absdiff(first, last) < _CHANGE / 2)
     brief &= cv2.inRange(middle, *local_range(first, _CHANGE)) == 0
@@ -71,9 +74,8 @@ class FastMotion(Node):
     def process(self, frame: Frame, image: Image | None = None) -> bool:
         if image is None or math.isinf(self.max_speed):
             return False
-        pixels = (image if image.space == "grey" else image.to("bgr")).pixels
         recent = self._recent
-        recent.append(sampled_grey(pixels[inside_bars(image, frame)], _SIZE))
+        recent.append(sampled_grey(image, frame, _SIZE))
         # An object at `max_speed` moves by half its width in this many frames.
         frames = 0.5 / (self.max_speed * frame.dt)
         step = min(round(frames), (len(recent) - 1) // 2)

@@ -17,13 +17,18 @@ def with_role(file: Entries, role: Role) -> str | None:
     return next((name for name, entry in file.nodes.items() if entry.role is role), None)
 
 
-def wired_by_role(file: Entries, entry: NodeEntry) -> dict[str, Item]:
-    """The tracker gets the detector's mask and map, and the detector the last frame's tracks."""
-    detector, tracker = with_role(file, DETECTOR), with_role(file, TRACKER)
+def wired_by_role(graph: Graph, scope: Scope, entry: NodeEntry) -> dict[str, Item]:
+    """The tracker gets the detector's mask and map, and the detector the last frame's tracks.
+
+    The detector also gets the mask of the node that says when it runs.
+    """
+    detector, tracker = with_role(scope.file, DETECTOR), with_role(scope.file, TRACKER)
     if not (detector and tracker) or entry.role not in (DETECTOR, TRACKER):
         return {}
     sources = {port: f"{detector}.{port}" for port in DETECTOR.may_give}
     sources = sources if entry.role is TRACKER else {"tracks": f"previous({tracker})"}
+    if entry.role is DETECTOR and entry.when and not needs_every_frame(graph, scope, entry):
+        sources["mask"] = f"{entry.when.text}.mask"
     place = entry.place
     return {
         port: Item(text, place, place, text, is_optional=True) for port, text in sources.items()

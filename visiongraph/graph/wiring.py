@@ -55,7 +55,8 @@ class Wiring:
                     self.link(scope, item)
             return
         block, ignorable = self._graph.block(name), entry.role.may_take if entry.role else ()
-        wiring = wired_by_role(scope.file, entry) | self._with_lists_spread(scope, block, entry)
+        wiring = wired_by_role(self._graph, scope, entry)
+        wiring |= self._with_lists_spread(scope, block, entry)
         written = {
             port: item
             for port, item in wiring.items()

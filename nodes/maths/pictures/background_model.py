@@ -99,11 +99,14 @@ class BackgroundModel:
     def __post_init__(self) -> None:
         update_model.load()
         self._size: tuple[int, int] | None = None
+        self.is_new = True
+        """Whether the last picture was a new scene, and so showed no foreground."""
 
     def update(self, image: Image, dt: float, held: Array | None = None) -> Mask:
         """Learn from the picture, and return its foreground. `held` boxes are not absorbed."""
         planes = np.stack(cv2.split(image.to("ycrcb").pixels)).reshape(3, -1)
-        if image.size != self._size:
+        self.is_new = image.size != self._size
+        if self.is_new:
             self._restart(image, planes)
         # However long the gap before it, one frame must not outvote the past.
         dt = min(dt, self.adapt_seconds / 4, self.absorb_seconds / 4)
@@ -123,7 +126,7 @@ class BackgroundModel:
             self.shadow,
         )
         if np.count_nonzero(moving) > _NEW_SCENE_SHARE * moving.size:
-            self._size, moving[:] = None, False
+            self._size, moving[:], self.is_new = None, False, True
         return Mask(moving, image.scale)
 
     def behind(self, image: Image) -> Image:

@@ -85,6 +85,9 @@ def colour_histograms(
     image: Image, boxes: Array, bins: int, *, ellipse: bool = False, samples: int = EVERY_PIXEL
 ) -> Array:
     """Return a histogram for each box, given in the input's pixels; see `fill_histogram`."""
+    if not len(boxes):
+        # A video's frame is converted only if its pixels are read.
+        return np.empty((0, bins**3), np.float32)
     pixels = image.to("bgr").pixels
     return np.asarray(histograms_of(pixels, image.from_input(boxes), bins, ellipse, samples))
 

@@ -1,17 +1,19 @@
 """Finds jump cuts: jumps in time that leave a fixed camera's background as it was."""
 
 from collections import deque
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
 import cv2
 import numpy as np
 
 from visiongraph.toolkit import Array
 
-from .similarity import local_range, sampled_grey
+from .similarity import local_range
+from .small import differ
 
-_SIZE = 256, 192
+SIZE = 256, 192
 # A pixel has changed if it differs by more than this many grey levels.
 _CHANGE = 20
 # The frames of this time show what is usual. They must span the repeats of a padded frame rate.
@@ -32,11 +34,15 @@ _FAR_WORSE, _MUCH_WORSE, _VERY_SUDDEN = 2.4, 1.9, 5.0
 _LONGEST_STEP_SECONDS = 0.26
 
 
-class _Seen(NamedTuple):
+@dataclass
+class _Seen:
     time: float
     grey: Array
     small: Array
-    bounds: tuple[Array, Array]
+
+    @cached_property
+    def bounds(self) -> tuple[Array, Array]:
+        return local_range(self.small, _CHANGE)
 
 
 class Jumps:
@@ -52,16 +58,17 @@ class Jumps:
             self._recent.popleft()
         self._changes.clear()
 
-    def see(self, pixels: Array, time: float) -> bool:
-        """Return whether time jumped between the frame before and this one."""
-        grey = sampled_grey(pixels, _SIZE)
+    def see(self, grey: Array, time: float) -> bool:
+        """Return whether time jumped between the frame before and this one, which has `SIZE`."""
         small = cv2.resize(grey, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
-        now = _Seen(time, grey, small, local_range(small, _CHANGE))
+        now = _Seen(time, grey, small)
         recent, is_jump = self._recent, False
         while len(recent) > _LEAST_FRAMES and recent[0].time < time - _SECONDS:
             recent.popleft()
             self._changes.popleft()
-        if recent:
+        if recent and not differ(recent[-1].small, small, _CHANGE):
+            self._changes.append(0)
+        elif recent:
             changed = cv2.bitwise_or(_unexplained(recent[-1], now), _unexplained(now, recent[-1]))
             count = cv2.countNonZero(changed)
             suddenness = count / (max(self._changes, default=count) + _NOISE_PIXELS)

@@ -8,7 +8,7 @@ import numpy as np
 
 from visiongraph.toolkit import Array
 
-_SIZE, _SAMPLES = (64, 48), 2
+_SIZE = 64, 48
 _BLOCK, _SLACK = 12, 2
 # In grey levels: a block with less contrast tells nothing, nor does a blown-out pixel.
 _FLAT, _BLOWN_OUT = 3.0, 250
@@ -17,17 +17,12 @@ _MIN_BLOCKS = 3
 _MIN_OVERLAP = 0.45
 
 
-def sampled_grey(pixels: Array, size: tuple[int, int]) -> Array:
-    """Shrink a picture to grey by sampling, which takes a small part of the time of averaging."""
-    sampled = cv2.resize(pixels, size, interpolation=cv2.INTER_NEAREST)
-    return cv2.cvtColor(sampled, cv2.COLOR_BGR2GRAY) if sampled.ndim == 3 else sampled
-
-
 def local_range(grey: Array, tolerance: int) -> tuple[Array, Array]:
     """Return the bounds within which each pixel stays if the picture moves by at most a pixel."""
     around = np.ones((3, 3), np.uint8)
     low, high = cv2.erode(grey, around), cv2.dilate(grey, around)
-    return np.maximum(low, tolerance) - tolerance, np.minimum(high, 255 - tolerance) + tolerance
+    margin = np.full_like(grey, tolerance)
+    return cv2.subtract(low, margin), cv2.add(high, margin)
 
 
 @dataclass
@@ -37,8 +32,8 @@ class Thumbnail:
     """The grey picture before it was averaged, at twice the size."""
 
     @classmethod
-    def of(cls, pixels: Array) -> "Thumbnail":
-        grey = sampled_grey(pixels, (_SAMPLES * _SIZE[0], _SAMPLES * _SIZE[1]))
+    def of(cls, grey: Array) -> "Thumbnail":
+        """Take a grey picture of twice the size."""
         return cls(cv2.resize(grey, _SIZE, interpolation=cv2.INTER_AREA).astype(np.float32), grey)
 
     @cached_property
@@ -63,10 +58,16 @@ class Thumbnail:
         """The high-pass picture, without the broad shades that many scenes share."""
         return np.asarray(self.grey - cv2.blur(self.grey, (9, 9)))
 
+    @cached_property
+    def normalised(self) -> Array:
+        """The detail as a vector of mean 0 and length 1."""
+        centred = self.detail - np.float32(cv2.mean(self.detail)[0])
+        return np.asarray(centred.ravel() / np.float32(max(cv2.norm(centred), 1e-6)))
+
 
 def likeness(before: Thumbnail, after: Thumbnail, enough: float) -> float:
     """Return the thumbnails' correlation, or if under `enough`, that of their aligned blocks."""
-    whole = cv2.matchTemplate(before.detail, after.detail, cv2.TM_CCOEFF_NORMED).item()
+    whole = np.dot(before.normalised, after.normalised)
     if whole >= enough:
         return float(whole)
     shifts = {(0, 0), _best_shift(before.detail, after.detail)}

@@ -49,7 +49,7 @@ class PartModel(Node):
         frame: Frame | None = None,
         matches: Matches | None = None,
     ) -> Annotated[Tracks, Columns("part_models", "part_sightings", internal=True)]:
-        if not len(tracks):
+        if not len(tracks) or (not len(detections) and "part_models" in tracks):
             return tracks
         if not (frame and frame.photo):
             warn_if_grey(self, image)
