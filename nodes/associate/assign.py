@@ -6,6 +6,8 @@ from visiongraph import Costs, Matches, Node, Param
 
 from ..maths.assignment import assign, load_assignment
 
+_NO_MATCHES = Matches.empty()
+
 
 class Assign(Node):
     """Match tracks and detections one to one, by the Hungarian method or greedily.
@@ -31,4 +33,6 @@ class Assign(Node):
         load_assignment(greedy=self.method == "greedy")
 
     def process(self, costs: Costs, earlier: Matches | None = None) -> Matches:
+        if not (costs.matrix.size or earlier):
+            return _NO_MATCHES
         return assign(costs.matrix, self.max_cost, greedy=self.method == "greedy", earlier=earlier)

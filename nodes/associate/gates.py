@@ -44,8 +44,10 @@ class SameClass(Node):
     )
 
     def process(self, costs: Costs, tracks: Tracks, detections: Detections) -> Costs:
+        if not matrix_of(costs, (len(tracks), len(detections))).size:
+            return costs
         same = same_class(tracks.classes, detections.classes)
-        return Costs(matrix_of(costs, same.shape) + np.where(same, 0, self.penalty))
+        return Costs(costs.matrix + np.where(same, 0, self.penalty))
 
 
 @kernel(
@@ -83,6 +85,8 @@ class Only(Node):
 
     def process(self, costs: Costs, tracks: Tracks, detections: Detections) -> Costs:
         matrix = matrix_of(costs, (len(tracks), len(detections)))
+        if not matrix.size:
+            return costs
         low, high = self.min_score, self.below_score
         scores = scores_for(low, detections), scores_for(high, detections)
         return Costs(freeze(_keeping(matrix, self._wanted, tracks.status, *scores, low, high)))

@@ -234,7 +234,9 @@ class Manager(Node):
     def _coast(self, tracks: Tracks, frame: Frame) -> Tracks:
         """Carry the tracks over a frame that the detector skipped, which counts as no miss."""
         self._skipped_seconds += frame.dt
-        if not len(tracks) or self._is_stall(self._skipped_seconds):
+        if not len(tracks):
+            return tracks
+        if self._is_stall(self._skipped_seconds):
             words = f"the detector has not run for {self._skipped_seconds:.2f} s"
             return tracks[:0].with_reasons(Reasons(dict.fromkeys(tracks.ids.tolist(), words)))
         coasting = tracks.with_unchecked(

@@ -48,12 +48,12 @@ class PartAffinity(Node):
     )
 
     def costs(self, tracks: Tracks, detections: Detections) -> Costs:
+        if not (len(tracks) and len(detections)):
+            return Costs(np.empty((len(tracks), len(detections))))
         return gated(1 - self.between(tracks, detections), 1 - self.min_affinity)
 
     def between(self, tracks: Tracks, detections: Detections) -> Array:
         """Return the affinity of each track to each detection, from 0 to 1."""
-        if not (len(tracks) and len(detections)):
-            return np.zeros((len(tracks), len(detections)))
         ours = geometry.to_cxcywh(tracks.boxes)[:, None]
         theirs = geometry.to_cxcywh(detections.boxes)
         heights = ours[..., 3].clip(1e-9)

@@ -15,6 +15,8 @@ from ..maths.adaptive.scene import Motion, motion_of
 from ..maths.attachments import has_poses, to_relative
 from ..maths.view_steps import STILL, moved, moved_back, step_of
 
+_STILL_ROW = np.array([STILL])
+
 
 @dataclass(frozen=True)
 class Sightings:
@@ -99,7 +101,7 @@ class Refiner(Node):
             return iter([tracks])
         self._skipped_seconds += frame.dt
         self._newest_motion = motion_of(tracks)
-        has_run = not np.count_nonzero(unchecked(tracks))
+        has_run = not (len(tracks) and np.count_nonzero(unchecked(tracks)))
         if has_run:
             self._pace, self._skipped_seconds = self._skipped_seconds, 0.0
         self._follow_camera(tracks, has_run)
@@ -130,7 +132,7 @@ class Refiner(Node):
             self._camera_moves = True
             self._seen[:, 2:6] = moved(self._seen[:, 2:6], step)
             views = step[0] * views + (0, *step[1:])
-        views = self._views = np.concatenate([views, [STILL]])
+        views = self._views = np.concatenate([views, _STILL_ROW])
         if has_run and self._camera_moves and 0 < self._skipped_frames < len(views) - 1:
             # Between two detector runs the motion was a guess, so spread the measured one evenly.
             count = self._skipped_frames + 2

@@ -19,7 +19,7 @@ class Doubt(Node):
     )
 
     def process(self, tracks: Tracks) -> bool:
-        if Status.TENTATIVE in tracks.status.tolist():
+        if Status.TENTATIVE.value in tracks.status.tolist():
             return True
         if not len(tracks) or "kalman_mean" not in tracks:
             return False

@@ -93,6 +93,8 @@ class HoldStill(Node):
         self, tracks: Tracks, detections: Detections, frame: Frame
     ) -> Annotated[Tracks, Columns(_REST, "held", internal=True), BETWEEN_STEPS]:
         self._waited += frame.dt
+        if not (len(tracks) or detections.looked) and _REST in tracks:
+            return tracks
         rests, boxes = tracks.column_like(_REST, _NO_REST).copy(), tracks.boxes.copy()
         seconds = self._waited, self.still_seconds, self.max_seconds
         held = _hold(rests, boxes, tracks.detection, detections.boxes, detections.looked, *seconds)

@@ -37,6 +37,8 @@ class AdaptiveCorrect(Node):
     def process(
         self, tracks: Annotated[Tracks, BANK_COLUMN], detections: Detections, frame: Frame
     ) -> Annotated[Tracks, Columns("trust", internal=True), BETWEEN_STEPS]:
+        if not len(tracks) and "trust" in tracks:
+            return tracks
         banks, taken, found = tracks[BANK].copy(), tracks.detection, detections.boxes
         if taken.max(initial=-1) >= len(found):
             raise ValueError("`detections` must be those that the tracks were matched with")

@@ -38,6 +38,8 @@ class AdaptivePredict(Node):
         self._waited += frame.dt
         if detections.looked or not self._period:
             self._period, self._waited = self._waited, 0.0
+        if not (len(tracks) or detections.looked) and BANK in tracks:
+            return tracks
         banks, step = tracks.column_like(BANK, _NO_BANKS).copy(), step_of(tracks)
         self._scene.update(banks, frame.dt, self._period)
         step = _STILL if step is None else step

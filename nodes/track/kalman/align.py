@@ -91,6 +91,8 @@ class Align(Node):
     ) -> Annotated[Tracks, Columns("swept", VIEW_STEP, internal=True)]:
         view = self._view_of(frame, detections)
         self._travelled *= math.exp(-frame.dt)
+        if not len(tracks) and VIEW_STEP in tracks:
+            return tracks
         if view is None or not len(tracks) or "kalman_form" not in tracks:
             return tracks.with_unchecked(**_columns(len(tracks), STILL, swept=False))
         step = STILL

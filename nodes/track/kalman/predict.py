@@ -23,4 +23,6 @@ class KalmanPredict(BoxPrediction):
         frame: Frame,
         camera: CameraMotion | None = None,
     ) -> Annotated[KalmanTracks, PREDICTED]:
+        if not len(tracks) and "kalman_mean" in tracks:
+            return tracks
         return self.predicted(tracks, frame.dt, camera)
