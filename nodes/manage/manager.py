@@ -39,6 +39,7 @@ _STATUSES = frozenset([ENDED, *map(int, Status)])
 # A wait of this many times the previous one is a hole in the input, and not a low detection rate.
 _STALL = 5
 _SAME_OBJECT = 0.7
+_NO_REASONS = Reasons({})
 
 _COUNTS = Columns("hits", "seen_seconds", "unseen_seconds", internal=True)
 # True on a frame that the detector skipped, for a track that its last run saw.
@@ -235,7 +236,7 @@ class Manager(Node):
         """Carry the tracks over a frame that the detector skipped, which counts as no miss."""
         self._skipped_seconds += frame.dt
         if not len(tracks):
-            return tracks
+            return tracks.with_reasons(_NO_REASONS)
         if self._is_stall(self._skipped_seconds):
             words = f"the detector has not run for {self._skipped_seconds:.2f} s"
             return tracks[:0].with_reasons(Reasons(dict.fromkeys(tracks.ids.tolist(), words)))

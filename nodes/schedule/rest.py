@@ -6,7 +6,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from visiongraph import Frame, Image, Mask, Node, Param, Status, Tracks
+from visiongraph import Frame, Image, Mask, Node, Param, Status, Tracks, geometry
 from visiongraph.toolkit import TIME_SLACK, Array
 
 from ..maths.pictures.background_model import BackgroundModel
@@ -21,6 +21,7 @@ _ADAPT_SECONDS = 2.0
 _MOST_MOVED = 0.25
 # Light that has changed by this factor may show what could not be seen.
 _OTHER_LIGHT = 1.5
+_SAME_PLACE = 0.7
 _SPECK = np.ones((2, 2), np.uint8)
 
 
@@ -35,9 +36,9 @@ class Rest(Node):
     The result is `due`, as from `schedule.every`, less the runs that would find nothing new. It
     subtracts the background from a small grey picture, as `segment.background` does, and so passes
     over sensor noise and slow changes of the light. There is no rest just after the start or a cut,
-    nor while the camera moves, nor while one of the manager's `tracks` of the frame before is new
-    or missed. `mask` marks what has moved and all tracks. It is None where all of the picture is to
-    be searched.
+    nor while the camera moves, nor while one of the manager's `tracks` of the frame before is new,
+    moves or is missed. `mask` marks what has moved, and all tracks. It is None when all of the
+    picture is to be searched.
     """
 
     check_seconds: float = Param(
@@ -72,7 +73,7 @@ class Rest(Node):
         self._learned = self._searched = self._all_until = self._awake_until = -math.inf
         self._moved_at = np.empty((0, 0))
         self._light = 0.0
-        self._ids: set[int] = set()
+        self._settled = Tracks.empty()
 
     def after_cut(self) -> None:
         self.start()
@@ -113,7 +114,14 @@ class Rest(Node):
             self._all_until, self._light = time + _SETTLE_SECONDS, light
 
     def _are_unsettled(self, tracks: Tracks) -> bool:
-        """Whether a track is new, or was missed by the detector's last run."""
-        known, self._ids = self._ids, set(tracks.ids.tolist())
+        """Whether a track is new, has moved, or was missed by the detector's last run."""
         found = tracks.seen | tracks.column_like("unchecked", tracks.seen)
-        return not (self._ids <= known and np.all(found & (tracks.status == Status.CONFIRMED.value)))
+        found &= tracks.status == Status.CONFIRMED.value
+        before = self._settled
+        if found.all() and np.array_equal(tracks.ids, before.ids):
+            # Something too faint for the background model may still be seen by the detector.
+            overlaps = geometry.iou(tracks.boxes, before.boxes).diagonal()
+            if np.all(overlaps >= _SAME_PLACE):
+                return False
+        self._settled = tracks
+        return True

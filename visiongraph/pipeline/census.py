@@ -1,6 +1,7 @@
 """Counts the boxes on each port of a run, so that a run without tracks can say where they ended."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
@@ -8,7 +9,7 @@ from typing import Any
 
 from ..graph import Graph, Link
 from ..messages import Detections, Mask, Status, Tracks
-from ..runtime.plan import Plan, Step
+from ..runtime.plan import ENTRY, Plan, Step
 
 _COUNTED = Detections, Tracks, Mask
 
@@ -58,11 +59,27 @@ class Census:
         """Add the counting steps to the plan. They stop once the output has had a track."""
         if self.output is None:
             return
+        # Ports that come equally late share a step, which is quicker and keeps no value waiting.
+        holders, together = _holders(plan), defaultdict[frozenset[int], list[Link]](list)
         for link in self.count_inputs_of([step.name for step in plan.steps if step.node]):
-            plan.append(Step("census", partial(self._count, link), (plan.wire(link),)))
+            edge = plan.edge(link)
+            together[holders[edge.step if edge else ENTRY]].append(link)
+        for links in together.values():
+            counting = partial(self._count, [self.counts[link] for link in links])
+            plan.append(Step("census", counting, tuple(map(plan.wire, links))))
         plan.append(Step("census", self.see_output, (plan.wire(self.output),)))
 
-    def _count(self, link: Link, value: Any) -> tuple[()]:
+    def _count(self, counts: list[Count], *values: Any) -> tuple[()]:
         if not self.found_tracks:
-            self.counts[link].add(value)
+            for count, value in zip(counts, values, strict=True):
+                count.add(value)
         return ()
+
+
+def _holders(plan: Plan) -> list[frozenset[int]]:
+    """For each step, the steps that hold its results back."""
+    holders: list[frozenset[int]] = []
+    for number, step in enumerate(plan.steps):
+        own = frozenset([number] if step.node and step.node.spec.holds_back else [])
+        holders.append(own.union(*(holders[w.step] for w in step.wires if w and not w.delay)))
+    return holders
