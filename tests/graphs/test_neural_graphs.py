@@ -59,7 +59,8 @@ def test_results_lag_by_no_more_than_look_ahead(graph, seconds, fps):
 
 @pytest.mark.parametrize(("graph", "seconds"), [("track-people", 6.4), ("track-faces", 10.7)])
 def test_a_file_gets_the_stated_look_ahead(graph, seconds):
-    assert max(delays(graph, {}, 10, 130)) / 10 == pytest.approx(seconds, abs=0.11)
+    most = max(delays(graph, {"check_seconds": 0}, 10, 130))
+    assert most / 10 == pytest.approx(seconds, abs=0.11)
 
 
 @pytest.mark.parametrize("graph", DETECTORS)

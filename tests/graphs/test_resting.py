@@ -10,7 +10,7 @@ import pytest
 
 import visiongraph
 from benchmarks.support import empty_room
-from visiongraph import Detections, Frame, Image, Mask
+from visiongraph import Detections, Frame, Image, Mask, as_node
 
 FPS, SIZE, COAT = 10, (256, 144), (255, 0, 255)
 ROOM = list(empty_room.frames(SIZE, 25 * FPS))
@@ -34,6 +34,7 @@ def run(frames, graph="track-people", folder=None, **params):
     """Return the tracks of each frame, and the mask of each frame that the detector ran on."""
     looks = {}
 
+    @as_node
     def coats(image: Image, frame: Frame, mask: Mask | None = None) -> Detections:
         looks[frame.index] = None if mask is None else mask.like(image)
         coat = cv2.inRange(image.pixels, COAT, COAT)
@@ -74,7 +75,7 @@ def test_someone_who_enters_and_stops_is_tracked_as_without_rest(others):
 
 def test_a_stay_in_a_zone_is_one_stay(tmp_path):
     def visitor(time):
-        return None if time > 11 else enters_and_stops(time) + 80 * max(time - 9.5, 0)
+        return None if not 3.3 <= time <= 11 else enters_and_stops(time) + 80 * max(time - 9.5, 0)
 
     def stays(folder, **params):
         run(with_people(visitor), "count", folder, zones={"till": [50, 0, 130, 144]}, **params)
@@ -117,6 +118,7 @@ def test_every_frame_means_every_frame():
 def test_a_track_that_moves_keeps_it_awake_though_the_picture_shows_nothing():
     looks = deque[int]()
 
+    @as_node
     def faint(image: Image, frame: Frame) -> Detections:
         looks.append(frame.index)
         return Detections([[10 + frame.index, 50, 30 + frame.index, 110]], 0.9, 0)
