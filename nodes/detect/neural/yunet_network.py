@@ -87,7 +87,7 @@ def _spans(length: int) -> list[slice]:
 
 
 def _for_any_size(path: Path) -> bytes:
-    """Make the input size dynamic. The makers' file fixes it, although no layer needs that."""
+    """Make the input and batch sizes dynamic. The makers' file fixes them, for no layer's sake."""
     onnx = optional_library("onnx", "pip install onnx")
     model = onnx.load_model_from_string(path.read_bytes())
     *_, height, width = model.graph.input[0].type.tensor_type.shape.dim
@@ -95,6 +95,13 @@ def _for_any_size(path: Path) -> bytes:
     for output in model.graph.output:
         output.type.tensor_type.shape.dim[1].dim_param = f"cells_of_{output.name}"
     del model.graph.value_info[:]
+    for port in (model.graph.input[0], *model.graph.output):
+        port.type.tensor_type.shape.dim[0].dim_param = "batch"
+    shapes = {node.input[1] for node in model.graph.node if node.op_type == "Reshape"}
+    for tensor in model.graph.initializer:
+        if tensor.name in shapes and (shape := onnx.numpy_helper.to_array(tensor))[0] == 1:
+            # In a Reshape, 0 keeps the input's size.
+            tensor.CopyFrom(onnx.numpy_helper.from_array(np.r_[0, shape[1:]], tensor.name))
     # The block-quantised file gives a block size with a single scale, which onnxruntime refuses.
     single = {tensor.name for tensor in model.graph.initializer if list(tensor.dims) == [1]}
     for node in model.graph.node:

@@ -14,15 +14,16 @@ from visiongraph import InputError, Param
 from visiongraph.toolkit import Array, Model, model_file, optional_library
 
 from ..sharing import shared
+from .batching import Batcher, Tensors, has_batch_axis
+from .providers import CPU, CUDA, DIRECTML, available_providers, preload_libraries, provider_for
 
 INSTALL = "pip install onnxruntime. If it has no build for this Python yet, use Python 3.14"
 
 Edit = Callable[[Path], bytes]
 FLOAT_TYPES = {"tensor(float)": np.float32, "tensor(float16)": np.float16}
 
-_CPU, _DIRECTML = "CPUExecutionProvider", "DmlExecutionProvider"
-# This provider calls a web service, and runs no model.
-_NO_DEVICE = "AzureExecutionProvider"
+# TensorRT would build a new engine for each size of batch.
+_GAIN_BY_BATCHES = CUDA, DIRECTML
 
 
 def device_param() -> Any:
@@ -65,30 +66,35 @@ def open_session(
 
 
 class Session:
-    """An ONNX model on one device. Several threads may call it at once."""
+    """An ONNX model on one device. Several threads may call it at once.
+
+    On a graphics card, their calls run as one batch if the model takes batches.
+    """
 
     def __init__(self, path: Path, is_download: bool, device: str, edit: Edit | None) -> None:
         # Telemetry can only be turned off before onnxruntime loads.
         os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
         runtime = optional_library("onnxruntime", INSTALL)
-        provider, settings = _provider(device, runtime.get_available_providers())
+        provider, settings = provider_for(device, available_providers(runtime))
+        advice = preload_libraries(runtime, provider)
         options = runtime.SessionOptions()
         # The scheduler runs several frames at once instead, and the numbers never vary.
         options.intra_op_num_threads = options.inter_op_num_threads = 1
         options.log_severity_level = 4
-        # DirectML takes neither memory patterns nor two calls at once.
-        options.enable_mem_pattern = provider != _DIRECTML
-        self._lock = threading.Lock() if provider == _DIRECTML else nullcontext()
-        providers = [(provider, settings), *[(_CPU, {})] * (provider != _CPU)]
+        # A memory pattern gains no time, and takes 40 MB more for each call on a large picture.
+        options.enable_mem_pattern = False
+        # DirectML takes no two calls at once.
+        self._lock = threading.Lock() if provider == DIRECTML else nullcontext()
+        providers = [(provider, settings), *[(CPU, {})] * (provider != CPU)]
         try:
             self._session = runtime.InferenceSession(
                 edit(path) if edit else path, options, providers=providers, enable_fallback=False
             )
         except Exception as error:
             reason = reason_of(error)
-            if provider != _CPU:
+            if provider != CPU:
                 raise InputError(
-                    f"{path} does not load on the device '{device}': {reason}."
+                    f"{path} does not load on the device '{device}': {reason}.{advice}"
                 ) from None
             again = " Remove it, and it is downloaded again." * is_download
             raise InputError(
@@ -100,13 +106,18 @@ class Session:
         if provider not in self._session.get_providers():
             raise InputError(
                 f"the device '{device}' is installed but did not start. Check its driver and "
-                "libraries, or use --device cpu."
+                f"libraries, or use --device cpu.{advice}"
             )
         self.path = path
         self.inputs, self.outputs = self._session.get_inputs(), self._session.get_outputs()
         self.metadata: dict[str, str] = self._session.get_modelmeta().custom_metadata_map
+        is_batched = provider in _GAIN_BY_BATCHES and has_batch_axis(self.inputs, self.outputs)
+        self._batcher = Batcher() if is_batched else None
 
-    def run(self, inputs: dict[str, Array]) -> dict[str, Array]:
+    def run(self, inputs: Tensors) -> Tensors:
+        return self._batcher.run(self._run, inputs) if self._batcher else self._run(inputs)
+
+    def _run(self, inputs: Tensors) -> Tensors:
         with self._lock:
             values = self._session.run(None, inputs)
         return {port.name: value for port, value in zip(self.outputs, values, strict=True)}
@@ -119,21 +130,3 @@ class Session:
         return InputError(
             f"{self.path} has inputs {inputs} and outputs {outputs}. Expected: {expected}."
         )
-
-
-def _provider(device: str, available: list[str]) -> tuple[str, dict[str, str]]:
-    """Translate a device such as `cuda:1` into an execution provider and its options."""
-
-    def short(name: str) -> str:
-        return name.lower().removesuffix("executionprovider").replace("dml", "directml")
-
-    present = {short(name): name for name in available if name != _NO_DEVICE}
-    name, _, number = device.strip().partition(":")
-    if short(name) == "openvino" and "openvino" in present:
-        return present["openvino"], {"device_type": number.upper()} if number else {}
-    if short(name) not in present or not (number or "0").isdecimal():
-        raise InputError(
-            f"there is no device '{device}' here. This onnxruntime has: {', '.join(present)}. "
-            "For an NVIDIA card, install onnxruntime-gpu in its place."
-        )
-    return present[short(name)], {"device_id": number} if number else {}

@@ -103,3 +103,12 @@ def test_yunet_gives_what_opencv_gives_with_the_same_model(data):
     expected = cv2.FaceDetectorYN.create(str(model), "", (1001, 701), 0.6, 0.3).detect(pixels)[1]
     assert len(expected) >= 5
     assert Network(model, 0.6, 0.3).faces(pixels) == pytest.approx(expected, abs=0.02)
+
+
+@pytest.mark.parametrize("size", [(33, 47), (97, 64), (320, 320), (641, 359), (250, 700)])
+def test_yunet_gives_what_opencv_gives_at_any_size(data, size):
+    [frame] = open_footage(str(data / "faces/David/video.mp4")).samples(range(1))
+    pixels = cv2.resize(frame.value.pixels[40:200, 80:240], size, interpolation=cv2.INTER_AREA)
+    model = data / "models/face_detection_yunet_2023mar.onnx"
+    expected = cv2.FaceDetectorYN.create(str(model), "", size, 0.3, 0.3).detect(pixels)[1]
+    assert Network(model, 0.3, 0.3).faces(pixels) == pytest.approx(expected, abs=0.02)
