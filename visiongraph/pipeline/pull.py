@@ -8,6 +8,7 @@ from typing import Self
 
 from ..inputs.detections_in import DetectionsFile
 from ..inputs.feed import Feed
+from ..inputs.second_reading import second_readers
 from ..runtime.execution import executing
 from ..runtime.plan import Plan
 from ..runtime.stations import Station
@@ -100,6 +101,7 @@ def _results(
     ):
         if caching:
             caching.watch(scheduler.stations)
+        scheduler.read_again(second_readers(feed, plan.graph.inputs))
         watch.stations = scheduler.stations
         watch.started, began = True, perf_counter()
         results = scheduler.run(read, window)

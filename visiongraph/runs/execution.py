@@ -1,7 +1,7 @@
 """Runs a job on its opened input, and leaves its folder in order however the run ends."""
 
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from time import monotonic
@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 from ..errors import collecting, log, shown_address
 from ..graph.model import VIDEO_OUTPUT
 from ..inputs.feed import Feed
-from ..inputs.held_pictures import Ticket
 from ..media.source import Source
 from ..media.video_in import VideoFile
 from ..messages import Image
@@ -39,7 +38,6 @@ from .scoring import score_run
 if TYPE_CHECKING:
     from .job import Job
 
-_WRITING_STEPS, _PICTURES_AHEAD = ("take", "output"), 3
 _SECONDS_BETWEEN_SAVES = 1.0
 Progress = Callable[[int, int | None], None]
 """A callback that takes how many items are done, and how many are expected."""
@@ -80,21 +78,12 @@ class Execution:
 
     def _add_writing_steps(self) -> None:
         job, plan = self._job, self._plan
-        results, picture = Wire(len(plan.steps) - 1, 0), None
+        results = Wire(len(plan.steps) - 1, 0)
         self._evidence = Evidence.joining(plan, expanded(job.source), job.options.frames.step or 1)
         backdrop = job.backdrop() if job.options.video or job.show else None
-        self._pictures = job.held_pictures(self._feed, backdrop, plan.is_sparse)
-        if backdrop:
-            held = plan.append(Step("hold", self._pictures.hold, (plan.wire(backdrop),)))
-            # A separate step lets one core decode a picture again while another encodes.
-            # It waits for the writing, or a burst of late results would fill the memory.
-            written = Wire(len(plan.steps) + 1, 0, delay=_PICTURES_AHEAD)
-            picture = plan.append(Step("take", self._take, (results, held, written)))
+        picture = plan.wire(backdrop)
         done = plan.append(Step("output", self._write, (results, picture)))
         plan.append(Step("done", lambda result: (result,), (done,)))
-
-    def _take(self, result: Result, held: Image | Ticket | None, _: object) -> tuple[Image | None]:
-        return (self._pictures.take(result.frame, held),)
 
     def _write(self, result: Result, image: Image | None) -> tuple[Result]:
         with self._interrupts.held():
@@ -107,7 +96,7 @@ class Execution:
 
     def run(self, progress: Progress) -> RunRecord:
         job, record, interrupts = self._job, self._record, self._interrupts
-        with interrupts, collecting(record.warnings), closing(self._pictures), locked(job.folder):
+        with interrupts, collecting(record.warnings), locked(job.folder):
             job.require_free([*record.files, *record.node_files])
             with interrupts.held():
                 aside = job.replaces.move_aside() if job.replaces else None
@@ -192,7 +181,7 @@ class Execution:
         record.dropped, record.cached, record.classes = run.dropped, run.cached, digest.classes()
         record.seconds, record.node_seconds = run.seconds, run.node_seconds
         stations = self._watch.stations
-        writing = (s.seconds for s in stations if s.step.name in _WRITING_STEPS and not s.step.node)
+        writing = (s.seconds for s in stations if s.step.name == "output" and not s.step.node)
         record.io_seconds = {"read": stations[ENTRY].seconds, "write": sum(writing)}
         running = (step.name for step in self._plan.steps if step.node)
         record.models = models_used(self._plan.graph, running)

@@ -1,6 +1,5 @@
 """A job is one graph, one input and one output folder. `execution.py` runs it."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, fields
@@ -13,7 +12,6 @@ from ..errors import InputError, collecting, log, suggest
 from ..graph import Graph, Link
 from ..inputs.entry import check_fps
 from ..inputs.feed import Feed, first_port, main_port
-from ..inputs.held_pictures import HeldPictures
 from ..inputs.stills import may_take_photos
 from ..media.live.stream_in import DEFAULT_RECONNECT_SECONDS, Stream, is_device
 from ..media.reading import AS_IT_IS, Reading
@@ -25,7 +23,7 @@ from ..node.base import create
 from ..pipeline.loaded import cache_folder
 from ..pipeline.options import checking_options
 from ..pipeline.result import plan_results
-from ..runtime.threads import frames_in_flight, library_threads, worker_count
+from ..runtime.threads import library_threads, worker_count
 from .command import Asked
 from .earlier import Earlier
 from .execution import Execution, Progress, no_progress
@@ -164,14 +162,6 @@ class Job:
         fed = [first_port(ports).name, *self.options.inputs]
         images = (n for n in fed if n in ports and ports[n].kind is Image)
         return next((Link("", name) for name in images), None)
-
-    def held_pictures(self, feed: Feed, backdrop: Link | None, is_sparse: bool) -> HeldPictures:
-        """Make the store in which the overlay's pictures wait for delayed results."""
-        in_flight = frames_in_flight(worker_count(self.options.workers), is_sparse)
-        # A graph that writes an edited video holds on to the pictures anyway.
-        least = math.inf if self.graph.edited_input else in_flight
-        source = feed.sources[backdrop.port] if backdrop else feed.main
-        return HeldPictures(source, feed.wanted, least)
 
     def recorder(self, feed: Feed | None = None) -> Recorder:
         photos = None

@@ -20,8 +20,8 @@ from ..node.binding import BoundNode
 from ..node.findings import Finding
 from ..node.types import empty_value
 from .controlled import Controlled
-from .each.node import EachNode, waiting_ports
-from .each.waiting import Waiting
+from .each.node import EachNode, thinned_ports
+from .each.thinning import Thinning
 from .spaces import Spaces, is_built_in
 from .views import bare, bordered, published
 
@@ -163,11 +163,11 @@ class _Planning:
         return plan
 
     def _prepared_ports(self, name: str) -> list[str]:
-        """The inputs of tracks that get their public ids, and of pictures that must wait."""
+        """The inputs of tracks that get their public ids, and of pictures that are thinned."""
         graph, node = self.graph, self.graph.nodes[name]
         if name in self.stand_ins:
             return []
-        return numbered_ports(graph, node) + waiting_ports(graph, node, live=self.live)
+        return numbered_ports(graph, node) + thinned_ports(graph, node, live=self.live)
 
     def _bound(self, plan: Plan, placed: PlacedNode) -> BoundNode:
         node: Node
@@ -209,8 +209,8 @@ class _Planning:
             if not port or port.name not in ports:
                 continue
             if placed.each and not port.is_numbered:
-                hold = Waiting(placed.each.seconds).hold
-                wires[place] = plan.append(Step("hold", hold, (FRAME_TAG, wires[place])))
+                thinning = Thinning(placed.each.seconds)
+                wires[place] = plan.append(Step("hold", thinning, (FRAME_TAG, wires[place])))
                 continue
             output = plan.wire(self._linked.nodes[step.name].links.get(id_link_name(port.name)))
             # Inside a subgraph, the user could do nothing about it.

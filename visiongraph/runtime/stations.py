@@ -5,7 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from .plan import ENTRY, Step
+import networkx as nx
+
+from ..messages import Frame
+from .plan import ENTRY, FRAME_TAG, Step
+
+_NO_FRAME = Frame(-1, 0.0, 0.0)
 
 
 @dataclass(slots=True)
@@ -32,6 +37,14 @@ class Station:
     now: Delivery = field(default_factory=Delivery)
     later: dict[int, Delivery] = field(default_factory=dict)
     """The deliveries on `previous()` edges, by delay."""
+    late_ports: list[int] = field(default_factory=list)
+    """The outputs that wait for hindsight. Those readers get a copy from the end of the outputs."""
+    prompt_holders: list["Station"] = field(default_factory=list)
+    """Its readers that are late only because they hold back themselves."""
+    takes_tickets: bool = False
+    """Whether a picture may reach it as a ticket."""
+    holders_before: list["Station"] = field(default_factory=list)
+    """The steps that hold back the frames on their way to this one."""
     turn: int = 0
     """How many frames it has processed, which for an ordered step is the next one's number."""
     answered: int = 0
@@ -49,7 +62,7 @@ class FrameState:
     """The argument slots. Each reader clears its own, so the last reader frees a value."""
     waiting: list[int]
     """For each step, how many deliveries it still waits for."""
-    index: int = -1
+    tag: Frame = _NO_FRAME
 
 
 class Layout:
@@ -70,12 +83,27 @@ class Layout:
         self._waiting = [0] * len(steps)
         self._initial: list[tuple[int, int, Any]] = []
         self._delayed_waits: list[tuple[int, int]] = []
+        self._lateness = self._find_holders(steps)
         for number in range(ENTRY + 1, len(steps)):
             self._connect(number)
         # A frame is finished only when every step has had it.
         for station in self.stations[:-1]:
             if not station.now.wakes:
                 self._wake(station.now, len(steps) - 1)
+
+    def _find_holders(self, steps: list[Step]) -> list[set[int]]:
+        """For each step, the steps that hold back its results, itself included."""
+        flow = nx.DiGraph([(w.step, n) for n, step in enumerate(steps) for w in step.wires if w])
+        lateness: list[set[int]] = [set() for _ in steps]
+        for number, holder in enumerate(self.stations):
+            if holder.holds_back:
+                flow.add_node(number)
+                after = nx.descendants(flow, number)
+                for late in (number, *after):
+                    lateness[late].add(number)
+                for late in after - nx.ancestors(flow, number):
+                    self.stations[late].holders_before.append(holder)
+        return lateness
 
     def _connect(self, number: int) -> None:
         station = self.stations[number]
@@ -89,7 +117,14 @@ class Layout:
                 self._initial.append((wire.delay, slot, wire.initial))
                 if number not in delivery.wakes:
                     self._delayed_waits.append((wire.delay, number))
-            delivery.writes.append((wire.port, slot))
+            port, is_late = wire.port, self._lateness[number] > self._lateness[wire.step]
+            if is_late and wire != FRAME_TAG:
+                source.late_ports += [port] * (port not in source.late_ports)
+                port = -1 - source.late_ports.index(port)
+                if self._lateness[number] - self._lateness[wire.step] == {number}:
+                    source.prompt_holders.append(station)
+            station.takes_tickets |= port < 0 or source.holds_back
+            delivery.writes.append((port, slot))
             self._wake(delivery, number)
         # Even a step that reads nothing of this frame must wait until the frame exists.
         if not any(wire and not wire.delay for wire in station.step.wires):

@@ -13,6 +13,7 @@ from ..errors import InputError
 _MOST_WORKERS = 256
 _MOST_DEFAULT_WORKERS = 4
 _BETWEEN_DETECTOR_RUNS = 8
+_MOST_PIXELS_IN_FLIGHT = 12 * 1920 * 1080
 
 _lock = threading.Lock()
 _runs = 0
@@ -40,6 +41,13 @@ def frames_in_flight(workers: int, sparse: bool = False) -> int:
     the detector is busy.
     """
     return 1 if workers == 1 else 2 * workers + _BETWEEN_DETECTOR_RUNS * sparse
+
+
+def frames_that_fit(window: int, workers: int, size: tuple[int, int] | None) -> int:
+    """Cut the frames in flight down for large pictures, but leave one more than the workers."""
+    if size is None:
+        return window
+    return min(window, max(_MOST_PIXELS_IN_FLIGHT // max(size[0] * size[1], 1), workers + 1))
 
 
 def library_threads(workers: int) -> int:

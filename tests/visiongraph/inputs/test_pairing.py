@@ -9,8 +9,8 @@ import pytest
 from tests.support import read_video
 from tests.visiongraph.media.test_real_files import cells_of, pattern, video
 from visiongraph import InputError
-from visiongraph.inputs import held_pictures
 from visiongraph.inputs.feed import Feed
+from visiongraph.runtime import waiting
 from visiongraph.storage.cache.keys import input_keys
 
 BOTH = "inputs: {x: Image, z: Image}\nnodes: {}\noutputs: {y: z}"
@@ -110,9 +110,12 @@ def test_a_recording_of_another_rate_goes_by_time(paired, cli):
 
 
 def test_a_picture_that_is_read_again_is_paired_again(cli, monkeypatch):
-    monkeypatch.setattr(held_pictures, "MOST_BYTES", 0)
-    monkeypatch.setattr("visiongraph.runs.job.frames_in_flight", lambda *_: 0)
-    Path("g.yaml").write_text("inputs: {x: Mask, z: Image}\nnodes: {}\noutputs: {y: z}")
+    monkeypatch.setattr(waiting, "MOST_BYTES", 0)
+    late = "{cover: {type: image.cover, inputs: {tracks: found, image: z}}, found: %s}"
+    nodes = late % "{type: motion, inputs: {image: z}}"
+    Path("g.yaml").write_text(
+        f"inputs: {{x: Mask, z: Image}}\nnodes: {nodes}\noutputs: {{y: z, covered: cover}}"
+    )
     done = cli("run", "g.yaml", at_rate(10, 10), "--input", f"z={at_rate(30, 30)}", "--out", "o")
     assert done.exit_code == 0, done.output
     assert list(map(number, read_video("o/overlay.mp4"))) == list(range(0, 30, 3))

@@ -12,7 +12,8 @@ import pytest
 import visiongraph as vg
 from visiongraph import Detections, Frame, Image, Mask, Node, Param, Status, Tracks, as_node
 from visiongraph.messages.shapes import whole_masks
-from visiongraph.runtime.each import waiting
+from visiongraph.runtime import waiting
+from visiongraph.runtime.each import thinning
 
 FPS, SIZE = 10, (160, 120)
 LEFT, RIGHT = [10, 10, 40, 60], [100, 30, 120, 90]
@@ -320,20 +321,14 @@ def test_results_depend_neither_on_workers_nor_on_where_pictures_wait(monkeypatc
         assert [result["out"] for result in run(document, scene, workers=workers)] == expected
 
 
-def test_large_pictures_wait_a_few_a_second_and_the_file_is_reused(monkeypatch):
-    monkeypatch.setattr(waiting, "MOST_BYTES", 0)
-    store, tickets = waiting.Waiting(seconds=1), deque(maxlen=3)
-    for n in range(250):
-        picture = Image(np.full((4, 4), n, np.uint8))
-        [ticket] = store.hold(Frame(n, n / 25, 1 / 25, (1920, 1080)), picture)
-        tickets += [(n, ticket)] if ticket else []
-        assert all(held.take().pixels[0, 0] == number for number, held in tickets)
-    assert [n for n, _ in tickets] == [232, 238, 244]
-    assert sum(map(len, store._free.values())) <= 1
+def test_large_pictures_wait_only_a_few_a_second():
+    thin, picture = thinning.Thinning(seconds=1), Image(np.zeros((4, 4), np.uint8))
+    kept = [n for n in range(250) if thin(Frame(n, n / 25, 1 / 25, (1920, 1080)), picture)[0]]
+    assert kept[-3:] == [232, 238, 244]
 
 
 def test_a_detector_that_never_runs_on_a_waiting_picture_still_gives_sightings(monkeypatch):
-    monkeypatch.setattr(waiting, "_BYTES_A_SECOND", 1)
+    monkeypatch.setattr(thinning, "_BYTES_A_SECOND", 1)
     scene = one(range(1, 31), seen=[n % 5 == 1 for n in range(30)])
     assert set(column(run(graph("level", seconds=1, late=True), scene))) == {4, 14, 24}
 

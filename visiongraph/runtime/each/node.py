@@ -22,7 +22,6 @@ from .gathering import pasted, with_parent
 from .kept import Values, columns_of, values_of
 from .lanes import Lane, Planner, run_lanes
 from .timetable import PATIENCE, Subject, Timetable
-from .waiting import Ticket
 
 
 @dataclass(slots=True)
@@ -37,9 +36,9 @@ class _Answer:
     crops: Crops
 
 
-def waiting_ports(graph: Graph, placed: PlacedNode, *, live: bool) -> list[str]:
-    """The inputs of pictures that must wait for the objects."""
-    if not placed.each or not hindsight(graph, placed, live=live):
+def thinned_ports(graph: Graph, placed: PlacedNode, *, live: bool) -> list[str]:
+    """The inputs of pictures that wait for the objects, and are needed only now and then."""
+    if not placed.each or placed.each.seconds is None or not hindsight(graph, placed, live=live):
         return []
     sources = graph.sources(placed).items()
     return [port for port, link in sources if issubclass(graph.port_at(link).kind, Raster)]
@@ -141,8 +140,6 @@ class EachNode(Node):
     ) -> dict[str, Any]:
         """Run the body on these rows, keep its values, and return its other outputs."""
         each = self._each
-        if rows or any(port.kind is Image for port in each.ports.values()):
-            inputs = [value.take() if isinstance(value, Ticket) else value for value in inputs]
         picture, is_whole = inputs[self._picture], [True] * len(table)
         crops: dict[int, Image] = {}
         if rows and picture is not None:

@@ -12,7 +12,7 @@ from ...node.binding import Outputs
 from .kept import KEEPERS, Latest, Values
 from .lanes import Lane
 from .sightings import are_whole
-from .waiting import gap_between_pictures
+from .thinning import gap_between_pictures
 
 PATIENCE = 2.0
 """After so many seconds without a whole sighting, a track's other sightings will do."""
