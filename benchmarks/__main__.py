@@ -53,6 +53,7 @@ from .speed import (
     footage_speed,
     framework,
     looking,
+    memory,
     overlay,
     seeking,
 )
@@ -155,6 +156,7 @@ BENCHMARKS = {
     "covering": covering.table,
     "bare-faces": bare_faces.table,
     "covering-speed": covering.speed,
+    "covering-memory": memory.table,
 }
 
 

@@ -6,7 +6,7 @@ import sys
 import weakref
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import replace
+from copy import copy
 from io import BufferedRandom
 from tempfile import TemporaryFile, gettempdir
 from threading import Lock
@@ -16,6 +16,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..messages import Image
+from ..messages.arrays import Array, take_over
 from ..messages.raster import Raster
 
 
@@ -35,38 +36,49 @@ class Spill:
 
     def put(self, picture: Raster) -> Callable[[], Raster]:
         """Return a function that reads the picture back. Its room is reused once that is gone."""
-        shape, dtype = picture.pixels.shape, picture.pixels.dtype
-        free = self._free[picture.pixels.nbytes]
+        parts: dict[str, Callable[[], Any]] = {"pixels": self._written(picture.pixels)}
+        if isinstance(picture, Image):
+            # `small_grey` must give the same whether or not the picture has been here.
+            parts |= {} if picture._half is None else {"_half": self._written(picture._half)}
+            parts |= {"covered": self.put(picture.covered)} if picture.covered else {}
+        caches = ["_slice", *["_greys"] * isinstance(picture, Image)]
+        shell = _with(picture, dict.fromkeys([*parts, *caches]))
+        return lambda: _with(shell, {name: read() for name, read in parts.items()})
+
+    def _written(self, array: Array) -> Callable[[], Array]:
+        shape, dtype, free = array.shape, array.dtype, self._free[array.nbytes]
         try:
             with self._lock:
                 file = self._opened()
                 offset = file.seek(free.pop()) if free else file.seek(0, os.SEEK_END)
-                file.write(picture.pixels.data)
+                file.write(np.ascontiguousarray(array).data)
                 file.flush()
         except OSError as error:
             raise InputError(
                 f"the pictures that wait for later frames cannot be written to {gettempdir()}: "
                 f"{error.strerror}. Set TMPDIR to a folder with more room."
             ) from None
-        small: dict[str, Any] = {"pixels": picture.pixels[:1, :1].copy()}
-        masks = {}
-        if isinstance(picture, Image) and picture.covered:
-            small["covered"], masks["covered"] = None, self.put(picture.covered)
-        without_pixels = replace(picture, **small)
 
-        def take() -> Raster:
-            pixels = np.empty(shape, dtype)
+        def read() -> Array:
+            back = np.empty(shape, dtype)
             with self._lock:
                 file.seek(offset)
-                file.readinto(pixels.data)
-            parts: dict[str, Any] = {name: mask() for name, mask in masks.items()}
-            return replace(without_pixels, pixels=pixels, **parts)
+                file.readinto(back.data)
+            return take_over(back)
 
-        weakref.finalize(take, free.append, offset)
-        return take
+        weakref.finalize(read, free.append, offset)
+        return read
 
     def _opened(self) -> BufferedRandom:
         if self._file is None:
             self._file = TemporaryFile()  # noqa: SIM115
             weakref.finalize(self, self._file.close)
         return self._file
+
+
+def _with(picture: Raster, fields: dict[str, Any]) -> Raster:
+    """A copy with other fields. `replace` would check them, and reset the internal ones."""
+    changed = copy(picture)
+    for name, value in fields.items():
+        object.__setattr__(changed, name, value)
+    return changed

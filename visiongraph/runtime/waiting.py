@@ -18,6 +18,8 @@ from .spill import Spill, trim_heap
 MOST_BYTES = 100_000_000
 """What one output's waiting pictures may take, besides those of the frames in flight."""
 _MOST_READERS = 4
+# The checks of a node's outputs ask these, and have passed the picture when it was made.
+_OF_ANY_AWAITED = {"__class__": Image, "_space_is_assumed": False, "_slice": None}
 _BYTES_BETWEEN_TRIMS = 45_000_000
 
 
@@ -59,8 +61,8 @@ class Awaited(Image):
 
     def __getattribute__(self, name: str) -> Any:
         own = _own(self)
-        if name == "__class__":
-            return Image
+        if name in _OF_ANY_AWAITED:
+            return _OF_ANY_AWAITED[name]
         if name in ("size", "scale", "view"):
             return getattr(own["ticket"], name)
         own["picture"] = own["picture"] or own["ticket"].take()
@@ -118,6 +120,8 @@ class Waiting:
 
     def hold(self, frame: Frame, picture: Raster, in_flight: int, unread: int = 0) -> Ticket:
         """`unread` counts the newest pictures that are still on their way to a prompt reader."""
+        if self._newest and (last := self._newest[-1]()) and last.picture is picture:
+            return last  # A node that is skipped, say, repeats its picture.
         ticket, self._in_flight = Ticket(self, frame, picture), in_flight
         ticket.before = self._newest[-1] if self._newest else None
         self._newest.append(ref(ticket))

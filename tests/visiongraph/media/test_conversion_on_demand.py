@@ -13,7 +13,7 @@ import pytest
 from visiongraph import Frame, Image
 from visiongraph.media.conversion import Converter
 from visiongraph.media.video_in import VideoFile
-from visiongraph.runtime.each.waiting import Waiting
+from visiongraph.runtime.waiting import Waiting
 
 from ...support import write_video
 
@@ -90,6 +90,6 @@ def test_a_turned_video_gives_an_upright_grey(tmp_path):
 def test_a_picture_waits_unconverted(conversions):
     image = image_of(decoded())
     conversions.clear()
-    (ticket,) = Waiting(None).hold(Frame(0, 0.0, 0.04, image.size), image)
+    ticket = Waiting().hold(Frame(0, 0.0, 0.04, image.size), image, 1)
     assert not conversions
     assert np.array_equal(ticket.take().pixels, image.pixels)

@@ -50,6 +50,16 @@ class Late(Node):
         yield from held
 
 
+class Sizes(Node):
+    hold_back = 1
+
+    def process(self, image: Image) -> Iterator[int]:
+        yield image.size[0]
+
+    def flush(self):
+        return ()
+
+
 def invert(image: Image, after: Image | None = None) -> Image:
     return watched(image.with_pixels(~watched(image).pixels))
 
@@ -67,7 +77,7 @@ def fail(image: Image, frame: Frame) -> Image:
 
 def graph(nodes, outputs):
     document = {"inputs": {"image": "Image"}, "nodes": nodes, "outputs": outputs}
-    return visiongraph.load(document, nodes=[Late, invert, slow, fail])
+    return visiongraph.load(document, nodes=[Late, Sizes, invert, slow, fail])
 
 
 def node(kind, image, **further):
@@ -106,6 +116,13 @@ def test_a_burst_brings_back_few_pictures_and_a_file_needs_no_disk(
     assert [result["bytes"] for result in results] == [(~p).tobytes() for p in expected]
     assert max(alive) <= 8 * workers
     assert len(opened) == is_file
+
+
+def test_a_picture_that_a_node_only_passes_on_is_not_fetched(video, monkeypatch):
+    monkeypatch.delattr(SecondReader, "at")
+    nodes = {"late": node("Late", "image"), "later": node("Late", "late")}
+    nodes["size"] = node("Sizes", "later")
+    assert [result["size"] for result in graph(nodes, {"size": "size"}).run(video)] == [64] * FRAMES
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -160,6 +177,18 @@ def test_the_temporary_file_loses_nothing_and_its_room_is_reused():
             assert np.array_equal(back.pixels, given)
             assert np.array_equal(back.covered.pixels, given > 99)
     assert store._file.seek(0, os.SEEK_END) <= 5 * 2 * 20
+
+
+def test_a_frame_from_the_temporary_file_has_the_same_small_grey(data):
+    footage = open_footage(str(data / "faces/David/video.mp4"))
+    one, other = (next(footage.samples(range(1))).value for _ in range(2))
+    back = spill.Spill().put(one)()
+    assert np.array_equal(back.small_grey((80, 60)).pixels, other.small_grey((80, 60)).pixels)
+
+
+def test_a_repeated_picture_waits_once():
+    store, image = Waiting(), Image(np.zeros((2, 2), np.uint8))
+    assert len({store.hold(Frame(n, n, 1), image, 1) for n in range(5)}) == 1
 
 
 def test_a_temporary_folder_that_takes_nothing_is_named(tmp_path, monkeypatch):
