@@ -1,6 +1,6 @@
 """A grey picture straight from a video frame's planes, without the way through BGR."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import av
 import cv2
@@ -49,8 +49,8 @@ def grey_of(frame: av.VideoFrame, weights: Weights, size: tuple[int, int]) -> Ar
     return cv2.addWeighted(luma, weights.y, luma, 0, -weights.y * weights.black)
 
 
-def _resized(plane: av.video.plane.VideoPlane, size: tuple[int, int]) -> Array:
-    rows = np.frombuffer(plane, np.uint8).reshape(plane.height, -1)[:, : plane.width]
+def _resized(plane: Any, size: tuple[int, int]) -> Array:
+    rows: Array = np.frombuffer(plane, np.uint8).reshape(plane.height, -1)[:, : plane.width]
     return (
         rows if rows.shape[::-1] == size else cv2.resize(rows, size, interpolation=cv2.INTER_AREA)
     )

@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 
 from visiongraph.inputs.pairing import ByTime
-from visiongraph.media import video_in
+from visiongraph.media import sound, video_in
 from visiongraph.media.video_in import VideoFile
+from visiongraph.media.video_out import VideoWriter
 
 COUNT = 120
 TEXTURE = np.random.default_rng(0).integers(0, 256, (16, 80, 3), np.uint8).repeat(4, 0).repeat(4, 1)
@@ -164,3 +165,26 @@ def test_an_input_that_is_paired_by_time_seeks_too(tmp_path, decoded):
         with closing(ByTime(video, "v", 25)) as paired:
             assert paired.at(0, whole[index][1] + 0.01).pixels.tobytes() == whole[index][3]
     assert len(decoded) < 70
+
+
+def test_sound_before_the_start_is_not_decoded_and_the_rest_keeps_its_place(tmp_path, monkeypatch):
+    path, rate = tmp_path / "v.mkv", 8000
+    with av.open(str(path), "w") as file:
+        picture, track = file.add_stream("mpeg4", 1), file.add_stream("flac", rate, layout="mono")
+        picture.width, picture.height = 64, 48
+        for second in range(30):
+            file.mux(picture.encode(av.VideoFrame.from_ndarray(TEXTURE[:48, :64].copy())))
+            tone = (second == 27) * 9000 * np.sin(np.arange(rate)[None] / 2)
+            block = av.AudioFrame.from_ndarray(tone.astype(np.int16), "s16", "mono")
+            block.rate, block.pts = rate, second * rate
+            file.mux(track.encode(block))
+        file.mux([*picture.encode(None), *track.encode(None)])
+    times, decode = [], sound._decoded
+    monkeypatch.setattr(sound, "_decoded", lambda p: times.append(p.pts) or decode(p))
+    with closing(VideoWriter(tmp_path / "out.mp4", 1, sound=VideoFile(path))) as writer:
+        for second in range(26, 30):
+            writer.write(TEXTURE[:48, :64].copy(), second)
+    with av.open(str(tmp_path / "out.mp4")) as file:
+        loud = [f.time for f in file.decode(audio=0) if f.to_ndarray().max() > 0.1]
+    assert [loud[0], loud[-1]] == pytest.approx([1, 2], abs=0.05)
+    assert times[0] > 20_000
