@@ -34,6 +34,8 @@ class IdentifyFaces(Node):
     every face in a folder of several photos.
     """
 
+    needs_whole_input = True
+
     seconds: float = Param(
         0.6,
         ge=0,

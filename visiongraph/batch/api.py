@@ -29,14 +29,15 @@ def run_to_folder(
     resume: bool = False,
     processes: int | None = None,
     cluster: str | None = None,
+    split: float | None = None,
     **options: Any,
 ) -> list[Outcome]:
     """Write the run folders that `visiongraph run` writes, and return an outcome for each source.
 
     `graph` is a file or a built-in name, and `params` is as in `load`. One source is written into
-    `out`. A list is a batch, with a subfolder for each source. `resume`, `processes` and `cluster`
-    are as in the command. A single run that fails raises its error. In a batch, its outcome holds
-    the error, and the others go on.
+    `out`. A list is a batch, with a subfolder for each source. `resume`, `processes`, `cluster`
+    and `split` are as in the command. A single run that fails raises its error. In a batch, its
+    outcome holds the error, and the others go on.
 
     The `options` are those of `Pipeline.run` except `live` and `folder`, and also the command's
     `formats`, `label`, `keep_metadata` and `video`, which is False for no overlay.
@@ -61,6 +62,7 @@ def run_to_folder(
         resume=resume,
         processes=processes,
         cluster=cluster,
+        split=split,
     )
     if batch.is_single:
         outcomes = batch.skipped or [outcome_of(job, asdict(job.run())) for job in batch.jobs]

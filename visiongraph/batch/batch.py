@@ -3,7 +3,7 @@
 import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext, suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 from glob import escape
 from pathlib import Path
@@ -39,19 +39,12 @@ from ..runs.origin import absolute
 from ..runs.per_input import require_fit_for_several_inputs
 from ..runs.record import RECORD_FILE, read_record
 from ..runs.resume import finished_or_earlier
-from ..runtime.threads import cores, worker_count
 from .graph_source import GraphSource
 from .outcomes import SUMMARY_FILE, Outcome, outcome_of, read_summary, write_summary
-from .pools import Died, Pool, open_pool
+from .pools import Died, Pool, open_pool, share_cores
+from .split.replay import Split
 
 _DRAFT = ".unfinished-"
-
-
-def share_cores(inputs: int, processes: int | None, workers: int | None) -> tuple[int, int]:
-    """Return how many processes a batch uses, and how many worker threads each of them has."""
-    # `--workers 1` alone means one thread in all.
-    count = min(processes or (1 if workers == 1 else max(cores() // (workers or 1), 1)), inputs)
-    return count, workers or min(max(cores() // count, 1), worker_count(None))
 
 
 class Batch:
@@ -68,12 +61,19 @@ class Batch:
         resume: bool = False,
         processes: int | None = None,
         cluster: str | None = None,
+        split: float | None = None,
     ) -> None:
         if resume and out is None:
             raise InputError("--resume needs --out, with the folder of the earlier run.")
         self.graph = source.build()
         warn_of_unused(self.graph, options.taps)
         warn_of_doubts(self.graph)
+        self._split = None
+        if split is not None:
+            self._split = Split(source.packed(), split, processes, cluster)
+            self._split.check(self.graph, inputs, options)
+            # The pieces take the pool, and the inputs run here, one after another.
+            processes, cluster = 1, None
         is_list |= len(inputs) > 1
         self.out = out or default_folder(self.graph.name, None if is_list else inputs[0])
         rows = read_summary(self.out)
@@ -98,9 +98,11 @@ class Batch:
             Job(self.graph, inputs[0], self._folders[0], options).check()
             self._source = source.packed()
             self._processes, workers = share_cores(len(inputs), processes, options.workers)
-            options = replace(options, workers=(options.workers or 1) if cluster else workers)
+            if not self._split:
+                options = replace(options, workers=(options.workers or 1) if cluster else workers)
         for given, folder in zip(inputs, self._folders, strict=True):
             job = Job(self.graph, given, folder, options, not self.is_single, asked=source.asked())
+            job.split = self._split
             self._add(job, resume=resume)
 
     def _add(self, job: Job, *, resume: bool) -> None:
@@ -159,6 +161,8 @@ class Batch:
 
     def _task(self, job: Job) -> Callable[[], tuple[dict[str, Any], str | None]]:
         """Make a task whose paths are absolute, since a worker may start in another folder."""
+        if job.split:
+            return partial(_run_in_place, job)
         inputs = {name: absolute(path) for name, path in job.options.inputs.items()}
         options, folder = replace(job.options, inputs=inputs), job.folder.absolute()
         return partial(_run, self._source, absolute(job.source), folder, options, job.replaces)
@@ -184,6 +188,14 @@ def _run(
     if (is_moved or not earlier) and (folder / RECORD_FILE).is_file():
         return read_record(folder), error
     return {}, error or f"its results could not be moved to {folder}"
+
+
+def _run_in_place(job: Job) -> tuple[dict[str, Any], str | None]:
+    """Run a split input without a draft, so that `--resume` finds its pieces."""
+    try:
+        return asdict(job.run()), None
+    except (InputError, NodeError, OSError) as fault:
+        return asdict(job.saved) if job.saved else {}, without_passwords(str(fault))
 
 
 def _move_in(draft: Path, folder: Path, earlier: Earlier | None) -> None:

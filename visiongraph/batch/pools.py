@@ -18,6 +18,7 @@ from typing import Any, TypeVar
 
 from ..errors import InputError, log, optional_library
 from ..models import ModelName, model_file
+from ..runtime.threads import cores, worker_count
 
 T = TypeVar("T")
 _ATTEMPTS = 3
@@ -28,11 +29,21 @@ _CANNOT_START = (
 )
 
 
+def share_cores(inputs: int, processes: int | None, workers: int | None) -> tuple[int, int]:
+    """Return how many processes a batch uses, and how many worker threads each of them has."""
+    # `--workers 1` alone means one thread in all.
+    count = min(processes or (1 if workers == 1 else max(cores() // (workers or 1), 1)), inputs)
+    return count, workers or min(max(cores() // count, 1), worker_count(None))
+
+
 @dataclass(frozen=True)
 class Died:
     """The result of a task that crashed its process on every attempt."""
 
     reason: str = "its process died, on every attempt (out of memory?)"
+
+
+Polled = Iterator[tuple[int, T | Died] | None]
 
 
 class Pool:
@@ -44,6 +55,10 @@ class Pool:
 
     def run(self, tasks: Sequence[Callable[[], T]]) -> Iterator[tuple[int, T | Died]]:
         """Yield each task's index and result as it finishes."""
+        return filter(None, self.polled(tasks, blocks=True))
+
+    def polled(self, tasks: Sequence[Callable[[], T]], *, blocks: bool = False) -> Polled[T]:
+        """Like `run`, but yield None in place of waiting for another process."""
         return ((number, task()) for number, task in enumerate(tasks))
 
     def provide(self, models: Iterable[ModelName]) -> None:
@@ -66,7 +81,7 @@ class _Processes(Pool):
         context = multiprocessing.get_context("spawn")
         return ProcessPoolExecutor(1, context, _set_up_process, (self._stop_signal,))
 
-    def run(self, tasks: Sequence[Callable[[], T]]) -> Iterator[tuple[int, T | Died]]:
+    def polled(self, tasks: Sequence[Callable[[], T]], *, blocks: bool = False) -> Polled[T]:
         waiting, attempts = deque(range(len(tasks))), Counter[int]()
         while waiting or self._busy:
             while waiting and self._idle:
@@ -76,7 +91,9 @@ class _Processes(Pool):
                 except BrokenProcessPool:
                     waiting.appendleft(number)
                     self._idle.append(self._executor())
-            for future in wait(self._busy, return_when=FIRST_COMPLETED).done:
+            if not (done := wait(self._busy, None if blocks else 0, FIRST_COMPLETED).done):
+                yield None
+            for future in done:
                 number, executor = self._busy.pop(future)
                 died = isinstance(future.exception(), BrokenProcessPool | KeyboardInterrupt)
                 self._idle.append(executor)
@@ -177,22 +194,28 @@ class _Cluster(Pool):
             sleep(0.2)
         self.size = sum(threads.values())
 
-    def run(self, tasks: Sequence[Callable[[], T]]) -> Iterator[tuple[int, T | Died]]:
+    def polled(self, tasks: Sequence[Callable[[], T]], *, blocks: bool = False) -> Polled[T]:
         suspects = []
-        for number, result in self._sent(dict(enumerate(tasks))):
-            if isinstance(result, Died) and len(tasks) > 1:
-                suspects.append(number)
+        for result in self._sent(dict(enumerate(tasks)), blocks):
+            if result and isinstance(result[1], Died) and len(tasks) > 1:
+                suspects.append(result[0])
             else:
-                yield number, result
+                yield result
         # Dask also blames the tasks that were only waiting on a worker that died.
         for number in suspects:
-            yield from self._sent({number: tasks[number]})
+            yield from self._sent({number: tasks[number]}, blocks)
 
-    def _sent(self, tasks: Mapping[int, Callable[[], T]]) -> Iterator[tuple[int, T | Died]]:
+    def _sent(self, tasks: Mapping[int, Callable[[], T]], blocks: bool) -> Polled[T]:
         numbers = {
-            self._client.submit(operator.call, task, pure=False): n for n, task in tasks.items()
+            self._client.submit(operator.call, task, pure=False, priority=-number): number
+            for number, task in tasks.items()
         }
-        for future in self._dask.as_completed(numbers, loop=self._client.loop):
+        completed = self._dask.as_completed(numbers, loop=self._client.loop)
+        while numbers:
+            if not (blocks or completed.has_ready()):
+                yield None
+                continue
+            future = next(completed)
             try:
                 result = future.result()
             except self._dask.KilledWorker:

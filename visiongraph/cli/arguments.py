@@ -59,7 +59,9 @@ Cache = Annotated[
 ]
 Processes = Annotated[
     int | None,
-    SpeedOption(min=1, max=256, metavar="N", help="How many runs go on at once on this machine."),
+    SpeedOption(
+        min=1, max=256, metavar="N", help="How many runs or pieces go on at once on this machine."
+    ),
 ]
 Cluster = Annotated[
     str | None,

@@ -7,6 +7,8 @@ import typer
 
 from ..batch.batch import Batch
 from ..batch.outcomes import Outcome, summary_row
+from ..batch.split.advice import advice_to_split
+from ..inputs.feed import Feed
 from ..runs.job import Job
 from ..text import columns
 from .progress import progress
@@ -49,6 +51,11 @@ def _run_batch(batch: Batch) -> None:
 
 
 def run_and_report(job: Job, *, show: bool = False, stdout: bool = False) -> None:
+    def advise(feed: Feed) -> None:
+        if advice := advice_to_split(job, feed):
+            print(advice, file=sys.stderr)
+
+    job.on_open = advise
     with ExitStack() as stack:
         if stdout:
             # Nothing else may get between the lines, whatever a node prints.

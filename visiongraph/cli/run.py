@@ -106,6 +106,14 @@ def run(
         ),
     ] = None,
     cache: args.Cache = False,
+    split: Annotated[
+        float | None,
+        SpeedOption(
+            metavar="SECONDS",
+            help="Track a long file in pieces of this length, on all cores or on --cluster, and "
+            "join the tracks.",
+        ),
+    ] = None,
     processes: args.Processes = None,
     cluster: args.Cluster = None,
 ) -> None:
@@ -141,7 +149,14 @@ def run(
     if sources[-1] in installed_graphs() and not is_graph:
         raise InputError(f"the graph comes first: visiongraph run {sources[-1]} {graph}")
     batch = Batch(
-        source, sources, out, options, resume=resume, processes=processes, cluster=cluster
+        source,
+        sources,
+        out,
+        options,
+        resume=resume,
+        processes=processes,
+        cluster=cluster,
+        split=split,
     )
     if (show or stdout) and not batch.is_single:
         raise InputError("--show and --stdout take one input, run on this machine and in no batch.")

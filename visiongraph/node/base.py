@@ -27,6 +27,8 @@ class Node(Shared):
     """True lets several frames be processed at once, in any order."""
     needs_every_frame: ClassVar[bool] = False
     """True in a node of a tracker makes its detector run on every frame, whatever the pace."""
+    needs_whole_input: ClassVar[bool] = False
+    """True keeps the node out of the pieces of `--split`: it has a side effect or a long memory."""
 
     process: Callable[..., Any]
 

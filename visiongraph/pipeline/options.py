@@ -15,7 +15,7 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 _TYPES: dict[str, Any] = {
-    **dict.fromkeys(("fps", "reconnect", "pixel_aspect"), float),
+    **dict.fromkeys(("fps", "reconnect", "pixel_aspect", "split"), float),
     **dict.fromkeys(("seed", "workers", "processes", "first_frame", "stream"), int),
     **dict.fromkeys(
         ("clip", "photos", "live", "video", "keep_metadata", "resume", "footage"), bool

@@ -29,6 +29,9 @@ def explain_command(record: Mapping[str, Any], frame: int, track: int | None) ->
     """Return the command for a frame, counted from 1, or None if the record does not tell it."""
     if not (asked := record["asked"]) or not (record["origin"] or {}).get("repeatable"):
         return None
+    # `explain` runs the input as a whole, which gives slightly other tracks.
+    if record["origin"]["options"].get("--split"):
+        return None
     (_, source), *others = record["inputs"].items()
     options = [
         ("frame", frame),

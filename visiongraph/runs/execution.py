@@ -1,11 +1,12 @@
 """Runs a job on its opened input, and leaves its folder in order however the run ends."""
 
+import shutil
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from time import monotonic
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..errors import collecting, log, shown_address
 from ..graph.model import VIDEO_OUTPUT
@@ -26,7 +27,7 @@ from ..storage.cache import Caching, Store
 from ..text import write_text
 from .earlier import move_contents, remove_what_was_made_again
 from .evidence import Evidence
-from .folder import NewFiles, locked
+from .folder import PIECES_FOLDER, NewFiles, locked
 from .interrupt import Interrupts
 from .origin import Origin
 from .record import RECORD_FILE, RunRecord, models_used, plain_finding
@@ -54,8 +55,10 @@ class Execution:
         self._recorder = job.recorder(feed)
         self._recorder.check_size(feed, options.reading)
         self._interrupts = Interrupts(feed.close if feed.live else None)
-        cache = options.cache
-        caching = Caching(Store(cache), job.graph, feed, options.seed) if cache else None
+        self._replay = job.split and job.split.replay(job, feed, origin, warnings)
+        caching: Any = self._replay
+        if options.cache:
+            caching = Caching(Store(options.cache), job.graph, feed, options.seed)
         self._plan, self._census = plan_results(
             *(job.graph, self._recorder.taps, options.seed, job.folder, caching),
             live=feed.live,
@@ -115,6 +118,7 @@ class Execution:
                             self._finish()
                         else:
                             self._roll_back(aside)
+            shutil.rmtree(job.folder / PIECES_FOLDER, ignore_errors=True)
             if aside:
                 remove_what_was_made_again(job.folder)
         return record
@@ -135,6 +139,8 @@ class Execution:
                 if monotonic() > save_at:
                     self._checkpoint()
                     save_at = monotonic() + _SECONDS_BETWEEN_SAVES
+        if self._replay:
+            self._replay.add_to_census(self._census)
         if finding := explain(self._census):
             record.no_tracks = asdict(finding)
             record.warnings.append(str(finding))
@@ -183,8 +189,9 @@ class Execution:
         stations = self._watch.stations
         writing = (s.seconds for s in stations if s.step.name == "output" and not s.step.node)
         record.io_seconds = {"read": stations[ENTRY].seconds, "write": sum(writing)}
-        running = (step.name for step in self._plan.steps if step.node)
-        record.models = models_used(self._plan.graph, running)
+        if self._replay:
+            self._replay.add_to_record(record)
+        record.models = models_used(self._plan.graph, record.node_seconds)
         findings = [in_video_time(finding, digest.start) for finding in self._plan.findings]
         record.findings = [plain_finding(finding, job.folder) for finding in findings]
         try:

@@ -19,6 +19,8 @@ from .origin import absolute
 from .record import RECORD_FILE, read_record
 
 _LOCK_FILE = ".running"
+PIECES_FOLDER = ".pieces"
+"""Where `--split` keeps its pieces until the run is complete."""
 
 
 def short_name(source: str) -> str:

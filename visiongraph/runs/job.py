@@ -33,6 +33,7 @@ from .photo_files import PhotoFiles
 from .record import RECORD_FILE, RunRecord
 from .recorder import Recorder
 from .report.page import REPORT_FILE
+from .splitting import Split
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,9 @@ class Job:
     """What `--resume` found in the folder. Any other result there is refused."""
     asked: Asked | None = None
     """How the graph was named, for the commands that explain the run's mistakes."""
+    split: Split | None = None
+    on_open: Callable[[Feed], None] | None = None
+    """A callback for the input, before its first frame."""
     saved: RunRecord | None = field(default=None, init=False)
     """The record that the run left in its folder, also where it ended with an error."""
 
@@ -133,6 +137,8 @@ class Job:
             feed = self.open_feed()
             self._warn_of_lost_extras(feed)
         with closing(feed):
+            if self.on_open:
+                self.on_open(feed)
             return Execution(self, feed, self.origin(feed, opened_at), warnings).run(progress)
 
     def _warn_of_lost_extras(self, feed: Feed) -> None:
@@ -216,5 +222,6 @@ class Job:
                 "--fps": options.fps,
                 "--label": options.label,
                 "--keep-metadata": options.keep_metadata,
+                **({"--split": self.split.seconds} if self.split else {}),
             },
         )

@@ -1,13 +1,15 @@
 """Keeps a parameter that refers to one input from being used on several."""
 
+from collections.abc import Iterable
+
 from ..errors import InputError
 from ..graph import Graph
 from ..node.params import plain
 
 
-def per_input_setting(graph: Graph) -> str | None:
+def per_input_setting(graph: Graph, nodes: Iterable[str] | None = None) -> str | None:
     """Return the name of the first `per_input` parameter that has been given a value."""
-    for node in graph.at_work():
+    for node in graph.at_work(nodes):
         for name, parameter in node.spec.params.items():
             if parameter.per_input and (
                 parameter.required or plain(node.params[name]) != plain(parameter.default)

@@ -122,7 +122,8 @@ def _change(job: Job, old: Record, names: set[str]) -> str | None:
     missing = [name for name in files if name not in old["files"]]
     if before:
         changed = [w for w, now in new["contents"].items() if before["contents"].get(w) != now]
-        changed += [w for w, now in new["options"].items() if before["options"].get(w) != now]
+        options = dict.fromkeys(before["options"]) | new["options"]
+        changed += [w for w, now in options.items() if before["options"].get(w) != now]
     else:
         changed = _changed_since(job, old, [*read, *job.graph.files])
     _require_same_meaning(job, changed)

@@ -72,6 +72,8 @@ def _read(boxes: list[Box] | Box | str | Path) -> Array:
 class Given(Node):
     """Give your own boxes on one frame, to initialise tracking, and skip all other frames."""
 
+    needs_whole_input = True
+
     boxes: list[Box] | Box | Numbers | Path | None = Param(
         None,
         doc="One box or several, each as left, top, width and height in pixels. You may also "

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from visiongraph import InputError, run_to_folder
-from visiongraph.batch import batch
+from visiongraph.batch import pools
 
 TIMES = "seconds", "node_seconds", "io_seconds", "origin"
 TYPED = "--frames", ":12", "--set", "min_area=99", "--format", "csv", "--tap", "blobs", "--clip"
@@ -140,6 +140,6 @@ def test_a_batch_may_have_one_input_and_be_resumed_with_one(cli, sequence):
     ],
 )
 def test_the_cores_are_shared_out(monkeypatch, inputs, processes, workers, shared):
-    for module in ("batch.batch", "runtime.threads"):
+    for module in ("batch.pools", "runtime.threads"):
         monkeypatch.setattr(f"visiongraph.{module}.cores", lambda: 8)
-    assert batch.share_cores(inputs, processes, workers) == shared
+    assert pools.share_cores(inputs, processes, workers) == shared
