@@ -56,6 +56,7 @@ from .speed import (
     memory,
     overlay,
     seeking,
+    split,
 )
 from .support.common import DATA, publish
 from .support.datasets import FACES, PEOPLE, score_table
@@ -123,6 +124,8 @@ BENCHMARKS = {
     "rerun": experiments.rerun,
     "sweep": experiments.sweep,
     "batch": experiments.batch,
+    "split": split.speed,
+    "split-accuracy": split.accuracy,
     "studio": looking.studio,
     "live": looking.live,
     "growth": growth.table,

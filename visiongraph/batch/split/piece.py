@@ -84,15 +84,15 @@ class Piece:
         _require_no_side_effect(plan)
         seconds = {s.step.name: s.seconds for s in scheduler.stations if s.step.node}
         counts = [(link.node, link.port, *astuple(n)) for link, n in census.counts.items()]
-        end = {"warnings": warnings, "node_seconds": seconds, "census": counts}
+        end = {"seam": ending.seam, "warnings": warnings, "node_seconds": seconds, "census": counts}
         records.write(stream, {"end": end})
 
 
 class _Ending:
-    """Keeps a piece going while a track is hidden that the next piece may never have seen."""
+    """Puts the seam off while a track is hidden that the next piece may never have seen."""
 
     def __init__(self, stretch: Stretch) -> None:
-        self._stretch, self._end = stretch, stretch.tail
+        self._stretch, self.seam = stretch, stretch.seam
         self._last_seen: dict[tuple[int, int], int] = {}
 
     def is_reached(self, frame: Frame, values: Sequence[Any]) -> bool:
@@ -102,9 +102,10 @@ class _Ending:
                 for id, is_seen in zip(tracks.ids.tolist(), tracks.seen.tolist(), strict=True):
                     last = before.get((port, id), frame.index)
                     self._last_seen[port, id] = frame.index if is_seen else last
-        if frame.index >= stretch.seam and min(before.values(), default=inf) < stretch.known_from:
-            self._end = min(frame.index + stretch.tail - stretch.seam, stretch.limit)
-        return frame.index >= self._end
+        last_seen = min(before.values(), default=inf)
+        if last_seen < stretch.known_from and frame.index + stretch.tail > stretch.seam:
+            self.seam = min(frame.index + stretch.tail, stretch.latest_seam)
+        return frame.index >= self.seam + stretch.tail
 
 
 def _census(plan: Plan, ports: Sequence[Link]) -> Census:

@@ -151,10 +151,10 @@ class Replay:
 
     def _rows(self, pieces: list[Piece], supply: Supply) -> Generator[Row, None, None]:
         kinds = [self._job.graph.port_at(port).kind for port in self._ports]
-        joiner, seam_time = Joiner(len(kinds)), None
+        joiner, first, seam_time = Joiner(len(kinds)), 0, None
         for piece, following in zip(pieces, [*pieces[1:], None], strict=True):
-            began, stretch = perf_counter(), piece.stretch
-            self._take_note(supply.finished(piece))
+            began = perf_counter()
+            self._take_note(end := supply.finished(piece))
             self._waited += perf_counter() - began
             if seam_time is not None:
                 joiner.cross_seam(read_rows(piece.file, kinds), seam_time)
@@ -164,10 +164,11 @@ class Replay:
                 frame: Frame = row[0]
                 if following and frame.index >= following.stretch.start:
                     joiner.remember(row)
-                if stretch.first <= frame.index < stretch.seam:
+                if first <= frame.index < end["seam"]:
                     yield joiner.renamed(row)
-                elif frame.index >= stretch.seam and seam_time is None:
+                elif frame.index >= end["seam"] and seam_time is None:
                     seam_time = frame.time
+            first = end["seam"]
             # An input may be shorter than it claims.
             if seam_time is None:
                 return

@@ -14,18 +14,17 @@ _MICROSECONDS = 1e6
 
 @dataclass(frozen=True)
 class Stretch:
-    """The frame indices of one piece, in rising order. It answers for `first` up to `seam`."""
+    """Where a piece lies, in frame indices. It answers for the frames from `first` up to `seam`."""
 
     start: int
     first: int
     seam: int
-    """Where the next piece takes over."""
-    tail: int
-    """It goes on to here, so that the two can be compared on both sides of the seam."""
-    limit: int
-    """It goes on to here at most, while a track is hidden that the next piece may not know."""
+    latest_seam: int
+    """The seam moves up to here while a track is hidden that the next piece may not know."""
     known_from: int
     """The next piece knows the tracks that are seen from this frame on."""
+    tail: int
+    """By so many frames it passes the seam, so that the two can be compared on both sides."""
 
 
 def require_splittable(feed: Feed) -> None:
@@ -59,11 +58,10 @@ def stretches_of(feed: Feed, seconds: float) -> list[Stretch]:
     warm_up, tail = span(WARM_UP_SECONDS, _LEAST_WARM_UP_FRAMES), span(_TAIL_SECONDS)
     length = span(min(seconds, frames.stop / feed.fps))
     firsts = range(frames.start, max(frames.stop - tail, frames.start + 1), length)
-    wait = max(min(length, span(_LONGEST_WAIT_SECONDS)), warm_up)
+    wait = min(length, span(_LONGEST_WAIT_SECONDS))
     return [
         Stretch(
-            *(max(first - warm_up, frames.start), first, seam),
-            *(min(seam + tail, end), min(seam + wait, end), seam - warm_up // 2),
+            max(first - warm_up, frames.start), first, seam, seam + wait, seam - warm_up // 2, tail
         )
         for first, seam in zip(firsts, [*firsts[1:], end], strict=True)
     ]
