@@ -53,7 +53,10 @@ class Piece:
                     plan = plan_for(graph, self.ports, self.options.seed, Path(folder), {})
                     self._record(plan, stream)
                 draft.replace(self.file)
-        except (InputError, NodeError, OSError) as error:
+        except InputError as error:
+            # Not every subclass survives the way to another process.
+            return InputError(str(error))
+        except (NodeError, OSError) as error:
             return error
         finally:
             draft.unlink(missing_ok=True)

@@ -4,9 +4,10 @@ import logging
 import math
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 from secrets import token_hex
 from threading import Event, Lock
 from time import perf_counter
@@ -106,6 +107,7 @@ class Replay:
             message = "pieces of %g s are shorter than their overlap. Longer ones are faster."
             log.warning(message, split.seconds)
         with ExitStack() as stack:
+            stack.callback(_remove_if_empty, pieces[0].file.parent)
             log.filters.insert(0, self._is_news)
             stack.callback(log.removeFilter, self._is_news)
             pool = stack.enter_context(open_pool(processes, split.cluster if missing else None))
@@ -205,6 +207,11 @@ class Replay:
     def _is_news(self, entry: logging.LogRecord) -> bool:
         """Every piece would give the same warnings again."""
         return entry.getMessage() not in self._warnings
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
 
 
 def _next_of(queues: list[deque[Any] | None], frame: Frame) -> tuple[Any, ...]:
