@@ -11,6 +11,7 @@ from ..people.body import PARTS
 from .file import SHIPPED, Arrays, checked, load_model
 
 KIND = "part verifier"
+BUILT_IN = SHIPPED / "people-verifier.npz"
 WIDTH, HEIGHT, BODY_HEIGHT = 40, 80, 64
 """The size of a crop, and the height of the person in the middle of it."""
 CONVOLUTIONS = ((5, 2, 12), (3, 2, 24), (3, 2, 40), (3, 1, 40))
@@ -61,4 +62,4 @@ def read_verifier(path: Path | None) -> Verifier:
             checked(arrays, "calibration", np.float64, (len(PARTS), 2)),
         )
 
-    return load_model(path or SHIPPED / "people-verifier.npz", KIND, build)
+    return load_model(path or BUILT_IN, KIND, build)

@@ -11,10 +11,11 @@ from visiongraph import Columns, Detections, Image, Node, Param, Tracks
 from ...declarations.qualities import BODY_PARTS, NEEDS_PEOPLE, NEW_ROWS, PROBABILITIES
 from ...maths.overlap import suppress
 from ...maths.scores import RELATIVE, relative
-from ...models.verifier import read_verifier
+from ...models.verifier import BUILT_IN, read_verifier
 from ...people.body import PARTS, body_boxes, part_boxes, part_numbers
 from ..params import max_overlap_param, min_score_param
-from .network import fill_patches, judged
+from .network import judged
+from .onnx_graph import open_network
 
 _EPSILON = 1e-4
 # The penalty in log odds for a part that no detector proposed. Calibration saw only proposed ones.
@@ -44,8 +45,8 @@ class VerifyParts(Node):
     max_overlap: float = max_overlap_param(0.5, "bodies found by the same part")
 
     def start(self) -> None:
-        fill_patches.load()
-        self._model = read_verifier(self.model)
+        weights, self._calibration = read_verifier(self.model)
+        self._network = open_network(self.model or BUILT_IN, weights)
 
     def process(
         self,
@@ -65,7 +66,7 @@ class VerifyParts(Node):
         if tracks:
             found = Detections.concatenate([found, Detections(tracks.boxes)])
         bodies = image.from_input(body_boxes(found.boxes, part_numbers(found)))
-        odds, moved = judged(self._model, image.to("grey").pixels, bodies)
+        odds, moved = judged(self._network, self._calibration, image.to("grey").pixels, bodies)
         proposed = np.arange(count), given_parts
         mixed = self.weight * odds[proposed]
         mixed += (1 - self.weight) * logit(prior.clip(_EPSILON, 1 - _EPSILON))

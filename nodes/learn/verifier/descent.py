@@ -8,7 +8,7 @@ import numpy as np
 
 from visiongraph.toolkit import Array, kernel
 
-from ...detect.verify.network import LayerRecord, features, part_outputs
+from ...detect.verify.layers import LayerRecord, features, part_outputs
 from ...models.verifier import CONVOLUTIONS, HEIGHT, ROWS, WIDTH, layers_of, weight_count
 from ...people.body import FULL_BODY, LEGS, PARTS, TORSO
 from ..adam import adam, scheduled

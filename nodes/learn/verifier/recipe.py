@@ -13,6 +13,7 @@ from visiongraph.toolkit import Array, thread_pool
 
 from ...detect.edgelets.merge import merged
 from ...detect.edgelets.scan import PartScanner
+from ...detect.verify.layers import forward
 from ...detect.verify.network import judged
 from ...models.edgelets import read_part_model
 from ...models.file import Arrays
@@ -96,7 +97,8 @@ def _calibrated(
         rows = np.arange(len(found.parts))
         if has_person:
             rows = on_the_person(found.bodies, found.parts)
-        odds, parts = judged(model, pixels, found.bodies[rows])[0], found.parts[rows]
+        odds, _ = judged(partial(forward, weights), model.calibration, pixels, found.bodies[rows])
+        parts = found.parts[rows]
         return np.column_stack([parts, odds[np.arange(len(rows)), parts], np.ones(len(rows))])
 
     people, empty = held_out_scenes(pictures, rng)

@@ -1,14 +1,18 @@
+import sys
+
 import cv2
 import numpy as np
+import onnx
 import pytest
 from scipy.signal import correlate2d
 
 from tests.support import first_frames
 from visiongraph import Detections, Image, InputError, Tracks, geometry, run_node
 from visiongraph_nodes.detect import Edgelets, VerifyParts
-from visiongraph_nodes.detect.verify import network
+from visiongraph_nodes.detect.verify import network, onnx_graph
+from visiongraph_nodes.detect.verify.layers import contrast_normalised, features, forward
 from visiongraph_nodes.models import verifier
-from visiongraph_nodes.models.file import SHIPPED
+from visiongraph_nodes.models.file import SHIPPED, save_model
 from visiongraph_nodes.people.body import ASPECT, PARTS, body_boxes, part_numbers
 
 NOISE = np.random.default_rng(0).integers(0, 256, (3, 80, 40), np.uint8)
@@ -30,7 +34,7 @@ def verified(image, responses, tracks=None, **params):
 
 def test_the_convolutions_are_those_of_scipy():
     layers = verifier.layers_of(verifier.read_verifier(None).weights)
-    maps = [network._contrast_normalised(NOISE[1].astype(np.float32))]
+    maps = contrast_normalised(NOISE[1:2])
     for n, (side, stride, count) in enumerate(verifier.CONVOLUTIONS):
         filters = layers[n][:-1].reshape(side, side, len(maps), count)
         sums = [
@@ -39,7 +43,27 @@ def test_the_convolutions_are_those_of_scipy():
             for k in range(count)
         ]
         maps = (np.maximum(sums, 0) if n else np.abs(sums))[:, ::stride, ::stride]
-    assert network.features(layers, NOISE)[0][1] == pytest.approx(np.dstack(maps), abs=1e-3)
+    assert features(layers, NOISE)[0][1] == pytest.approx(np.dstack(maps), abs=1e-3)
+
+
+def test_onnxruntime_gives_what_the_training_computes(tmp_path):
+    weights = np.random.default_rng(1).normal(0, 0.1, verifier.weight_count()).astype(np.float32)
+    model = verifier.Verifier(weights, np.ones((len(PARTS), 2)))
+    save_model(tmp_path / "m.npz", verifier.KIND, model._asdict(), {})
+    outputs = onnx_graph.open_network(tmp_path / "m.npz", weights)(NOISE)
+    assert outputs == pytest.approx(forward(weights, NOISE), abs=1e-3)
+
+
+def test_the_graph_is_valid_onnx():
+    model = onnx.load_model_from_string(onnx_graph._as_onnx(verifier.BUILT_IN))
+    onnx.checker.check_model(onnx.shape_inference.infer_shapes(model, strict_mode=True))
+
+
+def test_it_works_where_onnxruntime_cannot_be_installed(street, monkeypatch):
+    image, people = street
+    usual = verified(image, Detections(people, 0.5))
+    monkeypatch.setitem(sys.modules, "onnxruntime", None)
+    assert verified(image, Detections(people, 0.5)).scores == pytest.approx(usual.scores, abs=1e-4)
 
 
 @pytest.mark.parametrize("height", [30, 64, 200, 700])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.special import huber
 
-from visiongraph_nodes.detect.verify.network import features, part_outputs
+from visiongraph_nodes.detect.verify.layers import features, part_outputs
 from visiongraph_nodes.learn.verifier.descent import Batch, State, gradient
 from visiongraph_nodes.learn.verifier.samples import Samples
 from visiongraph_nodes.models.verifier import layer_shapes, layers_of
