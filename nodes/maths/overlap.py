@@ -5,6 +5,9 @@ import numpy as np
 from visiongraph import Frame, geometry
 from visiongraph.toolkit import Array, helper
 
+# NMS measures this many overlaps at once. More would be wasted on boxes that are suppressed.
+_PAIRS = 4096
+
 
 @helper
 def overlap_of(a: Array, b: Array, buffer: float) -> tuple[float, float]:
@@ -62,8 +65,13 @@ def suppress(boxes: Array, scores: Array, classes: Array, max_overlap: float) ->
     waiting = np.argsort(-scores, kind="stable")
     kept = []
     while len(waiting):
-        best, rest = waiting[0], waiting[1:]
-        kept.append(best)
-        overlap = geometry.iou(boxes[best, None], boxes[rest])[0]
-        waiting = rest[(overlap <= max_overlap) | (classes[rest] != classes[best])]
+        count = max(_PAIRS // len(waiting), 1)
+        leaders, gone = waiting[:count], np.zeros(len(waiting), bool)
+        overlapping = ~(geometry.iou(boxes[leaders], boxes[waiting]) <= max_overlap)
+        rivals = overlapping & (classes[leaders, None] == classes[waiting])
+        for place, row in enumerate(leaders):
+            if not gone[place]:
+                kept.append(row)
+                gone |= rivals[place]
+        waiting = waiting[count:][~gone[count:]]
     return np.array(kept, int)

@@ -1,5 +1,6 @@
 """Compiled loops that load when a node starts, not when its module is imported."""
 
+import gc
 import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -20,6 +21,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Nothing calls a kernel from C, and the wrapper for that takes time to compile.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_ALLOCATIONS = {"empty", "zeros", "ones", "full"}
 
 _preparations: list[Callable[[], object]] = []
 _helpers: set[Callable[..., Any]] = set()
@@ -38,7 +40,9 @@ def helper(function: F) -> F:
     def register() -> None:
         from numba.extending import register_jitable
 
-        register_jitable(**_OPTIONS, forceinline=True)(function)
+        # Each inlined copy is optimised anew, and beside an allocation a call costs nothing.
+        inline = _ALLOCATIONS.isdisjoint(_names_in(function.__code__))
+        register_jitable(**_OPTIONS, forceinline=inline)(function)
 
     before_compiling(register)
     _helpers.add(function)
@@ -54,6 +58,18 @@ def postponed() -> Iterator[list["Kernel"]]:
         yield asked
     finally:
         _postponed.reset(token)
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Pause the garbage collector, which would walk numba's many objects again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class Kernel:
@@ -81,6 +97,7 @@ class Kernel:
                 "message's is, needs `const` before its type."
             ) from None
 
+    @_without_collection()
     def _load(self) -> Callable[..., Any]:
         import numba
 

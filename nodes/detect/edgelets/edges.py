@@ -69,14 +69,14 @@ def _blur_down(above: Array, middle: Array, below: Array, out: Array) -> None:
         out[x] = min(np.uint8(total >> np.uint16(4)), np.uint8(STRONGEST))
 
 
-@kernel(*["const uint8[:, ::1]"] * 3, "uint8[:, :, :, ::1]")
-def _spread_out(strengths: Array, means: Array, normals: Array, planes: Array) -> None:
+@kernel(*["const uint8[:, ::1]"] * 3, "uint8[:, ::1]", "uint8[:, :, ::1]", "uint8[:, :, :, ::1]")
+def _spread_out(
+    strengths: Array, means: Array, normals: Array, lines: Array, recent: Array, planes: Array
+) -> None:
     height, width = strengths.shape
-    # Rows are worked on in whole vectors, with zeros after the picture's end.
-    half = -(-(width + 2) // (2 * LANES)) * LANES
-    relative, turned = np.zeros(2 * half, np.uint8), np.zeros(2 * half, np.uint8)
-    weighted, split = np.empty((3, 2 * half), np.uint8), np.empty(2 * half, np.uint8)
-    along, recent = np.zeros(2 * half + 2, np.uint8), np.zeros((3, ORIENTATIONS, 2, half), np.uint8)
+    half = recent.shape[2] // 2
+    relative, turned, along = lines[0], lines[1], lines[2]
+    split, weighted = lines[3, : 2 * half], lines[4:]
     whole, most, some = weighted[0], weighted[1], weighted[2]
     for y in range(height + 1):
         row = min(y, height - 1)
@@ -86,16 +86,16 @@ def _spread_out(strengths: Array, means: Array, normals: Array, planes: Array) -
             relative[x] = np.int32(min(ratio + np.float32(0.5), _STRONGEST_PIXEL))
         for x in range(width):
             turned[x] = normal[x]
-        _even_then_odd(relative, whole)
+        _even_then_odd(relative, whole[: 2 * half])
         _even_then_odd(turned, split)
         for x in range(2 * half):
             most[x], some[x] = np.uint16(whole[x] * 205 + 128) >> 8, whole[x] >> 1
         above, middle, below = recent[(y + 1) % 3], recent[(y + 2) % 3], recent[y % 3]
         for plane in range(ORIENTATIONS):
             _along(split, weighted, plane, along[1:])
-            _blur_across(along, below[plane].reshape(-1))
+            _blur_across(along, below[plane])
             for parity in range(2 if y else 0):
-                at = plane, parity
+                at = plane, slice(parity * half, (parity + 1) * half)
                 _blur_down(above[at], middle[at], below[at], planes[y - 1, plane, parity])
 
 
@@ -122,4 +122,8 @@ def fill_planes(grey: Array, planes: Array) -> None:
     strengths, normals = np.empty((2, *grey.shape), np.uint8)
     _to_polar(across.ravel(), down.ravel(), strengths.ravel(), normals.ravel())
     means = cv2.blur(strengths, _SURROUNDINGS)
-    _spread_out(strengths, means, normals, planes)
+    # Rows are worked on in whole vectors, with zeros after the picture's end.
+    length = -(-(grey.shape[1] + 2) // (2 * LANES)) * 2 * LANES
+    lines = np.zeros((7, length + 2 * LANES), np.uint8)
+    recent = np.zeros((3, ORIENTATIONS, length), np.uint8)
+    _spread_out(strengths, means, normals, lines, recent, planes)

@@ -43,8 +43,11 @@ class FaceModel:
     def scores(self, codes: Array, centres: Array, *, search: bool = False) -> Array:
         """Score windows x views. With `search`, a window that is rejected early gets REJECTED."""
         floors = self.floors if search else NO_FLOORS
-        scores = score_windows(codes.ravel(), self._packed, offsets_in(codes), centres, floors)
-        return np.asarray(scores)
+        alive, sums = np.arange(len(centres)), np.zeros((len(centres), 3), np.int32)
+        offsets, scores = offsets_in(codes), np.full_like(sums, REJECTED)
+        count = score_windows(codes.ravel(), self._packed, offsets, centres, floors, alive, sums)
+        scores[alive[:count]] = sums[alive[:count]]
+        return scores
 
     def log_odds(self, scores: Array) -> Array:
         slopes, offsets = self.calibration[_MODEL_OF_VIEW].T

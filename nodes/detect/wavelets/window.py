@@ -55,20 +55,29 @@ def _stage_sums(codes: Array, table: Array, offsets: Array, centre: int, stage: 
     "const int64[:, ::1]",
     "const int64[::1]",
     "const int64[:, ::1]",
+    "int64[::1]",
+    "int32[:, ::1]",
 )
 def score_windows(
-    codes: Array, table: Array, offsets: Array, centres: Array, floors: Array
-) -> Array:
-    """Score windows x views. An entry of the table holds a byte for each view.
+    codes: Array,
+    table: Array,
+    offsets: Array,
+    centres: Array,
+    floors: Array,
+    alive: Array,
+    scores: Array,
+) -> int:
+    """Add up the `scores` of windows x views. An entry of the table holds a byte for each view.
 
-    A window is REJECTED as soon as every view's sum is below its floor for that stage.
+    A window leaves the list `alive` as soon as every view's sum is below its floor for that stage.
+    Returns how many are left.
     """
-    scores = np.zeros((len(centres), 3), np.int32)
-    alive, count = np.arange(len(centres)), len(centres)
+    count = len(alive)
     # Stage by stage, so that one attribute's tables stay in the cache.
     for stage in range(STAGES):
         kept = 0
-        for n in alive[:count]:
+        for k in range(count):
+            n = alive[k]
             sums = _stage_sums(codes, table, offsets, centres[n], stage)
             frontal = scores[n, 0] + (sums & 0xFFFF) - REGIONS * ZERO
             left = scores[n, 1] + (sums >> 32) - REGIONS * ZERO
@@ -77,8 +86,4 @@ def score_windows(
             alive[kept] = n
             kept += (frontal >= floors[stage, 0]) | (max(left, right) >= floors[stage, 1])
         count = kept
-    whole = np.full((len(centres), 3), REJECTED, np.int32)
-    for n in alive[:count]:
-        for view in range(3):
-            whole[n, view] = scores[n, view]
-    return whole
+    return count

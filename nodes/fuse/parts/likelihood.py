@@ -37,14 +37,13 @@ def evidence_of(rates: Rates, parts: Array, beta: float, scores: Array | None = 
     )
 
 
-@kernel("const int64[:, ::1]", "const boolean[:, ::1]", "int64")
-def match_parts(pairs: Array, open_parts: Array, responses: int) -> Array:
-    """Greedily give each hypothesis and part a response, or -1. The pairs come nearest first."""
-    taken, free = np.full(open_parts.shape, -1), np.ones(responses, np.bool_)
-    for hypothesis, part, response in pairs:
+@kernel("const int64[:, ::1]", "const boolean[:, ::1]", "boolean[::1]", "int64[:, ::1]")
+def match_parts(pairs: Array, open_parts: Array, free: Array, taken: Array) -> None:
+    """Greedily give each hypothesis and part a free response. The pairs come nearest first."""
+    for n in range(len(pairs)):
+        hypothesis, part, response = pairs[n, 0], pairs[n, 1], pairs[n, 2]
         if open_parts[hypothesis, part] and taken[hypothesis, part] < 0 and free[response]:
             taken[hypothesis, part], free[response] = response, False
-    return taken
 
 
 class Interpretation(NamedTuple):
@@ -87,8 +86,9 @@ class Hypotheses:
         visibility = self._occupancy.visibility(present)
         visible = (visibility > VISIBLE) & present[:, None]
         open_parts = visible | (self._match_hidden & present[:, None] & (visibility > 1 - VISIBLE))
-        taken = match_parts(self._pairs, open_parts, self._gains.shape[1])
-        gains = np.take_along_axis(self._gains, taken, axis=1)
+        taken = np.full(open_parts.shape, -1)
+        match_parts(self._pairs, open_parts, np.ones(self._gains.shape[1], bool), taken)
+        gains = self._gains[np.arange(len(taken))[:, None], taken]
         misses = visible * self._evidence.misses
         # A response that is less likely than a miss counts as a false alarm.
         taken[gains < misses] = -1
