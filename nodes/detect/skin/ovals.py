@@ -20,7 +20,7 @@ ASPECT = 0.78
 _ROWS, _STEP, _ODDS = 12, 1.15, (-2.5, 4)
 _LEAST_CONTRAST, _MOST_PEAKS, _MOST_OVALS = 1.0, 150, 10
 # Specks of any colour are far more common than large patches, so a small oval must stand out more.
-_FOR_SIZE, _USUAL_SIZE = 0.7, 0.25
+_FOR_SIZE, _USUAL_SIZE = 0.3, 0.25
 # How far a neck and an arm reach, in face widths; the largest chest and hand, in face heights.
 _NECK, _ARM, _LARGEST_CHEST, _LARGEST_HAND = 0.7, 2.5, 1.1, 0.9
 # The outlines that are tried around an oval: deviations of their middle and size, in heights.
