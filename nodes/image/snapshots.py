@@ -11,7 +11,7 @@ from ..maths.pictures.resizing import resized
 class Snapshots(Node):
     """Subsample the video: pass the picture on a few times a second, and None in between.
 
-    While a tracker reads ahead, every picture that a later node needs waits in memory.
+    A node behind a tracker that looks ahead then needs no second decoding of the video.
     """
 
     rate: float = Param(
