@@ -15,7 +15,7 @@ def position_variances(tracks: Tracks) -> Array:
     """Return the variances of each track's predicted x and y; 0 without a Kalman filter."""
     if "kalman_covariance" not in tracks:
         return np.zeros((len(tracks), 2))
-    return np.nan_to_num(tracks["kalman_covariance"][:, [0, 1], [0, 1]])
+    return np.asarray(np.fmax(tracks["kalman_covariance"][:, [0, 1], [0, 1]], 0))
 
 
 class PartAffinity(Node):
@@ -64,7 +64,7 @@ class PartAffinity(Node):
         affinities = np.exp(-shared[..., None] - down**2 / variances[:, 1, None, None])  # Eq. 18.
         counted = np.broadcast_to(visible_parts(detections), affinities.shape)
         if "part_models" in tracks and "part_colours" in detections:
-            models, colours = np.nan_to_num(tracks["part_models"]), detections["part_colours"]
+            models, colours = np.fmax(tracks["part_models"], 0), detections["part_colours"]
             if models.shape[2] != colours.shape[2]:
                 raise InputError("give track.part_model and detect.part_colours the same `bins`.")
             coefficients = np.sqrt(models.swapaxes(0, 1)) @ np.sqrt(colours.transpose(1, 2, 0))

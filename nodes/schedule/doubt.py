@@ -1,7 +1,5 @@
 """Early detector runs for tracks that need them."""
 
-import numpy as np
-
 from visiongraph import Node, Param, Status, Tracks, geometry
 
 
@@ -24,4 +22,4 @@ class Doubt(Node):
         if not len(tracks) or "kalman_mean" not in tracks:
             return False
         fast = abs(tracks["kalman_mean"][:, 4:6]) > self.max_speed * geometry.sizes(tracks.boxes)
-        return bool(np.any(fast[tracks.status == Status.CONFIRMED.value]))
+        return bool(fast[tracks.status == Status.CONFIRMED.value].any())

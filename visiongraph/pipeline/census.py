@@ -29,7 +29,7 @@ class Count:
         elif isinstance(value, Detections | Tracks) and len(value):
             self.rows += len(value)
             if isinstance(value, Tracks):
-                self.confirmed += int((value.status == Status.CONFIRMED).sum())
+                self.confirmed += value.status.tolist().count(Status.CONFIRMED.value)
             else:
                 self.best_score = max(self.best_score, float(value.scores.max()))
 
