@@ -71,7 +71,7 @@ class Rest(Node):
     def start(self) -> None:
         self._model = BackgroundModel(_ADAPT_SECONDS, _ABSORB_SECONDS, noise=self.noise)
         self._learned = self._searched = self._all_until = self._awake_until = -math.inf
-        self._moved_at = np.empty((0, 0))
+        self._moved_at: Array = np.empty((0, 0))
         self._light = 0.0
         self._settled = Tracks.empty()
 
