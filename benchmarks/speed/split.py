@@ -8,6 +8,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import av
+
 from visiongraph import run_to_folder
 from visiongraph.labels import read_tracks
 from visiongraph.scene import Scene, Walker
@@ -16,7 +18,8 @@ from ..accuracy.counting import lines_of
 from ..support.common import COMMAND, Table, in_processes, seconds_of, speed_ratio
 from ..support.datasets import DETECTION_SETS, FACES, PEOPLE, Clip, pooled
 
-_MINUTES, _FPS, _PIECE_SECONDS = 4, 10, 120
+_MINUTES, _FPS, _PIECE_SECONDS = 8, 10, 240
+_LOOP_SECONDS = 30
 _PETS = PEOPLE[0]
 _CASES: dict[tuple[str, str], tuple[list[Clip], float]] = {
     ("track-detections", "MOT15's detections"): (DETECTION_SETS["MOT15"], 10),
@@ -29,10 +32,22 @@ _CASES: dict[tuple[str, str], tuple[list[Clip], float]] = {
 
 
 def _long_scene(folder: Path) -> Path:
-    starts = range(0, 60 * _MINUTES, 4)
-    walkers = [Walker([(s, -30, 200 + s % 140), (s + 11, 670, 340 - s % 100)], 130) for s in starts]
-    Scene(walkers, frames=60 * _MINUTES * _FPS, fps=_FPS, noise=0).save(folder / "walk")
-    return folder / "walk/video.mp4"
+    """A short scene, repeated without encoding it again."""
+    starts = range(0, _LOOP_SECONDS - 11, 4)
+    walkers = [Walker([(s, -30, 200 + 8 * s), (s + 11, 670, 340 - 6 * s)], 130) for s in starts]
+    Scene(walkers, frames=_LOOP_SECONDS * _FPS, fps=_FPS, light=0).save(folder / "walk")
+    long = folder / "long.mp4"
+    with av.open(folder / "walk/video.mp4") as short, av.open(long, "w") as container:
+        stream = container.add_stream_from_template(short.streams.video[0])
+        for start in range(0, 60 * _MINUTES, _LOOP_SECONDS):
+            short.seek(0)
+            for packet in short.demux(video=0):
+                if packet.pts is not None and packet.dts is not None and packet.time_base:
+                    shift = round(start / packet.time_base)
+                    packet.pts, packet.dts = packet.pts + shift, packet.dts + shift
+                    packet.stream = stream
+                    container.mux(packet)
+    return long
 
 
 def _seconds_on(cores: int, *arguments: object) -> float:
@@ -53,11 +68,12 @@ def speed() -> Table:
         _seconds_on(1, *run, "--frames", ":20")
         whole = _seconds_on(1, *run)
         one, two = (_seconds_on(cores, *run, "--split", _PIECE_SECONDS) for cores in (1, 2))
+    split = f"`--split {_PIECE_SECONDS}`"
     return [
-        (f"`track-people` on {_MINUTES} minutes", "Time", "Against the first row"),
-        ("Unsplit, on one core", f"{whole:.1f} s", ""),
-        (f"`--split {_PIECE_SECONDS}` on one core", f"{one:.1f} s", speed_ratio(one, whole)),
-        (f"`--split {_PIECE_SECONDS}` on two", f"{two:.1f} s", speed_ratio(two, whole)),
+        (f"`track-people` on {_MINUTES} minutes", "Time", f"{split} on two cores is"),
+        ("Unsplit, on one core", f"{whole:.1f} s", speed_ratio(two, whole)),
+        (f"{split} on one core", f"{one:.1f} s", speed_ratio(two, one)),
+        (f"{split} on two cores", f"{two:.1f} s", ""),
     ]
 
 

@@ -1,6 +1,7 @@
 """Tells a user whose run would gain from `--split`."""
 
 from contextlib import suppress
+from math import ceil
 
 from ...errors import InputError
 from ...inputs.feed import Feed
@@ -10,7 +11,8 @@ from ...runtime.threads import cores
 from .cut import crossing_ports
 from .stretches import frames_claimed, require_splittable
 
-_LONG_SECONDS, _PIECE_SECONDS = 300, 120
+_LONG_SECONDS = 300
+_SHORTEST_PIECE, _LONGEST_PIECE = 60, 600
 
 
 def advice_to_split(job: Job, feed: Feed) -> str | None:
@@ -23,8 +25,11 @@ def advice_to_split(job: Job, feed: Feed) -> str | None:
         if seconds >= _LONG_SECONDS:
             require_splittable(feed)
             crossing_ports(job.graph, job.graph.outputs.values())
+            # Each core gets the same number of pieces.
+            pieces = cores() * ceil(seconds / cores() / _LONGEST_PIECE)
+            length = max(ceil(seconds / pieces), _SHORTEST_PIECE)
             return (
-                f"This is {seconds / 60:.0f} minutes of video. With --split {_PIECE_SECONDS}, "
-                f"its pieces would be tracked on all {cores()} cores at once."
+                f"This is {seconds / 60:.0f} minutes of video. With --split {length}, "
+                f"its pieces would be tracked on several cores at once."
             )
     return None

@@ -128,12 +128,14 @@ def _require_no_side_effect(plan: Plan) -> None:
 
 def _write(stream: IO[bytes], frame: Frame, graph: Graph, values: dict[Link, Any]) -> None:
     """Write a record for the tag and one for each value, since each may be a class of its own."""
-    for port, value in {None: frame, **values}.items():
+    plain, arrays = encode(frame)
+    records.write(stream, [plain], packed(arrays))
+    for port, value in values.items():
         stored = value._sampled() if isinstance(value, ProbabilityMap) else value
         try:
-            plain, arrays = encode(stored, port and graph.port_at(port).kind)
+            plain, arrays = encode(stored, graph.port_at(port).kind)
         except NotStorableError as error:
-            node = graph.nodes[port.node if port else ""]
+            node = graph.nodes[port.node]
             raise refusal(f"{node} gives {error}, which cannot be kept for later nodes") from None
         records.write(stream, [plain], packed(arrays))
 
