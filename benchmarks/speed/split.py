@@ -99,6 +99,6 @@ def accuracy() -> Table:
     for (graph, name), (_, split) in _CASES.items():
         (whole, expected), (joined, found) = next(results), next(results)
         differing = (expected - found).total() + (found - expected).total()
-        counts = f"{expected.total()} and {found.total()}; {differing} differ" if expected else ""
+        counts = f"{expected.total()} and {found.total()}, {differing} apart" if expected else ""
         rows.append((f"`{graph}`", name, f"{split} s", f"{whole:.1f}", f"{joined:.1f}", counts))
     return rows
