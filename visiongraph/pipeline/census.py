@@ -81,5 +81,7 @@ def _holders(plan: Plan) -> list[frozenset[int]]:
     holders: list[frozenset[int]] = []
     for number, step in enumerate(plan.steps):
         own = frozenset([number] if step.node and step.node.spec.holds_back else [])
-        holders.append(own.union(*(holders[w.step] for w in step.wires if w and not w.delay)))
+        # A step that converts a view may come after its reader.
+        read = (w.step for w in step.wires if w and not w.delay and w.step < number)
+        holders.append(own.union(*(holders[earlier] for earlier in read)))
     return holders
