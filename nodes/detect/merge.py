@@ -38,7 +38,7 @@ class Merge(Node):
     )
 
     def start(self) -> None:
-        load_assignment()
+        load_assignment(greedy=True)
 
     def process(self, *detections: Detections) -> Annotated[Detections, NEW_ROWS]:
         both = detections[0] if detections else Detections.empty()

@@ -5,5 +5,6 @@ from .doubt import Doubt
 from .every import Every
 from .fast_motion import FastMotion
 from .rest import Rest
+from .where_to_look import WhereToLook
 
-__all__ = ["CloserLooks", "Doubt", "Every", "FastMotion", "Rest"]
+__all__ = ["CloserLooks", "Doubt", "Every", "FastMotion", "Rest", "WhereToLook"]

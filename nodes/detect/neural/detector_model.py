@@ -19,7 +19,6 @@ from .layouts import (
     Outputs,
     Rows,
     are_whole,
-    grid_cells,
     main_output,
     mask_planes,
 )
@@ -44,12 +43,16 @@ _MOST_SIDES = 8
 # Scores may exceed 1, but a value above this is a length in pixels, from a wrong layout.
 _MOST_SCORE = 10
 _COCO_POSE = 17, 3
+# So many boxes on a crop are compared with those on the whole trial picture, by their median IoU.
+_SAMPLES, _LIKE_OVERLAP = 32, 0.9
 
 
 @dataclass(frozen=True)
 class Found:
     """The candidates above the confidence threshold, in the pixels of the model's input."""
 
+    size: tuple[int, int]
+    """The input's width and height."""
     boxes: Array
     scores: Array
     classes: Array
@@ -67,8 +70,12 @@ class DetectorModel:
         normalisation: Normalisation | None,
         side: int | None,
         names: Sequence[str],
+        freed: Session | None = None,
     ) -> None:
-        """An argument that is None or empty is read from the file or inferred."""
+        """An argument that is None or empty is read from the file or inferred.
+
+        `freed` is the same model without its stated shapes, which is used if it passes a trial.
+        """
         self._session, metadata = session, session.metadata
         if (task := metadata.get("task", "detect")) not in ("detect", "pose", "segment"):
             does = _TASKS.get(task, f"has the task '{task}'")
@@ -101,6 +108,9 @@ class DetectorModel:
             )
         if self.layout.fit == "corner":
             self._choose_for_yolox(normalisation)
+        self.takes_any_size = False
+        if freed and self.layout.needs_nms and self._works_on_any_size(freed):
+            self._session, self.takes_any_size = freed, True
 
     def _choose_for_yolox(self, stated: Normalisation | None) -> None:
         def boxes_for(picture: Array) -> Array:
@@ -114,11 +124,34 @@ class DetectorModel:
                 f"{self._session.path} seems to want normalisation={guess}, and may find nothing."
             )
 
+    def _works_on_any_size(self, freed: Session) -> bool:
+        """Try whether it gives the same numbers at the file's size, and like boxes on a crop."""
+        picture = trial_picture(self.size)
+        size = self.size[0] - self.step, self.size[1] - 2 * self.step
+        try:
+            ours, theirs = self._run(picture), self._run(picture, freed)
+            is_same = all(np.allclose(ours[name], theirs[name], 1e-3, 1e-3) for name in ours)
+            cropped = self._run(picture[: size[1], : size[0]], freed)
+            few = self.layout.decode(cropped, replace(self._head, size=size)).centre_boxes
+            every = self.layout.decode(ours, self._head).centre_boxes
+        except Exception:  # A layer has the size built in.
+            return False
+        if not is_same or not 0 < len(few) < len(every):
+            return False
+        samples = few[:: -(-len(few) // _SAMPLES)]
+        overlap = geometry.iou(*(geometry.from_cxcywh(b.astype(float)) for b in (samples, every)))
+        return bool(np.median(overlap.max(axis=1)) >= _LIKE_OVERLAP)
+
+    @property
+    def step(self) -> int:
+        """The number that the sides of an input of any size are multiples of."""
+        return max(self._head.strides, default=self._stride)
+
     def find(
         self, canvas: Array, wanted: Array, least: float, others: OtherClasses | None = None
     ) -> Found:
-        outputs = self._run(canvas)
-        rows = self.layout.decode(outputs, self._head)
+        outputs, size = self._run(canvas), (canvas.shape[1], canvas.shape[0])
+        rows = self.layout.decode(outputs, replace(self._head, size=size))
         if others:
             others.see(rows)
         kept, scores, classes = rows.best(wanted, least)
@@ -127,10 +160,10 @@ class DetectorModel:
         extras = rows.extras[kept, classes] if self._head.keypoints else rows.extras[kept]
         planes = mask_planes(outputs)
         if planes is not None and not extras.shape[1]:  # RF-DETR has a plane for each row.
-            return Found(boxes, scores, classes, None, np.eye(len(kept)), planes[kept])
+            return Found(size, boxes, scores, classes, None, np.eye(len(kept)), planes[kept])
         if planes is not None:
-            return Found(boxes, scores, classes, None, extras, planes)
-        return Found(boxes, scores, classes, self._keypoints(extras))
+            return Found(size, boxes, scores, classes, None, extras, planes)
+        return Found(size, boxes, scores, classes, self._keypoints(extras))
 
     def _keypoints(self, extras: Array) -> Array | None:
         if self._pose is None:
@@ -147,12 +180,12 @@ class DetectorModel:
         stated = stored(session.metadata, "imgsz")
         sides = stated if isinstance(stated, int | list | tuple) else _USUAL_SIDE
         stride = stored(session.metadata, "stride")
-        stride = stride if isinstance(stride, int) and stride > 0 else _STRIDE
+        self._stride = stride = stride if isinstance(stride, int) and stride > 0 else _STRIDE
         free = [max(side // stride, 1) * stride] * 2 if side else np.resize(sides, 2).tolist()
         batch, _, height, width = fixed_sides(first)
         self._batch, self.size = batch or 1, (width or free[1], height or free[0])
 
-    def _run(self, canvas: Array) -> Outputs:
+    def _run(self, canvas: Array, session: Session | None = None) -> Outputs:
         picture, *others = self._session.inputs
         pictures = np.broadcast_to(canvas, (self._batch, *canvas.shape))
         steps = NORMALISATIONS[self._normalisation]
@@ -160,14 +193,14 @@ class DetectorModel:
         for port in others:
             dtype = _INTEGER_TYPES.get(port.type, np.float32)
             inputs[port.name] = np.array([self.size] * self._batch, dtype)
-        return self._session.run(inputs)
+        return (session or self._session).run(inputs)
 
     def _head_of(self, outputs: Outputs) -> Head:
         """Infer the detection head from a trial run, and set the shape of the keypoints."""
         head = Head(self.size, names=len(self.names))
         if self.layout.fit == "corner":
             strides = strides_for(self.size, len(main_output(outputs))) or _no_layout()
-            return replace(head, cells=grid_cells(self.size, strides))
+            return replace(head, strides=strides)
         if self.layout_name == "rf-detr":
             return replace(head, keypoints=self._read_rf_detr(outputs, head))
         if self.layout.fit == "stretch":
@@ -221,7 +254,8 @@ class DetectorModel:
             raise self._implausible(f"its scores run from {low:.3g} to {scores.max():.3g}", cause)
         if rows.classes is not None and not are_whole(rows.classes[kept]):
             raise self._implausible("its classes are no whole numbers", cause)
-        if (side := np.median(sides.max(axis=1))) > _MOST_SIDES * max(self.size):
+        most = _MOST_SIDES * max(self.size)
+        if sides.max() > most and (side := np.median(sides.max(axis=1))) > most:
             raise self._implausible(f"its boxes are {side:.3g} pixels wide", cause)
         are_shares = 0 < abs(rows.centre_boxes[kept]).max() <= 1.5
         if are_shares or (is_trial and self._is_in_a_corner(rows)):

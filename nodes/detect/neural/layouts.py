@@ -1,7 +1,8 @@
 """How each family of detectors takes its picture, and what its output's numbers mean."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -26,7 +27,7 @@ class Head:
     size: tuple[int, int]
     extras: int = 0
     """How many numbers follow a row's classes: its keypoints, or the weights of the masks."""
-    cells: Array = field(default_factory=lambda: np.empty((0, 3)))
+    strides: tuple[int, ...] = ()
     names: int = 0
     """The number of classes that the model has names for."""
     keypoints: Keypoints | None = None
@@ -71,9 +72,11 @@ def grid_shape(size: tuple[int, int], stride: int) -> tuple[int, int]:
     return -(-size[1] // stride), -(-size[0] // stride)
 
 
+@lru_cache(maxsize=256)
 def grid_cells(size: tuple[int, int], strides: tuple[int, ...]) -> Array:
     """The column, row and stride of each output cell, in their order."""
-    return np.array([(x, y, s) for s in strides for y, x in np.ndindex(grid_shape(size, s))], float)
+    grids = [(*np.indices(grid_shape(size, s)).reshape(2, -1), s) for s in strides]
+    return np.vstack([np.column_stack([x, y, np.full(len(x), s)]) for y, x, s in grids], dtype="f")
 
 
 def main_output(outputs: Outputs) -> Array:
@@ -107,9 +110,13 @@ def _of_yolov5(outputs: Outputs, head: Head) -> Rows:
 
 def _on_grid(outputs: Outputs, head: Head) -> Rows:
     rows = _with_objectness(outputs, head)
-    raw, cell, stride = rows.centre_boxes.astype(float), head.cells[:, :2], head.cells[:, 2:]
-    boxes = np.hstack([raw[:, :2] + cell, np.exp(raw[:, 2:].clip(max=20))]) * stride
-    return Rows(boxes, rows.scores, rows.extras, objectness=rows.objectness)
+    # NumPy is several times as fast along the cells as along a row's four numbers.
+    boxes = np.array(rows.centre_boxes.T, float, order="C")
+    cells = grid_cells(head.size, head.strides).T
+    boxes[:2] += cells[:2]
+    boxes[2:] = np.exp(np.minimum(boxes[2:], 20))
+    boxes *= cells[2]
+    return Rows(boxes.T, rows.scores, rows.extras, objectness=rows.objectness)
 
 
 def _in_columns(outputs: Outputs, head: Head) -> Rows:

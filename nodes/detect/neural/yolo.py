@@ -1,13 +1,16 @@
 """A detector from an ONNX file."""
 
+import contextlib
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
+from pathlib import Path
 from typing import Annotated, Literal
 
 import numpy as np
 
-from visiongraph import Detections, Frame, Image, InputError, Node, Param, geometry
+from visiongraph import Detections, Frame, Image, InputError, Node, Param
 from visiongraph.toolkit import Array, Model
 
 from ...declarations.qualities import CALIBRATED, NEEDS_COLOUR, PEOPLE, UNCALIBRATED
@@ -15,8 +18,9 @@ from ...maths.assignment import load_assignment
 from ...maths.merging import PAIR_OVERLAP, merged, nms
 from ...maths.overlap import suppress
 from ...models.catalogue import OBJECTS, check_task
+from ...models.onnx.any_size import for_any_size
 from ...models.onnx.preprocessing import Normalisation
-from ...models.onnx.session import device_param, open_session, require_model
+from ...models.onnx.session import Session, device_param, open_session, require_model
 from ...models.score_curves import YOLO, calibrated_param
 from ...models.sharing import shared
 from ..params import Classes, classes_param, max_overlap_param, min_score_param
@@ -24,8 +28,10 @@ from .candidates import Labelled, are_valid, class_names, unusual_names, wanted_
 from .detector_model import DetectorModel, Found
 from .layouts import LayoutName
 from .masks import box_masks
+from .origins import Origins
 from .other_classes import OtherClasses
-from .regions import Placed, View, packed, views_of, whole_view
+from .regions import Placed, View, extent, packed, views_of, whole_view
+from .trimming import in_rows, rounded_up, stacked, trimmed
 
 _PADDING = 114
 
@@ -38,6 +44,8 @@ class Yolo(Node):
     picture is letterboxed or stretched as in the model's training. With `regions`, it runs on each
     of those boxes in place of the whole picture, and leaves out what a region's edge cuts through.
     Regions that fit side by side on the model's input, or beside the whole picture, share one run.
+    With `trim`, the model is shown only the surroundings of the boxes in `focus`, at the scale
+    that they would have had.
     """
 
     stateless = True
@@ -64,6 +72,11 @@ class Yolo(Node):
         doc="The side of the input, for a model that takes any size. With null, it is the size "
         "in the file, or else 640. Raise it to find smaller things.",
     )
+    trim: Literal["never", "named", "always"] = Param(
+        "never",
+        doc="Whether the model's input is cut down to what it must show, which is faster and "
+        "moves the boxes a little. `named` does so for the models that `visiongraph models` lists.",
+    )
     calibrated: bool = calibrated_param()
     layout: Literal["auto", LayoutName] = Param(
         "auto", doc="The format of the model's output tensors."
@@ -77,16 +90,21 @@ class Yolo(Node):
         check_task(self.model, OBJECTS)
 
     def start(self) -> None:
-        load_assignment()
+        load_assignment(greedy=True)
         self._least_score = YOLO.inverse(self.min_score) if self.calibrated else self.min_score
         path = require_model(self.model, "detector", "yolox-nano")
         session = open_session(path, self.model, self.device)
         layout = None if self.layout == "auto" else self.layout
         normalisation = None if self.normalisation == "auto" else self.normalisation
-        model = shared(
-            DetectorModel, session, layout, normalisation, self.input_side, (*self.names,)
-        )
-        self._model = model
+        settings = layout, normalisation, self.input_side, (*self.names,)
+        self._model = model = shared(DetectorModel, session, *settings, self._freed(path))
+        if self.trim == "always" and not model.takes_any_size:
+            raise InputError(
+                f"{self.model} works only at its own input size, so its input cannot be trimmed. "
+                "Set trim=never, or export a YOLO with a dynamic size and without NMS."
+            )
+        # On a GPU, it is each run that takes time, and not its pixels.
+        self._is_one_run = not self.device.strip().lower().startswith("cpu")
         for warning in model.warnings:
             self.warn(warning)
         if model.names and model.class_count not in (None, len(model.names)):
@@ -111,6 +129,12 @@ class Yolo(Node):
             )
         self._others = OtherClasses(self._wanted, every) if is_watched else None
 
+    def _freed(self, path: Path) -> Session | None:
+        if self.trim == "always" or (self.trim == "named" and isinstance(self.model, str)):
+            with contextlib.suppress(InputError):
+                return open_session(path, self.model, self.device, for_any_size)
+        return None
+
     def finish(self) -> None:
         if self._others and (seen := self._others.seen_instead()):
             self.warn(
@@ -124,21 +148,30 @@ class Yolo(Node):
         image: Annotated[Image, NEEDS_COLOUR],
         regions: Detections | None = None,
         frame: Frame | None = None,
+        focus: Detections | None = None,
     ) -> Annotated[Labelled, PEOPLE.when(classes=["person"]), UNCALIBRATED, CALIBRATED]:
         whole = [whole_view(image, frame)] if regions is None or self.whole else []
-        views = [*whole, *(() if regions is None else views_of(image, regions, frame))]
+        closer = [] if regions is None else list(views_of(image, regions, frame))
+        if self._model.takes_any_size:
+            boxes = None if focus is None else image.from_input(focus.boxes)
+            size, step = self._model.size, self._model.step
+            crops = [trimmed(views, boxes, size, step) for views in (whole, closer)]
+            whole, rows = [view for view, _ in crops[0]], in_rows(chain(*crops), step)
+            inputs = [list(stacked(rows, step))] if rows and self._is_one_run else rows
+        else:
+            inputs = list(self._placed([*whole, *closer]))
         overlap = self.max_overlap if self._model.layout.needs_nms or regions is not None else 1
-        parts: list[list[Detections]] = [[], []]
-        for places in self._placed(views):
+        parts, are_whole = [Detections((), label=self._names[:0])] * (not inputs), []
+        for places in inputs:
             found = self._find(places, self._others if whole else None)
-            for place in places:
-                is_whole = bool(whole) and place.view is whole[0]
-                most = math.inf if is_whole and regions is not None else self.max_size
-                rows = self._rows_on(found, place, most, overlap, is_alone=len(places) == 1)
-                parts[not is_whole].append(self._detections(found, rows, place, image, frame))
-        nothing = [Detections((), label=self._names[:0])]
-        first, more = (nms(Detections.concatenate(part or nothing), overlap) for part in parts)
-        both = merged(first, more, PAIR_OVERLAP, overlap)
+            is_whole = np.array([any(p.view is view for view in whole) for p in places])
+            most = np.where(is_whole & (regions is not None), math.inf, self.max_size)
+            kept, origins = self._kept(found, Origins.of(found.boxes, places), most, overlap)
+            parts.append(self._detections(found, kept, origins, image, frame))
+            are_whole += is_whole[origins.places].tolist()
+        every, in_whole = Detections.concatenate(parts), np.array(are_whole, bool)
+        first, more = (nms(every[own], overlap) for own in (in_whole, ~in_whole))
+        both = merged(first, more, PAIR_OVERLAP, overlap) if first and more else first or more
         return both.with_unchecked(scores=YOLO(both.scores)) if self.calibrated else both
 
     def _placed(self, views: list[View]) -> Iterator[list[Placed]]:
@@ -153,47 +186,52 @@ class Yolo(Node):
             yield [replace(places[0], corner=corner)] if is_centred else places
 
     def _find(self, places: list[Placed], others: OtherClasses | None) -> Found:
-        canvas = np.full((*self._model.size[::-1], 3), _PADDING, np.uint8)
+        width, height = self._model.size
+        if self._model.takes_any_size:
+            width, height = (rounded_up(side, self._model.step) for side in extent(places))
+        canvas = np.full((height, width, 3), _PADDING, np.uint8)
         for place in places:
             # Ultralytics shrinks in one step, and a user expects the boxes that it gives.
             place.paint(canvas, in_one_step=self._model.layout.fit == "middle")
         return self._model.find(canvas, self._wanted, self._least_score, others)
 
-    def _rows_on(
-        self, found: Found, place: Placed, most: float, overlap: float, *, is_alone: bool
-    ) -> Array:
-        boxes, view = place.to_view(found.boxes), place.view
-        fitting = (place.holds(found.boxes) | is_alone) & view.whole(boxes) & are_valid(boxes)
-        rows = np.flatnonzero(fitting & (boxes[:, 3] - boxes[:, 1] <= most * max(view.size)))
-        if found.mask_planes is None:
-            return rows
-        # Masks are slow to compute, so NMS comes first.
-        kept = suppress(boxes[rows], found.scores[rows], found.classes[rows], overlap)
-        return np.asarray(rows[kept])
+    def _kept(
+        self, found: Found, origins: Origins, most: Array, overlap: float
+    ) -> tuple[Array, Origins]:
+        """Choose the candidates that lie whole on a view, and are at most its share `most` high."""
+        boxes = origins.to_view(found.boxes)
+        is_small = boxes[:, 3] - boxes[:, 1] <= most[origins.places] * origins.longer_sides
+        is_valid = are_valid(boxes) & are_valid(self._clipped(found.boxes, origins))
+        rows = np.flatnonzero(origins.whole(boxes) & is_small & is_valid)
+        rows = rows[np.argsort(origins.places[rows], kind="stable")]
+        if found.mask_planes is not None:
+            # Masks are slow to compute, so NMS comes first.
+            groups = found.classes[rows] * len(most) + origins.places[rows]
+            rows = rows[suppress(boxes[rows], found.scores[rows], groups, overlap)]
+        return rows, origins[rows]
+
+    def _clipped(self, boxes: Array, origins: Origins) -> Array:
+        # YOLOX was trained to complete a body beyond the picture's edge. The others were not.
+        return boxes if self._model.layout.fit == "corner" else origins.clipped(boxes)
 
     def _detections(
-        self, found: Found, rows: Array, place: Placed, image: Image, frame: Frame | None
+        self, found: Found, rows: Array, origins: Origins, image: Image, frame: Frame | None
     ) -> Detections:
-        def in_input(boxes: Array) -> Array:
-            return image.to_input(place.to_view(boxes) + place.view.corner * 2)
-
-        boxes, classes = found.boxes[rows], found.classes[rows]
-        if self._model.layout.fit != "corner":
-            # YOLOX was trained to complete a body beyond the picture's edge. The others were not.
-            boxes = geometry.clip(boxes - place.corner * 2, place.size) + place.corner * 2
+        boxes, classes = self._clipped(found.boxes[rows], origins), found.classes[rows]
+        in_input = image.to_input(origins.to_picture(boxes))
         columns = {"label": self._names[classes]}
         if found.keypoints is not None:
             points = found.keypoints[rows]
-            moved = in_input(np.tile(points[..., :2].reshape(-1, 2), 2))[:, :2]
-            columns["keypoints"] = np.dstack([moved.reshape(*points.shape[:2], 2), points[..., 2]])
+            each = origins[np.repeat(np.arange(len(rows)), points.shape[1])]
+            moved = image.to_input(each.to_picture(np.tile(points[..., :2].reshape(-1, 2), 2)))
+            moved = moved[:, :2].reshape(*points.shape[:2], 2)
+            columns["keypoints"] = np.dstack([moved, points[..., 2]])
         if found.mask_planes is not None and found.mask_weights is not None:
-            columns["mask"] = box_masks(
-                found.mask_planes, found.mask_weights[rows], boxes, self._model.size
-            )
+            weights = found.mask_weights[rows]
+            columns["mask"] = box_masks(found.mask_planes, weights, boxes, found.size)
             size = (frame and frame.size) or np.divide(image.size, image.scale)
-            columns["mask_place"] = np.hstack([in_input(boxes), np.tile(size, (len(rows), 1))])
-        detections = Detections(in_input(boxes), found.scores[rows], classes, **columns)
-        return detections[are_valid(boxes)]
+            columns["mask_place"] = np.hstack([in_input, np.tile(size, (len(rows), 1))])
+        return Detections(in_input, found.scores[rows], classes, **columns)
 
 
 def person_detector(model: Model, min_score: float, device: str) -> Yolo:
