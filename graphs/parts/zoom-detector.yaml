@@ -6,12 +6,11 @@ stages:
   Search all of it closely: [search, squares, in_squares]
   Merge: [merged]
 nodes:
-  # The whole picture is searched, and strips around whatever is small more closely.
-  # The first strip is free on wide footage, which fills only half of the model's square input.
   # With a `mask` of what moved, the model is shown only that and what is known to be there.
   places:
     type: schedule.where_to_look
     inputs: {image: image, mask: mask, tracks: tracks, hints: previous(merged)}
+  # The whole picture is searched, and strips around whatever is small more closely.
   strips:
     type: schedule.closer_looks
     inputs: {image: image, tracks: tracks, hints: previous(merged)}

@@ -17,8 +17,10 @@ def covering(boxes: Array, weights: Array, size: Array, view: Array, most: int) 
     windows: list[list[float]] = []
     while len(boxes) and len(windows) < most:
         # A best window can be pushed until it touches a box on its left and one above.
-        corners = np.stack(np.meshgrid(boxes[:, 0], boxes[:, 1]), axis=-1).reshape(-1, 1, 2)
-        inside = ((boxes[:, :2] >= corners) & (boxes[:, 2:] <= corners + size)).all(axis=2)
+        starts, ends = boxes.T[:2, None], boxes.T[2:, None]
+        edges = boxes.T[:2, :, None]
+        across, down = (starts >= edges) & (ends <= edges + size[:, None, None])
+        inside = (down[:, None] & across).reshape(-1, len(boxes))
         held = inside[(inside @ weights).argmax()]
         if not held.any():
             break

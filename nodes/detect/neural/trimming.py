@@ -12,7 +12,7 @@ import numpy as np
 from visiongraph import geometry
 from visiongraph.toolkit import Array
 
-from .regions import GAP, Placed, View, extent, in_a_row
+from .regions import GAP, Placed, View, extent, in_a_row, packed
 
 # The context on each side of a box: a share of its height, and some pixels of the model's input.
 _ROOM, _LEAST_ROOM = 0.2, 12
@@ -95,19 +95,24 @@ def trimmed(
     ]
 
 
-def in_rows(views: Iterable[tuple[View, float]], step: int) -> list[list[Placed]]:
-    """Lay each view, at its scale, beside those that need an input of the same height."""
+def laid_out(
+    views: list[tuple[View, float]], size: tuple[int, int], step: int
+) -> list[list[Placed]]:
+    """Pack the uncut views as on inputs of `size`. Crops of one height share an input, in a row."""
     rows: defaultdict[int, list[Placed]] = defaultdict(list)
     for view, factor in views:
-        [place] = in_a_row([view], factor)
-        row = rows[rounded_up(place.size[1], step)]
-        row.append(replace(place, corner=(extent(row)[0] + GAP, 0)) if row else place)
-    return list(rows.values())
+        if view.cropped_from:
+            [place] = in_a_row([view], factor)
+            row = rows[rounded_up(place.size[1], step)]
+            row.append(replace(place, corner=(extent(row)[0] + GAP, 0)) if row else place)
+    return [*packed((view for view, _ in views if not view.cropped_from), size), *rows.values()]
 
 
 def stacked(rows: Iterable[list[Placed]], step: int) -> Iterator[Placed]:
-    """Lay the rows below each other, on one input."""
+    """Lay the inputs below each other, on one input."""
     top = 0
     for row in rows:
-        yield from (replace(place, corner=(place.corner[0], top)) for place in row)
+        yield from (
+            replace(place, corner=(place.corner[0], place.corner[1] + top)) for place in row
+        )
         top += rounded_up(extent(row)[1] + GAP, step)

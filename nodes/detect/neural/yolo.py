@@ -31,7 +31,7 @@ from .masks import box_masks
 from .origins import Origins
 from .other_classes import OtherClasses
 from .regions import Placed, View, extent, packed, views_of, whole_view
-from .trimming import in_rows, rounded_up, stacked, trimmed
+from .trimming import laid_out, rounded_up, stacked, trimmed
 
 _PADDING = 114
 
@@ -156,7 +156,7 @@ class Yolo(Node):
             boxes = None if focus is None else image.from_input(focus.boxes)
             size, step = self._model.size, self._model.step
             crops = [trimmed(views, boxes, size, step) for views in (whole, closer)]
-            whole, rows = [view for view, _ in crops[0]], in_rows(chain(*crops), step)
+            whole, rows = [view for view, _ in crops[0]], laid_out([*chain(*crops)], size, step)
             inputs = [list(stacked(rows, step))] if rows and self._is_one_run else rows
         else:
             inputs = list(self._placed([*whole, *closer]))
