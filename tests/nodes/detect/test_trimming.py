@@ -20,8 +20,9 @@ def spot_model(path, cells=-1):
     """A YOLOX of one class, which puts a box on each white square of 8 pixels."""
 
     def level(stride):
+        cell = [stride, stride]
         return f"""
-        mean{stride} = AveragePool<kernel_shape=[{stride},{stride}], strides=[{stride},{stride}]>(images)
+        mean{stride} = AveragePool<kernel_shape={cell}, strides={cell}>(images)
         raw{stride} = Conv(mean{stride}, {"weights" if stride == 8 else "none"}, biases)
         """
 
