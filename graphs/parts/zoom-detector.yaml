@@ -3,7 +3,7 @@ inputs: {image: Image, tracks: optional(Tracks), mask: optional(Mask)}
 params: {model: yolox-nano, classes: [person], as_probabilities: false, weakest: 0.1, trim: named}
 stages:
   Search the picture and its strips: [places, strips, in_view]
-  Search all of it closely: [search, squares, in_squares]
+  Search all of it closely: [search, changed, unsearched, squares, in_squares]
   Merge: [merged]
 nodes:
   # With a `mask` of what moved, the model is shown only that and what is known to be there.
@@ -19,12 +19,17 @@ nodes:
     type: detect.yolo
     inputs: {image: image, regions: strips, focus: places}
     params: {model: $model, calibrated: $as_probabilities, min_score: $weakest, classes: $classes, trim: $trim, whole: true, max_size: 0.3, max_overlap: 0.55}
-  # Now and then, all of the picture is searched closely, for what nothing has hinted at.
+  # Now and then, all that has changed is searched closely, for what nothing has hinted at.
   search:  {type: schedule.every, params: {rate: 0.5}}
+  changed: {type: schedule.changed, inputs: {image: image}, when: search}
+  unsearched:
+    type: schedule.where_to_look
+    inputs: {image: image, mask: changed, tracks: tracks, hints: previous(merged)}
+    when: search
   squares: {type: image.squares, inputs: {image: image}, params: {min_pixels: 480}, when: search}
   in_squares:
     type: detect.yolo
-    inputs: {image: image, regions: squares}
+    inputs: {image: image, regions: squares, focus: unsearched}
     params: {model: $model, calibrated: $as_probabilities, min_score: $weakest, classes: $classes, trim: $trim, max_size: 0.5}
     when: search
   # A van that is called both a car and a truck gets one box.

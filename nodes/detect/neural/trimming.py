@@ -20,6 +20,7 @@ _ROOM, _LEAST_ROOM = 0.2, 12
 _OVERHEAD = 64 * 64
 # More boxes than this are enclosed in one crop.
 _MOST_BOXES = 64
+_PADDING = 32
 
 
 def rounded_up(length: int, step: int) -> int:
@@ -106,6 +107,17 @@ def laid_out(
             row = rows[rounded_up(place.size[1], step)]
             row.append(replace(place, corner=(extent(row)[0] + GAP, 0)) if row else place)
     return [*packed((view for view, _ in views if not view.cropped_from), size), *rows.values()]
+
+
+def input_size(places: list[Placed], size: tuple[int, int], step: int) -> tuple[int, int]:
+    """Return the width and height that the places need. Padding ends at the file's `size`."""
+    # Without padding beyond a whole picture, the boxes of people at its edge are worse.
+    padding = 0 if places[0].view.cropped_from else _PADDING
+    width, height = (
+        rounded_up(max(side, min(side + padding, most)), step)
+        for side, most in zip(extent(places), size, strict=True)
+    )
+    return width, height
 
 
 def stacked(rows: Iterable[list[Placed]], step: int) -> Iterator[Placed]:

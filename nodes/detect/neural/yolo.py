@@ -30,8 +30,8 @@ from .layouts import LayoutName
 from .masks import box_masks
 from .origins import Origins
 from .other_classes import OtherClasses
-from .regions import Placed, View, extent, packed, views_of, whole_view
-from .trimming import laid_out, rounded_up, stacked, trimmed
+from .regions import Placed, View, packed, views_of, whole_view
+from .trimming import input_size, laid_out, stacked, trimmed
 
 _PADDING = 114
 
@@ -188,7 +188,7 @@ class Yolo(Node):
     def _find(self, places: list[Placed], others: OtherClasses | None) -> Found:
         width, height = self._model.size
         if self._model.takes_any_size:
-            width, height = (rounded_up(side, self._model.step) for side in extent(places))
+            width, height = input_size(places, self._model.size, self._model.step)
         canvas = np.full((height, width, 3), _PADDING, np.uint8)
         for place in places:
             # Ultralytics shrinks in one step, and a user expects the boxes that it gives.

@@ -10,7 +10,7 @@ from visiongraph_nodes.detect import Yolo
 from visiongraph_nodes.detect.neural.regions import View
 from visiongraph_nodes.detect.neural.trimming import laid_out, stacked, trimmed
 from visiongraph_nodes.models.onnx.session import Session
-from visiongraph_nodes.schedule import WhereToLook
+from visiongraph_nodes.schedule import Changed, WhereToLook
 
 SIDE = 256
 SPOTS = np.array([[32, 32, 48, 48], [400, 48, 416, 64], [208, 208, 224, 224]])
@@ -70,7 +70,7 @@ def shapes(monkeypatch):
     return seen
 
 
-@pytest.mark.parametrize(("trim", "rows"), [("never", SIDE), ("named", SIDE), ("always", 160)])
+@pytest.mark.parametrize(("trim", "rows"), [("never", SIDE), ("named", SIDE), ("always", 192)])
 def test_a_users_file_gets_an_input_of_the_pictures_shape_only_if_asked(
     tmp_path, shapes, trim, rows
 ):
@@ -82,13 +82,13 @@ def test_a_users_file_gets_an_input_of_the_pictures_shape_only_if_asked(
 def test_only_the_focus_is_searched_and_boxes_return_to_their_places(tmp_path, shapes, one_run):
     model = spot_model(tmp_path / "m.onnx")
     assert len(spots_found(model, Detections.empty(), trim="always")) == 0
-    focus = Detections([[12, 12, 68, 68], [398, 46, 418, 66]])
+    focus = Detections([[12, 12, 68, 68], [388, 22, 428, 110]])
     found = spots_found(model, focus, one_run=one_run, trim="always")
     # A crop's cells lie elsewhere than the picture's, by up to half of their 16 pixels.
     distances = abs(found[:, None] - SPOTS).max(axis=2)
     assert set(distances.argmin(axis=1)) == {0, 1}
     assert distances.min(axis=1).max() <= 8
-    assert (shapes[-1][0] > 64) == one_run
+    assert (shapes[-1][0] > 96) == one_run
     assert np.prod(shapes[-1]) < SIDE * 160 / 2
 
 
@@ -173,3 +173,15 @@ def test_the_places_to_look_are_the_blobs_tracks_and_hints_or_else_everything():
     )
     assert some.boxes == pytest.approx(np.array([[50, 20, 60, 40], [0, 0, 9, 9], [1, 2, 3, 4]]))
     assert everything.boxes.tolist() == [[0, 0, 200, 100]]
+
+
+def test_what_changed_since_the_last_search_is_marked_and_now_and_then_everything():
+    empty = np.full((144, 200, 3), 100, np.uint8)
+    entered = empty + 5
+    entered[20:40, 50:60] = 160
+    given = [{"image": Image(pixels)} for pixels in (empty, entered, entered, entered)]
+    first, second, third, fourth = run_node(Changed(all_seconds=3), given, fps=1)
+    assert first is None
+    assert np.array_equal(second.pixels, entered[..., 0] == 160)
+    assert not third.pixels.any()
+    assert fourth is None
