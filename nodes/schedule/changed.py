@@ -40,4 +40,6 @@ class Changed(Node):
         if last is None or last.size != small.size or frame.photo or is_due:
             self._all_at = frame.time
             return None
-        return Mask(cv2.absdiff(small.pixels, last.pixels) > self.levels, small.scale, view=small.view)
+        return Mask(
+            cv2.absdiff(small.pixels, last.pixels) > self.levels, small.scale, view=small.view
+        )
