@@ -15,7 +15,7 @@ from visiongraph.toolkit import Array
 from .regions import GAP, Placed, View, extent, in_a_row, packed
 
 # The context on each side of a box: a share of its height, and some pixels of the model's input.
-_ROOM, _LEAST_ROOM = 0.2, 12
+_ROOM, _LEAST_ROOM = 0.4, 24
 # A further crop takes about as long as this many pixels of the input.
 _OVERHEAD = 64 * 64
 # More boxes than this are enclosed in one crop.
