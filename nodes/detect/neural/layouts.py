@@ -75,8 +75,8 @@ def grid_shape(size: tuple[int, int], stride: int) -> tuple[int, int]:
 @lru_cache(maxsize=256)
 def grid_cells(size: tuple[int, int], strides: tuple[int, ...]) -> Array:
     """The column, row and stride of each output cell, in their order."""
-    grids = [(*np.indices(grid_shape(size, s)).reshape(2, -1), s) for s in strides]
-    return np.vstack([np.column_stack([x, y, np.full(len(x), s)]) for y, x, s in grids], dtype="f")
+    grids = {stride: np.indices(grid_shape(size, stride)).reshape(2, -1) for stride in strides}
+    return np.vstack([np.column_stack([x, y, np.full(len(x), s)]) for s, (y, x) in grids.items()])
 
 
 def main_output(outputs: Outputs) -> Array:

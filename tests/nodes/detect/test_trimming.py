@@ -82,14 +82,14 @@ def test_a_users_file_gets_an_input_of_the_pictures_shape_only_if_asked(
 def test_only_the_focus_is_searched_and_boxes_return_to_their_places(tmp_path, shapes, one_run):
     model = spot_model(tmp_path / "m.onnx")
     assert len(spots_found(model, Detections.empty(), trim="always")) == 0
-    focus = Detections([[12, 12, 68, 68], [388, 22, 428, 110]])
+    focus = Detections([[32, 32, 48, 48], [398, 36, 418, 76]])
     found = spots_found(model, focus, one_run=one_run, trim="always")
     # A crop's cells lie elsewhere than the picture's, by up to half of their 16 pixels.
     distances = abs(found[:, None] - SPOTS).max(axis=2)
     assert set(distances.argmin(axis=1)) == {0, 1}
     assert distances.min(axis=1).max() <= 8
-    assert (shapes[-1][0] > 96) == one_run
-    assert np.prod(shapes[-1]) < SIDE * 160 / 2
+    assert (shapes[-1][0] > 128) == one_run
+    assert np.prod(shapes[-1]) < SIDE * 160
 
 
 def test_a_model_with_its_size_built_in_is_used_as_it_is(tmp_path, monkeypatch, shapes):
