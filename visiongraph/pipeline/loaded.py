@@ -1,6 +1,6 @@
 """A checked graph, ready to run any number of times."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from os import PathLike
 from pathlib import Path
@@ -33,16 +33,17 @@ def load(
     graph: str | Path | Mapping[str, Any] | builder.Graph,
     params: Mapping[str, Any] | None = None,
     *,
-    nodes: Iterable[type[Node]] = (),
+    nodes: Iterable[type[Node] | Callable[..., Any]] = (),
 ) -> "Pipeline":
     """Load a graph: a path, a built-in name, a dictionary of what a file holds, or a `Graph`.
 
     A `GraphError` lists all that is wrong with it.
 
     `params` sets graph parameters, or a node's as `"node.parameter"`. `nodes` offers classes
-    that the file may name as types, as if it had imported them.
+    and functions that the file may name as types, as if it had imported them.
     """
-    classes, params = {cls.__name__: cls for cls in nodes}, checked("params", params) or {}
+    offered = (kind if isinstance(kind, type) else as_node(kind) for kind in nodes)
+    classes, params = {cls.__name__: cls for cls in offered}, checked("params", params) or {}
     # A parameter that stands for a type may be given the class or function itself.
     types = {key: value for key, value in params.items() if builder.is_type(value)}
     classes |= {

@@ -19,7 +19,6 @@ FPS, SIZE = 10, (160, 120)
 LEFT, RIGHT = [10, 10, 40, 60], [100, 30, 120, 90]
 
 
-@as_node
 def level(image: Image) -> int:
     return int(np.median(image.pixels))
 
