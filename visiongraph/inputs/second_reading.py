@@ -31,7 +31,8 @@ class SecondReader:
         return picture if picture.scale == scale else replace(picture, scale=scale)
 
     def close(self) -> None:
-        self._paired.close()
+        with muted():
+            self._paired.close()
 
 
 def second_readers(

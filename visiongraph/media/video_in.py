@@ -166,7 +166,9 @@ class VideoFile(Source):
 
     def _moments(self, start: int, stop: int | None) -> Moments:
         convert, faults = None, list[str]()
-        with ExitStack() as opened:
+        with ExitStack() as at_end, ExitStack() as opened:
+            # A piece of a split run stops reading before the end.
+            at_end.callback(self._warn_of_damage, faults)
             container, skipped, stored = self._frames_from(start, opened, faults)
             if skipped:
                 convert = self._converter(container, self._head(1)[0])
@@ -181,10 +183,12 @@ class VideoFile(Source):
                 convert = convert or self._converter(container, frame)
                 if index >= start:
                     yield Moment(time, partial(convert, frame))
+        clock.warn(self.name)
+
+    def _warn_of_damage(self, faults: list[str]) -> None:
         if faults:
             message = "%s is damaged (%s). Every frame that decodes was used."
             log.warning(message, self.name, faults[0])
-        clock.warn(self.name)
 
     def _head(self, count: int) -> list[av.VideoFrame]:
         with self.open() as container, closing(self._decoded(container, [])) as frames:

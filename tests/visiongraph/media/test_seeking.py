@@ -4,15 +4,19 @@ import random
 import sys
 from contextlib import closing
 from fractions import Fraction
+from itertools import islice
 
 import av
 import numpy as np
 import pytest
 
 from visiongraph.inputs.pairing import ByTime
+from visiongraph.inputs.second_reading import SecondReader
 from visiongraph.media import sound, video_in
 from visiongraph.media.video_in import VideoFile
 from visiongraph.media.video_out import VideoWriter
+from visiongraph.messages import Frame, Image
+from visiongraph.node.ports import Port
 
 COUNT = 120
 TEXTURE = np.random.default_rng(0).integers(0, 256, (16, 80, 3), np.uint8).repeat(4, 0).repeat(4, 1)
@@ -148,13 +152,9 @@ def test_damage_before_the_start_does_not_shift_the_frames(name, tmp_path):
         check(path, starts=[109])
 
 
-def test_damage_that_only_decoding_finds_shifts_no_time_or_picture(tmp_path):
-    path = write(tmp_path / "v.webm", **KINDS["vp9.webm"])
-    whole, data = read(VideoFile(path), 109), path.read_bytes()
-    with av.open(str(path)) as file:
-        packet = bytes(list(file.demux())[30])
-    path.write_bytes(data.replace(packet, bytes(len(packet))))
-    assert read(VideoFile(path), 109) == whole
+def test_damage_that_only_decoding_finds_shifts_no_time_or_picture(damaged, tmp_path):
+    whole = VideoFile(write(tmp_path / "whole.webm", **KINDS["vp9.webm"]))
+    assert read(damaged, 109) == read(whole, 109)
 
 
 def test_an_input_that_is_paired_by_time_seeks_too(tmp_path, decoded):
@@ -188,3 +188,26 @@ def test_sound_before_the_start_is_not_decoded_and_the_rest_keeps_its_place(tmp_
         loud = [f.time for f in file.decode(audio=0) if f.to_ndarray().max() > 0.1]
     assert [loud[0], loud[-1]] == pytest.approx([1, 2], abs=0.05)
     assert times[0] > 20_000
+
+
+@pytest.fixture
+def damaged(tmp_path):
+    """A video whose frame 30 is zeroed, which only its decoding finds."""
+    path = write(tmp_path / "v.webm", **KINDS["vp9.webm"])
+    with av.open(str(path)) as file:
+        packet = bytes(list(file.demux())[30])
+    path.write_bytes(path.read_bytes().replace(packet, bytes(len(packet))))
+    return VideoFile(path)
+
+
+@pytest.mark.parametrize(("frames", "warnings"), [(10, 0), (50, 1)])
+def test_a_read_that_is_closed_early_reports_the_damage_so_far(frames, warnings, damaged, caplog):
+    with closing(damaged.samples(range(sys.maxsize))) as samples:
+        assert len(list(islice(samples, frames))) == frames
+    assert caplog.text.count("is damaged") == warnings
+
+
+def test_a_second_reading_does_not_report_the_damage_again(damaged, caplog):
+    with closing(SecondReader(damaged, Port("image", Image), range(COUNT), 0)) as reader:
+        assert reader.at(Frame(50, 2.0, 0.04), (64, 48), (1.0, 1.0)).size == (64, 48)
+    assert "is damaged" not in caplog.text
