@@ -7,8 +7,9 @@ stages:
 nodes:
   # It reads little ahead, since the pictures wait meanwhile.
   standing: {type: track-people, inputs: {image: image}, params: {model: $model, look_ahead: 1, min_score: 0.5, motion: parts/aligned-motion}}
-  # Nobody may be missed for want of a look, so the detector never rests.
-  standing/pace: {params: {check_seconds: 0}}
+  # Nobody may be missed for want of a look, so the detector never rests, and sees all of the picture.
+  standing/pace:     {params: {check_seconds: 0}}
+  standing/detector: {params: {trim: never}}
   # A cover must not jump to a far guess, so the filter is fixed and nothing learned has a say.
   standing/tracker/motion/camera:    {params: {short_side: 240, corners: 150}}
   standing/tracker/motion/predict:   {params: {acceleration: 0.3, growth: 0.2}}
