@@ -10,6 +10,7 @@ import av
 import numpy as np
 import pytest
 
+from visiongraph import InputError, run_to_folder
 from visiongraph.inputs.pairing import ByTime
 from visiongraph.inputs.second_reading import SecondReader
 from visiongraph.media import sound, video_in
@@ -211,3 +212,13 @@ def test_a_second_reading_does_not_report_the_damage_again(damaged, caplog):
     with closing(SecondReader(damaged, Port("image", Image), range(COUNT), 0)) as reader:
         assert reader.at(Frame(50, 2.0, 0.04), (64, 48), (1.0, 1.0)).size == (64, 48)
     assert "is damaged" not in caplog.text
+
+
+def test_a_split_run_names_the_damage_that_shifts_its_pieces(damaged, monkeypatch, caplog):
+    monkeypatch.chdir(damaged.path.parent)
+    monkeypatch.setattr("visiongraph.batch.split.stretches.WARM_UP_SECONDS", 0.4)
+    monkeypatch.setattr("visiongraph.batch.split.stretches._LEAST_WARM_UP_FRAMES", 1)
+    monkeypatch.setattr("visiongraph.batch.split.stretches._TAIL_SECONDS", 0.2)
+    with pytest.raises(InputError, match=r"v\.webm has lost frames to damage"):
+        run_to_folder("motion", "v.webm", "out", split=2, workers=1, frames=slice(0, 115))
+    assert "v.webm is damaged" in caplog.text

@@ -194,8 +194,11 @@ class Replay:
         if not needs_input:
             return row[0], *[None] * len(self._job.graph.inputs)
         entry = self._feed.read()
-        if entry is None or entry[0].index != row[0].index:
-            raise InputError(f"{self._feed.main.name} has changed during the run.")
+        # A piece that seeks past a destroyed frame counts it, and this reading does not.
+        is_in_step = entry and math.isclose(entry[0].time, row[0].time, abs_tol=1e-3)
+        if entry is None or entry[0].index != row[0].index or not is_in_step:
+            name = self._feed.main.name
+            raise refusal(f"{name} has lost frames to damage, or has changed during the run")
         return entry
 
     def _stop_reading(self) -> None:
