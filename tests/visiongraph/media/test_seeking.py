@@ -214,11 +214,14 @@ def test_a_second_reading_does_not_report_the_damage_again(damaged, caplog):
     assert "is damaged" not in caplog.text
 
 
-def test_a_split_run_names_the_damage_that_shifts_its_pieces(damaged, monkeypatch, caplog):
+@pytest.mark.parametrize("video", [True, False])
+def test_a_split_run_names_the_damage_that_shifts_its_pieces(video, damaged, monkeypatch, caplog):
     monkeypatch.chdir(damaged.path.parent)
     monkeypatch.setattr("visiongraph.batch.split.stretches.WARM_UP_SECONDS", 0.4)
     monkeypatch.setattr("visiongraph.batch.split.stretches._LEAST_WARM_UP_FRAMES", 1)
     monkeypatch.setattr("visiongraph.batch.split.stretches._TAIL_SECONDS", 0.2)
     with pytest.raises(InputError, match=r"v\.webm has lost frames to damage"):
-        run_to_folder("motion", "v.webm", "out", split=2, workers=1, frames=slice(0, 115))
+        run_to_folder(
+            "motion", "v.webm", "out", split=2, workers=1, video=video, frames=slice(0, 115)
+        )
     assert "v.webm is damaged" in caplog.text

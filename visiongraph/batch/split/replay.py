@@ -160,13 +160,15 @@ class Replay:
             self._waited += perf_counter() - began
             if seam_time is not None:
                 joiner.cross_seam(read_rows(piece.file, kinds), seam_time)
-            seam_time = None
+            due, seam_time = seam_time, None
             for row in read_rows(piece.file, kinds):
                 supply.keep_busy()
                 frame: Frame = row[0]
                 if following and frame.index >= following.stretch.start:
                     joiner.remember(row)
                 if first <= frame.index < end["seam"]:
+                    self._require_in_step(due is None or _is_same_time(due, frame.time))
+                    due = None
                     yield joiner.renamed(row)
                 elif frame.index >= end["seam"] and seam_time is None:
                     seam_time = frame.time
@@ -194,12 +196,17 @@ class Replay:
         if not needs_input:
             return row[0], *[None] * len(self._job.graph.inputs)
         entry = self._feed.read()
-        # A piece that seeks past a destroyed frame counts it, and this reading does not.
-        is_in_step = entry and math.isclose(entry[0].time, row[0].time, abs_tol=1e-3)
-        if entry is None or entry[0].index != row[0].index or not is_in_step:
+        is_there = entry is not None and entry[0].index == row[0].index
+        self._require_in_step(
+            bool(entry and is_there and _is_same_time(entry[0].time, row[0].time))
+        )
+        return entry
+
+    def _require_in_step(self, is_in_step: bool) -> None:
+        """A piece that seeks past a destroyed frame counts it, and one that decodes does not."""
+        if not is_in_step:
             name = self._feed.main.name
             raise refusal(f"{name} has lost frames to damage, or has changed during the run")
-        return entry
 
     def _stop_reading(self) -> None:
         """End a read that waits for a piece on another thread, before the pool closes."""
@@ -210,6 +217,10 @@ class Replay:
     def _is_news(self, entry: logging.LogRecord) -> bool:
         """Every piece would give the same warnings again."""
         return entry.getMessage() not in self._warnings
+
+
+def _is_same_time(one: float, other: float) -> bool:
+    return math.isclose(one, other, abs_tol=1e-3)
 
 
 def _remove_if_empty(folder: Path) -> None:
