@@ -52,7 +52,8 @@ def test_every_model_of_a_recommended_graph_runs_on_the_device(cli, data, provid
 def test_python_sets_it_as_a_parameter_and_it_reaches_re_identification(data, providers):
     params = {"device": "cuda:1", "reid": data / "models/osnet_x0_25_msmt17.onnx"}
     list(visiongraph.load("track-people", params).run([np.zeros((48, 64, 3), np.uint8)]))
-    assert [*providers.values()] == [SECOND_CARD] * 2
+    # The detector's model runs with its fixed input, which checks the one of a free size.
+    assert [*providers.values()] == [SECOND_CARD] * 3
 
 
 @pytest.mark.parametrize("words", [("--device", "cuda:1"), ("--set", "device=cuda:1")])
