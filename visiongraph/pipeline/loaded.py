@@ -102,7 +102,7 @@ class Pipeline:
 
         `source` feeds the first required input, and `inputs` the others. `fps` replaces the
         input's own timing. With `live`, frames are dropped while the graph is busy. `taps` names
-        ports whose values go into `Result.taps`: "*" keeps every node's, and "tracker/*" those of
+        ports whose values go into `Result.taps`: `"*"` keeps all, and `"tracker/*"` those of
         one part. `folder` is for nodes that write files. `cache` is True for the usual result
         cache, or a folder for one. A camera or stream that is lost is tried again for `reconnect`
         seconds. With `clip`, boxes end at the edge of the picture.
