@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
+from types import NoneType
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from ..node import Node
 from ..node.ports import Port
 from ..node.qualities import Gives, Needs, holds
 from ..node.registry import installed_nodes, specs_of
-from ..node.types import fits, main_class
+from ..node.types import alternatives, fits, main_class
 from .catalog import installed_graphs
 from .file import GraphFile, read_graph_file
 from .loading import build_file
@@ -77,6 +78,9 @@ class Kind:
 
 
 def feeds(given: Port, wanted: Port) -> bool:
+    takes_none = wanted.optional or wanted.list_name or fits(None, wanted.type)
+    if NoneType in alternatives(given.type) and not takes_none:
+        return False
     kinds = {np.ndarray if port.is_array else port.kind for port in (given, wanted)}
     if np.ndarray in kinds and kinds <= {np.ndarray, Image, Mask}:
         return True
