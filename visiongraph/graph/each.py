@@ -176,12 +176,8 @@ class _Folding:
             if inner.name == name:
                 moved.links = {port: Link("", port, 0, link.place) for port, link in links.items()}
                 moved.slot = None
-            for port, link in list(moved.links.items()):
-                if inner.name != name and not self._is_inside(link):
-                    self._refuse(
-                        link.place, f"runs on crops, so '{link}' must be one of its inputs."
-                    )
-                    del moved.links[port]
+            else:
+                moved.links = self._from_inside(links)
             blocks: dict[str, Any] = body.nodes if inner.name in graph.nodes else body.subgraphs
             blocks[inner.name] = moved
         # The parts around it tell by which names the user sets its parameters.
@@ -190,6 +186,13 @@ class _Folding:
             body.subgraphs[outer.name] = replace(outer, links={}, outputs={}, slot=None)
         body.outputs = {port: Link(name, port) for port in graph.output_names(name)}
         return body
+
+    def _from_inside(self, links: Mapping[str, Link]) -> dict[str, Link]:
+        """The links of an inner block. One that reaches out of the body is refused."""
+        for link in links.values():
+            if not self._is_inside(link):
+                self._refuse(link.place, f"runs on crops, so '{link}' must be one of its inputs.")
+        return {port: link for port, link in links.items() if self._is_inside(link)}
 
     def _keys(self) -> dict[str, Any]:
         values = {}

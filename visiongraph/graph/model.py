@@ -91,8 +91,7 @@ class PlacedNode(Block):
     @property
     def at_work(self) -> list["PlacedNode"]:
         """The nodes whose code runs: this one, or with `each` those of its body."""
-        inner = self.each.body.nodes.values() if self.each else ()
-        return [node for placed in inner for node in placed.at_work] if self.each else [self]
+        return self.each.body.at_work() if self.each else [self]
 
     @property
     def role(self) -> str:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...messages import Frame, Image
+from ...messages import Frame, Image, geometry
 from ...messages.arrays import Bools, Floats
 
 _MOST_HIDDEN = 0.5
@@ -21,15 +21,14 @@ def _are_cut_off(boxes: Floats, frame: Frame, image: Image) -> Bools:
         [inside] = image.from_input(np.array([[*frame.bars, *np.subtract(frame.size, frame.bars)]]))
         low, high = np.maximum(low, inside[:2]), np.minimum(high, inside[2:])
     placed = image.from_input(boxes)
-    margin = (_NEAR_THE_EDGE * (placed[:, 2:] - placed[:, :2]).max(1, keepdims=True)).clip(1)
+    margin = (_NEAR_THE_EDGE * geometry.sizes(placed).max(1, keepdims=True)).clip(1)
     return np.asarray(((placed[:, :2] < low + margin) | (placed[:, 2:] > high - margin)).any(1))
 
 
 def _are_occluded(boxes: Floats) -> Bools:
     """Of two boxes that overlap, the one that ends lower in the picture is the nearer."""
-    starts, ends = boxes[:, :2], boxes[:, 2:]
-    shared = (np.minimum(ends[:, None], ends) - np.maximum(starts[:, None], starts)).clip(0).prod(2)
-    sizes = ends - starts
-    may_hide = ends[:, 1] >= (ends[:, 1] - _CLEARLY_IN_FRONT * sizes[:, 1])[:, None]
+    bottoms, heights = boxes[:, 3], geometry.sizes(boxes)[:, 1]
+    may_hide = bottoms >= (bottoms - _CLEARLY_IN_FRONT * heights)[:, None]
     np.fill_diagonal(may_hide, val=False)
-    return np.asarray((may_hide & (shared > _MOST_HIDDEN * sizes.prod(1)[:, None])).any(1))
+    covers = geometry.intersections(boxes, boxes) > _MOST_HIDDEN * geometry.areas(boxes)[:, None]
+    return np.asarray((may_hide & covers).any(1))
