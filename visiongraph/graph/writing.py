@@ -33,7 +33,9 @@ def flow(value: Any) -> str:
     is_plain = re.fullmatch(r"[\w$./]([\w$./()%+ -]*[\w$./()%+-])?", value)
     if is_plain and parse_option(value, "").value == value:
         return value
-    return yaml.safe_dump(value, default_style='"', allow_unicode=True, width=math.inf).strip()
+    quoted = yaml.safe_dump(value, default_style='"', allow_unicode=True, width=math.inf)
+    # The reader takes a bare no-break space after a comma or colon for a plain one.
+    return quoted.strip().replace("\xa0", "\\_")
 
 
 def reference(graph: Graph, link: Link) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import visiongraph
@@ -339,5 +339,6 @@ _KEYS = st.text(max_size=8).filter(lambda key: key != "<<")
         max_size=3,
     )
 )
+@example({",\xa0": "a:\xa0b"})
 def test_any_plain_data_is_read_back_as_it_was_written(document):
     assert bare(parse(document_text(document), Path("g.yaml"), [])) == document
